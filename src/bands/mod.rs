@@ -1,0 +1,119 @@
+//! One viewshed from rows to rows within a memory budget, in the three passes of Haverkort, Toma and
+//! Wei: read the rows once and sort them into pages; sweep concentric bands of pages outward, carrying
+//! only the horizon; collect the answers back into rows. What fits the budget never touches scratch.
+
+mod ledger;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+pub(crate) use ledger::Ledger;
+
+use crate::Result;
+use crate::runtime::{Buffer, Job, Meter, Run};
+use crate::sight::{Cell, Observer, Output, ViewshedOptions, check_cell_type};
+use crate::terrain::{Budget, Grid, Needs, Sample, Source, Terrain, Window, read_in_slices};
+use crate::viewshed::{Answer, Plan, Summary, background};
+
+/// The memory of horizons for each cell of the window's outline. Real ones take about half.
+const HORIZON_BYTES: u64 = 64;
+
+/// Takes the cells of a window of whole output rows.
+pub(crate) type Write<'a> = dyn FnMut(Window, &[u8]) -> Result<()> + 'a;
+
+/// Computes a viewshed of a terrain of any size, within the run's memory budget.
+///
+/// `read` fills a buffer with the heights of a window, and `write` takes the cells of a window. Each
+/// gets every row that is needed once, top to bottom, on the calling thread; all reads come first.
+pub fn viewshed_stream<T: Sample, C: Cell>(
+    grid: &Grid,
+    observer: &Observer,
+    options: &ViewshedOptions,
+    mut read: impl FnMut(Window, &mut [T]) -> Result<()>,
+    mut write: impl FnMut(Window, &[C]) -> Result<()>,
+    run: &Run,
+) -> Result<Summary> {
+    check_cell_type::<C>(options.output)?;
+    let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
+    let (plan, job) = (Plan::new(grid, observer, options)?, Job::new(run)?);
+    let source = &mut Source { grid, sample: T::TYPE, read };
+    Stream::new(plan, source, &job)?.run(source, &mut |window, bytes| write(window, bytemuck::cast_slice(bytes)), &job)
+}
+
+/// A viewshed whose memory and scratch space are provided for.
+pub(crate) struct Stream {
+    pub plan: Plan,
+    pub budget: Budget,
+    input: Window,
+}
+
+fn bits(output: Output) -> usize {
+    if output == Output::Visible { 1 } else { 32 }
+}
+
+impl Stream {
+    pub fn new(plan: Plan, source: &Source, job: &Job) -> Result<Self> {
+        let (view, codes) = (&plan.view, plan.codes);
+        // Beyond the radius, heights matter only to tell voids from the rest.
+        let input = if codes.void.to_bits() == codes.outside.to_bits() { view.window } else { plan.window };
+        let needs = Needs {
+            answers: Some((view.window, bits(view.output))),
+            output_row: (plan.window.cols * view.output.size()) as u64,
+            fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
+        };
+        Ok(Self { budget: Budget::plan(Some((input, source.sample)), needs, job)?, plan, input })
+    }
+
+    pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {
+        let terrain = Terrain::load(source, self.input, self.budget, &job.stage(0.0, 0.4))?;
+        self.plan.stand_on(&terrain)?;
+        let (plan, output) = (&self.plan, self.plan.view.output);
+        let ledger = Ledger::new(plan.view.window, bits(output), &self.budget, job)?;
+        // Floats are kept inverted, so that 0 stands for a NaN that no answer has.
+        let number = |answer: &Answer| if output == Output::Visible { 1 } else { u64::from(!answer.value.to_bits()) };
+        let sink = |answers: &[Answer]| {
+            ledger.update(answers, |answer, word, bit| _ = word.fetch_or(number(answer) << bit, Relaxed))
+        };
+        let summary = plan.solve(&terrain, &sink, ledger.held(), &job.stage(0.4, 0.8))?;
+        let job = job.stage(0.8, 1.0);
+        match output {
+            Output::Visible => self.collect(&terrain, &ledger, |_| 1_u8, write, &job)?,
+            _ => self.collect(&terrain, &ledger, |number| f32::from_bits(!number as u32), write, &job)?,
+        }
+        Ok(summary)
+    }
+
+    fn collect<C: Cell>(
+        &self,
+        terrain: &Terrain,
+        ledger: &Ledger,
+        value: impl Fn(u64) -> C + Sync,
+        write: &mut Write,
+        job: &Job,
+    ) -> Result<()> {
+        let plan = &self.plan;
+        deliver(plan.window, &self.budget, write, job, |slice, cells, meter| {
+            background::fill(terrain, &plan.view, plan.codes, slice, cells, meter)?;
+            background::by_slices(slice, cells, meter, |slice, cells, _| {
+                ledger.overlay(slice, cells, |cell, number| *cell = value(number))
+            })
+        })
+    }
+}
+
+/// Fills a page's height of rows at a time on the pool, and writes them on the calling thread.
+pub(crate) fn deliver<C: bytemuck::Pod + Send>(
+    window: Window,
+    budget: &Budget,
+    write: &mut Write,
+    job: &Job,
+    fill: impl Fn(Window, &mut [C], &Meter) -> Result<()> + Sync,
+) -> Result<()> {
+    let rows = window.rows.min(1 << budget.page_shift);
+    let mut buffer = Buffer::<C>::zeroed(rows * window.cols)?;
+    for slice in window.slices(rows) {
+        let cells = &mut buffer[..slice.cells()];
+        job.share(slice.row - window.row, slice.rows, window.rows).parallel(1, |meter| fill(slice, cells, meter))?;
+        write(slice, bytemuck::cast_slice(cells))?;
+    }
+    Ok(())
+}

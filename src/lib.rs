@@ -1,0 +1,25 @@
+//! Exact, fast visibility analysis on elevation grids of any size.
+//!
+//! Describe the grid with a [`Grid`], prepare its heights as a [`Terrain`], and ask that for any number
+//! of viewsheds. [`viewshed_stream`] does one viewshed of a terrain that need not fit in memory. With
+//! the `gdal` feature, the `files` module works from file to file. Lengths are metres throughout.
+
+#![warn(missing_docs)]
+
+mod bands;
+mod error;
+mod names;
+mod runtime;
+mod sight;
+mod terrain;
+mod viewshed;
+
+pub use bands::viewshed_stream;
+pub use error::{Error, Result};
+pub use runtime::{InstructionSet, Run};
+pub use sight::{
+    Algorithm, Cell, Eye, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output, Position, Sight, VISIBLE, VOID,
+    ViewshedOptions,
+};
+pub use terrain::{Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window, metres_per_unit};
+pub use viewshed::Summary;

@@ -1,0 +1,176 @@
+//! Runs work on the library's threads while the calling thread reports progress.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::{InstructionSet, system};
+use crate::error::{fail, size_text};
+use crate::{Error, Result};
+
+const MAX_THREADS: usize = 1024;
+const REPORT_EVERY: Duration = Duration::from_millis(50);
+
+/// The resources that a call may use, and how it reports progress. None of them changes a result.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Run<'a> {
+    /// Worker threads; by default one for each core.
+    pub threads: Option<usize>,
+    /// The memory budget in bytes of streaming and file calls; by default half of what is available.
+    pub memory: Option<u64>,
+    /// Where scratch files go; by default beside the output file, or in the system's temporary folder.
+    pub scratch: Option<PathBuf>,
+    /// Called on the calling thread with the share done, from 0 to 1. Returning `false` cancels.
+    pub progress: Option<&'a dyn Fn(f64) -> bool>,
+    /// Vector instructions; by default the widest that the processor has.
+    pub instruction_set: Option<InstructionSet>,
+}
+
+/// A [`Run`] under way, or one stage of it. It stays on the calling thread.
+#[derive(Clone)]
+pub(crate) struct Job<'a> {
+    run: &'a Run<'a>,
+    pool: Arc<ThreadPool>,
+    pub simd: InstructionSet,
+    /// The memory budget is divided by this.
+    memory_parts: u64,
+    /// Where this stage starts and ends in the progress of the whole call.
+    stage: (f64, f64),
+}
+
+/// What worker threads know of a job: they count their work here and learn when to stop.
+pub(crate) struct Meter {
+    pub simd: InstructionSet,
+    done: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Meter {
+    /// Counts `work` as done, and fails if the job is cancelled.
+    pub fn add(&self, work: u64) -> Result<()> {
+        self.done.fetch_add(work, Relaxed);
+        self.check()
+    }
+
+    /// Fails if the job is cancelled.
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+impl<'a> Job<'a> {
+    pub fn new(run: &'a Run<'a>) -> Result<Self> {
+        if let Some(threads) = run.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
+            fail!(Argument, "the thread count is {threads}; give 1 to {MAX_THREADS}");
+        }
+        let simd = InstructionSet::choose(run.instruction_set)?;
+        Ok(Self { run, pool: pool(run.threads)?, simd, memory_parts: 1, stage: (0.0, 1.0) })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    pub fn memory(&self) -> u64 {
+        self.run.memory.unwrap_or_else(|| system::available_memory() / 2) / self.memory_parts
+    }
+
+    /// A size of this job's memory, as the whole budget that would give it.
+    pub fn budget_text(&self, bytes: u64) -> String {
+        size_text(bytes.saturating_mul(self.memory_parts))
+    }
+
+    /// The same job with one of `parts` equal shares of the memory.
+    pub fn with_memory_share(&self, parts: u64) -> Self {
+        Self { memory_parts: self.memory_parts * parts, ..self.clone() }
+    }
+
+    pub fn scratch_folder(&self) -> PathBuf {
+        self.run.scratch.clone().unwrap_or_else(std::env::temp_dir)
+    }
+
+    /// The stage that runs from `from` to `to` of this one.
+    pub fn stage(&self, from: f64, to: f64) -> Self {
+        Self { stage: (self.overall(from), self.overall(to)), ..self.clone() }
+    }
+
+    /// The stage that does `count` of `total` like items, starting at `first`.
+    pub fn share(&self, first: usize, count: usize, total: usize) -> Self {
+        self.stage(first as f64 / total as f64, (first + count) as f64 / total as f64)
+    }
+
+    fn overall(&self, share: f64) -> f64 {
+        let (from, to) = self.stage;
+        if share >= 1.0 { to } else { (from + (to - from) * share).min(to) }
+    }
+
+    /// Tells the caller that `share` of this stage is done, and fails if the caller cancels.
+    pub fn report(&self, share: f64) -> Result<()> {
+        match self.run.progress {
+            Some(progress) if !progress(self.overall(share)) => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this stage.
+    pub fn parallel<T: Send>(&self, total: u64, work: impl FnOnce(&Meter) -> Result<T> + Send) -> Result<T> {
+        let meter = &Meter { simd: self.simd, done: AtomicU64::new(0), cancelled: AtomicBool::new(false) };
+        if self.run.progress.is_none() {
+            return self.pool.install(|| work(meter));
+        }
+        self.report(0.0)?;
+        let (sender, receiver) = channel();
+        let result = self.pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work(meter))));
+            loop {
+                match receiver.recv_timeout(REPORT_EVERY) {
+                    Ok(result) => return result,
+                    // The worker panicked, and the scope passes that on as it ends.
+                    Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled),
+                    Err(RecvTimeoutError::Timeout) => {}
+                }
+                let share = meter.done.load(Relaxed) as f64 / total.max(1) as f64;
+                if meter.check().is_ok() && self.report(share).is_err() {
+                    meter.cancelled.store(true, Relaxed);
+                }
+            }
+        })?;
+        meter.check()?;
+        self.report(1.0)?;
+        Ok(result)
+    }
+}
+
+/// The library's own pool of this size. The last few are kept, since starting threads takes as long
+/// as a small viewshed.
+fn pool(threads: Option<usize>) -> Result<Arc<ThreadPool>> {
+    type Key = (u32, Option<usize>);
+    const KEPT: usize = 4;
+    static POOLS: Mutex<Vec<(Key, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
+
+    let key = (std::process::id(), threads);
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    if pools.first().is_some_and(|(other, _)| other.0 != key.0) {
+        // A forked child inherits pools without their threads, and cannot even shut them down.
+        std::mem::forget(std::mem::take(&mut *pools));
+    }
+    if let Some((_, pool)) = pools.iter().find(|(other, _)| *other == key) {
+        return Ok(pool.clone());
+    }
+    let count = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|i| format!("terrasight-{i}"));
+    let pool = match builder.build() {
+        Ok(pool) => Arc::new(pool),
+        Err(cause) => fail!(Resources, "cannot start {count} threads ({cause}); ask for fewer"),
+    };
+    if pools.len() == KEPT {
+        pools.remove(0);
+    }
+    pools.push((key, pool.clone()));
+    Ok(pool)
+}

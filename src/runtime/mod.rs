@@ -1,0 +1,13 @@
+//! What every analysis runs on: threads, progress, vector instructions, memory and scratch files.
+
+mod buffer;
+mod job;
+mod scratch;
+mod simd;
+pub(crate) mod system;
+
+pub(crate) use buffer::{Buffer, shared_bytes, shared_words};
+pub use job::Run;
+pub(crate) use job::{Job, Meter};
+pub(crate) use scratch::Scratch;
+pub use simd::InstructionSet;

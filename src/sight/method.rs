@@ -1,0 +1,101 @@
+//! The model that defines an answer, the algorithm that computes it, and the shape of the planet.
+
+use crate::Result;
+use crate::error::{check_range, fail};
+use crate::names::named_enum;
+use crate::terrain::{Crs, Ellipsoid};
+
+const EARTH_REFRACTION: f64 = 1.0 / 7.0;
+
+named_enum! {
+    /// What hides a target.
+    Model, "model" {
+        /// The terrain wherever the sight line crosses a row line or a column line.
+        Gridlines = "gridlines",
+        /// The terrain where it crosses the square rings around the observer.
+        Layers = "layers",
+        /// Every cell that it passes through, at the slope of the cell's centre.
+        Cells = "cells",
+        /// What GRASS's `r.viewshed` computes.
+        Grass = "grass",
+    }
+}
+
+named_enum! {
+    /// A way to compute a viewshed.
+    Algorithm, "algorithm" {
+        /// The horizon sweep with tile skipping.
+        Horizon = "horizon",
+        /// Divide-and-conquer merging of horizons.
+        Dac = "dac",
+        /// Brute force: one line of sight to each target.
+        R3 = "r3",
+        /// Van Kreveld's radial sweep.
+        Radial = "radial",
+        /// Franklin's rays to the boundary. It is approximate.
+        R2 = "r2",
+    }
+}
+
+impl Model {
+    /// The algorithms for this model, the fastest exact one first.
+    pub fn algorithms(self) -> &'static [Algorithm] {
+        use Algorithm::{Horizon, R3};
+        match self {
+            Self::Gridlines | Self::Layers | Self::Grass => &[Horizon, R3],
+            Self::Cells => &[R3],
+        }
+    }
+}
+
+/// How visibility is defined and computed.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Method {
+    /// By default `gridlines`, or the model of the algorithm if it has no other.
+    pub model: Option<Model>,
+    /// By default the fastest exact algorithm of the model.
+    pub algorithm: Option<Algorithm>,
+    /// Whether the planet curves away; by default, whenever the CRS is known.
+    pub curvature: Option<bool>,
+    /// The refraction coefficient; by default 1/7 on Earth and 0 elsewhere.
+    pub refraction: Option<f64>,
+}
+
+impl Method {
+    /// The model and the algorithm with the defaults filled in, or an error if they do not go together.
+    pub fn pair(&self) -> Result<(Model, Algorithm)> {
+        let suits = |model: &Model| self.algorithm.is_none_or(|algorithm| model.algorithms().contains(&algorithm));
+        let model = self.model.or(Model::ALL.iter().copied().find(suits)).unwrap_or_default();
+        let algorithm = self.algorithm.unwrap_or(model.algorithms()[0]);
+        if !suits(&model) {
+            let describe = |model: &Model| {
+                let label = |&algorithm: &Algorithm| {
+                    if algorithm == Algorithm::R2 { "r2 (approximate)" } else { algorithm.name() }
+                };
+                format!("{model} with {}", model.algorithms().iter().map(label).collect::<Vec<_>>().join(", "))
+            };
+            let pairs: Vec<_> = Model::ALL.iter().map(describe).collect();
+            fail!(Argument, "the {algorithm} algorithm does not compute the {model} model; use {}", pairs.join("; "));
+        }
+        Ok((model, algorithm))
+    }
+
+    pub(crate) fn check(&self) -> Result<(Model, Algorithm)> {
+        // Above 1 the ground would curve up, and a tile's maximum would no longer bound it.
+        check_range("refraction coefficient", self.refraction.unwrap_or(0.0), -10.0, 1.0)?;
+        self.pair()
+    }
+
+    /// The refraction coefficient and the planet's radius, if it curves.
+    pub(crate) fn curvature_on(&self, crs: &Crs) -> Option<(f64, f64)> {
+        let body = crs.body().unwrap_or(Ellipsoid::WGS84);
+        let refraction = self.refraction.unwrap_or(if body.is_earth() { EARTH_REFRACTION } else { 0.0 });
+        self.curvature.unwrap_or(crs.body().is_some()).then_some((refraction, body.semi_major))
+    }
+
+    /// How far the ground is lowered, in metres for each square metre of squared distance.
+    pub(crate) fn drop_on(&self, crs: &Crs) -> f64 {
+        self.curvature_on(crs).map_or(0.0, |(refraction, radius)| (1.0 - refraction) / (2.0 * radius))
+    }
+}

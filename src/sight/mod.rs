@@ -1,0 +1,18 @@
+//! What "visible" means: observers, their limits, the outputs, and each model as one line of sight.
+
+pub(crate) mod grass;
+mod limits;
+mod line;
+mod method;
+mod observer;
+mod output;
+mod view;
+
+pub use limits::Limits;
+pub use line::Sight;
+pub(crate) use line::{cells_along, sighting, walk_crossings};
+pub use method::{Algorithm, Method, Model};
+pub use observer::{Eye, Observer, Position};
+pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID, ViewshedOptions};
+pub(crate) use output::{Codes, check_cell_type};
+pub(crate) use view::{GRAZE, Offset, Sighting, View};

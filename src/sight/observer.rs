@@ -1,0 +1,111 @@
+//! Where an observer stands and what it looks for.
+
+use super::Limits;
+use crate::Result;
+use crate::error::{check_finite, check_range, fail};
+use crate::terrain::{Grid, HEIGHT_LIMIT, MAX_SIDE};
+
+/// A place on a grid, or beside it. It stands for the centre of its cell.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Position {
+    /// Map coordinates `(x, y)` in the grid's CRS.
+    Map(f64, f64),
+    /// A cell `(row, column)`.
+    Cell(i64, i64),
+}
+
+impl Position {
+    pub(crate) fn check(self) -> Result<()> {
+        let Self::Map(x, y) = self else { return Ok(()) };
+        check_finite("x coordinate", x).and(check_finite("y coordinate", y))
+    }
+
+    /// The row and column, or an error if that is too far from the grid to sweep.
+    pub(crate) fn cell(self, grid: &Grid) -> Result<(i64, i64)> {
+        self.check()?;
+        let (row, col) = match self {
+            Self::Map(x, y) => grid.cell_at(x, y),
+            Self::Cell(row, col) => (row, col),
+        };
+        let near = |at: i64, size: usize| (-(MAX_SIDE as i64)..(size + MAX_SIDE) as i64).contains(&at);
+        if !near(row, grid.rows) || !near(col, grid.cols) {
+            fail!(Observer, "{}", self.off_the_grid(grid, &format!("it may be {MAX_SIDE} cells away at most")));
+        }
+        Ok((row, col))
+    }
+
+    pub(crate) fn off_the_grid(self, grid: &Grid, remedy: &str) -> String {
+        match self {
+            Self::Map(..) => format!(
+                "the point {self} is off the terrain, which covers {}; if it is in another CRS, name that (--at-crs); otherwise {remedy}",
+                grid.describe()
+            ),
+            Self::Cell(..) => {
+                format!("{self} is off the terrain, which has {} rows and {} columns; {remedy}", grid.rows, grid.cols)
+            }
+        }
+    }
+}
+
+impl std::fmt::Display for Position {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Map(x, y) => write!(out, "{x},{y}"),
+            Self::Cell(row, col) => write!(out, "row {row}, column {col}"),
+        }
+    }
+}
+
+/// How high the eye is, in metres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Eye {
+    /// Above the ground.
+    Height(f64),
+    /// Above the terrain's zero. An observer on a void or off the grid needs this.
+    Altitude(f64),
+}
+
+/// One observer. Lengths are metres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Observer {
+    /// Where it stands.
+    pub position: Position,
+    /// By default 1.75 m above the ground.
+    pub eye: Eye,
+    /// How far above the ground its targets are; by default 0.
+    pub target_height: f64,
+    /// Which targets get an answer; by default all.
+    pub limits: Limits,
+    /// What it adds to a weighted cumulative viewshed; by default 1.
+    pub weight: f64,
+}
+
+impl Observer {
+    /// The height of the eye unless another is given.
+    pub const DEFAULT_HEIGHT: f64 = 1.75;
+
+    /// A person standing at `position`.
+    pub fn at(position: Position) -> Self {
+        Self {
+            position,
+            eye: Eye::Height(Self::DEFAULT_HEIGHT),
+            target_height: 0.0,
+            limits: Limits::default(),
+            weight: 1.0,
+        }
+    }
+
+    /// Checks what does not depend on the terrain. `signed` lets heights be negative.
+    pub(crate) fn check(&self, signed: bool) -> Result<()> {
+        self.position.check()?;
+        let least = if signed { -HEIGHT_LIMIT } else { 0.0 };
+        match self.eye {
+            Eye::Height(height) => check_range("observer height", height, least, HEIGHT_LIMIT)?,
+            Eye::Altitude(altitude) => check_range("observer altitude", altitude, -HEIGHT_LIMIT, HEIGHT_LIMIT)?,
+        }
+        check_range("target height", self.target_height, least, HEIGHT_LIMIT)?;
+        check_range("weight", self.weight, -1e15, 1e15)?;
+        self.limits.check()
+    }
+}

@@ -1,0 +1,176 @@
+//! The description of a terrain: its size, its place on the map, and how its numbers become metres.
+
+use super::heights::{Encoding, SampleType};
+use super::{Crs, MapUnit, Window, metres_per_unit};
+use crate::Result;
+use crate::error::{check_finite, check_range, fail};
+
+/// The most rows, and the most columns, that a grid may have.
+///
+/// The sweep tells directions apart by the quotient of two offsets. Those of an observer up to this
+/// far off the largest grid are under 2^25, so unequal quotients stay unequal in an `f64`.
+pub const MAX_SIDE: usize = 10_000_000;
+
+/// Everything about a terrain except its heights.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Grid {
+    /// The number of rows.
+    pub rows: usize,
+    /// The number of columns.
+    pub cols: usize,
+    /// GDAL's geotransform: the corner of cell (row, col) is at
+    /// `x = t[0] + col·t[1] + row·t[2]`, `y = t[3] + col·t[4] + row·t[5]`.
+    pub transform: [f64; 6],
+    /// The system that `x` and `y` are in.
+    pub crs: Crs,
+    /// The stored value that marks a void.
+    pub nodata: Option<f64>,
+    /// A height is the stored value times this, plus `offset`.
+    pub scale: f64,
+    /// See `scale`.
+    pub offset: f64,
+    /// The unit of heights that the data states. It comes before the vertical CRS.
+    pub band_unit: Option<String>,
+    /// The metres in one unit of height, whatever the data states.
+    pub z_unit: Option<f64>,
+}
+
+impl Grid {
+    /// A north-up grid of square cells `cell_size` metres wide, with no CRS.
+    pub fn new(rows: usize, cols: usize, cell_size: f64) -> Self {
+        Self {
+            rows,
+            cols,
+            transform: [0.0, cell_size, 0.0, rows as f64 * cell_size, 0.0, -cell_size],
+            crs: Crs::default(),
+            nodata: None,
+            scale: 1.0,
+            offset: 0.0,
+            band_unit: None,
+            z_unit: None,
+        }
+    }
+
+    /// All of the grid.
+    pub fn window(&self) -> Window {
+        Window { row: 0, col: 0, rows: self.rows, cols: self.cols }
+    }
+
+    /// The map coordinates of the centre of a cell, or of a point between centres.
+    pub fn centre(&self, row: f64, col: f64) -> (f64, f64) {
+        let (t, row, col) = (&self.transform, row + 0.5, col + 0.5);
+        (t[0] + col * t[1] + row * t[2], t[3] + col * t[4] + row * t[5])
+    }
+
+    /// The geotransform of a window of the grid.
+    pub fn window_transform(&self, window: Window) -> [f64; 6] {
+        let (x, y) = self.centre(window.row as f64 - 0.5, window.col as f64 - 0.5);
+        let t = &self.transform;
+        [x, t[1], t[2], y, t[4], t[5]]
+    }
+
+    /// The row and column of the cell that contains a point, on the grid or off it.
+    pub(crate) fn cell_at(&self, x: f64, y: f64) -> (i64, i64) {
+        let t = &self.transform;
+        let cell = |x: f64| {
+            let (x, y) = (x - t[0], y - t[3]);
+            let (row, col) = if t[2] == 0.0 && t[4] == 0.0 {
+                (y / t[5], x / t[1])
+            } else {
+                ((y * t[1] - x * t[4]) / self.determinant(), (x * t[5] - y * t[2]) / self.determinant())
+            };
+            (row.floor() as i64, col.floor() as i64)
+        };
+        let MapUnit::Degrees(degrees) = self.crs.unit else { return cell(x) };
+        // A longitude and the same plus 360° are one place; take the one nearest the grid.
+        let (turn, middle) = (360.0 / degrees, t[0] + t[1] * self.cols as f64 / 2.0);
+        let turns = if (x - middle).abs() <= 1.5 * turn { ((middle - x) / turn).round() } else { 0.0 };
+        let as_given = cell(x);
+        if (0..self.cols as i64).contains(&as_given.1) { as_given } else { cell(x + turns * turn) }
+    }
+
+    pub(crate) fn determinant(&self) -> f64 {
+        let t = &self.transform;
+        t[1] * t[5] - t[2] * t[4]
+    }
+
+    /// The extent and the CRS, for messages.
+    pub(crate) fn describe(&self) -> String {
+        let (rows, cols) = (self.rows as f64 - 0.5, self.cols as f64 - 0.5);
+        let corners = [(-0.5, -0.5), (-0.5, cols), (rows, -0.5), (rows, cols)].map(|(r, c)| self.centre(r, c));
+        let range = |values: [f64; 4]| {
+            let round = |value: f64| (value * 1e6).round() / 1e6;
+            let low = values.into_iter().fold(f64::INFINITY, f64::min);
+            format!("{} to {}", round(low), round(values.into_iter().fold(low, f64::max)))
+        };
+        let crs = self.crs.name.as_ref().map_or(String::new(), |name| format!(" in {name}"));
+        format!("x {}, y {}{crs}", range(corners.map(|p| p.0)), range(corners.map(|p| p.1)))
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let (rows, cols) = (self.rows, self.cols);
+        if !(1..=MAX_SIDE).contains(&rows) || !(1..=MAX_SIDE).contains(&cols) {
+            fail!(Argument, "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each");
+        }
+        if rows.checked_mul(cols).and_then(|cells| cells.checked_mul(8)).is_none() {
+            fail!(Argument, "a grid of {rows} rows and {cols} columns needs a 64-bit build");
+        }
+        self.crs.check()?;
+        let t = &self.transform;
+        t.iter().try_for_each(|&value| check_range("geotransform value", value, -1e15, 1e15))?;
+        let (width, height) = (t[1].hypot(t[4]), t[2].hypot(t[5]));
+        if width.min(height) < 1e-12 || self.determinant().abs() < 1e-6 * width * height {
+            fail!(Argument, "the cells have no area (the geotransform is {t:?}); give a cell size above 0");
+        }
+        if let MapUnit::Degrees(degrees) = self.crs.unit {
+            if t[2] != 0.0 || t[4] != 0.0 {
+                fail!(Argument, "the latitude/longitude grid is rotated; warp it to north-up first");
+            }
+            let latitudes = [0, rows - 1].map(|row| self.centre(row as f64, 0.0).1 * degrees);
+            if let Some(latitude) = latitudes.iter().find(|latitude| latitude.abs() > 90.0 + 1e-6) {
+                fail!(Argument, "the grid reaches latitude {latitude}; its CRS says degrees, so correct the CRS");
+            }
+        }
+        check_finite("height offset", self.offset)?;
+        check_finite("height scale", self.scale)?;
+        if self.scale == 0.0 {
+            fail!(Argument, "the height scale is 0; give 1 for heights that are stored as they are");
+        }
+        check_range("size of the height unit", self.z_unit.unwrap_or(1.0), 1e-9, 1e9)
+    }
+
+    fn stated_height_unit(&self) -> Option<f64> {
+        let of_band = || metres_per_unit(self.band_unit.as_deref()?).ok();
+        self.z_unit.or_else(of_band).or(self.crs.vertical_unit)
+    }
+
+    /// The metres in one unit of height.
+    pub(crate) fn height_unit(&self) -> f64 {
+        self.stated_height_unit().unwrap_or(1.0)
+    }
+
+    /// Warns where taking heights as metres is a guess that may well be wrong.
+    pub(crate) fn warn_of_guessed_unit(&self) {
+        if self.stated_height_unit().is_some() {
+            return;
+        }
+        if let Some(unit) = self.band_unit.as_deref().filter(|unit| !unit.trim().is_empty()) {
+            log::warn!("the height unit {unit:?} is unknown, so heights are taken as metres; --z-unit sets it");
+        } else if matches!(self.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3) {
+            log::warn!(
+                "the map is in feet but heights state no unit, so they are taken as metres; if they are feet, set --z-unit ft"
+            );
+        }
+    }
+
+    pub(crate) fn encoding(&self, sample: SampleType) -> Encoding {
+        let nodata = self.nodata.unwrap_or(f64::NAN);
+        Encoding {
+            sample,
+            nodata: if sample == SampleType::F32 { f64::from(nodata as f32) } else { nodata },
+            scale: self.scale * self.height_unit(),
+            offset: self.offset * self.height_unit(),
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Stored heights of any supported type, read in place as metres with NaN for voids.
+
+use bytemuck::{Pod, pod_read_unaligned};
+
+use super::Window;
+use crate::Result;
+use crate::error::fail;
+
+/// No terrain is this far from sea level. Such a value is an undeclared marker like -3.4e38, and
+/// interpolating towards it would round away the real height beside it, so it is a void.
+pub(crate) const HEIGHT_LIMIT: f64 = 1e9;
+
+/// The number type of stored heights.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SampleType {
+    I16,
+    U16,
+    I32,
+    F32,
+    F64,
+}
+
+/// Evaluates `$body` with `$type` naming the Rust type of a [`SampleType`].
+macro_rules! with_sample_type {
+    ($sample:expr, $type:ident => $body:expr) => {
+        with_sample_type!(@ $sample, $type, $body, I16 i16, U16 u16, I32 i32, F32 f32, F64 f64)
+    };
+    (@ $sample:expr, $type:ident, $body:expr, $($variant:ident $rust:ty),*) => {
+        match $sample {
+            $($crate::terrain::SampleType::$variant => {
+                type $type = $rust;
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use with_sample_type;
+
+impl SampleType {
+    /// The bytes in one height.
+    pub fn size(self) -> usize {
+        with_sample_type!(self, T => size_of::<T>())
+    }
+}
+
+/// A type that heights can be stored in: `i16`, `u16`, `i32`, `f32` or `f64`.
+pub trait Sample: sealed::Ordered + Pod + Into<f64> + Sync {
+    #[doc(hidden)]
+    const TYPE: SampleType;
+}
+
+pub(super) mod sealed {
+    /// Maps values to integers in the same order, with NaN beyond the infinities, so that plain
+    /// integer minima and maxima find both the extremes and the voids.
+    pub trait Ordered {
+        type Key: Ord + Copy + Default;
+        fn key(self) -> Self::Key;
+        fn from_key(key: Self::Key) -> Self;
+    }
+}
+
+macro_rules! sample {
+    ($type:ty, $variant:ident, $key:ty, $flip:expr) => {
+        impl Sample for $type {
+            const TYPE: SampleType = SampleType::$variant;
+        }
+        impl sealed::Ordered for $type {
+            type Key = $key;
+            #[inline(always)]
+            fn key(self) -> $key {
+                $flip(bytemuck::cast::<$type, $key>(self))
+            }
+            #[inline(always)]
+            fn from_key(key: $key) -> Self {
+                bytemuck::cast::<$key, $type>($flip(key))
+            }
+        }
+    };
+}
+sample!(i16, I16, i16, std::convert::identity);
+sample!(u16, U16, u16, std::convert::identity);
+sample!(i32, I32, i32, std::convert::identity);
+sample!(f32, F32, i32, |bits: i32| bits ^ ((bits >> 31) & i32::MAX));
+sample!(f64, F64, i64, |bits: i64| bits ^ ((bits >> 63) & i64::MAX));
+
+/// How stored values become metres.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Encoding {
+    pub sample: SampleType,
+    /// NaN if no value is declared.
+    pub nodata: f64,
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Encoding {
+    #[inline(always)]
+    pub fn metres(&self, stored: f64) -> f64 {
+        let metres = stored * self.scale + self.offset;
+        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) { metres } else { f64::NAN }
+    }
+}
+
+/// The stored heights of a window of a grid. Rows and columns are the grid's.
+#[derive(Clone, Copy)]
+pub(crate) struct Heights<'a> {
+    bytes: &'a [u8],
+    row_bytes: usize,
+    pub window: Window,
+    pub encoding: Encoding,
+}
+
+impl<'a> Heights<'a> {
+    /// Heights whose rows follow each other without a gap.
+    pub fn packed(bytes: &'a [u8], window: Window, encoding: Encoding) -> Self {
+        Self { bytes, row_bytes: window.cols * encoding.sample.size(), window, encoding }
+    }
+
+    /// Heights whose rows start `stride` values apart.
+    pub fn strided(bytes: &'a [u8], stride: usize, window: Window, encoding: Encoding) -> Result<Self> {
+        let needed = Self::byte_length(stride, window, encoding.sample)?;
+        if bytes.len() < needed {
+            let size = encoding.sample.size();
+            fail!(Argument, "there are {} heights, but the grid needs {}", bytes.len() / size, needed / size);
+        }
+        Ok(Self { bytes, row_bytes: stride * encoding.sample.size(), window, encoding })
+    }
+
+    /// The bytes from the first height of a non-empty window to its last.
+    pub fn byte_length(stride: usize, window: Window, sample: SampleType) -> Result<usize> {
+        if stride < window.cols {
+            fail!(Argument, "the row stride is {stride}, less than the {} columns", window.cols);
+        }
+        let whole_rows = stride.checked_mul(window.rows).and_then(|values| values.checked_mul(sample.size()));
+        match whole_rows.filter(|&bytes| isize::try_from(bytes).is_ok()) {
+            Some(bytes) => Ok(bytes - (stride - window.cols) * sample.size()),
+            None => fail!(Argument, "{} rows with a stride of {stride} overflow the address space", window.rows),
+        }
+    }
+
+    /// The bytes of `cols` cells from (row, col) on.
+    #[inline(always)]
+    pub fn row_bytes(&self, row: usize, col: usize, cols: usize) -> &'a [u8] {
+        let size = self.encoding.sample.size();
+        &self.bytes[(row - self.window.row) * self.row_bytes + (col - self.window.col) * size..][..cols * size]
+    }
+
+    /// The stored values of `cols` cells from (row, col) on. They need not be aligned.
+    #[inline(always)]
+    pub fn stored<T: Sample>(&self, row: usize, col: usize, cols: usize) -> impl Iterator<Item = T> {
+        self.row_bytes(row, col, cols).chunks_exact(size_of::<T>()).map(pod_read_unaligned)
+    }
+
+    /// The height of a cell of the window; NaN on a void.
+    #[inline]
+    pub fn at(&self, row: usize, col: usize) -> f64 {
+        let bytes = self.row_bytes(row, col, 1);
+        with_sample_type!(self.encoding.sample, T => self.encoding.metres(value::<T>(pod_read_unaligned(bytes))))
+    }
+
+    /// Decodes `window`, which these heights cover, into rows of `out` that start `stride` apart.
+    #[inline(always)]
+    pub fn decode(&self, window: Window, out: &mut [f64], stride: usize) {
+        let encoding = self.encoding;
+        with_sample_type!(encoding.sample, T => {
+            for (row, line) in window.row_range().zip(out.chunks_mut(stride)) {
+                for (metres, stored) in line.iter_mut().zip(self.stored::<T>(row, window.col, window.cols)) {
+                    *metres = encoding.metres(value(stored));
+                }
+            }
+        })
+    }
+}
+
+#[inline(always)]
+fn value<T: Sample>(stored: T) -> f64 {
+    stored.into()
+}

@@ -1,0 +1,216 @@
+//! The greatest height in each tile, and a pyramid of them. They are the same for every observer,
+//! and let a sweep prove a region hidden without reading it.
+
+use rayon::prelude::*;
+
+use super::Window;
+use super::heights::{HEIGHT_LIMIT, Heights, Sample, with_sample_type};
+use crate::Result;
+use crate::runtime::{Buffer, Meter};
+
+/// Tiles are `1 << FINEST_SHIFT` cells wide unless memory is short.
+pub(crate) const FINEST_SHIFT: u32 = 3;
+
+/// Columns scanned at a time: a multiple of every tile width.
+const SCAN_COLS: usize = 1024;
+
+/// Values that files commonly use for voids without saying so.
+const MARKERS: [f64; 9] = [-999.0, -9999.0, -32767.0, -32768.0, -99999.0, -999999.0, 9999.0, 32767.0, 65535.0];
+
+pub(crate) struct Maxima {
+    pub window: Window,
+    shift: u32,
+    /// Where each level starts in `heights`, and its rows and columns. Each halves the one before.
+    levels: Vec<(usize, usize, usize)>,
+    /// Rounded up; minus infinity where a tile is all void.
+    heights: Buffer<f32>,
+    /// Not 0 for the tiles of the first level that have a void.
+    voids: Buffer<u8>,
+    extremes: Extremes,
+}
+
+/// The least and greatest stored values that are finite and not declared nodata.
+#[derive(Clone, Copy)]
+struct Extremes(f64, f64);
+
+impl Extremes {
+    const NONE: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
+
+    #[inline(always)]
+    fn with(self, other: Self) -> Self {
+        Self(if other.0 < self.0 { other.0 } else { self.0 }, if other.1 > self.1 { other.1 } else { self.1 })
+    }
+}
+
+impl Maxima {
+    /// An upper bound on the memory taken.
+    pub fn bytes(window: Window, shift: u32) -> u64 {
+        let (levels, length) = Self::layout(window, shift);
+        (length * size_of::<f32>() + levels[0].1 * levels[0].2) as u64
+    }
+
+    fn layout(window: Window, shift: u32) -> (Vec<(usize, usize, usize)>, usize) {
+        let (mut rows, mut cols) = (window.rows.div_ceil(1 << shift), window.cols.div_ceil(1 << shift));
+        let (mut levels, mut length) = (Vec::new(), 0);
+        loop {
+            levels.push((length, rows, cols));
+            length += rows * cols;
+            if rows * cols <= 1 {
+                return (levels, length);
+            }
+            (rows, cols) = (rows.div_ceil(2), cols.div_ceil(2));
+        }
+    }
+
+    /// Empty maxima, to be filled by [`Self::scan`] and [`Self::finish`].
+    pub fn new(window: Window, shift: u32) -> Result<Self> {
+        let (levels, length) = Self::layout(window, shift);
+        let voids = Buffer::zeroed(levels[0].1 * levels[0].2)?;
+        Ok(Self { window, shift, levels, heights: Buffer::zeroed(length)?, voids, extremes: Extremes::NONE })
+    }
+
+    /// Takes in whole rows of the window, which start at the top of a tile. Counts rows on the meter.
+    pub fn scan(&mut self, heights: &Heights, meter: &Meter) -> Result<()> {
+        let (side, cols) = (1 << self.shift, self.levels[0].2);
+        let first = ((heights.window.row - self.window.row) >> self.shift) * cols;
+        let tiles = first..first + heights.window.rows.div_ceil(side) * cols;
+        let lines = self.heights[tiles.clone()].par_chunks_mut(cols).zip(self.voids[tiles].par_chunks_mut(cols));
+        let scanned = lines.enumerate().map(|(i, (maxima, voids))| {
+            let rows = side.min(heights.window.rows - i * side);
+            let slice = Window { row: heights.window.row + i * side, rows, ..heights.window };
+            let extremes = with_sample_type!(heights.encoding.sample, T => meter.simd.run(
+                #[inline(always)]
+                || scan_tiles::<T>(heights, slice, side, maxima, voids)
+            ));
+            meter.add(rows as u64).map(|()| extremes)
+        });
+        self.extremes = self.extremes.with(scanned.try_reduce(|| Extremes::NONE, |a, b| Ok(a.with(b)))?);
+        Ok(())
+    }
+
+    /// Builds the pyramid, once every row is scanned.
+    pub fn finish(&mut self) {
+        for pair in self.levels.windows(2) {
+            let ((below, _, below_cols), (start, _, cols)) = (pair[0], pair[1]);
+            let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
+            for (lines, out) in finer.chunks(2 * below_cols).zip(coarser.chunks_mut(cols)) {
+                let (top, bottom) = (&lines[..below_cols], &lines[lines.len() - below_cols..]);
+                for ((max, top), bottom) in out.iter_mut().zip(top.chunks(2)).zip(bottom.chunks(2)) {
+                    *max = top[0].max(top[top.len() - 1]).max(bottom[0].max(bottom[bottom.len() - 1]));
+                }
+            }
+        }
+    }
+
+    /// Warns if the extremes look like voids that the data does not declare.
+    pub fn warn_of_undeclared_nodata(&self) {
+        let Extremes(low, high) = self.extremes;
+        for value in [low, high].into_iter().take(if low < high { 2 } else { usize::from(low == high) }) {
+            if MARKERS.contains(&value) {
+                log::warn!(
+                    "the terrain holds {value}, which is taken as a height; if it marks voids, set --nodata {value}"
+                );
+            } else if value.abs() > HEIGHT_LIMIT {
+                let value =
+                    if f64::from(value as f32) == value { format!("{:e}", value as f32) } else { format!("{value:e}") };
+                log::warn!(
+                    "the terrain holds {value}, which is no height and is taken as a void; --nodata {value} declares it"
+                );
+            }
+        }
+    }
+
+    /// The first and last tile rows and columns under `window`, for tiles `1 << shift` wide.
+    #[inline(always)]
+    fn tiles(&self, window: Window, shift: u32) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
+        let span = |first: usize, count: usize| first >> shift..((first + count - 1) >> shift) + 1;
+        (span(window.row - self.window.row, window.rows), span(window.col - self.window.col, window.cols))
+    }
+
+    /// A height that no cell of `window` exceeds.
+    #[inline]
+    pub fn bound(&self, window: Window) -> f64 {
+        // The finest level at which the window is under eight tiles long.
+        let level = (window.rows.max(window.cols) >> (self.shift + 2)).max(1).ilog2().min(self.levels.len() as u32 - 1);
+        let (start, _, stride) = self.levels[level as usize];
+        let (rows, cols) = self.tiles(window, self.shift + level);
+        let (heights, mut bound) = (&self.heights[start..], f32::NEG_INFINITY);
+        for row in rows {
+            for &height in &heights[row * stride..][cols.clone()] {
+                bound = if height > bound { height } else { bound };
+            }
+        }
+        bound.into()
+    }
+
+    /// False if `window` surely has no void.
+    pub fn may_have_voids(&self, window: Window) -> bool {
+        let (mut rows, cols) = self.tiles(window, self.shift);
+        let (voids, stride) = (&*self.voids, self.levels[0].2);
+        rows.any(|row| voids[row * stride..][cols.clone()].iter().fold(0, |any, void| any | void) != 0)
+    }
+}
+
+/// Scans one row of tiles. The extremes of each column are found with vector instructions, and only
+/// a tile whose extremes leave room for a void is read cell by cell.
+#[inline(always)]
+fn scan_tiles<T: Sample>(
+    heights: &Heights,
+    slice: Window,
+    side: usize,
+    maxima: &mut [f32],
+    voids: &mut [u8],
+) -> Extremes {
+    let (encoding, mut extremes) = (heights.encoding, Extremes::NONE);
+    let (mut lows, mut highs) = ([T::Key::default(); SCAN_COLS], [T::Key::default(); SCAN_COLS]);
+    let mut tiles = maxima.iter_mut().zip(voids);
+    for piece in slice.pieces(SCAN_COLS) {
+        let (lows, highs) = (&mut lows[..piece.cols], &mut highs[..piece.cols]);
+        for (low, stored) in lows.iter_mut().zip(heights.stored::<T>(piece.row, piece.col, piece.cols)) {
+            *low = stored.key();
+        }
+        highs.copy_from_slice(lows);
+        for row in piece.row_range().skip(1) {
+            for ((low, high), stored) in
+                lows.iter_mut().zip(&mut *highs).zip(heights.stored::<T>(row, piece.col, piece.cols))
+            {
+                (*low, *high) = (stored.key().min(*low), stored.key().max(*high));
+            }
+        }
+        for ((tile, (lows, highs)), (max, void)) in
+            piece.pieces(side).zip(lows.chunks(side).zip(highs.chunks(side))).zip(&mut tiles)
+        {
+            let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
+            let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
+            let (a, b) = (encoding.metres(low), encoding.metres(high));
+            let mut top = f64::NEG_INFINITY;
+            if !(a + b).is_nan() && !(low..=high).contains(&encoding.nodata) {
+                top = if a > b { a } else { b };
+                extremes = extremes.with(Extremes(low, high));
+            } else if low == encoding.nodata && high == low {
+                *void = 1;
+            } else {
+                for stored in
+                    tile.row_range().flat_map(|row| heights.stored::<T>(row, tile.col, tile.cols)).map(T::into)
+                {
+                    top = top.max(encoding.metres(stored));
+                    *void |= u8::from(encoding.metres(stored).is_nan());
+                    if stored.is_finite() && stored != encoding.nodata {
+                        extremes = extremes.with(Extremes(stored, stored));
+                    }
+                }
+            }
+            *max = if f64::from(top as f32) < top { (top as f32).next_up() } else { top as f32 };
+        }
+    }
+    extremes
+}
+
+#[inline(always)]
+fn reduce<K: Copy>(keys: &[K], pick: impl Fn(K, K) -> K) -> K {
+    // The usual width is spelled out so that the compiler unrolls it.
+    match <&[K; 1 << FINEST_SHIFT]>::try_from(keys) {
+        Ok(keys) => keys.iter().fold(keys[0], |a, &b| pick(a, b)),
+        Err(_) => keys.iter().fold(keys[0], |a, &b| pick(a, b)),
+    }
+}

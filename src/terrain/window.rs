@@ -1,0 +1,76 @@
+//! Rectangles of cells.
+
+use std::ops::Range;
+
+/// A rectangle of cells of a grid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Window {
+    /// The first row.
+    pub row: usize,
+    /// The first column.
+    pub col: usize,
+    /// The number of rows.
+    pub rows: usize,
+    /// The number of columns.
+    pub cols: usize,
+}
+
+impl Window {
+    /// The number of cells.
+    pub fn cells(&self) -> usize {
+        self.rows * self.cols
+    }
+
+    pub(crate) fn row_range(&self) -> Range<usize> {
+        self.row..self.row + self.rows
+    }
+
+    pub(crate) fn col_range(&self) -> Range<usize> {
+        self.col..self.col + self.cols
+    }
+
+    pub(crate) fn contains(&self, row: i64, col: i64) -> bool {
+        self.clip((row, row), (col, col)).is_some()
+    }
+
+    /// Where a cell of the grid lies in a row-major buffer of this window.
+    #[inline(always)]
+    pub(crate) fn index(&self, row: usize, col: usize) -> usize {
+        (row - self.row) * self.cols + (col - self.col)
+    }
+
+    /// The part of this window between the given first and last rows and columns.
+    #[inline]
+    pub(crate) fn clip(&self, rows: (i64, i64), cols: (i64, i64)) -> Option<Self> {
+        let span = |(first, last): (i64, i64), own: Range<usize>| {
+            let (start, end) = (first.max(own.start as i64), (last + 1).min(own.end as i64));
+            (start < end).then(|| (start as usize, (end - start) as usize))
+        };
+        let ((row, rows), (col, cols)) = (span(rows, self.row_range())?, span(cols, self.col_range())?);
+        Some(Self { row, col, rows, cols })
+    }
+
+    /// The first and last row, and the first and last column, as offsets from a cell.
+    #[inline]
+    pub(crate) fn offsets(&self, (row, col): (i64, i64)) -> ((i64, i64), (i64, i64)) {
+        let (top, left) = (self.row as i64 - row, self.col as i64 - col);
+        ((top, top + self.rows as i64 - 1), (left, left + self.cols as i64 - 1))
+    }
+
+    pub(crate) fn intersect(&self, other: &Self) -> Option<Self> {
+        let (rows, cols) = other.offsets((0, 0));
+        self.clip(rows, cols)
+    }
+
+    /// This window cut into slices of at most `rows` rows, top to bottom.
+    pub(crate) fn slices(self, rows: usize) -> impl Iterator<Item = Self> {
+        let end = self.row + self.rows;
+        self.row_range().step_by(rows).map(move |row| Self { row, rows: rows.min(end - row), ..self })
+    }
+
+    /// This window cut into pieces of at most `cols` columns, left to right.
+    pub(crate) fn pieces(self, cols: usize) -> impl Iterator<Item = Self> {
+        let end = self.col + self.cols;
+        self.col_range().step_by(cols).map(move |col| Self { col, cols: cols.min(end - col), ..self })
+    }
+}

@@ -1,0 +1,126 @@
+//! The viewshed of one observer on a prepared terrain.
+
+mod answers;
+pub(crate) mod background;
+mod horizon;
+mod octant;
+mod r3;
+mod sweep;
+mod task;
+
+pub(crate) use answers::{Answer, Sink, Tally};
+pub(crate) use task::Task;
+
+use crate::Result;
+use crate::error::check_length;
+use crate::runtime::{Job, Run};
+use crate::sight::{Cell, Codes, Observer, View, ViewshedOptions, check_cell_type};
+use crate::terrain::{Grid, Terrain, Window};
+
+/// The figures of one viewshed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The part of the grid that the output covers.
+    pub window: Window,
+    /// The observer's row and column.
+    pub observer_cell: (i64, i64),
+    /// The altitude of the eye in metres.
+    pub eye_altitude: f64,
+    /// The number of visible targets.
+    pub visible_cells: u64,
+    /// Their horizontal area in m².
+    pub visible_area: f64,
+}
+
+/// A viewshed whose arguments are checked, before any height is read.
+pub(crate) struct Plan {
+    pub view: View,
+    pub codes: Codes,
+    /// The window of the output.
+    pub window: Window,
+}
+
+impl Plan {
+    pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
+        grid.check()?;
+        let (codes, view) = (options.codes()?, View::plan(grid, observer, &options.method, options.output)?);
+        Ok(Self { codes, window: if options.crop { view.window } else { grid.window() }, view })
+    }
+
+    pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
+        self.view.stand_on(terrain)?;
+        if self.view.eye.is_nan() {
+            log::warn!(
+                "the observer at {} is on a void (nodata), so it sees only its own cell",
+                self.view.observer.position
+            );
+        }
+        Ok(())
+    }
+
+    /// Gives `sink` every answer, on all threads. `pages` is how many pages `sink` keeps in memory.
+    pub fn solve(
+        &self,
+        terrain: &Terrain,
+        sink: &dyn Sink,
+        pages: Option<(usize, usize)>,
+        job: &Job,
+    ) -> Result<Summary> {
+        let view = &self.view;
+        let held = terrain.pages().map(|pages| (pages.capacity, pages.paging.side())).or(pages);
+        // A band is at most as long as the window's outline, and cuts through pages on both sides.
+        let depth = |(count, side): (usize, usize)| {
+            let outline = 2 * (view.window.rows.div_ceil(side) + view.window.cols.div_ceil(side));
+            ((count / outline).saturating_sub(1).max(1)).saturating_mul(side).min(1 << 40) as i64
+        };
+        let band_depth = held.map_or(i64::MAX, depth);
+        let tally = job.parallel(view.window.cells() as u64, |meter| {
+            Task { terrain, view, sink, meter, parallel: true, band_depth }.solve()
+        })?;
+        Ok(Summary {
+            window: self.window,
+            observer_cell: view.cell,
+            eye_altitude: view.eye,
+            visible_cells: tally.cells,
+            visible_area: tally.area,
+        })
+    }
+}
+
+impl Grid {
+    /// The part of the grid that a viewshed covers: all of it, unless the options crop it.
+    pub fn viewshed_window(&self, observer: &Observer, options: &ViewshedOptions) -> Result<Window> {
+        Ok(Plan::new(self, observer, options)?.window)
+    }
+}
+
+impl Terrain<'_> {
+    /// Computes what `observer` sees into `cells`, which hold [`Grid::viewshed_window`] row by row.
+    ///
+    /// ```
+    /// use terrasight::{Grid, Observer, Position, Run, Terrain, ViewshedOptions};
+    ///
+    /// let (heights, run) = ([0_i16, 0, 9, 0, 30], Run::default());
+    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
+    /// let mut seen = [0_u8; 5];
+    /// terrain.viewshed(&Observer::at(Position::Cell(0, 0)), &ViewshedOptions::default(), &mut seen, &run)?;
+    /// assert_eq!(seen, [1, 1, 1, 0, 1]);
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
+    pub fn viewshed<C: Cell>(
+        &self,
+        observer: &Observer,
+        options: &ViewshedOptions,
+        cells: &mut [C],
+        run: &Run,
+    ) -> Result<Summary> {
+        check_cell_type::<C>(options.output)?;
+        let (job, mut plan) = (Job::new(run)?, Plan::new(&self.grid, observer, options)?);
+        check_length(cells.len(), plan.window.cells())?;
+        plan.stand_on(self)?;
+        job.stage(0.0, 0.05)
+            .parallel(1, |meter| background::fill(self, &plan.view, plan.codes, plan.window, cells, meter))?;
+        plan.solve(self, &answers::Raster::new(plan.window, cells), None, &job.stage(0.05, 1.0))
+    }
+}

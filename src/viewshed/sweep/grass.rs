@@ -1,0 +1,98 @@
+//! Sweeps layers of the `grass` model, whose screen is azimuth against vertical angle.
+//!
+//! A cell overlaps its neighbours in the layer on that screen, but not theirs. So the even and the
+//! odd cells of a layer each form a polyline, and both are merged into the horizon.
+
+use super::strip::Strip;
+use super::wedge::Wedge;
+use crate::sight::grass::{TIE, corner_height};
+use crate::sight::{Sighting, View};
+use crate::terrain::Span;
+use crate::viewshed::answers::Answers;
+use crate::viewshed::horizon::{Horizon, Line, after};
+
+/// An angle that no target or obstacle of a block exceeds, given its greatest height and its least
+/// squared distance.
+pub(super) fn ceiling(view: &View, highest: f64, (rows, cols): (Span, Span), nearest: f64) -> f64 {
+    let (height, drop) = (view.grass.stored(highest), view.drop * nearest);
+    let rounding = (height.abs() + drop) * 4.0 * f64::from(f32::EPSILON);
+    let top = height - drop + rounding + view.target_height - view.eye;
+    // At the edge of the window there is no rim, and corners lie half a cell outside.
+    let half_diagonal = view.grass.map_distance(view.grass.squared_to_corner);
+    let corners = [(rows.0, cols.0), (rows.0, cols.1), (rows.1, cols.0), (rows.1, cols.1)];
+    let farthest = corners.iter().map(|&(row, col)| view.distances.squared(row, col)).fold(0.0, f64::max);
+    let slack = view.drop * 2.0 * nearest.sqrt() * half_diagonal * view.grass.map;
+    let distance = match top + slack > 0.0 {
+        true => (view.grass.map_distance(nearest) - half_diagonal).max(0.0),
+        false => view.grass.map_distance(farthest) + 2.0 * half_diagonal,
+    };
+    (top + slack).atan2(distance) + 2.0 * TIE
+}
+
+pub(super) fn sweep(
+    view: &View,
+    strip: &Strip,
+    wedge: &mut Wedge,
+    last: i64,
+    spare: &mut Horizon,
+    answers: &mut Answers,
+) {
+    let mut cells = [Horizon::default(), Horizon::default()];
+    // Points flatter than this can be dismissed without an arctangent.
+    let floor = if wedge.floor.is_finite() {
+        (wedge.floor - 1e-9).max(-std::f64::consts::FRAC_PI_2).tan()
+    } else {
+        f64::NEG_INFINITY
+    };
+    for l in wedge.layer..=last {
+        let (around, targets, mut piece) = (wedge.around(l), wedge.points(l), 0);
+        cells.iter_mut().for_each(|cells| cells.pieces.clear());
+        for y in (around.0 - 1).max(0)..=(around.1 + 1).min(l) {
+            let (own, offset) = (strip.layer(l, y)[0], wedge.octant.offset(l, y));
+            if own.is_nan() {
+                continue;
+            }
+            let squared = view.distances.squared(offset.0, offset.1);
+            let (rise, distance) = (view.grass_lowered(own, squared), view.grass.map_distance(squared));
+            let azimuth = || (y as f64 / l as f64).atan();
+            let slope = (rise + view.target_height) / distance;
+            if targets.contains(&y) && (slope >= floor || view.output.is_dense()) {
+                let sky = wedge.horizon.height(&mut piece, azimuth());
+                let needed = if view.output.is_dense() && sky.is_finite() { sky.tan() * distance - rise } else { 0.0 };
+                answers.add(
+                    offset,
+                    Sighting { ground: strip.ground(view, offset), rise, needed, visible: sky <= slope.atan() + TIE },
+                );
+            }
+            if !view.is_grass_obstacle(offset, squared) {
+                continue;
+            }
+            // The outermost corner on one side, as the tangents of its azimuth and of its vertical angle.
+            let corner = |side: i64| {
+                let out = if y == 0 { -1 } else { -side };
+                let at = |l: i64, y: i64| strip.layer(l, y)[0];
+                let height = corner_height(own, [own, at(l + out, y), at(l, y + side), at(l + out, y + side)]);
+                let (rows, cols) = wedge.octant.offset(2 * l + out, 2 * y + side);
+                let squared = view.distances.squared_to_point(rows as f64 / 2.0, cols as f64 / 2.0);
+                (
+                    (2 * y + side) as f64 / (2 * l + out) as f64,
+                    view.grass_lowered(height, squared) / view.grass.map_distance(squared),
+                )
+            };
+            let (entry, exit) = (corner(-1), corner(1));
+            if entry.1.max(exit.1).max(rise / distance) < floor {
+                continue;
+            }
+            let [entry, exit] = [entry, exit].map(|(across, up)| (across.atan(), up.atan()));
+            let (centre, cells) = ((azimuth(), (rise / distance).atan()), &mut cells[y as usize % 2]);
+            // A cell's span is open: it blocks neither corner's own direction.
+            cells.push(after(entry.0), Line::through(centre, entry));
+            cells.push(centre.0, Line::through(centre, exit));
+            cells.close(exit.0);
+        }
+        for cells in cells.iter().filter(|cells| !cells.pieces.is_empty()) {
+            spare.merge(&wedge.horizon, cells, 0.0);
+            std::mem::swap(&mut wedge.horizon, spare);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The horizon sweep: the iterative algorithm of Haverkort, Toma and Wei ("On IO-efficient viewshed
+//! algorithms and their accuracy", 2013), with tile skipping.
+//!
+//! Each octant is swept outward, layer by layer. A layer's points are tested against the horizon of
+//! all that came before, and its edges are then merged into that horizon.
+//!
+//! Most of the terrain is never read. An octant is cut into wedges, each with its own horizon, and a
+//! wedge skips any block of layers whose greatest height is under its horizon's lowest point. A wedge
+//! that cannot skip is halved until it is narrow, which makes that test sharp and balances threads.
+//! How wedges are cut depends on the terrain alone, so results do not depend on the threads.
+
+mod grass;
+mod layer;
+mod strip;
+mod wedge;
+
+use rayon::prelude::*;
+
+use self::strip::{DEPTH, Strip, WIDTH};
+use self::wedge::Wedge;
+use super::answers::{Answers, Tally};
+use super::horizon::Horizon;
+use super::octant::Octant;
+use super::task::Task;
+use crate::Result;
+use crate::sight::{GRAZE, Model};
+use crate::terrain::Window;
+
+/// Sweeps all wedges through one concentric band of layers after another. Only their horizons are
+/// carried from band to band, so memory need hold no more than one band of the terrain.
+pub(super) fn sweep(task: &Task) -> Result<Tally> {
+    let mut wedges: Vec<_> = Octant::all(task.view).map(|octant| Wedge::whole(task.view, octant)).collect();
+    let (mut tally, depth) = (Tally::default(), (task.band_depth / DEPTH).max(1) * DEPTH);
+    while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
+        let end = ((start - 1) / DEPTH * DEPTH).saturating_add(depth);
+        let advance = |wedge| Sweeper::new(task).advance(wedge, end);
+        let band = if task.parallel {
+            wedges.into_par_iter().with_max_len(1).map(advance).try_reduce(Band::default, |a, b| Ok(a.join(b)))?
+        } else {
+            let mut sweeper = Sweeper::new(task);
+            wedges.into_iter().try_for_each(|wedge| sweeper.run(wedge, end))?;
+            sweeper.finish()?
+        };
+        (wedges, tally) = (band.wedges, tally + band.tally);
+    }
+    Ok(tally)
+}
+
+/// What a band leaves: the wedges that go on beyond it, and what was seen in it.
+#[derive(Default)]
+struct Band {
+    wedges: Vec<Wedge>,
+    tally: Tally,
+}
+
+impl Band {
+    fn join(mut self, mut other: Self) -> Self {
+        self.wedges.append(&mut other.wedges);
+        Self { wedges: self.wedges, tally: self.tally + other.tally }
+    }
+}
+
+/// One thread's working space.
+struct Sweeper<'a> {
+    task: &'a Task<'a>,
+    answers: Answers<'a>,
+    strip: Option<Box<Strip>>,
+    spare: Horizon,
+    band: Band,
+}
+
+impl<'a> Sweeper<'a> {
+    fn new(task: &'a Task<'a>) -> Self {
+        Self { task, answers: task.answers(), strip: None, spare: Horizon::default(), band: Band::default() }
+    }
+
+    fn advance(mut self, wedge: Wedge, end: i64) -> Result<Band> {
+        self.run(wedge, end)?;
+        self.finish()
+    }
+
+    fn finish(self) -> Result<Band> {
+        Ok(self.band.join(Band { wedges: Vec::new(), tally: self.answers.finish()? }))
+    }
+
+    /// Takes a wedge, and those that it splits into, through layer `end`.
+    fn run(&mut self, mut wedge: Wedge, end: i64) -> Result<()> {
+        let (task, view) = (self.task, self.task.view);
+        let (mut depth, mut done) = (DEPTH, 0);
+        while wedge.trim(view) {
+            if wedge.layer > end {
+                self.band.wedges.push(wedge);
+                break;
+            }
+            // Strips start at the same layers whatever was skipped, and wherever bands end.
+            let last = ((wedge.layer - 1) / DEPTH * DEPTH + depth).min(end).min(wedge.octant.layers.1);
+            let (layers, across) = wedge.block(view, last);
+            let window = wedge.octant.window(view, layers, across);
+            match window.filter(|&window| !self.can_skip(&wedge, last, window)) {
+                None => depth *= 2,
+                Some(_) if depth > DEPTH => {
+                    depth /= 2;
+                    continue;
+                }
+                Some(_) if wedge.width(last) > WIDTH => return self.run_halves(&wedge, end),
+                Some(window) => {
+                    let strip = self.strip.get_or_insert_with(Strip::new);
+                    strip.load(task, &wedge.octant, (layers, across), window)?;
+                    match view.model {
+                        Model::Grass => grass::sweep(view, strip, &mut wedge, last, &mut self.spare, &mut self.answers),
+                        _ => task.meter.simd.run(
+                            #[inline(always)]
+                            || layer::sweep(view, strip, &mut wedge, last, &mut self.spare, &mut self.answers),
+                        ),
+                    }
+                    wedge.floor = wedge.horizon.floor();
+                    self.answers.pass_on()?;
+                    task.count(std::mem::take(&mut done))?;
+                }
+            }
+            done += wedge.width((wedge.layer + last) / 2) as u64 * (last + 1 - wedge.layer) as u64;
+            wedge.layer = last + 1;
+        }
+        task.count(done)
+    }
+
+    fn run_halves(&mut self, wedge: &Wedge, end: i64) -> Result<()> {
+        /// Less work than this, in cells, is not worth offering to another thread.
+        const SHARED_FROM: i64 = 1 << 17;
+        let (task, [left, right]) = (self.task, wedge.halves(self.task.view));
+        let last = end.min(wedge.octant.layers.1);
+        if !task.parallel || wedge.width(last) * (last - wedge.layer) < SHARED_FROM {
+            return self.run(left, end).and_then(|()| self.run(right, end));
+        }
+        let (own, other) = rayon::join(|| self.run(left, end), || Sweeper::new(task).advance(right, end));
+        self.band = std::mem::take(&mut self.band).join(own.and(other)?);
+        Ok(())
+    }
+
+    /// Whether a block can neither be seen nor hide anything. `window` has its cells and their rim.
+    fn can_skip(&self, wedge: &Wedge, last: i64, window: Window) -> bool {
+        let view = self.task.view;
+        let (rows, cols) = window.offsets(view.cell);
+        let nearest = view.distances.least_squared(rows, cols) * (1.0 - 1e-12);
+        if nearest > view.bounds.ring.1 && view.distances.is_plane() {
+            return true;
+        }
+        if view.output.is_dense() {
+            return false;
+        }
+        let highest = self.task.terrain.maxima.bound(window);
+        if highest == f64::NEG_INFINITY {
+            return true;
+        }
+        if view.model == Model::Grass {
+            return grass::ceiling(view, highest, (rows, cols), nearest) < wedge.floor;
+        }
+        let top = view.rise(highest, nearest) + view.target_height + 2.0 * GRAZE;
+        top / (if top > 0.0 { (wedge.layer - 1).max(1) } else { last } as f64) < wedge.floor
+    }
+}

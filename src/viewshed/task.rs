@@ -1,0 +1,49 @@
+//! One observer's viewshed as the algorithms see it, and the choice among them.
+
+use super::answers::{Answers, Sink, Tally};
+use super::{r3, sweep};
+use crate::Result;
+use crate::runtime::Meter;
+use crate::sight::{Algorithm, View};
+use crate::terrain::Terrain;
+
+pub(crate) struct Task<'a> {
+    pub terrain: &'a Terrain<'a>,
+    pub view: &'a View,
+    pub sink: &'a dyn Sink,
+    pub meter: &'a Meter,
+    /// Whether this is the whole job. Then it uses all threads and counts its cells on the meter.
+    pub parallel: bool,
+    /// The layers in a concentric band, such that memory holds the pages under it.
+    pub band_depth: i64,
+}
+
+impl<'a> Task<'a> {
+    /// One of many viewsheds, which stays on its thread.
+    pub fn serial(terrain: &'a Terrain<'a>, view: &'a View, sink: &'a dyn Sink, meter: &'a Meter) -> Self {
+        Self { terrain, view, sink, meter, parallel: false, band_depth: i64::MAX }
+    }
+
+    pub(super) fn answers(&self) -> Answers<'a> {
+        Answers::new(self.view, self.sink)
+    }
+
+    /// Counts cells as done, and fails if the job is cancelled.
+    pub(super) fn count(&self, cells: u64) -> Result<()> {
+        if self.parallel { self.meter.add(cells) } else { self.meter.check() }
+    }
+
+    /// Gives the sink every answer.
+    pub fn solve(&self) -> Result<Tally> {
+        let mut own = self.answers();
+        if let Some(value) = self.view.own_value(self.terrain)? {
+            own.add_value((0, 0), value, true);
+        }
+        let others = match self.view.algorithm {
+            _ if self.view.eye.is_nan() => Tally::default(),
+            Algorithm::Horizon => sweep::sweep(self)?,
+            _ => r3::solve(self)?,
+        };
+        Ok(own.finish()? + others)
+    }
+}

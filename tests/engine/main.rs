@@ -1,0 +1,9 @@
+//! The engine through its Rust API, against brute force written from the definitions of the models.
+
+mod cases;
+mod properties;
+#[cfg(feature = "gdal")]
+mod real_terrain;
+mod reference;
+mod scene;
+mod streaming;
