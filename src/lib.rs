@@ -2,12 +2,15 @@
 //!
 //! Describe the grid with a [`Grid`], prepare its heights as a [`Terrain`], and ask that for any number
 //! of viewsheds. [`viewshed_stream`] does one viewshed of a terrain that need not fit in memory. With
-//! the `gdal` feature, the `files` module works from file to file. Lengths are metres throughout.
+//! the `gdal` feature, the `io` module works from file to file. Lengths are metres throughout.
 
 #![warn(missing_docs)]
 
 mod bands;
 mod error;
+mod ffi;
+#[cfg(feature = "gdal")]
+pub mod io;
 mod names;
 mod runtime;
 mod sight;

@@ -76,6 +76,7 @@ impl Ledger {
     /// Calls `set` with each of the `cells` of `slice` whose number is not 0, and that number.
     pub fn overlay<C>(&self, slice: Window, cells: &mut [C], set: impl Fn(&mut C, u64)) -> Result<()> {
         let (paging, bits) = (self.pages.paging, self.pages.paging.bits_per_cell);
+        let (shift, mask) = (bits.ilog2(), u64::MAX >> (64 - bits));
         let Some(known) = paging.window.intersect(&slice) else { return Ok(()) };
         for index in paging.under(known).filter(|&index| self.pages.exists(index)) {
             let (window, page) = (paging.page(index), self.pages.get(index)?);
@@ -85,12 +86,14 @@ impl Ledger {
                 let first = window.index(row, part.col);
                 while at < line.len() {
                     let bit = (first + at) * bits;
-                    let rest = page.words[bit / 64].load(Relaxed) >> (bit % 64);
-                    let number = rest & (u64::MAX >> (64 - bits));
-                    if number != 0 {
-                        set(&mut line[at], number);
+                    let count = ((64 - bit % 64) >> shift).min(line.len() - at);
+                    let mut word = page.words[bit / 64].load(Relaxed) >> (bit % 64) & u64::MAX >> (64 - count * bits);
+                    while word != 0 {
+                        let start = word.trailing_zeros() >> shift << shift;
+                        set(&mut line[at + (start >> shift) as usize], word >> start & mask);
+                        word &= !(mask << start);
                     }
-                    at += if rest == 0 { (64 - bit % 64) >> bits.ilog2() } else { 1 };
+                    at += count;
                 }
             }
         }

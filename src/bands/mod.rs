@@ -35,7 +35,7 @@ pub fn viewshed_stream<T: Sample, C: Cell>(
     check_cell_type::<C>(options.output)?;
     let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
     let (plan, job) = (Plan::new(grid, observer, options)?, Job::new(run)?);
-    let source = &mut Source { grid, sample: T::TYPE, read };
+    let source = &mut Source::new(grid, T::TYPE, read);
     Stream::new(plan, source, &job)?.run(source, &mut |window, bytes| write(window, bytemuck::cast_slice(bytes)), &job)
 }
 
@@ -60,7 +60,7 @@ impl Stream {
             output_row: (plan.window.cols * view.output.size()) as u64,
             fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
-        Ok(Self { budget: Budget::plan(Some((input, source.sample)), needs, job)?, plan, input })
+        Ok(Self { budget: Budget::plan(Some((source, input)), needs, job)?, plan, input })
     }
 
     pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {

@@ -22,7 +22,10 @@ impl<T: Pod> Buffer<T> {
         let Ok(map) = MmapMut::map_anon(bytes) else {
             fail!(Resources, "cannot get {} of memory; lower the memory budget", size_text(bytes as u64));
         };
-        system::prefer_huge_pages(&map);
+        // Smaller buffers do better with small pages that the system has just taken back.
+        if bytes >= 128 << 20 {
+            system::prefer_huge_pages(&map);
+        }
         Ok(Self { map, values: std::marker::PhantomData })
     }
 }

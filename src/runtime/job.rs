@@ -117,6 +117,11 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// Runs short `work` in the pool, without progress.
+    pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.pool.install(work)
+    }
+
     /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this stage.
     pub fn parallel<T: Send>(&self, total: u64, work: impl FnOnce(&Meter) -> Result<T> + Send) -> Result<T> {
         let meter = &Meter { simd: self.simd, done: AtomicU64::new(0), cancelled: AtomicBool::new(false) };

@@ -11,3 +11,4 @@ pub use job::Run;
 pub(crate) use job::{Job, Meter};
 pub(crate) use scratch::Scratch;
 pub use simd::InstructionSet;
+pub(crate) use simd::{Vectors, once, prefetch, with_vectors};

@@ -3,6 +3,46 @@
 use crate::Result;
 use crate::error::fail;
 
+/// Evaluates `$body` compiled for an [`InstructionSet`], with `$simd` as its [`Vectors`].
+macro_rules! with_vectors {
+    ($set:expr, $simd:ident => $body:expr) => {
+        match $set {
+            #[cfg(target_arch = "x86_64")]
+            $crate::InstructionSet::Avx512 => with_vectors!(@ pulp::x86::V4::try_new(), $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::InstructionSet::Avx2 => with_vectors!(@ pulp::x86::V3::try_new(), $simd, $body),
+            _ => {
+                let $simd = pulp::Scalar128b;
+                $body
+            }
+        }
+    };
+    (@ $token:expr, $simd:ident, $body:expr) => {{
+        let $simd = $token.expect("only available sets are chosen");
+        $simd.vectorize($crate::runtime::once(#[inline(always)] || $body))
+    }};
+}
+pub(crate) use with_vectors;
+
+/// Makes a closure one that is called once. Any other is called through a shim that is not inlined.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
+}
+
+/// Starts to bring the first and the last of `bytes` into the cache.
+#[inline(always)]
+pub(crate) fn prefetch(bytes: &[u8]) {
+    #[cfg(target_arch = "x86_64")]
+    for byte in [bytes.first(), bytes.last()].into_iter().flatten() {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) };
+    }
+    let _ = bytes;
+}
+
 /// A set of vector instructions. Every set gives the same results.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -54,12 +94,53 @@ impl InstructionSet {
     /// and what it calls are `#[inline(always)]`.
     #[inline(always)]
     pub(crate) fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        match (self, pulp::x86::V4::try_new(), pulp::x86::V3::try_new()) {
-            (Self::Avx512, Some(simd), _) => return simd.vectorize(kernel),
-            (Self::Avx2, _, Some(simd)) => return simd.vectorize(kernel),
-            _ => {}
-        }
-        kernel()
+        with_vectors!(self, _simd => kernel())
+    }
+}
+
+/// What kernels need of vectors beyond `pulp`'s common operations.
+pub(crate) trait Vectors: pulp::Simd {
+    /// A bit for each lane of a comparison of `f64`s.
+    fn bits(self, mask: Self::m64s) -> u64;
+
+    /// Whether any lane of a comparison of `f32`s holds.
+    fn any(self, mask: Self::m32s) -> bool;
+}
+
+impl Vectors for pulp::Scalar128b {
+    #[inline(always)]
+    fn bits(self, mask: Self::m64s) -> u64 {
+        u64::from(mask.0.is_set()) | u64::from(mask.1.is_set()) << 1
+    }
+
+    #[inline(always)]
+    fn any(self, mask: Self::m32s) -> bool {
+        bytemuck::cast::<_, u128>(mask) != 0
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Vectors for pulp::x86::V3 {
+    #[inline(always)]
+    fn bits(self, mask: Self::m64s) -> u64 {
+        self.avx._mm256_movemask_pd(bytemuck::cast(mask)) as u64
+    }
+
+    #[inline(always)]
+    fn any(self, mask: Self::m32s) -> bool {
+        self.avx._mm256_movemask_ps(bytemuck::cast(mask)) != 0
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Vectors for pulp::x86::V4 {
+    #[inline(always)]
+    fn bits(self, mask: Self::m64s) -> u64 {
+        mask.0.into()
+    }
+
+    #[inline(always)]
+    fn any(self, mask: Self::m32s) -> bool {
+        mask.0 != 0
     }
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 
-use memmap2::MmapMut;
+use memmap2::{Mmap, MmapMut};
 
 /// The bytes of memory that this process could still use, within its container or job limits.
 pub fn available_memory() -> u64 {
@@ -50,6 +50,17 @@ pub fn prefer_huge_pages(map: &MmapMut) {
     map.advise(memmap2::Advice::HugePage).ok();
     #[cfg(not(target_os = "linux"))]
     let _ = map;
+}
+
+/// Reads a part of a mapped file in. That is faster than touching it, and a read error is no fatal signal.
+pub fn read_in(map: &Mmap, offset: usize, length: usize) -> io::Result<()> {
+    // Kernels before 5.14 do not know the advice.
+    #[cfg(target_os = "linux")]
+    return map
+        .advise_range(memmap2::Advice::PopulateRead, offset, length)
+        .or_else(|cause| if cause.kind() == io::ErrorKind::InvalidInput { Ok(()) } else { Err(cause) });
+    #[cfg(not(target_os = "linux"))]
+    return Ok(_ = (map, offset, length));
 }
 
 #[cfg(unix)]

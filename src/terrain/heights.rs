@@ -162,6 +162,8 @@ impl<'a> Heights<'a> {
     #[inline(always)]
     pub fn decode(&self, window: Window, out: &mut [f64], stride: usize) {
         let encoding = self.encoding;
+        // Rows lie far apart, so ask for all of them before waiting for any.
+        window.row_range().for_each(|row| crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols)));
         with_sample_type!(encoding.sample, T => {
             for (row, line) in window.row_range().zip(out.chunks_mut(stride)) {
                 for (metres, stored) in line.iter_mut().zip(self.stored::<T>(row, window.col, window.cols)) {

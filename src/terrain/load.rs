@@ -1,11 +1,13 @@
 //! Reads a terrain once, top to bottom: into memory if the budget allows, else into pages in scratch.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::heights::Heights;
 use super::maxima::{FINEST_SHIFT, Maxima};
 use super::prepared::Store;
-use super::{Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
+use super::{Flat, Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
 use crate::Result;
 use crate::error::{fail, size_text};
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
@@ -24,6 +26,14 @@ pub(crate) struct Source<'a> {
     pub grid: &'a Grid,
     pub sample: SampleType,
     pub read: &'a mut Read<'a>,
+    /// Where the same heights can be had without a copy, if anywhere.
+    pub flat: Option<&'a Arc<Flat>>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(grid: &'a Grid, sample: SampleType, read: &'a mut Read<'a>) -> Self {
+        Self { grid, sample, read, flat: None }
+    }
 }
 
 /// Adapts a reader that knows nothing of progress, by giving it a few rows at a time.
@@ -65,8 +75,10 @@ pub(crate) struct Budget {
 
 impl Budget {
     /// Divides the job's memory, and makes sure of the scratch space for what does not fit.
-    /// `input` is the window and type of heights that are yet to be loaded.
-    pub fn plan(input: Option<(Window, SampleType)>, needs: Needs, job: &Job) -> Result<Self> {
+    /// `input` is a window of heights that are yet to be loaded.
+    pub fn plan(input: Option<(&Source, Window)>, needs: Needs, job: &Job) -> Result<Self> {
+        let in_file = input.is_some_and(|(source, _)| source.flat.is_some());
+        let input = input.map(|(source, window)| (window, source.sample));
         let memory = job.memory();
         let Some(budget) = Self::within(memory, input, needs) else {
             // A budget that works stays workable when raised, so the least one can be searched for.
@@ -84,7 +96,8 @@ impl Budget {
         };
         let (heights, answers) = Self::pagings(budget.page_shift, input, needs);
         let spilled = |paging: Option<Paging>, cache: Option<u64>| cache.and(paging).map_or(0, |p| p.scratch_bytes());
-        let scratch = spilled(heights, budget.height_cache) + spilled(answers, budget.answer_cache);
+        let scratch =
+            spilled(heights.filter(|_| !in_file), budget.height_cache) + spilled(answers, budget.answer_cache);
         if scratch > 0 {
             Scratch::check_space(&job.scratch_folder(), scratch)?;
         }
@@ -142,13 +155,13 @@ impl Terrain<'static> {
         run: &Run,
     ) -> Result<Self> {
         let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
-        Self::from_source(&mut Source { grid, sample: T::TYPE, read }, run)
+        Self::from_source(&mut Source::new(grid, T::TYPE, read), run)
     }
 
     pub(crate) fn from_source(source: &mut Source, run: &Run) -> Result<Self> {
         source.grid.check()?;
         let (job, window) = (Job::new(run)?, source.grid.window());
-        let budget = Budget::plan(Some((window, source.sample)), Needs::default(), &job.with_memory_share(2))?;
+        let budget = Budget::plan(Some((source, window)), Needs::default(), &job.with_memory_share(2))?;
         Self::load(source, window, budget, &job)
     }
 
@@ -156,7 +169,21 @@ impl Terrain<'static> {
     pub(crate) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
         let (encoding, size) = (source.grid.encoding(source.sample), source.sample.size());
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
-        let store = if let Some(cache) = budget.height_cache {
+        let flat = source.flat.filter(|_| window.cols == source.grid.cols);
+        let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
+            Store::Mapped(job.parallel(window.rows as u64, |meter| {
+                let map = flat.map(window, meter)?;
+                maxima.scan(&Heights::packed(&map, window, encoding), meter).map(|()| map)
+            })?)
+        } else if let Some((flat, cache)) = source.flat.zip(budget.height_cache) {
+            let paging = Paging { window, shift: budget.page_shift, bits_per_cell: 8 * size };
+            job.parallel(window.rows as u64, |meter| {
+                window
+                    .slices(paging.side())
+                    .try_for_each(|slice| flat.visit(slice, encoding, meter, |heights| maxima.scan(heights, meter)))
+            })?;
+            Store::Paged(Pages::of_file(paging, cache, flat.clone()))
+        } else if let Some(cache) = budget.height_cache {
             let paging = Paging { window, shift: budget.page_shift, bits_per_cell: 8 * size };
             let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
             let mut buffer = Buffer::zeroed(paging.side().min(window.rows) * window.cols * size)?;

@@ -163,7 +163,9 @@ fn scan_tiles<T: Sample>(
 ) -> Extremes {
     let (encoding, mut extremes) = (heights.encoding, Extremes::NONE);
     let (mut lows, mut highs) = ([T::Key::default(); SCAN_COLS], [T::Key::default(); SCAN_COLS]);
-    let mut tiles = maxima.iter_mut().zip(voids);
+    let is_clean = |low: f64, high: f64| {
+        !(encoding.metres(low) + encoding.metres(high)).is_nan() && !(low..=high).contains(&encoding.nodata)
+    };
     for piece in slice.pieces(SCAN_COLS) {
         let (lows, highs) = (&mut lows[..piece.cols], &mut highs[..piece.cols]);
         for (low, stored) in lows.iter_mut().zip(heights.stored::<T>(piece.row, piece.col, piece.cols)) {
@@ -177,14 +179,29 @@ fn scan_tiles<T: Sample>(
                 (*low, *high) = (stored.key().min(*low), stored.key().max(*high));
             }
         }
+        let (maxima, voids) =
+            (&mut maxima[(piece.col - slice.col) / side..], &mut voids[(piece.col - slice.col) / side..]);
+        let (low, high): (f64, f64) =
+            (T::from_key(reduce(lows, Ord::min)).into(), T::from_key(reduce(highs, Ord::max)).into());
+        if is_clean(low, high) && encoding.scale > 0.0 && side == 1 << FINEST_SHIFT && piece.cols % side == 0 {
+            extremes = extremes.with(Extremes(low, high));
+            let mut tops = [T::Key::default(); SCAN_COLS >> FINEST_SHIFT];
+            let tiles = highs.as_chunks::<{ 1 << FINEST_SHIFT }>().0;
+            tops.iter_mut().zip(tiles).for_each(|(top, tile)| *top = tile.iter().fold(tile[0], |a, &b| a.max(b)));
+            maxima
+                .iter_mut()
+                .zip(&tops[..tiles.len()])
+                .for_each(|(max, &top)| *max = round_up(encoding.metres(T::from_key(top).into())));
+            continue;
+        }
         for ((tile, (lows, highs)), (max, void)) in
-            piece.pieces(side).zip(lows.chunks(side).zip(highs.chunks(side))).zip(&mut tiles)
+            piece.pieces(side).zip(lows.chunks(side).zip(highs.chunks(side))).zip(maxima.iter_mut().zip(voids))
         {
             let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
             let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
             let (a, b) = (encoding.metres(low), encoding.metres(high));
             let mut top = f64::NEG_INFINITY;
-            if !(a + b).is_nan() && !(low..=high).contains(&encoding.nodata) {
+            if is_clean(low, high) {
                 top = if a > b { a } else { b };
                 extremes = extremes.with(Extremes(low, high));
             } else if low == encoding.nodata && high == low {
@@ -200,7 +217,7 @@ fn scan_tiles<T: Sample>(
                     }
                 }
             }
-            *max = if f64::from(top as f32) < top { (top as f32).next_up() } else { top as f32 };
+            *max = round_up(top);
         }
     }
     extremes
@@ -208,9 +225,11 @@ fn scan_tiles<T: Sample>(
 
 #[inline(always)]
 fn reduce<K: Copy>(keys: &[K], pick: impl Fn(K, K) -> K) -> K {
-    // The usual width is spelled out so that the compiler unrolls it.
-    match <&[K; 1 << FINEST_SHIFT]>::try_from(keys) {
-        Ok(keys) => keys.iter().fold(keys[0], |a, &b| pick(a, b)),
-        Err(_) => keys.iter().fold(keys[0], |a, &b| pick(a, b)),
-    }
+    keys.iter().fold(keys[0], |a, &b| pick(a, b))
+}
+
+#[inline(always)]
+fn round_up(height: f64) -> f32 {
+    let near = height as f32;
+    if f64::from(near) < height { near + (near.abs() * f32::EPSILON + f32::MIN_POSITIVE) } else { near }
 }

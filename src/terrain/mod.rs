@@ -2,6 +2,7 @@
 
 mod crs;
 mod distance;
+mod flat;
 mod globe;
 mod grid;
 mod heights;
@@ -13,6 +14,7 @@ mod window;
 
 pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat, metres_per_unit};
 pub(crate) use distance::{Distances, Span};
+pub(crate) use flat::Flat;
 pub use grid::{Grid, MAX_SIDE};
 pub use heights::Sample;
 pub(crate) use heights::{HEIGHT_LIMIT, SampleType};

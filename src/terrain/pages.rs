@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Window;
+use super::{Flat, Window};
 use crate::Result;
 use crate::runtime::Scratch;
 
@@ -105,6 +105,8 @@ pub(crate) struct Pages<P> {
     /// The number of pages that memory holds.
     pub capacity: usize,
     scratch: Option<Scratch>,
+    /// The file that has the pages, in place of scratch.
+    file: Option<Arc<Flat>>,
     cache: Mutex<Cache<P>>,
 }
 
@@ -133,7 +135,17 @@ impl<P: Page> Pages<P> {
             paging,
             capacity,
             scratch,
+            file: None,
             cache: Mutex::new(Cache { held: HashMap::new(), queue: VecDeque::new(), stored }),
+        }
+    }
+
+    /// Pages that are read from the terrain's own file.
+    pub fn of_file(paging: Paging, memory: u64, file: Arc<Flat>) -> Self {
+        Self {
+            capacity: (memory / paging.page_bytes()).max(1) as usize,
+            file: Some(file),
+            ..Self::new(paging, memory, None)
         }
     }
 
@@ -165,11 +177,19 @@ impl<P: Page> Pages<P> {
             *used = true;
             return Ok(page.clone());
         }
-        self.make_room(&mut cache)?;
         let mut bytes = vec![0; self.paging.length(index)];
-        if let Some(scratch) = self.scratch.as_ref().filter(|_| cache.is_stored(index)) {
+        if let Some(file) = &self.file {
+            // This is slow and changes nothing, so other threads go on meanwhile.
+            drop(cache);
+            file.read(self.paging.page(index), &mut bytes)?;
+            cache = self.lock();
+            if let Some((page, _)) = cache.held.get(&index) {
+                return Ok(page.clone());
+            }
+        } else if let Some(scratch) = self.scratch.as_ref().filter(|_| cache.is_stored(index)) {
             scratch.read(self.paging.offset(index), &mut bytes)?;
         }
+        self.make_room(&mut cache)?;
         let page = Arc::new(P::from_bytes(bytes));
         cache.held.insert(index, (page.clone(), false));
         cache.queue.push_back(index);

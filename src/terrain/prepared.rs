@@ -22,6 +22,7 @@ pub struct Terrain<'a> {
 pub(super) enum Store<'a> {
     Borrowed(Heights<'a>),
     Owned(Buffer<u8>),
+    Mapped(memmap2::Mmap),
     Paged(Pages<Vec<u8>>),
 }
 
@@ -80,6 +81,7 @@ impl<'a> Terrain<'a> {
         match &self.store {
             Store::Borrowed(heights) => visit(heights),
             Store::Owned(bytes) => visit(&Heights::packed(bytes, self.window, self.encoding)),
+            Store::Mapped(bytes) => visit(&Heights::packed(bytes, self.window, self.encoding)),
             Store::Paged(pages) => {
                 for index in pages.paging.under(window) {
                     visit(&Heights::packed(&pages.get(index)?, pages.paging.page(index), self.encoding));

@@ -8,7 +8,7 @@ mod r3;
 mod sweep;
 mod task;
 
-pub(crate) use answers::{Answer, Sink, Tally};
+pub(crate) use answers::{Answer, Sink};
 pub(crate) use task::Task;
 
 use crate::Result;

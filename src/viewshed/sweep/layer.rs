@@ -8,14 +8,18 @@
 //! polyline votes, without a branch, on whether the layer rises above the horizon or sinks under it in
 //! its interval. Intervals with one kind of vote are copied in runs, and only the rest are intersected.
 
+use bytemuck::Zeroable;
+
 use super::strip::{LANES, Strip};
 use super::wedge::Wedge;
+use crate::runtime::Vectors;
 use crate::sight::{GRAZE, Model, Output, Sighting, View};
 use crate::viewshed::answers::Answers;
 use crate::viewshed::horizon::{Horizon, Line, Piece, after};
 
 /// The points of one layer, and the edges that start at each.
-#[repr(align(64))]
+#[derive(Zeroable)]
+#[repr(C, align(64))]
 struct Layer {
     x: [f64; LANES],
     rise: [f64; LANES],
@@ -29,6 +33,10 @@ struct Layer {
     sky: [f64; LANES],
     /// The horizon's piece at each point.
     piece: [u32; LANES],
+    /// For a run of the horizon's corners: its lower and its higher side, and its [`place`].
+    low: [f64; LANES],
+    high: [f64; LANES],
+    place: [usize; LANES],
     intervals: usize,
     per_layer: f64,
 }
@@ -43,7 +51,8 @@ struct Votes {
 }
 
 #[inline(always)]
-pub(super) fn sweep(
+pub(super) fn sweep<S: Vectors>(
+    simd: S,
     view: &View,
     strip: &Strip,
     wedge: &mut Wedge,
@@ -51,27 +60,21 @@ pub(super) fn sweep(
     spare: &mut Horizon,
     answers: &mut Answers,
 ) {
-    let zeros = [0.0; LANES];
-    let [x, rise, base, slope, cross_base, cross_slope, cross_end, sky] = [zeros; 8];
-    let layer = &mut Layer {
-        x,
-        rise,
-        base,
-        slope,
-        cross_base,
-        cross_slope,
-        cross_end,
-        sky,
-        piece: [0; LANES],
-        intervals: 0,
-        per_layer: 0.0,
-    };
+    let layer = &mut Layer::zeroed();
     // A rise of less than this leaves the horizon as it is. At the last layer it is a nanometre.
     let margin = 1e-9 / wedge.octant.layers.1 as f64;
     for l in wedge.layer..=last {
         let (first, end) = wedge.around(l);
-        layer.project(strip, l, (first, end), view.model == Model::Gridlines);
-        let mut votes = layer.vote(&wedge.horizon, l, first, view.target_height, margin);
+        let top = highest(simd, strip.layer(l, first), (end - first) as usize + 1).max(highest(
+            simd,
+            strip.layer(l - 1, first),
+            (end - first) as usize + 1,
+        ));
+        if !view.output.is_dense() && is_under(view, top, (l - 1, l), wedge.floor) {
+            continue;
+        }
+        layer.project(simd, strip, l, (first, end), view.model == Model::Gridlines);
+        let mut votes = layer.vote(simd, &wedge.horizon, l, first, view.target_height, margin);
         let owned = ((1 << layer.intervals) - 1) & (u64::MAX << (wedge.points(l).start - first));
         let mut targets = owned & if view.output.is_dense() { votes.valid } else { votes.visible };
         let plain = view.unlimited && view.output == Output::Visible;
@@ -95,7 +98,7 @@ pub(super) fn sweep(
             }
         }
         // Votes miss a point whose next is void, and a cross edge that ends on the diagonal.
-        let lone = votes.valid & !(votes.valid >> 1);
+        let lone = votes.valid & !(votes.valid >> 1) & ((1 << layer.intervals) - 1);
         let corner = (l - 1 - first) as usize;
         let unsure =
             lone | lone >> 1 | if corner < layer.intervals && layer.cross_end[corner] > 0.0 { 1 << corner } else { 0 };
@@ -110,30 +113,37 @@ pub(super) fn sweep(
 
 impl Layer {
     #[inline(always)]
-    fn project(&mut self, strip: &Strip, l: i64, (first, end): (i64, i64), crossing: bool) {
-        const VECTOR: usize = 8;
-        const STEPS: [f64; VECTOR] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
-        self.intervals = (end - first) as usize;
+    fn project<S: Vectors>(&mut self, simd: S, strip: &Strip, l: i64, (first, end): (i64, i64), crossing: bool) {
+        (self.intervals, self.per_layer) = ((end - first) as usize, 1.0 / l as f64);
         let (here, before) = (&strip.layer(l, first)[..=LANES], &strip.layer(l - 1, first)[..LANES]);
-        let (layer, per_layer) = (l as f64, 1.0 / l as f64);
-        self.per_layer = per_layer;
-        for start in (0..LANES).step_by(VECTOR).take(self.intervals / VECTOR + 1) {
-            let y0 = (first + start as i64) as f64;
-            let take = |from: &[f64]| -> [f64; VECTOR] { std::array::from_fn(|k| from[k]) };
-            let (z, next, back) = (take(&here[start..]), take(&here[start + 1..]), take(&before[start..]));
-            for k in 0..VECTOR {
-                let (i, y, along, out) = (start + k, y0 + STEPS[k], next[k] - z[k], z[k] - back[k]);
-                // A true quotient, so that points in one direction get the very same value.
-                self.x[i] = y / layer;
-                self.rise[i] = z[k];
-                (self.base[i], self.slope[i]) = ((z[k] - y * along) * per_layer, along);
-                let cross_slope = (z[k] - out * layer) / y;
-                (self.cross_base[i], self.cross_slope[i]) = (out, cross_slope);
-                let shows = crossing & (y > 0.0) & !out.is_nan() & ((cross_slope > along) | along.is_nan());
-                let cross_end = y / (layer - 1.0);
-                self.cross_end[i] = if shows { cross_end } else { -1.0 };
-            }
+        let (layer, previous) = (simd.splat_f64s(l as f64), simd.splat_f64s(l as f64 - 1.0));
+        let (per_layer, zero, none) = (simd.splat_f64s(self.per_layer), simd.splat_f64s(0.0), simd.splat_f64s(-1.0));
+        // Cross edges count where `y` is above this.
+        let least = if crossing { zero } else { simd.splat_f64s(f64::INFINITY) };
+        let mut y =
+            simd.add_f64s(load::<S>(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0), simd.splat_f64s(first as f64));
+        for i in self.vectors::<S>() {
+            let z = load::<S>(here, i);
+            let (along, out) = (simd.sub_f64s(load::<S>(here, i + 1), z), simd.sub_f64s(z, load::<S>(before, i)));
+            // A true quotient, so that points in one direction get the very same value.
+            store::<S>(&mut self.x, i, simd.div_f64s(y, layer));
+            store::<S>(&mut self.rise, i, z);
+            store::<S>(&mut self.base, i, simd.mul_f64s(simd.sub_f64s(z, simd.mul_f64s(y, along)), per_layer));
+            store::<S>(&mut self.slope, i, along);
+            let cross_slope = simd.div_f64s(simd.sub_f64s(z, simd.mul_f64s(out, layer)), y);
+            store::<S>(&mut self.cross_base, i, out);
+            store::<S>(&mut self.cross_slope, i, cross_slope);
+            let exists = simd.and_m64s(simd.greater_than_f64s(y, least), simd.equal_f64s(out, out));
+            let shows = simd.and_m64s(exists, simd.not_m64s(simd.less_than_or_equal_f64s(cross_slope, along)));
+            store::<S>(&mut self.cross_end, i, simd.select_f64s(shows, simd.div_f64s(y, previous), none));
+            y = simd.add_f64s(y, simd.splat_f64s(S::F64_LANES as f64));
         }
+    }
+
+    /// Where each vector of points starts.
+    #[inline(always)]
+    fn vectors<S: Vectors>(&self) -> impl Iterator<Item = usize> + use<S> {
+        (0..self.intervals.min(LANES - 1) / S::F64_LANES + 1).map(|vector| vector * S::F64_LANES)
     }
 
     #[inline(always)]
@@ -146,44 +156,78 @@ impl Layer {
         Line { base: self.cross_base[i], slope: self.cross_slope[i] }
     }
 
+    /// `low` and `high` are the horizon's heights on the two sides of a corner.
     #[inline(always)]
-    fn vote(&mut self, horizon: &Horizon, l: i64, first: i64, target_height: f64, margin: f64) -> Votes {
+    fn vote_on_corner(&self, votes: &mut Votes, place: usize, x: f64, (low, high): (f64, f64)) {
+        let i = place / 2 % LANES;
+        let edge = self.edge(i).at(x);
+        let rises = (edge > low) | ((x <= self.cross_end[i]) & (self.cross(i).at(x) > low));
+        // A corner on a point votes in the intervals on both sides of it.
+        let bits = (3 - place as u64 % 2) << i >> 1;
+        votes.rises |= bits & u64::from(rises).wrapping_neg();
+        votes.sinks |= bits & u64::from(edge < high).wrapping_neg();
+    }
+
+    #[inline(always)]
+    fn vote<S: Vectors>(
+        &mut self,
+        simd: S,
+        horizon: &Horizon,
+        l: i64,
+        first: i64,
+        target_height: f64,
+        margin: f64,
+    ) -> Votes {
         let (pieces, layer, mut votes) = (&horizon.pieces[..], l as f64, Votes::default());
         self.piece = [0; LANES];
         // The corners of the horizon. Its two ends have a line on one side only.
-        let (last, origin) = (pieces.len() - 1, first as f64 - 1e-6);
-        let mut left = pieces[0].line;
-        for (j, &Piece { start: x, line }) in pieces.iter().enumerate() {
-            let right = if j == last { left } else { line };
-            let i = truncate(x * layer - origin) % LANES;
-            let i = (i - usize::from(self.x[i] > x)) % LANES;
-            let on_point = self.x[i] == x;
-            self.piece[(i + usize::from(!on_point)) % LANES] = j as u32;
-            let (a, b) = (left.at(x), right.at(x));
-            let (low, high) = (if a < b { a } else { b } + margin, if a > b { a } else { b });
-            let edge = self.edge(i).at(x);
-            let rises = (edge > low) | ((x <= self.cross_end[i]) & (self.cross(i).at(x) > low));
-            let bits = (2 | u64::from(on_point)) << i >> 1;
-            votes.rises |= bits & u64::from(rises).wrapping_neg();
-            votes.sinks |= bits & u64::from(edge < high).wrapping_neg();
-            left = line;
+        let last = pieces.len() - 1;
+        for (j, line) in [(0, pieces[0].line), (last, pieces[last - 1].line)] {
+            let (x, height) = (pieces[j].start, line.at(pieces[j].start));
+            let place = place(x, layer, first as f64);
+            self.vote_on_corner(&mut votes, place, x, (height + margin, height));
         }
+        for start in (1..last).step_by(LANES) {
+            // Three short loops, so that the first runs on vectors and none waits for a store.
+            let (run, count) = (&pieces[start - 1..last.min(start + LANES)], LANES.min(last - start));
+            for (k, (left, right)) in (0..count).zip(run.iter().zip(&run[1..])) {
+                let (a, b) = (left.line.at(right.start), right.line.at(right.start));
+                (self.low[k], self.high[k]) = (if a < b { a } else { b } + margin, if a > b { a } else { b });
+                self.place[k] = place(right.start, layer, first as f64);
+            }
+            for (k, corner) in (0..count).zip(&run[1..]) {
+                self.vote_on_corner(&mut votes, self.place[k], corner.start, (self.low[k], self.high[k]));
+            }
+            for k in 0..count {
+                let own = &mut self.piece[(self.place[k] + 1) / 2 % LANES];
+                *own = (start + k) as u32;
+            }
+        }
+        self.piece[self.intervals] = last as u32;
         let mut piece = 0;
         for i in 0..self.intervals.min(LANES - 1) {
             piece = piece.max(self.piece[i]);
             self.piece[i] = piece;
             self.sky[i] = pieces[piece as usize].line.at(self.x[i]);
         }
-        self.piece[self.intervals] = piece.max(self.piece[self.intervals]);
         // The points of the layer.
-        let per_layer = self.per_layer;
-        let above = mask(|i| self.rise[i] * per_layer > self.sky[i] + margin);
-        let below = mask(|i| self.rise[i] * per_layer < self.sky[i]);
+        let (layer, per_layer, margin) =
+            (simd.splat_f64s(layer), simd.splat_f64s(self.per_layer), simd.splat_f64s(margin));
+        let (target_height, graze, zero) =
+            (simd.splat_f64s(target_height), simd.splat_f64s(GRAZE), simd.splat_f64s(0.0));
+        let (mut above, mut below) = (0, 0);
+        for i in self.vectors::<S>() {
+            let (rise, sky) = (load::<S>(&self.rise, i), load::<S>(&self.sky, i));
+            let (height, needed) = (simd.mul_f64s(rise, per_layer), simd.sub_f64s(simd.mul_f64s(sky, layer), rise));
+            above |= simd.bits(simd.greater_than_f64s(height, simd.add_f64s(sky, margin))) << i;
+            below |= simd.bits(simd.less_than_f64s(height, sky)) << i;
+            votes.sinks |= simd.bits(simd.greater_than_f64s(load::<S>(&self.cross_end, i), zero)) << i;
+            votes.visible |= simd.bits(simd.less_than_or_equal_f64s(simd.sub_f64s(needed, target_height), graze)) << i;
+            votes.valid |= simd.bits(simd.equal_f64s(rise, rise)) << i;
+        }
         let inner = ((1 << self.intervals) - 1) & !1;
         votes.rises |= (above & inner) | (above & inner) >> 1;
-        votes.sinks |= (below & inner) | (below & inner) >> 1 | mask(|i| self.cross_end[i] > 0.0);
-        votes.visible = mask(|i| self.sky[i] * layer - self.rise[i] - target_height <= GRAZE);
-        votes.valid = mask(|i| !self.rise[i].is_nan());
+        votes.sinks |= (below & inner) | (below & inner) >> 1;
         votes.sinks |= !votes.valid;
         votes
     }
@@ -242,14 +286,41 @@ impl Layer {
     }
 }
 
-/// The whole part of a small number that is not negative, without the checks that `as` makes.
+/// Where `x` lies in a layer whose points count from `first`: `2i` on point `i`, and `2i + 1` after it.
 #[inline(always)]
-fn truncate(value: f64) -> usize {
-    ((value - 0.5) + 6_755_399_441_055_744.0).to_bits() as u32 as usize
+fn place(x: f64, layer: f64, first: f64) -> usize {
+    // Adding this rounds to a whole number, and leaves that in the low bits.
+    const WHOLE: f64 = (3_u64 << 51) as f64;
+    let nearest = (x * layer + WHOLE) - WHOLE;
+    let at = nearest / layer;
+    let side = if x > at { 1.0 } else { 0.0 } - if x < at { 1.0 } else { 0.0 };
+    (2.0 * (nearest - first) + side + WHOLE).to_bits() as u32 as usize
 }
 
-/// A bit for each lane, set where `test` holds.
+/// Whether points at most `top` above the eye, in a span of layers, are all hidden under `floor`.
 #[inline(always)]
-fn mask(test: impl Fn(usize) -> bool) -> u64 {
-    (0..LANES).fold(0, |mask, i| mask | u64::from(test(i)) << i)
+pub(super) fn is_under(view: &View, top: f64, (near, far): (i64, i64), floor: f64) -> bool {
+    let top = top + view.target_height + 2.0 * GRAZE;
+    top < floor * if top > 0.0 { near.max(1) } else { far } as f64
+}
+
+/// The greatest of at least `count` points, voids aside.
+#[inline(always)]
+fn highest<S: Vectors>(simd: S, points: &[f64], count: usize) -> f64 {
+    let mut top = simd.splat_f64s(f64::NEG_INFINITY);
+    for i in 0..count.div_ceil(S::F64_LANES) {
+        let points = load::<S>(points, i * S::F64_LANES);
+        top = simd.select_f64s(simd.greater_than_f64s(points, top), points, top);
+    }
+    simd.reduce_max_f64s(top)
+}
+
+#[inline(always)]
+fn load<S: Vectors>(from: &[f64], at: usize) -> S::f64s {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + S::F64_LANES]))
+}
+
+#[inline(always)]
+fn store<S: Vectors>(to: &mut [f64], at: usize, vector: S::f64s) {
+    to[at..at + S::F64_LANES].copy_from_slice(bytemuck::cast_slice(&[vector]));
 }

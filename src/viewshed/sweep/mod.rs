@@ -23,7 +23,8 @@ use super::horizon::Horizon;
 use super::octant::Octant;
 use super::task::Task;
 use crate::Result;
-use crate::sight::{GRAZE, Model};
+use crate::runtime::with_vectors;
+use crate::sight::Model;
 use crate::terrain::Window;
 
 /// Sweeps all wedges through one concentric band of layers after another. Only their horizons are
@@ -108,10 +109,9 @@ impl<'a> Sweeper<'a> {
                     strip.load(task, &wedge.octant, (layers, across), window)?;
                     match view.model {
                         Model::Grass => grass::sweep(view, strip, &mut wedge, last, &mut self.spare, &mut self.answers),
-                        _ => task.meter.simd.run(
-                            #[inline(always)]
-                            || layer::sweep(view, strip, &mut wedge, last, &mut self.spare, &mut self.answers),
-                        ),
+                        _ => with_vectors!(task.meter.simd, simd => {
+                            layer::sweep(simd, view, strip, &mut wedge, last, &mut self.spare, &mut self.answers)
+                        }),
                     }
                     wedge.floor = wedge.horizon.floor();
                     self.answers.pass_on()?;
@@ -155,7 +155,6 @@ impl<'a> Sweeper<'a> {
         if view.model == Model::Grass {
             return grass::ceiling(view, highest, (rows, cols), nearest) < wedge.floor;
         }
-        let top = view.rise(highest, nearest) + view.target_height + 2.0 * GRAZE;
-        top / (if top > 0.0 { (wedge.layer - 1).max(1) } else { last } as f64) < wedge.floor
+        layer::is_under(view, view.rise(highest, nearest), (wedge.layer - 1, last), wedge.floor)
     }
 }

@@ -1,0 +1,60 @@
+#!/bin/sh
+# Installs what is missing for the named jobs: engine, build, grass, python, test, bench.
+set -eu
+cd "$(dirname "$0")/.."
+
+packages=""
+for job in "$@"; do
+    case $job in
+    engine) packages="$packages build-essential" ;;
+    build) packages="$packages build-essential pkg-config libgdal-dev" ;;
+    grass) packages="$packages build-essential grass-core grass-dev" ;;
+    python) packages="$packages python3 python3-venv python3-numpy" ;;
+    test) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers xvfb xauth
+                    cmake abigail-tools git time" ;;
+    bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers time" ;;
+    *) echo "setup: unknown job $job" >&2; exit 2 ;;
+    esac
+done
+
+if ! command -v cargo >/dev/null; then
+    echo "setup: Rust is missing; install it from https://rustup.rs" >&2
+    exit 1
+fi
+
+if command -v apt-get >/dev/null; then
+    missing=""
+    for package in $packages; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
+    done
+    if [ -n "$missing" ]; then
+        echo "setup: installing with apt-get:$missing"
+        sudo=""
+        [ "$(id -u)" = 0 ] || sudo=sudo
+        $sudo apt-get update -qq
+        # shellcheck disable=SC2086
+        $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+    fi
+else
+    # shellcheck disable=SC2086
+    echo "setup: there is no apt-get; make sure that you have your system's equivalents of:" $packages
+fi
+
+case " $* " in *" test "*)
+    if ! cargo clippy --version >/dev/null 2>&1 || ! cargo fmt --version >/dev/null 2>&1; then
+        echo "setup: installing clippy and rustfmt with rustup"
+        rustup component add clippy rustfmt
+    fi
+esac
+
+# The environment sees the system's packages, because GDAL's and QGIS's modules belong to its Python.
+case " $* " in *" python "*)
+    if ! cmp -s scripts/requirements.txt target/venv/requirements.txt; then
+        echo "setup: installing scripts/requirements.txt into target/venv"
+        python=/usr/bin/python3
+        [ -x $python ] || python=python3
+        $python -m venv --system-site-packages target/venv
+        target/venv/bin/pip install -q --disable-pip-version-check -r scripts/requirements.txt
+        cp scripts/requirements.txt target/venv/requirements.txt
+    fi
+esac

@@ -1,0 +1,95 @@
+//! What the command says, and how it is interrupted.
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use terrasight::{Result, Run};
+
+use crate::options::Resources;
+
+const STEPS: u64 = 10_000;
+/// Work that ends sooner shows no bar.
+const BAR_AFTER: Duration = Duration::from_millis(400);
+
+static BAR: LazyLock<ProgressBar> =
+    LazyLock::new(|| ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::hidden()));
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Prints one line on standard error, whatever control characters a name in it has.
+fn say(line: &str) {
+    let line: String = line.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    BAR.suspend(|| writeln!(std::io::stderr(), "{line}").ok());
+}
+
+pub fn fail(message: &str, code: u8) -> ExitCode {
+    say(&format!("terrasight: error: {message}"));
+    code.into()
+}
+
+struct Logger;
+
+impl log::Log for Logger {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        metadata.target().starts_with("terrasight")
+    }
+
+    fn log(&self, record: &log::Record) {
+        if self.enabled(record.metadata()) {
+            say(&format!(
+                "terrasight: {}{}",
+                if record.level() <= log::Level::Warn { "warning: " } else { "" },
+                record.args()
+            ));
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+/// How a command ended, for people and for programs.
+pub struct Report {
+    pub text: String,
+    pub json: serde_json::Value,
+}
+
+/// Runs a command with a progress bar and a way to stop it, and prints its report.
+pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -> Result<()> {
+    log::set_logger(&Logger).ok();
+    log::set_max_level(if resources.quiet { log::LevelFilter::Warn } else { log::LevelFilter::Info });
+    // Stopping through the progress callback lets the library clean up.
+    ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed)).ok();
+    let (start, shown) = (Instant::now(), std::cell::Cell::new(resources.quiet));
+    let progress = |share: f64| {
+        if start.elapsed() > BAR_AFTER && !shown.replace(true) {
+            BAR.set_style(
+                ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
+                    .unwrap_or_else(|_| ProgressStyle::default_bar()),
+            );
+            BAR.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        BAR.set_position((share * STEPS as f64) as u64);
+        !INTERRUPTED.load(Relaxed)
+    };
+    let mut run = Run::default();
+    (run.threads, run.memory, run.scratch) = (resources.threads, resources.memory, resources.scratch);
+    run.progress = Some(&progress);
+    let report = work(&run);
+    BAR.finish_and_clear();
+    let (mut report, seconds) = (report?, start.elapsed().as_secs_f64());
+    if resources.json {
+        report.json["seconds"] = seconds.into();
+        writeln!(std::io::stdout(), "{}", report.json).ok();
+    } else if !resources.quiet {
+        say(&format!("{} ({seconds:.2} s)", report.text));
+    }
+    Ok(())
+}
+
+/// An area in the unit that suits it.
+pub fn area(square_metres: f64) -> String {
+    if square_metres < 1e5 { format!("{square_metres:.0} m²") } else { format!("{:.2} km²", square_metres / 1e6) }
+}

@@ -1,0 +1,209 @@
+//! The groups of options that commands share, so that an option means the same in each.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use terrasight::io::{Destination, Input};
+use terrasight::{Algorithm, Eye, Method, Model, Observer, Position, metres_per_unit};
+
+/// Parses one of the library's named choices, and lists them in the help.
+pub fn choice<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: FromStr<Err = terrasight::Error> + Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(all.iter().map(|&value| name(value)).collect::<Vec<_>>()).try_map(|name| name.parse())
+}
+
+fn pair(text: &str) -> Result<(f64, f64), &'static str> {
+    let number = |text: &str| text.trim().parse().ok();
+    let pair = text.split_once(',').and_then(|(first, second)| number(first).zip(number(second)));
+    pair.ok_or("give two numbers with a comma between them, and points for decimals")
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    parse_size::Config::new().with_binary().parse_size(text).map_err(|_| "give a size such as 256M or 4G")
+}
+
+#[derive(Args)]
+pub struct InputArgs {
+    /// The terrain, in any raster format that GDAL reads
+    dem: PathBuf,
+    /// The band that holds the heights [default: 1]
+    #[arg(long, help_heading = "Input", value_name = "N")]
+    band: Option<usize>,
+    /// The stored value that marks voids, in place of the file's
+    #[arg(long, help_heading = "Input", value_name = "VALUE", allow_hyphen_values = true)]
+    nodata: Option<f64>,
+    /// The unit of the stored heights, in place of the file's
+    #[arg(long, help_heading = "Input", value_name = "m|ft|us-ft", value_parser = metres_per_unit)]
+    z_unit: Option<f64>,
+}
+
+impl InputArgs {
+    pub fn input(&self, at_crs: Option<&String>) -> Input {
+        let mut input = Input::new(&self.dem);
+        (input.band, input.nodata, input.z_unit, input.at_crs) = (self.band, self.nodata, self.z_unit, at_crs.cloned());
+        input
+    }
+}
+
+#[derive(Args)]
+pub struct At {
+    /// Where the observer stands, in the terrain's CRS
+    #[arg(long, help_heading = "Observer", value_name = "X,Y", value_parser = pair, allow_hyphen_values = true)]
+    at: (f64, f64),
+    /// The CRS of --at, such as EPSG:4326; longitude always comes first
+    #[arg(long, help_heading = "Observer", value_name = "CRS")]
+    pub at_crs: Option<String>,
+}
+
+impl At {
+    pub fn position(&self) -> Position {
+        Position::Map(self.at.0, self.at.1)
+    }
+}
+
+#[derive(Args)]
+pub struct Heights {
+    /// The eye's height above the ground
+    #[arg(long, help_heading = "Observer", value_name = "M", default_value_t = Observer::DEFAULT_HEIGHT, allow_hyphen_values = true)]
+    pub observer_height: f64,
+    /// The targets' height above the ground
+    #[arg(long, help_heading = "Observer", value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
+    pub target_height: f64,
+}
+
+#[derive(Args)]
+pub struct Eyes {
+    #[command(flatten)]
+    heights: Heights,
+    /// The eye's altitude, in place of a height; needed on a void or beside the terrain
+    #[arg(
+        long,
+        help_heading = "Observer",
+        value_name = "M",
+        conflicts_with = "observer_height",
+        allow_hyphen_values = true
+    )]
+    observer_altitude: Option<f64>,
+}
+
+impl Eyes {
+    pub fn observer(&self, position: Position, limits: &LimitArgs) -> Observer {
+        let mut observer = Observer::at(position);
+        observer.eye = self.observer_altitude.map_or(Eye::Height(self.heights.observer_height), Eye::Altitude);
+        observer.target_height = self.heights.target_height;
+        let own = &mut observer.limits;
+        (own.min_distance, own.max_distance) = (limits.min_distance, limits.radius.max_distance);
+        (own.azimuth, own.pitch) = (limits.azimuth, limits.pitch);
+        observer
+    }
+}
+
+#[derive(Args)]
+pub struct Radius {
+    /// Answer only for targets within this distance
+    #[arg(long, help_heading = "Limits", value_name = "M", allow_hyphen_values = true)]
+    pub max_distance: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct LimitArgs {
+    #[command(flatten)]
+    radius: Radius,
+    /// Answer only for targets at least this far away
+    #[arg(long, help_heading = "Limits", value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
+    min_distance: f64,
+    /// Answer only within this sector, in degrees clockwise from north; it may wrap
+    #[arg(long, help_heading = "Limits", value_name = "FROM,TO", value_parser = pair, allow_hyphen_values = true)]
+    azimuth: Option<(f64, f64)>,
+    /// Answer only within these angles, in degrees above level
+    #[arg(long, help_heading = "Limits", value_name = "LOW,HIGH", value_parser = pair, allow_hyphen_values = true)]
+    pitch: Option<(f64, f64)>,
+}
+
+#[derive(Args)]
+pub struct Earth {
+    /// Let the planet curve away [default: whenever the CRS is known]
+    #[arg(long, help_heading = "Earth")]
+    curvature: bool,
+    /// Take the ground as flat
+    #[arg(long, help_heading = "Earth", conflicts_with_all = ["curvature", "refraction"])]
+    no_curvature: bool,
+    /// The refraction coefficient [default: 1/7 on Earth, 0 elsewhere]
+    #[arg(long, help_heading = "Earth", value_name = "K", allow_hyphen_values = true)]
+    refraction: Option<f64>,
+}
+
+impl Earth {
+    pub fn method(&self) -> Method {
+        let mut method = Method::default();
+        (method.curvature, method.refraction) =
+            ((self.curvature || self.no_curvature).then_some(self.curvature), self.refraction);
+        method
+    }
+}
+
+#[derive(Args)]
+pub struct MethodArgs {
+    /// What hides a target [default: gridlines]
+    #[arg(long, help_heading = "Method", value_parser = choice(Model::ALL, Model::name))]
+    model: Option<Model>,
+    /// How it is computed; r2 is approximate [default: the model's fastest exact one]
+    #[arg(long, help_heading = "Method", value_parser = choice(Algorithm::ALL, Algorithm::name))]
+    algorithm: Option<Algorithm>,
+}
+
+impl MethodArgs {
+    pub fn method(&self, earth: &Earth) -> Method {
+        let mut method = earth.method();
+        (method.model, method.algorithm) = (self.model, self.algorithm);
+        method
+    }
+}
+
+#[derive(Args)]
+pub struct OutputArgs {
+    /// The GDAL driver to write with, in place of the extension's
+    #[arg(long, help_heading = "Output", value_name = "DRIVER")]
+    format: Option<String>,
+    /// A creation option of the driver; may be repeated
+    #[arg(long, help_heading = "Output", value_name = "KEY=VALUE")]
+    co: Vec<String>,
+    /// Replace existing files
+    #[arg(long, help_heading = "Output")]
+    overwrite: bool,
+    /// Also draw the result as a picture
+    #[arg(long, help_heading = "Output", value_name = "PNG")]
+    preview: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    pub fn destination(self, path: &Path) -> Destination {
+        let mut destination = Destination::new(path);
+        (destination.format, destination.creation_options) = (self.format, self.co);
+        (destination.overwrite, destination.preview) = (self.overwrite, self.preview);
+        destination
+    }
+}
+
+#[derive(Args)]
+pub struct Resources {
+    /// Print the summary as JSON on standard output
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Print no progress bar and no summary line; warnings and errors remain
+    #[arg(long, short, help_heading = "Output")]
+    pub quiet: bool,
+    /// The memory to use, such as 256M [default: half of what is available]
+    #[arg(long, help_heading = "Resources", value_name = "SIZE", value_parser = size)]
+    pub memory: Option<u64>,
+    /// Where scratch files go if memory is short [default: beside OUT]
+    #[arg(long, help_heading = "Resources", value_name = "DIR")]
+    pub scratch: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, help_heading = "Resources", value_name = "N")]
+    pub threads: Option<usize>,
+}

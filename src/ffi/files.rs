@@ -1,0 +1,116 @@
+//! Calls from file to file. A build without GDAL has the same functions, which refuse.
+
+use std::ffi::c_char;
+
+use super::boundary::{Growing, init, terrasight_status};
+use super::observer::terrasight_observer;
+use super::options::{terrasight_options, terrasight_run};
+use super::viewshed::terrasight_summary;
+
+/// The files of a call. Set at least `input` and `output`; the other strings may be NULL.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_files {
+    pub size: usize,
+    /// The terrain: anything that GDAL opens.
+    pub input: *const c_char,
+    /// The band with the heights, from 1. Default: 0, for the first.
+    pub band: u64,
+    /// The stored value that marks voids. Default: NaN, for the file's own.
+    pub nodata: f64,
+    /// The metres in a unit of height. Default: 0, for the file's own.
+    pub z_unit: f64,
+    /// The CRS of the observer's x and y, such as "EPSG:4326", if it is not the terrain's.
+    pub at_crs: *const c_char,
+    /// It appears only when complete.
+    pub output: *const c_char,
+    /// A GDAL driver, in place of the extension's.
+    pub format: *const c_char,
+    /// "KEY=VALUE" strings, ended by NULL.
+    pub creation_options: *const *const c_char,
+    /// Where to draw a PNG picture of the result.
+    pub preview: *const c_char,
+    /// Not 0 to replace existing files.
+    pub overwrite: i64,
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+unsafe impl Growing for terrasight_files {
+    const NAME: &str = "terrasight_files";
+    // SAFETY: see above.
+    const DEFAULT: Self = Self { nodata: f64::NAN, ..unsafe { std::mem::zeroed() } };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_files_init(files: *mut terrasight_files, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(files, size) }
+}
+
+/// # Safety
+/// The header's rules hold for `files`.
+#[cfg(feature = "gdal")]
+unsafe fn read_files(files: *const terrasight_files) -> crate::Result<(crate::io::Input, crate::io::Destination)> {
+    use super::boundary::{check_pointer, count, text};
+    // SAFETY: passed on from the caller.
+    unsafe {
+        let own = terrasight_files::read(files)?;
+        check_pointer(own.input, "input").and(check_pointer(own.output, "output"))?;
+        let listed = (0..).map_while(|i| {
+            if own.creation_options.is_null() {
+                None
+            } else {
+                text(*own.creation_options.add(i), "creation_options").transpose()
+            }
+        });
+        let input = crate::io::Input {
+            path: text(own.input, "input")?.unwrap_or_default().into(),
+            band: Some(count(own.band, "band")?).filter(|&band| band > 0),
+            nodata: Some(own.nodata).filter(|nodata| !nodata.is_nan()),
+            z_unit: Some(own.z_unit).filter(|&unit| unit != 0.0),
+            at_crs: text(own.at_crs, "at_crs")?,
+        };
+        let destination = crate::io::Destination {
+            path: text(own.output, "output")?.unwrap_or_default().into(),
+            format: text(own.format, "format")?,
+            creation_options: listed.collect::<crate::Result<_>>()?,
+            overwrite: own.overwrite != 0,
+            preview: text(own.preview, "preview")?.map(Into::into),
+        };
+        Ok((input, destination))
+    }
+}
+
+/// Writes what `observer` sees, within the memory budget. Cells outside the limits are nodata unless
+/// the options give a value. Returns TERRASIGHT_ERROR_UNSUPPORTED in a build without GDAL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_viewshed_file(
+    files: *const terrasight_files,
+    observer: *const terrasight_observer,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
+    summary: *mut terrasight_summary,
+) -> terrasight_status {
+    #[cfg(feature = "gdal")]
+    {
+        use super::observer::read_observer;
+        use super::options::{read_options, with_run};
+        // SAFETY: the header's rules bind the caller.
+        super::boundary::boundary(|| unsafe {
+            let ((input, destination), observer, options) =
+                (read_files(files)?, read_observer(observer)?, read_options(options)?);
+            Growing::fill(summary, || {
+                Ok(with_run(run, |run| crate::io::viewshed(&input, &destination, &observer, &options, run))?.into())
+            })
+        })
+    }
+    #[cfg(not(feature = "gdal"))]
+    {
+        let _ = (files, observer, options, run, summary);
+        super::boundary::finish(
+            terrasight_status::TERRASIGHT_ERROR_UNSUPPORTED,
+            "this build has no GDAL, so it cannot use files; pass the heights or their rows",
+        )
+    }
+}

@@ -1,0 +1,146 @@
+//! The description of a terrain.
+
+use std::ffi::{c_char, c_void};
+use std::sync::Arc;
+
+use super::boundary::{Growing, choice, count, init, terrasight_status, text};
+use crate::terrain::SampleType;
+use crate::{Crs, Ellipsoid, Grid, MapUnit, Result, ToLonLat, Window};
+
+/// The number type of heights.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_sample_type {
+    TERRASIGHT_INT16 = 0,
+    TERRASIGHT_UINT16 = 1,
+    TERRASIGHT_INT32 = 2,
+    TERRASIGHT_FLOAT32 = 3,
+    TERRASIGHT_FLOAT64 = 4,
+}
+
+/// Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
+pub type terrasight_lon_lat_callback = Option<unsafe extern "C" fn(data: *mut c_void, x: *mut f64, y: *mut f64) -> i32>;
+
+/// Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_grid {
+    pub size: usize,
+    /// From 1 to 10,000,000 each.
+    pub rows: u64,
+    pub cols: u64,
+    /// GDAL's geotransform: the corner of cell (row, col) is at x = t[0] + col*t[1] + row*t[2],
+    /// y = t[3] + col*t[4] + row*t[5]. Default: north-up cells of one unit.
+    pub transform: [f64; 6],
+    /// A terrasight_sample_type. Default: TERRASIGHT_FLOAT32.
+    pub sample_type: i32,
+    /// Not 0 if x is longitude and y latitude.
+    pub lat_lon: i32,
+    /// The metres in a map unit, or the degrees if `lat_lon`. Default: 1.
+    pub map_unit: f64,
+    /// The ellipsoid's equatorial radius in metres. Default: 0, for no CRS, or WGS 84 if `lat_lon`.
+    pub semi_major: f64,
+    pub flattening: f64,
+    /// The stored value that marks a void. Default: NaN, which is always one.
+    pub nodata: f64,
+    /// A height is the stored value * `scale` + `offset`. Default: 1 and 0.
+    pub scale: f64,
+    pub offset: f64,
+    /// The metres in a unit of height. It comes before `band_unit`, and that before `vertical_unit`.
+    /// Default: 0, for not given.
+    pub z_unit: f64,
+    /// The unit that the data names, such as "ft", or NULL.
+    pub band_unit: *const c_char,
+    /// The metres in a unit of the vertical CRS. Default: 0, for none.
+    pub vertical_unit: f64,
+    /// The name of the CRS for messages, or NULL.
+    pub crs_name: *const c_char,
+    /// The inverse of the projection, or NULL to take its scale as 1. Web Mercator needs it.
+    /// It has to stay callable for as long as a terrain made from this grid.
+    pub to_lon_lat: terrasight_lon_lat_callback,
+    pub to_lon_lat_data: *mut c_void,
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers.
+unsafe impl Growing for terrasight_grid {
+    const NAME: &str = "terrasight_grid";
+    const DEFAULT: Self = Self {
+        transform: [0.0, 1.0, 0.0, 0.0, 0.0, -1.0],
+        sample_type: terrasight_sample_type::TERRASIGHT_FLOAT32 as i32,
+        map_unit: 1.0,
+        nodata: f64::NAN,
+        scale: 1.0,
+        // SAFETY: zeros are a valid value.
+        ..unsafe { std::mem::zeroed() }
+    };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_grid_init(grid: *mut terrasight_grid, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(grid, size) }
+}
+
+/// # Safety
+/// The header's rules hold for `grid`.
+pub(super) unsafe fn read_grid(grid: *const terrasight_grid) -> Result<(Grid, SampleType)> {
+    use SampleType::{F32, F64, I16, I32, U16};
+    // SAFETY: passed on from the caller.
+    let (grid, band_unit, name) = unsafe {
+        let grid = terrasight_grid::read(grid)?;
+        (grid, text(grid.band_unit, "band_unit")?, text(grid.crs_name, "crs_name")?)
+    };
+    let (given, data) = (|value: f64| (value != 0.0).then_some(value), grid.to_lon_lat_data as usize);
+    let to_lon_lat = grid.to_lon_lat.map(|callback| {
+        // SAFETY: the host vouched for the callback and its data.
+        Arc::new(move |mut x, mut y| (unsafe { callback(data as *mut c_void, &mut x, &mut y) } == 0).then_some((x, y)))
+            as ToLonLat
+    });
+    let converted = Grid {
+        rows: count(grid.rows, "rows")?,
+        cols: count(grid.cols, "cols")?,
+        transform: grid.transform,
+        crs: Crs {
+            unit: if grid.lat_lon != 0 { MapUnit::Degrees(grid.map_unit) } else { MapUnit::Metres(grid.map_unit) },
+            ellipsoid: given(grid.semi_major).map(|semi_major| Ellipsoid { semi_major, flattening: grid.flattening }),
+            vertical_unit: given(grid.vertical_unit),
+            to_lon_lat,
+            name,
+        },
+        nodata: Some(grid.nodata),
+        scale: grid.scale,
+        offset: grid.offset,
+        band_unit,
+        z_unit: given(grid.z_unit),
+    };
+    converted.check()?;
+    Ok((converted, choice(&[I16, U16, I32, F32, F64], grid.sample_type, 0, "sample_type")?))
+}
+
+/// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_metres_per_unit(name: *const c_char, metres: *mut f64) -> terrasight_status {
+    super::boundary::boundary(|| {
+        super::boundary::check_pointer(name, "name").and(super::boundary::check_pointer(metres, "metres"))?;
+        // SAFETY: the header's rules bind the caller.
+        unsafe { metres.write(crate::metres_per_unit(&text(name, "name")?.unwrap_or_default())?) };
+        Ok(())
+    })
+}
+
+/// A rectangle of cells.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_window {
+    pub row: u64,
+    pub col: u64,
+    pub rows: u64,
+    pub cols: u64,
+}
+
+impl From<Window> for terrasight_window {
+    fn from(window: Window) -> Self {
+        Self { row: window.row as u64, col: window.col as u64, rows: window.rows as u64, cols: window.cols as u64 }
+    }
+}

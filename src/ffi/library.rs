@@ -1,0 +1,81 @@
+//! The library's version, and its log.
+
+use std::ffi::{c_char, c_void};
+use std::sync::{OnceLock, PoisonError, RwLock};
+
+use super::boundary::{boundary, c_string, choice, terrasight_status};
+use crate::error::fail;
+
+/// Rises with each release that adds to this header. A library serves any level up to its own.
+pub const TERRASIGHT_API_LEVEL: u32 = 1;
+
+/// The library's version, such as "0.1.0".
+#[unsafe(no_mangle)]
+pub extern "C" fn terrasight_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// The TERRASIGHT_API_LEVEL that the library was built with.
+#[unsafe(no_mangle)]
+pub extern "C" fn terrasight_api_level() -> u32 {
+    TERRASIGHT_API_LEVEL
+}
+
+/// How much a message matters.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_log_level {
+    /// The result may not be what the user wants.
+    TERRASIGHT_LOG_WARNING = 2,
+    /// How the input was understood.
+    TERRASIGHT_LOG_INFO = 3,
+    /// How the work is done.
+    TERRASIGHT_LOG_DEBUG = 4,
+}
+
+/// Takes a terrasight_log_level and one line, which is valid during the call.
+pub type terrasight_log_callback = Option<unsafe extern "C" fn(data: *mut c_void, level: i32, message: *const c_char)>;
+
+/// The callback, and the address of its data.
+struct Host(RwLock<(terrasight_log_callback, usize)>);
+
+static HOST: Host = Host(RwLock::new((None, 0)));
+
+impl log::Log for Host {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        metadata.target().starts_with("terrasight")
+    }
+
+    fn log(&self, record: &log::Record) {
+        let (callback, data) = *self.0.read().unwrap_or_else(PoisonError::into_inner);
+        if let Some(callback) = callback.filter(|_| self.enabled(record.metadata())) {
+            // SAFETY: the host vouched for the callback and its data.
+            unsafe {
+                callback(data as *mut c_void, record.level() as i32, c_string(&record.args().to_string()).as_ptr())
+            };
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+/// Sends messages up to a terrasight_log_level to `callback`, for the whole process; NULL stops them.
+/// Each is sent on the thread whose call caused it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_set_log(
+    callback: terrasight_log_callback,
+    data: *mut c_void,
+    level: i32,
+) -> terrasight_status {
+    use log::LevelFilter::{Debug, Info, Warn};
+    static INSTALLED: OnceLock<bool> = OnceLock::new();
+    boundary(|| {
+        let level = choice(&[Warn, Info, Debug], level, 2, "level")?;
+        if !INSTALLED.get_or_init(|| log::set_logger(&HOST).is_ok()) {
+            fail!(Argument, "this program has a Rust logger of its own, which gets the messages");
+        }
+        *HOST.0.write().unwrap_or_else(PoisonError::into_inner) = (callback, data as usize);
+        log::set_max_level(level);
+        Ok(())
+    })
+}

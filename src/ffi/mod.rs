@@ -1,0 +1,14 @@
+//! The C ABI. It converts and checks, and computes nothing. The doc comments here become the header,
+//! and the rules that hold for every function are in `cbindgen.toml`, which opens it.
+
+#![allow(non_camel_case_types)]
+
+mod boundary;
+mod files;
+mod grid;
+mod library;
+mod observer;
+mod options;
+mod rows;
+mod terrain;
+mod viewshed;

@@ -1,0 +1,84 @@
+//! Observers and targets.
+
+use super::boundary::{Growing, init, terrasight_status};
+use crate::{Eye, Limits, Observer, Position, Result};
+
+/// One observer, or one target. Lengths are metres.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_observer {
+    pub size: usize,
+    /// Where it stands, in map coordinates, unless `by_cell` is not 0. Then `row` and `col` say.
+    pub x: f64,
+    pub y: f64,
+    pub row: i64,
+    pub col: i64,
+    pub by_cell: i32,
+    /// Not 0 to put the eye at `altitude`, as an observer on a void or off the grid has to.
+    pub use_altitude: i32,
+    /// The eye above the ground. Default: 1.75.
+    pub height: f64,
+    pub altitude: f64,
+    /// Its targets above the ground. Default: 0.
+    pub target_height: f64,
+    /// Limits choose which targets get an answer, and include their ends. Default: 0 and INFINITY.
+    pub min_distance: f64,
+    pub max_distance: f64,
+    /// Degrees clockwise from north; the sector may wrap. Default: 0 and 360.
+    pub azimuth_from: f64,
+    pub azimuth_to: f64,
+    /// Degrees above level. Default: -90 and 90.
+    pub pitch_low: f64,
+    pub pitch_high: f64,
+    /// What it adds to a weighted cumulative viewshed. Default: 1.
+    pub weight: f64,
+}
+
+// SAFETY: it begins with its size, and holds numbers.
+unsafe impl Growing for terrasight_observer {
+    const NAME: &str = "terrasight_observer";
+    const DEFAULT: Self = Self {
+        height: Observer::DEFAULT_HEIGHT,
+        max_distance: f64::INFINITY,
+        azimuth_to: 360.0,
+        pitch_low: -90.0,
+        pitch_high: 90.0,
+        weight: 1.0,
+        // SAFETY: zeros are a valid value.
+        ..unsafe { std::mem::zeroed() }
+    };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_observer_init(
+    observer: *mut terrasight_observer,
+    size: usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(observer, size) }
+}
+
+impl From<terrasight_observer> for Observer {
+    fn from(own: terrasight_observer) -> Self {
+        Self {
+            position: if own.by_cell != 0 { Position::Cell(own.row, own.col) } else { Position::Map(own.x, own.y) },
+            eye: if own.use_altitude != 0 { Eye::Altitude(own.altitude) } else { Eye::Height(own.height) },
+            target_height: own.target_height,
+            limits: Limits {
+                min_distance: own.min_distance,
+                max_distance: Some(own.max_distance).filter(|&radius| radius != f64::INFINITY),
+                azimuth: Some((own.azimuth_from, own.azimuth_to)).filter(|&sector| sector != (0.0, 360.0)),
+                pitch: Some((own.pitch_low, own.pitch_high)).filter(|&pitch| pitch != (-90.0, 90.0)),
+            },
+            weight: own.weight,
+        }
+    }
+}
+
+/// # Safety
+/// The header's rules hold for `observer`.
+pub(super) unsafe fn read_observer(observer: *const terrasight_observer) -> Result<Observer> {
+    // SAFETY: passed on from the caller.
+    Ok(unsafe { terrasight_observer::read(observer) }?.into())
+}

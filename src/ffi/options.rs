@@ -1,0 +1,177 @@
+//! What to compute, and with which resources.
+
+use std::ffi::{c_char, c_void};
+
+use super::boundary::{Growing, choice, init, terrasight_status, text};
+use crate::{Algorithm, Method, Model, Output, Result, Run, ViewshedOptions};
+
+/// What hides a target. The default is gridlines, or the algorithm's model if it has no other.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_model {
+    TERRASIGHT_MODEL_DEFAULT = 0,
+    TERRASIGHT_MODEL_GRIDLINES = 1,
+    TERRASIGHT_MODEL_LAYERS = 2,
+    TERRASIGHT_MODEL_CELLS = 3,
+    TERRASIGHT_MODEL_GRASS = 4,
+}
+
+/// How a viewshed is computed. The default is the model's fastest exact algorithm.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_algorithm {
+    TERRASIGHT_ALGORITHM_DEFAULT = 0,
+    TERRASIGHT_ALGORITHM_HORIZON = 1,
+    TERRASIGHT_ALGORITHM_DAC = 2,
+    TERRASIGHT_ALGORITHM_R3 = 3,
+    TERRASIGHT_ALGORITHM_RADIAL = 4,
+    /// Approximate.
+    TERRASIGHT_ALGORITHM_R2 = 5,
+}
+
+/// Whether the planet curves away. By default it does whenever the grid has an ellipsoid.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_curvature {
+    TERRASIGHT_CURVATURE_DEFAULT = 0,
+    TERRASIGHT_CURVATURE_ON = 1,
+    TERRASIGHT_CURVATURE_OFF = 2,
+}
+
+/// The value of each cell of a viewshed. All but the first are float, with NaN for no answer.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_output {
+    /// A uint8_t that is a terrasight_cell.
+    TERRASIGHT_OUTPUT_VISIBLE = 0,
+    /// The vertical angle of a visible target: 0 straight down, 90 level, 180 straight up.
+    TERRASIGHT_OUTPUT_ANGLE = 1,
+    /// The least height above the ground at which a target is seen.
+    TERRASIGHT_OUTPUT_HEIGHT_NEEDED = 2,
+    /// The ground's height plus the height needed.
+    TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
+}
+
+/// The cells of TERRASIGHT_OUTPUT_VISIBLE.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_cell {
+    TERRASIGHT_HIDDEN = 0,
+    TERRASIGHT_VISIBLE = 1,
+    TERRASIGHT_OUTSIDE = 254,
+    TERRASIGHT_VOID = 255,
+}
+
+/// How visibility is defined and computed, and what a viewshed holds.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_options {
+    pub size: usize,
+    /// A terrasight_model.
+    pub model: i32,
+    /// A terrasight_algorithm.
+    pub algorithm: i32,
+    /// A terrasight_curvature.
+    pub curvature: i32,
+    /// Not 0 to use `refraction`. Otherwise the coefficient is 1/7 on Earth and 0 elsewhere.
+    pub use_refraction: i32,
+    pub refraction: f64,
+    /// A terrasight_output. This and the rest are for single viewsheds.
+    pub output: i32,
+    /// Not 0 to give only the window that the radius reaches.
+    pub crop: i32,
+    /// Not 0 to mark cells outside the limits, or voids, with the values below.
+    pub use_outside_value: i32,
+    pub use_void_value: i32,
+    pub outside_value: f64,
+    pub void_value: f64,
+}
+
+// SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
+unsafe impl Growing for terrasight_options {
+    const NAME: &str = "terrasight_options";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_options_init(options: *mut terrasight_options, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(options, size) }
+}
+
+pub(super) fn curvature(number: i32) -> Result<Option<bool>> {
+    choice(&[None, Some(true), Some(false)], number, 0, "curvature")
+}
+
+/// # Safety
+/// The header's rules hold for `options`.
+pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<ViewshedOptions> {
+    // SAFETY: passed on from the caller.
+    let own = unsafe { terrasight_options::read_or_default(options) }?;
+    Ok(ViewshedOptions {
+        method: Method {
+            model: (own.model != 0).then(|| choice(Model::ALL, own.model, 1, "model")).transpose()?,
+            algorithm: (own.algorithm != 0)
+                .then(|| choice(Algorithm::ALL, own.algorithm, 1, "algorithm"))
+                .transpose()?,
+            curvature: curvature(own.curvature)?,
+            refraction: (own.use_refraction != 0).then_some(own.refraction),
+        },
+        output: choice(Output::ALL, own.output, 0, "output")?,
+        crop: own.crop != 0,
+        outside_value: (own.use_outside_value != 0).then_some(own.outside_value),
+        void_value: (own.use_void_value != 0).then_some(own.void_value),
+    })
+}
+
+/// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
+pub type terrasight_progress_callback = Option<unsafe extern "C" fn(data: *mut c_void, done: f64) -> i32>;
+
+/// The resources that a call may use. None of them changes a result.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_run {
+    pub size: usize,
+    /// Default: 0, for one thread for each core.
+    pub threads: u64,
+    /// The budget in bytes. Default: 0, for half of what is available.
+    pub memory: u64,
+    /// The folder for what does not fit the budget. Default: NULL, for the output file's, or else
+    /// the system's temporary folder. Scratch files have no name and die with the call.
+    pub scratch: *const c_char,
+    pub progress: terrasight_progress_callback,
+    pub progress_data: *mut c_void,
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+unsafe impl Growing for terrasight_run {
+    const NAME: &str = "terrasight_run";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_run_init(run: *mut terrasight_run, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(run, size) }
+}
+
+/// # Safety
+/// The header's rules hold for `run`.
+pub(super) unsafe fn with_run<T>(run: *const terrasight_run, work: impl FnOnce(&Run) -> Result<T>) -> Result<T> {
+    // SAFETY: passed on from the caller.
+    let (own, scratch) =
+        unsafe { terrasight_run::read_or_default(run).and_then(|own| Ok((own, text(own.scratch, "scratch")?))) }?;
+    // SAFETY: the host vouched for the callback and its data.
+    let progress = own.progress.map(|callback| move |done: f64| unsafe { callback(own.progress_data, done) } == 0);
+    work(&Run {
+        threads: (own.threads > 0).then(|| usize::try_from(own.threads).unwrap_or(usize::MAX)),
+        memory: (own.memory > 0).then_some(own.memory),
+        scratch: scratch.map(Into::into),
+        progress: progress.as_ref().map(|progress| progress as _),
+        instruction_set: None,
+    })
+}

@@ -1,0 +1,177 @@
+//! One observer: viewsheds and lines of sight.
+
+use std::ffi::c_void;
+
+use super::boundary::{Growing, boundary, buffer, check_pointer, init, terrasight_status};
+use super::grid::{read_grid, terrasight_grid, terrasight_window};
+use super::observer::{read_observer, terrasight_observer};
+use super::options::{read_options, terrasight_options, terrasight_run, with_run};
+use super::rows::{reader, terrasight_read_callback, terrasight_write_callback, writer};
+use super::terrain::{read_terrain, terrasight_terrain};
+use crate::bands::Stream;
+use crate::runtime::Job;
+use crate::terrain::Source;
+use crate::viewshed::Plan;
+use crate::{Output, Sight, Summary};
+
+/// The figures of one viewshed.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_summary {
+    pub size: usize,
+    /// The part of the grid that the output covers.
+    pub window: terrasight_window,
+    pub observer_row: i64,
+    pub observer_col: i64,
+    pub eye_altitude: f64,
+    pub visible_cells: u64,
+    /// In square metres.
+    pub visible_area: f64,
+}
+
+// SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
+unsafe impl Growing for terrasight_summary {
+    const NAME: &str = "terrasight_summary";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+impl From<Summary> for terrasight_summary {
+    fn from(Summary { window, observer_cell, eye_altitude, visible_cells, visible_area }: Summary) -> Self {
+        let (observer_row, observer_col) = observer_cell;
+        Self { size: 0, window: window.into(), observer_row, observer_col, eye_altitude, visible_cells, visible_area }
+    }
+}
+
+/// Makes it ready to be filled.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_summary_init(summary: *mut terrasight_summary, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(summary, size) }
+}
+
+/// Gives the part of the grid that a viewshed covers: all of it, unless the options crop it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_viewshed_window(
+    grid: *const terrasight_grid,
+    observer: *const terrasight_observer,
+    options: *const terrasight_options,
+    window: *mut terrasight_window,
+) -> terrasight_status {
+    boundary(|| {
+        check_pointer(window, "window")?;
+        // SAFETY: the header's rules bind the caller.
+        unsafe {
+            window.write(read_grid(grid)?.0.viewshed_window(&read_observer(observer)?, &read_options(options)?)?.into())
+        };
+        Ok(())
+    })
+}
+
+/// Computes what `observer` sees into `cells`: exactly the cells of terrasight_viewshed_window, row
+/// by row, in `cells_size` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_viewshed(
+    terrain: *const terrasight_terrain,
+    observer: *const terrasight_observer,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
+    cells: *mut c_void,
+    cells_size: usize,
+    summary: *mut terrasight_summary,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (terrain, observer, options) = (read_terrain(terrain)?, &read_observer(observer)?, &read_options(options)?);
+        let compute = |run: &crate::Run| match options.output {
+            Output::Visible => terrain.viewshed(observer, options, buffer::<u8>(cells, cells_size, "cells")?, run),
+            _ => terrain.viewshed(observer, options, buffer::<f32>(cells, cells_size, "cells")?, run),
+        };
+        Growing::fill(summary, || Ok(with_run(run, compute)?.into()))
+    })
+}
+
+/// Computes a viewshed of a terrain of any size within the memory budget. All reads come before the
+/// first write, and both get `data`. Scratch is used only if the job does not fit, and its space is
+/// checked before the first read. With a radius, only the window that it reaches is read, unless the
+/// output is not cropped and has different values for voids and for cells outside the limits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_viewshed_stream(
+    grid: *const terrasight_grid,
+    observer: *const terrasight_observer,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
+    read: terrasight_read_callback,
+    write: terrasight_write_callback,
+    data: *mut c_void,
+    summary: *mut terrasight_summary,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let ((grid, sample), read, write) = (read_grid(grid)?, &mut reader(read, data)?, &mut writer(write, data)?);
+        let (plan, source) = (
+            Plan::new(&grid, &read_observer(observer)?, &read_options(options)?)?,
+            &mut Source::new(&grid, sample, read),
+        );
+        let stream = |job: Job| Stream::new(plan, source, &job)?.run(source, write, &job);
+        Growing::fill(summary, || Ok(with_run(run, |run| stream(Job::new(run)?))?.into()))
+    })
+}
+
+/// What an observer sees of one target.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_sight {
+    pub size: usize,
+    /// 1 if the target is seen, the limits aside.
+    pub visible: i32,
+    /// 1 if it is within the observer's limits.
+    pub within_limits: i32,
+    pub distance: f64,
+    /// The least height above the ground at which the target is seen.
+    pub height_needed: f64,
+    /// Where the terrain first blocks the line, in map coordinates; NaN if it does not.
+    pub obstruction_x: f64,
+    pub obstruction_y: f64,
+}
+
+// SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
+unsafe impl Growing for terrasight_sight {
+    const NAME: &str = "terrasight_sight";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+impl From<Sight> for terrasight_sight {
+    fn from(Sight { visible, within_limits, distance, height_needed, obstruction }: Sight) -> Self {
+        let (obstruction_x, obstruction_y) = obstruction.unwrap_or((f64::NAN, f64::NAN));
+        let (visible, within_limits) = (visible.into(), within_limits.into());
+        Self { size: size_of::<Self>(), visible, within_limits, distance, height_needed, obstruction_x, obstruction_y }
+    }
+}
+
+/// Makes it ready to be filled.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_sight_init(sight: *mut terrasight_sight, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(sight, size) }
+}
+
+/// Looks from `observer` to the position of `target`, at the observer's target height.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_line_of_sight(
+    terrain: *const terrasight_terrain,
+    observer: *const terrasight_observer,
+    target: *const terrasight_observer,
+    options: *const terrasight_options,
+    sight: *mut terrasight_sight,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        check_pointer(sight, "sight")?;
+        let (terrain, observer, target) = (read_terrain(terrain)?, read_observer(observer)?, read_observer(target)?);
+        Growing::fill(sight, || {
+            Ok(terrain.line_of_sight(&observer, target.position, &read_options(options)?.method)?.into())
+        })
+    })
+}

@@ -1,0 +1,65 @@
+//! Analyses from file to file. This is the only code that calls GDAL.
+//!
+//! Each call chooses between memory and scratch by the run's budget. An output appears only when it is
+//! complete, so a failure or a cancel leaves nothing behind and harms no existing file.
+
+mod crs;
+mod dem;
+mod formats;
+mod guard;
+mod preview;
+mod raster;
+mod staging;
+mod tiles;
+mod viewshed;
+
+use std::path::PathBuf;
+
+pub use viewshed::viewshed;
+
+/// A terrain in any raster format that GDAL reads.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Input {
+    /// A path, or any other name that GDAL opens.
+    pub path: PathBuf,
+    /// The band that holds the heights, from 1; by default the first.
+    pub band: Option<usize>,
+    /// The stored value that marks voids, in place of the file's.
+    pub nodata: Option<f64>,
+    /// The metres in one unit of height, in place of the file's.
+    pub z_unit: Option<f64>,
+    /// The CRS of the coordinates that the caller gives, such as `EPSG:4326`; by default the terrain's.
+    /// They are always x, y: longitude first.
+    pub at_crs: Option<String>,
+}
+
+impl Input {
+    /// The first band of a file, as the file describes it.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), band: None, nodata: None, z_unit: None, at_crs: None }
+    }
+}
+
+/// A file to write.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Destination {
+    /// Where it goes.
+    pub path: PathBuf,
+    /// The name of a GDAL driver; by default that of the path's extension.
+    pub format: Option<String>,
+    /// The driver's creation options, each as `KEY=VALUE`.
+    pub creation_options: Vec<String>,
+    /// Whether existing files may be replaced.
+    pub overwrite: bool,
+    /// Where to draw the result as a PNG picture too.
+    pub preview: Option<PathBuf>,
+}
+
+impl Destination {
+    /// A new file in the format of its extension.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), format: None, creation_options: Vec::new(), overwrite: false, preview: None }
+    }
+}

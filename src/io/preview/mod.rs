@@ -1,0 +1,6 @@
+//! Pictures of results, as PNG.
+
+mod canvas;
+mod map;
+
+pub(super) use map::{Map, Overlay};

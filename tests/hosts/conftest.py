@@ -1,0 +1,23 @@
+import numpy as np
+import pytest
+from support import hills, write
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def dem(tmp_path):
+    """Hills in UTM with one void, at row 7 and column 9."""
+    heights = hills().astype(np.float32)
+    heights[7, 9] = -9999
+    return write(tmp_path / "dem.tif", heights, nodata=-9999)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Prints the figures that tests record."""
+    for report in terminalreporter.stats.get("passed", []):
+        for _, figure in report.user_properties:
+            terminalreporter.write_line(f"{report.head_line}: {figure}")
