@@ -1,10 +1,11 @@
 PREFIX ?= /usr/local
+GRASS ?= grass
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header demo lint test bench clean
+.PHONY: all engine header grass install-grass demo lint test bench clean
 .NOTPARALLEL:
 
 all:
@@ -20,6 +21,23 @@ engine:
 
 header:
 	TERRASIGHT_HEADER=include/terrasight.h cargo check --no-default-features
+
+# GRASS's own make rules build the modules, into an add-on tree.
+grass: engine
+	@scripts/setup.sh grass
+	@mkdir -p target/grass/bin target/grass/docs/html target/grass/docs/man/man1 target/grass-build
+	cp -Rp plugin/grass/. target/grass-build
+	set -e; for module in target/grass-build/r.*; do \
+		$(GRASS) --tmp-location XY --exec sh -c 'exec $(MAKE) -s -C "$$0" RUN_GISRC="$$GISRC" "$$@"' $$module \
+			MODULE_TOPDIR="$$($(GRASS) --config path)" TERRASIGHT_ROOT="$(CURDIR)" STRICT="-Wall -Wextra -Werror" \
+			BIN="$(CURDIR)/target/grass/bin" HTMLDIR="$(CURDIR)/target/grass/docs/html" \
+			MANBASEDIR="$(CURDIR)/target/grass/docs/man" >target/grass-build/log 2>&1 \
+			|| { cat target/grass-build/log; exit 1; }; \
+	done
+
+install-grass: grass
+	base="$${GRASS_ADDON_BASE:-$$HOME/.grass$$($(GRASS) --config version | cut -d. -f1)/addons}"; \
+		mkdir -p "$$base" && cp -R target/grass/. "$$base" && echo "The modules are in $$base."
 
 target/demo/terrain.asc: examples/make_terrain.c examples/hills.h
 	@mkdir -p target/demo
@@ -40,13 +58,13 @@ lint:
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-test: lint demo engine
+test: lint demo grass
 	cargo test --locked
 	cargo test --locked --no-default-features
 	$(BIN)/pytest
 
 # BENCH names the parts to run; `make bench BENCH=--help` lists them.
-bench: all engine
+bench: all grass
 	@scripts/setup.sh grass python bench
 	$(BIN)/python -m benches $(BENCH)
 

@@ -118,6 +118,26 @@ typedef enum terrasight_sample_type {
     TERRASIGHT_FLOAT64 = 4,
 } terrasight_sample_type;
 
+// How a total viewshed is computed.
+typedef enum terrasight_total_algorithm {
+    // An estimate from one line of sight in each sector.
+    TERRASIGHT_TOTAL_LINES = 0,
+    // An estimate by the method of Tabik and others, for comparison.
+    TERRASIGHT_TOTAL_BAND_OF_SIGHT = 1,
+    // The exact viewshed of every cell.
+    TERRASIGHT_TOTAL_EXACT = 2,
+} terrasight_total_algorithm;
+
+// The float in each cell of a total viewshed. Voids are NaN.
+typedef enum terrasight_total_output {
+    // The area in square metres that an observer there sees, its own cell included.
+    TERRASIGHT_TOTAL_AREA = 0,
+    // That area divided by the area within the radius that is no void.
+    TERRASIGHT_TOTAL_SHARE = 1,
+    // The distance to the farthest visible point.
+    TERRASIGHT_TOTAL_FARTHEST = 2,
+} terrasight_total_output;
+
 // Heights and their tile maxima. It never changes, so any number of threads can use it at once.
 typedef struct terrasight_terrain terrasight_terrain;
 
@@ -284,6 +304,49 @@ typedef void (*terrasight_log_callback)(void *data, int32_t level, const char *m
 // Returns 0 on success. Each row that is needed is asked for once, top to bottom.
 typedef int32_t (*terrasight_read_callback)(void *data, const struct terrasight_window *window, void *heights);
 
+// What to compute for every cell.
+typedef struct terrasight_total_options {
+    size_t size;
+    // Default: 1.75, 0 and INFINITY.
+    double observer_height;
+    double target_height;
+    double max_distance;
+    // As in terrasight_options.
+    int32_t curvature;
+    int32_t use_refraction;
+    double refraction;
+    // A terrasight_total_output.
+    int32_t output;
+    // A terrasight_total_algorithm.
+    int32_t algorithm;
+    // From 4 to 36000. Default: 360.
+    uint64_t sectors;
+    // Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to the
+    // whole, and the farthest point is the greatest of its parts.
+    uint64_t first_sector;
+    uint64_t sector_count;
+    // Only the observers in this window, unless it has 0 rows. They get the same values as in the whole.
+    struct terrasight_window window;
+} terrasight_total_options;
+
+// A cell, the map coordinates of its centre, and its value.
+typedef struct terrasight_extreme {
+    uint64_t row;
+    uint64_t col;
+    double x;
+    double y;
+    double value;
+} terrasight_extreme;
+
+// The figures of a total viewshed.
+typedef struct terrasight_total_summary {
+    size_t size;
+    // The cells that are no void. If there is none, the rest is 0.
+    uint64_t cells;
+    struct terrasight_extreme most;
+    struct terrasight_extreme least;
+} terrasight_total_summary;
+
 // Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
 // Returns 0 on success. Each row of the output is delivered once, top to bottom.
 typedef int32_t (*terrasight_write_callback)(void *data,
@@ -369,6 +432,36 @@ enum terrasight_status terrasight_terrain_from_rows(const struct terrasight_grid
 
 // Frees a terrain that no call is using. NULL is ignored.
 void terrasight_terrain_free(struct terrasight_terrain *terrain);
+
+// Sets the defaults.
+enum terrasight_status terrasight_total_options_init(struct terrasight_total_options *options, size_t size);
+
+// Makes it ready to be filled.
+enum terrasight_status terrasight_total_summary_init(struct terrasight_total_summary *summary, size_t size);
+
+// Computes how much each cell sees into `cells`: exactly the floats of the options' window, or of the
+// grid, row by row, in `cells_size` bytes.
+enum terrasight_status terrasight_total_viewshed(const struct terrasight_terrain *terrain,
+                                                 const struct terrasight_total_options *options,
+                                                 const struct terrasight_run *run,
+                                                 void *cells,
+                                                 size_t cells_size,
+                                                 struct terrasight_total_summary *summary);
+
+// Gives the cells whose heights a total viewshed reads: its window with a halo of the radius.
+enum terrasight_status terrasight_total_viewshed_halo(const struct terrasight_grid *grid,
+                                                      const struct terrasight_total_options *options,
+                                                      struct terrasight_window *window);
+
+// Computes a total viewshed from rows to rows, as terrasight_viewshed_stream does. Terrain beyond the
+// memory budget needs a radius.
+enum terrasight_status terrasight_total_viewshed_stream(const struct terrasight_grid *grid,
+                                                        const struct terrasight_total_options *options,
+                                                        const struct terrasight_run *run,
+                                                        terrasight_read_callback read,
+                                                        terrasight_write_callback write,
+                                                        void *data,
+                                                        struct terrasight_total_summary *summary);
 
 // Makes it ready to be filled.
 enum terrasight_status terrasight_summary_init(struct terrasight_summary *summary, size_t size);

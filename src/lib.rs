@@ -15,6 +15,7 @@ mod names;
 mod runtime;
 mod sight;
 mod terrain;
+mod total;
 mod viewshed;
 
 pub use bands::viewshed_stream;
@@ -25,4 +26,5 @@ pub use sight::{
     ViewshedOptions,
 };
 pub use terrain::{Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window, metres_per_unit};
+pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub use viewshed::Summary;

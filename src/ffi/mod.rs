@@ -11,4 +11,5 @@ mod observer;
 mod options;
 mod rows;
 mod terrain;
+mod total;
 mod viewshed;

@@ -11,10 +11,12 @@ mod preview;
 mod raster;
 mod staging;
 mod tiles;
+mod total;
 mod viewshed;
 
 use std::path::PathBuf;
 
+pub use total::total_viewshed;
 pub use viewshed::viewshed;
 
 /// A terrain in any raster format that GDAL reads.

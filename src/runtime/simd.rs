@@ -47,6 +47,8 @@ pub(crate) fn prefetch(bytes: &[u8]) {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InstructionSet {
+    /// No vectors, and no skipping in the total viewshed: the yardstick for the others.
+    Scalar,
     /// What every processor of the target has: SSE2 on x86-64, NEON on AArch64.
     Portable,
     /// 256-bit vectors on x86-64.
@@ -58,7 +60,7 @@ pub enum InstructionSet {
 impl InstructionSet {
     /// The sets that this processor has, narrowest first.
     pub fn available() -> Vec<Self> {
-        let mut sets = vec![Self::Portable];
+        let mut sets = vec![Self::Scalar, Self::Portable];
         #[cfg(target_arch = "x86_64")]
         {
             sets.extend(pulp::x86::V3::is_available().then_some(Self::Avx2));
@@ -70,6 +72,7 @@ impl InstructionSet {
     /// The name that the `TERRASIGHT_SIMD` environment variable takes.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Scalar => "scalar",
             Self::Portable => "portable",
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
@@ -105,6 +108,24 @@ pub(crate) trait Vectors: pulp::Simd {
 
     /// Whether any lane of a comparison of `f32`s holds.
     fn any(self, mask: Self::m32s) -> bool;
+
+    /// The greater of each pair of lanes, and `old` where `new` is NaN.
+    #[inline(always)]
+    fn higher(self, new: Self::f32s, old: Self::f32s) -> Self::f32s {
+        self.select_f32s(self.greater_than_f32s(new, old), new, old)
+    }
+}
+
+impl Vectors for pulp::Scalar {
+    #[inline(always)]
+    fn bits(self, mask: bool) -> u64 {
+        mask.into()
+    }
+
+    #[inline(always)]
+    fn any(self, mask: bool) -> bool {
+        mask
+    }
 }
 
 impl Vectors for pulp::Scalar128b {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::{GRAZE, Method, Model, Observer, Offset, Output, Position, Sighting, View, grass};
+use super::{GRAZE, Method, Model, Observer, Offset, Output, Position, Sighting, Station, View, grass};
 use crate::Result;
 use crate::error::fail;
 use crate::terrain::{Span, Terrain};
@@ -29,7 +29,7 @@ pub struct Sight {
 impl Terrain<'_> {
     /// Looks from `observer` to one target on the terrain, at the observer's target height.
     pub fn line_of_sight(&self, observer: &Observer, target: Position, method: &Method) -> Result<Sight> {
-        let view = View::unbounded(self, observer, method)?;
+        let view = View::unbounded(self, &Station::new(&self.grid, observer, method)?)?;
         let (row, col) = target.cell(&self.grid)?;
         if !self.grid.window().contains(row, col) {
             fail!(Observer, "{}", target.off_the_grid(&self.grid, "move the target"));
@@ -43,11 +43,10 @@ impl Terrain<'_> {
 
 impl View {
     /// A view whose window is all of the terrain, so that it can look at targets beyond its radius.
-    pub(crate) fn unbounded(terrain: &Terrain, observer: &Observer, method: &Method) -> Result<Self> {
-        observer.limits.check()?;
-        let mut view =
-            Self::on(terrain, &Observer { limits: Default::default(), ..*observer }, method, Output::HeightNeeded)?;
-        view.bounds = super::limits::Bounds::new(&observer.limits);
+    pub(crate) fn unbounded(terrain: &Terrain, station: &Station) -> Result<Self> {
+        let observer = Observer { limits: Default::default(), ..station.observer };
+        let mut view = Station { observer, ..*station }.view_on(terrain, Output::HeightNeeded)?;
+        view.bounds = super::limits::Bounds::new(&station.observer.limits);
         view.unlimited = view.bounds.are_none();
         Ok(view)
     }

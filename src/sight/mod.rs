@@ -6,6 +6,7 @@ mod line;
 mod method;
 mod observer;
 mod output;
+mod station;
 mod view;
 
 pub use limits::Limits;
@@ -15,4 +16,5 @@ pub use method::{Algorithm, Method, Model};
 pub use observer::{Eye, Observer, Position};
 pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID, ViewshedOptions};
 pub(crate) use output::{Codes, check_cell_type};
+pub(crate) use station::Station;
 pub(crate) use view::{GRAZE, Offset, Sighting, View};

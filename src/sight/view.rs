@@ -2,7 +2,7 @@
 
 use super::grass::Units;
 use super::limits::Bounds;
-use super::{Algorithm, Eye, Method, Model, Observer, Output};
+use super::{Algorithm, Eye, Model, Observer, Output, Station};
 use crate::Result;
 use crate::error::fail;
 use crate::terrain::{Distances, Grid, Terrain, Window};
@@ -44,18 +44,14 @@ pub(crate) struct Sighting {
 }
 
 impl View {
-    /// Places `observer` as far as that is possible without heights.
-    pub fn plan(grid: &Grid, observer: &Observer, method: &Method, output: Output) -> Result<Self> {
-        let (model, algorithm) = method.check()?;
-        observer.check(model == Model::Grass)?;
-        let (position, cell) = (observer.position, observer.position.cell(grid)?);
-        if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
-            fail!(Observer, "{}", position.off_the_grid(grid, "give an observer altitude to look from beside it"));
-        }
-        // The grass model takes the map as it is, and averages each cell with its neighbours.
-        let (distances, window) = Distances::around(grid, cell, observer.limits.reach(), model == Model::Grass)?;
+    /// The view from a station, as far as that is known without heights.
+    pub fn plan(grid: &Grid, station: &Station, output: Output) -> Result<Self> {
+        let Station { ref observer, model, algorithm, cell, drop, plane } = *station;
+        // The grass model averages each cell with its neighbours.
+        let (distances, window) =
+            Distances::around(grid, cell, observer.limits.reach(), plane, i64::from(model == Model::Grass))?;
         let Some(window) = window else {
-            fail!(Observer, "{}", position.off_the_grid(grid, "give a maximum distance that reaches it"));
+            fail!(Observer, "{}", observer.position.off_the_grid(grid, "give a maximum distance that reaches it"));
         };
         let bounds = Bounds::new(&observer.limits);
         Ok(Self {
@@ -67,7 +63,7 @@ impl View {
             window,
             eye: f64::NAN,
             target_height: observer.target_height.max(0.0),
-            drop: method.drop_on(&grid.crs),
+            drop,
             distances,
             unlimited: bounds.are_none(),
             bounds,
@@ -97,13 +93,6 @@ impl View {
             (_, Eye::Altitude(altitude)) => altitude.max(ground),
         };
         Ok(())
-    }
-
-    /// Both steps at once.
-    pub fn on(terrain: &Terrain, observer: &Observer, method: &Method, output: Output) -> Result<Self> {
-        let mut view = Self::plan(&terrain.grid, observer, method, output)?;
-        view.stand_on(terrain)?;
-        Ok(view)
     }
 
     /// The height of a cell; NaN on a void or outside the view's window.

@@ -1,7 +1,7 @@
 //! Horizontal distances, directions and areas around one observer, by offset in rows and columns.
 
 use super::globe::Globe;
-use super::{Grid, MapUnit, Window};
+use super::{Ellipsoid, Grid, MapUnit, Window};
 use crate::Result;
 
 /// A projection whose scale is further from true than this is measured on the ellipsoid instead.
@@ -38,14 +38,44 @@ impl Plane {
         Self { row_row: dot(row, row), row_col: dot(row, col), col_col: dot(col, col), steps }
     }
 
-    /// The map's distances, or those on the ellipsoid at `cell` where the map's scale is off.
-    pub fn at(grid: &Grid, metres: f64, cell: (i64, i64)) -> Self {
-        let map = Self::of_map(grid, metres);
-        let Some(ground) = ground_steps(grid, cell).map(|steps| Self::measured(steps, map.steps)) else { return map };
-        let off = [(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)]
-            .iter()
-            .any(|&(r, c)| ((map.squared(r, c) / ground.squared(r, c)).sqrt() - 1.0).abs() > SCALE_TOLERANCE);
-        if off && ground.cell_area() > 0.0 { ground } else { map }
+    /// The ground at `cell`: the map's own distances, unless they are degrees or their scale is off.
+    pub fn local(grid: &Grid, cell: (i64, i64)) -> Self {
+        match grid.crs.unit {
+            MapUnit::Metres(metres) => {
+                let map = Self::of_map(grid, metres);
+                map.on_ground(grid, cell, SCALE_TOLERANCE).unwrap_or(map)
+            }
+            MapUnit::Degrees(degrees) => {
+                let radians = |units: f64| (units * degrees).to_radians();
+                let latitude = radians(grid.centre(cell.0 as f64, 0.0).1);
+                let (along, across) = grid.crs.ellipsoid.unwrap_or(Ellipsoid::WGS84).radii(latitude);
+                let steps = [
+                    (across * latitude.cos().max(1e-9) * radians(grid.transform[1]), 0.0),
+                    (0.0, along * radians(grid.transform[5])),
+                ];
+                Self::measured(steps, steps)
+            }
+        }
+    }
+
+    /// The distances on the ellipsoid at `cell`, if the map's are further from them than `tolerance`.
+    fn on_ground(&self, grid: &Grid, cell: (i64, i64), tolerance: f64) -> Option<Self> {
+        let ground = Self::measured(ground_steps(grid, cell)?, self.steps);
+        let is_off =
+            |&(r, c): &(f64, f64)| ((self.squared(r, c) / ground.squared(r, c)).sqrt() - 1.0).abs() > tolerance;
+        ([(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)].iter().any(is_off) && ground.cell_area() > 0.0)
+            .then_some(ground)
+    }
+
+    /// An offset as metres along the rows and at right angles to them.
+    pub fn to_metres(self, rows: f64, cols: f64) -> (f64, f64) {
+        let width = self.col_col.sqrt();
+        (width * cols + self.row_col / width * rows, self.cell_area() / width * rows)
+    }
+
+    /// The offset in columns of the nearest cell that is `rows` rows away.
+    pub fn nearest_col(&self, rows: i64) -> i64 {
+        (-self.row_col * rows as f64 / self.col_col).round() as i64
     }
 
     #[inline(always)]
@@ -61,6 +91,19 @@ impl Plane {
     pub fn reach(&self, radius: f64) -> (f64, f64) {
         let scale = radius / self.cell_area();
         (scale * self.col_col.sqrt(), scale * self.row_row.sqrt())
+    }
+}
+
+impl Grid {
+    /// The same grid, without its projection if that is safely true to scale all over it.
+    pub(crate) fn without_true_projection(&self) -> Self {
+        let mut grid = self.clone();
+        let mut places = (0..25).map(|i| ((self.rows - 1) as i64 * (i / 5) / 4, (self.cols - 1) as i64 * (i % 5) / 4));
+        let MapUnit::Metres(metres) = self.crs.unit else { return grid };
+        if places.all(|cell| Plane::of_map(self, metres).on_ground(self, cell, 0.9 * SCALE_TOLERANCE).is_none()) {
+            grid.crs.to_lon_lat = None;
+        }
+        grid
     }
 }
 
@@ -86,15 +129,15 @@ fn ground_steps(grid: &Grid, (row, col): (i64, i64)) -> Option<[(f64, f64); 2]> 
 }
 
 impl Distances {
-    /// The distances from `cell`, and the window that holds every cell within `radius` of it. They
-    /// are known in that window. `as_grass` adds a cell around it and takes a projection's scale as 1.
+    /// The distances from `cell`, and the window that holds every cell within `radius` of it and `rim`
+    /// cells more. They are known in that window. A projected grid is measured by `plane`, or as it is.
     pub fn around(
         grid: &Grid,
         cell: (i64, i64),
         radius: Option<f64>,
-        as_grass: bool,
+        plane: Option<Plane>,
+        rim: i64,
     ) -> Result<(Self, Option<Window>)> {
-        let rim = i64::from(as_grass);
         let window = |(rows, cols): (Span, Span)| {
             let around = |centre: i64, (first, last): Span| (centre + first - rim, centre + last + rim);
             grid.window().clip(around(cell.0, rows), around(cell.1, cols))
@@ -102,7 +145,7 @@ impl Distances {
         let whole = grid.window().offsets(cell);
         Ok(match grid.crs.unit {
             MapUnit::Metres(metres) => {
-                let plane = if as_grass { Plane::of_map(grid, metres) } else { Plane::at(grid, metres, cell) };
+                let plane = plane.unwrap_or_else(|| Plane::of_map(grid, metres));
                 let span = |reach: f64| (-(reach.min(1e9) as i64), reach.min(1e9) as i64);
                 let reach = radius.map(|radius| plane.reach(radius)).map(|(rows, cols)| (span(rows), span(cols)));
                 (Self::Plane(plane), window(reach.unwrap_or(whole)))

@@ -192,7 +192,7 @@ impl Globe {
 }
 
 /// The last value up to `high` at which `test` holds, given that it holds from `low` up to some point.
-fn last_true(mut low: i64, mut high: i64, test: impl Fn(i64) -> bool) -> i64 {
+pub(crate) fn last_true(mut low: i64, mut high: i64, test: impl Fn(i64) -> bool) -> i64 {
     while low < high {
         let middle = low + (high - low + 1) / 2;
         if test(middle) { low = middle } else { high = middle - 1 }

@@ -13,8 +13,9 @@ mod prepared;
 mod window;
 
 pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat, metres_per_unit};
-pub(crate) use distance::{Distances, Span};
+pub(crate) use distance::{Distances, Plane, Span};
 pub(crate) use flat::Flat;
+pub(crate) use globe::last_true;
 pub use grid::{Grid, MAX_SIDE};
 pub use heights::Sample;
 pub(crate) use heights::{HEIGHT_LIMIT, SampleType};

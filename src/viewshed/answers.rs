@@ -18,6 +18,13 @@ pub(crate) struct Answer {
     pub visible: bool,
 }
 
+impl Answer {
+    #[inline]
+    pub fn squared_distance(&self, view: &View) -> f64 {
+        view.distances.squared(i64::from(self.row) - view.cell.0, i64::from(self.col) - view.cell.1)
+    }
+}
+
 /// Takes each answer once, in any order and from any thread.
 pub(crate) trait Sink: Sync {
     fn accept(&self, answers: &[Answer]) -> Result<()>;

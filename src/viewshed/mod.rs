@@ -14,7 +14,7 @@ pub(crate) use task::Task;
 use crate::Result;
 use crate::error::check_length;
 use crate::runtime::{Job, Run};
-use crate::sight::{Cell, Codes, Observer, View, ViewshedOptions, check_cell_type};
+use crate::sight::{Cell, Codes, Observer, Station, View, ViewshedOptions, check_cell_type};
 use crate::terrain::{Grid, Terrain, Window};
 
 /// The figures of one viewshed.
@@ -44,7 +44,8 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         grid.check()?;
-        let (codes, view) = (options.codes()?, View::plan(grid, observer, &options.method, options.output)?);
+        let (codes, view) =
+            (options.codes()?, View::plan(grid, &Station::new(grid, observer, &options.method)?, options.output)?);
         Ok(Self { codes, window: if options.crop { view.window } else { grid.window() }, view })
     }
 

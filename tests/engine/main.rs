@@ -7,3 +7,4 @@ mod real_terrain;
 mod reference;
 mod scene;
 mod streaming;
+mod total;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 use rayon::prelude::*;
-use terrasight::{Crs, Ellipsoid, Eye, MapUnit, Model, Position, VOID};
+use terrasight::{Crs, Ellipsoid, Eye, MapUnit, Model, Observer, Position, Run, TotalAlgorithm, TotalOptions, VOID};
 
 use crate::scene::Scene;
 
@@ -107,4 +107,36 @@ fn no_wrong_cell_on_the_pyrenees() {
 #[test]
 fn no_wrong_cell_on_london() {
     check("london_lidar_2m.asc", 1);
+}
+
+/// The bias, the median error and the 90th percentile of an estimate at 300 cells, in percent.
+fn total_errors(scene: &Scene, algorithm: TotalAlgorithm) -> [f64; 3] {
+    let (mut options, rng, cols) = (TotalOptions::default(), &mut fastrand::Rng::with_seed(1), scene.grid.cols);
+    (options.algorithm, options.curvature) = (algorithm, scene.options.method.curvature);
+    let (terrain, estimates, run) = (scene.terrain(), crate::total::total(scene, &options), Run::default());
+    let cells = std::iter::repeat_with(|| rng.usize(..estimates.len())).filter(|&i| !scene.heights[i].is_nan());
+    let mut seen = vec![0_u8; estimates.len()];
+    let mut exact = |i: usize| {
+        terrain.viewshed(
+            &Observer::at(Position::Cell((i / cols) as i64, (i % cols) as i64)),
+            &scene.options,
+            &mut seen,
+            &run,
+        )
+    };
+    let pairs: Vec<_> = cells.take(300).map(|i| (f64::from(estimates[i]), exact(i).unwrap().visible_area)).collect();
+    let mut errors: Vec<_> = pairs.iter().map(|(estimate, exact)| (estimate / exact - 1.0).abs()).collect();
+    errors.sort_by(f64::total_cmp);
+    let bias = pairs.iter().map(|pair| pair.0).sum::<f64>() / pairs.iter().map(|pair| pair.1).sum::<f64>() - 1.0;
+    [bias, errors[150], errors[270]].map(|share| 100.0 * share)
+}
+
+#[test]
+fn the_total_viewshed_has_a_bias_within_1_percent_and_a_median_error_within_3() {
+    for name in ["tujunga_30m.tif", "carolina_30m.tif", "london_lidar_2m.asc"] {
+        let Some(scene) = load(name) else { return };
+        let [bias, median, tail] = total_errors(&scene, TotalAlgorithm::Lines);
+        println!("{name}: bias {bias:.2}%, median error {median:.2}%, 90th percentile {tail:.2}%");
+        assert!(bias.abs() <= 1.0 && median <= 3.0);
+    }
 }

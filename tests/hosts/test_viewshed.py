@@ -58,7 +58,8 @@ def test_a_radius_reads_only_its_window(dem):
     )
 
 
-def test_each_option_reaches_the_engine(dem):
+def test_each_option_reaches_the_engine():
+    dem = write("dem.tif", hills() + np.random.default_rng(1).integers(0, 2, (120, 150)))
     options = [[], ["--observer-height", 40], ["--observer-altitude", 900], ["--target-height", 9], ["--min-distance", 500],
                ["--azimuth", "-45,45"], ["--pitch", "-3,-1"], ["--no-curvature"], ["--refraction", -0.5], ["--nodata", 300],
                ["--z-unit", "ft"], ["--model", "layers"], ["--model", "cells"], ["--model", "grass"]]  # fmt: skip

@@ -9,7 +9,7 @@ use crate::io::dem::Dem;
 use crate::io::guard::checked;
 use crate::io::raster;
 use crate::io::staging::Staged;
-use crate::terrain::Distances;
+use crate::terrain::Plane;
 use crate::{Result, Window};
 
 /// The longer side of the map in pixels.
@@ -38,9 +38,8 @@ pub struct Map {
 impl Map {
     pub fn hillshade(dem: &Dem, window: Window) -> Result<Self> {
         let middle = ((window.row + window.rows / 2) as i64, (window.col + window.cols / 2) as i64);
-        let distances = Distances::around(&dem.grid, middle, Some(0.0), false)?.0;
-        let extent =
-            |rows: f64, cols: f64, cells: usize| distances.squared_to_point(rows, cols).sqrt().max(1e-6) * cells as f64;
+        let plane = Plane::local(&dem.grid, middle);
+        let extent = |rows: f64, cols: f64, cells: usize| plane.squared(rows, cols).sqrt().max(1e-6) * cells as f64;
         let (tall, wide) = (extent(1.0, 0.0, window.rows), extent(0.0, 1.0, window.cols));
         let pixels = |metres: f64| (metres / tall.max(wide) * SIDE).round().max(1.0) as usize;
         let (size, flipped) =

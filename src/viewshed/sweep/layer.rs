@@ -184,7 +184,7 @@ impl Layer {
         let last = pieces.len() - 1;
         for (j, line) in [(0, pieces[0].line), (last, pieces[last - 1].line)] {
             let (x, height) = (pieces[j].start, line.at(pieces[j].start));
-            let place = place(x, layer, first as f64);
+            let place = place(x, layer, first as f64).min(2 * self.intervals - 1);
             self.vote_on_corner(&mut votes, place, x, (height + margin, height));
         }
         for start in (1..last).step_by(LANES) {

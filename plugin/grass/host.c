@@ -1,0 +1,254 @@
+#include "host.h"
+
+#include <grass/gprojects.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifndef UNUSED
+#define UNUSED __attribute__((unused))
+#endif
+
+static struct Option *define_number(const char *key, const char *answer, const char *description,
+                                    const char *section)
+{
+    struct Option *option = G_define_option();
+
+    option->key = key;
+    option->type = TYPE_DOUBLE;
+    option->key_desc = "value";
+    option->answer = G_store(answer);
+    option->description = description;
+    option->guisection = section;
+    return option;
+}
+
+void define_maps(struct common *common)
+{
+    common->input = G_define_standard_option(G_OPT_R_ELEV);
+    common->input->key = "input";
+    common->output = G_define_standard_option(G_OPT_R_OUTPUT);
+    common->curvature = G_define_flag();
+    common->curvature->key = 'c';
+    common->curvature->description = _("Let the planet curve away (current ellipsoid)");
+    common->refract = G_define_flag();
+    common->refract->key = 'r';
+    common->refract->description = _("Bend sight lines by atmospheric refraction (needs -c)");
+    common->refract->guisection = _("Refraction");
+}
+
+void define_heights(struct common *common)
+{
+    const char *section = _("Settings");
+
+    common->observer_elevation =
+        define_number("observer_elevation", "1.75", _("Height of the eye above the ground"), section);
+    common->target_elevation =
+        define_number("target_elevation", "0.0", _("Height of targets above the ground"), section);
+    common->max_distance = define_number("max_distance", "-1", _("Radius in meters; -1 for none"), section);
+}
+
+void define_earth_and_resources(struct common *common)
+{
+    common->refraction =
+        define_number("refraction_coeff", "0.14286", _("Refraction coefficient, used with -r"), _("Refraction"));
+    common->refraction->options = "0.0-1.0";
+
+    common->memory = define_number("memory", "500", _("Memory to use, in MB"), NULL);
+    common->memory->type = TYPE_INTEGER;
+
+    common->directory = G_define_option();
+    common->directory->key = "directory";
+    common->directory->type = TYPE_STRING;
+    common->directory->description = _("Directory for scratch files, if memory is short");
+
+    common->nprocs = define_number("nprocs", "0", _("Number of threads; 0 for one on each core"), NULL);
+    common->nprocs->type = TYPE_INTEGER;
+    common->nprocs->options = "0-1024";
+}
+
+double number(const struct Option *option, const char *answer)
+{
+    char *end;
+    double value = strtod(answer, &end);
+
+    if (end == answer || *end || !isfinite(value))
+        G_fatal_error(_("%s=%s is not a number"), option->key, answer);
+    return value;
+}
+
+double radius(const struct common *common)
+{
+    double value = number(common->max_distance, common->max_distance->answer);
+
+    return value == -1 ? INFINITY : value;
+}
+
+double refraction(const struct common *common)
+{
+    if (common->refract->answer && !common->curvature->answer)
+        G_fatal_error(_("Refraction (-r) needs curvature; add the -c flag"));
+    return common->refract->answer ? number(common->refraction, common->refraction->answer) : 0;
+}
+
+void set_earth(const struct common *common, terrasight_options *options)
+{
+    options->curvature = common->curvature->answer ? TERRASIGHT_CURVATURE_ON : TERRASIGHT_CURVATURE_OFF;
+    options->use_refraction = 1;
+    options->refraction = refraction(common);
+}
+
+static int32_t show_progress(void *data UNUSED, double done)
+{
+    G_percent((long)(done * 1000), 1000, 2);
+    return 0;
+}
+
+static void show_message(void *data UNUSED, int32_t level, const char *message)
+{
+    if (level == TERRASIGHT_LOG_WARNING)
+        G_warning("%s", message);
+    else
+        G_message("%s", message);
+}
+
+terrasight_run resources(const struct common *common)
+{
+    double megabytes = number(common->memory, common->memory->answer);
+    terrasight_run run;
+
+    if (megabytes < 1)
+        G_fatal_error(_("memory=%s is too little; give at least 1"), common->memory->answer);
+    check(terrasight_run_init(&run, sizeof run));
+    run.memory = (uint64_t)fmin(megabytes, 1e12) << 20;
+    run.threads = (uint64_t)number(common->nprocs, common->nprocs->answer);
+    run.progress = show_progress;
+    run.scratch = common->directory->answer;
+    if (!run.scratch) {
+        /* The mapset's own temporary folder is on a disk that holds maps of this size. */
+        char *file = G_tempfile();
+
+        *strrchr(file, '/') = '\0';
+        run.scratch = file;
+    }
+    check(terrasight_set_log(show_message, NULL, TERRASIGHT_LOG_INFO));
+    return run;
+}
+
+static int32_t to_lon_lat(void *data UNUSED, double *x, double *y)
+{
+    static struct pj_info from, to, transform;
+    static int state;
+
+    if (!state) {
+        struct Key_Value *info = G_get_projinfo(), *units = G_get_projunits();
+
+        state = info && units && pj_get_kv(&from, info, units) >= 0 && GPJ_init_transform(&from, &to, &transform) >= 0
+                    ? 1
+                    : -1;
+    }
+    return state < 0 || GPJ_transform(&from, &to, &transform, PJ_FWD, x, y, NULL) < 0;
+}
+
+static void open_map(struct map *map, const char *name, int fd, RASTER_MAP_TYPE type)
+{
+    map->name = name;
+    map->fd = fd;
+    map->type = type;
+    map->row = Rast_allocate_buf(type);
+}
+
+terrasight_grid open_input(struct map *map, const char *name)
+{
+    const int fd = Rast_open_old(name, "");
+    struct Cell_head region;
+    terrasight_grid grid;
+
+    open_map(map, name, fd, Rast_get_map_type(fd));
+    Rast_get_window(&region);
+    check(terrasight_grid_init(&grid, sizeof grid));
+    grid.rows = region.rows;
+    grid.cols = region.cols;
+    grid.transform[0] = region.west;
+    grid.transform[1] = region.ew_res;
+    grid.transform[3] = region.north;
+    grid.transform[5] = -region.ns_res;
+    grid.sample_type = map->type == CELL_TYPE    ? TERRASIGHT_INT32
+                       : map->type == FCELL_TYPE ? TERRASIGHT_FLOAT32
+                                                 : TERRASIGHT_FLOAT64;
+    grid.nodata = map->type == CELL_TYPE ? INT_MIN : NAN;
+    grid.band_unit = Rast_read_units(name, "");
+    grid.lat_lon = G_projection() == PROJECTION_LL;
+    if (G_projection() != PROJECTION_XY) {
+        double squared_eccentricity;
+
+        G_get_ellipsoid_parameters(&grid.semi_major, &squared_eccentricity);
+        grid.flattening = 1 - sqrt(1 - squared_eccentricity);
+        if (!grid.lat_lon) {
+            grid.map_unit = G_database_units_to_meters_factor();
+            grid.to_lon_lat = to_lon_lat;
+        }
+    }
+    return grid;
+}
+
+void open_output(struct map *map, const char *name, RASTER_MAP_TYPE type)
+{
+    open_map(map, name, Rast_open_new(name, type), type);
+}
+
+void close_output(struct map *map, const char *title, const char *unit, const char *input)
+{
+    struct History history;
+
+    Rast_close(map->fd);
+    Rast_put_cell_title(map->name, title);
+    if (unit)
+        Rast_write_units(map->name, unit);
+    Rast_short_history(map->name, "raster", &history);
+    Rast_set_history(&history, HIST_DATSRC_1, input);
+    Rast_command_history(&history);
+    Rast_write_history(map->name, &history);
+}
+
+void set_colors(const char *name, const char *rules)
+{
+    struct FPRange range;
+    struct Colors colors;
+    DCELL low, high;
+
+    Rast_read_fp_range(name, G_mapset(), &range);
+    Rast_get_fp_range_min_max(&range, &low, &high);
+    if (!Rast_is_d_null_value(&low)) {
+        Rast_make_fp_colors(&colors, rules, low, high);
+        Rast_write_colors(name, G_mapset(), &colors);
+    }
+}
+
+int32_t read_rows(void *maps, const terrasight_window *window, void *heights)
+{
+    const struct map *map = &((struct maps *)maps)->input;
+    const size_t size = Rast_cell_size(map->type);
+
+    for (uint64_t row = 0; row < window->rows; row++) {
+        Rast_get_row(map->fd, map->row, (int)(window->row + row), map->type);
+        memcpy((char *)heights + row * window->cols * size, (char *)map->row + window->col * size,
+               window->cols * size);
+    }
+    return 0;
+}
+
+int32_t write_floats(void *maps, const terrasight_window *window, const void *cells)
+{
+    /* GRASS takes any NaN as NULL. */
+    for (uint64_t row = 0; row < window->rows; row++)
+        Rast_put_f_row(((struct maps *)maps)->output.fd, (const FCELL *)cells + row * window->cols);
+    return 0;
+}
+
+void check(terrasight_status status)
+{
+    if (status != TERRASIGHT_OK)
+        G_fatal_error("%s", terrasight_last_error());
+}

@@ -1,0 +1,17 @@
+# What the modules' Makefiles share. The library is linked in whole, so a module needs no library path.
+
+TERRASIGHT_ROOT ?= $(abspath ../../..)
+TERRASIGHT_LIBRARY ?= $(TERRASIGHT_ROOT)/target/engine/release/libterrasight.a
+
+LIBES = $(MODULE_LIBES) $(GPROJLIB) $(RASTERLIB) $(GISLIB) $(TERRASIGHT_LIBRARY) -lpthread -ldl
+DEPENDENCIES = $(TERRASIGHT_LIBRARY)
+EXTRA_INC = -I.. -I$(TERRASIGHT_ROOT)/include $(PROJINC) $(MODULE_INC)
+EXTRA_CFLAGS = -std=gnu99 $(GDALCFLAGS) $(STRICT)
+EXTRA_LDFLAGS = -Wl,--gc-sections -Wl,--strip-debug
+EXTRA_HEADERS = ../host.h $(TERRASIGHT_ROOT)/include/terrasight.h
+MOD_OBJS = main.o host.o
+vpath %.c ..
+
+include $(MODULE_TOPDIR)/include/Make/Module.make
+
+default: cmd

@@ -1,0 +1,3 @@
+PGM = r.terrasight.total
+
+include ../module.make

@@ -1,0 +1,3 @@
+PGM = r.terrasight
+
+include ../module.make

@@ -1,0 +1,184 @@
+/* r.terrasight: a viewshed with the options and the maps of r.viewshed. MIT licence. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host.h"
+
+struct job {
+    struct maps maps;
+    /* For -e: a visible cell gets its height * `scale` - `eye`. */
+    double scale, eye;
+};
+
+static int32_t write_boolean(void *data, const terrasight_window *window, const void *buffer)
+{
+    const struct map *map = &((struct job *)data)->maps.output;
+    const uint8_t *cells = buffer;
+    CELL *line = map->row, null;
+
+    Rast_set_c_null_value(&null, 1);
+    for (uint64_t row = 0; row < window->rows; row++, cells += window->cols) {
+        for (uint64_t col = 0; col < window->cols; col++)
+            line[col] = cells[col] == TERRASIGHT_VOID ? null : cells[col] == TERRASIGHT_VISIBLE;
+        Rast_put_c_row(map->fd, line);
+    }
+    return 0;
+}
+
+/* The heights are read again, because a float could not carry those of a DCELL map. */
+static int32_t write_difference(void *data, const terrasight_window *window, const void *buffer)
+{
+    const struct job *job = data;
+    const uint8_t *cells = buffer;
+    DCELL *line = Rast_allocate_d_buf();
+
+    for (uint64_t row = 0; row < window->rows; row++, cells += window->cols) {
+        if (memchr(cells, TERRASIGHT_VISIBLE, window->cols))
+            Rast_get_d_row(job->maps.input.fd, line, (int)(window->row + row));
+        for (uint64_t col = 0; col < window->cols; col++)
+            line[col] = cells[col] == TERRASIGHT_VISIBLE ? line[col] * job->scale - job->eye : NAN;
+        Rast_put_d_row(job->maps.output.fd, line);
+    }
+    G_free(line);
+    return 0;
+}
+
+static void place(terrasight_observer *observer, struct Option *coordinates)
+{
+    struct Cell_head region;
+    double east, north;
+
+    Rast_get_window(&region);
+    if (!G_scan_easting(coordinates->answers[0], &east, G_projection()) ||
+        !G_scan_northing(coordinates->answers[1], &north, G_projection()))
+        G_fatal_error(_("coordinates=%s is not a pair of coordinates"), coordinates->answer);
+    const double row = Rast_northing_to_row(north, &region), col = Rast_easting_to_col(east, &region);
+
+    if (!(row >= 0 && row < region.rows && col >= 0 && col < region.cols))
+        G_fatal_error(_("The point %s is outside the region (w=%.10g e=%.10g s=%.10g n=%.10g); change it with g.region"),
+                      coordinates->answer, region.west, region.east, region.south, region.north);
+    observer->by_cell = 1;
+    observer->row = (int64_t)row;
+    observer->col = (int64_t)col;
+}
+
+/* Turns degrees counter-clockwise from east into degrees clockwise from north. */
+static void aim(terrasight_observer *observer, struct Option *range, int as_r_viewshed)
+{
+    if (!range->answer)
+        return;
+    double low = number(range, range->answers[0]), high = number(range, range->answers[1]);
+
+    if (low == high || (low == 0 && high == 360))
+        return;
+    /* To r.viewshed due east is 0 and never 360. */
+    if (as_r_viewshed && high == 360)
+        high -= 1e-7;
+    observer->azimuth_from = 90 - high;
+    observer->azimuth_to = low == 360 && high == 0 ? 90 : 90 - low;
+}
+
+static void measure_from_eye(struct job *job, const terrasight_grid *grid, const terrasight_observer *observer,
+                             int as_r_viewshed)
+{
+    DCELL *line = Rast_allocate_d_buf();
+
+    Rast_get_d_row(job->maps.input.fd, line, (int)observer->row);
+    if (as_r_viewshed || !grid->band_unit || terrasight_metres_per_unit(grid->band_unit, &job->scale))
+        job->scale = 1;
+    if (as_r_viewshed)
+        job->eye = (double)((float)line[observer->col] + (float)observer->height) + (float)observer->height;
+    else
+        job->eye = line[observer->col] * job->scale + observer->height - observer->target_height;
+    G_free(line);
+}
+
+int main(int argc, char *argv[])
+{
+    static const char *const models[] = {"gridlines", "layers", "cells", "grass"};
+    struct common common;
+    struct job job;
+
+    G_gisinit(argv[0]);
+    struct GModule *module = G_define_module();
+
+    G_add_keyword(_("raster"));
+    G_add_keyword(_("viewshed"));
+    G_add_keyword(_("line of sight"));
+    module->description = _("Computes what can be seen from a point on an elevation map.");
+
+    define_maps(&common);
+    struct Flag *boolean = G_define_flag(), *difference = G_define_flag();
+
+    boolean->key = 'b';
+    boolean->description = _("Write 1 for visible and 0 for hidden, in place of the vertical angle");
+    difference->key = 'e';
+    difference->description = _("Write the height of visible cells relative to the eye, in place of the angle");
+    boolean->guisection = difference->guisection = _("Output format");
+
+    struct Option *coordinates = G_define_standard_option(G_OPT_M_COORDS);
+
+    coordinates->required = YES;
+    coordinates->description = _("Where the observer stands");
+    define_heights(&common);
+    struct Option *range = G_define_option();
+
+    range->key = "direction_range";
+    range->type = TYPE_DOUBLE;
+    range->key_desc = "min,max";
+    range->options = "0-360";
+    range->description = _("Sector to look in, in degrees counter-clockwise from east");
+    range->guisection = _("Settings");
+    define_earth_and_resources(&common);
+    struct Option *model = G_define_option();
+
+    model->key = "model";
+    model->type = TYPE_STRING;
+    model->options = "grass,gridlines,layers,cells";
+    model->answer = G_store("grass");
+    model->description = _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed");
+    model->guisection = _("Settings");
+    if (G_parser(argc, argv))
+        exit(EXIT_FAILURE);
+
+    terrasight_options options;
+    terrasight_observer observer;
+
+    check(terrasight_options_init(&options, sizeof options));
+    check(terrasight_observer_init(&observer, sizeof observer));
+    for (int i = 0; i < 4; i++)
+        if (strcmp(model->answer, models[i]) == 0)
+            options.model = TERRASIGHT_MODEL_GRIDLINES + i;
+    const int as_r_viewshed = options.model == TERRASIGHT_MODEL_GRASS;
+
+    set_earth(&common, &options);
+    observer.height = number(common.observer_elevation, common.observer_elevation->answer);
+    observer.target_height = number(common.target_elevation, common.target_elevation->answer);
+    observer.max_distance = radius(&common);
+    aim(&observer, range, as_r_viewshed);
+    place(&observer, coordinates);
+
+    const terrasight_run run = resources(&common);
+    const terrasight_grid grid = open_input(&job.maps.input, common.input->answer);
+    terrasight_write_callback write = write_floats;
+    RASTER_MAP_TYPE type = FCELL_TYPE;
+
+    options.output = boolean->answer || difference->answer ? TERRASIGHT_OUTPUT_VISIBLE : TERRASIGHT_OUTPUT_ANGLE;
+    if (boolean->answer) {
+        write = write_boolean;
+        type = CELL_TYPE;
+    }
+    else if (difference->answer) {
+        write = write_difference;
+        type = as_r_viewshed || job.maps.input.type == DCELL_TYPE ? job.maps.input.type : FCELL_TYPE;
+        options.use_outside_value = 1;
+        options.outside_value = TERRASIGHT_VOID;
+        measure_from_eye(&job, &grid, &observer, as_r_viewshed);
+    }
+    open_output(&job.maps.output, common.output->answer, type);
+    check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, write, &job, NULL));
+    Rast_close(job.maps.input.fd);
+    close_output(&job.maps.output, _("Viewshed"), NULL, common.input->answer);
+    return EXIT_SUCCESS;
+}

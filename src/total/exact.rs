@@ -1,0 +1,53 @@
+//! The exact total viewshed: one horizon sweep for each cell.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::TotalOutput;
+use super::plan::Tile;
+use crate::Result;
+use crate::runtime::{Buffer, Job};
+use crate::sight::{Output, Station};
+use crate::viewshed::{Answer, Task};
+
+/// Observers that are placed at a time.
+const BATCH: usize = 4096;
+
+pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
+    let (window, options, terrain) = (tile.window, &tile.plan.options, tile.terrain);
+    let mut values = Buffer::zeroed(window.cells())?;
+    for (first, values) in (0..).step_by(BATCH).zip(values.chunks_mut(BATCH)) {
+        let observers = (first..first + values.len())
+            .map(|i| options.observer(window.row + i / window.cols, window.col + i % window.cols));
+        let stations = observers
+            .map(|observer| Station::new(&tile.plan.grid, &observer, &options.method()))
+            .collect::<Result<Vec<_>>>()?;
+        job.share(first, values.len(), window.cells()).parallel(values.len() as u64, |meter| {
+            values.par_iter_mut().zip(stations).try_for_each(|(value, station)| {
+                *value = f32::NAN;
+                if !terrain.at(station.cell.0, station.cell.1)?.is_nan() {
+                    let (view, farthest) = (&station.view_on(terrain, Output::Visible)?, AtomicU64::new(0));
+                    let sink = |answers: &[Answer]| {
+                        if options.output == TotalOutput::Farthest {
+                            // Floats that are not negative are ordered like their bits.
+                            farthest.fetch_max(
+                                answers.iter().map(|answer| answer.squared_distance(view).to_bits()).max().unwrap_or(0),
+                                Relaxed,
+                            );
+                        }
+                        Ok(())
+                    };
+                    let area = Task::serial(terrain, view, &sink, meter).solve()?.area;
+                    *value = if options.output == TotalOutput::Farthest {
+                        f64::from_bits(farthest.into_inner()).sqrt()
+                    } else {
+                        area
+                    } as f32;
+                }
+                meter.add(1)
+            })
+        })?;
+    }
+    Ok(values)
+}

@@ -1,0 +1,97 @@
+//! The total viewshed: how much an observer sees from every cell.
+
+mod band_of_sight;
+mod exact;
+mod lines;
+mod options;
+mod plan;
+mod reach;
+mod sectors;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+pub use options::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
+pub(crate) use plan::TotalPlan;
+
+use crate::Result;
+use crate::bands::{Ledger, Write, deliver};
+use crate::error::check_length;
+use crate::runtime::{Job, Run};
+use crate::terrain::{Budget, Grid, Needs, Source, Terrain, Window};
+use crate::viewshed::{Answer, background};
+
+impl Grid {
+    /// The cells whose heights a total viewshed needs: its window with a halo of the radius.
+    pub fn total_viewshed_halo(&self, options: &TotalOptions) -> Result<Window> {
+        TotalPlan::new(self, options).map(|plan| plan.with_halo(plan.window))
+    }
+}
+
+impl Terrain<'_> {
+    /// Computes a total viewshed into `cells`, which hold the options' window row by row. Voids are NaN.
+    ///
+    /// ```
+    /// use terrasight::{Grid, Run, Terrain, TotalOptions};
+    ///
+    /// let (plain, run) = (vec![0_f32; 50 * 50], Run::default());
+    /// let mut areas = vec![0.0; plain.len()];
+    /// Terrain::new(&Grid::new(50, 50, 10.0), &plain, &run)?.total_viewshed(&TotalOptions::default(), &mut areas, &run)?;
+    /// assert!(areas.iter().all(|area| (area / 250_000.0 - 1.0).abs() < 0.02));
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
+    pub fn total_viewshed(&self, options: &TotalOptions, cells: &mut [f32], run: &Run) -> Result<TotalSummary> {
+        let (job, plan) = (Job::new(run)?, TotalPlan::new(&self.grid, options)?);
+        check_length(cells.len(), plan.window.cells())?;
+        plan.solve(self, plan.tile_side(&job, 1.0)?, &job, |tile, values| {
+            for (row, line) in tile.row_range().zip(values.chunks(tile.cols)) {
+                cells[plan.window.index(row, tile.col)..][..tile.cols].copy_from_slice(line);
+            }
+            Ok(())
+        })
+    }
+}
+
+/// A total viewshed from rows to rows, whose memory and scratch space are provided for.
+pub(crate) struct TotalStream {
+    pub plan: TotalPlan,
+    pub budget: Budget,
+    tile_side: usize,
+}
+
+impl TotalStream {
+    pub fn new(source: &Source, options: &TotalOptions, job: &Job) -> Result<Self> {
+        let plan = TotalPlan::new(source.grid, options)?;
+        // Three quarters of the memory go to the tile at work, the rest to heights and results.
+        let tile_side = plan.tile_side(job, 0.75)?;
+        let needs = Needs { answers: Some((plan.window, 32)), output_row: 4 * plan.window.cols as u64, fixed: 0 };
+        let budget = Budget::plan(Some((source, plan.with_halo(plan.window))), needs, &job.with_memory_share(4))?;
+        Ok(Self { plan, budget, tile_side })
+    }
+
+    pub fn run(&self, source: &mut Source, write: &mut Write, job: &Job) -> Result<TotalSummary> {
+        let window = self.plan.window;
+        let terrain = Terrain::load(source, self.plan.with_halo(window), self.budget, &job.stage(0.0, 0.005))?;
+        let ledger = Ledger::new(window, 32, &self.budget, job)?;
+        let summary = self.plan.solve(&terrain, self.tile_side, &job.stage(0.005, 0.995), |tile, values| {
+            tile.pieces(1 << self.budget.page_shift).flat_map(|piece| piece.slices(1)).try_for_each(|line| {
+                let answer = |col: usize| Answer {
+                    row: line.row as u32,
+                    col: col as u32,
+                    value: values[tile.index(line.row, col)],
+                    visible: true,
+                };
+                let answers: Vec<_> = line.col_range().map(answer).collect();
+                ledger.update(&answers, |answer, word, bit| {
+                    _ = word.fetch_or(u64::from(answer.value.to_bits()) << bit, Relaxed)
+                })
+            })
+        })?;
+        deliver(window, &self.budget, write, &job.stage(0.995, 1.0), |slice, cells: &mut [u32], meter| {
+            cells.fill(0);
+            background::by_slices(slice, cells, meter, |slice, cells, _| {
+                ledger.overlay(slice, cells, |cell, bits| *cell = bits as u32)
+            })
+        })?;
+        Ok(summary)
+    }
+}

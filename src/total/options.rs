@@ -1,0 +1,113 @@
+//! What a total viewshed takes and gives.
+
+use crate::names::named_enum;
+use crate::{Eye, Limits, Method, Observer, Position, Window};
+
+named_enum! {
+    /// The value of each cell of a total viewshed.
+    TotalOutput, "output" {
+        /// The horizontal area in m² that an observer there sees, its own cell included.
+        Area = "area",
+        /// That area divided by the area within the radius that is no void.
+        Share = "share",
+        /// The distance in metres to the farthest visible point.
+        Farthest = "farthest",
+    }
+}
+
+named_enum! {
+    /// How a total viewshed is computed.
+    TotalAlgorithm, "algorithm" {
+        /// An estimate from one line of sight in each sector, on vector instructions.
+        Lines = "lines",
+        /// An estimate by the method of Tabik and others, for comparison.
+        BandOfSight = "band-of-sight",
+        /// The exact viewshed of every cell in the `gridlines` model.
+        Exact = "exact",
+    }
+}
+
+/// What to compute for every cell. Lengths are metres.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TotalOptions {
+    /// The eye above the ground; by default 1.75.
+    pub observer_height: f64,
+    /// Targets above the ground; by default 0.
+    pub target_height: f64,
+    /// The radius.
+    pub max_distance: Option<f64>,
+    /// As in [`Method`].
+    pub curvature: Option<bool>,
+    /// As in [`Method`].
+    pub refraction: Option<f64>,
+    /// The value of each cell.
+    pub output: TotalOutput,
+    /// How it is computed.
+    pub algorithm: TotalAlgorithm,
+    /// The number of directions of an estimate; by default 360.
+    pub sectors: usize,
+    /// Only these sectors. The parts of `Area` and `Share` add up to the whole; `Farthest` is their greatest.
+    pub sector_range: Option<std::ops::Range<usize>>,
+    /// Only the observers in this window. They get the same values as in the whole grid.
+    pub window: Option<Window>,
+}
+
+impl Default for TotalOptions {
+    fn default() -> Self {
+        Self {
+            observer_height: Observer::DEFAULT_HEIGHT,
+            target_height: 0.0,
+            max_distance: None,
+            curvature: None,
+            refraction: None,
+            output: TotalOutput::default(),
+            algorithm: TotalAlgorithm::default(),
+            sectors: Self::DEFAULT_SECTORS,
+            sector_range: None,
+            window: None,
+        }
+    }
+}
+
+impl TotalOptions {
+    /// The number of sectors unless another is given.
+    pub const DEFAULT_SECTORS: usize = 360;
+
+    pub(crate) fn method(&self) -> Method {
+        Method { curvature: self.curvature, refraction: self.refraction, ..Method::default() }
+    }
+
+    pub(crate) fn observer(&self, row: usize, col: usize) -> Observer {
+        Observer {
+            eye: Eye::Height(self.observer_height),
+            target_height: self.target_height,
+            limits: Limits { max_distance: self.max_distance, ..Limits::default() },
+            ..Observer::at(Position::Cell(row as i64, col as i64))
+        }
+    }
+}
+
+/// A cell and its value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Extreme {
+    /// Its row and column.
+    pub cell: (usize, usize),
+    /// The map coordinates of its centre.
+    pub point: (f64, f64),
+    /// Its value.
+    pub value: f32,
+}
+
+/// The figures of a total viewshed.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct TotalSummary {
+    /// The number of observers: the cells that are no void.
+    pub cells: u64,
+    /// The cell that sees most; of several, the first by rows.
+    pub most: Option<Extreme>,
+    /// The cell that sees least.
+    pub least: Option<Extreme>,
+}

@@ -1,0 +1,192 @@
+//! Checks a total viewshed, and takes it through tiles that fit in memory.
+
+use super::sectors::Sector;
+use super::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary, band_of_sight, exact, lines, reach};
+use crate::Result;
+use crate::error::fail;
+use crate::runtime::Job;
+use crate::terrain::{Distances, Grid, MapUnit, Plane, Terrain, Window};
+
+const SECTORS: std::ops::RangeInclusive<usize> = 4..=36_000;
+
+pub(crate) struct TotalPlan {
+    pub options: TotalOptions,
+    pub window: Window,
+    /// The grid, without its projection if that is true to scale everywhere.
+    pub(super) grid: Grid,
+    pub(super) sectors: Vec<Sector>,
+    /// The rows and columns that the radius reaches from any cell of the window.
+    halo: (usize, usize),
+}
+
+/// The observers at work, and the cells that they can see.
+pub(super) struct Tile<'a> {
+    pub plan: &'a TotalPlan,
+    pub terrain: &'a Terrain<'a>,
+    pub window: Window,
+    pub halo: Window,
+    /// The ground's measure in each row of `window`.
+    pub planes: Vec<Plane>,
+}
+
+impl TotalPlan {
+    pub fn new(grid: &Grid, options: &TotalOptions) -> Result<Self> {
+        grid.check()?;
+        options.observer(0, 0).check(false).and(options.method().check())?;
+        let (count, whole) = (options.sectors, grid.window());
+        if !SECTORS.contains(&count) {
+            fail!(Argument, "the number of sectors is {count}; give {} to {}", SECTORS.start(), SECTORS.end());
+        }
+        let range = options.sector_range.clone().unwrap_or(0..count);
+        if range.is_empty() || range.end > count || (range.len() < count && options.algorithm != TotalAlgorithm::Lines)
+        {
+            fail!(
+                Argument,
+                "the sectors {range:?} are no part of the {count} of the lines algorithm; other algorithms take all"
+            );
+        }
+        let window = options.window.unwrap_or(whole);
+        let fits = |first: usize, count: usize, side: usize| {
+            count > 0 && first.checked_add(count).is_some_and(|end| end <= side)
+        };
+        if !fits(window.row, window.rows, grid.rows) || !fits(window.col, window.cols, grid.cols) {
+            fail!(
+                Argument,
+                "{window:?} is empty or not inside the grid's {} rows and {} columns",
+                grid.rows,
+                grid.cols
+            );
+        }
+        let grid = grid.without_true_projection();
+        let middle = Plane::local(&grid, (grid.rows as i64 / 2, grid.cols as i64 / 2));
+        let sectors = range.map(|index| Sector::new(index, count, &middle)).collect();
+        let mut halo = (grid.rows, grid.cols);
+        if let Some(radius) = options.max_distance.filter(|_| options.algorithm != TotalAlgorithm::BandOfSight) {
+            // Cells are smallest at an edge of the window, or nearest to the middle of the projection.
+            let places =
+                |range: std::ops::Range<usize>| (0..=8).map(move |i| (range.start + (range.len() - 1) * i / 8) as i64);
+            let cols: Vec<_> = places(window.col_range()).chain([grid.cols as i64 / 2]).collect();
+            halo = (0, 0);
+            for cell in places(window.row_range()).flat_map(|row| cols.iter().map(move |&col| (row, col))) {
+                let (mut rows, mut cols) = Plane::local(&grid, cell).reach(radius);
+                if matches!(grid.crs.unit, MapUnit::Degrees(_)) && cell.1 == grid.cols as i64 / 2 {
+                    let (down, across) =
+                        Distances::around(&grid, cell, Some(radius), None, 0)?.1.unwrap_or(whole).offsets(cell);
+                    rows = rows.max(down.1.max(-down.0) as f64);
+                    cols = cols.max(if across.1 - across.0 + 1 >= grid.cols as i64 {
+                        grid.cols as f64
+                    } else {
+                        across.1.max(-across.0) as f64
+                    });
+                }
+                let cells = |reach: f64| (reach * 1.02).min(1e9) as usize + 3;
+                halo = (halo.0.max(cells(rows)), halo.1.max(cells(cols)));
+            }
+        }
+        Ok(Self { options: options.clone(), window, grid, sectors, halo })
+    }
+
+    pub fn with_halo(&self, tile: Window) -> Window {
+        let ((rows, cols), (down, across)) = (tile.offsets((0, 0)), (self.halo.0 as i64, self.halo.1 as i64));
+        self.grid.window().clip((rows.0 - down, rows.1 + down), (cols.0 - across, cols.1 + across)).unwrap_or(tile)
+    }
+
+    /// The side of the largest tiles that fit in `share` of the job's memory.
+    pub fn tile_side(&self, job: &Job, share: f64) -> Result<usize> {
+        let (window, threads) = (self.window, job.threads() as u64);
+        let bytes = |side: usize| {
+            let (rows, cols) = (side.min(window.rows), side.min(window.cols));
+            let (halo_rows, halo_cols) =
+                ((rows + 2 * self.halo.0).min(self.grid.rows), (cols + 2 * self.halo.1).min(self.grid.cols));
+            let for_each = if self.options.algorithm == TotalAlgorithm::BandOfSight { 8 + 16 * threads } else { 4 };
+            let bands = 200 * threads * halo_rows.max(halo_cols) as u64;
+            ((12 * (rows * cols) as u64 + for_each * (halo_rows * halo_cols) as u64 + bands) as f64 / share) as u64
+        };
+        let (whole, memory) = (window.rows.max(window.cols), job.memory());
+        let tiled = self.options.max_distance.is_some() && self.options.algorithm != TotalAlgorithm::BandOfSight;
+        let least = if tiled { whole.min(32) } else { whole };
+        if let Some(side) = (1..=whole)
+            .map(|parts| whole.div_ceil(parts))
+            .take_while(|&side| side >= least)
+            .chain([least])
+            .find(|&side| bytes(side) <= memory)
+        {
+            return Ok(side);
+        }
+        let remedy = match (tiled, self.options.algorithm) {
+            (true, _) => "give a smaller maximum distance",
+            (_, TotalAlgorithm::BandOfSight) => "use the lines algorithm with a maximum distance",
+            _ => "give a maximum distance (--max-distance), so that it is done in tiles",
+        };
+        fail!(
+            Resources,
+            "the total viewshed does not fit in {} of memory; {remedy}, or allow at least {}",
+            job.budget_text(memory),
+            job.budget_text(bytes(least))
+        )
+    }
+
+    /// Gives `keep` the values of each tile.
+    pub fn solve(
+        &self,
+        terrain: &Terrain,
+        side: usize,
+        job: &Job,
+        mut keep: impl FnMut(Window, &[f32]) -> Result<()>,
+    ) -> Result<TotalSummary> {
+        let (mut summary, mut done) = (TotalSummary::default(), 0);
+        for window in self.window.slices(side).flat_map(|slice| slice.pieces(side)) {
+            let planes = window
+                .row_range()
+                .map(|row| Plane::local(&self.grid, (row as i64, self.grid.cols as i64 / 2)))
+                .collect();
+            let tile = &Tile { plan: self, terrain, window, halo: self.with_halo(window), planes };
+            let job = &job.share(done, window.cells(), self.window.cells());
+            let mut values = match self.options.algorithm {
+                TotalAlgorithm::Lines => lines::solve(tile, job),
+                TotalAlgorithm::BandOfSight => band_of_sight::solve(tile, job),
+                TotalAlgorithm::Exact => exact::solve(tile, job),
+            }?;
+            if self.options.output == TotalOutput::Share {
+                job.stage(1.0, 1.0).parallel(1, |meter| reach::divide(tile, &mut values, meter))?;
+            }
+            for (i, &value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+                let cell = (window.row + i / window.cols, window.col + i % window.cols);
+                for (extreme, sign) in [(&mut summary.most, 1.0), (&mut summary.least, -1.0)] {
+                    if extreme
+                        .is_none_or(|old| sign * value > sign * old.value || (value == old.value && cell < old.cell))
+                    {
+                        *extreme = Some(Extreme { cell, point: self.grid.centre(cell.0 as f64, cell.1 as f64), value });
+                    }
+                }
+                summary.cells += 1;
+            }
+            keep(window, &values)?;
+            done += window.cells();
+        }
+        Ok(summary)
+    }
+}
+
+impl Tile<'_> {
+    /// Calls `visit` with each row of `window` and its heights.
+    pub fn for_rows(&self, window: Window, mut visit: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+        let mut heights = vec![0.0; window.cols];
+        window
+            .slices(1)
+            .try_for_each(|line| self.terrain.read(line, &mut heights).and_then(|()| visit(line.row, &heights)))
+    }
+
+    /// Adds each observer's own cell to an estimate, and makes voids NaN.
+    pub fn finish_estimate(&self, values: &mut [f32]) -> Result<()> {
+        let options = &self.plan.options;
+        let counts = options.output != TotalOutput::Farthest
+            && options.sector_range.as_ref().is_none_or(|range| range.start == 0);
+        self.for_rows(self.window, |row, heights| {
+            let own = if counts { self.planes[row - self.window.row].cell_area() as f32 } else { 0.0 };
+            let line = values[self.window.index(row, self.window.col)..].iter_mut().zip(heights);
+            line.for_each(|(value, height)| *value = if height.is_nan() { f32::NAN } else { *value + own });
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! Turns areas into shares of the area in reach that is no void.
+
+use rayon::prelude::*;
+
+use super::plan::Tile;
+use crate::Result;
+use crate::runtime::{Buffer, Meter};
+use crate::terrain::{Distances, last_true};
+
+pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()> {
+    let (halo, window, options) = (tile.halo, tile.window, &tile.plan.options);
+    // For each row, the number of cells that are no void up to and with each column.
+    let mut counts = Buffer::<u32>::zeroed(halo.cells())?;
+    tile.for_rows(halo, |row, heights| {
+        let running =
+            heights.iter().scan(0, |count, height| Some(*count += u32::from(!height.is_nan())).map(|()| *count));
+        counts[halo.index(row, halo.col)..].iter_mut().zip(running).for_each(|(to, count)| *to = count);
+        meter.check()
+    })?;
+    let radius = options.observer(0, 0).limits.reach();
+    let up_to = |row: usize, col: i64| {
+        usize::try_from(col - halo.col as i64)
+            .map_or(0, |col| counts[halo.index(row, halo.col + col.min(halo.cols - 1))])
+    };
+    areas.par_chunks_mut(window.cols).zip(window.row_range()).try_for_each(|(areas, own_row)| {
+        let plane = tile.planes[own_row - window.row];
+        let distances =
+            Distances::around(&tile.plan.grid, (own_row as i64, window.col as i64), radius, Some(plane), 0)?;
+        let (distances, rows) =
+            (distances.0, distances.1.and_then(|near| near.intersect(&halo)).map_or(0..0, |near| near.row_range()));
+        let mut valid = vec![0.0; if radius.is_some() { window.cols } else { 1 }];
+        for row in rows {
+            let (down, far) = (row as i64 - own_row as i64, tile.plan.grid.cols as i64);
+            let within = |across: i64| {
+                radius.is_none_or(|radius| distances.squared_to_point(down as f64, across as f64) <= radius * radius)
+            };
+            let middle = plane.nearest_col(down);
+            if within(middle) {
+                let (left, right) = (
+                    -last_true(-middle, far.max(-middle), |across| within(-across)),
+                    last_true(middle, far.max(middle), within),
+                );
+                for (valid, col) in valid.iter_mut().zip(window.col as i64..) {
+                    *valid +=
+                        f64::from(up_to(row, col + right) - up_to(row, col + left - 1)) * distances.cell_area(down);
+                }
+            }
+        }
+        // An estimate may overshoot a little.
+        areas
+            .iter_mut()
+            .zip(valid.iter().cycle())
+            .for_each(|(area, valid)| *area = (f64::from(*area) / valid).clamp(0.0, 1.0) as f32);
+        meter.check()
+    })
+}

@@ -1,0 +1,154 @@
+//! The total viewshed: exact against brute force, and estimates against exact.
+
+use proptest::prelude::*;
+use terrasight::{
+    Crs, Ellipsoid, Error, Eye, InstructionSet, MapUnit, Model, Position, Run, TotalAlgorithm, TotalOptions,
+    TotalOutput, Window,
+};
+
+use crate::scene::{Scene, assert_same, bits, pick, seeded};
+use crate::streaming::{budget, least_budget};
+
+pub fn try_total(scene: &Scene, options: &TotalOptions, run: &Run) -> terrasight::Result<Vec<f32>> {
+    let mut cells = vec![0.0; options.window.map_or(scene.heights.len(), |window| window.cells())];
+    scene.terrain().total_viewshed(options, &mut cells, run).map(|_| cells)
+}
+
+pub fn total(scene: &Scene, options: &TotalOptions) -> Vec<f32> {
+    try_total(scene, options, &Run::default()).unwrap()
+}
+
+fn on_degrees(mut scene: Scene, step: f64) -> Scene {
+    scene.grid.transform = [5.0, step, 0.0, 61.0, 0.0, -step];
+    scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
+    scene
+}
+
+/// A random terrain, some of them on degrees, with random options.
+fn random(seed: u64, size: usize) -> (Scene, TotalOptions) {
+    let (scene, rng, mut options) =
+        (Scene::random(seed, size), &mut fastrand::Rng::with_seed(seed ^ 5), TotalOptions::default());
+    (options.observer_height, options.target_height) = (pick(rng, &[0.0, 1.75, 20.0]), scene.observer.target_height);
+    (options.output, options.curvature, options.sectors) =
+        (pick(rng, TotalOutput::ALL), scene.options.method.curvature, rng.usize(4..30));
+    options.max_distance = rng.bool().then(|| rng.f64() * scene.grid.transform[1] * size as f64 / 4.0);
+    (if size > 20 && rng.u8(..4) == 0 { on_degrees(scene, 0.002) } else { scene }, options)
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn exact_equals_brute_force(seed: u64) {
+        let (mut scene, mut options) = random(seed, 14);
+        options.algorithm = TotalAlgorithm::Exact;
+        let (found, t, cols) = (total(&scene, &options), scene.grid.transform, scene.grid.cols as i64);
+        for (i, found) in (0..).zip(found) {
+            (scene.observer.position, scene.observer.eye) = (Position::Cell(i / cols, i % cols), Eye::Height(options.observer_height));
+            let reference = scene.reference();
+            let distance = |&(r, c): &(i64, i64)| (reference.distance)(r as f64, c as f64);
+            let valid: Vec<_> = scene.offsets().filter(|at| !reference.ground(at.0, at.1).is_nan() && distance(at) <= options.max_distance.unwrap_or(1e9)).collect();
+            let seen: Vec<_> = valid.iter().filter(|&&(r, c)| reference.sees(Model::Gridlines, r, c)).map(distance).collect();
+            let expected = match options.output {
+                TotalOutput::Area => seen.len() as f64 * (t[1] * t[5] - t[2] * t[4]).abs(),
+                TotalOutput::Share => seen.len() as f64 / valid.len() as f64,
+                _ => seen.into_iter().fold(0.0, f64::max),
+            };
+            prop_assert_eq!(found.is_nan(), reference.eye.is_nan());
+            prop_assert!(found.is_nan() || (f64::from(found) - expected).abs() <= 1e-6 * expected, "{found}, not {expected}");
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_and_thread_count_equals_the_scalar_path(seed: u64, threads in 1..4_usize) {
+        let ((scene, options), mut run) = (random(seed, 200), Run::default());
+        run.instruction_set = Some(InstructionSet::Scalar);
+        let expected = bits(&try_total(&scene, &options, &run).unwrap());
+        for set in InstructionSet::available() {
+            (run.instruction_set, run.threads) = (Some(set), Some(threads));
+            assert_same(&bits(&try_total(&scene, &options, &run).unwrap()), &expected, (set, &options));
+        }
+    }
+
+    #[test]
+    fn tiles_and_windows_equal_the_whole(seed: u64, exact in 0..8) {
+        let (scene, mut options) = random(seed, if exact == 0 { 70 } else { 200 });
+        options.max_distance = options.max_distance.or(Some(500.0));
+        options.algorithm = if exact == 0 { TotalAlgorithm::Exact } else { TotalAlgorithm::Lines };
+        let (whole, least) = (total(&scene, &options), least_budget(|run| try_total(&scene, &options, run)));
+        assert_same(&bits(&try_total(&scene, &options, &budget(least)).unwrap()), &bits(&whole), &options);
+        let (rows, cols) = (scene.grid.rows, scene.grid.cols);
+        let window = Window { row: rows / 3, col: cols / 2, rows: rows.div_ceil(2), cols: cols.div_ceil(4) };
+        options.window = Some(window);
+        let part: Vec<_> = whole.chunks(cols).skip(window.row).take(window.rows).flat_map(|line| line[window.col..][..window.cols].to_vec()).collect();
+        assert_same(&bits(&total(&scene, &options)), &bits(&part), &options);
+    }
+
+    #[test]
+    fn subsets_of_the_sectors_make_up_the_whole(seed: u64) {
+        let (scene, mut options) = random(seed, 60);
+        let whole = total(&scene, &options);
+        let [first, second] = [0..3, 3..options.sectors].map(|range| {
+            options.sector_range = Some(range);
+            total(&scene, &options)
+        });
+        for (whole, (a, b)) in whole.into_iter().zip(first.into_iter().zip(second)).filter(|(whole, _)| !whole.is_nan()) {
+            let joined = match options.output {
+                TotalOutput::Area => a + b,
+                TotalOutput::Share => (a + b).min(1.0),
+                _ => a.max(b),
+            };
+            prop_assert!((joined - whole).abs() <= 1e-5 * whole);
+        }
+    }
+}
+
+#[test]
+fn on_any_plane_every_cell_sees_the_whole_area() {
+    for (height, tilt, cell_height) in
+        [(1.75, 0.0, 10.0), (0.0, 0.0, 10.0), (1.75, 3.7, 10.0), (0.0, 1.3, 10.0), (1.75, 1.0, 25.0)]
+    {
+        let (mut scene, mut options) = (Scene::flat(90, 130, (0, 0)), TotalOptions::default());
+        scene.set(|row, col| Some(3000.0 + tilt * (row as f64 - 0.6 * col as f64)));
+        (scene.grid.transform[5], options.observer_height) = (-cell_height, height);
+        let worst = total(&scene, &options)
+            .iter()
+            .map(|&area| (f64::from(area) / (90.0 * 130.0 * 10.0 * cell_height) - 1.0).abs())
+            .fold(0.0, f64::max);
+        assert!(worst < 0.02, "{worst} with the eye at {height} on a tilt of {tilt}");
+    }
+}
+
+#[test]
+fn estimates_on_a_plane_match_the_exact_values_on_degrees_and_within_a_radius() {
+    let (scene, mut options) = (on_degrees(Scene::flat(80, 120, (0, 0)), 0.05), TotalOptions::default());
+    (options.curvature, options.window) = (Some(false), Some(Window { row: 0, col: 50, rows: 80, cols: 1 }));
+    for (&output, radius) in TotalOutput::ALL.iter().flat_map(|output| [(output, None), (output, Some(130_000.0))]) {
+        (options.output, options.max_distance, options.algorithm) = (output, radius, TotalAlgorithm::Lines);
+        let estimates = total(&scene, &options);
+        options.algorithm = TotalAlgorithm::Exact;
+        for (estimate, exact) in estimates.into_iter().zip(total(&scene, &options)) {
+            assert!((estimate / exact - 1.0).abs() < 0.025, "{output} within {radius:?}: {estimate}, not {exact}");
+        }
+    }
+}
+
+#[test]
+fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
+    let (mut scene, mut options) = (Scene::flat(100, 100, (0, 0)), TotalOptions::default());
+    scene.set(|_, col| (col >= 80).then_some(50.0));
+    (options.algorithm, options.max_distance, options.output) =
+        (TotalAlgorithm::BandOfSight, Some(190.0), TotalOutput::Share);
+    let shares = total(&scene, &options);
+    assert!(
+        (shares[50 * 100 + 40] - 1.0).abs() < 0.02 && (shares[50 * 100 + 79] - 0.55).abs() < 0.05,
+        "{:?}",
+        &shares[5040..5080]
+    );
+}
+
+#[test]
+fn without_a_radius_terrain_beyond_memory_is_an_error_that_suggests_one() {
+    let result = try_total(&Scene::flat(300, 300, (0, 0)), &TotalOptions::default(), &budget(1 << 20));
+    assert!(matches!(result, Err(Error::Resources(message)) if message.contains("--max-distance")));
+}
