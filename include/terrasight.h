@@ -71,6 +71,18 @@ typedef enum terrasight_cell {
     TERRASIGHT_VOID = 255,
 } terrasight_cell;
 
+// The value of each cell of a cumulative viewshed. Voids are UINT32_MAX or NaN.
+typedef enum terrasight_cumulative_output {
+    // A uint32_t: the number of observers that see it.
+    TERRASIGHT_CUMULATIVE_COUNT = 0,
+    // A float: the sum of their weights.
+    TERRASIGHT_CUMULATIVE_WEIGHT = 1,
+    // A float: the least height at which a target there is seen by any; NaN outside all limits.
+    TERRASIGHT_CUMULATIVE_HEIGHT_NEEDED = 2,
+    // A uint32_t: the index of the nearest observer that sees it, or UINT32_MAX.
+    TERRASIGHT_CUMULATIVE_NEAREST = 3,
+} terrasight_cumulative_output;
+
 // Whether the planet curves away. By default it does whenever the grid has an ellipsoid.
 typedef enum terrasight_curvature {
     TERRASIGHT_CURVATURE_DEFAULT = 0,
@@ -141,31 +153,6 @@ typedef enum terrasight_total_output {
 // Heights and their tile maxima. It never changes, so any number of threads can use it at once.
 typedef struct terrasight_terrain terrasight_terrain;
 
-// The files of a call. Set at least `input` and `output`; the other strings may be NULL.
-typedef struct terrasight_files {
-    size_t size;
-    // The terrain: anything that GDAL opens.
-    const char *input;
-    // The band with the heights, from 1. Default: 0, for the first.
-    uint64_t band;
-    // The stored value that marks voids. Default: NaN, for the file's own.
-    double nodata;
-    // The metres in a unit of height. Default: 0, for the file's own.
-    double z_unit;
-    // The CRS of the observer's x and y, such as "EPSG:4326", if it is not the terrain's.
-    const char *at_crs;
-    // It appears only when complete.
-    const char *output;
-    // A GDAL driver, in place of the extension's.
-    const char *format;
-    // "KEY=VALUE" strings, ended by NULL.
-    const char *const *creation_options;
-    // Where to draw a PNG picture of the result.
-    const char *preview;
-    // Not 0 to replace existing files.
-    int64_t overwrite;
-} terrasight_files;
-
 // One observer, or one target. Lengths are metres.
 typedef struct terrasight_observer {
     size_t size;
@@ -193,7 +180,50 @@ typedef struct terrasight_observer {
     double pitch_high;
     // What it adds to a weighted cumulative viewshed. Default: 1.
     double weight;
+    // Its name for messages, or NULL for its index.
+    const char *name;
 } terrasight_observer;
+
+// Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
+typedef int32_t (*terrasight_lon_lat_callback)(void *data, double *x, double *y);
+
+// Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
+typedef struct terrasight_grid {
+    size_t size;
+    // From 1 to 10,000,000 each.
+    uint64_t rows;
+    uint64_t cols;
+    // GDAL's geotransform: the corner of cell (row, col) is at x = t[0] + col*t[1] + row*t[2],
+    // y = t[3] + col*t[4] + row*t[5]. Default: north-up cells of one unit.
+    double transform[6];
+    // A terrasight_sample_type. Default: TERRASIGHT_FLOAT32.
+    int32_t sample_type;
+    // Not 0 if x is longitude and y latitude.
+    int32_t lat_lon;
+    // The metres in a map unit, or the degrees if `lat_lon`. Default: 1.
+    double map_unit;
+    // The ellipsoid's equatorial radius in metres. Default: 0, for no CRS, or WGS 84 if `lat_lon`.
+    double semi_major;
+    double flattening;
+    // The stored value that marks a void. Default: NaN, which is always one.
+    double nodata;
+    // A height is the stored value * `scale` + `offset`. Default: 1 and 0.
+    double scale;
+    double offset;
+    // The metres in a unit of height. It comes before `band_unit`, and that before `vertical_unit`.
+    // Default: 0, for not given.
+    double z_unit;
+    // The unit that the data names, such as "ft", or NULL.
+    const char *band_unit;
+    // The metres in a unit of the vertical CRS. Default: 0, for none.
+    double vertical_unit;
+    // The name of the CRS for messages, or NULL.
+    const char *crs_name;
+    // The inverse of the projection, or NULL to take its scale as 1. Web Mercator needs it.
+    // It has to stay callable for as long as a terrain made from this grid.
+    terrasight_lon_lat_callback to_lon_lat;
+    void *to_lon_lat_data;
+} terrasight_grid;
 
 // How visibility is defined and computed, and what a viewshed holds.
 typedef struct terrasight_options {
@@ -243,6 +273,58 @@ typedef struct terrasight_window {
     uint64_t cols;
 } terrasight_window;
 
+// Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
+// Returns 0 on success. Each row of the output is delivered once, top to bottom.
+typedef int32_t (*terrasight_write_callback)(void *data,
+                                             const struct terrasight_window *window,
+                                             const void *cells);
+
+// What an observer sees of one target.
+typedef struct terrasight_sight {
+    size_t size;
+    // 1 if the target is seen, the limits aside.
+    int32_t visible;
+    // 1 if it is within the observer's limits.
+    int32_t within_limits;
+    double distance;
+    // The least height above the ground at which the target is seen.
+    double height_needed;
+    // Where the terrain first blocks the line, in map coordinates; NaN if it does not.
+    double obstruction_x;
+    double obstruction_y;
+} terrasight_sight;
+
+// Takes one pair by its two indices. Returns 0 on success.
+typedef int32_t (*terrasight_link_callback)(void *data,
+                                            uint64_t observer,
+                                            uint64_t target,
+                                            const struct terrasight_sight *sight);
+
+// The files of a call. Set at least `input` and `output`; the other strings may be NULL.
+typedef struct terrasight_files {
+    size_t size;
+    // The terrain: anything that GDAL opens.
+    const char *input;
+    // The band with the heights, from 1. Default: 0, for the first.
+    uint64_t band;
+    // The stored value that marks voids. Default: NaN, for the file's own.
+    double nodata;
+    // The metres in a unit of height. Default: 0, for the file's own.
+    double z_unit;
+    // The CRS of the observer's x and y, such as "EPSG:4326", if it is not the terrain's.
+    const char *at_crs;
+    // It appears only when complete.
+    const char *output;
+    // A GDAL driver, in place of the extension's.
+    const char *format;
+    // "KEY=VALUE" strings, ended by NULL.
+    const char *const *creation_options;
+    // Where to draw a PNG picture of the result.
+    const char *preview;
+    // Not 0 to replace existing files.
+    int64_t overwrite;
+} terrasight_files;
+
 // The figures of one viewshed.
 typedef struct terrasight_summary {
     size_t size;
@@ -256,49 +338,40 @@ typedef struct terrasight_summary {
     double visible_area;
 } terrasight_summary;
 
-// Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
-typedef int32_t (*terrasight_lon_lat_callback)(void *data, double *x, double *y);
-
-// Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
-typedef struct terrasight_grid {
-    size_t size;
-    // From 1 to 10,000,000 each.
-    uint64_t rows;
-    uint64_t cols;
-    // GDAL's geotransform: the corner of cell (row, col) is at x = t[0] + col*t[1] + row*t[2],
-    // y = t[3] + col*t[4] + row*t[5]. Default: north-up cells of one unit.
-    double transform[6];
-    // A terrasight_sample_type. Default: TERRASIGHT_FLOAT32.
-    int32_t sample_type;
-    // Not 0 if x is longitude and y latitude.
-    int32_t lat_lon;
-    // The metres in a map unit, or the degrees if `lat_lon`. Default: 1.
-    double map_unit;
-    // The ellipsoid's equatorial radius in metres. Default: 0, for no CRS, or WGS 84 if `lat_lon`.
-    double semi_major;
-    double flattening;
-    // The stored value that marks a void. Default: NaN, which is always one.
-    double nodata;
-    // A height is the stored value * `scale` + `offset`. Default: 1 and 0.
-    double scale;
-    double offset;
-    // The metres in a unit of height. It comes before `band_unit`, and that before `vertical_unit`.
-    // Default: 0, for not given.
-    double z_unit;
-    // The unit that the data names, such as "ft", or NULL.
-    const char *band_unit;
-    // The metres in a unit of the vertical CRS. Default: 0, for none.
-    double vertical_unit;
-    // The name of the CRS for messages, or NULL.
-    const char *crs_name;
-    // The inverse of the projection, or NULL to take its scale as 1. Web Mercator needs it.
-    // It has to stay callable for as long as a terrain made from this grid.
-    terrasight_lon_lat_callback to_lon_lat;
-    void *to_lon_lat_data;
-} terrasight_grid;
-
 // Takes a terrasight_log_level and one line, which is valid during the call.
 typedef void (*terrasight_log_callback)(void *data, int32_t level, const char *message);
+
+// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
+typedef struct terrasight_skyline_point {
+    size_t size;
+    double azimuth;
+    // Above level.
+    double angle;
+    double distance;
+    double x;
+    double y;
+} terrasight_skyline_point;
+
+// Takes one point, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_skyline_callback)(void *data, const struct terrasight_skyline_point *point);
+
+// One chosen tower.
+typedef struct terrasight_tower {
+    size_t size;
+    // Its index among the candidates.
+    uint64_t candidate;
+    int64_t row;
+    int64_t col;
+    double x;
+    double y;
+    // The square metres that it sees and the towers before it do not.
+    double gain;
+    // The share that it and the towers before it see.
+    double coverage;
+} terrasight_tower;
+
+// Takes one tower, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_tower_callback)(void *data, const struct terrasight_tower *tower);
 
 // Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
 // Returns 0 on success. Each row that is needed is asked for once, top to bottom.
@@ -347,27 +420,6 @@ typedef struct terrasight_total_summary {
     struct terrasight_extreme least;
 } terrasight_total_summary;
 
-// Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
-// Returns 0 on success. Each row of the output is delivered once, top to bottom.
-typedef int32_t (*terrasight_write_callback)(void *data,
-                                             const struct terrasight_window *window,
-                                             const void *cells);
-
-// What an observer sees of one target.
-typedef struct terrasight_sight {
-    size_t size;
-    // 1 if the target is seen, the limits aside.
-    int32_t visible;
-    // 1 if it is within the observer's limits.
-    int32_t within_limits;
-    double distance;
-    // The least height above the ground at which the target is seen.
-    double height_needed;
-    // Where the terrain first blocks the line, in map coordinates; NaN if it does not.
-    double obstruction_x;
-    double obstruction_y;
-} terrasight_sight;
-
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -375,6 +427,53 @@ extern "C" {
 // Why the last call on this thread failed: one line with the cause, the value and the remedy.
 // It is empty after a success, and valid until this thread's next call that returns a status.
 const char *terrasight_last_error(void);
+
+// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
+// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
+// NULL, or gets `count` flags that say which fields are recognised.
+enum terrasight_status terrasight_observer_set_fields(struct terrasight_observer *observer,
+                                                      const struct terrasight_grid *grid,
+                                                      const char *const *names,
+                                                      const char *const *values,
+                                                      size_t count,
+                                                      uint8_t *used);
+
+// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
+// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
+// `capacity` pairs; it may be NULL if that is 0.
+enum terrasight_status terrasight_sample_line(const struct terrasight_grid *grid,
+                                              const double *vertices,
+                                              size_t vertex_count,
+                                              double spacing,
+                                              double *points,
+                                              size_t capacity,
+                                              size_t *count);
+
+// Delivers a terrasight_cumulative_output for the whole grid, within half of the memory budget.
+// An observer that cannot be placed is skipped with a warning; if none is left, it is an error.
+// `visible_areas` may be NULL, or gets the square metres that each observer sees, NaN if it is skipped.
+enum terrasight_status terrasight_cumulative(const struct terrasight_terrain *terrain,
+                                             const struct terrasight_observer *observers,
+                                             size_t observer_count,
+                                             int32_t output,
+                                             const struct terrasight_options *options,
+                                             const struct terrasight_run *run,
+                                             terrasight_write_callback write,
+                                             void *data,
+                                             double *visible_areas);
+
+// Gives `link` each pair of an observer and a target, in order. If `targets` is NULL, the observers look
+// at each other. A target is raised by the observer's target height, unless it is one of `targets` and
+// has a target height above 0 itself. Those that cannot be placed are skipped with a warning.
+enum terrasight_status terrasight_intervisibility(const struct terrasight_terrain *terrain,
+                                                  const struct terrasight_observer *observers,
+                                                  size_t observer_count,
+                                                  const struct terrasight_observer *targets,
+                                                  size_t target_count,
+                                                  const struct terrasight_options *options,
+                                                  const struct terrasight_run *run,
+                                                  terrasight_link_callback link,
+                                                  void *data);
 
 // Sets the defaults.
 enum terrasight_status terrasight_files_init(struct terrasight_files *files, size_t size);
@@ -411,6 +510,32 @@ enum terrasight_status terrasight_options_init(struct terrasight_options *option
 
 // Sets the defaults.
 enum terrasight_status terrasight_run_init(struct terrasight_run *run, size_t size);
+
+// Gives `keep` the skyline every `step` degrees, within the observer's sector and outer radius.
+enum terrasight_status terrasight_horizon(const struct terrasight_terrain *terrain,
+                                          const struct terrasight_observer *observer,
+                                          double step,
+                                          const struct terrasight_options *options,
+                                          const struct terrasight_run *run,
+                                          terrasight_skyline_callback keep,
+                                          void *data);
+
+// Chooses `towers` towers or, if that is 0, as few as see the share `coverage`, and gives them to `keep`
+// in the order of their gain. If the goal cannot be met, it warns and gives all that add anything.
+// With a `candidate_count` of 0, `candidates` is one observer, and the candidates are like it but stand
+// at the best well-spread cells of the total viewshed. `area` may be NULL, or has a byte for each cell
+// of the grid, `area_size` in all, that is not 0 where the cell should be seen.
+enum terrasight_status terrasight_site(const struct terrasight_terrain *terrain,
+                                       const struct terrasight_observer *candidates,
+                                       size_t candidate_count,
+                                       uint64_t towers,
+                                       double coverage,
+                                       const uint8_t *area,
+                                       size_t area_size,
+                                       const struct terrasight_options *options,
+                                       const struct terrasight_run *run,
+                                       terrasight_tower_callback keep,
+                                       void *data);
 
 // Prepares `heights`, a buffer of `heights_size` bytes whose rows start `row_stride` values apart
 // (0 means `cols`). They are used in place: keep them, unchanged, until the terrain is freed.

@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+mod analysis;
 mod bands;
 mod error;
 mod ffi;
@@ -18,6 +19,10 @@ mod terrain;
 mod total;
 mod viewshed;
 
+pub use analysis::{
+    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Goal, Link, NO_COUNT, Observers, Site, Siting,
+    SkylinePoint,
+};
 pub use bands::viewshed_stream;
 pub use error::{Error, Result};
 pub use runtime::{InstructionSet, Run};

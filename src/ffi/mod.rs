@@ -4,11 +4,13 @@
 #![allow(non_camel_case_types)]
 
 mod boundary;
+mod crowd;
 mod files;
 mod grid;
 mod library;
 mod observer;
 mod options;
+mod records;
 mod rows;
 mod terrain;
 mod total;

@@ -1,7 +1,9 @@
 //! Observers and targets.
 
-use super::boundary::{Growing, init, terrasight_status};
-use crate::{Eye, Limits, Observer, Position, Result};
+use std::ffi::c_char;
+
+use super::boundary::{Growing, array, init, terrasight_status, text};
+use crate::{Eye, Limits, Observer, Observers, Position, Result};
 
 /// One observer, or one target. Lengths are metres.
 #[repr(C)]
@@ -32,9 +34,11 @@ pub struct terrasight_observer {
     pub pitch_high: f64,
     /// What it adds to a weighted cumulative viewshed. Default: 1.
     pub weight: f64,
+    /// Its name for messages, or NULL for its index.
+    pub name: *const c_char,
 }
 
-// SAFETY: it begins with its size, and holds numbers.
+// SAFETY: it begins with its size, and holds numbers and a nullable pointer.
 unsafe impl Growing for terrasight_observer {
     const NAME: &str = "terrasight_observer";
     const DEFAULT: Self = Self {
@@ -81,4 +85,44 @@ impl From<terrasight_observer> for Observer {
 pub(super) unsafe fn read_observer(observer: *const terrasight_observer) -> Result<Observer> {
     // SAFETY: passed on from the caller.
     Ok(unsafe { terrasight_observer::read(observer) }?.into())
+}
+
+/// An array whose items are as far apart as the first says that it is large.
+///
+/// # Safety
+/// The header's rules hold for `count` observers from `first` on.
+pub(super) unsafe fn read_observers(first: *const terrasight_observer, count: usize) -> Result<Observers> {
+    let mut observers = Observers::default();
+    if count > 0 {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            let size = terrasight_observer::size_at(first)?;
+            for item in array(first.cast::<u8>(), size.saturating_mul(count), "observers")?.chunks(size) {
+                if terrasight_observer::size_at(item.as_ptr().cast())? != size {
+                    crate::error::fail!(
+                        Argument,
+                        "the observers differ in size; call terrasight_observer_init on each"
+                    );
+                }
+                let own = terrasight_observer::read(item.as_ptr().cast())?;
+                observers.push(own.into(), text(own.name, "name")?);
+            }
+        }
+    }
+    Ok(observers)
+}
+
+impl terrasight_observer {
+    /// The same with the heights, limits and weight of `observer`.
+    pub(super) fn with(mut self, observer: &Observer) -> Self {
+        match observer.eye {
+            Eye::Height(height) => (self.use_altitude, self.height) = (0, height),
+            Eye::Altitude(altitude) => (self.use_altitude, self.altitude) = (1, altitude),
+        }
+        let limits = observer.limits;
+        (self.min_distance, self.max_distance) = (limits.min_distance, limits.max_distance.unwrap_or(f64::INFINITY));
+        (self.azimuth_from, self.azimuth_to) = limits.azimuth.unwrap_or((0.0, 360.0));
+        (self.pitch_low, self.pitch_high) = limits.pitch.unwrap_or((-90.0, 90.0));
+        Self { target_height: observer.target_height, weight: observer.weight, ..self }
+    }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
+use gdal::vector::Geometry;
 
 use super::guard::attempted;
 use crate::error::fail;
@@ -86,6 +87,10 @@ impl Reprojection {
                 name(to)
             ),
         }
+    }
+
+    pub fn apply_to(&self, shape: &Geometry) -> gdal::errors::Result<Geometry> {
+        self.0.as_ref().map_or_else(|| Ok(shape.clone()), |transformation| shape.transform(transformation))
     }
 
     pub fn apply(&self, (x, y): (f64, f64)) -> Result<(f64, f64)> {

@@ -13,7 +13,7 @@ use super::{Input, crs};
 use crate::error::fail;
 use crate::runtime::{Job, Meter};
 use crate::terrain::{Flat, SampleType, Source};
-use crate::{Error, Grid, MAX_SIDE, Position, Result, Window};
+use crate::{Error, Grid, MAX_SIDE, Position, Result, Terrain, Window};
 
 /// About this many bytes are read at a time.
 const PIECE_BYTES: usize = 512 << 10;
@@ -131,6 +131,11 @@ impl Dem {
             read: &mut |window, bytes, job| self.read(window, bytes, job),
             flat: self.flat.as_ref(),
         })
+    }
+
+    /// Prepares a window within half of the job's memory.
+    pub fn load(&self, window: Window, job: &Job) -> Result<Terrain<'static>> {
+        self.with_source(|source| Terrain::in_half_of_memory(source, window, job))
     }
 
     fn read(&self, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {

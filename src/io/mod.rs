@@ -3,19 +3,24 @@
 //! Each call chooses between memory and scratch by the run's budget. An output appears only when it is
 //! complete, so a failure or a cancel leaves nothing behind and harms no existing file.
 
+mod analyses;
 mod crs;
+mod csv_points;
 mod dem;
+mod features;
 mod formats;
 mod guard;
 mod preview;
 mod raster;
 mod staging;
+mod table;
 mod tiles;
 mod total;
 mod viewshed;
 
 use std::path::PathBuf;
 
+pub use analyses::{Places, cumulative, intervisibility, site, skyline};
 pub use total::total_viewshed;
 pub use viewshed::viewshed;
 
@@ -40,6 +45,32 @@ impl Input {
     /// The first band of a file, as the file describes it.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), band: None, nodata: None, z_unit: None, at_crs: None }
+    }
+}
+
+/// Observers in any vector format that GDAL reads, or in a CSV file with x/y or lon/lat columns.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Points {
+    /// Where they are.
+    pub path: PathBuf,
+    /// The layer, if the file has several.
+    pub layer: Option<String>,
+    /// The metres between observers along a line; by default one cell.
+    pub spacing: Option<f64>,
+    /// What each observer is like where its fields say nothing. Its position is not used.
+    pub defaults: crate::Observer,
+}
+
+impl Points {
+    /// People standing at the features of a file.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self {
+            path: path.into(),
+            layer: None,
+            spacing: None,
+            defaults: crate::Observer::at(crate::Position::Cell(0, 0)),
+        }
     }
 }
 

@@ -30,6 +30,12 @@ impl Terrain<'_> {
     /// Looks from `observer` to one target on the terrain, at the observer's target height.
     pub fn line_of_sight(&self, observer: &Observer, target: Position, method: &Method) -> Result<Sight> {
         let view = View::unbounded(self, &Station::new(&self.grid, observer, method)?)?;
+        let (row, col) = self.target_cell(target)?;
+        view.sight(self, (row - view.cell.0, col - view.cell.1), view.target_height)
+    }
+
+    /// The row and column of a target, which has to be on the terrain and no void.
+    pub(crate) fn target_cell(&self, target: Position) -> Result<(i64, i64)> {
         let (row, col) = target.cell(&self.grid)?;
         if !self.grid.window().contains(row, col) {
             fail!(Observer, "{}", target.off_the_grid(&self.grid, "move the target"));
@@ -37,7 +43,7 @@ impl Terrain<'_> {
         if self.at(row, col)?.is_nan() {
             fail!(Observer, "the target at {target} is on a void (nodata); move it");
         }
-        view.sight(self, (row - view.cell.0, col - view.cell.1))
+        Ok((row, col))
     }
 }
 
@@ -52,14 +58,14 @@ impl View {
     }
 
     /// Looks at a target that is no void.
-    pub(crate) fn sight(&self, terrain: &Terrain, target: Offset) -> Result<Sight> {
-        let (found, blocked_at) = sighting(terrain, self, target, true)?;
+    pub(crate) fn sight(&self, terrain: &Terrain, target: Offset, height: f64) -> Result<Sight> {
+        let (found, blocked_at) = sighting(terrain, self, target, height, true)?;
         let squared = self.distances.squared(target.0, target.1);
         let point =
             |share: f64| (self.cell.0 as f64 + share * target.0 as f64, self.cell.1 as f64 + share * target.1 as f64);
         Ok(Sight {
             visible: found.visible,
-            within_limits: self.is_within(target, squared, found.ground),
+            within_limits: self.is_within(target, squared, found.ground + (height - self.target_height)),
             distance: squared.sqrt(),
             height_needed: if found.needed > GRAZE { found.needed } else { 0.0 },
             obstruction: blocked_at.map(point).map(|(row, col)| terrain.grid.centre(row, col)),
@@ -73,6 +79,7 @@ pub(crate) fn sighting(
     terrain: &Terrain,
     view: &View,
     target: Offset,
+    target_height: f64,
     thorough: bool,
 ) -> Result<(Sighting, Option<f64>)> {
     let ground = view.ground(terrain, target)?;
@@ -87,7 +94,7 @@ pub(crate) fn sighting(
         }
         if hides && !thorough { Break(()) } else { Continue(()) }
     };
-    let top = rise + view.target_height;
+    let top = rise + target_height;
     match view.model {
         Model::Gridlines | Model::Layers => {
             walk_crossings(terrain, view, (target.0 as f64, target.1 as f64), |share, height| {
@@ -139,8 +146,9 @@ pub(crate) fn walk_crossings(
         }
         let sign = along.signum() as i64;
         for step in steps(along.abs().ceil() as i64, sign, span) {
-            // For a whole `end` the product is exact, so a crossing at a grid point is found exactly.
             let beside = step as f64 * across / along.abs();
+            // Only rounding puts a crossing this near to a grid point and not on it.
+            let beside = if (beside - beside.round()).abs() < 1e-9 { beside.round() } else { beside };
             let rise = |y: i64| view.rise_at(terrain, if by_cols { (y, sign * step) } else { (sign * step, y) });
             let (below, part) = (beside.floor(), beside - beside.floor());
             let mut height = rise(below as i64)?;

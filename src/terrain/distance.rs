@@ -73,6 +73,13 @@ impl Plane {
         (width * cols + self.row_col / width * rows, self.cell_area() / width * rows)
     }
 
+    /// An offset in rows and columns that points along a vector (east, north).
+    pub fn towards(&self, (east, north): (f64, f64)) -> (f64, f64) {
+        let [col, row] = self.steps;
+        let determinant = col.0 * row.1 - row.0 * col.1;
+        ((north * col.0 - east * col.1) / determinant, (east * row.1 - north * row.0) / determinant)
+    }
+
     /// The offset in columns of the nearest cell that is `rows` rows away.
     pub fn nearest_col(&self, rows: i64) -> i64 {
         (-self.row_col * rows as f64 / self.col_col).round() as i64

@@ -75,11 +75,7 @@ impl Grid {
         let t = &self.transform;
         let cell = |x: f64| {
             let (x, y) = (x - t[0], y - t[3]);
-            let (row, col) = if t[2] == 0.0 && t[4] == 0.0 {
-                (y / t[5], x / t[1])
-            } else {
-                ((y * t[1] - x * t[4]) / self.determinant(), (x * t[5] - y * t[2]) / self.determinant())
-            };
+            let (row, col) = self.cells_in((x, y));
             (row.floor() as i64, col.floor() as i64)
         };
         let MapUnit::Degrees(degrees) = self.crs.unit else { return cell(x) };
@@ -90,7 +86,16 @@ impl Grid {
         if (0..self.cols as i64).contains(&as_given.1) { as_given } else { cell(x + turns * turn) }
     }
 
-    pub(crate) fn determinant(&self) -> f64 {
+    /// A difference of map coordinates, in rows and columns.
+    pub(crate) fn cells_in(&self, (x, y): (f64, f64)) -> (f64, f64) {
+        let t = &self.transform;
+        if t[2] == 0.0 && t[4] == 0.0 {
+            return (y / t[5], x / t[1]);
+        }
+        ((y * t[1] - x * t[4]) / self.determinant(), (x * t[5] - y * t[2]) / self.determinant())
+    }
+
+    fn determinant(&self) -> f64 {
         let t = &self.transform;
         t[1] * t[5] - t[2] * t[4]
     }

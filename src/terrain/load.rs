@@ -160,9 +160,12 @@ impl Terrain<'static> {
 
     pub(crate) fn from_source(source: &mut Source, run: &Run) -> Result<Self> {
         source.grid.check()?;
-        let (job, window) = (Job::new(run)?, source.grid.window());
+        Self::in_half_of_memory(source, source.grid.window(), &Job::new(run)?)
+    }
+
+    pub(crate) fn in_half_of_memory(source: &mut Source, window: Window, job: &Job) -> Result<Self> {
         let budget = Budget::plan(Some((source, window)), Needs::default(), &job.with_memory_share(2))?;
-        Self::load(source, window, budget, &job)
+        Self::load(source, window, budget, job)
     }
 
     /// Loads a window of a checked grid.

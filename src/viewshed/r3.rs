@@ -17,7 +17,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
             if view.is_in_range(target, view.distances.squared(target.0, target.1))
                 && !view.ground(terrain, target)?.is_nan()
             {
-                answers.add(target, sighting(terrain, view, target, view.output.is_dense())?.0);
+                answers.add(target, sighting(terrain, view, target, view.target_height, view.output.is_dense())?.0);
                 answers.pass_on()?;
             }
             task.count(1)?;

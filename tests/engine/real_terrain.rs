@@ -45,7 +45,7 @@ fn check(name: &str, step: usize) {
         (summit, 1.75),
         (edge, 10.0),
         (valid(rows * cols - 1), 1.75),
-        (middle, 5000.0),
+        (valid(rows / 2 * cols + cols / 3), 5000.0),
     ];
     for (index, height) in places {
         let cell = ((index / cols) as i64, (index % cols) as i64);

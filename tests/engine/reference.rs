@@ -13,59 +13,70 @@ pub struct Reference<'a> {
     /// (1 - k) / 2R, or 0.
     pub drop: f64,
     pub distance: Box<dyn Fn(f64, f64) -> f64 + Sync + 'a>,
+    pub lowered: std::sync::OnceLock<Vec<f64>>,
 }
 
 impl Reference<'_> {
     /// The ground at an offset from the observer; NaN on voids and off the grid.
     pub fn ground(&self, r: i64, c: i64) -> f64 {
+        self.at(self.heights, r, c)
+    }
+
+    fn at(&self, values: &[f64], r: i64, c: i64) -> f64 {
         let (row, col) = (self.observer.0 + r, self.observer.1 + c);
         let inside = (0..self.rows).contains(&row) && (0..self.cols).contains(&col);
-        if inside { self.heights[(row * self.cols + col) as usize] } else { f64::NAN }
+        if inside { values[(row * self.cols + col) as usize] } else { f64::NAN }
     }
 
     pub fn above_eye(&self, r: i64, c: i64) -> f64 {
-        self.ground(r, c) - self.drop * (self.distance)(r as f64, c as f64).powi(2) - self.eye
+        let lower = |i: i64| {
+            let distance =
+                (self.distance)((i / self.cols - self.observer.0) as f64, (i % self.cols - self.observer.1) as f64);
+            self.heights[i as usize] - self.drop * distance * distance - self.eye
+        };
+        self.at(self.lowered.get_or_init(|| (0..self.rows * self.cols).map(lower).collect()), r, c)
+    }
+
+    /// Whether `test` holds of the height above the eye at which each obstacle's shadow passes the target.
+    fn all_shadows(&self, model: Model, r: i64, c: i64, mut test: impl FnMut(f64) -> bool) -> bool {
+        let mut test = |shadow: f64| shadow.is_nan() || test(shadow);
+        if model == Model::Cells {
+            let distance = |r: i64, c: i64| (self.distance)(r as f64, c as f64);
+            return crossed_cells(r, c).all(|(i, j)| test(self.above_eye(i, j) * distance(r, c) / distance(i, j)));
+        }
+        let lines =
+            [true, false].into_iter().filter(|&columns| model == Model::Gridlines || columns == (c.abs() >= r.abs()));
+        lines.into_iter().all(|columns| {
+            let (length, breadth) = if columns { (c, r) } else { (r, c) };
+            (1..length.abs()).all(|step| {
+                let (whole, rest) =
+                    ((step * breadth).div_euclid(length.abs()), (step * breadth).rem_euclid(length.abs()));
+                let (line, part) = (step * length.signum(), rest as f64 / length.abs() as f64);
+                let point =
+                    |along: i64| if columns { self.above_eye(along, line) } else { self.above_eye(line, along) };
+                let height =
+                    if rest == 0 { point(whole) } else { point(whole) * (1.0 - part) + point(whole + 1) * part };
+                test(height * length.abs() as f64 / step as f64)
+            })
+        })
     }
 
     /// How far the ground at an offset would have to rise to be seen; negative if it has room to spare.
     pub fn needed(&self, model: Model, r: i64, c: i64) -> f64 {
-        let mut shadow = f64::NEG_INFINITY;
-        if model == Model::Cells {
-            for (i, j) in crossed_cells(r, c) {
-                shadow = shadow.max(
-                    self.above_eye(i, j) * (self.distance)(r as f64, c as f64) / (self.distance)(i as f64, j as f64),
-                );
-            }
-            return shadow - self.above_eye(r, c);
-        }
-        let mut cross = |length: i64, breadth: i64, point: &dyn Fn(i64, i64) -> f64| {
-            for step in 1..length.abs() {
-                let (whole, rest) =
-                    ((step * breadth).div_euclid(length.abs()), (step * breadth).rem_euclid(length.abs()));
-                let (line, part) = (step * length.signum(), rest as f64 / length.abs() as f64);
-                let height = if rest == 0 {
-                    point(line, whole)
-                } else {
-                    point(line, whole) * (1.0 - part) + point(line, whole + 1) * part
-                };
-                shadow = shadow.max(height * length.abs() as f64 / step as f64);
-            }
-        };
-        if model == Model::Gridlines || c.abs() >= r.abs() {
-            cross(c, r, &|col, row| self.above_eye(row, col));
-        }
-        if model == Model::Gridlines || c.abs() < r.abs() {
-            cross(r, c, &|row, col| self.above_eye(row, col));
-        }
-        shadow - self.above_eye(r, c)
+        let mut highest = f64::NEG_INFINITY;
+        self.all_shadows(model, r, c, |shadow| {
+            highest = highest.max(shadow);
+            true
+        });
+        highest - self.above_eye(r, c)
     }
 
     pub fn sees(&self, model: Model, r: i64, c: i64) -> bool {
+        let (target, tolerance) =
+            (self.above_eye(r, c) + self.target_height, if model == Model::Cells { 1e-9 } else { 1e-6 });
         match model {
-            _ if (r, c) == (0, 0) => true,
             Model::Grass => self.sees_as_grass(r, c),
-            Model::Cells => self.needed(model, r, c) - self.target_height <= 1e-9,
-            _ => self.needed(model, r, c) - self.target_height <= 1e-6,
+            _ => self.all_shadows(model, r, c, |shadow| shadow - target <= tolerance),
         }
     }
 

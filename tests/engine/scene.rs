@@ -145,6 +145,7 @@ impl Scene {
         let t = self.grid.transform;
         Reference {
             heights: &self.heights,
+            lowered: Default::default(),
             rows: self.grid.rows as i64,
             cols: self.grid.cols as i64,
             observer: self.cell(),

@@ -56,7 +56,8 @@ class Comparison:
      ("N42E001.hgt", 15000), ("london_lidar_2m.asc", 300)],
 )  # fmt: skip
 def test_the_same_maps_on_real_terrain(name, radius, record_property):
-    run("gdal_translate", "-srcwin", 0, 0, 500, 450, real(name), "part.tif")
+    crs = ["-a_srs", "EPSG:27700"] if "london" in name else []
+    run("gdal_translate", "-srcwin", 0, 0, 500, 450, *crs, real(name), "part.tif")
     comparison = Comparison(Location("part.tif"))
     comparison.check_all(radius)
     comparison.finish(record_property)

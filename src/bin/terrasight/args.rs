@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use terrasight::{Output, TotalAlgorithm, TotalOptions, TotalOutput};
+use terrasight::{CumulativeOutput, Output, TotalAlgorithm, TotalOptions, TotalOutput};
 
 use crate::options::{
-    At, Earth, Eyes, Heights, InputArgs, LimitArgs, MethodArgs, OutputArgs, Radius, Resources, choice,
+    At, Crowd, Earth, EyeArgs, Height, InputArgs, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources, Sector,
+    Target, choice, share,
 };
 
 /// Exact, fast visibility analysis on elevation grids. Lengths are metres.
@@ -27,6 +28,26 @@ pub enum Command {
     /// How much can be seen from every cell
     #[command(after_help = "Example:\n  terrasight total dem.tif area.tif --max-distance 5000 --preview area.png")]
     Total(Total),
+    /// How many observers see each cell
+    #[command(
+        after_help = "Example:\n  terrasight cumulative dem.tif turbines.csv count.tif --observer-height 150 --target-height 1.75"
+    )]
+    Cumulative(Cumulative),
+    /// Which observers see each other, or which targets
+    #[command(
+        after_help = "Example:\n  terrasight intervisibility dem.tif masts.gpkg links.gpkg --observer-height 30 --target-height 30"
+    )]
+    Intervisibility(Intervisibility),
+    /// The skyline from one point
+    #[command(
+        after_help = "Example:\n  terrasight horizon dem.tif skyline.csv --at 636500,221500 --preview skyline.png"
+    )]
+    Horizon(Horizon),
+    /// Where towers should stand to see the most
+    #[command(
+        after_help = "Example:\n  terrasight site dem.tif towers.csv --towers 5 --observer-height 30 --max-distance 15000"
+    )]
+    Site(Site),
 }
 
 #[derive(Args)]
@@ -38,9 +59,7 @@ pub struct Viewshed {
     #[command(flatten)]
     pub at: At,
     #[command(flatten)]
-    pub eyes: Eyes,
-    #[command(flatten)]
-    pub limits: LimitArgs,
+    pub looking: Looking,
     #[command(flatten)]
     pub earth: Earth,
     #[command(flatten)]
@@ -67,7 +86,9 @@ pub struct Total {
     /// The raster to write; its extension picks the format
     pub out: PathBuf,
     #[command(flatten)]
-    pub heights: Heights,
+    pub height: Height,
+    #[command(flatten)]
+    pub target: Target,
     #[command(flatten)]
     pub radius: Radius,
     #[command(flatten)]
@@ -84,6 +105,111 @@ pub struct Total {
     /// The value of each cell: m² seen, their share of the area in reach, or metres to the farthest point
     #[arg(long, help_heading = "Output", default_value_t, value_parser = choice(TotalOutput::ALL, TotalOutput::name))]
     pub output: TotalOutput,
+    #[command(flatten)]
+    pub destination: OutputArgs,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Cumulative {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Points or lines in any vector format, or a CSV file with x/y or lon/lat columns
+    pub observers: PathBuf,
+    /// The raster to write; its extension picks the format
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub crowd: Crowd,
+    #[command(flatten)]
+    pub earth: Earth,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    /// The value of each cell [default: count, or weight if the observers have weights]
+    #[arg(long, help_heading = "Output", value_parser = choice(CumulativeOutput::ALL, CumulativeOutput::name))]
+    pub output: Option<CumulativeOutput>,
+    /// Also write the area that each observer sees, as CSV or any vector format
+    #[arg(long, help_heading = "Output", value_name = "FILE")]
+    pub table: Option<PathBuf>,
+    #[command(flatten)]
+    pub destination: OutputArgs,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Intervisibility {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Points or lines in any vector format, or a CSV file with x/y or lon/lat columns
+    pub observers: PathBuf,
+    /// The table to write: CSV, or any vector format
+    pub out: PathBuf,
+    /// The points to look at [default: the other observers]
+    #[arg(long, help_heading = "Observer", value_name = "FILE")]
+    pub targets: Option<PathBuf>,
+    #[command(flatten)]
+    pub crowd: Crowd,
+    #[command(flatten)]
+    pub earth: Earth,
+    #[command(flatten)]
+    pub model: ModelArg,
+    #[command(flatten)]
+    pub destination: OutputArgs,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Horizon {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// The table to write: CSV, or any vector format
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub at: At,
+    #[command(flatten)]
+    pub eye: EyeArgs,
+    #[command(flatten)]
+    pub radius: Radius,
+    #[command(flatten)]
+    pub sector: Sector,
+    #[command(flatten)]
+    pub earth: Earth,
+    /// The angle between directions
+    #[arg(long, help_heading = "Method", value_name = "DEGREES", default_value_t = 1.0, allow_hyphen_values = true)]
+    pub step: f64,
+    #[command(flatten)]
+    pub destination: OutputArgs,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("goal").required(true))]
+pub struct Site {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// The table to write: CSV, or any vector format
+    pub out: PathBuf,
+    /// Choose this many towers
+    #[arg(long, help_heading = "Siting", value_name = "N", group = "goal")]
+    pub towers: Option<usize>,
+    /// Choose as few as see this share, such as 0.9 or 90%
+    #[arg(long, help_heading = "Siting", value_name = "SHARE", group = "goal", value_parser = share, allow_hyphen_values = true)]
+    pub coverage: Option<f64>,
+    /// Where towers may stand [default: the best well-spread cells of the total viewshed]
+    #[arg(long, help_heading = "Siting", value_name = "FILE")]
+    pub candidates: Option<PathBuf>,
+    /// Polygons of the area to be seen [default: the whole terrain]
+    #[arg(long, help_heading = "Siting", value_name = "FILE")]
+    pub area: Option<PathBuf>,
+    #[command(flatten)]
+    pub crowd: Crowd,
+    #[command(flatten)]
+    pub earth: Earth,
+    #[command(flatten)]
+    pub method: MethodArgs,
     #[command(flatten)]
     pub destination: OutputArgs,
     #[command(flatten)]

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use terrasight::io::{Destination, Input};
+use terrasight::io::{Destination, Input, Points};
 use terrasight::{Algorithm, Eye, Method, Model, Observer, Position, metres_per_unit};
 
 /// Parses one of the library's named choices, and lists them in the help.
@@ -20,6 +20,11 @@ fn pair(text: &str) -> Result<(f64, f64), &'static str> {
     let number = |text: &str| text.trim().parse().ok();
     let pair = text.split_once(',').and_then(|(first, second)| number(first).zip(number(second)));
     pair.ok_or("give two numbers with a comma between them, and points for decimals")
+}
+
+pub fn share(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    number.trim().parse().map(|number: f64| number / whole).map_err(|_| "give a share such as 0.9 or 90%")
 }
 
 fn size(text: &str) -> Result<u64, &'static str> {
@@ -66,19 +71,23 @@ impl At {
 }
 
 #[derive(Args)]
-pub struct Heights {
+pub struct Height {
     /// The eye's height above the ground
     #[arg(long, help_heading = "Observer", value_name = "M", default_value_t = Observer::DEFAULT_HEIGHT, allow_hyphen_values = true)]
     pub observer_height: f64,
+}
+
+#[derive(Args)]
+pub struct Target {
     /// The targets' height above the ground
     #[arg(long, help_heading = "Observer", value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
     pub target_height: f64,
 }
 
 #[derive(Args)]
-pub struct Eyes {
+pub struct EyeArgs {
     #[command(flatten)]
-    heights: Heights,
+    height: Height,
     /// The eye's altitude, in place of a height; needed on a void or beside the terrain
     #[arg(
         long,
@@ -90,14 +99,32 @@ pub struct Eyes {
     observer_altitude: Option<f64>,
 }
 
-impl Eyes {
-    pub fn observer(&self, position: Position, limits: &LimitArgs) -> Observer {
+impl EyeArgs {
+    pub fn observer(&self, position: Position) -> Observer {
         let mut observer = Observer::at(position);
-        observer.eye = self.observer_altitude.map_or(Eye::Height(self.heights.observer_height), Eye::Altitude);
-        observer.target_height = self.heights.target_height;
+        observer.eye = self.observer_altitude.map_or(Eye::Height(self.height.observer_height), Eye::Altitude);
+        observer
+    }
+}
+
+/// All of an observer but its position.
+#[derive(Args)]
+pub struct Looking {
+    #[command(flatten)]
+    eye: EyeArgs,
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+impl Looking {
+    pub fn observer(&self, position: Position) -> Observer {
+        let (mut observer, limits) = (self.eye.observer(position), &self.limits);
+        observer.target_height = self.target.target_height;
         let own = &mut observer.limits;
         (own.min_distance, own.max_distance) = (limits.min_distance, limits.radius.max_distance);
-        (own.azimuth, own.pitch) = (limits.azimuth, limits.pitch);
+        (own.azimuth, own.pitch) = (limits.sector.azimuth, limits.pitch);
         observer
     }
 }
@@ -110,15 +137,46 @@ pub struct Radius {
 }
 
 #[derive(Args)]
-pub struct LimitArgs {
+pub struct Sector {
+    /// Answer only within this sector, in degrees clockwise from north; it may wrap
+    #[arg(long, help_heading = "Limits", value_name = "FROM,TO", value_parser = pair, allow_hyphen_values = true)]
+    pub azimuth: Option<(f64, f64)>,
+}
+
+/// How a file of observers is read. Its fields override the heights and limits.
+#[derive(Args)]
+pub struct Crowd {
+    #[command(flatten)]
+    pub looking: Looking,
+    /// The CRS of the points, in place of their file's or the terrain's
+    #[arg(long, help_heading = "Observer", value_name = "CRS")]
+    pub at_crs: Option<String>,
+    /// The distance between observers along a line [default: one cell]
+    #[arg(long, help_heading = "Observer", value_name = "M", allow_hyphen_values = true)]
+    spacing: Option<f64>,
+    /// The layer of observers, if the file has several
+    #[arg(long, help_heading = "Observer", value_name = "NAME")]
+    layer: Option<String>,
+}
+
+impl Crowd {
+    pub fn points(&self, path: &Path) -> Points {
+        let mut points = Points::new(path);
+        (points.layer, points.spacing) = (self.layer.clone(), self.spacing);
+        points.defaults = self.looking.observer(points.defaults.position);
+        points
+    }
+}
+
+#[derive(Args)]
+struct LimitArgs {
     #[command(flatten)]
     radius: Radius,
     /// Answer only for targets at least this far away
     #[arg(long, help_heading = "Limits", value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
     min_distance: f64,
-    /// Answer only within this sector, in degrees clockwise from north; it may wrap
-    #[arg(long, help_heading = "Limits", value_name = "FROM,TO", value_parser = pair, allow_hyphen_values = true)]
-    azimuth: Option<(f64, f64)>,
+    #[command(flatten)]
+    sector: Sector,
     /// Answer only within these angles, in degrees above level
     #[arg(long, help_heading = "Limits", value_name = "LOW,HIGH", value_parser = pair, allow_hyphen_values = true)]
     pitch: Option<(f64, f64)>,
@@ -147,10 +205,16 @@ impl Earth {
 }
 
 #[derive(Args)]
-pub struct MethodArgs {
+pub struct ModelArg {
     /// What hides a target [default: gridlines]
     #[arg(long, help_heading = "Method", value_parser = choice(Model::ALL, Model::name))]
-    model: Option<Model>,
+    pub model: Option<Model>,
+}
+
+#[derive(Args)]
+pub struct MethodArgs {
+    #[command(flatten)]
+    model: ModelArg,
     /// How it is computed; r2 is approximate [default: the model's fastest exact one]
     #[arg(long, help_heading = "Method", value_parser = choice(Algorithm::ALL, Algorithm::name))]
     algorithm: Option<Algorithm>,
@@ -159,7 +223,7 @@ pub struct MethodArgs {
 impl MethodArgs {
     pub fn method(&self, earth: &Earth) -> Method {
         let mut method = earth.method();
-        (method.model, method.algorithm) = (self.model, self.algorithm);
+        (method.model, method.algorithm) = (self.model.model, self.algorithm);
         method
     }
 }

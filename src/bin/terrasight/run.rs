@@ -1,7 +1,7 @@
 //! Hands each command to the library and words its result.
 
 use serde_json::json;
-use terrasight::{Algorithm, Extreme, Result, TotalAlgorithm, TotalOptions, TotalOutput, ViewshedOptions, io};
+use terrasight::{Algorithm, Extreme, Goal, Result, TotalAlgorithm, TotalOptions, TotalOutput, ViewshedOptions, io};
 
 use crate::args::{self, Command};
 use crate::console::{Report, area, attend};
@@ -10,6 +10,10 @@ pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Viewshed(args) => viewshed(args),
         Command::Total(args) => total(args),
+        Command::Cumulative(args) => cumulative(args),
+        Command::Intervisibility(args) => intervisibility(args),
+        Command::Horizon(args) => horizon(args),
+        Command::Site(args) => site(args),
     }
 }
 
@@ -17,12 +21,11 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
     let mut options = ViewshedOptions::default();
     (options.method, options.output) = (args.method.method(&args.earth), args.output);
     (options.crop, options.outside_value) = (!args.full_extent, args.outside_value);
-    let (input, observer) =
-        (args.input.input(args.at.at_crs.as_ref()), args.eyes.observer(args.at.position(), &args.limits));
+    let (input, observer) = (args.input.input(args.at.at_crs.as_ref()), args.looking.observer(args.at.position()));
     attend(args.resources, |run| {
         let summary = io::viewshed(&input, &args.destination.destination(&args.out), &observer, &options, run)?;
         let ((model, algorithm), window, out) = (options.method.pair()?, summary.window, args.out.display());
-        let caveat = if algorithm == Algorithm::R2 { " (approximate)" } else { "" };
+        let caveat = caveat(algorithm);
         Ok(Report {
             text: format!(
                 "{out}: {} of {} cells visible{caveat}, {}",
@@ -45,7 +48,7 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
 
 fn total(args: args::Total) -> Result<()> {
     let (mut options, method) = (TotalOptions::default(), args.earth.method());
-    (options.observer_height, options.target_height) = (args.heights.observer_height, args.heights.target_height);
+    (options.observer_height, options.target_height) = (args.height.observer_height, args.target.target_height);
     (options.max_distance, options.curvature, options.refraction) =
         (args.radius.max_distance, method.curvature, method.refraction);
     (options.output, options.sectors) = (args.output, args.sectors);
@@ -77,4 +80,110 @@ fn total(args: args::Total) -> Result<()> {
             }),
         })
     })
+}
+
+fn cumulative(args: args::Cumulative) -> Result<()> {
+    let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
+    let (destination, method) = (args.destination.destination(&args.out), args.method.method(&args.earth));
+    attend(args.resources, |run| {
+        let areas = io::cumulative(&input, &points, &destination, args.table.as_deref(), &method, args.output, run)?
+            .visible_areas;
+        let (placed, out) = (areas.iter().flatten().count(), args.out.display());
+        let (mean, skipped) = (areas.iter().flatten().sum::<f64>() / placed as f64, areas.len() - placed);
+        Ok(Report {
+            text: format!(
+                "{out}: {placed} observers see {} each on average{}; {skipped} skipped",
+                area(mean),
+                caveat(method.pair()?.1)
+            ),
+            json: json!({"output": out.to_string(), "observers": placed, "skipped": skipped, "mean_visible_area": mean}),
+        })
+    })
+}
+
+fn intervisibility(args: args::Intervisibility) -> Result<()> {
+    let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
+    let (mut method, mut targets) = (args.earth.method(), args.targets.map(io::Points::new));
+    method.model = args.model.model;
+    targets.iter_mut().for_each(|targets| targets.spacing = points.spacing);
+    attend(args.resources, |run| {
+        let (pairs, visible) = io::intervisibility(
+            &input,
+            &points,
+            targets.as_ref(),
+            &args.destination.destination(&args.out),
+            &method,
+            run,
+        )?;
+        Ok(Report {
+            text: format!("{}: {visible} of {pairs} pairs visible", args.out.display()),
+            json: json!({"output": args.out.display().to_string(), "pairs": pairs, "visible_pairs": visible}),
+        })
+    })
+}
+
+fn horizon(args: args::Horizon) -> Result<()> {
+    let (input, mut observer) = (args.input.input(args.at.at_crs.as_ref()), args.eye.observer(args.at.position()));
+    (observer.limits.max_distance, observer.limits.azimuth) = (args.radius.max_distance, args.sector.azimuth);
+    attend(args.resources, |run| {
+        let points = io::skyline(
+            &input,
+            &args.destination.destination(&args.out),
+            &observer,
+            args.step,
+            &args.earth.method(),
+            run,
+        )?;
+        let highest = points.iter().filter(|point| !point.angle.is_nan()).max_by(|a, b| a.angle.total_cmp(&b.angle));
+        let words = highest.map(|point| format!("the highest is {:.2}° at azimuth {}", point.angle, point.azimuth));
+        Ok(Report {
+            text: format!(
+                "{}: {} directions; {}",
+                args.out.display(),
+                points.len(),
+                words.unwrap_or_else(|| "none has terrain".into())
+            ),
+            json: json!({
+                "output": args.out.display().to_string(),
+                "directions": points.len(),
+                "highest": highest.map(|point| json!({"azimuth": point.azimuth, "angle": point.angle})),
+            }),
+        })
+    })
+}
+
+fn site(args: args::Site) -> Result<()> {
+    let (input, points) = (
+        args.input.input(args.crowd.at_crs.as_ref()),
+        args.crowd.points(args.candidates.as_deref().unwrap_or("".as_ref())),
+    );
+    let places = if args.candidates.is_some() { io::Places::File(&points) } else { io::Places::Best(&points.defaults) };
+    let (goal, method) =
+        (args.coverage.map_or(Goal::Towers(args.towers.unwrap_or(0)), Goal::Coverage), args.method.method(&args.earth));
+    attend(args.resources, |run| {
+        let siting = io::site(
+            &input,
+            places,
+            args.area.as_deref(),
+            &args.destination.destination(&args.out),
+            goal,
+            &method,
+            run,
+        )?;
+        let (towers, coverage, out) =
+            (siting.sites.len(), siting.sites.last().map_or(0.0, |site| site.coverage), args.out.display());
+        Ok(Report {
+            text: format!(
+                "{out}: {towers} of {} candidates see {:.2}%{}",
+                siting.candidates,
+                100.0 * coverage,
+                caveat(method.pair()?.1)
+            ),
+            json: json!({"output": out.to_string(), "towers": towers, "candidates": siting.candidates, "coverage": coverage, "reached": siting.reached}),
+        })
+    })
+}
+
+fn caveat(algorithm: Algorithm) -> &'static str {
+    if algorithm == Algorithm::R2 { " (approximate)" } else { "" }
 }

@@ -2,5 +2,7 @@
 
 mod canvas;
 mod map;
+mod panorama;
 
 pub(super) use map::{Map, Overlay};
+pub(super) use panorama::panorama;

@@ -1,0 +1,88 @@
+//! A list of observers, of which those that cannot be placed are skipped with a warning.
+
+use crate::error::fail;
+use crate::sight::{Method, Observer, Output, Station};
+use crate::terrain::Terrain;
+use crate::{Error, Result};
+
+/// Warnings past this many are only counted.
+const NAMED: usize = 20;
+
+/// Observers, each with a name for messages and tables. Results refer to them by their index.
+#[derive(Debug, Clone, Default)]
+pub struct Observers {
+    /// An observer that has no place holds the reason.
+    pub(crate) list: Vec<(Option<String>, Result<Observer>)>,
+}
+
+impl Observers {
+    /// Adds an observer. Without a name, its index names it.
+    pub fn push(&mut self, observer: Observer, name: Option<String>) {
+        self.list.push((name, Ok(observer)));
+    }
+
+    /// The number of observers.
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Whether there is none.
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub(crate) fn name(&self, index: usize) -> String {
+        self.list[index].0.clone().unwrap_or_else(|| index.to_string())
+    }
+
+    /// What `place` makes of each, with its index. `role` is what messages call them.
+    pub(super) fn sift<T>(&self, role: &str, place: impl Fn(&Observer) -> Result<T>) -> Result<Vec<(usize, T)>> {
+        let (mut placed, mut skipped) = (Vec::new(), Vec::new());
+        for (index, (_, observer)) in self.list.iter().enumerate() {
+            match observer.clone().and_then(|observer| place(&observer)) {
+                Ok(found) => placed.push((index, found)),
+                Err(Error::Observer(cause)) => skipped.extend((skipped.len() < NAMED).then_some((index, cause))),
+                Err(Error::Argument(cause)) => fail!(Argument, "{role} {}: {cause}", self.name(index)),
+                Err(other) => return Err(other),
+            }
+        }
+        if placed.is_empty() {
+            let Some((index, cause)) = skipped.first() else {
+                fail!(Input, "there is no {role}; give at least one point or line")
+            };
+            fail!(Observer, "no {role} of the {} can be placed; for {role} {}, {cause}", self.len(), self.name(*index));
+        }
+        skipped.iter().for_each(|(index, cause)| log::warn!("{role} {} is skipped: {cause}", self.name(*index)));
+        if self.len() > placed.len() + skipped.len() {
+            log::warn!("{} more are skipped", self.len() - placed.len() - skipped.len());
+        }
+        Ok(placed)
+    }
+
+    /// The stations from which a view can be made.
+    pub(super) fn place(&self, role: &str, terrain: &Terrain, method: &Method) -> Result<Vec<(usize, Station)>> {
+        method.check()?;
+        if u32::try_from(self.len() + 1).is_err() {
+            fail!(Argument, "there are {} observers; the limit is {}", self.len(), u32::MAX - 1);
+        }
+        let grid = terrain.grid.without_true_projection();
+        self.sift(role, |observer| {
+            let station = Station::new(&grid, observer, method)?;
+            // On the grid, the eye is all that can be wrong, and the window is not needed to find out.
+            let mut probe = station;
+            if grid.window().contains(station.cell.0, station.cell.1) {
+                probe.observer.limits.max_distance = Some(0.0);
+            }
+            if probe.view_on(terrain, Output::Visible)?.eye.is_nan() {
+                fail!(Observer, "the point {} is on a void (nodata); move it", observer.position);
+            }
+            Ok(station)
+        })
+    }
+}
+
+impl FromIterator<Observer> for Observers {
+    fn from_iter<I: IntoIterator<Item = Observer>>(observers: I) -> Self {
+        Self { list: observers.into_iter().map(|observer| (None, Ok(observer))).collect() }
+    }
+}

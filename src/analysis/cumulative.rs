@@ -1,0 +1,190 @@
+//! The cumulative viewshed: what many observers see, cell by cell. Answers are gathered as whole
+//! numbers, so that the order in which threads give them cannot change a sum.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+
+use super::Observers;
+use crate::Result;
+use crate::bands::{Ledger, Write, deliver};
+use crate::error::{check_length, fail};
+use crate::names::named_enum;
+use crate::runtime::{Job, Run};
+use crate::sight::{Method, Output, Station, View};
+use crate::terrain::{Budget, Needs, Terrain, Window};
+use crate::viewshed::{Answer, Task, background};
+
+/// In the `u32` outputs: a void, or for `Nearest` a cell that nobody sees.
+pub const NO_COUNT: u32 = u32::MAX;
+
+named_enum! {
+    /// The value of each cell of a cumulative viewshed.
+    CumulativeOutput, "output" {
+        /// A `u32`: the number of observers that see it.
+        Count = "count",
+        /// An `f32`: the sum of their weights.
+        Weight = "weight",
+        /// An `f32`: the least height at which a target there is seen by any; NaN outside all limits.
+        HeightNeeded = "height-needed",
+        /// A `u32`: the index of the nearest observer that sees it.
+        Nearest = "nearest",
+    }
+}
+
+impl CumulativeOutput {
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self, Self::Weight | Self::HeightNeeded)
+    }
+}
+
+/// The type of a cell of a cumulative viewshed: `u32` or `f32`, as its [`CumulativeOutput`] says.
+pub trait CumulativeCell: sealed::Kind + Pod {}
+impl CumulativeCell for u32 {}
+impl CumulativeCell for f32 {}
+
+mod sealed {
+    pub trait Kind {
+        const IS_FLOAT: bool;
+    }
+    impl Kind for u32 {
+        const IS_FLOAT: bool = false;
+    }
+    impl Kind for f32 {
+        const IS_FLOAT: bool = true;
+    }
+}
+
+/// The figures of a cumulative viewshed.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CumulativeSummary {
+    /// The area in m² that each observer sees; `None` if it was skipped.
+    pub visible_areas: Vec<Option<f64>>,
+}
+
+impl Terrain<'_> {
+    /// Computes what `observers` see into `cells`, which hold the grid row by row.
+    pub fn cumulative<C: CumulativeCell>(
+        &self,
+        observers: &Observers,
+        method: &Method,
+        output: CumulativeOutput,
+        cells: &mut [C],
+        run: &Run,
+    ) -> Result<CumulativeSummary> {
+        if C::IS_FLOAT != output.is_float() {
+            fail!(Argument, "the {output} output has cells of type {}", if output.is_float() { "f32" } else { "u32" });
+        }
+        check_length(cells.len(), self.window.cells())?;
+        let (job, cells): (_, &mut [u8]) = (Job::new(run)?, bytemuck::cast_slice_mut(cells));
+        let write = &mut |slice: Window, bytes: &[u8]| {
+            Ok(cells[4 * self.window.index(slice.row, 0)..][..bytes.len()].copy_from_slice(bytes))
+        };
+        Cumulative::new(self, observers, method, output, &job)?.run(write, &job)
+    }
+}
+
+/// A cumulative viewshed whose observers are placed, and whose memory and scratch are provided for.
+pub(crate) struct Cumulative<'a> {
+    terrain: &'a Terrain<'a>,
+    output: CumulativeOutput,
+    observers: usize,
+    pub stations: Vec<(usize, Station)>,
+    pub budget: Budget,
+    /// Weights are summed in multiples of this.
+    grain: f64,
+}
+
+impl<'a> Cumulative<'a> {
+    pub fn new(
+        terrain: &'a Terrain,
+        observers: &Observers,
+        method: &Method,
+        output: CumulativeOutput,
+        job: &Job,
+    ) -> Result<Self> {
+        let mut stations = observers.place("observer", terrain, method)?;
+        // Neighbours in the list then use the same pages.
+        stations.sort_by_key(|(_, station)| (station.cell.0 >> 10, station.cell.1));
+        if output == CumulativeOutput::Count && stations.iter().any(|(_, station)| station.observer.weight != 1.0) {
+            log::warn!("the observers have weights, which the count ignores; the weight output sums them");
+        }
+        let sum: f64 = stations.iter().map(|(_, station)| station.observer.weight.abs()).sum();
+        let window = terrain.window;
+        let needs = Needs { answers: Some((window, Self::bits(output))), output_row: 4 * window.cols as u64, fixed: 0 };
+        let budget = Budget::plan(None, needs, &job.with_memory_share(2))?;
+        Ok(Self {
+            terrain,
+            output,
+            observers: observers.len(),
+            stations,
+            budget,
+            grain: (sum.max(1e-200).log2().ceil() - 61.0).exp2(),
+        })
+    }
+
+    fn bits(output: CumulativeOutput) -> usize {
+        if matches!(output, CumulativeOutput::Count | CumulativeOutput::HeightNeeded) { 32 } else { 64 }
+    }
+
+    /// Enters one observer's answers. Least values are kept inverted, so that 0 stands for none.
+    fn enter(&self, ledger: &Ledger, index: usize, view: &View, answers: &[Answer]) -> Result<()> {
+        let weight = (view.observer.weight / self.grain).round() as i64 as u64;
+        let raise = |word: &AtomicU64, bit: usize, value: u64| {
+            let raised =
+                |old: u64| (value > old >> bit & 0xffff_ffff).then(|| old & !(0xffff_ffff << bit) | value << bit);
+            word.fetch_update(Relaxed, Relaxed, raised).ok();
+        };
+        let nearness =
+            |answer: &Answer| !(u64::from((answer.squared_distance(view) as f32).to_bits()) << 32 | index as u64);
+        match self.output {
+            CumulativeOutput::Count => ledger.update(answers, |_, word, bit| _ = word.fetch_add(1 << bit, Relaxed)),
+            CumulativeOutput::Weight => ledger.update(answers, |_, word, _| _ = word.fetch_add(weight, Relaxed)),
+            CumulativeOutput::HeightNeeded => {
+                ledger.update(answers, |answer, word, bit| raise(word, bit, (!answer.value.to_bits()).into()))
+            }
+            CumulativeOutput::Nearest => {
+                ledger.update(answers, |answer, word, _| _ = word.fetch_max(nearness(answer), Relaxed))
+            }
+        }
+    }
+
+    /// The bits of the output's cell for a number of the ledger.
+    fn cell(&self, number: u64) -> u32 {
+        match self.output {
+            CumulativeOutput::Count => number as u32,
+            CumulativeOutput::Weight => ((number as i64 as f64 * self.grain) as f32).to_bits(),
+            CumulativeOutput::HeightNeeded if number == 0 => f32::NAN.to_bits(),
+            CumulativeOutput::HeightNeeded | CumulativeOutput::Nearest => !number as u32,
+        }
+    }
+
+    pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {
+        let (terrain, window) = (self.terrain, self.terrain.window);
+        let ledger = &Ledger::new(window, Self::bits(self.output), &self.budget, job)?;
+        let single = if self.output == CumulativeOutput::HeightNeeded { Output::HeightNeeded } else { Output::Visible };
+        let areas = job.stage(0.0, 0.95).parallel(self.stations.len() as u64, |meter| {
+            let look = |(index, station): &(usize, Station)| {
+                let view = &station.view_on(terrain, single)?;
+                let tally =
+                    Task::serial(terrain, view, &|answers: &[Answer]| self.enter(ledger, *index, view, answers), meter)
+                        .solve()?;
+                meter.add(1).map(|()| (*index, tally.area))
+            };
+            self.stations.par_iter().with_max_len(1).map(look).collect::<Result<Vec<_>>>()
+        })?;
+        let void = if self.output.is_float() { f32::NAN.to_bits() } else { NO_COUNT };
+        deliver(window, &self.budget, write, &job.stage(0.95, 1.0), |slice, cells: &mut [u32], meter| {
+            background::by_slices(slice, cells, meter, |slice, cells, ground| {
+                cells.fill(self.cell(0));
+                ledger.overlay(slice, cells, |cell, number| *cell = self.cell(number))?;
+                background::mark_voids(terrain, slice, cells, ground, void)
+            })
+        })?;
+        let mut visible_areas = vec![None; self.observers];
+        areas.into_iter().for_each(|(index, area)| visible_areas[index] = Some(area));
+        Ok(CumulativeSummary { visible_areas })
+    }
+}

@@ -1,0 +1,138 @@
+//! Analyses whose results are lists: the skyline, and sites.
+
+use std::ffi::c_void;
+
+use super::boundary::{array, boundary, count, terrasight_status};
+use super::observer::{read_observer, read_observers, terrasight_observer};
+use super::options::{read_options, terrasight_options, terrasight_run, with_run};
+use super::terrain::{read_terrain, terrasight_terrain};
+use crate::error::fail;
+use crate::{Candidates, Goal, Result, Site, SkylinePoint};
+
+/// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
+#[repr(C)]
+pub struct terrasight_skyline_point {
+    pub size: usize,
+    pub azimuth: f64,
+    /// Above level.
+    pub angle: f64,
+    pub distance: f64,
+    pub x: f64,
+    pub y: f64,
+}
+
+/// Takes one point, which is valid during the call. Returns 0 on success.
+pub type terrasight_skyline_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, point: *const terrasight_skyline_point) -> i32>;
+
+/// One chosen tower.
+#[repr(C)]
+pub struct terrasight_tower {
+    pub size: usize,
+    /// Its index among the candidates.
+    pub candidate: u64,
+    pub row: i64,
+    pub col: i64,
+    pub x: f64,
+    pub y: f64,
+    /// The square metres that it sees and the towers before it do not.
+    pub gain: f64,
+    /// The share that it and the towers before it see.
+    pub coverage: f64,
+}
+
+/// Takes one tower, which is valid during the call. Returns 0 on success.
+pub type terrasight_tower_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, tower: *const terrasight_tower) -> i32>;
+
+/// Gives the host each record that `compute` makes.
+///
+/// # Safety
+/// The callback can be called with `data`.
+unsafe fn hand_over<T>(
+    keep: Option<unsafe extern "C" fn(*mut c_void, *const T) -> i32>,
+    data: *mut c_void,
+    compute: impl FnOnce() -> Result<Vec<T>>,
+) -> Result<()> {
+    let Some(keep) = keep else { fail!(Argument, "`keep` is a null pointer") };
+    // SAFETY: passed on from the caller.
+    match compute()?.iter().map(|record| unsafe { keep(data, record) }).find(|&code| code != 0) {
+        Some(code) => fail!(Output, "the callback returned {code}"),
+        None => Ok(()),
+    }
+}
+
+/// Gives `keep` the skyline every `step` degrees, within the observer's sector and outer radius.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_horizon(
+    terrain: *const terrasight_terrain,
+    observer: *const terrasight_observer,
+    step: f64,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
+    keep: terrasight_skyline_callback,
+    data: *mut c_void,
+) -> terrasight_status {
+    let convert = |SkylinePoint { azimuth, angle, distance, point: (x, y) }| terrasight_skyline_point {
+        size: size_of::<terrasight_skyline_point>(),
+        azimuth,
+        angle,
+        distance,
+        x,
+        y,
+    };
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (terrain, observer, method) =
+            (read_terrain(terrain)?, read_observer(observer)?, read_options(options)?.method);
+        hand_over(keep, data, || {
+            Ok(with_run(run, |run| terrain.skyline(&observer, step, &method, run))?.into_iter().map(convert).collect())
+        })
+    })
+}
+
+/// Chooses `towers` towers or, if that is 0, as few as see the share `coverage`, and gives them to `keep`
+/// in the order of their gain. If the goal cannot be met, it warns and gives all that add anything.
+/// With a `candidate_count` of 0, `candidates` is one observer, and the candidates are like it but stand
+/// at the best well-spread cells of the total viewshed. `area` may be NULL, or has a byte for each cell
+/// of the grid, `area_size` in all, that is not 0 where the cell should be seen.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_site(
+    terrain: *const terrasight_terrain,
+    candidates: *const terrasight_observer,
+    candidate_count: usize,
+    towers: u64,
+    coverage: f64,
+    area: *const u8,
+    area_size: usize,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
+    keep: terrasight_tower_callback,
+    data: *mut c_void,
+) -> terrasight_status {
+    let convert = |Site { candidate, cell: (row, col), point: (x, y), gain, coverage }| terrasight_tower {
+        size: size_of::<terrasight_tower>(),
+        candidate: candidate as u64,
+        row,
+        col,
+        x,
+        y,
+        gain,
+        coverage,
+    };
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (terrain, method) = (read_terrain(terrain)?, read_options(options)?.method);
+        let (like, given) = (read_observer(candidates)?, read_observers(candidates, candidate_count)?);
+        let candidates = if given.is_empty() { Candidates::Best(&like) } else { Candidates::Given(&given) };
+        let goal = if towers > 0 { Goal::Towers(count(towers, "towers")?) } else { Goal::Coverage(coverage) };
+        let area = (!area.is_null()).then(|| array(area, area_size, "area")).transpose()?;
+        hand_over(keep, data, || {
+            Ok(with_run(run, |run| terrain.site(candidates, goal, area, &method, run))?
+                .sites
+                .into_iter()
+                .map(convert)
+                .collect())
+        })
+    })
+}
