@@ -20,8 +20,8 @@ mod total;
 mod viewshed;
 
 pub use analysis::{
-    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Goal, Link, NO_COUNT, Observers, Site, Siting,
-    SkylinePoint,
+    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link, NO_COUNT, Observers, Score,
+    Site, Siting, SkylinePoint, Study,
 };
 pub use bands::viewshed_stream;
 pub use error::{Error, Result};

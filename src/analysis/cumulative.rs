@@ -80,7 +80,8 @@ impl Terrain<'_> {
         check_length(cells.len(), self.window.cells())?;
         let (job, cells): (_, &mut [u8]) = (Job::new(run)?, bytemuck::cast_slice_mut(cells));
         let write = &mut |slice: Window, bytes: &[u8]| {
-            Ok(cells[4 * self.window.index(slice.row, 0)..][..bytes.len()].copy_from_slice(bytes))
+            cells[4 * self.window.index(slice.row, 0)..][..bytes.len()].copy_from_slice(bytes);
+            Ok(())
         };
         Cumulative::new(self, observers, method, output, &job)?.run(write, &job)
     }

@@ -1,5 +1,6 @@
 //! Questions about many observers, and the skyline of one.
 
+mod accuracy;
 mod crowd;
 mod cumulative;
 mod fields;
@@ -7,7 +8,9 @@ mod intervisibility;
 mod siting;
 mod skyline;
 mod spacing;
+mod viewpoints;
 
+pub use accuracy::{Errors, Score, Study};
 pub use crowd::Observers;
 pub(crate) use cumulative::Cumulative;
 pub use cumulative::{CumulativeCell, CumulativeOutput, CumulativeSummary, NO_COUNT};

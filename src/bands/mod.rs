@@ -10,7 +10,7 @@ pub(crate) use ledger::Ledger;
 
 use crate::Result;
 use crate::runtime::{Buffer, Job, Meter, Run};
-use crate::sight::{Cell, Observer, Output, ViewshedOptions, check_cell_type};
+use crate::sight::{Algorithm, Cell, Observer, Output, ViewshedOptions, check_cell_type};
 use crate::terrain::{Budget, Grid, Needs, Sample, Source, Terrain, Window, read_in_slices};
 use crate::viewshed::{Answer, Plan, Summary, background};
 
@@ -60,7 +60,9 @@ impl Stream {
             output_row: (plan.window.cols * view.output.size()) as u64,
             fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
-        Ok(Self { budget: Budget::plan(Some((source, input)), needs, job)?, plan, input })
+        // The other algorithms keep half of the memory for their own lists.
+        let share = if matches!(view.algorithm, Algorithm::Horizon | Algorithm::R3) { 1 } else { 2 };
+        Ok(Self { budget: Budget::plan(Some((source, input)), needs, &job.with_memory_share(share))?, plan, input })
     }
 
     pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {

@@ -33,13 +33,17 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn new(points: &'a Points, dem: &'a Dem, system: Option<SpatialRef>, names: &[String]) -> Result<Self> {
         let fields = Fields::new(names, &dem.grid);
-        let used: Vec<_> = fields.used().map(|(_, name)| name).collect();
-        if !used.is_empty() {
-            log::info!("{}: using the fields {}", points.path.display(), used.join(", "));
-        }
         let (reprojection, id) =
             (Reprojection::new(system.as_ref(), dem.system.as_ref())?, names.iter().position(|name| key(name) == "id"));
         Ok(Self { points, dem, reprojection, fields, id, observers: Observers::default() })
+    }
+
+    fn finish(self) -> Observers {
+        let used: Vec<_> = self.fields.used().map(|(_, name)| name).collect();
+        if !used.is_empty() {
+            log::info!("{}: using the fields {}", self.points.path.display(), used.join(", "));
+        }
+        self.observers
     }
 
     /// `parts` are lines, or single points. `place` says where the feature is in the file.
@@ -110,7 +114,7 @@ pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
         }))
     };
     checked(read).map_err(|cause| failure(format!("{cause}; the file may be truncated or damaged")))??;
-    Ok(Loaded { observers: builder.observers, files: dem::files(&dataset) })
+    Ok(Loaded { observers: builder.finish(), files: dem::files(&dataset) })
 }
 
 fn from_table(points: &Points, dem: &Dem, table: csv_points::PointTable) -> Result<Observers> {
@@ -130,7 +134,7 @@ fn from_table(points: &Points, dem: &Dem, table: csv_points::PointTable) -> Resu
             row.point.iter().map(|&point| vec![point]).collect(),
         )?;
     }
-    Ok(builder.observers)
+    Ok(builder.finish())
 }
 
 fn open(path: &Path) -> Result<Dataset> {

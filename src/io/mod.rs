@@ -3,6 +3,7 @@
 //! Each call chooses between memory and scratch by the run's budget. An output appears only when it is
 //! complete, so a failure or a cancel leaves nothing behind and harms no existing file.
 
+mod accuracy;
 mod analyses;
 mod crs;
 mod csv_points;
@@ -20,6 +21,7 @@ mod viewshed;
 
 use std::path::PathBuf;
 
+pub use accuracy::{accuracy, score};
 pub use analyses::{Places, cumulative, intervisibility, site, skyline};
 pub use total::total_viewshed;
 pub use viewshed::viewshed;

@@ -90,6 +90,13 @@ impl Staged {
     }
 }
 
+pub(super) fn check_picture(path: &Path) -> Result<()> {
+    if super::formats::extension(path) != "png" {
+        fail!(Argument, "the preview {} is a PNG picture; end its name in .png", path.display());
+    }
+    Ok(())
+}
+
 fn check_place(target: &Path, name: &Path, overwrite: bool, inputs: &[PathBuf]) -> Result<()> {
     let name = name.display();
     if inputs.iter().any(|input| input == target) {
@@ -112,9 +119,7 @@ pub(super) struct Outputs {
 
 impl Outputs {
     pub fn new(destination: &super::Destination, table: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
-        if let Some(path) = destination.preview.as_deref().filter(|path| super::formats::extension(path) != "png") {
-            fail!(Argument, "the preview {} is a PNG picture; end its name in .png", path.display());
-        }
+        destination.preview.as_deref().map_or(Ok(()), check_picture)?;
         let stage = |path: &Path| Staged::new(path, destination.overwrite, inputs);
         let (main, preview) = (stage(&destination.path)?, destination.preview.as_deref().map(stage).transpose()?);
         let outputs = Self { main, preview, table: table.map(stage).transpose()? };

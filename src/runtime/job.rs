@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{InstructionSet, system};
+use super::{InstructionSet, Workspace, system};
 use crate::error::{fail, size_text};
 use crate::{Error, Result};
 
@@ -48,9 +48,17 @@ pub(crate) struct Meter {
     pub simd: InstructionSet,
     done: AtomicU64,
     cancelled: AtomicBool,
+    memory: Option<u64>,
+    memory_parts: u64,
+    scratch: Option<PathBuf>,
 }
 
 impl Meter {
+    /// Half of the job's memory, which is what algorithms that sort may take.
+    pub fn workspace(&self) -> Workspace {
+        Workspace { memory: budget(self.memory) / self.memory_parts / 2, folder: scratch_folder(&self.scratch) }
+    }
+
     /// Counts `work` as done, and fails if the job is cancelled.
     pub fn add(&self, work: u64) -> Result<()> {
         self.done.fetch_add(work, Relaxed);
@@ -77,7 +85,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn memory(&self) -> u64 {
-        self.run.memory.unwrap_or_else(|| system::available_memory() / 2) / self.memory_parts
+        budget(self.run.memory) / self.memory_parts
     }
 
     /// A size of this job's memory, as the whole budget that would give it.
@@ -91,7 +99,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn scratch_folder(&self) -> PathBuf {
-        self.run.scratch.clone().unwrap_or_else(std::env::temp_dir)
+        scratch_folder(&self.run.scratch)
     }
 
     /// The stage that runs from `from` to `to` of this one.
@@ -125,7 +133,14 @@ impl<'a> Job<'a> {
 
     /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this stage.
     pub fn parallel<T: Send>(&self, total: u64, work: impl FnOnce(&Meter) -> Result<T> + Send) -> Result<T> {
-        let meter = &Meter { simd: self.simd, done: AtomicU64::new(0), cancelled: AtomicBool::new(false) };
+        let meter = &Meter {
+            simd: self.simd,
+            done: AtomicU64::new(0),
+            cancelled: AtomicBool::new(false),
+            memory: self.run.memory,
+            memory_parts: self.memory_parts,
+            scratch: self.run.scratch.clone(),
+        };
         if self.run.progress.is_none() {
             return self.pool.install(|| work(meter));
         }
@@ -150,6 +165,14 @@ impl<'a> Job<'a> {
         self.report(1.0)?;
         Ok(result)
     }
+}
+
+fn budget(given: Option<u64>) -> u64 {
+    given.unwrap_or_else(|| system::available_memory() / 2)
+}
+
+fn scratch_folder(given: &Option<PathBuf>) -> PathBuf {
+    given.clone().unwrap_or_else(std::env::temp_dir)
 }
 
 /// The library's own pool of this size. The last few are kept, since starting threads takes as long

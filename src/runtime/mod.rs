@@ -4,6 +4,7 @@ mod buffer;
 mod job;
 mod scratch;
 mod simd;
+mod spool;
 pub(crate) mod system;
 
 pub(crate) use buffer::{Buffer, shared_bytes, shared_words};
@@ -12,3 +13,4 @@ pub(crate) use job::{Job, Meter};
 pub(crate) use scratch::Scratch;
 pub use simd::InstructionSet;
 pub(crate) use simd::{Vectors, once, prefetch, with_vectors};
+pub(crate) use spool::{Keyed, Sorter, Spool, Workspace};

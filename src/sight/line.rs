@@ -8,7 +8,7 @@ use crate::error::fail;
 use crate::terrain::{Span, Terrain};
 
 /// Slopes that are equal but for rounding, in metres at the target, are a tie in the `cells` model.
-const TIE: f64 = 1e-9;
+pub(crate) const CELLS_TIE: f64 = 1e-9;
 
 /// What an observer sees of one target.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -105,7 +105,7 @@ pub(crate) fn sighting(
             for cell in cells_along(view, target) {
                 let height = view.rise_at(terrain, cell)?;
                 let share = (view.distances.squared(cell.0, cell.1) / squared).sqrt();
-                if obstacle(share, height / share, height / share - top > TIE).is_break() {
+                if obstacle(share, height / share, height / share - top > CELLS_TIE).is_break() {
                     break;
                 }
             }

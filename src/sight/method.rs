@@ -40,10 +40,12 @@ named_enum! {
 impl Model {
     /// The algorithms for this model, the fastest exact one first.
     pub fn algorithms(self) -> &'static [Algorithm] {
-        use Algorithm::{Horizon, R3};
+        use Algorithm::{Dac, Horizon, R2, R3, Radial};
         match self {
-            Self::Gridlines | Self::Layers | Self::Grass => &[Horizon, R3],
-            Self::Cells => &[R3],
+            Self::Gridlines => &[Horizon, Dac, R3, R2],
+            Self::Layers => &[Horizon, Dac, R3],
+            Self::Cells => &[Radial, R3],
+            Self::Grass => &[Horizon, R3],
         }
     }
 }

@@ -11,7 +11,7 @@ mod view;
 
 pub use limits::Limits;
 pub use line::Sight;
-pub(crate) use line::{sighting, walk_crossings};
+pub(crate) use line::{CELLS_TIE, sighting, walk_crossings};
 pub use method::{Algorithm, Method, Model};
 pub use observer::{Eye, Observer, Position};
 pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID, ViewshedOptions};

@@ -42,7 +42,10 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
     let plane = Plane::local(&tile.plan.grid, (whole.rows as i64 / 2, whole.cols as i64 / 2));
     job.parallel((options.sectors / 2 * whole.cells()) as u64, |meter| {
         let (mut heights, mut values) = (Vec::with_capacity(whole.cells()), Buffer::<f32>::zeroed(window.cells())?);
-        tile.for_rows(whole, |_, line| Ok(heights.extend(line.iter().map(|&height| height as f32))))?;
+        tile.for_rows(whole, |_, line| {
+            heights.extend(line.iter().map(|&height| height as f32));
+            Ok(())
+        })?;
         // The small turn keeps any two points off one line.
         let angles: Vec<_> = (0..options.sectors / 2)
             .map(|i| (i as f64 * 360.0 / options.sectors as f64 + 0.001).to_radians())

@@ -12,8 +12,10 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
     // For each row, the number of cells that are no void up to and with each column.
     let mut counts = Buffer::<u32>::zeroed(halo.cells())?;
     tile.for_rows(halo, |row, heights| {
-        let running =
-            heights.iter().scan(0, |count, height| Some(*count += u32::from(!height.is_nan())).map(|()| *count));
+        let running = heights.iter().scan(0, |count, height| {
+            *count += u32::from(!height.is_nan());
+            Some(*count)
+        });
         counts[halo.index(row, halo.col)..].iter_mut().zip(running).for_each(|(to, count)| *to = count);
         meter.check()
     })?;

@@ -69,12 +69,14 @@ impl Sink for Raster<'_> {
 pub(crate) struct Tally {
     pub cells: u64,
     pub area: f64,
+    /// The size of the final horizon, from an algorithm that keeps all of it.
+    pub segments: u64,
 }
 
 impl std::ops::Add for Tally {
     type Output = Self;
     fn add(self, other: Self) -> Self {
-        Self { cells: self.cells + other.cells, area: self.area + other.area }
+        Self { cells: self.cells + other.cells, area: self.area + other.area, segments: self.segments + other.segments }
     }
 }
 
@@ -119,7 +121,7 @@ impl<'a> Answers<'a> {
         let seen = self.batch.iter().filter(|answer| answer.visible);
         let cells = seen.clone().count();
         let area = self.view.distances.area(cells, seen.map(|answer| i64::from(answer.row) - self.view.cell.0));
-        self.tally = self.tally + Tally { cells: cells as u64, area };
+        self.tally = self.tally + Tally { cells: cells as u64, area, segments: 0 };
         self.sink.accept(&self.batch)?;
         self.batch.clear();
         Ok(())

@@ -2,9 +2,12 @@
 
 mod answers;
 pub(crate) mod background;
+mod dac;
 mod horizon;
 mod octant;
+mod r2;
 mod r3;
+mod radial;
 mod sweep;
 mod task;
 
@@ -60,6 +63,15 @@ impl Plan {
         Ok(())
     }
 
+    /// Computes the viewshed into a buffer of the output's window.
+    pub fn fill<C: Cell>(mut self, terrain: &Terrain, cells: &mut [C], job: &Job) -> Result<Summary> {
+        check_length(cells.len(), self.window.cells())?;
+        self.stand_on(terrain)?;
+        job.stage(0.0, 0.05)
+            .parallel(1, |meter| background::fill(terrain, &self.view, self.codes, self.window, cells, meter))?;
+        self.solve(terrain, &answers::Raster::new(self.window, cells), None, &job.stage(0.05, 1.0))
+    }
+
     /// Gives `sink` every answer, on all threads. `pages` is how many pages `sink` keeps in memory.
     pub fn solve(
         &self,
@@ -79,6 +91,9 @@ impl Plan {
         let tally = job.parallel(view.window.cells() as u64, |meter| {
             Task { terrain, view, sink, meter, parallel: true, band_depth }.solve()
         })?;
+        if tally.segments > 0 {
+            log::debug!("the final horizon has {} segments", tally.segments);
+        }
         Ok(Summary {
             window: self.window,
             observer_cell: view.cell,
@@ -117,11 +132,6 @@ impl Terrain<'_> {
         run: &Run,
     ) -> Result<Summary> {
         check_cell_type::<C>(options.output)?;
-        let (job, mut plan) = (Job::new(run)?, Plan::new(&self.grid, observer, options)?);
-        check_length(cells.len(), plan.window.cells())?;
-        plan.stand_on(self)?;
-        job.stage(0.0, 0.05)
-            .parallel(1, |meter| background::fill(self, &plan.view, plan.codes, plan.window, cells, meter))?;
-        plan.solve(self, &answers::Raster::new(plan.window, cells), None, &job.stage(0.05, 1.0))
+        Plan::new(&self.grid, observer, options)?.fill(self, cells, &Job::new(run)?)
     }
 }

@@ -1,6 +1,8 @@
 //! The eight octants around an observer, each mirrored to look the same: a point is `l` layers out and
 //! `y` across, with `0 <= y <= l`.
 
+use super::task::Task;
+use crate::Result;
 use crate::sight::{Offset, View};
 use crate::terrain::{Span, Window};
 
@@ -48,6 +50,43 @@ impl Octant {
     pub fn offset(&self, l: i64, y: i64) -> Offset {
         let (l, y) = (l * self.layer_sign, y * self.across_sign);
         if self.by_cols { (y, l) } else { (l, y) }
+    }
+
+    /// Whether a point is this octant's to answer for.
+    #[inline]
+    pub fn owns(&self, l: i64, y: i64) -> bool {
+        y >= i64::from(self.across_sign < 0) && y < l + i64::from(self.by_cols)
+    }
+
+    /// The number of its cells in the view's window.
+    pub fn cells(&self) -> u64 {
+        (self.first_layer()..=self.layers.1)
+            .map(|l| (self.across.1.min(l) + 1 - self.across.0.max(0)).max(0) as u64)
+            .sum()
+    }
+
+    /// Calls `visit` with the layer, the offset across and the height of each cell in a span of layers
+    /// that is no void, up to one past the diagonal.
+    pub fn for_cells(
+        &self,
+        task: &Task,
+        layers: Span,
+        mut visit: impl FnMut(i64, i64, f64) -> Result<()>,
+    ) -> Result<()> {
+        const SIDE: i64 = 64;
+        let (view, mut heights) = (task.view, [0.0; (SIDE * SIDE) as usize]);
+        for near in (layers.0..=layers.1).step_by(SIDE as usize) {
+            let far = layers.1.min(near + SIDE - 1);
+            for first in (self.across.0.max(0)..=self.across.1.min(far + 1)).step_by(SIDE as usize) {
+                let Some(tile) = self.window(view, (near, far), (first, first + SIDE - 1)) else { continue };
+                task.meter.check().and_then(|()| task.terrain.read(tile, &mut heights))?;
+                let (rows, cols) = tile.offsets(view.cell);
+                let places = (rows.0..=rows.1).flat_map(|row| (cols.0..=cols.1).map(move |col| self.place((row, col))));
+                let mut cells = places.zip(&heights).filter(|&((l, y), height)| y <= l + 1 && !height.is_nan());
+                cells.try_for_each(|((l, y), &height)| visit(l, y, height))?;
+            }
+        }
+        Ok(())
     }
 
     /// The layer and the offset across of a cell.

@@ -1,9 +1,9 @@
 //! One observer's viewshed as the algorithms see it, and the choice among them.
 
 use super::answers::{Answers, Sink, Tally};
-use super::{r3, sweep};
+use super::{dac, r2, r3, radial, sweep};
 use crate::Result;
-use crate::runtime::Meter;
+use crate::runtime::{Meter, Workspace};
 use crate::sight::{Algorithm, View};
 use crate::terrain::Terrain;
 
@@ -28,6 +28,10 @@ impl<'a> Task<'a> {
         Answers::new(self.view, self.sink)
     }
 
+    pub(super) fn workspace(&self) -> Workspace {
+        self.meter.workspace().share(if self.parallel { 1 } else { 2 * rayon::current_num_threads() as u64 })
+    }
+
     /// Counts cells as done, and fails if the job is cancelled.
     pub(super) fn count(&self, cells: u64) -> Result<()> {
         if self.parallel { self.meter.add(cells) } else { self.meter.check() }
@@ -42,7 +46,10 @@ impl<'a> Task<'a> {
         let others = match self.view.algorithm {
             _ if self.view.eye.is_nan() => Tally::default(),
             Algorithm::Horizon => sweep::sweep(self)?,
-            _ => r3::solve(self)?,
+            Algorithm::Dac => dac::solve(self)?,
+            Algorithm::R3 => r3::solve(self)?,
+            Algorithm::Radial => radial::solve(self)?,
+            Algorithm::R2 => r2::solve(self)?,
         };
         Ok(own.finish()? + others)
     }

@@ -1,5 +1,6 @@
 //! The engine through its Rust API, against brute force written from the definitions of the models.
 
+mod algorithms;
 mod analyses;
 mod cases;
 mod properties;

@@ -15,7 +15,7 @@ pub fn load(name: &str) -> Option<Scene> {
     if !path.exists() {
         assert!(std::env::var_os("CI").is_none(), "CI needs {}", path.display());
         // Straight to the stream, since the test harness hides what a passing test prints.
-        writeln!(std::io::stderr(), "SKIPPED: {} is missing", path.display()).unwrap();
+        writeln!(std::io::stderr(), "SKIPPED: {} is missing", path.display()).ok();
         return None;
     }
     let dataset = gdal::Dataset::open(path).unwrap();

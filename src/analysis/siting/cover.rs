@@ -114,7 +114,7 @@ impl Ground {
         &self,
         terrain: &Terrain,
         station: &Station,
-        scratch: &mut Mutex<(Vec<u64>, Vec<usize>)>,
+        scratch: &Mutex<(Vec<u64>, Vec<usize>)>,
         room: &Room,
         meter: &Meter,
     ) -> Result<Seen> {
@@ -128,7 +128,7 @@ impl Ground {
             Ok(())
         };
         Task::serial(terrain, &station.view_on(terrain, Output::Visible)?, &sink, meter).solve()?;
-        let (words, used) = scratch.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let (words, used) = &mut *scratch.lock().unwrap_or_else(PoisonError::into_inner);
         used.sort_unstable();
         let mut seen: Seen = used
             .drain(..)

@@ -7,7 +7,7 @@ use terrasight::{CumulativeOutput, Output, TotalAlgorithm, TotalOptions, TotalOu
 
 use crate::options::{
     At, Crowd, Earth, EyeArgs, Height, InputArgs, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources, Sector,
-    Target, choice, share,
+    Target, choice, pair, share,
 };
 
 /// Exact, fast visibility analysis on elevation grids. Lengths are metres.
@@ -48,6 +48,22 @@ pub enum Command {
         after_help = "Example:\n  terrasight site dem.tif towers.csv --towers 5 --observer-height 30 --max-distance 15000"
     )]
     Site(Site),
+    /// How far each method, or another tool's viewshed, is from the exact answer
+    #[command(
+        after_help = "Examples:\n  terrasight accuracy dem.tif --observers 40\n  terrasight accuracy dem.tif --compare theirs.tif --at 636500,221500 --preview difference.png"
+    )]
+    Accuracy(Accuracy),
+    /// Print the completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages
+    #[command(hide = true)]
+    Manual {
+        /// The folder to put them in
+        folder: PathBuf,
+    },
 }
 
 #[derive(Args)]
@@ -212,6 +228,36 @@ pub struct Site {
     pub method: MethodArgs,
     #[command(flatten)]
     pub destination: OutputArgs,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Accuracy {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// The number of viewpoints, half on ridges and half in channels
+    #[arg(long, help_heading = "Observer", value_name = "N", default_value_t = 20, conflicts_with_all = ["compare", "at"])]
+    pub observers: usize,
+    /// Score this viewshed instead; its cells count as visible unless they are 0 or nodata
+    #[arg(long, help_heading = "Another tool", value_name = "RASTER", requires = "at")]
+    pub compare: Option<PathBuf>,
+    /// Where its observer stands, in the terrain's CRS
+    #[arg(long, help_heading = "Another tool", value_name = "X,Y", value_parser = pair, allow_hyphen_values = true, requires = "compare")]
+    pub at: Option<(f64, f64)>,
+    /// The CRS of --at, such as EPSG:4326; longitude always comes first
+    #[arg(long, help_heading = "Another tool", value_name = "CRS", requires = "at")]
+    pub at_crs: Option<String>,
+    /// Draw where it differs from the exact viewshed
+    #[arg(long, help_heading = "Another tool", value_name = "PNG", requires = "compare")]
+    pub preview: Option<PathBuf>,
+    /// Replace an existing picture
+    #[arg(long, help_heading = "Another tool")]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub looking: Looking,
+    #[command(flatten)]
+    pub earth: Earth,
     #[command(flatten)]
     pub resources: Resources,
 }

@@ -25,6 +25,17 @@ fn say(line: &str) {
     BAR.suspend(|| writeln!(std::io::stderr(), "{line}").ok());
 }
 
+/// Prints on standard output. A reader that has gone away is no failure.
+pub fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout();
+    match BAR.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(terrasight::Error::Output(format!("cannot print: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
 pub fn fail(message: &str, code: u8) -> ExitCode {
     say(&format!("terrasight: error: {message}"));
     code.into()
@@ -62,6 +73,11 @@ pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -
     log::set_max_level(if resources.quiet { log::LevelFilter::Warn } else { log::LevelFilter::Info });
     // Stopping through the progress callback lets the library clean up.
     ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed)).ok();
+    // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` then fails like any other.
+    #[cfg(unix)]
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN)
+    };
     let (start, shown) = (Instant::now(), std::cell::Cell::new(resources.quiet));
     let progress = |share: f64| {
         if start.elapsed() > BAR_AFTER && !shown.replace(true) {
@@ -82,7 +98,7 @@ pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -
     let (mut report, seconds) = (report?, start.elapsed().as_secs_f64());
     if resources.json {
         report.json["seconds"] = seconds.into();
-        writeln!(std::io::stdout(), "{}", report.json).ok();
+        print(&format!("{}\n", report.json))?;
     } else if !resources.quiet {
         say(&format!("{} ({seconds:.2} s)", report.text));
     }

@@ -16,7 +16,7 @@ where
     PossibleValuesParser::new(all.iter().map(|&value| name(value)).collect::<Vec<_>>()).try_map(|name| name.parse())
 }
 
-fn pair(text: &str) -> Result<(f64, f64), &'static str> {
+pub fn pair(text: &str) -> Result<(f64, f64), &'static str> {
     let number = |text: &str| text.trim().parse().ok();
     let pair = text.split_once(',').and_then(|(first, second)| number(first).zip(number(second)));
     pair.ok_or("give two numbers with a comma between them, and points for decimals")

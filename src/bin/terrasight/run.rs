@@ -1,10 +1,14 @@
 //! Hands each command to the library and words its result.
 
+use clap::CommandFactory;
 use serde_json::json;
-use terrasight::{Algorithm, Extreme, Goal, Result, TotalAlgorithm, TotalOptions, TotalOutput, ViewshedOptions, io};
+use terrasight::{
+    Algorithm, Error, Errors, Extreme, Goal, Position, Result, TotalAlgorithm, TotalOptions, TotalOutput,
+    ViewshedOptions, io,
+};
 
 use crate::args::{self, Command};
-use crate::console::{Report, area, attend};
+use crate::console::{Report, area, attend, print};
 
 pub fn run(command: Command) -> Result<()> {
     match command {
@@ -14,6 +18,14 @@ pub fn run(command: Command) -> Result<()> {
         Command::Intervisibility(args) => intervisibility(args),
         Command::Horizon(args) => horizon(args),
         Command::Site(args) => site(args),
+        Command::Accuracy(args) => accuracy(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut args::Cli::command(), "terrasight", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+        Command::Manual { folder } => clap_mangen::generate_to(args::Cli::command(), &folder)
+            .map_err(|cause| Error::Output(format!("cannot write to {}: {cause}", folder.display()))),
     }
 }
 
@@ -180,6 +192,50 @@ fn site(args: args::Site) -> Result<()> {
                 caveat(method.pair()?.1)
             ),
             json: json!({"output": out.to_string(), "towers": towers, "candidates": siting.candidates, "coverage": coverage, "reached": siting.reached}),
+        })
+    })
+}
+
+fn accuracy(args: args::Accuracy) -> Result<()> {
+    let (input, method, tabular) = (args.input.input(args.at_crs.as_ref()), args.earth.method(), !args.resources.json);
+    let observer = args.looking.observer(args.at.map_or(Position::Cell(0, 0), |(x, y)| Position::Map(x, y)));
+    let percent =
+        |errors: Errors| [errors.false_visible, errors.false_hidden].map(|share| format!("{:.2}%", 100.0 * share));
+    let mut picture = args.preview.map(io::Destination::new);
+    picture.iter_mut().for_each(|picture| picture.overwrite = args.overwrite);
+    attend(args.resources, |run| {
+        if let Some(other) = &args.compare {
+            let errors = io::score(&input, other, &observer, &method, picture.as_ref(), run)?;
+            let [visible, hidden] = percent(errors);
+            return Ok(Report {
+                text: format!(
+                    "{}: {visible} falsely visible and {hidden} falsely hidden, as shares of the exact viewshed",
+                    other.display()
+                ),
+                json: json!({"false_visible": errors.false_visible, "false_hidden": errors.false_hidden}),
+            });
+        }
+        let study = io::accuracy(&input, args.observers, &observer, &method, run)?;
+        let mut table = format!(
+            "{:10} {:17} {:>15} {:>15} {:>10}\n",
+            "model", "algorithm", "falsely visible", "falsely hidden", "time"
+        );
+        let mut scores = Vec::new();
+        for &terrasight::Score { model, algorithm, errors, seconds, .. } in &study.scores {
+            let ([visible, hidden], label) = (percent(errors), format!("{algorithm}{}", caveat(algorithm)));
+            table += &format!("{model:10} {label:17} {visible:>15} {hidden:>15} {:>7.1} ms\n", 1000.0 * seconds);
+            scores.push(json!({
+                "model": model.name(),
+                "algorithm": algorithm.name(),
+                "false_visible": errors.false_visible,
+                "false_hidden": errors.false_hidden,
+                "seconds": seconds,
+            }));
+        }
+        print(if tabular { &table } else { "" })?;
+        Ok(Report {
+            text: format!("means over {} viewpoints, as shares of the exact viewshed", study.viewpoints.len()),
+            json: json!({"viewpoints": study.viewpoints, "scores": scores}),
         })
     })
 }

@@ -199,8 +199,7 @@ impl Layer {
                 self.vote_on_corner(&mut votes, self.place[k], corner.start, (self.low[k], self.high[k]));
             }
             for k in 0..count {
-                let own = &mut self.piece[(self.place[k] + 1) / 2 % LANES];
-                *own = (start + k) as u32;
+                self.piece[self.place[k].div_ceil(2) % LANES] = (start + k) as u32;
             }
         }
         self.piece[self.intervals] = last as u32;

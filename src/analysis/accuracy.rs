@@ -1,0 +1,116 @@
+//! The accuracy study of Haverkort, Toma and Wei: how each method's viewsheds differ from the exact ones.
+
+use std::time::Instant;
+
+use super::viewpoints;
+use crate::error::{check_range, fail};
+use crate::runtime::{Buffer, Job, Run};
+use crate::viewshed::Plan;
+use crate::{Algorithm, HIDDEN, Method, Model, Observer, Position, Result, Terrain, VISIBLE, ViewshedOptions};
+
+/// Brute force is left out where the cells times their distance exceed this.
+const BRUTE_FORCE_LIMIT: usize = 200_000_000;
+
+/// How a viewshed differs from the exact one, in shares of the cells that are visible in that.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Errors {
+    /// Visible, though hidden in the exact viewshed.
+    pub false_visible: f64,
+    /// Hidden, though visible in the exact viewshed.
+    pub false_hidden: f64,
+}
+
+impl Errors {
+    /// Takes each cell as (exact, other).
+    pub(crate) fn of(cells: impl Iterator<Item = (u8, u8)> + Clone) -> Self {
+        let count = |wanted: (u8, u8)| cells.clone().filter(|&pair| pair == wanted).count() as f64;
+        let visible = cells.clone().filter(|pair| pair.0 == VISIBLE).count().max(1) as f64;
+        Self { false_visible: count((HIDDEN, VISIBLE)) / visible, false_hidden: count((VISIBLE, HIDDEN)) / visible }
+    }
+}
+
+/// One method's means over the viewpoints.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Score {
+    /// The model.
+    pub model: Model,
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// Against `gridlines`.
+    pub errors: Errors,
+    /// For one viewshed of the prepared terrain.
+    pub seconds: f64,
+}
+
+/// The result of an accuracy study.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Study {
+    /// Map coordinates, on a ridge and in a channel by turns.
+    pub viewpoints: Vec<(f64, f64)>,
+    /// Every pair of model and algorithm, without brute force if the view is too large for it.
+    pub scores: Vec<Score>,
+}
+
+impl Terrain<'_> {
+    /// Runs every method from `count` viewpoints, each like `like` but for its position. Of `method`,
+    /// only the curvature and the refraction are used.
+    pub fn accuracy(&self, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
+        check_range("number of observers", count as f64, 1.0, 1e5).and(like.check(false))?;
+        let (job, cells) = (Job::new(run)?, viewpoints::pick(self, count)?);
+        let plan = |(row, col): (i64, i64), model: Model, algorithm: Algorithm| {
+            let options = ViewshedOptions {
+                method: Method { model: Some(model), algorithm: Some(algorithm), ..*method },
+                ..Default::default()
+            };
+            let observer = Observer { position: Position::Cell(row, col), ..*like };
+            // All models fill the same window, though the grass model reads a rim around it.
+            let window = self.grid.viewshed_window(&observer, &ViewshedOptions { crop: true, ..Default::default() })?;
+            Ok(Plan { window, ..Plan::new(&self.grid, &observer, &options)? })
+        };
+        let windows = cells
+            .iter()
+            .map(|&cell| Ok(plan(cell, Model::Gridlines, Algorithm::Horizon)?.window))
+            .collect::<Result<Vec<_>>>()?;
+        let Some(largest) = windows.into_iter().max_by_key(|window| window.cells()) else {
+            fail!(Input, "every cell of the terrain is a void")
+        };
+        if 4 * largest.cells() as u64 > job.memory() {
+            fail!(
+                Resources,
+                "two viewsheds do not fit in memory; give a maximum distance, or allow at least {}",
+                job.budget_text(4 * largest.cells() as u64)
+            );
+        }
+        let brute_force = largest.cells().saturating_mul(largest.rows.max(largest.cols)) <= BRUTE_FORCE_LIMIT;
+        if !brute_force {
+            log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
+        }
+        let pairs =
+            Model::ALL.iter().flat_map(|&model| model.algorithms().iter().map(move |&algorithm| (model, algorithm)));
+        let empty = |(model, algorithm)| Score { model, algorithm, errors: Errors::default(), seconds: 0.0 };
+        let mut scores: Vec<_> = pairs.filter(|pair| brute_force || pair.1 != Algorithm::R3).map(empty).collect();
+        let (mut exact, mut other, steps) =
+            (Buffer::<u8>::zeroed(largest.cells())?, Buffer::zeroed(largest.cells())?, cells.len() * scores.len());
+        for (first, &cell) in (0..).step_by(scores.len()).zip(&cells) {
+            for (i, score) in scores.iter_mut().enumerate() {
+                let (plan, start) = (plan(cell, score.model, score.algorithm)?, Instant::now());
+                let (size, part) = (plan.window.cells(), 1.0 / cells.len() as f64);
+                plan.fill(self, &mut other[..size], &job.share(first + i, 1, steps))?;
+                score.seconds += part * start.elapsed().as_secs_f64();
+                if i == 0 {
+                    exact.copy_from_slice(&other);
+                }
+                let errors = Errors::of(exact[..size].iter().copied().zip(other.iter().copied()));
+                score.errors.false_visible += part * errors.false_visible;
+                score.errors.false_hidden += part * errors.false_hidden;
+            }
+        }
+        Ok(Study {
+            viewpoints: cells.iter().map(|&(row, col)| self.grid.centre(row as f64, col as f64)).collect(),
+            scores,
+        })
+    }
+}
