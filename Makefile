@@ -5,7 +5,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass demo lint test bench clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test bench clean
 .NOTPARALLEL:
 
 all:
@@ -39,6 +39,38 @@ install-grass: grass
 	base="$${GRASS_ADDON_BASE:-$$HOME/.grass$$($(GRASS) --config version | cut -d. -f1)/addons}"; \
 		mkdir -p "$$base" && cp -R target/grass/. "$$base" && echo "The modules are in $$base."
 
+# The wheel is also unpacked into target/python, where the tests and the benchmarks import it.
+wheel: engine
+	@scripts/setup.sh python
+	rm -rf target/wheels target/python
+	$(BIN)/python -m build --no-isolation --sdist --wheel --outdir target/wheels
+	$(BIN)/python -m zipfile -e target/wheels/*.whl target/python
+
+qgis: wheel
+	$(BIN)/python plugin/qgis/package.py target/wheels/*.whl target
+
+LIB = $(DESTDIR)$(PREFIX)/lib
+SHARE = $(DESTDIR)$(PREFIX)/share
+FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@VERSION@|$(VERSION)|' -e 's|@SONAME@|$(SONAME)|'
+
+# Under sudo there is often no cargo, and then what `make` built is installed.
+install: $(if $(shell command -v cargo),all)
+	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/include" "$(LIB)/pkgconfig" "$(LIB)/cmake/terrasight" \
+		"$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" "$(SHARE)/zsh/site-functions" \
+		"$(SHARE)/fish/vendor_completions.d"
+	install target/release/terrasight "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 include/terrasight.h "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 target/release/libterrasight.a "$(LIB)"
+	install target/release/libterrasight.so "$(LIB)/$(SONAME)"
+	ln -sf $(SONAME) "$(LIB)/libterrasight.so"
+	$(FILL) packaging/terrasight.pc >"$(LIB)/pkgconfig/terrasight.pc"
+	$(FILL) packaging/terrasight-config.cmake >"$(LIB)/cmake/terrasight/terrasight-config.cmake"
+	$(FILL) packaging/terrasight-config-version.cmake >"$(LIB)/cmake/terrasight/terrasight-config-version.cmake"
+	target/release/terrasight manual "$(SHARE)/man/man1"
+	target/release/terrasight completions bash >"$(SHARE)/bash-completion/completions/terrasight"
+	target/release/terrasight completions zsh >"$(SHARE)/zsh/site-functions/_terrasight"
+	target/release/terrasight completions fish >"$(SHARE)/fish/vendor_completions.d/terrasight.fish"
+
 target/demo/terrain.asc: examples/make_terrain.c examples/hills.h
 	@mkdir -p target/demo
 	$(CC) -std=c99 -O2 $(STRICT) $< -o target/demo/make_terrain -lm
@@ -58,15 +90,15 @@ lint:
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-test: lint demo grass
+test: lint demo grass qgis
 	cargo test --locked
 	cargo test --locked --no-default-features
 	$(BIN)/pytest
 
 # BENCH names the parts to run; `make bench BENCH=--help` lists them.
-bench: all grass
+bench: all grass qgis
 	@scripts/setup.sh grass python bench
-	$(BIN)/python -m benches $(BENCH)
+	PYTHONPATH=target/python $(BIN)/python -m benches $(BENCH)
 
 clean:
 	rm -rf target

@@ -215,7 +215,7 @@ pub fn site(
 ) -> Result<Siting> {
     let dem = Dem::open(input)?;
     let given = if let Places::File(points) = places { Some(read_observers(points, &dem)?) } else { None };
-    let area = area.map(|path| read_area(path, &dem)).transpose()?;
+    let area = area.map(|path| read_area(path, &dem, &Job::new(run)?)).transpose()?;
     let others = given.iter().flat_map(|given| given.files.clone()).chain(area.iter().flat_map(|area| area.1.clone()));
     let outputs = Outputs::new(destination, None, &others.chain(dem.files.clone()).collect::<Vec<_>>())?;
     let run = &outputs.main.with_scratch(run);

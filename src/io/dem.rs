@@ -67,6 +67,8 @@ impl Dem {
         if rows > MAX_SIDE || cols > MAX_SIDE {
             fail!(Input, "{name} has {rows} rows and {cols} columns; the limit is {MAX_SIDE} of each");
         }
+        let files = files(&dataset);
+        super::truncation::check(&dataset, &files)?;
         let band = choose_band(&dataset, input)?;
         let masked = band.mask_flags().is_ok_and(|flags| !flags.is_all_valid() && !flags.is_nodata());
         let sample = sample_type(&band, masked, input)?;
@@ -97,17 +99,7 @@ impl Dem {
         };
         let flat = super::formats::flat(&dataset, &reader.path, sample).filter(|_| !masked).map(Arc::new);
         Messages::warn();
-        Ok(Self {
-            grid,
-            sample,
-            system,
-            files: files(&dataset),
-            dataset,
-            reader,
-            flat,
-            at_crs: input.at_crs.clone(),
-            _guards: guards,
-        })
+        Ok(Self { grid, sample, system, files, dataset, reader, flat, at_crs: input.at_crs.clone(), _guards: guards })
     }
 
     /// The CRS that the caller's coordinates are in, if it is not the terrain's.

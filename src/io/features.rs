@@ -12,6 +12,7 @@ use super::guard::{attempted, checked};
 use super::{Points, csv_points, formats};
 use crate::analysis::{Fields, key};
 use crate::error::fail;
+use crate::runtime::Job;
 use crate::{Error, Observer, Observers, Position, Result};
 
 /// Observers, and the files that they came from.
@@ -195,8 +196,15 @@ fn collect_parts(geometry: &Geometry, parts: &mut Vec<Vec<(f64, f64)>>) -> bool 
 }
 
 /// A byte for each cell of the terrain, 1 where its centre is in a polygon; and the files read.
-pub(super) fn read_area(path: &Path, dem: &Dem) -> Result<(Vec<u8>, Vec<PathBuf>)> {
+pub(super) fn read_area(path: &Path, dem: &Dem, job: &Job) -> Result<(Vec<u8>, Vec<PathBuf>)> {
     let (dataset, grid) = (open(path)?, &dem.grid);
+    if 2 * grid.window().cells() as u64 > job.memory() {
+        fail!(
+            Resources,
+            "an area on this grid does not fit in memory; allow at least {}",
+            job.budget_text(2 * grid.window().cells() as u64)
+        );
+    }
     let mut layer = choose_layer(&dataset, path, None)?;
     let reprojection = Reprojection::new(layer.spatial_ref().map(crs::x_first).as_ref(), dem.system.as_ref())?;
     let burn = || {

@@ -17,6 +17,7 @@ mod staging;
 mod table;
 mod tiles;
 mod total;
+mod truncation;
 mod viewshed;
 
 use std::path::PathBuf;

@@ -173,6 +173,6 @@ impl View {
     pub fn own_value(&self, terrain: &Terrain) -> Result<Option<f32>> {
         let ground = self.ground(terrain, (0, 0))?;
         let counts = !ground.is_nan() || (self.model == Model::Grass && self.eye.is_nan());
-        Ok(self.value((0, 0), Sighting { ground, rise: 0.0, needed: 0.0, visible: true }).filter(|_| counts))
+        Ok(counts.then(|| self.value((0, 0), Sighting { ground, rise: 0.0, needed: 0.0, visible: true })).flatten())
     }
 }

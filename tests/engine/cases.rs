@@ -208,3 +208,11 @@ fn a_line_of_sight_names_its_first_obstruction() {
         (false, 80.0, 66.0, Some((35.0, 5.0)))
     );
 }
+
+#[test]
+fn an_observer_with_limits_may_stand_beside_a_grid_of_degrees() {
+    let mut scene = lat_lon(9, 1.0, 0.0);
+    (scene.observer.position, scene.observer.eye) = (Position::Cell(-1, 4), Eye::Altitude(10.0));
+    scene.observer.limits.max_distance = Some(35.0);
+    assert_eq!(count(&scene.visible(), VISIBLE), 1);
+}

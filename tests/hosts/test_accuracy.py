@@ -10,7 +10,9 @@ def test_the_study_prints_every_model_and_algorithm(dem):
     lines = [line.split() for line in run(COMMAND, "accuracy", dem, "--observers", 4).stdout.splitlines()]
     scores = {(line[0], line[1]): line[2:] for line in lines[1:]}
     assert len(scores) == 11 and scores["gridlines", "dac"][:2] == ["0.00%", "0.00%"]
-    assert scores["gridlines", "r2"][0] == "(approximate)" and scores["cells", "radial"][:2] == scores["cells", "r3"][:2]
+    assert (
+        scores["gridlines", "r2"][0] == "(approximate)" and scores["cells", "radial"][:2] == scores["cells", "r3"][:2]
+    )
 
 
 def test_another_tool_is_scored_and_its_difference_drawn():
@@ -22,7 +24,9 @@ def test_another_tool_is_scored_and_its_difference_drawn():
     exact = viewshed(dem, *options, "--full-extent")
     gdal.Warp("whole.tif", "theirs.tif", outputBounds=(500000, 4996400, 504500, 5000000), xRes=30, yRes=30)
     theirs, visible = read("whole.tif") > 0, (exact == 1).sum()
-    assert score["false_hidden"] == pytest.approx((~theirs & (exact == 1)).sum() / visible) and score["false_hidden"] > 0
+    assert (
+        score["false_hidden"] == pytest.approx((~theirs & (exact == 1)).sum() / visible) and score["false_hidden"] > 0
+    )
     assert score["false_visible"] == pytest.approx((theirs & (exact == 0)).sum() / visible)
     red, green, blue = read("difference.png")[:, :1000].astype(int)
     assert ((green < 20) & (red > 100) & (blue > 70)).any()

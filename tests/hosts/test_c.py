@@ -1,11 +1,17 @@
 """Real C and C++ programs against the header and both builds of the library."""
 
 import re
+from pathlib import Path
 
 import pytest
 from support import ENGINE, RELEASE, ROOT, at, compile_c, read, run, viewshed
 
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+FROZEN = ROOT / "tests/abi"
+
+
+def declared(header):
+    return set(re.findall(r"^[^/ ].*?\b(terrasight_\w+)\(", header, re.M))
 
 
 def test_the_examples_agree_with_each_other_under_the_sanitizers():
@@ -16,16 +22,69 @@ def test_the_examples_agree_with_each_other_under_the_sanitizers():
 
 @pytest.mark.parametrize("library, status", [(RELEASE, 0), (ENGINE, 7)])
 def test_the_rules_of_the_header_hold(dem, library, status):
-    done = run(compile_c(ROOT / "tests/hosts/c/contract.c", library), dem, "out.tif")
+    done = run(compile_c(FROZEN / "contract.c", library), dem, "out.tif")
     assert (done.stdout, done.stderr) == (f"file: {status}\n", "")
     assert status or (read("out.tif") == viewshed(dem, "--at", at(0, 0))).all()
 
 
 @pytest.mark.parametrize("library", [RELEASE, ENGINE])
 def test_the_library_exports_the_header_and_nothing_else(library):
-    declared = set(re.findall(r"^[^/ ].*?\b(terrasight_\w+)\(", (ROOT / "include/terrasight.h").read_text(), re.M))
     exported = {
         line.split()[-1] for line in run("nm", "-D", "--defined-only", library / "libterrasight.so").stdout.splitlines()
     }
-    assert exported == declared
+    assert exported == declared((ROOT / "include/terrasight.h").read_text())
     assert ("libgdal" in run("ldd", library / "libterrasight.so").stdout) == (library == RELEASE)
+
+
+def test_senseless_arguments_get_a_status():
+    assert run(compile_c(ROOT / "tests/hosts/c/fuzz.c", ENGINE, SANITIZE), 0, 4000, timeout=200).stdout == ""
+
+
+def abi(header):
+    """A library with a pointer to each function of a header, whose debug information has all its types.
+
+    A struct that begins with its size may grow at its end, so it is cut to the fields that were frozen.
+    """
+    folder, growing = Path(header.parent.name), r"(typedef struct (\w+) \{)(\s*size_t size;.*?)(?=\})"
+    text, frozen = (re.sub(r"//.*", "", path.read_text()) for path in [header, FROZEN / "terrasight.h"])
+    counts = {name: body.count(";") for _, name, body in re.findall(growing, frozen, re.S)}
+    text = re.sub(
+        growing,
+        lambda found: found[1] + "".join(re.findall("[^;]*;", found[3])[: counts.get(found[2])]),
+        text,
+        flags=re.S,
+    )
+    functions = [f"__typeof__({name}) *{name}_pointer;" for name in declared(text)]
+    enums = [f"enum {name} {name}_value;" for name in re.findall(r"typedef enum (\w+)", text)]
+    folder.mkdir()
+    (folder / "abi.c").write_text("\n".join([text, *functions, *enums]))
+    run("cc", "-g", "-shared", "-fPIC", "abi.c", "-o", "abi.so", cwd=folder)
+    return folder / "abi.so"
+
+
+def is_compatible(header, frozen):
+    return run("abidiff", "--no-added-syms", frozen, abi(header), check=False).returncode == 0
+
+
+def test_the_header_is_compatible_with_the_frozen_one():
+    frozen, text = abi(FROZEN / "terrasight.h"), (ROOT / "include/terrasight.h").read_text()
+    assert is_compatible(ROOT / "include/terrasight.h", frozen)
+    changes = [
+        ("} terrasight_run;", "uint64_t more;\n} terrasight_run;", True),
+        ("} terrasight_model;", "TERRASIGHT_MODEL_MORE = 99,\n} terrasight_model;", True),
+        ("uint64_t threads;", "uint64_t more, threads;", False),
+        ("double altitude;", "int64_t altitude;", False),
+        ("} terrasight_window;", "uint64_t more;\n} terrasight_window;", False),
+        ("TERRASIGHT_OUTSIDE = 254", "TERRASIGHT_OUTSIDE = 253", False),
+        ("double step,", "float step,", False),
+        ("terrasight_horizon(", "terrasight_skyline(", False),
+    ]
+    for i, (old, new, allowed) in enumerate(changes):
+        changed = Path(f"changes/{i}/terrasight.h")
+        changed.parent.mkdir(parents=True)
+        changed.write_text(text.replace(old, new))
+        assert old in text and is_compatible(changed, frozen) == allowed, new
+
+
+def test_a_program_built_against_the_frozen_header_runs_with_this_library(dem):
+    assert run(compile_c(FROZEN / "contract.c", RELEASE, include=FROZEN), dem, "out.tif").stdout == "file: 0\n"

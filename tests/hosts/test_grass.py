@@ -39,7 +39,9 @@ class Comparison:
         self.visible += (~np.isnan(theirs)).sum()
         self.differing += (np.isnan(theirs) != np.isnan(ours)).sum()
         if (np.isnan(theirs) != np.isnan(ours)).any():
-            print(common, np.argwhere(np.isnan(theirs) != np.isnan(ours))[:5], (np.isnan(theirs) != np.isnan(ours)).sum())
+            print(
+                common, np.argwhere(np.isnan(theirs) != np.isnan(ours))[:5], (np.isnan(theirs) != np.isnan(ours)).sum()
+            )
 
     def check_all(self, radius, dem="dem"):
         for i, options in enumerate(COMBINATIONS):
@@ -117,7 +119,19 @@ def test_another_model_gives_the_exact_viewshed_and_the_true_difference(dem):
     grass = Location(dem)
     call = f"r.terrasight -c -r input=dem coordinates={at(60, 70)} model=gridlines observer_elevation=30 target_elevation=2"
     grass(f"{call} output=angle; {call} -e output=difference")
-    exact = viewshed(dem, "--at", at(60, 70), "--observer-height", 30, "--target-height", 2, "--output", "angle", "--refraction", 0.14286)
+    exact = viewshed(
+        dem,
+        "--at",
+        at(60, 70),
+        "--observer-height",
+        30,
+        "--target-height",
+        2,
+        "--output",
+        "angle",
+        "--refraction",
+        0.14286,
+    )
     np.testing.assert_array_equal(grass.read("angle"), exact)
     np.testing.assert_array_equal(grass.read("difference"), hills() + 2 - hills()[60, 70] - 30 + 0 * exact)
     assert 'model="gridlines"' in grass("r.info -h angle").stdout.replace("\\\n", "").replace(" ", "")

@@ -61,7 +61,10 @@ def test_a_field_is_not_ignored(field):
     [
         ("observer_altitude,target_height,min_distance,max_distance,azimuth,pitch", '450,3,200,1500,"300,200","-9,-2"'),
         ("SPOT,OFFSETA,OFFSETB,RADIUS1,RADIUS2,AZIMUTH1,AZIMUTH2,VERT1,VERT2", "440,10,3,-200,-1500,300,200,-2,-9"),
-        ("observ_hgt,target_hgt,radius_in,radius,azim_1,azim_2,pitch_low,pitch_high", f"{450 - hills()[60, 70]},3,200,1500,300,200,-9,-2"),
+        (
+            "observ_hgt,target_hgt,radius_in,radius,azim_1,azim_2,pitch_low,pitch_high",
+            f"{450 - hills()[60, 70]},3,200,1500,300,200,-9,-2",
+        ),
     ],
 )
 def test_the_fields_of_other_tools_mean_what_the_options_do(dem, names, values):
@@ -73,7 +76,14 @@ def test_the_fields_of_other_tools_mean_what_the_options_do(dem, names, values):
 
 def test_counts_do_not_overflow_with_few_open_files():
     observers = table(["x,y", *(at(row, col, TEN) for row in range(50) for col in range(50))])
-    run(COMMAND, "cumulative", ground(np.zeros((50, 50))), observers, "count.tif", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256)))
+    run(
+        COMMAND,
+        "cumulative",
+        ground(np.zeros((50, 50))),
+        observers,
+        "count.tif",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256)),
+    )
     assert (read("count.tif") == 2500).all()
 
 
@@ -81,13 +91,16 @@ def test_a_small_budget_does_not_bloat_the_file():
     dem = ground(np.zeros((2000, 2000), np.float32))
     observers = table(["x,y", *(at(row, col, TEN) for row in range(200, 2000, 400) for col in range(200, 2000, 400))])
     (small, small_size), (large, large_size) = [
-        (cumulative(dem, observers, "--max-distance", 3000, "--memory", memory), Path("count.tif").stat().st_size) for memory in ["8M", "1G"]
+        (cumulative(dem, observers, "--max-distance", 3000, "--memory", memory), Path("count.tif").stat().st_size)
+        for memory in ["8M", "1G"]
     ]
     assert (small == large).all() and large.max() == 4 and small_size == pytest.approx(large_size, rel=0.25)
 
 
 def test_layers_are_reprojected_and_lines_are_sampled(dem):
-    to_degrees = osr.CoordinateTransformation(*(osr.SpatialReference(osr.GetUserInputAsWKT(crs)) for crs in ["EPSG:32633", "OGC:CRS84"]))
+    to_degrees = osr.CoordinateTransformation(
+        *(osr.SpatialReference(osr.GetUserInputAsWKT(crs)) for crs in ["EPSG:32633", "OGC:CRS84"])
+    )
     ends = [to_degrees.TransformPoint(*centre(60, col))[:2] for col in [20, 125]]
     expected = cumulative(dem, table(["x,y", *(at(60, col) for col in range(20, 125, 10))]))
     road = layer({"type": "LineString", "coordinates": ends}, crs="EPSG:4326")
@@ -102,7 +115,10 @@ def test_an_observer_that_cannot_be_placed_is_skipped_by_name(dem):
     assert all(f"observer {name} is skipped" in summary["stderr"] for name in ["wet", "far", "nowhere"])
     seen = viewshed(dem, "--at", at(60, 70))
     np.testing.assert_array_equal(read("sum.tif"), np.where(seen == 255, np.nan, 2.5 * seen))
-    assert [(row["observer"], row["area"]) for row in records("areas.csv")][:2] == [("good", str(900 * (seen == 1).sum())), ("wet", "")]
+    assert [(row["observer"], row["area"]) for row in records("areas.csv")][:2] == [
+        ("good", str(900 * (seen == 1).sum())),
+        ("wet", ""),
+    ]
     assert "no observer of the 1 can be placed" in refused("cumulative", dem, table(["x,y", "15,45"]), "none.tif")
 
 
@@ -134,10 +150,18 @@ def test_pairs_have_their_distance_the_height_needed_and_the_first_obstruction()
     heights = np.zeros((3, 21))
     heights[:, 5] = 7
     dem, observers = ground(heights), table(["x,y", at(1, 0, TEN), at(1, 3, TEN), at(1, 10, TEN)])
-    summary = terrasight("intervisibility", dem, observers, "pairs.csv", "--observer-height", 2, "--preview", "pairs.png")
+    summary = terrasight(
+        "intervisibility", dem, observers, "pairs.csv", "--observer-height", 2, "--preview", "pairs.png"
+    )
     pairs = {(row["observer"], row["target"]): row for row in records("pairs.csv")}
     assert (len(pairs), summary["visible_pairs"], pairs["0", "1"]["visible"]) == (6, 2, "1")
-    assert [pairs["0", "2"][key] for key in ["visible", "distance", "height_needed", "blocked_x", "blocked_y"]] == ["0", "100", "12", "55", "-15"]
+    assert [pairs["0", "2"][key] for key in ["visible", "distance", "height_needed", "blocked_x", "blocked_y"]] == [
+        "0",
+        "100",
+        "12",
+        "55",
+        "-15",
+    ]
 
     targets = table(["id,x,y,target_height", f"low,{at(1, 10, TEN)},11.9", f"high,{at(1, 10, TEN)},12"], "targets.csv")
     for name in ["pairs.gpkg", "pairs.geojson", "pairs.shp"]:
@@ -149,14 +173,21 @@ def test_pairs_have_their_distance_the_height_needed_and_the_first_obstruction()
 
 
 def test_names_stay_text_in_csv(dem):
-    observers = table(["id,x,y", f"=SUM(A1),{at(60, 70)}", f'"Tor ""Ö"", west",{at(9, 9)}', f"007,{at(20, 9)}", f"@x,{at(30, 9)}"])
+    observers = table(
+        ["id,x,y", f"=SUM(A1),{at(60, 70)}", f'"Tor ""Ö"", west",{at(9, 9)}', f"007,{at(20, 9)}", f"@x,{at(30, 9)}"]
+    )
     terrasight("intervisibility", dem, observers, "pairs.csv")
     assert {row["observer"] for row in records("pairs.csv")} == {"'=SUM(A1)", 'Tor "Ö", west', "007", "'@x"}
 
 
 def skyline(heights, *args):
-    terrasight("horizon", ground(heights), "sky.csv", "--at", at(20, 20, TEN), "--observer-height", 2, "--overwrite", *args)
-    return {float(row["azimuth"]): [round(float(row[key]), 2) for key in ["angle", "distance", "x", "y"]] for row in records("sky.csv")}
+    terrasight(
+        "horizon", ground(heights), "sky.csv", "--at", at(20, 20, TEN), "--observer-height", 2, "--overwrite", *args
+    )
+    return {
+        float(row["azimuth"]): [round(float(row[key]), 2) for key in ["angle", "distance", "x", "y"]]
+        for row in records("sky.csv")
+    }
 
 
 def test_the_skyline_as_numbers():
@@ -179,7 +210,9 @@ def test_sites_see_what_they_claim(dem):
     summary = terrasight("site", dem, "sites.csv", "--towers", 4, *options, "--preview", "sites.png")
     sites, counts = records("sites.csv"), cumulative(dem, "sites.csv", *options)
     seen = ((counts > 0) & (counts <= 4)).sum()
-    assert [site["rank"] for site in sites] == ["1", "2", "3", "4"] and sum(float(site["gain"]) for site in sites) == 900 * seen
+    assert [site["rank"] for site in sites] == ["1", "2", "3", "4"] and sum(
+        float(site["gain"]) for site in sites
+    ) == 900 * seen
     assert summary["coverage"] == seen / (counts.size - 1) > 0.5
 
 
@@ -188,7 +221,9 @@ def test_an_area_is_covered_with_few_towers_or_the_shortfall_is_said(dem):
     area = layer({"type": "Polygon", "coordinates": [corners]}, "area.gpkg", "EPSG:32633")
     summary = terrasight("site", dem, "sites.gpkg", "--coverage", "95%", "--area", area)
     assert summary["coverage"] == (cumulative(dem, "sites.gpkg")[30:70, 30:90] > 0).mean() >= 0.95
-    summary = terrasight("site", dem, "few.csv", "--coverage", 0.95, "--candidates", table(["id,x,y", f"only,{at(60, 70)}"]))
+    summary = terrasight(
+        "site", dem, "few.csv", "--coverage", 0.95, "--candidates", table(["id,x,y", f"only,{at(60, 70)}"])
+    )
     assert not summary["reached"] and "cannot be reached" in summary["stderr"] and records("few.csv")[0]["id"] == "only"
     assert "from 0" in refused("site", dem, "bad.csv", "--coverage", 95, code=2)
     assert "polygon" in refused("cumulative", dem, area, "bad.tif")
@@ -197,7 +232,9 @@ def test_an_area_is_covered_with_few_towers_or_the_shortfall_is_said(dem):
 def test_the_grass_module_gives_the_counts_of_the_command(dem):
     observers = table(["x,y,OFFSETA", f"{at(60, 70)},40", f"{at(20, 30)},", f"{at(7, 9)},5"])
     grass = Location(dem)
-    grass(f"v.in.ascii input={observers} output=masts separator=comma skip=1 columns='x double,y double,OFFSETA double'")
+    grass(
+        f"v.in.ascii input={observers} output=masts separator=comma skip=1 columns='x double,y double,OFFSETA double'"
+    )
     call = "r.terrasight.cumulative -c -r input=dem observers=masts max_distance=2000"
     said = grass(f"{call} output=count; {call} output=nearest measure=nearest; r.colors.out count").stderr
     expected = cumulative(dem, observers, "--max-distance", 2000, "--refraction", 0.14286)

@@ -38,7 +38,9 @@ def test_tiles_beyond_memory_equal_the_whole(output):
 def test_ctrl_c_stops_the_work_and_leaves_nothing(method):
     dem = write("dem.tif", np.zeros((1500, 1500), np.int16))
     before = snapshot()
-    process = subprocess.Popen([COMMAND, "total", dem, "out.tif", "--no-curvature", "--sectors", "36000"][: 5 if method else 7] + method)
+    process = subprocess.Popen(
+        [COMMAND, "total", dem, "out.tif", "--no-curvature", "--sectors", "36000"][: 5 if method else 7] + method
+    )
     while process.poll() is None and not list(Path().glob(".terrasight-*")):
         time.sleep(0.01)
     time.sleep(0.3)
@@ -49,7 +51,12 @@ def test_ctrl_c_stops_the_work_and_leaves_nothing(method):
 def test_the_grass_module_gives_the_map_of_the_command_under_a_mask(dem):
     grass = Location(dem)
     grass("r.mapcalc 'MASK = if(col() > 20, 1, null())'")
-    said = grass("r.terrasight.total -c input=dem output=share measure=share max_distance=900 sectors=90; r.colors.out share")
+    said = grass(
+        "r.terrasight.total -c input=dem output=share measure=share max_distance=900 sectors=90; r.colors.out share"
+    )
     masked = write("masked.tif", np.where(np.arange(150) < 20, np.nan, hills()))
-    np.testing.assert_array_equal(grass.read("share"), total(masked, "--output", "share", "--max-distance", 900, "--sectors", 90, "--refraction", 0))
+    np.testing.assert_array_equal(
+        grass.read("share"),
+        total(masked, "--output", "share", "--max-distance", 900, "--sectors", 90, "--refraction", 0),
+    )
     assert "Most:" in said.stderr and "r.terrasight.total" in grass("r.info -h share").stdout

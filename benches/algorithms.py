@@ -1,0 +1,168 @@
+"""Every algorithm and both peers: how wrong, and how fast."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+from collections import defaultdict
+
+import numpy as np
+import terrasight
+from grass_session import Location
+
+from .harness import COMMAND, DATA, HIMALAYA, ROOT, Dem, Report, call, duration, measure, output, timed
+
+TERRAINS = {
+    "tujunga_30m.tif": None,
+    "carolina_30m.tif": None,
+    "saxony_plain_90m.tif": None,
+    "london_lidar_2m.asc": "EPSG:27700",
+    "N42E001.hgt": None,
+    "himalaya_90m.tif": None,
+}
+VIEWPOINTS = 10
+SIDE = 560
+
+
+def study(name: str, crs: str | None) -> dict[str, list[float]]:
+    """For each method: falsely visible, falsely hidden, and seconds."""
+    rows, cols = Dem(DATA / name).shape
+    window = [max(0, (cols - SIDE) // 2), max(0, (rows - SIDE) // 2), min(cols, SIDE), min(rows, SIDE)]
+    call("gdal_translate", "-srcwin", *window, *(["-a_srs", crs] if crs else []), DATA / name, "part.tif")
+    found = json.loads(call(COMMAND, "accuracy", "part.tif", "--observers", VIEWPOINTS, "--json"))
+    label = "`{model}`, `{algorithm}`"
+    scores = {
+        label.format(**score).replace("`r2`", "`r2` (approximate)"): [
+            score["false_visible"],
+            score["false_hidden"],
+            score["seconds"],
+        ]
+        for score in found["scores"]
+    }
+    shutil.rmtree("grassdata", ignore_errors=True)
+    dem, grass, peers = Dem("part.tif"), Location("part.tif"), defaultdict(list)
+    terrain = terrasight.Terrain(dem.heights(), **dem.described())
+    for x, y in found["viewpoints"]:
+        cell = int((y - dem.transform[3]) / dem.transform[5]), int((x - dem.transform[0]) / dem.transform[1])
+        exact = terrain.viewshed(cell)
+        cost = measure(
+            ["r.viewshed", "-bcr", "input=dem", "output=seen", f"coordinates={x},{y}"], env=grass.environment
+        )
+        results = {"`r.viewshed`": (cost, grass.read("seen") == 1)}
+        # gdal_viewshed would take degrees for metres.
+        if dem.described()["unit"] != "degrees":
+            results["`gdal_viewshed`"] = measure(dem.theirs(cell)), output() > 0
+        for peer, (cost, seen) in results.items():
+            peers[peer].append(
+                [
+                    (seen & (exact == 0)).sum() / (exact == 1).sum(),
+                    (~seen & (exact == 1)).sum() / (exact == 1).sum(),
+                    cost.seconds,
+                ]
+            )
+    return {**scores, **{peer: list(np.mean(figures, axis=0)) for peer, figures in peers.items()}}
+
+
+def findings(report: Report, means: dict[str, np.ndarray]) -> None:
+    dem = Dem(HIMALAYA)
+    terrain, cell = terrasight.Terrain(dem.heights(), **dem.described()), (2048, 2048)
+    messages: list[str] = []
+    # Every cell needs a height, so this output makes the sweep skip nothing.
+    sweep = timed(lambda: terrain.viewshed(cell, output="height-needed", threads=1))
+    dac = timed(
+        lambda: terrain.viewshed(
+            cell, output="height-needed", threads=1, algorithm="dac", log=lambda _, message: messages.append(message)
+        )
+    )
+    segments = int(re.findall(r"has (\d+) segments", " ".join(messages))[0])
+    layers, r2 = means["`layers`, `horizon`"], means["`gridlines`, `r2` (approximate)"]
+    report.table(
+        "Finding|The papers|Here",
+        [
+            ["`layers` sees more than `gridlines`", "0.2%", f"{layers[0]:.2%}"],
+            ["R2 is falsely visible, falsely hidden", "6.9%, 7.2%", f"{r2[0]:.1%}, {r2[1]:.1%}"],
+            [
+                "The iterative sweep, without skipping, against `dac`",
+                "10–20% faster",
+                f"{duration(sweep)} against {duration(dac)}",
+            ],
+            [
+                "Segments of the final horizon",
+                "far below the number of cells",
+                f"{segments:,} for {dem.shape[0] * dem.shape[1]:,} cells",
+            ],
+        ],
+    )
+
+
+def radial(report: Report) -> None:
+    shutil.rmtree("grassdata", ignore_errors=True)
+    dem, grass = Dem(HIMALAYA), Location(HIMALAYA)
+    cell = dem.random_cells(1)[0]
+    theirs = measure(
+        ["r.viewshed", "input=dem", "output=seen", f"coordinates={dem.at(cell)}", "memory=500"], env=grass.environment
+    )
+    ours = measure(
+        dem.ours(cell, 1.75, "--algorithm", "radial", "--output", "angle", "--no-curvature", "--memory", "500M")
+    )
+    ratio = report.target("radial", theirs.seconds / ours.seconds, 3)
+    report.text(
+        f"On all of `himalaya_90m.tif` with 500 MB, `radial` takes {duration(ours.seconds)} and `r.viewshed` {duration(theirs.seconds)}: {ratio}."
+    )
+    rows = []
+    for algorithm in ["dac", "radial", "r2"]:
+        cost = measure(dem.ours(cell, 1.75, "--algorithm", algorithm, "--memory", "32M"))
+        rows.append(
+            [
+                f"`{algorithm}`",
+                duration(cost.seconds),
+                report.target(f"{algorithm} memory", cost.memory, most=132, unit=" MB"),
+            ]
+        )
+    report.table("The same terrain in 32 MB|Time|Peak memory", rows)
+
+
+def picture() -> None:
+    call("make", "-C", ROOT, "target/demo/terrain.asc")
+    dem = Dem(ROOT / "target/demo/terrain.asc")
+    x, y = 19_000, 12_000
+    call("gdal_viewshed", "-ox", x, "-oy", y, "-oz", 300, "-cc", 0, dem.path, "theirs.tif")
+    options = ["--at", f"{x},{y}", "--observer-height", 300, "--max-distance", 6000, "--overwrite"]
+    call(
+        COMMAND,
+        "accuracy",
+        dem.path,
+        "--compare",
+        "theirs.tif",
+        *options,
+        "--preview",
+        ROOT / "docs/images/difference.png",
+    )
+
+
+def run(report: Report) -> None:
+    studies = {name: study(name, crs) for name, crs in TERRAINS.items()}
+    methods = list(studies["tujunga_30m.tif"])
+    means = {
+        method: np.mean([scores[method] for scores in studies.values() if method in scores], axis=0)
+        for method in methods
+    }
+
+    def cell(figures: list[float] | None) -> str:
+        return (
+            ""
+            if figures is None
+            else "0"
+            if figures[:2] == [0, 0]
+            else f"{100 * figures[0]:.1f}, {100 * figures[1]:.1f}"
+        )
+
+    rows = [
+        [method, *(cell(scores.get(method)) for scores in studies.values()), duration(means[method][2])]
+        for method in methods
+    ]
+    report.table("Method|Tujunga|Carolina|Saxony|London|Pyrenees|Himalaya|Mean time", rows)
+    findings(report, means)
+    radial(report)
+    picture()

@@ -1,0 +1,55 @@
+"""Many observers."""
+
+from __future__ import annotations
+
+import json
+import statistics
+from pathlib import Path
+
+from .harness import COMMAND, DATA, HIMALAYA, Dem, Report, call, duration, measure, race
+
+
+def table(dem: Dem, count: int) -> str:
+    Path(f"{count}.csv").write_text("\n".join(["x,y", *map(dem.at, dem.random_cells(count))]))
+    return f"{count}.csv"
+
+
+def run(report: Report) -> None:
+    dem = Dem(HIMALAYA)
+    peer = statistics.median(measure(dem.theirs(cell)).seconds for cell in dem.random_cells(9))
+    few, many = (measure([COMMAND, "cumulative", dem.path, table(dem, count), "out.tif"]) for count in [1000, 10_000])
+    report.table(
+        "Ground observers|Time|Peak memory|Against gdal_viewshed for each",
+        [
+            [
+                "1,000",
+                duration(few.seconds),
+                f"{few.memory:.0f} MB",
+                f"{report.target('cumulative', 1000 * peer / few.seconds, 50)} its {duration(peer)}",
+            ],
+            ["10,000", duration(many.seconds), f"{many.memory:.0f} MB", f"{10_000 * peer / many.seconds:.0f}×"],
+            [
+                "Growth",
+                report.target("time", many.seconds / few.seconds, most=11),
+                report.target("memory", many.memory / few.memory, most=1.2),
+                "",
+            ],
+        ],
+    )
+    dem = Dem(DATA / "tujunga_30m.tif")
+    command = [
+        COMMAND,
+        "site",
+        dem.path,
+        "out.csv",
+        "--towers",
+        20,
+        "--candidates",
+        table(dem, 2000),
+        "--observer-height",
+        30,
+    ]
+    coverage, (cost,) = json.loads(call(*command, "--json"))["coverage"], race([command], 3)
+    report.text(
+        f"Siting 20 towers of 30 m from 2,000 random candidates on `tujunga_30m.tif` takes {duration(cost.seconds)}; they see {coverage:.0%} of it."
+    )

@@ -1,0 +1,42 @@
+"""Brute force from the definition of the gridlines model, to check the benchmarks' results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+DROP = (6 / 7) / (2 * 6378137)
+
+
+def sees(
+    ground: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    size: float,
+    observer: Sequence[int],
+    height: float,
+    target: Sequence[int],
+) -> bool:
+    """`ground` gives the heights at rows and columns, on square cells of `size` metres without voids."""
+
+    def lowered(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        return ground(observer[0] + rows, observer[1] + cols) - DROP * size**2 * (rows**2 + cols**2)
+
+    offset, zero = np.subtract(target, observer), np.zeros(1, int)
+    eye, goal = lowered(zero, zero) + height, lowered(offset[:1], offset[1:])
+    for axis in [0, 1]:
+        length = abs(offset[axis])
+        steps = np.arange(1, length)
+        whole, rest = np.divmod(steps * offset[1 - axis], max(length, 1))
+        lines = steps * np.sign(offset[axis])
+        first, second = (lowered(*[lines, across][:: 1 - 2 * axis]) for across in [whole, whole + (rest > 0)])
+        crossings = first + (second - first) * rest / max(length, 1)
+        if ((crossings - eye) * length / steps > goal - eye + 1e-6).any():
+            return False
+    return True
+
+
+def sample(seen: np.ndarray, count: int) -> list[tuple[int, int]]:
+    """Cells of a viewshed: half of them at random, and half from the visible ones."""
+    rng = np.random.default_rng(1)
+    indices = [*rng.integers(seen.size, size=count // 2), *rng.choice(np.flatnonzero(seen == 1), count // 2)]
+    return [divmod(int(index), seen.shape[1]) for index in indices]

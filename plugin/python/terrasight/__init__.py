@@ -1,0 +1,59 @@
+"""Exact, fast visibility analysis on elevation grids. Lengths are metres.
+
+>>> import numpy, terrasight
+>>> terrasight.viewshed(numpy.array([[0, 0, 9, 0, 30]]), observer=(0, 0), cell_size=10)
+array([[1, 1, 1, 0, 1]], dtype=uint8)
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ._errors import (
+    ArgumentError,
+    Cancelled,
+    Error,
+    LibraryError,
+    ObserverError,
+    ResourceError,
+    TerrasightWarning,
+)
+from ._functions import cumulative, horizon, intervisibility, site, total_viewshed, viewshed
+from ._grid import Grid, Window
+from ._observer import Observer
+from ._stream import total_viewshed_stream, viewshed_stream
+from ._terrain import NO_COUNT, Terrain
+
+__all__ = [
+    "NO_COUNT",
+    "ArgumentError",
+    "Cancelled",
+    "Error",
+    "Grid",
+    "LibraryError",
+    "Observer",
+    "ObserverError",
+    "ResourceError",
+    "Terrain",
+    "TerrasightWarning",
+    "Window",
+    "cumulative",
+    "horizon",
+    "intervisibility",
+    "site",
+    "total_viewshed",
+    "total_viewshed_stream",
+    "viewshed",
+    "viewshed_stream",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Neither the library nor Dask is loaded until it is used.
+    from importlib import import_module
+
+    if name == "dask":
+        return import_module(".dask", __name__)
+    if name == "__version__":
+        return import_module("._library", __name__).library().terrasight_version().decode()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,132 @@
+"""terrasight.h in ctypes. A test compares every struct, constant and function with the header."""
+
+from __future__ import annotations
+
+from ctypes import CFUNCTYPE, POINTER, Structure, c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint32, c_uint64
+from ctypes import c_void_p as pointer
+from typing import Any
+
+API_LEVEL = 1
+DEFAULT_HEIGHT = 1.75
+DEFAULT_SECTORS = 360
+
+#: The names of each enum's constants, in the order of their numbers from 0; None is the default.
+CHOICES: dict[str, list[str | None]] = {
+    "model": [None, "gridlines", "layers", "cells", "grass"],
+    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2"],
+    "curvature": [None, "on", "off"],
+    "output": ["visible", "angle", "height-needed", "altitude-needed"],
+    "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
+    "total_output": ["area", "share", "farthest"],
+    "total_algorithm": ["lines", "band-of-sight", "exact"],
+    "cumulative_output": ["count", "weight", "height-needed", "nearest"],
+    "log_level": [None, None, "warning", "info", "debug"],
+    "status": ["ok", "argument", "observer", "input", "output", "resources", "cancelled", "unsupported", "internal"],
+}
+
+STRUCTS: dict[str, Any] = {}
+
+
+def _struct(name: str, *groups: tuple[str, Any]) -> Any:
+    fields = [(field, kind) for names, kind in groups for field in names.split()]
+    STRUCTS[name] = type(name, (Structure,), {"_fields_": fields, "__slots__": ()})
+    return STRUCTS[name]
+
+
+_SIZE = ("size", c_size_t)
+Window = _struct("window", ("row col rows cols", c_uint64))
+LonLat = CFUNCTYPE(c_int32, pointer, POINTER(c_double), POINTER(c_double))
+Progress = CFUNCTYPE(c_int32, pointer, c_double)
+Rows = CFUNCTYPE(c_int32, pointer, POINTER(Window), pointer)
+Log = CFUNCTYPE(None, pointer, c_int32, c_char_p)
+Record = CFUNCTYPE(c_int32, pointer, pointer)
+Link = CFUNCTYPE(c_int32, pointer, c_uint64, c_uint64, pointer)
+
+Grid = _struct(
+    "grid",
+    _SIZE,
+    ("rows cols", c_uint64),
+    ("transform", c_double * 6),
+    ("sample_type lat_lon", c_int32),
+    ("map_unit semi_major flattening nodata scale offset z_unit", c_double),
+    ("band_unit", c_char_p),
+    ("vertical_unit", c_double),
+    ("crs_name", c_char_p),
+    ("to_lon_lat", LonLat),
+    ("to_lon_lat_data", pointer),
+)
+Observer = _struct(
+    "observer",
+    _SIZE,
+    ("x y", c_double),
+    ("row col", c_int64),
+    ("by_cell use_altitude", c_int32),
+    ("height altitude target_height min_distance max_distance", c_double),
+    ("azimuth_from azimuth_to pitch_low pitch_high weight", c_double),
+    ("name", c_char_p),
+)
+Options = _struct(
+    "options",
+    _SIZE,
+    ("model algorithm curvature use_refraction", c_int32),
+    ("refraction", c_double),
+    ("output crop use_outside_value use_void_value", c_int32),
+    ("outside_value void_value", c_double),
+)
+Run = _struct(
+    "run",
+    _SIZE,
+    ("threads memory", c_uint64),
+    ("scratch", c_char_p),
+    ("progress", Progress),
+    ("progress_data", pointer),
+)
+TotalOptions = _struct(
+    "total_options",
+    _SIZE,
+    ("observer_height target_height max_distance", c_double),
+    ("curvature use_refraction", c_int32),
+    ("refraction", c_double),
+    ("output algorithm", c_int32),
+    ("sectors first_sector sector_count", c_uint64),
+    ("window", Window),
+)
+Sight = _struct(
+    "sight", _SIZE, ("visible within_limits", c_int32), ("distance height_needed obstruction_x obstruction_y", c_double)
+)
+SkylinePoint = _struct("skyline_point", _SIZE, ("azimuth angle distance x y", c_double))
+Tower = _struct("tower", _SIZE, ("candidate", c_uint64), ("row col", c_int64), ("x y gain coverage", c_double))
+
+_grid, _observer, _options, _run, _total = (POINTER(struct) for struct in [Grid, Observer, Options, Run, TotalOptions])
+_size, _crowd = c_size_t, [pointer, _observer, c_size_t]
+
+#: The parameters of each function, without its prefix.
+FUNCTIONS: dict[str, list[Any]] = {
+    "version": [],
+    "api_level": [],
+    "last_error": [],
+    "set_log": [Log, pointer, c_int32],
+    "metres_per_unit": [c_char_p, POINTER(c_double)],
+    "grid_init": [_grid, _size],
+    "observer_init": [_observer, _size],
+    "options_init": [_options, _size],
+    "run_init": [_run, _size],
+    "total_options_init": [_total, _size],
+    "observer_set_fields": [_observer, _grid, pointer, pointer, _size, pointer],
+    "sample_line": [_grid, pointer, _size, c_double, pointer, _size, POINTER(_size)],
+    "terrain_new": [_grid, pointer, _size, _size, _run, POINTER(pointer)],
+    "terrain_from_rows": [_grid, Rows, pointer, _run, POINTER(pointer)],
+    "terrain_free": [pointer],
+    "viewshed_window": [_grid, _observer, _options, POINTER(Window)],
+    "viewshed": [pointer, _observer, _options, _run, pointer, _size, pointer],
+    "viewshed_stream": [_grid, _observer, _options, _run, Rows, Rows, pointer, pointer],
+    "total_viewshed": [pointer, _total, _run, pointer, _size, pointer],
+    "total_viewshed_halo": [_grid, _total, POINTER(Window)],
+    "total_viewshed_stream": [_grid, _total, _run, Rows, Rows, pointer, pointer],
+    "cumulative": [*_crowd, c_int32, _options, _run, Rows, pointer, pointer],
+    "intervisibility": [*_crowd, _observer, _size, _options, _run, Link, pointer],
+    "horizon": [pointer, _observer, c_double, _options, _run, Record, pointer],
+    "site": [*_crowd, c_uint64, c_double, pointer, _size, _options, _run, Record, pointer],
+}
+#: What the functions return that return no status.
+RESULTS = {"version": c_char_p, "api_level": c_uint32, "last_error": c_char_p, "terrain_free": None}

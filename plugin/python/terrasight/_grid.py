@@ -1,0 +1,151 @@
+"""The description of a terrain, and its heights in a form that the engine reads."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from . import _abi
+from ._errors import ArgumentError
+from ._library import call, choice, new, whole
+from ._options import GridOptions, given
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, DTypeLike
+    from typing_extensions import Unpack
+
+WGS84 = (6378137.0, 1 / 298.257223563)
+
+
+class Window(NamedTuple):
+    """A rectangle of cells."""
+
+    row: int
+    col: int
+    rows: int
+    cols: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        """Indexes the window in an array of the whole grid."""
+        return slice(self.row, self.row + self.rows), slice(self.col, self.col + self.cols)
+
+
+def sample_type(dtype: DTypeLike, masked: bool = False) -> np.dtype:
+    """The narrowest of the engine's types that holds `dtype`, and NaN if `masked`."""
+    dtype = np.dtype(dtype)
+    if dtype.kind not in "biuf":
+        raise ArgumentError(f"the heights are of type {dtype}; give real numbers")
+    names = ["float32"] if masked else ["int16", "uint16", "int32", "float32"]
+    return np.dtype(next((name for name in names if np.can_cast(dtype, name)), "float64"))
+
+
+def usable(heights: ArrayLike) -> np.ndarray:
+    """The same array if the engine can read it in place, else a copy that it can."""
+    array = np.asanyarray(heights)
+    if array.ndim != 2:
+        raise ArgumentError(f"the heights have the shape {array.shape}; give rows and columns")
+    if np.ma.is_masked(array):
+        array = np.ma.filled(array.astype(sample_type(array.dtype, masked=True)), np.nan)
+    array, dtype = np.asarray(array), sample_type(array.dtype)
+    down, across = array.strides
+    in_place = (
+        array.dtype == dtype and across == dtype.itemsize and down % across == 0 and down >= across * array.shape[1]
+    )
+    return array if in_place else np.array(array, dtype, order="C")
+
+
+def _metres(unit: str | float) -> float:
+    if not isinstance(unit, str):
+        return unit
+    metres = ctypes.c_double()
+    call("metres_per_unit", unit.encode(), metres)
+    return metres.value
+
+
+def _transform(rows: int, options: Mapping[str, Any]) -> tuple[float, ...]:
+    if ("cell_size" in options) == ("transform" in options):
+        raise ArgumentError("give either cell_size or transform")
+    if "cell_size" in options:
+        width, height = np.broadcast_to(options["cell_size"], 2)
+        if not (width > 0 and height > 0):
+            raise ArgumentError(f"the cell size is {options['cell_size']}; give one above 0")
+        if options.get("unit") == "degrees":
+            raise ArgumentError("a grid in degrees needs its latitude; give transform in place of cell_size")
+        return 0, width, 0, rows * height, 0, -height
+    transform = options["transform"]
+    values = tuple(transform.to_gdal() if hasattr(transform, "to_gdal") else transform)
+    if len(values) != 6:
+        raise ArgumentError(f"the transform has {len(values)} values; give GDAL's six")
+    return values
+
+
+def _lon_lat_callback(function: Callable[[float, float], tuple[float, float]]) -> Any:
+    def convert(_: object, x: Any, y: Any) -> bool:
+        try:
+            x[0], y[0] = function(x[0], y[0])[:2]
+        except Exception:  # A point outside the projection's domain.
+            return True
+        return False
+
+    return _abi.LonLat(convert)
+
+
+class Grid:
+    """Everything about a terrain except its heights."""
+
+    def __init__(self, shape: tuple[int, ...], dtype: DTypeLike = "float32", **options: Unpack[GridOptions]) -> None:
+        own = given(options, GridOptions)
+        rows, cols = (whole("a side of the grid", side) for side in shape)
+        self.shape = rows, cols
+        #: The type in which the engine gets the heights.
+        self.dtype = sample_type(dtype)
+        self._struct = struct = new(_abi.Grid)
+        struct.rows, struct.cols, struct.sample_type = rows, cols, choice("sample_type", self.dtype.name)
+        struct.transform[:] = _transform(rows, own)
+        struct.lat_lon = own.get("unit") == "degrees"
+        struct.map_unit = 1 if struct.lat_lon else _metres(own.get("unit", 1))
+        struct.z_unit = _metres(own.get("z_unit", 0))
+        ellipsoid = own.get("ellipsoid", (0, 0))
+        if isinstance(ellipsoid, str) and ellipsoid.upper().replace(" ", "") != "WGS84":
+            raise ArgumentError(
+                f"the ellipsoid {ellipsoid!r} is unknown; give WGS84, or the semi-major axis and the flattening"
+            )
+        struct.semi_major, struct.flattening = WGS84 if isinstance(ellipsoid, str) else ellipsoid
+        for name in own.keys() & {"nodata", "scale", "offset", "vertical_unit"}:
+            setattr(struct, name, own[name])
+        for name in own.keys() & {"band_unit", "crs_name"}:
+            setattr(struct, name, own[name].encode())
+        if "to_lon_lat" in own:
+            struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
+
+    def sample_line(self, vertices: ArrayLike, spacing: float | None = None) -> np.ndarray:
+        """Points (x, y) along a line: its start, then one every `spacing` metres, by default every cell."""
+        line, count = np.array(vertices, np.float64, order="C").reshape(-1, 2), ctypes.c_size_t()
+        call("sample_line", self._struct, line.ctypes.data, len(line), spacing or 0, None, 0, count)
+        points = np.empty((count.value, 2))
+        call(
+            "sample_line",
+            self._struct,
+            line.ctypes.data,
+            len(line),
+            spacing or 0,
+            points.ctypes.data,
+            len(points),
+            count,
+        )
+        return points
+
+    def _reader(self, read: Callable[[Window], ArrayLike]) -> Callable[[tuple[int, int, int, int], np.ndarray], None]:
+        def fill(window: tuple[int, int, int, int], buffer: np.ndarray) -> None:
+            heights = usable(read(Window(*window)))
+            if heights.shape != buffer.shape or (heights.dtype.kind == "f" and buffer.dtype.kind != "f"):
+                raise ArgumentError(
+                    f"read gave {heights.shape} cells of {heights.dtype}, not {buffer.shape} of {buffer.dtype}"
+                )
+            buffer[...] = heights
+
+        return fill

@@ -1,0 +1,97 @@
+"""Finds and loads the engine, on first use: Windows locks a loaded library against updates."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import importlib.util
+import logging
+import os
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from . import _abi
+from ._errors import ArgumentError, Cancelled, Error, LibraryError, ObserverError, ResourceError
+
+FILE = {"win32": "terrasight.dll", "darwin": "libterrasight.dylib"}.get(sys.platform, "libterrasight.so")
+REMEDY = (
+    "install the terrasight wheel for this system into this Python (python -m pip install terrasight-*.whl), "
+    "or set TERRASIGHT_LIBRARY to the library's file, and restart"
+)
+ERRORS = {
+    "argument": ArgumentError,
+    "input": ArgumentError,
+    "observer": ObserverError,
+    "resources": ResourceError,
+    "cancelled": Cancelled,
+}
+
+#: `current.listen` takes the messages of the call that this thread is in.
+current = threading.local()
+
+
+@_abi.Log
+def _on_message(_: object, level: int, message: bytes) -> None:
+    severity = {"warning": logging.WARNING, "info": logging.INFO}.get(
+        _abi.CHOICES["log_level"][level] or "", logging.DEBUG
+    )
+    getattr(current, "listen", logging.getLogger("terrasight").log)(severity, message.decode(errors="replace"))
+
+
+def _find() -> Path:
+    if os.environ.get("TERRASIGHT_LIBRARY"):
+        return Path(os.environ["TERRASIGHT_LIBRARY"])
+    # A copy of this package inside the QGIS plugin may have no library, and then uses the installed one's.
+    installed = importlib.util.find_spec("terrasight")
+    others = installed.submodule_search_locations if installed else None
+    for folder in [str(Path(__file__).parent), *(others or [])]:
+        if Path(folder, FILE).exists():
+            return Path(folder, FILE)
+    raise LibraryError(f"the terrasight engine ({FILE}) was not found; {REMEDY}")
+
+
+@functools.cache
+def library() -> Any:
+    path = _find()
+    try:
+        loaded = ctypes.CDLL(str(path))
+        if loaded.terrasight_api_level() < _abi.API_LEVEL:
+            raise OSError("it is older than this package")
+        for name, parameters in _abi.FUNCTIONS.items():
+            function = getattr(loaded, f"terrasight_{name}")
+            function.argtypes, function.restype = parameters, _abi.RESULTS.get(name, ctypes.c_int)
+    except (OSError, AttributeError) as cause:
+        raise LibraryError(f"the terrasight engine {path} cannot be used ({cause}); {REMEDY}") from None
+    loaded.terrasight_set_log(_on_message, None, _abi.CHOICES["log_level"].index("debug"))
+    return loaded
+
+
+def call(name: str, *arguments: Any) -> None:
+    """Calls a function that returns a status. Other Python threads run meanwhile."""
+    status = getattr(library(), f"terrasight_{name}")(*arguments)
+    if status:
+        kind = dict(enumerate(_abi.CHOICES["status"])).get(status)
+        raise ERRORS.get(kind or "", Error)(library().terrasight_last_error().decode(errors="replace"))
+
+
+def new(kind: Any) -> Any:
+    """A struct with the engine's defaults."""
+    struct = kind()
+    call(f"{kind.__name__}_init", struct, ctypes.sizeof(struct))
+    return struct
+
+
+def choice(enum: str, name: str | None) -> int:
+    names = _abi.CHOICES[enum]
+    if name is not None and name not in names:
+        raise ArgumentError(f"the {enum.split('_')[-1]} {name!r} is unknown; use {', '.join(filter(None, names))}")
+    return 0 if name is None else names.index(name)
+
+
+def whole(name: str, value: Any, least: int = 0) -> int:
+    """A whole number that fits its C type; ctypes would wrap any other silently."""
+    if not least <= value < 2**63 or value != int(value):
+        raise ArgumentError(f"{name} is {value!r}; give a whole number" + (f" from {least} up" if least >= 0 else ""))
+    return int(value)

@@ -1,0 +1,138 @@
+"""The keywords that the analyses share. They are the options of the command line; None is the default."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, TypedDict
+
+from . import _abi
+from ._errors import ArgumentError
+from ._library import choice, new, whole
+
+
+class GridOptions(TypedDict, total=False):
+    #: Metres, or (width, height). Give this or `transform`.
+    cell_size: float | tuple[float, float] | None
+    #: GDAL's geotransform, or an `affine.Affine`.
+    transform: Any
+    #: The unit of map coordinates: "m", "ft", "us-ft", "degrees", or a number of metres.
+    unit: str | float | None
+    #: "WGS84", or the semi-major axis and the flattening. It turns curvature on.
+    ellipsoid: str | tuple[float, float] | None
+    #: The inverse of the projection, where its scale is far from 1.
+    to_lon_lat: Callable[[float, float], tuple[float, float]] | None
+    crs_name: str | None
+    nodata: float | None
+    scale: float | None
+    offset: float | None
+    #: The unit of heights: `z_unit` comes before the one that the data names, and that before the vertical CRS's.
+    z_unit: str | float | None
+    band_unit: str | None
+    vertical_unit: float | None
+
+
+class RunOptions(TypedDict, total=False):
+    threads: int | None
+    #: Bytes, or a size such as "256M".
+    memory: int | str | None
+    scratch: str | os.PathLike[str] | None
+    #: Takes the share done. Returning False cancels.
+    progress: Callable[[float], object] | None
+    #: Takes a `logging` level and a message, in place of warnings and the "terrasight" logger.
+    log: Callable[[int, str], object] | None
+
+
+class EarthOptions(RunOptions, total=False):
+    curvature: bool | None
+    refraction: float | None
+
+
+class ReachOptions(TypedDict, total=False):
+    observer_height: float | None
+    target_height: float | None
+    max_distance: float | None
+
+
+class ObserverOptions(ReachOptions, total=False):
+    observer_altitude: float | None
+    min_distance: float | None
+    azimuth: tuple[float, float] | None
+    pitch: tuple[float, float] | None
+    weight: float | None
+
+
+class SightOptions(ObserverOptions, EarthOptions, total=False):
+    model: str | None
+    algorithm: str | None
+
+
+class ViewshedOptions(SightOptions, total=False):
+    output: str | None
+    outside_value: float | None
+
+
+class TotalOptions(ReachOptions, EarthOptions, total=False):
+    output: str | None
+    sectors: int | None
+    exact: bool | None
+    algorithm: str | None
+    #: Only the sectors in this range, of which the results add up, or for "farthest" give the greatest.
+    sector_range: range | None
+    #: Only the observers in (row, col, rows, cols).
+    window: tuple[int, int, int, int] | None
+
+
+def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
+    """The options that are not None, all of which have to be of the given kind."""
+    for name in options.keys() - kind.__annotations__.keys():
+        raise TypeError(f"unexpected keyword {name!r}; the keywords are {', '.join(kind.__annotations__)}")
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
+    if "curvature" in options:
+        struct.curvature = choice("curvature", "on" if options["curvature"] else "off")
+    struct.use_refraction, struct.refraction = "refraction" in options, options.get("refraction", 0)
+
+
+def method_struct(options: Mapping[str, Any]) -> Any:
+    struct = new(_abi.Options)
+    struct.model, struct.algorithm = (
+        choice("model", options.get("model")),
+        choice("algorithm", options.get("algorithm")),
+    )
+    _set_earth(struct, options)
+    return struct
+
+
+def viewshed_struct(options: Mapping[str, Any]) -> tuple[Any, str]:
+    """The struct, and the type of the output's cells. As in files, cells outside the limits are nodata."""
+    struct = method_struct(options)
+    struct.output = choice("output", options.get("output"))
+    cell, nodata = ("float32", float("nan")) if struct.output else ("uint8", 255)
+    struct.use_outside_value, struct.outside_value = True, options.get("outside_value", nodata)
+    return struct, cell
+
+
+def total_struct(options: Mapping[str, Any]) -> Any:
+    struct = new(_abi.TotalOptions)
+    _set_earth(struct, options)
+    for name in options.keys() & ReachOptions.__annotations__.keys():
+        setattr(struct, name, options[name])
+    struct.output = choice("total_output", options.get("output"))
+    struct.algorithm = choice("total_algorithm", "exact" if options.get("exact") else options.get("algorithm"))
+    struct.sectors = whole("sectors", options.get("sectors", struct.sectors))
+    if "sector_range" in options:
+        part = options["sector_range"]
+        if part.step != 1:
+            raise ArgumentError(f"the sectors are {part}; give a range with a step of 1")
+        struct.first_sector, struct.sector_count = (
+            whole("the first sector", part.start),
+            whole("the sector count", len(part), 1),
+        )
+    if "window" in options:
+        struct.window = _abi.Window(
+            *(whole("a side of the window", side, i // 2) for i, side in enumerate(options["window"]))
+        )
+    return struct

@@ -1,0 +1,222 @@
+"""A prepared terrain, and the analyses on it."""
+
+from __future__ import annotations
+
+import ctypes
+import logging
+import weakref
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _abi
+from ._call import Call
+from ._errors import ArgumentError
+from ._grid import Grid, Window, usable
+from ._library import choice, library, whole
+from ._observer import Place, as_observer, observer_structs
+from ._options import (
+    GridOptions,
+    RunOptions,
+    SightOptions,
+    TotalOptions,
+    ViewshedOptions,
+    given,
+    method_struct,
+    total_struct,
+    viewshed_struct,
+)
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
+
+    class TerrainOptions(GridOptions, RunOptions, total=False):
+        pass
+
+
+#: In the counts of a cumulative viewshed, a void; in "nearest", also a cell that nobody sees.
+NO_COUNT = 2**32 - 1
+LINK = np.dtype(
+    [("observer", "i8"), ("target", "i8"), ("visible", "?"), ("distance", "f8"), ("height_needed", "f8")]
+    + [("in_limits", "?"), ("blocked_x", "f8"), ("blocked_y", "f8")]
+)
+
+
+class Terrain:
+    """Heights that are prepared once, for any number of observers and threads.
+
+    The array is used in place where its type and order allow, so do not change it meanwhile. Masked cells,
+    NaN and `nodata` are voids.
+    """
+
+    def __init__(self, heights: ArrayLike, **options: Unpack[TerrainOptions]) -> None:
+        run = {name: value for name, value in options.items() if name in RunOptions.__annotations__}
+        rest: Any = {name: value for name, value in options.items() if name not in run}
+        self._heights = array = usable(heights)
+        grid, call = Grid(array.shape, array.dtype, **rest), Call(given(run, RunOptions))
+        stride = array.strides[0] // array.itemsize
+        size = max(0, (len(array) - 1) * stride + array.shape[1]) * array.itemsize
+        self._open(grid, call, "terrain_new", array.ctypes.data, size, stride)
+
+    @classmethod
+    def from_rows(cls, grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[RunOptions]) -> Terrain:
+        """Prepares a terrain of any size. `read` gives the heights of a window, each row once, top to bottom."""
+        terrain, call = cls.__new__(cls), Call(given(options, RunOptions))
+        terrain._open(grid, call, "terrain_from_rows", call.rows(grid.dtype, grid._reader(read)), None)
+        return terrain
+
+    def _open(self, grid: Grid, call: Call, function: str, *arguments: Any) -> None:
+        self.grid, self._handle = grid, ctypes.c_void_p()
+        # At exit another thread may still be using it, and the system takes it back anyway.
+        weakref.finalize(self, library().terrasight_terrain_free, self._handle).atexit = False
+        call(function, grid._struct, *arguments, call.run, self._handle)
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a Terrain cannot be copied or pickled; send its heights instead")
+
+    def _crowd(self, places: Iterable[Place], options: Mapping[str, Any]) -> tuple[Any, int]:
+        log = options.get("log", logging.getLogger("terrasight").log)
+        structs = observer_structs(places, options, self.grid, lambda message: log(logging.INFO, message))
+        return structs, len(structs)
+
+    def viewshed(
+        self,
+        observer: Place | None = None,
+        *,
+        at: tuple[float, float] | None = None,
+        out: np.ndarray | None = None,
+        **options: Unpack[ViewshedOptions],
+    ) -> np.ndarray:
+        """What one observer sees: uint8 with 1, 0 and 255 for nodata, or float32 for the other outputs.
+
+        `out` is an array of the grid's shape and that type to fill, in place of a new one.
+        """
+        own = given(options, ViewshedOptions)
+        (struct, cell), call = viewshed_struct(own), Call(own)
+        cells = np.empty(self.grid.shape, cell) if out is None else out
+        if (cells.shape, cells.dtype) != (self.grid.shape, cell) or not (
+            cells.flags.c_contiguous and cells.flags.writeable
+        ):
+            raise ArgumentError(f"out has to be a writable, contiguous array of {self.grid.shape} cells of {cell}")
+        structs, _ = self._crowd([as_observer(observer, at)], own)
+        call("viewshed", self._handle, structs, struct, call.run, cells.ctypes.data, cells.nbytes, None)
+        return cells
+
+    def total_viewshed(self, **options: Unpack[TotalOptions]) -> np.ndarray:
+        """How much an observer sees from every cell, as float32; by default the area in m²."""
+        own = given(options, TotalOptions)
+        struct, call = total_struct(own), Call(own)
+        cells = np.empty(np.minimum(own.get("window", self.grid.shape)[-2:], self.grid.shape), np.float32)
+        call("total_viewshed", self._handle, struct, call.run, cells.ctypes.data, cells.nbytes, None)
+        return cells
+
+    def cumulative(
+        self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
+    ) -> np.ndarray:
+        """For each cell: "count" or "nearest" as uint32, or "weight" or "height-needed" as float32."""
+        cells = np.empty(self.grid.shape, cumulative_cell(output))
+        self.cumulative_stream(observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options)
+        return cells
+
+    def cumulative_stream(
+        self,
+        observers: Iterable[Place],
+        write: Callable[[Window, np.ndarray], object],
+        output: str = "count",
+        **options: Unpack[SightOptions],
+    ) -> np.ndarray:
+        """Gives `write` the rows of `cumulative`. Returns the m² that each observer sees, NaN if it is skipped."""
+        own = given(options, SightOptions)
+        (structs, count), call = self._crowd(observers, own), Call(own)
+        areas, rows = np.empty(count), writer(call, cumulative_cell(output), write)
+        kind = choice("cumulative_output", output)
+        call(
+            "cumulative",
+            self._handle,
+            structs,
+            count,
+            kind,
+            method_struct(own),
+            call.run,
+            rows,
+            None,
+            areas.ctypes.data,
+        )
+        return areas
+
+    def intervisibility(
+        self, observers: Iterable[Place], targets: Iterable[Place] | None = None, **options: Unpack[SightOptions]
+    ) -> np.ndarray:
+        """A record for each ordered pair of observers, or of an observer and a target."""
+        own = given(options, SightOptions)
+        call, links = Call(own), []
+
+        def keep(observer: int, target: int, address: int) -> None:
+            s = _abi.Sight.from_address(address)
+            seen, blocked = s.visible and s.within_limits, (s.obstruction_x, s.obstruction_y)
+            links.append((observer, target, seen, s.distance, s.height_needed, s.within_limits, *blocked))
+
+        ends = (
+            (None, 0) if targets is None else self._crowd(targets, {name: own[name] for name in own.keys() & {"log"}})
+        )
+        crowd, link = self._crowd(observers, own), call.callback(_abi.Link, keep)
+        call("intervisibility", self._handle, *crowd, *ends, method_struct(own), call.run, link, None)
+        return np.array(links, LINK)
+
+    def _records(self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any) -> np.ndarray:
+        call, fields, records = Call(own), kind._fields_[1:], []
+
+        def keep(address: int) -> None:
+            records.append(tuple(getattr(kind.from_address(address), name) for name, _ in fields))
+
+        call(function, self._handle, *arguments, method_struct(own), call.run, call.callback(_abi.Record, keep), None)
+        return np.array(records, fields)
+
+    def horizon(
+        self,
+        observer: Place | None = None,
+        *,
+        at: tuple[float, float] | None = None,
+        step: float = 1.0,
+        **options: Unpack[SightOptions],
+    ) -> np.ndarray:
+        """The skyline: records of azimuth, angle, distance, x and y, every `step` degrees."""
+        own = given(options, SightOptions)
+        return self._records(_abi.SkylinePoint, own, "horizon", self._crowd([as_observer(observer, at)], own)[0], step)
+
+    def site(
+        self,
+        *,
+        towers: int | None = None,
+        coverage: float | None = None,
+        candidates: Iterable[Place] | None = None,
+        area: ArrayLike | None = None,
+        **options: Unpack[SightOptions],
+    ) -> np.ndarray:
+        """The towers that see the most of the terrain, or of the true cells of `area`, in the order of their gain."""
+        own = given(options, SightOptions)
+        if (towers is None) == (coverage is None):
+            raise ArgumentError("give either towers or coverage")
+        structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own)
+        if count == 0:
+            raise ArgumentError("there is no candidate; give at least one")
+        mask = None if area is None else np.ascontiguousarray(area, bool)
+        if mask is not None and mask.shape != self.grid.shape:
+            raise ArgumentError(f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}")
+        goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
+        cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
+        return self._records(_abi.Tower, own, "site", structs, 0 if candidates is None else count, *goal, *cells)
+
+
+def cumulative_cell(output: str) -> str:
+    return "uint32" if output in ["count", "nearest"] else "float32"
+
+
+def writer(call: Call, cell: str, write: Callable[[Window, np.ndarray], object]) -> Any:
+    def hand_over(window: tuple[int, int, int, int], rows: np.ndarray) -> None:
+        # A copy, since the engine reuses its buffer and the caller may keep the array.
+        write(Window(*window), rows.copy())
+
+    return call.rows(cell, hand_over)

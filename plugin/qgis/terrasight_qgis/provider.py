@@ -1,0 +1,45 @@
+"""Registers the algorithms with Processing."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .algorithm import ICON
+from .raster_algorithms import Cumulative, Total, Viewshed
+from .vector_algorithms import Horizon, Intervisibility, Site
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "terrasight"
+
+    def name(self) -> str:
+        return "Terrasight"
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in [Viewshed, Cumulative, Total, Intervisibility, Horizon, Site]:
+            self.addAlgorithm(algorithm())
+
+
+class Plugin:
+    provider: Provider | None = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+            self.provider = None

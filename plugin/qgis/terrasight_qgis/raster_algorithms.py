@@ -1,0 +1,112 @@
+"""The algorithms that make a raster."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink, QgsProcessingParameterRasterDestination
+
+from . import styles, terrasight
+from .algorithm import FIELDS, Algorithm, Job
+from .features import labels, read_observers, write_records
+from .parameters import LIMITS, REACH, choice
+from .rasters import RasterOutput
+from .terrasight._abi import CHOICES
+from .terrasight._terrain import cumulative_cell
+
+
+class RasterAlgorithm(Algorithm):
+    #: The enum of the engine that OUTPUT_TYPE chooses from, and a label for each of its values.
+    KIND = ""
+    KINDS: list[str] = []
+
+    def define(self) -> list[Any]:
+        return [
+            choice("Result", self.KINDS)("OUTPUT_TYPE"),
+            QgsProcessingParameterRasterDestination("OUTPUT", self.TITLE),
+        ]
+
+    def kind(self, job: Job) -> Any:
+        return CHOICES[self.KIND][job.get("Enum", "OUTPUT_TYPE")]
+
+    def output(self, job: Job, cell: str, style: styles.Style) -> tuple[str, RasterOutput]:
+        path = job.get("OutputLayer", "OUTPUT")
+        styles.apply_on_load(job.context, path, style)
+        return path, RasterOutput(path, job.dem, cell, job.get("String", "CREATION_OPTIONS"))
+
+
+class Viewshed(RasterAlgorithm):
+    ID, TITLE, KIND = "viewshed", "Viewshed", "output"
+    KINDS = ["Visible or hidden", "Vertical angle", "Height needed to be seen", "Altitude needed to be seen"]
+    PARAMETERS = f"OBSERVER {LIMITS} MODEL ALGORITHM OUTSIDE_VALUE FULL_EXTENT CREATION_OPTIONS"
+    HELP = (
+        "<p>Computes exactly what can be seen from one point. Click the button beside <b>Observer</b>, then the map.</p>"
+        "<p>Visible cells are 1 and hidden ones 0; voids and cells outside the limits are nodata. To find where a "
+        "turbine is seen from, give its height as the observer's and a person's as the target's.</p>"
+    )
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        kind, crop = self.kind(job), not job.get("Boolean", "FULL_EXTENT")
+        path, output = (
+            self.output(job, "uint8", styles.visible) if kind == "visible" else self.output(job, "float32", styles.ramp)
+        )
+        with output:
+            where: dict[str, Any] = {"at": job.point(), "crop": crop, "start": output.start}
+            terrasight.viewshed_stream(job.dem.grid, job.dem.read, output.write, output=kind, **where, **job.keywords())
+        return {"OUTPUT": path}
+
+
+class Total(RasterAlgorithm):
+    ID, TITLE, KIND = "total", "Total viewshed", "total_output"
+    KINDS = ["Visible area (m²)", "Visible share of the area in reach", "Distance to the farthest visible point"]
+    PARAMETERS = f"{REACH} METHOD SECTORS CREATION_OPTIONS"
+    HELP = (
+        "<p>Gives each cell the area that an observer standing there sees: the best lookouts and the best-hidden "
+        "places. The estimate is typically within a few percent.</p><p>The share removes the edge effect. Swap the "
+        "two heights to find how exposed each cell is. A large terrain needs a maximum distance.</p>"
+    )
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        path, output = self.output(job, "float32", styles.ramp)
+        with output:
+            method: dict[str, Any] = {"output": self.kind(job), "algorithm": job.choice("METHOD")}
+            terrasight.total_viewshed_stream(job.dem.grid, job.dem.read, output.write, **method, **job.keywords())
+        return {"OUTPUT": path}
+
+
+class Cumulative(RasterAlgorithm):
+    ID, TITLE, KIND = "cumulative", "Cumulative viewshed", "cumulative_output"
+    KINDS = [
+        "Number of observers",
+        "Sum of their weights",
+        "Least height to be seen by any",
+        "Index of the nearest that sees it",
+    ]
+    PARAMETERS = f"OBSERVERS {LIMITS} SPACING MODEL ALGORITHM CREATION_OPTIONS"
+    HELP = f"<p>Counts at each cell the observers that see it, such as the turbines of a wind farm or points along a road.</p>{FIELDS}"
+
+    def define(self) -> list[Any]:
+        points = QgsProcessing.SourceType.TypeVectorPoint
+        table = QgsProcessingParameterFeatureSink(
+            "TABLE", "Area that each observer sees", points, optional=True, createByDefault=False
+        )
+        return [*super().define(), table]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        kind, observers = self.kind(job), read_observers(job, "OBSERVERS") or []
+        least = {"count": 1, "weight": 1e-30}.get(kind)
+        path, output = self.output(job, cumulative_cell(kind), functools.partial(styles.ramp, least=least))
+        with output:
+            areas = job.terrain().cumulative_stream(observers, output.write, kind, **job.keywords(5))
+            points, indices = np.array([observer.at for observer in observers]), np.arange(len(areas))
+            columns = {
+                "index": indices,
+                "observer": labels(observers, indices),
+                "x": points[:, 0],
+                "y": points[:, 1],
+                "area": areas,
+            }
+            table = write_records(job, "TABLE", columns, points[:, None].tolist())
+        return {"OUTPUT": path, "TABLE": table}

@@ -1,0 +1,68 @@
+"""An empty QGIS profile, and real QGIS programs that run in it."""
+
+import json
+import os
+import shutil
+import zipfile
+from pathlib import Path
+
+from support import ROOT, run
+
+SCRIPTS = Path(__file__).with_name("qgis_scripts")
+
+
+class Profile:
+    def __init__(self, folder, archive="terrasight-qgis.zip"):
+        self.folder, self.archive = folder, ROOT / "target" / archive
+        self.plugins = folder / "profiles/default/python/plugins"
+        self.environment = {
+            **os.environ,
+            "PATH": "/usr/bin:/bin",
+            "HOME": str(folder),
+            "XDG_RUNTIME_DIR": str(folder),
+            "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+            "QT_QPA_PLATFORM": "offscreen",
+            "PYTHONPATH": f"{self.plugins}:/usr/share/qgis/python/plugins:{SCRIPTS}",
+        }
+
+    def install(self):
+        zipfile.ZipFile(self.archive).extractall(self.plugins)
+        self.process("plugins", "enable", "terrasight_qgis")
+        return self
+
+    def process(self, *args, **options):
+        # Debian's wrapper passes a flag that its own version rejects.
+        return run(
+            shutil.which("qgis_process.bin") or "qgis_process", *args, env=self.environment, timeout=120, **options
+        )
+
+    def script(self, body, **environment):
+        """Runs Python in QGIS with the names of qgis_scripts/headless.py, and gives its `result`."""
+        code = f"from headless import *\n{body}\nfinish(result)"
+        return json.loads(
+            run(
+                "/usr/bin/python3", "-c", code, env={**self.environment, **environment}, timeout=300
+            ).stdout.splitlines()[-1]
+        )
+
+    def desktop(self, script, **environment):
+        settings = {
+            **self.environment,
+            "QT_QPA_PLATFORM": "xcb",
+            "PYTHONPATH": "",
+            "PLUGIN_ZIP": str(self.archive),
+            **environment,
+        }
+        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
+        return run(
+            *screen,
+            "qgis",
+            "--nologo",
+            "--noversioncheck",
+            "--profiles-path",
+            self.folder,
+            "--code",
+            SCRIPTS / script,
+            env=settings,
+            timeout=180,
+        )
