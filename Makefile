@@ -5,7 +5,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test bench clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test bench pictures clean
 .NOTPARALLEL:
 
 all:
@@ -77,8 +77,8 @@ target/demo/terrain.asc: examples/make_terrain.c examples/hills.h
 	target/demo/make_terrain $@
 
 demo: all target/demo/terrain.asc
-	target/release/terrasight viewshed target/demo/terrain.asc target/demo/viewshed.tif --at 19000,12000 \
-		--observer-height 100 --preview target/demo/viewshed.png --overwrite
+	target/release/terrasight viewshed target/demo/terrain.asc target/demo/viewshed.tif --at 21795,8385 \
+		--observer-height 30 --preview target/demo/viewshed.png --overwrite
 	@echo "The viewshed is target/demo/viewshed.tif, and its picture is target/demo/viewshed.png."
 
 lint:
@@ -99,6 +99,10 @@ test: lint demo grass qgis
 bench: all grass qgis
 	@scripts/setup.sh grass python bench
 	PYTHONPATH=target/python $(BIN)/python -m benches $(BENCH)
+
+pictures: demo grass qgis
+	@scripts/setup.sh test
+	scripts/pictures.sh
 
 clean:
 	rm -rf target

@@ -126,9 +126,9 @@ def radial(report: Report) -> None:
 def picture() -> None:
     call("make", "-C", ROOT, "target/demo/terrain.asc")
     dem = Dem(ROOT / "target/demo/terrain.asc")
-    x, y = 19_000, 12_000
-    call("gdal_viewshed", "-ox", x, "-oy", y, "-oz", 300, "-cc", 0, dem.path, "theirs.tif")
-    options = ["--at", f"{x},{y}", "--observer-height", 300, "--max-distance", 6000, "--overwrite"]
+    x, y = 21_795, 8385
+    call("gdal_viewshed", "-ox", x, "-oy", y, "-oz", 30, "-cc", 0, dem.path, "theirs.tif")
+    options = ["--at", f"{x},{y}", "--observer-height", 30, "--max-distance", 8000, "--overwrite"]
     call(
         COMMAND,
         "accuracy",

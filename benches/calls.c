@@ -46,6 +46,7 @@ int main(int argc, char **argv) {
     grid.transform[1] = 90.0 * 4096 / (double)grid.cols;
     grid.transform[5] = -grid.transform[1];
     grid.semi_major = 6378137;
+    grid.nodata = -32768;
     observer.by_cell = 1;
     if (strcmp(argv[1], "stream") == 0) {
         check(argc != 7 || !(output = fopen("out.raw", "wb")));

@@ -13,7 +13,7 @@ RADIUS = 500
 
 
 def run(report: Report) -> None:
-    heights = Dem(HIMALAYA).heights()[1048:3048, 1048:3048]
+    heights = Dem(HIMALAYA).metres().astype("float32")[1048:3048, 1048:3048]
     rows, rate = [], 0.0
     cluster = LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, local_directory="."

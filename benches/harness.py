@@ -99,6 +99,11 @@ class Dem:
     def heights(self) -> np.ndarray:
         return self.dataset.ReadAsArray()
 
+    def metres(self) -> np.ndarray:
+        """The heights, with NaN for voids."""
+        heights = self.heights()
+        return np.where(heights == self.described()["nodata"], np.nan, heights)
+
     def described(self) -> dict[str, Any]:
         """The keywords of the Python package."""
         system = self.dataset.GetSpatialRef()
@@ -144,6 +149,7 @@ def mirrored(rows: int, cols: int, kind: int = gdal.GDT_Int16) -> Dem:
     dataset = gdal.GetDriverByName("GTiff").Create(name, cols, rows, 1, kind, ["BIGTIFF=YES"])
     dataset.SetGeoTransform(source.transform)
     dataset.SetSpatialRef(source.dataset.GetSpatialRef())
+    dataset.GetRasterBand(1).SetNoDataValue(source.described()["nodata"])
     for start in range(0, rows, 256):
         dataset.WriteArray(heights[fold(np.arange(start, min(rows, start + 256)))][:, fold(np.arange(cols))], 0, start)
         dataset.FlushCache()

@@ -31,7 +31,7 @@ def run(report: Report) -> None:
 
     heights, cells, program = dem.heights().astype(np.float32), dem.random_cells(100), compiled("calls")
     heights.tofile("float.raw")
-    terrain, seen = terrasight.Terrain(heights, cell_size=90, ellipsoid="WGS84"), np.empty(dem.shape, np.uint8)
+    terrain, seen = terrasight.Terrain(heights, **dem.described()), np.empty(dem.shape, np.uint8)
     in_c, in_python = [], []
     for _ in range(7):
         in_c.append([float(line) for line in call(program, "prepared", "float.raw", 4096, *np.ravel(cells)).split()])

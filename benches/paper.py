@@ -17,7 +17,7 @@ def run(report: Report) -> None:
     dataset = gdal.Open(str(dem.path), gdal.GA_Update)
     dataset.SetGeoTransform((410_000, 2, 0, 3_400_000, 0, -2))
     del dataset
-    dem, heights, height = Dem(dem.path), source.heights(), 1000
+    dem, heights, height = Dem(dem.path), source.metres(), 1000
     cell = [5 * 8192 + index for index in source.summit()]
     cost = measure(dem.ours(cell, height, "--memory", "512M"))
     result, rng = gdal.Open("out.tif"), np.random.default_rng(1)
@@ -25,7 +25,7 @@ def run(report: Report) -> None:
     for row in rng.integers(SIDE, size=SAMPLED // 30):
         line = result.ReadAsArray(0, int(row), SIDE, 1)[0]
         seen = np.flatnonzero(line == 1)
-        for col in [*rng.choice(seen if len(seen) else SIDE, 15), *rng.integers(SIDE, size=15)]:
+        for col in [*rng.choice(seen if len(seen) else SIDE, 15), *rng.choice(np.flatnonzero(line != 255), 15)]:
             wrong += sight_lines.sees(lambda r, c: heights[fold(r), fold(c)], 2, cell, height, (row, col)) != line[col]
             visible += line[col]
     report.table(

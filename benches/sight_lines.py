@@ -16,7 +16,7 @@ def sees(
     height: float,
     target: Sequence[int],
 ) -> bool:
-    """`ground` gives the heights at rows and columns, on square cells of `size` metres without voids."""
+    """`ground` gives the heights at rows and columns, NaN for voids, on square cells of `size` metres."""
 
     def lowered(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         return ground(observer[0] + rows, observer[1] + cols) - DROP * size**2 * (rows**2 + cols**2)
@@ -39,4 +39,4 @@ def sample(seen: np.ndarray, count: int) -> list[tuple[int, int]]:
     """Cells of a viewshed: half of them at random, and half from the visible ones."""
     rng = np.random.default_rng(1)
     indices = [*rng.integers(seen.size, size=count // 2), *rng.choice(np.flatnonzero(seen == 1), count // 2)]
-    return [divmod(int(index), seen.shape[1]) for index in indices]
+    return [divmod(int(index), seen.shape[1]) for index in indices if seen.flat[index] != 255]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,7 @@ def errors(report: Report) -> None:
         dem = Dem(DATA / name)
         terrain, cells = terrasight.Terrain(dem.heights(), **dem.described()), dem.random_cells(300)
         exact = np.array([terrain.total_viewshed(exact=True, window=(*cell, 1, 1)).item() for cell in cells])
-        for algorithm in ["lines", "band-of-sight"] if len(rows) in [2, 4] else ["lines"]:
+        for algorithm in ["lines", "band-of-sight"] if name.startswith(("carolina", "london")) else ["lines"]:
             found = terrain.total_viewshed(algorithm=algorithm)[tuple(np.transpose(cells))]
             bias, (median, tail) = (
                 100 * (found.sum() / exact.sum() - 1),
@@ -61,8 +63,8 @@ def paths(report: Report) -> None:
     rows: list[list[Any]] = [["Scalar, no skipping", 8, duration(scalar), ""]]
     for instructions in ["portable", "avx2", "avx512"]:
         if instructions == "portable" or instructions.replace("512", "512vl") in Path("/proc/cpuinfo").read_text():
-            time = seconds(instructions, 10)
-            rows.append([f"`{instructions}`", 36, duration(time), f"{scalar / time:.0f}×"])
+            own = seconds(instructions, 10)
+            rows.append([f"`{instructions}`", 36, duration(own), f"{scalar / own:.0f}×"])
     single = seconds("", 10, threads=1)
     rows.append(["The widest, one thread", 36, duration(single), f"{scalar / single:.0f}×"])
     rows.append(
@@ -85,6 +87,19 @@ def paths(report: Report) -> None:
     )
 
 
+def cancel(report: Report) -> None:
+    dem, rows = Dem(HIMALAYA), []
+    terrain = terrasight.Terrain(dem.heights()[1048:3048, 1048:3048], **dem.described())
+    for algorithm in ["lines", "exact", "band-of-sight"]:
+        asked = time.perf_counter() + 0.5
+        with contextlib.suppress(terrasight.Cancelled):
+            terrain.total_viewshed(algorithm=algorithm, progress=lambda _: time.perf_counter() < asked)  # noqa: B023
+        rows.append(
+            report.target(f"cancel {algorithm}", time.perf_counter() - asked, most=1, unit=" s") + f" for `{algorithm}`"
+        )
+    report.text(f"A cancel takes {', '.join(rows)}.")
+
+
 def whitebox(report: Report) -> None:
     python, dem = ROOT / "target/whitebox/bin/python", DATA / "carolina_30m.tif"
     print("setup: installing whitebox-workflows into target/whitebox")
@@ -99,5 +114,6 @@ def whitebox(report: Report) -> None:
 
 def run(report: Report) -> None:
     paths(report)
+    cancel(report)
     whitebox(report)
     errors(report)

@@ -32,7 +32,7 @@ def compare(
     dem: Dem, cells: list[tuple[int, int]], height: float, options: list[str], rounds: int
 ) -> tuple[float, float, str, str]:
     """The median times of both tools, and their wrong cells."""
-    heights, times, wrong = dem.heights(), [], np.zeros(4, int)
+    heights, times, wrong = dem.metres(), [], np.zeros(4, int)
     for cell in cells:
         times.append(
             [cost.seconds for cost in race([dem.ours(cell, height, *options), dem.theirs(cell, height)], rounds)]

@@ -15,6 +15,14 @@ pub(super) fn x_first(mut system: SpatialRef) -> SpatialRef {
     system
 }
 
+/// The system that a file states. A GeoPackage without one has a placeholder.
+pub(super) fn stated(system: Option<SpatialRef>) -> Option<SpatialRef> {
+    let is_placeholder = |name: String| {
+        ["undefined geographic srs", "undefined cartesian srs", "undefined srs"].contains(&name.to_lowercase().as_str())
+    };
+    system.filter(|system| !system.name().is_some_and(is_placeholder)).map(x_first)
+}
+
 pub(super) fn parse(definition: &str) -> Result<SpatialRef> {
     let unknown = |_| Error::Argument(format!("the CRS {definition:?} is unknown; give one such as EPSG:4326"));
     attempted(|| SpatialRef::from_definition(definition)).map(x_first).map_err(unknown)

@@ -72,7 +72,7 @@ impl Dem {
         let band = choose_band(&dataset, input)?;
         let masked = band.mask_flags().is_ok_and(|flags| !flags.is_all_valid() && !flags.is_nodata());
         let sample = sample_type(&band, masked, input)?;
-        let system = dataset.spatial_ref().ok().map(crs::x_first);
+        let system = crs::stated(dataset.spatial_ref().ok());
         let mut grid = Grid::new(rows, cols, 1.0);
         match dataset.geo_transform() {
             Ok(transform) => grid.transform = transform,

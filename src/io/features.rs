@@ -104,7 +104,7 @@ pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
             csv_points::parse(&text.into_inner().unwrap_or_default()).ok_or_else(no_columns)?.map_err(failure)?;
         return Ok(Loaded { observers: from_table(points, dem, table)?, files: dem::files(&dataset) });
     }
-    let mut builder = Builder::new(points, dem, dem.at_system()?.or(layer.spatial_ref().map(crs::x_first)), &names)?;
+    let mut builder = Builder::new(points, dem, dem.at_system()?.or(crs::stated(layer.spatial_ref())), &names)?;
     let read = || {
         Ok(layer.features().enumerate().try_for_each(|(position, feature)| {
             let mut parts = Vec::new();
@@ -206,7 +206,7 @@ pub(super) fn read_area(path: &Path, dem: &Dem, job: &Job) -> Result<(Vec<u8>, V
         );
     }
     let mut layer = choose_layer(&dataset, path, None)?;
-    let reprojection = Reprojection::new(layer.spatial_ref().map(crs::x_first).as_ref(), dem.system.as_ref())?;
+    let reprojection = Reprojection::new(crs::stated(layer.spatial_ref()).as_ref(), dem.system.as_ref())?;
     let burn = || {
         let shapes =
             layer.features().filter_map(|feature| feature.geometry().map(|shape| reprojection.apply_to(shape)));

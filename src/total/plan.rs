@@ -105,12 +105,10 @@ impl TotalPlan {
         let (whole, memory) = (window.rows.max(window.cols), job.memory());
         let tiled = self.options.max_distance.is_some() && self.options.algorithm != TotalAlgorithm::BandOfSight;
         let least = if tiled { whole.min(32) } else { whole };
-        if let Some(side) = (1..=whole)
-            .map(|parts| whole.div_ceil(parts))
-            .take_while(|&side| side >= least)
-            .chain([least])
-            .find(|&side| bytes(side) <= memory)
-        {
+        // Tiles that stay in the processor's cache are faster, unless their halos outweigh them.
+        let most = if tiled { 640.max(8 * self.halo.0.max(self.halo.1)) } else { whole };
+        let sides = (whole.div_ceil(most)..=whole).map(|parts| whole.div_ceil(parts)).take_while(|&side| side >= least);
+        if let Some(side) = sides.chain([least]).find(|&side| bytes(side) <= memory) {
             return Ok(side);
         }
         let remedy = match (tiled, self.options.algorithm) {

@@ -41,8 +41,9 @@ def cumulative(dem, observers, *args):
     return read("count.tif")
 
 
-def test_each_point_of_a_multipoint_is_an_observer():
-    points = layer({"type": "MultiPoint", "coordinates": [centre(10, 8, TEN), centre(10, 12, TEN)]}, "points.shp")
+@pytest.mark.parametrize("name", ["points.shp", "points.gpkg"])
+def test_each_point_of_a_multipoint_is_an_observer(name):
+    points = layer({"type": "MultiPoint", "coordinates": [centre(10, 8, TEN), centre(10, 12, TEN)]}, name)
     counts = cumulative(ground(np.zeros((21, 21))), points, "--max-distance", 35)
     assert list(counts[10, [10, 6, 14, 0]]) == [2, 1, 1, 0]
 

@@ -225,7 +225,7 @@ def test_the_source_suits_qt_6():
 def test_a_new_user_installs_the_zip_clicks_the_map_and_sees_a_styled_viewshed(tmp_path):
     dem = ROOT / "target/demo/terrain.asc"
     run("gdal_translate", "-a_srs", "EPSG:32633", "-a_ullr", 500000, 5024000, 536000, 5000000, dem, "terrain.tif")
-    Profile(tmp_path / "profile").desktop("desktop.py", DEM=os.path.abspath("terrain.tif"), POINT="[519000, 5012000]")
+    Profile(tmp_path / "profile").desktop("desktop.py", DEM=os.path.abspath("terrain.tif"), POINT="[521795, 5008385]")
     report = json.loads(Path("report.json").read_text())
     assert (report.get("error"), report.get("name"), report.get("classes")) == (None, "Viewshed", [1])
     np.testing.assert_array_equal(

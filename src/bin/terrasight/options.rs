@@ -271,3 +271,38 @@ pub struct Resources {
     #[arg(long, help_heading = "Resources", value_name = "N")]
     pub threads: Option<usize>,
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::{pair, share, size};
+
+    #[test]
+    fn sizes_are_binary_and_shares_may_be_percentages() {
+        assert_eq!([size("256M"), size("1.5 GB"), size("4096")], [Ok(256 << 20), Ok(3 << 29), Ok(4096)]);
+        assert!(size("-1M").is_err() && size("99999999999T").is_err() && size("").is_err());
+        assert_eq!([share("0.9"), share("90 %")], [Ok(0.9); 2]);
+    }
+
+    proptest! {
+        #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn a_pair_reads_back_as_it_was_written(x: f64, y: f64) {
+            prop_assert_eq!(pair(&format!("{x}, {y:e}")), Ok((x, y)));
+        }
+
+        #[test]
+        fn any_value_of_an_option_parses_or_is_named_in_one_line(option in 0..6_usize, value in "[-+0-9.,eMGk% ]{1,8}|\\PC{1,5}") {
+            let option = ["--azimuth", "--memory", "--coverage", "--z-unit", "--threads", "--max-distance"][option];
+            let goal = if option == "--coverage" { "--quiet" } else { "--towers=1" };
+            if let Err(error) = crate::args::Cli::try_parse_from(["terrasight", "site", "dem", "out", goal, &format!("{option}={value}")]) {
+                let line = crate::one_line(&error);
+                prop_assert!(line.contains(option) && !line.contains('\n'), "{line}");
+            }
+        }
+    }
+}

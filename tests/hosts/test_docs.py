@@ -1,0 +1,61 @@
+"""The examples in the docs run, and do what the pages say."""
+
+import csv
+import os
+import re
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from support import RELEASE, ROOT, read, run
+
+
+def examples(page, language):
+    return "\n".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S))
+
+
+def follow(page):
+    shutil.copy(ROOT / "target/demo/terrain.asc", ".")
+    environment = {
+        **os.environ,
+        "PATH": f"{RELEASE}:/usr/bin:{os.environ['PATH']}",
+        "GRASS_ADDON_BASE": str(ROOT / "target/grass"),
+    }
+    return run("sh", "-ec", examples(page, "sh"), env=environment).stderr
+
+
+def test_the_recipes_of_the_total_viewshed():
+    said, areas = follow("total-viewshed.md"), read("total.tif")
+    row, col = np.unravel_index(areas.argmax(), areas.shape)
+    assert f"at {30 * col + 15},{24000 - 30 * row - 15}; least" in said
+    route, exposure = read("route.tif") == 1, read("exposure.tif")
+    assert route[666, 133] and route[133, 1000] and exposure[route].mean() < 0.6 * exposure.mean()
+
+
+def test_the_wind_farm_and_the_masts():
+    follow("many-observers.md")
+    with open("views.csv") as views, open("turbines.csv") as turbines:
+        shown, count = [row["visible"] for row in csv.DictReader(views)], len(turbines.readlines()) - 1
+    assert set(shown) == {"0", "1"} and len(shown) == read("count.tif").max() == count
+    assert "Feature Count: 30" in run("ogrinfo", "-so", "-al", "links.gpkg").stdout
+
+
+@pytest.mark.parametrize("page", ["python.md", "clusters.md"])
+def test_the_python_examples(page):
+    code = examples(page, "python")
+    assert "assert" in code
+    run(
+        sys.executable,
+        "-W",
+        "error::UserWarning",
+        "-c",
+        code,
+        env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")},
+    )
+
+
+def test_every_link_and_picture_exists():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        links = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text())
+        assert [link for link in links if "://" not in link and not (page.parent / link).exists()] == [], page
