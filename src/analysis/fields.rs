@@ -70,19 +70,35 @@ pub(crate) fn key(name: &str) -> String {
     bare.chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
-/// A number as people write it: with a decimal point or comma, and spaces or apostrophes in thousands.
-/// `decimal_comma` says that a comma is known to be no separator of thousands.
-pub(crate) fn number(text: &str, decimal_comma: bool) -> std::result::Result<f64, &'static str> {
+/// What a file's lone comma or point means in a number such as `1,500`, where it could also mark thousands.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
+pub(crate) enum Decimals {
+    Point,
+    Comma,
+    /// A point marks decimals, but a comma might too.
+    Usual,
+    Unknown,
+}
+
+/// A number as people write it: with a decimal point or comma, and any usual mark between thousands.
+pub(crate) fn number(text: &str, decimals: Decimals) -> std::result::Result<f64, &'static str> {
     let text = text.trim().trim_start_matches('\'').replace('\u{2212}', "-");
     let mark = match (text.rfind(','), text.rfind('.')) {
-        (Some(comma), None) if text.find(',') == Some(comma) => {
-            let (whole, rest) = (text[..comma].trim_start_matches(['-', '+']), &text[comma + 1..]);
-            if !decimal_comma && rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') {
-                return Err("its comma may mark thousands or decimals; write it with a decimal point alone");
+        (Some(mark), None) | (None, Some(mark)) if text.find([',', '.']) == Some(mark) => {
+            let (whole, rest) = (text[..mark].trim_start_matches(['-', '+']), &text[mark + 1..]);
+            let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+            let either = rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') && digits(rest);
+            match (decimals, &text[mark..=mark]) {
+                (Decimals::Point, ",") | (Decimals::Comma, ".") if either => None,
+                (Decimals::Usual, ",") | (Decimals::Unknown, _) if either => {
+                    return Err(
+                        "it may have thousands or three decimals; write no mark for thousands, or another number of decimals",
+                    );
+                }
+                _ => Some(mark),
             }
-            Some(comma)
         }
-        (None, Some(point)) if text.find('.') == Some(point) => Some(point),
         (Some(comma), Some(point)) => Some(comma.max(point)),
         _ => None,
     };
@@ -131,7 +147,7 @@ impl Fields {
     }
 
     /// `base` with the values of one feature. An empty value leaves it as it is.
-    pub fn apply(&self, base: &Observer, values: &[impl AsRef<str>], decimal_comma: bool) -> Result<Observer> {
+    pub fn apply(&self, base: &Observer, values: &[impl AsRef<str>], decimals: Decimals) -> Result<Observer> {
         let mut observer = *base;
         // The ends of a range are checked together, once both are set.
         let mut ends = Vec::new();
@@ -142,12 +158,12 @@ impl Fields {
             }
             let bad = |cause: &str| Error::Input(format!("the field {name} has the value {text:?}: {cause}"));
             let (first, second) = if matches!(role, Role::Azimuths | Role::Pitches) {
-                let parts = text
-                    .split_once(',')
-                    .and_then(|(first, second)| number(first, false).ok().zip(number(second, false).ok()));
+                let parts = text.split_once(',').and_then(|(first, second)| {
+                    number(first, Decimals::Usual).ok().zip(number(second, Decimals::Usual).ok())
+                });
                 parts.ok_or_else(|| bad("give two angles with a comma between them"))?
             } else {
-                let value = number(text, decimal_comma).map_err(bad)? * factor;
+                let value = number(text, decimals).map_err(bad)? * factor;
                 (if unit == Unit::MapRadius { value.abs() } else { value }, 0.0)
             };
             let mut alone = Observer::at(base.position);
@@ -210,14 +226,24 @@ mod tests {
             "+1.2345e3",
             "1,2345E+03",
         ] {
-            assert_eq!(number(text, false), Ok(1234.5), "{text}");
+            assert_eq!(number(text, Decimals::Usual), Ok(1234.5), "{text}");
         }
         assert_eq!(
-            (number("−0,125", false), number("45,123", true), number("4,982,950", false)),
+            (
+                number("−0,125", Decimals::Usual),
+                number("45,123", Decimals::Comma),
+                number("4,982,950", Decimals::Usual)
+            ),
             (Ok(-0.125), Ok(45.123), Ok(4_982_950.0))
         );
+        let read = |text| {
+            [Decimals::Point, Decimals::Comma, Decimals::Usual, Decimals::Unknown]
+                .map(|decimals| number(text, decimals).ok())
+        };
+        assert_eq!(read("1.500"), [Some(1.5), Some(1500.0), Some(1.5), None]);
+        assert_eq!(read("1,500"), [Some(1500.0), Some(1.5), None, None]);
         for text in ["1,234", "", "12 5", "1.2.3", "1,2,3", "10 m", "nan", "inf", "1e999", "1234 567", "45°30'"] {
-            assert!(number(text, false).is_err(), "{text}");
+            assert!(number(text, Decimals::Usual).is_err(), "{text}");
         }
     }
 
@@ -227,7 +253,7 @@ mod tests {
         #[test]
         fn any_text_in_any_field_gives_a_valid_observer_or_an_error(fields in prop::collection::vec((0..FIELDS.len(), "[-+0-9.,e ’−]{0,6}|\\PC{0,4}"), 0..5)) {
             let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().map(|(field, value)| (FIELDS[field].0, value)).unzip();
-            match Fields::new(&names, &Grid::new(1, 1, 1.0)).apply(&Observer::at(Position::Cell(0, 0)), &values, false) {
+            match Fields::new(&names, &Grid::new(1, 1, 1.0)).apply(&Observer::at(Position::Cell(0, 0)), &values, Decimals::Usual) {
                 Ok(observer) => prop_assert!(observer.check(false).is_ok()),
                 Err(cause) => prop_assert!(names.iter().any(|name| cause.to_string().contains(name))),
             }

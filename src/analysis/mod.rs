@@ -14,7 +14,7 @@ pub use accuracy::{Errors, Score, Study};
 pub use crowd::Observers;
 pub(crate) use cumulative::Cumulative;
 pub use cumulative::{CumulativeCell, CumulativeOutput, CumulativeSummary, NO_COUNT};
-pub(crate) use fields::Fields;
+pub(crate) use fields::{Decimals, Fields};
 #[cfg(feature = "gdal")]
 pub(crate) use fields::{key, number};
 pub use intervisibility::Link;

@@ -9,7 +9,7 @@ use super::options::{read_options, terrasight_options, terrasight_run, with_run}
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
-use crate::analysis::{Cumulative, Fields};
+use crate::analysis::{Cumulative, Decimals, Fields};
 use crate::error::fail;
 use crate::runtime::Job;
 use crate::{CumulativeOutput, Link};
@@ -41,7 +41,7 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
             flags.fill(0);
             fields.used().for_each(|(index, _)| flags[index] = 1);
         }
-        own.with(&fields.apply(&own.into(), &strings(values, "values")?, false)?).write(observer, own.size)
+        own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?).write(observer, own.size)
     })
 }
 

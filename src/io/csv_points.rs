@@ -1,6 +1,6 @@
 //! Reads a table of points as spreadsheets and people save it.
 
-use crate::analysis::{key, number};
+use crate::analysis::{Decimals, key, number};
 
 /// Pairs of headings, and whether they are longitude and latitude.
 const COORDINATES: [(&[&str], &[&str], bool); 2] = [
@@ -18,7 +18,8 @@ const PREAMBLE: usize = 50;
 pub(super) struct PointTable {
     pub headings: Vec<String>,
     pub lon_lat: bool,
-    pub decimal_comma: bool,
+    pub decimals: Decimals,
+    pub guessed_encoding: bool,
     pub rows: Vec<Row>,
 }
 
@@ -29,7 +30,8 @@ pub(super) struct Row {
     pub values: Vec<String>,
 }
 
-fn decode(bytes: &[u8]) -> String {
+/// The text, and whether its encoding is a guess.
+fn decode(bytes: &[u8]) -> (String, bool) {
     let zeros = |parity: usize| {
         bytes.iter().take(200).skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len().min(200)
     };
@@ -40,7 +42,11 @@ fn decode(bytes: &[u8]) -> String {
         _ => encoding_rs::WINDOWS_1252,
     };
     // A byte-order mark overrides the guess.
-    encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{1a}'], "")
+    let (text, used, _) = encoding.decode(bytes);
+    (
+        text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{1a}'], ""),
+        used == encoding_rs::WINDOWS_1252,
+    )
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
@@ -62,7 +68,7 @@ fn coordinates(headings: &[String]) -> Option<(usize, usize, bool)> {
 
 /// `None` if no line has headings for coordinates.
 pub(super) fn parse(bytes: &[u8]) -> Option<Result<PointTable, String>> {
-    let text = decode(bytes);
+    let (text, guessed_encoding) = decode(bytes);
     let starts = text
         .split_inclusive('\n')
         .scan(0, |at, line| Some((std::mem::replace(at, *at + line.len()), line)))
@@ -73,8 +79,25 @@ pub(super) fn parse(bytes: &[u8]) -> Option<Result<PointTable, String>> {
     tries.find_map(|(skipped, (start, line), delimiter)| {
         let (_, headings) = records(line, delimiter).next()?;
         let columns = coordinates(&headings)?;
-        Some(read_rows(&text[start..], skipped, delimiter, headings, columns))
+        Some(
+            read_rows(&text[start..], skipped, delimiter, headings, columns)
+                .map(|table| PointTable { guessed_encoding, ..table }),
+        )
     })
+}
+
+/// The mark that a file's coordinates show to be its decimal one. No longitude or latitude has thousands.
+fn decimal_mark(coordinates: impl Iterator<Item = String>, lon_lat: bool, delimiter: u8) -> Decimals {
+    let clear =
+        coordinates.filter(|text| number(text, if lon_lat { Decimals::Point } else { Decimals::Unknown }).is_ok());
+    let marks = clear
+        .filter_map(|text| text.chars().rfind(|c| ",.".contains(*c)).filter(|&mark| text.matches(mark).count() == 1));
+    match marks.fold((false, false), |(point, comma), mark| (point || mark == '.', comma || mark == ',')) {
+        (true, false) => Decimals::Point,
+        (false, true) => Decimals::Comma,
+        (false, false) if delimiter != b';' => Decimals::Usual,
+        _ => Decimals::Unknown,
+    }
 }
 
 fn read_rows(
@@ -91,7 +114,8 @@ fn read_rows(
     if let Some((_, heading)) = twice {
         return Err(format!("two columns are headed {heading:?}; rename one"));
     }
-    let (decimal_comma, mut rows) = (delimiter == b';', Vec::new());
+    let coordinates = records(text, delimiter).flat_map(|(_, values)| [x, y].map(|column| values.get(column).cloned()));
+    let (decimals, mut rows) = (decimal_mark(coordinates.flatten(), lon_lat, delimiter), Vec::new());
     for (line, values) in records(text, delimiter).map(|(line, values)| (line + skipped, values)) {
         let filled = values.iter().rposition(|value| !value.is_empty()).map_or(0, |last| last + 1);
         if filled == 0 || values == headings || (filled == 1 && values[0].starts_with('#')) {
@@ -111,9 +135,14 @@ fn read_rows(
             return Err(format!("line {line} opens a quote that is not closed; close it"));
         }
         let value = |column: usize| values.get(column).map_or("", String::as_str);
+        let is_unit = |column: usize| {
+            ["m", "ft", "deg", "degrees", "metres", "meters", ""].contains(&key(value(column)).as_str())
+        };
+        if rows.is_empty() && [x, y].iter().all(|&column| !value(column).is_empty() && is_unit(column)) {
+            continue;
+        }
         let coordinate = |column: usize| {
-            // No longitude or latitude has thousands.
-            number(value(column), decimal_comma || lon_lat).map_err(|cause| {
+            number(value(column), decimals).map_err(|cause| {
                 format!("line {line}: the field {} has the value {:?}: {cause}", headings[column], value(column))
             })
         };
@@ -121,7 +150,7 @@ fn read_rows(
             if value(x).is_empty() && value(y).is_empty() { None } else { Some((coordinate(x)?, coordinate(y)?)) };
         rows.push(Row { line, point, values });
     }
-    Ok(PointTable { headings, lon_lat, decimal_comma, rows })
+    Ok(PointTable { headings, lon_lat, decimals, guessed_encoding: false, rows })
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use super::crs::{self, Reprojection};
 use super::dem::{self, Dem};
 use super::guard::{attempted, checked};
 use super::{Points, csv_points, formats};
-use crate::analysis::{Fields, key};
+use crate::analysis::{Decimals, Fields, key};
 use crate::error::fail;
 use crate::runtime::Job;
 use crate::{Error, Observer, Observers, Position, Result};
@@ -48,16 +48,10 @@ impl<'a> Builder<'a> {
     }
 
     /// `parts` are lines, or single points. `place` says where the feature is in the file.
-    fn add(
-        &mut self,
-        place: String,
-        values: &[String],
-        decimal_comma: bool,
-        parts: Vec<Vec<(f64, f64)>>,
-    ) -> Result<()> {
+    fn add(&mut self, place: String, values: &[String], decimals: Decimals, parts: Vec<Vec<(f64, f64)>>) -> Result<()> {
         let name = self.id.and_then(|id| values.get(id)).filter(|name| !name.is_empty()).cloned();
         let called = name.as_ref().map_or(String::new(), |name| format!(" (id {name})"));
-        let own = self.fields.apply(&self.points.defaults, values, decimal_comma);
+        let own = self.fields.apply(&self.points.defaults, values, decimals);
         let own =
             own.map_err(|cause| Error::Input(format!("{}, {place}{called}: {cause}", self.points.path.display())))?;
         if parts.is_empty() {
@@ -111,7 +105,7 @@ pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
             if feature.geometry().is_some_and(|geometry| !collect_parts(geometry, &mut parts)) {
                 return Err(failure(format!("feature {position} is a polygon; give points or lines")));
             }
-            builder.add(format!("feature {position}"), &values_of(&feature), false, parts)
+            builder.add(format!("feature {position}"), &values_of(&feature), Decimals::Usual, parts)
         }))
     };
     checked(read).map_err(|cause| failure(format!("{cause}; the file may be truncated or damaged")))??;
@@ -119,6 +113,12 @@ pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
 }
 
 fn from_table(points: &Points, dem: &Dem, table: csv_points::PointTable) -> Result<Observers> {
+    if table.guessed_encoding {
+        log::warn!(
+            "{} is not Unicode, so it is read as Windows-1252; if names look wrong, save it as UTF-8",
+            points.path.display()
+        );
+    }
     let lon_lat = || match &dem.system {
         Some(system) if dem.grid.crs.body().is_some_and(|body| !body.is_earth()) => {
             Ok(crs::x_first(system.geog_cs().unwrap_or(system.clone())))
@@ -131,7 +131,7 @@ fn from_table(points: &Points, dem: &Dem, table: csv_points::PointTable) -> Resu
         builder.add(
             format!("line {}", row.line),
             &row.values,
-            table.decimal_comma,
+            table.decimals,
             row.point.iter().map(|&point| vec![point]).collect(),
         )?;
     }

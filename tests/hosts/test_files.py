@@ -155,6 +155,8 @@ TABLES = {
     ),
     "headings": CLEAN.replace("id,x,y,observer_height", ' ID , Easting (m),"NORTHING",Observer Height').encode(),
     "title and blank rows": ("Masts, spring survey,,\n\n" + CLEAN.replace("\n", "\n,,,\n\n") + "# end\n").encode(),
+    "thousands with points": "id;x;y;observer_height\nMühle;502.115,5;4.998.185,25;12,5\nTor, West;500.915;4.999.385;\n".encode(),
+    "a row of units": CLEAN.replace("height\n", "height\n-,[m],m,m\n").encode(),
     "empty columns": CLEAN.replace("\n", ",,\n").encode(),
     "thousands": CLEAN.replace("502115.5", '"502,115.5"').replace("4999385", "4.999385E+06").encode(),
 }
@@ -164,7 +166,8 @@ TABLES = {
 def test_the_same_observers_however_the_table_was_saved(dem, kind):
     for name, content in [("clean", CLEAN.encode()), ("saved", TABLES[kind])]:
         Path(f"{name}.csv").write_bytes(content)
-        terrasight("intervisibility", dem, f"{name}.csv", f"{name}-pairs.csv")
+        said = terrasight("intervisibility", dem, f"{name}.csv", f"{name}-pairs.csv")["stderr"]
+    assert ("Windows-1252" in said) == (kind == "windows-1252")
     assert (
         Path("saved-pairs.csv").read_text() == Path("clean-pairs.csv").read_text()
         and "Mühle" in Path("clean-pairs.csv").read_text()

@@ -45,7 +45,9 @@ impl Map {
         let (size, flipped) =
             ((pixels(tall), pixels(wide)), (dem.grid.transform[5] > 0.0, dem.grid.transform[1] < 0.0));
         // Slopes come from cells, not from pixels that repeat them.
-        let (rows, cols) = (size.0.min(window.rows), size.1.min(window.cols));
+        // Thinning by less than half would leave stripes.
+        let kept = |cells: usize, pixels: usize| if cells < 2 * pixels { cells } else { pixels };
+        let (rows, cols) = (kept(window.rows, size.0), kept(window.cols, size.1));
         let heights = dem.sketch(window, (rows, cols))?;
         let sign = |flip: bool| if flip { -1.0 } else { 1.0 };
         let light = (0..size.0 * size.1).map(|i| {
