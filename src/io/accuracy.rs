@@ -14,7 +14,7 @@ use crate::{Errors, HIDDEN, Method, Observer, Result, Run, Study, VISIBLE, VOID,
 
 /// Runs every method on a terrain, as [`crate::Terrain::accuracy`] does.
 pub fn accuracy(input: &Input, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, method)?;
     dem.load(dem.grid.window(), &Job::new(run)?.stage(0.0, 0.0))?.accuracy(count, like, method, run)
 }
 
@@ -28,7 +28,7 @@ pub fn score(
     picture: Option<&Destination>,
     run: &Run,
 ) -> Result<Errors> {
-    let (dem, job) = (Dem::open(input)?, Job::new(run)?);
+    let (dem, job) = (Dem::open_for(input, method)?, Job::new(run)?);
     let theirs = Dem::open(&Input { band: Some(1), z_unit: Some(1.0), ..Input::new(other) })?;
     let (ours, t) = (&dem.grid, theirs.grid.transform);
     let (row, col) = ours.cells_in((t[0] - ours.transform[0], t[3] - ours.transform[3]));

@@ -43,8 +43,7 @@ pub fn cumulative(
     output: Option<CumulativeOutput>,
     run: &Run,
 ) -> Result<CumulativeSummary> {
-    method.check()?;
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, method)?;
     formats::driver(destination, true)?;
     table.map(|table| formats::driver(&Destination::new(table), false)).transpose()?;
     let Loaded { observers, files } = read_observers(points, &dem)?;
@@ -120,8 +119,7 @@ pub fn intervisibility(
     method: &Method,
     run: &Run,
 ) -> Result<(u64, u64)> {
-    method.check()?;
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, method)?;
     let (from, to) = (read_observers(points, &dem)?, targets.map(|targets| read_observers(targets, &dem)).transpose()?);
     let inputs = [dem.files.clone(), from.files, to.iter().flat_map(|to| to.files.clone()).collect()].concat();
     let (outputs, observers, targets) =
@@ -176,7 +174,7 @@ pub fn skyline(
     run: &Run,
 ) -> Result<Vec<SkylinePoint>> {
     observer.azimuths(step)?;
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, method)?;
     let observer = &Observer { position: dem.place(observer.position)?, ..*observer };
     let (window, outputs) =
         (skyline_window(&dem.grid, observer, method)?, Outputs::new(destination, None, &dem.files)?);
@@ -213,7 +211,7 @@ pub fn site(
     method: &Method,
     run: &Run,
 ) -> Result<Siting> {
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, method)?;
     let given = if let Places::File(points) = places { Some(read_observers(points, &dem)?) } else { None };
     let area = area.map(|path| read_area(path, &dem, &Job::new(run)?)).transpose()?;
     let others = given.iter().flat_map(|given| given.files.clone()).chain(area.iter().flat_map(|area| area.1.clone()));

@@ -13,7 +13,7 @@ use super::{Input, crs};
 use crate::error::fail;
 use crate::runtime::{Job, Meter};
 use crate::terrain::{Flat, SampleType, Source};
-use crate::{Error, Grid, MAX_SIDE, Position, Result, Terrain, Window};
+use crate::{Error, Grid, MAX_SIDE, Method, Position, Result, Terrain, Window};
 
 /// About this many bytes are read at a time.
 const PIECE_BYTES: usize = 512 << 10;
@@ -56,6 +56,17 @@ fn open(path: &Path) -> std::result::Result<Dataset, String> {
 }
 
 impl Dem {
+    /// Opens the terrain on which `method` is to run.
+    pub fn open_for(input: &Input, method: &Method) -> Result<Self> {
+        let dem = method.check().and_then(|_| Self::open(input))?;
+        if method.refraction.is_some() && method.curvature_on(&dem.grid.crs).is_none() {
+            log::warn!(
+                "refraction has no effect, since curvature is off; on terrain without a CRS, --curvature turns it on"
+            );
+        }
+        Ok(dem)
+    }
+
     pub fn open(input: &Input) -> Result<Self> {
         let guards = (SmallCache::new(), Messages::catch());
         let path = super::formats::terrain_in_archive(&input.path)?;

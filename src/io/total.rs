@@ -18,7 +18,7 @@ pub fn total_viewshed(
     options: &TotalOptions,
     run: &Run,
 ) -> Result<TotalSummary> {
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, &options.method())?;
     formats::driver(destination, true)?;
     let outputs = Outputs::new(destination, None, &dem.files)?;
     let run = &outputs.main.with_scratch(run);

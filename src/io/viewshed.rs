@@ -24,7 +24,7 @@ pub fn viewshed(
     run: &Run,
 ) -> Result<Summary> {
     observer.check(options.method.check()?.0 == crate::Model::Grass)?;
-    let dem = Dem::open(input)?;
+    let dem = Dem::open_for(input, &options.method)?;
     formats::driver(destination, true)?;
     let visible = options.output == Output::Visible;
     let nodata = options.void_value.unwrap_or(if visible { VOID.into() } else { f64::NAN });

@@ -54,6 +54,15 @@ impl Plan {
 
     pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
         self.view.stand_on(terrain)?;
+        let (grid, (row, col)) = (&terrain.grid, self.view.cell);
+        let side = grid.rows.max(grid.cols) as i64;
+        if grid.window().clip((row - side, row + side), (col - side, col + side)).is_none() {
+            log::warn!(
+                "the observer at {} is far from the terrain, which covers {}; check its CRS",
+                self.view.observer.position,
+                grid.describe()
+            );
+        }
         if self.view.eye.is_nan() {
             log::warn!(
                 "the observer at {} is on a void (nodata), so it sees only its own cell",

@@ -75,6 +75,15 @@ def test_a_point_in_another_crs_needs_at_crs():
     assert all(part in line for part in ["x 499895 to 500105, y 4982845 to 4983055", "EPSG:32633", "--at-crs"])
 
 
+def test_what_is_probably_a_mistake_gets_a_warning(dem):
+    def said(terrain, *options):
+        return terrasight("viewshed", terrain, "out.tif", "--overwrite", *options)["stderr"]
+
+    assert "check its CRS" in said(dem, "--at", "15,45", "--observer-altitude", 900)
+    assert said(dem, "--at", at(-50, 70), "--observer-altitude", 900, "--refraction", 0.2) == ""
+    assert "--curvature" in said(write("bare.tif", hills(), crs=None), *HERE, "--refraction", 0.2)
+
+
 def test_negative_coordinates_need_no_equals_sign():
     dem = write("dem.tif", np.zeros((9, 9)), (-70.545, 0.01, 0, -28.355, 0, -0.01), "EPSG:4326")
     assert viewshed(dem, "--at", "-70.5,-28.4")[4, 4] == 1
