@@ -30,7 +30,7 @@ pub enum Error {
 /// Returns the given kind of [`Error`] with a formatted message.
 macro_rules! fail {
     ($kind:ident, $($message:tt)*) => {
-        return Err($crate::Error::$kind(format!($($message)*)))
+        return Err($crate::error::Error::$kind(format!($($message)*)))
     };
 }
 pub(crate) use fail;

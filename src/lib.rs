@@ -8,11 +8,17 @@
 
 mod analysis;
 mod bands;
+#[cfg(feature = "gdal")]
+mod commands;
 mod error;
 mod ffi;
 #[cfg(feature = "gdal")]
+mod formats;
+#[cfg(feature = "gdal")]
 pub mod io;
 mod names;
+#[cfg(feature = "gdal")]
+mod pictures;
 mod runtime;
 mod sight;
 mod terrain;

@@ -35,11 +35,11 @@ macro_rules! named_enum {
         }
 
         impl std::str::FromStr for $type {
-            type Err = $crate::Error;
+            type Err = $crate::error::Error;
 
-            fn from_str(name: &str) -> $crate::Result<Self> {
+            fn from_str(name: &str) -> $crate::error::Result<Self> {
                 Self::ALL.iter().copied().find(|choice| choice.name() == name).ok_or_else(|| {
-                    $crate::Error::Argument(format!("the {} {name:?} is unknown; use {}", $what, [$($name),*].join(", ")))
+                    $crate::error::Error::Argument(format!("the {} {name:?} is unknown; use {}", $what, [$($name),*].join(", ")))
                 })
             }
         }

@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use super::viewpoints;
-use crate::error::{check_range, fail};
+use crate::error::{Result, check_range, fail};
 use crate::runtime::{Buffer, Job, Run};
+use crate::sight::{Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions};
+use crate::terrain::Terrain;
 use crate::viewshed::Plan;
-use crate::{Algorithm, HIDDEN, Method, Model, Observer, Position, Result, Terrain, VISIBLE, ViewshedOptions};
 
 /// Brute force is left out where the cells times their distance exceed this.
 const BRUTE_FORCE_LIMIT: usize = 200_000_000;

@@ -1,9 +1,8 @@
 //! A list of observers, of which those that cannot be placed are skipped with a warning.
 
-use crate::error::fail;
+use crate::error::{Error, Result, fail};
 use crate::sight::{Method, Observer, Output, Station};
 use crate::terrain::Terrain;
-use crate::{Error, Result};
 
 /// Warnings past this many are only counted.
 const NAMED: usize = 20;

@@ -7,9 +7,8 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::Observers;
-use crate::Result;
 use crate::bands::{Ledger, Write, deliver};
-use crate::error::{check_length, fail};
+use crate::error::{Result, check_length, fail};
 use crate::names::named_enum;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Output, Station, View};

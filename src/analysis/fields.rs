@@ -1,8 +1,8 @@
 //! The attribute fields that give an observer its own heights, limits and weight.
 
+use crate::error::{Error, Result};
 use crate::sight::{Eye, Observer};
 use crate::terrain::{Grid, MapUnit};
-use crate::{Error, Result};
 
 /// What a field sets. Where two fields would set the same, the one listed first in [`FIELDS`] does.
 #[derive(Clone, Copy, PartialEq)]
@@ -210,7 +210,7 @@ mod tests {
     use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
-    use crate::Position;
+    use crate::sight::Position;
 
     #[test]
     fn numbers_are_read_as_people_write_them_or_not_at_all() {

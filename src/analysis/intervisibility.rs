@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 
 use super::Observers;
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::{Algorithm, Method, Sight, Station, View};
 use crate::terrain::Terrain;

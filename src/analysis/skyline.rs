@@ -4,8 +4,7 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
-use crate::Result;
-use crate::error::{check_range, fail};
+use crate::error::{Result, check_range, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Model, Observer, Output, Station, View, walk_crossings};
 use crate::terrain::{Grid, Plane, Terrain};
@@ -38,7 +37,7 @@ fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<View> {
 
 /// The cells that a skyline reads.
 #[cfg(feature = "gdal")]
-pub(crate) fn skyline_window(grid: &Grid, observer: &Observer, method: &Method) -> Result<crate::Window> {
+pub(crate) fn skyline_window(grid: &Grid, observer: &Observer, method: &Method) -> Result<crate::terrain::Window> {
     Ok(plan(grid, observer, method)?.window)
 }
 

@@ -1,7 +1,6 @@
 //! Observers along a line.
 
-use crate::Result;
-use crate::error::{check_range, fail};
+use crate::error::{Result, check_range, fail};
 use crate::sight::Position;
 use crate::terrain::{Grid, Plane};
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::Result;
+use crate::error::Result;
 use crate::terrain::{Terrain, Window};
 
 /// Water is routed on at most about this many cells; a larger terrain is thinned to them.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Job, Scratch};
 use crate::terrain::{Budget, Page, Pages, Paging, Window};
 use crate::viewshed::Answer;

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub(crate) use ledger::Ledger;
 
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run};
 use crate::sight::{Algorithm, Cell, Observer, Output, ViewshedOptions, check_cell_type};
 use crate::terrain::{Budget, Grid, Needs, Sample, Source, Terrain, Window, read_in_slices};

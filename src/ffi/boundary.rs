@@ -6,8 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use bytemuck::Pod;
 
-use crate::error::fail;
-use crate::{Error, Result};
+use crate::error::{Error, Result, fail};
 
 /// How a call ended. Later releases may add values; all but TERRASIGHT_OK are failures.
 #[repr(C)]

@@ -9,10 +9,9 @@ use super::options::{read_options, terrasight_options, terrasight_run, with_run}
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
-use crate::analysis::{Cumulative, Decimals, Fields};
+use crate::analysis::{Cumulative, CumulativeOutput, Decimals, Fields, Link};
 use crate::error::fail;
 use crate::runtime::Job;
-use crate::{CumulativeOutput, Link};
 
 /// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
 /// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
@@ -32,7 +31,7 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
             array::<*const c_char>(list, count, name)?
                 .iter()
                 .map(|&item| Ok(text(item, name)?.unwrap_or_default()))
-                .collect::<crate::Result<Vec<_>>>()
+                .collect::<crate::error::Result<Vec<_>>>()
         };
         let (own, fields) =
             (terrasight_observer::read(observer)?, Fields::new(&strings(names, "names")?, &read_grid(grid)?.0));

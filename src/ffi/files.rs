@@ -51,7 +51,9 @@ pub unsafe extern "C" fn terrasight_files_init(files: *mut terrasight_files, siz
 /// # Safety
 /// The header's rules hold for `files`.
 #[cfg(feature = "gdal")]
-unsafe fn read_files(files: *const terrasight_files) -> crate::Result<(crate::io::Input, crate::io::Destination)> {
+unsafe fn read_files(
+    files: *const terrasight_files,
+) -> crate::error::Result<(crate::formats::files::Input, crate::formats::files::Destination)> {
     use super::boundary::{check_pointer, count, text};
     // SAFETY: passed on from the caller.
     unsafe {
@@ -64,17 +66,17 @@ unsafe fn read_files(files: *const terrasight_files) -> crate::Result<(crate::io
                 text(*own.creation_options.add(i), "creation_options").transpose()
             }
         });
-        let input = crate::io::Input {
+        let input = crate::formats::files::Input {
             path: text(own.input, "input")?.unwrap_or_default().into(),
             band: Some(count(own.band, "band")?).filter(|&band| band > 0),
             nodata: Some(own.nodata).filter(|nodata| !nodata.is_nan()),
             z_unit: Some(own.z_unit).filter(|&unit| unit != 0.0),
             at_crs: text(own.at_crs, "at_crs")?,
         };
-        let destination = crate::io::Destination {
+        let destination = crate::formats::files::Destination {
             path: text(own.output, "output")?.unwrap_or_default().into(),
             format: text(own.format, "format")?,
-            creation_options: listed.collect::<crate::Result<_>>()?,
+            creation_options: listed.collect::<crate::error::Result<_>>()?,
             overwrite: own.overwrite != 0,
             preview: text(own.preview, "preview")?.map(Into::into),
         };
@@ -101,7 +103,10 @@ pub unsafe extern "C" fn terrasight_viewshed_file(
             let ((input, destination), observer, options) =
                 (read_files(files)?, read_observer(observer)?, read_options(options)?);
             Growing::fill(summary, || {
-                Ok(with_run(run, |run| crate::io::viewshed(&input, &destination, &observer, &options, run))?.into())
+                Ok(with_run(run, |run| {
+                    crate::commands::viewshed::viewshed(&input, &destination, &observer, &options, run)
+                })?
+                .into())
             })
         })
     }

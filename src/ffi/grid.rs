@@ -4,8 +4,8 @@ use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
 use super::boundary::{Growing, choice, count, init, terrasight_status, text};
-use crate::terrain::SampleType;
-use crate::{Crs, Ellipsoid, Grid, MapUnit, Result, ToLonLat, Window};
+use crate::error::Result;
+use crate::terrain::{Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
 
 /// The number type of heights.
 #[repr(C)]
@@ -124,7 +124,7 @@ pub unsafe extern "C" fn terrasight_metres_per_unit(name: *const c_char, metres:
     super::boundary::boundary(|| {
         super::boundary::check_pointer(name, "name").and(super::boundary::check_pointer(metres, "metres"))?;
         // SAFETY: the header's rules bind the caller.
-        unsafe { metres.write(crate::metres_per_unit(&text(name, "name")?.unwrap_or_default())?) };
+        unsafe { metres.write(crate::terrain::metres_per_unit(&text(name, "name")?.unwrap_or_default())?) };
         Ok(())
     })
 }

@@ -3,7 +3,9 @@
 use std::ffi::c_char;
 
 use super::boundary::{Growing, array, init, terrasight_status, text};
-use crate::{Eye, Limits, Observer, Observers, Position, Result};
+use crate::analysis::Observers;
+use crate::error::Result;
+use crate::sight::{Eye, Limits, Observer, Position};
 
 /// One observer, or one target. Lengths are metres.
 #[repr(C)]

@@ -3,7 +3,9 @@
 use std::ffi::{c_char, c_void};
 
 use super::boundary::{Growing, choice, init, terrasight_status, text};
-use crate::{Algorithm, Method, Model, Output, Result, Run, ViewshedOptions};
+use crate::error::Result;
+use crate::runtime::Run;
+use crate::sight::{Algorithm, Method, Model, Output, ViewshedOptions};
 
 /// What hides a target. The default is gridlines, or the algorithm's model if it has no other.
 #[repr(C)]

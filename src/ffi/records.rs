@@ -6,8 +6,8 @@ use super::boundary::{array, boundary, count, terrasight_status};
 use super::observer::{read_observer, read_observers, terrasight_observer};
 use super::options::{read_options, terrasight_options, terrasight_run, with_run};
 use super::terrain::{read_terrain, terrasight_terrain};
-use crate::error::fail;
-use crate::{Candidates, Goal, Result, Site, SkylinePoint};
+use crate::analysis::{Candidates, Goal, Site, SkylinePoint};
+use crate::error::{Result, fail};
 
 /// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
 #[repr(C)]

@@ -3,10 +3,9 @@
 use std::ffi::c_void;
 
 use super::grid::terrasight_window;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::runtime::Job;
-use crate::terrain::read_in_slices;
-use crate::{Result, Window};
+use crate::terrain::{Window, read_in_slices};
 
 /// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
 /// Returns 0 on success. Each row that is needed is asked for once, top to bottom.

@@ -6,8 +6,8 @@ use super::boundary::{array, boundary, check_pointer, terrasight_status};
 use super::grid::{read_grid, terrasight_grid};
 use super::options::{terrasight_run, with_run};
 use super::rows::{reader, terrasight_read_callback};
-use crate::terrain::Source;
-use crate::{Result, Terrain};
+use crate::error::Result;
+use crate::terrain::{Source, Terrain};
 
 /// Heights and their tile maxima. It never changes, so any number of threads can use it at once.
 pub struct terrasight_terrain(Terrain<'static>);

@@ -7,10 +7,11 @@ use super::grid::{read_grid, terrasight_grid, terrasight_window};
 use super::options::{curvature, terrasight_run, with_run};
 use super::rows::{reader, terrasight_read_callback, terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
+use crate::error::Result;
 use crate::runtime::Job;
-use crate::terrain::Source;
-use crate::total::TotalStream;
-use crate::{Extreme, Observer, Result, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary, Window};
+use crate::sight::Observer;
+use crate::terrain::{Source, Window};
+use crate::total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalStream, TotalSummary};
 
 /// The float in each cell of a total viewshed. Voids are NaN.
 #[repr(C)]

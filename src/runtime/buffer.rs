@@ -7,8 +7,7 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 
 use super::system;
-use crate::Result;
-use crate::error::{fail, size_text};
+use crate::error::{Result, fail, size_text};
 
 /// Zeroed, page-aligned memory for values of `T`.
 pub(crate) struct Buffer<T> {

@@ -9,8 +9,7 @@ use std::time::Duration;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{InstructionSet, Workspace, system};
-use crate::error::{fail, size_text};
-use crate::{Error, Result};
+use crate::error::{Error, Result, fail, size_text};
 
 const MAX_THREADS: usize = 1024;
 const REPORT_EVERY: Duration = Duration::from_millis(50);

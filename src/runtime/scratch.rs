@@ -7,8 +7,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::system;
-use crate::error::{fail, size_text};
-use crate::{Error, Result};
+use crate::error::{Error, Result, fail, size_text};
 
 pub(crate) struct Scratch {
     file: File,

@@ -1,16 +1,15 @@
 //! Chooses vector instructions at run time. Kernels are written once and compiled for each set.
 
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 
 /// Evaluates `$body` compiled for an [`InstructionSet`], with `$simd` as its [`Vectors`].
 macro_rules! with_vectors {
     ($set:expr, $simd:ident => $body:expr) => {
         match $set {
             #[cfg(target_arch = "x86_64")]
-            $crate::InstructionSet::Avx512 => with_vectors!(@ pulp::x86::V4::try_new(), $simd, $body),
+            $crate::runtime::InstructionSet::Avx512 => with_vectors!(@ pulp::x86::V4::try_new(), $simd, $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::InstructionSet::Avx2 => with_vectors!(@ pulp::x86::V3::try_new(), $simd, $body),
+            $crate::runtime::InstructionSet::Avx2 => with_vectors!(@ pulp::x86::V3::try_new(), $simd, $body),
             _ => {
                 let $simd = pulp::Scalar128b;
                 $body

@@ -10,7 +10,7 @@ use bytemuck::Pod;
 use rayon::slice::ParallelSliceMut;
 
 use super::{Meter, Scratch};
-use crate::Result;
+use crate::error::Result;
 
 /// The fewest bytes that are worth a read or a write.
 const BLOCK: u64 = 4096;

@@ -4,7 +4,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::{Eye, Offset, View};
-use crate::Result;
+use crate::error::Result;
 use crate::terrain::{Grid, MapUnit, Terrain};
 
 /// Angles that differ by less than this many radians are equal but for rounding.

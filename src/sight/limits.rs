@@ -1,7 +1,6 @@
 //! Limits choose which targets get an answer. They include their ends.
 
-use crate::Result;
-use crate::error::{check_range, fail};
+use crate::error::{Result, check_range, fail};
 
 /// How far past an end, relatively or in radians, rounding may put a target that lies exactly on it.
 const SLACK: f64 = 1e-10;

@@ -3,8 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::{GRAZE, Method, Model, Observer, Offset, Output, Position, Sighting, Station, View, grass};
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::terrain::{Span, Terrain};
 
 /// Slopes that are equal but for rounding, in metres at the target, are a tie in the `cells` model.

@@ -1,7 +1,6 @@
 //! The model that defines an answer, the algorithm that computes it, and the shape of the planet.
 
-use crate::Result;
-use crate::error::{check_range, fail};
+use crate::error::{Result, check_range, fail};
 use crate::names::named_enum;
 use crate::terrain::{Crs, Ellipsoid};
 

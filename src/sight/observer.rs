@@ -1,8 +1,7 @@
 //! Where an observer stands and what it looks for.
 
 use super::Limits;
-use crate::Result;
-use crate::error::{check_finite, check_range, fail};
+use crate::error::{Result, check_finite, check_range, fail};
 use crate::terrain::{Grid, HEIGHT_LIMIT, MAX_SIDE};
 
 /// A place on a grid, or beside it. It stands for the centre of its cell.

@@ -3,8 +3,7 @@
 use bytemuck::Pod;
 
 use super::Method;
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::names::named_enum;
 
 /// In the `visible` output, a target that is not seen.

@@ -2,8 +2,7 @@
 //! rest of a view can then be made on any.
 
 use super::{Algorithm, Eye, Method, Model, Observer, Output, View};
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::terrain::{Grid, MapUnit, Plane, Terrain};
 
 #[derive(Clone, Copy)]

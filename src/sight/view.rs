@@ -3,8 +3,7 @@
 use super::grass::Units;
 use super::limits::Bounds;
 use super::{Algorithm, Eye, Model, Observer, Output, Station};
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::terrain::{Distances, Grid, Terrain, Window};
 
 /// A target is hidden if it would have to rise by more than this many metres.

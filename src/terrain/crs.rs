@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::Result;
-use crate::error::{check_range, fail};
+use crate::error::{Result, check_range, fail};
 
 /// Turns map coordinates into longitude and latitude in degrees, or gives `None` where it cannot.
 pub type ToLonLat = Arc<dyn Fn(f64, f64) -> Option<(f64, f64)> + Send + Sync>;

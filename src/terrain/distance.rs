@@ -2,7 +2,7 @@
 
 use super::globe::Globe;
 use super::{Ellipsoid, Grid, MapUnit, Window};
-use crate::Result;
+use crate::error::Result;
 
 /// A projection whose scale is further from true than this is measured on the ellipsoid instead.
 const SCALE_TOLERANCE: f64 = 0.01;

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::Window;
 use super::heights::{Encoding, Heights};
+use crate::error::{Error, Result};
 use crate::runtime::{Meter, system};
-use crate::{Error, Result};
 
 pub(crate) struct Flat {
     pub file: File,

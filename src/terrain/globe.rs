@@ -9,8 +9,7 @@ use geographiclib_rs::{Geodesic, InverseGeodesic};
 
 use super::distance::Span;
 use super::{Ellipsoid, Grid};
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 
 /// The squared chord, in squared radii, up to which the series holds.
 const SERIES_LIMIT: f64 = 0.75 * 0.75;

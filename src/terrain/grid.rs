@@ -2,8 +2,7 @@
 
 use super::heights::{Encoding, SampleType};
 use super::{Crs, MapUnit, Window, metres_per_unit};
-use crate::Result;
-use crate::error::{check_finite, check_range, fail};
+use crate::error::{Result, check_finite, check_range, fail};
 
 /// The most rows, and the most columns, that a grid may have.
 ///

@@ -3,8 +3,7 @@
 use bytemuck::{Pod, pod_read_unaligned};
 
 use super::Window;
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 
 /// No terrain is this far from sea level. Such a value is an undeclared marker like -3.4e38, and
 /// interpolating towards it would round away the real height beside it, so it is a void.

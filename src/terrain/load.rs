@@ -8,8 +8,7 @@ use super::heights::Heights;
 use super::maxima::{FINEST_SHIFT, Maxima};
 use super::prepared::Store;
 use super::{Flat, Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
-use crate::Result;
-use crate::error::{fail, size_text};
+use crate::error::{Result, fail, size_text};
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
 
 /// Pages are from 16 to 256 cells wide.

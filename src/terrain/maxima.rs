@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Window;
 use super::heights::{HEIGHT_LIMIT, Heights, Sample, with_sample_type};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
 
 /// Tiles are `1 << FINEST_SHIFT` cells wide unless memory is short.

@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Flat, Window};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::Scratch;
 
 /// The bytes that the cache spends on a page besides its content.

@@ -3,7 +3,7 @@
 use super::heights::{Encoding, Heights};
 use super::maxima::{FINEST_SHIFT, Maxima};
 use super::{Grid, Pages, Sample, SampleType, Window};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, InstructionSet, Job, Run};
 
 /// A prepared terrain: heights and their tile maxima.

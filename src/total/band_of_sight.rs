@@ -13,8 +13,7 @@ use rayon::prelude::*;
 
 use super::TotalOutput;
 use super::plan::Tile;
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::runtime::{Buffer, Job, Meter};
 use crate::terrain::Plane;
 

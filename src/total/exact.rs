@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::TotalOutput;
 use super::plan::Tile;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Job};
 use crate::sight::{Output, Station};
 use crate::viewshed::{Answer, Task};

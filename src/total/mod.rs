@@ -13,9 +13,8 @@ use std::sync::atomic::Ordering::Relaxed;
 pub use options::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub(crate) use plan::TotalPlan;
 
-use crate::Result;
 use crate::bands::{Ledger, Write, deliver};
-use crate::error::check_length;
+use crate::error::{Result, check_length};
 use crate::runtime::{Job, Run};
 use crate::terrain::{Budget, Grid, Needs, Source, Terrain, Window};
 use crate::viewshed::{Answer, background};

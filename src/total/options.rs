@@ -1,7 +1,8 @@
 //! What a total viewshed takes and gives.
 
 use crate::names::named_enum;
-use crate::{Eye, Limits, Method, Observer, Position, Window};
+use crate::sight::{Eye, Limits, Method, Observer, Position};
+use crate::terrain::Window;
 
 named_enum! {
     /// The value of each cell of a total viewshed.

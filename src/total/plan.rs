@@ -2,8 +2,7 @@
 
 use super::sectors::Sector;
 use super::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary, band_of_sight, exact, lines, reach};
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::runtime::Job;
 use crate::terrain::{Distances, Grid, MapUnit, Plane, Terrain, Window};
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::plan::Tile;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
 use crate::terrain::{Distances, last_true};
 

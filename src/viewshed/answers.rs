@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{shared_bytes, shared_words};
 use crate::sight::{Cell, Offset, Sighting, View};
 use crate::terrain::Window;

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::Meter;
 use crate::sight::{Cell, Codes, View};
 use crate::terrain::{Terrain, Window};

@@ -10,7 +10,7 @@ use super::answers::Tally;
 use super::horizon::{Horizon, Line, after};
 use super::octant::Octant;
 use super::task::Task;
-use crate::Result;
+use crate::error::Result;
 use crate::sight::{GRAZE, Model, Sighting};
 
 /// The screen reaches from the axis to just past the diagonal.

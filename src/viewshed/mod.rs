@@ -14,8 +14,7 @@ mod task;
 pub(crate) use answers::{Answer, Sink};
 pub(crate) use task::Task;
 
-use crate::Result;
-use crate::error::check_length;
+use crate::error::{Result, check_length};
 use crate::runtime::{Job, Run};
 use crate::sight::{Cell, Codes, Observer, Station, View, ViewshedOptions, check_cell_type};
 use crate::terrain::{Grid, Terrain, Window};

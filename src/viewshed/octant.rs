@@ -2,7 +2,7 @@
 //! `y` across, with `0 <= y <= l`.
 
 use super::task::Task;
-use crate::Result;
+use crate::error::Result;
 use crate::sight::{Offset, View};
 use crate::terrain::{Span, Window};
 

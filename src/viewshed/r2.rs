@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use super::answers::{Answers, Tally};
 use super::octant::Octant;
 use super::task::Task;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Keyed, Scratch, Sorter};
 use crate::sight::{GRAZE, Sighting, View};
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::answers::Tally;
 use super::task::Task;
-use crate::Result;
+use crate::error::Result;
 use crate::sight::sighting;
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {

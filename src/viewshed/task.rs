@@ -2,7 +2,7 @@
 
 use super::answers::{Answers, Sink, Tally};
 use super::{dac, r2, r3, radial, sweep};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Meter, Workspace};
 use crate::sight::{Algorithm, View};
 use crate::terrain::Terrain;

@@ -3,10 +3,11 @@
 
 use super::Goal;
 use crate::analysis::Observers;
+use crate::error::Result;
 use crate::runtime::Job;
+use crate::sight::{Eye, Method, Observer, Position};
 use crate::terrain::{Terrain, Window};
-use crate::total::TotalPlan;
-use crate::{Eye, Method, Observer, Position, Result, TotalOptions};
+use crate::total::{TotalOptions, TotalPlan};
 
 const BLOCKS: usize = 2000;
 const BLOCKS_FOR_EACH_TOWER: usize = 20;

@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 use crate::runtime::{Job, Meter};
 use crate::sight::{Output, Station};
 use crate::terrain::{MapUnit, Plane, Terrain, Window};

@@ -9,8 +9,7 @@ use rayon::prelude::*;
 
 use self::cover::Ground;
 use super::Observers;
-use crate::Result;
-use crate::error::{check_length, check_range, fail};
+use crate::error::{Result, check_length, check_range, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
 use crate::terrain::Terrain;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Goal;
 use super::cover::{Ground, Seen};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::Meter;
 
 pub(super) fn meets(goal: Goal, towers: usize, seen: u64, ground: &Ground) -> bool {

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
 use crate::total::plan::Tile;
 use crate::total::sectors::Sector;

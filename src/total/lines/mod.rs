@@ -18,7 +18,7 @@ use self::kernel::{Lanes, Steps};
 use super::TotalOutput;
 use super::plan::Tile;
 use super::sectors::Sector;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, InstructionSet, Job, Meter, Vectors, with_vectors};
 use crate::terrain::{MapUnit, Plane};
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::Item;
 use super::turn::Turn;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Sorter, Spool, Workspace};
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;

@@ -14,7 +14,7 @@ use self::turn::Turn;
 use super::answers::Tally;
 use super::octant::Octant;
 use super::task::Task;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Keyed, Scratch};
 use crate::sight::View;
 

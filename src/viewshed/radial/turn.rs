@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Item;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Keyed, Sorter, Workspace};
 use crate::sight::{CELLS_TIE, Sighting};
 use crate::viewshed::answers::Answers;

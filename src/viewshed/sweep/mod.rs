@@ -22,7 +22,7 @@ use super::answers::{Answers, Tally};
 use super::horizon::Horizon;
 use super::octant::Octant;
 use super::task::Task;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::with_vectors;
 use crate::sight::Model;
 use crate::terrain::Window;

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use crate::Result;
+use crate::error::Result;
 use crate::sight::{Model, View};
 use crate::terrain::{Span, Window};
 use crate::viewshed::octant::Octant;

@@ -20,7 +20,7 @@ const TILE_BYTE_COUNTS: u64 = 325;
 #[derive(Clone, Copy)]
 struct Table(u64, usize);
 
-pub(super) struct Tiles {
+pub(crate) struct Tiles {
     file: File,
     offsets: Table,
     byte_counts: Table,

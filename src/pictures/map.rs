@@ -5,12 +5,12 @@ use std::path::Path;
 use gdal::Dataset;
 
 use super::canvas::{Canvas, Colour, LETTER_WIDTH, Spot, WHITE, short};
-use crate::io::dem::Dem;
-use crate::io::guard::checked;
-use crate::io::raster;
-use crate::io::staging::Staged;
-use crate::terrain::Plane;
-use crate::{Result, Window};
+use crate::error::Result;
+use crate::formats::dem::Dem;
+use crate::formats::guard::checked;
+use crate::formats::raster;
+use crate::formats::staging::Staged;
+use crate::terrain::{Plane, Window};
 
 /// The longer side of the map in pixels.
 const SIDE: f64 = 1000.0;

@@ -6,24 +6,24 @@ use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use gdal::vector::Geometry;
 
 use super::guard::attempted;
-use crate::error::fail;
-use crate::{Crs, Ellipsoid, Error, MapUnit, Result, ToLonLat};
+use crate::error::{Error, Result, fail};
+use crate::terrain::{Crs, Ellipsoid, MapUnit, ToLonLat};
 
 /// The same system with x first, whatever its authority says.
-pub(super) fn x_first(mut system: SpatialRef) -> SpatialRef {
+pub(crate) fn x_first(mut system: SpatialRef) -> SpatialRef {
     system.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
     system
 }
 
 /// The system that a file states. A GeoPackage without one has a placeholder.
-pub(super) fn stated(system: Option<SpatialRef>) -> Option<SpatialRef> {
+pub(crate) fn stated(system: Option<SpatialRef>) -> Option<SpatialRef> {
     let is_placeholder = |name: String| {
         ["undefined geographic srs", "undefined cartesian srs", "undefined srs"].contains(&name.to_lowercase().as_str())
     };
     system.filter(|system| !system.name().is_some_and(is_placeholder)).map(x_first)
 }
 
-pub(super) fn parse(definition: &str) -> Result<SpatialRef> {
+pub(crate) fn parse(definition: &str) -> Result<SpatialRef> {
     let unknown = |_| Error::Argument(format!("the CRS {definition:?} is unknown; give one such as EPSG:4326"));
     attempted(|| SpatialRef::from_definition(definition)).map(x_first).map_err(unknown)
 }
@@ -33,7 +33,7 @@ fn name(system: &SpatialRef) -> String {
     system.authority().map_or(name.clone(), |code| format!("{code} ({name})"))
 }
 
-pub(super) fn describe(system: &SpatialRef) -> Crs {
+pub(crate) fn describe(system: &SpatialRef) -> Crs {
     let ellipsoid = system.semi_major().ok().zip(system.semi_minor().ok()).filter(|_| !system.is_local());
     let vertical_unit = || {
         // SAFETY: the handle is alive, the key is terminated, and the name is not asked for.
@@ -74,7 +74,7 @@ fn transform(transformation: &CoordTransform, (x, y): (f64, f64)) -> Option<(f64
 }
 
 /// Brings points into the terrain's CRS.
-pub(super) struct Reprojection(Option<CoordTransform>);
+pub(crate) struct Reprojection(Option<CoordTransform>);
 
 impl Reprojection {
     /// Points without a CRS of their own are in the terrain's.
@@ -113,7 +113,7 @@ impl Reprojection {
 }
 
 /// The horizontal part of a system.
-pub(super) fn horizontal(system: &SpatialRef) -> SpatialRef {
+pub(crate) fn horizontal(system: &SpatialRef) -> SpatialRef {
     let system = system.clone();
     if system.is_compound() {
         // SAFETY: the handle is alive and ours. If the call fails, the system stays whole.

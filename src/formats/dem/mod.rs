@@ -8,18 +8,19 @@ use gdal::spatial_ref::SpatialRef;
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 use rayon::prelude::*;
 
-use super::guard::{Messages, SmallCache, attempted, checked, status, with_options};
-use super::{Input, crs};
-use crate::error::fail;
+use crate::error::{Error, Result, fail};
+use crate::formats::crs;
+use crate::formats::files::Input;
+use crate::formats::guard::{Messages, SmallCache, attempted, checked, status, with_options};
 use crate::runtime::{Job, Meter};
-use crate::terrain::{Flat, SampleType, Source};
-use crate::{Error, Grid, MAX_SIDE, Method, Position, Result, Terrain, Window};
+use crate::sight::{Method, Position};
+use crate::terrain::{Flat, Grid, MAX_SIDE, SampleType, Source, Terrain, Window};
 
 /// About this many bytes are read at a time.
 const PIECE_BYTES: usize = 512 << 10;
 
 /// An open terrain. While it lives, GDAL is quiet and frugal.
-pub(super) struct Dem {
+pub(crate) struct Dem {
     pub grid: Grid,
     pub sample: SampleType,
     pub system: Option<SpatialRef>,
@@ -33,7 +34,7 @@ pub(super) struct Dem {
 }
 
 /// What any thread needs to read heights.
-pub(super) struct Reader {
+pub(crate) struct Reader {
     pub path: PathBuf,
     band: usize,
     sample: SampleType,
@@ -69,7 +70,7 @@ impl Dem {
 
     pub fn open(input: &Input) -> Result<Self> {
         let guards = (SmallCache::new(), Messages::catch());
-        let path = super::formats::terrain_in_archive(&input.path)?;
+        let path = crate::formats::drivers::terrain_in_archive(&input.path)?;
         let name = path.display();
         let dataset = open(&path).map_err(|cause| {
             Error::Input(format!("cannot open the terrain {name}: {}", cause.replace(&format!("{name}: "), "")))
@@ -79,7 +80,7 @@ impl Dem {
             fail!(Input, "{name} has {rows} rows and {cols} columns; the limit is {MAX_SIDE} of each");
         }
         let files = files(&dataset);
-        super::truncation::check(&dataset, &files)?;
+        crate::formats::truncation::check(&dataset, &files)?;
         let band = choose_band(&dataset, input)?;
         let masked = band.mask_flags().is_ok_and(|flags| !flags.is_all_valid() && !flags.is_nodata());
         let sample = sample_type(&band, masked, input)?;
@@ -108,7 +109,7 @@ impl Dem {
             block: (block.1.max(1), block.0.max(1)),
             handles: shared.then(Mutex::default),
         };
-        let flat = super::formats::flat(&dataset, &reader.path, sample).filter(|_| !masked).map(Arc::new);
+        let flat = crate::formats::drivers::flat(&dataset, &reader.path, sample).filter(|_| !masked).map(Arc::new);
         Messages::warn();
         Ok(Self { grid, sample, system, files, dataset, reader, flat, at_crs: input.at_crs.clone(), _guards: guards })
     }
@@ -161,10 +162,11 @@ impl Dem {
     pub fn sketch(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
         let (encoding, failure) = (self.grid.encoding(self.sample), |cause| self.reader.failure(cause));
         let band = checked(|| self.dataset.rasterband(self.reader.band)).map_err(failure)?;
-        let mut heights = checked(|| super::raster::sketch(&band, window, size)).map_err(failure)?;
+        let mut heights = checked(|| crate::formats::raster::sketch(&band, window, size)).map_err(failure)?;
         heights.iter_mut().for_each(|height| *height = encoding.metres(*height));
         if self.reader.masked {
-            let mask = checked(|| super::raster::sketch(&band.open_mask_band()?, window, size)).map_err(failure)?;
+            let mask =
+                checked(|| crate::formats::raster::sketch(&band.open_mask_band()?, window, size)).map_err(failure)?;
             heights.iter_mut().zip(mask).filter(|(_, valid)| *valid == 0.0).for_each(|(height, _)| *height = f64::NAN);
         }
         Ok(heights)
@@ -227,7 +229,7 @@ fn sample_type(band: &RasterBand, masked: bool, input: &Input) -> Result<SampleT
     })
 }
 
-pub(super) fn files(dataset: &Dataset) -> Vec<PathBuf> {
+pub(crate) fn files(dataset: &Dataset) -> Vec<PathBuf> {
     // SAFETY: the dataset is alive. The list is ours, ends with a null pointer, and is freed once.
     unsafe {
         let list = gdal_sys::GDALGetFileList(dataset.c_dataset());

@@ -2,15 +2,18 @@
 
 use gdal::raster::GdalDataType;
 
-use super::dem::Dem;
-use super::preview::{Map, Overlay};
-use super::raster::{Layout, RasterWriter};
-use super::staging::Outputs;
-use super::{Destination, Input, formats};
 use crate::bands::Stream;
-use crate::runtime::Job;
-use crate::viewshed::Plan;
-use crate::{Algorithm, Eye, Grid, Method, Observer, Output, Result, Run, Summary, VISIBLE, VOID, ViewshedOptions};
+use crate::error::Result;
+use crate::formats::dem::Dem;
+use crate::formats::drivers;
+use crate::formats::files::{Destination, Input};
+use crate::formats::raster::{Layout, RasterWriter};
+use crate::formats::staging::Outputs;
+use crate::pictures::{Map, Overlay};
+use crate::runtime::{Job, Run};
+use crate::sight::{Algorithm, Eye, Method, Observer, Output, VISIBLE, VOID, ViewshedOptions};
+use crate::terrain::Grid;
+use crate::viewshed::{Plan, Summary};
 
 pub(super) const SEEN: [u8; 3] = [255, 176, 32];
 const PALETTE: &[[i16; 4]] = &[[70, 70, 80, 255], [SEEN[0] as i16, SEEN[1] as i16, SEEN[2] as i16, 255]];
@@ -23,9 +26,9 @@ pub fn viewshed(
     options: &ViewshedOptions,
     run: &Run,
 ) -> Result<Summary> {
-    observer.check(options.method.check()?.0 == crate::Model::Grass)?;
+    observer.check(options.method.check()?.0 == crate::sight::Model::Grass)?;
     let dem = Dem::open_for(input, &options.method)?;
-    formats::driver(destination, true)?;
+    drivers::driver(destination, true)?;
     let visible = options.output == Output::Visible;
     let nodata = options.void_value.unwrap_or(if visible { VOID.into() } else { f64::NAN });
     let options = &ViewshedOptions { outside_value: options.outside_value.or(Some(nodata)), ..*options };

@@ -13,7 +13,7 @@ thread_local! {
 }
 
 /// While it lives, GDAL's messages on this thread are kept, not printed.
-pub(super) struct Messages(std::marker::PhantomData<*const ()>);
+pub(crate) struct Messages(std::marker::PhantomData<*const ()>);
 
 unsafe extern "C" fn keep(class: CPLErr::Type, _: CPLErrorNum, message: *const c_char) {
     // SAFETY: GDAL passes a terminated string.
@@ -51,7 +51,7 @@ impl Drop for Messages {
 }
 
 /// Runs GDAL calls and gives the cause if they fail, also where only a message tells of it.
-pub(super) fn checked<T>(calls: impl FnOnce() -> gdal::errors::Result<T>) -> Result<T, String> {
+pub(crate) fn checked<T>(calls: impl FnOnce() -> gdal::errors::Result<T>) -> Result<T, String> {
     FAILURE.take();
     match (calls(), FAILURE.take()) {
         (Ok(value), None) => Ok(value),
@@ -64,14 +64,14 @@ pub(super) fn checked<T>(calls: impl FnOnce() -> gdal::errors::Result<T>) -> Res
 }
 
 /// Like [`checked`], for calls that report failures which they get over.
-pub(super) fn attempted<T>(calls: impl FnOnce() -> gdal::errors::Result<T>) -> Result<T, String> {
+pub(crate) fn attempted<T>(calls: impl FnOnce() -> gdal::errors::Result<T>) -> Result<T, String> {
     let mut value = None;
     let outcome = checked(|| calls().map(|found| value = Some(found)));
     value.ok_or_else(|| outcome.err().unwrap_or_default())
 }
 
 /// Turns the status of a C call into a result.
-pub(super) fn status(class: CPLErr::Type) -> gdal::errors::Result<()> {
+pub(crate) fn status(class: CPLErr::Type) -> gdal::errors::Result<()> {
     if class >= CPLErr::CE_Failure {
         Err(gdal::errors::GdalError::BadArgument("GDAL gave no reason".into()))
     } else {
@@ -81,7 +81,7 @@ pub(super) fn status(class: CPLErr::Type) -> gdal::errors::Result<()> {
 
 /// While any lives, GDAL's block cache is small. Its default is a twentieth of the machine's memory,
 /// which would count against the budget, and each block is needed only once.
-pub(super) struct SmallCache;
+pub(crate) struct SmallCache;
 
 /// The number of guards alive, and the size to put back.
 static CACHE: Mutex<(usize, i64)> = Mutex::new((0, 0));
@@ -114,7 +114,7 @@ impl Drop for SmallCache {
 }
 
 /// Runs `calls` with GDAL options set on this thread, unless the user has set them.
-pub(super) fn with_options<T>(options: &[(&str, &str)], calls: impl FnOnce() -> T) -> T {
+pub(crate) fn with_options<T>(options: &[(&str, &str)], calls: impl FnOnce() -> T) -> T {
     let unset: Vec<_> = options
         .iter()
         .filter(|(key, _)| gdal::config::get_config_option(key, "").is_ok_and(|value| value.is_empty()))

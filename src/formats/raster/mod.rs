@@ -1,19 +1,23 @@
 //! Writes a result as a GeoTIFF, row by row, and converts that if another format is asked for.
 
+mod tiles;
+
 use gdal::cpl::CslStringList;
 use gdal::raster::{ColorEntry, ColorTable, GdalDataType, PaletteInterpretation, RasterBand};
 use gdal::{Dataset, Driver, DriverManager, Metadata};
 
-use super::dem::Dem;
-use super::guard::{checked, status};
-use super::staging::Staged;
-use super::tiles::Tiles;
-use super::{Destination, formats};
+use self::tiles::Tiles;
+use crate::error::Result;
+use crate::formats::dem::Dem;
+use crate::formats::drivers;
+use crate::formats::files::Destination;
+use crate::formats::guard::{checked, status};
+use crate::formats::staging::Staged;
 use crate::runtime::Job;
-use crate::{Result, Window};
+use crate::terrain::Window;
 
 /// What a raster output holds.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub window: Window,
     pub cell: GdalDataType,
     pub nodata: f64,
@@ -32,7 +36,7 @@ enum Target {
     Gdal(Dataset),
 }
 
-pub(super) struct RasterWriter<'a> {
+pub(crate) struct RasterWriter<'a> {
     staged: &'a Staged,
     target: Target,
     window: Window,
@@ -43,7 +47,7 @@ pub(super) struct RasterWriter<'a> {
 
 impl<'a> RasterWriter<'a> {
     pub fn new(staged: &'a Staged, destination: &Destination, dem: &Dem, layout: &Layout, job: &Job) -> Result<Self> {
-        let driver = formats::driver(destination, true)?;
+        let driver = drivers::driver(destination, true)?;
         let direct = driver.short_name() == "GTiff";
         let own = Destination {
             creation_options: if direct { destination.creation_options.clone() } else { Vec::new() },
@@ -52,8 +56,8 @@ impl<'a> RasterWriter<'a> {
         let given: Vec<_> = own.creation_options.iter().map(|option| option.to_uppercase()).collect();
         let own_tiles = cfg!(target_endian = "little")
             && given.iter().all(|option| ["COMPRESS=NONE", "COMPRESS=DEFLATE", "TILED=YES"].contains(&option.as_str()));
-        let options = formats::creation_options(&own, &geotiff_defaults(&given, own_tiles, layout, job))?;
-        let conversion = if direct { None } else { Some((driver, formats::creation_options(destination, &[])?)) };
+        let options = drivers::creation_options(&own, &geotiff_defaults(&given, own_tiles, layout, job))?;
+        let conversion = if direct { None } else { Some((driver, drivers::creation_options(destination, &[])?)) };
         let path = if direct { staged.path() } else { staged.intermediate("result.tif") };
         let create = || {
             let (driver, Window { rows, cols, .. }) = (DriverManager::get_driver_by_name("GTiff")?, layout.window);
@@ -178,7 +182,7 @@ fn describe(dataset: &mut Dataset, dem: &Dem, layout: &Layout) -> gdal::errors::
     dataset.set_geo_transform(&dem.grid.window_transform(layout.window))?;
     if let Some(system) = &dem.system {
         // The values are not heights in the terrain's vertical CRS, whose unit GDAL would give them.
-        dataset.set_spatial_ref(&super::crs::horizontal(system))?;
+        dataset.set_spatial_ref(&crate::formats::crs::horizontal(system))?;
     }
     dataset.set_metadata_item("TIFFTAG_SOFTWARE", concat!("terrasight ", env!("CARGO_PKG_VERSION")), "")?;
     layout.parameters.iter().try_for_each(|(key, value)| dataset.set_metadata_item(key, value, ""))?;
@@ -199,7 +203,7 @@ fn describe(dataset: &mut Dataset, dem: &Dem, layout: &Layout) -> gdal::errors::
 }
 
 /// The values of a window, thinned or repeated to the given rows and columns.
-pub(super) fn sketch(
+pub(crate) fn sketch(
     band: &RasterBand,
     window: Window,
     (rows, cols): (usize, usize),

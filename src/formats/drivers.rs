@@ -5,17 +5,16 @@ use std::path::{Path, PathBuf};
 use gdal::cpl::CslStringList;
 use gdal::{Dataset, Driver, DriverManager, DriverType, Metadata};
 
-use super::Destination;
-use crate::Result;
-use crate::error::fail;
+use super::files::Destination;
+use crate::error::{Result, fail};
 use crate::terrain::{Flat, SampleType};
 
-pub(super) fn extension(path: &Path) -> String {
+pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// The driver that writes `destination` as a raster, or else as a vector layer.
-pub(super) fn driver(destination: &Destination, raster: bool) -> Result<Driver> {
+pub(crate) fn driver(destination: &Destination, raster: bool) -> Result<Driver> {
     let (kind, capability, usual) =
         if raster { ("raster", "DCAP_RASTER", ".tif") } else { ("vector", "DCAP_VECTOR", ".csv or .gpkg") };
     let by_extension = match extension(&destination.path).as_str() {
@@ -52,7 +51,7 @@ pub(super) fn driver(destination: &Destination, raster: bool) -> Result<Driver> 
 }
 
 /// The caller's creation options, on top of `defaults`.
-pub(super) fn creation_options(destination: &Destination, defaults: &[(&str, String)]) -> Result<CslStringList> {
+pub(crate) fn creation_options(destination: &Destination, defaults: &[(&str, String)]) -> Result<CslStringList> {
     let mut options = CslStringList::new();
     for option in
         defaults.iter().map(|(key, value)| format!("{key}={value}")).chain(destination.creation_options.clone())
@@ -65,7 +64,7 @@ pub(super) fn creation_options(destination: &Destination, defaults: &[(&str, Str
 }
 
 /// The name under which GDAL opens the one raster in a ZIP or gzip file. Other paths stay as they are.
-pub(super) fn terrain_in_archive(path: &Path) -> Result<PathBuf> {
+pub(crate) fn terrain_in_archive(path: &Path) -> Result<PathBuf> {
     let prefix = match extension(path).as_str() {
         "zip" => "/vsizip/",
         "gz" => "/vsigzip/",
@@ -99,7 +98,7 @@ pub(super) fn terrain_in_archive(path: &Path) -> Result<PathBuf> {
 }
 
 /// The heights of a plain GeoTIFF, if it has them whole, row after row, just as memory would.
-pub(super) fn flat(dataset: &Dataset, path: &Path, sample: SampleType) -> Option<Flat> {
+pub(crate) fn flat(dataset: &Dataset, path: &Path, sample: SampleType) -> Option<Flat> {
     let (band, (cols, rows)) = (dataset.rasterband(1).ok()?, dataset.raster_size());
     let coded =
         dataset.metadata_item("COMPRESSION", "IMAGE_STRUCTURE").or(band.metadata_item("NBITS", "IMAGE_STRUCTURE"));

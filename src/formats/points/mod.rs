@@ -1,22 +1,25 @@
 //! Reads observers from a vector layer or a CSV file, and an area from polygons.
 
+mod csv;
+
 use std::path::{Path, PathBuf};
 
 use gdal::spatial_ref::SpatialRef;
 use gdal::vector::{Geometry, Layer, LayerAccess, OGRwkbGeometryType as Kind, geometry_type_flatten};
 use gdal::{Dataset, DatasetOptions, DriverManager, GdalOpenFlags};
 
-use super::crs::{self, Reprojection};
-use super::dem::{self, Dem};
-use super::guard::{attempted, checked};
-use super::{Points, csv_points, formats};
-use crate::analysis::{Decimals, Fields, key};
-use crate::error::fail;
+use crate::analysis::{Decimals, Fields, Observers, key};
+use crate::error::{Error, Result, fail};
+use crate::formats::crs::{self, Reprojection};
+use crate::formats::dem::{self, Dem};
+use crate::formats::drivers;
+use crate::formats::files::Points;
+use crate::formats::guard::{attempted, checked};
 use crate::runtime::Job;
-use crate::{Error, Observer, Observers, Position, Result};
+use crate::sight::{Observer, Position};
 
 /// Observers, and the files that they came from.
-pub(super) struct Loaded {
+pub(crate) struct Loaded {
     pub observers: Observers,
     pub files: Vec<PathBuf>,
 }
@@ -73,12 +76,12 @@ impl<'a> Builder<'a> {
     }
 }
 
-pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
+pub(crate) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
     points.defaults.check(false)?;
-    let (path, is_text) = (&points.path, ["csv", "tsv", "txt"].contains(&formats::extension(&points.path).as_str()));
+    let (path, is_text) = (&points.path, ["csv", "tsv", "txt"].contains(&drivers::extension(&points.path).as_str()));
     let failure = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
     let bytes = is_text.then(|| std::fs::read(path)).transpose().map_err(|cause| failure(cause.to_string()))?;
-    if let Some(table) = bytes.as_deref().and_then(csv_points::parse).transpose().map_err(failure)? {
+    if let Some(table) = bytes.as_deref().and_then(self::csv::parse).transpose().map_err(failure)? {
         return Ok(Loaded { observers: from_table(points, dem, table)?, files: vec![path.clone()] });
     }
     let no_columns = || failure("no columns of coordinates were found; head them x and y, or lon and lat".into());
@@ -90,12 +93,12 @@ pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
     };
     if layer.defn().geom_fields().next().is_none() {
         // A spreadsheet: its cells are read as those of a CSV file are.
-        let mut text = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
+        let mut text = ::csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
         std::iter::once(names.clone())
             .chain(layer.features().map(|feature| values_of(&feature)))
             .for_each(|row| _ = text.write_record(row));
         let table =
-            csv_points::parse(&text.into_inner().unwrap_or_default()).ok_or_else(no_columns)?.map_err(failure)?;
+            self::csv::parse(&text.into_inner().unwrap_or_default()).ok_or_else(no_columns)?.map_err(failure)?;
         return Ok(Loaded { observers: from_table(points, dem, table)?, files: dem::files(&dataset) });
     }
     let mut builder = Builder::new(points, dem, dem.at_system()?.or(crs::stated(layer.spatial_ref())), &names)?;
@@ -112,7 +115,7 @@ pub(super) fn read_observers(points: &Points, dem: &Dem) -> Result<Loaded> {
     Ok(Loaded { observers: builder.finish(), files: dem::files(&dataset) })
 }
 
-fn from_table(points: &Points, dem: &Dem, table: csv_points::PointTable) -> Result<Observers> {
+fn from_table(points: &Points, dem: &Dem, table: self::csv::PointTable) -> Result<Observers> {
     if table.guessed_encoding {
         log::warn!(
             "{} is not Unicode, so it is read as Windows-1252; if names look wrong, save it as UTF-8",
@@ -196,7 +199,7 @@ fn collect_parts(geometry: &Geometry, parts: &mut Vec<Vec<(f64, f64)>>) -> bool 
 }
 
 /// A byte for each cell of the terrain, 1 where its centre is in a polygon; and the files read.
-pub(super) fn read_area(path: &Path, dem: &Dem, job: &Job) -> Result<(Vec<u8>, Vec<PathBuf>)> {
+pub(crate) fn read_area(path: &Path, dem: &Dem, job: &Job) -> Result<(Vec<u8>, Vec<PathBuf>)> {
     let (dataset, grid) = (open(path)?, &dem.grid);
     if 2 * grid.window().cells() as u64 > job.memory() {
         fail!(

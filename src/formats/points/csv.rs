@@ -15,7 +15,7 @@ const DELIMITERS: [u8; 5] = *b",;\t| ";
 /// The lines of titles and notes that may come before the headings.
 const PREAMBLE: usize = 50;
 
-pub(super) struct PointTable {
+pub(crate) struct PointTable {
     pub headings: Vec<String>,
     pub lon_lat: bool,
     pub decimals: Decimals,
@@ -23,7 +23,7 @@ pub(super) struct PointTable {
     pub rows: Vec<Row>,
 }
 
-pub(super) struct Row {
+pub(crate) struct Row {
     pub line: usize,
     /// `None` if both coordinates are empty.
     pub point: Option<(f64, f64)>,
@@ -67,7 +67,7 @@ fn coordinates(headings: &[String]) -> Option<(usize, usize, bool)> {
 }
 
 /// `None` if no line has headings for coordinates.
-pub(super) fn parse(bytes: &[u8]) -> Option<Result<PointTable, String>> {
+pub(crate) fn parse(bytes: &[u8]) -> Option<Result<PointTable, String>> {
     let (text, guessed_encoding) = decode(bytes);
     let starts = text
         .split_inclusive('\n')

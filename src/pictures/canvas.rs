@@ -6,8 +6,8 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{Circle, Line, PrimitiveStyle, PrimitiveStyleBuilder, Rectangle};
 use embedded_graphics::text::{Baseline, Text};
 
-use crate::Result;
-use crate::io::staging::Staged;
+use crate::error::Result;
+use crate::formats::staging::Staged;
 
 pub type Colour = [u8; 3];
 /// Pixels from the left and from the top.

@@ -6,10 +6,9 @@ use std::path::Path;
 
 use gdal::{Dataset, Metadata};
 
-use crate::Result;
-use crate::error::fail;
+use crate::error::{Result, fail};
 
-pub(super) fn check(dataset: &Dataset, files: &[std::path::PathBuf]) -> Result<()> {
+pub(crate) fn check(dataset: &Dataset, files: &[std::path::PathBuf]) -> Result<()> {
     let Some(path) = files.first() else { return Ok(()) };
     let needed = match dataset.driver().short_name().as_str() {
         "ENVI" => envi_length(dataset),

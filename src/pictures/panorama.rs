@@ -1,8 +1,9 @@
 //! A skyline as a plot of angle against azimuth, coloured by distance.
 
 use super::canvas::{Canvas, INK, LETTER_WIDTH, short};
-use crate::io::staging::Staged;
-use crate::{Result, SkylinePoint};
+use crate::analysis::SkylinePoint;
+use crate::error::Result;
+use crate::formats::staging::Staged;
 
 const LEFT: i32 = 56;
 const TOP: i32 = 14;

@@ -2,15 +2,17 @@
 
 use std::path::Path;
 
-use super::dem::Dem;
-use super::preview::{Map, Overlay};
-use super::staging::Outputs;
 use super::viewshed::SEEN;
-use super::{Destination, Input};
-use crate::error::fail;
-use crate::runtime::{Buffer, Job};
+use crate::analysis::{Errors, Study};
+use crate::error::{Result, fail};
+use crate::formats::dem::Dem;
+use crate::formats::files::{Destination, Input};
+use crate::formats::staging::Outputs;
+use crate::pictures::{Map, Overlay};
+use crate::runtime::{Buffer, Job, Run};
+use crate::sight::{HIDDEN, Method, Observer, VISIBLE, VOID, ViewshedOptions};
+use crate::terrain::Window;
 use crate::viewshed::Plan;
-use crate::{Errors, HIDDEN, Method, Observer, Result, Run, Study, VISIBLE, VOID, ViewshedOptions, Window};
 
 /// Runs every method on a terrain, as [`crate::Terrain::accuracy`] does.
 pub fn accuracy(input: &Input, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
@@ -55,7 +57,9 @@ pub fn score(
     };
     let inputs = [&dem.files[..], &theirs.files].concat();
     let outputs = picture
-        .map(|picture| super::staging::check_picture(&picture.path).and_then(|()| Outputs::new(picture, None, &inputs)))
+        .map(|picture| {
+            crate::formats::staging::check_picture(&picture.path).and_then(|()| Outputs::new(picture, None, &inputs))
+        })
         .transpose()?;
     let (mut exact, mut found) = (Buffer::<u8>::zeroed(window.cells())?, Buffer::<u8>::zeroed(window.cells())?);
     plan.fill(&dem.load(window, &job.stage(0.0, 0.3))?, &mut exact, &job.stage(0.3, 0.9))?;

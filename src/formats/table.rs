@@ -6,12 +6,13 @@ use gdal::Dataset;
 use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
 
 use super::dem::Dem;
+use super::files::Destination;
 use super::guard::checked;
 use super::staging::Staged;
-use super::{Destination, crs, formats};
-use crate::Result;
+use super::{crs, drivers};
+use crate::error::Result;
 
-pub(super) enum Value {
+pub(crate) enum Value {
     Text(String),
     Whole(i64),
     /// NaN is no value.
@@ -19,9 +20,9 @@ pub(super) enum Value {
 }
 
 /// The name of a column, and a value of its type.
-pub(super) type Column = (&'static str, Value);
+pub(crate) type Column = (&'static str, Value);
 
-pub(super) struct TableWriter<'a> {
+pub(crate) struct TableWriter<'a> {
     staged: &'a Staged,
     target: Target,
     /// The decimals of numbers in CSV.
@@ -48,8 +49,8 @@ impl<'a> TableWriter<'a> {
         columns: &[Column],
         lines: bool,
     ) -> Result<Self> {
-        let driver = formats::driver(destination, false)?;
-        let decimals = if matches!(dem.grid.crs.unit, crate::MapUnit::Degrees(_)) { 9 } else { 6 };
+        let driver = drivers::driver(destination, false)?;
+        let decimals = if matches!(dem.grid.crs.unit, crate::terrain::MapUnit::Degrees(_)) { 9 } else { 6 };
         if driver.short_name() == "CSV" {
             if !destination.creation_options.is_empty() {
                 log::warn!("CSV has no creation options, so they are ignored");
@@ -58,7 +59,7 @@ impl<'a> TableWriter<'a> {
             writer.write_record(columns.iter().map(|column| column.0)).map_err(|cause| staged.failure(cause))?;
             return Ok(Self { staged, target: Target::Csv(Box::new(writer)), decimals });
         }
-        let options = formats::creation_options(destination, &[])?;
+        let options = drivers::creation_options(destination, &[])?;
         let create = || {
             let mut dataset = driver.create_with_band_type_with_options::<u8, _>(staged.path(), 0, 0, 0, &options)?;
             let (name, system) = (

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use crate::error::fail;
-use crate::{Error, Result, Run};
+use crate::error::{Error, Result, fail};
+use crate::runtime::Run;
 
 /// Files that describe the file they are named after, and would misdescribe its replacement.
 const STALE_SUFFIXES: [&str; 5] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm"];
 const STALE_EXTENSIONS: [&str; 5] = ["prj", "qix", "sbn", "sbx", "cpg"];
 
 /// One output under way, with any files that its format puts beside it.
-pub(super) struct Staged {
+pub(crate) struct Staged {
     /// The name as the caller gave it, for messages.
     pub name: PathBuf,
     target: PathBuf,
@@ -80,7 +80,7 @@ impl Staged {
 
     fn remove_stale_sidecars(&self) {
         let suffixed = STALE_SUFFIXES.iter().map(|suffix| PathBuf::from(format!("{}{suffix}", self.target.display())));
-        let shapefile = super::formats::extension(&self.target) == "shp";
+        let shapefile = super::drivers::extension(&self.target) == "shp";
         let beside =
             STALE_EXTENSIONS.iter().filter(|_| shapefile).map(|extension| self.target.with_extension(extension));
         suffixed
@@ -90,8 +90,8 @@ impl Staged {
     }
 }
 
-pub(super) fn check_picture(path: &Path) -> Result<()> {
-    if super::formats::extension(path) != "png" {
+pub(crate) fn check_picture(path: &Path) -> Result<()> {
+    if super::drivers::extension(path) != "png" {
         fail!(Argument, "the preview {} is a PNG picture; end its name in .png", path.display());
     }
     Ok(())
@@ -111,14 +111,14 @@ fn check_place(target: &Path, name: &Path, overwrite: bool, inputs: &[PathBuf]) 
 }
 
 /// All the outputs of a job. None is put in place unless all can be.
-pub(super) struct Outputs {
+pub(crate) struct Outputs {
     pub main: Staged,
     pub preview: Option<Staged>,
     pub table: Option<Staged>,
 }
 
 impl Outputs {
-    pub fn new(destination: &super::Destination, table: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
+    pub fn new(destination: &super::files::Destination, table: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
         destination.preview.as_deref().map_or(Ok(()), check_picture)?;
         let stage = |path: &Path| Staged::new(path, destination.overwrite, inputs);
         let (main, preview) = (stage(&destination.path)?, destination.preview.as_deref().map(stage).transpose()?);

@@ -1,31 +1,6 @@
-//! Analyses from file to file. This is the only code that calls GDAL.
-//!
-//! Each call chooses between memory and scratch by the run's budget. An output appears only when it is
-//! complete, so a failure or a cancel leaves nothing behind and harms no existing file.
-
-mod accuracy;
-mod analyses;
-mod crs;
-mod csv_points;
-mod dem;
-mod features;
-mod formats;
-mod guard;
-mod preview;
-mod raster;
-mod staging;
-mod table;
-mod tiles;
-mod total;
-mod truncation;
-mod viewshed;
+//! The files of a job, as callers describe them.
 
 use std::path::PathBuf;
-
-pub use accuracy::{accuracy, score};
-pub use analyses::{Places, cumulative, intervisibility, site, skyline};
-pub use total::total_viewshed;
-pub use viewshed::viewshed;
 
 /// A terrain in any raster format that GDAL reads.
 #[derive(Debug, Clone)]
@@ -62,7 +37,7 @@ pub struct Points {
     /// The metres between observers along a line; by default one cell.
     pub spacing: Option<f64>,
     /// What each observer is like where its fields say nothing. Its position is not used.
-    pub defaults: crate::Observer,
+    pub defaults: crate::sight::Observer,
 }
 
 impl Points {
@@ -72,7 +47,7 @@ impl Points {
             path: path.into(),
             layer: None,
             spacing: None,
-            defaults: crate::Observer::at(crate::Position::Cell(0, 0)),
+            defaults: crate::sight::Observer::at(crate::sight::Position::Cell(0, 0)),
         }
     }
 }

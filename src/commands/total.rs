@@ -2,14 +2,15 @@
 
 use gdal::raster::GdalDataType;
 
-use super::dem::Dem;
-use super::preview::{Map, Overlay};
-use super::raster::{Layout, RasterWriter};
-use super::staging::Outputs;
-use super::{Destination, Input, formats};
-use crate::runtime::Job;
-use crate::total::TotalStream;
-use crate::{Result, Run, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
+use crate::error::Result;
+use crate::formats::dem::Dem;
+use crate::formats::drivers;
+use crate::formats::files::{Destination, Input};
+use crate::formats::raster::{Layout, RasterWriter};
+use crate::formats::staging::Outputs;
+use crate::pictures::{Map, Overlay};
+use crate::runtime::{Job, Run};
+use crate::total::{TotalAlgorithm, TotalOptions, TotalOutput, TotalStream, TotalSummary};
 
 /// Writes how much an observer sees from every cell.
 pub fn total_viewshed(
@@ -19,7 +20,7 @@ pub fn total_viewshed(
     run: &Run,
 ) -> Result<TotalSummary> {
     let dem = Dem::open_for(input, &options.method())?;
-    formats::driver(destination, true)?;
+    drivers::driver(destination, true)?;
     let outputs = Outputs::new(destination, None, &dem.files)?;
     let run = &outputs.main.with_scratch(run);
     let job = Job::new(run)?;

@@ -1,0 +1,10 @@
+//! Each command from file to file, one to a file.
+
+pub(crate) mod accuracy;
+pub(crate) mod cumulative;
+pub(crate) mod horizon;
+pub(crate) mod intervisibility;
+mod labels;
+pub(crate) mod site;
+pub(crate) mod total;
+pub(crate) mod viewshed;

@@ -1,0 +1,13 @@
+//! Analyses from file to file.
+//!
+//! Each call chooses between memory and scratch by the run's budget. An output appears only when it is
+//! complete, so a failure or a cancel leaves nothing behind and harms no existing file.
+
+pub use crate::commands::accuracy::{accuracy, score};
+pub use crate::commands::cumulative::cumulative;
+pub use crate::commands::horizon::skyline;
+pub use crate::commands::intervisibility::intervisibility;
+pub use crate::commands::site::{Places, site};
+pub use crate::commands::total::total_viewshed;
+pub use crate::commands::viewshed::viewshed;
+pub use crate::formats::files::{Destination, Input, Points};
