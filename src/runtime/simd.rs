@@ -107,12 +107,6 @@ pub(crate) trait Vectors: pulp::Simd {
 
     /// Whether any lane of a comparison of `f32`s holds.
     fn any(self, mask: Self::m32s) -> bool;
-
-    /// The greater of each pair of lanes, and `old` where `new` is NaN.
-    #[inline(always)]
-    fn higher(self, new: Self::f32s, old: Self::f32s) -> Self::f32s {
-        self.select_f32s(self.greater_than_f32s(new, old), new, old)
-    }
 }
 
 impl Vectors for pulp::Scalar {

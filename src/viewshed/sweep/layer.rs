@@ -12,7 +12,7 @@ use bytemuck::Zeroable;
 
 use super::strip::{LANES, Strip};
 use super::wedge::Wedge;
-use crate::runtime::Vectors;
+use crate::runtime::{F64s, Vectors};
 use crate::sight::{GRAZE, Model, Output, Sighting, View};
 use crate::viewshed::answers::Answers;
 use crate::viewshed::horizon::{Horizon, Line, Piece, after};
@@ -116,27 +116,24 @@ impl Layer {
     fn project<S: Vectors>(&mut self, simd: S, strip: &Strip, l: i64, (first, end): (i64, i64), crossing: bool) {
         (self.intervals, self.per_layer) = ((end - first) as usize, 1.0 / l as f64);
         let (here, before) = (&strip.layer(l, first)[..=LANES], &strip.layer(l - 1, first)[..LANES]);
-        let (layer, previous) = (simd.splat_f64s(l as f64), simd.splat_f64s(l as f64 - 1.0));
-        let (per_layer, zero, none) = (simd.splat_f64s(self.per_layer), simd.splat_f64s(0.0), simd.splat_f64s(-1.0));
         // Cross edges count where `y` is above this.
-        let least = if crossing { zero } else { simd.splat_f64s(f64::INFINITY) };
-        let mut y =
-            simd.add_f64s(load::<S>(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0), simd.splat_f64s(first as f64));
+        let least = if crossing { 0.0 } else { f64::INFINITY };
+        let mut y = F64s::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0) + first as f64;
+        let (layer, per_layer) = (l as f64, self.per_layer);
         for i in self.vectors::<S>() {
-            let z = load::<S>(here, i);
-            let (along, out) = (simd.sub_f64s(load::<S>(here, i + 1), z), simd.sub_f64s(z, load::<S>(before, i)));
+            let z = F64s::load(simd, here, i);
+            let (along, out) = (F64s::load(simd, here, i + 1) - z, z - F64s::load(simd, before, i));
             // A true quotient, so that points in one direction get the very same value.
-            store::<S>(&mut self.x, i, simd.div_f64s(y, layer));
-            store::<S>(&mut self.rise, i, z);
-            store::<S>(&mut self.base, i, simd.mul_f64s(simd.sub_f64s(z, simd.mul_f64s(y, along)), per_layer));
-            store::<S>(&mut self.slope, i, along);
-            let cross_slope = simd.div_f64s(simd.sub_f64s(z, simd.mul_f64s(out, layer)), y);
-            store::<S>(&mut self.cross_base, i, out);
-            store::<S>(&mut self.cross_slope, i, cross_slope);
-            let exists = simd.and_m64s(simd.greater_than_f64s(y, least), simd.equal_f64s(out, out));
-            let shows = simd.and_m64s(exists, simd.not_m64s(simd.less_than_or_equal_f64s(cross_slope, along)));
-            store::<S>(&mut self.cross_end, i, simd.select_f64s(shows, simd.div_f64s(y, previous), none));
-            y = simd.add_f64s(y, simd.splat_f64s(S::F64_LANES as f64));
+            (y / layer).store(&mut self.x, i);
+            z.store(&mut self.rise, i);
+            ((z - y * along) * per_layer).store(&mut self.base, i);
+            along.store(&mut self.slope, i);
+            let cross_slope = (z - out * layer) / y;
+            out.store(&mut self.cross_base, i);
+            cross_slope.store(&mut self.cross_slope, i);
+            let shows = y.gt(least) & out.is_number() & !cross_slope.le(along);
+            shows.select(y / (layer - 1.0), -1.0).store(&mut self.cross_end, i);
+            y = y + S::F64_LANES as f64;
         }
     }
 
@@ -210,19 +207,15 @@ impl Layer {
             self.sky[i] = pieces[piece as usize].line.at(self.x[i]);
         }
         // The points of the layer.
-        let (layer, per_layer, margin) =
-            (simd.splat_f64s(layer), simd.splat_f64s(self.per_layer), simd.splat_f64s(margin));
-        let (target_height, graze, zero) =
-            (simd.splat_f64s(target_height), simd.splat_f64s(GRAZE), simd.splat_f64s(0.0));
         let (mut above, mut below) = (0, 0);
         for i in self.vectors::<S>() {
-            let (rise, sky) = (load::<S>(&self.rise, i), load::<S>(&self.sky, i));
-            let (height, needed) = (simd.mul_f64s(rise, per_layer), simd.sub_f64s(simd.mul_f64s(sky, layer), rise));
-            above |= simd.bits(simd.greater_than_f64s(height, simd.add_f64s(sky, margin))) << i;
-            below |= simd.bits(simd.less_than_f64s(height, sky)) << i;
-            votes.sinks |= simd.bits(simd.greater_than_f64s(load::<S>(&self.cross_end, i), zero)) << i;
-            votes.visible |= simd.bits(simd.less_than_or_equal_f64s(simd.sub_f64s(needed, target_height), graze)) << i;
-            votes.valid |= simd.bits(simd.equal_f64s(rise, rise)) << i;
+            let (rise, sky) = (F64s::load(simd, &self.rise, i), F64s::load(simd, &self.sky, i));
+            let (height, needed) = (rise * self.per_layer, sky * layer - rise);
+            above |= height.gt(sky + margin).bits() << i;
+            below |= height.lt(sky).bits() << i;
+            votes.sinks |= F64s::load(simd, &self.cross_end, i).gt(0.0).bits() << i;
+            votes.visible |= (needed - target_height).le(GRAZE).bits() << i;
+            votes.valid |= rise.is_number().bits() << i;
         }
         let inner = ((1 << self.intervals) - 1) & !1;
         votes.rises |= (above & inner) | (above & inner) >> 1;
@@ -306,20 +299,9 @@ pub(super) fn is_under(view: &View, top: f64, (near, far): (i64, i64), floor: f6
 /// The greatest of at least `count` points, voids aside.
 #[inline(always)]
 fn highest<S: Vectors>(simd: S, points: &[f64], count: usize) -> f64 {
-    let mut top = simd.splat_f64s(f64::NEG_INFINITY);
+    let mut top = F64s::splat(simd, f64::NEG_INFINITY);
     for i in 0..count.div_ceil(S::F64_LANES) {
-        let points = load::<S>(points, i * S::F64_LANES);
-        top = simd.select_f64s(simd.greater_than_f64s(points, top), points, top);
+        top = F64s::load(simd, points, i * S::F64_LANES).max(top);
     }
-    simd.reduce_max_f64s(top)
-}
-
-#[inline(always)]
-fn load<S: Vectors>(from: &[f64], at: usize) -> S::f64s {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + S::F64_LANES]))
-}
-
-#[inline(always)]
-fn store<S: Vectors>(to: &mut [f64], at: usize, vector: S::f64s) {
-    to[at..at + S::F64_LANES].copy_from_slice(bytemuck::cast_slice(&[vector]));
+    top.highest()
 }
