@@ -1,0 +1,14 @@
+//! What people type: numbers, lengths, sizes and coordinates.
+
+mod coordinates;
+mod inert;
+mod number;
+mod units;
+
+pub use coordinates::parse_point;
+#[cfg(feature = "gdal")]
+pub(crate) use coordinates::{Axis, angle};
+pub(crate) use inert::inert;
+pub(crate) use number::{Decimals, number};
+pub(crate) use units::{Heading, split_length};
+pub use units::{metres_per_unit, parse_length, parse_size};
