@@ -19,7 +19,7 @@ impl<T: Pod> Buffer<T> {
     pub fn zeroed(length: usize) -> Result<Self> {
         let bytes = length.saturating_mul(size_of::<T>());
         let Ok(map) = MmapMut::map_anon(bytes) else {
-            fail!(Resources, "cannot get {} of memory; lower the memory budget", size_text(bytes as u64));
+            fail!(Resources, {bytes: bytes}, "cannot get {} of memory; lower the memory budget", size_text(bytes as u64));
         };
         // Smaller buffers do better with small pages that the system has just taken back.
         if bytes >= 128 << 20 {

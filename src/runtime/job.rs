@@ -1,15 +1,15 @@
 //! Runs work on the library's threads while the calling thread reports progress.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
-use super::{InstructionSet, Workspace, system};
-use crate::error::{Error, Result, fail, size_text};
+use super::{InstructionSet, Memory, Workspace, pools};
+use crate::error::{Error, Result, fail};
 
 const MAX_THREADS: usize = 1024;
 const REPORT_EVERY: Duration = Duration::from_millis(50);
@@ -36,8 +36,7 @@ pub(crate) struct Job<'a> {
     run: &'a Run<'a>,
     pool: Arc<ThreadPool>,
     pub simd: InstructionSet,
-    /// The memory budget is divided by this.
-    memory_parts: u64,
+    pub memory: Memory,
     /// Where this stage starts and ends in the progress of the whole call.
     stage: (f64, f64),
 }
@@ -47,15 +46,14 @@ pub(crate) struct Meter {
     pub simd: InstructionSet,
     done: AtomicU64,
     cancelled: AtomicBool,
-    memory: Option<u64>,
-    memory_parts: u64,
+    memory: Memory,
     scratch: Option<PathBuf>,
 }
 
 impl Meter {
     /// Half of the job's memory, which is what algorithms that sort may take.
     pub fn workspace(&self) -> Workspace {
-        Workspace { memory: budget(self.memory) / self.memory_parts / 2, folder: scratch_folder(&self.scratch) }
+        Workspace { memory: self.memory.bytes() / 2, folder: scratch_folder(&self.scratch) }
     }
 
     /// Counts `work` as done, and fails if the job is cancelled.
@@ -76,25 +74,21 @@ impl<'a> Job<'a> {
             fail!(Argument, "the thread count is {threads}; give 1 to {MAX_THREADS}");
         }
         let simd = InstructionSet::choose(run.instruction_set)?;
-        Ok(Self { run, pool: pool(run.threads)?, simd, memory_parts: 1, stage: (0.0, 1.0) })
+        Ok(Self { run, pool: pools::take(run.threads)?, simd, memory: Memory::new(run.memory), stage: (0.0, 1.0) })
     }
 
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
     }
 
-    pub fn memory(&self) -> u64 {
-        budget(self.run.memory) / self.memory_parts
-    }
-
-    /// A size of this job's memory, as the whole budget that would give it.
-    pub fn budget_text(&self, bytes: u64) -> String {
-        size_text(bytes.saturating_mul(self.memory_parts))
-    }
-
     /// The same job with one of `parts` equal shares of the memory.
     pub fn with_memory_share(&self, parts: u64) -> Self {
-        Self { memory_parts: self.memory_parts * parts, ..self.clone() }
+        Self { memory: self.memory.share(parts), ..self.clone() }
+    }
+
+    /// The same job with the memory that is left beside `bytes`.
+    pub fn with_memory_less(&self, bytes: u64) -> Self {
+        Self { memory: self.memory.less(bytes), ..self.clone() }
     }
 
     pub fn scratch_folder(&self) -> PathBuf {
@@ -136,8 +130,7 @@ impl<'a> Job<'a> {
             simd: self.simd,
             done: AtomicU64::new(0),
             cancelled: AtomicBool::new(false),
-            memory: self.run.memory,
-            memory_parts: self.memory_parts,
+            memory: self.memory.clone(),
             scratch: self.run.scratch.clone(),
         };
         if self.run.progress.is_none() {
@@ -166,39 +159,6 @@ impl<'a> Job<'a> {
     }
 }
 
-fn budget(given: Option<u64>) -> u64 {
-    given.unwrap_or_else(|| system::available_memory() / 2)
-}
-
 fn scratch_folder(given: &Option<PathBuf>) -> PathBuf {
     given.clone().unwrap_or_else(std::env::temp_dir)
-}
-
-/// The library's own pool of this size. The last few are kept, since starting threads takes as long
-/// as a small viewshed.
-fn pool(threads: Option<usize>) -> Result<Arc<ThreadPool>> {
-    type Key = (u32, Option<usize>);
-    const KEPT: usize = 4;
-    static POOLS: Mutex<Vec<(Key, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
-
-    let key = (std::process::id(), threads);
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if pools.first().is_some_and(|(other, _)| other.0 != key.0) {
-        // A forked child inherits pools without their threads, and cannot even shut them down.
-        std::mem::forget(std::mem::take(&mut *pools));
-    }
-    if let Some((_, pool)) = pools.iter().find(|(other, _)| *other == key) {
-        return Ok(pool.clone());
-    }
-    let count = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|i| format!("terrasight-{i}"));
-    let pool = match builder.build() {
-        Ok(pool) => Arc::new(pool),
-        Err(cause) => fail!(Resources, "cannot start {count} threads ({cause}); ask for fewer"),
-    };
-    if pools.len() == KEPT {
-        pools.remove(0);
-    }
-    pools.push((key, pool.clone()));
-    Ok(pool)
 }

@@ -2,6 +2,9 @@
 
 mod buffer;
 mod job;
+mod lanes;
+mod memory;
+mod pools;
 mod scratch;
 mod simd;
 mod spool;
@@ -10,6 +13,8 @@ pub(crate) mod system;
 pub(crate) use buffer::{Buffer, shared_bytes, shared_words};
 pub use job::Run;
 pub(crate) use job::{Job, Meter};
+pub(crate) use lanes::{F32s, F64s};
+pub(crate) use memory::Memory;
 pub(crate) use scratch::Scratch;
 pub use simd::InstructionSet;
 pub(crate) use simd::{Vectors, once, prefetch, with_vectors};

@@ -20,12 +20,13 @@ impl Scratch {
         let free = fs4::available_space(folder).map_err(|cause| failure(folder, cause))?;
         if free < bytes {
             fail!(
-                Resources,
-                "the job needs {} of scratch space, but {} has {} free; choose another scratch folder or allow more memory",
-                size_text(bytes),
-                folder.display(),
-                size_text(free)
-            );
+                            Resources,
+            {scratch: bytes, free_scratch: free},
+                            "the job needs {} of scratch space, but {} has {} free; choose another scratch folder or allow more memory",
+                            size_text(bytes),
+                            folder.display(),
+                            size_text(free)
+                        );
         }
         Ok(())
     }

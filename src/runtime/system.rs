@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 
 use memmap2::{Mmap, MmapMut};
 
@@ -13,11 +14,11 @@ pub fn available_memory() -> u64 {
     let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(IF_UNKNOWN);
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let container = control_group_limit(&groups, "/sys/fs/cgroup".as_ref());
-    [container, address_space_limit()].into_iter().flatten().fold(machine, u64::min)
+    container.map_or(machine, |limit| limit.min(machine))
 }
 
 /// The tightest memory limit of the Linux control groups listed in `groups`, and of their parents.
-fn control_group_limit(groups: &str, root: &std::path::Path) -> Option<u64> {
+fn control_group_limit(groups: &str, root: &Path) -> Option<u64> {
     let limit_files = groups.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
         let (folder, name) = match controllers {
@@ -25,23 +26,66 @@ fn control_group_limit(groups: &str, root: &std::path::Path) -> Option<u64> {
             "memory" => (root.join("memory"), "memory.limit_in_bytes"),
             _ => return None,
         };
-        Some(std::path::Path::new(group).ancestors().map(move |group| folder.join(group).join(name)))
+        Some(Path::new(group).ancestors().map(move |group| folder.join(group).join(name)))
     });
     limit_files.flatten().filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).min()
 }
 
+/// The bytes that a job can safely take, if `ulimit -v` or `ulimit -d` limits the process.
 #[cfg(unix)]
-fn address_space_limit() -> Option<u64> {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: the call only fills the struct that it is given.
-    let known = unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) } == 0;
-    // Libraries and thread stacks take address space too, so count on half.
-    (known && limit.rlim_cur != libc::RLIM_INFINITY).then_some((limit.rlim_cur / 2) as _)
+pub fn address_space_to_spare() -> Option<u64> {
+    let spare = |resource, field: usize| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the call only fills the struct that it is given.
+        if unsafe { libc::getrlimit(resource, &mut limit) } != 0 || limit.rlim_cur == libc::RLIM_INFINITY {
+            return None;
+        }
+        let sizes = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
+        let pages = sizes.split(' ').nth(field).and_then(|pages| pages.parse().ok()).unwrap_or(0);
+        // SAFETY: the call only looks a value up.
+        let used = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as libc::rlim_t * pages;
+        // Thread stacks, the allocator's arenas and GDAL take address space too, so count on a third.
+        Some((limit.rlim_cur.saturating_sub(used) / 3) as _)
+    };
+    [spare(libc::RLIMIT_AS, 0), spare(libc::RLIMIT_DATA, 5)].into_iter().flatten().min()
 }
 
 #[cfg(not(unix))]
-fn address_space_limit() -> Option<u64> {
+pub fn address_space_to_spare() -> Option<u64> {
     None
+}
+
+/// Whether two paths lead to one file, by whatever links or spelling.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|found| (found.dev(), found.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(a).is_some_and(|own| Some(own) == identity(b))
+}
+
+/// Gives a file the mode of the one that it is to replace and, where that is allowed, its owner.
+#[cfg(feature = "gdal")]
+pub fn inherit_access(file: &File, old: &std::fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid()))).ok();
+    }
+    file.set_permissions(old.permissions())
+}
+
+/// The address of a function that one of the process's libraries exports.
+#[cfg(feature = "gdal")]
+pub fn loaded_function(name: &std::ffi::CStr) -> Option<std::ptr::NonNull<std::ffi::c_void>> {
+    // SAFETY: the name is terminated, and the call only looks it up.
+    #[cfg(unix)]
+    return std::ptr::NonNull::new(unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) });
+    #[cfg(not(unix))]
+    return None.filter(|_| name.is_empty());
 }
 
 /// Asks for huge pages, which make the first touch of a large buffer several times cheaper.
