@@ -1,0 +1,104 @@
+//! The files that a job reads. One list of them serves two guards: none may be cut short, and no output may
+//! replace one.
+
+pub(crate) mod truncation;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Result, fail};
+use crate::runtime::system::is_same_file;
+
+/// Where files are.
+pub(crate) trait Storage {
+    fn open(&self, name: &Path) -> Option<Box<dyn Read>>;
+    fn length(&self, name: &Path) -> Option<u64>;
+}
+
+/// The system's own files, without those inside archives.
+pub(crate) struct Disk;
+
+impl Storage for Disk {
+    fn open(&self, name: &Path) -> Option<Box<dyn Read>> {
+        Some(Box::new(name.is_file().then(|| std::fs::File::open(name))?.ok()?))
+    }
+
+    fn length(&self, name: &Path) -> Option<u64> {
+        name.metadata().ok().map(|found| found.len())
+    }
+}
+
+/// Files beside a raster that GDAL reads as part of it.
+const COMPANIONS: [&str; 4] = ["", ".msk", ".ovr", ".aux.xml"];
+
+/// Files as GDAL names them, with all that each refers to.
+#[derive(Clone, Default)]
+pub(crate) struct Inputs(Vec<PathBuf>);
+
+impl Inputs {
+    /// Adds the files of a dataset, unless one of them is truncated.
+    pub fn add(&mut self, files: Vec<PathBuf>, storage: &dyn Storage) -> Result<()> {
+        truncation::check(&files, storage)?;
+        self.0.extend(files.iter().filter_map(|name| on_disk(name)));
+        Ok(())
+    }
+
+    #[cfg(feature = "gdal")]
+    pub fn with(&self, others: &Self) -> Self {
+        Self([&self.0[..], &others.0].concat())
+    }
+
+    /// Whether replacing or removing `path` would harm an input.
+    pub fn include(&self, path: &Path) -> bool {
+        let Ok(real) = path.canonicalize() else { return false };
+        let text = real.to_string_lossy();
+        let mut owners = COMPANIONS.iter().filter_map(|suffix| text.strip_suffix(suffix)).map(Path::new).chain([path]);
+        owners.any(|owner| self.0.iter().any(|input| is_same_file(owner, input)))
+    }
+
+    /// Refuses an output that would replace an input.
+    pub fn guard(&self, output: &Path) -> Result<()> {
+        if self.include(output) {
+            fail!(Output, "{} is an input of this job; give the output another name", output.display());
+        }
+        Ok(())
+    }
+}
+
+/// The file on disk behind a name: itself, or the archive that holds it. Other names stay as they are.
+fn on_disk(name: &Path) -> Option<PathBuf> {
+    let Some(inner) = name.to_str().and_then(|name| name.strip_prefix("/vsi")) else { return Some(name.into()) };
+    let (kind, rest) = inner.split_once('/')?;
+    let rest = match kind {
+        "subfile" => rest.split_once(',')?.1,
+        "zip" | "gzip" | "tar" | "7z" | "rar" | "sparse" => rest,
+        _ => return None,
+    };
+    // Braces may set an archive's name apart, and a nested name may share its first slash.
+    let rest = if rest.starts_with('{') { rest.replace(['{', '}'], "") } else { rest.into() };
+    let nested = on_disk(Path::new(&if rest.starts_with("vsi") { format!("/{rest}") } else { rest }))?;
+    nested.ancestors().find(|path| path.is_file()).map(Path::to_owned)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_archive_is_an_input_however_its_member_is_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let (archive, other) = (folder.path().join("a.zip"), folder.path().join("b.zip"));
+        [&archive, &other].iter().for_each(|file| std::fs::write(file, "").unwrap());
+        for name in [
+            "/vsizip/@/x/dem.tif",
+            "/vsigzip/@",
+            "/vsizip/{@}/dem.tif",
+            "/vsigzip//vsizip/@/d.gz",
+            "/vsisubfile/9_99,@",
+        ] {
+            let mut inputs = Inputs::default();
+            inputs.add(vec![name.replace('@', archive.to_str().unwrap()).into()], &Disk).unwrap();
+            assert!(inputs.include(&archive) && !inputs.include(&other), "{name}");
+        }
+    }
+}
