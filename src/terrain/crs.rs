@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::error::{Result, check_range, fail};
+use crate::error::{Result, check_range};
 
 /// Turns map coordinates into longitude and latitude in degrees, or gives `None` where it cannot.
 pub type ToLonLat = Arc<dyn Fn(f64, f64) -> Option<(f64, f64)> + Send + Sync>;
@@ -93,19 +93,4 @@ impl Crs {
         }
         Ok(())
     }
-}
-
-/// The metres in a unit of height, by any of the names that files and people give it.
-pub fn metres_per_unit(name: &str) -> Result<f64> {
-    let letters: String = name.to_lowercase().chars().filter(|c| c.is_alphabetic()).collect();
-    Ok(match letters.as_str() {
-        "m" | "metre" | "metres" | "meter" | "meters" | "masl" | "mamsl" => 1.0,
-        "ft" | "foot" | "feet" | "internationalfoot" | "internationalfeet" | "footinternational" => 0.3048,
-        "usft" | "ftus" | "footus" | "usfoot" | "usfeet" | "ussurveyfoot" | "ussurveyfeet" => 1200.0 / 3937.0,
-        "dm" | "decimetre" | "decimetres" | "decimeter" | "decimeters" => 0.1,
-        "cm" | "centimetre" | "centimetres" | "centimeter" | "centimeters" => 0.01,
-        "mm" | "millimetre" | "millimetres" | "millimeter" | "millimeters" => 0.001,
-        "km" | "kilometre" | "kilometres" | "kilometer" | "kilometers" => 1000.0,
-        _ => fail!(Argument, "the height unit {name:?} is unknown; use m, ft or us-ft"),
-    })
 }

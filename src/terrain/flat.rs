@@ -1,5 +1,6 @@
 //! A file that holds the stored heights row after row, so that they need no copy and no scratch.
 
+use std::fmt::Display;
 use std::fs::File;
 
 use memmap2::{Mmap, MmapOptions};
@@ -20,9 +21,14 @@ pub(crate) struct Flat {
     pub size: usize,
 }
 
+/// The error for a file that fails while it is read.
+pub(crate) fn unreadable(name: impl Display, cause: impl Display) -> Error {
+    Error::Input(format!("cannot read {name}: {cause}; the file may be truncated or damaged"))
+}
+
 impl Flat {
     fn failure(&self, cause: std::io::Error) -> Error {
-        Error::Input(format!("cannot read {}: {cause}; the file may be truncated or damaged", self.name))
+        unreadable(&self.name, cause)
     }
 
     fn offset(&self, row: usize, col: usize) -> u64 {

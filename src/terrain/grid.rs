@@ -1,8 +1,10 @@
 //! The description of a terrain: its size, its place on the map, and how its numbers become metres.
 
 use super::heights::{Encoding, SampleType};
-use super::{Crs, MapUnit, Window, metres_per_unit};
+use super::{Crs, MapUnit, Window};
+use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
+use crate::text::metres_per_unit;
 
 /// The most rows, and the most columns, that a grid may have.
 ///
@@ -99,10 +101,20 @@ impl Grid {
         t[1] * t[5] - t[2] * t[4]
     }
 
+    fn corners(&self) -> [(f64, f64); 4] {
+        let (rows, cols) = (self.rows as f64 - 0.5, self.cols as f64 - 0.5);
+        [(-0.5, -0.5), (-0.5, cols), (rows, -0.5), (rows, cols)].map(|(r, c)| self.centre(r, c))
+    }
+
+    /// Whether a point of the map is on the grid.
+    pub(crate) fn holds(&self, (x, y): (f64, f64)) -> bool {
+        let (row, col) = self.cell_at(x, y);
+        (0..self.rows as i64).contains(&row) && (0..self.cols as i64).contains(&col)
+    }
+
     /// The extent and the CRS, for messages.
     pub(crate) fn describe(&self) -> String {
-        let (rows, cols) = (self.rows as f64 - 0.5, self.cols as f64 - 0.5);
-        let corners = [(-0.5, -0.5), (-0.5, cols), (rows, -0.5), (rows, cols)].map(|(r, c)| self.centre(r, c));
+        let corners = self.corners();
         let range = |values: [f64; 4]| {
             let round = |value: f64| (value * 1e6).round() / 1e6;
             let low = values.into_iter().fold(f64::INFINITY, f64::min);
@@ -115,7 +127,7 @@ impl Grid {
     pub(crate) fn check(&self) -> Result<()> {
         let (rows, cols) = (self.rows, self.cols);
         if !(1..=MAX_SIDE).contains(&rows) || !(1..=MAX_SIDE).contains(&cols) {
-            fail!(Argument, "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each");
+            fail!(Argument, {rows: rows, cols: cols, most: MAX_SIDE}, "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each");
         }
         if rows.checked_mul(cols).and_then(|cells| cells.checked_mul(8)).is_none() {
             fail!(Argument, "a grid of {rows} rows and {cols} columns needs a 64-bit build");
@@ -144,7 +156,7 @@ impl Grid {
         check_range("size of the height unit", self.z_unit.unwrap_or(1.0), 1e-9, 1e9)
     }
 
-    fn stated_height_unit(&self) -> Option<f64> {
+    pub(crate) fn stated_height_unit(&self) -> Option<f64> {
         let of_band = || metres_per_unit(self.band_unit.as_deref()?).ok();
         self.z_unit.or_else(of_band).or(self.crs.vertical_unit)
     }
@@ -160,12 +172,41 @@ impl Grid {
             return;
         }
         if let Some(unit) = self.band_unit.as_deref().filter(|unit| !unit.trim().is_empty()) {
-            log::warn!("the height unit {unit:?} is unknown, so heights are taken as metres; --z-unit sets it");
+            log::warn!(
+                "the height unit {unit:?} is unknown, so heights are taken as metres{}",
+                remedies("if they are feet, ", [Setting::ZUnit.set_to("ft")])
+            );
         } else if matches!(self.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3) {
             log::warn!(
-                "the map is in feet but heights state no unit, so they are taken as metres; if they are feet, set --z-unit ft"
+                "the map is in feet but heights state no unit, so they are taken as metres{}",
+                remedies("if they are feet, ", [Setting::ZUnit.set_to("ft")])
             );
         }
+    }
+
+    /// Warns if a grid without a CRS looks like latitude and longitude.
+    pub(crate) fn warn_of_degrees(&self) {
+        let (t, corners) = (&self.transform, self.corners());
+        let on_globe = corners.iter().all(|(x, y)| (-181.0..=361.0).contains(x) && y.abs() <= 91.0);
+        // A local grid starts at its own origin, and a whole globe has cells of up to a degree.
+        let is_local = corners.contains(&(0.0, 0.0));
+        let fine = t[1].abs() < 0.1 || (t[1].abs() <= 1.0 && (t[1].abs() * self.cols as f64 - 360.0).abs() <= 1.0);
+        if self.crs.body().is_none() && self.crs.name.is_none() && on_globe && fine && !is_local {
+            log::warn!(
+                "the terrain has no CRS, so its cells are taken as {} m wide, but {} look like degrees{}",
+                t[1].abs() as f32,
+                self.describe(),
+                remedies("if they are, ", [Setting::TerrainCrs.set_to("EPSG:4326")])
+            );
+        }
+    }
+
+    /// The true bearing in degrees of the map's north at a cell, if the projection is known.
+    pub(crate) fn bearing_of_north(&self, (row, col): (i64, i64)) -> Option<f64> {
+        let (to_lon_lat, (x, y)) = (self.crs.to_lon_lat.as_ref()?, self.centre(row as f64, col as f64));
+        let (from, to) = (to_lon_lat(x, y)?, to_lon_lat(x, y + self.determinant().abs().sqrt() / 2.0)?);
+        let east = ((to.0 - from.0 + 540.0).rem_euclid(360.0) - 180.0) * from.1.to_radians().cos();
+        Some(east.atan2(to.1 - from.1).to_degrees()).filter(|bearing| bearing.is_finite())
     }
 
     pub(crate) fn encoding(&self, sample: SampleType) -> Encoding {

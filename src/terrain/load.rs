@@ -4,18 +4,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::budget::LARGEST_PAGE;
 use super::heights::Heights;
-use super::maxima::{FINEST_SHIFT, Maxima};
+use super::maxima::Maxima;
 use super::prepared::Store;
+use super::{Budget, Needs, Stored};
 use super::{Flat, Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
-use crate::error::{Result, fail, size_text};
+use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
-
-/// Pages are from 16 to 256 cells wide.
-const PAGE_SHIFTS: std::ops::RangeInclusive<u32> = 4..=8;
-
-/// The fewest pages that a cache works with: those under one strip of a sweep, and some to spare.
-const LEAST_PAGES: u64 = 24;
 
 /// Fills a buffer with the stored heights of a window, and reports its progress to the job.
 pub(crate) type Read<'a> = dyn FnMut(Window, &mut [u8], &Job) -> Result<()> + 'a;
@@ -27,11 +23,40 @@ pub(crate) struct Source<'a> {
     pub read: &'a mut Read<'a>,
     /// Where the same heights can be had without a copy, if anywhere.
     pub flat: Option<&'a Arc<Flat>>,
+    /// The rows and columns of the tiles that it is decoded in, if it can be read in any order.
+    pub tile: Option<(usize, usize)>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(grid: &'a Grid, sample: SampleType, read: &'a mut Read<'a>) -> Self {
-        Self { grid, sample, read, flat: None }
+        Self { grid, sample, read, flat: None, tile: None }
+    }
+
+    /// The heights to load for `window`. From a tiled source they start at the corner of a page, so that no page
+    /// lies across two tiles.
+    pub fn stored(&self, mut window: Window) -> Stored {
+        if self.tile.is_some() {
+            let (up, left) = (window.row % LARGEST_PAGE, window.col % LARGEST_PAGE);
+            window = Window {
+                row: window.row - up,
+                col: window.col - left,
+                rows: window.rows + up,
+                cols: window.cols + left,
+            };
+        }
+        Stored { window, sample: self.sample, in_place: self.flat.is_some() }
+    }
+
+    /// The rows and columns to read at a time into pages of `side`: whole tiles, so that each is decoded once.
+    fn portion(&self, window: Window, side: usize, memory: u64) -> (usize, usize) {
+        match self.tile {
+            Some((rows, cols)) if rows > side => {
+                let (rows, cols) = (rows.next_multiple_of(side), cols.next_multiple_of(side));
+                let fitting = memory as usize / (rows * cols * self.sample.size());
+                (rows, cols * fitting.clamp(1, window.cols))
+            }
+            _ => (side, window.cols),
+        }
     }
 }
 
@@ -47,100 +72,6 @@ pub(crate) fn read_in_slices(
             read(slice, bytes)?;
         }
         Ok(())
-    }
-}
-
-/// What a job keeps in memory besides the heights.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Needs {
-    /// The window of the answers, and the bits that each cell of it takes.
-    pub answers: Option<(Window, usize)>,
-    /// The bytes in one row of the output.
-    pub output_row: u64,
-    /// Horizons and tables.
-    pub fixed: u64,
-}
-
-/// How a job divides its memory.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Budget {
-    /// Rows are read and delivered a page's height at a time.
-    pub page_shift: u32,
-    maxima_shift: u32,
-    /// The memory for pages of heights and of answers; `None` for what is wholly in memory.
-    height_cache: Option<u64>,
-    pub answer_cache: Option<u64>,
-}
-
-impl Budget {
-    /// Divides the job's memory, and makes sure of the scratch space for what does not fit.
-    /// `input` is a window of heights that are yet to be loaded.
-    pub fn plan(input: Option<(&Source, Window)>, needs: Needs, job: &Job) -> Result<Self> {
-        let in_file = input.is_some_and(|(source, _)| source.flat.is_some());
-        let input = input.map(|(source, window)| (window, source.sample));
-        let memory = job.memory();
-        let Some(budget) = Self::within(memory, input, needs) else {
-            // A budget that works stays workable when raised, so the least one can be searched for.
-            let (mut low, mut high) = (memory, u64::MAX / 2);
-            while high - low > 1 {
-                let middle = low + (high - low) / 2;
-                if Self::within(middle, input, needs).is_some() { high = middle } else { low = middle }
-            }
-            fail!(
-                Resources,
-                "a memory budget of {} is too small for this grid; allow at least {}",
-                job.budget_text(memory),
-                job.budget_text(high)
-            );
-        };
-        let (heights, answers) = Self::pagings(budget.page_shift, input, needs);
-        let spilled = |paging: Option<Paging>, cache: Option<u64>| cache.and(paging).map_or(0, |p| p.scratch_bytes());
-        let scratch =
-            spilled(heights.filter(|_| !in_file), budget.height_cache) + spilled(answers, budget.answer_cache);
-        if scratch > 0 {
-            Scratch::check_space(&job.scratch_folder(), scratch)?;
-        }
-        log::debug!("memory {}, scratch {}: {budget:?}", size_text(memory), size_text(scratch));
-        Ok(budget)
-    }
-
-    fn pagings(shift: u32, input: Option<(Window, SampleType)>, needs: Needs) -> (Option<Paging>, Option<Paging>) {
-        let paging = |(window, bits_per_cell)| Paging { window, shift, bits_per_cell };
-        (input.map(|(window, sample)| (window, 8 * sample.size())).map(paging), needs.answers.map(paging))
-    }
-
-    fn within(memory: u64, input: Option<(Window, SampleType)>, needs: Needs) -> Option<Self> {
-        let memory = memory.checked_sub(needs.fixed)?;
-        let maxima = |shift: u32| input.map_or(0, |(window, _)| Maxima::bytes(window, shift));
-        let height = |paging: Option<Paging>, side: u64| paging.map_or(side, |p| side.min(p.window.rows as u64));
-        let whole = input.map_or(0, |(window, sample)| (window.cells() * sample.size()) as u64);
-        let input_row = input.map_or(0, |(window, sample)| (window.cols * sample.size()) as u64);
-        let plan = |page_shift: u32, paged_heights: bool, paged_answers: bool| {
-            let (heights, answers) = Self::pagings(page_shift, input, needs);
-            let side = 1 << page_shift;
-            let maxima_shift = match paged_heights {
-                true => (FINEST_SHIFT..page_shift).find(|&shift| maxima(shift) <= memory / 4).unwrap_or(page_shift),
-                false => FINEST_SHIFT,
-            };
-            // The rows being read are gone by the time that rows are delivered.
-            let reading = if paged_heights { input_row * height(heights, side) } else { 0 };
-            let rows = reading.max(needs.output_row * height(answers.or(heights), side));
-            let held = if paged_heights { 0 } else { whole }
-                + answers.filter(|_| !paged_answers).map_or(0, |p| p.memory_bytes());
-            let spare = memory.checked_sub(maxima(maxima_shift) + rows + held)?;
-            let page = |paging: Option<Paging>, paged: bool| paging.filter(|_| paged).map_or(0, |p| p.page_bytes());
-            let (height_page, answer_page) = (page(heights, paged_heights), page(answers, paged_answers));
-            let pages = spare.checked_div(height_page + answer_page).unwrap_or(LEAST_PAGES);
-            let cache = |page: u64| Some(page * pages).filter(|_| page > 0);
-            (pages >= LEAST_PAGES).then_some(Self {
-                page_shift,
-                maxima_shift,
-                height_cache: cache(height_page),
-                answer_cache: cache(answer_page),
-            })
-        };
-        let with = |heights: bool, answers: bool| PAGE_SHIFTS.rev().find_map(|shift| plan(shift, heights, answers));
-        with(false, false).or_else(|| with(false, true)).or_else(|| with(true, true))
     }
 }
 
@@ -163,13 +94,14 @@ impl Terrain<'static> {
     }
 
     pub(crate) fn in_half_of_memory(source: &mut Source, window: Window, job: &Job) -> Result<Self> {
-        let budget = Budget::plan(Some((source, window)), Needs::default(), &job.with_memory_share(2))?;
-        Self::load(source, window, budget, job)
+        let needs = Needs { heights: Some(source.stored(window)), ..Needs::default() };
+        Self::load(source, window, Budget::plan(needs, &job.with_memory_share(2))?, job)
     }
 
     /// Loads a window of a checked grid.
     pub(crate) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
         let (encoding, size) = (source.grid.encoding(source.sample), source.sample.size());
+        let window = source.stored(window).window;
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
         let flat = source.flat.filter(|_| window.cols == source.grid.cols);
         let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
@@ -188,17 +120,24 @@ impl Terrain<'static> {
         } else if let Some(cache) = budget.height_cache {
             let paging = Paging { window, shift: budget.page_shift, bits_per_cell: 8 * size };
             let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
-            let mut buffer = Buffer::zeroed(paging.side().min(window.rows) * window.cols * size)?;
-            for slice in window.slices(paging.side()) {
+            // The cache is empty as yet, so its memory can hold what is being read.
+            let (rows, cols) = source.portion(window, paging.side(), cache);
+            let (mut buffer, mut done) = (Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?, 0);
+            let portions: Vec<_> = match source.tile {
+                Some(_) => window.tiles(rows, if cols < window.cols { cols } else { usize::MAX }).collect(),
+                None => window.slices(rows).collect(),
+            };
+            for portion in portions {
                 let (job, bytes) =
-                    (job.share(slice.row - window.row, slice.rows, window.rows), &mut buffer[..slice.cells() * size]);
-                (source.read)(slice, bytes, &job.stage(0.0, 0.5))?;
-                let heights = Heights::packed(bytes, slice, encoding);
-                job.stage(0.5, 1.0).parallel(slice.rows as u64, |meter| {
+                    (job.share(done, portion.cells(), window.cells()), &mut buffer[..portion.cells() * size]);
+                (source.read)(portion, bytes, &job.stage(0.0, 0.5))?;
+                let heights = Heights::packed(bytes, portion, encoding);
+                job.stage(0.5, 1.0).parallel(portion.rows as u64, |meter| {
                     let (stored, scanned) =
                         rayon::join(|| store_pages(&pages, &heights, meter), || maxima.scan(&heights, meter));
                     stored.and(scanned)
                 })?;
+                done += portion.cells();
             }
             Store::Paged(pages)
         } else {
@@ -214,11 +153,14 @@ impl Terrain<'static> {
     }
 }
 
-/// Cuts one row of pages out of `heights` and writes them, a few hundred kilobytes at a time.
+/// Cuts pages out of `heights` and writes them, a few hundred kilobytes at a time.
 fn store_pages(pages: &Pages<Vec<u8>>, heights: &Heights, meter: &Meter) -> Result<()> {
     let side = pages.paging.side();
-    let groups: Vec<_> =
-        heights.window.pieces(side * ((256 << 10) / pages.paging.page_bytes() as usize).max(1)).collect();
+    let groups: Vec<_> = heights
+        .window
+        .slices(side)
+        .flat_map(|slice| slice.pieces(side * ((256 << 10) / pages.paging.page_bytes() as usize).max(1)))
+        .collect();
     groups.into_par_iter().try_for_each_init(Vec::new, |bytes, group| {
         meter.check()?;
         bytes.clear();

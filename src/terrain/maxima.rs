@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::Window;
 use super::heights::{HEIGHT_LIMIT, Heights, Sample, with_sample_type};
+use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
 
@@ -27,6 +28,14 @@ pub(crate) struct Maxima {
     /// Not 0 for the tiles of the first level that have a void.
     voids: Buffer<u8>,
     extremes: Extremes,
+}
+
+/// One level of the pyramid.
+pub(crate) struct Level<'a> {
+    /// The cells along a tile.
+    pub side: usize,
+    pub cols: usize,
+    pub heights: &'a [f32],
 }
 
 /// The least and greatest stored values that are finite and not declared nodata.
@@ -69,13 +78,15 @@ impl Maxima {
         Ok(Self { window, shift, levels, heights: Buffer::zeroed(length)?, voids, extremes: Extremes::NONE })
     }
 
-    /// Takes in whole rows of the window, which start at the top of a tile. Counts rows on the meter.
+    /// Takes in a part of the window that starts at the corner of a tile. Counts rows on the meter.
     pub fn scan(&mut self, heights: &Heights, meter: &Meter) -> Result<()> {
         let (side, cols) = (1 << self.shift, self.levels[0].2);
         let first = ((heights.window.row - self.window.row) >> self.shift) * cols;
+        let left = (heights.window.col - self.window.col) >> self.shift;
         let tiles = first..first + heights.window.rows.div_ceil(side) * cols;
         let lines = self.heights[tiles.clone()].par_chunks_mut(cols).zip(self.voids[tiles].par_chunks_mut(cols));
         let scanned = lines.enumerate().map(|(i, (maxima, voids))| {
+            let (maxima, voids) = (&mut maxima[left..], &mut voids[left..]);
             let rows = side.min(heights.window.rows - i * side);
             let slice = Window { row: heights.window.row + i * side, rows, ..heights.window };
             let extremes = with_sample_type!(heights.encoding.sample, T => meter.simd.run(
@@ -108,13 +119,15 @@ impl Maxima {
         for value in [low, high].into_iter().take(if low < high { 2 } else { usize::from(low == high) }) {
             if MARKERS.contains(&value) {
                 log::warn!(
-                    "the terrain holds {value}, which is taken as a height; if it marks voids, set --nodata {value}"
+                    "the terrain holds {value}, which is taken as a height{}",
+                    remedies("if it marks voids, ", [Setting::Nodata.set_to(value)])
                 );
             } else if value.abs() > HEIGHT_LIMIT {
                 let value =
                     if f64::from(value as f32) == value { format!("{:e}", value as f32) } else { format!("{value:e}") };
                 log::warn!(
-                    "the terrain holds {value}, which is no height and is taken as a void; --nodata {value} declares it"
+                    "the terrain holds {value}, which is no height and is taken as a void{}",
+                    remedies("to declare it, ", [Setting::Nodata.set_to(&value)])
                 );
             }
         }
@@ -141,6 +154,13 @@ impl Maxima {
             }
         }
         bound.into()
+    }
+
+    /// The greatest heights of the largest tiles that are at most `side` cells wide, or else of the smallest.
+    pub fn level(&self, side: usize) -> Level<'_> {
+        let level = ((side >> self.shift).max(1).ilog2() as usize).min(self.levels.len() - 1);
+        let (start, rows, cols) = self.levels[level];
+        Level { side: 1 << (self.shift + level as u32), cols, heights: &self.heights[start..][..rows * cols] }
     }
 
     /// False if `window` surely has no void.

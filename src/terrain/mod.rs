@@ -1,8 +1,11 @@
 //! The terrain: its grid, heights and voids, distances on it, and its tile maxima.
 
+mod budget;
 mod crs;
+mod description;
 mod distance;
 mod flat;
+mod gaps;
 mod globe;
 mod grid;
 mod heights;
@@ -10,16 +13,23 @@ mod load;
 mod maxima;
 mod pages;
 mod prepared;
+mod projjson;
 mod window;
 
-pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat, metres_per_unit};
+pub(crate) use budget::{Budget, Needs, Stored};
+pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat};
+pub(crate) use description::Description;
 pub(crate) use distance::{Distances, Plane, Span};
 pub(crate) use flat::Flat;
+#[cfg(feature = "gdal")]
+pub(crate) use flat::unreadable;
 pub(crate) use globe::last_true;
 pub use grid::{Grid, MAX_SIDE};
 pub use heights::Sample;
 pub(crate) use heights::{HEIGHT_LIMIT, SampleType};
-pub(crate) use load::{Budget, Needs, Source, read_in_slices};
+pub(crate) use load::{Source, read_in_slices};
 pub(crate) use pages::{Page, Pages, Paging};
 pub use prepared::Terrain;
+#[cfg(feature = "gdal")]
+pub(crate) use projjson::System;
 pub use window::Window;

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::{Flat, Window};
-use crate::error::Result;
+use crate::error::{Result, fail, lock_unless_stuck};
 use crate::runtime::Scratch;
 
 /// The bytes that the cache spends on a page besides its content.
@@ -108,6 +108,7 @@ pub(crate) struct Pages<P> {
     /// The file that has the pages, in place of scratch.
     file: Option<Arc<Flat>>,
     cache: Mutex<Cache<P>>,
+    process: u32,
 }
 
 struct Cache<P> {
@@ -136,6 +137,7 @@ impl<P: Page> Pages<P> {
             capacity,
             scratch,
             file: None,
+            process: std::process::id(),
             cache: Mutex::new(Cache { held: HashMap::new(), queue: VecDeque::new(), stored }),
         }
     }
@@ -149,14 +151,24 @@ impl<P: Page> Pages<P> {
         }
     }
 
-    fn lock(&self) -> std::sync::MutexGuard<'_, Cache<P>> {
-        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> Result<MutexGuard<'_, Cache<P>>> {
+        loop {
+            match lock_unless_stuck(&self.cache) {
+                Some(cache) => return Ok(cache),
+                // In the process that made it, only a slow disk holds it this long.
+                None if std::process::id() == self.process => {}
+                None => fail!(
+                    Resources,
+                    "this process was forked while another thread used the terrain; prepare it again after the fork"
+                ),
+            }
+        }
     }
 
     /// Puts whole pages that follow each other, from `first` on, straight into scratch.
     pub fn store(&self, first: usize, count: usize, bytes: &[u8]) -> Result<()> {
         self.write(first, bytes)?;
-        let mut cache = self.lock();
+        let mut cache = self.lock()?;
         (first..first + count).for_each(|index| cache.stored[index / 8] |= 1 << (index % 8));
         Ok(())
     }
@@ -166,13 +178,12 @@ impl<P: Page> Pages<P> {
     }
 
     /// False for a page that nobody has asked for or stored.
-    pub fn exists(&self, index: usize) -> bool {
-        let cache = self.lock();
-        cache.held.contains_key(&index) || cache.is_stored(index)
+    pub fn exists(&self, index: usize) -> Result<bool> {
+        self.lock().map(|cache| cache.held.contains_key(&index) || cache.is_stored(index))
     }
 
     pub fn get(&self, index: usize) -> Result<Arc<P>> {
-        let mut cache = self.lock();
+        let mut cache = self.lock()?;
         if let Some((page, used)) = cache.held.get_mut(&index) {
             *used = true;
             return Ok(page.clone());
@@ -182,7 +193,7 @@ impl<P: Page> Pages<P> {
             // This is slow and changes nothing, so other threads go on meanwhile.
             drop(cache);
             file.read(self.paging.page(index), &mut bytes)?;
-            cache = self.lock();
+            cache = self.lock()?;
             if let Some((page, _)) = cache.held.get(&index) {
                 return Ok(page.clone());
             }

@@ -2,7 +2,7 @@
 
 use super::heights::{Encoding, Heights};
 use super::maxima::{FINEST_SHIFT, Maxima};
-use super::{Grid, Pages, Sample, SampleType, Window};
+use super::{Grid, Pages, Sample, SampleType, Window, gaps};
 use crate::error::Result;
 use crate::runtime::{Buffer, InstructionSet, Job, Run};
 
@@ -17,6 +17,9 @@ pub struct Terrain<'a> {
     pub(super) encoding: Encoding,
     pub(super) store: Store<'a>,
     pub(super) simd: InstructionSet,
+    /// The cells across a wide void, and whether one lies between two parts of the ground.
+    pub(crate) wide_void: usize,
+    pub(crate) has_gaps: bool,
 }
 
 pub(super) enum Store<'a> {
@@ -56,12 +59,15 @@ impl<'a> Terrain<'a> {
 
     pub(super) fn assemble(grid: &Grid, encoding: Encoding, store: Store<'a>, mut maxima: Maxima, job: &Job) -> Self {
         maxima.finish();
-        Self { grid: grid.clone(), window: maxima.window, maxima, encoding, store, simd: job.simd }
+        let wide_void = gaps::wide(grid);
+        let has_gaps = gaps::any(&maxima, wide_void);
+        Self { grid: grid.clone(), window: maxima.window, maxima, encoding, store, simd: job.simd, wide_void, has_gaps }
     }
 
     /// Warns of what looks wrong in the data.
     pub(crate) fn warn(&self) {
         self.grid.warn_of_guessed_unit();
+        self.grid.warn_of_degrees();
         self.maxima.warn_of_undeclared_nodata();
     }
 

@@ -68,6 +68,23 @@ impl Window {
         self.row_range().step_by(rows).map(move |row| Self { row, rows: rows.min(end - row), ..self })
     }
 
+    /// This window cut where the grid's own tiles of the given size meet, row by row.
+    pub(crate) fn tiles(self, rows: usize, cols: usize) -> impl Iterator<Item = Self> {
+        let cut = |range: Range<usize>, step: usize| {
+            (range.start / step * step..range.end)
+                .step_by(step)
+                .map(move |start| start.max(range.start)..start.saturating_add(step).min(range.end))
+        };
+        cut(self.row_range(), rows).flat_map(move |rows| {
+            cut(self.col_range(), cols).map(move |cols| Self {
+                row: rows.start,
+                col: cols.start,
+                rows: rows.len(),
+                cols: cols.len(),
+            })
+        })
+    }
+
     /// This window cut into pieces of at most `cols` columns, left to right.
     pub(crate) fn pieces(self, cols: usize) -> impl Iterator<Item = Self> {
         let end = self.col + self.cols;
