@@ -78,7 +78,10 @@ impl Ledger {
         let (paging, bits) = (self.pages.paging, self.pages.paging.bits_per_cell);
         let (shift, mask) = (bits.ilog2(), u64::MAX >> (64 - bits));
         let Some(known) = paging.window.intersect(&slice) else { return Ok(()) };
-        for index in paging.under(known).filter(|&index| self.pages.exists(index)) {
+        for index in paging.under(known) {
+            if !self.pages.exists(index)? {
+                continue;
+            }
             let (window, page) = (paging.page(index), self.pages.get(index)?);
             let Some(part) = window.intersect(&known) else { continue };
             for row in part.row_range() {

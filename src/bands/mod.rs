@@ -10,7 +10,7 @@ pub(crate) use ledger::Ledger;
 
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run};
-use crate::sight::{Algorithm, Cell, Observer, Output, ViewshedOptions, check_cell_type};
+use crate::sight::{Cell, Observer, Output, ViewshedOptions, check_cell_type};
 use crate::terrain::{Budget, Grid, Needs, Sample, Source, Terrain, Window, read_in_slices};
 use crate::viewshed::{Answer, Plan, Summary, background};
 
@@ -34,7 +34,7 @@ pub fn viewshed_stream<T: Sample, C: Cell>(
 ) -> Result<Summary> {
     check_cell_type::<C>(options.output)?;
     let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
-    let (plan, job) = (Plan::new(grid, observer, options)?, Job::new(run)?);
+    let (plan, job) = (Plan::announced(grid, observer, options)?, Job::new(run)?);
     let source = &mut Source::new(grid, T::TYPE, read);
     Stream::new(plan, source, &job)?.run(source, &mut |window, bytes| write(window, bytemuck::cast_slice(bytes)), &job)
 }
@@ -56,13 +56,13 @@ impl Stream {
         // Beyond the radius, heights matter only to tell voids from the rest.
         let input = if codes.void.to_bits() == codes.outside.to_bits() { view.window } else { plan.window };
         let needs = Needs {
+            heights: Some(source.stored(input)),
             answers: Some((view.window, bits(view.output))),
             output_row: (plan.window.cols * view.output.size()) as u64,
             fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
-        // The other algorithms keep half of the memory for their own lists.
-        let share = if matches!(view.algorithm, Algorithm::Horizon | Algorithm::R3) { 1 } else { 2 };
-        Ok(Self { budget: Budget::plan(Some((source, input)), needs, &job.with_memory_share(share))?, plan, input })
+        let share = 1 + u64::from(view.algorithm.keeps_lists());
+        Ok(Self { budget: Budget::plan(needs, &job.with_memory_share(share))?, plan, input })
     }
 
     pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {

@@ -2,12 +2,9 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::{GRAZE, Method, Model, Observer, Offset, Output, Position, Sighting, Station, View, grass};
+use super::{GRAZE, Method, Model, Observer, Offset, Output, Position, Sighting, Station, View, cells, grass};
 use crate::error::{Result, fail};
 use crate::terrain::{Span, Terrain};
-
-/// Slopes that are equal but for rounding, in metres at the target, are a tie in the `cells` model.
-pub(crate) const CELLS_TIE: f64 = 1e-9;
 
 /// What an observer sees of one target.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,7 +34,7 @@ impl Terrain<'_> {
     pub(crate) fn target_cell(&self, target: Position) -> Result<(i64, i64)> {
         let (row, col) = target.cell(&self.grid)?;
         if !self.grid.window().contains(row, col) {
-            fail!(Observer, "{}", target.off_the_grid(&self.grid, "move the target"));
+            fail!(Observer, "{}", target.off_the_grid(&self.grid, "move the target".into()));
         }
         if self.at(row, col)?.is_nan() {
             fail!(Observer, "the target at {target} is on a void (nodata); move it");
@@ -103,8 +100,9 @@ pub(crate) fn sighting(
         Model::Cells => {
             for cell in cells_along(view, target) {
                 let height = view.rise_at(terrain, cell)?;
-                let share = (view.distances.squared(cell.0, cell.1) / squared).sqrt();
-                if obstacle(share, height / share, height / share - top > CELLS_TIE).is_break() {
+                let near = view.distances.squared(cell.0, cell.1);
+                let shadow = cells::shadow(cells::slope(height, near), squared);
+                if obstacle((near / squared).sqrt(), shadow, cells::hides(shadow, rise, target_height)).is_break() {
                     break;
                 }
             }

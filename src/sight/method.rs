@@ -1,5 +1,6 @@
 //! The model that defines an answer, the algorithm that computes it, and the shape of the planet.
 
+use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
 use crate::names::named_enum;
 use crate::terrain::{Crs, Ellipsoid};
@@ -33,6 +34,18 @@ named_enum! {
         Radial = "radial",
         /// Franklin's rays to the boundary. It is approximate.
         R2 = "r2",
+    }
+}
+
+impl Algorithm {
+    /// " (approximate)" if it is, to follow its name or its result.
+    pub fn caveat(self) -> &'static str {
+        if self == Self::R2 { " (approximate)" } else { "" }
+    }
+
+    /// Whether it keeps lists of cells, which then get half of a job's memory.
+    pub(crate) fn keeps_lists(self) -> bool {
+        !matches!(self, Self::Horizon | Self::R3)
     }
 }
 
@@ -71,9 +84,7 @@ impl Method {
         let algorithm = self.algorithm.unwrap_or(model.algorithms()[0]);
         if !suits(&model) {
             let describe = |model: &Model| {
-                let label = |&algorithm: &Algorithm| {
-                    if algorithm == Algorithm::R2 { "r2 (approximate)" } else { algorithm.name() }
-                };
+                let label = |algorithm: &Algorithm| format!("{algorithm}{}", algorithm.caveat());
                 format!("{model} with {}", model.algorithms().iter().map(label).collect::<Vec<_>>().join(", "))
             };
             let pairs: Vec<_> = Model::ALL.iter().map(describe).collect();
@@ -86,6 +97,17 @@ impl Method {
         // Above 1 the ground would curve up, and a tile's maximum would no longer bound it.
         check_range("refraction coefficient", self.refraction.unwrap_or(0.0), -10.0, 1.0)?;
         self.pair()
+    }
+
+    /// Checks it for a grid, and warns of a setting that has no effect there.
+    pub(crate) fn check_on(&self, crs: &Crs) -> Result<()> {
+        self.check()?;
+        // A coefficient of 0 asks for nothing.
+        if self.refraction.is_some_and(|k| k != 0.0) && self.curvature_on(crs).is_none() {
+            let advice = remedies("on terrain without a CRS, ", [Setting::Curvature.advice()]);
+            log::warn!("refraction has no effect, since curvature is off{advice}");
+        }
+        Ok(())
     }
 
     /// The refraction coefficient and the planet's radius, if it curves.

@@ -1,6 +1,7 @@
 //! Where an observer stands and what it looks for.
 
 use super::Limits;
+use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
 use crate::terrain::{Grid, HEIGHT_LIMIT, MAX_SIDE};
 
@@ -28,22 +29,37 @@ impl Position {
         };
         let near = |at: i64, size: usize| (-(MAX_SIDE as i64)..(size + MAX_SIDE) as i64).contains(&at);
         if !near(row, grid.rows) || !near(col, grid.cols) {
-            fail!(Observer, "{}", self.off_the_grid(grid, &format!("it may be {MAX_SIDE} cells away at most")));
+            fail!(Observer, "{}", self.off_the_grid(grid, format!("keep it within {MAX_SIDE} cells")));
         }
         Ok((row, col))
     }
 
-    pub(crate) fn off_the_grid(self, grid: &Grid, remedy: &str) -> String {
+    /// Says that it is off the grid, and what to do about that, with `remedy` last.
+    pub(crate) fn off_the_grid(self, grid: &Grid, remedy: String) -> String {
         match self {
-            Self::Map(..) => format!(
-                "the point {self} is off the terrain, which covers {}; if it is in another CRS, name that (--at-crs); otherwise {remedy}",
-                grid.describe()
-            ),
+            Self::Map(x, y) => {
+                let first = if grid.holds((y, x)) { swapped_is_on((x, y)) } else { Setting::Place.advice() };
+                format!(
+                    "the point {self} is off the terrain, which covers {}{}",
+                    grid.describe(),
+                    remedies("", [first, remedy])
+                )
+            }
             Self::Cell(..) => {
-                format!("{self} is off the terrain, which has {} rows and {} columns; {remedy}", grid.rows, grid.cols)
+                format!(
+                    "{self} is off the terrain, which has {} rows and {} columns{}",
+                    grid.rows,
+                    grid.cols,
+                    remedies("", [remedy])
+                )
             }
         }
     }
+}
+
+/// The remedy for a point whose coordinates are in the wrong order.
+pub(crate) fn swapped_is_on((x, y): (f64, f64)) -> String {
+    format!("the swapped point {y},{x} is on it, so give x, or the longitude, first")
 }
 
 impl std::fmt::Display for Position {

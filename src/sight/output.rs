@@ -3,6 +3,7 @@
 use bytemuck::Pod;
 
 use super::Method;
+use super::channel::{CellType, Channel, Look};
 use crate::error::{Result, fail};
 use crate::names::named_enum;
 
@@ -35,9 +36,20 @@ impl Output {
         matches!(self, Self::HeightNeeded | Self::AltitudeNeeded)
     }
 
+    pub(crate) fn channel(self) -> Channel {
+        let ramp = |label| Look::Ramp { label, from: f64::NEG_INFINITY };
+        let (cell, unit, look) = match self {
+            Self::Visible => (CellType::U8, "", Look::Seen),
+            Self::Angle => (CellType::F32, "degree", ramp("angle (degree)")),
+            Self::HeightNeeded => (CellType::F32, "m", ramp("height-needed (m)")),
+            Self::AltitudeNeeded => (CellType::F32, "m", ramp("altitude-needed (m)")),
+        };
+        Channel { name: self.name(), cell, unit, look }
+    }
+
     /// The bytes in one cell.
     pub(crate) fn size(self) -> usize {
-        if self == Self::Visible { 1 } else { 4 }
+        self.channel().cell.size()
     }
 }
 
@@ -66,7 +78,7 @@ mod sealed {
 
 pub(crate) fn check_cell_type<C: Cell>(output: Output) -> Result<()> {
     if size_of::<C>() != output.size() {
-        fail!(Argument, "the {output} output has cells of type {}", if output.size() == 1 { "u8" } else { "f32" });
+        fail!(Argument, "the {output} output has cells of type {}", output.channel().cell.name());
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 //! rest of a view can then be made on any.
 
 use super::{Algorithm, Eye, Method, Model, Observer, Output, View};
+use crate::advice::Setting;
 use crate::error::{Result, fail};
 use crate::terrain::{Grid, MapUnit, Plane, Terrain};
 
@@ -23,11 +24,7 @@ impl Station {
         observer.check(model == Model::Grass)?;
         let cell = observer.position.cell(grid)?;
         if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
-            fail!(
-                Observer,
-                "{}",
-                observer.position.off_the_grid(grid, "give an observer altitude to look from beside it")
-            );
+            fail!(Observer, "{}", observer.position.off_the_grid(grid, Setting::ObserverAltitude.advice()));
         }
         // The grass model takes the map as it is.
         let plane =

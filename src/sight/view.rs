@@ -3,6 +3,7 @@
 use super::grass::Units;
 use super::limits::Bounds;
 use super::{Algorithm, Eye, Model, Observer, Output, Station};
+use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::terrain::{Distances, Grid, Terrain, Window};
 
@@ -50,7 +51,11 @@ impl View {
         let (distances, window) =
             Distances::around(grid, cell, observer.limits.reach(), plane, i64::from(model == Model::Grass))?;
         let Some(window) = window else {
-            fail!(Observer, "{}", observer.position.off_the_grid(grid, "give a maximum distance that reaches it"));
+            fail!(
+                Observer,
+                "{}",
+                observer.position.off_the_grid(grid, "give a maximum distance that reaches it".into())
+            );
         };
         let bounds = Bounds::new(&observer.limits);
         Ok(Self {
@@ -78,14 +83,15 @@ impl View {
             (_, Eye::Height(_)) if ground.is_nan() => {
                 fail!(
                     Observer,
-                    "the observer at {position} is on a void (nodata); move it, or give an observer altitude"
+                    "the observer at {position} is on a void (nodata){}",
+                    remedies("", ["move it".into(), Setting::ObserverAltitude.advice()])
                 )
             }
             (_, Eye::Height(height)) => ground + height,
             // Heights stored as `f32` miss the decimal altitude of the same ground by this much.
             (_, Eye::Altitude(altitude)) if altitude < ground - ground.abs() * f64::from(f32::EPSILON) => {
                 fail!(
-                    Observer,
+                    Observer, {altitude: altitude, ground: ground},
                     "the observer altitude {altitude} is below the ground at {position}, which is at {ground} m; raise it"
                 )
             }
@@ -128,6 +134,15 @@ impl View {
     pub fn is_in_range(&self, offset: Offset, squared: f64) -> bool {
         (self.bounds.ring.0..=self.bounds.ring.1).contains(&squared)
             && self.bounds.sector.as_ref().is_none_or(|sector| sector.contains(self.direction(offset)))
+    }
+
+    /// Whether a corner of `window` is beyond the radius or outside the sector.
+    #[cfg(feature = "gdal")]
+    pub fn leaves_out_a_corner(&self, window: Window) -> bool {
+        let (rows, cols) = window.offsets(self.cell);
+        let mut corners = [rows.0, rows.1].into_iter().flat_map(|row| [(row, cols.0), (row, cols.1)]);
+        window != self.window
+            || corners.any(|corner| !self.is_in_range(corner, self.distances.squared(corner.0, corner.1)))
     }
 
     /// Whether a cell of the window with the given ground is within all limits.

@@ -1,0 +1,145 @@
+//! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
+//! it is said once. They run on the calling thread.
+
+use super::line::sighting;
+use super::{Model, Offset, Position, View};
+use crate::error::Result;
+use crate::terrain::{Grid, Terrain};
+
+/// Azimuths are from the map's north. That is worth a warning where it is this many degrees from true north.
+const ASKEW: f64 = 10.0;
+/// The lines that are followed to each side of a view's window.
+const LINES: i64 = 32;
+/// The steps along a line that are judged at once.
+const STRIDE: i64 = 8;
+
+/// Warns if an observer is further from the grid than the grid is wide.
+pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64, i64)) -> bool {
+    let side = grid.rows.max(grid.cols) as i64;
+    let is_far = grid.window().clip((row - side, row + side), (col - side, col + side)).is_none();
+    if is_far {
+        log::warn!("an observer is far away: {}", position.off_the_grid(grid, "check its CRS".into()));
+    }
+    is_far
+}
+
+/// Warns if azimuths at `cell` are far from compass bearings.
+pub(crate) fn warn_of_north(grid: &Grid, cell: (i64, i64)) -> bool {
+    let bearing = grid.bearing_of_north(cell).filter(|bearing| bearing.abs() > ASKEW);
+    if let Some(bearing) = bearing {
+        log::warn!(
+            "azimuths are clockwise from the map's north (its y axis), which here is {:.0}° from true north, at a bearing of {:.0}°; allow for that, or reproject the terrain",
+            bearing.abs(),
+            bearing.rem_euclid(360.0)
+        );
+    }
+    bearing.is_some()
+}
+
+/// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where it could.
+pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
+    if view.model == Model::Grass || !(terrain.has_gaps || is_on_void(terrain, view)?) {
+        return Ok(false);
+    }
+    let (rows, cols) = view.window.offsets(view.cell);
+    let along = |(first, last): (i64, i64)| {
+        (0..=LINES).map(move |i| first + (last - first) * i / LINES).chain([0.clamp(first, last)])
+    };
+    let ends = along(rows).flat_map(|row| [(row, cols.0), (row, cols.1)]);
+    for end in ends.chain(along(cols).flat_map(|col| [(rows.0, col), (rows.1, col)])) {
+        if let Some(target) = Line::new(terrain, view, end).seen_across_void()? {
+            return Ok(warn_of_void_before(terrain, view, target));
+        }
+    }
+    Ok(false)
+}
+
+/// Warns if the line to a visible target crosses a wide void.
+pub(crate) fn warn_of_void_before(terrain: &Terrain, view: &View, target: Offset) -> bool {
+    let crosses = Line::new(terrain, view, target).past_void().is_some();
+    if crosses {
+        let (x, y) = terrain.grid.centre((view.cell.0 + target.0) as f64, (view.cell.1 + target.1) as f64);
+        log::warn!(
+            "ground such as {x},{y} is seen across a wide void (nodata), and a void hides nothing; if it is sea, or a tile is missing, fill it with its height first"
+        );
+    }
+    crosses
+}
+
+fn is_on_void(terrain: &Terrain, view: &View) -> Result<bool> {
+    Ok(terrain.window.contains(view.cell.0, view.cell.1) && terrain.at(view.cell.0, view.cell.1)?.is_nan())
+}
+
+/// The cells nearest to a line from the observer, one for each step.
+struct Line<'a> {
+    terrain: &'a Terrain<'a>,
+    view: &'a View,
+    end: Offset,
+    steps: i64,
+}
+
+impl<'a> Line<'a> {
+    fn new(terrain: &'a Terrain, view: &'a View, end: Offset) -> Self {
+        Self { terrain, view, end, steps: end.0.abs().max(end.1.abs()).max(1) }
+    }
+
+    fn at(&self, step: i64) -> Offset {
+        let nearest = |offset: i64| (2 * offset * step + self.steps).div_euclid(2 * self.steps);
+        (nearest(self.end.0), nearest(self.end.1))
+    }
+
+    /// The first and last step of each stride on the terrain, and a height that none of its cells exceeds.
+    fn strides(&self) -> impl Iterator<Item = (i64, i64, f64)> {
+        let (cell, window) = (self.view.cell, self.view.window);
+        (1..=self.steps).step_by(STRIDE as usize).filter_map(move |first| {
+            let last = self.steps.min(first + STRIDE - 1);
+            let (a, b, span) =
+                (self.at(first), self.at(last), |own: i64, a: i64, b: i64| (own + a.min(b), own + a.max(b)));
+            let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
+            Some((first, last, self.terrain.maxima.bound(block)))
+        })
+    }
+
+    /// The step at which ground follows a wide void.
+    fn past_void(&self) -> Option<i64> {
+        // A stride beside a shore shares a tile with it.
+        let (mut void, wide) = (0, (self.terrain.wide_void as i64 - 2 * STRIDE).max(STRIDE));
+        self.strides().find_map(|(first, _, highest)| {
+            let before = void;
+            void = if highest.is_finite() { 0 } else { void + STRIDE };
+            (void == 0 && before >= wide).then_some(first)
+        })
+    }
+
+    /// A visible target past a wide void. The nearest cells suggest one, and its own sight line decides.
+    fn seen_across_void(&self) -> Result<Option<Offset>> {
+        let (view, Some(shore)) = (self.view, self.past_void()) else { return Ok(None) };
+        let squared = |(rows, cols): Offset| view.distances.squared_to_point(rows as f64, cols as f64);
+        let (mut horizon, mut tries) = (f64::NEG_INFINITY, 0);
+        for (first, last, highest) in self.strides() {
+            let (near, far) = (squared(self.at(first)), squared(self.at(last)));
+            let top = view.rise(highest, near) + view.target_height;
+            if !highest.is_finite() || top < horizon * if top > 0.0 { near } else { far }.sqrt() {
+                continue;
+            }
+            for (step, target) in (first..=last).map(|step| (step, self.at(step))) {
+                let (ground, squared) = (view.ground(self.terrain, target)?, squared(target));
+                let (rise, distance) = (view.rise(ground, squared), squared.sqrt());
+                if step >= shore
+                    && rise + view.target_height >= horizon * distance
+                    && view.is_within(target, squared, ground)
+                {
+                    if sighting(self.terrain, view, target, view.target_height, false)?.0.visible {
+                        return Ok(Some(target));
+                    }
+                    tries += 1;
+                }
+                if tries == 3 {
+                    return Ok(None);
+                }
+                horizon = horizon.max(rise / distance);
+            }
+        }
+        Ok(None)
+    }
+}
