@@ -41,7 +41,8 @@ impl Terrain<'_> {
     pub fn total_viewshed(&self, options: &TotalOptions, cells: &mut [f32], run: &Run) -> Result<TotalSummary> {
         let (job, plan) = (Job::new(run)?, TotalPlan::new(&self.grid, options)?);
         check_length(cells.len(), plan.window.cells())?;
-        plan.solve(self, plan.tile_side(&job, 1.0)?, &job, |tile, values| {
+        plan.require(plan.least_memory(&job), &job).and_then(|()| plan.warn(self))?;
+        plan.solve(self, plan.tile_side(job.memory.bytes(), &job), &job, |tile, values| {
             for (row, line) in tile.row_range().zip(values.chunks(tile.cols)) {
                 cells[plan.window.index(row, tile.col)..][..tile.cols].copy_from_slice(line);
             }
@@ -60,16 +61,23 @@ pub(crate) struct TotalStream {
 impl TotalStream {
     pub fn new(source: &Source, options: &TotalOptions, job: &Job) -> Result<Self> {
         let plan = TotalPlan::new(source.grid, options)?;
+        let needs = Needs {
+            heights: Some(source.stored(plan.with_halo(plan.window))),
+            answers: Some((plan.window, 32)),
+            output_row: 4 * plan.window.cols as u64,
+            fixed: 0,
+        };
         // Three quarters of the memory go to the tile at work, the rest to heights and results.
-        let tile_side = plan.tile_side(job, 0.75)?;
-        let needs = Needs { answers: Some((plan.window, 32)), output_row: 4 * plan.window.cols as u64, fixed: 0 };
-        let budget = Budget::plan(Some((source, plan.with_halo(plan.window))), needs, &job.with_memory_share(4))?;
+        plan.require(4 * plan.least_memory(job).div_ceil(3).max(needs.least()), job)?;
+        let (tile_side, budget) =
+            (plan.tile_side(job.memory.bytes() / 4 * 3, job), Budget::plan(needs, &job.with_memory_share(4))?);
         Ok(Self { plan, budget, tile_side })
     }
 
     pub fn run(&self, source: &mut Source, write: &mut Write, job: &Job) -> Result<TotalSummary> {
         let window = self.plan.window;
         let terrain = Terrain::load(source, self.plan.with_halo(window), self.budget, &job.stage(0.0, 0.005))?;
+        self.plan.warn(&terrain)?;
         let ledger = Ledger::new(window, 32, &self.budget, job)?;
         let summary = self.plan.solve(&terrain, self.tile_side, &job.stage(0.005, 0.995), |tile, values| {
             tile.pieces(1 << self.budget.page_shift).flat_map(|piece| piece.slices(1)).try_for_each(|line| {

@@ -16,6 +16,19 @@ named_enum! {
     }
 }
 
+#[cfg(feature = "gdal")]
+impl TotalOutput {
+    pub(crate) fn channel(self) -> crate::sight::Channel {
+        use crate::sight::{CellType, Channel, Look};
+        let (unit, label) = match self {
+            Self::Area => ("m2", "visible area (m²)"),
+            Self::Share => ("", "visible share"),
+            Self::Farthest => ("m", "farthest (m)"),
+        };
+        Channel { name: self.name(), cell: CellType::F32, unit, look: Look::Ramp { label, from: 0.0 } }
+    }
+}
+
 named_enum! {
     /// How a total viewshed is computed.
     TotalAlgorithm, "algorithm" {
@@ -74,6 +87,11 @@ impl Default for TotalOptions {
 impl TotalOptions {
     /// The number of sectors unless another is given.
     pub const DEFAULT_SECTORS: usize = 360;
+
+    /// Whether the eye is so low that heights rounded to `f32` would decide what it sees.
+    pub(crate) fn is_grazing(&self) -> bool {
+        self.observer_height < 0.1
+    }
 
     pub(crate) fn method(&self) -> Method {
         Method { curvature: self.curvature, refraction: self.refraction, ..Method::default() }

@@ -2,8 +2,10 @@
 
 use super::sectors::Sector;
 use super::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary, band_of_sight, exact, lines, reach};
+use crate::advice::Setting;
 use crate::error::{Result, fail};
 use crate::runtime::Job;
+use crate::sight::{Output, Station, cautions};
 use crate::terrain::{Distances, Grid, MapUnit, Plane, Terrain, Window};
 
 const SECTORS: std::ops::RangeInclusive<usize> = 4..=36_000;
@@ -90,37 +92,67 @@ impl TotalPlan {
         self.grid.window().clip((rows.0 - down, rows.1 + down), (cols.0 - across, cols.1 + across)).unwrap_or(tile)
     }
 
-    /// The side of the largest tiles that fit in `share` of the job's memory.
-    pub fn tile_side(&self, job: &Job, share: f64) -> Result<usize> {
-        let (window, threads) = (self.window, job.threads() as u64);
-        let bytes = |side: usize| {
-            let (rows, cols) = (side.min(window.rows), side.min(window.cols));
-            let (halo_rows, halo_cols) =
-                ((rows + 2 * self.halo.0).min(self.grid.rows), (cols + 2 * self.halo.1).min(self.grid.cols));
-            let for_each = if self.options.algorithm == TotalAlgorithm::BandOfSight { 8 + 16 * threads } else { 4 };
-            let bands = 200 * threads * halo_rows.max(halo_cols) as u64;
-            ((12 * (rows * cols) as u64 + for_each * (halo_rows * halo_cols) as u64 + bands) as f64 / share) as u64
+    fn is_tiled(&self) -> bool {
+        self.options.max_distance.is_some() && self.options.algorithm != TotalAlgorithm::BandOfSight
+    }
+
+    /// The memory that work on a tile takes.
+    fn tile_bytes(&self, side: usize, job: &Job) -> u64 {
+        let (rows, cols, threads) = (side.min(self.window.rows), side.min(self.window.cols), job.threads() as u64);
+        let (halo_rows, halo_cols) =
+            ((rows + 2 * self.halo.0).min(self.grid.rows), (cols + 2 * self.halo.1).min(self.grid.cols));
+        let for_each = match self.options.algorithm {
+            TotalAlgorithm::BandOfSight => 8 + 16 * threads,
+            _ if self.options.is_grazing() => 8,
+            _ => 4,
         };
-        let (whole, memory) = (window.rows.max(window.cols), job.memory());
-        let tiled = self.options.max_distance.is_some() && self.options.algorithm != TotalAlgorithm::BandOfSight;
-        let least = if tiled { whole.min(32) } else { whole };
+        let bands = 200 * threads * halo_rows.max(halo_cols) as u64;
+        12 * (rows * cols) as u64 + for_each * (halo_rows * halo_cols) as u64 + bands
+    }
+
+    fn least_side(&self) -> usize {
+        let whole = self.window.rows.max(self.window.cols);
+        if self.is_tiled() { whole.min(32) } else { whole }
+    }
+
+    /// The memory that the smallest tiles take.
+    pub fn least_memory(&self, job: &Job) -> u64 {
+        self.tile_bytes(self.least_side(), job)
+    }
+
+    /// Fails unless the job has `bytes` of memory, and says how the total viewshed could do with less.
+    pub fn require(&self, bytes: u64, job: &Job) -> Result<()> {
+        let otherwise = || match self.options.algorithm {
+            _ if self.is_tiled() => "give a smaller maximum distance".into(),
+            TotalAlgorithm::BandOfSight => "use the lines algorithm with a maximum distance".into(),
+            _ => format!("{}, so that it is done in tiles", Setting::MaxDistance.advice()),
+        };
+        if job.memory.bytes() >= bytes { Ok(()) } else { Err(job.memory.refusal(bytes, otherwise())) }
+    }
+
+    /// The side of the largest tiles that fit in `memory`, or else of the smallest.
+    pub fn tile_side(&self, memory: u64, job: &Job) -> usize {
+        let (whole, least) = (self.window.rows.max(self.window.cols), self.least_side());
         // Tiles that stay in the processor's cache are faster, unless their halos outweigh them.
-        let most = if tiled { 640.max(8 * self.halo.0.max(self.halo.1)) } else { whole };
-        let sides = (whole.div_ceil(most)..=whole).map(|parts| whole.div_ceil(parts)).take_while(|&side| side >= least);
-        if let Some(side) = sides.chain([least]).find(|&side| bytes(side) <= memory) {
-            return Ok(side);
+        let most = if self.is_tiled() { 640.max(8 * self.halo.0.max(self.halo.1)) } else { whole };
+        let sides = (whole.div_ceil(most)..=whole).map(|parts| whole.div_ceil(parts));
+        sides.take_while(|&side| side >= least).find(|&side| self.tile_bytes(side, job) <= memory).unwrap_or(least)
+    }
+
+    /// Warns of a setting without effect, and if any of a lattice of observers sees across a wide void.
+    pub fn warn(&self, terrain: &Terrain) -> Result<()> {
+        self.options.method().check_on(&self.grid.crs)?;
+        let places = |first: usize, count: usize| (0..8).map(move |i| first + (count - 1) * i / 7);
+        let Window { row, col, rows, cols } = self.window;
+        for (row, col) in places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col))) {
+            if terrain.has_gaps && !terrain.at(row as i64, col as i64)?.is_nan() {
+                let station = Station::new(&self.grid, &self.options.observer(row, col), &self.options.method())?;
+                if cautions::warn_of_voids(terrain, &station.view_on(terrain, Output::Visible)?)? {
+                    break;
+                }
+            }
         }
-        let remedy = match (tiled, self.options.algorithm) {
-            (true, _) => "give a smaller maximum distance",
-            (_, TotalAlgorithm::BandOfSight) => "use the lines algorithm with a maximum distance",
-            _ => "give a maximum distance (--max-distance), so that it is done in tiles",
-        };
-        fail!(
-            Resources,
-            "the total viewshed does not fit in {} of memory; {remedy}, or allow at least {}",
-            job.budget_text(memory),
-            job.budget_text(bytes(least))
-        )
+        Ok(())
     }
 
     /// Gives `keep` the values of each tile.

@@ -16,7 +16,7 @@ pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
 use crate::runtime::{Job, Run};
-use crate::sight::{Cell, Codes, Observer, Station, View, ViewshedOptions, check_cell_type};
+use crate::sight::{Cell, Codes, Model, Observer, Station, View, ViewshedOptions, cautions, check_cell_type};
 use crate::terrain::{Grid, Terrain, Window};
 
 /// The figures of one viewshed.
@@ -51,30 +51,30 @@ impl Plan {
         Ok(Self { codes, window: if options.crop { view.window } else { grid.window() }, view })
     }
 
+    /// The same for a caller's own viewshed, with any warnings about its method.
+    pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
+        let plan = Self::new(grid, observer, options)?;
+        options.method.check_on(&grid.crs)?;
+        if observer.limits.azimuth.is_some() && plan.view.model != Model::Grass {
+            cautions::warn_of_north(grid, plan.view.cell);
+        }
+        Ok(plan)
+    }
+
+    /// Sets the eye, and warns of what is doubtful about its place.
     pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
         self.view.stand_on(terrain)?;
-        let (grid, (row, col)) = (&terrain.grid, self.view.cell);
-        let side = grid.rows.max(grid.cols) as i64;
-        if grid.window().clip((row - side, row + side), (col - side, col + side)).is_none() {
-            log::warn!(
-                "the observer at {} is far from the terrain, which covers {}; check its CRS",
-                self.view.observer.position,
-                grid.describe()
-            );
-        }
+        let position = self.view.observer.position;
+        cautions::warn_of_distance(&terrain.grid, position, self.view.cell);
         if self.view.eye.is_nan() {
-            log::warn!(
-                "the observer at {} is on a void (nodata), so it sees only its own cell",
-                self.view.observer.position
-            );
+            log::warn!("the observer at {position} is on a void (nodata), so it sees only its own cell");
         }
-        Ok(())
+        cautions::warn_of_voids(terrain, &self.view).map(drop)
     }
 
     /// Computes the viewshed into a buffer of the output's window.
-    pub fn fill<C: Cell>(mut self, terrain: &Terrain, cells: &mut [C], job: &Job) -> Result<Summary> {
+    pub fn fill<C: Cell>(&self, terrain: &Terrain, cells: &mut [C], job: &Job) -> Result<Summary> {
         check_length(cells.len(), self.window.cells())?;
-        self.stand_on(terrain)?;
         job.stage(0.0, 0.05)
             .parallel(1, |meter| background::fill(terrain, &self.view, self.codes, self.window, cells, meter))?;
         self.solve(terrain, &answers::Raster::new(self.window, cells), None, &job.stage(0.05, 1.0))
@@ -140,6 +140,8 @@ impl Terrain<'_> {
         run: &Run,
     ) -> Result<Summary> {
         check_cell_type::<C>(options.output)?;
-        Plan::new(&self.grid, observer, options)?.fill(self, cells, &Job::new(run)?)
+        let mut plan = Plan::announced(&self.grid, observer, options)?;
+        plan.stand_on(self)?;
+        plan.fill(self, cells, &Job::new(run)?)
     }
 }

@@ -1,7 +1,9 @@
 //! Follows the lines of neighbouring observers through a band. Slopes are in metres for each step.
 
+use std::ops::Range;
+
 use super::band::{Band, LARGE, LINES, RIM, SMALL};
-use crate::runtime::Vectors;
+use crate::runtime::{F32s, Vectors};
 use crate::total::sectors::{SLOPE_SHIFT, Sector};
 
 /// What step `d` is for every observer.
@@ -26,6 +28,8 @@ pub(super) struct Steps {
     pub last: usize,
     target_height: f32,
     farthest: bool,
+    /// The height of an eye that grazes the ground. Then the lanes have the ground as their eye.
+    pub grazing: Option<f32>,
     /// All rows measure alike, so the lanes' own measures are not used.
     pub uniform: bool,
 }
@@ -48,7 +52,7 @@ impl Steps {
                 worth: if farthest { count.min(reach) } else { depth * (count - 0.5 + depth * 0.5) },
             }
         };
-        Self { table: (0..=last).map(step).collect(), last, target_height, farthest, uniform: true }
+        Self { table: (0..=last).map(step).collect(), last, target_height, farthest, grazing: None, uniform: true }
     }
 }
 
@@ -59,7 +63,6 @@ pub(super) struct Lanes {
     pub eye: [f32; LINES],
     /// Infinite for a lane that has no observer.
     pub horizon: [f32; LINES],
-    pub slack: [f32; LINES],
     pub drop: [f32; LINES],
     pub reach: [f32; LINES],
     pub growth: [f32; LINES],
@@ -70,152 +73,179 @@ pub(super) struct Lanes {
 pub(super) fn look<S: Vectors>(simd: S, band: &Band, steps: &Steps, layer: usize, lanes: &Lanes) -> [f32; LINES] {
     let mut sums = [0.0; LINES];
     for lane in (0..LINES).step_by(S::F32_LANES) {
-        let sum = match (steps.uniform, steps.farthest) {
-            (true, false) => follow::<S, true, false>(simd, band, steps, layer, lanes, lane),
-            (true, true) => follow::<S, true, true>(simd, band, steps, layer, lanes, lane),
-            (false, false) => follow::<S, false, false>(simd, band, steps, layer, lanes, lane),
-            (false, true) => follow::<S, false, true>(simd, band, steps, layer, lanes, lane),
+        let rays = Rays::new(simd, band, steps, layer, lanes, lane);
+        let sum = match (steps.uniform, steps.farthest, steps.grazing.is_some()) {
+            (true, false, false) => rays.follow::<true, false, false>(),
+            (true, true, false) => rays.follow::<true, true, false>(),
+            (false, false, false) => rays.follow::<false, false, false>(),
+            (false, true, false) => rays.follow::<false, true, false>(),
+            (true, false, true) => rays.follow::<true, false, true>(),
+            (true, true, true) => rays.follow::<true, true, true>(),
+            (false, false, true) => rays.follow::<false, false, true>(),
+            (false, true, true) => rays.follow::<false, true, true>(),
         };
-        sums[lane..lane + S::F32_LANES].copy_from_slice(bytemuck::cast_slice(&[sum]));
+        sum.store(&mut sums, lane);
     }
     sums
 }
 
-#[inline(always)]
-fn load<S: Vectors>(from: &[f32], at: usize) -> S::f32s {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + S::F32_LANES]))
-}
-
 /// The lines of one vector of observers.
-struct Rays<S: Vectors> {
+struct Rays<'a, S: Vectors> {
     simd: S,
-    eye: S::f32s,
-    slack: S::f32s,
-    drop: S::f32s,
-    reach: S::f32s,
-    growth: S::f32s,
-    horizon: S::f32s,
-    sum: S::f32s,
-}
-
-#[inline(always)]
-fn follow<S: Vectors, const UNIFORM: bool, const FARTHEST: bool>(
-    simd: S,
-    band: &Band,
-    steps: &Steps,
+    band: &'a Band,
+    steps: &'a Steps,
     layer: usize,
-    lanes: &Lanes,
     lane: usize,
-) -> S::f32s {
-    let mut rays = Rays {
-        simd,
-        eye: load::<S>(&lanes.eye, lane),
-        slack: load::<S>(&lanes.slack, lane),
-        drop: load::<S>(&lanes.drop, lane),
-        reach: load::<S>(&lanes.reach, lane),
-        growth: load::<S>(&lanes.growth, lane),
-        horizon: load::<S>(&lanes.horizon, lane),
-        sum: simd.splat_f32s(0.0),
-    };
-    let (end, origin) = (band.heights.len().min(layer + steps.last + 1), band.starts[layer] + RIM as i32);
-    // The scalar path is the yardstick, and looks at every sample.
-    let skips = S::F32_LANES > 1;
-    let (table, target_height) = (&steps.table[..], steps.target_height);
-    let mut at = layer + 1;
-    while at < end {
-        let large_end = end.min((at / LARGE + 1) * LARGE);
-        if skips
-            && rays.hide::<UNIFORM>(
-                load::<S>(&band.rest[at / LARGE], lane),
-                &table[at - layer],
-                &table[end - 1 - layer],
-                target_height,
-            )
-        {
-            break;
-        }
-        if skips
-            && rays.hide::<UNIFORM>(
-                load::<S>(&band.large[at / LARGE], lane),
-                &table[at - layer],
-                &table[large_end - 1 - layer],
-                target_height,
-            )
-        {
-            at = large_end;
-        }
-        while at < large_end {
-            let small_end = large_end.min((at / SMALL + 1) * SMALL);
-            if !skips
-                || !rays.hide::<UNIFORM>(
-                    load::<S>(&band.small[at / SMALL], lane),
-                    &table[at - layer],
-                    &table[small_end - 1 - layer],
-                    target_height,
-                )
-            {
-                let samples =
-                    band.heights[at..small_end].iter().zip(&band.starts[at..]).zip(&steps.table[at - layer..]);
-                for ((heights, start), step) in samples {
-                    let nearest = (origin + step.across - start) as usize + lane;
-                    rays.step::<UNIFORM, FARTHEST>(
-                        load::<S>(heights, nearest),
-                        load::<S>(heights, nearest.wrapping_add(step.other as usize)),
-                        step,
-                    );
-                }
-            }
-            at = small_end;
-        }
-    }
-    rays.sum
+    eye: F32s<S>,
+    drop: F32s<S>,
+    reach: F32s<S>,
+    growth: F32s<S>,
+    horizon: F32s<S>,
+    sum: F32s<S>,
 }
 
-impl<S: Vectors> Rays<S> {
+/// The heights of the two cells of a sample.
+struct Sample<S: Vectors> {
+    nearest: F32s<S>,
+    other: F32s<S>,
+}
+
+impl<'a, S: Vectors> Rays<'a, S> {
     #[inline(always)]
-    fn sink<const UNIFORM: bool>(&self, step: &Step) -> S::f32s {
-        if UNIFORM {
-            self.simd.splat_f32s(step.sink)
-        } else {
-            self.simd.mul_f32s(self.drop, self.simd.splat_f32s(step.count))
+    fn new(simd: S, band: &'a Band, steps: &'a Steps, layer: usize, lanes: &Lanes, lane: usize) -> Self {
+        Self {
+            simd,
+            band,
+            steps,
+            layer,
+            lane,
+            eye: F32s::load(simd, &lanes.eye, lane),
+            drop: F32s::load(simd, &lanes.drop, lane),
+            reach: F32s::load(simd, &lanes.reach, lane),
+            growth: F32s::load(simd, &lanes.growth, lane),
+            horizon: F32s::load(simd, &lanes.horizon, lane),
+            sum: F32s::splat(simd, 0.0),
         }
     }
 
-    /// Whether all horizons hide all targets up to `top` high, from the step `near` to the step `far`.
     #[inline(always)]
-    fn hide<const UNIFORM: bool>(&self, top: S::f32s, near: &Step, far: &Step, target_height: f32) -> bool {
-        let simd = self.simd;
-        let top = simd.add_f32s(simd.sub_f32s(top, self.eye), simd.splat_f32s(target_height * 1.000_001));
-        let slope = simd.max_f32s(
-            simd.mul_f32s(top, simd.splat_f32s(near.per_count)),
-            simd.mul_f32s(top, simd.splat_f32s(far.per_count)),
-        );
-        let slope = simd.add_f32s(simd.sub_f32s(slope, self.sink::<UNIFORM>(near)), self.slack);
-        !simd.any(simd.greater_than_or_equal_f32s(slope, self.horizon))
+    fn follow<const UNIFORM: bool, const FARTHEST: bool, const GRAZING: bool>(mut self) -> F32s<S> {
+        let (band, layer, table) = (self.band, self.layer, &self.steps.table[..]);
+        let (end, origin) = (band.heights.len().min(layer + self.steps.last + 1), band.starts[layer] + RIM as i32);
+        let mut at = layer + 1;
+        let slack = if GRAZING && at < end { self.slack(origin) } else { self.sum };
+        while at < end {
+            let large_end = end.min((at / LARGE + 1) * LARGE);
+            if self.hide::<UNIFORM, GRAZING>(&band.rest[at / LARGE], at..end, slack) {
+                break;
+            }
+            if self.hide::<UNIFORM, GRAZING>(&band.large[at / LARGE], at..large_end, slack) {
+                at = large_end;
+            }
+            while at < large_end {
+                let small_end = large_end.min((at / SMALL + 1) * SMALL);
+                if !self.hide::<UNIFORM, GRAZING>(&band.small[at / SMALL], at..small_end, slack) {
+                    let samples = band.heights[at..small_end].iter().zip(&band.starts[at..]).zip(&table[at - layer..]);
+                    for (at, ((heights, start), step)) in (at..).zip(samples) {
+                        let sample = self.sample(heights, origin - start, step);
+                        let rise = match GRAZING {
+                            true => {
+                                self.above_ground(sample, at, origin, step).between(step)
+                                    - self.steps.grazing.unwrap_or(0.0)
+                            }
+                            false => sample.between(step) - self.eye,
+                        };
+                        self.step::<UNIFORM, FARTHEST, GRAZING>(rise, step, slack);
+                    }
+                }
+                at = small_end;
+            }
+        }
+        self.sum
     }
 
-    /// Takes the sample between two cells. It is a void if the nearest is, and ignores a void in the other.
+    /// The sample of a step in a line of the band, in which the first observer's own line starts at `first`.
     #[inline(always)]
-    fn step<const UNIFORM: bool, const FARTHEST: bool>(&mut self, nearest: S::f32s, other: S::f32s, step: &Step) {
-        let simd = self.simd;
-        let between =
-            simd.add_f32s(nearest, simd.mul_f32s(simd.sub_f32s(other, nearest), simd.splat_f32s(step.other_weight)));
-        let rise = simd.sub_f32s(simd.select_f32s(simd.equal_f32s(other, other), between, nearest), self.eye);
-        let slope = simd.sub_f32s(simd.mul_f32s(rise, simd.splat_f32s(step.per_count)), self.sink::<UNIFORM>(step));
-        let target = simd.add_f32s(slope, simd.add_f32s(simd.splat_f32s(step.lift), self.slack));
-        let mut visible = simd.greater_than_or_equal_f32s(target, self.horizon);
-        self.horizon = simd.higher(slope, self.horizon);
-        let mut worth = simd.splat_f32s(step.worth);
+    fn sample(&self, line: &[f32], first: i32, step: &Step) -> Sample<S> {
+        let nearest = (first + step.across) as usize + self.lane;
+        let other = nearest.wrapping_add(step.other as usize);
+        Sample { nearest: F32s::load(self.simd, line, nearest), other: F32s::load(self.simd, line, other) }
+    }
+
+    /// A sample of layer `at` as heights above the observer's ground. With the remainders they are as fine at any altitude.
+    #[inline(always)]
+    fn above_ground(&self, sample: Sample<S>, at: usize, origin: i32, step: &Step) -> Sample<S> {
+        let own = F32s::load(self.simd, &self.band.remainders[self.layer], self.lane + RIM);
+        let fine = self.sample(&self.band.remainders[at], origin - self.band.starts[at], step);
+        Sample {
+            nearest: (sample.nearest - self.eye) + (fine.nearest - own),
+            other: (sample.other - self.eye) + (fine.other - own),
+        }
+    }
+
+    /// From an eye on the ground a plane is all ties, which rounding must not break. Its errors are in proportion
+    /// to the plane's slope, which the first step shows.
+    #[inline(always)]
+    fn slack(&self, origin: i32) -> F32s<S> {
+        let (at, step) = (self.layer + 1, &self.steps.table[1]);
+        let first = self.sample(&self.band.heights[at], origin - self.band.starts[at], step);
+        let Sample { nearest, other } = self.above_ground(first, at, origin, step);
+        let steepness = nearest.max(0.0) - nearest.min(0.0) + other.max(0.0) - other.min(0.0);
+        steepness * (8.0 * f32::EPSILON) + 1e-8
+    }
+
+    #[inline(always)]
+    fn sink<const UNIFORM: bool>(&self, step: &Step) -> F32s<S> {
+        if UNIFORM { F32s::splat(self.simd, step.sink) } else { self.drop * step.count }
+    }
+
+    /// Whether all horizons hide all targets up to `tops` high in a range of layers. The scalar path is the
+    /// yardstick, and looks at every sample.
+    #[inline(always)]
+    fn hide<const UNIFORM: bool, const GRAZING: bool>(
+        &self,
+        tops: &[f32; LINES],
+        layers: Range<usize>,
+        slack: F32s<S>,
+    ) -> bool {
+        if S::F32_LANES == 1 {
+            return false;
+        }
+        let (near, far) =
+            (&self.steps.table[layers.start - self.layer], &self.steps.table[layers.end - 1 - self.layer]);
+        let top = F32s::load(self.simd, tops, self.lane) - self.eye + self.steps.target_height * 1.000_001;
+        let slope = (top * near.per_count).max(top * far.per_count) - self.sink::<UNIFORM>(near);
+        !if GRAZING { slope + slack } else { slope }.ge(self.horizon).any()
+    }
+
+    /// Takes a sample that is `rise` above the eye.
+    #[inline(always)]
+    fn step<const UNIFORM: bool, const FARTHEST: bool, const GRAZING: bool>(
+        &mut self,
+        rise: F32s<S>,
+        step: &Step,
+        slack: F32s<S>,
+    ) {
+        let slope = rise * step.per_count - self.sink::<UNIFORM>(step);
+        let mut visible = if GRAZING { slope + (slack + step.lift) } else { slope + step.lift }.ge(self.horizon);
+        self.horizon = slope.max(self.horizon);
+        let mut worth = F32s::splat(self.simd, step.worth);
         if !UNIFORM {
-            let (count, inner, zero) =
-                (simd.splat_f32s(step.count), simd.splat_f32s(step.count - 0.5), simd.splat_f32s(0.0));
-            let (one, half) = (simd.splat_f32s(1.0), simd.splat_f32s(0.5));
-            let depth = simd.min_f32s(simd.sub_f32s(self.reach, inner), one);
-            let ring = simd.mul_f32s(depth, simd.add_f32s(inner, simd.mul_f32s(depth, half)));
-            let size = simd.max_f32s(simd.add_f32s(one, simd.mul_f32s(self.growth, count)), zero);
-            visible = simd.and_m32s(visible, simd.greater_than_f32s(depth, zero));
-            worth = if FARTHEST { simd.min_f32s(count, self.reach) } else { simd.mul_f32s(ring, size) };
+            let inner = step.count - 0.5;
+            let depth = (self.reach - inner).min(1.0);
+            let (ring, size) = (depth * (depth * 0.5 + inner), (self.growth * step.count + 1.0).max(0.0));
+            visible = visible & depth.gt(0.0);
+            worth = if FARTHEST { self.reach.min(step.count) } else { ring * size };
         }
-        self.sum = simd.select_f32s(visible, if FARTHEST { worth } else { simd.add_f32s(self.sum, worth) }, self.sum);
+        self.sum = visible.select(if FARTHEST { worth } else { self.sum + worth }, self.sum);
+    }
+}
+
+impl<S: Vectors> Sample<S> {
+    /// The height between its cells. It is a void if the nearest is, and ignores a void in the other.
+    #[inline(always)]
+    fn between(self, step: &Step) -> F32s<S> {
+        let Self { nearest, other } = self;
+        other.is_number().select(nearest + (other - nearest) * step.other_weight, nearest)
     }
 }

@@ -98,8 +98,9 @@ impl<'a> Pass<'a> {
         let reach = measures.iter().fold(0.0, |reach, measure| measure.reach.max(reach));
         let mut steps =
             Steps::new(sector, frame.layers, reach, options.target_height as f32, measures[0].drop, farthest);
-        steps.uniform = uniform;
-        Self { frame, sector, steps, measures, eye_height: options.observer_height as f32, farthest }
+        let height = options.observer_height as f32;
+        (steps.uniform, steps.grazing) = (uniform, options.is_grazing().then_some(height));
+        Self { frame, sector, steps, measures, eye_height: if options.is_grazing() { 0.0 } else { height }, farthest }
     }
 
     /// Adds the sector to `sums`, which are laid out like the frame's observers.
@@ -137,9 +138,6 @@ impl<'a> Pass<'a> {
                 let looks = own.contains(&lane) & !ground.is_nan();
                 lanes.eye[lane] = if looks { ground + self.eye_height } else { 0.0 };
                 lanes.horizon[lane] = if looks { f32::MIN } else { f32::INFINITY };
-                // From an eye on the ground a plane is all ties, which rounding must not break.
-                lanes.slack[lane] =
-                    if looks & (self.eye_height < 0.01) { 4.0 * f32::EPSILON * (ground.abs() + 10.0) } else { 0.0 };
             }
             for lane in own.clone().filter(|_| !self.steps.uniform) {
                 let measure = self.measures[self.frame.observer_row(index + lane - own.start)];

@@ -9,6 +9,7 @@ use super::Item;
 use super::turn::Turn;
 use crate::error::Result;
 use crate::runtime::{Sorter, Spool, Workspace};
+use crate::sight::cells;
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;
@@ -95,8 +96,8 @@ impl Division<'_> {
             if !item.high.is_nan() && part.directions.contains(&centre) {
                 let (high, (rows, cols)) = (item.high.max(part.high), self.octant.offset(item.l.into(), item.y.into()));
                 let squared = view.distances.squared(rows, cols);
-                let hidden = high * squared.sqrt() - view.rise(item.ground, squared) - view.target_height
-                    > crate::sight::CELLS_TIE;
+                let hidden =
+                    cells::hides(cells::shadow(high, squared), view.rise(item.ground, squared), view.target_height);
                 own.high = if hidden && !view.output.is_dense() { f64::NAN } else { high };
             }
             if item.slope > part.high {

@@ -16,7 +16,7 @@ use super::octant::Octant;
 use super::task::Task;
 use crate::error::Result;
 use crate::runtime::{Keyed, Scratch};
-use crate::sight::View;
+use crate::sight::{View, cells};
 
 /// A cell of an octant as a target, as an obstacle, or as both.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -36,7 +36,7 @@ impl Item {
         let (rows, cols) = octant.offset(l, y);
         let (squared, high) =
             (view.distances.squared(rows, cols), if octant.owns(l, y) { f64::NEG_INFINITY } else { f64::NAN });
-        Self { l: l as u32, y: y as u32, ground, high, slope: view.rise(ground, squared) / squared.sqrt() }
+        Self { l: l as u32, y: y as u32, ground, high, slope: cells::slope(view.rise(ground, squared), squared) }
     }
 
     /// The directions in which the line enters it, passes its centre and leaves it.

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::Item;
 use crate::error::Result;
 use crate::runtime::{Keyed, Sorter, Workspace};
-use crate::sight::{CELLS_TIE, Sighting};
+use crate::sight::{Sighting, cells};
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;
@@ -82,8 +82,9 @@ impl Turn {
             let offset = octant.offset(l.into(), y.into());
             let squared = view.distances.squared(offset.0, offset.1);
             let rise = view.rise(ground, squared);
-            let needed = active.steepest_before(place).max(high) * squared.sqrt() - rise;
-            answers.add(offset, Sighting { ground, rise, needed, visible: needed - view.target_height <= CELLS_TIE });
+            let shadow = cells::shadow(active.steepest_before(place).max(high), squared);
+            let visible = !cells::hides(shadow, rise, view.target_height);
+            answers.add(offset, Sighting { ground, rise, needed: shadow - rise, visible });
             if (l + y) % 1024 == 0 {
                 task.count(1024)?;
             }
