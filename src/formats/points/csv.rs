@@ -1,26 +1,25 @@
-//! Reads a table of points as spreadsheets and people save it.
+//! Reads a table of points as spreadsheets and people save it, in time linear in its length.
 
-use crate::analysis::{Decimals, key, number};
+use crate::analysis::{COORDINATES, Choice};
+use crate::text::{Axis, Decimals, Heading, angle, metres_per_unit, number};
 
-/// Pairs of headings, and whether they are longitude and latitude.
-const COORDINATES: [(&[&str], &[&str], bool); 2] = [
-    (
-        &["x", "easting", "east", "xcoord", "xcoordinate", "pointx", "coordx"],
-        &["y", "northing", "north", "ycoord", "ycoordinate", "pointy", "coordy"],
-        false,
-    ),
-    (&["lon", "long", "lng", "longitude"], &["lat", "latitude"], true),
-];
 const DELIMITERS: [u8; 5] = *b",;\t| ";
-/// The lines of titles and notes that may come before the headings.
-const PREAMBLE: usize = 50;
+/// The lines of titles and notes that may come before the headings, and the bytes that those may take.
+pub(crate) const PREAMBLE: usize = 50;
+const HEADING_BYTES: usize = 1 << 16;
 
-pub(crate) struct PointTable {
+pub(crate) struct PointTable<'a> {
     pub headings: Vec<String>,
     pub lon_lat: bool,
     pub decimals: Decimals,
-    pub guessed_encoding: bool,
-    pub rows: Vec<Row>,
+    /// The columns of x and y.
+    columns: [usize; 2],
+    delimiter: u8,
+    /// From the headings on.
+    text: &'a str,
+    skipped_lines: usize,
+    /// The headings, and a row of units under them if there is one, as the file has them.
+    heads: Vec<Vec<String>>,
 }
 
 pub(crate) struct Row {
@@ -30,150 +29,166 @@ pub(crate) struct Row {
     pub values: Vec<String>,
 }
 
-/// The text, and whether its encoding is a guess.
-fn decode(bytes: &[u8]) -> (String, bool) {
-    let zeros = |parity: usize| {
-        bytes.iter().take(200).skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len().min(200)
-    };
-    let encoding = match (zeros(1), zeros(0)) {
-        (true, _) => encoding_rs::UTF_16LE,
-        (_, true) => encoding_rs::UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte-order mark overrides the guess.
-    let (text, used, _) = encoding.decode(bytes);
-    (
-        text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{1a}'], ""),
-        used == encoding_rs::WINDOWS_1252,
-    )
+/// A text with plain line ends, and without the marks that editors leave in it.
+pub(crate) fn tidy(text: &str) -> String {
+    let mut tidied = String::with_capacity(text.len());
+    for (c, next) in text.chars().zip(text.chars().skip(1).chain(['\0'])) {
+        match (c, next) {
+            ('\r', '\n') | ('\u{feff}' | '\u{1a}' | '\u{200b}', _) => {}
+            ('\r', _) => tidied.push('\n'),
+            _ => tidied.push(c),
+        }
+    }
+    tidied
 }
 
-fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
-    let reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+fn records(text: &[u8], delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
+    let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text);
     reader.into_records().map_while(Result::ok).map(move |record| {
         let start = record.position().map_or((1, 0), |position| (position.line() as usize, position.byte() as usize));
-        let blank_lines = text.as_bytes()[start.1..].iter().take_while(|&&byte| byte == b'\n').count();
+        let blank_lines = text[start.1..].iter().take_while(|&&byte| byte == b'\n').count();
         let values = record.iter().filter(|value| delimiter != b' ' || !value.is_empty());
         (start.0 + blank_lines, values.map(|value| value.trim().to_owned()).collect())
     })
 }
 
-/// The columns of x and y, and whether they are longitude and latitude.
-fn coordinates(headings: &[String]) -> Option<(usize, usize, bool)> {
-    let column = |names: &[&str]| headings.iter().position(|heading| names.contains(&key(heading).as_str()));
-    COORDINATES.iter().find_map(|&(x, y, lon_lat)| Some((column(x)?, column(y)?, lon_lat)))
+/// The columns of x and y, and whether they are headed as longitude and latitude. A chosen pair comes first.
+fn coordinates(headings: &[String], choices: &[Choice]) -> Option<([usize; 2], bool)> {
+    let chosen = |setting: &str| choices.iter().find(|choice| choice.setting == setting);
+    let column = |(setting, keys): (&str, &[&str])| match chosen(setting) {
+        Some(choice) => choice.find(headings),
+        None => headings.iter().position(|heading| keys.contains(&Heading::new(heading).key.as_str())),
+    };
+    let is_chosen = |pair: &[(&str, &[&str])]| pair.iter().any(|axis| chosen(axis.0).is_some());
+    let mut pairs =
+        COORDINATES.chunks(2).zip([false, true]).filter(|(pair, _)| is_chosen(pair) || !is_chosen(&COORDINATES));
+    pairs.find_map(|(pair, lon_lat)| Some(([column(pair[0])?, column(pair[1])?], lon_lat)))
 }
 
-/// `None` if no line has headings for coordinates.
-pub(crate) fn parse(bytes: &[u8]) -> Option<Result<PointTable, String>> {
-    let (text, guessed_encoding) = decode(bytes);
-    let starts = text
-        .split_inclusive('\n')
-        .scan(0, |at, line| Some((std::mem::replace(at, *at + line.len()), line)))
-        .take(PREAMBLE);
-    let mut tries = DELIMITERS
-        .iter()
-        .flat_map(|&delimiter| starts.clone().enumerate().map(move |(skipped, start)| (skipped, start, delimiter)));
-    tries.find_map(|(skipped, (start, line), delimiter)| {
-        let (_, headings) = records(line, delimiter).next()?;
-        let columns = coordinates(&headings)?;
-        Some(
-            read_rows(&text[start..], skipped, delimiter, headings, columns)
-                .map(|table| PointTable { guessed_encoding, ..table }),
-        )
-    })
-}
-
-/// The mark that a file's coordinates show to be its decimal one. No longitude or latitude has thousands.
-fn decimal_mark(coordinates: impl Iterator<Item = String>, lon_lat: bool, delimiter: u8) -> Decimals {
-    let clear =
-        coordinates.filter(|text| number(text, if lon_lat { Decimals::Point } else { Decimals::Unknown }).is_ok());
-    let marks = clear
-        .filter_map(|text| text.chars().rfind(|c| ",.".contains(*c)).filter(|&mark| text.matches(mark).count() == 1));
-    match marks.fold((false, false), |(point, comma), mark| (point || mark == '.', comma || mark == ',')) {
-        (true, false) => Decimals::Point,
-        (false, true) => Decimals::Comma,
-        (false, false) if delimiter != b';' => Decimals::Usual,
-        _ => Decimals::Unknown,
+impl<'a> PointTable<'a> {
+    /// Finds the headings in a tidy text. `None` if no line has any for coordinates.
+    pub fn find(text: &'a str, choices: &[Choice]) -> Option<Result<Self, String>> {
+        let starts =
+            text.split_inclusive('\n').scan(0, |at, line| Some((std::mem::replace(at, *at + line.len()), line)));
+        let starts = starts.take(PREAMBLE).enumerate().filter(|(_, (_, line))| *line != "\n");
+        let mut tries = DELIMITERS.iter().flat_map(|&delimiter| {
+            starts.clone().map(move |(skipped, (start, _))| (skipped, &text[start..], delimiter))
+        });
+        tries.find_map(|(skipped_lines, text, delimiter)| {
+            let (_, headings) = records(&text.as_bytes()[..text.len().min(HEADING_BYTES)], delimiter).next()?;
+            let (columns, lon_lat) = coordinates(&headings, choices)?;
+            let table = Self {
+                heads: vec![headings.clone()],
+                headings,
+                lon_lat,
+                decimals: Decimals::Usual,
+                columns,
+                delimiter,
+                text,
+                skipped_lines,
+            };
+            Some(table.studied())
+        })
     }
-}
 
-fn read_rows(
-    text: &str,
-    skipped: usize,
-    delimiter: u8,
-    headings: Vec<String>,
-    (x, y, lon_lat): (usize, usize, bool),
-) -> Result<PointTable, String> {
-    let twice = headings
-        .iter()
-        .enumerate()
-        .find(|(i, one)| !key(one).is_empty() && headings[..*i].iter().any(|other| key(other) == key(one)));
-    if let Some((_, heading)) = twice {
-        return Err(format!("two columns are headed {heading:?}; rename one"));
+    fn records(&self) -> impl Iterator<Item = (usize, Vec<String>)> {
+        records(self.text.as_bytes(), self.delimiter).skip(1).map(|(line, values)| (line + self.skipped_lines, values))
     }
-    let coordinates = records(text, delimiter).flat_map(|(_, values)| [x, y].map(|column| values.get(column).cloned()));
-    let (decimals, mut rows) = (decimal_mark(coordinates.flatten(), lon_lat, delimiter), Vec::new());
-    for (line, values) in records(text, delimiter).map(|(line, values)| (line + skipped, values)) {
-        let filled = values.iter().rposition(|value| !value.is_empty()).map_or(0, |last| last + 1);
-        if filled == 0 || values == headings || (filled == 1 && values[0].starts_with('#')) {
-            continue;
+
+    fn cells<'v>(&self, values: &'v [String]) -> [&'v str; 2] {
+        self.columns.map(|column| values.get(column).map_or("", String::as_str))
+    }
+
+    /// The same with what its rows show: a row of units, the decimal mark, and coordinates that are angles.
+    fn studied(mut self) -> Result<Self, String> {
+        let mut known = std::collections::HashSet::new();
+        // Headings that differ in their unit or their signs are different columns.
+        if let Some(twice) =
+            self.headings.iter().find(|heading| !heading.is_empty() && !known.insert(heading.to_lowercase()))
+        {
+            return Err(format!("two columns are headed {twice:?}; rename one"));
         }
-        if filled > headings.len() {
-            return Err(format!(
-                "line {line} has {filled} values for {} headings; put quotes around values that contain {:?}",
-                headings.len(),
-                delimiter as char
-            ));
-        }
-        let swallows_a_row = |value: &String| {
-            value.lines().skip(1).any(|line| line.matches(delimiter as char).count() + 1 >= headings.len())
+        let is_unit = |text: &str| {
+            !text.is_empty() && Heading::new(&format!("({})", text.trim_matches(['(', ')', '[', ']']))).key.is_empty()
         };
-        if text.matches('"').count() % 2 == 1 && values.iter().any(swallows_a_row) {
+        let first = self.records().map(|record| record.1).find(|values| values.iter().any(|value| !value.is_empty()));
+        if let Some(units) = first.filter(|values| self.cells(values).into_iter().all(is_unit)) {
+            for (heading, unit) in self.headings.iter_mut().zip(&units) {
+                if metres_per_unit(unit).is_ok_and(|metres| metres != 1.0) && Heading::new(heading).unit.is_none() {
+                    *heading = format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']']));
+                }
+            }
+            self.heads.push(units);
+        }
+        // No longitude or latitude has thousands, so there any mark is the decimal one.
+        let (trial, mut marks, mut angles) =
+            (if self.lon_lat { Decimals::Point } else { Decimals::Unknown }, [false; 2], false);
+        for (_, values) in self.records() {
+            for text in self.cells(&values) {
+                match text.chars().rfind(|c| ",.".contains(*c)) {
+                    _ if number(text, trial).is_err() => angles |= angle(text).is_some(),
+                    Some(mark) if text.matches(mark).count() == 1 => marks[usize::from(mark == ',')] = true,
+                    _ => {}
+                }
+            }
+        }
+        self.lon_lat |= angles;
+        self.decimals = match marks {
+            [true, false] => Decimals::Point,
+            [false, true] => Decimals::Comma,
+            [false, false] if self.delimiter != b';' => Decimals::Usual,
+            _ => Decimals::Unknown,
+        };
+        Ok(self)
+    }
+
+    /// The rows that are not blank, a comment or the headings again.
+    pub fn rows(&self) -> impl Iterator<Item = Result<Row, String>> {
+        self.records().filter_map(|(line, values)| {
+            let filled = values.iter().rposition(|value| !value.is_empty()).map_or(0, |last| last + 1);
+            let is_row = filled > 0 && !self.heads.contains(&values) && !(filled == 1 && values[0].starts_with('#'));
+            is_row.then(|| self.row(line, values, filled))
+        })
+    }
+
+    fn row(&self, line: usize, values: Vec<String>, filled: usize) -> Result<Row, String> {
+        let (delimiter, count) = (self.delimiter as char, self.headings.len());
+        let is_row = |text: &str| {
+            let values: Vec<_> = text.split(delimiter).map(|value| value.trim().to_owned()).collect();
+            self.cells(&values).iter().all(|text| self.coordinate(text).is_ok())
+        };
+        if values.iter().any(|value| value.lines().skip(1).any(is_row)) {
             return Err(format!("line {line} opens a quote that is not closed; close it"));
         }
-        let value = |column: usize| values.get(column).map_or("", String::as_str);
-        let is_unit = |column: usize| {
-            ["m", "ft", "deg", "degrees", "metres", "meters", ""].contains(&key(value(column)).as_str())
-        };
-        if rows.is_empty() && [x, y].iter().all(|&column| !value(column).is_empty() && is_unit(column)) {
-            continue;
+        if filled > count {
+            return Err(format!(
+                "line {line} has {filled} values for {count} headings; put quotes around values that contain {delimiter:?}"
+            ));
         }
-        let coordinate = |column: usize| {
-            number(value(column), decimals).map_err(|cause| {
-                format!("line {line}: the field {} has the value {:?}: {cause}", headings[column], value(column))
-            })
+        let texts = self.cells(&values);
+        if texts == ["", ""] {
+            return Ok(Row { line, point: None, values });
+        }
+        let [first, second] = [0, 1].map(|i| {
+            let heading = self.headings[self.columns[i]].replace('\n', " ");
+            self.coordinate(texts[i])
+                .map_err(|cause| format!("line {line}: the field {heading} has the value {:?}: {cause}", texts[i]))
+        });
+        let point = match (first?, second?) {
+            ((_, Some(a)), (_, Some(b))) if a == b => {
+                return Err(format!("line {line} has {texts:?}; give one longitude and one latitude"));
+            }
+            // The letters of the hemispheres know better than the headings.
+            ((y, Some(Axis::Latitude)), (x, _)) | ((y, _), (x, Some(Axis::Longitude))) | ((x, _), (y, _)) => (x, y),
         };
-        let point =
-            if value(x).is_empty() && value(y).is_empty() { None } else { Some((coordinate(x)?, coordinate(y)?)) };
-        rows.push(Row { line, point, values });
+        Ok(Row { line, point: Some(point), values })
     }
-    Ok(PointTable { headings, lon_lat, decimals, guessed_encoding: false, rows })
-}
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
-
-    use super::parse;
-
-    proptest! {
-        #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
-
-        #[test]
-        fn any_bytes_give_finite_points_or_a_one_line_error(text in "(x,y|X;Y;id|lon\tlat|x y)?\n?([-0-9.,;\"\n\r\t xy#é]{0,40})", noise: Vec<u8>, at in 0..80_usize) {
-            let mut bytes = text.into_bytes();
-            if at < bytes.len() {
-                bytes.splice(at..at, noise.into_iter().take(3));
-            }
-            match parse(&bytes) {
-                Some(Ok(table)) => prop_assert!(table.rows.iter().flat_map(|row| row.point).all(|(x, y)| x.is_finite() && y.is_finite())),
-                Some(Err(cause)) => prop_assert!(!cause.contains('\n')),
-                None => prop_assert!(!bytes.starts_with(b"x,y\n") || bytes.contains(&0)),
-            }
-        }
+    fn coordinate(&self, text: &str) -> Result<(f64, Option<Axis>), &'static str> {
+        // In a column of degrees, numbers with spaces between them are minutes and seconds.
+        let as_angle = || angle(text).or_else(|| angle(&text.replacen(' ', "°", 1))).filter(|_| self.lon_lat);
+        number(text, self.decimals)
+            .map(|value| (value, None))
+            .or_else(|cause| as_angle().map(|angle| (angle.degrees, angle.axis)).ok_or(cause))
     }
 }

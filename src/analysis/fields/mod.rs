@@ -1,0 +1,293 @@
+//! The attribute fields that give an observer its own heights, limits and weight. Every host hands over its columns
+//! and values as text, and gets the same observers and the same messages.
+
+mod names;
+mod report;
+
+#[cfg(feature = "gdal")]
+pub(crate) use self::names::COORDINATES;
+use self::names::{FIELDS, Known, Role, SETTINGS, Unit};
+use super::cumulative::CumulativeOutput;
+use crate::error::{Error, Result, fail};
+use crate::sight::Observer;
+use crate::terrain::{Grid, MapUnit};
+use crate::text::{Decimals, Heading, number, split_length};
+
+/// What the features are for, which decides the fields that count.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// Not known, so that every field counts.
+    Any,
+    /// One viewshed, or the candidates for sites.
+    Viewsheds,
+    Cumulative(CumulativeOutput),
+    /// Observers that are each other's targets.
+    Network,
+    Targets,
+    Skyline,
+}
+
+/// The user's choice of a column for a setting. With no column, the setting is taken from none.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Choice {
+    pub setting: String,
+    pub column: String,
+}
+
+impl Choice {
+    /// Reads `SETTING=COLUMN`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let settings = || {
+            FIELDS[..SETTINGS].iter().map(|known| known.name).chain(["id"]).chain(names::COORDINATES.map(|axis| axis.0))
+        };
+        let (setting, column) = text.split_once('=').unwrap_or_default();
+        let setting = setting.trim().to_lowercase().replace('-', "_");
+        if !settings().any(|known| known == setting) {
+            fail!(
+                Argument,
+                "the field {text:?} names no setting; write SETTING=COLUMN with one of {}",
+                Vec::from_iter(settings()).join(", ")
+            );
+        }
+        Ok(Self { setting, column: column.trim().into() })
+    }
+
+    /// The place of its column: by its very name, or else by one that differs in case, signs or unit.
+    pub fn find(&self, columns: &[String]) -> Option<usize> {
+        let alike = |name: &String| {
+            !self.column.starts_with('@')
+                && !name.starts_with('@')
+                && Heading::new(name).key == Heading::new(&self.column).key
+        };
+        let exact = columns.iter().position(|name| name.trim().to_lowercase() == self.column.to_lowercase());
+        columns
+            .iter()
+            .position(|name| *name == self.column)
+            .or(exact)
+            .or_else(|| columns.iter().position(alike))
+            .filter(|_| !self.column.is_empty())
+    }
+
+    fn require(&self, columns: &[String]) -> Result<Option<usize>> {
+        let (Self { setting, column }, found) = (self, self.find(columns));
+        match found {
+            None if column == "@z" => {
+                fail!(Input, "the features have no z for {setting}; give 3-D points, or choose a column")
+            }
+            None if !column.is_empty() => {
+                fail!(Input, "there is no column {column:?} for {setting}; choose one of {}", columns.join(", "))
+            }
+            _ => Ok(found),
+        }
+    }
+}
+
+/// A column that sets something.
+struct Field {
+    column: usize,
+    known: &'static Known,
+    /// The metres in a bare number.
+    factor: f64,
+}
+
+/// A column that sets nothing, but might have been meant as a height.
+struct Spare {
+    column: usize,
+    has_number: bool,
+    has_text: bool,
+}
+
+/// What was met in the features so far.
+#[derive(Default)]
+struct Seen {
+    features: usize,
+    /// Those that no field gave an eye, and those with both a height and an altitude.
+    without_eye: usize,
+    with_two_eyes: usize,
+    slant_radius: bool,
+}
+
+/// The columns of one layer.
+pub(crate) struct Fields {
+    columns: Vec<String>,
+    purpose: Purpose,
+    /// In the order in which they apply.
+    used: Vec<Field>,
+    /// Known columns that have no effect, each with the reason.
+    ignored: Vec<(usize, String)>,
+    spare: Vec<Spare>,
+    id: Option<usize>,
+    seen: Seen,
+}
+
+impl Purpose {
+    /// Why it has no use for a field, if it has none.
+    fn lacks(self, role: Role) -> Option<&'static str> {
+        use Role::{Near, PitchHigh, PitchLow, Pitches, Target, Weight};
+        match (self, role) {
+            (Self::Any, _) | (Self::Targets, Target) | (Self::Cumulative(CumulativeOutput::Weight), _) => None,
+            (Self::Targets, _) => Some("a target has only a target height"),
+            (_, Weight) => Some("only the weight output of a cumulative viewshed sums weights"),
+            (Self::Skyline, Target | Near | Pitches | PitchLow | PitchHigh) => Some("a skyline has no targets"),
+            _ => None,
+        }
+    }
+}
+
+impl Fields {
+    pub fn new(columns: Vec<String>, choices: &[Choice], purpose: Purpose, grid: &Grid) -> Result<Self> {
+        let headings: Vec<_> = columns.iter().map(|name| Heading::new(name)).collect();
+        let chosen =
+            choices.iter().map(|choice| Ok((choice, choice.require(&columns)?))).collect::<Result<Vec<_>>>()?;
+        if let Some((choice, _)) =
+            chosen.iter().find(|one| chosen.iter().any(|other| other.0.setting == one.0.setting && other.1 != one.1))
+        {
+            fail!(Argument, "two columns are chosen for {}; choose one", choice.setting);
+        }
+        let choice_for =
+            |setting: &str| chosen.iter().find(|(choice, _)| choice.setting == setting).map(|found| found.1);
+        let is_chosen = |column: &usize| chosen.iter().any(|found| found.1 == Some(*column));
+        let id = choice_for("id").unwrap_or_else(|| headings.iter().position(|heading| heading.key == "id"));
+        let mut fields =
+            Self { columns, purpose, used: vec![], ignored: vec![], spare: vec![], id, seen: Seen::default() };
+        let settings = || FIELDS[..SETTINGS].iter().filter_map(|known| Some((known, choice_for(known.name)?)));
+        for (known, column) in settings() {
+            column.into_iter().for_each(|column| fields.offer(column, known, headings[column].unit, grid));
+        }
+        for known in FIELDS {
+            let overruled = settings().find(|(chosen, column)| {
+                chosen.role == known.role || (column.is_some() && chosen.role.overlaps(known.role))
+            });
+            for column in (0..headings.len()).filter(|column| known.matches(&headings[*column]) && !is_chosen(column)) {
+                match overruled {
+                    Some((chosen, Some(_))) => {
+                        fields.ignored.push((column, format!("another is chosen for {}", chosen.name)))
+                    }
+                    Some((_, None)) => {}
+                    None => fields.offer(column, known, headings[column].unit, grid),
+                }
+            }
+        }
+        fields.used.sort_by_key(|field| field.known.role as u8);
+        let is_free = |column: &usize| {
+            !is_chosen(column) && Some(*column) != id && !FIELDS.iter().any(|known| known.matches(&headings[*column]))
+        };
+        let free = (0..headings.len()).filter(is_free).filter(|&column| names::may_be_height(&headings[column]));
+        fields.spare = free.map(|column| Spare { column, has_number: false, has_text: false }).collect();
+        Ok(fields)
+    }
+
+    /// Uses a column, unless the purpose has no use for it or an earlier one sets the same.
+    fn offer(&mut self, column: usize, known: &'static Known, stated_unit: Option<f64>, grid: &Grid) {
+        let rival = self.used.iter().find(|field| field.known.role.sets_same_as(known.role));
+        let rival = rival.map(|field| format!("{} sets the same", self.columns[field.column]));
+        if let Some(reason) = self.purpose.lacks(known.role).map(String::from).or(rival) {
+            return self.ignored.push((column, reason));
+        }
+        let factor = match (known.unit, stated_unit, grid.crs.unit) {
+            (Unit::None, ..) => 1.0,
+            (_, Some(metres), _) | (Unit::Map | Unit::SignedMap, _, MapUnit::Metres(metres)) => metres,
+            (Unit::StoredHeight, ..) => grid.height_unit(),
+            _ => 1.0,
+        };
+        self.used.push(Field { column, known, factor });
+    }
+
+    /// The places of the columns in use.
+    pub fn used(&self) -> impl Iterator<Item = usize> {
+        self.used.iter().map(|field| field.column)
+    }
+
+    /// The place of the column that names the features.
+    pub fn id(&self) -> Option<usize> {
+        self.id
+    }
+
+    /// `base` with the values of one feature. An empty value leaves it as it is.
+    pub fn apply(&mut self, base: &Observer, values: &[impl AsRef<str>], decimals: Decimals) -> Result<Observer> {
+        let text = |column: usize| {
+            let text = values.get(column).map_or("", |value| value.as_ref().trim());
+            Some(text).filter(|text| {
+                !["", "null", "none", "nan", "na", "n/a", "#n/a"].iter().any(|empty| text.eq_ignore_ascii_case(empty))
+            })
+        };
+        let mut observer = *base;
+        // The ends of a range are checked together, once both are set.
+        let mut ends = Vec::new();
+        for (field, text) in self.used.iter().filter_map(|field| Some((field, text(field.column)?))) {
+            let (role, has) =
+                (field.known.role, || format!("the field {} has the value {text:?}", self.columns[field.column]));
+            let bad = |cause: &str| Error::Input(format!("{}: {cause}", has()));
+            let (first, second) = field.read(text, decimals).map_err(bad)?;
+            self.seen.slant_radius |= field.known.unit == Unit::SignedMap && first > 0.0;
+            let first = if field.known.unit == Unit::SignedMap { first.abs() } else { first };
+            let mut alone = Observer::at(base.position);
+            names::set(&mut alone, role, first, second);
+            alone.check(false).map_err(|cause| bad(&cause.to_string()))?;
+            names::set(&mut observer, role, first, second);
+            ends.extend(matches!(role, Role::Near | Role::Far | Role::PitchLow | Role::PitchHigh).then(has));
+        }
+        let has = |wanted: &dyn Fn(&Known) -> bool| {
+            self.used.iter().any(|field| wanted(field.known) && text(field.column).is_some())
+        };
+        // Visibility Analysis writes the same azimuth twice for an observer that looks all round.
+        observer.limits.azimuth.take_if(|(from, to)| from == to && has(&|known| known.name.starts_with("azim_")));
+        let [height, spot, altitude] =
+            [Role::Height, Role::Spot, Role::Altitude].map(|role| has(&|known| known.role == role));
+        self.seen.features += 1;
+        self.seen.without_eye += usize::from(!height && !altitude);
+        self.seen.with_two_eyes += usize::from((height || spot) && altitude);
+        for spare in &mut self.spare {
+            match text(spare.column).map(|text| number(split_length(text).0, Decimals::Point)) {
+                Some(Ok(value)) => spare.has_number |= value != 0.0,
+                Some(Err(_)) => spare.has_text = true,
+                None => {}
+            }
+        }
+        match observer.limits.check() {
+            Err(cause) if !ends.is_empty() => Err(Error::Input(format!("{}: {cause}", ends.join(" and ")))),
+            _ => Ok(observer),
+        }
+    }
+}
+
+impl Field {
+    /// Its value in metres or degrees, and the other end if it is a range.
+    fn read(&self, text: &str, decimals: Decimals) -> std::result::Result<(f64, f64), &'static str> {
+        let angle = |text: &str, decimals| number(text.trim().trim_end_matches('°'), decimals);
+        if matches!(self.known.role, Role::Azimuths | Role::Pitches) {
+            let ends = text
+                .split_once(',')
+                .and_then(|(from, to)| angle(from, Decimals::Usual).ok().zip(angle(to, Decimals::Usual).ok()));
+            return ends.ok_or("give two angles with a comma between them");
+        }
+        if self.known.unit == Unit::None {
+            return Ok((angle(text, decimals)?, 0.0));
+        }
+        let (text, unit) = split_length(text);
+        Ok((number(text, decimals)? * unit.unwrap_or(self.factor), 0.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+    use crate::sight::Position;
+
+    proptest! {
+        #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn any_text_in_any_field_gives_a_valid_observer_or_an_error(fields in prop::collection::vec((0..FIELDS.len(), "[-+0-9.,e ’−]{0,6}(km|ft|°)?|\\PC{0,4}"), 0..5)) {
+            let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().map(|(field, value)| (FIELDS[field].name.to_owned(), value)).unzip();
+            let mut fields = Fields::new(names.clone(), &[], Purpose::Any, &Grid::new(1, 1, 1.0)).unwrap();
+            match fields.apply(&Observer::at(Position::Cell(0, 0)), &values, Decimals::Usual) {
+                Ok(observer) => prop_assert!(observer.check(false).is_ok()),
+                Err(cause) => prop_assert!(names.iter().any(|name| cause.to_string().contains(name))),
+            }
+        }
+    }
+}
