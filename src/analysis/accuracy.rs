@@ -3,9 +3,11 @@
 use std::time::Instant;
 
 use super::viewpoints;
+use crate::advice::Setting;
 use crate::error::{Result, check_range, fail};
 use crate::runtime::{Buffer, Job, Run};
 use crate::sight::{Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions};
+use crate::terrain::Grid;
 use crate::terrain::Terrain;
 use crate::viewshed::Plan;
 
@@ -22,12 +24,26 @@ pub struct Errors {
     pub false_hidden: f64,
 }
 
-impl Errors {
-    /// Takes each cell as (exact, other).
-    pub(crate) fn of(cells: impl Iterator<Item = (u8, u8)> + Clone) -> Self {
-        let count = |wanted: (u8, u8)| cells.clone().filter(|&pair| pair == wanted).count() as f64;
-        let visible = cells.clone().filter(|pair| pair.0 == VISIBLE).count().max(1) as f64;
-        Self { false_visible: count((HIDDEN, VISIBLE)) / visible, false_hidden: count((VISIBLE, HIDDEN)) / visible }
+/// Counts how a viewshed differs from the exact one.
+#[derive(Default)]
+pub(crate) struct Differences {
+    visible: u64,
+    false_visible: u64,
+    false_hidden: u64,
+}
+
+impl Differences {
+    pub fn add(&mut self, exact: &[u8], other: &[u8]) {
+        for (&exact, &other) in exact.iter().zip(other) {
+            self.visible += u64::from(exact == VISIBLE);
+            self.false_visible += u64::from((exact, other) == (HIDDEN, VISIBLE));
+            self.false_hidden += u64::from((exact, other) == (VISIBLE, HIDDEN));
+        }
+    }
+
+    pub fn errors(&self) -> Errors {
+        let share = |cells: u64| cells as f64 / self.visible.max(1) as f64;
+        Errors { false_visible: share(self.false_visible), false_hidden: share(self.false_hidden) }
     }
 }
 
@@ -55,12 +71,31 @@ pub struct Study {
     pub scores: Vec<Score>,
 }
 
+/// The memory for two viewsheds of an observer like `like`, wherever it stands. Views are widest at the middle
+/// column, and on a globe towards a pole.
+pub(super) fn least_memory(grid: &Grid, like: &Observer) -> Result<u64> {
+    let (options, mut most) = (ViewshedOptions { crop: true, ..Default::default() }, (0, 0));
+    for row in [0, grid.rows / 2, grid.rows - 1] {
+        let observer = Observer { position: Position::Cell(row as i64, grid.cols as i64 / 2), ..*like };
+        let window = grid.viewshed_window(&observer, &options)?;
+        most = (window.rows.max(most.0), window.cols.max(most.1));
+    }
+    Ok(2 * most.0 as u64 * most.1 as u64)
+}
+
+/// Fails unless the job has `bytes` of memory, and says how the study could do with less.
+pub(super) fn require_memory(bytes: u64, job: &Job) -> Result<()> {
+    if job.memory.bytes() >= bytes { Ok(()) } else { Err(job.memory.refusal(bytes, Setting::MaxDistance.advice())) }
+}
+
 impl Terrain<'_> {
     /// Runs every method from `count` viewpoints, each like `like` but for its position. Of `method`,
     /// only the curvature and the refraction are used.
     pub fn accuracy(&self, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
         check_range("number of observers", count as f64, 1.0, 1e5).and(like.check(false))?;
-        let (job, cells) = (Job::new(run)?, viewpoints::pick(self, count)?);
+        let job = Job::new(run)?.with_memory_share(2);
+        method.check_on(&self.grid.crs).and_then(|()| require_memory(least_memory(&self.grid, like)?, &job))?;
+        let cells = viewpoints::pick(self, count)?;
         let plan = |(row, col): (i64, i64), model: Model, algorithm: Algorithm| {
             let options = ViewshedOptions {
                 method: Method { model: Some(model), algorithm: Some(algorithm), ..*method },
@@ -78,13 +113,7 @@ impl Terrain<'_> {
         let Some(largest) = windows.into_iter().max_by_key(|window| window.cells()) else {
             fail!(Input, "every cell of the terrain is a void")
         };
-        if 4 * largest.cells() as u64 > job.memory() {
-            fail!(
-                Resources,
-                "two viewsheds do not fit in memory; give a maximum distance, or allow at least {}",
-                job.budget_text(4 * largest.cells() as u64)
-            );
-        }
+        let job = job.with_memory_less(2 * largest.cells() as u64);
         let brute_force = largest.cells().saturating_mul(largest.rows.max(largest.cols)) <= BRUTE_FORCE_LIMIT;
         if !brute_force {
             log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
@@ -97,14 +126,17 @@ impl Terrain<'_> {
             (Buffer::<u8>::zeroed(largest.cells())?, Buffer::zeroed(largest.cells())?, cells.len() * scores.len());
         for (first, &cell) in (0..).step_by(scores.len()).zip(&cells) {
             for (i, score) in scores.iter_mut().enumerate() {
-                let (plan, start) = (plan(cell, score.model, score.algorithm)?, Instant::now());
+                let (mut plan, start) = (plan(cell, score.model, score.algorithm)?, Instant::now());
+                plan.view.stand_on(self)?;
                 let (size, part) = (plan.window.cells(), 1.0 / cells.len() as f64);
                 plan.fill(self, &mut other[..size], &job.share(first + i, 1, steps))?;
                 score.seconds += part * start.elapsed().as_secs_f64();
                 if i == 0 {
                     exact.copy_from_slice(&other);
                 }
-                let errors = Errors::of(exact[..size].iter().copied().zip(other.iter().copied()));
+                let mut differences = Differences::default();
+                differences.add(&exact[..size], &other);
+                let errors = differences.errors();
                 score.errors.false_visible += part * errors.false_visible;
                 score.errors.false_hidden += part * errors.false_hidden;
             }

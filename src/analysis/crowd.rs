@@ -1,11 +1,22 @@
 //! A list of observers, of which those that cannot be placed are skipped with a warning.
 
 use crate::error::{Error, Result, fail};
-use crate::sight::{Method, Observer, Output, Station};
+use crate::sight::{Method, Model, Observer, Output, Station, cautions};
 use crate::terrain::Terrain;
 
 /// Warnings past this many are only counted.
 const NAMED: usize = 20;
+/// At most this many observers are looked at for what is doubtful about their places.
+const SAMPLED: usize = 64;
+/// The memory that one observer takes, with its name, its station and its results.
+pub(crate) const OBSERVER_BYTES: u64 = 640;
+
+/// What was made of one of a list of observers.
+#[derive(Clone, Copy)]
+pub(crate) struct Placed<T = Station> {
+    pub index: usize,
+    pub place: T,
+}
 
 /// Observers, each with a name for messages and tables. Results refer to them by their index.
 #[derive(Debug, Clone, Default)]
@@ -35,11 +46,11 @@ impl Observers {
     }
 
     /// What `place` makes of each, with its index. `role` is what messages call them.
-    pub(super) fn sift<T>(&self, role: &str, place: impl Fn(&Observer) -> Result<T>) -> Result<Vec<(usize, T)>> {
+    pub(super) fn sift<T>(&self, role: &str, place: impl Fn(&Observer) -> Result<T>) -> Result<Vec<Placed<T>>> {
         let (mut placed, mut skipped) = (Vec::new(), Vec::new());
         for (index, (_, observer)) in self.list.iter().enumerate() {
             match observer.clone().and_then(|observer| place(&observer)) {
-                Ok(found) => placed.push((index, found)),
+                Ok(place) => placed.push(Placed { index, place }),
                 Err(Error::Observer(cause)) => skipped.extend((skipped.len() < NAMED).then_some((index, cause))),
                 Err(Error::Argument(cause)) => fail!(Argument, "{role} {}: {cause}", self.name(index)),
                 Err(other) => return Err(other),
@@ -59,13 +70,13 @@ impl Observers {
     }
 
     /// The stations from which a view can be made.
-    pub(super) fn place(&self, role: &str, terrain: &Terrain, method: &Method) -> Result<Vec<(usize, Station)>> {
-        method.check()?;
+    pub(super) fn place(&self, role: &str, terrain: &Terrain, method: &Method) -> Result<Vec<Placed>> {
+        method.check_on(&terrain.grid.crs)?;
         if u32::try_from(self.len() + 1).is_err() {
             fail!(Argument, "there are {} observers; the limit is {}", self.len(), u32::MAX - 1);
         }
         let grid = terrain.grid.without_true_projection();
-        self.sift(role, |observer| {
+        let stations = self.sift(role, |observer| {
             let station = Station::new(&grid, observer, method)?;
             // On the grid, the eye is all that can be wrong, and the window is not needed to find out.
             let mut probe = station;
@@ -76,8 +87,29 @@ impl Observers {
                 fail!(Observer, "the point {} is on a void (nodata); move it", observer.position);
             }
             Ok(station)
-        })
+        })?;
+        _ = stations
+            .iter()
+            .any(|Placed { place, .. }| cautions::warn_of_distance(&grid, place.observer.position, place.cell));
+        let aimed =
+            |placed: &&Placed| placed.place.observer.limits.azimuth.is_some() && placed.place.model != Model::Grass;
+        _ = stations
+            .iter()
+            .filter(aimed)
+            .take(SAMPLED)
+            .any(|placed| cautions::warn_of_north(&terrain.grid, placed.place.cell));
+        Ok(stations)
     }
+}
+
+/// Warns once if any of a sample of the stations sees across a wide void.
+pub(super) fn warn_of_voids(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
+    for Placed { place, .. } in stations.iter().step_by(stations.len().div_ceil(SAMPLED).max(1)) {
+        if cautions::warn_of_voids(terrain, &place.view_on(terrain, Output::Visible)?)? {
+            break;
+        }
+    }
+    Ok(())
 }
 
 impl FromIterator<Observer> for Observers {

@@ -6,12 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::Observers;
+use super::crowd::{OBSERVER_BYTES, Observers, Placed, warn_of_voids};
 use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length, fail};
 use crate::names::named_enum;
 use crate::runtime::{Job, Run};
-use crate::sight::{Method, Output, Station, View};
+use crate::sight::{Algorithm, CellType, Channel, Look, Method, Output, View};
 use crate::terrain::{Budget, Needs, Terrain, Window};
 use crate::viewshed::{Answer, Task, background};
 
@@ -33,8 +33,18 @@ named_enum! {
 }
 
 impl CumulativeOutput {
-    pub(crate) fn is_float(self) -> bool {
-        matches!(self, Self::Weight | Self::HeightNeeded)
+    pub(crate) fn channel(self) -> Channel {
+        let (cell, unit, label, from) = match self {
+            Self::Count => (CellType::U32, "", "seen by", 1.0),
+            Self::Weight => (CellType::F32, "", "weight", f64::MIN_POSITIVE),
+            Self::HeightNeeded => (CellType::F32, "m", "height needed (m)", 0.0),
+            Self::Nearest => (CellType::U32, "", "nearest observer", 0.0),
+        };
+        Channel { name: self.name(), cell, unit, look: Look::Ramp { label, from } }
+    }
+
+    fn is_float(self) -> bool {
+        self.channel().cell == CellType::F32
     }
 }
 
@@ -74,7 +84,7 @@ impl Terrain<'_> {
         run: &Run,
     ) -> Result<CumulativeSummary> {
         if C::IS_FLOAT != output.is_float() {
-            fail!(Argument, "the {output} output has cells of type {}", if output.is_float() { "f32" } else { "u32" });
+            fail!(Argument, "the {output} output has cells of type {}", output.channel().cell.name());
         }
         check_length(cells.len(), self.window.cells())?;
         let (job, cells): (_, &mut [u8]) = (Job::new(run)?, bytemuck::cast_slice_mut(cells));
@@ -91,7 +101,7 @@ pub(crate) struct Cumulative<'a> {
     terrain: &'a Terrain<'a>,
     output: CumulativeOutput,
     observers: usize,
-    pub stations: Vec<(usize, Station)>,
+    pub stations: Vec<Placed>,
     pub budget: Budget,
     /// Weights are summed in multiples of this.
     grain: f64,
@@ -105,16 +115,16 @@ impl<'a> Cumulative<'a> {
         output: CumulativeOutput,
         job: &Job,
     ) -> Result<Self> {
+        let (needs, algorithm) = (Self::needs(terrain.window, observers.len(), output), method.check()?.1);
+        let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
         let mut stations = observers.place("observer", terrain, method)?;
+        warn_of_voids(terrain, &stations)?;
         // Neighbours in the list then use the same pages.
-        stations.sort_by_key(|(_, station)| (station.cell.0 >> 10, station.cell.1));
-        if output == CumulativeOutput::Count && stations.iter().any(|(_, station)| station.observer.weight != 1.0) {
-            log::warn!("the observers have weights, which the count ignores; the weight output sums them");
+        stations.sort_unstable_by_key(|placed| (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index));
+        if output != CumulativeOutput::Weight && stations.iter().any(|placed| placed.place.observer.weight != 1.0) {
+            log::warn!("the observers have weights, which the {output} output ignores; the weight output sums them");
         }
-        let sum: f64 = stations.iter().map(|(_, station)| station.observer.weight.abs()).sum();
-        let window = terrain.window;
-        let needs = Needs { answers: Some((window, Self::bits(output))), output_row: 4 * window.cols as u64, fixed: 0 };
-        let budget = Budget::plan(None, needs, &job.with_memory_share(2))?;
+        let sum: f64 = stations.iter().map(|placed| placed.place.observer.weight.abs()).sum();
         Ok(Self {
             terrain,
             output,
@@ -123,6 +133,21 @@ impl<'a> Cumulative<'a> {
             budget,
             grain: (sum.max(1e-200).log2().ceil() - 61.0).exp2(),
         })
+    }
+
+    /// What it keeps in memory beside the terrain.
+    pub fn needs(window: Window, observers: usize, output: CumulativeOutput) -> Needs {
+        Needs {
+            heights: None,
+            answers: Some((window, Self::bits(output))),
+            output_row: 4 * window.cols as u64,
+            fixed: (observers as u64).saturating_mul(OBSERVER_BYTES),
+        }
+    }
+
+    /// Those needs get one of this many shares of the budget. The terrain has half, and an algorithm's lists a quarter.
+    pub fn share(algorithm: Algorithm) -> u64 {
+        if algorithm.keeps_lists() { 4 } else { 2 }
     }
 
     fn bits(output: CumulativeOutput) -> usize {
@@ -165,8 +190,8 @@ impl<'a> Cumulative<'a> {
         let (terrain, window) = (self.terrain, self.terrain.window);
         let ledger = &Ledger::new(window, Self::bits(self.output), &self.budget, job)?;
         let single = if self.output == CumulativeOutput::HeightNeeded { Output::HeightNeeded } else { Output::Visible };
-        let areas = job.stage(0.0, 0.95).parallel(self.stations.len() as u64, |meter| {
-            let look = |(index, station): &(usize, Station)| {
+        let areas = job.with_memory_share(2).stage(0.0, 0.95).parallel(self.stations.len() as u64, |meter| {
+            let look = |Placed { index, place: station }: &Placed| {
                 let view = &station.view_on(terrain, single)?;
                 let tally =
                     Task::serial(terrain, view, &|answers: &[Answer]| self.enter(ledger, *index, view, answers), meter)

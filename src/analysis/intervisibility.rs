@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::Observers;
+use super::crowd::{OBSERVER_BYTES, Observers, Placed};
 use crate::error::{Result, fail};
 use crate::runtime::{Job, Run};
-use crate::sight::{Algorithm, Method, Sight, Station, View};
+use crate::sight::{Algorithm, Method, Sight, Station, View, cautions};
 use crate::terrain::Terrain;
 
 /// Pairs that are computed before they are handed over.
@@ -43,37 +43,68 @@ impl Terrain<'_> {
                 "pairs are single lines of sight, which the {algorithm} algorithm does not compute; choose only a model"
             );
         }
-        let (job, stations) = (Job::new(run)?, observers.place("observer", self, method)?);
-        let others: Observers = Observers {
-            list: stations.iter().map(|(i, station)| (Some(observers.name(*i)), Ok(station.observer))).collect(),
+        let job = Job::new(run)?;
+        job.memory.share(2).require(least_memory(observers.len() + targets.map_or(0, Observers::len)))?;
+        let stations = observers.place("observer", self, method)?;
+        let ends = match targets {
+            Some(targets) => targets.sift("target", |target| {
+                target.check(false)?;
+                Ok(End { cell: self.target_cell(target.position)?, height: target.target_height })
+            })?,
+            None => self.each_as_target(observers, &stations)?,
         };
-        let mut ends = targets.unwrap_or(&others).sift("target", |target| {
-            target.check(false)?;
-            Ok((self.target_cell(target.position)?, target.target_height))
-        })?;
-        ends.iter_mut()
-            .filter(|_| targets.is_none())
-            .for_each(|(i, (_, height))| (*i, *height) = (stations[*i].0, 0.0));
-        let group = BATCH.div_ceil(ends.len());
+        let (group, mut warned) = (BATCH.div_ceil(ends.len()), !self.has_gaps);
         for (first, group) in (0..).step_by(group).zip(stations.chunks(group)) {
             let links =
                 job.share(first, group.len(), stations.len()).parallel((group.len() * ends.len()) as u64, |meter| {
-                    let from = |(observer, station): &(usize, Station)| {
-                        let view = View::unbounded(self, station)?;
-                        let link = |&(target, (cell, height)): &(usize, ((i64, i64), f64))| {
+                    let from = |&Placed { index: observer, ref place }: &Placed| {
+                        let view = View::unbounded(self, place)?;
+                        let link = |&Placed { index: target, place: End { cell, height } }: &Placed<End>| {
                             let height = if height > 0.0 { height } else { view.target_height };
                             let sight = view.sight(self, (cell.0 - view.cell.0, cell.1 - view.cell.1), height)?;
-                            meter.add(1).map(|()| Link { observer: *observer, target, cells: [view.cell, cell], sight })
+                            meter.add(1).map(|()| Link { observer, target, cells: [view.cell, cell], sight })
                         };
                         ends.par_iter()
-                            .filter(|end| targets.is_some() || end.0 != *observer)
+                            .filter(|end| targets.is_some() || end.index != observer)
                             .map(link)
                             .collect::<Result<Vec<_>>>()
                     };
                     group.par_iter().map(from).collect::<Result<Vec<_>>>()
                 })?;
-            links.iter().flatten().try_for_each(&mut keep)?;
+            for (placed, links) in group.iter().zip(&links) {
+                warned = warned || self.warn_of_voids_on(links, &placed.place)?;
+                links.iter().try_for_each(&mut keep)?;
+            }
         }
         Ok(())
     }
+
+    /// The observers that were placed, as targets at their observers' target height.
+    fn each_as_target(&self, observers: &Observers, stations: &[Placed]) -> Result<Vec<Placed<End>>> {
+        let named = stations.iter().map(|placed| (Some(observers.name(placed.index)), Ok(placed.place.observer)));
+        let ends = Observers { list: named.collect() }.sift("target", |target| self.target_cell(target.position))?;
+        Ok(ends
+            .iter()
+            .map(|end| Placed { index: stations[end.index].index, place: End { cell: end.place, height: 0.0 } })
+            .collect())
+    }
+
+    fn warn_of_voids_on(&self, links: &[Link], station: &Station) -> Result<bool> {
+        let view = View::unbounded(self, station)?;
+        let mut seen =
+            links.iter().filter(|link| link.sight.visible && link.sight.within_limits).map(|link| link.cells[1]);
+        Ok(seen.any(|(row, col)| cautions::warn_of_void_before(self, &view, (row - view.cell.0, col - view.cell.1))))
+    }
+}
+
+/// A target, and its own height above the ground if it has one.
+#[derive(Clone, Copy)]
+struct End {
+    cell: (i64, i64),
+    height: f64,
+}
+
+/// The memory that this many observers and targets take, each with a link to one other.
+pub(super) fn least_memory(points: usize) -> u64 {
+    (points as u64).saturating_mul(OBSERVER_BYTES + 2 * size_of::<Link>() as u64)
 }

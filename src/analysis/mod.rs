@@ -5,6 +5,7 @@ mod crowd;
 mod cumulative;
 mod fields;
 mod intervisibility;
+mod memory;
 mod siting;
 mod skyline;
 mod spacing;
@@ -14,11 +15,13 @@ pub use accuracy::{Errors, Score, Study};
 pub use crowd::Observers;
 pub(crate) use cumulative::Cumulative;
 pub use cumulative::{CumulativeCell, CumulativeOutput, CumulativeSummary, NO_COUNT};
-pub(crate) use fields::{Decimals, Fields};
-#[cfg(feature = "gdal")]
-pub(crate) use fields::{key, number};
+pub(crate) use fields::{Choice, Fields, Purpose};
 pub use intervisibility::Link;
+pub(crate) use memory::{Analysis, Demand};
+pub(crate) use siting::extent;
 pub use siting::{Candidates, Goal, Site, Siting};
 pub use skyline::SkylinePoint;
 #[cfg(feature = "gdal")]
 pub(crate) use skyline::skyline_window;
+#[cfg(feature = "gdal")]
+pub(crate) use {accuracy::Differences, crowd::OBSERVER_BYTES, fields::COORDINATES};

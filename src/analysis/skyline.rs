@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::{Result, check_range, fail};
 use crate::runtime::{Job, Run};
-use crate::sight::{Method, Model, Observer, Output, Station, View, walk_crossings};
+use crate::sight::{Method, Model, Observer, Output, Station, View, cautions, walk_crossings};
 use crate::terrain::{Grid, Plane, Terrain};
 
 /// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
@@ -61,7 +61,9 @@ impl Terrain<'_> {
     /// The skyline every `step` degrees, within the observer's sector and outer radius.
     pub fn skyline(&self, observer: &Observer, step: f64, method: &Method, run: &Run) -> Result<Vec<SkylinePoint>> {
         let (azimuths, mut view) = (observer.azimuths(step)?, plan(&self.grid, observer, method)?);
-        view.stand_on(self)?;
+        view.stand_on(self).and_then(|()| method.check_on(&self.grid.crs))?;
+        cautions::warn_of_north(&self.grid, view.cell);
+        cautions::warn_of_voids(self, &view)?;
         let (plane, radius) = (Plane::local(&self.grid, view.cell), observer.limits.reach().unwrap_or(f64::INFINITY));
         let (rows, cols) = view.window.offsets(view.cell);
         let past = [rows.0, rows.1, cols.0, cols.1].iter().fold(0, |far, offset| offset.abs().max(far)) as f64 + 1.0;

@@ -1,16 +1,35 @@
 //! Sets of cells, as a word of bits for each 8 × 8 tile, and their areas as whole numbers.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use crate::error::{Result, fail};
+use bytemuck::{Pod, Zeroable};
+
+use crate::error::Result;
 use crate::runtime::{Job, Meter};
 use crate::sight::{Output, Station};
 use crate::terrain::{MapUnit, Plane, Terrain, Window};
 use crate::viewshed::{Answer, Task};
 
-/// The wanted cells that one candidate sees: the tiles that have any, and their bits.
-pub(super) type Seen = Vec<(usize, u64)>;
+/// The wanted cells that one candidate sees in one tile.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Seen {
+    pub word: u64,
+    pub bits: u64,
+}
+
+/// A thread's room for the viewshed that it is making: a word for each tile, all 0 between viewsheds, and a list of
+/// those in use.
+#[derive(Default)]
+pub(super) struct Sketch {
+    words: Vec<u64>,
+    used: Vec<usize>,
+}
+
+/// The number of tiles of a window.
+pub(super) fn words(window: Window) -> usize {
+    window.rows.div_ceil(8) * window.cols.div_ceil(8)
+}
 
 /// The cells that should be seen.
 #[derive(Clone)]
@@ -26,28 +45,10 @@ pub(crate) struct Ground {
     pub extent: Window,
 }
 
-/// The memory that is left for viewsheds.
-pub(super) struct Room(AtomicU64, String);
-
-impl Room {
-    pub fn new(job: &Job) -> Self {
-        Self(AtomicU64::new(job.memory() / 2), job.budget_text(job.memory()))
-    }
-}
-
 impl Ground {
     pub(super) fn new(terrain: &Terrain, area: Option<&[u8]>, job: &Job) -> Result<Self> {
         let (window, grid) = (terrain.window, &terrain.grid);
-        let (across, words) = (window.cols.div_ceil(8), window.rows.div_ceil(8) * window.cols.div_ceil(8));
-        let bytes = 2 * 8 * words as u64 * (4 + job.threads() as u64);
-        if bytes > job.memory() {
-            fail!(
-                Resources,
-                "siting on this grid does not fit in {} of memory; allow at least {}",
-                job.budget_text(job.memory()),
-                job.budget_text(bytes)
-            );
-        }
+        let (across, words) = (window.cols.div_ceil(8), words(window));
         let size = |row: usize| Plane::local(grid, (row as i64, grid.cols as i64 / 2)).cell_area();
         let even = matches!(grid.crs.unit, MapUnit::Metres(_)) && size(0) == size(grid.rows - 1);
         let unit = if even { size(0) } else { window.row_range().map(size).fold(0.0, f64::max) / f64::from(1 << 20) };
@@ -80,7 +81,7 @@ impl Ground {
     }
 
     #[inline(always)]
-    fn area(&self, word: usize, bits: u64) -> u64 {
+    pub(super) fn area(&self, word: usize, bits: u64) -> u64 {
         if self.sizes.is_empty() {
             return bits.count_ones().into();
         }
@@ -93,32 +94,30 @@ impl Ground {
 
     /// The area of `seen` that is in `unseen`.
     #[inline(always)]
-    pub(super) fn gain(&self, seen: &Seen, unseen: &[u64]) -> u64 {
+    pub(super) fn gain(&self, seen: &[Seen], unseen: &[u64]) -> u64 {
         let mut gain = 0;
-        for &(word, bits) in seen {
-            gain += self.area(word, bits & unseen[word]);
+        for &Seen { word, bits } in seen {
+            gain += self.area(word as usize, bits & unseen[word as usize]);
         }
         gain
     }
 
     /// Takes `seen` out of `unseen`, and gives the area taken.
-    pub(super) fn take(&self, seen: &Seen, unseen: &mut [u64]) -> u64 {
+    pub(super) fn take(&self, seen: &[Seen], unseen: &mut [u64]) -> u64 {
         let gain = self.gain(seen, unseen);
-        seen.iter().for_each(|&(word, bits)| unseen[word] &= !bits);
+        seen.iter().for_each(|seen| unseen[seen.word as usize] &= !seen.bits);
         gain
     }
 
-    /// `scratch` is a word for each tile, all 0 between calls, and a list of those in use.
     pub(super) fn seen_from(
         &self,
         terrain: &Terrain,
         station: &Station,
-        scratch: &Mutex<(Vec<u64>, Vec<usize>)>,
-        room: &Room,
+        sketch: &Mutex<Sketch>,
         meter: &Meter,
-    ) -> Result<Seen> {
+    ) -> Result<Vec<Seen>> {
         let sink = |answers: &[Answer]| {
-            let (words, used) = &mut *scratch.lock().unwrap_or_else(PoisonError::into_inner);
+            let Sketch { words, used } = &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
             words.resize(self.wanted.len(), 0);
             for (word, bit) in answers.iter().map(|answer| self.place(answer.row as usize, answer.col as usize)) {
                 used.extend((words[word] == 0).then_some(word));
@@ -127,21 +126,11 @@ impl Ground {
             Ok(())
         };
         Task::serial(terrain, &station.view_on(terrain, Output::Visible)?, &sink, meter).solve()?;
-        let (words, used) = &mut *scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        let Sketch { words, used } = &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
         used.sort_unstable();
-        let mut seen: Seen = used
+        let seen = used
             .drain(..)
-            .map(|word| (word, std::mem::take(&mut words[word]) & self.wanted[word]))
-            .filter(|tile| tile.1 != 0)
-            .collect();
-        seen.shrink_to_fit();
-        if room.0.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(size_of_val(&*seen) as u64)).is_err() {
-            fail!(
-                Resources,
-                "the candidates' viewsheds do not fit in {} of memory; allow more, or give fewer candidates or a maximum distance",
-                room.1
-            );
-        }
-        meter.add(1).map(|()| seen)
+            .map(|word| Seen { word: word as u64, bits: std::mem::take(&mut words[word]) & self.wanted[word] });
+        meter.add(1).map(|()| seen.filter(|seen| seen.bits != 0).collect())
     }
 }

@@ -3,25 +3,24 @@
 
 mod candidates;
 mod cover;
+mod goal;
+mod room;
 mod search;
+mod shelf;
+mod tally;
 
 use rayon::prelude::*;
 
+use self::candidates::Lattice;
 use self::cover::Ground;
-use super::Observers;
-use crate::error::{Result, check_length, check_range, fail};
+pub use self::goal::Goal;
+pub(crate) use self::room::{Room, extent};
+use self::shelf::Shelf;
+use super::crowd::{Observers, Placed, warn_of_voids};
+use crate::error::{Result, check_length, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
-use crate::terrain::Terrain;
-
-/// When there are enough towers.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Goal {
-    /// At this many.
-    Towers(usize),
-    /// When they see this share, from 0 to 1.
-    Coverage(f64),
-}
+use crate::terrain::{Terrain, Window};
 
 /// Where towers may stand.
 #[derive(Debug, Clone, Copy)]
@@ -73,32 +72,53 @@ impl Terrain<'_> {
         method: &Method,
         run: &Run,
     ) -> Result<Siting> {
-        match goal {
-            Goal::Towers(count) => check_range("number of towers", count as f64, 1.0, 1e6)?,
-            Goal::Coverage(share) => check_range("coverage", share, 1e-9, 1.0)?,
-        }
         method.check()?;
         area.map_or(Ok(()), |area| check_length(area.len(), self.window.cells()))?;
-        let job = &Job::new(run)?.with_memory_share(2);
-        let ground = Ground::new(self, area, job)?;
+        self.choose_sites(candidates, goal, area, extent(&self.grid, area), method, &Job::new(run)?)
+    }
+
+    /// The same, where `around` is the window around the area with which memory was planned.
+    pub(crate) fn choose_sites(
+        &self,
+        candidates: Candidates,
+        goal: Goal,
+        area: Option<&[u8]>,
+        around: Window,
+        method: &Method,
+        job: &Job,
+    ) -> Result<Siting> {
+        let (like, given) = match candidates {
+            Candidates::Given(observers) => (None, observers.len()),
+            Candidates::Best(like) => (Some(like), 0),
+        };
+        let (room, job) = (Room::new(&self.grid, goal, like, around, given, method, job)?, job.with_memory_share(2));
+        job.memory.require(room.least())?;
+        let (ground, job) = (Ground::new(self, area, &job)?, job.with_memory_less(room.lasting));
         if ground.total == 0 {
             fail!(Input, "the area to be seen has no cell of the terrain; check its position and its CRS");
         }
         let (observers, start) = match candidates {
             Candidates::Given(observers) => (observers, 0.0),
             Candidates::Best(like) => {
-                (&candidates::best(self, like, ground.extent, goal, method, &job.stage(0.0, 0.4))?, 0.4)
+                let lattice = Lattice::new(&self.grid, like, ground.extent, goal, method)?;
+                (&lattice.best(self, job.memory.bytes(), &job.stage(0.0, 0.4))?, 0.4)
             }
         };
-        let (stations, room) = (observers.place("candidate", self, method)?, &cover::Room::new(job));
+        let (stations, job) = (observers.place("candidate", self, method)?, job.with_memory_less(room.working));
+        // An algorithm's lists get the half that the viewsheds then leave.
+        let for_views = job.memory.bytes() >> u32::from(method.pair()?.1.keeps_lists());
+        let shelf = Shelf::new(for_views, job.scratch_folder());
         let views = job.stage(start, 0.9).parallel(stations.len() as u64, |meter| {
-            let look = |scratch: &mut _, (_, station): &_| ground.seen_from(self, station, scratch, room, meter);
+            let look =
+                |sketch: &mut _, placed: &Placed| shelf.keep(ground.seen_from(self, &placed.place, sketch, meter)?);
             stations.par_iter().map_init(Default::default, look).collect::<Result<Vec<_>>>()
         })?;
-        let chosen = job.stage(0.9, 1.0).parallel(1, |meter| search::choose(&ground, &views, goal, meter))?;
+        let chosen = job.stage(0.9, 1.0).parallel(1, |meter| search::choose(&ground, &shelf, &views, goal, meter))?;
+        warn_of_voids(self, &chosen.iter().map(|&index| stations[index]).collect::<Vec<_>>())?;
         let (mut unseen, mut seen, mut sites) = (ground.wanted.clone(), 0, Vec::new());
         for index in chosen {
-            let (gain, (candidate, station)) = (ground.take(&views[index], &mut unseen), stations[index]);
+            let Placed { index: candidate, place: station } = stations[index];
+            let gain = ground.take(&shelf.get(&views[index])?, &mut unseen);
             seen += gain;
             let point = self.grid.centre(station.cell.0 as f64, station.cell.1 as f64);
             sites.push(Site {

@@ -1,13 +1,16 @@
 //! Chooses among viewsheds. Greedy selection comes within 63% of the best cover, and usually far
 //! closer; swaps only ever improve on it.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 
-use super::Goal;
 use super::cover::{Ground, Seen};
+use super::goal::Goal;
+use super::shelf::{Kept, Shelf};
+use super::tally::Tally;
 use crate::error::Result;
 use crate::runtime::Meter;
 
@@ -19,14 +22,15 @@ pub(super) fn meets(goal: Goal, towers: usize, seen: u64, ground: &Ground) -> bo
 }
 
 /// The indices of the chosen viewsheds, in the order of their gain.
-pub(super) fn choose(ground: &Ground, views: &[Seen], goal: Goal, meter: &Meter) -> Result<Vec<usize>> {
-    let sizes = views.par_iter().map(|seen| ground.gain(seen, &ground.wanted)).collect();
-    let (search, all) = (Search { ground, views, sizes, meter }, Vec::from_iter(0..views.len()));
+pub(super) fn choose(ground: &Ground, shelf: &Shelf, views: &[Kept], goal: Goal, meter: &Meter) -> Result<Vec<usize>> {
+    let sizes =
+        views.par_iter().map(|kept| Ok(ground.gain(&shelf.get(kept)?, &ground.wanted))).collect::<Result<_>>()?;
+    let (search, all) = (Search { ground, shelf, views, sizes, meter }, Vec::from_iter(0..views.len()));
     let (mut chosen, seen) = search.greedy(&all, goal)?;
     if !meets(goal, chosen.len(), seen, ground) {
         return Ok(chosen);
     }
-    search.swap(&mut chosen)?;
+    search.swap(&mut chosen, |_| false)?;
     loop {
         // Swaps may leave a tower with nothing of its own, or make up for the loss of the least useful.
         let (ranked, _) = search.greedy(&chosen, goal)?;
@@ -34,7 +38,7 @@ pub(super) fn choose(ground: &Ground, views: &[Seen], goal: Goal, meter: &Meter)
         if let Goal::Towers(_) = goal {
             return Ok(if ranked.len() < chosen.len() { search.fill(ranked, goal)? } else { ranked });
         }
-        if !meets(goal, 0, search.swap(&mut fewer)?, ground) {
+        if !meets(goal, 0, search.swap(&mut fewer, |seen| meets(goal, 0, seen, ground))?, ground) {
             return Ok(ranked);
         }
         chosen = fewer;
@@ -43,12 +47,17 @@ pub(super) fn choose(ground: &Ground, views: &[Seen], goal: Goal, meter: &Meter)
 
 struct Search<'a> {
     ground: &'a Ground,
-    views: &'a [Seen],
+    shelf: &'a Shelf,
+    views: &'a [Kept],
     sizes: Vec<u64>,
     meter: &'a Meter,
 }
 
 impl Search<'_> {
+    fn view(&self, index: usize) -> Result<Cow<'_, [Seen]>> {
+        self.meter.check().and_then(|()| self.shelf.get(&self.views[index]))
+    }
+
     /// Takes the one with the greatest gain until the goal is met, and gives those and their area.
     fn greedy(&self, among: &[usize], goal: Goal) -> Result<(Vec<usize>, u64)> {
         self.extend(Vec::new(), among, goal)
@@ -61,15 +70,16 @@ impl Search<'_> {
     /// Gains only fall as towers are added, so a stale one is an upper bound, and few are recomputed.
     fn extend(&self, mut chosen: Vec<usize>, among: &[usize], goal: Goal) -> Result<(Vec<usize>, u64)> {
         let mut unseen = self.ground.wanted.clone();
-        let mut seen = chosen.iter().map(|&index| self.ground.take(&self.views[index], &mut unseen)).sum();
+        let mut seen =
+            chosen.iter().map(|&index| Ok(self.ground.take(&self.view(index)?, &mut unseen))).sum::<Result<u64>>()?;
         let mut queue: BinaryHeap<_> = among.iter().map(|&index| (self.sizes[index], Reverse(index))).collect();
         while let Some((_, Reverse(index))) =
             queue.pop().filter(|top| top.0 > 0 && !meets(goal, chosen.len(), seen, self.ground))
         {
-            self.meter.check()?;
-            let fresh = (self.ground.gain(&self.views[index], &unseen), Reverse(index));
+            let view = self.view(index)?;
+            let fresh = (self.ground.gain(&view, &unseen), Reverse(index));
             if fresh.0 > 0 && queue.peek().is_none_or(|next| fresh >= *next) {
-                seen += self.ground.take(&self.views[index], &mut unseen);
+                seen += self.ground.take(&view, &mut unseen);
                 chosen.push(index);
             } else {
                 queue.push(fresh);
@@ -78,36 +88,41 @@ impl Search<'_> {
         Ok((chosen, seen))
     }
 
-    /// Replaces each tower by the best there is given the others, until none changes. Gives the area seen.
-    fn swap(&self, chosen: &mut [usize]) -> Result<u64> {
-        let (ground, mut settled, mut seen) = (self.ground, 0, 0);
-        for slot in (0..chosen.len()).cycle() {
-            self.meter.check()?;
-            let mut unseen = ground.wanted.clone();
-            let others: u64 = (0..chosen.len())
-                .filter(|&other| other != slot)
-                .map(|other| ground.take(&self.views[chosen[other]], &mut unseen))
-                .sum();
-            let own = ground.gain(&self.views[chosen[slot]], &unseen);
-            let gain = |index: usize| {
-                self.meter.simd.run(
-                    #[inline(always)]
-                    || ground.gain(&self.views[index], &unseen),
-                )
-            };
-            let rivals = (0..self.views.len()).into_par_iter().filter(|&index| self.sizes[index] > own);
-            (seen, settled) = match rivals.map(|index| (gain(index), Reverse(index))).max().filter(|best| best.0 > own)
-            {
-                Some((gain, Reverse(index))) => {
-                    chosen[slot] = index;
-                    (others + gain, 1)
-                }
-                None => (others + own, settled + 1),
-            };
-            if settled >= chosen.len() {
+    /// Swaps towers for candidates until no swap helps or the area seen is `enough`, and gives that area.
+    fn swap(&self, chosen: &mut [usize], enough: impl Fn(u64) -> bool) -> Result<u64> {
+        /// Candidates that are weighed at once, on all threads. No result depends on the threads.
+        const BATCH: usize = 256;
+        let (mut tally, count, towers) = (Tally::new(self.ground, chosen.len()), self.views.len(), chosen.len());
+        for (slot, &index) in chosen.iter().enumerate() {
+            tally.change(slot, &self.view(index)?, true);
+        }
+        let weakest = |tally: &Tally| (0..towers).min_by_key(|&slot| tally.own[slot]).unwrap_or(0);
+        let (mut kept, mut settled) = (vec![0; towers], 0);
+        for first in (0..count).step_by(BATCH).cycle() {
+            if settled >= count || towers == 0 || enough(tally.seen) {
                 break;
             }
+            let (batch, least) = (first..count.min(first + BATCH), weakest(&tally));
+            let weigh = |kept: &mut Vec<u64>, index: usize| {
+                let view = self.view(index)?;
+                let found = self.meter.simd.run(
+                    #[inline(always)]
+                    || tally.best_swap(&view, least, kept),
+                );
+                Ok(found.map(|(_, gain)| (Reverse(gain), index)))
+            };
+            let weighed = batch.clone().into_par_iter().map_init(|| vec![0; towers], weigh);
+            let mut better = weighed.filter_map(Result::transpose).collect::<Result<Vec<_>>>()?;
+            settled = if better.is_empty() { settled + batch.len() } else { 0 };
+            better.sort_unstable();
+            for (_, index) in better {
+                let view = self.view(index)?;
+                if let Some((slot, _)) = tally.best_swap(&view, weakest(&tally), &mut kept) {
+                    tally.change(slot, &self.view(std::mem::replace(&mut chosen[slot], index))?, false);
+                    tally.change(slot, &view, true);
+                }
+            }
         }
-        Ok(seen)
+        Ok(tally.seen)
     }
 }

@@ -1,0 +1,64 @@
+//! One memory plan for an analysis of many observers, made before any height is read. The terrain gets half of the
+//! budget, and the observers, tables and answers the other half.
+
+use super::cumulative::{Cumulative, CumulativeOutput};
+use super::siting::{self, Goal};
+use super::{accuracy, intervisibility};
+use crate::error::Result;
+use crate::runtime::Job;
+use crate::sight::{Method, Observer};
+use crate::terrain::{Grid, Needs, Stored, Window};
+
+/// An analysis, as far as it decides the memory taken.
+#[derive(Clone, Copy)]
+pub(crate) enum Analysis<'a> {
+    Cumulative(CumulativeOutput),
+    Pairs,
+    Skyline,
+    /// Without `like`, the candidates are given. `wanted` is the window around the area to be seen.
+    Sites {
+        goal: Goal,
+        like: Option<&'a Observer>,
+        wanted: Window,
+    },
+    #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
+    Study(&'a Observer),
+}
+
+/// All that a job keeps in memory.
+pub(crate) struct Demand<'a> {
+    pub grid: &'a Grid,
+    pub heights: Stored,
+    pub analysis: Analysis<'a>,
+    pub method: &'a Method,
+    /// The observers, targets or candidates that are given.
+    pub points: usize,
+    /// The bytes of files and tables that are held whole. They come off the top, before the budget is halved.
+    pub held: u64,
+}
+
+impl Demand<'_> {
+    /// Fails unless every stage fits, and then names the least budget with which every stage does. Gives the budget
+    /// that is left for the terrain and the analysis.
+    pub fn check(&self, job: &Job) -> Result<u64> {
+        let (grid, algorithm) = (self.grid, self.method.check()?.1);
+        let analysis = match self.analysis {
+            Analysis::Cumulative(output) => Cumulative::needs(grid.window(), self.points, output)
+                .least()
+                .saturating_mul(Cumulative::share(algorithm) / 2),
+            Analysis::Pairs => intervisibility::least_memory(self.points),
+            Analysis::Skyline => 0,
+            Analysis::Sites { goal, like, wanted } => {
+                siting::Room::new(grid, goal, like, wanted, self.points, self.method, job)?.least()
+            }
+            Analysis::Study(like) => accuracy::least_memory(grid, like)?,
+        };
+        let half = Needs { heights: Some(self.heights), ..Needs::default() }.least().max(analysis);
+        let rest = job.with_memory_less(self.held);
+        match self.analysis {
+            Analysis::Study(_) => accuracy::require_memory(half, &rest.with_memory_share(2))?,
+            _ => rest.memory.share(2).require(half)?,
+        }
+        Ok(rest.memory.bytes())
+    }
+}

@@ -1,0 +1,61 @@
+//! The memory that siting takes.
+
+use super::candidates::Lattice;
+use super::goal::Goal;
+use super::{cover, tally};
+use crate::analysis::crowd::OBSERVER_BYTES;
+use crate::error::Result;
+use crate::runtime::Job;
+use crate::sight::{Method, Observer};
+use crate::terrain::{Grid, Window};
+
+pub(crate) struct Room {
+    /// The candidates, and the cells that should be seen.
+    pub(super) lasting: u64,
+    /// The most that making viewsheds or choosing among them takes, without the viewsheds themselves.
+    pub(super) working: u64,
+    /// What finding candidates takes.
+    ranking: u64,
+}
+
+impl Room {
+    /// Without `like`, there are `given` candidates. `wanted` is the window around the area to be seen.
+    pub fn new(
+        grid: &Grid,
+        goal: Goal,
+        like: Option<&Observer>,
+        wanted: Window,
+        given: usize,
+        method: &Method,
+        job: &Job,
+    ) -> Result<Self> {
+        goal.check()?;
+        let lattice = like.map(|like| Lattice::new(grid, like, wanted, goal, method)).transpose()?;
+        let (candidates, threads) = (lattice.as_ref().map_or(given, Lattice::blocks), job.threads());
+        let towers = if let Goal::Towers(count) = goal { count.min(candidates) } else { candidates };
+        // In sets of cells: a thread's sketch and its viewshed, or the tally and the viewsheds that it weighs.
+        let sets = (4 * threads).max(2 * tally::depth(towers) + 2 * threads) as u64;
+        let set = 8 * cover::words(grid.window()) as u64;
+        Ok(Self {
+            lasting: (candidates as u64).saturating_mul(OBSERVER_BYTES).saturating_add(set),
+            working: sets * set,
+            ranking: lattice.map_or(0, |lattice| lattice.least_memory(job)),
+        })
+    }
+
+    pub fn least(&self) -> u64 {
+        self.lasting.saturating_add(self.working.max(self.ranking))
+    }
+}
+
+/// The window around the cells of a grid for which `area` is not 0; all of it if there is none.
+pub(crate) fn extent(grid: &Grid, area: Option<&[u8]>) -> Window {
+    let (mut rows, mut cols) = ((i64::MAX, -1), (i64::MAX, -1));
+    for (row, line) in (0..).zip(area.unwrap_or_default().chunks(grid.cols)) {
+        let is_wanted = |&cell: &u8| cell != 0;
+        if let Some((first, last)) = line.iter().position(is_wanted).zip(line.iter().rposition(is_wanted)) {
+            (rows, cols) = ((rows.0.min(row), row), (cols.0.min(first as i64), cols.1.max(last as i64)));
+        }
+    }
+    grid.window().clip(rows, cols).unwrap_or(grid.window())
+}
