@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::sight::{Observer, Position};
+
 /// A terrain in any raster format that GDAL reads.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -37,7 +39,15 @@ pub struct Points {
     /// The metres between observers along a line; by default one cell.
     pub spacing: Option<f64>,
     /// What each observer is like where its fields say nothing. Its position is not used.
-    pub defaults: crate::sight::Observer,
+    pub defaults: Observer,
+    /// Whether the user asked for the height in `defaults`. If not, and it is the default, a message names any columns
+    /// that may hold heights.
+    pub height_is_given: bool,
+    /// `SETTING=COLUMN` for each column to take a setting from, such as `observer_height=Tip`. The column `@z` is the
+    /// z of a 3-D point.
+    pub fields: Vec<String>,
+    /// The encoding of its text, such as `windows-1251`; by default it is detected.
+    pub encoding: Option<String>,
 }
 
 impl Points {
@@ -47,7 +57,10 @@ impl Points {
             path: path.into(),
             layer: None,
             spacing: None,
-            defaults: crate::sight::Observer::at(crate::sight::Position::Cell(0, 0)),
+            defaults: Observer::at(Position::Cell(0, 0)),
+            height_is_given: false,
+            fields: Vec::new(),
+            encoding: None,
         }
     }
 }

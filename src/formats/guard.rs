@@ -79,6 +79,15 @@ pub(crate) fn status(class: CPLErr::Type) -> gdal::errors::Result<()> {
     }
 }
 
+/// A string that GDAL owns; empty for a null pointer.
+///
+/// # Safety
+/// `pointer` is null or points to a terminated string.
+pub(crate) unsafe fn copied(pointer: *const c_char) -> String {
+    // SAFETY: passed on from the caller.
+    if pointer.is_null() { String::new() } else { unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned() }
+}
+
 /// While any lives, GDAL's block cache is small. Its default is a twentieth of the machine's memory,
 /// which would count against the budget, and each block is needed only once.
 pub(crate) struct SmallCache;

@@ -1,12 +1,17 @@
 //! Rasters, vectors and tables in and out. This is the only code that calls GDAL.
 
-pub(crate) mod crs;
+pub(crate) mod area;
+mod cells;
+mod crs;
 pub(crate) mod dem;
-pub(crate) mod drivers;
+mod drivers;
 pub(crate) mod files;
-pub(crate) mod guard;
+mod guard;
+mod layers;
+mod members;
+mod operation;
 pub(crate) mod points;
 pub(crate) mod raster;
+mod reprojection;
 pub(crate) mod staging;
 pub(crate) mod table;
-pub(crate) mod truncation;

@@ -1,15 +1,11 @@
 //! A result over a hillshade, north up, with its legend.
 
-use std::path::Path;
-
-use gdal::Dataset;
-
 use super::canvas::{Canvas, Colour, LETTER_WIDTH, Spot, WHITE, short};
 use crate::error::Result;
 use crate::formats::dem::Dem;
-use crate::formats::guard::checked;
-use crate::formats::raster;
+use crate::formats::raster::{SEEN, Written};
 use crate::formats::staging::Staged;
+use crate::sight::{Look, VISIBLE};
 use crate::terrain::{Plane, Window};
 
 /// The longer side of the map in pixels.
@@ -83,32 +79,27 @@ impl Map {
         }
     }
 
-    /// Draws a raster that covers the map's window.
-    pub fn overlay_file(&mut self, geotiff: &Path, overlay: &Overlay, staged: &Staged) -> Result<()> {
-        let read = || {
-            let dataset = Dataset::open(geotiff)?;
-            let band = dataset.rasterband(1)?;
-            Ok((raster::sketch(&band, Window { row: 0, col: 0, ..self.window }, self.size)?, band.no_data_value()))
+    /// Draws a result that covers the map's window.
+    pub fn overlay_result(&mut self, result: &Written, look: Look, staged: &Staged) -> Result<()> {
+        let overlay = match look {
+            Look::Seen => Overlay::Classes(&[(VISIBLE, SEEN, "visible")]),
+            Look::Ramp { label, from } => Overlay::Ramp { label, from },
         };
-        let (values, nodata) = checked(read).map_err(|cause| staged.failure(cause))?;
-        self.overlay(
-            &values.into_iter().map(|value| if Some(value) == nodata { f64::NAN } else { value }).collect::<Vec<_>>(),
-            overlay,
-        );
+        self.overlay(&result.sketch(self.size).map_err(|cause| staged.failure(cause))?, &overlay);
         Ok(())
     }
 
-    /// Draws the value of each cell of the grid.
-    pub fn overlay_cells(&mut self, value: impl Fn(usize, usize) -> f64, overlay: &Overlay) {
+    /// The cell that each pixel shows, row by row. Rows never decrease.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (window, (rows, cols)) = (self.window, self.size);
         let cell = |pixel: usize, pixels: usize, cells: usize| (2 * pixel + 1) * cells / (2 * pixels);
-        let values = (0..rows * cols).map(|i| {
-            value(window.row + cell(i / cols, rows, window.rows), window.col + cell(i % cols, cols, window.cols))
-        });
-        self.overlay(&values.collect::<Vec<_>>(), overlay);
+        (0..rows * cols).map(move |i| {
+            (window.row + cell(i / cols, rows, window.rows), window.col + cell(i % cols, cols, window.cols))
+        })
     }
 
-    fn overlay(&mut self, values: &[f64], overlay: &Overlay) {
+    /// Draws the value of each of [`Self::cells`].
+    pub fn overlay(&mut self, values: &[f64], overlay: &Overlay) {
         match *overlay {
             Overlay::Classes(classes) => {
                 self.tint(|i| classes.iter().find(|class| f64::from(class.0) == values[i]).map(|class| class.1));

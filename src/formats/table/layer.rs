@@ -1,0 +1,140 @@
+//! Writes records through one of GDAL's vector drivers, and reads them back.
+
+use std::path::Path;
+
+use gdal::cpl::CslStringList;
+use gdal::errors::Result;
+use gdal::spatial_ref::SpatialRef;
+use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
+use gdal::{Dataset, DatasetOptions, Driver, GdalOpenFlags};
+
+use super::value::{Column, Shape, Value};
+use crate::formats::layers;
+use crate::text::inert;
+
+/// All that is needed to start a layer.
+pub(super) struct Design<'a> {
+    pub driver: Driver,
+    pub options: &'a [String],
+    pub system: Option<SpatialRef>,
+    pub columns: &'a [Column],
+    pub shape: Shape,
+}
+
+pub(super) struct LayerWriter {
+    dataset: Dataset,
+    format: String,
+    in_transaction: bool,
+    pub count: u64,
+}
+
+fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
+    if shape == Shape::Line { OGRwkbGeometryType::wkbLineString } else { OGRwkbGeometryType::wkbPoint }
+}
+
+impl LayerWriter {
+    /// The layer gets the stem of `name`.
+    pub fn create(design: &Design, path: &Path, name: &Path) -> Result<Self> {
+        let format = design.driver.short_name();
+        // What a driver needs to keep every field, every record and their order.
+        let (for_dataset, for_layer): (&[&str], &[&str]) = match format.as_str() {
+            "ESRI Shapefile" => (&[], &["ENCODING=UTF-8"]),
+            "FlatGeobuf" => (&[], &["SPATIAL_INDEX=NO"]),
+            "GPX" => (&["GPX_USE_EXTENSIONS=YES"], &[]),
+            _ => (&[], &[]),
+        };
+        let mut options = CslStringList::new();
+        for (key, value) in for_dataset
+            .iter()
+            .copied()
+            .chain(design.options.iter().map(String::as_str))
+            .filter_map(|option| option.split_once('='))
+        {
+            options.set_name_value(key, value)?;
+        }
+        let mut dataset = design.driver.create_with_band_type_with_options::<u8, _>(path, 0, 0, 0, &options)?;
+        let name = &name.file_stem().unwrap_or_default().to_string_lossy();
+        let layer = dataset.create_layer(LayerOptions {
+            name,
+            srs: design.system.as_ref(),
+            ty: geometry_type(design.shape),
+            options: Some(for_layer),
+        })?;
+        let kind = |value: &Value| match value {
+            Value::Text(_) => OGRFieldType::OFTString,
+            Value::Whole(_) => OGRFieldType::OFTInteger64,
+            Value::Real(_) => OGRFieldType::OFTReal,
+        };
+        layer
+            .create_defn_fields(&design.columns.iter().map(|(name, value)| (*name, kind(value))).collect::<Vec<_>>())?;
+        // SAFETY: the dataset is alive. Without a transaction, a database would sync each record.
+        let in_transaction = unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) } == 0;
+        Ok(Self { dataset, format, in_transaction, count: 0 })
+    }
+
+    /// `points` are one point or the two ends of a line. With NaN in them, the record has no geometry.
+    pub fn write(&mut self, record: &[Column], points: &[(f64, f64)]) -> Result<()> {
+        let layer = self.dataset.layer(0)?;
+        let mut feature = Feature::new(layer.defn())?;
+        // Some formats put fields of their own first.
+        for (index, (_, value)) in (feature.field_count().saturating_sub(record.len())..).zip(record) {
+            match value {
+                Value::Text(text) => feature.set_field_string(index, &inert(text, &self.format)),
+                Value::Whole(number) => feature.set_field_integer64(index, *number),
+                Value::Real(number) if number.is_nan() => feature.set_field_null(index),
+                Value::Real(number) => feature.set_field_double(index, *number),
+            }?;
+        }
+        if points.iter().all(|point| !point.0.is_nan()) && layer.defn().geom_fields().next().is_some() {
+            let mut geometry =
+                Geometry::empty(geometry_type(if points.len() > 1 { Shape::Line } else { Shape::Point }))?;
+            points.iter().for_each(|&point| geometry.add_point_2d(point));
+            feature.set_geometry(geometry)?;
+        }
+        self.count += 1;
+        feature.create(&layer)
+    }
+
+    pub fn close(self) -> Result<()> {
+        if self.in_transaction {
+            // SAFETY: the dataset is alive. A failure is reported through GDAL's messages.
+            unsafe { gdal_sys::GDALDatasetCommitTransaction(self.dataset.c_dataset()) };
+        }
+        self.dataset.close()
+    }
+}
+
+pub(super) fn reopen(path: &Path) -> Result<Dataset> {
+    Dataset::open_ex(path, DatasetOptions { open_flags: GdalOpenFlags::GDAL_OF_VECTOR, ..Default::default() })
+}
+
+/// Whether two trial records read back from the design's format. The first is at `place`, and has a value in every
+/// column. The second has no numbers, and no geometry unless it `is_placed`.
+pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_placed: bool) -> Result<bool> {
+    let value = |(i, (name, kind)): (i64, &Column), empty: bool| match kind {
+        Value::Text(_) => (*name, Value::Text(format!("Tür 高 {i}"))),
+        Value::Whole(_) => (*name, Value::Whole(70_000 + i)),
+        Value::Real(_) => (*name, Value::Real(if empty { f64::NAN } else { 4_987_654.125 + i as f64 })),
+    };
+    let [full, empty] =
+        [false, true].map(|empty| (0..).zip(design.columns).map(|column| value(column, empty)).collect::<Vec<_>>());
+    let (mut writer, count) =
+        (LayerWriter::create(design, path, path)?, if design.shape == Shape::Line { 2 } else { 1 });
+    writer.write(&full, &place[..count])?;
+    writer.write(&empty, &(if is_placed { place } else { [(f64::NAN, f64::NAN); 2] })[..count])?;
+    writer.close()?;
+    let (copy, texts) = (reopen(path)?, |feature: &Feature| {
+        Vec::from_iter((0..feature.field_count()).filter_map(|i| feature.field_as_string(i).ok()?))
+    });
+    let has = |texts: &[String], value: &Value| match *value {
+        Value::Text(ref text) => texts.contains(text),
+        Value::Whole(number) => texts.iter().any(|text| text.parse() == Ok(number as f64)),
+        Value::Real(number) => texts.iter().any(|text| text.parse() == Ok(number)),
+    };
+    Ok(copy.layers().any(|mut layer| {
+        let is_spatial = layer.defn().geom_fields().next().is_some();
+        let records: Vec<_> = layer.features().map(|feature| (texts(&feature), layers::geometry(&feature).is_some())).collect();
+        matches!(&records[..], [(first, placed), (_, second_placed)]
+            if full.iter().all(|(_, value)| has(first, value)) && *placed == is_spatial && *second_placed == (is_spatial && is_placed))
+    }))
+}
