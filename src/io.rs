@@ -11,3 +11,4 @@ pub use crate::commands::site::{Places, site};
 pub use crate::commands::total::total_viewshed;
 pub use crate::commands::viewshed::viewshed;
 pub use crate::formats::files::{Destination, Input, Points};
+pub use crate::formats::staging::abandon_outputs;

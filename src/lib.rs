@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+mod advice;
 mod analysis;
 mod bands;
 #[cfg(feature = "gdal")]
@@ -14,6 +15,7 @@ mod error;
 mod ffi;
 #[cfg(feature = "gdal")]
 mod formats;
+mod inputs;
 #[cfg(feature = "gdal")]
 pub mod io;
 mod names;
@@ -22,6 +24,7 @@ mod pictures;
 mod runtime;
 mod sight;
 mod terrain;
+mod text;
 mod total;
 mod viewshed;
 
@@ -36,6 +39,7 @@ pub use sight::{
     Algorithm, Cell, Eye, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output, Position, Sight, VISIBLE, VOID,
     ViewshedOptions,
 };
-pub use terrain::{Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window, metres_per_unit};
+pub use terrain::{Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window};
+pub use text::{metres_per_unit, parse_length, parse_point, parse_size};
 pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub use viewshed::Summary;

@@ -2,22 +2,27 @@
 
 use std::path::Path;
 
-use super::viewshed::SEEN;
-use crate::analysis::{Errors, Study};
+use super::plan::{Load, plan};
+use crate::analysis::{Analysis, Differences, Errors, Study};
+use crate::bands::Stream;
 use crate::error::{Result, fail};
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input};
-use crate::formats::staging::Outputs;
+use crate::formats::raster::SEEN;
+use crate::formats::staging::{Outputs, check_picture};
 use crate::pictures::{Map, Overlay};
-use crate::runtime::{Buffer, Job, Run};
-use crate::sight::{HIDDEN, Method, Observer, VISIBLE, VOID, ViewshedOptions};
-use crate::terrain::Window;
+use crate::runtime::{Job, Run};
+use crate::sight::{HIDDEN, Method, Observer, VISIBLE, ViewshedOptions};
+use crate::terrain::{Grid, Window};
 use crate::viewshed::Plan;
 
 /// Runs every method on a terrain, as [`crate::Terrain::accuracy`] does.
 pub fn accuracy(input: &Input, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
-    let dem = Dem::open_for(input, method)?;
-    dem.load(dem.grid.window(), &Job::new(run)?.stage(0.0, 0.0))?.accuracy(count, like, method, run)
+    method.check().and(like.check(false))?;
+    let dem = Dem::open(input)?;
+    let (window, load) = (dem.grid.window(), Load { analysis: Analysis::Study(like), files: &[], tables: 0 });
+    let run = &plan(&dem, window, load, method, run)?;
+    dem.load(window, run)?.accuracy(count, like, method, run)
 }
 
 /// Scores a viewshed raster on the terrain's grid against the exact one. Its cells count as visible
@@ -30,57 +35,62 @@ pub fn score(
     picture: Option<&Destination>,
     run: &Run,
 ) -> Result<Errors> {
-    let (dem, job) = (Dem::open_for(input, method)?, Job::new(run)?);
-    let theirs = Dem::open(&Input { band: Some(1), z_unit: Some(1.0), ..Input::new(other) })?;
-    let (ours, t) = (&dem.grid, theirs.grid.transform);
-    let (row, col) = ours.cells_in((t[0] - ours.transform[0], t[3] - ours.transform[3]));
-    let (down, across) = (ours.cells_in((t[2], t[5])), ours.cells_in((t[1], t[4])));
-    let side = theirs.grid.rows.max(theirs.grid.cols) as f64;
-    let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
-    let (top, left) = (row.round() as i64, col.round() as i64);
-    let aligned = skews.into_iter().chain([row - row.round(), col - col.round()]).all(|off| off.abs() < 0.01);
-    let observer = Observer { position: dem.place(observer.position)?, ..*observer };
-    let plan = Plan::new(ours, &observer, &ViewshedOptions { method: *method, crop: true, ..Default::default() })?;
-    let (window, cell) = (plan.window, plan.view.cell);
-    let covered = aligned.then(|| {
-        window.clip(
-            (top, top.saturating_add(theirs.grid.rows as i64 - 1)),
-            (left, left.saturating_add(theirs.grid.cols as i64 - 1)),
-        )
-    });
-    let Some(shared) = covered.flatten() else {
+    method.check()?;
+    let (dem, theirs) =
+        (Dem::open(input)?, Dem::open(&Input { band: Some(1), z_unit: Some(1.0), ..Input::new(other) })?);
+    let plan = Plan::announced(
+        &dem.grid,
+        &dem.place(observer)?,
+        &ViewshedOptions { method: *method, crop: true, ..Default::default() },
+    )?;
+    let (cell, last) = (plan.view.cell, |first: i64, count: usize| (first, first.saturating_add(count as i64 - 1)));
+    let overlap =
+        |(top, left)| Some((top, left, plan.window.clip(last(top, theirs.grid.rows), last(left, theirs.grid.cols))?));
+    let Some((top, left, shared)) = corner_on(&dem.grid, &theirs.grid).and_then(overlap) else {
         fail!(
             Input,
             "{} is not on the terrain's grid around the observer; give a viewshed that was made from this terrain",
             other.display()
         );
     };
-    let inputs = [&dem.files[..], &theirs.files].concat();
+    let inputs = dem.inputs.with(&theirs.inputs);
     let outputs = picture
-        .map(|picture| {
-            crate::formats::staging::check_picture(&picture.path).and_then(|()| Outputs::new(picture, None, &inputs))
-        })
+        .map(|picture| check_picture(&picture.path).and_then(|()| Outputs::new(picture, None, &inputs)))
         .transpose()?;
-    let (mut exact, mut found) = (Buffer::<u8>::zeroed(window.cells())?, Buffer::<u8>::zeroed(window.cells())?);
-    plan.fill(&dem.load(window, &job.stage(0.0, 0.3))?, &mut exact, &job.stage(0.3, 0.9))?;
-    found.fill(VOID);
-    for slice in shared.slices(((1 << 20) / shared.cols).max(1)) {
-        let own = Window { row: (slice.row as i64 - top) as usize, col: (slice.col as i64 - left) as usize, ..slice };
-        for (row, values) in slice.row_range().zip(theirs.sketch(own, (own.rows, own.cols))?.chunks(own.cols)) {
-            let line = found[window.index(row, slice.col)..].iter_mut().zip(values);
-            line.for_each(|(cell, value)| *cell = if value.abs() > 0.0 { VISIBLE } else { HIDDEN });
+    let (job, map) = (&Job::new(run)?, outputs.as_ref().map(|_| Map::hillshade(&dem, shared)).transpose()?);
+    let (mut differences, mut classes) = (Differences::default(), Vec::new());
+    let mut pixels = map.iter().flat_map(Map::cells).peekable();
+    let mut compare = |slice: Window, exact: &[u8]| {
+        for part in slice.intersect(&shared).into_iter().flat_map(|part| part.slices(((1 << 19) / part.cols).max(1))) {
+            let own = Window { row: (part.row as i64 - top) as usize, col: (part.col as i64 - left) as usize, ..part };
+            let values = theirs.sketch(own, (own.rows, own.cols))?;
+            let found: Vec<_> = values.iter().map(|value| if value.abs() > 0.0 { VISIBLE } else { HIDDEN }).collect();
+            for (row, found) in part.row_range().zip(found.chunks(part.cols)) {
+                differences.add(&exact[slice.index(row, part.col)..], found);
+            }
+            while let Some((row, col)) = pixels.next_if(|pixel| pixel.0 < part.row + part.rows) {
+                classes.push(2.0 * f64::from(exact[slice.index(row, col)]) + f64::from(found[part.index(row, col)]));
+            }
         }
-    }
-    let errors = Errors::of(exact.iter().copied().zip(found.iter().copied()).filter(|pair| pair.1 != VOID));
-    if let Some(outputs) = outputs {
-        let mut map = Map::hillshade(&dem, shared)?;
-        let classes =
+        Ok(())
+    };
+    dem.with_source(|source| Stream::new(plan, source, job)?.run(source, &mut compare, job))?;
+    if let Some((outputs, mut map)) = outputs.zip(map) {
+        let legend =
             [(3, SEEN, "visible in both"), (1, [0, 110, 255], "falsely visible"), (2, [200, 0, 150], "falsely hidden")];
-        let class =
-            |row, col| 2.0 * f64::from(exact[window.index(row, col)]) + f64::from(found[window.index(row, col)]);
-        map.overlay_cells(class, &Overlay::Classes(&classes));
+        map.overlay(&classes, &Overlay::Classes(&legend));
         map.save(&[cell], "observer", &outputs.main)?;
-        outputs.commit()?;
+        outputs.commit(job)?;
     }
-    Ok(errors)
+    Ok(differences.errors())
+}
+
+/// The row and column in `ours` of the first cell of `theirs`, if their cells coincide.
+fn corner_on(ours: &Grid, theirs: &Grid) -> Option<(i64, i64)> {
+    let (t, side) = (theirs.transform, theirs.rows.max(theirs.cols) as f64);
+    let (row, col) = ours.cells_in((t[0] - ours.transform[0], t[3] - ours.transform[3]));
+    let (down, across) = (ours.cells_in((t[2], t[5])), ours.cells_in((t[1], t[4])));
+    let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
+    let aligned = skews.into_iter().chain([row - row.round(), col - col.round()]).all(|off| off.abs() < 0.01);
+    aligned.then_some((row.round() as i64, col.round() as i64))
 }

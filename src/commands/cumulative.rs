@@ -2,21 +2,19 @@
 
 use std::path::Path;
 
-use gdal::raster::GdalDataType;
-
-use super::labels::{has_names, label};
-use super::viewshed::parameters;
-use crate::analysis::{Cumulative, CumulativeOutput, CumulativeSummary, NO_COUNT};
+use super::labels::labels;
+use super::parameters::with_algorithm;
+use super::plan::{Load, plan};
+use crate::analysis::{Analysis, Cumulative, CumulativeOutput, CumulativeSummary, Observers, Purpose};
 use crate::error::Result;
 use crate::formats::dem::Dem;
-use crate::formats::drivers;
 use crate::formats::files::{Destination, Input, Points};
-use crate::formats::points::{Loaded, read_observers};
-use crate::formats::raster::{Layout, RasterWriter};
+use crate::formats::points;
+use crate::formats::raster::{self, Layout, RasterWriter};
 use crate::formats::staging::Outputs;
 use crate::formats::table::Value::{Real, Whole};
-use crate::formats::table::{Column, TableWriter};
-use crate::pictures::{Map, Overlay};
+use crate::formats::table::{self, Column, Shape, TableWriter};
+use crate::pictures::Map;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer, Position};
 
@@ -31,69 +29,77 @@ pub fn cumulative(
     output: Option<CumulativeOutput>,
     run: &Run,
 ) -> Result<CumulativeSummary> {
-    let dem = Dem::open_for(input, method)?;
-    drivers::driver(destination, true)?;
-    table.map(|table| drivers::driver(&Destination::new(table), false)).transpose()?;
-    let Loaded { observers, files } = read_observers(points, &dem)?;
+    method.check()?;
+    let dem = Dem::open(input)?;
+    raster::check_format(destination)?;
+    let (mut inputs, purpose) = (dem.inputs.clone(), Purpose::Cumulative(output.unwrap_or(CumulativeOutput::Weight)));
+    let loaded = &points::read(points, purpose, &dem, &mut inputs, run)?;
+    let (observers, areas) = (&loaded.observers, table.map(Destination::new));
     let weighted =
         observers.list.iter().any(|(_, observer)| observer.as_ref().is_ok_and(|observer| observer.weight != 1.0));
-    let output = output.unwrap_or(if weighted { CumulativeOutput::Weight } else { CumulativeOutput::Count });
-    let outputs = Outputs::new(destination, table, &[files, dem.files.clone()].concat())?;
-    let run = &outputs.main.with_scratch(run);
-    let job = &Job::new(run)?;
-    let terrain = dem.load(dem.grid.window(), &job.stage(0.0, 0.0))?;
-    let cumulative = Cumulative::new(&terrain, &observers, method, output, job)?;
-    let unit = if output == CumulativeOutput::HeightNeeded { "m" } else { "" };
+    // Where not all observers were kept, the plan that refuses them allows for weights.
+    let by_default =
+        if weighted || observers.len() < loaded.count { CumulativeOutput::Weight } else { CumulativeOutput::Count };
+    let (output, window) = (output.unwrap_or(by_default), dem.grid.window());
+    let tables = areas.as_ref().map_or(Ok(0), |areas| table::memory(areas, loaded.count as u64))?;
+    let outputs = Outputs::new(destination, table, &inputs)?;
+    let load = Load { analysis: Analysis::Cumulative(output), files: &[loaded], tables };
+    let run = &plan(&dem, window, load, method, &outputs.main.with_scratch(run))?;
+    let (record, channel) = (recorder(observers), output.channel());
+    let table = outputs
+        .table
+        .as_ref()
+        .zip(areas)
+        .map(|(staged, areas)| TableWriter::new(staged, &areas, &dem, &record(0, None).0, Shape::Point));
+    let (mut table, terrain, job) = (table.transpose()?, dem.load(window, run)?, &Job::new(run)?);
+    let cumulative = Cumulative::new(&terrain, observers, method, output, job)?;
     let layout = Layout {
-        window: terrain.window,
-        cell: if output.is_float() { GdalDataType::Float32 } else { GdalDataType::UInt32 },
-        nodata: if output.is_float() { f64::NAN } else { NO_COUNT.into() },
-        palette: &[],
-        description: (output.name(), unit),
+        window,
+        channel,
+        nodata: channel.cell.nodata(),
+        has_nodata: false,
         parameters: [
             vec![("OBSERVERS", cumulative.stations.len().to_string())],
-            parameters(&dem.grid, &points.defaults, method)?,
+            with_algorithm(&dem.grid, &points.defaults, method)?,
         ]
         .concat(),
         page_shift: cumulative.budget.page_shift,
     };
-    let mut writer = RasterWriter::new(&outputs.main, destination, &dem, &layout, job)?;
+    let mut writer = RasterWriter::new(&outputs.main, destination, &dem, layout, job)?;
     let summary = cumulative.run(&mut |slice, bytes| writer.write(slice, bytes, job), job)?;
-    let geotiff = writer.finish()?;
-    if let Some(staged) = &outputs.table {
-        let named = has_names(&observers);
-        let record = |index: usize, (x, y): (f64, f64)| -> [Column; 5] {
-            let area = Real(summary.visible_areas[index].unwrap_or(f64::NAN));
+    let result = writer.finish(job)?;
+    if let Some(table) = &mut table {
+        for (columns, point) in summary.visible_areas.iter().enumerate().map(|(index, &area)| record(index, area)) {
+            table.write(&columns, &[point])?;
+        }
+    }
+    table.map_or(Ok(()), TableWriter::finish)?;
+    if let Some(staged) = &outputs.preview {
+        let mut map = Map::hillshade(&dem, window)?;
+        map.overlay_result(&result, channel.look, staged)?;
+        map.save(&cumulative.stations.iter().map(|placed| placed.place.cell).collect::<Vec<_>>(), "observer", staged)?;
+    }
+    outputs.commit(job).map(|()| summary)
+}
+
+/// Gives the record and the point of an observer that sees an area.
+fn recorder(observers: &Observers) -> impl Fn(usize, Option<f64>) -> ([Column; 5], (f64, f64)) {
+    let label = labels(observers);
+    move |index, area| {
+        let (x, y) = match observers.list[index].1 {
+            Ok(Observer { position: Position::Map(x, y), .. }) => (x, y),
+            _ => (f64::NAN, f64::NAN),
+        };
+        let area = Real(area.unwrap_or(f64::NAN));
+        (
             [
                 ("index", Whole(index as i64)),
-                ("observer", label(&observers, index, named)),
+                ("observer", label(index)),
                 ("x", Real(x)),
                 ("y", Real(y)),
                 ("area", area),
-            ]
-        };
-        let mut writer =
-            TableWriter::new(staged, &Destination::new(&staged.name), &dem, &record(0, (0.0, 0.0)), false)?;
-        for (index, (_, observer)) in observers.list.iter().enumerate() {
-            let point = if let Ok(Observer { position: Position::Map(x, y), .. }) = *observer {
-                (x, y)
-            } else {
-                (f64::NAN, f64::NAN)
-            };
-            writer.write(&record(index, point), &[point])?;
-        }
-        writer.finish()?;
+            ],
+            (x, y),
+        )
     }
-    if let Some(staged) = &outputs.preview {
-        let (label, from) = match output {
-            CumulativeOutput::Count => ("seen by", 1.0),
-            CumulativeOutput::Weight => ("weight", f64::MIN_POSITIVE),
-            CumulativeOutput::HeightNeeded => ("height needed (m)", 0.0),
-            CumulativeOutput::Nearest => ("nearest observer", 0.0),
-        };
-        let mut map = Map::hillshade(&dem, terrain.window)?;
-        map.overlay_file(&geotiff, &Overlay::Ramp { label, from }, staged)?;
-        map.save(&cumulative.stations.iter().map(|(_, station)| station.cell).collect::<Vec<_>>(), "observer", staged)?;
-    }
-    job.report(1.0).and_then(|()| outputs.commit()).map(|()| summary)
 }

@@ -1,12 +1,13 @@
 //! A skyline from file to file.
 
-use crate::analysis::{SkylinePoint, skyline_window};
+use super::plan::{Load, plan};
+use crate::analysis::{Analysis, SkylinePoint, skyline_window};
 use crate::error::Result;
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input};
 use crate::formats::staging::Outputs;
 use crate::formats::table::Value::Real;
-use crate::formats::table::{Column, TableWriter};
+use crate::formats::table::{self, Column, Shape, TableWriter};
 use crate::pictures::panorama;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
@@ -20,21 +21,26 @@ pub fn skyline(
     method: &Method,
     run: &Run,
 ) -> Result<Vec<SkylinePoint>> {
-    observer.azimuths(step)?;
-    let dem = Dem::open_for(input, method)?;
-    let observer = &Observer { position: dem.place(observer.position)?, ..*observer };
-    let (window, outputs) =
-        (skyline_window(&dem.grid, observer, method)?, Outputs::new(destination, None, &dem.files)?);
-    let run = &outputs.main.with_scratch(run);
+    let directions = method.check().and(observer.azimuths(step))?.len() as u64;
+    let dem = Dem::open(input)?;
+    let observer = &dem.place(observer)?;
+    let (window, tables) = (skyline_window(&dem.grid, observer, method)?, table::memory(destination, directions)?);
+    let load = Load {
+        analysis: Analysis::Skyline,
+        files: &[],
+        tables: tables + directions * size_of::<SkylinePoint>() as u64,
+    };
+    let outputs = Outputs::new(destination, None, &dem.inputs)?;
+    let run = &plan(&dem, window, load, method, &outputs.main.with_scratch(run))?;
     let record = |values: [f64; 5]| -> Vec<Column> {
         ["azimuth", "angle", "distance", "x", "y"].into_iter().zip(values.map(Real)).collect()
     };
-    let mut writer = TableWriter::new(&outputs.main, destination, &dem, &record([0.0; 5]), false)?;
-    let points = dem.load(window, &Job::new(run)?.stage(0.0, 0.0))?.skyline(observer, step, method, run)?;
+    let mut writer = TableWriter::new(&outputs.main, destination, &dem, &record([0.0; 5]), Shape::Point)?;
+    let points = dem.load(window, run)?.skyline(observer, step, method, run)?;
     for &SkylinePoint { azimuth, angle, distance, point } in &points {
         writer.write(&record([azimuth, angle, distance, point.0, point.1]), &[point])?;
     }
     writer.finish()?;
     outputs.preview.iter().try_for_each(|staged| panorama(&points, step, staged))?;
-    Job::new(run)?.report(1.0).and_then(|()| outputs.commit()).map(|()| points)
+    outputs.commit(&Job::new(run)?).map(|()| points)
 }

@@ -1,15 +1,19 @@
 //! Who sees whom, from file to file.
 
-use super::labels::{has_names, label};
-use super::viewshed::SEEN;
-use crate::analysis::{Link, Observers};
+use std::collections::BTreeSet;
+
+use super::labels::labels;
+use super::plan::{Load, plan};
+use crate::analysis::{Analysis, Choice, Link, Purpose};
 use crate::error::Result;
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input, Points};
-use crate::formats::points::read_observers;
+use crate::formats::points::{self, Loaded};
+use crate::formats::raster::SEEN;
 use crate::formats::staging::Outputs;
-use crate::formats::table::Value::{Real, Text, Whole};
-use crate::formats::table::{Column, TableWriter};
+use crate::formats::table::Value::{Real, Whole};
+use crate::formats::table::{self, Column, Shape, TableWriter};
+use crate::inputs::Inputs;
 use crate::pictures::Map;
 use crate::runtime::{Job, Run};
 use crate::sight::Method;
@@ -18,6 +22,8 @@ use crate::sight::Method;
 const DRAWN_LINKS: usize = 100_000;
 
 /// Writes a record for each pair, and gives the number of pairs and of visible ones.
+///
+/// A column that `points` choose for `target_height` or `id` is taken from the targets if they have it.
 pub fn intervisibility(
     input: &Input,
     points: &Points,
@@ -26,47 +32,79 @@ pub fn intervisibility(
     method: &Method,
     run: &Run,
 ) -> Result<(u64, u64)> {
-    let dem = Dem::open_for(input, method)?;
-    let (from, to) = (read_observers(points, &dem)?, targets.map(|targets| read_observers(targets, &dem)).transpose()?);
-    let inputs = [dem.files.clone(), from.files, to.iter().flat_map(|to| to.files.clone()).collect()].concat();
-    let (outputs, observers, targets) =
-        (Outputs::new(destination, None, &inputs)?, &from.observers, to.as_ref().map(|to| &to.observers));
-    let (run, ends) = (&outputs.main.with_scratch(run), targets.unwrap_or(observers));
-    let named = (has_names(observers), has_names(ends));
-    let record = |link: Option<&Link>| -> [Column; 8] {
-        let (observer, target) = link.map_or((0, 0), |link| (link.observer, link.target));
-        let name = |observers: &Observers, index, named| {
-            if link.is_none() && named { Text(String::new()) } else { label(observers, index, named) }
-        };
-        let sight = link.map(|link| link.sight);
-        let (x, y) = sight.and_then(|sight| sight.obstruction).unwrap_or((f64::NAN, f64::NAN));
+    method.check()?;
+    let dem = Dem::open(input)?;
+    let (mut inputs, window) = (dem.inputs.clone(), dem.grid.window());
+    let (from, to) = read(points, targets, &dem, &mut inputs, run)?;
+    let (files, ends) = (&Vec::from_iter([&from].into_iter().chain(&to)), to.as_ref().unwrap_or(&from));
+    let pairs = from.count as u64 * (ends.count as u64 - u64::from(to.is_none()));
+    let (tables, outputs) = (table::memory(destination, pairs)?, Outputs::new(destination, None, &inputs)?);
+    let run = &plan(
+        &dem,
+        window,
+        Load { analysis: Analysis::Pairs, files, tables },
+        method,
+        &outputs.main.with_scratch(run),
+    )?;
+    let (observer, target) = (labels(&from.observers), labels(&ends.observers));
+    let columns = |link: [usize; 2], flags: [bool; 2], [distance, needed, x, y]: [f64; 4]| -> [Column; 8] {
         [
-            ("observer", name(observers, observer, named.0)),
-            ("target", name(ends, target, named.1)),
-            ("visible", Whole(sight.is_some_and(|sight| sight.visible && sight.within_limits).into())),
-            ("distance", Real(sight.map_or(0.0, |sight| sight.distance))),
-            ("height_needed", Real(sight.map_or(0.0, |sight| sight.height_needed))),
-            ("in_limits", Whole(sight.is_some_and(|sight| sight.within_limits).into())),
+            ("observer", observer(link[0])),
+            ("target", target(link[1])),
+            ("visible", Whole(flags[0].into())),
+            ("distance", Real(distance)),
+            ("height_needed", Real(needed)),
+            ("in_limits", Whole(flags[1].into())),
             ("blocked_x", Real(x)),
             ("blocked_y", Real(y)),
         ]
     };
-    let mut writer = TableWriter::new(&outputs.main, destination, &dem, &record(None), true)?;
-    let terrain = dem.load(dem.grid.window(), &Job::new(run)?.stage(0.0, 0.0))?;
-    let (mut counts, mut drawn, mut cells) = ((0, 0), Vec::new(), std::collections::BTreeSet::new());
-    let keep = |link: &Link| {
-        let visible = link.sight.visible && link.sight.within_limits;
+    let mut writer =
+        TableWriter::new(&outputs.main, destination, &dem, &columns([0; 2], [false; 2], [0.0; 4]), Shape::Line)?;
+    let (mut counts, mut drawn, mut cells) = ((0, 0), Vec::new(), BTreeSet::new());
+    let keep = |&Link { observer, target, cells: ends, sight }: &Link| {
+        let (visible, (x, y)) =
+            (sight.visible && sight.within_limits, sight.obstruction.unwrap_or((f64::NAN, f64::NAN)));
         counts = (counts.0 + 1, counts.1 + u64::from(visible));
-        drawn.extend((visible && drawn.len() < DRAWN_LINKS).then_some(link.cells));
-        cells.extend(link.cells);
-        writer.write(&record(Some(link)), &link.cells.map(|(row, col)| dem.grid.centre(row as f64, col as f64)))
+        if outputs.preview.is_some() {
+            drawn.extend((visible && drawn.len() < DRAWN_LINKS).then_some(ends));
+            cells.extend(ends);
+        }
+        let record =
+            columns([observer, target], [visible, sight.within_limits], [sight.distance, sight.height_needed, x, y]);
+        writer.write(&record, &ends.map(|(row, col)| dem.grid.centre(row as f64, col as f64)))
     };
-    terrain.intervisibility(observers, targets, method, keep, run)?;
+    dem.load(window, run)?.intervisibility(&from.observers, to.as_ref().map(|to| &to.observers), method, keep, run)?;
     writer.finish()?;
     if let Some(staged) = &outputs.preview {
-        let mut map = Map::hillshade(&dem, terrain.window)?;
+        let mut map = Map::hillshade(&dem, window)?;
         map.lines(drawn.into_iter(), SEEN, "visible");
         map.save(&Vec::from_iter(cells), "observer or target", staged)?;
     }
-    Job::new(run)?.report(1.0).and_then(|()| outputs.commit()).map(|()| counts)
+    outputs.commit(&Job::new(run)?).map(|()| counts)
+}
+
+/// The observers and the targets, which share the columns that were chosen.
+fn read(
+    points: &Points,
+    targets: Option<&Points>,
+    dem: &Dem,
+    inputs: &mut Inputs,
+    run: &Run,
+) -> Result<(Loaded, Option<Loaded>)> {
+    let Some(targets) = targets else { return Ok((points::read(points, Purpose::Network, dem, inputs, run)?, None)) };
+    let is_shared = |text: &&String| {
+        Choice::parse(text).is_ok_and(|choice| ["target_height", "id"].contains(&choice.setting.as_str()))
+    };
+    let targets = Points {
+        fields: targets.fields.iter().chain(points.fields.iter().filter(is_shared)).cloned().collect(),
+        height_is_given: targets.height_is_given || points.defaults.target_height > 0.0,
+        ..targets.clone()
+    };
+    let to = points::read(&targets, Purpose::Targets, dem, inputs, run)?;
+    let is_left = |text: &&String| {
+        Choice::parse(text).map_or(true, |choice| choice.setting != "target_height" || to.unmatched.contains(&choice))
+    };
+    let points = Points { fields: points.fields.iter().filter(is_left).cloned().collect(), ..points.clone() };
+    Ok((points::read(&points, Purpose::Viewsheds, dem, inputs, run)?, Some(to)))
 }

@@ -3,11 +3,8 @@
 use crate::analysis::Observers;
 use crate::formats::table::Value::{self, Text, Whole};
 
-/// An observer's id if the file has any, else its position.
-pub(super) fn label(observers: &Observers, index: usize, named: bool) -> Value {
-    if named { Text(observers.name(index)) } else { Whole(index as i64) }
-}
-
-pub(super) fn has_names(observers: &Observers) -> bool {
-    observers.list.iter().any(|(name, _)| name.is_some())
+/// Gives an observer's id if its file has any, and else its position.
+pub(super) fn labels(observers: &Observers) -> impl Fn(usize) -> Value {
+    let named = observers.list.iter().any(|(name, _)| name.is_some());
+    move |index| if named { Text(observers.name(index)) } else { Whole(index as i64) }
 }

@@ -5,6 +5,8 @@ pub(crate) mod cumulative;
 pub(crate) mod horizon;
 pub(crate) mod intervisibility;
 mod labels;
+mod parameters;
+mod plan;
 pub(crate) mod site;
 pub(crate) mod total;
 pub(crate) mod viewshed;

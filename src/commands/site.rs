@@ -2,15 +2,17 @@
 
 use std::path::Path;
 
-use super::viewshed::SEEN;
-use crate::analysis::{Candidates, Goal, Observers, Siting};
+use super::plan::{Load, plan};
+use crate::analysis::{Analysis, Candidates, Goal, Purpose, Siting};
 use crate::error::Result;
+use crate::formats::area::Area;
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input, Points};
-use crate::formats::points::{read_area, read_observers};
+use crate::formats::points;
+use crate::formats::raster::SEEN;
 use crate::formats::staging::Outputs;
 use crate::formats::table::Value::{Real, Text, Whole};
-use crate::formats::table::{Column, TableWriter};
+use crate::formats::table::{self, Column, Shape, TableWriter};
 use crate::pictures::{Map, Overlay};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
@@ -34,45 +36,45 @@ pub fn site(
     method: &Method,
     run: &Run,
 ) -> Result<Siting> {
-    let dem = Dem::open_for(input, method)?;
-    let given = if let Places::File(points) = places { Some(read_observers(points, &dem)?) } else { None };
-    let area = area.map(|path| read_area(path, &dem, &Job::new(run)?)).transpose()?;
-    let others = given.iter().flat_map(|given| given.files.clone()).chain(area.iter().flat_map(|area| area.1.clone()));
-    let outputs = Outputs::new(destination, None, &others.chain(dem.files.clone()).collect::<Vec<_>>())?;
-    let run = &outputs.main.with_scratch(run);
-    let record = |(x, y): (f64, f64), rank: usize, gain: f64, coverage: f64, candidate: Option<usize>| -> Vec<Column> {
-        let id = given
-            .as_ref()
-            .map(|given| ("id", Text(candidate.map_or(String::new(), |index| given.observers.name(index)))));
-        [
-            ("x", Real(x)),
-            ("y", Real(y)),
-            ("rank", Whole(rank as i64)),
-            ("gain", Real(gain)),
-            ("coverage", Real(coverage)),
-        ]
-        .into_iter()
-        .chain(id)
-        .collect()
+    method.check()?;
+    let dem = Dem::open(input)?;
+    let (mut inputs, window) = (dem.inputs.clone(), dem.grid.window());
+    let mut given = None;
+    let (candidates, like, loaded) = match places {
+        Places::Best(like) => (Candidates::Best(like), Some(like), None),
+        Places::File(points) => {
+            let loaded = &*given.insert(points::read(points, Purpose::Viewsheds, &dem, &mut inputs, run)?);
+            (Candidates::Given(&loaded.observers), None, Some(loaded))
+        }
     };
-    let mut writer = TableWriter::new(&outputs.main, destination, &dem, &record((0.0, 0.0), 0, 0.0, 0.0, None), false)?;
-    let terrain = dem.load(dem.grid.window(), &Job::new(run)?.stage(0.0, 0.0))?;
-    let none = Observers::default();
-    let candidates = match places {
-        Places::Best(like) => Candidates::Best(like),
-        Places::File(_) => Candidates::Given(given.as_ref().map_or(&none, |given| &given.observers)),
+    let area = area.map(|path| Area::read(path, &dem, &mut inputs)).transpose()?;
+    let (wanted, mask_bytes) =
+        area.as_ref().map_or((window, 0), |area| (area.around(&dem.grid), window.cells() as u64));
+    let tables =
+        mask_bytes + table::memory(destination, if let Goal::Towers(count) = goal { count as u64 } else { 0 })?;
+    let outputs = Outputs::new(destination, None, &inputs)?;
+    let load = Load { analysis: Analysis::Sites { goal, like, wanted }, files: loaded.as_slice(), tables };
+    let run = &plan(&dem, window, load, method, &outputs.main.with_scratch(run))?;
+    let record = |(x, y): (f64, f64), rank: i64, [gain, coverage]: [f64; 2], candidate: usize| -> Vec<Column> {
+        let columns =
+            [("x", Real(x)), ("y", Real(y)), ("rank", Whole(rank)), ("gain", Real(gain)), ("coverage", Real(coverage))];
+        columns.into_iter().chain(loaded.map(|loaded| ("id", Text(loaded.observers.name(candidate))))).collect()
     };
-    let siting = terrain.site(candidates, goal, area.as_ref().map(|area| &area.0[..]), method, run)?;
+    let mut writer =
+        TableWriter::new(&outputs.main, destination, &dem, &record((0.0, 0.0), 0, [0.0; 2], 0), Shape::Point)?;
+    let (terrain, job) = (dem.load(window, run)?, &Job::new(run)?);
+    let mask = area.as_ref().map(|area| area.burn(&dem.grid)).transpose()?;
+    let siting = terrain.choose_sites(candidates, goal, mask.as_deref(), wanted, method, job)?;
     for (rank, site) in (1..).zip(&siting.sites) {
-        writer.write(&record(site.point, rank, site.gain, site.coverage, Some(site.candidate)), &[site.point])?;
+        writer.write(&record(site.point, rank, [site.gain, site.coverage], site.candidate), &[site.point])?;
     }
     writer.finish()?;
     if let Some(staged) = &outputs.preview {
-        let mut map = Map::hillshade(&dem, terrain.window)?;
+        let mut map = Map::hillshade(&dem, window)?;
         let classes = [(1, SEEN, "seen"), (0, [120, 150, 215], "not seen")];
-        let value = |row, col| siting.sees(row, col).map_or(f64::NAN, f64::from);
-        map.overlay_cells(value, &Overlay::Classes(&classes[..if area.is_some() { 2 } else { 1 }]));
+        let values: Vec<_> = map.cells().map(|(row, col)| siting.sees(row, col).map_or(f64::NAN, f64::from)).collect();
+        map.overlay(&values, &Overlay::Classes(&classes[..if area.is_some() { 2 } else { 1 }]));
         map.save(&siting.sites.iter().map(|site| site.cell).collect::<Vec<_>>(), "tower", staged)?;
     }
-    Job::new(run)?.report(1.0).and_then(|()| outputs.commit()).map(|()| siting)
+    outputs.commit(job).map(|()| siting)
 }

@@ -7,10 +7,10 @@ use terrasight::{CumulativeOutput, Output, TotalAlgorithm, TotalOptions, TotalOu
 
 use crate::options::{
     At, Crowd, Earth, EyeArgs, Height, InputArgs, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources, Sector,
-    Target, choice, pair, share,
+    Target, choice, share,
 };
 
-/// Exact, fast visibility analysis on elevation grids. Lengths are metres.
+/// Exact, fast visibility analysis on elevation grids. Lengths are metres, or carry a unit: 45km, 150ft.
 #[derive(Parser)]
 #[command(name = "terrasight", version, max_term_width = 110)]
 pub struct Cli {
@@ -243,7 +243,7 @@ pub struct Accuracy {
     #[arg(long, help_heading = "Another tool", value_name = "RASTER", requires = "at")]
     pub compare: Option<PathBuf>,
     /// Where its observer stands, in the terrain's CRS
-    #[arg(long, help_heading = "Another tool", value_name = "X,Y", value_parser = pair, allow_hyphen_values = true, requires = "compare")]
+    #[arg(long, help_heading = "Another tool", value_name = "X,Y", value_parser = terrasight::parse_point, allow_hyphen_values = true, requires = "compare")]
     pub at: Option<(f64, f64)>,
     /// The CRS of --at, such as EPSG:4326; longitude always comes first
     #[arg(long, help_heading = "Another tool", value_name = "CRS", requires = "at")]

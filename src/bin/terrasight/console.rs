@@ -1,15 +1,15 @@
-//! What the command says, and how it is interrupted.
+//! What the command says.
 
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use terrasight::{Result, Run};
 
 use crate::options::Resources;
+use crate::signals;
 
 const STEPS: u64 = 10_000;
 /// Work that ends sooner shows no bar.
@@ -17,7 +17,6 @@ const BAR_AFTER: Duration = Duration::from_millis(400);
 
 static BAR: LazyLock<ProgressBar> =
     LazyLock::new(|| ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::hidden()));
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Prints one line on standard error, whatever control characters a name in it has.
 fn say(line: &str) {
@@ -71,13 +70,7 @@ pub struct Report {
 pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -> Result<()> {
     log::set_logger(&Logger).ok();
     log::set_max_level(if resources.quiet { log::LevelFilter::Warn } else { log::LevelFilter::Info });
-    // Stopping through the progress callback lets the library clean up.
-    ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed)).ok();
-    // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` then fails like any other.
-    #[cfg(unix)]
-    unsafe {
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN)
-    };
+    signals::listen(|| _ = fail(&terrasight::Error::Cancelled.to_string(), 1));
     let (start, shown) = (Instant::now(), std::cell::Cell::new(resources.quiet));
     let progress = |share: f64| {
         if start.elapsed() > BAR_AFTER && !shown.replace(true) {
@@ -88,7 +81,7 @@ pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -
             BAR.set_draw_target(ProgressDrawTarget::stderr());
         }
         BAR.set_position((share * STEPS as f64) as u64);
-        !INTERRUPTED.load(Relaxed)
+        !signals::is_interrupted()
     };
     let mut run = Run::default();
     (run.threads, run.memory, run.scratch) = (resources.threads, resources.memory, resources.scratch);

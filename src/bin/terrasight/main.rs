@@ -4,6 +4,7 @@ mod args;
 mod console;
 mod options;
 mod run;
+mod signals;
 
 use std::process::ExitCode;
 

@@ -6,7 +6,9 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use terrasight::io::{Destination, Input, Points};
-use terrasight::{Algorithm, Eye, Method, Model, Observer, Position, metres_per_unit};
+use terrasight::{
+    Algorithm, Eye, Method, Model, Observer, Position, metres_per_unit, parse_length, parse_point, parse_size,
+};
 
 /// Parses one of the library's named choices, and lists them in the help.
 pub fn choice<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
@@ -16,7 +18,7 @@ where
     PossibleValuesParser::new(all.iter().map(|&value| name(value)).collect::<Vec<_>>()).try_map(|name| name.parse())
 }
 
-pub fn pair(text: &str) -> Result<(f64, f64), &'static str> {
+fn pair(text: &str) -> Result<(f64, f64), &'static str> {
     let number = |text: &str| text.trim().parse().ok();
     let pair = text.split_once(',').and_then(|(first, second)| number(first).zip(number(second)));
     pair.ok_or("give two numbers with a comma between them, and points for decimals")
@@ -25,10 +27,6 @@ pub fn pair(text: &str) -> Result<(f64, f64), &'static str> {
 pub fn share(text: &str) -> Result<f64, &'static str> {
     let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
     number.trim().parse().map(|number: f64| number / whole).map_err(|_| "give a share such as 0.9 or 90%")
-}
-
-fn size(text: &str) -> Result<u64, &'static str> {
-    parse_size::Config::new().with_binary().parse_size(text).map_err(|_| "give a size such as 256M or 4G")
 }
 
 #[derive(Args)]
@@ -57,7 +55,7 @@ impl InputArgs {
 #[derive(Args)]
 pub struct At {
     /// Where the observer stands, in the terrain's CRS
-    #[arg(long, help_heading = "Observer", value_name = "X,Y", value_parser = pair, allow_hyphen_values = true)]
+    #[arg(long, help_heading = "Observer", value_name = "X,Y", value_parser = parse_point, allow_hyphen_values = true)]
     at: (f64, f64),
     /// The CRS of --at, such as EPSG:4326; longitude always comes first
     #[arg(long, help_heading = "Observer", value_name = "CRS")]
@@ -72,15 +70,21 @@ impl At {
 
 #[derive(Args)]
 pub struct Height {
-    /// The eye's height above the ground
-    #[arg(long, help_heading = "Observer", value_name = "M", default_value_t = Observer::DEFAULT_HEIGHT, allow_hyphen_values = true)]
-    pub observer_height: f64,
+    /// The eye's height above the ground [default: 1.75]
+    #[arg(long, help_heading = "Observer", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
+    observer_height: Option<f64>,
+}
+
+impl Height {
+    pub fn metres(&self) -> f64 {
+        self.observer_height.unwrap_or(Observer::DEFAULT_HEIGHT)
+    }
 }
 
 #[derive(Args)]
 pub struct Target {
     /// The targets' height above the ground
-    #[arg(long, help_heading = "Observer", value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
+    #[arg(long, help_heading = "Observer", value_name = "M", value_parser = parse_length, default_value_t = 0.0, allow_hyphen_values = true)]
     pub target_height: f64,
 }
 
@@ -92,7 +96,7 @@ pub struct EyeArgs {
     #[arg(
         long,
         help_heading = "Observer",
-        value_name = "M",
+        value_name = "M", value_parser = parse_length,
         conflicts_with = "observer_height",
         allow_hyphen_values = true
     )]
@@ -102,7 +106,7 @@ pub struct EyeArgs {
 impl EyeArgs {
     pub fn observer(&self, position: Position) -> Observer {
         let mut observer = Observer::at(position);
-        observer.eye = self.observer_altitude.map_or(Eye::Height(self.height.observer_height), Eye::Altitude);
+        observer.eye = self.observer_altitude.map_or(Eye::Height(self.height.metres()), Eye::Altitude);
         observer
     }
 }
@@ -132,7 +136,7 @@ impl Looking {
 #[derive(Args)]
 pub struct Radius {
     /// Answer only for targets within this distance
-    #[arg(long, help_heading = "Limits", value_name = "M", allow_hyphen_values = true)]
+    #[arg(long, help_heading = "Limits", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
     pub max_distance: Option<f64>,
 }
 
@@ -152,17 +156,25 @@ pub struct Crowd {
     #[arg(long, help_heading = "Observer", value_name = "CRS")]
     pub at_crs: Option<String>,
     /// The distance between observers along a line [default: one cell]
-    #[arg(long, help_heading = "Observer", value_name = "M", allow_hyphen_values = true)]
+    #[arg(long, help_heading = "Observer", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
     spacing: Option<f64>,
     /// The layer of observers, if the file has several
     #[arg(long, help_heading = "Observer", value_name = "NAME")]
     layer: Option<String>,
+    /// Take a setting from a column, such as observer_height=Tip; @z is a 3-D point's z; may be repeated
+    #[arg(long, help_heading = "Observer", value_name = "SETTING=COLUMN")]
+    field: Vec<String>,
+    /// The encoding of the files' text, such as windows-1251 [default: detected]
+    #[arg(long, help_heading = "Observer", value_name = "NAME")]
+    encoding: Option<String>,
 }
 
 impl Crowd {
     pub fn points(&self, path: &Path) -> Points {
         let mut points = Points::new(path);
         (points.layer, points.spacing) = (self.layer.clone(), self.spacing);
+        (points.fields, points.encoding) = (self.field.clone(), self.encoding.clone());
+        points.height_is_given = self.looking.eye.height.observer_height.is_some();
         points.defaults = self.looking.observer(points.defaults.position);
         points
     }
@@ -173,7 +185,7 @@ struct LimitArgs {
     #[command(flatten)]
     radius: Radius,
     /// Answer only for targets at least this far away
-    #[arg(long, help_heading = "Limits", value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
+    #[arg(long, help_heading = "Limits", value_name = "M", value_parser = parse_length, default_value_t = 0.0, allow_hyphen_values = true)]
     min_distance: f64,
     #[command(flatten)]
     sector: Sector,
@@ -262,7 +274,7 @@ pub struct Resources {
     #[arg(long, short, help_heading = "Output")]
     pub quiet: bool,
     /// The memory to use, such as 256M [default: half of what is available]
-    #[arg(long, help_heading = "Resources", value_name = "SIZE", value_parser = size)]
+    #[arg(long, help_heading = "Resources", value_name = "SIZE", value_parser = parse_size)]
     pub memory: Option<u64>,
     /// Where scratch files go if memory is short [default: beside OUT]
     #[arg(long, help_heading = "Resources", value_name = "DIR")]
@@ -278,12 +290,10 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed};
 
-    use super::{pair, share, size};
+    use super::{pair, share};
 
     #[test]
-    fn sizes_are_binary_and_shares_may_be_percentages() {
-        assert_eq!([size("256M"), size("1.5 GB"), size("4096")], [Ok(256 << 20), Ok(3 << 29), Ok(4096)]);
-        assert!(size("-1M").is_err() && size("99999999999T").is_err() && size("").is_err());
+    fn shares_may_be_percentages() {
         assert_eq!([share("0.9"), share("90 %")], [Ok(0.9); 2]);
     }
 

@@ -3,8 +3,7 @@
 use clap::CommandFactory;
 use serde_json::json;
 use terrasight::{
-    Algorithm, Error, Errors, Extreme, Goal, Position, Result, TotalAlgorithm, TotalOptions, TotalOutput,
-    ViewshedOptions, io,
+    Error, Errors, Extreme, Goal, Position, Result, TotalAlgorithm, TotalOptions, TotalOutput, ViewshedOptions, io,
 };
 
 use crate::args::{self, Command};
@@ -37,7 +36,7 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
     attend(args.resources, |run| {
         let summary = io::viewshed(&input, &args.destination.destination(&args.out), &observer, &options, run)?;
         let ((model, algorithm), window, out) = (options.method.pair()?, summary.window, args.out.display());
-        let caveat = caveat(algorithm);
+        let caveat = algorithm.caveat();
         Ok(Report {
             text: format!(
                 "{out}: {} of {} cells visible{caveat}, {}",
@@ -60,7 +59,7 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
 
 fn total(args: args::Total) -> Result<()> {
     let (mut options, method) = (TotalOptions::default(), args.earth.method());
-    (options.observer_height, options.target_height) = (args.height.observer_height, args.target.target_height);
+    (options.observer_height, options.target_height) = (args.height.metres(), args.target.target_height);
     (options.max_distance, options.curvature, options.refraction) =
         (args.radius.max_distance, method.curvature, method.refraction);
     (options.output, options.sectors) = (args.output, args.sectors);
@@ -106,7 +105,7 @@ fn cumulative(args: args::Cumulative) -> Result<()> {
             text: format!(
                 "{out}: {placed} observers see {} each on average{}; {skipped} skipped",
                 area(mean),
-                caveat(method.pair()?.1)
+                method.pair()?.1.caveat()
             ),
             json: json!({"output": out.to_string(), "observers": placed, "skipped": skipped, "mean_visible_area": mean}),
         })
@@ -117,7 +116,9 @@ fn intervisibility(args: args::Intervisibility) -> Result<()> {
     let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
     let (mut method, mut targets) = (args.earth.method(), args.targets.map(io::Points::new));
     method.model = args.model.model;
-    targets.iter_mut().for_each(|targets| targets.spacing = points.spacing);
+    targets
+        .iter_mut()
+        .for_each(|targets| (targets.spacing, targets.encoding) = (points.spacing, points.encoding.clone()));
     attend(args.resources, |run| {
         let (pairs, visible) = io::intervisibility(
             &input,
@@ -189,7 +190,7 @@ fn site(args: args::Site) -> Result<()> {
                 "{out}: {towers} of {} candidates see {:.2}%{}",
                 siting.candidates,
                 100.0 * coverage,
-                caveat(method.pair()?.1)
+                method.pair()?.1.caveat()
             ),
             json: json!({"output": out.to_string(), "towers": towers, "candidates": siting.candidates, "coverage": coverage, "reached": siting.reached}),
         })
@@ -222,7 +223,7 @@ fn accuracy(args: args::Accuracy) -> Result<()> {
         );
         let mut scores = Vec::new();
         for &terrasight::Score { model, algorithm, errors, seconds, .. } in &study.scores {
-            let ([visible, hidden], label) = (percent(errors), format!("{algorithm}{}", caveat(algorithm)));
+            let ([visible, hidden], label) = (percent(errors), format!("{algorithm}{}", algorithm.caveat()));
             table += &format!("{model:10} {label:17} {visible:>15} {hidden:>15} {:>7.1} ms\n", 1000.0 * seconds);
             scores.push(json!({
                 "model": model.name(),
@@ -238,8 +239,4 @@ fn accuracy(args: args::Accuracy) -> Result<()> {
             json: json!({"viewpoints": study.viewpoints, "scores": scores}),
         })
     })
-}
-
-fn caveat(algorithm: Algorithm) -> &'static str {
-    if algorithm == Algorithm::R2 { " (approximate)" } else { "" }
 }

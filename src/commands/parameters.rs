@@ -1,0 +1,33 @@
+//! What an output was computed with, for its metadata.
+
+use crate::error::Result;
+use crate::sight::{Eye, Method, Observer};
+use crate::terrain::Grid;
+
+/// All but the algorithm, which each command names itself.
+pub(super) fn parameters(grid: &Grid, observer: &Observer, method: &Method) -> Result<Vec<(&'static str, String)>> {
+    let ((model, _), limits, curvature) = (method.pair()?, observer.limits, method.curvature_on(&grid.crs));
+    let pair = |(first, second): (f64, f64)| format!("{first},{second}");
+    let all = [
+        ("MODEL", Some(model.to_string())),
+        match observer.eye {
+            Eye::Height(height) => ("OBSERVER_HEIGHT", Some(height.to_string())),
+            Eye::Altitude(altitude) => ("OBSERVER_ALTITUDE", Some(altitude.to_string())),
+        },
+        ("TARGET_HEIGHT", Some(observer.target_height.to_string())),
+        ("MIN_DISTANCE", (limits.min_distance > 0.0).then(|| limits.min_distance.to_string())),
+        ("MAX_DISTANCE", limits.max_distance.map(|radius| radius.to_string())),
+        ("AZIMUTH", limits.azimuth.map(pair)),
+        ("PITCH", limits.pitch.map(pair)),
+        ("CURVATURE", Some(if curvature.is_some() { "yes" } else { "no" }.into())),
+        ("REFRACTION", curvature.map(|(refraction, _)| refraction.to_string())),
+    ];
+    Ok(all.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
+}
+
+/// The same with the method's algorithm.
+pub(super) fn with_algorithm(grid: &Grid, observer: &Observer, method: &Method) -> Result<Vec<(&'static str, String)>> {
+    let algorithm = method.pair()?.1;
+    Ok([parameters(grid, observer, method)?, vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))]]
+        .concat())
+}
