@@ -28,7 +28,7 @@
 #include <stdint.h>
 
 // Rises with each release that adds to this header. A library serves any level up to its own.
-#define TERRASIGHT_API_LEVEL 1
+#define TERRASIGHT_API_LEVEL 2
 
 // How a call ended. Later releases may add values; all but TERRASIGHT_OK are failures.
 typedef enum terrasight_status {
@@ -121,6 +121,18 @@ typedef enum terrasight_output {
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
 } terrasight_output;
 
+// What observers are for.
+typedef enum terrasight_purpose {
+    // One viewshed, or pairs with targets of their own.
+    TERRASIGHT_PURPOSE_VIEWSHED = 0,
+    TERRASIGHT_PURPOSE_CUMULATIVE = 1,
+    // Pairs in which the observers are each other's targets.
+    TERRASIGHT_PURPOSE_NETWORK = 2,
+    TERRASIGHT_PURPOSE_TARGETS = 3,
+    TERRASIGHT_PURPOSE_HORIZON = 4,
+    TERRASIGHT_PURPOSE_SITE = 5,
+} terrasight_purpose;
+
 // The number type of heights.
 typedef enum terrasight_sample_type {
     TERRASIGHT_INT16 = 0,
@@ -152,37 +164,6 @@ typedef enum terrasight_total_output {
 
 // Heights and their tile maxima. It never changes, so any number of threads can use it at once.
 typedef struct terrasight_terrain terrasight_terrain;
-
-// One observer, or one target. Lengths are metres.
-typedef struct terrasight_observer {
-    size_t size;
-    // Where it stands, in map coordinates, unless `by_cell` is not 0. Then `row` and `col` say.
-    double x;
-    double y;
-    int64_t row;
-    int64_t col;
-    int32_t by_cell;
-    // Not 0 to put the eye at `altitude`, as an observer on a void or off the grid has to.
-    int32_t use_altitude;
-    // The eye above the ground. Default: 1.75.
-    double height;
-    double altitude;
-    // Its targets above the ground. Default: 0.
-    double target_height;
-    // Limits choose which targets get an answer, and include their ends. Default: 0 and INFINITY.
-    double min_distance;
-    double max_distance;
-    // Degrees clockwise from north; the sector may wrap. Default: 0 and 360.
-    double azimuth_from;
-    double azimuth_to;
-    // Degrees above level. Default: -90 and 90.
-    double pitch_low;
-    double pitch_high;
-    // What it adds to a weighted cumulative viewshed. Default: 1.
-    double weight;
-    // Its name for messages, or NULL for its index.
-    const char *name;
-} terrasight_observer;
 
 // Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
 typedef int32_t (*terrasight_lon_lat_callback)(void *data, double *x, double *y);
@@ -224,6 +205,37 @@ typedef struct terrasight_grid {
     terrasight_lon_lat_callback to_lon_lat;
     void *to_lon_lat_data;
 } terrasight_grid;
+
+// One observer, or one target. Lengths are metres.
+typedef struct terrasight_observer {
+    size_t size;
+    // Where it stands, in map coordinates, unless `by_cell` is not 0. Then `row` and `col` say.
+    double x;
+    double y;
+    int64_t row;
+    int64_t col;
+    int32_t by_cell;
+    // Not 0 to put the eye at `altitude`, as an observer on a void or off the grid has to.
+    int32_t use_altitude;
+    // The eye above the ground. Default: 1.75.
+    double height;
+    double altitude;
+    // Its targets above the ground. Default: 0.
+    double target_height;
+    // Limits choose which targets get an answer, and include their ends. Default: 0 and INFINITY.
+    double min_distance;
+    double max_distance;
+    // Degrees clockwise from north; the sector may wrap. Default: 0 and 360.
+    double azimuth_from;
+    double azimuth_to;
+    // Degrees above level. Default: -90 and 90.
+    double pitch_low;
+    double pitch_high;
+    // What it adds to a weighted cumulative viewshed. Default: 1.
+    double weight;
+    // Its name for messages, or NULL for its index.
+    const char *name;
+} terrasight_observer;
 
 // How visibility is defined and computed, and what a viewshed holds.
 typedef struct terrasight_options {
@@ -300,6 +312,24 @@ typedef int32_t (*terrasight_link_callback)(void *data,
                                             uint64_t target,
                                             const struct terrasight_sight *sight);
 
+// The attribute table of a layer of features. Lists end with NULL.
+typedef struct terrasight_table {
+    size_t size;
+    // Its name for messages.
+    const char *name;
+    // The names of its columns. The z of 3-D points is the column "@z".
+    const char *const *columns;
+    // For each observer in turn, the text in each column. NULL or empty is no value.
+    const char *const *values;
+    // "SETTING=COLUMN" for each column that the user chose, or NULL.
+    const char *const *choices;
+    // A terrasight_purpose, and for a cumulative viewshed its terrasight_cumulative_output.
+    int32_t purpose;
+    int32_t output;
+    // Not 0 if the user asked for the height that the observers have, though it is the default.
+    int64_t height_is_given;
+} terrasight_table;
+
 // The files of a call. Set at least `input` and `output`; the other strings may be NULL.
 typedef struct terrasight_files {
     size_t size;
@@ -340,6 +370,29 @@ typedef struct terrasight_summary {
 
 // Takes a terrasight_log_level and one line, which is valid during the call.
 typedef void (*terrasight_log_callback)(void *data, int32_t level, const char *message);
+
+// What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
+typedef struct terrasight_raster {
+    size_t size;
+    // Its name for messages.
+    const char *name;
+    // Its CRS as PROJJSON, or NULL for none.
+    const char *projjson;
+    // The type of the band, such as "Int16".
+    const char *data_type;
+    // The colour interpretation of each band, such as "Gray" or "Red".
+    const char *const *colours;
+    // The "KEY=VALUE" items of the dataset, the band, and its image structure.
+    const char *const *metadata;
+    // For a virtual raster, the unit of heights that each of its sources states, or "" for none.
+    const char *const *source_units;
+    // The band from 1, or 0 if the user chose none.
+    uint64_t band;
+    // Not 0 if it has a geotransform.
+    int32_t has_transform;
+    // Not 0 if voids are marked by more than the band's nodata value. The host reads those as NaN.
+    int32_t masked;
+} terrasight_raster;
 
 // The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
 typedef struct terrasight_skyline_point {
@@ -428,26 +481,25 @@ extern "C" {
 // It is empty after a success, and valid until this thread's next call that returns a status.
 const char *terrasight_last_error(void);
 
-// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
-// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
-// NULL, or gets `count` flags that say which fields are recognised.
-enum terrasight_status terrasight_observer_set_fields(struct terrasight_observer *observer,
-                                                      const struct terrasight_grid *grid,
-                                                      const char *const *names,
-                                                      const char *const *values,
-                                                      size_t count,
-                                                      uint8_t *used);
+// The name of a number that the last error on this thread is about, such as "least_memory" in bytes, or
+// NULL if `index`, from 0, is past the last. `value` may be NULL, or gets the number. The name is valid for as
+// long as the message.
+const char *terrasight_last_error_figure(size_t index,
+                                         double *value);
 
-// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
-// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
-// `capacity` pairs; it may be NULL if that is 0.
-enum terrasight_status terrasight_sample_line(const struct terrasight_grid *grid,
-                                              const double *vertices,
-                                              size_t vertex_count,
-                                              double spacing,
-                                              double *points,
-                                              size_t capacity,
-                                              size_t *count);
+// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
+// the analysis of a terrasight_purpose with `observer_count` observers, targets or candidates. If it is not,
+// the error names the least budget with which both work. `output` is a terrasight_cumulative_output. For sites,
+// `like` (with no candidates), `towers` and `area` are as in terrasight_site; otherwise they may be NULL and 0.
+enum terrasight_status terrasight_check_memory(const struct terrasight_grid *grid,
+                                               int32_t purpose,
+                                               int32_t output,
+                                               size_t observer_count,
+                                               const struct terrasight_observer *like,
+                                               uint64_t towers,
+                                               const uint8_t *area,
+                                               const struct terrasight_options *options,
+                                               const struct terrasight_run *run);
 
 // Delivers a terrasight_cumulative_output for the whole grid, within half of the memory budget.
 // An observer that cannot be placed is skipped with a warning; if none is left, it is an error.
@@ -475,6 +527,40 @@ enum terrasight_status terrasight_intervisibility(const struct terrasight_terrai
                                                   terrasight_link_callback link,
                                                   void *data);
 
+// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
+// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
+// NULL, or gets `count` flags that say which fields are recognised. For a whole layer,
+// terrasight_observers_set_fields also tells the user what it assumes.
+enum terrasight_status terrasight_observer_set_fields(struct terrasight_observer *observer,
+                                                      const struct terrasight_grid *grid,
+                                                      const char *const *names,
+                                                      const char *const *values,
+                                                      size_t count,
+                                                      uint8_t *used);
+
+// Sets the defaults.
+enum terrasight_status terrasight_table_init(struct terrasight_table *table, size_t size);
+
+// Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
+// fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
+// observer without a name gets its id, which points into the table's values. If a value is bad, the error's
+// figure "observer" is the index of its row.
+enum terrasight_status terrasight_observers_set_fields(struct terrasight_observer *observers,
+                                                       size_t count,
+                                                       const struct terrasight_grid *grid,
+                                                       const struct terrasight_table *table);
+
+// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
+// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
+// `capacity` pairs; it may be NULL if that is 0.
+enum terrasight_status terrasight_sample_line(const struct terrasight_grid *grid,
+                                              const double *vertices,
+                                              size_t vertex_count,
+                                              double spacing,
+                                              double *points,
+                                              size_t capacity,
+                                              size_t *count);
+
 // Sets the defaults.
 enum terrasight_status terrasight_files_init(struct terrasight_files *files, size_t size);
 
@@ -489,9 +575,6 @@ enum terrasight_status terrasight_viewshed_file(const struct terrasight_files *f
 // Sets the defaults.
 enum terrasight_status terrasight_grid_init(struct terrasight_grid *grid, size_t size);
 
-// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
-enum terrasight_status terrasight_metres_per_unit(const char *name, double *metres);
-
 // The library's version, such as "0.1.0".
 const char *terrasight_version(void);
 
@@ -502,6 +585,14 @@ uint32_t terrasight_api_level(void);
 // Each is sent on the thread whose call caused it.
 enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void *data, int32_t level);
 
+// Says how this thread's messages should word a remedy, as lines of "setting=phrase". A phrase is an order
+// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
+// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
+// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format and memory. For a
+// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
+// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
+enum terrasight_status terrasight_set_advice(const char *phrases);
+
 // Sets the defaults.
 enum terrasight_status terrasight_observer_init(struct terrasight_observer *observer, size_t size);
 
@@ -510,6 +601,21 @@ enum terrasight_status terrasight_options_init(struct terrasight_options *option
 
 // Sets the defaults.
 enum terrasight_status terrasight_run_init(struct terrasight_run *run, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_raster_init(struct terrasight_raster *raster, size_t size);
+
+// Completes `grid` as the command would for `raster`, or refuses a raster that holds no heights. The grid has the
+// raster's rows, columns and transform, and its band's nodata, scale, offset and unit. It gets its sample type,
+// its units and its ellipsoid, and whatever was assumed is logged. `crs_name` and `to_lon_lat` stay as they are.
+enum terrasight_status terrasight_grid_describe(struct terrasight_grid *grid,
+                                                const struct terrasight_raster *raster);
+
+// Fails if one of `inputs` is truncated in a way that GDAL would not notice, or if one of `outputs` would replace
+// one of them. Both lists end with NULL. The inputs are files as GDAL lists them, with the sources of any virtual
+// ones, and may lie in archives.
+enum terrasight_status terrasight_check_files(const char *const *inputs,
+                                              const char *const *outputs);
 
 // Gives `keep` the skyline every `step` degrees, within the observer's sector and outer radius.
 enum terrasight_status terrasight_horizon(const struct terrasight_terrain *terrain,
@@ -557,6 +663,21 @@ enum terrasight_status terrasight_terrain_from_rows(const struct terrasight_grid
 
 // Frees a terrain that no call is using. NULL is ignored.
 void terrasight_terrain_free(struct terrasight_terrain *terrain);
+
+// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
+enum terrasight_status terrasight_metres_per_unit(const char *name, double *metres);
+
+// Gives the metres in a length such as "45km" or "150ft". A bare number is metres.
+enum terrasight_status terrasight_parse_length(const char *text, double *metres);
+
+// Gives the bytes in a size such as "256M".
+enum terrasight_status terrasight_parse_size(const char *text, uint64_t *bytes);
+
+// Sets `*is_formula` to 1 if `text` would be run as a formula in a table that the GDAL driver `format` writes, and
+// else to 0. An apostrophe before it keeps it text.
+enum terrasight_status terrasight_is_formula(const char *text,
+                                             const char *format,
+                                             int32_t *is_formula);
 
 // Sets the defaults.
 enum terrasight_status terrasight_total_options_init(struct terrasight_total_options *options, size_t size);

@@ -1,11 +1,13 @@
 //! What every C function goes through: statuses, the panic boundary, and checks of pointers.
 
-use std::cell::{Cell, RefCell};
+use std::borrow::Cow;
+use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::panic::{self, AssertUnwindSafe};
 
 use bytemuck::Pod;
 
+use crate::advice;
 use crate::error::{Error, Result, fail};
 
 /// How a call ended. Later releases may add values; all but TERRASIGHT_OK are failures.
@@ -35,7 +37,7 @@ pub enum terrasight_status {
 
 thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
-    static INSIDE: Cell<bool> = const { Cell::new(false) };
+    static FIGURES: RefCell<Vec<(CString, f64)>> = RefCell::default();
 }
 
 /// Why the last call on this thread failed: one line with the cause, the value and the remedy.
@@ -45,26 +47,33 @@ pub extern "C" fn terrasight_last_error() -> *const c_char {
     MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
 }
 
+/// The name of a number that the last error on this thread is about, such as "least_memory" in bytes, or
+/// NULL if `index`, from 0, is past the last. `value` may be NULL, or gets the number. The name is valid for as
+/// long as the message.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_last_error_figure(index: usize, value: *mut f64) -> *const c_char {
+    let found = FIGURES.try_with(|figures| figures.borrow().get(index).map(|(name, figure)| (name.as_ptr(), *figure)));
+    let Ok(Some((name, figure))) = found else { return std::ptr::null() };
+    if check_pointer(value, "value").is_ok() {
+        // SAFETY: the header's rules bind the caller.
+        unsafe { value.write(figure) };
+    }
+    name
+}
+
 pub(super) fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', " ")).unwrap_or_default()
 }
 
 pub(super) fn finish(status: terrasight_status, message: &str) -> terrasight_status {
     MESSAGE.try_with(|own| own.replace(c_string(message))).ok();
+    FIGURES.try_with(RefCell::take).ok();
     status
 }
 
 /// Runs the body of a C function.
 pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
-    static SILENCE: std::sync::Once = std::sync::Once::new();
-    SILENCE.call_once(|| {
-        let others = panic::take_hook();
-        let ours = || INSIDE.get() || std::thread::current().name().is_some_and(|name| name.starts_with("terrasight-"));
-        panic::set_hook(Box::new(move |info| _ = (!ours()).then(|| others(info))));
-    });
-    let was_inside = INSIDE.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    INSIDE.set(was_inside);
+    let outcome = advice::for_host(|| panic::catch_unwind(AssertUnwindSafe(body)));
     let error = match outcome {
         Ok(Ok(())) => return finish(terrasight_status::TERRASIGHT_OK, ""),
         Ok(Err(error)) => error,
@@ -84,7 +93,11 @@ pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
         Error::Resources(_) => terrasight_status::TERRASIGHT_ERROR_RESOURCES,
         Error::Cancelled => terrasight_status::TERRASIGHT_CANCELLED,
     };
-    finish(status, &error.to_string())
+    finish(status, &error.to_string());
+    FIGURES
+        .try_with(|own| own.replace(error.figures().into_iter().map(|(name, value)| (c_string(name), value)).collect()))
+        .ok();
+    status
 }
 
 pub(super) fn check_pointer<T>(pointer: *const T, name: &str) -> Result<()> {
@@ -133,6 +146,26 @@ pub(super) unsafe fn text(pointer: *const c_char, name: &str) -> Result<Option<S
     // SAFETY: the caller vouches for the string.
     let text = (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) }.to_str().map(str::to_owned));
     text.transpose().map_err(|_| Error::Argument(format!("`{name}` is not UTF-8")))
+}
+
+/// The strings of a list that ends with a null pointer. Bytes that are not UTF-8 are replaced.
+///
+/// # Safety
+/// `list` is null or points to such a list of terminated strings.
+pub(super) unsafe fn texts(list: *const *const c_char) -> Vec<String> {
+    // SAFETY: the caller vouches for the list.
+    let items =
+        (0..).map_while(|i| unsafe { (!list.is_null() && !(*list.add(i)).is_null()).then(|| lossy(*list.add(i))) });
+    items.map(Cow::into_owned).collect()
+}
+
+/// A string that may be in any encoding, such as a user's attribute; empty for a null pointer.
+///
+/// # Safety
+/// `pointer` is null or points to a terminated string that outlives the result.
+pub(super) unsafe fn lossy<'a>(pointer: *const c_char) -> Cow<'a, str> {
+    // SAFETY: the caller vouches for the string.
+    if pointer.is_null() { "".into() } else { unsafe { CStr::from_ptr(pointer) }.to_string_lossy() }
 }
 
 /// The choice with the given number, counting from `first`.

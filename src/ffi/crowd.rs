@@ -1,74 +1,48 @@
-//! Many observers: lists of them, their fields and lines, the cumulative viewshed and pairs.
+//! Many observers: their memory, the cumulative viewshed and pairs.
 
-use std::ffi::{c_char, c_void};
+use std::ffi::c_void;
 
-use super::boundary::{Growing, array, boundary, buffer, check_pointer, choice, terrasight_status, text};
+use super::boundary::{array, boundary, buffer, choice, count, terrasight_status};
 use super::grid::{read_grid, terrasight_grid};
-use super::observer::{read_observers, terrasight_observer};
+use super::observer::{read_observer, read_observers, terrasight_observer};
 use super::options::{read_options, terrasight_options, terrasight_run, with_run};
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
-use crate::analysis::{Cumulative, CumulativeOutput, Decimals, Fields, Link};
+use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link, extent};
 use crate::error::fail;
 use crate::runtime::Job;
+use crate::terrain::Stored;
 
-/// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
-/// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
-/// NULL, or gets `count` flags that say which fields are recognised.
+/// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
+/// the analysis of a terrasight_purpose with `observer_count` observers, targets or candidates. If it is not,
+/// the error names the least budget with which both work. `output` is a terrasight_cumulative_output. For sites,
+/// `like` (with no candidates), `towers` and `area` are as in terrasight_site; otherwise they may be NULL and 0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_observer_set_fields(
-    observer: *mut terrasight_observer,
+pub unsafe extern "C" fn terrasight_check_memory(
     grid: *const terrasight_grid,
-    names: *const *const c_char,
-    values: *const *const c_char,
-    count: usize,
-    used: *mut u8,
+    purpose: i32,
+    output: i32,
+    observer_count: usize,
+    like: *const terrasight_observer,
+    towers: u64,
+    area: *const u8,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let strings = |list, name| {
-            array::<*const c_char>(list, count, name)?
-                .iter()
-                .map(|&item| Ok(text(item, name)?.unwrap_or_default()))
-                .collect::<crate::error::Result<Vec<_>>>()
-        };
-        let (own, fields) =
-            (terrasight_observer::read(observer)?, Fields::new(&strings(names, "names")?, &read_grid(grid)?.0));
-        if !used.is_null() {
-            let flags = buffer::<u8>(used.cast(), count, "used")?;
-            flags.fill(0);
-            fields.used().for_each(|(index, _)| flags[index] = 1);
-        }
-        own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?).write(observer, own.size)
-    })
-}
-
-/// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
-/// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
-/// `capacity` pairs; it may be NULL if that is 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_sample_line(
-    grid: *const terrasight_grid,
-    vertices: *const f64,
-    vertex_count: usize,
-    spacing: f64,
-    points: *mut f64,
-    capacity: usize,
-    count: *mut usize,
-) -> terrasight_status {
-    // SAFETY: the header's rules bind the caller.
-    boundary(|| unsafe {
-        check_pointer(count, "count")?;
-        let line: Vec<_> =
-            array(vertices.cast::<[f64; 2]>(), vertex_count, "vertices")?.iter().map(|&pair| pair.into()).collect();
-        let found = read_grid(grid)?.0.sample_line(&line, Some(spacing).filter(|&spacing| spacing != 0.0))?;
-        count.write(found.len());
-        if capacity > 0 {
-            let points = buffer::<[f64; 2]>(points.cast(), capacity.min(found.len()) * 16, "points")?;
-            points.iter_mut().zip(found).for_each(|(to, point)| *to = point.into());
-        }
-        Ok(())
+        let ((grid, sample), method) = (read_grid(grid)?, &read_options(options)?.method);
+        let like = (!like.is_null() && observer_count == 0).then(|| read_observer(like)).transpose()?;
+        let area = (!area.is_null()).then(|| array(area, grid.window().cells(), "area")).transpose()?;
+        let goal = if towers > 0 { Goal::Towers(count(towers, "towers")?) } else { Goal::Coverage(1.0) };
+        let cumulative = Analysis::Cumulative(choice(CumulativeOutput::ALL, output, 0, "output")?);
+        let sites = Analysis::Sites { goal, like: like.as_ref(), wanted: extent(&grid, area) };
+        let analyses = [Analysis::Pairs, cumulative, Analysis::Pairs, Analysis::Pairs, Analysis::Skyline, sites];
+        let (heights, analysis) =
+            (Stored { window: grid.window(), sample, in_place: false }, choice(&analyses, purpose, 0, "purpose")?);
+        let demand = Demand { grid: &grid, heights, analysis, method, points: observer_count, held: 0 };
+        with_run(run, |run| demand.check(&Job::new(run)?).map(drop))
     })
 }
 

@@ -54,18 +54,11 @@ pub unsafe extern "C" fn terrasight_files_init(files: *mut terrasight_files, siz
 unsafe fn read_files(
     files: *const terrasight_files,
 ) -> crate::error::Result<(crate::formats::files::Input, crate::formats::files::Destination)> {
-    use super::boundary::{check_pointer, count, text};
+    use super::boundary::{check_pointer, count, text, texts};
     // SAFETY: passed on from the caller.
     unsafe {
         let own = terrasight_files::read(files)?;
         check_pointer(own.input, "input").and(check_pointer(own.output, "output"))?;
-        let listed = (0..).map_while(|i| {
-            if own.creation_options.is_null() {
-                None
-            } else {
-                text(*own.creation_options.add(i), "creation_options").transpose()
-            }
-        });
         let input = crate::formats::files::Input {
             path: text(own.input, "input")?.unwrap_or_default().into(),
             band: Some(count(own.band, "band")?).filter(|&band| band > 0),
@@ -76,7 +69,7 @@ unsafe fn read_files(
         let destination = crate::formats::files::Destination {
             path: text(own.output, "output")?.unwrap_or_default().into(),
             format: text(own.format, "format")?,
-            creation_options: listed.collect::<crate::error::Result<_>>()?,
+            creation_options: texts(own.creation_options),
             overwrite: own.overwrite != 0,
             preview: text(own.preview, "preview")?.map(Into::into),
         };

@@ -85,7 +85,17 @@ pub unsafe extern "C" fn terrasight_grid_init(grid: *mut terrasight_grid, size: 
 /// # Safety
 /// The header's rules hold for `grid`.
 pub(super) unsafe fn read_grid(grid: *const terrasight_grid) -> Result<(Grid, SampleType)> {
-    use SampleType::{F32, F64, I16, I32, U16};
+    // SAFETY: passed on from the caller.
+    unsafe { read_unchecked_grid(grid) }.and_then(|read| read.0.check().map(|()| read))
+}
+
+/// In the order of their numbers.
+pub(super) const SAMPLE_TYPES: [SampleType; 5] =
+    [SampleType::I16, SampleType::U16, SampleType::I32, SampleType::F32, SampleType::F64];
+
+/// # Safety
+/// The header's rules hold for `grid`.
+pub(super) unsafe fn read_unchecked_grid(grid: *const terrasight_grid) -> Result<(Grid, SampleType)> {
     // SAFETY: passed on from the caller.
     let (grid, band_unit, name) = unsafe {
         let grid = terrasight_grid::read(grid)?;
@@ -114,19 +124,7 @@ pub(super) unsafe fn read_grid(grid: *const terrasight_grid) -> Result<(Grid, Sa
         band_unit,
         z_unit: given(grid.z_unit),
     };
-    converted.check()?;
-    Ok((converted, choice(&[I16, U16, I32, F32, F64], grid.sample_type, 0, "sample_type")?))
-}
-
-/// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_metres_per_unit(name: *const c_char, metres: *mut f64) -> terrasight_status {
-    super::boundary::boundary(|| {
-        super::boundary::check_pointer(name, "name").and(super::boundary::check_pointer(metres, "metres"))?;
-        // SAFETY: the header's rules bind the caller.
-        unsafe { metres.write(crate::terrain::metres_per_unit(&text(name, "name")?.unwrap_or_default())?) };
-        Ok(())
-    })
+    Ok((converted, choice(&SAMPLE_TYPES, grid.sample_type, 0, "sample_type")?))
 }
 
 /// A rectangle of cells.

@@ -1,13 +1,13 @@
-//! The library's version, and its log.
+//! The library's version, and its messages.
 
 use std::ffi::{c_char, c_void};
 use std::sync::{OnceLock, PoisonError, RwLock};
 
-use super::boundary::{boundary, c_string, choice, terrasight_status};
+use super::boundary::{boundary, c_string, choice, terrasight_status, text};
 use crate::error::fail;
 
 /// Rises with each release that adds to this header. A library serves any level up to its own.
-pub const TERRASIGHT_API_LEVEL: u32 = 1;
+pub const TERRASIGHT_API_LEVEL: u32 = 2;
 
 /// The library's version, such as "0.1.0".
 #[unsafe(no_mangle)]
@@ -77,5 +77,20 @@ pub unsafe extern "C" fn terrasight_set_log(
         *HOST.0.write().unwrap_or_else(PoisonError::into_inner) = (callback, data as usize);
         log::set_max_level(level);
         Ok(())
+    })
+}
+
+/// Says how this thread's messages should word a remedy, as lines of "setting=phrase". A phrase is an order
+/// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
+/// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
+/// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format and memory. For a
+/// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
+/// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_set_advice(phrases: *const c_char) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| match crate::advice::set_host_phrases(&unsafe { text(phrases, "phrases") }?.unwrap_or_default()) {
+        Ok(()) => Ok(()),
+        Err(line) => fail!(Argument, "the advice {line:?} names no setting"),
     })
 }

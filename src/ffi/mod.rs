@@ -5,13 +5,16 @@
 
 mod boundary;
 mod crowd;
+mod features;
 mod files;
 mod grid;
 mod library;
 mod observer;
 mod options;
+mod raster;
 mod records;
 mod rows;
 mod terrain;
+mod text;
 mod total;
 mod viewshed;

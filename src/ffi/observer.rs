@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{Growing, array, init, terrasight_status, text};
+use super::boundary::{Growing, array, init, lossy, terrasight_status};
 use crate::analysis::Observers;
 use crate::error::Result;
 use crate::sight::{Eye, Limits, Observer, Position};
@@ -107,7 +107,7 @@ pub(super) unsafe fn read_observers(first: *const terrasight_observer, count: us
                     );
                 }
                 let own = terrasight_observer::read(item.as_ptr().cast())?;
-                observers.push(own.into(), text(own.name, "name")?);
+                observers.push(own.into(), (!own.name.is_null()).then(|| lossy(own.name).into_owned()));
             }
         }
     }

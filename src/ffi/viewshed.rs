@@ -110,7 +110,7 @@ pub unsafe extern "C" fn terrasight_viewshed_stream(
     boundary(|| unsafe {
         let ((grid, sample), read, write) = (read_grid(grid)?, &mut reader(read, data)?, &mut writer(write, data)?);
         let (plan, source) = (
-            Plan::new(&grid, &read_observer(observer)?, &read_options(options)?)?,
+            Plan::announced(&grid, &read_observer(observer)?, &read_options(options)?)?,
             &mut Source::new(&grid, sample, read),
         );
         let stream = |job: Job| Stream::new(plan, source, &job)?.run(source, write, &job);

@@ -1,0 +1,164 @@
+//! From a host's features to observers: their fields, and points along their lines.
+
+use std::ffi::c_char;
+
+use super::boundary::{Growing, array, boundary, buffer, check_pointer, choice, init, lossy, terrasight_status, texts};
+use super::grid::{read_grid, terrasight_grid};
+use super::observer::terrasight_observer;
+use crate::analysis::{Choice, CumulativeOutput, Fields, Purpose};
+use crate::error::{Result, fail};
+use crate::text::Decimals;
+
+/// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
+/// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
+/// NULL, or gets `count` flags that say which fields are recognised. For a whole layer,
+/// terrasight_observers_set_fields also tells the user what it assumes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_observer_set_fields(
+    observer: *mut terrasight_observer,
+    grid: *const terrasight_grid,
+    names: *const *const c_char,
+    values: *const *const c_char,
+    count: usize,
+    used: *mut u8,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let strings = |list, name| {
+            Ok::<Vec<_>, _>(array(list, count, name)?.iter().map(|&item| lossy(item).into_owned()).collect())
+        };
+        let (own, mut fields) = (
+            terrasight_observer::read(observer)?,
+            Fields::new(strings(names, "names")?, &[], Purpose::Any, &read_grid(grid)?.0)?,
+        );
+        if !used.is_null() {
+            let flags = buffer::<u8>(used.cast(), count, "used")?;
+            flags.fill(0);
+            fields.used().for_each(|index| flags[index] = 1);
+        }
+        own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?).write(observer, own.size)
+    })
+}
+
+/// What observers are for.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_purpose {
+    /// One viewshed, or pairs with targets of their own.
+    TERRASIGHT_PURPOSE_VIEWSHED = 0,
+    TERRASIGHT_PURPOSE_CUMULATIVE = 1,
+    /// Pairs in which the observers are each other's targets.
+    TERRASIGHT_PURPOSE_NETWORK = 2,
+    TERRASIGHT_PURPOSE_TARGETS = 3,
+    TERRASIGHT_PURPOSE_HORIZON = 4,
+    TERRASIGHT_PURPOSE_SITE = 5,
+}
+
+/// The attribute table of a layer of features. Lists end with NULL.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_table {
+    pub size: usize,
+    /// Its name for messages.
+    pub name: *const c_char,
+    /// The names of its columns. The z of 3-D points is the column "@z".
+    pub columns: *const *const c_char,
+    /// For each observer in turn, the text in each column. NULL or empty is no value.
+    pub values: *const *const c_char,
+    /// "SETTING=COLUMN" for each column that the user chose, or NULL.
+    pub choices: *const *const c_char,
+    /// A terrasight_purpose, and for a cumulative viewshed its terrasight_cumulative_output.
+    pub purpose: i32,
+    pub output: i32,
+    /// Not 0 if the user asked for the height that the observers have, though it is the default.
+    pub height_is_given: i64,
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+unsafe impl Growing for terrasight_table {
+    const NAME: &str = "terrasight_table";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_table_init(table: *mut terrasight_table, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(table, size) }
+}
+
+/// Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
+/// fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
+/// observer without a name gets its id, which points into the table's values. If a value is bad, the error's
+/// figure "observer" is the index of its row.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_observers_set_fields(
+    observers: *mut terrasight_observer,
+    count: usize,
+    grid: *const terrasight_grid,
+    table: *const terrasight_table,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (table, first) = (terrasight_table::read(table)?, terrasight_observer::read(observers)?);
+        let output = Purpose::Cumulative(choice(CumulativeOutput::ALL, table.output, 0, "output")?);
+        let purposes =
+            [Purpose::Viewsheds, output, Purpose::Network, Purpose::Targets, Purpose::Skyline, Purpose::Viewsheds];
+        let choices = texts(table.choices).iter().map(|choice| Choice::parse(choice)).collect::<Result<Vec<_>>>()?;
+        let (columns, purpose) = (texts(table.columns), choice(&purposes, table.purpose, 0, "purpose")?);
+        let (width, mut fields) = (columns.len(), Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?);
+        let values = if width > 0 { array(table.values, count.saturating_mul(width), "values")? } else { &[] };
+        let bytes = buffer::<u8>(observers.cast(), count.saturating_mul(first.size), "observers")?;
+        for (index, (item, row)) in bytes.chunks_mut(first.size).zip(values.chunks(width.max(1))).enumerate() {
+            let (pointer, texts) =
+                (item.as_mut_ptr().cast(), row.iter().map(|&value| lossy(value)).collect::<Vec<_>>());
+            if terrasight_observer::size_at(pointer)? != first.size {
+                fail!(Argument, "the observers differ in size; call terrasight_observer_init on each");
+            }
+            let mut own = terrasight_observer::read(pointer)?;
+            let applied = fields.apply(&own.into(), &texts, Decimals::Usual);
+            if let Some(id) = fields.id().filter(|&id| own.name.is_null() && !texts[id].is_empty()) {
+                own.name = row[id];
+                own.write(pointer, own.size)?;
+            }
+            own.with(&applied.map_err(|cause| cause.with_figures(vec![("observer", index as f64)]))?)
+                .write(pointer, own.size)?;
+        }
+        fields.report(&lossy(table.name), &first.into(), table.height_is_given != 0);
+        Ok(())
+    })
+}
+
+/// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
+/// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
+/// `capacity` pairs; it may be NULL if that is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_sample_line(
+    grid: *const terrasight_grid,
+    vertices: *const f64,
+    vertex_count: usize,
+    spacing: f64,
+    points: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        check_pointer(count, "count")?;
+        let line: Vec<_> =
+            array(vertices.cast::<[f64; 2]>(), vertex_count, "vertices")?.iter().map(|&pair| pair.into()).collect();
+        let (grid, spacing, mut found) = (read_grid(grid)?.0, Some(spacing).filter(|&spacing| spacing != 0.0), 0);
+        if capacity > 0 {
+            check_pointer(points, "points")?;
+        }
+        grid.walk_line(&line, spacing, |point| {
+            if found < capacity {
+                points.cast::<[f64; 2]>().add(found).write(point.into());
+            }
+            found += 1;
+        })?;
+        count.write(found);
+        Ok(())
+    })
+}

@@ -1,0 +1,105 @@
+//! The rules of raster files, for a host that opens them itself.
+
+use std::ffi::c_char;
+use std::path::{Path, PathBuf};
+
+use super::boundary::{Growing, boundary, count, init, terrasight_status, text, texts};
+use super::grid::{SAMPLE_TYPES, read_unchecked_grid, terrasight_grid};
+use crate::inputs::{Disk, Inputs};
+use crate::terrain::{Description, MapUnit};
+
+/// What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_raster {
+    pub size: usize,
+    /// Its name for messages.
+    pub name: *const c_char,
+    /// Its CRS as PROJJSON, or NULL for none.
+    pub projjson: *const c_char,
+    /// The type of the band, such as "Int16".
+    pub data_type: *const c_char,
+    /// The colour interpretation of each band, such as "Gray" or "Red".
+    pub colours: *const *const c_char,
+    /// The "KEY=VALUE" items of the dataset, the band, and its image structure.
+    pub metadata: *const *const c_char,
+    /// For a virtual raster, the unit of heights that each of its sources states, or "" for none.
+    pub source_units: *const *const c_char,
+    /// The band from 1, or 0 if the user chose none.
+    pub band: u64,
+    /// Not 0 if it has a geotransform.
+    pub has_transform: i32,
+    /// Not 0 if voids are marked by more than the band's nodata value. The host reads those as NaN.
+    pub masked: i32,
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+unsafe impl Growing for terrasight_raster {
+    const NAME: &str = "terrasight_raster";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_raster_init(raster: *mut terrasight_raster, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(raster, size) }
+}
+
+/// Completes `grid` as the command would for `raster`, or refuses a raster that holds no heights. The grid has the
+/// raster's rows, columns and transform, and its band's nodata, scale, offset and unit. It gets its sample type,
+/// its units and its ellipsoid, and whatever was assumed is logged. `crs_name` and `to_lon_lat` stay as they are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_grid_describe(
+    grid: *mut terrasight_grid,
+    raster: *const terrasight_raster,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (own, raster, mut found) =
+            (terrasight_grid::read(grid)?, terrasight_raster::read(raster)?, read_unchecked_grid(grid)?.0);
+        let description = Description {
+            name: text(raster.name, "name")?.unwrap_or("the terrain".into()),
+            has_transform: raster.has_transform != 0,
+            projjson: text(raster.projjson, "projjson")?,
+            data_type: text(raster.data_type, "data_type")?.unwrap_or_default(),
+            colours: texts(raster.colours),
+            band: Some(count(raster.band, "band")?).filter(|&band| band > 0),
+            masked: raster.masked != 0,
+            metadata: texts(raster.metadata),
+            source_units: texts(raster.source_units),
+        };
+        let sample = description.complete(&mut found)?;
+        let (MapUnit::Metres(map_unit) | MapUnit::Degrees(map_unit)) = found.crs.unit;
+        let described = terrasight_grid {
+            transform: found.transform,
+            sample_type: SAMPLE_TYPES.iter().take_while(|&&other| other != sample).count() as i32,
+            lat_lon: matches!(found.crs.unit, MapUnit::Degrees(_)).into(),
+            map_unit,
+            semi_major: found.crs.ellipsoid.map_or(0.0, |shape| shape.semi_major),
+            flattening: found.crs.ellipsoid.map_or(0.0, |shape| shape.flattening),
+            scale: found.scale,
+            offset: found.offset,
+            z_unit: found.stated_height_unit().unwrap_or(0.0),
+            ..own
+        };
+        described.write(grid, own.size)
+    })
+}
+
+/// Fails if one of `inputs` is truncated in a way that GDAL would not notice, or if one of `outputs` would replace
+/// one of them. Both lists end with NULL. The inputs are files as GDAL lists them, with the sources of any virtual
+/// ones, and may lie in archives.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_check_files(
+    inputs: *const *const c_char,
+    outputs: *const *const c_char,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let mut files = Inputs::default();
+        files.add(texts(inputs).into_iter().map(PathBuf::from).collect(), &Disk)?;
+        texts(outputs).iter().try_for_each(|output| files.guard(Path::new(output)))
+    })
+}
