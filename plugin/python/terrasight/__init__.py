@@ -19,10 +19,11 @@ from ._errors import (
     TerrasightWarning,
 )
 from ._functions import cumulative, horizon, intervisibility, site, total_viewshed, viewshed
-from ._grid import Grid, Window
+from ._grid import Grid
 from ._observer import Observer
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import NO_COUNT, Terrain
+from ._window import Window
 
 __all__ = [
     "NO_COUNT",

@@ -6,7 +6,7 @@ from ctypes import CFUNCTYPE, POINTER, Structure, c_char_p, c_double, c_int32, c
 from ctypes import c_void_p as pointer
 from typing import Any
 
-API_LEVEL = 1
+API_LEVEL = 2
 DEFAULT_HEIGHT = 1.75
 DEFAULT_SECTORS = 360
 
@@ -20,6 +20,7 @@ CHOICES: dict[str, list[str | None]] = {
     "total_output": ["area", "share", "farthest"],
     "total_algorithm": ["lines", "band-of-sight", "exact"],
     "cumulative_output": ["count", "weight", "height-needed", "nearest"],
+    "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
     "log_level": [None, None, "warning", "info", "debug"],
     "status": ["ok", "argument", "observer", "input", "output", "resources", "cancelled", "unsupported", "internal"],
 }
@@ -91,6 +92,22 @@ TotalOptions = _struct(
     ("sectors first_sector sector_count", c_uint64),
     ("window", Window),
 )
+Raster = _struct(
+    "raster",
+    _SIZE,
+    ("name projjson data_type", c_char_p),
+    ("colours metadata source_units", POINTER(c_char_p)),
+    ("band", c_uint64),
+    ("has_transform masked", c_int32),
+)
+Table = _struct(
+    "table",
+    _SIZE,
+    ("name", c_char_p),
+    ("columns values choices", POINTER(c_char_p)),
+    ("purpose output", c_int32),
+    ("height_is_given", c_int64),
+)
 Sight = _struct(
     "sight", _SIZE, ("visible within_limits", c_int32), ("distance height_needed obstruction_x obstruction_y", c_double)
 )
@@ -105,14 +122,24 @@ FUNCTIONS: dict[str, list[Any]] = {
     "version": [],
     "api_level": [],
     "last_error": [],
+    "last_error_figure": [_size, POINTER(c_double)],
+    "set_advice": [c_char_p],
     "set_log": [Log, pointer, c_int32],
     "metres_per_unit": [c_char_p, POINTER(c_double)],
+    "parse_length": [c_char_p, POINTER(c_double)],
+    "parse_size": [c_char_p, POINTER(c_uint64)],
+    "is_formula": [c_char_p, c_char_p, POINTER(c_int32)],
+    "raster_init": [POINTER(Raster), _size],
+    "table_init": [POINTER(Table), _size],
+    "grid_describe": [_grid, POINTER(Raster)],
+    "check_files": [pointer, pointer],
+    "check_memory": [_grid, c_int32, c_int32, _size, _observer, c_uint64, pointer, _options, _run],
     "grid_init": [_grid, _size],
     "observer_init": [_observer, _size],
     "options_init": [_options, _size],
     "run_init": [_run, _size],
     "total_options_init": [_total, _size],
-    "observer_set_fields": [_observer, _grid, pointer, pointer, _size, pointer],
+    "observers_set_fields": [_observer, _size, _grid, POINTER(Table)],
     "sample_line": [_grid, pointer, _size, c_double, pointer, _size, POINTER(_size)],
     "terrain_new": [_grid, pointer, _size, _size, _run, POINTER(pointer)],
     "terrain_from_rows": [_grid, Rows, pointer, _run, POINTER(pointer)],
@@ -129,4 +156,10 @@ FUNCTIONS: dict[str, list[Any]] = {
     "site": [*_crowd, c_uint64, c_double, pointer, _size, _options, _run, Record, pointer],
 }
 #: What the functions return that return no status.
-RESULTS = {"version": c_char_p, "api_level": c_uint32, "last_error": c_char_p, "terrain_free": None}
+RESULTS = {
+    "version": c_char_p,
+    "api_level": c_uint32,
+    "last_error": c_char_p,
+    "last_error_figure": c_char_p,
+    "terrain_free": None,
+}

@@ -6,7 +6,6 @@ import contextlib
 import ctypes
 import logging
 import os
-import re
 import signal
 import threading
 import warnings
@@ -16,17 +15,13 @@ from typing import Any
 import numpy as np
 
 from . import _abi
-from ._errors import ArgumentError, Error, TerrasightWarning
-from ._library import call, current, new, whole
+from ._errors import Error, TerrasightWarning
+from ._library import ask, call, current, new, whole
+from ._window import Window
 
 
 def _bytes(size: int | str) -> int:
-    if not isinstance(size, str):
-        return whole("memory", size, 1)
-    found = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([kmgt]?)i?b?\s*", size.lower())
-    if not found:
-        raise ArgumentError(f"the memory is {size!r}; give a size such as 256M or 4G")
-    return _bytes(int(float(found[1]) * 1024 ** " kmgt".index(found[2] or " ")))
+    return whole("memory", ask("parse_size", ctypes.c_uint64, size) if isinstance(size, str) else size, 1)
 
 
 class Call:
@@ -69,18 +64,32 @@ class Call:
 
         return kind(guarded)
 
-    def rows(self, dtype: Any, function: Callable[[tuple[int, int, int, int], np.ndarray], None]) -> Any:
-        """A row callback that gives `function` the window and a view of the engine's buffer."""
+    def _rows(self, function: Callable[[Window, int], None]) -> Any:
+        """The engine's buffer is only ever copied: a traceback would keep a view of it past its life."""
 
-        def with_array(pointer: Any, address: int) -> None:
-            window = pointer.contents
-            memory = (ctypes.c_char * (window.rows * window.cols * np.dtype(dtype).itemsize)).from_address(address)
-            function(
-                (window.row, window.col, window.rows, window.cols),
-                np.frombuffer(memory, dtype).reshape(window.rows, -1),
-            )
+        def with_window(pointer: Any, address: int) -> None:
+            function(Window(*(getattr(pointer[0], side) for side in Window._fields)), address)
 
-        return self.callback(_abi.Rows, with_array)
+        return self.callback(_abi.Rows, with_window)
+
+    def reader(self, read: Callable[[Window], np.ndarray]) -> Any:
+        """A row callback from a function that gives exactly a window's cells, in the engine's type."""
+
+        def fill(window: Window, address: int) -> None:
+            cells = np.ascontiguousarray(read(window))
+            ctypes.memmove(address, cells.ctypes.data, cells.nbytes)
+
+        return self._rows(fill)
+
+    def writer(self, dtype: str, write: Callable[[Window, np.ndarray], object]) -> Any:
+        """A row callback that gives `write` an array to keep."""
+
+        def hand_over(window: Window, address: int) -> None:
+            cells = np.empty(window[2:], dtype)
+            ctypes.memmove(cells.ctypes.data, address, cells.nbytes)
+            write(window, cells)
+
+        return self._rows(hand_over)
 
     @contextlib.contextmanager
     def _catching_ctrl_c(self) -> Iterator[None]:
@@ -111,5 +120,5 @@ class Call:
             vars(current).update(outer)
         if self._failure is not None:
             raise self._failure
-        for message in self._warnings:
-            warnings.warn(message, TerrasightWarning, stacklevel=3)
+        while self._warnings:
+            warnings.warn(self._warnings.pop(0), TerrasightWarning, stacklevel=3)

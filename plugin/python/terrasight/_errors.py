@@ -1,8 +1,13 @@
 """What can go wrong."""
 
+from collections.abc import Mapping
+
 
 class Error(Exception):
     """Any failure of terrasight. The message has the cause, the value and the remedy."""
+
+    #: The numbers that the message is about, by name, such as "least_memory" in bytes.
+    figures: Mapping[str, float] = {}
 
 
 class ArgumentError(Error, ValueError):

@@ -64,11 +64,16 @@ def cumulative(
 
 
 def intervisibility(
-    heights: ArrayLike, observers: Iterable[Place], targets: Iterable[Place] | None = None, **options: Unpack[OnGrid]
+    heights: ArrayLike,
+    observers: Iterable[Place],
+    targets: Iterable[Place] | None = None,
+    *,
+    target_field: Mapping[str, str] | None = None,
+    **options: Unpack[OnGrid],
 ) -> np.ndarray:
     """A record for each ordered pair of observers, or of an observer and a target."""
     terrain, rest = _prepare(heights, options)
-    return terrain.intervisibility(observers, targets, **rest)
+    return terrain.intervisibility(observers, targets, target_field=target_field, **rest)
 
 
 def horizon(

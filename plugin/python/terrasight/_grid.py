@@ -4,34 +4,21 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _abi
 from ._errors import ArgumentError
-from ._library import call, choice, new, whole
-from ._options import GridOptions, given
+from ._library import ask, call, choice, new, whole
+from ._options import GridOptions, given, metres
+from ._window import Window
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike
     from typing_extensions import Unpack
 
 WGS84 = (6378137.0, 1 / 298.257223563)
-
-
-class Window(NamedTuple):
-    """A rectangle of cells."""
-
-    row: int
-    col: int
-    rows: int
-    cols: int
-
-    @property
-    def slices(self) -> tuple[slice, slice]:
-        """Indexes the window in an array of the whole grid."""
-        return slice(self.row, self.row + self.rows), slice(self.col, self.col + self.cols)
 
 
 def sample_type(dtype: DTypeLike, masked: bool = False) -> np.dtype:
@@ -59,11 +46,7 @@ def usable(heights: ArrayLike) -> np.ndarray:
 
 
 def _metres(unit: str | float) -> float:
-    if not isinstance(unit, str):
-        return unit
-    metres = ctypes.c_double()
-    call("metres_per_unit", unit.encode(), metres)
-    return metres.value
+    return ask("metres_per_unit", ctypes.c_double, unit) if isinstance(unit, str) else unit
 
 
 def _transform(rows: int, options: Mapping[str, Any]) -> tuple[float, ...]:
@@ -122,30 +105,28 @@ class Grid:
         if "to_lon_lat" in own:
             struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
 
-    def sample_line(self, vertices: ArrayLike, spacing: float | None = None) -> np.ndarray:
-        """Points (x, y) along a line: its start, then one every `spacing` metres, by default every cell."""
+    def _walk(self, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray) -> int:
+        """Fills `points` with the first along a line, and gives the number of all."""
         line, count = np.array(vertices, np.float64, order="C").reshape(-1, 2), ctypes.c_size_t()
-        call("sample_line", self._struct, line.ctypes.data, len(line), spacing or 0, None, 0, count)
-        points = np.empty((count.value, 2))
-        call(
-            "sample_line",
-            self._struct,
-            line.ctypes.data,
-            len(line),
-            spacing or 0,
-            points.ctypes.data,
-            len(points),
-            count,
-        )
+        walk = line.ctypes.data, len(line), metres(spacing or 0)
+        call("sample_line", self._struct, *walk, points.ctypes.data, len(points), count)
+        return count.value
+
+    def sample_line(self, vertices: ArrayLike, spacing: float | str | None = None) -> np.ndarray:
+        """Points (x, y) along a line: its start, then one every `spacing` metres, by default every cell."""
+        points = np.empty((self._walk(vertices, spacing, np.empty((0, 2))), 2))
+        self._walk(vertices, spacing, points)
         return points
 
-    def _reader(self, read: Callable[[Window], ArrayLike]) -> Callable[[tuple[int, int, int, int], np.ndarray], None]:
-        def fill(window: tuple[int, int, int, int], buffer: np.ndarray) -> None:
-            heights = usable(read(Window(*window)))
-            if heights.shape != buffer.shape or (heights.dtype.kind == "f" and buffer.dtype.kind != "f"):
-                raise ArgumentError(
-                    f"read gave {heights.shape} cells of {heights.dtype}, not {buffer.shape} of {buffer.dtype}"
-                )
-            buffer[...] = heights
+    def _checked(self, read: Callable[[Window], ArrayLike]) -> Callable[[Window], np.ndarray]:
+        """`read`, held to the window's shape and giving the engine's type."""
 
-        return fill
+        def heights_of(window: Window) -> np.ndarray:
+            heights = usable(read(window))
+            if heights.shape != window[2:] or (heights.dtype.kind == "f" and self.dtype.kind != "f"):
+                raise ArgumentError(
+                    f"read gave {heights.shape} cells of {heights.dtype}, not {window[2:]} of {self.dtype}"
+                )
+            return heights.astype(self.dtype, copy=False)
+
+        return heights_of

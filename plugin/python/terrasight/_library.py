@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import importlib.util
@@ -9,6 +10,7 @@ import logging
 import os
 import sys
 import threading
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +30,21 @@ ERRORS = {
     "cancelled": Cancelled,
 }
 
-#: `current.listen` takes the messages of the call that this thread is in.
+#: How a message words each remedy, by the settings of `terrasight_set_advice`.
+ADVICE = {
+    "nodata": "pass nodata={}",
+    "z_unit": 'pass z_unit="{}"',
+    "terrain_crs": 'pass unit="degrees" and ellipsoid="WGS84"',
+    "curvature": "pass curvature=True",
+    "max_distance": "give a maximum distance (max_distance=)",
+    "observer_altitude": "give an observer altitude (observer_altitude=)",
+    "field": 'pass field={"{setting}": "{column}"}',
+    "z_field": 'pass field={"{setting}": "{column}"}',
+    "targets": "pass the same points as targets=",
+    "memory": 'allow at least {} (memory="{MB}M")',
+}
+
+#: `current.listen` takes the messages of the call that this thread is in, and `current.advice` words them.
 current = threading.local()
 
 
@@ -68,12 +84,57 @@ def library() -> Any:
     return loaded
 
 
+def _lines(advice: dict[str, str]) -> bytes:
+    return "\n".join(f"{setting}={phrase}" for setting, phrase in advice.items()).encode()
+
+
+_OWN_ADVICE = _lines(ADVICE)
+
+
+@contextlib.contextmanager
+def advising(advice: dict[str, str]) -> Iterator[None]:
+    """Words this thread's remedies for a host whose users do not see the keywords."""
+    outer, current.advice = getattr(current, "advice", _OWN_ADVICE), _lines(advice)
+    try:
+        yield
+    finally:
+        current.advice = outer
+
+
+def _figures() -> dict[str, float]:
+    figures: dict[str, float] = {}
+    value, index = ctypes.c_double(), 0
+    while name := library().terrasight_last_error_figure(index, value):
+        figures[name.decode()], index = value.value, index + 1
+    return figures
+
+
 def call(name: str, *arguments: Any) -> None:
     """Calls a function that returns a status. Other Python threads run meanwhile."""
+    library().terrasight_set_advice(getattr(current, "advice", _OWN_ADVICE))
     status = getattr(library(), f"terrasight_{name}")(*arguments)
     if status:
         kind = dict(enumerate(_abi.CHOICES["status"])).get(status)
-        raise ERRORS.get(kind or "", Error)(library().terrasight_last_error().decode(errors="replace"))
+        error = ERRORS.get(kind or "", Error)(library().terrasight_last_error().decode(errors="replace"))
+        error.figures = _figures()
+        raise error
+
+
+def ask(name: str, kind: Any, *texts: str) -> Any:
+    """The number that a function makes of some text."""
+    answer = kind()
+    call(name, *map(encoded, texts), answer)
+    return answer.value
+
+
+def encoded(text: str) -> bytes:
+    return text.replace("\0", " ").encode(errors="backslashreplace")
+
+
+def strings(texts: Iterable[str]) -> Any:
+    """A C list, which ends with NULL."""
+    items = [*map(encoded, texts), None]
+    return (ctypes.c_char_p * len(items))(*items)
 
 
 def new(kind: Any) -> Any:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Union
 
+import numpy as np
+
 from . import _abi
 from ._errors import ArgumentError
-from ._library import call, new, whole
+from ._library import choice, encoded, new, strings, whole
 from ._options import ObserverOptions, given
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from ._call import Call
     from ._grid import Grid
+
+EYES = {"observer_height", "observer_altitude"}
 
 
 class Observer:
@@ -47,8 +51,13 @@ def as_observer(place: Place | None, at: tuple[float, float] | None = None) -> O
     return place if isinstance(place, Observer) and at is None else Observer(place, at=at)  # type: ignore[arg-type]
 
 
-def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any], grid: Grid) -> list[str]:
-    """Gives the names of the fields that were used."""
+class Layer(list):
+    """Observers that a host took from one layer, with its name for messages."""
+
+    name = "the observers"
+
+
+def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
     if observer.cell is not None:
         struct.by_cell = True
         struct.row, struct.col = (whole("the observer's row or column", index, -(2**62)) for index in observer.cell)
@@ -57,35 +66,71 @@ def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any], grid: Gr
     for options in [defaults, observer.options]:
         for name in options.keys() & {"target_height", "min_distance", "max_distance", "weight"}:
             setattr(struct, name, options[name])
-        if {"observer_height", "observer_altitude"} <= options.keys():
+        if options.keys() >= EYES:
             raise ArgumentError("give either observer_height or observer_altitude")
         if "observer_height" in options:
             struct.use_altitude, struct.height = False, options["observer_height"]
         if "observer_altitude" in options:
             struct.use_altitude, struct.altitude = True, options["observer_altitude"]
-        struct.azimuth_from, struct.azimuth_to = options.get("azimuth", (struct.azimuth_from, struct.azimuth_to))
-        struct.pitch_low, struct.pitch_high = options.get("pitch", (struct.pitch_low, struct.pitch_high))
+        if "azimuth" in options:
+            struct.azimuth_from, struct.azimuth_to = options["azimuth"]
+        if "pitch" in options:
+            struct.pitch_low, struct.pitch_high = options["pitch"]
     if observer.name is not None:
-        struct.name = str(observer.name).encode()
-    if not observer.fields:
-        return []
-    strings, used = ctypes.c_char_p * len(observer.fields), (ctypes.c_uint8 * len(observer.fields))()
-    names = strings(*(name.encode() for name in observer.fields))
-    values = strings(*(None if value is None else str(value).encode() for value in observer.fields.values()))
-    call("observer_set_fields", struct, grid._struct, names, values, len(used), used)
-    return [name for name, flag in zip(observer.fields, used) if flag]
+        struct.name = encoded(str(observer.name))
 
 
-def observer_structs(places: Iterable[Place], defaults: Mapping[str, Any], grid: Grid, log: Any = None) -> Any:
-    """A C array. `log` is told which fields were used."""
+def _table(observers: list[Observer], field: Any) -> Any:
+    """The observers' fields as a C table. Points along one line share a mapping, and so a row of texts."""
+    rows = {id(observer.fields): observer.fields for observer in observers}
+    columns = list(dict.fromkeys(key for row in rows.values() for key in row))
+    values = (row.get(key) for row in rows.values() for key in columns)
+    texts = [b"" if value is None else encoded(str(value)) for value in values]
+    joined = np.frombuffer(b"\0".join([*texts, b""]) + b"\0", np.uint8)
+    starts = np.cumsum([joined.ctypes.data, *(len(text) + 1 for text in texts)], dtype=np.uintp)[:-1]
+    order = {key: index for index, key in enumerate(rows)}
+    pointers = starts.reshape(len(rows), len(columns))[[order[id(observer.fields)] for observer in observers]]
+    table = new(_abi.Table)
+    table.columns, table.values = strings(map(str, columns)), pointers.ctypes.data_as(type(table.values))
+    choices = [f"{setting}={key}" for setting, key in field.items()] if isinstance(field, Mapping) else field
+    table.choices = strings([choices] if isinstance(choices, str) else choices)
+    return table, (joined, pointers)
+
+
+def observer_structs(
+    places: Iterable[Place],
+    defaults: Mapping[str, Any],
+    grid: Grid,
+    call: Call,
+    purpose: str = "viewshed",
+    output: str | None = None,
+) -> Any:
+    """A C array. The engine applies the observers' fields, and tells `call` what it made of them."""
     observers, blank = [as_observer(place) for place in places], new(_abi.Observer)
     structs = (_abi.Observer * len(observers))(*[blank] * len(observers))
-    used: dict[str, None] = {}
+
+    def blamed(cause: ArgumentError, index: int) -> ArgumentError:
+        name = structs[index].name
+        error = ArgumentError(f"observer {index if name is None else name.decode()}: {cause}")
+        error.figures = {"observer": index}
+        return error
+
     for index, (struct, observer) in enumerate(zip(structs, observers)):
         try:
-            used.update(dict.fromkeys(_fill(struct, observer, defaults, grid)))
+            _fill(struct, observer, defaults)
         except ArgumentError as cause:
-            raise ArgumentError(f"observer {index if observer.name is None else observer.name}: {cause}") from None
-    if used and log:
-        log(f"using the fields {', '.join(used)}")
+            raise blamed(cause, index) from None
+    if observers and (defaults.get("field") or any(observer.fields for observer in observers)):
+        # Names may come to point into the table's texts.
+        table, structs.texts = _table(observers, defaults.get("field", ()))
+        table.name = encoded(places.name if isinstance(places, Layer) else Layer.name)
+        table.purpose, table.output = choice("purpose", purpose), choice("cumulative_output", output)
+        heights = {"target_height"} if purpose == "targets" else EYES
+        table.height_is_given = bool(heights & defaults.keys()) or all(
+            heights & one.options.keys() for one in observers
+        )
+        try:
+            call("observers_set_fields", structs, len(structs), grid._struct, table)
+        except ArgumentError as cause:
+            raise (blamed(cause, int(cause.figures["observer"])) if "observer" in cause.figures else cause) from None
     return structs

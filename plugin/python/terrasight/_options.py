@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypedDict
 
 from . import _abi
 from ._errors import ArgumentError
-from ._library import choice, new, whole
+from ._library import ask, choice, new, whole
 
 
 class GridOptions(TypedDict, total=False):
@@ -49,20 +50,23 @@ class EarthOptions(RunOptions, total=False):
 
 
 class ReachOptions(TypedDict, total=False):
-    observer_height: float | None
-    target_height: float | None
-    max_distance: float | None
+    #: A length is metres, or text with a unit such as "45km".
+    observer_height: float | str | None
+    target_height: float | str | None
+    max_distance: float | str | None
 
 
 class ObserverOptions(ReachOptions, total=False):
-    observer_altitude: float | None
-    min_distance: float | None
+    observer_altitude: float | str | None
+    min_distance: float | str | None
     azimuth: tuple[float, float] | None
     pitch: tuple[float, float] | None
     weight: float | None
 
 
 class SightOptions(ObserverOptions, EarthOptions, total=False):
+    #: The key among the observers' `fields` for each setting, such as {"observer_height": "Tip"}, or "SETTING=KEY".
+    field: Mapping[str, str] | Iterable[str] | None
     model: str | None
     algorithm: str | None
 
@@ -83,11 +87,18 @@ class TotalOptions(ReachOptions, EarthOptions, total=False):
     window: tuple[int, int, int, int] | None
 
 
+LENGTHS = {*ReachOptions.__annotations__, "observer_altitude", "min_distance"}
+
+
+def metres(length: float | str) -> float:
+    return ask("parse_length", ctypes.c_double, length) if isinstance(length, str) else length
+
+
 def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
-    """The options that are not None, all of which have to be of the given kind."""
+    """The options that are not None, with lengths in metres. All have to be of the given kind."""
     for name in options.keys() - kind.__annotations__.keys():
         raise TypeError(f"unexpected keyword {name!r}; the keywords are {', '.join(kind.__annotations__)}")
-    return {name: value for name, value in options.items() if value is not None}
+    return {name: metres(value) if name in LENGTHS else value for name, value in options.items() if value is not None}
 
 
 def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:

@@ -9,11 +9,11 @@ import numpy as np
 
 from . import _abi
 from ._call import Call
-from ._grid import Grid, Window
+from ._grid import Grid
 from ._library import call
 from ._observer import Place, as_observer, observer_structs
 from ._options import TotalOptions, ViewshedOptions, given, total_struct, viewshed_struct
-from ._terrain import writer
+from ._window import Window
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -45,18 +45,10 @@ def viewshed_stream(
     own = given(options, ViewshedOptions)
     (struct, cell), run = viewshed_struct(own), Call(own)
     struct.crop = bool(crop)
-    described = grid._struct, observer_structs([as_observer(observer, at)], own, grid), struct
+    described = grid._struct, observer_structs([as_observer(observer, at)], own, grid, run), struct
     if start:
         start(_window("viewshed_window", *described))
-    run(
-        "viewshed_stream",
-        *described,
-        run.run,
-        run.rows(grid.dtype, grid._reader(read)),
-        writer(run, cell, write),
-        None,
-        None,
-    )
+    run("viewshed_stream", *described, run.run, run.reader(grid._checked(read)), run.writer(cell, write), None, None)
 
 
 def total_viewshed_stream(
@@ -68,7 +60,7 @@ def total_viewshed_stream(
     """Computes a total viewshed as `viewshed_stream` does a viewshed. Beyond `memory` it needs `max_distance`."""
     own = given(options, TotalOptions)
     run = Call(own)
-    rows = run.rows(grid.dtype, grid._reader(read)), writer(run, "float32", write)
+    rows = run.reader(grid._checked(read)), run.writer("float32", write)
     run("total_viewshed_stream", grid._struct, total_struct(own), run.run, *rows, None, None)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import logging
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ import numpy as np
 from . import _abi
 from ._call import Call
 from ._errors import ArgumentError
-from ._grid import Grid, Window, usable
+from ._grid import Grid, usable
 from ._library import choice, library, whole
 from ._observer import Place, as_observer, observer_structs
 from ._options import (
@@ -27,6 +26,7 @@ from ._options import (
     total_struct,
     viewshed_struct,
 )
+from ._window import Window
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -64,7 +64,7 @@ class Terrain:
     def from_rows(cls, grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[RunOptions]) -> Terrain:
         """Prepares a terrain of any size. `read` gives the heights of a window, each row once, top to bottom."""
         terrain, call = cls.__new__(cls), Call(given(options, RunOptions))
-        terrain._open(grid, call, "terrain_from_rows", call.rows(grid.dtype, grid._reader(read)), None)
+        terrain._open(grid, call, "terrain_from_rows", call.reader(grid._checked(read)), None)
         return terrain
 
     def _open(self, grid: Grid, call: Call, function: str, *arguments: Any) -> None:
@@ -76,9 +76,8 @@ class Terrain:
     def __reduce__(self) -> Any:
         raise TypeError("a Terrain cannot be copied or pickled; send its heights instead")
 
-    def _crowd(self, places: Iterable[Place], options: Mapping[str, Any]) -> tuple[Any, int]:
-        log = options.get("log", logging.getLogger("terrasight").log)
-        structs = observer_structs(places, options, self.grid, lambda message: log(logging.INFO, message))
+    def _crowd(self, places: Iterable[Place], own: Mapping[str, Any], *purpose: str) -> tuple[Any, int]:
+        structs = observer_structs(places, own, self.grid, Call(own), *purpose)
         return structs, len(structs)
 
     def viewshed(
@@ -129,8 +128,8 @@ class Terrain:
     ) -> np.ndarray:
         """Gives `write` the rows of `cumulative`. Returns the m² that each observer sees, NaN if it is skipped."""
         own = given(options, SightOptions)
-        (structs, count), call = self._crowd(observers, own), Call(own)
-        areas, rows = np.empty(count), writer(call, cumulative_cell(output), write)
+        (structs, count), call = self._crowd(observers, own, "cumulative", output), Call(own)
+        areas, rows = np.empty(count), call.writer(cumulative_cell(output), write)
         kind = choice("cumulative_output", output)
         call(
             "cumulative",
@@ -147,9 +146,17 @@ class Terrain:
         return areas
 
     def intervisibility(
-        self, observers: Iterable[Place], targets: Iterable[Place] | None = None, **options: Unpack[SightOptions]
+        self,
+        observers: Iterable[Place],
+        targets: Iterable[Place] | None = None,
+        *,
+        target_field: Mapping[str, str] | None = None,
+        **options: Unpack[SightOptions],
     ) -> np.ndarray:
-        """A record for each ordered pair of observers, or of an observer and a target."""
+        """A record for each ordered pair of observers, or of an observer and a target.
+
+        `target_field` is to the targets what `field` is to the observers.
+        """
         own = given(options, SightOptions)
         call, links = Call(own), []
 
@@ -158,10 +165,17 @@ class Terrain:
             seen, blocked = s.visible and s.within_limits, (s.obstruction_x, s.obstruction_y)
             links.append((observer, target, seen, s.distance, s.height_needed, s.within_limits, *blocked))
 
-        ends = (
-            (None, 0) if targets is None else self._crowd(targets, {name: own[name] for name in own.keys() & {"log"}})
+        crowd, link = (
+            self._crowd(observers, own, "network" if targets is None else "viewshed"),
+            call.callback(_abi.Link, keep),
         )
-        crowd, link = self._crowd(observers, own), call.callback(_abi.Link, keep)
+        # A target height of 0 leaves the observer's in force, and says that the user has given one.
+        theirs = {
+            "field": target_field,
+            "log": own.get("log"),
+            "target_height": 0 if own.get("target_height") else None,
+        }
+        ends = (None, 0) if targets is None else self._crowd(targets, given(theirs, SightOptions), "targets")
         call("intervisibility", self._handle, *crowd, *ends, method_struct(own), call.run, link, None)
         return np.array(links, LINK)
 
@@ -184,7 +198,9 @@ class Terrain:
     ) -> np.ndarray:
         """The skyline: records of azimuth, angle, distance, x and y, every `step` degrees."""
         own = given(options, SightOptions)
-        return self._records(_abi.SkylinePoint, own, "horizon", self._crowd([as_observer(observer, at)], own)[0], step)
+        return self._records(
+            _abi.SkylinePoint, own, "horizon", self._crowd([as_observer(observer, at)], own, "horizon")[0], step
+        )
 
     def site(
         self,
@@ -199,7 +215,7 @@ class Terrain:
         own = given(options, SightOptions)
         if (towers is None) == (coverage is None):
             raise ArgumentError("give either towers or coverage")
-        structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own)
+        structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own, "site")
         if count == 0:
             raise ArgumentError("there is no candidate; give at least one")
         mask = None if area is None else np.ascontiguousarray(area, bool)
@@ -212,11 +228,3 @@ class Terrain:
 
 def cumulative_cell(output: str) -> str:
     return "uint32" if output in ["count", "nearest"] else "float32"
-
-
-def writer(call: Call, cell: str, write: Callable[[Window, np.ndarray], object]) -> Any:
-    def hand_over(window: tuple[int, int, int, int], rows: np.ndarray) -> None:
-        # A copy, since the engine reuses its buffer and the caller may keep the array.
-        write(Window(*window), rows.copy())
-
-    return call.rows(cell, hand_over)

@@ -21,11 +21,12 @@ except ImportError as cause:
 
 from . import _abi, _functions
 from ._errors import ArgumentError, ObserverError
-from ._grid import Grid, Window, sample_type
+from ._grid import Grid, sample_type
 from ._library import choice, whole
 from ._observer import Observer, Place, as_observer
 from ._stream import total_halo, total_viewshed_stream
 from ._terrain import NO_COUNT, cumulative_cell
+from ._window import Window
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
