@@ -10,32 +10,64 @@
 #define UNUSED __attribute__((unused))
 #endif
 
-static struct Option *define_number(const char *key, const char *answer, const char *description,
-                                    const char *section)
+/* How messages word each remedy. */
+static const char ADVICE[] = "nodata=run r.null setnull={}\n"
+                             "z_unit=run r.support units={}\n"
+                             "terrain_crs=import the map into a location in {}\n"
+                             "place=change the region with g.region\n"
+                             "curvature=add the -c flag\n"
+                             "max_distance=give a maximum distance (max_distance=)\n"
+                             "observer_altitude=\n"
+                             "field=give field={}\n"
+                             "z_field=give field={}\n"
+                             "memory=allow at least {} (memory={MB})";
+
+struct Option *define_option(const char *key, int type, const char *answer, const char *description,
+                             const char *section)
 {
     struct Option *option = G_define_option();
 
     option->key = key;
-    option->type = TYPE_DOUBLE;
-    option->key_desc = "value";
-    option->answer = G_store(answer);
+    option->type = type;
+    option->answer = answer ? G_store(answer) : NULL;
     option->description = description;
     option->guisection = section;
     return option;
 }
 
-void define_maps(struct common *common)
+static struct Option *define_number(const char *key, const char *answer, const char *description,
+                                    const char *section)
 {
+    struct Option *option = define_option(key, TYPE_DOUBLE, answer, description, section);
+
+    option->key_desc = "value";
+    return option;
+}
+
+struct Flag *define_flag(char key, const char *description, const char *section)
+{
+    struct Flag *flag = G_define_flag();
+
+    flag->key = key;
+    flag->description = description;
+    flag->guisection = section;
+    return flag;
+}
+
+void define_module(struct common *common, const char *program, const char *keyword, const char *description)
+{
+    G_gisinit(program);
+    struct GModule *module = G_define_module();
+
+    G_add_keyword(_("raster"));
+    G_add_keyword(_("viewshed"));
+    G_add_keyword(keyword);
+    module->description = description;
     common->input = G_define_standard_option(G_OPT_R_ELEV);
     common->input->key = "input";
     common->output = G_define_standard_option(G_OPT_R_OUTPUT);
-    common->curvature = G_define_flag();
-    common->curvature->key = 'c';
-    common->curvature->description = _("Let the planet curve away (current ellipsoid)");
-    common->refract = G_define_flag();
-    common->refract->key = 'r';
-    common->refract->description = _("Bend sight lines by atmospheric refraction (needs -c)");
-    common->refract->guisection = _("Refraction");
+    common->curvature = define_flag('c', _("Let the planet curve away (current ellipsoid)"), NULL);
+    common->refract = define_flag('r', _("Bend sight lines by atmospheric refraction (needs -c)"), _("Refraction"));
 }
 
 void define_heights(struct common *common)
@@ -46,7 +78,7 @@ void define_heights(struct common *common)
         define_number("observer_elevation", "1.75", _("Height of the eye above the ground"), section);
     common->target_elevation =
         define_number("target_elevation", "0.0", _("Height of targets above the ground"), section);
-    common->max_distance = define_number("max_distance", "-1", _("Radius in meters; -1 for none"), section);
+    common->max_distance = define_number("max_distance", "-1", _("Radius in meters, or with a unit such as 45km; -1 for none"), section);
 }
 
 void define_earth_and_resources(struct common *common)
@@ -58,10 +90,8 @@ void define_earth_and_resources(struct common *common)
     common->memory = define_number("memory", "500", _("Memory to use, in MB"), NULL);
     common->memory->type = TYPE_INTEGER;
 
-    common->directory = G_define_option();
-    common->directory->key = "directory";
-    common->directory->type = TYPE_STRING;
-    common->directory->description = _("Directory for scratch files, if memory is short");
+    common->directory =
+        define_option("directory", TYPE_STRING, NULL, _("Directory for scratch files, if memory is short"), NULL);
 
     common->nprocs = define_number("nprocs", "0", _("Number of threads; 0 for one on each core"), NULL);
     common->nprocs->type = TYPE_INTEGER;
@@ -78,25 +108,47 @@ double number(const struct Option *option, const char *answer)
     return value;
 }
 
-double radius(const struct common *common)
+double length(const struct Option *option)
 {
-    double value = number(common->max_distance, common->max_distance->answer);
+    double metres;
 
-    return value == -1 ? INFINITY : value;
+    if (terrasight_parse_length(option->answer, &metres))
+        G_fatal_error(_("%s=%s is not a number of meters, or a length such as 45km"), option->key, option->answer);
+    return metres;
 }
 
-double refraction(const struct common *common)
+int32_t chosen(const struct Option *option)
 {
+    int32_t index = 0;
+
+    while (strcmp(option->answer, option->opts[index]) != 0)
+        index++;
+    return index;
+}
+
+terrasight_observer observer_of(const struct common *common)
+{
+    const double radius = length(common->max_distance);
+    terrasight_observer observer;
+
+    check(terrasight_observer_init(&observer, sizeof observer));
+    observer.height = length(common->observer_elevation);
+    observer.target_height = length(common->target_elevation);
+    observer.max_distance = radius == -1 ? INFINITY : radius;
+    return observer;
+}
+
+terrasight_options options_of(const struct common *common)
+{
+    terrasight_options options;
+
     if (common->refract->answer && !common->curvature->answer)
         G_fatal_error(_("Refraction (-r) needs curvature; add the -c flag"));
-    return common->refract->answer ? number(common->refraction, common->refraction->answer) : 0;
-}
-
-void set_earth(const struct common *common, terrasight_options *options)
-{
-    options->curvature = common->curvature->answer ? TERRASIGHT_CURVATURE_ON : TERRASIGHT_CURVATURE_OFF;
-    options->use_refraction = 1;
-    options->refraction = refraction(common);
+    check(terrasight_options_init(&options, sizeof options));
+    options.curvature = common->curvature->answer ? TERRASIGHT_CURVATURE_ON : TERRASIGHT_CURVATURE_OFF;
+    options.use_refraction = 1;
+    options.refraction = common->refract->answer ? number(common->refraction, common->refraction->answer) : 0;
+    return options;
 }
 
 static int32_t show_progress(void *data UNUSED, double done)
@@ -111,6 +163,14 @@ static void show_message(void *data UNUSED, int32_t level, const char *message)
         G_warning("%s", message);
     else
         G_message("%s", message);
+}
+
+void parse(int argc, char *argv[])
+{
+    if (G_parser(argc, argv))
+        exit(EXIT_FAILURE);
+    check(terrasight_set_log(show_message, NULL, TERRASIGHT_LOG_INFO));
+    check(terrasight_set_advice(ADVICE));
 }
 
 terrasight_run resources(const struct common *common)
@@ -132,7 +192,6 @@ terrasight_run resources(const struct common *common)
         *strrchr(file, '/') = '\0';
         run.scratch = file;
     }
-    check(terrasight_set_log(show_message, NULL, TERRASIGHT_LOG_INFO));
     return run;
 }
 

@@ -27,17 +27,27 @@ struct common {
     struct Flag *curvature, *refract;
 };
 
+/* Starts a module, with its third keyword, and defines its maps. */
+void define_module(struct common *common, const char *program, const char *keyword, const char *description);
 /* Each defines options in the order in which r.viewshed has them. */
-void define_maps(struct common *common);
 void define_heights(struct common *common);
 void define_earth_and_resources(struct common *common);
+/* An optional option. `answer` is its default, and that and `section` may be NULL. */
+struct Option *define_option(const char *key, int type, const char *answer, const char *description,
+                             const char *section);
+struct Flag *define_flag(char key, const char *description, const char *section);
+/* Reads the command line, or ends the module. */
+void parse(int argc, char *argv[]);
 
 double number(const struct Option *option, const char *answer);
-/* The radius in metres, or INFINITY. */
-double radius(const struct common *common);
-/* The refraction coefficient, which is 0 without -r. */
-double refraction(const struct common *common);
-void set_earth(const struct common *common, terrasight_options *options);
+/* Metres, from a number with or without a unit. */
+double length(const struct Option *option);
+/* The place of an option's answer among its choices. */
+int32_t chosen(const struct Option *option);
+/* An observer with the heights and the radius of the options, and no place yet. */
+terrasight_observer observer_of(const struct common *common);
+/* The default method, on the planet of the options. */
+terrasight_options options_of(const struct common *common);
 terrasight_run resources(const struct common *common);
 
 /* Opens the terrain and describes it in the current region. */

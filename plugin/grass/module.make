@@ -8,8 +8,8 @@ DEPENDENCIES = $(TERRASIGHT_LIBRARY)
 EXTRA_INC = -I.. -I$(TERRASIGHT_ROOT)/include $(PROJINC) $(MODULE_INC)
 EXTRA_CFLAGS = -std=gnu99 $(GDALCFLAGS) $(STRICT)
 EXTRA_LDFLAGS = -Wl,--gc-sections -Wl,--strip-debug
-EXTRA_HEADERS = ../host.h $(TERRASIGHT_ROOT)/include/terrasight.h
-MOD_OBJS = main.o host.o
+EXTRA_HEADERS = ../host.h $(wildcard *.h) $(TERRASIGHT_ROOT)/include/terrasight.h
+MOD_OBJS = main.o host.o $(MODULE_OBJS)
 vpath %.c ..
 
 include $(MODULE_TOPDIR)/include/Make/Module.make

@@ -96,66 +96,41 @@ static void measure_from_eye(struct job *job, const terrasight_grid *grid, const
 
 int main(int argc, char *argv[])
 {
-    static const char *const models[] = {"gridlines", "layers", "cells", "grass"};
+    /* In the order of the option's choices. */
+    static const int32_t models[] = {TERRASIGHT_MODEL_GRASS, TERRASIGHT_MODEL_GRIDLINES, TERRASIGHT_MODEL_LAYERS,
+                                     TERRASIGHT_MODEL_CELLS};
     struct common common;
     struct job job;
 
-    G_gisinit(argv[0]);
-    struct GModule *module = G_define_module();
-
-    G_add_keyword(_("raster"));
-    G_add_keyword(_("viewshed"));
-    G_add_keyword(_("line of sight"));
-    module->description = _("Computes what can be seen from a point on an elevation map.");
-
-    define_maps(&common);
-    struct Flag *boolean = G_define_flag(), *difference = G_define_flag();
-
-    boolean->key = 'b';
-    boolean->description = _("Write 1 for visible and 0 for hidden, in place of the vertical angle");
-    difference->key = 'e';
-    difference->description = _("Write the height of visible cells relative to the eye, in place of the angle");
-    boolean->guisection = difference->guisection = _("Output format");
-
+    define_module(&common, argv[0], _("line of sight"), _("Computes what can be seen from a point on an elevation map."));
+    const char *format = _("Output format"), *settings = _("Settings");
+    struct Flag *boolean = define_flag('b', _("Write 1 for visible and 0 for hidden, in place of the vertical angle"), format);
+    struct Flag *difference =
+        define_flag('e', _("Write the height of visible cells relative to the eye, in place of the angle"), format);
     struct Option *coordinates = G_define_standard_option(G_OPT_M_COORDS);
 
     coordinates->required = YES;
     coordinates->description = _("Where the observer stands");
     define_heights(&common);
-    struct Option *range = G_define_option();
+    struct Option *range = define_option("direction_range", TYPE_DOUBLE, NULL,
+                                         _("Sector to look in, in degrees counter-clockwise from east"), settings);
 
-    range->key = "direction_range";
-    range->type = TYPE_DOUBLE;
     range->key_desc = "min,max";
     range->options = "0-360";
-    range->description = _("Sector to look in, in degrees counter-clockwise from east");
-    range->guisection = _("Settings");
     define_earth_and_resources(&common);
-    struct Option *model = G_define_option();
+    struct Option *model =
+        define_option("model", TYPE_STRING, "grass",
+                      _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed"), settings);
 
-    model->key = "model";
-    model->type = TYPE_STRING;
     model->options = "grass,gridlines,layers,cells";
-    model->answer = G_store("grass");
-    model->description = _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed");
-    model->guisection = _("Settings");
-    if (G_parser(argc, argv))
-        exit(EXIT_FAILURE);
+    parse(argc, argv);
 
-    terrasight_options options;
-    terrasight_observer observer;
+    terrasight_options options = options_of(&common);
+    terrasight_observer observer = observer_of(&common);
 
-    check(terrasight_options_init(&options, sizeof options));
-    check(terrasight_observer_init(&observer, sizeof observer));
-    for (int i = 0; i < 4; i++)
-        if (strcmp(model->answer, models[i]) == 0)
-            options.model = TERRASIGHT_MODEL_GRIDLINES + i;
+    options.model = models[chosen(model)];
     const int as_r_viewshed = options.model == TERRASIGHT_MODEL_GRASS;
 
-    set_earth(&common, &options);
-    observer.height = number(common.observer_elevation, common.observer_elevation->answer);
-    observer.target_height = number(common.target_elevation, common.target_elevation->answer);
-    observer.max_distance = radius(&common);
     aim(&observer, range, as_r_viewshed);
     place(&observer, coordinates);
 

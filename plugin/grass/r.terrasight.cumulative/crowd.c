@@ -1,0 +1,205 @@
+#include "crowd.h"
+
+#include <grass/dbmi.h>
+#include <grass/vector.h>
+#include <stdlib.h>
+#include <string.h>
+
+static struct shape shape_of(const struct line_pnts *line, int cat, int is_3d)
+{
+    struct shape shape = {cat, G_malloc(2 * line->n_points * sizeof(double)), line->n_points, NULL};
+    int is_level = 1;
+
+    for (int i = 0; i < line->n_points; i++) {
+        shape.vertices[2 * i] = line->x[i];
+        shape.vertices[2 * i + 1] = line->y[i];
+        is_level &= line->z[i] == line->z[0];
+    }
+    if (is_3d)
+        G_asprintf(&shape.z, is_level ? "%.17g" : "varies along the line", line->z[0]);
+    return shape;
+}
+
+static size_t sample(const struct features *features, const struct shape *shape, double *points, size_t room)
+{
+    size_t count;
+
+    check(terrasight_sample_line(features->grid, shape->vertices, shape->vertex_count, features->spacing, points, room,
+                                 &count));
+    return count;
+}
+
+static void read_shapes(struct features *features, struct Map_info *map, int field)
+{
+    struct line_pnts *line = Vect_new_line_struct();
+    struct line_cats *cats = Vect_new_cats_struct();
+    size_t room = 0;
+    int type, cat;
+
+    while ((type = Vect_read_next_line(map, line, cats)) != -2) {
+        if (type < 0)
+            G_fatal_error(_("Unable to read vector map <%s>"), features->name);
+        /* A feature that has categories in other layers alone belongs to those. */
+        if (!(type & (GV_POINT | GV_LINE)) || line->n_points == 0 || (!Vect_cat_get(cats, field, &cat) && cats->n_cats > 0))
+            continue;
+        if (features->count == room) {
+            room = 2 * room + 16;
+            features->shapes = G_realloc(features->shapes, room * sizeof(struct shape));
+        }
+        features->shapes[features->count] = shape_of(line, cat, Vect_is_3d(map));
+        features->points += sample(features, &features->shapes[features->count++], NULL, 0);
+    }
+    if (features->count == 0)
+        G_fatal_error(_("Vector map <%s> has no observer; give at least one point or line"), features->name);
+}
+
+/* A row of the attribute table. */
+struct row {
+    int cat;
+    const char **texts;
+};
+
+static int by_cat(const void *first, const void *second)
+{
+    const int a = ((const struct row *)first)->cat, b = ((const struct row *)second)->cat;
+
+    return (a > b) - (a < b);
+}
+
+/* Reads the whole table in one query, sorted by category. Gives the number of rows. */
+static size_t read_rows_of(const struct field_info *link, struct features *features, int *width, struct row **rows)
+{
+    dbDriver *driver = db_start_driver_open_database(link->driver, link->database);
+    size_t count = 0, room = 0;
+    dbString text;
+    dbCursor cursor;
+    int found, key = 0;
+
+    if (!driver)
+        G_fatal_error(_("Unable to open the database <%s>"), link->database);
+    db_init_string(&text);
+    db_set_string(&text, "SELECT * FROM ");
+    db_append_string(&text, link->table);
+    if (db_open_select_cursor(driver, &text, &cursor, DB_SEQUENTIAL) != DB_OK)
+        G_fatal_error(_("Unable to read the table <%s>"), link->table);
+    dbTable *table = db_get_cursor_table(&cursor);
+
+    *width = db_get_table_number_of_columns(table);
+    features->columns = G_realloc(features->columns, (*width + 2) * sizeof(char *));
+    for (int i = 0; i < *width; i++) {
+        features->columns[i] = G_store(db_get_column_name(db_get_table_column(table, i)));
+        if (G_strcasecmp(features->columns[i], link->key) == 0)
+            key = i;
+    }
+    for (;; count++) {
+        if (db_fetch(&cursor, DB_NEXT, &found) != DB_OK)
+            G_fatal_error(_("Unable to read the table <%s>"), link->table);
+        if (!found)
+            break;
+        if (count == room) {
+            room = 2 * room + 16;
+            *rows = G_realloc(*rows, room * sizeof(struct row));
+        }
+        const char **texts = G_malloc(*width * sizeof(char *));
+
+        for (int i = 0; i < *width; i++) {
+            db_convert_column_value_to_string(db_get_table_column(table, i), &text);
+            texts[i] = G_store(db_get_string(&text));
+        }
+        (*rows)[count] = (struct row){atoi(texts[key]), texts};
+    }
+    db_close_cursor(&cursor);
+    db_close_database_shutdown_driver(driver);
+    if (count > 0)
+        qsort(*rows, count, sizeof(struct row), by_cat);
+    return count;
+}
+
+static void read_table(struct features *features, const struct field_info *link, int is_3d)
+{
+    struct row *rows = NULL;
+    int width = 0;
+
+    features->columns = G_malloc(2 * sizeof(char *));
+    const size_t count = link ? read_rows_of(link, features, &width, &rows) : 0;
+
+    features->columns[width] = "@z";
+    features->columns[width + is_3d] = NULL;
+    features->values = G_calloc(features->count * (width + is_3d) + 1, sizeof(char *));
+    for (size_t i = 0; i < features->count; i++) {
+        const struct row wanted = {features->shapes[i].cat, NULL};
+        const struct row *row = count ? bsearch(&wanted, rows, count, sizeof wanted, by_cat) : NULL;
+        const char **values = features->values + i * (width + is_3d);
+
+        if (row)
+            memcpy(values, row->texts, width * sizeof(char *));
+        if (is_3d)
+            values[width] = features->shapes[i].z;
+    }
+    G_free(rows);
+}
+
+struct features read_features(const char *name, const char *layer, const terrasight_grid *grid, double spacing)
+{
+    struct features features = {name, grid, spacing, NULL, 0, 0, NULL, NULL};
+    struct Map_info map;
+
+    Vect_set_open_level(1);
+    if (Vect_open_old2(&map, name, "", layer) < 1)
+        G_fatal_error(_("Unable to open vector map <%s>"), name);
+    const int field = Vect_get_field_number(&map, layer);
+
+    read_shapes(&features, &map, field);
+    read_table(&features, Vect_get_field(&map, field), Vect_is_3d(&map) != 0);
+    Vect_close(&map);
+    return features;
+}
+
+/* Gives each shape the settings in its row. */
+static terrasight_observer *apply_table(const struct features *features, const terrasight_observer *defaults,
+                                        terrasight_table table)
+{
+    terrasight_observer *own = G_malloc(features->count * sizeof *own);
+
+    for (size_t i = 0; i < features->count; i++) {
+        char label[20];
+
+        snprintf(label, sizeof label, "cat=%d", features->shapes[i].cat);
+        own[i] = *defaults;
+        own[i].name = G_store(label);
+    }
+    table.name = features->name;
+    table.columns = features->columns;
+    table.values = features->values;
+    const terrasight_status status = terrasight_observers_set_fields(own, features->count, features->grid, &table);
+    const char *figure;
+    double row;
+
+    for (size_t i = 0; (figure = terrasight_last_error_figure(i, &row)); i++)
+        if (strcmp(figure, "observer") == 0)
+            G_fatal_error(_("Category %d: %s"), features->shapes[(size_t)row].cat, terrasight_last_error());
+    check(status);
+    return own;
+}
+
+struct crowd make_crowd(const struct features *features, const terrasight_observer *defaults, terrasight_table table)
+{
+    const size_t room = features->points;
+    const struct crowd crowd = {G_malloc(room * sizeof *defaults), G_malloc(room * sizeof(int))};
+    terrasight_observer *own = apply_table(features, defaults, table);
+    double *points = G_malloc(2 * room * sizeof(double));
+
+    for (size_t i = 0, at = 0; i < features->count; i++) {
+        const size_t count = sample(features, &features->shapes[i], points, room);
+
+        for (size_t point = 0; point < count; point++, at++) {
+            crowd.observers[at] = own[i];
+            crowd.observers[at].x = points[2 * point];
+            crowd.observers[at].y = points[2 * point + 1];
+            crowd.cats[at] = features->shapes[i].cat;
+        }
+    }
+    G_free(points);
+    G_free(own);
+    return crowd;
+}
