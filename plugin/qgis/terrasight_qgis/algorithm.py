@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import logging
+import math
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCsException, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingUtils
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingUtils
 from qgis.PyQt.QtGui import QIcon
 
 from . import terrasight
-from .parameters import VALUES, definitions
-from .rasters import Dem
+from .dem import Dem
+from .files import Inputs
+from .parameters import ADVICE, COLUMNS, VALUES, definitions
+from .reprojection import Reprojection
+from .terrasight._abi import DEFAULT_HEIGHT
+from .terrasight._call import Call
+from .terrasight._library import advising, choice
+from .terrasight._observer import observer_structs
+from .terrasight._options import method_struct
 
 ICON = str(Path(__file__).with_name("icon.svg"))
-UNITS = "<p>Lengths are metres, whatever the units of the layer. Curvature and refraction apply whenever its CRS is known.</p>"
+UNITS = "<p>Lengths are metres, whatever the units of the layer, unless another unit is picked beside them. Curvature and refraction apply whenever its CRS is known.</p>"
 FIELDS = (
     "<p>Fields override the parameters for each observer: observer_height, observer_altitude, target_height, "
     "min_distance, max_distance, azimuth_from, azimuth_to, pitch_low, pitch_high and weight. Those of ArcGIS (OFFSETA…) "
-    "and of Visibility Analysis (observ_hgt…) work too. The log says which were used.</p>"
+    "and of Visibility Analysis (observ_hgt…) work too, and any other column can be picked. The log says which were used.</p>"
 )
 
 
@@ -31,7 +39,20 @@ class Job:
         if layer is None:
             raise QgsProcessingException(algorithm.invalidRasterError(parameters, "INPUT"))
         band = algorithm.parameterAsInt(parameters, "BAND", context)
-        self.dem = Dem(layer, band or None, self.number("NODATA"), self.choice("Z_UNIT"))
+        self.inputs = Inputs()
+        self.dem = Dem(layer, band, self.number("NODATA"), self.choice("Z_UNIT"), self.inputs, Call({"log": self._log}))
+        self._guard_tables()
+
+    def _guard_tables(self) -> None:
+        """QGIS replaces the whole file of a table, unless the destination names a layer in it."""
+        for definition in self.algorithm.parameterDefinitions():
+            if definition.type() == "source" and (layer := self.get("VectorLayer", definition.name())):
+                self.inputs.add_layer(layer)
+        for definition in self.algorithm.destinationParameterDefinitions():
+            given: Any = self.parameters.get(definition.name())
+            path = given.sink.staticValue() if hasattr(given, "sink") else given
+            if definition.type() == "sink" and isinstance(path, str) and Path(path).is_file():
+                self.inputs.guard(path)
 
     def get(self, kind: str, name: str, *more: Any) -> Any:
         """A parameter by one of QGIS's parameterAs… methods; None if the algorithm does not have it."""
@@ -46,13 +67,31 @@ class Job:
         index = self.get("Enum", name)
         return None if index is None else VALUES[name][index]
 
+    def reprojection(self, source: str, crs: Any) -> Reprojection:
+        return Reprojection(source, crs, self.dem, self.context, self.feedback)
+
     def point(self) -> tuple[float, float]:
-        point = self.get("Point", "OBSERVER", self.dem.crs)
-        return point.x(), point.y()
+        given, crs = self.get("Point", "OBSERVER"), self.get("PointCrs", "OBSERVER")
+        # QGIS reports the project's CRS for a point that states none, though it is in the terrain's.
+        text = self.parameters.get("OBSERVER")
+        is_stated = (
+            "[" in text
+            if isinstance(text, str)
+            else hasattr(text, "crs") or given != self.get("Point", "OBSERVER", self.dem.crs)
+        )
+        place = self.reprojection(
+            "the observer", crs if is_stated and crs.isValid() and self.dem.crs.isValid() else self.dem.crs
+        )
+        x, y = place(given.x(), given.y())
+        if place.swapped and self.number("OBSERVER_ALTITUDE") is not None:
+            self.feedback.pushWarning(place.swapped)
+        elif place.swapped or not math.isfinite(x + y):
+            raise terrasight.ObserverError(
+                place.swapped or "the point has no place in the terrain's CRS; check the CRS of both"
+            )
+        return x, y
 
     def _log(self, level: int, message: str) -> None:
-        # The engine names the command line's options; here they are parameters.
-        message = in_our_words(message)
         if level >= logging.WARNING:
             self.feedback.pushWarning(message)
         elif level >= logging.INFO:
@@ -92,25 +131,45 @@ class Job:
         found["max_distance"] = self.number("MAX_DISTANCE") or None
         for keyword, ends in [("azimuth", ["AZIMUTH_FROM", "AZIMUTH_TO"]), ("pitch", ["PITCH_LOW", "PITCH_HIGH"])]:
             found[keyword] = None if self.number(ends[0]) is None else tuple(map(self.number, ends))
-        if found["observer_altitude"] is not None:
+        # The dialog always gives a height, so one that is the default counts as not chosen.
+        if found["observer_altitude"] is not None or found["observer_height"] == DEFAULT_HEIGHT:
             found["observer_height"] = None
+        found["field"] = self.columns() or None
         return {name: value for name, value in {**found, **self.resources(start)}.items() if value is not None}
+
+    def columns(self) -> dict[str, str]:
+        """The column that is picked for each setting."""
+        picked = {setting: self.get("String", f"{setting.upper()}_FIELD") for setting in COLUMNS}
+        if (setting := self.choice("Z_AS")) and picked[setting]:
+            raise QgsProcessingException(
+                f"Both {picked[setting]} and the points' z are chosen for one setting; choose one."
+            )
+        return {setting: column for setting, column in {**picked, setting: "@z"}.items() if setting and column}
+
+    def plan(self, purpose: str, points: int, output: str | None = None, area: Any = None) -> None:
+        """Refuses at once a budget that is too small for the terrain and the analysis, and names the least."""
+        keywords, grid = self.keywords(), self.dem.grid
+        call = Call(keywords)
+        like = observer_structs([(0, 0)], {**keywords, "field": ()}, grid, call)
+        work = (
+            choice("purpose", purpose),
+            choice("cumulative_output", output),
+            points,
+            like,
+            int(self.number("TOWERS") or 0),
+        )
+        call(
+            "check_memory",
+            grid._struct,
+            *work,
+            None if area is None else area.ctypes.data,
+            method_struct(keywords),
+            call.run,
+        )
 
     def terrain(self) -> terrasight.Terrain:
         """The whole terrain, which takes the first 5% of the progress bar."""
         return terrasight.Terrain.from_rows(self.dem.grid, self.dem.read, **self.resources(0, 5))
-
-
-def in_our_words(message: str) -> str:
-    for theirs, ours in [
-        ("if it is in another CRS, name that (--at-crs); otherwise give", "click a point on the terrain, or give"),
-        ("if it is in another CRS, name that (--at-crs); otherwise ", ""),
-        ("--z-unit", '"Unit of heights"'),
-        ("--nodata", '"Nodata value"'),
-        (" (--max-distance)", ""),
-    ]:
-        message = message.replace(theirs, ours)
-    return message
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -151,11 +210,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:
-            return self.compute(Job(self, parameters, context, feedback))
+            with advising(ADVICE):
+                return self.compute(Job(self, parameters, context, feedback))
         except terrasight.Cancelled:
             return {}
-        except QgsCsException:
-            raise QgsProcessingException("A point has no place in the terrain's CRS; check the CRS of both.") from None
         except (terrasight.Error, OSError) as cause:
-            message = in_our_words(str(cause))
+            message = str(cause)
             raise QgsProcessingException(f"{message[:1].upper()}{message[1:]}.") from None

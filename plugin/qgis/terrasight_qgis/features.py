@@ -1,68 +1,87 @@
-"""Observers and areas from vector layers, and records into one."""
+"""Fetches observers and areas from vector layers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import (
-    Qgis,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsFeatureSink,
-    QgsField,
-    QgsFields,
-    QgsGeometry,
-    QgsPointXY,
-    QgsProcessingException,
-    QgsWkbTypes,
-)
-from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.core import QgsFeature, QgsPoint, QgsProcessingException
+from qgis.PyQt.QtCore import QVariant
 
 from . import terrasight
 from .algorithm import Job
-from .rasters import checked
-
-Point = tuple[float, float]
-
-
-def _features(job: Job, source: Any) -> Any:
-    """In the terrain's CRS. One that cannot be transformed has no geometry."""
-    request = QgsFeatureRequest()
-    if job.dem.crs.isValid():
-        request.setDestinationCrs(job.dem.crs, job.context.transformContext())
-    return source.getFeatures(request)
+from .gdal_calls import checked
+from .reprojection import Point
+from .terrasight._observer import Layer
 
 
-def read_observers(job: Job, name: str) -> list[terrasight.Observer] | None:
-    source = job.get("Source", name)
-    if source is None:
-        return None
-    observers: list[terrasight.Observer] = []
-    for feature in _features(job, source):
-        values = [None if isinstance(value, QVariant) else value for value in feature.attributes()]
-        fields = dict(zip(source.fields().names(), values))
-        label = next((str(value) for key, value in fields.items() if key.lower() == "id" and value is not None), None)
-        geometry = feature.geometry()
-        if geometry.isEmpty():
-            job.feedback.pushWarning(f"feature {label or feature.id()} is skipped: it has no place on the terrain")
-            continue
-        geometry.convertToStraightSegment()
-        for part in geometry.constParts():
-            if part.dimension() > 1:
-                raise QgsProcessingException(f"{source.sourceName()} has polygons; choose a layer of points or lines.")
-            points = job.dem.grid.sample_line(
-                [(vertex.x(), vertex.y()) for vertex in part.vertices()], job.number("SPACING")
-            )
-            observers += [terrasight.Observer(at=(x, y), name=label, fields=fields) for x, y in points.tolist()]
-    if not observers:
-        raise QgsProcessingException(
-            f"{source.sourceName()} has no features; add at least one point, or choose another layer."
-        )
-    return observers
+class Part(NamedTuple):
+    """A point or a line of a feature."""
+
+    vertices: list[Point]
+    label: str | None
+    fields: dict[str, Any]
+
+
+class Features:
+    """The points and lines of a layer. They are counted before they become observers, which may be too many."""
+
+    def __init__(self, job: Job, name: str) -> None:
+        self._grid, self._spacing, self._parts = job.dem.grid, job.number("SPACING"), []
+        self._source = source = job.get("Source", name)
+        if source is not None:
+            self._parts = list(self._read(job, job.get("String", "ID_FIELD") if name != "TARGETS" else None))
+            if not self._parts:
+                raise QgsProcessingException(
+                    f"{source.sourceName()} has no features; add at least one point, or choose another layer."
+                )
+        lines, nowhere = [part.vertices for part in self._parts if len(part.vertices) > 1], np.empty((0, 2))
+        self.count = len(self._parts) + sum(self._grid._walk(line, self._spacing, nowhere) - 1 for line in lines)
+
+    def _read(self, job: Job, key: str | None) -> Any:
+        source, names = self._source, self._source.fields().names()
+        key = key or next((name for name in names if name.strip().lower() == "id"), None)
+        place = job.reprojection(source.sourceName(), source.sourceCrs())
+        for feature in source.getFeatures():
+            if job.feedback.isCanceled():
+                raise terrasight.Cancelled
+            fields = {
+                name: None if isinstance(value, QVariant) else value for name, value in zip(names, feature.attributes())
+            }
+            label, geometry = None if fields.get(key) is None else str(fields[key]), feature.geometry()
+            geometry.convertToStraightSegment()
+            skipped = geometry.isEmpty()
+            for part in geometry.constParts():
+                if part.dimension() > 1:
+                    raise QgsProcessingException(
+                        f"{source.sourceName()} has polygons; choose a layer of points or lines."
+                    )
+                points = [part] if isinstance(part, QgsPoint) else list(part.vertices())
+                vertices, own = [place(point.x(), point.y()) for point in points], fields
+                if part.is3D():
+                    level = all(point.z() == points[0].z() for point in points)
+                    own = {**fields, "@z": points[0].z() if level or len(points) == 1 else "varies along the line"}
+                if vertices and all(math.isfinite(x + y) for x, y in vertices):
+                    yield Part(vertices, label, own)
+                else:
+                    skipped = True
+            if skipped:
+                job.feedback.pushWarning(f"feature {label or feature.id()} is skipped: it has no place on the terrain")
+        if place.swapped:
+            job.feedback.pushWarning(f"{source.sourceName()}: {place.swapped}")
+
+    def observers(self) -> Any:
+        """None if no layer is chosen."""
+        if self._source is None:
+            return None
+        layer = Layer()
+        layer.name = self._source.sourceName()
+        for vertices, label, fields in self._parts:
+            points = vertices if len(vertices) == 1 else self._grid.sample_line(vertices, self._spacing).tolist()
+            layer += [terrasight.Observer(at=(x, y), name=label, fields=fields) for x, y in points]
+        return layer
 
 
 def read_area(job: Job) -> np.ndarray | None:
@@ -70,63 +89,25 @@ def read_area(job: Job) -> np.ndarray | None:
     source = job.get("Source", "AREA")
     if source is None:
         return None
+    place = job.reprojection(source.sourceName(), source.sourceCrs())
+
+    def move(shape: Any) -> None:
+        for index in range(shape.GetGeometryCount()):
+            move(shape.GetGeometryRef(index))
+        for index in range(shape.GetPointCount()):
+            shape.SetPoint_2D(index, *place(*shape.GetPoint_2D(index)))
+
     with checked("rasterize the area"):
         store = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
-        raster = job.dem.new_raster("MEM", "", terrasight.Window(0, 0, *job.dem.grid.shape), "uint8", [])
+        raster = job.dem.new_raster("MEM", "", terrasight.Window(0, 0, *job.dem.grid.shape), "Byte", [])
         polygons = store.CreateLayer("area", raster.GetSpatialRef())
-        for feature in filter(QgsFeature.hasGeometry, _features(job, source)):
-            polygon = ogr.Feature(polygons.GetLayerDefn())
-            polygon.SetGeometry(ogr.CreateGeometryFromWkb(bytes(feature.geometry().asWkb())))
+        for feature in filter(QgsFeature.hasGeometry, source.getFeatures()):
+            polygon, shape = (
+                ogr.Feature(polygons.GetLayerDefn()),
+                ogr.CreateGeometryFromWkb(bytes(feature.geometry().asWkb())).GetLinearGeometry(),
+            )
+            move(shape)
+            polygon.SetGeometry(shape)
             polygons.CreateFeature(polygon)
         gdal.RasterizeLayer(raster, [1], polygons, burn_values=[1])
         return raster.ReadAsArray()
-
-
-def labels(observers: Sequence[terrasight.Observer], indices: Iterable[int]) -> np.ndarray:
-    """Ids if the layer has any, else positions from 0."""
-    if all(observer.name is None for observer in observers):
-        return np.fromiter(indices, np.int64)
-    return np.array([observers[index].name or str(index) for index in indices], str)
-
-
-def _field(name: str, values: np.ndarray) -> QgsField:
-    kind = {"f": "Double", "U": "String"}.get(values.dtype.kind, "LongLong")
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        return QgsField(name, getattr(QMetaType.Type, "QString" if kind == "String" else kind))
-    return QgsField(name, getattr(QVariant, kind))
-
-
-def _inert(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    formula = (
-        isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) and not value[1:].replace(".", "").isdigit()
-    )
-    return f"'{value}" if formula else value
-
-
-def write_records(
-    job: Job, name: str, columns: dict[str, np.ndarray], shapes: Iterable[Sequence[Point]], lines: bool = False
-) -> Any:
-    """Writes a feature for each shape, a point or the ends of a line, and gives the layer's id if one was asked for."""
-    if job.feedback.isCanceled():
-        raise terrasight.Cancelled
-    fields = QgsFields()
-    for column, values in columns.items():
-        fields.append(_field(column, values))
-    sink, layer = job.get(
-        "Sink", name, fields, QgsWkbTypes.Type.LineString if lines else QgsWkbTypes.Type.Point, job.dem.crs
-    )
-    if sink is None:
-        return None
-    rows = zip(
-        *(values.astype(int).tolist() if values.dtype == bool else values.tolist() for values in columns.values())
-    )
-    for row, shape in zip(rows, shapes):
-        feature, points = QgsFeature(fields), [QgsPointXY(*point) for point in shape]
-        attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in row]
-        feature.setAttributes(list(map(_inert, attributes)) if layer.lower().endswith(".csv") else attributes)
-        if not math.isnan(shape[0][0]):
-            feature.setGeometry(QgsGeometry.fromPolylineXY(points) if lines else QgsGeometry.fromPointXY(points[0]))
-        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-            raise QgsProcessingException(f"Cannot write {layer}: {sink.lastError()}")
-    return layer

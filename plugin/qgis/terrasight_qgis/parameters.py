@@ -6,17 +6,21 @@ from collections.abc import Callable
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsProcessing,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsUnitTypes,
 )
 
 from .terrasight._abi import CHOICES, DEFAULT_HEIGHT, DEFAULT_SECTORS
@@ -28,6 +32,36 @@ VALUES: dict[str, list[Any]] = {
     "ALGORITHM": CHOICES["algorithm"],
     "METHOD": CHOICES["total_algorithm"],
     "Z_UNIT": [None, "m", "ft", "us-ft"],
+    "Z_AS": [None, "observer_height", "observer_altitude"],
+}
+#: The settings for which a column can be picked.
+COLUMNS = [
+    "observer_height",
+    "observer_altitude",
+    "target_height",
+    "min_distance",
+    "max_distance",
+    "azimuth_from",
+    "azimuth_to",
+    "pitch_low",
+    "pitch_high",
+    "weight",
+    "id",
+]
+#: How a message words each remedy, by the settings of `terrasight_set_advice`.
+ADVICE = {
+    "nodata": 'set "Nodata value" to {}',
+    "z_unit": 'set "Unit of heights" to {}',
+    "band": 'set "Band" to {}',
+    "terrain_crs": "set the layer's CRS to {}",
+    "place": "click a point on the terrain",
+    "curvature": 'set "Curvature" to On',
+    "max_distance": 'give a "Maximum distance"',
+    "observer_altitude": 'give an "Observer altitude"',
+    "field": 'pick {column} as "Column of {words}"',
+    "z_field": """set "Use the points' z as" to {words}""",
+    "targets": 'choose the same layer as "Targets"',
+    "memory": 'allow at least {} (set "Memory" to {MB})',
 }
 POINTS_OR_LINES = [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine]
 Maker = Callable[[str], Any]
@@ -38,6 +72,23 @@ def number(label: str, default: float | None = None, least: float | None = 0, wh
     kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
     limit = {} if least is None else {"minValue": least}
     return lambda name: QgsProcessingParameterNumber(name, label, kind, default, optional=default is None, **limit)
+
+
+def length(label: str, default: float | None = None, least: float | None = 0) -> Maker:
+    """Metres, with a list of other units beside it."""
+
+    def make(name: str) -> Any:
+        limit = {} if least is None else {"minValue": least}
+        made = QgsProcessingParameterDistance(name, label, default, optional=default is None, **limit)
+        is_new = Qgis.QGIS_VERSION_INT >= 33000
+        made.setDefaultUnit(Qgis.DistanceUnit.Meters if is_new else QgsUnitTypes.DistanceUnit.DistanceMeters)
+        return made
+
+    return make
+
+
+def column(label: str, parent: str = "OBSERVERS") -> Maker:
+    return lambda name: QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True)
 
 
 def choice(label: str, labels: list[str]) -> Maker:
@@ -61,19 +112,24 @@ BASIC: dict[str, Maker] = {
     "COVERAGE": number("Or the share to be seen (0 to 1)"),
     "CANDIDATES": layer("Candidates, if not the best cells of the terrain", POINTS_OR_LINES),
     "AREA": layer("Area to be seen, if not all", [QgsProcessing.SourceType.TypeVectorPolygon]),
-    "OBSERVER_HEIGHT": number("Observer height (m)", DEFAULT_HEIGHT),
-    "TARGET_HEIGHT": number("Target height (m)", 0),
-    "MAX_DISTANCE": number("Maximum distance (m)"),
+    "OBSERVER_HEIGHT": length("Observer height", DEFAULT_HEIGHT),
+    "OBSERVER_HEIGHT_FIELD": column("Column of observer height"),
+    "TARGET_HEIGHT": length("Target height", 0),
+    "MAX_DISTANCE": length("Maximum distance"),
     "STEP": number("Step (degrees)", 1),
 }
 ADVANCED: dict[str, Maker] = {
-    "OBSERVER_ALTITUDE": number("Observer altitude (m), in place of the height", least=None),
-    "MIN_DISTANCE": number("Minimum distance (m)", 0),
+    "OBSERVER_ALTITUDE": length("Observer altitude, in place of the height", least=None),
+    "MIN_DISTANCE": length("Minimum distance", 0),
     "AZIMUTH_FROM": number("Azimuth from (degrees clockwise from north)", 0, -360),
     "AZIMUTH_TO": number("Azimuth to", 360, -360),
     "PITCH_LOW": number("Lowest pitch (degrees above level)", -90, -90),
     "PITCH_HIGH": number("Highest pitch", 90, -90),
-    "SPACING": number("Spacing along lines (m), if not one cell"),
+    "SPACING": length("Spacing along lines, if not one cell"),
+    **{f"{setting.upper()}_FIELD": column(f"Column of {setting.replace('_', ' ')}") for setting in COLUMNS[1:]},
+    "Z_AS": choice("Use the points' z as", ["Nothing", "Observer height", "Observer altitude"]),
+    "TARGETS_HEIGHT_FIELD": column("Column of target height in the targets", "TARGETS"),
+    "TARGETS_Z": lambda name: QgsProcessingParameterBoolean(name, "Use the targets' z as their target height", False),
     "CURVATURE": choice("Curvature", ["Whenever the CRS is known", "On", "Off"]),
     "REFRACTION": number("Refraction coefficient, if not 1/7 on Earth", least=None),
     "MODEL": choice("Model", _labels("MODEL", "Default (gridlines)")),
@@ -99,6 +155,7 @@ ADVANCED: dict[str, Maker] = {
 
 REACH = "OBSERVER_HEIGHT TARGET_HEIGHT MAX_DISTANCE"
 LIMITS = f"{REACH} OBSERVER_ALTITUDE MIN_DISTANCE AZIMUTH_FROM AZIMUTH_TO PITCH_LOW PITCH_HIGH"
+PICKS = " ".join(["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")])
 ALWAYS = "INPUT CURVATURE REFRACTION BAND NODATA Z_UNIT MEMORY SCRATCH THREADS"
 
 
@@ -107,6 +164,8 @@ def definitions(names: str) -> list[Any]:
     wanted = f"{names} {ALWAYS}".split()
     made = [make(name) for name, make in {**BASIC, **ADVANCED}.items() if name in wanted]
     for parameter in made:
+        if "CANDIDATES" in wanted and parameter.type() == "field":
+            parameter.setParentLayerParameterName("CANDIDATES")
         if parameter.name() in ADVANCED:
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return made

@@ -10,9 +10,10 @@ from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink, QgsProce
 
 from . import styles, terrasight
 from .algorithm import FIELDS, Algorithm, Job
-from .features import labels, read_observers, write_records
-from .parameters import LIMITS, REACH, choice
-from .rasters import RasterOutput
+from .features import Features
+from .parameters import LIMITS, PICKS, REACH, choice
+from .raster_output import RasterOutput
+from .records import labels, write_records
 from .terrasight._abi import CHOICES
 from .terrasight._terrain import cumulative_cell
 
@@ -34,7 +35,7 @@ class RasterAlgorithm(Algorithm):
     def output(self, job: Job, cell: str, style: styles.Style) -> tuple[str, RasterOutput]:
         path = job.get("OutputLayer", "OUTPUT")
         styles.apply_on_load(job.context, path, style)
-        return path, RasterOutput(path, job.dem, cell, job.get("String", "CREATION_OPTIONS"))
+        return path, RasterOutput(path, job.dem, cell, job.get("String", "CREATION_OPTIONS"), job.inputs)
 
 
 class Viewshed(RasterAlgorithm):
@@ -84,7 +85,7 @@ class Cumulative(RasterAlgorithm):
         "Least height to be seen by any",
         "Index of the nearest that sees it",
     ]
-    PARAMETERS = f"OBSERVERS {LIMITS} SPACING MODEL ALGORITHM CREATION_OPTIONS"
+    PARAMETERS = f"OBSERVERS {LIMITS} {PICKS} WEIGHT_FIELD SPACING MODEL ALGORITHM CREATION_OPTIONS"
     HELP = f"<p>Counts at each cell the observers that see it, such as the turbines of a wind farm or points along a road.</p>{FIELDS}"
 
     def define(self) -> list[Any]:
@@ -95,7 +96,9 @@ class Cumulative(RasterAlgorithm):
         return [*super().define(), table]
 
     def compute(self, job: Job) -> dict[str, Any]:
-        kind, observers = self.kind(job), read_observers(job, "OBSERVERS") or []
+        kind, features = self.kind(job), Features(job, "OBSERVERS")
+        job.plan("cumulative", features.count, kind)
+        observers = features.observers()
         least = {"count": 1, "weight": 1e-30}.get(kind)
         path, output = self.output(job, cumulative_cell(kind), functools.partial(styles.ramp, least=least))
         with output:

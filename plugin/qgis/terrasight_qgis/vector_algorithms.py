@@ -9,8 +9,9 @@ from qgis.core import QgsProcessing, QgsProcessingException, QgsProcessingParame
 
 from . import styles
 from .algorithm import FIELDS, Algorithm, Job
-from .features import labels, read_area, read_observers, write_records
-from .parameters import LIMITS
+from .features import Features, read_area
+from .parameters import LIMITS, PICKS
+from .records import labels, write_records
 
 
 class PointAlgorithm(Algorithm):
@@ -31,13 +32,14 @@ class Horizon(PointAlgorithm):
     )
 
     def compute(self, job: Job) -> dict[str, Any]:
+        job.plan("horizon", 1)
         points = job.terrain().horizon(at=job.point(), step=job.get("Double", "STEP"), **job.keywords(5))
         return self.finish(job, {name: points[name] for name in points.dtype.names or []}, 1.5)
 
 
 class Site(PointAlgorithm):
     ID, TITLE = "site", "Tower sites"
-    PARAMETERS = f"TOWERS COVERAGE CANDIDATES AREA {LIMITS} SPACING MODEL ALGORITHM"
+    PARAMETERS = f"TOWERS COVERAGE CANDIDATES AREA {LIMITS} {PICKS} SPACING MODEL ALGORITHM"
     HELP = (
         "<p>Chooses a number of towers that together see the most, or as few as see a share of the terrain or of an "
         f"area. Each gets its rank, the m² that it adds, and the share seen so far.</p>{FIELDS}"
@@ -47,9 +49,11 @@ class Site(PointAlgorithm):
         towers, coverage = job.number("TOWERS"), job.number("COVERAGE")
         if (towers is None) == (coverage is None):
             raise QgsProcessingException("Give either the number of towers or the share to be seen.")
-        candidates = read_observers(job, "CANDIDATES")
+        features, area = Features(job, "CANDIDATES"), read_area(job)
+        job.plan("site", features.count, area=area)
+        candidates = features.observers()
         goal: dict[str, Any] = {"towers": towers, "coverage": coverage}
-        sites = job.terrain().site(candidates=candidates, area=read_area(job), **goal, **job.keywords(5))
+        sites = job.terrain().site(candidates=candidates, area=area, **goal, **job.keywords(5))
         columns = {
             "x": sites["x"],
             "y": sites["y"],
@@ -64,7 +68,7 @@ class Site(PointAlgorithm):
 
 class Intervisibility(Algorithm):
     ID, TITLE = "intervisibility", "Intervisibility"
-    PARAMETERS = f"OBSERVERS TARGETS {LIMITS} SPACING MODEL"
+    PARAMETERS = f"OBSERVERS TARGETS {LIMITS} {PICKS} TARGETS_HEIGHT_FIELD TARGETS_Z SPACING MODEL"
     HELP = (
         "<p>Draws a line for each ordered pair of observers, or from each observer to each target. It says whether "
         f"the target is visible, how high it would have to be, and where the terrain first blocks the view.</p>{FIELDS}"
@@ -74,8 +78,13 @@ class Intervisibility(Algorithm):
         return [QgsProcessingParameterFeatureSink("OUTPUT", self.TITLE, QgsProcessing.SourceType.TypeVectorLine)]
 
     def compute(self, job: Job) -> dict[str, Any]:
-        observers, targets = read_observers(job, "OBSERVERS") or [], read_observers(job, "TARGETS")
-        links, ends = job.terrain().intervisibility(observers, targets, **job.keywords(5)), targets or observers
+        layers = Features(job, "OBSERVERS"), Features(job, "TARGETS")
+        job.plan("network", sum(features.count for features in layers))
+        observers, targets = (features.observers() for features in layers)
+        column = "@z" if job.get("Boolean", "TARGETS_Z") else job.get("String", "TARGETS_HEIGHT_FIELD")
+        picked = {"target_height": column} if column else None
+        links = job.terrain().intervisibility(observers, targets, target_field=picked, **job.keywords(5))
+        ends = targets or observers
         columns = {name: links[name] for name in links.dtype.names or []}
         columns.update(observer=labels(observers, links["observer"]), target=labels(ends, links["target"]))
         shapes: Any = ([observers[link["observer"]].at, ends[link["target"]].at] for link in links)

@@ -1,0 +1,139 @@
+"""Fetches what a raster layer says of itself, for the engine to interpret, and reads its heights."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+
+from . import terrasight
+from .files import Inputs
+from .gdal_calls import checked, spatial_reference
+from .terrasight import _abi
+from .terrasight._call import Call
+from .terrasight._library import encoded, new, strings
+
+
+def _inverse(system: Any) -> Callable[[float, float], Any]:
+    geographic = system.CloneGeogCS()
+    geographic.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    inverse, degrees = osr.CoordinateTransformation(system, geographic), math.degrees(geographic.GetAngularUnits())
+    return lambda x, y: [angle * degrees for angle in inverse.TransformPoint(x, y)]
+
+
+def _open(layer: Any) -> Any:
+    dataset, (path, *options) = None, layer.source().split("|option:")
+    if layer.providerType() == "gdal":
+        with checked(f"open {layer.name()}"):
+            threads = ["NUM_THREADS=ALL_CPUS"] if path.lower().endswith((".tif", ".tiff")) else []
+            dataset = gdal.OpenEx(path, gdal.OF_RASTER, open_options=options + threads)
+    if dataset is None or not dataset.RasterCount:
+        raise QgsProcessingException(
+            f"{layer.name()} is a picture or a web map and has no heights; choose an elevation raster."
+        )
+    return dataset
+
+
+class Dem:
+    """A raster layer's heights, with the CRS and the nodata that the user has set in QGIS."""
+
+    def __init__(
+        self, layer: Any, band: int, nodata: float | None, z_unit: str | None, inputs: Inputs, call: Call
+    ) -> None:
+        self.name, self.crs, self._dataset = layer.name(), layer.crs(), _open(layer)
+        dataset, provider = self._dataset, layer.dataProvider()
+        # The engine refuses a band that is not there.
+        number = band if 1 <= band <= dataset.RasterCount else 1
+        self._band = dataset.GetRasterBand(number)
+        self._voids = [(span.min(), span.max()) for span in provider.userNoDataValues(number)]
+        self._masked = self._band.GetMaskFlags() not in [gdal.GMF_ALL_VALID, gdal.GMF_NODATA]
+        if nodata is None and provider.useSourceNoDataValue(number):
+            nodata = self._band.GetNoDataValue()
+        stated = dataset.GetGeoTransform(can_return_null=True)
+        #: QGIS draws a raster that has no place downwards from 0,0.
+        self.is_placed, self.transform = stated is not None, stated or (0, 1, 0, 0, 0, -1)
+        self.system = spatial_reference(self.crs) if self.crs.isValid() else None
+        self.grid = terrasight.Grid(
+            (dataset.RasterYSize, dataset.RasterXSize),
+            transform=self.transform,
+            nodata=nodata,
+            scale=self._band.GetScale(),
+            offset=self._band.GetOffset(),
+            band_unit=self._band.GetUnitType(),
+            z_unit=z_unit,
+            crs_name=self.system and self.system.GetName(),
+            to_lon_lat=_inverse(self.system) if self.system and self.system.IsProjected() else None,
+        )
+        call("grid_describe", self.grid._struct, self._facts(band, inputs.add(dataset)))
+        self.grid._struct.transform[:] = self.transform
+        self.grid.dtype = np.dtype(_abi.CHOICES["sample_type"][self.grid._struct.sample_type])
+        if self.grid._struct.lat_lon and not self.system:
+            self.crs = QgsCoordinateReferenceSystem("EPSG:4326")
+            self.system = spatial_reference(self.crs)
+        self._ahead = terrasight.Window(0, 0, 0, 0), np.empty(0)
+
+    def _facts(self, band: int, source_units: list[str]) -> Any:
+        raster, dataset = new(_abi.Raster), self._dataset
+        raster.name, raster.band, raster.source_units = encoded(self.name), max(band, 0), strings(source_units)
+        raster.projjson = self.system and encoded(self.system.ExportToPROJJSON())
+        raster.data_type = encoded(gdal.GetDataTypeName(self._band.DataType))
+        bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
+        raster.colours = strings(gdal.GetColorInterpretationName(one.GetColorInterpretation()) for one in bands)
+        lists = [
+            dataset.GetMetadata_List(),
+            self._band.GetMetadata_List(),
+            self._band.GetMetadata_List("IMAGE_STRUCTURE"),
+        ]
+        raster.metadata = strings(item for items in lists for item in items or [] if isinstance(item, str))
+        raster.has_transform, raster.masked = self.is_placed, self._masked or bool(self._voids)
+        return raster
+
+    def holds(self, x: float, y: float) -> bool:
+        col, row = gdal.ApplyGeoTransform(gdal.InvGeoTransform(self.transform), x, y)
+        return 0 <= row < self.grid.shape[0] and 0 <= col < self.grid.shape[1]
+
+    def read(self, window: terrasight.Window) -> np.ndarray:
+        """Reads ahead to the end of a row of the file's blocks, so that each is decoded once and on all cores."""
+        held, heights = self._ahead
+        if (
+            window.row < held.row
+            or window.row + window.rows > held.row + held.rows
+            or (window.col, window.cols) != (held.col, held.cols)
+        ):
+            block = max(1, min(self._band.GetBlockSize()[1], (32 << 20) // (window.cols * self.grid.dtype.itemsize)))
+            end = min(self.grid.shape[0], math.ceil((window.row + window.rows) / block) * block)
+            held = window._replace(rows=end - window.row)
+            self._ahead = held, heights = held, self._read(held)
+        return heights[window.row - held.row :][: window.rows]
+
+    def _read(self, window: terrasight.Window) -> np.ndarray:
+        place, heights = (window.col, window.row, window.cols, window.rows), np.empty(window[2:], self.grid.dtype)
+        with checked(f"read {self.name}, which may be truncated or damaged"):
+            if self._band.ReadAsArray(*place, buf_obj=heights) is None:
+                raise RuntimeError("GDAL gave no reason")
+            if self._masked:
+                heights[self._band.GetMaskBand().ReadAsArray(*place) == 0] = np.nan
+            self._band.FlushCache()
+        for low, high in self._voids:
+            heights[~(heights < low) & ~(heights > high)] = np.nan
+        return heights
+
+    def new_raster(self, driver: str, path: str, window: terrasight.Window, cell: str, options: list[str]) -> Any:
+        """An empty raster on a window of the terrain's grid."""
+        kind = gdal.GetDataTypeByName(cell)
+        dataset, t = (
+            gdal.GetDriverByName(driver).Create(path, window.cols, window.rows, 1, kind, options),
+            self.transform,
+        )
+        x, y = gdal.ApplyGeoTransform(t, window.col, window.row)
+        dataset.SetGeoTransform((x, t[1], t[2], y, t[4], t[5]))
+        if self.system:
+            horizontal = self.system.Clone()
+            if horizontal.IsCompound() and hasattr(horizontal, "StripVertical"):
+                horizontal.StripVertical()
+            dataset.SetSpatialRef(horizontal)
+        return dataset

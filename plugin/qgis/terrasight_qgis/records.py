@@ -1,0 +1,79 @@
+"""Stores records in a vector layer."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import math
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingException,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+from . import terrasight
+from .algorithm import Job
+from .reprojection import Point
+from .terrasight._library import ask
+
+
+def labels(observers: Sequence[terrasight.Observer], indices: Iterable[int]) -> np.ndarray:
+    """Ids if the layer has any, else positions from 0."""
+    if all(observer.name is None for observer in observers):
+        return np.fromiter(indices, np.int64)
+    return np.array([observers[index].name or str(index) for index in indices], str)
+
+
+def _field(name: str, values: np.ndarray) -> QgsField:
+    kind = {"f": "Double", "U": "String"}.get(values.dtype.kind, "LongLong")
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QMetaType.Type, "QString" if kind == "String" else kind))
+    return QgsField(name, getattr(QVariant, kind))
+
+
+@functools.lru_cache(4096)
+def _inert(text: str, driver: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{text}" if ask("is_formula", ctypes.c_int32, text, driver) else text
+
+
+def write_records(
+    job: Job, name: str, columns: dict[str, np.ndarray], shapes: Iterable[Sequence[Point]], lines: bool = False
+) -> Any:
+    """Writes a feature for each shape, a point or the ends of a line, and gives the layer's id if one was asked for."""
+    if job.feedback.isCanceled():
+        raise terrasight.Cancelled
+    fields = QgsFields()
+    for column, values in columns.items():
+        fields.append(_field(column, values))
+    sink, layer = job.get(
+        "Sink", name, fields, QgsWkbTypes.Type.LineString if lines else QgsWkbTypes.Type.Point, job.dem.crs
+    )
+    if sink is None:
+        return None
+    driver = QgsVectorFileWriter.driverForExtension(os.path.splitext(layer.split("|")[0])[1])
+    rows = zip(
+        *(values.astype(int).tolist() if values.dtype == bool else values.tolist() for values in columns.values())
+    )
+    for row, shape in zip(rows, shapes):
+        feature, points = QgsFeature(fields), [QgsPointXY(*point) for point in shape]
+        attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in row]
+        feature.setAttributes([_inert(value, driver) if isinstance(value, str) else value for value in attributes])
+        if not math.isnan(shape[0][0]):
+            feature.setGeometry(QgsGeometry.fromPolylineXY(points) if lines else QgsGeometry.fromPointXY(points[0]))
+        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            raise QgsProcessingException(f"Cannot write {layer}: {sink.lastError()}")
+    return layer
