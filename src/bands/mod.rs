@@ -66,8 +66,18 @@ impl Stream {
     }
 
     pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {
+        let terrain = self.load(source, job)?;
+        let summary = self.solve(&terrain, write, job)?;
+        self.plan.review(&terrain).map(|()| summary)
+    }
+
+    /// Reads the terrain, and sets the eye on it.
+    pub fn load(&mut self, source: &mut Source, job: &Job) -> Result<Terrain<'static>> {
         let terrain = Terrain::load(source, self.input, self.budget, &job.stage(0.0, 0.4))?;
-        self.plan.stand_on(&terrain)?;
+        self.plan.stand_on(&terrain).map(|()| terrain)
+    }
+
+    pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
         let (plan, output) = (&self.plan, self.plan.view.output);
         let ledger = Ledger::new(plan.view.window, bits(output), &self.budget, job)?;
         // Floats are kept inverted, so that 0 stands for a NaN that no answer has.
@@ -75,11 +85,11 @@ impl Stream {
         let sink = |answers: &[Answer]| {
             ledger.update(answers, |answer, word, bit| _ = word.fetch_or(number(answer) << bit, Relaxed))
         };
-        let summary = plan.solve(&terrain, &sink, ledger.held(), &job.stage(0.4, 0.8))?;
+        let summary = plan.solve(terrain, &sink, ledger.held(), &job.stage(0.4, 0.8))?;
         let job = job.stage(0.8, 1.0);
         match output {
-            Output::Visible => self.collect(&terrain, &ledger, |_| 1_u8, write, &job)?,
-            _ => self.collect(&terrain, &ledger, |number| f32::from_bits(!number as u32), write, &job)?,
+            Output::Visible => self.collect(terrain, &ledger, |_| 1_u8, write, &job)?,
+            _ => self.collect(terrain, &ledger, |number| f32::from_bits(!number as u32), write, &job)?,
         }
         Ok(summary)
     }

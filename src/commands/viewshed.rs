@@ -31,7 +31,7 @@ pub fn viewshed(
     let run = &outputs.main.with_scratch(run);
     let job = &Job::new(run)?;
     let (summary, result) = dem.with_source(|source| {
-        let stream = Stream::new(plan, source, job)?;
+        let mut stream = Stream::new(plan, source, job)?;
         let (view, window) = (&stream.plan.view, stream.plan.window);
         let (x, y) = dem.grid.centre(view.cell.0 as f64, view.cell.1 as f64);
         let layout = Layout {
@@ -44,8 +44,10 @@ pub fn viewshed(
             page_shift: stream.budget.page_shift,
         };
         let mut writer = RasterWriter::new(&outputs.main, destination, &dem, layout, job)?;
-        let summary = stream.run(source, &mut |slice, bytes| writer.write(slice, bytes, job), job)?;
-        writer.finish(job).map(|result| (summary, result))
+        let terrain = stream.load(source, job)?;
+        let summary = stream.solve(&terrain, &mut |slice, bytes| writer.write(slice, bytes, job), job)?;
+        let result = writer.finish(job)?;
+        stream.plan.review(&terrain).map(|()| (summary, result))
     })?;
     if let Some(staged) = &outputs.preview {
         let mut map = Map::hillshade(&dem, summary.window)?;

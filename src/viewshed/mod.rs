@@ -69,6 +69,11 @@ impl Plan {
         if self.view.eye.is_nan() {
             log::warn!("the observer at {position} is on a void (nodata), so it sees only its own cell");
         }
+        Ok(())
+    }
+
+    /// Warns of what is doubtful about the result. It comes last, since it means nothing if the job fails.
+    pub fn review(&self, terrain: &Terrain) -> Result<()> {
         cautions::warn_of_voids(terrain, &self.view).map(drop)
     }
 
@@ -142,6 +147,7 @@ impl Terrain<'_> {
         check_cell_type::<C>(options.output)?;
         let mut plan = Plan::announced(&self.grid, observer, options)?;
         plan.stand_on(self)?;
-        plan.fill(self, cells, &Job::new(run)?)
+        let summary = plan.fill(self, cells, &Job::new(run)?)?;
+        plan.review(self).map(|()| summary)
     }
 }
