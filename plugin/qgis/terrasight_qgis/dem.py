@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +24,15 @@ def _inverse(system: Any) -> Callable[[float, float], Any]:
     geographic.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     inverse, degrees = osr.CoordinateTransformation(system, geographic), math.degrees(geographic.GetAngularUnits())
     return lambda x, y: [angle * degrees for angle in inverse.TransformPoint(x, y)]
+
+
+def _with_vertical(system: Any, stated: Any) -> str:
+    """The PROJJSON of a layer's CRS, with the vertical one of its file, which QGIS may have dropped."""
+    own = system.ExportToPROJJSON()
+    if system.IsCompound() or not stated or not stated.IsCompound():
+        return own
+    whole = json.loads(stated.ExportToPROJJSON())
+    return json.dumps({**whole, "components": [json.loads(own), *whole.get("components", [])[1:]]})
 
 
 def _open(layer: Any) -> Any:
@@ -79,7 +89,7 @@ class Dem:
     def _facts(self, band: int, source_units: list[str]) -> Any:
         raster, dataset = new(_abi.Raster), self._dataset
         raster.name, raster.band, raster.source_units = encoded(self.name), max(band, 0), strings(source_units)
-        raster.projjson = self.system and encoded(self.system.ExportToPROJJSON())
+        raster.projjson = self.system and encoded(_with_vertical(self.system, dataset.GetSpatialRef()))
         raster.data_type = encoded(gdal.GetDataTypeName(self._band.DataType))
         bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
         raster.colours = strings(gdal.GetColorInterpretationName(one.GetColorInterpretation()) for one in bands)

@@ -16,7 +16,7 @@ def checked(doing: str) -> Iterator[None]:
     gdal.ErrorReset()
     try:
         yield
-    except (RuntimeError, AttributeError, ValueError) as cause:
+    except (RuntimeError, AttributeError, TypeError, ValueError) as cause:
         raise QgsProcessingException(f"Cannot {doing}: {gdal.GetLastErrorMsg() or cause}") from None
     if gdal.GetLastErrorType() >= gdal.CE_Failure:
         raise QgsProcessingException(f"Cannot {doing}: {gdal.GetLastErrorMsg()}")
@@ -27,7 +27,7 @@ def attempted() -> Iterator[None]:
     """Gives up in silence at a failure."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        with contextlib.suppress(RuntimeError, AttributeError, ValueError):
+        with contextlib.suppress(RuntimeError, AttributeError, TypeError, ValueError):
             yield
     finally:
         gdal.PopErrorHandler()

@@ -54,7 +54,10 @@ impl Conversion {
             candidates.iter().flat_map(|driver| layout.carriers().into_iter().map(move |carrier| (driver, carrier)))
         {
             let types = driver.metadata_item("DMD_CREATIONDATATYPES", "");
-            if types.is_some_and(|types| !types.split(' ').any(|name| name == carrier.cell.name())) {
+            // GSAG reads NaN back only until one falls on the end of its buffer, which no small trial shows.
+            if types.is_some_and(|types| !types.split(' ').any(|name| name == carrier.cell.name()))
+                || (carrier.nodata.is_nan() && driver.short_name() == "GSAG")
+            {
                 continue;
             }
             let options =

@@ -131,10 +131,15 @@ pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_pla
         Value::Whole(number) => texts.iter().any(|text| text.parse() == Ok(number as f64)),
         Value::Real(number) => texts.iter().any(|text| text.parse() == Ok(number)),
     };
+    // Some formats store 0 for no value.
+    let zeros = |texts: &[String]| texts.iter().filter(|text| text.parse() == Ok(0.0)).count();
     Ok(copy.layers().any(|mut layer| {
         let is_spatial = layer.defn().geom_fields().next().is_some();
-        let records: Vec<_> = layer.features().map(|feature| (texts(&feature), layers::geometry(&feature).is_some())).collect();
-        matches!(&records[..], [(first, placed), (_, second_placed)]
-            if full.iter().all(|(_, value)| has(first, value)) && *placed == is_spatial && *second_placed == (is_spatial && is_placed))
+        let records: Vec<_> =
+            layer.features().map(|feature| (texts(&feature), layers::geometry(&feature).is_some())).collect();
+        let [(first, placed), (second, second_placed)] = &records[..] else { return false };
+        full.iter().all(|(_, value)| has(first, value))
+            && zeros(second) <= zeros(first)
+            && (*placed, *second_placed) == (is_spatial, is_spatial && is_placed)
     }))
 }
