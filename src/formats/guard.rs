@@ -89,8 +89,11 @@ pub(crate) unsafe fn copied(pointer: *const c_char) -> String {
 }
 
 /// While any lives, GDAL's block cache is small. Its default is a twentieth of the machine's memory,
-/// which would count against the budget, and each block is needed only once.
+/// which would count against the budget, and each block is needed only once. Nor does GDAL cache the length of
+/// a gzipped input in a file beside it.
 pub(crate) struct SmallCache;
+
+const GZIP_NOTES: &str = "CPL_VSIL_GZIP_WRITE_PROPERTIES";
 
 /// The number of guards alive, and the size to put back.
 static CACHE: Mutex<(usize, i64)> = Mutex::new((0, 0));
@@ -105,6 +108,7 @@ impl SmallCache {
                 cache.1 = gdal_sys::GDALGetCacheMax64();
                 gdal_sys::GDALSetCacheMax64(cache.1.min(BYTES));
             }
+            gdal::config::set_config_option(GZIP_NOTES, "NO").ok();
         }
         cache.0 += 1;
         Self
@@ -118,6 +122,7 @@ impl Drop for SmallCache {
         if cache.0 == 0 {
             // SAFETY: the call takes a plain number.
             unsafe { gdal_sys::GDALSetCacheMax64(cache.1) };
+            gdal::config::clear_config_option(GZIP_NOTES).ok();
         }
     }
 }
