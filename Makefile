@@ -5,7 +5,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test bench pictures clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -84,6 +84,7 @@ demo: all target/demo/terrain.asc
 lint:
 	@scripts/setup.sh build grass python test
 	cargo fmt --check
+	rustfmt --check --edition 2024 fuzz/parsers.rs
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 	$(BIN)/ruff check
@@ -99,6 +100,16 @@ test: lint demo grass qgis
 bench: all grass qgis
 	@scripts/setup.sh grass python bench
 	PYTHONPATH=target/python $(BIN)/python -m benches $(BENCH)
+
+# Each parser gets FUZZ_SECONDS. An input that breaks one is left in fuzz/artifacts; keep it in fuzz/cases.
+FUZZ_SECONDS ?= 180
+fuzz:
+	@scripts/setup.sh build fuzz
+	set -e; for parser in $$(ls fuzz/cases); do \
+		mkdir -p target/fuzz/corpus/$$parser; \
+		PATH="$(CURDIR)/target/tools/bin:$$PATH" PARSER=$$parser cargo fuzz run --sanitizer none --target-dir target/fuzz \
+			parsers target/fuzz/corpus/$$parser fuzz/cases/$$parser -- -max_total_time=$(FUZZ_SECONDS) -timeout=10; \
+	done
 
 pictures: demo grass qgis
 	@scripts/setup.sh test

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing for the named jobs: engine, build, grass, python, test, bench.
+# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -11,8 +11,9 @@ for job in "$@"; do
     grass) packages="$packages build-essential grass-core grass-dev" ;;
     python) packages="$packages python3 python3-venv python3-numpy" ;;
     test) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers xvfb xauth
-                    cmake abigail-tools git time" ;;
+                    cmake abigail-tools git strace time" ;;
     bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers time" ;;
+    fuzz) packages="$packages build-essential" ;;
     *) echo "setup: unknown job $job" >&2; exit 2 ;;
     esac
 done
@@ -44,6 +45,13 @@ case " $* " in *" test "*)
     if ! cargo clippy --version >/dev/null 2>&1 || ! cargo fmt --version >/dev/null 2>&1; then
         echo "setup: installing clippy and rustfmt with rustup"
         rustup component add clippy rustfmt
+    fi
+esac
+
+case " $* " in *" fuzz "*)
+    if ! PATH="target/tools/bin:$PATH" command -v cargo-fuzz >/dev/null; then
+        echo "setup: installing cargo-fuzz into target/tools"
+        cargo install --locked --root target/tools cargo-fuzz
     fi
 esac
 

@@ -15,6 +15,8 @@ mod error;
 mod ffi;
 #[cfg(feature = "gdal")]
 mod formats;
+#[cfg(all(feature = "gdal", any(test, fuzzing)))]
+pub mod fuzzing;
 mod inputs;
 #[cfg(feature = "gdal")]
 pub mod io;

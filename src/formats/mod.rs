@@ -6,7 +6,7 @@ mod crs;
 pub(crate) mod dem;
 mod drivers;
 pub(crate) mod files;
-mod guard;
+pub(crate) mod guard;
 mod layers;
 mod members;
 mod operation;
