@@ -1,10 +1,10 @@
 //! The algorithms beside the horizon sweep, in memory and beyond it.
 
 use proptest::prelude::*;
-use terrasight::{Algorithm, Error, Method, Model, Output, Run, VISIBLE, VOID};
+use terrasight::{Algorithm, Crs, Ellipsoid, Error, Eye, MapUnit, Method, Model, Output, Run, VISIBLE, VOID};
 
-use crate::scene::{Scene, assert_same, seeded};
-use crate::streaming::assert_streams_alike;
+use crate::scene::{Scene, assert_same, pick, seeded};
+use crate::streaming::{assert_streams_alike, budget, least_budget, stream};
 
 const OTHERS: [(Model, Algorithm); 4] = [
     (Model::Gridlines, Algorithm::Dac),
@@ -44,6 +44,41 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn the_exact_ones_equal_r3_on_the_whole_globe_with_extreme_heights(seed: u64) {
+        let (mut scene, rng) = (Scene::random(seed, 30), &mut fastrand::Rng::with_seed(seed));
+        let (rows, cols, scale) = (scene.grid.rows, scene.grid.cols, pick(rng, &[1.0, 1e3, 1e5]));
+        // The first and the last row lie on the poles, or half a cell from them.
+        let step = 180.0 / (rows - rng.usize(..2)).max(1) as f64;
+        scene.grid.transform = [-180.0, 360.0 / cols as f64, 0.0, step * rows as f64 / 2.0, 0.0, -step];
+        scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
+        scene.heights.iter_mut().for_each(|height| *height *= scale);
+        scene.observer.position = terrasight::Position::Cell(rng.i64(0..rows as i64), rng.i64(0..cols as i64));
+        scene.observer.eye = Eye::Altitude(scene.ground(scene.cell()).max(0.0) + scale * pick(rng, &[0.0, 2.0, 300.0]));
+        for (model, algorithm) in [(Model::Cells, Algorithm::Radial), (Model::Gridlines, Algorithm::Horizon)] {
+            let expected = scene.clone().using(model, Algorithm::R3).visible();
+            assert_same(&scene.clone().using(model, algorithm).visible(), &expected, (model, scene.observer));
+        }
+    }
+}
+
+/// The terrain and the result are the caller's, so all that can go to scratch is the algorithm's own lists.
+#[test]
+fn the_radial_sweep_sorts_in_scratch_on_a_small_budget_and_gives_the_same_cells() {
+    let mut scene = Scene::flat(200, 260, (70, 90)).using(Model::Cells, Algorithm::Radial);
+    let rng = &mut fastrand::Rng::with_seed(1);
+    scene.set(|row, col| Some((row as f64 / 9.0).sin() * (col as f64 / 13.0).cos() * 9.0 + rng.f64()));
+    let [mut small, mut large] = [budget(48 << 10), budget(1 << 30)];
+    assert_same(&scene.try_output(Output::Visible, &small).unwrap(), &scene.visible(), "radial");
+    (small.scratch, large.scratch) = (Some("/no/such/folder".into()), Some("/no/such/folder".into()));
+    let refusal = scene.try_output::<u8>(Output::Visible, &small).err();
+    assert!(matches!(refusal, Some(Error::Resources(message)) if message.contains("/no/such/folder")));
+    assert!(scene.try_output::<u8>(Output::Visible, &large).is_ok());
+}
+
 #[test]
 fn r2_sees_all_of_a_plain_and_nothing_behind_a_wall() {
     let mut scene = Scene::flat(40, 70, (11, 9)).using(Model::Gridlines, Algorithm::R2);
@@ -59,7 +94,20 @@ fn r2_sees_all_of_a_plain_and_nothing_behind_a_wall() {
 fn a_long_thin_grid_whose_cells_share_a_direction_streams() {
     let mut scene = Scene::flat(2, 30_000, (0, 5));
     scene.set(|row, col| Some((col as f64 / 90.0).sin() * col as f64 / 99.0 + row as f64));
-    OTHERS.into_iter().for_each(|(model, algorithm)| assert_streams_alike(&scene.clone().using(model, algorithm), 1));
+    for scene in OTHERS.map(|(model, algorithm)| scene.clone().using(model, algorithm)) {
+        assert_streams_alike(&scene, 1);
+    }
+}
+
+#[test]
+fn at_the_least_budget_each_algorithm_keeps_its_terrain_in_scratch() {
+    for scene in OTHERS.map(|(model, algorithm)| Scene::flat(300, 400, (9, 9)).using(model, algorithm)) {
+        let mut run = budget(least_budget(|run| stream::<u8>(&scene, Output::Visible, run)));
+        run.scratch = Some("/no/such/folder".into());
+        assert!(
+            matches!(stream::<u8>(&scene, Output::Visible, &run), Err(Error::Resources(message)) if message.contains("/no/such"))
+        );
+    }
 }
 
 #[test]

@@ -109,10 +109,19 @@ fn scratch_is_used_only_beyond_the_budget() {
 #[test]
 fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scratch() {
     let (scene, folder) = (rough(300, 400, (150, 150)), tempfile::tempdir().unwrap());
+    // Scratch files have no name, so only the handles of the process show them.
+    let handles = || {
+        let links = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
+        links.filter(|link| link.path().read_link().is_ok_and(|file| file.starts_with(folder.path()))).count()
+    };
+    let most_handles = Counter::new(0);
     let attempt = |stop: usize| {
         let (calls, reported) = (Counter::new(0), Counter::new(0.0));
         let go_on = || calls.replace(calls.get() + 1) != stop;
-        let step = || if go_on() { Ok(()) } else { Err(Error::Input("the host failed".into())) };
+        let step = || {
+            most_handles.set(most_handles.get().max(handles()));
+            if go_on() { Ok(()) } else { Err(Error::Input("the host failed".into())) }
+        };
         let progress = |share: f64| {
             assert!((reported.replace(share)..=1.0).contains(&share));
             go_on()
@@ -128,12 +137,13 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
             |_, _: &[u8]| step(),
             &run,
         );
-        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+        assert_eq!((std::fs::read_dir(folder.path()).unwrap().count(), handles()), (0, 0));
         assert_eq!(result.is_ok(), calls.get() <= stop);
         assert!(result.is_ok() || calls.get() == stop + 1);
         result.err()
     };
     let errors: Vec<_> = (0..).map_while(attempt).collect();
+    assert!(most_handles.get() > 0 || !cfg!(target_os = "linux"));
     assert!(errors.contains(&Error::Cancelled) && errors.contains(&Error::Input("the host failed".into())));
 }
 

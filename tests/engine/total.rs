@@ -147,6 +147,51 @@ fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
     );
 }
 
+/// Rolling ground of 1 m cells, whose hills are about `relief` high.
+fn gentle_hills(altitude: f64, relief: f64) -> Scene {
+    let mut scene = Scene::flat(70, 80, (0, 0));
+    scene.grid.transform = [0.0, 1.0, 0.0, 0.0, 0.0, -1.0];
+    let height = |row: f64, col: f64| (row / 7.0 + col / 19.0).sin() + (col / 8.0 - row / 23.0).cos();
+    scene.set(|row, col| Some(altitude + relief * height(row as f64, col as f64)));
+    scene
+}
+
+/// The sum of an algorithm's areas over that of the exact ones, and the median of each cell's relative error.
+fn bias_and_error(scene: &Scene, mut options: TotalOptions) -> (f32, f32) {
+    let estimates = total(scene, &options);
+    options.algorithm = TotalAlgorithm::Exact;
+    let exact = total(scene, &options);
+    let mut errors: Vec<_> =
+        estimates.iter().zip(&exact).map(|(estimate, exact)| (estimate / exact - 1.0).abs()).collect();
+    errors.sort_by(f32::total_cmp);
+    (estimates.iter().sum::<f32>() / exact.iter().sum::<f32>(), errors[errors.len() / 2])
+}
+
+#[test]
+fn an_eye_on_the_ground_is_hidden_by_the_gentlest_hills_at_any_altitude() {
+    let mut options = TotalOptions::default();
+    options.observer_height = 0.0;
+    for relief in [0.02, 1.0] {
+        let [low, high] =
+            [0.0, 4000.0].map(|altitude| total(&gentle_hills(altitude, relief), &options).iter().sum::<f32>());
+        let (bias, _) = bias_and_error(&gentle_hills(4000.0, relief), options.clone());
+        assert!(
+            (high / low - 1.0).abs() < 0.002 && (bias - 1.0).abs() < 0.1,
+            "{low} and {high}, {bias} of the exact sum"
+        );
+    }
+}
+
+/// It runs about a tenth low here. With nothing hidden it would be three times too high.
+#[test]
+fn band_of_sight_is_near_the_exact_areas_among_hills() {
+    let (scene, mut options) = (gentle_hills(300.0, 3.0), TotalOptions::default());
+    options.algorithm = TotalAlgorithm::BandOfSight;
+    let mean = total(&scene, &options).iter().sum::<f32>() / (70.0 * 80.0);
+    let (bias, error) = bias_and_error(&scene, options);
+    assert!(mean < 0.5 * 70.0 * 80.0 && (0.87..1.0).contains(&bias) && error < 0.12, "{mean}, {bias}, {error}");
+}
+
 #[test]
 fn without_a_radius_terrain_beyond_memory_is_an_error_that_suggests_one() {
     let result = try_total(&Scene::flat(300, 300, (0, 0)), &TotalOptions::default(), &budget(1 << 20));
