@@ -1,6 +1,12 @@
+import signal
+
 import numpy as np
 import pytest
+from qgis_session import Profile
 from support import hills, write
+
+# A shell starts a background job with Ctrl-C ignored, and every program under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
@@ -14,6 +20,11 @@ def dem(tmp_path):
     heights = hills().astype(np.float32)
     heights[7, 9] = -9999
     return write(tmp_path / "dem.tif", heights, nodata=-9999)
+
+
+@pytest.fixture(scope="session")
+def qgis(tmp_path_factory):
+    return Profile(tmp_path_factory.mktemp("profile")).install()
 
 
 def pytest_terminal_summary(terminalreporter):

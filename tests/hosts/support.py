@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal, gdal_array, osr
+from osgeo import gdal, gdal_array, ogr, osr
 
 gdal.UseExceptions()
 
@@ -49,6 +49,52 @@ def write(path, heights, transform=UTM, crs="EPSG:32633", nodata=None, driver="G
         change(dataset)
     gdal.GetDriverByName(driver).CreateCopy(str(path), dataset, options=list(options))
     return path
+
+
+def wall(path="wall.tif", **options):
+    """3 × 41 cells with a wall of 20 m in column 20. From column 0, only an eye above 40 m sees column 40."""
+    heights = np.zeros((3, 41), np.float32)
+    heights[:, 20] = 20
+    return write(path, heights, **options)
+
+
+def layer(path, features, crs="EPSG:32633", driver="GPKG", options=(), name=None):
+    """Saves or adds a layer. Each feature is a WKT or None, and its attributes."""
+    dataset = ogr.Open(str(path), 1) if Path(path).exists() else ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    system = crs and osr.SpatialReference()
+    if crs:
+        system.SetFromUserInput(crs)
+    shapes = [shape and ogr.CreateGeometryFromWkt(shape) for shape, _ in features]
+    kind = next((shape.GetGeometryType() for shape in shapes if shape), ogr.wkbPoint if crs else ogr.wkbNone)
+    made = dataset.CreateLayer(name or Path(path).stem, system, kind, list(options))
+    for key, value in (features[0][1] if features else {}).items():
+        made.CreateField(ogr.FieldDefn(key, ogr.OFTString if isinstance(value, str) else ogr.OFTReal))
+    made.StartTransaction()
+    for shape, (_, attributes) in zip(shapes, features):
+        feature = ogr.Feature(made.GetLayerDefn())
+        feature.SetGeometry(shape)
+        for key, value in attributes.items():
+            feature[key] = value
+        made.CreateFeature(feature)
+    made.CommitTransaction()
+    return path
+
+
+def point(row, col, z=None, transform=UTM):
+    return "POINT({} {}{})".format(*centre(row, col, transform), "" if z is None else f" {z}")
+
+
+def records(path):
+    dataset = ogr.Open(str(path))
+    return [feature.items() for feature in dataset.GetLayer(0)]
+
+
+def values(path):
+    """The cells of a raster as a GIS shows them: with NaN for nodata, and north up."""
+    dataset = gdal.Open(str(path))
+    band = dataset.GetRasterBand(1)
+    cells = np.where(band.GetMaskBand().ReadAsArray() == 0, np.nan, band.ReadAsArray())
+    return cells[::-1] if dataset.GetGeoTransform()[5] > 0 else cells
 
 
 def read(path):

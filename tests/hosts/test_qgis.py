@@ -15,11 +15,6 @@ from support import ROOT, UTM, at, centre, hills, read, run, terrasight, viewshe
 PLUGIN = ROOT / "plugin/qgis/terrasight_qgis"
 
 
-@pytest.fixture(scope="module")
-def qgis(tmp_path_factory):
-    return Profile(tmp_path_factory.mktemp("profile")).install()
-
-
 def columns(path):
     with open(path, newline="") as file:
         rows = list(csv.DictReader(file))

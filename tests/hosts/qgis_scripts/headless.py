@@ -30,6 +30,24 @@ def failure(name, **parameters):
     return "no error"
 
 
+def log(name, **parameters):
+    feedback = Listener()
+    run(name, feedback, **parameters)
+    return "\n".join(feedback.lines)
+
+
+class Listener(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.lines = []
+
+    def pushInfo(self, text):
+        self.lines.append(text)
+
+    def pushWarning(self, text):
+        self.lines.append(f"warning: {text}")
+
+
 def finish(result):
     print(json.dumps(result))
     sys.stdout.flush()
