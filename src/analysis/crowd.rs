@@ -1,7 +1,7 @@
 //! A list of observers, of which those that cannot be placed are skipped with a warning.
 
 use crate::error::{Error, Result, fail};
-use crate::sight::{Method, Model, Observer, Output, Station, cautions};
+use crate::sight::{Method, Observer, Output, Station, cautions};
 use crate::terrain::Terrain;
 
 /// Warnings past this many are only counted.
@@ -91,8 +91,9 @@ impl Observers {
         _ = stations
             .iter()
             .any(|Placed { place, .. }| cautions::warn_of_distance(&grid, place.observer.position, place.cell));
-        let aimed =
-            |placed: &&Placed| placed.place.observer.limits.azimuth.is_some() && placed.place.model != Model::Grass;
+        let aimed = |placed: &&Placed| {
+            placed.place.observer.limits.azimuth.is_some() && placed.place.model.rules().is_true_to_ground()
+        };
         _ = stations
             .iter()
             .filter(aimed)

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use crate::error::{Result, check_range, fail};
 use crate::runtime::{Job, Run};
-use crate::sight::{Method, Model, Observer, Output, Station, View, cautions, walk_crossings};
+use crate::sight::models::edges::walk_crossings;
+use crate::sight::{Method, Observer, Obstacles, Output, Station, View, cautions};
 use crate::terrain::{Grid, Plane, Terrain};
 
 /// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
@@ -26,7 +27,7 @@ pub struct SkylinePoint {
 /// The view whose window has both ends of every crossing within the radius.
 fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<View> {
     let mut station = Station::new(grid, observer, method)?;
-    if !matches!(station.model, Model::Gridlines | Model::Layers) {
+    if !matches!(station.model.rules().obstacles(), Obstacles::Edges { .. }) {
         fail!(Argument, "the {} model has no skyline between its cells; use gridlines or layers", station.model);
     }
     let plane = Plane::local(grid, station.cell);

@@ -47,7 +47,7 @@ pub(crate) struct Stream {
 }
 
 fn bits(output: Output) -> usize {
-    if output == Output::Visible { 1 } else { 32 }
+    if output.is_flag() { 1 } else { 32 }
 }
 
 impl Stream {
@@ -80,16 +80,17 @@ impl Stream {
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
         let (plan, output) = (&self.plan, self.plan.view.output);
         let ledger = Ledger::new(plan.view.window, bits(output), &self.budget, job)?;
+        let is_flag = output.is_flag();
         // Floats are kept inverted, so that 0 stands for a NaN that no answer has.
-        let number = |answer: &Answer| if output == Output::Visible { 1 } else { u64::from(!answer.value.to_bits()) };
+        let number = |answer: &Answer| if is_flag { 1 } else { u64::from(!answer.value.to_bits()) };
         let sink = |answers: &[Answer]| {
             ledger.update(answers, |answer, word, bit| _ = word.fetch_or(number(answer) << bit, Relaxed))
         };
         let summary = plan.solve(terrain, &sink, ledger.held(), &job.stage(0.4, 0.8))?;
         let job = job.stage(0.8, 1.0);
-        match output {
-            Output::Visible => self.collect(terrain, &ledger, |_| 1_u8, write, &job)?,
-            _ => self.collect(terrain, &ledger, |number| f32::from_bits(!number as u32), write, &job)?,
+        match is_flag {
+            true => self.collect(terrain, &ledger, |_| 1_u8, write, &job)?,
+            false => self.collect(terrain, &ledger, |number| f32::from_bits(!number as u32), write, &job)?,
         }
         Ok(summary)
     }

@@ -9,7 +9,7 @@ use crate::formats::raster::{self, Layout, RasterWriter};
 use crate::formats::staging::Outputs;
 use crate::pictures::Map;
 use crate::runtime::{Job, Run};
-use crate::sight::{Model, Observer, ViewshedOptions};
+use crate::sight::{Observer, ViewshedOptions};
 use crate::viewshed::{Plan, Summary};
 
 /// Writes what `observer` sees. Cells outside the limits are nodata, unless the options give a value.
@@ -20,7 +20,7 @@ pub fn viewshed(
     options: &ViewshedOptions,
     run: &Run,
 ) -> Result<Summary> {
-    observer.check(options.method.check()?.0 == Model::Grass)?;
+    observer.check(!options.method.check()?.0.rules().is_true_to_ground())?;
     let (dem, channel) = (Dem::open(input)?, options.output.channel());
     raster::check_format(destination)?;
     let (nodata, marks_outside) =

@@ -10,7 +10,7 @@ use super::rows::{reader, terrasight_read_callback, terrasight_write_callback, w
 use super::terrain::{read_terrain, terrasight_terrain};
 use crate::bands::Stream;
 use crate::runtime::Job;
-use crate::sight::{Output, Sight};
+use crate::sight::Sight;
 use crate::terrain::Source;
 use crate::viewshed::{Plan, Summary};
 
@@ -83,9 +83,9 @@ pub unsafe extern "C" fn terrasight_viewshed(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let (terrain, observer, options) = (read_terrain(terrain)?, &read_observer(observer)?, &read_options(options)?);
-        let compute = |run: &crate::runtime::Run| match options.output {
-            Output::Visible => terrain.viewshed(observer, options, buffer::<u8>(cells, cells_size, "cells")?, run),
-            _ => terrain.viewshed(observer, options, buffer::<f32>(cells, cells_size, "cells")?, run),
+        let compute = |run: &crate::runtime::Run| match options.output.is_flag() {
+            true => terrain.viewshed(observer, options, buffer::<u8>(cells, cells_size, "cells")?, run),
+            false => terrain.viewshed(observer, options, buffer::<f32>(cells, cells_size, "cells")?, run),
         };
         Growing::fill(summary, || Ok(with_run(run, compute)?.into()))
     })

@@ -1,8 +1,7 @@
 //! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
 //! it is said once. They run on the calling thread.
 
-use super::line::sighting;
-use super::{Model, Offset, Position, View};
+use super::{Offset, Position, View};
 use crate::error::Result;
 use crate::terrain::{Grid, Terrain};
 
@@ -38,7 +37,7 @@ pub(crate) fn warn_of_north(grid: &Grid, cell: (i64, i64)) -> bool {
 
 /// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where it could.
 pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
-    if view.model == Model::Grass || !(terrain.has_gaps || is_on_void(terrain, view)?) {
+    if !view.rules.is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
         return Ok(false);
     }
     let (rows, cols) = view.window.offsets(view.cell);
@@ -78,6 +77,13 @@ struct Line<'a> {
     steps: i64,
 }
 
+/// Some steps of a line, and a height that none of their cells exceeds.
+struct Stride {
+    first: i64,
+    last: i64,
+    highest: f64,
+}
+
 impl<'a> Line<'a> {
     fn new(terrain: &'a Terrain, view: &'a View, end: Offset) -> Self {
         Self { terrain, view, end, steps: end.0.abs().max(end.1.abs()).max(1) }
@@ -88,15 +94,15 @@ impl<'a> Line<'a> {
         (nearest(self.end.0), nearest(self.end.1))
     }
 
-    /// The first and last step of each stride on the terrain, and a height that none of its cells exceeds.
-    fn strides(&self) -> impl Iterator<Item = (i64, i64, f64)> {
+    /// Those on the terrain.
+    fn strides(&self) -> impl Iterator<Item = Stride> {
         let (cell, window) = (self.view.cell, self.view.window);
         (1..=self.steps).step_by(STRIDE as usize).filter_map(move |first| {
             let last = self.steps.min(first + STRIDE - 1);
             let (a, b, span) =
                 (self.at(first), self.at(last), |own: i64, a: i64, b: i64| (own + a.min(b), own + a.max(b)));
             let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
-            Some((first, last, self.terrain.maxima.bound(block)))
+            Some(Stride { first, last, highest: self.terrain.maxima.bound(block) })
         })
     }
 
@@ -104,7 +110,7 @@ impl<'a> Line<'a> {
     fn past_void(&self) -> Option<i64> {
         // A stride beside a shore shares a tile with it.
         let (mut void, wide) = (0, (self.terrain.wide_void as i64 - 2 * STRIDE).max(STRIDE));
-        self.strides().find_map(|(first, _, highest)| {
+        self.strides().find_map(|Stride { first, highest, .. }| {
             let before = void;
             void = if highest.is_finite() { 0 } else { void + STRIDE };
             (void == 0 && before >= wide).then_some(first)
@@ -116,7 +122,7 @@ impl<'a> Line<'a> {
         let (view, Some(shore)) = (self.view, self.past_void()) else { return Ok(None) };
         let squared = |(rows, cols): Offset| view.distances.squared_to_point(rows as f64, cols as f64);
         let (mut horizon, mut tries) = (f64::NEG_INFINITY, 0);
-        for (first, last, highest) in self.strides() {
+        for Stride { first, last, highest } in self.strides() {
             let (near, far) = (squared(self.at(first)), squared(self.at(last)));
             let top = view.rise(highest, near) + view.target_height;
             if !highest.is_finite() || top < horizon * if top > 0.0 { near } else { far }.sqrt() {
@@ -129,7 +135,7 @@ impl<'a> Line<'a> {
                     && rise + view.target_height >= horizon * distance
                     && view.is_within(target, squared, ground)
                 {
-                    if sighting(self.terrain, view, target, view.target_height, false)?.0.visible {
+                    if view.look(self.terrain, target, view.target_height, false)?.found.visible {
                         return Ok(Some(target));
                     }
                     tries += 1;

@@ -1,66 +1,11 @@
 //! The model that defines an answer, the algorithm that computes it, and the shape of the planet.
 
+use super::{Algorithm, Model};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
-use crate::names::named_enum;
 use crate::terrain::{Crs, Ellipsoid};
 
 const EARTH_REFRACTION: f64 = 1.0 / 7.0;
-
-named_enum! {
-    /// What hides a target.
-    Model, "model" {
-        /// The terrain wherever the sight line crosses a row line or a column line.
-        Gridlines = "gridlines",
-        /// The terrain where it crosses the square rings around the observer.
-        Layers = "layers",
-        /// Every cell that it passes through, at the slope of the cell's centre.
-        Cells = "cells",
-        /// What GRASS's `r.viewshed` computes.
-        Grass = "grass",
-    }
-}
-
-named_enum! {
-    /// A way to compute a viewshed.
-    Algorithm, "algorithm" {
-        /// The horizon sweep with tile skipping.
-        Horizon = "horizon",
-        /// Divide-and-conquer merging of horizons.
-        Dac = "dac",
-        /// Brute force: one line of sight to each target.
-        R3 = "r3",
-        /// Van Kreveld's radial sweep.
-        Radial = "radial",
-        /// Franklin's rays to the boundary. It is approximate.
-        R2 = "r2",
-    }
-}
-
-impl Algorithm {
-    /// " (approximate)" if it is, to follow its name or its result.
-    pub fn caveat(self) -> &'static str {
-        if self == Self::R2 { " (approximate)" } else { "" }
-    }
-
-    /// Whether it keeps lists of cells, which then get half of a job's memory.
-    pub(crate) fn keeps_lists(self) -> bool {
-        !matches!(self, Self::Horizon | Self::R3)
-    }
-}
-
-impl Model {
-    /// The algorithms for this model, the fastest exact one first.
-    pub fn algorithms(self) -> &'static [Algorithm] {
-        use Algorithm::{Dac, Horizon, R2, R3, Radial};
-        match self {
-            Self::Gridlines => &[Horizon, Dac, R3, R2],
-            Self::Layers => &[Horizon, Dac, R3],
-            Self::Cells => &[Radial, R3],
-            Self::Grass => &[Horizon, R3],
-        }
-    }
-}
 
 /// How visibility is defined and computed.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]

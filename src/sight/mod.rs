@@ -1,26 +1,32 @@
 //! What "visible" means: observers, their limits, the outputs, and each model as one line of sight.
 
+mod algorithm;
 pub(crate) mod cautions;
-pub(crate) mod cells;
 mod channel;
-pub(crate) mod grass;
 mod limits;
 mod line;
 mod method;
+pub(crate) mod models;
 mod observer;
+mod options;
 mod output;
+mod sighting;
 mod station;
 mod view;
 
+pub use algorithm::Algorithm;
 pub(crate) use channel::{CellType, Channel, Look};
 pub use limits::Limits;
 pub use line::Sight;
-pub(crate) use line::{sighting, walk_crossings};
-pub use method::{Algorithm, Method, Model};
+pub use method::Method;
+pub use models::Model;
 #[cfg(feature = "gdal")]
 pub(crate) use observer::swapped_is_on;
 pub use observer::{Eye, Observer, Position};
-pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID, ViewshedOptions};
-pub(crate) use output::{Codes, check_cell_type};
+pub(crate) use options::Codes;
+pub use options::ViewshedOptions;
+pub(crate) use output::check_cell_type;
+pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID};
+pub(crate) use sighting::{GRAZE, Offset, SightLine, Sighting};
 pub(crate) use station::Station;
-pub(crate) use view::{GRAZE, Offset, Sighting, View};
+pub(crate) use view::{Measure, Obstacles, Rules, View};

@@ -2,7 +2,6 @@
 
 use bytemuck::Pod;
 
-use super::Method;
 use super::channel::{CellType, Channel, Look};
 use crate::error::{Result, fail};
 use crate::names::named_enum;
@@ -30,7 +29,37 @@ named_enum! {
     }
 }
 
+/// What an output can ask of a target. Only what it asks for is worked out.
+pub(crate) trait Target {
+    /// The height of its ground.
+    fn ground(&self) -> f64;
+    /// How far it is above the eye, after curvature.
+    fn rise(&self) -> f64;
+    fn distance(&self) -> f64;
+    /// The least height above the ground at which it is seen.
+    fn needed(&self) -> f64;
+}
+
 impl Output {
+    /// The value of a visible target, or in a dense output of any.
+    #[inline(always)]
+    pub(crate) fn value(self, target: &impl Target) -> f32 {
+        match self {
+            Self::Visible => VISIBLE.into(),
+            Self::Angle => match target.distance() {
+                0.0 => 180.0,
+                distance => (90.0 + (target.rise() / distance).atan().to_degrees()) as f32,
+            },
+            Self::HeightNeeded => target.needed() as f32,
+            Self::AltitudeNeeded => (target.ground() + target.needed()) as f32,
+        }
+    }
+
+    /// Whether each cell is a byte that says no more than that it is seen, so that a bit can stand for it.
+    pub(crate) fn is_flag(self) -> bool {
+        self.channel().cell == CellType::U8
+    }
+
     /// Whether hidden cells get a value of their own, so that none can be skipped.
     pub(crate) fn is_dense(self) -> bool {
         matches!(self, Self::HeightNeeded | Self::AltitudeNeeded)
@@ -81,45 +110,4 @@ pub(crate) fn check_cell_type<C: Cell>(output: Output) -> Result<()> {
         fail!(Argument, "the {output} output has cells of type {}", output.channel().cell.name());
     }
     Ok(())
-}
-
-/// What to compute for one observer.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub struct ViewshedOptions {
-    /// The model and the algorithm.
-    pub method: Method,
-    /// The value of each cell.
-    pub output: Output,
-    /// Gives only the window that the radius reaches, not the whole grid.
-    pub crop: bool,
-    /// The value of cells outside the limits; by default [`OUTSIDE`] or NaN.
-    pub outside_value: Option<f64>,
-    /// The value of voids; by default [`VOID`] or NaN.
-    pub void_value: Option<f64>,
-}
-
-/// The values of cells that get no answer.
-#[derive(Clone, Copy)]
-pub(crate) struct Codes {
-    pub hidden: f32,
-    pub outside: f32,
-    pub void: f32,
-}
-
-impl ViewshedOptions {
-    pub(crate) fn codes(&self) -> Result<Codes> {
-        let code = |name: &str, given: Option<f64>, default: u8| match (self.output, given) {
-            (Output::Visible, Some(value)) if f64::from(value as u8) != value => {
-                fail!(Argument, "the {name} is {value}; the visible output holds whole numbers from 0 to 255")
-            }
-            (Output::Visible, None) => Ok(f32::from(default)),
-            (_, value) => Ok(value.map_or(f32::NAN, |value| value as f32)),
-        };
-        Ok(Codes {
-            hidden: code("hidden value", None, HIDDEN)?,
-            outside: code("outside value", self.outside_value, OUTSIDE)?,
-            void: code("void value", self.void_value, VOID)?,
-        })
-    }
 }

@@ -1,10 +1,11 @@
 //! An observer placed on a grid. Placing may call the host, so it happens on the calling thread; the
 //! rest of a view can then be made on any.
 
+use super::limits::Bounds;
 use super::{Algorithm, Eye, Method, Model, Observer, Output, View};
 use crate::advice::Setting;
 use crate::error::{Result, fail};
-use crate::terrain::{Grid, MapUnit, Plane, Terrain};
+use crate::terrain::{Distances, Grid, MapUnit, Plane, Terrain};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Station {
@@ -21,14 +22,13 @@ pub(crate) struct Station {
 impl Station {
     pub fn new(grid: &Grid, observer: &Observer, method: &Method) -> Result<Self> {
         let (model, algorithm) = method.check()?;
-        observer.check(model == Model::Grass)?;
+        let is_true = model.rules().is_true_to_ground();
+        observer.check(!is_true)?;
         let cell = observer.position.cell(grid)?;
         if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
             fail!(Observer, "{}", observer.position.off_the_grid(grid, Setting::ObserverAltitude.advice()));
         }
-        // The grass model takes the map as it is.
-        let plane =
-            (matches!(grid.crs.unit, MapUnit::Metres(_)) && model != Model::Grass).then(|| Plane::local(grid, cell));
+        let plane = (matches!(grid.crs.unit, MapUnit::Metres(_)) && is_true).then(|| Plane::local(grid, cell));
         Ok(Self { observer: *observer, model, algorithm, cell, drop: method.drop_on(&grid.crs), plane })
     }
 
@@ -36,5 +36,37 @@ impl Station {
     pub fn view_on(&self, terrain: &Terrain, output: Output) -> Result<View> {
         let mut view = View::plan(&terrain.grid, self, output)?;
         view.stand_on(terrain).map(|()| view)
+    }
+}
+
+impl View {
+    /// The view from a station, as far as that is known without heights.
+    pub fn plan(grid: &Grid, station: &Station, output: Output) -> Result<Self> {
+        let Station { ref observer, model, algorithm, cell, drop, plane } = *station;
+        let measure = model.rules().measure(grid);
+        let (distances, window) = Distances::around(grid, cell, observer.limits.reach(), plane, measure.rim)?;
+        let Some(window) = window else {
+            fail!(
+                Observer,
+                "{}",
+                observer.position.off_the_grid(grid, "give a maximum distance that reaches it".into())
+            );
+        };
+        let bounds = Bounds::new(&observer.limits);
+        Ok(Self {
+            observer: *observer,
+            rules: model.rules(),
+            algorithm,
+            output,
+            cell,
+            window,
+            eye: f64::NAN,
+            target_height: observer.target_height.max(0.0),
+            drop,
+            distances,
+            unlimited: bounds.are_none(),
+            bounds,
+            measure,
+        })
     }
 }

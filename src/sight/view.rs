@@ -1,21 +1,102 @@
-//! An observer placed on a grid: all that an algorithm needs to know of it.
+//! An observer placed on a grid: all that an algorithm needs to know of it, and what a model has to say.
 
-use super::grass::Units;
 use super::limits::Bounds;
-use super::{Algorithm, Eye, Model, Observer, Output, Station};
+use super::output::Target;
+use super::{Algorithm, Eye, Observer, Offset, Output, SightLine, Sighting};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::terrain::{Distances, Grid, Terrain, Window};
+use crate::terrain::{Distances, Grid, Plane, Terrain, Window};
 
-/// A target is hidden if it would have to rise by more than this many metres.
-pub(crate) const GRAZE: f64 = 1e-6;
+/// The rules of a model.
+pub(crate) trait Rules: Sync {
+    /// Its algorithms, the fastest exact one first.
+    fn algorithms(&self) -> &'static [Algorithm];
 
-/// Rows and columns from the observer.
-pub(crate) type Offset = (i64, i64);
+    fn obstacles(&self) -> Obstacles;
+
+    /// Gives a line to `target` its obstacles. This is the model's definition as code.
+    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()>;
+
+    /// If not, it takes the map as it is: it corrects no projection's scale, allows heights under the ground, and
+    /// needs no warning of where the map and the ground differ.
+    fn is_true_to_ground(&self) -> bool {
+        true
+    }
+
+    fn measure(&self, _: &Grid) -> Measure {
+        Measure { single_unit: None, map_unit: 1.0, compass: None, rim: 0, overhang: 0.0 }
+    }
+
+    /// The altitude of the eye, from the ground under it.
+    fn eye(&self, view: &View, ground: f64) -> Result<f64> {
+        let position = view.observer.position;
+        match view.observer.eye {
+            Eye::Height(_) if ground.is_nan() => {
+                fail!(
+                    Observer,
+                    "the observer at {position} is on a void (nodata){}",
+                    remedies("", ["move it".into(), Setting::ObserverAltitude.advice()])
+                )
+            }
+            Eye::Height(height) => Ok(ground + height),
+            // Heights stored as `f32` miss the decimal altitude of the same ground by this much.
+            Eye::Altitude(altitude) if altitude < ground - ground.abs() * f64::from(f32::EPSILON) => {
+                fail!(
+                    Observer, {altitude: altitude, ground: ground},
+                    "the observer altitude {altitude} is below the ground at {position}, which is at {ground} m; raise it"
+                )
+            }
+            Eye::Altitude(altitude) => Ok(altitude.max(ground)),
+        }
+    }
+
+    /// How far above the eye a target's ground is.
+    fn rise(&self, view: &View, ground: f64, squared: f64) -> f64 {
+        view.rise(ground, squared)
+    }
+}
+
+/// What a model's obstacles are, which tells an algorithm how to keep them.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Obstacles {
+    /// The straight edges along each layer, and perhaps those that join two layers.
+    Edges { joining: bool },
+    /// Whole cells, at the slope of their centres.
+    Centres,
+    /// A screen across each cell, which is straight in azimuth and vertical angle.
+    Screens,
+}
+
+/// How a model measures a grid.
+#[derive(Clone, Copy)]
+pub(crate) struct Measure {
+    /// The metres in its unit of height, if it rounds heights to `f32`.
+    pub single_unit: Option<f64>,
+    /// The metres in its unit of distance.
+    pub map_unit: f64,
+    /// The plane on which it takes azimuths, if not the map's.
+    pub compass: Option<Plane>,
+    /// The cells beyond the radius that bear on an answer.
+    pub rim: i64,
+    /// The most metres from a cell's centre to a part of its obstacle.
+    pub overhang: f64,
+}
+
+impl Measure {
+    #[inline(always)]
+    pub fn height(&self, metres: f64) -> f64 {
+        self.single_unit.map_or(metres, |unit| f64::from((metres / unit) as f32))
+    }
+
+    #[inline(always)]
+    pub fn distance(&self, squared_metres: f64) -> f64 {
+        squared_metres.sqrt() / self.map_unit
+    }
+}
 
 pub(crate) struct View {
     pub observer: Observer,
-    pub model: Model,
+    pub rules: &'static dyn Rules,
     pub algorithm: Algorithm,
     pub output: Output,
     pub cell: (i64, i64),
@@ -29,75 +110,23 @@ pub(crate) struct View {
     pub distances: Distances,
     pub bounds: Bounds,
     pub unlimited: bool,
-    pub grass: Units,
-}
-
-/// What an algorithm found out about one target.
-#[derive(Clone, Copy)]
-pub(crate) struct Sighting {
-    pub ground: f64,
-    /// How far the ground is above the eye, after curvature.
-    pub rise: f64,
-    /// How far above the ground the horizon passes; negative if below.
-    pub needed: f64,
-    pub visible: bool,
+    pub measure: Measure,
 }
 
 impl View {
-    /// The view from a station, as far as that is known without heights.
-    pub fn plan(grid: &Grid, station: &Station, output: Output) -> Result<Self> {
-        let Station { ref observer, model, algorithm, cell, drop, plane } = *station;
-        // The grass model averages each cell with its neighbours.
-        let (distances, window) =
-            Distances::around(grid, cell, observer.limits.reach(), plane, i64::from(model == Model::Grass))?;
-        let Some(window) = window else {
-            fail!(
-                Observer,
-                "{}",
-                observer.position.off_the_grid(grid, "give a maximum distance that reaches it".into())
-            );
-        };
-        let bounds = Bounds::new(&observer.limits);
-        Ok(Self {
-            observer: *observer,
-            model,
-            algorithm,
-            output,
-            cell,
-            window,
-            eye: f64::NAN,
-            target_height: observer.target_height.max(0.0),
-            drop,
-            distances,
-            unlimited: bounds.are_none(),
-            bounds,
-            grass: Units::of(grid),
-        })
-    }
-
     /// Sets the eye on the terrain.
     pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
-        let (ground, position) = (terrain.at(self.cell.0, self.cell.1)?, self.observer.position);
-        self.eye = match (self.model, self.observer.eye) {
-            (Model::Grass, eye) => self.grass.eye(ground, eye),
-            (_, Eye::Height(_)) if ground.is_nan() => {
-                fail!(
-                    Observer,
-                    "the observer at {position} is on a void (nodata){}",
-                    remedies("", ["move it".into(), Setting::ObserverAltitude.advice()])
-                )
-            }
-            (_, Eye::Height(height)) => ground + height,
-            // Heights stored as `f32` miss the decimal altitude of the same ground by this much.
-            (_, Eye::Altitude(altitude)) if altitude < ground - ground.abs() * f64::from(f32::EPSILON) => {
-                fail!(
-                    Observer, {altitude: altitude, ground: ground},
-                    "the observer altitude {altitude} is below the ground at {position}, which is at {ground} m; raise it"
-                )
-            }
-            (_, Eye::Altitude(altitude)) => altitude.max(ground),
-        };
+        self.eye = self.rules.eye(self, terrain.at(self.cell.0, self.cell.1)?)?;
         Ok(())
+    }
+
+    /// Looks at a target that is no void. Unless `thorough`, only whether it is visible can be trusted.
+    pub fn look(&self, terrain: &Terrain, target: Offset, target_height: f64, thorough: bool) -> Result<SightLine> {
+        let ground = self.ground(terrain, target)?;
+        let rise = self.rules.rise(self, ground, self.distances.squared(target.0, target.1));
+        let found = Sighting { ground, rise, needed: f64::NEG_INFINITY, visible: !rise.is_nan() };
+        let mut line = SightLine { found, target_height, blocked_at: None, thorough };
+        self.rules.follow(terrain, self, target, &mut line).map(|()| line)
     }
 
     /// The height of a cell; NaN on a void or outside the view's window.
@@ -123,9 +152,9 @@ impl View {
     /// The vector (east, north) on which the sector is tested.
     #[inline]
     pub fn direction(&self, (rows, cols): Offset) -> (f64, f64) {
-        match self.model {
-            Model::Grass => (cols as f64, -rows as f64),
-            _ => self.distances.direction(rows, cols),
+        match &self.measure.compass {
+            Some(plane) => plane.direction(rows, cols),
+            None => self.distances.direction(rows, cols),
         }
     }
 
@@ -162,31 +191,43 @@ impl View {
         if !self.unlimited && !self.is_within(offset, squared(), sighting.ground) {
             return None;
         }
-        let needed = if sighting.needed > GRAZE { sighting.needed } else { 0.0 };
-        match self.output {
-            Output::Visible => sighting.visible.then_some(1.0),
-            Output::Angle => sighting.visible.then(|| self.angle(squared(), sighting.rise)),
-            Output::HeightNeeded => Some(needed as f32),
-            Output::AltitudeNeeded if self.model == Model::Grass => {
-                Some((self.grass.stored(sighting.ground) + needed) as f32)
-            }
-            Output::AltitudeNeeded => Some((sighting.ground + needed) as f32),
-        }
-    }
-
-    fn angle(&self, squared: f64, rise: f64) -> f32 {
-        let distance = if self.model == Model::Grass { self.grass.map_distance(squared) } else { squared.sqrt() };
-        if squared == 0.0 {
-            180.0
-        } else {
-            (90.0 + ((rise + self.target_height) / distance).atan().to_degrees()) as f32
-        }
+        (sighting.visible || self.output.is_dense())
+            .then(|| self.output.value(&Sighted { view: self, offset, sighting }))
     }
 
     /// What the observer's own cell gets, if it is on the grid and no void.
     pub fn own_value(&self, terrain: &Terrain) -> Result<Option<f32>> {
         let ground = self.ground(terrain, (0, 0))?;
-        let counts = !ground.is_nan() || (self.model == Model::Grass && self.eye.is_nan());
+        let counts = !ground.is_nan() || self.eye.is_nan();
         Ok(counts.then(|| self.value((0, 0), Sighting { ground, rise: 0.0, needed: 0.0, visible: true })).flatten())
+    }
+}
+
+/// A target as an output sees it.
+pub(crate) struct Sighted<'a> {
+    pub view: &'a View,
+    pub offset: Offset,
+    pub sighting: Sighting,
+}
+
+impl Target for Sighted<'_> {
+    #[inline(always)]
+    fn ground(&self) -> f64 {
+        self.view.measure.height(self.sighting.ground)
+    }
+
+    #[inline(always)]
+    fn rise(&self) -> f64 {
+        self.sighting.rise + self.view.target_height
+    }
+
+    #[inline(always)]
+    fn distance(&self) -> f64 {
+        self.view.measure.distance(self.view.distances.squared(self.offset.0, self.offset.1))
+    }
+
+    #[inline(always)]
+    fn needed(&self) -> f64 {
+        self.sighting.height_needed()
     }
 }

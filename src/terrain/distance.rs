@@ -1,14 +1,11 @@
 //! Horizontal distances, directions and areas around one observer, by offset in rows and columns.
 
 use super::globe::Globe;
-use super::{Ellipsoid, Grid, MapUnit, Window};
+use super::{Ellipsoid, Grid, MapUnit, Span, Window};
 use crate::error::Result;
 
 /// A projection whose scale is further from true than this is measured on the ellipsoid instead.
 const SCALE_TOLERANCE: f64 = 0.01;
-
-/// The first and last offset along one axis.
-pub(crate) type Span = (i64, i64);
 
 pub(crate) enum Distances {
     Plane(Plane),
@@ -88,6 +85,13 @@ impl Plane {
     #[inline(always)]
     pub fn squared(&self, rows: f64, cols: f64) -> f64 {
         self.row_row * (rows * rows) + self.col_col * (cols * cols) + (2.0 * self.row_col * rows) * cols
+    }
+
+    /// A vector (east, north) that points along an offset.
+    #[inline]
+    pub fn direction(&self, rows: i64, cols: i64) -> (f64, f64) {
+        let [col, row] = self.steps;
+        (col.0 * cols as f64 + row.0 * rows as f64, col.1 * cols as f64 + row.1 * rows as f64)
     }
 
     pub fn cell_area(&self) -> f64 {
@@ -227,9 +231,7 @@ impl Distances {
     #[inline]
     pub fn direction(&self, rows: i64, cols: i64) -> (f64, f64) {
         match self {
-            Self::Plane(Plane { steps: [col, row], .. }) => {
-                (col.0 * cols as f64 + row.0 * rows as f64, col.1 * cols as f64 + row.1 * rows as f64)
-            }
+            Self::Plane(plane) => plane.direction(rows, cols),
             Self::Globe(globe) => globe.direction(rows, cols),
         }
     }

@@ -7,8 +7,7 @@
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
-use super::distance::Span;
-use super::{Ellipsoid, Grid};
+use super::{Ellipsoid, Grid, Span};
 use crate::error::{Result, fail};
 
 /// The squared chord, in squared radii, up to which the series holds.

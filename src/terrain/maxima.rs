@@ -21,13 +21,27 @@ const MARKERS: [f64; 9] = [-999.0, -9999.0, -32767.0, -32768.0, -99999.0, -99999
 pub(crate) struct Maxima {
     pub window: Window,
     shift: u32,
-    /// Where each level starts in `heights`, and its rows and columns. Each halves the one before.
-    levels: Vec<(usize, usize, usize)>,
+    /// Each halves the one before.
+    levels: Vec<Extent>,
     /// Rounded up; minus infinity where a tile is all void.
     heights: Buffer<f32>,
     /// Not 0 for the tiles of the first level that have a void.
     voids: Buffer<u8>,
     extremes: Extremes,
+}
+
+/// Where a level starts among the heights of all, and its tiles.
+#[derive(Clone, Copy)]
+struct Extent {
+    start: usize,
+    rows: usize,
+    cols: usize,
+}
+
+impl Extent {
+    fn end(&self) -> usize {
+        self.start + self.rows * self.cols
+    }
 }
 
 /// One level of the pyramid.
@@ -54,18 +68,18 @@ impl Extremes {
 impl Maxima {
     /// An upper bound on the memory taken.
     pub fn bytes(window: Window, shift: u32) -> u64 {
-        let (levels, length) = Self::layout(window, shift);
-        (length * size_of::<f32>() + levels[0].1 * levels[0].2) as u64
+        let levels = Self::layout(window, shift);
+        (levels[levels.len() - 1].end() * size_of::<f32>() + levels[0].end()) as u64
     }
 
-    fn layout(window: Window, shift: u32) -> (Vec<(usize, usize, usize)>, usize) {
+    fn layout(window: Window, shift: u32) -> Vec<Extent> {
         let (mut rows, mut cols) = (window.rows.div_ceil(1 << shift), window.cols.div_ceil(1 << shift));
         let (mut levels, mut length) = (Vec::new(), 0);
         loop {
-            levels.push((length, rows, cols));
+            levels.push(Extent { start: length, rows, cols });
             length += rows * cols;
             if rows * cols <= 1 {
-                return (levels, length);
+                return levels;
             }
             (rows, cols) = (rows.div_ceil(2), cols.div_ceil(2));
         }
@@ -73,14 +87,14 @@ impl Maxima {
 
     /// Empty maxima, to be filled by [`Self::scan`] and [`Self::finish`].
     pub fn new(window: Window, shift: u32) -> Result<Self> {
-        let (levels, length) = Self::layout(window, shift);
-        let voids = Buffer::zeroed(levels[0].1 * levels[0].2)?;
+        let levels = Self::layout(window, shift);
+        let (voids, length) = (Buffer::zeroed(levels[0].end())?, levels[levels.len() - 1].end());
         Ok(Self { window, shift, levels, heights: Buffer::zeroed(length)?, voids, extremes: Extremes::NONE })
     }
 
     /// Takes in a part of the window that starts at the corner of a tile. Counts rows on the meter.
     pub fn scan(&mut self, heights: &Heights, meter: &Meter) -> Result<()> {
-        let (side, cols) = (1 << self.shift, self.levels[0].2);
+        let (side, cols) = (1 << self.shift, self.levels[0].cols);
         let first = ((heights.window.row - self.window.row) >> self.shift) * cols;
         let left = (heights.window.col - self.window.col) >> self.shift;
         let tiles = first..first + heights.window.rows.div_ceil(side) * cols;
@@ -102,7 +116,7 @@ impl Maxima {
     /// Builds the pyramid, once every row is scanned.
     pub fn finish(&mut self) {
         for pair in self.levels.windows(2) {
-            let ((below, _, below_cols), (start, _, cols)) = (pair[0], pair[1]);
+            let (Extent { start: below, cols: below_cols, .. }, Extent { start, cols, .. }) = (pair[0], pair[1]);
             let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
             for (lines, out) in finer.chunks(2 * below_cols).zip(coarser.chunks_mut(cols)) {
                 let (top, bottom) = (&lines[..below_cols], &lines[lines.len() - below_cols..]);
@@ -145,7 +159,7 @@ impl Maxima {
     pub fn bound(&self, window: Window) -> f64 {
         // The finest level at which the window is under eight tiles long.
         let level = (window.rows.max(window.cols) >> (self.shift + 2)).max(1).ilog2().min(self.levels.len() as u32 - 1);
-        let (start, _, stride) = self.levels[level as usize];
+        let Extent { start, cols: stride, .. } = self.levels[level as usize];
         let (rows, cols) = self.tiles(window, self.shift + level);
         let (heights, mut bound) = (&self.heights[start..], f32::NEG_INFINITY);
         for row in rows {
@@ -159,14 +173,14 @@ impl Maxima {
     /// The greatest heights of the largest tiles that are at most `side` cells wide, or else of the smallest.
     pub fn level(&self, side: usize) -> Level<'_> {
         let level = ((side >> self.shift).max(1).ilog2() as usize).min(self.levels.len() - 1);
-        let (start, rows, cols) = self.levels[level];
+        let Extent { start, rows, cols } = self.levels[level];
         Level { side: 1 << (self.shift + level as u32), cols, heights: &self.heights[start..][..rows * cols] }
     }
 
     /// False if `window` surely has no void.
     pub fn may_have_voids(&self, window: Window) -> bool {
         let (mut rows, cols) = self.tiles(window, self.shift);
-        let (voids, stride) = (&*self.voids, self.levels[0].2);
+        let (voids, stride) = (&*self.voids, self.levels[0].cols);
         rows.any(|row| voids[row * stride..][cols.clone()].iter().fold(0, |any, void| any | void) != 0)
     }
 }

@@ -14,12 +14,13 @@ mod maxima;
 mod pages;
 mod prepared;
 mod projjson;
+mod relief;
 mod window;
 
 pub(crate) use budget::{Budget, Needs, Stored};
 pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat};
 pub(crate) use description::Description;
-pub(crate) use distance::{Distances, Plane, Span};
+pub(crate) use distance::{Distances, Plane};
 pub(crate) use flat::Flat;
 #[cfg(feature = "gdal")]
 pub(crate) use flat::unreadable;
@@ -32,4 +33,6 @@ pub(crate) use pages::{Page, Pages, Paging};
 pub use prepared::Terrain;
 #[cfg(feature = "gdal")]
 pub(crate) use projjson::System;
+pub(crate) use relief::Relief;
+pub(crate) use window::Span;
 pub use window::Window;

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// The first and last offset along one axis.
+pub(crate) type Span = (i64, i64);
+
 /// A rectangle of cells of a grid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Window {

@@ -11,7 +11,7 @@ use super::horizon::{Horizon, Line, after};
 use super::octant::Octant;
 use super::task::Task;
 use crate::error::Result;
-use crate::sight::{GRAZE, Model, Sighting};
+use crate::sight::{GRAZE, Obstacles, Sighting};
 
 /// The screen reaches from the axis to just past the diagonal.
 const END: f64 = 1.0 + 4.0 * f64::EPSILON;
@@ -88,7 +88,10 @@ fn merged(old: &Horizon, new: &Horizon, margin: f64) -> Horizon {
 fn conquer(task: &Task, before: &Layer, layers: &mut [Layer], margin: f64) -> Result<Horizon> {
     if let [layer] = layers {
         task.count(layer.rise.len() as u64)?;
-        return Ok(layer.horizon(Some(before).filter(|_| task.view.model == Model::Gridlines), margin));
+        return Ok(layer.horizon(
+            Some(before).filter(|_| task.view.rules.obstacles() == Obstacles::Edges { joining: true }),
+            margin,
+        ));
     }
     let (inner, outer) = layers.split_at_mut(layers.len() / 2);
     let last = &inner[inner.len() - 1];

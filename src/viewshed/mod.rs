@@ -3,6 +3,7 @@
 mod answers;
 pub(crate) mod background;
 mod dac;
+mod dispatch;
 mod horizon;
 mod octant;
 mod r2;
@@ -16,7 +17,7 @@ pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
 use crate::runtime::{Job, Run};
-use crate::sight::{Cell, Codes, Model, Observer, Station, View, ViewshedOptions, cautions, check_cell_type};
+use crate::sight::{Cell, Codes, Observer, Station, View, ViewshedOptions, cautions, check_cell_type};
 use crate::terrain::{Grid, Terrain, Window};
 
 /// The figures of one viewshed.
@@ -55,7 +56,7 @@ impl Plan {
     pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         let plan = Self::new(grid, observer, options)?;
         options.method.check_on(&grid.crs)?;
-        if observer.limits.azimuth.is_some() && plan.view.model != Model::Grass {
+        if observer.limits.azimuth.is_some() && plan.view.rules.is_true_to_ground() {
             cautions::warn_of_north(grid, plan.view.cell);
         }
         Ok(plan)

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use super::answers::Tally;
 use super::task::Task;
 use crate::error::Result;
-use crate::sight::sighting;
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
     let (terrain, view) = (task.terrain, task.view);
@@ -17,7 +16,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
             if view.is_in_range(target, view.distances.squared(target.0, target.1))
                 && !view.ground(terrain, target)?.is_nan()
             {
-                answers.add(target, sighting(terrain, view, target, view.target_height, view.output.is_dense())?.0);
+                answers.add(target, view.look(terrain, target, view.target_height, view.output.is_dense())?.found);
                 answers.pass_on()?;
             }
             task.count(1)?;

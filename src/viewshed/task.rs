@@ -1,10 +1,9 @@
-//! One observer's viewshed as the algorithms see it, and the choice among them.
+//! One observer's viewshed as the algorithms see it.
 
-use super::answers::{Answers, Sink, Tally};
-use super::{dac, r2, r3, radial, sweep};
+use super::answers::{Answers, Sink};
 use crate::error::Result;
 use crate::runtime::{Meter, Workspace};
-use crate::sight::{Algorithm, View};
+use crate::sight::View;
 use crate::terrain::Terrain;
 
 pub(crate) struct Task<'a> {
@@ -35,22 +34,5 @@ impl<'a> Task<'a> {
     /// Counts cells as done, and fails if the job is cancelled.
     pub(super) fn count(&self, cells: u64) -> Result<()> {
         if self.parallel { self.meter.add(cells) } else { self.meter.check() }
-    }
-
-    /// Gives the sink every answer.
-    pub fn solve(&self) -> Result<Tally> {
-        let mut own = self.answers();
-        if let Some(value) = self.view.own_value(self.terrain)? {
-            own.add_value((0, 0), value, true);
-        }
-        let others = match self.view.algorithm {
-            _ if self.view.eye.is_nan() => Tally::default(),
-            Algorithm::Horizon => sweep::sweep(self)?,
-            Algorithm::Dac => dac::solve(self)?,
-            Algorithm::R3 => r3::solve(self)?,
-            Algorithm::Radial => radial::solve(self)?,
-            Algorithm::R2 => r2::solve(self)?,
-        };
-        Ok(own.finish()? + others)
     }
 }

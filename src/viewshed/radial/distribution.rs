@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::Item;
+use super::item::Item;
 use super::turn::Turn;
 use crate::error::Result;
 use crate::runtime::{Sorter, Spool, Workspace};
-use crate::sight::cells;
+use crate::sight::models::cells;
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;

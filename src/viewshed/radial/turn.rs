@@ -2,10 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Item;
+use super::item::Item;
 use crate::error::Result;
 use crate::runtime::{Keyed, Sorter, Workspace};
-use crate::sight::{Sighting, cells};
+use crate::sight::Sighting;
+use crate::sight::models::cells;
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;

@@ -3,40 +3,72 @@
 //! A cell overlaps its neighbours in the layer on that screen, but not theirs. So the even and the
 //! odd cells of a layer each form a polyline, and both are merged into the horizon.
 
-use super::strip::Strip;
+use super::screen::Screen;
+use super::strip::{Block, Strip};
 use super::wedge::Wedge;
-use crate::sight::grass::{TIE, corner_height};
-use crate::sight::{Sighting, View};
-use crate::terrain::Span;
+use crate::runtime::InstructionSet;
+use crate::sight::models::grass::{TIE, corner_height, is_obstacle, lowered};
+use crate::sight::{Offset, Sighting, View};
 use crate::viewshed::answers::Answers;
 use crate::viewshed::horizon::{Horizon, Line, after};
 
+#[derive(Default)]
+pub(super) struct Angles {
+    spare: Horizon,
+}
+
+impl Screen for Angles {
+    // A cell reaches sideways into the wedge from further off, and its corners further still.
+    const BEYOND: i64 = 1;
+    const BESIDE: i64 = 2;
+
+    fn position(direction: f64) -> f64 {
+        direction.atan()
+    }
+
+    /// A point is its stored height.
+    #[inline(always)]
+    fn lift(view: &View, _: Offset, ground: &[f64], points: &mut [f64]) {
+        points.iter_mut().zip(ground).for_each(|(point, &ground)| *point = view.measure.height(ground));
+    }
+
+    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool {
+        ceiling(view, block, highest, nearest) < floor
+    }
+
+    fn sweep(
+        &mut self,
+        _: InstructionSet,
+        view: &View,
+        strip: &Strip,
+        wedge: &mut Wedge,
+        last: i64,
+        answers: &mut Answers,
+    ) {
+        sweep(view, strip, wedge, last, &mut self.spare, answers);
+    }
+}
+
 /// An angle that no target or obstacle of a block exceeds, given its greatest height and its least
 /// squared distance.
-pub(super) fn ceiling(view: &View, highest: f64, (rows, cols): (Span, Span), nearest: f64) -> f64 {
-    let (height, drop) = (view.grass.stored(highest), view.drop * nearest);
+fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
+    let (rows, cols) = block.window.offsets(view.cell);
+    let (height, drop) = (view.measure.height(highest), view.drop * nearest);
     let rounding = (height.abs() + drop) * 4.0 * f64::from(f32::EPSILON);
     let top = height - drop + rounding + view.target_height - view.eye;
     // At the edge of the window there is no rim, and corners lie half a cell outside.
-    let half_diagonal = view.grass.map_distance(view.grass.squared_to_corner);
+    let half_diagonal = view.measure.overhang / view.measure.map_unit;
     let corners = [(rows.0, cols.0), (rows.0, cols.1), (rows.1, cols.0), (rows.1, cols.1)];
     let farthest = corners.iter().map(|&(row, col)| view.distances.squared(row, col)).fold(0.0, f64::max);
-    let slack = view.drop * 2.0 * nearest.sqrt() * half_diagonal * view.grass.map;
+    let slack = view.drop * 2.0 * nearest.sqrt() * half_diagonal * view.measure.map_unit;
     let distance = match top + slack > 0.0 {
-        true => (view.grass.map_distance(nearest) - half_diagonal).max(0.0),
-        false => view.grass.map_distance(farthest) + 2.0 * half_diagonal,
+        true => (view.measure.distance(nearest) - half_diagonal).max(0.0),
+        false => view.measure.distance(farthest) + 2.0 * half_diagonal,
     };
     (top + slack).atan2(distance) + 2.0 * TIE
 }
 
-pub(super) fn sweep(
-    view: &View,
-    strip: &Strip,
-    wedge: &mut Wedge,
-    last: i64,
-    spare: &mut Horizon,
-    answers: &mut Answers,
-) {
+fn sweep(view: &View, strip: &Strip, wedge: &mut Wedge, last: i64, spare: &mut Horizon, answers: &mut Answers) {
     let mut cells = [Horizon::default(), Horizon::default()];
     // Points flatter than this can be dismissed without an arctangent.
     let floor = if wedge.floor.is_finite() {
@@ -53,7 +85,7 @@ pub(super) fn sweep(
                 continue;
             }
             let squared = view.distances.squared(offset.0, offset.1);
-            let (rise, distance) = (view.grass_lowered(own, squared), view.grass.map_distance(squared));
+            let (rise, distance) = (lowered(view, own, squared), view.measure.distance(squared));
             let azimuth = || (y as f64 / l as f64).atan();
             let slope = (rise + view.target_height) / distance;
             if targets.contains(&y) && (slope >= floor || view.output.is_dense()) {
@@ -64,7 +96,7 @@ pub(super) fn sweep(
                     Sighting { ground: strip.ground(view, offset), rise, needed, visible: sky <= slope.atan() + TIE },
                 );
             }
-            if !view.is_grass_obstacle(offset, squared) {
+            if !is_obstacle(view, offset, squared) {
                 continue;
             }
             // The outermost corner on one side, as the tangents of its azimuth and of its vertical angle.
@@ -76,7 +108,7 @@ pub(super) fn sweep(
                 let squared = view.distances.squared_to_point(rows as f64 / 2.0, cols as f64 / 2.0);
                 (
                     (2 * y + side) as f64 / (2 * l + out) as f64,
-                    view.grass_lowered(height, squared) / view.grass.map_distance(squared),
+                    lowered(view, height, squared) / view.measure.distance(squared),
                 )
             };
             let (entry, exit) = (corner(-1), corner(1));

@@ -10,12 +10,50 @@
 
 use bytemuck::Zeroable;
 
-use super::strip::{LANES, Strip};
+use super::screen::Screen;
+use super::strip::{Block, LANES, Strip};
 use super::wedge::Wedge;
-use crate::runtime::{F64s, Vectors};
-use crate::sight::{GRAZE, Model, Output, Sighting, View};
+use crate::runtime::{F64s, InstructionSet, Vectors, with_vectors};
+use crate::sight::{GRAZE, Obstacles, Offset, Sighting, View};
 use crate::viewshed::answers::Answers;
 use crate::viewshed::horizon::{Horizon, Line, Piece, after};
+
+#[derive(Default)]
+pub(super) struct Perspective {
+    spare: Horizon,
+}
+
+impl Screen for Perspective {
+    const BEYOND: i64 = 0;
+    const BESIDE: i64 = 0;
+
+    fn position(direction: f64) -> f64 {
+        direction
+    }
+
+    /// A point is its rise above the eye.
+    #[inline(always)]
+    fn lift(view: &View, (row, col): Offset, ground: &[f64], points: &mut [f64]) {
+        view.distances.fill_squared(row, col, points);
+        points.iter_mut().zip(ground).for_each(|(point, &ground)| *point = view.rise(ground, *point));
+    }
+
+    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool {
+        is_under(view, view.rise(highest, nearest), block.layers, floor)
+    }
+
+    fn sweep(
+        &mut self,
+        simd: InstructionSet,
+        view: &View,
+        strip: &Strip,
+        wedge: &mut Wedge,
+        last: i64,
+        answers: &mut Answers,
+    ) {
+        with_vectors!(simd, simd => sweep(simd, view, strip, wedge, last, &mut self.spare, answers))
+    }
+}
 
 /// The points of one layer, and the edges that start at each.
 #[derive(Zeroable)]
@@ -51,7 +89,7 @@ struct Votes {
 }
 
 #[inline(always)]
-pub(super) fn sweep<S: Vectors>(
+fn sweep<S: Vectors>(
     simd: S,
     view: &View,
     strip: &Strip,
@@ -63,6 +101,7 @@ pub(super) fn sweep<S: Vectors>(
     let layer = &mut Layer::zeroed();
     // A rise of less than this leaves the horizon as it is. At the last layer it is a nanometre.
     let margin = 1e-9 / wedge.octant.layers.1 as f64;
+    let joining = view.rules.obstacles() == Obstacles::Edges { joining: true };
     for l in wedge.layer..=last {
         let (first, end) = wedge.around(l);
         let top = highest(simd, strip.layer(l, first), (end - first) as usize + 1).max(highest(
@@ -73,11 +112,11 @@ pub(super) fn sweep<S: Vectors>(
         if !view.output.is_dense() && is_under(view, top, (l - 1, l), wedge.floor) {
             continue;
         }
-        layer.project(simd, strip, l, (first, end), view.model == Model::Gridlines);
+        layer.project(simd, strip, l, (first, end), joining);
         let mut votes = layer.vote(simd, &wedge.horizon, l, first, view.target_height, margin);
         let owned = ((1 << layer.intervals) - 1) & (u64::MAX << (wedge.points(l).start - first));
         let mut targets = owned & if view.output.is_dense() { votes.valid } else { votes.visible };
-        let plain = view.unlimited && view.output == Output::Visible;
+        let plain = view.unlimited && view.output.is_flag();
         while targets != 0 {
             let i = targets.trailing_zeros() as usize % LANES;
             targets &= targets - 1;
@@ -291,7 +330,7 @@ fn place(x: f64, layer: f64, first: f64) -> usize {
 
 /// Whether points at most `top` above the eye, in a span of layers, are all hidden under `floor`.
 #[inline(always)]
-pub(super) fn is_under(view: &View, top: f64, (near, far): (i64, i64), floor: f64) -> bool {
+fn is_under(view: &View, top: f64, (near, far): (i64, i64), floor: f64) -> bool {
     let top = top + view.target_height + 2.0 * GRAZE;
     top < floor * if top > 0.0 { near.max(1) } else { far } as f64
 }

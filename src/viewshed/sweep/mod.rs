@@ -11,34 +11,41 @@
 
 mod grass;
 mod layer;
+mod screen;
 mod strip;
 mod wedge;
 
 use rayon::prelude::*;
 
-use self::strip::{DEPTH, Strip, WIDTH};
+use self::screen::Screen;
+use self::strip::{Block, DEPTH, Strip, WIDTH};
 use self::wedge::Wedge;
 use super::answers::{Answers, Tally};
-use super::horizon::Horizon;
 use super::octant::Octant;
 use super::task::Task;
 use crate::error::Result;
-use crate::runtime::with_vectors;
-use crate::sight::Model;
-use crate::terrain::Window;
+use crate::sight::Obstacles;
+use crate::terrain::Relief;
+
+pub(super) fn sweep(task: &Task) -> Result<Tally> {
+    match task.view.rules.obstacles() {
+        Obstacles::Screens => sweep_on::<grass::Angles>(task, task.terrain),
+        _ => sweep_on::<layer::Perspective>(task, task.terrain),
+    }
+}
 
 /// Sweeps all wedges through one concentric band of layers after another. Only their horizons are
 /// carried from band to band, so memory need hold no more than one band of the terrain.
-pub(super) fn sweep(task: &Task) -> Result<Tally> {
-    let mut wedges: Vec<_> = Octant::all(task.view).map(|octant| Wedge::whole(task.view, octant)).collect();
+fn sweep_on<S: Screen>(task: &Task, relief: &dyn Relief) -> Result<Tally> {
+    let mut wedges: Vec<_> = Octant::all(task.view).map(|octant| Wedge::whole(octant, S::position)).collect();
     let (mut tally, depth) = (Tally::default(), (task.band_depth / DEPTH).max(1) * DEPTH);
     while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
         let end = ((start - 1) / DEPTH * DEPTH).saturating_add(depth);
-        let advance = |wedge| Sweeper::new(task).advance(wedge, end);
+        let advance = |wedge| Sweeper::<S>::new(task, relief).advance(wedge, end);
         let band = if task.parallel {
             wedges.into_par_iter().with_max_len(1).map(advance).try_reduce(Band::default, |a, b| Ok(a.join(b)))?
         } else {
-            let mut sweeper = Sweeper::new(task);
+            let mut sweeper = Sweeper::<S>::new(task, relief);
             wedges.into_iter().try_for_each(|wedge| sweeper.run(wedge, end))?;
             sweeper.finish()?
         };
@@ -62,17 +69,18 @@ impl Band {
 }
 
 /// One thread's working space.
-struct Sweeper<'a> {
+struct Sweeper<'a, S> {
     task: &'a Task<'a>,
+    relief: &'a dyn Relief,
     answers: Answers<'a>,
     strip: Option<Box<Strip>>,
-    spare: Horizon,
+    screen: S,
     band: Band,
 }
 
-impl<'a> Sweeper<'a> {
-    fn new(task: &'a Task<'a>) -> Self {
-        Self { task, answers: task.answers(), strip: None, spare: Horizon::default(), band: Band::default() }
+impl<'a, S: Screen> Sweeper<'a, S> {
+    fn new(task: &'a Task<'a>, relief: &'a dyn Relief) -> Self {
+        Self { task, relief, answers: task.answers(), strip: None, screen: S::default(), band: Band::default() }
     }
 
     fn advance(mut self, wedge: Wedge, end: i64) -> Result<Band> {
@@ -95,24 +103,25 @@ impl<'a> Sweeper<'a> {
             }
             // Strips start at the same layers whatever was skipped, and wherever bands end.
             let last = ((wedge.layer - 1) / DEPTH * DEPTH + depth).min(end).min(wedge.octant.layers.1);
-            let (layers, across) = wedge.block(view, last);
-            let window = wedge.octant.window(view, layers, across);
-            match window.filter(|&window| !self.can_skip(&wedge, last, window)) {
+            match wedge.block(view, last, S::BEYOND, S::BESIDE).filter(|block| !self.can_skip(&wedge, block)) {
                 None => depth *= 2,
                 Some(_) if depth > DEPTH => {
                     depth /= 2;
                     continue;
                 }
                 Some(_) if wedge.width(last) > WIDTH => return self.run_halves(&wedge, end),
-                Some(window) => {
-                    let strip = self.strip.get_or_insert_with(Strip::new);
-                    strip.load(task, &wedge.octant, (layers, across), window)?;
-                    match view.model {
-                        Model::Grass => grass::sweep(view, strip, &mut wedge, last, &mut self.spare, &mut self.answers),
-                        _ => with_vectors!(task.meter.simd, simd => {
-                            layer::sweep(simd, view, strip, &mut wedge, last, &mut self.spare, &mut self.answers)
-                        }),
-                    }
+                Some(block) => {
+                    let (strip, simd) = (self.strip.get_or_insert_with(Strip::new), task.meter.simd);
+                    strip.load(
+                        self.relief,
+                        simd,
+                        view,
+                        &wedge.octant,
+                        &block,
+                        #[inline(always)]
+                        |first, ground, points| S::lift(view, first, ground, points),
+                    )?;
+                    self.screen.sweep(simd, view, strip, &mut wedge, last, &mut self.answers);
                     wedge.floor = wedge.horizon.floor();
                     self.answers.pass_on()?;
                     task.count(std::mem::take(&mut done))?;
@@ -127,20 +136,20 @@ impl<'a> Sweeper<'a> {
     fn run_halves(&mut self, wedge: &Wedge, end: i64) -> Result<()> {
         /// Less work than this, in cells, is not worth offering to another thread.
         const SHARED_FROM: i64 = 1 << 17;
-        let (task, [left, right]) = (self.task, wedge.halves(self.task.view));
+        let (task, relief, [left, right]) = (self.task, self.relief, wedge.halves());
         let last = end.min(wedge.octant.layers.1);
         if !task.parallel || wedge.width(last) * (last - wedge.layer) < SHARED_FROM {
             return self.run(left, end).and_then(|()| self.run(right, end));
         }
-        let (own, other) = rayon::join(|| self.run(left, end), || Sweeper::new(task).advance(right, end));
+        let (own, other) = rayon::join(|| self.run(left, end), || Sweeper::<S>::new(task, relief).advance(right, end));
         self.band = std::mem::take(&mut self.band).join(own.and(other)?);
         Ok(())
     }
 
-    /// Whether a block can neither be seen nor hide anything. `window` has its cells and their rim.
-    fn can_skip(&self, wedge: &Wedge, last: i64, window: Window) -> bool {
+    /// Whether a block can neither be seen nor hide anything.
+    fn can_skip(&self, wedge: &Wedge, block: &Block) -> bool {
         let view = self.task.view;
-        let (rows, cols) = window.offsets(view.cell);
+        let (rows, cols) = block.window.offsets(view.cell);
         let nearest = view.distances.least_squared(rows, cols) * (1.0 - 1e-12);
         if nearest > view.bounds.ring.1 && view.distances.is_plane() {
             return true;
@@ -148,13 +157,7 @@ impl<'a> Sweeper<'a> {
         if view.output.is_dense() {
             return false;
         }
-        let highest = self.task.terrain.maxima.bound(window);
-        if highest == f64::NEG_INFINITY {
-            return true;
-        }
-        if view.model == Model::Grass {
-            return grass::ceiling(view, highest, (rows, cols), nearest) < wedge.floor;
-        }
-        layer::is_under(view, view.rise(highest, nearest), (wedge.layer - 1, last), wedge.floor)
+        let highest = self.relief.bound(block.window);
+        highest == f64::NEG_INFINITY || S::is_under(view, block, highest, nearest, wedge.floor)
     }
 }

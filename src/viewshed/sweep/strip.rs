@@ -3,10 +3,10 @@
 use bytemuck::Zeroable;
 
 use crate::error::Result;
-use crate::sight::{Model, View};
-use crate::terrain::{Span, Window};
+use crate::runtime::InstructionSet;
+use crate::sight::{Offset, View};
+use crate::terrain::{Relief, Span, Window};
 use crate::viewshed::octant::Octant;
-use crate::viewshed::task::Task;
 
 /// The layers in a strip. With the one before them, they fill two vectors of eight.
 pub(super) const DEPTH: i64 = 15;
@@ -18,10 +18,18 @@ pub(super) const LANES: usize = 64;
 const ROWS: usize = DEPTH as usize + 2;
 const STRIDE: usize = LANES + 24;
 
+/// A rectangle of an octant.
+pub(super) struct Block {
+    pub layers: Span,
+    pub across: Span,
+    /// Its part on the terrain.
+    pub window: Window,
+}
+
 #[derive(Zeroable)]
 #[repr(align(64))]
 pub(super) struct Strip {
-    /// By layer: the rise above the eye, or for the `grass` model the stored height. NaN for voids.
+    /// By layer, as the screen has them. NaN for voids.
     points: [[f64; STRIDE]; ROWS],
     /// The heights of `window`, row by row.
     ground: [f64; STRIDE * ROWS],
@@ -35,33 +43,37 @@ impl Strip {
         bytemuck::zeroed_box()
     }
 
-    /// Loads a block of an octant, of which `window` is the part on the terrain.
-    pub fn load(&mut self, task: &Task, octant: &Octant, (layers, across): (Span, Span), window: Window) -> Result<()> {
-        task.terrain.read(window, &mut self.ground)?;
+    /// `lift` makes points of the heights of a row, from a cell on.
+    pub fn load(
+        &mut self,
+        relief: &dyn Relief,
+        simd: InstructionSet,
+        view: &View,
+        octant: &Octant,
+        block: &Block,
+        lift: impl Fn(Offset, &[f64], &mut [f64]),
+    ) -> Result<()> {
+        let Block { layers, across, window } = *block;
+        relief.heights(window, &mut self.ground)?;
         (self.first_layer, self.first_across) = (layers.0, across.0);
         self.window = [window.row, window.col, window.rows, window.cols];
         if window.cells() as i64 != (layers.1 - layers.0 + 1) * (across.1 - across.0 + 1) {
             self.points.as_flattened_mut().fill(f64::NAN);
         }
-        task.meter.simd.run(
+        simd.run(
             #[inline(always)]
-            || self.turn(task.view, octant, window),
+            || self.turn(view, octant, window, lift),
         );
         Ok(())
     }
 
     #[inline(always)]
-    fn turn(&mut self, view: &View, octant: &Octant, window: Window) {
+    fn turn(&mut self, view: &View, octant: &Octant, window: Window, lift: impl Fn(Offset, &[f64], &mut [f64])) {
         let (rows, cols) = window.offsets(view.cell);
         let mut line = [0.0; STRIDE];
         let line = &mut line[..window.cols];
         for (row, ground) in (rows.0..=rows.1).zip(self.ground.chunks_exact(window.cols)) {
-            if view.model == Model::Grass {
-                line.iter_mut().zip(ground).for_each(|(point, &ground)| *point = view.grass.stored(ground));
-            } else {
-                view.distances.fill_squared(row, cols.0, line);
-                line.iter_mut().zip(ground).for_each(|(point, &ground)| *point = view.rise(ground, *point));
-            }
+            lift((row, cols.0), ground, line);
             let (l, y) = octant.place((row, cols.0));
             let (l, y) = ((l - self.first_layer) as usize, (y - self.first_across) as usize);
             match (octant.by_cols, octant.layer_sign > 0, octant.across_sign > 0) {

@@ -1,6 +1,7 @@
 //! A wedge: the points of an octant whose direction `y / l` lies in a range, and their horizon.
 
-use crate::sight::{Model, View};
+use super::strip::Block;
+use crate::sight::View;
 use crate::terrain::Span;
 use crate::viewshed::horizon::Horizon;
 use crate::viewshed::octant::Octant;
@@ -15,6 +16,7 @@ pub(super) struct Wedge {
     /// The directions from `low`, inclusive, to `high`.
     low: i64,
     high: i64,
+    position: fn(f64) -> f64,
     /// The first layer that is not yet swept.
     pub layer: i64,
     pub horizon: Horizon,
@@ -26,27 +28,26 @@ fn ceil(scaled: i64) -> i64 {
     (scaled + DIAGONAL - 1) >> SHIFT
 }
 
-/// Where a direction lies on the model's screen.
-fn screen(view: &View, direction: i64) -> f64 {
-    let slope = direction as f64 / DIAGONAL as f64;
-    if view.model == Model::Grass { slope.atan() } else { slope }
+fn direction(scaled: i64) -> f64 {
+    scaled as f64 / DIAGONAL as f64
 }
 
 impl Wedge {
-    pub fn whole(view: &View, octant: Octant) -> Self {
+    /// `position` says where a direction lies on the screen.
+    pub fn whole(octant: Octant, position: fn(f64) -> f64) -> Self {
         let (low, high) = (i64::from(octant.across_sign < 0), DIAGONAL + i64::from(octant.by_cols));
-        let horizon = Horizon::open(screen(view, low), screen(view, high));
-        Self { octant, low, high, layer: octant.first_layer(), horizon, floor: f64::NEG_INFINITY }
+        let horizon = Horizon::open(position(direction(low)), position(direction(high)));
+        Self { octant, low, high, position, layer: octant.first_layer(), horizon, floor: f64::NEG_INFINITY }
     }
 
-    fn part(&self, view: &View, low: i64, high: i64) -> Self {
-        let horizon = self.horizon.cut(screen(view, low), screen(view, high));
+    fn part(&self, low: i64, high: i64) -> Self {
+        let horizon = self.horizon.cut((self.position)(direction(low)), (self.position)(direction(high)));
         Self { low, high, floor: horizon.floor(), horizon, ..*self }
     }
 
-    pub fn halves(&self, view: &View) -> [Self; 2] {
+    pub fn halves(&self) -> [Self; 2] {
         let middle = (self.low + self.high) / 2;
-        [self.part(view, self.low, middle), self.part(view, middle, self.high)]
+        [self.part(self.low, middle), self.part(middle, self.high)]
     }
 
     /// Drops the directions that have left the window for good. False if no target is left.
@@ -59,7 +60,7 @@ impl Wedge {
             return false;
         }
         if high < self.high {
-            *self = self.part(view, self.low, high);
+            *self = self.part(self.low, high);
         }
         // On a globe the azimuth changes along a line, so a wedge may enter the sector later.
         let sector = view.bounds.sector.as_ref().filter(|_| view.distances.is_plane());
@@ -84,13 +85,11 @@ impl Wedge {
         ceil(self.low * layer)..ceil(self.high * layer)
     }
 
-    /// The layers and offsets across of all points that bear on the wedge up to layer `last`.
-    pub fn block(&self, view: &View, last: i64) -> (Span, Span) {
-        let across = (self.around(self.layer - 1).0, self.around(last).1);
-        match view.model {
-            // A cell reaches sideways into the wedge from further off, and its corners further still.
-            Model::Grass => ((self.layer - 1, last + 1), (across.0 - 2, across.1 + 2)),
-            _ => ((self.layer - 1, last), across),
-        }
+    /// Its points from the layer before its next through `last`, with `beside` more on each side. `None` if all are off
+    /// the terrain.
+    pub fn block(&self, view: &View, last: i64, beyond: i64, beside: i64) -> Option<Block> {
+        let layers = (self.layer - 1, last + beyond);
+        let across = (self.around(self.layer - 1).0 - beside, self.around(last).1 + beside);
+        Some(Block { layers, across, window: self.octant.window(view, layers, across)? })
     }
 }

@@ -1,0 +1,64 @@
+//! What is found out about one target.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use crate::terrain::Span;
+
+/// A target is hidden if it would have to rise by more than this many metres.
+pub(crate) const GRAZE: f64 = 1e-6;
+
+/// Rows and columns from the observer.
+pub(crate) type Offset = (i64, i64);
+
+/// What an algorithm found out about one target.
+#[derive(Clone, Copy)]
+pub(crate) struct Sighting {
+    pub ground: f64,
+    /// How far the ground is above the eye, after curvature.
+    pub rise: f64,
+    /// How far above the ground the horizon passes; negative if below.
+    pub needed: f64,
+    pub visible: bool,
+}
+
+impl Sighting {
+    /// The least height above the ground at which the target is seen.
+    #[inline(always)]
+    pub fn height_needed(&self) -> f64 {
+        if self.needed > GRAZE { self.needed } else { 0.0 }
+    }
+}
+
+/// A line to one target, which takes obstacles in any order.
+pub(crate) struct SightLine {
+    pub found: Sighting,
+    pub target_height: f64,
+    /// The share of the way at which it is first blocked.
+    pub blocked_at: Option<f64>,
+    /// If not, it ends at any obstacle, and only `visible` can be trusted.
+    pub thorough: bool,
+}
+
+impl SightLine {
+    /// How far the target is above the eye.
+    pub fn top(&self) -> f64 {
+        self.found.rise + self.target_height
+    }
+
+    /// Takes an obstacle: how far along it is, how high its shadow is at the target, and whether it hides.
+    #[inline(always)]
+    pub fn meet(&mut self, share: f64, shadow: f64, hides: bool) -> ControlFlow<()> {
+        self.found.needed = self.found.needed.max(shadow - self.found.rise);
+        if hides {
+            (self.found.visible, self.blocked_at) =
+                (false, Some(self.blocked_at.map_or(share, |first| first.min(share))));
+        }
+        if hides && !self.thorough { Break(()) } else { Continue(()) }
+    }
+}
+
+/// The steps `1..length` along one axis, in the direction of `sign`, that fall within `span`.
+pub(super) fn steps(length: i64, sign: i64, span: Span) -> std::ops::RangeInclusive<i64> {
+    let (near, far) = if sign > 0 { span } else { (-span.1, -span.0) };
+    near.max(1)..=far.min(length - 1)
+}

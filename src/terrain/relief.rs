@@ -1,0 +1,23 @@
+//! All that the horizon sweep asks of a terrain.
+
+use super::{Terrain, Window};
+use crate::error::Result;
+
+/// Heights in metres, wherever they come from.
+pub(crate) trait Relief: Sync {
+    /// Fills `out` with the heights of a window, row by row, and NaN for voids.
+    fn heights(&self, window: Window, out: &mut [f64]) -> Result<()>;
+
+    /// A height that no cell of a window exceeds; minus infinity if it surely has only voids.
+    fn bound(&self, window: Window) -> f64;
+}
+
+impl Relief for Terrain<'_> {
+    fn heights(&self, window: Window, out: &mut [f64]) -> Result<()> {
+        self.read(window, out)
+    }
+
+    fn bound(&self, window: Window) -> f64 {
+        self.maxima.bound(window)
+    }
+}
