@@ -51,3 +51,16 @@ fn failure(folder: &Path, cause: std::io::Error) -> Error {
         folder.display()
     ))
 }
+
+/// The memory and the scratch folder of one algorithm.
+#[derive(Clone)]
+pub(crate) struct Workspace {
+    pub memory: u64,
+    pub folder: PathBuf,
+}
+
+impl Workspace {
+    pub fn share(&self, parts: u64) -> Self {
+        Self { memory: self.memory / parts, ..self.clone() }
+    }
+}

@@ -4,29 +4,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
-use std::path::PathBuf;
 
 use bytemuck::Pod;
 use rayon::slice::ParallelSliceMut;
 
-use super::{Meter, Scratch};
+use super::{Meter, Scratch, Workspace};
 use crate::error::Result;
 
 /// The fewest bytes that are worth a read or a write.
 const BLOCK: u64 = 4096;
 
-/// The memory and the scratch folder of one algorithm.
-#[derive(Clone)]
-pub(crate) struct Workspace {
-    pub memory: u64,
-    pub folder: PathBuf,
-}
-
 impl Workspace {
-    pub fn share(&self, parts: u64) -> Self {
-        Self { memory: self.memory / parts, ..self.clone() }
-    }
-
     /// How many lists can be read or written side by side, up to `most`.
     pub fn fan_out(&self, most: u64) -> usize {
         (self.memory / BLOCK).clamp(2, most) as usize

@@ -12,7 +12,7 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use super::TotalOutput;
-use super::plan::Tile;
+use super::tile::Tile;
 use crate::error::{Result, fail};
 use crate::runtime::{Buffer, Job, Meter};
 use crate::terrain::Plane;

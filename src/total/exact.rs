@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::TotalOutput;
-use super::plan::Tile;
+use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, Job};
 use crate::sight::{Output, Station};

@@ -1,12 +1,14 @@
 //! The total viewshed: how much an observer sees from every cell.
 
 mod band_of_sight;
+mod dispatch;
 mod exact;
 mod lines;
 mod options;
 mod plan;
 mod reach;
 mod sectors;
+mod tile;
 
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -1,7 +1,7 @@
-//! Checks a total viewshed, and takes it through tiles that fit in memory.
+//! Checks a total viewshed, and finds the tiles that fit in memory.
 
 use super::sectors::Sector;
-use super::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary, band_of_sight, exact, lines, reach};
+use super::{TotalAlgorithm, TotalOptions};
 use crate::advice::Setting;
 use crate::error::{Result, fail};
 use crate::runtime::Job;
@@ -18,16 +18,6 @@ pub(crate) struct TotalPlan {
     pub(super) sectors: Vec<Sector>,
     /// The rows and columns that the radius reaches from any cell of the window.
     halo: (usize, usize),
-}
-
-/// The observers at work, and the cells that they can see.
-pub(super) struct Tile<'a> {
-    pub plan: &'a TotalPlan,
-    pub terrain: &'a Terrain<'a>,
-    pub window: Window,
-    pub halo: Window,
-    /// The ground's measure in each row of `window`.
-    pub planes: Vec<Plane>,
 }
 
 impl TotalPlan {
@@ -153,69 +143,5 @@ impl TotalPlan {
             }
         }
         Ok(())
-    }
-
-    /// Gives `keep` the values of each tile.
-    pub fn solve(
-        &self,
-        terrain: &Terrain,
-        side: usize,
-        job: &Job,
-        mut keep: impl FnMut(Window, &[f32]) -> Result<()>,
-    ) -> Result<TotalSummary> {
-        let (mut summary, mut done) = (TotalSummary::default(), 0);
-        for window in self.window.slices(side).flat_map(|slice| slice.pieces(side)) {
-            let planes = window
-                .row_range()
-                .map(|row| Plane::local(&self.grid, (row as i64, self.grid.cols as i64 / 2)))
-                .collect();
-            let tile = &Tile { plan: self, terrain, window, halo: self.with_halo(window), planes };
-            let job = &job.share(done, window.cells(), self.window.cells());
-            let mut values = match self.options.algorithm {
-                TotalAlgorithm::Lines => lines::solve(tile, job),
-                TotalAlgorithm::BandOfSight => band_of_sight::solve(tile, job),
-                TotalAlgorithm::Exact => exact::solve(tile, job),
-            }?;
-            if self.options.output == TotalOutput::Share {
-                job.stage(1.0, 1.0).parallel(1, |meter| reach::divide(tile, &mut values, meter))?;
-            }
-            for (i, &value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-                let cell = (window.row + i / window.cols, window.col + i % window.cols);
-                for (extreme, sign) in [(&mut summary.most, 1.0), (&mut summary.least, -1.0)] {
-                    if extreme
-                        .is_none_or(|old| sign * value > sign * old.value || (value == old.value && cell < old.cell))
-                    {
-                        *extreme = Some(Extreme { cell, point: self.grid.centre(cell.0 as f64, cell.1 as f64), value });
-                    }
-                }
-                summary.cells += 1;
-            }
-            keep(window, &values)?;
-            done += window.cells();
-        }
-        Ok(summary)
-    }
-}
-
-impl Tile<'_> {
-    /// Calls `visit` with each row of `window` and its heights.
-    pub fn for_rows(&self, window: Window, mut visit: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
-        let mut heights = vec![0.0; window.cols];
-        window
-            .slices(1)
-            .try_for_each(|line| self.terrain.read(line, &mut heights).and_then(|()| visit(line.row, &heights)))
-    }
-
-    /// Adds each observer's own cell to an estimate, and makes voids NaN.
-    pub fn finish_estimate(&self, values: &mut [f32]) -> Result<()> {
-        let options = &self.plan.options;
-        let counts = options.output != TotalOutput::Farthest
-            && options.sector_range.as_ref().is_none_or(|range| range.start == 0);
-        self.for_rows(self.window, |row, heights| {
-            let own = if counts { self.planes[row - self.window.row].cell_area() as f32 } else { 0.0 };
-            let line = values[self.window.index(row, self.window.col)..].iter_mut().zip(heights);
-            line.for_each(|(value, height)| *value = if height.is_nan() { f32::NAN } else { *value + own });
-            Ok(())
-        })
     }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::plan::Tile;
+use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
 use crate::terrain::{Distances, last_true};

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
-use crate::total::plan::Tile;
 use crate::total::sectors::Sector;
+use crate::total::tile::Tile;
 
 /// The observers side by side in a band.
 pub(super) const LINES: usize = 16;
