@@ -1,0 +1,70 @@
+"""Programs that were written against the release keep working. `test_c.py` has the same for C."""
+
+import io
+import os
+import shutil
+import subprocess
+import tarfile
+from pathlib import Path
+
+import interfaces
+import pytest
+from support import ROOT, run
+
+RELEASE = "1d6530c"
+FROZEN = ROOT / "tests/released"
+MANIFEST = """
+[package]
+name = "released"
+version = "0.1.0"
+edition = "2024"
+
+[features]
+default = ["gdal"]
+gdal = []
+
+[dependencies]
+terrasight = {{ path = "{root}" }}
+{others}
+"""
+
+
+@pytest.mark.parametrize("host", ["command", "python", "grass", "qgis"])
+def test_every_released_name_choice_and_default_stays_and_nothing_more_is_required(host, qgis):
+    lists = {"command": interfaces.flags, "python": interfaces.keywords, "grass": interfaces.grass_options}
+    today = set(interfaces.qgis_parameters(qgis) if host == "qgis" else lists[host]())
+    released = set((FROZEN / f"{host}.txt").read_text().splitlines())
+    assert len(released) > 50 and released - today == set()
+    known = {line.split()[0] for line in released}
+    assert {line for line in today - released if line.endswith("required") and line.split()[0] in known} == set()
+
+
+def test_the_released_command_and_tests_build_against_this_crate():
+    parts = ["tests/engine", "src/bin"]
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, *parts], capture_output=True)
+    if archive.returncode:
+        pytest.skip(f"this copy of the repository has no commit {RELEASE}")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall()
+    wanted = (
+        "bytemuck",
+        "clap",
+        "ctrlc",
+        "fastrand",
+        "gdal ",
+        "geographiclib",
+        "indicatif",
+        "log ",
+        "parse-size",
+        "proptest",
+        "serde_json",
+        "tempfile",
+    )
+    others = [
+        line.replace(", optional = true", "")
+        for line in (ROOT / "Cargo.toml").read_text().splitlines()
+        if line.startswith(wanted) and "dep:" not in line
+    ]
+    Path("Cargo.toml").write_text(MANIFEST.format(root=ROOT, others="\n".join(others)))
+    shutil.copy(ROOT / "Cargo.lock", ".")
+    run("cargo", "check", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target/released")})
