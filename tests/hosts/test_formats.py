@@ -70,10 +70,11 @@ def test_every_raster_driver_gives_the_result_back_or_is_refused(small, kind):
 
 
 @pytest.mark.parametrize("name", ["out.gpkg", "out.grd"])
-def test_no_answer_never_reads_back_as_visible(small, name):
-    options = ["--at", at(20, 25), "--output", "height-needed", "--max-distance", 500]
-    terrasight("viewshed", small, "out.tif", *options)
-    terrasight("viewshed", small, name, *options)
+def test_no_answer_never_reads_back_as_visible(name):
+    dem = write("dem.tif", hills(520, 600))
+    options = ["--at", at(20, 25), "--output", "height-needed", "--max-distance", 500, "--full-extent"]
+    terrasight("viewshed", dem, "out.tif", *options)
+    terrasight("viewshed", dem, name, *options)
     np.testing.assert_array_equal(values(name).astype("f"), values("out.tif"))
 
 

@@ -46,7 +46,15 @@ def test_a_short_job_and_its_cancel_do_not_wait_for_a_long_one():
 
     def long_job():
         with pytest.raises(terrasight.Cancelled):
-            terrasight.total_viewshed(hills(1200, 1200), cell_size=30, sectors=3600, progress=progress)
+            terrasight.viewshed(
+                hills(1500, 1500),
+                (0, 0),
+                cell_size=30,
+                model="cells",
+                algorithm="r3",
+                output="height-needed",
+                progress=progress,
+            )
 
     thread = threading.Thread(target=long_job)
     thread.start()
