@@ -1,8 +1,6 @@
 //! The cumulative viewshed: what many observers see, cell by cell. Answers are gathered as whole
 //! numbers, so that the order in which threads give them cannot change a sum.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use bytemuck::Pod;
 use rayon::prelude::*;
 
@@ -13,7 +11,7 @@ use crate::names::named_enum;
 use crate::runtime::{Job, Run};
 use crate::sight::{Algorithm, CellType, Channel, Look, Method, Output, View};
 use crate::terrain::{Budget, Needs, Terrain, Window};
-use crate::viewshed::{Answer, Task, background};
+use crate::viewshed::{Batch, Task, background};
 
 /// In the `u32` outputs: a void, or for `Nearest` a cell that nobody sees.
 pub const NO_COUNT: u32 = u32::MAX;
@@ -139,7 +137,7 @@ impl<'a> Cumulative<'a> {
     pub fn needs(window: Window, observers: usize, output: CumulativeOutput) -> Needs {
         Needs {
             heights: None,
-            answers: Some((window, Self::bits(output))),
+            answers: Some((window, Self::bits(output, observers))),
             output_row: 4 * window.cols as u64,
             fixed: (observers as u64).saturating_mul(OBSERVER_BYTES),
         }
@@ -150,51 +148,64 @@ impl<'a> Cumulative<'a> {
         if algorithm.keeps_lists() { 4 } else { 2 }
     }
 
-    fn bits(output: CumulativeOutput) -> usize {
-        if matches!(output, CumulativeOutput::Count | CumulativeOutput::HeightNeeded) { 32 } else { 64 }
-    }
-
-    /// Enters one observer's answers. Least values are kept inverted, so that 0 stands for none.
-    fn enter(&self, ledger: &Ledger, index: usize, view: &View, answers: &[Answer]) -> Result<()> {
-        let weight = (view.observer.weight / self.grain).round() as i64 as u64;
-        let raise = |word: &AtomicU64, bit: usize, value: u64| {
-            let raised =
-                |old: u64| (value > old >> bit & 0xffff_ffff).then(|| old & !(0xffff_ffff << bit) | value << bit);
-            word.fetch_update(Relaxed, Relaxed, raised).ok();
-        };
-        let nearness =
-            |answer: &Answer| !(u64::from((answer.squared_distance(view) as f32).to_bits()) << 32 | index as u64);
-        match self.output {
-            CumulativeOutput::Count => ledger.update(answers, |_, word, bit| _ = word.fetch_add(1 << bit, Relaxed)),
-            CumulativeOutput::Weight => ledger.update(answers, |_, word, _| _ = word.fetch_add(weight, Relaxed)),
-            CumulativeOutput::HeightNeeded => {
-                ledger.update(answers, |answer, word, bit| raise(word, bit, (!answer.value.to_bits()).into()))
-            }
-            CumulativeOutput::Nearest => {
-                ledger.update(answers, |answer, word, _| _ = word.fetch_max(nearness(answer), Relaxed))
-            }
+    /// The bits that a cell takes in the ledger.
+    fn bits(output: CumulativeOutput, observers: usize) -> usize {
+        match output {
+            CumulativeOutput::Count if observers < 1 << 8 => 8,
+            CumulativeOutput::Count if observers < 1 << 16 => 16,
+            CumulativeOutput::Count | CumulativeOutput::HeightNeeded => 32,
+            CumulativeOutput::Weight | CumulativeOutput::Nearest => 64,
         }
     }
 
-    /// The bits of the output's cell for a number of the ledger.
-    fn cell(&self, number: u64) -> u32 {
-        match self.output {
-            CumulativeOutput::Count => number as u32,
-            CumulativeOutput::Weight => ((number as i64 as f64 * self.grain) as f32).to_bits(),
-            CumulativeOutput::HeightNeeded if number == 0 => f32::NAN.to_bits(),
-            CumulativeOutput::HeightNeeded | CumulativeOutput::Nearest => !number as u32,
+    /// Enters one observer's answers. Least values are kept inverted, so that 0 stands for none.
+    fn enter(&self, ledger: &Ledger, index: usize, view: &View, batch: &Batch) -> Result<()> {
+        match (self.output, Self::bits(self.output, self.observers)) {
+            (CumulativeOutput::Count, 8) => ledger.count::<u8>(batch),
+            (CumulativeOutput::Count, 16) => ledger.count::<u16>(batch),
+            (CumulativeOutput::Count, _) => ledger.count::<u32>(batch),
+            (CumulativeOutput::Weight, _) => {
+                let weight = (view.observer.weight / self.grain).round() as i64;
+                ledger.update(batch, |sum: &mut i64, _, _| *sum += weight)
+            }
+            (CumulativeOutput::HeightNeeded, _) => {
+                ledger.combine(batch, |least, value| *least = (*least).max(!value.to_bits()))
+            }
+            (CumulativeOutput::Nearest, _) => ledger.update(batch, |nearest: &mut u64, stretch, place| {
+                let distance = (stretch.squared_distance(place, view) as f32).to_bits();
+                *nearest = (*nearest).max(!(u64::from(distance) << 32 | index as u64));
+            }),
+        }
+    }
+
+    /// Fills the `cells` of a slice with the bits of the output, voids aside.
+    fn fill(&self, ledger: &Ledger, slice: Window, cells: &mut [u32]) -> Result<()> {
+        cells.fill(match self.output {
+            CumulativeOutput::Count | CumulativeOutput::Weight => 0,
+            CumulativeOutput::HeightNeeded => f32::NAN.to_bits(),
+            CumulativeOutput::Nearest => NO_COUNT,
+        });
+        match (self.output, Self::bits(self.output, self.observers)) {
+            (CumulativeOutput::Count, 8) => ledger.overlay(slice, cells, |count: u8| count.into()),
+            (CumulativeOutput::Count, 16) => ledger.overlay(slice, cells, |count: u16| count.into()),
+            (CumulativeOutput::Count, _) => ledger.overlay(slice, cells, |count: u32| count),
+            (CumulativeOutput::Weight, _) => {
+                ledger.overlay(slice, cells, |sum: i64| ((sum as f64 * self.grain) as f32).to_bits())
+            }
+            (CumulativeOutput::HeightNeeded, _) => ledger.overlay(slice, cells, |least: u32| !least),
+            (CumulativeOutput::Nearest, _) => ledger.overlay(slice, cells, |nearest: u64| !nearest as u32),
         }
     }
 
     pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {
         let (terrain, window) = (self.terrain, self.terrain.window);
-        let ledger = &Ledger::new(window, Self::bits(self.output), &self.budget, job)?;
+        let ledger = &Ledger::new(window, Self::bits(self.output, self.observers), &self.budget, job)?;
         let single = if self.output == CumulativeOutput::HeightNeeded { Output::HeightNeeded } else { Output::Visible };
         let areas = job.with_memory_share(2).stage(0.0, 0.95).parallel(self.stations.len() as u64, |meter| {
             let look = |Placed { index, place: station }: &Placed| {
                 let view = &station.view_on(terrain, single)?;
                 let tally =
-                    Task::serial(terrain, view, &|answers: &[Answer]| self.enter(ledger, *index, view, answers), meter)
+                    Task::serial(terrain, view, &|batch: &Batch| self.enter(ledger, *index, view, batch), meter)
                         .solve()?;
                 meter.add(1).map(|()| (*index, tally.area))
             };
@@ -203,8 +214,7 @@ impl<'a> Cumulative<'a> {
         let void = if self.output.is_float() { f32::NAN.to_bits() } else { NO_COUNT };
         deliver(window, &self.budget, write, &job.stage(0.95, 1.0), |slice, cells: &mut [u32], meter| {
             background::by_slices(slice, cells, meter, |slice, cells, ground| {
-                cells.fill(self.cell(0));
-                ledger.overlay(slice, cells, |cell, number| *cell = self.cell(number))?;
+                self.fill(ledger, slice, cells)?;
                 background::mark_voids(terrain, slice, cells, ground, void)
             })
         })?;

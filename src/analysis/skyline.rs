@@ -74,7 +74,7 @@ impl Terrain<'_> {
                 let end = (down * past / down.abs().max(across.abs()), across * past / down.abs().max(across.abs()));
                 // The slope, the distance and the share of the way of the highest crossing so far.
                 let mut best = (f64::NAN, f64::NAN, f64::NAN);
-                walk_crossings(self, &view, end, |share, rise| {
+                walk_crossings(self, &view, end, 0.0..1.0, |share, rise| {
                     let distance = view.distances.squared_to_point(share * end.0, share * end.1).sqrt();
                     let slope = rise / distance;
                     if distance <= radius

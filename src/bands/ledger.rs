@@ -1,39 +1,43 @@
 //! Answers kept by page. A page without answers takes no memory and no scratch, so hidden terrain
 //! costs nothing.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{PoisonError, RwLock};
+
+use bytemuck::Pod;
 
 use crate::error::Result;
 use crate::runtime::{Job, Scratch};
 use crate::terrain::{Budget, Page, Pages, Paging, Window};
-use crate::viewshed::Answer;
+use crate::viewshed::{Batch, Stretch};
 
-/// The cells of a page, packed into words that threads can change at once.
-struct Words {
-    words: Box<[AtomicU64]>,
-    bytes: usize,
-}
+/// The words past a page's end, so that eight cells can be changed at once wherever they start.
+const SLACK: usize = 8;
+
+/// The eight bits of each byte, as a byte each.
+static SPREAD: [[u8; 8]; 256] = {
+    let (mut table, mut i) = ([[0; 8]; 256], 0);
+    while i < 256 * 8 {
+        table[i / 8][i % 8] = ((i / 8) >> (i % 8)) as u8 & 1;
+        i += 1;
+    }
+    table
+};
+
+struct Words(RwLock<Vec<u64>>);
 
 impl Page for Words {
-    fn from_bytes(mut bytes: Vec<u8>) -> Self {
-        let length = bytes.len();
-        bytes.resize(length.next_multiple_of(8), 0);
-        Self {
-            words: bytes.as_chunks().0.iter().map(|&word| AtomicU64::new(u64::from_le_bytes(word))).collect(),
-            bytes: length,
-        }
+    const CHANGES: bool = true;
+
+    fn zeroed(bytes: usize) -> Self {
+        Self(RwLock::new(vec![0; bytes.div_ceil(8) + SLACK]))
     }
 
-    fn to_bytes(&self) -> Option<Cow<'_, [u8]>> {
-        let mut bytes: Vec<_> = self.words.iter().flat_map(|word| word.load(Relaxed).to_le_bytes()).collect();
-        bytes.truncate(self.bytes);
-        Some(bytes.into())
+    fn bytes(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(self.0.get_mut().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
-/// A number of 1, 32 or 64 bits for each cell, which starts at 0.
+/// A bit or a number for each cell, which starts at 0.
 pub(crate) struct Ledger {
     pages: Pages<Words>,
 }
@@ -50,56 +54,136 @@ impl Ledger {
         (self.pages.capacity < usize::MAX).then(|| (self.pages.capacity, self.pages.paging.side()))
     }
 
-    /// Calls `change` for each answer, with the word that has its cell and the cell's first bit.
+    /// Calls `change` with the words of a page, the index there of the first cell of a stretch, and that stretch.
+    /// Stretches are cut where pages meet. Each page is locked once for all that follow each other in it.
     #[inline(always)]
-    pub fn update(&self, answers: &[Answer], change: impl Fn(&Answer, &AtomicU64, usize)) -> Result<()> {
+    fn for_stretches(&self, batch: &Batch, change: impl Fn(&mut [u64], usize, Stretch)) -> Result<()> {
         let paging = self.pages.paging;
-        // A batch wanders between neighbouring pages, and those never share a slot.
-        let mut near: [Option<(usize, Window, Arc<Words>)>; 4] = Default::default();
-        for answer in answers {
-            let (row, col) = (answer.row as usize, answer.col as usize);
-            let (down, across) = ((row - paging.window.row) >> paging.shift, (col - paging.window.col) >> paging.shift);
-            let (slot, key) = (&mut near[down % 2 * 2 + across % 2], down << (usize::BITS / 2) | across);
-            let (_, window, page) = match slot {
-                Some(held) if held.0 == key => held,
-                _ => {
-                    let index = paging.index(row, col);
-                    slot.insert((key, paging.page(index), self.pages.get(index)?))
+        let (mut work, mut later): (Vec<_>, Vec<_>) = (batch.stretches().collect(), Vec::new());
+        while let Some(first) = work.last() {
+            let index = paging.index(first.row, first.col);
+            let (window, page) = (paging.page(index), self.pages.get(index)?);
+            let words = &mut *page.0.write().unwrap_or_else(PoisonError::into_inner);
+            // A sweep along the edge of a page strays over it, and comes back.
+            let mut strays = 0;
+            while let Some(mut stretch) = work.pop_if(|_| strays < 64) {
+                let (row, col) = (stretch.row.wrapping_sub(window.row), stretch.col.wrapping_sub(window.col));
+                if row >= window.rows || col >= window.cols {
+                    later.push(stretch);
+                    strays += 1;
+                    continue;
                 }
-            };
-            let bit = window.index(row, col) * paging.bits_per_cell;
-            change(answer, &page.words[bit / 64], bit % 64);
+                if col + stretch.len() > window.cols {
+                    let [head, tail] = stretch.split(window.cols - col);
+                    later.push(tail);
+                    stretch = head;
+                }
+                change(words, row * window.cols + col, stretch);
+            }
+            work.append(&mut later);
         }
         Ok(())
     }
 
-    /// Calls `set` with each of the `cells` of `slice` whose number is not 0, and that number.
-    pub fn overlay<C>(&self, slice: Window, cells: &mut [C], set: impl Fn(&mut C, u64)) -> Result<()> {
-        let (paging, bits) = (self.pages.paging, self.pages.paging.bits_per_cell);
-        let (shift, mask) = (bits.ilog2(), u64::MAX >> (64 - bits));
+    /// Sets the bit of each cell that has an answer.
+    pub fn mark(&self, batch: &Batch) -> Result<()> {
+        self.for_stretches(batch, |words, at, stretch| {
+            words[at / 64] |= stretch.given << (at % 64);
+            words[at / 64 + 1] |= stretch.given >> 1 >> (63 - at % 64);
+        })
+    }
+
+    /// Adds 1 to the number of each cell that has an answer.
+    pub fn count<T: Pod + From<u8> + std::ops::AddAssign>(&self, batch: &Batch) -> Result<()> {
+        self.for_stretches(batch, |words, at, stretch| {
+            let counts = bytemuck::cast_slice_mut::<_, T>(words)[at..][..stretch.len().next_multiple_of(8)]
+                .as_chunks_mut::<8>()
+                .0;
+            for (counts, byte) in counts.iter_mut().zip(stretch.given.to_le_bytes()) {
+                let (mut sums, seen) = (*counts, SPREAD[usize::from(byte)]);
+                sums.iter_mut().zip(seen).for_each(|(sum, seen)| *sum += seen.into());
+                *counts = sums;
+            }
+        })
+    }
+
+    /// Calls `change` with the number of each cell that has an answer, its stretch and its place there.
+    #[inline(always)]
+    pub fn update<T: Pod>(&self, batch: &Batch, change: impl Fn(&mut T, &Stretch, usize)) -> Result<()> {
+        self.for_stretches(batch, |words, at, stretch| {
+            let numbers = &mut bytemuck::cast_slice_mut(words)[at..][..stretch.len()];
+            match stretch.is_whole() {
+                true => numbers.iter_mut().enumerate().for_each(|(i, number)| change(number, &stretch, i)),
+                false => stretch.places().for_each(|i| change(&mut numbers[i], &stretch, i)),
+            }
+        })
+    }
+
+    /// Calls `change` with the number and the value of each cell that has an answer.
+    #[inline(always)]
+    pub fn combine(&self, batch: &Batch, change: impl Fn(&mut u32, f32)) -> Result<()> {
+        self.for_stretches(batch, |words, at, stretch| {
+            let numbers = &mut bytemuck::cast_slice_mut(words)[at..][..stretch.len()];
+            match stretch.is_whole() {
+                true => numbers.iter_mut().zip(stretch.values).for_each(|(number, &value)| change(number, value)),
+                false => stretch.places().for_each(|i| change(&mut numbers[i], stretch.values[i])),
+            }
+        })
+    }
+
+    /// Calls `visit` with each part of a row of the `cells` of `slice` that lies in a page with answers, the words of
+    /// that page, and the index there of the part's first cell.
+    #[inline(always)]
+    fn for_lines<C>(&self, slice: Window, cells: &mut [C], visit: impl Fn(&mut [C], &[u64], usize)) -> Result<()> {
+        let paging = self.pages.paging;
         let Some(known) = paging.window.intersect(&slice) else { return Ok(()) };
         for index in paging.under(known) {
+            let window = paging.page(index);
+            let Some(part) = window.intersect(&known) else { continue };
             if !self.pages.exists(index)? {
                 continue;
             }
-            let (window, page) = (paging.page(index), self.pages.get(index)?);
-            let Some(part) = window.intersect(&known) else { continue };
+            let page = self.pages.get(index)?;
+            let words = &*page.0.read().unwrap_or_else(PoisonError::into_inner);
             for row in part.row_range() {
-                let (line, mut at) = (&mut cells[slice.index(row, part.col)..][..part.cols], 0);
-                let first = window.index(row, part.col);
-                while at < line.len() {
-                    let bit = (first + at) * bits;
-                    let count = ((64 - bit % 64) >> shift).min(line.len() - at);
-                    let mut word = page.words[bit / 64].load(Relaxed) >> (bit % 64) & u64::MAX >> (64 - count * bits);
-                    while word != 0 {
-                        let start = word.trailing_zeros() >> shift << shift;
-                        set(&mut line[at + (start >> shift) as usize], word >> start & mask);
-                        word &= !(mask << start);
-                    }
-                    at += count;
-                }
+                visit(&mut cells[slice.index(row, part.col)..][..part.cols], words, window.index(row, part.col));
             }
         }
         Ok(())
+    }
+
+    /// Gives `value` to each of the `cells` of `slice` whose bit is set.
+    pub fn overlay_marks(&self, slice: Window, cells: &mut [u8], value: u8) -> Result<()> {
+        self.for_lines(slice, cells, |line, words, first| {
+            for (cells, at) in line.chunks_mut(64).zip((first..).step_by(64)) {
+                let bits = words[at / 64] >> (at % 64) | words[at / 64 + 1] << 1 << (63 - at % 64);
+                if bits == 0 {
+                    continue;
+                }
+                let (eights, rest) = cells.as_chunks_mut::<8>();
+                for (cells, byte) in eights.iter_mut().zip(bits.to_le_bytes()) {
+                    let marks = u64::from_ne_bytes(SPREAD[usize::from(byte)]);
+                    *cells =
+                        ((u64::from_ne_bytes(*cells) & !(marks * 0xff)) | (marks * u64::from(value))).to_ne_bytes();
+                }
+                let marked = rest.iter_mut().zip(8 * eights.len()..).filter(|(_, place)| bits >> place & 1 == 1);
+                marked.for_each(|(cell, _)| *cell = value);
+            }
+        })
+    }
+
+    /// Sets each of the `cells` of `slice` whose number is not 0 to what `value` makes of that number.
+    #[inline(always)]
+    pub fn overlay<T: Pod + PartialEq, C: Copy>(
+        &self,
+        slice: Window,
+        cells: &mut [C],
+        value: impl Fn(T) -> C,
+    ) -> Result<()> {
+        self.for_lines(slice, cells, |line, words, first| {
+            for (cell, &number) in line.iter_mut().zip(&bytemuck::cast_slice::<_, T>(words)[first..]) {
+                *cell = if number == T::zeroed() { *cell } else { value(number) };
+            }
+        })
     }
 }

@@ -4,15 +4,13 @@
 
 mod ledger;
 
-use std::sync::atomic::Ordering::Relaxed;
-
 pub(crate) use ledger::Ledger;
 
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run};
-use crate::sight::{Cell, Observer, Output, ViewshedOptions, check_cell_type};
+use crate::sight::{Cell, Observer, Output, VISIBLE, ViewshedOptions, check_cell_type};
 use crate::terrain::{Budget, Grid, Needs, Sample, Source, Terrain, Window, read_in_slices};
-use crate::viewshed::{Answer, Plan, Summary, background};
+use crate::viewshed::{Batch, Plan, Summary, background};
 
 /// The memory of horizons for each cell of the window's outline. Real ones take about half.
 const HORIZON_BYTES: u64 = 64;
@@ -82,15 +80,20 @@ impl Stream {
         let ledger = Ledger::new(plan.view.window, bits(output), &self.budget, job)?;
         let is_flag = output.is_flag();
         // Floats are kept inverted, so that 0 stands for a NaN that no answer has.
-        let number = |answer: &Answer| if is_flag { 1 } else { u64::from(!answer.value.to_bits()) };
-        let sink = |answers: &[Answer]| {
-            ledger.update(answers, |answer, word, bit| _ = word.fetch_or(number(answer) << bit, Relaxed))
+        let sink = |batch: &Batch| match is_flag {
+            true => ledger.mark(batch),
+            false => ledger.combine(batch, |number, value| *number = !value.to_bits()),
         };
         let summary = plan.solve(terrain, &sink, ledger.held(), &job.stage(0.4, 0.8))?;
         let job = job.stage(0.8, 1.0);
         match is_flag {
-            true => self.collect(terrain, &ledger, |_| 1_u8, write, &job)?,
-            false => self.collect(terrain, &ledger, |number| f32::from_bits(!number as u32), write, &job)?,
+            true => self.collect(terrain, |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE), write, &job)?,
+            false => self.collect(
+                terrain,
+                |slice, cells| ledger.overlay(slice, cells, |number: u32| f32::from_bits(!number)),
+                write,
+                &job,
+            )?,
         }
         Ok(summary)
     }
@@ -98,16 +101,15 @@ impl Stream {
     fn collect<C: Cell>(
         &self,
         terrain: &Terrain,
-        ledger: &Ledger,
-        value: impl Fn(u64) -> C + Sync,
+        overlay: impl Fn(Window, &mut [C]) -> Result<()> + Sync,
         write: &mut Write,
         job: &Job,
     ) -> Result<()> {
         let plan = &self.plan;
         deliver(plan.window, &self.budget, write, job, |slice, cells, meter| {
-            background::fill(terrain, &plan.view, plan.codes, slice, cells, meter)?;
-            background::by_slices(slice, cells, meter, |slice, cells, _| {
-                ledger.overlay(slice, cells, |cell, number| *cell = value(number))
+            background::by_slices(slice, cells, meter, |slice, cells, ground| {
+                background::fill_slice(terrain, &plan.view, plan.codes, slice, cells, ground)
+                    .and_then(|()| overlay(slice, cells))
             })
         })
     }

@@ -127,6 +127,12 @@ lanes!(
 );
 
 impl<S: Vectors> F64s<S> {
+    /// `first`, and 1 more in each lane after it.
+    #[inline(always)]
+    pub fn counting(simd: S, first: f64) -> Self {
+        Self::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0) + first
+    }
+
     /// The greatest lane.
     #[inline(always)]
     pub fn highest(self) -> f64 {

@@ -55,16 +55,42 @@ impl Output {
         }
     }
 
+    /// Sets the `values` whose bits are set in `wanted`, and perhaps others. A flag needs none.
+    #[inline(always)]
+    pub(crate) fn fill<T: Target>(self, wanted: u64, values: &mut [f32; 64], target: impl Fn(usize) -> T) {
+        match self {
+            Self::Visible => {}
+            // Naming the output lets the compiler use vectors, which pays where every cell has a value.
+            Self::HeightNeeded => Self::HeightNeeded.fill_by::<8, T>(wanted, values, target),
+            Self::AltitudeNeeded => Self::AltitudeNeeded.fill_by::<8, T>(wanted, values, target),
+            _ => self.fill_by::<1, T>(wanted, values, target),
+        }
+    }
+
+    #[inline(always)]
+    fn fill_by<const N: usize, T: Target>(self, wanted: u64, values: &mut [f32; 64], target: impl Fn(usize) -> T) {
+        for first in (0..64).step_by(N).filter(|first| wanted >> first & ((1 << N) - 1) != 0) {
+            let mut group = [0.0; N];
+            for (i, value) in group.iter_mut().enumerate() {
+                *value = self.value(&target(first + i));
+            }
+            values[first..first + N].copy_from_slice(&group);
+        }
+    }
+
     /// Whether each cell is a byte that says no more than that it is seen, so that a bit can stand for it.
+    #[inline(always)]
     pub(crate) fn is_flag(self) -> bool {
         self.channel().cell == CellType::U8
     }
 
     /// Whether hidden cells get a value of their own, so that none can be skipped.
+    #[inline(always)]
     pub(crate) fn is_dense(self) -> bool {
         matches!(self, Self::HeightNeeded | Self::AltitudeNeeded)
     }
 
+    #[inline]
     pub(crate) fn channel(self) -> Channel {
         let ramp = |label| Look::Ramp { label, from: f64::NEG_INFINITY };
         let (cell, unit, look) = match self {

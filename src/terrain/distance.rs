@@ -22,6 +22,14 @@ pub(crate) struct Plane {
     steps: [(f64, f64); 2],
 }
 
+/// What a row or a column adds to a squared distance on a plane, or to a squared chord on a globe. That is the sum of
+/// their `own` parts and the product of their `shared` ones.
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    pub own: f64,
+    pub shared: f64,
+}
+
 impl Plane {
     /// The map's own distances, at `metres` to its unit.
     pub fn of_map(grid: &Grid, metres: f64) -> Self {
@@ -211,6 +219,35 @@ impl Distances {
         }
     }
 
+    /// The term of a row of the window.
+    #[inline(always)]
+    pub fn row_term(&self, rows: i64) -> Term {
+        match (self, rows as f64) {
+            (Self::Plane(plane), r) => Term { own: plane.row_row * (r * r), shared: 2.0 * plane.row_col * r },
+            (Self::Globe(globe), _) => {
+                let [own, shared] = globe.row_parts(rows);
+                Term { own, shared }
+            }
+        }
+    }
+
+    /// The term of a column of the window.
+    #[inline(always)]
+    pub fn col_term(&self, cols: i64) -> Term {
+        match (self, cols as f64) {
+            (Self::Plane(plane), c) => Term { own: plane.col_col * (c * c), shared: c },
+            (Self::Globe(globe), _) => Term { own: 0.0, shared: globe.col_part(cols) },
+        }
+    }
+
+    /// Turns what the terms of some cells give into their squared distances. `offset` says where each is.
+    #[inline(always)]
+    pub fn bend(&self, values: &mut [f64], offset: impl Fn(usize) -> (i64, i64)) {
+        if let Self::Globe(globe) = self {
+            globe.bend_all(values, offset);
+        }
+    }
+
     /// A value that no squared distance in the rectangle is under, but for rounding.
     #[inline]
     pub fn least_squared(&self, rows: Span, cols: Span) -> f64 {
@@ -238,14 +275,6 @@ impl Distances {
 
     pub fn is_plane(&self) -> bool {
         matches!(self, Self::Plane(_))
-    }
-
-    /// The area in m² of `count` cells that lie the given numbers of rows from the observer.
-    pub fn area(&self, count: usize, rows: impl Iterator<Item = i64>) -> f64 {
-        match self {
-            Self::Plane(plane) => count as f64 * plane.cell_area(),
-            Self::Globe(globe) => rows.map(|rows| globe.cell_area(rows)).sum(),
-        }
     }
 
     /// The area in m² of a cell that is `rows` rows from the observer.

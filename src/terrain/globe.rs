@@ -157,6 +157,30 @@ impl Globe {
         }
     }
 
+    /// A row's `apart²` and `spread`.
+    #[inline(always)]
+    pub fn row_parts(&self, rows: i64) -> [f64; 2] {
+        [self.row(rows).apart_squared, 2.0 * self.origin.0 * self.row(rows).from_axis]
+    }
+
+    /// A column's versine.
+    #[inline(always)]
+    pub fn col_part(&self, cols: i64) -> f64 {
+        self.versines[(cols - self.first.1) as usize]
+    }
+
+    /// Bends squared chords into squared arcs. `offset` says where each ends.
+    #[inline(always)]
+    pub fn bend_all(&self, chords: &mut [f64], offset: impl Fn(usize) -> (i64, i64)) {
+        if chords.iter().fold(false, |any, &chord| any | self.is_far(chord)) {
+            for (i, chord) in chords.iter_mut().enumerate() {
+                *chord = self.bend(*chord, offset(i).0 as f64, offset(i).1 as f64);
+            }
+        } else {
+            chords.iter_mut().for_each(|chord| *chord = self.arc_squared(*chord));
+        }
+    }
+
     /// A lower bound over `rows`, given the offsets nearest to 0. The distance from the axis is
     /// concave in the latitude, so it is least at one end.
     pub fn least_squared(&self, rows: Span, nearest: (i64, i64)) -> f64 {

@@ -1,6 +1,5 @@
 //! A raster cut into square pages, of which as many stay in memory as fit; the rest wait in scratch.
 
-use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -9,7 +8,7 @@ use crate::error::{Result, fail, lock_unless_stuck};
 use crate::runtime::Scratch;
 
 /// The bytes that the cache spends on a page besides its content.
-const OVERHEAD: u64 = 160;
+const OVERHEAD: u64 = 240;
 
 /// How a window is cut into pages.
 #[derive(Debug, Clone, Copy)]
@@ -83,19 +82,24 @@ impl Paging {
 
 /// The content of a page in memory.
 pub(crate) trait Page: Sized {
-    fn from_bytes(bytes: Vec<u8>) -> Self;
+    /// Whether it has to be kept when it leaves memory.
+    const CHANGES: bool;
 
-    /// What to keep when the page leaves memory; `None` if it never changes.
-    fn to_bytes(&self) -> Option<Cow<'_, [u8]>>;
+    fn zeroed(bytes: usize) -> Self;
+
+    /// At least as many as it was made with.
+    fn bytes(&mut self) -> &mut [u8];
 }
 
 impl Page for Vec<u8> {
-    fn from_bytes(bytes: Vec<u8>) -> Self {
-        bytes
+    const CHANGES: bool = false;
+
+    fn zeroed(bytes: usize) -> Self {
+        vec![0; bytes]
     }
 
-    fn to_bytes(&self) -> Option<Cow<'_, [u8]>> {
-        None
+    fn bytes(&mut self) -> &mut [u8] {
+        self
     }
 }
 
@@ -188,20 +192,21 @@ impl<P: Page> Pages<P> {
             *used = true;
             return Ok(page.clone());
         }
-        let mut bytes = vec![0; self.paging.length(index)];
+        let length = self.paging.length(index);
+        let mut page = P::zeroed(length);
         if let Some(file) = &self.file {
             // This is slow and changes nothing, so other threads go on meanwhile.
             drop(cache);
-            file.read(self.paging.page(index), &mut bytes)?;
+            file.read(self.paging.page(index), &mut page.bytes()[..length])?;
             cache = self.lock()?;
             if let Some((page, _)) = cache.held.get(&index) {
                 return Ok(page.clone());
             }
         } else if let Some(scratch) = self.scratch.as_ref().filter(|_| cache.is_stored(index)) {
-            scratch.read(self.paging.offset(index), &mut bytes)?;
+            scratch.read(self.paging.offset(index), &mut page.bytes()[..length])?;
         }
         self.make_room(&mut cache)?;
-        let page = Arc::new(P::from_bytes(bytes));
+        let page = Arc::new(page);
         cache.held.insert(index, (page.clone(), false));
         cache.queue.push_back(index);
         Ok(page)
@@ -220,8 +225,8 @@ impl<P: Page> Pages<P> {
                 cache.queue.push_back(index);
                 continue;
             };
-            if let Some(bytes) = idle.to_bytes() {
-                self.write(index, &bytes)?;
+            if P::CHANGES {
+                self.write(index, &idle.bytes()[..self.paging.length(index)])?;
                 cache.stored[index / 8] |= 1 << (index % 8);
             }
         }

@@ -16,7 +16,7 @@ pub struct Terrain<'a> {
     pub(crate) maxima: Maxima,
     pub(super) encoding: Encoding,
     pub(super) store: Store<'a>,
-    pub(super) simd: InstructionSet,
+    pub(crate) simd: InstructionSet,
     /// The cells across a wide void, and whether one lies between two parts of the ground.
     pub(crate) wide_void: usize,
     pub(crate) has_gaps: bool,

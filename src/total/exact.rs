@@ -9,7 +9,7 @@ use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, Job};
 use crate::sight::{Output, Station};
-use crate::viewshed::{Answer, Task};
+use crate::viewshed::{Batch, Task};
 
 /// Observers that are placed at a time.
 const BATCH: usize = 4096;
@@ -28,13 +28,13 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                 *value = f32::NAN;
                 if !terrain.at(station.cell.0, station.cell.1)?.is_nan() {
                     let (view, farthest) = (&station.view_on(terrain, Output::Visible)?, AtomicU64::new(0));
-                    let sink = |answers: &[Answer]| {
+                    let sink = |batch: &Batch| {
                         if options.output == TotalOutput::Farthest {
+                            let squared = batch
+                                .stretches()
+                                .flat_map(|stretch| stretch.places().map(move |i| stretch.squared_distance(i, view)));
                             // Floats that are not negative are ordered like their bits.
-                            farthest.fetch_max(
-                                answers.iter().map(|answer| answer.squared_distance(view).to_bits()).max().unwrap_or(0),
-                                Relaxed,
-                            );
+                            farthest.fetch_max(squared.map(f64::to_bits).max().unwrap_or(0), Relaxed);
                         }
                         Ok(())
                     };

@@ -10,8 +10,6 @@ mod reach;
 mod sectors;
 mod tile;
 
-use std::sync::atomic::Ordering::Relaxed;
-
 pub use options::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub(crate) use plan::TotalPlan;
 
@@ -19,7 +17,7 @@ use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length};
 use crate::runtime::{Job, Run};
 use crate::terrain::{Budget, Grid, Needs, Source, Terrain, Window};
-use crate::viewshed::{Answer, background};
+use crate::viewshed::{Batch, Stretch, background};
 
 impl Grid {
     /// The cells whose heights a total viewshed needs: its window with a halo of the radius.
@@ -82,24 +80,19 @@ impl TotalStream {
         self.plan.warn(&terrain)?;
         let ledger = Ledger::new(window, 32, &self.budget, job)?;
         let summary = self.plan.solve(&terrain, self.tile_side, &job.stage(0.005, 0.995), |tile, values| {
-            tile.pieces(1 << self.budget.page_shift).flat_map(|piece| piece.slices(1)).try_for_each(|line| {
-                let answer = |col: usize| Answer {
-                    row: line.row as u32,
-                    col: col as u32,
-                    value: values[tile.index(line.row, col)],
-                    visible: true,
-                };
-                let answers: Vec<_> = line.col_range().map(answer).collect();
-                ledger.update(&answers, |answer, word, bit| {
-                    _ = word.fetch_or(u64::from(answer.value.to_bits()) << bit, Relaxed)
-                })
+            let mut batch = Batch::default();
+            tile.pieces(64).flat_map(|piece| piece.slices(64)).try_for_each(|part| {
+                batch.clear();
+                for row in part.row_range() {
+                    let (given, values) = (u64::MAX >> (64 - part.cols), &values[tile.index(row, part.col)..]);
+                    batch.push(Stretch { row, col: part.col, given, values });
+                }
+                ledger.combine(&batch, |number, value| *number = value.to_bits())
             })
         })?;
         deliver(window, &self.budget, write, &job.stage(0.995, 1.0), |slice, cells: &mut [u32], meter| {
             cells.fill(0);
-            background::by_slices(slice, cells, meter, |slice, cells, _| {
-                ledger.overlay(slice, cells, |cell, bits| *cell = bits as u32)
-            })
+            background::by_slices(slice, cells, meter, |slice, cells, _| ledger.overlay(slice, cells, |bits: u32| bits))
         })?;
         Ok(summary)
     }

@@ -2,39 +2,14 @@
 
 use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
+use super::batch::{Batch, Sink, Stretch};
 use crate::error::Result;
 use crate::runtime::{shared_bytes, shared_words};
-use crate::sight::{Cell, Offset, Sighting, View};
+use crate::sight::{Cell, Offset, Sighting, VISIBLE, View};
 use crate::terrain::Window;
 
-const BATCH: usize = 512;
-
-/// The value of one target. Hidden targets have one only in dense outputs.
-#[derive(Clone, Copy)]
-pub(crate) struct Answer {
-    pub row: u32,
-    pub col: u32,
-    pub value: f32,
-    pub visible: bool,
-}
-
-impl Answer {
-    #[inline]
-    pub fn squared_distance(&self, view: &View) -> f64 {
-        view.distances.squared(i64::from(self.row) - view.cell.0, i64::from(self.col) - view.cell.1)
-    }
-}
-
-/// Takes each answer once, in any order and from any thread.
-pub(crate) trait Sink: Sync {
-    fn accept(&self, answers: &[Answer]) -> Result<()>;
-}
-
-impl<F: Fn(&[Answer]) -> Result<()> + Sync> Sink for F {
-    fn accept(&self, answers: &[Answer]) -> Result<()> {
-        self(answers)
-    }
-}
+/// The stretches that are handed over at a time.
+const BATCH: usize = 256;
 
 /// Writes answers into a caller's buffer.
 pub(crate) enum Raster<'a> {
@@ -52,12 +27,17 @@ impl<'a> Raster<'a> {
 }
 
 impl Sink for Raster<'_> {
-    fn accept(&self, answers: &[Answer]) -> Result<()> {
-        let index = |window: Window, answer: &Answer| window.index(answer.row as usize, answer.col as usize);
-        match *self {
-            Self::Bytes(window, cells) => answers.iter().for_each(|a| cells[index(window, a)].store(1, Relaxed)),
-            Self::Floats(window, cells) => {
-                answers.iter().for_each(|a| cells[index(window, a)].store(a.value.to_bits(), Relaxed))
+    fn accept(&self, batch: &Batch) -> Result<()> {
+        for stretch in batch.stretches() {
+            match *self {
+                Self::Bytes(window, cells) => {
+                    let cells = &cells[window.index(stretch.row, stretch.col)..];
+                    stretch.places().for_each(|i| cells[i].store(VISIBLE, Relaxed));
+                }
+                Self::Floats(window, cells) => {
+                    let cells = &cells[window.index(stretch.row, stretch.col)..];
+                    stretch.places().for_each(|i| cells[i].store(stretch.values[i].to_bits(), Relaxed));
+                }
             }
         }
         Ok(())
@@ -84,13 +64,13 @@ impl std::ops::Add for Tally {
 pub(crate) struct Answers<'a> {
     view: &'a View,
     sink: &'a dyn Sink,
-    batch: Vec<Answer>,
+    batch: Batch,
     tally: Tally,
 }
 
 impl<'a> Answers<'a> {
     pub fn new(view: &'a View, sink: &'a dyn Sink) -> Self {
-        Self { view, sink, batch: Vec::new(), tally: Tally::default() }
+        Self { view, sink, batch: Batch::default(), tally: Tally::default() }
     }
 
     /// Takes a target that is no void.
@@ -103,12 +83,20 @@ impl<'a> Answers<'a> {
 
     #[inline(always)]
     pub fn add_value(&mut self, (rows, cols): Offset, value: f32, visible: bool) {
-        self.batch.push(Answer {
-            row: (self.view.cell.0 + rows) as u32,
-            col: (self.view.cell.1 + cols) as u32,
-            value,
-            visible,
-        });
+        let (row, col) = ((self.view.cell.0 + rows) as usize, (self.view.cell.1 + cols) as usize);
+        let values = if self.view.output.is_flag() { &[][..] } else { &[value] };
+        self.add_stretch(Stretch { row, col, given: 1, values }, visible.into());
+    }
+
+    /// Takes a stretch that has an answer, and the number of its cells that are visible.
+    #[inline(always)]
+    pub fn add_stretch(&mut self, stretch: Stretch, visible: u32) {
+        self.tally.cells += u64::from(visible);
+        if !self.view.distances.is_plane() {
+            self.tally.area +=
+                f64::from(visible) * self.view.distances.cell_area(stretch.row as i64 - self.view.cell.0);
+        }
+        self.batch.push(stretch);
     }
 
     /// Hands over the batch if it is full.
@@ -118,18 +106,17 @@ impl<'a> Answers<'a> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let seen = self.batch.iter().filter(|answer| answer.visible);
-        let cells = seen.clone().count();
-        let area = self.view.distances.area(cells, seen.map(|answer| i64::from(answer.row) - self.view.cell.0));
-        self.tally = self.tally + Tally { cells: cells as u64, area, segments: 0 };
         self.sink.accept(&self.batch)?;
         self.batch.clear();
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Tally> {
-        if !self.batch.is_empty() {
+        if self.batch.len() > 0 {
             self.flush()?;
+        }
+        if self.view.distances.is_plane() {
+            self.tally.area = self.tally.cells as f64 * self.view.distances.cell_area(0);
         }
         Ok(self.tally)
     }

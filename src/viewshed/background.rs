@@ -20,21 +20,31 @@ pub(crate) fn fill<C: Cell>(
     cells: &mut [C],
     meter: &Meter,
 ) -> Result<()> {
+    by_slices(window, cells, meter, |slice, cells, ground| fill_slice(terrain, view, codes, slice, cells, ground))
+}
+
+/// The same for a slice from [`by_slices`].
+pub(crate) fn fill_slice<C: Cell>(
+    terrain: &Terrain,
+    view: &View,
+    codes: Codes,
+    slice: Window,
+    cells: &mut [C],
+    ground: &mut [f64],
+) -> Result<()> {
     let [hidden, outside, void] = [codes.hidden, codes.outside, codes.void].map(C::from_value);
-    by_slices(window, cells, meter, |slice, cells, ground| {
-        let ranged = view.window.intersect(&slice);
-        cells.fill(if view.unlimited { hidden } else { outside });
-        for tile in ranged.filter(|_| !view.unlimited).into_iter().flat_map(|part| part.pieces(TILE_COLS)) {
-            if view.bounds.pitch.is_some() {
-                terrain.read(tile, ground)?;
-            }
-            meter.simd.run(
-                #[inline(always)]
-                || mark_within(view, tile, ground, slice, cells, hidden),
-            );
+    let ranged = view.window.intersect(&slice);
+    cells.fill(if view.unlimited { hidden } else { outside });
+    for tile in ranged.filter(|_| !view.unlimited).into_iter().flat_map(|part| part.pieces(TILE_COLS)) {
+        if view.bounds.pitch.is_some() {
+            terrain.read(tile, ground)?;
         }
-        mark_voids(terrain, slice, cells, ground, void)
-    })
+        terrain.simd.run(
+            #[inline(always)]
+            || mark_within(view, tile, ground, slice, cells, hidden),
+        );
+    }
+    mark_voids(terrain, slice, cells, ground, void)
 }
 
 /// Calls `fill` on all threads with each few rows of `window`, their cells, and room for a tile's heights.

@@ -33,6 +33,14 @@ pub(crate) struct Piece {
     pub line: Line,
 }
 
+/// A line from `from`, inclusive, to `to`.
+#[derive(Clone, Copy)]
+pub(crate) struct Segment {
+    pub from: f64,
+    pub to: f64,
+    pub line: Line,
+}
+
 /// Pieces in order. The last one only marks the end. The envelope may have steps and gaps.
 #[derive(Clone, Default)]
 pub(crate) struct Horizon {
@@ -126,6 +134,75 @@ impl Horizon {
             *piece += usize::from(next <= to);
             from = end;
         }
+    }
+
+    /// Rises to each of some segments where that is higher by `margin`, and says whether any was. It is quickest if
+    /// they come in order and do not overlap.
+    #[inline(always)]
+    pub fn raise(&mut self, segments: impl Iterator<Item = Segment>, margin: f64, spare: &mut Self) -> bool {
+        let ((low, high), mut is_raised) = (self.span(), false);
+        // `spare` has the new horizon up to `done`, which lies in the piece `kept` of the old one.
+        let (mut done, mut kept, mut piece) = (low, 0, 0);
+        spare.pieces.clear();
+        for Segment { from, to, line } in segments {
+            let (from, to) = (if from > low { from } else { low }, if to < high { to } else { high });
+            if from >= to {
+                continue;
+            }
+            if from < done {
+                self.replace_up_to(done, kept, spare);
+                (done, kept, piece) = (low, 0, 0);
+            }
+            while self.pieces[piece].start > from {
+                piece -= 1;
+            }
+            while self.pieces[piece + 1].start <= from {
+                piece += 1;
+            }
+            if !self.is_exceeded(piece, Segment { from, to, line }, margin) {
+                continue;
+            }
+            if done < from {
+                spare.push(done, self.pieces[kept].line);
+                let end = piece + usize::from(self.pieces[piece].start < from);
+                spare.pieces.extend_from_slice(&self.pieces[kept + 1..end]);
+            }
+            spare.push_higher(self, &mut piece, (from, to), line, margin);
+            (done, kept, is_raised) = (to, piece, true);
+        }
+        if done > low {
+            self.replace_up_to(done, kept, spare);
+        }
+        is_raised
+    }
+
+    /// Whether a segment that starts in `piece` is anywhere higher by `margin`.
+    #[inline(always)]
+    fn is_exceeded(&self, piece: usize, Segment { mut from, to, line }: Segment, margin: f64) -> bool {
+        for pair in self.pieces[piece..].windows(2) {
+            let lead = Line { base: line.base - pair[0].line.base, slope: line.slope - pair[0].line.slope };
+            let end = if pair[1].start < to { pair[1].start } else { to };
+            if (lead.at(from) > margin) | (lead.at(end) > margin) {
+                return true;
+            }
+            if end >= to {
+                break;
+            }
+            from = end;
+        }
+        false
+    }
+
+    /// Takes the pieces of `front` for all before `end`, which lies in `piece`, and leaves `front` empty.
+    #[inline(always)]
+    fn replace_up_to(&mut self, end: f64, piece: usize, front: &mut Self) {
+        match piece + 1 < self.pieces.len() {
+            true => front.push(end, self.pieces[piece].line),
+            false => front.close(end),
+        }
+        front.pieces.extend_from_slice(&self.pieces[piece + 1..]);
+        std::mem::swap(self, front);
+        front.pieces.clear();
     }
 
     /// Becomes the upper envelope of `old` and `new`, over the span of `old`.

@@ -2,6 +2,7 @@
 
 mod answers;
 pub(crate) mod background;
+mod batch;
 mod dac;
 mod dispatch;
 mod horizon;
@@ -12,7 +13,7 @@ mod radial;
 mod sweep;
 mod task;
 
-pub(crate) use answers::{Answer, Sink};
+pub(crate) use batch::{Batch, Sink, Stretch};
 pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};

@@ -16,7 +16,9 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
             if view.is_in_range(target, view.distances.squared(target.0, target.1))
                 && !view.ground(terrain, target)?.is_nan()
             {
-                answers.add(target, view.look(terrain, target, view.target_height, view.output.is_dense())?.found);
+                let mut line = view.aim(terrain, target, view.target_height, view.output.is_dense())?;
+                view.rules.follow(terrain, view, target, &mut line)?;
+                answers.add(target, line.found);
                 answers.pass_on()?;
             }
             task.count(1)?;

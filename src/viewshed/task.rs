@@ -1,6 +1,7 @@
 //! One observer's viewshed as the algorithms see it.
 
-use super::answers::{Answers, Sink};
+use super::answers::Answers;
+use super::batch::Sink;
 use crate::error::Result;
 use crate::runtime::{Meter, Workspace};
 use crate::sight::View;

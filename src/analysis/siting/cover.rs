@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::runtime::{Job, Meter};
 use crate::sight::{Output, Station};
 use crate::terrain::{MapUnit, Plane, Terrain, Window};
-use crate::viewshed::{Answer, Task};
+use crate::viewshed::{Batch, Task};
 
 /// The wanted cells that one candidate sees in one tile.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -116,12 +116,16 @@ impl Ground {
         sketch: &Mutex<Sketch>,
         meter: &Meter,
     ) -> Result<Vec<Seen>> {
-        let sink = |answers: &[Answer]| {
+        let sink = |batch: &Batch| {
             let Sketch { words, used } = &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
             words.resize(self.wanted.len(), 0);
-            for (word, bit) in answers.iter().map(|answer| self.place(answer.row as usize, answer.col as usize)) {
-                used.extend((words[word] == 0).then_some(word));
-                words[word] |= bit;
+            for stretch in batch.stretches() {
+                let (first, bit) = self.place(stretch.row, stretch.col / 8 * 8);
+                let lines = (u128::from(stretch.given) << (stretch.col % 8)).to_le_bytes();
+                for (word, &line) in (first..).zip(&lines[..9]).filter(|(_, line)| **line != 0) {
+                    used.extend((words[word] == 0).then_some(word));
+                    words[word] |= bit * u64::from(line);
+                }
             }
             Ok(())
         };

@@ -3,13 +3,11 @@
 //! A cell overlaps its neighbours in the layer on that screen, but not theirs. So the even and the
 //! odd cells of a layer each form a polyline, and both are merged into the horizon.
 
-use super::screen::Screen;
-use super::strip::{Block, Strip};
+use super::screen::{Screen, Stage};
+use super::strip::Block;
 use super::wedge::Wedge;
-use crate::runtime::InstructionSet;
 use crate::sight::models::grass::{TIE, corner_height, is_obstacle, lowered};
-use crate::sight::{Offset, Sighting, View};
-use crate::viewshed::answers::Answers;
+use crate::sight::{Sighting, View};
 use crate::viewshed::horizon::{Horizon, Line, after};
 
 #[derive(Default)]
@@ -26,26 +24,14 @@ impl Screen for Angles {
         direction.atan()
     }
 
-    /// A point is its stored height.
-    #[inline(always)]
-    fn lift(view: &View, _: Offset, ground: &[f64], points: &mut [f64]) {
-        points.iter_mut().zip(ground).for_each(|(point, &ground)| *point = view.measure.height(ground));
-    }
-
     fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool {
         ceiling(view, block, highest, nearest) < floor
     }
 
-    fn sweep(
-        &mut self,
-        _: InstructionSet,
-        view: &View,
-        strip: &Strip,
-        wedge: &mut Wedge,
-        last: i64,
-        answers: &mut Answers,
-    ) {
-        sweep(view, strip, wedge, last, &mut self.spare, answers);
+    fn sweep(&mut self, stage: Stage, wedge: &mut Wedge) {
+        stage.strip.turn(stage.view, &wedge.octant, stage.block);
+        sweep(stage, wedge, &mut self.spare);
+        wedge.floor = wedge.horizon.floor();
     }
 }
 
@@ -68,7 +54,9 @@ fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
     (top + slack).atan2(distance) + 2.0 * TIE
 }
 
-fn sweep(view: &View, strip: &Strip, wedge: &mut Wedge, last: i64, spare: &mut Horizon, answers: &mut Answers) {
+fn sweep(Stage { view, block, strip, answers, .. }: Stage, wedge: &mut Wedge, spare: &mut Horizon) {
+    let ground = |l: i64, y: i64| strip.ground[(l - block.layers.0) as usize][(y - block.across.0) as usize];
+    let at = |l: i64, y: i64| view.measure.height(ground(l, y));
     let mut cells = [Horizon::default(), Horizon::default()];
     // Points flatter than this can be dismissed without an arctangent.
     let floor = if wedge.floor.is_finite() {
@@ -76,11 +64,11 @@ fn sweep(view: &View, strip: &Strip, wedge: &mut Wedge, last: i64, spare: &mut H
     } else {
         f64::NEG_INFINITY
     };
-    for l in wedge.layer..=last {
+    for l in wedge.layer..block.layers.1 {
         let (around, targets, mut piece) = (wedge.around(l), wedge.points(l), 0);
         cells.iter_mut().for_each(|cells| cells.pieces.clear());
         for y in (around.0 - 1).max(0)..=(around.1 + 1).min(l) {
-            let (own, offset) = (strip.layer(l, y)[0], wedge.octant.offset(l, y));
+            let (own, offset) = (at(l, y), wedge.octant.offset(l, y));
             if own.is_nan() {
                 continue;
             }
@@ -91,10 +79,8 @@ fn sweep(view: &View, strip: &Strip, wedge: &mut Wedge, last: i64, spare: &mut H
             if targets.contains(&y) && (slope >= floor || view.output.is_dense()) {
                 let sky = wedge.horizon.height(&mut piece, azimuth());
                 let needed = if view.output.is_dense() && sky.is_finite() { sky.tan() * distance - rise } else { 0.0 };
-                answers.add(
-                    offset,
-                    Sighting { ground: strip.ground(view, offset), rise, needed, visible: sky <= slope.atan() + TIE },
-                );
+                answers
+                    .add(offset, Sighting { ground: ground(l, y), rise, needed, visible: sky <= slope.atan() + TIE });
             }
             if !is_obstacle(view, offset, squared) {
                 continue;
@@ -102,7 +88,6 @@ fn sweep(view: &View, strip: &Strip, wedge: &mut Wedge, last: i64, spare: &mut H
             // The outermost corner on one side, as the tangents of its azimuth and of its vertical angle.
             let corner = |side: i64| {
                 let out = if y == 0 { -1 } else { -side };
-                let at = |l: i64, y: i64| strip.layer(l, y)[0];
                 let height = corner_height(own, [own, at(l + out, y), at(l, y + side), at(l + out, y + side)]);
                 let (rows, cols) = wedge.octant.offset(2 * l + out, 2 * y + side);
                 let squared = view.distances.squared_to_point(rows as f64 / 2.0, cols as f64 / 2.0);

@@ -2,7 +2,7 @@
 //! algorithms and their accuracy", 2013), with tile skipping.
 //!
 //! Each octant is swept outward, layer by layer. A layer's points are tested against the horizon of
-//! all that came before, and its edges are then merged into that horizon.
+//! all that came before, and its edges then raise that horizon.
 //!
 //! Most of the terrain is never read. An octant is cut into wedges, each with its own horizon, and a
 //! wedge skips any block of layers whose greatest height is under its horizon's lowest point. A wedge
@@ -11,13 +11,15 @@
 
 mod grass;
 mod layer;
+mod patch;
+mod perspective;
 mod screen;
 mod strip;
 mod wedge;
 
 use rayon::prelude::*;
 
-use self::screen::Screen;
+use self::screen::{Screen, Stage};
 use self::strip::{Block, DEPTH, Strip, WIDTH};
 use self::wedge::Wedge;
 use super::answers::{Answers, Tally};
@@ -30,7 +32,7 @@ use crate::terrain::Relief;
 pub(super) fn sweep(task: &Task) -> Result<Tally> {
     match task.view.rules.obstacles() {
         Obstacles::Screens => sweep_on::<grass::Angles>(task, task.terrain),
-        _ => sweep_on::<layer::Perspective>(task, task.terrain),
+        _ => sweep_on::<perspective::Perspective>(task, task.terrain),
     }
 }
 
@@ -112,17 +114,9 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                 Some(_) if wedge.width(last) > WIDTH => return self.run_halves(&wedge, end),
                 Some(block) => {
                     let (strip, simd) = (self.strip.get_or_insert_with(Strip::new), task.meter.simd);
-                    strip.load(
-                        self.relief,
-                        simd,
-                        view,
-                        &wedge.octant,
-                        &block,
-                        #[inline(always)]
-                        |first, ground, points| S::lift(view, first, ground, points),
-                    )?;
-                    self.screen.sweep(simd, view, strip, &mut wedge, last, &mut self.answers);
-                    wedge.floor = wedge.horizon.floor();
+                    strip.read(self.relief, &block)?;
+                    self.screen
+                        .sweep(Stage { simd, view, block: &block, strip, answers: &mut self.answers }, &mut wedge);
                     self.answers.pass_on()?;
                     task.count(std::mem::take(&mut done))?;
                 }

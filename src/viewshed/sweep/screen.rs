@@ -3,7 +3,7 @@
 use super::strip::{Block, Strip};
 use super::wedge::Wedge;
 use crate::runtime::InstructionSet;
-use crate::sight::{Offset, View};
+use crate::sight::View;
 use crate::viewshed::answers::Answers;
 
 /// A plane on which a kind of obstacle is made of straight segments. A value is one thread's working space.
@@ -15,21 +15,19 @@ pub(super) trait Screen: Default + Send {
     /// Where the direction `y / l` lies on it.
     fn position(direction: f64) -> f64;
 
-    /// Turns the heights of a row, from the cell `first` on, into the points of a strip.
-    fn lift(view: &View, first: Offset, ground: &[f64], points: &mut [f64]);
-
     /// Whether a block can neither be seen over `floor` nor raise it, given its greatest height and its least
     /// squared distance.
     fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool;
 
-    /// Answers for a wedge's points through layer `last`, and raises its horizon.
-    fn sweep(
-        &mut self,
-        simd: InstructionSet,
-        view: &View,
-        strip: &Strip,
-        wedge: &mut Wedge,
-        last: i64,
-        answers: &mut Answers,
-    );
+    /// Answers for a wedge's points in a block, and raises its horizon.
+    fn sweep(&mut self, stage: Stage, wedge: &mut Wedge);
+}
+
+/// A block whose heights have been read, and where its answers go.
+pub(super) struct Stage<'a, 'b> {
+    pub simd: InstructionSet,
+    pub view: &'a View,
+    pub block: &'a Block,
+    pub strip: &'a mut Strip,
+    pub answers: &'a mut Answers<'b>,
 }

@@ -3,20 +3,21 @@
 use bytemuck::Zeroable;
 
 use crate::error::Result;
-use crate::runtime::InstructionSet;
-use crate::sight::{Offset, View};
+use crate::runtime::{F64s, Vectors};
+use crate::sight::View;
 use crate::terrain::{Relief, Span, Window};
 use crate::viewshed::octant::Octant;
 
 /// The layers in a strip. With the one before them, they fill two vectors of eight.
 pub(super) const DEPTH: i64 = 15;
-/// The most points in a layer of a wedge that is swept. With their rim, they fit a 64-bit mask.
-pub(super) const WIDTH: i64 = 48;
-/// The points of a layer that the kernels work on, whether or not the wedge has that many.
-pub(super) const LANES: usize = 64;
+/// The most points in a layer of a wedge that is swept. With the slant of its block, they fit a 64-bit mask.
+pub(super) const WIDTH: i64 = 46;
 
 const ROWS: usize = DEPTH as usize + 2;
-const STRIDE: usize = LANES + 24;
+const STRIDE: usize = 80;
+
+/// A value for each point across a block, with room for a vector that starts at its last.
+pub(super) type Lanes = [f64; STRIDE];
 
 /// A rectangle of an octant.
 pub(super) struct Block {
@@ -26,16 +27,24 @@ pub(super) struct Block {
     pub window: Window,
 }
 
+impl Block {
+    /// The points across it.
+    #[inline(always)]
+    pub fn lanes(&self) -> usize {
+        (self.across.1 + 1 - self.across.0) as usize
+    }
+}
+
+/// Values by layer and lane, counted from the first of the block. Those past the block hold anything.
 #[derive(Zeroable)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(super) struct Strip {
-    /// By layer, as the screen has them. NaN for voids.
-    points: [[f64; STRIDE]; ROWS],
-    /// The heights of `window`, row by row.
-    ground: [f64; STRIDE * ROWS],
-    window: [usize; 4],
-    first_layer: i64,
-    first_across: i64,
+    /// Heights, and NaN for voids.
+    pub ground: [Lanes; ROWS],
+    /// Squared distances, after [`Self::measure`].
+    pub squared: [Lanes; ROWS],
+    /// The heights of the block's window, row by row.
+    rows: [f64; STRIDE * ROWS],
 }
 
 impl Strip {
@@ -43,60 +52,65 @@ impl Strip {
         bytemuck::zeroed_box()
     }
 
-    /// `lift` makes points of the heights of a row, from a cell on.
-    pub fn load(
-        &mut self,
-        relief: &dyn Relief,
-        simd: InstructionSet,
-        view: &View,
-        octant: &Octant,
-        block: &Block,
-        lift: impl Fn(Offset, &[f64], &mut [f64]),
-    ) -> Result<()> {
-        let Block { layers, across, window } = *block;
-        relief.heights(window, &mut self.ground)?;
-        (self.first_layer, self.first_across) = (layers.0, across.0);
-        self.window = [window.row, window.col, window.rows, window.cols];
-        if window.cells() as i64 != (layers.1 - layers.0 + 1) * (across.1 - across.0 + 1) {
-            self.points.as_flattened_mut().fill(f64::NAN);
-        }
-        simd.run(
-            #[inline(always)]
-            || self.turn(view, octant, window, lift),
-        );
-        Ok(())
+    pub fn read(&mut self, relief: &dyn Relief, block: &Block) -> Result<()> {
+        relief.heights(block.window, &mut self.rows)
     }
 
+    /// Turns the heights that were read into layers.
     #[inline(always)]
-    fn turn(&mut self, view: &View, octant: &Octant, window: Window, lift: impl Fn(Offset, &[f64], &mut [f64])) {
-        let (rows, cols) = window.offsets(view.cell);
-        let mut line = [0.0; STRIDE];
-        let line = &mut line[..window.cols];
-        for (row, ground) in (rows.0..=rows.1).zip(self.ground.chunks_exact(window.cols)) {
-            lift((row, cols.0), ground, line);
+    pub fn turn(&mut self, view: &View, octant: &Octant, block: &Block) {
+        let (window, (rows, cols)) = (block.window, block.window.offsets(view.cell));
+        if window.cells() != (block.layers.1 + 1 - block.layers.0) as usize * block.lanes() {
+            self.ground.as_flattened_mut().fill(f64::NAN);
+        }
+        for (row, line) in (rows.0..=rows.1).zip(self.rows.chunks_exact(window.cols)) {
             let (l, y) = octant.place((row, cols.0));
-            let (l, y) = ((l - self.first_layer) as usize, (y - self.first_across) as usize);
+            let (l, y) = ((l - block.layers.0) as usize, (y - block.across.0) as usize);
+            assert!(y < STRIDE);
             match (octant.by_cols, octant.layer_sign > 0, octant.across_sign > 0) {
-                (false, _, true) => self.points[l][y..][..line.len()].copy_from_slice(line),
-                (false, _, false) => {
-                    self.points[l][..=y].iter_mut().rev().zip(&*line).for_each(|(to, from)| *to = *from)
-                }
-                (true, true, _) => self.points[l..].iter_mut().zip(&*line).for_each(|(to, from)| to[y] = *from),
-                (true, false, _) => self.points[..=l].iter_mut().rev().zip(&*line).for_each(|(to, from)| to[y] = *from),
+                (false, _, true) => self.ground[l][y..][..line.len()].copy_from_slice(line),
+                (false, _, false) => self.ground[l][..=y].iter_mut().rev().zip(line).for_each(|(to, from)| *to = *from),
+                (true, true, _) => self.ground[l..].iter_mut().zip(line).for_each(|(to, from)| to[y] = *from),
+                (true, false, _) => self.ground[..=l].iter_mut().rev().zip(line).for_each(|(to, from)| to[y] = *from),
             }
         }
     }
 
-    /// The points of layer `l` from `y` on. Those past the block hold anything.
+    /// Works out the squared distances.
     #[inline(always)]
-    pub fn layer(&self, l: i64, y: i64) -> &[f64] {
-        &self.points[(l - self.first_layer) as usize][(y - self.first_across) as usize..]
+    pub fn measure<S: Vectors>(&mut self, simd: S, view: &View, octant: &Octant, block: &Block) {
+        let distances = &view.distances;
+        // Points off the window are voids, so any distance does for them.
+        let offset = |l: i64, lane: usize| {
+            let y = (block.across.0 + lane as i64).max(octant.across.0).min(octant.across.1);
+            octant.offset(l.max(octant.layers.0).min(octant.layers.1), y)
+        };
+        let (mut own, mut shared, lanes) = ([0.0; STRIDE], [0.0; STRIDE], block.lanes().next_multiple_of(8));
+        for (lane, (own, shared)) in own[..lanes].iter_mut().zip(&mut shared).enumerate() {
+            let (rows, cols) = offset(block.layers.0, lane);
+            let term = if octant.by_cols { distances.row_term(rows) } else { distances.col_term(cols) };
+            (*own, *shared) = (term.own, term.shared);
+        }
+        for (l, squared) in (block.layers.0..=block.layers.1).zip(&mut self.squared) {
+            let (rows, cols) = offset(l, 0);
+            let term = if octant.by_cols { distances.col_term(cols) } else { distances.row_term(rows) };
+            for i in vectors::<S>(0..lanes) {
+                (F64s::load(simd, &own, i) + term.own + F64s::load(simd, &shared, i) * term.shared).store(squared, i);
+            }
+            distances.bend(&mut squared[..lanes], |lane| offset(l, lane));
+        }
     }
+}
 
-    /// The height in metres of a cell of the block that is no void.
-    #[inline(always)]
-    pub fn ground(&self, view: &View, (rows, cols): (i64, i64)) -> f64 {
-        let [row, col, _, width] = self.window;
-        self.ground[((view.cell.0 + rows) as usize - row) * width + (view.cell.1 + cols) as usize - col]
-    }
+/// Where each vector starts that has some of the given lanes.
+#[inline(always)]
+pub(super) fn vectors<S: Vectors>(lanes: std::ops::Range<usize>) -> impl Iterator<Item = usize> {
+    // The limit lets the compiler see that no vector passes the end of its array.
+    (lanes.start / S::F64_LANES..lanes.end.min(64).div_ceil(S::F64_LANES)).map(|vector| vector * S::F64_LANES % 64)
+}
+
+/// A bit for each of the given lanes, which end before the 64th.
+#[inline(always)]
+pub(super) fn mask(lanes: std::ops::Range<usize>) -> u64 {
+    ((1 << lanes.end) - 1) & (u64::MAX << lanes.start)
 }
