@@ -31,8 +31,8 @@ mod total;
 mod viewshed;
 
 pub use analysis::{
-    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link, NO_COUNT, Observers, Score,
-    Site, Siting, SkylinePoint, Study,
+    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link, LinkOptions, NO_COUNT,
+    Observers, Pairs, Score, Site, Siting, SkylinePoint, Study,
 };
 pub use bands::viewshed_stream;
 pub use error::{Error, Result};

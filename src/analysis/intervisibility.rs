@@ -3,13 +3,37 @@
 use rayon::prelude::*;
 
 use super::crowd::{OBSERVER_BYTES, Observers, Placed};
+use super::neighbours::Neighbours;
 use crate::error::{Result, fail};
-use crate::runtime::{Job, Run};
-use crate::sight::{Algorithm, Method, Sight, Station, View, cautions};
-use crate::terrain::Terrain;
+use crate::names::named_enum;
+use crate::runtime::{Job, Meter, Run};
+use crate::sight::{Algorithm, Method, Output, Sight, Station, View, cautions};
+use crate::terrain::{Grid, Terrain, Window};
 
 /// Pairs that are computed before they are handed over.
 const BATCH: usize = 1 << 15;
+
+named_enum! {
+    /// The pairs that get a record.
+    Pairs, "choice of pairs" {
+        /// Every pair.
+        All = "all",
+        /// Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+        InLimits = "in-limits",
+        /// Those of them whose target is seen.
+        Visible = "visible",
+    }
+}
+
+/// What is asked of pairs.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct LinkOptions {
+    /// How visibility is defined.
+    pub method: Method,
+    /// By default all.
+    pub pairs: Pairs,
+}
 
 /// One ordered pair.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,9 +58,22 @@ impl Terrain<'_> {
         observers: &Observers,
         targets: Option<&Observers>,
         method: &Method,
+        keep: impl FnMut(&Link) -> Result<()>,
+        run: &Run,
+    ) -> Result<()> {
+        self.links(observers, targets, &LinkOptions { method: *method, ..LinkOptions::default() }, keep, run)
+    }
+
+    /// [`Self::intervisibility`] with more options.
+    pub fn links(
+        &self,
+        observers: &Observers,
+        targets: Option<&Observers>,
+        options: &LinkOptions,
         mut keep: impl FnMut(&Link) -> Result<()>,
         run: &Run,
     ) -> Result<()> {
+        let method = &options.method;
         if let Some(algorithm) = method.algorithm.filter(|&algorithm| algorithm != Algorithm::R3) {
             fail!(
                 Argument,
@@ -53,28 +90,26 @@ impl Terrain<'_> {
             })?,
             None => self.each_as_target(observers, &stations)?,
         };
-        let (group, mut warned) = (BATCH.div_ceil(ends.len()), !self.has_gaps);
-        for (first, group) in (0..).step_by(group).zip(stations.chunks(group)) {
-            let links =
-                job.share(first, group.len(), stations.len()).parallel((group.len() * ends.len()) as u64, |meter| {
-                    let from = |&Placed { index: observer, ref place }: &Placed| {
-                        let view = View::unbounded(self, place)?;
-                        let link = |&Placed { index: target, place: End { cell, height } }: &Placed<End>| {
-                            let height = if height > 0.0 { height } else { view.target_height };
-                            let sight = view.sight(self, (cell.0 - view.cell.0, cell.1 - view.cell.1), height)?;
-                            meter.add(1).map(|()| Link { observer, target, cells: [view.cell, cell], sight })
-                        };
-                        ends.par_iter()
-                            .filter(|end| targets.is_some() || end.index != observer)
-                            .map(link)
-                            .collect::<Result<Vec<_>>>()
-                    };
-                    group.par_iter().map(from).collect::<Result<Vec<_>>>()
-                })?;
+        let windows =
+            stations.iter().map(|placed| options.pairs.reach(&self.grid, &placed.place)).collect::<Result<Vec<_>>>()?;
+        let neighbours = Neighbours::new(ends.iter().map(|end| end.place.cell), middle_height(&windows));
+        let network = Network { terrain: self, ends, neighbours, are_mutual: targets.is_none(), pairs: options.pairs };
+        let (mut first, mut warned) = (0, !self.has_gaps);
+        while first < stations.len() {
+            let (mut end, mut pairs) = (first, 0);
+            while end < stations.len() && pairs < BATCH {
+                (end, pairs) = (end + 1, pairs + 1 + network.neighbours.count(windows[end]));
+            }
+            let (group, windows) = (&stations[first..end], &windows[first..end]);
+            let links = job.share(first, group.len(), stations.len()).parallel(pairs as u64, |meter| {
+                let from = |(placed, &window)| network.links_from(placed, window, meter);
+                group.par_iter().zip(windows).map(from).collect::<Result<Vec<_>>>()
+            })?;
             for (placed, links) in group.iter().zip(&links) {
-                warned = warned || self.warn_of_voids_on(links, &placed.place)?;
+                warned = warned || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?);
                 links.iter().try_for_each(&mut keep)?;
             }
+            first = end;
         }
         Ok(())
     }
@@ -89,11 +124,78 @@ impl Terrain<'_> {
             .collect())
     }
 
-    fn warn_of_voids_on(&self, links: &[Link], station: &Station) -> Result<bool> {
-        let view = View::unbounded(self, station)?;
+    fn warn_of_voids_on(&self, links: &[Link], view: &View) -> bool {
         let mut seen =
             links.iter().filter(|link| link.sight.visible && link.sight.within_limits).map(|link| link.cells[1]);
-        Ok(seen.any(|(row, col)| cautions::warn_of_void_before(self, &view, (row - view.cell.0, col - view.cell.1))))
+        seen.any(|(row, col)| cautions::warn_of_void_before(self, view, (row - view.cell.0, col - view.cell.1)))
+    }
+}
+
+impl Pairs {
+    /// The window that has every target that could get a record.
+    fn reach(self, grid: &Grid, station: &Station) -> Result<Window> {
+        Ok(if self == Self::All { grid.window() } else { View::plan(grid, station, Output::HeightNeeded)?.window })
+    }
+
+    fn view(self, terrain: &Terrain, station: &Station) -> Result<View> {
+        if self == Self::All {
+            View::unbounded(terrain, station)
+        } else {
+            station.view_on(terrain, Output::HeightNeeded)
+        }
+    }
+}
+
+impl LinkOptions {
+    /// A number that the records do not exceed, as far as that is known without heights.
+    #[cfg(feature = "gdal")]
+    pub(crate) fn most_records(&self, grid: &Grid, observers: &Observers, targets: &Observers) -> u64 {
+        let grid = &grid.without_true_projection();
+        let reach = |observer| self.pairs.reach(grid, &Station::new(grid, observer, &self.method).ok()?).ok();
+        let windows: Vec<_> = observers.list.iter().filter_map(|entry| reach(entry.1.as_ref().ok()?)).collect();
+        let cells = targets.list.iter().filter_map(|entry| entry.1.as_ref().ok()?.position.cell(grid).ok());
+        let neighbours = Neighbours::new(cells, middle_height(&windows));
+        windows.iter().map(|&window| neighbours.count(window) as u64).sum()
+    }
+}
+
+/// The median of the rows of some windows.
+fn middle_height(windows: &[Window]) -> usize {
+    let mut rows: Vec<_> = windows.iter().map(|window| window.rows).chain([0]).collect();
+    *rows.select_nth_unstable(windows.len().div_ceil(2)).1
+}
+
+/// The targets, and which pairs with them are wanted.
+struct Network<'a> {
+    terrain: &'a Terrain<'a>,
+    ends: Vec<Placed<End>>,
+    neighbours: Neighbours,
+    /// The targets are the observers themselves.
+    are_mutual: bool,
+    pairs: Pairs,
+}
+
+impl Network<'_> {
+    /// The records of one observer, whose targets lie in `window`.
+    fn links_from(&self, observer: &Placed, window: Window, meter: &Meter) -> Result<Vec<Link>> {
+        let (terrain, view) = (self.terrain, &self.pairs.view(self.terrain, &observer.place)?);
+        let link = |end: usize| {
+            let Placed { index: target, place: End { cell, height } } = self.ends[end];
+            meter.add(1)?;
+            if (self.are_mutual && target == observer.index) || !window.contains(cell.0, cell.1) {
+                return Ok(None);
+            }
+            let (offset, height) =
+                ((cell.0 - view.cell.0, cell.1 - view.cell.1), if height > 0.0 { height } else { view.target_height });
+            if (self.pairs != Pairs::All && !view.has_within(terrain, offset, height)?)
+                || (self.pairs == Pairs::Visible && !view.look(terrain, offset, height, false)?.found.visible)
+            {
+                return Ok(None);
+            }
+            let sight = view.sight(terrain, offset, height)?;
+            Ok(Some(Link { observer: observer.index, target, cells: [view.cell, cell], sight }))
+        };
+        self.neighbours.near(window).into_par_iter().with_min_len(64).filter_map(|end| link(end).transpose()).collect()
     }
 }
 

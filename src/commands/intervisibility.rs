@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::labels::labels;
 use super::plan::{Load, plan};
-use crate::analysis::{Analysis, Choice, Link, Purpose};
+use crate::analysis::{Analysis, Choice, Link, LinkOptions, Pairs, Purpose};
 use crate::error::Result;
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input, Points};
@@ -32,12 +32,28 @@ pub fn intervisibility(
     method: &Method,
     run: &Run,
 ) -> Result<(u64, u64)> {
+    links(input, points, targets, destination, &LinkOptions { method: *method, ..LinkOptions::default() }, run)
+}
+
+/// [`intervisibility`] with more options. The first number is that of the records.
+pub fn links(
+    input: &Input,
+    points: &Points,
+    targets: Option<&Points>,
+    destination: &Destination,
+    options: &LinkOptions,
+    run: &Run,
+) -> Result<(u64, u64)> {
+    let method = &options.method;
     method.check()?;
     let dem = Dem::open(input)?;
     let (mut inputs, window) = (dem.inputs.clone(), dem.grid.window());
     let (from, to) = read(points, targets, &dem, &mut inputs, run)?;
     let (files, ends) = (&Vec::from_iter([&from].into_iter().chain(&to)), to.as_ref().unwrap_or(&from));
-    let pairs = from.count as u64 * (ends.count as u64 - u64::from(to.is_none()));
+    let mut pairs = from.count as u64 * (ends.count as u64 - u64::from(to.is_none()));
+    if options.pairs != Pairs::All && table::memory(destination, 1)? > 0 {
+        pairs = pairs.min(options.most_records(&dem.grid, &from.observers, &ends.observers));
+    }
     let (tables, outputs) = (table::memory(destination, pairs)?, Outputs::new(destination, None, &inputs)?);
     let run = &plan(
         &dem,
@@ -74,7 +90,7 @@ pub fn intervisibility(
             columns([observer, target], [visible, sight.within_limits], [sight.distance, sight.height_needed, x, y]);
         writer.write(&record, &ends.map(|(row, col)| dem.grid.centre(row as f64, col as f64)))
     };
-    dem.load(window, run)?.intervisibility(&from.observers, to.as_ref().map(|to| &to.observers), method, keep, run)?;
+    dem.load(window, run)?.links(&from.observers, to.as_ref().map(|to| &to.observers), options, keep, run)?;
     writer.finish()?;
     if let Some(staged) = &outputs.preview {
         let mut map = Map::hillshade(&dem, window)?;

@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use super::boundary::{array, boundary, buffer, choice, count, terrasight_status};
 use super::grid::{read_grid, terrasight_grid};
 use super::observer::{read_observer, read_observers, terrasight_observer};
-use super::options::{read_options, terrasight_options, terrasight_run, with_run};
+use super::options::{read_link_options, read_options, terrasight_options, terrasight_run, with_run};
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
@@ -96,7 +96,7 @@ pub unsafe extern "C" fn terrasight_cumulative(
 pub type terrasight_link_callback =
     Option<unsafe extern "C" fn(data: *mut c_void, observer: u64, target: u64, sight: *const terrasight_sight) -> i32>;
 
-/// Gives `link` each pair of an observer and a target, in order. If `targets` is NULL, the observers look
+/// Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
 /// at each other. A target is raised by the observer's target height, unless it is one of `targets` and
 /// has a target height above 0 itself. Those that cannot be placed are skipped with a warning.
 #[unsafe(no_mangle)]
@@ -113,14 +113,14 @@ pub unsafe extern "C" fn terrasight_intervisibility(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observers, method) =
-            (read_terrain(terrain)?, read_observers(observers, observer_count)?, read_options(options)?.method);
+        let (terrain, observers, options) =
+            (read_terrain(terrain)?, read_observers(observers, observer_count)?, read_link_options(options)?);
         let targets = (!targets.is_null()).then(|| read_observers(targets, target_count)).transpose()?;
         let Some(callback) = link else { fail!(Argument, "`link` is a null pointer") };
         let keep = |link: &Link| match callback(data, link.observer as u64, link.target as u64, &link.sight.into()) {
             0 => Ok(()),
             code => fail!(Output, "the link callback returned {code}"),
         };
-        with_run(run, |run| terrain.intervisibility(&observers, targets.as_ref(), &method, keep, run))
+        with_run(run, |run| terrain.links(&observers, targets.as_ref(), &options, keep, run))
     })
 }

@@ -3,6 +3,7 @@
 use std::ffi::{c_char, c_void};
 
 use super::boundary::{Growing, choice, init, terrasight_status, text};
+use crate::analysis::{LinkOptions, Pairs};
 use crate::error::Result;
 use crate::runtime::Run;
 use crate::sight::{Algorithm, Method, Model, Output, ViewshedOptions};
@@ -64,6 +65,17 @@ pub enum terrasight_cell {
     TERRASIGHT_VOID = 255,
 }
 
+/// The pairs that terrasight_intervisibility gives.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_pairs {
+    TERRASIGHT_PAIRS_ALL = 0,
+    /// Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+    TERRASIGHT_PAIRS_IN_LIMITS = 1,
+    /// Those of them whose target is seen.
+    TERRASIGHT_PAIRS_VISIBLE = 2,
+}
+
 /// How visibility is defined and computed, and what a viewshed holds.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -78,7 +90,7 @@ pub struct terrasight_options {
     /// Not 0 to use `refraction`. Otherwise the coefficient is 1/7 on Earth and 0 elsewhere.
     pub use_refraction: i32,
     pub refraction: f64,
-    /// A terrasight_output. This and the rest are for single viewsheds.
+    /// A terrasight_output. This and the next five are for single viewsheds.
     pub output: i32,
     /// Not 0 to give only the window that the radius reaches.
     pub crop: i32,
@@ -87,6 +99,8 @@ pub struct terrasight_options {
     pub use_void_value: i32,
     pub outside_value: f64,
     pub void_value: f64,
+    /// A terrasight_pairs. Since API level 2.
+    pub pairs: i64,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
@@ -126,6 +140,14 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
         outside_value: (own.use_outside_value != 0).then_some(own.outside_value),
         void_value: (own.use_void_value != 0).then_some(own.void_value),
     })
+}
+
+/// # Safety
+/// The header's rules hold for `options`.
+pub(super) unsafe fn read_link_options(options: *const terrasight_options) -> Result<LinkOptions> {
+    // SAFETY: passed on from the caller.
+    let (own, method) = unsafe { (terrasight_options::read_or_default(options)?, read_options(options)?.method) };
+    Ok(LinkOptions { method, pairs: choice(Pairs::ALL, own.pairs.try_into().unwrap_or(-1), 0, "pairs")? })
 }
 
 /// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.

@@ -51,6 +51,12 @@ impl View {
         Ok(view)
     }
 
+    /// Whether a target that is no void is within the limits, when it is `height` above its ground.
+    pub(crate) fn has_within(&self, terrain: &Terrain, target: Offset, height: f64) -> Result<bool> {
+        let ground = self.ground(terrain, target)? + (height - self.target_height);
+        Ok(self.is_within(target, self.distances.squared(target.0, target.1), ground))
+    }
+
     /// Looks at a target that is no void.
     pub(crate) fn sight(&self, terrain: &Terrain, target: Offset, height: f64) -> Result<Sight> {
         let SightLine { found, blocked_at, .. } = self.look(terrain, target, height, true)?;
@@ -59,7 +65,7 @@ impl View {
             |share: f64| (self.cell.0 as f64 + share * target.0 as f64, self.cell.1 as f64 + share * target.1 as f64);
         Ok(Sight {
             visible: found.visible,
-            within_limits: self.is_within(target, squared, found.ground + (height - self.target_height)),
+            within_limits: self.has_within(terrain, target, height)?,
             distance: squared.sqrt(),
             height_needed: found.height_needed(),
             obstruction: blocked_at.map(point).map(|(row, col)| terrain.grid.centre(row, col)),

@@ -17,6 +17,11 @@ pub(crate) trait Rules: Sync {
     /// Gives a line to `target` its obstacles. This is the model's definition as code.
     fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()>;
 
+    /// The same, but it may leave out obstacles that change neither the answer nor a height needed above 0.
+    fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+        self.follow(terrain, view, target, line)
+    }
+
     /// If not, it takes the map as it is: it corrects no projection's scale, allows heights under the ground, and
     /// needs no warning of where the map and the ground differ.
     fn is_true_to_ground(&self) -> bool {
@@ -122,11 +127,16 @@ impl View {
 
     /// Looks at a target that is no void. Unless `thorough`, only whether it is visible can be trusted.
     pub fn look(&self, terrain: &Terrain, target: Offset, target_height: f64, thorough: bool) -> Result<SightLine> {
+        let mut line = self.aim(terrain, target, target_height, thorough)?;
+        self.rules.search(terrain, self, target, &mut line).map(|()| line)
+    }
+
+    /// A line to a target that is no void, before it has met any obstacle.
+    pub fn aim(&self, terrain: &Terrain, target: Offset, target_height: f64, thorough: bool) -> Result<SightLine> {
         let ground = self.ground(terrain, target)?;
         let rise = self.rules.rise(self, ground, self.distances.squared(target.0, target.1));
         let found = Sighting { ground, rise, needed: f64::NEG_INFINITY, visible: !rise.is_nan() };
-        let mut line = SightLine { found, target_height, blocked_at: None, thorough };
-        self.rules.follow(terrain, self, target, &mut line).map(|()| line)
+        Ok(SightLine { found, target_height, blocked_at: None, thorough })
     }
 
     /// The height of a cell; NaN on a void or outside the view's window.
@@ -192,7 +202,7 @@ impl View {
             return None;
         }
         (sighting.visible || self.output.is_dense())
-            .then(|| self.output.value(&Sighted { view: self, offset, sighting }))
+            .then(|| self.output.value(&Sighted { view: self, squared: squared(), sighting }))
     }
 
     /// What the observer's own cell gets, if it is on the grid and no void.
@@ -206,7 +216,8 @@ impl View {
 /// A target as an output sees it.
 pub(crate) struct Sighted<'a> {
     pub view: &'a View,
-    pub offset: Offset,
+    /// Its squared distance.
+    pub squared: f64,
     pub sighting: Sighting,
 }
 
@@ -223,7 +234,7 @@ impl Target for Sighted<'_> {
 
     #[inline(always)]
     fn distance(&self) -> f64 {
-        self.view.measure.distance(self.view.distances.squared(self.offset.0, self.offset.1))
+        self.view.measure.distance(self.squared)
     }
 
     #[inline(always)]

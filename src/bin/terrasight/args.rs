@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use terrasight::{CumulativeOutput, Output, TotalAlgorithm, TotalOptions, TotalOutput};
+use terrasight::{CumulativeOutput, Output, Pairs, TotalAlgorithm, TotalOptions, TotalOutput};
 
 use crate::options::{
     At, Crowd, Earth, EyeArgs, Height, InputArgs, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources, Sector,
@@ -164,6 +164,9 @@ pub struct Intervisibility {
     /// The points to look at [default: the other observers]
     #[arg(long, help_heading = "Observer", value_name = "FILE")]
     pub targets: Option<PathBuf>,
+    /// The pairs that get a record; with a maximum distance, all but `all` skip the pairs beyond it
+    #[arg(long, help_heading = "Output", value_parser = choice(Pairs::ALL, Pairs::name), default_value_t)]
+    pub pairs: Pairs,
     #[command(flatten)]
     pub crowd: Crowd,
     #[command(flatten)]

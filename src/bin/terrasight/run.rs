@@ -3,7 +3,8 @@
 use clap::CommandFactory;
 use serde_json::json;
 use terrasight::{
-    Error, Errors, Extreme, Goal, Position, Result, TotalAlgorithm, TotalOptions, TotalOutput, ViewshedOptions, io,
+    Error, Errors, Extreme, Goal, LinkOptions, Pairs, Position, Result, TotalAlgorithm, TotalOptions, TotalOutput,
+    ViewshedOptions, io,
 };
 
 use crate::args::{self, Command};
@@ -114,22 +115,22 @@ fn cumulative(args: args::Cumulative) -> Result<()> {
 
 fn intervisibility(args: args::Intervisibility) -> Result<()> {
     let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
-    let (mut method, mut targets) = (args.earth.method(), args.targets.map(io::Points::new));
-    method.model = args.model.model;
+    let (mut options, mut targets) = (LinkOptions::default(), args.targets.map(io::Points::new));
+    (options.method, options.pairs) = (args.earth.method(), args.pairs);
+    options.method.model = args.model.model;
     targets
         .iter_mut()
         .for_each(|targets| (targets.spacing, targets.encoding) = (points.spacing, points.encoding.clone()));
     attend(args.resources, |run| {
-        let (pairs, visible) = io::intervisibility(
-            &input,
-            &points,
-            targets.as_ref(),
-            &args.destination.destination(&args.out),
-            &method,
-            run,
-        )?;
+        let (pairs, visible) =
+            io::links(&input, &points, targets.as_ref(), &args.destination.destination(&args.out), &options, run)?;
+        let out = args.out.display();
         Ok(Report {
-            text: format!("{}: {visible} of {pairs} pairs visible", args.out.display()),
+            text: match options.pairs {
+                Pairs::InLimits => format!("{out}: {visible} of {pairs} pairs within the limits visible"),
+                Pairs::Visible => format!("{out}: {visible} pairs visible"),
+                _ => format!("{out}: {visible} of {pairs} pairs visible"),
+            },
             json: json!({"output": args.out.display().to_string(), "pairs": pairs, "visible_pairs": visible}),
         })
     })

@@ -47,7 +47,7 @@ pub(crate) fn memory(destination: &Destination, records: u64) -> Result<u64> {
     let format = drivers::candidates(destination, Kind::Vector)?[0].short_name();
     if ["XLSX", "ODS"].contains(&format.as_str()) && records > SHEET_ROWS {
         let name = destination.path.display();
-        crate::error::fail!(Output, {records: records, most: SHEET_ROWS}, "{name} would have {records} rows, and a sheet holds {SHEET_ROWS}; use .csv or .gpkg");
+        crate::error::fail!(Output, {records: records, most: SHEET_ROWS}, "{name} would have up to {records} rows, and a sheet holds {SHEET_ROWS}; use .csv or .gpkg");
     }
     Ok(records.saturating_mul(match format.as_str() {
         "XLSX" | "ODS" => 1000,

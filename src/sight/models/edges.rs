@@ -1,8 +1,9 @@
 //! The `gridlines` and `layers` models: the straight edges between neighbouring grid points are the obstacles.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use crate::error::Result;
+use crate::sight::search::{Track, search};
 use crate::sight::sighting::steps;
 use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Rules, SightLine, View};
 use crate::terrain::Terrain;
@@ -23,20 +24,60 @@ impl Rules for Edges {
     }
 
     fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
-        let top = line.top();
-        walk_crossings(terrain, view, (target.0 as f64, target.1 as f64), |share, height| {
+        let track = Straight { terrain, view, target };
+        track.follow(0, track.steps(), line)
+    }
+
+    fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+        search(&Straight { terrain, view, target }, line)
+    }
+}
+
+/// A way that is straight in rows and columns. A step is a layer.
+struct Straight<'a> {
+    terrain: &'a Terrain<'a>,
+    view: &'a View,
+    target: Offset,
+}
+
+impl Track for Straight<'_> {
+    fn steps(&self) -> i64 {
+        self.target.0.abs().max(self.target.1.abs()).max(1)
+    }
+
+    fn ceiling(&self, from: i64, to: i64) -> f64 {
+        let (view, [near, far]) = (self.view, [from.max(1), to].map(|step| step as f64 / self.steps() as f64));
+        let span = |own: i64, offset: i64| {
+            let (a, b) = (near * offset as f64, far * offset as f64);
+            // Cutting off the fraction may round either way, so there is a cell to spare.
+            (own + a.min(b) as i64 - i64::from(offset < 0), own + a.max(b) as i64 + i64::from(offset > 0))
+        };
+        let Some(window) = view.window.clip(span(view.cell.0, self.target.0), span(view.cell.1, self.target.1)) else {
+            return f64::NEG_INFINITY;
+        };
+        let (rows, cols) = window.offsets(view.cell);
+        let top =
+            view.rise(self.terrain.maxima.bound(window), view.distances.least_squared(rows, cols) * (1.0 - 1e-12));
+        top / if top > 0.0 { near } else { far }
+    }
+
+    fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
+        let (top, end) = (line.top(), (self.target.0 as f64, self.target.1 as f64));
+        let shares = from as f64 / self.steps() as f64..to as f64 / self.steps() as f64;
+        walk_crossings(self.terrain, self.view, end, shares, |share, height| {
             line.meet(share, height / share, height / share - top > GRAZE)
         })
     }
 }
 
-/// Visits the crossings strictly between the observer and the point `end`: first those with row lines
-/// and then those with column lines, each outward. `visit` gets the share of the way, and the height
-/// there above the eye. Crossings that are no obstacle are left out.
+/// Visits the crossings strictly between the observer and the point `end`, within some `shares` of the
+/// way: first those with row lines and then those with column lines, each outward. `visit` gets the share, and the
+/// height there above the eye. Crossings that are no obstacle are left out.
 pub(crate) fn walk_crossings(
     terrain: &Terrain,
     view: &View,
     end: (f64, f64),
+    shares: Range<f64>,
     mut visit: impl FnMut(f64, f64) -> ControlFlow<()>,
 ) -> Result<()> {
     let (rows, cols) = view.window.offsets(view.cell);
@@ -45,7 +86,9 @@ pub(crate) fn walk_crossings(
             continue;
         }
         let sign = along.signum() as i64;
-        for step in steps(along.abs().ceil() as i64, sign, span) {
+        let [first, past] = [shares.start, shares.end].map(|share| (share * along.abs()).ceil() as i64);
+        let steps = steps(past, sign, span);
+        for step in first.max(*steps.start())..=*steps.end() {
             let beside = step as f64 * across / along.abs();
             // Only rounding puts a crossing this near to a grid point and not on it.
             let beside = if (beside - beside.round()).abs() < 1e-9 { beside.round() } else { beside };
