@@ -16,6 +16,7 @@ CHOICES: dict[str, list[str | None]] = {
     "algorithm": [None, "horizon", "dac", "r3", "radial", "r2"],
     "curvature": [None, "on", "off"],
     "output": ["visible", "angle", "height-needed", "altitude-needed"],
+    "pairs": ["all", "in-limits", "visible"],
     "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
     "total_output": ["area", "share", "farthest"],
     "total_algorithm": ["lines", "band-of-sight", "exact"],
@@ -73,6 +74,7 @@ Options = _struct(
     ("refraction", c_double),
     ("output crop use_outside_value use_void_value", c_int32),
     ("outside_value void_value", c_double),
+    ("pairs", c_int64),
 )
 Run = _struct(
     "run",

@@ -69,11 +69,12 @@ def intervisibility(
     targets: Iterable[Place] | None = None,
     *,
     target_field: Mapping[str, str] | None = None,
+    pairs: str = "all",
     **options: Unpack[OnGrid],
 ) -> np.ndarray:
     """A record for each ordered pair of observers, or of an observer and a target."""
     terrain, rest = _prepare(heights, options)
-    return terrain.intervisibility(observers, targets, target_field=target_field, **rest)
+    return terrain.intervisibility(observers, targets, target_field=target_field, pairs=pairs, **rest)
 
 
 def horizon(

@@ -151,11 +151,13 @@ class Terrain:
         targets: Iterable[Place] | None = None,
         *,
         target_field: Mapping[str, str] | None = None,
+        pairs: str = "all",
         **options: Unpack[SightOptions],
     ) -> np.ndarray:
         """A record for each ordered pair of observers, or of an observer and a target.
 
-        `target_field` is to the targets what `field` is to the observers.
+        `target_field` is to the targets what `field` is to the observers. `pairs` may be "in-limits" or "visible",
+        and then pairs beyond the maximum distance cost nothing.
         """
         own = given(options, SightOptions)
         call, links = Call(own), []
@@ -176,7 +178,9 @@ class Terrain:
             "target_height": 0 if own.get("target_height") else None,
         }
         ends = (None, 0) if targets is None else self._crowd(targets, given(theirs, SightOptions), "targets")
-        call("intervisibility", self._handle, *crowd, *ends, method_struct(own), call.run, link, None)
+        struct = method_struct(own)
+        struct.pairs = choice("pairs", pairs)
+        call("intervisibility", self._handle, *crowd, *ends, struct, call.run, link, None)
         return np.array(links, LINK)
 
     def _records(self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any) -> np.ndarray:

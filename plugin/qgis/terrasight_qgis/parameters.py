@@ -31,6 +31,7 @@ VALUES: dict[str, list[Any]] = {
     "MODEL": CHOICES["model"],
     "ALGORITHM": CHOICES["algorithm"],
     "METHOD": CHOICES["total_algorithm"],
+    "PAIRS": CHOICES["pairs"],
     "Z_UNIT": [None, "m", "ft", "us-ft"],
     "Z_AS": [None, "observer_height", "observer_altitude"],
 }
@@ -116,6 +117,7 @@ BASIC: dict[str, Maker] = {
     "OBSERVER_HEIGHT_FIELD": column("Column of observer height"),
     "TARGET_HEIGHT": length("Target height", 0),
     "MAX_DISTANCE": length("Maximum distance"),
+    "PAIRS": choice("Pairs to keep", ["All", "Those within the limits", "Those that are visible"]),
     "STEP": number("Step (degrees)", 1),
 }
 ADVANCED: dict[str, Maker] = {

@@ -68,7 +68,7 @@ class Site(PointAlgorithm):
 
 class Intervisibility(Algorithm):
     ID, TITLE = "intervisibility", "Intervisibility"
-    PARAMETERS = f"OBSERVERS TARGETS {LIMITS} {PICKS} TARGETS_HEIGHT_FIELD TARGETS_Z SPACING MODEL"
+    PARAMETERS = f"OBSERVERS TARGETS {LIMITS} {PICKS} TARGETS_HEIGHT_FIELD TARGETS_Z PAIRS SPACING MODEL"
     HELP = (
         "<p>Draws a line for each ordered pair of observers, or from each observer to each target. It says whether "
         f"the target is visible, how high it would have to be, and where the terrain first blocks the view.</p>{FIELDS}"
@@ -83,7 +83,7 @@ class Intervisibility(Algorithm):
         observers, targets = (features.observers() for features in layers)
         column = "@z" if job.get("Boolean", "TARGETS_Z") else job.get("String", "TARGETS_HEIGHT_FIELD")
         picked = {"target_height": column} if column else None
-        links = job.terrain().intervisibility(observers, targets, target_field=picked, **job.keywords(5))
+        links = job.terrain().intervisibility(observers, targets, target_field=picked, pairs=job.choice("PAIRS"), **job.keywords(5))
         ends = targets or observers
         columns = {name: links[name] for name in links.dtype.names or []}
         columns.update(observer=labels(observers, links["observer"]), target=labels(ends, links["target"]))
