@@ -30,14 +30,14 @@ pub(crate) fn once<R, F: FnOnce() -> R>(closure: F) -> F {
     closure
 }
 
-/// Starts to bring the first and the last of `bytes` into the cache.
+/// Starts to bring `bytes` into the cache.
 #[inline(always)]
 pub(crate) fn prefetch(bytes: &[u8]) {
     #[cfg(target_arch = "x86_64")]
-    for byte in [bytes.first(), bytes.last()].into_iter().flatten() {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    for byte in bytes.iter().step_by(64).chain(bytes.last()) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) };
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast()) };
     }
     let _ = bytes;
 }

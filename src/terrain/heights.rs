@@ -161,15 +161,34 @@ impl<'a> Heights<'a> {
     #[inline(always)]
     pub fn decode(&self, window: Window, out: &mut [f64], stride: usize) {
         let encoding = self.encoding;
-        // Rows lie far apart, so ask for all of them before waiting for any.
-        window.row_range().for_each(|row| crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols)));
         with_sample_type!(encoding.sample, T => {
             for (row, line) in window.row_range().zip(out.chunks_mut(stride)) {
-                for (metres, stored) in line.iter_mut().zip(self.stored::<T>(row, window.col, window.cols)) {
-                    *metres = encoding.metres(value(stored));
+                let (line, bytes) = (&mut line[..window.cols], self.row_bytes(row, window.col, window.cols));
+                let Some(last) = window.cols.checked_sub(8) else {
+                    decode::<T>(encoding, bytes, line);
+                    continue;
+                };
+                // Rows are short. Eight at a time, the last of which overlap, leave no remainder to do one by one.
+                for i in 0..window.cols.div_ceil(8) {
+                    let (first, mut eight) = (last.min(8 * i), [0.0; 8]);
+                    decode::<T>(encoding, &bytes[first * size_of::<T>()..][..8 * size_of::<T>()], &mut eight);
+                    line[first..first + 8].copy_from_slice(&eight);
                 }
             }
         })
+    }
+
+    /// Starts to bring `window`, which these heights cover, into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, window: Window) {
+        window.row_range().for_each(|row| crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols)));
+    }
+}
+
+#[inline(always)]
+fn decode<T: Sample>(encoding: Encoding, bytes: &[u8], out: &mut [f64]) {
+    for (metres, stored) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
+        *metres = encoding.metres(value::<T>(pod_read_unaligned(stored)));
     }
 }
 

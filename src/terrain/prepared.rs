@@ -83,7 +83,7 @@ impl<'a> Terrain<'a> {
 
     /// Calls `visit` with each stored block of heights that has a part of `window`.
     #[inline(always)]
-    fn blocks(&self, window: Window, mut visit: impl FnMut(&Heights)) -> Result<()> {
+    pub(super) fn blocks(&self, window: Window, mut visit: impl FnMut(&Heights)) -> Result<()> {
         match &self.store {
             Store::Borrowed(heights) => visit(heights),
             Store::Owned(bytes) => visit(&Heights::packed(bytes, self.window, self.encoding)),

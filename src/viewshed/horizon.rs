@@ -45,6 +45,8 @@ pub(crate) struct Segment {
 #[derive(Clone, Default)]
 pub(crate) struct Horizon {
     pub pieces: Vec<Piece>,
+    /// No point is higher, if it was opened or cut, and since then only raised.
+    pub ceiling: f64,
 }
 
 /// Just past `x`, which is at most 1, and short of the next direction that a grid point can have.
@@ -56,7 +58,10 @@ pub(crate) fn after(x: f64) -> f64 {
 impl Horizon {
     /// Nothing in the way from `start` to `end`.
     pub fn open(start: f64, end: f64) -> Self {
-        Self { pieces: vec![Piece { start, line: Line::GAP }, Piece { start: end, line: Line::GAP }] }
+        Self {
+            pieces: vec![Piece { start, line: Line::GAP }, Piece { start: end, line: Line::GAP }],
+            ceiling: f64::NEG_INFINITY,
+        }
     }
 
     pub fn span(&self) -> (f64, f64) {
@@ -93,7 +98,8 @@ impl Horizon {
             inner.enumerate().take_while(|(i, piece)| *i == 0 || piece.start < end).map(|(_, &piece)| piece).collect();
         pieces[0].start = start;
         pieces.push(Piece { start: end, line: Line::GAP });
-        Self { pieces }
+        let ends = pieces.windows(2).map(|pair| pair[0].line.at(pair[0].start).max(pair[0].line.at(pair[1].start)));
+        Self { ceiling: ends.fold(f64::NEG_INFINITY, f64::max), pieces }
     }
 
     #[inline(always)]
@@ -137,42 +143,36 @@ impl Horizon {
     }
 
     /// Rises to each of some segments where that is higher by `margin`, and says whether any was. It is quickest if
-    /// they come in order and do not overlap.
+    /// each starts where the one before ends.
     #[inline(always)]
     pub fn raise(&mut self, segments: impl Iterator<Item = Segment>, margin: f64, spare: &mut Self) -> bool {
         let ((low, high), mut is_raised) = (self.span(), false);
-        // `spare` has the new horizon up to `done`, which lies in the piece `kept` of the old one.
-        let (mut done, mut kept, mut piece) = (low, 0, 0);
+        // `spare` has what replaces the horizon from the start of the piece `first` up to `done`, which is in `piece`.
+        let (mut first, mut piece, mut done) = (0, 0, f64::NAN);
         spare.pieces.clear();
         for Segment { from, to, line } in segments {
             let (from, to) = (if from > low { from } else { low }, if to < high { to } else { high });
             if from >= to {
                 continue;
             }
-            if from < done {
-                self.replace_up_to(done, kept, spare);
-                (done, kept, piece) = (low, 0, 0);
-            }
-            while self.pieces[piece].start > from {
-                piece -= 1;
-            }
-            while self.pieces[piece + 1].start <= from {
-                piece += 1;
+            if from != done {
+                self.replace(first, piece, done, spare);
+                (piece, done) = (self.piece_at(from), f64::NAN);
             }
             if !self.is_exceeded(piece, Segment { from, to, line }, margin) {
                 continue;
             }
-            if done < from {
-                spare.push(done, self.pieces[kept].line);
-                let end = piece + usize::from(self.pieces[piece].start < from);
-                spare.pieces.extend_from_slice(&self.pieces[kept + 1..end]);
+            if from != done {
+                first = piece;
+                spare.pieces.extend(Some(self.pieces[piece]).filter(|piece| piece.start < from));
             }
             spare.push_higher(self, &mut piece, (from, to), line, margin);
-            (done, kept, is_raised) = (to, piece, true);
+            (done, is_raised) = (to, true);
+            for end in [line.at(from), line.at(to)] {
+                self.ceiling = if end > self.ceiling { end } else { self.ceiling };
+            }
         }
-        if done > low {
-            self.replace_up_to(done, kept, spare);
-        }
+        self.replace(first, piece, done, spare);
         is_raised
     }
 
@@ -193,16 +193,24 @@ impl Horizon {
         false
     }
 
-    /// Takes the pieces of `front` for all before `end`, which lies in `piece`, and leaves `front` empty.
+    /// Takes any pieces of `new` for all from the start of the piece `first` up to `end`, which lies in `last`, and
+    /// leaves `new` empty.
     #[inline(always)]
-    fn replace_up_to(&mut self, end: f64, piece: usize, front: &mut Self) {
-        match piece + 1 < self.pieces.len() {
-            true => front.push(end, self.pieces[piece].line),
-            false => front.close(end),
+    fn replace(&mut self, first: usize, last: usize, end: f64, new: &mut Self) {
+        if new.pieces.is_empty() {
+            return;
         }
-        front.pieces.extend_from_slice(&self.pieces[piece + 1..]);
-        std::mem::swap(self, front);
-        front.pieces.clear();
+        match last + 1 < self.pieces.len() {
+            true => new.push(end, self.pieces[last].line),
+            false => new.close(end),
+        }
+        let (old, count) = (self.pieces.len(), new.pieces.len());
+        let length = old + count - (last + 1 - first);
+        self.pieces.resize(old.max(length), new.pieces[0]);
+        self.pieces.copy_within(last + 1..old, first + count);
+        self.pieces[first..first + count].copy_from_slice(&new.pieces);
+        self.pieces.truncate(length);
+        new.pieces.clear();
     }
 
     /// Becomes the upper envelope of `old` and `new`, over the span of `old`.

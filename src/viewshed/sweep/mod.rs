@@ -9,13 +9,19 @@
 //! that cannot skip is halved until it is narrow, which makes that test sharp and balances threads.
 //! How wedges are cut depends on the terrain alone, so results do not depend on the threads.
 
+mod facing;
 mod grass;
-mod layer;
+mod lens;
 mod patch;
 mod perspective;
+mod points;
 mod screen;
+mod sky;
+mod straight;
 mod strip;
 mod wedge;
+
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -29,10 +35,13 @@ use crate::error::Result;
 use crate::sight::Obstacles;
 use crate::terrain::Relief;
 
+/// The most layers in a band. Within so few, the memory pages that one wedge reads are still at hand for the next.
+const BAND: i64 = 32 * DEPTH;
+
 pub(super) fn sweep(task: &Task) -> Result<Tally> {
     match task.view.rules.obstacles() {
         Obstacles::Screens => sweep_on::<grass::Angles>(task, task.terrain),
-        _ => sweep_on::<perspective::Perspective>(task, task.terrain),
+        _ => sweep_on::<perspective::Perspective<straight::Straight>>(task, task.terrain),
     }
 }
 
@@ -40,16 +49,17 @@ pub(super) fn sweep(task: &Task) -> Result<Tally> {
 /// carried from band to band, so memory need hold no more than one band of the terrain.
 fn sweep_on<S: Screen>(task: &Task, relief: &dyn Relief) -> Result<Tally> {
     let mut wedges: Vec<_> = Octant::all(task.view).map(|octant| Wedge::whole(octant, S::position)).collect();
-    let (mut tally, depth) = (Tally::default(), (task.band_depth / DEPTH).max(1) * DEPTH);
+    let (mut tally, depth) = (Tally::default(), (task.band_depth.min(BAND) / DEPTH).max(1) * DEPTH);
+    let idle = Mutex::new(Vec::new());
     while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
         let end = ((start - 1) / DEPTH * DEPTH).saturating_add(depth);
-        let advance = |wedge| Sweeper::<S>::new(task, relief).advance(wedge, end);
+        let advance = |wedges: Vec<Wedge>| Sweeper::<S>::new(task, relief, &idle).advance(wedges, end);
         let band = if task.parallel {
-            wedges.into_par_iter().with_max_len(1).map(advance).try_reduce(Band::default, |a, b| Ok(a.join(b)))?
+            let neighbours = (wedges.len() / (16 * rayon::current_num_threads())).max(1);
+            let groups = wedges.into_par_iter().chunks(neighbours).with_max_len(1);
+            groups.map(advance).try_reduce(Band::default, |a, b| Ok(a.join(b)))?
         } else {
-            let mut sweeper = Sweeper::<S>::new(task, relief);
-            wedges.into_iter().try_for_each(|wedge| sweeper.run(wedge, end))?;
-            sweeper.finish()?
+            advance(wedges)?
         };
         (wedges, tally) = (band.wedges, tally + band.tally);
     }
@@ -75,22 +85,20 @@ struct Sweeper<'a, S> {
     task: &'a Task<'a>,
     relief: &'a dyn Relief,
     answers: Answers<'a>,
-    strip: Option<Box<Strip>>,
-    screen: S,
+    /// Its own room once it needs any, and that of sweepers that are done.
+    room: Option<(Box<Strip>, S)>,
+    idle: &'a Mutex<Vec<(Box<Strip>, S)>>,
     band: Band,
 }
 
 impl<'a, S: Screen> Sweeper<'a, S> {
-    fn new(task: &'a Task<'a>, relief: &'a dyn Relief) -> Self {
-        Self { task, relief, answers: task.answers(), strip: None, screen: S::default(), band: Band::default() }
+    fn new(task: &'a Task<'a>, relief: &'a dyn Relief, idle: &'a Mutex<Vec<(Box<Strip>, S)>>) -> Self {
+        Self { task, relief, answers: task.answers(), room: None, idle, band: Band::default() }
     }
 
-    fn advance(mut self, wedge: Wedge, end: i64) -> Result<Band> {
-        self.run(wedge, end)?;
-        self.finish()
-    }
-
-    fn finish(self) -> Result<Band> {
+    fn advance(mut self, wedges: Vec<Wedge>, end: i64) -> Result<Band> {
+        wedges.into_iter().try_for_each(|wedge| self.run(wedge, end))?;
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).extend(self.room);
         Ok(self.band.join(Band { wedges: Vec::new(), tally: self.answers.finish()? }))
     }
 
@@ -104,7 +112,7 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                 break;
             }
             // Strips start at the same layers whatever was skipped, and wherever bands end.
-            let last = ((wedge.layer - 1) / DEPTH * DEPTH + depth).min(end).min(wedge.octant.layers.1);
+            let last = ((wedge.layer - 1) / DEPTH * DEPTH + depth).min(wedge.octant.layers.1);
             match wedge.block(view, last, S::BEYOND, S::BESIDE).filter(|block| !self.can_skip(&wedge, block)) {
                 None => depth *= 2,
                 Some(_) if depth > DEPTH => {
@@ -113,12 +121,19 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                 }
                 Some(_) if wedge.width(last) > WIDTH => return self.run_halves(&wedge, end),
                 Some(block) => {
-                    let (strip, simd) = (self.strip.get_or_insert_with(Strip::new), task.meter.simd);
+                    let (strip, screen) = self.room.get_or_insert_with(|| {
+                        let used = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+                        used.unwrap_or_else(|| (Strip::new(), S::default()))
+                    });
+                    let simd = task.meter.simd;
                     strip.read(self.relief, &block)?;
-                    self.screen
-                        .sweep(Stage { simd, view, block: &block, strip, answers: &mut self.answers }, &mut wedge);
+                    let (relief, answers, ahead) = (self.relief, &mut self.answers, wedge.ahead(view, last));
+                    screen.sweep(Stage { simd, view, block: &block, strip, answers, relief, ahead }, &mut wedge);
                     self.answers.pass_on()?;
-                    task.count(std::mem::take(&mut done))?;
+                    // Threads would queue for the count if each strip added to it.
+                    if done > 1 << 14 {
+                        task.count(std::mem::take(&mut done))?;
+                    }
                 }
             }
             done += wedge.width((wedge.layer + last) / 2) as u64 * (last + 1 - wedge.layer) as u64;
@@ -129,13 +144,14 @@ impl<'a, S: Screen> Sweeper<'a, S> {
 
     fn run_halves(&mut self, wedge: &Wedge, end: i64) -> Result<()> {
         /// Less work than this, in cells, is not worth offering to another thread.
-        const SHARED_FROM: i64 = 1 << 17;
-        let (task, relief, [left, right]) = (self.task, self.relief, wedge.halves());
+        const SHARED_FROM: i64 = 1 << 15;
+        let (task, relief, idle, [left, right]) = (self.task, self.relief, self.idle, wedge.halves());
         let last = end.min(wedge.octant.layers.1);
         if !task.parallel || wedge.width(last) * (last - wedge.layer) < SHARED_FROM {
             return self.run(left, end).and_then(|()| self.run(right, end));
         }
-        let (own, other) = rayon::join(|| self.run(left, end), || Sweeper::<S>::new(task, relief).advance(right, end));
+        let (own, other) =
+            rayon::join(|| self.run(left, end), || Sweeper::<S>::new(task, relief, idle).advance(vec![right], end));
         self.band = std::mem::take(&mut self.band).join(own.and(other)?);
         Ok(())
     }

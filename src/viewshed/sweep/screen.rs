@@ -1,9 +1,10 @@
 //! How the sweep keeps one kind of obstacle.
 
-use super::strip::{Block, Strip};
+use super::strip::{Block, DEPTH, Strip};
 use super::wedge::Wedge;
 use crate::runtime::InstructionSet;
 use crate::sight::View;
+use crate::terrain::{Relief, Window};
 use crate::viewshed::answers::Answers;
 
 /// A plane on which a kind of obstacle is made of straight segments. A value is one thread's working space.
@@ -30,4 +31,17 @@ pub(super) struct Stage<'a, 'b> {
     pub block: &'a Block,
     pub strip: &'a mut Strip,
     pub answers: &'a mut Answers<'b>,
+    pub relief: &'a dyn Relief,
+    /// The cells that are likely to be read next.
+    pub ahead: Option<Window>,
+}
+
+impl Stage<'_, '_> {
+    /// Asks for a share of the next strip at each layer of this one, so that it arrives while this one is swept.
+    #[inline(always)]
+    pub fn fetch_ahead(&self, row: usize) {
+        let Some(ahead) = self.ahead else { return };
+        let [from, to] = [row - 1, row].map(|row| row * ahead.rows / DEPTH as usize);
+        self.relief.expect(Window { row: ahead.row + from, rows: to - from, ..ahead });
+    }
 }

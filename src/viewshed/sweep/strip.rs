@@ -13,8 +13,8 @@ pub(super) const DEPTH: i64 = 15;
 /// The most points in a layer of a wedge that is swept. With the slant of its block, they fit a 64-bit mask.
 pub(super) const WIDTH: i64 = 46;
 
-const ROWS: usize = DEPTH as usize + 2;
-const STRIDE: usize = 80;
+pub(super) const ROWS: usize = DEPTH as usize + 2;
+pub(super) const STRIDE: usize = 80;
 
 /// A value for each point across a block, with room for a vector that starts at its last.
 pub(super) type Lanes = [f64; STRIDE];
@@ -28,6 +28,12 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// Its layers.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        (self.layers.1 + 1 - self.layers.0) as usize
+    }
+
     /// The points across it.
     #[inline(always)]
     pub fn lanes(&self) -> usize {
@@ -60,8 +66,10 @@ impl Strip {
     #[inline(always)]
     pub fn turn(&mut self, view: &View, octant: &Octant, block: &Block) {
         let (window, (rows, cols)) = (block.window, block.window.offsets(view.cell));
-        if window.cells() != (block.layers.1 + 1 - block.layers.0) as usize * block.lanes() {
+        if window.cells() != block.depth() * block.lanes() {
             self.ground.as_flattened_mut().fill(f64::NAN);
+        } else if block.lanes() >= 4 && (!octant.by_cols || block.depth() == 16) {
+            return turn_whole(&self.rows, &mut self.ground, octant, block);
         }
         for (row, line) in (rows.0..=rows.1).zip(self.rows.chunks_exact(window.cols)) {
             let (l, y) = octant.place((row, cols.0));
@@ -86,10 +94,20 @@ impl Strip {
             octant.offset(l.max(octant.layers.0).min(octant.layers.1), y)
         };
         let (mut own, mut shared, lanes) = ([0.0; STRIDE], [0.0; STRIDE], block.lanes().next_multiple_of(8));
-        for (lane, (own, shared)) in own[..lanes].iter_mut().zip(&mut shared).enumerate() {
-            let (rows, cols) = offset(block.layers.0, lane);
-            let term = if octant.by_cols { distances.row_term(rows) } else { distances.col_term(cols) };
-            (*own, *shared) = (term.own, term.shared);
+        let term = |(rows, cols)| if octant.by_cols { distances.row_term(rows) } else { distances.col_term(cols) };
+        if distances.is_plane() {
+            // On a plane the terms grow as the square of the offset, and as the offset.
+            let (unit, first) = (term(octant.offset(0, 1)), F64s::counting(simd, block.across.0 as f64));
+            for i in vectors::<S>(0..lanes) {
+                let y = first + i as i32 as f64;
+                (y * y * unit.own).store(&mut own, i);
+                (y * unit.shared).store(&mut shared, i);
+            }
+        } else {
+            for (lane, (own, shared)) in own[..lanes].iter_mut().zip(&mut shared).enumerate() {
+                let term = term(offset(block.layers.0, lane));
+                (*own, *shared) = (term.own, term.shared);
+            }
         }
         for (l, squared) in (block.layers.0..=block.layers.1).zip(&mut self.squared) {
             let (rows, cols) = offset(l, 0);
@@ -98,6 +116,36 @@ impl Strip {
                 (F64s::load(simd, &own, i) + term.own + F64s::load(simd, &shared, i) * term.shared).store(squared, i);
             }
             distances.bend(&mut squared[..lanes], |lane| offset(l, lane));
+        }
+    }
+}
+
+/// [`Strip::turn`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
+#[inline(always)]
+fn turn_whole(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
+    let (lanes, depth) = (block.lanes().min(STRIDE), block.depth().min(ROWS));
+    let mirrored = |sign: i64, place: usize, last: usize| if sign > 0 { place } else { last - place };
+    let firsts = (0..lanes.div_ceil(4)).map(|i| (lanes - 4).min(4 * i));
+    if octant.by_cols {
+        let lines = rows.as_chunks::<16>().0;
+        for first in firsts {
+            let four = [0, 1, 2, 3].map(|i| &lines[mirrored(octant.across_sign, first + i, lanes - 1)]);
+            for place in 0..16 {
+                layers[mirrored(octant.layer_sign, place, 15)][first..first + 4]
+                    .copy_from_slice(&four.map(|line| line[place]));
+            }
+        }
+        return;
+    }
+    for (place, line) in rows.chunks_exact(lanes).take(depth).enumerate() {
+        let layer = &mut layers[mirrored(octant.layer_sign, place, depth - 1)];
+        if octant.across_sign > 0 {
+            layer[..lanes].copy_from_slice(line);
+            continue;
+        }
+        for first in firsts.clone() {
+            let four = &line[lanes - 4 - first..][..4];
+            layer[first..first + 4].copy_from_slice(&[four[3], four[2], four[1], four[0]]);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! A wedge: the points of an octant whose direction `y / l` lies in a range, and their horizon.
 
-use super::strip::Block;
+use super::strip::{Block, DEPTH};
 use crate::sight::View;
-use crate::terrain::Span;
+use crate::terrain::{Span, Window};
 use crate::viewshed::horizon::Horizon;
 use crate::viewshed::octant::Octant;
 
@@ -83,6 +83,11 @@ impl Wedge {
     #[inline(always)]
     pub fn points(&self, layer: i64) -> std::ops::Range<i64> {
         ceil(self.low * layer)..ceil(self.high * layer)
+    }
+
+    /// About the cells of the strip after layer `last`.
+    pub fn ahead(&self, view: &View, last: i64) -> Option<Window> {
+        self.octant.window(view, (last + 1, last + DEPTH), (self.around(last).0, self.around(last + DEPTH).1))
     }
 
     /// Its points from the layer before its next through `last`, with `beside` more on each side. `None` if all are off

@@ -1,0 +1,44 @@
+//! How grid points come onto a screen on which grid edges are straight.
+
+use std::ops::Range;
+
+use super::facing::Facing;
+use super::points::{Layer, Points};
+use super::screen::Stage;
+use super::sky::Spacing;
+use super::strip::Block;
+use super::wedge::Wedge;
+use crate::runtime::Vectors;
+use crate::sight::{Sighting, View};
+
+/// A projection from the eye. A `row` counts layers from the first of a block, and a lane points across it.
+pub(super) trait Lens: Default + Send {
+    /// How the points of a layer are spaced on the screen, if evenly and with a whole offset.
+    fn spacing(block: &Block, row: usize) -> Option<Spacing>;
+
+    /// Whether a block can neither be seen over `floor` nor raise it, given its greatest height and its least
+    /// squared distance.
+    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool;
+
+    /// Puts a strip on the screen, and works out its squared distances.
+    fn project<S: Vectors>(&mut self, simd: S, stage: &mut Stage, wedge: &Wedge, points: &mut Points);
+
+    /// Makes sure of the `x` of the points of `lanes` and the one after them.
+    fn place<S: Vectors>(&self, simd: S, block: &Block, row: usize, layer: &mut Layer, lanes: Range<usize>);
+
+    /// Where a wedge passes through a layer and the gap before it.
+    fn passage(&self, block: &Block, wedge: &Wedge, row: usize) -> Passage;
+
+    /// How the quadrilaterals of `lanes` lie between the layer before `row` and its own. It need not mind voids.
+    fn face<S: Vectors>(&self, simd: S, block: &Block, row: usize, layers: [&Layer; 2], lanes: Range<usize>) -> Facing;
+
+    /// What a point's target finds under a horizon of `sky`, with `visible` set.
+    fn sighting(&self, stage: &Stage, row: usize, lane: usize, sky: f64) -> Sighting;
+}
+
+pub(super) struct Passage {
+    /// The quadrilaterals that it meets. On both layers their points span the wedge.
+    pub quads: Range<usize>,
+    /// The points of the layer that the wedge answers for.
+    pub owned: u64,
+}
