@@ -132,6 +132,18 @@ impl<S: Vectors> F64s<S> {
     pub fn counting(simd: S, first: f64) -> Self {
         Self::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0) + first
     }
+
+    /// The greatest lane.
+    #[inline(always)]
+    pub fn highest(self) -> f64 {
+        self.0.reduce_max_f64s(self.1)
+    }
+
+    /// The least lane.
+    #[inline(always)]
+    pub fn lowest(self) -> f64 {
+        self.0.reduce_min_f64s(self.1)
+    }
 }
 
 impl<S: Vectors> Mask64<S> {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use terrasight::{Algorithm, Eye, HIDDEN, InstructionSet, Model, OUTSIDE, Output, Position, Run, VISIBLE, VOID};
 
-use crate::scene::{Scene, assert_same, bits, exact_methods, seeded};
+use crate::scene::{Scene, assert_same, bits, exact_methods, pick, seeded};
 
 proptest! {
     #![proptest_config(seeded(1500))]
@@ -24,6 +24,23 @@ proptest! {
     fn skipping_and_splitting_change_no_cell(seed: u64) {
         for model in [Model::Gridlines, Model::Layers] {
             let scene = Scene::random(seed, 220).using(model, Algorithm::Horizon);
+            assert_same(&scene.visible(), &scene.expected(), (model, scene.observer));
+        }
+    }
+
+    #[test]
+    fn open_ground_that_is_proved_visible_in_one_pass_is_visible(seed: u64) {
+        // A tilted plain, seen from above, with a few bumps, pits and voids, and perhaps a horizon of its own.
+        let (mut scene, rng) = (Scene::random(seed, 330), &mut fastrand::Rng::with_seed(seed));
+        let (tilt, roughness) = ([rng.f64() - 0.5, rng.f64() - 0.5], pick(rng, &[0.0, 0.01, 0.3]));
+        scene.set(|row, col| {
+            let flaw = if rng.u16(..3000) == 0 { pick(rng, &[f64::NAN, 9.0, -9.0, 0.2, -0.2]) } else { 0.0 };
+            Some(tilt[0] * row as f64 + tilt[1] * col as f64 + roughness * rng.f64() + flaw)
+        });
+        let (row, col) = scene.cell();
+        scene.observer.eye = Eye::Altitude(tilt[0] * row as f64 + tilt[1] * col as f64 + pick(rng, &[10.0, 40.0, 400.0]));
+        for model in [Model::Gridlines, Model::Layers] {
+            let scene = scene.clone().using(model, Algorithm::Horizon);
             assert_same(&scene.visible(), &scene.expected(), (model, scene.observer));
         }
     }

@@ -20,6 +20,11 @@ pub(super) trait Lens: Default + Send {
     /// squared distance.
     fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool;
 
+    /// Whether a strip is surely all visible, within the limits, and no obstacle.
+    fn is_in_full_view<S: Vectors>(_: S, _: &Stage, _: &Wedge) -> bool {
+        false
+    }
+
     /// Puts a strip on the screen, and works out its squared distances.
     fn project<S: Vectors>(&mut self, simd: S, stage: &mut Stage, wedge: &Wedge, points: &mut Points);
 

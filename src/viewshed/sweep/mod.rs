@@ -12,6 +12,7 @@
 mod facing;
 mod grass;
 mod lens;
+mod open;
 mod patch;
 mod perspective;
 mod points;

@@ -69,6 +69,15 @@ impl<L: Lens> Perspective<L> {
     #[inline(always)]
     fn sweep_on<S: Vectors>(&mut self, simd: S, mut stage: Stage, wedge: &mut Wedge) {
         let (view, block) = (stage.view, stage.block);
+        if wedge.is_open && L::is_in_full_view(simd, &stage, wedge) {
+            for row in 1..block.depth() {
+                stage.fetch_ahead(row);
+                let owned = self.lens.passage(block, wedge, row).owned;
+                (self.room.patch.given[row], self.room.patch.visible[row]) = (owned, owned);
+            }
+            return self.room.patch.hand_on(view, &wedge.octant, block, stage.answers);
+        }
+        wedge.is_open = view.output.is_flag();
         stage.strip.turn(view, &wedge.octant, block);
         self.lens.project(simd, &mut stage, wedge, &mut self.room.points);
         let (is_dense, mut is_raised) = (view.output.is_dense(), false);
@@ -87,6 +96,7 @@ impl<L: Lens> Perspective<L> {
                 visible &= if visible == 0 { 0 } else { sky.seen(simd, layer, quads.start..quads.end + 1) };
                 behind.looked_up = mask(quads);
             }
+            wedge.is_open &= visible == owned && behind.looked_up == 0 && !is_raised;
             let given = if is_dense { layer.bits.valid & owned } else { visible };
             if given != 0 {
                 self.answer(simd, &stage, wedge, row, given, visible);

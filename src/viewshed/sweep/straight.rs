@@ -28,6 +28,11 @@ impl Lens for Straight {
     }
 
     #[inline(always)]
+    fn is_in_full_view<S: Vectors>(simd: S, stage: &Stage, wedge: &Wedge) -> bool {
+        super::open::is_in_full_view(simd, stage, wedge)
+    }
+
+    #[inline(always)]
     fn project<S: Vectors>(&mut self, simd: S, stage: &mut Stage, wedge: &Wedge, points: &mut Points) {
         let (view, block, strip) = (stage.view, stage.block, &mut *stage.strip);
         strip.measure(simd, view, &wedge.octant, block);

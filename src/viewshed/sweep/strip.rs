@@ -50,7 +50,7 @@ pub(super) struct Strip {
     /// Squared distances, after [`Self::measure`].
     pub squared: [Lanes; ROWS],
     /// The heights of the block's window, row by row.
-    rows: [f64; STRIDE * ROWS],
+    pub rows: [f64; STRIDE * ROWS],
 }
 
 impl Strip {

@@ -22,6 +22,8 @@ pub(super) struct Wedge {
     pub horizon: Horizon,
     /// The height of the horizon's lowest point.
     pub floor: f64,
+    /// Its last strip was all visible, so the next may well be.
+    pub is_open: bool,
 }
 
 fn ceil(scaled: i64) -> i64 {
@@ -37,7 +39,16 @@ impl Wedge {
     pub fn whole(octant: Octant, position: fn(f64) -> f64) -> Self {
         let (low, high) = (i64::from(octant.across_sign < 0), DIAGONAL + i64::from(octant.by_cols));
         let horizon = Horizon::open(position(direction(low)), position(direction(high)));
-        Self { octant, low, high, position, layer: octant.first_layer(), horizon, floor: f64::NEG_INFINITY }
+        Self {
+            octant,
+            low,
+            high,
+            position,
+            layer: octant.first_layer(),
+            horizon,
+            floor: f64::NEG_INFINITY,
+            is_open: false,
+        }
     }
 
     fn part(&self, low: i64, high: i64) -> Self {
