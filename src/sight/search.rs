@@ -5,7 +5,7 @@ use super::{GRAZE, SightLine};
 use crate::error::Result;
 
 /// A part of this many steps or fewer is read.
-const READ: i64 = 8;
+pub(crate) const READ: i64 = 8;
 
 /// The way from an eye to a target, in steps of about a cell.
 pub(crate) trait Track {

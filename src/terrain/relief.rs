@@ -21,7 +21,7 @@ impl Relief for Terrain<'_> {
     }
 
     fn expect(&self, window: Window) {
-        if self.pages().is_none() {
+        if let Some(window) = self.window.intersect(&window).filter(|_| self.pages().is_none()) {
             _ = self.blocks(window, |heights| heights.prefetch(window));
         }
     }

@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use terrasight::{
-    Candidates, CumulativeCell, CumulativeOutput, Eye, Goal, Model, NO_COUNT, Observer, Observers, Output, Position,
-    Run, Terrain, VISIBLE, VOID, Window,
+    Candidates, CumulativeCell, CumulativeOutput, Eye, Goal, Link, LinkOptions, Model, NO_COUNT, Observer, Observers,
+    Output, Pairs, Position, Run, Terrain, VISIBLE, VOID, Window,
 };
 
 use crate::scene::{Scene, assert_same, bits, seeded};
@@ -83,7 +83,7 @@ proptest! {
         let (scenes, mut links) = (crowd(seed, 80, 12), Vec::new());
         let on_ground = scenes.iter().filter(|scene| !scene.ground(scene.cell()).is_nan()).count();
         prop_assume!(on_ground > 0);
-        let keep = |link: &terrasight::Link| {
+        let keep = |link: &Link| {
             links.push(*link);
             Ok(())
         };
@@ -95,6 +95,38 @@ proptest! {
             let i = row as usize * scenes[0].grid.cols + col as usize;
             prop_assert_eq!((link.sight.visible && link.sight.within_limits, link.sight.within_limits), (seen[i] == VISIBLE, !needed[i].is_nan()));
             prop_assert!(needed[i].is_nan() || (link.sight.height_needed - f64::from(needed[i])).abs() < 1e-3);
+        }
+    }
+
+    #[test]
+    fn chosen_pairs_are_those_of_all_pairs_that_qualify(seed: u64) {
+        let scenes = crowd(seed, 150, 40);
+        let links = |pairs| {
+            let (mut options, mut links) = (LinkOptions::default(), Vec::new());
+            (options.method, options.pairs) = (scenes[0].options.method, pairs);
+            let keep = |link: &Link| {
+                links.push(*link);
+                Ok(())
+            };
+            scenes[0].terrain().links(&observers(&scenes), None, &options, keep, &Run::default()).map(|()| links)
+        };
+        let Ok(mut all) = links(Pairs::All) else { return Ok(()) };
+        all.retain(|link| link.sight.within_limits);
+        assert_same(&links(Pairs::InLimits).unwrap(), &all, "in limits");
+        all.retain(|link| link.sight.visible);
+        assert_same(&links(Pairs::Visible).unwrap(), &all, "visible");
+    }
+
+    #[test]
+    fn a_long_line_that_skips_tiles_needs_the_height_that_brute_force_needs(seed: u64) {
+        let (scene, rng) = (Scene::random(seed, 600), &mut fastrand::Rng::with_seed(seed));
+        let (terrain, reference, own) = (scene.terrain(), scene.reference(), scene.cell());
+        for _ in 0..200 {
+            let (row, col) = (rng.i64(0..reference.rows), rng.i64(0..reference.cols));
+            let Ok(sight) = terrain.line_of_sight(&scene.observer, Position::Cell(row, col), &scene.options.method) else { continue };
+            prop_assert_eq!(sight.visible, reference.sees(Model::Gridlines, row - own.0, col - own.1));
+            let needed = reference.needed(Model::Gridlines, row - own.0, col - own.1).max(0.0);
+            prop_assert!((sight.height_needed - needed).abs() < 2e-6, "{sight:?}, not {needed}");
         }
     }
 

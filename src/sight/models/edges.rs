@@ -3,10 +3,10 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::error::Result;
-use crate::sight::search::{Track, search};
+use crate::sight::search::{READ, Track, search};
 use crate::sight::sighting::steps;
 use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Rules, SightLine, View};
-use crate::terrain::Terrain;
+use crate::terrain::{Relief, Terrain, Window};
 
 pub(super) struct Edges {
     /// Whether the edges that join one layer to the next count, beside those along a layer.
@@ -40,21 +40,30 @@ struct Straight<'a> {
     target: Offset,
 }
 
+impl Straight<'_> {
+    fn shares(&self, from: i64, to: i64) -> [f64; 2] {
+        [from.max(1), to].map(|step| step as f64 / self.steps() as f64)
+    }
+
+    /// The cells between two shares of the way.
+    fn window(&self, near: f64, far: f64) -> Option<Window> {
+        let span = |own: i64, offset: i64| {
+            let (a, b) = (near * offset as f64, far * offset as f64);
+            // Cutting off the fraction may round either way, so there is a cell to spare.
+            (own + a.min(b) as i64 - i64::from(offset < 0), own + a.max(b) as i64 + i64::from(offset > 0))
+        };
+        self.view.window.clip(span(self.view.cell.0, self.target.0), span(self.view.cell.1, self.target.1))
+    }
+}
+
 impl Track for Straight<'_> {
     fn steps(&self) -> i64 {
         self.target.0.abs().max(self.target.1.abs()).max(1)
     }
 
     fn ceiling(&self, from: i64, to: i64) -> f64 {
-        let (view, [near, far]) = (self.view, [from.max(1), to].map(|step| step as f64 / self.steps() as f64));
-        let span = |own: i64, offset: i64| {
-            let (a, b) = (near * offset as f64, far * offset as f64);
-            // Cutting off the fraction may round either way, so there is a cell to spare.
-            (own + a.min(b) as i64 - i64::from(offset < 0), own + a.max(b) as i64 + i64::from(offset > 0))
-        };
-        let Some(window) = view.window.clip(span(view.cell.0, self.target.0), span(view.cell.1, self.target.1)) else {
-            return f64::NEG_INFINITY;
-        };
+        let (view, [near, far]) = (self.view, self.shares(from, to));
+        let Some(window) = self.window(near, far) else { return f64::NEG_INFINITY };
         let (rows, cols) = window.offsets(view.cell);
         let top =
             view.rise(self.terrain.maxima.bound(window), view.distances.least_squared(rows, cols) * (1.0 - 1e-12));
@@ -62,6 +71,9 @@ impl Track for Straight<'_> {
     }
 
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
+        let [near, far] = self.shares(from, to);
+        // The rows of a short part lie far apart in memory, so ask for all before waiting for any.
+        self.window(near, far).filter(|_| to - from <= READ).into_iter().for_each(|window| self.terrain.expect(window));
         let (top, end) = (line.top(), (self.target.0 as f64, self.target.1 as f64));
         let shares = from as f64 / self.steps() as f64..to as f64 / self.steps() as f64;
         walk_crossings(self.terrain, self.view, end, shares, |share, height| {
