@@ -121,6 +121,15 @@ typedef enum terrasight_output {
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
 } terrasight_output;
 
+// The pairs that terrasight_intervisibility gives.
+typedef enum terrasight_pairs {
+    TERRASIGHT_PAIRS_ALL = 0,
+    // Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+    TERRASIGHT_PAIRS_IN_LIMITS = 1,
+    // Those of them whose target is seen.
+    TERRASIGHT_PAIRS_VISIBLE = 2,
+} terrasight_pairs;
+
 // What observers are for.
 typedef enum terrasight_purpose {
     // One viewshed, or pairs with targets of their own.
@@ -249,7 +258,7 @@ typedef struct terrasight_options {
     // Not 0 to use `refraction`. Otherwise the coefficient is 1/7 on Earth and 0 elsewhere.
     int32_t use_refraction;
     double refraction;
-    // A terrasight_output. This and the rest are for single viewsheds.
+    // A terrasight_output. This and the next five are for single viewsheds.
     int32_t output;
     // Not 0 to give only the window that the radius reaches.
     int32_t crop;
@@ -258,6 +267,8 @@ typedef struct terrasight_options {
     int32_t use_void_value;
     double outside_value;
     double void_value;
+    // A terrasight_pairs. Since API level 2.
+    int64_t pairs;
 } terrasight_options;
 
 // Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
@@ -514,7 +525,7 @@ enum terrasight_status terrasight_cumulative(const struct terrasight_terrain *te
                                              void *data,
                                              double *visible_areas);
 
-// Gives `link` each pair of an observer and a target, in order. If `targets` is NULL, the observers look
+// Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
 // at each other. A target is raised by the observer's target height, unless it is one of `targets` and
 // has a target height above 0 itself. Those that cannot be placed are skipped with a warning.
 enum terrasight_status terrasight_intervisibility(const struct terrasight_terrain *terrain,

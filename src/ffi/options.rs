@@ -106,6 +106,7 @@ pub struct terrasight_options {
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
 unsafe impl Growing for terrasight_options {
     const NAME: &str = "terrasight_options";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, pairs);
     // SAFETY: see above.
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
