@@ -12,6 +12,7 @@ import terrasight
 from grass_session import Location
 
 from .harness import COMMAND, DATA, HIMALAYA, ROOT, Dem, Report, call, duration, measure, output, timed
+from .peers import Job, newest, version
 
 TERRAINS = {
     "tujunga_30m.tif": None,
@@ -52,7 +53,7 @@ def study(name: str, crs: str | None) -> dict[str, list[float]]:
         results = {"`r.viewshed`": (cost, grass.read("seen") == 1)}
         # gdal_viewshed would take degrees for metres.
         if dem.described()["unit"] != "degrees":
-            results["`gdal_viewshed`"] = measure(dem.theirs(cell)), output() > 0
+            results[f"GDAL {version()}"] = measure(Job(dem, cell).theirs()[1]), output() > 0
         for peer, (cost, seen) in results.items():
             peers[peer].append(
                 [
@@ -127,8 +128,8 @@ def picture() -> None:
     call("make", "-C", ROOT, "target/demo/terrain.asc")
     dem = Dem(ROOT / "target/demo/terrain.asc")
     x, y = 21_795, 8385
-    call("gdal_viewshed", "-ox", x, "-oy", y, "-oz", 30, "-cc", 0, dem.path, "theirs.tif")
-    options = ["--at", f"{x},{y}", "--observer-height", 30, "--max-distance", 8000, "--overwrite"]
+    call(*newest(), dem.path, "theirs.tif", x, y, 30, 0, "NORMAL")
+    options = ["--at", f"{x},{y}", "--observer-height", 30, "--max-distance", 8000, "--curvature", "--overwrite"]
     call(
         COMMAND,
         "accuracy",

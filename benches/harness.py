@@ -127,11 +127,6 @@ class Dem:
     def ours(self, cell: Sequence[int], height: float = 1.75, *options: Any) -> Command:
         return [COMMAND, "viewshed", self.path, "out.tif", "--at", self.at(cell), "--observer-height", height, *options]
 
-    def theirs(self, cell: Sequence[int], height: float = 1.75) -> Command:
-        """gdal_viewshed with the same eye, curvature and refraction."""
-        x, y = self.point(cell)
-        return ["gdal_viewshed", "-q", "-ox", x, "-oy", y, "-oz", height, "-cc", 6 / 7, self.path, "out.tif"]
-
 
 def output() -> np.ndarray:
     return gdal.Open("out.tif").ReadAsArray()

@@ -7,6 +7,7 @@ import statistics
 from pathlib import Path
 
 from .harness import COMMAND, DATA, HIMALAYA, Dem, Report, call, duration, measure, race
+from .peers import Job
 
 
 def table(dem: Dem, count: int) -> str:
@@ -16,10 +17,11 @@ def table(dem: Dem, count: int) -> str:
 
 def run(report: Report) -> None:
     dem = Dem(HIMALAYA)
-    peer = statistics.median(measure(dem.theirs(cell)).seconds for cell in dem.random_cells(9))
+    runs = [[cost.seconds for cost in race(Job(dem, cell).theirs(), 1)] for cell in dem.random_cells(9)]
+    peer = min(map(statistics.median, zip(*runs)))
     few, many = (measure([COMMAND, "cumulative", dem.path, table(dem, count), "out.tif"]) for count in [1000, 10_000])
     report.table(
-        "Ground observers|Time|Peak memory|Against gdal_viewshed for each",
+        "Ground observers|Time|Peak memory|Against the faster GDAL for each",
         [
             [
                 "1,000",

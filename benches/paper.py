@@ -26,7 +26,8 @@ def run(report: Report) -> None:
         line = result.ReadAsArray(0, int(row), SIDE, 1)[0]
         seen = np.flatnonzero(line == 1)
         for col in [*rng.choice(seen if len(seen) else SIDE, 15), *rng.choice(np.flatnonzero(line != 255), 15)]:
-            wrong += sight_lines.sees(lambda r, c: heights[fold(r), fold(c)], 2, cell, height, (row, col)) != line[col]
+            needed = sight_lines.needed(lambda r, c: heights[fold(r), fold(c)], 2, cell, height, (row, col))
+            wrong += (needed <= 1e-6) != line[col]
             visible += line[col]
     report.table(
         "Cells|Time|Peak memory|Sampled sight lines|Wrong",

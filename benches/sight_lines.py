@@ -9,20 +9,24 @@ import numpy as np
 DROP = (6 / 7) / (2 * 6378137)
 
 
-def sees(
+def needed(
     ground: Callable[[np.ndarray, np.ndarray], np.ndarray],
     size: float,
     observer: Sequence[int],
     height: float,
     target: Sequence[int],
-) -> bool:
-    """`ground` gives the heights at rows and columns, NaN for voids, on square cells of `size` metres."""
+) -> float:
+    """The least height at which a target is seen.
+
+    `ground` gives the heights at rows and columns, NaN for voids, on square cells of `size` metres.
+    """
 
     def lowered(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         return ground(observer[0] + rows, observer[1] + cols) - DROP * size**2 * (rows**2 + cols**2)
 
     offset, zero = np.subtract(target, observer), np.zeros(1, int)
     eye, goal = lowered(zero, zero) + height, lowered(offset[:1], offset[1:])
+    least = 0.0
     for axis in [0, 1]:
         length = abs(offset[axis])
         steps = np.arange(1, length)
@@ -30,9 +34,8 @@ def sees(
         lines = steps * np.sign(offset[axis])
         first, second = (lowered(*[lines, across][:: 1 - 2 * axis]) for across in [whole, whole + (rest > 0)])
         crossings = first + (second - first) * rest / max(length, 1)
-        if ((crossings - eye) * length / steps > goal - eye + 1e-6).any():
-            return False
-    return True
+        least = np.fmax.reduce((crossings - eye) * length / steps - (goal - eye), initial=least)
+    return least
 
 
 def sample(seen: np.ndarray, count: int) -> list[tuple[int, int]]:

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from .harness import HIMALAYA, MB, PLAIN, Command, Dem, Report, call, compiled, duration, need_disk, race
+from .peers import Job
 
 SIDE = 32768
 
@@ -41,10 +42,10 @@ def run(report: Report) -> None:
         "The same through the row callbacks, raw files": [compiled("calls"), "stream", "large.raw", SIDE, *middle, 50],
         "The highest summit": dem.ours(summit, 1.75, *options),
     }
-    peer, copy, *costs = race(
-        [dem.theirs(middle, 50), ["gdal_translate", "-ot", "Byte", dem.path, "out.tif"], *cases.values()], 1
-    )
-    rows = [["`gdal_viewshed`, 50 m up", duration(peer.seconds), "", "", f"{peer.memory:.0f} MB", ""]]
+    translate = ["gdal_translate", "-ot", "Byte", dem.path, "out.tif"]
+    system, newest, copy, *costs = race([*Job(dem, middle, 50).theirs(), translate, *cases.values()], 1)
+    peer = min(system, newest)
+    rows = [["The faster GDAL, 50 m up", duration(peer.seconds), "", "", f"{peer.memory:.0f} MB", ""]]
     rows.append(["`gdal_translate` to Byte: just reading and writing", duration(copy.seconds), "", "", "", ""])
     for i, ((name, command), cost) in enumerate(zip(cases.items(), costs)):
         ratio = report.target(name, peer.seconds / cost.seconds, 2) if i < 2 else f"{peer.seconds / cost.seconds:.2g}×"

@@ -9,11 +9,17 @@ from osgeo import gdal, osr
 
 from .harness import DATA, Dem
 
+#: The cell of `hills` from which a turbine of 200 m sees about 30% of them.
+TURBINE = (2000, 2000)
+
 
 def written(name: str, heights: np.ndarray, size: float) -> Dem:
     """Heights as an uncompressed Float32 GeoTIFF in UTM, with square cells of `size` metres."""
     rows, cols = heights.shape
-    dataset, system = gdal.GetDriverByName("GTiff").Create(name, cols, rows, 1, gdal.GDT_Float32), osr.SpatialReference()
+    dataset, system = (
+        gdal.GetDriverByName("GTiff").Create(name, cols, rows, 1, gdal.GDT_Float32),
+        osr.SpatialReference(),
+    )
     system.ImportFromEPSG(32633)
     dataset.SetSpatialRef(system)
     dataset.SetGeoTransform((500_000 - size * cols / 2, size, 0, 5_000_000, 0, -size))
@@ -30,7 +36,15 @@ def repeated(heights: np.ndarray, side: int) -> np.ndarray:
 
 def hills() -> Dem:
     """Carolina's low hills, interpolated to cells of 7.5 m."""
-    fine = gdal.Warp("", str(DATA / "carolina_30m.tif"), format="MEM", xRes=7.5, yRes=7.5, resampleAlg="cubic", outputType=gdal.GDT_Float32)
+    fine = gdal.Warp(
+        "",
+        str(DATA / "carolina_30m.tif"),
+        format="MEM",
+        xRes=7.5,
+        yRes=7.5,
+        resampleAlg="cubic",
+        outputType=gdal.GDT_Float32,
+    )
     return written("hills.tif", repeated(fine.ReadAsArray(), 8000), 7.5)
 
 

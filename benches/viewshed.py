@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import statistics
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from osgeo import gdal
 
-from . import sight_lines
+from . import peers, sight_lines, terrains
 from .harness import (
+    COMMAND,
     HIMALAYA,
     MB,
     PLAIN,
@@ -24,60 +26,141 @@ from .harness import (
     output,
     race,
 )
+from .peers import Job
 
 SAMPLED = 400
+FLAGS = Path("/proc/cpuinfo").read_text().split()
+SETS = ["scalar", "portable", *(name for name, flag in [("avx2", "avx2"), ("avx512", "avx512f")] if flag in FLAGS)]
+#: What most laptops have.
+COMMON = "avx2" if "avx2" in SETS else ""
 
 
-def compare(
-    dem: Dem, cells: list[tuple[int, int]], height: float, options: list[str], rounds: int
-) -> tuple[float, float, str, str]:
-    """The median times of both tools, and their wrong cells."""
-    heights, times, wrong = dem.metres(), [], np.zeros(4, int)
-    for cell in cells:
-        times.append(
-            [cost.seconds for cost in race([dem.ours(cell, height, *options), dem.theirs(cell, height)], rounds)]
+class Found(NamedTuple):
+    """Median times, and the cells of one or several viewsheds."""
+
+    ours: float
+    common: float
+    system: float
+    newest: float
+    visible: float
+    wrong: int
+    false_visible: float
+    false_hidden: float
+
+
+def wrong_cells(job: Job, options: list[str]) -> tuple[np.ndarray, int]:
+    """What is visible, and the cells that differ between instruction sets or, in a sample, from brute force."""
+    heights, results = job.dem.metres(), []
+    for name in SETS:
+        measure(job.ours(*options, simd=name))
+        results.append(output())
+    found = results[0]
+    seen = (found == 0).astype(np.uint8) if job.needed else found
+    wrong = sum(((found != other) & (found == found)).sum() for other in results)
+    for at in sight_lines.sample(seen, SAMPLED):
+        least = sight_lines.needed(lambda r, c: heights[r, c], job.dem.transform[1], job.cell, job.height, at)
+        wrong += (
+            abs(found[at] - least) > 2e-6 + 2e-7 * least if job.needed else found[at] != (least <= job.target + 1e-6)
         )
-        theirs = output() > 0
-        measure(dem.ours(cell, height, *options))
-        ours = output()
-        checks = [
-            sight_lines.sees(lambda r, c: heights[r, c], 90, cell, height, at) != ours[at]
-            for at in sight_lines.sample(ours, SAMPLED)
-        ]
-        wrong += [sum(checks), (theirs & (ours == 0)).sum(), (~theirs & (ours == 1)).sum(), (ours == 1).sum()]
-    own, other = np.median(times, axis=0)
-    return (
-        own,
-        other,
-        f"{wrong[0]} of {SAMPLED * len(cells):,}",
-        f"{wrong[1] / wrong[3]:.1%}, {wrong[2] / wrong[3]:.1%}",
+    return seen, wrong
+
+
+def compare(jobs: list[Job], options: list[str]) -> Found:
+    times, counts = [], np.zeros(5, int)
+    for job in jobs:
+        commands = [job.ours(*options), job.ours(*options, simd=COMMON), *job.theirs()]
+        times.append([cost.seconds for cost in race(commands, 2 if len(jobs) > 1 else 7)])
+        theirs = output() == 0 if job.needed else output() > 0
+        ours, wrong = wrong_cells(job, options)
+        counts += [ours.size, (ours == 1).sum(), wrong, (theirs & (ours == 0)).sum(), (~theirs & (ours == 1)).sum()]
+    own, common, system, newest = np.median(times, axis=0)
+    cells, visible, wrong, false_visible, false_hidden = counts
+    return Found(own, common, system, newest, visible / cells, wrong, false_visible / visible, false_hidden / visible)
+
+
+def turbines(report: Report, turbine: Job) -> None:
+    """Many observers among the low hills, by turns with one run of GDAL."""
+    dem, rng = turbine.dem, np.random.default_rng(1)
+    farm, scattered = turbine.cell + rng.integers(-300, 300, (20, 2)), rng.integers(0, dem.shape[0], (300, 2))
+    for name, cells in [("farm.csv", farm), ("points.csv", scattered)]:
+        Path(name).write_text("\n".join(["x,y", *map(dem.at, cells)]))
+    heights = ["--observer-height", turbine.height, "--target-height", turbine.target]
+    count = [COMMAND, "cumulative", dem.path, "farm.csv", "out.tif", *heights]
+    pairs = [COMMAND, "intervisibility", dem.path, "points.csv", "out.csv", *heights]
+    jobs = [["env", f"TERRASIGHT_SIMD={name}", *job] for job in [count, pairs] for name in ["", COMMON]]
+    near = [[*count, "--max-distance", radius] for radius in [1000, 0]]
+    whole, whole_common, links, links_common, within, nowhere, *theirs = (
+        cost.seconds for cost in race([*jobs, *near, *turbine.theirs()], 3)
+    )
+    peer = min(theirs)
+    rows = [
+        [
+            "`cumulative` of 20 turbines",
+            duration(whole),
+            duration(whole_common),
+            f"{report.target('cumulative', 20 * peer / whole, 8)} as fast as 20 runs",
+        ],
+        [
+            "`intervisibility` of 300 points",
+            duration(links),
+            duration(links_common),
+            report.target("pairs", links / peer, most=2, unit=" runs"),
+        ],
+    ]
+    report.table(f"Among the low hills|terrasight|With AVX2|Against GDAL's {duration(peer)} for one turbine", rows)
+    report.text(
+        f"With a radius of 1 km that `cumulative` takes {duration(within)}: {report.target('cumulative radius', within / nowhere, most=1.2)} "
+        "the time with a radius of 0, which only finds the voids and writes the output."
     )
 
 
 def run(report: Report) -> None:
-    dem = himalaya_as_floats()
-    ground, summit, middle = dem.random_cells(15), dem.summit(), (2048, 2048)
-    rows: list[list[Any]] = []
-    peers = []
-    for name, terrain, cells, height, options, least in [
-        ("Median of 15 ground observers", dem, ground, 1.75, PLAIN, 2),
-        ("The highest summit", dem, [summit], 1.75, PLAIN, 1),
-        ("An eye 10 km up", dem, [middle], 10_000, PLAIN, 1),
-        ("The compressed Int16 file, default output", Dem(HIMALAYA), ground, 1.75, [], 2),
+    dem, hills = himalaya_as_floats(), terrains.hills()
+    ground, middle, turbine = dem.random_cells(15), (2048, 2048), Job(hills, terrains.TURBINE, 200, 2)
+    rows, peer = [], []
+    for name, jobs, options, least in [
+        ("Himalaya: median of 15 ground observers", [Job(dem, cell) for cell in ground], PLAIN, 2),
+        (
+            "The same from the compressed Int16 file, default output",
+            [Job(Dem(HIMALAYA), cell) for cell in ground],
+            [],
+            2,
+        ),
+        ("The highest summit", [Job(dem, dem.summit())], PLAIN, 2.5),
+        ("10 km above it", [Job(dem, dem.summit(), 10_000)], PLAIN, 2),
+        ("`height-needed` from the ground", [Job(dem, middle, needed=True)], PLAIN, 2),
+        ("A 200 m turbine and 2 m viewers among low hills", [turbine], PLAIN, 2.5),
+        ("150 m above a flat sea", [Job(terrains.sea(), (3000, 3000), 150)], PLAIN, 2),
+        ("100 m above London's roofs", [Job(terrains.city(), (3000, 3000), 100)], PLAIN, 1),
     ]:
-        own, other, our_errors, their_errors = compare(terrain, cells, height, options, 2 if len(cells) > 1 else 11)
-        rows.append(
-            [name, duration(own), our_errors, duration(other), their_errors, report.target(name, other / own, least)]
+        found = compare(jobs, options)
+        peer.append(min(found.system, found.newest))
+        ratio, errors = (
+            report.target(name, peer[-1] / found.ours, least),
+            f"{found.false_visible:.1%}, {found.false_hidden:.1%}",
         )
-        peers.append(other)
-        if not our_errors.startswith("0 "):
-            report.missed.append(f"{name}: {our_errors} cells wrong")
+        rows.append([name, f"{100 * found.visible:.3g}%", *map(duration, found[:4]), ratio, found.wrong, errors])
+        if found.wrong:
+            report.missed.append(f"{name}: {found.wrong} cells wrong")
+    theirs = f"GDAL {gdal.__version__}|GDAL {peers.version()}"
+    report.table(
+        f"Case|Visible|terrasight|With AVX2|{theirs}|Speed-up|Our wrong cells|Its falsely visible, hidden", rows
+    )
+    report.text(f"The instruction sets were {', '.join(SETS)}.")
+    turbines(report, turbine)
+
     dem.heights().tofile("float.raw")
     lines = call(compiled("calls"), "prepared", "float.raw", 4096, *np.ravel(dem.random_cells(101))).split()
-    own, name = statistics.median(map(float, lines[1:])), "Median of 100 on a prepared terrain, through C"
-    rows.append([name, duration(own), "", duration(peers[0]), "", report.target(name, peers[0] / own, 50)])
-    report.table("Case|terrasight|Wrong in a brute-force sample|gdal_viewshed|Falsely visible, hidden|Speed-up", rows)
+    own = statistics.median(map(float, lines[1:]))
+    report.text(
+        f"On a prepared terrain, through C, the median of 100 ground observers takes {duration(own)}: "
+        f"{report.target('prepared', peer[0] / own, 50)} as fast as GDAL's whole process."
+    )
+    growth(report, dem)
 
+
+def growth(report: Report, dem: Dem) -> None:
+    middle = (2048, 2048)
     large = mirrored(12_953, 12_953, gdal.GDT_Float32)
     high = [
         terrain.ours([side // 2 for side in terrain.shape], 10_000, *PLAIN, "--no-curvature")
