@@ -28,7 +28,8 @@ def marked():
 
 def test_the_command_advises_its_own_flags(marked):
     calls = [
-        ["cumulative", marked, "masts.gpkg", "out.tif", "--refraction", 0.2, "--no-curvature"],
+        ["cumulative", marked, "masts.gpkg", "out.tif"],
+        ["viewshed", write("local.tif", hills(), crs=None), "seen.tif", "--at", at(5, 5), "--refraction", 0.2],
         ["total", marked, "total.tif", "--memory", "1M"],
     ]
     said = "".join(run(COMMAND, *call, check=False).stderr for call in calls)

@@ -83,7 +83,9 @@ class Intervisibility(Algorithm):
         observers, targets = (features.observers() for features in layers)
         column = "@z" if job.get("Boolean", "TARGETS_Z") else job.get("String", "TARGETS_HEIGHT_FIELD")
         picked = {"target_height": column} if column else None
-        links = job.terrain().intervisibility(observers, targets, target_field=picked, pairs=job.choice("PAIRS"), **job.keywords(5))
+        links = job.terrain().intervisibility(
+            observers, targets, target_field=picked, pairs=job.choice("PAIRS"), **job.keywords(5)
+        )
         ends = targets or observers
         columns = {name: links[name] for name in links.dtype.names or []}
         columns.update(observer=labels(observers, links["observer"]), target=labels(ends, links["target"]))
