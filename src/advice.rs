@@ -26,10 +26,17 @@ pub(crate) enum Setting {
     Memory,
     Overwrite,
     Format,
+    Surface,
+    Cover,
+    ObserverOn,
+    TargetOn,
+    VoidHeight,
+    Model,
+    Projection,
 }
 
 /// The key of each setting in a host's phrases, the command's phrase, and one that names no option.
-const PHRASES: [(Setting, &str, &str, &str); 17] = [
+const PHRASES: [(Setting, &str, &str, &str); 24] = [
     (Setting::Nodata, "nodata", "set --nodata {}", "set the nodata value to {}"),
     (Setting::ZUnit, "z_unit", "set --z-unit {}", "set the unit of heights to {}"),
     (Setting::Band, "band", "give --band {}", "choose band {}"),
@@ -47,6 +54,13 @@ const PHRASES: [(Setting, &str, &str, &str); 17] = [
     (Setting::Memory, "memory", "allow at least {}", "allow at least {}"),
     (Setting::Overwrite, "overwrite", "give --overwrite to replace it", "allow overwriting to replace it"),
     (Setting::Format, "format", "give --format", "name a format"),
+    (Setting::Surface, "surface", "give it as --surface", "give it as a surface"),
+    (Setting::Cover, "cover", "give it as --cover", "give it as a cover"),
+    (Setting::ObserverOn, "observer_on", "give --observer-on top", "put the observer on top"),
+    (Setting::TargetOn, "target_on", "give --target-on top", "put the targets on top"),
+    (Setting::VoidHeight, "void_height", "give --void-height {}", "give voids a height of {}"),
+    (Setting::Model, "model", "give --model {}", "choose the {} model"),
+    (Setting::Projection, "projection", "assign it a projected CRS", "give the inverse of its projection"),
 ];
 
 thread_local! {

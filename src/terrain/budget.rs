@@ -17,9 +17,25 @@ const LEAST_PAGES: u64 = 24;
 #[derive(Clone, Copy)]
 pub(crate) struct Stored {
     pub window: Window,
-    pub sample: SampleType,
-    /// They can be read again from their own file, and so need no scratch.
-    pub in_place: bool,
+    /// The ground, and one for each kind of cover.
+    pub fields: u64,
+    /// The bytes that a cell takes in all of them, and in those that cannot be read again from their own file.
+    pub bytes: usize,
+    pub copied: usize,
+    /// The bytes of shapes, which are held whole.
+    pub held: u64,
+}
+
+impl Stored {
+    /// No heights as yet.
+    pub fn of(window: Window) -> Self {
+        Self { window, fields: 0, bytes: 0, copied: 0, held: 0 }
+    }
+
+    pub fn with(self, sample: SampleType, in_place: bool) -> Self {
+        let copied = self.copied + if in_place { 0 } else { sample.size() };
+        Self { fields: self.fields + 1, bytes: self.bytes + sample.size(), copied, ..self }
+    }
 }
 
 /// What a job keeps in memory.
@@ -60,23 +76,30 @@ impl Needs {
 
     /// The pages of the heights, and those of the answers.
     fn pagings(self, shift: u32) -> [Option<Paging>; 2] {
-        let heights = self.heights.map(|stored| (stored.window, 8 * stored.sample.size()));
+        let heights = self.heights.map(|stored| (stored.window, 8 * stored.bytes));
         [heights, self.answers]
             .map(|paged| paged.map(|(window, bits_per_cell)| Paging { window, shift, bits_per_cell }))
     }
 }
 
 impl Budget {
+    /// The budget of one field among heights.
+    pub(super) fn share(self, sample: SampleType, of: Stored) -> Self {
+        Self { height_cache: self.height_cache.map(|cache| cache / of.bytes as u64 * sample.size() as u64), ..self }
+    }
+
     /// Divides the job's memory, and makes sure of the scratch space for what does not fit.
     pub fn plan(needs: Needs, job: &Job) -> Result<Self> {
-        let (memory, in_file) = (job.memory.bytes(), needs.heights.is_some_and(|stored| stored.in_place));
+        let (memory, copied) = (job.memory.bytes(), needs.heights.map_or(0, |stored| stored.copied));
         let Some(budget) = Self::within(memory, needs) else {
             return Err(job.memory.refusal(needs.least(), String::new()));
         };
         let [heights, answers] = needs.pagings(budget.page_shift);
         let spilled = |paging: Option<Paging>, cache: Option<u64>| cache.and(paging).map_or(0, |p| p.scratch_bytes());
-        let scratch =
-            spilled(heights.filter(|_| !in_file), budget.height_cache) + spilled(answers, budget.answer_cache);
+        let scratch = spilled(
+            heights.map(|paging| Paging { bits_per_cell: 8 * copied, ..paging }).filter(|_| copied > 0),
+            budget.height_cache,
+        ) + spilled(answers, budget.answer_cache);
         if scratch > 0 {
             Scratch::check_space(&job.scratch_folder(), scratch)?;
         }
@@ -85,12 +108,12 @@ impl Budget {
     }
 
     fn within(memory: u64, needs: Needs) -> Option<Self> {
-        let input = needs.heights.map(|stored| (stored.window, stored.sample));
-        let memory = memory.checked_sub(needs.fixed)?;
-        let maxima = |shift: u32| input.map_or(0, |(window, _)| Maxima::bytes(window, shift));
+        let input = needs.heights;
+        let memory = memory.checked_sub(needs.fixed.saturating_add(input.map_or(0, |stored| stored.held)))?;
+        let maxima = |shift: u32| input.map_or(0, |stored| stored.fields * Maxima::bytes(stored.window, shift));
         let height = |paging: Option<Paging>, side: u64| paging.map_or(side, |p| side.min(p.window.rows as u64));
-        let whole = input.map_or(0, |(window, sample)| (window.cells() * sample.size()) as u64);
-        let input_row = input.map_or(0, |(window, sample)| (window.cols * sample.size()) as u64);
+        let whole = input.map_or(0, |stored| (stored.window.cells() as u64).saturating_mul(stored.bytes as u64));
+        let input_row = input.map_or(0, |stored| (stored.window.cols * stored.bytes) as u64);
         let plan = |page_shift: u32, paged_heights: bool, paged_answers: bool| {
             let [heights, answers] = needs.pagings(page_shift);
             let side = 1 << page_shift;
@@ -101,9 +124,11 @@ impl Budget {
             // The rows being read are gone by the time that rows are delivered.
             let reading = if paged_heights { input_row * height(heights, side) } else { 0 };
             let rows = reading.max(needs.output_row * height(answers.or(heights), side));
-            let held = if paged_heights { 0 } else { whole }
-                + answers.filter(|_| !paged_answers).map_or(0, |p| p.memory_bytes());
-            let spare = memory.checked_sub(maxima(maxima_shift) + rows + held)?;
+            let held = answers
+                .filter(|_| !paged_answers)
+                .map_or(0, |p| p.memory_bytes())
+                .saturating_add(if paged_heights { 0 } else { whole });
+            let spare = memory.checked_sub((maxima(maxima_shift) + rows).saturating_add(held))?;
             let page = |paging: Option<Paging>, paged: bool| paging.filter(|_| paged).map_or(0, |p| p.page_bytes());
             let (height_page, answer_page) = (page(heights, paged_heights), page(answers, paged_answers));
             let pages = spare.checked_div(height_page + answer_page).unwrap_or(LEAST_PAGES);

@@ -24,6 +24,8 @@ pub(crate) struct Description {
     pub metadata: Vec<String>,
     /// For a virtual raster: the unit of heights that each of its sources states, or "" for none.
     pub source_units: Vec<String>,
+    /// It is a surface or a cover, to which the terrain's settings do not apply.
+    pub is_layer: bool,
 }
 
 impl Description {
@@ -57,6 +59,10 @@ impl Description {
         Ok(sample)
     }
 
+    fn advice(&self, setting: Setting, value: &str) -> String {
+        if self.is_layer { String::new() } else { setting.set_to(value) }
+    }
+
     /// The values of the metadata items with a key, in lower case.
     fn values(&self, key: &str) -> impl Iterator<Item = String> {
         let items = self.metadata.iter().filter_map(|item| item.split_once('='));
@@ -85,11 +91,11 @@ impl Description {
             fail!(
                 Input,
                 "{name} is a colour picture (RGB or palette), not heights{}",
-                remedies("", ["choose an elevation raster".into(), Setting::Band.set_to("1 to use it anyway")])
+                remedies("", ["choose an elevation raster".into(), self.advice(Setting::Band, "1 to use it anyway")])
             );
         }
         if self.band.is_none() && self.colours.get(1).is_some_and(|second| second != "Alpha") {
-            let advice = remedies("for the next, ", [Setting::Band.set_to(2)]);
+            let advice = remedies("for the next, ", [self.advice(Setting::Band, "2")]);
             log::warn!("{name} has {count} bands and the first is taken as heights{advice}");
         }
         Ok(())
@@ -131,7 +137,7 @@ impl Description {
         log::info!(
             "{} states no unit of heights, so that of its sources is used: {unit}{}",
             self.name,
-            remedies("if it converts them to metres, ", [Setting::ZUnit.set_to("m")])
+            remedies("if it converts them to metres, ", [self.advice(Setting::ZUnit, "m")])
         );
         grid.band_unit = Some(unit.clone());
         Ok(())

@@ -90,13 +90,15 @@ pub(crate) struct Encoding {
     pub nodata: f64,
     pub scale: f64,
     pub offset: f64,
+    /// What a void reads as: NaN, unless voids are ground.
+    pub void: f64,
 }
 
 impl Encoding {
     #[inline(always)]
     pub fn metres(&self, stored: f64) -> f64 {
         let metres = stored * self.scale + self.offset;
-        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) { metres } else { f64::NAN }
+        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) { metres } else { self.void }
     }
 }
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::budget::LARGEST_PAGE;
+use super::field::{Field, Store};
 use super::heights::Heights;
 use super::maxima::Maxima;
-use super::prepared::Store;
 use super::{Budget, Needs, Stored};
-use super::{Flat, Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
+use super::{Cover, Flat, Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
 
@@ -25,17 +25,19 @@ pub(crate) struct Source<'a> {
     pub flat: Option<&'a Arc<Flat>>,
     /// The rows and columns of the tiles that it is decoded in, if it can be read in any order.
     pub tile: Option<(usize, usize)>,
+    /// What stands on it.
+    pub cover: Option<&'a Cover<'a>>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(grid: &'a Grid, sample: SampleType, read: &'a mut Read<'a>) -> Self {
-        Self { grid, sample, read, flat: None, tile: None }
+        Self { grid, sample, read, flat: None, tile: None, cover: None }
     }
 
     /// The heights to load for `window`. From a tiled source they start at the corner of a page, so that no page
     /// lies across two tiles.
     pub fn stored(&self, mut window: Window) -> Stored {
-        if self.tile.is_some() {
+        if self.tile.is_some() || self.cover.is_some_and(Cover::is_tiled) {
             let (up, left) = (window.row % LARGEST_PAGE, window.col % LARGEST_PAGE);
             window = Window {
                 row: window.row - up,
@@ -44,7 +46,8 @@ impl<'a> Source<'a> {
                 cols: window.cols + left,
             };
         }
-        Stored { window, sample: self.sample, in_place: self.flat.is_some() }
+        let ground = Stored::of(window).with(self.sample, self.flat.is_some());
+        self.cover.map_or(ground, |cover| cover.added_to(ground))
     }
 
     /// The rows and columns to read at a time into pages of `side`: whole tiles, so that each is decoded once.
@@ -100,8 +103,19 @@ impl Terrain<'static> {
 
     /// Loads a window of a checked grid.
     pub(crate) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
+        let (stored, share) = (source.stored(window), 1.0 / source.stored(window).fields as f64);
+        let ground = Field::load(source, stored.window, budget.share(source.sample, stored), &job.stage(0.0, share))?;
+        let mut terrain = Self::bare(source.grid, ground, job);
+        source
+            .cover
+            .map_or(Ok(()), |cover| terrain.put_on(cover, stored, budget, &job.stage(share, 1.0)))
+            .map(|()| terrain)
+    }
+}
+
+impl Field<'static> {
+    pub(super) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
         let (encoding, size) = (source.grid.encoding(source.sample), source.sample.size());
-        let window = source.stored(window).window;
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
         let flat = source.flat.filter(|_| window.cols == source.grid.cols);
         let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
@@ -147,9 +161,7 @@ impl Terrain<'static> {
             job.stage(0.9, 1.0).parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
             Store::Owned(bytes)
         };
-        let terrain = Self::assemble(source.grid, encoding, store, maxima, job);
-        terrain.warn();
-        Ok(terrain)
+        Ok(Self::new(encoding, store, maxima))
     }
 }
 

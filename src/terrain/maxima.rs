@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::Window;
-use super::heights::{HEIGHT_LIMIT, Heights, Sample, with_sample_type};
+use super::heights::{Encoding, HEIGHT_LIMIT, Heights, Sample, with_sample_type};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
@@ -114,7 +114,12 @@ impl Maxima {
     }
 
     /// Builds the pyramid, once every row is scanned.
-    pub fn finish(&mut self) {
+    pub fn finish(&mut self, void_height: f64) {
+        if !void_height.is_nan() {
+            for (height, void) in self.heights.iter_mut().zip(self.voids.iter_mut()).filter(|(_, void)| **void != 0) {
+                (*height, *void) = (height.max(round_up(void_height)), 0);
+            }
+        }
         for pair in self.levels.windows(2) {
             let (Extent { start: below, cols: below_cols, .. }, Extent { start, cols, .. }) = (pair[0], pair[1]);
             let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
@@ -125,6 +130,11 @@ impl Maxima {
                 }
             }
         }
+    }
+
+    /// The greatest stored value, if it looks like a void that the data does not declare.
+    pub fn high_marker(&self) -> Option<f64> {
+        Some(self.extremes.1).filter(|value| *value > 0.0 && MARKERS.contains(value))
     }
 
     /// Warns if the extremes look like voids that the data does not declare.
@@ -195,7 +205,7 @@ fn scan_tiles<T: Sample>(
     maxima: &mut [f32],
     voids: &mut [u8],
 ) -> Extremes {
-    let (encoding, mut extremes) = (heights.encoding, Extremes::NONE);
+    let (encoding, mut extremes) = (Encoding { void: f64::NAN, ..heights.encoding }, Extremes::NONE);
     let (mut lows, mut highs) = ([T::Key::default(); SCAN_COLS], [T::Key::default(); SCAN_COLS]);
     let is_clean = |low: f64, high: f64| {
         !(encoding.metres(low) + encoding.metres(high)).is_nan() && !(low..=high).contains(&encoding.nodata)

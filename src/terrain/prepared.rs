@@ -1,10 +1,12 @@
-//! A terrain made ready for observers, wherever its heights are kept.
+//! A terrain made ready for observers: its ground, and what stands on that.
 
-use super::heights::{Encoding, Heights};
+use super::cover::Covering;
+use super::field::{Field, Store};
+use super::heights::Heights;
 use super::maxima::{FINEST_SHIFT, Maxima};
 use super::{Grid, Pages, Sample, SampleType, Window, gaps};
 use crate::error::Result;
-use crate::runtime::{Buffer, InstructionSet, Job, Run};
+use crate::runtime::{InstructionSet, Job, Run};
 
 /// A prepared terrain: heights and their tile maxima.
 ///
@@ -13,20 +15,14 @@ pub struct Terrain<'a> {
     pub(crate) grid: Grid,
     /// The part of the grid whose heights are here. The rest counts as void.
     pub(crate) window: Window,
-    pub(crate) maxima: Maxima,
-    pub(super) encoding: Encoding,
-    pub(super) store: Store<'a>,
+    pub(super) ground: Field<'a>,
+    pub(super) covering: Covering,
+    /// The columns after which it repeats, if it spans 360°. Windows and cells may then lie past its last column.
+    period: Option<usize>,
     pub(crate) simd: InstructionSet,
     /// The cells across a wide void, and whether one lies between two parts of the ground.
     pub(crate) wide_void: usize,
     pub(crate) has_gaps: bool,
-}
-
-pub(super) enum Store<'a> {
-    Borrowed(Heights<'a>),
-    Owned(Buffer<u8>),
-    Mapped(memmap2::Mmap),
-    Paged(Pages<Vec<u8>>),
 }
 
 impl<'a> Terrain<'a> {
@@ -52,23 +48,17 @@ impl<'a> Terrain<'a> {
         let heights = Heights::strided(bytes, stride, window, encoding)?;
         let mut maxima = Maxima::new(window, FINEST_SHIFT)?;
         job.parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
-        let terrain = Self::assemble(grid, encoding, Store::Borrowed(heights), maxima, &job);
-        terrain.warn();
-        Ok(terrain)
+        Ok(Self::bare(grid, Field::new(encoding, Store::Borrowed(heights), maxima), &job))
     }
 
-    pub(super) fn assemble(grid: &Grid, encoding: Encoding, store: Store<'a>, mut maxima: Maxima, job: &Job) -> Self {
-        maxima.finish();
-        let wide_void = gaps::wide(grid);
-        let has_gaps = gaps::any(&maxima, wide_void);
-        Self { grid: grid.clone(), window: maxima.window, maxima, encoding, store, simd: job.simd, wide_void, has_gaps }
-    }
-
-    /// Warns of what looks wrong in the data.
-    pub(crate) fn warn(&self) {
-        self.grid.warn_of_guessed_unit();
-        self.grid.warn_of_degrees();
-        self.maxima.warn_of_undeclared_nodata();
+    /// The ground alone. It warns of what looks wrong in the data.
+    pub(super) fn bare(grid: &Grid, ground: Field<'a>, job: &Job) -> Self {
+        grid.warn_of_guessed_unit();
+        grid.warn_of_degrees();
+        ground.maxima.warn_of_undeclared_nodata();
+        let (wide_void, window, period) = (gaps::wide(grid), ground.maxima.window, grid.period());
+        let (has_gaps, covering) = (gaps::any(&ground.maxima, wide_void), Covering::default());
+        Self { grid: grid.clone(), window, ground, covering, period, simd: job.simd, wide_void, has_gaps }
     }
 
     /// The grid that the terrain was prepared with.
@@ -78,44 +68,74 @@ impl<'a> Terrain<'a> {
 
     /// The pages of a terrain that is beyond memory.
     pub(crate) fn pages(&self) -> Option<&Pages<Vec<u8>>> {
-        if let Store::Paged(pages) = &self.store { Some(pages) } else { None }
+        self.ground.pages()
     }
 
-    /// Calls `visit` with each stored block of heights that has a part of `window`.
+    pub(crate) fn has_cover(&self) -> bool {
+        !self.covering.is_empty()
+    }
+
+    /// The parts of a window that are here, each with its place in a buffer of that window.
     #[inline(always)]
-    pub(super) fn blocks(&self, window: Window, mut visit: impl FnMut(&Heights)) -> Result<()> {
-        match &self.store {
-            Store::Borrowed(heights) => visit(heights),
-            Store::Owned(bytes) => visit(&Heights::packed(bytes, self.window, self.encoding)),
-            Store::Mapped(bytes) => visit(&Heights::packed(bytes, self.window, self.encoding)),
-            Store::Paged(pages) => {
-                for index in pages.paging.under(window) {
-                    visit(&Heights::packed(&pages.get(index)?, pages.paging.page(index), self.encoding));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Decodes a part of the terrain's window into `out`, row by row: metres, and NaN for voids.
-    pub(crate) fn read(&self, window: Window, out: &mut [f64]) -> Result<()> {
-        self.blocks(window, |heights| {
-            if let Some(part) = heights.window.intersect(&window) {
-                self.simd.run(
-                    #[inline(always)]
-                    || heights.decode(part, &mut out[window.index(part.row, part.col)..], window.cols),
-                );
-            }
+    fn parts(&self, window: Window) -> impl Iterator<Item = (Window, usize)> {
+        window.unwrapped(self.period).filter_map(move |(part, across)| {
+            let known = self.window.intersect(&part)?;
+            Some((known, (known.row - part.row) * window.cols + across + (known.col - part.col)))
         })
     }
 
-    /// The height of a cell in metres; NaN on a void or off the grid.
+    /// Decodes the ground of a part of the terrain's window into `out`, row by row: metres, and NaN for voids.
+    pub(crate) fn read(&self, window: Window, out: &mut [f64]) -> Result<()> {
+        self.parts(window).try_for_each(|(part, at)| self.ground.read(self.simd, part, &mut out[at..], window.cols))
+    }
+
+    /// Raises the ground of a window to its tops.
+    pub(crate) fn raise(&self, window: Window, heights: &mut [f64]) -> Result<()> {
+        self.parts(window)
+            .try_for_each(|(part, at)| self.covering.raise(self.simd, part, &mut heights[at..], window.cols))
+    }
+
+    #[inline(always)]
+    fn known(&self, row: i64, col: i64) -> Option<Window> {
+        let col = self.period.map_or(col, |period| col.rem_euclid(period as i64));
+        self.window.clip((row, row), (col, col))
+    }
+
+    /// The ground of a cell in metres; NaN on a void or off the grid.
     #[inline]
     pub(crate) fn at(&self, row: i64, col: i64) -> Result<f64> {
-        let mut height = f64::NAN;
-        if let Some(cell) = self.window.clip((row, row), (col, col)) {
-            self.blocks(cell, |heights| height = heights.at(cell.row, cell.col))?;
+        self.known(row, col).map_or(Ok(f64::NAN), |cell| self.ground.at(cell.row, cell.col))
+    }
+
+    /// The same for its top.
+    #[inline]
+    pub(crate) fn top_at(&self, row: i64, col: i64) -> Result<f64> {
+        let Some(Window { row, col, .. }) = self.known(row, col) else { return Ok(f64::NAN) };
+        self.covering.top(row, col, self.ground.at(row, col)?)
+    }
+
+    /// A height that no top of a window exceeds; minus infinity if it surely has only voids.
+    #[inline]
+    pub(crate) fn highest(&self, window: Window) -> f64 {
+        let bounds = self.parts(window).map(|(part, _)| self.covering.bound(part, self.ground.maxima.bound(part)));
+        bounds.fold(f64::NEG_INFINITY, |highest, bound| if bound > highest { bound } else { highest })
+    }
+
+    /// False if a window surely has no void.
+    pub(crate) fn may_have_voids(&self, window: Window) -> bool {
+        self.parts(window).any(|(part, _)| self.ground.maxima.may_have_voids(part))
+    }
+
+    /// False if a window surely has no cover.
+    pub(crate) fn may_have_cover(&self, window: Window) -> bool {
+        self.has_cover() && self.parts(window).any(|(part, _)| self.covering.may_be_in(part))
+    }
+
+    /// Hints that a window will soon be read.
+    pub(crate) fn prefetch(&self, window: Window) {
+        for (part, _) in self.parts(window) {
+            self.ground.expect(part);
+            self.covering.fields().for_each(|field| field.expect(part));
         }
-        Ok(height)
     }
 }

@@ -65,6 +65,39 @@ impl Window {
         self.clip(rows, cols)
     }
 
+    /// The parts of a window on a grid that repeats every `period` columns, as the grid has them. Each comes with how
+    /// far across this window it starts.
+    #[inline(always)]
+    pub(crate) fn unwrapped(self, period: Option<usize>) -> impl Iterator<Item = (Self, usize)> {
+        let mut across = 0;
+        std::iter::from_fn(move || {
+            let (start, left) = (across, Some(self.cols - across).filter(|&left| left > 0)?);
+            let col = period.map_or(self.col, |period| (self.col + start) % period);
+            across += period.map_or(left, |period| left.min(period - col));
+            Some((Self { col, cols: across - start, ..self }, start))
+        })
+    }
+
+    /// The least window that has this one and another.
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        let (row, col) = (self.row.min(other.row), self.col.min(other.col));
+        let (bottom, right) =
+            (self.row_range().end.max(other.row_range().end), self.col_range().end.max(other.col_range().end));
+        Self { row, col, rows: bottom - row, cols: right - col }
+    }
+
+    /// Up to `count` of its cells, spread evenly and row by row. If it has no more, they are all of them.
+    pub(crate) fn sample(self, count: usize) -> impl Iterator<Item = (i64, i64)> {
+        let is_whole = self.cells() <= count;
+        (0..count.min(self.cells())).map(move |i| {
+            // Steps of the golden ratio never fall into step with a pattern of the terrain.
+            let across = ((i as f64 * 0.618_033_988_749_895).fract() * self.cols as f64) as usize;
+            let (row, col) =
+                if is_whole { (i / self.cols, i % self.cols) } else { ((2 * i + 1) * self.rows / (2 * count), across) };
+            ((self.row + row) as i64, (self.col + col) as i64)
+        })
+    }
+
     /// This window cut into slices of at most `rows` rows, top to bottom.
     pub(crate) fn slices(self, rows: usize) -> impl Iterator<Item = Self> {
         let end = self.row + self.rows;

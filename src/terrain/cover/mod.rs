@@ -1,0 +1,170 @@
+//! What stands on the ground: surfaces and covers, as rasters on any grid or as shapes.
+
+mod covering;
+mod layer;
+mod resample;
+mod review;
+mod shapes;
+
+pub(super) use self::covering::Covering;
+pub use self::layer::LayerKind;
+pub(crate) use self::layer::{Content, Layer, Raster};
+use self::resample::Resampler;
+pub(crate) use self::shapes::Shapes;
+use super::field::Field;
+use super::{Budget, Grid, Needs, Sample, SampleType, Source, Stored, Terrain, Window};
+use crate::error::{Result, check_length, fail};
+use crate::runtime::{Job, Run};
+
+/// About this many cells are merged at a time.
+const MERGED: usize = 1 << 19;
+
+/// The layers of a terrain, which are yet to be read. All of one kind become one field on the terrain's grid.
+pub(crate) struct Cover<'a> {
+    grid: Grid,
+    layers: Vec<Layer<'a>>,
+}
+
+impl<'a> Cover<'a> {
+    /// `None` without layers. One that misses the terrain is an error.
+    pub fn new(grid: &Grid, mut layers: Vec<Layer<'a>>) -> Result<Option<Self>> {
+        for Layer { name, kind, content } in &mut layers {
+            let place = match content {
+                Content::Raster(raster) => {
+                    raster.grid.check()?;
+                    raster.inherit_unit(grid, *kind);
+                    (!Resampler::new(grid, raster).meets()).then(|| raster.grid.describe())
+                }
+                Content::Shapes(shapes) => shapes.miss(name)?,
+            };
+            if let Some(place) = place {
+                fail!(
+                    Input,
+                    "the {kind} {name} misses the terrain: it covers {place}, and the terrain {}; check the CRS of both",
+                    grid.describe()
+                );
+            }
+        }
+        Ok((!layers.is_empty()).then(|| Self { grid: grid.clone(), layers }))
+    }
+
+    fn of_kind(&self, kind: LayerKind) -> impl Iterator<Item = &Layer<'a>> {
+        self.layers.iter().filter(move |layer| layer.kind == kind)
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = LayerKind> {
+        LayerKind::ALL.iter().copied().filter(|&kind| self.of_kind(kind).next().is_some())
+    }
+
+    /// The only layer of a kind, if it can be used as it is.
+    fn direct(&self, kind: LayerKind) -> Option<&Raster<'a>> {
+        let (mut layers, grid) = (self.of_kind(kind), &self.grid);
+        let (Some(Layer { content: Content::Raster(raster), .. }), None) = (layers.next(), layers.next()) else {
+            return None;
+        };
+        ((raster.grid.rows, raster.grid.cols) == (grid.rows, grid.cols) && raster.corner_in(grid) == Some((0, 0)))
+            .then_some(raster)
+    }
+
+    /// The type that keeps every height of a kind as it is. Rounding would lift a surface off the ground that it equals.
+    fn sample(&self, kind: LayerKind) -> SampleType {
+        let merged = if self.of_kind(kind).all(Layer::fits_f32) { SampleType::F32 } else { SampleType::F64 };
+        self.direct(kind).map_or(merged, |raster| raster.sample)
+    }
+
+    pub(super) fn is_tiled(&self) -> bool {
+        self.kinds().any(|kind| self.direct(kind).is_some_and(|raster| raster.tile.is_some()))
+    }
+
+    /// Heights with its fields and shapes.
+    pub fn added_to(&self, heights: Stored) -> Stored {
+        let is_in_place = |kind| self.direct(kind).is_some_and(|raster| raster.flat.is_some());
+        let stored = self.kinds().fold(heights, |stored, kind| stored.with(self.sample(kind), is_in_place(kind)));
+        Stored { held: self.layers.iter().map(Layer::held).sum(), ..stored }
+    }
+
+    fn load(&self, kind: LayerKind, stored: Stored, budget: Budget, job: &Job) -> Result<Field<'static>> {
+        let (sample, budget) = (self.sample(kind), budget.share(self.sample(kind), stored));
+        if let Some(raster) = self.direct(kind) {
+            let read = &mut |window, bytes: &mut [u8], job: &Job| (raster.read)(window, bytes, job);
+            let source = &mut Source {
+                flat: raster.flat.as_ref(),
+                tile: raster.tile,
+                ..Source::new(&raster.grid, sample, read)
+            };
+            return Field::load(source, stored.window, budget, job);
+        }
+        let read = &mut |window, bytes: &mut [u8], job: &Job| self.merge(kind, window, bytes, job);
+        Field::load(
+            &mut Source::new(&Grid::new(self.grid.rows, self.grid.cols, 1.0), sample, read),
+            stored.window,
+            budget,
+            job,
+        )
+    }
+
+    /// Fills `bytes` with the highest that the layers of a kind have at each cell of a window.
+    fn merge(&self, kind: LayerKind, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
+        let (rows, size, mut heights) = ((MERGED / window.cols).max(1), self.sample(kind).size(), Vec::new());
+        for (slice, bytes) in window.slices(rows).zip(bytes.chunks_mut(rows * window.cols * size)) {
+            let (done, job) = ((slice.row - window.row) as f64 / window.rows as f64, job);
+            let job = &job.stage(done, done);
+            job.report(0.0)?;
+            heights.clear();
+            heights.resize(slice.cells(), f64::NAN);
+            for layer in self.of_kind(kind) {
+                match &layer.content {
+                    Content::Raster(raster) => Resampler::new(&self.grid, raster).raise(slice, &mut heights, job)?,
+                    Content::Shapes(shapes) => shapes.raise(slice, &mut heights),
+                }
+            }
+            match size {
+                4 => bytemuck::cast_slice_mut(bytes)
+                    .iter_mut()
+                    .zip(&heights)
+                    .for_each(|(to, &height)| *to = height as f32),
+                _ => bytes.copy_from_slice(bytemuck::cast_slice(&heights)),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Terrain<'_> {
+    /// The same terrain with a surface or a cover, whose `heights` hold `grid` row by row and are copied. It has the
+    /// terrain's CRS, and may have other cells. A terrain takes one layer of each kind.
+    pub fn with_layer<T: Sample>(self, kind: LayerKind, grid: &Grid, heights: &[T], run: &Run) -> Result<Self> {
+        grid.check().and(check_length(heights.len(), grid.window().cells()))?;
+        if self.covering.has(kind) {
+            fail!(Argument, "the terrain has a {kind} already; give the highest of both as one");
+        }
+        let read = |window: Window, bytes: &mut [u8], _: &Job| {
+            let lines = window.row_range().zip(bytemuck::cast_slice_mut(bytes).chunks_mut(window.cols));
+            lines.for_each(|(row, line)| line.copy_from_slice(&heights[row * grid.cols + window.col..][..window.cols]));
+            Ok(())
+        };
+        let content = Content::Raster(Box::new(Raster::new(grid.clone(), T::TYPE, Box::new(read))));
+        let cover = Cover::new(&self.grid, vec![Layer { kind, name: "array".into(), content }])?;
+        self.with_cover(cover.as_ref(), run)
+    }
+
+    /// The same terrain with layers, which get half of the run's memory.
+    pub(crate) fn with_cover(mut self, cover: Option<&Cover>, run: &Run) -> Result<Self> {
+        let Some(cover) = cover else { return Ok(self) };
+        let (stored, job) = (cover.added_to(Stored::of(self.window)), Job::new(run)?);
+        let budget = Budget::plan(Needs { heights: Some(stored), ..Needs::default() }, &job.with_memory_share(2))?;
+        self.put_on(cover, stored, budget, &job).map(|()| self)
+    }
+
+    /// Reads the layers, and says what was assumed of them.
+    pub(super) fn put_on(&mut self, cover: &Cover, stored: Stored, budget: Budget, job: &Job) -> Result<()> {
+        cover.layers.iter().for_each(|layer| review::announce(layer, &self.grid));
+        for (i, kind) in cover.kinds().enumerate() {
+            let field = cover.load(kind, stored, budget, &job.share(i, 1, cover.kinds().count()))?;
+            let names: Vec<_> = cover.of_kind(kind).map(|layer| layer.name.as_str()).collect();
+            review::heights(kind, &names.join(", "), &field, &self.ground)?;
+            self.covering.set(kind, field);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! Says what was assumed of a surface or a cover, and what looks wrong in its heights.
+
+use super::resample::Resampler;
+use super::{Content, Layer, LayerKind};
+use crate::advice::{Setting, remedies};
+use crate::error::Result;
+use crate::terrain::field::Field;
+use crate::terrain::{Grid, MapUnit};
+
+/// The cells at which heights are compared.
+const SAMPLED: usize = 400;
+/// Two surveys of the same ground may differ by this many metres.
+const SURVEY: f64 = 0.5;
+/// Few woods or towns are higher than this many metres.
+const TALL: f64 = 80.0;
+
+pub(super) fn announce(Layer { kind, name, content }: &Layer, terrain: &Grid) {
+    let raster = match content {
+        Content::Raster(raster) => raster,
+        Content::Shapes(shapes) if shapes.unknown > 0 => {
+            return log::warn!(
+                "{} shapes of the cover {name} have no height, so they hide nothing; give them one",
+                shapes.unknown
+            );
+        }
+        Content::Shapes(_) => return,
+    };
+    if raster.corner_in(terrain).is_none() {
+        let moved = if raster.from_terrain.is_some() { "reprojected and " } else { "" };
+        let rule = if Resampler::new(terrain, raster).is_finer() { "highest" } else { "nearest" };
+        log::info!("the {kind} {name} is {moved}resampled to the terrain's grid: each cell gets its {rule} value");
+    }
+    let in_feet = matches!(raster.grid.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3);
+    if raster.inherits_unit {
+        log::info!(
+            "the {kind} {name} states no unit of heights, so it is taken to have the terrain's; if it has not, state its own"
+        );
+    } else if raster.grid.stated_height_unit().is_none()
+        && (in_feet || terrain.height_unit() != 1.0)
+        && terrain.stated_height_unit().is_some()
+    {
+        log::warn!(
+            "the {kind} {name} states no unit of heights, so they are taken as metres; if they are feet, state that in it"
+        );
+    }
+}
+
+pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Field) -> Result<()> {
+    if let Some(value) = field.maxima.high_marker() {
+        log::warn!(
+            "the {kind} {names} holds {value}, which is taken as a height; if it marks voids, declare it as its nodata"
+        );
+    }
+    let (mut known, mut odd) = (0, 0);
+    for (row, col) in ground.maxima.window.sample(SAMPLED).map(|(row, col)| (row as usize, col as usize)) {
+        let (own, ground) = (field.at(row, col)?, ground.at(row, col)?);
+        let is_odd = match kind {
+            LayerKind::Surface => own < ground - SURVEY,
+            LayerKind::Cover => own > TALL || (ground > 10.0 && (own - ground).abs() < 1e-2 * ground),
+        };
+        (known, odd) = (known + usize::from(!(own + ground).is_nan()), odd + usize::from(is_odd));
+    }
+    match kind {
+        _ if 2 * odd <= known || known < SAMPLED.min(ground.maxima.window.cells()) / 20 => {}
+        LayerKind::Surface => log::warn!(
+            "the surface {names} is mostly below the ground, where it hides nothing; check its unit and its datum{}",
+            remedies("if its heights are above the ground, ", [Setting::Cover.advice()])
+        ),
+        LayerKind::Cover => log::warn!(
+            "the cover {names} looks like absolute heights, but is added to the ground{}",
+            remedies("if they are, ", [Setting::Surface.advice()])
+        ),
+    }
+    Ok(())
+}
