@@ -160,3 +160,17 @@ impl<S: Vectors> Mask32<S> {
         self.0.any(self.1)
     }
 }
+
+/// An `f64` or a vector of them, for a formula that serves both.
+pub(crate) trait Real:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+}
+impl Real for f64 {}
+impl<S: Vectors> Real for F64s<S> {}

@@ -13,7 +13,7 @@ pub(crate) mod system;
 pub(crate) use buffer::{Buffer, shared_bytes, shared_words};
 pub use job::Run;
 pub(crate) use job::{Job, Meter};
-pub(crate) use lanes::{F32s, F64s};
+pub(crate) use lanes::{F32s, F64s, Real};
 pub(crate) use memory::Memory;
 pub(crate) use scratch::{Scratch, Workspace};
 pub use simd::InstructionSet;

@@ -83,6 +83,11 @@ impl Crs {
         self.ellipsoid.or(matches!(self.unit, MapUnit::Degrees(_)).then_some(Ellipsoid::WGS84))
     }
 
+    /// Whether it is known where on the planet each point of the map is.
+    pub(crate) fn is_placed(&self) -> bool {
+        matches!(self.unit, MapUnit::Degrees(_)) || self.to_lon_lat.is_some()
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let (MapUnit::Metres(unit) | MapUnit::Degrees(unit)) = self.unit;
         check_range("size of the map unit", unit, 1e-9, 1e9)?;

@@ -1,6 +1,6 @@
 //! The description of a terrain: its size, its place on the map, and how its numbers become metres.
 
-use super::heights::{Encoding, SampleType};
+use super::heights::{Encoding, HEIGHT_LIMIT, SampleType};
 use super::{Crs, MapUnit, Window};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
@@ -35,6 +35,8 @@ pub struct Grid {
     pub band_unit: Option<String>,
     /// The metres in one unit of height, whatever the data states.
     pub z_unit: Option<f64>,
+    /// The height in metres of ground that takes the place of every void, such as 0 for the sea.
+    pub void_height: Option<f64>,
 }
 
 impl Grid {
@@ -50,6 +52,7 @@ impl Grid {
             offset: 0.0,
             band_unit: None,
             z_unit: None,
+            void_height: None,
         }
     }
 
@@ -73,18 +76,38 @@ impl Grid {
 
     /// The row and column of the cell that contains a point, on the grid or off it.
     pub(crate) fn cell_at(&self, x: f64, y: f64) -> (i64, i64) {
+        let (row, col) = self.place_at(x, y);
+        (row.floor() as i64, col.floor() as i64)
+    }
+
+    /// The rows and columns from the grid's corner to a point.
+    pub(crate) fn place_at(&self, x: f64, y: f64) -> (f64, f64) {
         let t = &self.transform;
-        let cell = |x: f64| {
-            let (x, y) = (x - t[0], y - t[3]);
-            let (row, col) = self.cells_in((x, y));
-            (row.floor() as i64, col.floor() as i64)
-        };
-        let MapUnit::Degrees(degrees) = self.crs.unit else { return cell(x) };
+        let place = |x: f64| self.cells_in((x - t[0], y - t[3]));
+        let MapUnit::Degrees(degrees) = self.crs.unit else { return place(x) };
         // A longitude and the same plus 360° are one place; take the one nearest the grid.
         let (turn, middle) = (360.0 / degrees, t[0] + t[1] * self.cols as f64 / 2.0);
         let turns = if (x - middle).abs() <= 1.5 * turn { ((middle - x) / turn).round() } else { 0.0 };
-        let as_given = cell(x);
-        if (0..self.cols as i64).contains(&as_given.1) { as_given } else { cell(x + turns * turn) }
+        let as_given = place(x);
+        if (0.0..self.cols as f64).contains(&as_given.1) { as_given } else { place(x + turns * turn) }
+    }
+
+    /// The columns after which it repeats, if it spans 360°. It may have a few more, which repeat its first.
+    pub(crate) fn period(&self) -> Option<usize> {
+        let MapUnit::Degrees(degrees) = self.crs.unit else { return None };
+        let columns = 360.0 / (self.transform[1] * degrees).abs();
+        // Files round their cell size, to as few as six digits.
+        let fits = (columns - columns.round()).abs() <= (2e-5 * columns).clamp(0.01, 0.5);
+        Some(columns.round() as usize)
+            .filter(|&period| fits && period >= 4 && (period..2 * period).contains(&self.cols))
+    }
+
+    /// The part of the grid that has every cell of a window, which may lie past the last column if the grid repeats.
+    pub(crate) fn extent_of(&self, window: Window) -> Window {
+        let Some(period) = self.period() else { return window };
+        let col = window.col % period;
+        let is_inside = col >= self.cols - period && col + window.cols <= period;
+        if is_inside { Window { col, ..window } } else { Window { col: 0, cols: self.cols, ..window } }
     }
 
     /// A difference of map coordinates, in rows and columns.
@@ -148,6 +171,7 @@ impl Grid {
                 fail!(Argument, "the grid reaches latitude {latitude}; its CRS says degrees, so correct the CRS");
             }
         }
+        check_range("void height", self.void_height.unwrap_or(0.0), -HEIGHT_LIMIT, HEIGHT_LIMIT)?;
         check_finite("height offset", self.offset)?;
         check_finite("height scale", self.scale)?;
         if self.scale == 0.0 {
@@ -216,6 +240,7 @@ impl Grid {
             nodata: if sample == SampleType::F32 { f64::from(nodata as f32) } else { nodata },
             scale: self.scale * self.height_unit(),
             offset: self.offset * self.height_unit(),
+            void: self.void_height.unwrap_or(f64::NAN),
         }
     }
 }

@@ -1,9 +1,11 @@
-//! The terrain: its grid, heights and voids, distances on it, and its tile maxima.
+//! The terrain: its grid, heights, voids and cover, distances on it, and its tile maxima.
 
 mod budget;
+mod cover;
 mod crs;
 mod description;
 mod distance;
+mod field;
 mod flat;
 mod gaps;
 mod globe;
@@ -11,16 +13,21 @@ mod grid;
 mod heights;
 mod load;
 mod maxima;
+mod outlook;
 mod pages;
+mod plane;
 mod prepared;
 mod projjson;
 mod relief;
+mod space;
 mod window;
 
 pub(crate) use budget::{Budget, Needs, Stored};
+pub use cover::LayerKind;
+pub(crate) use cover::{Content, Cover, Layer, Raster, Shapes};
 pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat};
 pub(crate) use description::Description;
-pub(crate) use distance::{Distances, Plane};
+pub(crate) use distance::Distances;
 pub(crate) use flat::Flat;
 #[cfg(feature = "gdal")]
 pub(crate) use flat::unreadable;
@@ -29,10 +36,13 @@ pub use grid::{Grid, MAX_SIDE};
 pub use heights::Sample;
 pub(crate) use heights::{HEIGHT_LIMIT, SampleType};
 pub(crate) use load::{Source, read_in_slices};
+pub(crate) use outlook::Outlook;
 pub(crate) use pages::{Page, Pages, Paging};
+pub(crate) use plane::Plane;
 pub use prepared::Terrain;
 #[cfg(feature = "gdal")]
 pub(crate) use projjson::System;
 pub(crate) use relief::Relief;
+pub(crate) use space::{Cut, Reach, Space, Spot};
 pub(crate) use window::Span;
 pub use window::Window;
