@@ -1,7 +1,8 @@
 //! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
 //! it is said once. They run on the calling thread.
 
-use super::{Offset, Position, View};
+use super::{Footing, GRAZE, Mark, Offset, Position, View};
+use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::terrain::{Grid, Terrain};
 
@@ -11,6 +12,8 @@ const ASKEW: f64 = 10.0;
 const LINES: i64 = 32;
 /// The steps along a line that are judged at once.
 const STRIDE: i64 = 8;
+/// The targets whose cover is looked at.
+const TARGETS: usize = 1024;
 
 /// Warns if an observer is further from the grid than the grid is wide.
 pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64, i64)) -> bool {
@@ -35,6 +38,47 @@ pub(crate) fn warn_of_north(grid: &Grid, cell: (i64, i64)) -> bool {
     bearing.is_some()
 }
 
+/// Says how far observers are moved at most, where no summary does.
+pub(crate) fn tell_of_move(metres: f64) {
+    if metres >= 0.05 {
+        let advice = remedies("to keep the place given, ", [Setting::Model.set_to("geodesic")]);
+        log::info!("the model moves an observer {metres:.1} m to the centre of its cell{advice}");
+    }
+}
+
+/// Warns if a large view in space has to do without a sweep.
+pub(crate) fn warn_of_no_sweep(view: &View) {
+    if view.space().is_some_and(|space| space.bend.is_none()) && view.window.cells() > 1 << 22 {
+        log::warn!(
+            "the grid is so bent within this view that each cell needs a line of its own, which is slow{}",
+            remedies("", [Setting::MaxDistance.advice(), "reproject the terrain".into()])
+        );
+    }
+}
+
+/// Warns if most targets of some views are under their own cell's top.
+pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Result<()> {
+    let (mut targets, mut buried) = (0, 0);
+    for view in views.iter().filter(|view| terrain.has_cover() && view.target_on == Footing::Ground) {
+        for (row, col) in view.window.sample(TARGETS / views.len()) {
+            let offset = (row - view.cell.0, col - view.cell.1);
+            if view.is_in_range(offset, view.distances.squared(offset.0, offset.1)) {
+                let stand = view.stand(terrain, offset.into(), Footing::Ground)?;
+                targets += usize::from(!stand.base.is_nan());
+                buried += usize::from(stand.cover - view.target_height > GRAZE);
+            }
+        }
+    }
+    if 2 * buried > targets {
+        log::warn!(
+            "about {}% of the targets in reach are under the cover of their own cell, and so hidden{}",
+            100 * buried / targets,
+            remedies("", ["give them a greater target height".into(), Setting::TargetOn.advice()])
+        );
+    }
+    Ok(())
+}
+
 /// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where it could.
 pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
     if !view.rules.is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
@@ -57,16 +101,17 @@ pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
 pub(crate) fn warn_of_void_before(terrain: &Terrain, view: &View, target: Offset) -> bool {
     let crosses = Line::new(terrain, view, target).past_void().is_some();
     if crosses {
-        let (x, y) = terrain.grid.centre((view.cell.0 + target.0) as f64, (view.cell.1 + target.1) as f64);
+        let (x, y) = view.on_map(&terrain.grid, Mark::from(target).point());
         log::warn!(
-            "ground such as {x},{y} is seen across a wide void (nodata), and a void hides nothing; if it is sea, or a tile is missing, fill it with its height first"
+            "ground such as {x},{y} is seen across a wide void (nodata), and a void hides nothing; if a tile is missing, add it{}",
+            remedies("if it is sea, ", [Setting::VoidHeight.set_to(0)])
         );
     }
     crosses
 }
 
 fn is_on_void(terrain: &Terrain, view: &View) -> Result<bool> {
-    Ok(terrain.window.contains(view.cell.0, view.cell.1) && terrain.at(view.cell.0, view.cell.1)?.is_nan())
+    Ok(terrain.window.contains(view.home.0, view.home.1) && terrain.at(view.cell.0, view.cell.1)?.is_nan())
 }
 
 /// The cells nearest to a line from the observer, one for each step.
@@ -102,7 +147,7 @@ impl<'a> Line<'a> {
             let (a, b, span) =
                 (self.at(first), self.at(last), |own: i64, a: i64, b: i64| (own + a.min(b), own + a.max(b)));
             let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
-            Some(Stride { first, last, highest: self.terrain.maxima.bound(block) })
+            Some(Stride { first, last, highest: self.terrain.highest(block) })
         })
     }
 
@@ -135,7 +180,7 @@ impl<'a> Line<'a> {
                     && rise + view.target_height >= horizon * distance
                     && view.is_within(target, squared, ground)
                 {
-                    if view.look(self.terrain, target, view.target_height, false)?.found.visible {
+                    if view.look(self.terrain, target.into(), view.target_height, false)?.found.visible {
                         return Ok(Some(target));
                     }
                     tries += 1;

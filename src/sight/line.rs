@@ -1,8 +1,8 @@
 //! One line of sight, with all that a caller may want to know of it.
 
-use super::{Method, Observer, Offset, Output, Position, SightLine, Station, View};
+use super::{Mark, Method, Observer, Output, Position, SightLine, Station, View};
 use crate::error::{Result, fail};
-use crate::terrain::Terrain;
+use crate::terrain::{Grid, Terrain};
 
 /// What an observer sees of one target.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,9 +23,9 @@ pub struct Sight {
 impl Terrain<'_> {
     /// Looks from `observer` to one target on the terrain, at the observer's target height.
     pub fn line_of_sight(&self, observer: &Observer, target: Position, method: &Method) -> Result<Sight> {
-        let view = View::unbounded(self, &Station::new(&self.grid, observer, method)?)?;
-        let (row, col) = self.target_cell(target)?;
-        view.sight(self, (row - view.cell.0, col - view.cell.1), view.target_height)
+        let station = Station::towards(&self.grid, observer, method, target.cell(&self.grid).ok().as_slice())?;
+        let view = View::unbounded(self, &station)?;
+        view.sight(self, view.mark(self.target_cell(target)?, target.fraction(&self.grid)), view.target_height)
     }
 
     /// The row and column of a target, which has to be on the terrain and no void.
@@ -44,31 +44,58 @@ impl Terrain<'_> {
 impl View {
     /// A view whose window is all of the terrain, so that it can look at targets beyond its radius.
     pub(crate) fn unbounded(terrain: &Terrain, station: &Station) -> Result<Self> {
-        let observer = Observer { limits: Default::default(), ..station.observer };
-        let mut view = Station { observer, ..*station }.view_on(terrain, Output::HeightNeeded)?;
+        let mut free = station.clone();
+        free.observer.limits = Default::default();
+        let mut view = free.view_on(terrain, Output::HeightNeeded)?;
         view.bounds = super::limits::Bounds::new(&station.observer.limits);
         view.unlimited = view.bounds.are_none();
         Ok(view)
     }
 
-    /// Whether a target that is no void is within the limits, when it is `height` above its ground.
-    pub(crate) fn has_within(&self, terrain: &Terrain, target: Offset, height: f64) -> Result<bool> {
-        let ground = self.ground(terrain, target)? + (height - self.target_height);
-        Ok(self.is_within(target, self.distances.squared(target.0, target.1), ground))
+    /// A point that is `fraction` from the centre of a cell of the grid, as its model has it.
+    pub(crate) fn mark(&self, cell: (i64, i64), fraction: (f64, f64)) -> Mark {
+        Mark { offset: self.outlook.offset(cell), fraction: if self.space().is_some() { fraction } else { (0.0, 0.0) } }
+    }
+
+    fn squared_to(&self, target: Mark) -> f64 {
+        match (self.space(), target.point()) {
+            (Some(_), (rows, cols)) => self.distances.squared_to_point(rows, cols),
+            (None, _) => self.distances.squared(target.offset.0, target.offset.1),
+        }
+    }
+
+    /// Whether a target that is no void is within the limits, when it is `height` above what it stands on.
+    pub(crate) fn has_within(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<bool> {
+        let (base, squared, bounds) =
+            (self.stand(terrain, target, self.target_on)?.base, self.squared_to(target), &self.bounds);
+        let Some(space) = self.space() else {
+            return Ok(self.is_within(target.offset, squared, base + (height - self.target_height)));
+        };
+        let towards = || (self.apparent_rise(space, space.spot(target.point()), base + height), squared.sqrt());
+        Ok((bounds.ring.0..=bounds.ring.1).contains(&squared)
+            && bounds.sector.as_ref().is_none_or(|sector| sector.contains(space.direction(target.point())))
+            && bounds.pitch.as_ref().is_none_or(|pitch| pitch.contains(towards())))
+    }
+
+    /// The map coordinates of a point some rows and columns from the centre of the observer's cell.
+    pub(crate) fn on_map(&self, grid: &Grid, (rows, cols): (f64, f64)) -> (f64, f64) {
+        let col = self.home.1 as f64 + cols;
+        grid.centre(
+            self.home.0 as f64 + rows,
+            self.outlook.period.map_or(col, |period| (col + 0.5).rem_euclid(period as f64) - 0.5),
+        )
     }
 
     /// Looks at a target that is no void.
-    pub(crate) fn sight(&self, terrain: &Terrain, target: Offset, height: f64) -> Result<Sight> {
-        let SightLine { found, blocked_at, .. } = self.look(terrain, target, height, true)?;
-        let squared = self.distances.squared(target.0, target.1);
-        let point =
-            |share: f64| (self.cell.0 as f64 + share * target.0 as f64, self.cell.1 as f64 + share * target.1 as f64);
+    pub(crate) fn sight(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<Sight> {
+        let SightLine { found, blocked_at, obstruction, .. } = self.look(terrain, target, height, true)?;
+        let point = |share: f64| obstruction.unwrap_or((share * target.point().0, share * target.point().1));
         Ok(Sight {
             visible: found.visible,
             within_limits: self.has_within(terrain, target, height)?,
-            distance: squared.sqrt(),
+            distance: self.squared_to(target).sqrt(),
             height_needed: found.height_needed(),
-            obstruction: blocked_at.map(point).map(|(row, col)| terrain.grid.centre(row, col)),
+            obstruction: blocked_at.map(|share| self.on_map(&terrain.grid, point(share))),
         })
     }
 }

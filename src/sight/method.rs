@@ -1,9 +1,9 @@
 //! The model that defines an answer, the algorithm that computes it, and the shape of the planet.
 
-use super::{Algorithm, Model};
+use super::{Algorithm, Footing, Model};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
-use crate::terrain::{Crs, Ellipsoid};
+use crate::terrain::{Crs, Ellipsoid, Grid};
 
 const EARTH_REFRACTION: f64 = 1.0 / 7.0;
 
@@ -19,6 +19,10 @@ pub struct Method {
     pub curvature: Option<bool>,
     /// The refraction coefficient; by default 1/7 on Earth and 0 elsewhere.
     pub refraction: Option<f64>,
+    /// What an observer's height is measured from; by default the ground.
+    pub observer_on: Footing,
+    /// The same for its targets.
+    pub target_on: Footing,
 }
 
 impl Method {
@@ -47,12 +51,27 @@ impl Method {
     /// Checks it for a grid, and warns of a setting that has no effect there.
     pub(crate) fn check_on(&self, crs: &Crs) -> Result<()> {
         self.check()?;
+        if self.is_in_space() && crs.body().is_some() && !crs.is_placed() {
+            log::warn!(
+                "the terrain's projection is not known, so the geodesic model takes the map as true to scale and to north{}",
+                remedies("", [Setting::Projection.advice()])
+            );
+        }
         // A coefficient of 0 asks for nothing.
         if self.refraction.is_some_and(|k| k != 0.0) && self.curvature_on(crs).is_none() {
             let advice = remedies("on terrain without a CRS, ", [Setting::Curvature.advice()]);
             log::warn!("refraction has no effect, since curvature is off{advice}");
         }
         Ok(())
+    }
+
+    pub(crate) fn is_in_space(&self) -> bool {
+        self.model.is_some_and(|model| model.rules().is_in_space())
+    }
+
+    /// The grid on which to place many observers: without its projection, if that changes nothing.
+    pub(crate) fn simplified(&self, grid: &Grid) -> Grid {
+        if self.is_in_space() { grid.clone() } else { grid.without_true_projection() }
     }
 
     /// The refraction coefficient and the planet's radius, if it curves.

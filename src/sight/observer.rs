@@ -5,7 +5,7 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
 use crate::terrain::{Grid, HEIGHT_LIMIT, MAX_SIDE};
 
-/// A place on a grid, or beside it. It stands for the centre of its cell.
+/// A place on a grid, or beside it. In all models but `geodesic` it stands for the centre of its cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Position {
     /// Map coordinates `(x, y)` in the grid's CRS.
@@ -32,6 +32,15 @@ impl Position {
             fail!(Observer, "{}", self.off_the_grid(grid, format!("keep it within {MAX_SIDE} cells")));
         }
         Ok((row, col))
+    }
+
+    /// The rows and columns from the centre of its cell.
+    pub(crate) fn fraction(self, grid: &Grid) -> (f64, f64) {
+        let Self::Map(x, y) = self else { return (0.0, 0.0) };
+        // Only rounding puts a point this near to the centre and not on it.
+        let part = |place: f64| Some(place - place.floor() - 0.5).filter(|part| part.abs() > 1e-7).unwrap_or(0.0);
+        let (row, col) = grid.place_at(x, y);
+        (part(row), part(col))
     }
 
     /// Says that it is off the grid, and what to do about that, with `remedy` last.

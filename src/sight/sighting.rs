@@ -10,9 +10,30 @@ pub(crate) const GRAZE: f64 = 1e-6;
 /// Rows and columns from the observer.
 pub(crate) type Offset = (i64, i64);
 
+/// A point of a cell, as an observer has it.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    pub offset: Offset,
+    /// The rows and columns from the cell's centre. Only a model in space has any.
+    pub fraction: (f64, f64),
+}
+
+impl From<Offset> for Mark {
+    fn from(offset: Offset) -> Self {
+        Self { offset, fraction: (0.0, 0.0) }
+    }
+}
+
+impl Mark {
+    pub fn point(&self) -> (f64, f64) {
+        (self.offset.0 as f64 + self.fraction.0, self.offset.1 as f64 + self.fraction.1)
+    }
+}
+
 /// What an algorithm found out about one target.
 #[derive(Clone, Copy)]
 pub(crate) struct Sighting {
+    /// What it stands on: the ground, or the top.
     pub ground: f64,
     /// How far the ground is above the eye, after curvature.
     pub rise: f64,
@@ -35,6 +56,9 @@ pub(crate) struct SightLine {
     pub target_height: f64,
     /// The share of the way at which it is first blocked.
     pub blocked_at: Option<f64>,
+    /// In space: the offset of that, and the rows and columns from the centre of its cell to the target.
+    pub obstruction: Option<(f64, f64)>,
+    pub fraction: (f64, f64),
     /// If not, it ends at any obstacle, and only `visible` can be trusted.
     pub thorough: bool,
 }

@@ -1,35 +1,85 @@
 //! An observer placed on a grid. Placing may call the host, so it happens on the calling thread; the
 //! rest of a view can then be made on any.
 
-use super::limits::Bounds;
-use super::{Algorithm, Eye, Method, Model, Observer, Output, View};
-use crate::advice::Setting;
-use crate::error::{Result, fail};
-use crate::terrain::{Distances, Grid, MapUnit, Plane, Terrain};
+use std::sync::Arc;
 
-#[derive(Clone, Copy)]
+use super::limits::Bounds;
+use super::{Algorithm, Eye, Footing, Method, Model, Observer, Output, View};
+use crate::advice::{Setting, remedies};
+use crate::error::{Result, fail};
+use crate::terrain::{Distances, Grid, MapUnit, Outlook, Plane, Reach, Space, Terrain, Window};
+
+#[derive(Clone)]
 pub(crate) struct Station {
     pub observer: Observer,
     pub model: Model,
     pub algorithm: Algorithm,
     pub cell: (i64, i64),
+    /// The metres from the point that was given to where the model puts it.
+    pub moved: f64,
     /// Curvature lowers a point by this times its squared distance.
-    pub drop: f64,
+    drop: f64,
+    footings: [Footing; 2],
     /// The ground's measure, where the projection's scale may be off.
-    pub plane: Option<Plane>,
+    plane: Option<Plane>,
+    space: Option<Arc<Space>>,
 }
 
 impl Station {
     pub fn new(grid: &Grid, observer: &Observer, method: &Method) -> Result<Self> {
+        Self::reaching(grid, observer, method, |_| Reach::Radius(observer.limits.reach()))
+    }
+
+    /// One that looks at the given cells, whatever its radius.
+    pub fn towards(grid: &Grid, observer: &Observer, method: &Method, targets: &[(i64, i64)]) -> Result<Self> {
+        Self::reaching(grid, observer, method, |outlook| {
+            let widen = |(first, last): (i64, i64), at: i64| (first.min(at), last.max(at));
+            let offsets = targets.iter().map(|&target| outlook.offset(target));
+            let (rows, cols) =
+                offsets.fold(((0, 0), (0, 0)), |(rows, cols), at| (widen(rows, at.0), widen(cols, at.1)));
+            Reach::Targets(rows, cols)
+        })
+    }
+
+    fn reaching(
+        grid: &Grid,
+        observer: &Observer,
+        method: &Method,
+        reach: impl FnOnce(Outlook) -> Reach,
+    ) -> Result<Self> {
         let (model, algorithm) = method.check()?;
         let is_true = model.rules().is_true_to_ground();
         observer.check(!is_true)?;
-        let cell = observer.position.cell(grid)?;
+        let (cell, fraction) = (observer.position.cell(grid)?, observer.position.fraction(grid));
         if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
             fail!(Observer, "{}", observer.position.off_the_grid(grid, Setting::ObserverAltitude.advice()));
         }
-        let plane = (matches!(grid.crs.unit, MapUnit::Metres(_)) && is_true).then(|| Plane::local(grid, cell));
-        Ok(Self { observer: *observer, model, algorithm, cell, drop: method.drop_on(&grid.crs), plane })
+        let (drop, footings) = (method.drop_on(&grid.crs), [method.observer_on, method.target_on]);
+        let mut station =
+            Self { observer: *observer, model, algorithm, cell, moved: 0.0, drop, footings, plane: None, space: None };
+        if model.rules().is_in_space() {
+            let (curvature, outlook) = (method.curvature_on(&grid.crs), station.outlook(grid));
+            if curvature.is_none() && grid.crs.body().is_some() {
+                let advice = remedies("", [Setting::Curvature.advice(), Setting::Model.set_to("gridlines")]);
+                fail!(Argument, "the {model} model needs curvature where the terrain has a CRS{advice}");
+            }
+            station.space = Some(Arc::new(Space::new(grid, outlook, fraction, reach(outlook), curvature)?));
+        } else if is_true || fraction != (0.0, 0.0) {
+            let plane = Plane::local(grid, cell);
+            station.plane = (is_true && matches!(grid.crs.unit, MapUnit::Metres(_))).then_some(plane);
+            station.moved = plane.squared(fraction.0, fraction.1).sqrt();
+        }
+        Ok(station)
+    }
+
+    fn outlook(&self, grid: &Grid) -> Outlook {
+        Outlook::new(grid, self.cell, self.model.rules().is_true_to_ground())
+    }
+
+    /// The map coordinates at which it stands.
+    pub fn point(&self, grid: &Grid) -> (f64, f64) {
+        let (down, across) = self.space.as_ref().map_or((0.0, 0.0), |space| space.fraction);
+        grid.centre(self.cell.0 as f64 + down, self.cell.1 as f64 + across)
     }
 
     /// The view from here, with the eye set.
@@ -42,9 +92,14 @@ impl Station {
 impl View {
     /// The view from a station, as far as that is known without heights.
     pub fn plan(grid: &Grid, station: &Station, output: Output) -> Result<Self> {
-        let Station { ref observer, model, algorithm, cell, drop, plane } = *station;
-        let measure = model.rules().measure(grid);
-        let (distances, window) = Distances::around(grid, cell, observer.limits.reach(), plane, measure.rim)?;
+        let Station {
+            ref observer, model, algorithm, cell: home, drop, plane, footings: [observer_on, target_on], ..
+        } = *station;
+        let (measure, outlook) = (model.rules().measure(grid), station.outlook(grid));
+        let (distances, window) = match &station.space {
+            Some(space) => (Distances::Space(space.clone()), space.window),
+            None => Distances::around(grid, outlook, observer.limits.reach(), plane, measure.rim)?,
+        };
         let Some(window) = window else {
             fail!(
                 Observer,
@@ -58,8 +113,15 @@ impl View {
             rules: model.rules(),
             algorithm,
             output,
-            cell,
+            model,
+            cell: outlook.cell,
             window,
+            outlook,
+            home,
+            extent: if outlook.period.is_some() { grid.extent_of(window) } else { window },
+            cols: grid.cols,
+            observer_on,
+            target_on,
             eye: f64::NAN,
             target_height: observer.target_height.max(0.0),
             drop,
@@ -68,5 +130,13 @@ impl View {
             bounds,
             measure,
         })
+    }
+
+    /// The part of the grid that its radius reaches.
+    pub fn reached(&self, grid: &Grid) -> Window {
+        let space = self.space().filter(|_| self.bounds.ring.1.is_finite());
+        let window =
+            space.and_then(|space| self.outlook.window(space.within(self.bounds.ring.1), 0)?.intersect(&self.window));
+        window.map_or(self.extent, |window| grid.extent_of(window))
     }
 }

@@ -1,112 +1,27 @@
-//! An observer placed on a grid: all that an algorithm needs to know of it, and what a model has to say.
+//! An observer placed on a grid: all that an algorithm needs to know of it.
 
 use super::limits::Bounds;
 use super::output::Target;
-use super::{Algorithm, Eye, Observer, Offset, Output, SightLine, Sighting};
-use crate::advice::{Setting, remedies};
-use crate::error::{Result, fail};
-use crate::terrain::{Distances, Grid, Plane, Terrain, Window};
-
-/// The rules of a model.
-pub(crate) trait Rules: Sync {
-    /// Its algorithms, the fastest exact one first.
-    fn algorithms(&self) -> &'static [Algorithm];
-
-    fn obstacles(&self) -> Obstacles;
-
-    /// Gives a line to `target` its obstacles. This is the model's definition as code.
-    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()>;
-
-    /// The same, but it may leave out obstacles that change neither the answer nor a height needed above 0.
-    fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
-        self.follow(terrain, view, target, line)
-    }
-
-    /// If not, it takes the map as it is: it corrects no projection's scale, allows heights under the ground, and
-    /// needs no warning of where the map and the ground differ.
-    fn is_true_to_ground(&self) -> bool {
-        true
-    }
-
-    fn measure(&self, _: &Grid) -> Measure {
-        Measure { single_unit: None, map_unit: 1.0, compass: None, rim: 0, overhang: 0.0 }
-    }
-
-    /// The altitude of the eye, from the ground under it.
-    fn eye(&self, view: &View, ground: f64) -> Result<f64> {
-        let position = view.observer.position;
-        match view.observer.eye {
-            Eye::Height(_) if ground.is_nan() => {
-                fail!(
-                    Observer,
-                    "the observer at {position} is on a void (nodata){}",
-                    remedies("", ["move it".into(), Setting::ObserverAltitude.advice()])
-                )
-            }
-            Eye::Height(height) => Ok(ground + height),
-            // Heights stored as `f32` miss the decimal altitude of the same ground by this much.
-            Eye::Altitude(altitude) if altitude < ground - ground.abs() * f64::from(f32::EPSILON) => {
-                fail!(
-                    Observer, {altitude: altitude, ground: ground},
-                    "the observer altitude {altitude} is below the ground at {position}, which is at {ground} m; raise it"
-                )
-            }
-            Eye::Altitude(altitude) => Ok(altitude.max(ground)),
-        }
-    }
-
-    /// How far above the eye a target's ground is.
-    fn rise(&self, view: &View, ground: f64, squared: f64) -> f64 {
-        view.rise(ground, squared)
-    }
-}
-
-/// What a model's obstacles are, which tells an algorithm how to keep them.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Obstacles {
-    /// The straight edges along each layer, and perhaps those that join two layers.
-    Edges { joining: bool },
-    /// Whole cells, at the slope of their centres.
-    Centres,
-    /// A screen across each cell, which is straight in azimuth and vertical angle.
-    Screens,
-}
-
-/// How a model measures a grid.
-#[derive(Clone, Copy)]
-pub(crate) struct Measure {
-    /// The metres in its unit of height, if it rounds heights to `f32`.
-    pub single_unit: Option<f64>,
-    /// The metres in its unit of distance.
-    pub map_unit: f64,
-    /// The plane on which it takes azimuths, if not the map's.
-    pub compass: Option<Plane>,
-    /// The cells beyond the radius that bear on an answer.
-    pub rim: i64,
-    /// The most metres from a cell's centre to a part of its obstacle.
-    pub overhang: f64,
-}
-
-impl Measure {
-    #[inline(always)]
-    pub fn height(&self, metres: f64) -> f64 {
-        self.single_unit.map_or(metres, |unit| f64::from((metres / unit) as f32))
-    }
-
-    #[inline(always)]
-    pub fn distance(&self, squared_metres: f64) -> f64 {
-        squared_metres.sqrt() / self.map_unit
-    }
-}
+use super::{Algorithm, Footing, GRAZE, Mark, Measure, Model, Observer, Offset, Output, Rules, SightLine, Sighting};
+use crate::error::Result;
+use crate::terrain::{Distances, Outlook, Space, Spot, Terrain, Window};
 
 pub(crate) struct View {
     pub observer: Observer,
     pub rules: &'static dyn Rules,
     pub algorithm: Algorithm,
     pub output: Output,
+    pub model: Model,
+    /// The observer's cell, and the window that has every target and every obstacle to one, as its outlook counts them.
     pub cell: (i64, i64),
-    /// Every target, and every obstacle to one, is in here.
     pub window: Window,
+    pub outlook: Outlook,
+    /// The same as the grid counts them, and the grid's columns.
+    pub home: (i64, i64),
+    pub extent: Window,
+    pub cols: usize,
+    pub observer_on: Footing,
+    pub target_on: Footing,
     /// The altitude of the eye; NaN until [`Self::stand_on`].
     pub eye: f64,
     pub target_height: f64,
@@ -119,31 +34,55 @@ pub(crate) struct View {
 }
 
 impl View {
-    /// Sets the eye on the terrain.
-    pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
-        self.eye = self.rules.eye(self, terrain.at(self.cell.0, self.cell.1)?)?;
-        Ok(())
+    /// The grid in space, if the model puts it there.
+    #[inline(always)]
+    pub fn space(&self) -> Option<&Space> {
+        if let Distances::Space(space) = &self.distances { Some(space) } else { None }
     }
 
     /// Looks at a target that is no void. Unless `thorough`, only whether it is visible can be trusted.
-    pub fn look(&self, terrain: &Terrain, target: Offset, target_height: f64, thorough: bool) -> Result<SightLine> {
+    pub fn look(&self, terrain: &Terrain, target: Mark, target_height: f64, thorough: bool) -> Result<SightLine> {
         let mut line = self.aim(terrain, target, target_height, thorough)?;
-        self.rules.search(terrain, self, target, &mut line).map(|()| line)
+        self.rules.search(terrain, self, target.offset, &mut line).map(|()| line)
     }
 
-    /// A line to a target that is no void, before it has met any obstacle.
-    pub fn aim(&self, terrain: &Terrain, target: Offset, target_height: f64, thorough: bool) -> Result<SightLine> {
-        let ground = self.ground(terrain, target)?;
-        let rise = self.rules.rise(self, ground, self.distances.squared(target.0, target.1));
-        let found = Sighting { ground, rise, needed: f64::NEG_INFINITY, visible: !rise.is_nan() };
-        Ok(SightLine { found, target_height, blocked_at: None, thorough })
+    /// A line to a target that is no void, before it has met any obstacle but the target's own cover.
+    pub fn aim(&self, terrain: &Terrain, target: Mark, target_height: f64, thorough: bool) -> Result<SightLine> {
+        let (stand, Mark { offset, fraction }) = (self.stand(terrain, target, self.target_on)?, target);
+        let rise = self.rules.rise(self, stand.base, self.distances.squared(offset.0, offset.1));
+        let (is_under, needed) =
+            (stand.cover - target_height > GRAZE, if stand.cover > 0.0 { stand.cover } else { f64::NEG_INFINITY });
+        let found = Sighting { ground: stand.base, rise, needed, visible: !rise.is_nan() && !is_under };
+        Ok(SightLine {
+            found,
+            target_height,
+            blocked_at: is_under.then_some(1.0),
+            obstruction: None,
+            fraction,
+            thorough,
+        })
     }
 
-    /// The height of a cell; NaN on a void or outside the view's window.
+    /// The ground of a cell; NaN on a void or outside the view's window.
     #[inline]
     pub fn ground(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
         let (row, col) = (self.cell.0 + rows, self.cell.1 + cols);
         if self.window.contains(row, col) { terrain.at(row, col) } else { Ok(f64::NAN) }
+    }
+
+    /// The same for its top.
+    #[inline]
+    pub fn top(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
+        let (row, col) = (self.cell.0 + rows, self.cell.1 + cols);
+        if self.window.contains(row, col) { terrain.top_at(row, col) } else { Ok(f64::NAN) }
+    }
+
+    /// How far above the eye a point in space would be at its geodesic distance, at the angle at which it is seen.
+    #[inline]
+    pub fn apparent_rise(&self, space: &Space, spot: Spot, height: f64) -> f64 {
+        let [rows, cols, up] = spot.raised(height);
+        let level = space.plane.squared(rows, cols);
+        (up - self.eye) * if level > 0.0 { (space.squared(spot.raised(0.0)) / level).sqrt() } else { 1.0 }
     }
 
     /// How far above the eye a height is at a squared distance, after curvature.
@@ -152,18 +91,18 @@ impl View {
         ground - self.eye - self.drop * squared
     }
 
-    /// [`Self::rise`] at a cell; NaN on a void or outside the window.
+    /// [`Self::rise`] at a cell's top; NaN on a void or outside the window.
     #[inline]
     pub fn rise_at(&self, terrain: &Terrain, offset: Offset) -> Result<f64> {
-        let ground = self.ground(terrain, offset)?;
-        Ok(if ground.is_nan() { ground } else { self.rise(ground, self.distances.squared(offset.0, offset.1)) })
+        let top = self.top(terrain, offset)?;
+        Ok(if top.is_nan() { top } else { self.rise(top, self.distances.squared(offset.0, offset.1)) })
     }
 
     /// The vector (east, north) on which the sector is tested.
     #[inline]
     pub fn direction(&self, (rows, cols): Offset) -> (f64, f64) {
         match &self.measure.compass {
-            Some(plane) => plane.direction(rows, cols),
+            Some(plane) => plane.direction(rows as f64, cols as f64),
             None => self.distances.direction(rows, cols),
         }
     }
@@ -178,18 +117,25 @@ impl View {
     /// Whether a corner of `window` is beyond the radius or outside the sector.
     #[cfg(feature = "gdal")]
     pub fn leaves_out_a_corner(&self, window: Window) -> bool {
-        let (rows, cols) = window.offsets(self.cell);
-        let mut corners = [rows.0, rows.1].into_iter().flat_map(|row| [(row, cols.0), (row, cols.1)]);
-        window != self.window
-            || corners.any(|corner| !self.is_in_range(corner, self.distances.squared(corner.0, corner.1)))
+        let (rows, cols) = window.offsets((0, 0));
+        let corners = [rows.0, rows.1].into_iter().flat_map(|row| [(row, cols.0), (row, cols.1)]);
+        corners.map(|corner| self.outlook.offset(corner)).any(|(rows, cols)| {
+            !self.window.contains(self.cell.0 + rows, self.cell.1 + cols)
+                || !self.is_in_range((rows, cols), self.distances.squared(rows, cols))
+        })
     }
 
     /// Whether a cell of the window with the given ground is within all limits.
     #[inline]
     pub fn is_within(&self, offset: Offset, squared: f64, ground: f64) -> bool {
         let in_pitch = || {
-            let towards = || (self.rise(ground, squared) + self.target_height, squared.sqrt());
-            self.bounds.pitch.as_ref().is_none_or(|pitch| pitch.contains(towards()))
+            let rise = || match self.space() {
+                Some(space) => {
+                    self.apparent_rise(space, space.spot(Mark::from(offset).point()), ground + self.target_height)
+                }
+                None => self.rise(ground, squared) + self.target_height,
+            };
+            self.bounds.pitch.as_ref().is_none_or(|pitch| pitch.contains((rise(), squared.sqrt())))
         };
         self.is_in_range(offset, squared) && (offset == (0, 0) || in_pitch())
     }
@@ -205,11 +151,11 @@ impl View {
             .then(|| self.output.value(&Sighted { view: self, squared: squared(), sighting }))
     }
 
-    /// What the observer's own cell gets, if it is on the grid and no void.
-    pub fn own_value(&self, terrain: &Terrain) -> Result<Option<f32>> {
-        let ground = self.ground(terrain, (0, 0))?;
-        let counts = !ground.is_nan() || self.eye.is_nan();
-        Ok(counts.then(|| self.value((0, 0), Sighting { ground, rise: 0.0, needed: 0.0, visible: true })).flatten())
+    /// What the observer finds in its own cell, if that is on the grid and no void.
+    pub fn own_cell(&self, terrain: &Terrain) -> Result<Option<Sighting>> {
+        let found = self.aim(terrain, (0, 0).into(), self.target_height, false)?;
+        let own = Sighting { rise: 0.0, visible: found.blocked_at.is_none(), ..found.found };
+        Ok((!own.ground.is_nan() || self.eye.is_nan()).then_some(own))
     }
 }
 

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::sight::search::{READ, Track, search};
 use crate::sight::sighting::steps;
 use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Rules, SightLine, View};
-use crate::terrain::{Relief, Terrain, Window};
+use crate::terrain::{Terrain, Window};
 
 pub(super) struct Edges {
     /// Whether the edges that join one layer to the next count, beside those along a layer.
@@ -65,15 +65,17 @@ impl Track for Straight<'_> {
         let (view, [near, far]) = (self.view, self.shares(from, to));
         let Some(window) = self.window(near, far) else { return f64::NEG_INFINITY };
         let (rows, cols) = window.offsets(view.cell);
-        let top =
-            view.rise(self.terrain.maxima.bound(window), view.distances.least_squared(rows, cols) * (1.0 - 1e-12));
+        let top = view.rise(self.terrain.highest(window), view.distances.least_squared(rows, cols) * (1.0 - 1e-12));
         top / if top > 0.0 { near } else { far }
     }
 
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
         let [near, far] = self.shares(from, to);
         // The rows of a short part lie far apart in memory, so ask for all before waiting for any.
-        self.window(near, far).filter(|_| to - from <= READ).into_iter().for_each(|window| self.terrain.expect(window));
+        self.window(near, far)
+            .filter(|_| to - from <= READ)
+            .into_iter()
+            .for_each(|window| self.terrain.prefetch(window));
         let (top, end) = (line.top(), (self.target.0 as f64, self.target.1 as f64));
         let shares = from as f64 / self.steps() as f64..to as f64 / self.steps() as f64;
         walk_crossings(self.terrain, self.view, end, shares, |share, height| {

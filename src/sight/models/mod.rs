@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 pub(crate) mod edges;
+mod geodesic;
 pub(crate) mod grass;
 
 use super::{Algorithm, Rules};
@@ -18,6 +19,8 @@ named_enum! {
         Cells = "cells",
         /// What GRASS's `r.viewshed` computes.
         Grass = "grass",
+        /// As `Gridlines`, but from the very point given, on the ellipsoid, and along lines that are straight in space.
+        Geodesic = "geodesic",
     }
 }
 
@@ -28,6 +31,7 @@ impl Model {
             Self::Layers => &edges::Edges { joining: false },
             Self::Cells => &cells::Cells,
             Self::Grass => &grass::Grass,
+            Self::Geodesic => &geodesic::Geodesic,
         }
     }
 

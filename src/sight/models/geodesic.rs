@@ -1,0 +1,84 @@
+//! The `geodesic` model: `gridlines` for the real place. Observers stand where they were put, grid points are placed in
+//! space, and sight lines are straight there.
+
+use crate::error::Result;
+use crate::sight::course::{AT_END, Course};
+use crate::sight::search::{Track, search};
+use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Rules, SightLine, View};
+use crate::terrain::Terrain;
+
+pub(super) struct Geodesic;
+
+impl Rules for Geodesic {
+    fn algorithms(&self) -> &'static [Algorithm] {
+        &[Algorithm::Horizon, Algorithm::R3]
+    }
+
+    fn obstacles(&self) -> Obstacles {
+        Obstacles::Edges { joining: true }
+    }
+
+    fn is_in_space(&self) -> bool {
+        true
+    }
+
+    /// Placing a point costs so much more than a bound that even brute force leaves out what cannot matter.
+    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+        let space = view.space().expect("this model's views are in space");
+        let end = (target.0 as f64 + line.fraction.0, target.1 as f64 + line.fraction.1);
+        let spot = space.spot(end);
+        let ([rows, cols, up], normal) = (spot.raised(line.found.ground), spot.normal());
+        if rows.hypot(cols) <= AT_END {
+            return Ok(());
+        }
+        line.found.rise = view.apparent_rise(space, spot, line.found.ground + line.target_height) - line.target_height;
+        let course = Course::to(view, space, end, (rows, cols));
+        let (outward, upward) = (course.out((normal[0], normal[1])), normal[2]);
+        search(&Curved { terrain, course, rise: up - view.eye, outward, upward, apparent: line.found.rise }, line)
+    }
+}
+
+/// The way to a target, whose ground is one length of the heading out.
+struct Curved<'a> {
+    terrain: &'a Terrain<'a>,
+    course: Course<'a>,
+    /// How far that ground is above the eye, and how a metre along its normal moves it.
+    rise: f64,
+    outward: f64,
+    upward: f64,
+    /// The rise that the sight line reckons with.
+    apparent: f64,
+}
+
+impl Curved<'_> {
+    /// Where a line from the eye with a slope meets the target's normal, as the sight line reckons heights.
+    fn shadow(&self, slope: f64) -> f64 {
+        match self.upward - slope * self.outward {
+            _ if slope.is_infinite() => slope,
+            closing if closing > 0.0 => self.apparent + (slope - self.rise) / closing,
+            _ => f64::INFINITY.copysign(slope),
+        }
+    }
+}
+
+impl Track for Curved<'_> {
+    fn steps(&self) -> i64 {
+        self.course.steps()
+    }
+
+    fn ceiling(&self, from: i64, to: i64) -> f64 {
+        self.shadow(self.course.steepest(self.terrain, from, to))
+    }
+
+    fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
+        let (top, steps) = (line.top(), self.steps() as f64);
+        self.course.cross(self.terrain, from, to, |crossing| {
+            let (shadow, share) = (self.shadow(crossing.rise / crossing.along), crossing.step / steps);
+            let flow = line.meet(share, shadow, shadow - top > GRAZE);
+            if line.blocked_at == Some(share) {
+                line.obstruction = Some(crossing.point);
+            }
+            flow
+        })
+    }
+}

@@ -1,0 +1,108 @@
+//! What a model has to say.
+
+use super::{Algorithm, Eye, Offset, SightLine, View};
+use crate::advice::{Setting, remedies};
+use crate::error::{Result, fail};
+use crate::terrain::{Grid, Plane, Terrain};
+
+/// The rules of a model.
+pub(crate) trait Rules: Sync {
+    /// Its algorithms, the fastest exact one first.
+    fn algorithms(&self) -> &'static [Algorithm];
+
+    fn obstacles(&self) -> Obstacles;
+
+    /// Gives a line to `target` its obstacles. This is the model's definition as code.
+    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()>;
+
+    /// The same, but it may leave out obstacles that change neither the answer nor a height needed above 0.
+    fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+        self.follow(terrain, view, target, line)
+    }
+
+    /// If not, it takes the map as it is: it corrects no projection's scale, allows heights under the ground, and
+    /// needs no warning of where the map and the ground differ.
+    fn is_true_to_ground(&self) -> bool {
+        true
+    }
+
+    /// Whether points stand where they were put, and the grid is placed in space.
+    fn is_in_space(&self) -> bool {
+        false
+    }
+
+    /// Whether its azimuths are from the map's north, where a user may expect true north.
+    fn has_map_north(&self) -> bool {
+        self.is_true_to_ground() && !self.is_in_space()
+    }
+
+    fn measure(&self, _: &Grid) -> Measure {
+        Measure { single_unit: None, map_unit: 1.0, compass: None, rim: 0, overhang: 0.0 }
+    }
+
+    /// The altitude of the eye, from the ground under it.
+    fn eye(&self, view: &View, ground: f64) -> Result<f64> {
+        let position = view.observer.position;
+        match view.observer.eye {
+            Eye::Height(_) if ground.is_nan() => {
+                fail!(
+                    Observer,
+                    "the observer at {position} is on a void (nodata){}",
+                    remedies("", ["move it".into(), Setting::ObserverAltitude.advice()])
+                )
+            }
+            Eye::Height(height) => Ok(ground + height),
+            // Heights stored as `f32` miss the decimal altitude of the same ground by this much.
+            Eye::Altitude(altitude) if altitude < ground - ground.abs() * f64::from(f32::EPSILON) => {
+                fail!(
+                    Observer, {altitude: altitude, ground: ground},
+                    "the observer altitude {altitude} is below the ground at {position}, which is at {ground} m; raise it"
+                )
+            }
+            Eye::Altitude(altitude) => Ok(altitude.max(ground)),
+        }
+    }
+
+    /// How far above the eye a target's ground is.
+    fn rise(&self, view: &View, ground: f64, squared: f64) -> f64 {
+        view.rise(ground, squared)
+    }
+}
+
+/// What a model's obstacles are, which tells an algorithm how to keep them.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Obstacles {
+    /// The straight edges along each layer, and perhaps those that join two layers.
+    Edges { joining: bool },
+    /// Whole cells, at the slope of their centres.
+    Centres,
+    /// A screen across each cell, which is straight in azimuth and vertical angle.
+    Screens,
+}
+
+/// How a model measures a grid.
+#[derive(Clone, Copy)]
+pub(crate) struct Measure {
+    /// The metres in its unit of height, if it rounds heights to `f32`.
+    pub single_unit: Option<f64>,
+    /// The metres in its unit of distance.
+    pub map_unit: f64,
+    /// The plane on which it takes azimuths, if not the map's.
+    pub compass: Option<Plane>,
+    /// The cells beyond the radius that bear on an answer.
+    pub rim: i64,
+    /// The most metres from a cell's centre to a part of its obstacle.
+    pub overhang: f64,
+}
+
+impl Measure {
+    #[inline(always)]
+    pub fn height(&self, metres: f64) -> f64 {
+        self.single_unit.map_or(metres, |unit| f64::from((metres / unit) as f32))
+    }
+
+    #[inline(always)]
+    pub fn distance(&self, squared_metres: f64) -> f64 {
+        squared_metres.sqrt() / self.map_unit
+    }
+}
