@@ -52,10 +52,14 @@ impl Stream {
     pub fn new(plan: Plan, source: &Source, job: &Job) -> Result<Self> {
         let (view, codes) = (&plan.view, plan.codes);
         // Beyond the radius, heights matter only to tell voids from the rest.
-        let input = if codes.void.to_bits() == codes.outside.to_bits() { view.window } else { plan.window };
+        let input =
+            if codes.void.to_bits() == codes.outside.to_bits() { view.extent } else { plan.window.union(&view.extent) };
+        if source.cover.is_some() {
+            view.check_cover()?;
+        }
         let needs = Needs {
             heights: Some(source.stored(input)),
-            answers: Some((view.window, bits(view.output))),
+            answers: Some((view.extent, bits(view.output))),
             output_row: (plan.window.cols * view.output.size()) as u64,
             fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
@@ -77,7 +81,7 @@ impl Stream {
 
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
         let (plan, output) = (&self.plan, self.plan.view.output);
-        let ledger = Ledger::new(plan.view.window, bits(output), &self.budget, job)?;
+        let ledger = Ledger::new(plan.view.extent, bits(output), &self.budget, job)?;
         let is_flag = output.is_flag();
         // Floats are kept inverted, so that 0 stands for a NaN that no answer has.
         let sink = |batch: &Batch| match is_flag {

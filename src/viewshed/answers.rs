@@ -96,7 +96,27 @@ impl<'a> Answers<'a> {
             self.tally.area +=
                 f64::from(visible) * self.view.distances.cell_area(stretch.row as i64 - self.view.cell.0);
         }
-        self.batch.push(stretch);
+        match self.view.outlook.period {
+            None => self.batch.push(stretch),
+            Some(period) => self.add_wrapped(stretch, period),
+        }
+    }
+
+    /// Puts a stretch back into the grid's own columns, and into any that repeat its first.
+    #[cold]
+    fn add_wrapped(&mut self, stretch: Stretch, period: usize) {
+        let (col, repeated) = (stretch.col % period, self.view.cols - period);
+        if col + stretch.len() > period {
+            let parts = stretch.split(period - col).into_iter().filter(|part| part.given != 0);
+            return parts.for_each(|part| self.add_wrapped(part, period));
+        }
+        self.batch.push(Stretch { col, ..stretch });
+        if col < repeated {
+            let again = if col + stretch.len() > repeated { stretch.split(repeated - col)[0] } else { stretch };
+            if again.given != 0 {
+                self.batch.push(Stretch { col: col + period, ..again });
+            }
+        }
     }
 
     /// Hands over the batch if it is full.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::runtime::Meter;
-use crate::sight::{Cell, Codes, View};
+use crate::sight::{Cell, Codes, Footing, View};
 use crate::terrain::{Terrain, Window};
 
 const TILE_ROWS: usize = 16;
@@ -33,16 +33,18 @@ pub(crate) fn fill_slice<C: Cell>(
     ground: &mut [f64],
 ) -> Result<()> {
     let [hidden, outside, void] = [codes.hidden, codes.outside, codes.void].map(C::from_value);
-    let ranged = view.window.intersect(&slice);
     cells.fill(if view.unlimited { hidden } else { outside });
-    for tile in ranged.filter(|_| !view.unlimited).into_iter().flat_map(|part| part.pieces(TILE_COLS)) {
-        if view.bounds.pitch.is_some() {
-            terrain.read(tile, ground)?;
+    for (own, there) in view.outlook.meetings(slice, view.window).filter(|_| !view.unlimited) {
+        for (tile, there) in own.pieces(TILE_COLS).zip(there.pieces(TILE_COLS)) {
+            if view.bounds.pitch.is_some() {
+                terrain.read(there, ground)?;
+                (view.target_on == Footing::Top).then(|| terrain.raise(there, ground)).transpose()?;
+            }
+            terrain.simd.run(
+                #[inline(always)]
+                || mark_within(view, there, ground, &mut cells[slice.index(tile.row, tile.col)..], slice.cols, hidden),
+            );
         }
-        terrain.simd.run(
-            #[inline(always)]
-            || mark_within(view, tile, ground, slice, cells, hidden),
-        );
     }
     mark_voids(terrain, slice, cells, ground, void)
 }
@@ -71,10 +73,8 @@ pub(crate) fn mark_voids<C: Copy>(
     ground: &mut [f64],
     void: C,
 ) -> Result<()> {
-    let known = terrain.window.intersect(&slice).filter(|&part| terrain.maxima.may_have_voids(part));
-    for tile in
-        known.into_iter().flat_map(|part| part.pieces(TILE_COLS)).filter(|&tile| terrain.maxima.may_have_voids(tile))
-    {
+    let known = terrain.window.intersect(&slice).filter(|&part| terrain.may_have_voids(part));
+    for tile in known.into_iter().flat_map(|part| part.pieces(TILE_COLS)).filter(|&tile| terrain.may_have_voids(tile)) {
         terrain.read(tile, ground)?;
         for (row, ground) in tile.row_range().zip(ground.chunks(tile.cols)) {
             for (cell, ground) in cells[slice.index(row, tile.col)..].iter_mut().zip(ground) {
@@ -86,12 +86,12 @@ pub(crate) fn mark_voids<C: Copy>(
 }
 
 #[inline(always)]
-fn mark_within<C: Copy>(view: &View, tile: Window, ground: &[f64], slice: Window, cells: &mut [C], hidden: C) {
+fn mark_within<C: Copy>(view: &View, tile: Window, ground: &[f64], cells: &mut [C], stride: usize, hidden: C) {
     let (rows, cols) = tile.offsets(view.cell);
     let (squared, (near, far)) = (&mut [0.0; TILE_COLS][..tile.cols], view.bounds.ring);
-    for (row, ground) in (rows.0..=rows.1).zip(ground.chunks(tile.cols)) {
+    for ((row, ground), cells) in (rows.0..=rows.1).zip(ground.chunks(tile.cols)).zip(cells.chunks_mut(stride)) {
         view.distances.fill_squared(row, cols.0, squared);
-        let cells = cells[slice.index((view.cell.0 + row) as usize, tile.col)..].iter_mut().zip(&*squared);
+        let cells = cells.iter_mut().zip(&*squared);
         if view.bounds.sector.is_none() && view.bounds.pitch.is_none() {
             cells
                 .for_each(|(cell, &squared)| *cell = if (near <= squared) & (squared <= far) { hidden } else { *cell });

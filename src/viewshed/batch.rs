@@ -44,7 +44,8 @@ impl Stretch<'_> {
 
     #[inline]
     pub fn squared_distance(&self, place: usize, view: &View) -> f64 {
-        view.distances.squared(self.row as i64 - view.cell.0, (self.col + place) as i64 - view.cell.1)
+        let (rows, cols) = view.outlook.offset((self.row as i64, (self.col + place) as i64));
+        view.distances.squared(rows, cols)
     }
 }
 

@@ -10,11 +10,19 @@ impl Task<'_> {
     /// Gives the sink every answer.
     pub fn solve(&self) -> Result<Tally> {
         let mut own = self.answers();
-        if let Some(value) = self.view.own_value(self.terrain)? {
-            own.add_value((0, 0), value, true);
+        if let Some(sighting) = self.view.own_cell(self.terrain)? {
+            own.add((0, 0), sighting);
         }
         let others = match self.view.algorithm {
             _ if self.view.eye.is_nan() => Tally::default(),
+            Algorithm::Horizon if self.view.space().is_some_and(|space| space.bend.is_none()) => r3::solve(self)?,
+            Algorithm::Horizon if self.view.space().is_some() => {
+                // The sweep leaves the observer's neighbours out.
+                (-1..=1)
+                    .flat_map(|row| (-1..=1).map(move |col| (row, col)))
+                    .try_for_each(|cell| r3::answer(self, cell, &mut own))?;
+                sweep::sweep(self)?
+            }
             Algorithm::Horizon => sweep::sweep(self)?,
             Algorithm::Dac => dac::solve(self)?,
             Algorithm::R3 => r3::solve(self)?,

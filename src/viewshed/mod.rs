@@ -29,6 +29,11 @@ pub struct Summary {
     pub window: Window,
     /// The observer's row and column.
     pub observer_cell: (i64, i64),
+    /// The map coordinates at which it stands, and the metres from the point that was given to there. All models but
+    /// `geodesic` move it to the centre of its cell.
+    pub observer_point: (f64, f64),
+    /// See `observer_point`.
+    pub observer_moved: f64,
     /// The altitude of the eye in metres.
     pub eye_altitude: f64,
     /// The number of visible targets.
@@ -39,6 +44,7 @@ pub struct Summary {
 
 /// A viewshed whose arguments are checked, before any height is read.
 pub(crate) struct Plan {
+    pub station: Station,
     pub view: View,
     pub codes: Codes,
     /// The window of the output.
@@ -48,18 +54,19 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         grid.check()?;
-        let (codes, view) =
-            (options.codes()?, View::plan(grid, &Station::new(grid, observer, &options.method)?, options.output)?);
-        Ok(Self { codes, window: if options.crop { view.window } else { grid.window() }, view })
+        let (codes, station) = (options.codes()?, Station::new(grid, observer, &options.method)?);
+        let view = View::plan(grid, &station, options.output)?;
+        Ok(Self { station, codes, window: if options.crop { view.reached(grid) } else { grid.window() }, view })
     }
 
     /// The same for a caller's own viewshed, with any warnings about its method.
     pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         let plan = Self::new(grid, observer, options)?;
         options.method.check_on(&grid.crs)?;
-        if observer.limits.azimuth.is_some() && plan.view.rules.is_true_to_ground() {
-            cautions::warn_of_north(grid, plan.view.cell);
+        if observer.limits.azimuth.is_some() && plan.view.rules.has_map_north() {
+            cautions::warn_of_north(grid, plan.view.home);
         }
+        cautions::warn_of_no_sweep(&plan.view);
         Ok(plan)
     }
 
@@ -67,7 +74,7 @@ impl Plan {
     pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
         self.view.stand_on(terrain)?;
         let position = self.view.observer.position;
-        cautions::warn_of_distance(&terrain.grid, position, self.view.cell);
+        cautions::warn_of_distance(&terrain.grid, position, self.view.home);
         if self.view.eye.is_nan() {
             log::warn!("the observer at {position} is on a void (nodata), so it sees only its own cell");
         }
@@ -76,7 +83,8 @@ impl Plan {
 
     /// Warns of what is doubtful about the result. It comes last, since it means nothing if the job fails.
     pub fn review(&self, terrain: &Terrain) -> Result<()> {
-        cautions::warn_of_voids(terrain, &self.view).map(drop)
+        cautions::warn_of_voids(terrain, &self.view)
+            .and_then(|_| cautions::warn_of_buried_targets(terrain, &[&self.view]))
     }
 
     /// Computes the viewshed into a buffer of the output's window.
@@ -111,7 +119,9 @@ impl Plan {
         }
         Ok(Summary {
             window: self.window,
-            observer_cell: view.cell,
+            observer_cell: view.home,
+            observer_point: self.station.point(&terrain.grid),
+            observer_moved: self.station.moved,
             eye_altitude: view.eye,
             visible_cells: tally.cells,
             visible_area: tally.area,

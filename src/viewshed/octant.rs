@@ -25,19 +25,19 @@ fn mirrored(sign: i64, (first, last): Span) -> Span {
 impl Octant {
     /// The octants that have a cell of the view's window.
     pub fn all(view: &View) -> impl Iterator<Item = Self> + use<> {
+        Self::eight(view).filter(|octant| {
+            let own = octant.across.0.max(i64::from(octant.across_sign < 0));
+            octant.layers.1 >= own.max(1) && octant.across.1 >= own
+        })
+    }
+
+    pub fn eight(view: &View) -> impl Iterator<Item = Self> + use<> {
         let (rows, cols) = view.window.offsets(view.cell);
-        (0..8).filter_map(move |i| {
+        (0..8).map(move |i| {
             let (by_cols, layer_sign, across_sign) = (i & 4 != 0, 1 - (i & 2), 1 - 2 * (i & 1));
             let (layers, across) = if by_cols { (cols, rows) } else { (rows, cols) };
             let (layers, across) = (mirrored(layer_sign, layers), mirrored(across_sign, across));
-            let own = across.0.max(i64::from(across_sign < 0));
-            (layers.1 >= own.max(1) && across.1 >= own).then_some(Self {
-                by_cols,
-                layer_sign,
-                across_sign,
-                layers,
-                across,
-            })
+            Self { by_cols, layer_sign, across_sign, layers, across }
         })
     }
 

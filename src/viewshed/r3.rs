@@ -3,26 +3,29 @@
 
 use rayon::prelude::*;
 
-use super::answers::Tally;
+use super::answers::{Answers, Tally};
 use super::task::Task;
 use crate::error::Result;
+use crate::sight::Offset;
+
+/// Answers for one cell, unless it is the observer's own.
+pub(super) fn answer(Task { terrain, view, .. }: &Task, target: Offset, answers: &mut Answers) -> Result<()> {
+    if target != (0, 0)
+        && !view.ground(terrain, target)?.is_nan()
+        && view.is_in_range(target, view.distances.squared(target.0, target.1))
+    {
+        let mut line = view.aim(terrain, target.into(), view.target_height, view.output.is_dense())?;
+        view.rules.follow(terrain, view, target, &mut line)?;
+        answers.add(target, line.found);
+    }
+    answers.pass_on()
+}
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
-    let (terrain, view) = (task.terrain, task.view);
-    let (rows, cols) = view.window.offsets(view.cell);
+    let (rows, cols) = task.view.window.offsets(task.view.cell);
     let solve_row = |row: i64| {
         let mut answers = task.answers();
-        for target in (cols.0..=cols.1).map(|col| (row, col)).filter(|&target| target != (0, 0)) {
-            if view.is_in_range(target, view.distances.squared(target.0, target.1))
-                && !view.ground(terrain, target)?.is_nan()
-            {
-                let mut line = view.aim(terrain, target, view.target_height, view.output.is_dense())?;
-                view.rules.follow(terrain, view, target, &mut line)?;
-                answers.add(target, line.found);
-                answers.pass_on()?;
-            }
-            task.count(1)?;
-        }
+        (cols.0..=cols.1).try_for_each(|col| answer(task, (row, col), &mut answers).and_then(|()| task.count(1)))?;
         answers.finish()
     };
     match task.parallel {

@@ -3,6 +3,7 @@
 //! A cell overlaps its neighbours in the layer on that screen, but not theirs. So the even and the
 //! odd cells of a layer each form a polyline, and both are merged into the horizon.
 
+use super::fan::Even;
 use super::screen::{Screen, Stage};
 use super::strip::Block;
 use super::wedge::Wedge;
@@ -17,15 +18,14 @@ pub(super) struct Angles {
 
 impl Screen for Angles {
     // A cell reaches sideways into the wedge from further off, and its corners further still.
-    const BEYOND: i64 = 1;
-    const BESIDE: i64 = 2;
+    type Fan = Even<1, 2>;
 
     fn position(direction: f64) -> f64 {
         direction.atan()
     }
 
-    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool {
-        ceiling(view, block, highest, nearest) < floor
+    fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool {
+        ceiling(view, block, highest, nearest) < wedge.floor
     }
 
     fn sweep(&mut self, stage: Stage, wedge: &mut Wedge) {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::facing::Facing;
+use super::fan::Fan;
 use super::points::{Layer, Points};
 use super::screen::Stage;
 use super::sky::Spacing;
@@ -13,12 +14,13 @@ use crate::sight::{Sighting, View};
 
 /// A projection from the eye. A `row` counts layers from the first of a block, and a lane points across it.
 pub(super) trait Lens: Default + Send {
+    type Fan: Fan;
+
     /// How the points of a layer are spaced on the screen, if evenly and with a whole offset.
     fn spacing(block: &Block, row: usize) -> Option<Spacing>;
 
-    /// Whether a block can neither be seen over `floor` nor raise it, given its greatest height and its least
-    /// squared distance.
-    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool;
+    /// As [`super::screen::Screen::is_under`].
+    fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool;
 
     /// Whether a strip is surely all visible, within the limits, and no obstacle.
     fn is_in_full_view<S: Vectors>(_: S, _: &Stage, _: &Wedge) -> bool {
@@ -37,8 +39,8 @@ pub(super) trait Lens: Default + Send {
     /// How the quadrilaterals of `lanes` lie between the layer before `row` and its own. It need not mind voids.
     fn face<S: Vectors>(&self, simd: S, block: &Block, row: usize, layers: [&Layer; 2], lanes: Range<usize>) -> Facing;
 
-    /// What a point's target finds under a horizon of `sky`, with `visible` set.
-    fn sighting(&self, stage: &Stage, row: usize, lane: usize, sky: f64) -> Sighting;
+    /// What a point's target finds under a horizon of `sky`, with `visible` set and its own cover aside.
+    fn sighting(&self, stage: &Stage, wedge: &Wedge, row: usize, lane: usize, sky: f64) -> Sighting;
 }
 
 pub(super) struct Passage {

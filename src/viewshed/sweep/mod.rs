@@ -9,7 +9,10 @@
 //! that cannot skip is halved until it is narrow, which makes that test sharp and balances threads.
 //! How wedges are cut depends on the terrain alone, so results do not depend on the threads.
 
+mod bent;
+mod curved;
 mod facing;
+mod fan;
 mod grass;
 mod lens;
 mod open;
@@ -26,11 +29,11 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use self::fan::Fan;
 use self::screen::{Screen, Stage};
-use self::strip::{Block, DEPTH, Strip, WIDTH};
+use self::strip::{Block, DEPTH, Strip};
 use self::wedge::Wedge;
 use super::answers::{Answers, Tally};
-use super::octant::Octant;
 use super::task::Task;
 use crate::error::Result;
 use crate::sight::Obstacles;
@@ -42,6 +45,7 @@ const BAND: i64 = 32 * DEPTH;
 pub(super) fn sweep(task: &Task) -> Result<Tally> {
     match task.view.rules.obstacles() {
         Obstacles::Screens => sweep_on::<grass::Angles>(task, task.terrain),
+        _ if task.view.space().is_some() => sweep_on::<perspective::Perspective<curved::Curved>>(task, task.terrain),
         _ => sweep_on::<perspective::Perspective<straight::Straight>>(task, task.terrain),
     }
 }
@@ -49,7 +53,7 @@ pub(super) fn sweep(task: &Task) -> Result<Tally> {
 /// Sweeps all wedges through one concentric band of layers after another. Only their horizons are
 /// carried from band to band, so memory need hold no more than one band of the terrain.
 fn sweep_on<S: Screen>(task: &Task, relief: &dyn Relief) -> Result<Tally> {
-    let mut wedges: Vec<_> = Octant::all(task.view).map(|octant| Wedge::whole(octant, S::position)).collect();
+    let mut wedges = S::Fan::wedges(task, S::position)?;
     let (mut tally, depth) = (Tally::default(), (task.band_depth.min(BAND) / DEPTH).max(1) * DEPTH);
     let idle = Mutex::new(Vec::new());
     while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
@@ -107,28 +111,28 @@ impl<'a, S: Screen> Sweeper<'a, S> {
     fn run(&mut self, mut wedge: Wedge, end: i64) -> Result<()> {
         let (task, view) = (self.task, self.task.view);
         let (mut depth, mut done) = (DEPTH, 0);
-        while wedge.trim(view) {
+        while S::Fan::trim(view, &mut wedge) {
             if wedge.layer > end {
                 self.band.wedges.push(wedge);
                 break;
             }
             // Strips start at the same layers whatever was skipped, and wherever bands end.
             let last = ((wedge.layer - 1) / DEPTH * DEPTH + depth).min(wedge.octant.layers.1);
-            match wedge.block(view, last, S::BEYOND, S::BESIDE).filter(|block| !self.can_skip(&wedge, block)) {
+            match S::Fan::block(view, &wedge, last).filter(|block| !self.can_skip(&wedge, block)) {
                 None => depth *= 2,
                 Some(_) if depth > DEPTH => {
                     depth /= 2;
                     continue;
                 }
-                Some(_) if wedge.width(last) > WIDTH => return self.run_halves(&wedge, end),
+                Some(block) if S::Fan::is_wide(&wedge, &block, last) => return self.run_halves(&wedge, end),
                 Some(block) => {
                     let (strip, screen) = self.room.get_or_insert_with(|| {
                         let used = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
                         used.unwrap_or_else(|| (Strip::new(), S::default()))
                     });
                     let simd = task.meter.simd;
-                    strip.read(self.relief, &block)?;
-                    let (relief, answers, ahead) = (self.relief, &mut self.answers, wedge.ahead(view, last));
+                    strip.read(self.relief, &block, view.target_on)?;
+                    let (relief, answers, ahead) = (self.relief, &mut self.answers, wedge.ahead(view, &block));
                     screen.sweep(Stage { simd, view, block: &block, strip, answers, relief, ahead }, &mut wedge);
                     self.answers.pass_on()?;
                     // Threads would queue for the count if each strip added to it.
@@ -169,6 +173,6 @@ impl<'a, S: Screen> Sweeper<'a, S> {
             return false;
         }
         let highest = self.relief.bound(block.window);
-        highest == f64::NEG_INFINITY || S::is_under(view, block, highest, nearest, wedge.floor)
+        highest == f64::NEG_INFINITY || S::is_under(view, wedge, block, highest, nearest)
     }
 }

@@ -40,15 +40,14 @@ impl<L: Lens> Default for Perspective<L> {
 }
 
 impl<L: Lens> Screen for Perspective<L> {
-    const BEYOND: i64 = 0;
-    const BESIDE: i64 = 0;
+    type Fan = L::Fan;
 
     fn position(direction: f64) -> f64 {
         direction
     }
 
-    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool {
-        L::is_under(view, block, highest, nearest, floor)
+    fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool {
+        L::is_under(view, wedge, block, highest, nearest)
     }
 
     fn sweep(&mut self, stage: Stage, wedge: &mut Wedge) {
@@ -69,7 +68,7 @@ impl<L: Lens> Perspective<L> {
     #[inline(always)]
     fn sweep_on<S: Vectors>(&mut self, simd: S, mut stage: Stage, wedge: &mut Wedge) {
         let (view, block) = (stage.view, stage.block);
-        if wedge.is_open && L::is_in_full_view(simd, &stage, wedge) {
+        if wedge.is_open && !stage.strip.is_covered && L::is_in_full_view(simd, &stage, wedge) {
             for row in 1..block.depth() {
                 stage.fetch_ahead(row);
                 let owned = self.lens.passage(block, wedge, row).owned;
@@ -168,7 +167,7 @@ impl<L: Lens> Perspective<L> {
     #[inline(always)]
     fn answer<S: Vectors>(&mut self, simd: S, stage: &Stage, wedge: &Wedge, row: usize, mut given: u64, visible: u64) {
         let (view, block, Room { sky, patch, .. }) = (stage.view, stage.block, &mut *self.room);
-        let squared = &stage.strip.squared[row];
+        let (squared, ground, tops) = (&stage.strip.squared[row], &stage.strip.ground[row], &stage.strip.tops()[row]);
         if !view.unlimited {
             let ((inner, outer), mut within) = (view.bounds.ring, 0);
             for i in vectors::<S>(0..block.lanes()) {
@@ -178,7 +177,7 @@ impl<L: Lens> Perspective<L> {
         }
         if view.bounds.sector.is_some() || view.bounds.pitch.is_some() {
             let offset = |lane: usize| wedge.octant.offset(block.layers.0 + row as i64, block.across.0 + lane as i64);
-            let outside = ones(given).filter(|&i| !view.is_within(offset(i), squared[i], stage.strip.ground[row][i]));
+            let outside = ones(given).filter(|&i| !view.is_within(offset(i), squared[i], ground[i]));
             given = outside.fold(given, |given, i| given & !(1 << i));
         }
         (patch.given[row], patch.visible[row]) = (given, given & visible);
@@ -186,7 +185,12 @@ impl<L: Lens> Perspective<L> {
             given,
             &mut patch.values[row],
             #[inline(always)]
-            |i| Sighted { view, squared: squared[i], sighting: self.lens.sighting(stage, row, i, sky.height[i]) },
+            |i| {
+                let (mut sighting, cover) =
+                    (self.lens.sighting(stage, wedge, row, i, sky.height[i]), tops[i] - ground[i]);
+                sighting.needed = if cover > sighting.needed { cover } else { sighting.needed };
+                Sighted { view, squared: squared[i], sighting }
+            },
         );
     }
 }

@@ -1,5 +1,6 @@
 //! How the sweep keeps one kind of obstacle.
 
+use super::fan::Fan;
 use super::strip::{Block, DEPTH, Strip};
 use super::wedge::Wedge;
 use crate::runtime::InstructionSet;
@@ -9,16 +10,14 @@ use crate::viewshed::answers::Answers;
 
 /// A plane on which a kind of obstacle is made of straight segments. A value is one thread's working space.
 pub(super) trait Screen: Default + Send {
-    /// The layers past its last, and the points past its sides, that bear on a block of a wedge.
-    const BEYOND: i64;
-    const BESIDE: i64;
+    type Fan: Fan;
 
     /// Where the direction `y / l` lies on it.
     fn position(direction: f64) -> f64;
 
-    /// Whether a block can neither be seen over `floor` nor raise it, given its greatest height and its least
+    /// Whether a block can neither be seen over a wedge's floor nor raise it, given its greatest height and its least
     /// squared distance.
-    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool;
+    fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool;
 
     /// Answers for a wedge's points in a block, and raises its horizon.
     fn sweep(&mut self, stage: Stage, wedge: &mut Wedge);

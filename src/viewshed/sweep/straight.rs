@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::facing::Facing;
+use super::fan::Even;
 use super::lens::{Lens, Passage};
 use super::points::{Bits, Layer, Points};
 use super::screen::Stage;
@@ -17,14 +18,16 @@ use crate::sight::{GRAZE, Sighting, View};
 pub(super) struct Straight;
 
 impl Lens for Straight {
+    type Fan = Even<0, 0>;
+
     #[inline(always)]
     fn spacing(block: &Block, row: usize) -> Option<Spacing> {
         Some(Spacing { scale: (block.layers.0 + row as i64) as f64, offset: -block.across.0 as f64 })
     }
 
-    fn is_under(view: &View, block: &Block, highest: f64, nearest: f64, floor: f64) -> bool {
+    fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool {
         let (top, (near, far)) = (view.rise(highest, nearest) + view.target_height + 2.0 * GRAZE, block.layers);
-        top / (if top > 0.0 { near.max(1) } else { far } as f64) < floor
+        top / (if top > 0.0 { near.max(1) } else { far } as f64) < wedge.floor
     }
 
     #[inline(always)]
@@ -36,18 +39,24 @@ impl Lens for Straight {
     fn project<S: Vectors>(&mut self, simd: S, stage: &mut Stage, wedge: &Wedge, points: &mut Points) {
         let (view, block, strip) = (stage.view, stage.block, &mut *stage.strip);
         strip.measure(simd, view, &wedge.octant, block);
-        let (eye, drop, floor) = (view.eye, view.drop, wedge.floor);
+        let (eye, drop, floor, is_covered) = (view.eye, view.drop, wedge.floor, strip.is_covered);
+        let target = view.target_height + GRAZE;
         for (row, layer) in points[..block.depth()].iter_mut().enumerate() {
             // The observer's own layer is nowhere on the screen, and hides nothing.
             let l = block.layers.0 + row as i64;
             let per_layer = if l == 0 { f64::NAN } else { 1.0 / l as f64 };
             let (ground, squared, mut bits) = (&strip.ground[row], &strip.squared[row], Bits::default());
-            let lift = (view.target_height + GRAZE) * per_layer;
+            let lift = target * per_layer;
             for i in vectors::<S>(0..block.lanes()) {
                 let height = (F64s::load(simd, ground, i) - eye - F64s::load(simd, squared, i) * drop) * per_layer;
+                let (mut height, mut aim) = (height, height + lift);
+                if is_covered {
+                    let cover = F64s::load(simd, &strip.tops()[row], i) - F64s::load(simd, ground, i);
+                    (height, aim) = (height + cover * per_layer, cover.le(target).select(aim, f64::NAN));
+                }
                 height.store(&mut layer.height, i);
-                (height + lift).store(&mut layer.aim, i);
-                bits.add(i, height, height + lift, floor);
+                aim.store(&mut layer.aim, i);
+                bits.add(i, height, aim, floor);
             }
             layer.bits = bits;
         }
@@ -88,7 +97,7 @@ impl Lens for Straight {
     }
 
     #[inline(always)]
-    fn sighting(&self, stage: &Stage, row: usize, lane: usize, sky: f64) -> Sighting {
+    fn sighting(&self, stage: &Stage, _: &Wedge, row: usize, lane: usize, sky: f64) -> Sighting {
         let ground = stage.strip.ground[row][lane];
         let rise = stage.view.rise(ground, stage.strip.squared[row][lane]);
         Sighting { ground, rise, needed: sky * (stage.block.layers.0 + row as i64) as f64 - rise, visible: true }

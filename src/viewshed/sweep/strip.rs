@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use crate::error::Result;
 use crate::runtime::{F64s, Vectors};
-use crate::sight::View;
+use crate::sight::{Footing, View};
 use crate::terrain::{Relief, Span, Window};
 use crate::viewshed::octant::Octant;
 
@@ -45,12 +45,16 @@ impl Block {
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Strip {
-    /// Heights, and NaN for voids.
+    /// What targets stand on, and NaN for voids.
     pub ground: [Lanes; ROWS],
-    /// Squared distances, after [`Self::measure`].
+    tops: [Lanes; ROWS],
+    /// Squared distances, once a lens has worked them out.
     pub squared: [Lanes; ROWS],
-    /// The heights of the block's window, row by row.
+    /// The first two as the block's window has them, row by row.
     pub rows: [f64; STRIDE * ROWS],
+    top_rows: [f64; STRIDE * ROWS],
+    /// Some top may be above what a target stands on.
+    pub is_covered: bool,
 }
 
 impl Strip {
@@ -58,29 +62,27 @@ impl Strip {
         bytemuck::zeroed_box()
     }
 
-    pub fn read(&mut self, relief: &dyn Relief, block: &Block) -> Result<()> {
-        relief.heights(block.window, &mut self.rows)
+    pub fn read(&mut self, relief: &dyn Relief, block: &Block, target_on: Footing) -> Result<()> {
+        relief.heights(block.window, &mut self.rows)?;
+        self.is_covered = relief.tops(block.window, &self.rows, &mut self.top_rows)?;
+        if self.is_covered && target_on == Footing::Top {
+            self.rows[..block.window.cells()].copy_from_slice(&self.top_rows[..block.window.cells()]);
+            self.is_covered = false;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn tops(&self) -> &[Lanes; ROWS] {
+        if self.is_covered { &self.tops } else { &self.ground }
     }
 
     /// Turns the heights that were read into layers.
     #[inline(always)]
     pub fn turn(&mut self, view: &View, octant: &Octant, block: &Block) {
-        let (window, (rows, cols)) = (block.window, block.window.offsets(view.cell));
-        if window.cells() != block.depth() * block.lanes() {
-            self.ground.as_flattened_mut().fill(f64::NAN);
-        } else if block.lanes() >= 4 && (!octant.by_cols || block.depth() == 16) {
-            return turn_whole(&self.rows, &mut self.ground, octant, block);
-        }
-        for (row, line) in (rows.0..=rows.1).zip(self.rows.chunks_exact(window.cols)) {
-            let (l, y) = octant.place((row, cols.0));
-            let (l, y) = ((l - block.layers.0) as usize, (y - block.across.0) as usize);
-            assert!(y < STRIDE);
-            match (octant.by_cols, octant.layer_sign > 0, octant.across_sign > 0) {
-                (false, _, true) => self.ground[l][y..][..line.len()].copy_from_slice(line),
-                (false, _, false) => self.ground[l][..=y].iter_mut().rev().zip(line).for_each(|(to, from)| *to = *from),
-                (true, true, _) => self.ground[l..].iter_mut().zip(line).for_each(|(to, from)| to[y] = *from),
-                (true, false, _) => self.ground[..=l].iter_mut().rev().zip(line).for_each(|(to, from)| to[y] = *from),
-            }
+        let both = [(&self.rows, &mut self.ground), (&self.top_rows, &mut self.tops)];
+        for (rows, layers) in both.into_iter().take(1 + usize::from(self.is_covered)) {
+            turn(rows, layers, view, octant, block);
         }
     }
 
@@ -120,7 +122,28 @@ impl Strip {
     }
 }
 
-/// [`Strip::turn`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
+#[inline(always)]
+fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant, block: &Block) {
+    let (window, (rows, cols)) = (block.window, block.window.offsets(view.cell));
+    if window.cells() != block.depth() * block.lanes() {
+        layers.as_flattened_mut().fill(f64::NAN);
+    } else if block.lanes() >= 4 && (!octant.by_cols || block.depth() == 16) {
+        return turn_whole(lines, layers, octant, block);
+    }
+    for (row, line) in (rows.0..=rows.1).zip(lines.chunks_exact(window.cols)) {
+        let (l, y) = octant.place((row, cols.0));
+        let (l, y) = ((l - block.layers.0) as usize, (y - block.across.0) as usize);
+        assert!(y < STRIDE);
+        match (octant.by_cols, octant.layer_sign > 0, octant.across_sign > 0) {
+            (false, _, true) => layers[l][y..][..line.len()].copy_from_slice(line),
+            (false, _, false) => layers[l][..=y].iter_mut().rev().zip(line).for_each(|(to, from)| *to = *from),
+            (true, true, _) => layers[l..].iter_mut().zip(line).for_each(|(to, from)| to[y] = *from),
+            (true, false, _) => layers[..=l].iter_mut().rev().zip(line).for_each(|(to, from)| to[y] = *from),
+        }
+    }
+}
+
+/// [`turn`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
 #[inline(always)]
 fn turn_whole(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
     let (lanes, depth) = (block.lanes().min(STRIDE), block.depth().min(ROWS));

@@ -1,7 +1,7 @@
 //! A wedge: the points of an octant whose direction `y / l` lies in a range, and their horizon.
 
 use super::strip::{Block, DEPTH};
-use crate::sight::View;
+use crate::sight::{Offset, View};
 use crate::terrain::{Span, Window};
 use crate::viewshed::horizon::Horizon;
 use crate::viewshed::octant::Octant;
@@ -37,7 +37,15 @@ fn direction(scaled: i64) -> f64 {
 impl Wedge {
     /// `position` says where a direction lies on the screen.
     pub fn whole(octant: Octant, position: fn(f64) -> f64) -> Self {
-        let (low, high) = (i64::from(octant.across_sign < 0), DIAGONAL + i64::from(octant.by_cols));
+        Self::open(octant, i64::from(octant.across_sign < 0), DIAGONAL + i64::from(octant.by_cols), position)
+    }
+
+    /// From the axis to a little past the diagonal, for points that may lie anywhere between.
+    pub fn overlapping(octant: Octant, position: fn(f64) -> f64) -> Self {
+        Self { layer: octant.layers.0.max(1), ..Self::open(octant, 0, DIAGONAL + 128, position) }
+    }
+
+    fn open(octant: Octant, low: i64, high: i64, position: fn(f64) -> f64) -> Self {
         let horizon = Horizon::open(position(direction(low)), position(direction(high)));
         Self {
             octant,
@@ -62,7 +70,7 @@ impl Wedge {
     }
 
     /// Drops the directions that have left the window for good. False if no target is left.
-    pub fn trim(&mut self, view: &View) -> bool {
+    pub fn trim(&mut self) -> bool {
         if self.layer > self.octant.layers.1 {
             return false;
         }
@@ -73,10 +81,18 @@ impl Wedge {
         if high < self.high {
             *self = self.part(self.low, high);
         }
-        // On a globe the azimuth changes along a line, so a wedge may enter the sector later.
-        let sector = view.bounds.sector.as_ref().filter(|_| view.distances.is_plane());
-        let side = |direction: i64| view.direction(self.octant.offset(DIAGONAL, direction));
-        sector.is_none_or(|sector| sector.meets(side(self.low), side(self.high)))
+        true
+    }
+
+    /// Offsets that point along its two sides.
+    pub fn sides(&self) -> [Offset; 2] {
+        [self.low, self.high].map(|side| self.octant.offset(DIAGONAL, side))
+    }
+
+    /// Its first direction, and the one past its last.
+    #[inline(always)]
+    pub fn directions(&self) -> (f64, f64) {
+        (direction(self.low), direction(self.high))
     }
 
     /// About how many points it has in a layer.
@@ -96,16 +112,9 @@ impl Wedge {
         ceil(self.low * layer)..ceil(self.high * layer)
     }
 
-    /// About the cells of the strip after layer `last`.
-    pub fn ahead(&self, view: &View, last: i64) -> Option<Window> {
-        self.octant.window(view, (last + 1, last + DEPTH), (self.around(last).0, self.around(last + DEPTH).1))
-    }
-
-    /// Its points from the layer before its next through `last`, with `beside` more on each side. `None` if all are off
-    /// the terrain.
-    pub fn block(&self, view: &View, last: i64, beyond: i64, beside: i64) -> Option<Block> {
-        let layers = (self.layer - 1, last + beyond);
-        let across = (self.around(self.layer - 1).0 - beside, self.around(last).1 + beside);
-        Some(Block { layers, across, window: self.octant.window(view, layers, across)? })
+    /// About the cells of the strip after a block.
+    pub fn ahead(&self, view: &View, Block { layers: (_, last), across, .. }: &Block) -> Option<Window> {
+        let (left, right) = self.around(DEPTH);
+        self.octant.window(view, (last + 1, last + DEPTH), (across.0 + left, across.1 + right))
     }
 }
