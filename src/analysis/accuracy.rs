@@ -67,7 +67,7 @@ pub struct Score {
 pub struct Study {
     /// Map coordinates, on a ridge and in a channel by turns.
     pub viewpoints: Vec<(f64, f64)>,
-    /// Every pair of model and algorithm, without brute force if the view is too large for it.
+    /// Every pair of model and algorithm but `geodesic`'s, without brute force if the view is too large for it.
     pub scores: Vec<Score>,
 }
 
@@ -118,8 +118,9 @@ impl Terrain<'_> {
         if !brute_force {
             log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
         }
-        let pairs =
-            Model::ALL.iter().flat_map(|&model| model.algorithms().iter().map(move |&algorithm| (model, algorithm)));
+        // A model in space answers another question, so its differences are no errors.
+        let models = Model::ALL.iter().filter(|model| !model.rules().is_in_space());
+        let pairs = models.flat_map(|&model| model.algorithms().iter().map(move |&algorithm| (model, algorithm)));
         let empty = |(model, algorithm)| Score { model, algorithm, errors: Errors::default(), seconds: 0.0 };
         let mut scores: Vec<_> = pairs.filter(|pair| brute_force || pair.1 != Algorithm::R3).map(empty).collect();
         let (mut exact, mut other, steps) =

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, fail};
 use crate::sight::{Method, Observer, Output, Station, cautions};
-use crate::terrain::Terrain;
+use crate::terrain::{Grid, Terrain};
 
 /// Warnings past this many are only counted.
 const NAMED: usize = 20;
@@ -11,8 +11,13 @@ const SAMPLED: usize = 64;
 /// The memory that one observer takes, with its name, its station and its results.
 pub(crate) const OBSERVER_BYTES: u64 = 640;
 
+/// The same in a method, which may give each its own places in space.
+pub(super) fn observer_bytes(method: &Method) -> u64 {
+    OBSERVER_BYTES + if method.is_in_space() { 2048 } else { 0 }
+}
+
 /// What was made of one of a list of observers.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Placed<T = Station> {
     pub index: usize,
     pub place: T,
@@ -45,6 +50,12 @@ impl Observers {
         self.list[index].0.clone().unwrap_or_else(|| index.to_string())
     }
 
+    /// The cells of those that are on a grid.
+    pub(super) fn cells_on(&self, grid: &Grid) -> Vec<(i64, i64)> {
+        let cells = self.list.iter().filter_map(|entry| entry.1.as_ref().ok()?.position.cell(grid).ok());
+        cells.filter(|cell| grid.window().contains(cell.0, cell.1)).collect()
+    }
+
     /// What `place` makes of each, with its index. `role` is what messages call them.
     pub(super) fn sift<T>(&self, role: &str, place: impl Fn(&Observer) -> Result<T>) -> Result<Vec<Placed<T>>> {
         let (mut placed, mut skipped) = (Vec::new(), Vec::new());
@@ -71,15 +82,25 @@ impl Observers {
 
     /// The stations from which a view can be made.
     pub(super) fn place(&self, role: &str, terrain: &Terrain, method: &Method) -> Result<Vec<Placed>> {
+        self.place_by(role, terrain, method, |grid, observer| Station::new(grid, observer, method))
+    }
+
+    pub(super) fn place_by(
+        &self,
+        role: &str,
+        terrain: &Terrain,
+        method: &Method,
+        station: impl Fn(&Grid, &Observer) -> Result<Station>,
+    ) -> Result<Vec<Placed>> {
         method.check_on(&terrain.grid.crs)?;
         if u32::try_from(self.len() + 1).is_err() {
             fail!(Argument, "there are {} observers; the limit is {}", self.len(), u32::MAX - 1);
         }
-        let grid = terrain.grid.without_true_projection();
+        let grid = method.simplified(&terrain.grid);
         let stations = self.sift(role, |observer| {
-            let station = Station::new(&grid, observer, method)?;
+            let station = station(&grid, observer)?;
             // On the grid, the eye is all that can be wrong, and the window is not needed to find out.
-            let mut probe = station;
+            let mut probe = station.clone();
             if grid.window().contains(station.cell.0, station.cell.1) {
                 probe.observer.limits.max_distance = Some(0.0);
             }
@@ -92,7 +113,7 @@ impl Observers {
             .iter()
             .any(|Placed { place, .. }| cautions::warn_of_distance(&grid, place.observer.position, place.cell));
         let aimed = |placed: &&Placed| {
-            placed.place.observer.limits.azimuth.is_some() && placed.place.model.rules().is_true_to_ground()
+            placed.place.observer.limits.azimuth.is_some() && placed.place.model.rules().has_map_north()
         };
         _ = stations
             .iter()
@@ -103,8 +124,11 @@ impl Observers {
     }
 }
 
-/// Warns once if any of a sample of the stations sees across a wide void.
-pub(super) fn warn_of_voids(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
+/// Warns once if any of a sample of the stations sees across a wide void, and if most of their targets are under cover.
+pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
+    let few = stations.iter().step_by(stations.len().div_ceil(16).max(1)).filter(|_| terrain.has_cover());
+    let views = few.map(|placed| placed.place.view_on(terrain, Output::Visible)).collect::<Result<Vec<_>>>()?;
+    cautions::warn_of_buried_targets(terrain, &Vec::from_iter(&views))?;
     for Placed { place, .. } in stations.iter().step_by(stations.len().div_ceil(SAMPLED).max(1)) {
         if cautions::warn_of_voids(terrain, &place.view_on(terrain, Output::Visible)?)? {
             break;

@@ -4,7 +4,7 @@
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::crowd::{OBSERVER_BYTES, Observers, Placed, warn_of_voids};
+use super::crowd::{Observers, Placed, observer_bytes, review};
 use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length, fail};
 use crate::names::named_enum;
@@ -69,6 +69,8 @@ mod sealed {
 pub struct CumulativeSummary {
     /// The area in m² that each observer sees; `None` if it was skipped.
     pub visible_areas: Vec<Option<f64>>,
+    /// The most metres by which the model moved an observer to the centre of its cell.
+    pub observer_moved: f64,
 }
 
 impl Terrain<'_> {
@@ -113,10 +115,10 @@ impl<'a> Cumulative<'a> {
         output: CumulativeOutput,
         job: &Job,
     ) -> Result<Self> {
-        let (needs, algorithm) = (Self::needs(terrain.window, observers.len(), output), method.check()?.1);
+        let (needs, algorithm) = (Self::needs(terrain.window, observers.len(), output, method), method.check()?.1);
         let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
         let mut stations = observers.place("observer", terrain, method)?;
-        warn_of_voids(terrain, &stations)?;
+        review(terrain, &stations)?;
         // Neighbours in the list then use the same pages.
         stations.sort_unstable_by_key(|placed| (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index));
         if output != CumulativeOutput::Weight && stations.iter().any(|placed| placed.place.observer.weight != 1.0) {
@@ -134,12 +136,12 @@ impl<'a> Cumulative<'a> {
     }
 
     /// What it keeps in memory beside the terrain.
-    pub fn needs(window: Window, observers: usize, output: CumulativeOutput) -> Needs {
+    pub fn needs(window: Window, observers: usize, output: CumulativeOutput, method: &Method) -> Needs {
         Needs {
             heights: None,
             answers: Some((window, Self::bits(output, observers))),
             output_row: 4 * window.cols as u64,
-            fixed: (observers as u64).saturating_mul(OBSERVER_BYTES),
+            fixed: (observers as u64).saturating_mul(observer_bytes(method)),
         }
     }
 
@@ -220,6 +222,9 @@ impl<'a> Cumulative<'a> {
         })?;
         let mut visible_areas = vec![None; self.observers];
         areas.into_iter().for_each(|(index, area)| visible_areas[index] = Some(area));
-        Ok(CumulativeSummary { visible_areas })
+        Ok(CumulativeSummary {
+            visible_areas,
+            observer_moved: self.stations.iter().fold(0.0, |most, placed| placed.place.moved.max(most)),
+        })
     }
 }

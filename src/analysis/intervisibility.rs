@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::crowd::{OBSERVER_BYTES, Observers, Placed};
+use super::crowd::{Observers, Placed, observer_bytes};
 use super::neighbours::Neighbours;
 use crate::error::{Result, fail};
 use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
-use crate::sight::{Algorithm, Method, Output, Sight, Station, View, cautions};
+use crate::sight::{Algorithm, Method, Observer, Output, Position, Sight, Station, View, cautions};
 use crate::terrain::{Grid, Terrain, Window};
 
 /// Pairs that are computed before they are handed over.
@@ -45,6 +45,8 @@ pub struct Link {
     pub target: usize,
     /// The row and column of each.
     pub cells: [(i64, i64); 2],
+    /// The map coordinates at which each stands.
+    pub points: [(f64, f64); 2],
     /// What the one sees of the other.
     pub sight: Sight,
 }
@@ -81,15 +83,18 @@ impl Terrain<'_> {
             );
         }
         let job = Job::new(run)?;
-        job.memory.share(2).require(least_memory(observers.len() + targets.map_or(0, Observers::len)))?;
-        let stations = observers.place("observer", self, method)?;
+        job.memory.share(2).require(least_memory(observers.len() + targets.map_or(0, Observers::len), method))?;
+        let places = targets.unwrap_or(observers).cells_on(&self.grid);
+        let stations =
+            observers.place_by("observer", self, method, |grid, observer| options.station(grid, observer, &places))?;
         let ends = match targets {
             Some(targets) => targets.sift("target", |target| {
                 target.check(false)?;
-                Ok(End { cell: self.target_cell(target.position)?, height: target.target_height })
+                self.end(target.position, target.target_height)
             })?,
             None => self.each_as_target(observers, &stations)?,
         };
+        cautions::tell_of_move(stations.iter().fold(0.0, |most, placed| placed.place.moved.max(most)));
         let windows =
             stations.iter().map(|placed| options.pairs.reach(&self.grid, &placed.place)).collect::<Result<Vec<_>>>()?;
         let neighbours = Neighbours::new(ends.iter().map(|end| end.place.cell), middle_height(&windows));
@@ -117,24 +122,25 @@ impl Terrain<'_> {
     /// The observers that were placed, as targets at their observers' target height.
     fn each_as_target(&self, observers: &Observers, stations: &[Placed]) -> Result<Vec<Placed<End>>> {
         let named = stations.iter().map(|placed| (Some(observers.name(placed.index)), Ok(placed.place.observer)));
-        let ends = Observers { list: named.collect() }.sift("target", |target| self.target_cell(target.position))?;
-        Ok(ends
-            .iter()
-            .map(|end| Placed { index: stations[end.index].index, place: End { cell: end.place, height: 0.0 } })
-            .collect())
+        let ends = Observers { list: named.collect() }.sift("target", |target| self.end(target.position, 0.0))?;
+        Ok(ends.iter().map(|end| Placed { index: stations[end.index].index, place: end.place }).collect())
+    }
+
+    fn end(&self, position: Position, height: f64) -> Result<End> {
+        Ok(End { cell: self.target_cell(position)?, fraction: position.fraction(&self.grid), height })
     }
 
     fn warn_of_voids_on(&self, links: &[Link], view: &View) -> bool {
         let mut seen =
             links.iter().filter(|link| link.sight.visible && link.sight.within_limits).map(|link| link.cells[1]);
-        seen.any(|(row, col)| cautions::warn_of_void_before(self, view, (row - view.cell.0, col - view.cell.1)))
+        seen.any(|cell| cautions::warn_of_void_before(self, view, view.outlook.offset(cell)))
     }
 }
 
 impl Pairs {
     /// The window that has every target that could get a record.
     fn reach(self, grid: &Grid, station: &Station) -> Result<Window> {
-        Ok(if self == Self::All { grid.window() } else { View::plan(grid, station, Output::HeightNeeded)?.window })
+        Ok(if self == Self::All { grid.window() } else { View::plan(grid, station, Output::HeightNeeded)?.extent })
     }
 
     fn view(self, terrain: &Terrain, station: &Station) -> Result<View> {
@@ -147,14 +153,21 @@ impl Pairs {
 }
 
 impl LinkOptions {
+    /// An observer that reaches every one of the `targets` that could get a record.
+    fn station(&self, grid: &Grid, observer: &Observer, targets: &[(i64, i64)]) -> Result<Station> {
+        match self.pairs == Pairs::All || observer.limits.max_distance.is_none() {
+            true => Station::towards(grid, observer, &self.method, targets),
+            false => Station::new(grid, observer, &self.method),
+        }
+    }
+
     /// A number that the records do not exceed, as far as that is known without heights.
     #[cfg(feature = "gdal")]
     pub(crate) fn most_records(&self, grid: &Grid, observers: &Observers, targets: &Observers) -> u64 {
-        let grid = &grid.without_true_projection();
-        let reach = |observer| self.pairs.reach(grid, &Station::new(grid, observer, &self.method).ok()?).ok();
+        let (grid, cells) = (&self.method.simplified(grid), targets.cells_on(grid));
+        let reach = |observer| self.pairs.reach(grid, &self.station(grid, observer, &cells).ok()?).ok();
         let windows: Vec<_> = observers.list.iter().filter_map(|entry| reach(entry.1.as_ref().ok()?)).collect();
-        let cells = targets.list.iter().filter_map(|entry| entry.1.as_ref().ok()?.position.cell(grid).ok());
-        let neighbours = Neighbours::new(cells, middle_height(&windows));
+        let neighbours = Neighbours::new(cells.iter().copied(), middle_height(&windows));
         windows.iter().map(|&window| neighbours.count(window) as u64).sum()
     }
 }
@@ -180,20 +193,26 @@ impl Network<'_> {
     fn links_from(&self, observer: &Placed, window: Window, meter: &Meter) -> Result<Vec<Link>> {
         let (terrain, view) = (self.terrain, &self.pairs.view(self.terrain, &observer.place)?);
         let link = |end: usize| {
-            let Placed { index: target, place: End { cell, height } } = self.ends[end];
+            let Placed { index: target, place: End { cell, fraction, height } } = self.ends[end];
+            let (mark, height) = (view.mark(cell, fraction), if height > 0.0 { height } else { view.target_height });
             meter.add(1)?;
-            if (self.are_mutual && target == observer.index) || !window.contains(cell.0, cell.1) {
-                return Ok(None);
-            }
-            let (offset, height) =
-                ((cell.0 - view.cell.0, cell.1 - view.cell.1), if height > 0.0 { height } else { view.target_height });
-            if (self.pairs != Pairs::All && !view.has_within(terrain, offset, height)?)
-                || (self.pairs == Pairs::Visible && !view.look(terrain, offset, height, false)?.found.visible)
+            if (self.are_mutual && target == observer.index)
+                || !view.window.contains(view.cell.0 + mark.offset.0, view.cell.1 + mark.offset.1)
             {
                 return Ok(None);
             }
-            let sight = view.sight(terrain, offset, height)?;
-            Ok(Some(Link { observer: observer.index, target, cells: [view.cell, cell], sight }))
+
+            if (self.pairs != Pairs::All && !view.has_within(terrain, mark, height)?)
+                || (self.pairs == Pairs::Visible && !view.look(terrain, mark, height, false)?.found.visible)
+            {
+                return Ok(None);
+            }
+            let sight = view.sight(terrain, mark, height)?;
+            let points = [
+                observer.place.point(&terrain.grid),
+                terrain.grid.centre(cell.0 as f64 + mark.fraction.0, cell.1 as f64 + mark.fraction.1),
+            ];
+            Ok(Some(Link { observer: observer.index, target, cells: [view.home, cell], points, sight }))
         };
         self.neighbours.near(window).into_par_iter().with_min_len(64).filter_map(|end| link(end).transpose()).collect()
     }
@@ -203,10 +222,11 @@ impl Network<'_> {
 #[derive(Clone, Copy)]
 struct End {
     cell: (i64, i64),
+    fraction: (f64, f64),
     height: f64,
 }
 
 /// The memory that this many observers and targets take, each with a link to one other.
-pub(super) fn least_memory(points: usize) -> u64 {
-    (points as u64).saturating_mul(OBSERVER_BYTES + 2 * size_of::<Link>() as u64)
+pub(super) fn least_memory(points: usize, method: &Method) -> u64 {
+    (points as u64).saturating_mul(observer_bytes(method) + 2 * size_of::<Link>() as u64)
 }

@@ -43,14 +43,21 @@ impl Demand<'_> {
     pub fn check(&self, job: &Job) -> Result<u64> {
         let (grid, algorithm) = (self.grid, self.method.check()?.1);
         let analysis = match self.analysis {
-            Analysis::Cumulative(output) => Cumulative::needs(grid.window(), self.points, output)
+            Analysis::Cumulative(output) => Cumulative::needs(grid.window(), self.points, output, self.method)
                 .least()
                 .saturating_mul(Cumulative::share(algorithm) / 2),
-            Analysis::Pairs => intervisibility::least_memory(self.points),
+            Analysis::Pairs => intervisibility::least_memory(self.points, self.method),
             Analysis::Skyline => 0,
-            Analysis::Sites { goal, like, wanted } => {
-                siting::Room::new(grid, goal, like, wanted, self.points, self.method, job)?.least()
-            }
+            Analysis::Sites { goal, like, wanted } => siting::Room::new(
+                grid,
+                goal,
+                like.map(|like| (like, self.heights.fields > 1)),
+                wanted,
+                self.points,
+                self.method,
+                job,
+            )?
+            .least(),
             Analysis::Study(like) => accuracy::least_memory(grid, like)?,
         };
         let half = Needs { heights: Some(self.heights), ..Needs::default() }.least().max(analysis);

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::error::{Result, check_range, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::models::edges::walk_crossings;
-use crate::sight::{Method, Observer, Obstacles, Output, Station, View, cautions};
+use crate::sight::{Course, Method, Observer, Obstacles, Output, Station, View, cautions};
 use crate::terrain::{Grid, Plane, Terrain};
 
 /// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
@@ -25,21 +25,22 @@ pub struct SkylinePoint {
 }
 
 /// The view whose window has both ends of every crossing within the radius.
-fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<View> {
-    let mut station = Station::new(grid, observer, method)?;
-    if !matches!(station.model.rules().obstacles(), Obstacles::Edges { .. }) {
-        fail!(Argument, "the {} model has no skyline between its cells; use gridlines or layers", station.model);
+fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Station, View)> {
+    let model = method.pair()?.0;
+    if !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
+        fail!(Argument, "the {model} model has no skyline between its cells; use gridlines, layers or geodesic");
     }
+    let mut station = Station::new(grid, observer, method)?;
     let plane = Plane::local(grid, station.cell);
     let rim = plane.squared(1.0, 0.0).max(plane.squared(0.0, 1.0)).sqrt() * 2.0;
     station.observer.limits.max_distance = observer.limits.max_distance.map(|radius| radius + rim);
-    View::plan(grid, &station, Output::Angle)
+    View::plan(grid, &station, Output::Angle).map(|view| (station, view))
 }
 
 /// The cells that a skyline reads.
 #[cfg(feature = "gdal")]
 pub(crate) fn skyline_window(grid: &Grid, observer: &Observer, method: &Method) -> Result<crate::terrain::Window> {
-    Ok(plan(grid, observer, method)?.window)
+    Ok(plan(grid, observer, method)?.1.extent)
 }
 
 impl Observer {
@@ -61,38 +62,65 @@ impl Observer {
 impl Terrain<'_> {
     /// The skyline every `step` degrees, within the observer's sector and outer radius.
     pub fn skyline(&self, observer: &Observer, step: f64, method: &Method, run: &Run) -> Result<Vec<SkylinePoint>> {
-        let (azimuths, mut view) = (observer.azimuths(step)?, plan(&self.grid, observer, method)?);
+        let (azimuths, (station, mut view)) = (observer.azimuths(step)?, plan(&self.grid, observer, method)?);
         view.stand_on(self).and_then(|()| method.check_on(&self.grid.crs))?;
-        cautions::warn_of_north(&self.grid, view.cell);
+        if view.rules.has_map_north() {
+            cautions::warn_of_north(&self.grid, view.home);
+        }
         cautions::warn_of_voids(self, &view)?;
-        let (plane, radius) = (Plane::local(&self.grid, view.cell), observer.limits.reach().unwrap_or(f64::INFINITY));
-        let (rows, cols) = view.window.offsets(view.cell);
-        let past = [rows.0, rows.1, cols.0, cols.1].iter().fold(0, |far, offset| offset.abs().max(far)) as f64 + 1.0;
+        cautions::tell_of_move(station.moved);
+        let (plane, radius) = (Plane::local(&self.grid, view.home), observer.limits.reach().unwrap_or(f64::INFINITY));
         Job::new(run)?.parallel(azimuths.len() as u64, |meter| {
             let look = |&azimuth: &f64| {
-                let (down, across) = plane.towards(azimuth.to_radians().sin_cos());
-                let end = (down * past / down.abs().max(across.abs()), across * past / down.abs().max(across.abs()));
-                // The slope, the distance and the share of the way of the highest crossing so far.
-                let mut best = (f64::NAN, f64::NAN, f64::NAN);
-                walk_crossings(self, &view, end, 0.0..1.0, |share, rise| {
-                    let distance = view.distances.squared_to_point(share * end.0, share * end.1).sqrt();
-                    let slope = rise / distance;
-                    if distance <= radius
-                        && (best.0.is_nan() || slope > best.0 + 1e-12 || (slope >= best.0 - 1e-12 && distance < best.1))
-                    {
-                        best = (slope, distance, share);
+                let mut peak = Peak { slope: f64::NAN, distance: f64::NAN, point: (f64::NAN, f64::NAN) };
+                self.walk(&view, &plane, azimuth.to_radians().sin_cos(), |other| {
+                    let is_tie = other.slope >= peak.slope - 1e-12 && other.distance < peak.distance;
+                    if other.distance <= radius && (peak.slope.is_nan() || other.slope > peak.slope + 1e-12 || is_tie) {
+                        peak = other;
                     }
                     ControlFlow::Continue(())
                 })?;
-                let point = self.grid.centre(view.cell.0 as f64 + best.2 * end.0, view.cell.1 as f64 + best.2 * end.1);
-                meter.add(1).map(|()| SkylinePoint {
-                    azimuth,
-                    angle: best.0.atan().to_degrees(),
-                    distance: best.1,
-                    point,
-                })
+                let (angle, point) = (peak.slope.atan().to_degrees(), view.on_map(&self.grid, peak.point));
+                meter.add(1).map(|()| SkylinePoint { azimuth, angle, distance: peak.distance, point })
             };
             azimuths.par_iter().map(look).collect()
         })
     }
+
+    /// Visits every crossing in a direction (east, north).
+    fn walk(
+        &self,
+        view: &View,
+        plane: &Plane,
+        direction: (f64, f64),
+        mut visit: impl FnMut(Peak) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let distance = |(rows, cols): (f64, f64)| view.distances.squared_to_point(rows, cols).sqrt();
+        if let Some(space) = view.space() {
+            // This heading is a metre long.
+            let course = Course::along(view, space, space.plane.towards(direction));
+            return course.cross(self, 0, course.steps(), |crossing| {
+                visit(Peak {
+                    slope: crossing.rise / crossing.along,
+                    distance: distance(crossing.point),
+                    point: crossing.point,
+                })
+            });
+        }
+        let ((rows, cols), (down, across)) = (view.window.offsets(view.cell), plane.towards(direction));
+        let past = [rows.0, rows.1, cols.0, cols.1].iter().fold(0, |far, offset| offset.abs().max(far)) as f64 + 1.0;
+        let end = (down * past / down.abs().max(across.abs()), across * past / down.abs().max(across.abs()));
+        walk_crossings(self, view, end, 0.0..1.0, |share, rise| {
+            let (point, distance) = ((share * end.0, share * end.1), distance((share * end.0, share * end.1)));
+            visit(Peak { slope: rise / distance, distance, point })
+        })
+    }
+}
+
+/// A crossing, and its offset from the observer.
+#[derive(Clone, Copy)]
+struct Peak {
+    slope: f64,
+    distance: f64,
+    point: (f64, f64),
 }

@@ -22,7 +22,8 @@ impl TotalPlan {
                 .row_range()
                 .map(|row| Plane::local(&self.grid, (row as i64, self.grid.cols as i64 / 2)))
                 .collect();
-            let tile = &Tile { plan: self, terrain, window, halo: self.with_halo(window), planes };
+            let [own, halo] = self.surrounded(window);
+            let tile = &Tile { plan: self, terrain, window: own, halo, planes };
             let job = &job.share(done, window.cells(), self.window.cells());
             let mut values = match self.options.algorithm {
                 TotalAlgorithm::Lines => lines::solve(tile, job),

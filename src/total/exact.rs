@@ -8,7 +8,7 @@ use super::TotalOutput;
 use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, Job};
-use crate::sight::{Output, Station};
+use crate::sight::Station;
 use crate::viewshed::{Batch, Task};
 
 /// Observers that are placed at a time.
@@ -18,16 +18,20 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
     let (window, options, terrain) = (tile.window, &tile.plan.options, tile.terrain);
     let mut values = Buffer::zeroed(window.cells())?;
     for (first, values) in (0..).step_by(BATCH).zip(values.chunks_mut(BATCH)) {
-        let observers = (first..first + values.len())
-            .map(|i| options.observer(window.row + i / window.cols, window.col + i % window.cols));
+        let observers = (first..first + values.len()).map(|i| {
+            options.observer(
+                window.row + i / window.cols,
+                (window.col + i % window.cols) % tile.plan.period().unwrap_or(usize::MAX),
+            )
+        });
         let stations = observers
             .map(|observer| Station::new(&tile.plan.grid, &observer, &options.method()))
             .collect::<Result<Vec<_>>>()?;
         job.share(first, values.len(), window.cells()).parallel(values.len() as u64, |meter| {
             values.par_iter_mut().zip(stations).try_for_each(|(value, station)| {
                 *value = f32::NAN;
-                if !terrain.at(station.cell.0, station.cell.1)?.is_nan() {
-                    let (view, farthest) = (&station.view_on(terrain, Output::Visible)?, AtomicU64::new(0));
+                if let Some(view) = &tile.plan.view(terrain, &station)? {
+                    let farthest = AtomicU64::new(0);
                     let sink = |batch: &Batch| {
                         if options.output == TotalOutput::Farthest {
                             let squared = batch

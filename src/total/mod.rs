@@ -39,7 +39,7 @@ impl Terrain<'_> {
     /// # Ok::<(), terrasight::Error>(())
     /// ```
     pub fn total_viewshed(&self, options: &TotalOptions, cells: &mut [f32], run: &Run) -> Result<TotalSummary> {
-        let (job, plan) = (Job::new(run)?, TotalPlan::new(&self.grid, options)?);
+        let (job, plan) = (Job::new(run)?, TotalPlan::new(&self.grid, options)?.covered(self.has_cover())?);
         check_length(cells.len(), plan.window.cells())?;
         plan.require(plan.least_memory(&job), &job).and_then(|()| plan.warn(self))?;
         plan.solve(self, plan.tile_side(job.memory.bytes(), &job), &job, |tile, values| {
@@ -60,7 +60,7 @@ pub(crate) struct TotalStream {
 
 impl TotalStream {
     pub fn new(source: &Source, options: &TotalOptions, job: &Job) -> Result<Self> {
-        let plan = TotalPlan::new(source.grid, options)?;
+        let plan = TotalPlan::new(source.grid, options)?.covered(source.cover.is_some())?;
         let needs = Needs {
             heights: Some(source.stored(plan.with_halo(plan.window))),
             answers: Some((plan.window, 32)),
@@ -75,11 +75,18 @@ impl TotalStream {
     }
 
     pub fn run(&self, source: &mut Source, write: &mut Write, job: &Job) -> Result<TotalSummary> {
+        self.solve(&self.load(source, job)?, write, job)
+    }
+
+    pub fn load(&self, source: &mut Source, job: &Job) -> Result<Terrain<'static>> {
+        Terrain::load(source, self.plan.with_halo(self.plan.window), self.budget, &job.stage(0.0, 0.005))
+    }
+
+    pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<TotalSummary> {
         let window = self.plan.window;
-        let terrain = Terrain::load(source, self.plan.with_halo(window), self.budget, &job.stage(0.0, 0.005))?;
-        self.plan.warn(&terrain)?;
+        self.plan.warn(terrain)?;
         let ledger = Ledger::new(window, 32, &self.budget, job)?;
-        let summary = self.plan.solve(&terrain, self.tile_side, &job.stage(0.005, 0.995), |tile, values| {
+        let summary = self.plan.solve(terrain, self.tile_side, &job.stage(0.005, 0.995), |tile, values| {
             let mut batch = Batch::default();
             tile.pieces(64).flat_map(|piece| piece.slices(64)).try_for_each(|part| {
                 batch.clear();

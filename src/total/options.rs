@@ -1,7 +1,7 @@
 //! What a total viewshed takes and gives.
 
 use crate::names::named_enum;
-use crate::sight::{Eye, Limits, Method, Observer, Position};
+use crate::sight::{Eye, Footing, GRAZE, Limits, Method, Observer, Position};
 use crate::terrain::Window;
 
 named_enum! {
@@ -55,6 +55,10 @@ pub struct TotalOptions {
     pub curvature: Option<bool>,
     /// As in [`Method`].
     pub refraction: Option<f64>,
+    /// As in [`Method`].
+    pub observer_on: Footing,
+    /// As in [`Method`].
+    pub target_on: Footing,
     /// The value of each cell.
     pub output: TotalOutput,
     /// How it is computed.
@@ -75,6 +79,8 @@ impl Default for TotalOptions {
             max_distance: None,
             curvature: None,
             refraction: None,
+            observer_on: Footing::Ground,
+            target_on: Footing::Ground,
             output: TotalOutput::default(),
             algorithm: TotalAlgorithm::default(),
             sectors: Self::DEFAULT_SECTORS,
@@ -93,8 +99,20 @@ impl TotalOptions {
         self.observer_height < 0.1
     }
 
+    /// Whether an observer can stand on a cell whose top is `cover` above its ground, which is NaN on a void.
+    #[inline(always)]
+    pub(crate) fn can_stand(&self, cover: f64) -> bool {
+        cover - self.observer_height <= if self.observer_on == Footing::Top { f64::MAX } else { GRAZE }
+    }
+
+    /// The most cover under which a target is still seen.
+    pub(crate) fn most_cover(&self) -> f64 {
+        if self.target_on == Footing::Top { f64::MAX } else { self.target_height + GRAZE }
+    }
+
     pub(crate) fn method(&self) -> Method {
-        Method { curvature: self.curvature, refraction: self.refraction, ..Method::default() }
+        let Self { curvature, refraction, observer_on, target_on, .. } = *self;
+        Method { curvature, refraction, observer_on, target_on, ..Method::default() }
     }
 
     pub(crate) fn observer(&self, row: usize, col: usize) -> Observer {
@@ -123,7 +141,7 @@ pub struct Extreme {
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct TotalSummary {
-    /// The number of observers: the cells that are no void.
+    /// The number of observers: the cells that are no void, and whose eye is not inside cover.
     pub cells: u64,
     /// The cell that sees most; of several, the first by rows.
     pub most: Option<Extreme>,

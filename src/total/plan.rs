@@ -5,8 +5,8 @@ use super::{TotalAlgorithm, TotalOptions};
 use crate::advice::Setting;
 use crate::error::{Result, fail};
 use crate::runtime::Job;
-use crate::sight::{Output, Station, cautions};
-use crate::terrain::{Distances, Grid, MapUnit, Plane, Terrain, Window};
+use crate::sight::{Output, Station, View, cautions};
+use crate::terrain::{Distances, Grid, MapUnit, Outlook, Plane, Terrain, Window};
 
 const SECTORS: std::ops::RangeInclusive<usize> = 4..=36_000;
 
@@ -18,6 +18,7 @@ pub(crate) struct TotalPlan {
     pub(super) sectors: Vec<Sector>,
     /// The rows and columns that the radius reaches from any cell of the window.
     halo: (usize, usize),
+    has_cover: bool,
 }
 
 impl TotalPlan {
@@ -61,8 +62,9 @@ impl TotalPlan {
             for cell in places(window.row_range()).flat_map(|row| cols.iter().map(move |&col| (row, col))) {
                 let (mut rows, mut cols) = Plane::local(&grid, cell).reach(radius);
                 if matches!(grid.crs.unit, MapUnit::Degrees(_)) && cell.1 == grid.cols as i64 / 2 {
+                    let outlook = Outlook::new(&grid, cell, false);
                     let (down, across) =
-                        Distances::around(&grid, cell, Some(radius), None, 0)?.1.unwrap_or(whole).offsets(cell);
+                        Distances::around(&grid, outlook, Some(radius), None, 0)?.1.unwrap_or(whole).offsets(cell);
                     rows = rows.max(down.1.max(-down.0) as f64);
                     cols = cols.max(if across.1 - across.0 + 1 >= grid.cols as i64 {
                         grid.cols as f64
@@ -74,12 +76,38 @@ impl TotalPlan {
                 halo = (halo.0.max(cells(rows)), halo.1.max(cells(cols)));
             }
         }
-        Ok(Self { options: options.clone(), window, grid, sectors, halo })
+        if let Some(period) = grid.period().filter(|_| options.algorithm != TotalAlgorithm::BandOfSight) {
+            halo.1 = halo.1.min(period / 2);
+        }
+        Ok(Self { options: options.clone(), window, grid, sectors, halo, has_cover: false })
     }
 
-    pub fn with_halo(&self, tile: Window) -> Window {
+    /// The columns after which its lines come round again, if they do.
+    pub(super) fn period(&self) -> Option<usize> {
+        self.grid.period().filter(|_| self.options.algorithm != TotalAlgorithm::BandOfSight)
+    }
+
+    /// A tile and its halo. On a grid that wraps, both are counted one turn on, so that the halo is all of a piece.
+    pub(super) fn surrounded(&self, tile: Window) -> [Window; 2] {
+        let (mut whole, period) = (self.grid.window(), self.period().unwrap_or(0));
+        let tile = Window { col: tile.col + period, ..tile };
+        whole.cols += 2 * period;
         let ((rows, cols), (down, across)) = (tile.offsets((0, 0)), (self.halo.0 as i64, self.halo.1 as i64));
-        self.grid.window().clip((rows.0 - down, rows.1 + down), (cols.0 - across, cols.1 + across)).unwrap_or(tile)
+        [tile, whole.clip((rows.0 - down, rows.1 + down), (cols.0 - across, cols.1 + across)).unwrap_or(tile)]
+    }
+
+    /// The part of the grid that has a tile's halo.
+    pub fn with_halo(&self, tile: Window) -> Window {
+        let halo = self.surrounded(tile)[1];
+        if self.period().is_some() { self.grid.extent_of(halo) } else { halo }
+    }
+
+    /// The same plan for a terrain that has a surface or a cover, or not.
+    pub fn covered(self, has_cover: bool) -> Result<Self> {
+        if has_cover && self.options.algorithm == TotalAlgorithm::BandOfSight {
+            fail!(Argument, "band-of-sight cannot use a surface or a cover; use the lines algorithm");
+        }
+        Ok(Self { has_cover, ..self })
     }
 
     fn is_tiled(&self) -> bool {
@@ -89,14 +117,16 @@ impl TotalPlan {
     /// The memory that work on a tile takes.
     fn tile_bytes(&self, side: usize, job: &Job) -> u64 {
         let (rows, cols, threads) = (side.min(self.window.rows), side.min(self.window.cols), job.threads() as u64);
-        let (halo_rows, halo_cols) =
-            ((rows + 2 * self.halo.0).min(self.grid.rows), (cols + 2 * self.halo.1).min(self.grid.cols));
+        let (halo_rows, halo_cols) = (
+            (rows + 2 * self.halo.0).min(self.grid.rows),
+            (cols + 2 * self.halo.1).min(self.grid.cols + self.period().unwrap_or(0)),
+        );
         let for_each = match self.options.algorithm {
             TotalAlgorithm::BandOfSight => 8 + 16 * threads,
             _ if self.options.is_grazing() => 8,
             _ => 4,
-        };
-        let bands = 200 * threads * halo_rows.max(halo_cols) as u64;
+        } + 4 * u64::from(self.has_cover);
+        let bands = (200 + 80 * u64::from(self.has_cover)) * threads * halo_rows.max(halo_cols) as u64;
         12 * (rows * cols) as u64 + for_each * (halo_rows * halo_cols) as u64 + bands
     }
 
@@ -129,19 +159,37 @@ impl TotalPlan {
         sides.take_while(|&side| side >= least).find(|&side| self.tile_bytes(side, job) <= memory).unwrap_or(least)
     }
 
-    /// Warns of a setting without effect, and if any of a lattice of observers sees across a wide void.
+    /// The view of one observer; `None` on a void or inside cover.
+    pub(super) fn view(&self, terrain: &Terrain, station: &Station) -> Result<Option<View>> {
+        let (row, col) = station.cell;
+        let cover = terrain.top_at(row, col)? - terrain.at(row, col)?;
+        self.options.can_stand(cover).then(|| station.view_on(terrain, Output::Visible)).transpose()
+    }
+
+    /// Warns of a setting without effect, and of what is doubtful about the views of a lattice of observers.
     pub fn warn(&self, terrain: &Terrain) -> Result<()> {
         self.options.method().check_on(&self.grid.crs)?;
+        if self.period() != self.grid.period() {
+            log::warn!(
+                "band-of-sight does not look across the edge of a grid that spans 360°; the lines algorithm does"
+            );
+        }
         let places = |first: usize, count: usize| (0..8).map(move |i| first + (count - 1) * i / 7);
-        let Window { row, col, rows, cols } = self.window;
-        for (row, col) in places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col))) {
-            if terrain.has_gaps && !terrain.at(row as i64, col as i64)?.is_nan() {
-                let station = Station::new(&self.grid, &self.options.observer(row, col), &self.options.method())?;
-                if cautions::warn_of_voids(terrain, &station.view_on(terrain, Output::Visible)?)? {
-                    break;
-                }
+        let (Window { row, col, rows, cols }, mut views) = (self.window, Vec::new());
+        let lattice = places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col)));
+        for (row, col) in lattice.filter(|_| terrain.has_gaps || terrain.has_cover()) {
+            views.extend(
+                self.view(
+                    terrain,
+                    &Station::new(&self.grid, &self.options.observer(row, col), &self.options.method())?,
+                )?,
+            );
+        }
+        for view in &views {
+            if cautions::warn_of_voids(terrain, view)? {
+                break;
             }
         }
-        Ok(())
+        cautions::warn_of_buried_targets(terrain, &Vec::from_iter(&views))
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
-use crate::terrain::{Distances, last_true};
+use crate::terrain::{Distances, Outlook, last_true};
 
 pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()> {
     let (halo, window, options) = (tile.halo, tile.window, &tile.plan.options);
@@ -20,27 +20,28 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
         meter.check()
     })?;
     let radius = options.observer(0, 0).limits.reach();
+    let (period, cols) = (tile.plan.period(), tile.plan.grid.cols as i64);
+    let (far_left, far_right) = period.map_or((cols, cols), |period| (period as i64 / 2, (period as i64 - 1) / 2));
     let up_to = |row: usize, col: i64| {
         usize::try_from(col - halo.col as i64)
             .map_or(0, |col| counts[halo.index(row, halo.col + col.min(halo.cols - 1))])
     };
     areas.par_chunks_mut(window.cols).zip(window.row_range()).try_for_each(|(areas, own_row)| {
         let plane = tile.planes[own_row - window.row];
-        let distances =
-            Distances::around(&tile.plan.grid, (own_row as i64, window.col as i64), radius, Some(plane), 0)?;
-        let (distances, rows) =
-            (distances.0, distances.1.and_then(|near| near.intersect(&halo)).map_or(0..0, |near| near.row_range()));
+        let outlook = Outlook::new(&tile.plan.grid, (own_row as i64, window.col as i64), period.is_some());
+        let (distances, near) = Distances::around(&tile.plan.grid, outlook, radius, Some(plane), 0)?;
+        let rows = near.map_or(0..0, |near| near.row.max(halo.row)..near.row_range().end.min(halo.row_range().end));
         let mut valid = vec![0.0; if radius.is_some() { window.cols } else { 1 }];
         for row in rows {
-            let (down, far) = (row as i64 - own_row as i64, tile.plan.grid.cols as i64);
+            let down = row as i64 - own_row as i64;
             let within = |across: i64| {
                 radius.is_none_or(|radius| distances.squared_to_point(down as f64, across as f64) <= radius * radius)
             };
             let middle = plane.nearest_col(down);
             if within(middle) {
                 let (left, right) = (
-                    -last_true(-middle, far.max(-middle), |across| within(-across)),
-                    last_true(middle, far.max(middle), within),
+                    -last_true(-middle, far_left.max(-middle), |across| within(-across)),
+                    last_true(middle, far_right.max(middle), within),
                 );
                 for (valid, col) in valid.iter_mut().zip(window.col as i64..) {
                     *valid +=

@@ -3,6 +3,8 @@
 mod algorithms;
 mod analyses;
 mod cases;
+mod cover;
+mod globe;
 mod properties;
 #[cfg(feature = "gdal")]
 mod real_terrain;

@@ -45,7 +45,7 @@ impl Reference<'_> {
             return crossed_cells(r, c).all(|(i, j)| test(self.above_eye(i, j) * distance(r, c) / distance(i, j)));
         }
         let lines =
-            [true, false].into_iter().filter(|&columns| model == Model::Gridlines || columns == (c.abs() >= r.abs()));
+            [true, false].into_iter().filter(|&columns| model != Model::Layers || columns == (c.abs() >= r.abs()));
         lines.into_iter().all(|columns| {
             let (length, breadth) = if columns { (c, r) } else { (r, c) };
             (1..length.abs()).all(|step| {

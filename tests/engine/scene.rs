@@ -172,7 +172,7 @@ pub fn pick<T: Copy>(rng: &mut fastrand::Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
-/// Every model with each of its exact algorithms.
+/// Every model with each of its exact algorithms. From a cell's centre on a plane, `geodesic` is `gridlines`.
 pub fn exact_methods() -> impl Iterator<Item = (Model, Algorithm)> {
     let pairs =
         Model::ALL.iter().flat_map(|&model| model.algorithms().iter().map(move |&algorithm| (model, algorithm)));

@@ -23,13 +23,22 @@ pub(super) struct Lattice {
 
 impl Lattice {
     /// `wanted` is the window around the cells that should be seen.
-    pub fn new(grid: &Grid, like: &Observer, wanted: Window, goal: Goal, method: &Method) -> Result<Self> {
+    pub fn new(
+        grid: &Grid,
+        like: &Observer,
+        wanted: Window,
+        goal: Goal,
+        method: &Method,
+        has_cover: bool,
+    ) -> Result<Self> {
         let mut options = TotalOptions {
             observer_height: if let Eye::Height(height) = like.eye { height } else { Observer::DEFAULT_HEIGHT },
             target_height: like.target_height,
             max_distance: like.limits.max_distance,
             curvature: method.curvature,
             refraction: method.refraction,
+            observer_on: method.observer_on,
+            target_on: method.target_on,
             sectors: SECTORS,
             window: Some(wanted),
             ..TotalOptions::default()
@@ -40,7 +49,11 @@ impl Lattice {
             grid.total_viewshed_halo(&options)?.clip((rows.0 - side, rows.1 + side), (cols.0 - side, cols.1 + side));
         let window = *options.window.insert(around.unwrap_or(wanted));
         let blocks = BLOCKS.max(if let Goal::Towers(count) = goal { count * BLOCKS_FOR_EACH_TOWER } else { 0 });
-        Ok(Self { plan: TotalPlan::new(grid, &options)?, like: *like, side: (window.cells() / blocks).isqrt().max(1) })
+        Ok(Self {
+            plan: TotalPlan::new(grid, &options)?.covered(has_cover)?,
+            like: *like,
+            side: (window.cells() / blocks).isqrt().max(1),
+        })
     }
 
     pub fn blocks(&self) -> usize {

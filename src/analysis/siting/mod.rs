@@ -16,7 +16,7 @@ use self::cover::Ground;
 pub use self::goal::Goal;
 pub(crate) use self::room::{Room, extent};
 use self::shelf::Shelf;
-use super::crowd::{Observers, Placed, warn_of_voids};
+use super::crowd::{Observers, Placed, review};
 use crate::error::{Result, check_length, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
@@ -39,7 +39,7 @@ pub struct Site {
     pub candidate: usize,
     /// Its row and column.
     pub cell: (i64, i64),
-    /// The map coordinates of that cell's centre.
+    /// The map coordinates at which it stands.
     pub point: (f64, f64),
     /// The area in m² that it sees and the towers before it do not.
     pub gain: f64,
@@ -91,7 +91,10 @@ impl Terrain<'_> {
             Candidates::Given(observers) => (None, observers.len()),
             Candidates::Best(like) => (Some(like), 0),
         };
-        let (room, job) = (Room::new(&self.grid, goal, like, around, given, method, job)?, job.with_memory_share(2));
+        let (room, job) = (
+            Room::new(&self.grid, goal, like.map(|like| (like, self.has_cover())), around, given, method, job)?,
+            job.with_memory_share(2),
+        );
         job.memory.require(room.least())?;
         let (ground, job) = (Ground::new(self, area, &job)?, job.with_memory_less(room.lasting));
         if ground.total == 0 {
@@ -100,7 +103,7 @@ impl Terrain<'_> {
         let (observers, start) = match candidates {
             Candidates::Given(observers) => (observers, 0.0),
             Candidates::Best(like) => {
-                let lattice = Lattice::new(&self.grid, like, ground.extent, goal, method)?;
+                let lattice = Lattice::new(&self.grid, like, ground.extent, goal, method, self.has_cover())?;
                 (&lattice.best(self, job.memory.bytes(), &job.stage(0.0, 0.4))?, 0.4)
             }
         };
@@ -114,13 +117,13 @@ impl Terrain<'_> {
             stations.par_iter().map_init(Default::default, look).collect::<Result<Vec<_>>>()
         })?;
         let chosen = job.stage(0.9, 1.0).parallel(1, |meter| search::choose(&ground, &shelf, &views, goal, meter))?;
-        warn_of_voids(self, &chosen.iter().map(|&index| stations[index]).collect::<Vec<_>>())?;
+        review(self, &chosen.iter().map(|&index| stations[index].clone()).collect::<Vec<_>>())?;
         let (mut unseen, mut seen, mut sites) = (ground.wanted.clone(), 0, Vec::new());
         for index in chosen {
-            let Placed { index: candidate, place: station } = stations[index];
+            let Placed { index: candidate, place: ref station } = stations[index];
             let gain = ground.take(&shelf.get(&views[index])?, &mut unseen);
             seen += gain;
-            let point = self.grid.centre(station.cell.0 as f64, station.cell.1 as f64);
+            let point = station.point(&self.grid);
             sites.push(Site {
                 candidate,
                 cell: station.cell,

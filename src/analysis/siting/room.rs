@@ -3,7 +3,7 @@
 use super::candidates::Lattice;
 use super::goal::Goal;
 use super::{cover, tally};
-use crate::analysis::crowd::OBSERVER_BYTES;
+use crate::analysis::crowd::observer_bytes;
 use crate::error::Result;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
@@ -19,25 +19,26 @@ pub(crate) struct Room {
 }
 
 impl Room {
-    /// Without `like`, there are `given` candidates. `wanted` is the window around the area to be seen.
+    /// `like` comes with whether the terrain has cover. Without it, there are `given` candidates. `wanted` is the window around the area to be seen.
     pub fn new(
         grid: &Grid,
         goal: Goal,
-        like: Option<&Observer>,
+        like: Option<(&Observer, bool)>,
         wanted: Window,
         given: usize,
         method: &Method,
         job: &Job,
     ) -> Result<Self> {
         goal.check()?;
-        let lattice = like.map(|like| Lattice::new(grid, like, wanted, goal, method)).transpose()?;
+        let lattice =
+            like.map(|(like, has_cover)| Lattice::new(grid, like, wanted, goal, method, has_cover)).transpose()?;
         let (candidates, threads) = (lattice.as_ref().map_or(given, Lattice::blocks), job.threads());
         let towers = if let Goal::Towers(count) = goal { count.min(candidates) } else { candidates };
         // In sets of cells: a thread's sketch and its viewshed, or the tally and the viewsheds that it weighs.
         let sets = (4 * threads).max(2 * tally::depth(towers) + 2 * threads) as u64;
         let set = 8 * cover::words(grid.window()) as u64;
         Ok(Self {
-            lasting: (candidates as u64).saturating_mul(OBSERVER_BYTES).saturating_add(set),
+            lasting: (candidates as u64).saturating_mul(observer_bytes(method)).saturating_add(set),
             working: sets * set,
             ranking: lattice.map_or(0, |lattice| lattice.least_memory(job)),
         })

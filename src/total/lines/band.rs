@@ -16,11 +16,13 @@ pub(super) const RIM: usize = 2;
 pub(super) const SMALL: usize = 8;
 pub(super) const LARGE: usize = 64;
 
-/// The heights of a tile with its halo, by layer: rows, or else columns.
+/// The tops of a tile with its halo, by layer: rows, or else columns.
 pub(super) struct Frame {
     heights: Buffer<f32>,
     /// What rounding took off each height, for an eye that grazes the ground.
     remainders: Option<Buffer<f32>>,
+    /// How far each is above its ground, if any is.
+    covers: Option<Buffer<f32>>,
     by_cols: bool,
     pub layers: usize,
     across: usize,
@@ -34,19 +36,24 @@ impl Frame {
         let (halo, own) = (tile.halo, tile.window);
         let mut heights = Buffer::zeroed(halo.cells())?;
         let mut remainders = tile.plan.options.is_grazing().then(|| Buffer::zeroed(halo.cells())).transpose()?;
-        tile.for_rows(halo, |row, line| {
+        let mut covers = tile.terrain.has_cover().then(|| Buffer::zeroed(halo.cells())).transpose()?;
+        tile.for_rows_and_tops(halo, |row, ground, line| {
             let (start, step) = if by_cols { (row - halo.row, halo.rows) } else { (halo.index(row, halo.col), 1) };
             heights[start..].iter_mut().step_by(step).zip(line).for_each(|(to, &height)| *to = height as f32);
             if let Some(remainders) = &mut remainders {
                 let places = remainders[start..].iter_mut().step_by(step);
                 places.zip(line).for_each(|(to, &height)| *to = (height - f64::from(height as f32)) as f32);
             }
+            if let Some(covers) = &mut covers {
+                let places = covers[start..].iter_mut().step_by(step);
+                places.zip(line.iter().zip(ground)).for_each(|(to, (top, ground))| *to = (top - ground) as f32);
+            }
             meter.check()
         })?;
         let rows = (halo.rows, own.row - halo.row..own.row - halo.row + own.rows);
         let cols = (halo.cols, own.col - halo.col..own.col - halo.col + own.cols);
         let ((layers, own_layers), (across, own_across)) = if by_cols { (cols, rows) } else { (rows, cols) };
-        Ok(Self { heights, remainders, by_cols, layers, across, own_layers, own_across })
+        Ok(Self { heights, remainders, covers, by_cols, layers, across, own_layers, own_across })
     }
 
     /// The layer that lies `steps` steps from the first in the sector's direction, and the reverse.
@@ -77,8 +84,9 @@ impl Frame {
 pub(super) struct Band {
     /// NaN for voids and off the frame.
     pub heights: Vec<[f32; LINES + 2 * RIM]>,
-    /// The frame's remainders in the same places, if it has any.
+    /// The frame's remainders and covers in the same places, if it has any.
     pub remainders: Vec<[f32; LINES + 2 * RIM]>,
+    pub covers: Vec<[f32; LINES + 2 * RIM]>,
     /// Where in its layer each line of `heights` has its first lane.
     pub starts: Vec<i32>,
     /// What no sample of each lane exceeds in a small block, in a large one, and from a large one on.
@@ -110,6 +118,7 @@ impl Band {
         self.first_step = first;
         self.heights.clear();
         self.remainders.clear();
+        self.covers.clear();
         self.starts.clear();
         for steps in
             (first..frame.layers.min(last + reach + 1)).take_while(|&steps| meets(steps, -1..frame.across as i64 + 1))
@@ -124,6 +133,7 @@ impl Band {
             };
             self.heights.push(line(&frame.heights));
             self.remainders.extend(frame.remainders.as_deref().map(line));
+            self.covers.extend(frame.covers.as_deref().map(line));
             self.starts.push(start(steps) as i32);
         }
         meter.simd.run(

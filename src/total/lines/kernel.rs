@@ -32,6 +32,8 @@ pub(super) struct Steps {
     pub grazing: Option<f32>,
     /// All rows measure alike, so the lanes' own measures are not used.
     pub uniform: bool,
+    /// Where targets stand under their tops: the most cover under which one is seen.
+    pub most_cover: Option<f32>,
 }
 
 impl Steps {
@@ -52,7 +54,15 @@ impl Steps {
                 worth: if farthest { count.min(reach) } else { depth * (count - 0.5 + depth * 0.5) },
             }
         };
-        Self { table: (0..=last).map(step).collect(), last, target_height, farthest, grazing: None, uniform: true }
+        Self {
+            table: (0..=last).map(step).collect(),
+            last,
+            target_height,
+            farthest,
+            grazing: None,
+            uniform: true,
+            most_cover: None,
+        }
     }
 }
 
@@ -155,7 +165,12 @@ impl<'a, S: Vectors> Rays<'a, S> {
                             }
                             false => sample.between(step) - self.eye,
                         };
-                        self.step::<UNIFORM, FARTHEST, GRAZING>(rise, step, slack);
+                        let mut lift = F32s::splat(self.simd, step.lift);
+                        if let Some(most) = self.steps.most_cover {
+                            let cover = self.sample(&band.covers[at], origin - start, step);
+                            lift = cover.nearest.le(most).select(lift - cover.between(step) * step.per_count, f32::NAN);
+                        }
+                        self.step::<UNIFORM, FARTHEST, GRAZING>(rise, lift, step, slack);
                     }
                 }
                 at = small_end;
@@ -218,16 +233,17 @@ impl<'a, S: Vectors> Rays<'a, S> {
         !if GRAZING { slope + slack } else { slope }.ge(self.horizon).any()
     }
 
-    /// Takes a sample that is `rise` above the eye.
+    /// Takes a sample that is `rise` above the eye, and whose target adds `lift` to its slope.
     #[inline(always)]
     fn step<const UNIFORM: bool, const FARTHEST: bool, const GRAZING: bool>(
         &mut self,
         rise: F32s<S>,
+        lift: F32s<S>,
         step: &Step,
         slack: F32s<S>,
     ) {
         let slope = rise * step.per_count - self.sink::<UNIFORM>(step);
-        let mut visible = if GRAZING { slope + (slack + step.lift) } else { slope + step.lift }.ge(self.horizon);
+        let mut visible = if GRAZING { slope + (slack + lift) } else { slope + lift }.ge(self.horizon);
         self.horizon = slope.max(self.horizon);
         let mut worth = F32s::splat(self.simd, step.worth);
         if !UNIFORM {

@@ -20,6 +20,7 @@ use super::sectors::Sector;
 use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, InstructionSet, Job, Meter, Vectors, with_vectors};
+use crate::sight::Footing;
 use crate::terrain::{MapUnit, Plane};
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
@@ -57,6 +58,8 @@ struct Pass<'a> {
     /// By the observer's row, or one for all rows.
     measures: Vec<Measure>,
     eye_height: f32,
+    /// Observers stand under their tops.
+    is_under: bool,
     farthest: bool,
 }
 
@@ -100,7 +103,17 @@ impl<'a> Pass<'a> {
             Steps::new(sector, frame.layers, reach, options.target_height as f32, measures[0].drop, farthest);
         let height = options.observer_height as f32;
         (steps.uniform, steps.grazing) = (uniform, options.is_grazing().then_some(height));
-        Self { frame, sector, steps, measures, eye_height: if options.is_grazing() { 0.0 } else { height }, farthest }
+        let is_under = |on: Footing| tile.terrain.has_cover() && on == Footing::Ground;
+        steps.most_cover = is_under(options.target_on).then_some(options.most_cover() as f32);
+        Self {
+            frame,
+            sector,
+            steps,
+            measures,
+            is_under: is_under(options.observer_on),
+            eye_height: if options.is_grazing() { 0.0 } else { height },
+            farthest,
+        }
     }
 
     /// Adds the sector to `sums`, which are laid out like the frame's observers.
@@ -134,7 +147,8 @@ impl<'a> Pass<'a> {
         for layer in layers {
             let (own, index) = band.observers_at(self.frame, self.sector, layer);
             for lane in 0..LINES {
-                let ground = band.heights[layer][lane + RIM];
+                let ground =
+                    band.heights[layer][lane + RIM] - if self.is_under { band.covers[layer][lane + RIM] } else { 0.0 };
                 let looks = own.contains(&lane) & !ground.is_nan();
                 lanes.eye[lane] = if looks { ground + self.eye_height } else { 0.0 };
                 lanes.horizon[lane] = if looks { f32::MIN } else { f32::INFINITY };
