@@ -43,7 +43,7 @@ pub fn score(
         &dem.place(observer)?,
         &ViewshedOptions { method: *method, crop: true, ..Default::default() },
     )?;
-    let (cell, last) = (plan.view.cell, |first: i64, count: usize| (first, first.saturating_add(count as i64 - 1)));
+    let (cell, last) = (plan.view.home, |first: i64, count: usize| (first, first.saturating_add(count as i64 - 1)));
     let overlap =
         |(top, left)| Some((top, left, plan.window.clip(last(top, theirs.grid.rows), last(left, theirs.grid.cols))?));
     let Some((top, left, shared)) = corner_on(&dem.grid, &theirs.grid).and_then(overlap) else {

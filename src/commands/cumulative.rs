@@ -60,7 +60,7 @@ pub fn cumulative(
         has_nodata: false,
         parameters: [
             vec![("OBSERVERS", cumulative.stations.len().to_string())],
-            with_algorithm(&dem.grid, &points.defaults, method)?,
+            with_algorithm(input, &dem.grid, &points.defaults, method)?,
         ]
         .concat(),
         page_shift: cumulative.budget.page_shift,
@@ -75,7 +75,7 @@ pub fn cumulative(
     }
     table.map_or(Ok(()), TableWriter::finish)?;
     if let Some(staged) = &outputs.preview {
-        let mut map = Map::hillshade(&dem, window)?;
+        let mut map = Map::of(&dem, &terrain, window)?;
         map.overlay_result(&result, channel.look, staged)?;
         map.save(&cumulative.stations.iter().map(|placed| placed.place.cell).collect::<Vec<_>>(), "observer", staged)?;
     }

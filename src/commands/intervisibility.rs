@@ -78,7 +78,7 @@ pub fn links(
     let mut writer =
         TableWriter::new(&outputs.main, destination, &dem, &columns([0; 2], [false; 2], [0.0; 4]), Shape::Line)?;
     let (mut counts, mut drawn, mut cells) = ((0, 0), Vec::new(), BTreeSet::new());
-    let keep = |&Link { observer, target, cells: ends, sight }: &Link| {
+    let keep = |&Link { observer, target, cells: ends, points, sight }: &Link| {
         let (visible, (x, y)) =
             (sight.visible && sight.within_limits, sight.obstruction.unwrap_or((f64::NAN, f64::NAN)));
         counts = (counts.0 + 1, counts.1 + u64::from(visible));
@@ -88,12 +88,13 @@ pub fn links(
         }
         let record =
             columns([observer, target], [visible, sight.within_limits], [sight.distance, sight.height_needed, x, y]);
-        writer.write(&record, &ends.map(|(row, col)| dem.grid.centre(row as f64, col as f64)))
+        writer.write(&record, &points)
     };
-    dem.load(window, run)?.links(&from.observers, to.as_ref().map(|to| &to.observers), options, keep, run)?;
+    let terrain = dem.load(window, run)?;
+    terrain.links(&from.observers, to.as_ref().map(|to| &to.observers), options, keep, run)?;
     writer.finish()?;
     if let Some(staged) = &outputs.preview {
-        let mut map = Map::hillshade(&dem, window)?;
+        let mut map = Map::of(&dem, &terrain, window)?;
         map.lines(drawn.into_iter(), SEEN, "visible");
         map.save(&Vec::from_iter(cells), "observer or target", staged)?;
     }

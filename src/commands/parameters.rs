@@ -1,13 +1,23 @@
 //! What an output was computed with, for its metadata.
 
+use std::path::PathBuf;
+
 use crate::error::Result;
+use crate::formats::files::Input;
 use crate::sight::{Eye, Method, Observer};
 use crate::terrain::Grid;
 
 /// All but the algorithm, which each command names itself.
-pub(super) fn parameters(grid: &Grid, observer: &Observer, method: &Method) -> Result<Vec<(&'static str, String)>> {
+pub(super) fn parameters(
+    input: &Input,
+    grid: &Grid,
+    observer: &Observer,
+    method: &Method,
+) -> Result<Vec<(&'static str, String)>> {
     let ((model, _), limits, curvature) = (method.pair()?, observer.limits, method.curvature_on(&grid.crs));
     let pair = |(first, second): (f64, f64)| format!("{first},{second}");
+    let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let has_cover = input.surface.is_some() || !input.cover.is_empty();
     let all = [
         ("MODEL", Some(model.to_string())),
         match observer.eye {
@@ -19,6 +29,11 @@ pub(super) fn parameters(grid: &Grid, observer: &Observer, method: &Method) -> R
         ("MAX_DISTANCE", limits.max_distance.map(|radius| radius.to_string())),
         ("AZIMUTH", limits.azimuth.map(pair)),
         ("PITCH", limits.pitch.map(pair)),
+        ("SURFACE", input.surface.as_ref().map(name)),
+        ("COVER", input.cover.iter().map(name).reduce(|names, name| format!("{names}, {name}"))),
+        ("OBSERVER_ON", has_cover.then(|| method.observer_on.to_string())),
+        ("TARGET_ON", has_cover.then(|| method.target_on.to_string())),
+        ("VOID_HEIGHT", input.void_height.map(|height| height.to_string())),
         ("CURVATURE", Some(if curvature.is_some() { "yes" } else { "no" }.into())),
         ("REFRACTION", curvature.map(|(refraction, _)| refraction.to_string())),
     ];
@@ -26,8 +41,13 @@ pub(super) fn parameters(grid: &Grid, observer: &Observer, method: &Method) -> R
 }
 
 /// The same with the method's algorithm.
-pub(super) fn with_algorithm(grid: &Grid, observer: &Observer, method: &Method) -> Result<Vec<(&'static str, String)>> {
+pub(super) fn with_algorithm(
+    input: &Input,
+    grid: &Grid,
+    observer: &Observer,
+    method: &Method,
+) -> Result<Vec<(&'static str, String)>> {
     let algorithm = method.pair()?.1;
-    Ok([parameters(grid, observer, method)?, vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))]]
+    Ok([parameters(input, grid, observer, method)?, vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))]]
         .concat())
 }

@@ -70,7 +70,7 @@ pub fn site(
     }
     writer.finish()?;
     if let Some(staged) = &outputs.preview {
-        let mut map = Map::hillshade(&dem, window)?;
+        let mut map = Map::of(&dem, &terrain, window)?;
         let classes = [(1, SEEN, "seen"), (0, [120, 150, 215], "not seen")];
         let values: Vec<_> = map.cells().map(|(row, col)| siting.sees(row, col).map_or(f64::NAN, f64::from)).collect();
         map.overlay(&values, &Overlay::Classes(&classes[..if area.is_some() { 2 } else { 1 }]));

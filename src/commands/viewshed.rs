@@ -30,27 +30,30 @@ pub fn viewshed(
     let outputs = Outputs::new(destination, None, &dem.inputs)?;
     let run = &outputs.main.with_scratch(run);
     let job = &Job::new(run)?;
-    let (summary, result) = dem.with_source(|source| {
+    let (summary, result, map) = dem.with_source(|source| {
         let mut stream = Stream::new(plan, source, job)?;
         let (view, window) = (&stream.plan.view, stream.plan.window);
-        let (x, y) = dem.grid.centre(view.cell.0 as f64, view.cell.1 as f64);
+        let (x, y) = stream.plan.station.point(&dem.grid);
         let layout = Layout {
             window,
             channel,
             nodata,
             has_nodata: !marks_outside && view.leaves_out_a_corner(window),
-            parameters: [vec![("OBSERVER", format!("{x},{y}"))], with_algorithm(&dem.grid, observer, &options.method)?]
-                .concat(),
+            parameters: [
+                vec![("OBSERVER", format!("{x},{y}"))],
+                with_algorithm(input, &dem.grid, observer, &options.method)?,
+            ]
+            .concat(),
             page_shift: stream.budget.page_shift,
         };
         let mut writer = RasterWriter::new(&outputs.main, destination, &dem, layout, job)?;
         let terrain = stream.load(source, job)?;
         let summary = stream.solve(&terrain, &mut |slice, bytes| writer.write(slice, bytes, job), job)?;
         let result = writer.finish(job)?;
-        stream.plan.review(&terrain).map(|()| (summary, result))
+        let map = outputs.preview.as_ref().map(|_| Map::of(&dem, &terrain, window)).transpose()?;
+        stream.plan.review(&terrain).map(|()| (summary, result, map))
     })?;
-    if let Some(staged) = &outputs.preview {
-        let mut map = Map::hillshade(&dem, summary.window)?;
+    if let Some((staged, mut map)) = outputs.preview.as_ref().zip(map) {
         map.overlay_result(&result, channel.look, staged)?;
         map.save(&[summary.observer_cell], "observer", staged)?;
     }

@@ -19,12 +19,28 @@ pub struct Input {
     /// The CRS of the coordinates that the caller gives, such as `EPSG:4326`; by default the terrain's.
     /// They are always x, y: longitude first.
     pub at_crs: Option<String>,
+    /// The height in metres of ground that takes the place of every void.
+    pub void_height: Option<f64>,
+    /// A raster with the absolute heights of what stands on the ground.
+    pub surface: Option<PathBuf>,
+    /// Heights above the ground: each a raster, or polygons or lines as `FILE:HEIGHT` or `FILE:FIELD`. A layer of a file
+    /// that has several is `FILE|layername=NAME`.
+    pub cover: Vec<PathBuf>,
 }
 
 impl Input {
     /// The first band of a file, as the file describes it.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), band: None, nodata: None, z_unit: None, at_crs: None }
+        Self {
+            path: path.into(),
+            band: None,
+            nodata: None,
+            z_unit: None,
+            at_crs: None,
+            void_height: None,
+            surface: None,
+            cover: Vec::new(),
+        }
     }
 }
 

@@ -6,11 +6,14 @@ use crate::formats::dem::Dem;
 use crate::formats::raster::{SEEN, Written};
 use crate::formats::staging::Staged;
 use crate::sight::{Look, VISIBLE};
-use crate::terrain::{Plane, Window};
+use crate::terrain::{Plane, Terrain, Window};
 
 /// The longer side of the map in pixels.
 const SIDE: f64 = 1000.0;
 const LEGEND_HEIGHT: usize = 26;
+const COVER: Colour = [60, 135, 75];
+/// Cover of this many metres or less is not drawn.
+const LOW_COVER: f64 = 0.5;
 
 /// How values become colours.
 pub enum Overlay<'a> {
@@ -28,10 +31,28 @@ pub struct Map {
     flipped: (bool, bool),
     /// The light on each pixel, from 0 to 1, in the grid's order; NaN on voids.
     light: Vec<f64>,
+    /// Whether each has cover, if any has.
+    covered: Vec<bool>,
     legend_end: i32,
 }
 
 impl Map {
+    /// The ground, with the cover of a terrain on it.
+    pub fn of(dem: &Dem, terrain: &Terrain, window: Window) -> Result<Self> {
+        let mut map = Self::hillshade(dem, window)?;
+        if terrain.has_cover() {
+            let cover = |(row, col): (usize, usize)| {
+                Ok(terrain.top_at(row as i64, col as i64)? - terrain.at(row as i64, col as i64)?)
+            };
+            map.covered =
+                map.cells().map(|cell| cover(cell).map(|cover: f64| cover > LOW_COVER)).collect::<Result<_>>()?;
+            let covered = map.covered.clone();
+            map.tint(|i| covered[i].then_some(COVER));
+            map.legend(&[COVER; 14], "cover");
+        }
+        Ok(map)
+    }
+
     pub fn hillshade(dem: &Dem, window: Window) -> Result<Self> {
         let middle = ((window.row + window.rows / 2) as i64, (window.col + window.cols / 2) as i64);
         let plane = Plane::local(&dem.grid, middle);
@@ -62,7 +83,8 @@ impl Map {
             if own.is_nan() { own } else { light.max(0.0) }
         });
         let canvas = Canvas::new(size.1.max(520), size.0 + LEGEND_HEIGHT);
-        let mut map = Self { canvas, window, size, flipped, light: light.collect(), legend_end: 0 };
+        let mut map =
+            Self { canvas, window, size, flipped, light: light.collect(), covered: Vec::new(), legend_end: 0 };
         map.tint(|_| Some([255; 3]));
         Ok(map)
     }
@@ -73,6 +95,9 @@ impl Map {
             (self.size, |flipped: bool, at: usize, count: usize| if flipped { count - 1 - at } else { at });
         for (i, light) in self.light.iter().enumerate() {
             let Some(colour) = colour(i).filter(|_| !light.is_nan()) else { continue };
+            // Cover shows through a result as dots.
+            let is_dot = (i / cols) % 3 == 0 && (i % cols) % 3 == 0 && self.covered.get(i) == Some(&true);
+            let colour = if is_dot { COVER } else { colour };
             let shade = if colour == WHITE { 0.22 + 0.68 * light } else { 0.55 + 0.55 * light };
             let at = flip(self.flipped.0, i / cols, rows) * self.canvas.width + flip(self.flipped.1, i % cols, cols);
             self.canvas.pixels[at] = colour.map(|channel| (f64::from(channel) * shade) as u8);

@@ -6,8 +6,8 @@ use clap::{Args, Parser, Subcommand};
 use terrasight::{CumulativeOutput, Output, Pairs, TotalAlgorithm, TotalOptions, TotalOutput};
 
 use crate::options::{
-    At, Crowd, Earth, EyeArgs, Height, InputArgs, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources, Sector,
-    Target, choice, share,
+    At, Crowd, Earth, EyeArgs, Height, InputArgs, Land, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources,
+    Sector, Target, choice, share,
 };
 
 /// Exact, fast visibility analysis on elevation grids. Lengths are metres, or carry a unit: 45km, 150ft.
@@ -69,7 +69,7 @@ pub enum Command {
 #[derive(Args)]
 pub struct Viewshed {
     #[command(flatten)]
-    pub input: InputArgs,
+    pub input: Land,
     /// The raster to write; its extension picks the format
     pub out: PathBuf,
     #[command(flatten)]
@@ -98,7 +98,7 @@ pub struct Viewshed {
 #[derive(Args)]
 pub struct Total {
     #[command(flatten)]
-    pub input: InputArgs,
+    pub input: Land,
     /// The raster to write; its extension picks the format
     pub out: PathBuf,
     #[command(flatten)]
@@ -130,7 +130,7 @@ pub struct Total {
 #[derive(Args)]
 pub struct Cumulative {
     #[command(flatten)]
-    pub input: InputArgs,
+    pub input: Land,
     /// Points or lines in any vector format, or a CSV file with x/y or lon/lat columns
     pub observers: PathBuf,
     /// The raster to write; its extension picks the format
@@ -156,7 +156,7 @@ pub struct Cumulative {
 #[derive(Args)]
 pub struct Intervisibility {
     #[command(flatten)]
-    pub input: InputArgs,
+    pub input: Land,
     /// Points or lines in any vector format, or a CSV file with x/y or lon/lat columns
     pub observers: PathBuf,
     /// The table to write: CSV, or any vector format
@@ -182,7 +182,7 @@ pub struct Intervisibility {
 #[derive(Args)]
 pub struct Horizon {
     #[command(flatten)]
-    pub input: InputArgs,
+    pub input: Land,
     /// The table to write: CSV, or any vector format
     pub out: PathBuf,
     #[command(flatten)]
@@ -195,6 +195,8 @@ pub struct Horizon {
     pub sector: Sector,
     #[command(flatten)]
     pub earth: Earth,
+    #[command(flatten)]
+    pub model: ModelArg,
     /// The angle between directions
     #[arg(long, help_heading = "Method", value_name = "DEGREES", default_value_t = 1.0, allow_hyphen_values = true)]
     pub step: f64,
@@ -208,7 +210,7 @@ pub struct Horizon {
 #[command(group = clap::ArgGroup::new("goal").required(true))]
 pub struct Site {
     #[command(flatten)]
-    pub input: InputArgs,
+    pub input: Land,
     /// The table to write: CSV, or any vector format
     pub out: PathBuf,
     /// Choose this many towers

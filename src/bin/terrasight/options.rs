@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use terrasight::io::{Destination, Input, Points};
 use terrasight::{
-    Algorithm, Eye, Method, Model, Observer, Position, metres_per_unit, parse_length, parse_point, parse_size,
+    Algorithm, Eye, Footing, Method, Model, Observer, Position, metres_per_unit, parse_length, parse_point, parse_size,
 };
 
 /// Parses one of the library's named choices, and lists them in the help.
@@ -42,13 +42,50 @@ pub struct InputArgs {
     /// The unit of the stored heights, in place of the file's
     #[arg(long, help_heading = "Input", value_name = "m|ft|us-ft", value_parser = metres_per_unit)]
     z_unit: Option<f64>,
+    /// Take every void as ground of this height, such as 0 for the sea
+    #[arg(long, help_heading = "Input", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
+    void_height: Option<f64>,
 }
 
 impl InputArgs {
     pub fn input(&self, at_crs: Option<&String>) -> Input {
         let mut input = Input::new(&self.dem);
         (input.band, input.nodata, input.z_unit, input.at_crs) = (self.band, self.nodata, self.z_unit, at_crs.cloned());
+        input.void_height = self.void_height;
         input
+    }
+}
+
+/// The terrain, and what stands on it.
+#[derive(Args)]
+pub struct Land {
+    #[command(flatten)]
+    ground: InputArgs,
+    /// The absolute heights of woods and buildings, in any CRS and resolution
+    #[arg(long, help_heading = "Cover", value_name = "RASTER")]
+    surface: Option<PathBuf>,
+    /// Their heights above the ground: a raster, or polygons or lines as LAYER:15 or LAYER:FIELD; may be repeated
+    #[arg(long, help_heading = "Cover", value_name = "RASTER|LAYER:HEIGHT")]
+    cover: Vec<PathBuf>,
+    /// What the observer's height is measured from
+    #[arg(long, help_heading = "Cover", default_value_t, value_parser = choice(Footing::ALL, Footing::name))]
+    observer_on: Footing,
+    /// What the targets' height is measured from
+    #[arg(long, help_heading = "Cover", default_value_t, value_parser = choice(Footing::ALL, Footing::name))]
+    target_on: Footing,
+}
+
+impl Land {
+    pub fn input(&self, at_crs: Option<&String>) -> Input {
+        let mut input = self.ground.input(at_crs);
+        (input.surface, input.cover) = (self.surface.clone(), self.cover.clone());
+        input
+    }
+
+    /// A method with its footings.
+    pub fn method(&self, mut method: Method) -> Method {
+        (method.observer_on, method.target_on) = (self.observer_on, self.target_on);
+        method
     }
 }
 
@@ -218,7 +255,7 @@ impl Earth {
 
 #[derive(Args)]
 pub struct ModelArg {
-    /// What hides a target [default: gridlines]
+    /// What hides a target; geodesic keeps the very point given, and true north [default: gridlines]
     #[arg(long, help_heading = "Method", value_parser = choice(Model::ALL, Model::name))]
     pub model: Option<Model>,
 }

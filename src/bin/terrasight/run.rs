@@ -29,9 +29,18 @@ pub fn run(command: Command) -> Result<()> {
     }
 }
 
+/// The end of a summary, where the model has put observers at the centres of their cells.
+fn moved(who: &str, metres: f64) -> String {
+    if metres < 0.05 {
+        String::new()
+    } else {
+        format!("; {who} {metres:.1} m to a cell's centre, which --model geodesic avoids")
+    }
+}
+
 fn viewshed(args: args::Viewshed) -> Result<()> {
     let mut options = ViewshedOptions::default();
-    (options.method, options.output) = (args.method.method(&args.earth), args.output);
+    (options.method, options.output) = (args.input.method(args.method.method(&args.earth)), args.output);
     (options.crop, options.outside_value) = (!args.full_extent, args.outside_value);
     let (input, observer) = (args.input.input(args.at.at_crs.as_ref()), args.looking.observer(args.at.position()));
     attend(args.resources, |run| {
@@ -40,16 +49,18 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
         let caveat = algorithm.caveat();
         Ok(Report {
             text: format!(
-                "{out}: {} of {} cells visible{caveat}, {}",
+                "{out}: {} of {} cells visible{caveat}, {}{}",
                 summary.visible_cells,
                 window.cells(),
-                area(summary.visible_area)
+                area(summary.visible_area),
+                moved("the observer is moved", summary.observer_moved)
             ),
             json: json!({
                 "output": out.to_string(),
                 "model": model.name(),
                 "algorithm": algorithm.name(),
-                "observer": {"row": summary.observer_cell.0, "col": summary.observer_cell.1, "eye_altitude": summary.eye_altitude},
+                "observer": {"row": summary.observer_cell.0, "col": summary.observer_cell.1, "eye_altitude": summary.eye_altitude,
+                    "x": summary.observer_point.0, "y": summary.observer_point.1, "moved": summary.observer_moved},
                 "window": {"row": window.row, "col": window.col, "rows": window.rows, "cols": window.cols},
                 "visible_cells": summary.visible_cells,
                 "visible_area": summary.visible_area,
@@ -59,7 +70,8 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
 }
 
 fn total(args: args::Total) -> Result<()> {
-    let (mut options, method) = (TotalOptions::default(), args.earth.method());
+    let (mut options, method) = (TotalOptions::default(), args.input.method(args.earth.method()));
+    (options.observer_on, options.target_on) = (method.observer_on, method.target_on);
     (options.observer_height, options.target_height) = (args.height.metres(), args.target.target_height);
     (options.max_distance, options.curvature, options.refraction) =
         (args.radius.max_distance, method.curvature, method.refraction);
@@ -96,19 +108,21 @@ fn total(args: args::Total) -> Result<()> {
 
 fn cumulative(args: args::Cumulative) -> Result<()> {
     let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
-    let (destination, method) = (args.destination.destination(&args.out), args.method.method(&args.earth));
+    let (destination, method) =
+        (args.destination.destination(&args.out), args.input.method(args.method.method(&args.earth)));
     attend(args.resources, |run| {
-        let areas = io::cumulative(&input, &points, &destination, args.table.as_deref(), &method, args.output, run)?
-            .visible_areas;
+        let summary = io::cumulative(&input, &points, &destination, args.table.as_deref(), &method, args.output, run)?;
+        let areas = &summary.visible_areas;
         let (placed, out) = (areas.iter().flatten().count(), args.out.display());
         let (mean, skipped) = (areas.iter().flatten().sum::<f64>() / placed as f64, areas.len() - placed);
         Ok(Report {
             text: format!(
-                "{out}: {placed} observers see {} each on average{}; {skipped} skipped",
+                "{out}: {placed} observers see {} each on average{}; {skipped} skipped{}",
                 area(mean),
-                method.pair()?.1.caveat()
+                method.pair()?.1.caveat(),
+                moved("they are moved up to", summary.observer_moved)
             ),
-            json: json!({"output": out.to_string(), "observers": placed, "skipped": skipped, "mean_visible_area": mean}),
+            json: json!({"output": out.to_string(), "observers": placed, "skipped": skipped, "mean_visible_area": mean, "moved": summary.observer_moved}),
         })
     })
 }
@@ -116,7 +130,7 @@ fn cumulative(args: args::Cumulative) -> Result<()> {
 fn intervisibility(args: args::Intervisibility) -> Result<()> {
     let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
     let (mut options, mut targets) = (LinkOptions::default(), args.targets.map(io::Points::new));
-    (options.method, options.pairs) = (args.earth.method(), args.pairs);
+    (options.method, options.pairs) = (args.input.method(args.earth.method()), args.pairs);
     options.method.model = args.model.model;
     targets
         .iter_mut()
@@ -139,15 +153,10 @@ fn intervisibility(args: args::Intervisibility) -> Result<()> {
 fn horizon(args: args::Horizon) -> Result<()> {
     let (input, mut observer) = (args.input.input(args.at.at_crs.as_ref()), args.eye.observer(args.at.position()));
     (observer.limits.max_distance, observer.limits.azimuth) = (args.radius.max_distance, args.sector.azimuth);
+    let mut method = args.input.method(args.earth.method());
+    method.model = args.model.model;
     attend(args.resources, |run| {
-        let points = io::skyline(
-            &input,
-            &args.destination.destination(&args.out),
-            &observer,
-            args.step,
-            &args.earth.method(),
-            run,
-        )?;
+        let points = io::skyline(&input, &args.destination.destination(&args.out), &observer, args.step, &method, run)?;
         let highest = points.iter().filter(|point| !point.angle.is_nan()).max_by(|a, b| a.angle.total_cmp(&b.angle));
         let words = highest.map(|point| format!("the highest is {:.2}° at azimuth {}", point.angle, point.azimuth));
         Ok(Report {
@@ -172,8 +181,10 @@ fn site(args: args::Site) -> Result<()> {
         args.crowd.points(args.candidates.as_deref().unwrap_or("".as_ref())),
     );
     let places = if args.candidates.is_some() { io::Places::File(&points) } else { io::Places::Best(&points.defaults) };
-    let (goal, method) =
-        (args.coverage.map_or(Goal::Towers(args.towers.unwrap_or(0)), Goal::Coverage), args.method.method(&args.earth));
+    let (goal, method) = (
+        args.coverage.map_or(Goal::Towers(args.towers.unwrap_or(0)), Goal::Coverage),
+        args.input.method(args.method.method(&args.earth)),
+    );
     attend(args.resources, |run| {
         let siting = io::site(
             &input,

@@ -1,6 +1,7 @@
 //! Opens a terrain: fetches what its file says, for the engine to interpret, and serves its heights.
 
 mod archive;
+mod cover;
 pub(crate) mod layout;
 mod reader;
 
@@ -20,7 +21,7 @@ use crate::error::{Error, Result, fail};
 use crate::inputs::Inputs;
 use crate::runtime::{Job, Run};
 use crate::sight::{Eye, Observer, Position};
-use crate::terrain::{Description, Flat, Grid, MapUnit, SampleType, Source, Stored, Terrain, Window};
+use crate::terrain::{Cover, Description, Flat, Grid, LayerKind, MapUnit, SampleType, Source, Stored, Terrain, Window};
 
 /// An open terrain. While it lives, GDAL is quiet and frugal.
 pub(crate) struct Dem {
@@ -33,23 +34,36 @@ pub(crate) struct Dem {
     reader: Reader,
     flat: Option<Arc<Flat>>,
     at_crs: Option<String>,
+    cover: Option<Cover<'static>>,
     _guards: (SmallCache, Messages),
 }
 
 impl Dem {
     pub fn open(input: &Input) -> Result<Self> {
+        let mut dem = Self::raster(input, None)?;
+        let layers = cover::open(input, &mut dem)?;
+        Ok(Self { cover: Cover::new(&dem.grid, layers)?, ..dem })
+    }
+
+    /// The terrain's own raster, or else that of a layer on it.
+    fn raster(input: &Input, kind: Option<LayerKind>) -> Result<Self> {
         let guards = (SmallCache::new(), Messages::catch());
-        let (path, dataset) = open(input)?;
+        let (path, dataset) = open(input, kind.map_or("terrain", LayerKind::name))?;
         let (mut inputs, (cols, rows)) = (Inputs::default(), dataset.raster_size());
         let (transform, mut system) = (dataset.geo_transform().ok(), crs::stated(dataset.spatial_ref().ok()));
-        let mut grid =
-            Grid { transform: transform.unwrap_or_default(), z_unit: input.z_unit, ..Grid::new(rows, cols, 1.0) };
+        let mut grid = Grid {
+            transform: transform.unwrap_or_default(),
+            z_unit: input.z_unit,
+            void_height: input.void_height,
+            ..Grid::new(rows, cols, 1.0)
+        };
         let mut description = Description {
             name: path.display().to_string(),
             has_transform: transform.is_some(),
             projjson: system.as_ref().and_then(crs::projjson),
             colours: dataset.rasterbands().flatten().map(|band| colour(&band)).collect(),
             band: input.band,
+            is_layer: kind.is_some(),
             metadata: dataset.metadata_domain("").unwrap_or_default(),
             ..Description::default()
         };
@@ -69,7 +83,18 @@ impl Dem {
         grid.crs.to_lon_lat = system.as_ref().and_then(crs::inverse);
         let flat = layout::flat(&dataset, &path, sample).filter(|_| !description.masked).map(Arc::new);
         let reader = Reader::new(path, &dataset, number, sample, description.masked);
-        Ok(Self { grid, inputs, system, sample, dataset, reader, flat, at_crs: input.at_crs.clone(), _guards: guards })
+        Ok(Self {
+            grid,
+            inputs,
+            system,
+            sample,
+            dataset,
+            reader,
+            flat,
+            at_crs: input.at_crs.clone(),
+            cover: None,
+            _guards: guards,
+        })
     }
 
     /// Brings the points of `source` onto the terrain from the CRS that the user named, or else from their `own`.
@@ -97,10 +122,19 @@ impl Dem {
         work(&mut Source {
             grid: &self.grid,
             sample: self.sample,
-            read: &mut |window, bytes, job| self.reader.read_window(&self.dataset, window, bytes, job),
+            read: &mut |window, bytes, job| self.read(window, bytes, job),
             flat: self.flat.as_ref(),
-            tile: Some(self.reader.block).filter(|block| block.1 < self.grid.cols),
+            tile: self.tile(),
+            cover: self.cover.as_ref(),
         })
+    }
+
+    fn read(&self, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
+        self.reader.read_window(&self.dataset, window, bytes, job)
+    }
+
+    fn tile(&self) -> Option<(usize, usize)> {
+        Some(self.reader.block).filter(|block| block.1 < self.grid.cols)
     }
 
     /// The heights that loading a window takes.
@@ -127,11 +161,11 @@ impl Dem {
 }
 
 /// The name under which GDAL opens an input, and the raster.
-fn open(input: &Input) -> Result<(PathBuf, Dataset)> {
+fn open(input: &Input, role: &str) -> Result<(PathBuf, Dataset)> {
     let path = archive::terrain_in_archive(&input.path)?;
     let name = path.display();
     let dataset = reader::open(&path).map_err(|cause| {
-        Error::Input(format!("cannot open the terrain {name}: {}", cause.replace(&format!("{name}: "), "")))
+        Error::Input(format!("cannot open the {role} {name}: {}", cause.replace(&format!("{name}: "), "")))
     })?;
     if dataset.raster_count() > 0 {
         return Ok((path, dataset));
@@ -142,7 +176,7 @@ fn open(input: &Input) -> Result<(PathBuf, Dataset)> {
     if choices.is_empty() {
         fail!(Input, "{name} has no raster band; give an elevation raster");
     }
-    fail!(Input, "{name} holds several variables; give one of them as the terrain: {}", choices.join(", "))
+    fail!(Input, "{name} holds several variables; give one of them as the {role}: {}", choices.join(", "))
 }
 
 /// By name, since each GDAL knows more than the one before.
