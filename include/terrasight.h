@@ -90,6 +90,20 @@ typedef enum terrasight_curvature {
     TERRASIGHT_CURVATURE_OFF = 2,
 } terrasight_curvature;
 
+// What a height is measured from, where the terrain has layers.
+typedef enum terrasight_footing {
+    TERRASIGHT_FOOTING_GROUND = 0,
+    TERRASIGHT_FOOTING_TOP = 1,
+} terrasight_footing;
+
+// What the heights of a layer mean.
+typedef enum terrasight_layer_kind {
+    // Heights above the ground, such as those of trees.
+    TERRASIGHT_LAYER_COVER = 0,
+    // Absolute heights, like the terrain's.
+    TERRASIGHT_LAYER_SURFACE = 1,
+} terrasight_layer_kind;
+
 // How much a message matters.
 typedef enum terrasight_log_level {
     // The result may not be what the user wants.
@@ -107,6 +121,8 @@ typedef enum terrasight_model {
     TERRASIGHT_MODEL_LAYERS = 2,
     TERRASIGHT_MODEL_CELLS = 3,
     TERRASIGHT_MODEL_GRASS = 4,
+    // From the very point given, along lines that are straight in space. Since API level 2.
+    TERRASIGHT_MODEL_GEODESIC = 5,
 } terrasight_model;
 
 // The value of each cell of a viewshed. All but the first are float, with NaN for no answer.
@@ -177,6 +193,57 @@ typedef struct terrasight_terrain terrasight_terrain;
 // Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
 typedef int32_t (*terrasight_lon_lat_callback)(void *data, double *x, double *y);
 
+// A rectangle of cells.
+typedef struct terrasight_window {
+    uint64_t row;
+    uint64_t col;
+    uint64_t rows;
+    uint64_t cols;
+} terrasight_window;
+
+// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
+// Returns 0 on success. Each row that is needed is asked for once, top to bottom.
+typedef int32_t (*terrasight_read_callback)(void *data, const struct terrasight_window *window, void *heights);
+
+// A polygon with its holes, or lines, in the terrain's map coordinates. A polygon covers the cells
+// whose centres it holds, and a line every cell that it touches.
+typedef struct terrasight_shape {
+    size_t size;
+    // The x and the y of each of `point_count` points. A point of NaN parts one ring or line from the next.
+    const double *points;
+    size_t point_count;
+    // Not 0 for a polygon.
+    int64_t is_polygon;
+    // Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is unknown.
+    double height;
+    const char *height_text;
+    // Its name for messages, or NULL for its index.
+    const char *name;
+} terrasight_shape;
+
+// What stands on the ground: a raster if it has `read`, or else shapes. A cell's top is the highest of
+// its ground, each surface, and its ground plus each cover. Tops hide.
+typedef struct terrasight_layer {
+    size_t size;
+    // A terrasight_layer_kind.
+    int64_t kind;
+    // Its name for messages, or NULL for its index.
+    const char *name;
+    // Its own cells and numbers, or NULL for the terrain's. A finer raster gives each cell of the terrain
+    // its highest value there, and any other its nearest.
+    const struct terrasight_grid *grid;
+    // Where the cells are not the terrain's, it is asked for windows in any order.
+    terrasight_read_callback read;
+    // Turns the terrain's map coordinates into its own, in place, or NULL if they are the same.
+    terrasight_lon_lat_callback from_terrain;
+    // For both callbacks.
+    void *data;
+    const struct terrasight_shape *shapes;
+    size_t shape_count;
+    // The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
+    const char *column;
+} terrasight_layer;
+
 // Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
 typedef struct terrasight_grid {
     size_t size;
@@ -209,10 +276,18 @@ typedef struct terrasight_grid {
     double vertical_unit;
     // The name of the CRS for messages, or NULL.
     const char *crs_name;
-    // The inverse of the projection, or NULL to take its scale as 1. Web Mercator needs it.
+    // The inverse of the projection, or NULL to take its scale as 1. Web Mercator and the
+    // geodesic model need it.
     // It has to stay callable for as long as a terrain made from this grid.
     terrasight_lon_lat_callback to_lon_lat;
     void *to_lon_lat_data;
+    // The height in metres of ground that takes the place of every void. Default: NaN, for none.
+    // This and the next two are since API level 2.
+    double void_height;
+    // Surfaces and covers, or NULL. They are read after the ground, one after another, by the call
+    // that prepares or streams the terrain, and are not used after it.
+    const struct terrasight_layer *layers;
+    size_t layer_count;
 } terrasight_grid;
 
 // One observer, or one target. Lengths are metres.
@@ -267,8 +342,11 @@ typedef struct terrasight_options {
     int32_t use_void_value;
     double outside_value;
     double void_value;
-    // A terrasight_pairs. Since API level 2.
+    // A terrasight_pairs. This and the rest are since API level 2.
     int64_t pairs;
+    // A terrasight_footing each: what the heights of the observer and of its targets are measured from.
+    int32_t observer_on;
+    int32_t target_on;
 } terrasight_options;
 
 // Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
@@ -287,14 +365,6 @@ typedef struct terrasight_run {
     terrasight_progress_callback progress;
     void *progress_data;
 } terrasight_run;
-
-// A rectangle of cells.
-typedef struct terrasight_window {
-    uint64_t row;
-    uint64_t col;
-    uint64_t rows;
-    uint64_t cols;
-} terrasight_window;
 
 // Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
 // Returns 0 on success. Each row of the output is delivered once, top to bottom.
@@ -364,6 +434,12 @@ typedef struct terrasight_files {
     const char *preview;
     // Not 0 to replace existing files.
     int64_t overwrite;
+    // As in terrasight_grid. This and the rest are since API level 2.
+    double void_height;
+    // A raster with the absolute heights of what stands on the ground.
+    const char *surface;
+    // Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
+    const char *const *cover;
 } terrasight_files;
 
 // The figures of one viewshed.
@@ -377,6 +453,8 @@ typedef struct terrasight_summary {
     uint64_t visible_cells;
     // In square metres.
     double visible_area;
+    // The metres by which the model moved the observer to its cell's centre. Since API level 2.
+    double observer_moved;
 } terrasight_summary;
 
 // Takes a terrasight_log_level and one line, which is valid during the call.
@@ -403,6 +481,8 @@ typedef struct terrasight_raster {
     int32_t has_transform;
     // Not 0 if voids are marked by more than the band's nodata value. The host reads those as NaN.
     int32_t masked;
+    // Not 0 for a surface or a cover, whose messages then name no setting of the terrain.
+    int64_t is_layer;
 } terrasight_raster;
 
 // The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
@@ -437,10 +517,6 @@ typedef struct terrasight_tower {
 // Takes one tower, which is valid during the call. Returns 0 on success.
 typedef int32_t (*terrasight_tower_callback)(void *data, const struct terrasight_tower *tower);
 
-// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
-// Returns 0 on success. Each row that is needed is asked for once, top to bottom.
-typedef int32_t (*terrasight_read_callback)(void *data, const struct terrasight_window *window, void *heights);
-
 // What to compute for every cell.
 typedef struct terrasight_total_options {
     size_t size;
@@ -464,6 +540,9 @@ typedef struct terrasight_total_options {
     uint64_t sector_count;
     // Only the observers in this window, unless it has 0 rows. They get the same values as in the whole.
     struct terrasight_window window;
+    // As in terrasight_options. Since API level 2.
+    int32_t observer_on;
+    int32_t target_on;
 } terrasight_total_options;
 
 // A cell, the map coordinates of its centre, and its value.
@@ -586,6 +665,12 @@ enum terrasight_status terrasight_viewshed_file(const struct terrasight_files *f
 // Sets the defaults.
 enum terrasight_status terrasight_grid_init(struct terrasight_grid *grid, size_t size);
 
+// Sets the defaults.
+enum terrasight_status terrasight_layer_init(struct terrasight_layer *layer, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_shape_init(struct terrasight_shape *shape, size_t size);
+
 // The library's version, such as "0.1.0".
 const char *terrasight_version(void);
 
@@ -599,7 +684,8 @@ enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void
 // Says how this thread's messages should word a remedy, as lines of "setting=phrase". A phrase is an order
 // such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
 // are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
-// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format and memory. For a
+// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
+// cover, observer_on, target_on, void_height, model and projection. For a
 // field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
 // memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
 enum terrasight_status terrasight_set_advice(const char *phrases);

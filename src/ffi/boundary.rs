@@ -222,6 +222,25 @@ pub(super) unsafe trait Growing: Copy {
         if pointer.is_null() { Ok(Self::DEFAULT) } else { unsafe { Self::read(pointer) } }
     }
 
+    /// An array whose items are as far apart as the first says that it is large.
+    ///
+    /// # Safety
+    /// As [`Self::size_at`], for `count` items from `first` on.
+    unsafe fn read_all(first: *const Self, count: usize) -> Result<Vec<Self>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        // SAFETY: passed on from the caller.
+        unsafe {
+            let size = Self::size_at(first)?;
+            let read = |item: &[u8]| match Self::size_at(item.as_ptr().cast())? == size {
+                true => Self::read(item.as_ptr().cast()),
+                false => fail!(Argument, "the items of an array differ in size; call {}_init on each", Self::NAME),
+            };
+            array(first.cast::<u8>(), size.saturating_mul(count), Self::NAME)?.chunks(size).map(read).collect()
+        }
+    }
+
     /// # Safety
     /// `pointer` is null or points to `size` bytes.
     unsafe fn write(self, pointer: *mut Self, size: usize) -> Result<()> {

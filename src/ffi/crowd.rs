@@ -4,6 +4,7 @@ use std::ffi::c_void;
 
 use super::boundary::{array, boundary, buffer, choice, count, terrasight_status};
 use super::grid::{read_grid, terrasight_grid};
+use super::layers::read_cover;
 use super::observer::{read_observer, read_observers, terrasight_observer};
 use super::options::{read_link_options, read_options, terrasight_options, terrasight_run, with_run};
 use super::rows::{terrasight_write_callback, writer};
@@ -12,6 +13,7 @@ use super::viewshed::terrasight_sight;
 use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link, extent};
 use crate::error::fail;
 use crate::runtime::Job;
+use crate::sight::cautions;
 use crate::terrain::Stored;
 
 /// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
@@ -32,7 +34,8 @@ pub unsafe extern "C" fn terrasight_check_memory(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let ((grid, sample), method) = (read_grid(grid)?, &read_options(options)?.method);
+        let (described, (grid, sample), method) = (grid, read_grid(grid)?, &read_options(options)?.method);
+        let (ground, cover) = (Stored::of(grid.window()).with(sample, false), read_cover(described, &grid)?);
         let like = (!like.is_null() && observer_count == 0).then(|| read_observer(like)).transpose()?;
         let area = (!area.is_null()).then(|| array(area, grid.window().cells(), "area")).transpose()?;
         let goal = if towers > 0 { Goal::Towers(count(towers, "towers")?) } else { Goal::Coverage(1.0) };
@@ -40,7 +43,7 @@ pub unsafe extern "C" fn terrasight_check_memory(
         let sites = Analysis::Sites { goal, like: like.as_ref(), wanted: extent(&grid, area) };
         let analyses = [Analysis::Pairs, cumulative, Analysis::Pairs, Analysis::Pairs, Analysis::Skyline, sites];
         let (heights, analysis) =
-            (Stored { window: grid.window(), sample, in_place: false }, choice(&analyses, purpose, 0, "purpose")?);
+            (cover.map_or(ground, |cover| cover.added_to(ground)), choice(&analyses, purpose, 0, "purpose")?);
         let demand = Demand { grid: &grid, heights, analysis, method, points: observer_count, held: 0 };
         with_run(run, |run| demand.check(&Job::new(run)?).map(drop))
     })
@@ -87,6 +90,7 @@ pub unsafe extern "C" fn terrasight_cumulative(
         };
         let mut compute = |job: Job| Cumulative::new(terrain, &observers, &method, output, &job)?.run(write, &job);
         let summary = with_run(run, |run| compute(Job::new(run)?))?;
+        cautions::tell_of_move(summary.observer_moved);
         areas.iter_mut().zip(summary.visible_areas).for_each(|(to, area)| *to = area.unwrap_or(f64::NAN));
         Ok(())
     })

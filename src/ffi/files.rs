@@ -32,13 +32,20 @@ pub struct terrasight_files {
     pub preview: *const c_char,
     /// Not 0 to replace existing files.
     pub overwrite: i64,
+    /// As in terrasight_grid. This and the rest are since API level 2.
+    pub void_height: f64,
+    /// A raster with the absolute heights of what stands on the ground.
+    pub surface: *const c_char,
+    /// Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
+    pub cover: *const *const c_char,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
 unsafe impl Growing for terrasight_files {
     const NAME: &str = "terrasight_files";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, void_height);
     // SAFETY: see above.
-    const DEFAULT: Self = Self { nodata: f64::NAN, ..unsafe { std::mem::zeroed() } };
+    const DEFAULT: Self = Self { nodata: f64::NAN, void_height: f64::NAN, ..unsafe { std::mem::zeroed() } };
 }
 
 /// Sets the defaults.
@@ -65,6 +72,9 @@ unsafe fn read_files(
             nodata: Some(own.nodata).filter(|nodata| !nodata.is_nan()),
             z_unit: Some(own.z_unit).filter(|&unit| unit != 0.0),
             at_crs: text(own.at_crs, "at_crs")?,
+            void_height: Some(own.void_height).filter(|height| !height.is_nan()),
+            surface: text(own.surface, "surface")?.map(Into::into),
+            cover: texts(own.cover).into_iter().map(Into::into).collect(),
         };
         let destination = crate::formats::files::Destination {
             path: text(own.output, "output")?.unwrap_or_default().into(),

@@ -55,20 +55,78 @@ pub struct terrasight_grid {
     pub vertical_unit: f64,
     /// The name of the CRS for messages, or NULL.
     pub crs_name: *const c_char,
-    /// The inverse of the projection, or NULL to take its scale as 1. Web Mercator needs it.
+    /// The inverse of the projection, or NULL to take its scale as 1. Web Mercator and the
+    /// geodesic model need it.
     /// It has to stay callable for as long as a terrain made from this grid.
     pub to_lon_lat: terrasight_lon_lat_callback,
     pub to_lon_lat_data: *mut c_void,
+    /// The height in metres of ground that takes the place of every void. Default: NaN, for none.
+    /// This and the next two are since API level 2.
+    pub void_height: f64,
+    /// Surfaces and covers, or NULL. They are read after the ground, one after another, by the call
+    /// that prepares or streams the terrain, and are not used after it.
+    pub layers: *const terrasight_layer,
+    pub layer_count: usize,
+}
+
+/// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
+/// Returns 0 on success. Each row that is needed is asked for once, top to bottom.
+pub type terrasight_read_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, window: *const terrasight_window, heights: *mut c_void) -> i32>;
+
+/// A polygon with its holes, or lines, in the terrain's map coordinates. A polygon covers the cells
+/// whose centres it holds, and a line every cell that it touches.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_shape {
+    pub size: usize,
+    /// The x and the y of each of `point_count` points. A point of NaN parts one ring or line from the next.
+    pub points: *const f64,
+    pub point_count: usize,
+    /// Not 0 for a polygon.
+    pub is_polygon: i64,
+    /// Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is unknown.
+    pub height: f64,
+    pub height_text: *const c_char,
+    /// Its name for messages, or NULL for its index.
+    pub name: *const c_char,
+}
+
+/// What stands on the ground: a raster if it has `read`, or else shapes. A cell's top is the highest of
+/// its ground, each surface, and its ground plus each cover. Tops hide.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_layer {
+    pub size: usize,
+    /// A terrasight_layer_kind.
+    pub kind: i64,
+    /// Its name for messages, or NULL for its index.
+    pub name: *const c_char,
+    /// Its own cells and numbers, or NULL for the terrain's. A finer raster gives each cell of the terrain
+    /// its highest value there, and any other its nearest.
+    pub grid: *const terrasight_grid,
+    /// Where the cells are not the terrain's, it is asked for windows in any order.
+    pub read: terrasight_read_callback,
+    /// Turns the terrain's map coordinates into its own, in place, or NULL if they are the same.
+    pub from_terrain: terrasight_lon_lat_callback,
+    /// For both callbacks.
+    pub data: *mut c_void,
+    pub shapes: *const terrasight_shape,
+    pub shape_count: usize,
+    /// The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
+    pub column: *const c_char,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers.
 unsafe impl Growing for terrasight_grid {
     const NAME: &str = "terrasight_grid";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, void_height);
     const DEFAULT: Self = Self {
         transform: [0.0, 1.0, 0.0, 0.0, 0.0, -1.0],
         sample_type: terrasight_sample_type::TERRASIGHT_FLOAT32 as i32,
         map_unit: 1.0,
         nodata: f64::NAN,
+        void_height: f64::NAN,
         scale: 1.0,
         // SAFETY: zeros are a valid value.
         ..unsafe { std::mem::zeroed() }
@@ -123,6 +181,7 @@ pub(super) unsafe fn read_unchecked_grid(grid: *const terrasight_grid) -> Result
         offset: grid.offset,
         band_unit,
         z_unit: given(grid.z_unit),
+        void_height: Some(grid.void_height).filter(|height| !height.is_nan()),
     };
     Ok((converted, choice(&SAMPLE_TYPES, grid.sample_type, 0, "sample_type")?))
 }

@@ -83,7 +83,8 @@ pub unsafe extern "C" fn terrasight_set_log(
 /// Says how this thread's messages should word a remedy, as lines of "setting=phrase". A phrase is an order
 /// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
 /// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
-/// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format and memory. For a
+/// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
+/// cover, observer_on, target_on, void_height, model and projection. For a
 /// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
 /// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
 #[unsafe(no_mangle)]

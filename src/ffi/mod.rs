@@ -8,6 +8,7 @@ mod crowd;
 mod features;
 mod files;
 mod grid;
+mod layers;
 mod library;
 mod observer;
 mod options;

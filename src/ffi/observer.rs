@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{Growing, array, init, lossy, terrasight_status};
+use super::boundary::{Growing, init, lossy, terrasight_status};
 use crate::analysis::Observers;
 use crate::error::Result;
 use crate::sight::{Eye, Limits, Observer, Position};
@@ -89,26 +89,14 @@ pub(super) unsafe fn read_observer(observer: *const terrasight_observer) -> Resu
     Ok(unsafe { terrasight_observer::read(observer) }?.into())
 }
 
-/// An array whose items are as far apart as the first says that it is large.
-///
 /// # Safety
 /// The header's rules hold for `count` observers from `first` on.
 pub(super) unsafe fn read_observers(first: *const terrasight_observer, count: usize) -> Result<Observers> {
     let mut observers = Observers::default();
-    if count > 0 {
-        // SAFETY: passed on from the caller.
-        unsafe {
-            let size = terrasight_observer::size_at(first)?;
-            for item in array(first.cast::<u8>(), size.saturating_mul(count), "observers")?.chunks(size) {
-                if terrasight_observer::size_at(item.as_ptr().cast())? != size {
-                    crate::error::fail!(
-                        Argument,
-                        "the observers differ in size; call terrasight_observer_init on each"
-                    );
-                }
-                let own = terrasight_observer::read(item.as_ptr().cast())?;
-                observers.push(own.into(), (!own.name.is_null()).then(|| lossy(own.name).into_owned()));
-            }
+    // SAFETY: passed on from the caller.
+    unsafe {
+        for own in terrasight_observer::read_all(first, count)? {
+            observers.push(own.into(), (!own.name.is_null()).then(|| lossy(own.name).into_owned()));
         }
     }
     Ok(observers)

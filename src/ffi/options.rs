@@ -6,7 +6,7 @@ use super::boundary::{Growing, choice, init, terrasight_status, text};
 use crate::analysis::{LinkOptions, Pairs};
 use crate::error::Result;
 use crate::runtime::Run;
-use crate::sight::{Algorithm, Method, Model, Output, ViewshedOptions};
+use crate::sight::{Algorithm, Footing, Method, Model, Output, ViewshedOptions};
 
 /// What hides a target. The default is gridlines, or the algorithm's model if it has no other.
 #[repr(C)]
@@ -17,6 +17,8 @@ pub enum terrasight_model {
     TERRASIGHT_MODEL_LAYERS = 2,
     TERRASIGHT_MODEL_CELLS = 3,
     TERRASIGHT_MODEL_GRASS = 4,
+    /// From the very point given, along lines that are straight in space. Since API level 2.
+    TERRASIGHT_MODEL_GEODESIC = 5,
 }
 
 /// How a viewshed is computed. The default is the model's fastest exact algorithm.
@@ -76,6 +78,14 @@ pub enum terrasight_pairs {
     TERRASIGHT_PAIRS_VISIBLE = 2,
 }
 
+/// What a height is measured from, where the terrain has layers.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_footing {
+    TERRASIGHT_FOOTING_GROUND = 0,
+    TERRASIGHT_FOOTING_TOP = 1,
+}
+
 /// How visibility is defined and computed, and what a viewshed holds.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -99,8 +109,11 @@ pub struct terrasight_options {
     pub use_void_value: i32,
     pub outside_value: f64,
     pub void_value: f64,
-    /// A terrasight_pairs. Since API level 2.
+    /// A terrasight_pairs. This and the rest are since API level 2.
     pub pairs: i64,
+    /// A terrasight_footing each: what the heights of the observer and of its targets are measured from.
+    pub observer_on: i32,
+    pub target_on: i32,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
@@ -135,6 +148,8 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
                 .transpose()?,
             curvature: curvature(own.curvature)?,
             refraction: (own.use_refraction != 0).then_some(own.refraction),
+            observer_on: choice(Footing::ALL, own.observer_on, 0, "observer_on")?,
+            target_on: choice(Footing::ALL, own.target_on, 0, "target_on")?,
         },
         output: choice(Output::ALL, own.output, 0, "output")?,
         crop: own.crop != 0,

@@ -31,6 +31,8 @@ pub struct terrasight_raster {
     pub has_transform: i32,
     /// Not 0 if voids are marked by more than the band's nodata value. The host reads those as NaN.
     pub masked: i32,
+    /// Not 0 for a surface or a cover, whose messages then name no setting of the terrain.
+    pub is_layer: i64,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
@@ -67,6 +69,7 @@ pub unsafe extern "C" fn terrasight_grid_describe(
             colours: texts(raster.colours),
             band: Some(count(raster.band, "band")?).filter(|&band| band > 0),
             masked: raster.masked != 0,
+            is_layer: raster.is_layer != 0,
             metadata: texts(raster.metadata),
             source_units: texts(raster.source_units),
         };

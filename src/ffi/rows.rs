@@ -2,15 +2,10 @@
 
 use std::ffi::c_void;
 
-use super::grid::terrasight_window;
+use super::grid::{terrasight_read_callback, terrasight_window};
 use crate::error::{Result, fail};
 use crate::runtime::Job;
 use crate::terrain::{Window, read_in_slices};
-
-/// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
-/// Returns 0 on success. Each row that is needed is asked for once, top to bottom.
-pub type terrasight_read_callback =
-    Option<unsafe extern "C" fn(data: *mut c_void, window: *const terrasight_window, heights: *mut c_void) -> i32>;
 
 /// Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
 /// Returns 0 on success. Each row of the output is delivered once, top to bottom.

@@ -3,9 +3,10 @@
 use std::ffi::c_void;
 
 use super::boundary::{array, boundary, check_pointer, terrasight_status};
-use super::grid::{read_grid, terrasight_grid};
+use super::grid::{read_grid, terrasight_grid, terrasight_read_callback};
+use super::layers::read_cover;
 use super::options::{terrasight_run, with_run};
-use super::rows::{reader, terrasight_read_callback};
+use super::rows::reader;
 use crate::error::Result;
 use crate::terrain::{Source, Terrain};
 
@@ -52,11 +53,28 @@ pub unsafe extern "C" fn terrasight_terrain_new(
     // SAFETY: the header's rules bind the caller.
     unsafe {
         hand_over(terrain, || {
-            let ((grid, sample), bytes) = (read_grid(grid)?, array(heights.cast(), heights_size, "heights")?);
-            with_run(run, |run| {
-                Terrain::from_bytes(&grid, bytes, sample, if row_stride == 0 { grid.cols } else { row_stride }, run)
-            })
+            let ((own, sample), bytes) = (read_grid(grid)?, array(heights.cast(), heights_size, "heights")?);
+            let (cover, stride) = (read_cover(grid, &own)?, if row_stride == 0 { own.cols } else { row_stride });
+            with_run(run, |run| Terrain::from_bytes(&own, bytes, sample, stride, run)?.with_cover(cover.as_ref(), run))
         })
+    }
+}
+
+/// Runs `work` with the rows and the layers of a grid.
+///
+/// # Safety
+/// The header's rules hold for `grid`, and `read` can be called with `data`.
+pub(super) unsafe fn with_source<T>(
+    grid: *const terrasight_grid,
+    read: terrasight_read_callback,
+    data: *mut c_void,
+    work: impl FnOnce(&mut Source) -> Result<T>,
+) -> Result<T> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        let ((own, sample), read) = (read_grid(grid)?, &mut reader(read, data)?);
+        let cover = read_cover(grid, &own)?;
+        work(&mut Source { cover: cover.as_ref(), ..Source::new(&own, sample, read) })
     }
 }
 
@@ -73,8 +91,7 @@ pub unsafe extern "C" fn terrasight_terrain_from_rows(
     // SAFETY: the header's rules bind the caller.
     unsafe {
         hand_over(terrain, || {
-            let ((grid, sample), read) = (read_grid(grid)?, &mut reader(read, data)?);
-            with_run(run, |run| Terrain::from_source(&mut Source::new(&grid, sample, read), run))
+            with_source(grid, read, data, |source| with_run(run, |run| Terrain::from_source(source, run)))
         })
     }
 }

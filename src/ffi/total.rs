@@ -3,14 +3,14 @@
 use std::ffi::c_void;
 
 use super::boundary::{Growing, boundary, buffer, check_pointer, choice, count, init, terrasight_status};
-use super::grid::{read_grid, terrasight_grid, terrasight_window};
+use super::grid::{read_grid, terrasight_grid, terrasight_read_callback, terrasight_window};
 use super::options::{curvature, terrasight_run, with_run};
-use super::rows::{reader, terrasight_read_callback, terrasight_write_callback, writer};
-use super::terrain::{read_terrain, terrasight_terrain};
+use super::rows::{terrasight_write_callback, writer};
+use super::terrain::{read_terrain, terrasight_terrain, with_source};
 use crate::error::Result;
 use crate::runtime::Job;
-use crate::sight::Observer;
-use crate::terrain::{Source, Window};
+use crate::sight::{Footing, Observer};
+use crate::terrain::Window;
 use crate::total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalStream, TotalSummary};
 
 /// The float in each cell of a total viewshed. Voids are NaN.
@@ -62,11 +62,15 @@ pub struct terrasight_total_options {
     pub sector_count: u64,
     /// Only the observers in this window, unless it has 0 rows. They get the same values as in the whole.
     pub window: terrasight_window,
+    /// As in terrasight_options. Since API level 2.
+    pub observer_on: i32,
+    pub target_on: i32,
 }
 
 // SAFETY: it begins with its size, and holds numbers.
 unsafe impl Growing for terrasight_total_options {
     const NAME: &str = "terrasight_total_options";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, observer_on);
     const DEFAULT: Self = Self {
         observer_height: Observer::DEFAULT_HEIGHT,
         max_distance: f64::INFINITY,
@@ -104,6 +108,8 @@ unsafe fn read_options(options: *const terrasight_total_options) -> Result<Total
         max_distance: Some(own.max_distance).filter(|&radius| radius != f64::INFINITY),
         curvature: curvature(own.curvature)?,
         refraction: (own.use_refraction != 0).then_some(own.refraction),
+        observer_on: choice(Footing::ALL, own.observer_on, 0, "observer_on")?,
+        target_on: choice(Footing::ALL, own.target_on, 0, "target_on")?,
         output: choice(TotalOutput::ALL, own.output, 0, "output")?,
         algorithm: choice(TotalAlgorithm::ALL, own.algorithm, 0, "algorithm")?,
         sectors: count(own.sectors, "sectors")?,
@@ -214,9 +220,10 @@ pub unsafe extern "C" fn terrasight_total_viewshed_stream(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let ((grid, sample), read, write) = (read_grid(grid)?, &mut reader(read, data)?, &mut writer(write, data)?);
-        let (options, source) = (read_options(options)?, &mut Source::new(&grid, sample, read));
-        let mut stream = |job: Job| TotalStream::new(source, &options, &job)?.run(source, write, &job);
-        Growing::fill(summary, || Ok(with_run(run, |run| stream(Job::new(run)?))?.into()))
+        with_source(grid, read, data, |source| {
+            let (write, options) = (&mut writer(write, data)?, read_options(options)?);
+            let mut stream = |job: Job| TotalStream::new(source, &options, &job)?.run(source, write, &job);
+            Growing::fill(summary, || Ok(with_run(run, |run| stream(Job::new(run)?))?.into()))
+        })
     })
 }

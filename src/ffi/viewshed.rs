@@ -3,15 +3,14 @@
 use std::ffi::c_void;
 
 use super::boundary::{Growing, boundary, buffer, check_pointer, init, terrasight_status};
-use super::grid::{read_grid, terrasight_grid, terrasight_window};
+use super::grid::{read_grid, terrasight_grid, terrasight_read_callback, terrasight_window};
 use super::observer::{read_observer, terrasight_observer};
 use super::options::{read_options, terrasight_options, terrasight_run, with_run};
-use super::rows::{reader, terrasight_read_callback, terrasight_write_callback, writer};
-use super::terrain::{read_terrain, terrasight_terrain};
+use super::rows::{terrasight_write_callback, writer};
+use super::terrain::{read_terrain, terrasight_terrain, with_source};
 use crate::bands::Stream;
 use crate::runtime::Job;
-use crate::sight::Sight;
-use crate::terrain::Source;
+use crate::sight::{Sight, cautions};
 use crate::viewshed::{Plan, Summary};
 
 /// The figures of one viewshed.
@@ -27,20 +26,40 @@ pub struct terrasight_summary {
     pub visible_cells: u64,
     /// In square metres.
     pub visible_area: f64,
+    /// The metres by which the model moved the observer to its cell's centre. Since API level 2.
+    pub observer_moved: f64,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
 unsafe impl Growing for terrasight_summary {
     const NAME: &str = "terrasight_summary";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, observer_moved);
     // SAFETY: see above.
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
 impl From<Summary> for terrasight_summary {
-    fn from(Summary { window, observer_cell, eye_altitude, visible_cells, visible_area }: Summary) -> Self {
+    fn from(
+        Summary { window, observer_cell, eye_altitude, visible_cells, visible_area, observer_moved, .. }: Summary,
+    ) -> Self {
         let (observer_row, observer_col) = observer_cell;
-        Self { size: 0, window: window.into(), observer_row, observer_col, eye_altitude, visible_cells, visible_area }
+        Self {
+            size: 0,
+            window: window.into(),
+            observer_row,
+            observer_col,
+            eye_altitude,
+            visible_cells,
+            visible_area,
+            observer_moved,
+        }
     }
+}
+
+/// Many hosts show no summary, so the log has what their users need of it.
+fn told(summary: Summary) -> terrasight_summary {
+    cautions::tell_of_move(summary.observer_moved);
+    summary.into()
 }
 
 /// Makes it ready to be filled.
@@ -87,7 +106,7 @@ pub unsafe extern "C" fn terrasight_viewshed(
             true => terrain.viewshed(observer, options, buffer::<u8>(cells, cells_size, "cells")?, run),
             false => terrain.viewshed(observer, options, buffer::<f32>(cells, cells_size, "cells")?, run),
         };
-        Growing::fill(summary, || Ok(with_run(run, compute)?.into()))
+        Growing::fill(summary, || with_run(run, compute).map(told))
     })
 }
 
@@ -108,13 +127,12 @@ pub unsafe extern "C" fn terrasight_viewshed_stream(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let ((grid, sample), read, write) = (read_grid(grid)?, &mut reader(read, data)?, &mut writer(write, data)?);
-        let (plan, source) = (
-            Plan::announced(&grid, &read_observer(observer)?, &read_options(options)?)?,
-            &mut Source::new(&grid, sample, read),
-        );
-        let stream = |job: Job| Stream::new(plan, source, &job)?.run(source, write, &job);
-        Growing::fill(summary, || Ok(with_run(run, |run| stream(Job::new(run)?))?.into()))
+        with_source(grid, read, data, |source| {
+            let write = &mut writer(write, data)?;
+            let plan = Plan::announced(source.grid, &read_observer(observer)?, &read_options(options)?)?;
+            let stream = |job: Job| Stream::new(plan, source, &job)?.run(source, write, &job);
+            Growing::fill(summary, || with_run(run, |run| stream(Job::new(run)?)).map(told))
+        })
     })
 }
 

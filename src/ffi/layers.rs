@@ -1,0 +1,121 @@
+//! Surfaces and covers.
+
+use std::ffi::{c_char, c_void};
+
+use super::boundary::{Growing, array, check_pointer, choice, init, lossy, terrasight_status};
+use super::grid::{read_grid, terrasight_grid, terrasight_layer, terrasight_shape};
+use super::rows::reader;
+use crate::error::{Error, Result};
+use crate::runtime::Job;
+use crate::terrain::{Content, Cover, Grid, Layer, LayerKind, Raster, Shapes};
+
+/// What the heights of a layer mean.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_layer_kind {
+    /// Heights above the ground, such as those of trees.
+    TERRASIGHT_LAYER_COVER = 0,
+    /// Absolute heights, like the terrain's.
+    TERRASIGHT_LAYER_SURFACE = 1,
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+unsafe impl Growing for terrasight_layer {
+    const NAME: &str = "terrasight_layer";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_layer_init(layer: *mut terrasight_layer, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(layer, size) }
+}
+
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+unsafe impl Growing for terrasight_shape {
+    const NAME: &str = "terrasight_shape";
+    // SAFETY: see above.
+    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+}
+
+/// Sets the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_shape_init(shape: *mut terrasight_shape, size: usize) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { init(shape, size) }
+}
+
+/// The layers of a grid, which is `terrain`.
+///
+/// # Safety
+/// The header's rules hold for `grid`, for as long as the result lives.
+pub(super) unsafe fn read_cover(grid: *const terrasight_grid, terrain: &Grid) -> Result<Option<Cover<'static>>> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        let own = terrasight_grid::read(grid)?;
+        let layers =
+            terrasight_layer::read_all(own.layers, own.layer_count)?.into_iter().enumerate().map(|(i, layer)| {
+                let (kind, name) =
+                    (choice(LayerKind::ALL, layer.kind.try_into().unwrap_or(-1), 0, "kind")?, label(layer.name, i));
+                let content = match layer.read {
+                    Some(_) => Content::Raster(Box::new(raster(layer, grid)?)),
+                    None if kind == LayerKind::Cover => Content::Shapes(Box::new(shapes(layer, &name, terrain)?)),
+                    None => {
+                        return Err(Error::Argument(format!(
+                            "the surface {name} has no `read`; only a cover may be shapes"
+                        )));
+                    }
+                };
+                Ok(Layer { kind, name, content })
+            });
+        Cover::new(terrain, layers.collect::<Result<_>>()?)
+    }
+}
+
+/// # Safety
+/// `name` is null or a terminated string.
+unsafe fn label(name: *const c_char, index: usize) -> String {
+    // SAFETY: passed on from the caller.
+    if name.is_null() { index.to_string() } else { unsafe { lossy(name) }.into_owned() }
+}
+
+/// # Safety
+/// The header's rules hold for both.
+unsafe fn raster(layer: terrasight_layer, terrain: *const terrasight_grid) -> Result<Raster<'static>> {
+    // SAFETY: passed on from the caller, who vouched for the callbacks and their data.
+    unsafe {
+        let (grid, sample) = read_grid(if layer.grid.is_null() { terrain } else { layer.grid })?;
+        let read = move |window, bytes: &mut [u8], job: &Job| reader(layer.read, layer.data)?(window, bytes, job);
+        let mut raster = Raster::new(grid, sample, Box::new(read));
+        raster.from_terrain = layer.from_terrain.map(|convert| {
+            let data: *mut c_void = layer.data;
+            Box::new(move |mut x, mut y| (convert(data, &mut x, &mut y) == 0).then_some((x, y))) as _
+        });
+        Ok(raster)
+    }
+}
+
+/// # Safety
+/// The header's rules hold for `layer`.
+unsafe fn shapes(layer: terrasight_layer, name: &str, terrain: &Grid) -> Result<Shapes> {
+    let mut shapes = Shapes::new(terrain);
+    // SAFETY: passed on from the caller.
+    unsafe {
+        for (i, shape) in terrasight_shape::read_all(layer.shapes, layer.shape_count)?.into_iter().enumerate() {
+            check_pointer(shape.points, "points")?;
+            let points = array(shape.points.cast::<[f64; 2]>(), shape.point_count, "points")?;
+            let column = if layer.column.is_null() { "height".into() } else { lossy(layer.column) };
+            let height = if shape.height_text.is_null() {
+                Ok(shape.height)
+            } else {
+                Shapes::height(&lossy(shape.height_text), &column)
+            };
+            height.and_then(|height| shapes.push(points, shape.is_polygon != 0, height)).map_err(|cause| {
+                Error::Input(format!("the cover {name}, feature {}: {cause}", label(shape.name, i)))
+            })?;
+        }
+    }
+    Ok(shapes)
+}
