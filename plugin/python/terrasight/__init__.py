@@ -20,6 +20,7 @@ from ._errors import (
 )
 from ._functions import cumulative, horizon, intervisibility, site, total_viewshed, viewshed
 from ._grid import Grid
+from ._layers import Raster, Shapes
 from ._observer import Observer
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import NO_COUNT, Terrain
@@ -34,7 +35,9 @@ __all__ = [
     "LibraryError",
     "Observer",
     "ObserverError",
+    "Raster",
     "ResourceError",
+    "Shapes",
     "Terrain",
     "TerrasightWarning",
     "Window",

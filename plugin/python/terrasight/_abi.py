@@ -12,7 +12,9 @@ DEFAULT_SECTORS = 360
 
 #: The names of each enum's constants, in the order of their numbers from 0; None is the default.
 CHOICES: dict[str, list[str | None]] = {
-    "model": [None, "gridlines", "layers", "cells", "grass"],
+    "model": [None, "gridlines", "layers", "cells", "grass", "geodesic"],
+    "footing": ["ground", "top"],
+    "layer_kind": ["cover", "surface"],
     "algorithm": [None, "horizon", "dac", "r3", "radial", "r2"],
     "curvature": [None, "on", "off"],
     "output": ["visible", "angle", "height-needed", "altitude-needed"],
@@ -56,6 +58,31 @@ Grid = _struct(
     ("crs_name", c_char_p),
     ("to_lon_lat", LonLat),
     ("to_lon_lat_data", pointer),
+    ("void_height", c_double),
+    ("layers", pointer),
+    ("layer_count", c_size_t),
+)
+Shape = _struct(
+    "shape",
+    _SIZE,
+    ("points", c_char_p),
+    ("point_count", c_size_t),
+    ("is_polygon", c_int64),
+    ("height", c_double),
+    ("height_text name", c_char_p),
+)
+Layer = _struct(
+    "layer",
+    _SIZE,
+    ("kind", c_int64),
+    ("name", c_char_p),
+    ("grid", POINTER(Grid)),
+    ("read", Rows),
+    ("from_terrain", LonLat),
+    ("data", pointer),
+    ("shapes", POINTER(Shape)),
+    ("shape_count", c_size_t),
+    ("column", c_char_p),
 )
 Observer = _struct(
     "observer",
@@ -75,6 +102,7 @@ Options = _struct(
     ("output crop use_outside_value use_void_value", c_int32),
     ("outside_value void_value", c_double),
     ("pairs", c_int64),
+    ("observer_on target_on", c_int32),
 )
 Run = _struct(
     "run",
@@ -93,6 +121,7 @@ TotalOptions = _struct(
     ("output algorithm", c_int32),
     ("sectors first_sector sector_count", c_uint64),
     ("window", Window),
+    ("observer_on target_on", c_int32),
 )
 Raster = _struct(
     "raster",
@@ -101,6 +130,7 @@ Raster = _struct(
     ("colours metadata source_units", POINTER(c_char_p)),
     ("band", c_uint64),
     ("has_transform masked", c_int32),
+    ("is_layer", c_int64),
 )
 Table = _struct(
     "table",
@@ -136,6 +166,8 @@ FUNCTIONS: dict[str, list[Any]] = {
     "grid_describe": [_grid, POINTER(Raster)],
     "check_files": [pointer, pointer],
     "check_memory": [_grid, c_int32, c_int32, _size, _observer, c_uint64, pointer, _options, _run],
+    "layer_init": [POINTER(Layer), _size],
+    "shape_init": [POINTER(Shape), _size],
     "grid_init": [_grid, _size],
     "observer_init": [_observer, _size],
     "options_init": [_options, _size],

@@ -108,7 +108,7 @@ class Call:
 
     def __call__(self, name: str, *arguments: Any) -> None:
         outer = dict(vars(current))
-        current.listen = self._listen
+        current.call, current.listen = self, self._listen
         try:
             with self._catching_ctrl_c():
                 call(name, *arguments)
@@ -122,3 +122,8 @@ class Call:
             raise self._failure
         while self._warnings:
             warnings.warn(self._warnings.pop(0), TerrasightWarning, stacklevel=3)
+
+
+def lasting_reader(read: Callable[[Window], np.ndarray]) -> Any:
+    """A row callback for whichever call this thread is in at the time."""
+    return _abi.Rows(lambda *arguments: current.call.reader(read)(*arguments))

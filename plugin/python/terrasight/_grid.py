@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _abi
+from ._call import lasting_reader
 from ._errors import ArgumentError
-from ._library import ask, call, choice, new, whole
+from ._layers import Raster, Shapes, listed, parts
+from ._library import ask, call, choice, encoded, new, whole
 from ._options import GridOptions, given, metres
 from ._window import Window
 
@@ -77,6 +79,25 @@ def _lon_lat_callback(function: Callable[[float, float], tuple[float, float]]) -
     return _abi.LonLat(convert)
 
 
+def shapes_struct(kind: str, shapes: Shapes) -> Any:
+    found = [
+        (points, is_polygon, height, label)
+        for geometry, height, label in zip(shapes.geometries, shapes.heights, shapes._labels)
+        for points, is_polygon in parts(geometry)
+    ]
+    structs, layer = (_abi.Shape * len(found))(*[new(_abi.Shape)] * len(found)), new(_abi.Layer)
+    for struct, (points, is_polygon, height, label) in zip(structs, found):
+        struct.points, struct.point_count, struct.is_polygon = points.tobytes(), len(points), is_polygon
+        # As text, so that the engine applies the unit of a heading. A lone point always marks decimals there.
+        struct.height_text, struct.name = (
+            encoded("" if height is None or height != height else str(height)),
+            encoded(str(label)),
+        )
+    layer.kind, layer.name = choice("layer_kind", kind), encoded(shapes.name or "shapes")
+    layer.shapes, layer.shape_count, layer.column = structs, len(found), shapes._column and encoded(shapes._column)
+    return layer
+
+
 class Grid:
     """Everything about a terrain except its heights."""
 
@@ -104,6 +125,45 @@ class Grid:
             setattr(struct, name, own[name].encode())
         if "to_lon_lat" in own:
             struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
+        struct.void_height = own.get("void_height", np.nan)
+        self._put_on([self._layer(kind, layer, np.dtype(dtype), own) for kind, layer in listed(own)])
+
+    def _put_on(self, layers: list[Any]) -> None:
+        self._layers = (_abi.Layer * len(layers))(*layers)
+        self._struct.layers, self._struct.layer_count = ctypes.addressof(self._layers), len(layers)
+
+    def _as_layer(self, kind: str, name: str, read: Callable[[Window], ArrayLike], from_terrain: Any) -> Any:
+        """The struct of a raster layer that has this grid."""
+        layer = new(_abi.Layer)
+        layer.kind, layer.name, layer.grid = choice("layer_kind", kind), encoded(name), ctypes.pointer(self._struct)
+        layer.read = lasting_reader(self._checked(read))
+        if from_terrain:
+            layer.from_terrain = _lon_lat_callback(from_terrain)
+        return layer
+
+    def _layer(self, kind: str, layer: Any, dtype: np.dtype, terrain: Mapping[str, Any]) -> Any:
+        if isinstance(layer, Shapes):
+            return shapes_struct(kind, layer)
+        if not isinstance(layer, Raster):
+            # A bare array has the terrain's nodata, and a surface its scale too.
+            layer = Raster(layer, nodata=terrain.get("nodata"))
+            scaling = {key: terrain[key] for key in ["scale", "offset"] if key in terrain and kind == "surface"}
+            if scaling and layer.heights.dtype != dtype:
+                raise ArgumentError(
+                    "the terrain has a scale or an offset, and the surface another type; describe it as a Raster"
+                )
+            layer.options.update(scaling)
+        heights, options = layer.heights, dict(layer.options)
+        if not options.keys() & {"cell_size", "transform"}:
+            if tuple(heights.shape) != self.shape:
+                raise ArgumentError(
+                    f"the {kind} has the shape {heights.shape}; give the terrain's, {self.shape}, or a Raster with its own transform"
+                )
+            options["transform"] = tuple(self._struct.transform)
+        if not layer.from_terrain:
+            options.setdefault("unit", terrain.get("unit"))
+        grid = Grid(heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options)
+        return grid._as_layer(kind, layer.name or "array", lambda window: heights[window.slices], layer.from_terrain)
 
     def _walk(self, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray) -> int:
         """Fills `points` with the first along a line, and gives the number of all."""

@@ -40,11 +40,18 @@ ADVICE = {
     "observer_altitude": "give an observer altitude (observer_altitude=)",
     "field": 'pass field={"{setting}": "{column}"}',
     "z_field": 'pass field={"{setting}": "{column}"}',
+    "surface": "pass it as surface=",
+    "cover": "pass it as cover=",
+    "observer_on": 'pass observer_on="top"',
+    "target_on": 'pass target_on="top"',
+    "void_height": "pass void_height={}",
+    "model": 'pass model="{}"',
+    "projection": "pass its inverse as to_lon_lat=",
     "targets": "pass the same points as targets=",
     "memory": 'allow at least {} (memory="{MB}M")',
 }
 
-#: `current.listen` takes the messages of the call that this thread is in, and `current.advice` words them.
+#: `current.call` is the call that this thread is in. `current.listen` takes its messages, and `current.advice` words them.
 current = threading.local()
 
 

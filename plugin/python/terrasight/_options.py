@@ -31,6 +31,12 @@ class GridOptions(TypedDict, total=False):
     z_unit: str | float | None
     band_unit: str | None
     vertical_unit: float | None
+    #: The height of ground that takes the place of every void, such as 0 for the sea.
+    void_height: float | str | None
+    #: The absolute heights of what stands on the ground: an array of the terrain's shape, or a `Raster`.
+    surface: Any
+    #: Its heights above the ground: an array, a `Raster` or `Shapes`, or a list of those.
+    cover: Any
 
 
 class RunOptions(TypedDict, total=False):
@@ -47,6 +53,9 @@ class RunOptions(TypedDict, total=False):
 class EarthOptions(RunOptions, total=False):
     curvature: bool | None
     refraction: float | None
+    #: "ground" or "top": what the heights of the observer and of its targets are measured from.
+    observer_on: str | None
+    target_on: str | None
 
 
 class ReachOptions(TypedDict, total=False):
@@ -87,7 +96,7 @@ class TotalOptions(ReachOptions, EarthOptions, total=False):
     window: tuple[int, int, int, int] | None
 
 
-LENGTHS = {*ReachOptions.__annotations__, "observer_altitude", "min_distance"}
+LENGTHS = {*ReachOptions.__annotations__, "observer_altitude", "min_distance", "void_height"}
 
 
 def metres(length: float | str) -> float:
@@ -105,6 +114,9 @@ def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
     if "curvature" in options:
         struct.curvature = choice("curvature", "on" if options["curvature"] else "off")
     struct.use_refraction, struct.refraction = "refraction" in options, options.get("refraction", 0)
+    struct.observer_on, struct.target_on = (
+        choice("footing", options.get(name)) for name in ["observer_on", "target_on"]
+    )
 
 
 def method_struct(options: Mapping[str, Any]) -> Any:

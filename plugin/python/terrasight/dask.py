@@ -22,6 +22,7 @@ except ImportError as cause:
 from . import _abi, _functions
 from ._errors import ArgumentError, ObserverError
 from ._grid import Grid, sample_type
+from ._layers import Raster, Shapes, listed
 from ._library import choice, whole
 from ._observer import Observer, Place, as_observer
 from ._stream import total_halo, total_viewshed_stream
@@ -35,15 +36,49 @@ if TYPE_CHECKING:
 PARTS = 16
 
 
-def _tile(heights: np.ndarray, halo: Window, shape: tuple[int, int], options: dict[str, Any]) -> np.ndarray:
-    """The values of `options["window"]` in a grid of `shape`, from the heights of its halo."""
-    described, rest = _functions.split(options)
-    grid, rows = Grid(shape, sample_type(heights.dtype, np.ma.is_masked(heights)), **described), []
+class _Part:
+    """An array of which only a window is at hand."""
 
-    def read(window: Window) -> np.ndarray:
-        return heights[window._replace(row=window.row - halo.row, col=window.col - halo.col).slices]
+    def __init__(self, cells: np.ndarray, window: Window, shape: tuple[int, int]) -> None:
+        self._cells, self._window = cells, window
+        self.shape, self.dtype = shape, sample_type(cells.dtype, np.ma.is_masked(cells))
 
-    total_viewshed_stream(grid, read, lambda _, cells: rows.append(cells), **rest)
+    def __getitem__(self, slices: tuple[slice, slice]) -> np.ndarray:
+        return self._cells[
+            tuple(slice(part.start - first, part.stop - first) for part, first in zip(slices, self._window))
+        ]
+
+
+def _detached(options: dict[str, Any], shape: tuple[int, ...]) -> tuple[dict[str, Any], list[str], list[Any]]:
+    """The options without the layers that are arrays on the terrain's grid, and the kinds and the arrays of those."""
+    rest = {**options, "surface": None, "cover": []}
+    arrays = [(kind, _array(layer)) for kind, layer in listed(options) if not isinstance(layer, (Raster, Shapes))]
+    for kind, array in arrays:
+        if array.shape != shape:
+            raise ArgumentError(f"the {kind} has the shape {array.shape}; give the terrain's, {shape}")
+    own = [(kind, layer) for kind, layer in listed(options) if isinstance(layer, (Raster, Shapes))]
+    return (
+        _attached(rest, [kind for kind, _ in own], [layer for _, layer in own]),
+        [kind for kind, _ in arrays],
+        [array for _, array in arrays],
+    )
+
+
+def _attached(options: dict[str, Any], kinds: list[str], layers: Iterable[Any]) -> dict[str, Any]:
+    options = {**options, "cover": list(options["cover"])}
+    for kind, layer in zip(kinds, layers):
+        options[kind] = layer if kind == "surface" else [*options[kind], layer]
+    return options
+
+
+def _tile(
+    *arrays: np.ndarray, kinds: list[str], halo: Window, shape: tuple[int, int], options: dict[str, Any]
+) -> np.ndarray:
+    """The values of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
+    heights, *layers = (_Part(array, halo, shape) for array in arrays)
+    described, rest = _functions.split(_attached(options, kinds, layers))
+    grid, rows = Grid(shape, heights.dtype, **described), []
+    total_viewshed_stream(grid, lambda window: heights[window.slices], lambda _, cells: rows.append(cells), **rest)
     return np.concatenate(rows)
 
 
@@ -69,18 +104,24 @@ def total_viewshed(heights: Any, *, parts: int = PARTS, **options: Unpack[_funct
     own: dict[str, Any] = {"threads": 1, **{name: value for name, value in options.items() if value is not None}}
     if own.keys() & {"window", "sector_range"}:
         raise ArgumentError("window and sector_range are how the work is split; slice the result instead")
+    own, kinds, layers = _detached(own, array.shape)
     described, rest = _functions.split(own)
     grid = Grid(array.shape, array.dtype, **described)
     pieces: dict[Window, Any] = {}
+    token = tokenize(own)
 
     def task(window: Window, **part: Any) -> Any:
         halo = total_halo(grid, window=window, **rest, **part)
         if halo not in pieces:
-            pieces[halo] = array[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item()
+            pieces[halo] = [
+                one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item() for one in [array, *layers]
+            ]
         # Bound here, because Dask would look into the arguments and take them apart.
-        work = functools.partial(_tile, halo=halo, shape=grid.shape, options={**own, **part, "window": window})
-        name = f"total-viewshed-{tokenize(array.name, window, part, own)}"
-        return da.from_delayed(delayed(work)(pieces[halo], dask_key_name=name), window[2:], np.float32)
+        work = functools.partial(
+            _tile, kinds=kinds, halo=halo, shape=grid.shape, options={**own, **part, "window": window}
+        )
+        name = f"total-viewshed-{tokenize([one.name for one in [array, *layers]], kinds, window, part, token)}"
+        return da.from_delayed(delayed(work)(*pieces[halo], dask_key_name=name), window[2:], np.float32)
 
     everything, algorithm = Window(0, 0, *grid.shape), "exact" if own.get("exact") else own.get("algorithm", "lines")
     if algorithm == "band-of-sight":
@@ -98,10 +139,12 @@ def total_viewshed(heights: Any, *, parts: int = PARTS, **options: Unpack[_funct
     return (da.minimum(joined, 1) if own.get("output") == "share" else joined).rechunk(array.chunks)
 
 
-def _some(heights: np.ndarray, observers: list[Observer], output: str, options: Any) -> np.ndarray | ObserverError:
+def _some(
+    heights: np.ndarray, *layers: np.ndarray, kinds: list[str], observers: list[Observer], output: str, options: Any
+) -> np.ndarray | ObserverError:
     """A share of which no observer can be placed is an error only if every share is."""
     try:
-        return _functions.cumulative(heights, observers, output, **options)
+        return _functions.cumulative(heights, observers, output, **_attached(options, kinds, layers))
     except ObserverError as cause:
         return cause
 
@@ -136,10 +179,12 @@ def cumulative(
     named = [
         Observer(o.cell, at=o.at, name=o.name or str(i), fields=o.fields, **o.options) for i, o in enumerate(crowd)
     ]
-    terrain, own = array.rechunk(-1).to_delayed().item(), {"threads": 1, **options}
+    own, kinds, layers = _detached({"threads": 1, **options}, array.shape)
+    terrain = [one.rechunk(-1).to_delayed().item() for one in [array, *layers]]
     shares = [named[part.start : part.stop] for part in _ranges(len(named), parts)]
     results = [
-        delayed(functools.partial(_some, observers=share, output=output, options=own))(terrain) for share in shares
+        delayed(functools.partial(_some, kinds=kinds, observers=share, output=output, options=own))(*terrain)
+        for share in shares
     ]
     while len(results) > 1:
         results = [*results[2:], delayed(_join)(results[0], results[1], output)]
