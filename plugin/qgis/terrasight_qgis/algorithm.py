@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcess
 from qgis.PyQt.QtGui import QIcon
 
 from . import terrasight
+from .cover import Cover
 from .dem import Dem
 from .files import Inputs
 from .parameters import ADVICE, COLUMNS, VALUES, definitions
@@ -41,7 +42,24 @@ class Job:
         band = algorithm.parameterAsInt(parameters, "BAND", context)
         self.inputs = Inputs()
         self.dem = Dem(layer, band, self.number("NODATA"), self.choice("Z_UNIT"), self.inputs, Call({"log": self._log}))
+        self._put_on_cover()
         self._guard_tables()
+
+    def _put_on_cover(self) -> None:
+        cover = Cover(self.dem, self.inputs, Call({"log": self._log}), self.context, self.feedback)
+        if self.parameters.get("SURFACE"):
+            if (surface := self.get("RasterLayer", "SURFACE")) is None:
+                raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, "SURFACE"))
+            cover.add("surface", surface)
+        given, layers = self.parameters.get("COVER") or [], self.get("LayerList", "COVER")
+        # QGIS leaves out those that it cannot load.
+        if len(layers) < (len(given) if isinstance(given, list) else 1):
+            raise QgsProcessingException(f"A cover cannot be loaded; check each of {given}.")
+        for layer in layers:
+            cover.add("cover", layer, self.get("String", "COVER_FIELD"), self.number("COVER_HEIGHT"))
+        self.dem.grid._put_on(cover.layers)
+        if (height := self.number("VOID_HEIGHT")) is not None:
+            self.dem.grid._struct.void_height = height
 
     def _guard_tables(self) -> None:
         """QGIS replaces the whole file of a table, unless the destination names a layer in it."""
@@ -126,7 +144,12 @@ class Job:
             "OUTSIDE_VALUE",
         ]
         found: dict[str, Any] = {name.lower(): self.number(name) for name in names}
-        found.update({name.lower(): self.choice(name) for name in ["CURVATURE", "MODEL", "ALGORITHM"]})
+        found.update(
+            {
+                name.lower(): self.choice(name)
+                for name in ["CURVATURE", "MODEL", "ALGORITHM", "OBSERVER_ON", "TARGET_ON"]
+            }
+        )
         # As in gdal:viewshed, a maximum distance of 0 is none.
         found["max_distance"] = self.number("MAX_DISTANCE") or None
         for keyword, ends in [("azimuth", ["AZIMUTH_FROM", "AZIMUTH_TO"]), ("pitch", ["PITCH_LOW", "PITCH_HIGH"])]:

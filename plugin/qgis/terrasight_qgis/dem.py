@@ -52,7 +52,14 @@ class Dem:
     """A raster layer's heights, with the CRS and the nodata that the user has set in QGIS."""
 
     def __init__(
-        self, layer: Any, band: int, nodata: float | None, z_unit: str | None, inputs: Inputs, call: Call
+        self,
+        layer: Any,
+        band: int,
+        nodata: float | None,
+        z_unit: str | None,
+        inputs: Inputs,
+        call: Call,
+        is_layer: bool = False,
     ) -> None:
         self.name, self.crs, self._dataset = layer.name(), layer.crs(), _open(layer)
         dataset, provider = self._dataset, layer.dataProvider()
@@ -78,7 +85,9 @@ class Dem:
             crs_name=self.system and self.system.GetName(),
             to_lon_lat=_inverse(self.system) if self.system and self.system.IsProjected() else None,
         )
-        call("grid_describe", self.grid._struct, self._facts(band, inputs.add(dataset)))
+        facts = self._facts(band, inputs.add(dataset))
+        facts.is_layer = is_layer
+        call("grid_describe", self.grid._struct, facts)
         self.grid._struct.transform[:] = self.transform
         self.grid.dtype = np.dtype(_abi.CHOICES["sample_type"][self.grid._struct.sample_type])
         if self.grid._struct.lat_lon and not self.system:

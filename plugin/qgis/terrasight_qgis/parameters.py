@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
@@ -31,6 +32,8 @@ VALUES: dict[str, list[Any]] = {
     "MODEL": CHOICES["model"],
     "ALGORITHM": CHOICES["algorithm"],
     "METHOD": CHOICES["total_algorithm"],
+    "OBSERVER_ON": CHOICES["footing"],
+    "TARGET_ON": CHOICES["footing"],
     "PAIRS": CHOICES["pairs"],
     "Z_UNIT": [None, "m", "ft", "us-ft"],
     "Z_AS": [None, "observer_height", "observer_altitude"],
@@ -61,6 +64,13 @@ ADVICE = {
     "observer_altitude": 'give an "Observer altitude"',
     "field": 'pick {column} as "Column of {words}"',
     "z_field": """set "Use the points' z as" to {words}""",
+    "surface": 'choose it as "Surface"',
+    "cover": 'choose it as "Cover"',
+    "observer_on": 'set "Observer stands on" to the top',
+    "target_on": 'set "Targets stand on" to the top',
+    "void_height": 'set "Height of voids" to {}',
+    "model": 'set "Model" to {}',
+    "projection": "set the layer's CRS",
     "targets": 'choose the same layer as "Targets"',
     "memory": 'allow at least {} (set "Memory" to {MB})',
 }
@@ -119,8 +129,22 @@ BASIC: dict[str, Maker] = {
     "MAX_DISTANCE": length("Maximum distance"),
     "PAIRS": choice("Pairs to keep", ["All", "Those within the limits", "Those that are visible"]),
     "STEP": number("Step (degrees)", 1),
+    "SURFACE": lambda name: QgsProcessingParameterRasterLayer(
+        name, "Surface (absolute heights of woods and buildings)", optional=True
+    ),
+    "COVER": lambda name: QgsProcessingParameterMultipleLayers(
+        name,
+        "Cover (rasters of heights above the ground, polygons or lines)",
+        QgsProcessing.SourceType.TypeMapLayer,
+        optional=True,
+    ),
+    "COVER_FIELD": column("Column of the height of cover shapes", "COVER"),
+    "COVER_HEIGHT": length("Height of cover shapes that have none there"),
 }
 ADVANCED: dict[str, Maker] = {
+    "OBSERVER_ON": choice("Observer stands on", ["The ground", "The top of the cover"]),
+    "TARGET_ON": choice("Targets stand on", ["The ground", "The top of the cover"]),
+    "VOID_HEIGHT": length("Height of voids, if they are ground such as the sea", least=None),
     "OBSERVER_ALTITUDE": length("Observer altitude, in place of the height", least=None),
     "MIN_DISTANCE": length("Minimum distance", 0),
     "AZIMUTH_FROM": number("Azimuth from (degrees clockwise from north)", 0, -360),
@@ -158,7 +182,8 @@ ADVANCED: dict[str, Maker] = {
 REACH = "OBSERVER_HEIGHT TARGET_HEIGHT MAX_DISTANCE"
 LIMITS = f"{REACH} OBSERVER_ALTITUDE MIN_DISTANCE AZIMUTH_FROM AZIMUTH_TO PITCH_LOW PITCH_HIGH"
 PICKS = " ".join(["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")])
-ALWAYS = "INPUT CURVATURE REFRACTION BAND NODATA Z_UNIT MEMORY SCRATCH THREADS"
+COVER = "SURFACE COVER COVER_FIELD COVER_HEIGHT OBSERVER_ON TARGET_ON VOID_HEIGHT"
+ALWAYS = f"INPUT {COVER} CURVATURE REFRACTION BAND NODATA Z_UNIT MEMORY SCRATCH THREADS"
 
 
 def definitions(names: str) -> list[Any]:
@@ -166,7 +191,7 @@ def definitions(names: str) -> list[Any]:
     wanted = f"{names} {ALWAYS}".split()
     made = [make(name) for name, make in {**BASIC, **ADVANCED}.items() if name in wanted]
     for parameter in made:
-        if "CANDIDATES" in wanted and parameter.type() == "field":
+        if "CANDIDATES" in wanted and parameter.type() == "field" and parameter.name() != "COVER_FIELD":
             parameter.setParentLayerParameterName("CANDIDATES")
         if parameter.name() in ADVANCED:
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)

@@ -20,12 +20,12 @@ def _name(crs: Any) -> str:
     return f"{system.GetName()} [{system.GetAttrValue('DATUM')}, {unit}]"
 
 
-def _moved(transform: Any, point: Point) -> Point:
+def moved(transform: Any, point: Point) -> Point:
     try:
-        moved = transform.transform(*point)
+        there = transform.transform(*point)
     except QgsCsException:
         return math.nan, math.nan
-    return moved.x(), moved.y()
+    return there.x(), there.y()
 
 
 class Reprojection:
@@ -55,10 +55,10 @@ class Reprojection:
         self._transform = QgsCoordinateTransform(self._crs, self._dem.crs, self._context)
         with attempted():
             gdals = osr.CoordinateTransformation(spatial_reference(self._crs), self._dem.system)
-            expected = _moved(self._transform, point) if chosen else gdals.TransformPoint(*point)[:2]
+            expected = moved(self._transform, point) if chosen else gdals.TransformPoint(*point)[:2]
         cell, how, is_rough = math.hypot(self._dem.transform[1], self._dem.transform[4]), "", False
         for operation in QgsDatumTransform.operations(self._crs, self._dem.crs):
-            if operation.isAvailable and math.dist(_moved(self._with(operation.proj), point), expected) < 1e-6 * cell:
+            if operation.isAvailable and math.dist(moved(self._with(operation.proj), point), expected) < 1e-6 * cell:
                 self._transform = self._transform if chosen else self._with(operation.proj)
                 if shifts := [
                     step for step in operation.name.split(" + ") if " to " in step and not step.startswith("Null")
@@ -79,7 +79,7 @@ class Reprojection:
             return x, y if self._dem.is_placed else -abs(y)
         if self._transform is None:
             self._choose((x, y))
-        moved = _moved(self._transform, (x, y))
-        if not self.swapped and not self._dem.holds(*moved) and self._dem.holds(*_moved(self._transform, (y, x))):
+        there = moved(self._transform, (x, y))
+        if not self.swapped and not self._dem.holds(*there) and self._dem.holds(*moved(self._transform, (y, x))):
             self.swapped = f"the point {x},{y} is off the terrain, but the swapped point {y},{x} is on it; give x, or the longitude, first"
-        return moved
+        return there

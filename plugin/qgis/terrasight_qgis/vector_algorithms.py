@@ -26,7 +26,7 @@ class PointAlgorithm(Algorithm):
 
 class Horizon(PointAlgorithm):
     ID, TITLE = "horizon", "Horizon"
-    PARAMETERS = "OBSERVER OBSERVER_HEIGHT OBSERVER_ALTITUDE MAX_DISTANCE AZIMUTH_FROM AZIMUTH_TO STEP"
+    PARAMETERS = "OBSERVER OBSERVER_HEIGHT OBSERVER_ALTITUDE MAX_DISTANCE AZIMUTH_FROM AZIMUTH_TO STEP MODEL"
     HELP = (
         "<p>Finds the skyline from one point: in each direction its place, its distance and its angle above level.</p>"
     )
