@@ -20,6 +20,13 @@ static const char ADVICE[] = "nodata=run r.null setnull={}\n"
                              "observer_altitude=\n"
                              "field=give field={}\n"
                              "z_field=give field={}\n"
+                             "surface=give it as surface=\n"
+                             "cover=give it as cover=\n"
+                             "observer_on=give observer_on=top\n"
+                             "target_on=give target_on=top\n"
+                             "void_height=give void_height={}\n"
+                             "model=give model={}\n"
+                             "projection=\n"
                              "memory=allow at least {} (memory={MB})";
 
 struct Option *define_option(const char *key, int type, const char *answer, const char *description,
@@ -148,6 +155,8 @@ terrasight_options options_of(const struct common *common)
     options.curvature = common->curvature->answer ? TERRASIGHT_CURVATURE_ON : TERRASIGHT_CURVATURE_OFF;
     options.use_refraction = 1;
     options.refraction = common->refract->answer ? number(common->refraction, common->refraction->answer) : 0;
+    options.observer_on = chosen(common->observer_on);
+    options.target_on = chosen(common->target_on);
     return options;
 }
 
@@ -165,8 +174,27 @@ static void show_message(void *data UNUSED, int32_t level, const char *message)
         G_message("%s", message);
 }
 
-void parse(int argc, char *argv[])
+/* Scripts abbreviate the options that come before `surface`, and later ones must not make that ambiguous. */
+static char *spelled_out(const struct common *common, char *argument)
 {
+    const char *value = strchr(argument, '='), *key = NULL;
+    int matches = 0;
+
+    for (const struct Option *option = common->input; value && option != common->surface; option = option->next_opt) {
+        if (strncmp(option->key, argument, value - argument) == 0) {
+            key = option->key;
+            matches++;
+        }
+    }
+    if (matches == 1)
+        G_asprintf(&argument, "%s%s", key, value);
+    return argument;
+}
+
+void parse(const struct common *common, int argc, char *argv[])
+{
+    for (int i = 1; i < argc; i++)
+        argv[i] = spelled_out(common, argv[i]);
     if (G_parser(argc, argv))
         exit(EXIT_FAILURE);
     check(terrasight_set_log(show_message, NULL, TERRASIGHT_LOG_INFO));

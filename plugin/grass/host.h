@@ -24,6 +24,7 @@ struct maps {
 struct common {
     struct Option *input, *output, *observer_elevation, *target_elevation, *max_distance, *refraction;
     struct Option *memory, *directory, *nprocs;
+    struct Option *surface, *cover, *observer_on, *target_on, *void_height;
     struct Flag *curvature, *refract;
 };
 
@@ -37,7 +38,7 @@ struct Option *define_option(const char *key, int type, const char *answer, cons
                              const char *section);
 struct Flag *define_flag(char key, const char *description, const char *section);
 /* Reads the command line, or ends the module. */
-void parse(int argc, char *argv[]);
+void parse(const struct common *common, int argc, char *argv[]);
 
 double number(const struct Option *option, const char *answer);
 /* Metres, from a number with or without a unit. */
@@ -50,7 +51,7 @@ terrasight_observer observer_of(const struct common *common);
 terrasight_options options_of(const struct common *common);
 terrasight_run resources(const struct common *common);
 
-/* Opens the terrain and describes it in the current region. */
+/* Opens a raster map and describes it in the current region. */
 terrasight_grid open_input(struct map *map, const char *name);
 void open_output(struct map *map, const char *name, RASTER_MAP_TYPE type);
 /* Closes the map and writes its title, unit and history. */

@@ -71,13 +71,10 @@ def grass_options():
             default = "required" if option.get("required") == "yes" else option.findtext("default", "").strip()
             yield f"{module} {name} {option.get('type')} = {default}".strip()
             yield from (f"{module} {name} {value.findtext('name')}" for value in option.iter("value"))
-            # GRASS takes any start of a name that no other shares.
-            starts = [name[:length] for length in range(1, len(name))]
-            yield from [
-                f"{module} {start} is {name}"
-                for start in starts
-                if sum(other.startswith(start) for other in names) == 1
-            ][:1]
+        # GRASS takes any start of a name that no other shares, and the modules those that no earlier one shares.
+        starts = {name[:length]: name for name in reversed(names) for length in range(1, len(name))}
+        tried = f"for start in {' '.join(starts)}; do {module} $start=1 2>&1 | grep -q ambiguous || echo $start; done"
+        yield from (f"{module} {start} is {starts[start]}" for start in location(tried).stdout.split())
 
 
 def qgis_parameters(profile):

@@ -70,7 +70,11 @@ def test_grass_advises_its_own_options_and_modules(marked):
             "max_distance=",
         ]
     )
-    own = {line.split()[1] for line in (ROOT / "tests/released/grass.txt").read_text().splitlines()} | {"field", "cat"}
+    own = {line.split()[1] for line in (ROOT / "tests/released/grass.txt").read_text().splitlines()} | {
+        "field",
+        "cat",
+        "model",
+    }
     assert (
         set(re.findall(r"(?<![=\w])(\w+)=", said)) <= own | {"setnull", "units"}
         and "--" not in said

@@ -1,6 +1,7 @@
 /* r.terrasight.cumulative: how many observers see each cell. MIT licence. */
 #include <stdlib.h>
 
+#include "cover.h"
 #include "crowd.h"
 
 struct job {
@@ -52,12 +53,19 @@ int main(int argc, char *argv[])
 
     field->multiple = YES;
     field->key_desc = "setting=column";
-    parse(argc, argv);
+    define_cover(&common);
+    struct Option *model = define_option("model", TYPE_STRING, "gridlines",
+                                         _("What hides a target: geodesic keeps the very points given"), _("Settings"));
 
-    const terrasight_options options = options_of(&common);
+    model->options = "gridlines,geodesic";
+    parse(&common, argc, argv);
+
+    terrasight_options options = options_of(&common);
+
+    options.model = chosen(model) ? TERRASIGHT_MODEL_GEODESIC : TERRASIGHT_MODEL_GRIDLINES;
     const terrasight_observer defaults = observer_of(&common);
     const terrasight_run run = resources(&common);
-    const terrasight_grid grid = open_input(&job.maps.input, common.input->answer);
+    const terrasight_grid grid = open_terrain(&job.maps.input, &common);
     const struct features features =
         read_features(vector->answer, layer->answer, &grid, spacing->answer ? length(spacing) : 0);
     const int32_t output = chosen(measure), purpose = TERRASIGHT_PURPOSE_CUMULATIVE;

@@ -1,7 +1,7 @@
 /* r.terrasight.total: how much an observer sees from every cell. MIT licence. */
 #include <stdlib.h>
 
-#include "host.h"
+#include "cover.h"
 
 int main(int argc, char *argv[])
 {
@@ -24,7 +24,8 @@ int main(int argc, char *argv[])
 
     sectors->options = "4-36000";
     define_earth_and_resources(&common);
-    parse(argc, argv);
+    define_cover(&common);
+    parse(&common, argc, argv);
 
     const terrasight_observer each = observer_of(&common);
     const terrasight_options earth = options_of(&common);
@@ -42,9 +43,11 @@ int main(int argc, char *argv[])
     options.curvature = earth.curvature;
     options.use_refraction = earth.use_refraction;
     options.refraction = earth.refraction;
+    options.observer_on = earth.observer_on;
+    options.target_on = earth.target_on;
 
     const terrasight_run run = resources(&common);
-    const terrasight_grid grid = open_input(&maps.input, common.input->answer);
+    const terrasight_grid grid = open_terrain(&maps.input, &common);
 
     open_output(&maps.output, common.output->answer, FCELL_TYPE);
     check(terrasight_total_viewshed_stream(&grid, &options, &run, read_rows, write_floats, &maps, &summary));

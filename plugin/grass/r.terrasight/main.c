@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host.h"
+#include "cover.h"
 
 struct job {
     struct maps maps;
@@ -44,7 +44,7 @@ static int32_t write_difference(void *data, const terrasight_window *window, con
     return 0;
 }
 
-static void place(terrasight_observer *observer, struct Option *coordinates)
+static void place(terrasight_observer *observer, struct Option *coordinates, int is_exact)
 {
     struct Cell_head region;
     double east, north;
@@ -58,7 +58,9 @@ static void place(terrasight_observer *observer, struct Option *coordinates)
     if (!(row >= 0 && row < region.rows && col >= 0 && col < region.cols))
         G_fatal_error(_("The point %s is outside the region (w=%.10g e=%.10g s=%.10g n=%.10g); change it with g.region"),
                       coordinates->answer, region.west, region.east, region.south, region.north);
-    observer->by_cell = 1;
+    observer->by_cell = !is_exact;
+    observer->x = east;
+    observer->y = north;
     observer->row = (int64_t)row;
     observer->col = (int64_t)col;
 }
@@ -98,7 +100,7 @@ int main(int argc, char *argv[])
 {
     /* In the order of the option's choices. */
     static const int32_t models[] = {TERRASIGHT_MODEL_GRASS, TERRASIGHT_MODEL_GRIDLINES, TERRASIGHT_MODEL_LAYERS,
-                                     TERRASIGHT_MODEL_CELLS};
+                                     TERRASIGHT_MODEL_CELLS, TERRASIGHT_MODEL_GEODESIC};
     struct common common;
     struct job job;
 
@@ -120,10 +122,12 @@ int main(int argc, char *argv[])
     define_earth_and_resources(&common);
     struct Option *model =
         define_option("model", TYPE_STRING, "grass",
-                      _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed"), settings);
+                      _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed, "
+                        "and geodesic that from the very point given"), settings);
 
-    model->options = "grass,gridlines,layers,cells";
-    parse(argc, argv);
+    model->options = "grass,gridlines,layers,cells,geodesic";
+    define_cover(&common);
+    parse(&common, argc, argv);
 
     terrasight_options options = options_of(&common);
     terrasight_observer observer = observer_of(&common);
@@ -132,10 +136,10 @@ int main(int argc, char *argv[])
     const int as_r_viewshed = options.model == TERRASIGHT_MODEL_GRASS;
 
     aim(&observer, range, as_r_viewshed);
-    place(&observer, coordinates);
+    place(&observer, coordinates, options.model == TERRASIGHT_MODEL_GEODESIC);
 
     const terrasight_run run = resources(&common);
-    const terrasight_grid grid = open_input(&job.maps.input, common.input->answer);
+    const terrasight_grid grid = open_terrain(&job.maps.input, &common);
     terrasight_write_callback write = write_floats;
     RASTER_MAP_TYPE type = FCELL_TYPE;
 
@@ -145,6 +149,9 @@ int main(int argc, char *argv[])
         type = CELL_TYPE;
     }
     else if (difference->answer) {
+        if (options.observer_on || options.target_on || common.void_height->answer || !observer.by_cell)
+            G_fatal_error(_("-e measures from the cells of the input as they are, so it cannot go with observer_on=top, "
+                            "target_on=top, void_height or model=geodesic; leave it out for the angle"));
         write = write_difference;
         type = as_r_viewshed || job.maps.input.type == DCELL_TYPE ? job.maps.input.type : FCELL_TYPE;
         options.use_outside_value = 1;

@@ -1,0 +1,12 @@
+/* What stands on the ground: the options for it, and its maps as layers of the grid. */
+#ifndef COVER_H
+#define COVER_H
+
+#include "host.h"
+
+/* Defines its options. They come after all that r.viewshed has. */
+void define_cover(struct common *common);
+/* Opens the terrain, and describes it in the current region with what stands on it. */
+terrasight_grid open_terrain(struct map *map, const struct common *common);
+
+#endif
