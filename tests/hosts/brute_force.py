@@ -1,0 +1,79 @@
+"""The models by brute force in NumPy. It shares no code with the engine."""
+
+import numpy as np
+from osgeo import osr
+
+
+def in_space(crs, transform, rows, cols, heights):
+    """Points between cell centres, as earth-centred coordinates from PROJ."""
+    system = osr.SpatialReference()
+    system.SetFromUserInput(crs)
+    geographic, a, b = system.CloneGeogCS(), system.GetSemiMajor(), system.GetSemiMinor()
+    for one in [system, geographic]:
+        one.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    rows, cols, heights = (np.ravel(values) for values in np.broadcast_arrays(rows, cols, heights))
+    t = transform
+    points = np.column_stack([t[0] + (cols + 0.5) * t[1] + (rows + 0.5) * t[2], t[3] + (cols + 0.5) * t[4] + (rows + 0.5) * t[5]])
+    degrees = np.array(osr.CoordinateTransformation(system, geographic).TransformPoints(points))[:, :2]
+    options = osr.CoordinateTransformationOptions()
+    options.SetOperation(f"+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +a={a} +b={b}")
+    centred = osr.CoordinateTransformation(None, None, options)
+    return np.array(centred.TransformPoints(np.column_stack([degrees, heights]))), a
+
+
+def bilinear(heights, row, col):
+    top, left = int(np.floor(row)), int(np.floor(col))
+    return np.array([top + 1 - row, row - top]) @ heights[top : top + 2, left : left + 2] @ np.array([left + 1 - col, col - left])
+
+
+def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=None):
+    """Whether each cell, or each of some points, is seen from a point between centres."""
+    tops = ground if tops is None else tops
+    altitude = bilinear(ground, *observer) + eye
+    (origin, above), radius = in_space(crs, transform, *observer, [altitude, altitude + 1e6])
+    up = (above - origin) / 1e6
+    first = np.cross(up, [0.3, 0.5, 0.8])
+    first /= np.linalg.norm(first)
+    refraction = 1 / 7 if radius > 6e6 else 0
+
+    def local(rows, cols, heights):
+        x, y, z = ((in_space(crs, transform, rows, cols, np.nan_to_num(heights))[0] - origin) @ np.column_stack([first, np.cross(up, first), up])).T
+        return np.array([x, y, z + refraction * (x * x + y * y) / (2 * radius)]) + 0 * np.ravel(heights)
+
+    cells = np.indices(ground.shape)
+    obstacles = local(*cells, tops)
+    ends = local(*cells, ground + target) if points is None else local(*np.transpose(points), [bilinear(ground, *at) + target for at in points])
+    feet = local(*cells, tops) if points is None else local(*np.transpose(points), [bilinear(ground, *at) for at in points])
+    index = np.arange(ground.size).reshape(ground.shape)
+    starts, stops = np.concatenate([index[:-1].ravel(), index[:, :-1].ravel()]), np.concatenate([index[1:].ravel(), index[:, 1:].ravel()])
+    seen = []
+    for (x, y, z), foot in zip(ends.T, feet.T):
+        side = obstacles[0] * y - obstacles[1] * x
+        crossed = np.flatnonzero(side[starts] * side[stops] <= 0)
+        a, b = starts[crossed], stops[crossed]
+        with np.errstate(all="ignore"):
+            crossing = obstacles[:, a] + (obstacles[:, b] - obstacles[:, a]) * side[a] / (side[a] - side[b])
+            along, end = (crossing[0] * x + crossing[1] * y) / (x * x + y * y), (foot[0] * x + foot[1] * y) / (x * x + y * y)
+            seen.append(not ((along > 1e-9) & (along < end - 1e-6) & (crossing[2] / along - z > 1e-6)).any())
+    if points is not None:
+        return np.array(seen)
+    seen = np.reshape(seen, ground.shape)
+    seen[round(observer[0]), round(observer[1])] = True
+    return seen & (tops - ground <= target + 1e-6)
+
+
+def gridlines(ground, tops, size, observer, eye, target, drop):
+    """Whether each cell is seen from a cell's centre, on square cells."""
+    rows, cols = np.indices(ground.shape) - np.reshape(observer, (2, 1, 1))
+    lowered = drop * size**2 * (rows**2 + cols**2) + ground[observer] + eye
+    obstacles, goals = tops - lowered, ground + target - lowered
+    seen = tops - ground <= target + 1e-6
+    for along, across, heights, (own, beside) in [(rows, cols, obstacles, observer), (cols, rows, obstacles.T, observer[::-1])]:
+        for step in range(1, abs(along).max()):
+            far = abs(along) > step
+            length = abs(along[far])
+            whole, rest = np.divmod(step * across[far], length)
+            line = own + step * np.sign(along[far])
+            first, second = heights[line, beside + whole], heights[line, beside + whole + (rest > 0)]
+            seen[far] &= ~((first + (second - first) * rest / length) * length / step - goals[far] > 1e-6)
+    return seen
