@@ -97,8 +97,9 @@ class RasterOutput:
         self._made.parent.mkdir()
 
     def _try_out(self, carrier: tuple[str, float]) -> bool:
-        # GSAG reads NaN back only until one falls on the end of its buffer, which no small trial shows.
-        if self._driver == "GSAG" and math.isnan(carrier[1]):
+        # No small trial shows these: GSAG reads NaN back until one falls on the end of its buffer, and GPKG unless a
+        # whole tile has nothing else.
+        if self._driver in ("GSAG", "GPKG") and math.isnan(carrier[1]):
             return False
         self._clear()
         self._carrier, window = carrier, terrasight.Window(0, 0, 16, 16)

@@ -54,9 +54,10 @@ impl Conversion {
             candidates.iter().flat_map(|driver| layout.carriers().into_iter().map(move |carrier| (driver, carrier)))
         {
             let types = driver.metadata_item("DMD_CREATIONDATATYPES", "");
-            // GSAG reads NaN back only until one falls on the end of its buffer, which no small trial shows.
+            // No small trial shows these: GSAG reads NaN back until one falls on the end of its buffer, and GPKG unless
+            // a whole tile has nothing else.
             if types.is_some_and(|types| !types.split(' ').any(|name| name == carrier.cell.name()))
-                || (carrier.nodata.is_nan() && driver.short_name() == "GSAG")
+                || (carrier.nodata.is_nan() && ["GSAG", "GPKG"].contains(&driver.short_name().as_str()))
             {
                 continue;
             }

@@ -109,12 +109,12 @@ pub(super) fn reopen(path: &Path) -> Result<Dataset> {
 }
 
 /// Whether two trial records read back from the design's format. The first is at `place`, and has a value in every
-/// column. The second has no numbers, and no geometry unless it `is_placed`.
+/// column. The second has no real numbers past its first column, and no geometry unless it `is_placed`.
 pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_placed: bool) -> Result<bool> {
     let value = |(i, (name, kind)): (i64, &Column), empty: bool| match kind {
         Value::Text(_) => (*name, Value::Text(format!("Tür 高 {i}"))),
         Value::Whole(_) => (*name, Value::Whole(70_000 + i)),
-        Value::Real(_) => (*name, Value::Real(if empty { f64::NAN } else { 4_987_654.125 + i as f64 })),
+        Value::Real(_) => (*name, Value::Real(if empty && i > 0 { f64::NAN } else { 4_987_654.125 + i as f64 })),
     };
     let [full, empty] =
         [false, true].map(|empty| (0..).zip(design.columns).map(|column| value(column, empty)).collect::<Vec<_>>());
