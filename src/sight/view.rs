@@ -153,6 +153,9 @@ impl View {
 
     /// What the observer finds in its own cell, if that is on the grid and no void.
     pub fn own_cell(&self, terrain: &Terrain) -> Result<Option<Sighting>> {
+        if !self.window.contains(self.cell.0, self.cell.1) {
+            return Ok(None);
+        }
         let found = self.aim(terrain, (0, 0).into(), self.target_height, false)?;
         let own = Sighting { rise: 0.0, visible: found.blocked_at.is_none(), ..found.found };
         Ok((!own.ground.is_nan() || self.eye.is_nan()).then_some(own))
