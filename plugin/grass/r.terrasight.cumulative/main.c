@@ -91,5 +91,5 @@ int main(int argc, char *argv[])
     close_output(&job.maps.output, _("Cumulative viewshed"),
                  output == TERRASIGHT_CUMULATIVE_HEIGHT_NEEDED ? "meters" : NULL, common.input->answer);
     set_colors(common.output->answer, job.cats ? "rainbow" : "viridis");
-    return EXIT_SUCCESS;
+    exit(EXIT_SUCCESS);
 }

@@ -57,5 +57,5 @@ int main(int argc, char *argv[])
     if (summary.cells > 0)
         G_message(_("Most: %g at %.10g,%.10g. Least: %g at %.10g,%.10g."), summary.most.value, summary.most.x,
                   summary.most.y, summary.least.value, summary.least.x, summary.least.y);
-    return EXIT_SUCCESS;
+    exit(EXIT_SUCCESS);
 }

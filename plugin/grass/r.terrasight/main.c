@@ -162,5 +162,5 @@ int main(int argc, char *argv[])
     check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, write, &job, NULL));
     Rast_close(job.maps.input.fd);
     close_output(&job.maps.output, _("Viewshed"), NULL, common.input->answer);
-    return EXIT_SUCCESS;
+    exit(EXIT_SUCCESS);
 }
