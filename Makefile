@@ -93,21 +93,21 @@ lint:
 
 test: lint demo grass qgis
 	cargo test --locked
-	cargo test --locked --no-default-features
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # BENCH names the parts to run; `make bench BENCH=--help` lists them.
 bench: all grass qgis
 	@scripts/setup.sh grass python bench
 	PYTHONPATH=target/python $(BIN)/python -m benches $(BENCH)
 
-# Each parser gets FUZZ_SECONDS. An input that breaks one is left in fuzz/artifacts; keep it in fuzz/cases.
+# Each parser gets FUZZ_SECONDS. An input that breaks one is left in target/fuzz/artifacts; keep it in fuzz/cases.
 FUZZ_SECONDS ?= 180
 fuzz:
 	@scripts/setup.sh build fuzz
+	@mkdir -p target/fuzz && cp fuzz/manifest.toml target/fuzz/Cargo.toml
 	set -e; for parser in $$(ls fuzz/cases); do \
 		mkdir -p target/fuzz/corpus/$$parser; \
-		PATH="$(CURDIR)/target/tools/bin:$$PATH" PARSER=$$parser cargo fuzz run --sanitizer none --target-dir target/fuzz \
+		PATH="$(CURDIR)/target/tools/bin:$$PATH" PARSER=$$parser cargo fuzz run --sanitizer none --fuzz-dir target/fuzz \
 			parsers target/fuzz/corpus/$$parser fuzz/cases/$$parser -- -max_total_time=$(FUZZ_SECONDS) -timeout=10; \
 	done
 

@@ -73,8 +73,10 @@ def grass_options():
             yield from (f"{module} {name} {value.findtext('name')}" for value in option.iter("value"))
         # GRASS takes any start of a name that no other shares, and the modules those that no earlier one shares.
         starts = {name[:length]: name for name in reversed(names) for length in range(1, len(name))}
-        tried = f"for start in {' '.join(starts)}; do {module} $start=1 2>&1 | grep -q ambiguous || echo $start; done"
-        yield from (f"{module} {start} is {starts[start]}" for start in location(tried).stdout.split())
+        shared = [start for start in starts if sum(name.startswith(start[:3]) for name in names) > 1]
+        tried = f"for start in {' '.join(shared)}; do {module} $start=1 2>&1 | grep -q ambiguous || echo $start; done"
+        taken = {*starts} - {*shared} | {*location(tried).stdout.split()}
+        yield from (f"{module} {start} is {starts[start]}" for start in taken)
 
 
 def qgis_parameters(profile):

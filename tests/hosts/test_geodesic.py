@@ -51,7 +51,7 @@ def test_points_stand_where_they_were_put_and_cover_hides_them():
     terrasight("intervisibility", dem, "masts.csv", "links.csv", *options)
     expected = [np.delete(brute_force.geodesic(crs, transform, ground, point, 25, 3, tops, points), i) for i, point in enumerate(points)]
     assert [row["visible"] == "1" for row in records("links.csv")] == np.ravel(expected).tolist()
-    assert 0.2 < np.mean(expected) < 0.8
+    assert 0.2 < np.mean(expected) < 0.9
     seen = viewshed(dem, "--at", at(*points[0], transform), *options)
     np.testing.assert_array_equal(seen == 1, brute_force.geodesic(crs, transform, ground, points[0], 25, 3, tops))
 

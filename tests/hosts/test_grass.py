@@ -111,7 +111,8 @@ def test_every_option_default_and_flag_of_r_viewshed_is_there():
         return [(item.tag, item.attrib, values(item, "default"), values(item, "values/value/name")) for item in items]
 
     grass = Location()
-    ours = [item for item in interface("r.terrasight") if item[1]["name"] not in ["model", "nprocs"]]
+    added = ["model", "nprocs", "surface", "cover", "observer_on", "target_on", "void_height"]
+    ours = [item for item in interface("r.terrasight") if item[1]["name"] not in added]
     assert ours == interface("r.viewshed")
 
 

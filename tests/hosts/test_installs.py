@@ -17,7 +17,11 @@ def sharing(target):
     if not cache.exists():
         for part in [".fingerprint", "build", "deps"]:
             shutil.copytree(target / part, cache / "release" / part)
-    return {**os.environ, "CARGO_TARGET_DIR": str(cache)}
+    # What is tested is that an install has all that it needs, and optimising would take most of the time.
+    quick = Path.cwd() / ".cargo/config.toml"
+    quick.parent.mkdir()
+    quick.write_text("[profile.release.package.terrasight]\nopt-level = 0\n")
+    return {**os.environ, "CARGO_TARGET_DIR": str(cache), "TMPDIR": str(Path.cwd())}
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +112,7 @@ def test_cargo_install(repository, dem, source):
         run("cargo", "package", "--locked", "--no-verify", "--target-dir", Path.cwd(), cwd=repository)
         shutil.unpack_archive(next(Path("package").glob("*.crate")), "unpacked", "gztar")
         place = ["--path", next(Path("unpacked").iterdir())]
-    run("cargo", "install", "--locked", "--root", "root", *place, env=sharing(RELEASE))
+    run("cargo", "install", "--locked", "--config", ".cargo/config.toml", "--root", "root", *place, env=sharing(RELEASE))
     assert_computes("root/bin/terrasight", dem)
 
 

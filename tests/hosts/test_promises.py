@@ -54,6 +54,8 @@ def test_the_released_command_and_tests_build_against_this_crate():
         "gdal ",
         "geographiclib",
         "indicatif",
+        "libc",
+        "rayon",
         "log ",
         "parse-size",
         "proptest",
@@ -67,4 +69,4 @@ def test_the_released_command_and_tests_build_against_this_crate():
     ]
     Path("Cargo.toml").write_text(MANIFEST.format(root=ROOT, others="\n".join(others)))
     shutil.copy(ROOT / "Cargo.lock", ".")
-    run("cargo", "check", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target/released")})
+    run("cargo", "check", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")})
