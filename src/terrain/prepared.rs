@@ -1,10 +1,12 @@
 //! A terrain made ready for observers: its ground, and what stands on that.
 
+use std::sync::Arc;
+
 use super::cover::Covering;
 use super::field::{Field, Store};
 use super::heights::Heights;
 use super::maxima::{FINEST_SHIFT, Maxima};
-use super::{Grid, Pages, Sample, SampleType, Window, gaps};
+use super::{Grid, Noise, Pages, Sample, SampleType, Window, gaps};
 use crate::error::Result;
 use crate::runtime::{InstructionSet, Job, Run};
 
@@ -15,8 +17,10 @@ pub struct Terrain<'a> {
     pub(crate) grid: Grid,
     /// The part of the grid whose heights are here. The rest counts as void.
     pub(crate) window: Window,
-    pub(super) ground: Field<'a>,
+    pub(super) ground: Arc<Field<'a>>,
     pub(super) covering: Covering,
+    /// Errors that are added to the ground. What stands there rides on them.
+    noise: Option<Noise>,
     /// The columns after which it repeats, if it spans 360°. Windows and cells may then lie past its last column.
     period: Option<usize>,
     pub(crate) simd: InstructionSet,
@@ -58,7 +62,19 @@ impl<'a> Terrain<'a> {
         ground.maxima.warn_of_undeclared_nodata();
         let (wide_void, window, period) = (gaps::wide(grid), ground.maxima.window, grid.period());
         let (has_gaps, covering) = (gaps::any(&ground.maxima, wide_void), Covering::default());
-        Self { grid: grid.clone(), window, ground, covering, period, simd: job.simd, wide_void, has_gaps }
+        let (grid, ground) = (grid.clone(), ground.into());
+        Self { grid, window, ground, covering, noise: None, period, simd: job.simd, wide_void, has_gaps }
+    }
+
+    /// The same ground, with nothing on it.
+    pub(crate) fn uncovered(&self) -> Self {
+        let (grid, ground) = (self.grid.clone(), self.ground.clone());
+        Self { grid, ground, covering: Covering::default(), noise: None, ..*self }
+    }
+
+    /// The same heights, with errors added.
+    pub(crate) fn with_noise(&self, noise: Option<Noise>) -> Self {
+        Self { covering: self.covering.clone(), noise, ..self.uncovered() }
     }
 
     /// The grid that the terrain was prepared with.
@@ -86,13 +102,40 @@ impl<'a> Terrain<'a> {
 
     /// Decodes the ground of a part of the terrain's window into `out`, row by row: metres, and NaN for voids.
     pub(crate) fn read(&self, window: Window, out: &mut [f64]) -> Result<()> {
-        self.parts(window).try_for_each(|(part, at)| self.ground.read(self.simd, part, &mut out[at..], window.cols))
+        self.parts(window).try_for_each(|(part, at)| {
+            self.ground.read(self.simd, part, &mut out[at..], window.cols)?;
+            self.noise.iter().for_each(|noise| noise.add(part, &mut out[at..], window.cols));
+            Ok(())
+        })
     }
 
     /// Raises the ground of a window to its tops.
     pub(crate) fn raise(&self, window: Window, heights: &mut [f64]) -> Result<()> {
+        if self.noise.is_some() && self.has_cover() {
+            return self.raise_noisy(window, heights);
+        }
         self.parts(window)
             .try_for_each(|(part, at)| self.covering.raise(self.simd, part, &mut heights[at..], window.cols))
+    }
+
+    /// A surface has absolute heights, so how far it is above the ground has to be taken without the errors.
+    fn raise_noisy(&self, window: Window, heights: &mut [f64]) -> Result<()> {
+        for (part, at) in self.parts(window) {
+            let mut ground = vec![0.0; part.cells()];
+            self.ground.read(self.simd, part, &mut ground, part.cols)?;
+            let mut tops = ground.clone();
+            self.covering.raise(self.simd, part, &mut tops, part.cols)?;
+            let mut covers = tops.iter().zip(&ground).map(|(top, ground)| top - ground);
+            for line in heights[at..].chunks_mut(window.cols).take(part.rows) {
+                line[..part.cols].iter_mut().zip(&mut covers).for_each(|(height, cover)| *height += cover);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn with_error(&self, cell: Window, height: f64) -> f64 {
+        self.noise.as_ref().map_or(height, |noise| height + noise.at(cell.row, cell.col))
     }
 
     #[inline(always)]
@@ -104,21 +147,22 @@ impl<'a> Terrain<'a> {
     /// The ground of a cell in metres; NaN on a void or off the grid.
     #[inline]
     pub(crate) fn at(&self, row: i64, col: i64) -> Result<f64> {
-        self.known(row, col).map_or(Ok(f64::NAN), |cell| self.ground.at(cell.row, cell.col))
+        self.known(row, col).map_or(Ok(f64::NAN), |cell| Ok(self.with_error(cell, self.ground.at(cell.row, cell.col)?)))
     }
 
     /// The same for its top.
     #[inline]
     pub(crate) fn top_at(&self, row: i64, col: i64) -> Result<f64> {
-        let Some(Window { row, col, .. }) = self.known(row, col) else { return Ok(f64::NAN) };
-        self.covering.top(row, col, self.ground.at(row, col)?)
+        let Some(cell @ Window { row, col, .. }) = self.known(row, col) else { return Ok(f64::NAN) };
+        Ok(self.with_error(cell, self.covering.top(row, col, self.ground.at(row, col)?)?))
     }
 
     /// A height that no top of a window exceeds; minus infinity if it surely has only voids.
     #[inline]
     pub(crate) fn highest(&self, window: Window) -> f64 {
         let bounds = self.parts(window).map(|(part, _)| self.covering.bound(part, self.ground.maxima.bound(part)));
-        bounds.fold(f64::NEG_INFINITY, |highest, bound| if bound > highest { bound } else { highest })
+        let highest = bounds.fold(f64::NEG_INFINITY, |highest, bound| if bound > highest { bound } else { highest });
+        self.noise.as_ref().map_or(highest, |noise| highest + noise.bound())
     }
 
     /// False if a window surely has no void.

@@ -1,15 +1,17 @@
 //! The surface and the cover of a prepared terrain, and the tops that they make of its ground.
 
+use std::sync::Arc;
+
 use super::LayerKind;
 use crate::error::Result;
 use crate::runtime::InstructionSet;
 use crate::terrain::Window;
 use crate::terrain::field::Field;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::terrain) struct Covering {
-    surface: Option<Field<'static>>,
-    cover: Option<Field<'static>>,
+    surface: Option<Arc<Field<'static>>>,
+    cover: Option<Arc<Field<'static>>>,
 }
 
 /// The higher of a height and one that adds nothing if it is NaN. A void stays a void.
@@ -24,12 +26,12 @@ impl Covering {
     }
 
     pub fn set(&mut self, kind: LayerKind, field: Field<'static>) {
-        *if kind == LayerKind::Surface { &mut self.surface } else { &mut self.cover } = Some(field);
+        *if kind == LayerKind::Surface { &mut self.surface } else { &mut self.cover } = Some(field.into());
     }
 
     #[inline(always)]
     pub fn fields(&self) -> impl Iterator<Item = &Field<'static>> {
-        self.surface.iter().chain(&self.cover)
+        self.surface.iter().chain(&self.cover).map(Arc::as_ref)
     }
 
     pub fn is_empty(&self) -> bool {
