@@ -33,10 +33,14 @@ pub(crate) enum Setting {
     VoidHeight,
     Model,
     Projection,
+    Output,
+    HeightError,
+    Group,
+    Prepare,
 }
 
 /// The key of each setting in a host's phrases, the command's phrase, and one that names no option.
-const PHRASES: [(Setting, &str, &str, &str); 24] = [
+const PHRASES: [(Setting, &str, &str, &str); 28] = [
     (Setting::Nodata, "nodata", "set --nodata {}", "set the nodata value to {}"),
     (Setting::ZUnit, "z_unit", "set --z-unit {}", "set the unit of heights to {}"),
     (Setting::Band, "band", "give --band {}", "choose band {}"),
@@ -61,6 +65,10 @@ const PHRASES: [(Setting, &str, &str, &str); 24] = [
     (Setting::VoidHeight, "void_height", "give --void-height {}", "give voids a height of {}"),
     (Setting::Model, "model", "give --model {}", "choose the {} model"),
     (Setting::Projection, "projection", "assign it a projected CRS", "give the inverse of its projection"),
+    (Setting::Output, "output", "give --output {}", "choose the {} output"),
+    (Setting::HeightError, "height_error", "give --height-error", "give a height error"),
+    (Setting::Group, "group", "name a column with --group", "put them in fewer groups"),
+    (Setting::Prepare, "prepare", "run terrasight prepare again", "prepare the terrain again"),
 ];
 
 thread_local! {

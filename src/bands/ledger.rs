@@ -8,7 +8,7 @@ use bytemuck::Pod;
 use crate::error::Result;
 use crate::runtime::{Job, Scratch};
 use crate::terrain::{Budget, Page, Pages, Paging, Window};
-use crate::viewshed::{Batch, Stretch};
+use crate::viewshed::{Batch, Stretch, ones};
 
 /// The words past a page's end, so that eight cells can be changed at once wherever they start.
 const SLACK: usize = 8;
@@ -107,6 +107,29 @@ impl Ledger {
         })
     }
 
+    /// Gives each cell that has an answer what `change` makes of its number.
+    #[inline(always)]
+    pub fn apply<T: Pod>(&self, batch: &Batch, change: impl Fn(T) -> T) -> Result<()> {
+        self.for_stretches(batch, |words, at, stretch| {
+            let numbers = &mut bytemuck::cast_slice_mut::<_, T>(words)[at..][..stretch.len().next_multiple_of(8)];
+            for (numbers, byte) in numbers.as_chunks_mut::<8>().0.iter_mut().zip(stretch.given.to_le_bytes()) {
+                match byte {
+                    u8::MAX => *numbers = numbers.map(&change),
+                    _ => ones(byte.into()).for_each(|i| numbers[i % 8] = change(numbers[i % 8])),
+                }
+            }
+        })
+    }
+
+    /// Sets one bit among the bytes of each cell that has an answer.
+    pub fn flag(&self, batch: &Batch, bit: usize) -> Result<()> {
+        let width = self.pages.paging.bits_per_cell / 8;
+        self.for_stretches(batch, |words, at, stretch| {
+            let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(words)[at * width + bit / 8..];
+            stretch.places().for_each(|i| bytes[i * width] |= 1 << (bit % 8));
+        })
+    }
+
     /// Calls `change` with the number of each cell that has an answer, its stretch and its place there.
     #[inline(always)]
     pub fn update<T: Pod>(&self, batch: &Batch, change: impl Fn(&mut T, &Stretch, usize)) -> Result<()> {
@@ -132,9 +155,14 @@ impl Ledger {
     }
 
     /// Calls `visit` with each part of a row of the `cells` of `slice` that lies in a page with answers, the words of
-    /// that page, and the index there of the part's first cell.
+    /// that page, the index there of the part's first cell, and its row and column.
     #[inline(always)]
-    fn for_lines<C>(&self, slice: Window, cells: &mut [C], visit: impl Fn(&mut [C], &[u64], usize)) -> Result<()> {
+    fn for_lines<C>(
+        &self,
+        slice: Window,
+        cells: &mut [C],
+        mut visit: impl FnMut(&mut [C], &[u64], usize, (usize, usize)),
+    ) -> Result<()> {
         let paging = self.pages.paging;
         let Some(known) = paging.window.intersect(&slice) else { return Ok(()) };
         for index in paging.under(known) {
@@ -146,7 +174,12 @@ impl Ledger {
             let page = self.pages.get(index)?;
             let words = &*page.0.read().unwrap_or_else(PoisonError::into_inner);
             for row in part.row_range() {
-                visit(&mut cells[slice.index(row, part.col)..][..part.cols], words, window.index(row, part.col));
+                visit(
+                    &mut cells[slice.index(row, part.col)..][..part.cols],
+                    words,
+                    window.index(row, part.col),
+                    (row, part.col),
+                );
             }
         }
         Ok(())
@@ -154,7 +187,7 @@ impl Ledger {
 
     /// Gives `value` to each of the `cells` of `slice` whose bit is set.
     pub fn overlay_marks(&self, slice: Window, cells: &mut [u8], value: u8) -> Result<()> {
-        self.for_lines(slice, cells, |line, words, first| {
+        self.for_lines(slice, cells, |line, words, first, _| {
             for (cells, at) in line.chunks_mut(64).zip((first..).step_by(64)) {
                 let bits = words[at / 64] >> (at % 64) | words[at / 64 + 1] << 1 << (63 - at % 64);
                 if bits == 0 {
@@ -172,6 +205,24 @@ impl Ledger {
         })
     }
 
+    /// Sets each of the `cells` of `slice` that has any flag to what `value` makes of its row, its column and its flags.
+    pub fn overlay_flags<C>(
+        &self,
+        slice: Window,
+        cells: &mut [C],
+        mut value: impl FnMut(usize, usize, &[u8]) -> C,
+    ) -> Result<()> {
+        let width = self.pages.paging.bits_per_cell / 8;
+        self.for_lines(slice, cells, |line, words, first, (row, col)| {
+            let flags = bytemuck::cast_slice::<_, u8>(words)[first * width..].chunks(width);
+            for ((cell, flags), col) in
+                line.iter_mut().zip(flags).zip(col..).filter(|((_, flags), _)| flags.iter().any(|&byte| byte != 0))
+            {
+                *cell = value(row, col, flags);
+            }
+        })
+    }
+
     /// Sets each of the `cells` of `slice` whose number is not 0 to what `value` makes of that number.
     #[inline(always)]
     pub fn overlay<T: Pod + PartialEq, C: Copy>(
@@ -180,7 +231,7 @@ impl Ledger {
         cells: &mut [C],
         value: impl Fn(T) -> C,
     ) -> Result<()> {
-        self.for_lines(slice, cells, |line, words, first| {
+        self.for_lines(slice, cells, |line, words, first, _| {
             for (cell, &number) in line.iter_mut().zip(&bytemuck::cast_slice::<_, T>(words)[first..]) {
                 *cell = if number == T::zeroed() { *cell } else { value(number) };
             }

@@ -3,14 +3,15 @@
 //! only the horizon; collect the answers back into rows. What fits the budget never touches scratch.
 
 mod ledger;
+mod prepared;
 
 pub(crate) use ledger::Ledger;
 
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run};
-use crate::sight::{Cell, Observer, Output, VISIBLE, ViewshedOptions, check_cell_type};
-use crate::terrain::{Budget, Grid, Needs, Sample, Source, Terrain, Window, read_in_slices};
-use crate::viewshed::{Batch, Plan, Summary, background};
+use crate::sight::{Cell, Observer, Output, Series, VISIBLE, ViewshedOptions, check_cell_type};
+use crate::terrain::{Budget, Grid, Needs, Sample, Source, Stored, Terrain, Window, read_in_slices};
+use crate::viewshed::{Batch, Plan, Summary, Tally, background, solve};
 
 /// The memory of horizons for each cell of the window's outline. Real ones take about half.
 const HORIZON_BYTES: u64 = 64;
@@ -57,10 +58,16 @@ impl Stream {
         if source.cover.is_some() {
             view.check_cover()?;
         }
+        Ok(Self { input, ..Self::within(plan, Some(source.stored(input)), job)? })
+    }
+
+    /// Without `heights`, the terrain is prepared already.
+    fn within(plan: Plan, heights: Option<Stored>, job: &Job) -> Result<Self> {
+        let (view, input) = (&plan.view, plan.view.extent);
         let needs = Needs {
-            heights: Some(source.stored(input)),
-            answers: Some((view.extent, bits(view.output))),
-            output_row: (plan.window.cols * view.output.size()) as u64,
+            heights,
+            answers: Some((view.extent, bits(plan.output))),
+            output_row: (plan.window.cols * plan.output.size()) as u64,
             fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
         let share = 1 + u64::from(view.algorithm.keeps_lists());
@@ -80,26 +87,56 @@ impl Stream {
     }
 
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
-        let (plan, output) = (&self.plan, self.plan.view.output);
-        let ledger = Ledger::new(plan.view.extent, bits(output), &self.budget, job)?;
-        let is_flag = output.is_flag();
-        // Floats are kept inverted, so that 0 stands for a NaN that no answer has.
-        let sink = |batch: &Batch| match is_flag {
-            true => ledger.mark(batch),
-            false => ledger.combine(batch, |number, value| *number = !value.to_bits()),
+        let plan = &self.plan;
+        let ledger = &Ledger::new(plan.view.extent, bits(plan.output), &self.budget, job)?;
+        let (tally, job) = (self.gather(terrain, ledger, &job.stage(0.4, 0.8))?, &job.stage(0.8, 1.0));
+        let runs = plan.method.run_count() as f32;
+        let value = |number: u32| {
+            if plan.output.series() == Series::Runs { number as f32 / runs } else { f32::from_bits(!number) }
         };
-        let summary = plan.solve(terrain, &sink, ledger.held(), &job.stage(0.4, 0.8))?;
-        let job = job.stage(0.8, 1.0);
-        match is_flag {
-            true => self.collect(terrain, |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE), write, &job)?,
-            false => self.collect(
-                terrain,
-                |slice, cells| ledger.overlay(slice, cells, |number: u32| f32::from_bits(!number)),
-                write,
-                &job,
-            )?,
+        match plan.output.is_flag() {
+            true => self.collect(terrain, |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE), write, job)?,
+            false => self.collect(terrain, |slice, cells| ledger.overlay(slice, cells, value), write, job)?,
         }
-        Ok(summary)
+        Ok(plan.summary(&terrain.grid, tally))
+    }
+
+    /// Enters all answers. Floats are kept inverted, so that 0 stands for a NaN that no answer has.
+    fn gather(&self, terrain: &Terrain, ledger: &Ledger, job: &Job) -> Result<Tally> {
+        let (Plan { view, method, output, station, .. }, mut tallies) = (&self.plan, Vec::new());
+        match output.series() {
+            Series::One => {
+                let sink = |batch: &Batch| match output.is_flag() {
+                    true => ledger.mark(batch),
+                    false => ledger.combine(batch, |number, value| *number = !value.to_bits()),
+                };
+                solve(terrain, view, &sink, ledger.held(), job)
+            }
+            Series::Levels => {
+                let levels = Vec::from_iter(view.object(terrain, method.step())?.levels(method.step()));
+                let mut moved = station.view_on(terrain, view.output)?;
+                for (i, level) in levels.iter().enumerate() {
+                    moved.eye = level.eye;
+                    let sink = |batch: &Batch| ledger.apply(batch, |_| !(level.shown as f32).to_bits());
+                    tallies.push(solve(terrain, &moved, &sink, ledger.held(), &job.share(i, 1, levels.len()))?);
+                }
+                Ok(tallies[0])
+            }
+            Series::Runs => {
+                let (mut moved, runs) = (station.view_on(terrain, view.output)?, method.run_count() as usize);
+                for (i, changed) in method.terrains(terrain)?.enumerate() {
+                    moved.eye = view.eye + view.ride(terrain, &changed)?;
+                    let sink = |batch: &Batch| ledger.count::<u32>(batch);
+                    tallies.push(solve(&changed, &moved, &sink, ledger.held(), &job.share(i, 1, runs))?);
+                }
+                let sum = tallies.into_iter().fold(Tally::default(), |sum, tally| sum + tally);
+                Ok(Tally {
+                    cells: (sum.cells as f64 / runs as f64).round() as u64,
+                    area: sum.area / runs as f64,
+                    segments: 0,
+                })
+            }
+        }
     }
 
     fn collect<C: Cell>(

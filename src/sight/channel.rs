@@ -42,6 +42,8 @@ pub(crate) struct Channel {
     /// The unit that a file states.
     pub unit: &'static str,
     pub look: Look,
+    /// Whether its values part the map into areas worth an outline.
+    pub has_polygons: bool,
 }
 
 /// How an output is drawn.
@@ -52,4 +54,12 @@ pub(crate) enum Look {
     Seen,
     /// A ramp with a label. Values under `from` stay clear.
     Ramp { label: &'static str, from: f64 },
+    /// Each bit is a group.
+    Groups,
+}
+
+impl Look {
+    pub const fn above_zero(label: &'static str) -> Self {
+        Self::Ramp { label, from: f64::MIN_POSITIVE }
+    }
 }

@@ -58,8 +58,7 @@ impl View {
         if terrain.has_cover() {
             self.check_cover()?;
         }
-        let own = Mark { offset: (0, 0), fraction: self.space().map_or((0.0, 0.0), |space| space.fraction) };
-        let Stand { base, cover } = self.stand(terrain, own, self.observer_on)?;
+        let Stand { base, cover } = self.stand(terrain, self.own(), self.observer_on)?;
         self.eye = self.rules.eye(self, base)?;
         if cover > 0.0 && base + cover - self.eye > GRAZE {
             fail!(

@@ -18,6 +18,11 @@ pub struct Sight {
     pub height_needed: f64,
     /// The map coordinates at which the terrain first blocks the line.
     pub obstruction: Option<(f64, f64)>,
+    /// With a frequency, the least metres of the line above the terrain; negative if it is blocked, and `None` if it
+    /// crosses nothing.
+    pub clearance: Option<f64>,
+    /// The same in radii of the first Fresnel zone.
+    pub fresnel: Option<f64>,
 }
 
 impl Terrain<'_> {
@@ -90,10 +95,14 @@ impl View {
     pub(crate) fn sight(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<Sight> {
         let SightLine { found, blocked_at, obstruction, .. } = self.look(terrain, target, height, true)?;
         let point = |share: f64| obstruction.unwrap_or((share * target.point().0, share * target.point().1));
+        let distance = self.squared_to(target).sqrt();
+        let (clearance, fresnel) = self.clearance(terrain, target, height, distance)?.unzip();
         Ok(Sight {
+            clearance,
+            fresnel,
             visible: found.visible,
             within_limits: self.has_within(terrain, target, height)?,
-            distance: self.squared_to(target).sqrt(),
+            distance,
             height_needed: found.height_needed(),
             obstruction: blocked_at.map(|share| self.on_map(&terrain.grid, point(share))),
         })

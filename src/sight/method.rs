@@ -6,6 +6,8 @@ use crate::error::{Result, check_range, fail};
 use crate::terrain::{Crs, Ellipsoid, Grid};
 
 const EARTH_REFRACTION: f64 = 1.0 / 7.0;
+/// Radio waves go as if straight over an Earth of 4/3 the radius.
+const RADIO_REFRACTION: f64 = 0.25;
 
 /// How visibility is defined and computed.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -23,6 +25,18 @@ pub struct Method {
     pub observer_on: Footing,
     /// The same for its targets.
     pub target_on: Footing,
+    /// The most metres by which the visible part of an object may come out too low; by default 10.
+    pub height_step: Option<f64>,
+    /// The standard deviation in metres of the terrain's heights. A probability needs it.
+    pub height_error: Option<f64>,
+    /// The metres over which the correlation of those errors falls to 1/e; by default four cells.
+    pub error_range: Option<f64>,
+    /// The number of terrains with such errors; by default 100.
+    pub runs: Option<u64>,
+    /// What those terrains are made from.
+    pub seed: u64,
+    /// In megahertz. It gives each line of sight its clearance, and makes the default refraction 0.25 on Earth.
+    pub frequency: Option<f64>,
 }
 
 impl Method {
@@ -43,9 +57,16 @@ impl Method {
     }
 
     pub(crate) fn check(&self) -> Result<(Model, Algorithm)> {
+        if let Some(factor) = self.refraction.filter(|&factor| factor > 1.0 && factor <= 4.0) {
+            fail!(
+                Argument, {value: factor, least: -10, most: 1},
+                "the refraction coefficient is {factor}, and may be from -10 to 1; if that is the factor of the Earth's radius, as in the 4/3 Earth, give {}",
+                (100.0 - 100.0 / factor).round() / 100.0
+            );
+        }
         // Above 1 the ground would curve up, and a tile's maximum would no longer bound it.
         check_range("refraction coefficient", self.refraction.unwrap_or(0.0), -10.0, 1.0)?;
-        self.pair()
+        self.check_study().and(self.check_radio()).and(self.pair())
     }
 
     /// Checks it for a grid, and warns of a setting that has no effect there.
@@ -77,7 +98,8 @@ impl Method {
     /// The refraction coefficient and the planet's radius, if it curves.
     pub(crate) fn curvature_on(&self, crs: &Crs) -> Option<(f64, f64)> {
         let body = crs.body().unwrap_or(Ellipsoid::WGS84);
-        let refraction = self.refraction.unwrap_or(if body.is_earth() { EARTH_REFRACTION } else { 0.0 });
+        let on_earth = if self.frequency.is_some() { RADIO_REFRACTION } else { EARTH_REFRACTION };
+        let refraction = self.refraction.unwrap_or(if body.is_earth() { on_earth } else { 0.0 });
         self.curvature.unwrap_or(crs.body().is_some()).then_some((refraction, body.semi_major))
     }
 

@@ -1,6 +1,6 @@
 //! The options of one viewshed.
 
-use super::{HIDDEN, Method, OUTSIDE, Output, VOID};
+use super::{HIDDEN, Method, OUTSIDE, Output, Series, VOID};
 use crate::error::{Result, fail};
 
 /// What to compute for one observer.
@@ -37,7 +37,7 @@ impl ViewshedOptions {
             (_, value) => Ok(value.map_or(f32::NAN, |value| value as f32)),
         };
         Ok(Codes {
-            hidden: code("hidden value", None, HIDDEN)?,
+            hidden: code("hidden value", (self.output.series() != Series::One).then_some(0.0), HIDDEN)?,
             outside: code("outside value", self.outside_value, OUTSIDE)?,
             void: code("void value", self.void_value, VOID)?,
         })

@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 
+use super::Series;
 use super::channel::{CellType, Channel, Look};
 use crate::error::{Result, fail};
 use crate::names::named_enum;
@@ -26,6 +27,10 @@ named_enum! {
         HeightNeeded = "height-needed",
         /// The ground's height plus the height needed.
         AltitudeNeeded = "altitude-needed",
+        /// The metres of the observer, as an upright object, that a target sees.
+        VisibleHeight = "visible-height",
+        /// The share of terrains with errors of height on which a target is seen.
+        Probability = "probability",
     }
 }
 
@@ -45,7 +50,7 @@ impl Output {
     #[inline(always)]
     pub(crate) fn value(self, target: &impl Target) -> f32 {
         match self {
-            Self::Visible => VISIBLE.into(),
+            Self::Visible | Self::VisibleHeight | Self::Probability => VISIBLE.into(),
             Self::Angle => match target.distance() {
                 0.0 => 180.0,
                 distance => (90.0 + (target.rise() / distance).atan().to_degrees()) as f32,
@@ -90,6 +95,15 @@ impl Output {
         matches!(self, Self::HeightNeeded | Self::AltitudeNeeded)
     }
 
+    /// The viewsheds that it is made of. Those of a series are all of the `visible` output.
+    pub(crate) fn series(self) -> Series {
+        match self {
+            Self::VisibleHeight => Series::Levels,
+            Self::Probability => Series::Runs,
+            _ => Series::One,
+        }
+    }
+
     #[inline]
     pub(crate) fn channel(self) -> Channel {
         let ramp = |label| Look::Ramp { label, from: f64::NEG_INFINITY };
@@ -98,8 +112,10 @@ impl Output {
             Self::Angle => (CellType::F32, "degree", ramp("angle (degree)")),
             Self::HeightNeeded => (CellType::F32, "m", ramp("height-needed (m)")),
             Self::AltitudeNeeded => (CellType::F32, "m", ramp("altitude-needed (m)")),
+            Self::VisibleHeight => (CellType::F32, "m", Look::above_zero("visible height (m)")),
+            Self::Probability => (CellType::F32, "", Look::above_zero("probability (0 to 1)")),
         };
-        Channel { name: self.name(), cell, unit, look }
+        Channel { name: self.name(), cell, unit, look, has_polygons: self == Self::Visible }
     }
 
     /// The bytes in one cell.

@@ -1,6 +1,6 @@
 //! What a model has to say.
 
-use super::{Algorithm, Eye, Offset, SightLine, View};
+use super::{Algorithm, Eye, Offset, Passage, SightLine, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::terrain::{Grid, Plane, Terrain};
@@ -18,6 +18,11 @@ pub(crate) trait Rules: Sync {
     /// The same, but it may leave out obstacles that change neither the answer nor a height needed above 0.
     fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
         self.follow(terrain, view, target, line)
+    }
+
+    /// Visits the crossings of a line, if its obstacles are edges.
+    fn passages(&self, _: &Terrain, _: &View, _: Offset, _: &SightLine, _: &mut dyn FnMut(Passage)) -> Result<()> {
+        Ok(())
     }
 
     /// If not, it takes the map as it is: it corrects no projection's scale, allows heights under the ground, and

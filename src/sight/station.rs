@@ -19,6 +19,7 @@ pub(crate) struct Station {
     pub moved: f64,
     /// Curvature lowers a point by this times its squared distance.
     drop: f64,
+    wavelength: Option<f64>,
     footings: [Footing; 2],
     /// The ground's measure, where the projection's scale may be off.
     plane: Option<Plane>,
@@ -55,8 +56,18 @@ impl Station {
             fail!(Observer, "{}", observer.position.off_the_grid(grid, Setting::ObserverAltitude.advice()));
         }
         let (drop, footings) = (method.drop_on(&grid.crs), [method.observer_on, method.target_on]);
-        let mut station =
-            Self { observer: *observer, model, algorithm, cell, moved: 0.0, drop, footings, plane: None, space: None };
+        let mut station = Self {
+            observer: *observer,
+            model,
+            algorithm,
+            cell,
+            moved: 0.0,
+            drop,
+            wavelength: method.wavelength(),
+            footings,
+            plane: None,
+            space: None,
+        };
         if model.rules().is_in_space() {
             let (curvature, outlook) = (method.curvature_on(&grid.crs), station.outlook(grid));
             if curvature.is_none() && grid.crs.body().is_some() {
@@ -76,10 +87,24 @@ impl Station {
         Outlook::new(grid, self.cell, self.model.rules().is_true_to_ground())
     }
 
-    /// The map coordinates at which it stands.
-    pub fn point(&self, grid: &Grid) -> (f64, f64) {
+    /// The row and the column at which it stands.
+    pub fn place(&self) -> (f64, f64) {
         let (down, across) = self.space.as_ref().map_or((0.0, 0.0), |space| space.fraction);
-        grid.centre(self.cell.0 as f64 + down, self.cell.1 as f64 + across)
+        (self.cell.0 as f64 + down, self.cell.1 as f64 + across)
+    }
+
+    /// The same in map coordinates.
+    pub fn point(&self, grid: &Grid) -> (f64, f64) {
+        grid.centre(self.place().0, self.place().1)
+    }
+
+    /// A view from here that has its eye set, and on the grid reaches no further than it has to for that.
+    pub fn probe(&self, terrain: &Terrain) -> Result<View> {
+        let mut probe = self.clone();
+        if terrain.grid.window().contains(self.cell.0, self.cell.1) {
+            probe.observer.limits.max_distance = Some(0.0);
+        }
+        probe.view_on(terrain, Output::Visible)
     }
 
     /// The view from here, with the eye set.
@@ -125,6 +150,7 @@ impl View {
             eye: f64::NAN,
             target_height: observer.target_height.max(0.0),
             drop,
+            wavelength: station.wavelength,
             distances,
             unlimited: bounds.are_none(),
             bounds,

@@ -27,6 +27,8 @@ pub(crate) struct View {
     pub target_height: f64,
     /// Curvature lowers a point by this times its squared distance.
     pub drop: f64,
+    /// That of its radio links.
+    pub wavelength: Option<f64>,
     pub distances: Distances,
     pub bounds: Bounds,
     pub unlimited: bool,

@@ -11,4 +11,4 @@ pub(crate) use coordinates::{Axis, angle};
 pub(crate) use inert::inert;
 pub(crate) use number::{Decimals, number};
 pub(crate) use units::{Heading, split_length};
-pub use units::{metres_per_unit, parse_length, parse_size};
+pub use units::{metres_per_unit, parse_frequency, parse_length, parse_size};

@@ -37,6 +37,19 @@ pub fn parse_length(text: &str) -> Result<f64> {
     }
 }
 
+/// The megahertz in a frequency such as `2.4GHz`. A bare number is megahertz.
+pub fn parse_frequency(text: &str) -> Result<f64> {
+    let lower = text.trim().to_lowercase();
+    let units = [("ghz", 1e3), ("mhz", 1.0), ("khz", 1e-3), ("hz", 1e-6), ("", 1.0)];
+    match units
+        .iter()
+        .find_map(|(unit, megahertz)| Some(lower.strip_suffix(unit)?.trim().parse::<f64>().ok()? * megahertz))
+    {
+        Some(megahertz) if megahertz.is_finite() => Ok(megahertz),
+        _ => fail!(Argument, "{text:?} is not a frequency; give megahertz, or a number with a unit such as 2.4GHz"),
+    }
+}
+
 /// The bytes in a size such as `256M`. A K is 1024 bytes.
 pub fn parse_size(text: &str) -> Result<u64> {
     // The parser overflows as it rounds a number that has more digits than it keeps.
@@ -81,6 +94,11 @@ mod tests {
                 .iter()
                 .all(|text| parse_length(text).is_err())
         );
+        assert_eq!(
+            ["2.4GHz", "900 mhz", "433", "5e5kHz"].map(parse_frequency),
+            [Ok(2400.0), Ok(900.0), Ok(433.0), Ok(500.0)]
+        );
+        assert!(["", "GHz", "2,4GHz", "2.4G", "nan"].iter().all(|text| parse_frequency(text).is_err()));
         assert_eq!(["256M", "1.5 GB", "4096"].map(parse_size), [Ok(256 << 20), Ok(3 << 29), Ok(4096)]);
         assert!(["-1M", "99999999999T", "", "184467440737095516155"].iter().all(|text| parse_size(text).is_err()));
     }

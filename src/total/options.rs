@@ -25,7 +25,13 @@ impl TotalOutput {
             Self::Share => ("", "visible share"),
             Self::Farthest => ("m", "farthest (m)"),
         };
-        Channel { name: self.name(), cell: CellType::F32, unit, look: Look::Ramp { label, from: 0.0 } }
+        Channel {
+            name: self.name(),
+            cell: CellType::F32,
+            unit,
+            look: Look::Ramp { label, from: 0.0 },
+            has_polygons: false,
+        }
     }
 }
 

@@ -13,12 +13,13 @@ mod radial;
 mod sweep;
 mod task;
 
-pub(crate) use batch::{Batch, Sink, Stretch};
+pub(crate) use answers::Tally;
+pub(crate) use batch::{Batch, Sink, Stretch, ones};
 pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
-use crate::runtime::{Job, Run};
-use crate::sight::{Cell, Codes, Observer, Station, View, ViewshedOptions, cautions, check_cell_type};
+use crate::runtime::Job;
+use crate::sight::{Cell, Codes, Method, Observer, Output, Series, Station, View, ViewshedOptions, cautions};
 use crate::terrain::{Grid, Terrain, Window};
 
 /// The figures of one viewshed.
@@ -36,7 +37,7 @@ pub struct Summary {
     pub observer_moved: f64,
     /// The altitude of the eye in metres.
     pub eye_altitude: f64,
-    /// The number of visible targets.
+    /// The number of visible targets; for a probability, their mean over the runs.
     pub visible_cells: u64,
     /// Their horizontal area in m².
     pub visible_area: f64,
@@ -46,6 +47,8 @@ pub struct Summary {
 pub(crate) struct Plan {
     pub station: Station,
     pub view: View,
+    pub method: Method,
+    pub output: Output,
     pub codes: Codes,
     /// The window of the output.
     pub window: Window,
@@ -55,14 +58,18 @@ impl Plan {
     pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         grid.check()?;
         let (codes, station) = (options.codes()?, Station::new(grid, observer, &options.method)?);
-        let view = View::plan(grid, &station, options.output)?;
-        Ok(Self { station, codes, window: if options.crop { view.reached(grid) } else { grid.window() }, view })
+        let (ViewshedOptions { method, output, .. }, series) = (*options, options.output.series());
+        series.check(output.name(), &method).and(series.check_observer(observer, &method))?;
+        let view = View::plan(grid, &station, if series == Series::One { output } else { Output::Visible })?;
+        let window = if options.crop { view.reached(grid) } else { grid.window() };
+        Ok(Self { station, view, method, output, codes, window })
     }
 
     /// The same for a caller's own viewshed, with any warnings about its method.
     pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         let plan = Self::new(grid, observer, options)?;
         options.method.check_on(&grid.crs)?;
+        options.output.series().warn_of_idle(options.output.name(), &options.method);
         if observer.limits.azimuth.is_some() && plan.view.rules.has_map_north() {
             cautions::warn_of_north(grid, plan.view.home);
         }
@@ -92,74 +99,49 @@ impl Plan {
         check_length(cells.len(), self.window.cells())?;
         job.stage(0.0, 0.05)
             .parallel(1, |meter| background::fill(terrain, &self.view, self.codes, self.window, cells, meter))?;
-        self.solve(terrain, &answers::Raster::new(self.window, cells), None, &job.stage(0.05, 1.0))
+        let tally = solve(terrain, &self.view, &answers::Raster::new(self.window, cells), None, &job.stage(0.05, 1.0))?;
+        Ok(self.summary(&terrain.grid, tally))
     }
 
-    /// Gives `sink` every answer, on all threads. `pages` is how many pages `sink` keeps in memory.
-    pub fn solve(
-        &self,
-        terrain: &Terrain,
-        sink: &dyn Sink,
-        pages: Option<(usize, usize)>,
-        job: &Job,
-    ) -> Result<Summary> {
-        let view = &self.view;
-        let held = terrain.pages().map(|pages| (pages.capacity, pages.paging.side())).or(pages);
-        // A band is at most as long as the window's outline, and cuts through pages on both sides.
-        let depth = |(count, side): (usize, usize)| {
-            let outline = 2 * (view.window.rows.div_ceil(side) + view.window.cols.div_ceil(side));
-            ((count / outline).saturating_sub(1).max(1)).saturating_mul(side).min(1 << 40) as i64
-        };
-        let band_depth = held.map_or(i64::MAX, depth);
-        let tally = job.parallel(view.window.cells() as u64, |meter| {
-            Task { terrain, view, sink, meter, parallel: true, band_depth }.solve()
-        })?;
+    pub fn summary(&self, grid: &Grid, tally: Tally) -> Summary {
         if tally.segments > 0 {
             log::debug!("the final horizon has {} segments", tally.segments);
         }
-        Ok(Summary {
+        Summary {
             window: self.window,
-            observer_cell: view.home,
-            observer_point: self.station.point(&terrain.grid),
+            observer_cell: self.view.home,
+            observer_point: self.station.point(grid),
             observer_moved: self.station.moved,
-            eye_altitude: view.eye,
+            eye_altitude: self.view.eye,
             visible_cells: tally.cells,
             visible_area: tally.area,
-        })
+        }
     }
+}
+
+/// Gives `sink` every answer of a view, on all threads. `pages` is how many pages `sink` keeps in memory, and their side.
+pub(crate) fn solve(
+    terrain: &Terrain,
+    view: &View,
+    sink: &dyn Sink,
+    pages: Option<(usize, usize)>,
+    job: &Job,
+) -> Result<Tally> {
+    let held = terrain.pages().map(|pages| (pages.capacity, pages.paging.side())).or(pages);
+    // A band is at most as long as the window's outline, and cuts through pages on both sides.
+    let depth = |(count, side): (usize, usize)| {
+        let outline = 2 * (view.window.rows.div_ceil(side) + view.window.cols.div_ceil(side));
+        ((count / outline).saturating_sub(1).max(1)).saturating_mul(side).min(1 << 40) as i64
+    };
+    let band_depth = held.map_or(i64::MAX, depth);
+    job.parallel(view.window.cells() as u64, |meter| {
+        Task { terrain, view, sink, meter, parallel: true, band_depth }.solve()
+    })
 }
 
 impl Grid {
     /// The part of the grid that a viewshed covers: all of it, unless the options crop it.
     pub fn viewshed_window(&self, observer: &Observer, options: &ViewshedOptions) -> Result<Window> {
         Ok(Plan::new(self, observer, options)?.window)
-    }
-}
-
-impl Terrain<'_> {
-    /// Computes what `observer` sees into `cells`, which hold [`Grid::viewshed_window`] row by row.
-    ///
-    /// ```
-    /// use terrasight::{Grid, Observer, Position, Run, Terrain, ViewshedOptions};
-    ///
-    /// let (heights, run) = ([0_i16, 0, 9, 0, 30], Run::default());
-    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
-    /// let mut seen = [0_u8; 5];
-    /// terrain.viewshed(&Observer::at(Position::Cell(0, 0)), &ViewshedOptions::default(), &mut seen, &run)?;
-    /// assert_eq!(seen, [1, 1, 1, 0, 1]);
-    /// # Ok::<(), terrasight::Error>(())
-    /// ```
-    pub fn viewshed<C: Cell>(
-        &self,
-        observer: &Observer,
-        options: &ViewshedOptions,
-        cells: &mut [C],
-        run: &Run,
-    ) -> Result<Summary> {
-        check_cell_type::<C>(options.output)?;
-        let mut plan = Plan::announced(&self.grid, observer, options)?;
-        plan.stand_on(self)?;
-        let summary = plan.fill(self, cells, &Job::new(run)?)?;
-        plan.review(self).map(|()| summary)
     }
 }

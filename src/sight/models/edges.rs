@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use crate::error::Result;
 use crate::sight::search::{READ, Track, search};
 use crate::sight::sighting::steps;
-use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Rules, SightLine, View};
+use crate::sight::{Algorithm, GRAZE, Mark, Obstacles, Offset, Passage, Rules, SightLine, View};
 use crate::terrain::{Terrain, Window};
 
 pub(super) struct Edges {
@@ -30,6 +30,20 @@ impl Rules for Edges {
 
     fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
         search(&Straight { terrain, view, target }, line)
+    }
+
+    fn passages(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &SightLine,
+        visit: &mut dyn FnMut(Passage),
+    ) -> Result<()> {
+        walk_crossings(terrain, view, Mark::from(target).point(), 0.0..1.0, |share, height| {
+            visit(Passage { share, clearance: share * line.top() - height });
+            ControlFlow::Continue(())
+        })
     }
 }
 

@@ -1,10 +1,12 @@
 //! The `geodesic` model: `gridlines` for the real place. Observers stand where they were put, grid points are placed in
 //! space, and sight lines are straight there.
 
+use std::ops::ControlFlow;
+
 use crate::error::Result;
 use crate::sight::course::{AT_END, Course};
 use crate::sight::search::{Track, search};
-use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Rules, SightLine, View};
+use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Passage, Rules, SightLine, View};
 use crate::terrain::Terrain;
 
 pub(super) struct Geodesic;
@@ -35,6 +37,29 @@ impl Rules for Geodesic {
         let course = Course::to(view, space, end, (rows, cols));
         let (outward, upward) = (course.out((normal[0], normal[1])), normal[2]);
         search(&Curved { terrain, course, rise: up - view.eye, outward, upward, apparent: line.found.rise }, line)
+    }
+
+    fn passages(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &SightLine,
+        visit: &mut dyn FnMut(Passage),
+    ) -> Result<()> {
+        let space = view.space().expect("this model's views are in space");
+        let end = (target.0 as f64 + line.fraction.0, target.1 as f64 + line.fraction.1);
+        let [rows, cols, up] = space.spot(end).raised(line.found.ground + line.target_height);
+        if rows.hypot(cols) <= AT_END {
+            return Ok(());
+        }
+        let course = Course::to(view, space, end, (rows, cols));
+        course.cross(terrain, 0, course.steps(), |crossing| {
+            if crossing.along < 1.0 {
+                visit(Passage { share: crossing.along, clearance: crossing.along * (up - view.eye) - crossing.rise });
+            }
+            ControlFlow::Continue(())
+        })
     }
 }
 
