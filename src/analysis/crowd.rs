@@ -28,6 +28,8 @@ pub(crate) struct Placed<T = Station> {
 pub struct Observers {
     /// An observer that has no place holds the reason.
     pub(crate) list: Vec<(Option<String>, Result<Observer>)>,
+    /// The group of each, through the last that has one.
+    pub(super) groups: Vec<Option<String>>,
 }
 
 impl Observers {
@@ -69,7 +71,7 @@ impl Observers {
         }
         if placed.is_empty() {
             let Some((index, cause)) = skipped.first() else {
-                fail!(Input, "there is no {role}; give at least one point or line")
+                fail!(Input, "there is no {role}; give at least one point, line or polygon")
             };
             fail!(Observer, "no {role} of the {} can be placed; for {role} {}, {cause}", self.len(), self.name(*index));
         }
@@ -99,12 +101,7 @@ impl Observers {
         let grid = method.simplified(&terrain.grid);
         let stations = self.sift(role, |observer| {
             let station = station(&grid, observer)?;
-            // On the grid, the eye is all that can be wrong, and the window is not needed to find out.
-            let mut probe = station.clone();
-            if grid.window().contains(station.cell.0, station.cell.1) {
-                probe.observer.limits.max_distance = Some(0.0);
-            }
-            if probe.view_on(terrain, Output::Visible)?.eye.is_nan() {
+            if station.probe(terrain)?.eye.is_nan() {
                 fail!(Observer, "the point {} is on a void (nodata); move it", observer.position);
             }
             Ok(station)
@@ -139,6 +136,6 @@ pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
 
 impl FromIterator<Observer> for Observers {
     fn from_iter<I: IntoIterator<Item = Observer>>(observers: I) -> Self {
-        Self { list: observers.into_iter().map(|observer| (None, Ok(observer))).collect() }
+        Self { list: observers.into_iter().map(|observer| (None, Ok(observer))).collect(), groups: Vec::new() }
     }
 }

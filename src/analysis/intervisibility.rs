@@ -49,6 +49,8 @@ pub struct Link {
     pub points: [(f64, f64); 2],
     /// What the one sees of the other.
     pub sight: Sight,
+    /// The height of the target above what it stands on.
+    pub target_height: f64,
 }
 
 impl Terrain<'_> {
@@ -95,6 +97,11 @@ impl Terrain<'_> {
             None => self.each_as_target(observers, &stations)?,
         };
         cautions::tell_of_move(stations.iter().fold(0.0, |most, placed| placed.place.moved.max(most)));
+        let lowest = ends.iter().fold(f64::INFINITY, |lowest, end| lowest.min(end.place.height));
+        method.tell_of_radio(
+            &self.grid.crs,
+            lowest == 0.0 && stations.iter().any(|placed| placed.place.observer.target_height == 0.0),
+        );
         let windows =
             stations.iter().map(|placed| options.pairs.reach(&self.grid, &placed.place)).collect::<Result<Vec<_>>>()?;
         let neighbours = Neighbours::new(ends.iter().map(|end| end.place.cell), middle_height(&windows));
@@ -122,7 +129,8 @@ impl Terrain<'_> {
     /// The observers that were placed, as targets at their observers' target height.
     fn each_as_target(&self, observers: &Observers, stations: &[Placed]) -> Result<Vec<Placed<End>>> {
         let named = stations.iter().map(|placed| (Some(observers.name(placed.index)), Ok(placed.place.observer)));
-        let ends = Observers { list: named.collect() }.sift("target", |target| self.end(target.position, 0.0))?;
+        let ends = Observers { list: named.collect(), groups: Vec::new() }
+            .sift("target", |target| self.end(target.position, 0.0))?;
         Ok(ends.iter().map(|end| Placed { index: stations[end.index].index, place: end.place }).collect())
     }
 
@@ -212,7 +220,14 @@ impl Network<'_> {
                 observer.place.point(&terrain.grid),
                 terrain.grid.centre(cell.0 as f64 + mark.fraction.0, cell.1 as f64 + mark.fraction.1),
             ];
-            Ok(Some(Link { observer: observer.index, target, cells: [view.home, cell], points, sight }))
+            Ok(Some(Link {
+                observer: observer.index,
+                target,
+                cells: [view.home, cell],
+                points,
+                sight,
+                target_height: height,
+            }))
         };
         self.neighbours.near(window).into_par_iter().with_min_len(64).filter_map(|end| link(end).transpose()).collect()
     }

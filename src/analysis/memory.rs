@@ -42,6 +42,9 @@ impl Demand<'_> {
     /// that is left for the terrain and the analysis.
     pub fn check(&self, job: &Job) -> Result<u64> {
         let (grid, algorithm) = (self.grid, self.method.check()?.1);
+        if let Analysis::Cumulative(output) = self.analysis {
+            output.series().check(output.name(), self.method)?;
+        }
         let analysis = match self.analysis {
             Analysis::Cumulative(output) => Cumulative::needs(grid.window(), self.points, output, self.method)
                 .least()

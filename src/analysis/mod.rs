@@ -4,9 +4,12 @@ mod accuracy;
 mod crowd;
 mod cumulative;
 mod fields;
+mod groups;
 mod intervisibility;
 mod memory;
 mod neighbours;
+#[cfg(feature = "gdal")]
+mod profile;
 mod siting;
 mod skyline;
 mod spacing;
@@ -25,4 +28,4 @@ pub use skyline::SkylinePoint;
 #[cfg(feature = "gdal")]
 pub(crate) use skyline::skyline_window;
 #[cfg(feature = "gdal")]
-pub(crate) use {accuracy::Differences, crowd::OBSERVER_BYTES, fields::COORDINATES};
+pub(crate) use {accuracy::Differences, crowd::OBSERVER_BYTES, fields::COORDINATES, profile::Profile};

@@ -8,6 +8,7 @@ mod report;
 pub(crate) use self::names::COORDINATES;
 use self::names::{FIELDS, Known, Role, SETTINGS, Unit};
 use super::cumulative::CumulativeOutput;
+use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::sight::Observer;
 use crate::terrain::{Grid, MapUnit};
@@ -38,7 +39,11 @@ impl Choice {
     /// Reads `SETTING=COLUMN`.
     pub fn parse(text: &str) -> Result<Self> {
         let settings = || {
-            FIELDS[..SETTINGS].iter().map(|known| known.name).chain(["id"]).chain(names::COORDINATES.map(|axis| axis.0))
+            FIELDS[..SETTINGS]
+                .iter()
+                .map(|known| known.name)
+                .chain(["id", "group"])
+                .chain(names::COORDINATES.map(|axis| axis.0))
         };
         let (setting, column) = text.split_once('=').unwrap_or_default();
         let setting = setting.trim().to_lowercase().replace('-', "_");
@@ -117,6 +122,7 @@ pub(crate) struct Fields {
     ignored: Vec<(usize, String)>,
     spare: Vec<Spare>,
     id: Option<usize>,
+    group: Option<usize>,
     seen: Seen,
 }
 
@@ -148,8 +154,30 @@ impl Fields {
             |setting: &str| chosen.iter().find(|(choice, _)| choice.setting == setting).map(|found| found.1);
         let is_chosen = |column: &usize| chosen.iter().any(|found| found.1 == Some(*column));
         let id = choice_for("id").unwrap_or_else(|| headings.iter().position(|heading| heading.key == "id"));
-        let mut fields =
-            Self { columns, purpose, used: vec![], ignored: vec![], spare: vec![], id, seen: Seen::default() };
+        let mut fields = Self {
+            columns,
+            purpose,
+            used: vec![],
+            ignored: vec![],
+            spare: vec![],
+            id,
+            group: None,
+            seen: Seen::default(),
+        };
+        match choice_for("group").flatten() {
+            column if purpose == Purpose::Cumulative(CumulativeOutput::Groups) => fields.group = column,
+            Some(column) => {
+                let advice = remedies(
+                    "",
+                    [Setting::Output.set_to("groups")]
+                        .map(|advice| if matches!(purpose, Purpose::Cumulative(_)) { advice } else { String::new() }),
+                );
+                fields
+                    .ignored
+                    .push((column, format!("only the groups output of a cumulative viewshed has groups{advice}")));
+            }
+            None => {}
+        }
         let settings = || FIELDS[..SETTINGS].iter().filter_map(|known| Some((known, choice_for(known.name)?)));
         for (known, column) in settings() {
             column.into_iter().for_each(|column| fields.offer(column, known, headings[column].unit, grid));
@@ -203,6 +231,11 @@ impl Fields {
         self.id
     }
 
+    /// The same for their groups.
+    pub fn group(&self) -> Option<usize> {
+        self.group
+    }
+
     /// `base` with the values of one feature. An empty value leaves it as it is.
     pub fn apply(&mut self, base: &Observer, values: &[impl AsRef<str>], decimals: Decimals) -> Result<Observer> {
         let text = |column: usize| {
@@ -211,6 +244,11 @@ impl Fields {
                 !["", "null", "none", "nan", "na", "n/a", "#n/a"].iter().any(|empty| text.eq_ignore_ascii_case(empty))
             })
         };
+        if let Some(column) =
+            self.group.filter(|&column| values.get(column).is_none_or(|value| value.as_ref().trim().is_empty()))
+        {
+            fail!(Input, "the field {} is empty; give each observer a group", self.columns[column]);
+        }
         let mut observer = *base;
         // The ends of a range are checked together, once both are set.
         let mut ends = Vec::new();

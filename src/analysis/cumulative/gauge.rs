@@ -1,0 +1,156 @@
+//! How each output is kept in a ledger. Answers are gathered as whole numbers, or as the greatest or least of some, so
+//! that the order in which threads give them cannot change a cell.
+
+use super::bearings::Bearings;
+use super::output::{CumulativeOutput, NO_COUNT};
+use crate::analysis::crowd::{Observers, Placed};
+use crate::bands::Ledger;
+use crate::error::Result;
+use crate::sight::{Footing, Level, Method, View};
+use crate::terrain::{Grid, Terrain, Window};
+use crate::viewshed::{Batch, Stretch};
+
+pub(super) struct Gauge {
+    pub output: CumulativeOutput,
+    bits: usize,
+    /// Weights and metres are summed in multiples of this.
+    grain: f64,
+    /// The sum of the objects' heights.
+    heights: f64,
+    runs: u32,
+    /// The bit of each observer's group.
+    groups: Vec<u32>,
+    bearings: Option<Bearings>,
+}
+
+/// One viewshed of one observer.
+pub(super) struct Pass<'a> {
+    pub index: usize,
+    pub terrain: &'a Terrain<'a>,
+    pub view: &'a View,
+    /// The altitude of the observer's own eye.
+    pub top: f64,
+    pub level: Level,
+    pub run: u32,
+}
+
+impl Gauge {
+    pub fn new(
+        output: CumulativeOutput,
+        grid: &Grid,
+        observers: &Observers,
+        stations: &[Placed],
+        method: &Method,
+        heights: f64,
+    ) -> Result<Self> {
+        let weights = stations.iter().map(|placed| placed.place.observer.weight.abs());
+        let sum = if output == CumulativeOutput::Weight { weights.sum() } else { heights };
+        Ok(Self {
+            output,
+            bits: output.bits(observers.len()),
+            grain: (sum.max(1e-200).log2().ceil() - 61.0).exp2(),
+            heights,
+            runs: method.run_count(),
+            groups: if output == CumulativeOutput::Groups { observers.grouped()?.bits } else { Vec::new() },
+            bearings: (output == CumulativeOutput::HorizontalAngle)
+                .then(|| Bearings::new(grid, observers.len(), stations)),
+        })
+    }
+
+    /// Enters the answers of a pass. Least values are kept inverted, so that 0 stands for none.
+    pub fn enter(&self, ledger: &Ledger, pass: &Pass, batch: &Batch) -> Result<()> {
+        let add = |amount: f64| {
+            let grains = (amount / self.grain).round() as i64;
+            ledger.apply(batch, |sum: i64| sum + grains)
+        };
+        match self.output {
+            CumulativeOutput::Count if self.bits == 8 => ledger.count::<u8>(batch),
+            CumulativeOutput::Count if self.bits == 16 => ledger.count::<u16>(batch),
+            CumulativeOutput::Count => ledger.count::<u32>(batch),
+            CumulativeOutput::Weight => add(pass.view.observer.weight),
+            CumulativeOutput::HeightNeeded => {
+                ledger.combine(batch, |least, value| *least = (*least).max(!value.to_bits()))
+            }
+            CumulativeOutput::Nearest => ledger.update(batch, |nearest: &mut u64, stretch, place| {
+                let distance = (stretch.squared_distance(place, pass.view) as f32).to_bits();
+                *nearest = (*nearest).max(!(u64::from(distance) << 32 | pass.index as u64));
+            }),
+            CumulativeOutput::VisibleHeight => {
+                let shown = pass.level.shown as f32;
+                ledger.apply(batch, |most: f32| if shown > most { shown } else { most })
+            }
+            CumulativeOutput::VisibleShare => add(pass.level.gained),
+            CumulativeOutput::VerticalAngle => {
+                ledger.combine(&pass.angles(batch)?, |most, key| *most = (*most).max(key.to_bits()))
+            }
+            CumulativeOutput::HorizontalAngle => ledger.flag(batch, pass.index),
+            CumulativeOutput::Groups => ledger.apply(batch, |seen: u32| seen | 1 << self.groups[pass.index]),
+            // The upper half says which run last saw a cell, so that each counts once.
+            CumulativeOutput::Probability => ledger.apply(batch, |seen: u32| {
+                if seen >> 16 == pass.run + 1 { seen } else { (pass.run + 1) << 16 | ((seen & 0xffff) + 1) }
+            }),
+        }
+    }
+
+    /// Fills the `cells` of a slice with the bits of the output, voids aside.
+    pub fn fill(&self, ledger: &Ledger, slice: Window, cells: &mut [u32]) -> Result<()> {
+        cells.fill(match self.output {
+            CumulativeOutput::HeightNeeded => f32::NAN.to_bits(),
+            CumulativeOutput::Nearest => NO_COUNT,
+            _ => 0,
+        });
+        let (float, mut seen) = (|value: f64| (value as f32).to_bits(), Vec::new());
+        match self.output {
+            CumulativeOutput::Count if self.bits == 8 => ledger.overlay(slice, cells, |count: u8| count.into()),
+            CumulativeOutput::Count if self.bits == 16 => ledger.overlay(slice, cells, |count: u16| count.into()),
+            CumulativeOutput::Count | CumulativeOutput::VisibleHeight | CumulativeOutput::Groups => {
+                ledger.overlay(slice, cells, |bits: u32| bits)
+            }
+            CumulativeOutput::Weight => ledger.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain)),
+            CumulativeOutput::HeightNeeded => ledger.overlay(slice, cells, |least: u32| !least),
+            CumulativeOutput::Nearest => ledger.overlay(slice, cells, |nearest: u64| !nearest as u32),
+            CumulativeOutput::VisibleShare => {
+                ledger.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain / self.heights))
+            }
+            CumulativeOutput::VerticalAngle => ledger.overlay(slice, cells, |key: f32| float(degrees(key.into()))),
+            CumulativeOutput::HorizontalAngle => ledger.overlay_flags(slice, cells, |row, col, flags| {
+                self.bearings.as_ref().map_or(0, |bearings| float(bearings.angle(row, col, flags, &mut seen)))
+            }),
+            CumulativeOutput::Probability => {
+                ledger.overlay(slice, cells, |seen: u32| ((seen & 0xffff) as f32 / self.runs as f32).to_bits())
+            }
+        }
+    }
+}
+
+/// A number from 0 to 2 that grows with the angle of a vector whose `y` is not negative. It takes no trigonometry.
+#[inline(always)]
+fn angle_key(x: f64, y: f64) -> f64 {
+    let share = y / (x.abs() + y);
+    if x < 0.0 { 2.0 - share } else { share }
+}
+
+fn degrees(key: f64) -> f64 {
+    key.min(2.0 - key).atan2(1.0 - key).to_degrees()
+}
+
+impl Pass<'_> {
+    /// The same cells, each with the key of the angle that the object fills from its level up.
+    fn angles(&self, batch: &Batch) -> Result<Batch> {
+        let (view, shown, mut angles) = (self.view, self.level.shown, Batch::default());
+        let (mut bases, mut keys) = ([0.0; 64], [0.0; 64]);
+        for stretch in batch.stretches() {
+            let cells = Window { row: stretch.row, col: stretch.col, rows: 1, cols: stretch.len() };
+            self.terrain.read(cells, &mut bases)?;
+            (view.target_on == Footing::Top).then(|| self.terrain.raise(cells, &mut bases)).transpose()?;
+            for i in stretch.places() {
+                // A viewer at the foot looks up from next to it.
+                let squared = stretch.squared_distance(i, view).max(1e-6);
+                let top = self.top - bases[i] - view.target_height - view.drop * squared;
+                keys[i] = angle_key(squared + top * (top - shown), shown * squared.sqrt()) as f32;
+            }
+            angles.push(Stretch { values: &keys, ..stretch });
+        }
+        Ok(angles)
+    }
+}

@@ -1,0 +1,179 @@
+//! The cumulative viewshed: what many observers see, cell by cell.
+
+mod bearings;
+mod gauge;
+mod output;
+
+use rayon::prelude::*;
+
+use self::gauge::{Gauge, Pass};
+use self::output::MOST_BEARINGS;
+pub use self::output::{CumulativeCell, CumulativeOutput, NO_COUNT};
+use super::crowd::{Observers, Placed, observer_bytes, review};
+use crate::bands::{Ledger, Write, deliver};
+use crate::error::{Result, check_length, fail};
+use crate::runtime::{Job, Meter, Run};
+use crate::sight::{Algorithm, Level, Method, Output, Series, Station};
+use crate::terrain::{Budget, Needs, Terrain, Window};
+use crate::viewshed::{Batch, Task, background};
+
+/// The figures of a cumulative viewshed.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CumulativeSummary {
+    /// The area in m² that each observer sees, for a probability in the mean over the runs; `None` if it was skipped.
+    pub visible_areas: Vec<Option<f64>>,
+    /// The most metres by which the model moved an observer to the centre of its cell.
+    pub observer_moved: f64,
+}
+
+impl Terrain<'_> {
+    /// Computes what `observers` see into `cells`, which hold the grid row by row.
+    pub fn cumulative<C: CumulativeCell>(
+        &self,
+        observers: &Observers,
+        method: &Method,
+        output: CumulativeOutput,
+        cells: &mut [C],
+        run: &Run,
+    ) -> Result<CumulativeSummary> {
+        if C::IS_FLOAT != output.is_float() {
+            fail!(Argument, "the {output} output has cells of type {}", output.channel().cell.name());
+        }
+        check_length(cells.len(), self.window.cells())?;
+        let (job, cells): (_, &mut [u8]) = (Job::new(run)?, bytemuck::cast_slice_mut(cells));
+        let write = &mut |slice: Window, bytes: &[u8]| {
+            cells[4 * self.window.index(slice.row, 0)..][..bytes.len()].copy_from_slice(bytes);
+            Ok(())
+        };
+        Cumulative::new(self, observers, method, output, &job)?.run(write, &job)
+    }
+}
+
+/// A cumulative viewshed whose observers are placed, and whose memory and scratch are provided for.
+pub(crate) struct Cumulative<'a> {
+    terrain: &'a Terrain<'a>,
+    method: Method,
+    observers: usize,
+    pub stations: Vec<Placed>,
+    pub budget: Budget,
+    gauge: Gauge,
+}
+
+impl<'a> Cumulative<'a> {
+    /// Checks all that can be checked without heights.
+    pub fn check(observers: &Observers, method: &Method, output: CumulativeOutput) -> Result<()> {
+        output.series().check(output.name(), method)?;
+        for (index, (_, observer)) in observers.list.iter().enumerate() {
+            if let Ok(Err(cause)) = observer.as_ref().map(|observer| output.series().check_observer(observer, method)) {
+                fail!(Argument, "observer {}: {cause}", observers.name(index));
+            }
+        }
+        if output == CumulativeOutput::HorizontalAngle && observers.len() > MOST_BEARINGS {
+            fail!(
+                Argument, {observers: observers.len(), most: MOST_BEARINGS},
+                "there are {} objects, and a horizontal angle takes at most {MOST_BEARINGS}; give fewer, or a wider spacing",
+                observers.len()
+            );
+        }
+        if output == CumulativeOutput::Groups { observers.grouped().map(drop) } else { Ok(()) }
+    }
+
+    pub fn new(
+        terrain: &'a Terrain,
+        observers: &Observers,
+        method: &Method,
+        output: CumulativeOutput,
+        job: &Job,
+    ) -> Result<Self> {
+        Self::check(observers, method, output)?;
+        let (needs, algorithm) = (Self::needs(terrain.window, observers.len(), output, method), method.check()?.1);
+        let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
+        let heights = std::cell::Cell::new(0.0);
+        let mut stations = observers.place_by("observer", terrain, method, |grid, observer| {
+            let station = Station::new(grid, observer, method)?;
+            if output.series() == Series::Levels {
+                heights.set(heights.get() + station.probe(terrain)?.object(terrain, method.step())?.height);
+            }
+            Ok(station)
+        })?;
+        review(terrain, &stations)?;
+        output.series().warn_of_idle(output.name(), method);
+        // Neighbours in the list then use the same pages.
+        stations.sort_unstable_by_key(|placed| (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index));
+        if output != CumulativeOutput::Weight && stations.iter().any(|placed| placed.place.observer.weight != 1.0) {
+            log::warn!("the observers have weights, which the {output} output ignores; the weight output sums them");
+        }
+        let gauge = Gauge::new(output, &terrain.grid, observers, &stations, method, heights.get())?;
+        Ok(Self { terrain, method: *method, observers: observers.len(), stations, budget, gauge })
+    }
+
+    /// What it keeps in memory beside the terrain.
+    pub fn needs(window: Window, observers: usize, output: CumulativeOutput, method: &Method) -> Needs {
+        Needs {
+            heights: None,
+            answers: Some((window, output.bits(observers))),
+            output_row: 4 * window.cols as u64,
+            fixed: (observers as u64).saturating_mul(observer_bytes(method)),
+        }
+    }
+
+    /// Those needs get one of this many shares of the budget. The terrain has half, and an algorithm's lists a quarter.
+    pub fn share(algorithm: Algorithm) -> u64 {
+        if algorithm.keeps_lists() { 4 } else { 2 }
+    }
+
+    /// Enters what one observer sees on the terrain of a run, and gives the area of that.
+    fn look(&self, placed: &Placed, changed: &Terrain, run: u32, ledger: &Ledger, meter: &Meter) -> Result<f64> {
+        let (output, step) = (self.gauge.output, self.method.step());
+        let single = if output == CumulativeOutput::HeightNeeded { Output::HeightNeeded } else { Output::Visible };
+        let mut view = placed.place.view_on(self.terrain, single)?;
+        let (top, mut areas) = (view.eye, Vec::new());
+        let levels = match output.series() {
+            Series::One => vec![Level { eye: top, ..Level::default() }],
+            Series::Levels => view.object(self.terrain, step)?.levels(step).collect(),
+            Series::Runs => vec![Level { eye: top + view.ride(self.terrain, changed)?, ..Level::default() }],
+        };
+        for level in levels {
+            view.eye = level.eye;
+            let pass = &Pass { index: placed.index, terrain: changed, view: &view, top, level, run };
+            areas.push(
+                Task::serial(changed, &view, &|batch: &Batch| self.gauge.enter(ledger, pass, batch), meter)
+                    .solve()?
+                    .area,
+            );
+        }
+        meter.add(1).map(|()| areas[0])
+    }
+
+    pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {
+        let (terrain, window, output) = (self.terrain, self.terrain.window, self.gauge.output);
+        let ledger = &Ledger::new(window, output.bits(self.observers), &self.budget, job)?;
+        let method = Method {
+            height_error: self.method.height_error.filter(|_| output.series() == Series::Runs),
+            ..self.method
+        };
+        let (mut visible_areas, runs) = (vec![None; self.observers], method.run_count());
+        for (run, changed) in (0..).zip(method.terrains(terrain)?) {
+            let job = job.with_memory_share(2).stage(0.0, 0.95).share(run as usize, 1, runs as usize);
+            let areas = job.parallel(self.stations.len() as u64, |meter| {
+                let look = |placed| self.look(placed, &changed, run, ledger, meter);
+                self.stations.par_iter().with_max_len(1).map(look).collect::<Result<Vec<_>>>()
+            })?;
+            for (placed, area) in self.stations.iter().zip(areas) {
+                *visible_areas[placed.index].get_or_insert(0.0) += area / f64::from(runs);
+            }
+        }
+        let void = if output.is_float() { f32::NAN.to_bits() } else { NO_COUNT };
+        deliver(window, &self.budget, write, &job.stage(0.95, 1.0), |slice, cells: &mut [u32], meter| {
+            background::by_slices(slice, cells, meter, |slice, cells, ground| {
+                self.gauge.fill(ledger, slice, cells)?;
+                background::mark_voids(terrain, slice, cells, ground, void)
+            })
+        })?;
+        Ok(CumulativeSummary {
+            visible_areas,
+            observer_moved: self.stations.iter().fold(0.0, |most, placed| placed.place.moved.max(most)),
+        })
+    }
+}
