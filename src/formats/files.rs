@@ -52,7 +52,7 @@ pub struct Points {
     pub path: PathBuf,
     /// The layer, if the file has several.
     pub layer: Option<String>,
-    /// The metres between observers along a line; by default one cell.
+    /// The metres between observers along a line or in a polygon; by default one cell.
     pub spacing: Option<f64>,
     /// What each observer is like where its fields say nothing. Its position is not used.
     pub defaults: Observer,
@@ -60,7 +60,7 @@ pub struct Points {
     /// that may hold heights.
     pub height_is_given: bool,
     /// `SETTING=COLUMN` for each column to take a setting from, such as `observer_height=Tip`. The column `@z` is the
-    /// z of a 3-D point.
+    /// z of a 3-D point, and the setting `group` puts observers in groups.
     pub fields: Vec<String>,
     /// The encoding of its text, such as `windows-1251`; by default it is detected.
     pub encoding: Option<String>,
@@ -95,11 +95,20 @@ pub struct Destination {
     pub overwrite: bool,
     /// Where to draw the result as a PNG picture too.
     pub preview: Option<PathBuf>,
+    /// Where to write the visible area, or each count or group, as polygons too.
+    pub polygons: Option<PathBuf>,
 }
 
 impl Destination {
     /// A new file in the format of its extension.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), format: None, creation_options: Vec::new(), overwrite: false, preview: None }
+        Self {
+            path: path.into(),
+            format: None,
+            creation_options: Vec::new(),
+            overwrite: false,
+            preview: None,
+            polygons: None,
+        }
     }
 }

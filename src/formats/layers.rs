@@ -86,3 +86,24 @@ pub(crate) fn others(path: &Path) -> Vec<String> {
     names.dedup();
     names
 }
+
+/// A shape with lines in place of its arcs.
+pub(crate) fn straightened(shape: &Geometry) -> Geometry {
+    // SAFETY: the shape is alive. The new one is ours, is only borrowed to be cloned, and is destroyed once.
+    unsafe {
+        if gdal_sys::OGR_G_HasCurveGeometry(shape.c_geometry(), 0) == 0 {
+            return shape.clone();
+        }
+        let (straight, borrowed) = (
+            gdal_sys::OGR_G_GetLinearGeometry(shape.c_geometry(), 0.0, std::ptr::null_mut()),
+            Geometry::lazy_feature_geometry(),
+        );
+        if straight.is_null() {
+            return shape.clone();
+        }
+        borrowed.set_c_geometry(straight);
+        let own = borrowed.clone();
+        gdal_sys::OGR_G_DestroyGeometry(straight);
+        own
+    }
+}

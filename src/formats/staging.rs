@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use super::drivers::extension;
 use super::files::Destination;
 use super::guard::Messages;
-use super::layers;
+use super::{layers, legend};
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::inputs::Inputs;
@@ -125,8 +125,10 @@ impl Staged {
         let shapefile = extension(&self.target) == "shp";
         let beside =
             STALE_EXTENSIONS.iter().filter(|_| shapefile).map(|extension| self.target.with_extension(extension));
+        let legend = Some(self.target.with_extension("qml")).filter(|file| legend::is_of(file, &self.target));
         suffixed
             .chain(beside)
+            .chain(legend)
             .filter(|file| self.target.exists() && !self.inputs.include(file))
             .for_each(|file| _ = std::fs::remove_file(file));
     }
@@ -168,6 +170,7 @@ pub(crate) struct Outputs {
     pub main: Staged,
     pub preview: Option<Staged>,
     pub table: Option<Staged>,
+    pub polygons: Option<Staged>,
 }
 
 impl Outputs {
@@ -175,7 +178,8 @@ impl Outputs {
         destination.preview.as_deref().map_or(Ok(()), check_picture)?;
         let stage = |path: &Path| Staged::new(path, destination.overwrite, inputs);
         let (main, preview) = (stage(&destination.path)?, destination.preview.as_deref().map(stage).transpose()?);
-        let outputs = Self { main, preview, table: table.map(stage).transpose()? };
+        let polygons = destination.polygons.as_deref().map(stage).transpose()?;
+        let outputs = Self { main, preview, table: table.map(stage).transpose()?, polygons };
         let all: Vec<_> = outputs.all().collect();
         if let Some(twice) =
             all.iter().enumerate().find(|(i, one)| all[..*i].iter().any(|other| one.is_same_place(other)))
@@ -185,8 +189,16 @@ impl Outputs {
         Ok(outputs)
     }
 
+    /// The same for a job whose result is a table.
+    pub fn of_table(destination: &Destination, inputs: &Inputs) -> Result<Self> {
+        if destination.polygons.is_some() {
+            fail!(Argument, "a table has no polygons; they are of the outputs visible, count and groups");
+        }
+        Self::new(destination, None, inputs)
+    }
+
     fn all(&self) -> impl Iterator<Item = &Staged> {
-        self.preview.iter().chain(&self.table).chain([&self.main])
+        self.preview.iter().chain(&self.table).chain(&self.polygons).chain([&self.main])
     }
 
     /// Puts them in place, unless the job is cancelled at the last.

@@ -120,8 +120,8 @@ fn shapes(file: &str, height: Option<&str>, dem: &Dem, inputs: &mut Inputs) -> R
                 .map_err(failure)?,
             None => fixed.unwrap_or(f64::NAN),
         };
-        let placed =
-            layers::geometry(&feature).and_then(|shape| attempted(|| reprojection.apply_to(&straightened(shape))).ok());
+        let placed = layers::geometry(&feature)
+            .and_then(|shape| attempted(|| reprojection.apply_to(&layers::straightened(shape))).ok());
         let added = placed.map_or(Ok(0), |shape| add(&mut shapes, &shape, metres)).map_err(failure)?;
         skipped += usize::from(added == 0);
     }
@@ -131,27 +131,6 @@ fn shapes(file: &str, height: Option<&str>, dem: &Dem, inputs: &mut Inputs) -> R
         );
     }
     Ok(Layer { kind: LayerKind::Cover, name: file.into(), content: Content::Shapes(Box::new(shapes)) })
-}
-
-/// A shape with lines in place of its arcs.
-fn straightened(shape: &Geometry) -> Geometry {
-    // SAFETY: the shape is alive. The new one is ours, is only borrowed to be cloned, and is destroyed once.
-    unsafe {
-        if gdal_sys::OGR_G_HasCurveGeometry(shape.c_geometry(), 0) == 0 {
-            return shape.clone();
-        }
-        let (straight, borrowed) = (
-            gdal_sys::OGR_G_GetLinearGeometry(shape.c_geometry(), 0.0, std::ptr::null_mut()),
-            Geometry::lazy_feature_geometry(),
-        );
-        if straight.is_null() {
-            return shape.clone();
-        }
-        borrowed.set_c_geometry(straight);
-        let own = borrowed.clone();
-        gdal_sys::OGR_G_DestroyGeometry(straight);
-        own
-    }
 }
 
 /// Adds the polygons and lines of a shape, and gives their number.

@@ -38,6 +38,14 @@ pub(super) struct Gathered {
     pub unmatched: Vec<Choice>,
 }
 
+/// A point, a line, or a polygon with its holes.
+pub(super) struct Part {
+    pub rings: Vec<Vec<(f64, f64)>>,
+    pub is_polygon: bool,
+    /// That of all its vertices, if they have the same.
+    pub z: Option<f64>,
+}
+
 pub(super) struct Builder<'a> {
     request: &'a Request<'a>,
     reprojection: Reprojection<'a>,
@@ -64,13 +72,13 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// `parts` are lines, or single points. `place` says where the feature is in the file.
+    /// `place` says where the feature is in the file.
     pub fn add(
         &mut self,
         place: impl Fn() -> String,
         values: &[String],
         decimals: Decimals,
-        parts: Vec<Vec<(f64, f64)>>,
+        parts: Vec<Part>,
     ) -> Result<()> {
         let Self { request, reprojection, fields, gathered, room } = self;
         request.job.report(0.0)?;
@@ -86,17 +94,20 @@ impl<'a> Builder<'a> {
             gathered.count += 1;
             if gathered.count as u64 <= *room {
                 gathered.observers.list.push((name.cloned(), observer));
+                fields.group().into_iter().for_each(|column| gathered.observers.set_group(values[column].clone()));
             }
         };
         if parts.is_empty() {
             push(Err(Error::Observer(format!("{} has no coordinates", place()))));
         }
-        for part in parts {
-            let may_be_off = part.len() > 1 || matches!(own.eye, Eye::Altitude(_));
-            match part.into_iter().map(|point| reprojection.apply(point, may_be_off)).collect::<Result<Vec<_>>>() {
-                Ok(line) => request.dem.grid.walk_line(&line, request.points.spacing, |(x, y)| {
-                    push(Ok(Observer { position: Position::Map(x, y), ..own }))
-                })?,
+        for Part { rings, is_polygon, .. } in parts {
+            let may_be_off = rings[0].len() > 1 || matches!(own.eye, Eye::Altitude(_));
+            let placed = |ring: Vec<_>| ring.into_iter().map(|point| reprojection.apply(point, may_be_off)).collect();
+            let (grid, spacing) = (&request.dem.grid, request.points.spacing);
+            let visit = |(x, y)| push(Ok(Observer { position: Position::Map(x, y), ..own }));
+            match rings.into_iter().map(placed).collect::<Result<Vec<Vec<_>>>>() {
+                Ok(rings) if is_polygon => grid.walk_polygon(&rings, spacing, visit)?,
+                Ok(line) => grid.walk_line(&line[0], spacing, visit)?,
                 Err(cause) => push(Err(cause)),
             }
         }
@@ -107,7 +118,7 @@ impl<'a> Builder<'a> {
         let (points, name) = (self.request.points, self.request.name());
         if self.gathered.count == 0 {
             let role = if self.request.purpose == Purpose::Targets { "target" } else { "observer" };
-            fail!(Input, "{name} has no {role}; give at least one point or line");
+            fail!(Input, "{name} has no {role}; give at least one point, line or polygon");
         }
         self.fields.report(&name, &points.defaults, points.height_is_given);
         Ok(self.gathered)

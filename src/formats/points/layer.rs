@@ -6,7 +6,7 @@ use gdal::vector::{
     Feature, Geometry, Layer, LayerAccess, OGRwkbGeometryType as Kind, geometry_type_flatten, geometry_type_has_z,
 };
 
-use super::builder::{Builder, Gathered, Request};
+use super::builder::{Builder, Gathered, Part, Request};
 use super::encoding::{self, Decoder};
 use crate::error::Result;
 use crate::formats::guard::{checked, copied};
@@ -78,7 +78,10 @@ pub(super) fn is_spatial(layer: &Layer) -> bool {
 pub(super) fn has_points_or_lines(layer: &mut Layer) -> bool {
     layer
         .features()
-        .find_map(|feature| layers::geometry(&feature).map(|shape| collect_parts(shape, &mut Vec::new())))
+        .find_map(|feature| {
+            layers::geometry(&feature)
+                .map(|shape| parts(&layers::straightened(shape)).iter().all(|part| !part.is_polygon))
+        })
         .unwrap_or(false)
 }
 
@@ -103,20 +106,16 @@ pub(super) fn read(layer: &mut Layer, request: &Request) -> Result<Gathered> {
     let names = columns.names.iter().cloned().chain(is_3d.then(|| "@z".into())).collect();
     let mut builder = Builder::new(request, system.map(|system| (system, Origin::File)), names)?;
     let mut add = |(position, feature): (usize, Feature)| {
-        let (mut parts, place, shape) = (Vec::new(), || format!("feature {position}"), layers::geometry(&feature));
-        if shape.is_some_and(|shape| !collect_parts(shape, &mut parts)) {
-            return Err(request.failure(format!("feature {position} is a polygon; give points or lines")));
-        }
-        let (mut values, flat) =
-            (columns.values(&feature), |part: &[Vertex]| part.iter().map(|&(x, y, _)| (x, y)).collect());
+        let (place, shape, mut values) =
+            (|| format!("feature {position}"), layers::geometry(&feature), columns.values(&feature));
+        let parts = shape.map_or(Vec::new(), |shape| parts(&layers::straightened(shape)));
         if !is_3d || !shape.is_some_and(has_z) {
-            return builder.add(place, &values, Decimals::Usual, parts.iter().map(|part| flat(part)).collect());
+            return builder.add(place, &values, Decimals::Usual, parts);
         }
-        parts.iter().try_for_each(|part| {
+        parts.into_iter().try_for_each(|part| {
             values.truncate(columns.names.len());
-            let level = part.iter().all(|vertex| vertex.2 == part[0].2);
-            values.push(if level { (part[0].2 * z_unit).to_string() } else { "varies along the line".into() });
-            builder.add(place, &values, Decimals::Usual, vec![flat(part)])
+            values.push(part.z.map_or("varies along the line".into(), |z| (z * z_unit).to_string()));
+            builder.add(place, &values, Decimals::Usual, vec![part])
         })
     };
     checked(|| Ok(layer.features().enumerate().try_for_each(&mut add)))
@@ -125,38 +124,27 @@ pub(super) fn read(layer: &mut Layer, request: &Request) -> Result<Gathered> {
     builder.finish()
 }
 
-type Vertex = (f64, f64, f64);
-
-/// Gathers the points and lines of a geometry. False if it has a surface.
-fn collect_parts(geometry: &Geometry, parts: &mut Vec<Vec<Vertex>>) -> bool {
+/// The points, lines and polygons of a geometry.
+fn parts(geometry: &Geometry) -> Vec<Part> {
+    let members = (0..geometry.geometry_count()).map(|i| geometry.get_geometry(i));
+    let vertices = |line: &Geometry| Vec::from_iter((0..line.point_count() as i32).map(|i| line.get_point(i)));
+    let part = |rings: Vec<Vec<(f64, f64, f64)>>, is_polygon| {
+        let z = rings
+            .iter()
+            .flatten()
+            .next()
+            .map(|first| first.2)
+            .filter(|&z| rings.iter().flatten().all(|vertex| vertex.2.to_bits() == z.to_bits()));
+        vec![Part {
+            rings: rings.iter().map(|ring| ring.iter().map(|&(x, y, _)| (x, y)).collect()).collect(),
+            is_polygon,
+            z,
+        }]
+    };
     match geometry_type_flatten(geometry.geometry_type()) {
-        _ if geometry.is_empty() => true,
-        Kind::wkbPoint | Kind::wkbLineString => {
-            parts.push((0..geometry.point_count() as i32).map(|i| geometry.get_point(i)).collect());
-            true
-        }
-        Kind::wkbCircularString | Kind::wkbCompoundCurve => {
-            // SAFETY: the geometry is alive. The straight copy is ours, is read, and is destroyed once.
-            unsafe {
-                let line = gdal_sys::OGR_G_GetLinearGeometry(geometry.c_geometry(), 0.0, std::ptr::null_mut());
-                parts.push(
-                    (0..gdal_sys::OGR_G_GetPointCount(line))
-                        .map(|i| {
-                            (
-                                gdal_sys::OGR_G_GetX(line, i),
-                                gdal_sys::OGR_G_GetY(line, i),
-                                gdal_sys::OGR_G_GetZ(line, i),
-                            )
-                        })
-                        .collect(),
-                );
-                gdal_sys::OGR_G_DestroyGeometry(line);
-            }
-            true
-        }
-        Kind::wkbMultiPoint | Kind::wkbMultiLineString | Kind::wkbMultiCurve | Kind::wkbGeometryCollection => {
-            (0..geometry.geometry_count()).all(|i| collect_parts(&geometry.get_geometry(i), parts))
-        }
-        _ => false,
+        _ if geometry.is_empty() => Vec::new(),
+        Kind::wkbPoint | Kind::wkbLineString => part(vec![vertices(geometry)], false),
+        Kind::wkbPolygon | Kind::wkbTriangle => part(members.map(|ring| vertices(&ring)).collect(), true),
+        _ => members.flat_map(|member| parts(&member)).collect(),
     }
 }

@@ -7,7 +7,7 @@ mod layer;
 
 use std::io::{BufRead, BufReader};
 
-use self::builder::{Builder, Gathered, Request};
+use self::builder::{Builder, Gathered, Part, Request};
 use self::csv::{PREAMBLE, PointTable};
 use self::encoding::Decoder;
 use self::layer::Columns;
@@ -135,7 +135,7 @@ fn read_table(table: &PointTable, request: &Request) -> Result<Gathered> {
             || format!("line {}", row.line),
             &row.values,
             table.decimals,
-            row.point.iter().map(|&point| vec![point]).collect(),
+            row.point.iter().map(|&point| Part { rings: vec![vec![point]], is_polygon: false, z: None }).collect(),
         )?;
     }
     builder.finish()

@@ -73,6 +73,17 @@ impl<'a> RasterWriter<'a> {
 }
 
 impl Written {
+    /// Something that fills a buffer with whole rows from a given one on. Nodata is 0, or above all other values.
+    pub fn rows(
+        &self,
+    ) -> std::result::Result<impl FnMut(usize, &mut [u32]) -> std::result::Result<(), String>, String> {
+        let dataset = checked(|| Dataset::open(&self.0))?;
+        Ok(move |row: usize, cells: &mut [u32]| {
+            let size = (dataset.raster_size().0, cells.len() / dataset.raster_size().0);
+            checked(|| dataset.rasterband(1)?.read_into_slice((0, row as isize), size, size, cells, None))
+        })
+    }
+
     /// All of its values, thinned or repeated to the given rows and columns. Nodata is NaN.
     pub fn sketch(&self, size: (usize, usize)) -> std::result::Result<Vec<f64>, String> {
         checked(|| {

@@ -24,12 +24,33 @@ pub(super) struct Design<'a> {
 pub(super) struct LayerWriter {
     dataset: Dataset,
     format: String,
+    shape: Shape,
     in_transaction: bool,
     pub count: u64,
 }
 
 fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
-    if shape == Shape::Line { OGRwkbGeometryType::wkbLineString } else { OGRwkbGeometryType::wkbPoint }
+    match shape {
+        Shape::Point => OGRwkbGeometryType::wkbPoint,
+        Shape::Line => OGRwkbGeometryType::wkbLineString,
+        Shape::Polygon => OGRwkbGeometryType::wkbPolygon,
+    }
+}
+
+fn geometry(shape: Shape, rings: &[impl AsRef<[(f64, f64)]>]) -> Result<Geometry> {
+    let filled = |kind, points: &[(f64, f64)]| {
+        let mut geometry = Geometry::empty(kind)?;
+        points.iter().for_each(|&point| geometry.add_point_2d(point));
+        Ok(geometry)
+    };
+    if shape != Shape::Polygon {
+        return filled(geometry_type(shape), rings[0].as_ref());
+    }
+    let mut polygon = Geometry::empty(geometry_type(shape))?;
+    rings
+        .iter()
+        .try_for_each(|ring| polygon.add_geometry(filled(OGRwkbGeometryType::wkbLinearRing, ring.as_ref())?))
+        .map(|()| polygon)
 }
 
 impl LayerWriter {
@@ -69,11 +90,11 @@ impl LayerWriter {
             .create_defn_fields(&design.columns.iter().map(|(name, value)| (*name, kind(value))).collect::<Vec<_>>())?;
         // SAFETY: the dataset is alive. Without a transaction, a database would sync each record.
         let in_transaction = unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) } == 0;
-        Ok(Self { dataset, format, in_transaction, count: 0 })
+        Ok(Self { dataset, format, shape: design.shape, in_transaction, count: 0 })
     }
 
-    /// `points` are one point or the two ends of a line. With NaN in them, the record has no geometry.
-    pub fn write(&mut self, record: &[Column], points: &[(f64, f64)]) -> Result<()> {
+    /// With NaN in its first point, the record has no geometry.
+    pub fn write(&mut self, record: &[Column], rings: &[impl AsRef<[(f64, f64)]>]) -> Result<()> {
         let layer = self.dataset.layer(0)?;
         let mut feature = Feature::new(layer.defn())?;
         // Some formats put fields of their own first.
@@ -85,11 +106,8 @@ impl LayerWriter {
                 Value::Real(number) => feature.set_field_double(index, *number),
             }?;
         }
-        if points.iter().all(|point| !point.0.is_nan()) && layer.defn().geom_fields().next().is_some() {
-            let mut geometry =
-                Geometry::empty(geometry_type(if points.len() > 1 { Shape::Line } else { Shape::Point }))?;
-            points.iter().for_each(|&point| geometry.add_point_2d(point));
-            feature.set_geometry(geometry)?;
+        if !rings[0].as_ref()[0].0.is_nan() && layer.defn().geom_fields().next().is_some() {
+            feature.set_geometry(geometry(self.shape, rings)?)?;
         }
         self.count += 1;
         feature.create(&layer)
@@ -118,10 +136,11 @@ pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_pla
     };
     let [full, empty] =
         [false, true].map(|empty| (0..).zip(design.columns).map(|column| value(column, empty)).collect::<Vec<_>>());
-    let (mut writer, count) =
-        (LayerWriter::create(design, path, path)?, if design.shape == Shape::Line { 2 } else { 1 });
-    writer.write(&full, &place[..count])?;
-    writer.write(&empty, &(if is_placed { place } else { [(f64::NAN, f64::NAN); 2] })[..count])?;
+    let (mut writer, ring) =
+        (LayerWriter::create(design, path, path)?, [place[0], place[1], (place[0].0, place[1].1), place[0]]);
+    let points = &ring[..[1, 2, 4][design.shape as usize]];
+    writer.write(&full, &[points])?;
+    writer.write(&empty, &[if is_placed { points } else { &[(f64::NAN, f64::NAN)] }])?;
     writer.close()?;
     let (copy, texts) = (reopen(path)?, |feature: &Feature| {
         Vec::from_iter((0..feature.field_count()).filter_map(|i| feature.field_as_string(i).ok()?))
@@ -139,6 +158,7 @@ pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_pla
             layer.features().map(|feature| (texts(&feature), layers::geometry(&feature).is_some())).collect();
         let [(first, placed), (second, second_placed)] = &records[..] else { return false };
         full.iter().all(|(_, value)| has(first, value))
+            && (is_spatial || design.shape != Shape::Polygon)
             && zeros(second) <= zeros(first)
             && (*placed, *second_placed) == (is_spatial, is_spatial && is_placed)
     }))

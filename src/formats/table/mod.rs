@@ -1,4 +1,4 @@
-//! Writes records as CSV, or with their points or lines in any vector format from which a trial reads back.
+//! Writes records as CSV, or with their points, lines or polygons in any vector format from which a trial reads back.
 
 mod layer;
 mod value;
@@ -67,7 +67,7 @@ impl<'a> TableWriter<'a> {
     ) -> Result<Self> {
         let (candidates, options) = (drivers::candidates(destination, Kind::Vector)?, &destination.creation_options);
         let name = candidates[0].short_name();
-        if name == "CSV" {
+        if name == "CSV" && shape != Shape::Polygon {
             if !options.is_empty() {
                 log::warn!("CSV has no creation options, so they are ignored");
             }
@@ -94,11 +94,17 @@ impl<'a> TableWriter<'a> {
                 }
             }
         }
-        Err(staged.failure(format!("{name} cannot hold these records with their fields and their place; {OTHERS}")))
+        let others = if shape == Shape::Polygon { "use .gpkg, .geojson, .shp, .gdb or .kml" } else { OTHERS };
+        Err(staged.failure(format!("{name} cannot hold these records with their fields and their place; {others}")))
     }
 
     /// `points` are one point or the two ends of a line. With NaN in them, the record has no geometry.
     pub fn write(&mut self, record: &[Column], points: &[(f64, f64)]) -> Result<()> {
+        self.write_shape(record, &[points])
+    }
+
+    /// The same for the rings of a polygon.
+    pub fn write_shape(&mut self, record: &[Column], rings: &[impl AsRef<[(f64, f64)]>]) -> Result<()> {
         let written = match &mut self.target {
             Target::Csv { writer, scale } => writer
                 .write_record(record.iter().map(|(_, value)| match value {
@@ -108,10 +114,10 @@ impl<'a> TableWriter<'a> {
                     Value::Real(number) => ((number * *scale).round() / *scale + 0.0).to_string(),
                 }))
                 .map_err(|cause| cause.to_string()),
-            Target::Layer { needs_geometry: true, .. } if points.iter().any(|point| point.0.is_nan()) => {
+            Target::Layer { needs_geometry: true, .. } if rings[0].as_ref()[0].0.is_nan() => {
                 Err(format!("a record has no place, and this format holds none without one; {OTHERS}"))
             }
-            Target::Layer { writer, .. } => checked(|| writer.write(record, points)),
+            Target::Layer { writer, .. } => checked(|| writer.write(record, rings)),
         };
         written.map_err(|cause| self.staged.failure(cause))
     }

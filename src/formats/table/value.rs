@@ -16,4 +16,5 @@ pub(crate) type Column = (&'static str, Value);
 pub(crate) enum Shape {
     Point,
     Line,
+    Polygon,
 }
