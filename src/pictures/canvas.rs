@@ -3,7 +3,7 @@
 use embedded_graphics::mono_font::{MonoTextStyle, iso_8859_1::FONT_7X14};
 use embedded_graphics::pixelcolor::Rgb888;
 use embedded_graphics::prelude::*;
-use embedded_graphics::primitives::{Circle, Line, PrimitiveStyle, PrimitiveStyleBuilder, Rectangle};
+use embedded_graphics::primitives::{Circle, Line, PrimitiveStyle, PrimitiveStyleBuilder, Rectangle, Triangle};
 use embedded_graphics::text::{Baseline, Text};
 
 use crate::error::Result;
@@ -15,6 +15,8 @@ pub type Spot = (i32, i32);
 
 pub const WHITE: Colour = [255; 3];
 pub const INK: Colour = [30; 3];
+pub const GRID: Colour = [215; 3];
+pub const COVER: Colour = [60, 135, 75];
 pub const LETTER_WIDTH: i32 = 7;
 
 pub struct Canvas {
@@ -47,6 +49,11 @@ impl Canvas {
         let Ok(()) = Rectangle::with_corners(from.into(), to.into())
             .into_styled(PrimitiveStyle::with_fill(rgb(colour)))
             .draw(self);
+    }
+
+    pub fn triangle(&mut self, [a, b, c]: [Spot; 3], colour: Colour) {
+        let Ok(()) =
+            Triangle::new(a.into(), b.into(), c.into()).into_styled(PrimitiveStyle::with_fill(rgb(colour))).draw(self);
     }
 
     pub fn marker(&mut self, at: Spot, diameter: u32) {
@@ -89,7 +96,13 @@ impl DrawTarget for Canvas {
 
 /// A number with three significant digits, or all of its whole ones.
 pub fn short(value: f64) -> String {
-    let decimals = if value == 0.0 { 0 } else { (2 - value.abs().log10().floor() as i32).clamp(0, 6) };
+    let decimals = if value == 0.0 { 0 } else { (2 - value.abs().log10().floor() as i32).clamp(0, 5) };
     let text = format!("{value:.*}", decimals as usize);
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+/// The least of 1, 2 and 5 times a power of ten that is at least `rough`.
+pub fn round_step(rough: f64) -> f64 {
+    let power = 10_f64.powf(rough.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|times| times * power).find(|&step| step >= rough).unwrap_or(10.0 * power)
 }

@@ -1,8 +1,10 @@
-//! A result over a hillshade, north up, with its legend.
+//! A result over a hillshade, with its legend, scale and north arrow.
 
-use super::canvas::{Canvas, Colour, LETTER_WIDTH, Spot, WHITE, short};
+use super::canvas::{COVER, Canvas, Colour, Spot, WHITE, short};
+use super::key::{self, ARROW, Item};
 use crate::error::Result;
 use crate::formats::dem::Dem;
+use crate::formats::legend::Legend;
 use crate::formats::raster::{SEEN, Written};
 use crate::formats::staging::Staged;
 use crate::sight::{Look, VISIBLE};
@@ -10,15 +12,17 @@ use crate::terrain::{Plane, Terrain, Window};
 
 /// The longer side of the map in pixels.
 const SIDE: f64 = 1000.0;
-const LEGEND_HEIGHT: usize = 26;
-const COVER: Colour = [60, 135, 75];
+/// A map that is smaller than this many pixels has its scale and its arrow below it.
+const ROOMY: usize = 300;
+/// The combinations of groups that are told apart.
+const COMBINATIONS: usize = 15;
 /// Cover of this many metres or less is not drawn.
 const LOW_COVER: f64 = 0.5;
 
 /// How values become colours.
 pub enum Overlay<'a> {
     /// A colour and a label for each of some values.
-    Classes(&'a [(u8, Colour, &'a str)]),
+    Classes(&'a [(u32, Colour, &'a str)]),
     /// A ramp from the least value to the greatest. Values under `from` stay clear.
     Ramp { label: &'a str, from: f64 },
 }
@@ -33,7 +37,10 @@ pub struct Map {
     light: Vec<f64>,
     /// Whether each has cover, if any has.
     covered: Vec<bool>,
-    legend_end: i32,
+    legend: Vec<Item>,
+    /// The metres across a pixel, and the way north in pixels to the right and down.
+    metres: f64,
+    north: (f64, f64),
 }
 
 impl Map {
@@ -48,7 +55,7 @@ impl Map {
                 map.cells().map(|cell| cover(cell).map(|cover: f64| cover > LOW_COVER)).collect::<Result<_>>()?;
             let covered = map.covered.clone();
             map.tint(|i| covered[i].then_some(COVER));
-            map.legend(&[COVER; 14], "cover");
+            map.legend.push(Item::class(COVER, "cover"));
         }
         Ok(map)
     }
@@ -82,9 +89,24 @@ impl Map {
             let light = (0.5 * (east + south) + 0.5_f64.sqrt()) / (1.0 + east * east + south * south).sqrt();
             if own.is_nan() { own } else { light.max(0.0) }
         });
-        let canvas = Canvas::new(size.1.max(520), size.0 + LEGEND_HEIGHT);
-        let mut map =
-            Self { canvas, window, size, flipped, light: light.collect(), covered: Vec::new(), legend_end: 0 };
+        let canvas =
+            Canvas::new(size.1.max(560), size.0 + if size.0.min(size.1) < ROOMY { ARROW as usize + 8 } else { 0 });
+        let (sin, cos) = dem.grid.bearing_of_north(middle).unwrap_or(0.0).to_radians().sin_cos();
+        let (down, across) = plane.towards((-sin, cos));
+        let north =
+            (across * wide / window.cols as f64 * sign(flipped.1), down * tall / window.rows as f64 * sign(flipped.0));
+        let metres = tall.max(wide) / SIDE;
+        let mut map = Self {
+            canvas,
+            window,
+            size,
+            flipped,
+            light: light.collect(),
+            covered: Vec::new(),
+            legend: Vec::new(),
+            metres,
+            north,
+        };
         map.tint(|_| Some([255; 3]));
         Ok(map)
     }
@@ -105,12 +127,34 @@ impl Map {
     }
 
     /// Draws a result that covers the map's window.
-    pub fn overlay_result(&mut self, result: &Written, look: Look, staged: &Staged) -> Result<()> {
+    pub fn overlay_result(
+        &mut self,
+        result: &Written,
+        look: Look,
+        groups: Option<&Legend>,
+        staged: &Staged,
+    ) -> Result<()> {
+        let (mut values, mut entries) = (
+            result.sketch(self.size).map_err(|cause| staged.failure(cause))?,
+            groups.map_or(Vec::new(), Legend::entries),
+        );
+        let mut sizes: Vec<_> = entries.iter().map(|entry| entry.cells).collect();
+        sizes.sort_unstable_by_key(|&cells| std::cmp::Reverse(cells));
+        entries.retain(|entry| sizes.get(COMBINATIONS).is_none_or(|&least| entry.cells > least));
+        let mut classes: Vec<_> =
+            entries.iter().map(|entry| (entry.value, entry.colour, entry.label.as_str())).collect();
+        if entries.len() < sizes.len() {
+            let is_other =
+                |value: &&mut f64| **value > 0.0 && classes.iter().all(|class| f64::from(class.0) != **value);
+            values.iter_mut().filter(is_other).for_each(|value| *value = u32::MAX.into());
+            classes.push((u32::MAX, [90, 90, 110], "other combinations"));
+        }
         let overlay = match look {
-            Look::Seen => Overlay::Classes(&[(VISIBLE, SEEN, "visible")]),
+            Look::Seen => Overlay::Classes(&[(VISIBLE as u32, SEEN, "visible")]),
+            Look::Groups => Overlay::Classes(&classes),
             Look::Ramp { label, from } => Overlay::Ramp { label, from },
         };
-        self.overlay(&result.sketch(self.size).map_err(|cause| staged.failure(cause))?, &overlay);
+        self.overlay(&values, &overlay);
         Ok(())
     }
 
@@ -128,7 +172,7 @@ impl Map {
         match *overlay {
             Overlay::Classes(classes) => {
                 self.tint(|i| classes.iter().find(|class| f64::from(class.0) == values[i]).map(|class| class.1));
-                classes.iter().for_each(|&(_, colour, label)| self.legend(&[colour; 14], label));
+                self.legend.extend(classes.iter().map(|&(_, colour, label)| Item::class(colour, label)));
             }
             Overlay::Ramp { label, from } => {
                 let mut shown: Vec<_> = values.iter().copied().filter(|&value| value >= from).collect();
@@ -138,22 +182,14 @@ impl Map {
                 let ramp =
                     |share: f64| colorous::VIRIDIS.eval_continuous(if high > low { share } else { 1.0 }).into_array();
                 self.tint(|i| (values[i] >= from).then(|| ramp((values[i] - low) / (high - low))));
-                self.legend(&[], &format!("{label}: {}", short(low)));
-                self.legend_end -= 2 * LETTER_WIDTH;
                 let more = if shown.last() > Some(&high) { "+" } else { "" };
-                self.legend(
-                    &(0..120).map(|i| ramp(f64::from(i) / 119.0)).collect::<Vec<_>>(),
-                    &format!("{}{more}", short(high)),
-                );
+                self.legend.push(Item {
+                    before: format!("{label}: {} ", short(low)),
+                    swatch: (0..120).map(|i| ramp(f64::from(i) / 119.0)).collect(),
+                    label: format!("{}{more}", short(high)),
+                });
             }
         }
-    }
-
-    /// Adds a swatch, with a column of pixels for each colour, and its label.
-    fn legend(&mut self, swatch: &[Colour], label: &str) {
-        let (left, top) = (self.legend_end + LETTER_WIDTH, self.size.0 as i32 + 6);
-        (left..).zip(swatch).for_each(|(x, &colour)| self.canvas.block((x, top), (x, top + 13), colour));
-        self.legend_end = self.canvas.text((left + swatch.len() as i32 + LETTER_WIDTH, top), label) + 2 * LETTER_WIDTH;
     }
 
     fn spot(&self, (row, col): (i64, i64)) -> Option<Spot> {
@@ -172,7 +208,7 @@ impl Map {
         for (from, to) in pairs.filter_map(|[from, to]| self.spot(from).zip(self.spot(to))).collect::<Vec<_>>() {
             self.canvas.line(from, to, colour, 2);
         }
-        self.legend(&[colour; 14], label);
+        self.legend.push(Item::class(colour, label));
     }
 
     /// Marks the cells, and saves the picture.
@@ -180,8 +216,11 @@ impl Map {
         for spot in cells.iter().filter_map(|&cell| self.spot(cell)).collect::<Vec<_>>() {
             self.canvas.marker(spot, if cells.len() > 100 { 6 } else { 13 });
         }
-        self.canvas.marker((self.legend_end + 2 * LETTER_WIDTH, self.size.0 as i32 + 12), 13);
-        self.legend(&[], &format!("  {label}"));
+        let (right, bottom) = (self.canvas.width as i32, (self.canvas.pixels.len() / self.canvas.width) as i32);
+        key::scale_bar(&mut self.canvas, (4, bottom - 5), self.metres);
+        key::north_arrow(&mut self.canvas, (right - ARROW - 5, bottom - ARROW - 5), self.north);
+        self.legend.push(Item { swatch: Vec::new(), ..Item::class(WHITE, label) });
+        key::legend(&mut self.canvas, &self.legend);
         self.canvas.save(staged)
     }
 }

@@ -1,8 +1,11 @@
 //! Pictures of results, as PNG.
 
 mod canvas;
+mod key;
 mod map;
 mod panorama;
+mod profile;
 
 pub(crate) use map::{Map, Overlay};
 pub(crate) use panorama::panorama;
+pub(crate) use profile::profile;

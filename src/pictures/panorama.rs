@@ -1,6 +1,6 @@
 //! A skyline as a plot of angle against azimuth, coloured by distance.
 
-use super::canvas::{Canvas, INK, LETTER_WIDTH, short};
+use super::canvas::{Canvas, GRID, INK, LETTER_WIDTH, round_step, short};
 use crate::analysis::SkylinePoint;
 use crate::error::Result;
 use crate::formats::staging::Staged;
@@ -9,13 +9,6 @@ const LEFT: i32 = 56;
 const TOP: i32 = 14;
 const WIDTH: i32 = 1080;
 const HEIGHT: i32 = 300;
-const GRID: [u8; 3] = [215; 3];
-
-/// The least of 1, 2 and 5 times a power of ten that is at least `rough`.
-fn round_step(rough: f64) -> f64 {
-    let power = 10_f64.powf(rough.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|times| times * power).find(|&step| step >= rough).unwrap_or(10.0 * power)
-}
 
 /// `points` are `step` degrees apart.
 pub fn panorama(points: &[SkylinePoint], step: f64, staged: &Staged) -> Result<()> {
