@@ -21,6 +21,7 @@ mod inputs;
 #[cfg(feature = "gdal")]
 pub mod io;
 mod names;
+mod outline;
 #[cfg(feature = "gdal")]
 mod pictures;
 mod runtime;
@@ -42,6 +43,6 @@ pub use sight::{
     VOID, ViewshedOptions,
 };
 pub use terrain::{Crs, Ellipsoid, Grid, LayerKind, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window};
-pub use text::{metres_per_unit, parse_length, parse_point, parse_size};
+pub use text::{metres_per_unit, parse_frequency, parse_length, parse_point, parse_size};
 pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub use viewshed::Summary;

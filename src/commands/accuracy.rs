@@ -55,7 +55,7 @@ pub fn score(
     };
     let inputs = dem.inputs.with(&theirs.inputs);
     let outputs = picture
-        .map(|picture| check_picture(&picture.path).and_then(|()| Outputs::new(picture, None, &inputs)))
+        .map(|picture| check_picture(&picture.path).and_then(|()| Outputs::of_table(picture, &inputs)))
         .transpose()?;
     let (job, map) = (&Job::new(run)?, outputs.as_ref().map(|_| Map::hillshade(&dem, shared)).transpose()?);
     let (mut differences, mut classes) = (Differences::default(), Vec::new());

@@ -30,7 +30,7 @@ pub fn skyline(
         files: &[],
         tables: tables + directions * size_of::<SkylinePoint>() as u64,
     };
-    let outputs = Outputs::new(destination, None, &dem.inputs)?;
+    let outputs = Outputs::of_table(destination, &dem.inputs)?;
     let run = &plan(&dem, window, load, method, &outputs.main.with_scratch(run))?;
     let record = |values: [f64; 5]| -> Vec<Column> {
         ["azimuth", "angle", "distance", "x", "y"].into_iter().zip(values.map(Real)).collect()

@@ -14,7 +14,7 @@ use crate::formats::staging::Outputs;
 use crate::formats::table::Value::{Real, Whole};
 use crate::formats::table::{self, Column, Shape, TableWriter};
 use crate::inputs::Inputs;
-use crate::pictures::Map;
+use crate::pictures::{Map, profile};
 use crate::runtime::{Job, Run};
 use crate::sight::Method;
 
@@ -35,7 +35,8 @@ pub fn intervisibility(
     links(input, points, targets, destination, &LinkOptions { method: *method, ..LinkOptions::default() }, run)
 }
 
-/// [`intervisibility`] with more options. The first number is that of the records.
+/// [`intervisibility`] with more options. The first number is that of the records. With a frequency, the preview of a
+/// single link is its profile.
 pub fn links(
     input: &Input,
     points: &Points,
@@ -54,7 +55,7 @@ pub fn links(
     if options.pairs != Pairs::All && table::memory(destination, 1)? > 0 {
         pairs = pairs.min(options.most_records(&dem.grid, &from.observers, &ends.observers));
     }
-    let (tables, outputs) = (table::memory(destination, pairs)?, Outputs::new(destination, None, &inputs)?);
+    let (tables, outputs) = (table::memory(destination, pairs)?, Outputs::of_table(destination, &inputs)?);
     let run = &plan(
         &dem,
         window,
@@ -63,8 +64,8 @@ pub fn links(
         &outputs.main.with_scratch(run),
     )?;
     let (observer, target) = (labels(&from.observers), labels(&ends.observers));
-    let columns = |link: [usize; 2], flags: [bool; 2], [distance, needed, x, y]: [f64; 4]| -> [Column; 8] {
-        [
+    let columns = |link: [usize; 2], flags: [bool; 2], [distance, needed, x, y, clearance, fresnel]: [f64; 6]| {
+        let mut all: Vec<Column> = vec![
             ("observer", observer(link[0])),
             ("target", target(link[1])),
             ("visible", Whole(flags[0].into())),
@@ -73,12 +74,21 @@ pub fn links(
             ("in_limits", Whole(flags[1].into())),
             ("blocked_x", Real(x)),
             ("blocked_y", Real(y)),
-        ]
+        ];
+        all.extend(
+            [("clearance", Real(clearance)), ("fresnel", Real(fresnel))]
+                .into_iter()
+                .filter(|_| method.frequency.is_some()),
+        );
+        all
     };
     let mut writer =
-        TableWriter::new(&outputs.main, destination, &dem, &columns([0; 2], [false; 2], [0.0; 4]), Shape::Line)?;
+        TableWriter::new(&outputs.main, destination, &dem, &columns([0; 2], [false; 2], [0.0; 6]), Shape::Line)?;
     let (mut counts, mut drawn, mut cells) = ((0, 0), Vec::new(), BTreeSet::new());
-    let keep = |&Link { observer, target, cells: ends, points, sight }: &Link| {
+    let mut first = None;
+    let keep = |&link: &Link| {
+        let Link { observer, target, cells: ends, points, sight, .. } = link;
+        first.get_or_insert(link);
         let (visible, (x, y)) =
             (sight.visible && sight.within_limits, sight.obstruction.unwrap_or((f64::NAN, f64::NAN)));
         counts = (counts.0 + 1, counts.1 + u64::from(visible));
@@ -86,14 +96,20 @@ pub fn links(
             drawn.extend((visible && drawn.len() < DRAWN_LINKS).then_some(ends));
             cells.extend(ends);
         }
-        let record =
-            columns([observer, target], [visible, sight.within_limits], [sight.distance, sight.height_needed, x, y]);
+        let [clearance, fresnel] = [sight.clearance, sight.fresnel].map(|figure| figure.unwrap_or(f64::NAN));
+        let figures = [sight.distance, sight.height_needed, x, y, clearance, fresnel];
+        let record = columns([observer, target], [visible, sight.within_limits], figures);
         writer.write(&record, &points)
     };
     let terrain = dem.load(window, run)?;
     terrain.links(&from.observers, to.as_ref().map(|to| &to.observers), options, keep, run)?;
     writer.finish()?;
-    if let Some(staged) = &outputs.preview {
+    // Two masts that look at each other are one link.
+    let only = first.filter(|_| cells.len() == 2 && counts.0 <= 1 + u64::from(to.is_none())).zip(method.wavelength());
+    if let Some((staged, (link, wavelength))) = outputs.preview.as_ref().zip(only) {
+        let path = terrain.profile(&from.observers.list[link.observer].1.clone()?, &link, method)?;
+        profile(&path, wavelength, [from.observers.name(link.observer), ends.observers.name(link.target)], staged)?;
+    } else if let Some(staged) = &outputs.preview {
         let mut map = Map::of(&dem, &terrain, window)?;
         map.lines(drawn.into_iter(), SEEN, "visible");
         map.save(&Vec::from_iter(cells), "observer or target", staged)?;

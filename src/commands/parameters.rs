@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::error::Result;
 use crate::formats::files::Input;
-use crate::sight::{Eye, Method, Observer};
+use crate::sight::{Eye, Method, Observer, Series};
 use crate::terrain::Grid;
 
 /// All but the algorithm, which each command names itself.
@@ -50,4 +50,18 @@ pub(super) fn with_algorithm(
     let algorithm = method.pair()?.1;
     Ok([parameters(input, grid, observer, method)?, vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))]]
         .concat())
+}
+
+/// Those of an output that is made of a series of viewsheds.
+pub(super) fn of_series(series: Series, method: &Method) -> Vec<(&'static str, String)> {
+    match series {
+        Series::One => Vec::new(),
+        Series::Levels => vec![("HEIGHT_STEP", method.step().to_string())],
+        Series::Runs => vec![
+            ("HEIGHT_ERROR", method.height_error.unwrap_or(0.0).to_string()),
+            ("ERROR_RANGE", method.error_range.map_or("4 cells".into(), |range| range.to_string())),
+            ("RUNS", method.run_count().to_string()),
+            ("SEED", method.seed.to_string()),
+        ],
+    }
 }

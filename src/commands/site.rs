@@ -52,7 +52,7 @@ pub fn site(
         area.as_ref().map_or((window, 0), |area| (area.around(&dem.grid), window.cells() as u64));
     let tables =
         mask_bytes + table::memory(destination, if let Goal::Towers(count) = goal { count as u64 } else { 0 })?;
-    let outputs = Outputs::new(destination, None, &inputs)?;
+    let outputs = Outputs::of_table(destination, &inputs)?;
     let load = Load { analysis: Analysis::Sites { goal, like, wanted }, files: loaded.as_slice(), tables };
     let run = &plan(&dem, window, load, method, &outputs.main.with_scratch(run))?;
     let record = |(x, y): (f64, f64), rank: i64, [gain, coverage]: [f64; 2], candidate: usize| -> Vec<Column> {

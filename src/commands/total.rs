@@ -4,6 +4,7 @@ use super::parameters::parameters;
 use crate::error::Result;
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input};
+use crate::formats::polygons::PolygonWriter;
 use crate::formats::raster::{self, Layout, RasterWriter};
 use crate::formats::staging::Outputs;
 use crate::pictures::Map;
@@ -21,6 +22,7 @@ pub fn total_viewshed(
     let (dem, channel) = (Dem::open(input)?, options.output.channel());
     raster::check_format(destination)?;
     let outputs = Outputs::new(destination, None, &dem.inputs)?;
+    PolygonWriter::new(outputs.polygons.as_ref(), &dem, channel)?;
     let run = &outputs.main.with_scratch(run);
     let job = &Job::new(run)?;
     let (summary, map, result) = dem.with_source(|source| {
@@ -39,7 +41,7 @@ pub fn total_viewshed(
         writer.finish(job).map(|result| (summary, map, result))
     })?;
     if let Some((staged, mut map)) = outputs.preview.as_ref().zip(map) {
-        map.overlay_result(&result, channel.look, staged)?;
+        map.overlay_result(&result, channel.look, None, staged)?;
         map.save(summary.most.map(|most| (most.cell.0 as i64, most.cell.1 as i64)).as_slice(), "sees most", staged)?;
     }
     outputs.commit(job).map(|()| summary)

@@ -1,10 +1,11 @@
 //! One viewshed from file to file.
 
-use super::parameters::with_algorithm;
+use super::parameters::{of_series, with_algorithm};
 use crate::bands::Stream;
 use crate::error::Result;
 use crate::formats::dem::Dem;
 use crate::formats::files::{Destination, Input};
+use crate::formats::polygons::PolygonWriter;
 use crate::formats::raster::{self, Layout, RasterWriter};
 use crate::formats::staging::Outputs;
 use crate::pictures::Map;
@@ -28,6 +29,7 @@ pub fn viewshed(
     let options = &ViewshedOptions { outside_value: options.outside_value.or(Some(nodata)), ..*options };
     let plan = Plan::announced(&dem.grid, &dem.place(observer)?, options)?;
     let outputs = Outputs::new(destination, None, &dem.inputs)?;
+    let polygons = PolygonWriter::new(outputs.polygons.as_ref(), &dem, channel)?;
     let run = &outputs.main.with_scratch(run);
     let job = &Job::new(run)?;
     let (summary, result, map) = dem.with_source(|source| {
@@ -42,6 +44,7 @@ pub fn viewshed(
             parameters: [
                 vec![("OBSERVER", format!("{x},{y}"))],
                 with_algorithm(input, &dem.grid, observer, &options.method)?,
+                of_series(options.output.series(), &options.method),
             ]
             .concat(),
             page_shift: stream.budget.page_shift,
@@ -53,8 +56,9 @@ pub fn viewshed(
         let map = outputs.preview.as_ref().map(|_| Map::of(&dem, &terrain, window)).transpose()?;
         stream.plan.review(&terrain).map(|()| (summary, result, map))
     })?;
+    polygons.map_or(Ok(()), |polygons| polygons.write(&result, &dem, summary.window, &[], job))?;
     if let Some((staged, mut map)) = outputs.preview.as_ref().zip(map) {
-        map.overlay_result(&result, channel.look, staged)?;
+        map.overlay_result(&result, channel.look, None, staged)?;
         map.save(&[summary.observer_cell], "observer", staged)?;
     }
     outputs.commit(job).map(|()| summary)

@@ -61,6 +61,33 @@ pub enum terrasight_cumulative_output {
     TERRASIGHT_CUMULATIVE_HEIGHT_NEEDED = 2,
     /// A uint32_t: the index of the nearest observer that sees it, or UINT32_MAX.
     TERRASIGHT_CUMULATIVE_NEAREST = 3,
+    /// A float: the most metres that it sees of any observer, as an upright object. This and the rest are since API level 2.
+    TERRASIGHT_CUMULATIVE_VISIBLE_HEIGHT = 4,
+    /// A float: the metres that it sees of all objects, as a share of their heights.
+    TERRASIGHT_CUMULATIVE_VISIBLE_SHARE = 5,
+    /// A float: the greatest angle that the visible part of an object fills.
+    TERRASIGHT_CUMULATIVE_VERTICAL_ANGLE = 6,
+    /// A float: 360 less the widest gap between the bearings of the objects that it sees.
+    TERRASIGHT_CUMULATIVE_HORIZONTAL_ANGLE = 7,
+    /// A uint32_t: a bit for each group of which it sees an object. terrasight_observers_groups gives the bits.
+    TERRASIGHT_CUMULATIVE_GROUPS = 8,
+    /// A float: the share of terrains with errors of height on which any observer sees it.
+    TERRASIGHT_CUMULATIVE_PROBABILITY = 9,
+}
+
+/// Gives each of `count` observers the number of its group's bit, in `bits`. Groups count from 0 in the order in which
+/// they first appear, and more than 31 are an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_observers_groups(
+    observers: *const terrasight_observer,
+    count: usize,
+    bits: *mut u32,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let groups = read_observers(observers, count)?.grouped()?;
+        buffer(bits.cast(), size_of_val(&*groups.bits), "bits").map(|bits| bits.copy_from_slice(&groups.bits))
+    })
 }
 
 /// Delivers a terrasight_cumulative_output for the whole grid, within half of the memory budget.

@@ -1,4 +1,4 @@
-//! From a host's features to observers: their fields, and points along their lines.
+//! From a host's features to observers: their fields, and points along their lines and in their polygons.
 
 use std::ffi::c_char;
 
@@ -7,6 +7,7 @@ use super::grid::{read_grid, terrasight_grid};
 use super::observer::terrasight_observer;
 use crate::analysis::{Choice, CumulativeOutput, Fields, Purpose};
 use crate::error::{Result, fail};
+use crate::terrain::Grid;
 use crate::text::Decimals;
 
 /// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
@@ -90,7 +91,7 @@ pub unsafe extern "C" fn terrasight_table_init(table: *mut terrasight_table, siz
 
 /// Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
 /// fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
-/// observer without a name gets its id, which points into the table's values. If a value is bad, the error's
+/// observer without a name gets its id, and with the choice "group=COLUMN" each gets its group. Both point into the table's values. If a value is bad, the error's
 /// figure "observer" is the index of its row.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_observers_set_fields(
@@ -122,6 +123,7 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
                 own.name = row[id];
                 own.write(pointer, own.size)?;
             }
+            own.group = fields.group().map_or(own.group, |column| row[column]);
             own.with(&applied.map_err(|cause| cause.with_figures(vec![("observer", index as f64)]))?)
                 .write(pointer, own.size)?;
         }
@@ -144,15 +146,53 @@ pub unsafe extern "C" fn terrasight_sample_line(
     count: *mut usize,
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
+    unsafe {
+        sample(grid, (vertices, vertex_count), spacing, (points, capacity), count, |grid, line, spacing, visit| {
+            grid.walk_line(&line, spacing, visit)
+        })
+    }
+}
+
+/// The same for a polygon, whose rings are parted by a pair of NaN. Points lie `spacing` metres apart along the grid's
+/// rows and columns, or at its cell centres. A polygon that holds none gets one. Since API level 2.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_sample_polygon(
+    grid: *const terrasight_grid,
+    vertices: *const f64,
+    vertex_count: usize,
+    spacing: f64,
+    points: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe {
+        sample(grid, (vertices, vertex_count), spacing, (points, capacity), count, |grid, all, spacing, visit| {
+            grid.walk_polygon(&Vec::from_iter(all.split(|point| point.0.is_nan()).map(<[_]>::to_vec)), spacing, visit)
+        })
+    }
+}
+
+/// # Safety
+/// The header's rules hold for every pointer, of which two come with their numbers of pairs.
+unsafe fn sample(
+    grid: *const terrasight_grid,
+    (vertices, vertex_count): (*const f64, usize),
+    spacing: f64,
+    (points, capacity): (*mut f64, usize),
+    count: *mut usize,
+    walk: impl FnOnce(&Grid, Vec<(f64, f64)>, Option<f64>, &mut dyn FnMut((f64, f64))) -> Result<()>,
+) -> terrasight_status {
+    // SAFETY: passed on from the caller.
     boundary(|| unsafe {
         check_pointer(count, "count")?;
-        let line: Vec<_> =
+        let shape =
             array(vertices.cast::<[f64; 2]>(), vertex_count, "vertices")?.iter().map(|&pair| pair.into()).collect();
         let (grid, spacing, mut found) = (read_grid(grid)?.0, Some(spacing).filter(|&spacing| spacing != 0.0), 0);
         if capacity > 0 {
             check_pointer(points, "points")?;
         }
-        grid.walk_line(&line, spacing, |point| {
+        walk(&grid, shape, spacing, &mut |point| {
             if found < capacity {
                 points.cast::<[f64; 2]>().add(found).write(point.into());
             }

@@ -38,6 +38,8 @@ pub struct terrasight_files {
     pub surface: *const c_char,
     /// Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
     pub cover: *const *const c_char,
+    /// Where to write the visible area as polygons too.
+    pub polygons: *const c_char,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
@@ -82,6 +84,7 @@ unsafe fn read_files(
             creation_options: texts(own.creation_options),
             overwrite: own.overwrite != 0,
             preview: text(own.preview, "preview")?.map(Into::into),
+            polygons: text(own.polygons, "polygons")?.map(Into::into),
         };
         Ok((input, destination))
     }

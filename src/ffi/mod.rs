@@ -12,6 +12,7 @@ mod layers;
 mod library;
 mod observer;
 mod options;
+mod polygons;
 mod raster;
 mod records;
 mod rows;

@@ -38,11 +38,14 @@ pub struct terrasight_observer {
     pub weight: f64,
     /// Its name for messages, or NULL for its index.
     pub name: *const c_char,
+    /// The name of its group, or NULL for a group of its own. Since API level 2.
+    pub group: *const c_char,
 }
 
-// SAFETY: it begins with its size, and holds numbers and a nullable pointer.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers.
 unsafe impl Growing for terrasight_observer {
     const NAME: &str = "terrasight_observer";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, group);
     const DEFAULT: Self = Self {
         height: Observer::DEFAULT_HEIGHT,
         max_distance: f64::INFINITY,
@@ -97,6 +100,9 @@ pub(super) unsafe fn read_observers(first: *const terrasight_observer, count: us
     unsafe {
         for own in terrasight_observer::read_all(first, count)? {
             observers.push(own.into(), (!own.name.is_null()).then(|| lossy(own.name).into_owned()));
+            if !own.group.is_null() {
+                observers.set_group(lossy(own.group).into_owned());
+            }
         }
     }
     Ok(observers)

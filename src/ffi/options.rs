@@ -55,6 +55,10 @@ pub enum terrasight_output {
     TERRASIGHT_OUTPUT_HEIGHT_NEEDED = 2,
     /// The ground's height plus the height needed.
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
+    /// The metres of the observer, as an upright object, that a target sees. This and the next are since API level 2.
+    TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
+    /// The share of terrains with errors of height on which a target is seen.
+    TERRASIGHT_OUTPUT_PROBABILITY = 5,
 }
 
 /// The cells of TERRASIGHT_OUTPUT_VISIBLE.
@@ -114,14 +118,33 @@ pub struct terrasight_options {
     /// A terrasight_footing each: what the heights of the observer and of its targets are measured from.
     pub observer_on: i32,
     pub target_on: i32,
+    /// The most metres by which the visible part of an object may come out too low. Default: 10.
+    pub height_step: f64,
+    /// The standard deviation of the terrain's heights, which a probability needs. Default: NaN, for none.
+    pub height_error: f64,
+    /// The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four cells.
+    pub error_range: f64,
+    /// The number of terrains with such errors, and what they are made from. Default: 100 and 0.
+    pub runs: u64,
+    pub seed: u64,
+    /// In megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
+    /// Default: NaN, for none.
+    pub frequency: f64,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
 unsafe impl Growing for terrasight_options {
     const NAME: &str = "terrasight_options";
     const FIRST_SIZE: usize = std::mem::offset_of!(Self, pairs);
-    // SAFETY: see above.
-    const DEFAULT: Self = unsafe { std::mem::zeroed() };
+    const DEFAULT: Self = Self {
+        height_step: Method::DEFAULT_HEIGHT_STEP,
+        height_error: f64::NAN,
+        error_range: f64::NAN,
+        runs: Method::DEFAULT_RUNS,
+        frequency: f64::NAN,
+        // SAFETY: see above.
+        ..unsafe { std::mem::zeroed() }
+    };
 }
 
 /// Sets the defaults.
@@ -140,6 +163,7 @@ pub(super) fn curvature(number: i32) -> Result<Option<bool>> {
 pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<ViewshedOptions> {
     // SAFETY: passed on from the caller.
     let own = unsafe { terrasight_options::read_or_default(options) }?;
+    let given = |value: f64| Some(value).filter(|value| !value.is_nan());
     Ok(ViewshedOptions {
         method: Method {
             model: (own.model != 0).then(|| choice(Model::ALL, own.model, 1, "model")).transpose()?,
@@ -150,6 +174,12 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
             refraction: (own.use_refraction != 0).then_some(own.refraction),
             observer_on: choice(Footing::ALL, own.observer_on, 0, "observer_on")?,
             target_on: choice(Footing::ALL, own.target_on, 0, "target_on")?,
+            height_step: Some(own.height_step),
+            height_error: given(own.height_error),
+            error_range: given(own.error_range),
+            runs: Some(own.runs),
+            seed: own.seed,
+            frequency: given(own.frequency),
         },
         output: choice(Output::ALL, own.output, 0, "output")?,
         crop: own.crop != 0,

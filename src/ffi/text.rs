@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use super::boundary::{boundary, check_pointer, lossy, terrasight_status, text};
 use crate::error::Result;
-use crate::text::{inert, metres_per_unit, parse_length, parse_size};
+use crate::text::{inert, metres_per_unit, parse_frequency, parse_length, parse_size};
 
 /// # Safety
 /// The header's rules hold for both pointers.
@@ -29,6 +29,13 @@ pub unsafe extern "C" fn terrasight_metres_per_unit(name: *const c_char, metres:
 pub unsafe extern "C" fn terrasight_parse_length(text: *const c_char, metres: *mut f64) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { parse(text, metres, parse_length) }
+}
+
+/// Gives the megahertz in a frequency such as "2.4GHz". A bare number is megahertz.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_parse_frequency(text: *const c_char, megahertz: *mut f64) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { parse(text, megahertz, parse_frequency) }
 }
 
 /// Gives the bytes in a size such as "256M".

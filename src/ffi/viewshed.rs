@@ -151,20 +151,36 @@ pub struct terrasight_sight {
     /// Where the terrain first blocks the line, in map coordinates; NaN if it does not.
     pub obstruction_x: f64,
     pub obstruction_y: f64,
+    /// The least metres of the line above the terrain, and the same in radii of the first Fresnel zone. They are negative
+    /// if it is blocked, and NaN without a frequency or a crossing. Since API level 2.
+    pub clearance: f64,
+    pub fresnel: f64,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
 unsafe impl Growing for terrasight_sight {
     const NAME: &str = "terrasight_sight";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, clearance);
     // SAFETY: see above.
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
 impl From<Sight> for terrasight_sight {
-    fn from(Sight { visible, within_limits, distance, height_needed, obstruction }: Sight) -> Self {
+    fn from(Sight { visible, within_limits, distance, height_needed, obstruction, clearance, fresnel }: Sight) -> Self {
+        let [clearance, fresnel] = [clearance, fresnel].map(|figure| figure.unwrap_or(f64::NAN));
         let (obstruction_x, obstruction_y) = obstruction.unwrap_or((f64::NAN, f64::NAN));
         let (visible, within_limits) = (visible.into(), within_limits.into());
-        Self { size: size_of::<Self>(), visible, within_limits, distance, height_needed, obstruction_x, obstruction_y }
+        Self {
+            size: size_of::<Self>(),
+            visible,
+            within_limits,
+            distance,
+            height_needed,
+            obstruction_x,
+            obstruction_y,
+            clearance,
+            fresnel,
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use terrasight::{CumulativeOutput, Output, Pairs, TotalAlgorithm, TotalOptions, 
 
 use crate::options::{
     At, Crowd, Earth, EyeArgs, Height, InputArgs, Land, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources,
-    Sector, Target, choice, share,
+    Sector, StudyArgs, Target, choice, share,
 };
 
 /// Exact, fast visibility analysis on elevation grids. Lengths are metres, or carry a unit: 45km, 150ft.
@@ -80,6 +80,8 @@ pub struct Viewshed {
     pub earth: Earth,
     #[command(flatten)]
     pub method: MethodArgs,
+    #[command(flatten)]
+    pub study: StudyArgs,
     /// The value of each cell
     #[arg(long, help_heading = "Output", default_value_t, value_parser = choice(Output::ALL, Output::name))]
     pub output: Output,
@@ -131,7 +133,7 @@ pub struct Total {
 pub struct Cumulative {
     #[command(flatten)]
     pub input: Land,
-    /// Points or lines in any vector format, or a CSV file with x/y or lon/lat columns
+    /// Points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns
     pub observers: PathBuf,
     /// The raster to write; its extension picks the format
     pub out: PathBuf,
@@ -141,6 +143,11 @@ pub struct Cumulative {
     pub earth: Earth,
     #[command(flatten)]
     pub method: MethodArgs,
+    #[command(flatten)]
+    pub study: StudyArgs,
+    /// The column that names each observer's group, for --output groups
+    #[arg(long, help_heading = "Study", value_name = "COLUMN")]
+    pub group: Option<String>,
     /// The value of each cell [default: count, or weight if the observers have weights]
     #[arg(long, help_heading = "Output", value_parser = choice(CumulativeOutput::ALL, CumulativeOutput::name))]
     pub output: Option<CumulativeOutput>,
@@ -157,7 +164,7 @@ pub struct Cumulative {
 pub struct Intervisibility {
     #[command(flatten)]
     pub input: Land,
-    /// Points or lines in any vector format, or a CSV file with x/y or lon/lat columns
+    /// Points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns
     pub observers: PathBuf,
     /// The table to write: CSV, or any vector format
     pub out: PathBuf,
@@ -167,6 +174,10 @@ pub struct Intervisibility {
     /// The pairs that get a record; with a maximum distance, all but `all` skip the pairs beyond it
     #[arg(long, help_heading = "Output", value_parser = choice(Pairs::ALL, Pairs::name), default_value_t)]
     pub pairs: Pairs,
+    /// Add each link's clearance and Fresnel ratio at this frequency, such as 2.4GHz; MHz if bare. The default refraction
+    /// is then 0.25, and the preview of one link is its profile
+    #[arg(long, help_heading = "Radio", value_parser = terrasight::parse_frequency, allow_hyphen_values = true)]
+    pub frequency: Option<f64>,
     #[command(flatten)]
     pub crowd: Crowd,
     #[command(flatten)]

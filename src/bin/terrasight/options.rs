@@ -192,7 +192,7 @@ pub struct Crowd {
     /// The CRS of the points, in place of their file's or the terrain's
     #[arg(long, help_heading = "Observer", value_name = "CRS")]
     pub at_crs: Option<String>,
-    /// The distance between observers along a line [default: one cell]
+    /// The distance between observers along a line or in a polygon [default: one cell]
     #[arg(long, help_heading = "Observer", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
     spacing: Option<f64>,
     /// The layer of observers, if the file has several
@@ -274,6 +274,37 @@ impl MethodArgs {
         let mut method = earth.method();
         (method.model, method.algorithm) = (self.model.model, self.algorithm);
         method
+    }
+}
+
+/// What a viewshed and a cumulative one can be made into.
+#[derive(Args)]
+pub struct StudyArgs {
+    /// The most by which the visible part of an object may come out too low [default: 10]
+    #[arg(long, help_heading = "Study", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
+    height_step: Option<f64>,
+    /// The standard deviation of the terrain's heights, for --output probability
+    #[arg(long, help_heading = "Study", value_name = "SIGMA", value_parser = parse_length, allow_hyphen_values = true)]
+    height_error: Option<f64>,
+    /// The distance over which those errors are alike [default: four cells]
+    #[arg(long, help_heading = "Study", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
+    error_range: Option<f64>,
+    /// The number of terrains with such errors [default: 100]
+    #[arg(long, help_heading = "Study", value_name = "N", allow_hyphen_values = true)]
+    runs: Option<u64>,
+    /// What they are made from; the same seed gives the same map
+    #[arg(long, help_heading = "Study", value_name = "N", default_value_t = 0, allow_hyphen_values = true)]
+    seed: u64,
+    /// Also write the visible area, or each count or group, as polygons in any vector format
+    #[arg(long, help_heading = "Output", value_name = "FILE")]
+    polygons: Option<PathBuf>,
+}
+
+impl StudyArgs {
+    pub fn apply(self, method: &mut Method, destination: &mut Destination) {
+        (method.height_step, method.height_error, method.error_range) =
+            (self.height_step, self.height_error, self.error_range);
+        (method.runs, method.seed, destination.polygons) = (self.runs, self.seed, self.polygons);
     }
 }
 

@@ -3,8 +3,8 @@
 use clap::CommandFactory;
 use serde_json::json;
 use terrasight::{
-    Error, Errors, Extreme, Goal, LinkOptions, Pairs, Position, Result, TotalAlgorithm, TotalOptions, TotalOutput,
-    ViewshedOptions, io,
+    Error, Errors, Extreme, Goal, LinkOptions, Output, Pairs, Position, Result, TotalAlgorithm, TotalOptions,
+    TotalOutput, ViewshedOptions, io,
 };
 
 use crate::args::{self, Command};
@@ -43,10 +43,13 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
     (options.method, options.output) = (args.input.method(args.method.method(&args.earth)), args.output);
     (options.crop, options.outside_value) = (!args.full_extent, args.outside_value);
     let (input, observer) = (args.input.input(args.at.at_crs.as_ref()), args.looking.observer(args.at.position()));
+    let mut destination = args.destination.destination(&args.out);
+    args.study.apply(&mut options.method, &mut destination);
     attend(args.resources, |run| {
-        let summary = io::viewshed(&input, &args.destination.destination(&args.out), &observer, &options, run)?;
+        let summary = io::viewshed(&input, &destination, &observer, &options, run)?;
         let ((model, algorithm), window, out) = (options.method.pair()?, summary.window, args.out.display());
-        let caveat = algorithm.caveat();
+        let caveat =
+            format!("{}{}", if args.output == Output::Probability { " on average" } else { "" }, algorithm.caveat());
         Ok(Report {
             text: format!(
                 "{out}: {} of {} cells visible{caveat}, {}{}",
@@ -107,9 +110,11 @@ fn total(args: args::Total) -> Result<()> {
 }
 
 fn cumulative(args: args::Cumulative) -> Result<()> {
-    let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
-    let (destination, method) =
+    let (input, mut points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
+    let (mut destination, mut method) =
         (args.destination.destination(&args.out), args.input.method(args.method.method(&args.earth)));
+    args.study.apply(&mut method, &mut destination);
+    points.fields.extend(args.group.map(|column| format!("group={column}")));
     attend(args.resources, |run| {
         let summary = io::cumulative(&input, &points, &destination, args.table.as_deref(), &method, args.output, run)?;
         let areas = &summary.visible_areas;
@@ -131,7 +136,7 @@ fn intervisibility(args: args::Intervisibility) -> Result<()> {
     let (input, points) = (args.input.input(args.crowd.at_crs.as_ref()), args.crowd.points(&args.observers));
     let (mut options, mut targets) = (LinkOptions::default(), args.targets.map(io::Points::new));
     (options.method, options.pairs) = (args.input.method(args.earth.method()), args.pairs);
-    options.method.model = args.model.model;
+    (options.method.model, options.method.frequency) = (args.model.model, args.frequency);
     targets
         .iter_mut()
         .for_each(|targets| (targets.spacing, targets.encoding) = (points.spacing, points.encoding.clone()));
