@@ -81,6 +81,18 @@ typedef enum terrasight_cumulative_output {
     TERRASIGHT_CUMULATIVE_HEIGHT_NEEDED = 2,
     // A uint32_t: the index of the nearest observer that sees it, or UINT32_MAX.
     TERRASIGHT_CUMULATIVE_NEAREST = 3,
+    // A float: the most metres that it sees of any observer, as an upright object. This and the rest are since API level 2.
+    TERRASIGHT_CUMULATIVE_VISIBLE_HEIGHT = 4,
+    // A float: the metres that it sees of all objects, as a share of their heights.
+    TERRASIGHT_CUMULATIVE_VISIBLE_SHARE = 5,
+    // A float: the greatest angle that the visible part of an object fills.
+    TERRASIGHT_CUMULATIVE_VERTICAL_ANGLE = 6,
+    // A float: 360 less the widest gap between the bearings of the objects that it sees.
+    TERRASIGHT_CUMULATIVE_HORIZONTAL_ANGLE = 7,
+    // A uint32_t: a bit for each group of which it sees an object. terrasight_observers_groups gives the bits.
+    TERRASIGHT_CUMULATIVE_GROUPS = 8,
+    // A float: the share of terrains with errors of height on which any observer sees it.
+    TERRASIGHT_CUMULATIVE_PROBABILITY = 9,
 } terrasight_cumulative_output;
 
 // Whether the planet curves away. By default it does whenever the grid has an ellipsoid.
@@ -135,6 +147,10 @@ typedef enum terrasight_output {
     TERRASIGHT_OUTPUT_HEIGHT_NEEDED = 2,
     // The ground's height plus the height needed.
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
+    // The metres of the observer, as an upright object, that a target sees. This and the next are since API level 2.
+    TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
+    // The share of terrains with errors of height on which a target is seen.
+    TERRASIGHT_OUTPUT_PROBABILITY = 5,
 } terrasight_output;
 
 // The pairs that terrasight_intervisibility gives.
@@ -319,6 +335,8 @@ typedef struct terrasight_observer {
     double weight;
     // Its name for messages, or NULL for its index.
     const char *name;
+    // The name of its group, or NULL for a group of its own. Since API level 2.
+    const char *group;
 } terrasight_observer;
 
 // How visibility is defined and computed, and what a viewshed holds.
@@ -347,6 +365,18 @@ typedef struct terrasight_options {
     // A terrasight_footing each: what the heights of the observer and of its targets are measured from.
     int32_t observer_on;
     int32_t target_on;
+    // The most metres by which the visible part of an object may come out too low. Default: 10.
+    double height_step;
+    // The standard deviation of the terrain's heights, which a probability needs. Default: NaN, for none.
+    double height_error;
+    // The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four cells.
+    double error_range;
+    // The number of terrains with such errors, and what they are made from. Default: 100 and 0.
+    uint64_t runs;
+    uint64_t seed;
+    // In megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
+    // Default: NaN, for none.
+    double frequency;
 } terrasight_options;
 
 // Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
@@ -385,6 +415,10 @@ typedef struct terrasight_sight {
     // Where the terrain first blocks the line, in map coordinates; NaN if it does not.
     double obstruction_x;
     double obstruction_y;
+    // The least metres of the line above the terrain, and the same in radii of the first Fresnel zone. They are negative
+    // if it is blocked, and NaN without a frequency or a crossing. Since API level 2.
+    double clearance;
+    double fresnel;
 } terrasight_sight;
 
 // Takes one pair by its two indices. Returns 0 on success.
@@ -440,6 +474,8 @@ typedef struct terrasight_files {
     const char *surface;
     // Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
     const char *const *cover;
+    // Where to write the visible area as polygons too.
+    const char *polygons;
 } terrasight_files;
 
 // The figures of one viewshed.
@@ -459,6 +495,22 @@ typedef struct terrasight_summary {
 
 // Takes a terrasight_log_level and one line, which is valid during the call.
 typedef void (*terrasight_log_callback)(void *data, int32_t level, const char *message);
+
+// One valid polygon. Since API level 2.
+typedef struct terrasight_polygon {
+    size_t size;
+    // The value of its cells, or the number of their bit.
+    uint64_t value;
+    // In square metres.
+    double area;
+    // Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is closed, and is followed by
+    // a pair of NaN.
+    const double *points;
+    size_t point_count;
+} terrasight_polygon;
+
+// Takes one polygon, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_polygon_callback)(void *data, const struct terrasight_polygon *polygon);
 
 // What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
 typedef struct terrasight_raster {
@@ -591,6 +643,12 @@ enum terrasight_status terrasight_check_memory(const struct terrasight_grid *gri
                                                const struct terrasight_options *options,
                                                const struct terrasight_run *run);
 
+// Gives each of `count` observers the number of its group's bit, in `bits`. Groups count from 0 in the order in which
+// they first appear, and more than 31 are an error.
+enum terrasight_status terrasight_observers_groups(const struct terrasight_observer *observers,
+                                                   size_t count,
+                                                   uint32_t *bits);
+
 // Delivers a terrasight_cumulative_output for the whole grid, within half of the memory budget.
 // An observer that cannot be placed is skipped with a warning; if none is left, it is an error.
 // `visible_areas` may be NULL, or gets the square metres that each observer sees, NaN if it is skipped.
@@ -633,7 +691,7 @@ enum terrasight_status terrasight_table_init(struct terrasight_table *table, siz
 
 // Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
 // fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
-// observer without a name gets its id, which points into the table's values. If a value is bad, the error's
+// observer without a name gets its id, and with the choice "group=COLUMN" each gets its group. Both point into the table's values. If a value is bad, the error's
 // figure "observer" is the index of its row.
 enum terrasight_status terrasight_observers_set_fields(struct terrasight_observer *observers,
                                                        size_t count,
@@ -650,6 +708,16 @@ enum terrasight_status terrasight_sample_line(const struct terrasight_grid *grid
                                               double *points,
                                               size_t capacity,
                                               size_t *count);
+
+// The same for a polygon, whose rings are parted by a pair of NaN. Points lie `spacing` metres apart along the grid's
+// rows and columns, or at its cell centres. A polygon that holds none gets one. Since API level 2.
+enum terrasight_status terrasight_sample_polygon(const struct terrasight_grid *grid,
+                                                 const double *vertices,
+                                                 size_t vertex_count,
+                                                 double spacing,
+                                                 double *points,
+                                                 size_t capacity,
+                                                 size_t *count);
 
 // Sets the defaults.
 enum terrasight_status terrasight_files_init(struct terrasight_files *files, size_t size);
@@ -698,6 +766,16 @@ enum terrasight_status terrasight_options_init(struct terrasight_options *option
 
 // Sets the defaults.
 enum terrasight_status terrasight_run_init(struct terrasight_run *run, size_t size);
+
+// Gives `keep` a polygon for each patch of cells that have one value and join by their sides or, if `by_bit` is not 0,
+// for each patch that has one bit, as groups do. `read` gives each row of the grid once, top to bottom, as uint32_t.
+// 0 and UINT32_MAX make no polygon. Since API level 2.
+enum terrasight_status terrasight_polygons(const struct terrasight_grid *grid,
+                                           int32_t by_bit,
+                                           const struct terrasight_run *run,
+                                           terrasight_read_callback read,
+                                           terrasight_polygon_callback keep,
+                                           void *data);
 
 // Sets the defaults.
 enum terrasight_status terrasight_raster_init(struct terrasight_raster *raster, size_t size);
@@ -766,6 +844,9 @@ enum terrasight_status terrasight_metres_per_unit(const char *name, double *metr
 
 // Gives the metres in a length such as "45km" or "150ft". A bare number is metres.
 enum terrasight_status terrasight_parse_length(const char *text, double *metres);
+
+// Gives the megahertz in a frequency such as "2.4GHz". A bare number is megahertz.
+enum terrasight_status terrasight_parse_frequency(const char *text, double *megahertz);
 
 // Gives the bytes in a size such as "256M".
 enum terrasight_status terrasight_parse_size(const char *text, uint64_t *bytes);

@@ -53,6 +53,8 @@ def test_functions_and_defaults_match_the_header():
         _abi.DEFAULT_HEIGHT,
         _abi.DEFAULT_SECTORS,
     )
+    options = _library.new(_abi.Options)
+    assert (options.height_step, options.runs) == (_abi.DEFAULT_HEIGHT_STEP, _abi.DEFAULT_RUNS)
     assert doctest.testmod(ts) == (0, 2)
 
 

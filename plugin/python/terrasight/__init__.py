@@ -22,6 +22,7 @@ from ._functions import cumulative, horizon, intervisibility, site, total_viewsh
 from ._grid import Grid
 from ._layers import Raster, Shapes
 from ._observer import Observer
+from ._polygons import polygons
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import NO_COUNT, Terrain
 from ._window import Window
@@ -44,6 +45,7 @@ __all__ = [
     "cumulative",
     "horizon",
     "intervisibility",
+    "polygons",
     "site",
     "total_viewshed",
     "total_viewshed_stream",

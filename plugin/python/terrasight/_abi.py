@@ -9,6 +9,8 @@ from typing import Any
 API_LEVEL = 2
 DEFAULT_HEIGHT = 1.75
 DEFAULT_SECTORS = 360
+DEFAULT_HEIGHT_STEP = 10
+DEFAULT_RUNS = 100
 
 #: The names of each enum's constants, in the order of their numbers from 0; None is the default.
 CHOICES: dict[str, list[str | None]] = {
@@ -17,12 +19,23 @@ CHOICES: dict[str, list[str | None]] = {
     "layer_kind": ["cover", "surface"],
     "algorithm": [None, "horizon", "dac", "r3", "radial", "r2"],
     "curvature": [None, "on", "off"],
-    "output": ["visible", "angle", "height-needed", "altitude-needed"],
+    "output": ["visible", "angle", "height-needed", "altitude-needed", "visible-height", "probability"],
     "pairs": ["all", "in-limits", "visible"],
     "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
     "total_output": ["area", "share", "farthest"],
     "total_algorithm": ["lines", "band-of-sight", "exact"],
-    "cumulative_output": ["count", "weight", "height-needed", "nearest"],
+    "cumulative_output": [
+        "count",
+        "weight",
+        "height-needed",
+        "nearest",
+        "visible-height",
+        "visible-share",
+        "vertical-angle",
+        "horizontal-angle",
+        "groups",
+        "probability",
+    ],
     "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
     "log_level": [None, None, "warning", "info", "debug"],
     "status": ["ok", "argument", "observer", "input", "output", "resources", "cancelled", "unsupported", "internal"],
@@ -92,7 +105,7 @@ Observer = _struct(
     ("by_cell use_altitude", c_int32),
     ("height altitude target_height min_distance max_distance", c_double),
     ("azimuth_from azimuth_to pitch_low pitch_high weight", c_double),
-    ("name", c_char_p),
+    ("name group", c_char_p),
 )
 Options = _struct(
     "options",
@@ -103,6 +116,9 @@ Options = _struct(
     ("outside_value void_value", c_double),
     ("pairs", c_int64),
     ("observer_on target_on", c_int32),
+    ("height_step height_error error_range", c_double),
+    ("runs seed", c_uint64),
+    ("frequency", c_double),
 )
 Run = _struct(
     "run",
@@ -141,7 +157,13 @@ Table = _struct(
     ("height_is_given", c_int64),
 )
 Sight = _struct(
-    "sight", _SIZE, ("visible within_limits", c_int32), ("distance height_needed obstruction_x obstruction_y", c_double)
+    "sight",
+    _SIZE,
+    ("visible within_limits", c_int32),
+    ("distance height_needed obstruction_x obstruction_y clearance fresnel", c_double),
+)
+Polygon = _struct(
+    "polygon", _SIZE, ("value", c_uint64), ("area", c_double), ("points", pointer), ("point_count", c_size_t)
 )
 SkylinePoint = _struct("skyline_point", _SIZE, ("azimuth angle distance x y", c_double))
 Tower = _struct("tower", _SIZE, ("candidate", c_uint64), ("row col", c_int64), ("x y gain coverage", c_double))
@@ -159,6 +181,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "set_log": [Log, pointer, c_int32],
     "metres_per_unit": [c_char_p, POINTER(c_double)],
     "parse_length": [c_char_p, POINTER(c_double)],
+    "parse_frequency": [c_char_p, POINTER(c_double)],
     "parse_size": [c_char_p, POINTER(c_uint64)],
     "is_formula": [c_char_p, c_char_p, POINTER(c_int32)],
     "raster_init": [POINTER(Raster), _size],
@@ -175,6 +198,9 @@ FUNCTIONS: dict[str, list[Any]] = {
     "total_options_init": [_total, _size],
     "observers_set_fields": [_observer, _size, _grid, POINTER(Table)],
     "sample_line": [_grid, pointer, _size, c_double, pointer, _size, POINTER(_size)],
+    "sample_polygon": [_grid, pointer, _size, c_double, pointer, _size, POINTER(_size)],
+    "observers_groups": [_observer, _size, pointer],
+    "polygons": [_grid, c_int32, _run, Rows, Record, pointer],
     "terrain_new": [_grid, pointer, _size, _size, _run, POINTER(pointer)],
     "terrain_from_rows": [_grid, Rows, pointer, _run, POINTER(pointer)],
     "terrain_free": [pointer],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from . import _abi
 from ._call import lasting_reader
 from ._errors import ArgumentError
-from ._layers import Raster, Shapes, listed, parts
+from ._layers import Raster, Shapes, joined, listed, parts
 from ._library import ask, call, choice, encoded, new, whole
 from ._options import GridOptions, given, metres
 from ._window import Window
@@ -165,18 +165,25 @@ class Grid:
         grid = Grid(heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options)
         return grid._as_layer(kind, layer.name or "array", lambda window: heights[window.slices], layer.from_terrain)
 
-    def _walk(self, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray) -> int:
-        """Fills `points` with the first along a line, and gives the number of all."""
-        line, count = np.array(vertices, np.float64, order="C").reshape(-1, 2), ctypes.c_size_t()
-        walk = line.ctypes.data, len(line), metres(spacing or 0)
-        call("sample_line", self._struct, *walk, points.ctypes.data, len(points), count)
+    def _walk(self, kind: str, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray) -> int:
+        """Fills `points` with the first of a "line" or a "polygon", and gives the number of all."""
+        shape, count = np.array(vertices, np.float64, order="C").reshape(-1, 2), ctypes.c_size_t()
+        walk = shape.ctypes.data, len(shape), metres(spacing or 0)
+        call(f"sample_{kind}", self._struct, *walk, points.ctypes.data, len(points), count)
         return count.value
+
+    def _sample(self, kind: str, vertices: ArrayLike, spacing: float | str | None) -> np.ndarray:
+        points = np.empty((self._walk(kind, vertices, spacing, np.empty((0, 2))), 2))
+        self._walk(kind, vertices, spacing, points)
+        return points
 
     def sample_line(self, vertices: ArrayLike, spacing: float | str | None = None) -> np.ndarray:
         """Points (x, y) along a line: its start, then one every `spacing` metres, by default every cell."""
-        points = np.empty((self._walk(vertices, spacing, np.empty((0, 2))), 2))
-        self._walk(vertices, spacing, points)
-        return points
+        return self._sample("line", vertices, spacing)
+
+    def sample_polygon(self, rings: Iterable[ArrayLike], spacing: float | str | None = None) -> np.ndarray:
+        """Points (x, y) in a polygon, of its outline and its holes: `spacing` metres apart, by default each cell's centre."""
+        return self._sample("polygon", joined(rings), spacing)
 
     def _checked(self, read: Callable[[Window], ArrayLike]) -> Callable[[Window], np.ndarray]:
         """`read`, held to the window's shape and giving the engine's type."""

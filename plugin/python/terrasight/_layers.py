@@ -59,6 +59,12 @@ class Shapes:
             )
 
 
+def joined(lines: Iterable[Any]) -> np.ndarray:
+    """The x and y of several lines or rings, with NaN between them."""
+    pieces = (piece for line in lines if len(line) for piece in (np.asarray(line, float)[:, :2], GAP))
+    return np.concatenate([GAP, *pieces])
+
+
 def parts(geometry: Any) -> Iterator[tuple[np.ndarray, bool]]:
     """The points of each polygon and line, with NaN between rings, and whether it is a polygon."""
     shape = getattr(geometry, "__geo_interface__", geometry)
@@ -73,8 +79,7 @@ def parts(geometry: Any) -> Iterator[tuple[np.ndarray, bool]]:
     elif kind in ["Polygon", "MultiPolygon", "LineString", "LinearRing", "MultiLineString"]:
         is_polygon = kind.endswith("Polygon")
         for member in shape["coordinates"] if kind.startswith("Multi") else [shape["coordinates"]]:
-            lines = [np.asarray(line, float)[:, :2] for line in (member if is_polygon else [member]) if len(line)]
-            yield np.concatenate([GAP, *(piece for line in lines for piece in (line, GAP))]), is_polygon
+            yield joined(member if is_polygon else [member]), is_polygon
     else:
         raise ArgumentError(
             f"a shape of the cover is a {kind or type(shape).__name__}; give polygons or lines, and points a buffer"

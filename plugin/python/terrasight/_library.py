@@ -48,6 +48,9 @@ ADVICE = {
     "model": 'pass model="{}"',
     "projection": "pass its inverse as to_lon_lat=",
     "targets": "pass the same points as targets=",
+    "output": 'pass output="{}"',
+    "height_error": "pass height_error=",
+    "group": "give each Observer a group=",
     "memory": 'allow at least {} (memory="{MB}M")',
 }
 

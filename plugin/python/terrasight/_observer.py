@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Union
 import numpy as np
 
 from . import _abi
+from ._call import Call
 from ._errors import ArgumentError
 from ._library import choice, encoded, new, strings, whole
 from ._options import ObserverOptions, given
@@ -15,7 +16,6 @@ from ._options import ObserverOptions, given
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._call import Call
     from ._grid import Grid
 
 EYES = {"observer_height", "observer_altitude"}
@@ -25,7 +25,7 @@ class Observer:
     """One observer at a `cell` (row, col) or `at` map coordinates (x, y).
 
     Its own keywords override those of the call. `fields` are a feature's attributes, by the names that the
-    command line recognises, and override both.
+    command line recognises, and override both. Observers with the same `group` share a bit of the "groups" output.
     """
 
     def __init__(
@@ -34,12 +34,13 @@ class Observer:
         *,
         at: tuple[float, float] | None = None,
         name: str | None = None,
+        group: str | None = None,
         fields: Mapping[str, object] | None = None,
         **options: Unpack[ObserverOptions],
     ) -> None:
         if (cell is None) == (at is None):
             raise ArgumentError("give an observer either as (row, col), or at=(x, y)")
-        self.cell, self.at, self.name, self.fields = cell, at, name, fields or {}
+        self.cell, self.at, self.name, self.group, self.fields = cell, at, name, group, fields or {}
         self.options = given(options, ObserverOptions)
 
 
@@ -78,9 +79,11 @@ def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
             struct.pitch_low, struct.pitch_high = options["pitch"]
     if observer.name is not None:
         struct.name = encoded(str(observer.name))
+    if observer.group is not None:
+        struct.group = encoded(str(observer.group))
 
 
-def _table(observers: list[Observer], field: Any) -> Any:
+def _table(observers: list[Observer], field: Any, group: str | None) -> Any:
     """The observers' fields as a C table. Points along one line share a mapping, and so a row of texts."""
     rows = {id(observer.fields): observer.fields for observer in observers}
     columns = list(dict.fromkeys(key for row in rows.values() for key in row))
@@ -93,7 +96,9 @@ def _table(observers: list[Observer], field: Any) -> Any:
     table = new(_abi.Table)
     table.columns, table.values = strings(map(str, columns)), pointers.ctypes.data_as(type(table.values))
     choices = [f"{setting}={key}" for setting, key in field.items()] if isinstance(field, Mapping) else field
-    table.choices = strings([choices] if isinstance(choices, str) else choices)
+    table.choices = strings(
+        [*([choices] if isinstance(choices, str) else choices), *([f"group={group}"] if group else [])]
+    )
     return table, (joined, pointers)
 
 
@@ -120,9 +125,9 @@ def observer_structs(
             _fill(struct, observer, defaults)
         except ArgumentError as cause:
             raise blamed(cause, index) from None
-    if observers and (defaults.get("field") or any(observer.fields for observer in observers)):
-        # Names may come to point into the table's texts.
-        table, structs.texts = _table(observers, defaults.get("field", ()))
+    if observers and (defaults.get("field") or defaults.get("group") or any(observer.fields for observer in observers)):
+        # Names and groups may come to point into the table's texts.
+        table, structs.texts = _table(observers, defaults.get("field", ()), defaults.get("group"))
         table.name = encoded(places.name if isinstance(places, Layer) else Layer.name)
         table.purpose, table.output = choice("purpose", purpose), choice("cumulative_output", output)
         heights = {"target_height"} if purpose == "targets" else EYES
@@ -134,3 +139,13 @@ def observer_structs(
         except ArgumentError as cause:
             raise (blamed(cause, int(cause.figures["observer"])) if "observer" in cause.figures else cause) from None
     return structs
+
+
+def group_names(places: Iterable[Place], defaults: Mapping[str, Any], grid: Grid) -> list[str]:
+    """In the order of their bits. What the engine makes of the fields is said by the analysis, not here."""
+    call = Call({"log": lambda *_: None})
+    structs = observer_structs(places, defaults, grid, call, "cumulative", "groups")
+    bits = np.empty(len(structs), np.uint32)
+    call("observers_groups", structs, len(structs), bits.ctypes.data)
+    firsts = np.unique(bits, return_index=True)[1].tolist()
+    return [(structs[i].group or structs[i].name or b"%d" % i).decode().strip() for i in firsts]

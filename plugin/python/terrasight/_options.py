@@ -76,6 +76,17 @@ class ObserverOptions(ReachOptions, total=False):
 class SightOptions(ObserverOptions, EarthOptions, total=False):
     #: The key among the observers' `fields` for each setting, such as {"observer_height": "Tip"}, or "SETTING=KEY".
     field: Mapping[str, str] | Iterable[str] | None
+    #: The key among those `fields` of each observer's group.
+    group: str | None
+    #: The most by which the visible part of an object may come out too low.
+    height_step: float | str | None
+    #: For a probability: the standard deviation of the heights, the range of their correlation, and the terrains tried.
+    height_error: float | str | None
+    error_range: float | str | None
+    runs: int | None
+    seed: int | None
+    #: Of a radio link: megahertz, or text such as "2.4GHz".
+    frequency: float | str | None
     model: str | None
     algorithm: str | None
 
@@ -96,7 +107,8 @@ class TotalOptions(ReachOptions, EarthOptions, total=False):
     window: tuple[int, int, int, int] | None
 
 
-LENGTHS = {*ReachOptions.__annotations__, "observer_altitude", "min_distance", "void_height"}
+STUDY_LENGTHS = {"height_step", "height_error", "error_range"}
+LENGTHS = {*ReachOptions.__annotations__, *STUDY_LENGTHS, "observer_altitude", "min_distance", "void_height"}
 
 
 def metres(length: float | str) -> float:
@@ -119,6 +131,16 @@ def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
     )
 
 
+def _set_study(struct: Any, options: Mapping[str, Any]) -> None:
+    for name in options.keys() & {*STUDY_LENGTHS, "frequency"}:
+        value = options[name]
+        # To the engine, NaN is a value that was not given.
+        if value != value:
+            raise ArgumentError(f"{name} is NaN; give a number")
+        setattr(struct, name, ask("parse_frequency", ctypes.c_double, value) if isinstance(value, str) else value)
+    struct.runs, struct.seed = whole("runs", options.get("runs", struct.runs), 1), whole("seed", options.get("seed", 0))
+
+
 def method_struct(options: Mapping[str, Any]) -> Any:
     struct = new(_abi.Options)
     struct.model, struct.algorithm = (
@@ -126,6 +148,7 @@ def method_struct(options: Mapping[str, Any]) -> Any:
         choice("algorithm", options.get("algorithm")),
     )
     _set_earth(struct, options)
+    _set_study(struct, options)
     return struct
 
 

@@ -14,7 +14,7 @@ from ._call import Call
 from ._errors import ArgumentError
 from ._grid import Grid, usable
 from ._library import choice, library, whole
-from ._observer import Place, as_observer, observer_structs
+from ._observer import Place, as_observer, group_names, observer_structs
 from ._options import (
     GridOptions,
     RunOptions,
@@ -42,6 +42,7 @@ LINK = np.dtype(
     [("observer", "i8"), ("target", "i8"), ("visible", "?"), ("distance", "f8"), ("height_needed", "f8")]
     + [("in_limits", "?"), ("blocked_x", "f8"), ("blocked_y", "f8")]
 )
+RADIO_LINK = np.dtype([*LINK.descr, ("clearance", "f8"), ("fresnel", "f8")])
 
 
 class Terrain:
@@ -114,7 +115,7 @@ class Terrain:
     def cumulative(
         self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
     ) -> np.ndarray:
-        """For each cell: "count" or "nearest" as uint32, or "weight" or "height-needed" as float32."""
+        """For each cell: "count", "nearest" or "groups" as uint32, or another of the command's outputs as float32."""
         cells = np.empty(self.grid.shape, cumulative_cell(output))
         self.cumulative_stream(observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options)
         return cells
@@ -145,6 +146,10 @@ class Terrain:
         )
         return areas
 
+    def groups(self, observers: Iterable[Place], **options: Unpack[SightOptions]) -> list[str]:
+        """The names of the groups in the order of their bits. It takes the keywords of `cumulative`, and logs nothing."""
+        return group_names(observers, given(options, SightOptions), self.grid)
+
     def intervisibility(
         self,
         observers: Iterable[Place],
@@ -157,15 +162,27 @@ class Terrain:
         """A record for each ordered pair of observers, or of an observer and a target.
 
         `target_field` is to the targets what `field` is to the observers. `pairs` may be "in-limits" or "visible",
-        and then pairs beyond the maximum distance cost nothing.
+        and then pairs beyond the maximum distance cost nothing. With a `frequency`, each also has `clearance` and
+        `fresnel`.
         """
         own = given(options, SightOptions)
-        call, links = Call(own), []
+        call, links, record = Call(own), [], RADIO_LINK if "frequency" in own else LINK
 
         def keep(observer: int, target: int, address: int) -> None:
             s = _abi.Sight.from_address(address)
             seen, blocked = s.visible and s.within_limits, (s.obstruction_x, s.obstruction_y)
-            links.append((observer, target, seen, s.distance, s.height_needed, s.within_limits, *blocked))
+            link = (
+                observer,
+                target,
+                seen,
+                s.distance,
+                s.height_needed,
+                s.within_limits,
+                *blocked,
+                s.clearance,
+                s.fresnel,
+            )
+            links.append(link[: len(record.descr)])
 
         crowd, link = (
             self._crowd(observers, own, "network" if targets is None else "viewshed"),
@@ -181,7 +198,7 @@ class Terrain:
         struct = method_struct(own)
         struct.pairs = choice("pairs", pairs)
         call("intervisibility", self._handle, *crowd, *ends, struct, call.run, link, None)
-        return np.array(links, LINK)
+        return np.array(links, record)
 
     def _records(self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any) -> np.ndarray:
         call, fields, records = Call(own), kind._fields_[1:], []
@@ -231,4 +248,4 @@ class Terrain:
 
 
 def cumulative_cell(output: str) -> str:
-    return "uint32" if output in ["count", "nearest"] else "float32"
+    return "uint32" if output in ["count", "nearest", "groups"] else "float32"

@@ -34,6 +34,14 @@ if TYPE_CHECKING:
 
 #: Enough tasks to keep a small cluster busy, and few enough that preparing the terrain in each costs little.
 PARTS = 16
+#: How the results of two shares of the observers make one, for each output where they do.
+JOINS: dict[str, Any] = {
+    "count": lambda first, second: np.where(first == NO_COUNT, first, first + second),
+    "weight": np.add,
+    "height-needed": np.fmin,
+    "visible-height": np.fmax,
+    "vertical-angle": np.fmax,
+}
 
 
 class _Part:
@@ -152,9 +160,7 @@ def _some(
 def _join(first: Any, second: Any, output: str) -> Any:
     if isinstance(first, ObserverError) or isinstance(second, ObserverError):
         return first if isinstance(second, ObserverError) else second
-    if output == "count":
-        return np.where(first == NO_COUNT, first, first + second)
-    return first + second if output == "weight" else np.fmin(first, second)
+    return JOINS[output](first, second)
 
 
 def _finish(result: np.ndarray | ObserverError) -> np.ndarray:
@@ -171,17 +177,21 @@ def cumulative(
     parts: int = PARTS,
     **options: Unpack[_functions.OnGrid],
 ) -> da.Array:
-    """As `terrasight.cumulative`, but for "nearest". Every task holds the whole terrain and has a share of the observers."""
+    """As `terrasight.cumulative`, but for "nearest". Every task holds the whole terrain and has a share of the observers.
+
+    A share, a horizontal angle, groups and a probability need all observers at once, and are one task.
+    """
     array, crowd = _array(heights), [as_observer(place) for place in observers]
     if not crowd or choice("cumulative_output", output) == choice("cumulative_output", "nearest"):
         raise ArgumentError('give at least one observer, and an output other than "nearest"')
     # Warnings name an observer by its place in the whole list.
     named = [
-        Observer(o.cell, at=o.at, name=o.name or str(i), fields=o.fields, **o.options) for i, o in enumerate(crowd)
+        Observer(o.cell, at=o.at, name=o.name or str(i), group=o.group, fields=o.fields, **o.options)
+        for i, o in enumerate(crowd)
     ]
     own, kinds, layers = _detached({"threads": 1, **options}, array.shape)
     terrain = [one.rechunk(-1).to_delayed().item() for one in [array, *layers]]
-    shares = [named[part.start : part.stop] for part in _ranges(len(named), parts)]
+    shares = [named[part.start : part.stop] for part in _ranges(len(named), parts if output in JOINS else 1)]
     results = [
         delayed(functools.partial(_some, kinds=kinds, observers=share, output=output, options=own))(*terrain)
         for share in shares

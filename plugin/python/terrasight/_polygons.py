@@ -1,0 +1,72 @@
+"""Results as polygons."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _abi
+from ._call import Call
+from ._errors import ArgumentError
+from ._functions import split
+from ._grid import Grid
+from ._options import RunOptions, given
+from ._window import Window
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
+
+    from ._terrain import TerrainOptions
+
+
+def trace(
+    grid: Grid,
+    read: Callable[[Window], np.ndarray],
+    keep: Callable[[int, float, list[np.ndarray]], object],
+    by_bit: bool,
+    options: Mapping[str, Any],
+) -> None:
+    """Gives `keep` the value or the bit, the m² and the rings of each patch of the cells that `read` gives."""
+
+    def classes(window: Window) -> np.ndarray:
+        cells = np.ma.filled(read(window), 0)
+        return (cells == 1 if cells.dtype == np.uint8 else cells).astype(np.uint32)
+
+    def hand_over(address: int) -> None:
+        polygon = _abi.Polygon.from_address(address)
+        points = np.empty((polygon.point_count, 2))
+        ctypes.memmove(points.ctypes.data, polygon.points, points.nbytes)
+        rings = np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]
+        keep(polygon.value, polygon.area, [ring[:-1] for ring in rings])
+
+    call = Call(given(options, RunOptions))
+    call("polygons", grid._struct, by_bit, call.run, call.reader(classes), call.callback(_abi.Record, hand_over), None)
+
+
+def polygons(
+    cells: ArrayLike, groups: Sequence[str] | None = None, **options: Unpack[TerrainOptions]
+) -> list[dict[str, Any]]:
+    """The visible area of a viewshed, or each count of a cumulative one, as GeoJSON features with `value` and `area` in m².
+
+    For the "groups" output give the names from `Terrain.groups`. Each feature is then a patch that sees one `group`.
+    """
+    array, (described, run) = np.asanyarray(cells), split(options)
+    features: list[dict[str, Any]] = []
+    if array.ndim != 2 or array.dtype.name not in ["bool", "uint8", "uint32"]:
+        raise ArgumentError(
+            f"the cells are {array.shape} of {array.dtype}; polygons are of the outputs visible, count and groups"
+        )
+
+    def keep(value: int, area: float, rings: list[np.ndarray]) -> None:
+        if groups is not None and value >= len(groups):
+            raise ArgumentError(f"a cell has bit {value}, and there are {len(groups)} groups; give the names of all")
+        named: dict[str, Any] = {"value": value} if groups is None else {"group": groups[value]}
+        shape = {"type": "Polygon", "coordinates": [ring.tolist() for ring in rings]}
+        features.append({"type": "Feature", "geometry": shape, "properties": {**named, "area": area}})
+
+    trace(Grid(array.shape, **described), lambda window: array[window.slices], keep, groups is not None, run)
+    return features
