@@ -14,7 +14,7 @@ from . import terrasight
 from .cover import Cover
 from .dem import Dem
 from .files import Inputs
-from .parameters import ADVICE, COLUMNS, VALUES, definitions
+from .parameters import ADVICE, COLUMNS, STUDY, VALUES, definitions
 from .reprojection import Reprojection
 from .terrasight._abi import DEFAULT_HEIGHT
 from .terrasight._call import Call
@@ -142,6 +142,7 @@ class Job:
             "REFRACTION",
             "SECTORS",
             "OUTSIDE_VALUE",
+            *STUDY.split(),
         ]
         found: dict[str, Any] = {name.lower(): self.number(name) for name in names}
         found.update(
@@ -158,6 +159,7 @@ class Job:
         if found["observer_altitude"] is not None or found["observer_height"] == DEFAULT_HEIGHT:
             found["observer_height"] = None
         found["field"] = self.columns() or None
+        found["group"], found["frequency"] = (self.get("String", name) or None for name in ["GROUP_FIELD", "FREQUENCY"])
         return {name: value for name, value in {**found, **self.resources(start)}.items() if value is not None}
 
     def columns(self) -> dict[str, str]:
@@ -173,7 +175,7 @@ class Job:
         """Refuses at once a budget that is too small for the terrain and the analysis, and names the least."""
         keywords, grid = self.keywords(), self.dem.grid
         call = Call(keywords)
-        like = observer_structs([(0, 0)], {**keywords, "field": ()}, grid, call)
+        like = observer_structs([(0, 0)], {**keywords, "field": (), "group": None}, grid, call)
         work = (
             choice("purpose", purpose),
             choice("cumulative_output", output),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsProcessingException, QgsRasterLayer, QgsVectorLayer
@@ -81,11 +80,7 @@ class Cover:
 
 def _mapping(part: Any, place: Reprojection) -> dict[str, Any] | None:
     """A polygon or a line in the terrain's CRS."""
-    if part.dimension() == 0:
-        return None
-    is_polygon = part.dimension() == 2
-    rings = [part.exteriorRing(), *map(part.interiorRing, range(part.numInteriorRings()))] if is_polygon else [part]
-    lines = [[place(point.x(), point.y()) for point in ring.vertices()] for ring in rings if ring]
-    if not lines or not all(math.isfinite(x + y) for line in lines for x, y in line):
+    lines, is_polygon = place.lines(part), part.dimension() == 2
+    if part.dimension() == 0 or not lines:
         return None
     return {"type": "Polygon", "coordinates": lines} if is_polygon else {"type": "LineString", "coordinates": lines[0]}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,20 +12,21 @@ from qgis.PyQt.QtCore import QVariant
 from . import terrasight
 from .algorithm import Job
 from .gdal_calls import checked
-from .reprojection import Point
+from .terrasight._layers import joined
 from .terrasight._observer import Layer
 
 
 class Part(NamedTuple):
-    """A point or a line of a feature."""
+    """A "point", a "line" or a "polygon" of a feature."""
 
-    vertices: list[Point]
+    kind: str
+    vertices: Any
     label: str | None
     fields: dict[str, Any]
 
 
 class Features:
-    """The points and lines of a layer. They are counted before they become observers, which may be too many."""
+    """The shapes of a layer. They are counted before they become observers, which may be too many."""
 
     def __init__(self, job: Job, name: str) -> None:
         self._grid, self._spacing, self._parts = job.dem.grid, job.number("SPACING"), []
@@ -37,8 +37,11 @@ class Features:
                 raise QgsProcessingException(
                     f"{source.sourceName()} has no features; add at least one point, or choose another layer."
                 )
-        lines, nowhere = [part.vertices for part in self._parts if len(part.vertices) > 1], np.empty((0, 2))
-        self.count = len(self._parts) + sum(self._grid._walk(line, self._spacing, nowhere) - 1 for line in lines)
+        nowhere = np.empty((0, 2))
+        self.count = sum(
+            1 if kind == "point" else self._grid._walk(kind, vertices, self._spacing, nowhere)
+            for kind, vertices, *_ in self._parts
+        )
 
     def _read(self, job: Job, key: str | None) -> Any:
         source, names = self._source, self._source.fields().names()
@@ -54,17 +57,14 @@ class Features:
             geometry.convertToStraightSegment()
             skipped = geometry.isEmpty()
             for part in geometry.constParts():
-                if part.dimension() > 1:
-                    raise QgsProcessingException(
-                        f"{source.sourceName()} has polygons; choose a layer of points or lines."
-                    )
                 points = [part] if isinstance(part, QgsPoint) else list(part.vertices())
-                vertices, own = [place(point.x(), point.y()) for point in points], fields
+                lines, own = place.lines(part), fields
                 if part.is3D():
                     level = all(point.z() == points[0].z() for point in points)
                     own = {**fields, "@z": points[0].z() if level or len(points) == 1 else "varies along the line"}
-                if vertices and all(math.isfinite(x + y) for x, y in vertices):
-                    yield Part(vertices, label, own)
+                if lines:
+                    kind = ["point", "line", "polygon"][part.dimension()]
+                    yield Part(kind, joined(lines) if kind == "polygon" else lines[0], label, own)
                 else:
                     skipped = True
             if skipped:
@@ -78,8 +78,8 @@ class Features:
             return None
         layer = Layer()
         layer.name = self._source.sourceName()
-        for vertices, label, fields in self._parts:
-            points = vertices if len(vertices) == 1 else self._grid.sample_line(vertices, self._spacing).tolist()
+        for kind, vertices, label, fields in self._parts:
+            points = vertices if kind == "point" else self._grid._sample(kind, vertices, self._spacing).tolist()
             layer += [terrasight.Observer(at=(x, y), name=label, fields=fields) for x, y in points]
         return layer
 

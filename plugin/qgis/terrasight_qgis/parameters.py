@@ -24,7 +24,7 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from .terrasight._abi import CHOICES, DEFAULT_HEIGHT, DEFAULT_SECTORS
+from .terrasight._abi import CHOICES, DEFAULT_HEIGHT, DEFAULT_HEIGHT_STEP, DEFAULT_RUNS, DEFAULT_SECTORS
 
 #: The value of each choice, by the index that QGIS stores. New choices go at the end.
 VALUES: dict[str, list[Any]] = {
@@ -72,9 +72,12 @@ ADVICE = {
     "model": 'set "Model" to {}',
     "projection": "set the layer's CRS",
     "targets": 'choose the same layer as "Targets"',
+    "output": 'choose the {} as "Result"',
+    "height_error": 'give a "Height error"',
+    "group": 'pick a "Column of group"',
     "memory": 'allow at least {} (set "Memory" to {MB})',
 }
-POINTS_OR_LINES = [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine]
+SHAPES = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
 Maker = Callable[[str], Any]
 
 
@@ -117,11 +120,11 @@ def _labels(name: str, default: str) -> list[str]:
 BASIC: dict[str, Maker] = {
     "INPUT": lambda name: QgsProcessingParameterRasterLayer(name, "Terrain"),
     "OBSERVER": lambda name: QgsProcessingParameterPoint(name, "Observer"),
-    "OBSERVERS": layer("Observers (points, or lines to sample)", POINTS_OR_LINES, optional=False),
-    "TARGETS": layer("Targets, if not the other observers", POINTS_OR_LINES),
+    "OBSERVERS": layer("Observers (points, or lines and polygons to sample)", SHAPES, optional=False),
+    "TARGETS": layer("Targets, if not the other observers", SHAPES),
     "TOWERS": number("Number of towers", least=1, whole=True),
     "COVERAGE": number("Or the share to be seen (0 to 1)"),
-    "CANDIDATES": layer("Candidates, if not the best cells of the terrain", POINTS_OR_LINES),
+    "CANDIDATES": layer("Candidates, if not the best cells of the terrain", SHAPES),
     "AREA": layer("Area to be seen, if not all", [QgsProcessing.SourceType.TypeVectorPolygon]),
     "OBSERVER_HEIGHT": length("Observer height", DEFAULT_HEIGHT),
     "OBSERVER_HEIGHT_FIELD": column("Column of observer height"),
@@ -129,6 +132,11 @@ BASIC: dict[str, Maker] = {
     "MAX_DISTANCE": length("Maximum distance"),
     "PAIRS": choice("Pairs to keep", ["All", "Those within the limits", "Those that are visible"]),
     "STEP": number("Step (degrees)", 1),
+    "GROUP_FIELD": column("Column of group, such as the wind farm"),
+    "FREQUENCY": lambda name: QgsProcessingParameterString(
+        name, "Frequency of a radio link (MHz, or such as 2.4GHz)", optional=True
+    ),
+    "HEIGHT_ERROR": length("Height error (standard deviation), for a probability"),
     "SURFACE": lambda name: QgsProcessingParameterRasterLayer(
         name, "Surface (absolute heights of woods and buildings)", optional=True
     ),
@@ -151,7 +159,11 @@ ADVANCED: dict[str, Maker] = {
     "AZIMUTH_TO": number("Azimuth to", 360, -360),
     "PITCH_LOW": number("Lowest pitch (degrees above level)", -90, -90),
     "PITCH_HIGH": number("Highest pitch", 90, -90),
-    "SPACING": length("Spacing along lines, if not one cell"),
+    "SPACING": length("Spacing along lines and in polygons, if not one cell"),
+    "HEIGHT_STEP": length("Height step down an object", DEFAULT_HEIGHT_STEP),
+    "ERROR_RANGE": length("Range of the height error, if not four cells"),
+    "RUNS": number("Runs of a probability", DEFAULT_RUNS, 1, whole=True),
+    "SEED": number("Seed of the height error", 0, whole=True),
     **{f"{setting.upper()}_FIELD": column(f"Column of {setting.replace('_', ' ')}") for setting in COLUMNS[1:]},
     "Z_AS": choice("Use the points' z as", ["Nothing", "Observer height", "Observer altitude"]),
     "TARGETS_HEIGHT_FIELD": column("Column of target height in the targets", "TARGETS"),
@@ -183,6 +195,7 @@ REACH = "OBSERVER_HEIGHT TARGET_HEIGHT MAX_DISTANCE"
 LIMITS = f"{REACH} OBSERVER_ALTITUDE MIN_DISTANCE AZIMUTH_FROM AZIMUTH_TO PITCH_LOW PITCH_HIGH"
 PICKS = " ".join(["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")])
 COVER = "SURFACE COVER COVER_FIELD COVER_HEIGHT OBSERVER_ON TARGET_ON VOID_HEIGHT"
+STUDY = "HEIGHT_STEP HEIGHT_ERROR ERROR_RANGE RUNS SEED"
 ALWAYS = f"INPUT {COVER} CURVATURE REFRACTION BAND NODATA Z_UNIT MEMORY SCRATCH THREADS"
 
 

@@ -123,7 +123,7 @@ class RasterOutput:
         return ["TILED=YES", "BIGTIFF=IF_SAFER", *packing]
 
     def start(self, window: terrasight.Window) -> None:
-        self._top = window.row
+        self.window = window
         path = Path(self._folder.name, "result.tif") if self._is_converted else self._made
         with checked(f"write {self._path}"):
             self._dataset = self._dem.new_raster("GTiff", str(path), window, self._carrier[0], self._layout())
@@ -136,9 +136,17 @@ class RasterOutput:
             cells = np.where(np.isnan(cells) | (cells == own[1]), self._carrier[1], cells.astype(float))
         with checked(f"write {self._path}"):
             band = self._dataset.GetRasterBand(1)
-            band.WriteArray(cells, 0, window.row - self._top)
-            if (window.row + window.rows - self._top) % band.GetBlockSize()[1] == 0:
+            band.WriteArray(cells, 0, window.row - self.window.row)
+            if (window.row + window.rows - self.window.row) % band.GetBlockSize()[1] == 0:
                 band.FlushCache()
+
+    def read(self, window: terrasight.Window) -> np.ndarray:
+        """Rows that were written, counted from the result's first, with 0 for nodata."""
+        with checked(f"write {self._path}"):
+            return np.nan_to_num(_values(self._dataset, window.row, window.rows)).astype(self._cell)
+
+    def note(self, key: str, value: str) -> None:
+        self._dataset.SetMetadataItem(key, value)
 
     def __enter__(self) -> RasterOutput:
         return self
@@ -164,5 +172,9 @@ class RasterOutput:
                 shutil.copymode(place, made)
         for stale in [".aux.xml", ".ovr", ".msk", "-wal", "-shm"]:
             Path(f"{self._path}{stale}").unlink(missing_ok=True)
+        # The command's legend of the map that was here would mislabel this one.
+        legend = self._path.with_suffix(".qml")
+        if legend.is_file() and f' terrasight="{self._path.name}">'.encode() in legend.read_bytes()[:1000]:
+            legend.unlink()
         for made, place in moves:
             os.replace(made, place)

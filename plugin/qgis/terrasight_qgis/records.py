@@ -50,30 +50,43 @@ def _inert(text: str, driver: str) -> str:
     return f"'{text}" if ask("is_formula", ctypes.c_int32, text, driver) else text
 
 
+class Sink:
+    """The layer of an output parameter, with fields like `columns`. Its `id` is None unless it was asked for."""
+
+    def __init__(self, job: Job, name: str, columns: dict[str, np.ndarray], kind: Any) -> None:
+        if job.feedback.isCanceled():
+            raise terrasight.Cancelled
+        self._fields = QgsFields()
+        for column, values in columns.items():
+            self._fields.append(_field(column, values))
+        self._sink, layer = job.get("Sink", name, self._fields, kind, job.dem.crs)
+        self.id = None if self._sink is None else layer
+        self._driver = self.id and QgsVectorFileWriter.driverForExtension(os.path.splitext(layer.split("|")[0])[1])
+
+    def add(self, row: Iterable[Any], geometry: Any) -> None:
+        feature = QgsFeature(self._fields)
+        attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in row]
+        feature.setAttributes(
+            [_inert(value, self._driver) if isinstance(value, str) else value for value in attributes]
+        )
+        if geometry is not None:
+            feature.setGeometry(geometry)
+        if not self._sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            raise QgsProcessingException(f"Cannot write {self.id}: {self._sink.lastError()}")
+
+
 def write_records(
     job: Job, name: str, columns: dict[str, np.ndarray], shapes: Iterable[Sequence[Point]], lines: bool = False
 ) -> Any:
     """Writes a feature for each shape, a point or the ends of a line, and gives the layer's id if one was asked for."""
-    if job.feedback.isCanceled():
-        raise terrasight.Cancelled
-    fields = QgsFields()
-    for column, values in columns.items():
-        fields.append(_field(column, values))
-    sink, layer = job.get(
-        "Sink", name, fields, QgsWkbTypes.Type.LineString if lines else QgsWkbTypes.Type.Point, job.dem.crs
-    )
-    if sink is None:
+    sink = Sink(job, name, columns, QgsWkbTypes.Type.LineString if lines else QgsWkbTypes.Type.Point)
+    if sink.id is None:
         return None
-    driver = QgsVectorFileWriter.driverForExtension(os.path.splitext(layer.split("|")[0])[1])
     rows = zip(
         *(values.astype(int).tolist() if values.dtype == bool else values.tolist() for values in columns.values())
     )
     for row, shape in zip(rows, shapes):
-        feature, points = QgsFeature(fields), [QgsPointXY(*point) for point in shape]
-        attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in row]
-        feature.setAttributes([_inert(value, driver) if isinstance(value, str) else value for value in attributes])
-        if not math.isnan(shape[0][0]):
-            feature.setGeometry(QgsGeometry.fromPolylineXY(points) if lines else QgsGeometry.fromPointXY(points[0]))
-        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-            raise QgsProcessingException(f"Cannot write {layer}: {sink.lastError()}")
-    return layer
+        points = [QgsPointXY(*point) for point in shape]
+        geometry = QgsGeometry.fromPolylineXY(points) if lines else QgsGeometry.fromPointXY(points[0])
+        sink.add(row, None if math.isnan(shape[0][0]) else geometry)
+    return sink.id

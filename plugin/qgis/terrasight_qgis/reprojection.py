@@ -72,6 +72,13 @@ class Reprojection:
         message = f"{self._source}: coordinates are reprojected from {_name(self._crs)} to the terrain's {_name(self._dem.crs)}"
         (self._feedback.pushWarning if is_rough else self._feedback.pushInfo)(message + how)
 
+    def lines(self, part: Any) -> list[list[Point]]:
+        """A point, a line, or each ring of a polygon. There are none if any vertex has no place."""
+        is_polygon = part.dimension() == 2
+        rings = [part.exteriorRing(), *map(part.interiorRing, range(part.numInteriorRings()))] if is_polygon else [part]
+        lines = [[self(point.x(), point.y()) for point in ring.vertices()] for ring in rings if ring is not None]
+        return lines if all(line and math.isfinite(sum(map(sum, line))) for line in lines) else []
+
     def __call__(self, x: float, y: float) -> Point:
         """NaN where the point has no place in the terrain's CRS."""
         if not self._is_needed:

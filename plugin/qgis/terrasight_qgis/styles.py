@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
@@ -18,6 +19,8 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
 )
 from qgis.PyQt.QtGui import QColor
+
+from .terrasight import NO_COUNT
 
 SEEN = "#ffb020"
 VIRIDIS = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"]
@@ -51,6 +54,33 @@ def ramp(layer: Any, least: float | None = None) -> Any:
     renderer.setClassificationMax(high)
     renderer.setOpacity(0.8)
     return renderer
+
+
+def groups(names: list[str], values: set[int]) -> Style:
+    """A class for each combination that occurs: single groups first, then pairs, and so on."""
+
+    def style(layer: Any) -> Any:
+        ordered = sorted(values - {0, NO_COUNT}, key=lambda value: (bin(value).count("1"), value))
+        classes = [
+            # Steps of the golden ratio keep neighbours in the list far apart in hue.
+            QgsPalettedRasterRenderer.Class(
+                value,
+                QColor.fromHsvF(i * 0.618034 % 1, 0.8, 0.9),
+                " + ".join(name for bit, name in enumerate(names) if value >> bit & 1),
+            )
+            for i, value in enumerate(ordered)
+        ]
+        renderer = QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes)
+        renderer.setOpacity(0.7)
+        return renderer
+
+    return style
+
+
+def area(_: Any) -> Any:
+    symbol = QgsFillSymbol.createSimple({"color": SEEN, "outline_width": "0.1"})
+    symbol.setOpacity(0.6)
+    return QgsSingleSymbolRenderer(symbol)
 
 
 def links(_: Any) -> Any:

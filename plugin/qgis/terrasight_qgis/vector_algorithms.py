@@ -68,10 +68,10 @@ class Site(PointAlgorithm):
 
 class Intervisibility(Algorithm):
     ID, TITLE = "intervisibility", "Intervisibility"
-    PARAMETERS = f"OBSERVERS TARGETS {LIMITS} {PICKS} TARGETS_HEIGHT_FIELD TARGETS_Z PAIRS SPACING MODEL"
+    PARAMETERS = f"OBSERVERS TARGETS {LIMITS} {PICKS} TARGETS_HEIGHT_FIELD TARGETS_Z PAIRS FREQUENCY SPACING MODEL"
     HELP = (
         "<p>Draws a line for each ordered pair of observers, or from each observer to each target. It says whether "
-        f"the target is visible, how high it would have to be, and where the terrain first blocks the view.</p>{FIELDS}"
+        f"the target is visible, how high it would have to be, and where the terrain first blocks the view. With a frequency it adds the least clearance, in metres and in radii of the first Fresnel zone; 0.6 is the usual pass mark.</p>{FIELDS}"
     )
 
     def define(self) -> list[Any]:
