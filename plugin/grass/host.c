@@ -27,6 +27,9 @@ static const char ADVICE[] = "nodata=run r.null setnull={}\n"
                              "void_height=give void_height={}\n"
                              "model=give model={}\n"
                              "projection=\n"
+                             "output=give measure={}\n"
+                             "height_error=give height_error=\n"
+                             "group=name a column with group=\n"
                              "memory=allow at least {} (memory={MB})";
 
 struct Option *define_option(const char *key, int type, const char *answer, const char *description,

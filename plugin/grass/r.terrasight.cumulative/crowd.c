@@ -2,12 +2,13 @@
 
 #include <grass/dbmi.h>
 #include <grass/vector.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static struct shape shape_of(const struct line_pnts *line, int cat, int is_3d)
+static struct shape shape_of(const struct line_pnts *line, int cat, int is_area, int is_3d)
 {
-    struct shape shape = {cat, G_malloc(2 * line->n_points * sizeof(double)), line->n_points, NULL};
+    struct shape shape = {cat, is_area, G_malloc(2 * line->n_points * sizeof(double)), line->n_points, NULL};
     int is_level = 1;
 
     for (int i = 0; i < line->n_points; i++) {
@@ -24,33 +25,60 @@ static size_t sample(const struct features *features, const struct shape *shape,
 {
     size_t count;
 
-    check(terrasight_sample_line(features->grid, shape->vertices, shape->vertex_count, features->spacing, points, room,
-                                 &count));
+    check((shape->is_area ? terrasight_sample_polygon : terrasight_sample_line)(
+        features->grid, shape->vertices, shape->vertex_count, features->spacing, points, room, &count));
     return count;
+}
+
+static void add(struct features *features, struct shape shape)
+{
+    /* The room doubles whenever the count is a power of two. */
+    if ((features->count & (features->count - 1)) == 0)
+        features->shapes = G_realloc(features->shapes, (2 * features->count + 1) * sizeof shape);
+    features->shapes[features->count++] = shape;
+    features->points += sample(features, &shape, NULL, 0);
+}
+
+static void read_areas(struct features *features, struct Map_info *map, int field)
+{
+    struct line_pnts *rings = Vect_new_line_struct(), *isle = Vect_new_line_struct();
+
+    for (int area = 1; area <= Vect_get_num_areas(map); area++) {
+        const int cat = Vect_get_area_centroid(map, area) > 0 ? Vect_get_area_cat(map, area, field) : -1;
+
+        if (cat < 0)
+            continue;
+        Vect_get_area_points(map, area, rings);
+        for (int i = 0; i < Vect_get_area_num_isles(map, area); i++) {
+            Vect_get_isle_points(map, Vect_get_area_isle(map, area, i), isle);
+            Vect_append_point(rings, NAN, NAN, rings->z[0]);
+            Vect_append_points(rings, isle, GV_FORWARD);
+        }
+        add(features, shape_of(rings, cat, 1, Vect_is_3d(map)));
+    }
 }
 
 static void read_shapes(struct features *features, struct Map_info *map, int field)
 {
     struct line_pnts *line = Vect_new_line_struct();
     struct line_cats *cats = Vect_new_cats_struct();
-    size_t room = 0;
-    int type, cat;
+    int type, cat, has_boundaries = 0;
 
     while ((type = Vect_read_next_line(map, line, cats)) != -2) {
         if (type < 0)
             G_fatal_error(_("Unable to read vector map <%s>"), features->name);
+        has_boundaries |= type == GV_BOUNDARY;
         /* A feature that has categories in other layers alone belongs to those. */
         if (!(type & (GV_POINT | GV_LINE)) || line->n_points == 0 || (!Vect_cat_get(cats, field, &cat) && cats->n_cats > 0))
             continue;
-        if (features->count == room) {
-            room = 2 * room + 16;
-            features->shapes = G_realloc(features->shapes, room * sizeof(struct shape));
-        }
-        features->shapes[features->count] = shape_of(line, cat, Vect_is_3d(map));
-        features->points += sample(features, &features->shapes[features->count++], NULL, 0);
+        add(features, shape_of(line, cat, 0, Vect_is_3d(map)));
     }
+    if (has_boundaries && Vect_level(map) < 2)
+        G_fatal_error(_("The areas of vector map <%s> have no topology; run v.build"), features->name);
+    if (has_boundaries)
+        read_areas(features, map, field);
     if (features->count == 0)
-        G_fatal_error(_("Vector map <%s> has no observer; give at least one point or line"), features->name);
+        G_fatal_error(_("Vector map <%s> has no observer; give at least one point, line or area"), features->name);
 }
 
 /* A row of the attribute table. */
@@ -144,7 +172,6 @@ struct features read_features(const char *name, const char *layer, const terrasi
     struct features features = {name, grid, spacing, NULL, 0, 0, NULL, NULL};
     struct Map_info map;
 
-    Vect_set_open_level(1);
     if (Vect_open_old2(&map, name, "", layer) < 1)
         G_fatal_error(_("Unable to open vector map <%s>"), name);
     const int field = Vect_get_field_number(&map, layer);

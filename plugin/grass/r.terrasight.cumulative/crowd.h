@@ -1,12 +1,12 @@
-/* The points and lines of a vector map, and the observers that they give. */
+/* The points, lines and areas of a vector map, and the observers that they give. */
 #ifndef CROWD_H
 #define CROWD_H
 
 #include "host.h"
 
 struct shape {
-    int cat;
-    /* Pairs of x and y. */
+    int cat, is_area;
+    /* Pairs of x and y. A pair of NaN parts the rings of an area. */
     double *vertices;
     size_t vertex_count;
     /* Its z as text, in a 3-D map. */

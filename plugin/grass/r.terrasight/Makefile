@@ -1,3 +1,4 @@
 PGM = r.terrasight
+MODULE_OBJS = study.o
 
 include ../module.make

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cover.h"
+#include "study.h"
 
 struct job {
     struct maps maps;
@@ -127,6 +128,14 @@ int main(int argc, char *argv[])
 
     model->options = "grass,gridlines,layers,cells,geodesic";
     define_cover(&common);
+    struct Option *measure = define_option(
+        "measure", TYPE_STRING, NULL,
+        _("In place of the angle: the meters of the observer that a target sees, or its chance to be seen"), format);
+
+    measure->options = "visible_height,probability";
+    const struct study study = define_study();
+
+    G_option_excludes(measure, boolean, difference, NULL);
     parse(&common, argc, argv);
 
     terrasight_options options = options_of(&common);
@@ -144,7 +153,10 @@ int main(int argc, char *argv[])
     RASTER_MAP_TYPE type = FCELL_TYPE;
 
     options.output = boolean->answer || difference->answer ? TERRASIGHT_OUTPUT_VISIBLE : TERRASIGHT_OUTPUT_ANGLE;
-    if (boolean->answer) {
+    set_study(&options, &study);
+    if (measure->answer)
+        options.output = chosen(measure) ? TERRASIGHT_OUTPUT_PROBABILITY : TERRASIGHT_OUTPUT_VISIBLE_HEIGHT;
+    else if (boolean->answer) {
         write = write_boolean;
         type = CELL_TYPE;
     }
@@ -161,6 +173,7 @@ int main(int argc, char *argv[])
     open_output(&job.maps.output, common.output->answer, type);
     check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, write, &job, NULL));
     Rast_close(job.maps.input.fd);
-    close_output(&job.maps.output, _("Viewshed"), NULL, common.input->answer);
+    close_output(&job.maps.output, _("Viewshed"),
+                 options.output == TERRASIGHT_OUTPUT_VISIBLE_HEIGHT ? "meters" : NULL, common.input->answer);
     exit(EXIT_SUCCESS);
 }
