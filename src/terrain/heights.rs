@@ -173,7 +173,7 @@ impl<'a> Heights<'a> {
                 // Rows are short. Eight at a time, the last of which overlap, leave no remainder to do one by one.
                 for i in 0..window.cols.div_ceil(8) {
                     let (first, mut eight) = (last.min(8 * i), [0.0; 8]);
-                    decode::<T>(encoding, &bytes[first * size_of::<T>()..][..8 * size_of::<T>()], &mut eight);
+                    decode::<T>(encoding, &bytes[first * size_of::<T>()..][..size_of::<[T; 8]>()], &mut eight);
                     line[first..first + 8].copy_from_slice(&eight);
                 }
             }

@@ -13,17 +13,25 @@ def in_space(crs, transform, rows, cols, heights):
         one.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     rows, cols, heights = (np.ravel(values) for values in np.broadcast_arrays(rows, cols, heights))
     t = transform
-    points = np.column_stack([t[0] + (cols + 0.5) * t[1] + (rows + 0.5) * t[2], t[3] + (cols + 0.5) * t[4] + (rows + 0.5) * t[5]])
+    points = np.column_stack(
+        [t[0] + (cols + 0.5) * t[1] + (rows + 0.5) * t[2], t[3] + (cols + 0.5) * t[4] + (rows + 0.5) * t[5]]
+    )
     degrees = np.array(osr.CoordinateTransformation(system, geographic).TransformPoints(points))[:, :2]
     options = osr.CoordinateTransformationOptions()
-    options.SetOperation(f"+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +a={a} +b={b}")
+    options.SetOperation(
+        f"+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +a={a} +b={b}"
+    )
     centred = osr.CoordinateTransformation(None, None, options)
     return np.array(centred.TransformPoints(np.column_stack([degrees, heights]))), a
 
 
 def bilinear(heights, row, col):
     top, left = int(np.floor(row)), int(np.floor(col))
-    return np.array([top + 1 - row, row - top]) @ heights[top : top + 2, left : left + 2] @ np.array([left + 1 - col, col - left])
+    return (
+        np.array([top + 1 - row, row - top])
+        @ heights[top : top + 2, left : left + 2]
+        @ np.array([left + 1 - col, col - left])
+    )
 
 
 def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=None):
@@ -37,15 +45,29 @@ def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=
     refraction = 1 / 7 if radius > 6e6 else 0
 
     def local(rows, cols, heights):
-        x, y, z = ((in_space(crs, transform, rows, cols, np.nan_to_num(heights))[0] - origin) @ np.column_stack([first, np.cross(up, first), up])).T
+        x, y, z = (
+            (in_space(crs, transform, rows, cols, np.nan_to_num(heights))[0] - origin)
+            @ np.column_stack([first, np.cross(up, first), up])
+        ).T
         return np.array([x, y, z + refraction * (x * x + y * y) / (2 * radius)]) + 0 * np.ravel(heights)
 
     cells = np.indices(ground.shape)
     obstacles = local(*cells, tops)
-    ends = local(*cells, ground + target) if points is None else local(*np.transpose(points), [bilinear(ground, *at) + target for at in points])
-    feet = local(*cells, tops) if points is None else local(*np.transpose(points), [bilinear(ground, *at) for at in points])
+    ends = (
+        local(*cells, ground + target)
+        if points is None
+        else local(*np.transpose(points), [bilinear(ground, *at) + target for at in points])
+    )
+    feet = (
+        local(*cells, tops)
+        if points is None
+        else local(*np.transpose(points), [bilinear(ground, *at) for at in points])
+    )
     index = np.arange(ground.size).reshape(ground.shape)
-    starts, stops = np.concatenate([index[:-1].ravel(), index[:, :-1].ravel()]), np.concatenate([index[1:].ravel(), index[:, 1:].ravel()])
+    starts, stops = (
+        np.concatenate([index[:-1].ravel(), index[:, :-1].ravel()]),
+        np.concatenate([index[1:].ravel(), index[:, 1:].ravel()]),
+    )
     seen = []
     for (x, y, z), foot in zip(ends.T, feet.T):
         side = obstacles[0] * y - obstacles[1] * x
@@ -53,7 +75,10 @@ def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=
         a, b = starts[crossed], stops[crossed]
         with np.errstate(all="ignore"):
             crossing = obstacles[:, a] + (obstacles[:, b] - obstacles[:, a]) * side[a] / (side[a] - side[b])
-            along, end = (crossing[0] * x + crossing[1] * y) / (x * x + y * y), (foot[0] * x + foot[1] * y) / (x * x + y * y)
+            along, end = (
+                (crossing[0] * x + crossing[1] * y) / (x * x + y * y),
+                (foot[0] * x + foot[1] * y) / (x * x + y * y),
+            )
             seen.append(not ((along > 1e-9) & (along < end - 1e-6) & (crossing[2] / along - z > 1e-6)).any())
     if points is not None:
         return np.array(seen)
@@ -68,7 +93,10 @@ def gridlines(ground, tops, size, observer, eye, target, drop):
     lowered = drop * size**2 * (rows**2 + cols**2) + ground[observer] + eye
     obstacles, goals = tops - lowered, ground + target - lowered
     seen = tops - ground <= target + 1e-6
-    for along, across, heights, (own, beside) in [(rows, cols, obstacles, observer), (cols, rows, obstacles.T, observer[::-1])]:
+    for along, across, heights, (own, beside) in [
+        (rows, cols, obstacles, observer),
+        (cols, rows, obstacles.T, observer[::-1]),
+    ]:
         for step in range(1, abs(along).max()):
             far = abs(along) > step
             length = abs(along[far])
@@ -77,3 +105,25 @@ def gridlines(ground, tops, size, observer, eye, target, drop):
             first, second = heights[line, beside + whole], heights[line, beside + whole + (rest > 0)]
             seen[far] &= ~((first + (second - first) * rest / length) * length / step - goals[far] > 1e-6)
     return seen
+
+
+def profile(tops, size, start, end, drop):
+    """The share of the way and the top, with the planet's bulge, at each crossing between two centres; and their distance."""
+    (rows, cols), shares, heights = np.subtract(end, start), [], []
+    for along, across, grid, (own, beside) in [(rows, cols, tops, start), (cols, rows, tops.T, start[::-1])]:
+        for step in range(1, abs(along)):
+            whole, rest = divmod(step * across, abs(along))
+            first, second = grid[own + step * np.sign(along), [beside + whole, beside + whole + (rest > 0)]]
+            shares.append(step / abs(along))
+            heights.append(first + (second - first) * rest / abs(along))
+    shares, distance = np.array(shares), size * np.hypot(rows, cols)
+    return shares, heights + drop * distance**2 * shares * (1 - shares), distance
+
+
+def shown(ground, tops, size, viewer, eye, foot, height, drop):
+    """The top metres of an upright object that a viewer sees, with the viewer as the observer."""
+    if tops[viewer] - ground[viewer] > eye:
+        return 0
+    (shares, obstacles, _), level = profile(tops, size, viewer, foot, drop), ground[viewer] + eye
+    lowest = (level + (obstacles - level) / shares).max(initial=tops[foot])
+    return max(0, ground[foot] + height - lowest)

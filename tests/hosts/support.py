@@ -147,3 +147,8 @@ def compile_c(source, library=RELEASE, flags=(), include=ROOT / "include"):
     links = [f"-L{library}", f"-Wl,-rpath,{library}", "-lterrasight", "-lm", "-pthread"]
     run(*compiler, "-O1", "-g", *STRICT, *flags, f"-I{include}", source, "-o", program, *links)
     return program
+
+
+def table(lines, name="observers.csv"):
+    Path(name).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return name

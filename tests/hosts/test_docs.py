@@ -33,11 +33,27 @@ def test_the_recipes_of_the_total_viewshed():
     assert route[666, 133] and route[133, 1000] and exposure[route].mean() < 0.6 * exposure.mean()
 
 
-def test_the_wind_farm_and_the_masts():
-    follow("many-observers.md")
+def test_the_wind_farm():
+    follow("wind-farm.md")
     with open("views.csv") as views, open("turbines.csv") as turbines:
         shown, count = [row["visible"] for row in csv.DictReader(views)], len(turbines.readlines()) - 1
-    assert set(shown) == {"0", "1"} and len(shown) == read("count.tif").max() == count
+    assert set(shown) == {"0", "1"} and len(shown) == count
+    tips = read("tips.tif")
+    for fewer in map(read, ["hubs.tif", "screened.tif"]):
+        assert (fewer <= tips).all() and 0 < fewer.sum() < tips.sum()
+    assert ((read("height.tif") > 0) == (read("screened.tif") > 0)).all() and set(np.unique(read("farms.tif"))) == {
+        0,
+        1,
+        2,
+        3,
+    }
+
+
+def test_the_masts_and_the_radio_link():
+    follow("radio.md")
+    with open("link.csv") as links:
+        assert all(float(link["clearance"]) > 0 for link in csv.DictReader(links))
+    follow("many-observers.md")
     assert "Feature Count: 30" in run("ogrinfo", "-so", "-al", "links.gpkg").stdout
 
 

@@ -27,11 +27,19 @@ GEODESIC = ["--model", "geodesic"]
 @pytest.mark.parametrize("place", PLACES)
 def test_the_sweep_and_r3_equal_brute_force_in_space(place, record_property):
     crs, near, far = PLACES[place]
-    ground, rng, wrong, visible = read(real("tujunga_30m.tif"))[300:360, 500:570].astype(float), np.random.default_rng(1), 0, 0
+    ground, rng, wrong, visible = (
+        read(real("tujunga_30m.tif"))[300:360, 500:570].astype(float),
+        np.random.default_rng(1),
+        0,
+        0,
+    )
     ground[40:43, 9:30] = np.nan
     for eye, target, transform in [(1.75, 0, near), (150, 2, near), (10_000, 0, far), (400_000, 30, far)]:
         observer = rng.uniform(10, 35), rng.uniform(10, 60)
-        dem, expected = write("dem.tif", ground, transform, crs), brute_force.geodesic(crs.partition("+5703")[0], transform, ground, observer, eye, target)
+        dem, expected = (
+            write("dem.tif", ground, transform, crs),
+            brute_force.geodesic(crs.partition("+5703")[0], transform, ground, observer, eye, target),
+        )
         options = ["--at", at(*observer, transform), "--observer-height", eye, "--target-height", target, *GEODESIC]
         for algorithm in ["horizon", "r3"]:
             wrong += ((viewshed(dem, *options, "--algorithm", algorithm) == 1) != expected).sum()
@@ -44,12 +52,20 @@ def test_points_stand_where_they_were_put_and_cover_hides_them():
     (crs, transform, _), rng = PLACES["degrees"], np.random.default_rng(2)
     ground, points = hills(60, 70), rng.uniform(2, 57, (40, 2))
     tops = ground + 12.0 * (rng.random(ground.shape) < 0.03)
-    points = [point for point in points if tops[round(point[0]), round(point[1])] == ground[round(point[0]), round(point[1])]]
-    dem, options = write("dem.tif", ground, transform, crs), ["--surface", write("tops.tif", tops, transform, crs), *GEODESIC]
+    points = [
+        point for point in points if tops[round(point[0]), round(point[1])] == ground[round(point[0]), round(point[1])]
+    ]
+    dem, options = (
+        write("dem.tif", ground, transform, crs),
+        ["--surface", write("tops.tif", tops, transform, crs), *GEODESIC],
+    )
     options += ["--observer-height", 25, "--target-height", 3]
     Path("masts.csv").write_text("\n".join(["x,y", *(at(*point, transform) for point in points)]))
     terrasight("intervisibility", dem, "masts.csv", "links.csv", *options)
-    expected = [np.delete(brute_force.geodesic(crs, transform, ground, point, 25, 3, tops, points), i) for i, point in enumerate(points)]
+    expected = [
+        np.delete(brute_force.geodesic(crs, transform, ground, point, 25, 3, tops, points), i)
+        for i, point in enumerate(points)
+    ]
     assert [row["visible"] == "1" for row in records("links.csv")] == np.ravel(expected).tolist()
     assert 0.2 < np.mean(expected) < 0.9
     seen = viewshed(dem, "--at", at(*points[0], transform), *options)
@@ -62,12 +78,16 @@ def test_a_line_north_in_web_mercator_has_its_true_length():
     mercator.ImportFromEPSG(3857)
     # The meridian of WGS 84 has 111,454 m to the degree at 62.45°.
     ends = osr.CoordinateTransformation(degrees, mercator).TransformPoints([(10, 62), (10, 62 + 100_000 / 111_454.2)])
-    dem = write("dem.tif", np.zeros((500, 9), np.int16), (ends[0][0] - 2250, 500, 0, ends[0][1] + 240_250, 0, -500), "EPSG:3857")
+    dem = write(
+        "dem.tif", np.zeros((500, 9), np.int16), (ends[0][0] - 2250, 500, 0, ends[0][1] + 240_250, 0, -500), "EPSG:3857"
+    )
     Path("ends.csv").write_text("\n".join(["x,y", *(f"{x},{y}" for x, y, _ in ends)]))
     for model, length, slack in [("geodesic", 100_000, 5), ("gridlines", 101_500, 300)]:
         terrasight("intervisibility", dem, "ends.csv", f"{model}.csv", "--model", model)
         assert float(records(f"{model}.csv")[0]["distance"]) == pytest.approx(length, abs=slack)
-    cells = viewshed(dem, "--at", "{},{}".format(*ends[0]), "--max-distance", "100km", "--observer-height", 9000, *GEODESIC)
+    cells = viewshed(
+        dem, "--at", "{},{}".format(*ends[0]), "--max-distance", "100km", "--observer-height", 9000, *GEODESIC
+    )
     assert (cells[:, 4] == 1).sum() == int((ends[1][1] - ends[0][1]) / 500) + 20
 
 
@@ -75,7 +95,10 @@ def test_azimuths_are_from_true_north():
     # At 90° east in the Antarctic, north is along the map's x axis.
     transform, ground = (1e6 - 2050, 100, 0, 2050, 0, -100), np.zeros((41, 41), np.float32)
     ground[:, 30] = 102
-    dem, here = write("dem.tif", ground, transform, "EPSG:3031"), ["--at", at(20, 20, transform), "--observer-height", 2, *GEODESIC]
+    dem, here = (
+        write("dem.tif", ground, transform, "EPSG:3031"),
+        ["--at", at(20, 20, transform), "--observer-height", 2, *GEODESIC],
+    )
     assert "warning" not in terrasight("horizon", dem, "skyline.csv", *here, "--step", 90)["stderr"]
     north, _, south, _ = records("skyline.csv")
     assert float(north["angle"]) == pytest.approx(math.degrees(math.atan(100 / float(north["distance"]))), abs=0.01)
@@ -88,7 +111,9 @@ def test_the_summary_says_how_far_the_default_model_moves_the_observer(dem):
     assert terrasight("viewshed", dem, "moved.tif", "--at", at(60.3, 70.4))["observer"]["moved"] == pytest.approx(15)
     exact = terrasight("viewshed", dem, "exact.tif", "--at", at(60.3, 70.4), *GEODESIC)["observer"]
     assert (exact["moved"], exact["x"], exact["y"]) == pytest.approx((0, *centre(60.3, 70.4)))
-    assert "needs curvature" in refused("viewshed", dem, "out.tif", "--at", at(60, 70), "--no-curvature", *GEODESIC, code=2)
+    assert "needs curvature" in refused(
+        "viewshed", dem, "out.tif", "--at", at(60, 70), "--no-curvature", *GEODESIC, code=2
+    )
 
 
 def test_every_host_and_budget_gives_the_cells_of_the_command(qgis):
@@ -109,11 +134,15 @@ def test_every_host_and_budget_gives_the_cells_of_the_command(qgis):
     system.ImportFromEPSG(32633)
     inverse = osr.CoordinateTransformation(system, system.CloneGeogCS())
     described = {"transform": UTM, "ellipsoid": "WGS84", "observer_height": 30, "refraction": 0.13, "model": "geodesic"}
-    found = package.viewshed(ground, at=(x, y), to_lon_lat=lambda x, y: inverse.TransformPoint(x, y)[1::-1], **described)
+    found = package.viewshed(
+        ground, at=(x, y), to_lon_lat=lambda x, y: inverse.TransformPoint(x, y)[1::-1], **described
+    )
     np.testing.assert_array_equal(found, expected)
     with pytest.warns(package.TerrasightWarning, match="to_lon_lat"):
         assert (package.viewshed(ground, at=(x, y), **described) != expected).mean() < 1e-3
-    qgis.script(f'result = log("viewshed", INPUT="dem.tif", OBSERVER="{x},{y}", OBSERVER_HEIGHT=30, REFRACTION=0.13, MODEL=5, OUTPUT="qgis.tif")')
+    qgis.script(
+        f'result = log("viewshed", INPUT="dem.tif", OBSERVER="{x},{y}", OBSERVER_HEIGHT=30, REFRACTION=0.13, MODEL=5, OUTPUT="qgis.tif")'
+    )
     np.testing.assert_array_equal(read("qgis.tif"), expected)
     grass = Location(Path(dem).resolve())
     grass(f"r.terrasight -bcr dem out=seen c={x},{y} obs=30 refraction_coeff=0.13 model=geodesic")
@@ -124,12 +153,24 @@ def test_every_host_and_budget_gives_the_cells_of_the_command(qgis):
 def test_two_masts_either_side_of_180_degrees_are_neighbours(model):
     transform, ground = (-180, 0.1, 0, 90, 0, -0.1), np.zeros((1800, 3600), np.int16)
     ground[890:, 0] = 900
-    dem, options = write("world.tif", ground, transform, "EPSG:4326"), ["--observer-height", 300, "--target-height", 300, "--model", model]
+    dem, options = (
+        write("world.tif", ground, transform, "EPSG:4326"),
+        ["--observer-height", 300, "--target-height", 300, "--model", model],
+    )
     Path("masts.csv").write_text("lon,lat\n179.85,10.05\n-179.85,10.05\n179.85,0.05\n-179.85,0.05\n")
-    terrasight("intervisibility", dem, "masts.csv", "links.csv", *options, "--pairs", "in-limits", "--max-distance", "50km")
+    terrasight(
+        "intervisibility", dem, "masts.csv", "links.csv", *options, "--pairs", "in-limits", "--max-distance", "50km"
+    )
     links = records("links.csv")
-    assert [(row["observer"], row["target"], row["visible"]) for row in links] == [("0", "1", "1"), ("1", "0", "1"), ("2", "3", "0"), ("3", "2", "0")]
-    assert float(links[2]["distance"]) == pytest.approx(33_396, abs=2) and float(links[2]["blocked_x"]) == pytest.approx(-179.95)
+    assert [(row["observer"], row["target"], row["visible"]) for row in links] == [
+        ("0", "1", "1"),
+        ("1", "0", "1"),
+        ("2", "3", "0"),
+        ("3", "2", "0"),
+    ]
+    assert float(links[2]["distance"]) == pytest.approx(33_396, abs=2) and float(
+        links[2]["blocked_x"]
+    ) == pytest.approx(-179.95)
     for memory in ["1G", "2M"]:
         seen = viewshed(dem, "--at", "179.85,10.05", *options, "--max-distance", "50km", "--memory", memory)
         assert seen.shape == (9, 3600) and np.flatnonzero(seen[4] == 1).tolist() == [0, 1, 2, *range(3594, 3600)]

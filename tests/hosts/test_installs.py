@@ -112,7 +112,9 @@ def test_cargo_install(repository, dem, source):
         run("cargo", "package", "--locked", "--no-verify", "--target-dir", Path.cwd(), cwd=repository)
         shutil.unpack_archive(next(Path("package").glob("*.crate")), "unpacked", "gztar")
         place = ["--path", next(Path("unpacked").iterdir())]
-    run("cargo", "install", "--locked", "--config", ".cargo/config.toml", "--root", "root", *place, env=sharing(RELEASE))
+    run(
+        "cargo", "install", "--locked", "--config", ".cargo/config.toml", "--root", "root", *place, env=sharing(RELEASE)
+    )
     assert_computes("root/bin/terrasight", dem)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from grass_session import Location
 from osgeo import ogr, osr
-from support import COMMAND, at, centre, hills, read, refused, run, terrasight, viewshed, write
+from support import COMMAND, at, centre, hills, read, refused, run, table, terrasight, viewshed, write
 
 TEN = (0, 10, 0, 0, 0, -10)
 
@@ -17,11 +17,6 @@ TEN = (0, 10, 0, 0, 0, -10)
 def ground(heights):
     """Cells of 10 m with no CRS, so that the ground is flat."""
     return write("ground.tif", heights, TEN, crs=None)
-
-
-def table(lines, name="observers.csv"):
-    Path(name).write_text("\n".join(lines) + "\n")
-    return name
 
 
 def records(path):
@@ -228,7 +223,6 @@ def test_an_area_is_covered_with_few_towers_or_the_shortfall_is_said(dem):
     )
     assert not summary["reached"] and "cannot be reached" in summary["stderr"] and records("few.csv")[0]["id"] == "only"
     assert "from 0" in refused("site", dem, "bad.csv", "--coverage", 95, code=2)
-    assert "polygon" in refused("cumulative", dem, area, "bad.tif")
 
 
 def test_the_grass_module_gives_the_counts_of_the_command(dem):

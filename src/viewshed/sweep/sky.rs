@@ -68,9 +68,12 @@ impl Sky {
             self.piece[lane] = mark as u32;
         }
         let mut piece = 0;
-        for lane in first..last + 1 {
-            piece = piece.max(self.piece[lane]);
-            (self.piece[lane], self.height[lane]) = (piece, pieces[piece as usize].line.at(x[lane]));
+        let lanes = first..last + 1;
+        for ((mark, height), &x) in
+            self.piece[lanes.clone()].iter_mut().zip(&mut self.height[lanes.clone()]).zip(&x[lanes])
+        {
+            piece = piece.max(*mark);
+            (*mark, *height) = (piece, pieces[piece as usize].line.at(x));
         }
     }
 
