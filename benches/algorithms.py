@@ -11,7 +11,7 @@ import numpy as np
 import terrasight
 from grass_session import Location
 
-from .harness import COMMAND, DATA, HIMALAYA, ROOT, Dem, Report, call, duration, measure, output, timed
+from .harness import COMMAND, DATA, HIMALAYA, PLAIN, ROOT, Dem, Report, call, duration, measure, output, timed
 from .peers import Job, newest, version
 
 TERRAINS = {
@@ -97,6 +97,25 @@ def findings(report: Report, means: dict[str, np.ndarray]) -> None:
     )
 
 
+def true_positions(report: Report) -> None:
+    """How far the default model is from `geodesic`, from points that lie anywhere in their cells."""
+    rows = []
+    for name, crs in TERRAINS.items():
+        call("gdal_translate", *(["-a_srs", crs] if crs else []), DATA / name, "whole.tif")
+        dem, row = Dem("whole.tif"), [f"`{name}`"]
+        places = dem.random_cells(VIEWPOINTS) + np.random.default_rng(1).uniform(-0.5, 0.5, (VIEWPOINTS, 2))
+        for height in [1.75, 150]:
+            shares = []
+            for place in places:
+                measure(dem.ours(place, height, *PLAIN))
+                default = output() == 1
+                measure(dem.ours(place, height, *PLAIN, "--model", "geodesic"))
+                shares.append((default != (output() == 1)).sum() / (output() == 1).sum())
+            row.append(f"{np.median(shares):.1%}")
+        rows.append(row)
+    report.table("`gridlines` against `geodesic`|From 1.75 m|From 150 m", rows)
+
+
 def radial(report: Report) -> None:
     shutil.rmtree("grassdata", ignore_errors=True)
     dem, grass = Dem(HIMALAYA), Location(HIMALAYA)
@@ -165,5 +184,6 @@ def run(report: Report) -> None:
     ]
     report.table("Method|Tujunga|Carolina|Saxony|London|Pyrenees|Himalaya|Mean time", rows)
     findings(report, means)
+    true_positions(report)
     radial(report)
     picture()

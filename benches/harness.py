@@ -9,7 +9,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -126,6 +126,12 @@ class Dem:
 
     def ours(self, cell: Sequence[int], height: float = 1.75, *options: Any) -> Command:
         return [COMMAND, "viewshed", self.path, "out.tif", "--at", self.at(cell), "--observer-height", height, *options]
+
+
+def table(name: str, dem: Dem, cells: Iterable[Sequence[int]]) -> str:
+    """A file of observers."""
+    Path(name).write_text("\n".join(["x,y", *map(dem.at, cells)]))
+    return name
 
 
 def output() -> np.ndarray:

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import json
 import statistics
-from pathlib import Path
 
-from .harness import COMMAND, DATA, HIMALAYA, Dem, Report, call, duration, measure, race
+from .harness import COMMAND, DATA, HIMALAYA, Dem, Report, call, duration, measure, race, table
 from .peers import Job
-
-
-def table(dem: Dem, count: int) -> str:
-    Path(f"{count}.csv").write_text("\n".join(["x,y", *map(dem.at, dem.random_cells(count))]))
-    return f"{count}.csv"
 
 
 def run(report: Report) -> None:
     dem = Dem(HIMALAYA)
     runs = [[cost.seconds for cost in race(Job(dem, cell).theirs(), 1)] for cell in dem.random_cells(9)]
     peer = min(map(statistics.median, zip(*runs)))
-    few, many = (measure([COMMAND, "cumulative", dem.path, table(dem, count), "out.tif"]) for count in [1000, 10_000])
+    few, many = (
+        measure([COMMAND, "cumulative", dem.path, table("some.csv", dem, dem.random_cells(count)), "out.tif"])
+        for count in [1000, 10_000]
+    )
     report.table(
         "Ground observers|Time|Peak memory|Against the faster GDAL for each",
         [
@@ -47,7 +44,7 @@ def run(report: Report) -> None:
         "--towers",
         20,
         "--candidates",
-        table(dem, 2000),
+        table("candidates.csv", dem, dem.random_cells(2000)),
         "--observer-height",
         30,
     ]

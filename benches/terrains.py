@@ -48,6 +48,11 @@ def hills() -> Dem:
     return written("hills.tif", repeated(fine.ReadAsArray(), 8000), 7.5)
 
 
+def farm() -> np.ndarray:
+    """The cells of 20 turbines around that one."""
+    return TURBINE + np.random.default_rng(1).integers(-300, 300, (20, 2))
+
+
 def sea() -> Dem:
     return written("sea.tif", np.zeros((6000, 6000), np.float32), 5)
 

@@ -25,6 +25,7 @@ from .harness import (
     mirrored,
     output,
     race,
+    table,
 )
 from .peers import Job
 
@@ -80,10 +81,9 @@ def compare(jobs: list[Job], options: list[str]) -> Found:
 
 def turbines(report: Report, turbine: Job) -> None:
     """Many observers among the low hills, by turns with one run of GDAL."""
-    dem, rng = turbine.dem, np.random.default_rng(1)
-    farm, scattered = turbine.cell + rng.integers(-300, 300, (20, 2)), rng.integers(0, dem.shape[0], (300, 2))
-    for name, cells in [("farm.csv", farm), ("points.csv", scattered)]:
-        Path(name).write_text("\n".join(["x,y", *map(dem.at, cells)]))
+    dem = turbine.dem
+    table("farm.csv", dem, terrains.farm())
+    table("points.csv", dem, np.random.default_rng(1).integers(0, dem.shape[0], (300, 2)))
     heights = ["--observer-height", turbine.height, "--target-height", turbine.target]
     count = [COMMAND, "cumulative", dem.path, "farm.csv", "out.tif", *heights]
     pairs = [COMMAND, "intervisibility", dem.path, "points.csv", "out.csv", *heights]
