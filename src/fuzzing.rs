@@ -9,7 +9,7 @@ use crate::formats::dem::layout::flat;
 use crate::formats::guard::{Messages, attempted};
 use crate::formats::points::csv::{PointTable, tidy};
 use crate::formats::points::encoding::Decoder;
-use crate::terrain::{SampleType, Window};
+use crate::terrain::{SampleType, Window, Windows};
 use crate::text::{Decimals, Heading, angle, number, parse_length, parse_point, parse_size};
 
 /// Panics if a parser goes wrong on the bytes.
@@ -89,7 +89,7 @@ fn geotiff(bytes: &[u8]) {
                 0,
             )
         };
-        assert!(status == gdal_sys::CPLErr::CE_None, "GDAL cannot read what is read in place");
+        assert!(status == gdal_sys::CPLErr::CE_None, "GDAL cannot read what is read in place: {bytes:?}");
         assert!(ours == theirs, "GDAL reads other heights");
     }
 }
