@@ -130,17 +130,24 @@ def radial(report: Report) -> None:
     report.text(
         f"On all of `himalaya_90m.tif` with 500 MB, `radial` takes {duration(ours.seconds)} and `r.viewshed` {duration(theirs.seconds)}: {ratio}."
     )
-    rows = []
-    for algorithm in ["dac", "radial", "r2"]:
+    rows, cells = [], {}
+    for algorithm in ["dac", "radial", "funnel", "r2"]:
+        ample = measure(dem.ours(cell, 1.75, "--algorithm", algorithm, "--memory", "4G"))
+        cells[algorithm] = output()
         cost = measure(dem.ours(cell, 1.75, "--algorithm", algorithm, "--memory", "32M"))
+        assert (output() == cells[algorithm]).all(), f"{algorithm} gives other cells in 32 MB"
         rows.append(
             [
                 f"`{algorithm}`",
+                duration(ample.seconds),
                 duration(cost.seconds),
                 report.target(f"{algorithm} memory", cost.memory, most=132, unit=" MB"),
             ]
         )
-    report.table("The same terrain in 32 MB|Time|Peak memory", rows)
+    report.table("The same terrain|Time in memory|Time in 32 MB|Peak memory", rows)
+    measure(dem.ours(cell, 1.75, "--model", "cells", "--algorithm", "r3"))
+    differing = report.target("funnel against r3", (output() != cells["funnel"]).sum(), most=0, unit="")
+    report.text(f"Cells in which `funnel` differs from `r3` there: {differing}.")
 
 
 def picture() -> None:

@@ -32,6 +32,8 @@ pub enum terrasight_algorithm {
     TERRASIGHT_ALGORITHM_RADIAL = 4,
     /// Approximate.
     TERRASIGHT_ALGORITHM_R2 = 5,
+    /// Since API level 2.
+    TERRASIGHT_ALGORITHM_FUNNEL = 6,
 }
 
 /// Whether the planet curves away. By default it does whenever the grid has an ellipsoid.

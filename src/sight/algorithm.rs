@@ -15,6 +15,8 @@ named_enum! {
         Radial = "radial",
         /// Franklin's rays to the boundary. It is approximate.
         R2 = "r2",
+        /// The cache-oblivious distribution sweep.
+        Funnel = "funnel",
     }
 }
 

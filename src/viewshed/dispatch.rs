@@ -27,6 +27,7 @@ impl Task<'_> {
             Algorithm::Dac => dac::solve(self)?,
             Algorithm::R3 => r3::solve(self)?,
             Algorithm::Radial => radial::solve(self)?,
+            Algorithm::Funnel => radial::funnel::solve(self)?,
             Algorithm::R2 => r2::solve(self)?,
         };
         Ok(own.finish()? + others)

@@ -6,10 +6,11 @@ use terrasight::{Algorithm, Crs, Ellipsoid, Error, Eye, MapUnit, Method, Model, 
 use crate::scene::{Scene, assert_same, pick, seeded};
 use crate::streaming::{assert_streams_alike, budget, least_budget, stream};
 
-const OTHERS: [(Model, Algorithm); 4] = [
+const OTHERS: [(Model, Algorithm); 5] = [
     (Model::Gridlines, Algorithm::Dac),
     (Model::Layers, Algorithm::Dac),
     (Model::Cells, Algorithm::Radial),
+    (Model::Cells, Algorithm::Funnel),
     (Model::Gridlines, Algorithm::R2),
 ];
 
@@ -26,7 +27,7 @@ proptest! {
 
     #[test]
     fn the_exact_ones_equal_brute_force_on_larger_grids(seed: u64) {
-        for (model, algorithm) in &OTHERS[..3] {
+        for (model, algorithm) in &OTHERS[..4] {
             let scene = Scene::random(seed, 170).using(*model, *algorithm);
             assert_same(&scene.visible(), &scene.expected(), (model, algorithm));
         }
@@ -58,7 +59,7 @@ proptest! {
         scene.heights.iter_mut().for_each(|height| *height *= scale);
         scene.observer.position = terrasight::Position::Cell(rng.i64(0..rows as i64), rng.i64(0..cols as i64));
         scene.observer.eye = Eye::Altitude(scene.ground(scene.cell()).max(0.0) + scale * pick(rng, &[0.0, 2.0, 300.0]));
-        for (model, algorithm) in [(Model::Cells, Algorithm::Radial), (Model::Gridlines, Algorithm::Horizon)] {
+        for (model, algorithm) in [OTHERS[2], OTHERS[3], (Model::Gridlines, Algorithm::Horizon)] {
             let expected = scene.clone().using(model, Algorithm::R3).visible();
             assert_same(&scene.clone().using(model, algorithm).visible(), &expected, (model, scene.observer));
         }
@@ -67,12 +68,22 @@ proptest! {
 
 /// The terrain and the result are the caller's, so all that can go to scratch is the algorithm's own lists.
 #[test]
-fn the_radial_sweep_sorts_in_scratch_on_a_small_budget_and_gives_the_same_cells() {
-    let mut scene = Scene::flat(200, 260, (70, 90)).using(Model::Cells, Algorithm::Radial);
+fn the_radial_sweeps_sort_in_scratch_on_a_small_budget_and_give_the_same_cells() {
+    [Algorithm::Radial, Algorithm::Funnel].into_iter().for_each(sorts_in_scratch);
+}
+
+fn sorts_in_scratch(algorithm: Algorithm) {
+    let mut scene = Scene::flat(200, 260, (70, 90)).using(Model::Cells, algorithm);
     let rng = &mut fastrand::Rng::with_seed(1);
     scene.set(|row, col| Some((row as f64 / 9.0).sin() * (col as f64 / 13.0).cos() * 9.0 + rng.f64()));
     let [mut small, mut large] = [budget(48 << 10), budget(1 << 30)];
-    assert_same(&scene.try_output(Output::Visible, &small).unwrap(), &scene.visible(), "radial");
+    assert_same(
+        &scene.try_output(Output::Visible, &small).unwrap(),
+        &scene.clone().using(Model::Cells, Algorithm::R3).visible(),
+        algorithm,
+    );
+    let needed = scene.try_output::<f32>(Output::HeightNeeded, &small).unwrap();
+    assert!(needed == scene.clone().using(Model::Cells, Algorithm::R3).floats(Output::HeightNeeded));
     (small.scratch, large.scratch) = (Some("/no/such/folder".into()), Some("/no/such/folder".into()));
     let refusal = scene.try_output::<u8>(Output::Visible, &small).err();
     assert!(matches!(refusal, Some(Error::Resources(message)) if message.contains("/no/such/folder")));

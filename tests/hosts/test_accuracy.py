@@ -9,7 +9,11 @@ from support import COMMAND, at, centre, hills, read, refused, run, terrasight, 
 def test_the_study_prints_every_model_and_algorithm(dem):
     lines = [line.split() for line in run(COMMAND, "accuracy", dem, "--observers", 4).stdout.splitlines()]
     scores = {(line[0], line[1]): line[2:] for line in lines[1:]}
-    assert len(scores) == 11 and scores["gridlines", "dac"][:2] == ["0.00%", "0.00%"]
+    assert (
+        len(scores) == 12
+        and scores["cells", "funnel"][:2] == scores["cells", "r3"][:2]
+        and scores["gridlines", "dac"][:2] == ["0.00%", "0.00%"]
+    )
     assert (
         scores["gridlines", "r2"][0] == "(approximate)" and scores["cells", "radial"][:2] == scores["cells", "r3"][:2]
     )

@@ -10,7 +10,7 @@ pub(super) struct Cells;
 
 impl Rules for Cells {
     fn algorithms(&self) -> &'static [Algorithm] {
-        &[Algorithm::Radial, Algorithm::R3]
+        &[Algorithm::Radial, Algorithm::R3, Algorithm::Funnel]
     }
 
     fn obstacles(&self) -> Obstacles {

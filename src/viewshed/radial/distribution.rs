@@ -9,7 +9,6 @@ use super::item::Item;
 use super::turn::Turn;
 use crate::error::Result;
 use crate::runtime::{Sorter, Spool, Workspace};
-use crate::sight::models::cells;
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;
@@ -94,11 +93,9 @@ impl Division<'_> {
         for part in parts[first..].iter_mut().take_while(|part| part.directions.start < leave) {
             let mut own = Item { high: f64::NAN, slope: f64::NAN, ..item };
             if !item.high.is_nan() && part.directions.contains(&centre) {
-                let (high, (rows, cols)) = (item.high.max(part.high), self.octant.offset(item.l.into(), item.y.into()));
-                let squared = view.distances.squared(rows, cols);
-                let hidden =
-                    cells::hides(cells::shadow(high, squared), view.rise(item.ground, squared), view.target_height);
-                own.high = if hidden && !view.output.is_dense() { f64::NAN } else { high };
+                let high = item.high.max(part.high);
+                let is_needed = view.output.is_dense() || Item { high, ..item }.sighting(view, self.octant).1.visible;
+                own.high = if is_needed { high } else { f64::NAN };
             }
             if item.slope > part.high {
                 if enter < part.directions.start && leave >= part.directions.end {

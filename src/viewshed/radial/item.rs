@@ -3,9 +3,20 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::runtime::Keyed;
-use crate::sight::View;
 use crate::sight::models::cells;
+use crate::sight::{Offset, Sighting, View};
 use crate::viewshed::octant::Octant;
+
+/// In one direction, cells are left, then centres passed, then cells entered: a corner blocks nothing.
+pub(super) const LEAVE: u64 = 0;
+pub(super) const CENTRE: u64 = 1;
+pub(super) const ENTER: u64 = 2;
+
+/// When the turning line meets an event: its direction, with its kind in the two lowest bits. It is 0 before the octant.
+pub(super) fn order(direction: f64, kind: u64) -> u64 {
+    // Directions under 2 leave the two highest bits clear.
+    if direction < 0.0 { 0 } else { direction.min(1.5).to_bits() << 2 | kind }
+}
 
 /// A cell of an octant as a target, as an obstacle, or as both.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -32,6 +43,16 @@ impl Item {
     pub fn directions(&self) -> [f64; 3] {
         let (l, y) = (f64::from(self.l), f64::from(self.y));
         [(y - 0.5) / (l + 0.5), y / l, (y + 0.5) / (l - 0.5)]
+    }
+
+    /// Its place as a target, and how it is seen behind the steepest obstacle so far.
+    #[inline]
+    pub fn sighting(&self, view: &View, octant: &Octant) -> (Offset, Sighting) {
+        let offset = octant.offset(self.l.into(), self.y.into());
+        let squared = view.distances.squared(offset.0, offset.1);
+        let (rise, shadow) = (view.rise(self.ground, squared), cells::shadow(self.high, squared));
+        let visible = !cells::hides(shadow, rise, view.target_height);
+        (offset, Sighting { ground: self.ground, rise, needed: shadow - rise, visible })
     }
 }
 

@@ -6,6 +6,8 @@
 //! An octant whose events do not fit in memory is first divided by the distribution sweep.
 
 mod distribution;
+pub(super) mod funnel;
+mod funnelsort;
 mod item;
 mod turn;
 
@@ -17,15 +19,17 @@ use super::task::Task;
 use crate::error::Result;
 use crate::runtime::Scratch;
 
+/// Gives `take` each cell of an octant that is no void.
+fn scan(task: &Task, octant: &Octant, take: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
+    octant.for_cells(task, (octant.first_layer(), octant.layers.1), |l, y, ground| {
+        if y <= l { take(Item::new(task.view, octant, l, y, ground)) } else { Ok(()) }
+    })
+}
+
 pub(super) fn solve(task: &Task) -> Result<Tally> {
     let (space, mut answers) = (task.workspace(), task.answers());
     for octant in Octant::all(task.view) {
-        let scan = |take: &mut dyn FnMut(Item) -> Result<()>| {
-            let layers = (octant.first_layer(), octant.layers.1);
-            octant.for_cells(task, layers, |l, y, ground| {
-                if y <= l { take(Item::new(task.view, &octant, l, y, ground)) } else { Ok(()) }
-            })
-        };
+        let scan = |take: &mut dyn FnMut(Item) -> Result<()>| scan(task, &octant, take);
         if Turn::fits(octant.cells(), &space) {
             let mut turn = Turn::new(space.clone());
             scan(&mut |item| turn.add(item))?;

@@ -2,24 +2,16 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::item::Item;
+use super::item::{CENTRE, ENTER, Item, LEAVE, order};
 use crate::error::Result;
 use crate::runtime::{Keyed, Sorter, Workspace};
-use crate::sight::Sighting;
-use crate::sight::models::cells;
 use crate::viewshed::answers::Answers;
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;
 
-/// In one direction, cells are left, then centres passed, then cells entered: a corner blocks nothing.
-const LEAVE: u64 = 0;
-const CENTRE: u64 = 1;
-const ENTER: u64 = 2;
-
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Event {
-    /// The direction, with the kind in its two lowest bits. It is 0 for a cell that is active from the start.
     order: u64,
     l: u32,
     y: u32,
@@ -47,23 +39,14 @@ impl Turn {
     }
 
     pub fn add(&mut self, item: Item) -> Result<()> {
-        // Directions under 2 leave the two highest bits clear.
-        let event = |direction: f64, kind: u64, values| Event {
-            order: direction.to_bits() << 2 | kind,
-            l: item.l,
-            y: item.y,
-            values,
-        };
+        let event =
+            |direction: f64, kind: u64, values| Event { order: order(direction, kind), l: item.l, y: item.y, values };
         let [enter, centre, leave] = item.directions();
         if !item.high.is_nan() {
             self.events.push(event(centre, CENTRE, [item.ground, item.high]))?;
         }
         if !item.slope.is_nan() {
-            self.events.push(if enter < 0.0 {
-                event(0.0, 0, [item.slope; 2])
-            } else {
-                event(enter, ENTER, [item.slope; 2])
-            })?;
+            self.events.push(event(enter, ENTER, [item.slope; 2]))?;
             if leave <= 1.0 {
                 self.events.push(event(leave, LEAVE, [f64::NEG_INFINITY; 2]))?;
             }
@@ -80,12 +63,9 @@ impl Turn {
                 active.set(place, high);
                 return Ok(());
             }
-            let offset = octant.offset(l.into(), y.into());
-            let squared = view.distances.squared(offset.0, offset.1);
-            let rise = view.rise(ground, squared);
-            let shadow = cells::shadow(active.steepest_before(place).max(high), squared);
-            let visible = !cells::hides(shadow, rise, view.target_height);
-            answers.add(offset, Sighting { ground, rise, needed: shadow - rise, visible });
+            let high = active.steepest_before(place).max(high);
+            let (offset, sighting) = Item { l, y, ground, high, slope: f64::NAN }.sighting(view, octant);
+            answers.add(offset, sighting);
             if (l + y) % 1024 == 0 {
                 task.count(1024)?;
             }
