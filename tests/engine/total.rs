@@ -147,6 +147,25 @@ fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
     );
 }
 
+/// All of a plane is visible, however it is tilted. But points beside the line are higher on one side of a cross-slope.
+#[test]
+fn band_of_sight_takes_a_cross_slope_for_an_obstacle() {
+    let share = |algorithm, sectors, (down, across): (f64, f64)| {
+        let (mut scene, mut options) = (Scene::flat(60, 60, (0, 0)), TotalOptions::default());
+        let cell = scene.grid.transform[1];
+        scene.set(|row, col| Some(cell * (down * row as f64 + across * col as f64)));
+        (options.algorithm, options.sectors, options.output) = (algorithm, sectors, TotalOutput::Area);
+        options.observer_height = 0.05 * cell;
+        f64::from(total(&scene, &options).iter().sum::<f32>())
+    };
+    let kept = |algorithm, sectors, tilt| share(algorithm, sectors, tilt) / share(algorithm, sectors, (0.0, 0.0));
+    assert!(kept(TotalAlgorithm::Lines, 36, (0.3, 0.2)) > 0.99);
+    // Of four sectors, two run straight up and down the first slope, and lose nothing. All four cross the second.
+    let band = [(36, (0.3, 0.2)), (4, (0.0, 0.3)), (4, (0.3, 0.3))]
+        .map(|(sectors, tilt)| kept(TotalAlgorithm::BandOfSight, sectors, tilt));
+    assert!(band[0] < 0.3 && band[1] < 0.9 && (2.0 * band[1] - 1.0 - band[2]).abs() < 0.05, "{band:?}");
+}
+
 /// Rolling ground of 1 m cells, whose hills are about `relief` high.
 fn gentle_hills(altitude: f64, relief: f64) -> Scene {
     let mut scene = Scene::flat(70, 80, (0, 0));
