@@ -204,6 +204,7 @@ impl Outputs {
     /// Puts them in place, unless the job is cancelled at the last.
     pub fn commit(self, job: &Job) -> Result<()> {
         Messages::warn();
+        self.main.inputs.check_unchanged()?;
         let moves = self.all().map(|staged| Ok((staged, staged.moves()?))).collect::<Result<Vec<_>>>()?;
         for (staged, moves) in &moves {
             moves.iter().try_for_each(|(from, to)| succeed(from, to)).map_err(|cause| staged.failure(cause))?;

@@ -1,10 +1,13 @@
 //! The files that a job reads. One list of them serves two guards: none may be cut short, and no output may
 //! replace one.
 
+pub(crate) mod stamps;
 pub(crate) mod truncation;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use crate::error::{Result, fail};
 use crate::runtime::system::is_same_file;
@@ -33,19 +36,21 @@ const COMPANIONS: [&str; 4] = ["", ".msk", ".ovr", ".aux.xml"];
 
 /// Files as GDAL names them, with all that each refers to.
 #[derive(Clone, Default)]
-pub(crate) struct Inputs(Vec<PathBuf>);
+#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
+pub(crate) struct Inputs {
+    files: Vec<PathBuf>,
+    /// Those that are read all through a job, each with its stamp from the start.
+    watched: Vec<(PathBuf, Option<String>)>,
+    /// Those that are mapped, each with a flag that is set if that fails.
+    mapped: Vec<(PathBuf, Arc<AtomicBool>)>,
+}
 
 impl Inputs {
     /// Adds the files of a dataset, unless one of them is truncated.
     pub fn add(&mut self, files: Vec<PathBuf>, storage: &dyn Storage) -> Result<()> {
         truncation::check(&files, storage)?;
-        self.0.extend(files.iter().filter_map(|name| on_disk(name)));
+        self.files.extend(files.iter().filter_map(|name| on_disk(name)));
         Ok(())
-    }
-
-    #[cfg(feature = "gdal")]
-    pub fn with(&self, others: &Self) -> Self {
-        Self([&self.0[..], &others.0].concat())
     }
 
     /// Whether replacing or removing `path` would harm an input.
@@ -53,13 +58,51 @@ impl Inputs {
         let Ok(real) = path.canonicalize() else { return false };
         let text = real.to_string_lossy();
         let mut owners = COMPANIONS.iter().filter_map(|suffix| text.strip_suffix(suffix)).map(Path::new).chain([path]);
-        owners.any(|owner| self.0.iter().any(|input| is_same_file(owner, input)))
+        owners.any(|owner| self.files.iter().any(|input| is_same_file(owner, input)))
     }
 
     /// Refuses an output that would replace an input.
     pub fn guard(&self, output: &Path) -> Result<()> {
         if self.include(output) {
             fail!(Output, "{} is an input of this job; give the output another name", output.display());
+        }
+        Ok(())
+    }
+}
+
+#[cfg(feature = "gdal")]
+impl Inputs {
+    pub fn with(&self, others: &Self) -> Self {
+        Self {
+            files: [&self.files[..], &others.files].concat(),
+            watched: [&self.watched[..], &others.watched].concat(),
+            mapped: [&self.mapped[..], &others.mapped].concat(),
+        }
+    }
+
+    /// Adds a file that may be damaged, and is only not to be replaced.
+    pub fn protect(&mut self, file: &Path) {
+        self.files.push(file.into());
+    }
+
+    /// From now on the files so far may not change.
+    pub fn watch(&mut self) {
+        let files = self.files.iter().filter(|file| stamps::matters(file));
+        self.watched = files.map(|file| (file.clone(), stamps::of_disk(file))).collect();
+    }
+
+    pub fn watch_map(&mut self, file: &Path, failed: Arc<AtomicBool>) {
+        self.mapped.push((file.into(), failed));
+    }
+
+    /// Fails if what was read cannot be trusted.
+    pub fn check_unchanged(&self) -> Result<()> {
+        if let Some((file, _)) = self.watched.iter().find(|(file, stamp)| stamps::of_disk(file) != *stamp) {
+            fail!(Input, "{} changed while it was being read; run the job again", file.display());
+        }
+        if let Some((file, _)) = self.mapped.iter().find(|(_, failed)| failed.load(std::sync::atomic::Ordering::SeqCst))
+        {
+            fail!(Input, "cannot read {}: its disk failed while it was being read", file.display());
         }
         Ok(())
     }

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use rayon::ThreadPool;
-
+use super::errands::Message;
+use super::pools::Pool;
 use super::{InstructionSet, Memory, Workspace, pools};
 use crate::error::{Error, Result, fail};
 
@@ -34,7 +34,7 @@ pub struct Run<'a> {
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
     run: &'a Run<'a>,
-    pool: Arc<ThreadPool>,
+    pool: Arc<Pool>,
     pub simd: InstructionSet,
     pub memory: Memory,
     /// Where this stage starts and ends in the progress of the whole call.
@@ -78,7 +78,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn threads(&self) -> usize {
-        self.pool.current_num_threads()
+        self.pool.threads.current_num_threads()
     }
 
     /// The same job with one of `parts` equal shares of the memory.
@@ -121,7 +121,7 @@ impl<'a> Job<'a> {
     /// Runs short `work` in the pool, without progress.
     #[cfg(feature = "gdal")]
     pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        self.pool.install(work)
+        self.pool.threads.install(work)
     }
 
     /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this stage.
@@ -133,26 +133,33 @@ impl<'a> Job<'a> {
             memory: self.memory.clone(),
             scratch: self.run.scratch.clone(),
         };
-        if self.run.progress.is_none() {
-            return self.pool.install(|| work(meter));
-        }
         self.report(0.0)?;
-        let (sender, receiver) = channel();
-        let result = self.pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(meter))));
+        let ((sender, receiver), mut result) = (channel(), Err(Error::Cancelled));
+        self.pool.threads.in_place_scope(|scope| {
+            let (opening, result) = (self.pool.mailbox.open(sender), &mut result);
+            // If the worker panics, the scope passes that on as it ends.
+            scope.spawn(move |_| {
+                *result = work(meter);
+                drop(opening);
+            });
+            // The receiver goes before the scope waits, so that no worker waits for an errand meanwhile.
+            let (receiver, mut due) = (receiver, Instant::now() + REPORT_EVERY);
             loop {
-                match receiver.recv_timeout(REPORT_EVERY) {
-                    Ok(result) => return result,
-                    // The worker panicked, and the scope passes that on as it ends.
-                    Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled),
+                match receiver.recv_timeout(due.saturating_duration_since(Instant::now())) {
+                    Ok(Message::Errand(errand)) => errand(),
+                    Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => return,
                     Err(RecvTimeoutError::Timeout) => {}
                 }
-                let share = meter.done.load(Relaxed) as f64 / total.max(1) as f64;
-                if meter.check().is_ok() && self.report(share).is_err() {
-                    meter.cancelled.store(true, Relaxed);
+                if Instant::now() >= due {
+                    let share = meter.done.load(Relaxed) as f64 / total.max(1) as f64;
+                    if meter.check().is_ok() && self.report(share).is_err() {
+                        meter.cancelled.store(true, Relaxed);
+                    }
+                    due = Instant::now() + REPORT_EVERY;
                 }
             }
-        })?;
+        });
+        let result = result?;
         meter.check()?;
         self.report(1.0)?;
         Ok(result)

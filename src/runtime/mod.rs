@@ -1,8 +1,11 @@
 //! What every analysis runs on: threads, progress, vector instructions, memory and scratch files.
 
+mod arena;
 mod buffer;
+mod errands;
 mod job;
 mod lanes;
+mod mapping;
 mod memory;
 mod pools;
 mod scratch;
@@ -10,10 +13,13 @@ mod simd;
 mod spool;
 pub(crate) mod system;
 
+pub(crate) use arena::Arena;
 pub(crate) use buffer::{Buffer, shared_bytes, shared_words};
+pub(crate) use errands::on_calling_thread;
 pub use job::Run;
 pub(crate) use job::{Job, Meter};
 pub(crate) use lanes::{F32s, F64s, Real};
+pub(crate) use mapping::Mapping;
 pub(crate) use memory::Memory;
 pub(crate) use scratch::{Scratch, Workspace};
 pub use simd::InstructionSet;

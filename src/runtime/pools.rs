@@ -4,21 +4,27 @@ use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::errands::Mailbox;
 use crate::error::{Result, fail, lock_unless_stuck};
 
 /// This many pools are kept for later jobs, since starting threads takes as long as a small viewshed.
 const KEPT: usize = 16;
 
+pub(super) struct Pool {
+    pub threads: ThreadPool,
+    pub mailbox: Arc<Mailbox>,
+}
+
 struct Kept {
     process: u32,
     threads: Option<usize>,
-    pool: Arc<ThreadPool>,
+    pool: Arc<Pool>,
 }
 
 static POOLS: Mutex<Vec<Kept>> = Mutex::new(Vec::new());
 
 /// A pool that nobody else uses until the last clone of it is dropped.
-pub(super) fn take(threads: Option<usize>) -> Result<Arc<ThreadPool>> {
+pub(super) fn take(threads: Option<usize>) -> Result<Arc<Pool>> {
     let process = std::process::id();
     if let Some(mut pools) = lock_unless_stuck(&POOLS) {
         if pools.first().is_some_and(|kept| kept.process != process) {
@@ -31,8 +37,10 @@ pub(super) fn take(threads: Option<usize>) -> Result<Arc<ThreadPool>> {
     }
     let count = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|i| format!("terrasight-{i}"));
-    let pool = match builder.build() {
-        Ok(pool) => Arc::new(pool),
+    let mailbox = Arc::<Mailbox>::default();
+    let shared = mailbox.clone();
+    let pool = match builder.start_handler(move |_| shared.join()).build() {
+        Ok(threads) => Arc::new(Pool { threads, mailbox }),
         Err(cause) => fail!(Resources, {threads: count}, "cannot start {count} threads ({cause}); ask for fewer"),
     };
     if let Some(mut pools) = lock_unless_stuck(&POOLS) {

@@ -1,4 +1,4 @@
-//! The only code that differs between operating systems.
+//! What differs between operating systems, apart from the watch on mapped files.
 
 use std::fs::File;
 use std::io;

@@ -2,14 +2,15 @@
 
 use std::fmt::Display;
 use std::fs::File;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use memmap2::{Mmap, MmapOptions};
 use rayon::prelude::*;
 
-use super::Window;
 use super::heights::{Encoding, Heights};
+use super::{Window, Windows};
 use crate::error::{Error, Result};
-use crate::runtime::{Meter, system};
+use crate::runtime::{Mapping, Meter, system};
 
 pub(crate) struct Flat {
     pub file: File,
@@ -19,6 +20,8 @@ pub(crate) struct Flat {
     pub cols: usize,
     /// The bytes in one height.
     pub size: usize,
+    /// Set once a mapped part could not be read.
+    pub failed: Arc<AtomicBool>,
 }
 
 /// The error for a file that fails while it is read.
@@ -36,13 +39,10 @@ impl Flat {
     }
 
     /// Maps a window of whole rows.
-    pub fn map(&self, window: Window, meter: &Meter) -> Result<Mmap> {
+    pub fn map(&self, window: Window, meter: &Meter) -> Result<Mapping> {
         const PART: usize = 4 << 20;
-        let mut options = MmapOptions::new();
-        options.offset(self.offset(window.row, 0)).len(window.cells() * self.size);
-        // SAFETY: the map is only read, as plain numbers. As with any mapped input, the file must not
-        // be cut short while it is in use.
-        let map = unsafe { options.map(&self.file) }.map_err(|cause| self.failure(cause))?;
+        let map = Mapping::new(&self.file, self.offset(window.row, 0), window.cells() * self.size, &self.failed);
+        let map = map.map_err(|cause| self.failure(cause))?;
         (0..map.len()).into_par_iter().step_by(PART).try_for_each(|start| {
             meter.check()?;
             system::read_in(&map, start, PART.min(map.len() - start)).map_err(|cause| self.failure(cause))
@@ -64,8 +64,18 @@ impl Flat {
         let mut bytes = vec![0; window.cells() * self.size];
         self.read(window, &mut bytes).and_then(|()| visit(&Heights::packed(&bytes, window, encoding)))
     }
+}
 
-    pub fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
+impl Windows for Flat {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn block(&self) -> (usize, usize) {
+        (1, 1)
+    }
+
+    fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
         let mut rows = window.row_range().zip(bytes.chunks_mut(window.cols * self.size));
         rows.try_for_each(|(row, line)| system::read_at(&self.file, line, self.offset(row, window.col)))
             .map_err(|cause| self.failure(cause))
