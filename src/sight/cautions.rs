@@ -14,6 +14,8 @@ const LINES: i64 = 32;
 const STRIDE: i64 = 8;
 /// The targets whose cover is looked at.
 const TARGETS: usize = 1024;
+/// The same where each may cost a tile of the file.
+const FETCHED_TARGETS: usize = 32;
 
 /// Warns if an observer is further from the grid than the grid is wide.
 pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64, i64)) -> bool {
@@ -58,11 +60,17 @@ pub(crate) fn warn_of_no_sweep(view: &View) {
 
 /// Warns if most targets of some views are under their own cell's top.
 pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Result<()> {
-    let (mut targets, mut buried) = (0, 0);
+    let (mut targets, mut buried, most) = (0, 0, if terrain.is_indexed() { FETCHED_TARGETS } else { TARGETS });
+    let views = &views[..views.len().min(most)];
     for view in views.iter().filter(|view| terrain.has_cover() && view.target_on == Footing::Ground) {
-        for (row, col) in view.window.sample(TARGETS / views.len()) {
+        for (row, col) in view.window.sample(most / views.len()) {
             let offset = (row - view.cell.0, col - view.cell.1);
             if view.is_in_range(offset, view.distances.squared(offset.0, offset.1)) {
+                let cell = view.window.clip((row, row), (col, col)).unwrap_or_default();
+                if terrain.is_indexed() && !terrain.may_have_cover(cell) {
+                    targets += usize::from(terrain.highest(cell).is_finite());
+                    continue;
+                }
                 let stand = view.stand(terrain, offset.into(), Footing::Ground)?;
                 targets += usize::from(!stand.base.is_nan());
                 buried += usize::from(stand.cover - view.target_height > GRAZE);

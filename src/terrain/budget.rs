@@ -1,6 +1,7 @@
 //! Divides a job's memory between heights, their maxima, answers and rows.
 
-use super::maxima::{FINEST_SHIFT, Maxima};
+use super::maxima::Maxima;
+use super::scan::FINEST_SHIFT;
 use super::{Paging, SampleType, Window};
 use crate::error::{Result, size_text};
 use crate::runtime::{Job, Scratch};

@@ -1,10 +1,11 @@
 //! One number for each cell, wherever they are kept, with their tile maxima.
 
+use super::fetched::Fetched;
 use super::heights::{Encoding, Heights};
 use super::maxima::Maxima;
 use super::{Pages, Window};
 use crate::error::Result;
-use crate::runtime::{Buffer, InstructionSet};
+use crate::runtime::{Buffer, InstructionSet, Mapping};
 
 pub(super) struct Field<'a> {
     pub maxima: Maxima,
@@ -15,7 +16,8 @@ pub(super) struct Field<'a> {
 pub(super) enum Store<'a> {
     Borrowed(Heights<'a>),
     Owned(Buffer<u8>),
-    Mapped(memmap2::Mmap),
+    Mapped(Mapping),
+    Fetched(Box<Fetched>),
     Paged(Pages<Vec<u8>>),
 }
 
@@ -27,7 +29,23 @@ impl<'a> Field<'a> {
 
     /// Its pages, if it is beyond memory.
     pub fn pages(&self) -> Option<&Pages<Vec<u8>>> {
-        if let Store::Paged(pages) = &self.store { Some(pages) } else { None }
+        match &self.store {
+            Store::Paged(pages) => Some(pages),
+            Store::Fetched(fetched) => fetched.pages(),
+            _ => None,
+        }
+    }
+
+    /// Whether its maxima are from an index.
+    pub fn is_indexed(&self) -> bool {
+        matches!(&self.store, Store::Fetched(fetched) if fetched.index.is_some())
+    }
+
+    /// Whether a window is known to be all void, and would have to be fetched.
+    #[inline(always)]
+    fn is_spared(&self, window: Window) -> bool {
+        matches!(self.store, Store::Fetched(_))
+            && self.maxima.finest(window).all(|(height, _)| height == f32::NEG_INFINITY)
     }
 
     /// Calls `visit` with each stored block of heights that has a part of `window`.
@@ -37,6 +55,7 @@ impl<'a> Field<'a> {
             Store::Borrowed(heights) => visit(heights),
             Store::Owned(bytes) => visit(&Heights::packed(bytes, self.maxima.window, self.encoding)),
             Store::Mapped(bytes) => visit(&Heights::packed(bytes, self.maxima.window, self.encoding)),
+            Store::Fetched(fetched) => fetched.blocks(window, self.encoding, &self.maxima, visit)?,
             Store::Paged(pages) => {
                 for index in pages.paging.under(window) {
                     visit(&Heights::packed(&pages.get(index)?, pages.paging.page(index), self.encoding));
@@ -48,6 +67,10 @@ impl<'a> Field<'a> {
 
     /// Decodes a part of its window into rows of `out` that start `stride` apart.
     pub fn read(&self, simd: InstructionSet, window: Window, out: &mut [f64], stride: usize) -> Result<()> {
+        if self.is_spared(window) {
+            out.chunks_mut(stride).take(window.rows).for_each(|line| line[..window.cols].fill(f64::NAN));
+            return Ok(());
+        }
         self.blocks(window, |heights| {
             if let Some(part) = heights.window.intersect(&window) {
                 let out = &mut out[(part.row - window.row) * stride + (part.col - window.col)..];
@@ -61,14 +84,17 @@ impl<'a> Field<'a> {
 
     #[inline]
     pub fn at(&self, row: usize, col: usize) -> Result<f64> {
-        let mut height = f64::NAN;
-        self.blocks(Window { row, col, rows: 1, cols: 1 }, |heights| height = heights.at(row, col)).map(|()| height)
+        let (cell, mut height) = (Window { row, col, rows: 1, cols: 1 }, f64::NAN);
+        if self.is_spared(cell) {
+            return Ok(height);
+        }
+        self.blocks(cell, |heights| height = heights.at(row, col)).map(|()| height)
     }
 
     /// Starts to bring a part of its window into the cache.
     #[inline]
     pub fn expect(&self, window: Window) {
-        if self.pages().is_none() {
+        if !matches!(self.store, Store::Paged(_) | Store::Fetched(_)) {
             _ = self.blocks(window, |heights| heights.prefetch(window));
         }
     }

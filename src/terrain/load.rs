@@ -1,15 +1,16 @@
-//! Reads a terrain once, top to bottom: into memory if the budget allows, else into pages in scratch.
+//! Loads a terrain: into memory if the budget allows, and else only its maxima. The heights then stay in their source
+//! where that has cheap windows, or go to pages in scratch. With an index, none is read as yet.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::budget::LARGEST_PAGE;
+use super::fetched::{Fetched, survey};
 use super::field::{Field, Store};
-use super::heights::Heights;
+use super::heights::{Encoding, Heights};
 use super::maxima::Maxima;
+use super::{Access, Cover, Grid, NewIndex, Origin, Pages, Paging, Sample, SampleType, Terrain, Window, Windows};
 use super::{Budget, Needs, Stored};
-use super::{Cover, Flat, Grid, Pages, Paging, Sample, SampleType, Terrain, Window};
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
 
@@ -21,38 +22,27 @@ pub(crate) struct Source<'a> {
     pub grid: &'a Grid,
     pub sample: SampleType,
     pub read: &'a mut Read<'a>,
-    /// Where the same heights can be had without a copy, if anywhere.
-    pub flat: Option<&'a Arc<Flat>>,
-    /// The rows and columns of the tiles that it is decoded in, if it can be read in any order.
-    pub tile: Option<(usize, usize)>,
+    pub access: Access,
     /// What stands on it.
     pub cover: Option<&'a Cover<'a>>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(grid: &'a Grid, sample: SampleType, read: &'a mut Read<'a>) -> Self {
-        Self { grid, sample, read, flat: None, tile: None, cover: None }
+        Self { grid, sample, read, access: Access::default(), cover: None }
     }
 
-    /// The heights to load for `window`. From a tiled source they start at the corner of a page, so that no page
-    /// lies across two tiles.
-    pub fn stored(&self, mut window: Window) -> Stored {
-        if self.tile.is_some() || self.cover.is_some_and(Cover::is_tiled) {
-            let (up, left) = (window.row % LARGEST_PAGE, window.col % LARGEST_PAGE);
-            window = Window {
-                row: window.row - up,
-                col: window.col - left,
-                rows: window.rows + up,
-                cols: window.cols + left,
-            };
-        }
-        let ground = Stored::of(window).with(self.sample, self.flat.is_some());
+    /// The heights to load for `window`.
+    pub fn stored(&self, window: Window) -> Stored {
+        let accesses = self.cover.into_iter().flat_map(Cover::accesses).chain([&self.access]);
+        let window = accesses.fold(window, |window, access| access.widened(window, self.grid.window()));
+        let ground = Stored::of(window).with(self.sample, self.access.windows.is_some());
         self.cover.map_or(ground, |cover| cover.added_to(ground))
     }
 
     /// The rows and columns to read at a time into pages of `side`: whole tiles, so that each is decoded once.
     fn portion(&self, window: Window, side: usize, memory: u64) -> (usize, usize) {
-        match self.tile {
+        match self.access.tile {
             Some((rows, cols)) if rows > side => {
                 let (rows, cols) = (rows.next_multiple_of(side), cols.next_multiple_of(side));
                 let fitting = memory as usize / (rows * cols * self.sample.size());
@@ -113,31 +103,86 @@ impl Terrain<'static> {
     }
 }
 
+impl Source<'_> {
+    /// Fills in the maxima of a window, and keeps no height.
+    fn survey(&mut self, maxima: &mut Maxima, job: &Job) -> Result<()> {
+        let (window, encoding) = (maxima.window, self.grid.encoding(self.sample));
+        match &self.access {
+            Access { flat: Some(flat), .. } => job.parallel(window.rows as u64, |meter| {
+                let rows = ((16 << 20) / (window.cols * flat.size)).clamp(1, 256).next_multiple_of(maxima.side());
+                window
+                    .slices(rows)
+                    .try_for_each(|slice| flat.visit(slice, encoding, meter, |heights| maxima.scan(heights, meter)))
+            }),
+            Access { windows: Some(windows), .. } => survey(&**windows, encoding, maxima, job),
+            _ => {
+                let mut bytes = Buffer::zeroed(maxima.side().min(window.rows) * window.cols * self.sample.size())?;
+                window.slices(maxima.side()).try_for_each(|slice| {
+                    let (job, bytes) = (
+                        job.share(slice.row, slice.rows, window.rows),
+                        &mut bytes[..slice.cells() * self.sample.size()],
+                    );
+                    (self.read)(slice, bytes, &job)?;
+                    job.stage(1.0, 1.0)
+                        .parallel(1, |meter| maxima.scan(&Heights::packed(bytes, slice, encoding), meter))
+                })
+            }
+        }
+    }
+
+    /// Reads all heights once.
+    pub fn index(&mut self, origin: &Origin, job: &Job) -> Result<NewIndex> {
+        self.grid.check()?;
+        let (window, shift) = (self.grid.window(), NewIndex::shift(self.grid));
+        let rows = if self.access.windows.is_some() { 0 } else { (window.cols * self.sample.size()) << shift };
+        job.memory.require(Maxima::bytes(window, shift) + rows as u64)?;
+        let mut maxima = Maxima::new(window, shift)?;
+        self.survey(&mut maxima, job)?;
+        maxima.warn_of_undeclared_nodata();
+        Ok(NewIndex::new(self.grid, self.sample, origin, maxima))
+    }
+}
+
 impl Field<'static> {
+    /// Heights that are made when they are needed.
+    pub(super) fn made(
+        windows: Arc<dyn Windows>,
+        encoding: Encoding,
+        window: Window,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Self> {
+        let mut maxima = Maxima::new(window, budget.maxima_shift.max(5))?;
+        survey(&*windows, encoding, &mut maxima, job)?;
+        let fetched = Fetched::new(windows, None, encoding.sample.size(), &maxima, budget, job);
+        Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima))
+    }
+
     pub(super) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
         let (encoding, size) = (source.grid.encoding(source.sample), source.sample.size());
+        if let Access { windows: Some(windows), index: Some(index), .. } = &source.access
+            && let Some(maxima) = index.maxima(window, budget.maxima_shift)?
+        {
+            let fetched = Fetched::new(windows.clone(), Some(index.name().into()), size, &maxima, budget, job);
+            return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
+        }
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
-        let flat = source.flat.filter(|_| window.cols == source.grid.cols);
+        let flat = source.access.flat.as_ref().filter(|_| window.cols == source.grid.cols);
         let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
             Store::Mapped(job.parallel(window.rows as u64, |meter| {
                 let map = flat.map(window, meter)?;
                 maxima.scan(&Heights::packed(&map, window, encoding), meter).map(|()| map)
             })?)
-        } else if let Some((flat, cache)) = source.flat.zip(budget.height_cache) {
-            let paging = Paging { window, shift: budget.page_shift, bits_per_cell: 8 * size };
-            job.parallel(window.rows as u64, |meter| {
-                window
-                    .slices(paging.side())
-                    .try_for_each(|slice| flat.visit(slice, encoding, meter, |heights| maxima.scan(heights, meter)))
-            })?;
-            Store::Paged(Pages::of_file(paging, cache, flat.clone()))
+        } else if let Some(windows) = source.access.windows.clone().filter(|_| budget.height_cache.is_some()) {
+            source.survey(&mut maxima, job)?;
+            Store::Fetched(Fetched::new(windows, None, size, &maxima, budget, job).into())
         } else if let Some(cache) = budget.height_cache {
             let paging = Paging { window, shift: budget.page_shift, bits_per_cell: 8 * size };
             let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
             // The cache is empty as yet, so its memory can hold what is being read.
             let (rows, cols) = source.portion(window, paging.side(), cache);
             let (mut buffer, mut done) = (Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?, 0);
-            let portions: Vec<_> = match source.tile {
+            let portions: Vec<_> = match source.access.tile {
                 Some(_) => window.tiles(rows, if cols < window.cols { cols } else { usize::MAX }).collect(),
                 None => window.slices(rows).collect(),
             };

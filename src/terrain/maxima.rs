@@ -4,16 +4,11 @@
 use rayon::prelude::*;
 
 use super::Window;
-use super::heights::{Encoding, HEIGHT_LIMIT, Heights, Sample, with_sample_type};
+use super::heights::{HEIGHT_LIMIT, Heights};
+use super::scan::{Extremes, Tiles, fill_voids, scan_row};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
-
-/// Tiles are `1 << FINEST_SHIFT` cells wide unless memory is short.
-pub(crate) const FINEST_SHIFT: u32 = 3;
-
-/// Columns scanned at a time: a multiple of every tile width.
-const SCAN_COLS: usize = 1024;
 
 /// Values that files commonly use for voids without saying so.
 const MARKERS: [f64; 9] = [-999.0, -9999.0, -32767.0, -32768.0, -99999.0, -999999.0, 9999.0, 32767.0, 65535.0];
@@ -27,7 +22,7 @@ pub(crate) struct Maxima {
     heights: Buffer<f32>,
     /// Not 0 for the tiles of the first level that have a void.
     voids: Buffer<u8>,
-    extremes: Extremes,
+    pub(super) extremes: Extremes,
 }
 
 /// Where a level starts among the heights of all, and its tiles.
@@ -50,19 +45,6 @@ pub(crate) struct Level<'a> {
     pub side: usize,
     pub cols: usize,
     pub heights: &'a [f32],
-}
-
-/// The least and greatest stored values that are finite and not declared nodata.
-#[derive(Clone, Copy)]
-struct Extremes(f64, f64);
-
-impl Extremes {
-    const NONE: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
-
-    #[inline(always)]
-    fn with(self, other: Self) -> Self {
-        Self(if other.0 < self.0 { other.0 } else { self.0 }, if other.1 > self.1 { other.1 } else { self.1 })
-    }
 }
 
 impl Maxima {
@@ -103,23 +85,48 @@ impl Maxima {
             let (maxima, voids) = (&mut maxima[left..], &mut voids[left..]);
             let rows = side.min(heights.window.rows - i * side);
             let slice = Window { row: heights.window.row + i * side, rows, ..heights.window };
-            let extremes = with_sample_type!(heights.encoding.sample, T => meter.simd.run(
-                #[inline(always)]
-                || scan_tiles::<T>(heights, slice, side, maxima, voids)
-            ));
+            let extremes = scan_row(meter.simd, heights, slice, side, maxima, voids);
             meter.add(rows as u64).map(|()| extremes)
         });
         self.extremes = self.extremes.with(scanned.try_reduce(|| Extremes::NONE, |a, b| Ok(a.with(b)))?);
         Ok(())
     }
 
+    /// The cells along the finest tiles.
+    pub fn side(&self) -> usize {
+        1 << self.shift
+    }
+
+    /// Where each row of the tiles under a window is among the finest.
+    fn lines(&self, window: Window) -> impl Iterator<Item = std::ops::Range<usize>> + use<> {
+        let ((rows, cols), stride) = (self.tiles(window, self.shift), self.levels[0].cols);
+        rows.map(move |row| row * stride + cols.start..row * stride + cols.end)
+    }
+
+    /// Takes in tiles of its own side.
+    pub(super) fn add(&mut self, tiles: &Tiles) {
+        for (i, line) in self.lines(tiles.window).enumerate() {
+            let theirs = i * line.len()..(i + 1) * line.len();
+            self.heights[line.clone()].copy_from_slice(&tiles.heights[theirs.clone()]);
+            self.voids[line].copy_from_slice(&tiles.voids[theirs]);
+        }
+        self.extremes = self.extremes.with(tiles.extremes);
+    }
+
+    /// The height of each of the finest tiles under a window, and whether it has a void.
+    pub(super) fn finest(&self, window: Window) -> impl Iterator<Item = (f32, bool)> {
+        self.lines(window).flatten().map(|i| (self.heights[i], self.voids[i] != 0))
+    }
+
+    /// Whether some tiles of its own side are as it has them.
+    pub(super) fn agree_with(&self, mut tiles: Tiles, void_height: f64) -> bool {
+        fill_voids(&mut tiles.heights, &mut tiles.voids, void_height);
+        self.finest(tiles.window).eq(tiles.heights.into_iter().zip(tiles.voids.into_iter().map(|void| void != 0)))
+    }
+
     /// Builds the pyramid, once every row is scanned.
     pub fn finish(&mut self, void_height: f64) {
-        if !void_height.is_nan() {
-            for (height, void) in self.heights.iter_mut().zip(self.voids.iter_mut()).filter(|(_, void)| **void != 0) {
-                (*height, *void) = (height.max(round_up(void_height)), 0);
-            }
-        }
+        fill_voids(&mut self.heights, &mut self.voids, void_height);
         for pair in self.levels.windows(2) {
             let (Extent { start: below, cols: below_cols, .. }, Extent { start, cols, .. }) = (pair[0], pair[1]);
             let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
@@ -193,87 +200,4 @@ impl Maxima {
         let (voids, stride) = (&*self.voids, self.levels[0].cols);
         rows.any(|row| voids[row * stride..][cols.clone()].iter().fold(0, |any, void| any | void) != 0)
     }
-}
-
-/// Scans one row of tiles. The extremes of each column are found with vector instructions, and only
-/// a tile whose extremes leave room for a void is read cell by cell.
-#[inline(always)]
-fn scan_tiles<T: Sample>(
-    heights: &Heights,
-    slice: Window,
-    side: usize,
-    maxima: &mut [f32],
-    voids: &mut [u8],
-) -> Extremes {
-    let (encoding, mut extremes) = (Encoding { void: f64::NAN, ..heights.encoding }, Extremes::NONE);
-    let (mut lows, mut highs) = ([T::Key::default(); SCAN_COLS], [T::Key::default(); SCAN_COLS]);
-    let is_clean = |low: f64, high: f64| {
-        !(encoding.metres(low) + encoding.metres(high)).is_nan() && !(low..=high).contains(&encoding.nodata)
-    };
-    for piece in slice.pieces(SCAN_COLS) {
-        let (lows, highs) = (&mut lows[..piece.cols], &mut highs[..piece.cols]);
-        for (low, stored) in lows.iter_mut().zip(heights.stored::<T>(piece.row, piece.col, piece.cols)) {
-            *low = stored.key();
-        }
-        highs.copy_from_slice(lows);
-        for row in piece.row_range().skip(1) {
-            for ((low, high), stored) in
-                lows.iter_mut().zip(&mut *highs).zip(heights.stored::<T>(row, piece.col, piece.cols))
-            {
-                (*low, *high) = (stored.key().min(*low), stored.key().max(*high));
-            }
-        }
-        let (maxima, voids) =
-            (&mut maxima[(piece.col - slice.col) / side..], &mut voids[(piece.col - slice.col) / side..]);
-        let (low, high): (f64, f64) =
-            (T::from_key(reduce(lows, Ord::min)).into(), T::from_key(reduce(highs, Ord::max)).into());
-        if is_clean(low, high) && encoding.scale > 0.0 && side == 1 << FINEST_SHIFT && piece.cols % side == 0 {
-            extremes = extremes.with(Extremes(low, high));
-            let mut tops = [T::Key::default(); SCAN_COLS >> FINEST_SHIFT];
-            let tiles = highs.as_chunks::<{ 1 << FINEST_SHIFT }>().0;
-            tops.iter_mut().zip(tiles).for_each(|(top, tile)| *top = tile.iter().fold(tile[0], |a, &b| a.max(b)));
-            maxima
-                .iter_mut()
-                .zip(&tops[..tiles.len()])
-                .for_each(|(max, &top)| *max = round_up(encoding.metres(T::from_key(top).into())));
-            continue;
-        }
-        for ((tile, (lows, highs)), (max, void)) in
-            piece.pieces(side).zip(lows.chunks(side).zip(highs.chunks(side))).zip(maxima.iter_mut().zip(voids))
-        {
-            let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
-            let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
-            let (a, b) = (encoding.metres(low), encoding.metres(high));
-            let mut top = f64::NEG_INFINITY;
-            if is_clean(low, high) {
-                top = if a > b { a } else { b };
-                extremes = extremes.with(Extremes(low, high));
-            } else if low == encoding.nodata && high == low {
-                *void = 1;
-            } else {
-                for stored in
-                    tile.row_range().flat_map(|row| heights.stored::<T>(row, tile.col, tile.cols)).map(T::into)
-                {
-                    top = top.max(encoding.metres(stored));
-                    *void |= u8::from(encoding.metres(stored).is_nan());
-                    if stored.is_finite() && stored != encoding.nodata {
-                        extremes = extremes.with(Extremes(stored, stored));
-                    }
-                }
-            }
-            *max = round_up(top);
-        }
-    }
-    extremes
-}
-
-#[inline(always)]
-fn reduce<K: Copy>(keys: &[K], pick: impl Fn(K, K) -> K) -> K {
-    keys.iter().fold(keys[0], |a, &b| pick(a, b))
-}
-
-#[inline(always)]
-fn round_up(height: f64) -> f32 {
-    let near = height as f32;
-    if f64::from(near) < height { near + (near.abs() * f32::EPSILON + f32::MIN_POSITIVE) } else { near }
 }

@@ -3,82 +3,9 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{Flat, Window};
+use super::Paging;
 use crate::error::{Result, fail, lock_unless_stuck};
 use crate::runtime::Scratch;
-
-/// The bytes that the cache spends on a page besides its content.
-const OVERHEAD: u64 = 240;
-
-/// How a window is cut into pages.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Paging {
-    pub window: Window,
-    /// Pages are `1 << shift` cells wide and tall, less at the right and the bottom.
-    pub shift: u32,
-    pub bits_per_cell: usize,
-}
-
-impl Paging {
-    pub fn side(&self) -> usize {
-        1 << self.shift
-    }
-
-    fn across(&self) -> usize {
-        self.window.cols.div_ceil(self.side())
-    }
-
-    pub fn count(&self) -> usize {
-        self.window.rows.div_ceil(self.side()) * self.across()
-    }
-
-    /// The index of the page that has a cell.
-    #[inline]
-    pub fn index(&self, row: usize, col: usize) -> usize {
-        ((row - self.window.row) >> self.shift) * self.across() + ((col - self.window.col) >> self.shift)
-    }
-
-    /// The cells of a page.
-    pub fn page(&self, index: usize) -> Window {
-        let (row, col) = ((index / self.across()) << self.shift, (index % self.across()) << self.shift);
-        let (rows, cols) = (self.side().min(self.window.rows - row), self.side().min(self.window.cols - col));
-        Window { row: self.window.row + row, col: self.window.col + col, rows, cols }
-    }
-
-    /// The pages that have a part of `window`, which lies inside the paged one.
-    pub fn under(&self, window: Window) -> impl Iterator<Item = usize> + use<> {
-        let first = self.index(window.row, window.col);
-        let more = self.index(window.row, window.col + window.cols - 1) - first;
-        let last = self.index(window.row + window.rows - 1, window.col);
-        (first..=last).step_by(self.across()).flat_map(move |start| start..=start + more)
-    }
-
-    fn length(&self, index: usize) -> usize {
-        (self.page(index).cells() * self.bits_per_cell).div_ceil(8)
-    }
-
-    /// Where a page lies in scratch. Pages follow each other, with a spare byte if they end within one.
-    fn offset(&self, index: usize) -> u64 {
-        let page = self.page(index);
-        let before = (page.row - self.window.row) * self.window.cols + (page.col - self.window.col) * page.rows;
-        (before * self.bits_per_cell / 8 + if self.bits_per_cell < 8 { index } else { 0 }) as u64
-    }
-
-    /// The size of a scratch file that has every page.
-    pub fn scratch_bytes(&self) -> u64 {
-        self.offset(self.count() - 1) + self.length(self.count() - 1) as u64
-    }
-
-    /// The memory that the largest page takes.
-    pub fn page_bytes(&self) -> u64 {
-        self.length(0) as u64 + OVERHEAD
-    }
-
-    /// The memory that all pages take.
-    pub fn memory_bytes(&self) -> u64 {
-        self.scratch_bytes() + self.count() as u64 * OVERHEAD
-    }
-}
 
 /// The content of a page in memory.
 pub(crate) trait Page: Sized {
@@ -109,8 +36,6 @@ pub(crate) struct Pages<P> {
     /// The number of pages that memory holds.
     pub capacity: usize,
     scratch: Option<Scratch>,
-    /// The file that has the pages, in place of scratch.
-    file: Option<Arc<Flat>>,
     cache: Mutex<Cache<P>>,
     process: u32,
 }
@@ -124,6 +49,12 @@ struct Cache<P> {
 }
 
 impl<P> Cache<P> {
+    fn touch(&mut self, index: usize) -> Option<Arc<P>> {
+        let (page, used) = self.held.get_mut(&index)?;
+        *used = true;
+        Some(page.clone())
+    }
+
     fn is_stored(&self, index: usize) -> bool {
         self.stored.get(index / 8).is_some_and(|byte| byte >> (index % 8) & 1 == 1)
     }
@@ -140,19 +71,14 @@ impl<P: Page> Pages<P> {
             paging,
             capacity,
             scratch,
-            file: None,
             process: std::process::id(),
             cache: Mutex::new(Cache { held: HashMap::new(), queue: VecDeque::new(), stored }),
         }
     }
 
-    /// Pages that are read from the terrain's own file.
-    pub fn of_file(paging: Paging, memory: u64, file: Arc<Flat>) -> Self {
-        Self {
-            capacity: (memory / paging.page_bytes()).max(1) as usize,
-            file: Some(file),
-            ..Self::new(paging, memory, None)
-        }
+    /// Pages that their owner can read again, and so are dropped when they leave memory.
+    pub(super) fn cache(paging: Paging, memory: u64) -> Self {
+        Self { capacity: (memory / paging.page_bytes()).max(1) as usize, ..Self::new(paging, memory, None) }
     }
 
     fn lock(&self) -> Result<MutexGuard<'_, Cache<P>>> {
@@ -188,24 +114,30 @@ impl<P: Page> Pages<P> {
 
     pub fn get(&self, index: usize) -> Result<Arc<P>> {
         let mut cache = self.lock()?;
-        if let Some((page, used)) = cache.held.get_mut(&index) {
-            *used = true;
-            return Ok(page.clone());
+        if let Some(page) = cache.touch(index) {
+            return Ok(page);
         }
         let length = self.paging.length(index);
         let mut page = P::zeroed(length);
-        if let Some(file) = &self.file {
-            // This is slow and changes nothing, so other threads go on meanwhile.
-            drop(cache);
-            file.read(self.paging.page(index), &mut page.bytes()[..length])?;
-            cache = self.lock()?;
-            if let Some((page, _)) = cache.held.get(&index) {
-                return Ok(page.clone());
-            }
-        } else if let Some(scratch) = self.scratch.as_ref().filter(|_| cache.is_stored(index)) {
+        if let Some(scratch) = self.scratch.as_ref().filter(|_| cache.is_stored(index)) {
             scratch.read(self.paging.offset(index), &mut page.bytes()[..length])?;
         }
-        self.make_room(&mut cache)?;
+        self.admit(&mut cache, index, page)
+    }
+
+    /// The page, if it is in memory.
+    pub(super) fn held(&self, index: usize) -> Result<Option<Arc<P>>> {
+        self.lock().map(|mut cache| cache.touch(index))
+    }
+
+    /// Puts a page in memory, unless it is there.
+    pub(super) fn put(&self, index: usize, page: P) -> Result<Arc<P>> {
+        let mut cache = self.lock()?;
+        cache.touch(index).map_or_else(|| self.admit(&mut cache, index, page), Ok)
+    }
+
+    fn admit(&self, cache: &mut Cache<P>, index: usize, page: P) -> Result<Arc<P>> {
+        self.make_room(cache)?;
         let page = Arc::new(page);
         cache.held.insert(index, (page.clone(), false));
         cache.queue.push_back(index);

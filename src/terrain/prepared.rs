@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::cover::Covering;
 use super::field::{Field, Store};
 use super::heights::Heights;
-use super::maxima::{FINEST_SHIFT, Maxima};
+use super::maxima::Maxima;
+use super::scan::FINEST_SHIFT;
 use super::{Grid, Noise, Pages, Sample, SampleType, Window, gaps};
 use crate::error::Result;
 use crate::runtime::{InstructionSet, Job, Run};
@@ -85,6 +86,11 @@ impl<'a> Terrain<'a> {
     /// The pages of a terrain that is beyond memory.
     pub(crate) fn pages(&self) -> Option<&Pages<Vec<u8>>> {
         self.ground.pages()
+    }
+
+    /// Whether heights are read only when they are needed, so that a sample of them costs far more than its size.
+    pub(crate) fn is_indexed(&self) -> bool {
+        self.ground.is_indexed() || self.covering.fields().any(Field::is_indexed)
     }
 
     pub(crate) fn has_cover(&self) -> bool {

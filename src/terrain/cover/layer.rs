@@ -6,7 +6,7 @@ use super::Shapes;
 use crate::error::Result;
 use crate::names::named_enum;
 use crate::runtime::Job;
-use crate::terrain::{Flat, Grid, SampleType, Window};
+use crate::terrain::{Access, Grid, SampleType, Window};
 
 named_enum! {
     /// What the heights of a layer on the ground mean.
@@ -27,7 +27,7 @@ pub(crate) struct Layer<'a> {
 
 pub(crate) enum Content<'a> {
     Raster(Box<Raster<'a>>),
-    Shapes(Box<Shapes>),
+    Shapes(Arc<Shapes>),
 }
 
 /// Fills a buffer with the stored heights of any window.
@@ -39,9 +39,7 @@ pub(crate) struct Raster<'a> {
     pub grid: Grid,
     pub sample: SampleType,
     pub read: Box<Read<'a>>,
-    /// As in [`crate::terrain::Source`].
-    pub flat: Option<Arc<Flat>>,
-    pub tile: Option<(usize, usize)>,
+    pub access: Access,
     /// `None` if it has the terrain's CRS.
     pub from_terrain: Option<Box<Convert<'a>>>,
     /// It states no unit of heights, and has taken the terrain's.
@@ -69,7 +67,7 @@ impl Layer<'_> {
 impl<'a> Raster<'a> {
     pub fn new(mut grid: Grid, sample: SampleType, read: Box<Read<'a>>) -> Self {
         grid.void_height = None;
-        Self { grid, sample, read, flat: None, tile: None, from_terrain: None, inherits_unit: false }
+        Self { grid, sample, read, access: Access::default(), from_terrain: None, inherits_unit: false }
     }
 
     /// A surface that states no unit of heights has its ground's. A cover has it only if the user gave that.

@@ -1,18 +1,20 @@
 //! What stands on the ground: surfaces and covers, as rasters on any grid or as shapes.
 
 mod covering;
+mod drawn;
 mod layer;
 mod resample;
 mod review;
 mod shapes;
 
 pub(super) use self::covering::Covering;
+use self::drawn::Drawn;
 pub use self::layer::LayerKind;
 pub(crate) use self::layer::{Content, Layer, Raster};
 use self::resample::Resampler;
 pub(crate) use self::shapes::Shapes;
 use super::field::Field;
-use super::{Budget, Grid, Needs, Sample, SampleType, Source, Stored, Terrain, Window};
+use super::{Access, Budget, Grid, Needs, Sample, SampleType, Source, Stored, Terrain, Window};
 use crate::error::{Result, check_length, fail};
 use crate::runtime::{Job, Run};
 
@@ -72,35 +74,46 @@ impl<'a> Cover<'a> {
         self.direct(kind).map_or(merged, |raster| raster.sample)
     }
 
-    pub(super) fn is_tiled(&self) -> bool {
-        self.kinds().any(|kind| self.direct(kind).is_some_and(|raster| raster.tile.is_some()))
+    /// The layers of a kind, if all are shapes.
+    fn drawn(&self, kind: LayerKind) -> Option<Drawn> {
+        let shapes =
+            |layer: &Layer| if let Content::Shapes(shapes) = &layer.content { Some(shapes.clone()) } else { None };
+        self.of_kind(kind).map(shapes).collect::<Option<_>>().map(Drawn)
+    }
+
+    /// Those of the layers that are used as they are.
+    pub(super) fn accesses(&self) -> impl Iterator<Item = &Access> {
+        self.kinds().filter_map(|kind| self.direct(kind)).map(|raster| &raster.access)
     }
 
     /// Heights with its fields and shapes.
     pub fn added_to(&self, heights: Stored) -> Stored {
-        let is_in_place = |kind| self.direct(kind).is_some_and(|raster| raster.flat.is_some());
+        let is_in_place =
+            |kind| self.direct(kind).map_or(self.drawn(kind).is_some(), |raster| raster.access.windows.is_some());
         let stored = self.kinds().fold(heights, |stored, kind| stored.with(self.sample(kind), is_in_place(kind)));
         Stored { held: self.layers.iter().map(Layer::held).sum(), ..stored }
     }
 
-    fn load(&self, kind: LayerKind, stored: Stored, budget: Budget, job: &Job) -> Result<Field<'static>> {
+    fn load(
+        &self,
+        kind: LayerKind,
+        ground: &Field,
+        stored: Stored,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Field<'static>> {
         let (sample, budget) = (self.sample(kind), budget.share(self.sample(kind), stored));
         if let Some(raster) = self.direct(kind) {
             let read = &mut |window, bytes: &mut [u8], job: &Job| (raster.read)(window, bytes, job);
-            let source = &mut Source {
-                flat: raster.flat.as_ref(),
-                tile: raster.tile,
-                ..Source::new(&raster.grid, sample, read)
-            };
+            let source = &mut Source { access: raster.access.clone(), ..Source::new(&raster.grid, sample, read) };
             return Field::load(source, stored.window, budget, job);
         }
+        let plain = &Grid::new(self.grid.rows, self.grid.cols, 1.0);
+        if let Some(drawn) = self.drawn(kind).filter(|_| ground.is_indexed() || budget.height_cache.is_some()) {
+            return Field::made(std::sync::Arc::new(drawn), plain.encoding(sample), stored.window, budget, job);
+        }
         let read = &mut |window, bytes: &mut [u8], job: &Job| self.merge(kind, window, bytes, job);
-        Field::load(
-            &mut Source::new(&Grid::new(self.grid.rows, self.grid.cols, 1.0), sample, read),
-            stored.window,
-            budget,
-            job,
-        )
+        Field::load(&mut Source::new(plain, sample, read), stored.window, budget, job)
     }
 
     /// Fills `bytes` with the highest that the layers of a kind have at each cell of a window.
@@ -118,13 +131,7 @@ impl<'a> Cover<'a> {
                     Content::Shapes(shapes) => shapes.raise(slice, &mut heights),
                 }
             }
-            match size {
-                4 => bytemuck::cast_slice_mut(bytes)
-                    .iter_mut()
-                    .zip(&heights)
-                    .for_each(|(to, &height)| *to = height as f32),
-                _ => bytes.copy_from_slice(bytemuck::cast_slice(&heights)),
-            }
+            drawn::store(&heights, bytes);
         }
         Ok(())
     }
@@ -160,7 +167,7 @@ impl Terrain<'_> {
     pub(super) fn put_on(&mut self, cover: &Cover, stored: Stored, budget: Budget, job: &Job) -> Result<()> {
         cover.layers.iter().for_each(|layer| review::announce(layer, &self.grid));
         for (i, kind) in cover.kinds().enumerate() {
-            let field = cover.load(kind, stored, budget, &job.share(i, 1, cover.kinds().count()))?;
+            let field = cover.load(kind, &self.ground, stored, budget, &job.share(i, 1, cover.kinds().count()))?;
             let names: Vec<_> = cover.of_kind(kind).map(|layer| layer.name.as_str()).collect();
             review::heights(kind, &names.join(", "), &field, &self.ground)?;
             self.covering.set(kind, field);

@@ -5,7 +5,7 @@ use super::{Content, Layer, LayerKind};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::terrain::field::Field;
-use crate::terrain::{Grid, MapUnit};
+use crate::terrain::{Grid, MapUnit, Window};
 
 /// The cells at which heights are compared.
 const SAMPLED: usize = 400;
@@ -53,12 +53,22 @@ pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
     }
     let (mut known, mut odd) = (0, 0);
     for (row, col) in ground.maxima.window.sample(SAMPLED).map(|(row, col)| (row as usize, col as usize)) {
-        let (own, ground) = (field.at(row, col)?, ground.at(row, col)?);
+        let (own, ground) = match field.is_indexed() || ground.is_indexed() {
+            // The sample would read most of the tiles, so their maxima stand for it.
+            true => {
+                let side = field.maxima.side().max(ground.maxima.side());
+                let tile = Window { row: row / side * side, col: col / side * side, rows: side, cols: side };
+                let tile = tile.intersect(&ground.maxima.window).unwrap_or(tile);
+                (field.maxima.bound(tile), ground.maxima.bound(tile))
+            }
+            false => (field.at(row, col)?, ground.at(row, col)?),
+        };
         let is_odd = match kind {
             LayerKind::Surface => own < ground - SURVEY,
             LayerKind::Cover => own > TALL || (ground > 10.0 && (own - ground).abs() < 1e-2 * ground),
         };
-        (known, odd) = (known + usize::from(!(own + ground).is_nan()), odd + usize::from(is_odd));
+        let is_known = (own + ground).is_finite();
+        (known, odd) = (known + usize::from(is_known), odd + usize::from(is_known && is_odd));
     }
     match kind {
         _ if 2 * odd <= known || known < SAMPLED.min(ground.maxima.window.cells()) / 20 => {}

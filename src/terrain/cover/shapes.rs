@@ -9,12 +9,16 @@ use crate::text::{Decimals, Heading, number, split_length};
 /// Rows and columns from the grid's corner.
 type Place = [f64; 2];
 
+const BAND: usize = 256;
+
 /// The shapes of one layer that lie on a grid.
 pub(crate) struct Shapes {
     grid: Grid,
     /// NaN ends each ring or line.
     vertices: Vec<Place>,
     shapes: Vec<Shape>,
+    /// The shapes in each `BAND` of rows.
+    bands: Vec<Vec<usize>>,
     /// The least and the greatest map coordinates of all that were given.
     bounds: [[f64; 2]; 2],
     /// The number that were given without a height.
@@ -32,7 +36,14 @@ struct Shape {
 impl Shapes {
     pub fn new(grid: &Grid) -> Self {
         let bounds = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-        Self { grid: grid.clone(), vertices: Vec::new(), shapes: Vec::new(), bounds, unknown: 0 }
+        Self {
+            grid: grid.clone(),
+            vertices: Vec::new(),
+            shapes: Vec::new(),
+            bands: vec![Vec::new(); grid.rows.div_ceil(BAND)],
+            bounds,
+            unknown: 0,
+        }
     }
 
     /// The metres in the text of a feature's `column`; NaN if it is empty.
@@ -77,6 +88,7 @@ impl Shapes {
             }
             match self.grid.window().clip(ends[0], ends[1]) {
                 Some(cells) => {
+                    cells.tiles(BAND, usize::MAX).for_each(|band| self.bands[band.row / BAND].push(self.shapes.len()));
                     self.shapes.push(Shape { vertices: start..self.vertices.len(), cells, is_polygon, height })
                 }
                 None => self.vertices.truncate(start),
@@ -102,13 +114,27 @@ impl Shapes {
     }
 
     pub(super) fn bytes(&self) -> u64 {
-        (size_of_val(&*self.vertices) + size_of_val(&*self.shapes)) as u64
+        (size_of_val(&*self.vertices)
+            + size_of_val(&*self.shapes)
+            + self.bands.iter().map(|band| size_of_val(&**band)).sum::<usize>()) as u64
+    }
+
+    /// Those that may cover a part of a window, with that part. One may come several times.
+    fn meeting(&self, window: Window) -> impl Iterator<Item = (&Shape, Window)> {
+        window.tiles(BAND, usize::MAX).flat_map(move |band| {
+            let shapes = self.bands.get(band.row / BAND).into_iter().flatten().map(|&i| &self.shapes[i]);
+            shapes.filter_map(move |shape| Some((shape, shape.cells.intersect(&band)?)))
+        })
+    }
+
+    pub(super) fn meet(&self, window: Window) -> bool {
+        self.meeting(window).next().is_some()
     }
 
     /// Raises the `heights` of a window, where NaN is lower than any, to those of the shapes there.
     pub(super) fn raise(&self, window: Window, heights: &mut [f64]) {
         let mut crossings = Vec::new();
-        for (shape, part) in self.shapes.iter().filter_map(|shape| Some((shape, shape.cells.intersect(&window)?))) {
+        for (shape, part) in self.meeting(window) {
             let mut cover = |row: i64, first: f64, last: f64| {
                 let [first, last] = [first, last].map(|col| col.clamp(-1.0, 1e15) as i64);
                 if let Some(run) = part.clip((row, row), (first, last)) {

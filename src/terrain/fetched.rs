@@ -1,0 +1,159 @@
+//! Heights that stay in their source. A part is read when it is first needed, and checked against the maxima.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rayon::prelude::*;
+
+use super::heights::{Encoding, Heights};
+use super::maxima::Maxima;
+use super::scan::Tiles;
+use super::windows::{Chunks, Windows};
+use super::{Budget, Pages, Paging, Window};
+use crate::error::{Result, fail};
+use crate::runtime::{InstructionSet, Job};
+
+/// About this many bytes are read at a time to find the maxima.
+const SURVEYED: usize = 512 << 10;
+
+pub(super) struct Fetched {
+    source: Arc<dyn Windows>,
+    /// The name of the index that the maxima are from, if they were not found by reading everything.
+    pub index: Option<String>,
+    paging: Paging,
+    chunks: Chunks,
+    held: Held,
+    /// A thread holds one while it reads a chunk, so that no other decodes the same.
+    turns: [Mutex<()>; 61],
+    process: u32,
+    simd: InstructionSet,
+}
+
+enum Held {
+    /// Memory has room for every page, and so they need no lock.
+    All(Box<[OnceLock<Vec<u8>>]>),
+    Some(Pages<Vec<u8>>),
+}
+
+/// Finds the maxima in one pass on all threads, and keeps no height.
+pub(super) fn survey(source: &dyn Windows, encoding: Encoding, maxima: &mut Maxima, job: &Job) -> Result<()> {
+    let (window, side, size) = (maxima.window, maxima.side(), encoding.sample.size());
+    let (rows, cols) = (source.block().0.max(side.max(64)), source.block().1.max(1));
+    let chunks = Chunks::new(window, side, (rows, (SURVEYED / size / rows).max(1).next_multiple_of(cols)));
+    let maxima = Mutex::new(maxima);
+    job.parallel(window.cells() as u64, |meter| {
+        chunks.all().par_bridge().try_for_each_init(Vec::new, |bytes, chunk| {
+            let mut tiles = Tiles::all_void(chunk, side);
+            if !source.is_empty(chunk) {
+                bytes.resize(chunk.cells() * size, 0);
+                source.read(chunk, bytes)?;
+                tiles = Tiles::of(&Heights::packed(bytes, chunk, encoding), side, meter.simd);
+            }
+            maxima.lock().unwrap_or_else(PoisonError::into_inner).add(&tiles);
+            meter.add(chunk.cells() as u64)
+        })
+    })
+}
+
+impl Fetched {
+    pub fn new(
+        source: Arc<dyn Windows>,
+        index: Option<String>,
+        size: usize,
+        maxima: &Maxima,
+        budget: Budget,
+        job: &Job,
+    ) -> Self {
+        let paging = Paging { window: maxima.window, shift: budget.page_shift, bits_per_cell: 8 * size };
+        let unit = paging.side().max(maxima.side());
+        let mut chunks = Chunks::new(paging.window, unit, source.block());
+        let held = match budget.height_cache {
+            Some(cache) => {
+                if (4 * chunks.cells() * size) as u64 > cache {
+                    chunks = Chunks::new(paging.window, unit, (1, 1));
+                }
+                Held::Some(Pages::cache(paging, cache))
+            }
+            None => Held::All((0..paging.count()).map(|_| OnceLock::new()).collect()),
+        };
+        let turns = [const { Mutex::new(()) }; _];
+        Self { source, index, paging, chunks, held, turns, process: std::process::id(), simd: job.simd }
+    }
+
+    /// Its pages, if memory holds only some.
+    pub fn pages(&self) -> Option<&Pages<Vec<u8>>> {
+        if let Held::Some(pages) = &self.held { Some(pages) } else { None }
+    }
+
+    /// Calls `visit` with each page that has a part of `window`.
+    #[inline(always)]
+    pub fn blocks(
+        &self,
+        window: Window,
+        encoding: Encoding,
+        maxima: &Maxima,
+        mut visit: impl FnMut(&Heights),
+    ) -> Result<()> {
+        for index in self.paging.under(window) {
+            let shared;
+            let bytes: &[u8] = match &self.held {
+                Held::All(pages) if pages[index].get().is_some() => pages[index].wait(),
+                _ => {
+                    shared = self.fetch(index, encoding, maxima)?;
+                    &shared
+                }
+            };
+            visit(&Heights::packed(bytes, self.paging.page(index), encoding));
+        }
+        Ok(())
+    }
+
+    fn find(&self, index: usize) -> Result<Option<Arc<Vec<u8>>>> {
+        match &self.held {
+            Held::All(pages) => Ok(pages[index].get().cloned().map(Arc::new)),
+            Held::Some(pages) => pages.held(index),
+        }
+    }
+
+    /// A page, which is read with the rest of its chunk unless it is in memory.
+    fn fetch(&self, index: usize, encoding: Encoding, maxima: &Maxima) -> Result<Arc<Vec<u8>>> {
+        if let Some(page) = self.find(index)? {
+            return Ok(page);
+        }
+        let wanted = self.paging.page(index);
+        let chunk = self.chunks.around(wanted.row, wanted.col);
+        // A forked child may have inherited a turn from a thread that it does not have.
+        let turn = &self.turns[self.paging.index(chunk.row, chunk.col) % self.turns.len()];
+        let _turn = (std::process::id() == self.process).then(|| turn.lock());
+        if let Some(page) = self.find(index)? {
+            return Ok(page);
+        }
+        let mut bytes = vec![0; chunk.cells() * encoding.sample.size()];
+        self.source.read(chunk, &mut bytes)?;
+        let heights = Heights::packed(&bytes, chunk, encoding);
+        self.check(&heights, maxima)?;
+        let cut = |page: Window| {
+            Vec::from_iter(page.row_range().map(|row| heights.row_bytes(row, page.col, page.cols))).concat()
+        };
+        for other in self.paging.under(chunk) {
+            let page = cut(self.paging.page(other));
+            match &self.held {
+                Held::All(pages) => drop(pages[other].set(page)),
+                Held::Some(pages) => drop(pages.put(other, page)?),
+            }
+        }
+        Ok(self.find(index)?.unwrap_or_else(|| cut(wanted).into()))
+    }
+
+    fn check(&self, heights: &Heights, maxima: &Maxima) -> Result<()> {
+        if maxima.agree_with(Tiles::of(heights, maxima.side(), self.simd), heights.encoding.void) {
+            return Ok(());
+        }
+        let (name, Window { row, col, .. }) = (self.source.name(), heights.window);
+        match &self.index {
+            Some(index) => {
+                fail!(Input, {stale_index: 1}, "the index {index} does not match the heights of {name} from row {row}, column {col}")
+            }
+            None => fail!(Input, "{name} changed while it was being read; run the job again"),
+        }
+    }
+}
