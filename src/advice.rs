@@ -37,10 +37,11 @@ pub(crate) enum Setting {
     HeightError,
     Group,
     Prepare,
+    Index,
 }
 
 /// The key of each setting in a host's phrases, the command's phrase, and one that names no option.
-const PHRASES: [(Setting, &str, &str, &str); 28] = [
+const PHRASES: [(Setting, &str, &str, &str); 29] = [
     (Setting::Nodata, "nodata", "set --nodata {}", "set the nodata value to {}"),
     (Setting::ZUnit, "z_unit", "set --z-unit {}", "set the unit of heights to {}"),
     (Setting::Band, "band", "give --band {}", "choose band {}"),
@@ -69,6 +70,7 @@ const PHRASES: [(Setting, &str, &str, &str); 28] = [
     (Setting::HeightError, "height_error", "give --height-error", "give a height error"),
     (Setting::Group, "group", "name a column with --group", "put them in fewer groups"),
     (Setting::Prepare, "prepare", "run terrasight prepare again", "prepare the terrain again"),
+    (Setting::Index, "index", "give --index FILE", "name a file for the index"),
 ];
 
 thread_local! {

@@ -7,6 +7,9 @@ pub use crate::commands::accuracy::{accuracy, score};
 pub use crate::commands::cumulative::cumulative;
 pub use crate::commands::horizon::skyline;
 pub use crate::commands::intervisibility::{intervisibility, links};
+#[doc(hidden)]
+pub use crate::commands::prepare::RESTART;
+pub use crate::commands::prepare::prepare;
 pub use crate::commands::site::{Places, site};
 pub use crate::commands::total::total_viewshed;
 pub use crate::commands::viewshed::viewshed;

@@ -19,7 +19,7 @@ use crate::viewshed::Plan;
 /// Runs every method on a terrain, as [`crate::Terrain::accuracy`] does.
 pub fn accuracy(input: &Input, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
     method.check().and(like.check(false))?;
-    let dem = Dem::open(input)?;
+    let dem = Dem::open(&input.without_indexes())?;
     let (window, load) = (dem.grid.window(), Load { analysis: Analysis::Study(like), files: &[], tables: 0 });
     let run = &plan(&dem, window, load, method, run)?;
     dem.load(window, run)?.accuracy(count, like, method, run)
@@ -36,8 +36,10 @@ pub fn score(
     run: &Run,
 ) -> Result<Errors> {
     method.check()?;
-    let (dem, theirs) =
-        (Dem::open(input)?, Dem::open(&Input { band: Some(1), z_unit: Some(1.0), ..Input::new(other) })?);
+    let (dem, theirs) = (
+        Dem::open(&input.without_indexes())?,
+        Dem::open(&Input { band: Some(1), z_unit: Some(1.0), ..Input::new(other).without_indexes() })?,
+    );
     let plan = Plan::announced(
         &dem.grid,
         &dem.place(observer)?,

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::labels::labels;
 use super::parameters::{of_series, with_algorithm};
 use super::plan::{Load, plan};
+use super::prepare::with_index;
 use crate::analysis::{Analysis, Cumulative, CumulativeOutput, CumulativeSummary, Observers, Purpose};
 use crate::error::Result;
 use crate::formats::dem::Dem;
@@ -23,6 +24,18 @@ use crate::sight::{Method, Observer, Position};
 /// Writes what many observers see, and a record for each in `table`. The default output is the count,
 /// or the sum of the weights if the observers have any.
 pub fn cumulative(
+    input: &Input,
+    points: &Points,
+    destination: &Destination,
+    table: Option<&Path>,
+    method: &Method,
+    output: Option<CumulativeOutput>,
+    run: &Run,
+) -> Result<CumulativeSummary> {
+    with_index(input, |input| attempt(input, points, destination, table, method, output, run))
+}
+
+fn attempt(
     input: &Input,
     points: &Points,
     destination: &Destination,

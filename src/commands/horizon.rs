@@ -1,6 +1,7 @@
 //! A skyline from file to file.
 
 use super::plan::{Load, plan};
+use super::prepare::with_index;
 use crate::analysis::{Analysis, SkylinePoint, skyline_window};
 use crate::error::Result;
 use crate::formats::dem::Dem;
@@ -14,6 +15,17 @@ use crate::sight::{Method, Observer};
 
 /// Writes the skyline every `step` degrees. The preview is a panorama.
 pub fn skyline(
+    input: &Input,
+    destination: &Destination,
+    observer: &Observer,
+    step: f64,
+    method: &Method,
+    run: &Run,
+) -> Result<Vec<SkylinePoint>> {
+    with_index(input, |input| attempt(input, destination, observer, step, method, run))
+}
+
+fn attempt(
     input: &Input,
     destination: &Destination,
     observer: &Observer,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::labels::labels;
 use super::plan::{Load, plan};
+use super::prepare::with_index;
 use crate::analysis::{Analysis, Choice, Link, LinkOptions, Pairs, Purpose};
 use crate::error::Result;
 use crate::formats::dem::Dem;
@@ -38,6 +39,17 @@ pub fn intervisibility(
 /// [`intervisibility`] with more options. The first number is that of the records. With a frequency, the preview of a
 /// single link is its profile.
 pub fn links(
+    input: &Input,
+    points: &Points,
+    targets: Option<&Points>,
+    destination: &Destination,
+    options: &LinkOptions,
+    run: &Run,
+) -> Result<(u64, u64)> {
+    with_index(input, |input| attempt(input, points, targets, destination, options, run))
+}
+
+fn attempt(
     input: &Input,
     points: &Points,
     targets: Option<&Points>,

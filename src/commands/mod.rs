@@ -7,6 +7,7 @@ pub(crate) mod intervisibility;
 mod labels;
 mod parameters;
 mod plan;
+pub(crate) mod prepare;
 pub(crate) mod site;
 pub(crate) mod total;
 pub(crate) mod viewshed;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::plan::{Load, plan};
+use super::prepare::with_index;
 use crate::analysis::{Analysis, Candidates, Goal, Purpose, Siting};
 use crate::error::Result;
 use crate::formats::area::Area;
@@ -28,6 +29,18 @@ pub enum Places<'a> {
 
 /// Writes the towers that see the most of the terrain, or of the polygons in `area`.
 pub fn site(
+    input: &Input,
+    places: Places,
+    area: Option<&Path>,
+    destination: &Destination,
+    goal: Goal,
+    method: &Method,
+    run: &Run,
+) -> Result<Siting> {
+    with_index(input, |input| attempt(input, places, area, destination, goal, method, run))
+}
+
+fn attempt(
     input: &Input,
     places: Places,
     area: Option<&Path>,

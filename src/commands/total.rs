@@ -19,7 +19,7 @@ pub fn total_viewshed(
     run: &Run,
 ) -> Result<TotalSummary> {
     options.method().check()?;
-    let (dem, channel) = (Dem::open(input)?, options.output.channel());
+    let (dem, channel) = (Dem::open(&input.without_indexes())?, options.output.channel());
     raster::check_format(destination)?;
     let outputs = Outputs::new(destination, None, &dem.inputs)?;
     PolygonWriter::new(outputs.polygons.as_ref(), &dem, channel)?;

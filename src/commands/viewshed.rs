@@ -1,6 +1,7 @@
 //! One viewshed from file to file.
 
 use super::parameters::{of_series, with_algorithm};
+use super::prepare::with_index;
 use crate::bands::Stream;
 use crate::error::Result;
 use crate::formats::dem::Dem;
@@ -15,6 +16,16 @@ use crate::viewshed::{Plan, Summary};
 
 /// Writes what `observer` sees. Cells outside the limits are nodata, unless the options give a value.
 pub fn viewshed(
+    input: &Input,
+    destination: &Destination,
+    observer: &Observer,
+    options: &ViewshedOptions,
+    run: &Run,
+) -> Result<Summary> {
+    with_index(input, |input| attempt(input, destination, observer, options, run))
+}
+
+fn attempt(
     input: &Input,
     destination: &Destination,
     observer: &Observer,

@@ -26,6 +26,9 @@ pub struct Input {
     /// Heights above the ground: each a raster, or polygons or lines as `FILE:HEIGHT` or `FILE:FIELD`. A layer of a file
     /// that has several is `FILE|layername=NAME`.
     pub cover: Vec<PathBuf>,
+    /// The terrain's index; by default the file of its name with `.tsi` added, if there is one.
+    pub index: Option<PathBuf>,
+    pub(crate) ignores_indexes: bool,
 }
 
 impl Input {
@@ -40,7 +43,19 @@ impl Input {
             void_height: None,
             surface: None,
             cover: Vec::new(),
+            index: None,
+            ignores_indexes: false,
         }
+    }
+
+    /// The same for a job that reads every height anyway.
+    pub(crate) fn without_indexes(&self) -> Self {
+        Self { ignores_indexes: true, ..self.clone() }
+    }
+
+    /// A raster that stands on it.
+    pub(crate) fn layer(&self, path: &std::path::Path) -> Self {
+        Self { ignores_indexes: self.ignores_indexes, ..Self::new(path) }
     }
 }
 

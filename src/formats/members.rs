@@ -16,11 +16,18 @@ use crate::inputs::{Disk, Inputs, Storage};
 const SAMPLED: usize = 64;
 const VIRTUAL: [&str; 4] = ["VRT", "OGR_VRT", "GTI", "DERIVED"];
 
-/// Adds the files of a dataset to `inputs`. Gives the unit of heights that each source of a virtual raster states.
-pub(crate) fn gather(dataset: &Dataset, inputs: &mut Inputs) -> Result<Vec<String>> {
+/// What a dataset is made of.
+pub(crate) struct Members {
+    pub files: Vec<PathBuf>,
+    /// The unit of heights that each source of a virtual raster states.
+    pub units: Vec<String>,
+}
+
+/// Adds the files of a dataset to `inputs`.
+pub(crate) fn gather(dataset: &Dataset, inputs: &mut Inputs) -> Result<Members> {
     let (mut files, mut known) = (Vec::new(), HashSet::new());
     let units = visit(dataset, &mut files, &mut known);
-    inputs.add(files, &Archives).map(|()| units)
+    inputs.add(files.clone(), &Archives).map(|()| Members { files, units })
 }
 
 fn visit(dataset: &Dataset, files: &mut Vec<PathBuf>, known: &mut HashSet<PathBuf>) -> Vec<String> {
@@ -54,7 +61,7 @@ fn visit(dataset: &Dataset, files: &mut Vec<PathBuf>, known: &mut HashSet<PathBu
     }
 }
 
-fn listed(dataset: &Dataset) -> Vec<PathBuf> {
+pub(super) fn listed(dataset: &Dataset) -> Vec<PathBuf> {
     // SAFETY: the dataset is alive. The list is ours, ends with a null pointer, and is freed once.
     unsafe {
         let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
@@ -79,7 +86,7 @@ fn files_of_subdatasets(xml: &str, folder: &Path) -> Vec<PathBuf> {
     words.filter(|path| path.is_file()).collect()
 }
 
-fn is_remote(name: &Path) -> bool {
+pub(super) fn is_remote(name: &Path) -> bool {
     let name = name.to_string_lossy();
     name.contains("://")
         || ["/vsicurl", "/vsis3", "/vsigs", "/vsiaz", "/vsiadls", "/vsioss", "/vsiswift"]

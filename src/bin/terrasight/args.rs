@@ -53,6 +53,9 @@ pub enum Command {
         after_help = "Examples:\n  terrasight accuracy dem.tif --observers 40\n  terrasight accuracy dem.tif --compare theirs.tif --at 636500,221500 --preview difference.png"
     )]
     Accuracy(Accuracy),
+    /// Store an index, with which later commands read only the tiles that they need
+    #[command(after_help = "Example:\n  terrasight prepare mosaic.vrt")]
+    Prepare(Prepare),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -93,6 +96,17 @@ pub struct Viewshed {
     pub full_extent: bool,
     #[command(flatten)]
     pub destination: OutputArgs,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Prepare {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Replace the file at --index even if it is no index
+    #[arg(long, help_heading = "Output")]
+    pub overwrite: bool,
     #[command(flatten)]
     pub resources: Resources,
 }

@@ -1,8 +1,10 @@
 //! What the command says.
 
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Write;
 use std::process::ExitCode;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -40,7 +42,18 @@ pub fn fail(message: &str, code: u8) -> ExitCode {
     code.into()
 }
 
-struct Logger;
+/// The hashes of the lines so far, and whether the job has started again. It then says nothing twice.
+struct Logger(Mutex<(BTreeSet<u64>, bool)>);
+
+static LOGGER: Logger = Logger(Mutex::new((BTreeSet::new(), false)));
+
+impl Logger {
+    fn is_news(&self, record: &log::Record) -> bool {
+        let (said, has_restarted) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        *has_restarted |= record.target() == terrasight::io::RESTART;
+        said.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(record.args().to_string())) || !*has_restarted
+    }
+}
 
 impl log::Log for Logger {
     fn enabled(&self, metadata: &log::Metadata) -> bool {
@@ -48,7 +61,7 @@ impl log::Log for Logger {
     }
 
     fn log(&self, record: &log::Record) {
-        if self.enabled(record.metadata()) {
+        if self.enabled(record.metadata()) && self.is_news(record) {
             say(&format!(
                 "terrasight: {}{}",
                 if record.level() <= log::Level::Warn { "warning: " } else { "" },
@@ -68,7 +81,7 @@ pub struct Report {
 
 /// Runs a command with a progress bar and a way to stop it, and prints its report.
 pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -> Result<()> {
-    log::set_logger(&Logger).ok();
+    log::set_logger(&LOGGER).ok();
     log::set_max_level(if resources.quiet { log::LevelFilter::Warn } else { log::LevelFilter::Info });
     signals::listen(|| _ = fail(&terrasight::Error::Cancelled.to_string(), 1));
     let (start, shown) = (Instant::now(), std::cell::Cell::new(resources.quiet));

@@ -45,13 +45,16 @@ pub struct InputArgs {
     /// Take every void as ground of this height, such as 0 for the sea
     #[arg(long, help_heading = "Input", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
     void_height: Option<f64>,
+    /// The terrain's index, which `prepare` writes [default: DEM.tsi, if it is there]
+    #[arg(long, help_heading = "Input", value_name = "FILE")]
+    index: Option<PathBuf>,
 }
 
 impl InputArgs {
     pub fn input(&self, at_crs: Option<&String>) -> Input {
         let mut input = Input::new(&self.dem);
         (input.band, input.nodata, input.z_unit, input.at_crs) = (self.band, self.nodata, self.z_unit, at_crs.cloned());
-        input.void_height = self.void_height;
+        (input.void_height, input.index) = (self.void_height, self.index.clone());
         input
     }
 }

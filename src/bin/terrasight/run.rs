@@ -19,6 +19,7 @@ pub fn run(command: Command) -> Result<()> {
         Command::Horizon(args) => horizon(args),
         Command::Site(args) => site(args),
         Command::Accuracy(args) => accuracy(args),
+        Command::Prepare(args) => prepare(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut args::Cli::command(), "terrasight", &mut script);
@@ -68,6 +69,17 @@ fn viewshed(args: args::Viewshed) -> Result<()> {
                 "visible_cells": summary.visible_cells,
                 "visible_area": summary.visible_area,
             }),
+        })
+    })
+}
+
+fn prepare(args: args::Prepare) -> Result<()> {
+    attend(args.resources, |run| {
+        let index = io::prepare(&args.input.input(None), args.overwrite, run)?;
+        let (bytes, name) = (index.metadata().map_or(0, |found| found.len()), index.display().to_string());
+        Ok(Report {
+            text: format!("{name}: an index of {} kB", bytes.div_ceil(1000)),
+            json: json!({"output": name, "bytes": bytes}),
         })
     })
 }

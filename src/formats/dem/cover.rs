@@ -19,7 +19,7 @@ use crate::text::parse_length;
 pub(super) fn open(input: &Input, dem: &mut Dem) -> Result<Vec<Layer<'static>>> {
     let (mut inputs, mut layers) = (dem.inputs.clone(), Vec::new());
     if let Some(path) = &input.surface {
-        layers.push(raster(path, LayerKind::Surface, dem, &mut inputs)?);
+        layers.push(raster(&input.layer(path), LayerKind::Surface, dem, &mut inputs)?);
     }
     for path in &input.cover {
         let is_raster = |path: &Path| reader::open(path).is_ok();
@@ -38,7 +38,7 @@ pub(super) fn open(input: &Input, dem: &mut Dem) -> Result<Vec<Layer<'static>>> 
             None if !is_raster(path) && layers::open(without_layer(&path.to_string_lossy()).0, &[]).is_ok() => {
                 shapes(&path.to_string_lossy(), None, dem, &mut inputs)?
             }
-            None => raster(path, LayerKind::Cover, dem, &mut inputs)?,
+            None => raster(&input.layer(path), LayerKind::Cover, dem, &mut inputs)?,
         });
     }
     dem.inputs = inputs;
@@ -49,8 +49,8 @@ fn without_layer(file: &str) -> (&Path, Option<&str>) {
     file.split_once("|layername=").map_or((file.as_ref(), None), |(path, layer)| (path.as_ref(), Some(layer)))
 }
 
-fn raster(path: &Path, kind: LayerKind, dem: &Dem, inputs: &mut Inputs) -> Result<Layer<'static>> {
-    let (own, name) = (Dem::raster(&Input::new(path), Some(kind))?, path.display().to_string());
+fn raster(input: &Input, kind: LayerKind, dem: &Dem, inputs: &mut Inputs) -> Result<Layer<'static>> {
+    let (own, name) = (Dem::raster(input, Some(kind))?, input.path.display().to_string());
     *inputs = inputs.with(&own.inputs);
     let change = match [dem, &own].map(|file| file.system.as_ref().map(crs::horizontal)) {
         [Some(from), Some(to)] if from != to => {
@@ -70,9 +70,9 @@ fn raster(path: &Path, kind: LayerKind, dem: &Dem, inputs: &mut Inputs) -> Resul
         }
         _ => None,
     };
-    let (grid, sample, flat, tile) = (own.grid.clone(), own.sample, own.flat.clone(), own.tile());
+    let (grid, sample, access) = (own.grid.clone(), own.sample, own.access.clone());
     let mut raster = Raster::new(grid, sample, Box::new(move |window, bytes, job| own.read(window, bytes, job)));
-    (raster.flat, raster.tile) = (flat, tile);
+    raster.access = access;
     raster.from_terrain = change.map(|change| Box::new(move |x, y| crs::transform(&change, (x, y))) as _);
     Ok(Layer { kind, name, content: Content::Raster(Box::new(raster)) })
 }
@@ -130,7 +130,7 @@ fn shapes(file: &str, height: Option<&str>, dem: &Dem, inputs: &mut Inputs) -> R
             "{skipped} features of the cover {file} are points or have no place, so they hide nothing; give points a buffer"
         );
     }
-    Ok(Layer { kind: LayerKind::Cover, name: file.into(), content: Content::Shapes(Box::new(shapes)) })
+    Ok(Layer { kind: LayerKind::Cover, name: file.into(), content: Content::Shapes(shapes.into()) })
 }
 
 /// Adds the polygons and lines of a shape, and gives their number.

@@ -2,10 +2,11 @@
 
 mod archive;
 mod cover;
+pub(crate) mod index;
 pub(crate) mod layout;
 mod reader;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gdal::raster::RasterBand;
@@ -21,7 +22,10 @@ use crate::error::{Error, Result, fail};
 use crate::inputs::Inputs;
 use crate::runtime::{Job, Run};
 use crate::sight::{Eye, Observer, Position};
-use crate::terrain::{Cover, Description, Flat, Grid, LayerKind, MapUnit, SampleType, Source, Stored, Terrain, Window};
+use crate::terrain::{
+    Access, Cover, Description, Grid, LayerKind, MapUnit, NewIndex, SampleType, Source, Stored, Terrain, Window,
+    Windows,
+};
 
 /// An open terrain. While it lives, GDAL is quiet and frugal.
 pub(crate) struct Dem {
@@ -31,8 +35,12 @@ pub(crate) struct Dem {
     pub(super) system: Option<SpatialRef>,
     sample: SampleType,
     dataset: Dataset,
-    reader: Reader,
-    flat: Option<Arc<Flat>>,
+    reader: Arc<Reader>,
+    /// The files of its own raster.
+    files: Vec<PathBuf>,
+    access: Access,
+    /// Where windows of it are cheap.
+    windows: Option<Arc<dyn Windows>>,
     at_crs: Option<String>,
     cover: Option<Cover<'static>>,
     _guards: (SmallCache, Messages),
@@ -75,26 +83,77 @@ impl Dem {
         }
         grid.nodata = input.nodata.or(grid.nodata);
         Messages::warn();
-        description.source_units = members::gather(&dataset, &mut inputs)?;
+        let members::Members { files, units } = members::gather(&dataset, &mut inputs)?;
+        description.source_units = units;
+        inputs.watch();
         let sample = description.complete(&mut grid)?;
         if system.is_none() && matches!(grid.crs.unit, MapUnit::Degrees(_)) {
             system = Some(crs::parse("EPSG:4326")?);
         }
         grid.crs.to_lon_lat = system.as_ref().and_then(crs::inverse);
         let flat = layout::flat(&dataset, &path, sample).filter(|_| !description.masked).map(Arc::new);
-        let reader = Reader::new(path, &dataset, number, sample, description.masked);
-        Ok(Self {
+        flat.iter().for_each(|flat| inputs.watch_map(&path, flat.failed.clone()));
+        let is_shared = layout::is_shared(&dataset, &path);
+        let reader = Arc::new(Reader::new(path, &dataset, number, sample, description.masked, is_shared));
+        let tile = Some(reader.block).filter(|block| block.1 < grid.cols);
+        let windows: Option<Arc<dyn Windows>> = match &flat {
+            Some(flat) => Some(flat.clone()),
+            None => (is_shared && layout::has_cheap_windows(&dataset, 0)).then(|| reader.clone() as _),
+        };
+        // Strips are decoded again for each page, which pays only where an index spares most of them.
+        let access =
+            Access { windows: windows.clone().filter(|_| flat.is_some() || tile.is_some()), flat, tile, index: None };
+        let mut dem = Self {
             grid,
             inputs,
             system,
             sample,
             dataset,
             reader,
-            flat,
+            files,
+            access,
+            windows,
             at_crs: input.at_crs.clone(),
             cover: None,
             _guards: guards,
-        })
+        };
+        dem.find_index(input);
+        Ok(dem)
+    }
+
+    /// Takes the index that is named or lies beside it, if that fits.
+    fn find_index(&mut self, input: &Input) {
+        let Some(path) = input.index.clone().or_else(|| index::beside(&input.path)).filter(|_| !input.ignores_indexes)
+        else {
+            return;
+        };
+        self.inputs.protect(&path);
+        let Some(stored) = index::open(&path, input.index.is_some()) else { return };
+        match stored.vet(&self.grid, self.sample, &index::origin(self.reader.band, &self.files)) {
+            Some(_) if self.windows.is_none() => self.warn_of_dear_windows(),
+            Some(index) => (self.access.index, self.access.windows) = (Some(index.into()), self.windows.clone()),
+            None => {}
+        }
+    }
+
+    fn warn_of_dear_windows(&self) {
+        log::warn!(
+            "{} cannot be read a tile at a time, so an index spares no reading; convert it with gdal_translate -of COG",
+            self.reader.path.display()
+        );
+    }
+
+    /// Reads all heights for an index.
+    pub fn index(&self, job: &Job) -> Result<NewIndex> {
+        if self.windows.is_none() {
+            self.warn_of_dear_windows();
+        }
+        let origin = index::origin(self.reader.band, &self.files);
+        self.with_source(|source| source.index(&origin, job))
+    }
+
+    pub fn write_index(&self, index: &NewIndex, path: &Path) -> std::result::Result<(), String> {
+        index::write(index, path, &self.dataset)
     }
 
     /// Brings the points of `source` onto the terrain from the CRS that the user named, or else from their `own`.
@@ -123,18 +182,13 @@ impl Dem {
             grid: &self.grid,
             sample: self.sample,
             read: &mut |window, bytes, job| self.read(window, bytes, job),
-            flat: self.flat.as_ref(),
-            tile: self.tile(),
+            access: self.access.clone(),
             cover: self.cover.as_ref(),
         })
     }
 
     fn read(&self, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
         self.reader.read_window(&self.dataset, window, bytes, job)
-    }
-
-    fn tile(&self) -> Option<(usize, usize)> {
-        Some(self.reader.block).filter(|block| block.1 < self.grid.cols)
     }
 
     /// The heights that loading a window takes.

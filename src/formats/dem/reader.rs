@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::formats::guard::{Messages, attempted, checked, status, with_options};
 use crate::runtime::{Job, Meter};
-use crate::terrain::{SampleType, Window, unreadable};
+use crate::terrain::{SampleType, Window, Windows, unreadable};
 
 /// About this many bytes are read at a time.
 const PIECE_BYTES: usize = 512 << 10;
@@ -49,10 +49,24 @@ struct Piece<'a> {
 // SAFETY: the pieces of a buffer borrow it and do not overlap.
 unsafe impl Send for Piece<'_> {}
 
+impl Windows for Reader {
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    fn block(&self) -> (usize, usize) {
+        self.block
+    }
+
+    fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
+        self.pieces(window, bytes).into_iter().try_for_each(|piece| self.read_on_any_thread(piece))
+    }
+}
+
 impl Reader {
-    pub fn new(path: PathBuf, dataset: &Dataset, band: usize, sample: SampleType, masked: bool) -> Self {
+    /// `shared` says that further handles may be opened.
+    pub fn new(path: PathBuf, dataset: &Dataset, band: usize, sample: SampleType, masked: bool, shared: bool) -> Self {
         let driver = dataset.driver().short_name();
-        let shared = ["GTiff", "VRT", "HFA"].contains(&driver.as_str()) && !path.to_string_lossy().starts_with("/vsi");
         let (cols, rows) = dataset.rasterband(band).map_or((1, 1), |band| band.block_size());
         // A virtual raster's blocks say nothing of its sources', which are seldom larger than this.
         let least = if driver == "VRT" { 512 } else { 1 };
@@ -74,14 +88,18 @@ impl Reader {
     pub fn read_window(&self, dataset: &Dataset, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
         let pieces = self.pieces(window, bytes);
         if self.handles.is_some() && job.threads() > 1 && pieces.len() > 1 {
-            let read =
-                |meter: &Meter| pieces.into_par_iter().try_for_each(|piece| self.read_on_any_thread(piece, meter));
+            let read = |meter: &Meter| {
+                pieces.into_par_iter().try_for_each(|piece| {
+                    let cells = piece.window.cells() as u64;
+                    self.read_on_any_thread(piece).and_then(|()| meter.add(cells))
+                })
+            };
             return job.parallel(window.cells() as u64, read);
         }
         let count = pieces.len();
         for (i, piece) in pieces.into_iter().enumerate() {
             job.report(i as f64 / count as f64)?;
-            self.read(dataset, piece)?;
+            self.read_with(dataset, piece)?;
         }
         Ok(())
     }
@@ -102,17 +120,17 @@ impl Reader {
         window.tiles(rows, cols).map(piece).collect()
     }
 
-    fn read_on_any_thread(&self, piece: Piece, meter: &Meter) -> Result<()> {
-        let (_messages, cells) = (Messages::catch(), piece.window.cells());
+    fn read_on_any_thread(&self, piece: Piece) -> Result<()> {
+        let _messages = Messages::catch();
         let handles = || self.handles.as_ref().map(|handles| handles.lock().unwrap_or_else(PoisonError::into_inner));
         let idle = handles().and_then(|mut handles| handles.pop());
         let dataset = idle.map_or_else(|| open(&self.path), Ok).map_err(|cause| self.failure(cause))?;
-        self.read(&dataset, piece)?;
+        self.read_with(&dataset, piece)?;
         handles().iter_mut().zip([dataset]).for_each(|(handles, dataset)| handles.push(dataset));
-        meter.add(cells as u64)
+        Ok(())
     }
 
-    fn read(&self, dataset: &Dataset, piece: Piece) -> Result<()> {
+    fn read_with(&self, dataset: &Dataset, piece: Piece) -> Result<()> {
         use gdal_sys::GDALDataType::{GDT_Float32, GDT_Float64, GDT_Int16, GDT_Int32, GDT_UInt16};
         let (Window { row, col, rows, cols }, size) = (piece.window, self.sample.size());
         let kind = match self.sample {
@@ -144,7 +162,9 @@ impl Reader {
                     std::ptr::null_mut(),
                 )
             })?;
-            if (row + rows) % self.block.0 == 0 && dataset.driver().short_name() == "GTiff" {
+            let is_done =
+                rows >= self.block.0 && cols >= self.block.1.min(band.size().0) && (row + rows) % self.block.0 == 0;
+            if is_done && dataset.driver().short_name() == "GTiff" {
                 // SAFETY: the band is alive. These blocks are done with, and the next can use their memory.
                 status(unsafe { gdal_sys::GDALFlushRasterCache(band.c_rasterband()) })?;
             }
