@@ -61,6 +61,8 @@ typedef enum terrasight_algorithm {
     TERRASIGHT_ALGORITHM_RADIAL = 4,
     // Approximate.
     TERRASIGHT_ALGORITHM_R2 = 5,
+    // Since API level 2.
+    TERRASIGHT_ALGORITHM_FUNNEL = 6,
 } terrasight_algorithm;
 
 // The cells of TERRASIGHT_OUTPUT_VISIBLE.
@@ -237,7 +239,7 @@ typedef struct terrasight_shape {
     const char *name;
 } terrasight_shape;
 
-// What stands on the ground: a raster if it has `read`, or else shapes. A cell's top is the highest of
+// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top is the highest of
 // its ground, each surface, and its ground plus each cover. Tops hide.
 typedef struct terrasight_layer {
     size_t size;
@@ -259,6 +261,46 @@ typedef struct terrasight_layer {
     // The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
     const char *column;
 } terrasight_layer;
+
+// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
+// GeoTIFF of three bands with this metadata. Since API level 2.
+typedef struct terrasight_index {
+    size_t size;
+    // Its name for messages, or NULL.
+    const char *name;
+    // The rows and columns of tiles.
+    uint64_t rows;
+    uint64_t cols;
+    // The cells along a tile. It is not read, since the metadata has it.
+    uint64_t side;
+    // Three for each tile, row by row.
+    const float *values;
+    // "KEY=VALUE" strings, ended by NULL.
+    const char *const *metadata;
+} terrasight_index;
+
+// Heights that need no scratch, and with an index no first pass either. Since API level 2.
+typedef struct terrasight_windows {
+    size_t size;
+    // It is asked for any window, in any order and perhaps again, on the thread of whichever call needs it. It and
+    // `data` have to stay usable for as long as a terrain made from them, and the heights unchanged.
+    terrasight_read_callback read;
+    void *data;
+    // The name of the heights for messages, or NULL.
+    const char *name;
+    // The rows and columns of the blocks that they are decoded in. Default: 0, for none.
+    uint64_t block_rows;
+    uint64_t block_cols;
+    // The rest says what an index is of. The band counts from 1. Default: 0, for the first.
+    uint64_t band;
+    // The files that the heights are from, ended by NULL. Their sizes and times are looked up.
+    const char *const *files;
+    // NULL, or for each of those NULL or what stands in for its size and time, such as an ETag.
+    const char *const *stamps;
+    // From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning. If heights that are
+    // read contradict it, the call fails with the figure "stale_index".
+    const struct terrasight_index *index;
+} terrasight_windows;
 
 // Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
 typedef struct terrasight_grid {
@@ -301,9 +343,11 @@ typedef struct terrasight_grid {
     // This and the next two are since API level 2.
     double void_height;
     // Surfaces and covers, or NULL. They are read after the ground, one after another, by the call
-    // that prepares or streams the terrain, and are not used after it.
+    // that prepares or streams the terrain, and are not used after it, unless they have `windows`.
     const struct terrasight_layer *layers;
     size_t layer_count;
+    // Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
+    const struct terrasight_windows *windows;
 } terrasight_grid;
 
 // One observer, or one target. Lengths are metres.
@@ -476,6 +520,8 @@ typedef struct terrasight_files {
     const char *const *cover;
     // Where to write the visible area as polygons too.
     const char *polygons;
+    // The terrain's index, if it is not the file of its name with ".tsi" added.
+    const char *index;
 } terrasight_files;
 
 // The figures of one viewshed.
@@ -614,6 +660,9 @@ typedef struct terrasight_total_summary {
     struct terrasight_extreme most;
     struct terrasight_extreme least;
 } terrasight_total_summary;
+
+// Takes an index, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_index_callback)(void *data, const struct terrasight_index *index);
 
 #ifdef __cplusplus
 extern "C" {
@@ -836,6 +885,12 @@ enum terrasight_status terrasight_terrain_from_rows(const struct terrasight_grid
                                                     const struct terrasight_run *run,
                                                     struct terrasight_terrain **terrain);
 
+// Prepares a terrain of any size from the grid's `windows`. What does not fit in half of the memory budget is read again
+// when it is needed, and with an index nothing is read before. On failure `*terrain` is NULL. Since API level 2.
+enum terrasight_status terrasight_terrain_from_windows(const struct terrasight_grid *grid,
+                                                       const struct terrasight_run *run,
+                                                       struct terrasight_terrain **terrain);
+
 // Frees a terrain that no call is using. NULL is ignored.
 void terrasight_terrain_free(struct terrasight_terrain *terrain);
 
@@ -928,6 +983,18 @@ enum terrasight_status terrasight_line_of_sight(const struct terrasight_terrain 
                                                 const struct terrasight_observer *target,
                                                 const struct terrasight_options *options,
                                                 struct terrasight_sight *sight);
+
+// Sets the defaults.
+enum terrasight_status terrasight_windows_init(struct terrasight_windows *windows, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_index_init(struct terrasight_index *index, size_t size);
+
+// Reads the grid's `windows` once, and gives `keep` their index. Since API level 2.
+enum terrasight_status terrasight_prepare(const struct terrasight_grid *grid,
+                                          const struct terrasight_run *run,
+                                          terrasight_index_callback keep,
+                                          void *data);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -40,6 +40,8 @@ pub struct terrasight_files {
     pub cover: *const *const c_char,
     /// Where to write the visible area as polygons too.
     pub polygons: *const c_char,
+    /// The terrain's index, if it is not the file of its name with ".tsi" added.
+    pub index: *const c_char,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
@@ -76,6 +78,8 @@ unsafe fn read_files(
             at_crs: text(own.at_crs, "at_crs")?,
             void_height: Some(own.void_height).filter(|height| !height.is_nan()),
             surface: text(own.surface, "surface")?.map(Into::into),
+            index: text(own.index, "index")?.map(Into::into),
+            ignores_indexes: false,
             cover: texts(own.cover).into_iter().map(Into::into).collect(),
         };
         let destination = crate::formats::files::Destination {

@@ -64,9 +64,55 @@ pub struct terrasight_grid {
     /// This and the next two are since API level 2.
     pub void_height: f64,
     /// Surfaces and covers, or NULL. They are read after the ground, one after another, by the call
-    /// that prepares or streams the terrain, and are not used after it.
+    /// that prepares or streams the terrain, and are not used after it, unless they have `windows`.
     pub layers: *const terrasight_layer,
     pub layer_count: usize,
+    /// Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
+    pub windows: *const terrasight_windows,
+}
+
+/// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
+/// GeoTIFF of three bands with this metadata. Since API level 2.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_index {
+    pub size: usize,
+    /// Its name for messages, or NULL.
+    pub name: *const c_char,
+    /// The rows and columns of tiles.
+    pub rows: u64,
+    pub cols: u64,
+    /// The cells along a tile. It is not read, since the metadata has it.
+    pub side: u64,
+    /// Three for each tile, row by row.
+    pub values: *const f32,
+    /// "KEY=VALUE" strings, ended by NULL.
+    pub metadata: *const *const c_char,
+}
+
+/// Heights that need no scratch, and with an index no first pass either. Since API level 2.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct terrasight_windows {
+    pub size: usize,
+    /// It is asked for any window, in any order and perhaps again, on the thread of whichever call needs it. It and
+    /// `data` have to stay usable for as long as a terrain made from them, and the heights unchanged.
+    pub read: terrasight_read_callback,
+    pub data: *mut c_void,
+    /// The name of the heights for messages, or NULL.
+    pub name: *const c_char,
+    /// The rows and columns of the blocks that they are decoded in. Default: 0, for none.
+    pub block_rows: u64,
+    pub block_cols: u64,
+    /// The rest says what an index is of. The band counts from 1. Default: 0, for the first.
+    pub band: u64,
+    /// The files that the heights are from, ended by NULL. Their sizes and times are looked up.
+    pub files: *const *const c_char,
+    /// NULL, or for each of those NULL or what stands in for its size and time, such as an ETag.
+    pub stamps: *const *const c_char,
+    /// From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning. If heights that are
+    /// read contradict it, the call fails with the figure "stale_index".
+    pub index: *const terrasight_index,
 }
 
 /// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
@@ -92,7 +138,7 @@ pub struct terrasight_shape {
     pub name: *const c_char,
 }
 
-/// What stands on the ground: a raster if it has `read`, or else shapes. A cell's top is the highest of
+/// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top is the highest of
 /// its ground, each surface, and its ground plus each cover. Tops hide.
 #[repr(C)]
 #[derive(Clone, Copy)]

@@ -5,6 +5,7 @@ use std::ffi::{c_char, c_void};
 use super::boundary::{Growing, array, check_pointer, choice, init, lossy, terrasight_status};
 use super::grid::{read_grid, terrasight_grid, terrasight_layer, terrasight_shape};
 use super::rows::reader;
+use super::windows::{Supply, supply};
 use crate::error::{Error, Result};
 use crate::runtime::Job;
 use crate::terrain::{Content, Cover, Grid, Layer, LayerKind, Raster, Shapes};
@@ -59,10 +60,10 @@ pub(super) unsafe fn read_cover(grid: *const terrasight_grid, terrain: &Grid) ->
             terrasight_layer::read_all(own.layers, own.layer_count)?.into_iter().enumerate().map(|(i, layer)| {
                 let (kind, name) =
                     (choice(LayerKind::ALL, layer.kind.try_into().unwrap_or(-1), 0, "kind")?, label(layer.name, i));
-                let content = match layer.read {
-                    Some(_) => Content::Raster(Box::new(raster(layer, grid)?)),
-                    None if kind == LayerKind::Cover => Content::Shapes(Box::new(shapes(layer, &name, terrain)?)),
-                    None => {
+                let content = match layer.read.is_some() || !layer.grid.is_null() {
+                    true => Content::Raster(Box::new(raster(layer, grid)?)),
+                    false if kind == LayerKind::Cover => Content::Shapes(shapes(layer, &name, terrain)?.into()),
+                    false => {
                         return Err(Error::Argument(format!(
                             "the surface {name} has no `read`; only a cover may be shapes"
                         )));
@@ -86,9 +87,12 @@ unsafe fn label(name: *const c_char, index: usize) -> String {
 unsafe fn raster(layer: terrasight_layer, terrain: *const terrasight_grid) -> Result<Raster<'static>> {
     // SAFETY: passed on from the caller, who vouched for the callbacks and their data.
     unsafe {
-        let (grid, sample) = read_grid(if layer.grid.is_null() { terrain } else { layer.grid })?;
-        let read = move |window, bytes: &mut [u8], job: &Job| reader(layer.read, layer.data)?(window, bytes, job);
+        let described = if layer.grid.is_null() { terrain } else { layer.grid };
+        let (grid, sample) = read_grid(described)?;
+        let Supply { read, data, access } = supply(described, &grid, sample, layer.read, layer.data)?;
+        let read = move |window, bytes: &mut [u8], job: &Job| reader(read, data)?(window, bytes, job);
         let mut raster = Raster::new(grid, sample, Box::new(read));
+        raster.access = access;
         raster.from_terrain = layer.from_terrain.map(|convert| {
             let data: *mut c_void = layer.data;
             Box::new(move |mut x, mut y| (convert(data, &mut x, &mut y) == 0).then_some((x, y))) as _

@@ -20,3 +20,4 @@ mod terrain;
 mod text;
 mod total;
 mod viewshed;
+mod windows;

@@ -7,6 +7,7 @@ use super::grid::{read_grid, terrasight_grid, terrasight_read_callback};
 use super::layers::read_cover;
 use super::options::{terrasight_run, with_run};
 use super::rows::reader;
+use super::windows::{Supply, supply};
 use crate::error::Result;
 use crate::terrain::{Source, Terrain};
 
@@ -72,9 +73,10 @@ pub(super) unsafe fn with_source<T>(
 ) -> Result<T> {
     // SAFETY: passed on from the caller.
     unsafe {
-        let ((own, sample), read) = (read_grid(grid)?, &mut reader(read, data)?);
-        let cover = read_cover(grid, &own)?;
-        work(&mut Source { cover: cover.as_ref(), ..Source::new(&own, sample, read) })
+        let (own, sample) = read_grid(grid)?;
+        let Supply { read, data, access } = supply(grid, &own, sample, read, data)?;
+        let (read, cover) = (&mut reader(read, data)?, read_cover(grid, &own)?);
+        work(&mut Source { cover: cover.as_ref(), access, ..Source::new(&own, sample, read) })
     }
 }
 
@@ -94,6 +96,18 @@ pub unsafe extern "C" fn terrasight_terrain_from_rows(
             with_source(grid, read, data, |source| with_run(run, |run| Terrain::from_source(source, run)))
         })
     }
+}
+
+/// Prepares a terrain of any size from the grid's `windows`. What does not fit in half of the memory budget is read again
+/// when it is needed, and with an index nothing is read before. On failure `*terrain` is NULL. Since API level 2.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_terrain_from_windows(
+    grid: *const terrasight_grid,
+    run: *const terrasight_run,
+    terrain: *mut *mut terrasight_terrain,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    unsafe { terrasight_terrain_from_rows(grid, None, std::ptr::null_mut(), run, terrain) }
 }
 
 /// Frees a terrain that no call is using. NULL is ignored.

@@ -15,7 +15,7 @@ def declared(header):
 
 
 def test_the_examples_agree_with_each_other_under_the_sanitizers():
-    examples = [ROOT / "examples" / name for name in ["viewshed.c", "stream.c", "observers.cpp"]]
+    examples = [ROOT / "examples" / name for name in ["viewshed.c", "stream.c", "windows.c", "observers.cpp"]]
     counts = [int(run(compile_c(example, ENGINE, SANITIZE)).stdout.split()[0]) for example in examples]
     assert len(set(counts)) == 1 and 1000 < counts[0] < 600 * 800
 
