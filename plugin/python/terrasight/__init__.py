@@ -20,6 +20,7 @@ from ._errors import (
 )
 from ._functions import cumulative, horizon, intervisibility, site, total_viewshed, viewshed
 from ._grid import Grid
+from ._index import Index, prepare
 from ._layers import Raster, Shapes
 from ._observer import Observer
 from ._polygons import polygons
@@ -33,6 +34,7 @@ __all__ = [
     "Cancelled",
     "Error",
     "Grid",
+    "Index",
     "LibraryError",
     "Observer",
     "ObserverError",
@@ -46,6 +48,7 @@ __all__ = [
     "horizon",
     "intervisibility",
     "polygons",
+    "prepare",
     "site",
     "total_viewshed",
     "total_viewshed_stream",

@@ -17,7 +17,7 @@ CHOICES: dict[str, list[str | None]] = {
     "model": [None, "gridlines", "layers", "cells", "grass", "geodesic"],
     "footing": ["ground", "top"],
     "layer_kind": ["cover", "surface"],
-    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2"],
+    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
     "curvature": [None, "on", "off"],
     "output": ["visible", "angle", "height-needed", "altitude-needed", "visible-height", "probability"],
     "pairs": ["all", "in-limits", "visible"],
@@ -74,6 +74,25 @@ Grid = _struct(
     ("void_height", c_double),
     ("layers", pointer),
     ("layer_count", c_size_t),
+    ("windows", pointer),
+)
+Index = _struct(
+    "index",
+    _SIZE,
+    ("name", c_char_p),
+    ("rows cols side", c_uint64),
+    ("values", pointer),
+    ("metadata", POINTER(c_char_p)),
+)
+Windows = _struct(
+    "windows",
+    _SIZE,
+    ("read", Rows),
+    ("data", pointer),
+    ("name", c_char_p),
+    ("block_rows block_cols band", c_uint64),
+    ("files stamps", POINTER(c_char_p)),
+    ("index", POINTER(Index)),
 )
 Shape = _struct(
     "shape",
@@ -203,6 +222,10 @@ FUNCTIONS: dict[str, list[Any]] = {
     "polygons": [_grid, c_int32, _run, Rows, Record, pointer],
     "terrain_new": [_grid, pointer, _size, _size, _run, POINTER(pointer)],
     "terrain_from_rows": [_grid, Rows, pointer, _run, POINTER(pointer)],
+    "terrain_from_windows": [_grid, _run, POINTER(pointer)],
+    "windows_init": [POINTER(Windows), _size],
+    "index_init": [POINTER(Index), _size],
+    "prepare": [_grid, _run, Record, pointer],
     "terrain_free": [pointer],
     "viewshed_window": [_grid, _observer, _options, POINTER(Window)],
     "viewshed": [pointer, _observer, _options, _run, pointer, _size, pointer],

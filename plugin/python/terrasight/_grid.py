@@ -105,6 +105,8 @@ class Grid:
         own = given(options, GridOptions)
         rows, cols = (whole("a side of the grid", side) for side in shape)
         self.shape = rows, cols
+        #: What its struct points to.
+        self._kept: Any = None
         #: The type in which the engine gets the heights.
         self.dtype = sample_type(dtype)
         self._struct = struct = new(_abi.Grid)
@@ -136,7 +138,8 @@ class Grid:
         """The struct of a raster layer that has this grid."""
         layer = new(_abi.Layer)
         layer.kind, layer.name, layer.grid = choice("layer_kind", kind), encoded(name), ctypes.pointer(self._struct)
-        layer.read = lasting_reader(self._checked(read))
+        if not self._struct.windows:
+            layer.read = lasting_reader(self._checked(read))
         if from_terrain:
             layer.from_terrain = _lon_lat_callback(from_terrain)
         return layer

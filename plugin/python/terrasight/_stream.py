@@ -48,7 +48,8 @@ def viewshed_stream(
     described = grid._struct, observer_structs([as_observer(observer, at)], own, grid, run), struct
     if start:
         start(_window("viewshed_window", *described))
-    run("viewshed_stream", *described, run.run, run.reader(grid._checked(read)), run.writer(cell, write), None, None)
+    rows = _abi.Rows() if grid._struct.windows else run.reader(grid._checked(read))
+    run("viewshed_stream", *described, run.run, rows, run.writer(cell, write), None, None)
 
 
 def total_viewshed_stream(

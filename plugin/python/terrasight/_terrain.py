@@ -13,6 +13,7 @@ from . import _abi
 from ._call import Call
 from ._errors import ArgumentError
 from ._grid import Grid, usable
+from ._index import Index, WindowOptions, with_windows
 from ._library import choice, library, whole
 from ._observer import Place, as_observer, group_names, observer_structs
 from ._options import (
@@ -66,6 +67,28 @@ class Terrain:
         """Prepares a terrain of any size. `read` gives the heights of a window, each row once, top to bottom."""
         terrain, call = cls.__new__(cls), Call(given(options, RunOptions))
         terrain._open(grid, call, "terrain_from_rows", call.reader(grid._checked(read)), None)
+        return terrain
+
+    @classmethod
+    def from_windows(
+        cls,
+        grid: Grid,
+        read: Callable[[Window], ArrayLike],
+        index: Index | None = None,
+        **options: Unpack[WindowOptions],
+    ) -> Terrain:
+        """Prepares a terrain of any size without scratch. `read` gives any window, for as long as the terrain is used.
+
+        With an `index` from `prepare`, only the windows that an analysis needs are ever read.
+        """
+        own = given(options, WindowOptions)
+        return cls._of(with_windows(grid, read, index, own), own)
+
+    @classmethod
+    def _of(cls, grid: Grid, options: Mapping[str, Any]) -> Terrain:
+        """That of a grid which has its windows."""
+        terrain = cls.__new__(cls)
+        terrain._open(grid, Call(options), "terrain_from_windows")
         return terrain
 
     def _open(self, grid: Grid, call: Call, function: str, *arguments: Any) -> None:

@@ -14,7 +14,7 @@ from . import terrasight
 from .cover import Cover
 from .dem import Dem
 from .files import Inputs
-from .parameters import ADVICE, COLUMNS, STUDY, VALUES, definitions
+from .parameters import ADVICE, ALWAYS, COLUMNS, STUDY, VALUES, definitions
 from .reprojection import Reprojection
 from .terrasight._abi import DEFAULT_HEIGHT
 from .terrasight._call import Call
@@ -34,7 +34,16 @@ FIELDS = (
 class Job:
     """One run of an algorithm."""
 
-    def __init__(self, algorithm: Algorithm, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        parameters: dict[str, Any],
+        context: Any,
+        feedback: Any,
+        said: set[str],
+        indexed: bool = True,
+    ) -> None:
+        self._said, self._indexed = said, indexed
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         layer = algorithm.parameterAsRasterLayer(parameters, "INPUT", context)
         if layer is None:
@@ -42,19 +51,23 @@ class Job:
         band = algorithm.parameterAsInt(parameters, "BAND", context)
         self.inputs = Inputs()
         self.dem = Dem(layer, band, self.number("NODATA"), self.choice("Z_UNIT"), self.inputs, Call({"log": self._log}))
-        self._put_on_cover()
+        if algorithm.parameterDefinition("INDEX"):
+            self._put_on_cover()
+            self.dem.use_windows(self.get("File", "INDEX"), indexed, feedback)
         self._guard_tables()
 
     def _put_on_cover(self) -> None:
-        cover = Cover(self.dem, self.inputs, Call({"log": self._log}), self.context, self.feedback)
+        self._cover = cover = Cover(
+            self.dem, self.inputs, Call({"log": self._log}), self.context, self.feedback, self._indexed
+        )
         if self.parameters.get("SURFACE"):
             if (surface := self.get("RasterLayer", "SURFACE")) is None:
                 raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, "SURFACE"))
             cover.add("surface", surface)
-        given, layers = self.parameters.get("COVER") or [], self.get("LayerList", "COVER")
+        chosen, layers = self.parameters.get("COVER") or [], self.get("LayerList", "COVER")
         # QGIS leaves out those that it cannot load.
-        if len(layers) < (len(given) if isinstance(given, list) else 1):
-            raise QgsProcessingException(f"A cover cannot be loaded; check each of {given}.")
+        if len(layers) < (len(chosen) if isinstance(chosen, list) else 1):
+            raise QgsProcessingException(f"A cover cannot be loaded; check each of {chosen}.")
         for layer in layers:
             cover.add("cover", layer, self.get("String", "COVER_FIELD"), self.number("COVER_HEIGHT"))
         self.dem.grid._put_on(cover.layers)
@@ -110,6 +123,9 @@ class Job:
         return x, y
 
     def _log(self, level: int, message: str) -> None:
+        if message in self._said:
+            return
+        self._said.add(message)
         if level >= logging.WARNING:
             self.feedback.pushWarning(message)
         elif level >= logging.INFO:
@@ -124,13 +140,14 @@ class Job:
 
         megabytes, scratch = self.number("MEMORY"), self.get("File", "SCRATCH") or QgsProcessingUtils.tempFolder()
         memory = megabytes and int(megabytes) << 20
-        return {
+        found = {
             "threads": self.number("THREADS"),
             "memory": memory,
             "scratch": scratch,
             "progress": progress,
             "log": self._log,
         }
+        return {name: value for name, value in found.items() if value is not None}
 
     def keywords(self, start: float = 0) -> dict[str, Any]:
         """Every keyword for which the algorithm has a parameter."""
@@ -194,6 +211,8 @@ class Job:
 
     def terrain(self) -> terrasight.Terrain:
         """The whole terrain, which takes the first 5% of the progress bar."""
+        if self.dem.grid._struct.windows:
+            return terrasight.Terrain._of(self.dem.grid, self.resources(0, 5))
         return terrasight.Terrain.from_rows(self.dem.grid, self.dem.read, **self.resources(0, 5))
 
 
@@ -201,6 +220,7 @@ class Algorithm(QgsProcessingAlgorithm):
     """A subclass describes itself in the attributes, adds its outputs in `define`, and works in `compute`."""
 
     ID = TITLE = HELP = PARAMETERS = ""
+    COMMON = ALWAYS
 
     def define(self) -> list[Any]:
         raise NotImplementedError
@@ -230,13 +250,24 @@ class Algorithm(QgsProcessingAlgorithm):
         return ICON
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in [*definitions(self.PARAMETERS), *self.define()]:
+        for parameter in [*definitions(f"{self.PARAMETERS} {self.COMMON}"), *self.define()]:
             self.addParameter(parameter)
+
+    def _attempt(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        """Starts again without indexes if a tile contradicts one."""
+        said: set[str] = set()
+        try:
+            return self.compute(Job(self, parameters, context, feedback, said))
+        except terrasight.Error as cause:
+            if "stale_index" not in cause.figures:
+                raise
+            feedback.pushWarning(f"{cause}, so the job starts again without it; {ADVICE['prepare']}")
+        return self.compute(Job(self, parameters, context, feedback, said, indexed=False))
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:
             with advising(ADVICE):
-                return self.compute(Job(self, parameters, context, feedback))
+                return self._attempt(parameters, context, feedback)
         except terrasight.Cancelled:
             return {}
         except (terrasight.Error, OSError) as cause:

@@ -18,9 +18,12 @@ from .terrasight._grid import shapes_struct
 class Cover:
     """The structs of a terrain's layers."""
 
-    def __init__(self, dem: Dem, inputs: Inputs, call: Call, context: Any, feedback: Any) -> None:
+    def __init__(self, dem: Dem, inputs: Inputs, call: Call, context: Any, feedback: Any, indexed: bool) -> None:
         self._dem, self._inputs, self._call, self._context, self._feedback = dem, inputs, call, context, feedback
+        self._indexed = indexed
         self.layers: list[Any] = []
+        #: The layers point into these.
+        self.rasters: list[Dem] = []
 
     def add(self, kind: str, layer: Any, field: str | None = None, height: float | None = None) -> None:
         """Shapes get their height from `field` where they have that, and else `height`."""
@@ -42,6 +45,8 @@ class Cover:
             self._feedback.pushWarning(
                 f"{self._dem.name} has no CRS, so it is taken to be in that of {own.name}; set the layer's CRS"
             )
+        own.use_windows(None, self._indexed, self._feedback)
+        self.rasters.append(own)
         return own.grid._as_layer(kind, own.name, own.read, convert)
 
     def _shapes(self, layer: Any, field: str | None, height: float | None) -> terrasight.Shapes:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -11,11 +12,13 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 
-from . import terrasight
+from . import index, terrasight
 from .files import Inputs
 from .gdal_calls import checked, spatial_reference
+from .parameters import ADVICE
 from .terrasight import _abi
 from .terrasight._call import Call
+from .terrasight._index import with_windows
 from .terrasight._library import encoded, new, strings
 
 
@@ -85,7 +88,9 @@ class Dem:
             crs_name=self.system and self.system.GetName(),
             to_lon_lat=_inverse(self.system) if self.system and self.system.IsProjected() else None,
         )
+        before = inputs.count()
         facts = self._facts(band, inputs.add(dataset))
+        self.source, self._files, self._inputs = dataset.GetDescription(), inputs.since(before), inputs
         facts.is_layer = is_layer
         call("grid_describe", self.grid._struct, facts)
         self.grid._struct.transform[:] = self.transform
@@ -110,6 +115,33 @@ class Dem:
         raster.metadata = strings(item for items in lists for item in items or [] if isinstance(item, str))
         raster.has_transform, raster.masked = self.is_placed, self._masked or bool(self._voids)
         return raster
+
+    def use_windows(self, named: str | None, indexed: bool, feedback: Any) -> None:
+        """Lets the engine read by windows if the file is tiled or, with `indexed`, has an index that is `named` or beside it."""
+        path, found = indexed and (named or index.beside(self.source)), None
+        if path and (named or os.path.exists(path) or not os.path.isfile(self.source)):
+            self._inputs.protect(path)
+            found = index.read(path)
+            if found is None and (named or os.path.exists(path)):
+                feedback.pushWarning(
+                    f"the index {path} cannot be read, so the job runs without it; {ADVICE['prepare']}"
+                )
+        is_tiled = self._dataset.GetDriver().ShortName == "GTiff" and self._band.GetBlockSize()[0] < self.grid.shape[1]
+        if found or (is_tiled and not self.source.startswith(("/vsizip", "/vsigzip", "/vsitar"))):
+            self.grid = self.with_windows(found, stamped=bool(found))
+
+    def with_windows(self, found: terrasight.Index | None, stamped: bool = True) -> terrasight.Grid:
+        files = {name: index.stamp(name) for name in self._files if stamped}
+        # The layer's own nodata values change the voids, as a change of its file would.
+        files.update({"the layer's nodata": str(self._voids)} if self._voids else {})
+        # A virtual raster's blocks say nothing of its sources', which are seldom larger than this.
+        block = (512, 512) if self._dataset.GetDriver().ShortName == "VRT" else self._band.GetBlockSize()[::-1]
+        return with_windows(
+            self.grid,
+            self.read,
+            found,
+            {"files": files, "block": block, "band": self._band.GetBand(), "name": self.name},
+        )
 
     def holds(self, x: float, y: float) -> bool:
         col, row = gdal.ApplyGeoTransform(gdal.InvGeoTransform(self.transform), x, y)

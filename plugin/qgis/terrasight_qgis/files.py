@@ -24,6 +24,7 @@ class Inputs:
 
     def __init__(self) -> None:
         self._files: list[str] = []
+        self._protected: list[str] = []
         self._opened: set[str] = set()
 
     def add(self, dataset: Any) -> list[str]:
@@ -73,9 +74,22 @@ class Inputs:
             if dataset := try_open(path):
                 self._visit(dataset)
 
+    def count(self) -> int:
+        return len(self._files)
+
+    def since(self, count: int) -> list[str]:
+        """The files that were added after there were so many."""
+        return self._files[count:]
+
+    def protect(self, path: str) -> None:
+        """Adds a file that may be damaged, and is only not to be replaced."""
+        self._protected.append(os.path.realpath(path))
+
     def guard(self, path: str) -> None:
         """Refuses an output that would replace an input, or layers that are not its own."""
         call("check_files", strings(self._files), strings([path]))
+        if os.path.realpath(path) in self._protected:
+            raise QgsProcessingException(f"{path} is an input of this job; give the output another name.")
         if others := _other_layers(Path(path)):
             raise QgsProcessingException(
                 f"{path} also holds {', '.join(others)}, which replacing it would drop; give the output a file of its own."

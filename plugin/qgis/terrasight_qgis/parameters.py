@@ -75,6 +75,7 @@ ADVICE = {
     "output": 'choose the {} as "Result"',
     "height_error": 'give a "Height error"',
     "group": 'pick a "Column of group"',
+    "prepare": 'run "Prepare terrain" again',
     "memory": 'allow at least {} (set "Memory" to {MB})',
 }
 SHAPES = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
@@ -182,6 +183,7 @@ ADVANCED: dict[str, Maker] = {
         name, "Creation options (KEY=VALUE|…)", optional=True
     ),
     "BAND": lambda name: QgsProcessingParameterBand(name, "Band", parentLayerParameterName="INPUT", optional=True),
+    "INDEX": lambda name: QgsProcessingParameterFile(name, "Index, if not beside the terrain", optional=True),
     "NODATA": number("Nodata value, if not the layer's", least=None),
     "Z_UNIT": choice("Unit of heights", _labels("Z_UNIT", "As the layer states")),
     "MEMORY": number("Memory (MB), if not half of what is available", least=1, whole=True),
@@ -196,12 +198,12 @@ LIMITS = f"{REACH} OBSERVER_ALTITUDE MIN_DISTANCE AZIMUTH_FROM AZIMUTH_TO PITCH_
 PICKS = " ".join(["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")])
 COVER = "SURFACE COVER COVER_FIELD COVER_HEIGHT OBSERVER_ON TARGET_ON VOID_HEIGHT"
 STUDY = "HEIGHT_STEP HEIGHT_ERROR ERROR_RANGE RUNS SEED"
-ALWAYS = f"INPUT {COVER} CURVATURE REFRACTION BAND NODATA Z_UNIT MEMORY SCRATCH THREADS"
+ALWAYS = f"INPUT {COVER} CURVATURE REFRACTION BAND INDEX NODATA Z_UNIT MEMORY SCRATCH THREADS"
 
 
 def definitions(names: str) -> list[Any]:
-    """The named parameters and those that every algorithm has, the rare ones under "Advanced"."""
-    wanted = f"{names} {ALWAYS}".split()
+    """The named parameters, with the rare ones under "Advanced"."""
+    wanted = names.split()
     made = [make(name) for name, make in {**BASIC, **ADVANCED}.items() if name in wanted]
     for parameter in made:
         if "CANDIDATES" in wanted and parameter.type() == "field" and parameter.name() != "COVER_FIELD":

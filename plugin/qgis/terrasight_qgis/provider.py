@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithm import ICON
+from .prepare import Prepare
 from .raster_algorithms import Cumulative, Total, Viewshed
 from .vector_algorithms import Horizon, Intervisibility, Site
 
@@ -24,7 +25,7 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in [Viewshed, Cumulative, Total, Intervisibility, Horizon, Site]:
+        for algorithm in [Viewshed, Cumulative, Total, Intervisibility, Horizon, Site, Prepare]:
             self.addAlgorithm(algorithm())
 
 

@@ -1,0 +1,106 @@
+"""Heights that are read by windows, and the index that spares most of them."""
+
+from __future__ import annotations
+
+import copy
+import ctypes
+import itertools
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
+
+import numpy as np
+
+from . import _abi
+from ._call import Call, lasting_reader
+from ._errors import ArgumentError
+from ._grid import Grid
+from ._library import encoded, new, strings, whole
+from ._options import RunOptions, given
+from ._window import Window
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
+
+#: What is added to the name of a terrain for that of its index.
+SUFFIX = ".tsi"
+BANDS = ["greatest height (m)", "has a void", "check"]
+
+
+class Index(NamedTuple):
+    """A terrain's tile maxima. As a file it is a GeoTIFF with the `values` as its three bands, and the `metadata`."""
+
+    values: np.ndarray
+    metadata: Mapping[str, str]
+    #: For messages.
+    name: str | None = None
+
+
+class SourceOptions(TypedDict, total=False):
+    #: The rows and columns of the blocks that the heights are decoded in.
+    block: tuple[int, int] | None
+    #: Where they are from. An index is stale once one of the files has changed. A mapping gives what stands in for the
+    #: size and time of a file that is not on a disk, such as its ETag.
+    files: Iterable[str | os.PathLike[str]] | Mapping[str, str | None] | None
+    band: int | None
+    #: For messages.
+    name: str | None
+
+
+class WindowOptions(SourceOptions, RunOptions, total=False):
+    pass
+
+
+def _index_struct(index: Index) -> Any:
+    struct, bands = new(_abi.Index), np.asarray(index.values, np.float32)
+    if bands.ndim != 3:
+        raise ArgumentError(f"the index has values of the shape {bands.shape}; give bands, rows and columns")
+    # With other bands it is no index, and the engine says so.
+    values = np.ascontiguousarray(
+        np.moveaxis(bands, 0, -1) if len(bands) == len(BANDS) else np.zeros((1, 1, len(BANDS)), np.float32)
+    )
+    struct.rows, struct.cols, struct.values = *values.shape[:2], values.ctypes.data
+    struct.name = index.name and encoded(index.name)
+    struct.metadata = strings(f"{key}={value}" for key, value in index.metadata.items())
+    return struct, values
+
+
+def with_windows(
+    grid: Grid, read: Callable[[Window], ArrayLike], index: Index | None, options: Mapping[str, Any]
+) -> Grid:
+    """The same grid, whose heights the engine may ask for in any order."""
+    windows, files = new(_abi.Windows), options.get("files", ())
+    stamps = files if isinstance(files, Mapping) else dict.fromkeys(map(os.fspath, files))
+    windows.read, windows.name = lasting_reader(grid._checked(read)), encoded(options.get("name", "the terrain"))
+    windows.block_rows, windows.block_cols = (
+        whole("a side of the block", side) for side in options.get("block", (0, 0))
+    )
+    windows.band, windows.files = whole("band", options.get("band", 0)), strings(stamps)
+    windows.stamps = (ctypes.c_char_p * len(stamps))(*(stamp and encoded(stamp) for stamp in stamps.values()))
+    struct, values = (None, None) if index is None else _index_struct(index)
+    windows.index = None if struct is None else ctypes.pointer(struct)
+    own = copy.copy(grid)
+    own._struct, own._kept = type(grid._struct).from_buffer_copy(grid._struct), (grid, windows, values)
+    own._struct.windows = ctypes.addressof(windows)
+    return own
+
+
+def make_index(grid: Grid, call: Call) -> Index:
+    made = []
+
+    def keep(address: int) -> None:
+        struct = _abi.Index.from_address(address)
+        values = np.empty((struct.rows, struct.cols, len(BANDS)), np.float32)
+        ctypes.memmove(values.ctypes.data, struct.values, values.nbytes)
+        items = itertools.takewhile(bool, struct.metadata)
+        made.append(Index(np.moveaxis(values, -1, 0), dict(item.decode().split("=", 1) for item in items)))
+
+    call("prepare", grid._struct, call.run, call.callback(_abi.Record, keep), None)
+    return made[0]
+
+
+def prepare(grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[WindowOptions]) -> Index:
+    """Reads all heights once, for an index with which `Terrain.from_windows` reads only those that it needs."""
+    own = given(options, WindowOptions)
+    return make_index(with_windows(grid, read, None, own), Call(own))
