@@ -57,6 +57,10 @@ def test_the_masts_and_the_radio_link():
     assert "Feature Count: 30" in run("ogrinfo", "-so", "-al", "links.gpkg").stdout
 
 
+def test_the_index():
+    assert "warning" not in follow("large-terrain.md") and read("seen.tif").any() and os.path.exists("terrain.tif.tsi")
+
+
 @pytest.mark.parametrize("page", ["python.md", "clusters.md"])
 def test_the_python_examples(page):
     code = examples(page, "python")
