@@ -8,7 +8,19 @@ import tempfile
 
 from .harness import ROOT, Report
 
-PARTS = ["viewshed", "study", "streaming", "grass", "total", "observers", "readers", "hosts", "algorithms", "cluster"]
+PARTS = [
+    "viewshed",
+    "study",
+    "streaming",
+    "index",
+    "grass",
+    "total",
+    "observers",
+    "readers",
+    "hosts",
+    "algorithms",
+    "cluster",
+]
 OPT_IN = ["paper"]
 
 

@@ -12,7 +12,7 @@ for job in "$@"; do
     python) packages="$packages python3 python3-venv python3-numpy" ;;
     test) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers xvfb xauth
                     cmake abigail-tools git strace time" ;;
-    bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers time" ;;
+    bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers strace time" ;;
     fuzz) packages="$packages build-essential" ;;
     *) echo "setup: unknown job $job" >&2; exit 2 ;;
     esac
