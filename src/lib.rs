@@ -28,6 +28,7 @@ mod runtime;
 mod sight;
 mod terrain;
 mod text;
+mod tin;
 mod total;
 mod viewshed;
 

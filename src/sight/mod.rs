@@ -28,7 +28,6 @@ pub use limits::Limits;
 pub use line::Sight;
 pub use method::Method;
 pub use models::Model;
-#[cfg(feature = "gdal")]
 pub(crate) use observer::swapped_is_on;
 pub use observer::{Eye, Observer, Position};
 pub(crate) use options::Codes;

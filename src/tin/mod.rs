@@ -1,0 +1,38 @@
+//! The continuous viewshed of a triangulated terrain.
+//!
+//! Around the observer, triangles may hide each other in a circle. Within one quadrant they cannot, so each quadrant is
+//! put in order on its own, and swept from front to back against a horizon. Every decision about the mesh's topology is
+//! made by exact predicates on the coordinates as they were given.
+
+mod clip;
+#[cfg(feature = "gdal")]
+pub(crate) mod delaunay;
+mod gaps;
+mod horizon;
+mod mesh;
+mod order;
+mod stand;
+mod sweep;
+mod union;
+
+use rayon::prelude::*;
+
+#[cfg(feature = "gdal")]
+pub(crate) use self::mesh::MOST_TRIANGLES;
+pub(crate) use self::mesh::{Faces, Mesh, check_size};
+use self::order::Turns;
+pub(crate) use self::stand::{Stand, check};
+use crate::error::Result;
+use crate::outline::Polygon;
+use crate::runtime::Job;
+
+/// What an observer sees of a mesh.
+pub(crate) fn viewshed(mesh: &Mesh, stand: &Stand, job: &Job) -> Result<Vec<Polygon>> {
+    let room = job.memory.less(mesh::bytes(mesh.faces.len()));
+    job.parallel(mesh.faces.len() as u64 * 5 / 4, |meter| {
+        let turns = Turns::new(mesh, stand.point);
+        let sweep = |quadrant| sweep::quadrant(mesh, stand, &turns, quadrant, &room, meter);
+        let seen = (0..4).into_par_iter().map(sweep).collect::<Result<Vec<_>>>()?;
+        union::polygons(mesh, stand, seen, meter)
+    })
+}

@@ -1,0 +1,186 @@
+//! Sweeps one quadrant, and clips each triangle to what is above the horizon.
+//!
+//! Along a sight line, the ground rises on the screen while it faces the eye, and falls while it faces away. So only the
+//! edges where it stops rising join the horizon.
+
+use super::clip::{Carrier, Piece, crossing};
+use super::horizon::{Horizon, Span};
+use super::mesh::{Mesh, NONE, Point};
+use super::order::Turns;
+use super::stand::Stand;
+use crate::error::Result;
+use crate::runtime::{Memory, Meter};
+
+/// What a side takes at most, until the polygons are made of it.
+const SIDE_BYTES: u64 = 150;
+/// A target that is no further than this under the horizon, in metres and for each metre away, grazes it and is seen.
+const GRAZING: f64 = 1e-10;
+
+/// A side of a visible piece, between offsets from the observer.
+pub(super) struct Side {
+    pub carrier: Carrier,
+    pub ends: [Point; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Seen {
+    pub whole: Vec<u32>,
+    /// Of the parts of other faces.
+    pub sides: Vec<Side>,
+}
+
+pub(super) fn carrier(mesh: &Mesh, edge: u32) -> Carrier {
+    Carrier::Edge(edge.min(mesh.twins[edge as usize]))
+}
+
+/// Turns a point counter-clockwise by right angles.
+#[inline]
+fn turned([x, y, z]: [f64; 3], quarters: u8) -> [f64; 3] {
+    [[x, y, z], [-y, x, z], [-x, -y, z], [y, -x, z]][quarters as usize % 4]
+}
+
+#[inline]
+fn on_screen([a, b, z]: [f64; 3]) -> (f64, f64) {
+    let (a, b) = (a.max(0.0), b.max(0.0));
+    (b / (a + b), z / (a + b))
+}
+
+struct Sweep<'a> {
+    mesh: &'a Mesh,
+    stand: &'a Stand,
+    turns: &'a Turns,
+    quadrant: u8,
+    horizon: Horizon,
+    /// Whether each face so far faces away.
+    is_averted: Vec<bool>,
+    /// The metres in a unit of depth, roughly.
+    unit: f64,
+    seen: Seen,
+}
+
+pub(super) fn quadrant(
+    mesh: &Mesh,
+    stand: &Stand,
+    turns: &Turns,
+    quadrant: u8,
+    room: &Memory,
+    meter: &Meter,
+) -> Result<Seen> {
+    let (is_averted, unit) = (vec![false; mesh.faces.len()], stand.unit_area().sqrt());
+    let mut sweep =
+        Sweep { mesh, stand, turns, quadrant, horizon: Horizon::new(), is_averted, unit, seen: Seen::default() };
+    let (reach, mut count, mut sides) = (stand.radius.map(|metres| stand.reach(metres)), 0, 0);
+    turns.in_order(mesh, quadrant, |face| {
+        let corners = mesh.faces[face as usize].map(|vertex| stand.relative(mesh.vertices[vertex as usize]));
+        let is_beyond = |reach: Point, i: usize| {
+            corners.iter().all(|p| p[i] > reach[i]) || corners.iter().all(|p| p[i] < -reach[i])
+        };
+        if !reach.is_some_and(|reach| is_beyond(reach, 0) || is_beyond(reach, 1)) {
+            sweep.take(face, corners.map(|corner| turned(corner, 4 - quadrant)));
+        }
+        count += 1;
+        if count == 4096 || sweep.seen.sides.len() > sides + 4096 {
+            meter.add(std::mem::take(&mut count))?;
+            sides = sweep.seen.sides.len();
+            room.share(4).require(sides as u64 * SIDE_BYTES)?;
+        }
+        Ok(())
+    })?;
+    Ok(sweep.seen)
+}
+
+impl Sweep<'_> {
+    fn take(&mut self, face: u32, corners @ [p, q, r]: [[f64; 3]; 3]) {
+        let area = |p: [f64; 3], q: [f64; 3]| p[0] * q[1] - p[1] * q[0];
+        // The face's plane passes above the eye.
+        let is_averted = p[2] * area(q, r) + q[2] * area(r, p) + r[2] * area(p, q) > 0.0;
+        self.is_averted[face as usize] = is_averted;
+        let ends = |edge: u32| [corners[edge as usize % 3], corners[(edge as usize + 1) % 3]];
+        for (edge, is_back) in self.turns.edges(face, self.quadrant) {
+            let twin = self.mesh.twins[edge as usize];
+            if is_averted && !is_back && (twin == NONE || !self.is_averted[twin as usize / 3]) {
+                self.raise(ends(edge));
+            }
+        }
+        self.clip(face, corners.map(|[a, b, z]| [a, b, z + self.stand.target_height]));
+        for (edge, is_back) in self.turns.edges(face, self.quadrant) {
+            if !is_averted && is_back && self.mesh.twins[edge as usize] == NONE {
+                self.raise(ends(edge));
+            }
+        }
+    }
+
+    fn raise(&mut self, mut ends: [[f64; 3]; 2]) {
+        for axis in 0..2 {
+            let values = ends.map(|end| end[axis]);
+            if let Some(outside) = values.iter().position(|&value| value < 0.0) {
+                ends[outside] = crossing(ends[1 - outside], ends[outside], [values[1 - outside], values[outside]]);
+                ends[outside][axis] = 0.0;
+            }
+        }
+        self.horizon.raise(ends.map(on_screen));
+    }
+
+    /// `targets` are the face's corners, raised by the target height.
+    fn clip(&mut self, face: u32, targets: [[f64; 3]; 3]) {
+        let is_undivided = self.turns.is_undivided(face);
+        if is_undivided {
+            // Most faces are wholly under or over the horizon.
+            let screen = targets.map(on_screen);
+            let range =
+                |values: [f64; 3]| (values[0].min(values[1]).min(values[2]), values[0].max(values[1]).max(values[2]));
+            let ((from, to), (low, high)) = (range(screen.map(|point| point.0)), range(screen.map(|point| point.1)));
+            let (least, most) = self.horizon.spans(from, to.max(from.next_up().min(1.0))).fold(
+                (f64::INFINITY, f64::NEG_INFINITY),
+                |(least, most), span| {
+                    let ends = [span.line.at(span.from), span.line.at(span.to)];
+                    (least.min(ends[0]).min(ends[1]), most.max(ends[0]).max(ends[1]))
+                },
+            );
+            if high < least - GRAZING * self.unit {
+                return;
+            } else if low >= most && !screen.iter().any(|point| point.0.is_nan()) {
+                return self.seen.whole.push(face);
+            }
+        }
+        let mut piece =
+            Piece((3 * face..).zip(targets).map(|(edge, corner)| (corner, carrier(self.mesh, edge))).collect());
+        if !is_undivided {
+            piece =
+                piece.cut(|p| p[1], Carrier::ray(self.quadrant, 0.0)).cut(|p| p[0], Carrier::ray(self.quadrant, 1.0));
+        }
+        let across = piece.0.iter().map(|corner| on_screen(corner.0).0);
+        let (from, to) = across.fold((1.0_f64, 0.0_f64), |(from, to), own| (from.min(own), to.max(own)));
+        let (before, mut is_whole) = (self.seen.sides.len(), is_undivided);
+        for Span { from: first, to: last, line } in self.horizon.spans(from, to) {
+            let mut part = piece.clone();
+            if first > from {
+                part = part.cut(|[a, b, _]| b - first * (a + b), Carrier::ray(self.quadrant, first));
+            }
+            if last < to {
+                part = part.cut(|[a, b, _]| last * (a + b) - b, Carrier::ray(self.quadrant, last));
+            }
+            let margins =
+                || part.0.iter().map(|&(p, _)| line.clearance(p) / (GRAZING * (1.0 + (p[0] + p[1]).abs() * self.unit)));
+            if margins().any(|margin| margin < -1.0) {
+                is_whole = false;
+                part = if margins().any(|margin| margin > 1.0) {
+                    part.cut(|p| line.clearance(p), Carrier::Shadow)
+                } else {
+                    Piece::default()
+                };
+            }
+            let offset = |i: usize| {
+                let [x, y, _] = turned(part.0[i % part.0.len()].0, self.quadrant);
+                [x + 0.0, y + 0.0]
+            };
+            self.seen
+                .sides
+                .extend((0..part.0.len()).map(|i| Side { carrier: part.0[i].1, ends: [offset(i), offset(i + 1)] }));
+        }
+        if is_whole {
+            self.seen.sides.truncate(before);
+            self.seen.whole.push(face);
+        }
+    }
+}
