@@ -11,6 +11,7 @@ pub use crate::commands::intervisibility::{intervisibility, links};
 pub use crate::commands::prepare::RESTART;
 pub use crate::commands::prepare::prepare;
 pub use crate::commands::site::{Places, site};
+pub use crate::commands::tin::{TinSummary, tin};
 pub use crate::commands::total::total_viewshed;
 pub use crate::commands::viewshed::viewshed;
 pub use crate::formats::files::{Destination, Input, Points};

@@ -68,7 +68,7 @@ fn attempt(
         .table
         .as_ref()
         .zip(areas)
-        .map(|(staged, areas)| TableWriter::new(staged, &areas, &dem, &record(0, None).0, Shape::Point));
+        .map(|(staged, areas)| TableWriter::new(staged, &areas, dem.frame(), &record(0, None).0, Shape::Point));
     let polygons = PolygonWriter::new(outputs.polygons.as_ref(), &dem, channel)?;
     let (mut table, terrain, job) = (table.transpose()?, dem.load(window, run)?, &Job::new(run)?);
     let cumulative = Cumulative::new(&terrain, observers, method, output, job)?;

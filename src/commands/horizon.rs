@@ -47,7 +47,7 @@ fn attempt(
     let record = |values: [f64; 5]| -> Vec<Column> {
         ["azimuth", "angle", "distance", "x", "y"].into_iter().zip(values.map(Real)).collect()
     };
-    let mut writer = TableWriter::new(&outputs.main, destination, &dem, &record([0.0; 5]), Shape::Point)?;
+    let mut writer = TableWriter::new(&outputs.main, destination, dem.frame(), &record([0.0; 5]), Shape::Point)?;
     let points = dem.load(window, run)?.skyline(observer, step, method, run)?;
     for &SkylinePoint { azimuth, angle, distance, point } in &points {
         writer.write(&record([azimuth, angle, distance, point.0, point.1]), &[point])?;

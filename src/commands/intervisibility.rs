@@ -95,7 +95,7 @@ fn attempt(
         all
     };
     let mut writer =
-        TableWriter::new(&outputs.main, destination, &dem, &columns([0; 2], [false; 2], [0.0; 6]), Shape::Line)?;
+        TableWriter::new(&outputs.main, destination, dem.frame(), &columns([0; 2], [false; 2], [0.0; 6]), Shape::Line)?;
     let (mut counts, mut drawn, mut cells) = ((0, 0), Vec::new(), BTreeSet::new());
     let mut first = None;
     let keep = |&link: &Link| {

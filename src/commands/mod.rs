@@ -9,5 +9,6 @@ mod parameters;
 mod plan;
 pub(crate) mod prepare;
 pub(crate) mod site;
+pub(crate) mod tin;
 pub(crate) mod total;
 pub(crate) mod viewshed;

@@ -74,7 +74,7 @@ fn attempt(
         columns.into_iter().chain(loaded.map(|loaded| ("id", Text(loaded.observers.name(candidate))))).collect()
     };
     let mut writer =
-        TableWriter::new(&outputs.main, destination, &dem, &record((0.0, 0.0), 0, [0.0; 2], 0), Shape::Point)?;
+        TableWriter::new(&outputs.main, destination, dem.frame(), &record((0.0, 0.0), 0, [0.0; 2], 0), Shape::Point)?;
     let (terrain, job) = (dem.load(window, run)?, &Job::new(run)?);
     let mask = area.as_ref().map(|area| area.burn(&dem.grid)).transpose()?;
     let siting = terrain.choose_sites(candidates, goal, mask.as_deref(), wanted, method, job)?;

@@ -6,7 +6,7 @@ use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 
 use super::guard::attempted;
 use crate::error::{Error, Result};
-use crate::terrain::{System, ToLonLat};
+use crate::terrain::{Grid, System, ToLonLat};
 
 /// The same system with x first, whatever its authority says.
 pub(crate) fn x_first(mut system: SpatialRef) -> SpatialRef {
@@ -25,6 +25,19 @@ pub(crate) fn stated(system: Option<SpatialRef>) -> Option<SpatialRef> {
 pub(crate) fn parse(definition: &str) -> Result<SpatialRef> {
     let unknown = |_| Error::Argument(format!("the CRS {definition:?} is unknown; give one such as EPSG:4326"));
     attempted(|| SpatialRef::from_definition(definition)).map(x_first).map_err(unknown)
+}
+
+/// A system that a file gives as an EPSG code or as WKT. Nothing else is tried, since GDAL would open a path or an address.
+pub(crate) fn parse_stated(text: &str) -> Option<SpatialRef> {
+    let code = text.strip_prefix("EPSG:").and_then(|code| code.parse().ok());
+    attempted(|| code.map_or_else(|| SpatialRef::from_wkt(text), SpatialRef::from_epsg)).ok().map(x_first)
+}
+
+/// Where a terrain is, which is what an output needs to lie over it.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'a> {
+    pub grid: &'a Grid,
+    pub system: Option<&'a SpatialRef>,
 }
 
 /// What the engine makes of a system.

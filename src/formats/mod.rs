@@ -2,7 +2,7 @@
 
 pub(crate) mod area;
 mod cells;
-mod crs;
+pub(crate) mod crs;
 pub(crate) mod dem;
 mod drivers;
 pub(crate) mod files;
@@ -10,6 +10,7 @@ pub(crate) mod guard;
 mod layers;
 pub(crate) mod legend;
 mod members;
+pub(crate) mod mesh;
 mod operation;
 pub(crate) mod points;
 pub(crate) mod polygons;

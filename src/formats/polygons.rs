@@ -38,7 +38,7 @@ impl<'a> PolygonWriter<'a> {
         let table = TableWriter::new(
             staged,
             &Destination::new(&staged.name),
-            dem,
+            dem.frame(),
             &record(channel, 0, "", 0.0),
             Shape::Polygon,
         )?;

@@ -8,7 +8,7 @@ use crate::formats::legend::Legend;
 use crate::formats::raster::{SEEN, Written};
 use crate::formats::staging::Staged;
 use crate::sight::{Look, VISIBLE};
-use crate::terrain::{Plane, Terrain, Window};
+use crate::terrain::{Grid, Plane, Terrain, Window};
 
 /// The longer side of the map in pixels.
 const SIDE: f64 = 1000.0;
@@ -61,18 +61,26 @@ impl Map {
     }
 
     pub fn hillshade(dem: &Dem, window: Window) -> Result<Self> {
+        Self::shaded(&dem.grid, window, |size| dem.sketch(window, size))
+    }
+
+    /// `sketch` gives the window's heights in so many rows and columns.
+    pub(super) fn shaded(
+        grid: &Grid,
+        window: Window,
+        sketch: impl FnOnce((usize, usize)) -> Result<Vec<f64>>,
+    ) -> Result<Self> {
         let middle = ((window.row + window.rows / 2) as i64, (window.col + window.cols / 2) as i64);
-        let plane = Plane::local(&dem.grid, middle);
+        let plane = Plane::local(grid, middle);
         let extent = |rows: f64, cols: f64, cells: usize| plane.squared(rows, cols).sqrt().max(1e-6) * cells as f64;
         let (tall, wide) = (extent(1.0, 0.0, window.rows), extent(0.0, 1.0, window.cols));
         let pixels = |metres: f64| (metres / tall.max(wide) * SIDE).round().max(1.0) as usize;
-        let (size, flipped) =
-            ((pixels(tall), pixels(wide)), (dem.grid.transform[5] > 0.0, dem.grid.transform[1] < 0.0));
+        let (size, flipped) = ((pixels(tall), pixels(wide)), (grid.transform[5] > 0.0, grid.transform[1] < 0.0));
         // Slopes come from cells, not from pixels that repeat them.
         // Thinning by less than half would leave stripes.
         let kept = |cells: usize, pixels: usize| if cells < 2 * pixels { cells } else { pixels };
         let (rows, cols) = (kept(window.rows, size.0), kept(window.cols, size.1));
-        let heights = dem.sketch(window, (rows, cols))?;
+        let heights = sketch((rows, cols))?;
         let sign = |flip: bool| if flip { -1.0 } else { 1.0 };
         let light = (0..size.0 * size.1).map(|i| {
             let (row, col) =
@@ -91,7 +99,7 @@ impl Map {
         });
         let canvas =
             Canvas::new(size.1.max(560), size.0 + if size.0.min(size.1) < ROOMY { ARROW as usize + 8 } else { 0 });
-        let (sin, cos) = dem.grid.bearing_of_north(middle).unwrap_or(0.0).to_radians().sin_cos();
+        let (sin, cos) = grid.bearing_of_north(middle).unwrap_or(0.0).to_radians().sin_cos();
         let (down, across) = plane.towards((-sin, cos));
         let north =
             (across * wide / window.cols as f64 * sign(flipped.1), down * tall / window.rows as f64 * sign(flipped.0));

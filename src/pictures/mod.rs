@@ -3,9 +3,11 @@
 mod canvas;
 mod key;
 mod map;
+mod mesh;
 mod panorama;
 mod profile;
 
 pub(crate) use map::{Map, Overlay};
+pub(crate) use mesh::mesh;
 pub(crate) use panorama::panorama;
 pub(crate) use profile::profile;

@@ -56,6 +56,9 @@ pub enum Command {
     /// Store an index, with which later commands read only the tiles that they need
     #[command(after_help = "Example:\n  terrasight prepare mosaic.vrt")]
     Prepare(Prepare),
+    /// What can be seen of a triangulated terrain, as exact polygons
+    #[command(after_help = "Example:\n  terrasight tin survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png")]
+    Tin(Tin),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -107,6 +110,40 @@ pub struct Prepare {
     /// Replace the file at --index even if it is no index
     #[arg(long, help_heading = "Output")]
     pub overwrite: bool,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Tin {
+    /// LandXML, PLY, a vector layer of 3-D triangles or points, or a raster
+    pub tin: PathBuf,
+    /// The polygons to write, in any vector format
+    pub out: PathBuf,
+    /// The surface or the layer, if the file has several
+    #[arg(long, help_heading = "Input", value_name = "NAME")]
+    pub layer: Option<String>,
+    /// The band of a raster that holds the heights [default: 1]
+    #[arg(long, help_heading = "Input", value_name = "N")]
+    pub band: Option<usize>,
+    /// The value that marks a raster's voids, in place of the file's
+    #[arg(long, help_heading = "Input", value_name = "VALUE", allow_hyphen_values = true)]
+    pub nodata: Option<f64>,
+    /// The unit of the stored heights, in place of the file's
+    #[arg(long, help_heading = "Input", value_name = "m|ft|us-ft", value_parser = terrasight::metres_per_unit)]
+    pub z_unit: Option<f64>,
+    #[command(flatten)]
+    pub at: At,
+    #[command(flatten)]
+    pub height: Height,
+    #[command(flatten)]
+    pub target: Target,
+    #[command(flatten)]
+    pub radius: Radius,
+    #[command(flatten)]
+    pub earth: Earth,
+    #[command(flatten)]
+    pub destination: OutputArgs,
     #[command(flatten)]
     pub resources: Resources,
 }

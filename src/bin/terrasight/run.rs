@@ -3,8 +3,8 @@
 use clap::CommandFactory;
 use serde_json::json;
 use terrasight::{
-    Error, Errors, Extreme, Goal, LinkOptions, Output, Pairs, Position, Result, TotalAlgorithm, TotalOptions,
-    TotalOutput, ViewshedOptions, io,
+    Error, Errors, Extreme, Eye, Goal, LinkOptions, Observer, Output, Pairs, Position, Result, TotalAlgorithm,
+    TotalOptions, TotalOutput, ViewshedOptions, io,
 };
 
 use crate::args::{self, Command};
@@ -20,6 +20,7 @@ pub fn run(command: Command) -> Result<()> {
         Command::Site(args) => site(args),
         Command::Accuracy(args) => accuracy(args),
         Command::Prepare(args) => prepare(args),
+        Command::Tin(args) => tin(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut args::Cli::command(), "terrasight", &mut script);
@@ -80,6 +81,27 @@ fn prepare(args: args::Prepare) -> Result<()> {
         Ok(Report {
             text: format!("{name}: an index of {} kB", bytes.div_ceil(1000)),
             json: json!({"output": name, "bytes": bytes}),
+        })
+    })
+}
+
+fn tin(args: args::Tin) -> Result<()> {
+    let (mut input, mut observer) = (io::Input::new(&args.tin), Observer::at(args.at.position()));
+    (input.band, input.nodata, input.z_unit, input.at_crs) = (args.band, args.nodata, args.z_unit, args.at.at_crs);
+    (observer.eye, observer.target_height) = (Eye::Height(args.height.metres()), args.target.target_height);
+    observer.limits.max_distance = args.radius.max_distance;
+    attend(args.resources, |run| {
+        let (destination, out) = (args.destination.destination(&args.out), args.out.display());
+        let seen = io::tin(&input, args.layer.as_deref(), &destination, &observer, &args.earth.method(), run)?;
+        Ok(Report {
+            text: format!(
+                "{out}: {} visible in {} polygons, on {} triangles",
+                area(seen.visible_area),
+                seen.polygons,
+                seen.triangles
+            ),
+            json: json!({"output": out.to_string(), "triangles": seen.triangles, "polygons": seen.polygons,
+                "visible_area": seen.visible_area, "eye_altitude": seen.eye_altitude}),
         })
     })
 }

@@ -162,6 +162,10 @@ impl Dem {
         Reprojection::new(source, named.or(own), &self.grid, self.system.as_ref())
     }
 
+    pub fn frame(&self) -> crs::Frame<'_> {
+        crs::Frame { grid: &self.grid, system: self.system.as_ref() }
+    }
+
     /// Whether the user named no other CRS for points.
     pub(super) fn is_in_own_crs(&self) -> bool {
         self.at_crs.is_none()

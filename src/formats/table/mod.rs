@@ -9,8 +9,7 @@ use gdal::vector::LayerAccess;
 
 use self::layer::{Design, LayerWriter};
 pub(crate) use self::value::{Column, Shape, Value};
-use super::crs;
-use super::dem::Dem;
+use super::crs::{self, Frame};
 use super::drivers::{self, Kind};
 use super::files::Destination;
 use super::guard::{Messages, checked};
@@ -61,7 +60,7 @@ impl<'a> TableWriter<'a> {
     pub fn new(
         staged: &'a Staged,
         destination: &Destination,
-        dem: &Dem,
+        frame: Frame,
         columns: &[Column],
         shape: Shape,
     ) -> Result<Self> {
@@ -73,12 +72,12 @@ impl<'a> TableWriter<'a> {
             }
             let mut writer = csv::Writer::from_path(staged.path()).map_err(|cause| staged.failure(cause))?;
             writer.write_record(columns.iter().map(|column| column.0)).map_err(|cause| staged.failure(cause))?;
-            let scale = if matches!(dem.grid.crs.unit, MapUnit::Degrees(_)) { 1e9 } else { 1e6 };
+            let scale = if matches!(frame.grid.crs.unit, MapUnit::Degrees(_)) { 1e9 } else { 1e6 };
             return Ok(Self { staged, target: Target::Csv { writer: Box::new(writer), scale } });
         }
-        let place = [dem.grid.centre(0.0, 0.0), dem.grid.centre(1.0, 1.0)];
+        let place = [frame.grid.centre(0.0, 0.0), frame.grid.centre(1.0, 1.0)];
         for driver in candidates {
-            let design = &Design { driver, options, system: dem.system.as_ref().map(crs::horizontal), columns, shape };
+            let design = &Design { driver, options, system: frame.system.map(crs::horizontal), columns, shape };
             for needs_geometry in [false, true] {
                 let (quiet, path) = (Messages::catch(), staged.trial()?);
                 if checked(|| layer::holds(design, &path, place, needs_geometry)) == Ok(true) {
