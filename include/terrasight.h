@@ -912,6 +912,21 @@ enum terrasight_status terrasight_is_formula(const char *text,
                                              const char *format,
                                              int32_t *is_formula);
 
+// Gives `keep` the polygons that an observer at a map point sees of a mesh of at most 50,000,000 triangles. `vertices` has
+// x, y and z for each, and `faces` three indices from 0 for each, in either direction. Of `grid` only the CRS and the unit of
+// heights count; NULL is metres on flat ground. Of the limits it takes the maximum distance, and of the options curvature and
+// refraction. Since API level 2.
+enum terrasight_status terrasight_tin_viewshed(const struct terrasight_grid *grid,
+                                               const double *vertices,
+                                               size_t vertex_count,
+                                               const uint32_t *faces,
+                                               size_t face_count,
+                                               const struct terrasight_observer *observer,
+                                               const struct terrasight_options *options,
+                                               const struct terrasight_run *run,
+                                               terrasight_polygon_callback keep,
+                                               void *data);
+
 // Sets the defaults.
 enum terrasight_status terrasight_total_options_init(struct terrasight_total_options *options, size_t size);
 
@@ -960,6 +975,18 @@ enum terrasight_status terrasight_viewshed(const struct terrasight_terrain *terr
                                            void *cells,
                                            size_t cells_size,
                                            struct terrasight_summary *summary);
+
+// Computes the same for `count` chosen cells, such as those under the pixels of a screen, and needs no room for the others.
+// Their `indices` are row * cols + col, and ascend. `seen` gets 1 for each that is visible, and else 0. The summary is that of
+// the whole viewshed. Since API level 2.
+enum terrasight_status terrasight_viewshed_sample(const struct terrasight_terrain *terrain,
+                                                  const struct terrasight_observer *observer,
+                                                  const struct terrasight_options *options,
+                                                  const struct terrasight_run *run,
+                                                  const uint64_t *indices,
+                                                  size_t count,
+                                                  uint8_t *seen,
+                                                  struct terrasight_summary *summary);
 
 // Computes a viewshed of a terrain of any size within the memory budget. All reads come before the
 // first write, and both get `data`. Scratch is used only if the job does not fit, and its space is

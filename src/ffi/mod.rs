@@ -18,6 +18,7 @@ mod records;
 mod rows;
 mod terrain;
 mod text;
+mod tin;
 mod total;
 mod viewshed;
 mod windows;

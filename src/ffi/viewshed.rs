@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use super::boundary::{Growing, boundary, buffer, check_pointer, init, terrasight_status};
+use super::boundary::{Growing, array, boundary, buffer, check_pointer, init, terrasight_status};
 use super::grid::{read_grid, terrasight_grid, terrasight_read_callback, terrasight_window};
 use super::observer::{read_observer, terrasight_observer};
 use super::options::{read_options, terrasight_options, terrasight_run, with_run};
@@ -11,7 +11,7 @@ use super::terrain::{read_terrain, terrasight_terrain, with_source};
 use crate::bands::Stream;
 use crate::runtime::Job;
 use crate::sight::{Sight, cautions};
-use crate::viewshed::{Plan, Summary};
+use crate::viewshed::{Plan, Summary, sample};
 
 /// The figures of one viewshed.
 #[repr(C)]
@@ -107,6 +107,30 @@ pub unsafe extern "C" fn terrasight_viewshed(
             false => terrain.viewshed(observer, options, buffer::<f32>(cells, cells_size, "cells")?, run),
         };
         Growing::fill(summary, || with_run(run, compute).map(told))
+    })
+}
+
+/// Computes the same for `count` chosen cells, such as those under the pixels of a screen, and needs no room for the others.
+/// Their `indices` are row * cols + col, and ascend. `seen` gets 1 for each that is visible, and else 0. The summary is that of
+/// the whole viewshed. Since API level 2.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_viewshed_sample(
+    terrain: *const terrasight_terrain,
+    observer: *const terrasight_observer,
+    options: *const terrasight_options,
+    run: *const terrasight_run,
+    indices: *const u64,
+    count: usize,
+    seen: *mut u8,
+    summary: *mut terrasight_summary,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (terrain, observer, options) = (read_terrain(terrain)?, &read_observer(observer)?, &read_options(options)?);
+        let cells = (array(indices, count, "indices")?, buffer(seen.cast(), count, "seen")?);
+        Growing::fill(summary, || {
+            with_run(run, |run| sample(terrain, observer, options, cells, &Job::new(run)?)).map(told)
+        })
     })
 }
 

@@ -10,11 +10,13 @@ mod octant;
 mod r2;
 mod r3;
 mod radial;
+mod sample;
 mod sweep;
 mod task;
 
 pub(crate) use answers::Tally;
 pub(crate) use batch::{Batch, Sink, Stretch, ones};
+pub(crate) use sample::sample;
 pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
