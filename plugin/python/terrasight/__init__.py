@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ._abi import NO_COUNT
 from ._errors import (
     ArgumentError,
     Cancelled,
@@ -18,14 +19,15 @@ from ._errors import (
     ResourceError,
     TerrasightWarning,
 )
-from ._functions import cumulative, horizon, intervisibility, site, total_viewshed, viewshed
+from ._functions import cumulative, horizon, intervisibility, prepare, site, total_viewshed, viewshed
 from ._grid import Grid
-from ._index import Index, prepare
+from ._index import Index
 from ._layers import Raster, Shapes
 from ._observer import Observer
 from ._polygons import polygons
 from ._stream import total_viewshed_stream, viewshed_stream
-from ._terrain import NO_COUNT, Terrain
+from ._terrain import Terrain
+from ._tin import tin_viewshed
 from ._window import Window
 
 __all__ = [
@@ -50,6 +52,7 @@ __all__ = [
     "polygons",
     "prepare",
     "site",
+    "tin_viewshed",
     "total_viewshed",
     "total_viewshed_stream",
     "viewshed",

@@ -11,6 +11,8 @@ DEFAULT_HEIGHT = 1.75
 DEFAULT_SECTORS = 360
 DEFAULT_HEIGHT_STEP = 10
 DEFAULT_RUNS = 100
+#: In the counts of a cumulative viewshed, a void; in "nearest", also a cell that nobody sees.
+NO_COUNT = 2**32 - 1
 
 #: The names of each enum's constants, in the order of their numbers from 0; None is the default.
 CHOICES: dict[str, list[str | None]] = {
@@ -175,6 +177,15 @@ Table = _struct(
     ("purpose output", c_int32),
     ("height_is_given", c_int64),
 )
+Summary = _struct(
+    "summary",
+    _SIZE,
+    ("window", Window),
+    ("observer_row observer_col", c_int64),
+    ("eye_altitude", c_double),
+    ("visible_cells", c_uint64),
+    ("visible_area observer_moved", c_double),
+)
 Sight = _struct(
     "sight",
     _SIZE,
@@ -229,6 +240,9 @@ FUNCTIONS: dict[str, list[Any]] = {
     "terrain_free": [pointer],
     "viewshed_window": [_grid, _observer, _options, POINTER(Window)],
     "viewshed": [pointer, _observer, _options, _run, pointer, _size, pointer],
+    "summary_init": [POINTER(Summary), _size],
+    "viewshed_sample": [pointer, _observer, _options, _run, pointer, _size, pointer, POINTER(Summary)],
+    "tin_viewshed": [_grid, pointer, _size, pointer, _size, _observer, _options, _run, Record, pointer],
     "viewshed_stream": [_grid, _observer, _options, _run, Rows, Rows, pointer, pointer],
     "total_viewshed": [pointer, _total, _run, pointer, _size, pointer],
     "total_viewshed_halo": [_grid, _total, POINTER(Window)],

@@ -24,11 +24,21 @@ def _bytes(size: int | str) -> int:
     return whole("memory", ask("parse_size", ctypes.c_uint64, size) if isinstance(size, str) else size, 1)
 
 
+def say(options: Mapping[str, Any], level: int, message: str) -> None:
+    """A message of our own goes where the engine's do."""
+    if options.get("log"):
+        options["log"](level, message)
+    elif level >= logging.WARNING:
+        warnings.warn(message, TerrasightWarning, stacklevel=4)
+    else:
+        logging.getLogger("terrasight").log(level, message)
+
+
 class Call:
     """An exception cannot pass through C, so one in a callback cancels the call and is raised after it."""
 
     def __init__(self, options: Mapping[str, Any]) -> None:
-        self._options = options
+        self._options = options = {name: value for name, value in options.items() if value is not None}
         self._failure: BaseException | None = None
         self._warnings: list[str] = []
         self.run = new(_abi.Run)

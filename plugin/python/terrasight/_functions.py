@@ -1,27 +1,36 @@
-"""Each analysis as one call on an array. They take the keywords of `Terrain` and of its method."""
+"""Each analysis as one call on an array, a file, a dataset or a DataArray. They take the keywords of `Terrain` and of its method."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import _geo
+from ._call import Call, say
+from ._errors import ArgumentError, Error
+from ._grid import Grid
+from ._index import Index, WindowOptions, make_index, with_windows
 from ._observer import Place
-from ._options import GridOptions, RunOptions, SightOptions, TotalOptions, ViewshedOptions
+from ._options import FileOptions, GridOptions, RunOptions, SightOptions, TotalOptions, ViewshedOptions, given
+from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import Terrain
+from ._window import Window
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    class OnGrid(GridOptions, SightOptions, total=False):
+    class OnGrid(GridOptions, FileOptions, SightOptions, total=False):
         pass
 
-    class ViewshedOnGrid(GridOptions, ViewshedOptions, total=False):
+    class ViewshedOnGrid(GridOptions, FileOptions, ViewshedOptions, total=False):
         pass
 
-    class TotalOnGrid(GridOptions, TotalOptions, total=False):
+    class TotalOnGrid(GridOptions, FileOptions, TotalOptions, total=False):
         pass
 
 
@@ -31,74 +40,141 @@ def split(options: Mapping[str, Any]) -> tuple[Any, Any]:
     return grid, {name: value for name, value in options.items() if name not in grid}
 
 
-def _prepare(heights: ArrayLike, options: Mapping[str, Any]) -> tuple[Terrain, Any]:
-    grid, rest = split(options)
-    run = {name: rest[name] for name in rest.keys() & RunOptions.__annotations__.keys() - {"progress"}}
-    return Terrain(heights, **grid, **run), rest
+def _run(options: Mapping[str, Any]) -> Any:
+    return {name: options[name] for name in options.keys() & RunOptions.__annotations__.keys() - {"progress"}}
+
+
+def _analyse(heights: Any, options: Mapping[str, Any], work: Callable[[Any, Any, Any], Any]) -> Any:
+    """Gives `work` the heights, the keywords of their grid, and the rest. A tile that contradicts an index starts it again."""
+    source, own = _geo.opened(heights, options)
+    try:
+        return work(source, *split(own))
+    except Error as cause:
+        if "stale_index" not in cause.figures or options.get("index") is False:
+            raise
+        say(options, logging.WARNING, f"{cause}, so the job starts again without it; prepare the terrain again")
+    return _analyse(heights, {**options, "index": False}, work)
+
+
+def _on_terrain(heights: Any, options: Mapping[str, Any], method: str, *arguments: Any, **keywords: Any) -> Any:
+    def work(source: Any, described: Any, rest: Any) -> Any:
+        return getattr(Terrain(source, **described, **_run(rest)), method)(*arguments, **keywords, **rest)
+
+    return _analyse(heights, options, work)
+
+
+def _is_streamed(source: Any) -> bool:
+    return isinstance(source, _geo.Source) and not isinstance(source.whole, np.ndarray)
+
+
+def _is_lazy(source: Any) -> bool:
+    return _is_streamed(source) and source.whole is not None
+
+
+def _streamed(source: Any, described: Any, rest: Any, name: str, stream: Any, *arguments: Any, **keywords: Any) -> Any:
+    """Gathers the rows of a streamed analysis."""
+    row, _, rows, cols = rest.get("window", (0, 0, *source.shape))
+    cells = np.empty(
+        (min(rows, source.shape[0]), min(cols, source.shape[1])), "uint8" if name == "visible" else "float32"
+    )
+
+    def write(window: Window, part: np.ndarray) -> None:
+        cells[window.row - row :][: window.rows] = part
+
+    stream(*source.grid(described, rest), write, *arguments, **keywords, **rest)
+    return source.raster(cells, name, rest.get("window"))
 
 
 def viewshed(
-    heights: ArrayLike,
+    heights: Any,
     observer: Place | None = None,
     *,
     at: tuple[float, float] | None = None,
     **options: Unpack[ViewshedOnGrid],
-) -> np.ndarray:
+) -> Any:
     """What an observer at (row, col), or `at` map coordinates, sees: 1 visible, 0 hidden, 255 nodata."""
-    terrain, rest = _prepare(heights, options)
-    return terrain.viewshed(observer, at=at, **rest)
+
+    def work(source: Any, described: Any, rest: Any) -> Any:
+        if _is_streamed(source):
+            return _streamed(source, described, rest, rest.get("output", "visible"), viewshed_stream, observer, at=at)
+        return Terrain(source, **described, **_run(rest)).viewshed(observer, at=at, **rest)
+
+    return _analyse(heights, options, work)
 
 
-def total_viewshed(heights: ArrayLike, **options: Unpack[TotalOnGrid]) -> np.ndarray:
-    """The area in m² that an observer sees from every cell."""
-    terrain, rest = _prepare(heights, options)
-    return terrain.total_viewshed(**rest)
+def total_viewshed(heights: Any, **options: Unpack[TotalOnGrid]) -> Any:
+    """The area in m² that an observer sees from every cell. That of a Dask-backed DataArray is lazy."""
+
+    def work(source: Any, described: Any, rest: Any) -> Any:
+        if _is_lazy(source):
+            return import_module(".dask", __package__).total_viewshed(source, **described, **rest)
+        if _is_streamed(source):
+            return _streamed(source, described, rest, rest.get("output", "area"), total_viewshed_stream)
+        return Terrain(source, **described, **_run(rest)).total_viewshed(**rest)
+
+    return _analyse(heights, options, work)
 
 
-def cumulative(
-    heights: ArrayLike, observers: Iterable[Place], output: str = "count", **options: Unpack[OnGrid]
-) -> np.ndarray:
-    """The number of observers that see each cell."""
-    terrain, rest = _prepare(heights, options)
-    return terrain.cumulative(observers, output, **rest)
+def cumulative(heights: Any, observers: Iterable[Place], output: str = "count", **options: Unpack[OnGrid]) -> Any:
+    """The number of observers that see each cell. That of a Dask-backed DataArray is lazy, but for "nearest"."""
+
+    def work(source: Any, described: Any, rest: Any) -> Any:
+        if _is_lazy(source) and output != "nearest":
+            return import_module(".dask", __package__).cumulative(source, observers, output, **described, **rest)
+        return Terrain(source, **described, **_run(rest)).cumulative(observers, output, **rest)
+
+    return _analyse(heights, options, work)
 
 
 def intervisibility(
-    heights: ArrayLike,
+    heights: Any,
     observers: Iterable[Place],
     targets: Iterable[Place] | None = None,
     *,
     target_field: Mapping[str, str] | None = None,
     pairs: str = "all",
     **options: Unpack[OnGrid],
-) -> np.ndarray:
+) -> Any:
     """A record for each ordered pair of observers, or of an observer and a target."""
-    terrain, rest = _prepare(heights, options)
-    return terrain.intervisibility(observers, targets, target_field=target_field, pairs=pairs, **rest)
+    return _on_terrain(heights, options, "intervisibility", observers, targets, target_field=target_field, pairs=pairs)
 
 
 def horizon(
-    heights: ArrayLike,
+    heights: Any,
     observer: Place | None = None,
     *,
     at: tuple[float, float] | None = None,
     step: float = 1.0,
     **options: Unpack[OnGrid],
-) -> np.ndarray:
+) -> Any:
     """The skyline: records of azimuth, angle, distance, x and y."""
-    terrain, rest = _prepare(heights, options)
-    return terrain.horizon(observer, at=at, step=step, **rest)
+    return _on_terrain(heights, options, "horizon", observer, at=at, step=step)
 
 
 def site(
-    heights: ArrayLike,
+    heights: Any,
     *,
     towers: int | None = None,
     coverage: float | None = None,
     candidates: Iterable[Place] | None = None,
     area: ArrayLike | None = None,
     **options: Unpack[OnGrid],
-) -> np.ndarray:
+) -> Any:
     """Where `towers` towers should stand, or as few as see the share `coverage`."""
-    terrain, rest = _prepare(heights, options)
-    return terrain.site(towers=towers, coverage=coverage, candidates=candidates, area=area, **rest)
+    return _on_terrain(heights, options, "site", towers=towers, coverage=coverage, candidates=candidates, area=area)
+
+
+def prepare(grid: Any, read: Callable[[Window], ArrayLike] | None = None, **options: Any) -> Index:
+    """Reads all heights once, for an index with which an analysis reads only those that it needs.
+
+    Given a path or a dataset, it stores the index beside that or as `index`, and takes the keywords of `Terrain`.
+    Given a `Grid` and what reads it, it takes those of `Terrain.from_windows`.
+    """
+    if isinstance(grid, Grid) and read is not None:
+        own = given(options, WindowOptions)
+        return make_index(with_windows(grid, read, None, own), Call(own))
+    source, own = _geo.opened(grid, options)
+    if not hasattr(source, "prepare"):
+        raise ArgumentError("an index is made of a file, or of a Grid and the function that reads it")
+    described, run = split(own)
+    return source.prepare(described, given(run, RunOptions))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 WGS84 = (6378137.0, 1 / 298.257223563)
+
+
+class Degrees(float):
+    """As the `unit` of a grid: an angle of so many degrees."""
 
 
 def sample_type(dtype: DTypeLike, masked: bool = False) -> np.dtype:
@@ -107,13 +112,15 @@ class Grid:
         self.shape = rows, cols
         #: What its struct points to.
         self._kept: Any = None
+        #: That of pyproj, if the heights came with one.
+        self._crs: Any = None
         #: The type in which the engine gets the heights.
         self.dtype = sample_type(dtype)
         self._struct = struct = new(_abi.Grid)
         struct.rows, struct.cols, struct.sample_type = rows, cols, choice("sample_type", self.dtype.name)
         struct.transform[:] = _transform(rows, own)
-        struct.lat_lon = own.get("unit") == "degrees"
-        struct.map_unit = 1 if struct.lat_lon else _metres(own.get("unit", 1))
+        unit = Degrees(1) if own.get("unit") == "degrees" else own.get("unit", 1)
+        struct.lat_lon, struct.map_unit = isinstance(unit, Degrees), _metres(unit)
         struct.z_unit = _metres(own.get("z_unit", 0))
         ellipsoid = own.get("ellipsoid", (0, 0))
         if isinstance(ellipsoid, str) and ellipsoid.upper().replace(" ", "") != "WGS84":
@@ -167,6 +174,16 @@ class Grid:
             options.setdefault("unit", terrain.get("unit"))
         grid = Grid(heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options)
         return grid._as_layer(kind, layer.name or "array", lambda window: heights[window.slices], layer.from_terrain)
+
+    def _cell_metres(self) -> float:
+        """The width of a cell, roughly."""
+        own = self._struct
+        unit = own.map_unit * (math.radians(own.semi_major or WGS84[0]) if own.lat_lon else 1)
+        return math.hypot(own.transform[1], own.transform[4]) * unit
+
+    def _centre(self, row: float, col: float) -> tuple[float, float]:
+        t = self._struct.transform
+        return t[0] + (col + 0.5) * t[1] + (row + 0.5) * t[2], t[3] + (col + 0.5) * t[4] + (row + 0.5) * t[5]
 
     def _walk(self, kind: str, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray) -> int:
         """Fills `points` with the first of a "line" or a "polygon", and gives the number of all."""

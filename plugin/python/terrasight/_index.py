@@ -16,12 +16,11 @@ from ._call import Call, lasting_reader
 from ._errors import ArgumentError
 from ._grid import Grid
 from ._library import encoded, new, strings, whole
-from ._options import RunOptions, given
+from ._options import RunOptions
 from ._window import Window
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-    from typing_extensions import Unpack
 
 #: What is added to the name of a terrain for that of its index.
 SUFFIX = ".tsi"
@@ -98,9 +97,3 @@ def make_index(grid: Grid, call: Call) -> Index:
 
     call("prepare", grid._struct, call.run, call.callback(_abi.Record, keep), None)
     return made[0]
-
-
-def prepare(grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[WindowOptions]) -> Index:
-    """Reads all heights once, for an index with which `Terrain.from_windows` reads only those that it needs."""
-    own = given(options, WindowOptions)
-    return make_index(with_windows(grid, read, None, own), Call(own))

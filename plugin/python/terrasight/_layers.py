@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -44,14 +45,17 @@ class Shapes:
     """Cover as polygons and lines in the terrain's map coordinates.
 
     Each geometry is a GeoJSON mapping, or has `__geo_interface__` as Shapely's do. `height` is one length for all, or
-    one for each.
+    one for each. The geometries may also be a GeoDataFrame in any CRS, and then `height` may name a column.
     """
 
     def __init__(self, geometries: Iterable[Any], height: Any, *, name: str | None = None) -> None:
-        self.geometries, self.name = list(geometries), name
-        self.heights = [height] * len(self.geometries) if np.ndim(height) == 0 else list(height)
+        self._frame: Any = geometries if hasattr(geometries, "crs") else None
         #: For a host's messages: the column that the heights are from, and what each geometry is called.
-        self._column: str | None = None
+        self._column = height if isinstance(height, str) and height in getattr(self._frame, "columns", []) else None
+        if self._column:
+            height = self._frame[height].astype(object).where(self._frame[height].notna(), None)
+        self.geometries, self.name = list(geometries if self._frame is None else self._frame.geometry), name
+        self.heights = [height] * len(self.geometries) if np.ndim(height) == 0 else list(height)
         self._labels: list[Any] = list(range(len(self.geometries)))
         if len(self.heights) != len(self.geometries):
             raise ArgumentError(
@@ -90,7 +94,7 @@ def listed(options: Mapping[str, Any]) -> list[tuple[str, Any]]:
     """The kind of each layer among some keywords, and the layer."""
     cover = options.get("cover")
     is_list = isinstance(cover, (list, tuple)) and all(
-        hasattr(one, "shape") or isinstance(one, (Raster, Shapes)) for one in cover
+        hasattr(one, "shape") or isinstance(one, (Raster, Shapes, str, os.PathLike)) for one in cover
     )
     layers = [("surface", options.get("surface")), *(("cover", one) for one in (cover or [] if is_list else [cover]))]
     return [(kind, layer) for kind, layer in layers if layer is not None]

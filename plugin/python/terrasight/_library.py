@@ -8,7 +8,9 @@ import functools
 import importlib.util
 import logging
 import os
+import platform
 import sys
+import sysconfig
 import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -66,15 +68,28 @@ def _on_message(_: object, level: int, message: bytes) -> None:
     getattr(current, "listen", logging.getLogger("terrasight").log)(severity, message.decode(errors="replace"))
 
 
+def _system() -> str:
+    """What this Python was built for, which on Windows and macOS may differ from the processor."""
+    name = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
+    machine = sysconfig.get_platform().split("-")[-1] if name == "windows" else platform.machine()
+    machine = {"amd64": "x86_64", "arm64": "aarch64"}.get(machine, machine)
+    return f"{name}-{machine}" + ("" if sys.maxsize > 2**32 else "-32bit")
+
+
 def _find() -> Path:
     if os.environ.get("TERRASIGHT_LIBRARY"):
         return Path(os.environ["TERRASIGHT_LIBRARY"])
-    # A copy of this package inside the QGIS plugin may have no library, and then uses the installed one's.
-    installed = importlib.util.find_spec("terrasight")
+    # The copy of this package inside the QGIS plugin has several engines or none, and may use an installed one's.
+    own, installed = Path(__file__).parent, importlib.util.find_spec("terrasight")
     others = installed.submodule_search_locations if installed else None
-    for folder in [str(Path(__file__).parent), *(others or [])]:
+    for folder in [str(own), str(own / "engines" / _system()), *(others or [])]:
         if Path(folder, FILE).exists():
             return Path(folder, FILE)
+    if packed := sorted(folder.name for folder in own.glob("engines/*")):
+        raise LibraryError(
+            f"this plugin has engines for {', '.join(packed)}, but none for {_system()}; build one with Rust from "
+            "terrasight's source, by running python -m pip install . there with this Python, and restart"
+        )
     raise LibraryError(f"the terrasight engine ({FILE}) was not found; {REMEDY}")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
@@ -139,6 +139,30 @@ def observer_structs(
         except ArgumentError as cause:
             raise (blamed(cause, int(cause.figures["observer"])) if "observer" in cause.figures else cause) from None
     return structs
+
+
+def labels(observers: Sequence[Observer], indices: Iterable[int]) -> np.ndarray:
+    """Names if any observer has one, else positions from 0."""
+    if all(observer.name is None for observer in observers):
+        return np.fromiter(indices, np.int64)
+    return np.array([str(index) if observers[index].name is None else observers[index].name for index in indices])
+
+
+def columns_of(records: np.ndarray) -> dict[str, np.ndarray]:
+    return {name: records[name] for name in records.dtype.names or []}
+
+
+def site_columns(sites: np.ndarray, candidates: Sequence[Observer] | None) -> dict[str, np.ndarray]:
+    """Those of the command's table."""
+    columns = {"x": sites["x"], "y": sites["y"], "rank": np.arange(len(sites)) + 1}
+    columns.update(gain=sites["gain"], coverage=sites["coverage"])
+    return {**columns, "id": labels(candidates, sites["candidate"])} if candidates else columns
+
+
+def link_columns(links: np.ndarray, observers: Sequence[Observer], ends: Sequence[Observer]) -> dict[str, np.ndarray]:
+    """Those of the command's table."""
+    named = {"observer": labels(observers, links["observer"]), "target": labels(ends, links["target"])}
+    return {**columns_of(links), **named}
 
 
 def group_names(places: Iterable[Place], defaults: Mapping[str, Any], grid: Grid) -> list[str]:

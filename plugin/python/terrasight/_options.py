@@ -12,11 +12,7 @@ from ._errors import ArgumentError
 from ._library import ask, choice, new, whole
 
 
-class GridOptions(TypedDict, total=False):
-    #: Metres, or (width, height). Give this or `transform`.
-    cell_size: float | tuple[float, float] | None
-    #: GDAL's geotransform, or an `affine.Affine`.
-    transform: Any
+class SystemOptions(TypedDict, total=False):
     #: The unit of map coordinates: "m", "ft", "us-ft", "degrees", or a number of metres.
     unit: str | float | None
     #: "WGS84", or the semi-major axis and the flattening. It turns curvature on.
@@ -24,19 +20,33 @@ class GridOptions(TypedDict, total=False):
     #: The inverse of the projection, where its scale is far from 1.
     to_lon_lat: Callable[[float, float], tuple[float, float]] | None
     crs_name: str | None
-    nodata: float | None
-    scale: float | None
-    offset: float | None
     #: The unit of heights: `z_unit` comes before the one that the data names, and that before the vertical CRS's.
     z_unit: str | float | None
     band_unit: str | None
     vertical_unit: float | None
+
+
+class GridOptions(SystemOptions, total=False):
+    #: Metres, or (width, height). Give this or `transform`.
+    cell_size: float | tuple[float, float] | None
+    #: GDAL's geotransform, or an `affine.Affine`.
+    transform: Any
+    nodata: float | None
+    scale: float | None
+    offset: float | None
     #: The height of ground that takes the place of every void, such as 0 for the sea.
     void_height: float | str | None
     #: The absolute heights of what stands on the ground: an array of the terrain's shape, or a `Raster`.
     surface: Any
     #: Its heights above the ground: an array, a `Raster` or `Shapes`, or a list of those.
     cover: Any
+
+
+class FileOptions(TypedDict, total=False):
+    #: Of a file, a dataset or a DataArray: the band from 1 that holds the heights.
+    band: int | None
+    #: The file of its index, if that is not beside it, or False for none.
+    index: str | os.PathLike[str] | bool | None
 
 
 class RunOptions(TypedDict, total=False):
@@ -76,6 +86,10 @@ class ObserverOptions(ReachOptions, total=False):
 class SightOptions(ObserverOptions, EarthOptions, total=False):
     #: The key among the observers' `fields` for each setting, such as {"observer_height": "Tip"}, or "SETTING=KEY".
     field: Mapping[str, str] | Iterable[str] | None
+    #: The CRS of points that are given `at` map coordinates, if not the terrain's.
+    at_crs: Any
+    #: Between the observers along a GeoDataFrame's lines and in its polygons, if not one cell.
+    spacing: float | str | None
     #: The key among those `fields` of each observer's group.
     group: str | None
     #: The most by which the visible part of an object may come out too low.

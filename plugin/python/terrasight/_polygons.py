@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _abi
+from . import _abi, _geo
 from ._call import Call
 from ._errors import ArgumentError
 from ._functions import split
@@ -23,10 +23,31 @@ if TYPE_CHECKING:
     from ._terrain import TerrainOptions
 
 
+Keep = Callable[[int, float, list[np.ndarray]], object]
+
+
+def keeper(call: Call, keep: Keep) -> Any:
+    """A callback that gives `keep` each polygon's value, m² and rings."""
+
+    def hand_over(address: int) -> None:
+        polygon = _abi.Polygon.from_address(address)
+        points = np.empty((polygon.point_count, 2))
+        ctypes.memmove(points.ctypes.data, polygon.points, points.nbytes)
+        rings = np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]
+        keep(polygon.value, polygon.area, [ring[:-1] for ring in rings])
+
+    return call.callback(_abi.Record, hand_over)
+
+
+def feature(rings: list[np.ndarray], **properties: Any) -> dict[str, Any]:
+    shape = {"type": "Polygon", "coordinates": [ring.tolist() for ring in rings]}
+    return {"type": "Feature", "geometry": shape, "properties": properties}
+
+
 def trace(
     grid: Grid,
     read: Callable[[Window], np.ndarray],
-    keep: Callable[[int, float, list[np.ndarray]], object],
+    keep: Keep,
     by_bit: bool,
     options: Mapping[str, Any],
 ) -> None:
@@ -36,25 +57,19 @@ def trace(
         cells = np.ma.filled(read(window), 0)
         return (cells == 1 if cells.dtype == np.uint8 else cells).astype(np.uint32)
 
-    def hand_over(address: int) -> None:
-        polygon = _abi.Polygon.from_address(address)
-        points = np.empty((polygon.point_count, 2))
-        ctypes.memmove(points.ctypes.data, polygon.points, points.nbytes)
-        rings = np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]
-        keep(polygon.value, polygon.area, [ring[:-1] for ring in rings])
-
     call = Call(given(options, RunOptions))
-    call("polygons", grid._struct, by_bit, call.run, call.reader(classes), call.callback(_abi.Record, hand_over), None)
+    call("polygons", grid._struct, by_bit, call.run, call.reader(classes), keeper(call, keep), None)
 
 
-def polygons(
-    cells: ArrayLike, groups: Sequence[str] | None = None, **options: Unpack[TerrainOptions]
-) -> list[dict[str, Any]]:
+def polygons(cells: ArrayLike, groups: Sequence[str] | None = None, **options: Unpack[TerrainOptions]) -> Any:
     """The visible area of a viewshed, or each count of a cumulative one, as GeoJSON features with `value` and `area` in m².
 
     For the "groups" output give the names from `Terrain.groups`. Each feature is then a patch that sees one `group`.
+    A DataArray gives a GeoDataFrame.
     """
-    array, (described, run) = np.asanyarray(cells), split(options)
+    source, own = _geo.opened(cells, options)
+    is_placed, (described, run) = isinstance(source, _geo.Source), split(own)
+    array = np.asanyarray(source.stored() if is_placed else cells)
     features: list[dict[str, Any]] = []
     if array.ndim != 2 or array.dtype.name not in ["bool", "uint8", "uint32"]:
         raise ArgumentError(
@@ -65,8 +80,7 @@ def polygons(
         if groups is not None and value >= len(groups):
             raise ArgumentError(f"a cell has bit {value}, and there are {len(groups)} groups; give the names of all")
         named: dict[str, Any] = {"value": value} if groups is None else {"group": groups[value]}
-        shape = {"type": "Polygon", "coordinates": [ring.tolist() for ring in rings]}
-        features.append({"type": "Feature", "geometry": shape, "properties": {**named, "area": area}})
+        features.append(feature(rings, **named, area=area))
 
     trace(Grid(array.shape, **described), lambda window: array[window.slices], keep, groups is not None, run)
-    return features
+    return source.polygons(features, "value" if groups is None else "group") if is_placed else features

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _abi
+from . import _abi, _geo
 from ._call import Call
 from ._grid import Grid
 from ._library import call
-from ._observer import Place, as_observer, observer_structs
+from ._observer import Place, observer_structs
 from ._options import TotalOptions, ViewshedOptions, given, total_struct, viewshed_struct
 from ._window import Window
 
@@ -45,7 +45,7 @@ def viewshed_stream(
     own = given(options, ViewshedOptions)
     (struct, cell), run = viewshed_struct(own), Call(own)
     struct.crop = bool(crop)
-    described = grid._struct, observer_structs([as_observer(observer, at)], own, grid, run), struct
+    described = grid._struct, observer_structs([_geo.one(observer, at, own, grid)], own, grid, run), struct
     if start:
         start(_window("viewshed_window", *described))
     rows = _abi.Rows() if grid._struct.windows else run.reader(grid._checked(read))

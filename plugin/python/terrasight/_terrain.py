@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _abi
+from . import _abi, _geo
 from ._call import Call
 from ._errors import ArgumentError
 from ._grid import Grid, usable
 from ._index import Index, WindowOptions, with_windows
-from ._library import choice, library, whole
-from ._observer import Place, as_observer, group_names, observer_structs
+from ._library import choice, library, new, whole
+from ._observer import Observer, Place, columns_of, group_names, link_columns, observer_structs, site_columns
 from ._options import (
+    FileOptions,
     GridOptions,
     RunOptions,
     SightOptions,
@@ -33,12 +34,10 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    class TerrainOptions(GridOptions, RunOptions, total=False):
+    class TerrainOptions(GridOptions, FileOptions, RunOptions, total=False):
         pass
 
 
-#: In the counts of a cumulative viewshed, a void; in "nearest", also a cell that nobody sees.
-NO_COUNT = 2**32 - 1
 LINK = np.dtype(
     [("observer", "i8"), ("target", "i8"), ("visible", "?"), ("distance", "f8"), ("height_needed", "f8")]
     + [("in_limits", "?"), ("blocked_x", "f8"), ("blocked_y", "f8")]
@@ -51,13 +50,28 @@ class Terrain:
 
     The array is used in place where its type and order allow, so do not change it meanwhile. Masked cells,
     NaN and `nodata` are voids.
+
+    The heights may also be a path, a rasterio dataset that stays open, or a DataArray. Rasters then come back as
+    DataArrays, and tables as GeoDataFrames.
     """
 
-    def __init__(self, heights: ArrayLike, **options: Unpack[TerrainOptions]) -> None:
+    _source: _geo.Source | None = None
+
+    def __init__(self, heights: Any, **options: Unpack[TerrainOptions]) -> None:
+        heights, options = _geo.opened(heights, options)
         run = {name: value for name, value in options.items() if name in RunOptions.__annotations__}
         rest: Any = {name: value for name, value in options.items() if name not in run}
-        self._heights = array = usable(heights)
-        grid, call = Grid(array.shape, array.dtype, **rest), Call(given(run, RunOptions))
+        call = Call(given(run, RunOptions))
+        if isinstance(heights, _geo.Source):
+            self._source, (grid, read) = heights, heights.grid(rest, run)
+            if not isinstance(heights.whole, np.ndarray):
+                rows = _abi.Rows() if grid._struct.windows else call.reader(grid._checked(read))
+                self._open(grid, call, "terrain_from_rows", rows, None)
+                return
+            self._heights = array = usable(heights.whole.astype(grid.dtype, copy=False))
+        else:
+            self._heights = array = usable(heights)
+            grid = Grid(array.shape, array.dtype, **rest)
         stride = array.strides[0] // array.itemsize
         size = max(0, (len(array) - 1) * stride + array.shape[1]) * array.itemsize
         self._open(grid, call, "terrain_new", array.ctypes.data, size, stride)
@@ -104,6 +118,16 @@ class Terrain:
         structs = observer_structs(places, own, self.grid, Call(own), *purpose)
         return structs, len(structs)
 
+    def _raster(self, cells: np.ndarray, name: str, window: Any = None) -> Any:
+        return cells if self._source is None else self._source.raster(cells, name, window)
+
+    def _sample(self, at: tuple[float, float], indices: np.ndarray, own: Mapping[str, Any]) -> tuple[np.ndarray, float]:
+        """1 for each of the cells with the ascending uint64 `indices` that is visible, and the m² of all that are."""
+        seen, summary, call = np.empty(len(indices), np.uint8), new(_abi.Summary), Call(own)
+        view = self._crowd([Observer(at=at)], own)[0], method_struct(own), call.run
+        call("viewshed_sample", self._handle, *view, indices.ctypes.data, len(indices), seen.ctypes.data, summary)
+        return seen, summary.visible_area
+
     def viewshed(
         self,
         observer: Place | None = None,
@@ -111,7 +135,7 @@ class Terrain:
         at: tuple[float, float] | None = None,
         out: np.ndarray | None = None,
         **options: Unpack[ViewshedOptions],
-    ) -> np.ndarray:
+    ) -> Any:
         """What one observer sees: uint8 with 1, 0 and 255 for nodata, or float32 for the other outputs.
 
         `out` is an array of the grid's shape and that type to fill, in place of a new one.
@@ -123,25 +147,23 @@ class Terrain:
             cells.flags.c_contiguous and cells.flags.writeable
         ):
             raise ArgumentError(f"out has to be a writable, contiguous array of {self.grid.shape} cells of {cell}")
-        structs, _ = self._crowd([as_observer(observer, at)], own)
+        structs, _ = self._crowd([_geo.one(observer, at, own, self.grid)], own)
         call("viewshed", self._handle, structs, struct, call.run, cells.ctypes.data, cells.nbytes, None)
-        return cells
+        return self._raster(cells, own.get("output", "visible"))
 
-    def total_viewshed(self, **options: Unpack[TotalOptions]) -> np.ndarray:
+    def total_viewshed(self, **options: Unpack[TotalOptions]) -> Any:
         """How much an observer sees from every cell, as float32; by default the area in m²."""
         own = given(options, TotalOptions)
         struct, call = total_struct(own), Call(own)
         cells = np.empty(np.minimum(own.get("window", self.grid.shape)[-2:], self.grid.shape), np.float32)
         call("total_viewshed", self._handle, struct, call.run, cells.ctypes.data, cells.nbytes, None)
-        return cells
+        return self._raster(cells, own.get("output", "area"), own.get("window"))
 
-    def cumulative(
-        self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
-    ) -> np.ndarray:
+    def cumulative(self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]) -> Any:
         """For each cell: "count", "nearest" or "groups" as uint32, or another of the command's outputs as float32."""
         cells = np.empty(self.grid.shape, cumulative_cell(output))
         self.cumulative_stream(observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options)
-        return cells
+        return self._raster(cells, output)
 
     def cumulative_stream(
         self,
@@ -152,7 +174,10 @@ class Terrain:
     ) -> np.ndarray:
         """Gives `write` the rows of `cumulative`. Returns the m² that each observer sees, NaN if it is skipped."""
         own = given(options, SightOptions)
-        (structs, count), call = self._crowd(observers, own, "cumulative", output), Call(own)
+        (structs, count), call = (
+            self._crowd(_geo.crowd(observers, own, self.grid), own, "cumulative", output),
+            Call(own),
+        )
         areas, rows = np.empty(count), call.writer(cumulative_cell(output), write)
         kind = choice("cumulative_output", output)
         call(
@@ -171,7 +196,8 @@ class Terrain:
 
     def groups(self, observers: Iterable[Place], **options: Unpack[SightOptions]) -> list[str]:
         """The names of the groups in the order of their bits. It takes the keywords of `cumulative`, and logs nothing."""
-        return group_names(observers, given(options, SightOptions), self.grid)
+        own = {**given(options, SightOptions), "log": lambda *_: None}
+        return group_names(_geo.crowd(observers, own, self.grid), own, self.grid)
 
     def intervisibility(
         self,
@@ -181,7 +207,7 @@ class Terrain:
         target_field: Mapping[str, str] | None = None,
         pairs: str = "all",
         **options: Unpack[SightOptions],
-    ) -> np.ndarray:
+    ) -> Any:
         """A record for each ordered pair of observers, or of an observer and a target.
 
         `target_field` is to the targets what `field` is to the observers. `pairs` may be "in-limits" or "visible",
@@ -207,6 +233,9 @@ class Terrain:
             )
             links.append(link[: len(record.descr)])
 
+        observers = _geo.crowd(observers, own, self.grid)
+        if targets is not None:
+            targets = _geo.crowd(targets, {**own, "field": target_field}, self.grid, "the targets")
         crowd, link = (
             self._crowd(observers, own, "network" if targets is None else "viewshed"),
             call.callback(_abi.Link, keep),
@@ -221,7 +250,15 @@ class Terrain:
         struct = method_struct(own)
         struct.pairs = choice("pairs", pairs)
         call("intervisibility", self._handle, *crowd, *ends, struct, call.run, link, None)
-        return np.array(links, record)
+        table = np.array(links, record)
+        if self._source is None:
+            return table
+        starts, finishes = (
+            np.array([one.at or self.grid._centre(*one.cell or ()) for one in side], float).reshape(-1, 2)
+            for side in [observers, targets or observers]
+        )
+        columns = link_columns(table, observers, targets or observers)
+        return self._source.lines(columns, starts[table["observer"]], finishes[table["target"]])
 
     def _records(self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any) -> np.ndarray:
         call, fields, records = Call(own), kind._fields_[1:], []
@@ -239,12 +276,12 @@ class Terrain:
         at: tuple[float, float] | None = None,
         step: float = 1.0,
         **options: Unpack[SightOptions],
-    ) -> np.ndarray:
+    ) -> Any:
         """The skyline: records of azimuth, angle, distance, x and y, every `step` degrees."""
         own = given(options, SightOptions)
-        return self._records(
-            _abi.SkylinePoint, own, "horizon", self._crowd([as_observer(observer, at)], own, "horizon")[0], step
-        )
+        structs, _ = self._crowd([_geo.one(observer, at, own, self.grid)], own, "horizon")
+        table = self._records(_abi.SkylinePoint, own, "horizon", structs, step)
+        return table if self._source is None else self._source.points(columns_of(table))
 
     def site(
         self,
@@ -254,20 +291,22 @@ class Terrain:
         candidates: Iterable[Place] | None = None,
         area: ArrayLike | None = None,
         **options: Unpack[SightOptions],
-    ) -> np.ndarray:
+    ) -> Any:
         """The towers that see the most of the terrain, or of the true cells of `area`, in the order of their gain."""
         own = given(options, SightOptions)
         if (towers is None) == (coverage is None):
             raise ArgumentError("give either towers or coverage")
+        candidates = None if candidates is None else _geo.crowd(candidates, own, self.grid, "the candidates")
         structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own, "site")
         if count == 0:
             raise ArgumentError("there is no candidate; give at least one")
-        mask = None if area is None else np.ascontiguousarray(area, bool)
+        mask = None if area is None else np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
         if mask is not None and mask.shape != self.grid.shape:
             raise ArgumentError(f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}")
         goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
         cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
-        return self._records(_abi.Tower, own, "site", structs, 0 if candidates is None else count, *goal, *cells)
+        table = self._records(_abi.Tower, own, "site", structs, 0 if candidates is None else count, *goal, *cells)
+        return table if self._source is None else self._source.points(site_columns(table, candidates))
 
 
 def cumulative_cell(output: str) -> str:

@@ -19,14 +19,15 @@ try:
 except ImportError as cause:
     raise ImportError("terrasight.dask needs Dask; install the extra: pip install 'terrasight[dask]'") from cause
 
-from . import _abi, _functions
+from . import _abi, _functions, _geo
+from ._abi import NO_COUNT
 from ._errors import ArgumentError, ObserverError
 from ._grid import Grid, sample_type
 from ._layers import Raster, Shapes, listed
 from ._library import choice, whole
-from ._observer import Observer, Place, as_observer
+from ._observer import Observer, Place
 from ._stream import total_halo, total_viewshed_stream
-from ._terrain import NO_COUNT, cumulative_cell
+from ._terrain import cumulative_cell
 from ._window import Window
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
 
 #: Enough tasks to keep a small cluster busy, and few enough that preparing the terrain in each costs little.
 PARTS = 16
+#: The side of the chunks of a file.
+CHUNK = 2048
 #: How the results of two shares of the observers make one, for each output where they do.
 JOINS: dict[str, Any] = {
     "count": lambda first, second: np.where(first == NO_COUNT, first, first + second),
@@ -96,20 +99,31 @@ def _ranges(count: int, parts: int) -> list[range]:
 
 
 def _array(heights: Any) -> Any:
+    if isinstance(heights, _geo.Source):
+        if heights.whole is not None:
+            return da.asanyarray(heights.whole).astype(heights.dtype)
+        return da.from_array(heights, CHUNK, name=False, fancy=False, meta=np.empty((0, 0), heights.dtype))
     array = da.asanyarray(heights)
     if array.ndim != 2:
         raise ArgumentError(f"the heights have the shape {array.shape}; give rows and columns")
     return array
 
 
-def total_viewshed(heights: Any, *, parts: int = PARTS, **options: Unpack[_functions.TotalOnGrid]) -> da.Array:
+def _placed(heights: Any, cells: da.Array, name: str) -> Any:
+    return heights.raster(cells, name) if isinstance(heights, _geo.Source) else cells
+
+
+def total_viewshed(heights: Any, *, parts: int = PARTS, **options: Unpack[_functions.TotalOnGrid]) -> Any:
     """As `terrasight.total_viewshed`.
 
     With `max_distance`, each chunk is a task that gets only its halo. Without, every task holds the whole terrain
     and does one of `parts` shares of the sectors.
     """
-    array = _array(heights)
-    own: dict[str, Any] = {"threads": 1, **{name: value for name, value in options.items() if value is not None}}
+    heights, own = _geo.opened(heights, options)
+    return _placed(heights, _total(_array(heights), parts, {"threads": 1, **own}), own.get("output", "area"))
+
+
+def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
     if own.keys() & {"window", "sector_range"}:
         raise ArgumentError("window and sector_range are how the work is split; slice the result instead")
     own, kinds, layers = _detached(own, array.shape)
@@ -176,12 +190,16 @@ def cumulative(
     *,
     parts: int = PARTS,
     **options: Unpack[_functions.OnGrid],
-) -> da.Array:
+) -> Any:
     """As `terrasight.cumulative`, but for "nearest". Every task holds the whole terrain and has a share of the observers.
 
     A share, a horizontal angle, groups and a probability need all observers at once, and are one task.
     """
-    array, crowd = _array(heights), [as_observer(place) for place in observers]
+    heights, own = _geo.opened(heights, options)
+    array, described = _array(heights), {**_functions.split(own)[0], "surface": None, "cover": None}
+    grid = Grid(array.shape, array.dtype, **described)
+    grid._crs = heights.crs if isinstance(heights, _geo.Source) else None
+    crowd = _geo.crowd(observers, own, grid)
     if not crowd or choice("cumulative_output", output) == choice("cumulative_output", "nearest"):
         raise ArgumentError('give at least one observer, and an output other than "nearest"')
     # Warnings name an observer by its place in the whole list.
@@ -189,7 +207,7 @@ def cumulative(
         Observer(o.cell, at=o.at, name=o.name or str(i), group=o.group, fields=o.fields, **o.options)
         for i, o in enumerate(crowd)
     ]
-    own, kinds, layers = _detached({"threads": 1, **options}, array.shape)
+    own, kinds, layers = _detached({"threads": 1, **own, "at_crs": None}, array.shape)
     terrain = [one.rechunk(-1).to_delayed().item() for one in [array, *layers]]
     shares = [named[part.start : part.stop] for part in _ranges(len(named), parts if output in JOINS else 1)]
     results = [
@@ -198,4 +216,5 @@ def cumulative(
     ]
     while len(results) > 1:
         results = [*results[2:], delayed(_join)(results[0], results[1], output)]
-    return da.from_delayed(delayed(_finish)(results[0]), array.shape, cumulative_cell(output)).rechunk(array.chunks)
+    cells = da.from_delayed(delayed(_finish)(results[0]), array.shape, cumulative_cell(output))
+    return _placed(heights, cells.rechunk(array.chunks), output)

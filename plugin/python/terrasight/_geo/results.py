@@ -1,0 +1,68 @@
+"""Results as DataArrays and GeoDataFrames, in the terrain's CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._abi import NO_COUNT
+from .._window import Window
+from .reprojection import horizontal
+from .source import Source, needing_the_extra
+
+with needing_the_extra():
+    import geopandas
+    import rioxarray  # noqa: F401 (it gives arrays their `rio`)
+    import shapely
+    import xarray
+    from rasterio import Affine
+
+NODATA = {"uint8": 255, "uint32": NO_COUNT, "float32": np.nan}
+
+
+class Classes(xarray.DataArray):
+    """Whole numbers among which is nodata. Left in, that would take the whole colour scale of a plot."""
+
+    __slots__ = ()
+
+    @property
+    def plot(self) -> Any:  # type: ignore[override]
+        return xarray.DataArray(self).where(self != NODATA.get(self.dtype.name)).plot
+
+
+def raster(source: Source, cells: Any, name: str, window: Sequence[int] | None = None) -> Any:
+    """`cells` are those of a `window`, or of the whole grid."""
+    (dims, coords), nodata, transform = source.axes(), NODATA[cells.dtype.name], Affine.from_gdal(*source.transform)
+    if window is not None:
+        part = Window(window[0], window[1], *cells.shape)
+        coords = dict(xarray.Dataset(coords=coords).isel(dict(zip(dims, part.slices)), missing_dims="ignore").coords)
+        transform *= Affine.translation(part.col, part.row)
+    has_codes = cells.dtype.kind == "u" and (not isinstance(cells, np.ndarray) or cells.max() == nodata)
+    array = (Classes if has_codes else xarray.DataArray)(cells, coords, dims, name.replace("-", "_"))
+    for dim, axis in zip(dims, "YX"):
+        # By this rioxarray knows a dimension that has another name than y or x.
+        if dim in array.coords and dim != axis.lower():
+            array[dim].attrs["axis"] = axis
+    array.rio.write_nodata(nodata, inplace=True)
+    array.rio.write_transform(transform, inplace=True)
+    if source.crs is not None:
+        array.rio.write_crs(horizontal(source.crs).to_wkt(), inplace=True)
+    return array
+
+
+def points(source: Source, columns: Mapping[str, Any]) -> Any:
+    shapes = np.where(np.isnan(columns["x"]), None, shapely.points(columns["x"], columns["y"]))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
+
+
+def lines(source: Source, columns: Mapping[str, Any], starts: np.ndarray, ends: np.ndarray) -> Any:
+    shapes = shapely.linestrings(np.stack([starts, ends], axis=1))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
+
+
+def polygons(source: Source, features: list[dict[str, Any]], key: str) -> Any:
+    columns = {name: [feature["properties"][name] for feature in features] for name in [key, "area"]}
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
