@@ -41,20 +41,21 @@ class Profile:
         code = f"from headless import *\n{body}\nfinish(result)"
         return json.loads(
             run(
-                "/usr/bin/python3", "-c", code, env={**self.environment, **environment}, timeout=300
+                "/usr/bin/python3", "-c", code, env={**self.environment, **environment}, timeout=120
             ).stdout.splitlines()[-1]
         )
 
     def desktop(self, script, **environment):
+        """Runs a script in the real window, and gives its report."""
         settings = {
             **self.environment,
             "QT_QPA_PLATFORM": "xcb",
-            "PYTHONPATH": "",
+            "PYTHONPATH": str(SCRIPTS),
             "PLUGIN_ZIP": str(self.archive),
             **environment,
         }
-        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
-        return run(
+        screen = ["xvfb-run", "-a", "-s", "-screen 0 2000x1400x24"]
+        run(
             *screen,
             "qgis",
             "--nologo",
@@ -66,3 +67,6 @@ class Profile:
             env=settings,
             timeout=180,
         )
+        report = json.loads(Path("report.json").read_text())
+        assert "error" not in report, report["error"]
+        return report

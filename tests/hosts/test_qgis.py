@@ -202,11 +202,14 @@ def test_the_library_is_not_loaded_at_start_up_and_every_algorithm_has_help(qgis
     script = """
 algorithms = QgsApplication.processingRegistry().providerById("terrasight").algorithms()
 result = ["libterrasight" in open("/proc/self/maps").read(), sorted(a.name() for a in algorithms if len(a.shortHelpString()) > 200 and not a.icon().isNull())]"""
-    assert qgis.script(script) == [False, ["cumulative", "horizon", "intervisibility", "site", "total", "viewshed"]]
+    assert qgis.script(script) == [
+        False,
+        ["cumulative", "horizon", "intervisibility", "prepare", "site", "tin", "total", "viewshed"],
+    ]
 
 
 def test_the_source_suits_qt_6():
-    source = "\n".join(path.read_text() for path in PLUGIN.glob("*.py"))
+    source = "\n".join(path.read_text() for path in PLUGIN.rglob("*.py"))
     assert not re.search(r"PyQt[56]", source)
     # A capitalised member straight on a Qt or QGIS class is an unscoped enum, unless it is a nested class.
     members = set(re.findall(r"\b(?:Qt|Qgis|Q[A-Z]\w+|Qgs\w+)\.([A-Z]\w+)\b(?![.(])", source))
@@ -220,9 +223,10 @@ def test_the_source_suits_qt_6():
 def test_a_new_user_installs_the_zip_clicks_the_map_and_sees_a_styled_viewshed(tmp_path):
     dem = ROOT / "target/demo/terrain.asc"
     run("gdal_translate", "-a_srs", "EPSG:32633", "-a_ullr", 500000, 5024000, 536000, 5000000, dem, "terrain.tif")
-    Profile(tmp_path / "profile").desktop("desktop.py", DEM=os.path.abspath("terrain.tif"), POINT="[521795, 5008385]")
-    report = json.loads(Path("report.json").read_text())
-    assert (report.get("error"), report.get("name"), report.get("classes")) == (None, "Viewshed", [1])
+    report = Profile(tmp_path / "profile").desktop(
+        "desktop.py", DEM=os.path.abspath("terrain.tif"), POINT="[521795, 5008385]"
+    )
+    assert (report["name"], report["classes"]) == ("Viewshed", [1])
     np.testing.assert_array_equal(
         read(report["source"]), viewshed("terrain.tif", "--at", report["observer"].split()[0], "--observer-height", 100)
     )

@@ -8,6 +8,6 @@ if TYPE_CHECKING:
 
 
 def classFactory(iface: Any) -> Any:
-    from .provider import Plugin
+    from .plugin import Plugin
 
-    return Plugin()
+    return Plugin(iface)

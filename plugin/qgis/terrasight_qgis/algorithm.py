@@ -31,6 +31,11 @@ FIELDS = (
 )
 
 
+def sentence(message: object) -> str:
+    text = str(message).rstrip(".")
+    return f"{text[:1].upper()}{text[1:]}."
+
+
 class Job:
     """One run of an algorithm."""
 
@@ -45,16 +50,18 @@ class Job:
     ) -> None:
         self._said, self._indexed = said, indexed
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
-        layer = algorithm.parameterAsRasterLayer(parameters, "INPUT", context)
-        if layer is None:
-            raise QgsProcessingException(algorithm.invalidRasterError(parameters, "INPUT"))
-        band = algorithm.parameterAsInt(parameters, "BAND", context)
         self.inputs = Inputs()
-        self.dem = Dem(layer, band, self.number("NODATA"), self.choice("Z_UNIT"), self.inputs, Call({"log": self._log}))
-        if algorithm.parameterDefinition("INDEX"):
-            self._put_on_cover()
-            self.dem.use_windows(self.get("File", "INDEX"), indexed, feedback)
+        self._open()
         self._guard_tables()
+
+    def _open(self) -> None:
+        if (layer := self.get("RasterLayer", "INPUT")) is None:
+            raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, "INPUT"))
+        described = self.get("Int", "BAND"), self.number("NODATA"), self.choice("Z_UNIT")
+        self.dem = Dem(layer, *described, self.inputs, Call({"log": self._log}))
+        if self.algorithm.parameterDefinition("INDEX"):
+            self._put_on_cover()
+            self.dem.use_windows(self.get("File", "INDEX"), self._indexed, self.feedback)
 
     def _put_on_cover(self) -> None:
         self._cover = cover = Cover(
@@ -209,18 +216,19 @@ class Job:
             call.run,
         )
 
-    def terrain(self) -> terrasight.Terrain:
+    def terrain(self, **own: Any) -> terrasight.Terrain:
         """The whole terrain, which takes the first 5% of the progress bar."""
+        resources = {**self.resources(0, 5), **own}
         if self.dem.grid._struct.windows:
-            return terrasight.Terrain._of(self.dem.grid, self.resources(0, 5))
-        return terrasight.Terrain.from_rows(self.dem.grid, self.dem.read, **self.resources(0, 5))
+            return terrasight.Terrain._of(self.dem.grid, resources)
+        return terrasight.Terrain.from_rows(self.dem.grid, self.dem.read, **resources)
 
 
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass describes itself in the attributes, adds its outputs in `define`, and works in `compute`."""
 
     ID = TITLE = HELP = PARAMETERS = ""
-    COMMON = ALWAYS
+    COMMON, JOB = ALWAYS, Job
 
     def define(self) -> list[Any]:
         raise NotImplementedError
@@ -257,12 +265,12 @@ class Algorithm(QgsProcessingAlgorithm):
         """Starts again without indexes if a tile contradicts one."""
         said: set[str] = set()
         try:
-            return self.compute(Job(self, parameters, context, feedback, said))
+            return self.compute(self.JOB(self, parameters, context, feedback, said))
         except terrasight.Error as cause:
             if "stale_index" not in cause.figures:
                 raise
             feedback.pushWarning(f"{cause}, so the job starts again without it; {ADVICE['prepare']}")
-        return self.compute(Job(self, parameters, context, feedback, said, indexed=False))
+        return self.compute(self.JOB(self, parameters, context, feedback, said, indexed=False))
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:
@@ -271,5 +279,4 @@ class Algorithm(QgsProcessingAlgorithm):
         except terrasight.Cancelled:
             return {}
         except (terrasight.Error, OSError) as cause:
-            message = str(cause)
-            raise QgsProcessingException(f"{message[:1].upper()}{message[1:]}.") from None
+            raise QgsProcessingException(sentence(cause)) from None

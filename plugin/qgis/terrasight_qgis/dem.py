@@ -16,13 +16,14 @@ from . import index, terrasight
 from .files import Inputs
 from .gdal_calls import checked, spatial_reference
 from .parameters import ADVICE
-from .terrasight import _abi
 from .terrasight._call import Call
+from .terrasight._facts import Facts, ReadAhead
 from .terrasight._index import with_windows
-from .terrasight._library import encoded, new, strings
 
 
-def _inverse(system: Any) -> Callable[[float, float], Any]:
+def inverse_of(system: Any) -> Callable[[float, float], Any] | None:
+    if not system or not system.IsProjected():
+        return None
     geographic = system.CloneGeogCS()
     geographic.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     inverse, degrees = osr.CoordinateTransformation(system, geographic), math.degrees(geographic.GetAngularUnits())
@@ -86,35 +87,33 @@ class Dem:
             band_unit=self._band.GetUnitType(),
             z_unit=z_unit,
             crs_name=self.system and self.system.GetName(),
-            to_lon_lat=_inverse(self.system) if self.system and self.system.IsProjected() else None,
+            to_lon_lat=inverse_of(self.system),
         )
         before = inputs.count()
         facts = self._facts(band, inputs.add(dataset))
         self.source, self._files, self._inputs = dataset.GetDescription(), inputs.since(before), inputs
-        facts.is_layer = is_layer
-        call("grid_describe", self.grid._struct, facts)
+        facts._replace(is_layer=is_layer).complete(self.grid, call)
         self.grid._struct.transform[:] = self.transform
-        self.grid.dtype = np.dtype(_abi.CHOICES["sample_type"][self.grid._struct.sample_type])
         if self.grid._struct.lat_lon and not self.system:
             self.crs = QgsCoordinateReferenceSystem("EPSG:4326")
             self.system = spatial_reference(self.crs)
-        self._ahead = terrasight.Window(0, 0, 0, 0), np.empty(0)
+        self.read = ReadAhead(self._read, self._band.GetBlockSize()[1], self.grid)
 
-    def _facts(self, band: int, source_units: list[str]) -> Any:
-        raster, dataset = new(_abi.Raster), self._dataset
-        raster.name, raster.band, raster.source_units = encoded(self.name), max(band, 0), strings(source_units)
-        raster.projjson = self.system and encoded(_with_vertical(self.system, dataset.GetSpatialRef()))
-        raster.data_type = encoded(gdal.GetDataTypeName(self._band.DataType))
+    def _facts(self, band: int, source_units: list[str]) -> Facts:
+        dataset, own = self._dataset, self._band
         bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
-        raster.colours = strings(gdal.GetColorInterpretationName(one.GetColorInterpretation()) for one in bands)
-        lists = [
-            dataset.GetMetadata_List(),
-            self._band.GetMetadata_List(),
-            self._band.GetMetadata_List("IMAGE_STRUCTURE"),
-        ]
-        raster.metadata = strings(item for items in lists for item in items or [] if isinstance(item, str))
-        raster.has_transform, raster.masked = self.is_placed, self._masked or bool(self._voids)
-        return raster
+        lists = [dataset.GetMetadata_List(), own.GetMetadata_List(), own.GetMetadata_List("IMAGE_STRUCTURE")]
+        return Facts(
+            self.name,
+            self.system and _with_vertical(self.system, dataset.GetSpatialRef()),
+            gdal.GetDataTypeName(own.DataType),
+            [gdal.GetColorInterpretationName(one.GetColorInterpretation()) for one in bands],
+            [item for items in lists for item in items or [] if isinstance(item, str)],
+            source_units,
+            band=max(band, 0),
+            has_transform=self.is_placed,
+            masked=self._masked or bool(self._voids),
+        )
 
     def use_windows(self, named: str | None, indexed: bool, feedback: Any) -> None:
         """Lets the engine read by windows if the file is tiled or, with `indexed`, has an index that is `named` or beside it."""
@@ -146,20 +145,6 @@ class Dem:
     def holds(self, x: float, y: float) -> bool:
         col, row = gdal.ApplyGeoTransform(gdal.InvGeoTransform(self.transform), x, y)
         return 0 <= row < self.grid.shape[0] and 0 <= col < self.grid.shape[1]
-
-    def read(self, window: terrasight.Window) -> np.ndarray:
-        """Reads ahead to the end of a row of the file's blocks, so that each is decoded once and on all cores."""
-        held, heights = self._ahead
-        if (
-            window.row < held.row
-            or window.row + window.rows > held.row + held.rows
-            or (window.col, window.cols) != (held.col, held.cols)
-        ):
-            block = max(1, min(self._band.GetBlockSize()[1], (32 << 20) // (window.cols * self.grid.dtype.itemsize)))
-            end = min(self.grid.shape[0], math.ceil((window.row + window.rows) / block) * block)
-            held = window._replace(rows=end - window.row)
-            self._ahead = held, heights = held, self._read(held)
-        return heights[window.row - held.row :][: window.rows]
 
     def _read(self, window: terrasight.Window) -> np.ndarray:
         place, heights = (window.col, window.row, window.cols, window.rows), np.empty(window[2:], self.grid.dtype)

@@ -11,11 +11,10 @@ from typing import Any
 from qgis.core import QgsProcessingException
 
 from .gdal_calls import attempted, try_open
+from .terrasight._facts import COMPUTING, SAMPLED
 from .terrasight._library import call, strings
 
 VIRTUAL = ["VRT", "OGR_VRT", "GTI", "DERIVED"]
-#: Of a mosaic's GeoTIFFs, which refer to nothing else, this many are opened for their unit of heights.
-SAMPLED = 64
 REMOTE = re.compile(r"://|/vsi(curl|s3|gs|az|adls|oss|swift)")
 
 
@@ -64,8 +63,7 @@ class Inputs:
             if source := try_open(name):
                 inherited, stated = self._visit(source), source.RasterCount and source.GetRasterBand(1).GetUnitType()
                 units += [stated] if stated else inherited or [""]
-        # Values that it computes are in a unit of its own.
-        return [] if re.search("<(ScaleRatio|SrcMin|LUT|PixelFunctionType)>", xml) else units
+        return [] if re.search(COMPUTING, xml) else units
 
     def add_layer(self, layer: Any) -> None:
         path = layer.dataProvider() and re.split(r"[|?]", layer.source().removeprefix("file://"))[0]

@@ -22,6 +22,13 @@ def definition() -> Any:
     return QgsProcessingParameterFeatureSink("POLYGONS", "Polygons", kind, optional=True, createByDefault=False)
 
 
+def polygon(rings: list[np.ndarray]) -> Any:
+    parts = (struct.pack("<I", len(ring)) + ring.astype("<f8").tobytes() for ring in rings)
+    geometry = QgsGeometry()
+    geometry.fromWkb(struct.pack("<BII", 1, 3, len(rings)) + b"".join(parts))
+    return geometry
+
+
 def check(job: Job, kind: str) -> None:
     if job.parameters.get("POLYGONS") and kind not in ["visible", "count", "groups"]:
         raise QgsProcessingException(
@@ -37,10 +44,7 @@ def write(job: Job, output: RasterOutput, kind: str, groups: list[str] | None = 
         return None
 
     def keep(value: int, area: float, rings: list[np.ndarray]) -> None:
-        parts = (struct.pack("<I", len(ring)) + ring.astype("<f8").tobytes() for ring in rings)
-        geometry = QgsGeometry()
-        geometry.fromWkb(struct.pack("<BII", 1, 3, len(rings)) + b"".join(parts))
-        sink.add([value if groups is None else groups[value], area], geometry)
+        sink.add([value if groups is None else groups[value], area], polygon(rings))
 
     # The result may be a window of the terrain.
     grid, window = copy.copy(job.dem.grid), output.window

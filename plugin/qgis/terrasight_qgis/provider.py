@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithm import ICON
 from .prepare import Prepare
 from .raster_algorithms import Cumulative, Total, Viewshed
+from .tin import Tin
 from .vector_algorithms import Horizon, Intervisibility, Site
 
 
@@ -25,22 +26,5 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in [Viewshed, Cumulative, Total, Intervisibility, Horizon, Site, Prepare]:
+        for algorithm in [Viewshed, Cumulative, Total, Intervisibility, Horizon, Site, Prepare, Tin]:
             self.addAlgorithm(algorithm())
-
-
-class Plugin:
-    provider: Provider | None = None
-
-    def initProcessing(self) -> None:
-        if self.provider is None:
-            self.provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
-
-    def initGui(self) -> None:
-        self.initProcessing()
-
-    def unload(self) -> None:
-        if self.provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None

@@ -14,9 +14,9 @@ from .algorithm import FIELDS, Algorithm, Job
 from .features import Features
 from .parameters import LIMITS, PICKS, REACH, STUDY, choice
 from .raster_output import RasterOutput
-from .records import labels, write_records
+from .records import write_records
 from .terrasight._abi import CHOICES
-from .terrasight._observer import group_names
+from .terrasight._observer import group_names, labels
 from .terrasight._terrain import cumulative_cell
 
 

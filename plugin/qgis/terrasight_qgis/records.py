@@ -30,13 +30,6 @@ from .reprojection import Point
 from .terrasight._library import ask
 
 
-def labels(observers: Sequence[terrasight.Observer], indices: Iterable[int]) -> np.ndarray:
-    """Ids if the layer has any, else positions from 0."""
-    if all(observer.name is None for observer in observers):
-        return np.fromiter(indices, np.int64)
-    return np.array([observers[index].name or str(index) for index in indices], str)
-
-
 def _field(name: str, values: np.ndarray) -> QgsField:
     kind = {"f": "Double", "U": "String"}.get(values.dtype.kind, "LongLong")
     if Qgis.QGIS_VERSION_INT >= 33800:

@@ -63,11 +63,9 @@ class Reprojection:
                 if shifts := [
                     step for step in operation.name.split(" + ") if " to " in step and not step.startswith("Null")
                 ]:
-                    grid = self._dem.grid._struct
-                    metres = cell * grid.map_unit * (math.radians(grid.semi_major) if grid.lat_lon else 1)
                     accuracy = f"good to {operation.accuracy:g} m" if operation.accuracy >= 0 else "of unknown accuracy"
                     how = f" by the operation {' + '.join(shifts)}, {accuracy}; for another, choose it in the project's transformations"
-                    is_rough = not 0 <= operation.accuracy <= metres / 2
+                    is_rough = not 0 <= operation.accuracy <= self._dem.grid._cell_metres() / 2
                 break
         message = f"{self._source}: coordinates are reprojected from {_name(self._crs)} to the terrain's {_name(self._dem.crs)}"
         (self._feedback.pushWarning if is_rough else self._feedback.pushInfo)(message + how)

@@ -11,7 +11,8 @@ from . import styles
 from .algorithm import FIELDS, Algorithm, Job
 from .features import Features, read_area
 from .parameters import LIMITS, PICKS
-from .records import labels, write_records
+from .records import write_records
+from .terrasight._observer import columns_of, link_columns, site_columns
 
 
 class PointAlgorithm(Algorithm):
@@ -34,7 +35,7 @@ class Horizon(PointAlgorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         job.plan("horizon", 1)
         points = job.terrain().horizon(at=job.point(), step=job.get("Double", "STEP"), **job.keywords(5))
-        return self.finish(job, {name: points[name] for name in points.dtype.names or []}, 1.5)
+        return self.finish(job, columns_of(points), 1.5)
 
 
 class Site(PointAlgorithm):
@@ -54,15 +55,9 @@ class Site(PointAlgorithm):
         candidates = features.observers()
         goal: dict[str, Any] = {"towers": towers, "coverage": coverage}
         sites = job.terrain().site(candidates=candidates, area=area, **goal, **job.keywords(5))
-        columns = {
-            "x": sites["x"],
-            "y": sites["y"],
-            "rank": np.arange(len(sites)) + 1,
-            "gain": sites["gain"],
-            "coverage": sites["coverage"],
-        }
+        columns = site_columns(sites, candidates)
         if candidates:
-            columns["id"] = labels(candidates, sites["candidate"]).astype(str)
+            columns["id"] = columns["id"].astype(str)
         return self.finish(job, columns, 3.5)
 
 
@@ -87,8 +82,7 @@ class Intervisibility(Algorithm):
             observers, targets, target_field=picked, pairs=job.choice("PAIRS"), **job.keywords(5)
         )
         ends = targets or observers
-        columns = {name: links[name] for name in links.dtype.names or []}
-        columns.update(observer=labels(observers, links["observer"]), target=labels(ends, links["target"]))
+        columns = link_columns(links, observers, ends)
         shapes: Any = ([observers[link["observer"]].at, ends[link["target"]].at] for link in links)
         layer = write_records(job, "OUTPUT", columns, shapes, lines=True)
         styles.apply_on_load(job.context, layer, styles.links)

@@ -5,33 +5,18 @@ It reads PLUGIN_ZIP, DEM and POINT from the environment, and leaves report.json 
 
 import json
 import os
-import time
-import traceback
-from pathlib import Path
 
 import processing
-import pyplugin_installer
-from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.core import QgsApplication, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QToolButton
-from qgis.utils import iface
-
-
-def wait(done, seconds=60):
-    end = time.time() + seconds
-    while not done() and time.time() < end:
-        QTest.qWait(50)
+from window import add_terrain, canvas, iface, install, run, wait
 
 
 def use():
-    window, canvas = iface.mainWindow(), iface.mapCanvas()
-    window.setGeometry(0, 0, 1400, 900)
-    pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
-    dem = iface.addRasterLayer(os.environ["DEM"], "terrain")
-    dem.setRenderer(QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45))
-    QTest.qWait(500)
-    canvas.zoomToFullExtent()
+    install()
+    dem = add_terrain(os.environ["DEM"])
 
     dialog = processing.createAlgorithmDialog("terrasight:viewshed", {"OBSERVER_HEIGHT": 100})
     dialog.show()
@@ -51,7 +36,7 @@ def use():
     canvas.refresh()
     QTest.qWait(1000)
     wait(lambda: not canvas.isDrawing())
-    QgsApplication.primaryScreen().grabWindow(0).save("screenshot.png")
+    QgsApplication.primaryScreen().grabWindow(0, 0, 0, 1400, 900).save("screenshot.png")
     return {
         "name": result.name(),
         "classes": [entry.value for entry in result.renderer().classes()],
@@ -60,13 +45,4 @@ def use():
     }
 
 
-def main():
-    try:
-        report = use()
-    except Exception:
-        report = {"error": traceback.format_exc()}
-    Path("report.json").write_text(json.dumps(report))
-    os._exit(0)
-
-
-QTimer.singleShot(500, main)
+run(use)

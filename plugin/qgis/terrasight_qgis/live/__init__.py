@@ -1,0 +1,1 @@
+"""The viewshed that follows the mouse."""

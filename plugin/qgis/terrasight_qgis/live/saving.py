@@ -1,0 +1,93 @@
+"""Makes ordinary layers of the observers and of what they see, by running Processing's own algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from .. import styles
+from ..reprojection import Point
+from .scene import Notes, new_context
+
+#: The parameters that each observer keeps as fields, so that its layer gives the same result again.
+FIELDS = ["OBSERVER_HEIGHT", "TARGET_HEIGHT", "MAX_DISTANCE"]
+
+
+def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str:
+    names = [name for name in FIELDS if name != "MAX_DISTANCE" or parameters[name]]
+    layer = QgsVectorLayer(
+        "Point?field=id:integer" + "".join(f"&field={name.lower()}:double" for name in names), "", "memory"
+    )
+    layer.setCrs(crs)
+    for number, point in enumerate(points, 1):
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes([number, *(parameters[name] for name in names)])
+        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
+        layer.dataProvider().addFeature(feature)
+    path, options = QgsProcessingUtils.generateTempFilename("observers.gpkg"), QgsVectorFileWriter.SaveVectorOptions()
+    status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+        layer, path, QgsProject.instance().transformContext(), options
+    )
+    if status != QgsVectorFileWriter.WriterError.NoError:
+        raise OSError(f"cannot write {path}: {message}")
+    return path
+
+
+class Errors(Notes):
+    def reportError(self, text: str, fatal: bool = False) -> None:
+        self.pushWarning(text)
+
+
+class Saving:
+    """One observer gives a viewshed, and several a cumulative one. `done` gets what there is to say."""
+
+    def __init__(
+        self, points: list[Point], crs: Any, parameters: dict[str, Any], done: Callable[[list[str]], None]
+    ) -> None:
+        self._context, self._notes, self._done, self._is_single = new_context(), Errors(), done, len(points) == 1
+        self._points, self._raster = (
+            _observers(points, crs, parameters),
+            QgsProcessingUtils.generateTempFilename("viewshed.tif"),
+        )
+        name, who = (
+            ("viewshed", {"OBSERVER": QgsPointXY(*points[0])})
+            if self._is_single
+            else ("cumulative", {"OBSERVERS": self._points})
+        )
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"terrasight:{name}")
+        self._task = QgsProcessingAlgRunnerTask(
+            algorithm, {**parameters, **who, "OUTPUT": self._raster}, self._context, self._notes
+        )
+        self._task.executed.connect(self._load)
+        QgsApplication.taskManager().addTask(self._task)
+
+    def cancel(self) -> None:
+        """Returns once the algorithm has let go of its layers."""
+        self._task.executed.disconnect(self._load)
+        self._task.cancel()
+        self._task.waitForFinished()
+
+    def _load(self, has_run: bool, results: dict[str, Any]) -> None:
+        if has_run and results:
+            raster = QgsRasterLayer(self._raster, "Viewshed" if self._is_single else "Cumulative viewshed")
+            points = QgsVectorLayer(self._points, "Observers")
+            raster.setRenderer(styles.visible(raster) if self._is_single else styles.ramp(raster, 1))
+            points.setRenderer(styles.markers(3)(points))
+            for layer in [raster, points]:
+                QgsProject.instance().addMapLayer(layer, False)
+                QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
+            self._notes.warnings.insert(0, "The new layers are temporary files. Export them to keep them.")
+        self._done(self._notes.warnings)

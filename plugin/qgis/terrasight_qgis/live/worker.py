@@ -1,0 +1,127 @@
+"""Turns the newest request into a picture, off the interface's thread."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QImage
+
+from ..algorithm import sentence
+from ..reprojection import Point
+from ..styles import SEEN
+from ..terrasight import Cancelled, ObserverError
+from ..terrasight._library import advising
+from .pixels import View
+from .scene import ADVICE, FAILURES, Scene
+
+#: The colour of a pixel that is seen by nobody, by a pinned observer, by the moving one, and by both.
+COLOURS = [0, *(QColor(name).rgb() & 0xB4FFFFFF for name in [SEEN, "#1e90ff", "#8e24aa"])]
+
+
+class Request(NamedTuple):
+    scene: Scene
+    view: View
+    #: The engine's keywords. A change of settings makes another dictionary.
+    keywords: dict[str, Any]
+    pins: list[Point]
+    moving: Point | None
+
+
+class Sight(NamedTuple):
+    seen: np.ndarray | None
+    area: float | None
+    notes: list[str]
+
+
+class Frame(NamedTuple):
+    request: Request
+    image: Any
+    #: The m² that the moving observer sees, or else the last pinned one.
+    area: float | None
+    notes: list[str]
+    failure: Exception | None = None
+
+
+class Worker(QObject):
+    drawn = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._changed, self._is_closed = threading.Condition(), False
+        self._newest: Request | None = None
+        #: What the cells under the pixels and the sights of the pins were found for.
+        self._last: Request | None = None
+        self._thread = threading.Thread(target=self._serve, name="terrasight", daemon=True)
+        self._thread.start()
+
+    def ask(self, request: Request | None) -> None:
+        with self._changed:
+            self._newest = request
+            self._changed.notify()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.ask(None)
+        self._thread.join()
+
+    def _serve(self) -> None:
+        request = None
+        while not self._is_closed:
+            with self._changed:
+                while self._newest is request and not self._is_closed:
+                    self._changed.wait()
+                request = self._newest
+            try:
+                if request is not None:
+                    with advising(ADVICE):
+                        self.drawn.emit(self._draw(request))
+                    continue
+            except Cancelled:
+                pass
+            except (*FAILURES, MemoryError) as cause:
+                self.drawn.emit(Frame(request, None, None, [], cause))  # type: ignore[arg-type]
+            self._last = None
+
+    def _look(self, request: Request, point: Point) -> Sight:
+        def is_wanted(_: float) -> bool:
+            # A move does not stop it, or a mouse that keeps moving would never get a picture.
+            newest = self._newest
+            return newest is not None and newest.view is request.view and newest.keywords is request.keywords
+
+        def log(level: int, message: str) -> None:
+            notes.extend([sentence(message)] if level >= logging.WARNING else [])
+
+        notes: list[str] = []
+        own = {**request.keywords, "progress": is_wanted, "log": log}
+        try:
+            return Sight(*request.scene.terrain._sample(point, self._indices, own), notes)
+        except ObserverError as cause:
+            return Sight(None, None, [sentence(cause)])
+
+    def _draw(self, request: Request) -> Frame:
+        last, view = self._last, request.view
+        if last is None or last.view is not view:
+            self._indices, self._pixels = view.cells()
+        if last is None or last.view is not view or last.keywords is not request.keywords:
+            self._sights: dict[Point, Sight] = {}
+            last = None
+        if last is None or last.pins != request.pins:
+            self._sights = {pin: self._sights.get(pin) or self._look(request, pin) for pin in request.pins}
+            self._pinned = np.zeros(len(self._indices) + 1, np.uint8)
+            for seen in (sight.seen for sight in self._sights.values() if sight.seen is not None):
+                self._pinned[:-1] |= seen
+        self._last, colours = request, self._pinned
+        sight = self._sights[request.pins[-1]] if request.pins else Sight(None, None, [])
+        if request.moving is not None and (sight := self._look(request, request.moving)).seen is not None:
+            colours = colours.copy()
+            colours[:-1] += 2 * sight.seen
+        pixels, (height, width) = colours.take(self._pixels), view.shape
+        image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
+        image.setColorTable(COLOURS)
+        image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        image.setDevicePixelRatio(view.ratio)
+        return Frame(request, image, sight.area, sight.notes)
