@@ -127,3 +127,38 @@ def shown(ground, tops, size, viewer, eye, foot, height, drop):
     (shares, obstacles, _), level = profile(tops, size, viewer, foot, drop), ground[viewer] + eye
     lowest = (level + (obstacles - level) / shares).max(initial=tops[foot])
     return max(0, ground[foot] + height - lowest)
+
+
+def on_mesh(vertices, faces, points):
+    """The height of a mesh at each point, or NaN."""
+    a, b, c = (vertices[faces[:, i]] for i in range(3))
+    heights = np.full(len(points), np.nan)
+    for i, point in enumerate(points):
+        p, q, r = (corner[:, :2] - point for corner in [a, b, c])
+        weights = np.array([_cross(q, r), _cross(r, p), _cross(p, q)])
+        weights /= weights.sum(axis=0)
+        if weights.min(axis=0).max() >= -1e-9:
+            face = weights.min(axis=0).argmax()
+            heights[i] = weights[:, face] @ vertices[faces[face], 2]
+    return heights
+
+
+def _cross(a, b):
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def tin(vertices, faces, at, height, points, target=0, drop=0):
+    """Whether each point of a mesh is seen. A sight line is lowest over the surface where it crosses an edge."""
+    own, points = vertices - [*at, 0], points - at
+    eye = on_mesh(own, faces, [[0, 0]])[0] + height
+    own[:, 2] -= eye + drop * (own[:, :2] ** 2).sum(axis=1)
+    start, end = own[faces.ravel()], own[np.roll(faces, 1, axis=1).ravel()]
+    seen = []
+    for point, z in zip(points, on_mesh(own, faces, points) + target):
+        with np.errstate(all="ignore"):
+            along = _cross(start, point) / _cross(point, end - start)
+            share = _cross(start, end) / _cross(point, end - start)
+            ground = start[:, 2] + along * (end[:, 2] - start[:, 2])
+            crossed = (along >= 0) & (along <= 1) & (share > 0) & (share < 1)
+            seen.append(z == z and not (crossed & (ground > share * z + 1e-9)).any())
+    return np.array(seen)
