@@ -26,12 +26,17 @@ void define_cover(struct common *common)
 
 static int temporary_maps;
 
+/* Not by g.remove: once a process that has used PROJ is exiting, its children crash. */
 static void remove_temporary_maps(void)
 {
-    char *pattern;
+    const char *elements[] = {"cell", "cellhd", "fcell", "cats", "colr", "hist", "cell_misc"};
+    char name[GNAME_MAX];
 
-    G_asprintf(&pattern, "pattern=tmp_terrasight_%d_*", (int)getpid());
-    G_spawn("g.remove", "g.remove", "-f", "--quiet", "type=raster", pattern, NULL);
+    for (int map = 0; map < temporary_maps; map++) {
+        snprintf(name, sizeof name, "tmp_terrasight_%d_%d", (int)getpid(), map);
+        for (size_t i = 0; i < sizeof elements / sizeof *elements; i++)
+            G_remove(elements[i], name);
+    }
 }
 
 /* GRASS reads the nearest cell of a map, but a finer one has to give each cell of the region its highest. */
