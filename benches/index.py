@@ -58,4 +58,6 @@ def run(report: Report) -> None:
         ("With an index, against a tenth of the cells around the same view", fast.seconds / tenth.seconds, 2, "×"),
         (f"The index, against the {raw / MB:,.0f} MB of heights", 100 * os.path.getsize("large.tsi") / raw, 1, "%"),
     ]
-    report.table("In the middle|", [[name, report.target(name, value, None, most, unit)] for name, value, most, unit in figures])
+    report.table(
+        "In the middle|", [[name, report.target(name, value, None, most, unit)] for name, value, most, unit in figures]
+    )

@@ -135,7 +135,7 @@ def edit(path, change):
 
 def raise_a_wall(keep_time):
     before = os.stat("dem.tif")
-    edit("dem.tif", lambda dataset: dataset.WriteArray(np.full((30, 1), 900), 355, 285))
+    edit("dem.tif", lambda dataset: dataset.GetRasterBand(1).WriteArray(np.full((30, 1), 900), 355, 285))
     os.utime("dem.tif", ns=(before.st_atime_ns, before.st_mtime_ns + (0 if keep_time else 1000)))
 
 
@@ -181,7 +181,7 @@ def test_a_tile_of_a_mosaic_that_changes_is_noticed():
     gdal.BuildVRT("mosaic.vrt", tiles)
     terrasight("prepare", "mosaic.vrt", "--index", "elsewhere.tif")
     call = ["viewshed", "mosaic.vrt", "out.tif", "--at", at(60, 70), "--index", "elsewhere.tif"]
-    gdal.Open("1.tif").GetRasterBand(1).ComputeStatistics(False)
+    gdal.Info("1.tif", stats=True)
     assert "index" not in said_by(*call)
     write("1.tif", hills(seed=2), (UTM[0] + 4500, *UTM[1:]), options=TILED)
     assert "before 1.tif changed" in said_by(*call)

@@ -44,6 +44,8 @@ def on_small_disk(script):
 
 
 def test_too_little_scratch_is_refused_with_the_amount_needed(large):
+    # A tiled file would need none for its heights.
+    write(large, gdal.Open(large).ReadAsArray(), options=["COMPRESS=DEFLATE"])
     call = f"{COMMAND} viewshed {large} out.tif {' '.join(HERE)} --memory 1M --scratch disk --output angle"
     done = on_small_disk(f"{call}; echo $?; ls -A disk")
     assert done.stdout == "1\n" and "needs 9375K of scratch space" in done.stderr
