@@ -10,6 +10,8 @@ macro_rules! with_vectors {
             $crate::runtime::InstructionSet::Avx512 => with_vectors!(@ pulp::x86::V4::try_new(), $simd, $body),
             #[cfg(target_arch = "x86_64")]
             $crate::runtime::InstructionSet::Avx2 => with_vectors!(@ pulp::x86::V3::try_new(), $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::runtime::InstructionSet::Portable => with_vectors!(@ pulp::aarch64::Neon::try_new(), $simd, $body),
             _ => {
                 let $simd = pulp::Scalar128b;
                 $body
@@ -25,7 +27,7 @@ pub(crate) use with_vectors;
 
 /// Makes a closure one that is called once. Any other is called through a shim that is not inlined.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 pub(crate) fn once<R, F: FnOnce() -> R>(closure: F) -> F {
     closure
 }
@@ -156,5 +158,19 @@ impl Vectors for pulp::x86::V4 {
     #[inline(always)]
     fn any(self, mask: Self::m32s) -> bool {
         mask.0 != 0
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Vectors for pulp::aarch64::Neon {
+    #[inline(always)]
+    fn bits(self, mask: Self::m64s) -> u64 {
+        let [first, second]: [u64; 2] = bytemuck::cast(mask);
+        first & 1 | second & 2
+    }
+
+    #[inline(always)]
+    fn any(self, mask: Self::m32s) -> bool {
+        self.neon.vmaxvq_u32(bytemuck::cast(mask)) != 0
     }
 }

@@ -5,7 +5,9 @@ use terrasight::{Algorithm, Cell, Eye, Grid, Model, Observer, Output, Position, 
 
 use crate::reference::Reference;
 
+/// An emulator is slow, and so runs one in `TERRASIGHT_THINNING` of the cases.
 pub fn seeded(cases: u32) -> Config {
+    let cases = cases.div_ceil(std::env::var("TERRASIGHT_THINNING").map_or(1, |step| step.parse().unwrap()));
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
 }
 
