@@ -46,8 +46,9 @@ wheel: engine
 	$(BIN)/python -m build --no-isolation --sdist --wheel --outdir target/wheels
 	$(BIN)/python -m zipfile -e target/wheels/*.whl target/python
 
+# CONTACTS has the options that the plugin repository needs: --email, --homepage, --repository and --tracker.
 qgis: wheel
-	$(BIN)/python plugin/qgis/package.py target/wheels/*.whl target
+	$(BIN)/python plugin/qgis/package.py target/wheels/*.whl target $(CONTACTS)
 
 LIB = $(DESTDIR)$(PREFIX)/lib
 SHARE = $(DESTDIR)$(PREFIX)/share

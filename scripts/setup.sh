@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz.
+# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -11,9 +11,12 @@ for job in "$@"; do
     grass) packages="$packages build-essential grass-core grass-dev" ;;
     python) packages="$packages python3 python3-venv python3-numpy" ;;
     test) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers xvfb xauth
-                    cmake abigail-tools git strace time" ;;
+                    cmake abigail-tools git strace time python3-matplotlib" ;;
     bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers strace time" ;;
     fuzz) packages="$packages build-essential" ;;
+    cross) packages="$packages build-essential gcc-mingw-w64-x86-64-win32 python3 python3-venv" ;;
+    emulate) packages="$packages debootstrap debian-archive-keyring util-linux qemu-user gcc-aarch64-linux-gnu
+                       g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix" ;;
     *) echo "setup: unknown job $job" >&2; exit 2 ;;
     esac
 done
@@ -55,14 +58,18 @@ case " $* " in *" fuzz "*)
     fi
 esac
 
-# The environment sees the system's packages, because GDAL's and QGIS's modules belong to its Python.
-case " $* " in *" python "*)
-    if ! cmp -s scripts/requirements.txt target/venv/requirements.txt; then
-        echo "setup: installing scripts/requirements.txt into target/venv"
-        python=/usr/bin/python3
-        [ -x $python ] || python=python3
-        $python -m venv --system-site-packages target/venv
-        target/venv/bin/pip install -q --disable-pip-version-check -r scripts/requirements.txt
-        cp scripts/requirements.txt target/venv/requirements.txt
-    fi
-esac
+# environment FOLDER REQUIREMENTS [OPTION]
+environment() {
+    cmp -s "$2" "$1/requirements.txt" && return
+    echo "setup: installing $2 into $1"
+    python=/usr/bin/python3
+    [ -x $python ] || python=python3
+    # shellcheck disable=SC2086
+    $python -m venv ${3:-} "$1"
+    "$1/bin/pip" install -q --disable-pip-version-check -r "$2"
+    cp "$2" "$1/requirements.txt"
+}
+
+# This one sees the system's packages, because GDAL's and QGIS's modules belong to its Python.
+case " $* " in *" python "*) environment target/venv scripts/requirements.txt --system-site-packages ;; esac
+case " $* " in *" cross "*) environment target/platforms/venv scripts/platforms/requirements.txt ;; esac

@@ -15,15 +15,20 @@ LIBRARY = {"win32": "terrasight.dll", "darwin": "libterrasight.dylib"}.get(sys.p
 
 
 class EngineHook(BuildHookInterface):
-    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+    def _build(self) -> Path:
         target = Path(os.environ.get("CARGO_TARGET_DIR", Path(self.root, "target/engine")))
         command = ["cargo", "build", "--release", "--locked", "--no-default-features", "--target-dir", str(target)]
         try:
             subprocess.run(command, cwd=self.root, check=True)
         except FileNotFoundError:
             raise RuntimeError("building terrasight needs Rust; install it from https://rustup.rs") from None
+        return target / "release" / LIBRARY
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        # For another system, the library is built beforehand.
+        library = Path(os.environ.get("TERRASIGHT_WHEEL_LIBRARY") or self._build())
         # The binding is ctypes, so one wheel serves every Python 3 of the platform.
         platform = os.environ.get("TERRASIGHT_WHEEL_PLATFORM") or sysconfig.get_platform()
         build_data["tag"] = "py3-none-" + platform.replace("-", "_").replace(".", "_")
         build_data["pure_python"] = False
-        build_data["force_include"][str(target / "release" / LIBRARY)] = f"terrasight/{LIBRARY}"
+        build_data["force_include"][str(library)] = f"terrasight/{library.name}"

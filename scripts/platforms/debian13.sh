@@ -1,0 +1,43 @@
+#!/bin/sh
+# Runs a command in Debian 13, which is set up in target/platforms on first use. It sees this checkout at the same path,
+# with a `target` of its own, and this machine's Rust. The mounts end with the command.
+set -eu
+cd "$(dirname "$0")/../.."
+root=$PWD/target/platforms/debian13
+
+if [ -z "${TERRASIGHT_MOUNTS:-}" ]; then
+    sudo=""
+    [ "$(id -u)" = 0 ] || sudo="sudo --preserve-env"
+    exec $sudo env TERRASIGHT_MOUNTS=own PATH="$PATH" CARGO_HOME="${CARGO_HOME:-$HOME/.cargo}" \
+        RUSTUP_HOME="${RUSTUP_HOME:-$HOME/.rustup}" unshare --mount scripts/platforms/debian13.sh "$@"
+fi
+
+if [ ! -e "$root/complete" ]; then
+    echo "setup: installing Debian 13 into $root"
+    rm -rf "$root"
+    mkdir -p "$root"
+    debootstrap --variant=minbase --include=ca-certificates,make,procps trixie "$root" >"$root.log"
+    echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/quick"
+    printf 'path-exclude=/usr/share/%s/*\n' doc man locale >>"$root/etc/dpkg/dpkg.cfg.d/quick"
+    touch "$root/complete"
+fi
+
+# share FOLDER [AS]
+share() {
+    [ -d "$1" ] || return 0
+    mkdir -p "$root${2:-$1}"
+    mount --bind "$1" "$root${2:-$1}"
+}
+mkdir -p target/platforms/target target/engine target/dist
+mount --rbind "$root" "$root"
+for folder in /proc /sys /dev; do mount --rbind $folder "$root$folder"; done
+for folder in "$CARGO_HOME" "$RUSTUP_HOME" "$(dirname "$PWD")/shared" "$PWD"; do share "$folder"; done
+share target/platforms/target "$PWD/target"
+# The engine has no GDAL, so one build serves both systems.
+for folder in engine dist platforms/build; do share "$PWD/target/$folder"; done
+# It reaches package servers as this machine does.
+for file in /etc/hosts /etc/resolv.conf /etc/pip.conf /etc/ssl/certs/ca-certificates.crt; do
+    [ ! -e $file ] || cp $file "$root$file"
+done
+exec chroot "$root" env -u TERRASIGHT_MOUNTS -u MAKEFLAGS -C "$PWD" HOME=/root LANG=C.UTF-8 \
+    PATH="$CARGO_HOME/bin:/usr/sbin:/usr/bin" "$@"
