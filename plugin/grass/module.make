@@ -15,3 +15,13 @@ vpath %.c ..
 include $(MODULE_TOPDIR)/include/Make/Module.make
 
 default: cmd
+
+# GRASS's own rules for these pages ask GitHub about the module, and leave an empty page without a network.
+$(HTMLDIR)/$(PGM).html: $(PGM).tmp.html $(PGM).html
+	{ sed '/<\/body>/,$$d' $<; cat $(PGM).html; echo '</div></body></html>'; } >$@
+
+$(MDDIR)/source/$(PGM).md: $(PGM).tmp.md $(PGM).md
+	mkdir -p $(@D)
+	cat $^ >$@
+
+.DELETE_ON_ERROR:
