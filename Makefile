@@ -5,7 +5,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test bench fuzz pictures clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test test-hosts platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -27,11 +27,13 @@ grass: engine
 	@scripts/setup.sh grass
 	@mkdir -p target/grass/bin target/grass/docs/html target/grass/docs/man/man1 target/grass-build
 	cp -Rp plugin/grass/. target/grass-build
-	set -e; for module in target/grass-build/r.*; do \
-		$(GRASS) --tmp-location XY --exec sh -c 'exec $(MAKE) -s -C "$$0" RUN_GISRC="$$GISRC" "$$@"' $$module \
+	set -e; temporary=$$($(GRASS) --help 2>&1 | grep -o -m 1 -e --tmp-project || echo --tmp-location); \
+	for module in target/grass-build/r.*; do \
+		$(GRASS) $$temporary XY --exec sh -c 'exec $(MAKE) -s -C "$$0" RUN_GISRC="$$GISRC" "$$@"' $$module \
 			MODULE_TOPDIR="$$($(GRASS) --config path)" TERRASIGHT_ROOT="$(CURDIR)" STRICT="-Wall -Wextra -Werror" \
 			BIN="$(CURDIR)/target/grass/bin" HTMLDIR="$(CURDIR)/target/grass/docs/html" \
-			MANBASEDIR="$(CURDIR)/target/grass/docs/man" >target/grass-build/log 2>&1 \
+			MANBASEDIR="$(CURDIR)/target/grass/docs/man" MDDIR="$(CURDIR)/target/grass/docs/mkdocs" \
+			>target/grass-build/log 2>&1 \
 			|| { cat target/grass-build/log; exit 1; }; \
 	done
 
@@ -92,9 +94,26 @@ lint:
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
+PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 test: lint demo grass qgis
 	cargo test --locked
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
+
+# The tests that depend on the system's GDAL, GRASS and QGIS.
+test-hosts: demo grass qgis
+	@scripts/setup.sh test
+	$(PYTEST) $(addprefix --ignore tests/hosts/test_,c.py dask.py docs.py installs.py promises.py)
+
+# Other systems: their wheels, one QGIS ZIP and their tests. It needs root or sudo for Debian 13, which also has Wine.
+SYSTEMS := linux-x86_64 linux-aarch64 windows-x86_64
+platforms: all wheel
+	@scripts/setup.sh test cross emulate
+	rm -rf target/dist
+	scripts/platforms/wheel.sh $(SYSTEMS)
+	$(BIN)/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
+	scripts/platforms/debian13.sh scripts/setup.sh wine
+	$(BIN)/pytest tests/platforms
+	scripts/platforms/debian13.sh make test-hosts
 
 # BENCH names the parts to run; `make bench BENCH=--help` lists them.
 bench: all grass qgis

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate.
+# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate, wine.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -17,6 +17,7 @@ for job in "$@"; do
     cross) packages="$packages build-essential gcc-mingw-w64-x86-64-win32 python3 python3-venv" ;;
     emulate) packages="$packages debootstrap debian-archive-keyring util-linux qemu-user gcc-aarch64-linux-gnu
                        g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix" ;;
+    wine) packages="$packages wine wine64" ;;
     *) echo "setup: unknown job $job" >&2; exit 2 ;;
     esac
 done
@@ -73,3 +74,12 @@ environment() {
 # This one sees the system's packages, because GDAL's and QGIS's modules belong to its Python.
 case " $* " in *" python "*) environment target/venv scripts/requirements.txt --system-site-packages ;; esac
 case " $* " in *" cross "*) environment target/platforms/venv scripts/platforms/requirements.txt ;; esac
+
+# Debian has no actionlint. Without it or micromamba, its test skips.
+case " $* " in *" emulate "*)
+    tools=target/platforms/tools
+    if [ ! -x $tools/bin/actionlint ] && command -v micromamba >/dev/null; then
+        echo "setup: installing actionlint from conda-forge into $tools"
+        micromamba create -q -y -p "$PWD/$tools" -c conda-forge actionlint
+    fi
+esac

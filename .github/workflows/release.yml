@@ -1,4 +1,4 @@
-# Builds the wheel and the QGIS ZIP on each system, tries the wheel there, and keeps both as artifacts.
+# Builds the wheels with the scripts of `make platforms`, tries each on its own system, and packs one QGIS ZIP.
 name: release
 
 on:
@@ -9,36 +9,58 @@ on:
 permissions:
   contents: read
 
+defaults:
+  run:
+    shell: bash
+
 jobs:
   build:
     strategy:
-      fail-fast: false
       matrix:
         include:
-          - { runner: ubuntu-22.04, platform: manylinux_2_35_x86_64 }
-          - { runner: macos-14, platform: macosx_11_0_arm64 }
-          - { runner: windows-2022, platform: win_amd64 }
+          - { runner: ubuntu-24.04, systems: linux-x86_64 linux-aarch64 windows-x86_64 }
+          - { runner: macos-15, systems: macos-aarch64 macos-x86_64 }
     runs-on: ${{ matrix.runner }}
-    env:
-      TERRASIGHT_WHEEL_PLATFORM: ${{ matrix.platform }}
-      MACOSX_DEPLOYMENT_TARGET: "11.0"
-    defaults:
-      run:
-        shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
-      - run: rustup toolchain install stable --profile minimal && rustup default stable
+      - uses: actions/checkout@v5
+      - run: scripts/setup.sh cross
+      - run: scripts/platforms/wheel.sh ${{ matrix.systems }}
+      - uses: actions/upload-artifact@v4
+        with: { name: "wheels-${{ matrix.runner }}", path: target/dist/* }
+
+  try:
+    needs: build
+    strategy:
+      fail-fast: false
+      matrix:
+        runner: [ubuntu-24.04, ubuntu-24.04-arm, windows-2025, macos-15, macos-15-intel]
+    runs-on: ${{ matrix.runner }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with: { python-version: "3.12" }
+      - uses: actions/download-artifact@v5
+        with: { pattern: wheels-*, path: dist, merge-multiple: true }
       - run: cargo test --locked --no-default-features
-      - run: python -m pip install build && python -m build --wheel --outdir dist
-      - run: python plugin/qgis/package.py dist/*.whl dist
       - name: Try the wheel
         run: |
-          python -m pip install dist/*.whl
-          python -I -c "import doctest, terrasight; assert doctest.testmod(terrasight) == (0, 2)"
+          python -m pip install numpy
+          python -m pip install --no-index --find-links dist terrasight
+          python -I -c "import doctest, terrasight; r = doctest.testmod(terrasight); assert r.attempted and not r.failed"
+
+  pack:
+    needs: try
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v5
+        with: { pattern: wheels-*, path: dist, merge-multiple: true }
+      - name: Pack the plugin
+        env:
+          EMAIL: ${{ vars.PLUGIN_EMAIL }}
+          ADDRESS: ${{ github.server_url }}/${{ github.repository }}
+        run: >
+          python3 plugin/qgis/package.py dist/*.whl dist
+          --email "$EMAIL" --homepage "$ADDRESS" --repository "$ADDRESS" --tracker "$ADDRESS/issues"
       - uses: actions/upload-artifact@v4
-        with:
-          name: terrasight-${{ matrix.platform }}
-          path: dist/*
+        with: { name: terrasight, path: dist/* }

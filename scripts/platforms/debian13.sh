@@ -2,13 +2,14 @@
 # Runs a command in Debian 13, which is set up in target/platforms on first use. It sees this checkout at the same path,
 # with a `target` of its own, and this machine's Rust. The mounts end with the command.
 set -eu
+here=$PWD
 cd "$(dirname "$0")/../.."
 root=$PWD/target/platforms/debian13
 
 if [ -z "${TERRASIGHT_MOUNTS:-}" ]; then
     sudo=""
     [ "$(id -u)" = 0 ] || sudo="sudo --preserve-env"
-    exec $sudo env TERRASIGHT_MOUNTS=own PATH="$PATH" CARGO_HOME="${CARGO_HOME:-$HOME/.cargo}" \
+    exec $sudo env TERRASIGHT_MOUNTS="$here" PATH="$PATH" CARGO_HOME="${CARGO_HOME:-$HOME/.cargo}" \
         RUSTUP_HOME="${RUSTUP_HOME:-$HOME/.rustup}" unshare --mount scripts/platforms/debian13.sh "$@"
 fi
 
@@ -39,5 +40,5 @@ for folder in engine dist platforms/build; do share "$PWD/target/$folder"; done
 for file in /etc/hosts /etc/resolv.conf /etc/pip.conf /etc/ssl/certs/ca-certificates.crt; do
     [ ! -e $file ] || cp $file "$root$file"
 done
-exec chroot "$root" env -u TERRASIGHT_MOUNTS -u MAKEFLAGS -C "$PWD" HOME=/root LANG=C.UTF-8 \
+exec chroot "$root" env -u TERRASIGHT_MOUNTS -u MAKEFLAGS -C "$TERRASIGHT_MOUNTS" HOME=/root LANG=C.UTF-8 \
     PATH="$CARGO_HOME/bin:/usr/sbin:/usr/bin" "$@"

@@ -198,6 +198,14 @@ def test_the_pure_zip_finds_an_installed_engine_or_says_how_to_get_one(tmp_path,
     assert pure.script(script, PYTHONPATH=f"{pure.environment['PYTHONPATH']}:{ROOT}/target/python") == "no error"
 
 
+def test_a_system_without_an_engine_in_the_zip_is_told_what_to_do(tmp_path, dem):
+    profile = Profile(tmp_path / "profile").install()
+    (engine,) = profile.plugins.glob("*/terrasight/engines/*")
+    engine.rename(engine.with_name("linux-riscv64"))
+    message = profile.script(f"result = failure('viewshed', INPUT={str(dem)!r}, OBSERVER={at(1, 1)!r}, OUTPUT='o.tif')")
+    assert re.search(f"engines for linux-riscv64, but none for {engine.name}.*pip install", message)
+
+
 def test_the_library_is_not_loaded_at_start_up_and_every_algorithm_has_help(qgis):
     script = """
 algorithms = QgsApplication.processingRegistry().providerById("terrasight").algorithms()
