@@ -43,7 +43,9 @@ class RasterAlgorithm(Algorithm):
     def output(self, job: Job, cell: str, style: styles.Style) -> tuple[str, RasterOutput]:
         path = job.get("OutputLayer", "OUTPUT")
         styles.apply_on_load(job.context, path, style)
-        return path, RasterOutput(path, job.dem, cell, job.get("String", "CREATION_OPTIONS"), job.inputs)
+        # Newer QGIS lets the user pick a format that shares its extension with another, such as COG.
+        driver = job.get("OutputRasterFormat", "OUTPUT") if hasattr(self, "parameterAsOutputRasterFormat") else ""
+        return path, RasterOutput(path, driver, job.dem, cell, job.get("String", "CREATION_OPTIONS"), job.inputs)
 
 
 class Viewshed(RasterAlgorithm):

@@ -69,10 +69,10 @@ def _reads_back(original: Any, path: Path) -> bool:
 class RasterOutput:
     """A result that is written beside its place, and moved there only when complete."""
 
-    def __init__(self, path: str, dem: Dem, cell: str, options: str, inputs: Inputs) -> None:
+    def __init__(self, path: str, driver: str, dem: Dem, cell: str, options: str, inputs: Inputs) -> None:
         self._path, self._dem, self._cell, self._inputs = Path(os.path.realpath(path)), dem, cell, inputs
         self._options = options.replace("|", " ").split()
-        self._driver = QgsRasterFileWriter.driverForExtension(self._path.suffix) or "GTiff"
+        self._driver = driver or QgsRasterFileWriter.driverForExtension(self._path.suffix) or "GTiff"
         inputs.guard(path)
         self._folder = tempfile.TemporaryDirectory(prefix=".terrasight-", dir=self._path.parent)
         self._made = Path(self._folder.name, "made", self._path.name)
