@@ -18,6 +18,8 @@ PARTS = [
     "observers",
     "readers",
     "hosts",
+    "live",
+    "tin",
     "algorithms",
     "cluster",
 ]
