@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import RELEASE, ROOT, read, run
+from support import RELEASE, ROOT, hills, read, records, run, write
 
 
 def examples(page, language):
@@ -57,6 +57,11 @@ def test_the_masts_and_the_radio_link():
     assert "Feature Count: 30" in run("ogrinfo", "-so", "-al", "links.gpkg").stdout
 
 
+def test_the_tin():
+    assert "warning" not in follow("tin.md")
+    assert 1e6 < sum(polygon["area"] for polygon in records("seen.gpkg")) < np.pi * 3000**2
+
+
 def test_the_index():
     assert "warning" not in follow("large-terrain.md") and read("seen.tif").any() and os.path.exists("terrain.tif.tsi")
 
@@ -65,13 +70,14 @@ def test_the_index():
 def test_the_python_examples(page):
     code = examples(page, "python")
     assert "assert" in code
+    write("dem.tif", hills())
     run(
         sys.executable,
         "-W",
         "error::UserWarning",
         "-c",
         code,
-        env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")},
+        env={**os.environ, "PYTHONPATH": str(ROOT / "target/python"), "MPLBACKEND": "Agg"},
     )
 
 
