@@ -13,12 +13,17 @@ def run(report: Report) -> None:
     rows = []
     mountains = Dem(HIMALAYA).heights()[1500:2500, 1500:2500]
     lowland = terrains.repeated(Dem(DATA / "carolina_30m.tif").heights(), 2048)[:1000, :1000]
-    for name, heights, size, height in [("Himalaya, 1.75 m", mountains, 90, 1.75), ("Carolina, 200 m", lowland, 30, 200)]:
+    for name, heights, size, height in [
+        ("Himalaya, 1.75 m", mountains, 90, 1.75),
+        ("Carolina, 200 m", lowland, 30, 200),
+    ]:
         commands = []
         for side in SIDES:
             part = slice(500 - side // 2, 500 - side // 2 + side)
             job = Job(terrains.written(f"{side}.tif", heights[part, part], size), (side // 2, side // 2), height)
-            commands.append([COMMAND, "tin", job.dem.path, "out.gpkg", "--at", job.dem.at(job.cell), "--observer-height", height])
+            commands.append(
+                [COMMAND, "tin", job.dem.path, "out.gpkg", "--at", job.dem.at(job.cell), "--observer-height", height]
+            )
         small, large, *peers = race([*commands, *job.theirs()], 5)
         peer = min(cost.seconds for cost in peers)
         rows.append(

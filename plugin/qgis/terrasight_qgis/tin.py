@@ -38,7 +38,7 @@ class Mesh:
         # A reprojection counts as rough if it may be off by half of one of these cells.
         size = max(self._extent.width(), self._extent.height()) / 1000 or 1
         self.transform = self._extent.xMinimum(), size, 0, self._extent.yMinimum(), 0, size
-        described = {"z_unit": z_unit, "crs_name": system and system.GetName(), "to_lon_lat": inverse_of(system)}
+        described: Any = {"z_unit": z_unit, "crs_name": system and system.GetName(), "to_lon_lat": inverse_of(system)}
         self.grid = terrasight.Grid((1, 1), transform=self.transform, **described)
         Facts(self.name, system and system.ExportToPROJJSON()).complete(self.grid, call)
 

@@ -12,7 +12,11 @@ from window import add_terrain, canvas, click, drawn, iface, install, move, pixe
 def use():
     plugin, window, frames = install(1000, 620), iface.mainWindow(), []
     for part in [*window.findChildren(QDockWidget), *window.findChildren(QToolBar)]:
-        part.setVisible(part.objectName() in ["mMapNavToolBar", "mPluginToolBar"] or part.parent() is not window and part.isVisible())
+        part.setVisible(
+            part.objectName() in ["mMapNavToolBar", "mPluginToolBar"]
+            or part.parent() is not window
+            and part.isVisible()
+        )
     dem = add_terrain(os.environ["DEM"])
     plugin.action.trigger()
     session = plugin.session

@@ -48,7 +48,8 @@ def _open(path: Any, *mode: str, **options: Any) -> Any:
 
 def members(dataset: Any, files: list[str]) -> list[str]:
     """Adds its files to `files`. Gives the unit of heights that each source of a virtual raster states."""
-    own, units = [name for name in dataset.files if name not in files], []
+    own = [name for name in dataset.files if name not in files]
+    units: list[Any] = []
     files += own
     if dataset.driver != "VRT":
         return []

@@ -89,7 +89,7 @@ class Labelled(Source):
 
         def stated(*keys: str) -> Any:
             """An attribute, which may have a value for each band."""
-            value = next((attributes[key] for key in keys if key in attributes), None)
+            value: Any = next((attributes[key] for key in keys if key in attributes), None)
             return value[i] if np.ndim(value) else value
 
         nodata, file = stated("_FillValue", "missing_value", "nodata", "nodatavals"), array.encoding.get("source")

@@ -28,7 +28,7 @@ class Classes(xarray.DataArray):
     __slots__ = ()
 
     @property
-    def plot(self) -> Any:  # type: ignore[override]
+    def plot(self) -> Any:
         return xarray.DataArray(self).where(self != NODATA.get(self.dtype.name)).plot
 
 
@@ -53,7 +53,7 @@ def raster(source: Source, cells: Any, name: str, window: Sequence[int] | None =
 
 
 def points(source: Source, columns: Mapping[str, Any]) -> Any:
-    shapes = np.where(np.isnan(columns["x"]), None, shapely.points(columns["x"], columns["y"]))
+    shapes = np.where(np.isnan(columns["x"]), np.array(None), shapely.points(columns["x"], columns["y"]))
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
 
 

@@ -78,8 +78,8 @@ class Session(QObject):
         self._canvas.unsetMapTool(self.tool)
         self._canvas.scene().removeItem(self.overlay)
         self._iface.removeDockWidget(self.panel)
-        for part in [self.panel, self.tool]:
-            part.deleteLater()
+        self.panel.deleteLater()
+        self.tool.deleteLater()
 
     def _stop(self, note: str) -> None:
         if self._preparing:

@@ -83,7 +83,7 @@ class Worker(QObject):
             except Cancelled:
                 pass
             except (*FAILURES, MemoryError) as cause:
-                self.drawn.emit(Frame(request, None, None, [], cause))  # type: ignore[arg-type]
+                self.drawn.emit(Frame(request, None, None, [], cause))
             self._last = None
 
     def _look(self, request: Request, point: Point) -> Sight:
@@ -98,7 +98,8 @@ class Worker(QObject):
         notes: list[str] = []
         own = {**request.keywords, "progress": is_wanted, "log": log}
         try:
-            return Sight(*request.scene.terrain._sample(point, self._indices, own), notes)
+            seen, area = request.scene.terrain._sample(point, self._indices, own)
+            return Sight(seen, area, notes)
         except ObserverError as cause:
             return Sight(None, None, [sentence(cause)])
 
@@ -118,7 +119,7 @@ class Worker(QObject):
         sight = self._sights[request.pins[-1]] if request.pins else Sight(None, None, [])
         if request.moving is not None and (sight := self._look(request, request.moving)).seen is not None:
             colours = colours.copy()
-            colours[:-1] += 2 * sight.seen
+            colours[:-1] |= (sight.seen + sight.seen).astype(np.uint8, copy=False)
         pixels, (height, width) = colours.take(self._pixels), view.shape
         image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
         image.setColorTable(COLOURS)
