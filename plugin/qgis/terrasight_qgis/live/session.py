@@ -30,6 +30,9 @@ class Session(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self._iface, self._canvas = iface, iface.mapCanvas()
+        project = QgsProject.instance()
+        # This has to be heard before the panel's lists hear it and choose another layer.
+        project.layersWillBeRemoved.connect(self._forget)
         self.panel, self.tool, self._worker = Panel(iface.mainWindow()), Tool(self._canvas), Worker()
         self.overlay = Overlay(self._canvas, self.tool.pins)
         self.tool.admits = lambda point: self._place(point) is not None
@@ -41,7 +44,6 @@ class Session(QObject):
         self._saving: Saving | None = None
         #: QGIS keeps only the C++ half of a task.
         self._tasks: list[Preparing] = []
-        project = QgsProject.instance()
         self._links = [
             (self.panel.layers_changed, self._prepare),
             (self.panel.settings_changed, self._settle),
@@ -55,7 +57,6 @@ class Session(QObject):
             # Whatever changes a layer that shows makes the canvas draw again.
             (self._canvas.renderStarting, self._prepare),
             (project.transformContextChanged, self._start_again),
-            (project.layersWillBeRemoved, self._forget),
             (project.cleared, self._clear),
         ]
         for signal, slot in self._links:
@@ -70,6 +71,7 @@ class Session(QObject):
     def close(self) -> None:
         for signal, slot in self._links:
             signal.disconnect(slot)
+        QgsProject.instance().layersWillBeRemoved.disconnect(self._forget)
         self._stop("")
         self._stop_saving()
         self._worker.close()
