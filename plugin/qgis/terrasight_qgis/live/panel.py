@@ -7,13 +7,25 @@ from typing import Any
 from qgis.core import QgsMapLayerProxyModel
 from qgis.gui import QgsDockWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QHBoxLayout, QLabel, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..parameters import VALUES
 from ..terrasight._abi import DEFAULT_HEIGHT
 
 MODELS = ["geodesic", "gridlines", "layers", "cells", "grass"]
-HINT = "Click to pin an observer. Drag a pin to move it, or right-click to remove it."
+HINT = (
+    "Click to pin an observer. Drag a pin to move it, or right-click to remove it.\n\n"
+    "Blue is seen from the cursor, orange from a pin, and purple from both."
+)
 
 
 def _rasters() -> Any:
@@ -55,8 +67,9 @@ class Panel(QgsDockWidget):
         self.surface.setToolTip("The absolute heights of woods and buildings, if they are to hide")
         self.model.addItems(MODELS)
         self.note.setWordWrap(True)
+        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setWidget(QWidget())
-        form, buttons = QFormLayout(self.widget()), QHBoxLayout()
+        column, form, buttons = QVBoxLayout(self.widget()), QFormLayout(), QHBoxLayout()
         rows = {
             "Terrain": self.terrain,
             "Surface": self.surface,
@@ -71,7 +84,8 @@ class Panel(QgsDockWidget):
         buttons.addWidget(self.save)
         buttons.addWidget(self.clear)
         form.addRow(buttons)
-        form.addRow(self.note)
+        column.addLayout(form)
+        column.addWidget(self.note, 1)
         for box in [self.terrain, self.surface]:
             box.layerChanged.connect(self.layers_changed)
         for signal in [
