@@ -54,7 +54,8 @@ class Profile:
             "PLUGIN_ZIP": str(self.archive),
             **environment,
         }
-        screen = ["xvfb-run", "-a", "-s", "-screen 0 2000x1400x24"]
+        # A limit on xvfb-run itself would leave QGIS and its screen running.
+        screen = ["xvfb-run", "-a", "-s", "-screen 0 2000x1400x24", "timeout", 50]
         run(
             *screen,
             "qgis",
@@ -65,7 +66,6 @@ class Profile:
             "--code",
             SCRIPTS / script,
             env=settings,
-            timeout=180,
         )
         report = json.loads(Path("report.json").read_text())
         assert "error" not in report, report["error"]

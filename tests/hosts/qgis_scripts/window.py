@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyplugin_installer
 import qgis.utils
-from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsProject
+from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QImage, QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -28,6 +28,7 @@ def wait(done, seconds=60):
 
 
 def install(width=1400, height=900):
+    QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
     iface.mainWindow().setGeometry(0, 0, width, height)
     pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
     iface.messageBar().clearWidgets()
@@ -70,13 +71,23 @@ def pixels(widget=canvas):
 def run(use):
     """Leaves what `use` gives in report.json, or else its error. QGIS would only show one that a signal's slot raises."""
 
-    def main():
-        try:
-            report = use()
-        except Exception:
-            errors.append(traceback.format_exc())
+    def end(report=None):
         Path("report.json").write_text(json.dumps({"error": "\n".join(errors)} if errors else report))
         os._exit(0)
 
+    def main():
+        try:
+            end(use())
+        except Exception:
+            errors.append(traceback.format_exc())
+            end()
+
+    def watch():
+        if dialog := QgsApplication.activeModalWidget():
+            errors.append(f"{dialog.windowTitle()} waits for an answer:\n{''.join(traceback.format_stack())}")
+            end()
+        QTimer.singleShot(5000, watch)
+
     qgis.utils.showException = lambda *cause, **_: errors.append("".join(traceback.format_exception(*cause[:3])))
     QTimer.singleShot(300, main)
+    QTimer.singleShot(5000, watch)
