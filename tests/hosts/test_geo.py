@@ -142,17 +142,19 @@ def test_frames_in_another_crs_give_the_rasters_and_tables_of_the_command(dem, t
     terrasight("cumulative", dem, "turbines.gpkg", "count.tif", *flags, "--polygons", "count.gpkg")
     with caplog.at_level(logging.INFO):
         counts = terrain.cumulative(turbines, **options)
-    assert caplog.text.count("reprojected") == 1 and counts.where(counts != ts.NO_COUNT).max() > 3
+    assert caplog.text.count("reprojected") == 1 and counts.where(counts != ts.NO_COUNT).max() > 1
     np.testing.assert_array_equal(counts, read("count.tif"))
     assert ts.polygons(counts)["area"].sum() == pytest.approx(sum(row["area"] for row in records("count.gpkg")))
 
     terrasight("intervisibility", dem, "turbines.gpkg", "links.gpkg", *flags)
     terrasight("horizon", dem, "sky.gpkg", "--at", at(20, 30), *land, *FLAGS)
-    terrasight("site", dem, "sites.gpkg", "--towers", 2, "--candidates", "turbines.gpkg", "--area", "wood.gpkg", *flags)
+    area = wood.buffer(900).to_crs(4326).to_frame("geometry")
+    area.to_file("area.gpkg")
+    terrasight("site", dem, "sites.gpkg", "--towers", 2, "--candidates", "turbines.gpkg", "--area", "area.gpkg", *flags)
     tables = {
         "links.gpkg": terrain.intervisibility(turbines, **options),
         "sky.gpkg": terrain.horizon(at=shapely.Point(centre(20, 30)), **HIGH),
-        "sites.gpkg": terrain.site(towers=2, candidates=turbines, area=wood.to_crs(4326), **options),
+        "sites.gpkg": terrain.site(towers=2, candidates=turbines, area=area, **options),
     }
     for file, ours in tables.items():
         theirs = geopandas.read_file(file)

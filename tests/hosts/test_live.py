@@ -11,11 +11,12 @@ from support import at, hills, read, viewshed, write
 
 @pytest.mark.parametrize("scale", ["1", "2"])
 def test_what_is_drawn_and_saved_is_what_processing_gives_and_nothing_harms_it(tmp_path, scale):
-    files = {"DEM": write("dem.tif", hills()), "SURFACE": write("surface.tif", hills() + 15 * (hills(seed=2) > 330))}
+    woods = 15 * (hills(seed=2) % 40 < 5)
+    files = {"DEM": write("dem.tif", hills()), "SURFACE": write("surface.tif", hills() + woods)}
     files = {name: os.path.abspath(path) for name, path in files.items()}
     report = Profile(tmp_path / "profile").desktop("live.py", QT_SCALE_FACTOR=scale, **files)
     for step in ["moving", "pinned", "dragged", "removed", "turned"]:
-        assert report[step][0] > 50 and report[step][1] == 0, (step, report)
+        assert report[step][0] > 50 and report[step][1] == [], (step, str(report[step]))
     assert report["area"][0] == f"{report['area'][1] * 900 / 0.9996**2 / 1e6:.2f} km²"
     assert report["one saved"] and report["two saved"] and report["left"] == []
     assert report["without a layer"] == ["Choose an elevation raster as the terrain.", True]

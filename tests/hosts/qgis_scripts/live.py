@@ -39,13 +39,13 @@ def viewshed(x, y, **more):
 
 
 def compare(session, moving, pinned):
-    """The number of sampled pixels that show what the cells say, and of those that do not. No layer is shown."""
+    """The number of sampled pixels that show what the cells say, and those that do not. No layer is shown."""
     drawn(session)
     dem, picture, ratio = gdal.Open(DEM), pixels(canvas.viewport()), canvas.devicePixelRatioF()
     source, target = osr.SpatialReference(project.crs().toWkt()), dem.GetSpatialRef()
     source.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     transform, to_cells = osr.CoordinateTransformation(source, target), gdal.InvGeoTransform(dem.GetGeoTransform())
-    counts, codes = [0, 0], np.zeros((dem.RasterYSize, dem.RasterXSize), int) + 2 * moving + pinned
+    right, wrong, codes = 0, [], np.zeros((dem.RasterYSize, dem.RasterXSize), int) + 2 * moving + pinned
     for y, x in np.random.default_rng(1).integers(picture.shape[:2], size=(6000, 2)).tolist():
         point = canvas.getCoordinateTransform().toMapCoordinatesF((x + 0.5) / ratio, (y + 0.5) / ratio)
         col, row = gdal.ApplyGeoTransform(to_cells, *transform.TransformPoint(point.x(), point.y())[:2])
@@ -54,8 +54,9 @@ def compare(session, moving, pinned):
         shown = 0 if red == blue else 1 if red > blue else 2 if green > red else 3
         is_pin = any(abs(complex(x / ratio - pin[0], y / ratio - pin[1])) < 8 for pin in PINS)
         if not is_pin and min(abs(col - round(col)), abs(row - round(row))) > 1e-3 and (code or shown):
-            counts[int(shown != code)] += 1
-    return counts
+            right += int(shown == code)
+            wrong += [f"{picture[y, x]} at {x}, {y} for {code} in {row:.3f}, {col:.3f}"] * int(shown != code)
+    return right, wrong
 
 
 PINS = []
@@ -78,16 +79,18 @@ def in_batch():
     panel.addRow()
     for row, path in enumerate(paths):
         values = {"INPUT": DEM, "OBSERVER": "502115,4998185 [EPSG:32633]", "OBSERVER_HEIGHT": 10 + 50 * row}
-        for wrapper in panel.wrappers[row]:
+        for wrapper in filter(None, panel.wrappers[row]):
             if wrapper.parameterDefinition().name() in values:
-                wrapper.setParameterValue(values[wrapper.parameterDefinition().name()], dialog.processingContext())
+                wrapper.setParameterValue(
+                    values[wrapper.parameterDefinition().name()], processing.tools.dataobjects.createContext()
+                )
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(path)
     dialog.runAlgorithm()
     return paths
 
 
 def use():
-    plugin, report = install(1000, 640), {}
+    plugin, report = install(1300, 640), {}
     dem = add_terrain(DEM)
     plugin.action.trigger()
     session, panel = plugin.session, plugin.session.panel
