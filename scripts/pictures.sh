@@ -18,6 +18,6 @@ rm -f docs/images/*.aux.xml
 mkdir target/pictures/live
 cd target/pictures/live
 gdal_translate -q -a_srs EPSG:32633 -a_ullr 500000 5024000 536000 5000000 ../../demo/terrain.asc terrain.tif
-PYTHONPATH=../../../tests/hosts /usr/bin/python3 -c 'import pathlib, qgis_session
+PYTHONPATH=../../../tests/hosts ../../venv/bin/python -c 'import pathlib, qgis_session
 qgis_session.Profile(pathlib.Path("profile").resolve()).desktop("animation.py", DEM="terrain.tif")'
 cp live.gif ../../../docs/images
