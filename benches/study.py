@@ -35,8 +35,9 @@ def places(report: Report, jobs: dict[str, Job]) -> None:
     for name, job in jobs.items():
         cover = ["--surface", wooded(job.dem, "surface.tif"), "--observer-on", "top"]
         geodesic, tight = ["--model", "geodesic"], ["--memory", f"{BUDGET}M"]
-        # A run in which nothing is seen reads all of the file, and with no radius reads none.
-        idle = Job(Dem("surface.tif"), job.cell, 0).ours(*PLAIN, "--min-distance", 1e9)
+        # An eye on the lowest cell sees next to nothing but has all of the file read, and with a radius of 0 none.
+        surface = Dem("surface.tif")
+        idle = Job(surface, divmod(int(np.nanargmin(surface.metres())), surface.shape[1]), 0).ours(*PLAIN)
         commands = [job.ours(*PLAIN, *more) for more in [[], cover, geodesic]]
         bare, covered, true, read, start = (
             cost.seconds for cost in race([*commands, idle, [*idle, "--max-distance", 0]], 7)
