@@ -18,7 +18,7 @@ impl Carrier {
 }
 
 /// Its corners, counter-clockwise, each with the side that starts there.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Piece(pub Vec<([f64; 3], Carrier)>);
 
 /// Where a function that is linear between two points is 0, given its values there.

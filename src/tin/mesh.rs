@@ -54,13 +54,19 @@ pub(crate) struct Mesh {
     pub faces: Vec<[u32; 3]>,
     /// For each edge, the same one in the face beyond it.
     pub(super) twins: Vec<u32>,
+    bounds: [Point; 2],
 }
 
 impl Mesh {
     pub fn new(Faces { vertices, corners }: Faces, job: &Job) -> Result<Self> {
         check_size(corners.len().max(vertices.len() / 3), job)?;
         job.parallel(1, |meter| {
-            let mut mesh = Self { vertices, faces: corners, twins: Vec::new() };
+            let mut mesh = Self {
+                vertices,
+                faces: corners,
+                twins: Vec::new(),
+                bounds: [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]],
+            };
             mesh.check_corners()?;
             mesh.orient().and(meter.check())?;
             mesh.weld().and(meter.check())?;
@@ -81,10 +87,7 @@ impl Mesh {
 
     /// The least and the greatest x and y.
     pub fn bounds(&self) -> [Point; 2] {
-        let points = self.faces.iter().flatten().map(|&vertex| self.point(vertex));
-        points.fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], [x, y]| {
-            [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-        })
+        self.bounds
     }
 
     fn check_corners(&self) -> Result<()> {
@@ -126,12 +129,16 @@ impl Mesh {
         Ok(())
     }
 
-    /// Makes the vertices at one place the same vertex.
+    /// Makes the vertices at one place the same vertex, and finds the bounds of those in use.
     fn weld(&mut self) -> Result<()> {
         let mut first = vec![NONE; self.vertices.len()];
         self.faces.iter().flatten().for_each(|&vertex| first[vertex as usize] = vertex);
         let keyed = |&vertex: &u32| (self.point(vertex).map(|value| (value + 0.0).to_bits()), vertex);
         let mut places = Vec::from_iter(first.iter().filter(|&&vertex| vertex != NONE).map(keyed));
+        self.bounds =
+            places.iter().map(|place| place.0.map(f64::from_bits)).fold(self.bounds, |[low, high], [x, y]| {
+                [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
+            });
         places.par_sort_unstable_by_key(|&([x, y], vertex)| (y, x, vertex));
         for same in places.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1) {
             let [x, y, z] = self.vertices[same[0].1 as usize];

@@ -3,8 +3,10 @@
 //! Along a sight line, the ground rises on the screen while it faces the eye, and falls while it faces away. So only the
 //! edges where it stops rising join the horizon.
 
+use std::borrow::Cow;
+
 use super::clip::{Carrier, Piece, crossing};
-use super::horizon::{Horizon, Span};
+use super::horizon::{Horizon, Line, Span};
 use super::mesh::{Mesh, NONE, Point};
 use super::order::Turns;
 use super::stand::Stand;
@@ -151,36 +153,76 @@ impl Sweep<'_> {
         }
         let across = piece.0.iter().map(|corner| on_screen(corner.0).0);
         let (from, to) = across.fold((1.0_f64, 0.0_f64), |(from, to), own| (from.min(own), to.max(own)));
-        let (before, mut is_whole) = (self.seen.sides.len(), is_undivided);
-        for Span { from: first, to: last, line } in self.horizon.spans(from, to) {
-            let mut part = piece.clone();
+        let (quadrant, unit, sides) = (self.quadrant, self.unit, &mut self.seen.sides);
+        let between = |first: f64, last: f64| {
+            let mut part = Cow::Borrowed(&piece);
             if first > from {
-                part = part.cut(|[a, b, _]| b - first * (a + b), Carrier::ray(self.quadrant, first));
+                part = Cow::Owned(part.cut(|[a, b, _]| b - first * (a + b), Carrier::ray(quadrant, first)));
             }
             if last < to {
-                part = part.cut(|[a, b, _]| last * (a + b) - b, Carrier::ray(self.quadrant, last));
+                part = Cow::Owned(part.cut(|[a, b, _]| last * (a + b) - b, Carrier::ray(quadrant, last)));
             }
-            let margins =
-                || part.0.iter().map(|&(p, _)| line.clearance(p) / (GRAZING * (1.0 + (p[0] + p[1]).abs() * self.unit)));
-            if margins().any(|margin| margin < -1.0) {
-                is_whole = false;
-                part = if margins().any(|margin| margin > 1.0) {
-                    part.cut(|p| line.clearance(p), Carrier::Shadow)
-                } else {
-                    Piece::default()
-                };
-            }
-            let offset = |i: usize| {
-                let [x, y, _] = turned(part.0[i % part.0.len()].0, self.quadrant);
-                [x + 0.0, y + 0.0]
+            part
+        };
+        // Where the spans began that are wholly seen so far. Together they make one part.
+        let mut open = from;
+        for Span { from: first, to: last, line } in self.horizon.spans(from, to) {
+            // Nothing need be cut where all of the piece is under the span's line, or none of it.
+            let is_hidden = piece.0.iter().all(|&(p, _)| line.clearance(p) < -grazing(p, unit));
+            let part = (!is_hidden && sight_of(&piece, line, unit) != Sight::Whole).then(|| between(first, last));
+            let sight = if is_hidden {
+                Sight::Nothing
+            } else {
+                part.as_ref().map_or(Sight::Whole, |part| sight_of(part, line, unit))
             };
-            self.seen
-                .sides
-                .extend((0..part.0.len()).map(|i| Side { carrier: part.0[i].1, ends: [offset(i), offset(i + 1)] }));
+            if sight == Sight::Whole {
+                continue;
+            }
+            if open < first {
+                sides.extend(sides_of(&between(open, first), quadrant));
+            }
+            if let Some(part) = part.filter(|_| sight == Sight::Part) {
+                sides.extend(sides_of(&part.cut(|p| line.clearance(p), Carrier::Shadow), quadrant));
+            }
+            open = last;
         }
-        if is_whole {
-            self.seen.sides.truncate(before);
+        if open == from && is_undivided {
             self.seen.whole.push(face);
+        } else if open < to {
+            sides.extend(sides_of(&between(open, to), quadrant));
         }
     }
+}
+
+/// How much of a piece is over a line of the horizon.
+#[derive(Clone, Copy, PartialEq)]
+enum Sight {
+    Nothing,
+    Part,
+    Whole,
+}
+
+/// [`GRAZING`] at a point. `unit` is the metres in a unit of depth.
+fn grazing([a, b, _]: [f64; 3], unit: f64) -> f64 {
+    GRAZING * (1.0 + (a + b).abs() * unit)
+}
+
+fn sight_of(piece: &Piece, line: Line, unit: f64) -> Sight {
+    let (is_under, is_over) = piece.0.iter().fold((false, false), |(is_under, is_over), &(p, _)| {
+        let (clearance, margin) = (line.clearance(p), grazing(p, unit));
+        (is_under | (clearance < -margin), is_over | (clearance > margin))
+    });
+    match (is_under, is_over) {
+        (false, _) => Sight::Whole,
+        (true, true) => Sight::Part,
+        (true, false) => Sight::Nothing,
+    }
+}
+
+fn sides_of(Piece(corners): &Piece, quadrant: u8) -> impl Iterator<Item = Side> {
+    let offset = move |i: usize| {
+        let [x, y, _] = turned(corners[i % corners.len()].0, quadrant);
+        [x + 0.0, y + 0.0]
+    };
+    (0..corners.len()).map(move |i| Side { carrier: corners[i].1, ends: [offset(i), offset(i + 1)] })
 }

@@ -57,7 +57,8 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
 
 /// The outline of all that is seen, as sorted steps that have it on their left.
 fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Vec<[Spot; 2]> {
-    let (mut is_whole, mut sides) = (vec![false; mesh.faces.len()], Vec::new());
+    let mut is_whole = vec![false; mesh.faces.len()];
+    let mut sides = Vec::with_capacity(seen.iter().map(|part| part.sides.len()).sum::<usize>() * 5 / 4);
     for part in seen {
         part.whole.iter().for_each(|&face| is_whole[face as usize] = true);
         sides.extend(part.sides);
@@ -69,10 +70,12 @@ fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Ve
         }
     }
     sides.par_sort_unstable_by_key(|side| side.carrier);
-    let mut steps = Vec::new();
-    for same in sides.chunk_by(|a, b| a.carrier == b.carrier) {
+    let left = |mut steps: Vec<[Spot; 2]>, same: &[Side]| {
         net(same, |ends| steps.push(ends.map(|end| lattice.spot(end))));
-    }
+        steps
+    };
+    let parts = sides.par_chunk_by(|a, b| a.carrier == b.carrier).fold(Vec::new, left);
+    let mut steps = parts.collect::<Vec<_>>().concat();
     steps.retain(|[from, to]| from != to);
     steps.par_sort_unstable();
     steps
@@ -109,12 +112,12 @@ pub(super) fn polygons(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, meter: &Mete
     let (mut overlay, mut is_used) =
         (Overlay::<i64>::new_custom(steps.len(), options, Default::default()), vec![false; steps.len()]);
     let point = |[x, y]: Spot| IntPoint::new(x, y);
+    let following: Vec<_> = steps.par_iter().map(|&[_, to]| steps.partition_point(|step| step[0] < to)).collect();
     for first in 0..steps.len() {
         // As many steps leave each spot as reach it, so a walk ends where it began.
         let walk = std::iter::successors((!std::mem::replace(&mut is_used[first], true)).then_some(first), |&last| {
             let to = steps[last][1];
-            let mut leaving =
-                (steps.partition_point(|step| step[0] < to)..steps.len()).take_while(|&i| steps[i][0] == to);
+            let mut leaving = (following[last]..steps.len()).take_while(|&i| steps[i][0] == to);
             leaving.find(|&i| !std::mem::replace(&mut is_used[i], true))
         });
         overlay.add_contour(&Vec::from_iter(walk.map(|i| point(steps[i][0]))), ShapeType::Subject);
