@@ -14,7 +14,7 @@ gdal.UseExceptions()
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = ROOT / "target/release"
 ENGINE = ROOT / "target/engine/release"
-COMMAND = RELEASE / "terrasight"
+COMMAND = Path(os.environ.get("TERRASIGHT_COMMAND", RELEASE / "terrasight"))
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 UTM = (500000, 30, 0, 5000000, 0, -30)
 
