@@ -5,7 +5,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test test-hosts platforms bench fuzz pictures clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test test-hosts platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -94,9 +94,18 @@ lint:
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
-test: lint demo grass qgis
-	cargo test --locked
+PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+# The engine needs no GDAL, so it builds while the packages are installed.
+test-setup:
+	@scripts/setup.sh engine
+	@$(MAKE) -s engine & scripts/setup.sh build grass python test; status=$$?; wait $$! && exit $$status
+
+# The unit tests compile the crate once more, and do not need it optimised.
+test: test-setup lint demo grass qgis
+	cargo test --locked --lib --config profile.dev.package.terrasight.opt-level=0
+	cargo test --locked --bins --test engine
+	cargo test --locked --doc
 	$(PYTEST)
 
 # The tests that depend on the system's GDAL, GRASS and QGIS.

@@ -164,6 +164,7 @@ def test_frames_in_another_crs_give_the_rasters_and_tables_of_the_command(dem, t
             assert ours[column].tolist() == pytest.approx(theirs[column].tolist(), abs=1e-3, nan_ok=True), column
 
 
+@pytest.mark.filterwarnings("ignore::terrasight.TerrasightWarning")
 def test_a_dask_backed_array_is_lazy(dem, turbines):
     lazy, options = rioxarray.open_rasterio(dem, chunks=50), {"max_distance": 600, "cover": write("c.tif", HEIGHTS % 2)}
     points = turbines[:2][["geometry"]].to_crs(32633)

@@ -9,6 +9,8 @@ import pytest
 from support import RELEASE, ROOT, STRICT, at, read, run, viewshed
 
 EXAMPLES = ROOT / "examples"
+# They share one folder of compiled dependencies, so they take turns.
+pytestmark = pytest.mark.xdist_group("installs")
 
 
 def sharing(target):
