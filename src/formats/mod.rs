@@ -18,3 +18,4 @@ pub(crate) mod raster;
 mod reprojection;
 pub(crate) mod staging;
 pub(crate) mod table;
+mod tiff;

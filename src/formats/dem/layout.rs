@@ -7,6 +7,7 @@ use gdal::{Dataset, Metadata};
 
 use super::reader;
 use crate::formats::members;
+use crate::formats::tiff::Blocks;
 use crate::terrain::SampleType::{F32, F64, I16, I32, U16};
 use crate::terrain::{Flat, SampleType, are_cheap};
 
@@ -26,17 +27,25 @@ pub(crate) fn flat(dataset: &Dataset, path: &Path, sample: SampleType) -> Option
     let (row_bytes, strip_rows) = (cols * sample.size(), band.block_size().1.max(1));
     let number =
         |what: &str, strip: usize| band.metadata_item(&format!("BLOCK_{what}_0_{strip}"), "TIFF")?.parse::<u64>().ok();
-    let offset = |strip: usize| number("OFFSET", strip);
-    let (start, mut file, mut byte_order) = (offset(0)?, std::fs::File::open(path).ok()?, [0; 2]);
+    let asked = |strip: usize| number("OFFSET", strip).zip(number("SIZE", strip));
+    let ((start, _), mut file, mut byte_order) = (asked(0)?, std::fs::File::open(path).ok()?, [0; 2]);
     std::io::Read::read_exact(&mut file, &mut byte_order).ok()?;
-    let length = file.metadata().ok()?.len();
+    let (length, strips) = (file.metadata().ok()?.len(), rows.div_ceil(strip_rows));
+    // To ask GDAL about each strip would take longer than most viewsheds. But it may cut up or repair what a file lists.
+    let listed = Blocks::find(&file)
+        .ok()
+        .and_then(|blocks| blocks.offsets.read(&file, strips).zip(blocks.byte_counts.read(&file, strips)));
+    let listed =
+        listed.filter(|(offsets, sizes)| [0, strips - 1].iter().all(|&i| asked(i) == Some((offsets[i], sizes[i]))));
     let usable = &byte_order == if cfg!(target_endian = "little") { b"II" } else { b"MM" }
         && length >= start.checked_add((rows as u64).checked_mul(row_bytes as u64)?)?
-        && (0..rows.div_ceil(strip_rows)).all(|strip| {
-            let (before, own) = (strip * strip_rows, strip_rows.min(rows - strip * strip_rows));
+        && (0..strips).all(|i| {
+            let (before, own) = (i * strip_rows, strip_rows.min(rows - i * strip_rows));
             let first = start + (before * row_bytes) as u64;
-            offset(strip) == Some(first)
-                && number("SIZE", strip).is_some_and(|size| ((own * row_bytes) as u64..=length - first).contains(&size))
+            let found = listed.as_ref().map_or_else(|| asked(i), |(offsets, sizes)| Some((offsets[i], sizes[i])));
+            found.is_some_and(|(offset, size)| {
+                offset == first && ((own * row_bytes) as u64..=length - first).contains(&size)
+            })
         });
     usable.then(|| Flat {
         file,

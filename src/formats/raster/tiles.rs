@@ -11,19 +11,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::runtime::system::{read_at, write_at};
-
-const TILE_OFFSETS: u64 = 324;
-const TILE_BYTE_COUNTS: u64 = 325;
-
-/// An array of the TIFF directory: where it starts, and the bytes in one value.
-#[derive(Clone, Copy)]
-struct Table(u64, usize);
+use crate::formats::tiff::Blocks;
+use crate::runtime::system::write_at;
 
 pub(crate) struct Tiles {
     file: File,
-    offsets: Table,
-    byte_counts: Table,
+    blocks: Blocks,
     /// The rows of a tile, and the bytes in one of its rows, in a row of the raster, and in a cell.
     rows: usize,
     tile_row: usize,
@@ -36,33 +29,6 @@ pub(crate) struct Tiles {
     uniform: Mutex<HashMap<Vec<u8>, Arc<Vec<u8>>>>,
 }
 
-/// Finds the two arrays in a little-endian TIFF or BigTIFF.
-fn tables(file: &File) -> io::Result<[Table; 2]> {
-    let number = |at: u64, size: usize| {
-        let mut bytes = [0; 8];
-        read_at(file, &mut bytes[..size], at).map(|()| u64::from_le_bytes(bytes))
-    };
-    let (word, count_size) = if number(2, 2)? == 43 { (8, 8) } else { (4, 2) };
-    let directory = number(word as u64, word)?;
-    let entries =
-        (0..number(directory, count_size)?).map(|i| directory + count_size as u64 + i * (4 + 2 * word as u64));
-    let table = |tag: u64| {
-        let entry = entries
-            .clone()
-            .find(|&entry| number(entry, 2).is_ok_and(|found| found == tag))
-            .ok_or(io::ErrorKind::InvalidData)?;
-        let size = match number(entry + 2, 2)? {
-            3 => 2,
-            4 => 4,
-            _ => 8,
-        };
-        // A short array lies in the entry itself.
-        let (length, value) = (number(entry + 4, word)?, entry + 4 + word as u64);
-        Ok::<_, io::Error>(Table(if length * size as u64 <= word as u64 { value } else { number(value, word)? }, size))
-    };
-    Ok([table(TILE_OFFSETS)?, table(TILE_BYTE_COUNTS)?])
-}
-
 impl Tiles {
     /// Opens a file of `cols` columns whose tiles have the given rows and columns.
     pub fn open(
@@ -73,9 +39,9 @@ impl Tiles {
         deflate: bool,
     ) -> io::Result<Self> {
         let file = File::options().read(true).write(true).open(path)?;
-        let ([offsets, byte_counts], end) = (tables(&file)?, file.metadata()?.len().next_multiple_of(4096));
+        let (blocks, end) = (Blocks::find(&file)?, file.metadata()?.len().next_multiple_of(4096));
         let (tile_row, raster_row, uniform) = (tile_cols * cell, cols * cell, Mutex::default());
-        Ok(Self { file, offsets, byte_counts, rows, tile_row, raster_row, cell, deflate, written: 0, end, uniform })
+        Ok(Self { file, blocks, rows, tile_row, raster_row, cell, deflate, written: 0, end, uniform })
     }
 
     /// The stored bytes of one tile of a row of tiles; `None` for a hole.
@@ -123,17 +89,10 @@ impl Tiles {
                 byte_counts.push(length);
                 self.end += length;
             }
-            self.enter(self.offsets, &offsets).and_then(|()| self.enter(self.byte_counts, &byte_counts))?;
+            self.blocks.offsets.write(&self.file, self.written, &offsets)?;
+            self.blocks.byte_counts.write(&self.file, self.written, &byte_counts)?;
             self.written += offsets.len() as u64;
         }
         self.file.set_len(self.end)
-    }
-
-    fn enter(&self, Table(start, size): Table, values: &[u64]) -> io::Result<()> {
-        if values.iter().any(|&value| size < 8 && value >> (8 * size) != 0) {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        let bytes: Vec<_> = values.iter().flat_map(|value| value.to_le_bytes().into_iter().take(size)).collect();
-        write_at(&self.file, &bytes, start + self.written * size as u64)
     }
 }
