@@ -24,6 +24,13 @@ def share_read(command: Command, file: str) -> float:
     return 100 * sum(int(count) for own in counts for count in own) / os.path.getsize(file)
 
 
+def view_growth(large: Command, small: Command) -> float:
+    """The ratio of two times, each less what its output costs: a whole one with a radius of 0, less that of one cell."""
+    variants = [[], ["--max-distance", 0, "--full-extent"], ["--max-distance", 0]]
+    times = [cost.seconds for cost in race([[*job, *more] for job in [large, small] for more in variants], 9)]
+    return (times[0] - times[1] + times[2]) / (times[3] - times[4] + times[5])
+
+
 def run(report: Report) -> None:
     need_disk(3e9)
     call("gdal_translate", "-outsize", SIDE, SIDE, "-r", "bilinear", *TILES, HIMALAYA, "large.tif")
@@ -39,7 +46,8 @@ def run(report: Report) -> None:
     prepare = [COMMAND, "prepare", "large.tif", "--index", "out.tsi", *BUDGET]
     small = Job(Dem("small.tif"), (side // 2, side // 2), 50).ours(*BUDGET, "--index", "small.tsi")
     peer = min(race(job.theirs(), 1))
-    plain, made, fast, tenth = race([without, prepare, indexed, small], 3)
+    plain, made, fast = race([without, prepare, indexed], 3)
+    growth = view_growth(indexed, small)
     high = [open_view.ours(*BUDGET), open_view.ours(*BUDGET, "--index", "large.tsi")]
     speed_up = report.target("with an index", peer.seconds / fast.seconds, 20)
     rows = [
@@ -55,7 +63,7 @@ def run(report: Report) -> None:
         ("Of the file, read with an index", share_read(indexed, "large.tif"), 5, "%"),
         ("Scratch without an index", peak_scratch(without), 0, " MB"),
         ("`prepare`, against a viewshed without an index", made.seconds / plain.seconds, 1.2, "×"),
-        ("With an index, against a tenth of the cells around the same view", fast.seconds / tenth.seconds, 2, "×"),
+        ("With an index, against a tenth of the cells around the same view, the output aside", growth, 2, "×"),
         (f"The index, against the {raw / MB:,.0f} MB of heights", 100 * os.path.getsize("large.tsi") / raw, 1, "%"),
     ]
     report.table(

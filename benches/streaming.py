@@ -43,7 +43,7 @@ def run(report: Report) -> None:
         "The highest summit": dem.ours(summit, 1.75, *options),
     }
     translate = ["gdal_translate", "-ot", "Byte", dem.path, "out.tif"]
-    system, newest, copy, *costs = race([*Job(dem, middle, 50).theirs(), translate, *cases.values()], 1)
+    system, newest, copy, *costs = race([*Job(dem, middle, 50).theirs(), translate, *cases.values()], 3)
     peer = min(system, newest)
     rows = [["The faster GDAL, 50 m up", duration(peer.seconds), "", "", f"{peer.memory:.0f} MB", ""]]
     rows.append(["`gdal_translate` to Byte: just reading and writing", duration(copy.seconds), "", "", "", ""])
