@@ -61,13 +61,15 @@ pub enum InstructionSet {
 impl InstructionSet {
     /// The sets that this processor has, narrowest first.
     pub fn available() -> Vec<Self> {
-        let mut sets = vec![Self::Scalar, Self::Portable];
-        #[cfg(target_arch = "x86_64")]
-        {
-            sets.extend(pulp::x86::V3::is_available().then_some(Self::Avx2));
-            sets.extend(pulp::x86::V4::is_available().then_some(Self::Avx512));
-        }
-        sets
+        let sets = [
+            (Self::Scalar, true),
+            (Self::Portable, true),
+            #[cfg(target_arch = "x86_64")]
+            (Self::Avx2, pulp::x86::V3::is_available()),
+            #[cfg(target_arch = "x86_64")]
+            (Self::Avx512, pulp::x86::V4::is_available()),
+        ];
+        sets.into_iter().filter_map(|(set, is_there)| is_there.then_some(set)).collect()
     }
 
     /// The name that the `TERRASIGHT_SIMD` environment variable takes.
