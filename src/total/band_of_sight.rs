@@ -70,7 +70,7 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
 
 /// What every point sees in two opposite sectors.
 fn sweep(tile: &Tile, heights: &[f32], plane: &Plane, angle: f64, meter: &Meter) -> Result<Vec<f32>> {
-    let (cols, (sin, cos)) = (tile.halo.cols, angle.sin_cos());
+    let (cols, (sin, cos)) = (tile.halo.cols, libm::sincos(angle));
     let node = |point: u32| {
         let (x, y) = plane.to_metres((point as usize / cols) as f64, (point as usize % cols) as f64);
         Node { along: x * cos + y * sin, aside: y * cos - x * sin, height: heights[point as usize], links: [NONE; 2] }
@@ -152,7 +152,7 @@ impl Look {
                 if aside.abs() > distance {
                     continue;
                 }
-                (distance, passed) = (distance.hypot(aside), passed + 1);
+                (distance, passed) = (libm::hypot(distance, aside), passed + 1);
             }
             if distance > self.radius {
                 previous = self.radius;

@@ -24,7 +24,7 @@ impl Sector {
         let (row_step, col_step) = (plane.squared(1.0, 0.0).sqrt().max(1e-9), plane.squared(0.0, 1.0).sqrt().max(1e-9));
         // Where a direction meets the square of the cells one step away.
         let on_square = |part: f64| {
-            let (sin, cos) = ((index as f64 + part) / count as f64 * TAU).sin_cos();
+            let (sin, cos) = libm::sincos((index as f64 + part) / count as f64 * TAU);
             let (rows, cols) = (sin / row_step, cos / col_step);
             (rows / rows.abs().max(cols.abs()), cols / rows.abs().max(cols.abs()))
         };
