@@ -55,9 +55,9 @@ impl Conversion {
         {
             let types = driver.metadata_item("DMD_CREATIONDATATYPES", "");
             // No small trial shows these: GSAG reads NaN back until one falls on the end of its buffer, and GPKG unless
-            // a whole tile has nothing else.
+            // a whole tile has nothing else. Older GDALs cannot open an AAIGrid that starts with one.
             if types.is_some_and(|types| !types.split(' ').any(|name| name == carrier.cell.name()))
-                || (carrier.nodata.is_nan() && ["GSAG", "GPKG"].contains(&driver.short_name().as_str()))
+                || (carrier.nodata.is_nan() && ["GSAG", "GPKG", "AAIGrid"].contains(&driver.short_name().as_str()))
             {
                 continue;
             }
