@@ -6,7 +6,7 @@ use gdal::vector::{Feature, Geometry, Layer, LayerAccess, sql::Dialect};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 
 use super::drivers::extension;
-use super::guard::{Messages, attempted};
+use super::guard::{Messages, attempted, with_options};
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 
@@ -55,7 +55,9 @@ pub(crate) fn others(path: &Path) -> Vec<String> {
     if ["tif", "tiff", "csv", "png", "gpx"].contains(&extension(path).as_str()) {
         return Vec::new();
     }
-    let (_quiet, Ok(dataset)) = (Messages::catch(), attempted(|| Dataset::open(path))) else { return Vec::new() };
+    // Newer GDALs would write a GeoPackage's sidecar again.
+    let open = || with_options(&[("GDAL_PAM_ENABLED", "NO")], || attempted(|| Dataset::open(path)));
+    let (_quiet, Ok(dataset)) = (Messages::catch(), open()) else { return Vec::new() };
     let (driver, mut names) = (dataset.driver(), Vec::new());
     if driver.metadata_item("DCAP_MULTIPLE_VECTOR_LAYERS", "").is_some()
         || ["XLSX", "ODS", "KML"].contains(&driver.short_name().as_str())
