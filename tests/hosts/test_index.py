@@ -240,14 +240,10 @@ def test_a_file_that_shrinks_meanwhile_is_an_error(options, memory):
 
 
 def test_a_kill_leaves_no_index():
-    write("tile.tif", basin(2000), options=TILED)
-    tiles = [
-        gdal.Translate(f"{i}.vrt", "tile.tif", outputBounds=[i * 2000, 2000, (i + 1) * 2000, 0]).GetDescription()
-        for i in range(40)
-    ]
-    gdal.BuildVRT("mosaic.vrt", tiles)
+    # It would take a minute.
+    gdal.Translate("large.vrt", write("tile.tif", basin(2000), options=TILED), width=150_000, height=150_000)
     before = sorted(os.listdir())
-    assert interrupted(["prepare", "mosaic.vrt"], lambda process: process.kill())[0] == -signal.SIGKILL
+    assert interrupted(["prepare", "large.vrt"], lambda process: process.kill())[0] == -signal.SIGKILL
     # For an instant at the start, a hidden folder shows that the place can be written.
     assert sorted(name for name in os.listdir() if not name.startswith(".")) == before
     assert list(Path().rglob("*.tsi")) == []
