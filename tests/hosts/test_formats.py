@@ -66,7 +66,8 @@ def test_every_raster_driver_gives_the_result_back_or_is_refused(small, kind):
         if path and driver != "KMLSUPEROVERLAY":
             np.testing.assert_array_equal(values(path).astype("f"), expected.astype("f"), err_msg=driver)
             accepted.add(driver)
-    assert accepted >= {"GTiff", "COG", "GPKG", "HFA", "netCDF", "AAIGrid", "ENVI"} and "JPEG" not in accepted
+    wanted = {"GTiff", "COG", "GPKG", "HFA", "netCDF", "AAIGrid", "ENVI"} - {os.environ.get("TERRASIGHT_LACKS")}
+    assert accepted >= wanted and "JPEG" not in accepted
 
 
 @pytest.mark.parametrize("name", ["out.gpkg", "out.grd"])

@@ -1,4 +1,4 @@
-"""The command with newer GDALs than Debian has."""
+"""The command with a newer GDAL than Debian has. That build has no netCDF driver."""
 
 import importlib.util
 import os
@@ -20,7 +20,7 @@ def assert_the_file_tests_pass(command, environment, *options):
     run(sys.executable, "-m", "pytest", "-q", "--tb=line", "-n", "2", *options, *tests, env=own)
 
 
-def test_the_gdal_of_the_benchmark_in_place_of_the_systems():
+def test_the_gdal_of_the_benchmark_in_place_of_the_systems(monkeypatch):
     package = Path(importlib.util.find_spec("pyogrio").origin).parent
     (library,) = package.with_name("pyogrio.libs").glob("libgdal*")
     Path(re.search(r"libgdal\.so\.\d+", run("ldd", COMMAND).stdout)[0]).symlink_to(library)
@@ -29,5 +29,6 @@ def test_the_gdal_of_the_benchmark_in_place_of_the_systems():
         "PROJ_DATA": package / "proj_data",
         "GDAL_DATA": package / "gdal_data",
     }
+    monkeypatch.setenv("TERRASIGHT_LACKS", "netCDF")
     assert str(Path.cwd()) in run("ldd", COMMAND, env=environment).stdout
-    assert_the_file_tests_pass(COMMAND, environment)
+    assert_the_file_tests_pass(COMMAND, environment, "-k", "not netcdf and not dem.nc")
