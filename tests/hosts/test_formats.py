@@ -64,7 +64,8 @@ def test_every_raster_driver_gives_the_result_back_or_is_refused(small, kind):
         path = attempt(driver, command, inputs, name, *options, "--format", driver)
         # An overlay is a picture, and has a test of its own.
         if path and driver != "KMLSUPEROVERLAY":
-            np.testing.assert_array_equal(values(path).astype("f"), expected.astype("f"), err_msg=driver)
+            # GDAL 3.6 reads the zeros of a newer one's HF2 as the least float.
+            np.testing.assert_allclose(values(path).astype("f"), expected.astype("f"), 0, 1e-37, err_msg=driver)
             accepted.add(driver)
     wanted = {"GTiff", "COG", "GPKG", "HFA", "netCDF", "AAIGrid", "ENVI"} - {os.environ.get("TERRASIGHT_LACKS")}
     assert accepted >= wanted and "JPEG" not in accepted
