@@ -59,8 +59,8 @@ pub(crate) fn angle(text: &str) -> Option<Angle> {
 
 /// The x and y of a point such as `636500,221500` or `42°30'N,1°31'10"E`. Hemispheres say which is which.
 pub fn parse_point(text: &str) -> Result<(f64, f64)> {
-    let read =
-        |part: &str| part.trim().parse().ok().map(|degrees| Angle { degrees, axis: None }).or_else(|| angle(part));
+    let plain = |part: &str| part.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    let read = |part| plain(part).map(|degrees| Angle { degrees, axis: None }).or_else(|| angle(part));
     let parts = text.split_once(',').filter(|parts| !parts.1.contains(','));
     match parts.and_then(|(first, second)| read(first).zip(read(second))) {
         Some((a, b)) if a.axis.is_some() && a.axis == b.axis => fail!(Argument, "give one longitude and one latitude"),
@@ -94,6 +94,8 @@ mod tests {
             assert_eq!(angle(text), None, "{text}");
         }
         assert_eq!(["42°30'N, 1°15'E", "1.25E,42.5", "1.25,42.5"].map(parse_point), [const { Ok((1.25, 42.5)) }; 3]);
-        assert!(parse_point("42°N,1°S").is_err() && parse_point("1,5,2°").is_err());
+        for text in ["42°N,1°S", "1,5,2°", "nan,1", "1,-inf", "1e999,1"] {
+            assert!(parse_point(text).is_err(), "{text}");
+        }
     }
 }
