@@ -9,6 +9,8 @@ from pathlib import Path
 from support import ROOT, run
 
 SCRIPTS = Path(__file__).with_name("qgis_scripts")
+#: Where the QGIS under test is installed, with its own Python and GDAL.
+PREFIX = Path(os.environ.get("TERRASIGHT_QGIS", "/usr"))
 
 
 class Profile:
@@ -17,12 +19,15 @@ class Profile:
         self.plugins = folder / "profiles/default/python/plugins"
         self.environment = {
             **os.environ,
-            "PATH": "/usr/bin:/bin",
+            "PATH": f"{PREFIX}/bin:/usr/bin:/bin",
             "HOME": str(folder),
             "XDG_RUNTIME_DIR": str(folder),
             "QGIS_CUSTOM_CONFIG_PATH": str(folder),
             "QT_QPA_PLATFORM": "offscreen",
-            "PYTHONPATH": f"{self.plugins}:/usr/share/qgis/python/plugins:{SCRIPTS}",
+            "PYTHONPATH": f"{self.plugins}:{PREFIX}/share/qgis/python:{PREFIX}/share/qgis/python/plugins:{SCRIPTS}",
+            "QGIS_PREFIX_PATH": str(PREFIX),
+            "PROJ_DATA": f"{PREFIX}/share/proj",
+            "GDAL_DATA": f"{PREFIX}/share/gdal",
         }
 
     def install(self):
@@ -32,18 +37,14 @@ class Profile:
 
     def process(self, *args, **options):
         # Debian's wrapper passes a flag that its own version rejects.
-        return run(
-            shutil.which("qgis_process.bin") or "qgis_process", *args, env=self.environment, timeout=120, **options
-        )
+        program = shutil.which(PREFIX / "bin/qgis_process.bin") or "qgis_process"
+        return run(program, *args, env=self.environment, timeout=120, **options)
 
     def script(self, body, **environment):
         """Runs Python in QGIS with the names of qgis_scripts/headless.py, and gives its `result`."""
         code = f"from headless import *\n{body}\nfinish(result)"
-        return json.loads(
-            run(
-                "/usr/bin/python3", "-c", code, env={**self.environment, **environment}, timeout=120
-            ).stdout.splitlines()[-1]
-        )
+        done = run("python3", "-c", code, env={**self.environment, **environment}, timeout=120)
+        return json.loads(done.stdout.splitlines()[-1])
 
     def desktop(self, script, **environment):
         """Runs a script in the real window, and gives its report."""

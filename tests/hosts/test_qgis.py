@@ -36,8 +36,9 @@ def test_every_algorithm_gives_the_values_of_the_command(qgis, crs, transform):
             f"{at(*cell, transform)},{height}\n" for cell, height in [((60, 70), 40), ((20, 30), ""), ((99, 120), 5)]
         )
     )
+    # No edge passes through the centre of a cell, which two versions of PROJ could put on different sides.
     ring = ", ".join(
-        "{} {}".format(*centre(*corner, transform)) for corner in [(9.5, 9.5), (9.5, 99.5), (79.5, 9.5), (9.5, 9.5)]
+        "{} {}".format(*centre(*corner, transform)) for corner in [(9.5, 9.5), (9.5, 99.5), (69.5, 9.5), (9.5, 9.5)]
     )
     Path("area.csv").write_text(f'id,WKT\n1,"POLYGON(({ring}))"\n')
     for name in ["points", "area"]:

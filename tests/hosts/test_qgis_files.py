@@ -66,21 +66,23 @@ def test_inputs_and_other_layers_are_guarded_and_a_truncated_source_is_an_error(
 def test_every_format_that_qgis_offers_gives_the_result_back_or_is_refused(qgis, dem):
     Path("out.tif").touch(0o600)
     script = f"""
+from osgeo import gdal
 from qgis.core import QgsRasterFileWriter
 common = dict(INPUT={str(dem)!r}, OBSERVER={at(20, 20)!r}, OUTPUT_TYPE=2, MAX_DISTANCE=600)
 run("viewshed", **common, OUTPUT="out.tif")
 result = {{}}
 for suffix in set(QgsRasterFileWriter.supportedFormatExtensions()):
     os.mkdir("in-" + suffix)
-    result[suffix] = failure("viewshed", **common, OUTPUT=f"in-{{suffix}}/out.{{suffix}}")"""
+    result[suffix] = failure("viewshed", **common, OUTPUT=f"in-{{suffix}}/out.{{suffix}}")
+    # QGIS's GDAL may have formats that this one lacks.
+    if result[suffix] == "no error":
+        gdal.Translate(f"from-{{suffix}}.tif", f"in-{{suffix}}/out.{{suffix}}")"""
     messages = qgis.script(script)
     accepted = {suffix for suffix, message in messages.items() if message == "no error"}
     assert accepted >= {"tif", "gpkg", "img", "nc"} and np.isnan(values("out.tif")).any()
     for suffix, message in messages.items():
         if suffix in accepted:
-            np.testing.assert_array_equal(
-                values(f"in-{suffix}/out.{suffix}").astype("f"), values("out.tif"), err_msg=suffix
-            )
+            np.testing.assert_array_equal(values(f"from-{suffix}.tif").astype("f"), values("out.tif"), err_msg=suffix)
         else:
             assert "cannot hold" in message and not os.listdir(f"in-{suffix}"), message
     assert os.stat("out.tif").st_mode & 0o777 == 0o600
