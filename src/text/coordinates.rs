@@ -59,10 +59,13 @@ pub(crate) fn angle(text: &str) -> Option<Angle> {
 
 /// The x and y of a point such as `636500,221500` or `42°30'N,1°31'10"E`. Hemispheres say which is which.
 pub fn parse_point(text: &str) -> Result<(f64, f64)> {
-    let plain = |part: &str| part.trim().parse().ok().filter(|value: &f64| value.is_finite());
-    let read = |part| plain(part).map(|degrees| Angle { degrees, axis: None }).or_else(|| angle(part));
+    let read =
+        |part: &str| part.trim().parse().ok().map(|degrees| Angle { degrees, axis: None }).or_else(|| angle(part));
     let parts = text.split_once(',').filter(|parts| !parts.1.contains(','));
     match parts.and_then(|(first, second)| read(first).zip(read(second))) {
+        Some((a, b)) if !(a.degrees.is_finite() && b.degrees.is_finite()) => {
+            fail!(Argument, "the point is {},{}; give finite numbers", a.degrees, b.degrees)
+        }
         Some((a, b)) if a.axis.is_some() && a.axis == b.axis => fail!(Argument, "give one longitude and one latitude"),
         Some((a, b)) if a.axis == Some(Axis::Latitude) || b.axis == Some(Axis::Longitude) => Ok((b.degrees, a.degrees)),
         Some((a, b)) => Ok((a.degrees, b.degrees)),
