@@ -35,10 +35,12 @@ pub(super) fn with_picture(
     warped: &Path,
     write: impl FnOnce(&Dataset) -> Result<()>,
 ) -> Result<()> {
-    let (name, warp) = (
-        CString::new(warped.to_string_lossy().as_bytes())?,
-        arguments("-t_srs EPSG:4326 -r near -dstnodata None -co TILED=YES -co COMPRESS=PACKBITS -co BIGTIFF=IF_SAFER")?,
-    );
+    let name = CString::new(warped.to_string_lossy().as_bytes())?;
+    // Without a nodata value, GDAL 3.13 has to be told what the empty cells hold.
+    let warp = arguments(
+        "-t_srs EPSG:4326 -r near -dstnodata None -wo INIT_DEST=0 -co TILED=YES -co COMPRESS=PACKBITS \
+         -co BIGTIFF=IF_SAFER",
+    )?;
     // SAFETY: the handles are alive, the strings are terminated, and the options are freed once.
     let in_degrees = unsafe {
         let options = gdal_sys::GDALWarpAppOptionsNew(warp.as_ptr(), null_mut());
