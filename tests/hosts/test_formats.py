@@ -46,6 +46,13 @@ def attempt(folder, command, dem, name, *options):
     return None
 
 
+def show_nodata_to_an_older_gdal(path):
+    """GDAL 3.13 keeps the nodata value of PCIDSK in the file, where 3.6 sees only metadata."""
+    dataset = gdal.Open(path)
+    if nodata := dataset.GetRasterBand(1).GetMetadataItem("NO_DATA_VALUE"):
+        dataset.GetRasterBand(1).SetNoDataValue(float(nodata))
+
+
 @pytest.fixture
 def small():
     heights = hills(40, 50).astype(np.float32)
@@ -62,6 +69,8 @@ def test_every_raster_driver_gives_the_result_back_or_is_refused(small, kind):
     assert np.isnan(expected).any()
     for driver, name in writable("DCAP_RASTER"):
         path = attempt(driver, command, inputs, name, *options, "--format", driver)
+        if path and driver == "PCIDSK":
+            show_nodata_to_an_older_gdal(path)
         # An overlay is a picture, and has a test of its own.
         if path and driver != "KMLSUPEROVERLAY":
             # GDAL 3.6 reads the zeros of a newer one's HF2 as the least float.
