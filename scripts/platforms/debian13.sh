@@ -33,7 +33,7 @@ share() {
     mkdir -p "$root${2:-$1}"
     mount --bind "$1" "$root${2:-$1}"
 }
-mkdir -p target/platforms/target target/engine target/dist
+mkdir -p target/platforms/target target/engine
 mount --bind "$root" "$root"
 mount -t proc proc "$root/proc"
 mount --bind -o ro "$root/proc/sys" "$root/proc/sys"
@@ -41,7 +41,7 @@ mount -t tmpfs tmpfs "$root/dev/shm"
 for folder in "$CARGO_HOME" "$RUSTUP_HOME" "$(dirname "$PWD")/shared" "$PWD"; do share "$folder"; done
 share target/platforms/target "$PWD/target"
 # The engine has no GDAL, so one build serves both systems.
-for folder in engine dist platforms/build; do share "$PWD/target/$folder"; done
+share "$PWD/target/engine"
 # It reaches package servers as this machine does.
 for file in /etc/hosts /etc/resolv.conf /etc/pip.conf /etc/ssl/certs/ca-certificates.crt; do
     [ ! -e $file ] || cp $file "$root$file"

@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import tempfile
 import zipfile
 from pathlib import Path
 
@@ -12,7 +11,8 @@ import pytest
 from support import ROOT, STRICT, run
 
 HERE, DIST, SCRIPTS = Path(__file__).parent, ROOT / "target/dist", ROOT / "scripts/platforms"
-WINE = [SCRIPTS / "debian13.sh", "env", "WINEDEBUG=-all", "wine"]
+WINDOWS = ROOT / "target/platforms/wine"
+WINE = ["env", "WINEDEBUG=-all", "LC_ALL=C.UTF-8", f"WINEPREFIX={WINDOWS}", "wine"]
 #: The prefix of each system's compilers, and what runs its programs.
 SYSTEMS = {
     "linux-x86_64": ("", []),
@@ -22,8 +22,16 @@ SYSTEMS = {
 OTHERS = list(SYSTEMS)[1:]
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _windows():
+    run(*WINE, "wineboot", "--init", timeout=600)
+    library = WINDOWS / "drive_c/windows/system32/bcryptprimitives.dll"
+    if not library.exists():
+        run("x86_64-w64-mingw32-gcc", "-shared", *STRICT, HERE / "bcryptprimitives.c", "-o", library)
+
+
 class System:
-    """A folder with what a user of the system downloads. Debian 13 sees it, since it is under `target/dist`."""
+    """A folder with what a user of the system downloads."""
 
     def __init__(self, name, folder):
         self.name, (self.prefix, self.runner), self.folder = name, SYSTEMS[name], Path(folder)
@@ -51,15 +59,13 @@ class System:
 
 
 @pytest.fixture
-def system(request):
-    with tempfile.TemporaryDirectory(dir=DIST) as folder:
-        yield System(request.param, folder)
+def system(request, tmp_path):
+    return System(request.param, tmp_path)
 
 
 @pytest.fixture(scope="module")
-def native():
-    with tempfile.TemporaryDirectory(dir=DIST) as folder:
-        yield System("linux-x86_64", folder)
+def native(tmp_path_factory):
+    return System("linux-x86_64", tmp_path_factory.mktemp("native"))
 
 
 @pytest.mark.parametrize("system", OTHERS, indirect=True)
