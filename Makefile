@@ -1,11 +1,13 @@
 PREFIX ?= /usr/local
 GRASS ?= grass
+MODULES := target/grass
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test test-hosts platforms bench fuzz pictures clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test test-hosts \
+	platforms platform-tests bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -22,24 +24,26 @@ engine:
 header:
 	TERRASIGHT_HEADER=include/terrasight.h cargo check --no-default-features
 
-# GRASS's own make rules build the modules, into an add-on tree.
+# GRASS's own make rules build the modules, into an add-on tree. GRASS remembers the compiler that built it, which
+# for a conda package is on another machine.
 grass: engine
 	@scripts/setup.sh grass
-	@mkdir -p target/grass/bin target/grass/docs/html target/grass/docs/man/man1 target/grass-build
-	cp -Rp plugin/grass/. target/grass-build
+	@mkdir -p $(MODULES)/bin $(MODULES)/docs/html $(MODULES)/docs/man/man1 $(MODULES)-build
+	cp -Rp plugin/grass/. $(MODULES)-build
 	set -e; temporary=$$($(GRASS) --help 2>&1 | grep -o -m 1 -e --tmp-project || echo --tmp-location); \
-	for module in target/grass-build/r.*; do \
+	for module in $(MODULES)-build/r.*; do \
 		$(GRASS) $$temporary XY --exec sh -c 'exec $(MAKE) -s -C "$$0" RUN_GISRC="$$GISRC" "$$@"' $$module \
-			MODULE_TOPDIR="$$($(GRASS) --config path)" TERRASIGHT_ROOT="$(CURDIR)" STRICT="-Wall -Wextra -Werror" \
-			BIN="$(CURDIR)/target/grass/bin" HTMLDIR="$(CURDIR)/target/grass/docs/html" \
-			MANBASEDIR="$(CURDIR)/target/grass/docs/man" MDDIR="$(CURDIR)/target/grass/docs/mkdocs" \
-			>target/grass-build/log 2>&1 \
-			|| { cat target/grass-build/log; exit 1; }; \
+			MODULE_TOPDIR="$$($(GRASS) --config path)" TERRASIGHT_ROOT="$(CURDIR)" \
+			CC="$(CC)" STRICT="-Wall -Wextra -Werror" \
+			BIN="$(abspath $(MODULES))/bin" HTMLDIR="$(abspath $(MODULES))/docs/html" \
+			MANBASEDIR="$(abspath $(MODULES))/docs/man" MDDIR="$(abspath $(MODULES))/docs/mkdocs" \
+			>$(MODULES)-build/log 2>&1 \
+			|| { cat $(MODULES)-build/log; exit 1; }; \
 	done
 
 install-grass: grass
 	base="$${GRASS_ADDON_BASE:-$$HOME/.grass$$($(GRASS) --config version | cut -d. -f1)/addons}"; \
-		mkdir -p "$$base" && cp -R target/grass/. "$$base" && echo "The modules are in $$base."
+		mkdir -p "$$base" && cp -R $(MODULES)/. "$$base" && echo "The modules are in $$base."
 
 # The wheel is also unpacked into target/python, where the tests and the benchmarks import it.
 wheel: engine
@@ -113,16 +117,17 @@ test-hosts: demo grass qgis
 	@scripts/setup.sh test
 	$(PYTEST) $(addprefix --ignore tests/hosts/test_,c.py dask.py docs.py installs.py promises.py)
 
-# Other systems: their wheels, one QGIS ZIP and their tests. It needs root or sudo for Debian 13, which also has Wine.
+# Other systems: their wheels, one QGIS ZIP and their tests. Debian 13 needs root or sudo.
 SYSTEMS := linux-x86_64 linux-aarch64 windows-x86_64
-platforms: all wheel
-	@scripts/setup.sh test cross emulate
+platforms: platform-tests
+	scripts/platforms/debian13.sh make test-hosts
+
+platform-tests: demo grass qgis
+	@scripts/setup.sh test cross emulate newest
 	rm -rf target/dist
 	scripts/platforms/wheel.sh $(SYSTEMS)
 	$(BIN)/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
-	scripts/platforms/debian13.sh scripts/setup.sh wine
 	$(BIN)/pytest tests/platforms
-	scripts/platforms/debian13.sh make test-hosts
 
 # BENCH names the parts to run; `make bench BENCH=--help` lists them.
 bench: all grass qgis

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate, wine.
+# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate, newest.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -16,8 +16,8 @@ for job in "$@"; do
     fuzz) packages="$packages build-essential" ;;
     cross) packages="$packages build-essential gcc-mingw-w64-x86-64-win32 python3 python3-venv" ;;
     emulate) packages="$packages debootstrap debian-archive-keyring util-linux qemu-user gcc-aarch64-linux-gnu
-                       g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix" ;;
-    wine) packages="$packages wine wine64" ;;
+                       g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix wine wine64" ;;
+    newest) ;;
     *) echo "setup: unknown job $job" >&2; exit 2 ;;
     esac
 done
@@ -75,11 +75,15 @@ environment() {
 case " $* " in *" python "*) environment target/venv scripts/requirements.txt --system-site-packages ;; esac
 case " $* " in *" cross "*) environment target/platforms/venv scripts/platforms/requirements.txt ;; esac
 
-# Debian has no actionlint. Without it or micromamba, its test skips.
-case " $* " in *" emulate "*)
-    tools=target/platforms/tools
-    if [ ! -x $tools/bin/actionlint ] && command -v micromamba >/dev/null; then
-        echo "setup: installing actionlint from conda-forge into $tools"
-        micromamba create -q -y -p "$PWD/$tools" -c conda-forge actionlint
-    fi
+# What Debian lacks, each apart from the others, whose GDAL would hold it back. Without micromamba, their tests skip.
+case " $* " in *" newest "*)
+    command -v micromamba >/dev/null || exit 0
+    for package in actionlint 'grass>=8.4' 'libgdal-core>=3.13' 'qgis>=3.44'; do
+        folder=$PWD/target/platforms/conda/${package%%>*}
+        [ ! -e "$folder/complete" ] || continue
+        echo "setup: installing $package from conda-forge into $folder"
+        rm -rf "$folder"
+        micromamba create -q -y -p "$folder" -c conda-forge "$package"
+        touch "$folder/complete"
+    done
 esac

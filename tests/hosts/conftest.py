@@ -1,3 +1,4 @@
+import inspect
 import signal
 
 import numpy as np
@@ -25,6 +26,17 @@ def dem(tmp_path):
 @pytest.fixture(scope="session")
 def qgis(tmp_path_factory):
     return Profile(tmp_path_factory.mktemp("profile")).install()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Makes `-k qgis` and `-k grass` choose every test that starts that host."""
+    for item in items:
+        source = inspect.getsource(item.function)
+        if "qgis" in item.fixturenames or "Profile(" in source:
+            item.extra_keyword_matches.add("qgis")
+        if "Location(" in source:
+            item.extra_keyword_matches.add("grass")
 
 
 def pytest_terminal_summary(terminalreporter):

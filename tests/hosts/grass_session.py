@@ -6,6 +6,9 @@ from pathlib import Path
 import numpy as np
 from support import ROOT, run
 
+#: The modules, as built for the `grass` on the path.
+MODULES = Path(os.environ.get("TERRASIGHT_MODULES", ROOT / "target/grass"))
+
 
 class Location:
     """A new location in the CRS of a raster file, with that file as the map `dem` and as the region."""
@@ -19,7 +22,7 @@ class Location:
             **os.environ,
             "GISBASE": base,
             "GISRC": str(self.folder / "rc"),
-            "PATH": f"{ROOT}/target/grass/bin:{base}/bin:{base}/scripts:/usr/bin:{os.environ['PATH']}",
+            "PATH": f"{MODULES}/bin:{base}/bin:{base}/scripts:/usr/bin:{os.environ['PATH']}",
             "LD_LIBRARY_PATH": f"{base}/lib",
             "PYTHONPATH": f"{base}/etc/python",
             "GRASS_OVERWRITE": "1",

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from grass_session import Location
+from grass_session import MODULES, Location
 from support import ROOT, at, hills, real, run, viewshed, write
 
 COMBINATIONS = [
@@ -166,7 +166,7 @@ def test_a_fatal_error_leaves_no_map(dem, options, cause):
 
 def test_the_installed_add_on_runs_in_a_session_also_under_the_old_name(dem):
     environment = {**os.environ, "GRASS_ADDON_BASE": str(Path("addons").resolve())}
-    run("make", "-C", ROOT, "install-grass", env=environment)
+    run("make", "-C", ROOT, "install-grass", f"MODULES={MODULES}", env=environment)
     environment["HOME"] = os.getcwd()
     Path("shims").mkdir()
     Path("shims/r.viewshed").symlink_to(Path("addons/bin/r.terrasight").resolve())

@@ -1,26 +1,26 @@
-"""The command with a newer GDAL than Debian has. That build has no netCDF driver."""
+"""The command with a newer GDAL than Debian has. Neither build has the netCDF driver."""
 
 import importlib.util
 import os
 import re
-import sys
 from pathlib import Path
 
+from newest import assert_host_tests_pass, conda
 from support import COMMAND, ROOT, run
 
 FILE_TESTS = ["files", "formats", "ordinary_files", "overwriting", "observers", "index", "polygons", "tin"]
 
 
-def assert_the_file_tests_pass(command, environment, *options):
+def assert_the_file_tests_pass(command, environment):
     settings = "".join(f"export {name}='{value}'\n" for name, value in environment.items())
     Path("terrasight").write_text(f'#!/bin/sh\n{settings}exec {command} "$@"\n')
     os.chmod("terrasight", 0o755)
     tests = [ROOT / f"tests/hosts/test_{name}.py" for name in FILE_TESTS]
-    own = {**os.environ, "TERRASIGHT_COMMAND": os.path.abspath("terrasight")}
-    run(sys.executable, "-m", "pytest", "-q", "--tb=line", "-n", "2", *options, *tests, env=own)
+    own = {"TERRASIGHT_COMMAND": os.path.abspath("terrasight"), "TERRASIGHT_LACKS": "netCDF"}
+    assert_host_tests_pass("-k", "not netcdf and not dem.nc", *tests, **own)
 
 
-def test_the_gdal_of_the_benchmark_in_place_of_the_systems(monkeypatch):
+def test_the_gdal_of_the_benchmark_in_place_of_the_systems():
     package = Path(importlib.util.find_spec("pyogrio").origin).parent
     (library,) = package.with_name("pyogrio.libs").glob("libgdal*")
     Path(re.search(r"libgdal\.so\.\d+", run("ldd", COMMAND).stdout)[0]).symlink_to(library)
@@ -29,6 +29,15 @@ def test_the_gdal_of_the_benchmark_in_place_of_the_systems(monkeypatch):
         "PROJ_DATA": package / "proj_data",
         "GDAL_DATA": package / "gdal_data",
     }
-    monkeypatch.setenv("TERRASIGHT_LACKS", "netCDF")
     assert str(Path.cwd()) in run("ldd", COMMAND, env=environment).stdout
-    assert_the_file_tests_pass(COMMAND, environment, "-k", "not netcdf and not dem.nc")
+    assert_the_file_tests_pass(COMMAND, environment)
+
+
+def test_the_command_builds_against_the_newest_gdal_with_no_setting():
+    gdal, target = conda("libgdal-core"), ROOT / "target/platforms/newest-gdal"
+    # This stands for the GDAL being the system's.
+    found = {**os.environ, "PKG_CONFIG_PATH": f"{gdal}/lib/pkgconfig"}
+    run("cargo", "build", "--release", "--locked", "--target-dir", target, cwd=ROOT, env=found, timeout=3000)
+    environment = {"LD_LIBRARY_PATH": gdal / "lib", "PROJ_DATA": gdal / "share/proj", "GDAL_DATA": gdal / "share/gdal"}
+    assert f"{gdal}/lib/libgdal" in run("ldd", target / "release/terrasight", env=environment).stdout
+    assert_the_file_tests_pass(target / "release/terrasight", environment)

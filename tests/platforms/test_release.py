@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from newest import conda
 from qgis_session import Profile
 from support import ROOT, at, hills, read, run, viewshed, write
 
@@ -57,5 +58,5 @@ def test_every_qt_name_of_the_plugin_exists_in_pyqt6(plugin):
 
 
 def test_actionlint_accepts_the_workflow():
-    program = shutil.which("actionlint") or shutil.which(ROOT / "target/platforms/tools/bin/actionlint")
-    run(program or pytest.skip("actionlint is not installed"), *(ROOT / ".github/workflows").glob("*.yml"))
+    program = shutil.which("actionlint") or conda("actionlint") / "bin/actionlint"
+    run(program, *(ROOT / ".github/workflows").glob("*.yml"))
