@@ -7,7 +7,7 @@ BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
 .PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test test-hosts \
-	platforms platform-tests bench fuzz pictures clean
+	dist platform-tests platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -117,17 +117,20 @@ test-hosts: demo grass qgis
 	@scripts/setup.sh test
 	$(PYTEST) $(addprefix --ignore tests/hosts/test_,c.py dask.py docs.py installs.py promises.py)
 
-# Other systems: their wheels, one QGIS ZIP and their tests. Debian 13 needs root or sudo.
 SYSTEMS := linux-x86_64 linux-aarch64 windows-x86_64
-platforms: platform-tests
-	scripts/platforms/debian13.sh make test-hosts
-
-platform-tests: demo grass qgis
-	@scripts/setup.sh test cross emulate newest
+dist:
+	@scripts/setup.sh cross
 	rm -rf target/dist
 	scripts/platforms/wheel.sh $(SYSTEMS)
-	$(BIN)/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
-	$(BIN)/pytest tests/platforms
+	target/platforms/venv/bin/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
+
+platform-tests: demo grass qgis dist
+	@scripts/setup.sh test emulate newest
+	$(BIN)/pytest -rsP tests/platforms
+
+# Debian 13 needs root or sudo.
+platforms: platform-tests
+	scripts/platforms/debian13.sh make test-hosts
 
 # BENCH names the parts to run; `make bench BENCH=--help` lists them.
 bench: all grass qgis

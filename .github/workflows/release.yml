@@ -1,4 +1,4 @@
-# Builds the wheels with the scripts of `make platforms`, tries each on its own system, and packs one QGIS ZIP.
+# Builds the wheels with the scripts of `make dist`, tries each on its own system, and packs one QGIS ZIP.
 name: release
 
 on:
