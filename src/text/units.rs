@@ -53,7 +53,7 @@ pub fn parse_frequency(text: &str) -> Result<f64> {
 /// The bytes in a size such as `256M`. A K is 1024 bytes.
 pub fn parse_size(text: &str) -> Result<u64> {
     // The parser overflows as it rounds a number that has more digits than it keeps.
-    let is_sane = text.bytes().filter(u8::is_ascii_digit).count() <= 20;
+    let is_sane = text.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0').count() <= 20;
     match is_sane.then(|| parse_size::Config::new().with_binary().parse_size(text.trim())) {
         Some(Ok(bytes)) => Ok(bytes),
         _ => fail!(Argument, "{text:?} is not a size of memory; give a size such as 256M or 4G"),
@@ -100,6 +100,7 @@ mod tests {
         );
         assert!(["", "GHz", "2,4GHz", "2.4G", "nan"].iter().all(|text| parse_frequency(text).is_err()));
         assert_eq!(["256M", "1.5 GB", "4096"].map(parse_size), [Ok(256 << 20), Ok(3 << 29), Ok(4096)]);
+        assert_eq!(parse_size("000000000000000000008"), Ok(8));
         assert!(["-1M", "99999999999T", "", "184467440737095516155"].iter().all(|text| parse_size(text).is_err()));
     }
 
