@@ -196,7 +196,9 @@ def test_a_dataset_is_read_by_windows_and_shares_its_index_with_the_command():
     for prepare in [lambda: None, lambda: terrasight("prepare", "large.tif"), lambda: ts.prepare("large.tif")]:
         prepare()
         Counting.sizes.clear()
-        np.testing.assert_array_equal(ts.viewshed(Counting("large.tif"), (99, 99), memory="8M"), expected)
+        # Only `rasterio.open` registers the drivers by itself.
+        with rasterio.Env():
+            np.testing.assert_array_equal(ts.viewshed(Counting("large.tif"), (99, 99), memory="8M"), expected)
         assert max(Counting.sizes) <= 4 << 20 and (sum(Counting.sizes) < 8 << 20) == os.path.exists("large.tif.tsi")
     assert "warning" not in terrasight("viewshed", "large.tif", "again.tif", "--at", at(99, 99))["stderr"]
 
