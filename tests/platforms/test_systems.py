@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import time
 import zipfile
 from pathlib import Path
 
@@ -103,7 +104,11 @@ def test_scratch_files_go_at_the_end_at_a_cancel_and_with_the_process(system):
             # On Linux they never have a name.
             assert bool(os.listdir(scratch)) == system.is_windows
             assert process.communicate(order, timeout=120)[0][:1] == status
-        assert os.listdir(scratch) == []
+        # Wine's server closes the files of a killed process a moment after it has gone.
+        deadline = time.monotonic() + 10
+        while order == "k" and os.listdir(scratch) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        assert os.listdir(scratch) == [], order
 
 
 @pytest.mark.parametrize("name", OTHERS)
