@@ -61,9 +61,7 @@ def test_a_full_output_disk_spares_the_old_file(large, name, options):
         f"echo old >disk/{name}; head -c 6M /dev/zero >disk/other; {call}; echo $?; ls -A disk; cat disk/{name}"
     )
     assert done.stdout.split() == ["1", "other", name, "old"]
-    # A newer libtiff prints lines of its own, which GDAL does not catch.
-    (line,) = (line for line in done.stderr.splitlines() if not line.startswith("_tiff"))
-    assert "disk is full" in line
+    assert len(done.stderr.splitlines()) == 1 and "disk is full" in done.stderr
 
 
 def test_a_scratch_disk_that_fills_midway_is_an_error(large):
