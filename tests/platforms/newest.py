@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT, run
@@ -13,6 +14,15 @@ def conda(package):
     if not (folder / "complete").exists():
         pytest.skip(f"{package} is not installed; it needs micromamba")
     return folder
+
+
+def wrap(program, environment):
+    """A script of the same name in the current folder, which runs the program with these settings."""
+    settings = "".join(f"export {name}='{value}'\n" for name, value in environment.items())
+    script = Path.cwd() / program.name
+    script.write_text(f'#!/bin/sh\n{settings}exec {program} "$@"\n')
+    script.chmod(0o755)
+    return script
 
 
 def assert_host_tests_pass(*options, **environment):

@@ -5,18 +5,15 @@ import os
 import re
 from pathlib import Path
 
-from newest import assert_host_tests_pass, conda
+from newest import assert_host_tests_pass, conda, wrap
 from support import COMMAND, ROOT, run
 
 FILE_TESTS = ["files", "formats", "ordinary_files", "overwriting", "observers", "index", "polygons", "tin"]
 
 
 def assert_the_file_tests_pass(command, environment):
-    settings = "".join(f"export {name}='{value}'\n" for name, value in environment.items())
-    Path("terrasight").write_text(f'#!/bin/sh\n{settings}exec {command} "$@"\n')
-    os.chmod("terrasight", 0o755)
     tests = [ROOT / f"tests/hosts/test_{name}.py" for name in FILE_TESTS]
-    own = {"TERRASIGHT_COMMAND": os.path.abspath("terrasight"), "TERRASIGHT_LACKS": "netCDF"}
+    own = {"TERRASIGHT_COMMAND": str(wrap(command, environment)), "TERRASIGHT_LACKS": "netCDF"}
     assert_host_tests_pass("-k", "not netcdf and not dem.nc", *tests, **own)
 
 

@@ -2,7 +2,7 @@
 
 import os
 
-from newest import assert_host_tests_pass, conda
+from newest import assert_host_tests_pass, conda, wrap
 from support import ROOT, run
 
 
@@ -13,10 +13,7 @@ def test_qgis():
 def test_grass_builds_the_modules_and_runs_them(tmp_path):
     grass, modules = conda("grass"), str(tmp_path / "modules")
     # The rest of that folder has a Python and a GDAL, which would hide the system's from the tests.
-    (tmp_path / "grass").write_text(
-        f'#!/bin/sh\nPATH="{grass}/bin:$PATH" PROJ_DATA="{grass}/share/proj" exec grass "$@"\n'
-    )
-    (tmp_path / "grass").chmod(0o755)
+    wrap(grass / "bin/grass", {"PATH": f"{grass}/bin:{os.environ['PATH']}", "PROJ_DATA": grass / "share/proj"})
     path = f"{tmp_path}:{os.environ['PATH']}"
     run("make", "-C", ROOT, "grass", f"MODULES={modules}", env={**os.environ, "PATH": path})
     assert str(grass) in run("ldd", f"{modules}/bin/r.terrasight").stdout
