@@ -2,6 +2,8 @@
 
 mod args;
 mod console;
+#[cfg(unix)]
+mod libtiff;
 mod options;
 mod run;
 mod signals;
@@ -19,6 +21,8 @@ fn main() -> ExitCode {
         }
         Err(error) => return console::fail(&one_line(&error), 2),
     };
+    #[cfg(unix)]
+    libtiff::report_through_gdal();
     match run::run(command) {
         // SAFETY: all files are closed and all lines are out. Only the slow teardown of GDAL is skipped.
         Ok(()) => unsafe { libc::_exit(0) },
