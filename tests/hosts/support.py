@@ -72,7 +72,8 @@ def layer(path, features, crs="EPSG:32633", driver="GPKG", options=(), name=None
     made.StartTransaction()
     for shape, (_, attributes) in zip(shapes, features):
         feature = ogr.Feature(made.GetLayerDefn())
-        feature.SetGeometry(shape)
+        if shape:
+            feature.SetGeometry(shape)
         for key, value in attributes.items():
             feature[key] = value
         made.CreateFeature(feature)

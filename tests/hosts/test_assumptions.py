@@ -63,7 +63,8 @@ def test_a_terrain_is_read_as_its_file_says(make):
                      ("AAIGrid", "dem.asc"), ("SAGA", "dem.sdat"), ("RST", "dem.rst"), ("ERS", "dem.ers"), ("GS7BG", "dem.grd")],
 )  # fmt: skip
 def test_a_truncated_file_is_an_error_also_behind_mosaics(driver, name):
-    write(name, hills().astype(np.float32), driver=driver)
+    # Debian leaves out the table of CRSs that ERS needs.
+    write(name, hills().astype(np.float32), driver=driver, crs=None if driver == "ERS" else "EPSG:32633")
     gdal.BuildVRT("inner.vrt", [name])
     gdal.BuildVRT("outer.vrt", ["inner.vrt"])
     largest = max(Path().iterdir(), key=os.path.getsize)
