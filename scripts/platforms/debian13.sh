@@ -38,6 +38,7 @@ mount --bind "$root" "$root"
 mount -t proc proc "$root/proc"
 mount --bind -o ro "$root/proc/sys" "$root/proc/sys"
 mount -t tmpfs tmpfs "$root/dev/shm"
+mount -t devpts -o newinstance,ptmxmode=0666 devpts "$root/dev/pts"
 for folder in "$CARGO_HOME" "$RUSTUP_HOME" "$(dirname "$PWD")/shared" "$PWD"; do share "$folder"; done
 share target/platforms/target "$PWD/target"
 # The engine has no GDAL, so one build serves both systems.
