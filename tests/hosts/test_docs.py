@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from support import RELEASE, ROOT, hills, read, records, run, write
 
 
@@ -15,8 +16,13 @@ def examples(page, language):
     return "\n".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S))
 
 
-def follow(page):
-    shutil.copy(ROOT / "target/demo/terrain.asc", ".")
+def follow(page, cell_size=30):
+    """Runs a page's commands on the demo terrain. Larger cells cover the same land in less time."""
+    demo = ROOT / "target/demo/terrain.asc"
+    if cell_size == 30:
+        shutil.copy(demo, ".")
+    else:
+        gdal.Translate("terrain.asc", str(demo), xRes=cell_size, yRes=cell_size)
     environment = {
         **os.environ,
         "PATH": f"{RELEASE}:/usr/bin:{os.environ['PATH']}",
@@ -26,11 +32,11 @@ def follow(page):
 
 
 def test_the_recipes_of_the_total_viewshed():
-    said, areas = follow("total-viewshed.md"), read("total.tif")
+    said, areas = follow("total-viewshed.md", cell_size=120), read("total.tif")
     row, col = np.unravel_index(areas.argmax(), areas.shape)
-    assert f"at {30 * col + 15},{24000 - 30 * row - 15}; least" in said
+    assert f"at {120 * col + 60},{24000 - 120 * row - 60}; least" in said
     route, exposure = read("route.tif") == 1, read("exposure.tif")
-    assert route[666, 133] and route[133, 1000] and exposure[route].mean() < 0.6 * exposure.mean()
+    assert route[166, 33] and route[33, 250] and exposure[route].mean() < 0.6 * exposure.mean()
 
 
 def test_the_wind_farm():
