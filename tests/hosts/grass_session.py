@@ -45,5 +45,5 @@ class Location:
 
     def point(self, down, across):
         """The coordinates at shares of the region's height and width."""
-        n, s, w, e = (float(self.facts("g.region -g")[side]) for side in "nswe")
+        n, s, w, e = map(float, map(self.facts("g.region -g").get, "nswe"))
         return f"{w + (e - w) * across!r},{n + (s - n) * down!r}"

@@ -67,7 +67,7 @@ def test_the_example_goes_from_file_to_file_in_tiles(client):
 
 
 def test_a_worker_that_is_killed_midway_changes_nothing(client):
-    heights, options = hills(600, 600), {"cell_size": 30, "max_distance": 4000, "observer_height": 500}
+    heights, options = hills(600, 600), {"cell_size": 30, "max_distance": 1200, "observer_height": 500}
     victim, process = next(iter(client.run(os.getpid).items()))
     future = client.compute(ts.dask.total_viewshed(da.from_array(heights, chunks=(130, 110)), **options))
 

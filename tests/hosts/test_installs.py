@@ -122,10 +122,11 @@ def test_cargo_install(repository, dem, source):
 
 @pytest.mark.parametrize("source", ["git", "*.tar.gz", "*.whl"])
 def test_pip_install(repository, source):
-    run(sys.executable, "-m", "venv", "new")
+    run(sys.executable, "-m", "venv", "--without-pip", "new")
+    pip = [sys.executable, "-m", "pip", "--python", "new/bin/python"]
     package = f"git+{repository.as_uri()}" if source == "git" else next((ROOT / "target/wheels").glob(source))
-    run("new/bin/pip", "install", package, env=sharing(ROOT / "target/engine/release"))
+    run(*pip, "install", "--no-compile", package, env=sharing(ROOT / "target/engine/release"))
     job = "import numpy, terrasight as t; z = numpy.zeros((40, 50)); print(t.viewshed(z, observer=(5, 5), cell_size=30.0).sum(), round(t.total_viewshed(z, cell_size=1).mean() / 100))"
     assert run("new/bin/python", "-I", "-c", job).stdout == "2000 20\n"
-    installed = {line.split("==")[0].split(" @")[0] for line in run("new/bin/pip", "freeze").stdout.splitlines()}
+    installed = {line.split("==")[0].split(" @")[0] for line in run(*pip, "freeze").stdout.splitlines()}
     assert installed == {"numpy", "terrasight"}
