@@ -67,8 +67,9 @@ def test_the_released_command_and_tests_build_against_this_crate():
         for line in (ROOT / "Cargo.toml").read_text().splitlines()
         if line.startswith(wanted) and "dep:" not in line
     ]
-    # With the same profiles, the dependencies that the linter checked serve again.
+    # With the same profiles and settings, the dependencies that the linter checked serve again.
     profiles = "".join((ROOT / "Cargo.toml").read_text().partition("[profile.")[1:])
     Path("Cargo.toml").write_text(MANIFEST.format(root=ROOT, others="\n".join(others)) + profiles)
     shutil.copy(ROOT / "Cargo.lock", ".")
+    shutil.copytree(ROOT / ".cargo", ".cargo")
     run("cargo", "check", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")})
