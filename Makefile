@@ -6,8 +6,8 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test test-hosts \
-	dist platform-tests platforms bench fuzz pictures clean
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test-rust test \
+	test-hosts dist platform-tests platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -100,16 +100,23 @@ lint:
 
 PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
+# Runs two commands side by side, and fails if either does.
+both = $(1) & $(2); status=$$?; wait $$! && exit $$status
+
 # The engine needs no GDAL, so it builds while the packages are installed.
 test-setup:
 	@scripts/setup.sh engine
-	@$(MAKE) -s engine & scripts/setup.sh build grass python test; status=$$?; wait $$! && exit $$status
+	@$(call both,$(MAKE) -s engine,scripts/setup.sh build grass python test)
 
 # The unit tests compile the crate once more, and do not need it optimised.
-test: test-setup lint demo grass qgis
+test-rust: lint
 	cargo test --locked --lib --config profile.dev.package.terrasight.opt-level=0
 	cargo test --locked --bins --test engine
 	cargo test --locked --doc
+
+# Each build leaves a core idle at times, and the other takes it.
+test: test-setup
+	@$(call both,$(MAKE) demo grass qgis,$(MAKE) test-rust)
 	$(PYTEST)
 
 # The tests that depend on the system's GDAL, GRASS and QGIS.
