@@ -100,8 +100,8 @@ lint:
 
 PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
-# Runs two commands side by side, and fails if either does.
-both = $(1) & $(2); status=$$?; wait $$! && exit $$status
+# Runs two commands side by side, and fails if either does. Unlike a shell's background job, both heed Ctrl-C.
+both = printf '%s\0' '$(1)' '$(2)' | xargs -0 -n 1 -P 2 sh -c
 
 # The engine needs no GDAL, so it builds while the packages are installed.
 test-setup:
