@@ -21,7 +21,7 @@ if [ ! -e "$root/complete" ]; then
     mkdir -p "$root"
     debootstrap --variant=minbase --include=ca-certificates,make,procps trixie "$root" >"$root.log"
     echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/quick"
-    printf 'path-exclude=/usr/share/%s/*\n' doc man locale >>"$root/etc/dpkg/dpkg.cfg.d/quick"
+    printf 'path-exclude=/usr/share/%s/*\n' doc locale >>"$root/etc/dpkg/dpkg.cfg.d/quick"
     printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d"
     chmod +x "$root/usr/sbin/policy-rc.d"
     touch "$root/complete"
