@@ -6,7 +6,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test-rust test \
+.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test-packages test \
 	test-hosts dist platform-tests platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
@@ -92,8 +92,8 @@ lint:
 	@scripts/setup.sh build grass python test
 	cargo fmt --check
 	rustfmt --check --edition 2024 fuzz/parsers.rs
-	cargo clippy --locked --all-targets -- -D warnings
-	cargo clippy --locked --all-targets --no-default-features -- -D warnings
+	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy --release --locked --all-targets --no-default-features -- -D warnings
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -103,20 +103,22 @@ PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 # Runs two commands side by side, and fails if either does. Unlike a shell's background job, both heed Ctrl-C.
 both = printf '%s\0' '$(1)' '$(2)' | xargs -0 -n 1 -P 2 sh -c
 
-# The engine needs no GDAL, so it builds while the packages are installed.
+# Each build starts as soon as its packages are there.
 test-setup:
 	@scripts/setup.sh engine
-	@$(call both,$(MAKE) -s engine,scripts/setup.sh build grass python test)
+	@$(call both,$(MAKE) -s engine,$(MAKE) -s test-packages)
 
-# The unit tests compile the crate once more, and do not need it optimised.
-test-rust: lint
-	cargo test --locked --lib --config profile.dev.package.terrasight.opt-level=0
-	cargo test --locked --bins --test engine
-	cargo test --locked --doc
+test-packages:
+	@scripts/setup.sh build
+	@$(call both,$(MAKE) -s all,scripts/setup.sh grass python test)
 
-# Each build leaves a core idle at times, and the other takes it.
-test: test-setup
-	@$(call both,$(MAKE) demo grass qgis,$(MAKE) test-rust)
+# All of it uses the release profile, so that the dependencies compile once and the engine's tests link what is shipped.
+# The unit tests compile the crate once more; they have overflow checks in place of optimisation.
+OWN := --config profile.release.package.terrasight
+test: test-setup lint demo grass qgis
+	cargo test --release --locked --lib $(OWN).opt-level=0 $(OWN).overflow-checks=true
+	cargo test --release --locked --bins --test engine
+	cargo test --release --locked --doc
 	$(PYTEST)
 
 # The tests that depend on the system's GDAL, GRASS and QGIS.
@@ -131,8 +133,10 @@ dist:
 	scripts/platforms/wheel.sh $(SYSTEMS)
 	target/platforms/venv/bin/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
 
+# The engine's tests run here too, with overflow checks.
 platform-tests: demo grass qgis dist
 	@scripts/setup.sh test emulate newest
+	cargo test --locked --test engine
 	$(BIN)/pytest -rsP tests/platforms
 
 # Debian 13 needs root or sudo.

@@ -72,4 +72,4 @@ def test_the_released_command_and_tests_build_against_this_crate():
     Path("Cargo.toml").write_text(MANIFEST.format(root=ROOT, others="\n".join(others)) + profiles)
     shutil.copy(ROOT / "Cargo.lock", ".")
     shutil.copytree(ROOT / ".cargo", ".cargo")
-    run("cargo", "check", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")})
+    run("cargo", "check", "--release", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")})
