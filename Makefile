@@ -119,7 +119,7 @@ test: test-setup lint demo grass qgis
 	cargo test --release --locked --lib $(OWN).opt-level=0 $(OWN).overflow-checks=true
 	cargo test --release --locked --bins --test engine
 	cargo test --release --locked --doc
-	$(PYTEST)
+	$(PYTEST) -m "not slow"
 
 # The tests that depend on the system's GDAL, GRASS and QGIS.
 test-hosts: demo grass qgis
@@ -133,10 +133,11 @@ dist:
 	scripts/platforms/wheel.sh $(SYSTEMS)
 	target/platforms/venv/bin/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
 
-# The engine's tests run here too, with overflow checks.
+# It also has what `make test` has no time for: the engine's tests with overflow checks, and the slow host tests.
 platform-tests: demo grass qgis dist
 	@scripts/setup.sh test emulate newest
 	cargo test --locked --test engine
+	$(BIN)/pytest -m slow
 	$(BIN)/pytest -rsP tests/platforms
 
 # Debian 13 needs root or sudo.

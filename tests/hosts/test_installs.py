@@ -11,6 +11,8 @@ from support import RELEASE, ROOT, STRICT, at, read, run, viewshed
 EXAMPLES = ROOT / "examples"
 # They share one folder of compiled dependencies, so they take turns.
 pytestmark = pytest.mark.xdist_group("installs")
+# The repository has every file of the source packages, so those find a missing one first.
+GIT = pytest.param("git", marks=pytest.mark.slow)
 
 
 def sharing(target):
@@ -107,7 +109,7 @@ def test_cpp_through_cmake(prefix):
     assert "libterrasight" not in run("ldd", "build/static").stdout
 
 
-@pytest.mark.parametrize("source", ["git", "package"])
+@pytest.mark.parametrize("source", [GIT, "package"])
 def test_cargo_install(repository, dem, source):
     place = ["--git", repository.as_uri()]
     if source == "package":
@@ -120,7 +122,7 @@ def test_cargo_install(repository, dem, source):
     assert_computes("root/bin/terrasight", dem)
 
 
-@pytest.mark.parametrize("source", ["git", "*.tar.gz", "*.whl"])
+@pytest.mark.parametrize("source", [GIT, "*.tar.gz", "*.whl"])
 def test_pip_install(repository, source):
     run(sys.executable, "-m", "venv", "--without-pip", "new")
     pip = [sys.executable, "-m", "pip", "--python", "new/bin/python"]
