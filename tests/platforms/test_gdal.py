@@ -11,10 +11,10 @@ from support import COMMAND, ROOT, run
 FILE_TESTS = ["files", "formats", "ordinary_files", "overwriting", "observers", "index", "polygons", "tin"]
 
 
-def assert_the_file_tests_pass(command, environment, *others):
+def assert_the_file_tests_pass(command, environment):
     tests = [ROOT / f"tests/hosts/test_{name}.py" for name in FILE_TESTS]
     own = {"TERRASIGHT_COMMAND": str(wrap(command, environment)), "TERRASIGHT_LACKS": "netCDF"}
-    assert_host_tests_pass("-k", "not netcdf and not dem.nc", *tests, *others, **own)
+    assert_host_tests_pass("-k", "not netcdf and not dem.nc", *tests, **own)
 
 
 def test_the_gdal_of_the_benchmark_in_place_of_the_systems():
@@ -37,5 +37,4 @@ def test_the_command_builds_against_the_newest_gdal_with_no_setting():
     run("cargo", "build", "--release", "--locked", "--target-dir", target, cwd=ROOT, env=found, timeout=3000)
     environment = {"LD_LIBRARY_PATH": gdal / "lib", "PROJ_DATA": gdal / "share/proj", "GDAL_DATA": gdal / "share/gdal"}
     assert f"{gdal}/lib/libgdal" in run("ldd", target / "release/terrasight", env=environment).stdout
-    full_disk = "tests/hosts/test_streaming.py::test_a_full_output_disk_spares_the_old_file"
-    assert_the_file_tests_pass(target / "release/terrasight", environment, full_disk)
+    assert_the_file_tests_pass(target / "release/terrasight", environment)

@@ -16,7 +16,9 @@ unsafe extern "C" fn tell_gdal(_: *const c_char, format: *const c_char, values: 
     unsafe { gdal_sys::CPLErrorV(gdal_sys::CPLErr::CE_Failure, FILE_ERROR, format, values.cast()) };
 }
 
-/// Makes libtiff's errors GDAL's, so that the library names them as the cause. A GDAL with a libtiff inside it hides it.
+/// Makes libtiff's errors GDAL's, so that the library names them as the cause.
+///
+/// A GDAL that has its own libtiff, as conda-forge's does, hides the handler, and still prints before our error.
 pub fn report_through_gdal() {
     // SAFETY: the name is terminated, and the function of that name takes a handler and returns the one before.
     unsafe {
