@@ -45,5 +45,6 @@ class Location:
 
     def point(self, down, across):
         """The coordinates at shares of the region's height and width."""
-        n, s, w, e = map(float, map(self.facts("g.region -g").get, "nswe"))
+        region = self.facts("g.region -g")
+        n, s, w, e = (float(region[side]) for side in "nswe")
         return f"{w + (e - w) * across!r},{n + (s - n) * down!r}"
