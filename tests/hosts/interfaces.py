@@ -13,7 +13,7 @@ from support import COMMAND, ROOT, run
 
 sys.path.insert(0, str(ROOT / "target/python"))
 
-COMMANDS = ["viewshed", "total", "cumulative", "intervisibility", "horizon", "site", "accuracy"]
+COMMANDS = ["viewshed", "total", "cumulative", "intervisibility", "horizon", "site", "accuracy", "prepare", "tin"]
 MODULES = ["r.terrasight", "r.terrasight.total", "r.terrasight.cumulative"]
 IN_QGIS = """
 from qgis.core import QgsProcessingParameterNumber
@@ -47,7 +47,7 @@ def keywords():
 
     things = {name: getattr(terrasight, name) for name in terrasight.__all__}
     things |= {f"dask.{name}": getattr(terrasight.dask, name) for name in ["total_viewshed", "cumulative"]}
-    for name in ["Terrain", "Grid", "Window"]:
+    for name in ["Terrain", "Grid", "Window", "Index"]:
         things |= {f"{name}.{key}": getattr(things[name], key) for key in vars(things[name]) if key[0] != "_"}
     for name, thing in things.items():
         is_error = isinstance(thing, type) and issubclass(thing, Exception)

@@ -16,6 +16,8 @@ RELEASE = ROOT / "target/release"
 ENGINE = ROOT / "target/engine/release"
 COMMAND = Path(os.environ.get("TERRASIGHT_COMMAND", RELEASE / "terrasight"))
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+#: The commits that count as released, oldest first.
+RELEASES = ["1d6530c", "03936e8"]
 UTM = (500000, 30, 0, 5000000, 0, -30)
 
 

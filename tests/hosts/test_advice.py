@@ -70,7 +70,7 @@ def test_grass_advises_its_own_options_and_modules(marked):
             "max_distance=",
         ]
     )
-    own = {line.split()[1] for line in (ROOT / "tests/released/grass.txt").read_text().splitlines()} | {
+    own = {line.split()[1] for line in (ROOT / "tests/released/1d6530c/grass.txt").read_text().splitlines()} | {
         "field",
         "cat",
         "model",

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from support import ENGINE, RELEASE, ROOT, at, compile_c, read, run, viewshed
+from support import ENGINE, RELEASE, RELEASES, ROOT, at, compile_c, read, run, viewshed
 
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 FROZEN = ROOT / "tests/abi"
@@ -40,13 +40,13 @@ def test_senseless_arguments_get_a_status():
     assert run(compile_c(ROOT / "tests/hosts/c/fuzz.c", ENGINE, SANITIZE), 0, 4000, timeout=200).stdout == ""
 
 
-def abi(header):
+def abi(header, released):
     """A library with a pointer to each function of a header, whose debug information has all its types.
 
-    A struct that begins with its size may grow at its end, so it is cut to the fields that were frozen.
+    A struct that begins with its size may grow at its end, so it is cut to the fields of the `released` header.
     """
     folder, growing = Path(header.parent.name), r"(typedef struct (\w+) \{)(\s*size_t size;.*?)(?=\})"
-    text, frozen = (re.sub(r"//.*", "", path.read_text()) for path in [header, FROZEN / "terrasight.h"])
+    text, frozen = (re.sub(r"//.*", "", path.read_text()) for path in [header, released])
     counts = {name: body.count(";") for _, name, body in re.findall(growing, frozen, re.S)}
     text = re.sub(
         growing,
@@ -62,13 +62,18 @@ def abi(header):
     return folder / "abi.so"
 
 
-def is_compatible(header, frozen):
-    return run("abidiff", "--no-added-syms", frozen, abi(header), check=False).returncode == 0
+def is_compatible(header, released, released_abi):
+    compared = run("abidiff", "--no-added-syms", released_abi, abi(header, released), check=False)
+    return compared.returncode == 0
 
 
-def test_the_header_is_compatible_with_the_frozen_one():
-    frozen, text = abi(FROZEN / "terrasight.h"), (ROOT / "include/terrasight.h").read_text()
-    assert is_compatible(ROOT / "include/terrasight.h", frozen)
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_header_is_compatible_with_each_released_one(release):
+    released = FROZEN / release / "terrasight.h"
+    released_abi = abi(released, released)
+    text = (ROOT / "include/terrasight.h").read_text()
+    assert is_compatible(ROOT / "include/terrasight.h", released, released_abi)
+
     changes = [
         ("} terrasight_run;", "uint64_t more;\n} terrasight_run;", True),
         ("} terrasight_model;", "TERRASIGHT_MODEL_MORE = 99,\n} terrasight_model;", True),
@@ -83,8 +88,17 @@ def test_the_header_is_compatible_with_the_frozen_one():
         changed = Path(f"changes/{i}/terrasight.h")
         changed.parent.mkdir(parents=True)
         changed.write_text(text.replace(old, new))
-        assert old in text and is_compatible(changed, frozen) == allowed, new
+        assert old in text and is_compatible(changed, released, released_abi) == allowed, new
 
 
-def test_a_program_built_against_the_frozen_header_runs_with_this_library(dem):
-    assert run(compile_c(FROZEN / "contract.c", RELEASE, include=FROZEN), dem, "out.tif").stdout == "file: 0\n"
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_program_built_against_a_released_header_runs_with_this_library(dem, release):
+    program = compile_c(FROZEN / "contract.c", RELEASE, include=FROZEN / release)
+    assert run(program, dem, "out.tif").stdout == "file: 0\n"
+
+
+def test_a_released_program_that_reads_by_windows_sees_the_same_cells():
+    folder = FROZEN / "03936e8"
+    released = run(compile_c(folder / "windows.c", ENGINE, include=folder)).stdout
+    today = run(compile_c(ROOT / "examples/viewshed.c", ENGINE)).stdout
+    assert int(released.split()[0]) == int(today.split()[0])

@@ -1,17 +1,14 @@
-"""Programs that were written against the release keep working. `test_c.py` has the same for C."""
+"""Programs that were written against a release keep working. `test_c.py` has the same for C."""
 
-import io
 import os
 import shutil
-import subprocess
 import tarfile
 from pathlib import Path
 
 import interfaces
 import pytest
-from support import ROOT, run
+from support import RELEASES, ROOT, run
 
-RELEASE = "1d6530c"
 FROZEN = ROOT / "tests/released"
 MANIFEST = """
 [package]
@@ -33,25 +30,29 @@ terrasight = {{ path = "{root}" }}
 def test_every_released_name_choice_and_default_stays_and_nothing_more_is_required(host, qgis):
     lists = {"command": interfaces.flags, "python": interfaces.keywords, "grass": interfaces.grass_options}
     today = set(interfaces.qgis_parameters(qgis) if host == "qgis" else lists[host]())
-    released = set((FROZEN / f"{host}.txt").read_text().splitlines())
-    assert len(released) > 50 and released - today == set()
-    known = {line.split()[0] for line in released}
-    assert {line for line in today - released if line.endswith("required") and line.split()[0] in known} == set()
+
+    for release in RELEASES:
+        released = set((FROZEN / release / f"{host}.txt").read_text().splitlines())
+        assert len(released) > 50
+        assert released - today == set()
+
+        known = {line.split()[0] for line in released}
+        added = {line for line in today - released if line.split()[0] in known}
+        assert {line for line in added if line.endswith("required")} == set()
 
 
-def test_the_released_command_and_tests_build_against_this_crate():
-    parts = ["tests/engine", "src/bin"]
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, *parts], capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"this copy of the repository has no commit {RELEASE}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_released_command_and_tests_build_against_this_crate(release):
+    # The sources are kept as an archive, so a copy of the project without its history has them too.
+    with tarfile.open(FROZEN / release / "rust.tar.gz") as files:
         files.extractall()
+
     wanted = (
         "bytemuck",
         "clap",
         "ctrlc",
         "fastrand",
-        "gdal ",
+        "gdal",
         "geographiclib",
         "indicatif",
         "libc",

@@ -1,0 +1,1030 @@
+/* terrasight: exact, fast visibility analysis on elevation grids. MIT licence.
+ * Generated from src/ffi by cbindgen; `make header` renews it.
+ *
+ * Errors     A function that can fail returns a terrasight_status, and terrasight_last_error() says why.
+ *            Null pointers, NaN parameters, unknown constants and overflowing sizes are errors. Nothing
+ *            prints, exits or aborts. After a failure, an output buffer holds nothing of use.
+ * Structs    A struct that begins with `size` may grow in later releases. Prepare each one with its _init
+ *            function and its sizeof, then set fields. That goes for results and for array items too:
+ *
+ *                terrasight_observer observer;
+ *                terrasight_observer_init(&observer, sizeof observer);
+ *
+ *            `options`, `run` and `summary` may always be NULL, for the defaults or for no result.
+ * Ownership  You own every buffer and string that you pass; strings are UTF-8. The library keeps none
+ *            past the call, except where a function says so. A handle is freed by its own function.
+ * Threads    Any thread may call any function, and threads may share a terrain. Work runs on the
+ *            library's own threads, but every callback runs on the thread that made the call. A callback
+ *            must return: do not throw or longjmp through the library.
+ * Units      Lengths are metres and angles are degrees, whatever the grid's units. Rows and columns
+ *            count from 0, in the order in which they are stored.
+ * Stability  A program built against this header works with every later release of the library.
+ */
+
+#ifndef TERRASIGHT_H
+#define TERRASIGHT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// Rises with each release that adds to this header. A library serves any level up to its own.
+#define TERRASIGHT_API_LEVEL 2
+
+// How a call ended. Later releases may add values; all but TERRASIGHT_OK are failures.
+typedef enum terrasight_status {
+    // Success.
+    TERRASIGHT_OK = 0,
+    // A parameter is wrong whatever the terrain.
+    TERRASIGHT_ERROR_ARGUMENT = 1,
+    // An observer or a target cannot stand where it was put.
+    TERRASIGHT_ERROR_OBSERVER = 2,
+    // An input cannot be read, or a read callback failed.
+    TERRASIGHT_ERROR_INPUT = 3,
+    // An output cannot be written, or a write callback failed.
+    TERRASIGHT_ERROR_OUTPUT = 4,
+    // There is too little memory or scratch space.
+    TERRASIGHT_ERROR_RESOURCES = 5,
+    // The progress callback asked to stop.
+    TERRASIGHT_CANCELLED = 6,
+    // This build has no GDAL.
+    TERRASIGHT_ERROR_UNSUPPORTED = 7,
+    // A fault of the library's own.
+    TERRASIGHT_ERROR_INTERNAL = 8,
+} terrasight_status;
+
+// How a viewshed is computed. The default is the model's fastest exact algorithm.
+typedef enum terrasight_algorithm {
+    TERRASIGHT_ALGORITHM_DEFAULT = 0,
+    TERRASIGHT_ALGORITHM_HORIZON = 1,
+    TERRASIGHT_ALGORITHM_DAC = 2,
+    TERRASIGHT_ALGORITHM_R3 = 3,
+    TERRASIGHT_ALGORITHM_RADIAL = 4,
+    // Approximate.
+    TERRASIGHT_ALGORITHM_R2 = 5,
+    // Since API level 2.
+    TERRASIGHT_ALGORITHM_FUNNEL = 6,
+} terrasight_algorithm;
+
+// The cells of TERRASIGHT_OUTPUT_VISIBLE.
+typedef enum terrasight_cell {
+    TERRASIGHT_HIDDEN = 0,
+    TERRASIGHT_VISIBLE = 1,
+    TERRASIGHT_OUTSIDE = 254,
+    TERRASIGHT_VOID = 255,
+} terrasight_cell;
+
+// The value of each cell of a cumulative viewshed. Voids are UINT32_MAX or NaN.
+typedef enum terrasight_cumulative_output {
+    // A uint32_t: the number of observers that see it.
+    TERRASIGHT_CUMULATIVE_COUNT = 0,
+    // A float: the sum of their weights.
+    TERRASIGHT_CUMULATIVE_WEIGHT = 1,
+    // A float: the least height at which a target there is seen by any; NaN outside all limits.
+    TERRASIGHT_CUMULATIVE_HEIGHT_NEEDED = 2,
+    // A uint32_t: the index of the nearest observer that sees it, or UINT32_MAX.
+    TERRASIGHT_CUMULATIVE_NEAREST = 3,
+    // A float: the most metres that it sees of any observer, as an upright object. This and the rest are since API level 2.
+    TERRASIGHT_CUMULATIVE_VISIBLE_HEIGHT = 4,
+    // A float: the metres that it sees of all objects, as a share of their heights.
+    TERRASIGHT_CUMULATIVE_VISIBLE_SHARE = 5,
+    // A float: the greatest angle that the visible part of an object fills.
+    TERRASIGHT_CUMULATIVE_VERTICAL_ANGLE = 6,
+    // A float: 360 less the widest gap between the bearings of the objects that it sees.
+    TERRASIGHT_CUMULATIVE_HORIZONTAL_ANGLE = 7,
+    // A uint32_t: a bit for each group of which it sees an object. terrasight_observers_groups gives the bits.
+    TERRASIGHT_CUMULATIVE_GROUPS = 8,
+    // A float: the share of terrains with errors of height on which any observer sees it.
+    TERRASIGHT_CUMULATIVE_PROBABILITY = 9,
+} terrasight_cumulative_output;
+
+// Whether the planet curves away. By default it does whenever the grid has an ellipsoid.
+typedef enum terrasight_curvature {
+    TERRASIGHT_CURVATURE_DEFAULT = 0,
+    TERRASIGHT_CURVATURE_ON = 1,
+    TERRASIGHT_CURVATURE_OFF = 2,
+} terrasight_curvature;
+
+// What a height is measured from, where the terrain has layers.
+typedef enum terrasight_footing {
+    TERRASIGHT_FOOTING_GROUND = 0,
+    TERRASIGHT_FOOTING_TOP = 1,
+} terrasight_footing;
+
+// What the heights of a layer mean.
+typedef enum terrasight_layer_kind {
+    // Heights above the ground, such as those of trees.
+    TERRASIGHT_LAYER_COVER = 0,
+    // Absolute heights, like the terrain's.
+    TERRASIGHT_LAYER_SURFACE = 1,
+} terrasight_layer_kind;
+
+// How much a message matters.
+typedef enum terrasight_log_level {
+    // The result may not be what the user wants.
+    TERRASIGHT_LOG_WARNING = 2,
+    // How the input was understood.
+    TERRASIGHT_LOG_INFO = 3,
+    // How the work is done.
+    TERRASIGHT_LOG_DEBUG = 4,
+} terrasight_log_level;
+
+// What hides a target. The default is gridlines, or the algorithm's model if it has no other.
+typedef enum terrasight_model {
+    TERRASIGHT_MODEL_DEFAULT = 0,
+    TERRASIGHT_MODEL_GRIDLINES = 1,
+    TERRASIGHT_MODEL_LAYERS = 2,
+    TERRASIGHT_MODEL_CELLS = 3,
+    TERRASIGHT_MODEL_GRASS = 4,
+    // From the very point given, along lines that are straight in space. Since API level 2.
+    TERRASIGHT_MODEL_GEODESIC = 5,
+} terrasight_model;
+
+// The value of each cell of a viewshed. All but the first are float, with NaN for no answer.
+typedef enum terrasight_output {
+    // A uint8_t that is a terrasight_cell.
+    TERRASIGHT_OUTPUT_VISIBLE = 0,
+    // The vertical angle of a visible target: 0 straight down, 90 level, 180 straight up.
+    TERRASIGHT_OUTPUT_ANGLE = 1,
+    // The least height above the ground at which a target is seen.
+    TERRASIGHT_OUTPUT_HEIGHT_NEEDED = 2,
+    // The ground's height plus the height needed.
+    TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
+    // The metres of the observer, as an upright object, that a target sees. This and the next are since API level 2.
+    TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
+    // The share of terrains with errors of height on which a target is seen.
+    TERRASIGHT_OUTPUT_PROBABILITY = 5,
+} terrasight_output;
+
+// The pairs that terrasight_intervisibility gives.
+typedef enum terrasight_pairs {
+    TERRASIGHT_PAIRS_ALL = 0,
+    // Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+    TERRASIGHT_PAIRS_IN_LIMITS = 1,
+    // Those of them whose target is seen.
+    TERRASIGHT_PAIRS_VISIBLE = 2,
+} terrasight_pairs;
+
+// What observers are for.
+typedef enum terrasight_purpose {
+    // One viewshed, or pairs with targets of their own.
+    TERRASIGHT_PURPOSE_VIEWSHED = 0,
+    TERRASIGHT_PURPOSE_CUMULATIVE = 1,
+    // Pairs in which the observers are each other's targets.
+    TERRASIGHT_PURPOSE_NETWORK = 2,
+    TERRASIGHT_PURPOSE_TARGETS = 3,
+    TERRASIGHT_PURPOSE_HORIZON = 4,
+    TERRASIGHT_PURPOSE_SITE = 5,
+} terrasight_purpose;
+
+// The number type of heights.
+typedef enum terrasight_sample_type {
+    TERRASIGHT_INT16 = 0,
+    TERRASIGHT_UINT16 = 1,
+    TERRASIGHT_INT32 = 2,
+    TERRASIGHT_FLOAT32 = 3,
+    TERRASIGHT_FLOAT64 = 4,
+} terrasight_sample_type;
+
+// How a total viewshed is computed.
+typedef enum terrasight_total_algorithm {
+    // An estimate from one line of sight in each sector.
+    TERRASIGHT_TOTAL_LINES = 0,
+    // An estimate by the method of Tabik and others, for comparison.
+    TERRASIGHT_TOTAL_BAND_OF_SIGHT = 1,
+    // The exact viewshed of every cell.
+    TERRASIGHT_TOTAL_EXACT = 2,
+} terrasight_total_algorithm;
+
+// The float in each cell of a total viewshed. Voids are NaN.
+typedef enum terrasight_total_output {
+    // The area in square metres that an observer there sees, its own cell included.
+    TERRASIGHT_TOTAL_AREA = 0,
+    // That area divided by the area within the radius that is no void.
+    TERRASIGHT_TOTAL_SHARE = 1,
+    // The distance to the farthest visible point.
+    TERRASIGHT_TOTAL_FARTHEST = 2,
+} terrasight_total_output;
+
+// Heights and their tile maxima. It never changes, so any number of threads can use it at once.
+typedef struct terrasight_terrain terrasight_terrain;
+
+// Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
+typedef int32_t (*terrasight_lon_lat_callback)(void *data, double *x, double *y);
+
+// A rectangle of cells.
+typedef struct terrasight_window {
+    uint64_t row;
+    uint64_t col;
+    uint64_t rows;
+    uint64_t cols;
+} terrasight_window;
+
+// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
+// Returns 0 on success. Each row that is needed is asked for once, top to bottom.
+typedef int32_t (*terrasight_read_callback)(void *data, const struct terrasight_window *window, void *heights);
+
+// A polygon with its holes, or lines, in the terrain's map coordinates. A polygon covers the cells
+// whose centres it holds, and a line every cell that it touches.
+typedef struct terrasight_shape {
+    size_t size;
+    // The x and the y of each of `point_count` points. A point of NaN parts one ring or line from the next.
+    const double *points;
+    size_t point_count;
+    // Not 0 for a polygon.
+    int64_t is_polygon;
+    // Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is unknown.
+    double height;
+    const char *height_text;
+    // Its name for messages, or NULL for its index.
+    const char *name;
+} terrasight_shape;
+
+// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top is the highest of
+// its ground, each surface, and its ground plus each cover. Tops hide.
+typedef struct terrasight_layer {
+    size_t size;
+    // A terrasight_layer_kind.
+    int64_t kind;
+    // Its name for messages, or NULL for its index.
+    const char *name;
+    // Its own cells and numbers, or NULL for the terrain's. A finer raster gives each cell of the terrain
+    // its highest value there, and any other its nearest.
+    const struct terrasight_grid *grid;
+    // Where the cells are not the terrain's, it is asked for windows in any order.
+    terrasight_read_callback read;
+    // Turns the terrain's map coordinates into its own, in place, or NULL if they are the same.
+    terrasight_lon_lat_callback from_terrain;
+    // For both callbacks.
+    void *data;
+    const struct terrasight_shape *shapes;
+    size_t shape_count;
+    // The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
+    const char *column;
+} terrasight_layer;
+
+// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
+// GeoTIFF of three bands with this metadata. Since API level 2.
+typedef struct terrasight_index {
+    size_t size;
+    // Its name for messages, or NULL.
+    const char *name;
+    // The rows and columns of tiles.
+    uint64_t rows;
+    uint64_t cols;
+    // The cells along a tile. It is not read, since the metadata has it.
+    uint64_t side;
+    // Three for each tile, row by row.
+    const float *values;
+    // "KEY=VALUE" strings, ended by NULL.
+    const char *const *metadata;
+} terrasight_index;
+
+// Heights that need no scratch, and with an index no first pass either. Since API level 2.
+typedef struct terrasight_windows {
+    size_t size;
+    // It is asked for any window, in any order and perhaps again, on the thread of whichever call needs it. It and
+    // `data` have to stay usable for as long as a terrain made from them, and the heights unchanged.
+    terrasight_read_callback read;
+    void *data;
+    // The name of the heights for messages, or NULL.
+    const char *name;
+    // The rows and columns of the blocks that they are decoded in. Default: 0, for none.
+    uint64_t block_rows;
+    uint64_t block_cols;
+    // The rest says what an index is of. The band counts from 1. Default: 0, for the first.
+    uint64_t band;
+    // The files that the heights are from, ended by NULL. Their sizes and times are looked up.
+    const char *const *files;
+    // NULL, or for each of those NULL or what stands in for its size and time, such as an ETag.
+    const char *const *stamps;
+    // From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning. If heights that are
+    // read contradict it, the call fails with the figure "stale_index".
+    const struct terrasight_index *index;
+} terrasight_windows;
+
+// Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
+typedef struct terrasight_grid {
+    size_t size;
+    // From 1 to 10,000,000 each.
+    uint64_t rows;
+    uint64_t cols;
+    // GDAL's geotransform: the corner of cell (row, col) is at x = t[0] + col*t[1] + row*t[2],
+    // y = t[3] + col*t[4] + row*t[5]. Default: north-up cells of one unit.
+    double transform[6];
+    // A terrasight_sample_type. Default: TERRASIGHT_FLOAT32.
+    int32_t sample_type;
+    // Not 0 if x is longitude and y latitude.
+    int32_t lat_lon;
+    // The metres in a map unit, or the degrees if `lat_lon`. Default: 1.
+    double map_unit;
+    // The ellipsoid's equatorial radius in metres. Default: 0, for no CRS, or WGS 84 if `lat_lon`.
+    double semi_major;
+    double flattening;
+    // The stored value that marks a void. Default: NaN, which is always one.
+    double nodata;
+    // A height is the stored value * `scale` + `offset`. Default: 1 and 0.
+    double scale;
+    double offset;
+    // The metres in a unit of height. It comes before `band_unit`, and that before `vertical_unit`.
+    // Default: 0, for not given.
+    double z_unit;
+    // The unit that the data names, such as "ft", or NULL.
+    const char *band_unit;
+    // The metres in a unit of the vertical CRS. Default: 0, for none.
+    double vertical_unit;
+    // The name of the CRS for messages, or NULL.
+    const char *crs_name;
+    // The inverse of the projection, or NULL to take its scale as 1. Web Mercator and the
+    // geodesic model need it.
+    // It has to stay callable for as long as a terrain made from this grid.
+    terrasight_lon_lat_callback to_lon_lat;
+    void *to_lon_lat_data;
+    // The height in metres of ground that takes the place of every void. Default: NaN, for none.
+    // This and the next two are since API level 2.
+    double void_height;
+    // Surfaces and covers, or NULL. They are read after the ground, one after another, by the call
+    // that prepares or streams the terrain, and are not used after it, unless they have `windows`.
+    const struct terrasight_layer *layers;
+    size_t layer_count;
+    // Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
+    const struct terrasight_windows *windows;
+} terrasight_grid;
+
+// One observer, or one target. Lengths are metres.
+typedef struct terrasight_observer {
+    size_t size;
+    // Where it stands, in map coordinates, unless `by_cell` is not 0. Then `row` and `col` say.
+    double x;
+    double y;
+    int64_t row;
+    int64_t col;
+    int32_t by_cell;
+    // Not 0 to put the eye at `altitude`, as an observer on a void or off the grid has to.
+    int32_t use_altitude;
+    // The eye above the ground. Default: 1.75.
+    double height;
+    double altitude;
+    // Its targets above the ground. Default: 0.
+    double target_height;
+    // Limits choose which targets get an answer, and include their ends. Default: 0 and INFINITY.
+    double min_distance;
+    double max_distance;
+    // Degrees clockwise from north; the sector may wrap. Default: 0 and 360.
+    double azimuth_from;
+    double azimuth_to;
+    // Degrees above level. Default: -90 and 90.
+    double pitch_low;
+    double pitch_high;
+    // What it adds to a weighted cumulative viewshed. Default: 1.
+    double weight;
+    // Its name for messages, or NULL for its index.
+    const char *name;
+    // The name of its group, or NULL for a group of its own. Since API level 2.
+    const char *group;
+} terrasight_observer;
+
+// How visibility is defined and computed, and what a viewshed holds.
+typedef struct terrasight_options {
+    size_t size;
+    // A terrasight_model.
+    int32_t model;
+    // A terrasight_algorithm.
+    int32_t algorithm;
+    // A terrasight_curvature.
+    int32_t curvature;
+    // Not 0 to use `refraction`. Otherwise the coefficient is 1/7 on Earth and 0 elsewhere.
+    int32_t use_refraction;
+    double refraction;
+    // A terrasight_output. This and the next five are for single viewsheds.
+    int32_t output;
+    // Not 0 to give only the window that the radius reaches.
+    int32_t crop;
+    // Not 0 to mark cells outside the limits, or voids, with the values below.
+    int32_t use_outside_value;
+    int32_t use_void_value;
+    double outside_value;
+    double void_value;
+    // A terrasight_pairs. This and the rest are since API level 2.
+    int64_t pairs;
+    // A terrasight_footing each: what the heights of the observer and of its targets are measured from.
+    int32_t observer_on;
+    int32_t target_on;
+    // The most metres by which the visible part of an object may come out too low. Default: 10.
+    double height_step;
+    // The standard deviation of the terrain's heights, which a probability needs. Default: NaN, for none.
+    double height_error;
+    // The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four cells.
+    double error_range;
+    // The number of terrains with such errors, and what they are made from. Default: 100 and 0.
+    uint64_t runs;
+    uint64_t seed;
+    // In megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
+    // Default: NaN, for none.
+    double frequency;
+} terrasight_options;
+
+// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
+typedef int32_t (*terrasight_progress_callback)(void *data, double done);
+
+// The resources that a call may use. None of them changes a result.
+typedef struct terrasight_run {
+    size_t size;
+    // Default: 0, for one thread for each core.
+    uint64_t threads;
+    // The budget in bytes. Default: 0, for half of what is available.
+    uint64_t memory;
+    // The folder for what does not fit the budget. Default: NULL, for the output file's, or else
+    // the system's temporary folder. Scratch files have no name and die with the call.
+    const char *scratch;
+    terrasight_progress_callback progress;
+    void *progress_data;
+} terrasight_run;
+
+// Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
+// Returns 0 on success. Each row of the output is delivered once, top to bottom.
+typedef int32_t (*terrasight_write_callback)(void *data,
+                                             const struct terrasight_window *window,
+                                             const void *cells);
+
+// What an observer sees of one target.
+typedef struct terrasight_sight {
+    size_t size;
+    // 1 if the target is seen, the limits aside.
+    int32_t visible;
+    // 1 if it is within the observer's limits.
+    int32_t within_limits;
+    double distance;
+    // The least height above the ground at which the target is seen.
+    double height_needed;
+    // Where the terrain first blocks the line, in map coordinates; NaN if it does not.
+    double obstruction_x;
+    double obstruction_y;
+    // The least metres of the line above the terrain, and the same in radii of the first Fresnel zone. They are negative
+    // if it is blocked, and NaN without a frequency or a crossing. Since API level 2.
+    double clearance;
+    double fresnel;
+} terrasight_sight;
+
+// Takes one pair by its two indices. Returns 0 on success.
+typedef int32_t (*terrasight_link_callback)(void *data,
+                                            uint64_t observer,
+                                            uint64_t target,
+                                            const struct terrasight_sight *sight);
+
+// The attribute table of a layer of features. Lists end with NULL.
+typedef struct terrasight_table {
+    size_t size;
+    // Its name for messages.
+    const char *name;
+    // The names of its columns. The z of 3-D points is the column "@z".
+    const char *const *columns;
+    // For each observer in turn, the text in each column. NULL or empty is no value.
+    const char *const *values;
+    // "SETTING=COLUMN" for each column that the user chose, or NULL.
+    const char *const *choices;
+    // A terrasight_purpose, and for a cumulative viewshed its terrasight_cumulative_output.
+    int32_t purpose;
+    int32_t output;
+    // Not 0 if the user asked for the height that the observers have, though it is the default.
+    int64_t height_is_given;
+} terrasight_table;
+
+// The files of a call. Set at least `input` and `output`; the other strings may be NULL.
+typedef struct terrasight_files {
+    size_t size;
+    // The terrain: anything that GDAL opens.
+    const char *input;
+    // The band with the heights, from 1. Default: 0, for the first.
+    uint64_t band;
+    // The stored value that marks voids. Default: NaN, for the file's own.
+    double nodata;
+    // The metres in a unit of height. Default: 0, for the file's own.
+    double z_unit;
+    // The CRS of the observer's x and y, such as "EPSG:4326", if it is not the terrain's.
+    const char *at_crs;
+    // It appears only when complete.
+    const char *output;
+    // A GDAL driver, in place of the extension's.
+    const char *format;
+    // "KEY=VALUE" strings, ended by NULL.
+    const char *const *creation_options;
+    // Where to draw a PNG picture of the result.
+    const char *preview;
+    // Not 0 to replace existing files.
+    int64_t overwrite;
+    // As in terrasight_grid. This and the rest are since API level 2.
+    double void_height;
+    // A raster with the absolute heights of what stands on the ground.
+    const char *surface;
+    // Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
+    const char *const *cover;
+    // Where to write the visible area as polygons too.
+    const char *polygons;
+    // The terrain's index, if it is not the file of its name with ".tsi" added.
+    const char *index;
+} terrasight_files;
+
+// The figures of one viewshed.
+typedef struct terrasight_summary {
+    size_t size;
+    // The part of the grid that the output covers.
+    struct terrasight_window window;
+    int64_t observer_row;
+    int64_t observer_col;
+    double eye_altitude;
+    uint64_t visible_cells;
+    // In square metres.
+    double visible_area;
+    // The metres by which the model moved the observer to its cell's centre. Since API level 2.
+    double observer_moved;
+} terrasight_summary;
+
+// Takes a terrasight_log_level and one line, which is valid during the call.
+typedef void (*terrasight_log_callback)(void *data, int32_t level, const char *message);
+
+// One valid polygon. Since API level 2.
+typedef struct terrasight_polygon {
+    size_t size;
+    // The value of its cells, or the number of their bit.
+    uint64_t value;
+    // In square metres.
+    double area;
+    // Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is closed, and is followed by
+    // a pair of NaN.
+    const double *points;
+    size_t point_count;
+} terrasight_polygon;
+
+// Takes one polygon, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_polygon_callback)(void *data, const struct terrasight_polygon *polygon);
+
+// What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
+typedef struct terrasight_raster {
+    size_t size;
+    // Its name for messages.
+    const char *name;
+    // Its CRS as PROJJSON, or NULL for none.
+    const char *projjson;
+    // The type of the band, such as "Int16".
+    const char *data_type;
+    // The colour interpretation of each band, such as "Gray" or "Red".
+    const char *const *colours;
+    // The "KEY=VALUE" items of the dataset, the band, and its image structure.
+    const char *const *metadata;
+    // For a virtual raster, the unit of heights that each of its sources states, or "" for none.
+    const char *const *source_units;
+    // The band from 1, or 0 if the user chose none.
+    uint64_t band;
+    // Not 0 if it has a geotransform.
+    int32_t has_transform;
+    // Not 0 if voids are marked by more than the band's nodata value. The host reads those as NaN.
+    int32_t masked;
+    // Not 0 for a surface or a cover, whose messages then name no setting of the terrain.
+    int64_t is_layer;
+} terrasight_raster;
+
+// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
+typedef struct terrasight_skyline_point {
+    size_t size;
+    double azimuth;
+    // Above level.
+    double angle;
+    double distance;
+    double x;
+    double y;
+} terrasight_skyline_point;
+
+// Takes one point, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_skyline_callback)(void *data, const struct terrasight_skyline_point *point);
+
+// One chosen tower.
+typedef struct terrasight_tower {
+    size_t size;
+    // Its index among the candidates.
+    uint64_t candidate;
+    int64_t row;
+    int64_t col;
+    double x;
+    double y;
+    // The square metres that it sees and the towers before it do not.
+    double gain;
+    // The share that it and the towers before it see.
+    double coverage;
+} terrasight_tower;
+
+// Takes one tower, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_tower_callback)(void *data, const struct terrasight_tower *tower);
+
+// What to compute for every cell.
+typedef struct terrasight_total_options {
+    size_t size;
+    // Default: 1.75, 0 and INFINITY.
+    double observer_height;
+    double target_height;
+    double max_distance;
+    // As in terrasight_options.
+    int32_t curvature;
+    int32_t use_refraction;
+    double refraction;
+    // A terrasight_total_output.
+    int32_t output;
+    // A terrasight_total_algorithm.
+    int32_t algorithm;
+    // From 4 to 36000. Default: 360.
+    uint64_t sectors;
+    // Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to the
+    // whole, and the farthest point is the greatest of its parts.
+    uint64_t first_sector;
+    uint64_t sector_count;
+    // Only the observers in this window, unless it has 0 rows. They get the same values as in the whole.
+    struct terrasight_window window;
+    // As in terrasight_options. Since API level 2.
+    int32_t observer_on;
+    int32_t target_on;
+} terrasight_total_options;
+
+// A cell, the map coordinates of its centre, and its value.
+typedef struct terrasight_extreme {
+    uint64_t row;
+    uint64_t col;
+    double x;
+    double y;
+    double value;
+} terrasight_extreme;
+
+// The figures of a total viewshed.
+typedef struct terrasight_total_summary {
+    size_t size;
+    // The cells that are no void. If there is none, the rest is 0.
+    uint64_t cells;
+    struct terrasight_extreme most;
+    struct terrasight_extreme least;
+} terrasight_total_summary;
+
+// Takes an index, which is valid during the call. Returns 0 on success.
+typedef int32_t (*terrasight_index_callback)(void *data, const struct terrasight_index *index);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Why the last call on this thread failed: one line with the cause, the value and the remedy.
+// It is empty after a success, and valid until this thread's next call that returns a status.
+const char *terrasight_last_error(void);
+
+// The name of a number that the last error on this thread is about, such as "least_memory" in bytes, or
+// NULL if `index`, from 0, is past the last. `value` may be NULL, or gets the number. The name is valid for as
+// long as the message.
+const char *terrasight_last_error_figure(size_t index,
+                                         double *value);
+
+// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
+// the analysis of a terrasight_purpose with `observer_count` observers, targets or candidates. If it is not,
+// the error names the least budget with which both work. `output` is a terrasight_cumulative_output. For sites,
+// `like` (with no candidates), `towers` and `area` are as in terrasight_site; otherwise they may be NULL and 0.
+enum terrasight_status terrasight_check_memory(const struct terrasight_grid *grid,
+                                               int32_t purpose,
+                                               int32_t output,
+                                               size_t observer_count,
+                                               const struct terrasight_observer *like,
+                                               uint64_t towers,
+                                               const uint8_t *area,
+                                               const struct terrasight_options *options,
+                                               const struct terrasight_run *run);
+
+// Gives each of `count` observers the number of its group's bit, in `bits`. Groups count from 0 in the order in which
+// they first appear, and more than 31 are an error.
+enum terrasight_status terrasight_observers_groups(const struct terrasight_observer *observers,
+                                                   size_t count,
+                                                   uint32_t *bits);
+
+// Delivers a terrasight_cumulative_output for the whole grid, within half of the memory budget.
+// An observer that cannot be placed is skipped with a warning; if none is left, it is an error.
+// `visible_areas` may be NULL, or gets the square metres that each observer sees, NaN if it is skipped.
+enum terrasight_status terrasight_cumulative(const struct terrasight_terrain *terrain,
+                                             const struct terrasight_observer *observers,
+                                             size_t observer_count,
+                                             int32_t output,
+                                             const struct terrasight_options *options,
+                                             const struct terrasight_run *run,
+                                             terrasight_write_callback write,
+                                             void *data,
+                                             double *visible_areas);
+
+// Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
+// at each other. A target is raised by the observer's target height, unless it is one of `targets` and
+// has a target height above 0 itself. Those that cannot be placed are skipped with a warning.
+enum terrasight_status terrasight_intervisibility(const struct terrasight_terrain *terrain,
+                                                  const struct terrasight_observer *observers,
+                                                  size_t observer_count,
+                                                  const struct terrasight_observer *targets,
+                                                  size_t target_count,
+                                                  const struct terrasight_options *options,
+                                                  const struct terrasight_run *run,
+                                                  terrasight_link_callback link,
+                                                  void *data);
+
+// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
+// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
+// NULL, or gets `count` flags that say which fields are recognised. For a whole layer,
+// terrasight_observers_set_fields also tells the user what it assumes.
+enum terrasight_status terrasight_observer_set_fields(struct terrasight_observer *observer,
+                                                      const struct terrasight_grid *grid,
+                                                      const char *const *names,
+                                                      const char *const *values,
+                                                      size_t count,
+                                                      uint8_t *used);
+
+// Sets the defaults.
+enum terrasight_status terrasight_table_init(struct terrasight_table *table, size_t size);
+
+// Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
+// fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
+// observer without a name gets its id, and with the choice "group=COLUMN" each gets its group. Both point into the table's values. If a value is bad, the error's
+// figure "observer" is the index of its row.
+enum terrasight_status terrasight_observers_set_fields(struct terrasight_observer *observers,
+                                                       size_t count,
+                                                       const struct terrasight_grid *grid,
+                                                       const struct terrasight_table *table);
+
+// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
+// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
+// `capacity` pairs; it may be NULL if that is 0.
+enum terrasight_status terrasight_sample_line(const struct terrasight_grid *grid,
+                                              const double *vertices,
+                                              size_t vertex_count,
+                                              double spacing,
+                                              double *points,
+                                              size_t capacity,
+                                              size_t *count);
+
+// The same for a polygon, whose rings are parted by a pair of NaN. Points lie `spacing` metres apart along the grid's
+// rows and columns, or at its cell centres. A polygon that holds none gets one. Since API level 2.
+enum terrasight_status terrasight_sample_polygon(const struct terrasight_grid *grid,
+                                                 const double *vertices,
+                                                 size_t vertex_count,
+                                                 double spacing,
+                                                 double *points,
+                                                 size_t capacity,
+                                                 size_t *count);
+
+// Sets the defaults.
+enum terrasight_status terrasight_files_init(struct terrasight_files *files, size_t size);
+
+// Writes what `observer` sees, within the memory budget. Cells outside the limits are nodata unless
+// the options give a value. Returns TERRASIGHT_ERROR_UNSUPPORTED in a build without GDAL.
+enum terrasight_status terrasight_viewshed_file(const struct terrasight_files *files,
+                                                const struct terrasight_observer *observer,
+                                                const struct terrasight_options *options,
+                                                const struct terrasight_run *run,
+                                                struct terrasight_summary *summary);
+
+// Sets the defaults.
+enum terrasight_status terrasight_grid_init(struct terrasight_grid *grid, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_layer_init(struct terrasight_layer *layer, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_shape_init(struct terrasight_shape *shape, size_t size);
+
+// The library's version, such as "0.1.0".
+const char *terrasight_version(void);
+
+// The TERRASIGHT_API_LEVEL that the library was built with.
+uint32_t terrasight_api_level(void);
+
+// Sends messages up to a terrasight_log_level to `callback`, for the whole process; NULL stops them.
+// Each is sent on the thread whose call caused it.
+enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void *data, int32_t level);
+
+// Says how this thread's messages should word a remedy, as lines of "setting=phrase". A phrase is an order
+// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
+// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
+// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
+// cover, observer_on, target_on, void_height, model and projection. For a
+// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
+// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
+enum terrasight_status terrasight_set_advice(const char *phrases);
+
+// Sets the defaults.
+enum terrasight_status terrasight_observer_init(struct terrasight_observer *observer, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_options_init(struct terrasight_options *options, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_run_init(struct terrasight_run *run, size_t size);
+
+// Gives `keep` a polygon for each patch of cells that have one value and join by their sides or, if `by_bit` is not 0,
+// for each patch that has one bit, as groups do. `read` gives each row of the grid once, top to bottom, as uint32_t.
+// 0 and UINT32_MAX make no polygon. Since API level 2.
+enum terrasight_status terrasight_polygons(const struct terrasight_grid *grid,
+                                           int32_t by_bit,
+                                           const struct terrasight_run *run,
+                                           terrasight_read_callback read,
+                                           terrasight_polygon_callback keep,
+                                           void *data);
+
+// Sets the defaults.
+enum terrasight_status terrasight_raster_init(struct terrasight_raster *raster, size_t size);
+
+// Completes `grid` as the command would for `raster`, or refuses a raster that holds no heights. The grid has the
+// raster's rows, columns and transform, and its band's nodata, scale, offset and unit. It gets its sample type,
+// its units and its ellipsoid, and whatever was assumed is logged. `crs_name` and `to_lon_lat` stay as they are.
+enum terrasight_status terrasight_grid_describe(struct terrasight_grid *grid,
+                                                const struct terrasight_raster *raster);
+
+// Fails if one of `inputs` is truncated in a way that GDAL would not notice, or if one of `outputs` would replace
+// one of them. Both lists end with NULL. The inputs are files as GDAL lists them, with the sources of any virtual
+// ones, and may lie in archives.
+enum terrasight_status terrasight_check_files(const char *const *inputs,
+                                              const char *const *outputs);
+
+// Gives `keep` the skyline every `step` degrees, within the observer's sector and outer radius.
+enum terrasight_status terrasight_horizon(const struct terrasight_terrain *terrain,
+                                          const struct terrasight_observer *observer,
+                                          double step,
+                                          const struct terrasight_options *options,
+                                          const struct terrasight_run *run,
+                                          terrasight_skyline_callback keep,
+                                          void *data);
+
+// Chooses `towers` towers or, if that is 0, as few as see the share `coverage`, and gives them to `keep`
+// in the order of their gain. If the goal cannot be met, it warns and gives all that add anything.
+// With a `candidate_count` of 0, `candidates` is one observer, and the candidates are like it but stand
+// at the best well-spread cells of the total viewshed. `area` may be NULL, or has a byte for each cell
+// of the grid, `area_size` in all, that is not 0 where the cell should be seen.
+enum terrasight_status terrasight_site(const struct terrasight_terrain *terrain,
+                                       const struct terrasight_observer *candidates,
+                                       size_t candidate_count,
+                                       uint64_t towers,
+                                       double coverage,
+                                       const uint8_t *area,
+                                       size_t area_size,
+                                       const struct terrasight_options *options,
+                                       const struct terrasight_run *run,
+                                       terrasight_tower_callback keep,
+                                       void *data);
+
+// Prepares `heights`, a buffer of `heights_size` bytes whose rows start `row_stride` values apart
+// (0 means `cols`). They are used in place: keep them, unchanged, until the terrain is freed.
+// On failure `*terrain` is NULL.
+enum terrasight_status terrasight_terrain_new(const struct terrasight_grid *grid,
+                                              const void *heights,
+                                              size_t heights_size,
+                                              size_t row_stride,
+                                              const struct terrasight_run *run,
+                                              struct terrasight_terrain **terrain);
+
+// Prepares a terrain of any size from its rows. What does not fit in half of the memory budget
+// goes to scratch until the terrain is freed. On failure `*terrain` is NULL.
+enum terrasight_status terrasight_terrain_from_rows(const struct terrasight_grid *grid,
+                                                    terrasight_read_callback read,
+                                                    void *data,
+                                                    const struct terrasight_run *run,
+                                                    struct terrasight_terrain **terrain);
+
+// Prepares a terrain of any size from the grid's `windows`. What does not fit in half of the memory budget is read again
+// when it is needed, and with an index nothing is read before. On failure `*terrain` is NULL. Since API level 2.
+enum terrasight_status terrasight_terrain_from_windows(const struct terrasight_grid *grid,
+                                                       const struct terrasight_run *run,
+                                                       struct terrasight_terrain **terrain);
+
+// Frees a terrain that no call is using. NULL is ignored.
+void terrasight_terrain_free(struct terrasight_terrain *terrain);
+
+// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
+enum terrasight_status terrasight_metres_per_unit(const char *name, double *metres);
+
+// Gives the metres in a length such as "45km" or "150ft". A bare number is metres.
+enum terrasight_status terrasight_parse_length(const char *text, double *metres);
+
+// Gives the megahertz in a frequency such as "2.4GHz". A bare number is megahertz.
+enum terrasight_status terrasight_parse_frequency(const char *text, double *megahertz);
+
+// Gives the bytes in a size such as "256M".
+enum terrasight_status terrasight_parse_size(const char *text, uint64_t *bytes);
+
+// Sets `*is_formula` to 1 if `text` would be run as a formula in a table that the GDAL driver `format` writes, and
+// else to 0. An apostrophe before it keeps it text.
+enum terrasight_status terrasight_is_formula(const char *text,
+                                             const char *format,
+                                             int32_t *is_formula);
+
+// Gives `keep` the polygons that an observer at a map point sees of a mesh of at most 50,000,000 triangles. `vertices` has
+// x, y and z for each, and `faces` three indices from 0 for each, in either direction. Of `grid` only the CRS and the unit of
+// heights count; NULL is metres on flat ground. Of the limits it takes the maximum distance, and of the options curvature and
+// refraction. Since API level 2.
+enum terrasight_status terrasight_tin_viewshed(const struct terrasight_grid *grid,
+                                               const double *vertices,
+                                               size_t vertex_count,
+                                               const uint32_t *faces,
+                                               size_t face_count,
+                                               const struct terrasight_observer *observer,
+                                               const struct terrasight_options *options,
+                                               const struct terrasight_run *run,
+                                               terrasight_polygon_callback keep,
+                                               void *data);
+
+// Sets the defaults.
+enum terrasight_status terrasight_total_options_init(struct terrasight_total_options *options, size_t size);
+
+// Makes it ready to be filled.
+enum terrasight_status terrasight_total_summary_init(struct terrasight_total_summary *summary, size_t size);
+
+// Computes how much each cell sees into `cells`: exactly the floats of the options' window, or of the
+// grid, row by row, in `cells_size` bytes.
+enum terrasight_status terrasight_total_viewshed(const struct terrasight_terrain *terrain,
+                                                 const struct terrasight_total_options *options,
+                                                 const struct terrasight_run *run,
+                                                 void *cells,
+                                                 size_t cells_size,
+                                                 struct terrasight_total_summary *summary);
+
+// Gives the cells whose heights a total viewshed reads: its window with a halo of the radius.
+enum terrasight_status terrasight_total_viewshed_halo(const struct terrasight_grid *grid,
+                                                      const struct terrasight_total_options *options,
+                                                      struct terrasight_window *window);
+
+// Computes a total viewshed from rows to rows, as terrasight_viewshed_stream does. Terrain beyond the
+// memory budget needs a radius.
+enum terrasight_status terrasight_total_viewshed_stream(const struct terrasight_grid *grid,
+                                                        const struct terrasight_total_options *options,
+                                                        const struct terrasight_run *run,
+                                                        terrasight_read_callback read,
+                                                        terrasight_write_callback write,
+                                                        void *data,
+                                                        struct terrasight_total_summary *summary);
+
+// Makes it ready to be filled.
+enum terrasight_status terrasight_summary_init(struct terrasight_summary *summary, size_t size);
+
+// Gives the part of the grid that a viewshed covers: all of it, unless the options crop it.
+enum terrasight_status terrasight_viewshed_window(const struct terrasight_grid *grid,
+                                                  const struct terrasight_observer *observer,
+                                                  const struct terrasight_options *options,
+                                                  struct terrasight_window *window);
+
+// Computes what `observer` sees into `cells`: exactly the cells of terrasight_viewshed_window, row
+// by row, in `cells_size` bytes.
+enum terrasight_status terrasight_viewshed(const struct terrasight_terrain *terrain,
+                                           const struct terrasight_observer *observer,
+                                           const struct terrasight_options *options,
+                                           const struct terrasight_run *run,
+                                           void *cells,
+                                           size_t cells_size,
+                                           struct terrasight_summary *summary);
+
+// Computes the same for `count` chosen cells, such as those under the pixels of a screen, and needs no room for the others.
+// Their `indices` are row * cols + col, and ascend. `seen` gets 1 for each that is visible, and else 0. The summary is that of
+// the whole viewshed. Since API level 2.
+enum terrasight_status terrasight_viewshed_sample(const struct terrasight_terrain *terrain,
+                                                  const struct terrasight_observer *observer,
+                                                  const struct terrasight_options *options,
+                                                  const struct terrasight_run *run,
+                                                  const uint64_t *indices,
+                                                  size_t count,
+                                                  uint8_t *seen,
+                                                  struct terrasight_summary *summary);
+
+// Computes a viewshed of a terrain of any size within the memory budget. All reads come before the
+// first write, and both get `data`. Scratch is used only if the job does not fit, and its space is
+// checked before the first read. With a radius, only the window that it reaches is read, unless the
+// output is not cropped and has different values for voids and for cells outside the limits.
+enum terrasight_status terrasight_viewshed_stream(const struct terrasight_grid *grid,
+                                                  const struct terrasight_observer *observer,
+                                                  const struct terrasight_options *options,
+                                                  const struct terrasight_run *run,
+                                                  terrasight_read_callback read,
+                                                  terrasight_write_callback write,
+                                                  void *data,
+                                                  struct terrasight_summary *summary);
+
+// Makes it ready to be filled.
+enum terrasight_status terrasight_sight_init(struct terrasight_sight *sight, size_t size);
+
+// Looks from `observer` to the position of `target`, at the observer's target height.
+enum terrasight_status terrasight_line_of_sight(const struct terrasight_terrain *terrain,
+                                                const struct terrasight_observer *observer,
+                                                const struct terrasight_observer *target,
+                                                const struct terrasight_options *options,
+                                                struct terrasight_sight *sight);
+
+// Sets the defaults.
+enum terrasight_status terrasight_windows_init(struct terrasight_windows *windows, size_t size);
+
+// Sets the defaults.
+enum terrasight_status terrasight_index_init(struct terrasight_index *index, size_t size);
+
+// Reads the grid's `windows` once, and gives `keep` their index. Since API level 2.
+enum terrasight_status terrasight_prepare(const struct terrasight_grid *grid,
+                                          const struct terrasight_run *run,
+                                          terrasight_index_callback keep,
+                                          void *data);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* TERRASIGHT_H */
