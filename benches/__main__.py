@@ -29,7 +29,9 @@ OPT_IN = ["paper"]
 def main() -> int:
     parser = argparse.ArgumentParser(prog="make bench BENCH=", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help=f"of {', '.join(PARTS)} (the default is all of them) and {', '.join(OPT_IN)}"
+        "parts",
+        nargs="*",
+        help=f"of {', '.join(PARTS)} (the default is all of them) and {', '.join(OPT_IN)}",
     )
     parts = parser.parse_args().parts or PARTS
     if set(parts) - {*PARTS, *OPT_IN}:

@@ -11,7 +11,20 @@ import numpy as np
 import terrasight
 from grass_session import Location
 
-from .harness import COMMAND, DATA, HIMALAYA, PLAIN, ROOT, Dem, Report, call, duration, measure, output, timed
+from .harness import (
+    COMMAND,
+    DATA,
+    HIMALAYA,
+    PLAIN,
+    ROOT,
+    Dem,
+    Report,
+    call,
+    duration,
+    measure,
+    output,
+    timed,
+)
 from .peers import Job, newest, version
 
 TERRAINS = {
@@ -29,8 +42,20 @@ SIDE = 560
 def study(name: str, crs: str | None) -> dict[str, list[float]]:
     """For each method: falsely visible, falsely hidden, and seconds."""
     rows, cols = Dem(DATA / name).shape
-    window = [max(0, (cols - SIDE) // 2), max(0, (rows - SIDE) // 2), min(cols, SIDE), min(rows, SIDE)]
-    call("gdal_translate", "-srcwin", *window, *(["-a_srs", crs] if crs else []), DATA / name, "part.tif")
+    window = [
+        max(0, (cols - SIDE) // 2),
+        max(0, (rows - SIDE) // 2),
+        min(cols, SIDE),
+        min(rows, SIDE),
+    ]
+    call(
+        "gdal_translate",
+        "-srcwin",
+        *window,
+        *(["-a_srs", crs] if crs else []),
+        DATA / name,
+        "part.tif",
+    )
     found = json.loads(call(COMMAND, "accuracy", "part.tif", "--observers", VIEWPOINTS, "--json"))
     label = "`{model}`, `{algorithm}`"
     scores = {
@@ -45,10 +70,14 @@ def study(name: str, crs: str | None) -> dict[str, list[float]]:
     dem, grass, peers = Dem("part.tif"), Location("part.tif"), defaultdict(list)
     terrain = terrasight.Terrain(dem.heights(), **dem.described())
     for x, y in found["viewpoints"]:
-        cell = int((y - dem.transform[3]) / dem.transform[5]), int((x - dem.transform[0]) / dem.transform[1])
+        cell = (
+            int((y - dem.transform[3]) / dem.transform[5]),
+            int((x - dem.transform[0]) / dem.transform[1]),
+        )
         exact = terrain.viewshed(cell)
         cost = measure(
-            ["r.viewshed", "-bcr", "input=dem", "output=seen", f"coordinates={x},{y}"], env=grass.environment
+            ["r.viewshed", "-bcr", "input=dem", "output=seen", f"coordinates={x},{y}"],
+            env=grass.environment,
         )
         results = {"`r.viewshed`": (cost, grass.read("seen") == 1)}
         # gdal_viewshed would take degrees for metres.
@@ -73,7 +102,11 @@ def findings(report: Report, means: dict[str, np.ndarray]) -> None:
     sweep = timed(lambda: terrain.viewshed(cell, output="height-needed", threads=1))
     dac = timed(
         lambda: terrain.viewshed(
-            cell, output="height-needed", threads=1, algorithm="dac", log=lambda _, message: messages.append(message)
+            cell,
+            output="height-needed",
+            threads=1,
+            algorithm="dac",
+            log=lambda _, message: messages.append(message),
         )
     )
     segments = int(re.findall(r"has (\d+) segments", " ".join(messages))[0])
@@ -103,7 +136,9 @@ def true_positions(report: Report) -> None:
     for name, crs in TERRAINS.items():
         call("gdal_translate", *(["-a_srs", crs] if crs else []), DATA / name, "whole.tif")
         dem, row = Dem("whole.tif"), [f"`{name}`"]
-        places = dem.random_cells(VIEWPOINTS) + np.random.default_rng(1).uniform(-0.5, 0.5, (VIEWPOINTS, 2))
+        places = dem.random_cells(VIEWPOINTS) + np.random.default_rng(1).uniform(
+            -0.5, 0.5, (VIEWPOINTS, 2)
+        )
         for height in [1.75, 150]:
             shares = []
             for place in places:
@@ -121,10 +156,21 @@ def radial(report: Report) -> None:
     dem, grass = Dem(HIMALAYA), Location(HIMALAYA)
     cell = dem.random_cells(1)[0]
     theirs = measure(
-        ["r.viewshed", "input=dem", "output=seen", f"coordinates={dem.at(cell)}", "memory=500"], env=grass.environment
+        ["r.viewshed", "input=dem", "output=seen", f"coordinates={dem.at(cell)}", "memory=500"],
+        env=grass.environment,
     )
     ours = measure(
-        dem.ours(cell, 1.75, "--algorithm", "radial", "--output", "angle", "--no-curvature", "--memory", "500M")
+        dem.ours(
+            cell,
+            1.75,
+            "--algorithm",
+            "radial",
+            "--output",
+            "angle",
+            "--no-curvature",
+            "--memory",
+            "500M",
+        )
     )
     ratio = report.target("radial", theirs.seconds / ours.seconds, 3)
     report.text(
@@ -146,7 +192,9 @@ def radial(report: Report) -> None:
         )
     report.table("The same terrain|Time in memory|Time in 32 MB|Peak memory", rows)
     measure(dem.ours(cell, 1.75, "--model", "cells", "--algorithm", "r3"))
-    differing = report.target("funnel against r3", (output() != cells["funnel"]).sum(), most=0, unit="")
+    differing = report.target(
+        "funnel against r3", (output() != cells["funnel"]).sum(), most=0, unit=""
+    )
     report.text(f"Cells in which `funnel` differs from `r3` there: {differing}.")
 
 
@@ -155,7 +203,16 @@ def picture() -> None:
     dem = Dem(ROOT / "target/demo/terrain.asc")
     x, y = 21_795, 8385
     call(*newest(), dem.path, "theirs.tif", x, y, 30, 0, "NORMAL")
-    options = ["--at", f"{x},{y}", "--observer-height", 30, "--max-distance", 8000, "--curvature", "--overwrite"]
+    options = [
+        "--at",
+        f"{x},{y}",
+        "--observer-height",
+        30,
+        "--max-distance",
+        8000,
+        "--curvature",
+        "--overwrite",
+    ]
     call(
         COMMAND,
         "accuracy",
@@ -186,7 +243,11 @@ def run(report: Report) -> None:
         )
 
     rows = [
-        [method, *(cell(scores.get(method)) for scores in studies.values()), duration(means[method][2])]
+        [
+            method,
+            *(cell(scores.get(method)) for scores in studies.values()),
+            duration(means[method][2]),
+        ]
         for method in methods
     ]
     report.table("Method|Tujunga|Carolina|Saxony|London|Pyrenees|Himalaya|Mean time", rows)

@@ -16,7 +16,11 @@ def run(report: Report) -> None:
     heights = Dem(HIMALAYA).metres().astype("float32")[1048:3048, 1048:3048]
     rows, rate = [], 0.0
     cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, local_directory="."
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        local_directory=".",
     )
     with cluster, Client(cluster):
         terrasight.dask.total_viewshed(
@@ -27,16 +31,29 @@ def run(report: Report) -> None:
             ("1500 × 1500 by sectors", heights[:1500, :1500], None),
         ]:
             lazy = terrasight.dask.total_viewshed(
-                da.from_array(cells, chunks=500), cell_size=90, ellipsoid="WGS84", max_distance=radius
+                da.from_array(cells, chunks=500),
+                cell_size=90,
+                ellipsoid="WGS84",
+                max_distance=radius,
             )
             threads = timed(
                 functools.partial(
-                    terrasight.total_viewshed, cells, cell_size=90, ellipsoid="WGS84", max_distance=radius, threads=2
+                    terrasight.total_viewshed,
+                    cells,
+                    cell_size=90,
+                    ellipsoid="WGS84",
+                    max_distance=radius,
+                    threads=2,
                 )
             )
             workers = timed(lazy.compute)
             rows.append(
-                [name, duration(threads), duration(workers), report.target(name, 100 * threads / workers, 80, unit="%")]
+                [
+                    name,
+                    duration(threads),
+                    duration(workers),
+                    report.target(name, 100 * threads / workers, 80, unit="%"),
+                ]
             )
             rate = rate or cells.size / (2 * workers)
     report.table("Job|Two threads|Two one-thread workers|Their speed", rows)

@@ -34,7 +34,9 @@ class Cost(NamedTuple):
 
 
 def call(*command: Any, **options: Any) -> str:
-    done = subprocess.run([str(part) for part in command], capture_output=True, text=True, **options)
+    done = subprocess.run(
+        [str(part) for part in command], capture_output=True, text=True, **options
+    )
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -69,7 +71,11 @@ def timed(work: Callable[[], object], rounds: int = 1) -> float:
 
 def duration(seconds: float) -> str:
     return (
-        f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
+        f"{seconds * 1000:.3g} ms"
+        if seconds < 0.9995
+        else f"{seconds:.3g} s"
+        if seconds < 999
+        else f"{seconds:,.0f} s"
     )
 
 
@@ -81,7 +87,15 @@ def need_disk(size: float) -> None:
 def compiled(name: str) -> Path:
     """A C program of this folder, linked with the library without GDAL."""
     library = ROOT / "target/engine/release"
-    flags = ["-O2", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/include", f"-L{library}", f"-Wl,-rpath,{library}"]
+    flags = [
+        "-O2",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        f"-I{ROOT}/include",
+        f"-L{library}",
+        f"-Wl,-rpath,{library}",
+    ]
     call("cc", ROOT / "benches" / f"{name}.c", "-o", name, *flags, "-lterrasight")
     return Path(name).resolve()
 
@@ -107,8 +121,16 @@ class Dem:
     def described(self) -> dict[str, Any]:
         """The keywords of the Python package."""
         system = self.dataset.GetSpatialRef()
-        earth = {"ellipsoid": "WGS84", "unit": "degrees" if system.IsGeographic() else "m"} if system else {}
-        return {"transform": self.transform, "nodata": self.dataset.GetRasterBand(1).GetNoDataValue(), **earth}
+        earth = (
+            {"ellipsoid": "WGS84", "unit": "degrees" if system.IsGeographic() else "m"}
+            if system
+            else {}
+        )
+        return {
+            "transform": self.transform,
+            "nodata": self.dataset.GetRasterBand(1).GetNoDataValue(),
+            **earth,
+        }
 
     def point(self, cell: Sequence[int]) -> tuple[float, float]:
         x, y = gdal.ApplyGeoTransform(self.transform, float(cell[1]) + 0.5, float(cell[0]) + 0.5)
@@ -119,13 +141,26 @@ class Dem:
 
     def random_cells(self, count: int) -> list[tuple[int, int]]:
         valid = np.flatnonzero(self.heights() != self.described()["nodata"])
-        return [divmod(int(index), self.shape[1]) for index in np.random.default_rng(1).choice(valid, count)]
+        return [
+            divmod(int(index), self.shape[1])
+            for index in np.random.default_rng(1).choice(valid, count)
+        ]
 
     def summit(self) -> tuple[int, int]:
         return divmod(int(self.heights().argmax()), self.shape[1])
 
     def ours(self, cell: Sequence[int], height: float = 1.75, *options: Any) -> Command:
-        return [COMMAND, "viewshed", self.path, "out.tif", "--at", self.at(cell), "--observer-height", height, *options]
+        return [
+            COMMAND,
+            "viewshed",
+            self.path,
+            "out.tif",
+            "--at",
+            self.at(cell),
+            "--observer-height",
+            height,
+            *options,
+        ]
 
 
 def table(name: str, dem: Dem, cells: Iterable[Sequence[int]]) -> str:
@@ -152,7 +187,11 @@ def mirrored(rows: int, cols: int, kind: int = gdal.GDT_Int16) -> Dem:
     dataset.SetSpatialRef(source.dataset.GetSpatialRef())
     dataset.GetRasterBand(1).SetNoDataValue(source.described()["nodata"])
     for start in range(0, rows, 256):
-        dataset.WriteArray(heights[fold(np.arange(start, min(rows, start + 256)))][:, fold(np.arange(cols))], 0, start)
+        dataset.WriteArray(
+            heights[fold(np.arange(start, min(rows, start + 256)))][:, fold(np.arange(cols))],
+            0,
+            start,
+        )
         dataset.FlushCache()
     del dataset
     os.sync()
@@ -173,7 +212,12 @@ class Report:
         self.missed: list[str] = []
 
     def target(
-        self, name: str, value: float, least: float | None = None, most: float | None = None, unit: str = "×"
+        self,
+        name: str,
+        value: float,
+        least: float | None = None,
+        most: float | None = None,
+        unit: str = "×",
     ) -> str:
         """The value with its target, for a cell of a table."""
         holds = (least is None or value >= least) and (most is None or value <= most)
@@ -193,10 +237,14 @@ class Report:
 
     def publish(self) -> None:
         processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-        machine = f"{os.cpu_count()} cores of {processor[1] if processor else 'an unknown processor'}"
+        machine = (
+            f"{os.cpu_count()} cores of {processor[1] if processor else 'an unknown processor'}"
+        )
         self.text(f"`make bench BENCH={self.part}` on {machine}, with GDAL {gdal.__version__}.")
         start, end = f"<!-- bench {self.part} -->", "<!-- end -->"
         for page in (ROOT / "docs").glob("*.md"):
             before, found, rest = page.read_text().partition(start)
             if found:
-                page.write_text("\n\n".join([before + start, *self.blocks, end + rest.partition(end)[2]]))
+                page.write_text(
+                    "\n\n".join([before + start, *self.blocks, end + rest.partition(end)[2]])
+                )

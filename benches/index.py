@@ -19,7 +19,17 @@ BUDGET = ["--memory", "256M"]
 def share_read(command: Command, file: str) -> float:
     """The percentage of a file's bytes that a command reads."""
     Path("out.tif").unlink(missing_ok=True)
-    call("strace", "-ff", "-o", "calls", "-e", "trace=read,pread64", "-P", Path(file).resolve(), *command)
+    call(
+        "strace",
+        "-ff",
+        "-o",
+        "calls",
+        "-e",
+        "trace=read,pread64",
+        "-P",
+        Path(file).resolve(),
+        *command,
+    )
     counts = [re.findall(r"= (\d+)$", log.read_text(), re.M) for log in Path().glob("calls.*")]
     return 100 * sum(int(count) for own in counts for count in own) / os.path.getsize(file)
 
@@ -27,7 +37,10 @@ def share_read(command: Command, file: str) -> float:
 def view_growth(large: Command, small: Command) -> float:
     """The ratio of two times, each less what its output costs: a whole one with a radius of 0, less that of one cell."""
     variants = [[], ["--max-distance", 0, "--full-extent"], ["--max-distance", 0]]
-    times = [cost.seconds for cost in race([[*job, *more] for job in [large, small] for more in variants], 9)]
+    times = [
+        cost.seconds
+        for cost in race([[*job, *more] for job in [large, small] for more in variants], 9)
+    ]
     return (times[0] - times[1] + times[2]) / (times[3] - times[4] + times[5])
 
 
@@ -51,21 +64,52 @@ def run(report: Report) -> None:
     high = [open_view.ours(*BUDGET), open_view.ours(*BUDGET, "--index", "large.tsi")]
     speed_up = report.target("with an index", peer.seconds / fast.seconds, 20)
     rows = [
-        ["The faster GDAL, 50 m up in the middle", duration(peer.seconds), "", f"{peer.memory:.0f} MB"],
-        ["Without an index", duration(plain.seconds), f"{peer.seconds / plain.seconds:.3g}×", f"{plain.memory:.0f} MB"],
+        [
+            "The faster GDAL, 50 m up in the middle",
+            duration(peer.seconds),
+            "",
+            f"{peer.memory:.0f} MB",
+        ],
+        [
+            "Without an index",
+            duration(plain.seconds),
+            f"{peer.seconds / plain.seconds:.3g}×",
+            f"{plain.memory:.0f} MB",
+        ],
         ["With one", duration(fast.seconds), speed_up, f"{fast.memory:.0f} MB"],
     ]
     for name, cost in zip(["The highest summit, without an index", "With one"], race(high, 1)):
-        rows.append([name, duration(cost.seconds), f"{peer.seconds / cost.seconds:.3g}×", f"{cost.memory:.0f} MB"])
+        rows.append(
+            [
+                name,
+                duration(cost.seconds),
+                f"{peer.seconds / cost.seconds:.3g}×",
+                f"{cost.memory:.0f} MB",
+            ]
+        )
     report.table("Case|Time|Speed-up|Peak memory", rows)
     raw = SIDE**2 * gdal.GetDataTypeSize(job.dem.dataset.GetRasterBand(1).DataType) / 8
     figures = [
         ("Of the file, read with an index", share_read(indexed, "large.tif"), 5, "%"),
         ("Scratch without an index", peak_scratch(without), 0, " MB"),
         ("`prepare`, against a viewshed without an index", made.seconds / plain.seconds, 1.2, "×"),
-        ("With an index, against a tenth of the cells around the same view, the output aside", growth, 2, "×"),
-        (f"The index, against the {raw / MB:,.0f} MB of heights", 100 * os.path.getsize("large.tsi") / raw, 1, "%"),
+        (
+            "With an index, against a tenth of the cells around the same view, the output aside",
+            growth,
+            2,
+            "×",
+        ),
+        (
+            f"The index, against the {raw / MB:,.0f} MB of heights",
+            100 * os.path.getsize("large.tsi") / raw,
+            1,
+            "%",
+        ),
     ]
     report.table(
-        "In the middle|", [[name, report.target(name, value, None, most, unit)] for name, value, most, unit in figures]
+        "In the middle|",
+        [
+            [name, report.target(name, value, None, most, unit)]
+            for name, value, most, unit in figures
+        ],
     )

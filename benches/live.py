@@ -11,14 +11,24 @@ from .harness import HIMALAYA, Report, duration
 
 
 def run(report: Report) -> None:
-    found = Profile(Path("profile").resolve()).desktop(Path(__file__).with_name("live_window.py"), DEM=str(HIMALAYA))
+    found = Profile(Path("profile").resolve()).desktop(
+        Path(__file__).with_name("live_window.py"), DEM=str(HIMALAYA)
+    )
     peer, memory = float(np.median(found["gdal"])), found["memory"]
     median, slow = np.percentile(found["moves"], [50, 95])
     report.table(
         "From a move to the painted canvas|Time|Share of one `gdal:viewshed` run",
         [
-            ["Median", duration(median), report.target("live, median", 100 * median / peer, most=10, unit="%")],
-            ["95th percentile", duration(slow), report.target("live, slow", 100 * slow / peer, most=25, unit="%")],
+            [
+                "Median",
+                duration(median),
+                report.target("live, median", 100 * median / peer, most=10, unit="%"),
+            ],
+            [
+                "95th percentile",
+                duration(slow),
+                report.target("live, slow", 100 * slow / peer, most=25, unit="%"),
+            ],
         ],
     )
     growth = report.target("live, memory", 100 * (memory[-1] / memory[0] - 1), most=2, unit="%")

@@ -15,7 +15,11 @@ from window import add_terrain, canvas, install, move, run, wait
 
 
 def resident() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / (1 << 20)
+    return (
+        int(Path("/proc/self/statm").read_text().split()[1])
+        * os.sysconf("SC_PAGE_SIZE")
+        / (1 << 20)
+    )
 
 
 def use() -> dict[str, Any]:
@@ -39,15 +43,28 @@ def use() -> dict[str, Any]:
         return time.perf_counter() - start
 
     def peer(x: float, y: float) -> float:
-        start, place = time.perf_counter(), {"OBSERVER": f"{x},{y}", "OBSERVER_HEIGHT": 1.75, "MAX_DISTANCE": 0}
-        made = processing.run("gdal:viewshed", {"INPUT": dem, "BAND": 1, **place, "OUTPUT": "TEMPORARY_OUTPUT"})
+        start, place = (
+            time.perf_counter(),
+            {"OBSERVER": f"{x},{y}", "OBSERVER_HEIGHT": 1.75, "MAX_DISTANCE": 0},
+        )
+        made = processing.run(
+            "gdal:viewshed", {"INPUT": dem, "BAND": 1, **place, "OUTPUT": "TEMPORARY_OUTPUT"}
+        )
         os.stat(made["OUTPUT"])
         return time.perf_counter() - start
 
     session.overlay.paint = noting
     corners = np.array([[box.xMinimum(), box.yMinimum()], [box.xMaximum(), box.yMaximum()]])
-    points = (corners[0] + np.random.default_rng(1).uniform(0.01, 0.99, (1100, 2)) * np.diff(corners, axis=0)).tolist()
-    report: dict[str, Any] = {"moves": [], "gdal": [], "memory": [], "canvas": [canvas.width(), canvas.height()]}
+    points = (
+        corners[0]
+        + np.random.default_rng(1).uniform(0.01, 0.99, (1100, 2)) * np.diff(corners, axis=0)
+    ).tolist()
+    report: dict[str, Any] = {
+        "moves": [],
+        "gdal": [],
+        "memory": [],
+        "canvas": [canvas.width(), canvas.height()],
+    }
     for start in range(0, len(points), 100):
         times = [moved(*point) for point in points[start : start + 100]]
         # The first hundred warm up.

@@ -11,10 +11,20 @@ from .peers import Job
 
 def run(report: Report) -> None:
     dem = Dem(HIMALAYA)
-    runs = [[cost.seconds for cost in race(Job(dem, cell).theirs(), 1)] for cell in dem.random_cells(9)]
+    runs = [
+        [cost.seconds for cost in race(Job(dem, cell).theirs(), 1)] for cell in dem.random_cells(9)
+    ]
     peer = min(map(statistics.median, zip(*runs)))
     few, many = (
-        measure([COMMAND, "cumulative", dem.path, table("some.csv", dem, dem.random_cells(count)), "out.tif"])
+        measure(
+            [
+                COMMAND,
+                "cumulative",
+                dem.path,
+                table("some.csv", dem, dem.random_cells(count)),
+                "out.tif",
+            ]
+        )
         for count in [1000, 10_000]
     )
     report.table(
@@ -26,7 +36,12 @@ def run(report: Report) -> None:
                 f"{few.memory:.0f} MB",
                 f"{report.target('cumulative', 1000 * peer / few.seconds, 50)} its {duration(peer)}",
             ],
-            ["10,000", duration(many.seconds), f"{many.memory:.0f} MB", f"{10_000 * peer / many.seconds:.0f}×"],
+            [
+                "10,000",
+                duration(many.seconds),
+                f"{many.memory:.0f} MB",
+                f"{10_000 * peer / many.seconds:.0f}×",
+            ],
             [
                 "Growth",
                 report.target("time", many.seconds / few.seconds, most=11),

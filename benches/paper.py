@@ -25,8 +25,13 @@ def run(report: Report) -> None:
     for row in rng.integers(SIDE, size=SAMPLED // 30):
         line = result.ReadAsArray(0, int(row), SIDE, 1)[0]
         seen = np.flatnonzero(line == 1)
-        for col in [*rng.choice(seen if len(seen) else SIDE, 15), *rng.choice(np.flatnonzero(line != 255), 15)]:
-            needed = sight_lines.needed(lambda r, c: heights[fold(r), fold(c)], 2, cell, height, (row, col))
+        for col in [
+            *rng.choice(seen if len(seen) else SIDE, 15),
+            *rng.choice(np.flatnonzero(line != 255), 15),
+        ]:
+            needed = sight_lines.needed(
+                lambda r, c: heights[fold(r), fold(c)], 2, cell, height, (row, col)
+            )
             wrong += (needed <= 1e-6) != line[col]
             visible += line[col]
     report.table(

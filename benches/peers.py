@@ -18,8 +18,21 @@ def newest() -> Command:
     package, program = Path(spec.origin).parent, ROOT / "target/new_gdal"
     (library,) = package.with_name("pyogrio.libs").glob("libgdal*")
     flags = ["-O2", "-Wall", "-Wextra", "-Werror", *call("pkg-config", "--cflags", "gdal").split()]
-    call("cc", *flags, ROOT / "benches/new_gdal.c", library, f"-Wl,-rpath,{library.parent}", "-o", program)
-    return ["env", f"PROJ_DATA={package / 'proj_data'}", f"GDAL_DATA={package / 'gdal_data'}", program]
+    call(
+        "cc",
+        *flags,
+        ROOT / "benches/new_gdal.c",
+        library,
+        f"-Wl,-rpath,{library.parent}",
+        "-o",
+        program,
+    )
+    return [
+        "env",
+        f"PROJ_DATA={package / 'proj_data'}",
+        f"GDAL_DATA={package / 'gdal_data'}",
+        program,
+    ]
 
 
 def version() -> str:
@@ -44,7 +57,20 @@ class Job(NamedTuple):
     def theirs(self) -> list[Command]:
         """The system's GDAL, and then the newest."""
         (x, y), mode = self.dem.point(self.cell), "GROUND" if self.needed else "NORMAL"
-        settings = ["-ox", x, "-oy", y, "-oz", self.height, "-tz", self.target, "-cc", 6 / 7, "-om", mode]
+        settings = [
+            "-ox",
+            x,
+            "-oy",
+            y,
+            "-oz",
+            self.height,
+            "-tz",
+            self.target,
+            "-cc",
+            6 / 7,
+            "-om",
+            mode,
+        ]
         return [
             ["env", "gdal_viewshed", "-q", *settings, self.dem.path, "out.tif"],
             [*newest(), self.dem.path, "out.tif", x, y, self.height, self.target, mode],

@@ -32,7 +32,9 @@ result = time.perf_counter() - start
 
 
 def save(count: int) -> None:
-    rows = (f'"T {i}",{500005 + i % 3 * 10},{5000005 + i // 3 % 3 * 10},{i % 200}' for i in range(count))
+    rows = (
+        f'"T {i}",{500005 + i % 3 * 10},{5000005 + i // 3 % 3 * 10},{i % 200}' for i in range(count)
+    )
     Path(f"{count}.csv").write_text("\n".join(["id,x,y,observer_height", *rows]))
     options = ["-oo", "X_POSSIBLE_NAMES=x", "-oo", "Y_POSSIBLE_NAMES=y", "-a_srs", "EPSG:32633"]
     for suffix in list(FORMATS)[1:]:
@@ -40,11 +42,19 @@ def save(count: int) -> None:
 
 
 def by_command(suffix: str, count: int) -> float:
-    return timed(lambda: call(COMMAND, "cumulative", "flat.tif", f"{count}.{suffix}", "out.tif", "--overwrite"), 3)
+    return timed(
+        lambda: call(
+            COMMAND, "cumulative", "flat.tif", f"{count}.{suffix}", "out.tif", "--overwrite"
+        ),
+        3,
+    )
 
 
 def in_python(count: int) -> float:
-    observers = [terrasight.Observer((1, 1), fields={"id": f"T {i}", "observer_height": i % 200}) for i in range(count)]
+    observers = [
+        terrasight.Observer((1, 1), fields={"id": f"T {i}", "observer_height": i % 200})
+        for i in range(count)
+    ]
     return timed(lambda: terrasight.cumulative(np.zeros((3, 3)), observers, cell_size=10), 3)
 
 
@@ -65,7 +75,10 @@ def run(report: Report) -> None:
         5000000,
         "flat.tif",
     )
-    grass, qgis = Location(os.path.abspath("flat.tif")), Profile(Path("profile").resolve()).install()
+    grass, qgis = (
+        Location(os.path.abspath("flat.tif")),
+        Profile(Path("profile").resolve()).install(),
+    )
     for count in COUNTS:
         save(count)
         grass(f"v.in.ogr -o input={count}.gpkg output=points{count}")
@@ -74,7 +87,8 @@ def run(report: Report) -> None:
         "Python": in_python,
         "QGIS": lambda count: qgis.script(IN_QGIS.format(count=count)),
         "GRASS": lambda count: timed(
-            lambda: grass(f"r.terrasight.cumulative input=dem observers=points{count} output=out"), 3
+            lambda: grass(f"r.terrasight.cumulative input=dem observers=points{count} output=out"),
+            3,
         ),
     }
     rows = []

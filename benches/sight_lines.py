@@ -32,7 +32,9 @@ def needed(
         steps = np.arange(1, length)
         whole, rest = np.divmod(steps * offset[1 - axis], max(length, 1))
         lines = steps * np.sign(offset[axis])
-        first, second = (lowered(*[lines, across][:: 1 - 2 * axis]) for across in [whole, whole + (rest > 0)])
+        first, second = (
+            lowered(*[lines, across][:: 1 - 2 * axis]) for across in [whole, whole + (rest > 0)]
+        )
         crossings = first + (second - first) * rest / max(length, 1)
         least = np.fmax.reduce((crossings - eye) * length / steps - (goal - eye), initial=least)
     return least
@@ -41,5 +43,8 @@ def needed(
 def sample(seen: np.ndarray, count: int) -> list[tuple[int, int]]:
     """Cells of a viewshed: half of them at random, and half from the visible ones."""
     rng = np.random.default_rng(1)
-    indices = [*rng.integers(seen.size, size=count // 2), *rng.choice(np.flatnonzero(seen == 1), count // 2)]
+    indices = [
+        *rng.integers(seen.size, size=count // 2),
+        *rng.choice(np.flatnonzero(seen == 1), count // 2),
+    ]
     return [divmod(int(index), seen.shape[1]) for index in indices if seen.flat[index] != 255]

@@ -6,7 +6,18 @@ import numpy as np
 from osgeo import gdal
 
 from . import terrains
-from .harness import COMMAND, PLAIN, Dem, Report, duration, himalaya_as_floats, measure, output, race, table
+from .harness import (
+    COMMAND,
+    PLAIN,
+    Dem,
+    Report,
+    duration,
+    himalaya_as_floats,
+    measure,
+    output,
+    race,
+    table,
+)
 from .peers import Job
 
 BUDGET = 64
@@ -37,7 +48,9 @@ def places(report: Report, jobs: dict[str, Job]) -> None:
         geodesic, tight = ["--model", "geodesic"], ["--memory", f"{BUDGET}M"]
         # An eye on the lowest cell sees next to nothing but has all of the file read, and with a radius of 0 none.
         surface = Dem("surface.tif")
-        idle = Job(surface, divmod(int(np.nanargmin(surface.metres())), surface.shape[1]), 0).ours(*PLAIN)
+        idle = Job(surface, divmod(int(np.nanargmin(surface.metres())), surface.shape[1]), 0).ours(
+            *PLAIN
+        )
         commands = [job.ours(*PLAIN, *more) for more in [[], cover, geodesic]]
         bare, covered, true, read, start = (
             cost.seconds for cost in race([*commands, idle, [*idle, "--max-distance", 0]], 7)
@@ -62,7 +75,9 @@ def run(report: Report) -> None:
 
     farm = [COMMAND, "cumulative", hills.path, table("farm.csv", hills, terrains.farm()), "out.tif"]
     farm += ["--observer-height", turbine.height, "--target-height", turbine.target]
-    count, heights = (cost.seconds for cost in race([farm, [*farm, "--output", "visible-height"]], 1))
+    count, heights = (
+        cost.seconds for cost in race([farm, [*farm, "--output", "visible-height"]], 1)
+    )
     chances = dem.ours(walker.cell, 1.75, *PLAIN, "--output", "probability", "--height-error", 3)
     runs, *theirs = (cost.seconds for cost in race([chances, *walker.theirs()], 5))
     report.table(

@@ -20,9 +20,22 @@ def run(report: Report) -> None:
         commands = []
         for side in SIDES:
             part = slice(500 - side // 2, 500 - side // 2 + side)
-            job = Job(terrains.written(f"{side}.tif", heights[part, part], size), (side // 2, side // 2), height)
+            job = Job(
+                terrains.written(f"{side}.tif", heights[part, part], size),
+                (side // 2, side // 2),
+                height,
+            )
             commands.append(
-                [COMMAND, "tin", job.dem.path, "out.gpkg", "--at", job.dem.at(job.cell), "--observer-height", height]
+                [
+                    COMMAND,
+                    "tin",
+                    job.dem.path,
+                    "out.gpkg",
+                    "--at",
+                    job.dem.at(job.cell),
+                    "--observer-height",
+                    height,
+                ]
             )
         small, large, *peers = race([*commands, *job.theirs()], 5)
         peer = min(cost.seconds for cost in peers)
@@ -36,4 +49,7 @@ def run(report: Report) -> None:
                 f"{duration(peer)}: {report.target(f'TIN against GDAL, {name}', large.seconds / peer, most=20)}",
             ]
         )
-    report.table("Terrain and observer|200,000 triangles|2 million|Time|Memory|The faster `gdal_viewshed`", rows)
+    report.table(
+        "Terrain and observer|200,000 triangles|2 million|Time|Memory|The faster `gdal_viewshed`",
+        rows,
+    )

@@ -13,7 +13,19 @@ from typing import Any
 import numpy as np
 import terrasight
 
-from .harness import COMMAND, DATA, HIMALAYA, ROOT, Dem, Report, call, duration, measure, race, timed
+from .harness import (
+    COMMAND,
+    DATA,
+    HIMALAYA,
+    ROOT,
+    Dem,
+    Report,
+    call,
+    duration,
+    measure,
+    race,
+    timed,
+)
 
 WHITEBOX = """
 import sys, whitebox_workflows
@@ -24,11 +36,21 @@ tools.terrain.visibility.visibility_index(dem=tools.read_raster(sys.argv[1]), st
 
 def errors(report: Report) -> None:
     rows: list[list[str]] = []
-    for name in ["tujunga_30m.tif", "carolina_30m.tif", "london_lidar_2m.asc", "saxony_plain_90m.tif", "N42E001.hgt"]:
+    for name in [
+        "tujunga_30m.tif",
+        "carolina_30m.tif",
+        "london_lidar_2m.asc",
+        "saxony_plain_90m.tif",
+        "N42E001.hgt",
+    ]:
         dem = Dem(DATA / name)
         terrain, cells = terrasight.Terrain(dem.heights(), **dem.described()), dem.random_cells(300)
-        exact = np.array([terrain.total_viewshed(exact=True, window=(*cell, 1, 1)).item() for cell in cells])
-        for algorithm in ["lines", "band-of-sight"] if name.startswith(("carolina", "london")) else ["lines"]:
+        exact = np.array(
+            [terrain.total_viewshed(exact=True, window=(*cell, 1, 1)).item() for cell in cells]
+        )
+        for algorithm in (
+            ["lines", "band-of-sight"] if name.startswith(("carolina", "london")) else ["lines"]
+        ):
             found = terrain.total_viewshed(algorithm=algorithm)[tuple(np.transpose(cells))]
             bias, (median, tail) = (
                 100 * (found.sum() / exact.sum() - 1),
@@ -41,7 +63,13 @@ def errors(report: Report) -> None:
                     report.target(f"{name} median", median, most=3, unit="%"),
                 ]
             rows.append(
-                [f"`{name}`", algorithm, f"{figures[0]} {'high' if bias > 0 else 'low'}", figures[1], f"{tail:.2f}%"]
+                [
+                    f"`{name}`",
+                    algorithm,
+                    f"{figures[0]} {'high' if bias > 0 else 'low'}",
+                    figures[1],
+                    f"{tail:.2f}%",
+                ]
             )
     report.table("Terrain|Algorithm|Bias|Median error|90th percentile", rows)
 
@@ -62,23 +90,37 @@ def paths(report: Report) -> None:
     scalar, tuned = seconds("scalar", 45), seconds("", 1)
     rows: list[list[Any]] = [["Scalar, no skipping", 8, duration(scalar), ""]]
     for instructions in ["portable", "avx2", "avx512"]:
-        if instructions == "portable" or instructions.replace("512", "512vl") in Path("/proc/cpuinfo").read_text():
+        if (
+            instructions == "portable"
+            or instructions.replace("512", "512vl") in Path("/proc/cpuinfo").read_text()
+        ):
             own = seconds(instructions, 10)
             rows.append([f"`{instructions}`", 36, duration(own), f"{scalar / own:.0f}×"])
     single = seconds("", 10, threads=1)
     rows.append(["The widest, one thread", 36, duration(single), f"{scalar / single:.0f}×"])
     rows.append(
-        ["The widest, all threads (the default)", 360, duration(tuned), report.target("tuned path", scalar / tuned, 30)]
+        [
+            "The widest, all threads (the default)",
+            360,
+            duration(tuned),
+            report.target("tuned path", scalar / tuned, 30),
+        ]
     )
     report.table("2000 × 2000 cells|Sectors run|Time for 360|Speed-up", rows)
 
     # Mirror images keep the terrain's character, so that only the size differs.
     part = heights[1700:2300, 1700:2300]
     grown = [
-        np.pad(part, [(0, 600 * (down - 1)), (0, 600 * (across - 1))], "symmetric") for down, across in [(1, 1), (2, 5)]
+        np.pad(part, [(0, 600 * (down - 1)), (0, 600 * (across - 1))], "symmetric")
+        for down, across in [(1, 1), (2, 5)]
     ]
     small, large = (
-        timed(functools.partial(terrasight.total_viewshed, cells, max_distance=3000, **dem.described()), 3)
+        timed(
+            functools.partial(
+                terrasight.total_viewshed, cells, max_distance=3000, **dem.described()
+            ),
+            3,
+        )
         for cells in grown
     )
     growth = report.target("growth", large / small, most=11.5)
@@ -93,9 +135,13 @@ def cancel(report: Report) -> None:
     for algorithm in ["lines", "exact", "band-of-sight"]:
         asked = time.perf_counter() + 0.5
         with contextlib.suppress(terrasight.Cancelled):
-            terrain.total_viewshed(algorithm=algorithm, progress=lambda _: time.perf_counter() < asked)  # noqa: B023
+            terrain.total_viewshed(
+                algorithm=algorithm,
+                progress=lambda _: time.perf_counter() < asked,  # noqa: B023
+            )
         rows.append(
-            report.target(f"cancel {algorithm}", time.perf_counter() - asked, most=1, unit=" s") + f" for `{algorithm}`"
+            report.target(f"cancel {algorithm}", time.perf_counter() - asked, most=1, unit=" s")
+            + f" for `{algorithm}`"
         )
     report.text(f"A cancel takes {', '.join(rows)}.")
 
@@ -105,7 +151,10 @@ def whitebox(report: Report) -> None:
     print("setup: installing whitebox-workflows into target/whitebox")
     call(sys.executable, "-m", "venv", python.parents[1])
     call(python, "-m", "pip", "install", "whitebox-workflows")
-    (ours,), theirs = race([[COMMAND, "total", dem, "out.tif"]], 3), measure([python, "-c", WHITEBOX, dem])
+    (ours,), theirs = (
+        race([[COMMAND, "total", dem, "out.tif"]], 3),
+        measure([python, "-c", WHITEBOX, dem]),
+    )
     ratio = report.target("Whitebox", theirs.seconds / ours.seconds, 100)
     report.text(
         f"On `{dem.name}`, `terrasight total` takes {duration(ours.seconds)} and Whitebox's `visibility_index` {duration(theirs.seconds)}: {ratio}."

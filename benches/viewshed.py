@@ -31,7 +31,11 @@ from .peers import Job
 
 SAMPLED = 400
 FLAGS = Path("/proc/cpuinfo").read_text().split()
-SETS = ["scalar", "portable", *(name for name, flag in [("avx2", "avx2"), ("avx512", "avx512f")] if flag in FLAGS)]
+SETS = [
+    "scalar",
+    "portable",
+    *(name for name, flag in [("avx2", "avx2"), ("avx512", "avx512f")] if flag in FLAGS),
+]
 #: What most laptops have.
 COMMON = "avx2" if "avx2" in SETS else ""
 
@@ -59,9 +63,13 @@ def wrong_cells(job: Job, options: list[str]) -> tuple[np.ndarray, int]:
     seen = (found == 0).astype(np.uint8) if job.needed else found
     wrong = sum(((found != other) & (found == found)).sum() for other in results)
     for at in sight_lines.sample(seen, SAMPLED):
-        least = sight_lines.needed(lambda r, c: heights[r, c], job.dem.transform[1], job.cell, job.height, at)
+        least = sight_lines.needed(
+            lambda r, c: heights[r, c], job.dem.transform[1], job.cell, job.height, at
+        )
         wrong += (
-            abs(found[at] - least) > 2e-6 + 2e-7 * least if job.needed else found[at] != (least <= job.target + 1e-6)
+            abs(found[at] - least) > 2e-6 + 2e-7 * least
+            if job.needed
+            else found[at] != (least <= job.target + 1e-6)
         )
     return seen, wrong
 
@@ -73,10 +81,25 @@ def compare(jobs: list[Job], options: list[str]) -> Found:
         times.append([cost.seconds for cost in race(commands, 2 if len(jobs) > 1 else 7)])
         theirs = output() == 0 if job.needed else output() > 0
         ours, wrong = wrong_cells(job, options)
-        counts += [ours.size, (ours == 1).sum(), wrong, (theirs & (ours == 0)).sum(), (~theirs & (ours == 1)).sum()]
+        counts += [
+            ours.size,
+            (ours == 1).sum(),
+            wrong,
+            (theirs & (ours == 0)).sum(),
+            (~theirs & (ours == 1)).sum(),
+        ]
     own, common, system, newest = np.median(times, axis=0)
     cells, visible, wrong, false_visible, false_hidden = counts
-    return Found(own, common, system, newest, visible / cells, wrong, false_visible / visible, false_hidden / visible)
+    return Found(
+        own,
+        common,
+        system,
+        newest,
+        visible / cells,
+        wrong,
+        false_visible / visible,
+        false_hidden / visible,
+    )
 
 
 def turbines(report: Report, turbine: Job) -> None:
@@ -87,7 +110,9 @@ def turbines(report: Report, turbine: Job) -> None:
     heights = ["--observer-height", turbine.height, "--target-height", turbine.target]
     count = [COMMAND, "cumulative", dem.path, "farm.csv", "out.tif", *heights]
     pairs = [COMMAND, "intervisibility", dem.path, "points.csv", "out.csv", *heights]
-    jobs = [["env", f"TERRASIGHT_SIMD={name}", *job] for job in [count, pairs] for name in ["", COMMON]]
+    jobs = [
+        ["env", f"TERRASIGHT_SIMD={name}", *job] for job in [count, pairs] for name in ["", COMMON]
+    ]
     near = [[*count, "--max-distance", radius] for radius in [1000, 0]]
     whole, whole_common, links, links_common, within, nowhere, *theirs = (
         cost.seconds for cost in race([*jobs, *near, *turbine.theirs()], 3)
@@ -107,7 +132,10 @@ def turbines(report: Report, turbine: Job) -> None:
             report.target("pairs", links / peer, most=2, unit=" runs"),
         ],
     ]
-    report.table(f"Among the low hills|terrasight|With AVX2|Against GDAL's {duration(peer)} for one turbine", rows)
+    report.table(
+        f"Among the low hills|terrasight|With AVX2|Against GDAL's {duration(peer)} for one turbine",
+        rows,
+    )
     report.text(
         f"With a radius of 1 km that `cumulative` takes {duration(within)}: {report.target('cumulative radius', within / nowhere, most=1.2)} "
         "the time with a radius of 0, which only finds the voids and writes the output."
@@ -116,7 +144,11 @@ def turbines(report: Report, turbine: Job) -> None:
 
 def run(report: Report) -> None:
     dem, hills = himalaya_as_floats(), terrains.hills()
-    ground, middle, turbine = dem.random_cells(15), (2048, 2048), Job(hills, terrains.TURBINE, 200, 2)
+    ground, middle, turbine = (
+        dem.random_cells(15),
+        (2048, 2048),
+        Job(hills, terrains.TURBINE, 200, 2),
+    )
     rows, peer = [], []
     for name, jobs, options, least in [
         ("Himalaya: median of 15 ground observers", [Job(dem, cell) for cell in ground], PLAIN, 2),
@@ -139,18 +171,30 @@ def run(report: Report) -> None:
             report.target(name, peer[-1] / found.ours, least),
             f"{found.false_visible:.1%}, {found.false_hidden:.1%}",
         )
-        rows.append([name, f"{100 * found.visible:.3g}%", *map(duration, found[:4]), ratio, found.wrong, errors])
+        rows.append(
+            [
+                name,
+                f"{100 * found.visible:.3g}%",
+                *map(duration, found[:4]),
+                ratio,
+                found.wrong,
+                errors,
+            ]
+        )
         if found.wrong:
             report.missed.append(f"{name}: {found.wrong} cells wrong")
     theirs = f"GDAL {gdal.__version__}|GDAL {peers.version()}"
     report.table(
-        f"Case|Visible|terrasight|With AVX2|{theirs}|Speed-up|Our wrong cells|Its falsely visible, hidden", rows
+        f"Case|Visible|terrasight|With AVX2|{theirs}|Speed-up|Our wrong cells|Its falsely visible, hidden",
+        rows,
     )
     report.text(f"The instruction sets were {', '.join(SETS)}.")
     turbines(report, turbine)
 
     dem.heights().tofile("float.raw")
-    lines = call(compiled("calls"), "prepared", "float.raw", 4096, *np.ravel(dem.random_cells(101))).split()
+    lines = call(
+        compiled("calls"), "prepared", "float.raw", 4096, *np.ravel(dem.random_cells(101))
+    ).split()
     own = statistics.median(map(float, lines[1:]))
     report.text(
         f"On a prepared terrain, through C, the median of 100 ground observers takes {duration(own)}: "
@@ -180,7 +224,12 @@ def growth(report: Report, dem: Dem) -> None:
             [
                 "Peak memory",
                 *(
-                    report.target("memory", cost.memory, most=5 * np.prod(terrain.shape) / MB + 100, unit=" MB")
+                    report.target(
+                        "memory",
+                        cost.memory,
+                        most=5 * np.prod(terrain.shape) / MB + 100,
+                        unit=" MB",
+                    )
                     for cost, terrain in [(small, dem), (big, large)]
                 ),
                 "",

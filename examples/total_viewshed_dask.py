@@ -27,7 +27,9 @@ class Heights:
     def __init__(self, path: str) -> None:
         dataset = gdal.Open(path)
         self.path, self.shape = path, (dataset.RasterYSize, dataset.RasterXSize)
-        self.dtype = np.dtype(gdal_array.GDALTypeCodeToNumericTypeCode(dataset.GetRasterBand(1).DataType))
+        self.dtype = np.dtype(
+            gdal_array.GDALTypeCodeToNumericTypeCode(dataset.GetRasterBand(1).DataType)
+        )
 
     def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
         rows, cols = (range(*part.indices(side)) for part, side in zip(window, self.shape))
@@ -46,7 +48,9 @@ def main(dem: str, out: str, radius: float, client: Client, tile: int = TILE) ->
         max_distance=radius,
     )
     options = ["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
-    result = gdal.GetDriverByName("GTiff").Create(out, *areas.shape[::-1], 1, gdal.GDT_Float32, options)
+    result = gdal.GetDriverByName("GTiff").Create(
+        out, *areas.shape[::-1], 1, gdal.GDT_Float32, options
+    )
     result.SetGeoTransform(source.GetGeoTransform())
     result.SetSpatialRef(system)
     result.GetRasterBand(1).SetNoDataValue(np.nan)

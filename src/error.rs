@@ -43,8 +43,12 @@ impl Error {
     /// errors that have any.
     pub fn figures(&self) -> Vec<(&'static str, f64)> {
         let (message, recent) = (self.to_string(), lock_unless_stuck(&RECENT));
-        let found = recent.as_ref().and_then(|recent| recent.iter().find(|(other, _)| *other == message));
-        found.map(|(_, figures)| figures.clone()).unwrap_or_default()
+        let found = recent
+            .as_ref()
+            .and_then(|recent| recent.iter().find(|(other, _)| *other == message));
+        found
+            .map(|(_, figures)| figures.clone())
+            .unwrap_or_default()
     }
 
     pub(crate) fn with_figures(self, figures: Figures) -> Self {

@@ -16,16 +16,35 @@ use crate::text::{Decimals, Heading, angle, number, parse_length, parse_point, p
 pub type Check = fn(&[u8]);
 
 /// Each check, by the name of its folder in `fuzz/cases`.
-pub const CHECKS: [(&str, Check); 4] = [("csv", csv), ("numbers", numbers), ("sizes", sizes), ("geotiff", geotiff)];
+pub const CHECKS: [(&str, Check); 4] = [
+    ("csv", csv),
+    ("numbers", numbers),
+    ("sizes", sizes),
+    ("geotiff", geotiff),
+];
 
 fn csv(bytes: &[u8]) {
     let text = tidy(&Decoder::new(bytes, None).decode(bytes));
-    let Some(Ok(table)) = PointTable::find(&text, &[]) else { return };
+    let Some(Ok(table)) = PointTable::find(&text, &[]) else {
+        return;
+    };
     let mut line = 0;
     for row in table.rows().flatten() {
-        assert!(row.line > line && row.line <= text.lines().count(), "line {} follows {line}", row.line);
-        assert!(row.point.is_none_or(|(x, y)| x.is_finite() && y.is_finite()));
-        assert!(row.values.iter().skip(table.headings.len()).all(String::is_empty));
+        assert!(
+            row.line > line && row.line <= text.lines().count(),
+            "line {} follows {line}",
+            row.line
+        );
+        assert!(
+            row.point
+                .is_none_or(|(x, y)| x.is_finite() && y.is_finite())
+        );
+        assert!(
+            row.values
+                .iter()
+                .skip(table.headings.len())
+                .all(String::is_empty)
+        );
         line = row.line;
     }
 }
@@ -34,23 +53,61 @@ fn csv(bytes: &[u8]) {
 fn numbers(bytes: &[u8]) {
     let text = &*String::from_utf8_lossy(bytes);
     let plain = text.parse::<f64>().ok().filter(|value| value.is_finite());
-    assert!(plain.is_none() || number(text, Decimals::Point).ok() == plain, "{text:?}");
-    assert!(plain.is_none() || parse_length(text).ok() == plain, "{text:?}");
-    for decimals in [Decimals::Point, Decimals::Comma, Decimals::Usual, Decimals::Unknown] {
-        let Ok(value) = number(text, decimals) else { continue };
-        assert!(value.is_finite() && text.contains(|c: char| c.is_ascii_digit()), "{text:?} is {value}");
-        assert!(value >= 0.0 || text.contains(['-', '−']), "{text:?} is {value}");
+    assert!(
+        plain.is_none() || number(text, Decimals::Point).ok() == plain,
+        "{text:?}"
+    );
+    assert!(
+        plain.is_none() || parse_length(text).ok() == plain,
+        "{text:?}"
+    );
+    for decimals in [
+        Decimals::Point,
+        Decimals::Comma,
+        Decimals::Usual,
+        Decimals::Unknown,
+    ] {
+        let Ok(value) = number(text, decimals) else {
+            continue;
+        };
+        assert!(
+            value.is_finite() && text.contains(|c: char| c.is_ascii_digit()),
+            "{text:?} is {value}"
+        );
+        assert!(
+            value >= 0.0 || text.contains(['-', '−']),
+            "{text:?} is {value}"
+        );
     }
-    assert!(angle(text).is_none_or(|angle| angle.degrees.abs() <= 360.0), "{text:?}");
-    assert!(parse_point(text).ok().is_none_or(|(x, y)| x.is_finite() && y.is_finite()), "{text:?}");
-    assert!(parse_length(text).ok().is_none_or(f64::is_finite), "{text:?}");
-    assert!(Heading::new(text).unit.is_none_or(|metres| metres > 0.0), "{text:?}");
+    assert!(
+        angle(text).is_none_or(|angle| angle.degrees.abs() <= 360.0),
+        "{text:?}"
+    );
+    assert!(
+        parse_point(text)
+            .ok()
+            .is_none_or(|(x, y)| x.is_finite() && y.is_finite()),
+        "{text:?}"
+    );
+    assert!(
+        parse_length(text).ok().is_none_or(f64::is_finite),
+        "{text:?}"
+    );
+    assert!(
+        Heading::new(text).unit.is_none_or(|metres| metres > 0.0),
+        "{text:?}"
+    );
 }
 
 fn sizes(bytes: &[u8]) {
     let text = &*String::from_utf8_lossy(bytes);
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"].iter().position(|own| own.eq_ignore_ascii_case(unit));
+    let (digits, unit) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit())
+            .unwrap_or(text.len()),
+    );
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|own| own.eq_ignore_ascii_case(unit));
     let size = parse_size(text).ok();
     if let Some((whole, power)) = digits.parse::<u64>().ok().zip(power) {
         assert_eq!(size, whole.checked_mul(1 << (10 * power)), "{text:?}");
@@ -63,13 +120,39 @@ fn geotiff(bytes: &[u8]) {
     let file = tempfile::NamedTempFile::with_suffix(".tif").expect("there is a temporary folder");
     std::fs::write(&file, bytes).expect("the file can be written");
     let (_quiet, path): (_, &Path) = (Messages::catch(), file.path());
-    let only =
-        gdal::DatasetOptions { allowed_drivers: Some(&["GTiff"]), sibling_files: Some(&[]), ..Default::default() };
-    let Ok(dataset) = attempted(|| Dataset::open_ex(path, only)) else { return };
-    for sample in [SampleType::I16, SampleType::U16, SampleType::I32, SampleType::F32, SampleType::F64] {
-        let (Some(flat), (cols, rows)) = (flat(&dataset, path, sample), dataset.raster_size()) else { continue };
-        let (mut ours, band) = (vec![0; rows * cols * sample.size()], dataset.rasterband(1).expect("it has a band"));
-        flat.read(Window { row: 0, col: 0, rows, cols }, &mut ours).expect("the heights are all there");
+    let only = gdal::DatasetOptions {
+        allowed_drivers: Some(&["GTiff"]),
+        sibling_files: Some(&[]),
+        ..Default::default()
+    };
+    let Ok(dataset) = attempted(|| Dataset::open_ex(path, only)) else {
+        return;
+    };
+    for sample in [
+        SampleType::I16,
+        SampleType::U16,
+        SampleType::I32,
+        SampleType::F32,
+        SampleType::F64,
+    ] {
+        let (Some(flat), (cols, rows)) = (flat(&dataset, path, sample), dataset.raster_size())
+        else {
+            continue;
+        };
+        let (mut ours, band) = (
+            vec![0; rows * cols * sample.size()],
+            dataset.rasterband(1).expect("it has a band"),
+        );
+        flat.read(
+            Window {
+                row: 0,
+                col: 0,
+                rows,
+                cols,
+            },
+            &mut ours,
+        )
+        .expect("the heights are all there");
         let (mut theirs, width, height) = (vec![0_u8; ours.len()], cols as i32, rows as i32);
         // SAFETY: the band is alive, and the buffer has room for all of its cells in their own type.
         let status = unsafe {
@@ -89,7 +172,10 @@ fn geotiff(bytes: &[u8]) {
                 0,
             )
         };
-        assert!(status == gdal_sys::CPLErr::CE_None, "GDAL cannot read what is read in place: {bytes:?}");
+        assert!(
+            status == gdal_sys::CPLErr::CE_None,
+            "GDAL cannot read what is read in place: {bytes:?}"
+        );
         assert!(ours == theirs, "GDAL reads other heights");
     }
 }
@@ -101,9 +187,15 @@ mod tests {
     #[test]
     fn the_parsers_stand_the_kept_cases_and_seeded_changes_to_them() {
         for (name, check) in CHECKS {
-            let folder =
-                std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/cases").join(name)).unwrap();
-            let mut cases: Vec<_> = folder.map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
+            let folder = std::fs::read_dir(
+                Path::new(env!("CARGO_MANIFEST_DIR"))
+                    .join("fuzz/cases")
+                    .join(name),
+            )
+            .unwrap();
+            let mut cases: Vec<_> = folder
+                .map(|file| std::fs::read(file.unwrap().path()).unwrap())
+                .collect();
             cases.sort();
             cases.iter().for_each(|case| check(case));
             let rng = &mut fastrand::Rng::with_seed(1);
@@ -111,10 +203,17 @@ mod tests {
                 let mut bytes = rng.choice(&cases).unwrap().clone();
                 for _ in 0..rng.u8(1..4) {
                     let (other, at) = (rng.choice(&cases).unwrap(), rng.usize(..=bytes.len()));
-                    let (rest, end) = (&other[rng.usize(..other.len())..], bytes.len().min(at + rng.usize(..3)));
+                    let (rest, end) = (
+                        &other[rng.usize(..other.len())..],
+                        bytes.len().min(at + rng.usize(..3)),
+                    );
                     match rng.bool() {
-                        true => bytes[at..end].iter_mut().for_each(|byte| *byte ^= 1 << rng.u8(..8)),
-                        false => drop(bytes.splice(at..end, rest.iter().copied().take(rng.usize(..6)))),
+                        true => bytes[at..end]
+                            .iter_mut()
+                            .for_each(|byte| *byte ^= 1 << rng.u8(..8)),
+                        false => {
+                            drop(bytes.splice(at..end, rest.iter().copied().take(rng.usize(..6))))
+                        }
                     }
                 }
                 check(&bytes);

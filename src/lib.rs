@@ -33,17 +33,19 @@ mod total;
 mod viewshed;
 
 pub use analysis::{
-    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link, LinkOptions, NO_COUNT,
-    Observers, Pairs, Score, Site, Siting, SkylinePoint, Study,
+    Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link,
+    LinkOptions, NO_COUNT, Observers, Pairs, Score, Site, Siting, SkylinePoint, Study,
 };
 pub use bands::viewshed_stream;
 pub use error::{Error, Result};
 pub use runtime::{InstructionSet, Run};
 pub use sight::{
-    Algorithm, Cell, Eye, Footing, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output, Position, Sight, VISIBLE,
-    VOID, ViewshedOptions,
+    Algorithm, Cell, Eye, Footing, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output,
+    Position, Sight, VISIBLE, VOID, ViewshedOptions,
 };
-pub use terrain::{Crs, Ellipsoid, Grid, LayerKind, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window};
+pub use terrain::{
+    Crs, Ellipsoid, Grid, LayerKind, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window,
+};
 pub use text::{metres_per_unit, parse_frequency, parse_length, parse_point, parse_size};
 pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub use viewshed::Summary;

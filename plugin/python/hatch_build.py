@@ -11,17 +11,29 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-LIBRARY = {"win32": "terrasight.dll", "darwin": "libterrasight.dylib"}.get(sys.platform, "libterrasight.so")
+LIBRARY = {"win32": "terrasight.dll", "darwin": "libterrasight.dylib"}.get(
+    sys.platform, "libterrasight.so"
+)
 
 
 class EngineHook(BuildHookInterface):
     def _build(self) -> Path:
         target = Path(os.environ.get("CARGO_TARGET_DIR", Path(self.root, "target/engine")))
-        command = ["cargo", "build", "--release", "--locked", "--no-default-features", "--target-dir", str(target)]
+        command = [
+            "cargo",
+            "build",
+            "--release",
+            "--locked",
+            "--no-default-features",
+            "--target-dir",
+            str(target),
+        ]
         try:
             subprocess.run(command, cwd=self.root, check=True)
         except FileNotFoundError:
-            raise RuntimeError("building terrasight needs Rust; install it from https://rustup.rs") from None
+            raise RuntimeError(
+                "building terrasight needs Rust; install it from https://rustup.rs"
+            ) from None
         return target / "release" / LIBRARY
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:

@@ -29,9 +29,9 @@ def contents(wheels: list[Path], contacts: dict[str, str]) -> dict[str, bytes]:
         with zipfile.ZipFile(wheel) as package:
             for name in (name for name in package.namelist() if name.startswith("terrasight/")):
                 system = LIBRARIES.get(Path(name).suffix)
-                files[f"terrasight/engines/{system}-{machine}/{Path(name).name}" if system else name] = package.read(
-                    name
-                )
+                files[
+                    f"terrasight/engines/{system}-{machine}/{Path(name).name}" if system else name
+                ] = package.read(name)
     return files
 
 

@@ -6,7 +6,9 @@ use super::viewpoints;
 use crate::advice::Setting;
 use crate::error::{Result, check_range, fail};
 use crate::runtime::{Buffer, Job, Run};
-use crate::sight::{Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions};
+use crate::sight::{
+    Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions,
+};
 use crate::terrain::Grid;
 use crate::terrain::Terrain;
 use crate::viewshed::Plan;
@@ -43,7 +45,10 @@ impl Differences {
 
     pub fn errors(&self) -> Errors {
         let share = |cells: u64| cells as f64 / self.visible.max(1) as f64;
-        Errors { false_visible: share(self.false_visible), false_hidden: share(self.false_hidden) }
+        Errors {
+            false_visible: share(self.false_visible),
+            false_hidden: share(self.false_hidden),
+        }
     }
 }
 
@@ -74,9 +79,18 @@ pub struct Study {
 /// The memory for two viewsheds of an observer like `like`, wherever it stands. Views are widest at the middle
 /// column, and on a globe towards a pole.
 pub(super) fn least_memory(grid: &Grid, like: &Observer) -> Result<u64> {
-    let (options, mut most) = (ViewshedOptions { crop: true, ..Default::default() }, (0, 0));
+    let (options, mut most) = (
+        ViewshedOptions {
+            crop: true,
+            ..Default::default()
+        },
+        (0, 0),
+    );
     for row in [0, grid.rows / 2, grid.rows - 1] {
-        let observer = Observer { position: Position::Cell(row as i64, grid.cols as i64 / 2), ..*like };
+        let observer = Observer {
+            position: Position::Cell(row as i64, grid.cols as i64 / 2),
+            ..*like
+        };
         let window = grid.viewshed_window(&observer, &options)?;
         most = (window.rows.max(most.0), window.cols.max(most.1));
     }
@@ -85,26 +99,54 @@ pub(super) fn least_memory(grid: &Grid, like: &Observer) -> Result<u64> {
 
 /// Fails unless the job has `bytes` of memory, and says how the study could do with less.
 pub(super) fn require_memory(bytes: u64, job: &Job) -> Result<()> {
-    if job.memory.bytes() >= bytes { Ok(()) } else { Err(job.memory.refusal(bytes, Setting::MaxDistance.advice())) }
+    if job.memory.bytes() >= bytes {
+        Ok(())
+    } else {
+        Err(job.memory.refusal(bytes, Setting::MaxDistance.advice()))
+    }
 }
 
 impl Terrain<'_> {
     /// Runs every method from `count` viewpoints, each like `like` but for its position. Of `method`,
     /// only the curvature and the refraction are used.
-    pub fn accuracy(&self, count: usize, like: &Observer, method: &Method, run: &Run) -> Result<Study> {
+    pub fn accuracy(
+        &self,
+        count: usize,
+        like: &Observer,
+        method: &Method,
+        run: &Run,
+    ) -> Result<Study> {
         check_range("number of observers", count as f64, 1.0, 1e5).and(like.check(false))?;
         let job = Job::new(run)?.with_memory_share(2);
-        method.check_on(&self.grid.crs).and_then(|()| require_memory(least_memory(&self.grid, like)?, &job))?;
+        method
+            .check_on(&self.grid.crs)
+            .and_then(|()| require_memory(least_memory(&self.grid, like)?, &job))?;
         let cells = viewpoints::pick(self, count)?;
         let plan = |(row, col): (i64, i64), model: Model, algorithm: Algorithm| {
             let options = ViewshedOptions {
-                method: Method { model: Some(model), algorithm: Some(algorithm), ..*method },
+                method: Method {
+                    model: Some(model),
+                    algorithm: Some(algorithm),
+                    ..*method
+                },
                 ..Default::default()
             };
-            let observer = Observer { position: Position::Cell(row, col), ..*like };
+            let observer = Observer {
+                position: Position::Cell(row, col),
+                ..*like
+            };
             // All models fill the same window, though the grass model reads a rim around it.
-            let window = self.grid.viewshed_window(&observer, &ViewshedOptions { crop: true, ..Default::default() })?;
-            Ok(Plan { window, ..Plan::new(&self.grid, &observer, &options)? })
+            let window = self.grid.viewshed_window(
+                &observer,
+                &ViewshedOptions {
+                    crop: true,
+                    ..Default::default()
+                },
+            )?;
+            Ok(Plan {
+                window,
+                ..Plan::new(&self.grid, &observer, &options)?
+            })
         };
         let windows = cells
             .iter()
@@ -114,17 +156,40 @@ impl Terrain<'_> {
             fail!(Input, "every cell of the terrain is a void")
         };
         let job = job.with_memory_less(2 * largest.cells() as u64);
-        let brute_force = largest.cells().saturating_mul(largest.rows.max(largest.cols)) <= BRUTE_FORCE_LIMIT;
+        let brute_force = largest
+            .cells()
+            .saturating_mul(largest.rows.max(largest.cols))
+            <= BRUTE_FORCE_LIMIT;
         if !brute_force {
-            log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
+            log::info!(
+                "r3 is left out, since it would take too long; a maximum distance brings it in"
+            );
         }
         // A model in space answers another question, so its differences are no errors.
-        let models = Model::ALL.iter().filter(|model| !model.rules().is_in_space());
-        let pairs = models.flat_map(|&model| model.algorithms().iter().map(move |&algorithm| (model, algorithm)));
-        let empty = |(model, algorithm)| Score { model, algorithm, errors: Errors::default(), seconds: 0.0 };
-        let mut scores: Vec<_> = pairs.filter(|pair| brute_force || pair.1 != Algorithm::R3).map(empty).collect();
-        let (mut exact, mut other, steps) =
-            (Buffer::<u8>::zeroed(largest.cells())?, Buffer::zeroed(largest.cells())?, cells.len() * scores.len());
+        let models = Model::ALL
+            .iter()
+            .filter(|model| !model.rules().is_in_space());
+        let pairs = models.flat_map(|&model| {
+            model
+                .algorithms()
+                .iter()
+                .map(move |&algorithm| (model, algorithm))
+        });
+        let empty = |(model, algorithm)| Score {
+            model,
+            algorithm,
+            errors: Errors::default(),
+            seconds: 0.0,
+        };
+        let mut scores: Vec<_> = pairs
+            .filter(|pair| brute_force || pair.1 != Algorithm::R3)
+            .map(empty)
+            .collect();
+        let (mut exact, mut other, steps) = (
+            Buffer::<u8>::zeroed(largest.cells())?,
+            Buffer::zeroed(largest.cells())?,
+            cells.len() * scores.len(),
+        );
         for (first, &cell) in (0..).step_by(scores.len()).zip(&cells) {
             for (i, score) in scores.iter_mut().enumerate() {
                 let (mut plan, start) = (plan(cell, score.model, score.algorithm)?, Instant::now());
@@ -143,7 +208,10 @@ impl Terrain<'_> {
             }
         }
         Ok(Study {
-            viewpoints: cells.iter().map(|&(row, col)| self.grid.centre(row as f64, col as f64)).collect(),
+            viewpoints: cells
+                .iter()
+                .map(|&(row, col)| self.grid.centre(row as f64, col as f64))
+                .collect(),
             scores,
         })
     }

@@ -49,42 +49,78 @@ impl Observers {
     }
 
     pub(crate) fn name(&self, index: usize) -> String {
-        self.list[index].0.clone().unwrap_or_else(|| index.to_string())
+        self.list[index]
+            .0
+            .clone()
+            .unwrap_or_else(|| index.to_string())
     }
 
     /// The cells of those that are on a grid.
     pub(super) fn cells_on(&self, grid: &Grid) -> Vec<(i64, i64)> {
-        let cells = self.list.iter().filter_map(|entry| entry.1.as_ref().ok()?.position.cell(grid).ok());
-        cells.filter(|cell| grid.window().contains(cell.0, cell.1)).collect()
+        let cells = self
+            .list
+            .iter()
+            .filter_map(|entry| entry.1.as_ref().ok()?.position.cell(grid).ok());
+        cells
+            .filter(|cell| grid.window().contains(cell.0, cell.1))
+            .collect()
     }
 
     /// What `place` makes of each, with its index. `role` is what messages call them.
-    pub(super) fn sift<T>(&self, role: &str, place: impl Fn(&Observer) -> Result<T>) -> Result<Vec<Placed<T>>> {
+    pub(super) fn sift<T>(
+        &self,
+        role: &str,
+        place: impl Fn(&Observer) -> Result<T>,
+    ) -> Result<Vec<Placed<T>>> {
         let (mut placed, mut skipped) = (Vec::new(), Vec::new());
         for (index, (_, observer)) in self.list.iter().enumerate() {
             match observer.clone().and_then(|observer| place(&observer)) {
                 Ok(place) => placed.push(Placed { index, place }),
-                Err(Error::Observer(cause)) => skipped.extend((skipped.len() < NAMED).then_some((index, cause))),
-                Err(Error::Argument(cause)) => fail!(Argument, "{role} {}: {cause}", self.name(index)),
+                Err(Error::Observer(cause)) => {
+                    skipped.extend((skipped.len() < NAMED).then_some((index, cause)))
+                }
+                Err(Error::Argument(cause)) => {
+                    fail!(Argument, "{role} {}: {cause}", self.name(index))
+                }
                 Err(other) => return Err(other),
             }
         }
         if placed.is_empty() {
             let Some((index, cause)) = skipped.first() else {
-                fail!(Input, "there is no {role}; give at least one point, line or polygon")
+                fail!(
+                    Input,
+                    "there is no {role}; give at least one point, line or polygon"
+                )
             };
-            fail!(Observer, "no {role} of the {} can be placed; for {role} {}, {cause}", self.len(), self.name(*index));
+            fail!(
+                Observer,
+                "no {role} of the {} can be placed; for {role} {}, {cause}",
+                self.len(),
+                self.name(*index)
+            );
         }
-        skipped.iter().for_each(|(index, cause)| log::warn!("{role} {} is skipped: {cause}", self.name(*index)));
+        skipped.iter().for_each(|(index, cause)| {
+            log::warn!("{role} {} is skipped: {cause}", self.name(*index))
+        });
         if self.len() > placed.len() + skipped.len() {
-            log::warn!("{} more are skipped", self.len() - placed.len() - skipped.len());
+            log::warn!(
+                "{} more are skipped",
+                self.len() - placed.len() - skipped.len()
+            );
         }
         Ok(placed)
     }
 
     /// The stations from which a view can be made.
-    pub(super) fn place(&self, role: &str, terrain: &Terrain, method: &Method) -> Result<Vec<Placed>> {
-        self.place_by(role, terrain, method, |grid, observer| Station::new(grid, observer, method))
+    pub(super) fn place(
+        &self,
+        role: &str,
+        terrain: &Terrain,
+        method: &Method,
+    ) -> Result<Vec<Placed>> {
+        self.place_by(role, terrain, method, |grid, observer| {
+            Station::new(grid, observer, method)
+        })
     }
 
     pub(super) fn place_by(
@@ -96,21 +132,31 @@ impl Observers {
     ) -> Result<Vec<Placed>> {
         method.check_on(&terrain.grid.crs)?;
         if u32::try_from(self.len() + 1).is_err() {
-            fail!(Argument, "there are {} observers; the limit is {}", self.len(), u32::MAX - 1);
+            fail!(
+                Argument,
+                "there are {} observers; the limit is {}",
+                self.len(),
+                u32::MAX - 1
+            );
         }
         let grid = method.simplified(&terrain.grid);
         let stations = self.sift(role, |observer| {
             let station = station(&grid, observer)?;
             if station.probe(terrain)?.eye.is_nan() {
-                fail!(Observer, "the point {} is on a void (nodata); move it", observer.position);
+                fail!(
+                    Observer,
+                    "the point {} is on a void (nodata); move it",
+                    observer.position
+                );
             }
             Ok(station)
         })?;
-        _ = stations
-            .iter()
-            .any(|Placed { place, .. }| cautions::warn_of_distance(&grid, place.observer.position, place.cell));
+        _ = stations.iter().any(|Placed { place, .. }| {
+            cautions::warn_of_distance(&grid, place.observer.position, place.cell)
+        });
         let aimed = |placed: &&Placed| {
-            placed.place.observer.limits.azimuth.is_some() && placed.place.model.rules().has_map_north()
+            placed.place.observer.limits.azimuth.is_some()
+                && placed.place.model.rules().has_map_north()
         };
         _ = stations
             .iter()
@@ -123,10 +169,18 @@ impl Observers {
 
 /// Warns once if any of a sample of the stations sees across a wide void, and if most of their targets are under cover.
 pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
-    let few = stations.iter().step_by(stations.len().div_ceil(16).max(1)).filter(|_| terrain.has_cover());
-    let views = few.map(|placed| placed.place.view_on(terrain, Output::Visible)).collect::<Result<Vec<_>>>()?;
+    let few = stations
+        .iter()
+        .step_by(stations.len().div_ceil(16).max(1))
+        .filter(|_| terrain.has_cover());
+    let views = few
+        .map(|placed| placed.place.view_on(terrain, Output::Visible))
+        .collect::<Result<Vec<_>>>()?;
     cautions::warn_of_buried_targets(terrain, &Vec::from_iter(&views))?;
-    for Placed { place, .. } in stations.iter().step_by(stations.len().div_ceil(SAMPLED).max(1)) {
+    for Placed { place, .. } in stations
+        .iter()
+        .step_by(stations.len().div_ceil(SAMPLED).max(1))
+    {
         if cautions::warn_of_voids(terrain, &place.view_on(terrain, Output::Visible)?)? {
             break;
         }
@@ -136,6 +190,12 @@ pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
 
 impl FromIterator<Observer> for Observers {
     fn from_iter<I: IntoIterator<Item = Observer>>(observers: I) -> Self {
-        Self { list: observers.into_iter().map(|observer| (None, Ok(observer))).collect(), groups: Vec::new() }
+        Self {
+            list: observers
+                .into_iter()
+                .map(|observer| (None, Ok(observer)))
+                .collect(),
+            groups: Vec::new(),
+        }
     }
 }

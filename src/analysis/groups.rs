@@ -19,7 +19,11 @@ impl Observers {
     /// Puts the observer that was added last into a group. One that is in none is a group of its own.
     pub fn set_group(&mut self, group: String) {
         self.groups.resize(self.len(), None);
-        self.groups.last_mut().into_iter().zip([group]).for_each(|(own, group)| *own = Some(group.trim().into()));
+        self.groups
+            .last_mut()
+            .into_iter()
+            .zip([group])
+            .for_each(|(own, group)| *own = Some(group.trim().into()));
     }
 
     /// The names of the groups, in the order of their first appearance. That is the order of their bits in
@@ -32,9 +36,14 @@ impl Observers {
         let (mut groups, mut given) = (Groups::default(), Vec::new());
         for index in 0..self.len() {
             let own = self.groups.get(index).and_then(Option::as_ref);
-            let bit = given.iter().position(|other| own.is_some() && *other == own).unwrap_or(given.len());
+            let bit = given
+                .iter()
+                .position(|other| own.is_some() && *other == own)
+                .unwrap_or(given.len());
             if bit == given.len() {
-                groups.names.push(own.cloned().unwrap_or_else(|| self.name(index)));
+                groups
+                    .names
+                    .push(own.cloned().unwrap_or_else(|| self.name(index)));
                 given.push(own);
             }
             match own {

@@ -65,7 +65,16 @@ impl Terrain<'_> {
         keep: impl FnMut(&Link) -> Result<()>,
         run: &Run,
     ) -> Result<()> {
-        self.links(observers, targets, &LinkOptions { method: *method, ..LinkOptions::default() }, keep, run)
+        self.links(
+            observers,
+            targets,
+            &LinkOptions {
+                method: *method,
+                ..LinkOptions::default()
+            },
+            keep,
+            run,
+        )
     }
 
     /// [`Self::intervisibility`] with more options.
@@ -78,17 +87,24 @@ impl Terrain<'_> {
         run: &Run,
     ) -> Result<()> {
         let method = &options.method;
-        if let Some(algorithm) = method.algorithm.filter(|&algorithm| algorithm != Algorithm::R3) {
+        if let Some(algorithm) = method
+            .algorithm
+            .filter(|&algorithm| algorithm != Algorithm::R3)
+        {
             fail!(
                 Argument,
                 "pairs are single lines of sight, which the {algorithm} algorithm does not compute; choose only a model"
             );
         }
         let job = Job::new(run)?;
-        job.memory.share(2).require(least_memory(observers.len() + targets.map_or(0, Observers::len), method))?;
+        job.memory.share(2).require(least_memory(
+            observers.len() + targets.map_or(0, Observers::len),
+            method,
+        ))?;
         let places = targets.unwrap_or(observers).cells_on(&self.grid);
-        let stations =
-            observers.place_by("observer", self, method, |grid, observer| options.station(grid, observer, &places))?;
+        let stations = observers.place_by("observer", self, method, |grid, observer| {
+            options.station(grid, observer, &places)
+        })?;
         let ends = match targets {
             Some(targets) => targets.sift("target", |target| {
                 target.check(false)?;
@@ -96,16 +112,36 @@ impl Terrain<'_> {
             })?,
             None => self.each_as_target(observers, &stations)?,
         };
-        cautions::tell_of_move(stations.iter().fold(0.0, |most, placed| placed.place.moved.max(most)));
-        let lowest = ends.iter().fold(f64::INFINITY, |lowest, end| lowest.min(end.place.height));
+        cautions::tell_of_move(
+            stations
+                .iter()
+                .fold(0.0, |most, placed| placed.place.moved.max(most)),
+        );
+        let lowest = ends
+            .iter()
+            .fold(f64::INFINITY, |lowest, end| lowest.min(end.place.height));
         method.tell_of_radio(
             &self.grid.crs,
-            lowest == 0.0 && stations.iter().any(|placed| placed.place.observer.target_height == 0.0),
+            lowest == 0.0
+                && stations
+                    .iter()
+                    .any(|placed| placed.place.observer.target_height == 0.0),
         );
-        let windows =
-            stations.iter().map(|placed| options.pairs.reach(&self.grid, &placed.place)).collect::<Result<Vec<_>>>()?;
-        let neighbours = Neighbours::new(ends.iter().map(|end| end.place.cell), middle_height(&windows));
-        let network = Network { terrain: self, ends, neighbours, are_mutual: targets.is_none(), pairs: options.pairs };
+        let windows = stations
+            .iter()
+            .map(|placed| options.pairs.reach(&self.grid, &placed.place))
+            .collect::<Result<Vec<_>>>()?;
+        let neighbours = Neighbours::new(
+            ends.iter().map(|end| end.place.cell),
+            middle_height(&windows),
+        );
+        let network = Network {
+            terrain: self,
+            ends,
+            neighbours,
+            are_mutual: targets.is_none(),
+            pairs: options.pairs,
+        };
         let (mut first, mut warned) = (0, !self.has_gaps);
         while first < stations.len() {
             let (mut end, mut pairs) = (first, 0);
@@ -113,12 +149,19 @@ impl Terrain<'_> {
                 (end, pairs) = (end + 1, pairs + 1 + network.neighbours.count(windows[end]));
             }
             let (group, windows) = (&stations[first..end], &windows[first..end]);
-            let links = job.share(first, group.len(), stations.len()).parallel(pairs as u64, |meter| {
-                let from = |(placed, &window)| network.links_from(placed, window, meter);
-                group.par_iter().zip(windows).map(from).collect::<Result<Vec<_>>>()
-            })?;
+            let links =
+                job.share(first, group.len(), stations.len())
+                    .parallel(pairs as u64, |meter| {
+                        let from = |(placed, &window)| network.links_from(placed, window, meter);
+                        group
+                            .par_iter()
+                            .zip(windows)
+                            .map(from)
+                            .collect::<Result<Vec<_>>>()
+                    })?;
             for (placed, links) in group.iter().zip(&links) {
-                warned = warned || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?);
+                warned = warned
+                    || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?);
                 links.iter().try_for_each(&mut keep)?;
             }
             first = end;
@@ -127,20 +170,44 @@ impl Terrain<'_> {
     }
 
     /// The observers that were placed, as targets at their observers' target height.
-    fn each_as_target(&self, observers: &Observers, stations: &[Placed]) -> Result<Vec<Placed<End>>> {
-        let named = stations.iter().map(|placed| (Some(observers.name(placed.index)), Ok(placed.place.observer)));
-        let ends = Observers { list: named.collect(), groups: Vec::new() }
-            .sift("target", |target| self.end(target.position, 0.0))?;
-        Ok(ends.iter().map(|end| Placed { index: stations[end.index].index, place: end.place }).collect())
+    fn each_as_target(
+        &self,
+        observers: &Observers,
+        stations: &[Placed],
+    ) -> Result<Vec<Placed<End>>> {
+        let named = stations.iter().map(|placed| {
+            (
+                Some(observers.name(placed.index)),
+                Ok(placed.place.observer),
+            )
+        });
+        let ends = Observers {
+            list: named.collect(),
+            groups: Vec::new(),
+        }
+        .sift("target", |target| self.end(target.position, 0.0))?;
+        Ok(ends
+            .iter()
+            .map(|end| Placed {
+                index: stations[end.index].index,
+                place: end.place,
+            })
+            .collect())
     }
 
     fn end(&self, position: Position, height: f64) -> Result<End> {
-        Ok(End { cell: self.target_cell(position)?, fraction: position.fraction(&self.grid), height })
+        Ok(End {
+            cell: self.target_cell(position)?,
+            fraction: position.fraction(&self.grid),
+            height,
+        })
     }
 
     fn warn_of_voids_on(&self, links: &[Link], view: &View) -> bool {
-        let mut seen =
-            links.iter().filter(|link| link.sight.visible && link.sight.within_limits).map(|link| link.cells[1]);
+        let mut seen = links
+            .iter()
+            .filter(|link| link.sight.visible && link.sight.within_limits)
+            .map(|link| link.cells[1]);
         seen.any(|cell| cautions::warn_of_void_before(self, view, view.outlook.offset(cell)))
     }
 }
@@ -148,7 +215,11 @@ impl Terrain<'_> {
 impl Pairs {
     /// The window that has every target that could get a record.
     fn reach(self, grid: &Grid, station: &Station) -> Result<Window> {
-        Ok(if self == Self::All { grid.window() } else { View::plan(grid, station, Output::HeightNeeded)?.extent })
+        Ok(if self == Self::All {
+            grid.window()
+        } else {
+            View::plan(grid, station, Output::HeightNeeded)?.extent
+        })
     }
 
     fn view(self, terrain: &Terrain, station: &Station) -> Result<View> {
@@ -171,18 +242,38 @@ impl LinkOptions {
 
     /// A number that the records do not exceed, as far as that is known without heights.
     #[cfg(feature = "gdal")]
-    pub(crate) fn most_records(&self, grid: &Grid, observers: &Observers, targets: &Observers) -> u64 {
+    pub(crate) fn most_records(
+        &self,
+        grid: &Grid,
+        observers: &Observers,
+        targets: &Observers,
+    ) -> u64 {
         let (grid, cells) = (&self.method.simplified(grid), targets.cells_on(grid));
-        let reach = |observer| self.pairs.reach(grid, &self.station(grid, observer, &cells).ok()?).ok();
-        let windows: Vec<_> = observers.list.iter().filter_map(|entry| reach(entry.1.as_ref().ok()?)).collect();
+        let reach = |observer| {
+            self.pairs
+                .reach(grid, &self.station(grid, observer, &cells).ok()?)
+                .ok()
+        };
+        let windows: Vec<_> = observers
+            .list
+            .iter()
+            .filter_map(|entry| reach(entry.1.as_ref().ok()?))
+            .collect();
         let neighbours = Neighbours::new(cells.iter().copied(), middle_height(&windows));
-        windows.iter().map(|&window| neighbours.count(window) as u64).sum()
+        windows
+            .iter()
+            .map(|&window| neighbours.count(window) as u64)
+            .sum()
     }
 }
 
 /// The median of the rows of some windows.
 fn middle_height(windows: &[Window]) -> usize {
-    let mut rows: Vec<_> = windows.iter().map(|window| window.rows).chain([0]).collect();
+    let mut rows: Vec<_> = windows
+        .iter()
+        .map(|window| window.rows)
+        .chain([0])
+        .collect();
     *rows.select_nth_unstable(windows.len().div_ceil(2)).1
 }
 
@@ -199,26 +290,50 @@ struct Network<'a> {
 impl Network<'_> {
     /// The records of one observer, whose targets lie in `window`.
     fn links_from(&self, observer: &Placed, window: Window, meter: &Meter) -> Result<Vec<Link>> {
-        let (terrain, view) = (self.terrain, &self.pairs.view(self.terrain, &observer.place)?);
+        let (terrain, view) = (
+            self.terrain,
+            &self.pairs.view(self.terrain, &observer.place)?,
+        );
         let link = |end: usize| {
-            let Placed { index: target, place: End { cell, fraction, height } } = self.ends[end];
-            let (mark, height) = (view.mark(cell, fraction), if height > 0.0 { height } else { view.target_height });
+            let Placed {
+                index: target,
+                place:
+                    End {
+                        cell,
+                        fraction,
+                        height,
+                    },
+            } = self.ends[end];
+            let (mark, height) = (
+                view.mark(cell, fraction),
+                if height > 0.0 {
+                    height
+                } else {
+                    view.target_height
+                },
+            );
             meter.add(1)?;
             if (self.are_mutual && target == observer.index)
-                || !view.window.contains(view.cell.0 + mark.offset.0, view.cell.1 + mark.offset.1)
+                || !view
+                    .window
+                    .contains(view.cell.0 + mark.offset.0, view.cell.1 + mark.offset.1)
             {
                 return Ok(None);
             }
 
             if (self.pairs != Pairs::All && !view.has_within(terrain, mark, height)?)
-                || (self.pairs == Pairs::Visible && !view.look(terrain, mark, height, false)?.found.visible)
+                || (self.pairs == Pairs::Visible
+                    && !view.look(terrain, mark, height, false)?.found.visible)
             {
                 return Ok(None);
             }
             let sight = view.sight(terrain, mark, height)?;
             let points = [
                 observer.place.point(&terrain.grid),
-                terrain.grid.centre(cell.0 as f64 + mark.fraction.0, cell.1 as f64 + mark.fraction.1),
+                terrain.grid.centre(
+                    cell.0 as f64 + mark.fraction.0,
+                    cell.1 as f64 + mark.fraction.1,
+                ),
             ];
             Ok(Some(Link {
                 observer: observer.index,
@@ -229,7 +344,12 @@ impl Network<'_> {
                 target_height: height,
             }))
         };
-        self.neighbours.near(window).into_par_iter().with_min_len(64).filter_map(|end| link(end).transpose()).collect()
+        self.neighbours
+            .near(window)
+            .into_par_iter()
+            .with_min_len(64)
+            .filter_map(|end| link(end).transpose())
+            .collect()
     }
 }
 

@@ -46,9 +46,11 @@ impl Demand<'_> {
             output.series().check(output.name(), self.method)?;
         }
         let analysis = match self.analysis {
-            Analysis::Cumulative(output) => Cumulative::needs(grid.window(), self.points, output, self.method)
-                .least()
-                .saturating_mul(Cumulative::share(algorithm) / 2),
+            Analysis::Cumulative(output) => {
+                Cumulative::needs(grid.window(), self.points, output, self.method)
+                    .least()
+                    .saturating_mul(Cumulative::share(algorithm) / 2)
+            }
             Analysis::Pairs => intervisibility::least_memory(self.points, self.method),
             Analysis::Skyline => 0,
             Analysis::Sites { goal, like, wanted } => siting::Room::new(
@@ -63,7 +65,12 @@ impl Demand<'_> {
             .least(),
             Analysis::Study(like) => accuracy::least_memory(grid, like)?,
         };
-        let half = Needs { heights: Some(self.heights), ..Needs::default() }.least().max(analysis);
+        let half = Needs {
+            heights: Some(self.heights),
+            ..Needs::default()
+        }
+        .least()
+        .max(analysis);
         let rest = job.with_memory_less(self.held);
         match self.analysis {
             Analysis::Study(_) => accuracy::require_memory(half, &rest.with_memory_share(2))?,

@@ -28,4 +28,6 @@ pub use skyline::SkylinePoint;
 #[cfg(feature = "gdal")]
 pub(crate) use skyline::skyline_window;
 #[cfg(feature = "gdal")]
-pub(crate) use {accuracy::Differences, crowd::OBSERVER_BYTES, fields::COORDINATES, profile::Profile};
+pub(crate) use {
+    accuracy::Differences, crowd::OBSERVER_BYTES, fields::COORDINATES, profile::Profile,
+};

@@ -15,14 +15,20 @@ impl Neighbours {
     /// `rows` is about how tall the windows are that will be asked for.
     pub fn new(cells: impl Iterator<Item = (i64, i64)>, rows: usize) -> Self {
         let shift = (rows / 4).max(1).ilog2();
-        let mut sorted: Vec<_> = cells.enumerate().map(|(index, (row, col))| (row >> shift, col, index)).collect();
+        let mut sorted: Vec<_> = cells
+            .enumerate()
+            .map(|(index, (row, col))| (row >> shift, col, index))
+            .collect();
         sorted.sort_unstable();
         Self { shift, sorted }
     }
 
     fn runs(&self, window: Window) -> impl Iterator<Item = Range<usize>> {
         let (rows, cols) = window.offsets((0, 0));
-        let before = |band: i64, col: i64| self.sorted.partition_point(|&(b, c, _)| (b, c) < (band, col));
+        let before = |band: i64, col: i64| {
+            self.sorted
+                .partition_point(|&(b, c, _)| (b, c) < (band, col))
+        };
         // Only bands that have a point are visited.
         let next = move |band: i64| self.sorted.get(before(band, i64::MIN)).map(|entry| entry.0);
         std::iter::successors(next(rows.0 >> self.shift), move |band| next(band + 1))
@@ -37,7 +43,11 @@ impl Neighbours {
 
     /// The indices of those in a window, and of some just above and below it, in order.
     pub fn near(&self, window: Window) -> Vec<usize> {
-        let mut found: Vec<_> = self.runs(window).flat_map(|run| &self.sorted[run]).map(|entry| entry.2).collect();
+        let mut found: Vec<_> = self
+            .runs(window)
+            .flat_map(|run| &self.sorted[run])
+            .map(|entry| entry.2)
+            .collect();
         found.sort_unstable();
         found
     }

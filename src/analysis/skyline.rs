@@ -28,7 +28,10 @@ pub struct SkylinePoint {
 fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Station, View)> {
     let model = method.pair()?.0;
     if !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
-        fail!(Argument, "the {model} model has no skyline between its cells; use gridlines, layers or geodesic");
+        fail!(
+            Argument,
+            "the {model} model has no skyline between its cells; use gridlines, layers or geodesic"
+        );
     }
     let mut station = Station::new(grid, observer, method)?;
     let plane = Plane::local(grid, station.cell);
@@ -39,7 +42,11 @@ fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Station, V
 
 /// The cells that a skyline reads.
 #[cfg(feature = "gdal")]
-pub(crate) fn skyline_window(grid: &Grid, observer: &Observer, method: &Method) -> Result<crate::terrain::Window> {
+pub(crate) fn skyline_window(
+    grid: &Grid,
+    observer: &Observer,
+    method: &Method,
+) -> Result<crate::terrain::Window> {
     Ok(plan(grid, observer, method)?.1.extent)
 }
 
@@ -48,40 +55,82 @@ impl Observer {
     pub(crate) fn azimuths(&self, step: f64) -> Result<Vec<f64>> {
         check_range("step", step, 0.001, 360.0).and(self.limits.check())?;
         let (from, width) = match self.limits.azimuth {
-            Some((from, to)) => {
-                (from.rem_euclid(360.0), if to - from >= 360.0 { 360.0 } else { (to - from).rem_euclid(360.0) } + 1e-9)
-            }
+            Some((from, to)) => (
+                from.rem_euclid(360.0),
+                if to - from >= 360.0 {
+                    360.0
+                } else {
+                    (to - from).rem_euclid(360.0)
+                } + 1e-9,
+            ),
             None => (0.0, 360.0 - 1e-9),
         };
-        let turned =
-            |azimuth: f64| ((if azimuth > 360.0 + 1e-9 { azimuth - 360.0 } else { azimuth }) * 1e9).round() / 1e9;
-        Ok((0..=(width / step) as u32).map(|i| turned(from + f64::from(i) * step)).collect())
+        let turned = |azimuth: f64| {
+            ((if azimuth > 360.0 + 1e-9 {
+                azimuth - 360.0
+            } else {
+                azimuth
+            }) * 1e9)
+                .round()
+                / 1e9
+        };
+        Ok((0..=(width / step) as u32)
+            .map(|i| turned(from + f64::from(i) * step))
+            .collect())
     }
 }
 
 impl Terrain<'_> {
     /// The skyline every `step` degrees, within the observer's sector and outer radius.
-    pub fn skyline(&self, observer: &Observer, step: f64, method: &Method, run: &Run) -> Result<Vec<SkylinePoint>> {
-        let (azimuths, (station, mut view)) = (observer.azimuths(step)?, plan(&self.grid, observer, method)?);
-        view.stand_on(self).and_then(|()| method.check_on(&self.grid.crs))?;
+    pub fn skyline(
+        &self,
+        observer: &Observer,
+        step: f64,
+        method: &Method,
+        run: &Run,
+    ) -> Result<Vec<SkylinePoint>> {
+        let (azimuths, (station, mut view)) = (
+            observer.azimuths(step)?,
+            plan(&self.grid, observer, method)?,
+        );
+        view.stand_on(self)
+            .and_then(|()| method.check_on(&self.grid.crs))?;
         if view.rules.has_map_north() {
             cautions::warn_of_north(&self.grid, view.home);
         }
         cautions::warn_of_voids(self, &view)?;
         cautions::tell_of_move(station.moved);
-        let (plane, radius) = (Plane::local(&self.grid, view.home), observer.limits.reach().unwrap_or(f64::INFINITY));
+        let (plane, radius) = (
+            Plane::local(&self.grid, view.home),
+            observer.limits.reach().unwrap_or(f64::INFINITY),
+        );
         Job::new(run)?.parallel(azimuths.len() as u64, |meter| {
             let look = |&azimuth: &f64| {
-                let mut peak = Peak { slope: f64::NAN, distance: f64::NAN, point: (f64::NAN, f64::NAN) };
+                let mut peak = Peak {
+                    slope: f64::NAN,
+                    distance: f64::NAN,
+                    point: (f64::NAN, f64::NAN),
+                };
                 self.walk(&view, &plane, azimuth.to_radians().sin_cos(), |other| {
-                    let is_tie = other.slope >= peak.slope - 1e-12 && other.distance < peak.distance;
-                    if other.distance <= radius && (peak.slope.is_nan() || other.slope > peak.slope + 1e-12 || is_tie) {
+                    let is_tie =
+                        other.slope >= peak.slope - 1e-12 && other.distance < peak.distance;
+                    if other.distance <= radius
+                        && (peak.slope.is_nan() || other.slope > peak.slope + 1e-12 || is_tie)
+                    {
                         peak = other;
                     }
                     ControlFlow::Continue(())
                 })?;
-                let (angle, point) = (peak.slope.atan().to_degrees(), view.on_map(&self.grid, peak.point));
-                meter.add(1).map(|()| SkylinePoint { azimuth, angle, distance: peak.distance, point })
+                let (angle, point) = (
+                    peak.slope.atan().to_degrees(),
+                    view.on_map(&self.grid, peak.point),
+                );
+                meter.add(1).map(|()| SkylinePoint {
+                    azimuth,
+                    angle,
+                    distance: peak.distance,
+                    point,
+                })
             };
             azimuths.par_iter().map(look).collect()
         })
@@ -95,7 +144,8 @@ impl Terrain<'_> {
         direction: (f64, f64),
         mut visit: impl FnMut(Peak) -> ControlFlow<()>,
     ) -> Result<()> {
-        let distance = |(rows, cols): (f64, f64)| view.distances.squared_to_point(rows, cols).sqrt();
+        let distance =
+            |(rows, cols): (f64, f64)| view.distances.squared_to_point(rows, cols).sqrt();
         if let Some(space) = view.space() {
             // This heading is a metre long.
             let course = Course::along(view, space, space.plane.towards(direction));
@@ -107,12 +157,26 @@ impl Terrain<'_> {
                 })
             });
         }
-        let ((rows, cols), (down, across)) = (view.window.offsets(view.cell), plane.towards(direction));
-        let past = [rows.0, rows.1, cols.0, cols.1].iter().fold(0, |far, offset| offset.abs().max(far)) as f64 + 1.0;
-        let end = (down * past / down.abs().max(across.abs()), across * past / down.abs().max(across.abs()));
+        let ((rows, cols), (down, across)) =
+            (view.window.offsets(view.cell), plane.towards(direction));
+        let past = [rows.0, rows.1, cols.0, cols.1]
+            .iter()
+            .fold(0, |far, offset| offset.abs().max(far)) as f64
+            + 1.0;
+        let end = (
+            down * past / down.abs().max(across.abs()),
+            across * past / down.abs().max(across.abs()),
+        );
         walk_crossings(self, view, end, 0.0..1.0, |share, rise| {
-            let (point, distance) = ((share * end.0, share * end.1), distance((share * end.0, share * end.1)));
-            visit(Peak { slope: rise / distance, distance, point })
+            let (point, distance) = (
+                (share * end.0, share * end.1),
+                distance((share * end.0, share * end.1)),
+            );
+            visit(Peak {
+                slope: rise / distance,
+                distance,
+                point,
+            })
         })
     }
 }

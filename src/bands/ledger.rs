@@ -44,9 +44,18 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub fn new(window: Window, bits_per_cell: usize, budget: &Budget, job: &Job) -> Result<Self> {
-        let scratch = budget.answer_cache.map(|_| Scratch::new(&job.scratch_folder())).transpose()?;
-        let paging = Paging { window, shift: budget.page_shift, bits_per_cell };
-        Ok(Self { pages: Pages::new(paging, budget.answer_cache.unwrap_or(0), scratch) })
+        let scratch = budget
+            .answer_cache
+            .map(|_| Scratch::new(&job.scratch_folder()))
+            .transpose()?;
+        let paging = Paging {
+            window,
+            shift: budget.page_shift,
+            bits_per_cell,
+        };
+        Ok(Self {
+            pages: Pages::new(paging, budget.answer_cache.unwrap_or(0), scratch),
+        })
     }
 
     /// How many pages memory holds, and their side, if not all fit.
@@ -57,7 +66,11 @@ impl Ledger {
     /// Calls `change` with the words of a page, the index there of the first cell of a stretch, and that stretch.
     /// Stretches are cut where pages meet. Each page is locked once for all that follow each other in it.
     #[inline(always)]
-    fn for_stretches(&self, batch: &Batch, change: impl Fn(&mut [u64], usize, Stretch)) -> Result<()> {
+    fn for_stretches(
+        &self,
+        batch: &Batch,
+        change: impl Fn(&mut [u64], usize, Stretch),
+    ) -> Result<()> {
         let paging = self.pages.paging;
         let (mut work, mut later): (Vec<_>, Vec<_>) = (batch.stretches().collect(), Vec::new());
         while let Some(first) = work.last() {
@@ -67,7 +80,10 @@ impl Ledger {
             // A sweep along the edge of a page strays over it, and comes back.
             let mut strays = 0;
             while let Some(mut stretch) = work.pop_if(|_| strays < 64) {
-                let (row, col) = (stretch.row.wrapping_sub(window.row), stretch.col.wrapping_sub(window.col));
+                let (row, col) = (
+                    stretch.row.wrapping_sub(window.row),
+                    stretch.col.wrapping_sub(window.col),
+                );
                 if row >= window.rows || col >= window.cols {
                     later.push(stretch);
                     strays += 1;
@@ -96,12 +112,15 @@ impl Ledger {
     /// Adds 1 to the number of each cell that has an answer.
     pub fn count<T: Pod + From<u8> + std::ops::AddAssign>(&self, batch: &Batch) -> Result<()> {
         self.for_stretches(batch, |words, at, stretch| {
-            let counts = bytemuck::cast_slice_mut::<_, T>(words)[at..][..stretch.len().next_multiple_of(8)]
+            let counts = bytemuck::cast_slice_mut::<_, T>(words)[at..]
+                [..stretch.len().next_multiple_of(8)]
                 .as_chunks_mut::<8>()
                 .0;
             for (counts, byte) in counts.iter_mut().zip(stretch.given.to_le_bytes()) {
                 let (mut sums, seen) = (*counts, SPREAD[usize::from(byte)]);
-                sums.iter_mut().zip(seen).for_each(|(sum, seen)| *sum += seen.into());
+                sums.iter_mut()
+                    .zip(seen)
+                    .for_each(|(sum, seen)| *sum += seen.into());
                 *counts = sums;
             }
         })
@@ -111,8 +130,14 @@ impl Ledger {
     #[inline(always)]
     pub fn apply<T: Pod>(&self, batch: &Batch, change: impl Fn(T) -> T) -> Result<()> {
         self.for_stretches(batch, |words, at, stretch| {
-            let numbers = &mut bytemuck::cast_slice_mut::<_, T>(words)[at..][..stretch.len().next_multiple_of(8)];
-            for (numbers, byte) in numbers.as_chunks_mut::<8>().0.iter_mut().zip(stretch.given.to_le_bytes()) {
+            let numbers = &mut bytemuck::cast_slice_mut::<_, T>(words)[at..]
+                [..stretch.len().next_multiple_of(8)];
+            for (numbers, byte) in numbers
+                .as_chunks_mut::<8>()
+                .0
+                .iter_mut()
+                .zip(stretch.given.to_le_bytes())
+            {
                 match byte {
                     u8::MAX => *numbers = numbers.map(&change),
                     _ => ones(byte.into()).for_each(|i| numbers[i % 8] = change(numbers[i % 8])),
@@ -126,18 +151,29 @@ impl Ledger {
         let width = self.pages.paging.bits_per_cell / 8;
         self.for_stretches(batch, |words, at, stretch| {
             let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(words)[at * width + bit / 8..];
-            stretch.places().for_each(|i| bytes[i * width] |= 1 << (bit % 8));
+            stretch
+                .places()
+                .for_each(|i| bytes[i * width] |= 1 << (bit % 8));
         })
     }
 
     /// Calls `change` with the number of each cell that has an answer, its stretch and its place there.
     #[inline(always)]
-    pub fn update<T: Pod>(&self, batch: &Batch, change: impl Fn(&mut T, &Stretch, usize)) -> Result<()> {
+    pub fn update<T: Pod>(
+        &self,
+        batch: &Batch,
+        change: impl Fn(&mut T, &Stretch, usize),
+    ) -> Result<()> {
         self.for_stretches(batch, |words, at, stretch| {
             let numbers = &mut bytemuck::cast_slice_mut(words)[at..][..stretch.len()];
             match stretch.is_whole() {
-                true => numbers.iter_mut().enumerate().for_each(|(i, number)| change(number, &stretch, i)),
-                false => stretch.places().for_each(|i| change(&mut numbers[i], &stretch, i)),
+                true => numbers
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(i, number)| change(number, &stretch, i)),
+                false => stretch
+                    .places()
+                    .for_each(|i| change(&mut numbers[i], &stretch, i)),
             }
         })
     }
@@ -148,8 +184,13 @@ impl Ledger {
         self.for_stretches(batch, |words, at, stretch| {
             let numbers = &mut bytemuck::cast_slice_mut(words)[at..][..stretch.len()];
             match stretch.is_whole() {
-                true => numbers.iter_mut().zip(stretch.values).for_each(|(number, &value)| change(number, value)),
-                false => stretch.places().for_each(|i| change(&mut numbers[i], stretch.values[i])),
+                true => numbers
+                    .iter_mut()
+                    .zip(stretch.values)
+                    .for_each(|(number, &value)| change(number, value)),
+                false => stretch
+                    .places()
+                    .for_each(|i| change(&mut numbers[i], stretch.values[i])),
             }
         })
     }
@@ -164,10 +205,14 @@ impl Ledger {
         mut visit: impl FnMut(&mut [C], &[u64], usize, (usize, usize)),
     ) -> Result<()> {
         let paging = self.pages.paging;
-        let Some(known) = paging.window.intersect(&slice) else { return Ok(()) };
+        let Some(known) = paging.window.intersect(&slice) else {
+            return Ok(());
+        };
         for index in paging.under(known) {
             let window = paging.page(index);
-            let Some(part) = window.intersect(&known) else { continue };
+            let Some(part) = window.intersect(&known) else {
+                continue;
+            };
             if !self.pages.exists(index)? {
                 continue;
             }
@@ -196,10 +241,14 @@ impl Ledger {
                 let (eights, rest) = cells.as_chunks_mut::<8>();
                 for (cells, byte) in eights.iter_mut().zip(bits.to_le_bytes()) {
                     let marks = u64::from_ne_bytes(SPREAD[usize::from(byte)]);
-                    *cells =
-                        ((u64::from_ne_bytes(*cells) & !(marks * 0xff)) | (marks * u64::from(value))).to_ne_bytes();
+                    *cells = ((u64::from_ne_bytes(*cells) & !(marks * 0xff))
+                        | (marks * u64::from(value)))
+                    .to_ne_bytes();
                 }
-                let marked = rest.iter_mut().zip(8 * eights.len()..).filter(|(_, place)| bits >> place & 1 == 1);
+                let marked = rest
+                    .iter_mut()
+                    .zip(8 * eights.len()..)
+                    .filter(|(_, place)| bits >> place & 1 == 1);
                 marked.for_each(|(cell, _)| *cell = value);
             }
         })
@@ -215,8 +264,11 @@ impl Ledger {
         let width = self.pages.paging.bits_per_cell / 8;
         self.for_lines(slice, cells, |line, words, first, (row, col)| {
             let flags = bytemuck::cast_slice::<_, u8>(words)[first * width..].chunks(width);
-            for ((cell, flags), col) in
-                line.iter_mut().zip(flags).zip(col..).filter(|((_, flags), _)| flags.iter().any(|&byte| byte != 0))
+            for ((cell, flags), col) in line
+                .iter_mut()
+                .zip(flags)
+                .zip(col..)
+                .filter(|((_, flags), _)| flags.iter().any(|&byte| byte != 0))
             {
                 *cell = value(row, col, flags);
             }
@@ -232,8 +284,15 @@ impl Ledger {
         value: impl Fn(T) -> C,
     ) -> Result<()> {
         self.for_lines(slice, cells, |line, words, first, _| {
-            for (cell, &number) in line.iter_mut().zip(&bytemuck::cast_slice::<_, T>(words)[first..]) {
-                *cell = if number == T::zeroed() { *cell } else { value(number) };
+            for (cell, &number) in line
+                .iter_mut()
+                .zip(&bytemuck::cast_slice::<_, T>(words)[first..])
+            {
+                *cell = if number == T::zeroed() {
+                    *cell
+                } else {
+                    value(number)
+                };
             }
         })
     }

@@ -10,7 +10,9 @@ pub(crate) use ledger::Ledger;
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run};
 use crate::sight::{Cell, Observer, Output, Series, VISIBLE, ViewshedOptions, check_cell_type};
-use crate::terrain::{Budget, Grid, Needs, Sample, Source, Stored, Terrain, Window, read_in_slices};
+use crate::terrain::{
+    Budget, Grid, Needs, Sample, Source, Stored, Terrain, Window, read_in_slices,
+};
 use crate::viewshed::{Batch, Plan, Summary, Tally, background, solve};
 
 /// The memory of horizons for each cell of the window's outline. Real ones take about half.
@@ -35,7 +37,11 @@ pub fn viewshed_stream<T: Sample, C: Cell>(
     let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
     let (plan, job) = (Plan::announced(grid, observer, options)?, Job::new(run)?);
     let source = &mut Source::new(grid, T::TYPE, read);
-    Stream::new(plan, source, &job)?.run(source, &mut |window, bytes| write(window, bytemuck::cast_slice(bytes)), &job)
+    Stream::new(plan, source, &job)?.run(
+        source,
+        &mut |window, bytes| write(window, bytemuck::cast_slice(bytes)),
+        &job,
+    )
 }
 
 /// A viewshed whose memory and scratch space are provided for.
@@ -53,12 +59,18 @@ impl Stream {
     pub fn new(plan: Plan, source: &Source, job: &Job) -> Result<Self> {
         let (view, codes) = (&plan.view, plan.codes);
         // Beyond the radius, heights matter only to tell voids from the rest.
-        let input =
-            if codes.void.to_bits() == codes.outside.to_bits() { view.extent } else { plan.window.union(&view.extent) };
+        let input = if codes.void.to_bits() == codes.outside.to_bits() {
+            view.extent
+        } else {
+            plan.window.union(&view.extent)
+        };
         if source.cover.is_some() {
             view.check_cover()?;
         }
-        Ok(Self { input, ..Self::within(plan, Some(source.stored(input)), job)? })
+        Ok(Self {
+            input,
+            ..Self::within(plan, Some(source.stored(input)), job)?
+        })
     }
 
     /// Without `heights`, the terrain is prepared already.
@@ -68,10 +80,15 @@ impl Stream {
             heights,
             answers: Some((view.extent, bits(plan.output))),
             output_row: (plan.window.cols * plan.output.size()) as u64,
-            fixed: view.distances.bytes() + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
+            fixed: view.distances.bytes()
+                + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
         let share = 1 + u64::from(view.algorithm.keeps_lists());
-        Ok(Self { budget: Budget::plan(needs, &job.with_memory_share(share))?, plan, input })
+        Ok(Self {
+            budget: Budget::plan(needs, &job.with_memory_share(share))?,
+            plan,
+            input,
+        })
     }
 
     pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {
@@ -89,21 +106,47 @@ impl Stream {
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
         let plan = &self.plan;
         let ledger = &Ledger::new(plan.view.extent, bits(plan.output), &self.budget, job)?;
-        let (tally, job) = (self.gather(terrain, ledger, &job.stage(0.4, 0.8))?, &job.stage(0.8, 1.0));
+        let (tally, job) = (
+            self.gather(terrain, ledger, &job.stage(0.4, 0.8))?,
+            &job.stage(0.8, 1.0),
+        );
         let runs = plan.method.run_count() as f32;
         let value = |number: u32| {
-            if plan.output.series() == Series::Runs { number as f32 / runs } else { f32::from_bits(!number) }
+            if plan.output.series() == Series::Runs {
+                number as f32 / runs
+            } else {
+                f32::from_bits(!number)
+            }
         };
         match plan.output.is_flag() {
-            true => self.collect(terrain, |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE), write, job)?,
-            false => self.collect(terrain, |slice, cells| ledger.overlay(slice, cells, value), write, job)?,
+            true => self.collect(
+                terrain,
+                |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE),
+                write,
+                job,
+            )?,
+            false => self.collect(
+                terrain,
+                |slice, cells| ledger.overlay(slice, cells, value),
+                write,
+                job,
+            )?,
         }
         Ok(plan.summary(&terrain.grid, tally))
     }
 
     /// Enters all answers. Floats are kept inverted, so that 0 stands for a NaN that no answer has.
     fn gather(&self, terrain: &Terrain, ledger: &Ledger, job: &Job) -> Result<Tally> {
-        let (Plan { view, method, output, station, .. }, mut tallies) = (&self.plan, Vec::new());
+        let (
+            Plan {
+                view,
+                method,
+                output,
+                station,
+                ..
+            },
+            mut tallies,
+        ) = (&self.plan, Vec::new());
         match output.series() {
             Series::One => {
                 let sink = |batch: &Batch| match output.is_flag() {
@@ -113,23 +156,42 @@ impl Stream {
                 solve(terrain, view, &sink, ledger.held(), job)
             }
             Series::Levels => {
-                let levels = Vec::from_iter(view.object(terrain, method.step())?.levels(method.step()));
+                let levels =
+                    Vec::from_iter(view.object(terrain, method.step())?.levels(method.step()));
                 let mut moved = station.view_on(terrain, view.output)?;
                 for (i, level) in levels.iter().enumerate() {
                     moved.eye = level.eye;
-                    let sink = |batch: &Batch| ledger.apply(batch, |_| !(level.shown as f32).to_bits());
-                    tallies.push(solve(terrain, &moved, &sink, ledger.held(), &job.share(i, 1, levels.len()))?);
+                    let sink =
+                        |batch: &Batch| ledger.apply(batch, |_| !(level.shown as f32).to_bits());
+                    tallies.push(solve(
+                        terrain,
+                        &moved,
+                        &sink,
+                        ledger.held(),
+                        &job.share(i, 1, levels.len()),
+                    )?);
                 }
                 Ok(tallies[0])
             }
             Series::Runs => {
-                let (mut moved, runs) = (station.view_on(terrain, view.output)?, method.run_count() as usize);
+                let (mut moved, runs) = (
+                    station.view_on(terrain, view.output)?,
+                    method.run_count() as usize,
+                );
                 for (i, changed) in method.terrains(terrain)?.enumerate() {
                     moved.eye = view.eye + view.ride(terrain, &changed)?;
                     let sink = |batch: &Batch| ledger.count::<u32>(batch);
-                    tallies.push(solve(&changed, &moved, &sink, ledger.held(), &job.share(i, 1, runs))?);
+                    tallies.push(solve(
+                        &changed,
+                        &moved,
+                        &sink,
+                        ledger.held(),
+                        &job.share(i, 1, runs),
+                    )?);
                 }
-                let sum = tallies.into_iter().fold(Tally::default(), |sum, tally| sum + tally);
+                let sum = tallies
+                    .into_iter()
+                    .fold(Tally::default(), |sum, tally| sum + tally);
                 Ok(Tally {
                     cells: (sum.cells as f64 / runs as f64).round() as u64,
                     area: sum.area / runs as f64,
@@ -147,12 +209,18 @@ impl Stream {
         job: &Job,
     ) -> Result<()> {
         let plan = &self.plan;
-        deliver(plan.window, &self.budget, write, job, |slice, cells, meter| {
-            background::by_slices(slice, cells, meter, |slice, cells, ground| {
-                background::fill_slice(terrain, &plan.view, plan.codes, slice, cells, ground)
-                    .and_then(|()| overlay(slice, cells))
-            })
-        })
+        deliver(
+            plan.window,
+            &self.budget,
+            write,
+            job,
+            |slice, cells, meter| {
+                background::by_slices(slice, cells, meter, |slice, cells, ground| {
+                    background::fill_slice(terrain, &plan.view, plan.codes, slice, cells, ground)
+                        .and_then(|()| overlay(slice, cells))
+                })
+            },
+        )
     }
 }
 
@@ -168,7 +236,8 @@ pub(crate) fn deliver<C: bytemuck::Pod + Send>(
     let mut buffer = Buffer::<C>::zeroed(rows * window.cols)?;
     for slice in window.slices(rows) {
         let cells = &mut buffer[..slice.cells()];
-        job.share(slice.row - window.row, slice.rows, window.rows).parallel(1, |meter| fill(slice, cells, meter))?;
+        job.share(slice.row - window.row, slice.rows, window.rows)
+            .parallel(1, |meter| fill(slice, cells, meter))?;
         write(slice, bytemuck::cast_slice(cells))?;
     }
     Ok(())

@@ -22,7 +22,9 @@ pub fn skyline(
     method: &Method,
     run: &Run,
 ) -> Result<Vec<SkylinePoint>> {
-    with_index(input, |input| attempt(input, destination, observer, step, method, run))
+    with_index(input, |input| {
+        attempt(input, destination, observer, step, method, run)
+    })
 }
 
 fn attempt(
@@ -36,7 +38,10 @@ fn attempt(
     let directions = method.check().and(observer.azimuths(step))?.len() as u64;
     let dem = Dem::open(input)?;
     let observer = &dem.place(observer)?;
-    let (window, tables) = (skyline_window(&dem.grid, observer, method)?, table::memory(destination, directions)?);
+    let (window, tables) = (
+        skyline_window(&dem.grid, observer, method)?,
+        table::memory(destination, directions)?,
+    );
     let load = Load {
         analysis: Analysis::Skyline,
         files: &[],
@@ -45,14 +50,37 @@ fn attempt(
     let outputs = Outputs::of_table(destination, &dem.inputs)?;
     let run = &plan(&dem, window, load, method, &outputs.main.with_scratch(run))?;
     let record = |values: [f64; 5]| -> Vec<Column> {
-        ["azimuth", "angle", "distance", "x", "y"].into_iter().zip(values.map(Real)).collect()
+        ["azimuth", "angle", "distance", "x", "y"]
+            .into_iter()
+            .zip(values.map(Real))
+            .collect()
     };
-    let mut writer = TableWriter::new(&outputs.main, destination, dem.frame(), &record([0.0; 5]), Shape::Point)?;
-    let points = dem.load(window, run)?.skyline(observer, step, method, run)?;
-    for &SkylinePoint { azimuth, angle, distance, point } in &points {
-        writer.write(&record([azimuth, angle, distance, point.0, point.1]), &[point])?;
+    let mut writer = TableWriter::new(
+        &outputs.main,
+        destination,
+        dem.frame(),
+        &record([0.0; 5]),
+        Shape::Point,
+    )?;
+    let points = dem
+        .load(window, run)?
+        .skyline(observer, step, method, run)?;
+    for &SkylinePoint {
+        azimuth,
+        angle,
+        distance,
+        point,
+    } in &points
+    {
+        writer.write(
+            &record([azimuth, angle, distance, point.0, point.1]),
+            &[point],
+        )?;
     }
     writer.finish()?;
-    outputs.preview.iter().try_for_each(|staged| panorama(&points, step, staged))?;
+    outputs
+        .preview
+        .iter()
+        .try_for_each(|staged| panorama(&points, step, staged))?;
     outputs.commit(&Job::new(run)?).map(|()| points)
 }

@@ -33,7 +33,17 @@ pub fn intervisibility(
     method: &Method,
     run: &Run,
 ) -> Result<(u64, u64)> {
-    links(input, points, targets, destination, &LinkOptions { method: *method, ..LinkOptions::default() }, run)
+    links(
+        input,
+        points,
+        targets,
+        destination,
+        &LinkOptions {
+            method: *method,
+            ..LinkOptions::default()
+        },
+        run,
+    )
 }
 
 /// [`intervisibility`] with more options. The first number is that of the records. With a frequency, the preview of a
@@ -46,7 +56,9 @@ pub fn links(
     options: &LinkOptions,
     run: &Run,
 ) -> Result<(u64, u64)> {
-    with_index(input, |input| attempt(input, points, targets, destination, options, run))
+    with_index(input, |input| {
+        attempt(input, points, targets, destination, options, run)
+    })
 }
 
 fn attempt(
@@ -62,21 +74,33 @@ fn attempt(
     let dem = Dem::open(input)?;
     let (mut inputs, window) = (dem.inputs.clone(), dem.grid.window());
     let (from, to) = read(points, targets, &dem, &mut inputs, run)?;
-    let (files, ends) = (&Vec::from_iter([&from].into_iter().chain(&to)), to.as_ref().unwrap_or(&from));
+    let (files, ends) = (
+        &Vec::from_iter([&from].into_iter().chain(&to)),
+        to.as_ref().unwrap_or(&from),
+    );
     let mut pairs = from.count as u64 * (ends.count as u64 - u64::from(to.is_none()));
     if options.pairs != Pairs::All && table::memory(destination, 1)? > 0 {
         pairs = pairs.min(options.most_records(&dem.grid, &from.observers, &ends.observers));
     }
-    let (tables, outputs) = (table::memory(destination, pairs)?, Outputs::of_table(destination, &inputs)?);
+    let (tables, outputs) = (
+        table::memory(destination, pairs)?,
+        Outputs::of_table(destination, &inputs)?,
+    );
     let run = &plan(
         &dem,
         window,
-        Load { analysis: Analysis::Pairs, files, tables },
+        Load {
+            analysis: Analysis::Pairs,
+            files,
+            tables,
+        },
         method,
         &outputs.main.with_scratch(run),
     )?;
     let (observer, target) = (labels(&from.observers), labels(&ends.observers));
-    let columns = |link: [usize; 2], flags: [bool; 2], [distance, needed, x, y, clearance, fresnel]: [f64; 6]| {
+    let columns = |link: [usize; 2],
+                   flags: [bool; 2],
+                   [distance, needed, x, y, clearance, fresnel]: [f64; 6]| {
         let mut all: Vec<Column> = vec![
             ("observer", observer(link[0])),
             ("target", target(link[1])),
@@ -94,33 +118,75 @@ fn attempt(
         );
         all
     };
-    let mut writer =
-        TableWriter::new(&outputs.main, destination, dem.frame(), &columns([0; 2], [false; 2], [0.0; 6]), Shape::Line)?;
+    let mut writer = TableWriter::new(
+        &outputs.main,
+        destination,
+        dem.frame(),
+        &columns([0; 2], [false; 2], [0.0; 6]),
+        Shape::Line,
+    )?;
     let (mut counts, mut drawn, mut cells) = ((0, 0), Vec::new(), BTreeSet::new());
     let mut first = None;
     let keep = |&link: &Link| {
-        let Link { observer, target, cells: ends, points, sight, .. } = link;
+        let Link {
+            observer,
+            target,
+            cells: ends,
+            points,
+            sight,
+            ..
+        } = link;
         first.get_or_insert(link);
-        let (visible, (x, y)) =
-            (sight.visible && sight.within_limits, sight.obstruction.unwrap_or((f64::NAN, f64::NAN)));
+        let (visible, (x, y)) = (
+            sight.visible && sight.within_limits,
+            sight.obstruction.unwrap_or((f64::NAN, f64::NAN)),
+        );
         counts = (counts.0 + 1, counts.1 + u64::from(visible));
         if outputs.preview.is_some() {
             drawn.extend((visible && drawn.len() < DRAWN_LINKS).then_some(ends));
             cells.extend(ends);
         }
-        let [clearance, fresnel] = [sight.clearance, sight.fresnel].map(|figure| figure.unwrap_or(f64::NAN));
-        let figures = [sight.distance, sight.height_needed, x, y, clearance, fresnel];
+        let [clearance, fresnel] =
+            [sight.clearance, sight.fresnel].map(|figure| figure.unwrap_or(f64::NAN));
+        let figures = [
+            sight.distance,
+            sight.height_needed,
+            x,
+            y,
+            clearance,
+            fresnel,
+        ];
         let record = columns([observer, target], [visible, sight.within_limits], figures);
         writer.write(&record, &points)
     };
     let terrain = dem.load(window, run)?;
-    terrain.links(&from.observers, to.as_ref().map(|to| &to.observers), options, keep, run)?;
+    terrain.links(
+        &from.observers,
+        to.as_ref().map(|to| &to.observers),
+        options,
+        keep,
+        run,
+    )?;
     writer.finish()?;
     // Two masts that look at each other are one link.
-    let only = first.filter(|_| cells.len() == 2 && counts.0 <= 1 + u64::from(to.is_none())).zip(method.wavelength());
+    let only = first
+        .filter(|_| cells.len() == 2 && counts.0 <= 1 + u64::from(to.is_none()))
+        .zip(method.wavelength());
     if let Some((staged, (link, wavelength))) = outputs.preview.as_ref().zip(only) {
-        let path = terrain.profile(&from.observers.list[link.observer].1.clone()?, &link, method)?;
-        profile(&path, wavelength, [from.observers.name(link.observer), ends.observers.name(link.target)], staged)?;
+        let path = terrain.profile(
+            &from.observers.list[link.observer].1.clone()?,
+            &link,
+            method,
+        )?;
+        profile(
+            &path,
+            wavelength,
+            [
+                from.observers.name(link.observer),
+                ends.observers.name(link.target),
+            ],
+            staged,
+        )?;
     } else if let Some(staged) = &outputs.preview {
         let mut map = Map::of(&dem, &terrain, window)?;
         map.lines(drawn.into_iter(), SEEN, "visible");
@@ -137,19 +203,38 @@ fn read(
     inputs: &mut Inputs,
     run: &Run,
 ) -> Result<(Loaded, Option<Loaded>)> {
-    let Some(targets) = targets else { return Ok((points::read(points, Purpose::Network, dem, inputs, run)?, None)) };
+    let Some(targets) = targets else {
+        return Ok((
+            points::read(points, Purpose::Network, dem, inputs, run)?,
+            None,
+        ));
+    };
     let is_shared = |text: &&String| {
-        Choice::parse(text).is_ok_and(|choice| ["target_height", "id"].contains(&choice.setting.as_str()))
+        Choice::parse(text)
+            .is_ok_and(|choice| ["target_height", "id"].contains(&choice.setting.as_str()))
     };
     let targets = Points {
-        fields: targets.fields.iter().chain(points.fields.iter().filter(is_shared)).cloned().collect(),
+        fields: targets
+            .fields
+            .iter()
+            .chain(points.fields.iter().filter(is_shared))
+            .cloned()
+            .collect(),
         height_is_given: targets.height_is_given || points.defaults.target_height > 0.0,
         ..targets.clone()
     };
     let to = points::read(&targets, Purpose::Targets, dem, inputs, run)?;
     let is_left = |text: &&String| {
-        Choice::parse(text).map_or(true, |choice| choice.setting != "target_height" || to.unmatched.contains(&choice))
+        Choice::parse(text).map_or(true, |choice| {
+            choice.setting != "target_height" || to.unmatched.contains(&choice)
+        })
     };
-    let points = Points { fields: points.fields.iter().filter(is_left).cloned().collect(), ..points.clone() };
-    Ok((points::read(&points, Purpose::Viewsheds, dem, inputs, run)?, Some(to)))
+    let points = Points {
+        fields: points.fields.iter().filter(is_left).cloned().collect(),
+        ..points.clone()
+    };
+    Ok((
+        points::read(&points, Purpose::Viewsheds, dem, inputs, run)?,
+        Some(to),
+    ))
 }

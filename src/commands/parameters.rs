@@ -14,9 +14,18 @@ pub(super) fn parameters(
     observer: &Observer,
     method: &Method,
 ) -> Result<Vec<(&'static str, String)>> {
-    let ((model, _), limits, curvature) = (method.pair()?, observer.limits, method.curvature_on(&grid.crs));
+    let ((model, _), limits, curvature) = (
+        method.pair()?,
+        observer.limits,
+        method.curvature_on(&grid.crs),
+    );
     let pair = |(first, second): (f64, f64)| format!("{first},{second}");
-    let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let name = |path: &PathBuf| {
+        path.file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
     let has_cover = input.surface.is_some() || !input.cover.is_empty();
     let all = [
         ("MODEL", Some(model.to_string())),
@@ -25,19 +34,47 @@ pub(super) fn parameters(
             Eye::Altitude(altitude) => ("OBSERVER_ALTITUDE", Some(altitude.to_string())),
         },
         ("TARGET_HEIGHT", Some(observer.target_height.to_string())),
-        ("MIN_DISTANCE", (limits.min_distance > 0.0).then(|| limits.min_distance.to_string())),
-        ("MAX_DISTANCE", limits.max_distance.map(|radius| radius.to_string())),
+        (
+            "MIN_DISTANCE",
+            (limits.min_distance > 0.0).then(|| limits.min_distance.to_string()),
+        ),
+        (
+            "MAX_DISTANCE",
+            limits.max_distance.map(|radius| radius.to_string()),
+        ),
         ("AZIMUTH", limits.azimuth.map(pair)),
         ("PITCH", limits.pitch.map(pair)),
         ("SURFACE", input.surface.as_ref().map(name)),
-        ("COVER", input.cover.iter().map(name).reduce(|names, name| format!("{names}, {name}"))),
-        ("OBSERVER_ON", has_cover.then(|| method.observer_on.to_string())),
+        (
+            "COVER",
+            input
+                .cover
+                .iter()
+                .map(name)
+                .reduce(|names, name| format!("{names}, {name}")),
+        ),
+        (
+            "OBSERVER_ON",
+            has_cover.then(|| method.observer_on.to_string()),
+        ),
         ("TARGET_ON", has_cover.then(|| method.target_on.to_string())),
-        ("VOID_HEIGHT", input.void_height.map(|height| height.to_string())),
-        ("CURVATURE", Some(if curvature.is_some() { "yes" } else { "no" }.into())),
-        ("REFRACTION", curvature.map(|(refraction, _)| refraction.to_string())),
+        (
+            "VOID_HEIGHT",
+            input.void_height.map(|height| height.to_string()),
+        ),
+        (
+            "CURVATURE",
+            Some(if curvature.is_some() { "yes" } else { "no" }.into()),
+        ),
+        (
+            "REFRACTION",
+            curvature.map(|(refraction, _)| refraction.to_string()),
+        ),
     ];
-    Ok(all.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
+    Ok(all
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)))
+        .collect())
 }
 
 /// The same with the method's algorithm.
@@ -48,8 +85,11 @@ pub(super) fn with_algorithm(
     method: &Method,
 ) -> Result<Vec<(&'static str, String)>> {
     let algorithm = method.pair()?.1;
-    Ok([parameters(input, grid, observer, method)?, vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))]]
-        .concat())
+    Ok([
+        parameters(input, grid, observer, method)?,
+        vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))],
+    ]
+    .concat())
 }
 
 /// Those of an output that is made of a series of viewsheds.
@@ -58,8 +98,16 @@ pub(super) fn of_series(series: Series, method: &Method) -> Vec<(&'static str, S
         Series::One => Vec::new(),
         Series::Levels => vec![("HEIGHT_STEP", method.step().to_string())],
         Series::Runs => vec![
-            ("HEIGHT_ERROR", method.height_error.unwrap_or(0.0).to_string()),
-            ("ERROR_RANGE", method.error_range.map_or("4 cells".into(), |range| range.to_string())),
+            (
+                "HEIGHT_ERROR",
+                method.height_error.unwrap_or(0.0).to_string(),
+            ),
+            (
+                "ERROR_RANGE",
+                method
+                    .error_range
+                    .map_or("4 cells".into(), |range| range.to_string()),
+            ),
             ("RUNS", method.run_count().to_string()),
             ("SEED", method.seed.to_string()),
         ],

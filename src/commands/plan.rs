@@ -17,14 +17,26 @@ pub(super) struct Load<'a> {
 }
 
 /// The run in which to load `window` and analyse it, or an error that names the least budget that works.
-pub(super) fn plan<'a>(dem: &Dem, window: Window, load: Load, method: &Method, run: &Run<'a>) -> Result<Run<'a>> {
+pub(super) fn plan<'a>(
+    dem: &Dem,
+    window: Window,
+    load: Load,
+    method: &Method,
+    run: &Run<'a>,
+) -> Result<Run<'a>> {
     let demand = Demand {
         grid: &dem.grid,
         heights: dem.stored(window),
         analysis: load.analysis,
         method,
         points: load.files.iter().map(|file| file.count).sum(),
-        held: load.files.iter().fold(load.tables, |bytes, file| bytes.saturating_add(file.held)),
+        held: load
+            .files
+            .iter()
+            .fold(load.tables, |bytes, file| bytes.saturating_add(file.held)),
     };
-    Ok(Run { memory: Some(demand.check(&Job::new(run)?)?), ..run.clone() })
+    Ok(Run {
+        memory: Some(demand.check(&Job::new(run)?)?),
+        ..run.clone()
+    })
 }

@@ -26,18 +26,33 @@ pub fn prepare(input: &Input, overwrite: bool, run: &Run) -> Result<PathBuf> {
         );
     };
     let overwrite = overwrite || Some(&path) == usual.as_ref() || index::is_index(&path);
-    let stage = || Outputs::new(&Destination { overwrite, ..Destination::new(&path) }, None, &dem.inputs);
+    let stage = || {
+        Outputs::new(
+            &Destination {
+                overwrite,
+                ..Destination::new(&path)
+            },
+            None,
+            &dem.inputs,
+        )
+    };
     // A bad place is refused at once, but nothing lies there while the terrain is read.
     drop(stage()?);
     let (made, outputs) = (dem.index(job)?, stage()?);
-    dem.write_index(&made, &outputs.main.path()).map_err(|cause| outputs.main.failure(cause))?;
+    dem.write_index(&made, &outputs.main.path())
+        .map_err(|cause| outputs.main.failure(cause))?;
     outputs.commit(job).map(|()| path)
 }
 
 /// Runs a job, and runs it again without indexes if a tile that it reads contradicts one.
 pub(super) fn with_index<T>(input: &Input, job: impl Fn(&Input) -> Result<T>) -> Result<T> {
     match job(input) {
-        Err(error) if error.figures().iter().any(|(name, _)| *name == "stale_index") => {
+        Err(error)
+            if error
+                .figures()
+                .iter()
+                .any(|(name, _)| *name == "stale_index") =>
+        {
             log::warn!(target: RESTART, "{error}, so the job starts again without it{}", remedies("", [Setting::Prepare.advice()]));
             job(&input.without_indexes())
         }

@@ -37,16 +37,38 @@ pub fn tin(
     run: &Run,
 ) -> Result<TinSummary> {
     check(observer, method).and(table::memory(destination, 0))?;
-    let (job, record) = (&Job::new(run)?, |area: f64| [("visible", Whole(1)), ("area", Real(area))]);
+    let (job, record) = (&Job::new(run)?, |area: f64| {
+        [("visible", Whole(1)), ("area", Real(area))]
+    });
     let tin = Tin::open(input, name, observer, &job.stage(0.0, 0.2))?;
-    let (stand, outputs) =
-        (Stand::new(&tin.mesh, &tin.grid, &tin.observer, method)?, Outputs::of_table(destination, &tin.inputs)?);
-    let mut writer = TableWriter::new(&outputs.main, destination, tin.frame(), &record(0.0), Shape::Polygon)?;
+    let (stand, outputs) = (
+        Stand::new(&tin.mesh, &tin.grid, &tin.observer, method)?,
+        Outputs::of_table(destination, &tin.inputs)?,
+    );
+    let mut writer = TableWriter::new(
+        &outputs.main,
+        destination,
+        tin.frame(),
+        &record(0.0),
+        Shape::Polygon,
+    )?;
     let polygons = viewshed(&tin.mesh, &stand, &job.stage(0.2, 1.0))?;
-    polygons.iter().try_for_each(|polygon| writer.write_shape(&record(polygon.area), &polygon.rings))?;
+    polygons
+        .iter()
+        .try_for_each(|polygon| writer.write_shape(&record(polygon.area), &polygon.rings))?;
     writer.finish()?;
-    outputs.preview.iter().try_for_each(|staged| pictures::mesh(&tin, &stand, &polygons, staged))?;
-    let visible_area = polygons.iter().fold(0.0, |area, polygon| area + polygon.area);
+    outputs
+        .preview
+        .iter()
+        .try_for_each(|staged| pictures::mesh(&tin, &stand, &polygons, staged))?;
+    let visible_area = polygons
+        .iter()
+        .fold(0.0, |area, polygon| area + polygon.area);
     outputs.commit(job)?;
-    Ok(TinSummary { triangles: tin.mesh.faces.len(), polygons: polygons.len(), visible_area, eye_altitude: stand.eye })
+    Ok(TinSummary {
+        triangles: tin.mesh.faces.len(),
+        polygons: polygons.len(),
+        visible_area,
+        eye_altitude: stand.eye,
+    })
 }

@@ -22,7 +22,9 @@ pub fn viewshed(
     options: &ViewshedOptions,
     run: &Run,
 ) -> Result<Summary> {
-    with_index(input, |input| attempt(input, destination, observer, options, run))
+    with_index(input, |input| {
+        attempt(input, destination, observer, options, run)
+    })
 }
 
 fn attempt(
@@ -35,9 +37,14 @@ fn attempt(
     observer.check(!options.method.check()?.0.rules().is_true_to_ground())?;
     let (dem, channel) = (Dem::open(input)?, options.output.channel());
     raster::check_format(destination)?;
-    let (nodata, marks_outside) =
-        (options.void_value.unwrap_or(channel.cell.nodata()), options.outside_value.is_some());
-    let options = &ViewshedOptions { outside_value: options.outside_value.or(Some(nodata)), ..*options };
+    let (nodata, marks_outside) = (
+        options.void_value.unwrap_or(channel.cell.nodata()),
+        options.outside_value.is_some(),
+    );
+    let options = &ViewshedOptions {
+        outside_value: options.outside_value.or(Some(nodata)),
+        ..*options
+    };
     let plan = Plan::announced(&dem.grid, &dem.place(observer)?, options)?;
     let outputs = Outputs::new(destination, None, &dem.inputs)?;
     let polygons = PolygonWriter::new(outputs.polygons.as_ref(), &dem, channel)?;
@@ -62,12 +69,25 @@ fn attempt(
         };
         let mut writer = RasterWriter::new(&outputs.main, destination, &dem, layout, job)?;
         let terrain = stream.load(source, job)?;
-        let summary = stream.solve(&terrain, &mut |slice, bytes| writer.write(slice, bytes, job), job)?;
+        let summary = stream.solve(
+            &terrain,
+            &mut |slice, bytes| writer.write(slice, bytes, job),
+            job,
+        )?;
         let result = writer.finish(job)?;
-        let map = outputs.preview.as_ref().map(|_| Map::of(&dem, &terrain, window)).transpose()?;
-        stream.plan.review(&terrain).map(|()| (summary, result, map))
+        let map = outputs
+            .preview
+            .as_ref()
+            .map(|_| Map::of(&dem, &terrain, window))
+            .transpose()?;
+        stream
+            .plan
+            .review(&terrain)
+            .map(|()| (summary, result, map))
     })?;
-    polygons.map_or(Ok(()), |polygons| polygons.write(&result, &dem, summary.window, &[], job))?;
+    polygons.map_or(Ok(()), |polygons| {
+        polygons.write(&result, &dem, summary.window, &[], job)
+    })?;
     if let Some((staged, mut map)) = outputs.preview.as_ref().zip(map) {
         map.overlay_result(&result, channel.look, None, staged)?;
         map.save(&[summary.observer_cell], "observer", staged)?;

@@ -44,16 +44,28 @@ thread_local! {
 /// It is empty after a success, and valid until this thread's next call that returns a status.
 #[unsafe(no_mangle)]
 pub extern "C" fn terrasight_last_error() -> *const c_char {
-    MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    MESSAGE
+        .try_with(|message| message.borrow().as_ptr())
+        .unwrap_or(c"".as_ptr())
 }
 
 /// The name of a number that the last error on this thread is about, such as "least_memory" in bytes, or
 /// NULL if `index`, from 0, is past the last. `value` may be NULL, or gets the number. The name is valid for as
 /// long as the message.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_last_error_figure(index: usize, value: *mut f64) -> *const c_char {
-    let found = FIGURES.try_with(|figures| figures.borrow().get(index).map(|(name, figure)| (name.as_ptr(), *figure)));
-    let Ok(Some((name, figure))) = found else { return std::ptr::null() };
+pub unsafe extern "C" fn terrasight_last_error_figure(
+    index: usize,
+    value: *mut f64,
+) -> *const c_char {
+    let found = FIGURES.try_with(|figures| {
+        figures
+            .borrow()
+            .get(index)
+            .map(|(name, figure)| (name.as_ptr(), *figure))
+    });
+    let Ok(Some((name, figure))) = found else {
+        return std::ptr::null();
+    };
     if check_pointer(value, "value").is_ok() {
         // SAFETY: the header's rules bind the caller.
         unsafe { value.write(figure) };
@@ -78,10 +90,16 @@ pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
         Ok(Ok(())) => return finish(terrasight_status::TERRASIGHT_OK, ""),
         Ok(Err(error)) => error,
         Err(cause) => {
-            let text = cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref::<&str>().copied());
+            let text = cause
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(cause.downcast_ref::<&str>().copied());
             return finish(
                 terrasight_status::TERRASIGHT_ERROR_INTERNAL,
-                &format!("internal error, please report it: {}", text.unwrap_or("unknown")),
+                &format!(
+                    "internal error, please report it: {}",
+                    text.unwrap_or("unknown")
+                ),
             );
         }
     };
@@ -95,7 +113,15 @@ pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
     };
     finish(status, &error.to_string());
     FIGURES
-        .try_with(|own| own.replace(error.figures().into_iter().map(|(name, value)| (c_string(name), value)).collect()))
+        .try_with(|own| {
+            own.replace(
+                error
+                    .figures()
+                    .into_iter()
+                    .map(|(name, value)| (c_string(name), value))
+                    .collect(),
+            )
+        })
         .ok();
     status
 }
@@ -105,19 +131,32 @@ pub(super) fn check_pointer<T>(pointer: *const T, name: &str) -> Result<()> {
         fail!(Argument, "`{name}` is a null pointer");
     }
     if !pointer.is_aligned() {
-        fail!(Argument, "`{name}` is not aligned to {} bytes", align_of::<T>());
+        fail!(
+            Argument,
+            "`{name}` is not aligned to {} bytes",
+            align_of::<T>()
+        );
     }
     Ok(())
 }
 
 pub(super) fn count(value: u64, name: &str) -> Result<usize> {
-    usize::try_from(value)
-        .map_err(|_| Error::Argument(format!("`{name}` is {value}, which overflows the address space")))
+    usize::try_from(value).map_err(|_| {
+        Error::Argument(format!(
+            "`{name}` is {value}, which overflows the address space"
+        ))
+    })
 }
 
 fn check_array<T>(pointer: *const T, length: usize, name: &str) -> Result<()> {
-    if length.checked_mul(size_of::<T>()).is_none_or(|bytes| isize::try_from(bytes).is_err()) {
-        fail!(Argument, "`{name}` has {length} items, which overflows the address space");
+    if length
+        .checked_mul(size_of::<T>())
+        .is_none_or(|bytes| isize::try_from(bytes).is_err())
+    {
+        fail!(
+            Argument,
+            "`{name}` has {length} items, which overflows the address space"
+        );
     }
     check_pointer(pointer, name)
 }
@@ -134,7 +173,11 @@ pub(super) unsafe fn array<'a, T>(pointer: *const T, length: usize, name: &str) 
 ///
 /// # Safety
 /// `pointer` is null or points to that many bytes, which nothing else uses while the result lives.
-pub(super) unsafe fn buffer<'a, T: Pod>(pointer: *mut c_void, bytes: usize, name: &str) -> Result<&'a mut [T]> {
+pub(super) unsafe fn buffer<'a, T: Pod>(
+    pointer: *mut c_void,
+    bytes: usize,
+    name: &str,
+) -> Result<&'a mut [T]> {
     check_array(pointer.cast::<T>(), bytes / size_of::<T>(), name)?;
     // SAFETY: the caller vouches for the memory, and the rest is checked.
     Ok(unsafe { std::slice::from_raw_parts_mut(pointer.cast(), bytes / size_of::<T>()) })
@@ -144,8 +187,13 @@ pub(super) unsafe fn buffer<'a, T: Pod>(pointer: *mut c_void, bytes: usize, name
 /// `pointer` is null or points to a terminated string.
 pub(super) unsafe fn text(pointer: *const c_char, name: &str) -> Result<Option<String>> {
     // SAFETY: the caller vouches for the string.
-    let text = (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) }.to_str().map(str::to_owned));
-    text.transpose().map_err(|_| Error::Argument(format!("`{name}` is not UTF-8")))
+    let text = (!pointer.is_null()).then(|| {
+        unsafe { CStr::from_ptr(pointer) }
+            .to_str()
+            .map(str::to_owned)
+    });
+    text.transpose()
+        .map_err(|_| Error::Argument(format!("`{name}` is not UTF-8")))
 }
 
 /// The strings of a list that ends with a null pointer. Bytes that are not UTF-8 are replaced.
@@ -154,8 +202,9 @@ pub(super) unsafe fn text(pointer: *const c_char, name: &str) -> Result<Option<S
 /// `list` is null or points to such a list of terminated strings.
 pub(super) unsafe fn texts(list: *const *const c_char) -> Vec<String> {
     // SAFETY: the caller vouches for the list.
-    let items =
-        (0..).map_while(|i| unsafe { (!list.is_null() && !(*list.add(i)).is_null()).then(|| lossy(*list.add(i))) });
+    let items = (0..).map_while(|i| unsafe {
+        (!list.is_null() && !(*list.add(i)).is_null()).then(|| lossy(*list.add(i)))
+    });
     items.map(Cow::into_owned).collect()
 }
 
@@ -165,13 +214,23 @@ pub(super) unsafe fn texts(list: *const *const c_char) -> Vec<String> {
 /// `pointer` is null or points to a terminated string that outlives the result.
 pub(super) unsafe fn lossy<'a>(pointer: *const c_char) -> Cow<'a, str> {
     // SAFETY: the caller vouches for the string.
-    if pointer.is_null() { "".into() } else { unsafe { CStr::from_ptr(pointer) }.to_string_lossy() }
+    if pointer.is_null() {
+        "".into()
+    } else {
+        unsafe { CStr::from_ptr(pointer) }.to_string_lossy()
+    }
 }
 
 /// The choice with the given number, counting from `first`.
 pub(super) fn choice<T: Copy>(all: &[T], number: i32, first: i32, name: &str) -> Result<T> {
-    let found = usize::try_from(i64::from(number) - i64::from(first)).ok().and_then(|index| all.get(index));
-    found.copied().ok_or_else(|| Error::Argument(format!("`{name}` is {number}, which is none of its constants")))
+    let found = usize::try_from(i64::from(number) - i64::from(first))
+        .ok()
+        .and_then(|index| all.get(index));
+    found.copied().ok_or_else(|| {
+        Error::Argument(format!(
+            "`{name}` is {number}, which is none of its constants"
+        ))
+    })
 }
 
 /// A struct that begins with its size, so that it can grow at its end.
@@ -185,7 +244,10 @@ pub(super) unsafe trait Growing: Copy {
     const FIRST_SIZE: usize = size_of::<Self>();
 
     fn check_size(size: usize) -> Result<()> {
-        if size < Self::FIRST_SIZE || size > size_of::<Self>() || !size.is_multiple_of(align_of::<Self>()) {
+        if size < Self::FIRST_SIZE
+            || size > size_of::<Self>()
+            || !size.is_multiple_of(align_of::<Self>())
+        {
             fail!(
                 Argument,
                 "the size of a {0} is {size}; call {0}_init first, and use a library no older than the header",
@@ -211,7 +273,11 @@ pub(super) unsafe trait Growing: Copy {
     unsafe fn read(pointer: *const Self) -> Result<Self> {
         let mut value = Self::DEFAULT;
         // SAFETY: both sides have at least that many bytes.
-        unsafe { (&raw mut value).cast::<u8>().copy_from_nonoverlapping(pointer.cast(), Self::size_at(pointer)?) };
+        unsafe {
+            (&raw mut value)
+                .cast::<u8>()
+                .copy_from_nonoverlapping(pointer.cast(), Self::size_at(pointer)?)
+        };
         Ok(value)
     }
 
@@ -219,7 +285,11 @@ pub(super) unsafe trait Growing: Copy {
     /// As [`Self::size_at`].
     unsafe fn read_or_default(pointer: *const Self) -> Result<Self> {
         // SAFETY: passed on from the caller.
-        if pointer.is_null() { Ok(Self::DEFAULT) } else { unsafe { Self::read(pointer) } }
+        if pointer.is_null() {
+            Ok(Self::DEFAULT)
+        } else {
+            unsafe { Self::read(pointer) }
+        }
     }
 
     /// An array whose items are as far apart as the first says that it is large.
@@ -235,9 +305,16 @@ pub(super) unsafe trait Growing: Copy {
             let size = Self::size_at(first)?;
             let read = |item: &[u8]| match Self::size_at(item.as_ptr().cast())? == size {
                 true => Self::read(item.as_ptr().cast()),
-                false => fail!(Argument, "the items of an array differ in size; call {}_init on each", Self::NAME),
+                false => fail!(
+                    Argument,
+                    "the items of an array differ in size; call {}_init on each",
+                    Self::NAME
+                ),
             };
-            array(first.cast::<u8>(), size.saturating_mul(count), Self::NAME)?.chunks(size).map(read).collect()
+            array(first.cast::<u8>(), size.saturating_mul(count), Self::NAME)?
+                .chunks(size)
+                .map(read)
+                .collect()
         }
     }
 
@@ -247,7 +324,9 @@ pub(super) unsafe trait Growing: Copy {
         check_pointer(pointer, Self::NAME).and(Self::check_size(size))?;
         // SAFETY: both sides have at least that many bytes.
         unsafe {
-            pointer.cast::<u8>().copy_from_nonoverlapping((&raw const self).cast(), size);
+            pointer
+                .cast::<u8>()
+                .copy_from_nonoverlapping((&raw const self).cast(), size);
             pointer.cast::<usize>().write(size);
         }
         Ok(())
@@ -260,7 +339,9 @@ pub(super) unsafe trait Growing: Copy {
     unsafe fn fill(pointer: *mut Self, work: impl FnOnce() -> Result<Self>) -> Result<()> {
         // SAFETY: passed on from the caller.
         unsafe {
-            let size = (!pointer.is_null()).then(|| Self::size_at(pointer)).transpose()?;
+            let size = (!pointer.is_null())
+                .then(|| Self::size_at(pointer))
+                .transpose()?;
             work().and_then(|value| size.map_or(Ok(()), |size| value.write(pointer, size)))
         }
     }
@@ -303,13 +384,21 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_a_status_and_a_message() {
-        assert!(matches!(boundary(|| panic!("broken")), terrasight_status::TERRASIGHT_ERROR_INTERNAL));
+        assert!(matches!(
+            boundary(|| panic!("broken")),
+            terrasight_status::TERRASIGHT_ERROR_INTERNAL
+        ));
         assert!(MESSAGE.with_borrow(|message| message.to_string_lossy().ends_with("broken")));
     }
 
     #[test]
     fn the_committed_header_is_the_generated_one() {
         let generated = include_str!(concat!(env!("OUT_DIR"), "/terrasight.h"));
-        assert!(generated.lines().eq(include_str!("../../include/terrasight.h").lines()), "run `make header`");
+        assert!(
+            generated
+                .lines()
+                .eq(include_str!("../../include/terrasight.h").lines()),
+            "run `make header`"
+        );
     }
 }

@@ -6,7 +6,9 @@ use super::boundary::{array, boundary, buffer, choice, count, terrasight_status}
 use super::grid::{read_grid, terrasight_grid};
 use super::layers::read_cover;
 use super::observer::{read_observer, read_observers, terrasight_observer};
-use super::options::{read_link_options, read_options, terrasight_options, terrasight_run, with_run};
+use super::options::{
+    read_link_options, read_options, terrasight_options, terrasight_run, with_run,
+};
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
@@ -34,17 +36,49 @@ pub unsafe extern "C" fn terrasight_check_memory(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (described, (grid, sample), method) = (grid, read_grid(grid)?, &read_options(options)?.method);
-        let (ground, cover) = (Stored::of(grid.window()).with(sample, false), read_cover(described, &grid)?);
-        let like = (!like.is_null() && observer_count == 0).then(|| read_observer(like)).transpose()?;
-        let area = (!area.is_null()).then(|| array(area, grid.window().cells(), "area")).transpose()?;
-        let goal = if towers > 0 { Goal::Towers(count(towers, "towers")?) } else { Goal::Coverage(1.0) };
+        let (described, (grid, sample), method) =
+            (grid, read_grid(grid)?, &read_options(options)?.method);
+        let (ground, cover) = (
+            Stored::of(grid.window()).with(sample, false),
+            read_cover(described, &grid)?,
+        );
+        let like = (!like.is_null() && observer_count == 0)
+            .then(|| read_observer(like))
+            .transpose()?;
+        let area = (!area.is_null())
+            .then(|| array(area, grid.window().cells(), "area"))
+            .transpose()?;
+        let goal = if towers > 0 {
+            Goal::Towers(count(towers, "towers")?)
+        } else {
+            Goal::Coverage(1.0)
+        };
         let cumulative = Analysis::Cumulative(choice(CumulativeOutput::ALL, output, 0, "output")?);
-        let sites = Analysis::Sites { goal, like: like.as_ref(), wanted: extent(&grid, area) };
-        let analyses = [Analysis::Pairs, cumulative, Analysis::Pairs, Analysis::Pairs, Analysis::Skyline, sites];
-        let (heights, analysis) =
-            (cover.map_or(ground, |cover| cover.added_to(ground)), choice(&analyses, purpose, 0, "purpose")?);
-        let demand = Demand { grid: &grid, heights, analysis, method, points: observer_count, held: 0 };
+        let sites = Analysis::Sites {
+            goal,
+            like: like.as_ref(),
+            wanted: extent(&grid, area),
+        };
+        let analyses = [
+            Analysis::Pairs,
+            cumulative,
+            Analysis::Pairs,
+            Analysis::Pairs,
+            Analysis::Skyline,
+            sites,
+        ];
+        let (heights, analysis) = (
+            cover.map_or(ground, |cover| cover.added_to(ground)),
+            choice(&analyses, purpose, 0, "purpose")?,
+        );
+        let demand = Demand {
+            grid: &grid,
+            heights,
+            analysis,
+            method,
+            points: observer_count,
+            held: 0,
+        };
         with_run(run, |run| demand.check(&Job::new(run)?).map(drop))
     })
 }
@@ -86,7 +120,8 @@ pub unsafe extern "C" fn terrasight_observers_groups(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let groups = read_observers(observers, count)?.grouped()?;
-        buffer(bits.cast(), size_of_val(&*groups.bits), "bits").map(|bits| bits.copy_from_slice(&groups.bits))
+        buffer(bits.cast(), size_of_val(&*groups.bits), "bits")
+            .map(|bits| bits.copy_from_slice(&groups.bits))
     })
 }
 
@@ -107,25 +142,42 @@ pub unsafe extern "C" fn terrasight_cumulative(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observers, method) =
-            (read_terrain(terrain)?, read_observers(observers, observer_count)?, read_options(options)?.method);
-        let (output, write) = (choice(CumulativeOutput::ALL, output, 0, "output")?, &mut writer(write, data)?);
+        let (terrain, observers, method) = (
+            read_terrain(terrain)?,
+            read_observers(observers, observer_count)?,
+            read_options(options)?.method,
+        );
+        let (output, write) = (
+            choice(CumulativeOutput::ALL, output, 0, "output")?,
+            &mut writer(write, data)?,
+        );
         let areas = if visible_areas.is_null() {
             &mut []
         } else {
             buffer::<f64>(visible_areas.cast(), 8 * observers.len(), "visible_areas")?
         };
-        let mut compute = |job: Job| Cumulative::new(terrain, &observers, &method, output, &job)?.run(write, &job);
+        let mut compute = |job: Job| {
+            Cumulative::new(terrain, &observers, &method, output, &job)?.run(write, &job)
+        };
         let summary = with_run(run, |run| compute(Job::new(run)?))?;
         cautions::tell_of_move(summary.observer_moved);
-        areas.iter_mut().zip(summary.visible_areas).for_each(|(to, area)| *to = area.unwrap_or(f64::NAN));
+        areas
+            .iter_mut()
+            .zip(summary.visible_areas)
+            .for_each(|(to, area)| *to = area.unwrap_or(f64::NAN));
         Ok(())
     })
 }
 
 /// Takes one pair by its two indices. Returns 0 on success.
-pub type terrasight_link_callback =
-    Option<unsafe extern "C" fn(data: *mut c_void, observer: u64, target: u64, sight: *const terrasight_sight) -> i32>;
+pub type terrasight_link_callback = Option<
+    unsafe extern "C" fn(
+        data: *mut c_void,
+        observer: u64,
+        target: u64,
+        sight: *const terrasight_sight,
+    ) -> i32,
+>;
 
 /// Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
 /// at each other. A target is raised by the observer's target height, unless it is one of `targets` and
@@ -144,14 +196,28 @@ pub unsafe extern "C" fn terrasight_intervisibility(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observers, options) =
-            (read_terrain(terrain)?, read_observers(observers, observer_count)?, read_link_options(options)?);
-        let targets = (!targets.is_null()).then(|| read_observers(targets, target_count)).transpose()?;
-        let Some(callback) = link else { fail!(Argument, "`link` is a null pointer") };
-        let keep = |link: &Link| match callback(data, link.observer as u64, link.target as u64, &link.sight.into()) {
+        let (terrain, observers, options) = (
+            read_terrain(terrain)?,
+            read_observers(observers, observer_count)?,
+            read_link_options(options)?,
+        );
+        let targets = (!targets.is_null())
+            .then(|| read_observers(targets, target_count))
+            .transpose()?;
+        let Some(callback) = link else {
+            fail!(Argument, "`link` is a null pointer")
+        };
+        let keep = |link: &Link| match callback(
+            data,
+            link.observer as u64,
+            link.target as u64,
+            &link.sight.into(),
+        ) {
             0 => Ok(()),
             code => fail!(Output, "the link callback returned {code}"),
         };
-        with_run(run, |run| terrain.links(&observers, targets.as_ref(), &options, keep, run))
+        with_run(run, |run| {
+            terrain.links(&observers, targets.as_ref(), &options, keep, run)
+        })
     })
 }

@@ -2,7 +2,9 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{Growing, array, boundary, buffer, check_pointer, choice, init, lossy, terrasight_status, texts};
+use super::boundary::{
+    Growing, array, boundary, buffer, check_pointer, choice, init, lossy, terrasight_status, texts,
+};
 use super::grid::{read_grid, terrasight_grid};
 use super::observer::terrasight_observer;
 use crate::analysis::{Choice, CumulativeOutput, Fields, Purpose};
@@ -26,18 +28,29 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let strings = |list, name| {
-            Ok::<Vec<_>, _>(array(list, count, name)?.iter().map(|&item| lossy(item).into_owned()).collect())
+            Ok::<Vec<_>, _>(
+                array(list, count, name)?
+                    .iter()
+                    .map(|&item| lossy(item).into_owned())
+                    .collect(),
+            )
         };
         let (own, mut fields) = (
             terrasight_observer::read(observer)?,
-            Fields::new(strings(names, "names")?, &[], Purpose::Any, &read_grid(grid)?.0)?,
+            Fields::new(
+                strings(names, "names")?,
+                &[],
+                Purpose::Any,
+                &read_grid(grid)?.0,
+            )?,
         );
         if !used.is_null() {
             let flags = buffer::<u8>(used.cast(), count, "used")?;
             flags.fill(0);
             fields.used().for_each(|index| flags[index] = 1);
         }
-        own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?).write(observer, own.size)
+        own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?)
+            .write(observer, own.size)
     })
 }
 
@@ -84,7 +97,10 @@ unsafe impl Growing for terrasight_table {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_table_init(table: *mut terrasight_table, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_table_init(
+    table: *mut terrasight_table,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(table, size) }
 }
@@ -102,32 +118,76 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (table, first) = (terrasight_table::read(table)?, terrasight_observer::read(observers)?);
+        let (table, first) = (
+            terrasight_table::read(table)?,
+            terrasight_observer::read(observers)?,
+        );
         let output = Purpose::Cumulative(choice(CumulativeOutput::ALL, table.output, 0, "output")?);
-        let purposes =
-            [Purpose::Viewsheds, output, Purpose::Network, Purpose::Targets, Purpose::Skyline, Purpose::Viewsheds];
-        let choices = texts(table.choices).iter().map(|choice| Choice::parse(choice)).collect::<Result<Vec<_>>>()?;
-        let (columns, purpose) = (texts(table.columns), choice(&purposes, table.purpose, 0, "purpose")?);
-        let (width, mut fields) = (columns.len(), Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?);
-        let values = if width > 0 { array(table.values, count.saturating_mul(width), "values")? } else { &[] };
-        let bytes = buffer::<u8>(observers.cast(), count.saturating_mul(first.size), "observers")?;
-        for (index, (item, row)) in bytes.chunks_mut(first.size).zip(values.chunks(width.max(1))).enumerate() {
-            let (pointer, texts) =
-                (item.as_mut_ptr().cast(), row.iter().map(|&value| lossy(value)).collect::<Vec<_>>());
+        let purposes = [
+            Purpose::Viewsheds,
+            output,
+            Purpose::Network,
+            Purpose::Targets,
+            Purpose::Skyline,
+            Purpose::Viewsheds,
+        ];
+        let choices = texts(table.choices)
+            .iter()
+            .map(|choice| Choice::parse(choice))
+            .collect::<Result<Vec<_>>>()?;
+        let (columns, purpose) = (
+            texts(table.columns),
+            choice(&purposes, table.purpose, 0, "purpose")?,
+        );
+        let (width, mut fields) = (
+            columns.len(),
+            Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?,
+        );
+        let values = if width > 0 {
+            array(table.values, count.saturating_mul(width), "values")?
+        } else {
+            &[]
+        };
+        let bytes = buffer::<u8>(
+            observers.cast(),
+            count.saturating_mul(first.size),
+            "observers",
+        )?;
+        for (index, (item, row)) in bytes
+            .chunks_mut(first.size)
+            .zip(values.chunks(width.max(1)))
+            .enumerate()
+        {
+            let (pointer, texts) = (
+                item.as_mut_ptr().cast(),
+                row.iter().map(|&value| lossy(value)).collect::<Vec<_>>(),
+            );
             if terrasight_observer::size_at(pointer)? != first.size {
-                fail!(Argument, "the observers differ in size; call terrasight_observer_init on each");
+                fail!(
+                    Argument,
+                    "the observers differ in size; call terrasight_observer_init on each"
+                );
             }
             let mut own = terrasight_observer::read(pointer)?;
             let applied = fields.apply(&own.into(), &texts, Decimals::Usual);
-            if let Some(id) = fields.id().filter(|&id| own.name.is_null() && !texts[id].is_empty()) {
+            if let Some(id) = fields
+                .id()
+                .filter(|&id| own.name.is_null() && !texts[id].is_empty())
+            {
                 own.name = row[id];
                 own.write(pointer, own.size)?;
             }
             own.group = fields.group().map_or(own.group, |column| row[column]);
-            own.with(&applied.map_err(|cause| cause.with_figures(vec![("observer", index as f64)]))?)
-                .write(pointer, own.size)?;
+            own.with(
+                &applied.map_err(|cause| cause.with_figures(vec![("observer", index as f64)]))?,
+            )
+            .write(pointer, own.size)?;
         }
-        fields.report(&lossy(table.name), &first.into(), table.height_is_given != 0);
+        fields.report(
+            &lossy(table.name),
+            &first.into(),
+            table.height_is_given != 0,
+        );
         Ok(())
     })
 }
@@ -147,9 +207,14 @@ pub unsafe extern "C" fn terrasight_sample_line(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe {
-        sample(grid, (vertices, vertex_count), spacing, (points, capacity), count, |grid, line, spacing, visit| {
-            grid.walk_line(&line, spacing, visit)
-        })
+        sample(
+            grid,
+            (vertices, vertex_count),
+            spacing,
+            (points, capacity),
+            count,
+            |grid, line, spacing, visit| grid.walk_line(&line, spacing, visit),
+        )
     }
 }
 
@@ -167,9 +232,20 @@ pub unsafe extern "C" fn terrasight_sample_polygon(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe {
-        sample(grid, (vertices, vertex_count), spacing, (points, capacity), count, |grid, all, spacing, visit| {
-            grid.walk_polygon(&Vec::from_iter(all.split(|point| point.0.is_nan()).map(<[_]>::to_vec)), spacing, visit)
-        })
+        sample(
+            grid,
+            (vertices, vertex_count),
+            spacing,
+            (points, capacity),
+            count,
+            |grid, all, spacing, visit| {
+                grid.walk_polygon(
+                    &Vec::from_iter(all.split(|point| point.0.is_nan()).map(<[_]>::to_vec)),
+                    spacing,
+                    visit,
+                )
+            },
+        )
     }
 }
 
@@ -186,9 +262,15 @@ unsafe fn sample(
     // SAFETY: passed on from the caller.
     boundary(|| unsafe {
         check_pointer(count, "count")?;
-        let shape =
-            array(vertices.cast::<[f64; 2]>(), vertex_count, "vertices")?.iter().map(|&pair| pair.into()).collect();
-        let (grid, spacing, mut found) = (read_grid(grid)?.0, Some(spacing).filter(|&spacing| spacing != 0.0), 0);
+        let shape = array(vertices.cast::<[f64; 2]>(), vertex_count, "vertices")?
+            .iter()
+            .map(|&pair| pair.into())
+            .collect();
+        let (grid, spacing, mut found) = (
+            read_grid(grid)?.0,
+            Some(spacing).filter(|&spacing| spacing != 0.0),
+            0,
+        );
         if capacity > 0 {
             check_pointer(points, "points")?;
         }

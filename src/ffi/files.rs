@@ -49,12 +49,19 @@ unsafe impl Growing for terrasight_files {
     const NAME: &str = "terrasight_files";
     const FIRST_SIZE: usize = std::mem::offset_of!(Self, void_height);
     // SAFETY: see above.
-    const DEFAULT: Self = Self { nodata: f64::NAN, void_height: f64::NAN, ..unsafe { std::mem::zeroed() } };
+    const DEFAULT: Self = Self {
+        nodata: f64::NAN,
+        void_height: f64::NAN,
+        ..unsafe { std::mem::zeroed() }
+    };
 }
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_files_init(files: *mut terrasight_files, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_files_init(
+    files: *mut terrasight_files,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(files, size) }
 }
@@ -64,7 +71,10 @@ pub unsafe extern "C" fn terrasight_files_init(files: *mut terrasight_files, siz
 #[cfg(feature = "gdal")]
 unsafe fn read_files(
     files: *const terrasight_files,
-) -> crate::error::Result<(crate::formats::files::Input, crate::formats::files::Destination)> {
+) -> crate::error::Result<(
+    crate::formats::files::Input,
+    crate::formats::files::Destination,
+)> {
     use super::boundary::{check_pointer, count, text, texts};
     // SAFETY: passed on from the caller.
     unsafe {
@@ -110,11 +120,20 @@ pub unsafe extern "C" fn terrasight_viewshed_file(
         use super::options::{read_options, with_run};
         // SAFETY: the header's rules bind the caller.
         super::boundary::boundary(|| unsafe {
-            let ((input, destination), observer, options) =
-                (read_files(files)?, read_observer(observer)?, read_options(options)?);
+            let ((input, destination), observer, options) = (
+                read_files(files)?,
+                read_observer(observer)?,
+                read_options(options)?,
+            );
             Growing::fill(summary, || {
                 Ok(with_run(run, |run| {
-                    crate::commands::viewshed::viewshed(&input, &destination, &observer, &options, run)
+                    crate::commands::viewshed::viewshed(
+                        &input,
+                        &destination,
+                        &observer,
+                        &options,
+                        run,
+                    )
                 })?
                 .into())
             })

@@ -19,7 +19,8 @@ pub enum terrasight_sample_type {
 }
 
 /// Turns map coordinates into longitude and latitude in degrees, in place. Returns 0 on success.
-pub type terrasight_lon_lat_callback = Option<unsafe extern "C" fn(data: *mut c_void, x: *mut f64, y: *mut f64) -> i32>;
+pub type terrasight_lon_lat_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, x: *mut f64, y: *mut f64) -> i32>;
 
 /// Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
 #[repr(C)]
@@ -117,8 +118,13 @@ pub struct terrasight_windows {
 
 /// Fills `heights` with the cells of `window`, row by row without gaps, in the grid's sample type.
 /// Returns 0 on success. Each row that is needed is asked for once, top to bottom.
-pub type terrasight_read_callback =
-    Option<unsafe extern "C" fn(data: *mut c_void, window: *const terrasight_window, heights: *mut c_void) -> i32>;
+pub type terrasight_read_callback = Option<
+    unsafe extern "C" fn(
+        data: *mut c_void,
+        window: *const terrasight_window,
+        heights: *mut c_void,
+    ) -> i32,
+>;
 
 /// A polygon with its holes, or lines, in the terrain's map coordinates. A polygon covers the cells
 /// whose centres it holds, and a line every cell that it touches.
@@ -181,7 +187,10 @@ unsafe impl Growing for terrasight_grid {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_grid_init(grid: *mut terrasight_grid, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_grid_init(
+    grid: *mut terrasight_grid,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(grid, size) }
 }
@@ -194,30 +203,52 @@ pub(super) unsafe fn read_grid(grid: *const terrasight_grid) -> Result<(Grid, Sa
 }
 
 /// In the order of their numbers.
-pub(super) const SAMPLE_TYPES: [SampleType; 5] =
-    [SampleType::I16, SampleType::U16, SampleType::I32, SampleType::F32, SampleType::F64];
+pub(super) const SAMPLE_TYPES: [SampleType; 5] = [
+    SampleType::I16,
+    SampleType::U16,
+    SampleType::I32,
+    SampleType::F32,
+    SampleType::F64,
+];
 
 /// # Safety
 /// The header's rules hold for `grid`.
-pub(super) unsafe fn read_unchecked_grid(grid: *const terrasight_grid) -> Result<(Grid, SampleType)> {
+pub(super) unsafe fn read_unchecked_grid(
+    grid: *const terrasight_grid,
+) -> Result<(Grid, SampleType)> {
     // SAFETY: passed on from the caller.
     let (grid, band_unit, name) = unsafe {
         let grid = terrasight_grid::read(grid)?;
-        (grid, text(grid.band_unit, "band_unit")?, text(grid.crs_name, "crs_name")?)
+        (
+            grid,
+            text(grid.band_unit, "band_unit")?,
+            text(grid.crs_name, "crs_name")?,
+        )
     };
-    let (given, data) = (|value: f64| (value != 0.0).then_some(value), grid.to_lon_lat_data as usize);
+    let (given, data) = (
+        |value: f64| (value != 0.0).then_some(value),
+        grid.to_lon_lat_data as usize,
+    );
     let to_lon_lat = grid.to_lon_lat.map(|callback| {
         // SAFETY: the host vouched for the callback and its data.
-        Arc::new(move |mut x, mut y| (unsafe { callback(data as *mut c_void, &mut x, &mut y) } == 0).then_some((x, y)))
-            as ToLonLat
+        Arc::new(move |mut x, mut y| {
+            (unsafe { callback(data as *mut c_void, &mut x, &mut y) } == 0).then_some((x, y))
+        }) as ToLonLat
     });
     let converted = Grid {
         rows: count(grid.rows, "rows")?,
         cols: count(grid.cols, "cols")?,
         transform: grid.transform,
         crs: Crs {
-            unit: if grid.lat_lon != 0 { MapUnit::Degrees(grid.map_unit) } else { MapUnit::Metres(grid.map_unit) },
-            ellipsoid: given(grid.semi_major).map(|semi_major| Ellipsoid { semi_major, flattening: grid.flattening }),
+            unit: if grid.lat_lon != 0 {
+                MapUnit::Degrees(grid.map_unit)
+            } else {
+                MapUnit::Metres(grid.map_unit)
+            },
+            ellipsoid: given(grid.semi_major).map(|semi_major| Ellipsoid {
+                semi_major,
+                flattening: grid.flattening,
+            }),
             vertical_unit: given(grid.vertical_unit),
             to_lon_lat,
             name,
@@ -229,7 +260,10 @@ pub(super) unsafe fn read_unchecked_grid(grid: *const terrasight_grid) -> Result
         z_unit: given(grid.z_unit),
         void_height: Some(grid.void_height).filter(|height| !height.is_nan()),
     };
-    Ok((converted, choice(&SAMPLE_TYPES, grid.sample_type, 0, "sample_type")?))
+    Ok((
+        converted,
+        choice(&SAMPLE_TYPES, grid.sample_type, 0, "sample_type")?,
+    ))
 }
 
 /// A rectangle of cells.
@@ -244,6 +278,11 @@ pub struct terrasight_window {
 
 impl From<Window> for terrasight_window {
     fn from(window: Window) -> Self {
-        Self { row: window.row as u64, col: window.col as u64, rows: window.rows as u64, cols: window.cols as u64 }
+        Self {
+            row: window.row as u64,
+            col: window.col as u64,
+            rows: window.rows as u64,
+            cols: window.cols as u64,
+        }
     }
 }

@@ -29,7 +29,10 @@ unsafe impl Growing for terrasight_layer {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_layer_init(layer: *mut terrasight_layer, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_layer_init(
+    layer: *mut terrasight_layer,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(layer, size) }
 }
@@ -43,7 +46,10 @@ unsafe impl Growing for terrasight_shape {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_shape_init(shape: *mut terrasight_shape, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_shape_init(
+    shape: *mut terrasight_shape,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(shape, size) }
 }
@@ -52,24 +58,42 @@ pub unsafe extern "C" fn terrasight_shape_init(shape: *mut terrasight_shape, siz
 ///
 /// # Safety
 /// The header's rules hold for `grid`, for as long as the result lives.
-pub(super) unsafe fn read_cover(grid: *const terrasight_grid, terrain: &Grid) -> Result<Option<Cover<'static>>> {
+pub(super) unsafe fn read_cover(
+    grid: *const terrasight_grid,
+    terrain: &Grid,
+) -> Result<Option<Cover<'static>>> {
     // SAFETY: passed on from the caller.
     unsafe {
         let own = terrasight_grid::read(grid)?;
-        let layers =
-            terrasight_layer::read_all(own.layers, own.layer_count)?.into_iter().enumerate().map(|(i, layer)| {
-                let (kind, name) =
-                    (choice(LayerKind::ALL, layer.kind.try_into().unwrap_or(-1), 0, "kind")?, label(layer.name, i));
+        let layers = terrasight_layer::read_all(own.layers, own.layer_count)?
+            .into_iter()
+            .enumerate()
+            .map(|(i, layer)| {
+                let (kind, name) = (
+                    choice(
+                        LayerKind::ALL,
+                        layer.kind.try_into().unwrap_or(-1),
+                        0,
+                        "kind",
+                    )?,
+                    label(layer.name, i),
+                );
                 let content = match layer.read.is_some() || !layer.grid.is_null() {
                     true => Content::Raster(Box::new(raster(layer, grid)?)),
-                    false if kind == LayerKind::Cover => Content::Shapes(shapes(layer, &name, terrain)?.into()),
+                    false if kind == LayerKind::Cover => {
+                        Content::Shapes(shapes(layer, &name, terrain)?.into())
+                    }
                     false => {
                         return Err(Error::Argument(format!(
                             "the surface {name} has no `read`; only a cover may be shapes"
                         )));
                     }
                 };
-                Ok(Layer { kind, name, content })
+                Ok(Layer {
+                    kind,
+                    name,
+                    content,
+                })
             });
         Cover::new(terrain, layers.collect::<Result<_>>()?)
     }
@@ -79,23 +103,37 @@ pub(super) unsafe fn read_cover(grid: *const terrasight_grid, terrain: &Grid) ->
 /// `name` is null or a terminated string.
 unsafe fn label(name: *const c_char, index: usize) -> String {
     // SAFETY: passed on from the caller.
-    if name.is_null() { index.to_string() } else { unsafe { lossy(name) }.into_owned() }
+    if name.is_null() {
+        index.to_string()
+    } else {
+        unsafe { lossy(name) }.into_owned()
+    }
 }
 
 /// # Safety
 /// The header's rules hold for both.
-unsafe fn raster(layer: terrasight_layer, terrain: *const terrasight_grid) -> Result<Raster<'static>> {
+unsafe fn raster(
+    layer: terrasight_layer,
+    terrain: *const terrasight_grid,
+) -> Result<Raster<'static>> {
     // SAFETY: passed on from the caller, who vouched for the callbacks and their data.
     unsafe {
-        let described = if layer.grid.is_null() { terrain } else { layer.grid };
+        let described = if layer.grid.is_null() {
+            terrain
+        } else {
+            layer.grid
+        };
         let (grid, sample) = read_grid(described)?;
-        let Supply { read, data, access } = supply(described, &grid, sample, layer.read, layer.data)?;
-        let read = move |window, bytes: &mut [u8], job: &Job| reader(read, data)?(window, bytes, job);
+        let Supply { read, data, access } =
+            supply(described, &grid, sample, layer.read, layer.data)?;
+        let read =
+            move |window, bytes: &mut [u8], job: &Job| reader(read, data)?(window, bytes, job);
         let mut raster = Raster::new(grid, sample, Box::new(read));
         raster.access = access;
         raster.from_terrain = layer.from_terrain.map(|convert| {
             let data: *mut c_void = layer.data;
-            Box::new(move |mut x, mut y| (convert(data, &mut x, &mut y) == 0).then_some((x, y))) as _
+            Box::new(move |mut x, mut y| (convert(data, &mut x, &mut y) == 0).then_some((x, y)))
+                as _
         });
         Ok(raster)
     }
@@ -107,18 +145,30 @@ unsafe fn shapes(layer: terrasight_layer, name: &str, terrain: &Grid) -> Result<
     let mut shapes = Shapes::new(terrain);
     // SAFETY: passed on from the caller.
     unsafe {
-        for (i, shape) in terrasight_shape::read_all(layer.shapes, layer.shape_count)?.into_iter().enumerate() {
+        for (i, shape) in terrasight_shape::read_all(layer.shapes, layer.shape_count)?
+            .into_iter()
+            .enumerate()
+        {
             check_pointer(shape.points, "points")?;
             let points = array(shape.points.cast::<[f64; 2]>(), shape.point_count, "points")?;
-            let column = if layer.column.is_null() { "height".into() } else { lossy(layer.column) };
+            let column = if layer.column.is_null() {
+                "height".into()
+            } else {
+                lossy(layer.column)
+            };
             let height = if shape.height_text.is_null() {
                 Ok(shape.height)
             } else {
                 Shapes::height(&lossy(shape.height_text), &column)
             };
-            height.and_then(|height| shapes.push(points, shape.is_polygon != 0, height)).map_err(|cause| {
-                Error::Input(format!("the cover {name}, feature {}: {cause}", label(shape.name, i)))
-            })?;
+            height
+                .and_then(|height| shapes.push(points, shape.is_polygon != 0, height))
+                .map_err(|cause| {
+                    Error::Input(format!(
+                        "the cover {name}, feature {}: {cause}",
+                        label(shape.name, i)
+                    ))
+                })?;
         }
     }
     Ok(shapes)

@@ -34,7 +34,8 @@ pub enum terrasight_log_level {
 }
 
 /// Takes a terrasight_log_level and one line, which is valid during the call.
-pub type terrasight_log_callback = Option<unsafe extern "C" fn(data: *mut c_void, level: i32, message: *const c_char)>;
+pub type terrasight_log_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, level: i32, message: *const c_char)>;
 
 /// The callback, and the address of its data.
 struct Host(RwLock<(terrasight_log_callback, usize)>);
@@ -51,7 +52,11 @@ impl log::Log for Host {
         if let Some(callback) = callback.filter(|_| self.enabled(record.metadata())) {
             // SAFETY: the host vouched for the callback and its data.
             unsafe {
-                callback(data as *mut c_void, record.level() as i32, c_string(&record.args().to_string()).as_ptr())
+                callback(
+                    data as *mut c_void,
+                    record.level() as i32,
+                    c_string(&record.args().to_string()).as_ptr(),
+                )
             };
         }
     }
@@ -72,7 +77,10 @@ pub unsafe extern "C" fn terrasight_set_log(
     boundary(|| {
         let level = choice(&[Warn, Info, Debug], level, 2, "level")?;
         if !INSTALLED.get_or_init(|| log::set_logger(&HOST).is_ok()) {
-            fail!(Argument, "this program has a Rust logger of its own, which gets the messages");
+            fail!(
+                Argument,
+                "this program has a Rust logger of its own, which gets the messages"
+            );
         }
         *HOST.0.write().unwrap_or_else(PoisonError::into_inner) = (callback, data as usize);
         log::set_max_level(level);
@@ -90,8 +98,12 @@ pub unsafe extern "C" fn terrasight_set_log(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_set_advice(phrases: *const c_char) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
-    boundary(|| match crate::advice::set_host_phrases(&unsafe { text(phrases, "phrases") }?.unwrap_or_default()) {
-        Ok(()) => Ok(()),
-        Err(line) => fail!(Argument, "the advice {line:?} names no setting"),
+    boundary(|| {
+        match crate::advice::set_host_phrases(
+            &unsafe { text(phrases, "phrases") }?.unwrap_or_default(),
+        ) {
+            Ok(()) => Ok(()),
+            Err(line) => fail!(Argument, "the advice {line:?} names no setting"),
+        }
     })
 }

@@ -71,14 +71,24 @@ pub unsafe extern "C" fn terrasight_observer_init(
 impl From<terrasight_observer> for Observer {
     fn from(own: terrasight_observer) -> Self {
         Self {
-            position: if own.by_cell != 0 { Position::Cell(own.row, own.col) } else { Position::Map(own.x, own.y) },
-            eye: if own.use_altitude != 0 { Eye::Altitude(own.altitude) } else { Eye::Height(own.height) },
+            position: if own.by_cell != 0 {
+                Position::Cell(own.row, own.col)
+            } else {
+                Position::Map(own.x, own.y)
+            },
+            eye: if own.use_altitude != 0 {
+                Eye::Altitude(own.altitude)
+            } else {
+                Eye::Height(own.height)
+            },
             target_height: own.target_height,
             limits: Limits {
                 min_distance: own.min_distance,
                 max_distance: Some(own.max_distance).filter(|&radius| radius != f64::INFINITY),
-                azimuth: Some((own.azimuth_from, own.azimuth_to)).filter(|&sector| sector != (0.0, 360.0)),
-                pitch: Some((own.pitch_low, own.pitch_high)).filter(|&pitch| pitch != (-90.0, 90.0)),
+                azimuth: Some((own.azimuth_from, own.azimuth_to))
+                    .filter(|&sector| sector != (0.0, 360.0)),
+                pitch: Some((own.pitch_low, own.pitch_high))
+                    .filter(|&pitch| pitch != (-90.0, 90.0)),
             },
             weight: own.weight,
         }
@@ -94,12 +104,18 @@ pub(super) unsafe fn read_observer(observer: *const terrasight_observer) -> Resu
 
 /// # Safety
 /// The header's rules hold for `count` observers from `first` on.
-pub(super) unsafe fn read_observers(first: *const terrasight_observer, count: usize) -> Result<Observers> {
+pub(super) unsafe fn read_observers(
+    first: *const terrasight_observer,
+    count: usize,
+) -> Result<Observers> {
     let mut observers = Observers::default();
     // SAFETY: passed on from the caller.
     unsafe {
         for own in terrasight_observer::read_all(first, count)? {
-            observers.push(own.into(), (!own.name.is_null()).then(|| lossy(own.name).into_owned()));
+            observers.push(
+                own.into(),
+                (!own.name.is_null()).then(|| lossy(own.name).into_owned()),
+            );
             if !own.group.is_null() {
                 observers.set_group(lossy(own.group).into_owned());
             }
@@ -116,9 +132,16 @@ impl terrasight_observer {
             Eye::Altitude(altitude) => (self.use_altitude, self.altitude) = (1, altitude),
         }
         let limits = observer.limits;
-        (self.min_distance, self.max_distance) = (limits.min_distance, limits.max_distance.unwrap_or(f64::INFINITY));
+        (self.min_distance, self.max_distance) = (
+            limits.min_distance,
+            limits.max_distance.unwrap_or(f64::INFINITY),
+        );
         (self.azimuth_from, self.azimuth_to) = limits.azimuth.unwrap_or((0.0, 360.0));
         (self.pitch_low, self.pitch_high) = limits.pitch.unwrap_or((-90.0, 90.0));
-        Self { target_height: observer.target_height, weight: observer.weight, ..self }
+        Self {
+            target_height: observer.target_height,
+            weight: observer.weight,
+            ..self
+        }
     }
 }

@@ -151,7 +151,10 @@ unsafe impl Growing for terrasight_options {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_options_init(options: *mut terrasight_options, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_options_init(
+    options: *mut terrasight_options,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(options, size) }
 }
@@ -168,7 +171,9 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
     let given = |value: f64| Some(value).filter(|value| !value.is_nan());
     Ok(ViewshedOptions {
         method: Method {
-            model: (own.model != 0).then(|| choice(Model::ALL, own.model, 1, "model")).transpose()?,
+            model: (own.model != 0)
+                .then(|| choice(Model::ALL, own.model, 1, "model"))
+                .transpose()?,
             algorithm: (own.algorithm != 0)
                 .then(|| choice(Algorithm::ALL, own.algorithm, 1, "algorithm"))
                 .transpose()?,
@@ -194,12 +199,21 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
 /// The header's rules hold for `options`.
 pub(super) unsafe fn read_link_options(options: *const terrasight_options) -> Result<LinkOptions> {
     // SAFETY: passed on from the caller.
-    let (own, method) = unsafe { (terrasight_options::read_or_default(options)?, read_options(options)?.method) };
-    Ok(LinkOptions { method, pairs: choice(Pairs::ALL, own.pairs.try_into().unwrap_or(-1), 0, "pairs")? })
+    let (own, method) = unsafe {
+        (
+            terrasight_options::read_or_default(options)?,
+            read_options(options)?.method,
+        )
+    };
+    Ok(LinkOptions {
+        method,
+        pairs: choice(Pairs::ALL, own.pairs.try_into().unwrap_or(-1), 0, "pairs")?,
+    })
 }
 
 /// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
-pub type terrasight_progress_callback = Option<unsafe extern "C" fn(data: *mut c_void, done: f64) -> i32>;
+pub type terrasight_progress_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, done: f64) -> i32>;
 
 /// The resources that a call may use. None of them changes a result.
 #[repr(C)]
@@ -226,19 +240,29 @@ unsafe impl Growing for terrasight_run {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_run_init(run: *mut terrasight_run, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_run_init(
+    run: *mut terrasight_run,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(run, size) }
 }
 
 /// # Safety
 /// The header's rules hold for `run`.
-pub(super) unsafe fn with_run<T>(run: *const terrasight_run, work: impl FnOnce(&Run) -> Result<T>) -> Result<T> {
+pub(super) unsafe fn with_run<T>(
+    run: *const terrasight_run,
+    work: impl FnOnce(&Run) -> Result<T>,
+) -> Result<T> {
     // SAFETY: passed on from the caller.
-    let (own, scratch) =
-        unsafe { terrasight_run::read_or_default(run).and_then(|own| Ok((own, text(own.scratch, "scratch")?))) }?;
+    let (own, scratch) = unsafe {
+        terrasight_run::read_or_default(run)
+            .and_then(|own| Ok((own, text(own.scratch, "scratch")?)))
+    }?;
     // SAFETY: the host vouched for the callback and its data.
-    let progress = own.progress.map(|callback| move |done: f64| unsafe { callback(own.progress_data, done) } == 0);
+    let progress = own
+        .progress
+        .map(|callback| move |done: f64| unsafe { callback(own.progress_data, done) } == 0);
     work(&Run {
         threads: (own.threads > 0).then(|| usize::try_from(own.threads).unwrap_or(usize::MAX)),
         memory: (own.memory > 0).then_some(own.memory),

@@ -36,10 +36,14 @@ pub(super) unsafe fn keeper(
     keep: terrasight_polygon_callback,
     data: *mut c_void,
 ) -> Result<impl FnMut(Polygon) -> Result<()>> {
-    let Some(keep) = keep else { fail!(Argument, "`keep` is a null pointer") };
+    let Some(keep) = keep else {
+        fail!(Argument, "`keep` is a null pointer")
+    };
     Ok(move |Polygon { value, area, rings }| {
-        let points: Vec<[f64; 2]> =
-            rings.into_iter().flat_map(|ring| ring.into_iter().map(Into::into).chain([[f64::NAN; 2]])).collect();
+        let points: Vec<[f64; 2]> = rings
+            .into_iter()
+            .flat_map(|ring| ring.into_iter().map(Into::into).chain([[f64::NAN; 2]]))
+            .collect();
         let size = size_of::<terrasight_polygon>();
         let polygon = terrasight_polygon {
             size,
@@ -70,11 +74,19 @@ pub unsafe extern "C" fn terrasight_polygons(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (grid, mut read, keep) = (read_grid(grid)?.0, reader(read, data)?, &mut keeper(keep, data)?);
+        let (grid, mut read, keep) = (
+            read_grid(grid)?.0,
+            reader(read, data)?,
+            &mut keeper(keep, data)?,
+        );
         with_run(run, |run| {
             let job = &Job::new(run)?;
             let read = &mut |slice: crate::terrain::Window, cells: &mut [u32]| {
-                read(slice, bytemuck::cast_slice_mut(cells), &job.share(slice.row, slice.rows, grid.rows))
+                read(
+                    slice,
+                    bytemuck::cast_slice_mut(cells),
+                    &job.share(slice.row, slice.rows, grid.rows),
+                )
             };
             trace(&grid, grid.window(), by_bit != 0, read, keep, job)
         })

@@ -44,7 +44,10 @@ unsafe impl Growing for terrasight_raster {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_raster_init(raster: *mut terrasight_raster, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_raster_init(
+    raster: *mut terrasight_raster,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(raster, size) }
 }
@@ -59,8 +62,11 @@ pub unsafe extern "C" fn terrasight_grid_describe(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (own, raster, mut found) =
-            (terrasight_grid::read(grid)?, terrasight_raster::read(raster)?, read_unchecked_grid(grid)?.0);
+        let (own, raster, mut found) = (
+            terrasight_grid::read(grid)?,
+            terrasight_raster::read(raster)?,
+            read_unchecked_grid(grid)?.0,
+        );
         let description = Description {
             name: text(raster.name, "name")?.unwrap_or("the terrain".into()),
             has_transform: raster.has_transform != 0,
@@ -77,7 +83,10 @@ pub unsafe extern "C" fn terrasight_grid_describe(
         let (MapUnit::Metres(map_unit) | MapUnit::Degrees(map_unit)) = found.crs.unit;
         let described = terrasight_grid {
             transform: found.transform,
-            sample_type: SAMPLE_TYPES.iter().take_while(|&&other| other != sample).count() as i32,
+            sample_type: SAMPLE_TYPES
+                .iter()
+                .take_while(|&&other| other != sample)
+                .count() as i32,
             lat_lon: matches!(found.crs.unit, MapUnit::Degrees(_)).into(),
             map_unit,
             semi_major: found.crs.ellipsoid.map_or(0.0, |shape| shape.semi_major),
@@ -102,7 +111,12 @@ pub unsafe extern "C" fn terrasight_check_files(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let mut files = Inputs::default();
-        files.add(texts(inputs).into_iter().map(PathBuf::from).collect(), &Disk)?;
-        texts(outputs).iter().try_for_each(|output| files.guard(Path::new(output)))
+        files.add(
+            texts(inputs).into_iter().map(PathBuf::from).collect(),
+            &Disk,
+        )?;
+        texts(outputs)
+            .iter()
+            .try_for_each(|output| files.guard(Path::new(output)))
     })
 }

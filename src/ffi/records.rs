@@ -54,9 +54,15 @@ unsafe fn hand_over<T>(
     data: *mut c_void,
     compute: impl FnOnce() -> Result<Vec<T>>,
 ) -> Result<()> {
-    let Some(keep) = keep else { fail!(Argument, "`keep` is a null pointer") };
+    let Some(keep) = keep else {
+        fail!(Argument, "`keep` is a null pointer")
+    };
     // SAFETY: passed on from the caller.
-    match compute()?.iter().map(|record| unsafe { keep(data, record) }).find(|&code| code != 0) {
+    match compute()?
+        .iter()
+        .map(|record| unsafe { keep(data, record) })
+        .find(|&code| code != 0)
+    {
         Some(code) => fail!(Output, "the callback returned {code}"),
         None => Ok(()),
     }
@@ -73,7 +79,12 @@ pub unsafe extern "C" fn terrasight_horizon(
     keep: terrasight_skyline_callback,
     data: *mut c_void,
 ) -> terrasight_status {
-    let convert = |SkylinePoint { azimuth, angle, distance, point: (x, y) }| terrasight_skyline_point {
+    let convert = |SkylinePoint {
+                       azimuth,
+                       angle,
+                       distance,
+                       point: (x, y),
+                   }| terrasight_skyline_point {
         size: size_of::<terrasight_skyline_point>(),
         azimuth,
         angle,
@@ -83,10 +94,18 @@ pub unsafe extern "C" fn terrasight_horizon(
     };
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observer, method) =
-            (read_terrain(terrain)?, read_observer(observer)?, read_options(options)?.method);
+        let (terrain, observer, method) = (
+            read_terrain(terrain)?,
+            read_observer(observer)?,
+            read_options(options)?.method,
+        );
         hand_over(keep, data, || {
-            Ok(with_run(run, |run| terrain.skyline(&observer, step, &method, run))?.into_iter().map(convert).collect())
+            Ok(
+                with_run(run, |run| terrain.skyline(&observer, step, &method, run))?
+                    .into_iter()
+                    .map(convert)
+                    .collect(),
+            )
         })
     })
 }
@@ -110,7 +129,13 @@ pub unsafe extern "C" fn terrasight_site(
     keep: terrasight_tower_callback,
     data: *mut c_void,
 ) -> terrasight_status {
-    let convert = |Site { candidate, cell: (row, col), point: (x, y), gain, coverage }| terrasight_tower {
+    let convert = |Site {
+                       candidate,
+                       cell: (row, col),
+                       point: (x, y),
+                       gain,
+                       coverage,
+                   }| terrasight_tower {
         size: size_of::<terrasight_tower>(),
         candidate: candidate as u64,
         row,
@@ -123,16 +148,31 @@ pub unsafe extern "C" fn terrasight_site(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let (terrain, method) = (read_terrain(terrain)?, read_options(options)?.method);
-        let (like, given) = (read_observer(candidates)?, read_observers(candidates, candidate_count)?);
-        let candidates = if given.is_empty() { Candidates::Best(&like) } else { Candidates::Given(&given) };
-        let goal = if towers > 0 { Goal::Towers(count(towers, "towers")?) } else { Goal::Coverage(coverage) };
-        let area = (!area.is_null()).then(|| array(area, area_size, "area")).transpose()?;
+        let (like, given) = (
+            read_observer(candidates)?,
+            read_observers(candidates, candidate_count)?,
+        );
+        let candidates = if given.is_empty() {
+            Candidates::Best(&like)
+        } else {
+            Candidates::Given(&given)
+        };
+        let goal = if towers > 0 {
+            Goal::Towers(count(towers, "towers")?)
+        } else {
+            Goal::Coverage(coverage)
+        };
+        let area = (!area.is_null())
+            .then(|| array(area, area_size, "area"))
+            .transpose()?;
         hand_over(keep, data, || {
-            Ok(with_run(run, |run| terrain.site(candidates, goal, area, &method, run))?
-                .sites
-                .into_iter()
-                .map(convert)
-                .collect())
+            Ok(with_run(run, |run| {
+                terrain.site(candidates, goal, area, &method, run)
+            })?
+            .sites
+            .into_iter()
+            .map(convert)
+            .collect())
         })
     })
 }

@@ -9,8 +9,13 @@ use crate::terrain::{Window, read_in_slices};
 
 /// Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
 /// Returns 0 on success. Each row of the output is delivered once, top to bottom.
-pub type terrasight_write_callback =
-    Option<unsafe extern "C" fn(data: *mut c_void, window: *const terrasight_window, cells: *const c_void) -> i32>;
+pub type terrasight_write_callback = Option<
+    unsafe extern "C" fn(
+        data: *mut c_void,
+        window: *const terrasight_window,
+        cells: *const c_void,
+    ) -> i32,
+>;
 
 /// # Safety
 /// The callback can be called with `data` for as long as the result lives.
@@ -18,11 +23,19 @@ pub(super) unsafe fn reader(
     read: terrasight_read_callback,
     data: *mut c_void,
 ) -> Result<impl FnMut(Window, &mut [u8], &Job) -> Result<()>> {
-    let Some(read) = read else { fail!(Argument, "`read` is a null pointer") };
+    let Some(read) = read else {
+        fail!(Argument, "`read` is a null pointer")
+    };
     // SAFETY: passed on from the caller, and the buffer has the size that the window implies.
-    Ok(read_in_slices(move |window, bytes| match unsafe { read(data, &window.into(), bytes.as_mut_ptr().cast()) } {
-        0 => Ok(()),
-        code => fail!(Input, "the read callback returned {code} for the rows from {}", window.row),
+    Ok(read_in_slices(move |window, bytes| {
+        match unsafe { read(data, &window.into(), bytes.as_mut_ptr().cast()) } {
+            0 => Ok(()),
+            code => fail!(
+                Input,
+                "the read callback returned {code} for the rows from {}",
+                window.row
+            ),
+        }
     }))
 }
 
@@ -32,10 +45,18 @@ pub(super) unsafe fn writer(
     write: terrasight_write_callback,
     data: *mut c_void,
 ) -> Result<impl FnMut(Window, &[u8]) -> Result<()>> {
-    let Some(write) = write else { fail!(Argument, "`write` is a null pointer") };
+    let Some(write) = write else {
+        fail!(Argument, "`write` is a null pointer")
+    };
     // SAFETY: passed on from the caller, and the buffer has the size that the window implies.
-    Ok(move |window: Window, bytes: &[u8]| match unsafe { write(data, &window.into(), bytes.as_ptr().cast()) } {
-        0 => Ok(()),
-        code => fail!(Output, "the write callback returned {code} for the rows from {}", window.row),
+    Ok(move |window: Window, bytes: &[u8]| {
+        match unsafe { write(data, &window.into(), bytes.as_ptr().cast()) } {
+            0 => Ok(()),
+            code => fail!(
+                Output,
+                "the write callback returned {code} for the rows from {}",
+                window.row
+            ),
+        }
     })
 }

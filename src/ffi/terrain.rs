@@ -16,7 +16,9 @@ pub struct terrasight_terrain(Terrain<'static>);
 
 /// # Safety
 /// `handle` is null or alive, and outlives the result.
-pub(super) unsafe fn read_terrain<'a>(handle: *const terrasight_terrain) -> Result<&'a Terrain<'static>> {
+pub(super) unsafe fn read_terrain<'a>(
+    handle: *const terrasight_terrain,
+) -> Result<&'a Terrain<'static>> {
     check_pointer(handle, "terrain")?;
     // SAFETY: passed on from the caller.
     Ok(unsafe { &(*handle).0 })
@@ -54,9 +56,22 @@ pub unsafe extern "C" fn terrasight_terrain_new(
     // SAFETY: the header's rules bind the caller.
     unsafe {
         hand_over(terrain, || {
-            let ((own, sample), bytes) = (read_grid(grid)?, array(heights.cast(), heights_size, "heights")?);
-            let (cover, stride) = (read_cover(grid, &own)?, if row_stride == 0 { own.cols } else { row_stride });
-            with_run(run, |run| Terrain::from_bytes(&own, bytes, sample, stride, run)?.with_cover(cover.as_ref(), run))
+            let ((own, sample), bytes) = (
+                read_grid(grid)?,
+                array(heights.cast(), heights_size, "heights")?,
+            );
+            let (cover, stride) = (
+                read_cover(grid, &own)?,
+                if row_stride == 0 {
+                    own.cols
+                } else {
+                    row_stride
+                },
+            );
+            with_run(run, |run| {
+                Terrain::from_bytes(&own, bytes, sample, stride, run)?
+                    .with_cover(cover.as_ref(), run)
+            })
         })
     }
 }
@@ -76,7 +91,11 @@ pub(super) unsafe fn with_source<T>(
         let (own, sample) = read_grid(grid)?;
         let Supply { read, data, access } = supply(grid, &own, sample, read, data)?;
         let (read, cover) = (&mut reader(read, data)?, read_cover(grid, &own)?);
-        work(&mut Source { cover: cover.as_ref(), access, ..Source::new(&own, sample, read) })
+        work(&mut Source {
+            cover: cover.as_ref(),
+            access,
+            ..Source::new(&own, sample, read)
+        })
     }
 }
 
@@ -93,7 +112,9 @@ pub unsafe extern "C" fn terrasight_terrain_from_rows(
     // SAFETY: the header's rules bind the caller.
     unsafe {
         hand_over(terrain, || {
-            with_source(grid, read, data, |source| with_run(run, |run| Terrain::from_source(source, run)))
+            with_source(grid, read, data, |source| {
+                with_run(run, |run| Terrain::from_source(source, run))
+            })
         })
     }
 }

@@ -8,7 +8,11 @@ use crate::text::{inert, metres_per_unit, parse_frequency, parse_length, parse_s
 
 /// # Safety
 /// The header's rules hold for both pointers.
-unsafe fn parse<T>(given: *const c_char, result: *mut T, read: fn(&str) -> Result<T>) -> terrasight_status {
+unsafe fn parse<T>(
+    given: *const c_char,
+    result: *mut T,
+    read: fn(&str) -> Result<T>,
+) -> terrasight_status {
     boundary(|| {
         check_pointer(given, "text").and(check_pointer(result, "result"))?;
         // SAFETY: passed on from the caller.
@@ -19,28 +23,40 @@ unsafe fn parse<T>(given: *const c_char, result: *mut T, read: fn(&str) -> Resul
 
 /// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_metres_per_unit(name: *const c_char, metres: *mut f64) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_metres_per_unit(
+    name: *const c_char,
+    metres: *mut f64,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { parse(name, metres, metres_per_unit) }
 }
 
 /// Gives the metres in a length such as "45km" or "150ft". A bare number is metres.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_parse_length(text: *const c_char, metres: *mut f64) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_parse_length(
+    text: *const c_char,
+    metres: *mut f64,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { parse(text, metres, parse_length) }
 }
 
 /// Gives the megahertz in a frequency such as "2.4GHz". A bare number is megahertz.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_parse_frequency(text: *const c_char, megahertz: *mut f64) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_parse_frequency(
+    text: *const c_char,
+    megahertz: *mut f64,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { parse(text, megahertz, parse_frequency) }
 }
 
 /// Gives the bytes in a size such as "256M".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_parse_size(text: *const c_char, bytes: *mut u64) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_parse_size(
+    text: *const c_char,
+    bytes: *mut u64,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { parse(text, bytes, parse_size) }
 }

@@ -31,21 +31,36 @@ pub unsafe extern "C" fn terrasight_tin_viewshed(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (observer, method, keep) = (read_observer(observer)?, read_options(options)?.method, keeper(keep, data)?);
+        let (observer, method, keep) = (
+            read_observer(observer)?,
+            read_options(options)?.method,
+            keeper(keep, data)?,
+        );
         check(&observer, &method)?;
         if terrasight_grid::read_or_default(grid)?.layer_count > 0 {
-            fail!(Argument, "a TIN takes no surface and no cover; put what screens into the mesh");
+            fail!(
+                Argument,
+                "a TIN takes no surface and no cover; put what screens into the mesh"
+            );
         }
-        let grid = if grid.is_null() { Grid::new(1, 1, 1.0) } else { read_unchecked_grid(grid)?.0 };
+        let grid = if grid.is_null() {
+            Grid::new(1, 1, 1.0)
+        } else {
+            read_unchecked_grid(grid)?.0
+        };
         with_run(run, |run| {
             let job = &Job::new(run)?;
             check_size(face_count.max(vertex_count / 3), job)?;
             let vertices = array(vertices.cast::<[f64; 3]>(), vertex_count, "vertices")?.to_vec();
             let corners = array(faces.cast::<[u32; 3]>(), face_count, "faces")?.to_vec();
             let mesh = Mesh::new(Faces { vertices, corners }, &job.stage(0.0, 0.2))?;
-            viewshed(&mesh, &Stand::new(&mesh, &grid, &observer, &method)?, &job.stage(0.2, 1.0))?
-                .into_iter()
-                .try_for_each(keep)
+            viewshed(
+                &mesh,
+                &Stand::new(&mesh, &grid, &observer, &method)?,
+                &job.stage(0.2, 1.0),
+            )?
+            .into_iter()
+            .try_for_each(keep)
         })
     })
 }

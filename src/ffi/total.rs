@@ -2,7 +2,9 @@
 
 use std::ffi::c_void;
 
-use super::boundary::{Growing, boundary, buffer, check_pointer, choice, count, init, terrasight_status};
+use super::boundary::{
+    Growing, boundary, buffer, check_pointer, choice, count, init, terrasight_status,
+};
 use super::grid::{read_grid, terrasight_grid, terrasight_read_callback, terrasight_window};
 use super::options::{curvature, terrasight_run, with_run};
 use super::rows::{terrasight_write_callback, writer};
@@ -95,7 +97,15 @@ pub unsafe extern "C" fn terrasight_total_options_init(
 unsafe fn read_options(options: *const terrasight_total_options) -> Result<TotalOptions> {
     // SAFETY: passed on from the caller.
     let own = unsafe { terrasight_total_options::read_or_default(options) }?;
-    let (first, terrasight_window { row, col, rows, cols }) = (count(own.first_sector, "first_sector")?, own.window);
+    let (
+        first,
+        terrasight_window {
+            row,
+            col,
+            rows,
+            cols,
+        },
+    ) = (count(own.first_sector, "first_sector")?, own.window);
     let window = Window {
         row: count(row, "row")?,
         col: count(col, "col")?,
@@ -150,15 +160,25 @@ unsafe impl Growing for terrasight_total_summary {
 
 impl From<TotalSummary> for terrasight_total_summary {
     fn from(summary: TotalSummary) -> Self {
-        let convert = |Extreme { cell, point: (x, y), value }| terrasight_extreme {
+        let convert = |Extreme {
+                           cell,
+                           point: (x, y),
+                           value,
+                       }| terrasight_extreme {
             row: cell.0 as u64,
             col: cell.1 as u64,
             x,
             y,
             value: value.into(),
         };
-        let [most, least] = [summary.most, summary.least].map(|extreme| extreme.map(convert).unwrap_or_default());
-        Self { size: 0, cells: summary.cells, most, least }
+        let [most, least] =
+            [summary.most, summary.least].map(|extreme| extreme.map(convert).unwrap_or_default());
+        Self {
+            size: 0,
+            cells: summary.cells,
+            most,
+            least,
+        }
     }
 }
 
@@ -185,9 +205,14 @@ pub unsafe extern "C" fn terrasight_total_viewshed(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, options, cells) =
-            (read_terrain(terrain)?, read_options(options)?, buffer(cells, cells_size, "cells")?);
-        Growing::fill(summary, || Ok(with_run(run, |run| terrain.total_viewshed(&options, cells, run))?.into()))
+        let (terrain, options, cells) = (
+            read_terrain(terrain)?,
+            read_options(options)?,
+            buffer(cells, cells_size, "cells")?,
+        );
+        Growing::fill(summary, || {
+            Ok(with_run(run, |run| terrain.total_viewshed(&options, cells, run))?.into())
+        })
     })
 }
 
@@ -201,7 +226,14 @@ pub unsafe extern "C" fn terrasight_total_viewshed_halo(
     boundary(|| {
         check_pointer(window, "window")?;
         // SAFETY: the header's rules bind the caller.
-        unsafe { window.write(read_grid(grid)?.0.total_viewshed_halo(&read_options(options)?)?.into()) };
+        unsafe {
+            window.write(
+                read_grid(grid)?
+                    .0
+                    .total_viewshed_halo(&read_options(options)?)?
+                    .into(),
+            )
+        };
         Ok(())
     })
 }
@@ -222,8 +254,11 @@ pub unsafe extern "C" fn terrasight_total_viewshed_stream(
     boundary(|| unsafe {
         with_source(grid, read, data, |source| {
             let (write, options) = (&mut writer(write, data)?, read_options(options)?);
-            let mut stream = |job: Job| TotalStream::new(source, &options, &job)?.run(source, write, &job);
-            Growing::fill(summary, || Ok(with_run(run, |run| stream(Job::new(run)?))?.into()))
+            let mut stream =
+                |job: Job| TotalStream::new(source, &options, &job)?.run(source, write, &job);
+            Growing::fill(summary, || {
+                Ok(with_run(run, |run| stream(Job::new(run)?))?.into())
+            })
         })
     })
 }

@@ -40,7 +40,15 @@ unsafe impl Growing for terrasight_summary {
 
 impl From<Summary> for terrasight_summary {
     fn from(
-        Summary { window, observer_cell, eye_altitude, visible_cells, visible_area, observer_moved, .. }: Summary,
+        Summary {
+            window,
+            observer_cell,
+            eye_altitude,
+            visible_cells,
+            visible_area,
+            observer_moved,
+            ..
+        }: Summary,
     ) -> Self {
         let (observer_row, observer_col) = observer_cell;
         Self {
@@ -64,7 +72,10 @@ fn told(summary: Summary) -> terrasight_summary {
 
 /// Makes it ready to be filled.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_summary_init(summary: *mut terrasight_summary, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_summary_init(
+    summary: *mut terrasight_summary,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(summary, size) }
 }
@@ -81,7 +92,12 @@ pub unsafe extern "C" fn terrasight_viewshed_window(
         check_pointer(window, "window")?;
         // SAFETY: the header's rules bind the caller.
         unsafe {
-            window.write(read_grid(grid)?.0.viewshed_window(&read_observer(observer)?, &read_options(options)?)?.into())
+            window.write(
+                read_grid(grid)?
+                    .0
+                    .viewshed_window(&read_observer(observer)?, &read_options(options)?)?
+                    .into(),
+            )
         };
         Ok(())
     })
@@ -101,10 +117,24 @@ pub unsafe extern "C" fn terrasight_viewshed(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observer, options) = (read_terrain(terrain)?, &read_observer(observer)?, &read_options(options)?);
+        let (terrain, observer, options) = (
+            read_terrain(terrain)?,
+            &read_observer(observer)?,
+            &read_options(options)?,
+        );
         let compute = |run: &crate::runtime::Run| match options.output.is_flag() {
-            true => terrain.viewshed(observer, options, buffer::<u8>(cells, cells_size, "cells")?, run),
-            false => terrain.viewshed(observer, options, buffer::<f32>(cells, cells_size, "cells")?, run),
+            true => terrain.viewshed(
+                observer,
+                options,
+                buffer::<u8>(cells, cells_size, "cells")?,
+                run,
+            ),
+            false => terrain.viewshed(
+                observer,
+                options,
+                buffer::<f32>(cells, cells_size, "cells")?,
+                run,
+            ),
         };
         Growing::fill(summary, || with_run(run, compute).map(told))
     })
@@ -126,10 +156,20 @@ pub unsafe extern "C" fn terrasight_viewshed_sample(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observer, options) = (read_terrain(terrain)?, &read_observer(observer)?, &read_options(options)?);
-        let cells = (array(indices, count, "indices")?, buffer(seen.cast(), count, "seen")?);
+        let (terrain, observer, options) = (
+            read_terrain(terrain)?,
+            &read_observer(observer)?,
+            &read_options(options)?,
+        );
+        let cells = (
+            array(indices, count, "indices")?,
+            buffer(seen.cast(), count, "seen")?,
+        );
         Growing::fill(summary, || {
-            with_run(run, |run| sample(terrain, observer, options, cells, &Job::new(run)?)).map(told)
+            with_run(run, |run| {
+                sample(terrain, observer, options, cells, &Job::new(run)?)
+            })
+            .map(told)
         })
     })
 }
@@ -153,9 +193,15 @@ pub unsafe extern "C" fn terrasight_viewshed_stream(
     boundary(|| unsafe {
         with_source(grid, read, data, |source| {
             let write = &mut writer(write, data)?;
-            let plan = Plan::announced(source.grid, &read_observer(observer)?, &read_options(options)?)?;
+            let plan = Plan::announced(
+                source.grid,
+                &read_observer(observer)?,
+                &read_options(options)?,
+            )?;
             let stream = |job: Job| Stream::new(plan, source, &job)?.run(source, write, &job);
-            Growing::fill(summary, || with_run(run, |run| stream(Job::new(run)?)).map(told))
+            Growing::fill(summary, || {
+                with_run(run, |run| stream(Job::new(run)?)).map(told)
+            })
         })
     })
 }
@@ -190,7 +236,17 @@ unsafe impl Growing for terrasight_sight {
 }
 
 impl From<Sight> for terrasight_sight {
-    fn from(Sight { visible, within_limits, distance, height_needed, obstruction, clearance, fresnel }: Sight) -> Self {
+    fn from(
+        Sight {
+            visible,
+            within_limits,
+            distance,
+            height_needed,
+            obstruction,
+            clearance,
+            fresnel,
+        }: Sight,
+    ) -> Self {
         let [clearance, fresnel] = [clearance, fresnel].map(|figure| figure.unwrap_or(f64::NAN));
         let (obstruction_x, obstruction_y) = obstruction.unwrap_or((f64::NAN, f64::NAN));
         let (visible, within_limits) = (visible.into(), within_limits.into());
@@ -210,7 +266,10 @@ impl From<Sight> for terrasight_sight {
 
 /// Makes it ready to be filled.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_sight_init(sight: *mut terrasight_sight, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_sight_init(
+    sight: *mut terrasight_sight,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(sight, size) }
 }
@@ -227,9 +286,15 @@ pub unsafe extern "C" fn terrasight_line_of_sight(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         check_pointer(sight, "sight")?;
-        let (terrain, observer, target) = (read_terrain(terrain)?, read_observer(observer)?, read_observer(target)?);
+        let (terrain, observer, target) = (
+            read_terrain(terrain)?,
+            read_observer(observer)?,
+            read_observer(target)?,
+        );
         Growing::fill(sight, || {
-            Ok(terrain.line_of_sight(&observer, target.position, &read_options(options)?.method)?.into())
+            Ok(terrain
+                .line_of_sight(&observer, target.position, &read_options(options)?.method)?
+                .into())
         })
     })
 }

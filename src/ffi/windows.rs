@@ -7,13 +7,17 @@ use std::sync::Arc;
 use super::boundary::{
     Growing, array, boundary, c_string, check_pointer, count, init, lossy, terrasight_status, texts,
 };
-use super::grid::{read_grid, terrasight_grid, terrasight_index, terrasight_read_callback, terrasight_windows};
+use super::grid::{
+    read_grid, terrasight_grid, terrasight_index, terrasight_read_callback, terrasight_windows,
+};
 use super::options::{terrasight_run, with_run};
 use super::rows::reader;
 use crate::error::{Result, fail};
 use crate::inputs::stamps;
 use crate::runtime::{Job, on_calling_thread};
-use crate::terrain::{Access, Entry, Grid, Origin, SampleType, Source, StoredIndex, Window, Windows, are_cheap};
+use crate::terrain::{
+    Access, Entry, Grid, Origin, SampleType, Source, StoredIndex, Window, Windows, are_cheap,
+};
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
 unsafe impl Growing for terrasight_windows {
@@ -24,7 +28,10 @@ unsafe impl Growing for terrasight_windows {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_windows_init(windows: *mut terrasight_windows, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_windows_init(
+    windows: *mut terrasight_windows,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(windows, size) }
 }
@@ -38,7 +45,10 @@ unsafe impl Growing for terrasight_index {
 
 /// Sets the defaults.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn terrasight_index_init(index: *mut terrasight_index, size: usize) -> terrasight_status {
+pub unsafe extern "C" fn terrasight_index_init(
+    index: *mut terrasight_index,
+    size: usize,
+) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(index, size) }
 }
@@ -62,7 +72,9 @@ impl Windows for HostWindows {
 
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
         let (read, data, heights) = (self.read, self.data, bytes.as_mut_ptr() as usize);
-        let Some(read) = read else { fail!(Argument, "`read` is a null pointer") };
+        let Some(read) = read else {
+            fail!(Argument, "`read` is a null pointer")
+        };
         // SAFETY: the host vouched for the callback and its data. The buffer has the size that the window implies, and
         // this thread waits until it is filled.
         let call = move || unsafe { read(data as _, &window.into(), heights as _) };
@@ -100,15 +112,32 @@ pub(super) unsafe fn supply(
     unsafe {
         let windows = terrasight_grid::read(grid)?.windows;
         if read.is_some() || windows.is_null() {
-            return Ok(Supply { read, data, access: Access::default() });
+            return Ok(Supply {
+                read,
+                data,
+                access: Access::default(),
+            });
         }
         let windows @ terrasight_windows { read, data, .. } = terrasight_windows::read(windows)?;
-        let block = (count(windows.block_rows, "block_rows")?.max(1), count(windows.block_cols, "block_cols")?.max(1));
-        let name = if windows.name.is_null() { "the terrain".into() } else { lossy(windows.name).into_owned() };
-        let (stored, origin) =
-            ((!windows.index.is_null()).then(|| read_index(windows.index)).transpose()?, origin(&windows)?);
+        let block = (
+            count(windows.block_rows, "block_rows")?.max(1),
+            count(windows.block_cols, "block_cols")?.max(1),
+        );
+        let name = if windows.name.is_null() {
+            "the terrain".into()
+        } else {
+            lossy(windows.name).into_owned()
+        };
+        let (stored, origin) = (
+            (!windows.index.is_null())
+                .then(|| read_index(windows.index))
+                .transpose()?,
+            origin(&windows)?,
+        );
         if stored.is_some() && !are_cheap(block) {
-            log::warn!("{name} cannot be read a tile at a time, so an index spares no reading; convert it to a COG");
+            log::warn!(
+                "{name} cannot be read a tile at a time, so an index spares no reading; convert it to a COG"
+            );
         }
         let access = Access {
             flat: None,
@@ -117,7 +146,14 @@ pub(super) unsafe fn supply(
                 .filter(|_| are_cheap(block))
                 .and_then(|stored| stored.vet(own, sample, &origin))
                 .map(Into::into),
-            windows: are_cheap(block).then(|| Arc::new(HostWindows { read, data: data as usize, name, block }) as _),
+            windows: are_cheap(block).then(|| {
+                Arc::new(HostWindows {
+                    read,
+                    data: data as usize,
+                    name,
+                    block,
+                }) as _
+            }),
         };
         Ok(Supply { read, data, access })
     }
@@ -129,10 +165,27 @@ unsafe fn origin(windows: &terrasight_windows) -> Result<Origin> {
     // SAFETY: passed on from the caller.
     unsafe {
         let files = texts(windows.files);
-        let given = if windows.stamps.is_null() { &[] } else { array(windows.stamps, files.len(), "stamps")? };
-        let stamp = |i: usize| given.get(i).filter(|stamp| !stamp.is_null()).map(|&stamp| lossy(stamp).into_owned());
-        let stamps = stamps::listed(files.iter().enumerate().map(|(i, file)| (Path::new(file), stamp(i))));
-        Ok(Origin { band: count(windows.band, "band")?.max(1), stamps })
+        let given = if windows.stamps.is_null() {
+            &[]
+        } else {
+            array(windows.stamps, files.len(), "stamps")?
+        };
+        let stamp = |i: usize| {
+            given
+                .get(i)
+                .filter(|stamp| !stamp.is_null())
+                .map(|&stamp| lossy(stamp).into_owned())
+        };
+        let stamps = stamps::listed(
+            files
+                .iter()
+                .enumerate()
+                .map(|(i, file)| (Path::new(file), stamp(i))),
+        );
+        Ok(Origin {
+            band: count(windows.band, "band")?.max(1),
+            stamps,
+        })
     }
 }
 
@@ -146,11 +199,22 @@ unsafe fn read_index(index: *const terrasight_index) -> Result<StoredIndex> {
         let entries: &[Entry] = array(own.values.cast(), size.0.saturating_mul(size.1), "values")?;
         let read = move |window: Window, part: &mut [Entry]| {
             let lines = window.row_range().zip(part.chunks_mut(window.cols));
-            lines.for_each(|(row, line)| line.copy_from_slice(&entries[row * size.1 + window.col..][..window.cols]));
+            lines.for_each(|(row, line)| {
+                line.copy_from_slice(&entries[row * size.1 + window.col..][..window.cols])
+            });
             Ok(())
         };
-        let name = if own.name.is_null() { "that was given".into() } else { lossy(own.name).into_owned() };
-        Ok(StoredIndex { name, metadata: texts(own.metadata), size, read: Box::new(read) })
+        let name = if own.name.is_null() {
+            "that was given".into()
+        } else {
+            lossy(own.name).into_owned()
+        };
+        Ok(StoredIndex {
+            name,
+            metadata: texts(own.metadata),
+            size,
+            read: Box::new(read),
+        })
     }
 }
 
@@ -170,16 +234,29 @@ pub unsafe extern "C" fn terrasight_prepare(
     boundary(|| unsafe {
         let ((own, sample), windows) = (read_grid(grid)?, terrasight_grid::read(grid)?.windows);
         check_pointer(windows, "windows")?;
-        let Some(keep) = keep else { fail!(Argument, "`keep` is a null pointer") };
-        let (origin, supply) = (origin(&terrasight_windows::read(windows)?)?, supply(grid, &own, sample, None, data)?);
+        let Some(keep) = keep else {
+            fail!(Argument, "`keep` is a null pointer")
+        };
+        let (origin, supply) = (
+            origin(&terrasight_windows::read(windows)?)?,
+            supply(grid, &own, sample, None, data)?,
+        );
         let read = &mut reader(supply.read, supply.data)?;
-        let source = &mut Source { access: supply.access, ..Source::new(&own, sample, read) };
+        let source = &mut Source {
+            access: supply.access,
+            ..Source::new(&own, sample, read)
+        };
         let made = with_run(run, |run| source.index(&origin, &Job::new(run)?))?;
         let (entries, items) = (
             Vec::from_iter(made.entries(0..made.size.0)),
             Vec::from_iter(made.metadata.iter().map(|item| c_string(item))),
         );
-        let metadata = Vec::from_iter(items.iter().map(|item| item.as_ptr()).chain([std::ptr::null()]));
+        let metadata = Vec::from_iter(
+            items
+                .iter()
+                .map(|item| item.as_ptr())
+                .chain([std::ptr::null()]),
+        );
         let index = terrasight_index {
             size: size_of::<terrasight_index>(),
             name: std::ptr::null(),

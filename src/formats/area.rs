@@ -31,7 +31,8 @@ impl Area {
         let has_surfaces = |layer: &mut Layer| {
             layer.features().any(|feature| {
                 layers::geometry(&feature).is_some_and(|shape| {
-                    shape.geometry_name().contains("POLYGON") || shape.geometry_name().contains("SURFACE")
+                    shape.geometry_name().contains("POLYGON")
+                        || shape.geometry_name().contains("SURFACE")
                 })
             })
         };
@@ -41,35 +42,56 @@ impl Area {
         let read = || {
             layer
                 .features()
-                .filter_map(|feature| layers::geometry(&feature).map(|shape| reprojection.apply_to(shape)))
+                .filter_map(|feature| {
+                    layers::geometry(&feature).map(|shape| reprojection.apply_to(shape))
+                })
                 .collect()
         };
-        Ok(Self { shapes: checked(read).map_err(|cause| failure(&name, cause))?, name })
+        Ok(Self {
+            shapes: checked(read).map_err(|cause| failure(&name, cause))?,
+            name,
+        })
     }
 
     /// A window that holds every cell of it.
     pub fn around(&self, grid: &Grid) -> Window {
-        let corners = self
-            .shapes
-            .iter()
-            .map(Geometry::envelope)
-            .flat_map(|e| [(e.MinX, e.MinY), (e.MinX, e.MaxY), (e.MaxX, e.MinY), (e.MaxX, e.MaxY)]);
-        let cells = corners.map(|(x, y)| grid.cells_in((x - grid.transform[0], y - grid.transform[3])));
-        let widen = |(first, last): (i64, i64), at: f64| (first.min(at as i64), last.max((at as i64).min(1 << 40)));
-        let (rows, cols) = cells
-            .fold(((i64::MAX, -1), (i64::MAX, -1)), |(rows, cols), (row, col)| (widen(rows, row), widen(cols, col)));
+        let corners = self.shapes.iter().map(Geometry::envelope).flat_map(|e| {
+            [
+                (e.MinX, e.MinY),
+                (e.MinX, e.MaxY),
+                (e.MaxX, e.MinY),
+                (e.MaxX, e.MaxY),
+            ]
+        });
+        let cells =
+            corners.map(|(x, y)| grid.cells_in((x - grid.transform[0], y - grid.transform[3])));
+        let widen = |(first, last): (i64, i64), at: f64| {
+            (first.min(at as i64), last.max((at as i64).min(1 << 40)))
+        };
+        let (rows, cols) = cells.fold(
+            ((i64::MAX, -1), (i64::MAX, -1)),
+            |(rows, cols), (row, col)| (widen(rows, row), widen(cols, col)),
+        );
         grid.window().clip(rows, cols).unwrap_or(grid.window())
     }
 
     /// A byte for each cell of the grid, 1 where its centre is in a polygon.
     pub fn burn(&self, grid: &Grid) -> Result<Vec<u8>> {
         let burn = || {
-            let (driver, mut cells) =
-                (DriverManager::get_driver_by_name("MEM")?, Vec::with_capacity(grid.window().cells()));
+            let (driver, mut cells) = (
+                DriverManager::get_driver_by_name("MEM")?,
+                Vec::with_capacity(grid.window().cells()),
+            );
             for slice in grid.window().slices(((4 << 20) / grid.cols).max(1)) {
                 let mut raster = driver.create("", slice.cols, slice.rows, 1)?;
                 raster.set_geo_transform(&grid.window_transform(slice))?;
-                gdal::raster::rasterize(&mut raster, &[1], &self.shapes, &vec![1.0; self.shapes.len()], None)?;
+                gdal::raster::rasterize(
+                    &mut raster,
+                    &[1],
+                    &self.shapes,
+                    &vec![1.0; self.shapes.len()],
+                    None,
+                )?;
                 cells.extend_from_slice(raster.rasterband(1)?.read_band_as::<u8>()?.data());
             }
             Ok(cells)

@@ -17,20 +17,37 @@ pub(crate) fn x_first(mut system: SpatialRef) -> SpatialRef {
 /// The system that a file states. A GeoPackage without one has a placeholder.
 pub(crate) fn stated(system: Option<SpatialRef>) -> Option<SpatialRef> {
     let is_placeholder = |name: String| {
-        ["undefined geographic srs", "undefined cartesian srs", "undefined srs"].contains(&name.to_lowercase().as_str())
+        [
+            "undefined geographic srs",
+            "undefined cartesian srs",
+            "undefined srs",
+        ]
+        .contains(&name.to_lowercase().as_str())
     };
-    system.filter(|system| !system.name().is_some_and(is_placeholder)).map(x_first)
+    system
+        .filter(|system| !system.name().is_some_and(is_placeholder))
+        .map(x_first)
 }
 
 pub(crate) fn parse(definition: &str) -> Result<SpatialRef> {
-    let unknown = |_| Error::Argument(format!("the CRS {definition:?} is unknown; give one such as EPSG:4326"));
-    attempted(|| SpatialRef::from_definition(definition)).map(x_first).map_err(unknown)
+    let unknown = |_| {
+        Error::Argument(format!(
+            "the CRS {definition:?} is unknown; give one such as EPSG:4326"
+        ))
+    };
+    attempted(|| SpatialRef::from_definition(definition))
+        .map(x_first)
+        .map_err(unknown)
 }
 
 /// A system that a file gives as an EPSG code or as WKT. Nothing else is tried, since GDAL would open a path or an address.
 pub(crate) fn parse_stated(text: &str) -> Option<SpatialRef> {
-    let code = text.strip_prefix("EPSG:").and_then(|code| code.parse().ok());
-    attempted(|| code.map_or_else(|| SpatialRef::from_wkt(text), SpatialRef::from_epsg)).ok().map(x_first)
+    let code = text
+        .strip_prefix("EPSG:")
+        .and_then(|code| code.parse().ok());
+    attempted(|| code.map_or_else(|| SpatialRef::from_wkt(text), SpatialRef::from_epsg))
+        .ok()
+        .map(x_first)
 }
 
 /// Where a terrain is, which is what an output needs to lie over it.
@@ -42,7 +59,9 @@ pub(crate) struct Frame<'a> {
 
 /// What the engine makes of a system.
 pub(crate) fn interpret(system: &SpatialRef) -> System {
-    projjson(system).and_then(|text| System::parse(&text).ok()).unwrap_or_default()
+    projjson(system)
+        .and_then(|text| System::parse(&text).ok())
+        .unwrap_or_default()
 }
 
 pub(crate) fn projjson(system: &SpatialRef) -> Option<String> {
@@ -59,7 +78,10 @@ pub(crate) fn inverse(system: &SpatialRef) -> Option<ToLonLat> {
     let degrees = geographic.angular_units().to_degrees();
     let inverse = Mutex::new(Inverse(CoordTransform::new(system, &geographic).ok()?));
     Some(Arc::new(move |x, y| {
-        let (lon, lat) = transform(&inverse.lock().unwrap_or_else(PoisonError::into_inner).0, (x, y))?;
+        let (lon, lat) = transform(
+            &inverse.lock().unwrap_or_else(PoisonError::into_inner).0,
+            (x, y),
+        )?;
         Some((lon * degrees, lat * degrees))
     }))
 }

@@ -16,7 +16,10 @@ pub(crate) enum Kind {
 }
 
 pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 /// The drivers that go by the name of `destination`, the usual one first. There is at least one.
@@ -33,16 +36,27 @@ pub(crate) fn candidates(destination: &Destination, kind: Kind) -> Result<Vec<Dr
         _ => None,
     };
     let mut found: Vec<_> = match destination.format.as_deref().or(by_extension) {
-        Some(name) => DriverManager::get_driver_by_name(name).into_iter().collect(),
-        None => DriverManager::get_output_drivers_for_dataset_name(&destination.path, driver_type).collect(),
+        Some(name) => DriverManager::get_driver_by_name(name)
+            .into_iter()
+            .collect(),
+        None => DriverManager::get_output_drivers_for_dataset_name(&destination.path, driver_type)
+            .collect(),
     };
     found.retain(|driver| {
         let has = |what: &str| driver.metadata_item(what, "").is_some();
         let writes = has("DCAP_CREATE") || (kind == Kind::Raster && has("DCAP_CREATECOPY"));
         // These reach a server, or only refer to their data and would be left with none.
         let keeps_data = (has("DMD_EXTENSIONS") || !has("DMD_CONNECTION_PREFIX"))
-            && !["VRT", "MEM", "Memory", "WMS", "WMTS", "PostGISRaster", "GPSBabel"]
-                .contains(&driver.short_name().as_str());
+            && ![
+                "VRT",
+                "MEM",
+                "Memory",
+                "WMS",
+                "WMTS",
+                "PostGISRaster",
+                "GPSBabel",
+            ]
+            .contains(&driver.short_name().as_str());
         has(capability) && writes && keeps_data
     });
     match (found.is_empty(), &destination.format) {
@@ -63,11 +77,19 @@ pub(crate) fn candidates(destination: &Destination, kind: Kind) -> Result<Vec<Dr
 }
 
 /// Creation options, of which later ones override earlier ones.
-pub(crate) fn creation_options<'a>(options: impl IntoIterator<Item = &'a String>) -> Result<CslStringList> {
+pub(crate) fn creation_options<'a>(
+    options: impl IntoIterator<Item = &'a String>,
+) -> Result<CslStringList> {
     let mut list = CslStringList::new();
     for option in options {
-        if option.split_once('=').is_none_or(|(key, value)| list.set_name_value(key, value).is_err()) {
-            fail!(Argument, "the creation option {option:?} is malformed; write it as KEY=VALUE");
+        if option
+            .split_once('=')
+            .is_none_or(|(key, value)| list.set_name_value(key, value).is_err())
+        {
+            fail!(
+                Argument,
+                "the creation option {option:?} is malformed; write it as KEY=VALUE"
+            );
         }
     }
     Ok(list)

@@ -50,12 +50,18 @@ impl Input {
 
     /// The same for a job that reads every height anyway.
     pub(crate) fn without_indexes(&self) -> Self {
-        Self { ignores_indexes: true, ..self.clone() }
+        Self {
+            ignores_indexes: true,
+            ..self.clone()
+        }
     }
 
     /// A raster that stands on it.
     pub(crate) fn layer(&self, path: &std::path::Path) -> Self {
-        Self { ignores_indexes: self.ignores_indexes, ..Self::new(path) }
+        Self {
+            ignores_indexes: self.ignores_indexes,
+            ..Self::new(path)
+        }
     }
 }
 

@@ -17,7 +17,11 @@ pub(crate) struct Messages(std::marker::PhantomData<*const ()>);
 
 unsafe extern "C" fn keep(class: CPLErr::Type, _: CPLErrorNum, message: *const c_char) {
     // SAFETY: GDAL passes a terminated string.
-    let message = unsafe { CStr::from_ptr(message) }.to_string_lossy().split_whitespace().collect::<Vec<_>>().join(" ");
+    let message = unsafe { CStr::from_ptr(message) }
+        .to_string_lossy()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
     let message = message.trim_end_matches('.').to_owned();
     if class >= CPLErr::CE_Failure {
         FAILURE.with_borrow_mut(|first| _ = first.get_or_insert(message));
@@ -38,7 +42,10 @@ impl Messages {
 
     /// Logs the warnings so far.
     pub fn warn() {
-        WARNINGS.take().iter().for_each(|warning| log::warn!("{warning}"));
+        WARNINGS
+            .take()
+            .iter()
+            .for_each(|warning| log::warn!("{warning}"));
     }
 }
 
@@ -73,7 +80,9 @@ pub(crate) fn attempted<T>(calls: impl FnOnce() -> gdal::errors::Result<T>) -> R
 /// Turns the status of a C call into a result.
 pub(crate) fn status(class: CPLErr::Type) -> gdal::errors::Result<()> {
     if class >= CPLErr::CE_Failure {
-        Err(gdal::errors::GdalError::BadArgument("GDAL gave no reason".into()))
+        Err(gdal::errors::GdalError::BadArgument(
+            "GDAL gave no reason".into(),
+        ))
     } else {
         Ok(())
     }
@@ -85,7 +94,13 @@ pub(crate) fn status(class: CPLErr::Type) -> gdal::errors::Result<()> {
 /// `pointer` is null or points to a terminated string.
 pub(crate) unsafe fn copied(pointer: *const c_char) -> String {
     // SAFETY: passed on from the caller.
-    if pointer.is_null() { String::new() } else { unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned() }
+    if pointer.is_null() {
+        String::new()
+    } else {
+        unsafe { CStr::from_ptr(pointer) }
+            .to_string_lossy()
+            .into_owned()
+    }
 }
 
 /// While any lives, GDAL's block cache is small. Its default is a twentieth of the machine's memory,
@@ -131,10 +146,16 @@ impl Drop for SmallCache {
 pub(crate) fn with_options<T>(options: &[(&str, &str)], calls: impl FnOnce() -> T) -> T {
     let unset: Vec<_> = options
         .iter()
-        .filter(|(key, _)| gdal::config::get_config_option(key, "").is_ok_and(|value| value.is_empty()))
+        .filter(|(key, _)| {
+            gdal::config::get_config_option(key, "").is_ok_and(|value| value.is_empty())
+        })
         .collect();
-    unset.iter().for_each(|(key, value)| _ = gdal::config::set_thread_local_config_option(key, value));
+    unset
+        .iter()
+        .for_each(|(key, value)| _ = gdal::config::set_thread_local_config_option(key, value));
     let result = calls();
-    unset.iter().for_each(|(key, _)| _ = gdal::config::clear_thread_local_config_option(key));
+    unset
+        .iter()
+        .for_each(|(key, _)| _ = gdal::config::clear_thread_local_config_option(key));
     result
 }

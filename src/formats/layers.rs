@@ -13,9 +13,21 @@ use crate::error::{Error, Result, fail};
 pub(crate) fn open(path: &Path, options: &[&str]) -> Result<Dataset> {
     let open_flags = GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
     attempted(|| {
-        Dataset::open_ex(path, DatasetOptions { open_flags, open_options: Some(options), ..Default::default() })
+        Dataset::open_ex(
+            path,
+            DatasetOptions {
+                open_flags,
+                open_options: Some(options),
+                ..Default::default()
+            },
+        )
     })
-    .map_err(|cause| Error::Input(format!("cannot open {} as a vector layer: {cause}", path.display())))
+    .map_err(|cause| {
+        Error::Input(format!(
+            "cannot open {} as a vector layer: {cause}",
+            path.display()
+        ))
+    })
 }
 
 /// The layer with the given name, or else the only one that has features, or else the only such that `suits`.
@@ -25,7 +37,10 @@ pub(crate) fn choose<'a>(
     name: Option<&str>,
     suits: impl Fn(&mut Layer) -> bool,
 ) -> Result<Layer<'a>> {
-    let mut layers: Vec<_> = dataset.layers().filter(|layer| name.is_none_or(|name| layer.name() == name)).collect();
+    let mut layers: Vec<_> = dataset
+        .layers()
+        .filter(|layer| name.is_none_or(|name| layer.name() == name))
+        .collect();
     if layers.len() > 1 {
         layers.retain(|layer| layer.feature_count() > 0);
     }
@@ -36,18 +51,29 @@ pub(crate) fn choose<'a>(
         return Ok(layer);
     }
     if dataset.layers().all(|layer| layer.feature_count() == 0) {
-        fail!(Input, "{} has no features; give a file that has at least one", path.display());
+        fail!(
+            Input,
+            "{} has no features; give a file that has at least one",
+            path.display()
+        );
     }
     let names: Vec<_> = dataset.layers().map(|layer| layer.name()).collect();
     let advice = remedies("", [Setting::Layer.advice(), "give a file with one".into()]);
-    fail!(Input, "{} has the layers {}{advice}", path.display(), names.join(", "))
+    fail!(
+        Input,
+        "{} has the layers {}{advice}",
+        path.display(),
+        names.join(", ")
+    )
 }
 
 /// A feature's geometry, unless it has none or an empty one.
 pub(crate) fn geometry<'a>(feature: &'a Feature) -> Option<&'a Geometry> {
     // SAFETY: the feature is alive. The wrapper would hand out a null geometry as if it were one.
     let exists = !unsafe { gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()) }.is_null();
-    feature.geometry().filter(|geometry| exists && !geometry.is_empty())
+    feature
+        .geometry()
+        .filter(|geometry| exists && !geometry.is_empty())
 }
 
 /// The layers, sheets and variables of an existing file, other than the one that an output of that name has.
@@ -56,19 +82,33 @@ pub(crate) fn others(path: &Path) -> Vec<String> {
         return Vec::new();
     }
     // Newer GDALs would write a GeoPackage's sidecar again.
-    let open = || with_options(&[("GDAL_PAM_ENABLED", "NO")], || attempted(|| Dataset::open(path)));
-    let (_quiet, Ok(dataset)) = (Messages::catch(), open()) else { return Vec::new() };
+    let open = || {
+        with_options(&[("GDAL_PAM_ENABLED", "NO")], || {
+            attempted(|| Dataset::open(path))
+        })
+    };
+    let (_quiet, Ok(dataset)) = (Messages::catch(), open()) else {
+        return Vec::new();
+    };
     let (driver, mut names) = (dataset.driver(), Vec::new());
-    if driver.metadata_item("DCAP_MULTIPLE_VECTOR_LAYERS", "").is_some()
+    if driver
+        .metadata_item("DCAP_MULTIPLE_VECTOR_LAYERS", "")
+        .is_some()
         || ["XLSX", "ODS", "KML"].contains(&driver.short_name().as_str())
     {
         names.extend(dataset.layers().map(|layer| layer.name()));
     }
     if driver.short_name() == "GPKG" {
-        if let Ok(Some(mut tables)) =
-            dataset.execute_sql("SELECT table_name FROM gpkg_contents", None, Dialect::DEFAULT)
-        {
-            names.extend(tables.features().filter_map(|table| table.field_as_string(0).ok().flatten()));
+        if let Ok(Some(mut tables)) = dataset.execute_sql(
+            "SELECT table_name FROM gpkg_contents",
+            None,
+            Dialect::DEFAULT,
+        ) {
+            names.extend(
+                tables
+                    .features()
+                    .filter_map(|table| table.field_as_string(0).ok().flatten()),
+            );
         }
     } else {
         let parts = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();
@@ -81,7 +121,10 @@ pub(crate) fn others(path: &Path) -> Vec<String> {
         );
     }
     // Drivers launder names, each in its own way.
-    let key = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+    let key = |name: &str| {
+        name.to_lowercase()
+            .replace(|c: char| !c.is_alphanumeric(), "")
+    };
     let own = key(&path.file_stem().unwrap_or_default().to_string_lossy());
     names.retain(|name| key(name) != own && name != "ogr_empty_table");
     names.sort();

@@ -26,7 +26,11 @@ pub(crate) struct Entry {
 
 fn escaped(text: &str) -> String {
     let plain = text.replace(char::is_control, " ");
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    plain
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// The first line of the style of a raster.
@@ -44,11 +48,18 @@ pub(super) fn is_of(file: &Path, raster: &Path) -> bool {
 
 impl Legend {
     pub fn new(names: Vec<String>) -> Self {
-        Self { names, cells: BTreeMap::new(), is_cut_short: false }
+        Self {
+            names,
+            cells: BTreeMap::new(),
+            is_cut_short: false,
+        }
     }
 
     pub fn count(&mut self, cells: &[u32]) {
-        for same in cells.chunk_by(|a, b| a == b).filter(|same| ![0, u32::MAX].contains(&same[0])) {
+        for same in cells
+            .chunk_by(|a, b| a == b)
+            .filter(|same| ![0, u32::MAX].contains(&same[0]))
+        {
             match self.cells.len() < MOST || self.cells.contains_key(&same[0]) {
                 true => *self.cells.entry(same[0]).or_default() += same.len() as u64,
                 false => self.is_cut_short = true,
@@ -67,9 +78,12 @@ impl Legend {
                 .get(i)
                 .filter(|_| i < 7)
                 .copied()
-                .unwrap_or_else(|| colorous::SINEBOW.eval_continuous((i as f64 * 0.618_034).fract()))
+                .unwrap_or_else(|| {
+                    colorous::SINEBOW.eval_continuous((i as f64 * 0.618_034).fract())
+                })
                 .into_array(),
-            label: Vec::from_iter(ones(value.into()).map(|bit| self.names[bit].as_str())).join(" + "),
+            label: Vec::from_iter(ones(value.into()).map(|bit| self.names[bit].as_str()))
+                .join(" + "),
             cells,
         };
         values.into_iter().enumerate().map(entry).collect()
@@ -82,7 +96,12 @@ impl Legend {
                 "more than {MOST} combinations of groups occur, and the legend leaves the rest out; give fewer groups"
             );
         }
-        let entry = |Entry { value, colour: [r, g, b], label, .. }| {
+        let entry = |Entry {
+                         value,
+                         colour: [r, g, b],
+                         label,
+                         ..
+                     }| {
             format!(
                 "<paletteEntry value=\"{value}\" color=\"#{r:02x}{g:02x}{b:02x}\" alpha=\"255\" label=\"{}\"/>\n",
                 escaped(&label)
@@ -93,6 +112,7 @@ impl Legend {
             heading(&raster.path()),
             self.entries().into_iter().map(entry).collect::<String>()
         );
-        std::fs::write(raster.path().with_extension("qml"), style).map_err(|cause| raster.failure(cause))
+        std::fs::write(raster.path().with_extension("qml"), style)
+            .map_err(|cause| raster.failure(cause))
     }
 }

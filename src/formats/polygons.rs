@@ -19,15 +19,20 @@ pub(crate) struct PolygonWriter<'a> {
 }
 
 fn record(channel: Channel, value: u32, group: &str, area: f64) -> [Column; 2] {
-    let class =
-        if channel.look == Look::Groups { ("group", Text(group.into())) } else { (channel.name, Whole(value.into())) };
+    let class = if channel.look == Look::Groups {
+        ("group", Text(group.into()))
+    } else {
+        (channel.name, Whole(value.into()))
+    };
     [class, ("area", Real(area))]
 }
 
 impl<'a> PolygonWriter<'a> {
     /// `None` if no polygons are asked for. Refuses an output that has none, and a format that cannot hold them.
     pub fn new(staged: Option<&'a Staged>, dem: &Dem, channel: Channel) -> Result<Option<Self>> {
-        let Some(staged) = staged else { return Ok(None) };
+        let Some(staged) = staged else {
+            return Ok(None);
+        };
         if !channel.has_polygons {
             fail!(
                 Argument,
@@ -42,12 +47,26 @@ impl<'a> PolygonWriter<'a> {
             &record(channel, 0, "", 0.0),
             Shape::Polygon,
         )?;
-        Ok(Some(Self { staged, table, channel }))
+        Ok(Some(Self {
+            staged,
+            table,
+            channel,
+        }))
     }
 
     /// `result` holds a window of the terrain's grid.
-    pub fn write(mut self, result: &Written, dem: &Dem, window: Window, groups: &[String], job: &Job) -> Result<()> {
-        let (look, mut rows) = (self.channel.look, result.rows().map_err(|cause| self.staged.failure(cause))?);
+    pub fn write(
+        mut self,
+        result: &Written,
+        dem: &Dem,
+        window: Window,
+        groups: &[String],
+        job: &Job,
+    ) -> Result<()> {
+        let (look, mut rows) = (
+            self.channel.look,
+            result.rows().map_err(|cause| self.staged.failure(cause))?,
+        );
         let read = &mut |slice: Window, cells: &mut [u32]| {
             rows(slice.row - window.row, cells).map_err(|cause| self.staged.failure(cause))?;
             cells
@@ -58,9 +77,17 @@ impl<'a> PolygonWriter<'a> {
         };
         let keep = &mut |Polygon { value, area, rings }| {
             let group = groups.get(value as usize).map_or("", String::as_str);
-            self.table.write_shape(&record(self.channel, value, group, area), &rings)
+            self.table
+                .write_shape(&record(self.channel, value, group, area), &rings)
         };
-        trace(&dem.grid, window, look == Look::Groups, read, keep, &job.stage(1.0, 1.0))?;
+        trace(
+            &dem.grid,
+            window,
+            look == Look::Groups,
+            read,
+            keep,
+            &job.stage(1.0, 1.0),
+        )?;
         self.table.finish()
     }
 }

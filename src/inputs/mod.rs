@@ -23,7 +23,9 @@ pub(crate) struct Disk;
 
 impl Storage for Disk {
     fn open(&self, name: &Path) -> Option<Box<dyn Read>> {
-        Some(Box::new(name.is_file().then(|| std::fs::File::open(name))?.ok()?))
+        Some(Box::new(
+            name.is_file().then(|| std::fs::File::open(name))?.ok()?,
+        ))
     }
 
     fn length(&self, name: &Path) -> Option<u64> {
@@ -49,22 +51,33 @@ impl Inputs {
     /// Adds the files of a dataset, unless one of them is truncated.
     pub fn add(&mut self, files: Vec<PathBuf>, storage: &dyn Storage) -> Result<()> {
         truncation::check(&files, storage)?;
-        self.files.extend(files.iter().filter_map(|name| on_disk(name)));
+        self.files
+            .extend(files.iter().filter_map(|name| on_disk(name)));
         Ok(())
     }
 
     /// Whether replacing or removing `path` would harm an input.
     pub fn include(&self, path: &Path) -> bool {
-        let Ok(real) = path.canonicalize() else { return false };
+        let Ok(real) = path.canonicalize() else {
+            return false;
+        };
         let text = real.to_string_lossy();
-        let mut owners = COMPANIONS.iter().filter_map(|suffix| text.strip_suffix(suffix)).map(Path::new).chain([path]);
+        let mut owners = COMPANIONS
+            .iter()
+            .filter_map(|suffix| text.strip_suffix(suffix))
+            .map(Path::new)
+            .chain([path]);
         owners.any(|owner| self.files.iter().any(|input| is_same_file(owner, input)))
     }
 
     /// Refuses an output that would replace an input.
     pub fn guard(&self, output: &Path) -> Result<()> {
         if self.include(output) {
-            fail!(Output, "{} is an input of this job; give the output another name", output.display());
+            fail!(
+                Output,
+                "{} is an input of this job; give the output another name",
+                output.display()
+            );
         }
         Ok(())
     }
@@ -88,7 +101,9 @@ impl Inputs {
     /// From now on the files so far may not change.
     pub fn watch(&mut self) {
         let files = self.files.iter().filter(|file| stamps::matters(file));
-        self.watched = files.map(|file| (file.clone(), stamps::of_disk(file))).collect();
+        self.watched = files
+            .map(|file| (file.clone(), stamps::of_disk(file)))
+            .collect();
     }
 
     pub fn watch_map(&mut self, file: &Path, failed: Arc<AtomicBool>) {
@@ -97,12 +112,27 @@ impl Inputs {
 
     /// Fails if what was read cannot be trusted.
     pub fn check_unchanged(&self) -> Result<()> {
-        if let Some((file, _)) = self.watched.iter().find(|(file, stamp)| stamps::of_disk(file) != *stamp) {
-            fail!(Input, "{} changed while it was being read; run the job again", file.display());
-        }
-        if let Some((file, _)) = self.mapped.iter().find(|(_, failed)| failed.load(std::sync::atomic::Ordering::SeqCst))
+        if let Some((file, _)) = self
+            .watched
+            .iter()
+            .find(|(file, stamp)| stamps::of_disk(file) != *stamp)
         {
-            fail!(Input, "cannot read {}: its disk failed while it was being read", file.display());
+            fail!(
+                Input,
+                "{} changed while it was being read; run the job again",
+                file.display()
+            );
+        }
+        if let Some((file, _)) = self
+            .mapped
+            .iter()
+            .find(|(_, failed)| failed.load(std::sync::atomic::Ordering::SeqCst))
+        {
+            fail!(
+                Input,
+                "cannot read {}: its disk failed while it was being read",
+                file.display()
+            );
         }
         Ok(())
     }
@@ -110,7 +140,9 @@ impl Inputs {
 
 /// The file on disk behind a name: itself, or the archive that holds it. Other names stay as they are.
 fn on_disk(name: &Path) -> Option<PathBuf> {
-    let Some(inner) = name.to_str().and_then(|name| name.strip_prefix("/vsi")) else { return Some(name.into()) };
+    let Some(inner) = name.to_str().and_then(|name| name.strip_prefix("/vsi")) else {
+        return Some(name.into());
+    };
     let (kind, rest) = inner.split_once('/')?;
     let rest = match kind {
         "subfile" => rest.split_once(',')?.1,
@@ -118,9 +150,20 @@ fn on_disk(name: &Path) -> Option<PathBuf> {
         _ => return None,
     };
     // Braces may set an archive's name apart, and a nested name may share its first slash.
-    let rest = if rest.starts_with('{') { rest.replace(['{', '}'], "") } else { rest.into() };
-    let nested = on_disk(Path::new(&if rest.starts_with("vsi") { format!("/{rest}") } else { rest }))?;
-    nested.ancestors().find(|path| path.is_file()).map(Path::to_owned)
+    let rest = if rest.starts_with('{') {
+        rest.replace(['{', '}'], "")
+    } else {
+        rest.into()
+    };
+    let nested = on_disk(Path::new(&if rest.starts_with("vsi") {
+        format!("/{rest}")
+    } else {
+        rest
+    }))?;
+    nested
+        .ancestors()
+        .find(|path| path.is_file())
+        .map(Path::to_owned)
 }
 
 #[cfg(test)]
@@ -131,7 +174,9 @@ mod tests {
     fn an_archive_is_an_input_however_its_member_is_named() {
         let folder = tempfile::tempdir().unwrap();
         let (archive, other) = (folder.path().join("a.zip"), folder.path().join("b.zip"));
-        [&archive, &other].iter().for_each(|file| std::fs::write(file, "").unwrap());
+        [&archive, &other]
+            .iter()
+            .for_each(|file| std::fs::write(file, "").unwrap());
         for name in [
             "/vsizip/@/x/dem.tif",
             "/vsigzip/@",
@@ -140,8 +185,16 @@ mod tests {
             "/vsisubfile/9_99,@",
         ] {
             let mut inputs = Inputs::default();
-            inputs.add(vec![name.replace('@', archive.to_str().unwrap()).into()], &Disk).unwrap();
-            assert!(inputs.include(&archive) && !inputs.include(&other), "{name}");
+            inputs
+                .add(
+                    vec![name.replace('@', archive.to_str().unwrap()).into()],
+                    &Disk,
+                )
+                .unwrap();
+            assert!(
+                inputs.include(&archive) && !inputs.include(&other),
+                "{name}"
+            );
         }
     }
 }

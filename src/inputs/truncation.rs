@@ -8,22 +8,44 @@ use crate::error::{Result, fail};
 
 /// Checks each of `files` against its header, which may be another of them.
 pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
-    let is = |path: &Path, extension: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    let is = |path: &Path, extension: &str| {
+        path.extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    };
     // A mosaic may have very many GeoTIFFs, and GDAL notices when one is short.
-    for (i, file) in files.iter().enumerate().filter(|(_, file)| !is(file, "tif")) {
-        let Some(content) = storage.open(file) else { continue };
+    for (i, file) in files
+        .iter()
+        .enumerate()
+        .filter(|(_, file)| !is(file, "tif"))
+    {
+        let Some(content) = storage.open(file) else {
+            continue;
+        };
         let (data, needed) = if is(file, "hdr") {
             // GDAL lists a dataset's own file before its header.
             let describes = |data: &&PathBuf| {
-                file.with_extension("") == **data || file.with_extension("") == data.with_extension("")
+                file.with_extension("") == **data
+                    || file.with_extension("") == data.with_extension("")
             };
-            let sidecar =
-                |data: &&PathBuf| ["xml", "prj", "sta", "stx", "ovr", "msk"].iter().any(|kind| is(data, kind));
-            (files[..i].iter().rev().filter(describes).find(|data| !sidecar(data)), envi_length(content))
+            let sidecar = |data: &&PathBuf| {
+                ["xml", "prj", "sta", "stx", "ovr", "msk"]
+                    .iter()
+                    .any(|kind| is(data, kind))
+            };
+            (
+                files[..i]
+                    .iter()
+                    .rev()
+                    .filter(describes)
+                    .find(|data| !sidecar(data)),
+                envi_length(content),
+            )
         } else {
             (Some(file), netcdf_length(content))
         };
-        let Some((data, needed)) = data.zip(needed) else { continue };
+        let Some((data, needed)) = data.zip(needed) else {
+            continue;
+        };
         if let Some(found) = storage.length(data).filter(|&found| found < needed) {
             fail!(
                 Input,
@@ -43,12 +65,20 @@ pub(crate) fn envi_length(header: impl Read) -> Option<u64> {
     let text = String::from_utf8_lossy(bytes.strip_prefix(b"ENVI")?).to_lowercase();
     let number = |key: &str| {
         let mut items = text.lines().filter_map(|line| line.split_once('='));
-        items.find(|item| item.0.trim() == key)?.1.trim().parse::<u64>().ok()
+        items
+            .find(|item| item.0.trim() == key)?
+            .1
+            .trim()
+            .parse::<u64>()
+            .ok()
     };
-    let size: u64 = *[0, 1, 2, 4, 4, 8, 8, 0, 0, 16, 0, 0, 2, 4, 8, 8].get(number("data type").unwrap_or(1) as usize)?;
-    let cells: u64 =
-        [number("samples")?, number("lines")?, number("bands")?].into_iter().fold(size, u64::saturating_mul);
-    (number("file compression").unwrap_or(0) == 0).then(|| cells.saturating_add(number("header offset").unwrap_or(0)))
+    let size: u64 = *[0, 1, 2, 4, 4, 8, 8, 0, 0, 16, 0, 0, 2, 4, 8, 8]
+        .get(number("data type").unwrap_or(1) as usize)?;
+    let cells: u64 = [number("samples")?, number("lines")?, number("bands")?]
+        .into_iter()
+        .fold(size, u64::saturating_mul);
+    (number("file compression").unwrap_or(0) == 0)
+        .then(|| cells.saturating_add(number("header offset").unwrap_or(0)))
 }
 
 /// Where the last variable of a classic netCDF file ends.
@@ -59,28 +89,47 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
         .checked_sub(u32::from_be_bytes(*b"CDF\0").into())
         .filter(|version| (1..=2).contains(version))?;
     // A file that is still being written does not know how many records it has.
-    let records = header.number().map(|records| if records == u64::from(u32::MAX) { 1 } else { records })?;
-    let dimensions =
-        (0..header.list()?).map(|_| header.values(1).and_then(|()| header.number())).collect::<Option<Vec<_>>>()?;
+    let records = header.number().map(|records| {
+        if records == u64::from(u32::MAX) {
+            1
+        } else {
+            records
+        }
+    })?;
+    let dimensions = (0..header.list()?)
+        .map(|_| header.values(1).and_then(|()| header.number()))
+        .collect::<Option<Vec<_>>>()?;
     header.attributes()?;
     // Where the variables without records end, where the first record does, and the bytes in a record.
     let (mut end, mut first_record_end, mut record) = (0_u64, 0_u64, 0_u64);
     for _ in 0..header.list()? {
         header.values(1)?;
-        let lengths = (0..header.number()?).map(|_| dimensions.get(header.number()? as usize).copied());
+        let lengths =
+            (0..header.number()?).map(|_| dimensions.get(header.number()? as usize).copied());
         let lengths = lengths.collect::<Option<Vec<_>>>()?;
         header.attributes()?;
         let (size, _) = (header.type_size()?, header.number()?);
-        let start = if version == 2 { header.number()? << 32 | header.number()? } else { header.number()? };
+        let start = if version == 2 {
+            header.number()? << 32 | header.number()?
+        } else {
+            header.number()?
+        };
         // The record dimension has the length 0.
-        let bytes = lengths.iter().try_fold(size, |bytes, &length| bytes.checked_mul(length.max(1)))?;
+        let bytes = lengths
+            .iter()
+            .try_fold(size, |bytes, &length| bytes.checked_mul(length.max(1)))?;
         if lengths.contains(&0) {
-            (first_record_end, record) = (first_record_end.max(start.checked_add(bytes)?), record.checked_add(bytes)?);
+            (first_record_end, record) = (
+                first_record_end.max(start.checked_add(bytes)?),
+                record.checked_add(bytes)?,
+            );
         } else {
             end = end.max(start.checked_add(bytes)?);
         }
     }
-    let Some(later) = records.checked_sub(1) else { return Some(end) };
+    let Some(later) = records.checked_sub(1) else {
+        return Some(end);
+    };
     Some(end.max(first_record_end.checked_add(record.checked_mul(later)?)?))
 }
 
@@ -89,7 +138,10 @@ struct Header<R>(BufReader<R>);
 impl<R: Read> Header<R> {
     fn number(&mut self) -> Option<u64> {
         let mut bytes = [0; 4];
-        self.0.read_exact(&mut bytes).ok().map(|()| u32::from_be_bytes(bytes).into())
+        self.0
+            .read_exact(&mut bytes)
+            .ok()
+            .map(|()| u32::from_be_bytes(bytes).into())
     }
 
     /// The length of a list, which follows its tag.
@@ -104,11 +156,15 @@ impl<R: Read> Header<R> {
     /// Skips a counted run of values, or a name.
     fn values(&mut self, size: u64) -> Option<()> {
         let bytes = (self.number()? * size).next_multiple_of(4);
-        (std::io::copy(&mut self.0.by_ref().take(bytes), &mut std::io::sink()).ok()? == bytes).then_some(())
+        (std::io::copy(&mut self.0.by_ref().take(bytes), &mut std::io::sink()).ok()? == bytes)
+            .then_some(())
     }
 
     fn attributes(&mut self) -> Option<()> {
-        (0..self.list()?)
-            .try_for_each(|_| self.values(1).and_then(|()| self.type_size()).and_then(|size| self.values(size)))
+        (0..self.list()?).try_for_each(|_| {
+            self.values(1)
+                .and_then(|()| self.type_size())
+                .and_then(|size| self.values(size))
+        })
     }
 }

@@ -35,21 +35,43 @@ pub(crate) fn trace(
     keep: &mut dyn FnMut(Polygon) -> Result<()>,
     job: &Job,
 ) -> Result<()> {
-    let (grid, room) = (&grid.without_true_projection(), job.memory.bytes().max(LEAST_ROOM));
-    let mut tracers: Vec<_> = (0..if by_bit { 31 } else { 1 }).map(|_| Tracer::default()).collect();
+    let (grid, room) = (
+        &grid.without_true_projection(),
+        job.memory.bytes().max(LEAST_ROOM),
+    );
+    let mut tracers: Vec<_> = (0..if by_bit { 31 } else { 1 })
+        .map(|_| Tracer::default())
+        .collect();
     let mut take = |row: usize, cells: &[u32]| {
-        let area =
-            Plane::local(grid, (row.min(grid.rows - 1) as i64, (window.col + window.cols / 2) as i64)).cell_area();
-        let all = runs(cells.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())), window.col);
+        let area = Plane::local(
+            grid,
+            (
+                row.min(grid.rows - 1) as i64,
+                (window.col + window.cols / 2) as i64,
+            ),
+        )
+        .cell_area();
+        let all = runs(
+            cells
+                .chunk_by(|a, b| a == b)
+                .map(|same| (same[0], same.len())),
+            window.col,
+        );
         for (bit, tracer) in (0..).zip(&mut tracers) {
             let lengths = all.iter().map(|run| match run.value {
                 u32::MAX => (0, (run.to - run.from) as usize),
                 value if by_bit => (value >> bit & 1, (run.to - run.from) as usize),
                 value => (value, (run.to - run.from) as usize),
             });
-            let own = runs(lengths, window.col).into_iter().filter(|run| run.value != 0);
+            let own = runs(lengths, window.col)
+                .into_iter()
+                .filter(|run| run.value != 0);
             for Patch { value, area, edges } in tracer.step(row as u32, own.collect(), area) {
-                keep(Polygon { value: if by_bit { bit } else { value }, area, rings: rings::of(&edges, grid) })?;
+                keep(Polygon {
+                    value: if by_bit { bit } else { value },
+                    area,
+                    rings: rings::of(&edges, grid),
+                })?;
             }
         }
         if tracers.iter().map(Tracer::edges).sum::<u64>() * EDGE_BYTES > room {
@@ -66,7 +88,10 @@ pub(crate) fn trace(
         job.report((slice.row - window.row) as f64 / window.rows as f64)?;
         cells.resize(slice.cells(), 0);
         read(slice, &mut cells)?;
-        slice.row_range().zip(cells.chunks(window.cols)).try_for_each(|(row, cells)| take(row, cells))?;
+        slice
+            .row_range()
+            .zip(cells.chunks(window.cols))
+            .try_for_each(|(row, cells)| take(row, cells))?;
     }
     take(window.row + window.rows, &[])
 }
@@ -78,7 +103,12 @@ fn runs(lengths: impl Iterator<Item = (u32, usize)>, col: usize) -> Vec<Run> {
         let from = runs.last().map_or(col as u32, |last| last.to);
         match runs.last_mut().filter(|last| last.value == value) {
             Some(last) => last.to += length as u32,
-            None => runs.push(Run { from, to: from + length as u32, value, patch: 0 }),
+            None => runs.push(Run {
+                from,
+                to: from + length as u32,
+                value,
+                patch: 0,
+            }),
         }
     }
     runs

@@ -15,17 +15,26 @@ pub(super) fn of(edges: &[Edge], grid: &Grid) -> Vec<Vec<(f64, f64)>> {
     corners.sort_unstable();
     let mut next = vec![None; edges.len()];
     for pair in corners.chunks_exact(2) {
-        let (last, first) = if pair[0].3 { (pair[0], pair[1]) } else { (pair[1], pair[0]) };
+        let (last, first) = if pair[0].3 {
+            (pair[0], pair[1])
+        } else {
+            (pair[1], pair[0])
+        };
         next[last.4 as usize] = Some(first.4);
     }
     drop(corners);
     let t = &grid.transform;
-    let (topmost, is_mirrored) = ((0..edges.len()).min_by_key(|&i| edges[i].row), t[1] * t[5] < t[2] * t[4]);
+    let (topmost, is_mirrored) = (
+        (0..edges.len()).min_by_key(|&i| edges[i].row),
+        t[1] * t[5] < t[2] * t[4],
+    );
     let ring = |mut at: usize| {
         let mut ring = Vec::new();
         while let Some(following) = next[at].take() {
             let Edge { row, from, to } = edges[at];
-            ring.extend([from, to].map(|col| grid.centre(f64::from(row) - 0.5, f64::from(col) - 0.5)));
+            ring.extend(
+                [from, to].map(|col| grid.centre(f64::from(row) - 0.5, f64::from(col) - 0.5)),
+            );
             at = following as usize;
         }
         ring.push(*ring.first()?);
@@ -34,5 +43,9 @@ pub(super) fn of(edges: &[Edge], grid: &Grid) -> Vec<Vec<(f64, f64)>> {
         }
         Some(ring)
     };
-    topmost.into_iter().chain(0..edges.len()).filter_map(ring).collect()
+    topmost
+        .into_iter()
+        .chain(0..edges.len())
+        .filter_map(ring)
+        .collect()
 }

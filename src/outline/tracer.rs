@@ -32,11 +32,20 @@ pub(super) struct Tracer {
 }
 
 /// Calls `bare` with each part of a run that no run of the `other` row continues, and `joined` with each pair that do.
-fn compare(own: &[Run], mut other: &[Run], mut bare: impl FnMut(&Run, u32, u32), mut joined: impl FnMut(&Run, &Run)) {
+fn compare(
+    own: &[Run],
+    mut other: &[Run],
+    mut bare: impl FnMut(&Run, u32, u32),
+    mut joined: impl FnMut(&Run, &Run),
+) {
     for run in own {
         other = &other[other.iter().take_while(|past| past.to <= run.from).count()..];
         let mut from = run.from;
-        for next in other.iter().take_while(|next| next.from < run.to).filter(|next| next.value == run.value) {
+        for next in other
+            .iter()
+            .take_while(|next| next.from < run.to)
+            .filter(|next| next.value == run.value)
+        {
             if from < next.from {
                 bare(run, from, next.from);
             }
@@ -59,19 +68,38 @@ fn root(parents: &mut [usize], mut patch: usize) -> usize {
 
 impl Tracer {
     pub fn edges(&self) -> u64 {
-        self.patches.iter().map(|patch| patch.edges.len() as u64).sum()
+        self.patches
+            .iter()
+            .map(|patch| patch.edges.len() as u64)
+            .sum()
     }
 
     /// Takes the runs of the next row, whose cells have an `area`. Gives the patches that ended above it.
-    pub fn step(&mut self, row: u32, mut runs: Vec<Run>, area: f64) -> impl Iterator<Item = Patch> + use<> {
+    pub fn step(
+        &mut self,
+        row: u32,
+        mut runs: Vec<Run>,
+        area: f64,
+    ) -> impl Iterator<Item = Patch> + use<> {
         let (mut patches, mut pairs) = (std::mem::take(&mut self.patches), Vec::new());
         for run in &mut runs {
             run.patch = patches.len();
-            patches.push(Patch { value: run.value, area: area * f64::from(run.to - run.from), edges: Vec::new() });
+            patches.push(Patch {
+                value: run.value,
+                area: area * f64::from(run.to - run.from),
+                edges: Vec::new(),
+            });
         }
-        compare(&self.runs, &runs, |run, to, from| patches[run.patch].edges.push(Edge { row, from, to }), |_, _| {});
+        compare(
+            &self.runs,
+            &runs,
+            |run, to, from| patches[run.patch].edges.push(Edge { row, from, to }),
+            |_, _| {},
+        );
         let top = |run: &Run, from, to| patches[run.patch].edges.push(Edge { row, from, to });
-        compare(&runs, &self.runs, top, |run, above| pairs.push([run.patch, above.patch]));
+        compare(&runs, &self.runs, top, |run, above| {
+            pairs.push([run.patch, above.patch])
+        });
         let parents = &mut Vec::from_iter(0..patches.len());
         for pair in pairs {
             let mut pair = pair.map(|patch| root(parents, patch));

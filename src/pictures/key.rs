@@ -15,26 +15,49 @@ pub struct Item {
 
 impl Item {
     pub fn class(colour: Colour, label: &str) -> Self {
-        let cut = if label.chars().count() > LETTERS { "..." } else { "" };
+        let cut = if label.chars().count() > LETTERS {
+            "..."
+        } else {
+            ""
+        };
         Self {
             before: String::new(),
             swatch: vec![colour; 14],
-            label: label.chars().take(LETTERS - cut.len()).chain(cut.chars()).collect(),
+            label: label
+                .chars()
+                .take(LETTERS - cut.len())
+                .chain(cut.chars())
+                .collect(),
         }
     }
 }
 
 /// Adds as many lines under a picture as its items take.
 pub fn legend(canvas: &mut Canvas, items: &[Item]) {
-    let (mut left, mut top) = (i32::MAX / 2, (canvas.pixels.len() / canvas.width) as i32 + 6 - LINE);
-    for Item { before, swatch, label } in items {
-        let (letters, wide) = ((before.chars().count() + label.chars().count()) as i32, swatch.len().max(14) as i32);
+    let (mut left, mut top) = (
+        i32::MAX / 2,
+        (canvas.pixels.len() / canvas.width) as i32 + 6 - LINE,
+    );
+    for Item {
+        before,
+        swatch,
+        label,
+    } in items
+    {
+        let (letters, wide) = (
+            (before.chars().count() + label.chars().count()) as i32,
+            swatch.len().max(14) as i32,
+        );
         if left + wide + LETTER_WIDTH * (letters + 1) > canvas.width as i32 {
             (left, top) = (LETTER_WIDTH, top + LINE);
-            canvas.pixels.resize(canvas.width * (top + LINE) as usize, WHITE);
+            canvas
+                .pixels
+                .resize(canvas.width * (top + LINE) as usize, WHITE);
         }
         left = canvas.text((left, top), before);
-        (left..).zip(swatch).for_each(|(x, &colour)| canvas.block((x, top), (x, top + 13), colour));
+        (left..)
+            .zip(swatch)
+            .for_each(|(x, &colour)| canvas.block((x, top), (x, top + 13), colour));
         if swatch.is_empty() {
             canvas.marker((left + 7, top + 6), 13);
         }
@@ -45,12 +68,27 @@ pub fn legend(canvas: &mut Canvas, items: &[Item]) {
 /// Draws a bar of a round length, for pixels of `metres`. `corner` is its bottom left.
 pub fn scale_bar(canvas: &mut Canvas, (left, bottom): Spot, metres: f64) {
     let length = round_step(80.0 * metres);
-    let label = if length < 1000.0 { format!("{} m", short(length)) } else { format!("{} km", short(length / 1000.0)) };
+    let label = if length < 1000.0 {
+        format!("{} m", short(length))
+    } else {
+        format!("{} km", short(length / 1000.0))
+    };
     let (start, pixels) = (left + 20, (length / metres).round() as i32);
-    canvas.block((left, bottom - 22), (start + pixels + LETTER_WIDTH * (label.len() as i32 + 2), bottom), WHITE);
+    canvas.block(
+        (left, bottom - 22),
+        (
+            start + pixels + LETTER_WIDTH * (label.len() as i32 + 2),
+            bottom,
+        ),
+        WHITE,
+    );
     canvas.text((left + 6, bottom - 18), "0");
     canvas.block((start, bottom - 14), (start + pixels, bottom - 8), INK);
-    canvas.block((start + pixels / 2, bottom - 13), (start + pixels - 1, bottom - 9), WHITE);
+    canvas.block(
+        (start + pixels / 2, bottom - 13),
+        (start + pixels - 1, bottom - 9),
+        WHITE,
+    );
     canvas.text((start + pixels + LETTER_WIDTH, bottom - 18), &label);
 }
 
@@ -60,11 +98,13 @@ pub const ARROW: i32 = 44;
 /// Draws an arrow along a vector to the right and down. `corner` is its top left.
 pub fn north_arrow(canvas: &mut Canvas, (left, top): Spot, (x, y): (f64, f64)) {
     let at = |ahead: f64, aside: f64| {
-        let [dx, dy] =
-            [ahead * x - aside * y, ahead * y + aside * x].map(|pixels| (pixels / x.hypot(y)).round() as i32);
+        let [dx, dy] = [ahead * x - aside * y, ahead * y + aside * x]
+            .map(|pixels| (pixels / x.hypot(y)).round() as i32);
         (left + ARROW / 2 + dx, top + ARROW / 2 + dy)
     };
     canvas.block((left, top), (left + ARROW, top + ARROW), WHITE);
-    [-7.0, 7.0].into_iter().for_each(|aside| canvas.triangle([at(5.0, 0.0), at(-17.0, aside), at(-11.0, 0.0)], INK));
+    [-7.0, 7.0]
+        .into_iter()
+        .for_each(|aside| canvas.triangle([at(5.0, 0.0), at(-17.0, aside), at(-11.0, 0.0)], INK));
     canvas.text((at(13.0, 0.0).0 - 3, at(13.0, 0.0).1 - 7), "N");
 }

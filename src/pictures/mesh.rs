@@ -16,11 +16,18 @@ fn fill(grid: &Grid, rings: &[impl AsRef<[(f64, f64)]>], mut visit: impl FnMut(u
     for side in rings.iter().flat_map(|ring| ring.as_ref().windows(2)) {
         let [a, b] = [side[0], side[1]].map(|(x, y)| grid.place_at(x, y));
         let (a, b) = if a.0 < b.0 { (a, b) } else { (b, a) };
-        let col = |row: usize| from(a.1 + (b.1 - a.1) * (row as f64 + 0.5 - a.0) / (b.0 - a.0), grid.cols);
+        let col = |row: usize| {
+            from(
+                a.1 + (b.1 - a.1) * (row as f64 + 0.5 - a.0) / (b.0 - a.0),
+                grid.cols,
+            )
+        };
         crossings.extend((from(a.0, grid.rows)..from(b.0, grid.rows)).map(|row| (row, col(row))));
     }
     crossings.sort_unstable();
-    crossings.chunks_exact(2).for_each(|pair| (pair[0].1..pair[1].1).for_each(|col| visit(pair[0].0, col)));
+    crossings
+        .chunks_exact(2)
+        .for_each(|pair| (pair[0].1..pair[1].1).for_each(|col| visit(pair[0].0, col)));
 }
 
 fn heights(tin: &Tin, grid: &Grid) -> Vec<f64> {
@@ -29,8 +36,10 @@ fn heights(tin: &Tin, grid: &Grid) -> Vec<f64> {
         let [a, b, c] = face.map(|vertex| tin.mesh.vertices[vertex as usize]);
         fill(grid, &[[a, b, c, a].map(|[x, y, _]| (x, y))], |row, col| {
             let (x, y) = grid.centre(row as f64, col as f64);
-            let weights = [(b, c), (c, a), (a, b)].map(|(p, q)| (p[0] - x) * (q[1] - y) - (p[1] - y) * (q[0] - x));
-            let height = (weights[0] * a[2] + weights[1] * b[2] + weights[2] * c[2]) / weights.iter().sum::<f64>();
+            let weights = [(b, c), (c, a), (a, b)]
+                .map(|(p, q)| (p[0] - x) * (q[1] - y) - (p[1] - y) * (q[0] - x));
+            let height = (weights[0] * a[2] + weights[1] * b[2] + weights[2] * c[2])
+                / weights.iter().sum::<f64>();
             heights[row * grid.cols + col] = height * grid.height_unit();
         });
     }
@@ -38,21 +47,59 @@ fn heights(tin: &Tin, grid: &Grid) -> Vec<f64> {
 }
 
 pub(crate) fn mesh(tin: &Tin, stand: &Stand, polygons: &[Polygon], staged: &Staged) -> Result<()> {
-    let ([low, high], reach) =
-        (tin.mesh.bounds(), stand.reach(1.05 * tin.observer.limits.max_distance.unwrap_or(f64::INFINITY).max(1.0)));
-    let [low, high] =
-        [[0, 1].map(|i| low[i].max(stand.point[i] - reach[i])), [0, 1].map(|i| high[i].min(stand.point[i] + reach[i]))];
+    let ([low, high], reach) = (
+        tin.mesh.bounds(),
+        stand.reach(
+            1.05 * tin
+                .observer
+                .limits
+                .max_distance
+                .unwrap_or(f64::INFINITY)
+                .max(1.0),
+        ),
+    );
+    let [low, high] = [
+        [0, 1].map(|i| low[i].max(stand.point[i] - reach[i])),
+        [0, 1].map(|i| high[i].min(stand.point[i] + reach[i])),
+    ];
     let size = (high[0] - low[0]).max(high[1] - low[1]) / tin.grid.rows.max(tin.grid.cols) as f64;
     let [cols, rows] = [0, 1].map(|i| ((high[i] - low[i]) / size).round().max(1.0) as usize);
-    let grid = &Grid { rows, cols, transform: [low[0], size, 0.0, high[1], 0.0, -size], ..tin.grid.clone() };
+    let grid = &Grid {
+        rows,
+        cols,
+        transform: [low[0], size, 0.0, high[1], 0.0, -size],
+        ..tin.grid.clone()
+    };
     let mut map = Map::shaded(grid, grid.window(), |(own_rows, own_cols)| {
-        let transform =
-            [low[0], size * cols as f64 / own_cols as f64, 0.0, high[1], 0.0, -size * rows as f64 / own_rows as f64];
-        Ok(heights(tin, &Grid { rows: own_rows, cols: own_cols, transform, ..grid.clone() }))
+        let transform = [
+            low[0],
+            size * cols as f64 / own_cols as f64,
+            0.0,
+            high[1],
+            0.0,
+            -size * rows as f64 / own_rows as f64,
+        ];
+        Ok(heights(
+            tin,
+            &Grid {
+                rows: own_rows,
+                cols: own_cols,
+                transform,
+                ..grid.clone()
+            },
+        ))
     })?;
     let mut seen = vec![0.0; rows * cols];
-    polygons.iter().for_each(|polygon| fill(grid, &polygon.rings, |row, col| seen[row * cols + col] = 1.0));
+    polygons.iter().for_each(|polygon| {
+        fill(grid, &polygon.rings, |row, col| {
+            seen[row * cols + col] = 1.0
+        })
+    });
     let values = Vec::from_iter(map.cells().map(|(row, col)| seen[row * cols + col]));
     map.overlay(&values, &Overlay::Classes(&[(1, SEEN, "visible")]));
-    map.save(&[grid.cell_at(stand.point[0], stand.point[1])], "observer", staged)
+    map.save(
+        &[grid.cell_at(stand.point[0], stand.point[1])],
+        "observer",
+        staged,
+    )
 }

@@ -13,36 +13,72 @@ const HEIGHT: i32 = 300;
 /// `points` are `step` degrees apart.
 pub fn panorama(points: &[SkylinePoint], step: f64, staged: &Staged) -> Result<()> {
     let mut canvas = Canvas::new((LEFT + WIDTH + 24) as usize, (TOP + HEIGHT + 52) as usize);
-    let (low, high) =
-        points.iter().fold((0.0_f64, 0.0_f64), |(low, high), point| (low.min(point.angle), high.max(point.angle)));
+    let (low, high) = points
+        .iter()
+        .fold((0.0_f64, 0.0_f64), |(low, high), point| {
+            (low.min(point.angle), high.max(point.angle))
+        });
     let tick = round_step((high - low).max(0.1) / 6.0);
-    let (first, last) =
-        ((low / tick).floor() as i32 - i32::from(low < 0.0 || high == 0.0), (high / tick).floor() as i32 + 1);
-    let y = |angle: f64| TOP + (f64::from(HEIGHT) * (f64::from(last) - angle / tick) / f64::from(last - first)) as i32;
+    let (first, last) = (
+        (low / tick).floor() as i32 - i32::from(low < 0.0 || high == 0.0),
+        (high / tick).floor() as i32 + 1,
+    );
+    let y = |angle: f64| {
+        TOP + (f64::from(HEIGHT) * (f64::from(last) - angle / tick) / f64::from(last - first))
+            as i32
+    };
     for angle in (first..=last).map(|i| f64::from(i) * tick) {
         let label = format!("{}°", short(angle));
         canvas.line((LEFT, y(angle)), (LEFT + WIDTH, y(angle)), GRID, 1);
-        canvas.text((LEFT - LETTER_WIDTH * (label.chars().count() as i32 + 1), y(angle) - 7), &label);
+        canvas.text(
+            (
+                LEFT - LETTER_WIDTH * (label.chars().count() as i32 + 1),
+                y(angle) - 7,
+            ),
+            &label,
+        );
     }
-    let (from, span) = (points[0].azimuth, (step * (points.len() - 1) as f64).max(step));
-    let turn = [1.0, 5.0, 15.0, 45.0].into_iter().find(|turn| span / turn <= 16.0).unwrap_or(45.0);
-    for azimuth in ((from / turn).ceil() as i32..=((from + span) / turn) as i32).map(|i| f64::from(i) * turn) {
-        let compass = ["N ", "E ", "S ", "W "].get(if azimuth % 90.0 == 0.0 { azimuth as usize / 90 % 4 } else { 4 });
+    let (from, span) = (
+        points[0].azimuth,
+        (step * (points.len() - 1) as f64).max(step),
+    );
+    let turn = [1.0, 5.0, 15.0, 45.0]
+        .into_iter()
+        .find(|turn| span / turn <= 16.0)
+        .unwrap_or(45.0);
+    for azimuth in
+        ((from / turn).ceil() as i32..=((from + span) / turn) as i32).map(|i| f64::from(i) * turn)
+    {
+        let compass = ["N ", "E ", "S ", "W "].get(if azimuth % 90.0 == 0.0 {
+            azimuth as usize / 90 % 4
+        } else {
+            4
+        });
         let (x, label) = (
             LEFT + (f64::from(WIDTH) * (azimuth - from) / span) as i32,
             format!("{}{}°", compass.unwrap_or(&""), azimuth % 360.0),
         );
         canvas.line((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
-        canvas.text((x - LETTER_WIDTH * label.chars().count() as i32 / 2, TOP + HEIGHT + 6), &label);
+        canvas.text(
+            (
+                x - LETTER_WIDTH * label.chars().count() as i32 / 2,
+                TOP + HEIGHT + 6,
+            ),
+            &label,
+        );
     }
-    let farthest = points.iter().fold(1e-9_f64, |far, point| far.max(point.distance));
+    let farthest = points
+        .iter()
+        .fold(1e-9_f64, |far, point| far.max(point.distance));
     let colour = |share: f64| colorous::VIRIDIS.eval_continuous(share).into_array();
     let mut previous = None;
     for x in 0..=WIDTH {
         let at = f64::from(x) / f64::from(WIDTH) * (points.len() - 1) as f64;
         let (before, after) = (points[at.floor() as usize], points[at.ceil() as usize]);
-        let (angle, distance) =
-            (before.angle + at.fract() * (after.angle - before.angle), points[at.round() as usize].distance);
+        let (angle, distance) = (
+            before.angle + at.fract() * (after.angle - before.angle),
+            points[at.round() as usize].distance,
+        );
         let top = (!angle.is_nan()).then(|| (LEFT + x, y(angle)));
         if let Some(top) = top {
             canvas.block(top, (LEFT + x, TOP + HEIGHT), colour(distance / farthest));
@@ -50,9 +86,18 @@ pub fn panorama(points: &[SkylinePoint], step: f64, staged: &Staged) -> Result<(
         }
         previous = top;
     }
-    let (line, label) = (TOP + HEIGHT + 30, "angle above level by azimuth; distance to the skyline: 0 ");
+    let (line, label) = (
+        TOP + HEIGHT + 30,
+        "angle above level by azimuth; distance to the skyline: 0 ",
+    );
     let start = canvas.text((LEFT, line), label);
-    (0..120).for_each(|i| canvas.block((start + i, line), (start + i, line + 13), colour(f64::from(i) / 119.0)));
+    (0..120).for_each(|i| {
+        canvas.block(
+            (start + i, line),
+            (start + i, line + 13),
+            colour(f64::from(i) / 119.0),
+        )
+    });
     canvas.text((start + 127, line), &format!("{} m", short(farthest)));
     canvas.save(staged)
 }

@@ -38,11 +38,21 @@ impl<T: Pod> Arena<T> {
             Scratch::check_space(&space.folder, bytes)?;
         }
         // The table of pages takes a sixteenth of the memory at most.
-        let page = (64 * bytes / space.memory.max(1)).max(space.memory / 2048).clamp(4 << 10, 1 << 20);
+        let page = (64 * bytes / space.memory.max(1))
+            .max(space.memory / 2048)
+            .clamp(4 << 10, 1 << 20);
         let shift = (page / size).next_power_of_two().ilog2();
         let most_frames = ((space.memory / 8 * 7 / (size << shift)) as usize).max(LEAST_FRAMES);
         let pages = vec![ABSENT; (length >> shift) + 1];
-        Ok(Self { space, scratch: None, shift, pages, frames: Vec::new(), most_frames, hand: 0 })
+        Ok(Self {
+            space,
+            scratch: None,
+            shift,
+            pages,
+            frames: Vec::new(),
+            most_frames,
+            hand: 0,
+        })
     }
 
     #[inline(always)]
@@ -74,13 +84,21 @@ impl<T: Pod> Arena<T> {
         if self.frames.len() < self.most_frames {
             let records = vec![T::zeroed(); 1 << self.shift].into();
             self.pages[page] = self.frames.len() as u32;
-            self.frames.push(Frame { records, page, is_used: true, is_changed: true });
+            self.frames.push(Frame {
+                records,
+                page,
+                is_used: true,
+                is_changed: true,
+            });
             return Ok(());
         }
         while std::mem::take(&mut self.frames[self.hand].is_used) {
             self.hand = (self.hand + 1) % self.frames.len();
         }
-        let scratch = self.scratch.take().map_or_else(|| Scratch::new(&self.space.folder), Ok)?;
+        let scratch = self
+            .scratch
+            .take()
+            .map_or_else(|| Scratch::new(&self.space.folder), Ok)?;
         let (scratch, frame) = (self.scratch.insert(scratch), &mut self.frames[self.hand]);
         let place = |page: usize| ((page * size_of::<T>()) as u64) << self.shift;
         if frame.is_changed {

@@ -37,18 +37,35 @@ impl Mailbox {
 
 impl Drop for Opening<'_> {
     fn drop(&mut self) {
-        if let Some(sender) = self.0.0.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        if let Some(sender) = self
+            .0
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+        {
             sender.send(Message::Done).ok();
         }
     }
 }
 
 /// Runs `errand` on the thread whose call this one works for, and waits for it.
-pub(crate) fn on_calling_thread<T: Send + 'static>(errand: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    let Some(mailbox) = OWN.with(|own| own.get().cloned()) else { return Ok(errand()) };
+pub(crate) fn on_calling_thread<T: Send + 'static>(
+    errand: impl FnOnce() -> T + Send + 'static,
+) -> Result<T> {
+    let Some(mailbox) = OWN.with(|own| own.get().cloned()) else {
+        return Ok(errand());
+    };
     let (reply, answer) = channel();
     let message = Message::Errand(Box::new(move || drop(reply.send(errand()))));
-    let sender = mailbox.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    sender.ok_or(Error::Cancelled)?.send(message).map_err(|_| Error::Cancelled)?;
+    let sender = mailbox
+        .0
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .clone();
+    sender
+        .ok_or(Error::Cancelled)?
+        .send(message)
+        .map_err(|_| Error::Cancelled)?;
     answer.recv().map_err(|_| Error::Cancelled)
 }

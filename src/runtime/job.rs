@@ -53,7 +53,10 @@ pub(crate) struct Meter {
 impl Meter {
     /// Half of the job's memory, which is what algorithms that sort may take.
     pub fn workspace(&self) -> Workspace {
-        Workspace { memory: self.memory.bytes() / 2, folder: scratch_folder(&self.scratch) }
+        Workspace {
+            memory: self.memory.bytes() / 2,
+            folder: scratch_folder(&self.scratch),
+        }
     }
 
     /// Counts `work` as done, and fails if the job is cancelled.
@@ -64,17 +67,30 @@ impl Meter {
 
     /// Fails if the job is cancelled.
     pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl<'a> Job<'a> {
     pub fn new(run: &'a Run<'a>) -> Result<Self> {
         if let Some(threads) = run.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
-            fail!(Argument, "the thread count is {threads}; give 1 to {MAX_THREADS}");
+            fail!(
+                Argument,
+                "the thread count is {threads}; give 1 to {MAX_THREADS}"
+            );
         }
         let simd = InstructionSet::choose(run.instruction_set)?;
-        Ok(Self { run, pool: pools::take(run.threads)?, simd, memory: Memory::new(run.memory), stage: (0.0, 1.0) })
+        Ok(Self {
+            run,
+            pool: pools::take(run.threads)?,
+            simd,
+            memory: Memory::new(run.memory),
+            stage: (0.0, 1.0),
+        })
     }
 
     pub fn threads(&self) -> usize {
@@ -83,12 +99,18 @@ impl<'a> Job<'a> {
 
     /// The same job with one of `parts` equal shares of the memory.
     pub fn with_memory_share(&self, parts: u64) -> Self {
-        Self { memory: self.memory.share(parts), ..self.clone() }
+        Self {
+            memory: self.memory.share(parts),
+            ..self.clone()
+        }
     }
 
     /// The same job with the memory that is left beside `bytes`.
     pub fn with_memory_less(&self, bytes: u64) -> Self {
-        Self { memory: self.memory.less(bytes), ..self.clone() }
+        Self {
+            memory: self.memory.less(bytes),
+            ..self.clone()
+        }
     }
 
     pub fn scratch_folder(&self) -> PathBuf {
@@ -97,17 +119,27 @@ impl<'a> Job<'a> {
 
     /// The stage that runs from `from` to `to` of this one.
     pub fn stage(&self, from: f64, to: f64) -> Self {
-        Self { stage: (self.overall(from), self.overall(to)), ..self.clone() }
+        Self {
+            stage: (self.overall(from), self.overall(to)),
+            ..self.clone()
+        }
     }
 
     /// The stage that does `count` of `total` like items, starting at `first`.
     pub fn share(&self, first: usize, count: usize, total: usize) -> Self {
-        self.stage(first as f64 / total as f64, (first + count) as f64 / total as f64)
+        self.stage(
+            first as f64 / total as f64,
+            (first + count) as f64 / total as f64,
+        )
     }
 
     fn overall(&self, share: f64) -> f64 {
         let (from, to) = self.stage;
-        if share >= 1.0 { to } else { (from + (to - from) * share).min(to) }
+        if share >= 1.0 {
+            to
+        } else {
+            (from + (to - from) * share).min(to)
+        }
     }
 
     /// Tells the caller that `share` of this stage is done, and fails if the caller cancels.
@@ -125,7 +157,11 @@ impl<'a> Job<'a> {
     }
 
     /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this stage.
-    pub fn parallel<T: Send>(&self, total: u64, work: impl FnOnce(&Meter) -> Result<T> + Send) -> Result<T> {
+    pub fn parallel<T: Send>(
+        &self,
+        total: u64,
+        work: impl FnOnce(&Meter) -> Result<T> + Send,
+    ) -> Result<T> {
         let meter = &Meter {
             simd: self.simd,
             done: AtomicU64::new(0),

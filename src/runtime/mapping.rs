@@ -19,10 +19,18 @@ pub(crate) struct Mapping {
 
 impl Mapping {
     /// `failed` is set if a part of the map could not be read, and then reads as zeros.
-    pub fn new(file: &File, offset: u64, length: usize, failed: &Arc<AtomicBool>) -> io::Result<Self> {
+    pub fn new(
+        file: &File,
+        offset: u64,
+        length: usize,
+        failed: &Arc<AtomicBool>,
+    ) -> io::Result<Self> {
         // SAFETY: the map is only read, as plain numbers.
         let map = unsafe { MmapOptions::new().offset(offset).len(length).map(file) }?;
-        Ok(Self { _watch: watch(&map, failed)?, map })
+        Ok(Self {
+            _watch: watch(&map, failed)?,
+            map,
+        })
     }
 }
 
@@ -59,7 +67,11 @@ mod unix {
     }
 
     static SLOTS: [Slot; 1024] = [const {
-        Slot { failed: AtomicPtr::new(std::ptr::null_mut()), start: AtomicUsize::new(0), end: AtomicUsize::new(0) }
+        Slot {
+            failed: AtomicPtr::new(std::ptr::null_mut()),
+            start: AtomicUsize::new(0),
+            end: AtomicUsize::new(0),
+        }
     }; 1024];
     static BEFORE: OnceLock<libc::sigaction> = OnceLock::new();
 
@@ -73,19 +85,31 @@ mod unix {
         let page = unsafe {
             BEFORE.get_or_init(|| {
                 let (mut own, mut before): (libc::sigaction, _) = std::mem::zeroed();
-                (own.sa_sigaction, own.sa_flags) =
-                    (on_fault as *const () as usize, libc::SA_SIGINFO | libc::SA_ONSTACK);
+                (own.sa_sigaction, own.sa_flags) = (
+                    on_fault as *const () as usize,
+                    libc::SA_SIGINFO | libc::SA_ONSTACK,
+                );
                 libc::sigaction(libc::SIGBUS, &own, &mut before);
                 before
             });
             libc::sysconf(libc::_SC_PAGESIZE) as usize
         };
         let (flag, start) = (Arc::as_ptr(failed).cast_mut(), map.as_ptr().addr());
-        let claim = |slot: &&Slot| slot.failed.compare_exchange(std::ptr::null_mut(), flag, SeqCst, SeqCst).is_ok();
-        let slot = SLOTS.iter().find(claim).ok_or(std::io::Error::other("too many files are mapped at once"))?;
+        let claim = |slot: &&Slot| {
+            slot.failed
+                .compare_exchange(std::ptr::null_mut(), flag, SeqCst, SeqCst)
+                .is_ok()
+        };
+        let slot = SLOTS
+            .iter()
+            .find(claim)
+            .ok_or(std::io::Error::other("too many files are mapped at once"))?;
         slot.start.store(start / page * page, SeqCst);
         slot.end.store(start + map.len(), SeqCst);
-        Ok(Watch { slot, _failed: failed.clone() })
+        Ok(Watch {
+            slot,
+            _failed: failed.clone(),
+        })
     }
 
     impl Drop for Watch {
@@ -102,18 +126,32 @@ mod unix {
                 let (end, start) = (slot.end.load(SeqCst), slot.start.load(SeqCst));
                 let zeros = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
                 if (start..end).contains(&(*info).si_addr().addr())
-                    && libc::mmap(start as *mut c_void, end - start, libc::PROT_READ, zeros, -1, 0) != libc::MAP_FAILED
+                    && libc::mmap(
+                        start as *mut c_void,
+                        end - start,
+                        libc::PROT_READ,
+                        zeros,
+                        -1,
+                        0,
+                    ) != libc::MAP_FAILED
                 {
                     return (*slot.failed.load(SeqCst)).store(true, SeqCst);
                 }
             }
             // It is somebody else's fault, and gets what it would have got.
-            match BEFORE.get().filter(|before| ![libc::SIG_DFL, libc::SIG_IGN].contains(&before.sa_sigaction)) {
+            match BEFORE
+                .get()
+                .filter(|before| ![libc::SIG_DFL, libc::SIG_IGN].contains(&before.sa_sigaction))
+            {
                 Some(before) if before.sa_flags & libc::SA_SIGINFO != 0 => {
                     type Handler = unsafe extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
-                    std::mem::transmute::<usize, Handler>(before.sa_sigaction)(signal, info, context);
+                    std::mem::transmute::<usize, Handler>(before.sa_sigaction)(
+                        signal, info, context,
+                    );
                 }
-                Some(before) => std::mem::transmute::<usize, unsafe extern "C" fn(c_int)>(before.sa_sigaction)(signal),
+                Some(before) => std::mem::transmute::<usize, unsafe extern "C" fn(c_int)>(
+                    before.sa_sigaction,
+                )(signal),
                 None => {
                     libc::signal(signal, libc::SIG_DFL);
                     libc::raise(signal);
@@ -132,7 +170,12 @@ mod tests {
         let (mut file, failed) = (tempfile::tempfile().unwrap(), Arc::<AtomicBool>::default());
         io::Write::write_all(&mut file, &[7; 1 << 20]).unwrap();
         let map = Mapping::new(&file, 100, 1 << 19, &failed).unwrap();
-        let seen = |at: usize| (std::hint::black_box(&map)[at], failed.load(std::sync::atomic::Ordering::SeqCst));
+        let seen = |at: usize| {
+            (
+                std::hint::black_box(&map)[at],
+                failed.load(std::sync::atomic::Ordering::SeqCst),
+            )
+        };
         assert_eq!(seen(400_000), (7, false));
         file.set_len(1000).unwrap();
         assert_eq!(seen(400_001), (0, true));

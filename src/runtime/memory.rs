@@ -18,13 +18,20 @@ pub(crate) struct Memory {
 
 impl Memory {
     pub fn new(given: Option<u64>) -> Self {
-        Self { given, whole: Arc::default(), reserved: 0, parts: 1 }
+        Self {
+            given,
+            whole: Arc::default(),
+            reserved: 0,
+            parts: 1,
+        }
     }
 
     fn whole(&self) -> u64 {
         // An allocation past the limit of the address space would abort the host.
         let wanted = || self.given.unwrap_or_else(|| system::available_memory() / 2);
-        *self.whole.get_or_init(|| wanted().min(system::address_space_to_spare().unwrap_or(u64::MAX)))
+        *self
+            .whole
+            .get_or_init(|| wanted().min(system::address_space_to_spare().unwrap_or(u64::MAX)))
     }
 
     pub fn bytes(&self) -> u64 {
@@ -33,22 +40,34 @@ impl Memory {
 
     /// One of `parts` equal shares.
     pub fn share(&self, parts: u64) -> Self {
-        Self { parts: self.parts * parts, ..self.clone() }
+        Self {
+            parts: self.parts * parts,
+            ..self.clone()
+        }
     }
 
     /// What is left beside `bytes`.
     pub fn less(&self, bytes: u64) -> Self {
-        Self { reserved: self.whole_for(bytes), ..self.clone() }
+        Self {
+            reserved: self.whole_for(bytes),
+            ..self.clone()
+        }
     }
 
     /// The whole budget that would make this part `bytes` large.
     fn whole_for(&self, bytes: u64) -> u64 {
-        bytes.saturating_mul(self.parts).saturating_add(self.reserved)
+        bytes
+            .saturating_mul(self.parts)
+            .saturating_add(self.reserved)
     }
 
     /// Fails unless this part has `bytes`.
     pub fn require(&self, bytes: u64) -> Result<()> {
-        if self.bytes() >= bytes { Ok(()) } else { Err(self.refusal(bytes, String::new())) }
+        if self.bytes() >= bytes {
+            Ok(())
+        } else {
+            Err(self.refusal(bytes, String::new()))
+        }
     }
 
     /// The error for a part that lacks `bytes`. It names the least whole budget that would do, after the way out
@@ -57,12 +76,22 @@ impl Memory {
         let (whole, least) = (self.whole(), self.whole_for(bytes));
         let more = match system::address_space_to_spare() {
             Some(spare) if spare < least => {
-                format!("lift the limit on this process's address space, for a budget of {}", size_text(least))
+                format!(
+                    "lift the limit on this process's address space, for a budget of {}",
+                    size_text(least)
+                )
             }
-            _ => Setting::Memory.set_to(size_text(least)).replace("{MB}", &least.div_ceil(1 << 20).to_string()),
+            _ => Setting::Memory
+                .set_to(size_text(least))
+                .replace("{MB}", &least.div_ceil(1 << 20).to_string()),
         };
-        let message = format!("a memory budget of {} is too small for this job", size_text(whole));
-        Error::Resources(message + &remedies("", [otherwise, more]))
-            .with_figures(vec![("memory", whole as f64), ("least_memory", least as f64)])
+        let message = format!(
+            "a memory budget of {} is too small for this job",
+            size_text(whole)
+        );
+        Error::Resources(message + &remedies("", [otherwise, more])).with_figures(vec![
+            ("memory", whole as f64),
+            ("least_memory", least as f64),
+        ])
     }
 }

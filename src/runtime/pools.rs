@@ -31,23 +31,35 @@ pub(super) fn take(threads: Option<usize>) -> Result<Arc<Pool>> {
             // A forked child inherits pools without their threads, and cannot even shut them down.
             std::mem::forget(std::mem::take(&mut *pools));
         }
-        if let Some(idle) = pools.iter().find(|kept| kept.threads == threads && Arc::strong_count(&kept.pool) == 1) {
+        if let Some(idle) = pools
+            .iter()
+            .find(|kept| kept.threads == threads && Arc::strong_count(&kept.pool) == 1)
+        {
             return Ok(idle.pool.clone());
         }
     }
-    let count = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|i| format!("terrasight-{i}"));
+    let count =
+        threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let builder = ThreadPoolBuilder::new()
+        .num_threads(count)
+        .thread_name(|i| format!("terrasight-{i}"));
     let mailbox = Arc::<Mailbox>::default();
     let shared = mailbox.clone();
     let pool = match builder.start_handler(move |_| shared.join()).build() {
         Ok(threads) => Arc::new(Pool { threads, mailbox }),
-        Err(cause) => fail!(Resources, {threads: count}, "cannot start {count} threads ({cause}); ask for fewer"),
+        Err(cause) => {
+            fail!(Resources, {threads: count}, "cannot start {count} threads ({cause}); ask for fewer")
+        }
     };
     if let Some(mut pools) = lock_unless_stuck(&POOLS) {
         if pools.len() == KEPT {
             pools.remove(0);
         }
-        pools.push(Kept { process, threads, pool: pool.clone() });
+        pools.push(Kept {
+            process,
+            threads,
+            pool: pool.clone(),
+        });
     }
     Ok(pool)
 }

@@ -33,7 +33,10 @@ impl Scratch {
 
     pub fn new(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|cause| failure(folder, cause))?;
-        Ok(Self { file, folder: folder.to_owned() })
+        Ok(Self {
+            file,
+            folder: folder.to_owned(),
+        })
     }
 
     pub fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
@@ -61,6 +64,9 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub fn share(&self, parts: u64) -> Self {
-        Self { memory: self.memory / parts, ..self.clone() }
+        Self {
+            memory: self.memory / parts,
+            ..self.clone()
+        }
     }
 }

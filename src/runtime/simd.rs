@@ -27,7 +27,10 @@ pub(crate) use with_vectors;
 
 /// Makes a closure one that is called once. Any other is called through a shim that is not inlined.
 #[inline(always)]
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+#[cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64")),
+    allow(dead_code)
+)]
 pub(crate) fn once<R, F: FnOnce() -> R>(closure: F) -> F {
     closure
 }
@@ -69,7 +72,9 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             (Self::Avx512, pulp::x86::V4::is_available()),
         ];
-        sets.into_iter().filter_map(|(set, is_there)| is_there.then_some(set)).collect()
+        sets.into_iter()
+            .filter_map(|(set, is_there)| is_there.then_some(set))
+            .collect()
     }
 
     /// The name that the `TERRASIGHT_SIMD` environment variable takes.
@@ -85,15 +90,26 @@ impl InstructionSet {
     /// The caller's choice, else the environment's, else the widest.
     pub(crate) fn choose(wanted: Option<Self>) -> Result<Self> {
         let sets = Self::available();
-        let from_environment = || std::env::var("TERRASIGHT_SIMD").ok().filter(|s| !s.is_empty());
-        let Some(name) = wanted.map(|set| set.name().to_owned()).or_else(from_environment) else {
+        let from_environment = || {
+            std::env::var("TERRASIGHT_SIMD")
+                .ok()
+                .filter(|s| !s.is_empty())
+        };
+        let Some(name) = wanted
+            .map(|set| set.name().to_owned())
+            .or_else(from_environment)
+        else {
             return Ok(sets[sets.len() - 1]);
         };
         if let Some(&set) = sets.iter().find(|set| set.name() == name) {
             return Ok(set);
         }
         let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
-        fail!(Argument, "this processor has no instruction set {name:?}; it has {}", names.join(", "))
+        fail!(
+            Argument,
+            "this processor has no instruction set {name:?}; it has {}",
+            names.join(", ")
+        )
     }
 
     /// Runs `kernel` compiled for this set. Only code inlined into it is affected, so the closure

@@ -34,7 +34,12 @@ pub(crate) struct Spool<T> {
 
 impl<T: Pod> Spool<T> {
     pub fn new(space: Workspace) -> Self {
-        Self { space, scratch: None, stored: 0, tail: Vec::new() }
+        Self {
+            space,
+            scratch: None,
+            stored: 0,
+            tail: Vec::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -54,8 +59,14 @@ impl<T: Pod> Spool<T> {
     }
 
     fn spill(&mut self) -> Result<()> {
-        let scratch = self.scratch.take().map_or_else(|| Scratch::new(&self.space.folder), Ok)?;
-        self.scratch.insert(scratch).write((self.stored * size_of::<T>()) as u64, bytemuck::cast_slice(&self.tail))?;
+        let scratch = self
+            .scratch
+            .take()
+            .map_or_else(|| Scratch::new(&self.space.folder), Ok)?;
+        self.scratch.insert(scratch).write(
+            (self.stored * size_of::<T>()) as u64,
+            bytemuck::cast_slice(&self.tail),
+        )?;
         self.stored += self.tail.len();
         self.tail.clear();
         Ok(())
@@ -72,7 +83,11 @@ impl<T: Pod> Spool<T> {
 
     /// The records in `range` in order, read `memory` bytes at a time.
     pub fn read(&self, mut range: Range<usize>, memory: u64) -> impl Iterator<Item = Result<T>> {
-        let (mut block, mut at, most) = (Vec::new(), 0, (memory.clamp(BLOCK, 1 << 20) as usize) / size_of::<T>());
+        let (mut block, mut at, most) = (
+            Vec::new(),
+            0,
+            (memory.clamp(BLOCK, 1 << 20) as usize) / size_of::<T>(),
+        );
         std::iter::from_fn(move || {
             let index = range.next()?;
             let Some(scratch) = self.scratch.as_ref().filter(|_| index < self.stored) else {
@@ -81,8 +96,10 @@ impl<T: Pod> Spool<T> {
             if at == block.len() {
                 block.resize(most.min(range.end.min(self.stored) - index), T::zeroed());
                 at = 0;
-                if let Err(cause) = scratch.read((index * size_of::<T>()) as u64, bytemuck::cast_slice_mut(&mut block))
-                {
+                if let Err(cause) = scratch.read(
+                    (index * size_of::<T>()) as u64,
+                    bytemuck::cast_slice_mut(&mut block),
+                ) {
                     return Some(Err(cause));
                 }
             }
@@ -110,12 +127,16 @@ pub(crate) struct Sorter<T> {
 
 impl<T: Keyed> Sorter<T> {
     pub fn new(space: Workspace) -> Self {
-        Self { runs: Spool::new(space) }
+        Self {
+            runs: Spool::new(space),
+        }
     }
 
     #[inline]
     pub fn push(&mut self, record: T) -> Result<()> {
-        if self.runs.tail.len() == self.runs.tail.capacity() && self.runs.tail.len() == self.runs.space.records::<T>() {
+        if self.runs.tail.len() == self.runs.tail.capacity()
+            && self.runs.tail.len() == self.runs.space.records::<T>()
+        {
             self.runs.tail.par_sort_unstable_by_key(T::key);
         }
         self.runs.push(record)
@@ -126,19 +147,25 @@ impl<T: Keyed> Sorter<T> {
         let (space, mut runs) = (self.runs.space.clone(), self.runs);
         runs.tail.par_sort_unstable_by_key(T::key);
         if runs.stored == 0 {
-            return runs
-                .tail
-                .chunks(1 << 16)
-                .try_for_each(|part| meter.check().and_then(|()| part.iter().try_for_each(|&record| visit(record))));
+            return runs.tail.chunks(1 << 16).try_for_each(|part| {
+                meter
+                    .check()
+                    .and_then(|()| part.iter().try_for_each(|&record| visit(record)))
+            });
         }
         runs.seal()?;
         let (mut length, ways) = (space.records::<T>(), space.share(2).fan_out(256));
         while runs.len() > length * ways {
             let mut longer = Spool::new(space.share(2));
             for start in (0..runs.len()).step_by(length * ways) {
-                merge(&runs, start..runs.len().min(start + length * ways), length, &space, meter, |record| {
-                    longer.push(record)
-                })?;
+                merge(
+                    &runs,
+                    start..runs.len().min(start + length * ways),
+                    length,
+                    &space,
+                    meter,
+                    |record| longer.push(record),
+                )?;
             }
             longer.seal()?;
             (runs, length) = (longer, length * ways);
@@ -148,8 +175,10 @@ impl<T: Keyed> Sorter<T> {
 
     /// The records in order, in scratch.
     pub fn into_spool(self, meter: &Meter) -> Result<Spool<T>> {
-        let mut sorted =
-            Spool::new(Workspace { memory: (self.runs.space.memory / 8).min(1 << 20), ..self.runs.space.clone() });
+        let mut sorted = Spool::new(Workspace {
+            memory: (self.runs.space.memory / 8).min(1 << 20),
+            ..self.runs.space.clone()
+        });
         self.finish(meter, |record| sorted.push(record))?;
         sorted.seal().map(|()| sorted)
     }
@@ -165,10 +194,20 @@ fn merge<T: Keyed>(
     mut visit: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
     let memory = space.memory / 2 / range.len().div_ceil(length) as u64;
-    let mut readers: Vec<_> =
-        range.clone().step_by(length).map(|start| runs.read(start..range.end.min(start + length), memory)).collect();
-    let mut heads = readers.iter_mut().filter_map(Iterator::next).collect::<Result<Vec<_>>>()?;
-    let mut queue: BinaryHeap<_> = heads.iter().enumerate().map(|(run, head)| Reverse((head.key(), run))).collect();
+    let mut readers: Vec<_> = range
+        .clone()
+        .step_by(length)
+        .map(|start| runs.read(start..range.end.min(start + length), memory))
+        .collect();
+    let mut heads = readers
+        .iter_mut()
+        .filter_map(Iterator::next)
+        .collect::<Result<Vec<_>>>()?;
+    let mut queue: BinaryHeap<_> = heads
+        .iter()
+        .enumerate()
+        .map(|(run, head)| Reverse((head.key(), run)))
+        .collect();
     while let Some(mut top) = queue.peek_mut() {
         let Reverse((_, run)) = *top;
         meter.check().and_then(|()| visit(heads[run]))?;

@@ -11,7 +11,9 @@ pub fn available_memory() -> u64 {
     const IF_UNKNOWN: u64 = 2 << 30;
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(IF_UNKNOWN);
+    let machine = Some(system.available_memory())
+        .filter(|&bytes| bytes > 0)
+        .unwrap_or(IF_UNKNOWN);
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let container = control_group_limit(&groups, "/sys/fs/cgroup".as_ref());
     container.map_or(machine, |limit| limit.min(machine))
@@ -26,28 +28,47 @@ fn control_group_limit(groups: &str, root: &Path) -> Option<u64> {
             "memory" => (root.join("memory"), "memory.limit_in_bytes"),
             _ => return None,
         };
-        Some(Path::new(group).ancestors().map(move |group| folder.join(group).join(name)))
+        Some(
+            Path::new(group)
+                .ancestors()
+                .map(move |group| folder.join(group).join(name)),
+        )
     });
-    limit_files.flatten().filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).min()
+    limit_files
+        .flatten()
+        .filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok())
+        .min()
 }
 
 /// The bytes that a job can safely take, if `ulimit -v` or `ulimit -d` limits the process.
 #[cfg(unix)]
 pub fn address_space_to_spare() -> Option<u64> {
     let spare = |resource, field: usize| {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        let mut limit = libc::rlimit {
+            rlim_cur: 0,
+            rlim_max: 0,
+        };
         // SAFETY: the call only fills the struct that it is given.
-        if unsafe { libc::getrlimit(resource, &mut limit) } != 0 || limit.rlim_cur == libc::RLIM_INFINITY {
+        if unsafe { libc::getrlimit(resource, &mut limit) } != 0
+            || limit.rlim_cur == libc::RLIM_INFINITY
+        {
             return None;
         }
         let sizes = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
-        let pages = sizes.split(' ').nth(field).and_then(|pages| pages.parse().ok()).unwrap_or(0);
+        let pages = sizes
+            .split(' ')
+            .nth(field)
+            .and_then(|pages| pages.parse().ok())
+            .unwrap_or(0);
         // SAFETY: the call only looks a value up.
         let used = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as libc::rlim_t * pages;
         // Thread stacks, the allocator's arenas and GDAL take address space too, so count on a third.
         Some((limit.rlim_cur.saturating_sub(used) / 3) as _)
     };
-    [spare(libc::RLIMIT_AS, 0), spare(libc::RLIMIT_DATA, 5)].into_iter().flatten().min()
+    [spare(libc::RLIMIT_AS, 0), spare(libc::RLIMIT_DATA, 5)]
+        .into_iter()
+        .flatten()
+        .min()
 }
 
 #[cfg(not(unix))]
@@ -73,7 +94,9 @@ pub fn inherit_access(file: &File, old: &std::fs::Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
-        fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid()))).ok();
+        fchown(file, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(file, None, Some(old.gid())))
+            .ok();
     }
     file.set_permissions(old.permissions())
 }
@@ -102,7 +125,13 @@ pub fn read_in(map: &Mmap, offset: usize, length: usize) -> io::Result<()> {
     #[cfg(target_os = "linux")]
     return map
         .advise_range(memmap2::Advice::PopulateRead, offset, length)
-        .or_else(|cause| if cause.kind() == io::ErrorKind::InvalidInput { Ok(()) } else { Err(cause) });
+        .or_else(|cause| {
+            if cause.kind() == io::ErrorKind::InvalidInput {
+                Ok(())
+            } else {
+                Err(cause)
+            }
+        });
     #[cfg(not(target_os = "linux"))]
     return Ok(_ = (map, offset, length));
 }
@@ -120,13 +149,17 @@ pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
 #[cfg(windows)]
 pub fn read_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
     use std::os::windows::fs::FileExt;
-    transfer(bytes.len(), |done| file.seek_read(&mut bytes[done..], offset + done as u64))
+    transfer(bytes.len(), |done| {
+        file.seek_read(&mut bytes[done..], offset + done as u64)
+    })
 }
 
 #[cfg(windows)]
 pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     use std::os::windows::fs::FileExt;
-    transfer(bytes.len(), |done| file.seek_write(&bytes[done..], offset + done as u64))
+    transfer(bytes.len(), |done| {
+        file.seek_write(&bytes[done..], offset + done as u64)
+    })
 }
 
 #[cfg(windows)]
@@ -156,8 +189,14 @@ mod tests {
         put("jobs/one/memory.max", "max\n");
         put("jobs/memory.max", "5000\n");
         put("memory/memory.limit_in_bytes", "700\n");
-        assert_eq!(control_group_limit("0::/jobs/one\n", root.path()), Some(5000));
-        assert_eq!(control_group_limit("4:memory:/unmounted\n1:cpu:/\n", root.path()), Some(700));
+        assert_eq!(
+            control_group_limit("0::/jobs/one\n", root.path()),
+            Some(5000)
+        );
+        assert_eq!(
+            control_group_limit("4:memory:/unmounted\n1:cpu:/\n", root.path()),
+            Some(700)
+        );
         assert_eq!(control_group_limit("0::/\n", root.path()), None);
     }
 }

@@ -23,7 +23,11 @@ named_enum! {
 impl Algorithm {
     /// " (approximate)" if it is, to follow its name or its result.
     pub fn caveat(self) -> &'static str {
-        if self == Self::R2 { " (approximate)" } else { "" }
+        if self == Self::R2 {
+            " (approximate)"
+        } else {
+            ""
+        }
     }
 
     /// Whether it keeps lists of cells, which then get half of a job's memory.

@@ -20,16 +20,24 @@ const FETCHED_TARGETS: usize = 32;
 /// Warns if an observer is further from the grid than the grid is wide.
 pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64, i64)) -> bool {
     let side = grid.rows.max(grid.cols) as i64;
-    let is_far = grid.window().clip((row - side, row + side), (col - side, col + side)).is_none();
+    let is_far = grid
+        .window()
+        .clip((row - side, row + side), (col - side, col + side))
+        .is_none();
     if is_far {
-        log::warn!("an observer is far away: {}", position.off_the_grid(grid, "check its CRS".into()));
+        log::warn!(
+            "an observer is far away: {}",
+            position.off_the_grid(grid, "check its CRS".into())
+        );
     }
     is_far
 }
 
 /// Warns if azimuths at `cell` are far from compass bearings.
 pub(crate) fn warn_of_north(grid: &Grid, cell: (i64, i64)) -> bool {
-    let bearing = grid.bearing_of_north(cell).filter(|bearing| bearing.abs() > ASKEW);
+    let bearing = grid
+        .bearing_of_north(cell)
+        .filter(|bearing| bearing.abs() > ASKEW);
     if let Some(bearing) = bearing {
         log::warn!(
             "azimuths are clockwise from the map's north (its y axis), which here is {:.0}° from true north, at a bearing of {:.0}°; allow for that, or reproject the terrain",
@@ -43,7 +51,10 @@ pub(crate) fn warn_of_north(grid: &Grid, cell: (i64, i64)) -> bool {
 /// Says how far observers are moved at most, where no summary does.
 pub(crate) fn tell_of_move(metres: f64) {
     if metres >= 0.05 {
-        let advice = remedies("to keep the place given, ", [Setting::Model.set_to("geodesic")]);
+        let advice = remedies(
+            "to keep the place given, ",
+            [Setting::Model.set_to("geodesic")],
+        );
         log::info!("the model moves an observer {metres:.1} m to the centre of its cell{advice}");
     }
 }
@@ -53,16 +64,33 @@ pub(crate) fn warn_of_no_sweep(view: &View) {
     if view.space().is_some_and(|space| space.bend.is_none()) && view.window.cells() > 1 << 22 {
         log::warn!(
             "the grid is so bent within this view that each cell needs a line of its own, which is slow{}",
-            remedies("", [Setting::MaxDistance.advice(), "reproject the terrain".into()])
+            remedies(
+                "",
+                [
+                    Setting::MaxDistance.advice(),
+                    "reproject the terrain".into()
+                ]
+            )
         );
     }
 }
 
 /// Warns if most targets of some views are under their own cell's top.
 pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Result<()> {
-    let (mut targets, mut buried, most) = (0, 0, if terrain.is_indexed() { FETCHED_TARGETS } else { TARGETS });
+    let (mut targets, mut buried, most) = (
+        0,
+        0,
+        if terrain.is_indexed() {
+            FETCHED_TARGETS
+        } else {
+            TARGETS
+        },
+    );
     let views = &views[..views.len().min(most)];
-    for view in views.iter().filter(|view| terrain.has_cover() && view.target_on == Footing::Ground) {
+    for view in views
+        .iter()
+        .filter(|view| terrain.has_cover() && view.target_on == Footing::Ground)
+    {
         for (row, col) in view.window.sample(most / views.len()) {
             let offset = (row - view.cell.0, col - view.cell.1);
             if view.is_in_range(offset, view.distances.squared(offset.0, offset.1)) {
@@ -81,7 +109,13 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
         log::warn!(
             "about {}% of the targets in reach are under the cover of their own cell, and so hidden{}",
             100 * buried / targets,
-            remedies("", ["give them a greater target height".into(), Setting::TargetOn.advice()])
+            remedies(
+                "",
+                [
+                    "give them a greater target height".into(),
+                    Setting::TargetOn.advice()
+                ]
+            )
         );
     }
     Ok(())
@@ -94,7 +128,9 @@ pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
     }
     let (rows, cols) = view.window.offsets(view.cell);
     let along = |(first, last): (i64, i64)| {
-        (0..=LINES).map(move |i| first + (last - first) * i / LINES).chain([0.clamp(first, last)])
+        (0..=LINES)
+            .map(move |i| first + (last - first) * i / LINES)
+            .chain([0.clamp(first, last)])
     };
     let ends = along(rows).flat_map(|row| [(row, cols.0), (row, cols.1)]);
     for end in ends.chain(along(cols).flat_map(|col| [(rows.0, col), (rows.1, col)])) {
@@ -119,7 +155,8 @@ pub(crate) fn warn_of_void_before(terrain: &Terrain, view: &View, target: Offset
 }
 
 fn is_on_void(terrain: &Terrain, view: &View) -> Result<bool> {
-    Ok(terrain.window.contains(view.home.0, view.home.1) && terrain.at(view.cell.0, view.cell.1)?.is_nan())
+    Ok(terrain.window.contains(view.home.0, view.home.1)
+        && terrain.at(view.cell.0, view.cell.1)?.is_nan())
 }
 
 /// The cells nearest to a line from the observer, one for each step.
@@ -139,7 +176,12 @@ struct Stride {
 
 impl<'a> Line<'a> {
     fn new(terrain: &'a Terrain, view: &'a View, end: Offset) -> Self {
-        Self { terrain, view, end, steps: end.0.abs().max(end.1.abs()).max(1) }
+        Self {
+            terrain,
+            view,
+            end,
+            steps: end.0.abs().max(end.1.abs()).max(1),
+        }
     }
 
     fn at(&self, step: i64) -> Offset {
@@ -150,13 +192,20 @@ impl<'a> Line<'a> {
     /// Those on the terrain.
     fn strides(&self) -> impl Iterator<Item = Stride> {
         let (cell, window) = (self.view.cell, self.view.window);
-        (1..=self.steps).step_by(STRIDE as usize).filter_map(move |first| {
-            let last = self.steps.min(first + STRIDE - 1);
-            let (a, b, span) =
-                (self.at(first), self.at(last), |own: i64, a: i64, b: i64| (own + a.min(b), own + a.max(b)));
-            let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
-            Some(Stride { first, last, highest: self.terrain.highest(block) })
-        })
+        (1..=self.steps)
+            .step_by(STRIDE as usize)
+            .filter_map(move |first| {
+                let last = self.steps.min(first + STRIDE - 1);
+                let (a, b, span) = (self.at(first), self.at(last), |own: i64, a: i64, b: i64| {
+                    (own + a.min(b), own + a.max(b))
+                });
+                let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
+                Some(Stride {
+                    first,
+                    last,
+                    highest: self.terrain.highest(block),
+                })
+            })
     }
 
     /// The step at which ground follows a wide void.
@@ -165,17 +214,29 @@ impl<'a> Line<'a> {
         let (mut void, wide) = (0, (self.terrain.wide_void as i64 - 2 * STRIDE).max(STRIDE));
         self.strides().find_map(|Stride { first, highest, .. }| {
             let before = void;
-            void = if highest.is_finite() { 0 } else { void + STRIDE };
+            void = if highest.is_finite() {
+                0
+            } else {
+                void + STRIDE
+            };
             (void == 0 && before >= wide).then_some(first)
         })
     }
 
     /// A visible target past a wide void. The nearest cells suggest one, and its own sight line decides.
     fn seen_across_void(&self) -> Result<Option<Offset>> {
-        let (view, Some(shore)) = (self.view, self.past_void()) else { return Ok(None) };
-        let squared = |(rows, cols): Offset| view.distances.squared_to_point(rows as f64, cols as f64);
+        let (view, Some(shore)) = (self.view, self.past_void()) else {
+            return Ok(None);
+        };
+        let squared =
+            |(rows, cols): Offset| view.distances.squared_to_point(rows as f64, cols as f64);
         let (mut horizon, mut tries) = (f64::NEG_INFINITY, 0);
-        for Stride { first, last, highest } in self.strides() {
+        for Stride {
+            first,
+            last,
+            highest,
+        } in self.strides()
+        {
             let (near, far) = (squared(self.at(first)), squared(self.at(last)));
             let top = view.rise(highest, near) + view.target_height;
             if !highest.is_finite() || top < horizon * if top > 0.0 { near } else { far }.sqrt() {
@@ -188,7 +249,11 @@ impl<'a> Line<'a> {
                     && rise + view.target_height >= horizon * distance
                     && view.is_within(target, squared, ground)
                 {
-                    if view.look(self.terrain, target.into(), view.target_height, false)?.found.visible {
+                    if view
+                        .look(self.terrain, target.into(), view.target_height, false)?
+                        .found
+                        .visible
+                    {
                         return Ok(Some(target));
                     }
                     tries += 1;

@@ -60,6 +60,9 @@ pub(crate) enum Look {
 
 impl Look {
     pub const fn above_zero(label: &'static str) -> Self {
-        Self::Ramp { label, from: f64::MIN_POSITIVE }
+        Self::Ramp {
+            label,
+            from: f64::MIN_POSITIVE,
+        }
     }
 }

@@ -46,7 +46,10 @@ struct Beside {
 }
 
 fn between(from: Point, to: Point, share: f64) -> Point {
-    (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))
+    (
+        from.0 + share * (to.0 - from.0),
+        from.1 + share * (to.1 - from.1),
+    )
 }
 
 fn apart(from: Point, to: Point) -> f64 {
@@ -56,21 +59,44 @@ fn apart(from: Point, to: Point) -> f64 {
 impl<'a> Course<'a> {
     /// To the point `end`, which lies at `heading`.
     pub fn to(view: &'a View, space: &'a Space, end: Point, heading: Point) -> Self {
-        let mut course = Self { view, space, heading, knots: vec![(0.0, space.fraction)] };
+        let mut course = Self {
+            view,
+            space,
+            heading,
+            knots: vec![(0.0, space.fraction)],
+        };
         course.extend(end, 0);
         course
     }
 
     /// Along `heading` until it has left the view for good.
     pub fn along(view: &'a View, space: &'a Space, heading: Point) -> Self {
-        let mut course = Self { view, space, heading, knots: vec![(0.0, space.fraction)] };
-        let [rows, cols] = space.domain.map(|(first, last)| (first + 1) as f64..=(last - 1) as f64);
+        let mut course = Self {
+            view,
+            space,
+            heading,
+            knots: vec![(0.0, space.fraction)],
+        };
+        let [rows, cols] = space
+            .domain
+            .map(|(first, last)| (first + 1) as f64..=(last - 1) as f64);
         let longest = (rows.end() - rows.start()).max(cols.end() - cols.start());
-        let stride = space.bend.map_or(1.0, |bend| (STRAY / bend).sqrt()).min(longest / 64.0).max(1.0);
+        let stride = space
+            .bend
+            .map_or(1.0, |bend| (STRAY / bend).sqrt())
+            .min(longest / 64.0)
+            .max(1.0);
         let (mut at, mut way) = (space.fraction, heading);
         while rows.contains(&at.0) && cols.contains(&at.1) && course.steps() < 4 * longest as i64 {
-            let next =
-                course.settle(between(at, (at.0 + way.0, at.1 + way.1), stride / apart((0.0, 0.0), way)), way, stride);
+            let next = course.settle(
+                between(
+                    at,
+                    (at.0 + way.0, at.1 + way.1),
+                    stride / apart((0.0, 0.0), way),
+                ),
+                way,
+                stride,
+            );
             course.add(next);
             (at, way) = (next, (next.0 - at.0, next.1 - at.1));
         }
@@ -82,19 +108,28 @@ impl<'a> Course<'a> {
     }
 
     fn add(&mut self, point: Point) {
-        self.knots.push((self.last().0 + apart(self.last().1, point), point));
+        self.knots
+            .push((self.last().0 + apart(self.last().1, point), point));
     }
 
     /// Adds knots up to a point that is on it.
     fn extend(&mut self, to: Point, depth: u32) {
         let from = self.last().1;
         let (length, way) = (apart(from, to), (to.0 - from.0, to.1 - from.1));
-        if length > 2.0 && depth < 24 && self.space.bend.is_none_or(|bend| bend * length * length > STRAY) {
+        if length > 2.0
+            && depth < 24
+            && self
+                .space
+                .bend
+                .is_none_or(|bend| bend * length * length > STRAY)
+        {
             // It could bend one way and then the other, and pass through the middle of the chord.
             let [first, second] = [1.0, 2.0].map(|thirds| between(from, to, thirds / 3.0));
             let settled = [first, second].map(|point| self.settle(point, way, length));
             if apart(first, settled[0]).max(apart(second, settled[1])) > STRAY / 2.0 {
-                return [settled[0], settled[1], to].into_iter().for_each(|point| self.extend(point, depth + 1));
+                return [settled[0], settled[1], to]
+                    .into_iter()
+                    .for_each(|point| self.extend(point, depth + 1));
             }
         }
         self.add(to);
@@ -104,8 +139,12 @@ impl<'a> Course<'a> {
     fn settle(&self, mut point: Point, way: Point, limit: f64) -> Point {
         let aside = (-way.1 / way.0.hypot(way.1), way.0 / way.0.hypot(way.1));
         for _ in 0..12 {
-            let side = |shift: f64| self.beside((point.0 + shift * aside.0, point.1 + shift * aside.1), 0.0).side;
-            let shift = Some(side(0.0) / (side(0.0) - side(0.1)) * 0.1).filter(|shift| shift.is_finite());
+            let side = |shift: f64| {
+                self.beside((point.0 + shift * aside.0, point.1 + shift * aside.1), 0.0)
+                    .side
+            };
+            let shift =
+                Some(side(0.0) / (side(0.0) - side(0.1)) * 0.1).filter(|shift| shift.is_finite());
             let shift = shift.unwrap_or(0.0).clamp(-limit / 2.0, limit / 2.0);
             point = (point.0 + shift * aside.0, point.1 + shift * aside.1);
             if shift.abs() < 1e-2 {
@@ -139,7 +178,9 @@ impl<'a> Course<'a> {
     /// The point after some steps.
     fn at(&self, step: i64) -> Point {
         let next = self.knots.partition_point(|knot| knot.0 <= step as f64);
-        let (Some(&(start, from)), Some(&(end, to))) = (self.knots.get(next - 1), self.knots.get(next)) else {
+        let (Some(&(start, from)), Some(&(end, to))) =
+            (self.knots.get(next - 1), self.knots.get(next))
+        else {
             return self.last().1;
         };
         between(from, to, (step as f64 - start) / (end - start))
@@ -147,30 +188,59 @@ impl<'a> Course<'a> {
 
     /// The cells of the view that have an edge which it may cross between two steps.
     fn window(&self, from: i64, to: i64) -> Option<Window> {
-        let [first, last] = [from, to].map(|step| self.knots.partition_point(|knot| knot.0 <= step as f64));
-        let points = self.knots[first..last].iter().map(|knot| knot.1).chain([self.at(from), self.at(to)]);
-        let (low, high) = points.fold(([f64::MAX; 2], [f64::MIN; 2]), |(low, high), (rows, cols)| {
-            ([low[0].min(rows), low[1].min(cols)], [high[0].max(rows), high[1].max(cols)])
-        });
-        let span =
-            |i: usize, own: i64| (own + (low[i] - BESIDE).ceil() as i64, own + (high[i] + BESIDE).floor() as i64);
-        self.view.window.clip(span(0, self.view.cell.0), span(1, self.view.cell.1))
+        let [first, last] =
+            [from, to].map(|step| self.knots.partition_point(|knot| knot.0 <= step as f64));
+        let points = self.knots[first..last]
+            .iter()
+            .map(|knot| knot.1)
+            .chain([self.at(from), self.at(to)]);
+        let (low, high) = points.fold(
+            ([f64::MAX; 2], [f64::MIN; 2]),
+            |(low, high), (rows, cols)| {
+                (
+                    [low[0].min(rows), low[1].min(cols)],
+                    [high[0].max(rows), high[1].max(cols)],
+                )
+            },
+        );
+        let span = |i: usize, own: i64| {
+            (
+                own + (low[i] - BESIDE).ceil() as i64,
+                own + (high[i] + BESIDE).floor() as i64,
+            )
+        };
+        self.view
+            .window
+            .clip(span(0, self.view.cell.0), span(1, self.view.cell.1))
     }
 
     /// A value that `rise / along` exceeds at no crossing between two steps.
     pub fn steepest(&self, terrain: &Terrain, from: i64, to: i64) -> f64 {
-        let highest = self.window(from, to).map_or(f64::NEG_INFINITY, |window| terrain.highest(window));
+        let highest = self
+            .window(from, to)
+            .map_or(f64::NEG_INFINITY, |window| terrain.highest(window));
         if highest == f64::NEG_INFINITY {
             return highest;
         }
         // The ends of an edge are up to a cell nearer or farther than its crossing, and up to a cell aside.
-        let cell = 2.0 * BESIDE / self.space.bend.map_or(0.1, |_| 1.0) / self.heading.0.hypot(self.heading.1);
+        let cell = 2.0 * BESIDE
+            / self.space.bend.map_or(0.1, |_| 1.0)
+            / self.heading.0.hypot(self.heading.1);
         let (near, far) = (
             (self.beside(self.at(from), highest).along - cell).max(0.0),
             self.beside(self.at(to), highest).along + cell,
         );
-        let (drop, metres) = (self.space.drop, self.space.plane.squared(self.heading.0, self.heading.1));
-        let lowered = drop * metres * if drop > 0.0 { near * near } else { (far + cell) * (far + cell) };
+        let (drop, metres) = (
+            self.space.drop,
+            self.space.plane.squared(self.heading.0, self.heading.1),
+        );
+        let lowered = drop
+            * metres
+            * if drop > 0.0 {
+                near * near
+            } else {
+                (far + cell) * (far + cell)
+            };
         let top = highest - self.view.eye - lowered + 1e-3;
         top / if top > 0.0 { near } else { far }
     }
@@ -184,7 +254,10 @@ impl<'a> Course<'a> {
         mut visit: impl FnMut(Crossing) -> ControlFlow<()>,
     ) -> Result<()> {
         for first in (from..to).step_by(STEPS as usize) {
-            if self.cross_few(terrain, first, to.min(first + STEPS), &mut visit)?.is_break() {
+            if self
+                .cross_few(terrain, first, to.min(first + STEPS), &mut visit)?
+                .is_break()
+            {
                 break;
             }
         }
@@ -198,8 +271,11 @@ impl<'a> Course<'a> {
         to: i64,
         visit: &mut impl FnMut(Crossing) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>> {
-        let Some(window) = self.window(from, to) else { return Ok(ControlFlow::Continue(())) };
-        let (start, end, (rows, cols)) = (self.at(from), self.at(to), window.offsets(self.view.cell));
+        let Some(window) = self.window(from, to) else {
+            return Ok(ControlFlow::Continue(()));
+        };
+        let (start, end, (rows, cols)) =
+            (self.at(from), self.at(to), window.offsets(self.view.cell));
         let way = (end.0 - start.0, end.1 - start.1);
         let (length, mut above) = (way.0.hypot(way.1), [None::<Beside>; SIDE]);
         terrain.prefetch(window);
@@ -207,26 +283,46 @@ impl<'a> Course<'a> {
             let mut left: Option<Beside> = None;
             for (col, above) in (cols.0..=cols.1).zip(&mut above) {
                 let point = (row as f64, col as f64);
-                let is_near = ((point.0 - start.0) * way.1 - (point.1 - start.1) * way.0).abs() <= BESIDE * length;
-                let top = if is_near { self.view.top(terrain, (row, col))? } else { f64::NAN };
+                let is_near = ((point.0 - start.0) * way.1 - (point.1 - start.1) * way.0).abs()
+                    <= BESIDE * length;
+                let top = if is_near {
+                    self.view.top(terrain, (row, col))?
+                } else {
+                    f64::NAN
+                };
                 let own = (!top.is_nan()).then(|| self.beside(point, top));
-                let ends = [(own, point), (left, (point.0, point.1 - 1.0)), (*above, (point.0 - 1.0, point.1))];
+                let ends = [
+                    (own, point),
+                    (left, (point.0, point.1 - 1.0)),
+                    (*above, (point.0 - 1.0, point.1)),
+                ];
                 (left, *above) = (own, own);
                 let Some(own) = own else { continue };
-                for (other, there) in ends.into_iter().filter_map(|(other, there)| Some((other?, there))) {
+                for (other, there) in ends
+                    .into_iter()
+                    .filter_map(|(other, there)| Some((other?, there)))
+                {
                     let share = match own.side * other.side < 0.0 {
                         true => own.side / (own.side - other.side),
                         false if own.side == 0.0 && there == point => 0.0,
                         false => continue,
                     };
                     let point = between(point, there, share);
-                    let gone = ((point.0 - start.0) * way.0 + (point.1 - start.1) * way.1) / (length * length);
+                    let gone = ((point.0 - start.0) * way.0 + (point.1 - start.1) * way.1)
+                        / (length * length);
                     let step = from as f64 + gone * ((to as f64).min(self.last().0) - from as f64);
-                    let (along, rise) = between((own.along, own.rise), (other.along, other.rise), share);
+                    let (along, rise) =
+                        between((own.along, own.rise), (other.along, other.rise), share);
                     if step > AT_END
                         && step < self.last().0 - AT_END
                         && along > 0.0
-                        && visit(Crossing { point, step, along, rise }).is_break()
+                        && visit(Crossing {
+                            point,
+                            step,
+                            along,
+                            rise,
+                        })
+                        .is_break()
                     {
                         return Ok(ControlFlow::Break(()));
                     }

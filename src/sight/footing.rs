@@ -24,31 +24,55 @@ pub(crate) struct Stand {
 
 impl View {
     /// Between cell centres the base is bilinear, unless one of the four around is a void.
-    pub(crate) fn stand(&self, terrain: &Terrain, Mark { offset, fraction }: Mark, on: Footing) -> Result<Stand> {
+    pub(crate) fn stand(
+        &self,
+        terrain: &Terrain,
+        Mark { offset, fraction }: Mark,
+        on: Footing,
+    ) -> Result<Stand> {
         let at = |rows: i64, cols: i64| match (on, (offset.0 + rows, offset.1 + cols)) {
             (Footing::Top, cell) => self.top(terrain, cell),
             (Footing::Ground, cell) => self.ground(terrain, cell),
         };
         let own = at(0, 0)?;
-        let cover = if terrain.has_cover() { (self.top(terrain, offset)? - own).max(0.0) } else { 0.0 };
+        let cover = if terrain.has_cover() {
+            (self.top(terrain, offset)? - own).max(0.0)
+        } else {
+            0.0
+        };
         if fraction == (0.0, 0.0) {
             return Ok(Stand { base: own, cover });
         }
-        let [(rows, down), (cols, across)] =
-            [fraction.0, fraction.1].map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
-        let (near, far) =
-            (own + across * (at(0, cols)? - own), at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?));
-        Ok(Stand { base: Some(near + down * (far - near)).filter(|base| !base.is_nan()).unwrap_or(own), cover })
+        let [(rows, down), (cols, across)] = [fraction.0, fraction.1]
+            .map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
+        let (near, far) = (
+            own + across * (at(0, cols)? - own),
+            at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?),
+        );
+        Ok(Stand {
+            base: Some(near + down * (far - near))
+                .filter(|base| !base.is_nan())
+                .unwrap_or(own),
+            cover,
+        })
     }
 
     /// Fails if its model or algorithm knows only one height for each cell.
     pub(crate) fn check_cover(&self) -> Result<()> {
         if !matches!(self.rules.obstacles(), Obstacles::Edges { .. }) {
             let advice = remedies("", [Setting::Model.set_to("gridlines")]);
-            fail!(Argument, "the {} model cannot use a surface or a cover{advice}", self.model);
+            fail!(
+                Argument,
+                "the {} model cannot use a surface or a cover{advice}",
+                self.model
+            );
         }
         if !matches!(self.algorithm, Algorithm::Horizon | Algorithm::R3) {
-            fail!(Argument, "the {} algorithm cannot use a surface or a cover; use horizon or r3", self.algorithm);
+            fail!(
+                Argument,
+                "the {} algorithm cannot use a surface or a cover; use horizon or r3",
+                self.algorithm
+            );
         }
         Ok(())
     }

@@ -25,16 +25,24 @@ impl Limits {
         if let Some(radius) = self.max_distance {
             check_range("maximum distance", radius, 0.0, f64::INFINITY)?;
             if self.min_distance > radius {
-                fail!(Argument, "the minimum distance {} is beyond the maximum {radius}; swap them", self.min_distance);
+                fail!(
+                    Argument,
+                    "the minimum distance {} is beyond the maximum {radius}; swap them",
+                    self.min_distance
+                );
             }
         }
         if let Some((from, to)) = self.azimuth {
-            check_range("azimuth", from, -360.0, 360.0).and(check_range("azimuth", to, -360.0, 360.0))?;
+            check_range("azimuth", from, -360.0, 360.0)
+                .and(check_range("azimuth", to, -360.0, 360.0))?;
         }
         if let Some((low, high)) = self.pitch {
             check_range("pitch", low, -90.0, 90.0).and(check_range("pitch", high, -90.0, 90.0))?;
             if low > high {
-                fail!(Argument, "the pitch range {low},{high} runs downwards; give the lower angle first");
+                fail!(
+                    Argument,
+                    "the pitch range {low},{high} runs downwards; give the lower angle first"
+                );
             }
         }
         Ok(())
@@ -56,15 +64,19 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     pub fn new(limits: &Limits) -> Self {
-        let sector =
-            |(from, to): (f64, f64)| (to - from < 360.0).then(|| Arc::new(from, (to - from).rem_euclid(360.0)));
+        let sector = |(from, to): (f64, f64)| {
+            (to - from < 360.0).then(|| Arc::new(from, (to - from).rem_euclid(360.0)))
+        };
         Self {
             ring: (
                 (limits.min_distance * (1.0 - SLACK)).powi(2),
                 limits.reach().map_or(f64::INFINITY, |reach| reach * reach),
             ),
             sector: limits.azimuth.and_then(sector),
-            pitch: limits.pitch.filter(|&pitch| pitch != (-90.0, 90.0)).map(|(low, high)| Arc::new(low, high - low)),
+            pitch: limits
+                .pitch
+                .filter(|&pitch| pitch != (-90.0, 90.0))
+                .map(|(low, high)| Arc::new(low, high - low)),
         }
     }
 
@@ -97,7 +109,9 @@ impl Arc {
     /// Whether it has any of the directions between two that are less than half a turn apart.
     pub fn meets(&self, a: (f64, f64), b: (f64, f64)) -> bool {
         let (a, b) = if turn(a, b) >= 0.0 { (a, b) } else { (b, a) };
-        self.contains(a) || self.contains(b) || (turn(a, self.middle) >= 0.0 && turn(self.middle, b) >= 0.0)
+        self.contains(a)
+            || self.contains(b)
+            || (turn(a, self.middle) >= 0.0 && turn(self.middle, b) >= 0.0)
     }
 }
 

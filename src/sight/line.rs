@@ -27,20 +27,41 @@ pub struct Sight {
 
 impl Terrain<'_> {
     /// Looks from `observer` to one target on the terrain, at the observer's target height.
-    pub fn line_of_sight(&self, observer: &Observer, target: Position, method: &Method) -> Result<Sight> {
-        let station = Station::towards(&self.grid, observer, method, target.cell(&self.grid).ok().as_slice())?;
+    pub fn line_of_sight(
+        &self,
+        observer: &Observer,
+        target: Position,
+        method: &Method,
+    ) -> Result<Sight> {
+        let station = Station::towards(
+            &self.grid,
+            observer,
+            method,
+            target.cell(&self.grid).ok().as_slice(),
+        )?;
         let view = View::unbounded(self, &station)?;
-        view.sight(self, view.mark(self.target_cell(target)?, target.fraction(&self.grid)), view.target_height)
+        view.sight(
+            self,
+            view.mark(self.target_cell(target)?, target.fraction(&self.grid)),
+            view.target_height,
+        )
     }
 
     /// The row and column of a target, which has to be on the terrain and no void.
     pub(crate) fn target_cell(&self, target: Position) -> Result<(i64, i64)> {
         let (row, col) = target.cell(&self.grid)?;
         if !self.grid.window().contains(row, col) {
-            fail!(Observer, "{}", target.off_the_grid(&self.grid, "move the target".into()));
+            fail!(
+                Observer,
+                "{}",
+                target.off_the_grid(&self.grid, "move the target".into())
+            );
         }
         if self.at(row, col)?.is_nan() {
-            fail!(Observer, "the target at {target} is on a void (nodata); move it");
+            fail!(
+                Observer,
+                "the target at {target} is on a void (nodata); move it"
+            );
         }
         Ok((row, col))
     }
@@ -59,7 +80,14 @@ impl View {
 
     /// A point that is `fraction` from the centre of a cell of the grid, as its model has it.
     pub(crate) fn mark(&self, cell: (i64, i64), fraction: (f64, f64)) -> Mark {
-        Mark { offset: self.outlook.offset(cell), fraction: if self.space().is_some() { fraction } else { (0.0, 0.0) } }
+        Mark {
+            offset: self.outlook.offset(cell),
+            fraction: if self.space().is_some() {
+                fraction
+            } else {
+                (0.0, 0.0)
+            },
+        }
     }
 
     fn squared_to(&self, target: Mark) -> f64 {
@@ -71,15 +99,33 @@ impl View {
 
     /// Whether a target that is no void is within the limits, when it is `height` above what it stands on.
     pub(crate) fn has_within(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<bool> {
-        let (base, squared, bounds) =
-            (self.stand(terrain, target, self.target_on)?.base, self.squared_to(target), &self.bounds);
+        let (base, squared, bounds) = (
+            self.stand(terrain, target, self.target_on)?.base,
+            self.squared_to(target),
+            &self.bounds,
+        );
         let Some(space) = self.space() else {
-            return Ok(self.is_within(target.offset, squared, base + (height - self.target_height)));
+            return Ok(self.is_within(
+                target.offset,
+                squared,
+                base + (height - self.target_height),
+            ));
         };
-        let towards = || (self.apparent_rise(space, space.spot(target.point()), base + height), squared.sqrt());
+        let towards = || {
+            (
+                self.apparent_rise(space, space.spot(target.point()), base + height),
+                squared.sqrt(),
+            )
+        };
         Ok((bounds.ring.0..=bounds.ring.1).contains(&squared)
-            && bounds.sector.as_ref().is_none_or(|sector| sector.contains(space.direction(target.point())))
-            && bounds.pitch.as_ref().is_none_or(|pitch| pitch.contains(towards())))
+            && bounds
+                .sector
+                .as_ref()
+                .is_none_or(|sector| sector.contains(space.direction(target.point())))
+            && bounds
+                .pitch
+                .as_ref()
+                .is_none_or(|pitch| pitch.contains(towards())))
     }
 
     /// The map coordinates of a point some rows and columns from the centre of the observer's cell.
@@ -87,14 +133,23 @@ impl View {
         let col = self.home.1 as f64 + cols;
         grid.centre(
             self.home.0 as f64 + rows,
-            self.outlook.period.map_or(col, |period| (col + 0.5).rem_euclid(period as f64) - 0.5),
+            self.outlook
+                .period
+                .map_or(col, |period| (col + 0.5).rem_euclid(period as f64) - 0.5),
         )
     }
 
     /// Looks at a target that is no void.
     pub(crate) fn sight(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<Sight> {
-        let SightLine { found, blocked_at, obstruction, .. } = self.look(terrain, target, height, true)?;
-        let point = |share: f64| obstruction.unwrap_or((share * target.point().0, share * target.point().1));
+        let SightLine {
+            found,
+            blocked_at,
+            obstruction,
+            ..
+        } = self.look(terrain, target, height, true)?;
+        let point = |share: f64| {
+            obstruction.unwrap_or((share * target.point().0, share * target.point().1))
+        };
         let distance = self.squared_to(target).sqrt();
         let (clearance, fresnel) = self.clearance(terrain, target, height, distance)?.unzip();
         Ok(Sight {

@@ -42,22 +42,43 @@ pub struct Method {
 impl Method {
     /// The model and the algorithm with the defaults filled in, or an error if they do not go together.
     pub fn pair(&self) -> Result<(Model, Algorithm)> {
-        let suits = |model: &Model| self.algorithm.is_none_or(|algorithm| model.algorithms().contains(&algorithm));
-        let model = self.model.or(Model::ALL.iter().copied().find(suits)).unwrap_or_default();
+        let suits = |model: &Model| {
+            self.algorithm
+                .is_none_or(|algorithm| model.algorithms().contains(&algorithm))
+        };
+        let model = self
+            .model
+            .or(Model::ALL.iter().copied().find(suits))
+            .unwrap_or_default();
         let algorithm = self.algorithm.unwrap_or(model.algorithms()[0]);
         if !suits(&model) {
             let describe = |model: &Model| {
                 let label = |algorithm: &Algorithm| format!("{algorithm}{}", algorithm.caveat());
-                format!("{model} with {}", model.algorithms().iter().map(label).collect::<Vec<_>>().join(", "))
+                format!(
+                    "{model} with {}",
+                    model
+                        .algorithms()
+                        .iter()
+                        .map(label)
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             };
             let pairs: Vec<_> = Model::ALL.iter().map(describe).collect();
-            fail!(Argument, "the {algorithm} algorithm does not compute the {model} model; use {}", pairs.join("; "));
+            fail!(
+                Argument,
+                "the {algorithm} algorithm does not compute the {model} model; use {}",
+                pairs.join("; ")
+            );
         }
         Ok((model, algorithm))
     }
 
     pub(crate) fn check(&self) -> Result<(Model, Algorithm)> {
-        if let Some(factor) = self.refraction.filter(|&factor| factor > 1.0 && factor <= 4.0) {
+        if let Some(factor) = self
+            .refraction
+            .filter(|&factor| factor > 1.0 && factor <= 4.0)
+        {
             fail!(
                 Argument, {value: factor, least: -10, most: 1},
                 "the refraction coefficient is {factor}, and may be from -10 to 1; if that is the factor of the Earth's radius, as in the 4/3 Earth, give {}",
@@ -65,7 +86,12 @@ impl Method {
             );
         }
         // Above 1 the ground would curve up, and a tile's maximum would no longer bound it.
-        check_range("refraction coefficient", self.refraction.unwrap_or(0.0), -10.0, 1.0)?;
+        check_range(
+            "refraction coefficient",
+            self.refraction.unwrap_or(0.0),
+            -10.0,
+            1.0,
+        )?;
         self.check_study().and(self.check_radio()).and(self.pair())
     }
 
@@ -92,19 +118,33 @@ impl Method {
 
     /// The grid on which to place many observers: without its projection, if that changes nothing.
     pub(crate) fn simplified(&self, grid: &Grid) -> Grid {
-        if self.is_in_space() { grid.clone() } else { grid.without_true_projection() }
+        if self.is_in_space() {
+            grid.clone()
+        } else {
+            grid.without_true_projection()
+        }
     }
 
     /// The refraction coefficient and the planet's radius, if it curves.
     pub(crate) fn curvature_on(&self, crs: &Crs) -> Option<(f64, f64)> {
         let body = crs.body().unwrap_or(Ellipsoid::WGS84);
-        let on_earth = if self.frequency.is_some() { RADIO_REFRACTION } else { EARTH_REFRACTION };
-        let refraction = self.refraction.unwrap_or(if body.is_earth() { on_earth } else { 0.0 });
-        self.curvature.unwrap_or(crs.body().is_some()).then_some((refraction, body.semi_major))
+        let on_earth = if self.frequency.is_some() {
+            RADIO_REFRACTION
+        } else {
+            EARTH_REFRACTION
+        };
+        let refraction = self
+            .refraction
+            .unwrap_or(if body.is_earth() { on_earth } else { 0.0 });
+        self.curvature
+            .unwrap_or(crs.body().is_some())
+            .then_some((refraction, body.semi_major))
     }
 
     /// How far the ground is lowered, in metres for each square metre of squared distance.
     pub(crate) fn drop_on(&self, crs: &Crs) -> f64 {
-        self.curvature_on(crs).map_or(0.0, |(refraction, radius)| (1.0 - refraction) / (2.0 * radius))
+        self.curvature_on(crs).map_or(0.0, |(refraction, radius)| {
+            (1.0 - refraction) / (2.0 * radius)
+        })
     }
 }

@@ -27,18 +27,29 @@ impl Position {
             Self::Map(x, y) => grid.cell_at(x, y),
             Self::Cell(row, col) => (row, col),
         };
-        let near = |at: i64, size: usize| (-(MAX_SIDE as i64)..(size + MAX_SIDE) as i64).contains(&at);
+        let near =
+            |at: i64, size: usize| (-(MAX_SIDE as i64)..(size + MAX_SIDE) as i64).contains(&at);
         if !near(row, grid.rows) || !near(col, grid.cols) {
-            fail!(Observer, "{}", self.off_the_grid(grid, format!("keep it within {MAX_SIDE} cells")));
+            fail!(
+                Observer,
+                "{}",
+                self.off_the_grid(grid, format!("keep it within {MAX_SIDE} cells"))
+            );
         }
         Ok((row, col))
     }
 
     /// The rows and columns from the centre of its cell.
     pub(crate) fn fraction(self, grid: &Grid) -> (f64, f64) {
-        let Self::Map(x, y) = self else { return (0.0, 0.0) };
+        let Self::Map(x, y) = self else {
+            return (0.0, 0.0);
+        };
         // Only rounding puts a point this near to the centre and not on it.
-        let part = |place: f64| Some(place - place.floor() - 0.5).filter(|part| part.abs() > 1e-7).unwrap_or(0.0);
+        let part = |place: f64| {
+            Some(place - place.floor() - 0.5)
+                .filter(|part| part.abs() > 1e-7)
+                .unwrap_or(0.0)
+        };
         let (row, col) = grid.place_at(x, y);
         (part(row), part(col))
     }
@@ -47,7 +58,11 @@ impl Position {
     pub(crate) fn off_the_grid(self, grid: &Grid, remedy: String) -> String {
         match self {
             Self::Map(x, y) => {
-                let first = if grid.holds((y, x)) { swapped_is_on((x, y)) } else { Setting::Place.advice() };
+                let first = if grid.holds((y, x)) {
+                    swapped_is_on((x, y))
+                } else {
+                    Setting::Place.advice()
+                };
                 format!(
                     "the point {self} is off the terrain, which covers {}{}",
                     grid.describe(),
@@ -126,7 +141,9 @@ impl Observer {
         let least = if signed { -HEIGHT_LIMIT } else { 0.0 };
         match self.eye {
             Eye::Height(height) => check_range("observer height", height, least, HEIGHT_LIMIT)?,
-            Eye::Altitude(altitude) => check_range("observer altitude", altitude, -HEIGHT_LIMIT, HEIGHT_LIMIT)?,
+            Eye::Altitude(altitude) => {
+                check_range("observer altitude", altitude, -HEIGHT_LIMIT, HEIGHT_LIMIT)?
+            }
         }
         check_range("target height", self.target_height, least, HEIGHT_LIMIT)?;
         check_range("weight", self.weight, -1e15, 1e15)?;

@@ -29,15 +29,25 @@ pub(crate) struct Codes {
 
 impl ViewshedOptions {
     pub(crate) fn codes(&self) -> Result<Codes> {
-        let code = |name: &str, given: Option<f64>, default: u8| match (self.output.is_flag(), given) {
+        let code = |name: &str, given: Option<f64>, default: u8| match (
+            self.output.is_flag(),
+            given,
+        ) {
             (true, Some(value)) if f64::from(value as u8) != value => {
-                fail!(Argument, "the {name} is {value}; the visible output holds whole numbers from 0 to 255")
+                fail!(
+                    Argument,
+                    "the {name} is {value}; the visible output holds whole numbers from 0 to 255"
+                )
             }
             (true, None) => Ok(f32::from(default)),
             (_, value) => Ok(value.map_or(f32::NAN, |value| value as f32)),
         };
         Ok(Codes {
-            hidden: code("hidden value", (self.output.series() != Series::One).then_some(0.0), HIDDEN)?,
+            hidden: code(
+                "hidden value",
+                (self.output.series() != Series::One).then_some(0.0),
+                HIDDEN,
+            )?,
             outside: code("outside value", self.outside_value, OUTSIDE)?,
             void: code("void value", self.void_value, VOID)?,
         })

@@ -62,7 +62,12 @@ impl Output {
 
     /// Sets the `values` whose bits are set in `wanted`, and perhaps others. A flag needs none.
     #[inline(always)]
-    pub(crate) fn fill<T: Target>(self, wanted: u64, values: &mut [f32; 64], target: impl Fn(usize) -> T) {
+    pub(crate) fn fill<T: Target>(
+        self,
+        wanted: u64,
+        values: &mut [f32; 64],
+        target: impl Fn(usize) -> T,
+    ) {
         match self {
             Self::Visible => {}
             // Naming the output lets the compiler use vectors, which pays where every cell has a value.
@@ -73,8 +78,16 @@ impl Output {
     }
 
     #[inline(always)]
-    fn fill_by<const N: usize, T: Target>(self, wanted: u64, values: &mut [f32; 64], target: impl Fn(usize) -> T) {
-        for first in (0..64).step_by(N).filter(|first| wanted >> first & ((1 << N) - 1) != 0) {
+    fn fill_by<const N: usize, T: Target>(
+        self,
+        wanted: u64,
+        values: &mut [f32; 64],
+        target: impl Fn(usize) -> T,
+    ) {
+        for first in (0..64)
+            .step_by(N)
+            .filter(|first| wanted >> first & ((1 << N) - 1) != 0)
+        {
             let mut group = [0.0; N];
             for (i, value) in group.iter_mut().enumerate() {
                 *value = self.value(&target(first + i));
@@ -106,7 +119,10 @@ impl Output {
 
     #[inline]
     pub(crate) fn channel(self) -> Channel {
-        let ramp = |label| Look::Ramp { label, from: f64::NEG_INFINITY };
+        let ramp = |label| Look::Ramp {
+            label,
+            from: f64::NEG_INFINITY,
+        };
         let (cell, unit, look) = match self {
             Self::Visible => (CellType::U8, "", Look::Seen),
             Self::Angle => (CellType::F32, "degree", ramp("angle (degree)")),
@@ -115,7 +131,13 @@ impl Output {
             Self::VisibleHeight => (CellType::F32, "m", Look::above_zero("visible height (m)")),
             Self::Probability => (CellType::F32, "", Look::above_zero("probability (0 to 1)")),
         };
-        Channel { name: self.name(), cell, unit, look, has_polygons: self == Self::Visible }
+        Channel {
+            name: self.name(),
+            cell,
+            unit,
+            look,
+            has_polygons: self == Self::Visible,
+        }
     }
 
     /// The bytes in one cell.
@@ -149,7 +171,11 @@ mod sealed {
 
 pub(crate) fn check_cell_type<C: Cell>(output: Output) -> Result<()> {
     if size_of::<C>() != output.size() {
-        fail!(Argument, "the {output} output has cells of type {}", output.channel().cell.name());
+        fail!(
+            Argument,
+            "the {output} output has cells of type {}",
+            output.channel().cell.name()
+        );
     }
     Ok(())
 }

@@ -12,7 +12,9 @@ const LOWEST_USUAL: f64 = 30.0;
 
 impl Method {
     pub(super) fn check_radio(&self) -> Result<()> {
-        let Some(frequency) = self.frequency else { return Ok(()) };
+        let Some(frequency) = self.frequency else {
+            return Ok(());
+        };
         if !(0.01..=1e6).contains(&frequency) {
             fail!(
                 Argument, {value: frequency, least: 0.01, most: 1e6},
@@ -22,7 +24,10 @@ impl Method {
         let (model, _) = self.pair()?;
         if !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
             let advice = remedies("", [Setting::Model.set_to("gridlines")]);
-            fail!(Argument, "the {model} model has no crossings at which to take a clearance{advice}");
+            fail!(
+                Argument,
+                "the {model} model has no crossings at which to take a clearance{advice}"
+            );
         }
         Ok(())
     }
@@ -33,7 +38,9 @@ impl Method {
 
     /// Says what is assumed of links. `is_grounded` says that some target has no height.
     pub(crate) fn tell_of_radio(&self, crs: &Crs, is_grounded: bool) {
-        let Some(frequency) = self.frequency else { return };
+        let Some(frequency) = self.frequency else {
+            return;
+        };
         if frequency < LOWEST_USUAL {
             log::warn!(
                 "the frequency is {frequency} MHz, at which links seldom follow a line of sight; if you mean GHz, write that"
@@ -50,7 +57,9 @@ impl Method {
                 remedies("", [Setting::Curvature.advice()])
             ),
             Some((refraction, _)) if self.refraction.is_none() && refraction > 0.0 => {
-                log::info!("with a frequency, the refraction coefficient is {refraction}: the 4/3 Earth");
+                log::info!(
+                    "with a frequency, the refraction coefficient is {refraction}: the 4/3 Earth"
+                );
             }
             _ => {}
         }
@@ -80,7 +89,13 @@ impl View {
         height: f64,
         visit: &mut dyn FnMut(Passage),
     ) -> Result<()> {
-        self.rules.passages(under, self, target.offset, &self.aim(terrain, target, height, true)?, visit)
+        self.rules.passages(
+            under,
+            self,
+            target.offset,
+            &self.aim(terrain, target, height, true)?,
+            visit,
+        )
     }
 
     /// The least clearance of a link, and its least ratio to the zone; `None` if it crosses nothing.
@@ -91,17 +106,26 @@ impl View {
         height: f64,
         distance: f64,
     ) -> Result<Option<(f64, f64)>> {
-        let (Some(wavelength), mut least) = (self.wavelength, None::<(f64, f64)>) else { return Ok(None) };
+        let (Some(wavelength), mut least) = (self.wavelength, None::<(f64, f64)>) else {
+            return Ok(None);
+        };
         let mut visit = |Passage { share, clearance }| {
             let ratio = clearance / zone(wavelength, distance, share);
-            least = Some(least.map_or((clearance, ratio), |least| (least.0.min(clearance), least.1.min(ratio))));
+            least = Some(least.map_or((clearance, ratio), |least| {
+                (least.0.min(clearance), least.1.min(ratio))
+            }));
         };
         self.passages(terrain, terrain, target, height, &mut visit)?;
         // An antenna inside the cover of its own cell is blocked at the edge of that.
-        let (cover, steps) =
-            (self.stand(terrain, target, self.target_on)?.cover, target.offset.0.abs().max(target.offset.1.abs()));
+        let (cover, steps) = (
+            self.stand(terrain, target, self.target_on)?.cover,
+            target.offset.0.abs().max(target.offset.1.abs()),
+        );
         if cover - height > GRAZE && steps > 0 {
-            visit(Passage { share: 1.0 - 0.5 / steps as f64, clearance: height - cover });
+            visit(Passage {
+                share: 1.0 - 0.5 / steps as f64,
+                clearance: height - cover,
+            });
         }
         Ok(least)
     }

@@ -13,15 +13,34 @@ pub(crate) trait Rules: Sync {
     fn obstacles(&self) -> Obstacles;
 
     /// Gives a line to `target` its obstacles. This is the model's definition as code.
-    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()>;
+    fn follow(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()>;
 
     /// The same, but it may leave out obstacles that change neither the answer nor a height needed above 0.
-    fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+    fn search(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()> {
         self.follow(terrain, view, target, line)
     }
 
     /// Visits the crossings of a line, if its obstacles are edges.
-    fn passages(&self, _: &Terrain, _: &View, _: Offset, _: &SightLine, _: &mut dyn FnMut(Passage)) -> Result<()> {
+    fn passages(
+        &self,
+        _: &Terrain,
+        _: &View,
+        _: Offset,
+        _: &SightLine,
+        _: &mut dyn FnMut(Passage),
+    ) -> Result<()> {
         Ok(())
     }
 
@@ -42,7 +61,13 @@ pub(crate) trait Rules: Sync {
     }
 
     fn measure(&self, _: &Grid) -> Measure {
-        Measure { single_unit: None, map_unit: 1.0, compass: None, rim: 0, overhang: 0.0 }
+        Measure {
+            single_unit: None,
+            map_unit: 1.0,
+            compass: None,
+            rim: 0,
+            overhang: 0.0,
+        }
     }
 
     /// The altitude of the eye, from the ground under it.
@@ -58,7 +83,9 @@ pub(crate) trait Rules: Sync {
             }
             Eye::Height(height) => Ok(ground + height),
             // Heights stored as `f32` miss the decimal altitude of the same ground by this much.
-            Eye::Altitude(altitude) if altitude < ground - ground.abs() * f64::from(f32::EPSILON) => {
+            Eye::Altitude(altitude)
+                if altitude < ground - ground.abs() * f64::from(f32::EPSILON) =>
+            {
                 fail!(
                     Observer, {altitude: altitude, ground: ground},
                     "the observer altitude {altitude} is below the ground at {position}, which is at {ground} m; raise it"
@@ -103,7 +130,8 @@ pub(crate) struct Measure {
 impl Measure {
     #[inline(always)]
     pub fn height(&self, metres: f64) -> f64 {
-        self.single_unit.map_or(metres, |unit| f64::from((metres / unit) as f32))
+        self.single_unit
+            .map_or(metres, |unit| f64::from((metres / unit) as f32))
     }
 
     #[inline(always)]

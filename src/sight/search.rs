@@ -36,8 +36,13 @@ fn highest(track: &impl Track, from: i64, to: i64, line: &mut SightLine) -> Resu
         return track.follow(from, to, line);
     }
     let middle = (from + to) / 2;
-    let [near, far] = [(from, middle), (middle, to)].map(|(from, to)| (track.ceiling(from, to), from, to));
-    for (ceiling, from, to) in if near.0 >= far.0 { [near, far] } else { [far, near] } {
+    let [near, far] =
+        [(from, middle), (middle, to)].map(|(from, to)| (track.ceiling(from, to), from, to));
+    for (ceiling, from, to) in if near.0 >= far.0 {
+        [near, far]
+    } else {
+        [far, near]
+    } {
         if ceiling - line.found.rise > line.found.needed.max(GRAZE / 2.0) {
             highest(track, from, to, line)?;
         }
@@ -47,7 +52,9 @@ fn highest(track: &impl Track, from: i64, to: i64, line: &mut SightLine) -> Resu
 
 /// Finds the first obstacle that hides the target.
 fn first(track: &impl Track, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
-    let is_past = line.blocked_at.is_some_and(|share| share * (track.steps() as f64) < from as f64 - 0.5);
+    let is_past = line
+        .blocked_at
+        .is_some_and(|share| share * (track.steps() as f64) < from as f64 - 0.5);
     if is_past || track.ceiling(from, to) - line.top() <= GRAZE / 2.0 {
         return Ok(());
     }

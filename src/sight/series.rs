@@ -38,17 +38,41 @@ impl Method {
 
     pub(super) fn check_study(&self) -> Result<()> {
         check_range("height step", self.step(), 0.001, f64::INFINITY)?;
-        check_range("height error", self.height_error.unwrap_or(0.0), 0.0, 10_000.0)?;
-        check_range("error range", self.error_range.unwrap_or(0.0), 0.0, f64::INFINITY)?;
-        check_range("number of runs", self.runs.unwrap_or(1) as f64, 1.0, MOST_RUNS as f64)
+        check_range(
+            "height error",
+            self.height_error.unwrap_or(0.0),
+            0.0,
+            10_000.0,
+        )?;
+        check_range(
+            "error range",
+            self.error_range.unwrap_or(0.0),
+            0.0,
+            f64::INFINITY,
+        )?;
+        check_range(
+            "number of runs",
+            self.runs.unwrap_or(1) as f64,
+            1.0,
+            MOST_RUNS as f64,
+        )
     }
 
     /// The terrains that a probability is the share of.
-    pub(crate) fn terrains<'a>(&self, terrain: &'a Terrain) -> Result<impl Iterator<Item = Terrain<'a>> + use<'a>> {
+    pub(crate) fn terrains<'a>(
+        &self,
+        terrain: &'a Terrain,
+    ) -> Result<impl Iterator<Item = Terrain<'a>> + use<'a>> {
         let noise = |deviation| Noise::new(&terrain.grid, deviation, self.error_range, self.seed);
-        let (noise, terrain): (_, &'a Terrain<'a>) =
-            (self.height_error.filter(|&error| error > 0.0).map(noise).transpose()?, terrain);
-        Ok((0..self.run_count()).map(move |run| terrain.with_noise(noise.as_ref().map(|noise| noise.of_run(run)))))
+        let (noise, terrain): (_, &'a Terrain<'a>) = (
+            self.height_error
+                .filter(|&error| error > 0.0)
+                .map(noise)
+                .transpose()?,
+            terrain,
+        );
+        Ok((0..self.run_count())
+            .map(move |run| terrain.with_noise(noise.as_ref().map(|noise| noise.of_run(run)))))
     }
 }
 
@@ -58,11 +82,17 @@ impl Series {
         let (model, _) = method.check()?;
         if self == Self::Runs && method.height_error.is_none() {
             let advice = remedies("", [Setting::HeightError.advice()]);
-            fail!(Argument, "a probability needs the standard deviation of the terrain's heights{advice}");
+            fail!(
+                Argument,
+                "a probability needs the standard deviation of the terrain's heights{advice}"
+            );
         }
         if self == Self::Levels && !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
             let advice = remedies("", [Setting::Model.set_to("gridlines")]);
-            fail!(Argument, "sight is not mutual in the {model} model, which the {output} output relies on{advice}");
+            fail!(
+                Argument,
+                "sight is not mutual in the {model} model, which the {output} output relies on{advice}"
+            );
         }
         Ok(())
     }
@@ -72,22 +102,34 @@ impl Series {
         if self != Self::Levels {
             return Ok(());
         }
-        if observer.limits.pitch.is_some_and(|pitch| pitch != (-90.0, 90.0)) {
+        if observer
+            .limits
+            .pitch
+            .is_some_and(|pitch| pitch != (-90.0, 90.0))
+        {
             fail!(
                 Argument,
                 "a pitch range belongs to one eye, and cannot limit how much of an object shows; leave it out"
             );
         }
-        if let Eye::Height(height) = observer.eye { check_levels(height, method.step()) } else { Ok(()) }
+        if let Eye::Height(height) = observer.eye {
+            check_levels(height, method.step())
+        } else {
+            Ok(())
+        }
     }
 
     /// Warns of settings that the output of this name has no use for.
     pub fn warn_of_idle(self, output: &str, method: &Method) {
         if self != Self::Levels && method.step() != Method::DEFAULT_HEIGHT_STEP {
-            log::warn!("the height step is ignored, since the {output} output does not go down an object");
+            log::warn!(
+                "the height step is ignored, since the {output} output does not go down an object"
+            );
         }
         let varies = method.height_error.or(method.error_range).is_some() || method.seed != 0;
-        if self != Self::Runs && (varies || method.runs.is_some_and(|runs| runs != Method::DEFAULT_RUNS)) {
+        if self != Self::Runs
+            && (varies || method.runs.is_some_and(|runs| runs != Method::DEFAULT_RUNS))
+        {
             let advice = remedies("to use them, ", [Setting::Output.set_to("probability")]);
             log::warn!("errors of height are ignored by the {output} output{advice}");
         }
@@ -140,13 +182,20 @@ impl Object {
 impl View {
     /// The point at which the observer stands.
     pub(super) fn own(&self) -> Mark {
-        Mark { offset: (0, 0), fraction: self.space().map_or((0.0, 0.0), |space| space.fraction) }
+        Mark {
+            offset: (0, 0),
+            fraction: self.space().map_or((0.0, 0.0), |space| space.fraction),
+        }
     }
 
     /// The observer as an object, once its eye is set.
     pub fn object(&self, terrain: &Terrain, step: f64) -> Result<Object> {
         let stand = self.stand(terrain, self.own(), self.observer_on)?;
-        let height = if let Eye::Height(height) = self.observer.eye { height } else { self.eye - stand.base };
+        let height = if let Eye::Height(height) = self.observer.eye {
+            height
+        } else {
+            self.eye - stand.base
+        };
         if height.is_nan() {
             fail!(
                 Observer,
@@ -155,12 +204,21 @@ impl View {
                 remedies("if that is sea, ", [Setting::VoidHeight.set_to(0)])
             );
         }
-        check_levels(height, step).map(|()| Object { top: self.eye, height, exposed: (height - stand.cover).max(0.0) })
+        check_levels(height, step).map(|()| Object {
+            top: self.eye,
+            height,
+            exposed: (height - stand.cover).max(0.0),
+        })
     }
 
     /// How far its eye rises with the ground from one terrain to another.
     pub fn ride(&self, from: &Terrain, to: &Terrain) -> Result<f64> {
-        let base = |terrain| self.stand(terrain, self.own(), self.observer_on).map(|stand| stand.base);
-        Ok(Some(base(to)? - base(from)?).filter(|rise| !rise.is_nan()).unwrap_or(0.0))
+        let base = |terrain| {
+            self.stand(terrain, self.own(), self.observer_on)
+                .map(|stand| stand.base)
+        };
+        Ok(Some(base(to)? - base(from)?)
+            .filter(|rise| !rise.is_nan())
+            .unwrap_or(0.0))
     }
 }

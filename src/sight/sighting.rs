@@ -20,13 +20,19 @@ pub(crate) struct Mark {
 
 impl From<Offset> for Mark {
     fn from(offset: Offset) -> Self {
-        Self { offset, fraction: (0.0, 0.0) }
+        Self {
+            offset,
+            fraction: (0.0, 0.0),
+        }
     }
 }
 
 impl Mark {
     pub fn point(&self) -> (f64, f64) {
-        (self.offset.0 as f64 + self.fraction.0, self.offset.1 as f64 + self.fraction.1)
+        (
+            self.offset.0 as f64 + self.fraction.0,
+            self.offset.1 as f64 + self.fraction.1,
+        )
     }
 }
 
@@ -46,7 +52,11 @@ impl Sighting {
     /// The least height above the ground at which the target is seen.
     #[inline(always)]
     pub fn height_needed(&self) -> f64 {
-        if self.needed > GRAZE { self.needed } else { 0.0 }
+        if self.needed > GRAZE {
+            self.needed
+        } else {
+            0.0
+        }
     }
 }
 
@@ -74,10 +84,16 @@ impl SightLine {
     pub fn meet(&mut self, share: f64, shadow: f64, hides: bool) -> ControlFlow<()> {
         self.found.needed = self.found.needed.max(shadow - self.found.rise);
         if hides {
-            (self.found.visible, self.blocked_at) =
-                (false, Some(self.blocked_at.map_or(share, |first| first.min(share))));
+            (self.found.visible, self.blocked_at) = (
+                false,
+                Some(self.blocked_at.map_or(share, |first| first.min(share))),
+            );
         }
-        if hides && !self.thorough { Break(()) } else { Continue(()) }
+        if hides && !self.thorough {
+            Break(())
+        } else {
+            Continue(())
+        }
     }
 }
 

@@ -28,16 +28,24 @@ pub(crate) struct Station {
 
 impl Station {
     pub fn new(grid: &Grid, observer: &Observer, method: &Method) -> Result<Self> {
-        Self::reaching(grid, observer, method, |_| Reach::Radius(observer.limits.reach()))
+        Self::reaching(grid, observer, method, |_| {
+            Reach::Radius(observer.limits.reach())
+        })
     }
 
     /// One that looks at the given cells, whatever its radius.
-    pub fn towards(grid: &Grid, observer: &Observer, method: &Method, targets: &[(i64, i64)]) -> Result<Self> {
+    pub fn towards(
+        grid: &Grid,
+        observer: &Observer,
+        method: &Method,
+        targets: &[(i64, i64)],
+    ) -> Result<Self> {
         Self::reaching(grid, observer, method, |outlook| {
             let widen = |(first, last): (i64, i64), at: i64| (first.min(at), last.max(at));
             let offsets = targets.iter().map(|&target| outlook.offset(target));
-            let (rows, cols) =
-                offsets.fold(((0, 0), (0, 0)), |(rows, cols), at| (widen(rows, at.0), widen(cols, at.1)));
+            let (rows, cols) = offsets.fold(((0, 0), (0, 0)), |(rows, cols), at| {
+                (widen(rows, at.0), widen(cols, at.1))
+            });
             Reach::Targets(rows, cols)
         })
     }
@@ -51,11 +59,23 @@ impl Station {
         let (model, algorithm) = method.check()?;
         let is_true = model.rules().is_true_to_ground();
         observer.check(!is_true)?;
-        let (cell, fraction) = (observer.position.cell(grid)?, observer.position.fraction(grid));
+        let (cell, fraction) = (
+            observer.position.cell(grid)?,
+            observer.position.fraction(grid),
+        );
         if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
-            fail!(Observer, "{}", observer.position.off_the_grid(grid, Setting::ObserverAltitude.advice()));
+            fail!(
+                Observer,
+                "{}",
+                observer
+                    .position
+                    .off_the_grid(grid, Setting::ObserverAltitude.advice())
+            );
         }
-        let (drop, footings) = (method.drop_on(&grid.crs), [method.observer_on, method.target_on]);
+        let (drop, footings) = (
+            method.drop_on(&grid.crs),
+            [method.observer_on, method.target_on],
+        );
         let mut station = Self {
             observer: *observer,
             model,
@@ -71,13 +91,29 @@ impl Station {
         if model.rules().is_in_space() {
             let (curvature, outlook) = (method.curvature_on(&grid.crs), station.outlook(grid));
             if curvature.is_none() && grid.crs.body().is_some() {
-                let advice = remedies("", [Setting::Curvature.advice(), Setting::Model.set_to("gridlines")]);
-                fail!(Argument, "the {model} model needs curvature where the terrain has a CRS{advice}");
+                let advice = remedies(
+                    "",
+                    [
+                        Setting::Curvature.advice(),
+                        Setting::Model.set_to("gridlines"),
+                    ],
+                );
+                fail!(
+                    Argument,
+                    "the {model} model needs curvature where the terrain has a CRS{advice}"
+                );
             }
-            station.space = Some(Arc::new(Space::new(grid, outlook, fraction, reach(outlook), curvature)?));
+            station.space = Some(Arc::new(Space::new(
+                grid,
+                outlook,
+                fraction,
+                reach(outlook),
+                curvature,
+            )?));
         } else if is_true || fraction != (0.0, 0.0) {
             let plane = Plane::local(grid, cell);
-            station.plane = (is_true && matches!(grid.crs.unit, MapUnit::Metres(_))).then_some(plane);
+            station.plane =
+                (is_true && matches!(grid.crs.unit, MapUnit::Metres(_))).then_some(plane);
             station.moved = plane.squared(fraction.0, fraction.1).sqrt();
         }
         Ok(station)
@@ -89,7 +125,10 @@ impl Station {
 
     /// The row and the column at which it stands.
     pub fn place(&self) -> (f64, f64) {
-        let (down, across) = self.space.as_ref().map_or((0.0, 0.0), |space| space.fraction);
+        let (down, across) = self
+            .space
+            .as_ref()
+            .map_or((0.0, 0.0), |space| space.fraction);
         (self.cell.0 as f64 + down, self.cell.1 as f64 + across)
     }
 
@@ -118,7 +157,14 @@ impl View {
     /// The view from a station, as far as that is known without heights.
     pub fn plan(grid: &Grid, station: &Station, output: Output) -> Result<Self> {
         let Station {
-            ref observer, model, algorithm, cell: home, drop, plane, footings: [observer_on, target_on], ..
+            ref observer,
+            model,
+            algorithm,
+            cell: home,
+            drop,
+            plane,
+            footings: [observer_on, target_on],
+            ..
         } = *station;
         let (measure, outlook) = (model.rules().measure(grid), station.outlook(grid));
         let (distances, window) = match &station.space {
@@ -129,7 +175,9 @@ impl View {
             fail!(
                 Observer,
                 "{}",
-                observer.position.off_the_grid(grid, "give a maximum distance that reaches it".into())
+                observer
+                    .position
+                    .off_the_grid(grid, "give a maximum distance that reaches it".into())
             );
         };
         let bounds = Bounds::new(&observer.limits);
@@ -143,7 +191,11 @@ impl View {
             window,
             outlook,
             home,
-            extent: if outlook.period.is_some() { grid.extent_of(window) } else { window },
+            extent: if outlook.period.is_some() {
+                grid.extent_of(window)
+            } else {
+                window
+            },
             cols: grid.cols,
             observer_on,
             target_on,
@@ -161,8 +213,11 @@ impl View {
     /// The part of the grid that its radius reaches.
     pub fn reached(&self, grid: &Grid) -> Window {
         let space = self.space().filter(|_| self.bounds.ring.1.is_finite());
-        let window =
-            space.and_then(|space| self.outlook.window(space.within(self.bounds.ring.1), 0)?.intersect(&self.window));
+        let window = space.and_then(|space| {
+            self.outlook
+                .window(space.within(self.bounds.ring.1), 0)?
+                .intersect(&self.window)
+        });
         window.map_or(self.extent, |window| grid.extent_of(window))
     }
 }

@@ -2,7 +2,10 @@
 
 use super::limits::Bounds;
 use super::output::Target;
-use super::{Algorithm, Footing, GRAZE, Mark, Measure, Model, Observer, Offset, Output, Rules, SightLine, Sighting};
+use super::{
+    Algorithm, Footing, GRAZE, Mark, Measure, Model, Observer, Offset, Output, Rules, SightLine,
+    Sighting,
+};
 use crate::error::Result;
 use crate::terrain::{Distances, Outlook, Space, Spot, Terrain, Window};
 
@@ -39,22 +42,54 @@ impl View {
     /// The grid in space, if the model puts it there.
     #[inline(always)]
     pub fn space(&self) -> Option<&Space> {
-        if let Distances::Space(space) = &self.distances { Some(space) } else { None }
+        if let Distances::Space(space) = &self.distances {
+            Some(space)
+        } else {
+            None
+        }
     }
 
     /// Looks at a target that is no void. Unless `thorough`, only whether it is visible can be trusted.
-    pub fn look(&self, terrain: &Terrain, target: Mark, target_height: f64, thorough: bool) -> Result<SightLine> {
+    pub fn look(
+        &self,
+        terrain: &Terrain,
+        target: Mark,
+        target_height: f64,
+        thorough: bool,
+    ) -> Result<SightLine> {
         let mut line = self.aim(terrain, target, target_height, thorough)?;
-        self.rules.search(terrain, self, target.offset, &mut line).map(|()| line)
+        self.rules
+            .search(terrain, self, target.offset, &mut line)
+            .map(|()| line)
     }
 
     /// A line to a target that is no void, before it has met any obstacle but the target's own cover.
-    pub fn aim(&self, terrain: &Terrain, target: Mark, target_height: f64, thorough: bool) -> Result<SightLine> {
-        let (stand, Mark { offset, fraction }) = (self.stand(terrain, target, self.target_on)?, target);
-        let rise = self.rules.rise(self, stand.base, self.distances.squared(offset.0, offset.1));
-        let (is_under, needed) =
-            (stand.cover - target_height > GRAZE, if stand.cover > 0.0 { stand.cover } else { f64::NEG_INFINITY });
-        let found = Sighting { ground: stand.base, rise, needed, visible: !rise.is_nan() && !is_under };
+    pub fn aim(
+        &self,
+        terrain: &Terrain,
+        target: Mark,
+        target_height: f64,
+        thorough: bool,
+    ) -> Result<SightLine> {
+        let (stand, Mark { offset, fraction }) =
+            (self.stand(terrain, target, self.target_on)?, target);
+        let rise = self
+            .rules
+            .rise(self, stand.base, self.distances.squared(offset.0, offset.1));
+        let (is_under, needed) = (
+            stand.cover - target_height > GRAZE,
+            if stand.cover > 0.0 {
+                stand.cover
+            } else {
+                f64::NEG_INFINITY
+            },
+        );
+        let found = Sighting {
+            ground: stand.base,
+            rise,
+            needed,
+            visible: !rise.is_nan() && !is_under,
+        };
         Ok(SightLine {
             found,
             target_height,
@@ -69,14 +104,22 @@ impl View {
     #[inline]
     pub fn ground(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
         let (row, col) = (self.cell.0 + rows, self.cell.1 + cols);
-        if self.window.contains(row, col) { terrain.at(row, col) } else { Ok(f64::NAN) }
+        if self.window.contains(row, col) {
+            terrain.at(row, col)
+        } else {
+            Ok(f64::NAN)
+        }
     }
 
     /// The same for its top.
     #[inline]
     pub fn top(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
         let (row, col) = (self.cell.0 + rows, self.cell.1 + cols);
-        if self.window.contains(row, col) { terrain.top_at(row, col) } else { Ok(f64::NAN) }
+        if self.window.contains(row, col) {
+            terrain.top_at(row, col)
+        } else {
+            Ok(f64::NAN)
+        }
     }
 
     /// How far above the eye a point in space would be at its geodesic distance, at the angle at which it is seen.
@@ -84,7 +127,12 @@ impl View {
     pub fn apparent_rise(&self, space: &Space, spot: Spot, height: f64) -> f64 {
         let [rows, cols, up] = spot.raised(height);
         let level = space.plane.squared(rows, cols);
-        (up - self.eye) * if level > 0.0 { (space.squared(spot.raised(0.0)) / level).sqrt() } else { 1.0 }
+        (up - self.eye)
+            * if level > 0.0 {
+                (space.squared(spot.raised(0.0)) / level).sqrt()
+            } else {
+                1.0
+            }
     }
 
     /// How far above the eye a height is at a squared distance, after curvature.
@@ -97,7 +145,11 @@ impl View {
     #[inline]
     pub fn rise_at(&self, terrain: &Terrain, offset: Offset) -> Result<f64> {
         let top = self.top(terrain, offset)?;
-        Ok(if top.is_nan() { top } else { self.rise(top, self.distances.squared(offset.0, offset.1)) })
+        Ok(if top.is_nan() {
+            top
+        } else {
+            self.rise(top, self.distances.squared(offset.0, offset.1))
+        })
     }
 
     /// The vector (east, north) on which the sector is tested.
@@ -113,18 +165,26 @@ impl View {
     #[inline]
     pub fn is_in_range(&self, offset: Offset, squared: f64) -> bool {
         (self.bounds.ring.0..=self.bounds.ring.1).contains(&squared)
-            && self.bounds.sector.as_ref().is_none_or(|sector| sector.contains(self.direction(offset)))
+            && self
+                .bounds
+                .sector
+                .as_ref()
+                .is_none_or(|sector| sector.contains(self.direction(offset)))
     }
 
     /// Whether a corner of `window` is beyond the radius or outside the sector.
     #[cfg(feature = "gdal")]
     pub fn leaves_out_a_corner(&self, window: Window) -> bool {
         let (rows, cols) = window.offsets((0, 0));
-        let corners = [rows.0, rows.1].into_iter().flat_map(|row| [(row, cols.0), (row, cols.1)]);
-        corners.map(|corner| self.outlook.offset(corner)).any(|(rows, cols)| {
-            !self.window.contains(self.cell.0 + rows, self.cell.1 + cols)
-                || !self.is_in_range((rows, cols), self.distances.squared(rows, cols))
-        })
+        let corners = [rows.0, rows.1]
+            .into_iter()
+            .flat_map(|row| [(row, cols.0), (row, cols.1)]);
+        corners
+            .map(|corner| self.outlook.offset(corner))
+            .any(|(rows, cols)| {
+                !self.window.contains(self.cell.0 + rows, self.cell.1 + cols)
+                    || !self.is_in_range((rows, cols), self.distances.squared(rows, cols))
+            })
     }
 
     /// Whether a cell of the window with the given ground is within all limits.
@@ -132,12 +192,17 @@ impl View {
     pub fn is_within(&self, offset: Offset, squared: f64, ground: f64) -> bool {
         let in_pitch = || {
             let rise = || match self.space() {
-                Some(space) => {
-                    self.apparent_rise(space, space.spot(Mark::from(offset).point()), ground + self.target_height)
-                }
+                Some(space) => self.apparent_rise(
+                    space,
+                    space.spot(Mark::from(offset).point()),
+                    ground + self.target_height,
+                ),
                 None => self.rise(ground, squared) + self.target_height,
             };
-            self.bounds.pitch.as_ref().is_none_or(|pitch| pitch.contains((rise(), squared.sqrt())))
+            self.bounds
+                .pitch
+                .as_ref()
+                .is_none_or(|pitch| pitch.contains((rise(), squared.sqrt())))
         };
         self.is_in_range(offset, squared) && (offset == (0, 0) || in_pitch())
     }
@@ -149,8 +214,13 @@ impl View {
         if !self.unlimited && !self.is_within(offset, squared(), sighting.ground) {
             return None;
         }
-        (sighting.visible || self.output.is_dense())
-            .then(|| self.output.value(&Sighted { view: self, squared: squared(), sighting }))
+        (sighting.visible || self.output.is_dense()).then(|| {
+            self.output.value(&Sighted {
+                view: self,
+                squared: squared(),
+                sighting,
+            })
+        })
     }
 
     /// What the observer finds in its own cell, if that is on the grid and no void.
@@ -159,7 +229,11 @@ impl View {
             return Ok(None);
         }
         let found = self.aim(terrain, (0, 0).into(), self.target_height, false)?;
-        let own = Sighting { rise: 0.0, visible: found.blocked_at.is_none(), ..found.found };
+        let own = Sighting {
+            rise: 0.0,
+            visible: found.blocked_at.is_none(),
+            ..found.found
+        };
         Ok((!own.ground.is_nan() || self.eye.is_nan()).then_some(own))
     }
 }

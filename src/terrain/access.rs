@@ -24,10 +24,22 @@ impl Access {
     /// two tiles, and an index describes only whole tiles.
     pub(super) fn widened(&self, window: Window, grid: Window) -> Window {
         let span = |first: usize, count: usize| {
-            let end = if self.index.is_some() { (first + count).next_multiple_of(LARGEST_PAGE) } else { first + count };
+            let end = if self.index.is_some() {
+                (first + count).next_multiple_of(LARGEST_PAGE)
+            } else {
+                first + count
+            };
             let is_aligned = self.tile.is_some() || self.index.is_some();
-            (if is_aligned { first / LARGEST_PAGE * LARGEST_PAGE } else { first } as i64, end as i64 - 1)
+            (
+                if is_aligned {
+                    first / LARGEST_PAGE * LARGEST_PAGE
+                } else {
+                    first
+                } as i64,
+                end as i64 - 1,
+            )
         };
-        grid.clip(span(window.row, window.rows), span(window.col, window.cols)).unwrap_or(window)
+        grid.clip(span(window.row, window.rows), span(window.col, window.cols))
+            .unwrap_or(window)
     }
 }

@@ -27,7 +27,10 @@ pub struct Ellipsoid {
 
 impl Ellipsoid {
     /// Earth, as GPS has it.
-    pub const WGS84: Self = Self { semi_major: 6_378_137.0, flattening: 1.0 / 298.257_223_563 };
+    pub const WGS84: Self = Self {
+        semi_major: 6_378_137.0,
+        flattening: 1.0 / 298.257_223_563,
+    };
 
     /// Every ellipsoid and sphere in use for Earth lies in this range, and no other body does.
     pub(crate) fn is_earth(&self) -> bool {
@@ -45,7 +48,10 @@ impl Ellipsoid {
     /// The distance from the axis and the height above the equator's plane, at a latitude in radians.
     pub(crate) fn meridian_point(&self, latitude: f64) -> (f64, f64) {
         let across = self.radii(latitude).1;
-        (across * latitude.cos(), across * (1.0 - self.flattening).powi(2) * latitude.sin())
+        (
+            across * latitude.cos(),
+            across * (1.0 - self.flattening).powi(2) * latitude.sin(),
+        )
     }
 }
 
@@ -68,19 +74,30 @@ pub struct Crs {
 
 impl Default for Crs {
     fn default() -> Self {
-        Self { unit: MapUnit::Metres(1.0), ellipsoid: None, vertical_unit: None, to_lon_lat: None, name: None }
+        Self {
+            unit: MapUnit::Metres(1.0),
+            ellipsoid: None,
+            vertical_unit: None,
+            to_lon_lat: None,
+            name: None,
+        }
     }
 }
 
 impl Crs {
     /// A system with the given unit on the given ellipsoid.
     pub fn new(unit: MapUnit, ellipsoid: Ellipsoid) -> Self {
-        Self { unit, ellipsoid: Some(ellipsoid), ..Self::default() }
+        Self {
+            unit,
+            ellipsoid: Some(ellipsoid),
+            ..Self::default()
+        }
     }
 
     /// The ellipsoid if the CRS implies one.
     pub(crate) fn body(&self) -> Option<Ellipsoid> {
-        self.ellipsoid.or(matches!(self.unit, MapUnit::Degrees(_)).then_some(Ellipsoid::WGS84))
+        self.ellipsoid
+            .or(matches!(self.unit, MapUnit::Degrees(_)).then_some(Ellipsoid::WGS84))
     }
 
     /// Whether it is known where on the planet each point of the map is.
@@ -91,7 +108,12 @@ impl Crs {
     pub(crate) fn check(&self) -> Result<()> {
         let (MapUnit::Metres(unit) | MapUnit::Degrees(unit)) = self.unit;
         check_range("size of the map unit", unit, 1e-9, 1e9)?;
-        check_range("size of the vertical unit", self.vertical_unit.unwrap_or(1.0), 1e-9, 1e9)?;
+        check_range(
+            "size of the vertical unit",
+            self.vertical_unit.unwrap_or(1.0),
+            1e-9,
+            1e9,
+        )?;
         if let Some(ellipsoid) = self.ellipsoid {
             check_range("semi-major axis", ellipsoid.semi_major, 1.0, 1e10)?;
             check_range("flattening", ellipsoid.flattening, 0.0, 0.5)?;

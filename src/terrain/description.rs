@@ -38,48 +38,76 @@ impl Description {
         self.check_band()?;
         let sample = self.sample_type()?;
         if !self.has_transform {
-            log::warn!("{name} has no position or cell size, so cells are 1 m wide, x counts columns and y rows");
+            log::warn!(
+                "{name} has no position or cell size, so cells are 1 m wide, x counts columns and y rows"
+            );
             grid.transform = [0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
         }
         let system = self.projjson.as_deref().map(System::parse).transpose()?;
-        let depths =
-            system.as_ref().is_some_and(|system| system.depths) || self.values("positive").any(|way| way == "down");
+        let depths = system.as_ref().is_some_and(|system| system.depths)
+            || self.values("positive").any(|way| way == "down");
         if let Some(system) = system {
-            grid.crs = Crs { to_lon_lat: grid.crs.to_lon_lat.take(), ..system.crs };
+            grid.crs = Crs {
+                to_lon_lat: grid.crs.to_lon_lat.take(),
+                ..system.crs
+            };
         } else if self.has_transform && self.has_axes_in_degrees() {
             log::info!("{name} has latitude and longitude but no CRS, so it is taken as WGS 84");
-            grid.crs = Crs { name: Some("degrees".into()), ..Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84) };
+            grid.crs = Crs {
+                name: Some("degrees".into()),
+                ..Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84)
+            };
         }
         if depths {
             log::info!("{name} holds depths, so they count as negative heights");
             (grid.scale, grid.offset) = (-grid.scale, -grid.offset);
         }
         self.inherit_unit(grid)?;
-        grid.check().map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
+        grid.check()
+            .map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
         Ok(sample)
     }
 
     fn advice(&self, setting: Setting, value: &str) -> String {
-        if self.is_layer { String::new() } else { setting.set_to(value) }
+        if self.is_layer {
+            String::new()
+        } else {
+            setting.set_to(value)
+        }
     }
 
     /// The values of the metadata items with a key, in lower case.
     fn values(&self, key: &str) -> impl Iterator<Item = String> {
         let items = self.metadata.iter().filter_map(|item| item.split_once('='));
-        items.filter(move |item| item.0.eq_ignore_ascii_case(key)).map(|item| item.1.to_lowercase())
+        items
+            .filter(move |item| item.0.eq_ignore_ascii_case(key))
+            .map(|item| item.1.to_lowercase())
     }
 
     /// Whether its coordinates have the units that the CF conventions give to longitude and latitude. Where those
     /// are auxiliary, beside projected axes, the axes have units of length.
     fn has_axes_in_degrees(&self) -> bool {
-        let units = self.metadata.iter().filter_map(|item| item.split_once("#units="));
+        let units = self
+            .metadata
+            .iter()
+            .filter_map(|item| item.split_once("#units="));
         let has = |way: &str| {
-            let towards = |unit: &str| Some(unit.strip_prefix("degree")?.trim_start_matches(['s', '_']).to_lowercase());
-            units.clone().any(|(_, unit)| towards(unit).is_some_and(|own| !own.is_empty() && way.starts_with(&own)))
+            let towards = |unit: &str| {
+                Some(
+                    unit.strip_prefix("degree")?
+                        .trim_start_matches(['s', '_'])
+                        .to_lowercase(),
+                )
+            };
+            units.clone().any(|(_, unit)| {
+                towards(unit).is_some_and(|own| !own.is_empty() && way.starts_with(&own))
+            })
         };
         has("east")
             && has("north")
-            && !units.clone().any(|(axis, unit)| axis.eq_ignore_ascii_case("x") && metres_per_unit(unit).is_ok())
+            && !units
+                .clone()
+                .any(|(axis, unit)| axis.eq_ignore_ascii_case("x") && metres_per_unit(unit).is_ok())
     }
 
     fn check_band(&self) -> Result<()> {
@@ -87,11 +115,20 @@ impl Description {
         let Some(colour) = self.colours.get(number.wrapping_sub(1)) else {
             fail!(Input, {band: number, bands: count}, "{name} has no band {number}; choose one from 1 to {count}");
         };
-        if self.band.is_none() && self.data_type == "Byte" && (colour == "Red" || colour == "Palette" || count == 3) {
+        if self.band.is_none()
+            && self.data_type == "Byte"
+            && (colour == "Red" || colour == "Palette" || count == 3)
+        {
             fail!(
                 Input,
                 "{name} is a colour picture (RGB or palette), not heights{}",
-                remedies("", ["choose an elevation raster".into(), self.advice(Setting::Band, "1 to use it anyway")])
+                remedies(
+                    "",
+                    [
+                        "choose an elevation raster".into(),
+                        self.advice(Setting::Band, "1 to use it anyway")
+                    ]
+                )
             );
         }
         if self.band.is_none() && self.colours.get(1).is_some_and(|second| second != "Alpha") {
@@ -103,7 +140,9 @@ impl Description {
 
     /// The narrowest of the engine's types that holds the band's values, and NaN if it is masked.
     fn sample_type(&self) -> Result<SampleType> {
-        if self.data_type.starts_with('C') || self.values("PIXELTYPE").any(|kind| kind == "signedbyte") {
+        if self.data_type.starts_with('C')
+            || self.values("PIXELTYPE").any(|kind| kind == "signedbyte")
+        {
             fail!(
                 Input,
                 "{} holds complex numbers or signed bytes; convert its heights to Float32 or Int16",
@@ -114,7 +153,9 @@ impl Description {
             ("Byte" | "UInt8" | "Int8" | "Int16", false) => SampleType::I16,
             ("UInt16", false) => SampleType::U16,
             ("Int32", false) => SampleType::I32,
-            ("Byte" | "UInt8" | "Int8" | "Int16" | "UInt16" | "Float16" | "Float32", _) => SampleType::F32,
+            ("Byte" | "UInt8" | "Int8" | "Int16" | "UInt16" | "Float16" | "Float32", _) => {
+                SampleType::F32
+            }
             _ => SampleType::F64,
         })
     }
@@ -122,7 +163,9 @@ impl Description {
     /// Gives a virtual raster that states no unit of heights that of its sources, which building it drops.
     fn inherit_unit(&self, grid: &mut Grid) -> Result<()> {
         let metres = |unit: &String| metres_per_unit(unit).unwrap_or(1.0);
-        let Some(unit) = self.source_units.iter().find(|unit| metres(unit) != 1.0) else { return Ok(()) };
+        let Some(unit) = self.source_units.iter().find(|unit| metres(unit) != 1.0) else {
+            return Ok(());
+        };
         if grid.stated_height_unit().is_some() {
             return Ok(());
         }
@@ -132,12 +175,19 @@ impl Description {
             .iter()
             .find(|other| !other.is_empty() && (metres(other) / metres(unit) - 1.0).abs() > 1e-5)
         {
-            fail!(Input, "{} joins files with heights in {unit} and in {other}; convert them to one unit", self.name);
+            fail!(
+                Input,
+                "{} joins files with heights in {unit} and in {other}; convert them to one unit",
+                self.name
+            );
         }
         log::info!(
             "{} states no unit of heights, so that of its sources is used: {unit}{}",
             self.name,
-            remedies("if it converts them to metres, ", [self.advice(Setting::ZUnit, "m")])
+            remedies(
+                "if it converts them to metres, ",
+                [self.advice(Setting::ZUnit, "m")]
+            )
         );
         grid.band_unit = Some(unit.clone());
         Ok(())

@@ -30,12 +30,16 @@ impl Distances {
         plane: Option<Plane>,
         rim: i64,
     ) -> Result<(Self, Option<Window>)> {
-        let (cell, whole, window) = (outlook.cell, outlook.offsets(), |offsets| outlook.window(offsets, rim));
+        let (cell, whole, window) = (outlook.cell, outlook.offsets(), |offsets| {
+            outlook.window(offsets, rim)
+        });
         Ok(match grid.crs.unit {
             MapUnit::Metres(metres) => {
                 let plane = plane.unwrap_or_else(|| Plane::of_map(grid, metres));
                 let span = |reach: f64| (-(reach.min(1e9) as i64), reach.min(1e9) as i64);
-                let reach = radius.map(|radius| plane.reach(radius)).map(|(rows, cols)| (span(rows), span(cols)));
+                let reach = radius
+                    .map(|radius| plane.reach(radius))
+                    .map(|(rows, cols)| (span(rows), span(cols)));
                 (Self::Plane(plane), window(reach.unwrap_or(whole)))
             }
             MapUnit::Degrees(degrees) => {
@@ -91,8 +95,11 @@ impl Distances {
             Self::Space(space) => {
                 let cut = space.cut(false, rows);
                 for (squared, cols) in out.iter_mut().zip(first_col..) {
-                    *squared =
-                        if (rows, cols) == (0, 0) { 0.0 } else { space.squared(Spot(cut.at(cols as f64)).raised(0.0)) };
+                    *squared = if (rows, cols) == (0, 0) {
+                        0.0
+                    } else {
+                        space.squared(Spot(cut.at(cols as f64)).raised(0.0))
+                    };
                 }
             }
         }
@@ -102,7 +109,10 @@ impl Distances {
     #[inline(always)]
     pub fn row_term(&self, rows: i64) -> Term {
         match (self, rows as f64) {
-            (Self::Plane(plane), r) => Term { own: plane.row_row * (r * r), shared: 2.0 * plane.row_col * r },
+            (Self::Plane(plane), r) => Term {
+                own: plane.row_row * (r * r),
+                shared: 2.0 * plane.row_col * r,
+            },
             (Self::Globe(globe), _) => {
                 let [own, shared] = globe.row_parts(rows);
                 Term { own, shared }
@@ -115,8 +125,14 @@ impl Distances {
     #[inline(always)]
     pub fn col_term(&self, cols: i64) -> Term {
         match (self, cols as f64) {
-            (Self::Plane(plane), c) => Term { own: plane.col_col * (c * c), shared: c },
-            (Self::Globe(globe), _) => Term { own: 0.0, shared: globe.col_part(cols) },
+            (Self::Plane(plane), c) => Term {
+                own: plane.col_col * (c * c),
+                shared: c,
+            },
+            (Self::Globe(globe), _) => Term {
+                own: 0.0,
+                shared: globe.col_part(cols),
+            },
             (Self::Space(_), _) => unreachable!("distances in space have no terms"),
         }
     }
@@ -135,7 +151,9 @@ impl Distances {
         let real = |(first, last): Span| (first as f64, last as f64);
         match self {
             Self::Plane(plane) => plane.least_squared(real(rows), real(cols)),
-            Self::Globe(globe) => globe.least_squared(rows, (0.clamp(rows.0, rows.1), 0.clamp(cols.0, cols.1))),
+            Self::Globe(globe) => {
+                globe.least_squared(rows, (0.clamp(rows.0, rows.1), 0.clamp(cols.0, cols.1)))
+            }
             Self::Space(_) => 0.0,
         }
     }

@@ -35,22 +35,37 @@ enum Held {
 }
 
 /// Finds the maxima in one pass on all threads, and keeps no height.
-pub(super) fn survey(source: &dyn Windows, encoding: Encoding, maxima: &mut Maxima, job: &Job) -> Result<()> {
+pub(super) fn survey(
+    source: &dyn Windows,
+    encoding: Encoding,
+    maxima: &mut Maxima,
+    job: &Job,
+) -> Result<()> {
     let (window, side, size) = (maxima.window, maxima.side(), encoding.sample.size());
     let (rows, cols) = (source.block().0.max(side.max(64)), source.block().1.max(1));
-    let chunks = Chunks::new(window, side, (rows, (SURVEYED / size / rows).max(1).next_multiple_of(cols)));
+    let chunks = Chunks::new(
+        window,
+        side,
+        (rows, (SURVEYED / size / rows).max(1).next_multiple_of(cols)),
+    );
     let maxima = Mutex::new(maxima);
     job.parallel(window.cells() as u64, |meter| {
-        chunks.all().par_bridge().try_for_each_init(Vec::new, |bytes, chunk| {
-            let mut tiles = Tiles::all_void(chunk, side);
-            if !source.is_empty(chunk) {
-                bytes.resize(chunk.cells() * size, 0);
-                source.read(chunk, bytes)?;
-                tiles = Tiles::of(&Heights::packed(bytes, chunk, encoding), side, meter.simd);
-            }
-            maxima.lock().unwrap_or_else(PoisonError::into_inner).add(&tiles);
-            meter.add(chunk.cells() as u64)
-        })
+        chunks
+            .all()
+            .par_bridge()
+            .try_for_each_init(Vec::new, |bytes, chunk| {
+                let mut tiles = Tiles::all_void(chunk, side);
+                if !source.is_empty(chunk) {
+                    bytes.resize(chunk.cells() * size, 0);
+                    source.read(chunk, bytes)?;
+                    tiles = Tiles::of(&Heights::packed(bytes, chunk, encoding), side, meter.simd);
+                }
+                maxima
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .add(&tiles);
+                meter.add(chunk.cells() as u64)
+            })
     })
 }
 
@@ -63,7 +78,11 @@ impl Fetched {
         budget: Budget,
         job: &Job,
     ) -> Self {
-        let paging = Paging { window: maxima.window, shift: budget.page_shift, bits_per_cell: 8 * size };
+        let paging = Paging {
+            window: maxima.window,
+            shift: budget.page_shift,
+            bits_per_cell: 8 * size,
+        };
         let unit = paging.side().max(maxima.side());
         let mut chunks = Chunks::new(paging.window, unit, source.block());
         let held = match budget.height_cache {
@@ -76,12 +95,25 @@ impl Fetched {
             None => Held::All((0..paging.count()).map(|_| OnceLock::new()).collect()),
         };
         let turns = [const { Mutex::new(()) }; _];
-        Self { source, index, paging, chunks, held, turns, process: std::process::id(), simd: job.simd }
+        Self {
+            source,
+            index,
+            paging,
+            chunks,
+            held,
+            turns,
+            process: std::process::id(),
+            simd: job.simd,
+        }
     }
 
     /// Its pages, if memory holds only some.
     pub fn pages(&self) -> Option<&Pages<Vec<u8>>> {
-        if let Held::Some(pages) = &self.held { Some(pages) } else { None }
+        if let Held::Some(pages) = &self.held {
+            Some(pages)
+        } else {
+            None
+        }
     }
 
     /// Calls `visit` with each page that has a part of `window`.
@@ -132,7 +164,11 @@ impl Fetched {
         let heights = Heights::packed(&bytes, chunk, encoding);
         self.check(&heights, maxima)?;
         let cut = |page: Window| {
-            Vec::from_iter(page.row_range().map(|row| heights.row_bytes(row, page.col, page.cols))).concat()
+            Vec::from_iter(
+                page.row_range()
+                    .map(|row| heights.row_bytes(row, page.col, page.cols)),
+            )
+            .concat()
         };
         for other in self.paging.under(chunk) {
             let page = cut(self.paging.page(other));
@@ -145,7 +181,10 @@ impl Fetched {
     }
 
     fn check(&self, heights: &Heights, maxima: &Maxima) -> Result<()> {
-        if maxima.agree_with(Tiles::of(heights, maxima.side(), self.simd), heights.encoding.void) {
+        if maxima.agree_with(
+            Tiles::of(heights, maxima.side(), self.simd),
+            heights.encoding.void,
+        ) {
             return Ok(());
         }
         let (name, Window { row, col, .. }) = (self.source.name(), heights.window);
@@ -153,7 +192,10 @@ impl Fetched {
             Some(index) => {
                 fail!(Input, {stale_index: 1}, "the index {index} does not match the heights of {name} from row {row}, column {col}")
             }
-            None => fail!(Input, "{name} changed while it was being read; run the job again"),
+            None => fail!(
+                Input,
+                "{name} changed while it was being read; run the job again"
+            ),
         }
     }
 }

@@ -24,7 +24,11 @@ pub(super) enum Store<'a> {
 impl<'a> Field<'a> {
     pub fn new(encoding: Encoding, store: Store<'a>, mut maxima: Maxima) -> Self {
         maxima.finish(encoding.void);
-        Self { maxima, encoding, store }
+        Self {
+            maxima,
+            encoding,
+            store,
+        }
     }
 
     /// Its pages, if it is beyond memory.
@@ -45,7 +49,10 @@ impl<'a> Field<'a> {
     #[inline(always)]
     fn is_spared(&self, window: Window) -> bool {
         matches!(self.store, Store::Fetched(_))
-            && self.maxima.finest(window).all(|(height, _)| height == f32::NEG_INFINITY)
+            && self
+                .maxima
+                .finest(window)
+                .all(|(height, _)| height == f32::NEG_INFINITY)
     }
 
     /// Calls `visit` with each stored block of heights that has a part of `window`.
@@ -53,12 +60,22 @@ impl<'a> Field<'a> {
     fn blocks(&self, window: Window, mut visit: impl FnMut(&Heights)) -> Result<()> {
         match &self.store {
             Store::Borrowed(heights) => visit(heights),
-            Store::Owned(bytes) => visit(&Heights::packed(bytes, self.maxima.window, self.encoding)),
-            Store::Mapped(bytes) => visit(&Heights::packed(bytes, self.maxima.window, self.encoding)),
-            Store::Fetched(fetched) => fetched.blocks(window, self.encoding, &self.maxima, visit)?,
+            Store::Owned(bytes) => {
+                visit(&Heights::packed(bytes, self.maxima.window, self.encoding))
+            }
+            Store::Mapped(bytes) => {
+                visit(&Heights::packed(bytes, self.maxima.window, self.encoding))
+            }
+            Store::Fetched(fetched) => {
+                fetched.blocks(window, self.encoding, &self.maxima, visit)?
+            }
             Store::Paged(pages) => {
                 for index in pages.paging.under(window) {
-                    visit(&Heights::packed(&pages.get(index)?, pages.paging.page(index), self.encoding));
+                    visit(&Heights::packed(
+                        &pages.get(index)?,
+                        pages.paging.page(index),
+                        self.encoding,
+                    ));
                 }
             }
         }
@@ -66,9 +83,17 @@ impl<'a> Field<'a> {
     }
 
     /// Decodes a part of its window into rows of `out` that start `stride` apart.
-    pub fn read(&self, simd: InstructionSet, window: Window, out: &mut [f64], stride: usize) -> Result<()> {
+    pub fn read(
+        &self,
+        simd: InstructionSet,
+        window: Window,
+        out: &mut [f64],
+        stride: usize,
+    ) -> Result<()> {
         if self.is_spared(window) {
-            out.chunks_mut(stride).take(window.rows).for_each(|line| line[..window.cols].fill(f64::NAN));
+            out.chunks_mut(stride)
+                .take(window.rows)
+                .for_each(|line| line[..window.cols].fill(f64::NAN));
             return Ok(());
         }
         self.blocks(window, |heights| {
@@ -84,11 +109,20 @@ impl<'a> Field<'a> {
 
     #[inline]
     pub fn at(&self, row: usize, col: usize) -> Result<f64> {
-        let (cell, mut height) = (Window { row, col, rows: 1, cols: 1 }, f64::NAN);
+        let (cell, mut height) = (
+            Window {
+                row,
+                col,
+                rows: 1,
+                cols: 1,
+            },
+            f64::NAN,
+        );
         if self.is_spared(cell) {
             return Ok(height);
         }
-        self.blocks(cell, |heights| height = heights.at(row, col)).map(|()| height)
+        self.blocks(cell, |heights| height = heights.at(row, col))
+            .map(|()| height)
     }
 
     /// Starts to bring a part of its window into the cache.

@@ -26,7 +26,9 @@ pub(crate) struct Flat {
 
 /// The error for a file that fails while it is read.
 pub(crate) fn unreadable(name: impl Display, cause: impl Display) -> Error {
-    Error::Input(format!("cannot read {name}: {cause}; the file may be truncated or damaged"))
+    Error::Input(format!(
+        "cannot read {name}: {cause}; the file may be truncated or damaged"
+    ))
 }
 
 impl Flat {
@@ -41,12 +43,21 @@ impl Flat {
     /// Maps a window of whole rows.
     pub fn map(&self, window: Window, meter: &Meter) -> Result<Mapping> {
         const PART: usize = 4 << 20;
-        let map = Mapping::new(&self.file, self.offset(window.row, 0), window.cells() * self.size, &self.failed);
+        let map = Mapping::new(
+            &self.file,
+            self.offset(window.row, 0),
+            window.cells() * self.size,
+            &self.failed,
+        );
         let map = map.map_err(|cause| self.failure(cause))?;
-        (0..map.len()).into_par_iter().step_by(PART).try_for_each(|start| {
-            meter.check()?;
-            system::read_in(&map, start, PART.min(map.len() - start)).map_err(|cause| self.failure(cause))
-        })?;
+        (0..map.len())
+            .into_par_iter()
+            .step_by(PART)
+            .try_for_each(|start| {
+                meter.check()?;
+                system::read_in(&map, start, PART.min(map.len() - start))
+                    .map_err(|cause| self.failure(cause))
+            })?;
         Ok(map)
     }
 
@@ -59,10 +70,15 @@ impl Flat {
         visit: impl FnOnce(&Heights) -> Result<()>,
     ) -> Result<()> {
         if window.cols == self.cols {
-            return visit(&Heights::packed(&self.map(window, meter)?, window, encoding));
+            return visit(&Heights::packed(
+                &self.map(window, meter)?,
+                window,
+                encoding,
+            ));
         }
         let mut bytes = vec![0; window.cells() * self.size];
-        self.read(window, &mut bytes).and_then(|()| visit(&Heights::packed(&bytes, window, encoding)))
+        self.read(window, &mut bytes)
+            .and_then(|()| visit(&Heights::packed(&bytes, window, encoding)))
     }
 }
 
@@ -76,8 +92,12 @@ impl Windows for Flat {
     }
 
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
-        let mut rows = window.row_range().zip(bytes.chunks_mut(window.cols * self.size));
-        rows.try_for_each(|(row, line)| system::read_at(&self.file, line, self.offset(row, window.col)))
-            .map_err(|cause| self.failure(cause))
+        let mut rows = window
+            .row_range()
+            .zip(bytes.chunks_mut(window.cols * self.size));
+        rows.try_for_each(|(row, line)| {
+            system::read_at(&self.file, line, self.offset(row, window.col))
+        })
+        .map_err(|cause| self.failure(cause))
     }
 }

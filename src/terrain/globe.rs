@@ -47,7 +47,11 @@ impl Globe {
         let radians = |units: f64| (units * degrees_per_unit).to_radians();
         let latitude = radians(grid.centre(row as f64, 0.0).1);
         if latitude.to_degrees().abs() > 90.0 + 1e-6 {
-            fail!(Observer, "the observer is at latitude {}; give the longitude first", latitude.to_degrees());
+            fail!(
+                Observer,
+                "the observer is at latitude {}; give the longitude first",
+                latitude.to_degrees()
+            );
         }
         let (along, across) = ellipsoid.radii(latitude);
         Ok(Self {
@@ -67,9 +71,15 @@ impl Globe {
 
     pub fn tabulate(&mut self, (rows, cols): (Span, Span)) {
         self.first = (rows.0, cols.0);
-        self.parallels = (rows.0..=rows.1).map(|row| self.parallel(row as f64)).collect();
-        self.versines = (cols.0..=cols.1).map(|col| self.versine(col as f64)).collect();
-        self.sines = (cols.0..=cols.1).map(|col| (col as f64 * self.col_step).sin()).collect();
+        self.parallels = (rows.0..=rows.1)
+            .map(|row| self.parallel(row as f64))
+            .collect();
+        self.versines = (cols.0..=cols.1)
+            .map(|col| self.versine(col as f64))
+            .collect();
+        self.sines = (cols.0..=cols.1)
+            .map(|col| (col as f64 * self.col_step).sin())
+            .collect();
     }
 
     pub fn bytes(&self) -> u64 {
@@ -77,7 +87,8 @@ impl Globe {
     }
 
     fn latitude_at(&self, rows: f64) -> f64 {
-        (self.latitude + rows * self.row_step).clamp(-std::f64::consts::FRAC_PI_2, std::f64::consts::FRAC_PI_2)
+        (self.latitude + rows * self.row_step)
+            .clamp(-std::f64::consts::FRAC_PI_2, std::f64::consts::FRAC_PI_2)
     }
 
     /// Sight lines run through the grid, so a cell more than half a turn away is not nearer for it.
@@ -114,7 +125,8 @@ impl Globe {
     #[inline(always)]
     fn arc_squared(&self, chord_squared: f64) -> f64 {
         let x = chord_squared * self.per_radius_squared;
-        chord_squared * (1.0 + x * (1.0 / 12.0 + x * (1.0 / 90.0 + x * (1.0 / 560.0 + x * (1.0 / 3150.0)))))
+        chord_squared
+            * (1.0 + x * (1.0 / 12.0 + x * (1.0 / 90.0 + x * (1.0 / 560.0 + x * (1.0 / 3150.0)))))
     }
 
     #[inline(always)]
@@ -124,32 +136,52 @@ impl Globe {
 
     #[inline]
     fn bend(&self, chord_squared: f64, rows: f64, cols: f64) -> f64 {
-        if self.is_far(chord_squared) { self.solve(rows, cols).powi(2) } else { self.arc_squared(chord_squared) }
+        if self.is_far(chord_squared) {
+            self.solve(rows, cols).powi(2)
+        } else {
+            self.arc_squared(chord_squared)
+        }
     }
 
     #[cold]
     fn solve(&self, rows: f64, cols: f64) -> f64 {
-        let [from, to, east] =
-            [self.latitude_at(0.0), self.latitude_at(rows), self.longitude_at(cols)].map(f64::to_degrees);
-        Geodesic::new(self.ellipsoid.semi_major, self.ellipsoid.flattening).inverse(from, 0.0, to, east)
+        let [from, to, east] = [
+            self.latitude_at(0.0),
+            self.latitude_at(rows),
+            self.longitude_at(cols),
+        ]
+        .map(f64::to_degrees);
+        Geodesic::new(self.ellipsoid.semi_major, self.ellipsoid.flattening)
+            .inverse(from, 0.0, to, east)
     }
 
     #[inline]
     pub fn squared(&self, rows: i64, cols: i64) -> f64 {
-        let chord_squared = self.chord_squared(self.row(rows), self.versines[(cols - self.first.1) as usize]);
+        let chord_squared = self.chord_squared(
+            self.row(rows),
+            self.versines[(cols - self.first.1) as usize],
+        );
         self.bend(chord_squared, rows as f64, cols as f64)
     }
 
     pub fn squared_to_point(&self, rows: f64, cols: f64) -> f64 {
-        self.bend(self.chord_squared(&self.parallel(rows), self.versine(cols)), rows, cols)
+        self.bend(
+            self.chord_squared(&self.parallel(rows), self.versine(cols)),
+            rows,
+            cols,
+        )
     }
 
     #[inline(always)]
     pub fn fill_squared(&self, rows: i64, first_col: i64, out: &mut [f64]) {
-        let (parallel, versines) =
-            (*self.row(rows), &self.versines[(first_col - self.first.1) as usize..][..out.len()]);
+        let (parallel, versines) = (
+            *self.row(rows),
+            &self.versines[(first_col - self.first.1) as usize..][..out.len()],
+        );
         if self.is_far(self.chord_squared(&parallel, versines[0].max(versines[out.len() - 1]))) {
-            out.iter_mut().zip(first_col..).for_each(|(squared, cols)| *squared = self.squared(rows, cols));
+            out.iter_mut()
+                .zip(first_col..)
+                .for_each(|(squared, cols)| *squared = self.squared(rows, cols));
         } else {
             for (squared, &versine) in out.iter_mut().zip(versines) {
                 *squared = self.arc_squared(self.chord_squared(&parallel, versine));
@@ -160,7 +192,10 @@ impl Globe {
     /// A row's `apart²` and `spread`.
     #[inline(always)]
     pub fn row_parts(&self, rows: i64) -> [f64; 2] {
-        [self.row(rows).apart_squared, 2.0 * self.origin.0 * self.row(rows).from_axis]
+        [
+            self.row(rows).apart_squared,
+            2.0 * self.origin.0 * self.row(rows).from_axis,
+        ]
     }
 
     /// A column's versine.
@@ -172,12 +207,17 @@ impl Globe {
     /// Bends squared chords into squared arcs. `offset` says where each ends.
     #[inline(always)]
     pub fn bend_all(&self, chords: &mut [f64], offset: impl Fn(usize) -> (i64, i64)) {
-        if chords.iter().fold(false, |any, &chord| any | self.is_far(chord)) {
+        if chords
+            .iter()
+            .fold(false, |any, &chord| any | self.is_far(chord))
+        {
             for (i, chord) in chords.iter_mut().enumerate() {
                 *chord = self.bend(*chord, offset(i).0 as f64, offset(i).1 as f64);
             }
         } else {
-            chords.iter_mut().for_each(|chord| *chord = self.arc_squared(*chord));
+            chords
+                .iter_mut()
+                .for_each(|chord| *chord = self.arc_squared(*chord));
         }
     }
 
@@ -185,15 +225,28 @@ impl Globe {
     /// concave in the latitude, so it is least at one end.
     pub fn least_squared(&self, rows: Span, nearest: (i64, i64)) -> f64 {
         let from_axis = self.row(rows.0).from_axis.min(self.row(rows.1).from_axis);
-        let parallel = Parallel { from_axis, ..*self.row(nearest.0) };
-        let chord_squared = self.chord_squared(&parallel, self.versines[(nearest.1 - self.first.1) as usize]);
+        let parallel = Parallel {
+            from_axis,
+            ..*self.row(nearest.0)
+        };
+        let chord_squared = self.chord_squared(
+            &parallel,
+            self.versines[(nearest.1 - self.first.1) as usize],
+        );
         // Close to the limit a solved geodesic may be a little shorter than the series says.
-        if self.is_far(2.0 * chord_squared) { chord_squared } else { self.arc_squared(chord_squared) }
+        if self.is_far(2.0 * chord_squared) {
+            chord_squared
+        } else {
+            self.arc_squared(chord_squared)
+        }
     }
 
     pub fn direction(&self, rows: i64, cols: i64) -> (f64, f64) {
         let (parallel, col) = (self.row(rows), (cols - self.first.1) as usize);
-        (parallel.from_axis * self.sines[col], parallel.north + self.up.0 * parallel.from_axis * self.versines[col])
+        (
+            parallel.from_axis * self.sines[col],
+            parallel.north + self.up.0 * parallel.from_axis * self.versines[col],
+        )
     }
 
     pub fn cell_area(&self, rows: i64) -> f64 {
@@ -202,12 +255,17 @@ impl Globe {
 
     /// The offsets within `radius`, out of those in `whole`, with the observer's own among them.
     pub fn reach(&self, radius: f64, (rows, cols): (Span, Span)) -> (Span, Span) {
-        let within = |row: i64, col: i64| self.squared_to_point(row as f64, col as f64) <= radius * radius;
+        let within =
+            |row: i64, col: i64| self.squared_to_point(row as f64, col as f64) <= radius * radius;
         let top = -last_true(0, -rows.0, |up| within(-up, 0));
         let bottom = last_true(0, rows.1, |down| within(down, 0));
         let widest = cols.0.abs().max(cols.1.abs());
         let half_width = (top.max(rows.0)..=bottom.min(rows.1)).fold(0, |known, row| {
-            if within(row, known + 1) { last_true(known, widest, |col| within(row, col)) } else { known }
+            if within(row, known + 1) {
+                last_true(known, widest, |col| within(row, col))
+            } else {
+                known
+            }
         });
         ((top, bottom), (-half_width, half_width))
     }
@@ -217,7 +275,11 @@ impl Globe {
 pub(crate) fn last_true(mut low: i64, mut high: i64, test: impl Fn(i64) -> bool) -> i64 {
     while low < high {
         let middle = low + (high - low + 1) / 2;
-        if test(middle) { low = middle } else { high = middle - 1 }
+        if test(middle) {
+            low = middle
+        } else {
+            high = middle - 1
+        }
     }
     low
 }

@@ -45,7 +45,14 @@ impl Grid {
         Self {
             rows,
             cols,
-            transform: [0.0, cell_size, 0.0, rows as f64 * cell_size, 0.0, -cell_size],
+            transform: [
+                0.0,
+                cell_size,
+                0.0,
+                rows as f64 * cell_size,
+                0.0,
+                -cell_size,
+            ],
             crs: Crs::default(),
             nodata: None,
             scale: 1.0,
@@ -58,13 +65,21 @@ impl Grid {
 
     /// All of the grid.
     pub fn window(&self) -> Window {
-        Window { row: 0, col: 0, rows: self.rows, cols: self.cols }
+        Window {
+            row: 0,
+            col: 0,
+            rows: self.rows,
+            cols: self.cols,
+        }
     }
 
     /// The map coordinates of the centre of a cell, or of a point between centres.
     pub fn centre(&self, row: f64, col: f64) -> (f64, f64) {
         let (t, row, col) = (&self.transform, row + 0.5, col + 0.5);
-        (t[0] + col * t[1] + row * t[2], t[3] + col * t[4] + row * t[5])
+        (
+            t[0] + col * t[1] + row * t[2],
+            t[3] + col * t[4] + row * t[5],
+        )
     }
 
     /// The geotransform of a window of the grid.
@@ -84,17 +99,29 @@ impl Grid {
     pub(crate) fn place_at(&self, x: f64, y: f64) -> (f64, f64) {
         let t = &self.transform;
         let place = |x: f64| self.cells_in((x - t[0], y - t[3]));
-        let MapUnit::Degrees(degrees) = self.crs.unit else { return place(x) };
+        let MapUnit::Degrees(degrees) = self.crs.unit else {
+            return place(x);
+        };
         // A longitude and the same plus 360° are one place; take the one nearest the grid.
         let (turn, middle) = (360.0 / degrees, t[0] + t[1] * self.cols as f64 / 2.0);
-        let turns = if (x - middle).abs() <= 1.5 * turn { ((middle - x) / turn).round() } else { 0.0 };
+        let turns = if (x - middle).abs() <= 1.5 * turn {
+            ((middle - x) / turn).round()
+        } else {
+            0.0
+        };
         let as_given = place(x);
-        if (0.0..self.cols as f64).contains(&as_given.1) { as_given } else { place(x + turns * turn) }
+        if (0.0..self.cols as f64).contains(&as_given.1) {
+            as_given
+        } else {
+            place(x + turns * turn)
+        }
     }
 
     /// The columns after which it repeats, if it spans 360°. It may have a few more, which repeat its first.
     pub(crate) fn period(&self) -> Option<usize> {
-        let MapUnit::Degrees(degrees) = self.crs.unit else { return None };
+        let MapUnit::Degrees(degrees) = self.crs.unit else {
+            return None;
+        };
         let columns = 360.0 / (self.transform[1] * degrees).abs();
         // Files round their cell size, to as few as six digits.
         let fits = (columns - columns.round()).abs() <= (2e-5 * columns).clamp(0.01, 0.5);
@@ -104,10 +131,20 @@ impl Grid {
 
     /// The part of the grid that has every cell of a window, which may lie past the last column if the grid repeats.
     pub(crate) fn extent_of(&self, window: Window) -> Window {
-        let Some(period) = self.period() else { return window };
+        let Some(period) = self.period() else {
+            return window;
+        };
         let col = window.col % period;
         let is_inside = col >= self.cols - period && col + window.cols <= period;
-        if is_inside { Window { col, ..window } } else { Window { col: 0, cols: self.cols, ..window } }
+        if is_inside {
+            Window { col, ..window }
+        } else {
+            Window {
+                col: 0,
+                cols: self.cols,
+                ..window
+            }
+        }
     }
 
     /// A difference of map coordinates, in rows and columns.
@@ -116,7 +153,10 @@ impl Grid {
         if t[2] == 0.0 && t[4] == 0.0 {
             return (y / t[5], x / t[1]);
         }
-        ((y * t[1] - x * t[4]) / self.determinant(), (x * t[5] - y * t[2]) / self.determinant())
+        (
+            (y * t[1] - x * t[4]) / self.determinant(),
+            (x * t[5] - y * t[2]) / self.determinant(),
+        )
     }
 
     fn determinant(&self) -> f64 {
@@ -141,10 +181,22 @@ impl Grid {
         let range = |values: [f64; 4]| {
             let round = |value: f64| (value * 1e6).round() / 1e6;
             let low = values.into_iter().fold(f64::INFINITY, f64::min);
-            format!("{} to {}", round(low), round(values.into_iter().fold(low, f64::max)))
+            format!(
+                "{} to {}",
+                round(low),
+                round(values.into_iter().fold(low, f64::max))
+            )
         };
-        let crs = self.crs.name.as_ref().map_or(String::new(), |name| format!(" in {name}"));
-        format!("x {}, y {}{crs}", range(corners.map(|p| p.0)), range(corners.map(|p| p.1)))
+        let crs = self
+            .crs
+            .name
+            .as_ref()
+            .map_or(String::new(), |name| format!(" in {name}"));
+        format!(
+            "x {}, y {}{crs}",
+            range(corners.map(|p| p.0)),
+            range(corners.map(|p| p.1))
+        )
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -152,32 +204,65 @@ impl Grid {
         if !(1..=MAX_SIDE).contains(&rows) || !(1..=MAX_SIDE).contains(&cols) {
             fail!(Argument, {rows: rows, cols: cols, most: MAX_SIDE}, "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each");
         }
-        if rows.checked_mul(cols).and_then(|cells| cells.checked_mul(8)).is_none() {
-            fail!(Argument, "a grid of {rows} rows and {cols} columns needs a 64-bit build");
+        if rows
+            .checked_mul(cols)
+            .and_then(|cells| cells.checked_mul(8))
+            .is_none()
+        {
+            fail!(
+                Argument,
+                "a grid of {rows} rows and {cols} columns needs a 64-bit build"
+            );
         }
         self.crs.check()?;
         let t = &self.transform;
-        t.iter().try_for_each(|&value| check_range("geotransform value", value, -1e15, 1e15))?;
+        t.iter()
+            .try_for_each(|&value| check_range("geotransform value", value, -1e15, 1e15))?;
         let (width, height) = (t[1].hypot(t[4]), t[2].hypot(t[5]));
         if width.min(height) < 1e-12 || self.determinant().abs() < 1e-6 * width * height {
-            fail!(Argument, "the cells have no area (the geotransform is {t:?}); give a cell size above 0");
+            fail!(
+                Argument,
+                "the cells have no area (the geotransform is {t:?}); give a cell size above 0"
+            );
         }
         if let MapUnit::Degrees(degrees) = self.crs.unit {
             if t[2] != 0.0 || t[4] != 0.0 {
-                fail!(Argument, "the latitude/longitude grid is rotated; warp it to north-up first");
+                fail!(
+                    Argument,
+                    "the latitude/longitude grid is rotated; warp it to north-up first"
+                );
             }
             let latitudes = [0, rows - 1].map(|row| self.centre(row as f64, 0.0).1 * degrees);
-            if let Some(latitude) = latitudes.iter().find(|latitude| latitude.abs() > 90.0 + 1e-6) {
-                fail!(Argument, "the grid reaches latitude {latitude}; its CRS says degrees, so correct the CRS");
+            if let Some(latitude) = latitudes
+                .iter()
+                .find(|latitude| latitude.abs() > 90.0 + 1e-6)
+            {
+                fail!(
+                    Argument,
+                    "the grid reaches latitude {latitude}; its CRS says degrees, so correct the CRS"
+                );
             }
         }
-        check_range("void height", self.void_height.unwrap_or(0.0), -HEIGHT_LIMIT, HEIGHT_LIMIT)?;
+        check_range(
+            "void height",
+            self.void_height.unwrap_or(0.0),
+            -HEIGHT_LIMIT,
+            HEIGHT_LIMIT,
+        )?;
         check_finite("height offset", self.offset)?;
         check_finite("height scale", self.scale)?;
         if self.scale == 0.0 {
-            fail!(Argument, "the height scale is 0; give 1 for heights that are stored as they are");
+            fail!(
+                Argument,
+                "the height scale is 0; give 1 for heights that are stored as they are"
+            );
         }
-        check_range("size of the height unit", self.z_unit.unwrap_or(1.0), 1e-9, 1e9)
+        check_range(
+            "size of the height unit",
+            self.z_unit.unwrap_or(1.0),
+            1e-9,
+            1e9,
+        )
     }
 
     pub(crate) fn stated_height_unit(&self) -> Option<f64> {
@@ -195,12 +280,17 @@ impl Grid {
         if self.stated_height_unit().is_some() {
             return;
         }
-        if let Some(unit) = self.band_unit.as_deref().filter(|unit| !unit.trim().is_empty()) {
+        if let Some(unit) = self
+            .band_unit
+            .as_deref()
+            .filter(|unit| !unit.trim().is_empty())
+        {
             log::warn!(
                 "the height unit {unit:?} is unknown, so heights are taken as metres{}",
                 remedies("if they are feet, ", [Setting::ZUnit.set_to("ft")])
             );
-        } else if matches!(self.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3) {
+        } else if matches!(self.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3)
+        {
             log::warn!(
                 "the map is in feet but heights state no unit, so they are taken as metres{}",
                 remedies("if they are feet, ", [Setting::ZUnit.set_to("ft")])
@@ -211,10 +301,13 @@ impl Grid {
     /// Warns if a grid without a CRS looks like latitude and longitude.
     pub(crate) fn warn_of_degrees(&self) {
         let (t, corners) = (&self.transform, self.corners());
-        let on_globe = corners.iter().all(|(x, y)| (-181.0..=361.0).contains(x) && y.abs() <= 91.0);
+        let on_globe = corners
+            .iter()
+            .all(|(x, y)| (-181.0..=361.0).contains(x) && y.abs() <= 91.0);
         // A local grid starts at its own origin, and a whole globe has cells of up to a degree.
         let is_local = corners.contains(&(0.0, 0.0));
-        let fine = t[1].abs() < 0.1 || (t[1].abs() <= 1.0 && (t[1].abs() * self.cols as f64 - 360.0).abs() <= 1.0);
+        let fine = t[1].abs() < 0.1
+            || (t[1].abs() <= 1.0 && (t[1].abs() * self.cols as f64 - 360.0).abs() <= 1.0);
         if self.crs.body().is_none() && self.crs.name.is_none() && on_globe && fine && !is_local {
             log::warn!(
                 "the terrain has no CRS, so its cells are taken as {} m wide, but {} look like degrees{}",
@@ -227,8 +320,14 @@ impl Grid {
 
     /// The true bearing in degrees of the map's north at a cell, if the projection is known.
     pub(crate) fn bearing_of_north(&self, (row, col): (i64, i64)) -> Option<f64> {
-        let (to_lon_lat, (x, y)) = (self.crs.to_lon_lat.as_ref()?, self.centre(row as f64, col as f64));
-        let (from, to) = (to_lon_lat(x, y)?, to_lon_lat(x, y + self.determinant().abs().sqrt() / 2.0)?);
+        let (to_lon_lat, (x, y)) = (
+            self.crs.to_lon_lat.as_ref()?,
+            self.centre(row as f64, col as f64),
+        );
+        let (from, to) = (
+            to_lon_lat(x, y)?,
+            to_lon_lat(x, y + self.determinant().abs().sqrt() / 2.0)?,
+        );
         let east = ((to.0 - from.0 + 540.0).rem_euclid(360.0) - 180.0) * from.1.to_radians().cos();
         Some(east.atan2(to.1 - from.1).to_degrees()).filter(|bearing| bearing.is_finite())
     }
@@ -237,7 +336,11 @@ impl Grid {
         let nodata = self.nodata.unwrap_or(f64::NAN);
         Encoding {
             sample,
-            nodata: if sample == SampleType::F32 { f64::from(nodata as f32) } else { nodata },
+            nodata: if sample == SampleType::F32 {
+                f64::from(nodata as f32)
+            } else {
+                nodata
+            },
             scale: self.scale * self.height_unit(),
             offset: self.offset * self.height_unit(),
             void: self.void_height.unwrap_or(f64::NAN),

@@ -98,7 +98,11 @@ impl Encoding {
     #[inline(always)]
     pub fn metres(&self, stored: f64) -> f64 {
         let metres = stored * self.scale + self.offset;
-        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) { metres } else { self.void }
+        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) {
+            metres
+        } else {
+            self.void
+        }
     }
 }
 
@@ -114,28 +118,58 @@ pub(crate) struct Heights<'a> {
 impl<'a> Heights<'a> {
     /// Heights whose rows follow each other without a gap.
     pub fn packed(bytes: &'a [u8], window: Window, encoding: Encoding) -> Self {
-        Self { bytes, row_bytes: window.cols * encoding.sample.size(), window, encoding }
+        Self {
+            bytes,
+            row_bytes: window.cols * encoding.sample.size(),
+            window,
+            encoding,
+        }
     }
 
     /// Heights whose rows start `stride` values apart.
-    pub fn strided(bytes: &'a [u8], stride: usize, window: Window, encoding: Encoding) -> Result<Self> {
+    pub fn strided(
+        bytes: &'a [u8],
+        stride: usize,
+        window: Window,
+        encoding: Encoding,
+    ) -> Result<Self> {
         let needed = Self::byte_length(stride, window, encoding.sample)?;
         if bytes.len() < needed {
             let size = encoding.sample.size();
-            fail!(Argument, "there are {} heights, but the grid needs {}", bytes.len() / size, needed / size);
+            fail!(
+                Argument,
+                "there are {} heights, but the grid needs {}",
+                bytes.len() / size,
+                needed / size
+            );
         }
-        Ok(Self { bytes, row_bytes: stride * encoding.sample.size(), window, encoding })
+        Ok(Self {
+            bytes,
+            row_bytes: stride * encoding.sample.size(),
+            window,
+            encoding,
+        })
     }
 
     /// The bytes from the first height of a non-empty window to its last.
     pub fn byte_length(stride: usize, window: Window, sample: SampleType) -> Result<usize> {
         if stride < window.cols {
-            fail!(Argument, "the row stride is {stride}, less than the {} columns", window.cols);
+            fail!(
+                Argument,
+                "the row stride is {stride}, less than the {} columns",
+                window.cols
+            );
         }
-        let whole_rows = stride.checked_mul(window.rows).and_then(|values| values.checked_mul(sample.size()));
+        let whole_rows = stride
+            .checked_mul(window.rows)
+            .and_then(|values| values.checked_mul(sample.size()));
         match whole_rows.filter(|&bytes| isize::try_from(bytes).is_ok()) {
             Some(bytes) => Ok(bytes - (stride - window.cols) * sample.size()),
-            None => fail!(Argument, "{} rows with a stride of {stride} overflow the address space", window.rows),
+            None => fail!(
+                Argument,
+                "{} rows with a stride of {stride} overflow the address space",
+                window.rows
+            ),
         }
     }
 
@@ -143,13 +177,21 @@ impl<'a> Heights<'a> {
     #[inline(always)]
     pub fn row_bytes(&self, row: usize, col: usize, cols: usize) -> &'a [u8] {
         let size = self.encoding.sample.size();
-        &self.bytes[(row - self.window.row) * self.row_bytes + (col - self.window.col) * size..][..cols * size]
+        &self.bytes[(row - self.window.row) * self.row_bytes + (col - self.window.col) * size..]
+            [..cols * size]
     }
 
     /// The stored values of `cols` cells from (row, col) on. They need not be aligned.
     #[inline(always)]
-    pub fn stored<T: Sample>(&self, row: usize, col: usize, cols: usize) -> impl Iterator<Item = T> {
-        self.row_bytes(row, col, cols).chunks_exact(size_of::<T>()).map(pod_read_unaligned)
+    pub fn stored<T: Sample>(
+        &self,
+        row: usize,
+        col: usize,
+        cols: usize,
+    ) -> impl Iterator<Item = T> {
+        self.row_bytes(row, col, cols)
+            .chunks_exact(size_of::<T>())
+            .map(pod_read_unaligned)
     }
 
     /// The height of a cell of the window; NaN on a void.
@@ -183,7 +225,9 @@ impl<'a> Heights<'a> {
     /// Starts to bring `window`, which these heights cover, into the cache.
     #[inline(always)]
     pub fn prefetch(&self, window: Window) {
-        window.row_range().for_each(|row| crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols)));
+        window
+            .row_range()
+            .for_each(|row| crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols)));
     }
 }
 

@@ -9,7 +9,10 @@ use super::fetched::{Fetched, survey};
 use super::field::{Field, Store};
 use super::heights::{Encoding, Heights};
 use super::maxima::Maxima;
-use super::{Access, Cover, Grid, NewIndex, Origin, Pages, Paging, Sample, SampleType, Terrain, Window, Windows};
+use super::{
+    Access, Cover, Grid, NewIndex, Origin, Pages, Paging, Sample, SampleType, Terrain, Window,
+    Windows,
+};
 use super::{Budget, Needs, Stored};
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
@@ -29,13 +32,25 @@ pub(crate) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(grid: &'a Grid, sample: SampleType, read: &'a mut Read<'a>) -> Self {
-        Self { grid, sample, read, access: Access::default(), cover: None }
+        Self {
+            grid,
+            sample,
+            read,
+            access: Access::default(),
+            cover: None,
+        }
     }
 
     /// The heights to load for `window`.
     pub fn stored(&self, window: Window) -> Stored {
-        let accesses = self.cover.into_iter().flat_map(Cover::accesses).chain([&self.access]);
-        let window = accesses.fold(window, |window, access| access.widened(window, self.grid.window()));
+        let accesses = self
+            .cover
+            .into_iter()
+            .flat_map(Cover::accesses)
+            .chain([&self.access]);
+        let window = accesses.fold(window, |window, access| {
+            access.widened(window, self.grid.window())
+        });
         let ground = Stored::of(window).with(self.sample, self.access.windows.is_some());
         self.cover.map_or(ground, |cover| cover.added_to(ground))
     }
@@ -77,7 +92,8 @@ impl Terrain<'static> {
         mut read: impl FnMut(Window, &mut [T]) -> Result<()>,
         run: &Run,
     ) -> Result<Self> {
-        let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
+        let read =
+            &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
         Self::from_source(&mut Source::new(grid, T::TYPE, read), run)
     }
 
@@ -86,19 +102,46 @@ impl Terrain<'static> {
         Self::in_half_of_memory(source, source.grid.window(), &Job::new(run)?)
     }
 
-    pub(crate) fn in_half_of_memory(source: &mut Source, window: Window, job: &Job) -> Result<Self> {
-        let needs = Needs { heights: Some(source.stored(window)), ..Needs::default() };
-        Self::load(source, window, Budget::plan(needs, &job.with_memory_share(2))?, job)
+    pub(crate) fn in_half_of_memory(
+        source: &mut Source,
+        window: Window,
+        job: &Job,
+    ) -> Result<Self> {
+        let needs = Needs {
+            heights: Some(source.stored(window)),
+            ..Needs::default()
+        };
+        Self::load(
+            source,
+            window,
+            Budget::plan(needs, &job.with_memory_share(2))?,
+            job,
+        )
     }
 
     /// Loads a window of a checked grid.
-    pub(crate) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
-        let (stored, share) = (source.stored(window), 1.0 / source.stored(window).fields as f64);
-        let ground = Field::load(source, stored.window, budget.share(source.sample, stored), &job.stage(0.0, share))?;
+    pub(crate) fn load(
+        source: &mut Source,
+        window: Window,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Self> {
+        let (stored, share) = (
+            source.stored(window),
+            1.0 / source.stored(window).fields as f64,
+        );
+        let ground = Field::load(
+            source,
+            stored.window,
+            budget.share(source.sample, stored),
+            &job.stage(0.0, share),
+        )?;
         let mut terrain = Self::bare(source.grid, ground, job);
         source
             .cover
-            .map_or(Ok(()), |cover| terrain.put_on(cover, stored, budget, &job.stage(share, 1.0)))
+            .map_or(Ok(()), |cover| {
+                terrain.put_on(cover, stored, budget, &job.stage(share, 1.0))
+            })
             .map(|()| terrain)
     }
 }
@@ -108,23 +151,35 @@ impl Source<'_> {
     fn survey(&mut self, maxima: &mut Maxima, job: &Job) -> Result<()> {
         let (window, encoding) = (maxima.window, self.grid.encoding(self.sample));
         match &self.access {
-            Access { flat: Some(flat), .. } => job.parallel(window.rows as u64, |meter| {
-                let rows = ((16 << 20) / (window.cols * flat.size)).clamp(1, 256).next_multiple_of(maxima.side());
-                window
-                    .slices(rows)
-                    .try_for_each(|slice| flat.visit(slice, encoding, meter, |heights| maxima.scan(heights, meter)))
+            Access {
+                flat: Some(flat), ..
+            } => job.parallel(window.rows as u64, |meter| {
+                let rows = ((16 << 20) / (window.cols * flat.size))
+                    .clamp(1, 256)
+                    .next_multiple_of(maxima.side());
+                window.slices(rows).try_for_each(|slice| {
+                    flat.visit(slice, encoding, meter, |heights| {
+                        maxima.scan(heights, meter)
+                    })
+                })
             }),
-            Access { windows: Some(windows), .. } => survey(&**windows, encoding, maxima, job),
+            Access {
+                windows: Some(windows),
+                ..
+            } => survey(&**windows, encoding, maxima, job),
             _ => {
-                let mut bytes = Buffer::zeroed(maxima.side().min(window.rows) * window.cols * self.sample.size())?;
+                let mut bytes = Buffer::zeroed(
+                    maxima.side().min(window.rows) * window.cols * self.sample.size(),
+                )?;
                 window.slices(maxima.side()).try_for_each(|slice| {
                     let (job, bytes) = (
                         job.share(slice.row, slice.rows, window.rows),
                         &mut bytes[..slice.cells() * self.sample.size()],
                     );
                     (self.read)(slice, bytes, &job)?;
-                    job.stage(1.0, 1.0)
-                        .parallel(1, |meter| maxima.scan(&Heights::packed(bytes, slice, encoding), meter))
+                    job.stage(1.0, 1.0).parallel(1, |meter| {
+                        maxima.scan(&Heights::packed(bytes, slice, encoding), meter)
+                    })
                 })
             }
         }
@@ -134,8 +189,13 @@ impl Source<'_> {
     pub fn index(&mut self, origin: &Origin, job: &Job) -> Result<NewIndex> {
         self.grid.check()?;
         let (window, shift) = (self.grid.window(), NewIndex::shift(self.grid));
-        let rows = if self.access.windows.is_some() { 0 } else { (window.cols * self.sample.size()) << shift };
-        job.memory.require(Maxima::bytes(window, shift) + rows as u64)?;
+        let rows = if self.access.windows.is_some() {
+            0
+        } else {
+            (window.cols * self.sample.size()) << shift
+        };
+        job.memory
+            .require(Maxima::bytes(window, shift) + rows as u64)?;
         let mut maxima = Maxima::new(window, shift)?;
         self.survey(&mut maxima, job)?;
         maxima.warn_of_undeclared_nodata();
@@ -158,42 +218,82 @@ impl Field<'static> {
         Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima))
     }
 
-    pub(super) fn load(source: &mut Source, window: Window, budget: Budget, job: &Job) -> Result<Self> {
+    pub(super) fn load(
+        source: &mut Source,
+        window: Window,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Self> {
         let (encoding, size) = (source.grid.encoding(source.sample), source.sample.size());
-        if let Access { windows: Some(windows), index: Some(index), .. } = &source.access
+        if let Access {
+            windows: Some(windows),
+            index: Some(index),
+            ..
+        } = &source.access
             && let Some(maxima) = index.maxima(window, budget.maxima_shift)?
         {
-            let fetched = Fetched::new(windows.clone(), Some(index.name().into()), size, &maxima, budget, job);
+            let fetched = Fetched::new(
+                windows.clone(),
+                Some(index.name().into()),
+                size,
+                &maxima,
+                budget,
+                job,
+            );
             return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
         }
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
-        let flat = source.access.flat.as_ref().filter(|_| window.cols == source.grid.cols);
+        let flat = source
+            .access
+            .flat
+            .as_ref()
+            .filter(|_| window.cols == source.grid.cols);
         let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
             Store::Mapped(job.parallel(window.rows as u64, |meter| {
                 let map = flat.map(window, meter)?;
-                maxima.scan(&Heights::packed(&map, window, encoding), meter).map(|()| map)
+                maxima
+                    .scan(&Heights::packed(&map, window, encoding), meter)
+                    .map(|()| map)
             })?)
-        } else if let Some(windows) = source.access.windows.clone().filter(|_| budget.height_cache.is_some()) {
+        } else if let Some(windows) = source
+            .access
+            .windows
+            .clone()
+            .filter(|_| budget.height_cache.is_some())
+        {
             source.survey(&mut maxima, job)?;
             Store::Fetched(Fetched::new(windows, None, size, &maxima, budget, job).into())
         } else if let Some(cache) = budget.height_cache {
-            let paging = Paging { window, shift: budget.page_shift, bits_per_cell: 8 * size };
+            let paging = Paging {
+                window,
+                shift: budget.page_shift,
+                bits_per_cell: 8 * size,
+            };
             let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
             // The cache is empty as yet, so its memory can hold what is being read.
             let (rows, cols) = source.portion(window, paging.side(), cache);
-            let (mut buffer, mut done) = (Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?, 0);
+            let (mut buffer, mut done) = (
+                Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?,
+                0,
+            );
             let portions: Vec<_> = match source.access.tile {
-                Some(_) => window.tiles(rows, if cols < window.cols { cols } else { usize::MAX }).collect(),
+                Some(_) => window
+                    .tiles(rows, if cols < window.cols { cols } else { usize::MAX })
+                    .collect(),
                 None => window.slices(rows).collect(),
             };
             for portion in portions {
-                let (job, bytes) =
-                    (job.share(done, portion.cells(), window.cells()), &mut buffer[..portion.cells() * size]);
+                let (job, bytes) = (
+                    job.share(done, portion.cells(), window.cells()),
+                    &mut buffer[..portion.cells() * size],
+                );
                 (source.read)(portion, bytes, &job.stage(0.0, 0.5))?;
                 let heights = Heights::packed(bytes, portion, encoding);
                 job.stage(0.5, 1.0).parallel(portion.rows as u64, |meter| {
-                    let (stored, scanned) =
-                        rayon::join(|| store_pages(&pages, &heights, meter), || maxima.scan(&heights, meter));
+                    let (stored, scanned) = rayon::join(
+                        || store_pages(&pages, &heights, meter),
+                        || maxima.scan(&heights, meter),
+                    );
                     stored.and(scanned)
                 })?;
                 done += portion.cells();
@@ -203,7 +303,8 @@ impl Field<'static> {
             let mut bytes = Buffer::zeroed(window.cells() * size)?;
             (source.read)(window, &mut bytes, &job.stage(0.0, 0.9))?;
             let heights = Heights::packed(&bytes, window, encoding);
-            job.stage(0.9, 1.0).parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
+            job.stage(0.9, 1.0)
+                .parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
             Store::Owned(bytes)
         };
         Ok(Self::new(encoding, store, maxima))
@@ -216,14 +317,24 @@ fn store_pages(pages: &Pages<Vec<u8>>, heights: &Heights, meter: &Meter) -> Resu
     let groups: Vec<_> = heights
         .window
         .slices(side)
-        .flat_map(|slice| slice.pieces(side * ((256 << 10) / pages.paging.page_bytes() as usize).max(1)))
+        .flat_map(|slice| {
+            slice.pieces(side * ((256 << 10) / pages.paging.page_bytes() as usize).max(1))
+        })
         .collect();
-    groups.into_par_iter().try_for_each_init(Vec::new, |bytes, group| {
-        meter.check()?;
-        bytes.clear();
-        for page in group.pieces(side) {
-            page.row_range().for_each(|row| bytes.extend_from_slice(heights.row_bytes(row, page.col, page.cols)));
-        }
-        pages.store(pages.paging.index(group.row, group.col), group.cols.div_ceil(side), bytes)
-    })
+    groups
+        .into_par_iter()
+        .try_for_each_init(Vec::new, |bytes, group| {
+            meter.check()?;
+            bytes.clear();
+            for page in group.pieces(side) {
+                page.row_range().for_each(|row| {
+                    bytes.extend_from_slice(heights.row_bytes(row, page.col, page.cols))
+                });
+            }
+            pages.store(
+                pages.paging.index(group.row, group.col),
+                group.cols.div_ceil(side),
+                bytes,
+            )
+        })
 }

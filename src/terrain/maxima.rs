@@ -11,7 +11,9 @@ use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
 
 /// Values that files commonly use for voids without saying so.
-const MARKERS: [f64; 9] = [-999.0, -9999.0, -32767.0, -32768.0, -99999.0, -999999.0, 9999.0, 32767.0, 65535.0];
+const MARKERS: [f64; 9] = [
+    -999.0, -9999.0, -32767.0, -32768.0, -99999.0, -999999.0, 9999.0, 32767.0, 65535.0,
+];
 
 pub(crate) struct Maxima {
     pub window: Window,
@@ -55,10 +57,17 @@ impl Maxima {
     }
 
     fn layout(window: Window, shift: u32) -> Vec<Extent> {
-        let (mut rows, mut cols) = (window.rows.div_ceil(1 << shift), window.cols.div_ceil(1 << shift));
+        let (mut rows, mut cols) = (
+            window.rows.div_ceil(1 << shift),
+            window.cols.div_ceil(1 << shift),
+        );
         let (mut levels, mut length) = (Vec::new(), 0);
         loop {
-            levels.push(Extent { start: length, rows, cols });
+            levels.push(Extent {
+                start: length,
+                rows,
+                cols,
+            });
             length += rows * cols;
             if rows * cols <= 1 {
                 return levels;
@@ -70,8 +79,18 @@ impl Maxima {
     /// Empty maxima, to be filled by [`Self::scan`] and [`Self::finish`].
     pub fn new(window: Window, shift: u32) -> Result<Self> {
         let levels = Self::layout(window, shift);
-        let (voids, length) = (Buffer::zeroed(levels[0].end())?, levels[levels.len() - 1].end());
-        Ok(Self { window, shift, levels, heights: Buffer::zeroed(length)?, voids, extremes: Extremes::NONE })
+        let (voids, length) = (
+            Buffer::zeroed(levels[0].end())?,
+            levels[levels.len() - 1].end(),
+        );
+        Ok(Self {
+            window,
+            shift,
+            levels,
+            heights: Buffer::zeroed(length)?,
+            voids,
+            extremes: Extremes::NONE,
+        })
     }
 
     /// Takes in a part of the window that starts at the corner of a tile. Counts rows on the meter.
@@ -80,15 +99,23 @@ impl Maxima {
         let first = ((heights.window.row - self.window.row) >> self.shift) * cols;
         let left = (heights.window.col - self.window.col) >> self.shift;
         let tiles = first..first + heights.window.rows.div_ceil(side) * cols;
-        let lines = self.heights[tiles.clone()].par_chunks_mut(cols).zip(self.voids[tiles].par_chunks_mut(cols));
+        let lines = self.heights[tiles.clone()]
+            .par_chunks_mut(cols)
+            .zip(self.voids[tiles].par_chunks_mut(cols));
         let scanned = lines.enumerate().map(|(i, (maxima, voids))| {
             let (maxima, voids) = (&mut maxima[left..], &mut voids[left..]);
             let rows = side.min(heights.window.rows - i * side);
-            let slice = Window { row: heights.window.row + i * side, rows, ..heights.window };
+            let slice = Window {
+                row: heights.window.row + i * side,
+                rows,
+                ..heights.window
+            };
             let extremes = scan_row(meter.simd, heights, slice, side, maxima, voids);
             meter.add(rows as u64).map(|()| extremes)
         });
-        self.extremes = self.extremes.with(scanned.try_reduce(|| Extremes::NONE, |a, b| Ok(a.with(b)))?);
+        self.extremes = self
+            .extremes
+            .with(scanned.try_reduce(|| Extremes::NONE, |a, b| Ok(a.with(b)))?);
         Ok(())
     }
 
@@ -115,25 +142,40 @@ impl Maxima {
 
     /// The height of each of the finest tiles under a window, and whether it has a void.
     pub(super) fn finest(&self, window: Window) -> impl Iterator<Item = (f32, bool)> {
-        self.lines(window).flatten().map(|i| (self.heights[i], self.voids[i] != 0))
+        self.lines(window)
+            .flatten()
+            .map(|i| (self.heights[i], self.voids[i] != 0))
     }
 
     /// Whether some tiles of its own side are as it has them.
     pub(super) fn agree_with(&self, mut tiles: Tiles, void_height: f64) -> bool {
         fill_voids(&mut tiles.heights, &mut tiles.voids, void_height);
-        self.finest(tiles.window).eq(tiles.heights.into_iter().zip(tiles.voids.into_iter().map(|void| void != 0)))
+        self.finest(tiles.window).eq(tiles
+            .heights
+            .into_iter()
+            .zip(tiles.voids.into_iter().map(|void| void != 0)))
     }
 
     /// Builds the pyramid, once every row is scanned.
     pub fn finish(&mut self, void_height: f64) {
         fill_voids(&mut self.heights, &mut self.voids, void_height);
         for pair in self.levels.windows(2) {
-            let (Extent { start: below, cols: below_cols, .. }, Extent { start, cols, .. }) = (pair[0], pair[1]);
+            let (
+                Extent {
+                    start: below,
+                    cols: below_cols,
+                    ..
+                },
+                Extent { start, cols, .. },
+            ) = (pair[0], pair[1]);
             let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
             for (lines, out) in finer.chunks(2 * below_cols).zip(coarser.chunks_mut(cols)) {
                 let (top, bottom) = (&lines[..below_cols], &lines[lines.len() - below_cols..]);
-                for ((max, top), bottom) in out.iter_mut().zip(top.chunks(2)).zip(bottom.chunks(2)) {
-                    *max = top[0].max(top[top.len() - 1]).max(bottom[0].max(bottom[bottom.len() - 1]));
+                for ((max, top), bottom) in out.iter_mut().zip(top.chunks(2)).zip(bottom.chunks(2))
+                {
+                    *max = top[0]
+                        .max(top[top.len() - 1])
+                        .max(bottom[0].max(bottom[bottom.len() - 1]));
                 }
             }
         }
@@ -147,15 +189,22 @@ impl Maxima {
     /// Warns if the extremes look like voids that the data does not declare.
     pub fn warn_of_undeclared_nodata(&self) {
         let Extremes(low, high) = self.extremes;
-        for value in [low, high].into_iter().take(if low < high { 2 } else { usize::from(low == high) }) {
+        for value in [low, high].into_iter().take(if low < high {
+            2
+        } else {
+            usize::from(low == high)
+        }) {
             if MARKERS.contains(&value) {
                 log::warn!(
                     "the terrain holds {value}, which is taken as a height{}",
                     remedies("if it marks voids, ", [Setting::Nodata.set_to(value)])
                 );
             } else if value.abs() > HEIGHT_LIMIT {
-                let value =
-                    if f64::from(value as f32) == value { format!("{:e}", value as f32) } else { format!("{value:e}") };
+                let value = if f64::from(value as f32) == value {
+                    format!("{:e}", value as f32)
+                } else {
+                    format!("{value:e}")
+                };
                 log::warn!(
                     "the terrain holds {value}, which is no height and is taken as a void{}",
                     remedies("to declare it, ", [Setting::Nodata.set_to(&value)])
@@ -166,17 +215,31 @@ impl Maxima {
 
     /// The first and last tile rows and columns under `window`, for tiles `1 << shift` wide.
     #[inline(always)]
-    fn tiles(&self, window: Window, shift: u32) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
+    fn tiles(
+        &self,
+        window: Window,
+        shift: u32,
+    ) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
         let span = |first: usize, count: usize| first >> shift..((first + count - 1) >> shift) + 1;
-        (span(window.row - self.window.row, window.rows), span(window.col - self.window.col, window.cols))
+        (
+            span(window.row - self.window.row, window.rows),
+            span(window.col - self.window.col, window.cols),
+        )
     }
 
     /// A height that no cell of `window` exceeds.
     #[inline]
     pub fn bound(&self, window: Window) -> f64 {
         // The finest level at which the window is under eight tiles long.
-        let level = (window.rows.max(window.cols) >> (self.shift + 2)).max(1).ilog2().min(self.levels.len() as u32 - 1);
-        let Extent { start, cols: stride, .. } = self.levels[level as usize];
+        let level = (window.rows.max(window.cols) >> (self.shift + 2))
+            .max(1)
+            .ilog2()
+            .min(self.levels.len() as u32 - 1);
+        let Extent {
+            start,
+            cols: stride,
+            ..
+        } = self.levels[level as usize];
         let (rows, cols) = self.tiles(window, self.shift + level);
         let (heights, mut bound) = (&self.heights[start..], f32::NEG_INFINITY);
         for row in rows {
@@ -191,13 +254,22 @@ impl Maxima {
     pub fn level(&self, side: usize) -> Level<'_> {
         let level = ((side >> self.shift).max(1).ilog2() as usize).min(self.levels.len() - 1);
         let Extent { start, rows, cols } = self.levels[level];
-        Level { side: 1 << (self.shift + level as u32), cols, heights: &self.heights[start..][..rows * cols] }
+        Level {
+            side: 1 << (self.shift + level as u32),
+            cols,
+            heights: &self.heights[start..][..rows * cols],
+        }
     }
 
     /// False if `window` surely has no void.
     pub fn may_have_voids(&self, window: Window) -> bool {
         let (mut rows, cols) = self.tiles(window, self.shift);
         let (voids, stride) = (&*self.voids, self.levels[0].cols);
-        rows.any(|row| voids[row * stride..][cols.clone()].iter().fold(0, |any, void| any | void) != 0)
+        rows.any(|row| {
+            voids[row * stride..][cols.clone()]
+                .iter()
+                .fold(0, |any, void| any | void)
+                != 0
+        })
     }
 }

@@ -32,13 +32,21 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let weights = std::array::from_fn(|place| {
         let from_tap = |tap: usize| SPACING * ((place as f64 + 0.5) / 256.0 + 1.5 - tap as f64);
         let bell: [f64; TAPS] = std::array::from_fn(|tap| (-2.0 * from_tap(tap).powi(2)).exp());
-        let length = bell.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
+        let length = bell
+            .iter()
+            .map(|weight| weight * weight)
+            .sum::<f64>()
+            .sqrt();
         bell.map(|weight| (weight / length) as f32)
     });
     Tables {
         weights,
-        radii: shares(4096).map(|share| (-2.0 * share.ln()).sqrt() as f32).collect(),
-        cosines: shares(1024).map(|share| (std::f64::consts::PI * share).cos() as f32).collect(),
+        radii: shares(4096)
+            .map(|share| (-2.0 * share.ln()).sqrt() as f32)
+            .collect(),
+        cosines: shares(1024)
+            .map(|share| (std::f64::consts::PI * share).cos() as f32)
+            .collect(),
     }
 });
 
@@ -84,7 +92,11 @@ impl Noise {
         let grid = &grid.without_true_projection();
         let sides = |row: usize| {
             let plane = Plane::local(grid, (row as i64, grid.cols as i64 / 2));
-            (plane.squared(1.0, 0.0).sqrt(), plane.squared(0.0, 1.0).sqrt(), plane.cell_area())
+            (
+                plane.squared(1.0, 0.0).sqrt(),
+                plane.squared(0.0, 1.0).sqrt(),
+                plane.cell_area(),
+            )
         };
         let (tall, wide, area) = sides(grid.rows / 2);
         if area < 0.998 * tall * wide {
@@ -95,21 +107,44 @@ impl Noise {
         }
         let (range, period) = (range.unwrap_or(4.0 * area.sqrt()), grid.period());
         let is_even = matches!(grid.crs.unit, MapUnit::Metres(_)) && grid.crs.to_lon_lat.is_none();
-        let (zone_rows, mut start) = (if is_even { grid.rows } else { grid.rows.div_ceil(ZONES) }, 0.0);
+        let (zone_rows, mut start) = (
+            if is_even {
+                grid.rows
+            } else {
+                grid.rows.div_ceil(ZONES)
+            },
+            0.0,
+        );
         let zones = grid.window().slices(zone_rows).map(|rows| {
             let (tall, wide, _) = sides(rows.row + rows.rows / 2);
-            let [down, across] = [tall, wide].map(|side| 1.0 / (SPACING * (range / side).max(SHORTEST)));
+            let [down, across] =
+                [tall, wide].map(|side| 1.0 / (SPACING * (range / side).max(SHORTEST)));
             // Round the globe, the lattice has to meet itself.
-            let across = period.map_or(across, |cols| (across * cols as f64).round().max(6.0) / cols as f64);
+            let across = period.map_or(across, |cols| {
+                (across * cols as f64).round().max(6.0) / cols as f64
+            });
             start += down * rows.rows as f64;
-            Zone { start: start - down * rows.rows as f64, down, across }
+            Zone {
+                start: start - down * rows.rows as f64,
+                down,
+                across,
+            }
         });
-        Ok(Self { deviation, key: mix(1, seed), zones: zones.collect(), zone_rows, period })
+        Ok(Self {
+            deviation,
+            key: mix(1, seed),
+            zones: zones.collect(),
+            zone_rows,
+            period,
+        })
     }
 
     /// Those of one of many terrains.
     pub fn of_run(&self, run: u32) -> Self {
-        Self { key: mix(self.key, run.into()), ..self.clone() }
+        Self {
+            key: mix(self.key, run.into()),
+            ..self.clone()
+        }
     }
 
     /// No error is greater.
@@ -119,7 +154,16 @@ impl Noise {
 
     pub fn at(&self, row: usize, col: usize) -> f64 {
         let mut error = [0.0];
-        self.add_narrow::<1, 12>(Window { row, col, rows: 1, cols: 1 }, &mut error, 1);
+        self.add_narrow::<1, 12>(
+            Window {
+                row,
+                col,
+                rows: 1,
+                cols: 1,
+            },
+            &mut error,
+            1,
+        );
         error[0]
     }
 
@@ -131,17 +175,29 @@ impl Noise {
     }
 
     /// The same for at most `COLS` columns, which lie under at most `POINTS` of the lattice's.
-    fn add_narrow<const COLS: usize, const POINTS: usize>(&self, window: Window, heights: &mut [f64], stride: usize) {
+    fn add_narrow<const COLS: usize, const POINTS: usize>(
+        &self,
+        window: Window,
+        heights: &mut [f64],
+        stride: usize,
+    ) {
         let (tables, mut next) = (&*TABLES, 0);
         let (mut lines, mut normals) = ([[0.0_f32; COLS]; 8], [0.0_f32; POINTS]);
         for (row, heights) in window.row_range().zip(heights.chunks_mut(stride)) {
             let zone = &self.zones[row / self.zone_rows];
-            let (first, weights) = tables.taps(zone.start + zone.down * (row % self.zone_rows) as f64);
+            let (first, weights) =
+                tables.taps(zone.start + zone.down * (row % self.zone_rows) as f64);
             for line in first.max(next)..first + TAPS as i64 {
-                self.smooth(line, window.col, &mut lines[line as usize % 8][..window.cols], &mut normals);
+                self.smooth(
+                    line,
+                    window.col,
+                    &mut lines[line as usize % 8][..window.cols],
+                    &mut normals,
+                );
             }
             next = first + TAPS as i64;
-            let [a, b, c, d, e] = std::array::from_fn(|tap| &lines[(first as usize + tap) % 8][..window.cols]);
+            let [a, b, c, d, e] =
+                std::array::from_fn(|tap| &lines[(first as usize + tap) % 8][..window.cols]);
             for (i, height) in heights[..window.cols].iter_mut().enumerate() {
                 let normal = dot(weights, &[a[i], b[i], c[i], d[i], e[i]]);
                 *height += self.deviation * f64::from(normal.clamp(-CUT as f32, CUT as f32));
@@ -153,8 +209,15 @@ impl Noise {
     #[inline]
     fn smooth(&self, line: i64, col: usize, out: &mut [f32], normals: &mut [f32]) {
         let (tables, key) = (&*TABLES, mix(self.key, line as u64));
-        let across = self.zones[self.zones.partition_point(|zone| zone.start <= (line - 2) as f64).max(1) - 1].across;
-        let around = self.period.map(|cols| (across * cols as f64).round() as i64);
+        let across = self.zones[self
+            .zones
+            .partition_point(|zone| zone.start <= (line - 2) as f64)
+            .max(1)
+            - 1]
+        .across;
+        let around = self
+            .period
+            .map(|cols| (across * cols as f64).round() as i64);
         let taps = |col: usize| tables.taps(across * col as f64);
         let (first, last) = (taps(col).0, taps(col + out.len() - 1).0 + TAPS as i64);
         for (normal, point) in normals.iter_mut().zip(first..last) {
@@ -187,12 +250,25 @@ mod tests {
         let mut oblong = Grid::new(40, 90, 10.0);
         oblong.transform[5] = -25.0;
         let crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
-        let north = Grid { transform: [100.0, 0.001, 0.0, 60.02, 0.0, -0.001], crs, ..oblong.clone() };
-        for (grid, (tall, wide), range) in
-            [(&oblong, (25.0, 10.0), 60.0), (&oblong, (25.0, 10.0), 0.0), (&north, (111.4, 55.8), 300.0)]
-        {
-            let (noise, window) =
-                (Noise::new(grid, 3.0, Some(range), 7).unwrap(), Window { row: 11, col: 17, rows: 8, cols: 14 });
+        let north = Grid {
+            transform: [100.0, 0.001, 0.0, 60.02, 0.0, -0.001],
+            crs,
+            ..oblong.clone()
+        };
+        for (grid, (tall, wide), range) in [
+            (&oblong, (25.0, 10.0), 60.0),
+            (&oblong, (25.0, 10.0), 0.0),
+            (&north, (111.4, 55.8), 300.0),
+        ] {
+            let (noise, window) = (
+                Noise::new(grid, 3.0, Some(range), 7).unwrap(),
+                Window {
+                    row: 11,
+                    col: 17,
+                    rows: 8,
+                    cols: 14,
+                },
+            );
             let fields = Vec::from_iter((0..8000).map(|run| {
                 let mut errors = vec![0.0; window.cells()];
                 noise.of_run(run).add(window, &mut errors, window.cols);
@@ -200,11 +276,20 @@ mod tests {
             }));
             assert_eq!(fields[5][window.index(13, 20)], noise.of_run(5).at(13, 20));
             let mean = |of: &dyn Fn(&Vec<f64>) -> f64| fields.iter().map(of).sum::<f64>() / 8000.0;
-            for (from, to) in (0..3).flat_map(|from| (0..window.cells()).map(move |to| (15 * from, to))) {
+            for (from, to) in
+                (0..3).flat_map(|from| (0..window.cells()).map(move |to| (15 * from, to)))
+            {
                 let apart = (tall * (from / 14_usize).abs_diff(to / 14) as f64)
                     .hypot(wide * (from % 14).abs_diff(to % 14) as f64);
-                let stated = if from == to { 1.0 } else { (-(apart / range).powi(2)).exp() };
-                assert!((mean(&|errors| errors[from] * errors[to]) / 9.0 - stated).abs() < 0.05, "{range} {from} {to}");
+                let stated = if from == to {
+                    1.0
+                } else {
+                    (-(apart / range).powi(2)).exp()
+                };
+                assert!(
+                    (mean(&|errors| errors[from] * errors[to]) / 9.0 - stated).abs() < 0.05,
+                    "{range} {from} {to}"
+                );
             }
             assert!((mean(&|errors| f64::from(errors[0] > 3.0)) - 0.1587).abs() < 0.015);
             assert!(fields.iter().flatten().all(|error| error.abs() <= 12.0));

@@ -56,7 +56,9 @@ impl<P> Cache<P> {
     }
 
     fn is_stored(&self, index: usize) -> bool {
-        self.stored.get(index / 8).is_some_and(|byte| byte >> (index % 8) & 1 == 1)
+        self.stored
+            .get(index / 8)
+            .is_some_and(|byte| byte >> (index % 8) & 1 == 1)
     }
 }
 
@@ -64,7 +66,10 @@ impl<P: Page> Pages<P> {
     /// Without `scratch`, every page stays in memory.
     pub fn new(paging: Paging, memory: u64, scratch: Option<Scratch>) -> Self {
         let (capacity, stored) = match scratch {
-            Some(_) => ((memory / paging.page_bytes()).max(1) as usize, vec![0; paging.count().div_ceil(8)]),
+            Some(_) => (
+                (memory / paging.page_bytes()).max(1) as usize,
+                vec![0; paging.count().div_ceil(8)],
+            ),
             None => (usize::MAX, Vec::new()),
         };
         Self {
@@ -72,13 +77,20 @@ impl<P: Page> Pages<P> {
             capacity,
             scratch,
             process: std::process::id(),
-            cache: Mutex::new(Cache { held: HashMap::new(), queue: VecDeque::new(), stored }),
+            cache: Mutex::new(Cache {
+                held: HashMap::new(),
+                queue: VecDeque::new(),
+                stored,
+            }),
         }
     }
 
     /// Pages that their owner can read again, and so are dropped when they leave memory.
     pub(super) fn cache(paging: Paging, memory: u64) -> Self {
-        Self { capacity: (memory / paging.page_bytes()).max(1) as usize, ..Self::new(paging, memory, None) }
+        Self {
+            capacity: (memory / paging.page_bytes()).max(1) as usize,
+            ..Self::new(paging, memory, None)
+        }
     }
 
     fn lock(&self) -> Result<MutexGuard<'_, Cache<P>>> {
@@ -104,12 +116,15 @@ impl<P: Page> Pages<P> {
     }
 
     fn write(&self, index: usize, bytes: &[u8]) -> Result<()> {
-        self.scratch.as_ref().map_or(Ok(()), |scratch| scratch.write(self.paging.offset(index), bytes))
+        self.scratch.as_ref().map_or(Ok(()), |scratch| {
+            scratch.write(self.paging.offset(index), bytes)
+        })
     }
 
     /// False for a page that nobody has asked for or stored.
     pub fn exists(&self, index: usize) -> Result<bool> {
-        self.lock().map(|cache| cache.held.contains_key(&index) || cache.is_stored(index))
+        self.lock()
+            .map(|cache| cache.held.contains_key(&index) || cache.is_stored(index))
     }
 
     pub fn get(&self, index: usize) -> Result<Arc<P>> {
@@ -133,7 +148,9 @@ impl<P: Page> Pages<P> {
     /// Puts a page in memory, unless it is there.
     pub(super) fn put(&self, index: usize, page: P) -> Result<Arc<P>> {
         let mut cache = self.lock()?;
-        cache.touch(index).map_or_else(|| self.admit(&mut cache, index, page), Ok)
+        cache
+            .touch(index)
+            .map_or_else(|| self.admit(&mut cache, index, page), Ok)
     }
 
     fn admit(&self, cache: &mut Cache<P>, index: usize, page: P) -> Result<Arc<P>> {
@@ -150,8 +167,12 @@ impl<P: Page> Pages<P> {
         let mut tries = 2 * cache.queue.len();
         while cache.held.len() >= self.capacity && tries > 0 {
             tries -= 1;
-            let Some(index) = cache.queue.pop_front() else { break };
-            let Some((mut page, used)) = cache.held.remove(&index) else { continue };
+            let Some(index) = cache.queue.pop_front() else {
+                break;
+            };
+            let Some((mut page, used)) = cache.held.remove(&index) else {
+                continue;
+            };
             let Some(idle) = Arc::get_mut(&mut page).filter(|_| !used) else {
                 cache.held.insert(index, (page, false));
                 cache.queue.push_back(index);

@@ -30,14 +30,26 @@ impl Paging {
     /// The index of the page that has a cell.
     #[inline]
     pub fn index(&self, row: usize, col: usize) -> usize {
-        ((row - self.window.row) >> self.shift) * self.across() + ((col - self.window.col) >> self.shift)
+        ((row - self.window.row) >> self.shift) * self.across()
+            + ((col - self.window.col) >> self.shift)
     }
 
     /// The cells of a page.
     pub fn page(&self, index: usize) -> Window {
-        let (row, col) = ((index / self.across()) << self.shift, (index % self.across()) << self.shift);
-        let (rows, cols) = (self.side().min(self.window.rows - row), self.side().min(self.window.cols - col));
-        Window { row: self.window.row + row, col: self.window.col + col, rows, cols }
+        let (row, col) = (
+            (index / self.across()) << self.shift,
+            (index % self.across()) << self.shift,
+        );
+        let (rows, cols) = (
+            self.side().min(self.window.rows - row),
+            self.side().min(self.window.cols - col),
+        );
+        Window {
+            row: self.window.row + row,
+            col: self.window.col + col,
+            rows,
+            cols,
+        }
     }
 
     /// The pages that have a part of `window`, which lies inside the paged one.
@@ -45,7 +57,9 @@ impl Paging {
         let first = self.index(window.row, window.col);
         let more = self.index(window.row, window.col + window.cols - 1) - first;
         let last = self.index(window.row + window.rows - 1, window.col);
-        (first..=last).step_by(self.across()).flat_map(move |start| start..=start + more)
+        (first..=last)
+            .step_by(self.across())
+            .flat_map(move |start| start..=start + more)
     }
 
     pub(super) fn length(&self, index: usize) -> usize {
@@ -55,7 +69,8 @@ impl Paging {
     /// Where a page lies in scratch. Pages follow each other, with a spare byte if they end within one.
     pub(super) fn offset(&self, index: usize) -> u64 {
         let page = self.page(index);
-        let before = (page.row - self.window.row) * self.window.cols + (page.col - self.window.col) * page.rows;
+        let before = (page.row - self.window.row) * self.window.cols
+            + (page.col - self.window.col) * page.rows;
         (before * self.bits_per_cell / 8 + if self.bits_per_cell < 8 { index } else { 0 }) as u64
     }
 

@@ -29,7 +29,12 @@ impl Plane {
 
     fn measured([col, row]: [(f64, f64); 2], steps: [(f64, f64); 2]) -> Self {
         let dot = |a: (f64, f64), b: (f64, f64)| a.0 * b.0 + a.1 * b.1;
-        Self { row_row: dot(row, row), row_col: dot(row, col), col_col: dot(col, col), steps }
+        Self {
+            row_row: dot(row, row),
+            row_col: dot(row, col),
+            col_col: dot(col, col),
+            steps,
+        }
     }
 
     /// The ground at `cell`: the map's own distances, unless they are degrees or their scale is off.
@@ -42,9 +47,16 @@ impl Plane {
             MapUnit::Degrees(degrees) => {
                 let radians = |units: f64| (units * degrees).to_radians();
                 let latitude = radians(grid.centre(cell.0 as f64, 0.0).1);
-                let (along, across) = grid.crs.ellipsoid.unwrap_or(Ellipsoid::WGS84).radii(latitude);
+                let (along, across) = grid
+                    .crs
+                    .ellipsoid
+                    .unwrap_or(Ellipsoid::WGS84)
+                    .radii(latitude);
                 let steps = [
-                    (across * latitude.cos().max(1e-9) * radians(grid.transform[1]), 0.0),
+                    (
+                        across * latitude.cos().max(1e-9) * radians(grid.transform[1]),
+                        0.0,
+                    ),
                     (0.0, along * radians(grid.transform[5])),
                 ];
                 Self::measured(steps, steps)
@@ -55,23 +67,33 @@ impl Plane {
     /// The distances on the ellipsoid at `cell`, if the map's are further from them than `tolerance`.
     fn on_ground(&self, grid: &Grid, cell: (i64, i64), tolerance: f64) -> Option<Self> {
         let ground = Self::measured(ground_steps(grid, cell)?, self.steps);
-        let is_off =
-            |&(r, c): &(f64, f64)| ((self.squared(r, c) / ground.squared(r, c)).sqrt() - 1.0).abs() > tolerance;
-        ([(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)].iter().any(is_off) && ground.cell_area() > 0.0)
+        let is_off = |&(r, c): &(f64, f64)| {
+            ((self.squared(r, c) / ground.squared(r, c)).sqrt() - 1.0).abs() > tolerance
+        };
+        ([(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)]
+            .iter()
+            .any(is_off)
+            && ground.cell_area() > 0.0)
             .then_some(ground)
     }
 
     /// An offset as metres along the rows and at right angles to them.
     pub fn to_metres(self, rows: f64, cols: f64) -> (f64, f64) {
         let width = self.col_col.sqrt();
-        (width * cols + self.row_col / width * rows, self.cell_area() / width * rows)
+        (
+            width * cols + self.row_col / width * rows,
+            self.cell_area() / width * rows,
+        )
     }
 
     /// An offset in rows and columns that points along a vector (east, north).
     pub fn towards(&self, (east, north): (f64, f64)) -> (f64, f64) {
         let [col, row] = self.steps;
         let determinant = col.0 * row.1 - row.0 * col.1;
-        ((north * col.0 - east * col.1) / determinant, (east * row.1 - north * row.0) / determinant)
+        (
+            (north * col.0 - east * col.1) / determinant,
+            (east * row.1 - north * row.0) / determinant,
+        )
     }
 
     /// The offset in columns of the nearest cell that is `rows` rows away.
@@ -81,7 +103,9 @@ impl Plane {
 
     #[inline(always)]
     pub fn squared(&self, rows: f64, cols: f64) -> f64 {
-        self.row_row * (rows * rows) + self.col_col * (cols * cols) + (2.0 * self.row_col * rows) * cols
+        self.row_row * (rows * rows)
+            + self.col_col * (cols * cols)
+            + (2.0 * self.row_col * rows) * cols
     }
 
     /// A vector (east, north) that points along an offset.
@@ -103,9 +127,17 @@ impl Plane {
                 0.0
             }
         };
-        let shears =
-            [rows.0 * cols.0, rows.0 * cols.1, rows.1 * cols.0, rows.1 * cols.1].map(|both| 2.0 * self.row_col * both);
-        let shear = shears.into_iter().fold(shears[0], |least, shear| if shear < least { shear } else { least });
+        let shears = [
+            rows.0 * cols.0,
+            rows.0 * cols.1,
+            rows.1 * cols.0,
+            rows.1 * cols.1,
+        ]
+        .map(|both| 2.0 * self.row_col * both);
+        let shear = shears.into_iter().fold(
+            shears[0],
+            |least, shear| if shear < least { shear } else { least },
+        );
         (self.squared(nearest(rows), 0.0) + self.squared(0.0, nearest(cols)) + shear).max(0.0)
     }
 
@@ -124,9 +156,20 @@ impl Grid {
     /// The same grid, without its projection if that is safely true to scale all over it.
     pub(crate) fn without_true_projection(&self) -> Self {
         let mut grid = self.clone();
-        let mut places = (0..25).map(|i| ((self.rows - 1) as i64 * (i / 5) / 4, (self.cols - 1) as i64 * (i % 5) / 4));
-        let MapUnit::Metres(metres) = self.crs.unit else { return grid };
-        if places.all(|cell| Plane::of_map(self, metres).on_ground(self, cell, 0.9 * SCALE_TOLERANCE).is_none()) {
+        let mut places = (0..25).map(|i| {
+            (
+                (self.rows - 1) as i64 * (i / 5) / 4,
+                (self.cols - 1) as i64 * (i % 5) / 4,
+            )
+        });
+        let MapUnit::Metres(metres) = self.crs.unit else {
+            return grid;
+        };
+        if places.all(|cell| {
+            Plane::of_map(self, metres)
+                .on_ground(self, cell, 0.9 * SCALE_TOLERANCE)
+                .is_none()
+        }) {
             grid.crs.to_lon_lat = None;
         }
         grid
@@ -141,7 +184,11 @@ fn ground_steps(grid: &Grid, (row, col): (i64, i64)) -> Option<[(f64, f64); 2]> 
         let (x, y) = grid.centre(row as f64 + rows, col as f64 + cols);
         let (lon, lat) = to_lon_lat(x, y).filter(|(lon, lat)| (lon + lat).is_finite())?;
         let (from_axis, z) = ellipsoid.meridian_point(lat.to_radians());
-        Some([from_axis * lon.to_radians().cos(), from_axis * lon.to_radians().sin(), z])
+        Some([
+            from_axis * lon.to_radians().cos(),
+            from_axis * lon.to_radians().sin(),
+            z,
+        ])
     };
     let step = |rows: f64, cols: f64| {
         let (ahead, behind) = (in_space(rows, cols)?, in_space(-rows, -cols)?);
@@ -151,5 +198,8 @@ fn ground_steps(grid: &Grid, (row, col): (i64, i64)) -> Option<[(f64, f64); 2]> 
     let (across, down) = (step(0.0, 0.5)?, step(0.5, 0.0)?);
     let width = dot(across, across).sqrt();
     let shear = dot(across, down) / width;
-    Some([(width, 0.0), (shear, (dot(down, down) - shear * shear).sqrt())])
+    Some([
+        (width, 0.0),
+        (shear, (dot(down, down) - shear * shear).sqrt()),
+    ])
 }

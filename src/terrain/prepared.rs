@@ -37,7 +37,12 @@ impl<'a> Terrain<'a> {
     }
 
     /// Prepares `heights` whose rows start `stride` values apart.
-    pub fn with_stride<T: Sample>(grid: &Grid, heights: &'a [T], stride: usize, run: &Run) -> Result<Self> {
+    pub fn with_stride<T: Sample>(
+        grid: &Grid,
+        heights: &'a [T],
+        stride: usize,
+        run: &Run,
+    ) -> Result<Self> {
         Self::from_bytes(grid, bytemuck::cast_slice(heights), T::TYPE, stride, run)
     }
 
@@ -53,7 +58,11 @@ impl<'a> Terrain<'a> {
         let heights = Heights::strided(bytes, stride, window, encoding)?;
         let mut maxima = Maxima::new(window, FINEST_SHIFT)?;
         job.parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
-        Ok(Self::bare(grid, Field::new(encoding, Store::Borrowed(heights), maxima), &job))
+        Ok(Self::bare(
+            grid,
+            Field::new(encoding, Store::Borrowed(heights), maxima),
+            &job,
+        ))
     }
 
     /// The ground alone. It warns of what looks wrong in the data.
@@ -64,18 +73,38 @@ impl<'a> Terrain<'a> {
         let (wide_void, window, period) = (gaps::wide(grid), ground.maxima.window, grid.period());
         let (has_gaps, covering) = (gaps::any(&ground.maxima, wide_void), Covering::default());
         let (grid, ground) = (grid.clone(), ground.into());
-        Self { grid, window, ground, covering, noise: None, period, simd: job.simd, wide_void, has_gaps }
+        Self {
+            grid,
+            window,
+            ground,
+            covering,
+            noise: None,
+            period,
+            simd: job.simd,
+            wide_void,
+            has_gaps,
+        }
     }
 
     /// The same ground, with nothing on it.
     pub(crate) fn uncovered(&self) -> Self {
         let (grid, ground) = (self.grid.clone(), self.ground.clone());
-        Self { grid, ground, covering: Covering::default(), noise: None, ..*self }
+        Self {
+            grid,
+            ground,
+            covering: Covering::default(),
+            noise: None,
+            ..*self
+        }
     }
 
     /// The same heights, with errors added.
     pub(crate) fn with_noise(&self, noise: Option<Noise>) -> Self {
-        Self { covering: self.covering.clone(), noise, ..self.uncovered() }
+        Self {
+            covering: self.covering.clone(),
+            noise,
+            ..self.uncovered()
+        }
     }
 
     /// The grid that the terrain was prepared with.
@@ -100,17 +129,25 @@ impl<'a> Terrain<'a> {
     /// The parts of a window that are here, each with its place in a buffer of that window.
     #[inline(always)]
     fn parts(&self, window: Window) -> impl Iterator<Item = (Window, usize)> {
-        window.unwrapped(self.period).filter_map(move |(part, across)| {
-            let known = self.window.intersect(&part)?;
-            Some((known, (known.row - part.row) * window.cols + across + (known.col - part.col)))
-        })
+        window
+            .unwrapped(self.period)
+            .filter_map(move |(part, across)| {
+                let known = self.window.intersect(&part)?;
+                Some((
+                    known,
+                    (known.row - part.row) * window.cols + across + (known.col - part.col),
+                ))
+            })
     }
 
     /// Decodes the ground of a part of the terrain's window into `out`, row by row: metres, and NaN for voids.
     pub(crate) fn read(&self, window: Window, out: &mut [f64]) -> Result<()> {
         self.parts(window).try_for_each(|(part, at)| {
-            self.ground.read(self.simd, part, &mut out[at..], window.cols)?;
-            self.noise.iter().for_each(|noise| noise.add(part, &mut out[at..], window.cols));
+            self.ground
+                .read(self.simd, part, &mut out[at..], window.cols)?;
+            self.noise
+                .iter()
+                .for_each(|noise| noise.add(part, &mut out[at..], window.cols));
             Ok(())
         })
     }
@@ -120,8 +157,10 @@ impl<'a> Terrain<'a> {
         if self.noise.is_some() && self.has_cover() {
             return self.raise_noisy(window, heights);
         }
-        self.parts(window)
-            .try_for_each(|(part, at)| self.covering.raise(self.simd, part, &mut heights[at..], window.cols))
+        self.parts(window).try_for_each(|(part, at)| {
+            self.covering
+                .raise(self.simd, part, &mut heights[at..], window.cols)
+        })
     }
 
     /// A surface has absolute heights, so how far it is above the ground has to be taken without the errors.
@@ -133,7 +172,10 @@ impl<'a> Terrain<'a> {
             self.covering.raise(self.simd, part, &mut tops, part.cols)?;
             let mut covers = tops.iter().zip(&ground).map(|(top, ground)| top - ground);
             for line in heights[at..].chunks_mut(window.cols).take(part.rows) {
-                line[..part.cols].iter_mut().zip(&mut covers).for_each(|(height, cover)| *height += cover);
+                line[..part.cols]
+                    .iter_mut()
+                    .zip(&mut covers)
+                    .for_each(|(height, cover)| *height += cover);
             }
         }
         Ok(())
@@ -141,44 +183,65 @@ impl<'a> Terrain<'a> {
 
     #[inline(always)]
     fn with_error(&self, cell: Window, height: f64) -> f64 {
-        self.noise.as_ref().map_or(height, |noise| height + noise.at(cell.row, cell.col))
+        self.noise
+            .as_ref()
+            .map_or(height, |noise| height + noise.at(cell.row, cell.col))
     }
 
     #[inline(always)]
     fn known(&self, row: i64, col: i64) -> Option<Window> {
-        let col = self.period.map_or(col, |period| col.rem_euclid(period as i64));
+        let col = self
+            .period
+            .map_or(col, |period| col.rem_euclid(period as i64));
         self.window.clip((row, row), (col, col))
     }
 
     /// The ground of a cell in metres; NaN on a void or off the grid.
     #[inline]
     pub(crate) fn at(&self, row: i64, col: i64) -> Result<f64> {
-        self.known(row, col).map_or(Ok(f64::NAN), |cell| Ok(self.with_error(cell, self.ground.at(cell.row, cell.col)?)))
+        self.known(row, col).map_or(Ok(f64::NAN), |cell| {
+            Ok(self.with_error(cell, self.ground.at(cell.row, cell.col)?))
+        })
     }
 
     /// The same for its top.
     #[inline]
     pub(crate) fn top_at(&self, row: i64, col: i64) -> Result<f64> {
-        let Some(cell @ Window { row, col, .. }) = self.known(row, col) else { return Ok(f64::NAN) };
-        Ok(self.with_error(cell, self.covering.top(row, col, self.ground.at(row, col)?)?))
+        let Some(cell @ Window { row, col, .. }) = self.known(row, col) else {
+            return Ok(f64::NAN);
+        };
+        Ok(self.with_error(
+            cell,
+            self.covering.top(row, col, self.ground.at(row, col)?)?,
+        ))
     }
 
     /// A height that no top of a window exceeds; minus infinity if it surely has only voids.
     #[inline]
     pub(crate) fn highest(&self, window: Window) -> f64 {
-        let bounds = self.parts(window).map(|(part, _)| self.covering.bound(part, self.ground.maxima.bound(part)));
-        let highest = bounds.fold(f64::NEG_INFINITY, |highest, bound| if bound > highest { bound } else { highest });
-        self.noise.as_ref().map_or(highest, |noise| highest + noise.bound())
+        let bounds = self
+            .parts(window)
+            .map(|(part, _)| self.covering.bound(part, self.ground.maxima.bound(part)));
+        let highest = bounds.fold(f64::NEG_INFINITY, |highest, bound| {
+            if bound > highest { bound } else { highest }
+        });
+        self.noise
+            .as_ref()
+            .map_or(highest, |noise| highest + noise.bound())
     }
 
     /// False if a window surely has no void.
     pub(crate) fn may_have_voids(&self, window: Window) -> bool {
-        self.parts(window).any(|(part, _)| self.ground.maxima.may_have_voids(part))
+        self.parts(window)
+            .any(|(part, _)| self.ground.maxima.may_have_voids(part))
     }
 
     /// False if a window surely has no cover.
     pub(crate) fn may_have_cover(&self, window: Window) -> bool {
-        self.has_cover() && self.parts(window).any(|(part, _)| self.covering.may_be_in(part))
+        self.has_cover()
+            && self
+                .parts(window)
+                .any(|(part, _)| self.covering.may_be_in(part))
     }
 
     /// Hints that a window will soon be read.

@@ -28,27 +28,47 @@ fn parts(system: &Value) -> Vec<&Value> {
 }
 
 fn axes(system: &Value) -> &[Value] {
-    system["coordinate_system"]["axis"].as_array().map_or(&[], Vec::as_slice)
+    system["coordinate_system"]["axis"]
+        .as_array()
+        .map_or(&[], Vec::as_slice)
 }
 
 /// The metres or radians in a unit.
 fn factor(unit: &Value) -> f64 {
-    unit["conversion_factor"].as_f64().unwrap_or(if unit == "degree" { 1_f64.to_radians() } else { 1.0 })
+    unit["conversion_factor"]
+        .as_f64()
+        .unwrap_or(if unit == "degree" {
+            1_f64.to_radians()
+        } else {
+            1.0
+        })
 }
 
 fn metres(length: &Value) -> Option<f64> {
-    length.as_f64().or_else(|| Some(length["value"].as_f64()? * factor(&length["unit"])))
+    length
+        .as_f64()
+        .or_else(|| Some(length["value"].as_f64()? * factor(&length["unit"])))
 }
 
 fn datum(system: &Value) -> &Value {
-    system.get("base_crs").map(datum).or(system.get("datum")).unwrap_or(&system["datum_ensemble"])
+    system
+        .get("base_crs")
+        .map(datum)
+        .or(system.get("datum"))
+        .unwrap_or(&system["datum_ensemble"])
 }
 
 fn ellipsoid(shape: &Value) -> Option<Ellipsoid> {
     let semi_major = metres(&shape["semi_major_axis"]).or(metres(&shape["radius"]))?;
-    let by_inverse = shape["inverse_flattening"].as_f64().filter(|&inverse| inverse != 0.0).map(f64::recip);
+    let by_inverse = shape["inverse_flattening"]
+        .as_f64()
+        .filter(|&inverse| inverse != 0.0)
+        .map(f64::recip);
     let by_axis = metres(&shape["semi_minor_axis"]).map(|semi_minor| 1.0 - semi_minor / semi_major);
-    Some(Ellipsoid { semi_major, flattening: by_inverse.or(by_axis).unwrap_or(0.0) })
+    Some(Ellipsoid {
+        semi_major,
+        flattening: by_inverse.or(by_axis).unwrap_or(0.0),
+    })
 }
 
 impl System {
@@ -56,13 +76,21 @@ impl System {
         let whole: Value = serde_json::from_str(projjson)
             .map_err(|cause| Error::Argument(format!("the CRS is not PROJJSON: {cause}")))?;
         let (parts, named) = (parts(&whole), whole.get("source_crs").unwrap_or(&whole));
-        let Some((horizontal, unit)) = parts.first().and_then(|part| Some((*part, &axes(part).first()?["unit"])))
+        let Some((horizontal, unit)) = parts
+            .first()
+            .and_then(|part| Some((*part, &axes(part).first()?["unit"])))
         else {
-            return Err(Error::Argument("the CRS has no axes; give PROJJSON of a projected or geographic one".into()));
+            return Err(Error::Argument(
+                "the CRS has no axes; give PROJJSON of a projected or geographic one".into(),
+            ));
         };
         let is_vertical = |axis: &&Value| axis["direction"] == "up" || axis["direction"] == "down";
         let vertical = parts.iter().flat_map(|part| axes(part)).find(is_vertical);
-        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let text = |value: &Value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned)
+        };
         let name = named["name"].as_str().unwrap_or("an unnamed CRS");
         let crs = Crs {
             unit: match unit {
@@ -73,16 +101,17 @@ impl System {
             ellipsoid: ellipsoid(&datum(horizontal)["ellipsoid"]),
             vertical_unit: vertical.map(|axis| factor(&axis["unit"])),
             to_lon_lat: None,
-            name: Some(
-                named
-                    .get("id")
-                    .map_or(name.into(), |id| format!("{}:{} ({name})", text(&id["authority"]), text(&id["code"]))),
-            ),
+            name: Some(named.get("id").map_or(name.into(), |id| {
+                format!("{}:{} ({name})", text(&id["authority"]), text(&id["code"]))
+            })),
         };
         Ok(Self {
             crs,
             depths: vertical.is_some_and(|axis| axis["direction"] == "down"),
-            datum: datum(horizontal)["name"].as_str().unwrap_or_default().into(),
+            datum: datum(horizontal)["name"]
+                .as_str()
+                .unwrap_or_default()
+                .into(),
             unit: text(unit.get("name").unwrap_or(unit)),
         })
     }

@@ -19,7 +19,10 @@ impl Extremes {
 
     #[inline(always)]
     pub fn with(self, other: Self) -> Self {
-        Self(if other.0 < self.0 { other.0 } else { self.0 }, if other.1 > self.1 { other.1 } else { self.1 })
+        Self(
+            if other.0 < self.0 { other.0 } else { self.0 },
+            if other.1 > self.1 { other.1 } else { self.1 },
+        )
     }
 }
 
@@ -36,16 +39,29 @@ pub(super) struct Tiles {
 impl Tiles {
     pub fn all_void(window: Window, side: usize) -> Self {
         let count = window.rows.div_ceil(side) * window.cols.div_ceil(side);
-        Self { window, heights: vec![f32::NEG_INFINITY; count], voids: vec![1; count], extremes: Extremes::NONE }
+        Self {
+            window,
+            heights: vec![f32::NEG_INFINITY; count],
+            voids: vec![1; count],
+            extremes: Extremes::NONE,
+        }
     }
 
     /// It runs on this thread alone.
     pub fn of(heights: &Heights, side: usize, simd: InstructionSet) -> Self {
-        let (mut tiles, cols) = (Self::all_void(heights.window, side), heights.window.cols.div_ceil(side));
+        let (mut tiles, cols) = (
+            Self::all_void(heights.window, side),
+            heights.window.cols.div_ceil(side),
+        );
         tiles.voids.fill(0);
-        let lines = tiles.heights.chunks_mut(cols).zip(tiles.voids.chunks_mut(cols));
+        let lines = tiles
+            .heights
+            .chunks_mut(cols)
+            .zip(tiles.voids.chunks_mut(cols));
         for (slice, (maxima, voids)) in heights.window.slices(side).zip(lines) {
-            tiles.extremes = tiles.extremes.with(scan_row(simd, heights, slice, side, maxima, voids));
+            tiles.extremes = tiles
+                .extremes
+                .with(scan_row(simd, heights, slice, side, maxima, voids));
         }
         tiles
     }
@@ -54,7 +70,11 @@ impl Tiles {
 /// Makes ground of the voids of tiles, unless `height` is NaN.
 pub(super) fn fill_voids(heights: &mut [f32], voids: &mut [u8], height: f64) {
     if !height.is_nan() {
-        for (own, void) in heights.iter_mut().zip(voids).filter(|(_, void)| **void != 0) {
+        for (own, void) in heights
+            .iter_mut()
+            .zip(voids)
+            .filter(|(_, void)| **void != 0)
+        {
             (*own, *void) = (own.max(round_up(height)), 0);
         }
     }
@@ -84,41 +104,68 @@ fn scan_tiles<T: Sample>(
     maxima: &mut [f32],
     voids: &mut [u8],
 ) -> Extremes {
-    let (encoding, mut extremes) = (Encoding { void: f64::NAN, ..heights.encoding }, Extremes::NONE);
-    let (mut lows, mut highs) = ([T::Key::default(); SCAN_COLS], [T::Key::default(); SCAN_COLS]);
+    let (encoding, mut extremes) = (
+        Encoding {
+            void: f64::NAN,
+            ..heights.encoding
+        },
+        Extremes::NONE,
+    );
+    let (mut lows, mut highs) = (
+        [T::Key::default(); SCAN_COLS],
+        [T::Key::default(); SCAN_COLS],
+    );
     let is_clean = |low: f64, high: f64| {
-        !(encoding.metres(low) + encoding.metres(high)).is_nan() && !(low..=high).contains(&encoding.nodata)
+        !(encoding.metres(low) + encoding.metres(high)).is_nan()
+            && !(low..=high).contains(&encoding.nodata)
     };
     for piece in slice.pieces(SCAN_COLS) {
         let (lows, highs) = (&mut lows[..piece.cols], &mut highs[..piece.cols]);
-        for (low, stored) in lows.iter_mut().zip(heights.stored::<T>(piece.row, piece.col, piece.cols)) {
+        for (low, stored) in lows
+            .iter_mut()
+            .zip(heights.stored::<T>(piece.row, piece.col, piece.cols))
+        {
             *low = stored.key();
         }
         highs.copy_from_slice(lows);
         for row in piece.row_range().skip(1) {
-            for ((low, high), stored) in
-                lows.iter_mut().zip(&mut *highs).zip(heights.stored::<T>(row, piece.col, piece.cols))
+            for ((low, high), stored) in lows
+                .iter_mut()
+                .zip(&mut *highs)
+                .zip(heights.stored::<T>(row, piece.col, piece.cols))
             {
                 (*low, *high) = (stored.key().min(*low), stored.key().max(*high));
             }
         }
-        let (maxima, voids) =
-            (&mut maxima[(piece.col - slice.col) / side..], &mut voids[(piece.col - slice.col) / side..]);
-        let (low, high): (f64, f64) =
-            (T::from_key(reduce(lows, Ord::min)).into(), T::from_key(reduce(highs, Ord::max)).into());
-        if is_clean(low, high) && encoding.scale > 0.0 && side == 1 << FINEST_SHIFT && piece.cols % side == 0 {
+        let (maxima, voids) = (
+            &mut maxima[(piece.col - slice.col) / side..],
+            &mut voids[(piece.col - slice.col) / side..],
+        );
+        let (low, high): (f64, f64) = (
+            T::from_key(reduce(lows, Ord::min)).into(),
+            T::from_key(reduce(highs, Ord::max)).into(),
+        );
+        if is_clean(low, high)
+            && encoding.scale > 0.0
+            && side == 1 << FINEST_SHIFT
+            && piece.cols % side == 0
+        {
             extremes = extremes.with(Extremes(low, high));
             let mut tops = [T::Key::default(); SCAN_COLS >> FINEST_SHIFT];
             let tiles = highs.as_chunks::<{ 1 << FINEST_SHIFT }>().0;
-            tops.iter_mut().zip(tiles).for_each(|(top, tile)| *top = tile.iter().fold(tile[0], |a, &b| a.max(b)));
+            tops.iter_mut()
+                .zip(tiles)
+                .for_each(|(top, tile)| *top = tile.iter().fold(tile[0], |a, &b| a.max(b)));
             maxima
                 .iter_mut()
                 .zip(&tops[..tiles.len()])
                 .for_each(|(max, &top)| *max = round_up(encoding.metres(T::from_key(top).into())));
             continue;
         }
-        for ((tile, (lows, highs)), (max, void)) in
-            piece.pieces(side).zip(lows.chunks(side).zip(highs.chunks(side))).zip(maxima.iter_mut().zip(voids))
+        for ((tile, (lows, highs)), (max, void)) in piece
+            .pieces(side)
+            .zip(lows.chunks(side).zip(highs.chunks(side)))
+            .zip(maxima.iter_mut().zip(voids))
         {
             let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
             let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
@@ -130,8 +177,10 @@ fn scan_tiles<T: Sample>(
             } else if low == encoding.nodata && high == low {
                 *void = 1;
             } else {
-                for stored in
-                    tile.row_range().flat_map(|row| heights.stored::<T>(row, tile.col, tile.cols)).map(T::into)
+                for stored in tile
+                    .row_range()
+                    .flat_map(|row| heights.stored::<T>(row, tile.col, tile.cols))
+                    .map(T::into)
                 {
                     top = top.max(encoding.metres(stored));
                     *void |= u8::from(encoding.metres(stored).is_nan());
@@ -154,5 +203,9 @@ fn reduce<K: Copy>(keys: &[K], pick: impl Fn(K, K) -> K) -> K {
 #[inline(always)]
 fn round_up(height: f64) -> f32 {
     let near = height as f32;
-    if f64::from(near) < height { near + (near.abs() * f32::EPSILON + f32::MIN_POSITIVE) } else { near }
+    if f64::from(near) < height {
+        near + (near.abs() * f32::EPSILON + f32::MIN_POSITIVE)
+    } else {
+        near
+    }
 }

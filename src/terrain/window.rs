@@ -49,15 +49,24 @@ impl Window {
             let (start, end) = (first.max(own.start as i64), (last + 1).min(own.end as i64));
             (start < end).then(|| (start as usize, (end - start) as usize))
         };
-        let ((row, rows), (col, cols)) = (span(rows, self.row_range())?, span(cols, self.col_range())?);
-        Some(Self { row, col, rows, cols })
+        let ((row, rows), (col, cols)) =
+            (span(rows, self.row_range())?, span(cols, self.col_range())?);
+        Some(Self {
+            row,
+            col,
+            rows,
+            cols,
+        })
     }
 
     /// The first and last row, and the first and last column, as offsets from a cell.
     #[inline]
     pub(crate) fn offsets(&self, (row, col): (i64, i64)) -> ((i64, i64), (i64, i64)) {
         let (top, left) = (self.row as i64 - row, self.col as i64 - col);
-        ((top, top + self.rows as i64 - 1), (left, left + self.cols as i64 - 1))
+        (
+            (top, top + self.rows as i64 - 1),
+            (left, left + self.cols as i64 - 1),
+        )
     }
 
     pub(crate) fn intersect(&self, other: &Self) -> Option<Self> {
@@ -74,16 +83,30 @@ impl Window {
             let (start, left) = (across, Some(self.cols - across).filter(|&left| left > 0)?);
             let col = period.map_or(self.col, |period| (self.col + start) % period);
             across += period.map_or(left, |period| left.min(period - col));
-            Some((Self { col, cols: across - start, ..self }, start))
+            Some((
+                Self {
+                    col,
+                    cols: across - start,
+                    ..self
+                },
+                start,
+            ))
         })
     }
 
     /// The least window that has this one and another.
     pub(crate) fn union(&self, other: &Self) -> Self {
         let (row, col) = (self.row.min(other.row), self.col.min(other.col));
-        let (bottom, right) =
-            (self.row_range().end.max(other.row_range().end), self.col_range().end.max(other.col_range().end));
-        Self { row, col, rows: bottom - row, cols: right - col }
+        let (bottom, right) = (
+            self.row_range().end.max(other.row_range().end),
+            self.col_range().end.max(other.col_range().end),
+        );
+        Self {
+            row,
+            col,
+            rows: bottom - row,
+            cols: right - col,
+        }
     }
 
     /// Up to `count` of its cells, spread evenly and row by row. If it has no more, they are all of them.
@@ -92,8 +115,11 @@ impl Window {
         (0..count.min(self.cells())).map(move |i| {
             // Steps of the golden ratio never fall into step with a pattern of the terrain.
             let across = ((i as f64 * 0.618_033_988_749_895).fract() * self.cols as f64) as usize;
-            let (row, col) =
-                if is_whole { (i / self.cols, i % self.cols) } else { ((2 * i + 1) * self.rows / (2 * count), across) };
+            let (row, col) = if is_whole {
+                (i / self.cols, i % self.cols)
+            } else {
+                ((2 * i + 1) * self.rows / (2 * count), across)
+            };
             ((self.row + row) as i64, (self.col + col) as i64)
         })
     }
@@ -101,7 +127,11 @@ impl Window {
     /// This window cut into slices of at most `rows` rows, top to bottom.
     pub(crate) fn slices(self, rows: usize) -> impl Iterator<Item = Self> {
         let end = self.row + self.rows;
-        self.row_range().step_by(rows).map(move |row| Self { row, rows: rows.min(end - row), ..self })
+        self.row_range().step_by(rows).map(move |row| Self {
+            row,
+            rows: rows.min(end - row),
+            ..self
+        })
     }
 
     /// This window cut where the grid's own tiles of the given size meet, row by row.
@@ -124,6 +154,10 @@ impl Window {
     /// This window cut into pieces of at most `cols` columns, left to right.
     pub(crate) fn pieces(self, cols: usize) -> impl Iterator<Item = Self> {
         let end = self.col + self.cols;
-        self.col_range().step_by(cols).map(move |col| Self { col, cols: cols.min(end - col), ..self })
+        self.col_range().step_by(cols).map(move |col| Self {
+            col,
+            cols: cols.min(end - col),
+            ..self
+        })
     }
 }

@@ -38,9 +38,22 @@ pub(super) struct Chunks {
 
 impl Chunks {
     pub fn new(window: Window, unit: usize, (rows, cols): (usize, usize)) -> Self {
-        let size = (rows.clamp(1, 1024).next_multiple_of(unit), cols.clamp(1, 4 * WIDEST_BLOCK).next_multiple_of(unit));
-        let phase = |start: usize, size: usize| if start.is_multiple_of(unit) { start % size } else { 0 };
-        Self { window, size, phase: (phase(window.row, size.0), phase(window.col, size.1)) }
+        let size = (
+            rows.clamp(1, 1024).next_multiple_of(unit),
+            cols.clamp(1, 4 * WIDEST_BLOCK).next_multiple_of(unit),
+        );
+        let phase = |start: usize, size: usize| {
+            if start.is_multiple_of(unit) {
+                start % size
+            } else {
+                0
+            }
+        };
+        Self {
+            window,
+            size,
+            phase: (phase(window.row, size.0), phase(window.col, size.1)),
+        }
     }
 
     pub fn cells(&self) -> usize {
@@ -54,16 +67,21 @@ impl Chunks {
             (first, first + size as i64 - 1)
         };
         let rows = span(row, self.window.row, self.size.0, self.phase.0);
-        self.window.clip(rows, span(col, self.window.col, self.size.1, self.phase.1)).unwrap_or_default()
+        self.window
+            .clip(rows, span(col, self.window.col, self.size.1, self.phase.1))
+            .unwrap_or_default()
     }
 
     /// Row by row.
     pub fn all(&self) -> impl Iterator<Item = Window> {
-        std::iter::successors(Some(self.around(self.window.row, self.window.col)), |last| {
-            match (last.col_range().end, last.row_range().end) {
+        std::iter::successors(
+            Some(self.around(self.window.row, self.window.col)),
+            |last| match (last.col_range().end, last.row_range().end) {
                 (col, _) if col < self.window.col_range().end => Some(self.around(last.row, col)),
-                (_, row) => (row < self.window.row_range().end).then(|| self.around(row, self.window.col)),
-            }
-        })
+                (_, row) => {
+                    (row < self.window.row_range().end).then(|| self.around(row, self.window.col))
+                }
+            },
+        )
     }
 }

@@ -13,12 +13,21 @@ pub(crate) enum Decimals {
 
 /// A number as people write it: with a decimal point or comma, and any usual mark between thousands.
 pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str> {
-    let text = text.trim().trim_start_matches('\'').replace('\u{2212}', "-");
+    let text = text
+        .trim()
+        .trim_start_matches('\'')
+        .replace('\u{2212}', "-");
     let mark = match (text.rfind(','), text.rfind('.')) {
         (Some(mark), None) | (None, Some(mark)) if text.find([',', '.']) == Some(mark) => {
-            let (whole, rest) = (text[..mark].trim_start_matches(['-', '+']), &text[mark + 1..]);
+            let (whole, rest) = (
+                text[..mark].trim_start_matches(['-', '+']),
+                &text[mark + 1..],
+            );
             let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-            let either = rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') && digits(rest);
+            let either = rest.len() == 3
+                && (1..=3).contains(&whole.len())
+                && !whole.starts_with('0')
+                && digits(rest);
             match (decimals, &text[mark..=mark]) {
                 (Decimals::Point, ",") | (Decimals::Comma, ".") if either => None,
                 (Decimals::Usual, ",") | (Decimals::Unknown, _) if either => {
@@ -32,16 +41,27 @@ pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str
         (Some(comma), Some(point)) => Some(comma.max(point)),
         _ => None,
     };
-    let (whole, rest) = mark.map_or((text.as_str(), ""), |mark| (&text[..mark], &text[mark + 1..]));
+    let (whole, rest) = mark.map_or((text.as_str(), ""), |mark| {
+        (&text[..mark], &text[mark + 1..])
+    });
     let mut groups = whole.split([',', '.', ' ', '\u{a0}', '\u{202f}', '\'', '’']);
-    let first = groups
-        .next()
-        .filter(|first| first.len() == whole.len() || (1..=3).contains(&first.trim_start_matches(['-', '+']).len()));
+    let first = groups.next().filter(|first| {
+        first.len() == whole.len() || (1..=3).contains(&first.trim_start_matches(['-', '+']).len())
+    });
     let digits = first
         .filter(|_| groups.clone().all(|group| group.len() == 3))
         .map(|first| first.to_owned() + &groups.collect::<String>());
-    let plain = digits.map(|digits| if mark.is_some() { format!("{digits}.{rest}") } else { digits });
-    plain.and_then(|plain| plain.parse().ok()).filter(|value: &f64| value.is_finite()).ok_or("it is not a number")
+    let plain = digits.map(|digits| {
+        if mark.is_some() {
+            format!("{digits}.{rest}")
+        } else {
+            digits
+        }
+    });
+    plain
+        .and_then(|plain| plain.parse().ok())
+        .filter(|value: &f64| value.is_finite())
+        .ok_or("it is not a number")
 }
 
 #[cfg(test)]
@@ -73,12 +93,20 @@ mod tests {
             (Ok(-0.125), Ok(45.123), Ok(4_982_950.0))
         );
         let read = |text| {
-            [Decimals::Point, Decimals::Comma, Decimals::Usual, Decimals::Unknown]
-                .map(|decimals| number(text, decimals).ok())
+            [
+                Decimals::Point,
+                Decimals::Comma,
+                Decimals::Usual,
+                Decimals::Unknown,
+            ]
+            .map(|decimals| number(text, decimals).ok())
         };
         assert_eq!(read("1.500"), [Some(1.5), Some(1500.0), Some(1.5), None]);
         assert_eq!(read("1,500"), [Some(1500.0), Some(1.5), None, None]);
-        for text in ["1,234", "", "12 5", "1.2.3", "1,2,3", "10 m", "nan", "inf", "1e999", "1234 567", "45°30'"] {
+        for text in [
+            "1,234", "", "12 5", "1.2.3", "1,2,3", "10 m", "nan", "inf", "1e999", "1234 567",
+            "45°30'",
+        ] {
             assert!(number(text, Decimals::Usual).is_err(), "{text}");
         }
     }

@@ -13,7 +13,11 @@ pub(super) enum Carrier {
 
 impl Carrier {
     pub fn ray(quadrant: u8, across: f64) -> Self {
-        if across == 1.0 { Self::Ray((quadrant + 1) % 4, 0) } else { Self::Ray(quadrant, (across + 0.0).to_bits()) }
+        if across == 1.0 {
+            Self::Ray((quadrant + 1) % 4, 0)
+        } else {
+            Self::Ray(quadrant, (across + 0.0).to_bits())
+        }
     }
 }
 
@@ -35,10 +39,20 @@ impl Piece {
             let next = self.0[(i + 1) % self.0.len()].0;
             let values @ [own, following] = [value(point), value(next)];
             if own >= 0.0 {
-                kept.push((point, if own == 0.0 && following < 0.0 { carrier } else { side }));
+                kept.push((
+                    point,
+                    if own == 0.0 && following < 0.0 {
+                        carrier
+                    } else {
+                        side
+                    },
+                ));
             }
             if (own > 0.0 && following < 0.0) || (own < 0.0 && following > 0.0) {
-                kept.push((crossing(point, next, values), if own > 0.0 { carrier } else { side }));
+                kept.push((
+                    crossing(point, next, values),
+                    if own > 0.0 { carrier } else { side },
+                ));
             }
         }
         Self(if kept.len() < 3 { Vec::new() } else { kept })

@@ -16,7 +16,11 @@ pub(super) struct Line {
 }
 
 impl Line {
-    const NONE: Self = Self { across: 0.0, up: f64::NEG_INFINITY, slope: 0.0 };
+    const NONE: Self = Self {
+        across: 0.0,
+        up: f64::NEG_INFINITY,
+        slope: 0.0,
+    };
 
     #[inline]
     pub fn at(&self, across: f64) -> f64 {
@@ -26,7 +30,11 @@ impl Line {
     /// How far a point is above the plane of this line and the eye.
     #[inline]
     pub fn clearance(&self, [a, b, z]: [f64; 3]) -> f64 {
-        if self.up == Self::NONE.up { 1.0 } else { z - self.up * (a + b) - self.slope * (b - self.across * (a + b)) }
+        if self.up == Self::NONE.up {
+            1.0
+        } else {
+            z - self.up * (a + b) - self.slope * (b - self.across * (a + b))
+        }
     }
 }
 
@@ -49,18 +57,29 @@ fn key(across: f64) -> u64 {
 
 impl Horizon {
     pub fn new() -> Self {
-        Self { lines: [(key(1.0), Line::NONE)].into(), won: Vec::new() }
+        Self {
+            lines: [(key(1.0), Line::NONE)].into(),
+            won: Vec::new(),
+        }
     }
 
     /// The spans that fill a part of the screen. A thin one goes to its neighbour.
     #[inline]
     pub fn spans(&self, mut from: f64, to: f64) -> impl Iterator<Item = Span> {
-        let mut lines = self.lines.range((Included(key((from + THIN).min(to))), Unbounded));
+        let mut lines = self
+            .lines
+            .range((Included(key((from + THIN).min(to))), Unbounded));
         std::iter::from_fn(move || {
             let least = (from < to).then(|| (from + THIN).min(to))?;
             let (end, &line) = lines.find(|(end, _)| f64::from_bits(**end) >= least)?;
-            let end = Some(f64::from_bits(*end)).filter(|end| to - end > THIN).unwrap_or(to);
-            Some(Span { from: std::mem::replace(&mut from, end), to: end, line })
+            let end = Some(f64::from_bits(*end))
+                .filter(|end| to - end > THIN)
+                .unwrap_or(to);
+            Some(Span {
+                from: std::mem::replace(&mut from, end),
+                to: end,
+                line,
+            })
         })
     }
 
@@ -68,10 +87,21 @@ impl Horizon {
     pub fn raise(&mut self, mut ends: [(f64, f64); 2]) {
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
         let [(from, up), (to, last)] = ends;
-        let (line, mut won) =
-            (Line { across: from, up, slope: (last - up) / (to - from) }, std::mem::take(&mut self.won));
+        let (line, mut won) = (
+            Line {
+                across: from,
+                up,
+                slope: (last - up) / (to - from),
+            },
+            std::mem::take(&mut self.won),
+        );
         if to - from > THIN && line.slope.is_finite() {
-            for Span { from, to, line: old } in self.spans(from, to) {
+            for Span {
+                from,
+                to,
+                line: old,
+            } in self.spans(from, to)
+            {
                 let [first, last] = [from, to].map(|across| line.at(across) - old.at(across));
                 let crossing = || from + (to - from) * (first / (first - last));
                 let part = match (first > 0.0, last > 0.0) {
@@ -87,8 +117,16 @@ impl Horizon {
             }
         }
         for (from, to) in won.drain(..).filter(|(from, to)| to - from > THIN) {
-            let before = self.lines.range(key(from)..).next().map_or(Line::NONE, |(_, &line)| line);
-            while let Some((&end, _)) = self.lines.range((Excluded(key(from)), Excluded(key(to)))).next() {
+            let before = self
+                .lines
+                .range(key(from)..)
+                .next()
+                .map_or(Line::NONE, |(_, &line)| line);
+            while let Some((&end, _)) = self
+                .lines
+                .range((Excluded(key(from)), Excluded(key(to))))
+                .next()
+            {
                 self.lines.remove(&end);
             }
             self.lines.extend([(key(from), before), (key(to), line)]);

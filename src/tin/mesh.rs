@@ -124,7 +124,10 @@ impl Mesh {
         }).find_first(Result::is_err).unwrap_or(Ok(()))?;
         self.faces.retain(|face| face[0] != NONE);
         if self.faces.is_empty() {
-            fail!(Input, "the mesh has no triangle with an area; give at least one");
+            fail!(
+                Input,
+                "the mesh has no triangle with an area; give at least one"
+            );
         }
         Ok(())
     }
@@ -132,15 +135,31 @@ impl Mesh {
     /// Makes the vertices at one place the same vertex, and finds the bounds of those in use.
     fn weld(&mut self) -> Result<()> {
         let mut first = vec![NONE; self.vertices.len()];
-        self.faces.iter().flatten().for_each(|&vertex| first[vertex as usize] = vertex);
-        let keyed = |&vertex: &u32| (self.point(vertex).map(|value| (value + 0.0).to_bits()), vertex);
+        self.faces
+            .iter()
+            .flatten()
+            .for_each(|&vertex| first[vertex as usize] = vertex);
+        let keyed = |&vertex: &u32| {
+            (
+                self.point(vertex).map(|value| (value + 0.0).to_bits()),
+                vertex,
+            )
+        };
         let mut places = Vec::from_iter(first.iter().filter(|&&vertex| vertex != NONE).map(keyed));
-        self.bounds =
-            places.iter().map(|place| place.0.map(f64::from_bits)).fold(self.bounds, |[low, high], [x, y]| {
-                [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-            });
+        self.bounds = places.iter().map(|place| place.0.map(f64::from_bits)).fold(
+            self.bounds,
+            |[low, high], [x, y]| {
+                [
+                    [low[0].min(x), low[1].min(y)],
+                    [high[0].max(x), high[1].max(y)],
+                ]
+            },
+        );
         places.par_sort_unstable_by_key(|&([x, y], vertex)| (y, x, vertex));
-        for same in places.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1) {
+        for same in places
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|same| same.len() > 1)
+        {
             let [x, y, z] = self.vertices[same[0].1 as usize];
             for &(_, vertex) in same {
                 let other = self.vertices[vertex as usize][2];
@@ -153,14 +172,22 @@ impl Mesh {
                 first[vertex as usize] = same[0].1;
             }
         }
-        self.faces.par_iter_mut().for_each(|face| *face = face.map(|vertex| first[vertex as usize]));
+        self.faces
+            .par_iter_mut()
+            .for_each(|face| *face = face.map(|vertex| first[vertex as usize]));
         Ok(())
     }
 
     fn link(&mut self) -> Result<()> {
         // The edges that leave each vertex, in the order of where they go.
-        let (edges, mut starts) = (0..3 * self.faces.len() as u32, vec![0; self.vertices.len() + 2]);
-        self.faces.iter().flatten().for_each(|&vertex| starts[vertex as usize + 2] += 1);
+        let (edges, mut starts) = (
+            0..3 * self.faces.len() as u32,
+            vec![0; self.vertices.len() + 2],
+        );
+        self.faces
+            .iter()
+            .flatten()
+            .for_each(|&vertex| starts[vertex as usize + 2] += 1);
         (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
         let mut leaving = vec![(0, 0); edges.len()];
         for edge in edges.clone() {
@@ -168,7 +195,8 @@ impl Mesh {
             let next: &mut u32 = &mut starts[from as usize + 1];
             (leaving[*next as usize], *next) = ((to, edge), *next + 1);
         }
-        let of = |vertex: u32| starts[vertex as usize] as usize..starts[vertex as usize + 1] as usize;
+        let of =
+            |vertex: u32| starts[vertex as usize] as usize..starts[vertex as usize + 1] as usize;
         for vertex in 0..self.vertices.len() as u32 {
             let own = &mut leaving[of(vertex)];
             own.sort_unstable();
@@ -179,7 +207,8 @@ impl Mesh {
         let twin = |edge: u32| {
             let [from, to] = self.ends(edge);
             let back = &leaving[of(to)];
-            back.binary_search_by_key(&from, |edge| edge.0).map_or(NONE, |i| back[i].1)
+            back.binary_search_by_key(&from, |edge| edge.0)
+                .map_or(NONE, |i| back[i].1)
         };
         self.twins = edges.into_par_iter().map(twin).collect();
         Ok(())

@@ -32,7 +32,10 @@ pub(crate) fn viewshed(mesh: &Mesh, stand: &Stand, job: &Job) -> Result<Vec<Poly
     job.parallel(mesh.faces.len() as u64 * 5 / 4, |meter| {
         let turns = Turns::new(mesh, stand.point);
         let sweep = |quadrant| sweep::quadrant(mesh, stand, &turns, quadrant, &room, meter);
-        let seen = (0..4).into_par_iter().map(sweep).collect::<Result<Vec<_>>>()?;
+        let seen = (0..4)
+            .into_par_iter()
+            .map(sweep)
+            .collect::<Result<Vec<_>>>()?;
         union::polygons(mesh, stand, seen, meter)
     })
 }

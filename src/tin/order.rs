@@ -11,7 +11,11 @@ const BACK: u8 = 16;
 
 /// Quadrants count counter-clockwise from the x axis. A point on an axis is in the one that starts there.
 pub(super) fn quadrant_from(eye: Point, [x, y]: Point) -> u8 {
-    if y > eye[1] || (y == eye[1] && x > eye[0]) { u8::from(x <= eye[0]) } else { 2 + u8::from(x >= eye[0]) }
+    if y > eye[1] || (y == eye[1] && x > eye[0]) {
+        u8::from(x <= eye[0])
+    } else {
+        2 + u8::from(x >= eye[0])
+    }
 }
 
 /// How each edge lies to the observer. One that is in line with it is in no quadrant.
@@ -25,23 +29,34 @@ impl Turns {
         let of = |from: Point, to: Point| {
             let side = turn(eye, from, to);
             let (first, last) = if side > 0.0 { (from, to) } else { (to, from) };
-            let (first, is_on_axis) = (quadrant_from(eye, first), last[0] == eye[0] || last[1] == eye[1]);
+            let (first, is_on_axis) = (
+                quadrant_from(eye, first),
+                last[0] == eye[0] || last[1] == eye[1],
+            );
             let more = (8 + quadrant_from(eye, last) - u8::from(is_on_axis) - first) % 4;
             let quadrants = (0..=more).fold(0, |bits, i| bits | 1 << ((first + i) % 4));
-            if side == 0.0 { 0 } else { quadrants | if side > 0.0 { BACK } else { 0 } }
+            if side == 0.0 {
+                0
+            } else {
+                quadrants | if side > 0.0 { BACK } else { 0 }
+            }
         };
         let edges = mesh.faces.par_iter().map(|face| {
             let [a, b, c] = face.map(|vertex| mesh.point(vertex));
             [of(a, b), of(b, c), of(c, a)]
         });
-        Self { eye, edges: edges.collect() }
+        Self {
+            eye,
+            edges: edges.collect(),
+        }
     }
 
     /// The edges of a face that pass through a quadrant, each with whether it is at the back.
     #[inline]
     pub fn edges(&self, face: u32, quadrant: u8) -> impl Iterator<Item = (u32, bool)> + use<> {
         let own = (3 * face..).zip(self.edges[face as usize]);
-        own.filter(move |(_, bits)| bits >> quadrant & 1 == 1).map(|(edge, bits)| (edge, bits & BACK != 0))
+        own.filter(move |(_, bits)| bits >> quadrant & 1 == 1)
+            .map(|(edge, bits)| (edge, bits & BACK != 0))
     }
 
     /// Whether a face lies in one quadrant alone.
@@ -52,8 +67,15 @@ impl Turns {
     }
 
     /// Calls `visit` with each face in a quadrant, after all that are in front of it.
-    pub fn in_order(&self, mesh: &Mesh, quadrant: u8, mut visit: impl FnMut(u32) -> Result<()>) -> Result<()> {
-        let faces = || (0..mesh.faces.len() as u32).filter(|&face| self.edges(face, quadrant).next().is_some());
+    pub fn in_order(
+        &self,
+        mesh: &Mesh,
+        quadrant: u8,
+        mut visit: impl FnMut(u32) -> Result<()>,
+    ) -> Result<()> {
+        let faces = || {
+            (0..mesh.faces.len() as u32).filter(|&face| self.edges(face, quadrant).next().is_some())
+        };
         let (mut waiting, mut boundary) = (vec![0_u32; mesh.faces.len()], Vec::new());
         for (edge, is_back) in faces().flat_map(|face| self.edges(face, quadrant)) {
             match mesh.twins[edge as usize] {
@@ -62,7 +84,9 @@ impl Turns {
             }
         }
         let across = gaps::links(mesh, self.eye, quadrant, &boundary)?;
-        across.iter().for_each(|link| waiting[link.far as usize / 3] += 1);
+        across
+            .iter()
+            .for_each(|link| waiting[link.far as usize / 3] += 1);
         let mut ready = Vec::from_iter(faces().filter(|&face| waiting[face as usize] == 0));
         while let Some(face) = ready.pop() {
             visit(face)?;
@@ -74,12 +98,16 @@ impl Turns {
                 match mesh.twins[edge as usize] {
                     NONE => {
                         let own = across[across.partition_point(|link| link.near < edge)..].iter();
-                        own.take_while(|link| link.near == edge).for_each(|link| release(link.far));
+                        own.take_while(|link| link.near == edge)
+                            .for_each(|link| release(link.far));
                     }
                     twin => release(twin),
                 }
             }
         }
-        waiting.iter().position(|&count| count > 0).map_or(Ok(()), |face| Err(overlap(mesh.point(mesh.faces[face][0]))))
+        waiting
+            .iter()
+            .position(|&count| count > 0)
+            .map_or(Ok(()), |face| Err(overlap(mesh.point(mesh.faces[face][0]))))
     }
 }

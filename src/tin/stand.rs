@@ -31,10 +31,24 @@ pub(crate) fn check(observer: &Observer, method: &Method) -> Result<(Point, f64)
     let mut limits = Limits::default();
     limits.max_distance = observer.limits.max_distance;
     // C always states a height step and a number of runs.
-    let Method { curvature, refraction, height_step, runs, .. } = *method;
-    let earth = Method { curvature, refraction, height_step, runs, ..Method::default() };
+    let Method {
+        curvature,
+        refraction,
+        height_step,
+        runs,
+        ..
+    } = *method;
+    let earth = Method {
+        curvature,
+        refraction,
+        height_step,
+        runs,
+        ..Method::default()
+    };
     match (observer.position, observer.eye) {
-        (Position::Map(x, y), Eye::Height(height)) if limits == observer.limits && earth == *method => {
+        (Position::Map(x, y), Eye::Height(height))
+            if limits == observer.limits && earth == *method =>
+        {
             Ok(([x, y], height))
         }
         _ => fail!(
@@ -52,12 +66,20 @@ fn height_at(mesh: &Mesh, point: Point) -> Option<f64> {
             let (low, high) = (a[i].min(b[i]).min(c[i]), a[i].max(b[i]).max(c[i]));
             (2.0 * low - high..=2.0 * high - low).contains(&point[i])
         };
-        let weights = (is_near(0) && is_near(1)).then(|| [turn(point, b, c), turn(point, c, a), turn(point, a, b)])?;
+        let weights = (is_near(0) && is_near(1))
+            .then(|| [turn(point, b, c), turn(point, c, a), turn(point, a, b)])?;
         let weights = weights.map(|weight| weight / weights.iter().sum::<f64>());
-        let height = weights.iter().zip(face).map(|(weight, &vertex)| weight * mesh.vertices[vertex as usize][2]).sum();
+        let height = weights
+            .iter()
+            .zip(face)
+            .map(|(weight, &vertex)| weight * mesh.vertices[vertex as usize][2])
+            .sum();
         Some((weights[0].min(weights[1]).min(weights[2]), height))
     });
-    weighed.filter(|found| found.0 >= -SLACK).max_by(|a, b| a.0.total_cmp(&b.0)).map(|found| found.1)
+    weighed
+        .filter(|found| found.0 >= -SLACK)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|found| found.1)
 }
 
 impl Stand {
@@ -72,7 +94,14 @@ impl Stand {
                     "the point {x},{y} is off the mesh, in a hole or beyond its edge; put it on a triangle"
                 );
             }
-            let advice = remedies("", [if is_swapped { swapped_is_on((x, y)) } else { Setting::Place.advice() }]);
+            let advice = remedies(
+                "",
+                [if is_swapped {
+                    swapped_is_on((x, y))
+                } else {
+                    Setting::Place.advice()
+                }],
+            );
             fail!(
                 Observer,
                 "the point {x},{y} is off the mesh, which covers x {} to {}, y {} to {}{advice}",
@@ -82,12 +111,24 @@ impl Stand {
                 high[1]
             );
         };
-        let step = if matches!(grid.crs.unit, MapUnit::Degrees(_)) { 1e-5 } else { 1.0 };
+        let step = if matches!(grid.crs.unit, MapUnit::Degrees(_)) {
+            1e-5
+        } else {
+            1.0
+        };
         let transform = [x - step / 2.0, step, 0.0, y - step / 2.0, 0.0, step];
-        let cell = Grid { rows: 1, cols: 1, transform, ..grid.clone() };
+        let cell = Grid {
+            rows: 1,
+            cols: 1,
+            transform,
+            ..grid.clone()
+        };
         cell.check().and(method.check_on(&cell.crs))?;
         cell.warn_of_guessed_unit();
-        let to_metres = (grid.scale * grid.height_unit(), grid.offset * grid.height_unit());
+        let to_metres = (
+            grid.scale * grid.height_unit(),
+            grid.offset * grid.height_unit(),
+        );
         let stand = Self {
             point,
             eye: ground * to_metres.0 + to_metres.1 + height.max(LIFT),
@@ -100,8 +141,11 @@ impl Stand {
         };
         if let MapUnit::Degrees(degrees) = cell.crs.unit {
             let [low, high] = mesh.bounds();
-            let reach =
-                (y - low[1]).max(high[1] - y).min(stand.radius.map_or(f64::INFINITY, |metres| stand.reach(metres)[1]));
+            let reach = (y - low[1]).max(high[1] - y).min(
+                stand
+                    .radius
+                    .map_or(f64::INFINITY, |metres| stand.reach(metres)[1]),
+            );
             if reach * degrees > 1.0 {
                 log::warn!(
                     "the mesh reaches over a degree of latitude from the observer, and lengths and areas are measured as they are there; project it{}",
@@ -133,6 +177,10 @@ impl Stand {
     #[inline]
     pub(super) fn relative(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
         let offset = [x - self.point[0], y - self.point[1]];
-        [offset[0], offset[1], z * self.to_metres.0 + self.to_metres.1 - self.eye - self.drop * self.squared(offset)]
+        [
+            offset[0],
+            offset[1],
+            z * self.to_metres.0 + self.to_metres.1 - self.eye - self.drop * self.squared(offset),
+        ]
     }
 }

@@ -69,11 +69,20 @@ pub(super) fn quadrant(
     meter: &Meter,
 ) -> Result<Seen> {
     let (is_averted, unit) = (vec![false; mesh.faces.len()], stand.unit_area().sqrt());
-    let mut sweep =
-        Sweep { mesh, stand, turns, quadrant, horizon: Horizon::new(), is_averted, unit, seen: Seen::default() };
+    let mut sweep = Sweep {
+        mesh,
+        stand,
+        turns,
+        quadrant,
+        horizon: Horizon::new(),
+        is_averted,
+        unit,
+        seen: Seen::default(),
+    };
     let (reach, mut count, mut sides) = (stand.radius.map(|metres| stand.reach(metres)), 0, 0);
     turns.in_order(mesh, quadrant, |face| {
-        let corners = mesh.faces[face as usize].map(|vertex| stand.relative(mesh.vertices[vertex as usize]));
+        let corners =
+            mesh.faces[face as usize].map(|vertex| stand.relative(mesh.vertices[vertex as usize]));
         let is_beyond = |reach: Point, i: usize| {
             corners.iter().all(|p| p[i] > reach[i]) || corners.iter().all(|p| p[i] < -reach[i])
         };
@@ -104,7 +113,10 @@ impl Sweep<'_> {
                 self.raise(ends(edge));
             }
         }
-        self.clip(face, corners.map(|[a, b, z]| [a, b, z + self.stand.target_height]));
+        self.clip(
+            face,
+            corners.map(|[a, b, z]| [a, b, z + self.stand.target_height]),
+        );
         for (edge, is_back) in self.turns.edges(face, self.quadrant) {
             if !is_averted && is_back && self.mesh.twins[edge as usize] == NONE {
                 self.raise(ends(edge));
@@ -116,7 +128,11 @@ impl Sweep<'_> {
         for axis in 0..2 {
             let values = ends.map(|end| end[axis]);
             if let Some(outside) = values.iter().position(|&value| value < 0.0) {
-                ends[outside] = crossing(ends[1 - outside], ends[outside], [values[1 - outside], values[outside]]);
+                ends[outside] = crossing(
+                    ends[1 - outside],
+                    ends[outside],
+                    [values[1 - outside], values[outside]],
+                );
                 ends[outside][axis] = 0.0;
             }
         }
@@ -129,51 +145,83 @@ impl Sweep<'_> {
         if is_undivided {
             // Most faces are wholly under or over the horizon.
             let screen = targets.map(on_screen);
-            let range =
-                |values: [f64; 3]| (values[0].min(values[1]).min(values[2]), values[0].max(values[1]).max(values[2]));
-            let ((from, to), (low, high)) = (range(screen.map(|point| point.0)), range(screen.map(|point| point.1)));
-            let (least, most) = self.horizon.spans(from, to.max(from.next_up().min(1.0))).fold(
-                (f64::INFINITY, f64::NEG_INFINITY),
-                |(least, most), span| {
-                    let ends = [span.line.at(span.from), span.line.at(span.to)];
-                    (least.min(ends[0]).min(ends[1]), most.max(ends[0]).max(ends[1]))
-                },
+            let range = |values: [f64; 3]| {
+                (
+                    values[0].min(values[1]).min(values[2]),
+                    values[0].max(values[1]).max(values[2]),
+                )
+            };
+            let ((from, to), (low, high)) = (
+                range(screen.map(|point| point.0)),
+                range(screen.map(|point| point.1)),
             );
+            let (least, most) = self
+                .horizon
+                .spans(from, to.max(from.next_up().min(1.0)))
+                .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), span| {
+                    let ends = [span.line.at(span.from), span.line.at(span.to)];
+                    (
+                        least.min(ends[0]).min(ends[1]),
+                        most.max(ends[0]).max(ends[1]),
+                    )
+                });
             if high < least - GRAZING * self.unit {
                 return;
             } else if low >= most && !screen.iter().any(|point| point.0.is_nan()) {
                 return self.seen.whole.push(face);
             }
         }
-        let mut piece =
-            Piece((3 * face..).zip(targets).map(|(edge, corner)| (corner, carrier(self.mesh, edge))).collect());
+        let mut piece = Piece(
+            (3 * face..)
+                .zip(targets)
+                .map(|(edge, corner)| (corner, carrier(self.mesh, edge)))
+                .collect(),
+        );
         if !is_undivided {
-            piece =
-                piece.cut(|p| p[1], Carrier::ray(self.quadrant, 0.0)).cut(|p| p[0], Carrier::ray(self.quadrant, 1.0));
+            piece = piece
+                .cut(|p| p[1], Carrier::ray(self.quadrant, 0.0))
+                .cut(|p| p[0], Carrier::ray(self.quadrant, 1.0));
         }
         let across = piece.0.iter().map(|corner| on_screen(corner.0).0);
-        let (from, to) = across.fold((1.0_f64, 0.0_f64), |(from, to), own| (from.min(own), to.max(own)));
+        let (from, to) = across.fold((1.0_f64, 0.0_f64), |(from, to), own| {
+            (from.min(own), to.max(own))
+        });
         let (quadrant, unit, sides) = (self.quadrant, self.unit, &mut self.seen.sides);
         let between = |first: f64, last: f64| {
             let mut part = Cow::Borrowed(&piece);
             if first > from {
-                part = Cow::Owned(part.cut(|[a, b, _]| b - first * (a + b), Carrier::ray(quadrant, first)));
+                part = Cow::Owned(part.cut(
+                    |[a, b, _]| b - first * (a + b),
+                    Carrier::ray(quadrant, first),
+                ));
             }
             if last < to {
-                part = Cow::Owned(part.cut(|[a, b, _]| last * (a + b) - b, Carrier::ray(quadrant, last)));
+                part = Cow::Owned(
+                    part.cut(|[a, b, _]| last * (a + b) - b, Carrier::ray(quadrant, last)),
+                );
             }
             part
         };
         // Where the spans began that are wholly seen so far. Together they make one part.
         let mut open = from;
-        for Span { from: first, to: last, line } in self.horizon.spans(from, to) {
+        for Span {
+            from: first,
+            to: last,
+            line,
+        } in self.horizon.spans(from, to)
+        {
             // Nothing need be cut where all of the piece is under the span's line, or none of it.
-            let is_hidden = piece.0.iter().all(|&(p, _)| line.clearance(p) < -grazing(p, unit));
-            let part = (!is_hidden && sight_of(&piece, line, unit) != Sight::Whole).then(|| between(first, last));
+            let is_hidden = piece
+                .0
+                .iter()
+                .all(|&(p, _)| line.clearance(p) < -grazing(p, unit));
+            let part = (!is_hidden && sight_of(&piece, line, unit) != Sight::Whole)
+                .then(|| between(first, last));
             let sight = if is_hidden {
                 Sight::Nothing
             } else {
-                part.as_ref().map_or(Sight::Whole, |part| sight_of(part, line, unit))
+                part.as_ref()
+                    .map_or(Sight::Whole, |part| sight_of(part, line, unit))
             };
             if sight == Sight::Whole {
                 continue;
@@ -182,7 +230,10 @@ impl Sweep<'_> {
                 sides.extend(sides_of(&between(open, first), quadrant));
             }
             if let Some(part) = part.filter(|_| sight == Sight::Part) {
-                sides.extend(sides_of(&part.cut(|p| line.clearance(p), Carrier::Shadow), quadrant));
+                sides.extend(sides_of(
+                    &part.cut(|p| line.clearance(p), Carrier::Shadow),
+                    quadrant,
+                ));
             }
             open = last;
         }
@@ -208,10 +259,17 @@ fn grazing([a, b, _]: [f64; 3], unit: f64) -> f64 {
 }
 
 fn sight_of(piece: &Piece, line: Line, unit: f64) -> Sight {
-    let (is_under, is_over) = piece.0.iter().fold((false, false), |(is_under, is_over), &(p, _)| {
-        let (clearance, margin) = (line.clearance(p), grazing(p, unit));
-        (is_under | (clearance < -margin), is_over | (clearance > margin))
-    });
+    let (is_under, is_over) =
+        piece
+            .0
+            .iter()
+            .fold((false, false), |(is_under, is_over), &(p, _)| {
+                let (clearance, margin) = (line.clearance(p), grazing(p, unit));
+                (
+                    is_under | (clearance < -margin),
+                    is_over | (clearance > margin),
+                )
+            });
     match (is_under, is_over) {
         (false, _) => Sight::Whole,
         (true, true) => Sight::Part,
@@ -224,5 +282,8 @@ fn sides_of(Piece(corners): &Piece, quadrant: u8) -> impl Iterator<Item = Side> 
         let [x, y, _] = turned(corners[i % corners.len()].0, quadrant);
         [x + 0.0, y + 0.0]
     };
-    (0..corners.len()).map(move |i| Side { carrier: corners[i].1, ends: [offset(i), offset(i + 1)] })
+    (0..corners.len()).map(move |i| Side {
+        carrier: corners[i].1,
+        ends: [offset(i), offset(i + 1)],
+    })
 }

@@ -41,15 +41,34 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
     if sides.len() == 1 || sides[0].carrier == Carrier::Shadow {
         return sides.iter().for_each(|side| keep(side.ends));
     }
-    let length = |i: usize| sides.iter().map(|side| (side.ends[0][i] - side.ends[1][i]).abs()).sum::<f64>();
+    let length = |i: usize| {
+        sides
+            .iter()
+            .map(|side| (side.ends[0][i] - side.ends[1][i]).abs())
+            .sum::<f64>()
+    };
     let axis = usize::from(length(1) > length(0));
-    let mut ends = Vec::from_iter(sides.iter().flat_map(|side| [(side.ends[0], 1_i32), (side.ends[1], -1)]));
-    ends.sort_unstable_by(|a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.0[1 - axis].total_cmp(&b.0[1 - axis])));
+    let mut ends = Vec::from_iter(
+        sides
+            .iter()
+            .flat_map(|side| [(side.ends[0], 1_i32), (side.ends[1], -1)]),
+    );
+    ends.sort_unstable_by(|a, b| {
+        a.0[axis]
+            .total_cmp(&b.0[axis])
+            .then(a.0[1 - axis].total_cmp(&b.0[1 - axis]))
+    });
     let (mut start, mut depth) = (ends[0].0, 0_i32);
     for same in ends.chunk_by(|a, b| a.0 == b.0) {
         let (point, change) = (same[0].0, same.iter().map(|end| end.1).sum::<i32>());
         if change != 0 {
-            (0..depth.abs()).for_each(|_| keep(if depth > 0 { [start, point] } else { [point, start] }));
+            (0..depth.abs()).for_each(|_| {
+                keep(if depth > 0 {
+                    [start, point]
+                } else {
+                    [point, start]
+                })
+            });
             (start, depth) = (point, depth + change);
         }
     }
@@ -58,15 +77,23 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
 /// The outline of all that is seen, as sorted steps that have it on their left.
 fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Vec<[Spot; 2]> {
     let mut is_whole = vec![false; mesh.faces.len()];
-    let mut sides = Vec::with_capacity(seen.iter().map(|part| part.sides.len()).sum::<usize>() * 5 / 4);
+    let mut sides =
+        Vec::with_capacity(seen.iter().map(|part| part.sides.len()).sum::<usize>() * 5 / 4);
     for part in seen {
-        part.whole.iter().for_each(|&face| is_whole[face as usize] = true);
+        part.whole
+            .iter()
+            .for_each(|&face| is_whole[face as usize] = true);
         sides.extend(part.sides);
     }
     for (edge, &twin) in (0..).zip(&mesh.twins) {
         if is_whole[edge as usize / 3] && (twin == NONE || !is_whole[twin as usize / 3]) {
-            let ends = mesh.ends(edge).map(|vertex| [0, 1].map(|i| mesh.point(vertex)[i] - stand.point[i] + 0.0));
-            sides.push(Side { carrier: carrier(mesh, edge), ends });
+            let ends = mesh
+                .ends(edge)
+                .map(|vertex| [0, 1].map(|i| mesh.point(vertex)[i] - stand.point[i] + 0.0));
+            sides.push(Side {
+                carrier: carrier(mesh, edge),
+                ends,
+            });
         }
     }
     sides.par_sort_unstable_by_key(|side| side.carrier);
@@ -74,7 +101,9 @@ fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Ve
         net(same, |ends| steps.push(ends.map(|end| lattice.spot(end))));
         steps
     };
-    let parts = sides.par_chunk_by(|a, b| a.carrier == b.carrier).fold(Vec::new, left);
+    let parts = sides
+        .par_chunk_by(|a, b| a.carrier == b.carrier)
+        .fold(Vec::new, left);
     let mut steps = parts.collect::<Vec<_>>().concat();
     steps.retain(|[from, to]| from != to);
     steps.par_sort_unstable();
@@ -83,63 +112,128 @@ fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Ve
 
 /// Twice the area within a ring, and the ring's length.
 fn measure(ring: &[IntPoint<i64>]) -> (f64, f64) {
-    let offset =
-        |i: usize| [ring[i % ring.len()].x - ring[0].x, ring[i % ring.len()].y - ring[0].y].map(|steps| steps as f64);
-    (0..ring.len()).map(|i| (offset(i), offset(i + 1))).fold((0.0, 0.0), |(area, length), (a, b)| {
-        (area + a[0] * b[1] - a[1] * b[0], length + ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt())
-    })
+    let offset = |i: usize| {
+        [
+            ring[i % ring.len()].x - ring[0].x,
+            ring[i % ring.len()].y - ring[0].y,
+        ]
+        .map(|steps| steps as f64)
+    };
+    (0..ring.len()).map(|i| (offset(i), offset(i + 1))).fold(
+        (0.0, 0.0),
+        |(area, length), (a, b)| {
+            (
+                area + a[0] * b[1] - a[1] * b[0],
+                length + ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt(),
+            )
+        },
+    )
 }
 
 /// The polygon of the radius, unless all steps are within it.
 fn circle(stand: &Stand, lattice: &Lattice, steps: &[[Spot; 2]]) -> Option<Vec<Spot>> {
     let offset = |spot: Spot| [0, 1].map(|i| spot[i] as f64 * lattice.step - lattice.origin[i]);
-    let radius =
-        stand.radius.filter(|radius| steps.iter().any(|step| stand.squared(offset(step[0])) > radius * radius))?;
-    let (count, reach) = ((4.0 * (radius / 2.0 / SAG).sqrt()).clamp(16.0, 1e6) as u32, stand.reach(radius));
+    let radius = stand.radius.filter(|radius| {
+        steps
+            .iter()
+            .any(|step| stand.squared(offset(step[0])) > radius * radius)
+    })?;
+    let (count, reach) = (
+        (4.0 * (radius / 2.0 / SAG).sqrt()).clamp(16.0, 1e6) as u32,
+        stand.reach(radius),
+    );
     let corner = |i: u32| {
         let (sin, cos) = (std::f64::consts::TAU * f64::from(i) / f64::from(count)).sin_cos();
         let way = [cos * reach[0], sin * reach[1]];
-        lattice.spot(way.map(|part| part * radius / stand.squared(way).sqrt().max(f64::MIN_POSITIVE)))
+        lattice
+            .spot(way.map(|part| part * radius / stand.squared(way).sqrt().max(f64::MIN_POSITIVE)))
     };
     Some((0..count).map(corner).collect())
 }
 
-pub(super) fn polygons(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, meter: &Meter) -> Result<Vec<Polygon>> {
-    let largest = mesh.bounds().iter().flatten().fold(0.0_f64, |largest, value| largest.max(value.abs()));
+pub(super) fn polygons(
+    mesh: &Mesh,
+    stand: &Stand,
+    seen: Vec<Seen>,
+    meter: &Meter,
+) -> Result<Vec<Polygon>> {
+    let largest = mesh
+        .bounds()
+        .iter()
+        .flatten()
+        .fold(0.0_f64, |largest, value| largest.max(value.abs()));
     let least = (FINENESS / stand.unit_area().sqrt()).max(largest * 64.0 * f64::EPSILON);
-    let lattice = &Lattice { origin: stand.point, step: f64::from_bits(least.to_bits() >> 52 << 52) };
-    let (steps, options) = (outline(mesh, stand, seen, lattice), IntOverlayOptions { ogc: true, ..Default::default() });
-    let (mut overlay, mut is_used) =
-        (Overlay::<i64>::new_custom(steps.len(), options, Default::default()), vec![false; steps.len()]);
+    let lattice = &Lattice {
+        origin: stand.point,
+        step: f64::from_bits(least.to_bits() >> 52 << 52),
+    };
+    let (steps, options) = (
+        outline(mesh, stand, seen, lattice),
+        IntOverlayOptions {
+            ogc: true,
+            ..Default::default()
+        },
+    );
+    let (mut overlay, mut is_used) = (
+        Overlay::<i64>::new_custom(steps.len(), options, Default::default()),
+        vec![false; steps.len()],
+    );
     let point = |[x, y]: Spot| IntPoint::new(x, y);
-    let following: Vec<_> = steps.par_iter().map(|&[_, to]| steps.partition_point(|step| step[0] < to)).collect();
+    let following: Vec<_> = steps
+        .par_iter()
+        .map(|&[_, to]| steps.partition_point(|step| step[0] < to))
+        .collect();
     for first in 0..steps.len() {
         // As many steps leave each spot as reach it, so a walk ends where it began.
-        let walk = std::iter::successors((!std::mem::replace(&mut is_used[first], true)).then_some(first), |&last| {
-            let to = steps[last][1];
-            let mut leaving = (following[last]..steps.len()).take_while(|&i| steps[i][0] == to);
-            leaving.find(|&i| !std::mem::replace(&mut is_used[i], true))
-        });
-        overlay.add_contour(&Vec::from_iter(walk.map(|i| point(steps[i][0]))), ShapeType::Subject);
+        let walk = std::iter::successors(
+            (!std::mem::replace(&mut is_used[first], true)).then_some(first),
+            |&last| {
+                let to = steps[last][1];
+                let mut leaving = (following[last]..steps.len()).take_while(|&i| steps[i][0] == to);
+                leaving.find(|&i| !std::mem::replace(&mut is_used[i], true))
+            },
+        );
+        overlay.add_contour(
+            &Vec::from_iter(walk.map(|i| point(steps[i][0]))),
+            ShapeType::Subject,
+        );
     }
     let circle = circle(stand, lattice, &steps);
-    circle.iter().for_each(|circle| overlay.add_path_iter(circle.iter().copied().map(point), ShapeType::Clip));
+    circle.iter().for_each(|circle| {
+        overlay.add_path_iter(circle.iter().copied().map(point), ShapeType::Clip)
+    });
     meter.check()?;
-    let shapes = overlay
-        .overlay(if circle.is_some() { OverlayRule::Intersect } else { OverlayRule::Subject }, FillRule::Positive);
-    let is_wide =
-        |ring: &&Vec<IntPoint<i64>>| Some(measure(ring)).is_some_and(|(area, length)| area.abs() > NARROW * length);
+    let shapes = overlay.overlay(
+        if circle.is_some() {
+            OverlayRule::Intersect
+        } else {
+            OverlayRule::Subject
+        },
+        FillRule::Positive,
+    );
+    let is_wide = |ring: &&Vec<IntPoint<i64>>| {
+        Some(measure(ring)).is_some_and(|(area, length)| area.abs() > NARROW * length)
+    };
     let polygon = |shape: &Vec<Vec<IntPoint<i64>>>| {
         let rings = Vec::from_iter(shape.iter().filter(is_wide));
-        let area =
-            rings.iter().map(|ring| measure(ring).0 / 2.0).sum::<f64>() * lattice.step.powi(2) * stand.unit_area();
+        let area = rings.iter().map(|ring| measure(ring).0 / 2.0).sum::<f64>()
+            * lattice.step.powi(2)
+            * stand.unit_area();
         let closed = |ring: &&Vec<IntPoint<i64>>| {
             ring.iter()
                 .chain(&ring[..1])
                 .map(|spot| (spot.x as f64 * lattice.step, spot.y as f64 * lattice.step))
                 .collect()
         };
-        Polygon { value: 1, area, rings: rings.iter().map(closed).collect() }
+        Polygon {
+            value: 1,
+            area,
+            rings: rings.iter().map(closed).collect(),
+        }
     };
-    Ok(shapes.iter().filter(|shape| shape.first().is_some_and(|outer| is_wide(&outer))).map(polygon).collect())
+    Ok(shapes
+        .iter()
+        .filter(|shape| shape.first().is_some_and(|outer| is_wide(&outer)))
+        .map(polygon)
+        .collect())
 }

@@ -31,16 +31,23 @@ struct Node {
 }
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
-    let (whole, window, options, threads) = (tile.halo, tile.window, &tile.plan.options, job.threads());
+    let (whole, window, options, threads) =
+        (tile.halo, tile.window, &tile.plan.options, job.threads());
     if options.sectors % 2 == 1 || whole.cells() >= NONE as usize {
         fail!(
             Argument,
             "band-of-sight needs an even number of sectors and under 4 billion cells; use the lines algorithm"
         );
     }
-    let plane = Plane::local(&tile.plan.grid, (whole.rows as i64 / 2, whole.cols as i64 / 2));
+    let plane = Plane::local(
+        &tile.plan.grid,
+        (whole.rows as i64 / 2, whole.cols as i64 / 2),
+    );
     job.parallel((options.sectors / 2 * whole.cells()) as u64, |meter| {
-        let (mut heights, mut values) = (Vec::with_capacity(whole.cells()), Buffer::<f32>::zeroed(window.cells())?);
+        let (mut heights, mut values) = (
+            Vec::with_capacity(whole.cells()),
+            Buffer::<f32>::zeroed(window.cells())?,
+        );
         tile.for_rows(whole, |_, line| {
             heights.extend(line.iter().map(|&height| height as f32));
             Ok(())
@@ -59,8 +66,11 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                     let (row, col) = (i / window.cols, i % window.cols);
                     let part = found[whole.index(window.row + row, window.col + col)];
                     let size = (tile.planes[row].cell_area() / plane.cell_area()) as f32;
-                    *value =
-                        if options.output == TotalOutput::Farthest { value.max(part) } else { *value + part * size };
+                    *value = if options.output == TotalOutput::Farthest {
+                        value.max(part)
+                    } else {
+                        *value + part * size
+                    };
                 }
             }
         }
@@ -69,18 +79,37 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
 }
 
 /// What every point sees in two opposite sectors.
-fn sweep(tile: &Tile, heights: &[f32], plane: &Plane, angle: f64, meter: &Meter) -> Result<Vec<f32>> {
+fn sweep(
+    tile: &Tile,
+    heights: &[f32],
+    plane: &Plane,
+    angle: f64,
+    meter: &Meter,
+) -> Result<Vec<f32>> {
     let (cols, (sin, cos)) = (tile.halo.cols, libm::sincos(angle));
     let node = |point: u32| {
-        let (x, y) = plane.to_metres((point as usize / cols) as f64, (point as usize % cols) as f64);
-        Node { along: x * cos + y * sin, aside: y * cos - x * sin, height: heights[point as usize], links: [NONE; 2] }
+        let (x, y) = plane.to_metres(
+            (point as usize / cols) as f64,
+            (point as usize % cols) as f64,
+        );
+        Node {
+            along: x * cos + y * sin,
+            aside: y * cos - x * sin,
+            height: heights[point as usize],
+            links: [NONE; 2],
+        }
     };
     let key = |value: f64| value.to_bits() as i64 ^ ((value.to_bits() as i64 >> 63) & i64::MAX);
-    let mut order: Vec<_> = (0..heights.len() as u32).map(|point| (key(node(point).aside), point)).collect();
+    let mut order: Vec<_> = (0..heights.len() as u32)
+        .map(|point| (key(node(point).aside), point))
+        .collect();
     order.sort_unstable();
     let half = heights.len().isqrt() / 2 + 1;
-    let (mut band, mut places, mut found) =
-        (vec![Node::default(); 2 * half + 1], BTreeSet::<(i64, u32)>::new(), vec![0.0; heights.len()]);
+    let (mut band, mut places, mut found) = (
+        vec![Node::default(); 2 * half + 1],
+        BTreeSet::<(i64, u32)>::new(),
+        vec![0.0; heights.len()],
+    );
     let look = Look::new(tile, plane);
     for newest in 0..order.len() + half {
         let slot = newest % band.len();
@@ -93,17 +122,27 @@ fn sweep(tile: &Tile, heights: &[f32], plane: &Plane, angle: f64, meter: &Meter)
         }
         if let Some(&(_, point)) = order.get(newest) {
             let place = (key(node(point).along), slot as u32);
-            let links = [places.range(..place).next_back(), places.range(place..).next()]
-                .map(|near| near.map_or(NONE, |place| place.1));
+            let links = [
+                places.range(..place).next_back(),
+                places.range(place..).next(),
+            ]
+            .map(|near| near.map_or(NONE, |place| place.1));
             (0..2)
                 .filter(|&side| links[side] != NONE)
                 .for_each(|side| band[links[side] as usize].links[1 - side] = slot as u32);
-            band[slot] = Node { links, ..node(point) };
+            band[slot] = Node {
+                links,
+                ..node(point)
+            };
             places.insert(place);
         }
         if let Some(middle) = newest.checked_sub(half) {
             let [behind, ahead] = [0, 1].map(|side| look.along(&band, middle % band.len(), side));
-            found[order[middle].1 as usize] = if look.farthest { behind.max(ahead) } else { behind + ahead } as f32;
+            found[order[middle].1 as usize] = if look.farthest {
+                behind.max(ahead)
+            } else {
+                behind + ahead
+            } as f32;
             if middle % 1024 == 0 {
                 meter.add(1024)?;
             }
@@ -142,7 +181,8 @@ impl Look {
     fn along(&self, band: &[Node], observer: usize, side: usize) -> f64 {
         let from = band[observer];
         let (mut next, eye) = (from.links[side], f64::from(from.height) + self.eye_height);
-        let (mut horizon, mut visible, mut passed, mut previous) = (f64::NEG_INFINITY, false, 0, 0.0);
+        let (mut horizon, mut visible, mut passed, mut previous) =
+            (f64::NEG_INFINITY, false, 0, 0.0);
         let (mut rings, mut farthest) = (0.0, 0.0);
         while next != NONE {
             let node = &band[next as usize];
@@ -161,7 +201,11 @@ impl Look {
             let rise = f64::from(node.height) - eye - self.drop * distance * distance;
             let seen = rise + self.target_height >= horizon * distance;
             if seen != visible {
-                let edge = if previous == 0.0 { self.own } else { (previous + distance) / 2.0 };
+                let edge = if previous == 0.0 {
+                    self.own
+                } else {
+                    (previous + distance) / 2.0
+                };
                 rings += if seen { -edge * edge } else { edge * edge };
             }
             if seen {
@@ -170,6 +214,10 @@ impl Look {
             (visible, previous) = (seen, distance);
         }
         let end = (previous + self.own).min(self.radius).max(self.own);
-        if self.farthest { farthest } else { (rings + if visible { end * end } else { 0.0 }) * PI / self.sectors }
+        if self.farthest {
+            farthest
+        } else {
+            (rings + if visible { end * end } else { 0.0 }) * PI / self.sectors
+        }
     }
 }

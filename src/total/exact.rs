@@ -27,31 +27,40 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
         let stations = observers
             .map(|observer| Station::new(&tile.plan.grid, &observer, &options.method()))
             .collect::<Result<Vec<_>>>()?;
-        job.share(first, values.len(), window.cells()).parallel(values.len() as u64, |meter| {
-            values.par_iter_mut().zip(stations).try_for_each(|(value, station)| {
-                *value = f32::NAN;
-                if let Some(view) = &tile.plan.view(terrain, &station)? {
-                    let farthest = AtomicU64::new(0);
-                    let sink = |batch: &Batch| {
-                        if options.output == TotalOutput::Farthest {
-                            let squared = batch
-                                .stretches()
-                                .flat_map(|stretch| stretch.places().map(move |i| stretch.squared_distance(i, view)));
-                            // Floats that are not negative are ordered like their bits.
-                            farthest.fetch_max(squared.map(f64::to_bits).max().unwrap_or(0), Relaxed);
+        job.share(first, values.len(), window.cells())
+            .parallel(values.len() as u64, |meter| {
+                values
+                    .par_iter_mut()
+                    .zip(stations)
+                    .try_for_each(|(value, station)| {
+                        *value = f32::NAN;
+                        if let Some(view) = &tile.plan.view(terrain, &station)? {
+                            let farthest = AtomicU64::new(0);
+                            let sink = |batch: &Batch| {
+                                if options.output == TotalOutput::Farthest {
+                                    let squared = batch.stretches().flat_map(|stretch| {
+                                        stretch
+                                            .places()
+                                            .map(move |i| stretch.squared_distance(i, view))
+                                    });
+                                    // Floats that are not negative are ordered like their bits.
+                                    farthest.fetch_max(
+                                        squared.map(f64::to_bits).max().unwrap_or(0),
+                                        Relaxed,
+                                    );
+                                }
+                                Ok(())
+                            };
+                            let area = Task::serial(terrain, view, &sink, meter).solve()?.area;
+                            *value = if options.output == TotalOutput::Farthest {
+                                f64::from_bits(farthest.into_inner()).sqrt()
+                            } else {
+                                area
+                            } as f32;
                         }
-                        Ok(())
-                    };
-                    let area = Task::serial(terrain, view, &sink, meter).solve()?.area;
-                    *value = if options.output == TotalOutput::Farthest {
-                        f64::from_bits(farthest.into_inner()).sqrt()
-                    } else {
-                        area
-                    } as f32;
-                }
-                meter.add(1)
-            })
-        })?;
+                        meter.add(1)
+                    })
+            })?;
     }
     Ok(values)
 }

@@ -38,16 +38,30 @@ impl Terrain<'_> {
     /// assert!(areas.iter().all(|area| (area / 250_000.0 - 1.0).abs() < 0.02));
     /// # Ok::<(), terrasight::Error>(())
     /// ```
-    pub fn total_viewshed(&self, options: &TotalOptions, cells: &mut [f32], run: &Run) -> Result<TotalSummary> {
-        let (job, plan) = (Job::new(run)?, TotalPlan::new(&self.grid, options)?.covered(self.has_cover())?);
+    pub fn total_viewshed(
+        &self,
+        options: &TotalOptions,
+        cells: &mut [f32],
+        run: &Run,
+    ) -> Result<TotalSummary> {
+        let (job, plan) = (
+            Job::new(run)?,
+            TotalPlan::new(&self.grid, options)?.covered(self.has_cover())?,
+        );
         check_length(cells.len(), plan.window.cells())?;
-        plan.require(plan.least_memory(&job), &job).and_then(|()| plan.warn(self))?;
-        plan.solve(self, plan.tile_side(job.memory.bytes(), &job), &job, |tile, values| {
-            for (row, line) in tile.row_range().zip(values.chunks(tile.cols)) {
-                cells[plan.window.index(row, tile.col)..][..tile.cols].copy_from_slice(line);
-            }
-            Ok(())
-        })
+        plan.require(plan.least_memory(&job), &job)
+            .and_then(|()| plan.warn(self))?;
+        plan.solve(
+            self,
+            plan.tile_side(job.memory.bytes(), &job),
+            &job,
+            |tile, values| {
+                for (row, line) in tile.row_range().zip(values.chunks(tile.cols)) {
+                    cells[plan.window.index(row, tile.col)..][..tile.cols].copy_from_slice(line);
+                }
+                Ok(())
+            },
+        )
     }
 }
 
@@ -68,10 +82,19 @@ impl TotalStream {
             fixed: 0,
         };
         // Three quarters of the memory go to the tile at work, the rest to heights and results.
-        plan.require(4 * plan.least_memory(job).div_ceil(3).max(needs.least()), job)?;
-        let (tile_side, budget) =
-            (plan.tile_side(job.memory.bytes() / 4 * 3, job), Budget::plan(needs, &job.with_memory_share(4))?);
-        Ok(Self { plan, budget, tile_side })
+        plan.require(
+            4 * plan.least_memory(job).div_ceil(3).max(needs.least()),
+            job,
+        )?;
+        let (tile_side, budget) = (
+            plan.tile_side(job.memory.bytes() / 4 * 3, job),
+            Budget::plan(needs, &job.with_memory_share(4))?,
+        );
+        Ok(Self {
+            plan,
+            budget,
+            tile_side,
+        })
     }
 
     pub fn run(&self, source: &mut Source, write: &mut Write, job: &Job) -> Result<TotalSummary> {
@@ -79,28 +102,56 @@ impl TotalStream {
     }
 
     pub fn load(&self, source: &mut Source, job: &Job) -> Result<Terrain<'static>> {
-        Terrain::load(source, self.plan.with_halo(self.plan.window), self.budget, &job.stage(0.0, 0.005))
+        Terrain::load(
+            source,
+            self.plan.with_halo(self.plan.window),
+            self.budget,
+            &job.stage(0.0, 0.005),
+        )
     }
 
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<TotalSummary> {
         let window = self.plan.window;
         self.plan.warn(terrain)?;
         let ledger = Ledger::new(window, 32, &self.budget, job)?;
-        let summary = self.plan.solve(terrain, self.tile_side, &job.stage(0.005, 0.995), |tile, values| {
-            let mut batch = Batch::default();
-            tile.pieces(64).flat_map(|piece| piece.slices(64)).try_for_each(|part| {
-                batch.clear();
-                for row in part.row_range() {
-                    let (given, values) = (u64::MAX >> (64 - part.cols), &values[tile.index(row, part.col)..]);
-                    batch.push(Stretch { row, col: part.col, given, values });
-                }
-                ledger.combine(&batch, |number, value| *number = value.to_bits())
-            })
-        })?;
-        deliver(window, &self.budget, write, &job.stage(0.995, 1.0), |slice, cells: &mut [u32], meter| {
-            cells.fill(0);
-            background::by_slices(slice, cells, meter, |slice, cells, _| ledger.overlay(slice, cells, |bits: u32| bits))
-        })?;
+        let summary = self.plan.solve(
+            terrain,
+            self.tile_side,
+            &job.stage(0.005, 0.995),
+            |tile, values| {
+                let mut batch = Batch::default();
+                tile.pieces(64)
+                    .flat_map(|piece| piece.slices(64))
+                    .try_for_each(|part| {
+                        batch.clear();
+                        for row in part.row_range() {
+                            let (given, values) = (
+                                u64::MAX >> (64 - part.cols),
+                                &values[tile.index(row, part.col)..],
+                            );
+                            batch.push(Stretch {
+                                row,
+                                col: part.col,
+                                given,
+                                values,
+                            });
+                        }
+                        ledger.combine(&batch, |number, value| *number = value.to_bits())
+                    })
+            },
+        )?;
+        deliver(
+            window,
+            &self.budget,
+            write,
+            &job.stage(0.995, 1.0),
+            |slice, cells: &mut [u32], meter| {
+                cells.fill(0);
+                background::by_slices(slice, cells, meter, |slice, cells, _| {
+                    ledger.overlay(slice, cells, |bits: u32| bits)
+                })
+            },
+        )?;
         Ok(summary)
     }
 }

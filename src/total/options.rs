@@ -108,24 +108,48 @@ impl TotalOptions {
     /// Whether an observer can stand on a cell whose top is `cover` above its ground, which is NaN on a void.
     #[inline(always)]
     pub(crate) fn can_stand(&self, cover: f64) -> bool {
-        cover - self.observer_height <= if self.observer_on == Footing::Top { f64::MAX } else { GRAZE }
+        cover - self.observer_height
+            <= if self.observer_on == Footing::Top {
+                f64::MAX
+            } else {
+                GRAZE
+            }
     }
 
     /// The most cover under which a target is still seen.
     pub(crate) fn most_cover(&self) -> f64 {
-        if self.target_on == Footing::Top { f64::MAX } else { self.target_height + GRAZE }
+        if self.target_on == Footing::Top {
+            f64::MAX
+        } else {
+            self.target_height + GRAZE
+        }
     }
 
     pub(crate) fn method(&self) -> Method {
-        let Self { curvature, refraction, observer_on, target_on, .. } = *self;
-        Method { curvature, refraction, observer_on, target_on, ..Method::default() }
+        let Self {
+            curvature,
+            refraction,
+            observer_on,
+            target_on,
+            ..
+        } = *self;
+        Method {
+            curvature,
+            refraction,
+            observer_on,
+            target_on,
+            ..Method::default()
+        }
     }
 
     pub(crate) fn observer(&self, row: usize, col: usize) -> Observer {
         Observer {
             eye: Eye::Height(self.observer_height),
             target_height: self.target_height,
-            limits: Limits { max_distance: self.max_distance, ..Limits::default() },
+            limits: Limits {
+                max_distance: self.max_distance,
+                ..Limits::default()
+            },
             ..Observer::at(Position::Cell(row as i64, col as i64))
         }
     }

@@ -24,13 +24,23 @@ pub(crate) struct TotalPlan {
 impl TotalPlan {
     pub fn new(grid: &Grid, options: &TotalOptions) -> Result<Self> {
         grid.check()?;
-        options.observer(0, 0).check(false).and(options.method().check())?;
+        options
+            .observer(0, 0)
+            .check(false)
+            .and(options.method().check())?;
         let (count, whole) = (options.sectors, grid.window());
         if !SECTORS.contains(&count) {
-            fail!(Argument, "the number of sectors is {count}; give {} to {}", SECTORS.start(), SECTORS.end());
+            fail!(
+                Argument,
+                "the number of sectors is {count}; give {} to {}",
+                SECTORS.start(),
+                SECTORS.end()
+            );
         }
         let range = options.sector_range.clone().unwrap_or(0..count);
-        if range.is_empty() || range.end > count || (range.len() < count && options.algorithm != TotalAlgorithm::Lines)
+        if range.is_empty()
+            || range.end > count
+            || (range.len() < count && options.algorithm != TotalAlgorithm::Lines)
         {
             fail!(
                 Argument,
@@ -51,20 +61,32 @@ impl TotalPlan {
         }
         let grid = grid.without_true_projection();
         let middle = Plane::local(&grid, (grid.rows as i64 / 2, grid.cols as i64 / 2));
-        let sectors = range.map(|index| Sector::new(index, count, &middle)).collect();
+        let sectors = range
+            .map(|index| Sector::new(index, count, &middle))
+            .collect();
         let mut halo = (grid.rows, grid.cols);
-        if let Some(radius) = options.max_distance.filter(|_| options.algorithm != TotalAlgorithm::BandOfSight) {
+        if let Some(radius) = options
+            .max_distance
+            .filter(|_| options.algorithm != TotalAlgorithm::BandOfSight)
+        {
             // Cells are smallest at an edge of the window, or nearest to the middle of the projection.
-            let places =
-                |range: std::ops::Range<usize>| (0..=8).map(move |i| (range.start + (range.len() - 1) * i / 8) as i64);
-            let cols: Vec<_> = places(window.col_range()).chain([grid.cols as i64 / 2]).collect();
+            let places = |range: std::ops::Range<usize>| {
+                (0..=8).map(move |i| (range.start + (range.len() - 1) * i / 8) as i64)
+            };
+            let cols: Vec<_> = places(window.col_range())
+                .chain([grid.cols as i64 / 2])
+                .collect();
             halo = (0, 0);
-            for cell in places(window.row_range()).flat_map(|row| cols.iter().map(move |&col| (row, col))) {
+            for cell in
+                places(window.row_range()).flat_map(|row| cols.iter().map(move |&col| (row, col)))
+            {
                 let (mut rows, mut cols) = Plane::local(&grid, cell).reach(radius);
                 if matches!(grid.crs.unit, MapUnit::Degrees(_)) && cell.1 == grid.cols as i64 / 2 {
                     let outlook = Outlook::new(&grid, cell, false);
-                    let (down, across) =
-                        Distances::around(&grid, outlook, Some(radius), None, 0)?.1.unwrap_or(whole).offsets(cell);
+                    let (down, across) = Distances::around(&grid, outlook, Some(radius), None, 0)?
+                        .1
+                        .unwrap_or(whole)
+                        .offsets(cell);
                     rows = rows.max(down.1.max(-down.0) as f64);
                     cols = cols.max(if across.1 - across.0 + 1 >= grid.cols as i64 {
                         grid.cols as f64
@@ -76,36 +98,69 @@ impl TotalPlan {
                 halo = (halo.0.max(cells(rows)), halo.1.max(cells(cols)));
             }
         }
-        if let Some(period) = grid.period().filter(|_| options.algorithm != TotalAlgorithm::BandOfSight) {
+        if let Some(period) = grid
+            .period()
+            .filter(|_| options.algorithm != TotalAlgorithm::BandOfSight)
+        {
             halo.1 = halo.1.min(period / 2);
         }
-        Ok(Self { options: options.clone(), window, grid, sectors, halo, has_cover: false })
+        Ok(Self {
+            options: options.clone(),
+            window,
+            grid,
+            sectors,
+            halo,
+            has_cover: false,
+        })
     }
 
     /// The columns after which its lines come round again, if they do.
     pub(super) fn period(&self) -> Option<usize> {
-        self.grid.period().filter(|_| self.options.algorithm != TotalAlgorithm::BandOfSight)
+        self.grid
+            .period()
+            .filter(|_| self.options.algorithm != TotalAlgorithm::BandOfSight)
     }
 
     /// A tile and its halo. On a grid that wraps, both are counted one turn on, so that the halo is all of a piece.
     pub(super) fn surrounded(&self, tile: Window) -> [Window; 2] {
         let (mut whole, period) = (self.grid.window(), self.period().unwrap_or(0));
-        let tile = Window { col: tile.col + period, ..tile };
+        let tile = Window {
+            col: tile.col + period,
+            ..tile
+        };
         whole.cols += 2 * period;
-        let ((rows, cols), (down, across)) = (tile.offsets((0, 0)), (self.halo.0 as i64, self.halo.1 as i64));
-        [tile, whole.clip((rows.0 - down, rows.1 + down), (cols.0 - across, cols.1 + across)).unwrap_or(tile)]
+        let ((rows, cols), (down, across)) = (
+            tile.offsets((0, 0)),
+            (self.halo.0 as i64, self.halo.1 as i64),
+        );
+        [
+            tile,
+            whole
+                .clip(
+                    (rows.0 - down, rows.1 + down),
+                    (cols.0 - across, cols.1 + across),
+                )
+                .unwrap_or(tile),
+        ]
     }
 
     /// The part of the grid that has a tile's halo.
     pub fn with_halo(&self, tile: Window) -> Window {
         let halo = self.surrounded(tile)[1];
-        if self.period().is_some() { self.grid.extent_of(halo) } else { halo }
+        if self.period().is_some() {
+            self.grid.extent_of(halo)
+        } else {
+            halo
+        }
     }
 
     /// The same plan for a terrain that has a surface or a cover, or not.
     pub fn covered(self, has_cover: bool) -> Result<Self> {
         if has_cover && self.options.algorithm == TotalAlgorithm::BandOfSight {
-            fail!(Argument, "band-of-sight cannot use a surface or a cover; use the lines algorithm");
+            fail!(
+                Argument,
+                "band-of-sight cannot use a surface or a cover; use the lines algorithm"
+            );
         }
         Ok(Self { has_cover, ..self })
     }
@@ -116,7 +171,11 @@ impl TotalPlan {
 
     /// The memory that work on a tile takes.
     fn tile_bytes(&self, side: usize, job: &Job) -> u64 {
-        let (rows, cols, threads) = (side.min(self.window.rows), side.min(self.window.cols), job.threads() as u64);
+        let (rows, cols, threads) = (
+            side.min(self.window.rows),
+            side.min(self.window.cols),
+            job.threads() as u64,
+        );
         let (halo_rows, halo_cols) = (
             (rows + 2 * self.halo.0).min(self.grid.rows),
             (cols + 2 * self.halo.1).min(self.grid.cols + self.period().unwrap_or(0)),
@@ -126,13 +185,18 @@ impl TotalPlan {
             _ if self.options.is_grazing() => 8,
             _ => 4,
         } + 4 * u64::from(self.has_cover);
-        let bands = (200 + 80 * u64::from(self.has_cover)) * threads * halo_rows.max(halo_cols) as u64;
+        let bands =
+            (200 + 80 * u64::from(self.has_cover)) * threads * halo_rows.max(halo_cols) as u64;
         12 * (rows * cols) as u64 + for_each * (halo_rows * halo_cols) as u64 + bands
     }
 
     fn least_side(&self) -> usize {
         let whole = self.window.rows.max(self.window.cols);
-        if self.is_tiled() { whole.min(32) } else { whole }
+        if self.is_tiled() {
+            whole.min(32)
+        } else {
+            whole
+        }
     }
 
     /// The memory that the smallest tiles take.
@@ -145,25 +209,42 @@ impl TotalPlan {
         let otherwise = || match self.options.algorithm {
             _ if self.is_tiled() => "give a smaller maximum distance".into(),
             TotalAlgorithm::BandOfSight => "use the lines algorithm with a maximum distance".into(),
-            _ => format!("{}, so that it is done in tiles", Setting::MaxDistance.advice()),
+            _ => format!(
+                "{}, so that it is done in tiles",
+                Setting::MaxDistance.advice()
+            ),
         };
-        if job.memory.bytes() >= bytes { Ok(()) } else { Err(job.memory.refusal(bytes, otherwise())) }
+        if job.memory.bytes() >= bytes {
+            Ok(())
+        } else {
+            Err(job.memory.refusal(bytes, otherwise()))
+        }
     }
 
     /// The side of the largest tiles that fit in `memory`, or else of the smallest.
     pub fn tile_side(&self, memory: u64, job: &Job) -> usize {
         let (whole, least) = (self.window.rows.max(self.window.cols), self.least_side());
         // Tiles that stay in the processor's cache are faster, unless their halos outweigh them.
-        let most = if self.is_tiled() { 640.max(8 * self.halo.0.max(self.halo.1)) } else { whole };
+        let most = if self.is_tiled() {
+            640.max(8 * self.halo.0.max(self.halo.1))
+        } else {
+            whole
+        };
         let sides = (whole.div_ceil(most)..=whole).map(|parts| whole.div_ceil(parts));
-        sides.take_while(|&side| side >= least).find(|&side| self.tile_bytes(side, job) <= memory).unwrap_or(least)
+        sides
+            .take_while(|&side| side >= least)
+            .find(|&side| self.tile_bytes(side, job) <= memory)
+            .unwrap_or(least)
     }
 
     /// The view of one observer; `None` on a void or inside cover.
     pub(super) fn view(&self, terrain: &Terrain, station: &Station) -> Result<Option<View>> {
         let (row, col) = station.cell;
         let cover = terrain.top_at(row, col)? - terrain.at(row, col)?;
-        self.options.can_stand(cover).then(|| station.view_on(terrain, Output::Visible)).transpose()
+        self.options
+            .can_stand(cover)
+            .then(|| station.view_on(terrain, Output::Visible))
+            .transpose()
     }
 
     /// Warns of a setting without effect, and of what is doubtful about the views of a lattice of observers.
@@ -175,15 +256,26 @@ impl TotalPlan {
             );
         }
         let places = |first: usize, count: usize| (0..8).map(move |i| first + (count - 1) * i / 7);
-        let (Window { row, col, rows, cols }, mut views) = (self.window, Vec::new());
-        let lattice = places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col)));
+        let (
+            Window {
+                row,
+                col,
+                rows,
+                cols,
+            },
+            mut views,
+        ) = (self.window, Vec::new());
+        let lattice =
+            places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col)));
         for (row, col) in lattice.filter(|_| terrain.has_gaps || terrain.has_cover()) {
-            views.extend(
-                self.view(
-                    terrain,
-                    &Station::new(&self.grid, &self.options.observer(row, col), &self.options.method())?,
+            views.extend(self.view(
+                terrain,
+                &Station::new(
+                    &self.grid,
+                    &self.options.observer(row, col),
+                    &self.options.method(),
                 )?,
-            );
+            )?);
         }
         for view in &views {
             if cautions::warn_of_voids(terrain, view)? {

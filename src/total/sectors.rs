@@ -21,26 +21,50 @@ pub(super) struct Sector {
 
 impl Sector {
     pub fn new(index: usize, count: usize, plane: &Plane) -> Self {
-        let (row_step, col_step) = (plane.squared(1.0, 0.0).sqrt().max(1e-9), plane.squared(0.0, 1.0).sqrt().max(1e-9));
+        let (row_step, col_step) = (
+            plane.squared(1.0, 0.0).sqrt().max(1e-9),
+            plane.squared(0.0, 1.0).sqrt().max(1e-9),
+        );
         // Where a direction meets the square of the cells one step away.
         let on_square = |part: f64| {
             let (sin, cos) = libm::sincos((index as f64 + part) / count as f64 * TAU);
             let (rows, cols) = (sin / row_step, cos / col_step);
-            (rows / rows.abs().max(cols.abs()), cols / rows.abs().max(cols.abs()))
+            (
+                rows / rows.abs().max(cols.abs()),
+                cols / rows.abs().max(cols.abs()),
+            )
         };
         // How far round that square a point lies, from 0 to 8.
-        let round = |(rows, cols): (f64, f64)| if rows + cols >= 0.0 { 2.0 + rows - cols } else { 6.0 - rows + cols };
+        let round = |(rows, cols): (f64, f64)| {
+            if rows + cols >= 0.0 {
+                2.0 + rows - cols
+            } else {
+                6.0 - rows + cols
+            }
+        };
         let (rows, cols) = on_square(0.5);
         let by_cols = cols.abs() >= rows.abs();
         let (along, across) = if by_cols { (cols, rows) } else { (rows, cols) };
         let width = (round(on_square(1.0)) - round(on_square(0.0))).rem_euclid(8.0);
-        Self { by_cols, sign: along as i64, slope: (across * f64::from(1 << SLOPE_SHIFT)).round() as i64, width }
+        Self {
+            by_cols,
+            sign: along as i64,
+            slope: (across * f64::from(1 << SLOPE_SHIFT)).round() as i64,
+            width,
+        }
     }
 
     /// One step, in rows and columns.
     pub fn step(&self) -> (f64, f64) {
-        let (along, across) = (self.sign as f64, self.slope as f64 / f64::from(1 << SLOPE_SHIFT));
-        if self.by_cols { (across, along) } else { (along, across) }
+        let (along, across) = (
+            self.sign as f64,
+            self.slope as f64 / f64::from(1 << SLOPE_SHIFT),
+        );
+        if self.by_cols {
+            (across, along)
+        } else {
+            (along, across)
+        }
     }
 
     /// The whole cells nearest to how far `steps` steps go across.

@@ -17,11 +17,17 @@ pub(super) struct Tile<'a> {
 
 impl Tile<'_> {
     /// Calls `visit` with each row of `window` and its heights.
-    pub fn for_rows(&self, window: Window, mut visit: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+    pub fn for_rows(
+        &self,
+        window: Window,
+        mut visit: impl FnMut(usize, &[f64]) -> Result<()>,
+    ) -> Result<()> {
         let mut heights = vec![0.0; window.cols];
-        window
-            .slices(1)
-            .try_for_each(|line| self.terrain.read(line, &mut heights).and_then(|()| visit(line.row, &heights)))
+        window.slices(1).try_for_each(|line| {
+            self.terrain
+                .read(line, &mut heights)
+                .and_then(|()| visit(line.row, &heights))
+        })
     }
 
     /// The same with the tops of each row after its ground.
@@ -33,7 +39,16 @@ impl Tile<'_> {
         let mut tops = vec![0.0; window.cols];
         self.for_rows(window, |row, ground| {
             tops.copy_from_slice(ground);
-            self.terrain.raise(Window { row, rows: 1, ..window }, &mut tops).and_then(|()| visit(row, ground, &tops))
+            self.terrain
+                .raise(
+                    Window {
+                        row,
+                        rows: 1,
+                        ..window
+                    },
+                    &mut tops,
+                )
+                .and_then(|()| visit(row, ground, &tops))
         })
     }
 
@@ -41,15 +56,29 @@ impl Tile<'_> {
     pub fn finish_estimate(&self, values: &mut [f32]) -> Result<()> {
         let options = &self.plan.options;
         let counts = options.output != TotalOutput::Farthest
-            && options.sector_range.as_ref().is_none_or(|range| range.start == 0);
+            && options
+                .sector_range
+                .as_ref()
+                .is_none_or(|range| range.start == 0);
         self.for_rows_and_tops(self.window, |row, ground, tops| {
             let (area, line) = (
                 self.planes[row - self.window.row].cell_area() as f32,
                 &mut values[self.window.index(row, self.window.col)..],
             );
-            for (value, cover) in line.iter_mut().zip(tops.iter().zip(ground).map(|(top, ground)| top - ground)) {
-                let own = if counts && cover <= options.most_cover() { area } else { 0.0 };
-                *value = if options.can_stand(cover) { *value + own } else { f32::NAN };
+            for (value, cover) in line
+                .iter_mut()
+                .zip(tops.iter().zip(ground).map(|(top, ground)| top - ground))
+            {
+                let own = if counts && cover <= options.most_cover() {
+                    area
+                } else {
+                    0.0
+                };
+                *value = if options.can_stand(cover) {
+                    *value + own
+                } else {
+                    f32::NAN
+                };
             }
             Ok(())
         })

@@ -32,11 +32,15 @@ impl Sink for Raster<'_> {
             match *self {
                 Self::Bytes(window, cells) => {
                     let cells = &cells[window.index(stretch.row, stretch.col)..];
-                    stretch.places().for_each(|i| cells[i].store(VISIBLE, Relaxed));
+                    stretch
+                        .places()
+                        .for_each(|i| cells[i].store(VISIBLE, Relaxed));
                 }
                 Self::Floats(window, cells) => {
                     let cells = &cells[window.index(stretch.row, stretch.col)..];
-                    stretch.places().for_each(|i| cells[i].store(stretch.values[i].to_bits(), Relaxed));
+                    stretch
+                        .places()
+                        .for_each(|i| cells[i].store(stretch.values[i].to_bits(), Relaxed));
                 }
             }
         }
@@ -56,7 +60,11 @@ pub(crate) struct Tally {
 impl std::ops::Add for Tally {
     type Output = Self;
     fn add(self, other: Self) -> Self {
-        Self { cells: self.cells + other.cells, area: self.area + other.area, segments: self.segments + other.segments }
+        Self {
+            cells: self.cells + other.cells,
+            area: self.area + other.area,
+            segments: self.segments + other.segments,
+        }
     }
 }
 
@@ -70,7 +78,12 @@ pub(crate) struct Answers<'a> {
 
 impl<'a> Answers<'a> {
     pub fn new(view: &'a View, sink: &'a dyn Sink) -> Self {
-        Self { view, sink, batch: Batch::default(), tally: Tally::default() }
+        Self {
+            view,
+            sink,
+            batch: Batch::default(),
+            tally: Tally::default(),
+        }
     }
 
     /// Takes a target that is no void.
@@ -83,9 +96,24 @@ impl<'a> Answers<'a> {
 
     #[inline(always)]
     pub fn add_value(&mut self, (rows, cols): Offset, value: f32, visible: bool) {
-        let (row, col) = ((self.view.cell.0 + rows) as usize, (self.view.cell.1 + cols) as usize);
-        let values = if self.view.output.is_flag() { &[][..] } else { &[value] };
-        self.add_stretch(Stretch { row, col, given: 1, values }, visible.into());
+        let (row, col) = (
+            (self.view.cell.0 + rows) as usize,
+            (self.view.cell.1 + cols) as usize,
+        );
+        let values = if self.view.output.is_flag() {
+            &[][..]
+        } else {
+            &[value]
+        };
+        self.add_stretch(
+            Stretch {
+                row,
+                col,
+                given: 1,
+                values,
+            },
+            visible.into(),
+        );
     }
 
     /// Takes a stretch that has an answer, and the number of its cells that are visible.
@@ -93,8 +121,11 @@ impl<'a> Answers<'a> {
     pub fn add_stretch(&mut self, stretch: Stretch, visible: u32) {
         self.tally.cells += u64::from(visible);
         if !self.view.distances.is_plane() {
-            self.tally.area +=
-                f64::from(visible) * self.view.distances.cell_area(stretch.row as i64 - self.view.cell.0);
+            self.tally.area += f64::from(visible)
+                * self
+                    .view
+                    .distances
+                    .cell_area(stretch.row as i64 - self.view.cell.0);
         }
         match self.view.outlook.period {
             None => self.batch.push(stretch),
@@ -107,14 +138,24 @@ impl<'a> Answers<'a> {
     fn add_wrapped(&mut self, stretch: Stretch, period: usize) {
         let (col, repeated) = (stretch.col % period, self.view.cols - period);
         if col + stretch.len() > period {
-            let parts = stretch.split(period - col).into_iter().filter(|part| part.given != 0);
+            let parts = stretch
+                .split(period - col)
+                .into_iter()
+                .filter(|part| part.given != 0);
             return parts.for_each(|part| self.add_wrapped(part, period));
         }
         self.batch.push(Stretch { col, ..stretch });
         if col < repeated {
-            let again = if col + stretch.len() > repeated { stretch.split(repeated - col)[0] } else { stretch };
+            let again = if col + stretch.len() > repeated {
+                stretch.split(repeated - col)[0]
+            } else {
+                stretch
+            };
             if again.given != 0 {
-                self.batch.push(Stretch { col: col + period, ..again });
+                self.batch.push(Stretch {
+                    col: col + period,
+                    ..again
+                });
             }
         }
     }
@@ -122,7 +163,11 @@ impl<'a> Answers<'a> {
     /// Hands over the batch if it is full.
     #[inline]
     pub fn pass_on(&mut self) -> Result<()> {
-        if self.batch.len() >= BATCH { self.flush() } else { Ok(()) }
+        if self.batch.len() >= BATCH {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     fn flush(&mut self) -> Result<()> {

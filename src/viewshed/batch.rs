@@ -37,14 +37,25 @@ impl Stretch<'_> {
     pub fn split(self, count: usize) -> [Self; 2] {
         let (head, tail) = self.values.split_at(count.min(self.values.len()));
         [
-            Self { given: self.given & ((1 << count) - 1), values: head, ..self },
-            Self { col: self.col + count, given: self.given >> count, values: tail, ..self },
+            Self {
+                given: self.given & ((1 << count) - 1),
+                values: head,
+                ..self
+            },
+            Self {
+                col: self.col + count,
+                given: self.given >> count,
+                values: tail,
+                ..self
+            },
         ]
     }
 
     #[inline]
     pub fn squared_distance(&self, place: usize, view: &View) -> f64 {
-        let (rows, cols) = view.outlook.offset((self.row as i64, (self.col + place) as i64));
+        let (rows, cols) = view
+            .outlook
+            .offset((self.row as i64, (self.col + place) as i64));
         view.distances.squared(rows, cols)
     }
 }
@@ -86,9 +97,14 @@ impl Batch {
     /// Adds a stretch that has an answer.
     #[inline(always)]
     pub fn push(&mut self, stretch: Stretch) {
-        self.entries.push(Entry { row: stretch.row as u32, col: stretch.col as u32, given: stretch.given });
+        self.entries.push(Entry {
+            row: stretch.row as u32,
+            col: stretch.col as u32,
+            given: stretch.given,
+        });
         if !stretch.values.is_empty() {
-            self.values.extend_from_slice(&stretch.values[..stretch.len()]);
+            self.values
+                .extend_from_slice(&stretch.values[..stretch.len()]);
         }
     }
 
@@ -96,8 +112,16 @@ impl Batch {
     pub fn stretches(&self) -> impl Iterator<Item = Stretch<'_>> {
         let mut values = &self.values[..];
         self.entries.iter().map(move |&Entry { row, col, given }| {
-            let stretch = Stretch { row: row as usize, col: col as usize, given, values: &[] };
-            Stretch { values: values.split_off(..stretch.len()).unwrap_or_default(), ..stretch }
+            let stretch = Stretch {
+                row: row as usize,
+                col: col as usize,
+                given,
+                values: &[],
+            };
+            Stretch {
+                values: values.split_off(..stretch.len()).unwrap_or_default(),
+                ..stretch
+            }
         })
     }
 }

@@ -27,25 +27,37 @@ struct Layer {
 }
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
-    let (view, memory, mut answers, mut segments) = (task.view, task.workspace().memory, task.answers(), 0);
+    let (view, memory, mut answers, mut segments) =
+        (task.view, task.workspace().memory, task.answers(), 0);
     for octant in Octant::all(view) {
         let width = octant.across.1.min(octant.layers.1 + 1) + 1 - octant.across.0.max(0);
         let depth = (memory / (48 * width as u64 + 200)).clamp(1, 1 << 40) as i64;
         let (mut horizon, margin) = (Horizon::open(0.0, END), 1e-9 / octant.layers.1 as f64);
         for start in (octant.first_layer()..=octant.layers.1).step_by(depth as usize) {
-            let mut layers = load(task, &octant, start - 1..(start + depth).min(octant.layers.1 + 1))?;
+            let mut layers = load(
+                task,
+                &octant,
+                start - 1..(start + depth).min(octant.layers.1 + 1),
+            )?;
             let (before, band) = layers.split_at_mut(1);
             band.iter_mut().for_each(|layer| layer.mark(&horizon));
             horizon = merged(&horizon, &conquer(task, &before[0], band, margin)?, margin);
             for layer in band {
-                let points = (layer.first..).zip(&layer.ground).zip(layer.rise.iter().zip(&layer.sky));
+                let points = (layer.first..)
+                    .zip(&layer.ground)
+                    .zip(layer.rise.iter().zip(&layer.sky));
                 for ((y, &ground), (&rise, sky)) in
                     points.filter(|((y, ground), _)| octant.owns(layer.l, *y) && !ground.is_nan())
                 {
                     let needed = sky * layer.l as f64 - rise;
                     answers.add(
                         octant.offset(layer.l, y),
-                        Sighting { ground, rise, needed, visible: needed - view.target_height <= GRAZE },
+                        Sighting {
+                            ground,
+                            rise,
+                            needed,
+                            visible: needed - view.target_height <= GRAZE,
+                        },
                     );
                 }
                 answers.pass_on()?;
@@ -53,7 +65,10 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
         }
         segments += horizon.pieces.len() as u64 - 1;
     }
-    Ok(Tally { segments, ..answers.finish()? })
+    Ok(Tally {
+        segments,
+        ..answers.finish()?
+    })
 }
 
 fn load(task: &Task, octant: &Octant, layers: Range<i64>) -> Result<Vec<Layer>> {
@@ -72,7 +87,9 @@ fn load(task: &Task, octant: &Octant, layers: Range<i64>) -> Result<Vec<Layer>> 
     octant.for_cells(task, (layers.start, layers.end - 1), |l, y, ground| {
         let (layer, offset) = (&mut band[(l - layers.start) as usize], octant.offset(l, y));
         layer.ground[(y - first) as usize] = ground;
-        layer.rise[(y - first) as usize] = task.view.rise(ground, task.view.distances.squared(offset.0, offset.1));
+        layer.rise[(y - first) as usize] = task
+            .view
+            .rise(ground, task.view.distances.squared(offset.0, offset.1));
         Ok(())
     })?;
     Ok(band)
@@ -89,15 +106,28 @@ fn conquer(task: &Task, before: &Layer, layers: &mut [Layer], margin: f64) -> Re
     if let [layer] = layers {
         task.count(layer.rise.len() as u64)?;
         return Ok(layer.horizon(
-            Some(before).filter(|_| task.view.rules.obstacles() == Obstacles::Edges { joining: true }),
+            Some(before)
+                .filter(|_| task.view.rules.obstacles() == Obstacles::Edges { joining: true }),
             margin,
         ));
     }
     let (inner, outer) = layers.split_at_mut(layers.len() / 2);
     let last = &inner[inner.len() - 1];
-    let edge = Layer { rise: last.rise.clone(), ground: Vec::new(), sky: Vec::new(), ..*last };
-    let mut halves = (|| conquer(task, before, inner, margin), || conquer(task, &edge, outer, margin));
-    let (near, far) = if task.parallel { rayon::join(halves.0, halves.1) } else { (halves.0(), halves.1()) };
+    let edge = Layer {
+        rise: last.rise.clone(),
+        ground: Vec::new(),
+        sky: Vec::new(),
+        ..*last
+    };
+    let mut halves = (
+        || conquer(task, before, inner, margin),
+        || conquer(task, &edge, outer, margin),
+    );
+    let (near, far) = if task.parallel {
+        rayon::join(halves.0, halves.1)
+    } else {
+        (halves.0(), halves.1())
+    };
     let (near, far) = (near?, far?);
     outer.iter_mut().for_each(|layer| layer.mark(&near));
     Ok(merged(&near, &far, margin))
@@ -123,14 +153,29 @@ impl Layer {
         {
             let (z, valid) = (self.rise[i], |z: &&f64| !z.is_nan());
             if let Some(next) = self.rise.get(i + 1).filter(valid) {
-                along.push(y / l, Line { base: (z - y * (next - z)) / l, slope: next - z });
+                along.push(
+                    y / l,
+                    Line {
+                        base: (z - y * (next - z)) / l,
+                        slope: next - z,
+                    },
+                );
             } else {
                 along.push(y / l, Line::level(z / l));
                 along.push(after(y / l), Line::GAP);
             }
-            if let Some(back) = before.and_then(|before| before.rise.get(i)).filter(valid).filter(|_| y > 0.0 && y < l)
+            if let Some(back) = before
+                .and_then(|before| before.rise.get(i))
+                .filter(valid)
+                .filter(|_| y > 0.0 && y < l)
             {
-                across.push(y / l, Line { base: z - back, slope: (z - (z - back) * l) / y });
+                across.push(
+                    y / l,
+                    Line {
+                        base: z - back,
+                        slope: (z - (z - back) * l) / y,
+                    },
+                );
                 across.close(y / (l - 1.0));
             }
         }

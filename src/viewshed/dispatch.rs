@@ -15,7 +15,9 @@ impl Task<'_> {
         }
         let others = match self.view.algorithm {
             _ if self.view.eye.is_nan() => Tally::default(),
-            Algorithm::Horizon if self.view.space().is_some_and(|space| space.bend.is_none()) => r3::solve(self)?,
+            Algorithm::Horizon if self.view.space().is_some_and(|space| space.bend.is_none()) => {
+                r3::solve(self)?
+            }
             Algorithm::Horizon if self.view.space().is_some() => {
                 // The sweep leaves the observer's neighbours out.
                 (-1..=1)

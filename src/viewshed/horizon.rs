@@ -12,12 +12,18 @@ impl Line {
     pub const GAP: Self = Self::level(f64::NEG_INFINITY);
 
     pub const fn level(height: f64) -> Self {
-        Self { base: height, slope: 0.0 }
+        Self {
+            base: height,
+            slope: 0.0,
+        }
     }
 
     pub fn through((x0, h0): (f64, f64), (x1, h1): (f64, f64)) -> Self {
         let slope = (h1 - h0) / (x1 - x0);
-        Self { base: h0 - slope * x0, slope }
+        Self {
+            base: h0 - slope * x0,
+            slope,
+        }
     }
 
     #[inline(always)]
@@ -59,19 +65,34 @@ impl Horizon {
     /// Nothing in the way from `start` to `end`.
     pub fn open(start: f64, end: f64) -> Self {
         Self {
-            pieces: vec![Piece { start, line: Line::GAP }, Piece { start: end, line: Line::GAP }],
+            pieces: vec![
+                Piece {
+                    start,
+                    line: Line::GAP,
+                },
+                Piece {
+                    start: end,
+                    line: Line::GAP,
+                },
+            ],
             ceiling: f64::NEG_INFINITY,
         }
     }
 
     pub fn span(&self) -> (f64, f64) {
-        (self.pieces[0].start, self.pieces[self.pieces.len() - 1].start)
+        (
+            self.pieces[0].start,
+            self.pieces[self.pieces.len() - 1].start,
+        )
     }
 
     /// The height of its lowest point.
     pub fn floor(&self) -> f64 {
         self.pieces.windows(2).fold(f64::INFINITY, |floor, pair| {
-            let (left, right) = (pair[0].line.at(pair[0].start), pair[0].line.at(pair[1].start));
+            let (left, right) = (
+                pair[0].line.at(pair[0].start),
+                pair[0].line.at(pair[1].start),
+            );
             let low = if left < right { left } else { right };
             if low < floor { low } else { floor }
         })
@@ -94,12 +115,26 @@ impl Horizon {
     /// The part from `start` to `end`.
     pub fn cut(&self, start: f64, end: f64) -> Self {
         let inner = self.pieces[self.piece_at(start)..self.pieces.len() - 1].iter();
-        let mut pieces: Vec<_> =
-            inner.enumerate().take_while(|(i, piece)| *i == 0 || piece.start < end).map(|(_, &piece)| piece).collect();
+        let mut pieces: Vec<_> = inner
+            .enumerate()
+            .take_while(|(i, piece)| *i == 0 || piece.start < end)
+            .map(|(_, &piece)| piece)
+            .collect();
         pieces[0].start = start;
-        pieces.push(Piece { start: end, line: Line::GAP });
-        let ends = pieces.windows(2).map(|pair| pair[0].line.at(pair[0].start).max(pair[0].line.at(pair[1].start)));
-        Self { ceiling: ends.fold(f64::NEG_INFINITY, f64::max), pieces }
+        pieces.push(Piece {
+            start: end,
+            line: Line::GAP,
+        });
+        let ends = pieces.windows(2).map(|pair| {
+            pair[0]
+                .line
+                .at(pair[0].start)
+                .max(pair[0].line.at(pair[1].start))
+        });
+        Self {
+            ceiling: ends.fold(f64::NEG_INFINITY, f64::max),
+            pieces,
+        }
     }
 
     #[inline(always)]
@@ -111,24 +146,41 @@ impl Horizon {
 
     #[inline(always)]
     pub fn close(&mut self, end: f64) {
-        self.pieces.push(Piece { start: end, line: Line::GAP });
+        self.pieces.push(Piece {
+            start: end,
+            line: Line::GAP,
+        });
     }
 
     /// Appends the higher of `old` and `line` from `from` to `to`. `piece` is the piece of `old` at
     /// `from`, and becomes that at `to`. `line` has to win by `margin`, so that ties do not fray.
     #[inline(always)]
-    pub fn push_higher(&mut self, old: &Self, piece: &mut usize, (mut from, to): (f64, f64), line: Line, margin: f64) {
+    pub fn push_higher(
+        &mut self,
+        old: &Self,
+        piece: &mut usize,
+        (mut from, to): (f64, f64),
+        line: Line,
+        margin: f64,
+    ) {
         while from < to {
             let (under, next) = (old.pieces[*piece].line, old.pieces[*piece + 1].start);
             let end = if next < to { next } else { to };
-            let lead = Line { base: line.base - under.base, slope: line.slope - under.slope };
+            let lead = Line {
+                base: line.base - under.base,
+                slope: line.slope - under.slope,
+            };
             let (left, right) = (lead.at(from), lead.at(end));
             if !(left > margin || right > margin) {
                 self.push(from, under);
             } else if left >= 0.0 && right >= 0.0 {
                 self.push(from, line);
             } else {
-                let (first, second) = if left > right { (line, under) } else { (under, line) };
+                let (first, second) = if left > right {
+                    (line, under)
+                } else {
+                    (under, line)
+                };
                 let crossing = from + (end - from) * (left / (left - right));
                 if crossing > from {
                     self.push(from, first);
@@ -145,13 +197,21 @@ impl Horizon {
     /// Rises to each of some segments where that is higher by `margin`, and says whether any was. It is quickest if
     /// each starts where the one before ends.
     #[inline(always)]
-    pub fn raise(&mut self, segments: impl Iterator<Item = Segment>, margin: f64, spare: &mut Self) -> bool {
+    pub fn raise(
+        &mut self,
+        segments: impl Iterator<Item = Segment>,
+        margin: f64,
+        spare: &mut Self,
+    ) -> bool {
         let ((low, high), mut is_raised) = (self.span(), false);
         // `spare` has what replaces the horizon from the start of the piece `first` up to `done`, which is in `piece`.
         let (mut first, mut piece, mut done) = (0, 0, f64::NAN);
         spare.pieces.clear();
         for Segment { from, to, line } in segments {
-            let (from, to) = (if from > low { from } else { low }, if to < high { to } else { high });
+            let (from, to) = (
+                if from > low { from } else { low },
+                if to < high { to } else { high },
+            );
             if from >= to {
                 continue;
             }
@@ -164,12 +224,18 @@ impl Horizon {
             }
             if from != done {
                 first = piece;
-                spare.pieces.extend(Some(self.pieces[piece]).filter(|piece| piece.start < from));
+                spare
+                    .pieces
+                    .extend(Some(self.pieces[piece]).filter(|piece| piece.start < from));
             }
             spare.push_higher(self, &mut piece, (from, to), line, margin);
             (done, is_raised) = (to, true);
             for end in [line.at(from), line.at(to)] {
-                self.ceiling = if end > self.ceiling { end } else { self.ceiling };
+                self.ceiling = if end > self.ceiling {
+                    end
+                } else {
+                    self.ceiling
+                };
             }
         }
         self.replace(first, piece, done, spare);
@@ -178,10 +244,22 @@ impl Horizon {
 
     /// Whether a segment that starts in `piece` is anywhere higher by `margin`.
     #[inline(always)]
-    fn is_exceeded(&self, piece: usize, Segment { mut from, to, line }: Segment, margin: f64) -> bool {
+    fn is_exceeded(
+        &self,
+        piece: usize,
+        Segment { mut from, to, line }: Segment,
+        margin: f64,
+    ) -> bool {
         for pair in self.pieces[piece..].windows(2) {
-            let lead = Line { base: line.base - pair[0].line.base, slope: line.slope - pair[0].line.slope };
-            let end = if pair[1].start < to { pair[1].start } else { to };
+            let lead = Line {
+                base: line.base - pair[0].line.base,
+                slope: line.slope - pair[0].line.slope,
+            };
+            let end = if pair[1].start < to {
+                pair[1].start
+            } else {
+                to
+            };
             if (lead.at(from) > margin) | (lead.at(end) > margin) {
                 return true;
             }
@@ -217,8 +295,9 @@ impl Horizon {
     pub fn merge(&mut self, old: &Self, new: &Self, margin: f64) {
         let ((mut from, end), mut piece) = (old.span(), 0);
         self.pieces.clear();
-        let steps =
-            new.pieces.iter().scan(Line::GAP, |line, next| Some((std::mem::replace(line, next.line), next.start)));
+        let steps = new.pieces.iter().scan(Line::GAP, |line, next| {
+            Some((std::mem::replace(line, next.line), next.start))
+        });
         for (line, to) in steps.chain([(Line::GAP, end)]) {
             self.push_higher(old, &mut piece, (from, to.min(end)), line, margin);
             from = from.max(to);

@@ -21,7 +21,9 @@ pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
 use crate::runtime::Job;
-use crate::sight::{Cell, Codes, Method, Observer, Output, Series, Station, View, ViewshedOptions, cautions};
+use crate::sight::{
+    Cell, Codes, Method, Observer, Output, Series, Station, View, ViewshedOptions, cautions,
+};
 use crate::terrain::{Grid, Terrain, Window};
 
 /// The figures of one viewshed.
@@ -59,19 +61,46 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         grid.check()?;
-        let (codes, station) = (options.codes()?, Station::new(grid, observer, &options.method)?);
+        let (codes, station) = (
+            options.codes()?,
+            Station::new(grid, observer, &options.method)?,
+        );
         let (ViewshedOptions { method, output, .. }, series) = (*options, options.output.series());
-        series.check(output.name(), &method).and(series.check_observer(observer, &method))?;
-        let view = View::plan(grid, &station, if series == Series::One { output } else { Output::Visible })?;
-        let window = if options.crop { view.reached(grid) } else { grid.window() };
-        Ok(Self { station, view, method, output, codes, window })
+        series
+            .check(output.name(), &method)
+            .and(series.check_observer(observer, &method))?;
+        let view = View::plan(
+            grid,
+            &station,
+            if series == Series::One {
+                output
+            } else {
+                Output::Visible
+            },
+        )?;
+        let window = if options.crop {
+            view.reached(grid)
+        } else {
+            grid.window()
+        };
+        Ok(Self {
+            station,
+            view,
+            method,
+            output,
+            codes,
+            window,
+        })
     }
 
     /// The same for a caller's own viewshed, with any warnings about its method.
     pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         let plan = Self::new(grid, observer, options)?;
         options.method.check_on(&grid.crs)?;
-        options.output.series().warn_of_idle(options.output.name(), &options.method);
+        options
+            .output
+            .series()
+            .warn_of_idle(options.output.name(), &options.method);
         if observer.limits.azimuth.is_some() && plan.view.rules.has_map_north() {
             cautions::warn_of_north(grid, plan.view.home);
         }
@@ -85,7 +114,9 @@ impl Plan {
         let position = self.view.observer.position;
         cautions::warn_of_distance(&terrain.grid, position, self.view.home);
         if self.view.eye.is_nan() {
-            log::warn!("the observer at {position} is on a void (nodata), so it sees only its own cell");
+            log::warn!(
+                "the observer at {position} is on a void (nodata), so it sees only its own cell"
+            );
         }
         Ok(())
     }
@@ -99,9 +130,16 @@ impl Plan {
     /// Computes the viewshed into a buffer of the output's window.
     pub fn fill<C: Cell>(&self, terrain: &Terrain, cells: &mut [C], job: &Job) -> Result<Summary> {
         check_length(cells.len(), self.window.cells())?;
-        job.stage(0.0, 0.05)
-            .parallel(1, |meter| background::fill(terrain, &self.view, self.codes, self.window, cells, meter))?;
-        let tally = solve(terrain, &self.view, &answers::Raster::new(self.window, cells), None, &job.stage(0.05, 1.0))?;
+        job.stage(0.0, 0.05).parallel(1, |meter| {
+            background::fill(terrain, &self.view, self.codes, self.window, cells, meter)
+        })?;
+        let tally = solve(
+            terrain,
+            &self.view,
+            &answers::Raster::new(self.window, cells),
+            None,
+            &job.stage(0.05, 1.0),
+        )?;
         Ok(self.summary(&terrain.grid, tally))
     }
 
@@ -129,21 +167,38 @@ pub(crate) fn solve(
     pages: Option<(usize, usize)>,
     job: &Job,
 ) -> Result<Tally> {
-    let held = terrain.pages().map(|pages| (pages.capacity, pages.paging.side())).or(pages);
+    let held = terrain
+        .pages()
+        .map(|pages| (pages.capacity, pages.paging.side()))
+        .or(pages);
     // A band is at most as long as the window's outline, and cuts through pages on both sides.
     let depth = |(count, side): (usize, usize)| {
         let outline = 2 * (view.window.rows.div_ceil(side) + view.window.cols.div_ceil(side));
-        ((count / outline).saturating_sub(1).max(1)).saturating_mul(side).min(1 << 40) as i64
+        ((count / outline).saturating_sub(1).max(1))
+            .saturating_mul(side)
+            .min(1 << 40) as i64
     };
     let band_depth = held.map_or(i64::MAX, depth);
     job.parallel(view.window.cells() as u64, |meter| {
-        Task { terrain, view, sink, meter, parallel: true, band_depth }.solve()
+        Task {
+            terrain,
+            view,
+            sink,
+            meter,
+            parallel: true,
+            band_depth,
+        }
+        .solve()
     })
 }
 
 impl Grid {
     /// The part of the grid that a viewshed covers: all of it, unless the options crop it.
-    pub fn viewshed_window(&self, observer: &Observer, options: &ViewshedOptions) -> Result<Window> {
+    pub fn viewshed_window(
+        &self,
+        observer: &Observer,
+        options: &ViewshedOptions,
+    ) -> Result<Window> {
         Ok(Plan::new(self, observer, options)?.window)
     }
 }

@@ -19,7 +19,11 @@ pub(crate) struct Octant {
 }
 
 fn mirrored(sign: i64, (first, last): Span) -> Span {
-    if sign > 0 { (first, last) } else { (-last, -first) }
+    if sign > 0 {
+        (first, last)
+    } else {
+        (-last, -first)
+    }
 }
 
 impl Octant {
@@ -37,7 +41,13 @@ impl Octant {
             let (by_cols, layer_sign, across_sign) = (i & 4 != 0, 1 - (i & 2), 1 - 2 * (i & 1));
             let (layers, across) = if by_cols { (cols, rows) } else { (rows, cols) };
             let (layers, across) = (mirrored(layer_sign, layers), mirrored(across_sign, across));
-            Self { by_cols, layer_sign, across_sign, layers, across }
+            Self {
+                by_cols,
+                layer_sign,
+                across_sign,
+                layers,
+                across,
+            }
         })
     }
 
@@ -77,12 +87,20 @@ impl Octant {
         let (view, mut heights) = (task.view, [0.0; (SIDE * SIDE) as usize]);
         for near in (layers.0..=layers.1).step_by(SIDE as usize) {
             let far = layers.1.min(near + SIDE - 1);
-            for first in (self.across.0.max(0)..=self.across.1.min(far + 1)).step_by(SIDE as usize) {
-                let Some(tile) = self.window(view, (near, far), (first, first + SIDE - 1)) else { continue };
-                task.meter.check().and_then(|()| task.terrain.read(tile, &mut heights))?;
+            for first in (self.across.0.max(0)..=self.across.1.min(far + 1)).step_by(SIDE as usize)
+            {
+                let Some(tile) = self.window(view, (near, far), (first, first + SIDE - 1)) else {
+                    continue;
+                };
+                task.meter
+                    .check()
+                    .and_then(|()| task.terrain.read(tile, &mut heights))?;
                 let (rows, cols) = tile.offsets(view.cell);
-                let places = (rows.0..=rows.1).flat_map(|row| (cols.0..=cols.1).map(move |col| self.place((row, col))));
-                let mut cells = places.zip(&heights).filter(|&((l, y), height)| y <= l + 1 && !height.is_nan());
+                let places = (rows.0..=rows.1)
+                    .flat_map(|row| (cols.0..=cols.1).map(move |col| self.place((row, col))));
+                let mut cells = places
+                    .zip(&heights)
+                    .filter(|&((l, y), height)| y <= l + 1 && !height.is_nan());
                 cells.try_for_each(|((l, y), &height)| visit(l, y, height))?;
             }
         }
@@ -92,15 +110,29 @@ impl Octant {
     /// The layer and the offset across of a cell.
     #[inline(always)]
     pub fn place(&self, (rows, cols): Offset) -> (i64, i64) {
-        let (l, y) = if self.by_cols { (cols, rows) } else { (rows, cols) };
+        let (l, y) = if self.by_cols {
+            (cols, rows)
+        } else {
+            (rows, cols)
+        };
         (l * self.layer_sign, y * self.across_sign)
     }
 
     /// The cells of the view's window in a rectangle of the octant.
     #[inline]
     pub fn window(&self, view: &View, layers: Span, across: Span) -> Option<Window> {
-        let (layers, across) = (mirrored(self.layer_sign, layers), mirrored(self.across_sign, across));
-        let (rows, cols) = if self.by_cols { (across, layers) } else { (layers, across) };
-        view.window.clip((view.cell.0 + rows.0, view.cell.0 + rows.1), (view.cell.1 + cols.0, view.cell.1 + cols.1))
+        let (layers, across) = (
+            mirrored(self.layer_sign, layers),
+            mirrored(self.across_sign, across),
+        );
+        let (rows, cols) = if self.by_cols {
+            (across, layers)
+        } else {
+            (layers, across)
+        };
+        view.window.clip(
+            (view.cell.0 + rows.0, view.cell.0 + rows.1),
+            (view.cell.1 + cols.0, view.cell.1 + cols.1),
+        )
     }
 }

@@ -42,32 +42,63 @@ impl Fan {
 
     /// The first ray that takes the cell `y` of a layer, or one beyond it.
     fn first_ray(self, l: i64, y: i64) -> i64 {
-        (((2 * y - 1) * self.last).max(0) + 2 * l - 1).div_euclid(2 * l).min(self.last + 1)
+        (((2 * y - 1) * self.last).max(0) + 2 * l - 1)
+            .div_euclid(2 * l)
+            .min(self.last + 1)
     }
 }
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
     let (view, mut answers) = (task.view, task.answers());
     for octant in Octant::all(view) {
-        let (fan, first) = (Fan { last: octant.layers.1 }, octant.first_layer());
+        let (fan, first) = (
+            Fan {
+                last: octant.layers.1,
+            },
+            octant.first_layer(),
+        );
         let open = vec![None; (fan.last + 1 - first) as usize];
-        let mut rays = Rays { view, octant, fan, answers: &mut answers, open, ray: -1, horizon: f64::NEG_INFINITY };
+        let mut rays = Rays {
+            view,
+            octant,
+            fan,
+            answers: &mut answers,
+            open,
+            ray: -1,
+            horizon: f64::NEG_INFINITY,
+        };
         if task.terrain.pages().is_none() {
-            for ray in fan.first_ray(fan.last, octant.across.0)..fan.first_ray(first, octant.across.1 + 1) {
+            for ray in
+                fan.first_ray(fan.last, octant.across.0)..fan.first_ray(first, octant.across.1 + 1)
+            {
                 for l in (first..=fan.last).take_while(|&l| fan.across(ray, l) <= octant.across.1) {
-                    rays.visit(ray, l, view.ground(task.terrain, octant.offset(l, fan.across(ray, l)))?)?;
+                    rays.visit(
+                        ray,
+                        l,
+                        view.ground(task.terrain, octant.offset(l, fan.across(ray, l)))?,
+                    )?;
                 }
                 task.count((fan.last - first) as u64 / 2)?;
             }
         } else {
             let space = task.workspace();
-            Scratch::check_space(&space.folder, 4 * octant.cells() * size_of::<Visit>() as u64)?;
+            Scratch::check_space(
+                &space.folder,
+                4 * octant.cells() * size_of::<Visit>() as u64,
+            )?;
             let mut list = Sorter::new(space);
             octant.for_cells(task, (first, fan.last), |l, y, ground| {
-                (fan.first_ray(l, y)..fan.first_ray(l, y + 1))
-                    .try_for_each(|ray| list.push(Visit { ray: ray as u32, l: l as u32, ground }))
+                (fan.first_ray(l, y)..fan.first_ray(l, y + 1)).try_for_each(|ray| {
+                    list.push(Visit {
+                        ray: ray as u32,
+                        l: l as u32,
+                        ground,
+                    })
+                })
             })?;
-            list.finish(task.meter, |visit| rays.visit(visit.ray.into(), visit.l.into(), visit.ground))?;
+            list.finish(task.meter, |visit| {
+                rays.visit(visit.ray.into(), visit.l.into(), visit.ground)
+            })?;
             task.count(octant.cells())?;
         }
         (first..=fan.last).try_for_each(|l| rays.settle(l))?;
@@ -96,7 +127,10 @@ impl Rays<'_, '_> {
         if ground.is_nan() {
             return Ok(());
         }
-        let (y, slot) = (self.fan.across(ray, l), (l - self.octant.first_layer()) as usize);
+        let (y, slot) = (
+            self.fan.across(ray, l),
+            (l - self.octant.first_layer()) as usize,
+        );
         let (rows, cols) = self.octant.offset(l, y);
         let squared = self.view.distances.squared(rows, cols);
         let (rise, distance) = (self.view.rise(ground, squared), squared.sqrt());
@@ -106,16 +140,24 @@ impl Rays<'_, '_> {
             self.settle(l)?;
         }
         if self.open[slot].is_none_or(|open| needed < open.1.needed) {
-            self.open[slot] =
-                Some((y, Sighting { ground, rise, needed, visible: needed - self.view.target_height <= GRAZE }));
+            self.open[slot] = Some((
+                y,
+                Sighting {
+                    ground,
+                    rise,
+                    needed,
+                    visible: needed - self.view.target_height <= GRAZE,
+                },
+            ));
         }
         Ok(())
     }
 
     /// Answers for the open cell of a layer, which no further ray takes.
     fn settle(&mut self, l: i64) -> Result<()> {
-        if let Some((y, sighting)) =
-            self.open[(l - self.octant.first_layer()) as usize].take().filter(|open| self.octant.owns(l, open.0))
+        if let Some((y, sighting)) = self.open[(l - self.octant.first_layer()) as usize]
+            .take()
+            .filter(|open| self.octant.owns(l, open.0))
         {
             self.answers.add(self.octant.offset(l, y), sighting);
         }

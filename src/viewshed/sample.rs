@@ -22,7 +22,11 @@ pub(crate) fn sample(
         fail!(Argument, "only the visible output is given at chosen cells");
     }
     if !indices.is_sorted() || indices.last().is_some_and(|&last| last >= rows * cols) {
-        fail!(Argument, "the indices have to ascend, and to be less than the grid's {} cells", rows * cols);
+        fail!(
+            Argument,
+            "the indices have to ascend, and to be less than the grid's {} cells",
+            rows * cols
+        );
     }
     let mut plan = Plan::announced(&terrain.grid, observer, options)?;
     plan.stand_on(terrain)?;
@@ -32,15 +36,26 @@ pub(crate) fn sample(
     let starts = Vec::from_iter((window.row..=window.row + window.rows).map(start));
     let sink = |batch: &Batch| {
         for stretch in batch.stretches() {
-            let (row, first) = (stretch.row - window.row, stretch.row as u64 * cols + stretch.col as u64);
-            let from = starts[row] + indices[starts[row]..starts[row + 1]].partition_point(|&index| index < first);
-            let places = indices[from..].iter().map(|index| index - first).take_while(|&place| place < 64);
-            for (_, seen) in places.zip(&seen[from..]).filter(|(place, _)| stretch.given >> place & 1 == 1) {
+            let (row, first) = (
+                stretch.row - window.row,
+                stretch.row as u64 * cols + stretch.col as u64,
+            );
+            let from = starts[row]
+                + indices[starts[row]..starts[row + 1]].partition_point(|&index| index < first);
+            let places = indices[from..]
+                .iter()
+                .map(|index| index - first)
+                .take_while(|&place| place < 64);
+            for (_, seen) in places
+                .zip(&seen[from..])
+                .filter(|(place, _)| stretch.given >> place & 1 == 1)
+            {
                 seen.store(VISIBLE, Relaxed);
             }
         }
         Ok(())
     };
     let tally = solve(terrain, &plan.view, &sink, None, job)?;
-    plan.review(terrain).map(|()| plan.summary(&terrain.grid, tally))
+    plan.review(terrain)
+        .map(|()| plan.summary(&terrain.grid, tally))
 }

@@ -20,8 +20,20 @@ pub(crate) struct Task<'a> {
 
 impl<'a> Task<'a> {
     /// One of many viewsheds, which stays on its thread.
-    pub fn serial(terrain: &'a Terrain<'a>, view: &'a View, sink: &'a dyn Sink, meter: &'a Meter) -> Self {
-        Self { terrain, view, sink, meter, parallel: false, band_depth: i64::MAX }
+    pub fn serial(
+        terrain: &'a Terrain<'a>,
+        view: &'a View,
+        sink: &'a dyn Sink,
+        meter: &'a Meter,
+    ) -> Self {
+        Self {
+            terrain,
+            view,
+            sink,
+            meter,
+            parallel: false,
+            band_depth: i64::MAX,
+        }
     }
 
     pub(super) fn answers(&self) -> Answers<'a> {
@@ -29,11 +41,19 @@ impl<'a> Task<'a> {
     }
 
     pub(super) fn workspace(&self) -> Workspace {
-        self.meter.workspace().share(if self.parallel { 1 } else { 2 * rayon::current_num_threads() as u64 })
+        self.meter.workspace().share(if self.parallel {
+            1
+        } else {
+            2 * rayon::current_num_threads() as u64
+        })
     }
 
     /// Counts cells as done, and fails if the job is cancelled.
     pub(super) fn count(&self, cells: u64) -> Result<()> {
-        if self.parallel { self.meter.add(cells) } else { self.meter.check() }
+        if self.parallel {
+            self.meter.add(cells)
+        } else {
+            self.meter.check()
+        }
     }
 }

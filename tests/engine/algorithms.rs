@@ -1,7 +1,9 @@
 //! The algorithms beside the horizon sweep, in memory and beyond it.
 
 use proptest::prelude::*;
-use terrasight::{Algorithm, Crs, Ellipsoid, Error, Eye, MapUnit, Method, Model, Output, Run, VISIBLE, VOID};
+use terrasight::{
+    Algorithm, Crs, Ellipsoid, Error, Eye, MapUnit, Method, Model, Output, Run, VISIBLE, VOID,
+};
 
 use crate::scene::{Scene, assert_same, pick, seeded};
 use crate::streaming::{assert_streams_alike, budget, least_budget, stream};
@@ -69,34 +71,69 @@ proptest! {
 /// The terrain and the result are the caller's, so all that can go to scratch is the algorithm's own lists.
 #[test]
 fn the_radial_sweeps_sort_in_scratch_on_a_small_budget_and_give_the_same_cells() {
-    [Algorithm::Radial, Algorithm::Funnel].into_iter().for_each(sorts_in_scratch);
+    [Algorithm::Radial, Algorithm::Funnel]
+        .into_iter()
+        .for_each(sorts_in_scratch);
 }
 
 fn sorts_in_scratch(algorithm: Algorithm) {
     let mut scene = Scene::flat(200, 260, (70, 90)).using(Model::Cells, algorithm);
     let rng = &mut fastrand::Rng::with_seed(1);
-    scene.set(|row, col| Some((row as f64 / 9.0).sin() * (col as f64 / 13.0).cos() * 9.0 + rng.f64()));
+    scene.set(|row, col| {
+        Some((row as f64 / 9.0).sin() * (col as f64 / 13.0).cos() * 9.0 + rng.f64())
+    });
     let [mut small, mut large] = [budget(48 << 10), budget(1 << 30)];
     assert_same(
         &scene.try_output(Output::Visible, &small).unwrap(),
         &scene.clone().using(Model::Cells, Algorithm::R3).visible(),
         algorithm,
     );
-    let needed = scene.try_output::<f32>(Output::HeightNeeded, &small).unwrap();
-    assert!(needed == scene.clone().using(Model::Cells, Algorithm::R3).floats(Output::HeightNeeded));
-    (small.scratch, large.scratch) = (Some("/no/such/folder".into()), Some("/no/such/folder".into()));
+    let needed = scene
+        .try_output::<f32>(Output::HeightNeeded, &small)
+        .unwrap();
+    assert!(
+        needed
+            == scene
+                .clone()
+                .using(Model::Cells, Algorithm::R3)
+                .floats(Output::HeightNeeded)
+    );
+    (small.scratch, large.scratch) = (
+        Some("/no/such/folder".into()),
+        Some("/no/such/folder".into()),
+    );
     let refusal = scene.try_output::<u8>(Output::Visible, &small).err();
-    assert!(matches!(refusal, Some(Error::Resources(message)) if message.contains("/no/such/folder")));
+    assert!(
+        matches!(refusal, Some(Error::Resources(message)) if message.contains("/no/such/folder"))
+    );
     assert!(scene.try_output::<u8>(Output::Visible, &large).is_ok());
 }
 
 #[test]
 fn r2_sees_all_of_a_plain_and_nothing_behind_a_wall() {
     let mut scene = Scene::flat(40, 70, (11, 9)).using(Model::Gridlines, Algorithm::R2);
-    scene.set(|row, col| if (row, col) == (3, 3) { Some(f64::NAN) } else { (col == 30).then_some(500.0) });
-    let expected: Vec<_> = (0..40 * 70).map(|i| if i == 3 * 70 + 3 { VOID } else { u8::from(i % 70 <= 29) }).collect();
-    let found: Vec<_> =
-        scene.visible().into_iter().enumerate().map(|(i, cell)| if i % 70 == 30 { 0 } else { cell }).collect();
+    scene.set(|row, col| {
+        if (row, col) == (3, 3) {
+            Some(f64::NAN)
+        } else {
+            (col == 30).then_some(500.0)
+        }
+    });
+    let expected: Vec<_> = (0..40 * 70)
+        .map(|i| {
+            if i == 3 * 70 + 3 {
+                VOID
+            } else {
+                u8::from(i % 70 <= 29)
+            }
+        })
+        .collect();
+    let found: Vec<_> = scene
+        .visible()
+        .into_iter()
+        .enumerate()
+        .map(|(i, cell)| if i % 70 == 30 { 0 } else { cell })
+        .collect();
     assert_same(&found, &expected, "r2");
     assert_eq!(scene.visible()[11 * 70 + 30], VISIBLE);
 }
@@ -112,8 +149,12 @@ fn a_long_thin_grid_whose_cells_share_a_direction_streams() {
 
 #[test]
 fn at_the_least_budget_each_algorithm_keeps_its_terrain_in_scratch() {
-    for scene in OTHERS.map(|(model, algorithm)| Scene::flat(300, 400, (9, 9)).using(model, algorithm)) {
-        let mut run = budget(least_budget(|run| stream::<u8>(&scene, Output::Visible, run)));
+    for scene in
+        OTHERS.map(|(model, algorithm)| Scene::flat(300, 400, (9, 9)).using(model, algorithm))
+    {
+        let mut run = budget(least_budget(|run| {
+            stream::<u8>(&scene, Output::Visible, run)
+        }));
         run.scratch = Some("/no/such/folder".into());
         assert!(
             matches!(stream::<u8>(&scene, Output::Visible, &run), Err(Error::Resources(message)) if message.contains("/no/such"))
@@ -127,7 +168,9 @@ fn a_pair_that_does_not_go_together_is_an_error_that_lists_those_that_do() {
     method.algorithm = Some(Algorithm::Radial);
     assert_eq!(method.pair(), Ok((Model::Cells, Algorithm::Radial)));
     method.model = Some(Model::Layers);
-    let Err(Error::Argument(message)) = method.pair() else { panic!("the pair was accepted") };
+    let Err(Error::Argument(message)) = method.pair() else {
+        panic!("the pair was accepted")
+    };
     assert!(
         message.contains("gridlines with horizon, dac, r3, r2 (approximate)")
             && message.contains("cells with radial, r3"),
@@ -145,13 +188,26 @@ fn the_study_picks_ridges_and_channels_and_finds_no_error_in_exact_methods() {
                 + ((row * col) % 7) as f64 / 9.0,
         )
     });
-    let study = scene.terrain().accuracy(8, &scene.observer, &scene.options.method, &Run::default()).unwrap();
-    let phases: Vec<_> =
-        study.viewpoints.iter().map(|(x, _)| ((x - 5.0) / 400.0 * std::f64::consts::TAU).cos()).collect();
-    assert!(phases.len() == 8 && phases.chunks(2).all(|pair| pair[0] > 0.9 && pair[1] < -0.9), "{phases:?}");
+    let study = scene
+        .terrain()
+        .accuracy(8, &scene.observer, &scene.options.method, &Run::default())
+        .unwrap();
+    let phases: Vec<_> = study
+        .viewpoints
+        .iter()
+        .map(|(x, _)| ((x - 5.0) / 400.0 * std::f64::consts::TAU).cos())
+        .collect();
+    assert!(
+        phases.len() == 8 && phases.chunks(2).all(|pair| pair[0] > 0.9 && pair[1] < -0.9),
+        "{phases:?}"
+    );
     for score in study.scores {
         let exact = score.model == Model::Gridlines && score.algorithm != Algorithm::R2;
-        assert_eq!(score.errors.false_visible + score.errors.false_hidden == 0.0, exact, "{score:?}");
+        assert_eq!(
+            score.errors.false_visible + score.errors.false_hidden == 0.0,
+            exact,
+            "{score:?}"
+        );
         assert!(score.model != Model::Layers || score.errors.false_hidden == 0.0);
     }
 }

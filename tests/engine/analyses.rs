@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use terrasight::{
-    Candidates, CumulativeCell, CumulativeOutput, Eye, Goal, Link, LinkOptions, Model, NO_COUNT, Observer, Observers,
-    Output, Pairs, Position, Run, Terrain, VISIBLE, VOID, Window,
+    Candidates, CumulativeCell, CumulativeOutput, Eye, Goal, Link, LinkOptions, Model, NO_COUNT,
+    Observer, Observers, Output, Pairs, Position, Run, Terrain, VISIBLE, VOID, Window,
 };
 
 use crate::scene::{Scene, assert_same, bits, seeded};
@@ -11,12 +11,26 @@ use crate::streaming::{budget, least_budget};
 
 /// The same terrain seen by several observers, each with heights, limits and a weight of its own.
 fn crowd(seed: u64, size: usize, count: u64) -> Vec<Scene> {
-    let (scene, rng) = (Scene::random(seed, size), &mut fastrand::Rng::with_seed(seed));
+    let (scene, rng) = (
+        Scene::random(seed, size),
+        &mut fastrand::Rng::with_seed(seed),
+    );
     let place = |i: u64| {
-        let (mut own, cell) = (scene.clone(), (rng.i64(0..scene.grid.rows as i64), rng.i64(0..scene.grid.cols as i64)));
+        let (mut own, cell) = (
+            scene.clone(),
+            (
+                rng.i64(0..scene.grid.rows as i64),
+                rng.i64(0..scene.grid.cols as i64),
+            ),
+        );
         own.observer.position = Position::Cell(cell.0, cell.1);
-        own.observer.eye = if own.ground(cell).is_nan() { Eye::Altitude(90.0) } else { Eye::Height(rng.f64() * 9.0) };
-        (own.observer.target_height, own.observer.weight) = (rng.u8(..3).into(), rng.f64() * 10.0 - 2.0);
+        own.observer.eye = if own.ground(cell).is_nan() {
+            Eye::Altitude(90.0)
+        } else {
+            Eye::Height(rng.f64() * 9.0)
+        };
+        (own.observer.target_height, own.observer.weight) =
+            (rng.u8(..3).into(), rng.f64() * 10.0 - 2.0);
         own.with_limits(seed ^ i)
     };
     (0..count).map(place).collect()
@@ -26,7 +40,11 @@ fn observers(scenes: &[Scene]) -> Observers {
     scenes.iter().map(|scene| scene.observer).collect()
 }
 
-fn cumulative<C: CumulativeCell>(scenes: &[Scene], output: CumulativeOutput, run: &Run) -> terrasight::Result<Vec<C>> {
+fn cumulative<C: CumulativeCell>(
+    scenes: &[Scene],
+    output: CumulativeOutput,
+    run: &Run,
+) -> terrasight::Result<Vec<C>> {
     let (scene, mut cells) = (&scenes[0], vec![C::zeroed(); scenes[0].heights.len()]);
     let read = |window: Window, heights: &mut [f64]| {
         heights.copy_from_slice(&scene.heights[window.row * window.cols..][..window.cells()]);
@@ -44,7 +62,9 @@ fn cumulative<C: CumulativeCell>(scenes: &[Scene], output: CumulativeOutput, run
 
 /// The number of cells that any of the viewsheds sees.
 fn covered(views: &[Vec<u8>], chosen: &[usize]) -> usize {
-    (0..views[0].len()).filter(|&i| chosen.iter().any(|&view| views[view][i] == VISIBLE)).count()
+    (0..views[0].len())
+        .filter(|&i| chosen.iter().any(|&view| views[view][i] == VISIBLE))
+        .count()
 }
 
 proptest! {
@@ -155,38 +175,82 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
     let mut shares = Vec::new();
     for seed in 0..120 {
         let scenes = crowd(seed, 40, 14);
-        let (views, terrain, given) =
-            (scenes.iter().map(Scene::visible).collect::<Vec<_>>(), scenes[0].terrain(), observers(&scenes));
-        let site =
-            |goal| terrain.site(Candidates::Given(&given), goal, None, &scenes[0].options.method, &Run::default());
-        let Ok(siting) = site(Goal::Towers(3)) else { continue };
+        let (views, terrain, given) = (
+            scenes.iter().map(Scene::visible).collect::<Vec<_>>(),
+            scenes[0].terrain(),
+            observers(&scenes),
+        );
+        let site = |goal| {
+            terrain.site(
+                Candidates::Given(&given),
+                goal,
+                None,
+                &scenes[0].options.method,
+                &Run::default(),
+            )
+        };
+        let Ok(siting) = site(Goal::Towers(3)) else {
+            continue;
+        };
         let mut greedy = Vec::new();
         for _ in 0..14 {
-            greedy.push((0..14).rev().max_by_key(|&next| covered(&views, &[&greedy[..], &[next]].concat())).unwrap());
+            greedy.push(
+                (0..14)
+                    .rev()
+                    .max_by_key(|&next| covered(&views, &[&greedy[..], &[next]].concat()))
+                    .unwrap(),
+            );
         }
-        let chosen = |siting: &terrasight::Siting| siting.sites.iter().map(|site| site.candidate).collect::<Vec<_>>();
-        let (found, valid) = (covered(&views, &chosen(&siting)), views[0].iter().filter(|&&cell| cell != VOID).count());
+        let chosen = |siting: &terrasight::Siting| {
+            siting
+                .sites
+                .iter()
+                .map(|site| site.candidate)
+                .collect::<Vec<_>>()
+        };
+        let (found, valid) = (
+            covered(&views, &chosen(&siting)),
+            views[0].iter().filter(|&&cell| cell != VOID).count(),
+        );
         let best = (0..14 * 14 * 14)
             .filter(|i| i / 196 < i / 14 % 14 && i / 14 % 14 < i % 14)
             .map(|i| covered(&views, &[i / 196, i / 14 % 14, i % 14]))
             .max()
             .unwrap();
         assert!(found >= covered(&views, &greedy[..3]), "seed {seed}");
-        assert_eq!(siting.sites.last().map_or(0.0, |site| site.coverage), found as f64 / valid as f64);
-        assert!(siting.sites.windows(2).all(|pair| pair[0].gain >= pair[1].gain));
+        assert_eq!(
+            siting.sites.last().map_or(0.0, |site| site.coverage),
+            found as f64 / valid as f64
+        );
+        assert!(
+            siting
+                .sites
+                .windows(2)
+                .all(|pair| pair[0].gain >= pair[1].gain)
+        );
         shares.push(found.max(1) as f64 / best.max(1) as f64);
 
         let goal = covered(&views, &greedy[..5]).max(1);
         let few = site(Goal::Coverage(goal as f64 / valid as f64)).unwrap();
         assert!(
-            found == 0 || (few.reached && few.sites.len() <= 5 && covered(&views, &chosen(&few)) >= goal),
+            found == 0
+                || (few.reached && few.sites.len() <= 5 && covered(&views, &chosen(&few)) >= goal),
             "seed {seed}"
         );
-        assert_eq!(site(Goal::Coverage(1.0)).unwrap().reached, covered(&views, &greedy) == valid);
+        assert_eq!(
+            site(Goal::Coverage(1.0)).unwrap().reached,
+            covered(&views, &greedy) == valid
+        );
     }
-    let (optimal, worst) =
-        (shares.iter().filter(|&&share| share == 1.0).count(), shares.iter().copied().fold(1.0, f64::min));
-    println!("optimal in {optimal} of {} cases; at worst {:.1}% of the optimum", shares.len(), 100.0 * worst);
+    let (optimal, worst) = (
+        shares.iter().filter(|&&share| share == 1.0).count(),
+        shares.iter().copied().fold(1.0, f64::min),
+    );
+    println!(
+        "optimal in {optimal} of {} cases; at worst {:.1}% of the optimum",
+        shares.len(),
+        100.0 * worst
+    );
     assert!(shares.len() > 100 && worst > 0.9);
 }
 
@@ -198,14 +262,26 @@ fn a_swap_beats_greedy_where_the_largest_view_is_a_trap() {
         observer.limits.max_distance = Some(radius);
         observer
     };
-    let given: Observers = [tower(10, 60.0), tower(4, 50.0), tower(15, 50.0)].into_iter().collect();
+    let given: Observers = [tower(10, 60.0), tower(4, 50.0), tower(15, 50.0)]
+        .into_iter()
+        .collect();
     for goal in [Goal::Towers(2), Goal::Coverage(1.0)] {
         let siting = scene
             .terrain()
-            .site(Candidates::Given(&given), goal, None, &scene.options.method, &Run::default())
+            .site(
+                Candidates::Given(&given),
+                goal,
+                None,
+                &scene.options.method,
+                &Run::default(),
+            )
             .unwrap();
         assert_eq!(
-            siting.sites.iter().map(|site| (site.candidate, site.coverage)).collect::<Vec<_>>(),
+            siting
+                .sites
+                .iter()
+                .map(|site| (site.candidate, site.coverage))
+                .collect::<Vec<_>>(),
             [(1, 0.5), (2, 1.0)]
         );
     }
@@ -215,13 +291,30 @@ fn a_swap_beats_greedy_where_the_largest_view_is_a_trap() {
 fn lines_are_sampled_at_their_spacing_round_corners() {
     let points = Scene::flat(9, 9, (0, 0))
         .grid
-        .sample_line(&[(0.0, 0.0), (50.0, 0.0), (50.0, 0.0), (50.0, 30.0)], Some(20.0))
+        .sample_line(
+            &[(0.0, 0.0), (50.0, 0.0), (50.0, 0.0), (50.0, 30.0)],
+            Some(20.0),
+        )
         .unwrap();
-    assert_eq!(points, [(0.0, 0.0), (20.0, 0.0), (40.0, 0.0), (50.0, 10.0), (50.0, 30.0)]);
+    assert_eq!(
+        points,
+        [
+            (0.0, 0.0),
+            (20.0, 0.0),
+            (40.0, 0.0),
+            (50.0, 10.0),
+            (50.0, 30.0)
+        ]
+    );
 }
 
 #[test]
 fn a_model_without_crossings_has_no_skyline() {
     let scene = Scene::flat(9, 9, (4, 4)).using(Model::Cells, terrasight::Algorithm::R3);
-    assert!(scene.terrain().skyline(&scene.observer, 1.0, &scene.options.method, &Run::default()).is_err());
+    assert!(
+        scene
+            .terrain()
+            .skyline(&scene.observer, 1.0, &scene.options.method, &Run::default())
+            .is_err()
+    );
 }

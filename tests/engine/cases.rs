@@ -1,6 +1,9 @@
 //! Small inputs on which other viewshed tools have failed their users.
 
-use terrasight::{Crs, Ellipsoid, Error, Eye, Grid, MapUnit, OUTSIDE, Output, Position, Run, Terrain, VISIBLE, VOID};
+use terrasight::{
+    Crs, Ellipsoid, Error, Eye, Grid, MapUnit, OUTSIDE, Output, Position, Run, Terrain, VISIBLE,
+    VOID,
+};
 
 use crate::scene::Scene;
 
@@ -9,13 +12,25 @@ fn count(cells: &[u8], value: u8) -> usize {
 }
 
 fn failure(scene: &Scene) -> Error {
-    scene.try_output::<u8>(Output::Visible, &Run::default()).unwrap_err()
+    scene
+        .try_output::<u8>(Output::Visible, &Run::default())
+        .unwrap_err()
 }
 
 /// Level ground in degrees, `seconds` to a cell, seen from its middle cell at `latitude`.
 fn lat_lon(side: usize, seconds: f64, latitude: f64) -> Scene {
-    let (mut scene, step) = (Scene::flat(side, side, (side as i64 / 2, side as i64 / 2)), seconds / 3600.0);
-    scene.grid.transform = [10.0, step, 0.0, latitude + step * side as f64 / 2.0, 0.0, -step];
+    let (mut scene, step) = (
+        Scene::flat(side, side, (side as i64 / 2, side as i64 / 2)),
+        seconds / 3600.0,
+    );
+    scene.grid.transform = [
+        10.0,
+        step,
+        0.0,
+        latitude + step * side as f64 / 2.0,
+        0.0,
+        -step,
+    ];
     scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
     scene
 }
@@ -40,10 +55,15 @@ fn a_lone_peak_sees_every_quadrant() {
 fn posts_on_axes_and_diagonals_hide_what_is_behind_them() {
     let mut scene = Scene::flat(9, 9, (4, 4));
     let directions = [-10, -9, -8, -1, 1, 8, 9, 10];
-    directions.iter().for_each(|step| scene.heights[(40 + 2 * step) as usize] = 5.0);
+    directions
+        .iter()
+        .for_each(|step| scene.heights[(40 + 2 * step) as usize] = 5.0);
     let seen = scene.visible();
     for step in directions {
-        assert_eq!([1, 2, 3, 4].map(|steps| seen[(40 + steps * step) as usize]), [1, 1, 0, 0]);
+        assert_eq!(
+            [1, 2, 3, 4].map(|steps| seen[(40 + steps * step) as usize]),
+            [1, 1, 0, 0]
+        );
     }
 }
 
@@ -57,18 +77,32 @@ fn the_target_height_is_not_added_to_obstacles() {
 #[test]
 fn nodata_is_neither_wall_nor_pit_in_any_number_type() {
     fn seen<T: terrasight::Sample>(ground: T, void: T) -> Vec<u8> {
-        let (mut scene, mut cells, run) = (Scene::flat(21, 21, (10, 10)), vec![0; 441], Run::default());
+        let (mut scene, mut cells, run) =
+            (Scene::flat(21, 21, (10, 10)), vec![0; 441], Run::default());
         scene.grid.nodata = Some(void.into());
-        let heights: Vec<_> = (0..441).map(|i| if i % 21 == 13 { void } else { ground }).collect();
+        let heights: Vec<_> = (0..441)
+            .map(|i| if i % 21 == 13 { void } else { ground })
+            .collect();
         Terrain::new(&scene.grid, &heights, &run)
             .unwrap()
             .viewshed(&scene.observer, &scene.options, &mut cells, &run)
             .unwrap();
         cells
     }
-    let expected: Vec<_> = (0..441).map(|i| if i % 21 == 13 { VOID } else { VISIBLE }).collect();
-    let whole = [seen(0_i16, 32767), seen(0_i16, -9999), seen(0_u16, 65535), seen(0_i32, -9999)];
-    for found in whole.into_iter().chain([seen(0_f32, f32::MIN), seen(0_f32, f32::NAN), seen(0.0, f64::INFINITY)]) {
+    let expected: Vec<_> = (0..441)
+        .map(|i| if i % 21 == 13 { VOID } else { VISIBLE })
+        .collect();
+    let whole = [
+        seen(0_i16, 32767),
+        seen(0_i16, -9999),
+        seen(0_u16, 65535),
+        seen(0_i32, -9999),
+    ];
+    for found in whole.into_iter().chain([
+        seen(0_f32, f32::MIN),
+        seen(0_f32, f32::NAN),
+        seen(0.0, f64::INFINITY),
+    ]) {
         assert_eq!(found, expected);
     }
 }
@@ -77,8 +111,14 @@ fn nodata_is_neither_wall_nor_pit_in_any_number_type() {
 fn needed_heights_and_altitudes_agree() {
     let mut scene = Scene::flat(3, 6, (1, 0));
     scene.set(|_, col| Some([100.0, 100.0, 106.0, 100.0, 100.0, 120.0][col]));
-    assert_eq!(scene.floats(Output::HeightNeeded)[6..12], [0.0, 0.0, 0.0, 8.0, 10.0, 0.0]);
-    assert_eq!(scene.floats(Output::AltitudeNeeded)[6..12], [100.0, 100.0, 106.0, 108.0, 110.0, 120.0]);
+    assert_eq!(
+        scene.floats(Output::HeightNeeded)[6..12],
+        [0.0, 0.0, 0.0, 8.0, 10.0, 0.0]
+    );
+    assert_eq!(
+        scene.floats(Output::AltitudeNeeded)[6..12],
+        [100.0, 100.0, 106.0, 108.0, 110.0, 120.0]
+    );
 }
 
 #[test]
@@ -95,14 +135,19 @@ fn an_observer_over_a_void_needs_an_altitude() {
     });
     assert!(matches!(failure(&scene), Error::Observer(message) if message.contains("void")));
     scene.observer.eye = Eye::Altitude(130.0);
-    assert_eq!(scene.visible()[320..341], [&[VOID][..], &[1; 5], &[0; 5], &[1; 10]].concat());
+    assert_eq!(
+        scene.visible()[320..341],
+        [&[VOID][..], &[1; 5], &[0; 5], &[1; 10]].concat()
+    );
 }
 
 #[test]
 fn an_eye_below_the_ground_is_an_error() {
     let mut scene = Scene::flat(3, 3, (1, 1));
     scene.observer.eye = Eye::Altitude(-0.01);
-    assert!(matches!(failure(&scene), Error::Observer(message) if message.contains("below the ground")));
+    assert!(
+        matches!(failure(&scene), Error::Observer(message) if message.contains("below the ground"))
+    );
     scene.observer.eye = Eye::Height(-0.01);
     assert!(matches!(failure(&scene), Error::Argument(_)));
 }
@@ -112,19 +157,39 @@ fn an_observer_beside_the_grid_sees_up_to_a_wall() {
     let mut scene = Scene::flat(11, 11, (0, 0));
     scene.set(|_, col| (col == 5).then_some(20.0));
     scene.observer.position = Position::Map(-45.0, 55.0);
-    assert!(matches!(failure(&scene), Error::Observer(message) if message.contains("x 0 to 110, y 0 to 110")));
+    assert!(
+        matches!(failure(&scene), Error::Observer(message) if message.contains("x 0 to 110, y 0 to 110"))
+    );
     scene.observer.eye = Eye::Altitude(10.0);
-    assert!(scene.visible().chunks(11).all(|row| row == [1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0]));
+    assert!(
+        scene
+            .visible()
+            .chunks(11)
+            .all(|row| row == [1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0])
+    );
 }
 
 #[test]
 fn a_radius_reaches_the_same_cells_north_up_and_south_up() {
-    for transform in [[0.0, 10.0, 0.0, 90.0, 0.0, -10.0], [0.0, 10.0, 0.0, 0.0, 0.0, 10.0]] {
-        for (radius, visible, side) in [(5.0, 1, 1), (10.0, 5, 3), (15.0, 9, 3), (25.0, 21, 5), (500.0, 81, 9)] {
+    for transform in [
+        [0.0, 10.0, 0.0, 90.0, 0.0, -10.0],
+        [0.0, 10.0, 0.0, 0.0, 0.0, 10.0],
+    ] {
+        for (radius, visible, side) in [
+            (5.0, 1, 1),
+            (10.0, 5, 3),
+            (15.0, 9, 3),
+            (25.0, 21, 5),
+            (500.0, 81, 9),
+        ] {
             let mut scene = Scene::flat(9, 9, (4, 4));
-            (scene.grid.transform, scene.observer.position) = (transform, Position::Map(45.0, 45.0));
+            (scene.grid.transform, scene.observer.position) =
+                (transform, Position::Map(45.0, 45.0));
             (scene.observer.limits.max_distance, scene.options.crop) = (Some(radius), true);
-            assert_eq!((count(&scene.visible(), VISIBLE), scene.visible().len()), (visible, side * side));
+            assert_eq!(
+                (count(&scene.visible(), VISIBLE), scene.visible().len()),
+                (visible, side * side)
+            );
         }
     }
 }
@@ -133,20 +198,42 @@ fn a_radius_reaches_the_same_cells_north_up_and_south_up() {
 fn a_sector_may_pass_through_north_and_includes_its_ends() {
     let mut scene = Scene::flat(41, 41, (20, 20));
     let limits = &mut scene.observer.limits;
-    (limits.azimuth, limits.min_distance, limits.max_distance) = (Some((315.0, 45.0)), 45.0, Some(155.0));
+    (limits.azimuth, limits.min_distance, limits.max_distance) =
+        (Some((315.0, 45.0)), 45.0, Some(155.0));
     let seen = scene.visible();
-    assert_eq!([(10, 20), (10, 10), (10, 30)].map(|(row, col)| seen[row * 41 + col]), [VISIBLE; 3]);
-    assert_eq!([(18, 20), (2, 20), (20, 30), (30, 20), (20, 20)].map(|(row, col)| seen[row * 41 + col]), [OUTSIDE; 5]);
+    assert_eq!(
+        [(10, 20), (10, 10), (10, 30)].map(|(row, col)| seen[row * 41 + col]),
+        [VISIBLE; 3]
+    );
+    assert_eq!(
+        [(18, 20), (2, 20), (20, 30), (30, 20), (20, 20)].map(|(row, col)| seen[row * 41 + col]),
+        [OUTSIDE; 5]
+    );
 }
 
 #[test]
 fn a_radius_on_degrees_is_metres() {
     let mut scene = lat_lon(201, 1.0, 60.0);
     (scene.observer.limits.max_distance, scene.options.crop) = (Some(1000.0), true);
-    let window = scene.grid.viewshed_window(&scene.observer, &scene.options).unwrap();
-    assert_eq!((window.row, window.rows, window.col, window.cols), (68, 65, 36, 129));
+    let window = scene
+        .grid
+        .viewshed_window(&scene.observer, &scene.options)
+        .unwrap();
+    assert_eq!(
+        (window.row, window.rows, window.col, window.cols),
+        (68, 65, 36, 129)
+    );
     let seen = scene.visible();
-    assert_eq!([seen[64], seen[64 * 129 + 64], seen[32 * 129], seen[32 * 129 + 128], seen[0]], [1, 1, 1, 1, OUTSIDE]);
+    assert_eq!(
+        [
+            seen[64],
+            seen[64 * 129 + 64],
+            seen[32 * 129],
+            seen[32 * 129 + 128],
+            seen[0]
+        ],
+        [1, 1, 1, 1, OUTSIDE]
+    );
 }
 
 #[test]
@@ -161,7 +248,13 @@ fn curvature_ends_the_view_on_degrees() {
 fn refraction_is_for_earth_alone() {
     let reach = |semi_major: f64| {
         let mut scene = Scene::flat(1, 1000, (0, 0));
-        scene.grid.crs = Crs::new(MapUnit::Metres(1.0), Ellipsoid { semi_major, flattening: 0.0 });
+        scene.grid.crs = Crs::new(
+            MapUnit::Metres(1.0),
+            Ellipsoid {
+                semi_major,
+                flattening: 0.0,
+            },
+        );
         (count(&scene.visible(), VISIBLE) - 1) as f64 * 10.0
     };
     assert!((reach(6_378_137.0) - (4.0 * 6_378_137.0_f64 * 7.0 / 6.0).sqrt()).abs() <= 10.0);
@@ -177,9 +270,18 @@ fn distances_on_degrees_are_geodesic_at_any_range() {
         for (row, col) in [(0, 0), (0, 20), (3, 40), (20, 0), (40, 33), (21, 21)] {
             let to = scene.grid.centre(row as f64, col as f64);
             let expected: f64 = Geodesic::wgs84().inverse(from.1, from.0, to.1, to.0);
-            let sight =
-                terrain.line_of_sight(&scene.observer, Position::Cell(row, col), &scene.options.method).unwrap();
-            assert!((sight.distance / expected - 1.0).abs() < 1e-3, "{} against {expected}", sight.distance);
+            let sight = terrain
+                .line_of_sight(
+                    &scene.observer,
+                    Position::Cell(row, col),
+                    &scene.options.method,
+                )
+                .unwrap();
+            assert!(
+                (sight.distance / expected - 1.0).abs() < 1e-3,
+                "{} against {expected}",
+                sight.distance
+            );
         }
     }
 }
@@ -190,21 +292,39 @@ fn the_height_unit_comes_from_the_caller_then_the_band_then_the_crs() {
         let (mut scene, run) = (Scene::flat(1, 1, (0, 0)), Run::default());
         (scene.heights[0], scene.grid.scale, scene.grid.offset) = (400.0, 2.0, 200.0);
         change(&mut scene.grid);
-        scene.terrain().viewshed(&scene.observer, &scene.options, &mut [0_u8], &run).unwrap().eye_altitude
+        scene
+            .terrain()
+            .viewshed(&scene.observer, &scene.options, &mut [0_u8], &run)
+            .unwrap()
+            .eye_altitude
     };
     assert_eq!(eye(&|_| ()), 1002.0);
     assert_eq!(eye(&|grid| grid.crs.vertical_unit = Some(0.5)), 502.0);
-    assert_eq!(eye(&|grid| (grid.crs.vertical_unit, grid.band_unit) = (Some(0.5), Some("cm".into()))), 12.0);
-    assert_eq!(eye(&|grid| (grid.z_unit, grid.band_unit) = (Some(0.25), Some("cm".into()))), 252.0);
+    assert_eq!(
+        eye(&|grid| (grid.crs.vertical_unit, grid.band_unit) = (Some(0.5), Some("cm".into()))),
+        12.0
+    );
+    assert_eq!(
+        eye(&|grid| (grid.z_unit, grid.band_unit) = (Some(0.25), Some("cm".into()))),
+        252.0
+    );
 }
 
 #[test]
 fn a_line_of_sight_names_its_first_obstruction() {
     let mut scene = Scene::flat(1, 9, (0, 0));
     (scene.heights[3], scene.heights[6]) = (5.0, 50.0);
-    let sight = scene.terrain().line_of_sight(&scene.observer, Position::Cell(0, 8), &scene.options.method).unwrap();
+    let sight = scene
+        .terrain()
+        .line_of_sight(&scene.observer, Position::Cell(0, 8), &scene.options.method)
+        .unwrap();
     assert_eq!(
-        (sight.visible, sight.distance, sight.height_needed, sight.obstruction),
+        (
+            sight.visible,
+            sight.distance,
+            sight.height_needed,
+            sight.obstruction
+        ),
         (false, 80.0, 66.0, Some((35.0, 5.0)))
     );
 }

@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use terrasight::{
-    Algorithm, Eye, Footing, HIDDEN, LayerKind, Model, Output, Position, Run, Terrain, TotalAlgorithm, TotalOptions,
-    VISIBLE, VOID,
+    Algorithm, Eye, Footing, HIDDEN, LayerKind, Model, Output, Position, Run, Terrain,
+    TotalAlgorithm, TotalOptions, VISIBLE, VOID,
 };
 
 use crate::scene::{Scene, assert_same, bits, pick, seeded};
@@ -26,39 +26,69 @@ struct Wooded {
 impl Wooded {
     /// Patches of trees, and of roofs that may be under the ground, with voids in both. The observer has a clearing.
     fn random(seed: u64, size: usize) -> Self {
-        let (scene, rng) = (Scene::random(seed, size), &mut fastrand::Rng::with_seed(!seed));
+        let (scene, rng) = (
+            Scene::random(seed, size),
+            &mut fastrand::Rng::with_seed(!seed),
+        );
         let (side, cols) = (rng.usize(1..12), scene.grid.cols);
         let mut layer = |salt: u64, base: &dyn Fn(usize) -> f64, heights: &[f64]| -> Vec<f64> {
-            let patch =
-                |i: usize| fastrand::Rng::with_seed(seed ^ salt ^ (i / cols / side * 1000 + i % cols / side) as u64);
+            let patch = |i: usize| {
+                fastrand::Rng::with_seed(
+                    seed ^ salt ^ (i / cols / side * 1000 + i % cols / side) as u64,
+                )
+            };
             let own = |(i, offset): (usize, (i64, i64))| match offset {
                 (0, 0) => f64::NAN,
                 _ => base(i) + pick(&mut patch(i), heights) * if rng.bool() { 1.0 } else { 0.5 },
             };
             scene.offsets().enumerate().map(own).collect()
         };
-        let surface = layer(1 << 40, &|i| scene.heights[i].max(-99.0), &[0.0, 0.0, 0.0, f64::NAN, -3.0, 8.0]);
-        let cover = layer(2 << 40, &|_| 0.0, &[0.0, 0.0, 0.0, 0.0, f64::NAN, -1.0, 1.0, 15.0]);
-        Self { scene, surface, cover }
+        let surface = layer(
+            1 << 40,
+            &|i| scene.heights[i].max(-99.0),
+            &[0.0, 0.0, 0.0, f64::NAN, -3.0, 8.0],
+        );
+        let cover = layer(
+            2 << 40,
+            &|_| 0.0,
+            &[0.0, 0.0, 0.0, 0.0, f64::NAN, -1.0, 1.0, 15.0],
+        );
+        Self {
+            scene,
+            surface,
+            cover,
+        }
     }
 
     fn tops(&self) -> Vec<f64> {
         let top = |(i, &ground): (usize, &f64)| {
-            if ground.is_nan() { ground } else { ground.max(self.surface[i]).max(ground + self.cover[i]) }
+            if ground.is_nan() {
+                ground
+            } else {
+                ground.max(self.surface[i]).max(ground + self.cover[i])
+            }
         };
         self.scene.heights.iter().enumerate().map(top).collect()
     }
 
     fn terrain(&self) -> Terrain<'_> {
         let (grid, run) = (&self.scene.grid, &Run::default());
-        let terrain = self.scene.terrain().with_layer(LayerKind::Surface, grid, &self.surface, run).unwrap();
-        terrain.with_layer(LayerKind::Cover, grid, &self.cover, run).unwrap()
+        let terrain = self
+            .scene
+            .terrain()
+            .with_layer(LayerKind::Surface, grid, &self.surface, run)
+            .unwrap();
+        terrain
+            .with_layer(LayerKind::Cover, grid, &self.cover, run)
+            .unwrap()
     }
 
     fn output<C: terrasight::Cell>(&self, output: Output) -> terrasight::Result<Vec<C>> {
         let (mut options, mut cells) = (self.scene.options, vec![C::zeroed(); self.cover.len()]);
         options.output = output;
-        self.terrain().viewshed(&self.scene.observer, &options, &mut cells, &Run::default()).map(|_| cells)
+        self.terrain()
+            .viewshed(&self.scene.observer, &options, &mut cells, &Run::default())
+            .map(|_| cells)
     }
 
     fn visible(&self) -> Vec<u8> {
@@ -147,36 +177,87 @@ proptest! {
 fn the_estimated_total_follows_the_exact_one_among_woods() {
     let mut scene = Scene::flat(70, 70, (0, 0));
     scene.set(|row, col| Some(20.0 * (row as f64 / 9.0).sin() * (col as f64 / 13.0).cos()));
-    let cover: Vec<_> = (0..70 * 70).map(|i| if (i / 70 / 8 * 3 + i % 70 / 8) % 5 == 0 { 12.0 } else { 0.0 }).collect();
-    let wooded = Wooded { surface: vec![f64::NAN; cover.len()], cover, scene };
-    for (observer_on, target_on) in
-        [(Footing::Ground, Footing::Ground), (Footing::Top, Footing::Ground), (Footing::Ground, Footing::Top)]
-    {
+    let cover: Vec<_> = (0..70 * 70)
+        .map(|i| {
+            if (i / 70 / 8 * 3 + i % 70 / 8) % 5 == 0 {
+                12.0
+            } else {
+                0.0
+            }
+        })
+        .collect();
+    let wooded = Wooded {
+        surface: vec![f64::NAN; cover.len()],
+        cover,
+        scene,
+    };
+    for (observer_on, target_on) in [
+        (Footing::Ground, Footing::Ground),
+        (Footing::Top, Footing::Ground),
+        (Footing::Ground, Footing::Top),
+    ] {
         let [estimate, exact] = [TotalAlgorithm::Lines, TotalAlgorithm::Exact].map(|algorithm| {
             let (mut options, mut areas) = (TotalOptions::default(), vec![0.0; 70 * 70]);
-            (options.algorithm, options.target_height, options.observer_on, options.target_on) =
-                (algorithm, 1.5, observer_on, target_on);
-            wooded.terrain().total_viewshed(&options, &mut areas, &Run::default()).unwrap();
+            (
+                options.algorithm,
+                options.target_height,
+                options.observer_on,
+                options.target_on,
+            ) = (algorithm, 1.5, observer_on, target_on);
+            wooded
+                .terrain()
+                .total_viewshed(&options, &mut areas, &Run::default())
+                .unwrap();
             areas
         });
-        assert!(estimate.iter().zip(&exact).all(|(a, b)| a.is_nan() == b.is_nan()));
-        assert_eq!(exact.iter().any(|area| area.is_nan()), observer_on == Footing::Ground);
-        let [estimate, exact] = [estimate, exact].map(|areas| areas.iter().filter(|area| !area.is_nan()).sum::<f32>());
-        assert!((estimate / exact - 1.0).abs() < 0.04, "{observer_on} {target_on}: {estimate} against {exact}");
+        assert!(
+            estimate
+                .iter()
+                .zip(&exact)
+                .all(|(a, b)| a.is_nan() == b.is_nan())
+        );
+        assert_eq!(
+            exact.iter().any(|area| area.is_nan()),
+            observer_on == Footing::Ground
+        );
+        let [estimate, exact] =
+            [estimate, exact].map(|areas| areas.iter().filter(|area| !area.is_nan()).sum::<f32>());
+        assert!(
+            (estimate / exact - 1.0).abs() < 0.04,
+            "{observer_on} {target_on}: {estimate} against {exact}"
+        );
     }
 }
 
 #[test]
 fn an_eye_inside_cover_and_a_method_without_cover_are_refused() {
-    let mut wooded = Wooded { scene: Scene::flat(5, 5, (2, 2)), surface: vec![0.0; 25], cover: vec![15.0; 25] };
-    assert!(wooded.output::<u8>(Output::Visible).unwrap_err().to_string().contains("15 m high"));
+    let mut wooded = Wooded {
+        scene: Scene::flat(5, 5, (2, 2)),
+        surface: vec![0.0; 25],
+        cover: vec![15.0; 25],
+    };
+    assert!(
+        wooded
+            .output::<u8>(Output::Visible)
+            .unwrap_err()
+            .to_string()
+            .contains("15 m high")
+    );
     wooded.scene.options.method.observer_on = Footing::Top;
     assert_eq!(wooded.visible(), [HIDDEN; 25]);
-    for (model, algorithm) in
-        [(Model::Grass, Algorithm::Horizon), (Model::Cells, Algorithm::R3), (Model::Gridlines, Algorithm::Dac)]
-    {
+    for (model, algorithm) in [
+        (Model::Grass, Algorithm::Horizon),
+        (Model::Cells, Algorithm::R3),
+        (Model::Gridlines, Algorithm::Dac),
+    ] {
         wooded.scene = wooded.scene.using(model, algorithm);
-        assert!(wooded.output::<u8>(Output::Visible).unwrap_err().to_string().contains("cannot use a surface"));
+        assert!(
+            wooded
+                .output::<u8>(Output::Visible)
+                .unwrap_err()
+                .to_string()
+                .contains("cannot use a surface")
+        );
     }
 }
 
@@ -186,7 +267,11 @@ fn a_void_height_makes_ground_of_every_void() {
         let mut scene = Scene::random(seed, 90);
         scene.observer.eye = Eye::Altitude(150.0);
         let filled = Scene {
-            heights: scene.heights.iter().map(|&height| if height.is_nan() { 70.0 } else { height }).collect(),
+            heights: scene
+                .heights
+                .iter()
+                .map(|&height| if height.is_nan() { 70.0 } else { height })
+                .collect(),
             ..scene.clone()
         };
         scene.grid.void_height = Some(70.0);

@@ -3,45 +3,81 @@
 
 use proptest::prelude::*;
 use terrasight::{
-    Algorithm, Crs, CumulativeOutput, Ellipsoid, Eye, InstructionSet, MapUnit, Model, Output, Position, Run,
-    TotalAlgorithm, TotalOptions, TotalOutput, VISIBLE,
+    Algorithm, Crs, CumulativeOutput, Ellipsoid, Eye, InstructionSet, MapUnit, Model, Output,
+    Position, Run, TotalAlgorithm, TotalOptions, TotalOutput, VISIBLE,
 };
 
 use crate::scene::{Scene, assert_same, bits, exact_methods, pick, seeded};
 
 /// A random scene in degrees or on a plane, seen from anywhere in a cell, its corners and its edges included.
 fn placed(seed: u64, size: usize) -> Scene {
-    let (mut scene, rng) = (Scene::random(seed, size), &mut fastrand::Rng::with_seed(seed ^ 5));
+    let (mut scene, rng) = (
+        Scene::random(seed, size),
+        &mut fastrand::Rng::with_seed(seed ^ 5),
+    );
     if rng.u8(..4) > 0 {
         let step = pick(rng, &[1e-4, 1e-3, 0.02]);
-        scene.grid.transform =
-            [rng.f64() * 300.0 - 150.0, step, 0.0, rng.f64() * 130.0 - 60.0, 0.0, -step * pick(rng, &[1.0, 0.4, -0.5])];
-        (scene.grid.crs, scene.options.method.curvature) = (Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84), None);
+        scene.grid.transform = [
+            rng.f64() * 300.0 - 150.0,
+            step,
+            0.0,
+            rng.f64() * 130.0 - 60.0,
+            0.0,
+            -step * pick(rng, &[1.0, 0.4, -0.5]),
+        ];
+        (scene.grid.crs, scene.options.method.curvature) =
+            (Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84), None);
     }
     // Only a line that passes exactly through a grid point, or along a level, could tell the two apart.
-    let ((row, col), part) = (scene.cell(), pick(rng, &[0.0, -0.4999, rng.clone().f64() - 0.5]));
-    let (x, y) =
-        scene.grid.centre(row as f64 + part + 1e-5 * rng.f64(), col as f64 + pick(rng, &[0.49998, 0.1234567, -0.3141]));
+    let ((row, col), part) = (
+        scene.cell(),
+        pick(rng, &[0.0, -0.4999, rng.clone().f64() - 0.5]),
+    );
+    let (x, y) = scene.grid.centre(
+        row as f64 + part + 1e-5 * rng.f64(),
+        col as f64 + pick(rng, &[0.49998, 0.1234567, -0.3141]),
+    );
     scene.observer.eye = match scene.observer.eye {
         Eye::Height(height) => Eye::Height(height + 0.37 + pick(rng, &[0.0, 0.0, 4e5])),
         altitude => altitude,
     };
     scene.observer.position = Position::Map(x, y);
-    scene.using(Model::Geodesic, Algorithm::Horizon).with_limits(seed)
+    scene
+        .using(Model::Geodesic, Algorithm::Horizon)
+        .with_limits(seed)
 }
 
 /// Hills all round a band of a small planet, perhaps with a last column that repeats the first.
 fn ring(seed: u64) -> (Scene, usize) {
     let rng = &mut fastrand::Rng::with_seed(seed);
     let (rows, period) = (rng.usize(3..30), rng.usize(200..400));
-    let mut scene =
-        Scene::flat(rows, period + rng.usize(..2), (rng.i64(0..rows as i64), pick(rng, &[0, 1, 7, period as i64 - 2])));
-    let (step, heights) = (360.0 / period as f64, (0..rows * period).map(|_| rng.f64() * 9.0).collect::<Vec<_>>());
+    let mut scene = Scene::flat(
+        rows,
+        period + rng.usize(..2),
+        (
+            rng.i64(0..rows as i64),
+            pick(rng, &[0, 1, 7, period as i64 - 2]),
+        ),
+    );
+    let (step, heights) = (
+        360.0 / period as f64,
+        (0..rows * period)
+            .map(|_| rng.f64() * 9.0)
+            .collect::<Vec<_>>(),
+    );
     scene.grid.transform = [-180.0, step, 0.0, 5.0, 0.0, -step];
-    scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid { semi_major: 30_000.0, flattening: 0.0 });
+    scene.grid.crs = Crs::new(
+        MapUnit::Degrees(1.0),
+        Ellipsoid {
+            semi_major: 30_000.0,
+            flattening: 0.0,
+        },
+    );
     scene.set(|row, col| Some(heights[row * period + col % period]));
-    (scene.observer.eye, scene.observer.limits.max_distance) =
-        (Eye::Height(900.0 * rng.f64()), Some(2000.0 + 9000.0 * rng.f64()));
+    (scene.observer.eye, scene.observer.limits.max_distance) = (
+        Eye::Height(900.0 * rng.f64()),
+        Some(2000.0 + 9000.0 * rng.f64()),
+    );
     (scene, period)
 }
 
@@ -50,7 +86,12 @@ fn turned(scene: &Scene, period: usize) -> (Scene, Vec<usize>) {
     let (mut other, cols, (row, col)) = (scene.clone(), scene.grid.cols, scene.cell());
     other.set(|row, col| Some(scene.heights[row * cols + (col + period - 100) % period]));
     other.observer.position = Position::Cell(row, (col + 100) % period as i64);
-    (other, (0..scene.heights.len()).map(|i| i / cols * cols + (i % cols + 100) % period).collect())
+    (
+        other,
+        (0..scene.heights.len())
+            .map(|i| i / cols * cols + (i % cols + 100) % period)
+            .collect(),
+    )
 }
 
 proptest! {
@@ -107,25 +148,44 @@ fn the_seam_changes_no_total_viewshed() {
         (4, TotalAlgorithm::Exact, TotalOutput::Area),
     ] {
         let ((scene, period), mut options) = (ring(seed), TotalOptions::default());
-        (options.algorithm, options.output, options.sectors, options.max_distance) =
-            (algorithm, output, 16, Some(3000.0));
+        (
+            options.algorithm,
+            options.output,
+            options.sectors,
+            options.max_distance,
+        ) = (algorithm, output, 16, Some(3000.0));
         options.observer_height = 200.0;
         let (other, index) = turned(&scene, period);
         let [here, there] = [&scene, &other].map(|scene| {
             let mut values = vec![0.0; scene.heights.len()];
-            scene.terrain().total_viewshed(&options, &mut values, &Run::default()).unwrap();
+            scene
+                .terrain()
+                .total_viewshed(&options, &mut values, &Run::default())
+                .unwrap();
             values
         });
-        assert!(here.iter().zip(index).all(|(value, i)| (value / there[i] - 1.0).abs() < 1e-5), "{algorithm} {output}");
+        assert!(
+            here.iter()
+                .zip(index)
+                .all(|(value, i)| (value / there[i] - 1.0).abs() < 1e-5),
+            "{algorithm} {output}"
+        );
     }
 }
 
 #[test]
 fn a_view_that_reaches_a_pole_or_has_no_curvature_is_refused() {
     let mut scene = Scene::flat(40, 60, (20, 30)).using(Model::Geodesic, Algorithm::Horizon);
-    (scene.grid.transform, scene.grid.crs) =
-        ([0.0, 0.1, 0.0, 90.0, 0.0, -0.1], Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84));
-    let refusal = |scene: &Scene| scene.try_output::<u8>(Output::Visible, &Run::default()).unwrap_err().to_string();
+    (scene.grid.transform, scene.grid.crs) = (
+        [0.0, 0.1, 0.0, 90.0, 0.0, -0.1],
+        Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84),
+    );
+    let refusal = |scene: &Scene| {
+        scene
+            .try_output::<u8>(Output::Visible, &Run::default())
+            .unwrap_err()
+            .to_string()
+    };
     for radius in [None, Some(240e3)] {
         scene.observer.limits.max_distance = radius;
         assert!(refusal(&scene).contains("polar projection"));
@@ -141,9 +201,13 @@ fn a_camera_just_above_a_slope_is_not_underground() {
     let mut scene = Scene::flat(9, 9, (4, 4)).using(Model::Geodesic, Algorithm::Horizon);
     scene.set(|_, col| Some(8.0 * col as f64));
     let (x, y) = scene.grid.centre(4.0, 3.6);
-    (scene.observer.position, scene.observer.eye) = (Position::Map(x, y), Eye::Altitude(8.0 * 3.6 + 2.0));
+    (scene.observer.position, scene.observer.eye) =
+        (Position::Map(x, y), Eye::Altitude(8.0 * 3.6 + 2.0));
     assert!(scene.visible().iter().all(|&cell| cell == VISIBLE));
     assert!(
-        scene.using(Model::Gridlines, Algorithm::Horizon).try_output::<u8>(Output::Visible, &Run::default()).is_err()
+        scene
+            .using(Model::Gridlines, Algorithm::Horizon)
+            .try_output::<u8>(Output::Visible, &Run::default())
+            .is_err()
     );
 }

@@ -1,7 +1,9 @@
 //! What holds of every viewshed, on random grids full of voids and ties.
 
 use proptest::prelude::*;
-use terrasight::{Algorithm, Eye, HIDDEN, InstructionSet, Model, OUTSIDE, Output, Position, Run, VISIBLE, VOID};
+use terrasight::{
+    Algorithm, Eye, HIDDEN, InstructionSet, Model, OUTSIDE, Output, Position, Run, VISIBLE, VOID,
+};
 
 use crate::scene::{Scene, assert_same, bits, exact_methods, pick, seeded};
 

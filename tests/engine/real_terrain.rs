@@ -5,15 +5,24 @@ use std::path::Path;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 use rayon::prelude::*;
-use terrasight::{Crs, Ellipsoid, Eye, MapUnit, Model, Observer, Position, Run, TotalAlgorithm, TotalOptions, VOID};
+use terrasight::{
+    Crs, Ellipsoid, Eye, MapUnit, Model, Observer, Position, Run, TotalAlgorithm, TotalOptions,
+    VOID,
+};
 
 use crate::scene::Scene;
 
 /// The terrain with its observer in a corner, or `None` if the file is missing.
 pub fn load(name: &str) -> Option<Scene> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(name);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared/data")
+        .join(name);
     if !path.exists() {
-        assert!(std::env::var_os("CI").is_none(), "CI needs {}", path.display());
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "CI needs {}",
+            path.display()
+        );
         // Straight to the stream, since the test harness hides what a passing test prints.
         writeln!(std::io::stderr(), "SKIPPED: {} is missing", path.display()).ok();
         return None;
@@ -22,7 +31,17 @@ pub fn load(name: &str) -> Option<Scene> {
     let (band, (cols, rows)) = (dataset.rasterband(1).unwrap(), dataset.raster_size());
     let mut scene = Scene::flat(rows, cols, (0, 0));
     let stored = band.read_band_as::<f64>().unwrap();
-    scene.heights = stored.data().iter().map(|&z| if Some(z) == band.no_data_value() { f64::NAN } else { z }).collect();
+    scene.heights = stored
+        .data()
+        .iter()
+        .map(|&z| {
+            if Some(z) == band.no_data_value() {
+                f64::NAN
+            } else {
+                z
+            }
+        })
+        .collect();
     scene.grid.transform = dataset.geo_transform().unwrap();
     scene.options.method.curvature = Some(dataset.spatial_ref().is_ok());
     if dataset.spatial_ref().is_ok_and(|crs| crs.is_geographic()) {
@@ -35,9 +54,19 @@ pub fn load(name: &str) -> Option<Scene> {
 fn check(name: &str, step: usize) {
     let Some(mut scene) = load(name) else { return };
     let (rows, cols) = (scene.grid.rows, scene.grid.cols);
-    let valid = |from: usize| (from..rows * cols).chain((0..from).rev()).find(|&i| !scene.heights[i].is_nan()).unwrap();
-    let summit =
-        (0..rows * cols).fold(valid(0), |best, i| if scene.heights[i] > scene.heights[best] { i } else { best });
+    let valid = |from: usize| {
+        (from..rows * cols)
+            .chain((0..from).rev())
+            .find(|&i| !scene.heights[i].is_nan())
+            .unwrap()
+    };
+    let summit = (0..rows * cols).fold(valid(0), |best, i| {
+        if scene.heights[i] > scene.heights[best] {
+            i
+        } else {
+            best
+        }
+    });
     let (middle, edge) = (valid(rows / 2 * cols + cols / 2), valid(rows / 3 * cols));
     let places = [
         (middle, 1.75),
@@ -49,14 +78,17 @@ fn check(name: &str, step: usize) {
     ];
     for (index, height) in places {
         let cell = ((index / cols) as i64, (index % cols) as i64);
-        (scene.observer.position, scene.observer.eye) = (Position::Cell(cell.0, cell.1), Eye::Height(height));
-        let geodesics = matches!(scene.grid.crs.unit, MapUnit::Degrees(_)).then(|| geodesics(&scene));
+        (scene.observer.position, scene.observer.eye) =
+            (Position::Cell(cell.0, cell.1), Eye::Height(height));
+        let geodesics =
+            matches!(scene.grid.crs.unit, MapUnit::Degrees(_)).then(|| geodesics(&scene));
         for model in [Model::Gridlines, Model::Layers] {
             scene.options.method.model = Some(model);
             let (seen, mut reference) = (scene.visible(), scene.reference());
             if let Some(table) = &geodesics {
                 reference.distance = Box::new(move |r, c| {
-                    table[((cell.0 as f64 + r) * cols as f64 + cell.1 as f64 + c) as usize % table.len()]
+                    table[((cell.0 as f64 + r) * cols as f64 + cell.1 as f64 + c) as usize
+                        % table.len()]
                 });
             }
             let sample = (0..rows * cols)
@@ -64,7 +96,12 @@ fn check(name: &str, step: usize) {
                 .filter(|&i| i % step == 0 || (seen[i] == 1 && i % step.div_ceil(8) == 0));
             let wrong = sample.filter(|&i| {
                 let (r, c) = ((i / cols) as i64 - cell.0, (i % cols) as i64 - cell.1);
-                seen[i] != if scene.heights[i].is_nan() { VOID } else { reference.sees(model, r, c).into() }
+                seen[i]
+                    != if scene.heights[i].is_nan() {
+                        VOID
+                    } else {
+                        reference.sees(model, r, c).into()
+                    }
             });
             assert_eq!(wrong.count(), 0, "{name}, {model}, {:?}", scene.observer);
         }
@@ -74,9 +111,11 @@ fn check(name: &str, step: usize) {
 fn geodesics(scene: &Scene) -> Vec<f64> {
     let (grid, earth) = (&scene.grid, Geodesic::wgs84());
     let from = grid.centre(scene.cell().0 as f64, scene.cell().1 as f64);
-    let to =
-        (0..grid.rows * grid.cols).into_par_iter().map(|i| grid.centre((i / grid.cols) as f64, (i % grid.cols) as f64));
-    to.map(|to| earth.inverse(from.1, from.0, to.1, to.0)).collect()
+    let to = (0..grid.rows * grid.cols)
+        .into_par_iter()
+        .map(|i| grid.centre((i / grid.cols) as f64, (i % grid.cols) as f64));
+    to.map(|to| earth.inverse(from.1, from.0, to.1, to.0))
+        .collect()
 }
 
 #[test]
@@ -111,10 +150,19 @@ fn no_wrong_cell_on_london() {
 
 /// The bias, the median error and the 90th percentile of an estimate at 300 cells, in percent.
 fn total_errors(scene: &Scene, algorithm: TotalAlgorithm) -> [f64; 3] {
-    let (mut options, rng, cols) = (TotalOptions::default(), &mut fastrand::Rng::with_seed(1), scene.grid.cols);
+    let (mut options, rng, cols) = (
+        TotalOptions::default(),
+        &mut fastrand::Rng::with_seed(1),
+        scene.grid.cols,
+    );
     (options.algorithm, options.curvature) = (algorithm, scene.options.method.curvature);
-    let (terrain, estimates, run) = (scene.terrain(), crate::total::total(scene, &options), Run::default());
-    let cells = std::iter::repeat_with(|| rng.usize(..estimates.len())).filter(|&i| !scene.heights[i].is_nan());
+    let (terrain, estimates, run) = (
+        scene.terrain(),
+        crate::total::total(scene, &options),
+        Run::default(),
+    );
+    let cells = std::iter::repeat_with(|| rng.usize(..estimates.len()))
+        .filter(|&i| !scene.heights[i].is_nan());
     let mut seen = vec![0_u8; estimates.len()];
     let mut exact = |i: usize| {
         terrain.viewshed(
@@ -124,10 +172,18 @@ fn total_errors(scene: &Scene, algorithm: TotalAlgorithm) -> [f64; 3] {
             &run,
         )
     };
-    let pairs: Vec<_> = cells.take(300).map(|i| (f64::from(estimates[i]), exact(i).unwrap().visible_area)).collect();
-    let mut errors: Vec<_> = pairs.iter().map(|(estimate, exact)| (estimate / exact - 1.0).abs()).collect();
+    let pairs: Vec<_> = cells
+        .take(300)
+        .map(|i| (f64::from(estimates[i]), exact(i).unwrap().visible_area))
+        .collect();
+    let mut errors: Vec<_> = pairs
+        .iter()
+        .map(|(estimate, exact)| (estimate / exact - 1.0).abs())
+        .collect();
     errors.sort_by(f64::total_cmp);
-    let bias = pairs.iter().map(|pair| pair.0).sum::<f64>() / pairs.iter().map(|pair| pair.1).sum::<f64>() - 1.0;
+    let bias = pairs.iter().map(|pair| pair.0).sum::<f64>()
+        / pairs.iter().map(|pair| pair.1).sum::<f64>()
+        - 1.0;
     [bias, errors[150], errors[270]].map(|share| 100.0 * share)
 }
 

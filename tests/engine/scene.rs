@@ -1,14 +1,24 @@
 //! Terrains and observers for the tests, made by hand or from a seed.
 
 use proptest::test_runner::{Config, RngSeed};
-use terrasight::{Algorithm, Cell, Eye, Grid, Model, Observer, Output, Position, Run, Terrain, VOID, ViewshedOptions};
+use terrasight::{
+    Algorithm, Cell, Eye, Grid, Model, Observer, Output, Position, Run, Terrain, VOID,
+    ViewshedOptions,
+};
 
 use crate::reference::Reference;
 
 /// An emulator is slow, and so runs one in `TERRASIGHT_THINNING` of the cases.
 pub fn seeded(cases: u32) -> Config {
-    let cases = cases.div_ceil(std::env::var("TERRASIGHT_THINNING").map_or(1, |step| step.parse().unwrap()));
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
+    let cases = cases
+        .div_ceil(std::env::var("TERRASIGHT_THINNING").map_or(1, |step| step.parse().unwrap()));
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    }
 }
 
 #[derive(Clone)]
@@ -45,11 +55,18 @@ impl Scene {
         let cell = (place(rng, rows), place(rng, cols));
         let mut scene = Self::flat(rows, cols, cell);
         let waves: Vec<_> = (0..5)
-            .map(|i| [rng.f64() - 0.5, rng.f64() - 0.5, rng.f64() * 7.0].map(|v| v * (0.1 + 0.25 * f64::from(i))))
+            .map(|i| {
+                [rng.f64() - 0.5, rng.f64() - 0.5, rng.f64() * 7.0]
+                    .map(|v| v * (0.1 + 0.25 * f64::from(i)))
+            })
             .collect();
         let (relief, noise) = (pick(rng, &[0.0, 4.0, 60.0]), pick(rng, &[0.0, 1.9, 4.0]));
         let (voids, whole) = (pick(rng, &[0.0, 0.0, 0.02, 0.3]), rng.bool());
-        let lake = (rng.usize(..2 * rows), rng.usize(..2 * cols), rng.usize(..size / 3 + 1));
+        let lake = (
+            rng.usize(..2 * rows),
+            rng.usize(..2 * cols),
+            rng.usize(..size / 3 + 1),
+        );
         scene.set(|row, col| {
             let hills: f64 = waves
                 .iter()
@@ -57,7 +74,8 @@ impl Scene {
                 .map(|(w, i)| (w[0] * row as f64 + w[1] * col as f64 + w[2]).sin() / f64::from(i))
                 .sum();
             let height = relief * hills + noise * rng.f64();
-            let void = rng.f64() < voids || (row.abs_diff(lake.0) < lake.2 && col.abs_diff(lake.1) < lake.2);
+            let void = rng.f64() < voids
+                || (row.abs_diff(lake.0) < lake.2 && col.abs_diff(lake.1) < lake.2);
             Some(if void {
                 f64::NAN
             } else if whole {
@@ -67,7 +85,11 @@ impl Scene {
             })
         });
         let (height, ground) = (pick(rng, &[0.0, 1.0, 2.0, 30.0, 500.0]), scene.ground(cell));
-        scene.observer.eye = if ground.is_nan() { Eye::Altitude(height + relief) } else { Eye::Height(height) };
+        scene.observer.eye = if ground.is_nan() {
+            Eye::Altitude(height + relief)
+        } else {
+            Eye::Height(height)
+        };
         scene.observer.target_height = pick(rng, &[0.0, 0.0, 1.0, 12.5]);
         scene.options.method.curvature = Some(rng.u8(..3) == 0);
         scene.grid.transform = pick(
@@ -87,10 +109,18 @@ impl Scene {
         let (limits, t) = (&mut self.observer.limits, self.grid.transform);
         let radius = rng.f64() * t[1] * (self.grid.rows + self.grid.cols) as f64 / 2.0;
         limits.max_distance = rng.bool().then_some(radius);
-        limits.min_distance = if rng.u8(..4) == 0 { radius * rng.f64() } else { 0.0 };
+        limits.min_distance = if rng.u8(..4) == 0 {
+            radius * rng.f64()
+        } else {
+            0.0
+        };
         limits.azimuth = (rng.u8(..3) == 0).then(|| (rng.f64() * 360.0, rng.f64() * 360.0));
         limits.pitch = (rng.u8(..4) == 0).then(|| (-rng.f64() * 20.0, rng.f64() * 10.0));
-        if self.grid.viewshed_window(&self.observer, &self.options).is_err() {
+        if self
+            .grid
+            .viewshed_window(&self.observer, &self.options)
+            .is_err()
+        {
             self.observer.limits.max_distance = None;
         }
         self
@@ -103,17 +133,27 @@ impl Scene {
 
     pub fn set(&mut self, mut height: impl FnMut(usize, usize) -> Option<f64>) {
         let cols = self.grid.cols;
-        self.heights.iter_mut().enumerate().for_each(|(i, cell)| *cell = height(i / cols, i % cols).unwrap_or(*cell));
+        self.heights
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, cell)| *cell = height(i / cols, i % cols).unwrap_or(*cell));
     }
 
     pub fn cell(&self) -> (i64, i64) {
-        let Position::Cell(row, col) = self.observer.position else { panic!("the observer is not placed by cell") };
+        let Position::Cell(row, col) = self.observer.position else {
+            panic!("the observer is not placed by cell")
+        };
         (row, col)
     }
 
     pub fn ground(&self, (row, col): (i64, i64)) -> f64 {
-        let inside = (0..self.grid.rows as i64).contains(&row) && (0..self.grid.cols as i64).contains(&col);
-        if inside { self.heights[row as usize * self.grid.cols + col as usize] } else { f64::NAN }
+        let inside =
+            (0..self.grid.rows as i64).contains(&row) && (0..self.grid.cols as i64).contains(&col);
+        if inside {
+            self.heights[row as usize * self.grid.cols + col as usize]
+        } else {
+            f64::NAN
+        }
     }
 
     pub fn terrain(&self) -> Terrain<'_> {
@@ -123,8 +163,14 @@ impl Scene {
     pub fn try_output<C: Cell>(&self, output: Output, run: &Run) -> terrasight::Result<Vec<C>> {
         let mut options = self.options;
         options.output = output;
-        let mut cells = vec![C::zeroed(); self.grid.viewshed_window(&self.observer, &options)?.cells()];
-        Terrain::new(&self.grid, &self.heights, run)?.viewshed(&self.observer, &options, &mut cells, run)?;
+        let mut cells =
+            vec![C::zeroed(); self.grid.viewshed_window(&self.observer, &options)?.cells()];
+        Terrain::new(&self.grid, &self.heights, run)?.viewshed(
+            &self.observer,
+            &options,
+            &mut cells,
+            run,
+        )?;
         Ok(cells)
     }
 
@@ -156,8 +202,14 @@ impl Scene {
                 Eye::Altitude(altitude) => altitude,
             },
             target_height: self.observer.target_height,
-            drop: if self.options.method.curvature == Some(true) { (6.0 / 7.0) / (2.0 * 6_378_137.0) } else { 0.0 },
-            distance: Box::new(move |r, c| ((c * t[1] + r * t[2]).powi(2) + (c * t[4] + r * t[5]).powi(2)).sqrt()),
+            drop: if self.options.method.curvature == Some(true) {
+                (6.0 / 7.0) / (2.0 * 6_378_137.0)
+            } else {
+                0.0
+            },
+            distance: Box::new(move |r, c| {
+                ((c * t[1] + r * t[2]).powi(2) + (c * t[4] + r * t[5]).powi(2)).sqrt()
+            }),
         }
     }
 
@@ -165,7 +217,13 @@ impl Scene {
     pub fn expected(&self) -> Vec<u8> {
         let (reference, model) = (self.reference(), self.options.method.pair().unwrap().0);
         self.offsets()
-            .map(|(r, c)| if reference.ground(r, c).is_nan() { VOID } else { reference.sees(model, r, c).into() })
+            .map(|(r, c)| {
+                if reference.ground(r, c).is_nan() {
+                    VOID
+                } else {
+                    reference.sees(model, r, c).into()
+                }
+            })
             .collect()
     }
 }
@@ -176,18 +234,33 @@ pub fn pick<T: Copy>(rng: &mut fastrand::Rng, choices: &[T]) -> T {
 
 /// Every model with each of its exact algorithms. From a cell's centre on a plane, `geodesic` is `gridlines`.
 pub fn exact_methods() -> impl Iterator<Item = (Model, Algorithm)> {
-    let pairs =
-        Model::ALL.iter().flat_map(|&model| model.algorithms().iter().map(move |&algorithm| (model, algorithm)));
+    let pairs = Model::ALL.iter().flat_map(|&model| {
+        model
+            .algorithms()
+            .iter()
+            .map(move |&algorithm| (model, algorithm))
+    });
     pairs.filter(|&(_, algorithm)| algorithm != Algorithm::R2)
 }
 
 /// Fails with the first cell that differs, not with two whole grids.
 #[track_caller]
-pub fn assert_same<T: PartialEq + std::fmt::Debug>(found: &[T], expected: &[T], context: impl std::fmt::Debug) {
+pub fn assert_same<T: PartialEq + std::fmt::Debug>(
+    found: &[T],
+    expected: &[T],
+    context: impl std::fmt::Debug,
+) {
     assert_eq!(found.len(), expected.len(), "{context:?}");
-    let wrong: Vec<_> = (0..found.len()).filter(|&i| found[i] != expected[i]).collect();
+    let wrong: Vec<_> = (0..found.len())
+        .filter(|&i| found[i] != expected[i])
+        .collect();
     if let Some(&i) = wrong.first() {
-        panic!("{} cells differ; cell {i} is {:?}, not {:?}; {context:?}", wrong.len(), found[i], expected[i]);
+        panic!(
+            "{} cells differ; cell {i} is {:?}, not {:?}; {context:?}",
+            wrong.len(),
+            found[i],
+            expected[i]
+        );
     }
 }
 

@@ -3,23 +3,38 @@
 use std::cell::Cell as Counter;
 
 use proptest::prelude::*;
-use terrasight::{Cell, Error, Eye, Grid, MAX_SIDE, Model, Output, Position, Run, Window, viewshed_stream};
+use terrasight::{
+    Cell, Error, Eye, Grid, MAX_SIDE, Model, Output, Position, Run, Window, viewshed_stream,
+};
 
 use crate::scene::{Scene, assert_same, bits, pick, seeded};
 
 /// Streams a scene, checking that rows come and go once each, top to bottom.
 pub fn stream<C: Cell>(scene: &Scene, output: Output, run: &Run) -> terrasight::Result<Vec<C>> {
-    let (mut cells, mut options, mut next_in, mut next_out) = (Vec::new(), scene.options, None, None);
+    let (mut cells, mut options, mut next_in, mut next_out) =
+        (Vec::new(), scene.options, None, None);
     options.output = output;
     let read = |window: Window, heights: &mut [f64]| {
-        assert_eq!(next_in.replace(window.row + window.rows).unwrap_or(window.row), window.row);
+        assert_eq!(
+            next_in
+                .replace(window.row + window.rows)
+                .unwrap_or(window.row),
+            window.row
+        );
         for (i, line) in heights.chunks_mut(window.cols).enumerate() {
-            line.copy_from_slice(&scene.heights[(window.row + i) * scene.grid.cols + window.col..][..window.cols]);
+            line.copy_from_slice(
+                &scene.heights[(window.row + i) * scene.grid.cols + window.col..][..window.cols],
+            );
         }
         Ok(())
     };
     let write = |window: Window, rows: &[C]| {
-        assert_eq!(next_out.replace(window.row + window.rows).unwrap_or(window.row), window.row);
+        assert_eq!(
+            next_out
+                .replace(window.row + window.rows)
+                .unwrap_or(window.row),
+            window.row
+        );
         cells.extend_from_slice(rows);
         Ok(())
     };
@@ -35,14 +50,20 @@ pub fn budget(bytes: u64) -> Run<'static> {
 
 /// The least budget that works, as the error for a budget of one byte gives it.
 pub fn least_budget<T>(attempt: impl Fn(&Run) -> terrasight::Result<T>) -> u64 {
-    let Err(Error::Resources(message)) = attempt(&budget(1)) else { panic!("one byte was enough") };
+    let Err(Error::Resources(message)) = attempt(&budget(1)) else {
+        panic!("one byte was enough")
+    };
     let size = message.rsplit(' ').next().unwrap();
     size[..size.len() - 1].parse::<u64>().unwrap() << if size.ends_with('K') { 10 } else { 20 }
 }
 
 pub fn assert_streams_alike(scene: &Scene, generosity: u64) {
     let run = budget(generosity * least_budget(|run| stream::<u8>(scene, Output::Visible, run)));
-    assert_same(&stream(scene, Output::Visible, &run).unwrap(), &scene.visible(), scene.observer);
+    assert_same(
+        &stream(scene, Output::Visible, &run).unwrap(),
+        &scene.visible(),
+        scene.observer,
+    );
     for output in [Output::Angle, Output::HeightNeeded, Output::AltitudeNeeded] {
         let run = budget(generosity * least_budget(|run| stream::<f32>(scene, output, run)));
         assert_same(
@@ -66,22 +87,34 @@ proptest! {
 }
 
 fn rough(rows: usize, cols: usize, cell: (i64, i64)) -> Scene {
-    let (mut scene, rng) = (Scene::flat(rows, cols, cell), &mut fastrand::Rng::with_seed(3));
-    scene.set(|row, col| Some(((row + col) as f64 / 300.0).sin() * (row + col) as f64 / 50.0 + rng.f64()));
+    let (mut scene, rng) = (
+        Scene::flat(rows, cols, cell),
+        &mut fastrand::Rng::with_seed(3),
+    );
+    scene.set(|row, col| {
+        Some(((row + col) as f64 / 300.0).sin() * (row + col) as f64 / 50.0 + rng.f64())
+    });
     scene.observer.eye = Eye::Altitude(2000.0);
     scene
 }
 
 #[test]
 fn grids_one_row_tall_or_over_65535_cells_long_stream_exactly() {
-    for (rows, cols, cell) in
-        [(1, 70_000, (0, 69_999)), (70_000, 1, (9, 0)), (3, 66_000, (-2, 100)), (66_000, 18, (65_990, 17))]
-    {
+    for (rows, cols, cell) in [
+        (1, 70_000, (0, 69_999)),
+        (70_000, 1, (9, 0)),
+        (3, 66_000, (-2, 100)),
+        (66_000, 18, (65_990, 17)),
+    ] {
         let scene = rough(rows, cols, cell);
         assert_streams_alike(&scene, 1);
         let (seen, reference) = (scene.visible(), scene.reference());
         for (i, (r, c)) in scene.offsets().enumerate().step_by(rows * cols / 150) {
-            assert_eq!(seen[i] == 1, reference.sees(Model::Gridlines, r, c), "({r}, {c})");
+            assert_eq!(
+                seen[i] == 1,
+                reference.sees(Model::Gridlines, r, c),
+                "({r}, {c})"
+            );
         }
     }
 }
@@ -92,7 +125,10 @@ fn the_least_budget_is_the_least_that_works() {
     let least = least_budget(|run| stream::<u8>(&scene, Output::Visible, run));
     assert!(least < 300 * 400 * 8 / 4);
     assert!(stream::<u8>(&scene, Output::Visible, &budget(least)).is_ok());
-    assert!(matches!(stream::<u8>(&scene, Output::Visible, &budget(least - 1024)), Err(Error::Resources(_))));
+    assert!(matches!(
+        stream::<u8>(&scene, Output::Visible, &budget(least - 1024)),
+        Err(Error::Resources(_))
+    ));
 }
 
 #[test]
@@ -111,8 +147,17 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
     let (scene, folder) = (rough(300, 400, (150, 150)), tempfile::tempdir().unwrap());
     // Scratch files have no name, so only the handles of the process show them.
     let handles = || {
-        let links = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
-        links.filter(|link| link.path().read_link().is_ok_and(|file| file.starts_with(folder.path()))).count()
+        let links = std::fs::read_dir("/proc/self/fd")
+            .into_iter()
+            .flatten()
+            .flatten();
+        links
+            .filter(|link| {
+                link.path()
+                    .read_link()
+                    .is_ok_and(|file| file.starts_with(folder.path()))
+            })
+            .count()
     };
     let most_handles = Counter::new(0);
     let attempt = |stop: usize| {
@@ -120,7 +165,11 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
         let go_on = || calls.replace(calls.get() + 1) != stop;
         let step = || {
             most_handles.set(most_handles.get().max(handles()));
-            if go_on() { Ok(()) } else { Err(Error::Input("the host failed".into())) }
+            if go_on() {
+                Ok(())
+            } else {
+                Err(Error::Input("the host failed".into()))
+            }
         };
         let progress = |share: f64| {
             assert!((reported.replace(share)..=1.0).contains(&share));
@@ -137,14 +186,20 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
             |_, _: &[u8]| step(),
             &run,
         );
-        assert_eq!((std::fs::read_dir(folder.path()).unwrap().count(), handles()), (0, 0));
+        assert_eq!(
+            (std::fs::read_dir(folder.path()).unwrap().count(), handles()),
+            (0, 0)
+        );
         assert_eq!(result.is_ok(), calls.get() <= stop);
         assert!(result.is_ok() || calls.get() == stop + 1);
         result.err()
     };
     let errors: Vec<_> = (0..).map_while(attempt).collect();
     assert!(most_handles.get() > 0 || !cfg!(target_os = "linux"));
-    assert!(errors.contains(&Error::Cancelled) && errors.contains(&Error::Input("the host failed".into())));
+    assert!(
+        errors.contains(&Error::Cancelled)
+            && errors.contains(&Error::Input("the host failed".into()))
+    );
 }
 
 #[test]

@@ -2,16 +2,24 @@
 
 use proptest::prelude::*;
 use terrasight::{
-    Crs, Ellipsoid, Error, Eye, InstructionSet, MapUnit, Model, Position, Run, TotalAlgorithm, TotalOptions,
-    TotalOutput, Window,
+    Crs, Ellipsoid, Error, Eye, InstructionSet, MapUnit, Model, Position, Run, TotalAlgorithm,
+    TotalOptions, TotalOutput, Window,
 };
 
 use crate::scene::{Scene, assert_same, bits, pick, seeded};
 use crate::streaming::{budget, least_budget};
 
 pub fn try_total(scene: &Scene, options: &TotalOptions, run: &Run) -> terrasight::Result<Vec<f32>> {
-    let mut cells = vec![0.0; options.window.map_or(scene.heights.len(), |window| window.cells())];
-    scene.terrain().total_viewshed(options, &mut cells, run).map(|_| cells)
+    let mut cells = vec![
+        0.0;
+        options
+            .window
+            .map_or(scene.heights.len(), |window| window.cells())
+    ];
+    scene
+        .terrain()
+        .total_viewshed(options, &mut cells, run)
+        .map(|_| cells)
 }
 
 pub fn total(scene: &Scene, options: &TotalOptions) -> Vec<f32> {
@@ -26,13 +34,29 @@ fn on_degrees(mut scene: Scene, step: f64) -> Scene {
 
 /// A random terrain, some of them on degrees, with random options.
 fn random(seed: u64, size: usize) -> (Scene, TotalOptions) {
-    let (scene, rng, mut options) =
-        (Scene::random(seed, size), &mut fastrand::Rng::with_seed(seed ^ 5), TotalOptions::default());
-    (options.observer_height, options.target_height) = (pick(rng, &[0.0, 1.75, 20.0]), scene.observer.target_height);
-    (options.output, options.curvature, options.sectors) =
-        (pick(rng, TotalOutput::ALL), scene.options.method.curvature, rng.usize(4..30));
-    options.max_distance = rng.bool().then(|| rng.f64() * scene.grid.transform[1] * size as f64 / 4.0);
-    (if size > 20 && rng.u8(..4) == 0 { on_degrees(scene, 0.002) } else { scene }, options)
+    let (scene, rng, mut options) = (
+        Scene::random(seed, size),
+        &mut fastrand::Rng::with_seed(seed ^ 5),
+        TotalOptions::default(),
+    );
+    (options.observer_height, options.target_height) =
+        (pick(rng, &[0.0, 1.75, 20.0]), scene.observer.target_height);
+    (options.output, options.curvature, options.sectors) = (
+        pick(rng, TotalOutput::ALL),
+        scene.options.method.curvature,
+        rng.usize(4..30),
+    );
+    options.max_distance = rng
+        .bool()
+        .then(|| rng.f64() * scene.grid.transform[1] * size as f64 / 4.0);
+    (
+        if size > 20 && rng.u8(..4) == 0 {
+            on_degrees(scene, 0.002)
+        } else {
+            scene
+        },
+        options,
+    )
 }
 
 proptest! {
@@ -105,9 +129,13 @@ proptest! {
 
 #[test]
 fn on_any_plane_every_cell_sees_the_whole_area() {
-    for (height, tilt, cell_height) in
-        [(1.75, 0.0, 10.0), (0.0, 0.0, 10.0), (1.75, 3.7, 10.0), (0.0, 1.3, 10.0), (1.75, 1.0, 25.0)]
-    {
+    for (height, tilt, cell_height) in [
+        (1.75, 0.0, 10.0),
+        (0.0, 0.0, 10.0),
+        (1.75, 3.7, 10.0),
+        (0.0, 1.3, 10.0),
+        (1.75, 1.0, 25.0),
+    ] {
         let (mut scene, mut options) = (Scene::flat(90, 130, (0, 0)), TotalOptions::default());
         scene.set(|row, col| Some(3000.0 + tilt * (row as f64 - 0.6 * col as f64)));
         (scene.grid.transform[5], options.observer_height) = (-cell_height, height);
@@ -115,20 +143,41 @@ fn on_any_plane_every_cell_sees_the_whole_area() {
             .iter()
             .map(|&area| (f64::from(area) / (90.0 * 130.0 * 10.0 * cell_height) - 1.0).abs())
             .fold(0.0, f64::max);
-        assert!(worst < 0.02, "{worst} with the eye at {height} on a tilt of {tilt}");
+        assert!(
+            worst < 0.02,
+            "{worst} with the eye at {height} on a tilt of {tilt}"
+        );
     }
 }
 
 #[test]
 fn estimates_on_a_plane_match_the_exact_values_on_degrees_and_within_a_radius() {
-    let (scene, mut options) = (on_degrees(Scene::flat(80, 120, (0, 0)), 0.05), TotalOptions::default());
-    (options.curvature, options.window) = (Some(false), Some(Window { row: 0, col: 50, rows: 80, cols: 1 }));
-    for (&output, radius) in TotalOutput::ALL.iter().flat_map(|output| [(output, None), (output, Some(130_000.0))]) {
-        (options.output, options.max_distance, options.algorithm) = (output, radius, TotalAlgorithm::Lines);
+    let (scene, mut options) = (
+        on_degrees(Scene::flat(80, 120, (0, 0)), 0.05),
+        TotalOptions::default(),
+    );
+    (options.curvature, options.window) = (
+        Some(false),
+        Some(Window {
+            row: 0,
+            col: 50,
+            rows: 80,
+            cols: 1,
+        }),
+    );
+    for (&output, radius) in TotalOutput::ALL
+        .iter()
+        .flat_map(|output| [(output, None), (output, Some(130_000.0))])
+    {
+        (options.output, options.max_distance, options.algorithm) =
+            (output, radius, TotalAlgorithm::Lines);
         let estimates = total(&scene, &options);
         options.algorithm = TotalAlgorithm::Exact;
         for (estimate, exact) in estimates.into_iter().zip(total(&scene, &options)) {
-            assert!((estimate / exact - 1.0).abs() < 0.025, "{output} within {radius:?}: {estimate}, not {exact}");
+            assert!(
+                (estimate / exact - 1.0).abs() < 0.025,
+                "{output} within {radius:?}: {estimate}, not {exact}"
+            );
         }
     }
 }
@@ -154,23 +203,30 @@ fn band_of_sight_takes_a_cross_slope_for_an_obstacle() {
         let (mut scene, mut options) = (Scene::flat(60, 60, (0, 0)), TotalOptions::default());
         let cell = scene.grid.transform[1];
         scene.set(|row, col| Some(cell * (down * row as f64 + across * col as f64)));
-        (options.algorithm, options.sectors, options.output) = (algorithm, sectors, TotalOutput::Area);
+        (options.algorithm, options.sectors, options.output) =
+            (algorithm, sectors, TotalOutput::Area);
         options.observer_height = 0.05 * cell;
         f64::from(total(&scene, &options).iter().sum::<f32>())
     };
-    let kept = |algorithm, sectors, tilt| share(algorithm, sectors, tilt) / share(algorithm, sectors, (0.0, 0.0));
+    let kept = |algorithm, sectors, tilt| {
+        share(algorithm, sectors, tilt) / share(algorithm, sectors, (0.0, 0.0))
+    };
     assert!(kept(TotalAlgorithm::Lines, 36, (0.3, 0.2)) > 0.99);
     // Of four sectors, two run straight up and down the first slope, and lose nothing. All four cross the second.
     let band = [(36, (0.3, 0.2)), (4, (0.0, 0.3)), (4, (0.3, 0.3))]
         .map(|(sectors, tilt)| kept(TotalAlgorithm::BandOfSight, sectors, tilt));
-    assert!(band[0] < 0.3 && band[1] < 0.9 && (2.0 * band[1] - 1.0 - band[2]).abs() < 0.05, "{band:?}");
+    assert!(
+        band[0] < 0.3 && band[1] < 0.9 && (2.0 * band[1] - 1.0 - band[2]).abs() < 0.05,
+        "{band:?}"
+    );
 }
 
 /// Rolling ground of 1 m cells, whose hills are about `relief` high.
 fn gentle_hills(altitude: f64, relief: f64) -> Scene {
     let mut scene = Scene::flat(70, 80, (0, 0));
     scene.grid.transform = [0.0, 1.0, 0.0, 0.0, 0.0, -1.0];
-    let height = |row: f64, col: f64| (row / 7.0 + col / 19.0).sin() + (col / 8.0 - row / 23.0).cos();
+    let height =
+        |row: f64, col: f64| (row / 7.0 + col / 19.0).sin() + (col / 8.0 - row / 23.0).cos();
     scene.set(|row, col| Some(altitude + relief * height(row as f64, col as f64)));
     scene
 }
@@ -180,10 +236,16 @@ fn bias_and_error(scene: &Scene, mut options: TotalOptions) -> (f32, f32) {
     let estimates = total(scene, &options);
     options.algorithm = TotalAlgorithm::Exact;
     let exact = total(scene, &options);
-    let mut errors: Vec<_> =
-        estimates.iter().zip(&exact).map(|(estimate, exact)| (estimate / exact - 1.0).abs()).collect();
+    let mut errors: Vec<_> = estimates
+        .iter()
+        .zip(&exact)
+        .map(|(estimate, exact)| (estimate / exact - 1.0).abs())
+        .collect();
     errors.sort_by(f32::total_cmp);
-    (estimates.iter().sum::<f32>() / exact.iter().sum::<f32>(), errors[errors.len() / 2])
+    (
+        estimates.iter().sum::<f32>() / exact.iter().sum::<f32>(),
+        errors[errors.len() / 2],
+    )
 }
 
 #[test]
@@ -191,8 +253,11 @@ fn an_eye_on_the_ground_is_hidden_by_the_gentlest_hills_at_any_altitude() {
     let mut options = TotalOptions::default();
     options.observer_height = 0.0;
     for relief in [0.02, 1.0] {
-        let [low, high] =
-            [0.0, 4000.0].map(|altitude| total(&gentle_hills(altitude, relief), &options).iter().sum::<f32>());
+        let [low, high] = [0.0, 4000.0].map(|altitude| {
+            total(&gentle_hills(altitude, relief), &options)
+                .iter()
+                .sum::<f32>()
+        });
         let (bias, _) = bias_and_error(&gentle_hills(4000.0, relief), options.clone());
         assert!(
             (high / low - 1.0).abs() < 0.002 && (bias - 1.0).abs() < 0.1,
@@ -208,11 +273,18 @@ fn band_of_sight_is_near_the_exact_areas_among_hills() {
     options.algorithm = TotalAlgorithm::BandOfSight;
     let mean = total(&scene, &options).iter().sum::<f32>() / (70.0 * 80.0);
     let (bias, error) = bias_and_error(&scene, options);
-    assert!(mean < 0.5 * 70.0 * 80.0 && (0.87..1.0).contains(&bias) && error < 0.12, "{mean}, {bias}, {error}");
+    assert!(
+        mean < 0.5 * 70.0 * 80.0 && (0.87..1.0).contains(&bias) && error < 0.12,
+        "{mean}, {bias}, {error}"
+    );
 }
 
 #[test]
 fn without_a_radius_terrain_beyond_memory_is_an_error_that_suggests_one() {
-    let result = try_total(&Scene::flat(300, 300, (0, 0)), &TotalOptions::default(), &budget(1 << 20));
+    let result = try_total(
+        &Scene::flat(300, 300, (0, 0)),
+        &TotalOptions::default(),
+        &budget(1 << 20),
+    );
     assert!(matches!(result, Err(Error::Resources(message)) if message.contains("--max-distance")));
 }

@@ -14,9 +14,14 @@ def in_space(crs, transform, rows, cols, heights):
     rows, cols, heights = (np.ravel(values) for values in np.broadcast_arrays(rows, cols, heights))
     t = transform
     points = np.column_stack(
-        [t[0] + (cols + 0.5) * t[1] + (rows + 0.5) * t[2], t[3] + (cols + 0.5) * t[4] + (rows + 0.5) * t[5]]
+        [
+            t[0] + (cols + 0.5) * t[1] + (rows + 0.5) * t[2],
+            t[3] + (cols + 0.5) * t[4] + (rows + 0.5) * t[5],
+        ]
     )
-    degrees = np.array(osr.CoordinateTransformation(system, geographic).TransformPoints(points))[:, :2]
+    degrees = np.array(osr.CoordinateTransformation(system, geographic).TransformPoints(points))[
+        :, :2
+    ]
     options = osr.CoordinateTransformationOptions()
     options.SetOperation(
         f"+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +a={a} +b={b}"
@@ -49,7 +54,9 @@ def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=
             (in_space(crs, transform, rows, cols, np.nan_to_num(heights))[0] - origin)
             @ np.column_stack([first, np.cross(up, first), up])
         ).T
-        return np.array([x, y, z + refraction * (x * x + y * y) / (2 * radius)]) + 0 * np.ravel(heights)
+        return np.array([x, y, z + refraction * (x * x + y * y) / (2 * radius)]) + 0 * np.ravel(
+            heights
+        )
 
     cells = np.indices(ground.shape)
     obstacles = local(*cells, tops)
@@ -74,12 +81,16 @@ def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=
         crossed = np.flatnonzero(side[starts] * side[stops] <= 0)
         a, b = starts[crossed], stops[crossed]
         with np.errstate(all="ignore"):
-            crossing = obstacles[:, a] + (obstacles[:, b] - obstacles[:, a]) * side[a] / (side[a] - side[b])
+            crossing = obstacles[:, a] + (obstacles[:, b] - obstacles[:, a]) * side[a] / (
+                side[a] - side[b]
+            )
             along, end = (
                 (crossing[0] * x + crossing[1] * y) / (x * x + y * y),
                 (foot[0] * x + foot[1] * y) / (x * x + y * y),
             )
-            seen.append(not ((along > 1e-9) & (along < end - 1e-6) & (crossing[2] / along - z > 1e-6)).any())
+            seen.append(
+                not ((along > 1e-9) & (along < end - 1e-6) & (crossing[2] / along - z > 1e-6)).any()
+            )
     if points is not None:
         return np.array(seen)
     seen = np.reshape(seen, ground.shape)
@@ -102,18 +113,28 @@ def gridlines(ground, tops, size, observer, eye, target, drop):
             length = abs(along[far])
             whole, rest = np.divmod(step * across[far], length)
             line = own + step * np.sign(along[far])
-            first, second = heights[line, beside + whole], heights[line, beside + whole + (rest > 0)]
-            seen[far] &= ~((first + (second - first) * rest / length) * length / step - goals[far] > 1e-6)
+            first, second = (
+                heights[line, beside + whole],
+                heights[line, beside + whole + (rest > 0)],
+            )
+            seen[far] &= ~(
+                (first + (second - first) * rest / length) * length / step - goals[far] > 1e-6
+            )
     return seen
 
 
 def profile(tops, size, start, end, drop):
     """The share of the way and the top, with the planet's bulge, at each crossing between two centres; and their distance."""
     (rows, cols), shares, heights = np.subtract(end, start), [], []
-    for along, across, grid, (own, beside) in [(rows, cols, tops, start), (cols, rows, tops.T, start[::-1])]:
+    for along, across, grid, (own, beside) in [
+        (rows, cols, tops, start),
+        (cols, rows, tops.T, start[::-1]),
+    ]:
         for step in range(1, abs(along)):
             whole, rest = divmod(step * across, abs(along))
-            first, second = grid[own + step * np.sign(along), [beside + whole, beside + whole + (rest > 0)]]
+            first, second = grid[
+                own + step * np.sign(along), [beside + whole, beside + whole + (rest > 0)]
+            ]
             shares.append(step / abs(along))
             heights.append(first + (second - first) * rest / abs(along))
     shares, distance = np.array(shares), size * np.hypot(rows, cols)

@@ -17,7 +17,9 @@ class Location:
         self.folder = Path(folder or Path.cwd()) / "grassdata"
         run("grass", "-c", dem or "XY", "-e", self.folder / "location")
         base = run("grass", "--config", "path").stdout.strip()
-        (self.folder / "rc").write_text(f"GISDBASE: {self.folder}\nLOCATION_NAME: location\nMAPSET: PERMANENT\n")
+        (self.folder / "rc").write_text(
+            f"GISDBASE: {self.folder}\nLOCATION_NAME: location\nMAPSET: PERMANENT\n"
+        )
         self.environment = {
             **os.environ,
             "GISBASE": base,
@@ -40,8 +42,12 @@ class Location:
 
     def read(self, name):
         """The map in the region, with NaN for NULL."""
-        region = self.facts(f"r.out.bin -f input={name} output={self.folder}/map.bin bytes=8 null=nan; g.region -g")
-        return np.fromfile(self.folder / "map.bin").reshape(int(region["rows"]), int(region["cols"]))
+        region = self.facts(
+            f"r.out.bin -f input={name} output={self.folder}/map.bin bytes=8 null=nan; g.region -g"
+        )
+        return np.fromfile(self.folder / "map.bin").reshape(
+            int(region["rows"]), int(region["cols"])
+        )
 
     def point(self, down, across):
         """The coordinates at shares of the region's height and width."""

@@ -13,7 +13,17 @@ from support import COMMAND, ROOT, run
 
 sys.path.insert(0, str(ROOT / "target/python"))
 
-COMMANDS = ["viewshed", "total", "cumulative", "intervisibility", "horizon", "site", "accuracy", "prepare", "tin"]
+COMMANDS = [
+    "viewshed",
+    "total",
+    "cumulative",
+    "intervisibility",
+    "horizon",
+    "site",
+    "accuracy",
+    "prepare",
+    "tin",
+]
 MODULES = ["r.terrasight", "r.terrasight.total", "r.terrasight.cumulative"]
 IN_QGIS = """
 from qgis.core import QgsProcessingParameterNumber
@@ -36,9 +46,16 @@ def flags():
                 re.findall(r"--?[\w-]+", entry.split("<")[0].strip().split("\n")[0].split("  ")[0]),
                 " ".join(entry.split()),
             )
-            default, choices = (re.search(rf"\[{key}: (.*?)\]", entry) for key in ["default", "possible values"])
-            yield from (f"{command} {name}" + (f" = {default[1]}" if default else "") for name in names)
-            yield from (f"{command} {names[-1]} {choice}" for choice in (choices[1].split(", ") if choices else []))
+            default, choices = (
+                re.search(rf"\[{key}: (.*?)\]", entry) for key in ["default", "possible values"]
+            )
+            yield from (
+                f"{command} {name}" + (f" = {default[1]}" if default else "") for name in names
+            )
+            yield from (
+                f"{command} {names[-1]} {choice}"
+                for choice in (choices[1].split(", ") if choices else [])
+            )
 
 
 def keywords():
@@ -46,19 +63,29 @@ def keywords():
     from terrasight import _options
 
     things = {name: getattr(terrasight, name) for name in terrasight.__all__}
-    things |= {f"dask.{name}": getattr(terrasight.dask, name) for name in ["total_viewshed", "cumulative"]}
+    things |= {
+        f"dask.{name}": getattr(terrasight.dask, name) for name in ["total_viewshed", "cumulative"]
+    }
     for name in ["Terrain", "Grid", "Window", "Index"]:
-        things |= {f"{name}.{key}": getattr(things[name], key) for key in vars(things[name]) if key[0] != "_"}
+        things |= {
+            f"{name}.{key}": getattr(things[name], key)
+            for key in vars(things[name])
+            if key[0] != "_"
+        }
     for name, thing in things.items():
         is_error = isinstance(thing, type) and issubclass(thing, Exception)
-        yield from [f"{name} is {base.__name__}" for base in thing.__mro__[1:-2]] if is_error else [name]
+        yield from (
+            [f"{name} is {base.__name__}" for base in thing.__mro__[1:-2]] if is_error else [name]
+        )
         if callable(thing) and not is_error:
             for index, one in enumerate(inspect.signature(thing).parameters.values()):
                 place = index if one.kind == one.POSITIONAL_OR_KEYWORD else "keyword"
                 if one.kind != one.VAR_KEYWORD:
                     yield f"{name} {place} {one.name} = {'required' if one.default is one.empty else repr(one.default)}"
     for name, kind in vars(_options).items():
-        yield from (f"{name} {key}" for key in (kind.__annotations__ if name.endswith("Options") else []))
+        yield from (
+            f"{name} {key}" for key in (kind.__annotations__ if name.endswith("Options") else [])
+        )
 
 
 def grass_options():
@@ -68,12 +95,20 @@ def grass_options():
         yield from (f"{module} -{flag.get('name')}" for flag in description.iter("flag"))
         names = [option.get("name") for option in description.iter("parameter")]
         for name, option in zip(names, description.iter("parameter")):
-            default = "required" if option.get("required") == "yes" else option.findtext("default", "").strip()
+            default = (
+                "required"
+                if option.get("required") == "yes"
+                else option.findtext("default", "").strip()
+            )
             yield f"{module} {name} {option.get('type')} = {default}".strip()
-            yield from (f"{module} {name} {value.findtext('name')}" for value in option.iter("value"))
+            yield from (
+                f"{module} {name} {value.findtext('name')}" for value in option.iter("value")
+            )
         # GRASS takes any start of a name that no other shares, and the modules those that no earlier one shares.
         starts = {name[:length]: name for name in reversed(names) for length in range(1, len(name))}
-        shared = [start for start in starts if sum(name.startswith(start[:3]) for name in names) > 1]
+        shared = [
+            start for start in starts if sum(name.startswith(start[:3]) for name in names) > 1
+        ]
         tried = f"for start in {' '.join(shared)}; do {module} $start=1 2>&1 | grep -q ambiguous || echo $start; done"
         taken = {*starts} - {*shared} | {*location(tried).stdout.split()}
         yield from (f"{module} {start} is {starts[start]}" for start in taken)

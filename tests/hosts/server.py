@@ -13,7 +13,10 @@ class Handler(BaseHTTPRequestHandler):
             return self.send_error(404)
         if server.fails_after is not None and server.sent > server.fails_after:
             return self.send_error(500)
-        size, asked = file.stat().st_size, re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
+        size, asked = (
+            file.stat().st_size,
+            re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")),
+        )
         first, last = (int(asked[1]), min(int(asked[2]), size - 1)) if asked else (0, size - 1)
         self.send_response(206 if asked else 200)
         if asked:

@@ -34,12 +34,25 @@ def hills(rows=120, cols=150, seed=1):
     rng = np.random.default_rng(seed)
     row, col = np.ogrid[:rows, :cols]
     waves = [rng.normal(size=3) * [0.03 * k, 0.03 * k, 9] for k in range(1, 8)]
-    return np.round(300 + sum(60 / k * np.sin(a * row + b * col + c) for k, (a, b, c) in enumerate(waves, 1)))
+    return np.round(
+        300 + sum(60 / k * np.sin(a * row + b * col + c) for k, (a, b, c) in enumerate(waves, 1))
+    )
 
 
-def write(path, heights, transform=UTM, crs="EPSG:32633", nodata=None, driver="GTiff", options=(), change=None):
+def write(
+    path,
+    heights,
+    transform=UTM,
+    crs="EPSG:32633",
+    nodata=None,
+    driver="GTiff",
+    options=(),
+    change=None,
+):
     """Saves one band or several. `change` may alter the dataset first."""
-    dataset = gdal.GetDriverByName("MEM").CreateCopy("", gdal_array.OpenArray(np.ascontiguousarray(heights)))
+    dataset = gdal.GetDriverByName("MEM").CreateCopy(
+        "", gdal_array.OpenArray(np.ascontiguousarray(heights))
+    )
     dataset.SetGeoTransform(transform)
     if crs:
         system = osr.SpatialReference()
@@ -62,15 +75,23 @@ def wall(path="wall.tif", **options):
 
 def layer(path, features, crs="EPSG:32633", driver="GPKG", options=(), name=None):
     """Saves or adds a layer. Each feature is a WKT or None, and its attributes."""
-    dataset = ogr.Open(str(path), 1) if Path(path).exists() else ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    dataset = (
+        ogr.Open(str(path), 1)
+        if Path(path).exists()
+        else ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    )
     system = crs and osr.SpatialReference()
     if crs:
         system.SetFromUserInput(crs)
     shapes = [shape and ogr.CreateGeometryFromWkt(shape) for shape, _ in features]
-    kind = next((shape.GetGeometryType() for shape in shapes if shape), ogr.wkbPoint if crs else ogr.wkbNone)
+    kind = next(
+        (shape.GetGeometryType() for shape in shapes if shape), ogr.wkbPoint if crs else ogr.wkbNone
+    )
     made = dataset.CreateLayer(name or Path(path).stem, system, kind, list(options))
     for key, value in (features[0][1] if features else {}).items():
-        made.CreateField(ogr.FieldDefn(key, ogr.OFTString if isinstance(value, str) else ogr.OFTReal))
+        made.CreateField(
+            ogr.FieldDefn(key, ogr.OFTString if isinstance(value, str) else ogr.OFTReal)
+        )
     made.StartTransaction()
     for shape, (_, attributes) in zip(shapes, features):
         feature = ogr.Feature(made.GetLayerDefn())
@@ -138,7 +159,9 @@ def refused(*args, code=1):
     """Runs a call that has to fail with one line and change no file, and gives that line."""
     before = snapshot()
     done = run(COMMAND, *args, check=False, timeout=20)
-    lines = [line for line in done.stderr.splitlines() if not line.startswith("terrasight: warning")]
+    lines = [
+        line for line in done.stderr.splitlines() if not line.startswith("terrasight: warning")
+    ]
     assert (done.returncode, done.stdout, len(lines)) == (code, "", 1), done.stderr
     assert snapshot() == before
     return lines[0]

@@ -30,13 +30,21 @@ def depths():
 def mosaic_over_feet():
     gdal.BuildVRT(
         "feet.vrt",
-        [write("feet.tif", HEIGHTS, change=lambda made: made.GetRasterBand(1).SetUnitType("US survey foot"))],
+        [
+            write(
+                "feet.tif",
+                HEIGHTS,
+                change=lambda made: made.GetRasterBand(1).SetUnitType("US survey foot"),
+            )
+        ],
     )
     return "feet.vrt", write("metres.tif", HEIGHTS.astype(float) * 1200 / 3937), UTM
 
 
 def nodata_values():
-    masked = write("masked.tif", HEIGHTS, change=lambda made: made.SetMetadataItem("NODATA_VALUES", "300"))
+    masked = write(
+        "masked.tif", HEIGHTS, change=lambda made: made.SetMetadataItem("NODATA_VALUES", "300")
+    )
     return masked, write("nodata.tif", HEIGHTS, nodata=300), UTM
 
 

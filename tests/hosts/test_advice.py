@@ -29,12 +29,27 @@ def marked():
 def test_the_command_advises_its_own_flags(marked):
     calls = [
         ["cumulative", marked, "masts.gpkg", "out.tif"],
-        ["viewshed", write("local.tif", hills(), crs=None), "seen.tif", "--at", at(5, 5), "--refraction", 0.2],
+        [
+            "viewshed",
+            write("local.tif", hills(), crs=None),
+            "seen.tif",
+            "--at",
+            at(5, 5),
+            "--refraction",
+            0.2,
+        ],
         ["total", marked, "total.tif", "--memory", "1M"],
     ]
     said = "".join(run(COMMAND, *call, check=False).stderr for call in calls)
     advised = set(re.findall(r"--[a-z-]+", said))
-    assert advised >= {"--nodata", "--z-unit", "--field", "--curvature", "--max-distance", "--at-crs"}
+    assert advised >= {
+        "--nodata",
+        "--z-unit",
+        "--field",
+        "--curvature",
+        "--max-distance",
+        "--at-crs",
+    }
     assert advised <= {line.split()[1] for line in interfaces.flags()}
 
 
@@ -42,14 +57,28 @@ def test_python_advises_its_own_keywords():
     heights, said = hills(300, 300), []
     heights[9, 9] = -9999
     common = dict(transform=UTM, unit="ft", log=lambda _, message: said.append(message))
-    masts = [terrasight.Observer(at=centre(*cell), fields={"height": 60}) for cell in [(60, 70), (-9, -9)]]
+    masts = [
+        terrasight.Observer(at=centre(*cell), fields={"height": 60})
+        for cell in [(60, 70), (-9, -9)]
+    ]
     terrasight.cumulative(heights, masts, refraction=0.2, **common)
     with pytest.raises(terrasight.ResourceError) as refusal:
         terrasight.total_viewshed(heights, memory="1M", **common)
     text = "\n".join([*said, str(refusal.value)])
     advised = set(re.findall(r"(\w+)=", text))
-    assert advised >= {"nodata", "z_unit", "field", "curvature", "max_distance", "observer_altitude", "memory"}
-    assert advised <= {line.split()[1] for line in interfaces.keywords() if "Options " in line} and "--" not in text
+    assert advised >= {
+        "nodata",
+        "z_unit",
+        "field",
+        "curvature",
+        "max_distance",
+        "observer_altitude",
+        "memory",
+    }
+    assert (
+        advised <= {line.split()[1] for line in interfaces.keywords() if "Options " in line}
+        and "--" not in text
+    )
     assert refusal.value.figures["least_memory"] > 1 << 20
 
 
@@ -58,7 +87,9 @@ def test_grass_advises_its_own_options_and_modules(marked):
     grass("v.in.ogr -o input=masts.gpkg output=masts")
     cumulative = "r.terrasight.cumulative input=dem observers=masts output=count"
     said = " ".join(
-        grass(f"{cumulative}; r.terrasight.total input=dem output=total memory=1", check=False).stderr.split()
+        grass(
+            f"{cumulative}; r.terrasight.total input=dem output=total memory=1", check=False
+        ).stderr.split()
     )
     assert all(
         remedy in said
@@ -70,7 +101,10 @@ def test_grass_advises_its_own_options_and_modules(marked):
             "max_distance=",
         ]
     )
-    own = {line.split()[1] for line in (ROOT / "tests/released/1d6530c/grass.txt").read_text().splitlines()} | {
+    own = {
+        line.split()[1]
+        for line in (ROOT / "tests/released/1d6530c/grass.txt").read_text().splitlines()
+    } | {
         "field",
         "cat",
         "model",
@@ -83,7 +117,10 @@ def test_grass_advises_its_own_options_and_modules(marked):
     # The remedies work.
     grass("r.null dem setnull=-9999; r.support dem units=ft; v.edit masts tool=delete cats=2")
     for choice in ["height", "@z"]:
-        assert "WARNING" not in grass(f"{cumulative} field=observer_height={choice} max_distance=2km").stderr
+        assert (
+            "WARNING"
+            not in grass(f"{cumulative} field=observer_height={choice} max_distance=2km").stderr
+        )
     assert np.nansum(grass.read("count")) > 100
 
 
@@ -103,4 +140,6 @@ result = [said, [one.description() for algorithm in algorithms for one in algori
         "Maximum distance",
         "Memory",
     }
-    assert all(any(label.startswith(name) for label in labels) for name in advised) and not re.search(r"--|\w=", said)
+    assert all(
+        any(label.startswith(name) for label in labels) for name in advised
+    ) and not re.search(r"--|\w=", said)

@@ -27,7 +27,14 @@ def test_a_datum_shift_is_named_with_both_systems():
         layer("own.gpkg", [(point(60, 70, None, BRITISH), {})], "EPSG:27700"),
     )
     message = terrasight("cumulative", dem, "masts.gpkg", "out.tif")["stderr"]
-    assert len(re.findall("from .*WGS 84.* to .*British National Grid.* by the operation .*OSGB", message)) == 1
+    assert (
+        len(
+            re.findall(
+                "from .*WGS 84.* to .*British National Grid.* by the operation .*OSGB", message
+            )
+        )
+        == 1
+    )
     assert "reprojected" not in terrasight("cumulative", dem, "own.gpkg", "own.tif")["stderr"]
 
 
@@ -64,7 +71,12 @@ def test_a_terrain_is_read_as_its_file_says(make):
 )  # fmt: skip
 def test_a_truncated_file_is_an_error_also_behind_mosaics(driver, name):
     # Debian leaves out the table of CRSs that ERS needs.
-    write(name, hills().astype(np.float32), driver=driver, crs=None if driver == "ERS" else "EPSG:32633")
+    write(
+        name,
+        hills().astype(np.float32),
+        driver=driver,
+        crs=None if driver == "ERS" else "EPSG:32633",
+    )
     gdal.BuildVRT("inner.vrt", [name])
     gdal.BuildVRT("outer.vrt", ["inner.vrt"])
     largest = max(Path().iterdir(), key=os.path.getsize)
@@ -78,23 +90,38 @@ def test_a_truncated_file_is_an_error_also_behind_mosaics(driver, name):
 
 @pytest.mark.parametrize(
     "crs, corner, is_turned",
-    [("EPSG:2053", (1000, 2.9e6), True), ("EPSG:3413", (1.2e6, -1e6), True), ("EPSG:32633", (7e5, 6e6), False)],
+    [
+        ("EPSG:2053", (1000, 2.9e6), True),
+        ("EPSG:3413", (1.2e6, -1e6), True),
+        ("EPSG:32633", (7e5, 6e6), False),
+    ],
 )
 def test_a_sector_on_a_map_that_is_not_north_up_is_a_warning(crs, corner, is_turned):
     transform = (corner[0], 30, 0, corner[1], 0, -30)
     options = [write("dem.tif", hills(), transform, crs), "--at", at(60, 70, transform)]
-    assert bool(re.search("warning.*true north", said(*options, "--azimuth", "320,40"))) == is_turned
+    assert (
+        bool(re.search("warning.*true north", said(*options, "--azimuth", "320,40"))) == is_turned
+    )
     assert "north" not in said(*options)
 
 
 def test_a_view_across_a_wide_void_is_a_warning_and_a_void_border_is_none():
     transform, sea = (500000, 100, 0, 5000000, 0, -100), np.full((3, 401), np.nan, np.float32)
     sea[:, [0, 400]] = 5
-    assert re.search("warning.*void", said(write("sea.tif", sea, transform), "--at", at(1, 0, transform)))
+    assert re.search(
+        "warning.*void", said(write("sea.tif", sea, transform), "--at", at(1, 0, transform))
+    )
     assert read("out.tif")[1, 400] == 1
     Path("masts.csv").write_text(f"x,y\n{at(1, 0, transform)}\n{at(1, 400, transform)}\n")
     for command, name in [("cumulative", "count.tif"), ("intervisibility", "pairs.csv")]:
-        assert len(re.findall("warning.*void", terrasight(command, "sea.tif", "masts.csv", name)["stderr"])) == 1
+        assert (
+            len(
+                re.findall(
+                    "warning.*void", terrasight(command, "sea.tif", "masts.csv", name)["stderr"]
+                )
+            )
+            == 1
+        )
     sea[:, :30], sea[:, 400] = 5, np.nan
     assert "warning" not in said(write("coast.tif", sea, transform), "--at", at(1, 0, transform))
 

@@ -15,8 +15,13 @@ def declared(header):
 
 
 def test_the_examples_agree_with_each_other_under_the_sanitizers():
-    examples = [ROOT / "examples" / name for name in ["viewshed.c", "stream.c", "windows.c", "observers.cpp"]]
-    counts = [int(run(compile_c(example, ENGINE, SANITIZE)).stdout.split()[0]) for example in examples]
+    examples = [
+        ROOT / "examples" / name
+        for name in ["viewshed.c", "stream.c", "windows.c", "observers.cpp"]
+    ]
+    counts = [
+        int(run(compile_c(example, ENGINE, SANITIZE)).stdout.split()[0]) for example in examples
+    ]
     assert len(set(counts)) == 1 and 1000 < counts[0] < 600 * 800
 
 
@@ -30,14 +35,20 @@ def test_the_rules_of_the_header_hold(dem, library, status):
 @pytest.mark.parametrize("library", [RELEASE, ENGINE])
 def test_the_library_exports_the_header_and_nothing_else(library):
     exported = {
-        line.split()[-1] for line in run("nm", "-D", "--defined-only", library / "libterrasight.so").stdout.splitlines()
+        line.split()[-1]
+        for line in run(
+            "nm", "-D", "--defined-only", library / "libterrasight.so"
+        ).stdout.splitlines()
     }
     assert exported == declared((ROOT / "include/terrasight.h").read_text())
     assert ("libgdal" in run("ldd", library / "libterrasight.so").stdout) == (library == RELEASE)
 
 
 def test_senseless_arguments_get_a_status():
-    assert run(compile_c(ROOT / "tests/hosts/c/fuzz.c", ENGINE, SANITIZE), 0, 4000, timeout=200).stdout == ""
+    assert (
+        run(compile_c(ROOT / "tests/hosts/c/fuzz.c", ENGINE, SANITIZE), 0, 4000, timeout=200).stdout
+        == ""
+    )
 
 
 def abi(header, released):
@@ -45,7 +56,10 @@ def abi(header, released):
 
     A struct that begins with its size may grow at its end, so it is cut to the fields of the `released` header.
     """
-    folder, growing = Path(header.parent.name), r"(typedef struct (\w+) \{)(\s*size_t size;.*?)(?=\})"
+    folder, growing = (
+        Path(header.parent.name),
+        r"(typedef struct (\w+) \{)(\s*size_t size;.*?)(?=\})",
+    )
     text, frozen = (re.sub(r"//.*", "", path.read_text()) for path in [header, released])
     counts = {name: body.count(";") for _, name, body in re.findall(growing, frozen, re.S)}
     text = re.sub(

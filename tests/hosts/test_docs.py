@@ -13,7 +13,9 @@ from support import RELEASE, ROOT, hills, read, records, run, write
 
 
 def examples(page, language):
-    return "\n".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S))
+    return "\n".join(
+        re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+    )
 
 
 def follow(page, cell_size=30):
@@ -42,12 +44,17 @@ def test_the_recipes_of_the_total_viewshed():
 def test_the_wind_farm():
     follow("wind-farm.md")
     with open("views.csv") as views, open("turbines.csv") as turbines:
-        shown, count = [row["visible"] for row in csv.DictReader(views)], len(turbines.readlines()) - 1
+        shown, count = (
+            [row["visible"] for row in csv.DictReader(views)],
+            len(turbines.readlines()) - 1,
+        )
     assert set(shown) == {"0", "1"} and len(shown) == count
     tips = read("tips.tif")
     for fewer in map(read, ["hubs.tif", "screened.tif"]):
         assert (fewer <= tips).all() and 0 < fewer.sum() < tips.sum()
-    assert ((read("height.tif") > 0) == (read("screened.tif") > 0)).all() and set(np.unique(read("farms.tif"))) == {
+    assert ((read("height.tif") > 0) == (read("screened.tif") > 0)).all() and set(
+        np.unique(read("farms.tif"))
+    ) == {
         0,
         1,
         2,
@@ -69,7 +76,11 @@ def test_the_tin():
 
 
 def test_the_index():
-    assert "warning" not in follow("large-terrain.md") and read("seen.tif").any() and os.path.exists("terrain.tif.tsi")
+    assert (
+        "warning" not in follow("large-terrain.md")
+        and read("seen.tif").any()
+        and os.path.exists("terrain.tif.tsi")
+    )
 
 
 @pytest.mark.parametrize("page", ["python.md", "clusters.md"])
@@ -90,4 +101,6 @@ def test_the_python_examples(page):
 def test_every_link_and_picture_exists():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         links = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text())
-        assert [link for link in links if "://" not in link and not (page.parent / link).exists()] == [], page
+        assert [
+            link for link in links if "://" not in link and not (page.parent / link).exists()
+        ] == [], page

@@ -47,7 +47,12 @@ def scaled():
         dataset.GetRasterBand(1).SetScale(-0.25)
         dataset.GetRasterBand(1).SetOffset(100)
 
-    return write("dem.tif", np.where(VOIDS, 9999, (100 - HEIGHTS) * 4).astype("i2"), nodata=9999, change=change)
+    return write(
+        "dem.tif",
+        np.where(VOIDS, 9999, (100 - HEIGHTS) * 4).astype("i2"),
+        nodata=9999,
+        change=change,
+    )
 
 
 def masked():
@@ -80,22 +85,35 @@ TERRAINS = {
 
 @pytest.mark.parametrize("kind", TERRAINS)
 def test_the_same_terrain_in_any_file_gives_the_same_viewshed(kind):
-    np.testing.assert_array_equal(viewshed(TERRAINS[kind](), *HERE), viewshed(saved("clean.tif"), *HERE))
+    np.testing.assert_array_equal(
+        viewshed(TERRAINS[kind](), *HERE), viewshed(saved("clean.tif"), *HERE)
+    )
 
 
 def test_south_up_and_rotated_grids_give_the_same_viewshed():
     options = [*HERE, "--azimuth", "10,200"]
     expected = viewshed(saved("clean.tif"), *options)
-    south_up = write("south.tif", WITH_NODATA[::-1], (UTM[0], 30, 0, UTM[3] - 3600, 0, 30), nodata=0)
+    south_up = write(
+        "south.tif", WITH_NODATA[::-1], (UTM[0], 30, 0, UTM[3] - 3600, 0, 30), nodata=0
+    )
     np.testing.assert_array_equal(viewshed(south_up, *options)[::-1], expected)
     np.testing.assert_array_equal(
-        viewshed(write("turned.tif", WITH_NODATA.T, (UTM[0], 0, 30, UTM[3], -30, 0), nodata=0), *options).T, expected
+        viewshed(
+            write("turned.tif", WITH_NODATA.T, (UTM[0], 0, 30, UTM[3], -30, 0), nodata=0), *options
+        ).T,
+        expected,
     )
 
 
 @pytest.mark.parametrize(
     "marker, text",
-    [(-9999, "-9999"), (-999, "-999"), (-32768, "-32768"), (-3.4e38, "-3.4e38"), (np.finfo("f4").min, "-3.4028235e38")],
+    [
+        (-9999, "-9999"),
+        (-999, "-999"),
+        (-32768, "-32768"),
+        (-3.4e38, "-3.4e38"),
+        (np.finfo("f4").min, "-3.4028235e38"),
+    ],
 )
 def test_undeclared_nodata_gets_a_warning_whose_advice_works(marker, text):
     dem = write("dem.tif", np.where(VOIDS, marker, HEIGHTS).astype("f4"))
@@ -105,17 +123,28 @@ def test_undeclared_nodata_gets_a_warning_whose_advice_works(marker, text):
 
 
 def test_a_picture_is_no_terrain():
-    assert "RGB" in refused("viewshed", write("shade.tif", np.zeros((3, 120, 150), "u1")), "out.tif", *HERE)
+    assert "RGB" in refused(
+        "viewshed", write("shade.tif", np.zeros((3, 120, 150), "u1")), "out.tif", *HERE
+    )
 
 
 def test_a_netcdf_with_several_variables_lists_them():
-    line = refused("viewshed", write("two.nc", np.stack([HEIGHTS, HEIGHTS]), driver="netCDF"), "out.tif", *HERE)
+    line = refused(
+        "viewshed", write("two.nc", np.stack([HEIGHTS, HEIGHTS]), driver="netCDF"), "out.tif", *HERE
+    )
     assert 'NETCDF:"two.nc":Band1' in line and "Band2" in line
     assert viewshed('NETCDF:"two.nc":Band2', *HERE).shape == HEIGHTS.shape
 
 
 @pytest.mark.parametrize(
-    "name, options", [("dem.asc", []), ("dem.nc", []), ("dem.dat", ["-of", "ENVI"]), ("dem.bil", []), ("dem.img", [])]
+    "name, options",
+    [
+        ("dem.asc", []),
+        ("dem.nc", []),
+        ("dem.dat", ["-of", "ENVI"]),
+        ("dem.bil", []),
+        ("dem.img", []),
+    ],
 )
 def test_a_truncated_file_of_any_format_is_an_error(name, options):
     path = Path(translated(name, *options))
@@ -124,7 +153,8 @@ def test_a_truncated_file_of_any_format_is_an_error(name, options):
 
 
 @pytest.mark.parametrize(
-    "side, limit", [(2_000_000_000, "limit is 10000000"), (9_000_000, "allow at least|scratch space")]
+    "side, limit",
+    [(2_000_000_000, "limit is 10000000"), (9_000_000, "allow at least|scratch space")],
 )
 def test_absurd_dimensions_are_refused_quickly(side, limit):
     Path("dem.vrt").write_text(
@@ -153,12 +183,18 @@ TABLES = {
     "tabs": "id\tx\ty\tobserver_height\nMühle\t502115,5\t4998185,25\t12,5\nTor, West\t500915\t4999385\n".encode(
         "utf-16"
     ),
-    "headings": CLEAN.replace("id,x,y,observer_height", ' ID , Easting (m),"NORTHING",Observer Height').encode(),
-    "title and blank rows": ("Masts, spring survey,,\n\n" + CLEAN.replace("\n", "\n,,,\n\n") + "# end\n").encode(),
+    "headings": CLEAN.replace(
+        "id,x,y,observer_height", ' ID , Easting (m),"NORTHING",Observer Height'
+    ).encode(),
+    "title and blank rows": (
+        "Masts, spring survey,,\n\n" + CLEAN.replace("\n", "\n,,,\n\n") + "# end\n"
+    ).encode(),
     "thousands with points": "id;x;y;observer_height\nMühle;502.115,5;4.998.185,25;12,5\nTor, West;500.915;4.999.385;\n".encode(),
     "a row of units": CLEAN.replace("height\n", "height\n-,[m],m,m\n").encode(),
     "empty columns": CLEAN.replace("\n", ",,\n").encode(),
-    "thousands": CLEAN.replace("502115.5", '"502,115.5"').replace("4999385", "4.999385E+06").encode(),
+    "thousands": CLEAN.replace("502115.5", '"502,115.5"')
+    .replace("4999385", "4.999385E+06")
+    .encode(),
 }
 
 

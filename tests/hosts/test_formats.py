@@ -30,19 +30,29 @@ def writable(kind):
     drivers = [gdal.GetDriver(index) for index in range(gdal.GetDriverCount())]
     able = [(driver.ShortName, driver.GetMetadata()) for driver in drivers]
     return [
-        (name, "out." + (facts.get("DMD_EXTENSION") or facts.get("DMD_EXTENSIONS") or "dat").split()[0])
+        (
+            name,
+            "out."
+            + (facts.get("DMD_EXTENSION") or facts.get("DMD_EXTENSIONS") or "dat").split()[0],
+        )
         for name, facts in able
-        if kind in facts and facts.keys() & {"DCAP_CREATE", "DCAP_CREATECOPY"} and name not in SERVICES
+        if kind in facts
+        and facts.keys() & {"DCAP_CREATE", "DCAP_CREATECOPY"}
+        and name not in SERVICES
     ]
 
 
 def attempt(folder, command, dem, name, *options):
     """The output's path, or None after a refusal in one line that left nothing."""
     os.mkdir(folder)
-    done = run(COMMAND, command, *dem, f"{folder}/{name}", *options, "--quiet", check=False, timeout=60)
+    done = run(
+        COMMAND, command, *dem, f"{folder}/{name}", *options, "--quiet", check=False, timeout=60
+    )
     if done.returncode == 0:
         return f"{folder}/{name}"
-    assert done.returncode in [1, 2] and done.stderr.count("error:") == 1 and not os.listdir(folder), done.stderr
+    assert (
+        done.returncode in [1, 2] and done.stderr.count("error:") == 1 and not os.listdir(folder)
+    ), done.stderr
     return None
 
 
@@ -63,8 +73,16 @@ def small():
 
 @pytest.mark.parametrize("kind", ["visible", "height-needed", "count"])
 def test_every_raster_driver_gives_the_result_back_or_is_refused(small, kind):
-    command, inputs = ("cumulative", [small, "points.csv"]) if kind == "count" else ("viewshed", [small])
-    options = ["--output", kind, "--max-distance", 500, *([] if kind == "count" else ["--at", at(20, 25)])]
+    command, inputs = (
+        ("cumulative", [small, "points.csv"]) if kind == "count" else ("viewshed", [small])
+    )
+    options = [
+        "--output",
+        kind,
+        "--max-distance",
+        500,
+        *([] if kind == "count" else ["--at", at(20, 25)]),
+    ]
     expected, accepted = values(attempt("expected", command, inputs, "out.tif", *options)), set()
     assert np.isnan(expected).any()
     for driver, name in writable("DCAP_RASTER"):
@@ -74,24 +92,41 @@ def test_every_raster_driver_gives_the_result_back_or_is_refused(small, kind):
         # An overlay is a picture, and has a test of its own.
         if path and driver != "KMLSUPEROVERLAY":
             # GDAL 3.6 reads the zeros of a newer one's HF2 as the least float.
-            np.testing.assert_allclose(values(path).astype("f"), expected.astype("f"), 0, 1e-37, err_msg=driver)
+            np.testing.assert_allclose(
+                values(path).astype("f"), expected.astype("f"), 0, 1e-37, err_msg=driver
+            )
             accepted.add(driver)
-    wanted = {"GTiff", "COG", "GPKG", "HFA", "netCDF", "AAIGrid", "ENVI"} - {os.environ.get("TERRASIGHT_LACKS")}
+    wanted = {"GTiff", "COG", "GPKG", "HFA", "netCDF", "AAIGrid", "ENVI"} - {
+        os.environ.get("TERRASIGHT_LACKS")
+    }
     assert accepted >= wanted and "JPEG" not in accepted
 
 
 @pytest.mark.parametrize("name", ["out.gpkg", "out.grd"])
 def test_no_answer_never_reads_back_as_visible(name):
     dem = write("dem.tif", hills(520, 600))
-    options = ["--at", at(20, 25), "--output", "height-needed", "--max-distance", 500, "--full-extent"]
+    options = [
+        "--at",
+        at(20, 25),
+        "--output",
+        "height-needed",
+        "--max-distance",
+        500,
+        "--full-extent",
+    ]
     terrasight("viewshed", dem, "out.tif", *options)
     terrasight("viewshed", dem, name, *options)
     np.testing.assert_array_equal(values(name).astype("f"), values("out.tif"))
 
 
 def test_a_lossy_format_is_refused_before_the_work(small):
-    assert re.search("JPEG cannot hold.*use a format such as", refused("viewshed", small, "out.jpg", "--at", at(9, 9)))
-    assert "cannot hold" in refused("viewshed", small, "out.tif", "--at", at(9, 9), "--co", "COMPRESS=JPEG")
+    assert re.search(
+        "JPEG cannot hold.*use a format such as",
+        refused("viewshed", small, "out.jpg", "--at", at(9, 9)),
+    )
+    assert "cannot hold" in refused(
+        "viewshed", small, "out.tif", "--at", at(9, 9), "--co", "COMPRESS=JPEG"
+    )
 
 
 def test_a_kmz_is_an_overlay_of_the_visible_cells(dem):
@@ -101,7 +136,13 @@ def test_a_kmz_is_an_overlay_of_the_visible_cells(dem):
     assert any(name.endswith(".kml") for name in zipfile.ZipFile("out.kmz").namelist())
     (west, north), (east, south) = centre(-0.5, -0.5), centre(119.5, 149.5)
     back = gdal.Warp(
-        "", "out.kmz", format="MEM", dstSRS="EPSG:32633", outputBounds=(west, south, east, north), width=150, height=120
+        "",
+        "out.kmz",
+        format="MEM",
+        dstSRS="EPSG:32633",
+        outputBounds=(west, south, east, north),
+        width=150,
+        height=120,
     )
     shown, seen = back.ReadAsArray()[3] > 0, values("out.tif") == 1
     assert 0.05 < seen.mean() < 0.9 and (shown & seen).sum() > 0.85 * (shown | seen).sum()
@@ -110,16 +151,23 @@ def test_a_kmz_is_an_overlay_of_the_visible_cells(dem):
 def test_every_vector_driver_gives_the_skyline_back_or_is_refused(small):
     # From the edge, half of the directions have no terrain.
     options, accepted = ["--at", at(0, 25), "--step", 30], set()
-    expected = [row["angle"] for row in records(attempt("expected", "horizon", [small], "out.gpkg", *options))]
+    expected = [
+        row["angle"]
+        for row in records(attempt("expected", "horizon", [small], "out.gpkg", *options))
+    ]
     assert None in expected
     for driver, name in writable("DCAP_VECTOR"):
         if path := attempt(driver, "horizon", [small], name, *options, "--format", driver):
             dataset = ogr.Open(path)
             rows = [
-                {key.lower(): value for key, value in feature.items().items()} for table in dataset for feature in table
+                {key.lower(): value for key, value in feature.items().items()}
+                for table in dataset
+                for feature in table
             ]
             angles = [float(row["angle"]) for row in rows if row.get("angle") not in [None, ""]]
-            np.testing.assert_allclose(sorted(angles), sorted(filter(None, expected)), rtol=1e-6, err_msg=driver)
+            np.testing.assert_allclose(
+                sorted(angles), sorted(filter(None, expected)), rtol=1e-6, err_msg=driver
+            )
             accepted.add(driver)
     assert accepted >= {"CSV", "GPKG", "GeoJSON", "ESRI Shapefile", "XLSX", "ODS"}
 
@@ -127,7 +175,9 @@ def test_every_vector_driver_gives_the_skyline_back_or_is_refused(small):
 @pytest.mark.parametrize("name", ["out.fgb", "out.dxf", "out.gpx", "out.gdb"])
 def test_a_table_format_works_or_the_error_names_those_that_do(small, name):
     done = run(COMMAND, "horizon", small, name, "--at", at(0, 25), "--step", 30, check=False)
-    assert done.returncode == 0 or (".gpkg" in done.stderr and not os.path.exists(name)), done.stderr
+    assert done.returncode == 0 or (
+        ".gpkg" in done.stderr and not os.path.exists(name)
+    ), done.stderr
 
 
 def test_an_id_that_looks_like_a_formula_stays_text_in_a_spreadsheet(small):

@@ -9,7 +9,19 @@ import pytest
 import terrasight as package
 from grass_session import Location
 from osgeo import osr
-from support import UTM, at, centre, hills, read, real, records, refused, terrasight, viewshed, write
+from support import (
+    UTM,
+    at,
+    centre,
+    hills,
+    read,
+    real,
+    records,
+    refused,
+    terrasight,
+    viewshed,
+    write,
+)
 
 MOON = "+proj=longlat +R=1737400"
 #: A CRS, its grid near the ground, and its grid for an eye in orbit.
@@ -34,13 +46,28 @@ def test_the_sweep_and_r3_equal_brute_force_in_space(place, record_property):
         0,
     )
     ground[40:43, 9:30] = np.nan
-    for eye, target, transform in [(1.75, 0, near), (150, 2, near), (10_000, 0, far), (400_000, 30, far)]:
+    for eye, target, transform in [
+        (1.75, 0, near),
+        (150, 2, near),
+        (10_000, 0, far),
+        (400_000, 30, far),
+    ]:
         observer = rng.uniform(10, 35), rng.uniform(10, 60)
         dem, expected = (
             write("dem.tif", ground, transform, crs),
-            brute_force.geodesic(crs.partition("+5703")[0], transform, ground, observer, eye, target),
+            brute_force.geodesic(
+                crs.partition("+5703")[0], transform, ground, observer, eye, target
+            ),
         )
-        options = ["--at", at(*observer, transform), "--observer-height", eye, "--target-height", target, *GEODESIC]
+        options = [
+            "--at",
+            at(*observer, transform),
+            "--observer-height",
+            eye,
+            "--target-height",
+            target,
+            *GEODESIC,
+        ]
         for algorithm in ["horizon", "r3"]:
             wrong += ((viewshed(dem, *options, "--algorithm", algorithm) == 1) != expected).sum()
             visible += expected.sum()
@@ -53,7 +80,9 @@ def test_points_stand_where_they_were_put_and_cover_hides_them():
     ground, points = hills(60, 70), rng.uniform(2, 57, (40, 2))
     tops = ground + 12.0 * (rng.random(ground.shape) < 0.03)
     points = [
-        point for point in points if tops[round(point[0]), round(point[1])] == ground[round(point[0]), round(point[1])]
+        point
+        for point in points
+        if tops[round(point[0]), round(point[1])] == ground[round(point[0]), round(point[1])]
     ]
     dem, options = (
         write("dem.tif", ground, transform, crs),
@@ -69,7 +98,9 @@ def test_points_stand_where_they_were_put_and_cover_hides_them():
     assert [row["visible"] == "1" for row in records("links.csv")] == np.ravel(expected).tolist()
     assert 0.2 < np.mean(expected) < 0.9
     seen = viewshed(dem, "--at", at(*points[0], transform), *options)
-    np.testing.assert_array_equal(seen == 1, brute_force.geodesic(crs, transform, ground, points[0], 25, 3, tops))
+    np.testing.assert_array_equal(
+        seen == 1, brute_force.geodesic(crs, transform, ground, points[0], 25, 3, tops)
+    )
 
 
 def test_a_line_north_in_web_mercator_has_its_true_length():
@@ -77,16 +108,28 @@ def test_a_line_north_in_web_mercator_has_its_true_length():
     degrees.SetFromUserInput("OGC:CRS84")
     mercator.ImportFromEPSG(3857)
     # The meridian of WGS 84 has 111,454 m to the degree at 62.45°.
-    ends = osr.CoordinateTransformation(degrees, mercator).TransformPoints([(10, 62), (10, 62 + 100_000 / 111_454.2)])
+    ends = osr.CoordinateTransformation(degrees, mercator).TransformPoints(
+        [(10, 62), (10, 62 + 100_000 / 111_454.2)]
+    )
     dem = write(
-        "dem.tif", np.zeros((500, 9), np.int16), (ends[0][0] - 2250, 500, 0, ends[0][1] + 240_250, 0, -500), "EPSG:3857"
+        "dem.tif",
+        np.zeros((500, 9), np.int16),
+        (ends[0][0] - 2250, 500, 0, ends[0][1] + 240_250, 0, -500),
+        "EPSG:3857",
     )
     Path("ends.csv").write_text("\n".join(["x,y", *(f"{x},{y}" for x, y, _ in ends)]))
     for model, length, slack in [("geodesic", 100_000, 5), ("gridlines", 101_500, 300)]:
         terrasight("intervisibility", dem, "ends.csv", f"{model}.csv", "--model", model)
         assert float(records(f"{model}.csv")[0]["distance"]) == pytest.approx(length, abs=slack)
     cells = viewshed(
-        dem, "--at", "{},{}".format(*ends[0]), "--max-distance", "100km", "--observer-height", 9000, *GEODESIC
+        dem,
+        "--at",
+        "{},{}".format(*ends[0]),
+        "--max-distance",
+        "100km",
+        "--observer-height",
+        9000,
+        *GEODESIC,
     )
     assert (cells[:, 4] == 1).sum() == int((ends[1][1] - ends[0][1]) / 500) + 20
 
@@ -101,14 +144,18 @@ def test_azimuths_are_from_true_north():
     )
     assert "warning" not in terrasight("horizon", dem, "skyline.csv", *here, "--step", 90)["stderr"]
     north, _, south, _ = records("skyline.csv")
-    assert float(north["angle"]) == pytest.approx(math.degrees(math.atan(100 / float(north["distance"]))), abs=0.01)
+    assert float(north["angle"]) == pytest.approx(
+        math.degrees(math.atan(100 / float(north["distance"]))), abs=0.01
+    )
     assert float(north["distance"]) == pytest.approx(1021, abs=3) and float(south["angle"]) < 0
     seen = viewshed(dem, *here, "--azimuth", "-10,10")
     assert seen[20, 25] == 1 and seen[15, 20] == seen[20, 15] == 255
 
 
 def test_the_summary_says_how_far_the_default_model_moves_the_observer(dem):
-    assert terrasight("viewshed", dem, "moved.tif", "--at", at(60.3, 70.4))["observer"]["moved"] == pytest.approx(15)
+    assert terrasight("viewshed", dem, "moved.tif", "--at", at(60.3, 70.4))["observer"][
+        "moved"
+    ] == pytest.approx(15)
     exact = terrasight("viewshed", dem, "exact.tif", "--at", at(60.3, 70.4), *GEODESIC)["observer"]
     assert (exact["moved"], exact["x"], exact["y"]) == pytest.approx((0, *centre(60.3, 70.4)))
     assert "needs curvature" in refused(
@@ -133,7 +180,13 @@ def test_every_host_and_budget_gives_the_cells_of_the_command(qgis):
     system = osr.SpatialReference()
     system.ImportFromEPSG(32633)
     inverse = osr.CoordinateTransformation(system, system.CloneGeogCS())
-    described = {"transform": UTM, "ellipsoid": "WGS84", "observer_height": 30, "refraction": 0.13, "model": "geodesic"}
+    described = {
+        "transform": UTM,
+        "ellipsoid": "WGS84",
+        "observer_height": 30,
+        "refraction": 0.13,
+        "model": "geodesic",
+    }
     found = package.viewshed(
         ground, at=(x, y), to_lon_lat=lambda x, y: inverse.TransformPoint(x, y)[1::-1], **described
     )
@@ -157,9 +210,19 @@ def test_two_masts_either_side_of_180_degrees_are_neighbours(model):
         write("world.tif", ground, transform, "EPSG:4326"),
         ["--observer-height", 300, "--target-height", 300, "--model", model],
     )
-    Path("masts.csv").write_text("lon,lat\n179.85,10.05\n-179.85,10.05\n179.85,0.05\n-179.85,0.05\n")
+    Path("masts.csv").write_text(
+        "lon,lat\n179.85,10.05\n-179.85,10.05\n179.85,0.05\n-179.85,0.05\n"
+    )
     terrasight(
-        "intervisibility", dem, "masts.csv", "links.csv", *options, "--pairs", "in-limits", "--max-distance", "50km"
+        "intervisibility",
+        dem,
+        "masts.csv",
+        "links.csv",
+        *options,
+        "--pairs",
+        "in-limits",
+        "--max-distance",
+        "50km",
     )
     links = records("links.csv")
     assert [(row["observer"], row["target"], row["visible"]) for row in links] == [
@@ -172,5 +235,12 @@ def test_two_masts_either_side_of_180_degrees_are_neighbours(model):
         links[2]["blocked_x"]
     ) == pytest.approx(-179.95)
     for memory in ["1G", "2M"]:
-        seen = viewshed(dem, "--at", "179.85,10.05", *options, "--max-distance", "50km", "--memory", memory)
-        assert seen.shape == (9, 3600) and np.flatnonzero(seen[4] == 1).tolist() == [0, 1, 2, *range(3594, 3600)]
+        seen = viewshed(
+            dem, "--at", "179.85,10.05", *options, "--max-distance", "50km", "--memory", memory
+        )
+        assert seen.shape == (9, 3600) and np.flatnonzero(seen[4] == 1).tolist() == [
+            0,
+            1,
+            2,
+            *range(3594, 3600),
+        ]

@@ -28,7 +28,9 @@ class Comparison:
 
     def check(self, options, point, dem="dem"):
         common = f"input={dem} coordinates={point} {options}"
-        self.grass(f"r.viewshed output=theirs {common.replace('memory=1', '')}; r.terrasight output=ours {common}")
+        self.grass(
+            f"r.viewshed output=theirs {common.replace('memory=1', '')}; r.terrasight output=ours {common}"
+        )
         types = [self.grass.facts(f"r.info -g {name}")["datatype"] for name in ["theirs", "ours"]]
         theirs, ours = self.grass.read("theirs"), self.grass.read("ours")
         assert types[0] == types[1], common
@@ -41,15 +43,23 @@ class Comparison:
         self.differing += (np.isnan(theirs) != np.isnan(ours)).sum()
         if (np.isnan(theirs) != np.isnan(ours)).any():
             print(
-                common, np.argwhere(np.isnan(theirs) != np.isnan(ours))[:5], (np.isnan(theirs) != np.isnan(ours)).sum()
+                common,
+                np.argwhere(np.isnan(theirs) != np.isnan(ours))[:5],
+                (np.isnan(theirs) != np.isnan(ours)).sum(),
             )
 
     def check_all(self, radius, dem="dem"):
         for i, options in enumerate(COMBINATIONS):
-            self.check(options.format(radius=radius), self.grass.point(0.213 + 0.07 * i, 0.707 - 0.05 * i), dem)
+            self.check(
+                options.format(radius=radius),
+                self.grass.point(0.213 + 0.07 * i, 0.707 - 0.05 * i),
+                dem,
+            )
 
     def finish(self, record_property):
-        record_property("ties", f"{self.differing} of {self.visible} visible cells differ from r.viewshed")
+        record_property(
+            "ties", f"{self.differing} of {self.visible} visible cells differ from r.viewshed"
+        )
         assert self.differing * 10_000 <= self.visible
 
 
@@ -71,13 +81,17 @@ def test_the_same_maps_on_real_terrain(name, radius, record_property):
     [("EPSG:2264", (2e6, 100, 0, 7e5, 0, -100), np.float64), ("EPSG:32633", (5e5, 20, 0, 5e6, 0, -45), np.float32),
      ("EPSG:4326", (-70, 0.0005, 0, -60, 0, -0.0003), np.int32)],
 )  # fmt: skip
-def test_the_same_maps_in_any_unit_and_type_with_voids_a_mask_and_another_region(crs, transform, kind, record_property):
+def test_the_same_maps_in_any_unit_and_type_with_voids_a_mask_and_another_region(
+    crs, transform, kind, record_property
+):
     rng = np.random.default_rng(2)
     heights = np.where(rng.random((120, 150)) < 0.01, -1, hills() + rng.random((120, 150)))
     grass = Location(write("dem.tif", heights.astype(kind), transform, crs, nodata=-1))
     comparison = Comparison(grass)
     comparison.check_all(1200)
-    grass("g.region grow=-9; g.region rows=161 cols=97; r.mapcalc 'MASK = if(row() % 40 > 3 || col() > 30, 1, null())'")
+    grass(
+        "g.region grow=-9; g.region rows=161 cols=97; r.mapcalc 'MASK = if(row() % 40 > 3 || col() > 30, 1, null())'"
+    )
     comparison.check_all(1200)
     comparison.finish(record_property)
 
@@ -88,7 +102,9 @@ def test_the_same_quirks(dem):
     for options in ["direction_range=270,360", "direction_range=360,0", "direction_range=90,90", "direction_range=0,45",
                     "direction_range=360,90", "direction_range=315,0", "-b -e", "target_elevation=-5", "observer_elevation=-2",
                     "max_distance=0", "-b max_distance=300"]:  # fmt: skip
-        comparison.check(f"observer_elevation=90 {options}" if "observer" not in options else options, at(60, 70))
+        comparison.check(
+            f"observer_elevation=90 {options}" if "observer" not in options else options, at(60, 70)
+        )
     for point in ["500000,5000000", "500030,4999970", at(119, 149), at(7, 9)]:
         comparison.check("", point)
         comparison.check("-b", point)
@@ -109,7 +125,10 @@ def test_every_option_default_and_flag_of_r_viewshed_is_there():
         task = ElementTree.fromstring(grass(f"{module} --interface-description").stdout)
         values = lambda item, path: tuple(found.text.strip() for found in item.findall(path))  # noqa: E731
         items = task.findall("parameter") + task.findall("flag")
-        return [(item.tag, item.attrib, values(item, "default"), values(item, "values/value/name")) for item in items]
+        return [
+            (item.tag, item.attrib, values(item, "default"), values(item, "values/value/name"))
+            for item in items
+        ]
 
     grass = Location()
     added = ["model", "nprocs", "surface", "cover", "observer_on", "target_on", "void_height"]
@@ -136,15 +155,23 @@ def test_another_model_gives_the_exact_viewshed_and_the_true_difference(dem):
         0.14286,
     )
     np.testing.assert_array_equal(grass.read("angle"), exact)
-    np.testing.assert_array_equal(grass.read("difference"), hills() + 2 - hills()[60, 70] - 30 + 0 * exact)
-    assert 'model="gridlines"' in grass("r.info -h angle").stdout.replace("\\\n", "").replace(" ", "")
+    np.testing.assert_array_equal(
+        grass.read("difference"), hills() + 2 - hills()[60, 70] - 30 + 0 * exact
+    )
+    assert 'model="gridlines"' in grass("r.info -h angle").stdout.replace("\\\n", "").replace(
+        " ", ""
+    )
 
 
 @pytest.mark.parametrize("rows, cols", [(3, 70_000), (70_000, 3)])
 def test_a_region_of_more_than_65535_rows_or_columns_works(rows, cols):
     grass = Location()
-    grass(f"g.region s=0 w=0 n={rows} e={cols} res=1; r.mapcalc 'dem = if(max(row(), col()) == 68000, 50.0, 0)'")
-    grass(f"r.terrasight -b input=dem output=seen coordinates=1.5,{rows - 1.5} memory=8 directory={Path.cwd()}")
+    grass(
+        f"g.region s=0 w=0 n={rows} e={cols} res=1; r.mapcalc 'dem = if(max(row(), col()) == 68000, 50.0, 0)'"
+    )
+    grass(
+        f"r.terrasight -b input=dem output=seen coordinates=1.5,{rows - 1.5} memory=8 directory={Path.cwd()}"
+    )
     line = np.take(grass.read("seen"), 1, axis=int(rows > cols))
     assert line[:68000].all() and not line[68000:].any()
 
@@ -160,7 +187,9 @@ def test_a_fatal_error_leaves_no_map(dem, options, cause):
     grass = Location(dem)
     grass("g.region res=5" if "directory" in options else "true")
     done = grass(f"r.terrasight output=seen {options.format(here=at(60, 70))}", check=False)
-    assert done.returncode == 1 and "ERROR" in done.stderr and cause in " ".join(done.stderr.split())
+    assert (
+        done.returncode == 1 and "ERROR" in done.stderr and cause in " ".join(done.stderr.split())
+    )
     assert grass("g.list raster").stdout.split() == ["dem"]
 
 
@@ -176,7 +205,11 @@ def test_the_installed_add_on_runs_in_a_session_also_under_the_old_name(dem):
     assert Path("addons/docs/man/man1/r.terrasight.1").stat().st_size > 1000
 
 
-@pytest.mark.parametrize("page", sorted(ROOT.glob("plugin/grass/r.*/*.html")), ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", sorted(ROOT.glob("plugin/grass/r.*/*.html")), ids=lambda page: page.stem
+)
 def test_the_two_forms_of_a_manual_page_say_the_same(page):
     markdown = re.sub(r"\]\(.*?\)|```sh", "", page.with_suffix(".md").read_text())
-    assert re.findall(r"\w+", markdown) == re.findall(r"\w+", re.sub("<.*?>", " ", page.read_text()))
+    assert re.findall(r"\w+", markdown) == re.findall(
+        r"\w+", re.sub("<.*?>", " ", page.read_text())
+    )

@@ -13,7 +13,21 @@ import pytest
 import terrasight as package
 from osgeo import gdal
 from server import Server
-from support import COMMAND, ROOT, UTM, at, hills, layer, read, records, refused, table, terrasight, viewshed, write
+from support import (
+    COMMAND,
+    ROOT,
+    UTM,
+    at,
+    hills,
+    layer,
+    read,
+    records,
+    refused,
+    table,
+    terrasight,
+    viewshed,
+    write,
+)
 
 TILED = ["TILED=YES", "COMPRESS=DEFLATE"]
 HERE = ["--at", at(300, 350), "--observer-height", 40]
@@ -49,15 +63,25 @@ def test_every_output_is_the_same_with_an_index_at_any_budget(kind):
         ]
         dem = gdal.BuildVRT("mosaic.vrt", tiles).GetDescription()
     if kind == "masked":
-        dem = gdal.Translate("masked.tif", dem, options="-a_nodata none -mask mask,1 -co TILED=YES").GetDescription()
-    write("surface.tif", ground() + 9 * (np.random.default_rng(1).random((600, 700)) < 0.002), options=TILED)
-    layer("wood.gpkg", [("POLYGON((509000 4992000, 512000 4992100, 510000 4991500, 509000 4992000))", {})])
+        dem = gdal.Translate(
+            "masked.tif", dem, options="-a_nodata none -mask mask,1 -co TILED=YES"
+        ).GetDescription()
+    write(
+        "surface.tif",
+        ground() + 9 * (np.random.default_rng(1).random((600, 700)) < 0.002),
+        options=TILED,
+    )
+    layer(
+        "wood.gpkg",
+        [("POLYGON((509000 4992000, 512000 4992100, 510000 4991500, 509000 4992000))", {})],
+    )
     cover, crowd = (
         ["--surface", "surface.tif", "--cover", "wood.gpkg:12"],
         table(["x,y", at(300, 350), at(20, 30), at(500, 600)]),
     )
     calls = [
-        ["viewshed", "out.tif", *HERE, "--output", output] for output in ["visible", "height-needed", "visible-height"]
+        ["viewshed", "out.tif", *HERE, "--output", output]
+        for output in ["visible", "height-needed", "visible-height"]
     ]
     calls += [
         [
@@ -73,7 +97,18 @@ def test_every_output_is_the_same_with_an_index_at_any_budget(kind):
             "--max-distance",
             3000,
         ],
-        ["viewshed", "out.tif", *HERE, "--output", "angle", "--model", "geodesic", "--void-height", 250, *cover],
+        [
+            "viewshed",
+            "out.tif",
+            *HERE,
+            "--output",
+            "angle",
+            "--model",
+            "geodesic",
+            "--void-height",
+            250,
+            *cover,
+        ],
         ["cumulative", crowd, "out.tif", *cover],
         ["intervisibility", crowd, "out.csv", "--frequency", 900, *cover],
         ["horizon", "out.csv", *HERE, "--max-distance", 4000],
@@ -95,21 +130,28 @@ def test_every_output_is_the_same_with_an_index_at_any_budget(kind):
 def test_it_is_a_small_geotiff_over_the_terrain():
     heights = ground(1500, 1700).astype(np.int16)
     assert (
-        terrasight("prepare", write("dem.tif", heights, nodata=-9999, options=TILED))["bytes"] <= heights.nbytes / 100
+        terrasight("prepare", write("dem.tif", heights, nodata=-9999, options=TILED))["bytes"]
+        <= heights.nbytes / 100
     )
     index = gdal.Open("dem.tif.tsi")
-    assert (index.GetDriver().ShortName, index.GetMetadataItem("TERRASIGHT_INDEX_VERSION")) == ("GTiff", "1")
+    assert (index.GetDriver().ShortName, index.GetMetadataItem("TERRASIGHT_INDEX_VERSION")) == (
+        "GTiff",
+        "1",
+    )
     assert (
         index.GetGeoTransform() == (UTM[0], 960, 0, UTM[3], 0, -960)
         and index.GetSpatialRef().GetAuthorityCode(None) == "32633"
     )
     tiles = np.pad(heights, [(0, 4), (0, 28)], "edge").reshape(47, 32, 54, 32)
     np.testing.assert_array_equal(
-        index.ReadAsArray()[:2], [np.where(tiles == -9999, -np.inf, tiles).max((1, 3)), (tiles == -9999).any((1, 3))]
+        index.ReadAsArray()[:2],
+        [np.where(tiles == -9999, -np.inf, tiles).max((1, 3)), (tiles == -9999).any((1, 3))],
     )
     assert "input" in refused("prepare", "dem.tif", "--index", "dem.tif", "--overwrite")
     assert "exists" in refused("prepare", "dem.tif", "--index", table(["x,y"]))
-    assert "input" in refused("viewshed", "dem.tif", "dem.tif.tsi", *HERE, "--format", "GTiff", "--overwrite")
+    assert "input" in refused(
+        "viewshed", "dem.tif", "dem.tif.tsi", *HERE, "--format", "GTiff", "--overwrite"
+    )
     assert "COG" in said_by("prepare", write("dem.asc", heights[:50, :50], driver="AAIGrid"))
 
 
@@ -135,7 +177,10 @@ def edit(path, change):
 
 def raise_a_wall(keep_time):
     before = os.stat("dem.tif")
-    edit("dem.tif", lambda dataset: dataset.GetRasterBand(1).WriteArray(np.full((30, 1), 900), 355, 285))
+    edit(
+        "dem.tif",
+        lambda dataset: dataset.GetRasterBand(1).WriteArray(np.full((30, 1), 900), 355, 285),
+    )
     os.utime("dem.tif", ns=(before.st_atime_ns, before.st_mtime_ns + (0 if keep_time else 1000)))
 
 
@@ -152,32 +197,45 @@ def raise_a_wall(keep_time):
         (lambda: os.truncate("dem.tif.tsi", 2000), [], "damaged|cannot be read"),
         (lambda: Path("dem.tif.tsi").write_text("junk"), [], "cannot be read"),
         (
-            lambda: edit("dem.tif.tsi", lambda index: index.GetRasterBand(1).WriteArray(np.zeros((1, 1)), 20, 17)),
+            lambda: edit(
+                "dem.tif.tsi",
+                lambda index: index.GetRasterBand(1).WriteArray(np.zeros((1, 1)), 20, 17),
+            ),
             [],
             "damaged",
         ),
         (
-            lambda: edit("dem.tif.tsi", lambda index: index.SetMetadataItem("TERRASIGHT_INDEX_VERSION", "2")),
+            lambda: edit(
+                "dem.tif.tsi", lambda index: index.SetMetadataItem("TERRASIGHT_INDEX_VERSION", "2")
+            ),
             [],
             "later version",
         ),
     ],
 )
 def test_a_stale_or_damaged_index_is_left_out_with_one_warning(harm, options, cause):
-    write("dem.tif", np.stack([hills(600, 700), hills(600, 700, 2)]).astype(np.int16), options=["TILED=YES"])
+    write(
+        "dem.tif",
+        np.stack([hills(600, 700), hills(600, 700, 2)]).astype(np.int16),
+        options=["TILED=YES"],
+    )
     terrasight("prepare", "dem.tif")
     harm()
     lines = said_by("viewshed", "dem.tif", "out.tif", *HERE, *options).splitlines()
     (warning,) = [line for line in lines if "index" in line]
     assert (
-        any(words in warning for words in cause.split("|")) and "warning" in warning and len(set(lines)) == len(lines)
+        any(words in warning for words in cause.split("|"))
+        and "warning" in warning
+        and len(set(lines)) == len(lines)
     )
     os.remove("dem.tif.tsi")
     np.testing.assert_array_equal(read("out.tif"), viewshed("dem.tif", *HERE, *options))
 
 
 def test_a_tile_of_a_mosaic_that_changes_is_noticed():
-    tiles = [write(f"{i}.tif", hills(), (UTM[0] + 4500 * i, *UTM[1:]), options=TILED) for i in range(2)]
+    tiles = [
+        write(f"{i}.tif", hills(), (UTM[0] + 4500 * i, *UTM[1:]), options=TILED) for i in range(2)
+    ]
     gdal.BuildVRT("mosaic.vrt", tiles)
     terrasight("prepare", "mosaic.vrt", "--index", "elsewhere.tif")
     call = ["viewshed", "mosaic.vrt", "out.tif", "--at", at(60, 70), "--index", "elsewhere.tif"]
@@ -190,7 +248,10 @@ def test_a_tile_of_a_mosaic_that_changes_is_noticed():
 def test_a_server_sends_a_tenth_of_a_cog_and_its_failure_is_an_error():
     Path("served").mkdir()
     cog = write(
-        "served/dem.tif", basin(), driver="COG", options=["COMPRESS=DEFLATE", "BLOCKSIZE=256", "OVERVIEWS=NONE"]
+        "served/dem.tif",
+        basin(),
+        driver="COG",
+        options=["COMPRESS=DEFLATE", "BLOCKSIZE=256", "OVERVIEWS=NONE"],
     )
     middle = ["--at", at(1500, 1500)]
     expected = viewshed(cog, *middle)
@@ -201,17 +262,23 @@ def test_a_server_sends_a_tenth_of_a_cog_and_its_failure_is_an_error():
         server.sent = 0
         np.testing.assert_array_equal(viewshed(dem, *middle), expected)
         assert 0 < server.sent <= os.path.getsize(cog) / 10
-        np.testing.assert_array_equal(viewshed(dem, *middle, "--index", "none.tsi", "--memory", "8M"), expected)
+        np.testing.assert_array_equal(
+            viewshed(dem, *middle, "--index", "none.tsi", "--memory", "8M"), expected
+        )
         for index in [[], ["--index", "none.tsi"]]:
             server.sent, server.fails_after = 0, 2_000_000
-            assert "cannot read" in refused("viewshed", dem, "out.tif", *middle, "--output", "height-needed", *index)
+            assert "cannot read" in refused(
+                "viewshed", dem, "out.tif", *middle, "--output", "height-needed", *index
+            )
         server.fails_after, server.version = None, 2
         assert "before dem.tif changed" in said_by("viewshed", dem, "out.tif", *middle)
 
 
 def interrupted(call, harm):
     """Runs a long command, and does harm while it is at work."""
-    process = subprocess.Popen([COMMAND, *map(str, call), "--threads", "1"], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [COMMAND, *map(str, call), "--threads", "1"], stderr=subprocess.PIPE, text=True
+    )
     while process.poll() is None and len(os.listdir(f"/proc/{process.pid}/task")) < 3:
         time.sleep(0.001)
     time.sleep(0.1)
@@ -241,9 +308,13 @@ def test_a_file_that_shrinks_meanwhile_is_an_error(options, memory):
 
 def test_a_kill_leaves_no_index():
     # It would take a minute.
-    gdal.Translate("large.vrt", write("tile.tif", basin(2000), options=TILED), width=150_000, height=150_000)
+    gdal.Translate(
+        "large.vrt", write("tile.tif", basin(2000), options=TILED), width=150_000, height=150_000
+    )
     before = sorted(os.listdir())
-    assert interrupted(["prepare", "large.vrt"], lambda process: process.kill())[0] == -signal.SIGKILL
+    assert (
+        interrupted(["prepare", "large.vrt"], lambda process: process.kill())[0] == -signal.SIGKILL
+    )
     # For an instant at the start, a hidden folder shows that the place can be written.
     assert sorted(name for name in os.listdir() if not name.startswith(".")) == before
     assert list(Path().rglob("*.tsi")) == []
@@ -262,7 +333,10 @@ def test_python_reads_only_the_windows_that_matter_and_only_on_the_calling_threa
     )
     index = package.prepare(grid, window_of, block=(256, 256))
     np.testing.assert_array_equal(
-        package.Terrain.from_windows(grid, window_of, memory="8M", scratch="none").viewshed((1500, 1500)), expected
+        package.Terrain.from_windows(grid, window_of, memory="8M", scratch="none").viewshed(
+            (1500, 1500)
+        ),
+        expected,
     )
     assert {thread for thread, _ in asked} == {threading.get_ident()}
     asked.clear()
@@ -271,18 +345,25 @@ def test_python_reads_only_the_windows_that_matter_and_only_on_the_calling_threa
     worker.start()
     worker.join()
     np.testing.assert_array_equal(results[0], expected)
-    assert {thread for thread, _ in asked} == {worker.ident} and sum(cells for _, cells in asked) < heights.size / 20
+    assert {thread for thread, _ in asked} == {worker.ident} and sum(
+        cells for _, cells in asked
+    ) < heights.size / 20
     heights[100, 100] = 500
     with pytest.raises(package.Error, match="does not match") as caught:
         terrain.viewshed((100, 101))
     assert "stale_index" in caught.value.figures
     with pytest.raises(ZeroDivisionError):
-        package.Terrain.from_windows(grid, lambda _: 1 / 0, index).cumulative([(5, 5), (2000, 2000)])
+        package.Terrain.from_windows(grid, lambda _: 1 / 0, index).cumulative(
+            [(5, 5), (2000, 2000)]
+        )
 
 
 def test_qgis_and_the_command_use_each_other_s_index(qgis):
     write("dem.tif", ground().astype(np.int16), nodata=-9999, options=["TILED=YES"])
-    expected, call = viewshed("dem.tif", *HERE), f'INPUT="dem.tif", OBSERVER="{at(300, 350)}", OBSERVER_HEIGHT=40'
+    expected, call = (
+        viewshed("dem.tif", *HERE),
+        f'INPUT="dem.tif", OBSERVER="{at(300, 350)}", OBSERVER_HEIGHT=40',
+    )
     terrasight("prepare", "dem.tif", "--index", "own.tsi")
     said = qgis.script(f"""
 result = [log("prepare", INPUT="dem.tif"), log("viewshed", {call}, INDEX="own.tsi", OUTPUT="qgis.tif"), log("horizon", {call}, OUTPUT="memory:")]

@@ -65,11 +65,11 @@ def assert_computes(command, dem):
 def test_make_install_has_the_command_its_manual_and_completions(prefix, dem):
     assert_computes(prefix / "bin/terrasight", dem)
     assert "observer\\-height" in (prefix / "share/man/man1/terrasight-viewshed.1").read_text()
-    complete = (
-        "COMP_WORDS=(terrasight viewshed --az); COMP_CWORD=2; _terrasight terrasight --az viewshed; echo $COMPREPLY"
-    )
+    complete = "COMP_WORDS=(terrasight viewshed --az); COMP_CWORD=2; _terrasight terrasight --az viewshed; echo $COMPREPLY"
     assert (
-        run("bash", "-c", f". {prefix}/share/bash-completion/completions/terrasight; {complete}").stdout
+        run(
+            "bash", "-c", f". {prefix}/share/bash-completion/completions/terrasight; {complete}"
+        ).stdout
         == "--azimuth\n"
     )
 
@@ -81,7 +81,9 @@ def test_c_through_pkg_config(prefix, static):
         "PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig"),
         "LD_LIBRARY_PATH": "" if static else str(prefix / "lib"),
     }
-    flags = run("pkg-config", "--cflags", "--libs", *["--static"] * static, "terrasight", env=environment).stdout
+    flags = run(
+        "pkg-config", "--cflags", "--libs", *["--static"] * static, "terrasight", env=environment
+    ).stdout
     run(
         "cc",
         *STRICT,
@@ -96,7 +98,11 @@ def test_c_through_pkg_config(prefix, static):
 
 
 def test_cpp_through_cmake(prefix):
-    lines = ["cmake_minimum_required(VERSION 3.13)", "project(user CXX)", "find_package(terrasight 0.1 REQUIRED)"]
+    lines = [
+        "cmake_minimum_required(VERSION 3.13)",
+        "project(user CXX)",
+        "find_package(terrasight 0.1 REQUIRED)",
+    ]
     for kind in ["terrasight", "static"]:
         lines += [
             f"add_executable({kind} {EXAMPLES}/observers.cpp)",
@@ -113,11 +119,27 @@ def test_cpp_through_cmake(prefix):
 def test_cargo_install(repository, dem, source):
     place = ["--git", repository.as_uri()]
     if source == "package":
-        run("cargo", "package", "--locked", "--no-verify", "--target-dir", Path.cwd(), cwd=repository)
+        run(
+            "cargo",
+            "package",
+            "--locked",
+            "--no-verify",
+            "--target-dir",
+            Path.cwd(),
+            cwd=repository,
+        )
         shutil.unpack_archive(next(Path("package").glob("*.crate")), "unpacked", "gztar")
         place = ["--path", next(Path("unpacked").iterdir())]
     run(
-        "cargo", "install", "--locked", "--config", ".cargo/config.toml", "--root", "root", *place, env=sharing(RELEASE)
+        "cargo",
+        "install",
+        "--locked",
+        "--config",
+        ".cargo/config.toml",
+        "--root",
+        "root",
+        *place,
+        env=sharing(RELEASE),
     )
     assert_computes("root/bin/terrasight", dem)
 
@@ -126,9 +148,15 @@ def test_cargo_install(repository, dem, source):
 def test_pip_install(repository, source):
     run(sys.executable, "-m", "venv", "--without-pip", "new")
     pip = [sys.executable, "-m", "pip", "--python", "new/bin/python"]
-    package = f"git+{repository.as_uri()}" if source == "git" else next((ROOT / "target/wheels").glob(source))
+    package = (
+        f"git+{repository.as_uri()}"
+        if source == "git"
+        else next((ROOT / "target/wheels").glob(source))
+    )
     run(*pip, "install", "--no-compile", package, env=sharing(ROOT / "target/engine/release"))
     job = "import numpy, terrasight as t; z = numpy.zeros((40, 50)); print(t.viewshed(z, observer=(5, 5), cell_size=30.0).sum(), round(t.total_viewshed(z, cell_size=1).mean() / 100))"
     assert run("new/bin/python", "-I", "-c", job).stdout == "2000 20\n"
-    installed = {line.split("==")[0].split(" @")[0] for line in run(*pip, "freeze").stdout.splitlines()}
+    installed = {
+        line.split("==")[0].split(" @")[0] for line in run(*pip, "freeze").stdout.splitlines()
+    }
     assert installed == {"numpy", "terrasight"}

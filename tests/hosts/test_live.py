@@ -21,10 +21,14 @@ def test_what_is_drawn_and_saved_is_what_processing_gives_and_nothing_harms_it(t
     assert report["one saved"] and report["two saved"] and report["left"] == []
     assert report["without a layer"] == ["Choose an elevation raster as the terrain.", True]
     for path, height in zip(report["batch"], [10, 60]):
-        np.testing.assert_array_equal(read(path), viewshed("dem.tif", "--at", at(60, 70), "--observer-height", height))
+        np.testing.assert_array_equal(
+            read(path), viewshed("dem.tif", "--at", at(60, 70), "--observer-height", height)
+        )
 
 
-@pytest.mark.parametrize("options", [{}, {"max_distance": 900}, {"model": "grass"}, {"model": "cells"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"max_distance": 900}, {"model": "grass"}, {"model": "cells"}]
+)
 def test_chosen_cells_get_the_answers_of_the_whole_viewshed(options):
     terrain, rng = ts.Terrain(hills(), cell_size=30), np.random.default_rng(1)
     whole = terrain.viewshed(at=(2000, 1000), observer_height=50, **options) == 1

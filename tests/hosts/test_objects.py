@@ -42,7 +42,12 @@ TURBINES = [
 
 
 def turbines():
-    return table(["x,y,observer_height,farm", *(f"{at(*cell)},{height},{farm}" for cell, height, farm in TURBINES)])
+    return table(
+        [
+            "x,y,observer_height,farm",
+            *(f"{at(*cell)},{height},{farm}" for cell, height, farm in TURBINES),
+        ]
+    )
 
 
 def study(output, *options):
@@ -86,7 +91,8 @@ def test_each_output_is_that_of_brute_force_from_the_viewers_on_real_terrain(nam
     woods[60, 70] = 14
     write("dem.tif", ground)
     found = {
-        output: study(output, "--cover", write("woods.tif", woods), "--height-step", 3) for output in OBJECT_OUTPUTS
+        output: study(output, "--cover", write("woods.tif", woods), "--height-step", 3)
+        for output in OBJECT_OUTPUTS
     }
     feet, heights, partly = (
         np.array([cell for cell, *_ in TURBINES]),
@@ -105,7 +111,9 @@ def test_each_output_is_that_of_brute_force_from_the_viewers_on_real_terrain(nam
         tips = ground[tuple(feet.T)] + heights - DROP * distances**2 - ground[viewer] - 2
 
         def angle(metres, tips=tips, distances=distances):
-            return np.degrees(np.arctan2(tips, distances) - np.arctan2(tips - metres, distances)).max()
+            return np.degrees(
+                np.arctan2(tips, distances) - np.arctan2(tips - metres, distances)
+            ).max()
 
         for output, low, high in [
             ("visible-height", least.max(), shown.max()),
@@ -124,12 +132,25 @@ def test_each_output_is_that_of_brute_force_from_the_viewers_on_real_terrain(nam
 
 def test_geodesic_heights_are_those_of_brute_force_in_space():
     ground, observer = read(real("tujunga_30m.tif"))[200:230, 200:240].astype(float), (14.3, 19.8)
-    call = [write("dem.tif", ground), "--at", at(*observer), "--observer-height", 60, "--target-height", 2]
-    found = viewshed(*call, "--model", "geodesic", "--output", "visible-height", "--height-step", 20)
-    levels = sum(
-        brute_force.geodesic("EPSG:32633", UTM, ground, observer, eye, 2).astype(int) for eye in [60, 40, 20, 0]
+    call = [
+        write("dem.tif", ground),
+        "--at",
+        at(*observer),
+        "--observer-height",
+        60,
+        "--target-height",
+        2,
+    ]
+    found = viewshed(
+        *call, "--model", "geodesic", "--output", "visible-height", "--height-step", 20
     )
-    assert (np.round(found) != 20 * np.maximum(levels - 1, 0)).sum() <= 1 and len(np.unique(levels)) > 3
+    levels = sum(
+        brute_force.geodesic("EPSG:32633", UTM, ground, observer, eye, 2).astype(int)
+        for eye in [60, 40, 20, 0]
+    )
+    assert (np.round(found) != 20 * np.maximum(levels - 1, 0)).sum() <= 1 and len(
+        np.unique(levels)
+    ) > 3
     np.testing.assert_array_equal(found > 0, levels > 0)
 
 
@@ -142,15 +163,41 @@ def test_the_budget_changes_no_cell(model):
         options = [
             "--model",
             model,
-            *(["--height-error", 2, "--runs", 3] if output == "probability" else ["--height-step", 40]),
+            *(
+                ["--height-error", 2, "--runs", 3]
+                if output == "probability"
+                else ["--height-step", 40]
+            ),
         ]
         said = refused(
-            "cumulative", "dem.tif", turbines(), "none.tif", "--output", output, *options, "--memory", "10K", "--quiet"
+            "cumulative",
+            "dem.tif",
+            turbines(),
+            "none.tif",
+            "--output",
+            output,
+            *options,
+            "--memory",
+            "10K",
+            "--quiet",
         )
-        least, whole = re.search(r"at least ([\d.]+ ?\w+)", said)[1].replace(" ", ""), study(output, *options)
+        least, whole = (
+            re.search(r"at least ([\d.]+ ?\w+)", said)[1].replace(" ", ""),
+            study(output, *options),
+        )
         np.testing.assert_array_equal(study(output, *options, "--memory", least), whole)
         assert np.isnan(whole[7, 9]) and np.nanmax(whole) > 0
-    call = ["dem.tif", "--at", at(300, 400), "--observer-height", 150, "--model", model, "--output", "visible-height"]
+    call = [
+        "dem.tif",
+        "--at",
+        at(300, 400),
+        "--observer-height",
+        150,
+        "--model",
+        model,
+        "--output",
+        "visible-height",
+    ]
     np.testing.assert_array_equal(viewshed(*call, "--memory", "3M"), viewshed(*call))
 
 
@@ -187,14 +234,32 @@ def test_a_polygon_is_observers_at_the_spacing(dem):
             )
         )
 
-    layer("solar.gpkg", [(f"POLYGON({square(39.5, 49.5)}, {square(42.5, 46.5)})", {"observer_height": 3.0})])
-    cells = [(row, col) for row in range(40, 50) for col in range(40, 50) if not (43 <= row <= 46 and 43 <= col <= 46)]
+    layer(
+        "solar.gpkg",
+        [(f"POLYGON({square(39.5, 49.5)}, {square(42.5, 46.5)})", {"observer_height": 3.0})],
+    )
+    cells = [
+        (row, col)
+        for row in range(40, 50)
+        for col in range(40, 50)
+        if not (43 <= row <= 46 and 43 <= col <= 46)
+    ]
     terrasight("cumulative", dem, "solar.gpkg", "area.tif")
-    terrasight("cumulative", dem, table(["x,y", *(at(*cell) for cell in cells)]), "points.tif", "--observer-height", 3)
+    terrasight(
+        "cumulative",
+        dem,
+        table(["x,y", *(at(*cell) for cell in cells)]),
+        "points.tif",
+        "--observer-height",
+        3,
+    )
     np.testing.assert_array_equal(read("area.tif"), read("points.tif"))
     terrasight("cumulative", dem, "solar.gpkg", "few.tif", "--spacing", 60, "--table", "few.csv")
     assert len(records("few.csv")) == 21
-    rings = [[centre(*corner) for corner in [(a, a), (a, b), (b, b), (b, a)]] for a, b in [(39.5, 49.5), (42.5, 46.5)]]
+    rings = [
+        [centre(*corner) for corner in [(a, a), (a, b), (b, b), (b, a)]]
+        for a, b in [(39.5, 49.5), (42.5, 46.5)]
+    ]
     points = package.Grid((120, 150), transform=UTM).sample_polygon(rings)
     assert sorted(map(tuple, points.tolist())) == sorted(centre(*cell) for cell in cells)
 
@@ -209,44 +274,70 @@ def test_python_dask_qgis_and_grass_give_the_cells_and_the_legend_of_the_command
         "groups": {},
     }
     flags = {
-        output: [part for key, value in own.items() for part in [f"--{key.replace('_', '-')}", value]]
+        output: [
+            part for key, value in own.items() for part in [f"--{key.replace('_', '-')}", value]
+        ]
         for output, own in settings.items()
     }
     expected = {output: study(output, *flags[output]) for output in settings}
     assert json.loads(gdal.Open("out.tif").GetMetadataItem("GROUPS")) == names
     legend = {
-        int(entry.get("value")): entry.get("label") for entry in ElementTree.parse("out.qml").iter("paletteEntry")
+        int(entry.get("value")): entry.get("label")
+        for entry in ElementTree.parse("out.qml").iter("paletteEntry")
     }
-    assert set(legend) == set(np.unique(expected["groups"])) - {0} and legend[3] == "Moor & <Fell> + Côte"
+    assert (
+        set(legend) == set(np.unique(expected["groups"])) - {0}
+        and legend[3] == "Moor & <Fell> + Côte"
+    )
     single = ["dem.tif", "--at", at(60, 70), "--observer-height", 120, "--target-height", 2]
     singles = {
-        output: viewshed(*single, "--output", output, *flags[output]) for output in ["visible-height", "probability"]
+        output: viewshed(*single, "--output", output, *flags[output])
+        for output in ["visible-height", "probability"]
     }
 
-    crowd = [package.Observer(cell, observer_height=height, group=farm) for cell, height, farm in TURBINES]
+    crowd = [
+        package.Observer(cell, observer_height=height, group=farm)
+        for cell, height, farm in TURBINES
+    ]
     grid = {"transform": UTM, "ellipsoid": "WGS84"}
     for output, own in settings.items():
         np.testing.assert_array_equal(
-            package.cumulative(ground, crowd, output, target_height=2, **own, **grid), expected[output]
+            package.cumulative(ground, crowd, output, target_height=2, **own, **grid),
+            expected[output],
         )
         np.testing.assert_array_equal(
-            package.dask.cumulative(da.from_array(ground), crowd, output, target_height=2, **own, **grid).compute(),
+            package.dask.cumulative(
+                da.from_array(ground), crowd, output, target_height=2, **own, **grid
+            ).compute(),
             expected[output],
         )
     for output, cells in singles.items():
         np.testing.assert_array_equal(
-            package.viewshed(ground, crowd[0], output=output, target_height=2, **settings[output], **grid), cells
+            package.viewshed(
+                ground, crowd[0], output=output, target_height=2, **settings[output], **grid
+            ),
+            cells,
         )
     by_field = [package.Observer(cell, fields={"farm": farm}) for cell, _, farm in TURBINES]
     assert package.Terrain(ground, **grid).groups(by_field, group="farm") == names
 
-    layer("farms.gpkg", [(point(*cell), {"observer_height": height, "farm": farm}) for cell, height, farm in TURBINES])
+    layer(
+        "farms.gpkg",
+        [
+            (point(*cell), {"observer_height": height, "farm": farm})
+            for cell, height, farm in TURBINES
+        ],
+    )
     layer(
         "solar.gpkg",
         [
             (
                 "POLYGON(({} {}, {} {}, {} {}, {} {}))".format(
-                    *(x for corner in [(40.2, 40.3), (41.1, 49.4), (48.7, 44.2), (40.2, 40.3)] for x in centre(*corner))
+                    *(
+                        x
+                        for corner in [(40.2, 40.3), (41.1, 49.4), (48.7, 44.2), (40.2, 40.3)]
+                        for x in centre(*corner)
+                    )
                 ),
                 {},
             )

@@ -5,7 +5,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import at, centre, hills, layer, point, read, records, refused, terrasight, viewshed, write
+from support import (
+    at,
+    centre,
+    hills,
+    layer,
+    point,
+    read,
+    records,
+    refused,
+    terrasight,
+    viewshed,
+    write,
+)
 
 
 def names(dem, observers, *options):
@@ -18,11 +30,14 @@ def table(ids):
 
 
 @pytest.mark.parametrize(
-    "driver, name", [("GPKG", "masts.gpkg"), ("ESRI Shapefile", "masts.shp"), ("GeoJSON", "masts.json")]
+    "driver, name",
+    [("GPKG", "masts.gpkg"), ("ESRI Shapefile", "masts.shp"), ("GeoJSON", "masts.json")],
 )
 def test_a_feature_without_geometry_is_skipped_with_a_warning(driver, name):
     layer(name, [(point(2, 2), {}), (None, {}), (point(8, 8), {})], driver=driver)
-    said = terrasight("cumulative", write("flat.tif", np.zeros((11, 11))), name, "out.tif")["stderr"]
+    said = terrasight("cumulative", write("flat.tif", np.zeros((11, 11))), name, "out.tif")[
+        "stderr"
+    ]
     assert (read("out.tif") == 2).all() and re.search("warning.*skipped", said)
 
 
@@ -30,7 +45,10 @@ def test_a_feature_without_geometry_is_skipped_with_a_warning(driver, name):
 def test_the_only_sheet_with_coordinates_is_used(dem, driver):
     book = f"book.{driver.lower()}"
     layer(book, [(None, {"Note": "Layout of May", "Version": 3.0})], None, driver, name="Read me")
-    rows = [(None, dict(zip(["id", "x", "y"], [name, *centre(9 * i, 20)]))) for i, name in enumerate(["T1", "T2"])]
+    rows = [
+        (None, dict(zip(["id", "x", "y"], [name, *centre(9 * i, 20)])))
+        for i, name in enumerate(["T1", "T2"])
+    ]
     assert names(dem, layer(book, rows, None, name="Turbines")) == ["T1", "T2"]
 
 
@@ -46,15 +64,24 @@ def test_the_encoding_of_a_csv_is_detected(dem, encoding, ids):
 
 
 def test_one_stray_byte_does_not_garble_utf_8_and_an_encoding_can_be_named(dem):
-    Path("stray.csv").write_bytes(table(["Mühlenberg", "Côte", "Łódź", "T@"]).encode().replace(b"@", b"\xb0"))
+    Path("stray.csv").write_bytes(
+        table(["Mühlenberg", "Côte", "Łódź", "T@"]).encode().replace(b"@", b"\xb0")
+    )
     assert names(dem, "stray.csv")[:3] == ["Mühlenberg", "Côte", "Łódź"]
     Path("short.csv").write_bytes(table(["Ж", "T2"]).encode("koi8-r"))
     assert names(dem, "short.csv", "--encoding", "KOI8-R") == ["Ж", "T2"]
-    assert "klingon" in refused("cumulative", dem, "short.csv", "out.tif", "--encoding", "klingon", code=2)
+    assert "klingon" in refused(
+        "cumulative", dem, "short.csv", "out.tif", "--encoding", "klingon", code=2
+    )
 
 
 @pytest.mark.parametrize(
-    "lon, lat", [("1°31'10\"E", "42°30'20\"N"), ("E 1° 31.16667′", "N 42° 30.33333′"), ("1.519444°E", "42 30 20 N")]
+    "lon, lat",
+    [
+        ("1°31'10\"E", "42°30'20\"N"),
+        ("E 1° 31.16667′", "N 42° 30.33333′"),
+        ("1.519444°E", "42 30 20 N"),
+    ],
 )
 def test_degrees_minutes_and_seconds_are_read(lon, lat):
     dem = write("dem.tif", hills(), (1.5, 0.0003, 0, 42.52, 0, -0.0003), "EPSG:4326")

@@ -11,30 +11,41 @@ from support import UTM, at, hills, read, records, refused, table, terrasight, w
 
 def burnt(path, like, where=None):
     """How many of the valid polygons of a file hold each cell of a raster."""
-    raster, source = gdal.Translate("", like, format="MEM", outputType=gdal.GDT_Int32), ogr.Open(path)
+    raster, source = (
+        gdal.Translate("", like, format="MEM", outputType=gdal.GDT_Int32),
+        ogr.Open(path),
+    )
     raster.GetRasterBand(1).Fill(0)
     polygons = source.GetLayer(0)
     polygons.SetAttributeFilter(where)
     for feature in polygons:
-        assert feature.geometry().IsValid() and feature["area"] == pytest.approx(feature.geometry().Area())
+        assert feature.geometry().IsValid() and feature["area"] == pytest.approx(
+            feature.geometry().Area()
+        )
     gdal.RasterizeLayer(raster, [1], polygons, burn_values=[1], options=["MERGE_ALG=ADD"])
     return raster.ReadAsArray()
 
 
-@pytest.mark.parametrize("transform", [UTM, (500_000, 30, 0, 5e6, 0, 20), (500_000, 24, 18, 5e6, 18, -24)])
+@pytest.mark.parametrize(
+    "transform", [UTM, (500_000, 30, 0, 5e6, 0, 20), (500_000, 24, 18, 5e6, 18, -24)]
+)
 def test_any_cells_give_valid_polygons_that_cover_them_once(transform):
     for seed in range(30):
         rng = np.random.default_rng(seed)
-        cells = rng.choice([0, 1, 2, package.NO_COUNT], rng.integers(1, 25, 2), p=[0.25, 0.6, 0.1, 0.05]).astype(
-            np.uint32
-        )
+        cells = rng.choice(
+            [0, 1, 2, package.NO_COUNT], rng.integers(1, 25, 2), p=[0.25, 0.6, 0.1, 0.05]
+        ).astype(np.uint32)
         cells[0, 0] = 1
-        collection = json.dumps({"type": "FeatureCollection", "features": package.polygons(cells, transform=transform)})
+        collection = json.dumps(
+            {"type": "FeatureCollection", "features": package.polygons(cells, transform=transform)}
+        )
         with open("made.geojson", "w") as file:
             file.write(collection)
         write("like.tif", cells, transform, "EPSG:4326")
         for value in [1, 2]:
-            np.testing.assert_array_equal(burnt("made.geojson", "like.tif", f"value = {value}"), cells == value)
+            np.testing.assert_array_equal(
+                burnt("made.geojson", "like.tif", f"value = {value}"), cells == value
+            )
 
 
 def test_the_command_and_qgis_write_the_visible_area_each_count_and_each_group(dem, qgis):
@@ -52,9 +63,24 @@ def test_the_command_and_qgis_write_the_visible_area_each_count_and_each_group(d
         "seen.gpkg",
     )
     np.testing.assert_array_equal(burnt("seen.gpkg", "seen.tif"), read("seen.tif") == 1)
-    assert sum(record["area"] for record in records("seen.gpkg")) == pytest.approx(summary["visible_area"])
-    crowd = ["cumulative", dem, table(["x,y,farm", f"{at(60, 70)},east", f"{at(20, 30)},west", f"{at(64, 81)},east"])]
-    terrasight(*crowd, "count.tif", "--observer-height", 40, "--polygons", "count.shp", "--table", "masts.gpkg")
+    assert sum(record["area"] for record in records("seen.gpkg")) == pytest.approx(
+        summary["visible_area"]
+    )
+    crowd = [
+        "cumulative",
+        dem,
+        table(["x,y,farm", f"{at(60, 70)},east", f"{at(20, 30)},west", f"{at(64, 81)},east"]),
+    ]
+    terrasight(
+        *crowd,
+        "count.tif",
+        "--observer-height",
+        40,
+        "--polygons",
+        "count.shp",
+        "--table",
+        "masts.gpkg",
+    )
     terrasight(
         *crowd,
         "groups.tif",
@@ -87,13 +113,18 @@ result = failure("viewshed", OBSERVER="{at(60, 70)}", OUTPUT_TYPE=1, POLYGONS="n
     for host in ["", "qgis-"]:
         for count in [1, 2, 3]:
             np.testing.assert_array_equal(
-                burnt(f"{host}count.shp", "count.tif", f"count = {count}"), read("count.tif") == count
+                burnt(f"{host}count.shp", "count.tif", f"count = {count}"),
+                read("count.tif") == count,
             )
         for bit, farm in enumerate(["east", "west"]):
             np.testing.assert_array_equal(
-                burnt(f"{host}groups.gpkg", "groups.tif", f"\"group\" = '{farm}'"), groups >> bit & 1
+                burnt(f"{host}groups.gpkg", "groups.tif", f"\"group\" = '{farm}'"),
+                groups >> bit & 1,
             )
-    made = [feature["properties"] for feature in package.polygons(read("groups.tif"), ["east", "west"], transform=UTM)]
+    made = [
+        feature["properties"]
+        for feature in package.polygons(read("groups.tif"), ["east", "west"], transform=UTM)
+    ]
     assert made == records("groups.gpkg")
 
 
@@ -108,5 +139,7 @@ def test_areas_in_degrees_are_those_on_the_ellipsoid():
     terrasight(*call, "--observer-height", 80, "--polygons", "seen.gpkg")
     gdal.VectorTranslate("equal.gpkg", "seen.gpkg", dstSRS="+proj=cea +ellps=WGS84")
     source = ogr.Open("equal.gpkg")
-    areas = np.array([(feature["area"], feature.geometry().Area()) for feature in source.GetLayer(0)])
+    areas = np.array(
+        [(feature["area"], feature.geometry().Area()) for feature in source.GetLayer(0)]
+    )
     np.testing.assert_allclose(*areas.T, rtol=1e-4)

@@ -28,7 +28,11 @@ terrasight = {{ path = "{root}" }}
 
 @pytest.mark.parametrize("host", ["command", "python", "grass", "qgis"])
 def test_every_released_name_choice_and_default_stays_and_nothing_more_is_required(host, qgis):
-    lists = {"command": interfaces.flags, "python": interfaces.keywords, "grass": interfaces.grass_options}
+    lists = {
+        "command": interfaces.flags,
+        "python": interfaces.keywords,
+        "grass": interfaces.grass_options,
+    }
     today = set(interfaces.qgis_parameters(qgis) if host == "qgis" else lists[host]())
 
     for release in RELEASES:
@@ -73,4 +77,10 @@ def test_the_released_command_and_tests_build_against_this_crate(release):
     Path("Cargo.toml").write_text(MANIFEST.format(root=ROOT, others="\n".join(others)) + profiles)
     shutil.copy(ROOT / "Cargo.lock", ".")
     shutil.copytree(ROOT / ".cargo", ".cargo")
-    run("cargo", "check", "--release", "--all-targets", env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")})
+    run(
+        "cargo",
+        "check",
+        "--release",
+        "--all-targets",
+        env={**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")},
+    )

@@ -13,7 +13,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 import terrasight as ts
-from support import ENGINE, ROOT, UTM, at, centre, compile_c, hills, run, terrasight, viewshed, write
+from support import (
+    ENGINE,
+    ROOT,
+    UTM,
+    at,
+    centre,
+    compile_c,
+    hills,
+    run,
+    terrasight,
+    viewshed,
+    write,
+)
 from terrasight import _abi, _library
 
 HEADER = re.sub(r"//.*|/\*(?s:.*?)\*/", "", (ROOT / "include/terrasight.h").read_text())
@@ -27,12 +39,20 @@ def test_structs_and_constants_match_the_header():
         declared = re.search(rf"struct terrasight_{name} {{(.*?)}}", HEADER, re.S)[1]
         assert re.findall(r"(\w+)(?:\[6\])?;", declared) == [field for field, _ in struct._fields_]
         for field, kind in struct._fields_:
-            lines.append(f"SAME(offsetof(terrasight_{name}, {field}), {getattr(struct, field).offset});")
+            lines.append(
+                f"SAME(offsetof(terrasight_{name}, {field}), {getattr(struct, field).offset});"
+            )
             assert (f"double {field};" in declared) == (kind is ctypes.c_double)
     for enum, names in _abi.CHOICES.items():
-        declared = dict(re.findall(r"(\w+) = (\d+)", re.search(rf"enum terrasight_{enum} {{(.*?)}}", HEADER, re.S)[1]))
+        declared = dict(
+            re.findall(
+                r"(\w+) = (\d+)", re.search(rf"enum terrasight_{enum} {{(.*?)}}", HEADER, re.S)[1]
+            )
+        )
         for constant, number in declared.items():
-            assert constant.endswith("_" + (names[int(number)] or "default").upper().replace("-", "_"))
+            assert constant.endswith(
+                "_" + (names[int(number)] or "default").upper().replace("-", "_")
+            )
         assert len(names) == max(map(int, declared.values())) + 1
     body = "\n".join(lines)
     Path("layout.c").write_text(
@@ -44,7 +64,9 @@ def test_structs_and_constants_match_the_header():
 def test_functions_and_defaults_match_the_header():
     for name, parameters in _abi.FUNCTIONS.items():
         declared = [
-            part for part in re.search(rf"\bterrasight_{name}\((.*?)\);", HEADER, re.S)[1].split(",") if part != "void"
+            part
+            for part in re.search(rf"\bterrasight_{name}\((.*?)\);", HEADER, re.S)[1].split(",")
+            if part != "void"
         ]
         assert [("double " in part and "*" not in part) for part in declared] == [
             kind is ctypes.c_double for kind in parameters
@@ -68,23 +90,38 @@ def test_keywords_are_the_options_of_the_command(dem):
         "refraction": 0.3,
         "model": "layers",
     }
-    flags = [part for name, value in options.items() for part in [f"--{name.replace('_', '-')}", value]]
+    flags = [
+        part for name, value in options.items() for part in [f"--{name.replace('_', '-')}", value]
+    ]
     for output in ["visible", "angle", "height-needed", "altitude-needed"]:
         expected = viewshed(
-            dem, "--at", at(60, 70), "--full-extent", "--output", output, "--azimuth", "-45,200", *flags
+            dem,
+            "--at",
+            at(60, 70),
+            "--full-extent",
+            "--output",
+            output,
+            "--azimuth",
+            "-45,200",
+            *flags,
         )
         for place in [{"observer": (60, 70)}, {"at": centre(60, 70)}]:
-            found = ts.viewshed(heights, output=output, azimuth=(-45, 200), **place, **IN_UTM, **options)
+            found = ts.viewshed(
+                heights, output=output, azimuth=(-45, 200), **place, **IN_UTM, **options
+            )
             np.testing.assert_array_equal(found, expected)
             assert found.dtype == expected.dtype
 
 
 @pytest.mark.parametrize(
-    "dtype", ["u1", "i1", "i2", ">i2", "u2", "i4", "u4", "i8", "f2", "f4", ">f4", "f8", np.longdouble]
+    "dtype",
+    ["u1", "i1", "i2", ">i2", "u2", "i4", "u4", "i8", "f2", "f4", ">f4", "f8", np.longdouble],
 )
 def test_any_number_type_and_memory_order_gives_the_same_viewshed(dtype):
     heights = np.round(hills() / 4).astype(dtype)
-    expected = ts.viewshed(heights.astype(float), observer=(60, 70), cell_size=30.0, observer_height=9)
+    expected = ts.viewshed(
+        heights.astype(float), observer=(60, 70), cell_size=30.0, observer_height=9
+    )
     padded = np.pad(heights, 3)[3:-3, 3:-3]
     unaligned = np.frombuffer(b"\0" + heights.tobytes(), dtype, offset=1).reshape(heights.shape)
     for array in [
@@ -119,7 +156,10 @@ def test_degrees_and_feet_are_described_by_keywords():
             "--full-extent",
         )
         np.testing.assert_array_equal(
-            ts.viewshed(hills(), (60, 70), transform=transform, z_unit="ft", max_distance=1500, **described), expected
+            ts.viewshed(
+                hills(), (60, 70), transform=transform, z_unit="ft", max_distance=1500, **described
+            ),
+            expected,
         )
 
 
@@ -129,21 +169,45 @@ def test_every_analysis_agrees_with_single_viewsheds():
     crowd = [ts.Observer(place, fields={"OFFSETA": 30, "other": None}) for place in places]
     np.testing.assert_array_equal(ts.cumulative(hills(), crowd, **IN_UTM), np.sum(views, axis=0))
     links = ts.intervisibility(hills(), places, observer_height=30, **IN_UTM)
-    assert [link["visible"] for link in links] == [views[i][places[j]] for i in range(3) for j in range(3) if i != j]
+    assert [link["visible"] for link in links] == [
+        views[i][places[j]] for i in range(3) for j in range(3) if i != j
+    ]
     (best,) = ts.site(hills(), towers=1, candidates=crowd, **IN_UTM)
-    assert best["gain"] == 900 * views[best["candidate"]].sum() == 900 * max(view.sum() for view in views)
-    assert terrain.total_viewshed(exact=True, window=(60, 70, 1, 1), observer_height=30) == 900 * views[0].sum()
-    expected = terrasight("horizon", write("dem.tif", hills()), "sky.csv", "--at", at(60, 70))["highest"]["angle"]
-    assert ts.horizon(hills(), (60, 70), **IN_UTM)["angle"].max() == pytest.approx(expected, abs=1e-9)
+    assert (
+        best["gain"]
+        == 900 * views[best["candidate"]].sum()
+        == 900 * max(view.sum() for view in views)
+    )
+    assert (
+        terrain.total_viewshed(exact=True, window=(60, 70, 1, 1), observer_height=30)
+        == 900 * views[0].sum()
+    )
+    expected = terrasight("horizon", write("dem.tif", hills()), "sky.csv", "--at", at(60, 70))[
+        "highest"
+    ]["angle"]
+    assert ts.horizon(hills(), (60, 70), **IN_UTM)["angle"].max() == pytest.approx(
+        expected, abs=1e-9
+    )
 
 
 def test_the_streaming_call_crops_and_passes_on_what_a_callback_raises():
     heights, rows = hills(400, 500), {}
-    grid, options = ts.Grid(heights.shape, heights.dtype, cell_size=30), {"max_distance": 4500, "memory": "300K"}
-    ts.viewshed_stream(grid, lambda window: heights[window.slices], rows.__setitem__, (200, 200), crop=True, **options)
+    grid, options = (
+        ts.Grid(heights.shape, heights.dtype, cell_size=30),
+        {"max_distance": 4500, "memory": "300K"},
+    )
+    ts.viewshed_stream(
+        grid,
+        lambda window: heights[window.slices],
+        rows.__setitem__,
+        (200, 200),
+        crop=True,
+        **options,
+    )
     assert len(rows) > 1
     np.testing.assert_array_equal(
-        np.concatenate(list(rows.values())), ts.viewshed(heights, (200, 200), cell_size=30, **options)[50:351, 50:351]
+        np.concatenate(list(rows.values())),
+        ts.viewshed(heights, (200, 200), cell_size=30, **options)[50:351, 50:351],
     )
     with pytest.raises(ZeroDivisionError):
         ts.viewshed_stream(grid, lambda window: 1 / 0, print, (200, 200))
@@ -190,7 +254,9 @@ def test_ctrl_c_cancels_and_other_threads_keep_running():
     started = threading.Event()
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
-        ts.total_viewshed(np.zeros((2000, 2000), np.float32), cell_size=1, progress=lambda done: started.set())
+        ts.total_viewshed(
+            np.zeros((2000, 2000), np.float32), cell_size=1, progress=lambda done: started.set()
+        )
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
@@ -204,7 +270,11 @@ child.start()
 child.join()"""
     assert (
         run(
-            sys.executable, "-c", script, env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")}, timeout=60
+            sys.executable,
+            "-c",
+            script,
+            env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")},
+            timeout=60,
         ).stdout
         == "81\n"
     )

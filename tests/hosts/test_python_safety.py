@@ -13,7 +13,11 @@ from support import ROOT, hills, run
 def script(body):
     code = f"import os, signal, threading, time, traceback, numpy as np, terrasight\n{body}"
     return run(
-        sys.executable, "-c", code, env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")}, timeout=100
+        sys.executable,
+        "-c",
+        code,
+        env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")},
+        timeout=100,
     ).stdout
 
 
@@ -108,18 +112,28 @@ def test_columns_lengths_and_warnings_are_those_of_the_command():
     heights = np.zeros((3, 41))
     heights[:, 20] = 20
     masts = [terrasight.Observer((1, 0), fields={"id": "T1", "Tip (m)": 60})]
-    with pytest.warns(terrasight.TerrasightWarning, match=r'1.75.*field={"observer_height": "Tip \(m\)"}'):
+    with pytest.warns(
+        terrasight.TerrasightWarning, match=r'1.75.*field={"observer_height": "Tip \(m\)"}'
+    ):
         assert terrasight.cumulative(heights, masts, cell_size=30)[1, 40] == 0
-    assert terrasight.cumulative(heights, masts, cell_size=30, field={"observer_height": "Tip (m)"})[1, 40] == 1
+    assert (
+        terrasight.cumulative(heights, masts, cell_size=30, field={"observer_height": "Tip (m)"})[
+            1, 40
+        ]
+        == 1
+    )
     links = terrasight.intervisibility(
         heights, [(1, 40)], masts, cell_size=30, target_field={"target_height": "Tip (m)"}
     )
     assert links["visible"].tolist() == [True]
     seen = [
-        terrasight.viewshed(heights, (1, 0), cell_size=30, observer_height=high)[1, 40] for high in ["120ft", "140ft"]
+        terrasight.viewshed(heights, (1, 0), cell_size=30, observer_height=high)[1, 40]
+        for high in ["120ft", "140ft"]
     ]
     assert seen == [0, 1]
     with pytest.raises(terrasight.ArgumentError, match="observer T1: .*far"):
         terrasight.cumulative(
-            heights, [terrasight.Observer((1, 0), fields={"id": "T1", "radius": "far"})], cell_size=30
+            heights,
+            [terrasight.Observer((1, 0), fields={"id": "T1", "radius": "far"})],
+            cell_size=30,
         )

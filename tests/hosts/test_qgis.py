@@ -33,12 +33,14 @@ def test_every_algorithm_gives_the_values_of_the_command(qgis, crs, transform):
     Path("points.csv").write_text(
         "x,y,observ_hgt\n"
         + "".join(
-            f"{at(*cell, transform)},{height}\n" for cell, height in [((60, 70), 40), ((20, 30), ""), ((99, 120), 5)]
+            f"{at(*cell, transform)},{height}\n"
+            for cell, height in [((60, 70), 40), ((20, 30), ""), ((99, 120), 5)]
         )
     )
     # No edge passes through the centre of a cell, which two versions of PROJ could put on different sides.
     ring = ", ".join(
-        "{} {}".format(*centre(*corner, transform)) for corner in [(9.5, 9.5), (9.5, 99.5), (69.5, 9.5), (9.5, 9.5)]
+        "{} {}".format(*centre(*corner, transform))
+        for corner in [(9.5, 9.5), (9.5, 99.5), (69.5, 9.5), (9.5, 9.5)]
     )
     Path("area.csv").write_text(f'id,WKT\n1,"POLYGON(({ring}))"\n')
     for name in ["points", "area"]:
@@ -56,7 +58,12 @@ def test_every_algorithm_gives_the_values_of_the_command(qgis, crs, transform):
             f"{name}.csv",
         )
     x, y, _ = run(
-        "gdaltransform", "-s_srs", horizontal, "-t_srs", "EPSG:4326", input=at(60, 70, transform).replace(",", " ")
+        "gdaltransform",
+        "-s_srs",
+        horizontal,
+        "-t_srs",
+        "EPSG:4326",
+        input=at(60, 70, transform).replace(",", " "),
     ).stdout.split()
     point, here, crowd = (
         {"OBSERVER": f"{x},{y} [EPSG:4326]"},
@@ -95,7 +102,9 @@ def test_every_algorithm_gives_the_values_of_the_command(qgis, crs, transform):
                 list(found.values()), list(expected.values()), rtol=1e-9, atol=1e-5, err_msg=name
             )
         else:
-            np.testing.assert_allclose(read(f"{i}{suffix}"), read(f"expected{suffix}"), rtol=1e-6, err_msg=name)
+            np.testing.assert_allclose(
+                read(f"{i}{suffix}"), read(f"expected{suffix}"), rtol=1e-6, err_msg=name
+            )
     assert len(columns("table.csv")["area"]) == 3
 
 
@@ -124,13 +133,24 @@ feedback = QgsProcessingFeedback()
 run("viewshed", feedback, **parameters, OUTPUT="strict.tif")
 result = feedback.textLog()"""
     assert "arning" not in qgis.script(script)
-    qgis.process("run", "terrasight:viewshed", "--", f"INPUT={dem}", f"OBSERVER={at(5, 5)}", "OUTPUT=process.tif")
-    assert [read(f"{name}.tif").sum() for name in ["alone", "model", "strict", "process"]] == [121] * 4
+    qgis.process(
+        "run",
+        "terrasight:viewshed",
+        "--",
+        f"INPUT={dem}",
+        f"OBSERVER={at(5, 5)}",
+        "OUTPUT=process.tif",
+    )
+    assert [read(f"{name}.tif").sum() for name in ["alone", "model", "strict", "process"]] == [
+        121
+    ] * 4
 
 
 def test_what_the_user_has_set_on_a_layer_counts_and_outputs_load_styled(qgis):
     dem = write("dem.tif", hills(), crs=None)
-    Path("points.geojson").write_text(json.dumps({"type": "MultiPoint", "coordinates": [centre(60, 70), centre(9, 9)]}))
+    Path("points.geojson").write_text(
+        json.dumps({"type": "MultiPoint", "coordinates": [centre(60, 70), centre(9, 9)]})
+    )
     script = f"""
 from qgis.core import *
 layer, points = QgsRasterLayer({dem!r}), QgsVectorLayer("points.geojson")
@@ -148,7 +168,9 @@ result = sorted(loaded.renderer().type() for loaded in QgsProject.instance().map
         "singlebandpseudocolor",
         "singlebandpseudocolor",
     ]
-    np.testing.assert_array_equal(read("set.tif"), viewshed(write("same.tif", hills(), nodata=300), "--at", at(60, 70)))
+    np.testing.assert_array_equal(
+        read("set.tif"), viewshed(write("same.tif", hills(), nodata=300), "--at", at(60, 70))
+    )
 
 
 def test_each_failure_says_what_to_do_and_cancel_leaves_no_output(qgis, dem):
@@ -182,7 +204,9 @@ for name, more in dict(total={{}}, site={{"TOWERS": 2, "OUTPUT": "out.gpkg"}}).i
     ]
     assert all(part in message for part, message in zip(parts, messages, strict=True)), messages
     assert {
-        name for name in set(os.listdir()) - before if not name.endswith(".aux.xml") or name.startswith("out")
+        name
+        for name in set(os.listdir()) - before
+        if not name.endswith(".aux.xml") or name.startswith("out")
     } == set()
 
 
@@ -191,19 +215,27 @@ def test_the_pure_zip_finds_an_installed_engine_or_says_how_to_get_one(tmp_path,
     assert not [name for name in zipfile.ZipFile(pure.archive).namelist() if name.endswith(".so")]
     Path("old.c").write_text("unsigned terrasight_api_level(void) { return 0; }")
     run("cc", "-shared", "old.c", "-o", "old.so")
-    script = f"result = failure('viewshed', INPUT={str(dem)!r}, OBSERVER={at(1, 1)!r}, OUTPUT='out.tif')"
+    script = (
+        f"result = failure('viewshed', INPUT={str(dem)!r}, OBSERVER={at(1, 1)!r}, OUTPUT='out.tif')"
+    )
     assert re.search("not found.*pip install", pure.script(script))
     assert re.search(
-        "older than this package.*pip install", pure.script(script, TERRASIGHT_LIBRARY=os.path.abspath("old.so"))
+        "older than this package.*pip install",
+        pure.script(script, TERRASIGHT_LIBRARY=os.path.abspath("old.so")),
     )
-    assert pure.script(script, PYTHONPATH=f"{pure.environment['PYTHONPATH']}:{ROOT}/target/python") == "no error"
+    assert (
+        pure.script(script, PYTHONPATH=f"{pure.environment['PYTHONPATH']}:{ROOT}/target/python")
+        == "no error"
+    )
 
 
 def test_a_system_without_an_engine_in_the_zip_is_told_what_to_do(tmp_path, dem):
     profile = Profile(tmp_path / "profile").install()
     (engine,) = profile.plugins.glob("*/terrasight/engines/*")
     engine.rename(engine.with_name("linux-riscv64"))
-    message = profile.script(f"result = failure('viewshed', INPUT={str(dem)!r}, OBSERVER={at(1, 1)!r}, OUTPUT='o.tif')")
+    message = profile.script(
+        f"result = failure('viewshed', INPUT={str(dem)!r}, OBSERVER={at(1, 1)!r}, OUTPUT='o.tif')"
+    )
     assert re.search(f"engines for linux-riscv64, but none for {engine.name}.*pip install", message)
 
 
@@ -231,13 +263,25 @@ def test_the_source_suits_qt_6():
 
 def test_a_new_user_installs_the_zip_clicks_the_map_and_sees_a_styled_viewshed(tmp_path):
     dem = ROOT / "target/demo/terrain.asc"
-    run("gdal_translate", "-a_srs", "EPSG:32633", "-a_ullr", 500000, 5024000, 536000, 5000000, dem, "terrain.tif")
+    run(
+        "gdal_translate",
+        "-a_srs",
+        "EPSG:32633",
+        "-a_ullr",
+        500000,
+        5024000,
+        536000,
+        5000000,
+        dem,
+        "terrain.tif",
+    )
     report = Profile(tmp_path / "profile").desktop(
         "desktop.py", DEM=os.path.abspath("terrain.tif"), POINT="[521795, 5008385]"
     )
     assert (report["name"], report["classes"]) == ("Viewshed", [1])
     np.testing.assert_array_equal(
-        read(report["source"]), viewshed("terrain.tif", "--at", report["observer"].split()[0], "--observer-height", 100)
+        read(report["source"]),
+        viewshed("terrain.tif", "--at", report["observer"].split()[0], "--observer-height", 100),
     )
     red, _, blue = read("screenshot.png")[:3].astype(int)
     assert (red - blue > 100).sum() > 3000

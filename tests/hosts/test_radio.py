@@ -10,7 +10,9 @@ MASTS = ["--observer-height", 30, "--target-height", 30]
 
 
 def links(*options):
-    terrasight("intervisibility", "dem.tif", "observers.csv", "links.gpkg", "--overwrite", *MASTS, *options)
+    terrasight(
+        "intervisibility", "dem.tif", "observers.csv", "links.gpkg", "--overwrite", *MASTS, *options
+    )
     return records("links.gpkg")
 
 
@@ -22,7 +24,10 @@ def test_a_hill_midway_leaves_a_fifth_of_the_zone(model):
     table(["x,y", at(1, 0, transform), at(1, 100, transform)])
     for link in links("--frequency", "2.4GHz", "--model", model, "--preview", "profile.png"):
         assert (round(link["clearance"], 2), round(link["fresnel"], 2)) == (3.53, 0.2)
-    assert read("profile.png").shape[0] == 3 and links("--frequency", 2400, "--model", model)[1] == link
+    assert (
+        read("profile.png").shape[0] == 3
+        and links("--frequency", 2400, "--model", model)[1] == link
+    )
     assert "clearance" not in links()[0]
     call = ["intervisibility", "dem.tif", "observers.csv", "none.csv"]
     assert "0.25" in refused(*call, "--frequency", 900, "--refraction", 1.33, code=2)
@@ -40,7 +45,9 @@ def test_clearance_is_that_of_brute_force_on_real_terrain():
     found = links("--frequency", 900, "--cover", write("woods.tif", woods))
     for link in found:
         start, end = cells[link["observer"]], cells[link["target"]]
-        shares, tops, distance = brute_force.profile(ground + woods, 30, start, end, 0.75 / (2 * 6378137))
+        shares, tops, distance = brute_force.profile(
+            ground + woods, 30, start, end, 0.75 / (2 * 6378137)
+        )
         clearance = 30 + ground[start] + (ground[end] - ground[start]) * shares - tops
         radii = np.sqrt(299.792458 / 900 * distance * shares * (1 - shares))
         assert [link["clearance"], link["fresnel"]] == pytest.approx(
@@ -58,7 +65,9 @@ def test_python_and_qgis_give_the_clearance_of_the_command(qgis):
     expected = [(link["clearance"], link["fresnel"]) for link in links("--frequency", "5GHz")]
     masts = {"transform": UTM, "ellipsoid": "WGS84", "observer_height": 30, "target_height": 30}
     assert (
-        package.intervisibility(hills(), cells, frequency="5GHz", **masts)[["clearance", "fresnel"]].tolist()
+        package.intervisibility(hills(), cells, frequency="5GHz", **masts)[
+            ["clearance", "fresnel"]
+        ].tolist()
         == expected
     )
     with pytest.raises(package.ArgumentError, match="NaN"):

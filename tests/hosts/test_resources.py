@@ -10,12 +10,30 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import gdal
-from support import COMMAND, ROOT, at, hills, layer, read, records, refused, run, snapshot, terrasight, viewshed, write
+from support import (
+    COMMAND,
+    ROOT,
+    at,
+    hills,
+    layer,
+    read,
+    records,
+    refused,
+    run,
+    snapshot,
+    terrasight,
+    viewshed,
+    write,
+)
 
 
 def start(*args, **options):
     return subprocess.Popen(
-        [str(arg) for arg in args], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True, **options
+        [str(arg) for arg in args],
+        stderr=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        text=True,
+        **options,
     )
 
 
@@ -32,7 +50,9 @@ def measured(*args):
 
 
 def quoted_ids(count):
-    Path("many.csv").write_text("id,x,y\n" + "".join(f'"T {i}",{at(i % 9, i % 11)}\n' for i in range(count)))
+    Path("many.csv").write_text(
+        "id,x,y\n" + "".join(f'"T {i}",{at(i % 9, i % 11)}\n' for i in range(count))
+    )
     return "many.csv"
 
 
@@ -45,21 +65,44 @@ def test_an_ignored_signal_stays_ignored():
 
 @pytest.mark.parametrize("stage", ["reading", "converting"])
 def test_sigterm_ends_any_stage_at_once_and_leaves_nothing(stage):
-    dem, many = write("dem.tif", np.zeros((4000, 4000), np.int16)), quoted_ids(1_000_000 if stage == "reading" else 1)
+    dem, many = (
+        write("dem.tif", np.zeros((4000, 4000), np.int16)),
+        quoted_ids(1_000_000 if stage == "reading" else 1),
+    )
     before = snapshot()
     if stage == "reading":
         process = start(COMMAND, "cumulative", dem, many, "out.tif")
-        wait_for(process, lambda: int(Path(f"/proc/{process.pid}/io").read_text().split()[1]) > os.path.getsize(many))
+        wait_for(
+            process,
+            lambda: int(Path(f"/proc/{process.pid}/io").read_text().split()[1])
+            > os.path.getsize(many),
+        )
     else:
         process = start(COMMAND, "viewshed", dem, "out.xyz", "--at", at(9, 9))
-        wait_for(process, lambda: any(path.stat().st_size > 1 << 20 for path in Path().glob(".terrasight-*/out/*.xyz")))
+        wait_for(
+            process,
+            lambda: any(
+                path.stat().st_size > 1 << 20 for path in Path().glob(".terrasight-*/out/*.xyz")
+            ),
+        )
     process.terminate()
     # Far more than it needs, and far less than the stage would take.
-    assert (process.wait(3), process.stderr.read(), snapshot()) == (1, "terrasight: error: cancelled\n", before)
+    assert (process.wait(3), process.stderr.read(), snapshot()) == (
+        1,
+        "terrasight: error: cancelled\n",
+        before,
+    )
 
 
 def test_100_000_quoted_ids_are_read():
-    done = run(COMMAND, "cumulative", write("flat.tif", np.zeros((9, 11))), quoted_ids(100_000), "out.tif", timeout=60)
+    done = run(
+        COMMAND,
+        "cumulative",
+        write("flat.tif", np.zeros((9, 11))),
+        quoted_ids(100_000),
+        "out.tif",
+        timeout=60,
+    )
     assert (read("out.tif") == 100_000).all(), done.stderr
 
 
@@ -68,7 +111,9 @@ def test_too_much_for_the_budget_is_refused_within_it(dem):
     ends = [at(row, col).replace(",", " ") for row, col in [(0, 0), (119, 149)]]
     layer("road.gpkg", [(f"LINESTRING({ends[0]}, {ends[1]})", {})])
     for name, kind in [("huge.tif", gdal.GDT_Int16), ("seen.tif", gdal.GDT_Byte)]:
-        made = gdal.GetDriverByName("GTiff").Create(name, 13000, 13000, 1, kind, ["SPARSE_OK=YES", "TILED=YES"])
+        made = gdal.GetDriverByName("GTiff").Create(
+            name, 13000, 13000, 1, kind, ["SPARSE_OK=YES", "TILED=YES"]
+        )
         made.SetGeoTransform((0, 30, 0, 0, 0, -30))
         del made
     for call in [
@@ -86,8 +131,16 @@ def test_a_budget_above_the_address_limit_gives_a_status():
     made.SetGeoTransform((0, 30, 0, 0, 0, -30))
     del made
     for call in ["viewshed huge.tif out.tif --at 99,-99", "total huge.tif total.tif"]:
-        done = run("sh", "-c", f"ulimit -v 1000000; exec {COMMAND} {call} --memory 8G", check=False, timeout=100)
-        assert done.returncode == 0 or (done.returncode == 1 and "memory" in done.stderr), done.stderr
+        done = run(
+            "sh",
+            "-c",
+            f"ulimit -v 1000000; exec {COMMAND} {call} --memory 8G",
+            check=False,
+            timeout=100,
+        )
+        assert done.returncode == 0 or (
+            done.returncode == 1 and "memory" in done.stderr
+        ), done.stderr
 
 
 @pytest.mark.parametrize(
@@ -106,11 +159,18 @@ def test_the_least_budget_that_is_named_works(call):
 def test_each_large_tile_is_decoded_once_on_a_small_budget():
     heights = (hills(1024, 8192) + np.random.default_rng(1).random((1024, 8192))).astype(np.float32)
     dem = write(
-        "dem.tif", heights, options=["TILED=YES", "BLOCKXSIZE=512", "BLOCKYSIZE=512", "COMPRESS=DEFLATE", "ZLEVEL=1"]
+        "dem.tif",
+        heights,
+        options=["TILED=YES", "BLOCKXSIZE=512", "BLOCKYSIZE=512", "COMPRESS=DEFLATE", "ZLEVEL=1"],
     )
     call = [COMMAND, "viewshed", dem, "out.tif", "--at", at(500, 4000), "--memory", "4M"]
     run("strace", "-ff", "-y", "-s0", "-e", "trace=read,pread64", "-o", "calls", *call)
-    lines = [line for path in Path().glob("calls.*") for line in path.read_text().splitlines() if "/dem.tif>" in line]
+    lines = [
+        line
+        for path in Path().glob("calls.*")
+        for line in path.read_text().splitlines()
+        if "/dem.tif>" in line
+    ]
     assert 0.9 < sum(int(line.split()[-1]) for line in lines) / os.path.getsize(dem) < 1.2
 
 
@@ -128,6 +188,10 @@ def test_a_band_with_a_colour_of_a_newer_gdal_is_read(dem, colour):
     os.symlink(next(folder.glob("libgdal*")), linked)
     gdal.Translate("tagged.vrt", str(dem))
     Path("tagged.vrt").write_text(Path("tagged.vrt").read_text().replace(">Gray<", f">{colour}<"))
-    newer = {**os.environ, "LD_LIBRARY_PATH": f".:{folder}", "PROJ_DATA": str(folder.parent / "pyogrio/proj_data")}
+    newer = {
+        **os.environ,
+        "LD_LIBRARY_PATH": f".:{folder}",
+        "PROJ_DATA": str(folder.parent / "pyogrio/proj_data"),
+    }
     run(COMMAND, "viewshed", "tagged.vrt", "out.tif", "--at", at(60, 70), env=newer)
     np.testing.assert_array_equal(read("out.tif"), viewshed(dem, "--at", at(60, 70)))

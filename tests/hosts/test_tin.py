@@ -11,7 +11,20 @@ import numpy as np
 import pytest
 import terrasight as package
 from osgeo import ogr
-from support import COMMAND, ENGINE, compile_c, hills, layer, real, records, refused, run, table, terrasight, write
+from support import (
+    COMMAND,
+    ENGINE,
+    compile_c,
+    hills,
+    layer,
+    real,
+    records,
+    refused,
+    run,
+    table,
+    terrasight,
+    write,
+)
 
 MIDDLE = (101.5, -98.5)
 
@@ -24,11 +37,15 @@ def check(shapes, vertices, faces, at, height, target=0, drop=0, radius=np.inf, 
     assert whole.IsValid()
     corners = vertices[faces[rng.integers(len(faces), size=count)], :2]
     points = (corners * rng.dirichlet([1, 1, 1], count)[:, :, None]).sum(axis=1)
-    seen = brute_force.tin(vertices, faces, at, height, points, target, drop) & (np.hypot(*(points - at).T) <= radius)
+    seen = brute_force.tin(vertices, faces, at, height, points, target, drop) & (
+        np.hypot(*(points - at).T) <= radius
+    )
     boxes = np.array([shape.GetEnvelope() for shape in shapes])
     for (x, y), expected in zip(points.tolist(), seen):
         point = ogr.CreateGeometryFromWkt(f"POINT({x} {y})")
-        near = np.flatnonzero((boxes[:, 0] <= x) & (x <= boxes[:, 1]) & (boxes[:, 2] <= y) & (y <= boxes[:, 3]))
+        near = np.flatnonzero(
+            (boxes[:, 0] <= x) & (x <= boxes[:, 1]) & (boxes[:, 2] <= y) & (y <= boxes[:, 3])
+        )
         if any(shapes[i].Contains(point) for i in near) != expected:
             assert whole.Boundary().Distance(point) < 0.001, (x, y, expected)
     return seen.mean()
@@ -49,14 +66,24 @@ def shapes_of(path):
 
 
 def area(path, *options, at=MIDDLE):
-    return terrasight("tin", path, "out.gpkg", "--overwrite", "--at", "{},{}".format(*at), *options)["visible_area"]
+    return terrasight(
+        "tin", path, "out.gpkg", "--overwrite", "--at", "{},{}".format(*at), *options
+    )["visible_area"]
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_generated_meshes_with_holes_from_a_face_an_edge_and_a_vertex(seed):
     vertices, faces = meshes.rough(seed, holes=0.2 * (seed % 2))
-    at = tuple([vertices[220, :2] + [1, 0.3], vertices[220:222, :2].mean(axis=0), vertices[220, :2]][seed % 3])
-    height, target, radius = [0.5, 2][seed // 6], [0, 1.5][seed // 2 % 2], [np.inf, 70][seed % 4 == 3]
+    at = tuple(
+        [vertices[220, :2] + [1, 0.3], vertices[220:222, :2].mean(axis=0), vertices[220, :2]][
+            seed % 3
+        ]
+    )
+    height, target, radius = (
+        [0.5, 2][seed // 6],
+        [0, 1.5][seed // 2 % 2],
+        [np.inf, 70][seed % 4 == 3],
+    )
     shapes = from_python(vertices, faces, at, height, target, radius)
     assert 0 < check(shapes, vertices, faces, at, height, target, radius=radius, count=600) < 1
 
@@ -73,7 +100,11 @@ def test_a_tilted_plane_is_one_polygon_and_terraces_are_exact(at, height):
 
 def test_triangles_that_hide_each_other_in_a_circle():
     vertices, faces = meshes.pinwheel()
-    assert 0.1 < check(from_python(vertices, faces, (0, 0), 3), vertices, faces, (0, 0), 3, count=2000) < 0.9
+    assert (
+        0.1
+        < check(from_python(vertices, faces, (0, 0), 3), vertices, faces, (0, 0), 3, count=2000)
+        < 0.9
+    )
 
 
 def test_the_quadratic_case():
@@ -93,9 +124,14 @@ def test_the_survey(where, height):
     path = real("m3_road_tin.xml.gz")
     text = gzip.decompress(path.read_bytes()).decode("latin-1")
     points = {name: place.split() for name, place in re.findall(r'<P id="(\d+)">([^<]*)', text)}
-    order, vertices = {name: i for i, name in enumerate(points)}, np.array([*points.values()], float)[:, [1, 0, 2]]
+    order, vertices = (
+        {name: i for i, name in enumerate(points)},
+        np.array([*points.values()], float)[:, [1, 0, 2]],
+    )
     listed = re.findall(r"<F([^>a-z]*| [^>]*)>([\d ]+)<", text)
-    faces = np.array([[order[name] for name in face.split()] for flags, face in listed if 'i="1"' not in flags])
+    faces = np.array(
+        [[order[name] for name in face.split()] for flags, face in listed if 'i="1"' not in flags]
+    )
     at = tuple(vertices[faces[where], :2].mean(axis=0).tolist())
     seen = area(path, "--observer-height", height, "--no-curvature", "--preview", "out.png", at=at)
     assert 0.01 < check(shapes_of("out.gpkg"), vertices, faces, at, height, count=300) < 0.99
@@ -109,19 +145,29 @@ def test_every_format_gives_the_same_area():
     expected = sum(shape.GetArea() for shape in from_python(vertices, faces, MIDDLE, 1.75))
     holes = {*map(tuple, everything)} - {*map(tuple, faces)}
     surface = meshes.surface(vertices, faces, holes)
-    rings = ["((" + ",".join("{} {} {}".format(*vertices[i]) for i in [*face, face[0]]) + "))" for face in faces]
+    rings = [
+        "((" + ",".join("{} {} {}".format(*vertices[i]) for i in [*face, face[0]]) + "))"
+        for face in faces
+    ]
     files = [
         meshes.ply("text.ply", vertices, faces),
         meshes.ply("binary.ply", vertices, faces[:, ::-1], binary=True),
-        *(meshes.landxml(f"{name}.xml", surface, encoding=name) for name in ["UTF-8", "UTF-16", "ISO-8859-1"]),
+        *(
+            meshes.landxml(f"{name}.xml", surface, encoding=name)
+            for name in ["UTF-8", "UTF-16", "ISO-8859-1"]
+        ),
         layer("polygons.gpkg", [(f"POLYGON Z{ring}", {}) for ring in rings], crs=None),
         layer("tin.gpkg", [(f"TIN Z({','.join(rings)})", {})], crs=None),
     ]
-    Path("prefixed.xml").write_text(re.sub(r"<(/?)(?=[A-Z])", r"<\1l:", Path("UTF-8.xml").read_text()))
+    Path("prefixed.xml").write_text(
+        re.sub(r"<(/?)(?=[A-Z])", r"<\1l:", Path("UTF-8.xml").read_text())
+    )
     assert [area(file) for file in [*files, "prefixed.xml"]] == pytest.approx([expected] * 8)
     feet = meshes.surface(vertices / 0.3048, faces) + meshes.surface(vertices, faces, name="other")
     meshes.landxml("feet.xml", feet, '<Imperial linearUnit="foot"/>', "ISO-8859-1")
-    assert area("feet.xml", "--layer", "Mäki", at=np.divide(MIDDLE, 0.3048)) == pytest.approx(expected, 1e-5)
+    assert area("feet.xml", "--layer", "Mäki", at=np.divide(MIDDLE, 0.3048)) == pytest.approx(
+        expected, 1e-5
+    )
 
 
 def test_a_raster_is_two_triangles_to_a_square_and_points_are_triangulated():
@@ -129,27 +175,47 @@ def test_a_raster_is_two_triangles_to_a_square_and_points_are_triangulated():
     area(write("dem.tif", heights, (-5, 10, 0, 5, 0, -10), crs=None))
     assert 0 < check(shapes_of("out.gpkg"), *meshes.lattice(heights), MIDDLE, 1.75) < 1
     vertices = meshes.rough(2)[0]
-    cloud = ogr.CreateGeometryFromWkt(f"MULTIPOINT Z({','.join('({} {} {})'.format(*point) for point in vertices)})")
+    cloud = ogr.CreateGeometryFromWkt(
+        f"MULTIPOINT Z({','.join('({} {} {})'.format(*point) for point in vertices)})"
+    )
     triangles = cloud.DelaunayTriangulation()
-    corners = np.array([part.GetGeometryRef(0).GetPoints()[:3] for part in triangles]).reshape(-1, 3)
+    corners = np.array([part.GetGeometryRef(0).GetPoints()[:3] for part in triangles]).reshape(
+        -1, 3
+    )
     area(table(["x,y,z", *("{},{},{}".format(*point) for point in vertices)]))
-    assert 0 < check(shapes_of("out.gpkg"), corners, np.arange(len(corners)).reshape(-1, 3), MIDDLE, 1.75) < 1
+    assert (
+        0
+        < check(
+            shapes_of("out.gpkg"), corners, np.arange(len(corners)).reshape(-1, 3), MIDDLE, 1.75
+        )
+        < 1
+    )
 
 
 def test_each_fault_is_named():
     vertices, faces = meshes.lattice(np.zeros((4, 4)))
     more = np.concatenate([vertices, [[3, -3, 5], [25, -4, 5], [9, -27, 5], [0, 0, 9]]])
     surface, laughs = meshes.surface(vertices, faces), '<!DOCTYPE a [<!ENTITY zero "0.0">]>'
-    Path("huge.ply").write_text("ply\nformat ascii 1.0\nelement face 60000000\nproperty list uchar int a\nend_header\n")
+    Path("huge.ply").write_text(
+        "ply\nformat ascii 1.0\nelement face 60000000\nproperty list uchar int a\nend_header\n"
+    )
     Path("cut.xml").write_bytes(Path(meshes.landxml("whole.xml", surface)).read_bytes()[:-200])
     cases = {
         meshes.ply("over.ply", more, np.vstack([faces, [16, 17, 18]])): "overlap",
         meshes.ply("twice.ply", more, np.vstack([faces, faces[3]])): "overlap",
         meshes.ply("wall.ply", more, np.vstack([faces, [0, 1, 19]])): "vertical",
-        meshes.ply("missing.ply", vertices, np.vstack([faces, [0, 1, 99]])): "vertex 99, which is missing",
-        meshes.landxml("missing.xml", meshes.surface(vertices[:-1], faces)): "point 22, which is missing",
-        meshes.landxml("two.xml", surface + meshes.surface(vertices, faces, name="B")): "Mäki, B; choose one",
-        meshes.landxml("entity.xml", surface.replace(" 0.0<", " &zero;<"), prolog=laughs): "never expanded",
+        meshes.ply(
+            "missing.ply", vertices, np.vstack([faces, [0, 1, 99]])
+        ): "vertex 99, which is missing",
+        meshes.landxml(
+            "missing.xml", meshes.surface(vertices[:-1], faces)
+        ): "point 22, which is missing",
+        meshes.landxml(
+            "two.xml", surface + meshes.surface(vertices, faces, name="B")
+        ): "Mäki, B; choose one",
+        meshes.landxml(
+            "entity.xml", surface.replace(" 0.0<", " &zero;<"), prolog=laughs
+        ): "never expanded",
         meshes.ply("far.ply", vertices + 1000, faces): "off the mesh",
         meshes.ply("hole.ply", vertices, faces[1:]): "in a hole",
         "huge.ply": "limit is 50000000",
@@ -157,7 +223,9 @@ def test_each_fault_is_named():
     }
     for file, cause in cases.items():
         assert re.search(cause, refused("tin", file, "out.gpkg", "--at", "7,-2")), file
-    assert "input" in refused("tin", "whole.xml", "whole.xml", "--at", "7,-2", "--overwrite", "--format", "GML")
+    assert "input" in refused(
+        "tin", "whole.xml", "whole.xml", "--at", "7,-2", "--overwrite", "--format", "GML"
+    )
     assert run(COMMAND, "tin", "whole.xml", "out.geojson", "--at", "7,-2").stderr.count("900") == 1
     for wrong in [faces - 1, faces / 2, faces[:, :2]]:
         with pytest.raises(package.ArgumentError, match="face"):
@@ -187,12 +255,21 @@ def test_a_mesh_layer_in_qgis(qgis):
     vertices, faces = meshes.rough(3)
     vertices = (vertices + [500000, 5000000, 0]).round(2)
     nodes = [f"ND {i} {x} {y} {z}" for i, (x, y, z) in enumerate(vertices.tolist(), 1)]
-    table(["MESH2D", *nodes, *(f"E3T {i} {a} {b} {c} 1" for i, (a, b, c) in enumerate(faces + 1, 1))], "site.2dm")
+    table(
+        ["MESH2D", *nodes, *(f"E3T {i} {a} {b} {c} 1" for i, (a, b, c) in enumerate(faces + 1, 1))],
+        "site.2dm",
+    )
     said = qgis.script("""
 from qgis.core import QgsCoordinateReferenceSystem, QgsMeshLayer
 mesh = QgsMeshLayer("site.2dm", "site", "mdal")
 mesh.setCrs(QgsCoordinateReferenceSystem("EPSG:32633"))
 run("tin", INPUT=mesh, OBSERVER="500101,4999902", OBSERVER_HEIGHT=3, OUTPUT="qgis.gpkg")
 result = failure("tin", INPUT=mesh, OBSERVER="1,2", OUTPUT="none.gpkg")""")
-    assert 0 < check(shapes_of("qgis.gpkg"), vertices, faces, (500101, 4999902), 3, drop=6 / 7 / 2 / 6378137) < 1
+    assert (
+        0
+        < check(
+            shapes_of("qgis.gpkg"), vertices, faces, (500101, 4999902), 3, drop=6 / 7 / 2 / 6378137
+        )
+        < 1
+    )
     assert "off the mesh" in said and not Path("none.gpkg").exists()

@@ -17,12 +17,17 @@ def total(dem, *args):
 
 
 def test_the_summary_names_the_most_and_least_visible_points(dem):
-    summary = terrasight("total", dem, "area.tif", "--exact", "--max-distance", 600, "--preview", "area.png")
+    summary = terrasight(
+        "total", dem, "area.tif", "--exact", "--max-distance", 600, "--preview", "area.png"
+    )
     areas = read("area.tif")
     for key, index in [("most", np.nanargmax(areas)), ("least", np.nanargmin(areas))]:
         row, col = np.unravel_index(index, areas.shape)
         assert (summary[key]["x"], summary[key]["y"]) == centre(row, col)
-        assert summary[key]["value"] == 900 * (viewshed(dem, "--at", at(row, col), "--max-distance", 600) == 1).sum()
+        assert (
+            summary[key]["value"]
+            == 900 * (viewshed(dem, "--at", at(row, col), "--max-distance", 600) == 1).sum()
+        )
     assert np.isnan(areas[7, 9]) and read("area.png").shape[0] == 3
 
 
@@ -39,7 +44,10 @@ def test_ctrl_c_stops_the_work_and_leaves_nothing(method):
     dem = write("dem.tif", np.zeros((1500, 1500), np.int16))
     before = snapshot()
     process = subprocess.Popen(
-        [COMMAND, "total", dem, "out.tif", "--no-curvature", "--sectors", "36000"][: 5 if method else 7] + method
+        [COMMAND, "total", dem, "out.tif", "--no-curvature", "--sectors", "36000"][
+            : 5 if method else 7
+        ]
+        + method
     )
     while process.poll() is None and not list(Path().glob(".terrasight-*")):
         time.sleep(0.01)
@@ -57,6 +65,8 @@ def test_the_grass_module_gives_the_map_of_the_command_under_a_mask(dem):
     masked = write("masked.tif", np.where(np.arange(150) < 20, np.nan, hills()))
     np.testing.assert_array_equal(
         grass.read("share"),
-        total(masked, "--output", "share", "--max-distance", 900, "--sectors", 90, "--refraction", 0),
+        total(
+            masked, "--output", "share", "--max-distance", 900, "--sectors", 90, "--refraction", 0
+        ),
     )
     assert "Most:" in said.stderr and "r.terrasight.total" in grass("r.info -h share").stdout

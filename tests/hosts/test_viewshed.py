@@ -12,14 +12,20 @@ HERE = ["--at", at(60, 70)]
 
 
 def test_the_geotiff_is_tiled_compressed_and_describes_itself(dem):
-    summary = terrasight("viewshed", dem, "out.tif", *HERE, "--observer-height", 30, "--preview", "out.png")
+    summary = terrasight(
+        "viewshed", dem, "out.tif", *HERE, "--observer-height", 30, "--preview", "out.png"
+    )
     out = gdal.Open("out.tif")
     band, cells = out.GetRasterBand(1), out.ReadAsArray()
     assert (out.GetGeoTransform(), out.GetSpatialRef().GetAuthorityCode(None)) == (UTM, "32633")
     assert (band.GetNoDataValue(), cells[7, 9], band.GetBlockSize()) == (255, 255, [160, 128])
     assert band.GetColorTable().GetColorEntry(1) != band.GetColorTable().GetColorEntry(0)
     assert out.GetMetadata("IMAGE_STRUCTURE")["COMPRESSION"] == "DEFLATE"
-    assert {"OBSERVER_HEIGHT": "30", "MODEL": "gridlines", "CURVATURE": "yes"}.items() <= out.GetMetadata().items()
+    assert {
+        "OBSERVER_HEIGHT": "30",
+        "MODEL": "gridlines",
+        "CURVATURE": "yes",
+    }.items() <= out.GetMetadata().items()
     assert summary["visible_area"] == 900 * summary["visible_cells"] == 900 * (cells == 1).sum()
     red, _, blue = read("out.png")[:, :800].astype(int)
     assert (red - blue > 60).mean() == pytest.approx((cells == 1).mean(), abs=0.01)
@@ -30,7 +36,15 @@ def test_the_geotiff_is_tiled_compressed_and_describes_itself(dem):
 def test_every_format_and_layout_holds_the_same_cells(output):
     dem = write("dem.tif", np.kron(hills(60, 70), np.ones((10, 10), np.float32)))
     expected = viewshed(
-        dem, *HERE, "--output", output, "--co", "COMPRESS=LZW", "--max-distance", 12000, "--full-extent"
+        dem,
+        *HERE,
+        "--output",
+        output,
+        "--co",
+        "COMPRESS=LZW",
+        "--max-distance",
+        12000,
+        "--full-extent",
     )
     for name, *options in [
         ["a.tif"],
@@ -39,7 +53,18 @@ def test_every_format_and_layout_holds_the_same_cells(output):
         ["d.img"],
         ["e", "--format", "COG"],
     ]:
-        terrasight("viewshed", dem, name, *HERE, "--output", output, "--max-distance", 12000, "--full-extent", *options)
+        terrasight(
+            "viewshed",
+            dem,
+            name,
+            *HERE,
+            "--output",
+            output,
+            "--max-distance",
+            12000,
+            "--full-extent",
+            *options,
+        )
         np.testing.assert_array_equal(read(name), expected)
 
 
@@ -47,14 +72,22 @@ def test_a_radius_crops_the_output_on_the_grid_of_the_terrain(dem):
     whole = viewshed(dem, *HERE, "--max-distance", 300, "--full-extent", "--outside-value", 7)
     assert (whole[7, 9], whole[0, 0]) == (255, 7)
     part = viewshed(dem, *HERE, "--max-distance", 300)
-    assert gdal.Open("viewshed.tif").GetGeoTransform() == (500000 + 60 * 30, 30, 0, 5000000 - 50 * 30, 0, -30)
+    assert gdal.Open("viewshed.tif").GetGeoTransform() == (
+        500000 + 60 * 30,
+        30,
+        0,
+        5000000 - 50 * 30,
+        0,
+        -30,
+    )
     np.testing.assert_array_equal(part, np.where(whole == 7, 255, whole)[50:71, 60:81])
 
 
 def test_a_radius_reads_only_its_window(dem):
     gdal.Translate("huge.vrt", str(dem), srcWin=[0, 0, 3_000_000, 3_000_000])
     np.testing.assert_array_equal(
-        viewshed("huge.vrt", *HERE, "--max-distance", 900), viewshed(dem, *HERE, "--max-distance", 900)
+        viewshed("huge.vrt", *HERE, "--max-distance", 900),
+        viewshed(dem, *HERE, "--max-distance", 900),
     )
 
 
@@ -69,10 +102,15 @@ def test_each_option_reaches_the_engine():
 
 def test_a_point_in_another_crs_needs_at_crs():
     dem = write("dem.tif", np.zeros((21, 21)), (499895, 10, 0, 4983055, 0, -10))
-    observer = terrasight("viewshed", dem, "out.tif", "--at", "15,45", "--at-crs", "EPSG:4326")["observer"]
+    observer = terrasight("viewshed", dem, "out.tif", "--at", "15,45", "--at-crs", "EPSG:4326")[
+        "observer"
+    ]
     assert (observer["row"], observer["col"]) == (10, 10)
     line = refused("viewshed", dem, "other.tif", "--at", "15,45")
-    assert all(part in line for part in ["x 499895 to 500105, y 4982845 to 4983055", "EPSG:32633", "--at-crs"])
+    assert all(
+        part in line
+        for part in ["x 499895 to 500105, y 4982845 to 4983055", "EPSG:32633", "--at-crs"]
+    )
 
 
 def test_what_is_probably_a_mistake_gets_a_warning(dem):
@@ -91,7 +129,9 @@ def test_negative_coordinates_need_no_equals_sign():
 
 def test_feet_become_metres():
     foot, heights = 1200 / 3937, hills()
-    expected = viewshed(write("metres.tif", heights), *HERE, "--max-distance", 1000, "--output", "height-needed")
+    expected = viewshed(
+        write("metres.tif", heights), *HERE, "--max-distance", 1000, "--output", "height-needed"
+    )
     transform = (2e6, 30 / foot, 0, 7e5, 0, -30 / foot)
     options = ["--at", at(60, 70, transform), "--max-distance", 1000, "--output", "height-needed"]
     bare = write("bare.tif", heights / foot, transform, "EPSG:2264")
@@ -132,7 +172,11 @@ def test_web_mercator_is_measured_on_the_ground():
         (["dem.tif", "out.tif", *HERE, "--threads", 0], 2, "thread"),
         (["dem.tif", "out.tif", *HERE, "--co", "LZW"], 2, "KEY=VALUE"),
         (["dem.tif", "out.tif", *HERE, "--model", "best"], 2, "gridlines"),
-        (["dem.tif", "out.tif", *HERE, "--model", "cells", "--algorithm", "horizon"], 2, "grass with horizon, r3"),
+        (
+            ["dem.tif", "out.tif", *HERE, "--model", "cells", "--algorithm", "horizon"],
+            2,
+            "grass with horizon, r3",
+        ),
         (["dem.tif", "out.what", *HERE], 2, "--format"),
         (["dem.tif", "out.tif"], 2, "--at"),
     ],
@@ -149,7 +193,9 @@ def test_a_truncated_file_is_an_error_and_spares_the_old_output(options, memory)
     dem = Path(write("dem.tif", hills(600, 600), options=options))
     dem.write_bytes(dem.read_bytes()[: dem.stat().st_size * 2 // 3])
     Path("old.tif").write_text("precious")
-    assert "truncated" in refused("viewshed", dem, "old.tif", *HERE, "--overwrite", "--memory", memory)
+    assert "truncated" in refused(
+        "viewshed", dem, "old.tif", *HERE, "--overwrite", "--memory", memory
+    )
 
 
 def test_overwriting_drops_the_statistics_of_the_old_file(dem):

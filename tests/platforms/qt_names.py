@@ -14,7 +14,9 @@ for path in Path(sys.argv[1]).rglob("*.py"):
     for node in nodes:
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("qgis.PyQt."):
             for alias in node.names:
-                module = importlib.import_module(f"PyQt6.{MOVED.get(alias.name, node.module.split('.')[-1])}")
+                module = importlib.import_module(
+                    f"PyQt6.{MOVED.get(alias.name, node.module.split('.')[-1])}"
+                )
                 classes[alias.name] = getattr(module, alias.name)
     for name in {ast.unparse(node) for node in nodes if isinstance(node, ast.Attribute)}:
         first, *rest = name.split(".")

@@ -8,7 +8,16 @@ from pathlib import Path
 from newest import assert_host_tests_pass, conda, wrap
 from support import COMMAND, ROOT, run
 
-FILE_TESTS = ["files", "formats", "ordinary_files", "overwriting", "observers", "index", "polygons", "tin"]
+FILE_TESTS = [
+    "files",
+    "formats",
+    "ordinary_files",
+    "overwriting",
+    "observers",
+    "index",
+    "polygons",
+    "tin",
+]
 
 
 def assert_the_file_tests_pass(command, environment):
@@ -34,7 +43,23 @@ def test_the_command_builds_against_the_newest_gdal_with_no_setting():
     gdal, target = conda("libgdal-core"), ROOT / "target/platforms/newest-gdal"
     # This stands for the GDAL being the system's.
     found = {**os.environ, "PKG_CONFIG_PATH": f"{gdal}/lib/pkgconfig"}
-    run("cargo", "build", "--release", "--locked", "--target-dir", target, cwd=ROOT, env=found, timeout=3000)
-    environment = {"LD_LIBRARY_PATH": gdal / "lib", "PROJ_DATA": gdal / "share/proj", "GDAL_DATA": gdal / "share/gdal"}
-    assert f"{gdal}/lib/libgdal" in run("ldd", target / "release/terrasight", env=environment).stdout
+    run(
+        "cargo",
+        "build",
+        "--release",
+        "--locked",
+        "--target-dir",
+        target,
+        cwd=ROOT,
+        env=found,
+        timeout=3000,
+    )
+    environment = {
+        "LD_LIBRARY_PATH": gdal / "lib",
+        "PROJ_DATA": gdal / "share/proj",
+        "GDAL_DATA": gdal / "share/gdal",
+    }
+    assert (
+        f"{gdal}/lib/libgdal" in run("ldd", target / "release/terrasight", env=environment).stdout
+    )
     assert_the_file_tests_pass(target / "release/terrasight", environment)

@@ -13,7 +13,10 @@ def test_qgis():
 def test_grass_builds_the_modules_and_runs_them(tmp_path):
     grass, modules = conda("grass"), str(tmp_path / "modules")
     # The rest of that folder has a Python and a GDAL, which would hide the system's from the tests.
-    wrap(grass / "bin/grass", {"PATH": f"{grass}/bin:{os.environ['PATH']}", "PROJ_DATA": grass / "share/proj"})
+    wrap(
+        grass / "bin/grass",
+        {"PATH": f"{grass}/bin:{os.environ['PATH']}", "PROJ_DATA": grass / "share/proj"},
+    )
     path = f"{tmp_path}:{os.environ['PATH']}"
     run("make", "-C", ROOT, "grass", f"MODULES={modules}", env={**os.environ, "PATH": path})
     assert str(grass) in run("ldd", f"{modules}/bin/r.terrasight").stdout

@@ -27,7 +27,12 @@ def test_the_one_zip_has_three_engines_and_qgis_picks_its_own(plugin, tmp_path):
     assert engines == ["linux-aarch64", "linux-x86_64", "windows-x86_64"]
     dem = write("dem.tif", hills())
     Profile(tmp_path / "profile", ZIP).install().process(
-        "run", "terrasight:viewshed", "--", f"INPUT={dem}", f"OBSERVER={at(60, 70)}", f"OUTPUT={tmp_path}/seen.tif"
+        "run",
+        "terrasight:viewshed",
+        "--",
+        f"INPUT={dem}",
+        f"OBSERVER={at(60, 70)}",
+        f"OUTPUT={tmp_path}/seen.tif",
     )
     assert (read("seen.tif") == viewshed(dem, "--at", at(60, 70))).all()
 
@@ -35,20 +40,45 @@ def test_the_one_zip_has_three_engines_and_qgis_picks_its_own(plugin, tmp_path):
 def test_bandit_and_detect_secrets_find_nothing(plugin):
     report = json.loads(run(TOOLS / "bandit", "-q", "-r", "-f", "json", plugin, check=False).stdout)
     assert report["metrics"]["_totals"]["loc"] > 1000 and report["results"] == []
-    assert json.loads(run(TOOLS / "detect-secrets", "scan", "--all-files", plugin).stdout)["results"] == {}
+    assert (
+        json.loads(run(TOOLS / "detect-secrets", "scan", "--all-files", plugin).stdout)["results"]
+        == {}
+    )
 
 
 def test_the_zip_for_the_plugin_repository_follows_its_rules():
-    contacts = {name: f"https://example.org/{name}" for name in ["homepage", "repository", "tracker"]}
-    options = [f"--{name}={value}" for name, value in {**contacts, "email": "plugin@example.org"}.items()]
+    contacts = {
+        name: f"https://example.org/{name}" for name in ["homepage", "repository", "tracker"]
+    }
+    options = [
+        f"--{name}={value}" for name, value in {**contacts, "email": "plugin@example.org"}.items()
+    ]
     run(TOOLS / "python", ROOT / "plugin/qgis/package.py", *DIST.glob("*.whl"), ".", *options)
     archive, metadata = zipfile.ZipFile("terrasight-qgis-pure.zip"), configparser.ConfigParser()
     metadata.read_string(archive.read("terrasight_qgis/metadata.txt").decode())
-    required = ["name", "description", "about", "version", "qgisMinimumVersion", "author", "email", *contacts]
-    assert all(metadata["general"][key] for key in required) and "supportsQt6" not in metadata["general"]
+    required = [
+        "name",
+        "description",
+        "about",
+        "version",
+        "qgisMinimumVersion",
+        "author",
+        "email",
+        *contacts,
+    ]
+    assert (
+        all(metadata["general"][key] for key in required)
+        and "supportsQt6" not in metadata["general"]
+    )
     names = archive.namelist()
-    assert {f"terrasight_qgis/{name}" for name in ["__init__.py", "LICENSE", metadata["general"]["icon"]]} <= {*names}
-    assert all(re.fullmatch(r"terrasight_qgis/(LICENSE|[\w/]+\.(py|pyi|typed|txt|svg))", name) for name in names)
+    assert {
+        f"terrasight_qgis/{name}"
+        for name in ["__init__.py", "LICENSE", metadata["general"]["icon"]]
+    } <= {*names}
+    assert all(
+        re.fullmatch(r"terrasight_qgis/(LICENSE|[\w/]+\.(py|pyi|typed|txt|svg))", name)
+        for name in names
+    )
     assert Path(archive.filename).stat().st_size < 25e6
 
 

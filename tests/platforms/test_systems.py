@@ -28,7 +28,9 @@ def _windows():
     run(*WINE, "wineboot", "--init", timeout=600)
     library = WINDOWS / "drive_c/windows/system32/bcryptprimitives.dll"
     if not library.exists():
-        run("x86_64-w64-mingw32-gcc", "-shared", *STRICT, HERE / "bcryptprimitives.c", "-o", library)
+        run(
+            "x86_64-w64-mingw32-gcc", "-shared", *STRICT, HERE / "bcryptprimitives.c", "-o", library
+        )
 
 
 class System:
@@ -52,7 +54,18 @@ class System:
         compiler, standard = ("g++", "c++11") if source.suffix == ".cpp" else ("gcc", "c99")
         program = self.folder / (source.stem + ".exe" * self.is_windows)
         compiler = self.prefix + compiler + "-posix" * self.is_windows
-        run(compiler, f"-std={standard}", "-O1", *STRICT, source, "-o", program, *self.flags, "-lm", "-pthread")
+        run(
+            compiler,
+            f"-std={standard}",
+            "-O1",
+            *STRICT,
+            source,
+            "-o",
+            program,
+            *self.flags,
+            "-lm",
+            "-pthread",
+        )
         return [*self.runner, program]
 
     def run(self, source, *arguments):
@@ -76,7 +89,9 @@ def test_every_system_gives_the_cells_and_the_totals_of_linux(system, native):
     files = sorted(native.folder.glob("*.[uf][14]"))
     assert len(files) == 19
     for path in files:
-        expected, found = (np.fromfile(one.folder / path.name, path.suffix[1:]) for one in [native, system])
+        expected, found = (
+            np.fromfile(one.folder / path.name, path.suffix[1:]) for one in [native, system]
+        )
         assert len(np.unique(expected)) > 2
         np.testing.assert_array_equal(found, expected, path.name)
 
@@ -118,5 +133,7 @@ def test_the_tests_of_the_engine_pass(name):
     settings["TERRASIGHT_THINNING"] = "8" if "aarch64" in name else "1"
     # The real terrain takes an emulator too long.
     tests = ["test", "--lib", "--tests", "--", "--skip", "real_terrain"]
-    report = run(SCRIPTS / "cargo.sh", name, *tests, env={**os.environ, **settings}, timeout=3000).stdout
+    report = run(
+        SCRIPTS / "cargo.sh", name, *tests, env={**os.environ, **settings}, timeout=3000
+    ).stdout
     assert report.count("test result: ok") == 2 and " 0 passed" not in report

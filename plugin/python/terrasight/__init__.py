@@ -19,7 +19,15 @@ from ._errors import (
     ResourceError,
     TerrasightWarning,
 )
-from ._functions import cumulative, horizon, intervisibility, prepare, site, total_viewshed, viewshed
+from ._functions import (
+    cumulative,
+    horizon,
+    intervisibility,
+    prepare,
+    site,
+    total_viewshed,
+    viewshed,
+)
 from ._grid import Grid
 from ._index import Index
 from ._layers import Raster, Shapes

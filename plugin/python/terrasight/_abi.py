@@ -2,7 +2,18 @@
 
 from __future__ import annotations
 
-from ctypes import CFUNCTYPE, POINTER, Structure, c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint32, c_uint64
+from ctypes import (
+    CFUNCTYPE,
+    POINTER,
+    Structure,
+    c_char_p,
+    c_double,
+    c_int32,
+    c_int64,
+    c_size_t,
+    c_uint32,
+    c_uint64,
+)
 from ctypes import c_void_p as pointer
 from typing import Any
 
@@ -21,7 +32,14 @@ CHOICES: dict[str, list[str | None]] = {
     "layer_kind": ["cover", "surface"],
     "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
     "curvature": [None, "on", "off"],
-    "output": ["visible", "angle", "height-needed", "altitude-needed", "visible-height", "probability"],
+    "output": [
+        "visible",
+        "angle",
+        "height-needed",
+        "altitude-needed",
+        "visible-height",
+        "probability",
+    ],
     "pairs": ["all", "in-limits", "visible"],
     "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
     "total_output": ["area", "share", "farthest"],
@@ -40,7 +58,17 @@ CHOICES: dict[str, list[str | None]] = {
     ],
     "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
     "log_level": [None, None, "warning", "info", "debug"],
-    "status": ["ok", "argument", "observer", "input", "output", "resources", "cancelled", "unsupported", "internal"],
+    "status": [
+        "ok",
+        "argument",
+        "observer",
+        "input",
+        "output",
+        "resources",
+        "cancelled",
+        "unsupported",
+        "internal",
+    ],
 }
 
 STRUCTS: dict[str, Any] = {}
@@ -193,12 +221,21 @@ Sight = _struct(
     ("distance height_needed obstruction_x obstruction_y clearance fresnel", c_double),
 )
 Polygon = _struct(
-    "polygon", _SIZE, ("value", c_uint64), ("area", c_double), ("points", pointer), ("point_count", c_size_t)
+    "polygon",
+    _SIZE,
+    ("value", c_uint64),
+    ("area", c_double),
+    ("points", pointer),
+    ("point_count", c_size_t),
 )
 SkylinePoint = _struct("skyline_point", _SIZE, ("azimuth angle distance x y", c_double))
-Tower = _struct("tower", _SIZE, ("candidate", c_uint64), ("row col", c_int64), ("x y gain coverage", c_double))
+Tower = _struct(
+    "tower", _SIZE, ("candidate", c_uint64), ("row col", c_int64), ("x y gain coverage", c_double)
+)
 
-_grid, _observer, _options, _run, _total = (POINTER(struct) for struct in [Grid, Observer, Options, Run, TotalOptions])
+_grid, _observer, _options, _run, _total = (
+    POINTER(struct) for struct in [Grid, Observer, Options, Run, TotalOptions]
+)
 _size, _crowd = c_size_t, [pointer, _observer, c_size_t]
 
 #: The parameters of each function, without its prefix.
@@ -241,8 +278,28 @@ FUNCTIONS: dict[str, list[Any]] = {
     "viewshed_window": [_grid, _observer, _options, POINTER(Window)],
     "viewshed": [pointer, _observer, _options, _run, pointer, _size, pointer],
     "summary_init": [POINTER(Summary), _size],
-    "viewshed_sample": [pointer, _observer, _options, _run, pointer, _size, pointer, POINTER(Summary)],
-    "tin_viewshed": [_grid, pointer, _size, pointer, _size, _observer, _options, _run, Record, pointer],
+    "viewshed_sample": [
+        pointer,
+        _observer,
+        _options,
+        _run,
+        pointer,
+        _size,
+        pointer,
+        POINTER(Summary),
+    ],
+    "tin_viewshed": [
+        _grid,
+        pointer,
+        _size,
+        pointer,
+        _size,
+        _observer,
+        _options,
+        _run,
+        Record,
+        pointer,
+    ],
     "viewshed_stream": [_grid, _observer, _options, _run, Rows, Rows, pointer, pointer],
     "total_viewshed": [pointer, _total, _run, pointer, _size, pointer],
     "total_viewshed_halo": [_grid, _total, POINTER(Window)],

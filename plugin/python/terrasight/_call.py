@@ -21,7 +21,9 @@ from ._window import Window
 
 
 def _bytes(size: int | str) -> int:
-    return whole("memory", ask("parse_size", ctypes.c_uint64, size) if isinstance(size, str) else size, 1)
+    return whole(
+        "memory", ask("parse_size", ctypes.c_uint64, size) if isinstance(size, str) else size, 1
+    )
 
 
 def say(options: Mapping[str, Any], level: int, message: str) -> None:
@@ -38,7 +40,9 @@ class Call:
     """An exception cannot pass through C, so one in a callback cancels the call and is raised after it."""
 
     def __init__(self, options: Mapping[str, Any]) -> None:
-        self._options = options = {name: value for name, value in options.items() if value is not None}
+        self._options = options = {
+            name: value for name, value in options.items() if value is not None
+        }
         self._failure: BaseException | None = None
         self._warnings: list[str] = []
         self.run = new(_abi.Run)

@@ -40,7 +40,11 @@ class Facts(NamedTuple):
         raster.projjson = encoded(self.projjson) if self.projjson else None
         raster.colours, raster.metadata = strings(self.colours), strings(self.metadata)
         raster.source_units, raster.band = strings(self.source_units), self.band
-        raster.has_transform, raster.masked, raster.is_layer = self.has_transform, self.masked, self.is_layer
+        raster.has_transform, raster.masked, raster.is_layer = (
+            self.has_transform,
+            self.masked,
+            self.is_layer,
+        )
         call("grid_describe", grid._struct, raster)
         grid.dtype = np.dtype(_abi.CHOICES["sample_type"][grid._struct.sample_type])
 
@@ -49,12 +53,21 @@ class ReadAhead:
     """Reads to the end of a row of a file's blocks, so that each is decoded once and on all cores."""
 
     def __init__(self, read: Callable[[Window], np.ndarray], block_rows: int, grid: Grid) -> None:
-        self._read, self._block_rows, self._rows, self._bytes = read, block_rows, grid.shape[0], grid.dtype.itemsize
+        self._read, self._block_rows, self._rows, self._bytes = (
+            read,
+            block_rows,
+            grid.shape[0],
+            grid.dtype.itemsize,
+        )
         self._held = Window(0, 0, 0, 0), np.empty(0)
 
     def __call__(self, window: Window) -> np.ndarray:
         (held, heights), end = self._held, window.row + window.rows
-        if window.row < held.row or end > held.row + held.rows or (window.col, window.cols) != (held.col, held.cols):
+        if (
+            window.row < held.row
+            or end > held.row + held.rows
+            or (window.col, window.cols) != (held.col, held.cols)
+        ):
             block = max(1, min(self._block_rows, (32 << 20) // (window.cols * self._bytes)))
             held = window._replace(rows=min(self._rows, -(-end // block) * block) - window.row)
             self._held = held, heights = held, self._read(held)

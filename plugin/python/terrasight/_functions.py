@@ -15,7 +15,15 @@ from ._errors import ArgumentError, Error
 from ._grid import Grid
 from ._index import Index, WindowOptions, make_index, with_windows
 from ._observer import Place
-from ._options import FileOptions, GridOptions, RunOptions, SightOptions, TotalOptions, ViewshedOptions, given
+from ._options import (
+    FileOptions,
+    GridOptions,
+    RunOptions,
+    SightOptions,
+    TotalOptions,
+    ViewshedOptions,
+    given,
+)
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import Terrain
 from ._window import Window
@@ -41,7 +49,10 @@ def split(options: Mapping[str, Any]) -> tuple[Any, Any]:
 
 
 def _run(options: Mapping[str, Any]) -> Any:
-    return {name: options[name] for name in options.keys() & RunOptions.__annotations__.keys() - {"progress"}}
+    return {
+        name: options[name]
+        for name in options.keys() & RunOptions.__annotations__.keys() - {"progress"}
+    }
 
 
 def _analyse(heights: Any, options: Mapping[str, Any], work: Callable[[Any, Any, Any], Any]) -> Any:
@@ -52,13 +63,21 @@ def _analyse(heights: Any, options: Mapping[str, Any], work: Callable[[Any, Any,
     except Error as cause:
         if "stale_index" not in cause.figures or options.get("index") is False:
             raise
-        say(options, logging.WARNING, f"{cause}, so the job starts again without it; prepare the terrain again")
+        say(
+            options,
+            logging.WARNING,
+            f"{cause}, so the job starts again without it; prepare the terrain again",
+        )
     return _analyse(heights, {**options, "index": False}, work)
 
 
-def _on_terrain(heights: Any, options: Mapping[str, Any], method: str, *arguments: Any, **keywords: Any) -> Any:
+def _on_terrain(
+    heights: Any, options: Mapping[str, Any], method: str, *arguments: Any, **keywords: Any
+) -> Any:
     def work(source: Any, described: Any, rest: Any) -> Any:
-        return getattr(Terrain(source, **described, **_run(rest)), method)(*arguments, **keywords, **rest)
+        return getattr(Terrain(source, **described, **_run(rest)), method)(
+            *arguments, **keywords, **rest
+        )
 
     return _analyse(heights, options, work)
 
@@ -71,11 +90,14 @@ def _is_lazy(source: Any) -> bool:
     return _is_streamed(source) and source.whole is not None
 
 
-def _streamed(source: Any, described: Any, rest: Any, name: str, stream: Any, *arguments: Any, **keywords: Any) -> Any:
+def _streamed(
+    source: Any, described: Any, rest: Any, name: str, stream: Any, *arguments: Any, **keywords: Any
+) -> Any:
     """Gathers the rows of a streamed analysis."""
     row, _, rows, cols = rest.get("window", (0, 0, *source.shape))
     cells = np.empty(
-        (min(rows, source.shape[0]), min(cols, source.shape[1])), "uint8" if name == "visible" else "float32"
+        (min(rows, source.shape[0]), min(cols, source.shape[1])),
+        "uint8" if name == "visible" else "float32",
     )
 
     def write(window: Window, part: np.ndarray) -> None:
@@ -96,7 +118,15 @@ def viewshed(
 
     def work(source: Any, described: Any, rest: Any) -> Any:
         if _is_streamed(source):
-            return _streamed(source, described, rest, rest.get("output", "visible"), viewshed_stream, observer, at=at)
+            return _streamed(
+                source,
+                described,
+                rest,
+                rest.get("output", "visible"),
+                viewshed_stream,
+                observer,
+                at=at,
+            )
         return Terrain(source, **described, **_run(rest)).viewshed(observer, at=at, **rest)
 
     return _analyse(heights, options, work)
@@ -109,18 +139,24 @@ def total_viewshed(heights: Any, **options: Unpack[TotalOnGrid]) -> Any:
         if _is_lazy(source):
             return import_module(".dask", __package__).total_viewshed(source, **described, **rest)
         if _is_streamed(source):
-            return _streamed(source, described, rest, rest.get("output", "area"), total_viewshed_stream)
+            return _streamed(
+                source, described, rest, rest.get("output", "area"), total_viewshed_stream
+            )
         return Terrain(source, **described, **_run(rest)).total_viewshed(**rest)
 
     return _analyse(heights, options, work)
 
 
-def cumulative(heights: Any, observers: Iterable[Place], output: str = "count", **options: Unpack[OnGrid]) -> Any:
+def cumulative(
+    heights: Any, observers: Iterable[Place], output: str = "count", **options: Unpack[OnGrid]
+) -> Any:
     """The number of observers that see each cell. That of a Dask-backed DataArray is lazy, but for "nearest"."""
 
     def work(source: Any, described: Any, rest: Any) -> Any:
         if _is_lazy(source) and output != "nearest":
-            return import_module(".dask", __package__).cumulative(source, observers, output, **described, **rest)
+            return import_module(".dask", __package__).cumulative(
+                source, observers, output, **described, **rest
+            )
         return Terrain(source, **described, **_run(rest)).cumulative(observers, output, **rest)
 
     return _analyse(heights, options, work)
@@ -136,7 +172,15 @@ def intervisibility(
     **options: Unpack[OnGrid],
 ) -> Any:
     """A record for each ordered pair of observers, or of an observer and a target."""
-    return _on_terrain(heights, options, "intervisibility", observers, targets, target_field=target_field, pairs=pairs)
+    return _on_terrain(
+        heights,
+        options,
+        "intervisibility",
+        observers,
+        targets,
+        target_field=target_field,
+        pairs=pairs,
+    )
 
 
 def horizon(
@@ -161,7 +205,9 @@ def site(
     **options: Unpack[OnGrid],
 ) -> Any:
     """Where `towers` towers should stand, or as few as see the share `coverage`."""
-    return _on_terrain(heights, options, "site", towers=towers, coverage=coverage, candidates=candidates, area=area)
+    return _on_terrain(
+        heights, options, "site", towers=towers, coverage=coverage, candidates=candidates, area=area
+    )
 
 
 def prepare(grid: Any, read: Callable[[Window], ArrayLike] | None = None, **options: Any) -> Index:
@@ -175,6 +221,8 @@ def prepare(grid: Any, read: Callable[[Window], ArrayLike] | None = None, **opti
         return make_index(with_windows(grid, read, None, own), Call(own))
     source, own = _geo.opened(grid, options)
     if not hasattr(source, "prepare"):
-        raise ArgumentError("an index is made of a file, or of a Grid and the function that reads it")
+        raise ArgumentError(
+            "an index is made of a file, or of a Grid and the function that reads it"
+        )
     described, run = split(own)
     return source.prepare(described, given(run, RunOptions))

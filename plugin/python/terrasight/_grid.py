@@ -47,7 +47,10 @@ def usable(heights: ArrayLike) -> np.ndarray:
     array, dtype = np.asarray(array), sample_type(array.dtype)
     down, across = array.strides
     in_place = (
-        array.dtype == dtype and across == dtype.itemsize and down % across == 0 and down >= across * array.shape[1]
+        array.dtype == dtype
+        and across == dtype.itemsize
+        and down % across == 0
+        and down >= across * array.shape[1]
     )
     return array if in_place else np.array(array, dtype, order="C")
 
@@ -64,7 +67,9 @@ def _transform(rows: int, options: Mapping[str, Any]) -> tuple[float, ...]:
         if not (width > 0 and height > 0):
             raise ArgumentError(f"the cell size is {options['cell_size']}; give one above 0")
         if options.get("unit") == "degrees":
-            raise ArgumentError("a grid in degrees needs its latitude; give transform in place of cell_size")
+            raise ArgumentError(
+                "a grid in degrees needs its latitude; give transform in place of cell_size"
+            )
         return 0, width, 0, rows * height, 0, -height
     transform = options["transform"]
     values = tuple(transform.to_gdal() if hasattr(transform, "to_gdal") else transform)
@@ -92,21 +97,31 @@ def shapes_struct(kind: str, shapes: Shapes) -> Any:
     ]
     structs, layer = (_abi.Shape * len(found))(*[new(_abi.Shape)] * len(found)), new(_abi.Layer)
     for struct, (points, is_polygon, height, label) in zip(structs, found):
-        struct.points, struct.point_count, struct.is_polygon = points.tobytes(), len(points), is_polygon
+        struct.points, struct.point_count, struct.is_polygon = (
+            points.tobytes(),
+            len(points),
+            is_polygon,
+        )
         # As text, so that the engine applies the unit of a heading. A lone point always marks decimals there.
         struct.height_text, struct.name = (
             encoded("" if height is None or height != height else str(height)),
             encoded(str(label)),
         )
     layer.kind, layer.name = choice("layer_kind", kind), encoded(shapes.name or "shapes")
-    layer.shapes, layer.shape_count, layer.column = structs, len(found), shapes._column and encoded(shapes._column)
+    layer.shapes, layer.shape_count, layer.column = (
+        structs,
+        len(found),
+        shapes._column and encoded(shapes._column),
+    )
     return layer
 
 
 class Grid:
     """Everything about a terrain except its heights."""
 
-    def __init__(self, shape: tuple[int, ...], dtype: DTypeLike = "float32", **options: Unpack[GridOptions]) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], dtype: DTypeLike = "float32", **options: Unpack[GridOptions]
+    ) -> None:
         own = given(options, GridOptions)
         rows, cols = (whole("a side of the grid", side) for side in shape)
         self.shape = rows, cols
@@ -117,7 +132,11 @@ class Grid:
         #: The type in which the engine gets the heights.
         self.dtype = sample_type(dtype)
         self._struct = struct = new(_abi.Grid)
-        struct.rows, struct.cols, struct.sample_type = rows, cols, choice("sample_type", self.dtype.name)
+        struct.rows, struct.cols, struct.sample_type = (
+            rows,
+            cols,
+            choice("sample_type", self.dtype.name),
+        )
         struct.transform[:] = _transform(rows, own)
         unit = Degrees(1) if own.get("unit") == "degrees" else own.get("unit", 1)
         struct.lat_lon, struct.map_unit = isinstance(unit, Degrees), _metres(unit)
@@ -135,16 +154,24 @@ class Grid:
         if "to_lon_lat" in own:
             struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
         struct.void_height = own.get("void_height", np.nan)
-        self._put_on([self._layer(kind, layer, np.dtype(dtype), own) for kind, layer in listed(own)])
+        self._put_on(
+            [self._layer(kind, layer, np.dtype(dtype), own) for kind, layer in listed(own)]
+        )
 
     def _put_on(self, layers: list[Any]) -> None:
         self._layers = (_abi.Layer * len(layers))(*layers)
         self._struct.layers, self._struct.layer_count = ctypes.addressof(self._layers), len(layers)
 
-    def _as_layer(self, kind: str, name: str, read: Callable[[Window], ArrayLike], from_terrain: Any) -> Any:
+    def _as_layer(
+        self, kind: str, name: str, read: Callable[[Window], ArrayLike], from_terrain: Any
+    ) -> Any:
         """The struct of a raster layer that has this grid."""
         layer = new(_abi.Layer)
-        layer.kind, layer.name, layer.grid = choice("layer_kind", kind), encoded(name), ctypes.pointer(self._struct)
+        layer.kind, layer.name, layer.grid = (
+            choice("layer_kind", kind),
+            encoded(name),
+            ctypes.pointer(self._struct),
+        )
         if not self._struct.windows:
             layer.read = lasting_reader(self._checked(read))
         if from_terrain:
@@ -157,7 +184,11 @@ class Grid:
         if not isinstance(layer, Raster):
             # A bare array has the terrain's nodata, and a surface its scale too.
             layer = Raster(layer, nodata=terrain.get("nodata"))
-            scaling = {key: terrain[key] for key in ["scale", "offset"] if key in terrain and kind == "surface"}
+            scaling = {
+                key: terrain[key]
+                for key in ["scale", "offset"]
+                if key in terrain and kind == "surface"
+            }
             if scaling and layer.heights.dtype != dtype:
                 raise ArgumentError(
                     "the terrain has a scale or an offset, and the surface another type; describe it as a Raster"
@@ -172,8 +203,12 @@ class Grid:
             options["transform"] = tuple(self._struct.transform)
         if not layer.from_terrain:
             options.setdefault("unit", terrain.get("unit"))
-        grid = Grid(heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options)
-        return grid._as_layer(kind, layer.name or "array", lambda window: heights[window.slices], layer.from_terrain)
+        grid = Grid(
+            heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options
+        )
+        return grid._as_layer(
+            kind, layer.name or "array", lambda window: heights[window.slices], layer.from_terrain
+        )
 
     def _cell_metres(self) -> float:
         """The width of a cell, roughly."""
@@ -183,9 +218,13 @@ class Grid:
 
     def _centre(self, row: float, col: float) -> tuple[float, float]:
         t = self._struct.transform
-        return t[0] + (col + 0.5) * t[1] + (row + 0.5) * t[2], t[3] + (col + 0.5) * t[4] + (row + 0.5) * t[5]
+        return t[0] + (col + 0.5) * t[1] + (row + 0.5) * t[2], t[3] + (col + 0.5) * t[4] + (
+            row + 0.5
+        ) * t[5]
 
-    def _walk(self, kind: str, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray) -> int:
+    def _walk(
+        self, kind: str, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray
+    ) -> int:
         """Fills `points` with the first of a "line" or a "polygon", and gives the number of all."""
         shape, count = np.array(vertices, np.float64, order="C").reshape(-1, 2), ctypes.c_size_t()
         walk = shape.ctypes.data, len(shape), metres(spacing or 0)
@@ -201,7 +240,9 @@ class Grid:
         """Points (x, y) along a line: its start, then one every `spacing` metres, by default every cell."""
         return self._sample("line", vertices, spacing)
 
-    def sample_polygon(self, rings: Iterable[ArrayLike], spacing: float | str | None = None) -> np.ndarray:
+    def sample_polygon(
+        self, rings: Iterable[ArrayLike], spacing: float | str | None = None
+    ) -> np.ndarray:
         """Points (x, y) in a polygon, of its outline and its holes: `spacing` metres apart, by default each cell's centre."""
         return self._sample("polygon", joined(rings), spacing)
 
@@ -210,7 +251,9 @@ class Grid:
 
         def heights_of(window: Window) -> np.ndarray:
             heights = usable(read(window))
-            if heights.shape != window[2:] or (heights.dtype.kind == "f" and self.dtype.kind != "f"):
+            if heights.shape != window[2:] or (
+                heights.dtype.kind == "f" and self.dtype.kind != "f"
+            ):
                 raise ArgumentError(
                     f"read gave {heights.shape} cells of {heights.dtype}, not {window[2:]} of {self.dtype}"
                 )

@@ -54,10 +54,14 @@ class WindowOptions(SourceOptions, RunOptions, total=False):
 def _index_struct(index: Index) -> Any:
     struct, bands = new(_abi.Index), np.asarray(index.values, np.float32)
     if bands.ndim != 3:
-        raise ArgumentError(f"the index has values of the shape {bands.shape}; give bands, rows and columns")
+        raise ArgumentError(
+            f"the index has values of the shape {bands.shape}; give bands, rows and columns"
+        )
     # With other bands it is no index, and the engine says so.
     values = np.ascontiguousarray(
-        np.moveaxis(bands, 0, -1) if len(bands) == len(BANDS) else np.zeros((1, 1, len(BANDS)), np.float32)
+        np.moveaxis(bands, 0, -1)
+        if len(bands) == len(BANDS)
+        else np.zeros((1, 1, len(BANDS)), np.float32)
     )
     struct.rows, struct.cols, struct.values = *values.shape[:2], values.ctypes.data
     struct.name = index.name and encoded(index.name)
@@ -71,16 +75,24 @@ def with_windows(
     """The same grid, whose heights the engine may ask for in any order."""
     windows, files = new(_abi.Windows), options.get("files", ())
     stamps = files if isinstance(files, Mapping) else dict.fromkeys(map(os.fspath, files))
-    windows.read, windows.name = lasting_reader(grid._checked(read)), encoded(options.get("name", "the terrain"))
+    windows.read, windows.name = (
+        lasting_reader(grid._checked(read)),
+        encoded(options.get("name", "the terrain")),
+    )
     windows.block_rows, windows.block_cols = (
         whole("a side of the block", side) for side in options.get("block", (0, 0))
     )
     windows.band, windows.files = whole("band", options.get("band", 0)), strings(stamps)
-    windows.stamps = (ctypes.c_char_p * len(stamps))(*(stamp and encoded(stamp) for stamp in stamps.values()))
+    windows.stamps = (ctypes.c_char_p * len(stamps))(
+        *(stamp and encoded(stamp) for stamp in stamps.values())
+    )
     struct, values = (None, None) if index is None else _index_struct(index)
     windows.index = None if struct is None else ctypes.pointer(struct)
     own = copy.copy(grid)
-    own._struct, own._kept = type(grid._struct).from_buffer_copy(grid._struct), (grid, windows, values)
+    own._struct, own._kept = (
+        type(grid._struct).from_buffer_copy(grid._struct),
+        (grid, windows, values),
+    )
     own._struct.windows = ctypes.addressof(windows)
     return own
 
@@ -93,7 +105,9 @@ def make_index(grid: Grid, call: Call) -> Index:
         values = np.empty((struct.rows, struct.cols, len(BANDS)), np.float32)
         ctypes.memmove(values.ctypes.data, struct.values, values.nbytes)
         items = itertools.takewhile(bool, struct.metadata)
-        made.append(Index(np.moveaxis(values, -1, 0), dict(item.decode().split("=", 1) for item in items)))
+        made.append(
+            Index(np.moveaxis(values, -1, 0), dict(item.decode().split("=", 1) for item in items))
+        )
 
     call("prepare", grid._struct, call.run, call.callback(_abi.Record, keep), None)
     return made[0]

@@ -36,9 +36,13 @@ class Raster:
         self.heights = heights if hasattr(heights, "shape") else np.asarray(heights)
         self.name, self.from_terrain, self.options = name, from_terrain, given(options, GridOptions)
         if len(self.heights.shape) != 2:
-            raise ArgumentError(f"a surface or a cover has the shape {self.heights.shape}; give rows and columns")
+            raise ArgumentError(
+                f"a surface or a cover has the shape {self.heights.shape}; give rows and columns"
+            )
         if self.options.keys() & {"surface", "cover", "void_height"}:
-            raise ArgumentError("surface, cover and void_height describe the terrain, not what stands on it")
+            raise ArgumentError(
+                "surface, cover and void_height describe the terrain, not what stands on it"
+            )
 
 
 class Shapes:
@@ -51,10 +55,17 @@ class Shapes:
     def __init__(self, geometries: Iterable[Any], height: Any, *, name: str | None = None) -> None:
         self._frame: Any = geometries if hasattr(geometries, "crs") else None
         #: For a host's messages: the column that the heights are from, and what each geometry is called.
-        self._column = height if isinstance(height, str) and height in getattr(self._frame, "columns", []) else None
+        self._column = (
+            height
+            if isinstance(height, str) and height in getattr(self._frame, "columns", [])
+            else None
+        )
         if self._column:
             height = self._frame[height].astype(object).where(self._frame[height].notna(), None)
-        self.geometries, self.name = list(geometries if self._frame is None else self._frame.geometry), name
+        self.geometries, self.name = (
+            list(geometries if self._frame is None else self._frame.geometry),
+            name,
+        )
         self.heights = [height] * len(self.geometries) if np.ndim(height) == 0 else list(height)
         self._labels: list[Any] = list(range(len(self.geometries)))
         if len(self.heights) != len(self.geometries):
@@ -65,7 +76,9 @@ class Shapes:
 
 def joined(lines: Iterable[Any]) -> np.ndarray:
     """The x and y of several lines or rings, with NaN between them."""
-    pieces = (piece for line in lines if len(line) for piece in (np.asarray(line, float)[:, :2], GAP))
+    pieces = (
+        piece for line in lines if len(line) for piece in (np.asarray(line, float)[:, :2], GAP)
+    )
     return np.concatenate([GAP, *pieces])
 
 
@@ -94,7 +107,11 @@ def listed(options: Mapping[str, Any]) -> list[tuple[str, Any]]:
     """The kind of each layer among some keywords, and the layer."""
     cover = options.get("cover")
     is_list = isinstance(cover, (list, tuple)) and all(
-        hasattr(one, "shape") or isinstance(one, (Raster, Shapes, str, os.PathLike)) for one in cover
+        hasattr(one, "shape") or isinstance(one, (Raster, Shapes, str, os.PathLike))
+        for one in cover
     )
-    layers = [("surface", options.get("surface")), *(("cover", one) for one in (cover or [] if is_list else [cover]))]
+    layers = [
+        ("surface", options.get("surface")),
+        *(("cover", one) for one in (cover or [] if is_list else [cover])),
+    ]
     return [(kind, layer) for kind, layer in layers if layer is not None]

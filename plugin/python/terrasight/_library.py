@@ -19,7 +19,9 @@ from typing import Any
 from . import _abi
 from ._errors import ArgumentError, Cancelled, Error, LibraryError, ObserverError, ResourceError
 
-FILE = {"win32": "terrasight.dll", "darwin": "libterrasight.dylib"}.get(sys.platform, "libterrasight.so")
+FILE = {"win32": "terrasight.dll", "darwin": "libterrasight.dylib"}.get(
+    sys.platform, "libterrasight.so"
+)
 REMEDY = (
     "install the terrasight wheel for this system into this Python (python -m pip install terrasight-*.whl), "
     "or set TERRASIGHT_LIBRARY to the library's file, and restart"
@@ -65,7 +67,9 @@ def _on_message(_: object, level: int, message: bytes) -> None:
     severity = {"warning": logging.WARNING, "info": logging.INFO}.get(
         _abi.CHOICES["log_level"][level] or "", logging.DEBUG
     )
-    getattr(current, "listen", logging.getLogger("terrasight").log)(severity, message.decode(errors="replace"))
+    getattr(current, "listen", logging.getLogger("terrasight").log)(
+        severity, message.decode(errors="replace")
+    )
 
 
 def _system() -> str:
@@ -104,7 +108,9 @@ def library() -> Any:
             function = getattr(loaded, f"terrasight_{name}")
             function.argtypes, function.restype = parameters, _abi.RESULTS.get(name, ctypes.c_int)
     except (OSError, AttributeError) as cause:
-        raise LibraryError(f"the terrasight engine {path} cannot be used ({cause}); {REMEDY}") from None
+        raise LibraryError(
+            f"the terrasight engine {path} cannot be used ({cause}); {REMEDY}"
+        ) from None
     loaded.terrasight_set_log(_on_message, None, _abi.CHOICES["log_level"].index("debug"))
     return loaded
 
@@ -140,7 +146,9 @@ def call(name: str, *arguments: Any) -> None:
     status = getattr(library(), f"terrasight_{name}")(*arguments)
     if status:
         kind = dict(enumerate(_abi.CHOICES["status"])).get(status)
-        error = ERRORS.get(kind or "", Error)(library().terrasight_last_error().decode(errors="replace"))
+        error = ERRORS.get(kind or "", Error)(
+            library().terrasight_last_error().decode(errors="replace")
+        )
         error.figures = _figures()
         raise error
 
@@ -172,12 +180,17 @@ def new(kind: Any) -> Any:
 def choice(enum: str, name: str | None) -> int:
     names = _abi.CHOICES[enum]
     if name is not None and name not in names:
-        raise ArgumentError(f"the {enum.split('_')[-1]} {name!r} is unknown; use {', '.join(filter(None, names))}")
+        raise ArgumentError(
+            f"the {enum.split('_')[-1]} {name!r} is unknown; use {', '.join(filter(None, names))}"
+        )
     return 0 if name is None else names.index(name)
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
     """A whole number that fits its C type; ctypes would wrap any other silently."""
     if not least <= value < 2**63 or value != int(value):
-        raise ArgumentError(f"{name} is {value!r}; give a whole number" + (f" from {least} up" if least >= 0 else ""))
+        raise ArgumentError(
+            f"{name} is {value!r}; give a whole number"
+            + (f" from {least} up" if least >= 0 else "")
+        )
     return int(value)

@@ -61,7 +61,9 @@ class Layer(list):
 def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
     if observer.cell is not None:
         struct.by_cell = True
-        struct.row, struct.col = (whole("the observer's row or column", index, -(2**62)) for index in observer.cell)
+        struct.row, struct.col = (
+            whole("the observer's row or column", index, -(2**62)) for index in observer.cell
+        )
     elif observer.at is not None:
         struct.x, struct.y = observer.at
     for options in [defaults, observer.options]:
@@ -90,14 +92,28 @@ def _table(observers: list[Observer], field: Any, group: str | None) -> Any:
     values = (row.get(key) for row in rows.values() for key in columns)
     texts = [b"" if value is None else encoded(str(value)) for value in values]
     joined = np.frombuffer(b"\0".join([*texts, b""]) + b"\0", np.uint8)
-    starts = np.cumsum([joined.ctypes.data, *(len(text) + 1 for text in texts)], dtype=np.uintp)[:-1]
+    starts = np.cumsum([joined.ctypes.data, *(len(text) + 1 for text in texts)], dtype=np.uintp)[
+        :-1
+    ]
     order = {key: index for index, key in enumerate(rows)}
-    pointers = starts.reshape(len(rows), len(columns))[[order[id(observer.fields)] for observer in observers]]
+    pointers = starts.reshape(len(rows), len(columns))[
+        [order[id(observer.fields)] for observer in observers]
+    ]
     table = new(_abi.Table)
-    table.columns, table.values = strings(map(str, columns)), pointers.ctypes.data_as(type(table.values))
-    choices = [f"{setting}={key}" for setting, key in field.items()] if isinstance(field, Mapping) else field
+    table.columns, table.values = (
+        strings(map(str, columns)),
+        pointers.ctypes.data_as(type(table.values)),
+    )
+    choices = (
+        [f"{setting}={key}" for setting, key in field.items()]
+        if isinstance(field, Mapping)
+        else field
+    )
     table.choices = strings(
-        [*([choices] if isinstance(choices, str) else choices), *([f"group={group}"] if group else [])]
+        [
+            *([choices] if isinstance(choices, str) else choices),
+            *([f"group={group}"] if group else []),
+        ]
     )
     return table, (joined, pointers)
 
@@ -125,11 +141,18 @@ def observer_structs(
             _fill(struct, observer, defaults)
         except ArgumentError as cause:
             raise blamed(cause, index) from None
-    if observers and (defaults.get("field") or defaults.get("group") or any(observer.fields for observer in observers)):
+    if observers and (
+        defaults.get("field")
+        or defaults.get("group")
+        or any(observer.fields for observer in observers)
+    ):
         # Names and groups may come to point into the table's texts.
         table, structs.texts = _table(observers, defaults.get("field", ()), defaults.get("group"))
         table.name = encoded(places.name if isinstance(places, Layer) else Layer.name)
-        table.purpose, table.output = choice("purpose", purpose), choice("cumulative_output", output)
+        table.purpose, table.output = (
+            choice("purpose", purpose),
+            choice("cumulative_output", output),
+        )
         heights = {"target_height"} if purpose == "targets" else EYES
         table.height_is_given = bool(heights & defaults.keys()) or all(
             heights & one.options.keys() for one in observers
@@ -137,7 +160,11 @@ def observer_structs(
         try:
             call("observers_set_fields", structs, len(structs), grid._struct, table)
         except ArgumentError as cause:
-            raise (blamed(cause, int(cause.figures["observer"])) if "observer" in cause.figures else cause) from None
+            raise (
+                blamed(cause, int(cause.figures["observer"]))
+                if "observer" in cause.figures
+                else cause
+            ) from None
     return structs
 
 
@@ -145,7 +172,12 @@ def labels(observers: Sequence[Observer], indices: Iterable[int]) -> np.ndarray:
     """Names if any observer has one, else positions from 0."""
     if all(observer.name is None for observer in observers):
         return np.fromiter(indices, np.int64)
-    return np.array([str(index) if observers[index].name is None else observers[index].name for index in indices])
+    return np.array(
+        [
+            str(index) if observers[index].name is None else observers[index].name
+            for index in indices
+        ]
+    )
 
 
 def columns_of(records: np.ndarray) -> dict[str, np.ndarray]:
@@ -159,9 +191,14 @@ def site_columns(sites: np.ndarray, candidates: Sequence[Observer] | None) -> di
     return {**columns, "id": labels(candidates, sites["candidate"])} if candidates else columns
 
 
-def link_columns(links: np.ndarray, observers: Sequence[Observer], ends: Sequence[Observer]) -> dict[str, np.ndarray]:
+def link_columns(
+    links: np.ndarray, observers: Sequence[Observer], ends: Sequence[Observer]
+) -> dict[str, np.ndarray]:
     """Those of the command's table."""
-    named = {"observer": labels(observers, links["observer"]), "target": labels(ends, links["target"])}
+    named = {
+        "observer": labels(observers, links["observer"]),
+        "target": labels(ends, links["target"]),
+    }
     return {**columns_of(links), **named}
 
 

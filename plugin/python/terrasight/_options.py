@@ -122,7 +122,13 @@ class TotalOptions(ReachOptions, EarthOptions, total=False):
 
 
 STUDY_LENGTHS = {"height_step", "height_error", "error_range"}
-LENGTHS = {*ReachOptions.__annotations__, *STUDY_LENGTHS, "observer_altitude", "min_distance", "void_height"}
+LENGTHS = {
+    *ReachOptions.__annotations__,
+    *STUDY_LENGTHS,
+    "observer_altitude",
+    "min_distance",
+    "void_height",
+}
 
 
 def metres(length: float | str) -> float:
@@ -132,8 +138,14 @@ def metres(length: float | str) -> float:
 def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
     """The options that are not None, with lengths in metres. All have to be of the given kind."""
     for name in options.keys() - kind.__annotations__.keys():
-        raise TypeError(f"unexpected keyword {name!r}; the keywords are {', '.join(kind.__annotations__)}")
-    return {name: metres(value) if name in LENGTHS else value for name, value in options.items() if value is not None}
+        raise TypeError(
+            f"unexpected keyword {name!r}; the keywords are {', '.join(kind.__annotations__)}"
+        )
+    return {
+        name: metres(value) if name in LENGTHS else value
+        for name, value in options.items()
+        if value is not None
+    }
 
 
 def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
@@ -151,8 +163,15 @@ def _set_study(struct: Any, options: Mapping[str, Any]) -> None:
         # To the engine, NaN is a value that was not given.
         if value != value:
             raise ArgumentError(f"{name} is NaN; give a number")
-        setattr(struct, name, ask("parse_frequency", ctypes.c_double, value) if isinstance(value, str) else value)
-    struct.runs, struct.seed = whole("runs", options.get("runs", struct.runs), 1), whole("seed", options.get("seed", 0))
+        setattr(
+            struct,
+            name,
+            ask("parse_frequency", ctypes.c_double, value) if isinstance(value, str) else value,
+        )
+    struct.runs, struct.seed = (
+        whole("runs", options.get("runs", struct.runs), 1),
+        whole("seed", options.get("seed", 0)),
+    )
 
 
 def method_struct(options: Mapping[str, Any]) -> Any:
@@ -181,7 +200,9 @@ def total_struct(options: Mapping[str, Any]) -> Any:
     for name in options.keys() & ReachOptions.__annotations__.keys():
         setattr(struct, name, options[name])
     struct.output = choice("total_output", options.get("output"))
-    struct.algorithm = choice("total_algorithm", "exact" if options.get("exact") else options.get("algorithm"))
+    struct.algorithm = choice(
+        "total_algorithm", "exact" if options.get("exact") else options.get("algorithm")
+    )
     struct.sectors = whole("sectors", options.get("sectors", struct.sectors))
     if "sector_range" in options:
         part = options["sector_range"]
@@ -193,6 +214,9 @@ def total_struct(options: Mapping[str, Any]) -> Any:
         )
     if "window" in options:
         struct.window = _abi.Window(
-            *(whole("a side of the window", side, i // 2) for i, side in enumerate(options["window"]))
+            *(
+                whole("a side of the window", side, i // 2)
+                for i, side in enumerate(options["window"])
+            )
         )
     return struct

@@ -61,7 +61,9 @@ def trace(
     call("polygons", grid._struct, by_bit, call.run, call.reader(classes), keeper(call, keep), None)
 
 
-def polygons(cells: ArrayLike, groups: Sequence[str] | None = None, **options: Unpack[TerrainOptions]) -> Any:
+def polygons(
+    cells: ArrayLike, groups: Sequence[str] | None = None, **options: Unpack[TerrainOptions]
+) -> Any:
     """The visible area of a viewshed, or each count of a cumulative one, as GeoJSON features with `value` and `area` in m².
 
     For the "groups" output give the names from `Terrain.groups`. Each feature is then a patch that sees one `group`.
@@ -78,9 +80,19 @@ def polygons(cells: ArrayLike, groups: Sequence[str] | None = None, **options: U
 
     def keep(value: int, area: float, rings: list[np.ndarray]) -> None:
         if groups is not None and value >= len(groups):
-            raise ArgumentError(f"a cell has bit {value}, and there are {len(groups)} groups; give the names of all")
+            raise ArgumentError(
+                f"a cell has bit {value}, and there are {len(groups)} groups; give the names of all"
+            )
         named: dict[str, Any] = {"value": value} if groups is None else {"group": groups[value]}
         features.append(feature(rings, **named, area=area))
 
-    trace(Grid(array.shape, **described), lambda window: array[window.slices], keep, groups is not None, run)
-    return source.polygons(features, "value" if groups is None else "group") if is_placed else features
+    trace(
+        Grid(array.shape, **described),
+        lambda window: array[window.slices],
+        keep,
+        groups is not None,
+        run,
+    )
+    return (
+        source.polygons(features, "value" if groups is None else "group") if is_placed else features
+    )

@@ -45,7 +45,11 @@ def viewshed_stream(
     own = given(options, ViewshedOptions)
     (struct, cell), run = viewshed_struct(own), Call(own)
     struct.crop = bool(crop)
-    described = grid._struct, observer_structs([_geo.one(observer, at, own, grid)], own, grid, run), struct
+    described = (
+        grid._struct,
+        observer_structs([_geo.one(observer, at, own, grid)], own, grid, run),
+        struct,
+    )
     if start:
         start(_window("viewshed_window", *described))
     rows = _abi.Rows() if grid._struct.windows else run.reader(grid._checked(read))

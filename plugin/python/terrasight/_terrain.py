@@ -15,7 +15,15 @@ from ._errors import ArgumentError
 from ._grid import Grid, usable
 from ._index import Index, WindowOptions, with_windows
 from ._library import choice, library, new, whole
-from ._observer import Observer, Place, columns_of, group_names, link_columns, observer_structs, site_columns
+from ._observer import (
+    Observer,
+    Place,
+    columns_of,
+    group_names,
+    link_columns,
+    observer_structs,
+    site_columns,
+)
 from ._options import (
     FileOptions,
     GridOptions,
@@ -39,7 +47,13 @@ if TYPE_CHECKING:
 
 
 LINK = np.dtype(
-    [("observer", "i8"), ("target", "i8"), ("visible", "?"), ("distance", "f8"), ("height_needed", "f8")]
+    [
+        ("observer", "i8"),
+        ("target", "i8"),
+        ("visible", "?"),
+        ("distance", "f8"),
+        ("height_needed", "f8"),
+    ]
     + [("in_limits", "?"), ("blocked_x", "f8"), ("blocked_y", "f8")]
 )
 RADIO_LINK = np.dtype([*LINK.descr, ("clearance", "f8"), ("fresnel", "f8")])
@@ -77,7 +91,9 @@ class Terrain:
         self._open(grid, call, "terrain_new", array.ctypes.data, size, stride)
 
     @classmethod
-    def from_rows(cls, grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[RunOptions]) -> Terrain:
+    def from_rows(
+        cls, grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[RunOptions]
+    ) -> Terrain:
         """Prepares a terrain of any size. `read` gives the heights of a window, each row once, top to bottom."""
         terrain, call = cls.__new__(cls), Call(given(options, RunOptions))
         terrain._open(grid, call, "terrain_from_rows", call.reader(grid._checked(read)), None)
@@ -114,18 +130,30 @@ class Terrain:
     def __reduce__(self) -> Any:
         raise TypeError("a Terrain cannot be copied or pickled; send its heights instead")
 
-    def _crowd(self, places: Iterable[Place], own: Mapping[str, Any], *purpose: str) -> tuple[Any, int]:
+    def _crowd(
+        self, places: Iterable[Place], own: Mapping[str, Any], *purpose: str
+    ) -> tuple[Any, int]:
         structs = observer_structs(places, own, self.grid, Call(own), *purpose)
         return structs, len(structs)
 
     def _raster(self, cells: np.ndarray, name: str, window: Any = None) -> Any:
         return cells if self._source is None else self._source.raster(cells, name, window)
 
-    def _sample(self, at: tuple[float, float], indices: np.ndarray, own: Mapping[str, Any]) -> tuple[np.ndarray, float]:
+    def _sample(
+        self, at: tuple[float, float], indices: np.ndarray, own: Mapping[str, Any]
+    ) -> tuple[np.ndarray, float]:
         """1 for each of the cells with the ascending uint64 `indices` that is visible, and the m² of all that are."""
         seen, summary, call = np.empty(len(indices), np.uint8), new(_abi.Summary), Call(own)
         view = self._crowd([Observer(at=at)], own)[0], method_struct(own), call.run
-        call("viewshed_sample", self._handle, *view, indices.ctypes.data, len(indices), seen.ctypes.data, summary)
+        call(
+            "viewshed_sample",
+            self._handle,
+            *view,
+            indices.ctypes.data,
+            len(indices),
+            seen.ctypes.data,
+            summary,
+        )
         return seen, summary.visible_area
 
     def viewshed(
@@ -146,23 +174,42 @@ class Terrain:
         if (cells.shape, cells.dtype) != (self.grid.shape, cell) or not (
             cells.flags.c_contiguous and cells.flags.writeable
         ):
-            raise ArgumentError(f"out has to be a writable, contiguous array of {self.grid.shape} cells of {cell}")
+            raise ArgumentError(
+                f"out has to be a writable, contiguous array of {self.grid.shape} cells of {cell}"
+            )
         structs, _ = self._crowd([_geo.one(observer, at, own, self.grid)], own)
-        call("viewshed", self._handle, structs, struct, call.run, cells.ctypes.data, cells.nbytes, None)
+        call(
+            "viewshed",
+            self._handle,
+            structs,
+            struct,
+            call.run,
+            cells.ctypes.data,
+            cells.nbytes,
+            None,
+        )
         return self._raster(cells, own.get("output", "visible"))
 
     def total_viewshed(self, **options: Unpack[TotalOptions]) -> Any:
         """How much an observer sees from every cell, as float32; by default the area in m²."""
         own = given(options, TotalOptions)
         struct, call = total_struct(own), Call(own)
-        cells = np.empty(np.minimum(own.get("window", self.grid.shape)[-2:], self.grid.shape), np.float32)
-        call("total_viewshed", self._handle, struct, call.run, cells.ctypes.data, cells.nbytes, None)
+        cells = np.empty(
+            np.minimum(own.get("window", self.grid.shape)[-2:], self.grid.shape), np.float32
+        )
+        call(
+            "total_viewshed", self._handle, struct, call.run, cells.ctypes.data, cells.nbytes, None
+        )
         return self._raster(cells, own.get("output", "area"), own.get("window"))
 
-    def cumulative(self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]) -> Any:
+    def cumulative(
+        self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
+    ) -> Any:
         """For each cell: "count", "nearest" or "groups" as uint32, or another of the command's outputs as float32."""
         cells = np.empty(self.grid.shape, cumulative_cell(output))
-        self.cumulative_stream(observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options)
+        self.cumulative_stream(
+            observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options
+        )
         return self._raster(cells, output)
 
     def cumulative_stream(
@@ -246,7 +293,11 @@ class Terrain:
             "log": own.get("log"),
             "target_height": 0 if own.get("target_height") else None,
         }
-        ends = (None, 0) if targets is None else self._crowd(targets, given(theirs, SightOptions), "targets")
+        ends = (
+            (None, 0)
+            if targets is None
+            else self._crowd(targets, given(theirs, SightOptions), "targets")
+        )
         struct = method_struct(own)
         struct.pairs = choice("pairs", pairs)
         call("intervisibility", self._handle, *crowd, *ends, struct, call.run, link, None)
@@ -254,19 +305,31 @@ class Terrain:
         if self._source is None:
             return table
         starts, finishes = (
-            np.array([one.at or self.grid._centre(*one.cell or ()) for one in side], float).reshape(-1, 2)
+            np.array([one.at or self.grid._centre(*one.cell or ()) for one in side], float).reshape(
+                -1, 2
+            )
             for side in [observers, targets or observers]
         )
         columns = link_columns(table, observers, targets or observers)
         return self._source.lines(columns, starts[table["observer"]], finishes[table["target"]])
 
-    def _records(self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any) -> np.ndarray:
+    def _records(
+        self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any
+    ) -> np.ndarray:
         call, fields, records = Call(own), kind._fields_[1:], []
 
         def keep(address: int) -> None:
             records.append(tuple(getattr(kind.from_address(address), name) for name, _ in fields))
 
-        call(function, self._handle, *arguments, method_struct(own), call.run, call.callback(_abi.Record, keep), None)
+        call(
+            function,
+            self._handle,
+            *arguments,
+            method_struct(own),
+            call.run,
+            call.callback(_abi.Record, keep),
+            None,
+        )
         return np.array(records, fields)
 
     def horizon(
@@ -296,17 +359,29 @@ class Terrain:
         own = given(options, SightOptions)
         if (towers is None) == (coverage is None):
             raise ArgumentError("give either towers or coverage")
-        candidates = None if candidates is None else _geo.crowd(candidates, own, self.grid, "the candidates")
+        candidates = (
+            None if candidates is None else _geo.crowd(candidates, own, self.grid, "the candidates")
+        )
         structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own, "site")
         if count == 0:
             raise ArgumentError("there is no candidate; give at least one")
-        mask = None if area is None else np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
+        mask = (
+            None
+            if area is None
+            else np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
+        )
         if mask is not None and mask.shape != self.grid.shape:
-            raise ArgumentError(f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}")
+            raise ArgumentError(
+                f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}"
+            )
         goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
         cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
-        table = self._records(_abi.Tower, own, "site", structs, 0 if candidates is None else count, *goal, *cells)
-        return table if self._source is None else self._source.points(site_columns(table, candidates))
+        table = self._records(
+            _abi.Tower, own, "site", structs, 0 if candidates is None else count, *goal, *cells
+        )
+        return (
+            table if self._source is None else self._source.points(site_columns(table, candidates))
+        )
 
 
 def cumulative_cell(output: str) -> str:

@@ -24,19 +24,45 @@ class TinOptions(SystemOptions, ReachOptions, EarthOptions, total=False):
 
 
 def trace_tin(
-    grid: Grid, vertices: ArrayLike, faces: ArrayLike, at: tuple[float, float], keep: Keep, options: Mapping[str, Any]
+    grid: Grid,
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    at: tuple[float, float],
+    keep: Keep,
+    options: Mapping[str, Any],
 ) -> None:
     """Of `grid`, only the CRS and the unit of heights count."""
-    points, corners = np.ascontiguousarray(np.ma.filled(np.ma.asarray(vertices, float), np.nan)), np.asarray(faces)
-    for name, array, parts in [("vertices", points, "x, y and z"), ("faces", corners, "three indices")]:
+    points, corners = (
+        np.ascontiguousarray(np.ma.filled(np.ma.asarray(vertices, float), np.nan)),
+        np.asarray(faces),
+    )
+    for name, array, parts in [
+        ("vertices", points, "x, y and z"),
+        ("faces", corners, "three indices"),
+    ]:
         if array.ndim != 2 or array.shape[1] != 3:
-            raise ArgumentError(f"the {name} have the shape {array.shape}; give a row of {parts} for each")
-    if corners.dtype.kind not in "iu" or (corners.size and not 0 <= corners.min() <= corners.max() < 2**32):
-        raise ArgumentError("a face has a vertex that is missing; give indices of vertices, as integers from 0")
+            raise ArgumentError(
+                f"the {name} have the shape {array.shape}; give a row of {parts} for each"
+            )
+    if corners.dtype.kind not in "iu" or (
+        corners.size and not 0 <= corners.min() <= corners.max() < 2**32
+    ):
+        raise ArgumentError(
+            "a face has a vertex that is missing; give indices of vertices, as integers from 0"
+        )
     corners, call = np.ascontiguousarray(corners, np.uint32), Call(options)
     mesh = points.ctypes.data, len(points), corners.ctypes.data, len(corners)
     observer = observer_structs([Observer(at=at)], options, grid, call)
-    call("tin_viewshed", grid._struct, *mesh, observer, method_struct(options), call.run, keeper(call, keep), None)
+    call(
+        "tin_viewshed",
+        grid._struct,
+        *mesh,
+        observer,
+        method_struct(options),
+        call.run,
+        keeper(call, keep),
+        None,
+    )
 
 
 def tin_viewshed(
@@ -47,7 +73,16 @@ def tin_viewshed(
     `vertices` has x, y and z in each row, and `faces` the indices of three of them.
     """
     own, features = given(options, TinOptions), []
-    system: Any = {name: own.pop(name) for name in own.keys() & SystemOptions.__annotations__.keys()}
+    system: Any = {
+        name: own.pop(name) for name in own.keys() & SystemOptions.__annotations__.keys()
+    }
     grid = Grid((1, 1), transform=(0, 1, 0, 0, 0, 1), **system)
-    trace_tin(grid, vertices, faces, at, lambda _, area, rings: features.append(feature(rings, area=area)), own)
+    trace_tin(
+        grid,
+        vertices,
+        faces,
+        at,
+        lambda _, area, rings: features.append(feature(rings, area=area)),
+        own,
+    )
     return features

@@ -17,7 +17,9 @@ try:
     from dask.base import tokenize
     from dask.delayed import delayed
 except ImportError as cause:
-    raise ImportError("terrasight.dask needs Dask; install the extra: pip install 'terrasight[dask]'") from cause
+    raise ImportError(
+        "terrasight.dask needs Dask; install the extra: pip install 'terrasight[dask]'"
+    ) from cause
 
 from . import _abi, _functions, _geo
 from ._abi import NO_COUNT
@@ -56,17 +58,28 @@ class _Part:
 
     def __getitem__(self, slices: tuple[slice, slice]) -> np.ndarray:
         return self._cells[
-            tuple(slice(part.start - first, part.stop - first) for part, first in zip(slices, self._window))
+            tuple(
+                slice(part.start - first, part.stop - first)
+                for part, first in zip(slices, self._window)
+            )
         ]
 
 
-def _detached(options: dict[str, Any], shape: tuple[int, ...]) -> tuple[dict[str, Any], list[str], list[Any]]:
+def _detached(
+    options: dict[str, Any], shape: tuple[int, ...]
+) -> tuple[dict[str, Any], list[str], list[Any]]:
     """The options without the layers that are arrays on the terrain's grid, and the kinds and the arrays of those."""
     rest = {**options, "surface": None, "cover": []}
-    arrays = [(kind, _array(layer)) for kind, layer in listed(options) if not isinstance(layer, (Raster, Shapes))]
+    arrays = [
+        (kind, _array(layer))
+        for kind, layer in listed(options)
+        if not isinstance(layer, (Raster, Shapes))
+    ]
     for kind, array in arrays:
         if array.shape != shape:
-            raise ArgumentError(f"the {kind} has the shape {array.shape}; give the terrain's, {shape}")
+            raise ArgumentError(
+                f"the {kind} has the shape {array.shape}; give the terrain's, {shape}"
+            )
     own = [(kind, layer) for kind, layer in listed(options) if isinstance(layer, (Raster, Shapes))]
     return (
         _attached(rest, [kind for kind, _ in own], [layer for _, layer in own]),
@@ -83,13 +96,19 @@ def _attached(options: dict[str, Any], kinds: list[str], layers: Iterable[Any]) 
 
 
 def _tile(
-    *arrays: np.ndarray, kinds: list[str], halo: Window, shape: tuple[int, int], options: dict[str, Any]
+    *arrays: np.ndarray,
+    kinds: list[str],
+    halo: Window,
+    shape: tuple[int, int],
+    options: dict[str, Any],
 ) -> np.ndarray:
     """The values of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
     heights, *layers = (_Part(array, halo, shape) for array in arrays)
     described, rest = _functions.split(_attached(options, kinds, layers))
     grid, rows = Grid(shape, heights.dtype, **described), []
-    total_viewshed_stream(grid, lambda window: heights[window.slices], lambda _, cells: rows.append(cells), **rest)
+    total_viewshed_stream(
+        grid, lambda window: heights[window.slices], lambda _, cells: rows.append(cells), **rest
+    )
     return np.concatenate(rows)
 
 
@@ -102,7 +121,9 @@ def _array(heights: Any) -> Any:
     if isinstance(heights, _geo.Source):
         if heights.whole is not None:
             return da.asanyarray(heights.whole).astype(heights.dtype)
-        return da.from_array(heights, CHUNK, name=False, fancy=False, meta=np.empty((0, 0), heights.dtype))
+        return da.from_array(
+            heights, CHUNK, name=False, fancy=False, meta=np.empty((0, 0), heights.dtype)
+        )
     array = da.asanyarray(heights)
     if array.ndim != 2:
         raise ArgumentError(f"the heights have the shape {array.shape}; give rows and columns")
@@ -113,19 +134,25 @@ def _placed(heights: Any, cells: da.Array, name: str) -> Any:
     return heights.raster(cells, name) if isinstance(heights, _geo.Source) else cells
 
 
-def total_viewshed(heights: Any, *, parts: int = PARTS, **options: Unpack[_functions.TotalOnGrid]) -> Any:
+def total_viewshed(
+    heights: Any, *, parts: int = PARTS, **options: Unpack[_functions.TotalOnGrid]
+) -> Any:
     """As `terrasight.total_viewshed`.
 
     With `max_distance`, each chunk is a task that gets only its halo. Without, every task holds the whole terrain
     and does one of `parts` shares of the sectors.
     """
     heights, own = _geo.opened(heights, options)
-    return _placed(heights, _total(_array(heights), parts, {"threads": 1, **own}), own.get("output", "area"))
+    return _placed(
+        heights, _total(_array(heights), parts, {"threads": 1, **own}), own.get("output", "area")
+    )
 
 
 def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
     if own.keys() & {"window", "sector_range"}:
-        raise ArgumentError("window and sector_range are how the work is split; slice the result instead")
+        raise ArgumentError(
+            "window and sector_range are how the work is split; slice the result instead"
+        )
     own, kinds, layers = _detached(own, array.shape)
     described, rest = _functions.split(own)
     grid = Grid(array.shape, array.dtype, **described)
@@ -136,16 +163,26 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
         halo = total_halo(grid, window=window, **rest, **part)
         if halo not in pieces:
             pieces[halo] = [
-                one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item() for one in [array, *layers]
+                one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item()
+                for one in [array, *layers]
             ]
         # Bound here, because Dask would look into the arguments and take them apart.
         work = functools.partial(
-            _tile, kinds=kinds, halo=halo, shape=grid.shape, options={**own, **part, "window": window}
+            _tile,
+            kinds=kinds,
+            halo=halo,
+            shape=grid.shape,
+            options={**own, **part, "window": window},
         )
         name = f"total-viewshed-{tokenize([one.name for one in [array, *layers]], kinds, window, part, token)}"
-        return da.from_delayed(delayed(work)(*pieces[halo], dask_key_name=name), window[2:], np.float32)
+        return da.from_delayed(
+            delayed(work)(*pieces[halo], dask_key_name=name), window[2:], np.float32
+        )
 
-    everything, algorithm = Window(0, 0, *grid.shape), "exact" if own.get("exact") else own.get("algorithm", "lines")
+    everything, algorithm = (
+        Window(0, 0, *grid.shape),
+        "exact" if own.get("exact") else own.get("algorithm", "lines"),
+    )
     if algorithm == "band-of-sight":
         return task(everything).rechunk(array.chunks)
     if "max_distance" in own or algorithm == "exact":
@@ -153,20 +190,36 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
             [(start, size) for start, size in zip(itertools.accumulate([0, *sizes]), sizes) if size]
             for sizes in array.chunks
         )
-        return da.block([[task(Window(row, col, rows, cols)) for col, cols in across] for row, rows in down])
+        return da.block(
+            [[task(Window(row, col, rows, cols)) for col, cols in across] for row, rows in down]
+        )
     shares = da.stack(
-        [task(everything, sector_range=part) for part in _ranges(own.get("sectors", _abi.DEFAULT_SECTORS), parts)]
+        [
+            task(everything, sector_range=part)
+            for part in _ranges(own.get("sectors", _abi.DEFAULT_SECTORS), parts)
+        ]
     )
-    joined = functools.reduce(da.maximum, shares) if own.get("output") == "farthest" else shares.sum(axis=0)
+    joined = (
+        functools.reduce(da.maximum, shares)
+        if own.get("output") == "farthest"
+        else shares.sum(axis=0)
+    )
     return (da.minimum(joined, 1) if own.get("output") == "share" else joined).rechunk(array.chunks)
 
 
 def _some(
-    heights: np.ndarray, *layers: np.ndarray, kinds: list[str], observers: list[Observer], output: str, options: Any
+    heights: np.ndarray,
+    *layers: np.ndarray,
+    kinds: list[str],
+    observers: list[Observer],
+    output: str,
+    options: Any,
 ) -> np.ndarray | ObserverError:
     """A share of which no observer can be placed is an error only if every share is."""
     try:
-        return _functions.cumulative(heights, observers, output, **_attached(options, kinds, layers))
+        return _functions.cumulative(
+            heights, observers, output, **_attached(options, kinds, layers)
+        )
     except ObserverError as cause:
         return cause
 
@@ -204,14 +257,21 @@ def cumulative(
         raise ArgumentError('give at least one observer, and an output other than "nearest"')
     # Warnings name an observer by its place in the whole list.
     named = [
-        Observer(o.cell, at=o.at, name=o.name or str(i), group=o.group, fields=o.fields, **o.options)
+        Observer(
+            o.cell, at=o.at, name=o.name or str(i), group=o.group, fields=o.fields, **o.options
+        )
         for i, o in enumerate(crowd)
     ]
     own, kinds, layers = _detached({"threads": 1, **own, "at_crs": None}, array.shape)
     terrain = [one.rechunk(-1).to_delayed().item() for one in [array, *layers]]
-    shares = [named[part.start : part.stop] for part in _ranges(len(named), parts if output in JOINS else 1)]
+    shares = [
+        named[part.start : part.stop]
+        for part in _ranges(len(named), parts if output in JOINS else 1)
+    ]
     results = [
-        delayed(functools.partial(_some, kinds=kinds, observers=share, output=output, options=own))(*terrain)
+        delayed(functools.partial(_some, kinds=kinds, observers=share, output=output, options=own))(
+            *terrain
+        )
         for share in shares
     ]
     while len(results) > 1:

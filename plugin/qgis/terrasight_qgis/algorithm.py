@@ -49,14 +49,21 @@ class Job:
         indexed: bool = True,
     ) -> None:
         self._said, self._indexed = said, indexed
-        self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
+        self.algorithm, self.parameters, self.context, self.feedback = (
+            algorithm,
+            parameters,
+            context,
+            feedback,
+        )
         self.inputs = Inputs()
         self._open()
         self._guard_tables()
 
     def _open(self) -> None:
         if (layer := self.get("RasterLayer", "INPUT")) is None:
-            raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, "INPUT"))
+            raise QgsProcessingException(
+                self.algorithm.invalidRasterError(self.parameters, "INPUT")
+            )
         described = self.get("Int", "BAND"), self.number("NODATA"), self.choice("Z_UNIT")
         self.dem = Dem(layer, *described, self.inputs, Call({"log": self._log}))
         if self.algorithm.parameterDefinition("INDEX"):
@@ -65,18 +72,27 @@ class Job:
 
     def _put_on_cover(self) -> None:
         self._cover = cover = Cover(
-            self.dem, self.inputs, Call({"log": self._log}), self.context, self.feedback, self._indexed
+            self.dem,
+            self.inputs,
+            Call({"log": self._log}),
+            self.context,
+            self.feedback,
+            self._indexed,
         )
         if self.parameters.get("SURFACE"):
             if (surface := self.get("RasterLayer", "SURFACE")) is None:
-                raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, "SURFACE"))
+                raise QgsProcessingException(
+                    self.algorithm.invalidRasterError(self.parameters, "SURFACE")
+                )
             cover.add("surface", surface)
         chosen, layers = self.parameters.get("COVER") or [], self.get("LayerList", "COVER")
         # QGIS leaves out those that it cannot load.
         if len(layers) < (len(chosen) if isinstance(chosen, list) else 1):
             raise QgsProcessingException(f"A cover cannot be loaded; check each of {chosen}.")
         for layer in layers:
-            cover.add("cover", layer, self.get("String", "COVER_FIELD"), self.number("COVER_HEIGHT"))
+            cover.add(
+                "cover", layer, self.get("String", "COVER_FIELD"), self.number("COVER_HEIGHT")
+            )
         self.dem.grid._put_on(cover.layers)
         if (height := self.number("VOID_HEIGHT")) is not None:
             self.dem.grid._struct.void_height = height
@@ -84,7 +100,9 @@ class Job:
     def _guard_tables(self) -> None:
         """QGIS replaces the whole file of a table, unless the destination names a layer in it."""
         for definition in self.algorithm.parameterDefinitions():
-            if definition.type() == "source" and (layer := self.get("VectorLayer", definition.name())):
+            if definition.type() == "source" and (
+                layer := self.get("VectorLayer", definition.name())
+            ):
                 self.inputs.add_layer(layer)
         for definition in self.algorithm.destinationParameterDefinitions():
             given: Any = self.parameters.get(definition.name())
@@ -96,7 +114,9 @@ class Job:
         """A parameter by one of QGIS's parameterAs… methods; None if the algorithm does not have it."""
         if self.algorithm.parameterDefinition(name) is None:
             return None
-        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context, *more)
+        return getattr(self.algorithm, f"parameterAs{kind}")(
+            self.parameters, name, self.context, *more
+        )
 
     def number(self, name: str) -> float | None:
         return self.get("Double", name) if self.get("String", name) else None
@@ -118,14 +138,16 @@ class Job:
             else hasattr(text, "crs") or given != self.get("Point", "OBSERVER", self.dem.crs)
         )
         place = self.reprojection(
-            "the observer", crs if is_stated and crs.isValid() and self.dem.crs.isValid() else self.dem.crs
+            "the observer",
+            crs if is_stated and crs.isValid() and self.dem.crs.isValid() else self.dem.crs,
         )
         x, y = place(given.x(), given.y())
         if place.swapped and self.number("OBSERVER_ALTITUDE") is not None:
             self.feedback.pushWarning(place.swapped)
         elif place.swapped or not math.isfinite(x + y):
             raise terrasight.ObserverError(
-                place.swapped or "the point has no place in the terrain's CRS; check the CRS of both"
+                place.swapped
+                or "the point has no place in the terrain's CRS; check the CRS of both"
             )
         return x, y
 
@@ -145,7 +167,10 @@ class Job:
             self.feedback.setProgress(start + (end - start) * done)
             return not self.feedback.isCanceled()
 
-        megabytes, scratch = self.number("MEMORY"), self.get("File", "SCRATCH") or QgsProcessingUtils.tempFolder()
+        megabytes, scratch = (
+            self.number("MEMORY"),
+            self.get("File", "SCRATCH") or QgsProcessingUtils.tempFolder(),
+        )
         memory = megabytes and int(megabytes) << 20
         found = {
             "threads": self.number("THREADS"),
@@ -177,14 +202,23 @@ class Job:
         )
         # As in gdal:viewshed, a maximum distance of 0 is none.
         found["max_distance"] = self.number("MAX_DISTANCE") or None
-        for keyword, ends in [("azimuth", ["AZIMUTH_FROM", "AZIMUTH_TO"]), ("pitch", ["PITCH_LOW", "PITCH_HIGH"])]:
+        for keyword, ends in [
+            ("azimuth", ["AZIMUTH_FROM", "AZIMUTH_TO"]),
+            ("pitch", ["PITCH_LOW", "PITCH_HIGH"]),
+        ]:
             found[keyword] = None if self.number(ends[0]) is None else tuple(map(self.number, ends))
         # The dialog always gives a height, so one that is the default counts as not chosen.
         if found["observer_altitude"] is not None or found["observer_height"] == DEFAULT_HEIGHT:
             found["observer_height"] = None
         found["field"] = self.columns() or None
-        found["group"], found["frequency"] = (self.get("String", name) or None for name in ["GROUP_FIELD", "FREQUENCY"])
-        return {name: value for name, value in {**found, **self.resources(start)}.items() if value is not None}
+        found["group"], found["frequency"] = (
+            self.get("String", name) or None for name in ["GROUP_FIELD", "FREQUENCY"]
+        )
+        return {
+            name: value
+            for name, value in {**found, **self.resources(start)}.items()
+            if value is not None
+        }
 
     def columns(self) -> dict[str, str]:
         """The column that is picked for each setting."""
@@ -193,7 +227,11 @@ class Job:
             raise QgsProcessingException(
                 f"Both {picked[setting]} and the points' z are chosen for one setting; choose one."
             )
-        return {setting: column for setting, column in {**picked, setting: "@z"}.items() if setting and column}
+        return {
+            setting: column
+            for setting, column in {**picked, setting: "@z"}.items()
+            if setting and column
+        }
 
     def plan(self, purpose: str, points: int, output: str | None = None, area: Any = None) -> None:
         """Refuses at once a budget that is too small for the terrain and the analysis, and names the least."""
@@ -269,10 +307,14 @@ class Algorithm(QgsProcessingAlgorithm):
         except terrasight.Error as cause:
             if "stale_index" not in cause.figures:
                 raise
-            feedback.pushWarning(f"{cause}, so the job starts again without it; {ADVICE['prepare']}")
+            feedback.pushWarning(
+                f"{cause}, so the job starts again without it; {ADVICE['prepare']}"
+            )
         return self.compute(self.JOB(self, parameters, context, feedback, said, indexed=False))
 
-    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
         try:
             with advising(ADVICE):
                 return self._attempt(parameters, context, feedback)

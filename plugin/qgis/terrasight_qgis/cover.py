@@ -18,27 +18,45 @@ from .terrasight._grid import shapes_struct
 class Cover:
     """The structs of a terrain's layers."""
 
-    def __init__(self, dem: Dem, inputs: Inputs, call: Call, context: Any, feedback: Any, indexed: bool) -> None:
-        self._dem, self._inputs, self._call, self._context, self._feedback = dem, inputs, call, context, feedback
+    def __init__(
+        self, dem: Dem, inputs: Inputs, call: Call, context: Any, feedback: Any, indexed: bool
+    ) -> None:
+        self._dem, self._inputs, self._call, self._context, self._feedback = (
+            dem,
+            inputs,
+            call,
+            context,
+            feedback,
+        )
         self._indexed = indexed
         self.layers: list[Any] = []
         #: The layers point into these.
         self.rasters: list[Dem] = []
 
-    def add(self, kind: str, layer: Any, field: str | None = None, height: float | None = None) -> None:
+    def add(
+        self, kind: str, layer: Any, field: str | None = None, height: float | None = None
+    ) -> None:
         """Shapes get their height from `field` where they have that, and else `height`."""
         if isinstance(layer, QgsRasterLayer):
             self.layers.append(self._raster(kind, layer))
         elif isinstance(layer, QgsVectorLayer):
             self.layers.append(shapes_struct(kind, self._shapes(layer, field, height)))
         else:
-            raise QgsProcessingException(f"{layer.name()} is no cover; choose a raster, polygons or lines.")
+            raise QgsProcessingException(
+                f"{layer.name()} is no cover; choose a raster, polygons or lines."
+            )
 
     def _raster(self, kind: str, layer: Any) -> Any:
-        own, crs, convert = Dem(layer, 0, None, None, self._inputs, self._call, is_layer=True), self._dem.crs, None
+        own, crs, convert = (
+            Dem(layer, 0, None, None, self._inputs, self._call, is_layer=True),
+            self._dem.crs,
+            None,
+        )
         if own.crs.isValid() and crs.isValid() and own.crs != crs:
             transform = QgsCoordinateTransform(crs, own.crs, self._context.transformContext())
-            convert = None if transform.isShortCircuited() else lambda x, y: moved(transform, (x, y))
+            convert = (
+                None if transform.isShortCircuited() else lambda x, y: moved(transform, (x, y))
+            )
         elif crs.isValid() and not own.crs.isValid():
             self._feedback.pushInfo(f"{own.name} has no CRS, so it is taken to be in the terrain's")
         elif own.crs.isValid() and not crs.isValid():
@@ -71,7 +89,11 @@ class Cover:
             )
             value = feature[index] if index >= 0 else None
             geometries.append({"type": "GeometryCollection", "geometries": members})
-            heights.append(value if value is not None and not isinstance(value, QVariant) else height and f"{height} m")
+            heights.append(
+                value
+                if value is not None and not isinstance(value, QVariant)
+                else height and f"{height} m"
+            )
             labels.append(feature.id())
             skipped += not members
         if skipped:
@@ -88,4 +110,8 @@ def _mapping(part: Any, place: Reprojection) -> dict[str, Any] | None:
     lines, is_polygon = place.lines(part), part.dimension() == 2
     if part.dimension() == 0 or not lines:
         return None
-    return {"type": "Polygon", "coordinates": lines} if is_polygon else {"type": "LineString", "coordinates": lines[0]}
+    return (
+        {"type": "Polygon", "coordinates": lines}
+        if is_polygon
+        else {"type": "LineString", "coordinates": lines[0]}
+    )

@@ -26,7 +26,10 @@ def inverse_of(system: Any) -> Callable[[float, float], Any] | None:
         return None
     geographic = system.CloneGeogCS()
     geographic.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    inverse, degrees = osr.CoordinateTransformation(system, geographic), math.degrees(geographic.GetAngularUnits())
+    inverse, degrees = (
+        osr.CoordinateTransformation(system, geographic),
+        math.degrees(geographic.GetAngularUnits()),
+    )
     return lambda x, y: [angle * degrees for angle in inverse.TransformPoint(x, y)]
 
 
@@ -91,7 +94,11 @@ class Dem:
         )
         before = inputs.count()
         facts = self._facts(band, inputs.add(dataset))
-        self.source, self._files, self._inputs = dataset.GetDescription(), inputs.since(before), inputs
+        self.source, self._files, self._inputs = (
+            dataset.GetDescription(),
+            inputs.since(before),
+            inputs,
+        )
         facts._replace(is_layer=is_layer).complete(self.grid, call)
         self.grid._struct.transform[:] = self.transform
         if self.grid._struct.lat_lon and not self.system:
@@ -102,7 +109,11 @@ class Dem:
     def _facts(self, band: int, source_units: list[str]) -> Facts:
         dataset, own = self._dataset, self._band
         bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
-        lists = [dataset.GetMetadata_List(), own.GetMetadata_List(), own.GetMetadata_List("IMAGE_STRUCTURE")]
+        lists = [
+            dataset.GetMetadata_List(),
+            own.GetMetadata_List(),
+            own.GetMetadata_List("IMAGE_STRUCTURE"),
+        ]
         return Facts(
             self.name,
             self.system and _with_vertical(self.system, dataset.GetSpatialRef()),
@@ -125,7 +136,10 @@ class Dem:
                 feedback.pushWarning(
                     f"the index {path} cannot be read, so the job runs without it; {ADVICE['prepare']}"
                 )
-        is_tiled = self._dataset.GetDriver().ShortName == "GTiff" and self._band.GetBlockSize()[0] < self.grid.shape[1]
+        is_tiled = (
+            self._dataset.GetDriver().ShortName == "GTiff"
+            and self._band.GetBlockSize()[0] < self.grid.shape[1]
+        )
         if found or (is_tiled and not self.source.startswith(("/vsizip", "/vsigzip", "/vsitar"))):
             self.grid = self.with_windows(found, stamped=bool(found))
 
@@ -134,7 +148,11 @@ class Dem:
         # The layer's own nodata values change the voids, as a change of its file would.
         files.update({"the layer's nodata": str(self._voids)} if self._voids else {})
         # A virtual raster's blocks say nothing of its sources', which are seldom larger than this.
-        block = (512, 512) if self._dataset.GetDriver().ShortName == "VRT" else self._band.GetBlockSize()[::-1]
+        block = (
+            (512, 512)
+            if self._dataset.GetDriver().ShortName == "VRT"
+            else self._band.GetBlockSize()[::-1]
+        )
         return with_windows(
             self.grid,
             self.read,
@@ -147,7 +165,10 @@ class Dem:
         return 0 <= row < self.grid.shape[0] and 0 <= col < self.grid.shape[1]
 
     def _read(self, window: terrasight.Window) -> np.ndarray:
-        place, heights = (window.col, window.row, window.cols, window.rows), np.empty(window[2:], self.grid.dtype)
+        place, heights = (
+            (window.col, window.row, window.cols, window.rows),
+            np.empty(window[2:], self.grid.dtype),
+        )
         with checked(f"read {self.name}, which may be truncated or damaged"):
             if self._band.ReadAsArray(*place, buf_obj=heights) is None:
                 raise RuntimeError("GDAL gave no reason")
@@ -158,7 +179,9 @@ class Dem:
             heights[~(heights < low) & ~(heights > high)] = np.nan
         return heights
 
-    def new_raster(self, driver: str, path: str, window: terrasight.Window, cell: str, options: list[str]) -> Any:
+    def new_raster(
+        self, driver: str, path: str, window: terrasight.Window, cell: str, options: list[str]
+    ) -> Any:
         """An empty raster on a window of the terrain's grid."""
         kind = gdal.GetDataTypeByName(cell)
         dataset, t = (

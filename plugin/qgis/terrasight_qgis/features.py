@@ -32,7 +32,9 @@ class Features:
         self._grid, self._spacing, self._parts = job.dem.grid, job.number("SPACING"), []
         self._source = source = job.get("Source", name)
         if source is not None:
-            self._parts = list(self._read(job, job.get("String", "ID_FIELD") if name != "TARGETS" else None))
+            self._parts = list(
+                self._read(job, job.get("String", "ID_FIELD") if name != "TARGETS" else None)
+            )
             if not self._parts:
                 raise QgsProcessingException(
                     f"{source.sourceName()} has no features; add at least one point, or choose another layer."
@@ -51,9 +53,13 @@ class Features:
             if job.feedback.isCanceled():
                 raise terrasight.Cancelled
             fields = {
-                name: None if isinstance(value, QVariant) else value for name, value in zip(names, feature.attributes())
+                name: None if isinstance(value, QVariant) else value
+                for name, value in zip(names, feature.attributes())
             }
-            label, geometry = None if fields.get(key) is None else str(fields[key]), feature.geometry()
+            label, geometry = (
+                None if fields.get(key) is None else str(fields[key]),
+                feature.geometry(),
+            )
             geometry.convertToStraightSegment()
             skipped = geometry.isEmpty()
             for part in geometry.constParts():
@@ -61,14 +67,21 @@ class Features:
                 lines, own = place.lines(part), fields
                 if part.is3D():
                     level = all(point.z() == points[0].z() for point in points)
-                    own = {**fields, "@z": points[0].z() if level or len(points) == 1 else "varies along the line"}
+                    own = {
+                        **fields,
+                        "@z": points[0].z()
+                        if level or len(points) == 1
+                        else "varies along the line",
+                    }
                 if lines:
                     kind = ["point", "line", "polygon"][part.dimension()]
                     yield Part(kind, joined(lines) if kind == "polygon" else lines[0], label, own)
                 else:
                     skipped = True
             if skipped:
-                job.feedback.pushWarning(f"feature {label or feature.id()} is skipped: it has no place on the terrain")
+                job.feedback.pushWarning(
+                    f"feature {label or feature.id()} is skipped: it has no place on the terrain"
+                )
         if place.swapped:
             job.feedback.pushWarning(f"{source.sourceName()}: {place.swapped}")
 
@@ -79,7 +92,11 @@ class Features:
         layer = Layer()
         layer.name = self._source.sourceName()
         for kind, vertices, label, fields in self._parts:
-            points = vertices if kind == "point" else self._grid._sample(kind, vertices, self._spacing).tolist()
+            points = (
+                vertices
+                if kind == "point"
+                else self._grid._sample(kind, vertices, self._spacing).tolist()
+            )
             layer += [terrasight.Observer(at=(x, y), name=label, fields=fields) for x, y in points]
         return layer
 
@@ -99,7 +116,9 @@ def read_area(job: Job) -> np.ndarray | None:
 
     with checked("rasterize the area"):
         store = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
-        raster = job.dem.new_raster("MEM", "", terrasight.Window(0, 0, *job.dem.grid.shape), "Byte", [])
+        raster = job.dem.new_raster(
+            "MEM", "", terrasight.Window(0, 0, *job.dem.grid.shape), "Byte", []
+        )
         polygons = store.CreateLayer("area", raster.GetSpatialRef())
         for feature in filter(QgsFeature.hasGeometry, source.getFeatures()):
             polygon, shape = (

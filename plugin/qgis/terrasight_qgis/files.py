@@ -39,7 +39,9 @@ class Inputs:
             return []
         xml = html.unescape("".join(dataset.GetMetadata("xml:VRT") or []))
         # GDAL's list leaves out the files in sources such as NETCDF:"dem.nc":z.
-        named = " ".join(re.findall(r"<Source(?:Filename|Dataset)[^>]*>([^<]*:[^<]*)<", xml)).replace("vrt://", "")
+        named = " ".join(
+            re.findall(r"<Source(?:Filename|Dataset)[^>]*>([^<]*:[^<]*)<", xml)
+        ).replace("vrt://", "")
         words = {*named.split('"'), *re.split("[:? ]", named)}
         parts = [
             path
@@ -61,7 +63,10 @@ class Inputs:
                 continue
             self._opened.add(os.path.realpath(name))
             if source := try_open(name):
-                inherited, stated = self._visit(source), source.RasterCount and source.GetRasterBand(1).GetUnitType()
+                inherited, stated = (
+                    self._visit(source),
+                    source.RasterCount and source.GetRasterBand(1).GetUnitType(),
+                )
                 units += [stated] if stated else inherited or [""]
         return [] if re.search(COMPUTING, xml) else units
 
@@ -87,7 +92,9 @@ class Inputs:
         """Refuses an output that would replace an input, or layers that are not its own."""
         call("check_files", strings(self._files), strings([path]))
         if os.path.realpath(path) in self._protected:
-            raise QgsProcessingException(f"{path} is an input of this job; give the output another name.")
+            raise QgsProcessingException(
+                f"{path} is an input of this job; give the output another name."
+            )
         if others := _other_layers(Path(path)):
             raise QgsProcessingException(
                 f"{path} also holds {', '.join(others)}, which replacing it would drop; give the output a file of its own."
@@ -95,12 +102,20 @@ class Inputs:
 
 
 def _other_layers(path: Path) -> list[str]:
-    dataset = path.is_file() and path.suffix.lower() not in [".tif", ".tiff", ".csv", ".gpx"] and try_open(str(path))
+    dataset = (
+        path.is_file()
+        and path.suffix.lower() not in [".tif", ".tiff", ".csv", ".gpx"]
+        and try_open(str(path))
+    )
     if not dataset:
         return []
     driver, names = dataset.GetDriver(), set()
     with attempted():
-        if driver.GetMetadataItem("DCAP_MULTIPLE_VECTOR_LAYERS") or driver.ShortName in ["XLSX", "ODS", "KML"]:
+        if driver.GetMetadataItem("DCAP_MULTIPLE_VECTOR_LAYERS") or driver.ShortName in [
+            "XLSX",
+            "ODS",
+            "KML",
+        ]:
             names |= {dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())}
         if driver.ShortName == "GPKG":
             tables = dataset.ExecuteSQL("SELECT table_name FROM gpkg_contents")
@@ -113,4 +128,6 @@ def _other_layers(path: Path) -> list[str]:
         """Drivers launder names, each in its own way."""
         return re.sub(r"[\W_]", "", name.lower())
 
-    return sorted(name for name in names if key(name) != key(path.stem) and name != "ogr_empty_table")
+    return sorted(
+        name for name in names if key(name) != key(path.stem) and name != "ogr_empty_table"
+    )

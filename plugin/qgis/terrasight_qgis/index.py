@@ -17,7 +17,11 @@ from .terrasight._index import BANDS, SUFFIX
 
 def beside(source: str) -> str | None:
     """The usual place of the index of a terrain, if that is a file."""
-    return source + SUFFIX if os.path.isfile(source) or (REMOTE.search(source) and "?" not in source) else None
+    return (
+        source + SUFFIX
+        if os.path.isfile(source) or (REMOTE.search(source) and "?" not in source)
+        else None
+    )
 
 
 def read(path: str) -> terrasight.Index | None:
@@ -33,19 +37,32 @@ def stamp(name: str) -> str | None:
     """The ETag of a file on a server, or else its length and its time."""
     if not REMOTE.search(name):
         return None
-    found = gdal.GetFileMetadata(name if name.startswith("/vsi") else f"/vsicurl/{name}", "HEADERS") or {}
+    found = (
+        gdal.GetFileMetadata(name if name.startswith("/vsi") else f"/vsicurl/{name}", "HEADERS")
+        or {}
+    )
     headers = {key.lower(): value for key, value in found.items()}
-    return headers.get("etag") or f"{headers.get('content-length', '')} {headers.get('last-modified', '')}"
+    return (
+        headers.get("etag")
+        or f"{headers.get('content-length', '')} {headers.get('last-modified', '')}"
+    )
 
 
 def write(index: terrasight.Index, path: str, transform: Any, system: Any) -> None:
     """It appears only when it is complete."""
     (bands, rows, cols), side = index.values.shape, int(index.metadata["TILE"])
     with tempfile.TemporaryDirectory(prefix=".terrasight-", dir=Path(path).parent) as folder:
-        made, options = os.path.join(folder, "index"), ["TILED=YES", "COMPRESS=DEFLATE", "INTERLEAVE=BAND"]
+        made, options = (
+            os.path.join(folder, "index"),
+            ["TILED=YES", "COMPRESS=DEFLATE", "INTERLEAVE=BAND"],
+        )
         with checked(f"write {path}"):
-            dataset = gdal.GetDriverByName("GTiff").Create(made, cols, rows, bands, gdal.GDT_Float32, options)
-            dataset.SetGeoTransform([value * (side if i % 3 else 1) for i, value in enumerate(transform)])
+            dataset = gdal.GetDriverByName("GTiff").Create(
+                made, cols, rows, bands, gdal.GDT_Float32, options
+            )
+            dataset.SetGeoTransform(
+                [value * (side if i % 3 else 1) for i, value in enumerate(transform)]
+            )
             if system:
                 dataset.SetSpatialRef(system)
             dataset.SetMetadata(dict(index.metadata))

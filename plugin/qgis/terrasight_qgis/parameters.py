@@ -24,7 +24,13 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from .terrasight._abi import CHOICES, DEFAULT_HEIGHT, DEFAULT_HEIGHT_STEP, DEFAULT_RUNS, DEFAULT_SECTORS
+from .terrasight._abi import (
+    CHOICES,
+    DEFAULT_HEIGHT,
+    DEFAULT_HEIGHT_STEP,
+    DEFAULT_RUNS,
+    DEFAULT_SECTORS,
+)
 
 #: The value of each choice, by the index that QGIS stores. New choices go at the end.
 VALUES: dict[str, list[Any]] = {
@@ -82,11 +88,19 @@ SHAPES = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
 Maker = Callable[[str], Any]
 
 
-def number(label: str, default: float | None = None, least: float | None = 0, whole: bool = False) -> Maker:
+def number(
+    label: str, default: float | None = None, least: float | None = 0, whole: bool = False
+) -> Maker:
     """Without a default it is optional."""
-    kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
+    kind = (
+        QgsProcessingParameterNumber.Type.Integer
+        if whole
+        else QgsProcessingParameterNumber.Type.Double
+    )
     limit = {} if least is None else {"minValue": least}
-    return lambda name: QgsProcessingParameterNumber(name, label, kind, default, optional=default is None, **limit)
+    return lambda name: QgsProcessingParameterNumber(
+        name, label, kind, default, optional=default is None, **limit
+    )
 
 
 def length(label: str, default: float | None = None, least: float | None = 0) -> Maker:
@@ -94,16 +108,22 @@ def length(label: str, default: float | None = None, least: float | None = 0) ->
 
     def make(name: str) -> Any:
         limit = {} if least is None else {"minValue": least}
-        made = QgsProcessingParameterDistance(name, label, default, optional=default is None, **limit)
+        made = QgsProcessingParameterDistance(
+            name, label, default, optional=default is None, **limit
+        )
         is_new = Qgis.QGIS_VERSION_INT >= 33000
-        made.setDefaultUnit(Qgis.DistanceUnit.Meters if is_new else QgsUnitTypes.DistanceUnit.DistanceMeters)
+        made.setDefaultUnit(
+            Qgis.DistanceUnit.Meters if is_new else QgsUnitTypes.DistanceUnit.DistanceMeters
+        )
         return made
 
     return make
 
 
 def column(label: str, parent: str = "OBSERVERS") -> Maker:
-    return lambda name: QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True)
+    return lambda name: QgsProcessingParameterField(
+        name, label, parentLayerParameterName=parent, optional=True
+    )
 
 
 def choice(label: str, labels: list[str]) -> Maker:
@@ -121,7 +141,9 @@ def _labels(name: str, default: str) -> list[str]:
 BASIC: dict[str, Maker] = {
     "INPUT": lambda name: QgsProcessingParameterRasterLayer(name, "Terrain"),
     "OBSERVER": lambda name: QgsProcessingParameterPoint(name, "Observer"),
-    "OBSERVERS": layer("Observers (points, or lines and polygons to sample)", SHAPES, optional=False),
+    "OBSERVERS": layer(
+        "Observers (points, or lines and polygons to sample)", SHAPES, optional=False
+    ),
     "TARGETS": layer("Targets, if not the other observers", SHAPES),
     "TOWERS": number("Number of towers", least=1, whole=True),
     "COVERAGE": number("Or the share to be seen (0 to 1)"),
@@ -165,15 +187,22 @@ ADVANCED: dict[str, Maker] = {
     "ERROR_RANGE": length("Range of the height error, if not four cells"),
     "RUNS": number("Runs of a probability", DEFAULT_RUNS, 1, whole=True),
     "SEED": number("Seed of the height error", 0, whole=True),
-    **{f"{setting.upper()}_FIELD": column(f"Column of {setting.replace('_', ' ')}") for setting in COLUMNS[1:]},
+    **{
+        f"{setting.upper()}_FIELD": column(f"Column of {setting.replace('_', ' ')}")
+        for setting in COLUMNS[1:]
+    },
     "Z_AS": choice("Use the points' z as", ["Nothing", "Observer height", "Observer altitude"]),
     "TARGETS_HEIGHT_FIELD": column("Column of target height in the targets", "TARGETS"),
-    "TARGETS_Z": lambda name: QgsProcessingParameterBoolean(name, "Use the targets' z as their target height", False),
+    "TARGETS_Z": lambda name: QgsProcessingParameterBoolean(
+        name, "Use the targets' z as their target height", False
+    ),
     "CURVATURE": choice("Curvature", ["Whenever the CRS is known", "On", "Off"]),
     "REFRACTION": number("Refraction coefficient, if not 1/7 on Earth", least=None),
     "MODEL": choice("Model", _labels("MODEL", "Default (gridlines)")),
     "ALGORITHM": choice("Algorithm", _labels("ALGORITHM", "The fastest exact one")),
-    "METHOD": choice("Method", ["Lines (estimate)", "Band of sight (estimate, slow)", "Exact (slow)"]),
+    "METHOD": choice(
+        "Method", ["Lines (estimate)", "Band of sight (estimate, slow)", "Exact (slow)"]
+    ),
     "SECTORS": number("Sectors", DEFAULT_SECTORS, 4, whole=True),
     "OUTSIDE_VALUE": number("Value outside the limits, if not nodata", least=None),
     "FULL_EXTENT": lambda name: QgsProcessingParameterBoolean(
@@ -182,8 +211,12 @@ ADVANCED: dict[str, Maker] = {
     "CREATION_OPTIONS": lambda name: QgsProcessingParameterString(
         name, "Creation options (KEY=VALUE|…)", optional=True
     ),
-    "BAND": lambda name: QgsProcessingParameterBand(name, "Band", parentLayerParameterName="INPUT", optional=True),
-    "INDEX": lambda name: QgsProcessingParameterFile(name, "Index, if not beside the terrain", optional=True),
+    "BAND": lambda name: QgsProcessingParameterBand(
+        name, "Band", parentLayerParameterName="INPUT", optional=True
+    ),
+    "INDEX": lambda name: QgsProcessingParameterFile(
+        name, "Index, if not beside the terrain", optional=True
+    ),
     "NODATA": number("Nodata value, if not the layer's", least=None),
     "Z_UNIT": choice("Unit of heights", _labels("Z_UNIT", "As the layer states")),
     "MEMORY": number("Memory (MB), if not half of what is available", least=1, whole=True),
@@ -195,7 +228,9 @@ ADVANCED: dict[str, Maker] = {
 
 REACH = "OBSERVER_HEIGHT TARGET_HEIGHT MAX_DISTANCE"
 LIMITS = f"{REACH} OBSERVER_ALTITUDE MIN_DISTANCE AZIMUTH_FROM AZIMUTH_TO PITCH_LOW PITCH_HIGH"
-PICKS = " ".join(["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")])
+PICKS = " ".join(
+    ["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")]
+)
 COVER = "SURFACE COVER COVER_FIELD COVER_HEIGHT OBSERVER_ON TARGET_ON VOID_HEIGHT"
 STUDY = "HEIGHT_STEP HEIGHT_ERROR ERROR_RANGE RUNS SEED"
 ALWAYS = f"INPUT {COVER} CURVATURE REFRACTION BAND INDEX NODATA Z_UNIT MEMORY SCRATCH THREADS"
@@ -206,8 +241,14 @@ def definitions(names: str) -> list[Any]:
     wanted = names.split()
     made = [make(name) for name, make in {**BASIC, **ADVANCED}.items() if name in wanted]
     for parameter in made:
-        if "CANDIDATES" in wanted and parameter.type() == "field" and parameter.name() != "COVER_FIELD":
+        if (
+            "CANDIDATES" in wanted
+            and parameter.type() == "field"
+            and parameter.name() != "COVER_FIELD"
+        ):
             parameter.setParentLayerParameterName("CANDIDATES")
         if parameter.name() in ADVANCED:
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+            parameter.setFlags(
+                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
     return made

@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsGeometry, QgsProcessing, QgsProcessingException, QgsProcessingParameterFeatureSink, QgsWkbTypes
+from qgis.core import (
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingParameterFeatureSink,
+    QgsWkbTypes,
+)
 
 from . import styles
 from .algorithm import Job
@@ -19,7 +25,9 @@ from .terrasight._polygons import trace
 
 def definition() -> Any:
     kind = QgsProcessing.SourceType.TypeVectorPolygon
-    return QgsProcessingParameterFeatureSink("POLYGONS", "Polygons", kind, optional=True, createByDefault=False)
+    return QgsProcessingParameterFeatureSink(
+        "POLYGONS", "Polygons", kind, optional=True, createByDefault=False
+    )
 
 
 def polygon(rings: list[np.ndarray]) -> Any:
@@ -50,7 +58,9 @@ def write(job: Job, output: RasterOutput, kind: str, groups: list[str] | None = 
     grid, window = copy.copy(job.dem.grid), output.window
     grid._struct = part = type(grid._struct).from_buffer_copy(grid._struct)
     part.rows, part.cols, part.layer_count = window.rows, window.cols, 0
-    part.transform[0], part.transform[3] = gdal.ApplyGeoTransform(list(part.transform), window.col, window.row)
+    part.transform[0], part.transform[3] = gdal.ApplyGeoTransform(
+        list(part.transform), window.col, window.row
+    )
     trace(grid, output.read, keep, groups is not None, job.resources(100))
     styles.apply_on_load(job.context, sink.id, styles.area)
     return sink.id

@@ -26,11 +26,17 @@ class Prepare(Algorithm):
 
     def define(self) -> list[Any]:
         label, kinds = "Index, if not beside the terrain", "Terrain index (*.tsi)"
-        return [QgsProcessingParameterFileDestination("OUTPUT", label, kinds, optional=True, createByDefault=False)]
+        return [
+            QgsProcessingParameterFileDestination(
+                "OUTPUT", label, kinds, optional=True, createByDefault=False
+            )
+        ]
 
     def compute(self, job: Job) -> dict[str, Any]:
         dem = job.dem
-        path = job.get("FileOutput", "OUTPUT") or (os.path.isfile(dem.source) and index.beside(dem.source))
+        path = job.get("FileOutput", "OUTPUT") or (
+            os.path.isfile(dem.source) and index.beside(dem.source)
+        )
         if not path:
             raise QgsProcessingException(
                 f"{dem.name} is no file on a disk, so its index cannot lie beside it; choose a file for it."

@@ -26,5 +26,14 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in [Viewshed, Cumulative, Total, Intervisibility, Horizon, Site, Prepare, Tin]:
+        for algorithm in [
+            Viewshed,
+            Cumulative,
+            Total,
+            Intervisibility,
+            Horizon,
+            Site,
+            Prepare,
+            Tin,
+        ]:
             self.addAlgorithm(algorithm())

@@ -7,7 +7,11 @@ import json
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink, QgsProcessingParameterRasterDestination
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterRasterDestination,
+)
 
 from . import polygons, styles, terrasight
 from .algorithm import FIELDS, Algorithm, Job
@@ -23,7 +27,9 @@ from .terrasight._terrain import cumulative_cell
 def _ramp(kind: str) -> styles.Style:
     """Where 0 means that nothing is seen, it stays transparent."""
     shows_zero = kind in ["angle", "height-needed", "altitude-needed", "nearest"]
-    return functools.partial(styles.ramp, least=None if shows_zero else 1 if kind == "count" else 1e-30)
+    return functools.partial(
+        styles.ramp, least=None if shows_zero else 1 if kind == "count" else 1e-30
+    )
 
 
 class RasterAlgorithm(Algorithm):
@@ -44,8 +50,14 @@ class RasterAlgorithm(Algorithm):
         path = job.get("OutputLayer", "OUTPUT")
         styles.apply_on_load(job.context, path, style)
         # Newer QGIS lets the user pick a format that shares its extension with another, such as COG.
-        driver = job.get("OutputRasterFormat", "OUTPUT") if hasattr(self, "parameterAsOutputRasterFormat") else ""
-        return path, RasterOutput(path, driver, job.dem, cell, job.get("String", "CREATION_OPTIONS"), job.inputs)
+        driver = (
+            job.get("OutputRasterFormat", "OUTPUT")
+            if hasattr(self, "parameterAsOutputRasterFormat")
+            else ""
+        )
+        return path, RasterOutput(
+            path, driver, job.dem, cell, job.get("String", "CREATION_OPTIONS"), job.inputs
+        )
 
 
 class Viewshed(RasterAlgorithm):
@@ -58,7 +70,9 @@ class Viewshed(RasterAlgorithm):
         "Visible height of the observer",
         "Probability of being seen",
     ]
-    PARAMETERS = f"OBSERVER {LIMITS} {STUDY} MODEL ALGORITHM OUTSIDE_VALUE FULL_EXTENT CREATION_OPTIONS"
+    PARAMETERS = (
+        f"OBSERVER {LIMITS} {STUDY} MODEL ALGORITHM OUTSIDE_VALUE FULL_EXTENT CREATION_OPTIONS"
+    )
     HELP = (
         "<p>Computes exactly what can be seen from one point. Click the button beside <b>Observer</b>, then the map.</p>"
         "<p>Visible cells are 1 and hidden ones 0; voids and cells outside the limits are nodata. To find where a "
@@ -72,18 +86,26 @@ class Viewshed(RasterAlgorithm):
         kind, crop = self.kind(job), not job.get("Boolean", "FULL_EXTENT")
         polygons.check(job, kind)
         path, output = (
-            self.output(job, "uint8", styles.visible) if kind == "visible" else self.output(job, "float32", _ramp(kind))
+            self.output(job, "uint8", styles.visible)
+            if kind == "visible"
+            else self.output(job, "float32", _ramp(kind))
         )
         with output:
             where: dict[str, Any] = {"at": job.point(), "crop": crop, "start": output.start}
-            terrasight.viewshed_stream(job.dem.grid, job.dem.read, output.write, output=kind, **where, **job.keywords())
+            terrasight.viewshed_stream(
+                job.dem.grid, job.dem.read, output.write, output=kind, **where, **job.keywords()
+            )
             shapes = polygons.write(job, output, kind)
         return {"OUTPUT": path, "POLYGONS": shapes}
 
 
 class Total(RasterAlgorithm):
     ID, TITLE, KIND = "total", "Total viewshed", "total_output"
-    KINDS = ["Visible area (m²)", "Visible share of the area in reach", "Distance to the farthest visible point"]
+    KINDS = [
+        "Visible area (m²)",
+        "Visible share of the area in reach",
+        "Distance to the farthest visible point",
+    ]
     PARAMETERS = f"{REACH} METHOD SECTORS CREATION_OPTIONS"
     HELP = (
         "<p>Gives each cell the area that an observer standing there sees: the best lookouts and the best-hidden "
@@ -95,7 +117,9 @@ class Total(RasterAlgorithm):
         path, output = self.output(job, "float32", styles.ramp)
         with output:
             method: dict[str, Any] = {"output": self.kind(job), "algorithm": job.choice("METHOD")}
-            terrasight.total_viewshed_stream(job.dem.grid, job.dem.read, output.write, **method, **job.keywords())
+            terrasight.total_viewshed_stream(
+                job.dem.grid, job.dem.read, output.write, **method, **job.keywords()
+            )
         return {"OUTPUT": path}
 
 
@@ -130,7 +154,9 @@ class Cumulative(RasterAlgorithm):
         observers, combinations = features.observers(), set[int]()
         groups = group_names(observers, job.keywords(), job.dem.grid) if kind == "groups" else None
         path, output = self.output(
-            job, cumulative_cell(kind), styles.groups(groups, combinations) if groups else _ramp(kind)
+            job,
+            cumulative_cell(kind),
+            styles.groups(groups, combinations) if groups else _ramp(kind),
         )
 
         def write(window: terrasight.Window, cells: np.ndarray) -> None:
@@ -143,10 +169,14 @@ class Cumulative(RasterAlgorithm):
             if groups:
                 output.note("GROUPS", json.dumps(groups))
                 job.feedback.pushInfo(
-                    "A cell adds " + ", ".join(f"{1 << bit} for {name}" for bit, name in enumerate(groups))
+                    "A cell adds "
+                    + ", ".join(f"{1 << bit} for {name}" for bit, name in enumerate(groups))
                 )
             shapes = polygons.write(job, output, kind, groups)
-            points, indices = np.array([observer.at for observer in observers]), np.arange(len(areas))
+            points, indices = (
+                np.array([observer.at for observer in observers]),
+                np.arange(len(areas)),
+            )
             columns = {
                 "index": indices,
                 "observer": labels(observers, indices),

@@ -23,7 +23,12 @@ from .gdal_calls import attempted, checked
 CARRIERS: dict[str, list[tuple[str, float]]] = {
     "uint8": [("Byte", 255), ("Int16", 255), ("Float32", 255)],
     "uint32": [("UInt32", terrasight.NO_COUNT), ("Int32", -1), ("Float32", -1), ("Float64", -1)],
-    "float32": [("Float32", math.nan), ("Float32", float(np.finfo("f").min)), ("Float32", -99999), ("Float64", -99999)],
+    "float32": [
+        ("Float32", math.nan),
+        ("Float32", float(np.finfo("f").min)),
+        ("Float32", -99999),
+        ("Float64", -99999),
+    ],
 }
 SAMPLES: dict[str, list[float]] = {
     "uint8": [0, 1, 1],
@@ -48,20 +53,29 @@ def _reads_back(original: Any, path: Path) -> bool:
     def agree(flipped: bool) -> bool:
         place = gdal.ApplyGeoTransform
         corners = [
-            (place(ours, c, r), place(theirs, c, rows - r if flipped else r)) for c, r in [(0, 0), (cols, 0), (0, rows)]
+            (place(ours, c, r), place(theirs, c, rows - r if flipped else r))
+            for c, r in [(0, 0), (cols, 0), (0, rows)]
         ]
         return all(math.dist(*pair) < 0.01 * math.hypot(ours[1], ours[4]) for pair in corners)
 
     flipped, step = not agree(False), max(1, (1 << 19) // cols)
-    if (copy.RasterYSize, copy.RasterXSize, copy.RasterCount) != (rows, cols, 1) or not agree(flipped):
+    if (copy.RasterYSize, copy.RasterXSize, copy.RasterCount) != (rows, cols, 1) or not agree(
+        flipped
+    ):
         return False
     for row in range(0, rows, step):
         count = min(step, rows - row)
         written = _values(original, row, count)
-        read = _values(copy, rows - row - count, count)[::-1] if flipped else _values(copy, row, count)
+        read = (
+            _values(copy, rows - row - count, count)[::-1] if flipped else _values(copy, row, count)
+        )
         with np.errstate(all="ignore"):
             # Text holds a float in fewer digits than a double has.
-            if not ((written == read) | (written == read.astype("f")) | (np.isnan(written) & np.isnan(read))).all():
+            if not (
+                (written == read)
+                | (written == read.astype("f"))
+                | (np.isnan(written) & np.isnan(read))
+            ).all():
                 return False
     return True
 
@@ -69,10 +83,19 @@ def _reads_back(original: Any, path: Path) -> bool:
 class RasterOutput:
     """A result that is written beside its place, and moved there only when complete."""
 
-    def __init__(self, path: str, driver: str, dem: Dem, cell: str, options: str, inputs: Inputs) -> None:
-        self._path, self._dem, self._cell, self._inputs = Path(os.path.realpath(path)), dem, cell, inputs
+    def __init__(
+        self, path: str, driver: str, dem: Dem, cell: str, options: str, inputs: Inputs
+    ) -> None:
+        self._path, self._dem, self._cell, self._inputs = (
+            Path(os.path.realpath(path)),
+            dem,
+            cell,
+            inputs,
+        )
         self._options = options.replace("|", " ").split()
-        self._driver = driver or QgsRasterFileWriter.driverForExtension(self._path.suffix) or "GTiff"
+        self._driver = (
+            driver or QgsRasterFileWriter.driverForExtension(self._path.suffix) or "GTiff"
+        )
         inputs.guard(path)
         self._folder = tempfile.TemporaryDirectory(prefix=".terrasight-", dir=self._path.parent)
         self._made = Path(self._folder.name, "made", self._path.name)
@@ -80,7 +103,9 @@ class RasterOutput:
         self._carrier = CARRIERS[cell][0]
         self._is_converted = self._driver != "GTiff" or bool(self._options)
         # The first carrier that works stays set.
-        if self._is_converted and (self._driver == "VRT" or not any(map(self._try_out, CARRIERS[cell]))):
+        if self._is_converted and (
+            self._driver == "VRT" or not any(map(self._try_out, CARRIERS[cell]))
+        ):
             self._folder.cleanup()
             raise self._refusal()
         self._clear()
@@ -105,7 +130,10 @@ class RasterOutput:
         self._carrier, window = carrier, terrasight.Window(0, 0, 16, 16)
         self.start(window)
         self.write(
-            window, np.resize(np.array([CARRIERS[self._cell][0][1], *SAMPLES[self._cell]], self._cell), (16, 16))
+            window,
+            np.resize(
+                np.array([CARRIERS[self._cell][0][1], *SAMPLES[self._cell]], self._cell), (16, 16)
+            ),
         )
         with attempted():
             return self._convert()
@@ -119,21 +147,27 @@ class RasterOutput:
 
     def _layout(self) -> list[str]:
         # Most of a map of bytes is runs, which PACKBITS packs several times faster than DEFLATE.
-        packing = ["COMPRESS=PACKBITS"] if self._cell == "uint8" else ["COMPRESS=DEFLATE", "ZLEVEL=1"]
+        packing = (
+            ["COMPRESS=PACKBITS"] if self._cell == "uint8" else ["COMPRESS=DEFLATE", "ZLEVEL=1"]
+        )
         return ["TILED=YES", "BIGTIFF=IF_SAFER", *packing]
 
     def start(self, window: terrasight.Window) -> None:
         self.window = window
         path = Path(self._folder.name, "result.tif") if self._is_converted else self._made
         with checked(f"write {self._path}"):
-            self._dataset = self._dem.new_raster("GTiff", str(path), window, self._carrier[0], self._layout())
+            self._dataset = self._dem.new_raster(
+                "GTiff", str(path), window, self._carrier[0], self._layout()
+            )
             self._dataset.GetRasterBand(1).SetNoDataValue(self._carrier[1])
 
     def write(self, window: terrasight.Window, cells: np.ndarray) -> None:
         if self._dataset is None:
             self.start(terrasight.Window(0, 0, *self._dem.grid.shape))
         if self._carrier is not (own := CARRIERS[self._cell][0]):
-            cells = np.where(np.isnan(cells) | (cells == own[1]), self._carrier[1], cells.astype(float))
+            cells = np.where(
+                np.isnan(cells) | (cells == own[1]), self._carrier[1], cells.astype(float)
+            )
         with checked(f"write {self._path}"):
             band = self._dataset.GetRasterBand(1)
             band.WriteArray(cells, 0, window.row - self.window.row)
@@ -174,7 +208,10 @@ class RasterOutput:
             Path(f"{self._path}{stale}").unlink(missing_ok=True)
         # The command's legend of the map that was here would mislabel this one.
         legend = self._path.with_suffix(".qml")
-        if legend.is_file() and f' terrasight="{self._path.name}">'.encode() in legend.read_bytes()[:1000]:
+        if (
+            legend.is_file()
+            and f' terrasight="{self._path.name}">'.encode() in legend.read_bytes()[:1000]
+        ):
             legend.unlink()
         for made, place in moves:
             os.replace(made, place)

@@ -54,13 +54,20 @@ class Sink:
             self._fields.append(_field(column, values))
         self._sink, layer = job.get("Sink", name, self._fields, kind, job.dem.crs)
         self.id = None if self._sink is None else layer
-        self._driver = self.id and QgsVectorFileWriter.driverForExtension(os.path.splitext(layer.split("|")[0])[1])
+        self._driver = self.id and QgsVectorFileWriter.driverForExtension(
+            os.path.splitext(layer.split("|")[0])[1]
+        )
 
     def add(self, row: Iterable[Any], geometry: Any) -> None:
         feature = QgsFeature(self._fields)
-        attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in row]
+        attributes = [
+            None if isinstance(value, float) and math.isnan(value) else value for value in row
+        ]
         feature.setAttributes(
-            [_inert(value, self._driver) if isinstance(value, str) else value for value in attributes]
+            [
+                _inert(value, self._driver) if isinstance(value, str) else value
+                for value in attributes
+            ]
         )
         if geometry is not None:
             feature.setGeometry(geometry)
@@ -69,17 +76,28 @@ class Sink:
 
 
 def write_records(
-    job: Job, name: str, columns: dict[str, np.ndarray], shapes: Iterable[Sequence[Point]], lines: bool = False
+    job: Job,
+    name: str,
+    columns: dict[str, np.ndarray],
+    shapes: Iterable[Sequence[Point]],
+    lines: bool = False,
 ) -> Any:
     """Writes a feature for each shape, a point or the ends of a line, and gives the layer's id if one was asked for."""
-    sink = Sink(job, name, columns, QgsWkbTypes.Type.LineString if lines else QgsWkbTypes.Type.Point)
+    sink = Sink(
+        job, name, columns, QgsWkbTypes.Type.LineString if lines else QgsWkbTypes.Type.Point
+    )
     if sink.id is None:
         return None
     rows = zip(
-        *(values.astype(int).tolist() if values.dtype == bool else values.tolist() for values in columns.values())
+        *(
+            values.astype(int).tolist() if values.dtype == bool else values.tolist()
+            for values in columns.values()
+        )
     )
     for row, shape in zip(rows, shapes):
         points = [QgsPointXY(*point) for point in shape]
-        geometry = QgsGeometry.fromPolylineXY(points) if lines else QgsGeometry.fromPointXY(points[0])
+        geometry = (
+            QgsGeometry.fromPolylineXY(points) if lines else QgsGeometry.fromPointXY(points[0])
+        )
         sink.add(row, None if math.isnan(shape[0][0]) else geometry)
     return sink.id

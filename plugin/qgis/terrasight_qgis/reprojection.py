@@ -51,19 +51,31 @@ class Reprojection:
         return transform
 
     def _choose(self, point: Point) -> None:
-        chosen, expected = self._context.calculateCoordinateOperation(self._crs, self._dem.crs), (math.nan, math.nan)
+        chosen, expected = (
+            self._context.calculateCoordinateOperation(self._crs, self._dem.crs),
+            (math.nan, math.nan),
+        )
         self._transform = QgsCoordinateTransform(self._crs, self._dem.crs, self._context)
         with attempted():
             gdals = osr.CoordinateTransformation(spatial_reference(self._crs), self._dem.system)
             expected = moved(self._transform, point) if chosen else gdals.TransformPoint(*point)[:2]
         cell, how, is_rough = math.hypot(self._dem.transform[1], self._dem.transform[4]), "", False
         for operation in QgsDatumTransform.operations(self._crs, self._dem.crs):
-            if operation.isAvailable and math.dist(moved(self._with(operation.proj), point), expected) < 1e-6 * cell:
+            if (
+                operation.isAvailable
+                and math.dist(moved(self._with(operation.proj), point), expected) < 1e-6 * cell
+            ):
                 self._transform = self._transform if chosen else self._with(operation.proj)
                 if shifts := [
-                    step for step in operation.name.split(" + ") if " to " in step and not step.startswith("Null")
+                    step
+                    for step in operation.name.split(" + ")
+                    if " to " in step and not step.startswith("Null")
                 ]:
-                    accuracy = f"good to {operation.accuracy:g} m" if operation.accuracy >= 0 else "of unknown accuracy"
+                    accuracy = (
+                        f"good to {operation.accuracy:g} m"
+                        if operation.accuracy >= 0
+                        else "of unknown accuracy"
+                    )
                     how = f" by the operation {' + '.join(shifts)}, {accuracy}; for another, choose it in the project's transformations"
                     is_rough = not 0 <= operation.accuracy <= self._dem.grid._cell_metres() / 2
                 break
@@ -73,8 +85,16 @@ class Reprojection:
     def lines(self, part: Any) -> list[list[Point]]:
         """A point, a line, or each ring of a polygon. There are none if any vertex has no place."""
         is_polygon = part.dimension() == 2
-        rings = [part.exteriorRing(), *map(part.interiorRing, range(part.numInteriorRings()))] if is_polygon else [part]
-        lines = [[self(point.x(), point.y()) for point in ring.vertices()] for ring in rings if ring is not None]
+        rings = (
+            [part.exteriorRing(), *map(part.interiorRing, range(part.numInteriorRings()))]
+            if is_polygon
+            else [part]
+        )
+        lines = [
+            [self(point.x(), point.y()) for point in ring.vertices()]
+            for ring in rings
+            if ring is not None
+        ]
         return lines if all(line and math.isfinite(sum(map(sum, line))) for line in lines) else []
 
     def __call__(self, x: float, y: float) -> Point:
@@ -85,6 +105,10 @@ class Reprojection:
         if self._transform is None:
             self._choose((x, y))
         there = moved(self._transform, (x, y))
-        if not self.swapped and not self._dem.holds(*there) and self._dem.holds(*moved(self._transform, (y, x))):
+        if (
+            not self.swapped
+            and not self._dem.holds(*there)
+            and self._dem.holds(*moved(self._transform, (y, x)))
+        ):
             self.swapped = f"the point {x},{y} is off the terrain, but the swapped point {y},{x} is on it; give x, or the longitude, first"
         return there

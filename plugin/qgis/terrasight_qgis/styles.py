@@ -41,10 +41,15 @@ def ramp(layer: Any, least: float | None = None) -> Any:
     statistics = layer.dataProvider().bandStatistics(1)
     low = statistics.minimumValue if least is None else max(least, statistics.minimumValue)
     high = max(statistics.maximumValue, low + 1e-6 * (abs(low) + 1))
-    stops = [(low + (high - low) * i / (len(VIRIDIS) - 1), colour) for i, colour in enumerate(VIRIDIS)]
+    stops = [
+        (low + (high - low) * i / (len(VIRIDIS) - 1), colour) for i, colour in enumerate(VIRIDIS)
+    ]
     colours = QgsColorRampShader(low, high)
     colours.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.4g}") for value, colour in stops]
+        [
+            QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.4g}")
+            for value, colour in stops
+        ]
     )
     colours.setClip(least is not None)
     shader = QgsRasterShader(low, high)

@@ -32,13 +32,22 @@ class Mesh:
     is_placed = True
 
     def __init__(self, layer: Any, z_unit: str | None, call: Call) -> None:
-        self.name, self.crs, self._extent, self._mesh = layer.name(), layer.crs(), layer.extent(), QgsMesh()
+        self.name, self.crs, self._extent, self._mesh = (
+            layer.name(),
+            layer.crs(),
+            layer.extent(),
+            QgsMesh(),
+        )
         layer.dataProvider().populateMesh(self._mesh)
         self.system = system = spatial_reference(self.crs) if self.crs.isValid() else None
         # A reprojection counts as rough if it may be off by half of one of these cells.
         size = max(self._extent.width(), self._extent.height()) / 1000 or 1
         self.transform = self._extent.xMinimum(), size, 0, self._extent.yMinimum(), 0, size
-        described: Any = {"z_unit": z_unit, "crs_name": system and system.GetName(), "to_lon_lat": inverse_of(system)}
+        described: Any = {
+            "z_unit": z_unit,
+            "crs_name": system and system.GetName(),
+            "to_lon_lat": inverse_of(system),
+        }
         self.grid = terrasight.Grid((1, 1), transform=self.transform, **described)
         Facts(self.name, system and system.ExportToPROJJSON()).complete(self.grid, call)
 
@@ -49,14 +58,25 @@ class Mesh:
     def arrays(self, feedback: Any) -> tuple[np.ndarray, np.ndarray]:
         mesh = self._mesh
         points = map(mesh.vertex, range(mesh.vertexCount()))
-        vertices = np.fromiter((value for point in points for value in (point.x(), point.y(), point.z())), float)
+        vertices = np.fromiter(
+            (value for point in points for value in (point.x(), point.y(), point.z())), float
+        )
         faces = map(mesh.face, range(mesh.faceCount()))
-        fans = (corner for face in faces for i in range(2, len(face)) for corner in (face[0], face[i - 1], face[i]))
+        fans = (
+            corner
+            for face in faces
+            for i in range(2, len(face))
+            for corner in (face[0], face[i - 1], face[i])
+        )
         corners = np.fromiter(fans, np.int64)
         if len(corners) > 3 * mesh.faceCount():
-            feedback.pushInfo(f"The faces of {self.name} are cut into triangles from their first corner")
+            feedback.pushInfo(
+                f"The faces of {self.name} are cut into triangles from their first corner"
+            )
         if not vertices[2::3].any():
-            feedback.pushWarning(f"Every vertex of {self.name} has the height 0; those of its datasets are not used")
+            feedback.pushWarning(
+                f"Every vertex of {self.name} has the height 0; those of its datasets are not used"
+            )
         return vertices.reshape(-1, 3), corners.reshape(-1, 3)
 
 
@@ -65,7 +85,9 @@ class MeshJob(Job):
 
     def _open(self) -> None:
         if (layer := self.get("MeshLayer", "INPUT")) is None:
-            raise QgsProcessingException(f"The mesh {self.parameters.get('INPUT')} cannot be loaded.")
+            raise QgsProcessingException(
+                f"The mesh {self.parameters.get('INPUT')} cannot be loaded."
+            )
         self.inputs.add_layer(layer)
         self.dem = Mesh(layer, self.choice("Z_UNIT"), Call({"log": self._log}))
 
@@ -83,13 +105,28 @@ class Tin(Algorithm):
         super().initAlgorithm(config)
 
     def define(self) -> list[Any]:
-        return [QgsProcessingParameterFeatureSink("OUTPUT", "Visible area", QgsProcessing.SourceType.TypeVectorPolygon)]
+        return [
+            QgsProcessingParameterFeatureSink(
+                "OUTPUT", "Visible area", QgsProcessing.SourceType.TypeVectorPolygon
+            )
+        ]
 
     def compute(self, job: Job) -> dict[str, Any]:
         mesh: Any = job.dem
         found: list[Any] = []
-        trace_tin(mesh.grid, *mesh.arrays(job.feedback), job.point(), lambda *seen: found.append(seen), job.keywords())
-        sink = Sink(job, "OUTPUT", {"visible": np.array([0]), "area": np.array([0.0])}, QgsWkbTypes.Type.Polygon)
+        trace_tin(
+            mesh.grid,
+            *mesh.arrays(job.feedback),
+            job.point(),
+            lambda *seen: found.append(seen),
+            job.keywords(),
+        )
+        sink = Sink(
+            job,
+            "OUTPUT",
+            {"visible": np.array([0]), "area": np.array([0.0])},
+            QgsWkbTypes.Type.Polygon,
+        )
         for value, area, rings in found:
             sink.add([value, area], polygon(rings))
         styles.apply_on_load(job.context, sink.id, styles.area)

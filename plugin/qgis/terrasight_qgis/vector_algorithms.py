@@ -17,24 +17,32 @@ from .terrasight._observer import columns_of, link_columns, site_columns
 
 class PointAlgorithm(Algorithm):
     def define(self) -> list[Any]:
-        return [QgsProcessingParameterFeatureSink("OUTPUT", self.TITLE, QgsProcessing.SourceType.TypeVectorPoint)]
+        return [
+            QgsProcessingParameterFeatureSink(
+                "OUTPUT", self.TITLE, QgsProcessing.SourceType.TypeVectorPoint
+            )
+        ]
 
     def finish(self, job: Job, columns: dict[str, np.ndarray], marker: float) -> dict[str, Any]:
-        layer = write_records(job, "OUTPUT", columns, [[point] for point in zip(columns["x"], columns["y"])])
+        layer = write_records(
+            job, "OUTPUT", columns, [[point] for point in zip(columns["x"], columns["y"])]
+        )
         styles.apply_on_load(job.context, layer, styles.markers(marker))
         return {"OUTPUT": layer}
 
 
 class Horizon(PointAlgorithm):
     ID, TITLE = "horizon", "Horizon"
-    PARAMETERS = "OBSERVER OBSERVER_HEIGHT OBSERVER_ALTITUDE MAX_DISTANCE AZIMUTH_FROM AZIMUTH_TO STEP MODEL"
-    HELP = (
-        "<p>Finds the skyline from one point: in each direction its place, its distance and its angle above level.</p>"
+    PARAMETERS = (
+        "OBSERVER OBSERVER_HEIGHT OBSERVER_ALTITUDE MAX_DISTANCE AZIMUTH_FROM AZIMUTH_TO STEP MODEL"
     )
+    HELP = "<p>Finds the skyline from one point: in each direction its place, its distance and its angle above level.</p>"
 
     def compute(self, job: Job) -> dict[str, Any]:
         job.plan("horizon", 1)
-        points = job.terrain().horizon(at=job.point(), step=job.get("Double", "STEP"), **job.keywords(5))
+        points = job.terrain().horizon(
+            at=job.point(), step=job.get("Double", "STEP"), **job.keywords(5)
+        )
         return self.finish(job, columns_of(points), 1.5)
 
 
@@ -49,7 +57,9 @@ class Site(PointAlgorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         towers, coverage = job.number("TOWERS"), job.number("COVERAGE")
         if (towers is None) == (coverage is None):
-            raise QgsProcessingException("Give either the number of towers or the share to be seen.")
+            raise QgsProcessingException(
+                "Give either the number of towers or the share to be seen."
+            )
         features, area = Features(job, "CANDIDATES"), read_area(job)
         job.plan("site", features.count, area=area)
         candidates = features.observers()
@@ -70,13 +80,19 @@ class Intervisibility(Algorithm):
     )
 
     def define(self) -> list[Any]:
-        return [QgsProcessingParameterFeatureSink("OUTPUT", self.TITLE, QgsProcessing.SourceType.TypeVectorLine)]
+        return [
+            QgsProcessingParameterFeatureSink(
+                "OUTPUT", self.TITLE, QgsProcessing.SourceType.TypeVectorLine
+            )
+        ]
 
     def compute(self, job: Job) -> dict[str, Any]:
         layers = Features(job, "OBSERVERS"), Features(job, "TARGETS")
         job.plan("network", sum(features.count for features in layers))
         observers, targets = (features.observers() for features in layers)
-        column = "@z" if job.get("Boolean", "TARGETS_Z") else job.get("String", "TARGETS_HEIGHT_FIELD")
+        column = (
+            "@z" if job.get("Boolean", "TARGETS_Z") else job.get("String", "TARGETS_HEIGHT_FIELD")
+        )
         picked = {"target_height": column} if column else None
         links = job.terrain().intervisibility(
             observers, targets, target_field=picked, pairs=job.choice("PAIRS"), **job.keywords(5)

@@ -43,15 +43,25 @@ impl Gauge {
         method: &Method,
         heights: f64,
     ) -> Result<Self> {
-        let weights = stations.iter().map(|placed| placed.place.observer.weight.abs());
-        let sum = if output == CumulativeOutput::Weight { weights.sum() } else { heights };
+        let weights = stations
+            .iter()
+            .map(|placed| placed.place.observer.weight.abs());
+        let sum = if output == CumulativeOutput::Weight {
+            weights.sum()
+        } else {
+            heights
+        };
         Ok(Self {
             output,
             bits: output.bits(observers.len()),
             grain: (sum.max(1e-200).log2().ceil() - 61.0).exp2(),
             heights,
             runs: method.run_count(),
-            groups: if output == CumulativeOutput::Groups { observers.grouped()?.bits } else { Vec::new() },
+            groups: if output == CumulativeOutput::Groups {
+                observers.grouped()?.bits
+            } else {
+                Vec::new()
+            },
             bearings: (output == CumulativeOutput::HorizontalAngle)
                 .then(|| Bearings::new(grid, observers.len(), stations)),
         })
@@ -68,26 +78,34 @@ impl Gauge {
             CumulativeOutput::Count if self.bits == 16 => ledger.count::<u16>(batch),
             CumulativeOutput::Count => ledger.count::<u32>(batch),
             CumulativeOutput::Weight => add(pass.view.observer.weight),
-            CumulativeOutput::HeightNeeded => {
-                ledger.combine(batch, |least, value| *least = (*least).max(!value.to_bits()))
-            }
-            CumulativeOutput::Nearest => ledger.update(batch, |nearest: &mut u64, stretch, place| {
-                let distance = (stretch.squared_distance(place, pass.view) as f32).to_bits();
-                *nearest = (*nearest).max(!(u64::from(distance) << 32 | pass.index as u64));
+            CumulativeOutput::HeightNeeded => ledger.combine(batch, |least, value| {
+                *least = (*least).max(!value.to_bits())
             }),
+            CumulativeOutput::Nearest => {
+                ledger.update(batch, |nearest: &mut u64, stretch, place| {
+                    let distance = (stretch.squared_distance(place, pass.view) as f32).to_bits();
+                    *nearest = (*nearest).max(!(u64::from(distance) << 32 | pass.index as u64));
+                })
+            }
             CumulativeOutput::VisibleHeight => {
                 let shown = pass.level.shown as f32;
                 ledger.apply(batch, |most: f32| if shown > most { shown } else { most })
             }
             CumulativeOutput::VisibleShare => add(pass.level.gained),
-            CumulativeOutput::VerticalAngle => {
-                ledger.combine(&pass.angles(batch)?, |most, key| *most = (*most).max(key.to_bits()))
-            }
+            CumulativeOutput::VerticalAngle => ledger.combine(&pass.angles(batch)?, |most, key| {
+                *most = (*most).max(key.to_bits())
+            }),
             CumulativeOutput::HorizontalAngle => ledger.flag(batch, pass.index),
-            CumulativeOutput::Groups => ledger.apply(batch, |seen: u32| seen | 1 << self.groups[pass.index]),
+            CumulativeOutput::Groups => {
+                ledger.apply(batch, |seen: u32| seen | 1 << self.groups[pass.index])
+            }
             // The upper half says which run last saw a cell, so that each counts once.
             CumulativeOutput::Probability => ledger.apply(batch, |seen: u32| {
-                if seen >> 16 == pass.run + 1 { seen } else { (pass.run + 1) << 16 | ((seen & 0xffff) + 1) }
+                if seen >> 16 == pass.run + 1 {
+                    seen
+                } else {
+                    (pass.run + 1) << 16 | ((seen & 0xffff) + 1)
+                }
             }),
         }
     }
@@ -101,24 +119,38 @@ impl Gauge {
         });
         let (float, mut seen) = (|value: f64| (value as f32).to_bits(), Vec::new());
         match self.output {
-            CumulativeOutput::Count if self.bits == 8 => ledger.overlay(slice, cells, |count: u8| count.into()),
-            CumulativeOutput::Count if self.bits == 16 => ledger.overlay(slice, cells, |count: u16| count.into()),
-            CumulativeOutput::Count | CumulativeOutput::VisibleHeight | CumulativeOutput::Groups => {
-                ledger.overlay(slice, cells, |bits: u32| bits)
+            CumulativeOutput::Count if self.bits == 8 => {
+                ledger.overlay(slice, cells, |count: u8| count.into())
             }
-            CumulativeOutput::Weight => ledger.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain)),
+            CumulativeOutput::Count if self.bits == 16 => {
+                ledger.overlay(slice, cells, |count: u16| count.into())
+            }
+            CumulativeOutput::Count
+            | CumulativeOutput::VisibleHeight
+            | CumulativeOutput::Groups => ledger.overlay(slice, cells, |bits: u32| bits),
+            CumulativeOutput::Weight => {
+                ledger.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain))
+            }
             CumulativeOutput::HeightNeeded => ledger.overlay(slice, cells, |least: u32| !least),
-            CumulativeOutput::Nearest => ledger.overlay(slice, cells, |nearest: u64| !nearest as u32),
-            CumulativeOutput::VisibleShare => {
-                ledger.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain / self.heights))
+            CumulativeOutput::Nearest => {
+                ledger.overlay(slice, cells, |nearest: u64| !nearest as u32)
             }
-            CumulativeOutput::VerticalAngle => ledger.overlay(slice, cells, |key: f32| float(degrees(key.into()))),
-            CumulativeOutput::HorizontalAngle => ledger.overlay_flags(slice, cells, |row, col, flags| {
-                self.bearings.as_ref().map_or(0, |bearings| float(bearings.angle(row, col, flags, &mut seen)))
+            CumulativeOutput::VisibleShare => ledger.overlay(slice, cells, |sum: i64| {
+                float(sum as f64 * self.grain / self.heights)
             }),
-            CumulativeOutput::Probability => {
-                ledger.overlay(slice, cells, |seen: u32| ((seen & 0xffff) as f32 / self.runs as f32).to_bits())
+            CumulativeOutput::VerticalAngle => {
+                ledger.overlay(slice, cells, |key: f32| float(degrees(key.into())))
             }
+            CumulativeOutput::HorizontalAngle => {
+                ledger.overlay_flags(slice, cells, |row, col, flags| {
+                    self.bearings.as_ref().map_or(0, |bearings| {
+                        float(bearings.angle(row, col, flags, &mut seen))
+                    })
+                })
+            }
+            CumulativeOutput::Probability => ledger.overlay(slice, cells, |seen: u32| {
+                ((seen & 0xffff) as f32 / self.runs as f32).to_bits()
+            }),
         }
     }
 }
@@ -140,16 +172,26 @@ impl Pass<'_> {
         let (view, shown, mut angles) = (self.view, self.level.shown, Batch::default());
         let (mut bases, mut keys) = ([0.0; 64], [0.0; 64]);
         for stretch in batch.stretches() {
-            let cells = Window { row: stretch.row, col: stretch.col, rows: 1, cols: stretch.len() };
+            let cells = Window {
+                row: stretch.row,
+                col: stretch.col,
+                rows: 1,
+                cols: stretch.len(),
+            };
             self.terrain.read(cells, &mut bases)?;
-            (view.target_on == Footing::Top).then(|| self.terrain.raise(cells, &mut bases)).transpose()?;
+            (view.target_on == Footing::Top)
+                .then(|| self.terrain.raise(cells, &mut bases))
+                .transpose()?;
             for i in stretch.places() {
                 // A viewer at the foot looks up from next to it.
                 let squared = stretch.squared_distance(i, view).max(1e-6);
                 let top = self.top - bases[i] - view.target_height - view.drop * squared;
                 keys[i] = angle_key(squared + top * (top - shown), shown * squared.sqrt()) as f32;
             }
-            angles.push(Stretch { values: &keys, ..stretch });
+            angles.push(Stretch {
+                values: &keys,
+                ..stretch
+            });
         }
         Ok(angles)
     }

@@ -38,7 +38,11 @@ impl Terrain<'_> {
         run: &Run,
     ) -> Result<CumulativeSummary> {
         if C::IS_FLOAT != output.is_float() {
-            fail!(Argument, "the {output} output has cells of type {}", output.channel().cell.name());
+            fail!(
+                Argument,
+                "the {output} output has cells of type {}",
+                output.channel().cell.name()
+            );
         }
         check_length(cells.len(), self.window.cells())?;
         let (job, cells): (_, &mut [u8]) = (Job::new(run)?, bytemuck::cast_slice_mut(cells));
@@ -65,7 +69,10 @@ impl<'a> Cumulative<'a> {
     pub fn check(observers: &Observers, method: &Method, output: CumulativeOutput) -> Result<()> {
         output.series().check(output.name(), method)?;
         for (index, (_, observer)) in observers.list.iter().enumerate() {
-            if let Ok(Err(cause)) = observer.as_ref().map(|observer| output.series().check_observer(observer, method)) {
+            if let Ok(Err(cause)) = observer
+                .as_ref()
+                .map(|observer| output.series().check_observer(observer, method))
+            {
                 fail!(Argument, "observer {}: {cause}", observers.name(index));
             }
         }
@@ -76,7 +83,11 @@ impl<'a> Cumulative<'a> {
                 observers.len()
             );
         }
-        if output == CumulativeOutput::Groups { observers.grouped().map(drop) } else { Ok(()) }
+        if output == CumulativeOutput::Groups {
+            observers.grouped().map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn new(
@@ -87,29 +98,65 @@ impl<'a> Cumulative<'a> {
         job: &Job,
     ) -> Result<Self> {
         Self::check(observers, method, output)?;
-        let (needs, algorithm) = (Self::needs(terrain.window, observers.len(), output, method), method.check()?.1);
+        let (needs, algorithm) = (
+            Self::needs(terrain.window, observers.len(), output, method),
+            method.check()?.1,
+        );
         let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
         let heights = std::cell::Cell::new(0.0);
         let mut stations = observers.place_by("observer", terrain, method, |grid, observer| {
             let station = Station::new(grid, observer, method)?;
             if output.series() == Series::Levels {
-                heights.set(heights.get() + station.probe(terrain)?.object(terrain, method.step())?.height);
+                heights.set(
+                    heights.get()
+                        + station
+                            .probe(terrain)?
+                            .object(terrain, method.step())?
+                            .height,
+                );
             }
             Ok(station)
         })?;
         review(terrain, &stations)?;
         output.series().warn_of_idle(output.name(), method);
         // Neighbours in the list then use the same pages.
-        stations.sort_unstable_by_key(|placed| (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index));
-        if output != CumulativeOutput::Weight && stations.iter().any(|placed| placed.place.observer.weight != 1.0) {
-            log::warn!("the observers have weights, which the {output} output ignores; the weight output sums them");
+        stations.sort_unstable_by_key(|placed| {
+            (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index)
+        });
+        if output != CumulativeOutput::Weight
+            && stations
+                .iter()
+                .any(|placed| placed.place.observer.weight != 1.0)
+        {
+            log::warn!(
+                "the observers have weights, which the {output} output ignores; the weight output sums them"
+            );
         }
-        let gauge = Gauge::new(output, &terrain.grid, observers, &stations, method, heights.get())?;
-        Ok(Self { terrain, method: *method, observers: observers.len(), stations, budget, gauge })
+        let gauge = Gauge::new(
+            output,
+            &terrain.grid,
+            observers,
+            &stations,
+            method,
+            heights.get(),
+        )?;
+        Ok(Self {
+            terrain,
+            method: *method,
+            observers: observers.len(),
+            stations,
+            budget,
+            gauge,
+        })
     }
 
     /// What it keeps in memory beside the terrain.
-    pub fn needs(window: Window, observers: usize, output: CumulativeOutput, method: &Method) -> Needs {
+    pub fn needs(
+        window: Window,
+        observers: usize,
+        output: CumulativeOutput,
+        method: &Method,
+    ) -> Needs {
         Needs {
             heights: None,
             answers: Some((window, output.bits(observers))),
@@ -124,23 +171,52 @@ impl<'a> Cumulative<'a> {
     }
 
     /// Enters what one observer sees on the terrain of a run, and gives the area of that.
-    fn look(&self, placed: &Placed, changed: &Terrain, run: u32, ledger: &Ledger, meter: &Meter) -> Result<f64> {
+    fn look(
+        &self,
+        placed: &Placed,
+        changed: &Terrain,
+        run: u32,
+        ledger: &Ledger,
+        meter: &Meter,
+    ) -> Result<f64> {
         let (output, step) = (self.gauge.output, self.method.step());
-        let single = if output == CumulativeOutput::HeightNeeded { Output::HeightNeeded } else { Output::Visible };
+        let single = if output == CumulativeOutput::HeightNeeded {
+            Output::HeightNeeded
+        } else {
+            Output::Visible
+        };
         let mut view = placed.place.view_on(self.terrain, single)?;
         let (top, mut areas) = (view.eye, Vec::new());
         let levels = match output.series() {
-            Series::One => vec![Level { eye: top, ..Level::default() }],
+            Series::One => vec![Level {
+                eye: top,
+                ..Level::default()
+            }],
             Series::Levels => view.object(self.terrain, step)?.levels(step).collect(),
-            Series::Runs => vec![Level { eye: top + view.ride(self.terrain, changed)?, ..Level::default() }],
+            Series::Runs => vec![Level {
+                eye: top + view.ride(self.terrain, changed)?,
+                ..Level::default()
+            }],
         };
         for level in levels {
             view.eye = level.eye;
-            let pass = &Pass { index: placed.index, terrain: changed, view: &view, top, level, run };
+            let pass = &Pass {
+                index: placed.index,
+                terrain: changed,
+                view: &view,
+                top,
+                level,
+                run,
+            };
             areas.push(
-                Task::serial(changed, &view, &|batch: &Batch| self.gauge.enter(ledger, pass, batch), meter)
-                    .solve()?
-                    .area,
+                Task::serial(
+                    changed,
+                    &view,
+                    &|batch: &Batch| self.gauge.enter(ledger, pass, batch),
+                    meter,
+                )
+                .solve()?
+                .area,
             );
         }
         meter.add(1).map(|()| areas[0])
@@ -150,30 +226,53 @@ impl<'a> Cumulative<'a> {
         let (terrain, window, output) = (self.terrain, self.terrain.window, self.gauge.output);
         let ledger = &Ledger::new(window, output.bits(self.observers), &self.budget, job)?;
         let method = Method {
-            height_error: self.method.height_error.filter(|_| output.series() == Series::Runs),
+            height_error: self
+                .method
+                .height_error
+                .filter(|_| output.series() == Series::Runs),
             ..self.method
         };
         let (mut visible_areas, runs) = (vec![None; self.observers], method.run_count());
         for (run, changed) in (0..).zip(method.terrains(terrain)?) {
-            let job = job.with_memory_share(2).stage(0.0, 0.95).share(run as usize, 1, runs as usize);
+            let job =
+                job.with_memory_share(2)
+                    .stage(0.0, 0.95)
+                    .share(run as usize, 1, runs as usize);
             let areas = job.parallel(self.stations.len() as u64, |meter| {
                 let look = |placed| self.look(placed, &changed, run, ledger, meter);
-                self.stations.par_iter().with_max_len(1).map(look).collect::<Result<Vec<_>>>()
+                self.stations
+                    .par_iter()
+                    .with_max_len(1)
+                    .map(look)
+                    .collect::<Result<Vec<_>>>()
             })?;
             for (placed, area) in self.stations.iter().zip(areas) {
                 *visible_areas[placed.index].get_or_insert(0.0) += area / f64::from(runs);
             }
         }
-        let void = if output.is_float() { f32::NAN.to_bits() } else { NO_COUNT };
-        deliver(window, &self.budget, write, &job.stage(0.95, 1.0), |slice, cells: &mut [u32], meter| {
-            background::by_slices(slice, cells, meter, |slice, cells, ground| {
-                self.gauge.fill(ledger, slice, cells)?;
-                background::mark_voids(terrain, slice, cells, ground, void)
-            })
-        })?;
+        let void = if output.is_float() {
+            f32::NAN.to_bits()
+        } else {
+            NO_COUNT
+        };
+        deliver(
+            window,
+            &self.budget,
+            write,
+            &job.stage(0.95, 1.0),
+            |slice, cells: &mut [u32], meter| {
+                background::by_slices(slice, cells, meter, |slice, cells, ground| {
+                    self.gauge.fill(ledger, slice, cells)?;
+                    background::mark_voids(terrain, slice, cells, ground, void)
+                })
+            },
+        )?;
         Ok(CumulativeSummary {
             visible_areas,
-            observer_moved: self.stations.iter().fold(0.0, |most, placed| placed.place.moved.max(most)),
+            observer_moved: self
+                .stations
+                .iter()
+                .fold(0.0, |most, placed| placed.place.moved.max(most)),
         })
     }
 }

@@ -46,13 +46,31 @@ impl CumulativeOutput {
             Self::HeightNeeded => (CellType::F32, "m", ramp("height needed (m)", 0.0)),
             Self::Nearest => (CellType::U32, "", ramp("nearest observer (index)", 0.0)),
             Self::VisibleHeight => return Output::VisibleHeight.channel(),
-            Self::VisibleShare => (CellType::F32, "", Look::above_zero("visible share (0 to 1)")),
-            Self::VerticalAngle => (CellType::F32, "degree", Look::above_zero("vertical angle (degrees)")),
-            Self::HorizontalAngle => (CellType::F32, "degree", Look::above_zero("horizontal angle (degrees)")),
+            Self::VisibleShare => (
+                CellType::F32,
+                "",
+                Look::above_zero("visible share (0 to 1)"),
+            ),
+            Self::VerticalAngle => (
+                CellType::F32,
+                "degree",
+                Look::above_zero("vertical angle (degrees)"),
+            ),
+            Self::HorizontalAngle => (
+                CellType::F32,
+                "degree",
+                Look::above_zero("horizontal angle (degrees)"),
+            ),
             Self::Groups => (CellType::U32, "", Look::Groups),
             Self::Probability => return Output::Probability.channel(),
         };
-        Channel { name: self.name(), cell, unit, look, has_polygons: matches!(self, Self::Count | Self::Groups) }
+        Channel {
+            name: self.name(),
+            cell,
+            unit,
+            look,
+            has_polygons: matches!(self, Self::Count | Self::Groups),
+        }
     }
 
     pub(crate) fn series(self) -> Series {

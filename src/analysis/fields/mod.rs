@@ -54,7 +54,10 @@ impl Choice {
                 Vec::from_iter(settings()).join(", ")
             );
         }
-        Ok(Self { setting, column: column.trim().into() })
+        Ok(Self {
+            setting,
+            column: column.trim().into(),
+        })
     }
 
     /// The place of its column: by its very name, or else by one that differs in case, signs or unit.
@@ -64,7 +67,9 @@ impl Choice {
                 && !name.starts_with('@')
                 && Heading::new(name).key == Heading::new(&self.column).key
         };
-        let exact = columns.iter().position(|name| name.trim().to_lowercase() == self.column.to_lowercase());
+        let exact = columns
+            .iter()
+            .position(|name| name.trim().to_lowercase() == self.column.to_lowercase());
         columns
             .iter()
             .position(|name| *name == self.column)
@@ -77,10 +82,17 @@ impl Choice {
         let (Self { setting, column }, found) = (self, self.find(columns));
         match found {
             None if column == "@z" => {
-                fail!(Input, "the features have no z for {setting}; give 3-D points, or choose a column")
+                fail!(
+                    Input,
+                    "the features have no z for {setting}; give 3-D points, or choose a column"
+                )
             }
             None if !column.is_empty() => {
-                fail!(Input, "there is no column {column:?} for {setting}; choose one of {}", columns.join(", "))
+                fail!(
+                    Input,
+                    "there is no column {column:?} for {setting}; choose one of {}",
+                    columns.join(", ")
+                )
             }
             _ => Ok(found),
         }
@@ -131,29 +143,51 @@ impl Purpose {
     fn lacks(self, role: Role) -> Option<&'static str> {
         use Role::{Near, PitchHigh, PitchLow, Pitches, Target, Weight};
         match (self, role) {
-            (Self::Any, _) | (Self::Targets, Target) | (Self::Cumulative(CumulativeOutput::Weight), _) => None,
+            (Self::Any, _)
+            | (Self::Targets, Target)
+            | (Self::Cumulative(CumulativeOutput::Weight), _) => None,
             (Self::Targets, _) => Some("a target has only a target height"),
             (_, Weight) => Some("only the weight output of a cumulative viewshed sums weights"),
-            (Self::Skyline, Target | Near | Pitches | PitchLow | PitchHigh) => Some("a skyline has no targets"),
+            (Self::Skyline, Target | Near | Pitches | PitchLow | PitchHigh) => {
+                Some("a skyline has no targets")
+            }
             _ => None,
         }
     }
 }
 
 impl Fields {
-    pub fn new(columns: Vec<String>, choices: &[Choice], purpose: Purpose, grid: &Grid) -> Result<Self> {
+    pub fn new(
+        columns: Vec<String>,
+        choices: &[Choice],
+        purpose: Purpose,
+        grid: &Grid,
+    ) -> Result<Self> {
         let headings: Vec<_> = columns.iter().map(|name| Heading::new(name)).collect();
-        let chosen =
-            choices.iter().map(|choice| Ok((choice, choice.require(&columns)?))).collect::<Result<Vec<_>>>()?;
-        if let Some((choice, _)) =
-            chosen.iter().find(|one| chosen.iter().any(|other| other.0.setting == one.0.setting && other.1 != one.1))
-        {
-            fail!(Argument, "two columns are chosen for {}; choose one", choice.setting);
+        let chosen = choices
+            .iter()
+            .map(|choice| Ok((choice, choice.require(&columns)?)))
+            .collect::<Result<Vec<_>>>()?;
+        if let Some((choice, _)) = chosen.iter().find(|one| {
+            chosen
+                .iter()
+                .any(|other| other.0.setting == one.0.setting && other.1 != one.1)
+        }) {
+            fail!(
+                Argument,
+                "two columns are chosen for {}; choose one",
+                choice.setting
+            );
         }
-        let choice_for =
-            |setting: &str| chosen.iter().find(|(choice, _)| choice.setting == setting).map(|found| found.1);
+        let choice_for = |setting: &str| {
+            chosen
+                .iter()
+                .find(|(choice, _)| choice.setting == setting)
+                .map(|found| found.1)
+        };
         let is_chosen = |column: &usize| chosen.iter().any(|found| found.1 == Some(*column));
-        let id = choice_for("id").unwrap_or_else(|| headings.iter().position(|heading| heading.key == "id"));
+        let id = choice_for("id")
+            .unwrap_or_else(|| headings.iter().position(|heading| heading.key == "id"));
         let mut fields = Self {
             columns,
             purpose,
@@ -165,32 +199,48 @@ impl Fields {
             seen: Seen::default(),
         };
         match choice_for("group").flatten() {
-            column if purpose == Purpose::Cumulative(CumulativeOutput::Groups) => fields.group = column,
+            column if purpose == Purpose::Cumulative(CumulativeOutput::Groups) => {
+                fields.group = column
+            }
             Some(column) => {
                 let advice = remedies(
                     "",
-                    [Setting::Output.set_to("groups")]
-                        .map(|advice| if matches!(purpose, Purpose::Cumulative(_)) { advice } else { String::new() }),
+                    [Setting::Output.set_to("groups")].map(|advice| {
+                        if matches!(purpose, Purpose::Cumulative(_)) {
+                            advice
+                        } else {
+                            String::new()
+                        }
+                    }),
                 );
-                fields
-                    .ignored
-                    .push((column, format!("only the groups output of a cumulative viewshed has groups{advice}")));
+                fields.ignored.push((
+                    column,
+                    format!("only the groups output of a cumulative viewshed has groups{advice}"),
+                ));
             }
             None => {}
         }
-        let settings = || FIELDS[..SETTINGS].iter().filter_map(|known| Some((known, choice_for(known.name)?)));
+        let settings = || {
+            FIELDS[..SETTINGS]
+                .iter()
+                .filter_map(|known| Some((known, choice_for(known.name)?)))
+        };
         for (known, column) in settings() {
-            column.into_iter().for_each(|column| fields.offer(column, known, headings[column].unit, grid));
+            column
+                .into_iter()
+                .for_each(|column| fields.offer(column, known, headings[column].unit, grid));
         }
         for known in FIELDS {
             let overruled = settings().find(|(chosen, column)| {
                 chosen.role == known.role || (column.is_some() && chosen.role.overlaps(known.role))
             });
-            for column in (0..headings.len()).filter(|column| known.matches(&headings[*column]) && !is_chosen(column)) {
+            for column in (0..headings.len())
+                .filter(|column| known.matches(&headings[*column]) && !is_chosen(column))
+            {
                 match overruled {
-                    Some((chosen, Some(_))) => {
-                        fields.ignored.push((column, format!("another is chosen for {}", chosen.name)))
-                    }
+                    Some((chosen, Some(_))) => fields
+                        .ignored
+                        .push((column, format!("another is chosen for {}", chosen.name))),
                     Some((_, None)) => {}
                     None => fields.offer(column, known, headings[column].unit, grid),
                 }
@@ -198,27 +248,52 @@ impl Fields {
         }
         fields.used.sort_by_key(|field| field.known.role as u8);
         let is_free = |column: &usize| {
-            !is_chosen(column) && Some(*column) != id && !FIELDS.iter().any(|known| known.matches(&headings[*column]))
+            !is_chosen(column)
+                && Some(*column) != id
+                && !FIELDS.iter().any(|known| known.matches(&headings[*column]))
         };
-        let free = (0..headings.len()).filter(is_free).filter(|&column| names::may_be_height(&headings[column]));
-        fields.spare = free.map(|column| Spare { column, has_number: false, has_text: false }).collect();
+        let free = (0..headings.len())
+            .filter(is_free)
+            .filter(|&column| names::may_be_height(&headings[column]));
+        fields.spare = free
+            .map(|column| Spare {
+                column,
+                has_number: false,
+                has_text: false,
+            })
+            .collect();
         Ok(fields)
     }
 
     /// Uses a column, unless the purpose has no use for it or an earlier one sets the same.
-    fn offer(&mut self, column: usize, known: &'static Known, stated_unit: Option<f64>, grid: &Grid) {
-        let rival = self.used.iter().find(|field| field.known.role.sets_same_as(known.role));
+    fn offer(
+        &mut self,
+        column: usize,
+        known: &'static Known,
+        stated_unit: Option<f64>,
+        grid: &Grid,
+    ) {
+        let rival = self
+            .used
+            .iter()
+            .find(|field| field.known.role.sets_same_as(known.role));
         let rival = rival.map(|field| format!("{} sets the same", self.columns[field.column]));
         if let Some(reason) = self.purpose.lacks(known.role).map(String::from).or(rival) {
             return self.ignored.push((column, reason));
         }
         let factor = match (known.unit, stated_unit, grid.crs.unit) {
             (Unit::None, ..) => 1.0,
-            (_, Some(metres), _) | (Unit::Map | Unit::SignedMap, _, MapUnit::Metres(metres)) => metres,
+            (_, Some(metres), _) | (Unit::Map | Unit::SignedMap, _, MapUnit::Metres(metres)) => {
+                metres
+            }
             (Unit::StoredHeight, ..) => grid.height_unit(),
             _ => 1.0,
         };
-        self.used.push(Field { column, known, factor });
+        self.used.push(Field {
+            column,
+            known,
+            factor,
+        });
     }
 
     /// The places of the columns in use.
@@ -237,39 +312,77 @@ impl Fields {
     }
 
     /// `base` with the values of one feature. An empty value leaves it as it is.
-    pub fn apply(&mut self, base: &Observer, values: &[impl AsRef<str>], decimals: Decimals) -> Result<Observer> {
+    pub fn apply(
+        &mut self,
+        base: &Observer,
+        values: &[impl AsRef<str>],
+        decimals: Decimals,
+    ) -> Result<Observer> {
         let text = |column: usize| {
             let text = values.get(column).map_or("", |value| value.as_ref().trim());
             Some(text).filter(|text| {
-                !["", "null", "none", "nan", "na", "n/a", "#n/a"].iter().any(|empty| text.eq_ignore_ascii_case(empty))
+                !["", "null", "none", "nan", "na", "n/a", "#n/a"]
+                    .iter()
+                    .any(|empty| text.eq_ignore_ascii_case(empty))
             })
         };
-        if let Some(column) =
-            self.group.filter(|&column| values.get(column).is_none_or(|value| value.as_ref().trim().is_empty()))
-        {
-            fail!(Input, "the field {} is empty; give each observer a group", self.columns[column]);
+        if let Some(column) = self.group.filter(|&column| {
+            values
+                .get(column)
+                .is_none_or(|value| value.as_ref().trim().is_empty())
+        }) {
+            fail!(
+                Input,
+                "the field {} is empty; give each observer a group",
+                self.columns[column]
+            );
         }
         let mut observer = *base;
         // The ends of a range are checked together, once both are set.
         let mut ends = Vec::new();
-        for (field, text) in self.used.iter().filter_map(|field| Some((field, text(field.column)?))) {
-            let (role, has) =
-                (field.known.role, || format!("the field {} has the value {text:?}", self.columns[field.column]));
+        for (field, text) in self
+            .used
+            .iter()
+            .filter_map(|field| Some((field, text(field.column)?)))
+        {
+            let (role, has) = (field.known.role, || {
+                format!(
+                    "the field {} has the value {text:?}",
+                    self.columns[field.column]
+                )
+            });
             let bad = |cause: &str| Error::Input(format!("{}: {cause}", has()));
             let (first, second) = field.read(text, decimals).map_err(bad)?;
             self.seen.slant_radius |= field.known.unit == Unit::SignedMap && first > 0.0;
-            let first = if field.known.unit == Unit::SignedMap { first.abs() } else { first };
+            let first = if field.known.unit == Unit::SignedMap {
+                first.abs()
+            } else {
+                first
+            };
             let mut alone = Observer::at(base.position);
             names::set(&mut alone, role, first, second);
-            alone.check(false).map_err(|cause| bad(&cause.to_string()))?;
+            alone
+                .check(false)
+                .map_err(|cause| bad(&cause.to_string()))?;
             names::set(&mut observer, role, first, second);
-            ends.extend(matches!(role, Role::Near | Role::Far | Role::PitchLow | Role::PitchHigh).then(has));
+            ends.extend(
+                matches!(
+                    role,
+                    Role::Near | Role::Far | Role::PitchLow | Role::PitchHigh
+                )
+                .then(has),
+            );
         }
         let has = |wanted: &dyn Fn(&Known) -> bool| {
-            self.used.iter().any(|field| wanted(field.known) && text(field.column).is_some())
+            self.used
+                .iter()
+                .any(|field| wanted(field.known) && text(field.column).is_some())
         };
         // Visibility Analysis writes the same azimuth twice for an observer that looks all round.
-        observer.limits.azimuth.take_if(|(from, to)| from == to && has(&|known| known.name.starts_with("azim_")));
+        observer
+            .limits
+            .azimuth
+            .take_if(|(from, to)| from == to && has(&|known| known.name.starts_with("azim_")));
         let [height, spot, altitude] =
             [Role::Height, Role::Spot, Role::Altitude].map(|role| has(&|known| known.role == role));
         self.seen.features += 1;
@@ -283,7 +396,9 @@ impl Fields {
             }
         }
         match observer.limits.check() {
-            Err(cause) if !ends.is_empty() => Err(Error::Input(format!("{}: {cause}", ends.join(" and ")))),
+            Err(cause) if !ends.is_empty() => {
+                Err(Error::Input(format!("{}: {cause}", ends.join(" and "))))
+            }
             _ => Ok(observer),
         }
     }
@@ -291,12 +406,18 @@ impl Fields {
 
 impl Field {
     /// Its value in metres or degrees, and the other end if it is a range.
-    fn read(&self, text: &str, decimals: Decimals) -> std::result::Result<(f64, f64), &'static str> {
+    fn read(
+        &self,
+        text: &str,
+        decimals: Decimals,
+    ) -> std::result::Result<(f64, f64), &'static str> {
         let angle = |text: &str, decimals| number(text.trim().trim_end_matches('°'), decimals);
         if matches!(self.known.role, Role::Azimuths | Role::Pitches) {
-            let ends = text
-                .split_once(',')
-                .and_then(|(from, to)| angle(from, Decimals::Usual).ok().zip(angle(to, Decimals::Usual).ok()));
+            let ends = text.split_once(',').and_then(|(from, to)| {
+                angle(from, Decimals::Usual)
+                    .ok()
+                    .zip(angle(to, Decimals::Usual).ok())
+            });
             return ends.ok_or("give two angles with a comma between them");
         }
         if self.known.unit == Unit::None {

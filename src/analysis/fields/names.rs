@@ -84,14 +84,42 @@ pub(super) const FIELDS: &[Known] = &[
 
 /// The headings of coordinates, by the setting that chooses another column for each.
 pub(crate) const COORDINATES: [(&str, &[&str]); 4] = [
-    ("x", &["x", "easting", "eastings", "east", "xcoord", "xcoordinate", "pointx", "coordx", "rechtswert"]),
-    ("y", &["y", "northing", "northings", "north", "ycoord", "ycoordinate", "pointy", "coordy", "hochwert"]),
+    (
+        "x",
+        &[
+            "x",
+            "easting",
+            "eastings",
+            "east",
+            "xcoord",
+            "xcoordinate",
+            "pointx",
+            "coordx",
+            "rechtswert",
+        ],
+    ),
+    (
+        "y",
+        &[
+            "y",
+            "northing",
+            "northings",
+            "north",
+            "ycoord",
+            "ycoordinate",
+            "pointy",
+            "coordy",
+            "hochwert",
+        ],
+    ),
     ("lon", &["lon", "long", "lng", "longitude"]),
     ("lat", &["lat", "latitude"]),
 ];
 
 /// Headings of numbers that are surely no height: keys, and the columns of our own tables.
-const NO_HEIGHTS: [&str; 9] = ["fid", "cat", "objectid", "ogcfid", "index", "observer", "rank", "gain", "coverage"];
+const NO_HEIGHTS: [&str; 9] = [
+    "fid", "cat", "objectid", "ogcfid", "index", "observer", "rank", "gain", "coverage",
+];
 
 /// Parts of the words for a height in the languages of many studies.
 const HEIGHT_WORDS: [&str; 24] = [
@@ -143,7 +171,9 @@ impl Role {
 impl Known {
     /// A shapefile cuts names to ten letters.
     pub fn matches(&self, heading: &Heading) -> bool {
-        [self.name, &self.name[..self.name.len().min(10)]].iter().any(|name| name.replace('_', "") == heading.key)
+        [self.name, &self.name[..self.name.len().min(10)]]
+            .iter()
+            .any(|name| name.replace('_', "") == heading.key)
     }
 }
 
@@ -161,11 +191,21 @@ pub(super) fn sounds_like_height(heading: &Heading) -> bool {
 /// Gives an observer the value of a field. `second` is the other end of a range.
 pub(super) fn set(observer: &mut Observer, role: Role, value: f64, second: f64) {
     let limits = &mut observer.limits;
-    let (azimuth, pitch) = (limits.azimuth.unwrap_or((0.0, 360.0)), limits.pitch.unwrap_or((-90.0, 90.0)));
+    let (azimuth, pitch) = (
+        limits.azimuth.unwrap_or((0.0, 360.0)),
+        limits.pitch.unwrap_or((-90.0, 90.0)),
+    );
     match role {
         Role::Height => observer.eye = Eye::Height(value),
         Role::Spot => {
-            observer.eye = Eye::Altitude(value + if let Eye::Height(height) = observer.eye { height } else { 0.0 })
+            observer.eye = Eye::Altitude(
+                value
+                    + if let Eye::Height(height) = observer.eye {
+                        height
+                    } else {
+                        0.0
+                    },
+            )
         }
         Role::Altitude => observer.eye = Eye::Altitude(value),
         Role::Target => observer.target_height = value,

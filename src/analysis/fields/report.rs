@@ -11,7 +11,11 @@ impl Fields {
     /// `source` names the layer. `height_is_given` says that the user asked for the height that `defaults` has.
     pub fn report(&self, source: &str, defaults: &Observer, height_is_given: bool) {
         let name = |field: &Field| &self.columns[field.column];
-        let has = |roles: &[Role]| self.used.iter().any(|field| roles.contains(&field.known.role));
+        let has = |roles: &[Role]| {
+            self.used
+                .iter()
+                .any(|field| roles.contains(&field.known.role))
+        };
         // A needed height does not depend on the target's, unless that moves the target out of the pitch range.
         let is_idle = |field: &&Field| {
             self.purpose == Purpose::Cumulative(CumulativeOutput::HeightNeeded)
@@ -23,17 +27,26 @@ impl Fields {
             1.0 => name(field).clone(),
             factor => format!("{} (in units of {} m)", name(field), factor as f32),
         };
-        let used: Vec<_> = self.used.iter().filter(|field| !is_idle(field)).map(described).collect();
+        let used: Vec<_> = self
+            .used
+            .iter()
+            .filter(|field| !is_idle(field))
+            .map(described)
+            .collect();
         if !used.is_empty() {
             log::info!("{source}: using the fields {}", used.join(", "));
         }
-        let idle = self
-            .used
-            .iter()
-            .filter(is_idle)
-            .map(|field| (field.column, "the height needed does not depend on it".into()));
+        let idle = self.used.iter().filter(is_idle).map(|field| {
+            (
+                field.column,
+                "the height needed does not depend on it".into(),
+            )
+        });
         for (column, reason) in self.ignored.iter().cloned().chain(idle) {
-            log::warn!("{source}: the field {} is ignored, since {reason}", self.columns[column]);
+            log::warn!(
+                "{source}: the field {} is ignored, since {reason}",
+                self.columns[column]
+            );
         }
         if self.seen.with_two_eyes > 0 {
             log::warn!(
@@ -46,8 +59,10 @@ impl Fields {
                 "{source}: positive radii are taken as horizontal, where ArcGIS takes them along the sight line"
             );
         }
-        if let Some(field) =
-            self.used.iter().find(|field| field.known.name == "target_hgt" && self.purpose == Purpose::Network)
+        if let Some(field) = self
+            .used
+            .iter()
+            .find(|field| field.known.name == "target_hgt" && self.purpose == Purpose::Network)
         {
             log::warn!(
                 "{source}: {} raises the targets that each observer looks at{}",
@@ -62,7 +77,8 @@ impl Fields {
             _ if height_is_given => {}
             Purpose::Targets if has(&[Role::Target]) => {}
             Purpose::Targets => self.report_default(source, "target", 0.0),
-            _ if defaults.eye != Eye::Height(Observer::DEFAULT_HEIGHT) || self.seen.without_eye == 0 => {}
+            _ if defaults.eye != Eye::Height(Observer::DEFAULT_HEIGHT)
+                || self.seen.without_eye == 0 => {}
             _ if has(&[Role::Height, Role::Altitude]) => log::warn!(
                 "{source}: {} of {} features have no height, and get the default of {} m; fill theirs in, or give an observer height",
                 self.seen.without_eye,
@@ -76,19 +92,35 @@ impl Fields {
     /// Says that a default height was used beside columns of numbers. It is a warning if one sounds like a height.
     fn report_default(&self, source: &str, whose: &str, height: f64) {
         let (mut likely, mut possible) = (Vec::new(), Vec::new());
-        for (spare, name) in self.spare.iter().map(|spare| (spare, self.columns[spare.column].as_str())) {
+        for (spare, name) in self
+            .spare
+            .iter()
+            .map(|spare| (spare, self.columns[spare.column].as_str()))
+        {
             match sounds_like_height(&Heading::new(name)) {
                 true if spare.has_number || (name == "@z" && spare.has_text) => likely.push(name),
                 false if spare.has_number && !spare.has_text => possible.push(name),
                 _ => {}
             }
         }
-        let level = if likely.is_empty() { log::Level::Info } else { log::Level::Warn };
+        let level = if likely.is_empty() {
+            log::Level::Info
+        } else {
+            log::Level::Warn
+        };
         likely.append(&mut possible);
         let Some(first) = likely.first() else { return };
         let choose = |setting: &str| {
-            let quote = if first.contains(|c: char| !c.is_alphanumeric() && !"@_".contains(c)) { "\"" } else { "" };
-            let phrase = if *first == "@z" { Setting::ZField } else { Setting::Field };
+            let quote = if first.contains(|c: char| !c.is_alphanumeric() && !"@_".contains(c)) {
+                "\""
+            } else {
+                ""
+            };
+            let phrase = if *first == "@z" {
+                Setting::ZField
+            } else {
+                Setting::Field
+            };
             let phrase = phrase.set_to(format!("{quote}{setting}={first}{quote}"));
             phrase
                 .replace("{setting}", setting)
@@ -96,7 +128,10 @@ impl Fields {
                 .replace("{column}", first)
         };
         let altitude = if whose == "observer" {
-            remedies("if it is above the terrain's zero, ", [choose("observer_altitude")])
+            remedies(
+                "if it is above the terrain's zero, ",
+                [choose("observer_altitude")],
+            )
         } else {
             String::new()
         };
@@ -104,7 +139,10 @@ impl Fields {
             level,
             "{source}: the {whose} height is the default of {height} m, and the columns {} are not used{}{altitude}",
             likely.join(", ").replace("@z", "@z (the points' own z)"),
-            remedies("if one is the height above the ground, ", [choose(&format!("{whose}_height"))])
+            remedies(
+                "if one is the height above the ground, ",
+                [choose(&format!("{whose}_height"))]
+            )
         );
     }
 }

@@ -32,7 +32,11 @@ impl Lattice {
         has_cover: bool,
     ) -> Result<Self> {
         let mut options = TotalOptions {
-            observer_height: if let Eye::Height(height) = like.eye { height } else { Observer::DEFAULT_HEIGHT },
+            observer_height: if let Eye::Height(height) = like.eye {
+                height
+            } else {
+                Observer::DEFAULT_HEIGHT
+            },
             target_height: like.target_height,
             max_distance: like.limits.max_distance,
             curvature: method.curvature,
@@ -45,10 +49,16 @@ impl Lattice {
         };
         // Towers may stand around the area too: as far as they reach, but no further than it is wide.
         let ((rows, cols), side) = (wanted.offsets((0, 0)), wanted.rows.max(wanted.cols) as i64);
-        let around =
-            grid.total_viewshed_halo(&options)?.clip((rows.0 - side, rows.1 + side), (cols.0 - side, cols.1 + side));
+        let around = grid.total_viewshed_halo(&options)?.clip(
+            (rows.0 - side, rows.1 + side),
+            (cols.0 - side, cols.1 + side),
+        );
         let window = *options.window.insert(around.unwrap_or(wanted));
-        let blocks = BLOCKS.max(if let Goal::Towers(count) = goal { count * BLOCKS_FOR_EACH_TOWER } else { 0 });
+        let blocks = BLOCKS.max(if let Goal::Towers(count) = goal {
+            count * BLOCKS_FOR_EACH_TOWER
+        } else {
+            0
+        });
         Ok(Self {
             plan: TotalPlan::new(grid, &options)?.covered(has_cover)?,
             like: *like,
@@ -71,7 +81,8 @@ impl Lattice {
         plan.solve(terrain, plan.tile_side(memory, job), job, |tile, areas| {
             for (i, &area) in areas.iter().enumerate().filter(|(_, area)| !area.is_nan()) {
                 let (row, col) = (tile.row + i / tile.cols, tile.col + i % tile.cols);
-                let block = &mut best[(row - window.row) / side * across + (col - window.col) / side];
+                let block =
+                    &mut best[(row - window.row) / side * across + (col - window.col) / side];
                 *block = Some((area.to_bits(), row, col)).max(*block);
             }
             Ok(())
@@ -79,7 +90,10 @@ impl Lattice {
         Ok(best
             .into_iter()
             .flatten()
-            .map(|(_, row, col)| Observer { position: Position::Cell(row as i64, col as i64), ..*like })
+            .map(|(_, row, col)| Observer {
+                position: Position::Cell(row as i64, col as i64),
+                ..*like
+            })
             .collect())
     }
 }

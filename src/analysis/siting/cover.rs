@@ -51,33 +51,55 @@ impl Ground {
         let (across, words) = (window.cols.div_ceil(8), words(window));
         let size = |row: usize| Plane::local(grid, (row as i64, grid.cols as i64 / 2)).cell_area();
         let even = matches!(grid.crs.unit, MapUnit::Metres(_)) && size(0) == size(grid.rows - 1);
-        let unit = if even { size(0) } else { window.row_range().map(size).fold(0.0, f64::max) / f64::from(1 << 20) };
+        let unit = if even {
+            size(0)
+        } else {
+            window.row_range().map(size).fold(0.0, f64::max) / f64::from(1 << 20)
+        };
         let sizes = (0..window.rows.next_multiple_of(8))
             .filter(|_| !even)
             .map(|row| (size(row.min(window.rows - 1)) / unit).round() as u64)
             .collect();
-        let mut ground = Self { wanted: vec![0; words], across, sizes, unit, total: 0, extent: window };
-        let (mut heights, mut rows, mut cols) = (vec![0.0; window.cols], (i64::MAX, -1), (i64::MAX, -1));
+        let mut ground = Self {
+            wanted: vec![0; words],
+            across,
+            sizes,
+            unit,
+            total: 0,
+            extent: window,
+        };
+        let (mut heights, mut rows, mut cols) =
+            (vec![0.0; window.cols], (i64::MAX, -1), (i64::MAX, -1));
         for line in window.slices(1) {
             job.report(0.0).and(terrain.read(line, &mut heights))?;
-            for col in line
-                .col_range()
-                .filter(|&col| !heights[col].is_nan() && area.is_none_or(|area| area[window.index(line.row, col)] != 0))
-            {
+            for col in line.col_range().filter(|&col| {
+                !heights[col].is_nan()
+                    && area.is_none_or(|area| area[window.index(line.row, col)] != 0)
+            }) {
                 let (word, bit) = ground.place(line.row, col);
                 ground.wanted[word] |= bit;
-                (rows, cols) =
-                    ((rows.0.min(line.row as i64), line.row as i64), (cols.0.min(col as i64), cols.1.max(col as i64)));
+                (rows, cols) = (
+                    (rows.0.min(line.row as i64), line.row as i64),
+                    (cols.0.min(col as i64), cols.1.max(col as i64)),
+                );
             }
         }
-        ground.total = ground.wanted.iter().enumerate().map(|(word, &bits)| ground.area(word, bits)).sum();
+        ground.total = ground
+            .wanted
+            .iter()
+            .enumerate()
+            .map(|(word, &bits)| ground.area(word, bits))
+            .sum();
         ground.extent = window.clip(rows, cols).unwrap_or(window);
         Ok(ground)
     }
 
     #[inline]
     pub fn place(&self, row: usize, col: usize) -> (usize, u64) {
-        (row / 8 * self.across + col / 8, 1 << (row % 8 * 8 + col % 8))
+        (
+            row / 8 * self.across + col / 8,
+            1 << (row % 8 * 8 + col % 8),
+        )
     }
 
     #[inline(always)]
@@ -105,7 +127,8 @@ impl Ground {
     /// Takes `seen` out of `unseen`, and gives the area taken.
     pub(super) fn take(&self, seen: &[Seen], unseen: &mut [u64]) -> u64 {
         let gain = self.gain(seen, unseen);
-        seen.iter().for_each(|seen| unseen[seen.word as usize] &= !seen.bits);
+        seen.iter()
+            .for_each(|seen| unseen[seen.word as usize] &= !seen.bits);
         gain
     }
 
@@ -117,7 +140,8 @@ impl Ground {
         meter: &Meter,
     ) -> Result<Vec<Seen>> {
         let sink = |batch: &Batch| {
-            let Sketch { words, used } = &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
+            let Sketch { words, used } =
+                &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
             words.resize(self.wanted.len(), 0);
             for stretch in batch.stretches() {
                 let (first, bit) = self.place(stretch.row, stretch.col / 8 * 8);
@@ -129,12 +153,21 @@ impl Ground {
             }
             Ok(())
         };
-        Task::serial(terrain, &station.view_on(terrain, Output::Visible)?, &sink, meter).solve()?;
+        Task::serial(
+            terrain,
+            &station.view_on(terrain, Output::Visible)?,
+            &sink,
+            meter,
+        )
+        .solve()?;
         let Sketch { words, used } = &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
         used.sort_unstable();
-        let seen = used
-            .drain(..)
-            .map(|word| Seen { word: word as u64, bits: std::mem::take(&mut words[word]) & self.wanted[word] });
-        meter.add(1).map(|()| seen.filter(|seen| seen.bits != 0).collect())
+        let seen = used.drain(..).map(|word| Seen {
+            word: word as u64,
+            bits: std::mem::take(&mut words[word]) & self.wanted[word],
+        });
+        meter
+            .add(1)
+            .map(|()| seen.filter(|seen| seen.bits != 0).collect())
     }
 }

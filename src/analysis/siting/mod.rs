@@ -74,7 +74,14 @@ impl Terrain<'_> {
     ) -> Result<Siting> {
         method.check()?;
         area.map_or(Ok(()), |area| check_length(area.len(), self.window.cells()))?;
-        self.choose_sites(candidates, goal, area, extent(&self.grid, area), method, &Job::new(run)?)
+        self.choose_sites(
+            candidates,
+            goal,
+            area,
+            extent(&self.grid, area),
+            method,
+            &Job::new(run)?,
+        )
     }
 
     /// The same, where `around` is the window around the area with which memory was planned.
@@ -92,35 +99,79 @@ impl Terrain<'_> {
             Candidates::Best(like) => (Some(like), 0),
         };
         let (room, job) = (
-            Room::new(&self.grid, goal, like.map(|like| (like, self.has_cover())), around, given, method, job)?,
+            Room::new(
+                &self.grid,
+                goal,
+                like.map(|like| (like, self.has_cover())),
+                around,
+                given,
+                method,
+                job,
+            )?,
             job.with_memory_share(2),
         );
         job.memory.require(room.least())?;
-        let (ground, job) = (Ground::new(self, area, &job)?, job.with_memory_less(room.lasting));
+        let (ground, job) = (
+            Ground::new(self, area, &job)?,
+            job.with_memory_less(room.lasting),
+        );
         if ground.total == 0 {
-            fail!(Input, "the area to be seen has no cell of the terrain; check its position and its CRS");
+            fail!(
+                Input,
+                "the area to be seen has no cell of the terrain; check its position and its CRS"
+            );
         }
         let (observers, start) = match candidates {
             Candidates::Given(observers) => (observers, 0.0),
             Candidates::Best(like) => {
-                let lattice = Lattice::new(&self.grid, like, ground.extent, goal, method, self.has_cover())?;
-                (&lattice.best(self, job.memory.bytes(), &job.stage(0.0, 0.4))?, 0.4)
+                let lattice = Lattice::new(
+                    &self.grid,
+                    like,
+                    ground.extent,
+                    goal,
+                    method,
+                    self.has_cover(),
+                )?;
+                (
+                    &lattice.best(self, job.memory.bytes(), &job.stage(0.0, 0.4))?,
+                    0.4,
+                )
             }
         };
-        let (stations, job) = (observers.place("candidate", self, method)?, job.with_memory_less(room.working));
+        let (stations, job) = (
+            observers.place("candidate", self, method)?,
+            job.with_memory_less(room.working),
+        );
         // An algorithm's lists get the half that the viewsheds then leave.
         let for_views = job.memory.bytes() >> u32::from(method.pair()?.1.keeps_lists());
         let shelf = Shelf::new(for_views, job.scratch_folder());
-        let views = job.stage(start, 0.9).parallel(stations.len() as u64, |meter| {
-            let look =
-                |sketch: &mut _, placed: &Placed| shelf.keep(ground.seen_from(self, &placed.place, sketch, meter)?);
-            stations.par_iter().map_init(Default::default, look).collect::<Result<Vec<_>>>()
+        let views = job
+            .stage(start, 0.9)
+            .parallel(stations.len() as u64, |meter| {
+                let look = |sketch: &mut _, placed: &Placed| {
+                    shelf.keep(ground.seen_from(self, &placed.place, sketch, meter)?)
+                };
+                stations
+                    .par_iter()
+                    .map_init(Default::default, look)
+                    .collect::<Result<Vec<_>>>()
+            })?;
+        let chosen = job.stage(0.9, 1.0).parallel(1, |meter| {
+            search::choose(&ground, &shelf, &views, goal, meter)
         })?;
-        let chosen = job.stage(0.9, 1.0).parallel(1, |meter| search::choose(&ground, &shelf, &views, goal, meter))?;
-        review(self, &chosen.iter().map(|&index| stations[index].clone()).collect::<Vec<_>>())?;
+        review(
+            self,
+            &chosen
+                .iter()
+                .map(|&index| stations[index].clone())
+                .collect::<Vec<_>>(),
+        )?;
         let (mut unseen, mut seen, mut sites) = (ground.wanted.clone(), 0, Vec::new());
         for index in chosen {
-            let Placed { index: candidate, place: ref station } = stations[index];
+            let Placed {
+                index: candidate,
+                place: ref station,
+            } = stations[index];
             let gain = ground.take(&shelf.get(&views[index])?, &mut unseen);
             seen += gain;
             let point = station.point(&self.grid);
@@ -132,8 +183,10 @@ impl Terrain<'_> {
                 coverage: seen as f64 / ground.total as f64,
             });
         }
-        let (reached, percent) =
-            (search::meets(goal, sites.len(), seen, &ground), 100.0 * seen as f64 / ground.total as f64);
+        let (reached, percent) = (
+            search::meets(goal, sites.len(), seen, &ground),
+            100.0 * seen as f64 / ground.total as f64,
+        );
         match goal {
             Goal::Coverage(share) if !reached => {
                 log::warn!(
@@ -142,7 +195,10 @@ impl Terrain<'_> {
                 )
             }
             _ if !reached => {
-                log::warn!("{} towers see all that the candidates can, so no more are chosen", sites.len())
+                log::warn!(
+                    "{} towers see all that the candidates can, so no more are chosen",
+                    sites.len()
+                )
             }
             _ => {}
         }

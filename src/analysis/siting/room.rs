@@ -30,15 +30,25 @@ impl Room {
         job: &Job,
     ) -> Result<Self> {
         goal.check()?;
-        let lattice =
-            like.map(|(like, has_cover)| Lattice::new(grid, like, wanted, goal, method, has_cover)).transpose()?;
-        let (candidates, threads) = (lattice.as_ref().map_or(given, Lattice::blocks), job.threads());
-        let towers = if let Goal::Towers(count) = goal { count.min(candidates) } else { candidates };
+        let lattice = like
+            .map(|(like, has_cover)| Lattice::new(grid, like, wanted, goal, method, has_cover))
+            .transpose()?;
+        let (candidates, threads) = (
+            lattice.as_ref().map_or(given, Lattice::blocks),
+            job.threads(),
+        );
+        let towers = if let Goal::Towers(count) = goal {
+            count.min(candidates)
+        } else {
+            candidates
+        };
         // In sets of cells: a thread's sketch and its viewshed, or the tally and the viewsheds that it weighs.
         let sets = (4 * threads).max(2 * tally::depth(towers) + 2 * threads) as u64;
         let set = 8 * cover::words(grid.window()) as u64;
         Ok(Self {
-            lasting: (candidates as u64).saturating_mul(observer_bytes(method)).saturating_add(set),
+            lasting: (candidates as u64)
+                .saturating_mul(observer_bytes(method))
+                .saturating_add(set),
             working: sets * set,
             ranking: lattice.map_or(0, |lattice| lattice.least_memory(job)),
         })
@@ -54,8 +64,15 @@ pub(crate) fn extent(grid: &Grid, area: Option<&[u8]>) -> Window {
     let (mut rows, mut cols) = ((i64::MAX, -1), (i64::MAX, -1));
     for (row, line) in (0..).zip(area.unwrap_or_default().chunks(grid.cols)) {
         let is_wanted = |&cell: &u8| cell != 0;
-        if let Some((first, last)) = line.iter().position(is_wanted).zip(line.iter().rposition(is_wanted)) {
-            (rows, cols) = ((rows.0.min(row), row), (cols.0.min(first as i64), cols.1.max(last as i64)));
+        if let Some((first, last)) = line
+            .iter()
+            .position(is_wanted)
+            .zip(line.iter().rposition(is_wanted))
+        {
+            (rows, cols) = (
+                (rows.0.min(row), row),
+                (cols.0.min(first as i64), cols.1.max(last as i64)),
+            );
         }
     }
     grid.window().clip(rows, cols).unwrap_or(grid.window())

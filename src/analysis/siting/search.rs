@@ -22,10 +22,27 @@ pub(super) fn meets(goal: Goal, towers: usize, seen: u64, ground: &Ground) -> bo
 }
 
 /// The indices of the chosen viewsheds, in the order of their gain.
-pub(super) fn choose(ground: &Ground, shelf: &Shelf, views: &[Kept], goal: Goal, meter: &Meter) -> Result<Vec<usize>> {
-    let sizes =
-        views.par_iter().map(|kept| Ok(ground.gain(&shelf.get(kept)?, &ground.wanted))).collect::<Result<_>>()?;
-    let (search, all) = (Search { ground, shelf, views, sizes, meter }, Vec::from_iter(0..views.len()));
+pub(super) fn choose(
+    ground: &Ground,
+    shelf: &Shelf,
+    views: &[Kept],
+    goal: Goal,
+    meter: &Meter,
+) -> Result<Vec<usize>> {
+    let sizes = views
+        .par_iter()
+        .map(|kept| Ok(ground.gain(&shelf.get(kept)?, &ground.wanted)))
+        .collect::<Result<_>>()?;
+    let (search, all) = (
+        Search {
+            ground,
+            shelf,
+            views,
+            sizes,
+            meter,
+        },
+        Vec::from_iter(0..views.len()),
+    );
     let (mut chosen, seen) = search.greedy(&all, goal)?;
     if !meets(goal, chosen.len(), seen, ground) {
         return Ok(chosen);
@@ -36,9 +53,18 @@ pub(super) fn choose(ground: &Ground, shelf: &Shelf, views: &[Kept], goal: Goal,
         let (ranked, _) = search.greedy(&chosen, goal)?;
         let mut fewer = ranked[..ranked.len() - 1].to_vec();
         if let Goal::Towers(_) = goal {
-            return Ok(if ranked.len() < chosen.len() { search.fill(ranked, goal)? } else { ranked });
+            return Ok(if ranked.len() < chosen.len() {
+                search.fill(ranked, goal)?
+            } else {
+                ranked
+            });
         }
-        if !meets(goal, 0, search.swap(&mut fewer, |seen| meets(goal, 0, seen, ground))?, ground) {
+        if !meets(
+            goal,
+            0,
+            search.swap(&mut fewer, |seen| meets(goal, 0, seen, ground))?,
+            ground,
+        ) {
             return Ok(ranked);
         }
         chosen = fewer;
@@ -55,7 +81,9 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn view(&self, index: usize) -> Result<Cow<'_, [Seen]>> {
-        self.meter.check().and_then(|()| self.shelf.get(&self.views[index]))
+        self.meter
+            .check()
+            .and_then(|()| self.shelf.get(&self.views[index]))
     }
 
     /// Takes the one with the greatest gain until the goal is met, and gives those and their area.
@@ -64,17 +92,35 @@ impl Search<'_> {
     }
 
     fn fill(&self, chosen: Vec<usize>, goal: Goal) -> Result<Vec<usize>> {
-        Ok(self.greedy(&self.extend(chosen, &Vec::from_iter(0..self.views.len()), goal)?.0, goal)?.0)
+        Ok(self
+            .greedy(
+                &self
+                    .extend(chosen, &Vec::from_iter(0..self.views.len()), goal)?
+                    .0,
+                goal,
+            )?
+            .0)
     }
 
     /// Gains only fall as towers are added, so a stale one is an upper bound, and few are recomputed.
-    fn extend(&self, mut chosen: Vec<usize>, among: &[usize], goal: Goal) -> Result<(Vec<usize>, u64)> {
+    fn extend(
+        &self,
+        mut chosen: Vec<usize>,
+        among: &[usize],
+        goal: Goal,
+    ) -> Result<(Vec<usize>, u64)> {
         let mut unseen = self.ground.wanted.clone();
-        let mut seen =
-            chosen.iter().map(|&index| Ok(self.ground.take(&self.view(index)?, &mut unseen))).sum::<Result<u64>>()?;
-        let mut queue: BinaryHeap<_> = among.iter().map(|&index| (self.sizes[index], Reverse(index))).collect();
-        while let Some((_, Reverse(index))) =
-            queue.pop().filter(|top| top.0 > 0 && !meets(goal, chosen.len(), seen, self.ground))
+        let mut seen = chosen
+            .iter()
+            .map(|&index| Ok(self.ground.take(&self.view(index)?, &mut unseen)))
+            .sum::<Result<u64>>()?;
+        let mut queue: BinaryHeap<_> = among
+            .iter()
+            .map(|&index| (self.sizes[index], Reverse(index)))
+            .collect();
+        while let Some((_, Reverse(index))) = queue
+            .pop()
+            .filter(|top| top.0 > 0 && !meets(goal, chosen.len(), seen, self.ground))
         {
             let view = self.view(index)?;
             let fresh = (self.ground.gain(&view, &unseen), Reverse(index));
@@ -92,7 +138,11 @@ impl Search<'_> {
     fn swap(&self, chosen: &mut [usize], enough: impl Fn(u64) -> bool) -> Result<u64> {
         /// Candidates that are weighed at once, on all threads. No result depends on the threads.
         const BATCH: usize = 256;
-        let (mut tally, count, towers) = (Tally::new(self.ground, chosen.len()), self.views.len(), chosen.len());
+        let (mut tally, count, towers) = (
+            Tally::new(self.ground, chosen.len()),
+            self.views.len(),
+            chosen.len(),
+        );
         for (slot, &index) in chosen.iter().enumerate() {
             tally.change(slot, &self.view(index)?, true);
         }
@@ -111,14 +161,27 @@ impl Search<'_> {
                 );
                 Ok(found.map(|(_, gain)| (Reverse(gain), index)))
             };
-            let weighed = batch.clone().into_par_iter().map_init(|| vec![0; towers], weigh);
-            let mut better = weighed.filter_map(Result::transpose).collect::<Result<Vec<_>>>()?;
-            settled = if better.is_empty() { settled + batch.len() } else { 0 };
+            let weighed = batch
+                .clone()
+                .into_par_iter()
+                .map_init(|| vec![0; towers], weigh);
+            let mut better = weighed
+                .filter_map(Result::transpose)
+                .collect::<Result<Vec<_>>>()?;
+            settled = if better.is_empty() {
+                settled + batch.len()
+            } else {
+                0
+            };
             better.sort_unstable();
             for (_, index) in better {
                 let view = self.view(index)?;
                 if let Some((slot, _)) = tally.best_swap(&view, weakest(&tally), &mut kept) {
-                    tally.change(slot, &self.view(std::mem::replace(&mut chosen[slot], index))?, false);
+                    tally.change(
+                        slot,
+                        &self.view(std::mem::replace(&mut chosen[slot], index))?,
+                        false,
+                    );
                     tally.change(slot, &view, true);
                 }
             }

@@ -26,20 +26,37 @@ pub(super) enum Kept {
 
 impl Shelf {
     pub fn new(room: u64, folder: PathBuf) -> Self {
-        Self { room: room.into(), folder, scratch: OnceLock::new(), stored: 0.into() }
+        Self {
+            room: room.into(),
+            folder,
+            scratch: OnceLock::new(),
+            stored: 0.into(),
+        }
     }
 
     fn scratch(&self) -> Result<&Scratch> {
-        self.scratch.get_or_init(|| Scratch::new(&self.folder)).as_ref().map_err(Clone::clone)
+        self.scratch
+            .get_or_init(|| Scratch::new(&self.folder))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     pub fn keep(&self, seen: Vec<Seen>) -> Result<Kept> {
         let bytes = size_of_val(&*seen) as u64;
-        if self.room.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).is_ok() {
+        if self
+            .room
+            .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes))
+            .is_ok()
+        {
             return Ok(Kept::Held(seen.into()));
         }
         let offset = self.stored.fetch_add(bytes, Relaxed);
-        self.scratch()?.write(offset, bytemuck::cast_slice(&seen)).map(|()| Kept::Stored { offset, tiles: seen.len() })
+        self.scratch()?
+            .write(offset, bytemuck::cast_slice(&seen))
+            .map(|()| Kept::Stored {
+                offset,
+                tiles: seen.len(),
+            })
     }
 
     pub fn get<'a>(&self, kept: &'a Kept) -> Result<Cow<'a, [Seen]>> {
@@ -47,7 +64,9 @@ impl Shelf {
             Kept::Held(ref seen) => Ok(Cow::Borrowed(seen)),
             Kept::Stored { offset, tiles } => {
                 let mut seen = vec![Seen::zeroed(); tiles];
-                self.scratch()?.read(offset, bytemuck::cast_slice_mut(&mut seen)).map(|()| seen.into())
+                self.scratch()?
+                    .read(offset, bytemuck::cast_slice_mut(&mut seen))
+                    .map(|()| seen.into())
             }
         }
     }

@@ -45,25 +45,39 @@ fn by_slot(slots: &[u64], mut cells: u64, mut visit: impl FnMut(usize, u64)) {
 impl<'a> Tally<'a> {
     pub fn new(ground: &'a Ground, towers: usize) -> Self {
         let depth = depth(towers);
-        Self { ground, depth, planes: vec![0; 2 * depth * ground.wanted.len()], own: vec![0; towers], seen: 0 }
+        Self {
+            ground,
+            depth,
+            planes: vec![0; 2 * depth * ground.wanted.len()],
+            own: vec![0; towers],
+            seen: 0,
+        }
     }
 
     /// Adds the tower of a slot, or removes it again.
     pub fn change(&mut self, slot: usize, view: &[Seen], add: bool) {
         for &Seen { word, bits } in view {
             let area = |cells: u64| self.ground.area(word as usize, cells);
-            let (counts, slots) =
-                self.planes[2 * self.depth * word as usize..][..2 * self.depth].split_at_mut(self.depth);
+            let (counts, slots) = self.planes[2 * self.depth * word as usize..][..2 * self.depth]
+                .split_at_mut(self.depth);
             let (none, one) = none_and_one(counts);
-            by_slot(slots, one & bits, |slot, cells| self.own[slot] -= area(cells));
+            by_slot(slots, one & bits, |slot, cells| {
+                self.own[slot] -= area(cells)
+            });
             let mut carry = bits;
             for plane in &mut *counts {
                 *plane ^= carry;
                 carry &= if add { !*plane } else { *plane };
             }
-            slots.iter_mut().enumerate().filter(|(bit, _)| slot >> bit & 1 == 1).for_each(|(_, plane)| *plane ^= bits);
+            slots
+                .iter_mut()
+                .enumerate()
+                .filter(|(bit, _)| slot >> bit & 1 == 1)
+                .for_each(|(_, plane)| *plane ^= bits);
             let (none_now, one) = none_and_one(counts);
-            by_slot(slots, one & bits, |slot, cells| self.own[slot] += area(cells));
+            by_slot(slots, one & bits, |slot, cells| {
+                self.own[slot] += area(cells)
+            });
             self.seen = self.seen + area(none & bits) - area(none_now & bits);
         }
     }
@@ -71,12 +85,22 @@ impl<'a> Tally<'a> {
     /// The slot in which a candidate would do best and the area that this would add, if it would add any. `weakest`
     /// is the slot with the least of its own. `kept` has a 0 for each slot, and is left so.
     #[inline(always)]
-    pub fn best_swap(&self, view: &[Seen], weakest: usize, kept: &mut [u64]) -> Option<(usize, u64)> {
-        let planes =
-            |seen: &Seen| self.planes[2 * self.depth * seen.word as usize..][..2 * self.depth].split_at(self.depth);
+    pub fn best_swap(
+        &self,
+        view: &[Seen],
+        weakest: usize,
+        kept: &mut [u64],
+    ) -> Option<(usize, u64)> {
+        let planes = |seen: &Seen| {
+            self.planes[2 * self.depth * seen.word as usize..][..2 * self.depth]
+                .split_at(self.depth)
+        };
         let mut gain = 0;
         for seen in view {
-            gain += self.ground.area(seen.word as usize, seen.bits & none_and_one(planes(seen).0).0);
+            gain += self.ground.area(
+                seen.word as usize,
+                seen.bits & none_and_one(planes(seen).0).0,
+            );
         }
         if gain == 0 {
             return None;
@@ -89,8 +113,13 @@ impl<'a> Tally<'a> {
                 kept[slot] += self.ground.area(seen.word as usize, cells);
             });
         }
-        let least = touched.iter().map(|&slot| (self.own[slot] - kept[slot], slot)).min();
+        let least = touched
+            .iter()
+            .map(|&slot| (self.own[slot] - kept[slot], slot))
+            .min();
         touched.iter().for_each(|&slot| kept[slot] = 0);
-        least.filter(|&(loss, _)| loss < gain).map(|(loss, slot)| (slot, gain - loss))
+        least
+            .filter(|&(loss, _)| loss < gain)
+            .map(|(loss, slot)| (slot, gain - loss))
     }
 }

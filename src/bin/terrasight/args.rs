@@ -6,8 +6,8 @@ use clap::{Args, Parser, Subcommand};
 use terrasight::{CumulativeOutput, Output, Pairs, TotalAlgorithm, TotalOptions, TotalOutput};
 
 use crate::options::{
-    At, Crowd, Earth, EyeArgs, Height, InputArgs, Land, Looking, MethodArgs, ModelArg, OutputArgs, Radius, Resources,
-    Sector, StudyArgs, Target, choice, share,
+    At, Crowd, Earth, EyeArgs, Height, InputArgs, Land, Looking, MethodArgs, ModelArg, OutputArgs,
+    Radius, Resources, Sector, StudyArgs, Target, choice, share,
 };
 
 /// Exact, fast visibility analysis on elevation grids. Lengths are metres, or carry a unit: 45km, 150ft.
@@ -26,7 +26,9 @@ pub enum Command {
     )]
     Viewshed(Viewshed),
     /// How much can be seen from every cell
-    #[command(after_help = "Example:\n  terrasight total dem.tif area.tif --max-distance 5000 --preview area.png")]
+    #[command(
+        after_help = "Example:\n  terrasight total dem.tif area.tif --max-distance 5000 --preview area.png"
+    )]
     Total(Total),
     /// How many observers see each cell
     #[command(
@@ -57,7 +59,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  terrasight prepare mosaic.vrt")]
     Prepare(Prepare),
     /// What can be seen of a triangulated terrain, as exact polygons
-    #[command(after_help = "Example:\n  terrasight tin survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png")]
+    #[command(
+        after_help = "Example:\n  terrasight tin survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png"
+    )]
     Tin(Tin),
     /// Print the completion script for a shell
     Completions {
@@ -92,7 +96,12 @@ pub struct Viewshed {
     #[arg(long, help_heading = "Output", default_value_t, value_parser = choice(Output::ALL, Output::name))]
     pub output: Output,
     /// The value of cells outside the limits [default: nodata]
-    #[arg(long, help_heading = "Output", value_name = "V", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Output",
+        value_name = "V",
+        allow_hyphen_values = true
+    )]
     pub outside_value: Option<f64>,
     /// Cover the whole terrain, not only what the radius reaches
     #[arg(long, help_heading = "Output")]
@@ -127,7 +136,12 @@ pub struct Tin {
     #[arg(long, help_heading = "Input", value_name = "N")]
     pub band: Option<usize>,
     /// The value that marks a raster's voids, in place of the file's
-    #[arg(long, help_heading = "Input", value_name = "VALUE", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Input",
+        value_name = "VALUE",
+        allow_hyphen_values = true
+    )]
     pub nodata: Option<f64>,
     /// The unit of the stored heights, in place of the file's
     #[arg(long, help_heading = "Input", value_name = "m|ft|us-ft", value_parser = terrasight::metres_per_unit)]
@@ -260,7 +274,13 @@ pub struct Horizon {
     #[command(flatten)]
     pub model: ModelArg,
     /// The angle between directions
-    #[arg(long, help_heading = "Method", value_name = "DEGREES", default_value_t = 1.0, allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Method",
+        value_name = "DEGREES",
+        default_value_t = 1.0,
+        allow_hyphen_values = true
+    )]
     pub step: f64,
     #[command(flatten)]
     pub destination: OutputArgs,
@@ -307,16 +327,31 @@ pub struct Accuracy {
     #[arg(long, help_heading = "Observer", value_name = "N", default_value_t = 20, conflicts_with_all = ["compare", "at"])]
     pub observers: usize,
     /// Score this viewshed instead; its cells count as visible unless they are 0 or nodata
-    #[arg(long, help_heading = "Another tool", value_name = "RASTER", requires = "at")]
+    #[arg(
+        long,
+        help_heading = "Another tool",
+        value_name = "RASTER",
+        requires = "at"
+    )]
     pub compare: Option<PathBuf>,
     /// Where its observer stands, in the terrain's CRS
     #[arg(long, help_heading = "Another tool", value_name = "X,Y", value_parser = terrasight::parse_point, allow_hyphen_values = true, requires = "compare")]
     pub at: Option<(f64, f64)>,
     /// The CRS of --at, such as EPSG:4326; longitude always comes first
-    #[arg(long, help_heading = "Another tool", value_name = "CRS", requires = "at")]
+    #[arg(
+        long,
+        help_heading = "Another tool",
+        value_name = "CRS",
+        requires = "at"
+    )]
     pub at_crs: Option<String>,
     /// Draw where it differs from the exact viewshed
-    #[arg(long, help_heading = "Another tool", value_name = "PNG", requires = "compare")]
+    #[arg(
+        long,
+        help_heading = "Another tool",
+        value_name = "PNG",
+        requires = "compare"
+    )]
     pub preview: Option<PathBuf>,
     /// Replace an existing picture
     #[arg(long, help_heading = "Another tool")]

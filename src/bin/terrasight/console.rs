@@ -22,7 +22,10 @@ static BAR: LazyLock<ProgressBar> =
 
 /// Prints one line on standard error, whatever control characters a name in it has.
 fn say(line: &str) {
-    let line: String = line.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let line: String = line
+        .chars()
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
     BAR.suspend(|| writeln!(std::io::stderr(), "{line}").ok());
 }
 
@@ -51,7 +54,8 @@ impl Logger {
     fn is_news(&self, record: &log::Record) -> bool {
         let (said, has_restarted) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         *has_restarted |= record.target() == terrasight::io::RESTART;
-        said.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(record.args().to_string())) || !*has_restarted
+        said.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(record.args().to_string()))
+            || !*has_restarted
     }
 }
 
@@ -64,7 +68,11 @@ impl log::Log for Logger {
         if self.enabled(record.metadata()) && self.is_news(record) {
             say(&format!(
                 "terrasight: {}{}",
-                if record.level() <= log::Level::Warn { "warning: " } else { "" },
+                if record.level() <= log::Level::Warn {
+                    "warning: "
+                } else {
+                    ""
+                },
                 record.args()
             ));
         }
@@ -82,7 +90,11 @@ pub struct Report {
 /// Runs a command with a progress bar and a way to stop it, and prints its report.
 pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -> Result<()> {
     log::set_logger(&LOGGER).ok();
-    log::set_max_level(if resources.quiet { log::LevelFilter::Warn } else { log::LevelFilter::Info });
+    log::set_max_level(if resources.quiet {
+        log::LevelFilter::Warn
+    } else {
+        log::LevelFilter::Info
+    });
     signals::listen(|| _ = fail(&terrasight::Error::Cancelled.to_string(), 1));
     let (start, shown) = (Instant::now(), std::cell::Cell::new(resources.quiet));
     let progress = |share: f64| {
@@ -97,7 +109,8 @@ pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -
         !signals::is_interrupted()
     };
     let mut run = Run::default();
-    (run.threads, run.memory, run.scratch) = (resources.threads, resources.memory, resources.scratch);
+    (run.threads, run.memory, run.scratch) =
+        (resources.threads, resources.memory, resources.scratch);
     run.progress = Some(&progress);
     let report = work(&run);
     BAR.finish_and_clear();
@@ -113,5 +126,9 @@ pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -
 
 /// An area in the unit that suits it.
 pub fn area(square_metres: f64) -> String {
-    if square_metres < 1e5 { format!("{square_metres:.0} m²") } else { format!("{:.2} km²", square_metres / 1e6) }
+    if square_metres < 1e5 {
+        format!("{square_metres:.0} m²")
+    } else {
+        format!("{:.2} km²", square_metres / 1e6)
+    }
 }

@@ -13,7 +13,14 @@ type Handler = unsafe extern "C" fn(*const c_char, *const c_char, *mut c_void);
 
 unsafe extern "C" fn tell_gdal(_: *const c_char, format: *const c_char, values: *mut c_void) {
     // SAFETY: libtiff passes a format and its values.
-    unsafe { gdal_sys::CPLErrorV(gdal_sys::CPLErr::CE_Failure, FILE_ERROR, format, values.cast()) };
+    unsafe {
+        gdal_sys::CPLErrorV(
+            gdal_sys::CPLErr::CE_Failure,
+            FILE_ERROR,
+            format,
+            values.cast(),
+        )
+    };
 }
 
 /// Makes libtiff's errors GDAL's, so that the library names them as the cause.
@@ -24,7 +31,9 @@ pub fn report_through_gdal() {
     unsafe {
         let found = libc::dlsym(libc::RTLD_DEFAULT, c"TIFFSetErrorHandler".as_ptr());
         if !found.is_null() {
-            std::mem::transmute::<*mut c_void, unsafe extern "C" fn(Handler) -> Option<Handler>>(found)(tell_gdal);
+            std::mem::transmute::<*mut c_void, unsafe extern "C" fn(Handler) -> Option<Handler>>(
+                found,
+            )(tell_gdal);
         }
     }
 }

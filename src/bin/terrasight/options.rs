@@ -7,26 +7,39 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use terrasight::io::{Destination, Input, Points};
 use terrasight::{
-    Algorithm, Eye, Footing, Method, Model, Observer, Position, metres_per_unit, parse_length, parse_point, parse_size,
+    Algorithm, Eye, Footing, Method, Model, Observer, Position, metres_per_unit, parse_length,
+    parse_point, parse_size,
 };
 
 /// Parses one of the library's named choices, and lists them in the help.
-pub fn choice<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
+pub fn choice<T>(
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> + use<T>
 where
     T: FromStr<Err = terrasight::Error> + Copy + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(all.iter().map(|&value| name(value)).collect::<Vec<_>>()).try_map(|name| name.parse())
+    PossibleValuesParser::new(all.iter().map(|&value| name(value)).collect::<Vec<_>>())
+        .try_map(|name| name.parse())
 }
 
 fn pair(text: &str) -> Result<(f64, f64), &'static str> {
     let number = |text: &str| text.trim().parse().ok();
-    let pair = text.split_once(',').and_then(|(first, second)| number(first).zip(number(second)));
+    let pair = text
+        .split_once(',')
+        .and_then(|(first, second)| number(first).zip(number(second)));
     pair.ok_or("give two numbers with a comma between them, and points for decimals")
 }
 
 pub fn share(text: &str) -> Result<f64, &'static str> {
-    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
-    number.trim().parse().map(|number: f64| number / whole).map_err(|_| "give a share such as 0.9 or 90%")
+    let (number, whole) = text
+        .strip_suffix('%')
+        .map_or((text, 1.0), |number| (number, 100.0));
+    number
+        .trim()
+        .parse()
+        .map(|number: f64| number / whole)
+        .map_err(|_| "give a share such as 0.9 or 90%")
 }
 
 #[derive(Args)]
@@ -37,7 +50,12 @@ pub struct InputArgs {
     #[arg(long, help_heading = "Input", value_name = "N")]
     band: Option<usize>,
     /// The stored value that marks voids, in place of the file's
-    #[arg(long, help_heading = "Input", value_name = "VALUE", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Input",
+        value_name = "VALUE",
+        allow_hyphen_values = true
+    )]
     nodata: Option<f64>,
     /// The unit of the stored heights, in place of the file's
     #[arg(long, help_heading = "Input", value_name = "m|ft|us-ft", value_parser = metres_per_unit)]
@@ -53,7 +71,8 @@ pub struct InputArgs {
 impl InputArgs {
     pub fn input(&self, at_crs: Option<&String>) -> Input {
         let mut input = Input::new(&self.dem);
-        (input.band, input.nodata, input.z_unit, input.at_crs) = (self.band, self.nodata, self.z_unit, at_crs.cloned());
+        (input.band, input.nodata, input.z_unit, input.at_crs) =
+            (self.band, self.nodata, self.z_unit, at_crs.cloned());
         (input.void_height, input.index) = (self.void_height, self.index.clone());
         input
     }
@@ -146,7 +165,9 @@ pub struct EyeArgs {
 impl EyeArgs {
     pub fn observer(&self, position: Position) -> Observer {
         let mut observer = Observer::at(position);
-        observer.eye = self.observer_altitude.map_or(Eye::Height(self.height.metres()), Eye::Altitude);
+        observer.eye = self
+            .observer_altitude
+            .map_or(Eye::Height(self.height.metres()), Eye::Altitude);
         observer
     }
 }
@@ -243,15 +264,22 @@ pub struct Earth {
     #[arg(long, help_heading = "Earth", conflicts_with_all = ["curvature", "refraction"])]
     no_curvature: bool,
     /// The refraction coefficient [default: 1/7 on Earth, 0 elsewhere]
-    #[arg(long, help_heading = "Earth", value_name = "K", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Earth",
+        value_name = "K",
+        allow_hyphen_values = true
+    )]
     refraction: Option<f64>,
 }
 
 impl Earth {
     pub fn method(&self) -> Method {
         let mut method = Method::default();
-        (method.curvature, method.refraction) =
-            ((self.curvature || self.no_curvature).then_some(self.curvature), self.refraction);
+        (method.curvature, method.refraction) = (
+            (self.curvature || self.no_curvature).then_some(self.curvature),
+            self.refraction,
+        );
         method
     }
 }
@@ -293,10 +321,21 @@ pub struct StudyArgs {
     #[arg(long, help_heading = "Study", value_name = "M", value_parser = parse_length, allow_hyphen_values = true)]
     error_range: Option<f64>,
     /// The number of terrains with such errors [default: 100]
-    #[arg(long, help_heading = "Study", value_name = "N", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Study",
+        value_name = "N",
+        allow_hyphen_values = true
+    )]
     runs: Option<u64>,
     /// What they are made from; the same seed gives the same map
-    #[arg(long, help_heading = "Study", value_name = "N", default_value_t = 0, allow_hyphen_values = true)]
+    #[arg(
+        long,
+        help_heading = "Study",
+        value_name = "N",
+        default_value_t = 0,
+        allow_hyphen_values = true
+    )]
     seed: u64,
     /// Also write the visible area, or each count or group, as polygons in any vector format
     #[arg(long, help_heading = "Output", value_name = "FILE")]

@@ -33,12 +33,19 @@ fn keeping_ignored(install: impl FnOnce()) {
     unsafe {
         let is_ignored = |&signal: &libc::c_int| {
             let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+            libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+                && action.sa_sigaction == libc::SIG_IGN
         };
-        let ignored: Vec<_> = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().filter(is_ignored).collect();
+        let ignored: Vec<_> = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP]
+            .into_iter()
+            .filter(is_ignored)
+            .collect();
         install();
         // A write past `ulimit -f` then fails like any other.
-        ignored.into_iter().chain([libc::SIGXFSZ]).for_each(|signal| _ = libc::signal(signal, libc::SIG_IGN));
+        ignored
+            .into_iter()
+            .chain([libc::SIGXFSZ])
+            .for_each(|signal| _ = libc::signal(signal, libc::SIG_IGN));
     }
 }
 

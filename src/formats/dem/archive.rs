@@ -22,15 +22,21 @@ pub(crate) fn terrain_in_archive(path: &Path) -> Result<PathBuf> {
         .unwrap_or_default()
         .into_iter()
         .map(|member| Path::new(&inside).join(member));
-    let candidates =
-        members.filter(|member| !["ovr", "msk", "png", "jpg", "pdf"].contains(&extension(member).as_str())).take(1000);
-    let rasters: Vec<_> =
-        candidates.filter(|member| Dataset::open(member).is_ok_and(|dataset| dataset.raster_count() > 0)).collect();
+    let candidates = members
+        .filter(|member| !["ovr", "msk", "png", "jpg", "pdf"].contains(&extension(member).as_str()))
+        .take(1000);
+    let rasters: Vec<_> = candidates
+        .filter(|member| Dataset::open(member).is_ok_and(|dataset| dataset.raster_count() > 0))
+        .collect();
     match &rasters[..] {
         [] => Ok(inside.into()),
         [only] => Ok(only.clone()),
         _ => {
-            let names: Vec<_> = rasters.iter().take(10).map(|member| member.display().to_string()).collect();
+            let names: Vec<_> = rasters
+                .iter()
+                .take(10)
+                .map(|member| member.display().to_string())
+                .collect();
             fail!(
                 Input,
                 "{} holds several rasters; give one of them as the terrain: {}",

@@ -23,8 +23,8 @@ use crate::inputs::Inputs;
 use crate::runtime::{Job, Run};
 use crate::sight::{Eye, Observer, Position};
 use crate::terrain::{
-    Access, Cover, Description, Grid, LayerKind, MapUnit, NewIndex, SampleType, Source, Stored, Terrain, Window,
-    Windows,
+    Access, Cover, Description, Grid, LayerKind, MapUnit, NewIndex, SampleType, Source, Stored,
+    Terrain, Window, Windows,
 };
 
 /// An open terrain. While it lives, GDAL is quiet and frugal.
@@ -50,7 +50,10 @@ impl Dem {
     pub fn open(input: &Input) -> Result<Self> {
         let mut dem = Self::raster(input, None)?;
         let layers = cover::open(input, &mut dem)?;
-        Ok(Self { cover: Cover::new(&dem.grid, layers)?, ..dem })
+        Ok(Self {
+            cover: Cover::new(&dem.grid, layers)?,
+            ..dem
+        })
     }
 
     /// The terrain's own raster, or else that of a layer on it.
@@ -58,7 +61,10 @@ impl Dem {
         let guards = (SmallCache::new(), Messages::catch());
         let (path, dataset) = open(input, kind.map_or("terrain", LayerKind::name))?;
         let (mut inputs, (cols, rows)) = (Inputs::default(), dataset.raster_size());
-        let (transform, mut system) = (dataset.geo_transform().ok(), crs::stated(dataset.spatial_ref().ok()));
+        let (transform, mut system) = (
+            dataset.geo_transform().ok(),
+            crs::stated(dataset.spatial_ref().ok()),
+        );
         let mut grid = Grid {
             transform: transform.unwrap_or_default(),
             z_unit: input.z_unit,
@@ -69,15 +75,21 @@ impl Dem {
             name: path.display().to_string(),
             has_transform: transform.is_some(),
             projjson: system.as_ref().and_then(crs::projjson),
-            colours: dataset.rasterbands().flatten().map(|band| colour(&band)).collect(),
+            colours: dataset
+                .rasterbands()
+                .flatten()
+                .map(|band| colour(&band))
+                .collect(),
             band: input.band,
             is_layer: kind.is_some(),
             metadata: dataset.metadata_domain("").unwrap_or_default(),
             ..Description::default()
         };
         let number = input.band.unwrap_or(1);
-        if let Some(band) =
-            (1..=description.colours.len()).contains(&number).then(|| dataset.rasterband(number).ok()).flatten()
+        if let Some(band) = (1..=description.colours.len())
+            .contains(&number)
+            .then(|| dataset.rasterband(number).ok())
+            .flatten()
         {
             fetch(&band, &mut grid, &mut description);
         }
@@ -91,18 +103,34 @@ impl Dem {
             system = Some(crs::parse("EPSG:4326")?);
         }
         grid.crs.to_lon_lat = system.as_ref().and_then(crs::inverse);
-        let flat = layout::flat(&dataset, &path, sample).filter(|_| !description.masked).map(Arc::new);
-        flat.iter().for_each(|flat| inputs.watch_map(&path, flat.failed.clone()));
+        let flat = layout::flat(&dataset, &path, sample)
+            .filter(|_| !description.masked)
+            .map(Arc::new);
+        flat.iter()
+            .for_each(|flat| inputs.watch_map(&path, flat.failed.clone()));
         let is_shared = layout::is_shared(&dataset, &path);
-        let reader = Arc::new(Reader::new(path, &dataset, number, sample, description.masked, is_shared));
+        let reader = Arc::new(Reader::new(
+            path,
+            &dataset,
+            number,
+            sample,
+            description.masked,
+            is_shared,
+        ));
         let tile = Some(reader.block).filter(|block| block.1 < grid.cols);
         let windows: Option<Arc<dyn Windows>> = match &flat {
             Some(flat) => Some(flat.clone()),
-            None => (is_shared && layout::has_cheap_windows(&dataset, 0)).then(|| reader.clone() as _),
+            None => {
+                (is_shared && layout::has_cheap_windows(&dataset, 0)).then(|| reader.clone() as _)
+            }
         };
         // Strips are decoded again for each page, which pays only where an index spares most of them.
-        let access =
-            Access { windows: windows.clone().filter(|_| flat.is_some() || tile.is_some()), flat, tile, index: None };
+        let access = Access {
+            windows: windows.clone().filter(|_| flat.is_some() || tile.is_some()),
+            flat,
+            tile,
+            index: None,
+        };
         let mut dem = Self {
             grid,
             inputs,
@@ -123,15 +151,28 @@ impl Dem {
 
     /// Takes the index that is named or lies beside it, if that fits.
     fn find_index(&mut self, input: &Input) {
-        let Some(path) = input.index.clone().or_else(|| index::beside(&input.path)).filter(|_| !input.ignores_indexes)
+        let Some(path) = input
+            .index
+            .clone()
+            .or_else(|| index::beside(&input.path))
+            .filter(|_| !input.ignores_indexes)
         else {
             return;
         };
         self.inputs.protect(&path);
-        let Some(stored) = index::open(&path, input.index.is_some()) else { return };
-        match stored.vet(&self.grid, self.sample, &index::origin(self.reader.band, &self.files)) {
+        let Some(stored) = index::open(&path, input.index.is_some()) else {
+            return;
+        };
+        match stored.vet(
+            &self.grid,
+            self.sample,
+            &index::origin(self.reader.band, &self.files),
+        ) {
             Some(_) if self.windows.is_none() => self.warn_of_dear_windows(),
-            Some(index) => (self.access.index, self.access.windows) = (Some(index.into()), self.windows.clone()),
+            Some(index) => {
+                (self.access.index, self.access.windows) =
+                    (Some(index.into()), self.windows.clone())
+            }
             None => {}
         }
     }
@@ -157,13 +198,25 @@ impl Dem {
     }
 
     /// Brings the points of `source` onto the terrain from the CRS that the user named, or else from their `own`.
-    pub(super) fn reprojection(&self, source: String, own: Option<(SpatialRef, Origin)>) -> Result<Reprojection<'_>> {
-        let named = self.at_crs.as_deref().map(crs::parse).transpose()?.map(|system| (system, Origin::User));
+    pub(super) fn reprojection(
+        &self,
+        source: String,
+        own: Option<(SpatialRef, Origin)>,
+    ) -> Result<Reprojection<'_>> {
+        let named = self
+            .at_crs
+            .as_deref()
+            .map(crs::parse)
+            .transpose()?
+            .map(|system| (system, Origin::User));
         Reprojection::new(source, named.or(own), &self.grid, self.system.as_ref())
     }
 
     pub fn frame(&self) -> crs::Frame<'_> {
-        crs::Frame { grid: &self.grid, system: self.system.as_ref() }
+        crs::Frame {
+            grid: &self.grid,
+            system: self.system.as_ref(),
+        }
     }
 
     /// Whether the user named no other CRS for points.
@@ -174,10 +227,17 @@ impl Dem {
     /// An observer that the caller gave, in the terrain's CRS.
     pub fn place(&self, observer: &Observer) -> Result<Observer> {
         observer.position.check()?;
-        let Position::Map(x, y) = observer.position else { return Ok(*observer) };
+        let Position::Map(x, y) = observer.position else {
+            return Ok(*observer);
+        };
         let may_be_off = matches!(observer.eye, Eye::Altitude(_));
-        let (x, y) = self.reprojection("the observer".into(), None)?.apply((x, y), may_be_off)?;
-        Ok(Observer { position: Position::Map(x, y), ..*observer })
+        let (x, y) = self
+            .reprojection("the observer".into(), None)?
+            .apply((x, y), may_be_off)?;
+        Ok(Observer {
+            position: Position::Map(x, y),
+            ..*observer
+        })
     }
 
     /// Runs `work` with the heights as a source.
@@ -202,18 +262,28 @@ impl Dem {
 
     /// Prepares a window within half of the run's memory.
     pub fn load(&self, window: Window, run: &Run) -> Result<Terrain<'static>> {
-        self.with_source(|source| Terrain::in_half_of_memory(source, window, &Job::new(run)?.stage(0.0, 0.0)))
+        self.with_source(|source| {
+            Terrain::in_half_of_memory(source, window, &Job::new(run)?.stage(0.0, 0.0))
+        })
     }
 
     /// The heights of a window in metres, thinned or repeated to the given rows and columns.
     pub fn sketch(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
         let read = || {
             let band = self.dataset.rasterband(self.reader.band)?;
-            if self.reader.masked { cells::valid(&band, window, size) } else { cells::sketch(&band, window, size) }
+            if self.reader.masked {
+                cells::valid(&band, window, size)
+            } else {
+                cells::sketch(&band, window, size)
+            }
         };
-        let (encoding, mut heights) =
-            (self.grid.encoding(self.sample), checked(read).map_err(|cause| self.reader.failure(cause))?);
-        heights.iter_mut().for_each(|height| *height = encoding.metres(*height));
+        let (encoding, mut heights) = (
+            self.grid.encoding(self.sample),
+            checked(read).map_err(|cause| self.reader.failure(cause))?,
+        );
+        heights
+            .iter_mut()
+            .for_each(|height| *height = encoding.metres(*height));
         Ok(heights)
     }
 }
@@ -223,27 +293,37 @@ fn open(input: &Input, role: &str) -> Result<(PathBuf, Dataset)> {
     let path = archive::terrain_in_archive(&input.path)?;
     let name = path.display();
     let dataset = reader::open(&path).map_err(|cause| {
-        Error::Input(format!("cannot open the {role} {name}: {}", cause.replace(&format!("{name}: "), "")))
+        Error::Input(format!(
+            "cannot open the {role} {name}: {}",
+            cause.replace(&format!("{name}: "), "")
+        ))
     })?;
     if dataset.raster_count() > 0 {
         return Ok((path, dataset));
     }
     let parts = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();
-    let choices: Vec<_> =
-        parts.iter().filter_map(|entry| entry.split_once("_NAME=")).map(|(_, choice)| choice).collect();
+    let choices: Vec<_> = parts
+        .iter()
+        .filter_map(|entry| entry.split_once("_NAME="))
+        .map(|(_, choice)| choice)
+        .collect();
     if choices.is_empty() {
         fail!(Input, "{name} has no raster band; give an elevation raster");
     }
-    fail!(Input, "{name} holds several variables; give one of them as the {role}: {}", choices.join(", "))
+    fail!(
+        Input,
+        "{name} holds several variables; give one of them as the {role}: {}",
+        choices.join(", ")
+    )
 }
 
 /// By name, since each GDAL knows more than the one before.
 fn colour(band: &RasterBand) -> String {
     // SAFETY: the band is alive, and GDAL owns the name.
     unsafe {
-        copied(gdal_sys::GDALGetColorInterpretationName(gdal_sys::GDALGetRasterColorInterpretation(
-            band.c_rasterband(),
-        )))
+        copied(gdal_sys::GDALGetColorInterpretationName(
+            gdal_sys::GDALGetRasterColorInterpretation(band.c_rasterband()),
+        ))
     }
 }
 
@@ -251,12 +331,19 @@ fn fetch(band: &RasterBand, grid: &mut Grid, description: &mut Description) {
     (grid.nodata, grid.band_unit) = (band.no_data_value(), Some(band.unit()));
     (grid.scale, grid.offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
     // SAFETY: the band is alive, and GDAL owns the name.
-    description.data_type =
-        unsafe { copied(gdal_sys::GDALGetDataTypeName(gdal_sys::GDALGetRasterDataType(band.c_rasterband()))) };
+    description.data_type = unsafe {
+        copied(gdal_sys::GDALGetDataTypeName(
+            gdal_sys::GDALGetRasterDataType(band.c_rasterband()),
+        ))
+    };
     // A mask of nodata that holds for the whole dataset comes from NODATA_VALUES, not from the band's value.
-    description.masked =
-        band.mask_flags().is_ok_and(|flags| !flags.is_all_valid() && (!flags.is_nodata() || flags.is_per_dataset()));
-    description
-        .metadata
-        .extend(["", "IMAGE_STRUCTURE"].iter().filter_map(|domain| band.metadata_domain(domain)).flatten());
+    description.masked = band
+        .mask_flags()
+        .is_ok_and(|flags| !flags.is_all_valid() && (!flags.is_nodata() || flags.is_per_dataset()));
+    description.metadata.extend(
+        ["", "IMAGE_STRUCTURE"]
+            .iter()
+            .filter_map(|domain| band.metadata_domain(domain))
+            .flatten(),
+    );
 }

@@ -11,14 +11,21 @@ use crate::formats::{crs, layers, members};
 use crate::runtime::Job;
 use crate::tin::{Faces, check_size};
 
-const CSV: [&str; 3] =
-    ["X_POSSIBLE_NAMES=x,e,east*", "Y_POSSIBLE_NAMES=y,n,north*", "Z_POSSIBLE_NAMES=z,h,height*,elev*,level"];
+const CSV: [&str; 3] = [
+    "X_POSSIBLE_NAMES=x,e,east*",
+    "Y_POSSIBLE_NAMES=y,n,north*",
+    "Z_POSSIBLE_NAMES=z,h,height*,elev*,level",
+];
 
 /// Adds the triangles and the points of a shape. An error says what else it is.
 fn add(shape: &Geometry, faces: &mut Faces) -> std::result::Result<(), String> {
     // SAFETY: the shape is alive.
-    let (dimension, has_z) =
-        unsafe { (gdal_sys::OGR_G_GetDimension(shape.c_geometry()), gdal_sys::OGR_G_Is3D(shape.c_geometry())) };
+    let (dimension, has_z) = unsafe {
+        (
+            gdal_sys::OGR_G_GetDimension(shape.c_geometry()),
+            gdal_sys::OGR_G_Is3D(shape.c_geometry()),
+        )
+    };
     let point = |shape: &Geometry, i: usize| shape.get_point(i as i32).into();
     match shape.geometry_name().as_str() {
         _ if shape.is_empty() => {}
@@ -41,15 +48,22 @@ fn add(shape: &Geometry, faces: &mut Faces) -> std::result::Result<(), String> {
 
 pub(super) fn read(path: &Path, name: Option<&str>, job: &Job) -> Result<Found> {
     let (shown, mut found) = (path.display(), Found::default());
-    let dataset = layers::open(path, if extension(path) == "csv" { &CSV } else { &[] }).map_err(|cause| {
-        Error::Input(format!("{cause}; give LandXML, PLY, a layer of 3-D triangles or points, or a raster"))
-    })?;
+    let dataset =
+        layers::open(path, if extension(path) == "csv" { &CSV } else { &[] }).map_err(|cause| {
+            Error::Input(format!(
+                "{cause}; give LandXML, PLY, a layer of 3-D triangles or points, or a raster"
+            ))
+        })?;
     members::gather(&dataset, &mut found.inputs)?;
-    let mut layer = layers::choose(&dataset, path, name, |layer| layer.defn().geom_fields().next().is_some())?;
+    let mut layer = layers::choose(&dataset, path, name, |layer| {
+        layer.defn().geom_fields().next().is_some()
+    })?;
     check_size(layer.try_feature_count().unwrap_or(0) as usize, job)?;
     found.system = crs::stated(layer.spatial_ref());
     for (count, feature) in layer.features().enumerate() {
-        let added = layers::geometry(&feature).map_or(Err("has no place".into()), |shape| add(shape, &mut found.faces));
+        let added = layers::geometry(&feature).map_or(Err("has no place".into()), |shape| {
+            add(shape, &mut found.faces)
+        });
         if let Err(fault) = added {
             let id = feature.fid().unwrap_or(count as u64);
             fail!(
@@ -58,11 +72,15 @@ pub(super) fn read(path: &Path, name: Option<&str>, job: &Job) -> Result<Found> 
             );
         }
         if count % 4096 == 0 {
-            job.report(0.0).and(check_size(found.faces.vertices.len() / 3, job))?;
+            job.report(0.0)
+                .and(check_size(found.faces.vertices.len() / 3, job))?;
         }
     }
     if ![0, found.faces.vertices.len()].contains(&(3 * found.faces.corners.len())) {
-        fail!(Input, "{shown} has both triangles and points; give a layer with one kind");
+        fail!(
+            Input,
+            "{shown} has both triangles and points; give a layer with one kind"
+        );
     }
     Ok(found)
 }

@@ -27,7 +27,9 @@ impl PropertyAccess for Element {
                 other => other.to_f32_lossy().map_or(f64::NAN, f64::from),
             };
         } else if name.starts_with("vertex_ind") {
-            let corners = property.to_u32_list().and_then(|list| <[u32; 3]>::try_from(list).ok());
+            let corners = property
+                .to_u32_list()
+                .and_then(|list| <[u32; 3]>::try_from(list).ok());
             self.0 = corners.map_or(self.0, |corners| corners.map(f64::from));
         }
         PropertyAccessResult::Set
@@ -35,25 +37,52 @@ impl PropertyAccess for Element {
 }
 
 pub(super) fn read(file: Box<dyn BufRead>, job: &Job) -> Result<Found> {
-    let damaged =
-        |cause| Error::Input(format!("it is truncated or damaged: {}", format!("{cause}").replace(['\n', '\t'], " ")));
-    let (parser, reader, mut faces) = (Parser::<Element>::new(), &mut Reader::new(file), Faces::default());
+    let damaged = |cause| {
+        Error::Input(format!(
+            "it is truncated or damaged: {}",
+            format!("{cause}").replace(['\n', '\t'], " ")
+        ))
+    };
+    let (parser, reader, mut faces) = (
+        Parser::<Element>::new(),
+        &mut Reader::new(file),
+        Faces::default(),
+    );
     let header = parser.read_header(reader).map_err(damaged)?;
-    header.elements.values().try_for_each(|element| check_size(element.count, job))?;
+    header
+        .elements
+        .values()
+        .try_for_each(|element| check_size(element.count, job))?;
     for element in header.elements.values() {
         job.report(0.0)?;
-        let found = parser.read_payload_for_element(reader, element, &header).map_err(damaged)?;
-        let faulty = found.iter().position(|own| own.0.iter().any(|value| value.is_nan()));
+        let found = parser
+            .read_payload_for_element(reader, element, &header)
+            .map_err(damaged)?;
+        let faulty = found
+            .iter()
+            .position(|own| own.0.iter().any(|value| value.is_nan()));
         match (element.name.as_str(), faulty) {
             ("vertex", Some(i)) => fail!(Input, "vertex {i} lacks its x, y or z"),
-            ("face", Some(i)) => fail!(Input, "face {i} does not have three vertices; export the mesh as triangles"),
+            ("face", Some(i)) => fail!(
+                Input,
+                "face {i} does not have three vertices; export the mesh as triangles"
+            ),
             ("vertex", None) => faces.vertices = found.into_iter().map(|vertex| vertex.0).collect(),
             ("face", None) => {
-                faces.corners = found.into_iter().map(|face| face.0.map(|corner| corner as u32)).collect()
+                faces.corners = found
+                    .into_iter()
+                    .map(|face| face.0.map(|corner| corner as u32))
+                    .collect()
             }
-            ("tristrips", _) => fail!(Input, "it has strips of triangles; export the mesh as faces"),
+            ("tristrips", _) => fail!(
+                Input,
+                "it has strips of triangles; export the mesh as faces"
+            ),
             _ => {}
         }
     }
-    Ok(Found { faces, ..Found::default() })
+    Ok(Found {
+        faces,
+        ..Found::default()
+    })
 }

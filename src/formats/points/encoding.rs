@@ -42,7 +42,10 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
     match Encoding::for_label_no_replacement(label.as_bytes()) {
         Some(encoding) => Ok(encoding),
         None => {
-            fail!(Argument, "the encoding {name:?} is unknown; give one such as utf-8, windows-1251, gbk or shift_jis")
+            fail!(
+                Argument,
+                "the encoding {name:?} is unknown; give one such as utf-8, windows-1251, gbk or shift_jis"
+            )
         }
     }
 }
@@ -51,12 +54,32 @@ impl Decoder {
     /// For text like `bytes`. A byte-order mark comes first, then the `given` encoding, then a guess.
     pub fn new(bytes: &[u8], given: Option<&'static Encoding>) -> Self {
         let start = &bytes[..bytes.len().min(200)];
-        let zeros =
-            |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len();
-        let wide = [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(parity, _)| zeros(parity)).map(|found| found.1);
-        let stated = Encoding::for_bom(bytes).map(|found| found.0).or(given).or(wide);
+        let zeros = |parity: usize| {
+            start
+                .iter()
+                .skip(parity)
+                .step_by(2)
+                .filter(|&&byte| byte == 0)
+                .count()
+                * 4
+                > start.len()
+        };
+        let wide = [(1, UTF_16LE), (0, UTF_16BE)]
+            .into_iter()
+            .find(|&(parity, _)| zeros(parity))
+            .map(|found| found.1);
+        let stated = Encoding::for_bom(bytes)
+            .map(|found| found.0)
+            .or(given)
+            .or(wide);
         if let Some(encoding) = stated.filter(|&encoding| encoding != UTF_8) {
-            return Self { encoding, doubt: encoding.decode_with_bom_removal(bytes).1.then_some(Doubt::Malformed) };
+            return Self {
+                encoding,
+                doubt: encoding
+                    .decode_with_bom_removal(bytes)
+                    .1
+                    .then_some(Doubt::Malformed),
+            };
         }
         let (letters, stray) = bytes.utf8_chunks().fold((0, 0), |(letters, stray), chunk| {
             (
@@ -66,12 +89,20 @@ impl Decoder {
         });
         // By chance, a legacy text has far fewer letters that are valid UTF-8 than bytes that are not.
         if stated.is_some() || letters >= if stray > 1 { 2 * stray } else { stray } {
-            return Self { encoding: UTF_8, doubt: (stray > 0).then_some(Doubt::StrayBytes(stray)) };
+            return Self {
+                encoding: UTF_8,
+                doubt: (stray > 0).then_some(Doubt::StrayBytes(stray)),
+            };
         }
-        let (mut detector, end) =
-            (EncodingDetector::new(Iso2022JpDetection::Deny), Encoding::ascii_valid_up_to(bytes) + SAMPLE);
+        let (mut detector, end) = (
+            EncodingDetector::new(Iso2022JpDetection::Deny),
+            Encoding::ascii_valid_up_to(bytes) + SAMPLE,
+        );
         detector.feed(&bytes[..end.min(bytes.len())], end >= bytes.len());
-        Self { encoding: detector.guess(None, Utf8Detection::Deny), doubt: Some(Doubt::Guessed) }
+        Self {
+            encoding: detector.guess(None, Utf8Detection::Deny),
+            doubt: Some(Doubt::Guessed),
+        }
     }
 
     /// Stray bytes in UTF-8 have usually been pasted from Windows-1252.
@@ -80,11 +111,15 @@ impl Decoder {
             return self.encoding.decode_with_bom_removal(bytes).0;
         }
         let parts = || {
-            bytes
-                .utf8_chunks()
-                .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+            bytes.utf8_chunks().flat_map(|chunk| {
+                [
+                    chunk.valid().into(),
+                    WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+                ]
+            })
         };
-        std::str::from_utf8(bytes).map_or_else(|_| parts().collect::<String>().into(), Cow::Borrowed)
+        std::str::from_utf8(bytes)
+            .map_or_else(|_| parts().collect::<String>().into(), Cow::Borrowed)
     }
 
     /// Says what was assumed of the text of `source`.
@@ -94,11 +129,17 @@ impl Decoder {
             remedies("if names look wrong, ", [Setting::Encoding.advice()]),
         );
         match self.doubt {
-            Some(Doubt::Guessed) => log::warn!("{source} is not Unicode, so it is read as {name}{advice}"),
-            Some(Doubt::StrayBytes(count)) => {
-                log::warn!("{source} is UTF-8 but in {count} places, which are read as Windows-1252{advice}")
+            Some(Doubt::Guessed) => {
+                log::warn!("{source} is not Unicode, so it is read as {name}{advice}")
             }
-            Some(Doubt::Malformed) => log::warn!("{source} has bytes that are no letters in {name}{advice}"),
+            Some(Doubt::StrayBytes(count)) => {
+                log::warn!(
+                    "{source} is UTF-8 but in {count} places, which are read as Windows-1252{advice}"
+                )
+            }
+            Some(Doubt::Malformed) => {
+                log::warn!("{source} has bytes that are no letters in {name}{advice}")
+            }
             None => {}
         }
     }

@@ -42,27 +42,41 @@ impl Conversion {
     ) -> Result<Self> {
         let (name, mut without_nodata) = (candidates[0].short_name(), None);
         if name == overlay::DRIVER {
-            if layout.channel.look != Look::Seen || dem.grid.crs.body().is_none_or(|body| !body.is_earth()) {
+            if layout.channel.look != Look::Seen
+                || dem.grid.crs.body().is_none_or(|body| !body.is_earth())
+            {
                 return Err(staged.failure(
                     "an overlay shows the visible output on terrain with a CRS of Earth; use a format such as .tif",
                 ));
             }
-            let options = drivers::creation_options([&"FORMAT=PNG".into()].into_iter().chain(given))?;
-            return Ok(Self { driver: by_name(&name, staged)?, options, carrier: layout.carriers()[0] });
+            let options =
+                drivers::creation_options([&"FORMAT=PNG".into()].into_iter().chain(given))?;
+            return Ok(Self {
+                driver: by_name(&name, staged)?,
+                options,
+                carrier: layout.carriers()[0],
+            });
         }
-        for (driver, carrier) in
-            candidates.iter().flat_map(|driver| layout.carriers().into_iter().map(move |carrier| (driver, carrier)))
-        {
+        for (driver, carrier) in candidates.iter().flat_map(|driver| {
+            layout
+                .carriers()
+                .into_iter()
+                .map(move |carrier| (driver, carrier))
+        }) {
             let types = driver.metadata_item("DMD_CREATIONDATATYPES", "");
             // No small trial shows these: GSAG reads NaN back until one falls on the end of its buffer, and GPKG unless
             // a whole tile has nothing else. Older GDALs cannot open an AAIGrid that starts with one.
             if types.is_some_and(|types| !types.split(' ').any(|name| name == carrier.cell.name()))
-                || (carrier.nodata.is_nan() && ["GSAG", "GPKG", "AAIGrid"].contains(&driver.short_name().as_str()))
+                || (carrier.nodata.is_nan()
+                    && ["GSAG", "GPKG", "AAIGrid"].contains(&driver.short_name().as_str()))
             {
                 continue;
             }
-            let options =
-                if driver.short_name() == "GTiff" { &geotiff::options(given, layout, carrier) } else { given };
+            let options = if driver.short_name() == "GTiff" {
+                &geotiff::options(given, layout, carrier)
+            } else {
+                given
+            };
             let conversion = Self {
                 driver: by_name(&driver.short_name(), staged)?,
                 options: drivers::creation_options(options)?,
@@ -70,12 +84,20 @@ impl Conversion {
             };
             match conversion.try_out(staged, dem, layout, job)? {
                 Likeness::Same => return Ok(conversion),
-                Likeness::LosesNodata if !layout.has_nodata => without_nodata = without_nodata.or(Some(conversion)),
+                Likeness::LosesNodata if !layout.has_nodata => {
+                    without_nodata = without_nodata.or(Some(conversion))
+                }
                 _ => {}
             }
         }
-        let (cell, how) =
-            (layout.carriers()[0].cell, if given.is_empty() { "" } else { " with these creation options" });
+        let (cell, how) = (
+            layout.carriers()[0].cell,
+            if given.is_empty() {
+                ""
+            } else {
+                " with these creation options"
+            },
+        );
         without_nodata.ok_or_else(|| {
             staged.failure(format!(
                 "{name} cannot hold {cell} values, their nodata and their place exactly{how}; {OTHERS}"
@@ -84,9 +106,17 @@ impl Conversion {
     }
 
     fn try_out(&self, staged: &Staged, dem: &Dem, layout: &Layout, job: &Job) -> Result<Likeness> {
-        let (_quiet, job, source) = (Messages::catch(), &job.stage(0.0, 0.0), staged.intermediate("trial.tif"));
+        let (_quiet, job, source) = (
+            Messages::catch(),
+            &job.stage(0.0, 0.0),
+            staged.intermediate("trial.tif"),
+        );
         let layout = &Layout {
-            window: Window { rows: SIDE, cols: SIDE, ..layout.window },
+            window: Window {
+                rows: SIDE,
+                cols: SIDE,
+                ..layout.window
+            },
             page_shift: SIDE.ilog2(),
             ..layout.clone()
         };
@@ -98,27 +128,56 @@ impl Conversion {
         let mut worst = Likeness::Same;
         // Some readers guess the type from the values, so whole ones are tried apart.
         for values in [values, &[0.0]] {
-            let cells = (0..SIDE * SIDE).map(|i| if i % 7 == 0 { layout.nodata } else { values[i % values.len()] });
+            let cells = (0..SIDE * SIDE).map(|i| {
+                if i % 7 == 0 {
+                    layout.nodata
+                } else {
+                    values[i % values.len()]
+                }
+            });
             let bytes: Vec<u8> = match layout.channel.cell {
                 CellType::U8 => cells.map(|value| value as u8).collect(),
-                CellType::U32 => cells.flat_map(|value| (value as u32).to_ne_bytes()).collect(),
-                CellType::F32 => cells.flat_map(|value| (value as f32).to_ne_bytes()).collect(),
+                CellType::U32 => cells
+                    .flat_map(|value| (value as u32).to_ne_bytes())
+                    .collect(),
+                CellType::F32 => cells
+                    .flat_map(|value| (value as f32).to_ne_bytes())
+                    .collect(),
             };
-            let Some(bytes) = layout.encode(&bytes, self.carrier) else { return Ok(Likeness::Differs) };
-            let written = GeoTiff::create(&source, &[], dem, layout, self.carrier, job)
-                .and_then(|mut file| file.write(layout.window, &bytes, job).and_then(|()| file.close()));
+            let Some(bytes) = layout.encode(&bytes, self.carrier) else {
+                return Ok(Likeness::Differs);
+            };
+            let written = GeoTiff::create(&source, &[], dem, layout, self.carrier, job).and_then(
+                |mut file| {
+                    file.write(layout.window, &bytes, job)
+                        .and_then(|()| file.close())
+                },
+            );
             written.map_err(|cause| staged.failure(cause))?;
-            let found = self.copy_and_compare(&source, &staged.trial()?, job).unwrap_or(Likeness::Differs);
+            let found = self
+                .copy_and_compare(&source, &staged.trial()?, job)
+                .unwrap_or(Likeness::Differs);
             job.report(0.0)?;
             worst = if found > worst { found } else { worst };
         }
         Ok(worst)
     }
 
-    fn copy_and_compare(&self, source: &Path, path: &Path, job: &Job) -> std::result::Result<Likeness, String> {
+    fn copy_and_compare(
+        &self,
+        source: &Path,
+        path: &Path,
+        job: &Job,
+    ) -> std::result::Result<Likeness, String> {
         checked(|| {
             let source = Dataset::open(source)?;
-            copy(&source, &self.driver, path, &self.options, &job.stage(0.0, 0.6))?;
+            copy(
+                &source,
+                &self.driver,
+                path,
+                &self.options,
+                &job.stage(0.0, 0.6),
+            )?;
             compare(&source, path, &job.stage(0.6, 1.0))
         })
     }
@@ -128,16 +187,26 @@ impl Conversion {
         let (name, path) = (self.driver.short_name(), staged.path());
         let found = if name == overlay::DRIVER {
             let write = |picture: &Dataset| copy(picture, &self.driver, &path, &self.options, job);
-            checked(|| overlay::with_picture(&Dataset::open(geotiff)?, &staged.intermediate("warped.tif"), write))
-                .map(|()| Likeness::Same)
+            checked(|| {
+                overlay::with_picture(
+                    &Dataset::open(geotiff)?,
+                    &staged.intermediate("warped.tif"),
+                    write,
+                )
+            })
+            .map(|()| Likeness::Same)
         } else {
             self.copy_and_compare(geotiff, &path, job)
         };
         job.report(1.0)?;
         match found.map_err(|cause| staged.failure(cause))? {
             Likeness::Same => Ok(()),
-            Likeness::LosesNodata => Err(staged.failure(format!("{name} cannot mark the result's nodata; {OTHERS}"))),
-            Likeness::Differs => Err(staged.failure(format!("the result does not read back from {name}; {OTHERS}"))),
+            Likeness::LosesNodata => {
+                Err(staged.failure(format!("{name} cannot mark the result's nodata; {OTHERS}")))
+            }
+            Likeness::Differs => Err(staged.failure(format!(
+                "the result does not read back from {name}; {OTHERS}"
+            ))),
         }
     }
 }

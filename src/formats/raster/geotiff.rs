@@ -33,22 +33,46 @@ enum Target {
 pub(super) fn is_lossless(option: &str) -> bool {
     let option = option.to_uppercase();
     match option.split_once('=').unwrap_or_default() {
-        ("COMPRESS", codec) => ["NONE", "DEFLATE", "LZW", "ZSTD", "LZMA", "PACKBITS"].contains(&codec),
-        (key, _) => {
-            ["TILED", "BLOCKXSIZE", "BLOCKYSIZE", "BIGTIFF", "PREDICTOR", "ZLEVEL", "ZSTD_LEVEL", "NUM_THREADS", "TFW"]
-                .contains(&key)
+        ("COMPRESS", codec) => {
+            ["NONE", "DEFLATE", "LZW", "ZSTD", "LZMA", "PACKBITS"].contains(&codec)
         }
+        (key, _) => [
+            "TILED",
+            "BLOCKXSIZE",
+            "BLOCKYSIZE",
+            "BIGTIFF",
+            "PREDICTOR",
+            "ZLEVEL",
+            "ZSTD_LEVEL",
+            "NUM_THREADS",
+            "TFW",
+        ]
+        .contains(&key),
     }
 }
 
 /// Our creation options, and then the `given` ones, which override them.
 pub(super) fn options(given: &[String], layout: &Layout, carrier: Carrier) -> Vec<String> {
     let ((rows, cols), window) = (layout.tile(), layout.window);
-    let cells = window.rows.next_multiple_of(rows) as u64 * window.cols.next_multiple_of(cols) as u64;
-    let big = if cells * u64::from(carrier.cell.bytes()) > 4_000_000_000 { "YES" } else { "NO" };
+    let cells =
+        window.rows.next_multiple_of(rows) as u64 * window.cols.next_multiple_of(cols) as u64;
+    let big = if cells * u64::from(carrier.cell.bytes()) > 4_000_000_000 {
+        "YES"
+    } else {
+        "NO"
+    };
     let mut options = vec![format!("BIGTIFF={big}"), "COMPRESS=DEFLATE".into()];
-    if given.iter().all(|option| option.to_uppercase().strip_prefix("TILED=").is_none_or(|tiled| tiled == "YES")) {
-        options.extend(["TILED=YES".into(), format!("BLOCKYSIZE={rows}"), format!("BLOCKXSIZE={cols}")]);
+    if given.iter().all(|option| {
+        option
+            .to_uppercase()
+            .strip_prefix("TILED=")
+            .is_none_or(|tiled| tiled == "YES")
+    }) {
+        options.extend([
+            "TILED=YES".into(),
+            format!("BLOCKYSIZE={rows}"),
+            format!("BLOCKXSIZE={cols}"),
+        ]);
     }
     [&options, given].concat()
 }
@@ -63,7 +87,8 @@ impl GeoTiff {
         job: &Job,
     ) -> Result<Self, String> {
         let is_plain = |option: &String| {
-            ["COMPRESS=NONE", "COMPRESS=DEFLATE", "TILED=YES"].contains(&option.to_uppercase().as_str())
+            ["COMPRESS=NONE", "COMPRESS=DEFLATE", "TILED=YES"]
+                .contains(&option.to_uppercase().as_str())
         };
         let own_tiles = cfg!(target_endian = "little") && given.iter().all(is_plain);
         let extra = if own_tiles {
@@ -71,29 +96,53 @@ impl GeoTiff {
         } else {
             vec![format!("NUM_THREADS={}", job.threads())]
         };
-        let options = drivers::creation_options(extra.iter().chain(&options(given, layout, carrier)))
-            .map_err(|cause| cause.to_string())?;
-        let dataset = checked(|| describe(empty(path, layout.window, carrier.cell, &options)?, dem, layout, carrier))?;
+        let options =
+            drivers::creation_options(extra.iter().chain(&options(given, layout, carrier)))
+                .map_err(|cause| cause.to_string())?;
+        let dataset = checked(|| {
+            describe(
+                empty(path, layout.window, carrier.cell, &options)?,
+                dem,
+                layout,
+                carrier,
+            )
+        })?;
         let target = if own_tiles {
             checked(|| dataset.close())?;
-            let deflate =
-                options.fetch_name_value("COMPRESS").is_some_and(|codec| codec.eq_ignore_ascii_case("DEFLATE"));
-            let tiles = Tiles::open(path, layout.tile(), layout.window.cols, carrier.cell.bytes().into(), deflate);
+            let deflate = options
+                .fetch_name_value("COMPRESS")
+                .is_some_and(|codec| codec.eq_ignore_ascii_case("DEFLATE"));
+            let tiles = Tiles::open(
+                path,
+                layout.tile(),
+                layout.window.cols,
+                carrier.cell.bytes().into(),
+                deflate,
+            );
             Target::Tiles(tiles.map_err(|cause| cause.to_string())?)
         } else {
             Target::Gdal(dataset)
         };
-        Ok(Self { target, window: layout.window, cell: carrier.cell })
+        Ok(Self {
+            target,
+            window: layout.window,
+            cell: carrier.cell,
+        })
     }
 
     /// Takes the next `1 << page_shift` rows of the output's window, or all that are left.
     pub fn write(&mut self, slice: Window, bytes: &[u8], job: &Job) -> Result<(), String> {
         assert_eq!(bytes.len(), slice.cells() * usize::from(self.cell.bytes()));
         let dataset = match &mut self.target {
-            Target::Tiles(tiles) => return job.in_pool(|| tiles.write(bytes)).map_err(|cause| cause.to_string()),
+            Target::Tiles(tiles) => {
+                return job
+                    .in_pool(|| tiles.write(bytes))
+                    .map_err(|cause| cause.to_string());
+            }
             Target::Gdal(dataset) => dataset,
         };
-        let [y, width, height] = [slice.row - self.window.row, slice.cols, slice.rows].map(|value| value as i32);
+        let [y, width, height] =
+            [slice.row - self.window.row, slice.cols, slice.rows].map(|value| value as i32);
         let write = || {
             let (band, from) = (dataset.rasterband(1)?, bytes.as_ptr().cast_mut().cast());
             // SAFETY: the buffer holds the slice's cells in the band's type, and GDAL only reads it.
@@ -121,7 +170,11 @@ impl GeoTiff {
     }
 
     pub fn close(self) -> Result<(), String> {
-        if let Target::Gdal(dataset) = self.target { checked(|| dataset.close()) } else { Ok(()) }
+        if let Target::Gdal(dataset) = self.target {
+            checked(|| dataset.close())
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -133,23 +186,45 @@ fn empty(
 ) -> gdal::errors::Result<Dataset> {
     let driver = DriverManager::get_driver_by_name("GTiff")?;
     match cell {
-        GdalDataType::UInt8 => driver.create_with_band_type_with_options::<u8, _>(path, cols, rows, 1, options),
-        GdalDataType::Int16 => driver.create_with_band_type_with_options::<i16, _>(path, cols, rows, 1, options),
-        GdalDataType::Int32 => driver.create_with_band_type_with_options::<i32, _>(path, cols, rows, 1, options),
-        GdalDataType::UInt32 => driver.create_with_band_type_with_options::<u32, _>(path, cols, rows, 1, options),
-        GdalDataType::Float32 => driver.create_with_band_type_with_options::<f32, _>(path, cols, rows, 1, options),
+        GdalDataType::UInt8 => {
+            driver.create_with_band_type_with_options::<u8, _>(path, cols, rows, 1, options)
+        }
+        GdalDataType::Int16 => {
+            driver.create_with_band_type_with_options::<i16, _>(path, cols, rows, 1, options)
+        }
+        GdalDataType::Int32 => {
+            driver.create_with_band_type_with_options::<i32, _>(path, cols, rows, 1, options)
+        }
+        GdalDataType::UInt32 => {
+            driver.create_with_band_type_with_options::<u32, _>(path, cols, rows, 1, options)
+        }
+        GdalDataType::Float32 => {
+            driver.create_with_band_type_with_options::<f32, _>(path, cols, rows, 1, options)
+        }
         _ => driver.create_with_band_type_with_options::<f64, _>(path, cols, rows, 1, options),
     }
 }
 
-fn describe(mut dataset: Dataset, dem: &Dem, layout: &Layout, carrier: Carrier) -> gdal::errors::Result<Dataset> {
+fn describe(
+    mut dataset: Dataset,
+    dem: &Dem,
+    layout: &Layout,
+    carrier: Carrier,
+) -> gdal::errors::Result<Dataset> {
     dataset.set_geo_transform(&dem.grid.window_transform(layout.window))?;
     if let Some(system) = &dem.system {
         // The values are not heights in the terrain's vertical CRS, whose unit GDAL would give them.
         dataset.set_spatial_ref(&crs::horizontal(system))?;
     }
-    dataset.set_metadata_item("TIFFTAG_SOFTWARE", concat!("terrasight ", env!("CARGO_PKG_VERSION")), "")?;
-    layout.parameters.iter().try_for_each(|(key, value)| dataset.set_metadata_item(key, value, ""))?;
+    dataset.set_metadata_item(
+        "TIFFTAG_SOFTWARE",
+        concat!("terrasight ", env!("CARGO_PKG_VERSION")),
+        "",
+    )?;
+    layout
+        .parameters
+        .iter()
+        .try_for_each(|(key, value)| dataset.set_metadata_item(key, value, ""))?;
     let mut band = dataset.rasterband(1)?;
     band.set_no_data_value(Some(carrier.nodata))?;
     band.set_description(layout.channel.name)?;

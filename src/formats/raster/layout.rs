@@ -34,19 +34,40 @@ impl Layout {
     /// The rows and columns of a tile.
     pub(super) fn tile(&self) -> (usize, usize) {
         let side = |most: usize, cells: usize| most.min(cells.next_multiple_of(16));
-        (side(1 << self.page_shift, self.window.rows), side(256, self.window.cols))
+        (
+            side(1 << self.page_shift, self.window.rows),
+            side(256, self.window.cols),
+        )
     }
 
     /// The output's own type and nodata, and then others that hold the same, for formats that lack those.
     pub(super) fn carriers(&self) -> Vec<Carrier> {
         let nodata = self.nodata;
         let choices: &[_] = match self.channel.cell {
-            CellType::U8 => &[(UInt8, nodata), (UInt8, nodata), (Int16, nodata), (Float32, nodata)],
-            CellType::U32 => &[(UInt32, nodata), (Int32, -1.0), (Float32, -1.0), (Float64, -1.0)],
-            CellType::F32 => &[(Float32, nodata), (Float32, f32::MIN.into()), (Float32, -99999.0), (Float64, -99999.0)],
+            CellType::U8 => &[
+                (UInt8, nodata),
+                (UInt8, nodata),
+                (Int16, nodata),
+                (Float32, nodata),
+            ],
+            CellType::U32 => &[
+                (UInt32, nodata),
+                (Int32, -1.0),
+                (Float32, -1.0),
+                (Float64, -1.0),
+            ],
+            CellType::F32 => &[
+                (Float32, nodata),
+                (Float32, f32::MIN.into()),
+                (Float32, -99999.0),
+                (Float64, -99999.0),
+            ],
         };
-        let carrier =
-            |(i, &(cell, nodata))| Carrier { cell, nodata, palette: i == 0 && self.channel.look == Look::Seen };
+        let carrier = |(i, &(cell, nodata))| Carrier {
+            cell,
+            nodata,
+            palette: i == 0 && self.channel.look == Look::Seen,
+        };
         choices.iter().enumerate().map(carrier).collect()
     }
 
@@ -64,7 +85,9 @@ impl Layout {
                 CellType::F32 => bytemuck::pod_read_unaligned::<f32>(cell).into(),
             };
             let is_nodata = value.is_nan() || value == self.nodata;
-            if !is_nodata && (value == carrier.nodata || (carrier.cell == Float32 && f64::from(value as f32) != value))
+            if !is_nodata
+                && (value == carrier.nodata
+                    || (carrier.cell == Float32 && f64::from(value as f32) != value))
             {
                 return None;
             }

@@ -39,9 +39,23 @@ impl Tiles {
         deflate: bool,
     ) -> io::Result<Self> {
         let file = File::options().read(true).write(true).open(path)?;
-        let (blocks, end) = (Blocks::find(&file)?, file.metadata()?.len().next_multiple_of(4096));
+        let (blocks, end) = (
+            Blocks::find(&file)?,
+            file.metadata()?.len().next_multiple_of(4096),
+        );
         let (tile_row, raster_row, uniform) = (tile_cols * cell, cols * cell, Mutex::default());
-        Ok(Self { file, blocks, rows, tile_row, raster_row, cell, deflate, written: 0, end, uniform })
+        Ok(Self {
+            file,
+            blocks,
+            rows,
+            tile_row,
+            raster_row,
+            cell,
+            deflate,
+            written: 0,
+            end,
+            uniform,
+        })
     }
 
     /// The stored bytes of one tile of a row of tiles; `None` for a hole.
@@ -54,20 +68,34 @@ impl Tiles {
             if !self.deflate {
                 return Ok(Arc::new(plain));
             }
-            let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
-            encoder.write_all(&plain).and_then(|()| encoder.finish()).map(Arc::new)
+            let mut encoder =
+                flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
+            encoder
+                .write_all(&plain)
+                .and_then(|()| encoder.finish())
+                .map(Arc::new)
         };
-        if first[self.cell..] != first[..first.len() - self.cell] || lines.clone().any(|line| line != first) {
+        if first[self.cell..] != first[..first.len() - self.cell]
+            || lines.clone().any(|line| line != first)
+        {
             let mut plain = vec![0; self.rows * self.tile_row];
-            plain.chunks_mut(self.tile_row).zip(lines).for_each(|(to, line)| to[..line.len()].copy_from_slice(line));
+            plain
+                .chunks_mut(self.tile_row)
+                .zip(lines)
+                .for_each(|(to, line)| to[..line.len()].copy_from_slice(line));
             return pack(plain).map(Some);
         }
-        let (value, mut known) = (&first[..self.cell], self.uniform.lock().unwrap_or_else(PoisonError::into_inner));
+        let (value, mut known) = (
+            &first[..self.cell],
+            self.uniform.lock().unwrap_or_else(PoisonError::into_inner),
+        );
         if !self.deflate && value.iter().all(|&byte| byte == 0) {
             return Ok(None);
         }
-        let stored =
-            known.get(value).cloned().map_or_else(|| pack(value.repeat(self.rows * self.tile_row / self.cell)), Ok)?;
+        let stored = known.get(value).cloned().map_or_else(
+            || pack(value.repeat(self.rows * self.tile_row / self.cell)),
+            Ok,
+        )?;
         if known.len() < 8 {
             known.insert(value.into(), stored.clone());
         }
@@ -80,17 +108,26 @@ impl Tiles {
         const GROUP: usize = 64;
         let across = self.raster_row.div_ceil(self.tile_row);
         for first in (0..across).step_by(GROUP) {
-            let tiles = (first..across.min(first + GROUP)).into_par_iter().map(|tile| self.encode(bytes, tile));
+            let tiles = (first..across.min(first + GROUP))
+                .into_par_iter()
+                .map(|tile| self.encode(bytes, tile));
             let (mut offsets, mut byte_counts) = (Vec::new(), Vec::new());
             for tile in tiles.collect::<io::Result<Vec<_>>>()? {
-                let length = tile.as_ref().map_or(self.rows * self.tile_row, |stored| stored.len()) as u64;
+                let length = tile
+                    .as_ref()
+                    .map_or(self.rows * self.tile_row, |stored| stored.len())
+                    as u64;
                 tile.map_or(Ok(()), |stored| write_at(&self.file, &stored, self.end))?;
                 offsets.push(self.end);
                 byte_counts.push(length);
                 self.end += length;
             }
-            self.blocks.offsets.write(&self.file, self.written, &offsets)?;
-            self.blocks.byte_counts.write(&self.file, self.written, &byte_counts)?;
+            self.blocks
+                .offsets
+                .write(&self.file, self.written, &offsets)?;
+            self.blocks
+                .byte_counts
+                .write(&self.file, self.written, &byte_counts)?;
             self.written += offsets.len() as u64;
         }
         self.file.set_len(self.end)

@@ -5,7 +5,9 @@ use std::path::Path;
 use gdal::cpl::CslStringList;
 use gdal::errors::Result;
 use gdal::spatial_ref::SpatialRef;
-use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
+use gdal::vector::{
+    Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType,
+};
 use gdal::{Dataset, DatasetOptions, Driver, GdalOpenFlags};
 
 use super::value::{Column, Shape, Value};
@@ -40,7 +42,9 @@ fn geometry_type(shape: Shape) -> OGRwkbGeometryType::Type {
 fn geometry(shape: Shape, rings: &[impl AsRef<[(f64, f64)]>]) -> Result<Geometry> {
     let filled = |kind, points: &[(f64, f64)]| {
         let mut geometry = Geometry::empty(kind)?;
-        points.iter().for_each(|&point| geometry.add_point_2d(point));
+        points
+            .iter()
+            .for_each(|&point| geometry.add_point_2d(point));
         Ok(geometry)
     };
     if shape != Shape::Polygon {
@@ -49,7 +53,9 @@ fn geometry(shape: Shape, rings: &[impl AsRef<[(f64, f64)]>]) -> Result<Geometry
     let mut polygon = Geometry::empty(geometry_type(shape))?;
     rings
         .iter()
-        .try_for_each(|ring| polygon.add_geometry(filled(OGRwkbGeometryType::wkbLinearRing, ring.as_ref())?))
+        .try_for_each(|ring| {
+            polygon.add_geometry(filled(OGRwkbGeometryType::wkbLinearRing, ring.as_ref())?)
+        })
         .map(|()| polygon)
 }
 
@@ -73,7 +79,9 @@ impl LayerWriter {
         {
             options.set_name_value(key, value)?;
         }
-        let mut dataset = design.driver.create_with_band_type_with_options::<u8, _>(path, 0, 0, 0, &options)?;
+        let mut dataset = design
+            .driver
+            .create_with_band_type_with_options::<u8, _>(path, 0, 0, 0, &options)?;
         let name = &name.file_stem().unwrap_or_default().to_string_lossy();
         let layer = dataset.create_layer(LayerOptions {
             name,
@@ -86,11 +94,23 @@ impl LayerWriter {
             Value::Whole(_) => OGRFieldType::OFTInteger64,
             Value::Real(_) => OGRFieldType::OFTReal,
         };
-        layer
-            .create_defn_fields(&design.columns.iter().map(|(name, value)| (*name, kind(value))).collect::<Vec<_>>())?;
+        layer.create_defn_fields(
+            &design
+                .columns
+                .iter()
+                .map(|(name, value)| (*name, kind(value)))
+                .collect::<Vec<_>>(),
+        )?;
         // SAFETY: the dataset is alive. Without a transaction, a database would sync each record.
-        let in_transaction = unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) } == 0;
-        Ok(Self { dataset, format, shape: design.shape, in_transaction, count: 0 })
+        let in_transaction =
+            unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) } == 0;
+        Ok(Self {
+            dataset,
+            format,
+            shape: design.shape,
+            in_transaction,
+            count: 0,
+        })
     }
 
     /// With NaN in its first point, the record has no geometry.
@@ -98,7 +118,9 @@ impl LayerWriter {
         let layer = self.dataset.layer(0)?;
         let mut feature = Feature::new(layer.defn())?;
         // Some formats put fields of their own first.
-        for (index, (_, value)) in (feature.field_count().saturating_sub(record.len())..).zip(record) {
+        for (index, (_, value)) in
+            (feature.field_count().saturating_sub(record.len())..).zip(record)
+        {
             match value {
                 Value::Text(text) => feature.set_field_string(index, &inert(text, &self.format)),
                 Value::Whole(number) => feature.set_field_integer64(index, *number),
@@ -123,24 +145,55 @@ impl LayerWriter {
 }
 
 pub(super) fn reopen(path: &Path) -> Result<Dataset> {
-    Dataset::open_ex(path, DatasetOptions { open_flags: GdalOpenFlags::GDAL_OF_VECTOR, ..Default::default() })
+    Dataset::open_ex(
+        path,
+        DatasetOptions {
+            open_flags: GdalOpenFlags::GDAL_OF_VECTOR,
+            ..Default::default()
+        },
+    )
 }
 
 /// Whether two trial records read back from the design's format. The first is at `place`, and has a value in every
 /// column. The second has no real numbers past its first column, and no geometry unless it `is_placed`.
-pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_placed: bool) -> Result<bool> {
+pub(super) fn holds(
+    design: &Design,
+    path: &Path,
+    place: [(f64, f64); 2],
+    is_placed: bool,
+) -> Result<bool> {
     let value = |(i, (name, kind)): (i64, &Column), empty: bool| match kind {
         Value::Text(_) => (*name, Value::Text(format!("Tür 高 {i}"))),
         Value::Whole(_) => (*name, Value::Whole(70_000 + i)),
-        Value::Real(_) => (*name, Value::Real(if empty && i > 0 { f64::NAN } else { 4_987_654.125 + i as f64 })),
+        Value::Real(_) => (
+            *name,
+            Value::Real(if empty && i > 0 {
+                f64::NAN
+            } else {
+                4_987_654.125 + i as f64
+            }),
+        ),
     };
-    let [full, empty] =
-        [false, true].map(|empty| (0..).zip(design.columns).map(|column| value(column, empty)).collect::<Vec<_>>());
-    let (mut writer, ring) =
-        (LayerWriter::create(design, path, path)?, [place[0], place[1], (place[0].0, place[1].1), place[0]]);
+    let [full, empty] = [false, true].map(|empty| {
+        (0..)
+            .zip(design.columns)
+            .map(|column| value(column, empty))
+            .collect::<Vec<_>>()
+    });
+    let (mut writer, ring) = (
+        LayerWriter::create(design, path, path)?,
+        [place[0], place[1], (place[0].0, place[1].1), place[0]],
+    );
     let points = &ring[..[1, 2, 4][design.shape as usize]];
     writer.write(&full, &[points])?;
-    writer.write(&empty, &[if is_placed { points } else { &[(f64::NAN, f64::NAN)] }])?;
+    writer.write(
+        &empty,
+        &[if is_placed {
+            points
+        } else {
+            &[(f64::NAN, f64::NAN)]
+        }],
+    )?;
     writer.close()?;
     let (copy, texts) = (reopen(path)?, |feature: &Feature| {
         Vec::from_iter((0..feature.field_count()).filter_map(|i| feature.field_as_string(i).ok()?))
@@ -154,9 +207,13 @@ pub(super) fn holds(design: &Design, path: &Path, place: [(f64, f64); 2], is_pla
     let zeros = |texts: &[String]| texts.iter().filter(|text| text.parse() == Ok(0.0)).count();
     Ok(copy.layers().any(|mut layer| {
         let is_spatial = layer.defn().geom_fields().next().is_some();
-        let records: Vec<_> =
-            layer.features().map(|feature| (texts(&feature), layers::geometry(&feature).is_some())).collect();
-        let [(first, placed), (second, second_placed)] = &records[..] else { return false };
+        let records: Vec<_> = layer
+            .features()
+            .map(|feature| (texts(&feature), layers::geometry(&feature).is_some()))
+            .collect();
+        let [(first, placed), (second, second_placed)] = &records[..] else {
+            return false;
+        };
         full.iter().all(|(_, value)| has(first, value))
             && (is_spatial || design.shape != Shape::Polygon)
             && zeros(second) <= zeros(first)

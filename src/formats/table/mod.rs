@@ -64,25 +64,48 @@ impl<'a> TableWriter<'a> {
         columns: &[Column],
         shape: Shape,
     ) -> Result<Self> {
-        let (candidates, options) = (drivers::candidates(destination, Kind::Vector)?, &destination.creation_options);
+        let (candidates, options) = (
+            drivers::candidates(destination, Kind::Vector)?,
+            &destination.creation_options,
+        );
         let name = candidates[0].short_name();
         if name == "CSV" && shape != Shape::Polygon {
             if !options.is_empty() {
                 log::warn!("CSV has no creation options, so they are ignored");
             }
-            let mut writer = csv::Writer::from_path(staged.path()).map_err(|cause| staged.failure(cause))?;
-            writer.write_record(columns.iter().map(|column| column.0)).map_err(|cause| staged.failure(cause))?;
-            let scale = if matches!(frame.grid.crs.unit, MapUnit::Degrees(_)) { 1e9 } else { 1e6 };
-            return Ok(Self { staged, target: Target::Csv { writer: Box::new(writer), scale } });
+            let mut writer =
+                csv::Writer::from_path(staged.path()).map_err(|cause| staged.failure(cause))?;
+            writer
+                .write_record(columns.iter().map(|column| column.0))
+                .map_err(|cause| staged.failure(cause))?;
+            let scale = if matches!(frame.grid.crs.unit, MapUnit::Degrees(_)) {
+                1e9
+            } else {
+                1e6
+            };
+            return Ok(Self {
+                staged,
+                target: Target::Csv {
+                    writer: Box::new(writer),
+                    scale,
+                },
+            });
         }
         let place = [frame.grid.centre(0.0, 0.0), frame.grid.centre(1.0, 1.0)];
         for driver in candidates {
-            let design = &Design { driver, options, system: frame.system.map(crs::horizontal), columns, shape };
+            let design = &Design {
+                driver,
+                options,
+                system: frame.system.map(crs::horizontal),
+                columns,
+                shape,
+            };
             for needs_geometry in [false, true] {
                 let (quiet, path) = (Messages::catch(), staged.trial()?);
                 if checked(|| layer::holds(design, &path, place, needs_geometry)) == Ok(true) {
                     drop(quiet);
-                    let writer = checked(|| LayerWriter::create(design, &staged.path(), &staged.name));
+                    let writer =
+                        checked(|| LayerWriter::create(design, &staged.path(), &staged.name));
                     return Ok(Self {
                         staged,
                         target: Target::Layer {
@@ -93,8 +116,14 @@ impl<'a> TableWriter<'a> {
                 }
             }
         }
-        let others = if shape == Shape::Polygon { "use .gpkg, .geojson, .shp, .gdb or .kml" } else { OTHERS };
-        Err(staged.failure(format!("{name} cannot hold these records with their fields and their place; {others}")))
+        let others = if shape == Shape::Polygon {
+            "use .gpkg, .geojson, .shp, .gdb or .kml"
+        } else {
+            OTHERS
+        };
+        Err(staged.failure(format!(
+            "{name} cannot hold these records with their fields and their place; {others}"
+        )))
     }
 
     /// `points` are one point or the two ends of a line. With NaN in them, the record has no geometry.
@@ -103,7 +132,11 @@ impl<'a> TableWriter<'a> {
     }
 
     /// The same for the rings of a polygon.
-    pub fn write_shape(&mut self, record: &[Column], rings: &[impl AsRef<[(f64, f64)]>]) -> Result<()> {
+    pub fn write_shape(
+        &mut self,
+        record: &[Column],
+        rings: &[impl AsRef<[(f64, f64)]>],
+    ) -> Result<()> {
         let written = match &mut self.target {
             Target::Csv { writer, scale } => writer
                 .write_record(record.iter().map(|(_, value)| match value {
@@ -113,9 +146,12 @@ impl<'a> TableWriter<'a> {
                     Value::Real(number) => ((number * *scale).round() / *scale + 0.0).to_string(),
                 }))
                 .map_err(|cause| cause.to_string()),
-            Target::Layer { needs_geometry: true, .. } if rings[0].as_ref()[0].0.is_nan() => {
-                Err(format!("a record has no place, and this format holds none without one; {OTHERS}"))
-            }
+            Target::Layer {
+                needs_geometry: true,
+                ..
+            } if rings[0].as_ref()[0].0.is_nan() => Err(format!(
+                "a record has no place, and this format holds none without one; {OTHERS}"
+            )),
             Target::Layer { writer, .. } => checked(|| writer.write(record, rings)),
         };
         written.map_err(|cause| self.staged.failure(cause))
@@ -132,11 +168,18 @@ impl<'a> TableWriter<'a> {
                 let stored = if count == 0 {
                     0
                 } else {
-                    layer::reopen(&path)?.layers().map(|layer| layer.feature_count()).sum()
+                    layer::reopen(&path)?
+                        .layers()
+                        .map(|layer| layer.feature_count())
+                        .sum()
                 };
                 Ok(stored >= count && fs4::available_space(&path).is_ok_and(|free| free > 0))
             })
-            .and_then(|whole| whole.then_some(()).ok_or_else(|| "not all records were stored".into())),
+            .and_then(|whole| {
+                whole
+                    .then_some(())
+                    .ok_or_else(|| "not all records were stored".into())
+            }),
         };
         finished.map_err(|cause| self.staged.failure(cause))
     }

@@ -17,12 +17,24 @@ impl Rules for Cells {
         Obstacles::Centres
     }
 
-    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+    fn follow(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()> {
         let squared = view.distances.squared(target.0, target.1);
         for cell in cells_along(view, target) {
             let near = view.distances.squared(cell.0, cell.1);
             let shadow = shadow(slope(view.rise_at(terrain, cell)?, near), squared);
-            if line.meet((near / squared).sqrt(), shadow, hides(shadow, line.found.rise, line.target_height)).is_break()
+            if line
+                .meet(
+                    (near / squared).sqrt(),
+                    shadow,
+                    hides(shadow, line.found.rise, line.target_height),
+                )
+                .is_break()
             {
                 break;
             }
@@ -57,7 +69,11 @@ const NEAREST: f64 = 1e-12;
 pub(super) fn cells_along(view: &View, target: Offset) -> impl Iterator<Item = Offset> {
     let by_cols = target.1.abs() >= target.0.abs();
     let (rows, cols) = view.window.offsets(view.cell);
-    let (along, across, span) = if by_cols { (target.1, target.0, cols) } else { (target.0, target.1, rows) };
+    let (along, across, span) = if by_cols {
+        (target.1, target.0, cols)
+    } else {
+        (target.0, target.1, rows)
+    };
     let (length, breadth) = (along.abs(), across.abs());
     let cells = steps(length, along.signum(), span).flat_map(move |step| {
         // In this layer the line runs from (step - ½)·slope to (step + ½)·slope across.
@@ -67,5 +83,8 @@ pub(super) fn cells_along(view: &View, target: Offset) -> impl Iterator<Item = O
     });
     cells
         .map(move |(l, y)| if by_cols { (y, l) } else { (l, y) })
-        .filter(|cell| view.window.contains(view.cell.0 + cell.0, view.cell.1 + cell.1))
+        .filter(|cell| {
+            view.window
+                .contains(view.cell.0 + cell.0, view.cell.1 + cell.1)
+        })
 }

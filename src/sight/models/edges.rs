@@ -16,20 +16,49 @@ pub(super) struct Edges {
 impl Rules for Edges {
     fn algorithms(&self) -> &'static [Algorithm] {
         use Algorithm::{Dac, Horizon, R2, R3};
-        if self.joining { &[Horizon, Dac, R3, R2] } else { &[Horizon, Dac, R3] }
+        if self.joining {
+            &[Horizon, Dac, R3, R2]
+        } else {
+            &[Horizon, Dac, R3]
+        }
     }
 
     fn obstacles(&self) -> Obstacles {
-        Obstacles::Edges { joining: self.joining }
+        Obstacles::Edges {
+            joining: self.joining,
+        }
     }
 
-    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
-        let track = Straight { terrain, view, target };
+    fn follow(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()> {
+        let track = Straight {
+            terrain,
+            view,
+            target,
+        };
         track.follow(0, track.steps(), line)
     }
 
-    fn search(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
-        search(&Straight { terrain, view, target }, line)
+    fn search(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()> {
+        search(
+            &Straight {
+                terrain,
+                view,
+                target,
+            },
+            line,
+        )
     }
 
     fn passages(
@@ -40,10 +69,19 @@ impl Rules for Edges {
         line: &SightLine,
         visit: &mut dyn FnMut(Passage),
     ) -> Result<()> {
-        walk_crossings(terrain, view, Mark::from(target).point(), 0.0..1.0, |share, height| {
-            visit(Passage { share, clearance: share * line.top() - height });
-            ControlFlow::Continue(())
-        })
+        walk_crossings(
+            terrain,
+            view,
+            Mark::from(target).point(),
+            0.0..1.0,
+            |share, height| {
+                visit(Passage {
+                    share,
+                    clearance: share * line.top() - height,
+                });
+                ControlFlow::Continue(())
+            },
+        )
     }
 }
 
@@ -64,9 +102,15 @@ impl Straight<'_> {
         let span = |own: i64, offset: i64| {
             let (a, b) = (near * offset as f64, far * offset as f64);
             // Cutting off the fraction may round either way, so there is a cell to spare.
-            (own + a.min(b) as i64 - i64::from(offset < 0), own + a.max(b) as i64 + i64::from(offset > 0))
+            (
+                own + a.min(b) as i64 - i64::from(offset < 0),
+                own + a.max(b) as i64 + i64::from(offset > 0),
+            )
         };
-        self.view.window.clip(span(self.view.cell.0, self.target.0), span(self.view.cell.1, self.target.1))
+        self.view.window.clip(
+            span(self.view.cell.0, self.target.0),
+            span(self.view.cell.1, self.target.1),
+        )
     }
 }
 
@@ -77,9 +121,14 @@ impl Track for Straight<'_> {
 
     fn ceiling(&self, from: i64, to: i64) -> f64 {
         let (view, [near, far]) = (self.view, self.shares(from, to));
-        let Some(window) = self.window(near, far) else { return f64::NEG_INFINITY };
+        let Some(window) = self.window(near, far) else {
+            return f64::NEG_INFINITY;
+        };
         let (rows, cols) = window.offsets(view.cell);
-        let top = view.rise(self.terrain.highest(window), view.distances.least_squared(rows, cols) * (1.0 - 1e-12));
+        let top = view.rise(
+            self.terrain.highest(window),
+            view.distances.least_squared(rows, cols) * (1.0 - 1e-12),
+        );
         top / if top > 0.0 { near } else { far }
     }
 
@@ -109,18 +158,35 @@ pub(crate) fn walk_crossings(
     mut visit: impl FnMut(f64, f64) -> ControlFlow<()>,
 ) -> Result<()> {
     let (rows, cols) = view.window.offsets(view.cell);
-    for (by_cols, along, across, span) in [(false, end.0, end.1, rows), (true, end.1, end.0, cols)] {
-        if view.rules.obstacles() == (Obstacles::Edges { joining: false }) && (end.1.abs() >= end.0.abs()) != by_cols {
+    for (by_cols, along, across, span) in [(false, end.0, end.1, rows), (true, end.1, end.0, cols)]
+    {
+        if view.rules.obstacles() == (Obstacles::Edges { joining: false })
+            && (end.1.abs() >= end.0.abs()) != by_cols
+        {
             continue;
         }
         let sign = along.signum() as i64;
-        let [first, past] = [shares.start, shares.end].map(|share| (share * along.abs()).ceil() as i64);
+        let [first, past] =
+            [shares.start, shares.end].map(|share| (share * along.abs()).ceil() as i64);
         let steps = steps(past, sign, span);
         for step in first.max(*steps.start())..=*steps.end() {
             let beside = step as f64 * across / along.abs();
             // Only rounding puts a crossing this near to a grid point and not on it.
-            let beside = if (beside - beside.round()).abs() < 1e-9 { beside.round() } else { beside };
-            let rise = |y: i64| view.rise_at(terrain, if by_cols { (y, sign * step) } else { (sign * step, y) });
+            let beside = if (beside - beside.round()).abs() < 1e-9 {
+                beside.round()
+            } else {
+                beside
+            };
+            let rise = |y: i64| {
+                view.rise_at(
+                    terrain,
+                    if by_cols {
+                        (y, sign * step)
+                    } else {
+                        (sign * step, y)
+                    },
+                )
+            };
             let (below, part) = (beside.floor(), beside - beside.floor());
             let mut height = rise(below as i64)?;
             if part > 0.0 {

@@ -25,18 +25,38 @@ impl Rules for Geodesic {
     }
 
     /// Placing a point costs so much more than a bound that even brute force leaves out what cannot matter.
-    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+    fn follow(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()> {
         let space = view.space().expect("this model's views are in space");
-        let end = (target.0 as f64 + line.fraction.0, target.1 as f64 + line.fraction.1);
+        let end = (
+            target.0 as f64 + line.fraction.0,
+            target.1 as f64 + line.fraction.1,
+        );
         let spot = space.spot(end);
         let ([rows, cols, up], normal) = (spot.raised(line.found.ground), spot.normal());
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
-        line.found.rise = view.apparent_rise(space, spot, line.found.ground + line.target_height) - line.target_height;
+        line.found.rise = view.apparent_rise(space, spot, line.found.ground + line.target_height)
+            - line.target_height;
         let course = Course::to(view, space, end, (rows, cols));
         let (outward, upward) = (course.out((normal[0], normal[1])), normal[2]);
-        search(&Curved { terrain, course, rise: up - view.eye, outward, upward, apparent: line.found.rise }, line)
+        search(
+            &Curved {
+                terrain,
+                course,
+                rise: up - view.eye,
+                outward,
+                upward,
+                apparent: line.found.rise,
+            },
+            line,
+        )
     }
 
     fn passages(
@@ -48,15 +68,23 @@ impl Rules for Geodesic {
         visit: &mut dyn FnMut(Passage),
     ) -> Result<()> {
         let space = view.space().expect("this model's views are in space");
-        let end = (target.0 as f64 + line.fraction.0, target.1 as f64 + line.fraction.1);
-        let [rows, cols, up] = space.spot(end).raised(line.found.ground + line.target_height);
+        let end = (
+            target.0 as f64 + line.fraction.0,
+            target.1 as f64 + line.fraction.1,
+        );
+        let [rows, cols, up] = space
+            .spot(end)
+            .raised(line.found.ground + line.target_height);
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
         let course = Course::to(view, space, end, (rows, cols));
         course.cross(terrain, 0, course.steps(), |crossing| {
             if crossing.along < 1.0 {
-                visit(Passage { share: crossing.along, clearance: crossing.along * (up - view.eye) - crossing.rise });
+                visit(Passage {
+                    share: crossing.along,
+                    clearance: crossing.along * (up - view.eye) - crossing.rise,
+                });
             }
             ControlFlow::Continue(())
         })
@@ -98,7 +126,10 @@ impl Track for Curved<'_> {
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
         let (top, steps) = (line.top(), self.steps() as f64);
         self.course.cross(self.terrain, from, to, |crossing| {
-            let (shadow, share) = (self.shadow(crossing.rise / crossing.along), crossing.step / steps);
+            let (shadow, share) = (
+                self.shadow(crossing.rise / crossing.along),
+                crossing.step / steps,
+            );
             let flow = line.meet(share, shadow, shadow - top > GRAZE);
             if line.blocked_at == Some(share) {
                 line.obstruction = Some(crossing.point);

@@ -34,9 +34,10 @@ impl Rules for Grass {
     fn measure(&self, grid: &Grid) -> Measure {
         let (map_unit, most_metres) = match grid.crs.unit {
             MapUnit::Metres(metres) => (metres, metres),
-            MapUnit::Degrees(degrees) => {
-                (1.0, grid.crs.body().map_or(0.0, |body| body.radii(FRAC_PI_2).0) * degrees.to_radians())
-            }
+            MapUnit::Degrees(degrees) => (
+                1.0,
+                grid.crs.body().map_or(0.0, |body| body.radii(FRAC_PI_2).0) * degrees.to_radians(),
+            ),
         };
         let t = grid.transform.map(f64::abs);
         Measure {
@@ -61,14 +62,23 @@ impl Rules for Grass {
         lowered(view, view.measure.height(ground), squared)
     }
 
-    fn follow(&self, terrain: &Terrain, view: &View, target: Offset, line: &mut SightLine) -> Result<()> {
+    fn follow(
+        &self,
+        terrain: &Terrain,
+        view: &View,
+        target: Offset,
+        line: &mut SightLine,
+    ) -> Result<()> {
         let squared = view.distances.squared(target.0, target.1);
         let distance = view.measure.distance(squared);
         let own = (line.top() / distance).atan();
         for cell in cells_along(view, target) {
             let angle = angle_towards(terrain, view, cell, target)?;
             let share = (view.distances.squared(cell.0, cell.1) / squared).sqrt();
-            if line.meet(share, angle.tan() * distance, angle > own + TIE).is_break() {
+            if line
+                .meet(share, angle.tan() * distance, angle > own + TIE)
+                .is_break()
+            {
                 break;
             }
         }
@@ -96,7 +106,11 @@ pub fn corner_height(own: f64, around: [f64; 4]) -> f64 {
 
 /// The vertical angle of `cell` in the direction of `target`; NaN if it is no obstacle.
 fn angle_towards(terrain: &Terrain, view: &View, cell: Offset, target: Offset) -> Result<f64> {
-    let height = |rows: i64, cols: i64| Ok(view.measure.height(view.ground(terrain, (cell.0 + rows, cell.1 + cols))?));
+    let height = |rows: i64, cols: i64| {
+        Ok(view
+            .measure
+            .height(view.ground(terrain, (cell.0 + rows, cell.1 + cols))?))
+    };
     let (own, squared) = (height(0, 0)?, view.distances.squared(cell.0, cell.1));
     if own.is_nan() || !is_obstacle(view, cell, squared) {
         return Ok(f64::NAN);
@@ -110,12 +124,23 @@ fn angle_towards(terrain: &Terrain, view: &View, cell: Offset, target: Offset) -
     if to_target == 0.0 {
         return Ok(centre);
     }
-    let place = |(rows, cols): Offset| (cell.0 as f64 + rows as f64 / 2.0, cell.1 as f64 + cols as f64 / 2.0);
+    let place = |(rows, cols): Offset| {
+        (
+            cell.0 as f64 + rows as f64 / 2.0,
+            cell.1 as f64 + cols as f64 / 2.0,
+        )
+    };
     let outward = |corner: Offset| turn(place(corner).0, place(corner).1) * to_target.signum();
-    let (r, c) =
-        [(-1, 1), (1, -1), (1, 1)].into_iter().fold((-1, -1), |a, b| if outward(b) > outward(a) { b } else { a });
+    let (r, c) = [(-1, 1), (1, -1), (1, 1)]
+        .into_iter()
+        .fold((-1, -1), |a, b| if outward(b) > outward(a) { b } else { a });
     let corner = corner_height(own, [own, height(r, 0)?, height(0, c)?, height(r, c)?]);
-    let corner = angle(view, corner, view.distances.squared_to_point(place((r, c)).0, place((r, c)).1));
+    let corner = angle(
+        view,
+        corner,
+        view.distances
+            .squared_to_point(place((r, c)).0, place((r, c)).1),
+    );
     Ok(centre + (corner - centre) * to_target.abs() / outward((r, c)))
 }
 

@@ -60,19 +60,34 @@ impl Layer<'_> {
 
     /// The memory that it takes before it is read.
     pub(super) fn held(&self) -> u64 {
-        if let Content::Shapes(shapes) = &self.content { shapes.bytes() } else { 0 }
+        if let Content::Shapes(shapes) = &self.content {
+            shapes.bytes()
+        } else {
+            0
+        }
     }
 }
 
 impl<'a> Raster<'a> {
     pub fn new(mut grid: Grid, sample: SampleType, read: Box<Read<'a>>) -> Self {
         grid.void_height = None;
-        Self { grid, sample, read, access: Access::default(), from_terrain: None, inherits_unit: false }
+        Self {
+            grid,
+            sample,
+            read,
+            access: Access::default(),
+            from_terrain: None,
+            inherits_unit: false,
+        }
     }
 
     /// A surface that states no unit of heights has its ground's. A cover has it only if the user gave that.
     pub(super) fn inherit_unit(&mut self, terrain: &Grid, kind: LayerKind) {
-        let unit = if kind == LayerKind::Surface { terrain.stated_height_unit() } else { terrain.z_unit };
+        let unit = if kind == LayerKind::Surface {
+            terrain.stated_height_unit()
+        } else {
+            terrain.z_unit
+        };
         if self.grid.stated_height_unit().is_none() && unit.is_some() {
             (self.grid.z_unit, self.inherits_unit) = (unit, unit != Some(1.0));
         }
@@ -81,10 +96,18 @@ impl<'a> Raster<'a> {
     /// The row and column that the first cell of `terrain` has here, if all of their cells coincide.
     pub(super) fn corner_in(&self, terrain: &Grid) -> Option<(i64, i64)> {
         let (t, side) = (terrain.transform, terrain.rows.max(terrain.cols) as f64);
-        let (row, col) = self.grid.cells_in((t[0] - self.grid.transform[0], t[3] - self.grid.transform[3]));
-        let (down, across) = (self.grid.cells_in((t[2], t[5])), self.grid.cells_in((t[1], t[4])));
+        let (row, col) = self
+            .grid
+            .cells_in((t[0] - self.grid.transform[0], t[3] - self.grid.transform[3]));
+        let (down, across) = (
+            self.grid.cells_in((t[2], t[5])),
+            self.grid.cells_in((t[1], t[4])),
+        );
         let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
-        let aligned = skews.into_iter().chain([row - row.round(), col - col.round()]).all(|off| off.abs() < 0.01);
+        let aligned = skews
+            .into_iter()
+            .chain([row - row.round(), col - col.round()])
+            .all(|off| off.abs() < 0.01);
         (aligned && self.from_terrain.is_none()).then_some((row.round() as i64, col.round() as i64))
     }
 }

@@ -30,7 +30,12 @@ pub(crate) struct Cover<'a> {
 impl<'a> Cover<'a> {
     /// `None` without layers. One that misses the terrain is an error.
     pub fn new(grid: &Grid, mut layers: Vec<Layer<'a>>) -> Result<Option<Self>> {
-        for Layer { name, kind, content } in &mut layers {
+        for Layer {
+            name,
+            kind,
+            content,
+        } in &mut layers
+        {
             let place = match content {
                 Content::Raster(raster) => {
                     raster.grid.check()?;
@@ -47,7 +52,10 @@ impl<'a> Cover<'a> {
                 );
             }
         }
-        Ok((!layers.is_empty()).then(|| Self { grid: grid.clone(), layers }))
+        Ok((!layers.is_empty()).then(|| Self {
+            grid: grid.clone(),
+            layers,
+        }))
     }
 
     fn of_kind(&self, kind: LayerKind) -> impl Iterator<Item = &Layer<'a>> {
@@ -55,43 +63,77 @@ impl<'a> Cover<'a> {
     }
 
     fn kinds(&self) -> impl Iterator<Item = LayerKind> {
-        LayerKind::ALL.iter().copied().filter(|&kind| self.of_kind(kind).next().is_some())
+        LayerKind::ALL
+            .iter()
+            .copied()
+            .filter(|&kind| self.of_kind(kind).next().is_some())
     }
 
     /// The only layer of a kind, if it can be used as it is.
     fn direct(&self, kind: LayerKind) -> Option<&Raster<'a>> {
         let (mut layers, grid) = (self.of_kind(kind), &self.grid);
-        let (Some(Layer { content: Content::Raster(raster), .. }), None) = (layers.next(), layers.next()) else {
+        let (
+            Some(Layer {
+                content: Content::Raster(raster),
+                ..
+            }),
+            None,
+        ) = (layers.next(), layers.next())
+        else {
             return None;
         };
-        ((raster.grid.rows, raster.grid.cols) == (grid.rows, grid.cols) && raster.corner_in(grid) == Some((0, 0)))
-            .then_some(raster)
+        ((raster.grid.rows, raster.grid.cols) == (grid.rows, grid.cols)
+            && raster.corner_in(grid) == Some((0, 0)))
+        .then_some(raster)
     }
 
     /// The type that keeps every height of a kind as it is. Rounding would lift a surface off the ground that it equals.
     fn sample(&self, kind: LayerKind) -> SampleType {
-        let merged = if self.of_kind(kind).all(Layer::fits_f32) { SampleType::F32 } else { SampleType::F64 };
+        let merged = if self.of_kind(kind).all(Layer::fits_f32) {
+            SampleType::F32
+        } else {
+            SampleType::F64
+        };
         self.direct(kind).map_or(merged, |raster| raster.sample)
     }
 
     /// The layers of a kind, if all are shapes.
     fn drawn(&self, kind: LayerKind) -> Option<Drawn> {
-        let shapes =
-            |layer: &Layer| if let Content::Shapes(shapes) = &layer.content { Some(shapes.clone()) } else { None };
-        self.of_kind(kind).map(shapes).collect::<Option<_>>().map(Drawn)
+        let shapes = |layer: &Layer| {
+            if let Content::Shapes(shapes) = &layer.content {
+                Some(shapes.clone())
+            } else {
+                None
+            }
+        };
+        self.of_kind(kind)
+            .map(shapes)
+            .collect::<Option<_>>()
+            .map(Drawn)
     }
 
     /// Those of the layers that are used as they are.
     pub(super) fn accesses(&self) -> impl Iterator<Item = &Access> {
-        self.kinds().filter_map(|kind| self.direct(kind)).map(|raster| &raster.access)
+        self.kinds()
+            .filter_map(|kind| self.direct(kind))
+            .map(|raster| &raster.access)
     }
 
     /// Heights with its fields and shapes.
     pub fn added_to(&self, heights: Stored) -> Stored {
-        let is_in_place =
-            |kind| self.direct(kind).map_or(self.drawn(kind).is_some(), |raster| raster.access.windows.is_some());
-        let stored = self.kinds().fold(heights, |stored, kind| stored.with(self.sample(kind), is_in_place(kind)));
-        Stored { held: self.layers.iter().map(Layer::held).sum(), ..stored }
+        let is_in_place = |kind| {
+            self.direct(kind)
+                .map_or(self.drawn(kind).is_some(), |raster| {
+                    raster.access.windows.is_some()
+                })
+        };
+        let stored = self.kinds().fold(heights, |stored, kind| {
+            stored.with(self.sample(kind), is_in_place(kind))
+        });
+        Stored {
+            held: self.layers.iter().map(Layer::held).sum(),
+            ..stored
+        }
     }
 
     fn load(
@@ -105,21 +147,45 @@ impl<'a> Cover<'a> {
         let (sample, budget) = (self.sample(kind), budget.share(self.sample(kind), stored));
         if let Some(raster) = self.direct(kind) {
             let read = &mut |window, bytes: &mut [u8], job: &Job| (raster.read)(window, bytes, job);
-            let source = &mut Source { access: raster.access.clone(), ..Source::new(&raster.grid, sample, read) };
+            let source = &mut Source {
+                access: raster.access.clone(),
+                ..Source::new(&raster.grid, sample, read)
+            };
             return Field::load(source, stored.window, budget, job);
         }
         let plain = &Grid::new(self.grid.rows, self.grid.cols, 1.0);
-        if let Some(drawn) = self.drawn(kind).filter(|_| ground.is_indexed() || budget.height_cache.is_some()) {
-            return Field::made(std::sync::Arc::new(drawn), plain.encoding(sample), stored.window, budget, job);
+        if let Some(drawn) = self
+            .drawn(kind)
+            .filter(|_| ground.is_indexed() || budget.height_cache.is_some())
+        {
+            return Field::made(
+                std::sync::Arc::new(drawn),
+                plain.encoding(sample),
+                stored.window,
+                budget,
+                job,
+            );
         }
         let read = &mut |window, bytes: &mut [u8], job: &Job| self.merge(kind, window, bytes, job);
-        Field::load(&mut Source::new(plain, sample, read), stored.window, budget, job)
+        Field::load(
+            &mut Source::new(plain, sample, read),
+            stored.window,
+            budget,
+            job,
+        )
     }
 
     /// Fills `bytes` with the highest that the layers of a kind have at each cell of a window.
     fn merge(&self, kind: LayerKind, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
-        let (rows, size, mut heights) = ((MERGED / window.cols).max(1), self.sample(kind).size(), Vec::new());
-        for (slice, bytes) in window.slices(rows).zip(bytes.chunks_mut(rows * window.cols * size)) {
+        let (rows, size, mut heights) = (
+            (MERGED / window.cols).max(1),
+            self.sample(kind).size(),
+            Vec::new(),
+        );
+        for (slice, bytes) in window
+            .slices(rows)
+            .zip(bytes.chunks_mut(rows * window.cols * size))
+        {
             let (done, job) = ((slice.row - window.row) as f64 / window.rows as f64, job);
             let job = &job.stage(done, done);
             job.report(0.0)?;
@@ -127,7 +193,9 @@ impl<'a> Cover<'a> {
             heights.resize(slice.cells(), f64::NAN);
             for layer in self.of_kind(kind) {
                 match &layer.content {
-                    Content::Raster(raster) => Resampler::new(&self.grid, raster).raise(slice, &mut heights, job)?,
+                    Content::Raster(raster) => {
+                        Resampler::new(&self.grid, raster).raise(slice, &mut heights, job)?
+                    }
                     Content::Shapes(shapes) => shapes.raise(slice, &mut heights),
                 }
             }
@@ -140,18 +208,39 @@ impl<'a> Cover<'a> {
 impl Terrain<'_> {
     /// The same terrain with a surface or a cover, whose `heights` hold `grid` row by row and are copied. It has the
     /// terrain's CRS, and may have other cells. A terrain takes one layer of each kind.
-    pub fn with_layer<T: Sample>(self, kind: LayerKind, grid: &Grid, heights: &[T], run: &Run) -> Result<Self> {
-        grid.check().and(check_length(heights.len(), grid.window().cells()))?;
+    pub fn with_layer<T: Sample>(
+        self,
+        kind: LayerKind,
+        grid: &Grid,
+        heights: &[T],
+        run: &Run,
+    ) -> Result<Self> {
+        grid.check()
+            .and(check_length(heights.len(), grid.window().cells()))?;
         if self.covering.has(kind) {
-            fail!(Argument, "the terrain has a {kind} already; give the highest of both as one");
+            fail!(
+                Argument,
+                "the terrain has a {kind} already; give the highest of both as one"
+            );
         }
         let read = |window: Window, bytes: &mut [u8], _: &Job| {
-            let lines = window.row_range().zip(bytemuck::cast_slice_mut(bytes).chunks_mut(window.cols));
-            lines.for_each(|(row, line)| line.copy_from_slice(&heights[row * grid.cols + window.col..][..window.cols]));
+            let lines = window
+                .row_range()
+                .zip(bytemuck::cast_slice_mut(bytes).chunks_mut(window.cols));
+            lines.for_each(|(row, line)| {
+                line.copy_from_slice(&heights[row * grid.cols + window.col..][..window.cols])
+            });
             Ok(())
         };
         let content = Content::Raster(Box::new(Raster::new(grid.clone(), T::TYPE, Box::new(read))));
-        let cover = Cover::new(&self.grid, vec![Layer { kind, name: "array".into(), content }])?;
+        let cover = Cover::new(
+            &self.grid,
+            vec![Layer {
+                kind,
+                name: "array".into(),
+                content,
+            }],
+        )?;
         self.with_cover(cover.as_ref(), run)
     }
 
@@ -159,16 +248,40 @@ impl Terrain<'_> {
     pub(crate) fn with_cover(mut self, cover: Option<&Cover>, run: &Run) -> Result<Self> {
         let Some(cover) = cover else { return Ok(self) };
         let (stored, job) = (cover.added_to(Stored::of(self.window)), Job::new(run)?);
-        let budget = Budget::plan(Needs { heights: Some(stored), ..Needs::default() }, &job.with_memory_share(2))?;
+        let budget = Budget::plan(
+            Needs {
+                heights: Some(stored),
+                ..Needs::default()
+            },
+            &job.with_memory_share(2),
+        )?;
         self.put_on(cover, stored, budget, &job).map(|()| self)
     }
 
     /// Reads the layers, and says what was assumed of them.
-    pub(super) fn put_on(&mut self, cover: &Cover, stored: Stored, budget: Budget, job: &Job) -> Result<()> {
-        cover.layers.iter().for_each(|layer| review::announce(layer, &self.grid));
+    pub(super) fn put_on(
+        &mut self,
+        cover: &Cover,
+        stored: Stored,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<()> {
+        cover
+            .layers
+            .iter()
+            .for_each(|layer| review::announce(layer, &self.grid));
         for (i, kind) in cover.kinds().enumerate() {
-            let field = cover.load(kind, &self.ground, stored, budget, &job.share(i, 1, cover.kinds().count()))?;
-            let names: Vec<_> = cover.of_kind(kind).map(|layer| layer.name.as_str()).collect();
+            let field = cover.load(
+                kind,
+                &self.ground,
+                stored,
+                budget,
+                &job.share(i, 1, cover.kinds().count()),
+            )?;
+            let names: Vec<_> = cover
+                .of_kind(kind)
+                .map(|layer| layer.name.as_str())
+                .collect();
             review::heights(kind, &names.join(", "), &field, &self.ground)?;
             self.covering.set(kind, field);
         }

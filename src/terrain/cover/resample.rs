@@ -38,8 +38,13 @@ impl<'a> Resampler<'a> {
     /// The place of a point that is some rows and columns from the terrain's corner.
     fn place(&self, row: f64, col: f64) -> Option<Place> {
         let (x, y) = self.terrain.centre(row - 0.5, col - 0.5);
-        let (x, y) = self.raster.from_terrain.as_ref().map_or(Some((x, y)), |convert| convert(x, y))?;
-        Some(<[f64; 2]>::from(self.raster.grid.place_at(x, y))).filter(|place| (place[0] + place[1]).is_finite())
+        let (x, y) = self
+            .raster
+            .from_terrain
+            .as_ref()
+            .map_or(Some((x, y)), |convert| convert(x, y))?;
+        Some(<[f64; 2]>::from(self.raster.grid.place_at(x, y)))
+            .filter(|place| (place[0] + place[1]).is_finite())
     }
 
     fn footprint(&self, row: usize, col: usize) -> Option<Footprint> {
@@ -53,7 +58,11 @@ impl<'a> Resampler<'a> {
             });
             steps.min_by(|a, b| a[0].hypot(a[1]).total_cmp(&b[0].hypot(b[1])))
         };
-        Some(Footprint { centre, down: side(0.5, 0.0)?, across: side(0.0, 0.5)? })
+        Some(Footprint {
+            centre,
+            down: side(0.5, 0.0)?,
+            across: side(0.0, 0.5)?,
+        })
     }
 
     /// Whether the raster has any of the terrain. It is judged by a lattice over the terrain.
@@ -62,13 +71,19 @@ impl<'a> Resampler<'a> {
         let (terrain, own) = (self.terrain, &self.raster.grid);
         let node = |i: usize| {
             let share = |part: usize, side: usize| (part * side) as f64 / PARTS as f64;
-            self.place(share(i / (PARTS + 1), terrain.rows), share(i % (PARTS + 1), terrain.cols))
+            self.place(
+                share(i / (PARTS + 1), terrain.rows),
+                share(i % (PARTS + 1), terrain.cols),
+            )
         };
         let nodes: Vec<_> = (0..(PARTS + 1).pow(2)).map(node).collect();
         (0..PARTS * PARTS).map(|i| i + i / PARTS).any(|first| {
-            let corners = [0, 1, PARTS + 1, PARTS + 2].into_iter().filter_map(|step| nodes[first + step]);
+            let corners = [0, 1, PARTS + 1, PARTS + 2]
+                .into_iter()
+                .filter_map(|step| nodes[first + step]);
             let overlaps = |axis: usize, side: usize| {
-                corners.clone().any(|at| at[axis] > TOUCH) && corners.clone().any(|at| at[axis] < side as f64 - TOUCH)
+                corners.clone().any(|at| at[axis] > TOUCH)
+                    && corners.clone().any(|at| at[axis] < side as f64 - TOUCH)
             };
             overlaps(0, own.rows) && overlaps(1, own.cols)
         })
@@ -89,30 +104,49 @@ impl<'a> Resampler<'a> {
             encoding: self.raster.grid.encoding(self.raster.sample),
         };
         for row_of_blocks in window.tiles(BLOCK, usize::MAX) {
-            let blocks: Vec<_> = row_of_blocks.tiles(BLOCK, BLOCK).map(|block| Block::new(self, block)).collect();
+            let blocks: Vec<_> = row_of_blocks
+                .tiles(BLOCK, BLOCK)
+                .map(|block| Block::new(self, block))
+                .collect();
             let mut rest = &blocks[..];
             while let [first, ..] = rest {
                 // Neighbours are read together, as long as that stays small.
                 let (mut count, mut wanted) = (1, first.under(own));
                 for next in rest[1..].iter().map(|block| block.under(own)) {
-                    let both = wanted.zip(next).map(|(a, b)| a.union(&b)).or(wanted).or(next);
+                    let both = wanted
+                        .zip(next)
+                        .map(|(a, b)| a.union(&b))
+                        .or(wanted)
+                        .or(next);
                     if both.is_some_and(|both| both.cells() > READ) {
                         break;
                     }
                     (count, wanted) = (count + 1, both);
                 }
                 let is_read = wanted.is_some_and(|wanted| wanted.cells() <= READ);
-                wanted.filter(|_| is_read).map_or(Ok(()), |wanted| patch.read(self.raster, wanted, job))?;
+                wanted
+                    .filter(|_| is_read)
+                    .map_or(Ok(()), |wanted| patch.read(self.raster, wanted, job))?;
                 for block in rest[..count].iter().filter(|_| wanted.is_some()) {
-                    for (row, col) in
-                        block.cells.row_range().flat_map(|row| block.cells.col_range().map(move |col| (row, col)))
+                    for (row, col) in block
+                        .cells
+                        .row_range()
+                        .flat_map(|row| block.cells.col_range().map(move |col| (row, col)))
                     {
-                        let Some(cell) = block.footprint(row, col) else { continue };
-                        let (Some(under), height) = (cell.under(own, is_finer), &mut heights[window.index(row, col)])
-                        else {
+                        let Some(cell) = block.footprint(row, col) else {
                             continue;
                         };
-                        for part in under.slices(if is_read { under.rows } else { (READ / under.cols).max(1) }) {
+                        let (Some(under), height) = (
+                            cell.under(own, is_finer),
+                            &mut heights[window.index(row, col)],
+                        ) else {
+                            continue;
+                        };
+                        for part in under.slices(if is_read {
+                            under.rows
+                        } else {
+                            (READ / under.cols).max(1)
+                        }) {
                             if !is_read {
                                 patch.read(self.raster, part, job)?;
                             }
@@ -135,17 +169,24 @@ impl Footprint {
     /// The cells of `window` that it may overlap, or only the one at its centre.
     fn under(&self, window: Window, is_whole: bool) -> Option<Window> {
         let [rows, cols] = [0, 1].map(|i| {
-            let half =
-                if is_whole { ((self.down[i].abs() + self.across[i].abs()) / 2.0 - TOUCH).max(0.0) } else { 0.0 };
+            let half = if is_whole {
+                ((self.down[i].abs() + self.across[i].abs()) / 2.0 - TOUCH).max(0.0)
+            } else {
+                0.0
+            };
             // A centre on the edge between two cells goes to the same one wherever rounding puts it.
-            [-half, half].map(|side| (self.centre[i] + side + 1e-7).clamp(-1.0, 1e15).floor() as i64)
+            [-half, half]
+                .map(|side| (self.centre[i] + side + 1e-7).clamp(-1.0, 1e15).floor() as i64)
         });
         window.clip(rows.into(), cols.into())
     }
 
     /// Whether it overlaps one of the cells under it, which it may not if it is turned.
     fn overlaps(&self, row: usize, col: usize) -> bool {
-        let apart = [row as f64 + 0.5 - self.centre[0], col as f64 + 0.5 - self.centre[1]];
+        let apart = [
+            row as f64 + 0.5 - self.centre[0],
+            col as f64 + 0.5 - self.centre[1],
+        ];
         [self.down, self.across].iter().all(|side| {
             let reach = self.area().abs() / 2.0 + (side[0].abs() + side[1].abs()) * (0.5 - TOUCH);
             (apart[0] * side[1] - apart[1] * side[0]).abs() < reach
@@ -167,17 +208,38 @@ enum Places {
 
 impl Block {
     fn new(resampler: &Resampler, cells: Window) -> Self {
-        let (top, left, side) = ((cells.row / BLOCK * BLOCK) as f64, (cells.col / BLOCK * BLOCK) as f64, BLOCK as f64);
-        let place = |down: f64, across: f64| resampler.place(top + down * side, left + across * side);
+        let (top, left, side) = (
+            (cells.row / BLOCK * BLOCK) as f64,
+            (cells.col / BLOCK * BLOCK) as f64,
+            BLOCK as f64,
+        );
+        let place =
+            |down: f64, across: f64| resampler.place(top + down * side, left + across * side);
         let corners = || {
-            let (corners, middle) =
-                ([place(0.0, 0.0)?, place(0.0, 1.0)?, place(1.0, 0.0)?, place(1.0, 1.0)?], place(0.5, 0.5)?);
-            let is_close = |i: usize| (corners.iter().map(|at| at[i]).sum::<f64>() / 4.0 - middle[i]).abs() < 0.01;
+            let (corners, middle) = (
+                [
+                    place(0.0, 0.0)?,
+                    place(0.0, 1.0)?,
+                    place(1.0, 0.0)?,
+                    place(1.0, 1.0)?,
+                ],
+                place(0.5, 0.5)?,
+            );
+            let is_close = |i: usize| {
+                (corners.iter().map(|at| at[i]).sum::<f64>() / 4.0 - middle[i]).abs() < 0.01
+            };
             (is_close(0) && is_close(1)).then_some(Places::Corners(corners))
         };
-        let each =
-            || cells.sample(usize::MAX).map(|(row, col)| resampler.footprint(row as usize, col as usize)).collect();
-        Self { cells, places: corners().unwrap_or_else(|| Places::Each(each())) }
+        let each = || {
+            cells
+                .sample(usize::MAX)
+                .map(|(row, col)| resampler.footprint(row as usize, col as usize))
+                .collect()
+        };
+        Self {
+            cells,
+            places: corners().unwrap_or_else(|| Places::Each(each())),
+        }
     }
 
     fn footprint(&self, row: usize, col: usize) -> Option<Footprint> {
@@ -208,8 +270,13 @@ impl Block {
             }
         };
         let [rows, cols] = [0, 1].map(|i| {
-            let ends = corners.iter().map(|at| at[i].clamp(-3.0, 1e15).floor() as i64);
-            (ends.clone().fold(i64::MAX, i64::min) - 1, ends.fold(i64::MIN, i64::max) + 1)
+            let ends = corners
+                .iter()
+                .map(|at| at[i].clamp(-3.0, 1e15).floor() as i64);
+            (
+                ends.clone().fold(i64::MAX, i64::min) - 1,
+                ends.fold(i64::MIN, i64::max) + 1,
+            )
         });
         window.clip(rows, cols)
     }
@@ -229,21 +296,43 @@ impl Patch {
             return Ok(());
         }
         // The blocks that come next need the rows below, and a file decodes many rows at once.
-        let rows = (READ / window.cols).clamp(window.rows, 16 * window.rows).min(raster.grid.rows - window.row);
-        self.window = Window { rows: if window.cols < 16 * window.rows { window.rows } else { rows }, ..window };
+        let rows = (READ / window.cols)
+            .clamp(window.rows, 16 * window.rows)
+            .min(raster.grid.rows - window.row);
+        self.window = Window {
+            rows: if window.cols < 16 * window.rows {
+                window.rows
+            } else {
+                rows
+            },
+            ..window
+        };
         let length = self.window.cells() * raster.sample.size();
         self.bytes.resize(length.div_ceil(8), 0);
-        (raster.read)(self.window, &mut bytemuck::cast_slice_mut(&mut self.bytes)[..length], job)
+        (raster.read)(
+            self.window,
+            &mut bytemuck::cast_slice_mut(&mut self.bytes)[..length],
+            job,
+        )
     }
 
     /// The highest of some of its cells, or of those of them that a footprint overlaps.
     #[inline]
     fn highest(&self, cells: Window, footprint: Option<&Footprint>) -> f64 {
-        let heights = Heights::packed(bytemuck::cast_slice(&self.bytes), self.window, self.encoding);
+        let heights = Heights::packed(
+            bytemuck::cast_slice(&self.bytes),
+            self.window,
+            self.encoding,
+        );
         let mut highest = f64::NAN;
-        for (row, col) in cells.row_range().flat_map(|row| cells.col_range().map(move |col| (row, col))) {
+        for (row, col) in cells
+            .row_range()
+            .flat_map(|row| cells.col_range().map(move |col| (row, col)))
+        {
             let height = heights.at(row, col);
-            if (height > highest || highest.is_nan()) && footprint.is_none_or(|cell| cell.overlaps(row, col)) {
+            if (height > highest || highest.is_nan())
+                && footprint.is_none_or(|cell| cell.overlaps(row, col))
+            {
                 highest = height;
             }
         }

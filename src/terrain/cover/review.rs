@@ -14,7 +14,14 @@ const SURVEY: f64 = 0.5;
 /// Few woods or towns are higher than this many metres.
 const TALL: f64 = 80.0;
 
-pub(super) fn announce(Layer { kind, name, content }: &Layer, terrain: &Grid) {
+pub(super) fn announce(
+    Layer {
+        kind,
+        name,
+        content,
+    }: &Layer,
+    terrain: &Grid,
+) {
     let raster = match content {
         Content::Raster(raster) => raster,
         Content::Shapes(shapes) if shapes.unknown > 0 => {
@@ -26,11 +33,22 @@ pub(super) fn announce(Layer { kind, name, content }: &Layer, terrain: &Grid) {
         Content::Shapes(_) => return,
     };
     if raster.corner_in(terrain).is_none() {
-        let moved = if raster.from_terrain.is_some() { "reprojected and " } else { "" };
-        let rule = if Resampler::new(terrain, raster).is_finer() { "highest" } else { "nearest" };
-        log::info!("the {kind} {name} is {moved}resampled to the terrain's grid: each cell gets its {rule} value");
+        let moved = if raster.from_terrain.is_some() {
+            "reprojected and "
+        } else {
+            ""
+        };
+        let rule = if Resampler::new(terrain, raster).is_finer() {
+            "highest"
+        } else {
+            "nearest"
+        };
+        log::info!(
+            "the {kind} {name} is {moved}resampled to the terrain's grid: each cell gets its {rule} value"
+        );
     }
-    let in_feet = matches!(raster.grid.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3);
+    let in_feet =
+        matches!(raster.grid.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3);
     if raster.inherits_unit {
         log::info!(
             "the {kind} {name} states no unit of heights, so it is taken to have the terrain's; if it has not, state its own"
@@ -52,12 +70,22 @@ pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
         );
     }
     let (mut known, mut odd) = (0, 0);
-    for (row, col) in ground.maxima.window.sample(SAMPLED).map(|(row, col)| (row as usize, col as usize)) {
+    for (row, col) in ground
+        .maxima
+        .window
+        .sample(SAMPLED)
+        .map(|(row, col)| (row as usize, col as usize))
+    {
         let (own, ground) = match field.is_indexed() || ground.is_indexed() {
             // The sample would read most of the tiles, so their maxima stand for it.
             true => {
                 let side = field.maxima.side().max(ground.maxima.side());
-                let tile = Window { row: row / side * side, col: col / side * side, rows: side, cols: side };
+                let tile = Window {
+                    row: row / side * side,
+                    col: col / side * side,
+                    rows: side,
+                    cols: side,
+                };
                 let tile = tile.intersect(&ground.maxima.window).unwrap_or(tile);
                 (field.maxima.bound(tile), ground.maxima.bound(tile))
             }
@@ -65,16 +93,24 @@ pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
         };
         let is_odd = match kind {
             LayerKind::Surface => own < ground - SURVEY,
-            LayerKind::Cover => own > TALL || (ground > 10.0 && (own - ground).abs() < 1e-2 * ground),
+            LayerKind::Cover => {
+                own > TALL || (ground > 10.0 && (own - ground).abs() < 1e-2 * ground)
+            }
         };
         let is_known = (own + ground).is_finite();
-        (known, odd) = (known + usize::from(is_known), odd + usize::from(is_known && is_odd));
+        (known, odd) = (
+            known + usize::from(is_known),
+            odd + usize::from(is_known && is_odd),
+        );
     }
     match kind {
         _ if 2 * odd <= known || known < SAMPLED.min(ground.maxima.window.cells()) / 20 => {}
         LayerKind::Surface => log::warn!(
             "the surface {names} is mostly below the ground, where it hides nothing; check its unit and its datum{}",
-            remedies("if its heights are above the ground, ", [Setting::Cover.advice()])
+            remedies(
+                "if its heights are above the ground, ",
+                [Setting::Cover.advice()]
+            )
         ),
         LayerKind::Cover => log::warn!(
             "the cover {names} looks like absolute heights, but is added to the ground{}",

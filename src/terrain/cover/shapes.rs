@@ -52,8 +52,8 @@ impl Shapes {
             return Ok(f64::NAN);
         }
         let (digits, unit) = split_length(text);
-        let metres =
-            number(digits, Decimals::Usual).map(|value| value * unit.or(Heading::new(column).unit).unwrap_or(1.0));
+        let metres = number(digits, Decimals::Usual)
+            .map(|value| value * unit.or(Heading::new(column).unit).unwrap_or(1.0));
         metres.map_err(|cause| {
             format!("its {column} is {text:?}: {cause}; give a height above the ground, or leave it empty")
         })
@@ -61,26 +61,55 @@ impl Shapes {
 
     /// Adds a polygon with its holes, or lines, in map coordinates. NaN parts one ring or line from the next. A height of
     /// NaN is unknown.
-    pub fn push(&mut self, points: &[[f64; 2]], is_polygon: bool, height: f64) -> std::result::Result<(), String> {
+    pub fn push(
+        &mut self,
+        points: &[[f64; 2]],
+        is_polygon: bool,
+        height: f64,
+    ) -> std::result::Result<(), String> {
         if height.is_nan() {
             self.unknown += 1;
             return Ok(());
         }
         if !(0.0..=HEIGHT_LIMIT).contains(&height) {
-            return Err(format!("its height is {height}; give 0 or more metres above the ground"));
+            return Err(format!(
+                "its height is {height}; give 0 or more metres above the ground"
+            ));
         }
         // A longitude and the same plus 360° are one place.
-        let turn = if let MapUnit::Degrees(degrees) = self.grid.crs.unit { 360.0 / degrees } else { 0.0 };
-        for shift in [0.0, turn, -turn].into_iter().take(if turn > 0.0 { 3 } else { 1 }) {
-            let (start, t, mut ends) = (self.vertices.len(), self.grid.transform, [(i64::MAX, -1); 2]);
-            for part in points.split(|point| !(point[0] + point[1]).is_finite()).filter(|part| !part.is_empty()) {
-                for point in part.iter().chain(&part[..usize::from(is_polygon || part.len() == 1)]) {
-                    let place: Place = self.grid.cells_in((point[0] + shift - t[0], point[1] - t[3])).into();
+        let turn = if let MapUnit::Degrees(degrees) = self.grid.crs.unit {
+            360.0 / degrees
+        } else {
+            0.0
+        };
+        for shift in [0.0, turn, -turn]
+            .into_iter()
+            .take(if turn > 0.0 { 3 } else { 1 })
+        {
+            let (start, t, mut ends) = (
+                self.vertices.len(),
+                self.grid.transform,
+                [(i64::MAX, -1); 2],
+            );
+            for part in points
+                .split(|point| !(point[0] + point[1]).is_finite())
+                .filter(|part| !part.is_empty())
+            {
+                for point in part
+                    .iter()
+                    .chain(&part[..usize::from(is_polygon || part.len() == 1)])
+                {
+                    let place: Place = self
+                        .grid
+                        .cells_in((point[0] + shift - t[0], point[1] - t[3]))
+                        .into();
                     for i in 0..2 {
                         let cell = place[i].clamp(-1.0, 1e15).floor() as i64;
                         ends[i] = (ends[i].0.min(cell), ends[i].1.max(cell));
-                        (self.bounds[0][i], self.bounds[1][i]) =
-                            (self.bounds[0][i].min(point[i]), self.bounds[1][i].max(point[i]));
+                        (self.bounds[0][i], self.bounds[1][i]) = (
+                            self.bounds[0][i].min(point[i]),
+                            self.bounds[1][i].max(point[i]),
+                        );
                     }
                     self.vertices.push(place);
                 }
@@ -88,8 +117,15 @@ impl Shapes {
             }
             match self.grid.window().clip(ends[0], ends[1]) {
                 Some(cells) => {
-                    cells.tiles(BAND, usize::MAX).for_each(|band| self.bands[band.row / BAND].push(self.shapes.len()));
-                    self.shapes.push(Shape { vertices: start..self.vertices.len(), cells, is_polygon, height })
+                    cells
+                        .tiles(BAND, usize::MAX)
+                        .for_each(|band| self.bands[band.row / BAND].push(self.shapes.len()));
+                    self.shapes.push(Shape {
+                        vertices: start..self.vertices.len(),
+                        cells,
+                        is_polygon,
+                        height,
+                    })
                 }
                 None => self.vertices.truncate(start),
             }
@@ -101,28 +137,44 @@ impl Shapes {
     pub(super) fn miss(&self, name: &str) -> Result<Option<String>> {
         let [low, high] = self.bounds;
         if low[0] > high[0] {
-            fail!(Input, "the cover {name} has no polygon or line that has a height; give one that has");
+            fail!(
+                Input,
+                "the cover {name} has no polygon or line that has a height; give one that has"
+            );
         }
-        Ok(self
-            .shapes
-            .is_empty()
-            .then(|| format!("x {} to {}, y {} to {} in the terrain's CRS", low[0], high[0], low[1], high[1])))
+        Ok(self.shapes.is_empty().then(|| {
+            format!(
+                "x {} to {}, y {} to {} in the terrain's CRS",
+                low[0], high[0], low[1], high[1]
+            )
+        }))
     }
 
     pub(super) fn fit_f32(&self) -> bool {
-        self.shapes.iter().all(|shape| f64::from(shape.height as f32) == shape.height)
+        self.shapes
+            .iter()
+            .all(|shape| f64::from(shape.height as f32) == shape.height)
     }
 
     pub(super) fn bytes(&self) -> u64 {
         (size_of_val(&*self.vertices)
             + size_of_val(&*self.shapes)
-            + self.bands.iter().map(|band| size_of_val(&**band)).sum::<usize>()) as u64
+            + self
+                .bands
+                .iter()
+                .map(|band| size_of_val(&**band))
+                .sum::<usize>()) as u64
     }
 
     /// Those that may cover a part of a window, with that part. One may come several times.
     fn meeting(&self, window: Window) -> impl Iterator<Item = (&Shape, Window)> {
         window.tiles(BAND, usize::MAX).flat_map(move |band| {
-            let shapes = self.bands.get(band.row / BAND).into_iter().flatten().map(|&i| &self.shapes[i]);
+            let shapes = self
+                .bands
+                .get(band.row / BAND)
+                .into_iter()
+                .flatten()
+                .map(|&i| &self.shapes[i]);
             shapes.filter_map(move |shape| Some((shape, shape.cells.intersect(&band)?)))
         })
     }
@@ -139,31 +191,52 @@ impl Shapes {
                 let [first, last] = [first, last].map(|col| col.clamp(-1.0, 1e15) as i64);
                 if let Some(run) = part.clip((row, row), (first, last)) {
                     let run = &mut heights[window.index(run.row, run.col)..][..run.cols];
-                    run.iter_mut().for_each(|height| *height = height.max(shape.height));
+                    run.iter_mut()
+                        .for_each(|height| *height = height.max(shape.height));
                 }
             };
             let rows = |first: f64, last: f64| {
-                first.max(part.row as f64) as i64..=last.min(part.row_range().end as f64 - 1.0) as i64
+                first.max(part.row as f64) as i64
+                    ..=last.min(part.row_range().end as f64 - 1.0) as i64
             };
-            for edge in
-                self.vertices[shape.vertices.clone()].windows(2).filter(|edge| !(edge[0][0] + edge[1][0]).is_nan())
+            for edge in self.vertices[shape.vertices.clone()]
+                .windows(2)
+                .filter(|edge| !(edge[0][0] + edge[1][0]).is_nan())
             {
-                let [top, bottom] = if edge[0][0] <= edge[1][0] { [edge[0], edge[1]] } else { [edge[1], edge[0]] };
-                let col = |row: f64| top[1] + (bottom[1] - top[1]) * ((row - top[0]) / (bottom[0] - top[0]));
+                let [top, bottom] = if edge[0][0] <= edge[1][0] {
+                    [edge[0], edge[1]]
+                } else {
+                    [edge[1], edge[0]]
+                };
+                let col = |row: f64| {
+                    top[1] + (bottom[1] - top[1]) * ((row - top[0]) / (bottom[0] - top[0]))
+                };
                 if shape.is_polygon {
                     let centres = rows((top[0] - 0.5).ceil(), (bottom[0] - 0.5).ceil() - 1.0);
                     crossings.extend(centres.map(|row| (row, col(row as f64 + 0.5))));
                     continue;
                 }
                 for row in rows(top[0].floor(), bottom[0].floor()) {
-                    let from = if row as f64 > top[0] { col(row as f64) } else { top[1] };
-                    let to = if row as f64 + 1.0 < bottom[0] { col(row as f64 + 1.0) } else { bottom[1] };
+                    let from = if row as f64 > top[0] {
+                        col(row as f64)
+                    } else {
+                        top[1]
+                    };
+                    let to = if row as f64 + 1.0 < bottom[0] {
+                        col(row as f64 + 1.0)
+                    } else {
+                        bottom[1]
+                    };
                     cover(row, from.min(to).floor(), from.max(to).floor());
                 }
             }
             crossings.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             for pair in crossings.chunks_exact(2) {
-                cover(pair[0].0, (pair[0].1 - 0.5).ceil(), (pair[1].1 - 0.5).ceil() - 1.0);
+                cover(
+                    pair[0].0,
+                    (pair[0].1 - 0.5).ceil(),
+                    (pair[1].1 - 0.5).ceil() - 1.0,
+                );
             }
             crossings.clear();
         }

@@ -79,28 +79,65 @@ impl Space {
             );
         };
         if !grid.crs.is_placed() {
-            ellipsoid = Ellipsoid { flattening: 0.0, ..ellipsoid };
+            ellipsoid = Ellipsoid {
+                flattening: 0.0,
+                ..ellipsoid
+            };
         }
-        let unknown = || Error::Observer("the terrain's projection has no place for the observer; move it".into());
+        let unknown = || {
+            Error::Observer(
+                "the terrain's projection has no place for the observer; move it".into(),
+            )
+        };
         let frame = Frame::new(grid, ellipsoid, outlook.cell, fraction).ok_or_else(unknown)?;
-        let steps = frame.steps(fraction.0, fraction.1).ok_or_else(unknown)?.map(|[east, north, _]| (east, north));
-        let plane = Some(Plane::of_steps(steps)).filter(|plane| plane.cell_area() > 0.0).ok_or_else(unknown)?;
+        let steps = frame
+            .steps(fraction.0, fraction.1)
+            .ok_or_else(unknown)?
+            .map(|[east, north, _]| (east, north));
+        let plane = Some(Plane::of_steps(steps))
+            .filter(|plane| plane.cell_area() > 0.0)
+            .ok_or_else(unknown)?;
         let window = reach::window(grid, outlook, Some(&frame), &plane, reach)?;
         let (domain, lift) = (domain(outlook, window), refraction / (2.0 * radius));
         let exact = |rows: f64, cols: f64| {
-            let frame::Foot { place: [east, north, up], normal } =
-                frame.foot(rows, cols).filter(|foot| foot.normal[2] > FARTHEST)?;
-            let (foot, tilt) = (plane.towards((east, north)), plane.towards((normal[0], normal[1])));
+            let frame::Foot {
+                place: [east, north, up],
+                normal,
+            } = frame
+                .foot(rows, cols)
+                .filter(|foot| foot.normal[2] > FARTHEST)?;
+            let (foot, tilt) = (
+                plane.towards((east, north)),
+                plane.towards((normal[0], normal[1])),
+            );
             // A point that is raised moves outward, where refraction lifts it more.
-            let lifts = [lift * (east * east + north * north), 2.0 * lift * (east * normal[0] + north * normal[1])];
-            Some([foot.0, foot.1, up + lifts[0], tilt.0, tilt.1, normal[2] + lifts[1]])
+            let lifts = [
+                lift * (east * east + north * north),
+                2.0 * lift * (east * normal[0] + north * normal[1]),
+            ];
+            Some([
+                foot.0,
+                foot.1,
+                up + lifts[0],
+                tilt.0,
+                tilt.1,
+                normal[2] + lifts[1],
+            ])
         };
         // The tolerances of the normal allow for heights of 10 km.
         let (across, up) = (1e-4, 1e-5_f64.max(1e-7 * plane.cell_area().sqrt()));
-        let Some(mut polynomials) =
-            Polynomials::fit(domain, [across, across, up, across / 1e4, across / 1e4, up / 1e4], exact)
-        else {
-            let advice = remedies("", [Setting::MaxDistance.advice(), Setting::Model.set_to("gridlines")]);
+        let Some(mut polynomials) = Polynomials::fit(
+            domain,
+            [across, across, up, across / 1e4, across / 1e4, up / 1e4],
+            exact,
+        ) else {
+            let advice = remedies(
+                "",
+                [
+                    Setting::MaxDistance.advice(),
+                    Setting::Model.set_to("gridlines"),
+                ],
+            );
             return Err(Error::Argument(format!(
                 "the view reaches nearly a quarter of the way round the planet, or past the edge of its projection, where the geodesic model cannot follow it{advice}"
             )));
@@ -111,11 +148,23 @@ impl Space {
             let dot = |a: [f64; 3], b: [f64; 3]| (0..3).map(|i| a[i] * b[i]).sum::<f64>();
             frame
                 .steps(rows, fraction.1)
-                .map_or(plane.cell_area(), |[a, b]| (dot(a, a) * dot(b, b) - dot(a, b).powi(2)).sqrt())
+                .map_or(plane.cell_area(), |[a, b]| {
+                    (dot(a, a) * dot(b, b) - dot(a, b).powi(2)).sqrt()
+                })
         };
         let drop = 0.5 / (1.002 * ellipsoid.radii(std::f64::consts::FRAC_PI_2).0 + 1e4) - lift;
         let (bend, areas) = (bend(&polynomials, domain), [0.0, 0.5, 1.0].map(area));
-        Ok(Self { polynomials, window, domain, plane, fraction, lift: Some(lift), drop, bend, areas })
+        Ok(Self {
+            polynomials,
+            window,
+            domain,
+            plane,
+            fraction,
+            lift: Some(lift),
+            drop,
+            bend,
+            areas,
+        })
     }
 
     /// A plane that is lowered by `drop` times the squared distance.
@@ -127,24 +176,43 @@ impl Space {
         plane: Plane,
         drop: f64,
     ) -> Result<Self> {
-        let (window, (down, across)) = (reach::window(grid, outlook, None, &plane, reach)?, fraction);
+        let (window, (down, across)) =
+            (reach::window(grid, outlook, None, &plane, reach)?, fraction);
         let (rows, cols) = (plane.squared(1.0, 0.0), plane.squared(0.0, 1.0));
-        let (both, term) = (plane.squared(1.0, 1.0) - rows - cols, |p: f64, q: f64, squared: f64| {
-            [p, q, -drop * squared, 0.0, 0.0, 0.0]
-        });
+        let (both, term) = (
+            plane.squared(1.0, 1.0) - rows - cols,
+            |p: f64, q: f64, squared: f64| [p, q, -drop * squared, 0.0, 0.0, 0.0],
+        );
         let mut terms = [
             [
                 term(-down, -across, plane.squared(down, across)),
                 term(0.0, 1.0, -2.0 * cols * across - both * down),
                 term(0.0, 0.0, cols),
             ],
-            [term(1.0, 0.0, -2.0 * rows * down - both * across), term(0.0, 0.0, both), [0.0; 6]],
+            [
+                term(1.0, 0.0, -2.0 * rows * down - both * across),
+                term(0.0, 0.0, both),
+                [0.0; 6],
+            ],
             [term(0.0, 0.0, rows), [0.0; 6], [0.0; 6]],
         ];
         terms[0][0][5] = 1.0;
-        let (polynomials, domain, areas) =
-            (Polynomials::quadratic(terms), domain(outlook, window), [plane.cell_area(); 3]);
-        Ok(Self { polynomials, window, domain, plane, fraction, lift: None, drop, bend: Some(0.0), areas })
+        let (polynomials, domain, areas) = (
+            Polynomials::quadratic(terms),
+            domain(outlook, window),
+            [plane.cell_area(); 3],
+        );
+        Ok(Self {
+            polynomials,
+            window,
+            domain,
+            plane,
+            fraction,
+            lift: None,
+            drop,
+            bend: Some(0.0),
+            areas,
+        })
     }
 
     pub fn bytes(&self) -> u64 {
@@ -166,7 +234,12 @@ impl Space {
     /// The squared geodesic distance to a foot, or to each of a vector of feet.
     #[inline(always)]
     pub fn squared<T: Real>(&self, [rows, cols, up]: [T; 3]) -> T {
-        let Plane { row_row, row_col, col_col, .. } = self.plane;
+        let Plane {
+            row_row,
+            row_col,
+            col_col,
+            ..
+        } = self.plane;
         let level = rows * rows * row_row + cols * cols * col_col + rows * (2.0 * row_col) * cols;
         let Some(lift) = self.lift else { return level };
         // The arc of the circle through the foot that touches the ground at the observer.
@@ -182,7 +255,11 @@ impl Space {
     /// The same to a cell. The observer's own is at 0.
     #[inline]
     pub fn squared_to_cell(&self, rows: i64, cols: i64) -> f64 {
-        if (rows, cols) == (0, 0) { 0.0 } else { self.squared(self.spot((rows as f64, cols as f64)).raised(0.0)) }
+        if (rows, cols) == (0, 0) {
+            0.0
+        } else {
+            self.squared(self.spot((rows as f64, cols as f64)).raised(0.0))
+        }
     }
 
     /// A vector (east, north) that points towards a point.
@@ -205,28 +282,44 @@ impl Space {
             let reaches = |line: i64| {
                 let cut = self.cut(axis == 1, line);
                 let distance = |other: i64| self.squared(Spot(cut.at(other as f64)).raised(0.0));
-                distance(last_true(first, last, |other| distance(other) < distance(other - 1))) <= squared
+                distance(last_true(first, last, |other| {
+                    distance(other) < distance(other - 1)
+                })) <= squared
             };
-            (-last_true(0, -own.0, |line| reaches(-line)), last_true(0, own.1, reaches))
+            (
+                -last_true(0, -own.0, |line| reaches(-line)),
+                last_true(0, own.1, reaches),
+            )
         };
         (span(0), span(1))
     }
 }
 
 fn domain(outlook: Outlook, window: Option<Window>) -> [Span; 2] {
-    let spans: [Span; 2] = window.map_or(((0, 0), (0, 0)), |window| window.offsets(outlook.cell)).into();
+    let spans: [Span; 2] = window
+        .map_or(((0, 0), (0, 0)), |window| window.offsets(outlook.cell))
+        .into();
     spans.map(|(first, last)| (first.min(0) - reach::RIM - 1, last.max(0) + reach::RIM + 1))
 }
 
 fn bend(polynomials: &Polynomials, domain: [Span; 2]) -> Option<f64> {
     let most = |derivatives: &[[usize; 2]]| {
         let bound = |k: usize, orders: [usize; 2]| {
-            polynomials.steepest(domain, k, orders, f64::from(orders[k] == 1 && orders[1 - k] == 0))
+            polynomials.steepest(
+                domain,
+                k,
+                orders,
+                f64::from(orders[k] == 1 && orders[1 - k] == 0),
+            )
         };
-        derivatives.iter().flat_map(|&orders| [bound(0, orders), bound(1, orders)]).fold(0.0, f64::max)
+        derivatives
+            .iter()
+            .flat_map(|&orders| [bound(0, orders), bound(1, orders)])
+            .fold(0.0, f64::max)
     };
     // With first derivatives this near to a plane's, a line crosses at most 3 cells of each layer of its octant.
     let (skew, second) = (most(&[[1, 0], [0, 1]]), most(&[[2, 0], [1, 1], [0, 2]]));
     let slope = (1.0 + 2.0 * skew) / (1.0 - 2.0 * skew);
-    Some(second * (1.0 + slope).powi(2) / (4.0 * (1.0 - 2.0 * skew))).filter(|&bend| skew <= 0.24 && bend <= 0.015)
+    Some(second * (1.0 + slope).powi(2) / (4.0 * (1.0 - 2.0 * skew)))
+        .filter(|&bend| skew <= 0.24 && bend <= 0.015)
 }

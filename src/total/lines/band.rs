@@ -35,34 +35,72 @@ impl Frame {
     pub fn new(tile: &Tile, by_cols: bool, meter: &Meter) -> Result<Self> {
         let (halo, own) = (tile.halo, tile.window);
         let mut heights = Buffer::zeroed(halo.cells())?;
-        let mut remainders = tile.plan.options.is_grazing().then(|| Buffer::zeroed(halo.cells())).transpose()?;
-        let mut covers = tile.terrain.has_cover().then(|| Buffer::zeroed(halo.cells())).transpose()?;
+        let mut remainders = tile
+            .plan
+            .options
+            .is_grazing()
+            .then(|| Buffer::zeroed(halo.cells()))
+            .transpose()?;
+        let mut covers = tile
+            .terrain
+            .has_cover()
+            .then(|| Buffer::zeroed(halo.cells()))
+            .transpose()?;
         tile.for_rows_and_tops(halo, |row, ground, line| {
-            let (start, step) = if by_cols { (row - halo.row, halo.rows) } else { (halo.index(row, halo.col), 1) };
-            heights[start..].iter_mut().step_by(step).zip(line).for_each(|(to, &height)| *to = height as f32);
+            let (start, step) = if by_cols {
+                (row - halo.row, halo.rows)
+            } else {
+                (halo.index(row, halo.col), 1)
+            };
+            heights[start..]
+                .iter_mut()
+                .step_by(step)
+                .zip(line)
+                .for_each(|(to, &height)| *to = height as f32);
             if let Some(remainders) = &mut remainders {
                 let places = remainders[start..].iter_mut().step_by(step);
-                places.zip(line).for_each(|(to, &height)| *to = (height - f64::from(height as f32)) as f32);
+                places
+                    .zip(line)
+                    .for_each(|(to, &height)| *to = (height - f64::from(height as f32)) as f32);
             }
             if let Some(covers) = &mut covers {
                 let places = covers[start..].iter_mut().step_by(step);
-                places.zip(line.iter().zip(ground)).for_each(|(to, (top, ground))| *to = (top - ground) as f32);
+                places
+                    .zip(line.iter().zip(ground))
+                    .for_each(|(to, (top, ground))| *to = (top - ground) as f32);
             }
             meter.check()
         })?;
         let rows = (halo.rows, own.row - halo.row..own.row - halo.row + own.rows);
         let cols = (halo.cols, own.col - halo.col..own.col - halo.col + own.cols);
-        let ((layers, own_layers), (across, own_across)) = if by_cols { (cols, rows) } else { (rows, cols) };
-        Ok(Self { heights, remainders, covers, by_cols, layers, across, own_layers, own_across })
+        let ((layers, own_layers), (across, own_across)) =
+            if by_cols { (cols, rows) } else { (rows, cols) };
+        Ok(Self {
+            heights,
+            remainders,
+            covers,
+            by_cols,
+            layers,
+            across,
+            own_layers,
+            own_across,
+        })
     }
 
     /// The layer that lies `steps` steps from the first in the sector's direction, and the reverse.
     fn layer(&self, sector: &Sector, steps: usize) -> usize {
-        if sector.sign > 0 { steps } else { self.layers - 1 - steps }
+        if sector.sign > 0 {
+            steps
+        } else {
+            self.layers - 1 - steps
+        }
     }
 
     fn own_steps(&self, sector: &Sector) -> Range<usize> {
-        let (a, b) = (self.layer(sector, self.own_layers.start), self.layer(sector, self.own_layers.end - 1));
+        let (a, b) = (
+            self.layer(sector, self.own_layers.start),
+            self.layer(sector, self.own_layers.end - 1),
+        );
         a.min(b)..a.max(b) + 1
     }
 
@@ -76,7 +114,11 @@ impl Frame {
     /// The row within the tile of the observer with an index.
     #[inline(always)]
     pub fn observer_row(&self, index: usize) -> usize {
-        if self.by_cols { index % self.own_across.len() } else { index / self.own_across.len() }
+        if self.by_cols {
+            index % self.own_across.len()
+        } else {
+            index / self.own_across.len()
+        }
     }
 }
 
@@ -108,11 +150,15 @@ impl Band {
         meter: &Meter,
     ) -> Range<usize> {
         let start = |steps: usize| first_line + sector.across(steps);
-        let meets =
-            |steps: usize, span: Range<i64>| start(steps) < span.end && start(steps) + LINES as i64 > span.start;
-        let mut own = frame
-            .own_steps(sector)
-            .filter(|&steps| meets(steps, frame.own_across.start as i64..frame.own_across.end as i64));
+        let meets = |steps: usize, span: Range<i64>| {
+            start(steps) < span.end && start(steps) + LINES as i64 > span.start
+        };
+        let mut own = frame.own_steps(sector).filter(|&steps| {
+            meets(
+                steps,
+                frame.own_across.start as i64..frame.own_across.end as i64,
+            )
+        });
         let Some(first) = own.next() else { return 0..0 };
         let last = own.next_back().unwrap_or(first);
         self.first_step = first;
@@ -120,19 +166,26 @@ impl Band {
         self.remainders.clear();
         self.covers.clear();
         self.starts.clear();
-        for steps in
-            (first..frame.layers.min(last + reach + 1)).take_while(|&steps| meets(steps, -1..frame.across as i64 + 1))
+        for steps in (first..frame.layers.min(last + reach + 1))
+            .take_while(|&steps| meets(steps, -1..frame.across as i64 + 1))
         {
             let line = |values: &[f32]| {
-                let (layer, from) =
-                    (&values[frame.layer(sector, steps) * frame.across..][..frame.across], start(steps) - RIM as i64);
-                let whole = layer.get(from as usize..).and_then(|rest| rest.first_chunk().copied());
+                let (layer, from) = (
+                    &values[frame.layer(sector, steps) * frame.across..][..frame.across],
+                    start(steps) - RIM as i64,
+                );
+                let whole = layer
+                    .get(from as usize..)
+                    .and_then(|rest| rest.first_chunk().copied());
                 whole.unwrap_or_else(|| {
-                    std::array::from_fn(|i| *layer.get((from + i as i64) as usize).unwrap_or(&f32::NAN))
+                    std::array::from_fn(|i| {
+                        *layer.get((from + i as i64) as usize).unwrap_or(&f32::NAN)
+                    })
                 })
             };
             self.heights.push(line(&frame.heights));
-            self.remainders.extend(frame.remainders.as_deref().map(line));
+            self.remainders
+                .extend(frame.remainders.as_deref().map(line));
             self.covers.extend(frame.covers.as_deref().map(line));
             self.starts.push(start(steps) as i32);
         }
@@ -153,11 +206,17 @@ impl Band {
         self.large.clear();
         for block in self.heights.chunks(SMALL) {
             let top = block.iter().fold([f32::MIN; LINES + 2 * RIM], highest);
-            let near: [f32; LINES] = std::array::from_fn(|i| top[i + RIM - 1].max(top[i + RIM]).max(top[i + RIM + 1]));
+            let near: [f32; LINES] =
+                std::array::from_fn(|i| top[i + RIM - 1].max(top[i + RIM]).max(top[i + RIM + 1]));
             // The kernel's rounding may put a sample a little above its cells.
-            self.small.push(near.map(|top| top + top.abs() * 1e-6 + 0.01));
+            self.small
+                .push(near.map(|top| top + top.abs() * 1e-6 + 0.01));
         }
-        self.large.extend(self.small.chunks(LARGE / SMALL).map(|blocks| blocks.iter().fold(blocks[0], highest)));
+        self.large.extend(
+            self.small
+                .chunks(LARGE / SMALL)
+                .map(|blocks| blocks.iter().fold(blocks[0], highest)),
+        );
         self.rest.clone_from(&self.large);
         for i in (1..self.rest.len()).rev() {
             self.rest[i - 1] = highest(self.rest[i - 1], &self.rest[i]);
@@ -166,10 +225,19 @@ impl Band {
 
     /// The lanes of a layer that are observers, and the index of the first among the frame's.
     #[inline(always)]
-    pub fn observers_at(&self, frame: &Frame, sector: &Sector, layer: usize) -> (Range<usize>, usize) {
+    pub fn observers_at(
+        &self,
+        frame: &Frame,
+        sector: &Sector,
+        layer: usize,
+    ) -> (Range<usize>, usize) {
         let (start, own) = (i64::from(self.starts[layer]), &frame.own_across);
-        let lanes = (own.start as i64 - start).max(0) as usize..(own.end as i64 - start).min(LINES as i64) as usize;
+        let lanes = (own.start as i64 - start).max(0) as usize
+            ..(own.end as i64 - start).min(LINES as i64) as usize;
         let row = frame.layer(sector, self.first_step + layer) - frame.own_layers.start;
-        (lanes.clone(), row * own.len() + (start + lanes.start as i64) as usize - own.start)
+        (
+            lanes.clone(),
+            row * own.len() + (start + lanes.start as i64) as usize - own.start,
+        )
     }
 }

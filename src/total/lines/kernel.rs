@@ -37,10 +37,20 @@ pub(super) struct Steps {
 }
 
 impl Steps {
-    pub fn new(sector: &Sector, layers: usize, reach: f32, target_height: f32, drop: f32, farthest: bool) -> Self {
+    pub fn new(
+        sector: &Sector,
+        layers: usize,
+        reach: f32,
+        target_height: f32,
+        drop: f32,
+        farthest: bool,
+    ) -> Self {
         let last = ((reach + 0.5) as usize).min(layers);
         let step = |d: usize| {
-            let (count, rest) = (d as f32, sector.slope * d as i64 - (sector.across(d) << SLOPE_SHIFT));
+            let (count, rest) = (
+                d as f32,
+                sector.slope * d as i64 - (sector.across(d) << SLOPE_SHIFT),
+            );
             // The ring runs from half a step before the sample to half a step past it, or to the radius.
             let depth = (reach - (count - 0.5)).clamp(0.0, 1.0);
             Step {
@@ -51,7 +61,11 @@ impl Steps {
                 per_count: 1.0 / count,
                 lift: target_height / count,
                 sink: drop * count,
-                worth: if farthest { count.min(reach) } else { depth * (count - 0.5 + depth * 0.5) },
+                worth: if farthest {
+                    count.min(reach)
+                } else {
+                    depth * (count - 0.5 + depth * 0.5)
+                },
             }
         };
         Self {
@@ -80,7 +94,13 @@ pub(super) struct Lanes {
 
 /// For each observer of `layer`: the sum of its visible rings in steps², or its farthest visible step.
 #[inline(always)]
-pub(super) fn look<S: Vectors>(simd: S, band: &Band, steps: &Steps, layer: usize, lanes: &Lanes) -> [f32; LINES] {
+pub(super) fn look<S: Vectors>(
+    simd: S,
+    band: &Band,
+    steps: &Steps,
+    layer: usize,
+    lanes: &Lanes,
+) -> [f32; LINES] {
     let mut sums = [0.0; LINES];
     for lane in (0..LINES).step_by(S::F32_LANES) {
         let rays = Rays::new(simd, band, steps, layer, lanes, lane);
@@ -122,7 +142,14 @@ struct Sample<S: Vectors> {
 
 impl<'a, S: Vectors> Rays<'a, S> {
     #[inline(always)]
-    fn new(simd: S, band: &'a Band, steps: &'a Steps, layer: usize, lanes: &Lanes, lane: usize) -> Self {
+    fn new(
+        simd: S,
+        band: &'a Band,
+        steps: &'a Steps,
+        layer: usize,
+        lanes: &Lanes,
+        lane: usize,
+    ) -> Self {
         Self {
             simd,
             band,
@@ -141,9 +168,16 @@ impl<'a, S: Vectors> Rays<'a, S> {
     #[inline(always)]
     fn follow<const UNIFORM: bool, const FARTHEST: bool, const GRAZING: bool>(mut self) -> F32s<S> {
         let (band, layer, table) = (self.band, self.layer, &self.steps.table[..]);
-        let (end, origin) = (band.heights.len().min(layer + self.steps.last + 1), band.starts[layer] + RIM as i32);
+        let (end, origin) = (
+            band.heights.len().min(layer + self.steps.last + 1),
+            band.starts[layer] + RIM as i32,
+        );
         let mut at = layer + 1;
-        let slack = if GRAZING && at < end { self.slack(origin) } else { self.sum };
+        let slack = if GRAZING && at < end {
+            self.slack(origin)
+        } else {
+            self.sum
+        };
         while at < end {
             let large_end = end.min((at / LARGE + 1) * LARGE);
             if self.hide::<UNIFORM, GRAZING>(&band.rest[at / LARGE], at..end, slack) {
@@ -155,7 +189,10 @@ impl<'a, S: Vectors> Rays<'a, S> {
             while at < large_end {
                 let small_end = large_end.min((at / SMALL + 1) * SMALL);
                 if !self.hide::<UNIFORM, GRAZING>(&band.small[at / SMALL], at..small_end, slack) {
-                    let samples = band.heights[at..small_end].iter().zip(&band.starts[at..]).zip(&table[at - layer..]);
+                    let samples = band.heights[at..small_end]
+                        .iter()
+                        .zip(&band.starts[at..])
+                        .zip(&table[at - layer..]);
                     for (at, ((heights, start), step)) in (at..).zip(samples) {
                         let sample = self.sample(heights, origin - start, step);
                         let rise = match GRAZING {
@@ -168,7 +205,10 @@ impl<'a, S: Vectors> Rays<'a, S> {
                         let mut lift = F32s::splat(self.simd, step.lift);
                         if let Some(most) = self.steps.most_cover {
                             let cover = self.sample(&band.covers[at], origin - start, step);
-                            lift = cover.nearest.le(most).select(lift - cover.between(step) * step.per_count, f32::NAN);
+                            lift = cover
+                                .nearest
+                                .le(most)
+                                .select(lift - cover.between(step) * step.per_count, f32::NAN);
                         }
                         self.step::<UNIFORM, FARTHEST, GRAZING>(rise, lift, step, slack);
                     }
@@ -184,14 +224,25 @@ impl<'a, S: Vectors> Rays<'a, S> {
     fn sample(&self, line: &[f32], first: i32, step: &Step) -> Sample<S> {
         let nearest = (first + step.across) as usize + self.lane;
         let other = nearest.wrapping_add(step.other as usize);
-        Sample { nearest: F32s::load(self.simd, line, nearest), other: F32s::load(self.simd, line, other) }
+        Sample {
+            nearest: F32s::load(self.simd, line, nearest),
+            other: F32s::load(self.simd, line, other),
+        }
     }
 
     /// A sample of layer `at` as heights above the observer's ground. With the remainders they are as fine at any altitude.
     #[inline(always)]
     fn above_ground(&self, sample: Sample<S>, at: usize, origin: i32, step: &Step) -> Sample<S> {
-        let own = F32s::load(self.simd, &self.band.remainders[self.layer], self.lane + RIM);
-        let fine = self.sample(&self.band.remainders[at], origin - self.band.starts[at], step);
+        let own = F32s::load(
+            self.simd,
+            &self.band.remainders[self.layer],
+            self.lane + RIM,
+        );
+        let fine = self.sample(
+            &self.band.remainders[at],
+            origin - self.band.starts[at],
+            step,
+        );
         Sample {
             nearest: (sample.nearest - self.eye) + (fine.nearest - own),
             other: (sample.other - self.eye) + (fine.other - own),
@@ -211,7 +262,11 @@ impl<'a, S: Vectors> Rays<'a, S> {
 
     #[inline(always)]
     fn sink<const UNIFORM: bool>(&self, step: &Step) -> F32s<S> {
-        if UNIFORM { F32s::splat(self.simd, step.sink) } else { self.drop * step.count }
+        if UNIFORM {
+            F32s::splat(self.simd, step.sink)
+        } else {
+            self.drop * step.count
+        }
     }
 
     /// Whether all horizons hide all targets up to `tops` high in a range of layers. The scalar path is the
@@ -226,11 +281,16 @@ impl<'a, S: Vectors> Rays<'a, S> {
         if S::F32_LANES == 1 {
             return false;
         }
-        let (near, far) =
-            (&self.steps.table[layers.start - self.layer], &self.steps.table[layers.end - 1 - self.layer]);
-        let top = F32s::load(self.simd, tops, self.lane) - self.eye + self.steps.target_height * 1.000_001;
+        let (near, far) = (
+            &self.steps.table[layers.start - self.layer],
+            &self.steps.table[layers.end - 1 - self.layer],
+        );
+        let top = F32s::load(self.simd, tops, self.lane) - self.eye
+            + self.steps.target_height * 1.000_001;
         let slope = (top * near.per_count).max(top * far.per_count) - self.sink::<UNIFORM>(near);
-        !if GRAZING { slope + slack } else { slope }.ge(self.horizon).any()
+        !if GRAZING { slope + slack } else { slope }
+            .ge(self.horizon)
+            .any()
     }
 
     /// Takes a sample that is `rise` above the eye, and whose target adds `lift` to its slope.
@@ -243,15 +303,27 @@ impl<'a, S: Vectors> Rays<'a, S> {
         slack: F32s<S>,
     ) {
         let slope = rise * step.per_count - self.sink::<UNIFORM>(step);
-        let mut visible = if GRAZING { slope + (slack + lift) } else { slope + lift }.ge(self.horizon);
+        let mut visible = if GRAZING {
+            slope + (slack + lift)
+        } else {
+            slope + lift
+        }
+        .ge(self.horizon);
         self.horizon = slope.max(self.horizon);
         let mut worth = F32s::splat(self.simd, step.worth);
         if !UNIFORM {
             let inner = step.count - 0.5;
             let depth = (self.reach - inner).min(1.0);
-            let (ring, size) = (depth * (depth * 0.5 + inner), (self.growth * step.count + 1.0).max(0.0));
+            let (ring, size) = (
+                depth * (depth * 0.5 + inner),
+                (self.growth * step.count + 1.0).max(0.0),
+            );
             visible = visible & depth.gt(0.0);
-            worth = if FARTHEST { self.reach.min(step.count) } else { ring * size };
+            worth = if FARTHEST {
+                self.reach.min(step.count)
+            } else {
+                ring * size
+            };
         }
         self.sum = visible.select(if FARTHEST { worth } else { self.sum + worth }, self.sum);
     }
@@ -262,6 +334,8 @@ impl<S: Vectors> Sample<S> {
     #[inline(always)]
     fn between(self, step: &Step) -> F32s<S> {
         let Self { nearest, other } = self;
-        other.is_number().select(nearest + (other - nearest) * step.other_weight, nearest)
+        other
+            .is_number()
+            .select(nearest + (other - nearest) * step.other_weight, nearest)
     }
 }

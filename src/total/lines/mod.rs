@@ -24,19 +24,34 @@ use crate::sight::Footing;
 use crate::terrain::{MapUnit, Plane};
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
-    let (window, farthest) = (tile.window, tile.plan.options.output == TotalOutput::Farthest);
+    let (window, farthest) = (
+        tile.window,
+        tile.plan.options.output == TotalOutput::Farthest,
+    );
     job.parallel((tile.plan.sectors.len() * window.cells()) as u64, |meter| {
         let mut values = Buffer::zeroed(window.cells())?;
         for by_cols in [false, true] {
-            let (frame, sums) = (Frame::new(tile, by_cols, meter)?, Mutex::new(Buffer::zeroed(window.cells())?));
-            for sector in tile.plan.sectors.iter().filter(|sector| sector.by_cols == by_cols) {
+            let (frame, sums) = (
+                Frame::new(tile, by_cols, meter)?,
+                Mutex::new(Buffer::zeroed(window.cells())?),
+            );
+            for sector in tile
+                .plan
+                .sectors
+                .iter()
+                .filter(|sector| sector.by_cols == by_cols)
+            {
                 Pass::new(tile, &frame, sector).run(&sums, meter)?;
             }
             let sums = sums.into_inner().unwrap_or_else(PoisonError::into_inner);
             for (i, value) in values.iter_mut().enumerate() {
                 combine(
                     value,
-                    sums[if by_cols { i % window.cols * window.rows + i / window.cols } else { i }],
+                    sums[if by_cols {
+                        i % window.cols * window.rows + i / window.cols
+                    } else {
+                        i
+                    }],
                     farthest,
                 );
             }
@@ -47,7 +62,11 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
 
 #[inline(always)]
 fn combine(value: &mut f32, part: f32, farthest: bool) {
-    *value = if farthest { value.max(part) } else { *value + part };
+    *value = if farthest {
+        value.max(part)
+    } else {
+        *value + part
+    };
 }
 
 /// One sector for all observers of a tile.
@@ -80,27 +99,51 @@ impl<'a> Pass<'a> {
     fn new(tile: &Tile, frame: &'a Frame, sector: &'a Sector) -> Self {
         let (options, grid) = (&tile.plan.options, &tile.plan.grid);
         let (farthest, (rows, cols)) = (options.output == TotalOutput::Farthest, sector.step());
-        let (on_globe, drop) = (matches!(grid.crs.unit, MapUnit::Degrees(_)), options.method().drop_on(&grid.crs));
+        let (on_globe, drop) = (
+            matches!(grid.crs.unit, MapUnit::Degrees(_)),
+            options.method().drop_on(&grid.crs),
+        );
         let measure = |(row, plane): (usize, &Plane)| {
             let area = |offset: i64| Plane::local(grid, (row as i64 + offset, 0)).cell_area();
             let squared = plane.squared(rows, cols);
             Measure {
                 drop: (drop * squared) as f32,
-                reach: options.max_distance.map_or(1e9, |radius| (radius / squared.sqrt()).min(1e9)) as f32,
+                reach: options
+                    .max_distance
+                    .map_or(1e9, |radius| (radius / squared.sqrt()).min(1e9))
+                    as f32,
                 growth: if on_globe {
-                    ((area(1) - area(-1)) / (2.0 * plane.cell_area()) * rows).clamp(-1.0, 1.0) as f32
+                    ((area(1) - area(-1)) / (2.0 * plane.cell_area()) * rows).clamp(-1.0, 1.0)
+                        as f32
                 } else {
                     0.0
                 },
-                scale: if farthest { squared.sqrt() } else { plane.cell_area() * sector.width } as f32,
+                scale: if farthest {
+                    squared.sqrt()
+                } else {
+                    plane.cell_area() * sector.width
+                } as f32,
             }
         };
         let uniform = !on_globe && grid.crs.to_lon_lat.is_none();
-        let measures: Vec<_> =
-            tile.window.row_range().zip(&tile.planes).take(if uniform { 1 } else { usize::MAX }).map(measure).collect();
-        let reach = measures.iter().fold(0.0, |reach, measure| measure.reach.max(reach));
-        let mut steps =
-            Steps::new(sector, frame.layers, reach, options.target_height as f32, measures[0].drop, farthest);
+        let measures: Vec<_> = tile
+            .window
+            .row_range()
+            .zip(&tile.planes)
+            .take(if uniform { 1 } else { usize::MAX })
+            .map(measure)
+            .collect();
+        let reach = measures
+            .iter()
+            .fold(0.0, |reach, measure| measure.reach.max(reach));
+        let mut steps = Steps::new(
+            sector,
+            frame.layers,
+            reach,
+            options.target_height as f32,
+            measures[0].drop,
+            farthest,
+        );
         let height = options.observer_height as f32;
         (steps.uniform, steps.grazing) = (uniform, options.is_grazing().then_some(height));
         let is_under = |on: Footing| tile.terrain.has_cover() && on == Footing::Ground;
@@ -120,35 +163,58 @@ impl<'a> Pass<'a> {
     fn run(&self, sums: &Mutex<Buffer<f32>>, meter: &Meter) -> Result<()> {
         let lines = self.frame.lines(self.sector);
         let starts: Vec<_> = lines.step_by(LINES).collect();
-        starts.into_par_iter().try_for_each_init(Band::default, |band, first_line| {
-            let observers = band.load(self.frame, self.sector, first_line, self.steps.last, meter);
-            let mut found = Vec::with_capacity(observers.len());
-            for layers in observers.clone().step_by(256).map(|start| start..observers.end.min(start + 256)) {
-                meter.check()?;
-                match meter.simd {
-                    InstructionSet::Scalar => self.look(pulp::Scalar, band, layers, &mut found),
-                    set => with_vectors!(set, simd => self.look(simd, band, layers, &mut found)),
+        starts
+            .into_par_iter()
+            .try_for_each_init(Band::default, |band, first_line| {
+                let observers =
+                    band.load(self.frame, self.sector, first_line, self.steps.last, meter);
+                let mut found = Vec::with_capacity(observers.len());
+                for layers in observers
+                    .clone()
+                    .step_by(256)
+                    .map(|start| start..observers.end.min(start + 256))
+                {
+                    meter.check()?;
+                    match meter.simd {
+                        InstructionSet::Scalar => self.look(pulp::Scalar, band, layers, &mut found),
+                        set => {
+                            with_vectors!(set, simd => self.look(simd, band, layers, &mut found))
+                        }
+                    }
                 }
-            }
-            let (mut sums, mut count) = (sums.lock().unwrap_or_else(PoisonError::into_inner), 0);
-            for (layer, found) in observers.zip(&found) {
-                let (lanes, index) = band.observers_at(self.frame, self.sector, layer);
-                count += lanes.len() as u64;
-                sums[index..].iter_mut().zip(&found[lanes]).for_each(|(sum, &part)| combine(sum, part, self.farthest));
-            }
-            meter.add(count)
-        })
+                let (mut sums, mut count) =
+                    (sums.lock().unwrap_or_else(PoisonError::into_inner), 0);
+                for (layer, found) in observers.zip(&found) {
+                    let (lanes, index) = band.observers_at(self.frame, self.sector, layer);
+                    count += lanes.len() as u64;
+                    sums[index..]
+                        .iter_mut()
+                        .zip(&found[lanes])
+                        .for_each(|(sum, &part)| combine(sum, part, self.farthest));
+                }
+                meter.add(count)
+            })
     }
 
     #[inline(always)]
-    fn look<S: Vectors>(&self, simd: S, band: &Band, layers: std::ops::Range<usize>, found: &mut Vec<[f32; LINES]>) {
+    fn look<S: Vectors>(
+        &self,
+        simd: S,
+        band: &Band,
+        layers: std::ops::Range<usize>,
+        found: &mut Vec<[f32; LINES]>,
+    ) {
         let mut lanes = Lanes::default();
         let mut scale = [self.measures[0].scale; LINES];
         for layer in layers {
             let (own, index) = band.observers_at(self.frame, self.sector, layer);
             for lane in 0..LINES {
-                let ground =
-                    band.heights[layer][lane + RIM] - if self.is_under { band.covers[layer][lane + RIM] } else { 0.0 };
+                let ground = band.heights[layer][lane + RIM]
+                    - if self.is_under {
+                        band.covers[layer][lane + RIM]
+                    } else {
+                        0.0
+                    };
                 let looks = own.contains(&lane) & !ground.is_nan();
                 lanes.eye[lane] = if looks { ground + self.eye_height } else { 0.0 };
                 lanes.horizon[lane] = if looks { f32::MIN } else { f32::INFINITY };

@@ -22,11 +22,30 @@ pub(super) fn solve(
     scan: impl FnOnce(&mut dyn FnMut(Item) -> Result<()>) -> Result<()>,
     answers: &mut Answers,
 ) -> Result<()> {
-    let (mut by_direction, mut by_distance) = (Sorter::new(space.share(5)), Sorter::new(space.share(2)));
-    scan(&mut |item| by_direction.push(item.directions()[1].to_bits()).and_then(|()| by_distance.push(item)))?;
-    let (directions, items) = (by_direction.into_spool(task.meter)?, by_distance.into_spool(task.meter)?);
-    let whole = Sector { directions: 0.0..2.0, ranks: 0..directions.len(), items, high: f64::NEG_INFINITY };
-    Division { task, octant, space, directions: &directions }.solve(whole, answers)
+    let (mut by_direction, mut by_distance) =
+        (Sorter::new(space.share(5)), Sorter::new(space.share(2)));
+    scan(&mut |item| {
+        by_direction
+            .push(item.directions()[1].to_bits())
+            .and_then(|()| by_distance.push(item))
+    })?;
+    let (directions, items) = (
+        by_direction.into_spool(task.meter)?,
+        by_distance.into_spool(task.meter)?,
+    );
+    let whole = Sector {
+        directions: 0.0..2.0,
+        ranks: 0..directions.len(),
+        items,
+        high: f64::NEG_INFINITY,
+    };
+    Division {
+        task,
+        octant,
+        space,
+        directions: &directions,
+    }
+    .solve(whole, answers)
 }
 
 struct Sector {
@@ -48,26 +67,44 @@ struct Division<'a> {
 
 impl Division<'_> {
     fn solve(&self, sector: Sector, answers: &mut Answers) -> Result<()> {
-        let mut parts = if Turn::fits(sector.items.len() as u64, self.space) { Vec::new() } else { self.cut(&sector)? };
-        let mut items = sector.items.read(0..sector.items.len(), self.space.memory / 8);
+        let mut parts = if Turn::fits(sector.items.len() as u64, self.space) {
+            Vec::new()
+        } else {
+            self.cut(&sector)?
+        };
+        let mut items = sector
+            .items
+            .read(0..sector.items.len(), self.space.memory / 8);
         // The cells of one direction cannot be parted, and then the events are sorted externally.
         if parts.len() < 2 {
             let mut turn = Turn::new(self.space.clone());
             items.try_for_each(|item| turn.add(item?))?;
             return turn.run(self.task, self.octant, answers);
         }
-        items.try_for_each(|item| self.task.meter.check().and_then(|()| self.deal(item?, &mut parts)))?;
+        items.try_for_each(|item| {
+            self.task
+                .meter
+                .check()
+                .and_then(|()| self.deal(item?, &mut parts))
+        })?;
         drop(items);
         drop(sector);
         parts.iter_mut().try_for_each(|part| part.items.seal())?;
-        parts.into_iter().try_for_each(|part| self.solve(part, answers))
+        parts
+            .into_iter()
+            .try_for_each(|part| self.solve(part, answers))
     }
 
     fn cut(&self, sector: &Sector) -> Result<Vec<Sector>> {
-        let (count, mut starts) =
-            (self.space.share(2).fan_out(MOST_SECTORS), vec![(sector.directions.start, sector.ranks.start)]);
+        let (count, mut starts) = (
+            self.space.share(2).fan_out(MOST_SECTORS),
+            vec![(sector.directions.start, sector.ranks.start)],
+        );
         for rank in (1..count).map(|i| sector.ranks.start + sector.ranks.len() * i / count) {
-            for bits in self.directions.read(rank..sector.ranks.end.min(rank + 1), 0) {
+            for bits in self
+                .directions
+                .read(rank..sector.ranks.end.min(rank + 1), 0)
+            {
                 let direction = f64::from_bits(bits?);
                 if direction > starts[starts.len() - 1].0
                     && direction < sector.directions.end
@@ -90,11 +127,19 @@ impl Division<'_> {
     fn deal(&self, item: Item, parts: &mut [Sector]) -> Result<()> {
         let ([enter, centre, leave], view) = (item.directions(), self.task.view);
         let first = parts.partition_point(|part| part.directions.end <= enter);
-        for part in parts[first..].iter_mut().take_while(|part| part.directions.start < leave) {
-            let mut own = Item { high: f64::NAN, slope: f64::NAN, ..item };
+        for part in parts[first..]
+            .iter_mut()
+            .take_while(|part| part.directions.start < leave)
+        {
+            let mut own = Item {
+                high: f64::NAN,
+                slope: f64::NAN,
+                ..item
+            };
             if !item.high.is_nan() && part.directions.contains(&centre) {
                 let high = item.high.max(part.high);
-                let is_needed = view.output.is_dense() || Item { high, ..item }.sighting(view, self.octant).1.visible;
+                let is_needed = view.output.is_dense()
+                    || Item { high, ..item }.sighting(view, self.octant).1.visible;
                 own.high = if is_needed { high } else { f64::NAN };
             }
             if item.slope > part.high {

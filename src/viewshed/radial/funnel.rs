@@ -32,7 +32,13 @@ impl Event {
     }
 
     fn target(&self) -> Item {
-        Item { l: self.l, y: self.y, ground: self.value, high: f64::from_bits(self.other), slope: f64::NAN }
+        Item {
+            l: self.l,
+            y: self.y,
+            ground: self.value,
+            high: f64::from_bits(self.other),
+            slope: f64::NAN,
+        }
     }
 }
 
@@ -84,7 +90,13 @@ impl Merging<Event> for ByDistance<'_> {
     }
 
     fn join([first, _]: [u64; 2], [_, last]: [u64; 2]) -> ([u64; 2], Pair) {
-        ([first, last], Pair { ends: [first, last], high: [f64::NEG_INFINITY; 2] })
+        (
+            [first, last],
+            Pair {
+                ends: [first, last],
+                high: [f64::NEG_INFINITY; 2],
+            },
+        )
     }
 
     #[inline(always)]
@@ -94,10 +106,19 @@ impl Merging<Event> for ByDistance<'_> {
                 return true;
             }
             event.other = pair.high[side].to_bits();
-            return self.task.view.output.is_dense() || event.target().sighting(self.task.view, self.octant).1.visible;
+            return self.task.view.output.is_dense()
+                || event
+                    .target()
+                    .sighting(self.task.view, self.octant)
+                    .1
+                    .visible;
         }
         let is_start = event.other > event.order;
-        let reaches_out = if is_start { event.other >= pair.ends[1] } else { event.other <= pair.ends[0] };
+        let reaches_out = if is_start {
+            event.other >= pair.ends[1]
+        } else {
+            event.other <= pair.ends[0]
+        };
         if reaches_out && is_start == (side == 0) {
             pair.high[1 - side] = pair.high[1 - side].max(event.value);
         }
@@ -109,20 +130,49 @@ impl Merging<Event> for ByDistance<'_> {
 pub(crate) fn solve(task: &Task) -> Result<Tally> {
     let (mut answers, meter) = (task.answers(), task.meter);
     for octant in &Vec::from_iter(Octant::all(task.view)) {
-        let (arena, mut records) = (&mut Arena::new(room(3 * octant.cells() as usize), task.workspace())?, 0);
+        let (arena, mut records) = (
+            &mut Arena::new(room(3 * octant.cells() as usize), task.workspace())?,
+            0,
+        );
         scan(task, octant, &mut |item| {
             let ([enter, centre, leave], Item { l, y, .. }) = (item.directions(), item);
             let [enter, leave] = [order(enter, ENTER), order(leave, LEAVE)];
-            let target = Event { order: order(centre, CENTRE), other: item.high.to_bits(), value: item.ground, l, y };
-            let ends =
-                [(enter, leave), (leave, enter)].map(|(order, other)| Event { order, other, value: item.slope, l, y });
-            ends.into_iter().chain((!item.high.is_nan()).then_some(target)).try_for_each(|event| {
-                records += 1;
-                arena.set(records - 1, event)
-            })
+            let target = Event {
+                order: order(centre, CENTRE),
+                other: item.high.to_bits(),
+                value: item.ground,
+                l,
+                y,
+            };
+            let ends = [(enter, leave), (leave, enter)].map(|(order, other)| Event {
+                order,
+                other,
+                value: item.slope,
+                l,
+                y,
+            });
+            ends.into_iter()
+                .chain((!item.high.is_nan()).then_some(target))
+                .try_for_each(|event| {
+                    records += 1;
+                    arena.set(records - 1, event)
+                })
         })?;
-        Funnelsort { arena, records, merging: ByDirection, meter }.sort()?;
-        for i in 0..(Funnelsort { arena, records, merging: ByDistance { task, octant }, meter }).sort()? {
+        Funnelsort {
+            arena,
+            records,
+            merging: ByDirection,
+            meter,
+        }
+        .sort()?;
+        for i in 0..(Funnelsort {
+            arena,
+            records,
+            merging: ByDistance { task, octant },
+            meter,
+        })
+        .sort()?
+        {
             if let Some(event) = Some(arena.get(i)?).filter(Event::is_target) {
                 let (offset, sighting) = event.target().sighting(task.view, octant);
                 answers.add(offset, sighting);

@@ -73,22 +73,40 @@ pub(super) struct Funnelsort<'a, T, M> {
 impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
     /// Sorts in place, and gives the number of records that are left.
     pub fn sort(&mut self) -> Result<usize> {
-        if self.records == 0 { Ok(0) } else { self.sort_part(0..self.records, false).map(|(run, _)| run.end) }
+        if self.records == 0 {
+            Ok(0)
+        } else {
+            self.sort_part(0..self.records, false)
+                .map(|(run, _)| run.end)
+        }
     }
 
     /// The run goes to the same place, or to its place in the copy.
-    fn sort_part(&mut self, part: Range<usize>, to_copy: bool) -> Result<(Range<usize>, M::Bounds)> {
+    fn sort_part(
+        &mut self,
+        part: Range<usize>,
+        to_copy: bool,
+    ) -> Result<(Range<usize>, M::Bounds)> {
         let start = part.start + usize::from(to_copy) * self.records;
         if part.len() <= SHORT {
             let (mut own, mut spare) = ([T::zeroed(); SHORT], [T::zeroed(); SHORT]);
-            part.clone().zip(&mut own).try_for_each(|(i, record)| self.arena.get(i).map(|found| *record = found))?;
+            part.clone()
+                .zip(&mut own)
+                .try_for_each(|(i, record)| self.arena.get(i).map(|found| *record = found))?;
             let (left, bounds) = self.sort_short(&mut own[..part.len()], &mut spare);
-            (start..).zip(&own[..left]).try_for_each(|(i, &record)| self.arena.set(i, record))?;
+            (start..)
+                .zip(&own[..left])
+                .try_for_each(|(i, &record)| self.arena.set(i, record))?;
             return Ok((start..start + left, bounds));
         }
         self.meter.check()?;
         let (height, runs) = (height(part.len()), 1 << height(part.len()));
-        let idle = |_| Node { room: 0..0, unread: 0..0, is_spent: false, state: None };
+        let idle = |_| Node {
+            room: 0..0,
+            unread: 0..0,
+            is_spent: false,
+            state: None,
+        };
         let (mut nodes, mut bounds) = (Vec::from_iter((0..2 * runs).map(idle)), Vec::new());
         for run in (0..runs).rev() {
             let edge = |run: usize| part.start + part.len() * run / runs;
@@ -103,7 +121,9 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             bounds.push(both);
         }
         nodes[1].room = start..start + part.len();
-        lay_out(1, height, &mut (2 * self.records), &mut |merger, room| nodes[merger].room = room);
+        lay_out(1, height, &mut (2 * self.records), &mut |merger, room| {
+            nodes[merger].room = room
+        });
         self.fill(&mut nodes, 1)?;
         Ok((nodes[1].unread.clone(), bounds[bounds.len() - 1]))
     }
@@ -113,9 +133,16 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             return (1, M::bounds(only, only));
         }
         let (first, second) = records.split_at_mut(records.len() / 2);
-        let (a, b) = (self.sort_short(first, spare), self.sort_short(second, spare));
-        let ((bounds, mut state), runs, mut at, mut left) =
-            (M::join(a.1, b.1), [&first[..a.0], &second[..b.0]], [0; 2], 0);
+        let (a, b) = (
+            self.sort_short(first, spare),
+            self.sort_short(second, spare),
+        );
+        let ((bounds, mut state), runs, mut at, mut left) = (
+            M::join(a.1, b.1),
+            [&first[..a.0], &second[..b.0]],
+            [0; 2],
+            0,
+        );
         for _ in 0..a.0 + b.0 {
             let key = |side: usize| runs[side].get(at[side]).map_or(u64::MAX, M::key);
             let side = usize::from(key(1) < key(0));
@@ -133,13 +160,27 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
         if nodes[node].unread.is_empty() && !nodes[node].is_spent {
             self.fill(nodes, node)?;
         }
-        nodes[node].unread.clone().next().map(|i| self.arena.get(i)).transpose()
+        nodes[node]
+            .unread
+            .clone()
+            .next()
+            .map(|i| self.arena.get(i))
+            .transpose()
     }
 
     fn fill(&mut self, nodes: &mut [Node<M::State>], merger: usize) -> Result<()> {
-        let (room, Some(mut state)) = (nodes[merger].room.clone(), nodes[merger].state.take()) else { return Ok(()) };
+        let (room, Some(mut state)) = (nodes[merger].room.clone(), nodes[merger].state.take())
+        else {
+            return Ok(());
+        };
         self.meter.check()?;
-        let (mut heads, mut end) = ([self.head(nodes, 2 * merger)?, self.head(nodes, 2 * merger + 1)?], room.start);
+        let (mut heads, mut end) = (
+            [
+                self.head(nodes, 2 * merger)?,
+                self.head(nodes, 2 * merger + 1)?,
+            ],
+            room.start,
+        );
         while end < room.end {
             let key = |side: usize| heads[side].as_ref().map_or(u64::MAX, M::key);
             let side = usize::from(key(1) < key(0));

@@ -15,7 +15,11 @@ pub(super) const ENTER: u64 = 2;
 /// When the turning line meets an event: its direction, with its kind in the two lowest bits. It is 0 before the octant.
 pub(super) fn order(direction: f64, kind: u64) -> u64 {
     // Directions under 2 leave the two highest bits clear.
-    if direction < 0.0 { 0 } else { direction.min(1.5).to_bits() << 2 | kind }
+    if direction < 0.0 {
+        0
+    } else {
+        direction.min(1.5).to_bits() << 2 | kind
+    }
 }
 
 /// A cell of an octant as a target, as an obstacle, or as both.
@@ -34,9 +38,21 @@ pub(super) struct Item {
 impl Item {
     pub fn new(view: &View, octant: &Octant, l: i64, y: i64, ground: f64) -> Self {
         let (rows, cols) = octant.offset(l, y);
-        let (squared, high) =
-            (view.distances.squared(rows, cols), if octant.owns(l, y) { f64::NEG_INFINITY } else { f64::NAN });
-        Self { l: l as u32, y: y as u32, ground, high, slope: cells::slope(view.rise(ground, squared), squared) }
+        let (squared, high) = (
+            view.distances.squared(rows, cols),
+            if octant.owns(l, y) {
+                f64::NEG_INFINITY
+            } else {
+                f64::NAN
+            },
+        );
+        Self {
+            l: l as u32,
+            y: y as u32,
+            ground,
+            high,
+            slope: cells::slope(view.rise(ground, squared), squared),
+        }
     }
 
     /// The directions in which the line enters it, passes its centre and leaves it.
@@ -50,9 +66,20 @@ impl Item {
     pub fn sighting(&self, view: &View, octant: &Octant) -> (Offset, Sighting) {
         let offset = octant.offset(self.l.into(), self.y.into());
         let squared = view.distances.squared(offset.0, offset.1);
-        let (rise, shadow) = (view.rise(self.ground, squared), cells::shadow(self.high, squared));
+        let (rise, shadow) = (
+            view.rise(self.ground, squared),
+            cells::shadow(self.high, squared),
+        );
         let visible = !cells::hides(shadow, rise, view.target_height);
-        (offset, Sighting { ground: self.ground, rise, needed: shadow - rise, visible })
+        (
+            offset,
+            Sighting {
+                ground: self.ground,
+                rise,
+                needed: shadow - rise,
+                visible,
+            },
+        )
     }
 }
 

@@ -21,9 +21,17 @@ use crate::runtime::Scratch;
 
 /// Gives `take` each cell of an octant that is no void.
 fn scan(task: &Task, octant: &Octant, take: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
-    octant.for_cells(task, (octant.first_layer(), octant.layers.1), |l, y, ground| {
-        if y <= l { take(Item::new(task.view, octant, l, y, ground)) } else { Ok(()) }
-    })
+    octant.for_cells(
+        task,
+        (octant.first_layer(), octant.layers.1),
+        |l, y, ground| {
+            if y <= l {
+                take(Item::new(task.view, octant, l, y, ground))
+            } else {
+                Ok(())
+            }
+        },
+    )
 }
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {

@@ -31,7 +31,9 @@ pub(super) struct Turn {
 
 impl Turn {
     pub fn new(space: Workspace) -> Self {
-        Self { events: Sorter::new(space) }
+        Self {
+            events: Sorter::new(space),
+        }
     }
 
     pub fn fits(items: u64, space: &Workspace) -> bool {
@@ -39,16 +41,22 @@ impl Turn {
     }
 
     pub fn add(&mut self, item: Item) -> Result<()> {
-        let event =
-            |direction: f64, kind: u64, values| Event { order: order(direction, kind), l: item.l, y: item.y, values };
+        let event = |direction: f64, kind: u64, values| Event {
+            order: order(direction, kind),
+            l: item.l,
+            y: item.y,
+            values,
+        };
         let [enter, centre, leave] = item.directions();
         if !item.high.is_nan() {
-            self.events.push(event(centre, CENTRE, [item.ground, item.high]))?;
+            self.events
+                .push(event(centre, CENTRE, [item.ground, item.high]))?;
         }
         if !item.slope.is_nan() {
             self.events.push(event(enter, ENTER, [item.slope; 2]))?;
             if leave <= 1.0 {
-                self.events.push(event(leave, LEAVE, [f64::NEG_INFINITY; 2]))?;
+                self.events
+                    .push(event(leave, LEAVE, [f64::NEG_INFINITY; 2]))?;
             }
         }
         Ok(())
@@ -56,21 +64,38 @@ impl Turn {
 
     pub fn run(self, task: &Task, octant: &Octant, answers: &mut Answers) -> Result<()> {
         let (view, nearest) = (task.view, octant.first_layer() + octant.across.0.max(0));
-        let mut active = Active::new((octant.layers.1 + octant.across.1.min(octant.layers.1) + 1 - nearest) as usize);
-        self.events.finish(task.meter, |Event { order, l, y, values: [ground, high] }| {
-            let place = (i64::from(l + y) - nearest) as usize;
-            if order & 3 != CENTRE {
-                active.set(place, high);
-                return Ok(());
-            }
-            let high = active.steepest_before(place).max(high);
-            let (offset, sighting) = Item { l, y, ground, high, slope: f64::NAN }.sighting(view, octant);
-            answers.add(offset, sighting);
-            if (l + y) % 1024 == 0 {
-                task.count(1024)?;
-            }
-            answers.pass_on()
-        })
+        let mut active = Active::new(
+            (octant.layers.1 + octant.across.1.min(octant.layers.1) + 1 - nearest) as usize,
+        );
+        self.events.finish(
+            task.meter,
+            |Event {
+                 order,
+                 l,
+                 y,
+                 values: [ground, high],
+             }| {
+                let place = (i64::from(l + y) - nearest) as usize;
+                if order & 3 != CENTRE {
+                    active.set(place, high);
+                    return Ok(());
+                }
+                let high = active.steepest_before(place).max(high);
+                let (offset, sighting) = Item {
+                    l,
+                    y,
+                    ground,
+                    high,
+                    slope: f64::NAN,
+                }
+                .sighting(view, octant);
+                answers.add(offset, sighting);
+                if (l + y) % 1024 == 0 {
+                    task.count(1024)?;
+                }
+                answers.pass_on()
+            },
+        )
     }
 }
 
@@ -99,7 +124,11 @@ impl Active {
                 return steepest;
             }
             node -= 1;
-            steepest = if self.0[node] > steepest { self.0[node] } else { steepest };
+            steepest = if self.0[node] > steepest {
+                self.0[node]
+            } else {
+                steepest
+            };
         }
     }
 }

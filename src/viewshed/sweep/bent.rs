@@ -28,8 +28,16 @@ pub(super) struct Seen {
 impl Seen {
     #[inline(always)]
     pub fn new(octant: &Octant, place: [f64; 3]) -> Self {
-        let (depth, across) = if octant.by_cols { (place[1], place[0]) } else { (place[0], place[1]) };
-        Self { depth: depth * octant.layer_sign as f64, across: across * octant.across_sign as f64, up: place[2] }
+        let (depth, across) = if octant.by_cols {
+            (place[1], place[0])
+        } else {
+            (place[0], place[1])
+        };
+        Self {
+            depth: depth * octant.layer_sign as f64,
+            across: across * octant.across_sign as f64,
+            up: place[2],
+        }
     }
 }
 
@@ -41,16 +49,25 @@ struct Layer<'a> {
 
 impl<'a> Layer<'a> {
     fn new(space: &Space, octant: &'a Octant, l: i64) -> Self {
-        Self { octant, cut: space.cut(octant.by_cols, l * octant.layer_sign) }
+        Self {
+            octant,
+            cut: space.cut(octant.by_cols, l * octant.layer_sign),
+        }
     }
 
     fn at(&self, y: f64, height: f64) -> Seen {
-        Seen::new(self.octant, Spot(self.cut.at(y * self.octant.across_sign as f64)).raised(height))
+        Seen::new(
+            self.octant,
+            Spot(self.cut.at(y * self.octant.across_sign as f64)).raised(height),
+        )
     }
 
     /// How far across a direction passes it. Off the window that is rough, but on the right side.
     fn passing(&self, direction: f64, l: i64) -> f64 {
-        let (first, last) = (self.octant.across.0 as f64 - 1.0, self.octant.across.1 as f64 + 1.0);
+        let (first, last) = (
+            self.octant.across.0 as f64 - 1.0,
+            self.octant.across.1 as f64 + 1.0,
+        );
         let mut y = direction * l as f64;
         // A step across is within a half of 1 on the space's own axis, so each round at least halves the error.
         for _ in 0..40 {
@@ -70,30 +87,63 @@ const SLACK: f64 = 0.05;
 
 /// The depths that the points of a block lie between when they are `height` high, and a value that none of their
 /// squared horizontal distances is under.
-pub(super) fn extent(space: &Space, octant: &Octant, (layers, across): (Span, Span), height: f64) -> ((f64, f64), f64) {
+pub(super) fn extent(
+    space: &Space,
+    octant: &Octant,
+    (layers, across): (Span, Span),
+    height: f64,
+) -> ((f64, f64), f64) {
     let size = (layers.1 - layers.0).max(across.1 - across.0) as f64;
     let (mut low, mut high) = ([f64::MAX; 2], [f64::MIN; 2]);
     for layer in [layers.0, layers.1].map(|l| Layer::new(space, octant, l)) {
         for Seen { depth, across, .. } in [across.0, across.1].map(|y| layer.at(y as f64, height)) {
-            (low, high) = ([low[0].min(depth), low[1].min(across)], [high[0].max(depth), high[1].max(across)]);
+            (low, high) = (
+                [low[0].min(depth), low[1].min(across)],
+                [high[0].max(depth), high[1].max(across)],
+            );
         }
     }
     let bulge = space.bend.unwrap_or(0.0) * size * size + 1e-9;
     let [depths, sides] = [0, 1].map(|i| (low[i] - bulge, high[i] + bulge));
-    let signed = |(first, last): (f64, f64), sign: i64| if sign > 0 { (first, last) } else { (-last, -first) };
-    let (out, aside) = (signed(depths, octant.layer_sign), signed(sides, octant.across_sign));
-    (depths, if octant.by_cols { space.plane.least_squared(aside, out) } else { space.plane.least_squared(out, aside) })
+    let signed = |(first, last): (f64, f64), sign: i64| {
+        if sign > 0 {
+            (first, last)
+        } else {
+            (-last, -first)
+        }
+    };
+    let (out, aside) = (
+        signed(depths, octant.layer_sign),
+        signed(sides, octant.across_sign),
+    );
+    (
+        depths,
+        if octant.by_cols {
+            space.plane.least_squared(aside, out)
+        } else {
+            space.plane.least_squared(out, aside)
+        },
+    )
 }
 
 impl Fan for Bent {
     fn wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>> {
         let octants = Octant::eight(task.view).filter(|octant| octant.layers.1 >= 1);
-        octants.map(|octant| seeded(task, Wedge::overlapping(octant, position))).collect()
+        octants
+            .map(|octant| seeded(task, Wedge::overlapping(octant, position)))
+            .collect()
     }
 
     fn trim(view: &View, wedge: &mut Wedge) -> bool {
-        let [low, high] = wedge.sides().map(|(rows, cols)| space(view).plane.direction(rows as f64, cols as f64));
-        wedge.layer <= wedge.octant.layers.1 && view.bounds.sector.as_ref().is_none_or(|sector| sector.meets(low, high))
+        let [low, high] = wedge
+            .sides()
+            .map(|(rows, cols)| space(view).plane.direction(rows as f64, cols as f64));
+        wedge.layer <= wedge.octant.layers.1
+            && view
+                .bounds
+                .sector
+                .as_ref()
+                .is_none_or(|sector| sector.meets(low, high))
     }
 
     fn block(view: &View, wedge: &Wedge, last: i64) -> Option<Block> {
@@ -103,13 +153,25 @@ impl Fan for Bent {
             [layer.passing(low, l), layer.passing(high, l)]
         });
         let stray = space.bend.unwrap_or(0.0) * ((last + 1 - wedge.layer) as f64).powi(2) + SLACK;
-        let (left, right) = ((near[0].min(far[0]) - stray).floor() as i64, (near[1].max(far[1]) + stray).ceil() as i64);
-        let (layers, across) =
-            ((wedge.layer - 1, last), (left.max(octant.across.0 - 1), right.min(octant.across.1 + 1)));
+        let (left, right) = (
+            (near[0].min(far[0]) - stray).floor() as i64,
+            (near[1].max(far[1]) + stray).ceil() as i64,
+        );
+        let (layers, across) = (
+            (wedge.layer - 1, last),
+            (
+                left.max(octant.across.0 - 1),
+                right.min(octant.across.1 + 1),
+            ),
+        );
         let window = octant.window(view, layers, across)?;
-        let is_beyond =
-            view.bounds.ring.1.is_finite() && extent(space, octant, (layers, across), 0.0).1 > view.bounds.ring.1;
-        (!is_beyond).then_some(Block { layers, across, window })
+        let is_beyond = view.bounds.ring.1.is_finite()
+            && extent(space, octant, (layers, across), 0.0).1 > view.bounds.ring.1;
+        (!is_beyond).then_some(Block {
+            layers,
+            across,
+            window,
+        })
     }
 
     fn is_wide(_: &Wedge, block: &Block, _: i64) -> bool {
@@ -121,18 +183,39 @@ impl Fan for Bent {
 fn seeded(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
     let (view, octant, mut spare) = (task.view, wedge.octant, Horizon::default());
     let point = |l: i64, y: i64| -> Result<Seen> {
-        let (offset, top) = (octant.offset(l, y), view.top(task.terrain, octant.offset(l, y))?);
-        let seen = Seen::new(&octant, space(view).spot((offset.0 as f64, offset.1 as f64)).raised(top));
-        Ok(Seen { up: seen.up - view.eye, ..seen })
+        let (offset, top) = (
+            octant.offset(l, y),
+            view.top(task.terrain, octant.offset(l, y))?,
+        );
+        let seen = Seen::new(
+            &octant,
+            space(view)
+                .spot((offset.0 as f64, offset.1 as f64))
+                .raised(top),
+        );
+        Ok(Seen {
+            up: seen.up - view.eye,
+            ..seen
+        })
     };
     for (l, y) in (-1..=0).flat_map(|l| (-2..=2).map(move |y| (l, y))) {
         let own = point(l, y)?;
         let post = (own.depth > AT_END).then(|| {
             let from = own.across / own.depth;
-            Segment { from, to: after(from), line: Line::level(own.up / own.depth) }
+            Segment {
+                from,
+                to: after(from),
+                line: Line::level(own.up / own.depth),
+            }
         });
-        let edges = [in_front(own, point(l + 1, y)?), in_front(own, point(l, y + 1)?), post];
-        wedge.horizon.raise(edges.into_iter().flatten(), 0.0, &mut spare);
+        let edges = [
+            in_front(own, point(l + 1, y)?),
+            in_front(own, point(l, y + 1)?),
+            post,
+        ];
+        wedge
+            .horizon
+            .raise(edges.into_iter().flatten(), 0.0, &mut spare);
     }
     wedge.floor = wedge.horizon.floor();
     Ok(wedge)
@@ -141,8 +224,11 @@ fn seeded(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
 /// The part of an edge that is in front of the eye and near the octant, unless it is seen end on.
 fn in_front(a: Seen, b: Seen) -> Option<Segment> {
     let (mut from, mut to) = (0.0_f64, 1.0_f64);
-    let limits: [fn(Seen) -> f64; 3] =
-        [|at| at.depth - AT_END, |at| at.across + at.depth, |at| 2.0 * at.depth - at.across];
+    let limits: [fn(Seen) -> f64; 3] = [
+        |at| at.depth - AT_END,
+        |at| at.across + at.depth,
+        |at| 2.0 * at.depth - at.across,
+    ];
     for (first, last) in limits.map(|limit| (limit(a), limit(b))) {
         match (first >= 0.0, last >= 0.0) {
             (true, true) => {}
@@ -154,10 +240,21 @@ fn in_front(a: Seen, b: Seen) -> Option<Segment> {
     let on_screen = |share: f64| {
         let between = |a: f64, b: f64| if share == 1.0 { b } else { a + share * (b - a) };
         let depth = between(a.depth, b.depth);
-        (between(a.across, b.across) / depth, between(a.up, b.up) / depth)
+        (
+            between(a.across, b.across) / depth,
+            between(a.up, b.up) / depth,
+        )
     };
     let ends = [on_screen(from), on_screen(to)];
-    let [left, right] = if ends[0].0 < ends[1].0 { ends } else { [ends[1], ends[0]] };
+    let [left, right] = if ends[0].0 < ends[1].0 {
+        ends
+    } else {
+        [ends[1], ends[0]]
+    };
     let is_edge = from < to && right.0 - left.0 > 1e-9 && !(left.1 + right.1).is_nan();
-    is_edge.then(|| Segment { from: left.0, to: right.0, line: Line::through(left, right) })
+    is_edge.then(|| Segment {
+        from: left.0,
+        to: right.0,
+        line: Line::through(left, right),
+    })
 }

@@ -54,50 +54,89 @@ impl Lens for Curved {
     fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, _: f64) -> bool {
         // A point rises on the screen as it is raised, so the highest that any can be decides.
         let (space, highest) = (space(view), highest + view.target_height + 2.0 * GRAZE);
-        let ((near, far), nearest) = extent(space, &wedge.octant, (block.layers, block.across), highest);
+        let ((near, far), nearest) =
+            extent(space, &wedge.octant, (block.layers, block.across), highest);
         // The polynomials are not quite the ellipsoid.
-        let top = highest - view.eye - space.drop * nearest + if space.lift.is_some() { 1e-3 } else { 0.0 };
+        let top = highest - view.eye - space.drop * nearest
+            + if space.lift.is_some() { 1e-3 } else { 0.0 };
         near > 0.0 && space.drop >= 0.0 && top / if top > 0.0 { near } else { far } < wedge.floor
     }
 
     #[inline(always)]
-    fn project<S: Vectors>(&mut self, simd: S, stage: &mut Stage, wedge: &Wedge, points: &mut Points) {
-        let (view, block, strip, octant) = (stage.view, stage.block, &mut *stage.strip, &wedge.octant);
-        let (space, (low, high), target) = (space(view), wedge.directions(), view.target_height + GRAZE);
-        let (out, signs) = (usize::from(octant.by_cols), [octant.layer_sign as f64, octant.across_sign as f64]);
+    fn project<S: Vectors>(
+        &mut self,
+        simd: S,
+        stage: &mut Stage,
+        wedge: &Wedge,
+        points: &mut Points,
+    ) {
+        let (view, block, strip, octant) =
+            (stage.view, stage.block, &mut *stage.strip, &wedge.octant);
+        let (space, (low, high), target) =
+            (space(view), wedge.directions(), view.target_height + GRAZE);
+        let (out, signs) = (
+            usize::from(octant.by_cols),
+            [octant.layer_sign as f64, octant.across_sign as f64],
+        );
         let (is_flag, lanes) = (view.output.is_flag(), mask(0..block.lanes()));
-        for (row, (layer, placed)) in points[..block.depth()].iter_mut().zip(&mut *self.0).enumerate() {
+        for (row, (layer, placed)) in points[..block.depth()]
+            .iter_mut()
+            .zip(&mut *self.0)
+            .enumerate()
+        {
             let l = block.layers.0 + row as i64;
             if l == 0 {
                 // Its edges were in the horizon from the start.
                 layer.bits = Bits::default();
                 continue;
             }
-            let (cut, mut bits) = (space.cut(octant.by_cols, l * octant.layer_sign), Bits::default());
+            let (cut, mut bits) = (
+                space.cut(octant.by_cols, l * octant.layer_sign),
+                Bits::default(),
+            );
             let (mut before, mut before_end, mut on_axis, mut near_diagonal) = (0, 0, 0, 0);
             let first = F64s::counting(simd, block.across.0 as f64);
             for i in vectors::<S>(0..block.lanes()) {
-                let (y, mut sums) = ((first + i as i32 as f64) * signs[1] - cut.middle(), [F64s::splat(simd, 0.0); 6]);
+                let (y, mut sums) = (
+                    (first + i as i32 as f64) * signs[1] - cut.middle(),
+                    [F64s::splat(simd, 0.0); 6],
+                );
                 for term in cut.terms().iter().rev() {
                     for (sum, k) in sums.iter_mut().zip([out, 1 - out, 2, 3 + out, 4 - out, 5]) {
                         *sum = *sum * y + term[k % 6];
                     }
                 }
                 let [foot_depth, foot_across, foot_up, outward, aside, upward] = sums;
-                let (ground, top) = (F64s::load(simd, &strip.ground[row], i), F64s::load(simd, &strip.tops()[row], i));
-                let (outward, foot_depth, foot_up) = (outward * signs[0], foot_depth * signs[0], foot_up - view.eye);
+                let (ground, top) = (
+                    F64s::load(simd, &strip.ground[row], i),
+                    F64s::load(simd, &strip.tops()[row], i),
+                );
+                let (outward, foot_depth, foot_up) = (
+                    outward * signs[0],
+                    foot_depth * signs[0],
+                    foot_up - view.eye,
+                );
                 let known = top.is_number().select(top, 0.0);
                 let depth = foot_depth + outward * known;
-                let (x, height) = ((foot_across + aside * known) * signs[1] / depth, (foot_up + upward * top) / depth);
-                let aim = (foot_up + upward * (ground + target)) / (foot_depth + outward * (ground + target));
+                let (x, height) = (
+                    (foot_across + aside * known) * signs[1] / depth,
+                    (foot_up + upward * top) / depth,
+                );
+                let aim = (foot_up + upward * (ground + target))
+                    / (foot_depth + outward * (ground + target));
                 let aim = (top - ground).le(target).select(aim, f64::NAN);
                 x.store(&mut layer.x, i);
                 height.store(&mut layer.height, i);
                 aim.store(&mut layer.aim, i);
                 bits.add(i, height, aim, wedge.floor);
-                (before, before_end) = (before | x.lt(low).bits() << i, before_end | x.lt(high).bits() << i);
-                (on_axis, near_diagonal) =
-                    (on_axis | x.eq(0.0).bits() << i, near_diagonal | x.gt(1.0 - DIAGONAL_ZONE).bits() << i);
+                (before, before_end) = (
+                    before | x.lt(low).bits() << i,
+                    before_end | x.lt(high).bits() << i,
+                );
+                (on_axis, near_diagonal) = (
+                    on_axis | x.eq(0.0).bits() << i,
+                    near_diagonal | x.gt(1.0 - DIAGONAL_ZONE).bits() << i,
+                );
                 if !is_flag {
                     (foot_depth + outward * ground).store(&mut placed.depth, i);
                     (foot_up + upward * ground).store(&mut placed.rise, i);
@@ -105,15 +144,27 @@ impl Lens for Curved {
                     upward.store(&mut placed.upward, i);
                 }
                 if !is_flag || !view.unlimited {
-                    let foot = if octant.by_cols { [sums[1], sums[0], sums[2]] } else { [sums[0], sums[1], sums[2]] };
+                    let foot = if octant.by_cols {
+                        [sums[1], sums[0], sums[2]]
+                    } else {
+                        [sums[0], sums[1], sums[2]]
+                    };
                     space.squared(foot).store(&mut strip.squared[row], i);
                 }
             }
             // Each point has one owner: those on an axis by a rule, and those near a diagonal by one sum for both octants.
-            let mut owned =
-                before_end & !before & bits.valid & lanes & if octant.across_sign < 0 { !on_axis } else { u64::MAX };
+            let mut owned = before_end
+                & !before
+                & bits.valid
+                & lanes
+                & if octant.across_sign < 0 {
+                    !on_axis
+                } else {
+                    u64::MAX
+                };
             for lane in ones(owned & near_diagonal) {
-                let spot = space.spot(Mark::from(octant.offset(l, block.across.0 + lane as i64)).point());
+                let spot =
+                    space.spot(Mark::from(octant.offset(l, block.across.0 + lane as i64)).point());
                 let [rows, cols, _] = spot.raised(strip.tops()[row][lane]);
                 owned ^= u64::from((cols.abs() >= rows.abs()) != octant.by_cols) << lane;
             }
@@ -131,43 +182,90 @@ impl Lens for Curved {
 
     #[inline(always)]
     fn passage(&self, block: &Block, _: &Wedge, row: usize) -> Passage {
-        let (near, far) = (&self.0[if block.layers.0 + row as i64 == 1 { row } else { row - 1 }], &self.0[row]);
-        let end = ((near.before_end | far.before_end).count_ones() as usize).clamp(1, block.lanes().max(2) - 1);
+        let (near, far) = (
+            &self.0[if block.layers.0 + row as i64 == 1 {
+                row
+            } else {
+                row - 1
+            }],
+            &self.0[row],
+        );
+        let end = ((near.before_end | far.before_end).count_ones() as usize)
+            .clamp(1, block.lanes().max(2) - 1);
         let first = ((near.before & far.before).count_ones() as usize).clamp(1, end) - 1;
-        Passage { quads: first..end, owned: far.owned }
+        Passage {
+            quads: first..end,
+            owned: far.owned,
+        }
     }
 
     #[inline(always)]
-    fn face<S: Vectors>(&self, simd: S, _: &Block, _: usize, [near, far]: [&Layer; 2], lanes: Range<usize>) -> Facing {
-        let mut facing = Facing { left: 0, right: 0, regular: 0 };
+    fn face<S: Vectors>(
+        &self,
+        simd: S,
+        _: &Block,
+        _: usize,
+        [near, far]: [&Layer; 2],
+        lanes: Range<usize>,
+    ) -> Facing {
+        let mut facing = Facing {
+            left: 0,
+            right: 0,
+            regular: 0,
+        };
         for i in vectors::<S>(lanes) {
-            let pair = |values: &Lanes| [F64s::load(simd, values, i), F64s::load(simd, values, i + 1)];
-            let ([near_left, near_right], [far_left, far_right]) = (pair(&near.height), pair(&far.height));
+            let pair =
+                |values: &Lanes| [F64s::load(simd, values, i), F64s::load(simd, values, i + 1)];
+            let ([near_left, near_right], [far_left, far_right]) =
+                (pair(&near.height), pair(&far.height));
             let ([near_from, near_to], [far_from, far_to]) = (pair(&near.x), pair(&far.x));
-            let left =
-                ((far_right - far_left) * (near_from - far_from)).ge((near_left - far_left) * (far_to - far_from));
-            let right =
-                ((far_right - near_left) * (near_to - near_from)).ge((near_right - near_left) * (far_to - near_from));
+            let left = ((far_right - far_left) * (near_from - far_from))
+                .ge((near_left - far_left) * (far_to - far_from));
+            let right = ((far_right - near_left) * (near_to - near_from))
+                .ge((near_right - near_left) * (far_to - near_from));
             facing.left |= left.bits() << i;
             facing.right |= right.bits() << i;
-            facing.regular |= (far_from.le(near_from) & near_from.le(far_to) & far_to.le(near_to)).bits() << i;
+            facing.regular |=
+                (far_from.le(near_from) & near_from.le(far_to) & far_to.le(near_to)).bits() << i;
         }
         facing
     }
 
     #[inline(always)]
-    fn sighting(&self, stage: &Stage, wedge: &Wedge, row: usize, lane: usize, sky: f64) -> Sighting {
+    fn sighting(
+        &self,
+        stage: &Stage,
+        wedge: &Wedge,
+        row: usize,
+        lane: usize,
+        sky: f64,
+    ) -> Sighting {
         let (view, placed, ground) = (stage.view, &self.0[row], stage.strip.ground[row][lane]);
-        let (gap, closing) =
-            (sky * placed.depth[lane] - placed.rise[lane], placed.upward[lane] - sky * placed.outward[lane]);
+        let (gap, closing) = (
+            sky * placed.depth[lane] - placed.rise[lane],
+            placed.upward[lane] - sky * placed.outward[lane],
+        );
         // A line that never meets the target's normal passes over all of it, or under.
-        let needed = if closing > 0.0 && gap.is_finite() { gap / closing } else { f64::INFINITY.copysign(sky) };
+        let needed = if closing > 0.0 && gap.is_finite() {
+            gap / closing
+        } else {
+            f64::INFINITY.copysign(sky)
+        };
         let mut rise = 0.0;
         if !view.output.is_dense() {
-            let offset = wedge.octant.offset(stage.block.layers.0 + row as i64, stage.block.across.0 + lane as i64);
+            let offset = wedge.octant.offset(
+                stage.block.layers.0 + row as i64,
+                stage.block.across.0 + lane as i64,
+            );
             let spot = space(view).spot(Mark::from(offset).point());
-            rise = view.apparent_rise(space(view), spot, ground + view.target_height) - view.target_height;
+            rise = view.apparent_rise(space(view), spot, ground + view.target_height)
+                - view.target_height;
         }
-        Sighting { ground, rise, needed, visible: true }
+        Sighting {
+            ground,
+            rise,
+            needed,
+            visible: true,
+        }
     }
 }

@@ -27,12 +27,18 @@ pub(super) struct Even<const BEYOND: i64, const BESIDE: i64>;
 
 impl<const BEYOND: i64, const BESIDE: i64> Fan for Even<BEYOND, BESIDE> {
     fn wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>> {
-        Ok(Octant::all(task.view).map(|octant| Wedge::whole(octant, position)).collect())
+        Ok(Octant::all(task.view)
+            .map(|octant| Wedge::whole(octant, position))
+            .collect())
     }
 
     fn trim(view: &View, wedge: &mut Wedge) -> bool {
         // On a globe the azimuth changes along a line, so a wedge may enter the sector later.
-        let sector = view.bounds.sector.as_ref().filter(|_| view.distances.is_plane());
+        let sector = view
+            .bounds
+            .sector
+            .as_ref()
+            .filter(|_| view.distances.is_plane());
         wedge.trim()
             && sector.is_none_or(|sector| {
                 let [low, high] = wedge.sides().map(|side| view.direction(side));
@@ -42,8 +48,15 @@ impl<const BEYOND: i64, const BESIDE: i64> Fan for Even<BEYOND, BESIDE> {
 
     fn block(view: &View, wedge: &Wedge, last: i64) -> Option<Block> {
         let layers = (wedge.layer - 1, last + BEYOND);
-        let across = (wedge.around(wedge.layer - 1).0 - BESIDE, wedge.around(last).1 + BESIDE);
-        Some(Block { layers, across, window: wedge.octant.window(view, layers, across)? })
+        let across = (
+            wedge.around(wedge.layer - 1).0 - BESIDE,
+            wedge.around(last).1 + BESIDE,
+        );
+        Some(Block {
+            layers,
+            across,
+            window: wedge.octant.window(view, layers, across)?,
+        })
     }
 
     fn is_wide(wedge: &Wedge, _: &Block, last: i64) -> bool {

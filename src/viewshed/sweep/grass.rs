@@ -44,8 +44,16 @@ fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
     let top = height - drop + rounding + view.target_height - view.eye;
     // At the edge of the window there is no rim, and corners lie half a cell outside.
     let half_diagonal = view.measure.overhang / view.measure.map_unit;
-    let corners = [(rows.0, cols.0), (rows.0, cols.1), (rows.1, cols.0), (rows.1, cols.1)];
-    let farthest = corners.iter().map(|&(row, col)| view.distances.squared(row, col)).fold(0.0, f64::max);
+    let corners = [
+        (rows.0, cols.0),
+        (rows.0, cols.1),
+        (rows.1, cols.0),
+        (rows.1, cols.1),
+    ];
+    let farthest = corners
+        .iter()
+        .map(|&(row, col)| view.distances.squared(row, col))
+        .fold(0.0, f64::max);
     let slack = view.drop * 2.0 * nearest.sqrt() * half_diagonal * view.measure.map_unit;
     let distance = match top + slack > 0.0 {
         true => (view.measure.distance(nearest) - half_diagonal).max(0.0),
@@ -54,8 +62,19 @@ fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
     (top + slack).atan2(distance) + 2.0 * TIE
 }
 
-fn sweep(Stage { view, block, strip, answers, .. }: Stage, wedge: &mut Wedge, spare: &mut Horizon) {
-    let ground = |l: i64, y: i64| strip.ground[(l - block.layers.0) as usize][(y - block.across.0) as usize];
+fn sweep(
+    Stage {
+        view,
+        block,
+        strip,
+        answers,
+        ..
+    }: Stage,
+    wedge: &mut Wedge,
+    spare: &mut Horizon,
+) {
+    let ground =
+        |l: i64, y: i64| strip.ground[(l - block.layers.0) as usize][(y - block.across.0) as usize];
     let at = |l: i64, y: i64| view.measure.height(ground(l, y));
     let mut cells = [Horizon::default(), Horizon::default()];
     // Points flatter than this can be dismissed without an arctangent.
@@ -78,9 +97,20 @@ fn sweep(Stage { view, block, strip, answers, .. }: Stage, wedge: &mut Wedge, sp
             let slope = (rise + view.target_height) / distance;
             if targets.contains(&y) && (slope >= floor || view.output.is_dense()) {
                 let sky = wedge.horizon.height(&mut piece, azimuth());
-                let needed = if view.output.is_dense() && sky.is_finite() { sky.tan() * distance - rise } else { 0.0 };
-                answers
-                    .add(offset, Sighting { ground: ground(l, y), rise, needed, visible: sky <= slope.atan() + TIE });
+                let needed = if view.output.is_dense() && sky.is_finite() {
+                    sky.tan() * distance - rise
+                } else {
+                    0.0
+                };
+                answers.add(
+                    offset,
+                    Sighting {
+                        ground: ground(l, y),
+                        rise,
+                        needed,
+                        visible: sky <= slope.atan() + TIE,
+                    },
+                );
             }
             if !is_obstacle(view, offset, squared) {
                 continue;
@@ -88,9 +118,14 @@ fn sweep(Stage { view, block, strip, answers, .. }: Stage, wedge: &mut Wedge, sp
             // The outermost corner on one side, as the tangents of its azimuth and of its vertical angle.
             let corner = |side: i64| {
                 let out = if y == 0 { -1 } else { -side };
-                let height = corner_height(own, [own, at(l + out, y), at(l, y + side), at(l + out, y + side)]);
+                let height = corner_height(
+                    own,
+                    [own, at(l + out, y), at(l, y + side), at(l + out, y + side)],
+                );
                 let (rows, cols) = wedge.octant.offset(2 * l + out, 2 * y + side);
-                let squared = view.distances.squared_to_point(rows as f64 / 2.0, cols as f64 / 2.0);
+                let squared = view
+                    .distances
+                    .squared_to_point(rows as f64 / 2.0, cols as f64 / 2.0);
                 (
                     (2 * y + side) as f64 / (2 * l + out) as f64,
                     lowered(view, height, squared) / view.measure.distance(squared),
@@ -101,7 +136,10 @@ fn sweep(Stage { view, block, strip, answers, .. }: Stage, wedge: &mut Wedge, sp
                 continue;
             }
             let [entry, exit] = [entry, exit].map(|(across, up)| (across.atan(), up.atan()));
-            let (centre, cells) = ((azimuth(), (rise / distance).atan()), &mut cells[y as usize % 2]);
+            let (centre, cells) = (
+                (azimuth(), (rise / distance).atan()),
+                &mut cells[y as usize % 2],
+            );
             // A cell's span is open: it blocks neither corner's own direction.
             cells.push(after(entry.0), Line::through(centre, entry));
             cells.push(centre.0, Line::through(centre, exit));

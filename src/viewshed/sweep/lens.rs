@@ -28,19 +28,40 @@ pub(super) trait Lens: Default + Send {
     }
 
     /// Puts a strip on the screen, and works out its squared distances.
-    fn project<S: Vectors>(&mut self, simd: S, stage: &mut Stage, wedge: &Wedge, points: &mut Points);
+    fn project<S: Vectors>(
+        &mut self,
+        simd: S,
+        stage: &mut Stage,
+        wedge: &Wedge,
+        points: &mut Points,
+    );
 
     /// Makes sure of the `x` of the points of `lanes` and the one after them.
-    fn place<S: Vectors>(&self, simd: S, block: &Block, row: usize, layer: &mut Layer, lanes: Range<usize>);
+    fn place<S: Vectors>(
+        &self,
+        simd: S,
+        block: &Block,
+        row: usize,
+        layer: &mut Layer,
+        lanes: Range<usize>,
+    );
 
     /// Where a wedge passes through a layer and the gap before it.
     fn passage(&self, block: &Block, wedge: &Wedge, row: usize) -> Passage;
 
     /// How the quadrilaterals of `lanes` lie between the layer before `row` and its own. It need not mind voids.
-    fn face<S: Vectors>(&self, simd: S, block: &Block, row: usize, layers: [&Layer; 2], lanes: Range<usize>) -> Facing;
+    fn face<S: Vectors>(
+        &self,
+        simd: S,
+        block: &Block,
+        row: usize,
+        layers: [&Layer; 2],
+        lanes: Range<usize>,
+    ) -> Facing;
 
     /// What a point's target finds under a horizon of `sky`, with `visible` set and its own cover aside.
-    fn sighting(&self, stage: &Stage, wedge: &Wedge, row: usize, lane: usize, sky: f64) -> Sighting;
+    fn sighting(&self, stage: &Stage, wedge: &Wedge, row: usize, lane: usize, sky: f64)
+    -> Sighting;
 }
 
 pub(super) struct Passage {

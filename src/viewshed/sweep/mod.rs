@@ -45,7 +45,9 @@ const BAND: i64 = 32 * DEPTH;
 pub(super) fn sweep(task: &Task) -> Result<Tally> {
     match task.view.rules.obstacles() {
         Obstacles::Screens => sweep_on::<grass::Angles>(task, task.terrain),
-        _ if task.view.space().is_some() => sweep_on::<perspective::Perspective<curved::Curved>>(task, task.terrain),
+        _ if task.view.space().is_some() => {
+            sweep_on::<perspective::Perspective<curved::Curved>>(task, task.terrain)
+        }
         _ => sweep_on::<perspective::Perspective<straight::Straight>>(task, task.terrain),
     }
 }
@@ -54,15 +56,21 @@ pub(super) fn sweep(task: &Task) -> Result<Tally> {
 /// carried from band to band, so memory need hold no more than one band of the terrain.
 fn sweep_on<S: Screen>(task: &Task, relief: &dyn Relief) -> Result<Tally> {
     let mut wedges = S::Fan::wedges(task, S::position)?;
-    let (mut tally, depth) = (Tally::default(), (task.band_depth.min(BAND) / DEPTH).max(1) * DEPTH);
+    let (mut tally, depth) = (
+        Tally::default(),
+        (task.band_depth.min(BAND) / DEPTH).max(1) * DEPTH,
+    );
     let idle = Mutex::new(Vec::new());
     while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
         let end = ((start - 1) / DEPTH * DEPTH).saturating_add(depth);
-        let advance = |wedges: Vec<Wedge>| Sweeper::<S>::new(task, relief, &idle).advance(wedges, end);
+        let advance =
+            |wedges: Vec<Wedge>| Sweeper::<S>::new(task, relief, &idle).advance(wedges, end);
         let band = if task.parallel {
             let neighbours = (wedges.len() / (16 * rayon::current_num_threads())).max(1);
             let groups = wedges.into_par_iter().chunks(neighbours).with_max_len(1);
-            groups.map(advance).try_reduce(Band::default, |a, b| Ok(a.join(b)))?
+            groups
+                .map(advance)
+                .try_reduce(Band::default, |a, b| Ok(a.join(b)))?
         } else {
             advance(wedges)?
         };
@@ -81,7 +89,10 @@ struct Band {
 impl Band {
     fn join(mut self, mut other: Self) -> Self {
         self.wedges.append(&mut other.wedges);
-        Self { wedges: self.wedges, tally: self.tally + other.tally }
+        Self {
+            wedges: self.wedges,
+            tally: self.tally + other.tally,
+        }
     }
 }
 
@@ -97,14 +108,33 @@ struct Sweeper<'a, S> {
 }
 
 impl<'a, S: Screen> Sweeper<'a, S> {
-    fn new(task: &'a Task<'a>, relief: &'a dyn Relief, idle: &'a Mutex<Vec<(Box<Strip>, S)>>) -> Self {
-        Self { task, relief, answers: task.answers(), room: None, idle, band: Band::default() }
+    fn new(
+        task: &'a Task<'a>,
+        relief: &'a dyn Relief,
+        idle: &'a Mutex<Vec<(Box<Strip>, S)>>,
+    ) -> Self {
+        Self {
+            task,
+            relief,
+            answers: task.answers(),
+            room: None,
+            idle,
+            band: Band::default(),
+        }
     }
 
     fn advance(mut self, wedges: Vec<Wedge>, end: i64) -> Result<Band> {
-        wedges.into_iter().try_for_each(|wedge| self.run(wedge, end))?;
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).extend(self.room);
-        Ok(self.band.join(Band { wedges: Vec::new(), tally: self.answers.finish()? }))
+        wedges
+            .into_iter()
+            .try_for_each(|wedge| self.run(wedge, end))?;
+        self.idle
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(self.room);
+        Ok(self.band.join(Band {
+            wedges: Vec::new(),
+            tally: self.answers.finish()?,
+        }))
     }
 
     /// Takes a wedge, and those that it splits into, through layer `end`.
@@ -124,16 +154,34 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                     depth /= 2;
                     continue;
                 }
-                Some(block) if S::Fan::is_wide(&wedge, &block, last) => return self.run_halves(&wedge, end),
+                Some(block) if S::Fan::is_wide(&wedge, &block, last) => {
+                    return self.run_halves(&wedge, end);
+                }
                 Some(block) => {
                     let (strip, screen) = self.room.get_or_insert_with(|| {
-                        let used = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+                        let used = self
+                            .idle
+                            .lock()
+                            .unwrap_or_else(PoisonError::into_inner)
+                            .pop();
                         used.unwrap_or_else(|| (Strip::new(), S::default()))
                     });
                     let simd = task.meter.simd;
                     strip.read(self.relief, &block, view.target_on)?;
-                    let (relief, answers, ahead) = (self.relief, &mut self.answers, wedge.ahead(view, &block));
-                    screen.sweep(Stage { simd, view, block: &block, strip, answers, relief, ahead }, &mut wedge);
+                    let (relief, answers, ahead) =
+                        (self.relief, &mut self.answers, wedge.ahead(view, &block));
+                    screen.sweep(
+                        Stage {
+                            simd,
+                            view,
+                            block: &block,
+                            strip,
+                            answers,
+                            relief,
+                            ahead,
+                        },
+                        &mut wedge,
+                    );
                     self.answers.pass_on()?;
                     // Threads would queue for the count if each strip added to it.
                     if done > 1 << 14 {
@@ -150,13 +198,16 @@ impl<'a, S: Screen> Sweeper<'a, S> {
     fn run_halves(&mut self, wedge: &Wedge, end: i64) -> Result<()> {
         /// Less work than this, in cells, is not worth offering to another thread.
         const SHARED_FROM: i64 = 1 << 15;
-        let (task, relief, idle, [left, right]) = (self.task, self.relief, self.idle, wedge.halves());
+        let (task, relief, idle, [left, right]) =
+            (self.task, self.relief, self.idle, wedge.halves());
         let last = end.min(wedge.octant.layers.1);
         if !task.parallel || wedge.width(last) * (last - wedge.layer) < SHARED_FROM {
             return self.run(left, end).and_then(|()| self.run(right, end));
         }
-        let (own, other) =
-            rayon::join(|| self.run(left, end), || Sweeper::<S>::new(task, relief, idle).advance(vec![right], end));
+        let (own, other) = rayon::join(
+            || self.run(left, end),
+            || Sweeper::<S>::new(task, relief, idle).advance(vec![right], end),
+        );
         self.band = std::mem::take(&mut self.band).join(own.and(other)?);
         Ok(())
     }

@@ -24,13 +24,20 @@ impl Patch {
     /// Hands the answers on, and is then empty.
     #[inline(always)]
     pub fn hand_on(&mut self, view: &View, octant: &Octant, block: &Block, answers: &mut Answers) {
-        let (mut given, mut visible) = (std::mem::take(&mut self.given), std::mem::take(&mut self.visible));
-        let (lanes, has_values) = (given.iter().fold(0, |any, bits| any | bits), !view.output.is_flag());
+        let (mut given, mut visible) = (
+            std::mem::take(&mut self.given),
+            std::mem::take(&mut self.visible),
+        );
+        let (lanes, has_values) = (
+            given.iter().fold(0, |any, bits| any | bits),
+            !view.output.is_flag(),
+        );
         if lanes == 0 {
             return;
         }
         let cell = |layer: usize, lane: usize| {
-            let (rows, cols) = octant.offset(block.layers.0 + layer as i64, block.across.0 + lane as i64);
+            let (rows, cols) =
+                octant.offset(block.layers.0 + layer as i64, block.across.0 + lane as i64);
             ((view.cell.0 + rows) as usize, (view.cell.1 + cols) as usize)
         };
         if !octant.by_cols {
@@ -45,14 +52,35 @@ impl Patch {
                     values = &reversed;
                 }
                 let first = bits.trailing_zeros() as usize;
-                let (row, col) = cell(layer, if octant.across_sign < 0 { 63 - first } else { first });
+                let (row, col) = cell(
+                    layer,
+                    if octant.across_sign < 0 {
+                        63 - first
+                    } else {
+                        first
+                    },
+                );
                 let values = if has_values { &values[first..] } else { &[] };
-                answers.add_stretch(Stretch { row, col, given: bits >> first, values }, visible[layer].count_ones());
+                answers.add_stretch(
+                    Stretch {
+                        row,
+                        col,
+                        given: bits >> first,
+                        values,
+                    },
+                    visible[layer].count_ones(),
+                );
             }
             return;
         }
         // Layers are columns. With these in the map's order, the bits of a lane are a stretch.
-        let layer = |place: usize| if octant.layer_sign < 0 { 15 - place } else { place };
+        let layer = |place: usize| {
+            if octant.layer_sign < 0 {
+                15 - place
+            } else {
+                place
+            }
+        };
         if octant.layer_sign < 0 {
             given.reverse();
             visible.reverse();
@@ -64,7 +92,8 @@ impl Patch {
             visible = given
         }
         for lane in ones(lanes) {
-            let [bits, seen] = [&given, &visible].map(|bits| bits[lane % 16] >> (lane / 16 * 16) & 0xffff);
+            let [bits, seen] =
+                [&given, &visible].map(|bits| bits[lane % 16] >> (lane / 16 * 16) & 0xffff);
             let (first, values): (_, [f32; 16]) = (
                 bits.trailing_zeros() as usize,
                 match has_values {
@@ -72,8 +101,19 @@ impl Patch {
                     false => [0.0; 16],
                 },
             );
-            let ((row, col), values) = (cell(layer(first), lane), if has_values { &values[first..] } else { &[] });
-            answers.add_stretch(Stretch { row, col, given: bits >> first, values }, seen.count_ones());
+            let ((row, col), values) = (
+                cell(layer(first), lane),
+                if has_values { &values[first..] } else { &[] },
+            );
+            answers.add_stretch(
+                Stretch {
+                    row,
+                    col,
+                    given: bits >> first,
+                    values,
+                },
+                seen.count_ones(),
+            );
         }
     }
 }

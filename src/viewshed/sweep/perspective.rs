@@ -35,7 +35,11 @@ struct Room {
 
 impl<L: Lens> Default for Perspective<L> {
     fn default() -> Self {
-        Self { lens: L::default(), spare: Horizon::default(), room: bytemuck::zeroed_box() }
+        Self {
+            lens: L::default(),
+            spare: Horizon::default(),
+            room: bytemuck::zeroed_box(),
+        }
     }
 }
 
@@ -74,13 +78,20 @@ impl<L: Lens> Perspective<L> {
                 let owned = self.lens.passage(block, wedge, row).owned;
                 (self.room.patch.given[row], self.room.patch.visible[row]) = (owned, owned);
             }
-            return self.room.patch.hand_on(view, &wedge.octant, block, stage.answers);
+            return self
+                .room
+                .patch
+                .hand_on(view, &wedge.octant, block, stage.answers);
         }
         wedge.is_open = view.output.is_flag();
         stage.strip.turn(view, &wedge.octant, block);
-        self.lens.project(simd, &mut stage, wedge, &mut self.room.points);
+        self.lens
+            .project(simd, &mut stage, wedge, &mut self.room.points);
         let (is_dense, mut is_raised) = (view.output.is_dense(), false);
-        let mut behind = Behind { risen: u64::MAX, looked_up: 0 };
+        let mut behind = Behind {
+            risen: u64::MAX,
+            looked_up: 0,
+        };
         for row in 1..block.depth() {
             stage.fetch_ahead(row);
             let passage = self.lens.passage(block, wedge, row);
@@ -89,14 +100,31 @@ impl<L: Lens> Perspective<L> {
             let layer = &mut points[row];
             let mut visible = layer.bits.hopeful & owned;
             behind.looked_up = 0;
-            if is_dense || (visible != 0 && visible & !over(simd, layer, quads.clone(), wedge.horizon.ceiling) != 0) {
+            if is_dense
+                || (visible != 0
+                    && visible & !over(simd, layer, quads.clone(), wedge.horizon.ceiling) != 0)
+            {
                 self.lens.place(simd, block, row, layer, quads.clone());
-                sky.look_up(simd, &wedge.horizon, &layer.x, quads.clone(), L::spacing(block, row));
-                visible &= if visible == 0 { 0 } else { sky.seen(simd, layer, quads.start..quads.end + 1) };
+                sky.look_up(
+                    simd,
+                    &wedge.horizon,
+                    &layer.x,
+                    quads.clone(),
+                    L::spacing(block, row),
+                );
+                visible &= if visible == 0 {
+                    0
+                } else {
+                    sky.seen(simd, layer, quads.start..quads.end + 1)
+                };
                 behind.looked_up = mask(quads);
             }
             wedge.is_open &= visible == owned && behind.looked_up == 0 && !is_raised;
-            let given = if is_dense { layer.bits.valid & owned } else { visible };
+            let given = if is_dense {
+                layer.bits.valid & owned
+            } else {
+                visible
+            };
             if given != 0 {
                 self.answer(simd, &stage, wedge, row, given, visible);
             }
@@ -104,7 +132,9 @@ impl<L: Lens> Perspective<L> {
         if is_raised {
             wedge.floor = wedge.horizon.floor();
         }
-        self.room.patch.hand_on(view, &wedge.octant, block, stage.answers);
+        self.room
+            .patch
+            .hand_on(view, &wedge.octant, block, stage.answers);
     }
 
     /// Merges the silhouettes along the layer before `row`, and from there to its own. True if the horizon rose.
@@ -119,20 +149,29 @@ impl<L: Lens> Perspective<L> {
         behind: &mut Behind,
     ) -> bool {
         let (Room { points, sky, .. }, block) = (&mut *self.room, stage.block);
-        let [near, far] = &mut points[row - 1..row + 1] else { unreachable!() };
+        let [near, far] = &mut points[row - 1..row + 1] else {
+            unreachable!()
+        };
         let (met, corners) = (mask(quads.clone()), mask(quads.start..quads.end + 1));
         let risen = std::mem::replace(&mut behind.risen, u64::MAX);
         if (near.bits.raised | far.bits.raised) & corners == 0 {
             return false;
         }
         let joining = stage.view.rules.obstacles() == Obstacles::Edges { joining: true };
-        let (mut facing, both) =
-            (self.lens.face(simd, block, row, [near, far], quads.clone()), near.bits.valid & far.bits.valid);
+        let (mut facing, both) = (
+            self.lens.face(simd, block, row, [near, far], quads.clone()),
+            near.bits.valid & far.bits.valid,
+        );
         facing.regular &= both & both >> 1 & met;
         behind.risen = facing.risen(joining);
-        let (edges, high) = (near.bits.valid & near.bits.valid >> 1, near.bits.raised | near.bits.raised >> 1);
+        let (edges, high) = (
+            near.bits.valid & near.bits.valid >> 1,
+            near.bits.raised | near.bits.raised >> 1,
+        );
         let mut along = risen & !facing.outdone(joining) & edges & high & met;
-        let mut cross = facing.cross_silhouettes() & (both & (near.bits.raised | far.bits.raised) & met) >> 1 & met;
+        let mut cross = facing.cross_silhouettes()
+            & (both & (near.bits.raised | far.bits.raised) & met) >> 1
+            & met;
         cross &= if joining { u64::MAX } else { 0 };
         let posts = near.bits.raised & !edges & met;
         if along | cross | posts == 0 {
@@ -142,10 +181,18 @@ impl<L: Lens> Perspective<L> {
         let margin = 1e-9 / wedge.octant.layers.1 as f64;
         let higher = |a: f64, b: f64| if a > b { a } else { b } - margin;
         for i in ones(along & behind.looked_up) {
-            along ^= u64::from(sky.hides(&wedge.horizon, i, higher(near.height[i], near.height[i + 1]))) << i;
+            along ^= u64::from(sky.hides(
+                &wedge.horizon,
+                i,
+                higher(near.height[i], near.height[i + 1]),
+            )) << i;
         }
         for i in ones(cross & behind.looked_up & facing.regular) {
-            cross ^= u64::from(sky.hides(&wedge.horizon, i, higher(near.height[i + 1], far.height[i + 1]))) << i;
+            cross ^= u64::from(sky.hides(
+                &wedge.horizon,
+                i,
+                higher(near.height[i + 1], far.height[i + 1]),
+            )) << i;
         }
         if along | cross | posts == 0 {
             return false;
@@ -153,31 +200,58 @@ impl<L: Lens> Perspective<L> {
         let mut is_raised = false;
         self.lens.place(simd, block, row - 1, near, quads.clone());
         if along | posts != 0 {
-            is_raised |= wedge.horizon.raise(ones(along | posts).map(|i| near.along(i)), margin, &mut self.spare);
+            is_raised |= wedge.horizon.raise(
+                ones(along | posts).map(|i| near.along(i)),
+                margin,
+                &mut self.spare,
+            );
         }
         if cross != 0 {
             self.lens.place(simd, block, row, far, quads.clone());
-            is_raised |=
-                wedge.horizon.raise(ones(cross).filter_map(|i| near.cross(far, i + 1)), margin, &mut self.spare);
+            is_raised |= wedge.horizon.raise(
+                ones(cross).filter_map(|i| near.cross(far, i + 1)),
+                margin,
+                &mut self.spare,
+            );
         }
         is_raised
     }
 
     /// Puts into the patch the answers for those points of `given` that are within the limits.
     #[inline(always)]
-    fn answer<S: Vectors>(&mut self, simd: S, stage: &Stage, wedge: &Wedge, row: usize, mut given: u64, visible: u64) {
+    fn answer<S: Vectors>(
+        &mut self,
+        simd: S,
+        stage: &Stage,
+        wedge: &Wedge,
+        row: usize,
+        mut given: u64,
+        visible: u64,
+    ) {
         let (view, block, Room { sky, patch, .. }) = (stage.view, stage.block, &mut *self.room);
-        let (squared, ground, tops) = (&stage.strip.squared[row], &stage.strip.ground[row], &stage.strip.tops()[row]);
+        let (squared, ground, tops) = (
+            &stage.strip.squared[row],
+            &stage.strip.ground[row],
+            &stage.strip.tops()[row],
+        );
         if !view.unlimited {
             let ((inner, outer), mut within) = (view.bounds.ring, 0);
             for i in vectors::<S>(0..block.lanes()) {
-                within |= (F64s::load(simd, squared, i).ge(inner) & F64s::load(simd, squared, i).le(outer)).bits() << i;
+                within |= (F64s::load(simd, squared, i).ge(inner)
+                    & F64s::load(simd, squared, i).le(outer))
+                .bits()
+                    << i;
             }
             given &= within;
         }
         if view.bounds.sector.is_some() || view.bounds.pitch.is_some() {
-            let offset = |lane: usize| wedge.octant.offset(block.layers.0 + row as i64, block.across.0 + lane as i64);
-            let outside = ones(given).filter(|&i| !view.is_within(offset(i), squared[i], ground[i]));
+            let offset = |lane: usize| {
+                wedge
+                    .octant
+                    .offset(block.layers.0 + row as i64, block.across.0 + lane as i64)
+            };
+            let outside =
+                ones(given).filter(|&i| !view.is_within(offset(i), squared[i], ground[i]));
             given = outside.fold(given, |given, i| given & !(1 << i));
         }
         (patch.given[row], patch.visible[row]) = (given, given & visible);
@@ -186,10 +260,20 @@ impl<L: Lens> Perspective<L> {
             &mut patch.values[row],
             #[inline(always)]
             |i| {
-                let (mut sighting, cover) =
-                    (self.lens.sighting(stage, wedge, row, i, sky.height[i]), tops[i] - ground[i]);
-                sighting.needed = if cover > sighting.needed { cover } else { sighting.needed };
-                Sighted { view, squared: squared[i], sighting }
+                let (mut sighting, cover) = (
+                    self.lens.sighting(stage, wedge, row, i, sky.height[i]),
+                    tops[i] - ground[i],
+                );
+                sighting.needed = if cover > sighting.needed {
+                    cover
+                } else {
+                    sighting.needed
+                };
+                Sighted {
+                    view,
+                    squared: squared[i],
+                    sighting,
+                }
             },
         );
     }

@@ -45,10 +45,21 @@ impl Layer {
     /// The edge from a point to the next or, if that is a void, a post that blocks the point's own direction.
     #[inline(always)]
     pub fn along(&self, i: usize) -> Segment {
-        let (left, right) = ((self.x[i], self.height[i]), (self.x[i + 1], self.height[i + 1]));
+        let (left, right) = (
+            (self.x[i], self.height[i]),
+            (self.x[i + 1], self.height[i + 1]),
+        );
         match right.1.is_nan() {
-            true => Segment { from: left.0, to: after(left.0), line: Line::level(left.1) },
-            false => Segment { from: left.0, to: right.0, line: Line::through(left, right) },
+            true => Segment {
+                from: left.0,
+                to: after(left.0),
+                line: Line::level(left.1),
+            },
+            false => Segment {
+                from: left.0,
+                to: right.0,
+                line: Line::through(left, right),
+            },
         }
     }
 
@@ -56,7 +67,11 @@ impl Layer {
     #[inline(always)]
     pub fn cross(&self, far: &Self, i: usize) -> Option<Segment> {
         let ends = [(far.x[i], far.height[i]), (self.x[i], self.height[i])];
-        let [left, right] = if ends[0].0 < ends[1].0 { ends } else { [ends[1], ends[0]] };
+        let [left, right] = if ends[0].0 < ends[1].0 {
+            ends
+        } else {
+            [ends[1], ends[0]]
+        };
         (right.0 - left.0 > 1e-9 * left.0.abs()).then(|| Segment {
             from: left.0,
             to: right.0,

@@ -41,6 +41,10 @@ impl Stage<'_, '_> {
     pub fn fetch_ahead(&self, row: usize) {
         let Some(ahead) = self.ahead else { return };
         let [from, to] = [row - 1, row].map(|row| row * ahead.rows / DEPTH as usize);
-        self.relief.expect(Window { row: ahead.row + from, rows: to - from, ..ahead });
+        self.relief.expect(Window {
+            row: ahead.row + from,
+            rows: to - from,
+            ..ahead
+        });
     }
 }

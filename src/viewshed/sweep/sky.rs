@@ -40,18 +40,26 @@ impl Sky {
     ) {
         /// Adding this rounds a small number, and leaves it in the lowest bits.
         const ROUND: f64 = (3_u64 << 51) as f64;
-        let (pieces, first, last) = (&horizon.pieces[..horizon.pieces.len() - 1], lanes.start % 64, lanes.end % 64);
+        let (pieces, first, last) = (
+            &horizon.pieces[..horizon.pieces.len() - 1],
+            lanes.start % 64,
+            lanes.end % 64,
+        );
         self.piece[..32].fill(0);
         self.piece[32..64].fill(0);
         if let [only] = pieces {
             for i in vectors::<S>(first..last + 1) {
-                (F64s::load(simd, x, i) * only.line.slope + only.line.base).store(&mut self.height, i);
+                (F64s::load(simd, x, i) * only.line.slope + only.line.base)
+                    .store(&mut self.height, i);
             }
             return;
         }
         let Spacing { scale, offset } = even.unwrap_or_else(|| {
             let scale = (last - first) as f64 / (x[last] - x[first]);
-            Spacing { scale, offset: (first as f64 - x[first] * scale).round() }
+            Spacing {
+                scale,
+                offset: (first as f64 - x[first] * scale).round(),
+            }
         });
         for (mark, piece) in pieces.iter().enumerate().skip(1) {
             let mut lane = (piece.start * scale + (offset + ROUND)).to_bits() as usize % 64;
@@ -69,8 +77,10 @@ impl Sky {
         }
         let mut piece = 0;
         let lanes = first..last + 1;
-        for ((mark, height), &x) in
-            self.piece[lanes.clone()].iter_mut().zip(&mut self.height[lanes.clone()]).zip(&x[lanes])
+        for ((mark, height), &x) in self.piece[lanes.clone()]
+            .iter_mut()
+            .zip(&mut self.height[lanes.clone()])
+            .zip(&x[lanes])
         {
             piece = piece.max(*mark);
             (*mark, *height) = (piece, pieces[piece as usize].line.at(x));
@@ -82,7 +92,10 @@ impl Sky {
     pub fn seen<S: Vectors>(&self, simd: S, layer: &Layer, lanes: Range<usize>) -> u64 {
         let mut seen = 0;
         for i in vectors::<S>(lanes) {
-            seen |= F64s::load(simd, &layer.aim, i).ge(F64s::load(simd, &self.height, i)).bits() << i;
+            seen |= F64s::load(simd, &layer.aim, i)
+                .ge(F64s::load(simd, &self.height, i))
+                .bits()
+                << i;
         }
         seen
     }
@@ -96,7 +109,9 @@ impl Sky {
         }
         let pieces = &horizon.pieces[self.piece[lane] as usize..self.piece[lane + 1] as usize + 1];
         pieces.windows(2).fold(true, |hides, pair| {
-            hides & (top <= pair[0].line.at(pair[1].start)) & (top <= pair[1].line.at(pair[1].start))
+            hides
+                & (top <= pair[0].line.at(pair[1].start))
+                & (top <= pair[1].line.at(pair[1].start))
         })
     }
 }

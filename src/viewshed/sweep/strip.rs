@@ -66,7 +66,8 @@ impl Strip {
         relief.heights(block.window, &mut self.rows)?;
         self.is_covered = relief.tops(block.window, &self.rows, &mut self.top_rows)?;
         if self.is_covered && target_on == Footing::Top {
-            self.rows[..block.window.cells()].copy_from_slice(&self.top_rows[..block.window.cells()]);
+            self.rows[..block.window.cells()]
+                .copy_from_slice(&self.top_rows[..block.window.cells()]);
             self.is_covered = false;
         }
         Ok(())
@@ -74,13 +75,20 @@ impl Strip {
 
     #[inline(always)]
     pub fn tops(&self) -> &[Lanes; ROWS] {
-        if self.is_covered { &self.tops } else { &self.ground }
+        if self.is_covered {
+            &self.tops
+        } else {
+            &self.ground
+        }
     }
 
     /// Turns the heights that were read into layers.
     #[inline(always)]
     pub fn turn(&mut self, view: &View, octant: &Octant, block: &Block) {
-        let both = [(&self.rows, &mut self.ground), (&self.top_rows, &mut self.tops)];
+        let both = [
+            (&self.rows, &mut self.ground),
+            (&self.top_rows, &mut self.tops),
+        ];
         for (rows, layers) in both.into_iter().take(1 + usize::from(self.is_covered)) {
             turn(rows, layers, view, octant, block);
         }
@@ -92,14 +100,29 @@ impl Strip {
         let distances = &view.distances;
         // Points off the window are voids, so any distance does for them.
         let offset = |l: i64, lane: usize| {
-            let y = (block.across.0 + lane as i64).max(octant.across.0).min(octant.across.1);
+            let y = (block.across.0 + lane as i64)
+                .max(octant.across.0)
+                .min(octant.across.1);
             octant.offset(l.max(octant.layers.0).min(octant.layers.1), y)
         };
-        let (mut own, mut shared, lanes) = ([0.0; STRIDE], [0.0; STRIDE], block.lanes().next_multiple_of(8));
-        let term = |(rows, cols)| if octant.by_cols { distances.row_term(rows) } else { distances.col_term(cols) };
+        let (mut own, mut shared, lanes) = (
+            [0.0; STRIDE],
+            [0.0; STRIDE],
+            block.lanes().next_multiple_of(8),
+        );
+        let term = |(rows, cols)| {
+            if octant.by_cols {
+                distances.row_term(rows)
+            } else {
+                distances.col_term(cols)
+            }
+        };
         if distances.is_plane() {
             // On a plane the terms grow as the square of the offset, and as the offset.
-            let (unit, first) = (term(octant.offset(0, 1)), F64s::counting(simd, block.across.0 as f64));
+            let (unit, first) = (
+                term(octant.offset(0, 1)),
+                F64s::counting(simd, block.across.0 as f64),
+            );
             for i in vectors::<S>(0..lanes) {
                 let y = first + i as i32 as f64;
                 (y * y * unit.own).store(&mut own, i);
@@ -113,9 +136,14 @@ impl Strip {
         }
         for (l, squared) in (block.layers.0..=block.layers.1).zip(&mut self.squared) {
             let (rows, cols) = offset(l, 0);
-            let term = if octant.by_cols { distances.col_term(cols) } else { distances.row_term(rows) };
+            let term = if octant.by_cols {
+                distances.col_term(cols)
+            } else {
+                distances.row_term(rows)
+            };
             for i in vectors::<S>(0..lanes) {
-                (F64s::load(simd, &own, i) + term.own + F64s::load(simd, &shared, i) * term.shared).store(squared, i);
+                (F64s::load(simd, &own, i) + term.own + F64s::load(simd, &shared, i) * term.shared)
+                    .store(squared, i);
             }
             distances.bend(&mut squared[..lanes], |lane| offset(l, lane));
         }
@@ -134,11 +162,26 @@ fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant,
         let (l, y) = octant.place((row, cols.0));
         let (l, y) = ((l - block.layers.0) as usize, (y - block.across.0) as usize);
         assert!(y < STRIDE);
-        match (octant.by_cols, octant.layer_sign > 0, octant.across_sign > 0) {
+        match (
+            octant.by_cols,
+            octant.layer_sign > 0,
+            octant.across_sign > 0,
+        ) {
             (false, _, true) => layers[l][y..][..line.len()].copy_from_slice(line),
-            (false, _, false) => layers[l][..=y].iter_mut().rev().zip(line).for_each(|(to, from)| *to = *from),
-            (true, true, _) => layers[l..].iter_mut().zip(line).for_each(|(to, from)| to[y] = *from),
-            (true, false, _) => layers[..=l].iter_mut().rev().zip(line).for_each(|(to, from)| to[y] = *from),
+            (false, _, false) => layers[l][..=y]
+                .iter_mut()
+                .rev()
+                .zip(line)
+                .for_each(|(to, from)| *to = *from),
+            (true, true, _) => layers[l..]
+                .iter_mut()
+                .zip(line)
+                .for_each(|(to, from)| to[y] = *from),
+            (true, false, _) => layers[..=l]
+                .iter_mut()
+                .rev()
+                .zip(line)
+                .for_each(|(to, from)| to[y] = *from),
         }
     }
 }
@@ -147,12 +190,14 @@ fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant,
 #[inline(always)]
 fn turn_whole(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
     let (lanes, depth) = (block.lanes().min(STRIDE), block.depth().min(ROWS));
-    let mirrored = |sign: i64, place: usize, last: usize| if sign > 0 { place } else { last - place };
+    let mirrored =
+        |sign: i64, place: usize, last: usize| if sign > 0 { place } else { last - place };
     let firsts = (0..lanes.div_ceil(4)).map(|i| (lanes - 4).min(4 * i));
     if octant.by_cols {
         let lines = rows.as_chunks::<16>().0;
         for first in firsts {
-            let four = [0, 1, 2, 3].map(|i| &lines[mirrored(octant.across_sign, first + i, lanes - 1)]);
+            let four =
+                [0, 1, 2, 3].map(|i| &lines[mirrored(octant.across_sign, first + i, lanes - 1)]);
             for place in 0..16 {
                 layers[mirrored(octant.layer_sign, place, 15)][first..first + 4]
                     .copy_from_slice(&four.map(|line| line[place]));
@@ -177,7 +222,8 @@ fn turn_whole(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: 
 #[inline(always)]
 pub(super) fn vectors<S: Vectors>(lanes: std::ops::Range<usize>) -> impl Iterator<Item = usize> {
     // The limit lets the compiler see that no vector passes the end of its array.
-    (lanes.start / S::F64_LANES..lanes.end.min(64).div_ceil(S::F64_LANES)).map(|vector| vector * S::F64_LANES % 64)
+    (lanes.start / S::F64_LANES..lanes.end.min(64).div_ceil(S::F64_LANES))
+        .map(|vector| vector * S::F64_LANES % 64)
 }
 
 /// A bit for each of the given lanes, which end before the 64th.

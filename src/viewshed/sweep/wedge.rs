@@ -37,12 +37,20 @@ fn direction(scaled: i64) -> f64 {
 impl Wedge {
     /// `position` says where a direction lies on the screen.
     pub fn whole(octant: Octant, position: fn(f64) -> f64) -> Self {
-        Self::open(octant, i64::from(octant.across_sign < 0), DIAGONAL + i64::from(octant.by_cols), position)
+        Self::open(
+            octant,
+            i64::from(octant.across_sign < 0),
+            DIAGONAL + i64::from(octant.by_cols),
+            position,
+        )
     }
 
     /// From the axis to a little past the diagonal, for points that may lie anywhere between.
     pub fn overlapping(octant: Octant, position: fn(f64) -> f64) -> Self {
-        Self { layer: octant.layers.0.max(1), ..Self::open(octant, 0, DIAGONAL + 128, position) }
+        Self {
+            layer: octant.layers.0.max(1),
+            ..Self::open(octant, 0, DIAGONAL + 128, position)
+        }
     }
 
     fn open(octant: Octant, low: i64, high: i64, position: fn(f64) -> f64) -> Self {
@@ -60,8 +68,17 @@ impl Wedge {
     }
 
     fn part(&self, low: i64, high: i64) -> Self {
-        let horizon = self.horizon.cut((self.position)(direction(low)), (self.position)(direction(high)));
-        Self { low, high, floor: horizon.floor(), horizon, ..*self }
+        let horizon = self.horizon.cut(
+            (self.position)(direction(low)),
+            (self.position)(direction(high)),
+        );
+        Self {
+            low,
+            high,
+            floor: horizon.floor(),
+            horizon,
+            ..*self
+        }
     }
 
     pub fn halves(&self) -> [Self; 2] {
@@ -113,8 +130,20 @@ impl Wedge {
     }
 
     /// About the cells of the strip after a block.
-    pub fn ahead(&self, view: &View, Block { layers: (_, last), across, .. }: &Block) -> Option<Window> {
+    pub fn ahead(
+        &self,
+        view: &View,
+        Block {
+            layers: (_, last),
+            across,
+            ..
+        }: &Block,
+    ) -> Option<Window> {
         let (left, right) = self.around(DEPTH);
-        self.octant.window(view, (last + 1, last + DEPTH), (across.0 + left, across.1 + right))
+        self.octant.window(
+            view,
+            (last + 1, last + DEPTH),
+            (across.0 + left, across.1 + right),
+        )
     }
 }

@@ -12,9 +12,16 @@ from window import add_terrain, canvas, click, drawn, iface, install, move, pixe
 
 def save(frames):
     """Each frame holds only the pixels that change, and the rest are clear."""
-    palette, clear = Image.fromarray(np.vstack(frames[::6])).quantize(63, Image.Quantize.FASTOCTREE), 255
-    whole = [np.array(frame.quantize(palette=palette, dither=Image.Dither.NONE)) for frame in frames]
-    changes = [np.where(new == old, clear, new).astype(np.uint8) for old, new in zip(whole, whole[1:])]
+    palette, clear = (
+        Image.fromarray(np.vstack(frames[::6])).quantize(63, Image.Quantize.FASTOCTREE),
+        255,
+    )
+    whole = [
+        np.array(frame.quantize(palette=palette, dither=Image.Dither.NONE)) for frame in frames
+    ]
+    changes = [
+        np.where(new == old, clear, new).astype(np.uint8) for old, new in zip(whole, whole[1:])
+    ]
     first, *rest = images = [Image.fromarray(codes) for codes in [whole[0], *changes]]
     for image in images:
         image.putpalette((palette.getpalette() + [0] * 768)[:768])
@@ -37,7 +44,10 @@ def use():
     canvas.setExtent(dem.extent().buffered(-2500))
     canvas.waitWhileRendering()
     for step, angle in enumerate(np.linspace(0, 2 * np.pi, 40, endpoint=False)):
-        x, y = canvas.width() * (0.5 + 0.3 * np.cos(angle)), canvas.height() * (0.5 + 0.25 * np.sin(2 * angle))
+        x, y = (
+            canvas.width() * (0.5 + 0.3 * np.cos(angle)),
+            canvas.height() * (0.5 + 0.25 * np.sin(2 * angle)),
+        )
         (click if step == 15 else move)(x, y)
         drawn(session)
         frames.append(Image.fromarray(pixels(window).astype(np.uint8)))

@@ -19,7 +19,9 @@ plugin.initProcessing()
 
 
 def run(name, feedback=None, **parameters):
-    return processing.run(f"terrasight:{name}", parameters, feedback=feedback or QgsProcessingFeedback())
+    return processing.run(
+        f"terrasight:{name}", parameters, feedback=feedback or QgsProcessingFeedback()
+    )
 
 
 def failure(name, **parameters):

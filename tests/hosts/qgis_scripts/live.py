@@ -8,7 +8,12 @@ import processing
 import qgis.utils
 from osgeo import gdal, osr
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+)
 from qgis.PyQt.QtTest import QTest
 from window import (
     LEFT,
@@ -28,13 +33,21 @@ from window import (
 )
 
 DEM = os.environ["DEM"]
-SETTINGS = {"INPUT": DEM, "OBSERVER_HEIGHT": 40, "TARGET_HEIGHT": 2, "MODEL": 5, "OUTPUT": "TEMPORARY_OUTPUT"}
+SETTINGS = {
+    "INPUT": DEM,
+    "OBSERVER_HEIGHT": 40,
+    "TARGET_HEIGHT": 2,
+    "MODEL": 5,
+    "OUTPUT": "TEMPORARY_OUTPUT",
+}
 
 
 def viewshed(x, y, **more):
     point = canvas.getCoordinateTransform().toMapCoordinates(x, y)
     where = f"{point.x()!r},{point.y()!r} [{project.crs().authid()}]"
-    made = processing.run("terrasight:viewshed", {**SETTINGS, "OBSERVER": where, "FULL_EXTENT": True, **more})
+    made = processing.run(
+        "terrasight:viewshed", {**SETTINGS, "OBSERVER": where, "FULL_EXTENT": True, **more}
+    )
     return gdal.Open(made["OUTPUT"]).ReadAsArray() == 1
 
 
@@ -44,18 +57,37 @@ def compare(session, moving, pinned):
     dem, picture, ratio = gdal.Open(DEM), pixels(canvas.viewport()), canvas.devicePixelRatioF()
     source, target = osr.SpatialReference(project.crs().toWkt()), dem.GetSpatialRef()
     source.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    transform, to_cells = osr.CoordinateTransformation(source, target), gdal.InvGeoTransform(dem.GetGeoTransform())
-    right, wrong, codes = 0, [], np.zeros((dem.RasterYSize, dem.RasterXSize), int) + 2 * moving + pinned
+    transform, to_cells = (
+        osr.CoordinateTransformation(source, target),
+        gdal.InvGeoTransform(dem.GetGeoTransform()),
+    )
+    right, wrong, codes = (
+        0,
+        [],
+        np.zeros((dem.RasterYSize, dem.RasterXSize), int) + 2 * moving + pinned,
+    )
     for y, x in np.random.default_rng(1).integers(picture.shape[:2], size=(6000, 2)).tolist():
-        point = canvas.getCoordinateTransform().toMapCoordinatesF((x + 0.5) / ratio, (y + 0.5) / ratio)
-        col, row = gdal.ApplyGeoTransform(to_cells, *transform.TransformPoint(point.x(), point.y())[:2])
-        code = codes[int(row), int(col)] if 0 <= row < len(codes) and 0 <= col < codes.shape[1] else 0
+        point = canvas.getCoordinateTransform().toMapCoordinatesF(
+            (x + 0.5) / ratio, (y + 0.5) / ratio
+        )
+        col, row = gdal.ApplyGeoTransform(
+            to_cells, *transform.TransformPoint(point.x(), point.y())[:2]
+        )
+        code = (
+            codes[int(row), int(col)] if 0 <= row < len(codes) and 0 <= col < codes.shape[1] else 0
+        )
         red, green, blue = picture[y, x]
         shown = 0 if red == blue else 1 if red > blue else 2 if green > red else 3
         is_pin = any(abs(complex(x / ratio - pin[0], y / ratio - pin[1])) < 8 for pin in PINS)
-        if not is_pin and min(abs(col - round(col)), abs(row - round(row))) > 1e-3 and (code or shown):
+        if (
+            not is_pin
+            and min(abs(col - round(col)), abs(row - round(row))) > 1e-3
+            and (code or shown)
+        ):
             right += int(shown == code)
-            wrong += [f"{picture[y, x]} at {x}, {y} for {code} in {row:.3f}, {col:.3f}"] * int(shown != code)
+            wrong += [f"{picture[y, x]} at {x}, {y} for {code} in {row:.3f}, {col:.3f}"] * int(
+                shown != code
+            )
     return right, wrong
 
 
@@ -74,15 +106,22 @@ def save(panel):
 
 
 def in_batch():
-    dialog = BatchAlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("terrasight:viewshed"))
+    dialog = BatchAlgorithmDialog(
+        QgsApplication.processingRegistry().createAlgorithmById("terrasight:viewshed")
+    )
     panel, paths = dialog.mainWidget(), [os.path.abspath(f"batch{i}.tif") for i in range(2)]
     panel.addRow()
     for row, path in enumerate(paths):
-        values = {"INPUT": DEM, "OBSERVER": "502115,4998185 [EPSG:32633]", "OBSERVER_HEIGHT": 10 + 50 * row}
+        values = {
+            "INPUT": DEM,
+            "OBSERVER": "502115,4998185 [EPSG:32633]",
+            "OBSERVER_HEIGHT": 10 + 50 * row,
+        }
         for wrapper in filter(None, panel.wrappers[row]):
             if wrapper.parameterDefinition().name() in values:
                 wrapper.setParameterValue(
-                    values[wrapper.parameterDefinition().name()], processing.tools.dataobjects.createContext()
+                    values[wrapper.parameterDefinition().name()],
+                    processing.tools.dataobjects.createContext(),
                 )
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(path)
     dialog.runAlgorithm()
@@ -136,7 +175,9 @@ def use():
     panel.radius.setValue(1200)
     panel.model.setCurrentText("gridlines")
     move(x, y)
-    report["turned"] = compare(session, viewshed(x, y, SURFACE=surface, MAX_DISTANCE=1200, MODEL=1), 0)
+    report["turned"] = compare(
+        session, viewshed(x, y, SURFACE=surface, MAX_DISTANCE=1200, MODEL=1), 0
+    )
 
     click(x, y)
     project.removeMapLayer(dem.id())
@@ -157,7 +198,9 @@ def use():
     move(x, y)
     QTest.qWait(300)
     report["left"] = [one.name for one in threading.enumerate() if one.name == "terrasight"]
-    report["left"] += [type(item).__name__ for item in canvas.scene().items() if "Overlay" in type(item).__name__]
+    report["left"] += [
+        type(item).__name__ for item in canvas.scene().items() if "Overlay" in type(item).__name__
+    ]
     return report
 
 

@@ -44,7 +44,9 @@ def add_terrain(path, name="terrain"):
 
 
 def mouse(kind, x, y, button=NONE, held=NONE):
-    event = QMouseEvent(getattr(QEvent.Type, kind), QPointF(x, y), button, held, Qt.KeyboardModifier.NoModifier)
+    event = QMouseEvent(
+        getattr(QEvent.Type, kind), QPointF(x, y), button, held, Qt.KeyboardModifier.NoModifier
+    )
     QgsApplication.sendEvent(canvas.viewport(), event)
 
 
@@ -72,7 +74,9 @@ def run(use):
     """Leaves what `use` gives in report.json, or else its error. QGIS would only show one that a signal's slot raises."""
 
     def end(report=None):
-        Path("report.json").write_text(json.dumps({"error": "\n".join(errors)} if errors else report))
+        Path("report.json").write_text(
+            json.dumps({"error": "\n".join(errors)} if errors else report)
+        )
         os._exit(0)
 
     def main():
@@ -84,10 +88,14 @@ def run(use):
 
     def watch():
         if dialog := QgsApplication.activeModalWidget():
-            errors.append(f"{dialog.windowTitle()} waits for an answer:\n{''.join(traceback.format_stack())}")
+            errors.append(
+                f"{dialog.windowTitle()} waits for an answer:\n{''.join(traceback.format_stack())}"
+            )
             end()
         QTimer.singleShot(5000, watch)
 
-    qgis.utils.showException = lambda *cause, **_: errors.append("".join(traceback.format_exception(*cause[:3])))
+    qgis.utils.showException = lambda *cause, **_: errors.append(
+        "".join(traceback.format_exception(*cause[:3]))
+    )
     QTimer.singleShot(300, main)
     QTimer.singleShot(5000, watch)

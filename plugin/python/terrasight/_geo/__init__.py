@@ -19,7 +19,9 @@ __all__ = ["Source", "area", "crowd", "one", "opened"]
 
 
 def _is_a(thing: object, module: str, *names: str) -> bool:
-    return module in sys.modules and isinstance(thing, tuple(getattr(sys.modules[module], name) for name in names))
+    return module in sys.modules and isinstance(
+        thing, tuple(getattr(sys.modules[module], name) for name in names)
+    )
 
 
 def is_frame(thing: object) -> bool:
@@ -67,17 +69,26 @@ def opened(heights: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
         return heights, own
     if source := _source(heights, takes_arrays=not own.keys() & {"cell_size", "transform"}):
         source.describe(own)
-        own = {**source.options, **{name: own[name] for name in own.keys() - {"band", "index", "scale", "offset"}}}
+        own = {
+            **source.options,
+            **{name: own[name] for name in own.keys() - {"band", "index", "scale", "offset"}},
+        }
     if layers := [(kind, _layer(layer, source, own)) for kind, layer in listed(own)]:
         own["surface"] = next((layer for kind, layer in layers if kind == "surface"), None)
         own["cover"] = [layer for kind, layer in layers if kind == "cover"]
     return source or heights, own
 
 
-def crowd(places: Any, options: Mapping[str, Any], grid: Grid, name: str = "the observers") -> list[Observer]:
+def crowd(
+    places: Any, options: Mapping[str, Any], grid: Grid, name: str = "the observers"
+) -> list[Observer]:
     """Observers in the terrain's CRS."""
-    if isinstance(places, (str, os.PathLike)) or (_is_a(places, "pandas", "DataFrame") and not is_frame(places)):
-        raise ArgumentError(f"{name} have no geometry; give a GeoDataFrame, such as from geopandas.read_file")
+    if isinstance(places, (str, os.PathLike)) or (
+        _is_a(places, "pandas", "DataFrame") and not is_frame(places)
+    ):
+        raise ArgumentError(
+            f"{name} have no geometry; give a GeoDataFrame, such as from geopandas.read_file"
+        )
     if is_frame(places):
         from .frames import observers
 
@@ -94,9 +105,13 @@ def crowd(places: Any, options: Mapping[str, Any], grid: Grid, name: str = "the 
 def one(observer: Any, at: Any, options: Mapping[str, Any], grid: Grid) -> Observer:
     frame = next(filter(is_frame, [observer, at]), None)
     at = at.coords[0][:2] if hasattr(at, "coords") and frame is None else at
-    found = crowd([as_observer(observer, at)] if frame is None else frame, options, grid, "the observer")
+    found = crowd(
+        [as_observer(observer, at)] if frame is None else frame, options, grid, "the observer"
+    )
     if len(found) != 1:
-        raise ArgumentError(f"there are {len(found)} observers; give one point, or compute a cumulative viewshed")
+        raise ArgumentError(
+            f"there are {len(found)} observers; give one point, or compute a cumulative viewshed"
+        )
     return found[0]
 
 
@@ -109,7 +124,11 @@ def area(given: Any, options: Mapping[str, Any], grid: Grid, terrain: Source | N
     if (source := _source(given, takes_arrays=terrain is not None)) is None:
         return given
     source.describe({"log": options.get("log")}, is_layer=True)
-    if source.shape != grid.shape or not np.allclose(source.transform, grid._struct.transform, 1e-9, 0):
-        raise ArgumentError("the area has other cells than the terrain; give polygons, or the terrain's grid")
+    if source.shape != grid.shape or not np.allclose(
+        source.transform, grid._struct.transform, 1e-9, 0
+    ):
+        raise ArgumentError(
+            "the area has other cells than the terrain; give polygons, or the terrain's grid"
+        )
     cells = source[slice(0, grid.shape[0]), slice(0, grid.shape[1])]
     return (np.nan_to_num(cells) != 0) & (cells != source.options["nodata"])

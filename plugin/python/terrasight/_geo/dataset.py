@@ -55,11 +55,21 @@ def members(dataset: Any, files: list[str]) -> list[str]:
         return []
     step = len(own) // SAMPLED + 1
     for index, name in enumerate(own):
-        if name != dataset.name and os.path.isfile(name) and not (index % step and name.endswith((".tif", ".tiff"))):
+        if (
+            name != dataset.name
+            and os.path.isfile(name)
+            and not (index % step and name.endswith((".tif", ".tiff")))
+        ):
             with contextlib.suppress(RasterioError), _open(name) as source:
                 inherited = members(source, files)
-                units += [source.units[0]] if source.count and source.units[0] else inherited or [""]
-    return [] if re.search(COMPUTING, "".join(map("=".join, dataset.tags(ns="xml:VRT").items()))) else units
+                units += (
+                    [source.units[0]] if source.count and source.units[0] else inherited or [""]
+                )
+    return (
+        []
+        if re.search(COMPUTING, "".join(map("=".join, dataset.tags(ns="xml:VRT").items())))
+        else units
+    )
 
 
 def source_units(path: str) -> list[str]:
@@ -75,9 +85,13 @@ class Dataset(Source):
             self._dataset = dataset = _open(raster) if is_path else raster
         self.name, self._lock = dataset.name, threading.Lock()
         if dataset.closed:
-            raise ArgumentError(f"{self.name} is closed; give it while it is open, or give its path")
+            raise ArgumentError(
+                f"{self.name} is closed; give it while it is open, or give its path"
+            )
         if not dataset.count:
-            raise ArgumentError(f"{self.name} has no band of its own; give one of {', '.join(dataset.subdatasets)}")
+            raise ArgumentError(
+                f"{self.name} has no band of its own; give one of {', '.join(dataset.subdatasets)}"
+            )
         self.shape, self.transform = dataset.shape, dataset.transform.to_gdal()
         self.crs = system(dataset.crs)
 
@@ -99,7 +113,11 @@ class Dataset(Source):
         self._masked = MaskFlags.all_valid not in flags and flags != [MaskFlags.nodata]
         # A virtual raster's blocks say nothing of its sources', which are seldom larger than this.
         self.block = (512, 512) if dataset.driver == "VRT" else dataset.block_shapes[i]
-        tags = [dataset.tags(), dataset.tags(self._band), dataset.tags(self._band, ns="IMAGE_STRUCTURE")]
+        tags = [
+            dataset.tags(),
+            dataset.tags(self._band),
+            dataset.tags(self._band, ns="IMAGE_STRUCTURE"),
+        ]
         facts = Facts(
             self.name,
             None,
@@ -115,7 +133,10 @@ class Dataset(Source):
         return facts, {**stated, "scale": dataset.scales[i], "offset": dataset.offsets[i]}
 
     def __getitem__(self, slices: tuple[slice, slice]) -> np.ndarray:
-        window, doing = tuple((part.start, part.stop) for part in slices), "which may be closed, truncated or damaged"
+        window, doing = (
+            tuple((part.start, part.stop) for part in slices),
+            "which may be closed, truncated or damaged",
+        )
         with self._lock, rasterio.Env(GDAL_CACHEMAX=CACHE), _checked(f"read {self.name}, {doing}"):
             heights = self._dataset.read(self._band, window=window, out_dtype=self.dtype.name)
             if self._masked:
@@ -138,30 +159,53 @@ class Dataset(Source):
             return None
         with contextlib.suppress(RasterioError), _open(path) as stored:
             return Index(stored.read(), stored.tags(), path)
-        say(run, logging.WARNING, f"the index {path} cannot be read, so the job runs without it; prepare it again")
+        say(
+            run,
+            logging.WARNING,
+            f"the index {path} cannot be read, so the job runs without it; prepare it again",
+        )
         return None
 
     def _windowed(self, grid: Grid, index: Index | None) -> Grid:
         origin = {"files": self._files, "block": self.block, "band": self._band, "name": self.name}
         return with_windows(grid, lambda window: self[window.slices], index, origin)
 
-    def grid(self, described: Mapping[str, Any], run: Mapping[str, Any]) -> tuple[Grid, Callable[[Window], np.ndarray]]:
+    def grid(
+        self, described: Mapping[str, Any], run: Mapping[str, Any]
+    ) -> tuple[Grid, Callable[[Window], np.ndarray]]:
         (grid, read), index = super().grid(described, run), self._stored_index(run)
         is_tiled = self._dataset.driver == "GTiff" and self.block[1] < self.shape[1]
-        return self._windowed(grid, index) if index or (is_tiled and os.path.isfile(self.name)) else grid, read
+        return self._windowed(grid, index) if index or (
+            is_tiled and os.path.isfile(self.name)
+        ) else grid, read
 
     def prepare(self, described: Mapping[str, Any], run: Mapping[str, Any]) -> Index:
         """Makes its index, and stores it. That appears only when it is complete."""
         if (path := self._index_path()) is None:
-            raise ArgumentError(f"{self.name} is no file on a disk, so its index cannot lie beside it; pass index=")
+            raise ArgumentError(
+                f"{self.name} is no file on a disk, so its index cannot lie beside it; pass index="
+            )
         call("check_files", strings(self._files), strings([path]))
         index = make_index(self._windowed(super().grid(described, run)[0], None), Call(run))
         (count, height, width), side = index.values.shape, int(index.metadata["TILE"])
-        place = {"crs": self._dataset.crs, "transform": self._dataset.transform * rasterio.Affine.scale(side)}
-        layout = {"driver": "GTiff", "dtype": "float32", "tiled": True, "compress": "deflate", "interleave": "band"}
-        with tempfile.TemporaryDirectory(prefix=".terrasight-", dir=os.path.dirname(path) or ".") as folder:
+        place = {
+            "crs": self._dataset.crs,
+            "transform": self._dataset.transform * rasterio.Affine.scale(side),
+        }
+        layout = {
+            "driver": "GTiff",
+            "dtype": "float32",
+            "tiled": True,
+            "compress": "deflate",
+            "interleave": "band",
+        }
+        with tempfile.TemporaryDirectory(
+            prefix=".terrasight-", dir=os.path.dirname(path) or "."
+        ) as folder:
             made = os.path.join(folder, "index")
-            with _open(made, "w", count=count, height=height, width=width, **place, **layout) as stored:
+            with _open(
+                made, "w", count=count, height=height, width=width, **place, **layout
+            ) as stored:
                 stored.write(index.values)
                 stored.update_tags(**index.metadata)
                 stored.descriptions = BANDS

@@ -27,7 +27,9 @@ def _dimension(array: Any, axis: int) -> Any:
     try:
         return named[0] if named else [array.rio.y_dim, array.rio.x_dim][axis]
     except rioxarray.exceptions.RioXarrayError:
-        raise ArgumentError(f"the array has the dimensions {array.dims}; name those of the map y and x") from None
+        raise ArgumentError(
+            f"the array has the dimensions {array.dims}; name those of the map y and x"
+        ) from None
 
 
 class Labelled(Source):
@@ -35,7 +37,9 @@ class Labelled(Source):
 
     def __init__(self, array: Any) -> None:
         if not hasattr(array, "variable"):
-            raise ArgumentError(f"a Dataset has several variables; give one of {', '.join(map(str, array))}")
+            raise ArgumentError(
+                f"a Dataset has several variables; give one of {', '.join(map(str, array))}"
+            )
         self._dims = _dimension(array, 0), _dimension(array, 1)
         others = [name for name in array.dims if name not in self._dims]
         if len([name for name in others if array.sizes[name] > 1]) > 1:
@@ -51,9 +55,13 @@ class Labelled(Source):
         """The x and y of cells, by their columns and rows. Those of a rotated grid are two arrays of its shape."""
         (y, x), coords = self._dims, self._array.coords
         if "xc" in coords and "yc" in coords:
-            return np.array([coords[name].transpose(y, x).values[cells[1], cells[0]] for name in ["xc", "yc"]])
+            return np.array(
+                [coords[name].transpose(y, x).values[cells[1], cells[0]] for name in ["xc", "yc"]]
+            )
         return (
-            np.array([coords[x].values[cells[0]], coords[y].values[cells[1]]]) if x in coords and y in coords else None
+            np.array([coords[x].values[cells[0]], coords[y].values[cells[1]]])
+            if x in coords and y in coords
+            else None
         )
 
     def _place(self) -> tuple[float, ...] | None:
@@ -62,7 +70,10 @@ class Labelled(Source):
         if (centres := self._centres(cells)) is None:
             return self._stored
         rounding = 2 * np.spacing(np.abs(centres).max()) if centres.dtype.kind == "f" else 0
-        centres, stored = centres.astype(float), np.reshape(self._stored or (0, 1, 0, 0, 0, -1), (2, 3))
+        centres, stored = (
+            centres.astype(float),
+            np.reshape(self._stored or (0, 1, 0, 0, 0, -1), (2, 3)),
+        )
         across = (centres[:, cols - 1] - centres[:, 0]) / (cols - 1) if cols > 1 else stored[:, 1]
         down = (centres[:, -1] - centres[:, 0]) / (rows - 1) if rows > 1 else stored[:, 2]
         fitted = np.column_stack([centres[:, 0] - (across + down) / 2, across, down])
@@ -70,7 +81,9 @@ class Labelled(Source):
         for transform in [stored, fitted] if self._stored else [fitted]:
             if np.abs(transform[:, :1] + transform[:, 1:] @ (cells + 0.5) - centres).max() <= slack:
                 return tuple(transform.ravel().tolist())
-        raise ArgumentError("the array's coordinates are not evenly spaced; resample it to a regular grid")
+        raise ArgumentError(
+            "the array's coordinates are not evenly spaced; resample it to a regular grid"
+        )
 
     def fetch(self, chosen: Mapping[str, Any]) -> tuple[Facts, dict[str, Any]]:
         array, band = self._array, whole("band", chosen["band"], 1) if "band" in chosen else 0
@@ -79,26 +92,40 @@ class Labelled(Source):
             raise ArgumentError("an array has no index; give the file")
         # The engine refuses a band that is not there.
         i = band - 1 if 1 <= band <= count else 0
-        self._heights = own = array.variable[tuple(i if array.sizes[name] > 1 else 0 for name in self._others)]
+        self._heights = own = array.variable[
+            tuple(i if array.sizes[name] > 1 else 0 for name in self._others)
+        ]
         if own.chunks:
             self.whole, self.block = own.data, own.data.chunksize
         elif getattr(own, "_in_memory", False):
             self.whole = own.values
         else:
-            self.block = array.encoding.get("preferred_chunks", {}).get(self._dims[0], 256), self.shape[1]
+            self.block = (
+                array.encoding.get("preferred_chunks", {}).get(self._dims[0], 256),
+                self.shape[1],
+            )
 
         def stated(*keys: str) -> Any:
             """An attribute, which may have a value for each band."""
             value: Any = next((attributes[key] for key in keys if key in attributes), None)
             return value[i] if np.ndim(value) else value
 
-        nodata, file = stated("_FillValue", "missing_value", "nodata", "nodatavals"), array.encoding.get("source")
+        nodata, file = (
+            stated("_FillValue", "missing_value", "nodata", "nodatavals"),
+            array.encoding.get("source"),
+        )
         if nodata is None and count == 1:
             nodata = stated("NODATA_VALUES")
         metadata = [f"{key}={value}" for key, value in attributes.items()]
         metadata += [f"{name}#units={array[name].attrs.get('units')}" for name in self._dims]
-        units = source_units(file) if isinstance(file, str) and file.endswith(".vrt") and os.path.isfile(file) else []
-        facts = Facts(self.name, None, gdal_type(own.dtype.name), ["Gray"] * count, metadata, units, band)
+        units = (
+            source_units(file)
+            if isinstance(file, str) and file.endswith(".vrt") and os.path.isfile(file)
+            else []
+        )
+        facts = Facts(
+            self.name, None, gdal_type(own.dtype.name), ["Gray"] * count, metadata, units, band
+        )
         return facts._replace(has_transform=self._place() is not None), {
             "nodata": None if nodata is None else float(nodata),
             "scale": stated("scales", "scale_factor"),
@@ -114,4 +141,6 @@ class Labelled(Source):
 
     def axes(self) -> tuple[tuple[Any, Any], dict[Any, Any]]:
         coords = self._array.coords.items()
-        return self._dims, {name: own.variable for name, own in coords if own.dims and {*own.dims} <= {*self._dims}}
+        return self._dims, {
+            name: own.variable for name, own in coords if own.dims and {*own.dims} <= {*self._dims}
+        }

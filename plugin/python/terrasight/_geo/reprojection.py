@@ -24,7 +24,11 @@ def system(crs: Any) -> Any:
     """Any form of a CRS as pyproj's, or None."""
     try:
         own = (
-            pyproj.CRS(crs.to_wkt(version="WKT2_2019") if type(crs).__module__.startswith("rasterio") else crs)
+            pyproj.CRS(
+                crs.to_wkt(version="WKT2_2019")
+                if type(crs).__module__.startswith("rasterio")
+                else crs
+            )
             if crs
             else None
         )
@@ -53,19 +57,39 @@ class ToLonLat:
 class Reprojection:
     """From the CRS of something with a `name` to the terrain's. Either may be None."""
 
-    def __init__(self, name: str, own: Any, terrain: Any, options: Mapping[str, Any], grid: Grid | None = None) -> None:
-        self._name, self._ends, self._options, self._grid = name, (horizontal(own), horizontal(terrain)), options, grid
+    def __init__(
+        self,
+        name: str,
+        own: Any,
+        terrain: Any,
+        options: Mapping[str, Any],
+        grid: Grid | None = None,
+    ) -> None:
+        self._name, self._ends, self._options, self._grid = (
+            name,
+            (horizontal(own), horizontal(terrain)),
+            options,
+            grid,
+        )
         if own is not None and terrain is None:
-            say(options, logging.WARNING, f"the terrain has no CRS, so it is taken to be in that of {name}")
+            say(
+                options,
+                logging.WARNING,
+                f"the terrain has no CRS, so it is taken to be in that of {name}",
+            )
         elif own is None and terrain is not None:
             say(options, logging.INFO, f"without a CRS, {name} is taken to be in the terrain's")
-        self._is_needed = all(self._ends) and not self._ends[0].equals(self._ends[1], ignore_axis_order=True)
+        self._is_needed = all(self._ends) and not self._ends[0].equals(
+            self._ends[1], ignore_axis_order=True
+        )
 
     def _between(self, source: Any, target: Any) -> Any:
         try:
             return pyproj.Transformer.from_crs(source, target, always_xy=True)
         except pyproj.exceptions.ProjError:
-            raise ArgumentError(f"{self._name}: no operation leads from {source.name} to {target.name}") from None
+            raise ArgumentError(
+                f"{self._name}: no operation leads from {source.name} to {target.name}"
+            ) from None
 
     def back(self) -> Any:
         """What turns the terrain's x and y into its own, if they differ."""
@@ -84,8 +108,14 @@ class Reprojection:
             f"{self._name}: coordinates are reprojected from {source} to the terrain's {target}",
             logging.INFO,
         )
-        if shifts := [step for step in used.description.split(" + ") if " to " in step and not step.startswith("Null")]:
-            accuracy = f"good to {used.accuracy:g} m" if used.accuracy >= 0 else "of unknown accuracy"
+        if shifts := [
+            step
+            for step in used.description.split(" + ")
+            if " to " in step and not step.startswith("Null")
+        ]:
+            accuracy = (
+                f"good to {used.accuracy:g} m" if used.accuracy >= 0 else "of unknown accuracy"
+            )
             message += f" by the operation {' + '.join(shifts)}, {accuracy}; for another, reproject them first"
             if self._grid and not 0 <= used.accuracy <= self._grid._cell_metres() / 2:
                 level = logging.WARNING
@@ -96,11 +126,15 @@ class Reprojection:
 def moved(observers: list[Observer], options: Mapping[str, Any], grid: Grid) -> list[Observer]:
     """Observers whose points are in the `at_crs` of the options, on the terrain."""
     if grid._crs is None:
-        raise ArgumentError("the terrain has no CRS to reproject to; give the point in its coordinates, without at_crs")
+        raise ArgumentError(
+            "the terrain has no CRS to reproject to; give the point in its coordinates, without at_crs"
+        )
     copies = [copy.copy(observer) for observer in observers]
     placed = [observer for observer in copies if observer.at is not None]
     place = Reprojection("the observer", system(options["at_crs"]), grid._crs, options, grid)
-    for observer, (x, y) in zip(placed, place(np.array([one.at for one in placed], float)).tolist()):
+    for observer, (x, y) in zip(
+        placed, place(np.array([one.at for one in placed], float)).tolist()
+    ):
         if not math.isfinite(x + y):
             raise ArgumentError(
                 f"the point {observer.at} has no place in the terrain's CRS; give x, or longitude, first"

@@ -34,13 +34,25 @@ class Classes(xarray.DataArray):
 
 def raster(source: Source, cells: Any, name: str, window: Sequence[int] | None = None) -> Any:
     """`cells` are those of a `window`, or of the whole grid."""
-    (dims, coords), nodata, transform = source.axes(), NODATA[cells.dtype.name], Affine.from_gdal(*source.transform)
+    (dims, coords), nodata, transform = (
+        source.axes(),
+        NODATA[cells.dtype.name],
+        Affine.from_gdal(*source.transform),
+    )
     if window is not None:
         part = Window(window[0], window[1], *cells.shape)
-        coords = dict(xarray.Dataset(coords=coords).isel(dict(zip(dims, part.slices)), missing_dims="ignore").coords)
+        coords = dict(
+            xarray.Dataset(coords=coords)
+            .isel(dict(zip(dims, part.slices)), missing_dims="ignore")
+            .coords
+        )
         transform *= Affine.translation(part.col, part.row)
-    has_codes = cells.dtype.kind == "u" and (not isinstance(cells, np.ndarray) or cells.max() == nodata)
-    array = (Classes if has_codes else xarray.DataArray)(cells, coords, dims, name.replace("-", "_"))
+    has_codes = cells.dtype.kind == "u" and (
+        not isinstance(cells, np.ndarray) or cells.max() == nodata
+    )
+    array = (Classes if has_codes else xarray.DataArray)(
+        cells, coords, dims, name.replace("-", "_")
+    )
     for dim, axis in zip(dims, "YX"):
         # By this rioxarray knows a dimension that has another name than y or x.
         if dim in array.coords and dim != axis.lower():
@@ -53,7 +65,9 @@ def raster(source: Source, cells: Any, name: str, window: Sequence[int] | None =
 
 
 def points(source: Source, columns: Mapping[str, Any]) -> Any:
-    shapes = np.where(np.isnan(columns["x"]), np.array(None), shapely.points(columns["x"], columns["y"]))
+    shapes = np.where(
+        np.isnan(columns["x"]), np.array(None), shapely.points(columns["x"], columns["y"])
+    )
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
 
 
@@ -63,6 +77,8 @@ def lines(source: Source, columns: Mapping[str, Any], starts: np.ndarray, ends: 
 
 
 def polygons(source: Source, features: list[dict[str, Any]], key: str) -> Any:
-    columns = {name: [feature["properties"][name] for feature in features] for name in [key, "area"]}
+    columns = {
+        name: [feature["properties"][name] for feature in features] for name in [key, "area"]
+    }
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))

@@ -16,7 +16,13 @@ from .._grid import Degrees, Grid
 from .._window import Window
 
 #: GDAL's name for each of NumPy's types, where that is not the same in capitals.
-TYPES = {"bool": "Int8", "uint8": "Byte", "uint16": "UInt16", "uint32": "UInt32", "uint64": "UInt64"}
+TYPES = {
+    "bool": "Int8",
+    "uint8": "Byte",
+    "uint16": "UInt16",
+    "uint32": "UInt32",
+    "uint64": "UInt64",
+}
 
 
 @contextlib.contextmanager
@@ -61,13 +67,22 @@ class Source:
         from .reprojection import ToLonLat, system
 
         if chosen.keys() & {"cell_size", "transform"}:
-            raise ArgumentError(f"{self.name} has its own cells; leave cell_size and transform out, or give an array")
+            raise ArgumentError(
+                f"{self.name} has its own cells; leave cell_size and transform out, or give an array"
+            )
         facts, stated = self.fetch(chosen)
-        stated.update({name: chosen[name] for name in chosen.keys() & {"nodata", "scale", "offset", "z_unit"}})
+        stated.update(
+            {name: chosen[name] for name in chosen.keys() & {"nodata", "scale", "offset", "z_unit"}}
+        )
         if self.crs is not None:
-            stated.update(crs_name=self.crs.name, to_lon_lat=ToLonLat(self.crs) if self.crs.is_projected else None)
+            stated.update(
+                crs_name=self.crs.name,
+                to_lon_lat=ToLonLat(self.crs) if self.crs.is_projected else None,
+            )
         grid = Grid(self.shape, transform=self.transform, **stated)
-        facts._replace(projjson=self.crs and self.crs.to_json(), is_layer=is_layer).complete(grid, Call(chosen))
+        facts._replace(projjson=self.crs and self.crs.to_json(), is_layer=is_layer).complete(
+            grid, Call(chosen)
+        )
         found, self.dtype = grid._struct, grid.dtype
         self.transform = tuple(found.transform)
         self.options = {
@@ -80,7 +95,9 @@ class Source:
         if found.lat_lon and self.crs is None:
             self.crs = system("EPSG:4326")
 
-    def grid(self, described: Mapping[str, Any], run: Mapping[str, Any]) -> tuple[Grid, Callable[[Window], np.ndarray]]:
+    def grid(
+        self, described: Mapping[str, Any], run: Mapping[str, Any]
+    ) -> tuple[Grid, Callable[[Window], np.ndarray]]:
         """Its grid, and what reads its heights."""
         grid = Grid(self.shape, self.dtype, **described)
         grid._crs = self.crs

@@ -19,8 +19,14 @@ PIN, GRIP = 5.0, 9.0
 def on_screen(canvas: Any, point: Any) -> QPointF:
     """NaN if the point has no place in the canvas's CRS."""
     settings = canvas.mapSettings()
-    transform = QgsCoordinateTransform(point.crs(), settings.destinationCrs(), QgsProject.instance())
-    return settings.mapToPixel().transform(QgsPointXY(*moved(transform, (point.x(), point.y())))).toQPointF()
+    transform = QgsCoordinateTransform(
+        point.crs(), settings.destinationCrs(), QgsProject.instance()
+    )
+    return (
+        settings.mapToPixel()
+        .transform(QgsPointXY(*moved(transform, (point.x(), point.y()))))
+        .toQPointF()
+    )
 
 
 class Overlay(QgsMapCanvasItem):
@@ -91,8 +97,13 @@ class Tool(QgsMapTool):
         self.changed.emit()
 
     def canvasMoveEvent(self, event: Any) -> None:
-        point, is_on_pin = self._point(event), self._held is not None or self._pin_at(event) is not None
-        self.canvas().setCursor(Qt.CursorShape.SizeAllCursor if is_on_pin else Qt.CursorShape.CrossCursor)
+        point, is_on_pin = (
+            self._point(event),
+            self._held is not None or self._pin_at(event) is not None,
+        )
+        self.canvas().setCursor(
+            Qt.CursorShape.SizeAllCursor if is_on_pin else Qt.CursorShape.CrossCursor
+        )
         if self._held is not None and self._held < len(self.pins) and self.admits(point):
             self.pins[self._held] = point
         self.moving = None if is_on_pin else point

@@ -111,5 +111,7 @@ class Panel(QgsDockWidget):
                 box.setLayer(None)
 
     def report(self, notes: list[str], area: float | None = None) -> None:
-        self.area.setText("" if area is None else f"{area / 1e6:,.2f} km²" if area >= 1e5 else f"{area:,.0f} m²")
+        self.area.setText(
+            "" if area is None else f"{area / 1e6:,.2f} km²" if area >= 1e5 else f"{area:,.0f} m²"
+        )
         self.note.setText("\n".join(dict.fromkeys(notes)) or HINT)

@@ -21,14 +21,24 @@ class View:
     """What the canvas shows at one moment. Any thread may use it."""
 
     def __init__(self, settings: Any, dem: Dem) -> None:
-        self.key, self.ratio, size = self.key_of(settings), settings.devicePixelRatio(), settings.outputSize()
+        self.key, self.ratio, size = (
+            self.key_of(settings),
+            settings.devicePixelRatio(),
+            settings.outputSize(),
+        )
         self.shape = round(size.height() * self.ratio), round(size.width() * self.ratio)
         self._to_map, self._dem = QgsMapToPixel(settings.mapToPixel()), dem
-        self._to_terrain = QgsCoordinateTransform(settings.destinationCrs(), dem.crs, settings.transformContext())
+        self._to_terrain = QgsCoordinateTransform(
+            settings.destinationCrs(), dem.crs, settings.transformContext()
+        )
 
     @staticmethod
     def key_of(settings: Any) -> tuple[Any, ...]:
-        where = settings.visibleExtent().toRectF().getCoords(), settings.rotation(), settings.destinationCrs()
+        where = (
+            settings.visibleExtent().toRectF().getCoords(),
+            settings.rotation(),
+            settings.destinationCrs(),
+        )
         return *where, settings.outputSize(), settings.devicePixelRatio()
 
     def _on_map(self, row: float, col: float) -> tuple[float, float]:
@@ -37,10 +47,15 @@ class View:
 
     def _knots(self, step: int, rows: int, cols: int) -> list[np.ndarray]:
         """The terrain's fractional columns and rows under every `step`th pixel."""
-        points = [self._on_map(row * step, col * step) for row in range(rows) for col in range(cols)]
+        points = [
+            self._on_map(row * step, col * step) for row in range(rows) for col in range(cols)
+        ]
         if not self._to_terrain.isShortCircuited():
             points = [moved(self._to_terrain, point) for point in points]
-        (x, y), t = np.reshape(points, (rows, cols, 2)).transpose(2, 0, 1), gdal.InvGeoTransform(self._dem.transform)
+        (x, y), t = (
+            np.reshape(points, (rows, cols, 2)).transpose(2, 0, 1),
+            gdal.InvGeoTransform(self._dem.transform),
+        )
         return [t[0] + x * t[1] + y * t[2], t[3] + x * t[4] + y * t[5]]
 
     def cells(self) -> tuple[np.ndarray, np.ndarray]:
@@ -53,7 +68,9 @@ class View:
             gaps = np.hypot(*(np.diff(part) for part in knots))
             knots[0][:, 1:][gaps > SEAM * np.median(np.append(gaps[np.isfinite(gaps)], 0))] = np.nan
             wide = (part[:, across] + np.diff(part)[:, across] * (further / step) for part in knots)
-            col, row = (part[down] + np.diff(part, axis=0)[down] * (lower / step)[:, None] for part in wide)
+            col, row = (
+                part[down] + np.diff(part, axis=0)[down] * (lower / step)[:, None] for part in wide
+            )
             is_on = (col >= 0) & (col < cols) & (row >= 0) & (row < rows)
         indices, places = np.unique(
             row[is_on].astype(np.int64) * cols + col[is_on].astype(np.int64), return_inverse=True

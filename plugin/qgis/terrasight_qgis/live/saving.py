@@ -29,7 +29,9 @@ FIELDS = ["OBSERVER_HEIGHT", "TARGET_HEIGHT", "MAX_DISTANCE"]
 def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str:
     names = [name for name in FIELDS if name != "MAX_DISTANCE" or parameters[name]]
     layer = QgsVectorLayer(
-        "Point?field=id:integer" + "".join(f"&field={name.lower()}:double" for name in names), "", "memory"
+        "Point?field=id:integer" + "".join(f"&field={name.lower()}:double" for name in names),
+        "",
+        "memory",
     )
     layer.setCrs(crs)
     for number, point in enumerate(points, 1):
@@ -37,7 +39,10 @@ def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str
         feature.setAttributes([number, *(parameters[name] for name in names)])
         feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
         layer.dataProvider().addFeature(feature)
-    path, options = QgsProcessingUtils.generateTempFilename("observers.gpkg"), QgsVectorFileWriter.SaveVectorOptions()
+    path, options = (
+        QgsProcessingUtils.generateTempFilename("observers.gpkg"),
+        QgsVectorFileWriter.SaveVectorOptions(),
+    )
     status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
         layer, path, QgsProject.instance().transformContext(), options
     )
@@ -55,9 +60,18 @@ class Saving:
     """One observer gives a viewshed, and several a cumulative one. `done` gets what there is to say."""
 
     def __init__(
-        self, points: list[Point], crs: Any, parameters: dict[str, Any], done: Callable[[list[str]], None]
+        self,
+        points: list[Point],
+        crs: Any,
+        parameters: dict[str, Any],
+        done: Callable[[list[str]], None],
     ) -> None:
-        self._context, self._notes, self._done, self._is_single = new_context(), Errors(), done, len(points) == 1
+        self._context, self._notes, self._done, self._is_single = (
+            new_context(),
+            Errors(),
+            done,
+            len(points) == 1,
+        )
         self._points, self._raster = (
             _observers(points, crs, parameters),
             QgsProcessingUtils.generateTempFilename("viewshed.tif"),
@@ -82,12 +96,18 @@ class Saving:
 
     def _load(self, has_run: bool, results: dict[str, Any]) -> None:
         if has_run and results:
-            raster = QgsRasterLayer(self._raster, "Viewshed" if self._is_single else "Cumulative viewshed")
+            raster = QgsRasterLayer(
+                self._raster, "Viewshed" if self._is_single else "Cumulative viewshed"
+            )
             points = QgsVectorLayer(self._points, "Observers")
-            raster.setRenderer(styles.visible(raster) if self._is_single else styles.ramp(raster, 1))
+            raster.setRenderer(
+                styles.visible(raster) if self._is_single else styles.ramp(raster, 1)
+            )
             points.setRenderer(styles.markers(3)(points))
             for layer in [raster, points]:
                 QgsProject.instance().addMapLayer(layer, False)
                 QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
-            self._notes.warnings.insert(0, "The new layers are temporary files. Export them to keep them.")
+            self._notes.warnings.insert(
+                0, "The new layers are temporary files. Export them to keep them."
+            )
         self._done(self._notes.warnings)

@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback, QgsProject, QgsTask
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsTask,
+)
 
 from .. import terrasight
 from ..algorithm import Job, sentence
@@ -16,7 +22,10 @@ from ..terrasight._library import advising
 #: The panel has few settings, so it offers only the remedies that need no other.
 ADVICE = {
     **dict.fromkeys(DIALOG_ADVICE, ""),
-    **{key: DIALOG_ADVICE[key] for key in ["terrain_crs", "projection", "model", "surface", "prepare"]},
+    **{
+        key: DIALOG_ADVICE[key]
+        for key in ["terrain_crs", "projection", "model", "surface", "prepare"]
+    },
     "nodata": "add {} to the layer's nodata values",
     "max_distance": 'give a "Radius"',
     "memory": "allow at least {}",
@@ -63,7 +72,12 @@ class Scene:
         crs = point.crs()
         if not any(known == crs for known, _ in self._places):
             self._places.append(
-                (crs, self.job.reprojection("the map", crs if self.dem.crs.isValid() else self.dem.crs))
+                (
+                    crs,
+                    self.job.reprojection(
+                        "the map", crs if self.dem.crs.isValid() else self.dem.crs
+                    ),
+                )
             )
         return next(place for known, place in self._places if known == crs)(point.x(), point.y())
 

@@ -23,7 +23,14 @@ def _facts(layer: Any) -> Any:
         return None
     provider = layer.dataProvider()
     voids = [(span.min(), span.max()) for span in provider.userNoDataValues(1)]
-    return layer.id(), layer.source(), layer.crs(), provider.useSourceNoDataValue(1), voids, provider.dataTimestamp()
+    return (
+        layer.id(),
+        layer.source(),
+        layer.crs(),
+        provider.useSourceNoDataValue(1),
+        voids,
+        provider.dataTimestamp(),
+    )
 
 
 class Session(QObject):
@@ -33,7 +40,11 @@ class Session(QObject):
         project = QgsProject.instance()
         # This has to be heard before the panel's lists hear it and choose another layer.
         project.layersWillBeRemoved.connect(self._forget)
-        self.panel, self.tool, self._worker = Panel(iface.mainWindow()), Tool(self._canvas), Worker()
+        self.panel, self.tool, self._worker = (
+            Panel(iface.mainWindow()),
+            Tool(self._canvas),
+            Worker(),
+        )
         self.overlay = Overlay(self._canvas, self.tool.pins)
         self.tool.admits = lambda point: self._place(point) is not None
         #: The newest that was asked for, which the overlay's frame has once the work is done.
@@ -62,9 +73,17 @@ class Session(QObject):
         for signal, slot in self._links:
             signal.connect(slot)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        choices = [layer for layer in map(self.panel.terrain.layer, range(self.panel.terrain.count())) if layer]
+        choices = [
+            layer
+            for layer in map(self.panel.terrain.layer, range(self.panel.terrain.count()))
+            if layer
+        ]
         self.panel.terrain.setLayer(
-            iface.activeLayer() if iface.activeLayer() in choices else choices[0] if len(choices) == 1 else None
+            iface.activeLayer()
+            if iface.activeLayer() in choices
+            else choices[0]
+            if len(choices) == 1
+            else None
         )
         self._prepare()
 
@@ -100,7 +119,11 @@ class Session(QObject):
         if facts == self._facts:
             return self._refresh()
         self._facts = facts
-        self._stop("Preparing the terrain…" if parameters["INPUT"] else "Choose an elevation raster as the terrain.")
+        self._stop(
+            "Preparing the terrain…"
+            if parameters["INPUT"]
+            else "Choose an elevation raster as the terrain."
+        )
         try:
             if parameters["INPUT"]:
                 self._preparing = Preparing(Scene(parameters, indexed), self._prepared)
@@ -125,7 +148,9 @@ class Session(QObject):
         self.overlay.frame = None
         self.overlay.update()
         is_cancel = isinstance(failure, terrasight.Cancelled)
-        self.panel.report(["Cancelled. Choose the terrain again to go on." if is_cancel else sentence(failure)])
+        self.panel.report(
+            ["Cancelled. Choose the terrain again to go on." if is_cancel else sentence(failure)]
+        )
 
     def _settle(self) -> None:
         if self._scene:
@@ -142,7 +167,11 @@ class Session(QObject):
     def _refresh(self, *_: object) -> None:
         if scene := self._scene:
             settings, last = self._canvas.mapSettings(), self.request
-            view = last.view if last and last.view.key == View.key_of(settings) else View(settings, scene.dem)
+            view = (
+                last.view
+                if last and last.view.key == View.key_of(settings)
+                else View(settings, scene.dem)
+            )
             pins = [place for place in map(self._place, self.tool.pins) if place]
             request = Request(scene, view, self._keywords, pins, self._place(self.tool.moving))
             self.request = last if request == last else request if all(view.shape) else None
@@ -177,7 +206,9 @@ class Session(QObject):
     def _save(self) -> None:
         try:
             if self._scene:
-                self._saving = Saving(self._observers(), self._scene.dem.crs, self.panel.parameters(), self._saved)
+                self._saving = Saving(
+                    self._observers(), self._scene.dem.crs, self.panel.parameters(), self._saved
+                )
         except OSError as cause:
             self.panel.report([sentence(cause)])
         self._refresh()

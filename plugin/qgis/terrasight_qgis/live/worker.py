@@ -90,7 +90,11 @@ class Worker(QObject):
         def is_wanted(_: float) -> bool:
             # A move does not stop it, or a mouse that keeps moving would never get a picture.
             newest = self._newest
-            return newest is not None and newest.view is request.view and newest.keywords is request.keywords
+            return (
+                newest is not None
+                and newest.view is request.view
+                and newest.keywords is request.keywords
+            )
 
         def log(level: int, message: str) -> None:
             notes.extend([sentence(message)] if level >= logging.WARNING else [])
@@ -111,13 +115,18 @@ class Worker(QObject):
             self._sights: dict[Point, Sight] = {}
             last = None
         if last is None or last.pins != request.pins:
-            self._sights = {pin: self._sights.get(pin) or self._look(request, pin) for pin in request.pins}
+            self._sights = {
+                pin: self._sights.get(pin) or self._look(request, pin) for pin in request.pins
+            }
             self._pinned = np.zeros(len(self._indices) + 1, np.uint8)
             for seen in (sight.seen for sight in self._sights.values() if sight.seen is not None):
                 self._pinned[:-1] |= seen
         self._last, colours = request, self._pinned
         sight = self._sights[request.pins[-1]] if request.pins else Sight(None, None, [])
-        if request.moving is not None and (sight := self._look(request, request.moving)).seen is not None:
+        if (
+            request.moving is not None
+            and (sight := self._look(request, request.moving)).seen is not None
+        ):
             colours = colours.copy()
             colours[:-1] |= (sight.seen + sight.seen).astype(np.uint8, copy=False)
         pixels, (height, width) = colours.take(self._pixels), view.shape
