@@ -112,13 +112,14 @@ test-packages:
 	@scripts/setup.sh build
 	@$(call both,$(MAKE) -s all,scripts/setup.sh grass python test)
 
-# All of it uses the release profile, so that the dependencies compile once and the engine's tests link what is shipped.
-# The unit tests compile the crate once more; they have overflow checks in place of optimisation.
+# The unit tests use the release profile's dependencies, with overflow checks in place of optimisation.
+# The engine's tests need both, which the development profile gives them.
 OWN := --config profile.release.package.terrasight
 test: test-setup lint demo grass qgis
 	cargo test --release --locked --lib $(OWN).opt-level=0 $(OWN).overflow-checks=true
-	cargo test --release --locked --bins --test engine
+	cargo test --release --locked --bins
 	cargo test --release --locked --doc
+	cargo test --locked --test engine
 	$(PYTEST) -m "not slow"
 
 # The tests that depend on the system's GDAL, GRASS and QGIS.
@@ -133,10 +134,9 @@ dist:
 	scripts/platforms/wheel.sh $(SYSTEMS)
 	target/platforms/venv/bin/python plugin/qgis/package.py target/dist/*.whl target/dist $(CONTACTS)
 
-# It also has what `make test` has no time for: the engine's tests with overflow checks, and the slow host tests.
+# It also has the slow host tests, for which `make test` has no time.
 platform-tests: demo grass qgis dist
 	@scripts/setup.sh test emulate newest
-	cargo test --locked --test engine
 	$(BIN)/pytest -m slow
 	$(BIN)/pytest -rsP tests/platforms
 
