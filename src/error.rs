@@ -1,6 +1,6 @@
 //! The one error type. Each message is a single line: the cause, the value and the remedy.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a call failed.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A parameter is wrong whatever the terrain.
@@ -34,29 +34,73 @@ pub enum Error {
 /// The numbers that an error is about, by name.
 pub(crate) type Figures = Vec<(&'static str, f64)>;
 
-/// The figures of the latest errors, by message. The variants of [`Error`] are public and hold a string alone,
-/// so a field for them would break every program that makes or matches one.
-static RECENT: Mutex<VecDeque<(String, Figures)>> = Mutex::new(VecDeque::new());
+/// The figures that one error was made with.
+struct Attached {
+    /// A later message may get the same address once this one is freed, and must not inherit them.
+    message: String,
+    figures: Figures,
+}
+
+/// The figures of each error, by the address of its message.
+///
+/// Released programs build and match the variants of [`Error`] with a bare `String`, so a variant
+/// cannot gain a field. That string keeps its address when the error moves, and no two live errors
+/// share an address, so the address identifies the error. An entry is replaced when the allocator
+/// hands its address to another error.
+static ATTACHED: Mutex<BTreeMap<usize, Attached>> = Mutex::new(BTreeMap::new());
 
 impl Error {
-    /// The numbers in the message by name, such as `least_memory` in bytes. They are kept for the 64 latest
-    /// errors that have any.
+    /// The numbers that this error is about, by name, such as `least_memory` in bytes.
     pub fn figures(&self) -> Vec<(&'static str, f64)> {
-        let (message, recent) = (self.to_string(), lock_unless_stuck(&RECENT));
-        let found = recent
-            .as_ref()
-            .and_then(|recent| recent.iter().find(|(other, _)| *other == message));
-        found
-            .map(|(_, figures)| figures.clone())
-            .unwrap_or_default()
+        let (Some(message), Some(attached)) = (self.message(), lock_unless_stuck(&ATTACHED)) else {
+            return Vec::new();
+        };
+
+        match attached.get(&message.as_ptr().addr()) {
+            Some(own) if own.message == message => own.figures.clone(),
+            _ => Vec::new(),
+        }
     }
 
     pub(crate) fn with_figures(self, figures: Figures) -> Self {
-        if let Some(mut recent) = lock_unless_stuck(&RECENT) {
-            recent.truncate(63);
-            recent.push_front((self.to_string(), figures));
+        if let (Some(message), Some(mut attached)) = (self.message(), lock_unless_stuck(&ATTACHED))
+        {
+            let own = Attached {
+                message: message.to_owned(),
+                figures,
+            };
+            attached.insert(message.as_ptr().addr(), own);
         }
         self
+    }
+
+    fn message(&self) -> Option<&str> {
+        match self {
+            Self::Argument(message)
+            | Self::Observer(message)
+            | Self::Input(message)
+            | Self::Output(message)
+            | Self::Resources(message) => Some(message),
+            Self::Cancelled => None,
+        }
+    }
+}
+
+impl Clone for Error {
+    fn clone(&self) -> Self {
+        let copy = match self {
+            Self::Argument(message) => Self::Argument(message.clone()),
+            Self::Observer(message) => Self::Observer(message.clone()),
+            Self::Input(message) => Self::Input(message.clone()),
+            Self::Output(message) => Self::Output(message.clone()),
+            Self::Resources(message) => Self::Resources(message.clone()),
+            Self::Cancelled => Self::Cancelled,
+        };
+
+        match self.figures() {
+            figures if figures.is_empty() => copy,
+            figures => copy.with_figures(figures),
+        }
     }
 }
 
@@ -117,5 +161,24 @@ pub(crate) fn size_text(bytes: u64) -> String {
         0..10_000_000 => format!("{}K", bytes.div_ceil(1 << 10)),
         10_000_000..10_000_000_000 => format!("{}M", bytes.div_ceil(1 << 20)),
         _ => format!("{}G", bytes.div_ceil(1 << 30)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_errors_with_one_text_each_keep_their_own_figures() {
+        let error = |number: f64| {
+            Error::Input("the same text".into()).with_figures(vec![("number", number)])
+        };
+        let errors: Vec<_> = (0..1000).map(f64::from).map(error).collect();
+
+        for (number, error) in (0..).map(f64::from).zip(&errors) {
+            assert_eq!(error.figures(), [("number", number)]);
+            assert_eq!(error.clone().figures(), [("number", number)]);
+        }
+        assert_eq!(Error::Input("the same text".into()).figures(), []);
     }
 }
