@@ -1,233 +1,148 @@
-//! Remedies in the words of the host. A message refers to a [`Setting`], and the host that made the call says
-//! how its users change that: `--nodata`, `nodata=`, "Nodata value", or a remedy of its own.
+//! Remedies in the words of the caller.
+//!
+//! A message refers to a [`Setting`], and each kind of caller has its own phrase for changing that
+//! setting: `--nodata` in the command, `Input::nodata` in Rust, `nodata=` in Python.
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Something that a message may ask the user to change.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Setting {
-    Nodata,
-    ZUnit,
-    Band,
-    TerrainCrs,
-    /// Where a point that is off the terrain should be.
-    Place,
-    PointsCrs,
-    Curvature,
-    MaxDistance,
-    ObserverAltitude,
-    Field,
-    /// The same for the z of 3-D points, which is no column to some hosts.
-    ZField,
-    Encoding,
-    Layer,
-    Targets,
-    Memory,
-    Overwrite,
-    Format,
-    Surface,
-    Cover,
-    ObserverOn,
-    TargetOn,
-    VoidHeight,
-    Model,
-    Projection,
-    Output,
-    HeightError,
-    Group,
-    Prepare,
-    Index,
+/// The ways to tell a user to change one setting. `{}` stands for the value to set.
+struct Phrases {
+    /// The name by which a host of the C ABI gives its own phrase.
+    key: &'static str,
+    command: &'static str,
+    rust: &'static str,
+    /// The phrase for a host that gave none. It names no option.
+    plain: &'static str,
 }
 
-/// The key of each setting in a host's phrases, the command's phrase, and one that names no option.
-const PHRASES: [(Setting, &str, &str, &str); 29] = [
-    (
-        Setting::Nodata,
-        "nodata",
-        "set --nodata {}",
-        "set the nodata value to {}",
-    ),
-    (
-        Setting::ZUnit,
-        "z_unit",
-        "set --z-unit {}",
-        "set the unit of heights to {}",
-    ),
-    (Setting::Band, "band", "give --band {}", "choose band {}"),
-    (
-        Setting::TerrainCrs,
-        "terrain_crs",
+macro_rules! settings {
+    ($($(#[$doc:meta])* $name:ident: $key:literal, $command:literal, $rust:literal, $plain:literal;)*) => {
+        /// Something that a message may ask the user to change.
+        #[derive(Clone, Copy, PartialEq)]
+        pub(crate) enum Setting {
+            $($(#[$doc])* $name,)*
+        }
+
+        const PHRASES: &[Phrases] = &[
+            $(Phrases { key: $key, command: $command, rust: $rust, plain: $plain },)*
+        ];
+    };
+}
+
+// Each row has the key, and then the phrases of the command, of Rust and of any other host.
+settings! {
+    Nodata: "nodata",
+        "set --nodata {}", "set `nodata` to {}", "set the nodata value to {}";
+    ZUnit: "z_unit",
+        "set --z-unit {}", "set `z_unit` to the metres in 1 {}", "set the unit of heights to {}";
+    Band: "band",
+        "give --band {}", "set `Input::band` to {}", "choose band {}";
+    TerrainCrs: "terrain_crs",
         "assign it a CRS (gdal_translate -a_srs {})",
-        "give it a CRS such as {}",
-    ),
-    (
-        Setting::Place,
-        "place",
+        "set `Grid::crs` to a CRS such as {}",
+        "give it a CRS such as {}";
+    /// Where a point that is off the terrain should be.
+    Place: "place",
         "if it is in another CRS, name that (--at-crs)",
         "give it in the terrain's CRS",
-    ),
-    (
-        Setting::PointsCrs,
-        "points_crs",
-        "name their CRS with --at-crs",
-        "name their CRS",
-    ),
-    (
-        Setting::Curvature,
-        "curvature",
-        "give --curvature",
-        "turn curvature on",
-    ),
-    (
-        Setting::MaxDistance,
-        "max_distance",
+        "give it in the terrain's CRS";
+    PointsCrs: "points_crs",
+        "name their CRS with --at-crs", "name their CRS in `Input::at_crs`", "name their CRS";
+    /// How to get another datum shift than the one that was chosen.
+    Operation: "operation",
+        "reproject them first", "reproject them first", "reproject them first";
+    Curvature: "curvature",
+        "give --curvature", "set `curvature` to `Some(true)`", "turn curvature on";
+    MaxDistance: "max_distance",
         "give a maximum distance (--max-distance)",
-        "give a maximum distance",
-    ),
-    (
-        Setting::ObserverAltitude,
-        "observer_altitude",
+        "give a maximum distance (`max_distance`)",
+        "give a maximum distance";
+    ObserverAltitude: "observer_altitude",
         "give an observer altitude",
-        "give an observer altitude",
-    ),
-    (
-        Setting::Field,
-        "field",
-        "give --field {}",
-        "choose the field {}",
-    ),
-    (
-        Setting::ZField,
-        "z_field",
-        "give --field {}",
-        "choose the field {}",
-    ),
-    (
-        Setting::Encoding,
-        "encoding",
-        "give --encoding",
-        "name its encoding",
-    ),
-    (
-        Setting::Layer,
-        "layer",
-        "choose one with --layer",
-        "choose one",
-    ),
-    (
-        Setting::Targets,
-        "targets",
+        "give an observer altitude (`Eye::Altitude`)",
+        "give an observer altitude";
+    Field: "field",
+        "give --field {}", "add {} to `Points::fields`", "choose the field {}";
+    /// The choice of the z of 3-D points, which some hosts do not offer as a column.
+    ZField: "z_field",
+        "give --field {}", "add {} to `Points::fields`", "choose the field {}";
+    Encoding: "encoding",
+        "give --encoding", "set `Points::encoding`", "name its encoding";
+    Layer: "layer",
+        "choose one with --layer", "choose one by its name", "choose one";
+    Targets: "targets",
         "give the same file as --targets",
-        "give the same points as targets",
-    ),
-    (
-        Setting::Memory,
-        "memory",
-        "allow at least {}",
-        "allow at least {}",
-    ),
-    (
-        Setting::Overwrite,
-        "overwrite",
+        "give the same points as `targets`",
+        "give the same points as targets";
+    Memory: "memory",
+        "allow at least {}", "allow at least {}", "allow at least {}";
+    Overwrite: "overwrite",
         "give --overwrite to replace it",
-        "allow overwriting to replace it",
-    ),
-    (Setting::Format, "format", "give --format", "name a format"),
-    (
-        Setting::Surface,
-        "surface",
-        "give it as --surface",
-        "give it as a surface",
-    ),
-    (
-        Setting::Cover,
-        "cover",
-        "give it as --cover",
-        "give it as a cover",
-    ),
-    (
-        Setting::ObserverOn,
-        "observer_on",
-        "give --observer-on top",
-        "put the observer on top",
-    ),
-    (
-        Setting::TargetOn,
-        "target_on",
-        "give --target-on top",
-        "put the targets on top",
-    ),
-    (
-        Setting::VoidHeight,
-        "void_height",
-        "give --void-height {}",
-        "give voids a height of {}",
-    ),
-    (
-        Setting::Model,
-        "model",
-        "give --model {}",
-        "choose the {} model",
-    ),
-    (
-        Setting::Projection,
-        "projection",
-        "assign it a projected CRS",
-        "give the inverse of its projection",
-    ),
-    (
-        Setting::Output,
-        "output",
-        "give --output {}",
-        "choose the {} output",
-    ),
-    (
-        Setting::HeightError,
-        "height_error",
-        "give --height-error",
-        "give a height error",
-    ),
-    (
-        Setting::Group,
-        "group",
+        "set `overwrite` to replace it",
+        "allow overwriting to replace it";
+    Format: "format",
+        "give --format", "set `Destination::format`", "name a format";
+    Surface: "surface",
+        "give it as --surface", "give it as `LayerKind::Surface`", "give it as a surface";
+    Cover: "cover",
+        "give it as --cover", "give it as `LayerKind::Cover`", "give it as a cover";
+    ObserverOn: "observer_on",
+        "give --observer-on top", "set `observer_on` to `Footing::Top`", "put the observer on top";
+    TargetOn: "target_on",
+        "give --target-on top", "set `target_on` to `Footing::Top`", "put the targets on top";
+    VoidHeight: "void_height",
+        "give --void-height {}", "set `void_height` to {}", "give voids a height of {}";
+    Model: "model",
+        "give --model {}", "set `Method::model` to {}", "choose the {} model";
+    Projection: "projection",
+        "assign it a projected CRS", "set `Crs::to_lon_lat`", "give the inverse of its projection";
+    Output: "output",
+        "give --output {}", "set `output` to {}", "choose the {} output";
+    HeightError: "height_error",
+        "give --height-error", "set `Method::height_error`", "give a height error";
+    Group: "group",
         "name a column with --group",
-        "put them in fewer groups",
-    ),
-    (
-        Setting::Prepare,
-        "prepare",
-        "run terrasight prepare again",
-        "prepare the terrain again",
-    ),
-    (
-        Setting::Index,
-        "index",
-        "give --index FILE",
-        "name a file for the index",
-    ),
-];
+        "put them in fewer groups with `Observers::set_group`",
+        "put them in fewer groups";
+    Prepare: "prepare",
+        "run terrasight prepare again", "call `io::prepare` again", "prepare the terrain again";
+    Index: "index",
+        "give --index FILE", "set `Input::index`", "name a file for the index";
+}
+
+/// Whether this process is the `terrasight` command.
+static IS_COMMAND: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
-    /// Lines of `key=phrase`.
+    /// The phrases of this thread's host, as lines of `key=phrase`.
     static HOST_PHRASES: RefCell<String> = const { RefCell::new(String::new()) };
+    /// Whether this thread is in a call of the C ABI.
     static IN_HOST: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Sets the phrases of this thread's host. Gives the first line that names no setting, and then sets nothing.
+/// Makes remedies name the flags of the `terrasight` command.
+pub fn use_command_phrases() {
+    IS_COMMAND.store(true, Relaxed);
+}
+
+/// Sets the phrases of this thread's host. If a line names no setting, it is the error and nothing
+/// is set.
 pub(crate) fn set_host_phrases(lines: &str) -> Result<(), &str> {
     let is_known = |line: &&str| {
         line.split_once('=')
-            .is_some_and(|(key, _)| PHRASES.iter().any(|row| row.1 == key))
+            .is_some_and(|(key, _)| PHRASES.iter().any(|phrases| phrases.key == key))
     };
     if let Some(unknown) = lines.lines().find(|line| !is_known(line)) {
         return Err(unknown);
     }
+
     HOST_PHRASES.with_borrow_mut(|own| lines.clone_into(own));
     Ok(())
 }
 
-/// Runs `work`, which does not unwind, with messages in the host's words and not the command's.
+/// Runs `work`, which must not unwind, with remedies in the words of this thread's host.
 pub(crate) fn for_host<T>(work: impl FnOnce() -> T) -> T {
     let outer = IN_HOST.replace(true);
     let result = work();
@@ -235,31 +150,40 @@ pub(crate) fn for_host<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
+fn host_phrase(key: &str) -> Option<String> {
+    let phrase_in = |line: &str| Some(line.strip_prefix(key)?.strip_prefix('=')?.to_owned());
+    HOST_PHRASES.with_borrow(|lines| lines.lines().find_map(phrase_in))
+}
+
 impl Setting {
-    /// What the user should do, as an order such as "give --curvature". Empty if the host has no way.
+    /// What the user should do, as an order such as "give --curvature". It is empty if the host
+    /// has no way to change the setting.
     pub fn advice(self) -> String {
-        let (_, key, command, plain) = PHRASES[self as usize];
-        if !IN_HOST.get() {
-            return command.into();
+        let phrases = &PHRASES[self as usize];
+
+        if IN_HOST.get() {
+            host_phrase(phrases.key).unwrap_or_else(|| phrases.plain.into())
+        } else if IS_COMMAND.load(Relaxed) {
+            phrases.command.into()
+        } else {
+            phrases.rust.into()
         }
-        let own = |line: &'_ str| line.strip_prefix(key)?.strip_prefix('=').map(str::to_owned);
-        HOST_PHRASES
-            .with_borrow(|lines| lines.lines().find_map(own))
-            .unwrap_or_else(|| plain.into())
     }
 
-    /// The same with the value to set.
+    /// The advice to give the setting a value.
     pub fn set_to(self, value: impl Display) -> String {
         self.advice().replace("{}", &value.to_string())
     }
 }
 
-/// The end of a message: `lead`, and those of the remedies that the host has. Empty if it has none.
+/// The end of a message: `lead`, and those of the remedies that the host has. It is empty if the
+/// host has none of them.
 pub(crate) fn remedies<const N: usize>(lead: &str, remedies: [String; N]) -> String {
     let offered: Vec<_> = remedies
         .into_iter()
         .filter(|remedy| !remedy.is_empty())
         .collect();
+
     if offered.is_empty() {
         String::new()
     } else {
@@ -271,30 +195,32 @@ pub(crate) fn remedies<const N: usize>(lead: &str, remedies: [String; N]) -> Str
 mod tests {
     use super::*;
 
+    fn said() -> String {
+        let advice = [
+            Setting::Nodata.set_to(-9),
+            Setting::Band.set_to(2),
+            Setting::Curvature.advice(),
+        ];
+        remedies("", advice)
+    }
+
     #[test]
-    fn each_host_gets_its_own_words_and_no_remedy_that_it_lacks() {
-        assert!(
-            PHRASES
-                .iter()
-                .enumerate()
-                .all(|(i, row)| row.0 as usize == i && !row.3.contains("--"))
-        );
-        let said = || {
-            remedies(
-                "",
-                [
-                    Setting::Nodata.set_to(-9),
-                    Setting::Band.set_to(2),
-                    Setting::Curvature.advice(),
-                ],
-            )
-        };
+    fn a_host_gets_its_own_words_and_no_remedy_that_it_lacks() {
         assert_eq!(set_host_phrases("band=\nnodata=pass nodata={}"), Ok(()));
         assert_eq!(set_host_phrases("band=\nno_data=x"), Err("no_data=x"));
+
         assert_eq!(for_host(said), "; pass nodata=-9, or turn curvature on");
+    }
+
+    #[test]
+    fn a_rust_caller_is_told_of_fields_and_never_of_flags() {
         assert_eq!(
             said(),
-            "; set --nodata -9, or give --band 2, or give --curvature"
+            "; set `nodata` to -9, or set `Input::band` to 2, or set `curvature` to `Some(true)`"
         );
+
+        for phrases in PHRASES {
+            assert!(!phrases.rust.contains("--") && !phrases.plain.contains("--"));
+        }
     }
 }

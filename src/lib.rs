@@ -32,6 +32,8 @@ mod tin;
 mod total;
 mod viewshed;
 
+#[doc(hidden)]
+pub use advice::use_command_phrases;
 pub use analysis::{
     Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link,
     LinkOptions, NO_COUNT, Observers, Pairs, Score, Site, Siting, SkylinePoint, Study,

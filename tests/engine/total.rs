@@ -286,5 +286,5 @@ fn without_a_radius_terrain_beyond_memory_is_an_error_that_suggests_one() {
         &TotalOptions::default(),
         &budget(1 << 20),
     );
-    assert!(matches!(result, Err(Error::Resources(message)) if message.contains("--max-distance")));
+    assert!(matches!(result, Err(Error::Resources(message)) if message.contains("`max_distance`")));
 }

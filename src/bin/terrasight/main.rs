@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         }
         Err(error) => return console::fail(&one_line(&error), 2),
     };
+    terrasight::use_command_phrases();
     #[cfg(unix)]
     libtiff::report_through_gdal();
     match run::run(command) {
