@@ -70,6 +70,10 @@ impl Windows for HostWindows {
         self.block
     }
 
+    fn needs_calling_thread(&self) -> bool {
+        true
+    }
+
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
         let (read, data, heights) = (self.read, self.data, bytes.as_mut_ptr() as usize);
         let Some(read) = read else {

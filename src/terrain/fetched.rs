@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::heights::{Encoding, Heights};
 use super::maxima::Maxima;
 use super::scan::Tiles;
+use super::turns::Turns;
 use super::windows::{Chunks, Windows};
 use super::{Budget, Pages, Paging, Window};
 use crate::error::{Result, fail};
@@ -22,9 +23,7 @@ pub(super) struct Fetched {
     paging: Paging,
     chunks: Chunks,
     held: Held,
-    /// A thread holds one while it reads a chunk, so that no other decodes the same.
-    turns: [Mutex<()>; 61],
-    process: u32,
+    turns: Turns,
     simd: InstructionSet,
 }
 
@@ -94,7 +93,7 @@ impl Fetched {
             }
             None => Held::All((0..paging.count()).map(|_| OnceLock::new()).collect()),
         };
-        let turns = [const { Mutex::new(()) }; _];
+        let turns = Turns::new(source.needs_calling_thread());
         Self {
             source,
             index,
@@ -102,7 +101,6 @@ impl Fetched {
             chunks,
             held,
             turns,
-            process: std::process::id(),
             simd: job.simd,
         }
     }
@@ -153,9 +151,7 @@ impl Fetched {
         }
         let wanted = self.paging.page(index);
         let chunk = self.chunks.around(wanted.row, wanted.col);
-        // A forked child may have inherited a turn from a thread that it does not have.
-        let turn = &self.turns[self.paging.index(chunk.row, chunk.col) % self.turns.len()];
-        let _turn = (std::process::id() == self.process).then(|| turn.lock());
+        let _turn = self.turns.take(self.paging.index(chunk.row, chunk.col));
         if let Some(page) = self.find(index)? {
             return Ok(page);
         }

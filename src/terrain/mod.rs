@@ -26,6 +26,7 @@ mod projjson;
 mod relief;
 mod scan;
 mod space;
+mod turns;
 mod window;
 mod windows;
 

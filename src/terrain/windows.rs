@@ -16,6 +16,11 @@ pub(crate) trait Windows: Send + Sync {
     /// Fills a buffer with the stored heights of a window, on any thread.
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()>;
 
+    /// Whether reading is a host's callback, which has to run on the thread that called the library.
+    fn needs_calling_thread(&self) -> bool {
+        false
+    }
+
     /// True if a window surely has only voids.
     fn is_empty(&self, _: Window) -> bool {
         false
