@@ -1,5 +1,5 @@
 /* terrasight: exact, fast visibility analysis on elevation grids. MIT licence.
- * Generated from src/ffi by cbindgen; `make header` renews it.
+ * Generated from src/ffi by cbindgen; `make generated` renews it.
  *
  * Errors     A function that can fail returns a terrasight_status, and terrasight_last_error() says why.
  *            Null pointers, NaN parameters, unknown constants and overflowing sizes are errors. Nothing
@@ -16,6 +16,8 @@
  * Threads    Any thread may call any function, and threads may share a terrain. Work runs on the
  *            library's own threads, but every callback runs on the thread that made the call. A callback
  *            must return: do not throw or longjmp through the library.
+ * Process    The library installs no signal handler and changes no setting of GDAL or of the process,
+ *            unless you call terrasight_tune_process.
  * Units      Lengths are metres and angles are degrees, whatever the grid's units. Rows and columns
  *            count from 0, in the order in which they are stored.
  * Stability  A program built against this header works with every later release of the library.
@@ -28,7 +30,7 @@
 #include <stdint.h>
 
 // Rises with each release that adds to this header. A library serves any level up to its own.
-#define TERRASIGHT_API_LEVEL 2
+#define TERRASIGHT_API_LEVEL 3
 
 // How a call ended. Later releases may add values; all but TERRASIGHT_OK are failures.
 typedef enum terrasight_status {
@@ -205,6 +207,12 @@ typedef enum terrasight_total_output {
     TERRASIGHT_TOTAL_FARTHEST = 2,
 } terrasight_total_output;
 
+// Where a host puts its answer to one request. Since API level 3.
+typedef struct terrasight_reply terrasight_reply;
+
+// A terrain that has been opened by the command's rules. Since API level 3.
+typedef struct terrasight_source terrasight_source;
+
 // Heights and their tile maxima. It never changes, so any number of threads can use it at once.
 typedef struct terrasight_terrain terrasight_terrain;
 
@@ -247,7 +255,8 @@ typedef struct terrasight_layer {
     int64_t kind;
     // Its name for messages, or NULL for its index.
     const char *name;
-    // Its own cells and numbers, or NULL for the terrain's. A finer raster gives each cell of the terrain
+    // Its own cells and numbers, or NULL for the terrain's, of which a cover takes all but the offset.
+    // A finer raster gives each cell of the terrain
     // its highest value there, and any other its nearest.
     const struct terrasight_grid *grid;
     // Where the cells are not the terrain's, it is asked for windows in any order.
@@ -260,6 +269,9 @@ typedef struct terrasight_layer {
     size_t shape_count;
     // The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
     const char *column;
+    // NULL, or files to open in place of all the above: a JSON object with "surface" and "cover" as for
+    // terrasight_run_job. Since API level 3.
+    const char *files;
 } terrasight_layer;
 
 // A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
@@ -301,6 +313,27 @@ typedef struct terrasight_windows {
     // read contradict it, the call fails with the figure "stale_index".
     const struct terrasight_index *index;
 } terrasight_windows;
+
+// Does one file primitive, such as "open_raster" or "read_window", on the thread that called the
+// library. The manual's page on hosts lists them. `request` is a JSON object. Cells and points are in
+// `buffer`, which has `buffer_size` bytes. On success, answer with JSON through terrasight_reply_set,
+// if the primitive has an answer, and return 0. On failure, set the cause as plain text and return
+// anything else. All arguments are valid during the call. Since API level 3.
+typedef int32_t (*terrasight_primitive_callback)(void *data,
+                                                 const char *primitive,
+                                                 const char *request,
+                                                 void *buffer,
+                                                 size_t buffer_size,
+                                                 struct terrasight_reply *reply);
+
+// A program's own way to open, read, transform, create, write and stamp files. With one, every job
+// runs in the build without GDAL, by the same rules as in the command. Since API level 3.
+typedef struct terrasight_host {
+    size_t size;
+    // It and `data` have to stay usable for as long as a source or a terrain made through them.
+    terrasight_primitive_callback serve;
+    void *data;
+} terrasight_host;
 
 // Everything about a terrain except its heights. Set at least `rows`, `cols` and `transform`.
 typedef struct terrasight_grid {
@@ -348,6 +381,15 @@ typedef struct terrasight_grid {
     size_t layer_count;
     // Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
     const struct terrasight_windows *windows;
+    // How files are opened and points transformed for this grid, or NULL for GDAL in the build that
+    // has it. This and the next two are since API level 3.
+    const struct terrasight_host *host;
+    // Its CRS as PROJJSON, or NULL for none. Files of points and of cover are reprojected to it, and it
+    // stands in for a `to_lon_lat` that is NULL.
+    const char *projjson;
+    // The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from it if
+    // its own `read` is NULL.
+    struct terrasight_source *source;
 } terrasight_grid;
 
 // One observer, or one target. Lengths are metres.
@@ -539,6 +581,9 @@ typedef struct terrasight_summary {
     double observer_moved;
 } terrasight_summary;
 
+// Takes a JSON object, which is valid during the call. Returns 0 on success. Since API level 3.
+typedef int32_t (*terrasight_report_callback)(void *data, const char *report);
+
 // Takes a terrasight_log_level and one line, which is valid during the call.
 typedef void (*terrasight_log_callback)(void *data, int32_t level, const char *message);
 
@@ -614,6 +659,9 @@ typedef struct terrasight_tower {
 
 // Takes one tower, which is valid during the call. Returns 0 on success.
 typedef int32_t (*terrasight_tower_callback)(void *data, const struct terrasight_tower *tower);
+
+// Takes one observer, which is valid during the call. Returns 0 to go on. Since API level 3.
+typedef int32_t (*terrasight_observer_callback)(void *data, const struct terrasight_observer *observer);
 
 // What to compute for every cell.
 typedef struct terrasight_total_options {
@@ -782,6 +830,33 @@ enum terrasight_status terrasight_viewshed_file(const struct terrasight_files *f
 // Sets the defaults.
 enum terrasight_status terrasight_grid_init(struct terrasight_grid *grid, size_t size);
 
+// Sets the defaults. Since API level 3.
+enum terrasight_status terrasight_host_init(struct terrasight_host *host, size_t size);
+
+// Copies `text` into the `reply` that a primitive was given. Since API level 3.
+enum terrasight_status terrasight_reply_set(struct terrasight_reply *reply, const char *text);
+
+// Runs one of the command's jobs, such as "viewshed" or "cumulative", from file to file.
+//
+// `options` is a JSON object with the command's arguments and options, whose names have underscores
+// for dashes: {"dem": "dem.tif", "out": "seen.tif", "at": [500, 700], "max_distance": "5km"}.
+// `host` may be NULL in the build with GDAL. `report` may be NULL, or is called once the outputs are
+// in place. It gets "text", a line for people; "summary", which the command's --json prints; and
+// "styles", which says how each output should look on a map. Since API level 3.
+enum terrasight_status terrasight_run_job(const struct terrasight_host *host,
+                                          const char *job,
+                                          const char *options,
+                                          const struct terrasight_run *run,
+                                          terrasight_report_callback report,
+                                          void *data);
+
+// Lets the library change settings that belong to the whole process. Without this call it changes
+// none. It then maps plain GeoTIFFs into memory, which is faster than reading them, and installs a
+// handler for SIGBUS for good, so that a mapped file which shrinks is an error and not a crash. Other
+// faults are passed to the handler that was there before. The build with GDAL also shrinks GDAL's
+// block cache, which would otherwise take memory beyond the budget. Since API level 3.
+void terrasight_tune_process(void);
+
 // Sets the defaults.
 enum terrasight_status terrasight_layer_init(struct terrasight_layer *layer, size_t size);
 
@@ -802,7 +877,8 @@ enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void
 // such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
 // are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
 // max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
-// cover, observer_on, target_on, void_height, model and projection. For a
+// cover, observer_on, target_on, void_height, model, projection, output,
+// height_error, group, prepare, index, operation (another datum shift) and cover_height. For a
 // field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
 // memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
 enum terrasight_status terrasight_set_advice(const char *phrases);
@@ -866,6 +942,57 @@ enum terrasight_status terrasight_site(const struct terrasight_terrain *terrain,
                                        const struct terrasight_run *run,
                                        terrasight_tower_callback keep,
                                        void *data);
+
+// Opens a terrain file, and describes it in `grid`, whose `source` is then the open terrain. Any call
+// that takes that grid with a NULL `read` gets its heights from the file, and uses its index.
+//
+// `options` is a JSON object as for terrasight_run_job, with "dem" and any of "band", "nodata",
+// "z_unit" and "index". `host` may be NULL in the build with GDAL, and has to outlive
+// the grid. `is_layer` is not 0 for a raster that is no terrain, whose messages then name none of
+// those options. Free the grid's `source` with terrasight_source_free; terrains that were made from
+// it stay valid. Since API level 3.
+enum terrasight_status terrasight_source_open(const struct terrasight_host *host,
+                                              const char *options,
+                                              int32_t is_layer,
+                                              struct terrasight_grid *grid);
+
+// Fills `heights`, which has `heights_size` bytes, with the stored values of a window of a source,
+// in its grid's sample type. Cells that a mask marks are NaN. Since API level 3.
+enum terrasight_status terrasight_source_read(const struct terrasight_source *source,
+                                              const struct terrasight_window *window,
+                                              void *heights,
+                                              size_t heights_size);
+
+// Frees a source that no call is using. NULL is ignored. Since API level 3.
+void terrasight_source_free(struct terrasight_source *source);
+
+// Reads a file of observers as the command does, and gives `keep` each one in the grid's CRS, with the
+// settings of its fields. One that has no place there is skipped with a warning.
+//
+// `options` is a JSON object as for the job "cumulative", with "observers" and the options that say
+// how to read them. For TERRASIGHT_PURPOSE_TARGETS it is as for "intervisibility", with "targets".
+// `purpose` and `output` are as in terrasight_table. Since API level 3.
+enum terrasight_status terrasight_observers_read(const struct terrasight_grid *grid,
+                                                 const char *options,
+                                                 int32_t purpose,
+                                                 int32_t output,
+                                                 const struct terrasight_run *run,
+                                                 terrasight_observer_callback keep,
+                                                 void *data);
+
+// Reads the polygons of `file` as an area. `cells` gets a byte for each of the grid's `cell_count`
+// cells, which is 1 where the cell's centre is in a polygon. Since API level 3.
+enum terrasight_status terrasight_area_read(const struct terrasight_grid *grid,
+                                            const char *file,
+                                            uint8_t *cells,
+                                            size_t cell_count);
+
+// Moves the x and the y of `point_count` points from `crs`, such as "EPSG:4326", into the grid's CRS,
+// and logs the operation as the command does. Since API level 3.
+enum terrasight_status terrasight_reproject(const struct terrasight_grid *grid,
+                                            const char *crs,
+                                            double *points,
+                                            size_t point_count);
 
 // Prepares `heights`, a buffer of `heights_size` bytes whose rows start `row_stride` values apart
 // (0 means `cols`). They are used in place: keep them, unchanged, until the terrain is freed.

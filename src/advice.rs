@@ -88,6 +88,11 @@ settings! {
         "give it as --surface", "give it as `LayerKind::Surface`", "give it as a surface";
     Cover: "cover",
         "give it as --cover", "give it as `LayerKind::Cover`", "give it as a cover";
+    /// How to give a height to the shapes of the cover whose name is the value.
+    CoverHeight: "cover_height",
+        "give it with metres after a colon, as in {}:15",
+        "give it with metres after a colon, as in {}:15",
+        "give it with metres after a colon, as in {}:15";
     ObserverOn: "observer_on",
         "give --observer-on top", "set `observer_on` to `Footing::Top`", "put the observer on top";
     TargetOn: "target_on",
@@ -123,6 +128,7 @@ thread_local! {
 }
 
 /// Makes remedies name the flags of the `terrasight` command.
+#[cfg(feature = "gdal")]
 pub fn use_command_phrases() {
     IS_COMMAND.store(true, Relaxed);
 }

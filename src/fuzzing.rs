@@ -1,14 +1,10 @@
 //! What has to hold of our parsers for any bytes. `make fuzz` searches for bytes that break it, and the tests try
 //! what that has found, and seeded changes to it.
 
-use std::path::Path;
-
-use gdal::Dataset;
-
-use crate::formats::dem::layout::flat;
-use crate::formats::guard::{Messages, attempted};
-use crate::formats::points::csv::{PointTable, tidy};
-use crate::formats::points::encoding::Decoder;
+use crate::host::WindowRequest;
+use crate::jobs::reading::dem::storage::flat;
+use crate::jobs::reading::points::csv::{PointTable, tidy};
+use crate::jobs::reading::points::encoding::Decoder;
 use crate::terrain::{SampleType, Window, Windows};
 use crate::text::{Decimals, Heading, angle, number, parse_length, parse_point, parse_size};
 
@@ -119,15 +115,24 @@ fn sizes(bytes: &[u8]) {
 fn geotiff(bytes: &[u8]) {
     let file = tempfile::NamedTempFile::with_suffix(".tif").expect("there is a temporary folder");
     std::fs::write(&file, bytes).expect("the file can be written");
-    let (_quiet, path): (_, &Path) = (Messages::catch(), file.path());
-    let only = gdal::DatasetOptions {
-        allowed_drivers: Some(&["GTiff"]),
-        sibling_files: Some(&[]),
-        ..Default::default()
-    };
-    let Ok(dataset) = attempted(|| Dataset::open_ex(path, only)) else {
+
+    // Other drivers are GDAL's to fuzz.
+    let is_tiff = bytes.starts_with(b"II") || bytes.starts_with(b"MM");
+    let settings = [
+        ("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR"),
+        ("GTIFF_DIRECT_IO", "NO"),
+    ];
+    let open = || crate::gdal::host().open_raster(file.path(), &settings).ok();
+    let Some(raster) = is_tiff.then(open).flatten() else {
         return;
     };
+    let Ok(band) = raster.band(1) else { return };
+    let whole = Window {
+        rows: raster.facts().rows,
+        cols: raster.facts().cols,
+        ..Window::default()
+    };
+
     for sample in [
         SampleType::I16,
         SampleType::U16,
@@ -135,45 +140,19 @@ fn geotiff(bytes: &[u8]) {
         SampleType::F32,
         SampleType::F64,
     ] {
-        let (Some(flat), (cols, rows)) = (flat(&dataset, path, sample), dataset.raster_size())
-        else {
+        let Some(flat) = flat(&*raster, &band, sample) else {
             continue;
         };
-        let (mut ours, band) = (
-            vec![0; rows * cols * sample.size()],
-            dataset.rasterband(1).expect("it has a band"),
-        );
-        flat.read(
-            Window {
-                row: 0,
-                col: 0,
-                rows,
-                cols,
-            },
-            &mut ours,
-        )
-        .expect("the heights are all there");
-        let (mut theirs, width, height) = (vec![0_u8; ours.len()], cols as i32, rows as i32);
-        // SAFETY: the band is alive, and the buffer has room for all of its cells in their own type.
-        let status = unsafe {
-            let (to, kind) = (theirs.as_mut_ptr().cast(), band.band_type() as u32);
-            gdal_sys::GDALRasterIO(
-                band.c_rasterband(),
-                gdal_sys::GDALRWFlag::GF_Read,
-                0,
-                0,
-                width,
-                height,
-                to,
-                width,
-                height,
-                kind,
-                0,
-                0,
-            )
-        };
+        let request = WindowRequest::new(1, whole, sample.into());
+
+        let mut ours = vec![0; request.bytes()];
+        flat.read(whole, &mut ours)
+            .expect("the heights are all there");
+        let mut theirs = vec![0; request.bytes()];
+        let read = raster.read(&request, &mut theirs);
+
         assert!(
-            status == gdal_sys::CPLErr::CE_None,
+            read.is_ok(),
             "GDAL cannot read what is read in place: {bytes:?}"
         );
         assert!(ours == theirs, "GDAL reads other heights");
@@ -182,6 +161,8 @@ fn geotiff(bytes: &[u8]) {
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
+
     use super::*;
 
     #[test]

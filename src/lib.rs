@@ -9,20 +9,23 @@
 mod advice;
 mod analysis;
 mod bands;
-#[cfg(feature = "gdal")]
-mod commands;
 mod error;
 mod ffi;
-#[cfg(feature = "gdal")]
-mod formats;
 #[cfg(all(feature = "gdal", any(test, fuzzing)))]
 pub mod fuzzing;
+#[cfg(feature = "gdal")]
+mod gdal;
+mod host;
 mod inputs;
 #[cfg(feature = "gdal")]
 pub mod io;
+#[cfg_attr(
+    not(feature = "gdal"),
+    allow(dead_code, unused_imports, reason = "only the command uses some of it")
+)]
+mod jobs;
 mod names;
 mod outline;
-#[cfg(feature = "gdal")]
 mod pictures;
 mod runtime;
 mod sight;
@@ -32,8 +35,6 @@ mod tin;
 mod total;
 mod viewshed;
 
-#[doc(hidden)]
-pub use advice::use_command_phrases;
 pub use analysis::{
     Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link,
     LinkOptions, NO_COUNT, Observers, Pairs, Score, Site, Siting, SkylinePoint, Study,

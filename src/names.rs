@@ -1,8 +1,9 @@
 //! Choices that users make by name.
 
 /// Defines a public enum whose variants have the given names in every interface. The first is the default.
+/// A variant may have a label for dialogs after `as`.
 macro_rules! named_enum {
-    ($(#[$meta:meta])* $type:ident, $what:literal { $($(#[$doc:meta])* $variant:ident = $name:literal,)* }) => {
+    ($(#[$meta:meta])* $type:ident, $what:literal { $($(#[$doc:meta])* $variant:ident = $name:literal $(as $label:literal)?,)* }) => {
         $(#[$meta])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         #[non_exhaustive]
@@ -18,6 +19,14 @@ macro_rules! named_enum {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                }
+            }
+
+            /// The name in a dialog.
+            #[allow(dead_code, reason = "some choices appear in no dialog")]
+            pub(crate) fn label(self) -> &'static str {
+                match self {
+                    $(Self::$variant => [$($label,)? $name][0],)*
                 }
             }
         }

@@ -48,6 +48,17 @@ impl Observers {
         self.list.is_empty()
     }
 
+    /// Whether any has another weight than 1.
+    pub(crate) fn have_weights(&self) -> bool {
+        let mut placed = self.list.iter().flat_map(|(_, observer)| observer);
+        placed.any(|observer| observer.weight != 1.0)
+    }
+
+    /// The name of the group that an observer was put in.
+    pub(crate) fn group(&self, index: usize) -> Option<&str> {
+        self.groups.get(index)?.as_deref()
+    }
+
     pub(crate) fn name(&self, index: usize) -> String {
         self.list[index]
             .0

@@ -17,11 +17,11 @@ named_enum! {
     /// The pairs that get a record.
     Pairs, "choice of pairs" {
         /// Every pair.
-        All = "all",
+        All = "all" as "All",
         /// Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
-        InLimits = "in-limits",
+        InLimits = "in-limits" as "Those within the limits",
         /// Those of them whose target is seen.
-        Visible = "visible",
+        Visible = "visible" as "Those that are visible",
     }
 }
 
@@ -241,7 +241,6 @@ impl LinkOptions {
     }
 
     /// A number that the records do not exceed, as far as that is known without heights.
-    #[cfg(feature = "gdal")]
     pub(crate) fn most_records(
         &self,
         grid: &Grid,

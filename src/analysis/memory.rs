@@ -21,7 +21,6 @@ pub(crate) enum Analysis<'a> {
         like: Option<&'a Observer>,
         wanted: Window,
     },
-    #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
     Study(&'a Observer),
 }
 

@@ -8,7 +8,6 @@ mod groups;
 mod intervisibility;
 mod memory;
 mod neighbours;
-#[cfg(feature = "gdal")]
 mod profile;
 mod siting;
 mod skyline;
@@ -25,9 +24,7 @@ pub(crate) use memory::{Analysis, Demand};
 pub(crate) use siting::extent;
 pub use siting::{Candidates, Goal, Site, Siting};
 pub use skyline::SkylinePoint;
-#[cfg(feature = "gdal")]
 pub(crate) use skyline::skyline_window;
-#[cfg(feature = "gdal")]
 pub(crate) use {
     accuracy::Differences, crowd::OBSERVER_BYTES, fields::COORDINATES, profile::Profile,
 };

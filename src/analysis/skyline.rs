@@ -41,7 +41,6 @@ fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Station, V
 }
 
 /// The cells that a skyline reads.
-#[cfg(feature = "gdal")]
 pub(crate) fn skyline_window(
     grid: &Grid,
     observer: &Observer,

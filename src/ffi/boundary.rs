@@ -186,8 +186,8 @@ pub(super) unsafe fn buffer<'a, T: Pod>(
 /// # Safety
 /// `pointer` is null or points to a terminated string.
 pub(super) unsafe fn text(pointer: *const c_char, name: &str) -> Result<Option<String>> {
-    // SAFETY: the caller vouches for the string.
     let text = (!pointer.is_null()).then(|| {
+        // SAFETY: the caller vouches for the string.
         unsafe { CStr::from_ptr(pointer) }
             .to_str()
             .map(str::to_owned)
@@ -213,10 +213,10 @@ pub(super) unsafe fn texts(list: *const *const c_char) -> Vec<String> {
 /// # Safety
 /// `pointer` is null or points to a terminated string that outlives the result.
 pub(super) unsafe fn lossy<'a>(pointer: *const c_char) -> Cow<'a, str> {
-    // SAFETY: the caller vouches for the string.
     if pointer.is_null() {
         "".into()
     } else {
+        // SAFETY: the caller vouches for the string.
         unsafe { CStr::from_ptr(pointer) }.to_string_lossy()
     }
 }
@@ -284,10 +284,10 @@ pub(super) unsafe trait Growing: Copy {
     /// # Safety
     /// As [`Self::size_at`].
     unsafe fn read_or_default(pointer: *const Self) -> Result<Self> {
-        // SAFETY: passed on from the caller.
         if pointer.is_null() {
             Ok(Self::DEFAULT)
         } else {
+            // SAFETY: passed on from the caller.
             unsafe { Self::read(pointer) }
         }
     }

@@ -105,6 +105,19 @@ pub unsafe extern "C" fn terrasight_table_init(
     unsafe { init(table, size) }
 }
 
+/// Reads a terrasight_purpose and a terrasight_cumulative_output.
+pub(super) fn read_purpose(purpose: i32, output: i32) -> Result<Purpose> {
+    let purposes = [
+        Purpose::Viewsheds,
+        Purpose::Cumulative(choice(CumulativeOutput::ALL, output, 0, "output")?),
+        Purpose::Network,
+        Purpose::Targets,
+        Purpose::Skyline,
+        Purpose::Viewsheds,
+    ];
+    choice(&purposes, purpose, 0, "purpose")
+}
+
 /// Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
 /// fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
 /// observer without a name gets its id, and with the choice "group=COLUMN" each gets its group. Both point into the table's values. If a value is bad, the error's
@@ -122,23 +135,12 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
             terrasight_table::read(table)?,
             terrasight_observer::read(observers)?,
         );
-        let output = Purpose::Cumulative(choice(CumulativeOutput::ALL, table.output, 0, "output")?);
-        let purposes = [
-            Purpose::Viewsheds,
-            output,
-            Purpose::Network,
-            Purpose::Targets,
-            Purpose::Skyline,
-            Purpose::Viewsheds,
-        ];
+        let purpose = read_purpose(table.purpose, table.output)?;
         let choices = texts(table.choices)
             .iter()
             .map(|choice| Choice::parse(choice))
             .collect::<Result<Vec<_>>>()?;
-        let (columns, purpose) = (
-            texts(table.columns),
-            choice(&purposes, table.purpose, 0, "purpose")?,
-        );
+        let columns = texts(table.columns);
         let (width, mut fields) = (
             columns.len(),
             Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?,

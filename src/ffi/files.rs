@@ -71,17 +71,13 @@ pub unsafe extern "C" fn terrasight_files_init(
 #[cfg(feature = "gdal")]
 unsafe fn read_files(
     files: *const terrasight_files,
-) -> crate::error::Result<(
-    crate::formats::files::Input,
-    crate::formats::files::Destination,
-)> {
+) -> crate::error::Result<(crate::io::Input, crate::io::Destination)> {
     use super::boundary::{check_pointer, count, text, texts};
     // SAFETY: passed on from the caller.
     unsafe {
         let own = terrasight_files::read(files)?;
         check_pointer(own.input, "input").and(check_pointer(own.output, "output"))?;
-        let input = crate::formats::files::Input {
-            path: text(own.input, "input")?.unwrap_or_default().into(),
+        let input = crate::io::Input {
             band: Some(count(own.band, "band")?).filter(|&band| band > 0),
             nodata: Some(own.nodata).filter(|nodata| !nodata.is_nan()),
             z_unit: Some(own.z_unit).filter(|&unit| unit != 0.0),
@@ -89,10 +85,10 @@ unsafe fn read_files(
             void_height: Some(own.void_height).filter(|height| !height.is_nan()),
             surface: text(own.surface, "surface")?.map(Into::into),
             index: text(own.index, "index")?.map(Into::into),
-            ignores_indexes: false,
             cover: texts(own.cover).into_iter().map(Into::into).collect(),
+            ..crate::io::Input::new(text(own.input, "input")?.unwrap_or_default())
         };
-        let destination = crate::formats::files::Destination {
+        let destination = crate::io::Destination {
             path: text(own.output, "output")?.unwrap_or_default().into(),
             format: text(own.format, "format")?,
             creation_options: texts(own.creation_options),
@@ -127,13 +123,7 @@ pub unsafe extern "C" fn terrasight_viewshed_file(
             );
             Growing::fill(summary, || {
                 Ok(with_run(run, |run| {
-                    crate::commands::viewshed::viewshed(
-                        &input,
-                        &destination,
-                        &observer,
-                        &options,
-                        run,
-                    )
+                    crate::io::viewshed(&input, &destination, &observer, &options, run)
                 })?
                 .into())
             })

@@ -4,7 +4,10 @@ use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
 use super::boundary::{Growing, choice, count, init, terrasight_status, text};
+use super::host::{read_host, terrasight_host};
+use super::sources::terrasight_source;
 use crate::error::Result;
+use crate::jobs::crs::Projjson;
 use crate::terrain::{Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
 
 /// The number type of heights.
@@ -70,6 +73,15 @@ pub struct terrasight_grid {
     pub layer_count: usize,
     /// Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
     pub windows: *const terrasight_windows,
+    /// How files are opened and points transformed for this grid, or NULL for GDAL in the build that
+    /// has it. This and the next two are since API level 3.
+    pub host: *const terrasight_host,
+    /// Its CRS as PROJJSON, or NULL for none. Files of points and of cover are reprojected to it, and it
+    /// stands in for a `to_lon_lat` that is NULL.
+    pub projjson: *const c_char,
+    /// The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from it if
+    /// its own `read` is NULL.
+    pub source: *mut terrasight_source,
 }
 
 /// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
@@ -154,7 +166,8 @@ pub struct terrasight_layer {
     pub kind: i64,
     /// Its name for messages, or NULL for its index.
     pub name: *const c_char,
-    /// Its own cells and numbers, or NULL for the terrain's. A finer raster gives each cell of the terrain
+    /// Its own cells and numbers, or NULL for the terrain's, of which a cover takes all but the offset.
+    /// A finer raster gives each cell of the terrain
     /// its highest value there, and any other its nearest.
     pub grid: *const terrasight_grid,
     /// Where the cells are not the terrain's, it is asked for windows in any order.
@@ -167,6 +180,9 @@ pub struct terrasight_layer {
     pub shape_count: usize,
     /// The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
     pub column: *const c_char,
+    /// NULL, or files to open in place of all the above: a JSON object with "surface" and "cover" as for
+    /// terrasight_run_job. Since API level 3.
+    pub files: *const c_char,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers.
@@ -230,11 +246,16 @@ pub(super) unsafe fn read_unchecked_grid(
         grid.to_lon_lat_data as usize,
     );
     let to_lon_lat = grid.to_lon_lat.map(|callback| {
-        // SAFETY: the host vouched for the callback and its data.
         Arc::new(move |mut x, mut y| {
+            // SAFETY: the host vouched for the callback and its data.
             (unsafe { callback(data as *mut c_void, &mut x, &mut y) } == 0).then_some((x, y))
         }) as ToLonLat
     });
+    let to_lon_lat = match to_lon_lat {
+        Some(given) => Some(given),
+        // SAFETY: passed on from the caller.
+        None => unsafe { inverse_of_crs(&grid) }?,
+    };
     let converted = Grid {
         rows: count(grid.rows, "rows")?,
         cols: count(grid.cols, "cols")?,
@@ -264,6 +285,49 @@ pub(super) unsafe fn read_unchecked_grid(
         converted,
         choice(&SAMPLE_TYPES, grid.sample_type, 0, "sample_type")?,
     ))
+}
+
+/// The inverse of the projection that a grid's source or its PROJJSON states.
+///
+/// # Safety
+/// The header's rules hold for `grid`.
+unsafe fn inverse_of_crs(grid: &terrasight_grid) -> Result<Option<ToLonLat>> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        if let Some(source) = grid.source.as_ref() {
+            return Ok(source.file.grid.crs.to_lon_lat.clone());
+        }
+        match Projjson::stated(text(grid.projjson, "projjson")?) {
+            Some(crs) => Ok(crs.inverse(&*read_host(grid.host)?)),
+            None => Ok(None),
+        }
+    }
+}
+
+impl terrasight_grid {
+    /// The same struct with the numbers of `grid`. Its pointers stay as they are.
+    pub(super) fn describing(self, grid: &Grid, sample: SampleType) -> Self {
+        let (MapUnit::Metres(map_unit) | MapUnit::Degrees(map_unit)) = grid.crs.unit;
+        let ellipsoid = grid.crs.ellipsoid;
+        let earlier_types = SAMPLE_TYPES.iter().take_while(|&&other| other != sample);
+
+        Self {
+            rows: grid.rows as u64,
+            cols: grid.cols as u64,
+            transform: grid.transform,
+            sample_type: earlier_types.count() as i32,
+            lat_lon: matches!(grid.crs.unit, MapUnit::Degrees(_)).into(),
+            map_unit,
+            semi_major: ellipsoid.map_or(0.0, |shape| shape.semi_major),
+            flattening: ellipsoid.map_or(0.0, |shape| shape.flattening),
+            nodata: grid.nodata.unwrap_or(f64::NAN),
+            scale: grid.scale,
+            offset: grid.offset,
+            z_unit: grid.stated_height_unit().unwrap_or(0.0),
+            void_height: grid.void_height.unwrap_or(f64::NAN),
+            ..self
+        }
+    }
 }
 
 /// A rectangle of cells.

@@ -5,8 +5,9 @@ use std::ffi::{c_char, c_void};
 use super::boundary::{Growing, array, check_pointer, choice, init, lossy, terrasight_status};
 use super::grid::{read_grid, terrasight_grid, terrasight_layer, terrasight_shape};
 use super::rows::reader;
+use super::sources::open_layers;
 use super::windows::{Supply, supply};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, fail};
 use crate::runtime::Job;
 use crate::terrain::{Content, Cover, Grid, Layer, LayerKind, Raster, Shapes};
 
@@ -23,6 +24,7 @@ pub enum terrasight_layer_kind {
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
 unsafe impl Growing for terrasight_layer {
     const NAME: &str = "terrasight_layer";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, files);
     // SAFETY: see above.
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
@@ -65,47 +67,63 @@ pub(super) unsafe fn read_cover(
     // SAFETY: passed on from the caller.
     unsafe {
         let own = terrasight_grid::read(grid)?;
-        let layers = terrasight_layer::read_all(own.layers, own.layer_count)?
-            .into_iter()
-            .enumerate()
-            .map(|(i, layer)| {
-                let (kind, name) = (
-                    choice(
-                        LayerKind::ALL,
-                        layer.kind.try_into().unwrap_or(-1),
-                        0,
-                        "kind",
-                    )?,
-                    label(layer.name, i),
-                );
-                let content = match layer.read.is_some() || !layer.grid.is_null() {
-                    true => Content::Raster(Box::new(raster(layer, grid)?)),
-                    false if kind == LayerKind::Cover => {
-                        Content::Shapes(shapes(layer, &name, terrain)?.into())
-                    }
-                    false => {
-                        return Err(Error::Argument(format!(
-                            "the surface {name} has no `read`; only a cover may be shapes"
-                        )));
-                    }
-                };
-                Ok(Layer {
-                    kind,
-                    name,
-                    content,
-                })
-            });
-        Cover::new(terrain, layers.collect::<Result<_>>()?)
+
+        let mut layers = Vec::new();
+        let given = terrasight_layer::read_all(own.layers, own.layer_count)?;
+        for (index, layer) in given.into_iter().enumerate() {
+            if layer.files.is_null() {
+                layers.push(read_layer(layer, index, grid, terrain)?);
+            } else {
+                layers.extend(open_layers(grid, layer.files)?);
+            }
+        }
+        Cover::new(terrain, layers)
+    }
+}
+
+/// # Safety
+/// The header's rules hold for `layer` and for `grid`, which describes `terrain`.
+unsafe fn read_layer(
+    layer: terrasight_layer,
+    index: usize,
+    grid: *const terrasight_grid,
+    terrain: &Grid,
+) -> Result<Layer<'static>> {
+    let kind = choice(
+        LayerKind::ALL,
+        layer.kind.try_into().unwrap_or(-1),
+        0,
+        "kind",
+    )?;
+
+    // SAFETY: passed on from the caller.
+    unsafe {
+        let name = label(layer.name, index);
+        let content = if layer.read.is_some() || !layer.grid.is_null() {
+            Content::Raster(Box::new(raster(layer, grid)?))
+        } else if kind == LayerKind::Cover {
+            Content::Shapes(shapes(layer, &name, terrain)?.into())
+        } else {
+            fail!(
+                Argument,
+                "the surface {name} has no `read`; only a cover may be shapes"
+            );
+        };
+        Ok(Layer {
+            kind,
+            name,
+            content,
+        })
     }
 }
 
 /// # Safety
 /// `name` is null or a terminated string.
 unsafe fn label(name: *const c_char, index: usize) -> String {
-    // SAFETY: passed on from the caller.
     if name.is_null() {
         index.to_string()
     } else {
+        // SAFETY: passed on from the caller.
         unsafe { lossy(name) }.into_owned()
     }
 }
@@ -123,7 +141,14 @@ unsafe fn raster(
         } else {
             layer.grid
         };
-        let (grid, sample) = read_grid(described)?;
+        let (mut grid, sample) = read_grid(described)?;
+        // An offset is the altitude of the terrain's zero, and heights above the ground have none.
+        if layer.grid.is_null()
+            && layer.kind == terrasight_layer_kind::TERRASIGHT_LAYER_COVER as i64
+        {
+            grid.offset = 0.0;
+        }
+
         let Supply { read, data, access } =
             supply(described, &grid, sample, layer.read, layer.data)?;
         let read =

@@ -7,7 +7,7 @@ use super::boundary::{boundary, c_string, choice, terrasight_status, text};
 use crate::error::fail;
 
 /// Rises with each release that adds to this header. A library serves any level up to its own.
-pub const TERRASIGHT_API_LEVEL: u32 = 2;
+pub const TERRASIGHT_API_LEVEL: u32 = 3;
 
 /// The library's version, such as "0.1.0".
 #[unsafe(no_mangle)]
@@ -92,14 +92,15 @@ pub unsafe extern "C" fn terrasight_set_log(
 /// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
 /// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
 /// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
-/// cover, observer_on, target_on, void_height, model and projection. For a
+/// cover, observer_on, target_on, void_height, model, projection, output,
+/// height_error, group, prepare, index, operation (another datum shift) and cover_height. For a
 /// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
 /// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_set_advice(phrases: *const c_char) -> terrasight_status {
-    // SAFETY: the header's rules bind the caller.
     boundary(|| {
         match crate::advice::set_host_phrases(
+            // SAFETY: the header's rules bind the caller.
             &unsafe { text(phrases, "phrases") }?.unwrap_or_default(),
         ) {
             Ok(()) => Ok(()),

@@ -4,9 +4,9 @@ use std::ffi::c_char;
 use std::path::{Path, PathBuf};
 
 use super::boundary::{Growing, boundary, count, init, terrasight_status, text, texts};
-use super::grid::{SAMPLE_TYPES, read_unchecked_grid, terrasight_grid};
+use super::grid::{read_unchecked_grid, terrasight_grid};
 use crate::inputs::{Disk, Inputs};
-use crate::terrain::{Description, MapUnit};
+use crate::terrain::Description;
 
 /// What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
 #[repr(C)]
@@ -80,23 +80,7 @@ pub unsafe extern "C" fn terrasight_grid_describe(
             source_units: texts(raster.source_units),
         };
         let sample = description.complete(&mut found)?;
-        let (MapUnit::Metres(map_unit) | MapUnit::Degrees(map_unit)) = found.crs.unit;
-        let described = terrasight_grid {
-            transform: found.transform,
-            sample_type: SAMPLE_TYPES
-                .iter()
-                .take_while(|&&other| other != sample)
-                .count() as i32,
-            lat_lon: matches!(found.crs.unit, MapUnit::Degrees(_)).into(),
-            map_unit,
-            semi_major: found.crs.ellipsoid.map_or(0.0, |shape| shape.semi_major),
-            flattening: found.crs.ellipsoid.map_or(0.0, |shape| shape.flattening),
-            scale: found.scale,
-            offset: found.offset,
-            z_unit: found.stated_height_unit().unwrap_or(0.0),
-            ..own
-        };
-        described.write(grid, own.size)
+        own.describing(&found, sample).write(grid, own.size)
     })
 }
 

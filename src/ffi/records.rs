@@ -57,9 +57,9 @@ unsafe fn hand_over<T>(
     let Some(keep) = keep else {
         fail!(Argument, "`keep` is a null pointer")
     };
-    // SAFETY: passed on from the caller.
     match compute()?
         .iter()
+        // SAFETY: passed on from the caller.
         .map(|record| unsafe { keep(data, record) })
         .find(|&code| code != 0)
     {

@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use super::boundary::{array, boundary, check_pointer, terrasight_status};
+use super::boundary::{Growing, array, boundary, check_pointer, terrasight_status};
 use super::grid::{read_grid, terrasight_grid, terrasight_read_callback};
 use super::layers::read_cover;
 use super::options::{terrasight_run, with_run};
@@ -89,6 +89,11 @@ pub(super) unsafe fn with_source<T>(
     // SAFETY: passed on from the caller.
     unsafe {
         let (own, sample) = read_grid(grid)?;
+        if let (None, Some(source)) = (read, terrasight_grid::read(grid)?.source.as_ref()) {
+            let cover = read_cover(grid, &own)?;
+            return source.with_heights((&own, sample), cover.as_ref(), work);
+        }
+
         let Supply { read, data, access } = supply(grid, &own, sample, read, data)?;
         let (read, cover) = (&mut reader(read, data)?, read_cover(grid, &own)?);
         work(&mut Source {

@@ -38,7 +38,6 @@ const COMPANIONS: [&str; 4] = ["", ".msk", ".ovr", ".aux.xml"];
 
 /// Files as GDAL names them, with all that each refers to.
 #[derive(Clone, Default)]
-#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
 pub(crate) struct Inputs {
     files: Vec<PathBuf>,
     /// Those that are read all through a job, each with its stamp from the start.
@@ -83,7 +82,6 @@ impl Inputs {
     }
 }
 
-#[cfg(feature = "gdal")]
 impl Inputs {
     pub fn with(&self, others: &Self) -> Self {
         Self {

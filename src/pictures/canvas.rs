@@ -8,13 +8,14 @@ use embedded_graphics::primitives::{
 };
 use embedded_graphics::text::{Baseline, Text};
 
-use crate::error::Result;
-use crate::formats::staging::Staged;
+use crate::error::{Error, Result};
 
 pub type Colour = [u8; 3];
 /// Pixels from the left and from the top.
 pub type Spot = (i32, i32);
 
+/// The colour of what is seen.
+pub const SEEN: Colour = [255, 176, 32];
 pub const WHITE: Colour = [255; 3];
 pub const INK: Colour = [30; 3];
 pub const GRID: Colour = [215; 3];
@@ -79,15 +80,18 @@ impl Canvas {
             .draw(self);
     }
 
-    pub fn save(&self, staged: &Staged) -> Result<()> {
+    pub fn png(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.size().width, self.size().height);
         encoder.set_color(png::ColorType::Rgb);
         let encoded = encoder
             .write_header()
             .and_then(|mut writer| writer.write_image_data(self.pixels.as_flattened()));
-        encoded.map_err(|cause| staged.failure(cause))?;
-        std::fs::write(staged.path(), bytes).map_err(|cause| staged.failure(cause))
+
+        match encoded {
+            Ok(()) => Ok(bytes),
+            Err(cause) => Err(Error::Output(format!("cannot draw the preview: {cause}"))),
+        }
     }
 }
 

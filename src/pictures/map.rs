@@ -1,12 +1,9 @@
 //! A result over a hillshade, with its legend, scale and north arrow.
 
-use super::canvas::{COVER, Canvas, Colour, Spot, WHITE, short};
+use super::canvas::{COVER, Canvas, Colour, SEEN, Spot, WHITE, short};
 use super::key::{self, ARROW, Item};
+use super::legend::Legend;
 use crate::error::Result;
-use crate::formats::dem::Dem;
-use crate::formats::legend::Legend;
-use crate::formats::raster::{SEEN, Written};
-use crate::formats::staging::Staged;
 use crate::sight::{Look, VISIBLE};
 use crate::terrain::{Grid, Plane, Terrain, Window};
 
@@ -44,30 +41,25 @@ pub struct Map {
 }
 
 impl Map {
-    /// The ground, with the cover of a terrain on it.
-    pub fn of(dem: &Dem, terrain: &Terrain, window: Window) -> Result<Self> {
-        let mut map = Self::hillshade(dem, window)?;
+    /// Tints the cells on which a terrain has cover.
+    pub fn show_cover(&mut self, terrain: &Terrain) -> Result<()> {
         if terrain.has_cover() {
             let cover = |(row, col): (usize, usize)| {
                 Ok(terrain.top_at(row as i64, col as i64)? - terrain.at(row as i64, col as i64)?)
             };
-            map.covered = map
+            self.covered = self
                 .cells()
                 .map(|cell| cover(cell).map(|cover: f64| cover > LOW_COVER))
                 .collect::<Result<_>>()?;
-            let covered = map.covered.clone();
-            map.tint(|i| covered[i].then_some(COVER));
-            map.legend.push(Item::class(COVER, "cover"));
+            let covered = self.covered.clone();
+            self.tint(|i| covered[i].then_some(COVER));
+            self.legend.push(Item::class(COVER, "cover"));
         }
-        Ok(map)
-    }
-
-    pub fn hillshade(dem: &Dem, window: Window) -> Result<Self> {
-        Self::shaded(&dem.grid, window, |size| dem.sketch(window, size))
+        Ok(())
     }
 
     /// `sketch` gives the window's heights in so many rows and columns.
-    pub(super) fn shaded(
+    pub fn shaded(
         grid: &Grid,
         window: Window,
         sketch: impl FnOnce((usize, usize)) -> Result<Vec<f64>>,
@@ -174,20 +166,14 @@ impl Map {
         }
     }
 
-    /// Draws a result that covers the map's window.
-    pub fn overlay_result(
-        &mut self,
-        result: &Written,
-        look: Look,
-        groups: Option<&Legend>,
-        staged: &Staged,
-    ) -> Result<()> {
-        let (mut values, mut entries) = (
-            result
-                .sketch(self.size)
-                .map_err(|cause| staged.failure(cause))?,
-            groups.map_or(Vec::new(), Legend::entries),
-        );
+    /// The rows and columns of its pixels.
+    pub fn size(&self) -> (usize, usize) {
+        self.size
+    }
+
+    /// Draws a result, which has one of the `values` for each pixel.
+    pub fn overlay_result(&mut self, mut values: Vec<f64>, look: Look, groups: Option<&Legend>) {
+        let mut entries = groups.map_or(Vec::new(), Legend::entries);
         let mut sizes: Vec<_> = entries.iter().map(|entry| entry.cells).collect();
         sizes.sort_unstable_by_key(|&cells| std::cmp::Reverse(cells));
         entries.retain(|entry| {
@@ -215,7 +201,6 @@ impl Map {
             Look::Ramp { label, from } => Overlay::Ramp { label, from },
         };
         self.overlay(&values, &overlay);
-        Ok(())
     }
 
     /// The cell that each pixel shows, row by row. Rows never decrease.
@@ -312,7 +297,7 @@ impl Map {
     }
 
     /// Marks the cells, and saves the picture.
-    pub fn save(mut self, cells: &[(i64, i64)], label: &str, staged: &Staged) -> Result<()> {
+    pub fn png(mut self, cells: &[(i64, i64)], label: &str) -> Result<Vec<u8>> {
         for spot in cells
             .iter()
             .filter_map(|&cell| self.spot(cell))
@@ -336,6 +321,6 @@ impl Map {
             ..Item::class(WHITE, label)
         });
         key::legend(&mut self.canvas, &self.legend);
-        self.canvas.save(staged)
+        self.canvas.png()
     }
 }

@@ -1,13 +1,11 @@
 //! The visible polygons of a mesh, over its hillshade.
 
+use super::canvas::SEEN;
 use super::map::{Map, Overlay};
 use crate::error::Result;
-use crate::formats::mesh::Tin;
-use crate::formats::raster::SEEN;
-use crate::formats::staging::Staged;
 use crate::outline::Polygon;
 use crate::terrain::Grid;
-use crate::tin::Stand;
+use crate::tin::{Mesh, Stand};
 
 /// Calls `visit` with each cell whose centre is in some rings, by the rule of odd crossings.
 fn fill(grid: &Grid, rings: &[impl AsRef<[(f64, f64)]>], mut visit: impl FnMut(usize, usize)) {
@@ -30,10 +28,10 @@ fn fill(grid: &Grid, rings: &[impl AsRef<[(f64, f64)]>], mut visit: impl FnMut(u
         .for_each(|pair| (pair[0].1..pair[1].1).for_each(|col| visit(pair[0].0, col)));
 }
 
-fn heights(tin: &Tin, grid: &Grid) -> Vec<f64> {
+fn heights(mesh: &Mesh, grid: &Grid) -> Vec<f64> {
     let mut heights = vec![f64::NAN; grid.rows * grid.cols];
-    for face in &tin.mesh.faces {
-        let [a, b, c] = face.map(|vertex| tin.mesh.vertices[vertex as usize]);
+    for face in &mesh.faces {
+        let [a, b, c] = face.map(|vertex| mesh.vertices[vertex as usize]);
         fill(grid, &[[a, b, c, a].map(|[x, y, _]| (x, y))], |row, col| {
             let (x, y) = grid.centre(row as f64, col as f64);
             let weights = [(b, c), (c, a), (a, b)]
@@ -46,29 +44,29 @@ fn heights(tin: &Tin, grid: &Grid) -> Vec<f64> {
     heights
 }
 
-pub(crate) fn mesh(tin: &Tin, stand: &Stand, polygons: &[Polygon], staged: &Staged) -> Result<()> {
+/// `cells` lie over the whole mesh, and `radius` is that of the observer.
+pub(crate) fn mesh(
+    mesh: &Mesh,
+    cells: &Grid,
+    radius: Option<f64>,
+    stand: &Stand,
+    polygons: &[Polygon],
+) -> Result<Vec<u8>> {
     let ([low, high], reach) = (
-        tin.mesh.bounds(),
-        stand.reach(
-            1.05 * tin
-                .observer
-                .limits
-                .max_distance
-                .unwrap_or(f64::INFINITY)
-                .max(1.0),
-        ),
+        mesh.bounds(),
+        stand.reach(1.05 * radius.unwrap_or(f64::INFINITY).max(1.0)),
     );
     let [low, high] = [
         [0, 1].map(|i| low[i].max(stand.point[i] - reach[i])),
         [0, 1].map(|i| high[i].min(stand.point[i] + reach[i])),
     ];
-    let size = (high[0] - low[0]).max(high[1] - low[1]) / tin.grid.rows.max(tin.grid.cols) as f64;
+    let size = (high[0] - low[0]).max(high[1] - low[1]) / cells.rows.max(cells.cols) as f64;
     let [cols, rows] = [0, 1].map(|i| ((high[i] - low[i]) / size).round().max(1.0) as usize);
     let grid = &Grid {
         rows,
         cols,
         transform: [low[0], size, 0.0, high[1], 0.0, -size],
-        ..tin.grid.clone()
+        ..cells.clone()
     };
     let mut map = Map::shaded(grid, grid.window(), |(own_rows, own_cols)| {
         let transform = [
@@ -80,7 +78,7 @@ pub(crate) fn mesh(tin: &Tin, stand: &Stand, polygons: &[Polygon], staged: &Stag
             -size * rows as f64 / own_rows as f64,
         ];
         Ok(heights(
-            tin,
+            mesh,
             &Grid {
                 rows: own_rows,
                 cols: own_cols,
@@ -97,9 +95,5 @@ pub(crate) fn mesh(tin: &Tin, stand: &Stand, polygons: &[Polygon], staged: &Stag
     });
     let values = Vec::from_iter(map.cells().map(|(row, col)| seen[row * cols + col]));
     map.overlay(&values, &Overlay::Classes(&[(1, SEEN, "visible")]));
-    map.save(
-        &[grid.cell_at(stand.point[0], stand.point[1])],
-        "observer",
-        staged,
-    )
+    map.png(&[grid.cell_at(stand.point[0], stand.point[1])], "observer")
 }

@@ -3,7 +3,6 @@
 use super::canvas::{Canvas, GRID, INK, LETTER_WIDTH, round_step, short};
 use crate::analysis::SkylinePoint;
 use crate::error::Result;
-use crate::formats::staging::Staged;
 
 const LEFT: i32 = 56;
 const TOP: i32 = 14;
@@ -11,7 +10,7 @@ const WIDTH: i32 = 1080;
 const HEIGHT: i32 = 300;
 
 /// `points` are `step` degrees apart.
-pub fn panorama(points: &[SkylinePoint], step: f64, staged: &Staged) -> Result<()> {
+pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
     let mut canvas = Canvas::new((LEFT + WIDTH + 24) as usize, (TOP + HEIGHT + 52) as usize);
     let (low, high) = points
         .iter()
@@ -99,5 +98,5 @@ pub fn panorama(points: &[SkylinePoint], step: f64, staged: &Staged) -> Result<(
         )
     });
     canvas.text((start + 127, line), &format!("{} m", short(farthest)));
-    canvas.save(staged)
+    canvas.png()
 }

@@ -4,7 +4,6 @@ use super::canvas::{COVER, Canvas, Colour, GRID, INK, LETTER_WIDTH, round_step, 
 use super::key::{self, Item};
 use crate::analysis::Profile;
 use crate::error::Result;
-use crate::formats::staging::Staged;
 use crate::sight::zone;
 
 const LEFT: i32 = 70;
@@ -33,7 +32,7 @@ fn highest(points: &[(f64, f64)], from: f64, to: f64) -> f64 {
 }
 
 /// `names` are those of the two ends.
-pub fn profile(path: &Profile, wavelength: f64, names: [String; 2], staged: &Staged) -> Result<()> {
+pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Vec<u8>> {
     let (sight, mut canvas) = (
         path.link.sight,
         Canvas::new((LEFT + WIDTH + 40) as usize, (TOP + HEIGHT + 26) as usize),
@@ -149,5 +148,5 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2], staged: &Sta
         &mut canvas,
         &items.map(|(colour, label)| Item::class(colour, label)),
     );
-    canvas.save(staged)
+    canvas.png()
 }

@@ -151,7 +151,6 @@ impl<'a> Job<'a> {
     }
 
     /// Runs short `work` in the pool, without progress.
-    #[cfg(feature = "gdal")]
     pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.threads.install(work)
     }

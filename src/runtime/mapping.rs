@@ -3,13 +3,21 @@
 //! Unix kills a process that touches a mapped page which the file no longer has. While a map lives, a handler puts
 //! zeros in its place instead and raises a flag, so that the job ends in an error. Windows lets nobody shorten a
 //! mapped file.
+//!
+//! A signal handler belongs to the whole process, so on Unix no file is mapped unless the host allows that.
 
 use std::fs::File;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use memmap2::{Mmap, MmapOptions};
+
+static IS_ALLOWED: AtomicBool = AtomicBool::new(!cfg!(unix));
+
+pub(crate) fn allow_mapping() {
+    IS_ALLOWED.store(true, Relaxed);
+}
 
 pub(crate) struct Mapping {
     /// It has to go before the map.
@@ -18,6 +26,10 @@ pub(crate) struct Mapping {
 }
 
 impl Mapping {
+    pub fn is_allowed() -> bool {
+        IS_ALLOWED.load(Relaxed)
+    }
+
     /// `failed` is set if a part of the map could not be read, and then reads as zeros.
     pub fn new(
         file: &File,

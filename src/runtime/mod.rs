@@ -19,7 +19,7 @@ pub(crate) use errands::on_calling_thread;
 pub use job::Run;
 pub(crate) use job::{Job, Meter};
 pub(crate) use lanes::{F32s, F64s, Real};
-pub(crate) use mapping::Mapping;
+pub(crate) use mapping::{Mapping, allow_mapping};
 pub(crate) use memory::Memory;
 pub(crate) use scratch::{Scratch, Workspace};
 pub use simd::InstructionSet;

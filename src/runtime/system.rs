@@ -89,7 +89,6 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// Gives a file the mode of the one that it is to replace and, where that is allowed, its owner.
-#[cfg(feature = "gdal")]
 pub fn inherit_access(file: &File, old: &std::fs::Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {

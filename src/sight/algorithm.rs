@@ -14,7 +14,7 @@ named_enum! {
         /// Van Kreveld's radial sweep.
         Radial = "radial",
         /// Franklin's rays to the boundary. It is approximate.
-        R2 = "r2",
+        R2 = "r2" as "r2 (approximate)",
         /// The cache-oblivious distribution sweep.
         Funnel = "funnel",
     }

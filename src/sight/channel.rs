@@ -14,7 +14,6 @@ impl CellType {
     }
 
     /// The value of a cell without an answer.
-    #[cfg(feature = "gdal")]
     pub fn nodata(self) -> f64 {
         match self {
             Self::U8 => u8::MAX.into(),
@@ -35,7 +34,6 @@ impl CellType {
 
 /// The cells of one output.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
 pub(crate) struct Channel {
     pub name: &'static str,
     pub cell: CellType,
@@ -48,7 +46,6 @@ pub(crate) struct Channel {
 
 /// How an output is drawn.
 #[derive(Clone, Copy, PartialEq)]
-#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
 pub(crate) enum Look {
     /// 1 is seen and 0 hidden.
     Seen,

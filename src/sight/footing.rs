@@ -10,9 +10,9 @@ named_enum! {
     /// What a height is measured from, where a surface or a cover stands on the ground.
     Footing, "footing" {
         /// The ground.
-        Ground = "ground",
+        Ground = "ground" as "The ground",
         /// The top of what stands there.
-        Top = "top",
+        Top = "top" as "The top of the cover",
     }
 }
 

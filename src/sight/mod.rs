@@ -35,7 +35,6 @@ pub use options::ViewshedOptions;
 pub(crate) use output::check_cell_type;
 pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID};
 pub(crate) use radio::Passage;
-#[cfg(feature = "gdal")]
 pub(crate) use radio::zone;
 pub(crate) use rules::{Measure, Obstacles, Rules};
 pub(crate) use series::{Level, Series};

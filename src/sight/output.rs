@@ -20,17 +20,17 @@ named_enum! {
     /// The value of each cell of a viewshed. All but `Visible` are `f32`, with NaN for no answer.
     Output, "output" {
         /// A `u8`: [`VISIBLE`], [`HIDDEN`], [`OUTSIDE`] or [`VOID`].
-        Visible = "visible",
+        Visible = "visible" as "Visible or hidden",
         /// The vertical angle of a visible target: 0 straight down, 90 level, 180 straight up.
-        Angle = "angle",
+        Angle = "angle" as "Vertical angle",
         /// The least height above the ground at which a target is seen.
-        HeightNeeded = "height-needed",
+        HeightNeeded = "height-needed" as "Height needed to be seen",
         /// The ground's height plus the height needed.
-        AltitudeNeeded = "altitude-needed",
+        AltitudeNeeded = "altitude-needed" as "Altitude needed to be seen",
         /// The metres of the observer, as an upright object, that a target sees.
-        VisibleHeight = "visible-height",
+        VisibleHeight = "visible-height" as "Visible height of the observer",
         /// The share of terrains with errors of height on which a target is seen.
-        Probability = "probability",
+        Probability = "probability" as "Probability of being seen",
     }
 }
 

@@ -173,7 +173,6 @@ impl View {
     }
 
     /// Whether a corner of `window` is beyond the radius or outside the sector.
-    #[cfg(feature = "gdal")]
     pub fn leaves_out_a_corner(&self, window: Window) -> bool {
         let (rows, cols) = window.offsets((0, 0));
         let corners = [rows.0, rows.1]

@@ -1,6 +1,5 @@
 //! The ways in which heights can be read.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::budget::LARGEST_PAGE;
@@ -16,7 +15,7 @@ pub(crate) struct Access {
     /// Where any window can be read again, so that they need no scratch.
     pub windows: Option<Arc<dyn Windows>>,
     /// It serves only together with `windows`.
-    pub index: Option<Rc<Index>>,
+    pub index: Option<Arc<Index>>,
 }
 
 impl Access {

@@ -40,6 +40,10 @@ impl Flat {
         self.start + ((row * self.cols + col) * self.size) as u64
     }
 
+    pub fn can_map(&self, window: Window) -> bool {
+        window.cols == self.cols && Mapping::is_allowed()
+    }
+
     /// Maps a window of whole rows.
     pub fn map(&self, window: Window, meter: &Meter) -> Result<Mapping> {
         const PART: usize = 4 << 20;
@@ -69,7 +73,7 @@ impl Flat {
         meter: &Meter,
         visit: impl FnOnce(&Heights) -> Result<()>,
     ) -> Result<()> {
-        if window.cols == self.cols {
+        if self.can_map(window) {
             return visit(&Heights::packed(
                 &self.map(window, meter)?,
                 window,
@@ -92,6 +96,11 @@ impl Windows for Flat {
     }
 
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
+        if window.cols == self.cols {
+            let read = system::read_at(&self.file, bytes, self.offset(window.row, 0));
+            return read.map_err(|cause| self.failure(cause));
+        }
+
         let mut rows = window
             .row_range()
             .zip(bytes.chunks_mut(window.cols * self.size));

@@ -28,7 +28,7 @@ pub(crate) struct Origin {
 }
 
 /// Fills a buffer with the entries of a window of tiles.
-type Read = dyn Fn(Window, &mut [Entry]) -> std::result::Result<(), String>;
+type Read = dyn Fn(Window, &mut [Entry]) -> std::result::Result<(), String> + Send + Sync;
 
 /// An index as it is stored.
 pub(crate) struct StoredIndex {

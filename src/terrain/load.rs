@@ -247,7 +247,7 @@ impl Field<'static> {
             .access
             .flat
             .as_ref()
-            .filter(|_| window.cols == source.grid.cols);
+            .filter(|flat| flat.can_map(window));
         let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
             Store::Mapped(job.parallel(window.rows as u64, |meter| {
                 let map = flat.map(window, meter)?;

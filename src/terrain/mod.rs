@@ -38,14 +38,12 @@ pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat};
 pub(crate) use description::Description;
 pub(crate) use distance::Distances;
 pub(crate) use flat::Flat;
-#[cfg(feature = "gdal")]
 pub(crate) use flat::unreadable;
 pub(crate) use globe::last_true;
 pub use grid::{Grid, MAX_SIDE};
 pub use heights::Sample;
 pub(crate) use heights::{HEIGHT_LIMIT, SampleType};
 pub(crate) use index::{Entry, Index, NewIndex, Origin, StoredIndex};
-#[cfg(feature = "gdal")]
 pub(crate) use index::{VERSION_KEY, warn_of_index};
 pub(crate) use load::{Source, read_in_slices};
 pub(crate) use noise::Noise;
@@ -54,7 +52,6 @@ pub(crate) use pages::{Page, Pages};
 pub(crate) use paging::Paging;
 pub(crate) use plane::Plane;
 pub use prepared::Terrain;
-#[cfg(feature = "gdal")]
 pub(crate) use projjson::System;
 pub(crate) use relief::Relief;
 pub(crate) use space::{Cut, Reach, Space, Spot};

@@ -8,7 +8,6 @@ use crate::error::{Error, Result};
 
 /// A CRS with what else its description says.
 #[derive(Clone, Default)]
-#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
 pub(crate) struct System {
     pub crs: Crs,
     /// Its vertical axis points down, so values are depths.

@@ -6,7 +6,6 @@ mod number;
 mod units;
 
 pub use coordinates::parse_point;
-#[cfg(feature = "gdal")]
 pub(crate) use coordinates::{Axis, angle};
 pub(crate) use inert::inert;
 pub(crate) use number::{Decimals, number};

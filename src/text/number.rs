@@ -2,7 +2,6 @@
 
 /// What a file's lone comma or point means in a number such as `1,500`, where it could also mark thousands.
 #[derive(Clone, Copy, PartialEq)]
-#[cfg_attr(not(feature = "gdal"), allow(dead_code))]
 pub(crate) enum Decimals {
     Point,
     Comma,

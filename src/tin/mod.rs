@@ -5,7 +5,6 @@
 //! made by exact predicates on the coordinates as they were given.
 
 mod clip;
-#[cfg(feature = "gdal")]
 pub(crate) mod delaunay;
 mod gaps;
 mod horizon;
@@ -17,7 +16,6 @@ mod union;
 
 use rayon::prelude::*;
 
-#[cfg(feature = "gdal")]
 pub(crate) use self::mesh::MOST_TRIANGLES;
 pub(crate) use self::mesh::{Faces, Mesh, check_size};
 use self::order::Turns;

@@ -8,15 +8,14 @@ named_enum! {
     /// The value of each cell of a total viewshed.
     TotalOutput, "output" {
         /// The horizontal area in m² that an observer there sees, its own cell included.
-        Area = "area",
+        Area = "area" as "Visible area (m²)",
         /// That area divided by the area within the radius that is no void.
-        Share = "share",
+        Share = "share" as "Visible share of the area in reach",
         /// The distance in metres to the farthest visible point.
-        Farthest = "farthest",
+        Farthest = "farthest" as "Distance to the farthest visible point",
     }
 }
 
-#[cfg(feature = "gdal")]
 impl TotalOutput {
     pub(crate) fn channel(self) -> crate::sight::Channel {
         use crate::sight::{CellType, Channel, Look};
@@ -39,11 +38,11 @@ named_enum! {
     /// How a total viewshed is computed.
     TotalAlgorithm, "algorithm" {
         /// An estimate from one line of sight in each sector, on vector instructions.
-        Lines = "lines",
+        Lines = "lines" as "Lines (estimate)",
         /// An estimate by the method of Tabik and others, for comparison.
-        BandOfSight = "band-of-sight",
+        BandOfSight = "band-of-sight" as "Band of sight (estimate, slow)",
         /// The exact viewshed of every cell in the `gridlines` model.
-        Exact = "exact",
+        Exact = "exact" as "Exact (slow)",
     }
 }
 

@@ -10,6 +10,7 @@ use self::gauge::{Gauge, Pass};
 use self::output::MOST_BEARINGS;
 pub use self::output::{CumulativeCell, CumulativeOutput, NO_COUNT};
 use super::crowd::{Observers, Placed, observer_bytes, review};
+use crate::advice::{Setting, remedies};
 use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length, fail};
 use crate::runtime::{Job, Meter, Run};
@@ -98,6 +99,11 @@ impl<'a> Cumulative<'a> {
         job: &Job,
     ) -> Result<Self> {
         Self::check(observers, method, output)?;
+        if output == CumulativeOutput::Count && observers.have_weights() {
+            let advice = remedies("to sum them, ", [Setting::Output.set_to("weight")]);
+            log::warn!("the observers have weights, which a count does not use{advice}");
+        }
+
         let (needs, algorithm) = (
             Self::needs(terrain.window, observers.len(), output, method),
             method.check()?.1,

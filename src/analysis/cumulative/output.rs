@@ -15,25 +15,25 @@ named_enum! {
     /// The value of each cell of a cumulative viewshed.
     CumulativeOutput, "output" {
         /// A `u32`: the number of observers that see it.
-        Count = "count",
+        Count = "count" as "Number of observers",
         /// An `f32`: the sum of their weights.
-        Weight = "weight",
+        Weight = "weight" as "Sum of their weights",
         /// An `f32`: the least height at which a target there is seen by any; NaN outside all limits.
-        HeightNeeded = "height-needed",
+        HeightNeeded = "height-needed" as "Least height to be seen by any",
         /// A `u32`: the index of the nearest observer that sees it.
-        Nearest = "nearest",
+        Nearest = "nearest" as "Index of the nearest that sees it",
         /// An `f32`: the most metres that it sees of any observer, as an upright object.
-        VisibleHeight = "visible-height",
+        VisibleHeight = "visible-height" as "Greatest visible height of any object",
         /// An `f32`: the metres that it sees of all objects, as a share of their heights.
-        VisibleShare = "visible-share",
+        VisibleShare = "visible-share" as "Visible share of the objects' heights",
         /// An `f32`: the greatest angle in degrees that the visible part of an object fills.
-        VerticalAngle = "vertical-angle",
+        VerticalAngle = "vertical-angle" as "Greatest vertical angle of a visible part",
         /// An `f32`: 360° less the widest gap between the bearings of the objects that it sees.
-        HorizontalAngle = "horizontal-angle",
+        HorizontalAngle = "horizontal-angle" as "Horizontal angle that the objects fill",
         /// A `u32`: a bit for each group of which it sees an object.
-        Groups = "groups",
+        Groups = "groups" as "Groups that are seen",
         /// An `f32`: the share of terrains with errors of height on which any observer sees it.
-        Probability = "probability",
+        Probability = "probability" as "Probability of being seen by any",
     }
 }
 

@@ -4,7 +4,6 @@
 mod names;
 mod report;
 
-#[cfg(feature = "gdal")]
 pub(crate) use self::names::COORDINATES;
 use self::names::{FIELDS, Known, Role, SETTINGS, Unit};
 use super::cumulative::CumulativeOutput;

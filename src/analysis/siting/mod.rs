@@ -58,7 +58,6 @@ pub struct Siting {
     /// The number of candidates that could be placed.
     pub candidates: usize,
     /// The cells that the towers see, and those that they should.
-    #[cfg(feature = "gdal")]
     pub(crate) map: (Vec<u64>, Ground),
 }
 
@@ -206,13 +205,11 @@ impl Terrain<'_> {
             sites,
             reached,
             candidates: stations.len(),
-            #[cfg(feature = "gdal")]
             map: (unseen, ground),
         })
     }
 }
 
-#[cfg(feature = "gdal")]
 impl Siting {
     /// Whether a cell is seen, if it is one that should be.
     pub(crate) fn sees(&self, row: usize, col: usize) -> Option<bool> {

@@ -1,365 +1,235 @@
-//! The commands and what each takes.
+//! The command line, which is made from the library's declarations of its jobs and their options.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
-use terrasight::{CumulativeOutput, Output, Pairs, TotalAlgorithm, TotalOptions, TotalOutput};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, value_parser};
+use terrasight::io::command::{Command, Declaration, Given, Kind, Options, Role};
 
-use crate::options::{
-    At, Crowd, Earth, EyeArgs, Height, InputArgs, Land, Looking, MethodArgs, ModelArg, OutputArgs,
-    Radius, Resources, Sector, StudyArgs, Target, choice, share,
-};
+const ABOUT: &str = "Exact, fast visibility analysis on elevation grids. \
+                     Lengths are metres, or carry a unit: 45km, 150ft.";
 
-/// Exact, fast visibility analysis on elevation grids. Lengths are metres, or carry a unit: 45km, 150ft.
-#[derive(Parser)]
-#[command(name = "terrasight", version, max_term_width = 110)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
+/// What a job does, and examples of its use.
+fn description(job: Command) -> (&'static str, &'static [&'static str]) {
+    match job {
+        Command::Viewshed => (
+            "What can be seen from one point",
+            &["dem.tif seen.tif --at 636500,221500 --observer-height 30 --preview seen.png"],
+        ),
+        Command::Total => (
+            "How much can be seen from every cell",
+            &["dem.tif area.tif --max-distance 5000 --preview area.png"],
+        ),
+        Command::Cumulative => (
+            "How many observers see each cell, as in a zone of theoretical visibility (ZTV)",
+            &["dem.tif turbines.csv count.tif --observer-height 150 --target-height 1.75"],
+        ),
+        Command::Intervisibility => (
+            "Which observers have a line of sight to each other, or to which targets",
+            &["dem.tif masts.gpkg links.gpkg --observer-height 30 --target-height 30"],
+        ),
+        Command::Horizon => (
+            "The skyline from one point",
+            &["dem.tif skyline.csv --at 636500,221500 --preview skyline.png"],
+        ),
+        Command::Site => (
+            "Where towers should stand to see the most",
+            &["dem.tif towers.csv --towers 5 --observer-height 30 --max-distance 15000"],
+        ),
+        Command::Accuracy => (
+            "How far each method, or another tool's viewshed, is from the exact answer",
+            &[
+                "dem.tif --observers 40",
+                "dem.tif --compare theirs.tif --at 636500,221500 --preview difference.png",
+            ],
+        ),
+        Command::Prepare => (
+            "Store an index, with which later commands read only the tiles that they need",
+            &["mosaic.vrt"],
+        ),
+        Command::Tin => (
+            "What can be seen of a triangulated terrain, as exact polygons",
+            &["survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png"],
+        ),
+        _ => ("", &[]),
+    }
 }
 
-#[derive(Subcommand)]
-pub enum Command {
-    /// What can be seen from one point
-    #[command(
-        after_help = "Example:\n  terrasight viewshed dem.tif seen.tif --at 636500,221500 --observer-height 30 --preview seen.png"
-    )]
-    Viewshed(Viewshed),
-    /// How much can be seen from every cell
-    #[command(
-        after_help = "Example:\n  terrasight total dem.tif area.tif --max-distance 5000 --preview area.png"
-    )]
-    Total(Total),
-    /// How many observers see each cell
-    #[command(
-        after_help = "Example:\n  terrasight cumulative dem.tif turbines.csv count.tif --observer-height 150 --target-height 1.75"
-    )]
-    Cumulative(Cumulative),
-    /// Which observers see each other, or which targets
-    #[command(
-        after_help = "Example:\n  terrasight intervisibility dem.tif masts.gpkg links.gpkg --observer-height 30 --target-height 30"
-    )]
-    Intervisibility(Intervisibility),
-    /// The skyline from one point
-    #[command(
-        after_help = "Example:\n  terrasight horizon dem.tif skyline.csv --at 636500,221500 --preview skyline.png"
-    )]
-    Horizon(Horizon),
-    /// Where towers should stand to see the most
-    #[command(
-        after_help = "Example:\n  terrasight site dem.tif towers.csv --towers 5 --observer-height 30 --max-distance 15000"
-    )]
-    Site(Site),
-    /// How far each method, or another tool's viewshed, is from the exact answer
-    #[command(
-        after_help = "Examples:\n  terrasight accuracy dem.tif --observers 40\n  terrasight accuracy dem.tif --compare theirs.tif --at 636500,221500 --preview difference.png"
-    )]
-    Accuracy(Accuracy),
-    /// Store an index, with which later commands read only the tiles that they need
-    #[command(after_help = "Example:\n  terrasight prepare mosaic.vrt")]
-    Prepare(Prepare),
-    /// What can be seen of a triangulated terrain, as exact polygons
-    #[command(
-        after_help = "Example:\n  terrasight tin survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png"
-    )]
-    Tin(Tin),
-    /// Print the completion script for a shell
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-    /// Write the manual pages
-    #[command(hide = true)]
-    Manual {
-        /// The folder to put them in
-        folder: PathBuf,
-    },
+pub fn command_line() -> clap::Command {
+    let shell = Arg::new("shell")
+        .value_name("SHELL")
+        .help("The shell")
+        .required(true)
+        .value_parser(value_parser!(clap_complete::Shell));
+    let completions = clap::Command::new("completions")
+        .about("Print the completion script for a shell")
+        .arg(shell);
+
+    let folder = Arg::new("folder")
+        .required(true)
+        .value_parser(value_parser!(PathBuf));
+    let manual = clap::Command::new("manual")
+        .about("Write the manual pages into a folder")
+        .hide(true)
+        .arg(folder);
+
+    let declarations = clap::Command::new("declarations")
+        .about("Print the jobs and their options as JSON")
+        .hide(true);
+
+    clap::Command::new("terrasight")
+        .about(ABOUT)
+        .version(env!("CARGO_PKG_VERSION"))
+        .max_term_width(110)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(Command::ALL.iter().copied().map(subcommand))
+        .subcommands([completions, manual, declarations])
 }
 
-#[derive(Args)]
-pub struct Viewshed {
-    #[command(flatten)]
-    pub input: Land,
-    /// The raster to write; its extension picks the format
-    pub out: PathBuf,
-    #[command(flatten)]
-    pub at: At,
-    #[command(flatten)]
-    pub looking: Looking,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub method: MethodArgs,
-    #[command(flatten)]
-    pub study: StudyArgs,
-    /// The value of each cell
-    #[arg(long, help_heading = "Output", default_value_t, value_parser = choice(Output::ALL, Output::name))]
-    pub output: Output,
-    /// The value of cells outside the limits [default: nodata]
-    #[arg(
-        long,
-        help_heading = "Output",
-        value_name = "V",
-        allow_hyphen_values = true
-    )]
-    pub outside_value: Option<f64>,
-    /// Cover the whole terrain, not only what the radius reaches
-    #[arg(long, help_heading = "Output")]
-    pub full_extent: bool,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
+fn options_of(job: Command) -> impl Iterator<Item = &'static Declaration> {
+    job.declarations()
+        .filter(|option| option.role != Role::ForHosts)
 }
 
-#[derive(Args)]
-pub struct Prepare {
-    #[command(flatten)]
-    pub input: InputArgs,
-    /// Replace the file at --index even if it is no index
-    #[arg(long, help_heading = "Output")]
-    pub overwrite: bool,
-    #[command(flatten)]
-    pub resources: Resources,
+fn subcommand(job: Command) -> clap::Command {
+    let (about, examples) = description(job);
+    let mut after_help = String::from(if examples.len() > 1 {
+        "Examples:"
+    } else {
+        "Example:"
+    });
+    for example in examples {
+        after_help += &format!("\n  terrasight {job} {example}");
+    }
+
+    let switch = |name: &'static str| {
+        let flag = Arg::new(name).long(name).action(ArgAction::SetTrue);
+        flag.help_heading("Output")
+    };
+    let json = switch("json").help("Print the summary as JSON on standard output");
+    let quiet = switch("quiet")
+        .short('q')
+        .help("Print no progress bar and no summary line; warnings and errors remain");
+
+    let command = clap::Command::new(job.name())
+        .about(about)
+        .after_help(after_help)
+        .args(options_of(job).map(|option| argument(job, option)))
+        .args([json, quiet]);
+
+    if job == Command::Site {
+        let goal = ArgGroup::new("goal").args(["towers", "coverage"]);
+        return command.group(goal.required(true));
+    }
+    command
 }
 
-#[derive(Args)]
-pub struct Tin {
-    /// LandXML, PLY, a vector layer of 3-D triangles or points, or a raster
-    pub tin: PathBuf,
-    /// The polygons to write, in any vector format
-    pub out: PathBuf,
-    /// The surface or the layer, if the file has several
-    #[arg(long, help_heading = "Input", value_name = "NAME")]
-    pub layer: Option<String>,
-    /// The band of a raster that holds the heights [default: 1]
-    #[arg(long, help_heading = "Input", value_name = "N")]
-    pub band: Option<usize>,
-    /// The value that marks a raster's voids, in place of the file's
-    #[arg(
-        long,
-        help_heading = "Input",
-        value_name = "VALUE",
-        allow_hyphen_values = true
-    )]
-    pub nodata: Option<f64>,
-    /// The unit of the stored heights, in place of the file's
-    #[arg(long, help_heading = "Input", value_name = "m|ft|us-ft", value_parser = terrasight::metres_per_unit)]
-    pub z_unit: Option<f64>,
-    #[command(flatten)]
-    pub at: At,
-    #[command(flatten)]
-    pub height: Height,
-    #[command(flatten)]
-    pub target: Target,
-    #[command(flatten)]
-    pub radius: Radius,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
+fn argument(job: Command, option: &'static Declaration) -> Arg {
+    let help = match option.default {
+        Some(default) => format!("{} [default: {default}]", option.help),
+        None => option.help.into(),
+    };
+    let is_in_job = |name: &&str| options_of(job).any(|other| other.name == *name);
+
+    let mut arg = Arg::new(option.name)
+        .help(help)
+        .required(option.required_by.contains(&job))
+        .conflicts_with_all(option.conflicts.iter().copied().filter(is_in_job))
+        .requires_all(option.needs.iter().copied().filter(is_in_job));
+    if option.role == Role::Flag {
+        arg = arg
+            .long(option.name.replace('_', "-"))
+            .help_heading(option.section);
+    }
+
+    let kind = option.kind;
+    if kind == Kind::Flag {
+        return arg.action(ArgAction::SetTrue);
+    }
+    arg = arg
+        .value_name(option.value_name)
+        .allow_hyphen_values(!kind.is_text());
+    if kind.is_list() {
+        arg = arg.action(ArgAction::Append);
+    }
+
+    let parse = move |text: &str| kind.parse(text);
+    match kind {
+        Kind::Choice => {
+            let names = PossibleValuesParser::new(option.choice_names());
+            arg.value_parser(names.try_map(move |name| parse(&name)))
+        }
+        _ if kind.is_path() => arg.value_parser(PathBufValueParser::new().map(Given::path)),
+        _ => arg.value_parser(parse),
+    }
 }
 
-#[derive(Args)]
-pub struct Total {
-    #[command(flatten)]
-    pub input: Land,
-    /// The raster to write; its extension picks the format
-    pub out: PathBuf,
-    #[command(flatten)]
-    pub height: Height,
-    #[command(flatten)]
-    pub target: Target,
-    #[command(flatten)]
-    pub radius: Radius,
-    #[command(flatten)]
-    pub earth: Earth,
-    /// The number of directions of the estimate
-    #[arg(long, help_heading = "Method", value_name = "N", default_value_t = TotalOptions::DEFAULT_SECTORS)]
-    pub sectors: usize,
-    /// Compute the exact viewshed of every cell, in place of an estimate
-    #[arg(long, help_heading = "Method", conflicts_with_all = ["sectors", "algorithm"])]
-    pub exact: bool,
-    /// How the estimate is made
-    #[arg(long, help_heading = "Method", default_value_t, value_parser = choice(&TotalAlgorithm::ALL[..2], TotalAlgorithm::name))]
-    pub algorithm: TotalAlgorithm,
-    /// The value of each cell: m² seen, their share of the area in reach, or metres to the farthest point
-    #[arg(long, help_heading = "Output", default_value_t, value_parser = choice(TotalOutput::ALL, TotalOutput::name))]
-    pub output: TotalOutput,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
+/// The options that were given to a job.
+pub fn given_options(job: Command, matches: &ArgMatches) -> Options {
+    let mut options = Options::new(job);
+
+    for option in options_of(job) {
+        let name = option.name;
+        let value = match option.kind {
+            Kind::Flag => matches.get_flag(name).then(Given::on),
+            kind if kind.is_list() => {
+                let items = matches.get_many::<Given>(name);
+                items.map(|items| Given::list(items.cloned()))
+            }
+            _ => matches.get_one::<Given>(name).cloned(),
+        };
+        if let Some(value) = value {
+            options.set(option, value);
+        }
+    }
+    options
 }
 
-#[derive(Args)]
-pub struct Cumulative {
-    #[command(flatten)]
-    pub input: Land,
-    /// Points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns
-    pub observers: PathBuf,
-    /// The raster to write; its extension picks the format
-    pub out: PathBuf,
-    #[command(flatten)]
-    pub crowd: Crowd,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub method: MethodArgs,
-    #[command(flatten)]
-    pub study: StudyArgs,
-    /// The column that names each observer's group, for --output groups
-    #[arg(long, help_heading = "Study", value_name = "COLUMN")]
-    pub group: Option<String>,
-    /// The value of each cell [default: count, or weight if the observers have weights]
-    #[arg(long, help_heading = "Output", value_parser = choice(CumulativeOutput::ALL, CumulativeOutput::name))]
-    pub output: Option<CumulativeOutput>,
-    /// Also write the area that each observer sees, as CSV or any vector format
-    #[arg(long, help_heading = "Output", value_name = "FILE")]
-    pub table: Option<PathBuf>,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
-}
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
 
-#[derive(Args)]
-pub struct Intervisibility {
-    #[command(flatten)]
-    pub input: Land,
-    /// Points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns
-    pub observers: PathBuf,
-    /// The table to write: CSV, or any vector format
-    pub out: PathBuf,
-    /// The points to look at [default: the other observers]
-    #[arg(long, help_heading = "Observer", value_name = "FILE")]
-    pub targets: Option<PathBuf>,
-    /// The pairs that get a record; with a maximum distance, all but `all` skip the pairs beyond it
-    #[arg(long, help_heading = "Output", value_parser = choice(Pairs::ALL, Pairs::name), default_value_t)]
-    pub pairs: Pairs,
-    /// Add each link's clearance and Fresnel ratio at this frequency, such as 2.4GHz; MHz if bare. The default refraction
-    /// is then 0.25, and the preview of one link is its profile
-    #[arg(long, help_heading = "Radio", value_parser = terrasight::parse_frequency, allow_hyphen_values = true)]
-    pub frequency: Option<f64>,
-    #[command(flatten)]
-    pub crowd: Crowd,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub model: ModelArg,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
-}
+    use super::*;
 
-#[derive(Args)]
-pub struct Horizon {
-    #[command(flatten)]
-    pub input: Land,
-    /// The table to write: CSV, or any vector format
-    pub out: PathBuf,
-    #[command(flatten)]
-    pub at: At,
-    #[command(flatten)]
-    pub eye: EyeArgs,
-    #[command(flatten)]
-    pub radius: Radius,
-    #[command(flatten)]
-    pub sector: Sector,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub model: ModelArg,
-    /// The angle between directions
-    #[arg(
-        long,
-        help_heading = "Method",
-        value_name = "DEGREES",
-        default_value_t = 1.0,
-        allow_hyphen_values = true
-    )]
-    pub step: f64,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
-}
+    const OPTIONS: [&str; 6] = [
+        "--azimuth",
+        "--memory",
+        "--coverage",
+        "--z-unit",
+        "--threads",
+        "--max-distance",
+    ];
 
-#[derive(Args)]
-#[command(group = clap::ArgGroup::new("goal").required(true))]
-pub struct Site {
-    #[command(flatten)]
-    pub input: Land,
-    /// The table to write: CSV, or any vector format
-    pub out: PathBuf,
-    /// Choose this many towers
-    #[arg(long, help_heading = "Siting", value_name = "N", group = "goal")]
-    pub towers: Option<usize>,
-    /// Choose as few as see this share, such as 0.9 or 90%
-    #[arg(long, help_heading = "Siting", value_name = "SHARE", group = "goal", value_parser = share, allow_hyphen_values = true)]
-    pub coverage: Option<f64>,
-    /// Where towers may stand [default: the best well-spread cells of the total viewshed]
-    #[arg(long, help_heading = "Siting", value_name = "FILE")]
-    pub candidates: Option<PathBuf>,
-    /// Polygons of the area to be seen [default: the whole terrain]
-    #[arg(long, help_heading = "Siting", value_name = "FILE")]
-    pub area: Option<PathBuf>,
-    #[command(flatten)]
-    pub crowd: Crowd,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub method: MethodArgs,
-    #[command(flatten)]
-    pub destination: OutputArgs,
-    #[command(flatten)]
-    pub resources: Resources,
-}
+    #[test]
+    fn every_job_is_described() {
+        for &job in Command::ALL {
+            let (about, examples) = description(job);
+            assert!(!about.is_empty() && !examples.is_empty(), "{job}");
+        }
+    }
 
-#[derive(Args)]
-pub struct Accuracy {
-    #[command(flatten)]
-    pub input: InputArgs,
-    /// The number of viewpoints, half on ridges and half in channels
-    #[arg(long, help_heading = "Observer", value_name = "N", default_value_t = 20, conflicts_with_all = ["compare", "at"])]
-    pub observers: usize,
-    /// Score this viewshed instead; its cells count as visible unless they are 0 or nodata
-    #[arg(
-        long,
-        help_heading = "Another tool",
-        value_name = "RASTER",
-        requires = "at"
-    )]
-    pub compare: Option<PathBuf>,
-    /// Where its observer stands, in the terrain's CRS
-    #[arg(long, help_heading = "Another tool", value_name = "X,Y", value_parser = terrasight::parse_point, allow_hyphen_values = true, requires = "compare")]
-    pub at: Option<(f64, f64)>,
-    /// The CRS of --at, such as EPSG:4326; longitude always comes first
-    #[arg(
-        long,
-        help_heading = "Another tool",
-        value_name = "CRS",
-        requires = "at"
-    )]
-    pub at_crs: Option<String>,
-    /// Draw where it differs from the exact viewshed
-    #[arg(
-        long,
-        help_heading = "Another tool",
-        value_name = "PNG",
-        requires = "compare"
-    )]
-    pub preview: Option<PathBuf>,
-    /// Replace an existing picture
-    #[arg(long, help_heading = "Another tool")]
-    pub overwrite: bool,
-    #[command(flatten)]
-    pub looking: Looking,
-    #[command(flatten)]
-    pub earth: Earth,
-    #[command(flatten)]
-    pub resources: Resources,
+    proptest! {
+        #![proptest_config(Config {
+            cases: 1000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        })]
+
+        #[test]
+        fn any_value_of_an_option_parses_or_is_named_in_one_line(
+            option in prop::sample::select(&OPTIONS[..]),
+            value in "[-+0-9.,eMGk% ]{1,8}|\\PC{1,5}",
+        ) {
+            let goal = if option == "--coverage" { "--quiet" } else { "--towers=1" };
+            let words = ["terrasight", "site", "dem", "out", goal, &format!("{option}={value}")];
+
+            if let Err(error) = command_line().try_get_matches_from(words) {
+                let line = crate::one_line(&error);
+                prop_assert!(line.contains(option) && !line.contains('\n'), "{line}");
+            }
+        }
+    }
 }

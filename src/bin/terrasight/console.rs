@@ -8,9 +8,9 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use terrasight::io::command::Report;
 use terrasight::{Result, Run};
 
-use crate::options::Resources;
 use crate::signals;
 
 const STEPS: u64 = 10_000;
@@ -81,22 +81,22 @@ impl log::Log for Logger {
     fn flush(&self) {}
 }
 
-/// How a command ended, for people and for programs.
-pub struct Report {
-    pub text: String,
-    pub json: serde_json::Value,
+/// How much the command says.
+pub struct Manner {
+    pub json: bool,
+    pub quiet: bool,
 }
 
 /// Runs a command with a progress bar and a way to stop it, and prints its report.
-pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -> Result<()> {
+pub fn attend(manner: Manner, work: impl FnOnce(&Run) -> Result<Report>) -> Result<()> {
     log::set_logger(&LOGGER).ok();
-    log::set_max_level(if resources.quiet {
+    log::set_max_level(if manner.quiet {
         log::LevelFilter::Warn
     } else {
         log::LevelFilter::Info
     });
     signals::listen(|| _ = fail(&terrasight::Error::Cancelled.to_string(), 1));
-    let (start, shown) = (Instant::now(), std::cell::Cell::new(resources.quiet));
+    let (start, shown) = (Instant::now(), std::cell::Cell::new(manner.quiet));
     let progress = |share: f64| {
         if start.elapsed() > BAR_AFTER && !shown.replace(true) {
             BAR.set_style(
@@ -109,26 +109,20 @@ pub fn attend(resources: Resources, work: impl FnOnce(&Run) -> Result<Report>) -
         !signals::is_interrupted()
     };
     let mut run = Run::default();
-    (run.threads, run.memory, run.scratch) =
-        (resources.threads, resources.memory, resources.scratch);
     run.progress = Some(&progress);
     let report = work(&run);
     BAR.finish_and_clear();
-    let (mut report, seconds) = (report?, start.elapsed().as_secs_f64());
-    if resources.json {
-        report.json["seconds"] = seconds.into();
-        print(&format!("{}\n", report.json))?;
-    } else if !resources.quiet {
+
+    let mut report = report?;
+    let seconds = start.elapsed().as_secs_f64();
+    if manner.json {
+        report.summary["seconds"] = seconds.into();
+        return print(&format!("{}\n", report.summary));
+    }
+
+    print(&report.listing)?;
+    if !manner.quiet {
         say(&format!("{} ({seconds:.2} s)", report.text));
     }
     Ok(())
-}
-
-/// An area in the unit that suits it.
-pub fn area(square_metres: f64) -> String {
-    if square_metres < 1e5 {
-        format!("{square_metres:.0} m²")
-    } else {
-        format!("{:.2} km²", square_metres / 1e6)
-    }
 }

@@ -150,6 +150,12 @@ impl Shapes {
         }))
     }
 
+    /// The window around all cells that they may cover, unless they miss the grid.
+    pub fn extent(&self) -> Option<Window> {
+        let windows = self.shapes.iter().map(|shape| shape.cells);
+        windows.reduce(|all, one| all.union(&one))
+    }
+
     pub(super) fn fit_f32(&self) -> bool {
         self.shapes
             .iter()
@@ -184,7 +190,7 @@ impl Shapes {
     }
 
     /// Raises the `heights` of a window, where NaN is lower than any, to those of the shapes there.
-    pub(super) fn raise(&self, window: Window, heights: &mut [f64]) {
+    pub fn raise(&self, window: Window, heights: &mut [f64]) {
         let mut crossings = Vec::new();
         for (shape, part) in self.meeting(window) {
             let mut cover = |row: i64, first: f64, last: f64| {

@@ -1,0 +1,346 @@
+//! Terrains, observers and areas from files, for a caller that keeps the results in memory.
+
+use std::ffi::{CString, c_char, c_void};
+
+use super::boundary::{
+    Growing, boundary, buffer, c_string, check_pointer, count, terrasight_status, text,
+};
+use super::features::read_purpose;
+use super::grid::{read_grid, terrasight_grid, terrasight_window};
+use super::host::{read_host, terrasight_host};
+use super::jobs::read_named_options;
+use super::observer::terrasight_observer;
+use super::options::{terrasight_run, with_run};
+use crate::analysis::{Observers, Purpose};
+use crate::error::{Result, check_length, fail};
+use crate::host::SharedHost;
+use crate::inputs::Inputs;
+use crate::jobs::crs::{Frame, Projjson};
+use crate::jobs::reading::area::Area;
+use crate::jobs::reading::dem::{HeightFile, cover};
+use crate::jobs::reading::points::{self, Placement};
+use crate::jobs::reading::reprojection::Reprojection;
+use crate::jobs::request::Command;
+use crate::runtime::{Job, Run};
+use crate::sight::Position;
+use crate::terrain::{Cover, Grid, Layer, SampleType, Source, Window};
+
+/// A terrain that has been opened by the command's rules. Since API level 3.
+pub struct terrasight_source {
+    pub(super) file: HeightFile,
+    /// The texts that the grid of it points to.
+    projjson: Option<CString>,
+    crs_name: Option<CString>,
+}
+
+impl terrasight_source {
+    /// Runs `work` with its heights on `grid`, which the caller may have changed since it was described.
+    pub(super) fn with_heights<T>(
+        &self,
+        (grid, sample): (&Grid, SampleType),
+        cover: Option<&Cover>,
+        work: impl FnOnce(&mut Source) -> Result<T>,
+    ) -> Result<T> {
+        let file = &self.file;
+        if (grid.window(), sample) != (file.grid.window(), file.sample) {
+            fail!(
+                Argument,
+                "the grid has another size or sample type than its source"
+            );
+        }
+
+        // An index holds metres, so it serves only if the stored values become the same metres.
+        let conversion = |grid: &Grid| {
+            let encoding = grid.encoding(sample);
+            [encoding.nodata, encoding.scale, encoding.offset].map(f64::to_bits)
+        };
+        let mut access = file.access.clone();
+        if conversion(grid) != conversion(&file.grid) {
+            access.index = None;
+        }
+
+        let outcome = work(&mut Source {
+            grid,
+            sample,
+            read: &mut |window, bytes, job| file.read(window, bytes, job),
+            access,
+            cover,
+        })?;
+        file.inputs.check_unchanged()?;
+        Ok(outcome)
+    }
+}
+
+/// What a grid says about where it is.
+struct Place {
+    host: SharedHost,
+    grid: Grid,
+    crs: Option<Projjson>,
+    is_drawn_downwards: bool,
+}
+
+impl Place {
+    /// # Safety
+    /// The header's rules hold for `grid`.
+    unsafe fn of(grid: *const terrasight_grid) -> Result<Self> {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            let given = terrasight_grid::read(grid)?;
+            let source = given.source.as_ref();
+
+            Ok(Self {
+                host: read_host(given.host)?,
+                grid: read_grid(grid)?.0,
+                crs: Projjson::stated(text(given.projjson, "projjson")?),
+                is_drawn_downwards: source.is_some_and(|own| own.file.frame().is_drawn_downwards),
+            })
+        }
+    }
+
+    fn frame(&self) -> Frame<'_> {
+        Frame {
+            host: &self.host,
+            grid: &self.grid,
+            crs: self.crs.as_ref(),
+            is_drawn_downwards: self.is_drawn_downwards,
+        }
+    }
+}
+
+/// Opens a terrain file, and describes it in `grid`, whose `source` is then the open terrain. Any call
+/// that takes that grid with a NULL `read` gets its heights from the file, and uses its index.
+///
+/// `options` is a JSON object as for terrasight_run_job, with "dem" and any of "band", "nodata",
+/// "z_unit" and "index". `host` may be NULL in the build with GDAL, and has to outlive
+/// the grid. `is_layer` is not 0 for a raster that is no terrain, whose messages then name none of
+/// those options. Free the grid's `source` with terrasight_source_free; terrains that were made from
+/// it stay valid. Since API level 3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_source_open(
+    host: *const terrasight_host,
+    options: *const c_char,
+    is_layer: i32,
+    grid: *mut terrasight_grid,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let size = terrasight_grid::size_at(grid)?;
+        if size < std::mem::offset_of!(terrasight_grid, source) + size_of::<usize>() {
+            fail!(Argument, "the grid is of a header that has no `source`");
+        }
+        let input = read_named_options(Command::Prepare, options)?.input();
+        let kind = (is_layer != 0).then(Default::default);
+        let file = HeightFile::open(&read_host(host)?, &input, kind)?;
+
+        let source = Box::new(terrasight_source {
+            projjson: file.frame().crs.map(|crs| c_string(crs.text())),
+            crs_name: file.grid.crs.name.as_deref().map(c_string),
+            file,
+        });
+        let pointer =
+            |text: &Option<CString>| text.as_ref().map_or(std::ptr::null(), |own| own.as_ptr());
+        let described = terrasight_grid {
+            host,
+            // Covers take a unit of heights from the terrain only if the user gave it.
+            z_unit: input.z_unit.unwrap_or(0.0),
+            vertical_unit: source.file.grid.stated_height_unit().unwrap_or(0.0),
+            projjson: pointer(&source.projjson),
+            crs_name: pointer(&source.crs_name),
+            ..terrasight_grid::DEFAULT.describing(&source.file.grid, source.file.sample)
+        };
+        terrasight_grid {
+            source: Box::into_raw(source),
+            ..described
+        }
+        .write(grid, size)
+    })
+}
+
+/// Fills `heights`, which has `heights_size` bytes, with the stored values of a window of a source,
+/// in its grid's sample type. Cells that a mask marks are NaN. Since API level 3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_source_read(
+    source: *const terrasight_source,
+    window: *const terrasight_window,
+    heights: *mut c_void,
+    heights_size: usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        check_pointer(source, "source")?;
+        check_pointer(window, "window")?;
+        let file = &(*source).file;
+        let window = Window {
+            row: count((*window).row, "row")?,
+            col: count((*window).col, "col")?,
+            rows: count((*window).rows, "rows")?,
+            cols: count((*window).cols, "cols")?,
+        };
+
+        let fits = |first: usize, count: usize, all: usize| {
+            count > 0 && count <= all.saturating_sub(first)
+        };
+        if !fits(window.row, window.rows, file.grid.rows)
+            || !fits(window.col, window.cols, file.grid.cols)
+        {
+            fail!(Argument, "the window is empty, or leaves the grid");
+        }
+        check_length(heights_size / file.sample.size(), window.cells())?;
+
+        let bytes = buffer(heights, window.cells() * file.sample.size(), "heights")?;
+        let run = Run {
+            threads: Some(1),
+            ..Run::default()
+        };
+        file.read(window, bytes, &Job::new(&run)?)
+    })
+}
+
+/// Frees a source that no call is using. NULL is ignored. Since API level 3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_source_free(source: *mut terrasight_source) {
+    if !source.is_null() {
+        // SAFETY: the handle came from `terrasight_source_open`, and the caller frees it once.
+        drop(unsafe { Box::from_raw(source) });
+    }
+}
+
+/// Opens the surface and the covers that a layer's `files` name.
+///
+/// # Safety
+/// The header's rules hold for `grid`, and `files` is a terminated string.
+pub(super) unsafe fn open_layers(
+    grid: *const terrasight_grid,
+    files: *const c_char,
+) -> Result<Vec<Layer<'static>>> {
+    // SAFETY: passed on from the caller.
+    let (place, options) =
+        unsafe { (Place::of(grid)?, read_named_options(Command::Total, files)?) };
+    cover::open_all(&options.input(), place.frame(), &mut Inputs::default())
+}
+
+/// Takes one observer, which is valid during the call. Returns 0 to go on. Since API level 3.
+pub type terrasight_observer_callback =
+    Option<unsafe extern "C" fn(data: *mut c_void, observer: *const terrasight_observer) -> i32>;
+
+/// Reads a file of observers as the command does, and gives `keep` each one in the grid's CRS, with the
+/// settings of its fields. One that has no place there is skipped with a warning.
+///
+/// `options` is a JSON object as for the job "cumulative", with "observers" and the options that say
+/// how to read them. For TERRASIGHT_PURPOSE_TARGETS it is as for "intervisibility", with "targets".
+/// `purpose` and `output` are as in terrasight_table. Since API level 3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_observers_read(
+    grid: *const terrasight_grid,
+    options: *const c_char,
+    purpose: i32,
+    output: i32,
+    run: *const terrasight_run,
+    keep: terrasight_observer_callback,
+    data: *mut c_void,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let place = Place::of(grid)?;
+        let purpose = read_purpose(purpose, output)?;
+        let Some(keep) = keep else {
+            fail!(Argument, "`keep` is a null pointer")
+        };
+
+        let command = match purpose {
+            Purpose::Targets => Command::Intervisibility,
+            _ => Command::Cumulative,
+        };
+        let options = read_named_options(command, options)?;
+        let Some(points) = options.targets().or(options.points("observers")) else {
+            fail!(Argument, "the options name no file of points")
+        };
+        let named_crs = options.input().at_crs;
+        let placement = Placement {
+            frame: place.frame(),
+            named_crs: named_crs.as_deref(),
+        };
+
+        let observers = with_run(run, |run| {
+            let loaded = points::read(&points, purpose, placement, &mut Inputs::default(), run)?;
+            loaded.all_observers(&Job::new(run)?)
+        })?;
+        hand_over(&observers, |observer| keep(data, observer))
+    })
+}
+
+fn hand_over(observers: &Observers, keep: impl Fn(&terrasight_observer) -> i32) -> Result<()> {
+    for (index, (name, observer)) in observers.list.iter().enumerate() {
+        let observer = match observer {
+            Ok(observer) => observer,
+            Err(cause) => {
+                log::warn!("observer {} is skipped: {cause}", observers.name(index));
+                continue;
+            }
+        };
+
+        let name = name.as_deref().map(c_string);
+        let group = observers.group(index).map(c_string);
+        let mut own = terrasight_observer::DEFAULT.with(observer);
+        own.size = size_of::<terrasight_observer>();
+        own.name = name.as_ref().map_or(own.name, |name| name.as_ptr());
+        own.group = group.as_ref().map_or(own.group, |group| group.as_ptr());
+        if let Position::Map(x, y) = observer.position {
+            (own.x, own.y) = (x, y);
+        }
+
+        let code = keep(&own);
+        if code != 0 {
+            fail!(Output, "the observer callback returned {code}");
+        }
+    }
+    Ok(())
+}
+
+/// Reads the polygons of `file` as an area. `cells` gets a byte for each of the grid's `cell_count`
+/// cells, which is 1 where the cell's centre is in a polygon. Since API level 3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_area_read(
+    grid: *const terrasight_grid,
+    file: *const c_char,
+    cells: *mut u8,
+    cell_count: usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let place = Place::of(grid)?;
+        check_pointer(file, "file")?;
+        check_length(cell_count, place.grid.window().cells())?;
+        let cells = buffer::<u8>(cells.cast(), cell_count, "cells")?;
+
+        let path = text(file, "file")?.unwrap_or_default();
+        let area = Area::read(path.as_ref(), place.frame(), &mut Inputs::default())?;
+        cells.copy_from_slice(&area.mask(&place.grid));
+        Ok(())
+    })
+}
+
+/// Moves the x and the y of `point_count` points from `crs`, such as "EPSG:4326", into the grid's CRS,
+/// and logs the operation as the command does. Since API level 3.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_reproject(
+    grid: *const terrasight_grid,
+    crs: *const c_char,
+    points: *mut f64,
+    point_count: usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let place = Place::of(grid)?;
+        let named = text(crs, "crs")?;
+        let bytes = point_count.saturating_mul(size_of::<[f64; 2]>());
+        let points = buffer::<[f64; 2]>(points.cast(), bytes, "points")?;
+
+        let source = "the observer".into();
+        let reprojection = Reprojection::with_named(place.frame(), source, named.as_deref(), None)?;
+        for point in points {
+            *point = reprojection.apply((*point).into(), true)?.into();
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,209 @@
+//! A cumulative viewshed from file to file.
+
+use std::path::Path;
+
+use super::files::{Destination, Input, Points};
+use super::labels::labels;
+use super::parameters::{of_series, with_algorithm};
+use super::plan::{Load, plan};
+use super::prepare::with_index;
+use super::preview;
+use super::reading::dem::Dem;
+use super::reading::points::{self, Loaded};
+use super::writing::outputs::Outputs;
+use super::writing::polygons::PolygonWriter;
+use super::writing::raster::{self, Layout, RasterWriter};
+use super::writing::staging::Staged;
+use super::writing::style::{self, Style};
+use super::writing::table::{self, Column, TableWriter};
+use crate::analysis::{
+    Analysis, Cumulative, CumulativeOutput, CumulativeSummary, Observers, Purpose,
+};
+use crate::error::Result;
+use crate::host::Value::{self, Real, Whole};
+use crate::host::{Shape, SharedHost};
+use crate::pictures::Legend;
+use crate::runtime::{Job, Run};
+use crate::sight::{Method, Position};
+
+/// What a cumulative viewshed is of, and where it goes.
+pub(crate) struct CumulativeJob<'a> {
+    pub points: &'a Points,
+    pub destination: &'a Destination,
+    /// Where to write a record for each observer.
+    pub table: Option<&'a Path>,
+    pub method: &'a Method,
+    /// By default it is the count, or the sum of the weights if the observers have any.
+    pub output: Option<CumulativeOutput>,
+}
+
+impl CumulativeJob<'_> {
+    /// Gives the summary, and the style of the raster.
+    pub fn run(
+        &self,
+        host: &SharedHost,
+        input: &Input,
+        run: &Run,
+    ) -> Result<(CumulativeSummary, Style)> {
+        let output = self.output.unwrap_or_default();
+        output.series().check(output.name(), self.method)?;
+
+        with_index(input, |input| self.attempt(&Dem::open(host, input)?, run))
+    }
+
+    fn attempt(&self, dem: &Dem, run: &Run) -> Result<(CumulativeSummary, Style)> {
+        let frame = dem.frame();
+        let window = dem.grid.window();
+        raster::check_format(frame.host, self.destination)?;
+
+        let mut inputs = dem.inputs.clone();
+        let purpose = Purpose::Cumulative(self.output.unwrap_or(CumulativeOutput::Weight));
+        let loaded = &points::read(self.points, purpose, dem.placement(), &mut inputs, run)?;
+        let observers = &loaded.observers;
+
+        let output = self.output.unwrap_or_else(|| default_output(loaded));
+        let channel = output.channel();
+        Cumulative::check(observers, self.method, output)?;
+        let mut legend = match output {
+            CumulativeOutput::Groups => Some(Legend::new(observers.group_names()?)),
+            _ => None,
+        };
+
+        let load = Load {
+            analysis: Analysis::Cumulative(output),
+            files: &[loaded],
+            tables: self.table_memory(frame.host, loaded)?,
+        };
+        let outputs = Outputs::new(frame.host, self.destination, self.table, &inputs)?;
+        let run = &outputs.main.with_scratch(run);
+        let run = &plan(dem, window, load, self.method, run)?;
+        let table = match &outputs.table {
+            Some(staged) => Some(start_table(staged, dem, observers)?),
+            None => None,
+        };
+        let polygons = PolygonWriter::new(outputs.polygons.as_ref(), frame, channel)?;
+
+        let terrain = dem.load(window, run)?;
+        let job = &Job::new(run)?;
+        let cumulative = Cumulative::new(&terrain, observers, self.method, output, job)?;
+        let layout = self.layout(dem, &cumulative, output, legend.as_ref())?;
+        let mut writer = RasterWriter::new(&outputs.main, self.destination, frame, layout, job)?;
+
+        let write = &mut |slice, bytes: &[u8]| {
+            if let Some(legend) = &mut legend {
+                legend.count(bytemuck::cast_slice(bytes));
+            }
+            writer.write(slice, bytes, job)
+        };
+        let summary = cumulative.run(write, job)?;
+        let result = writer.finish(job)?;
+
+        if let Some(legend) = &legend {
+            write_legend(legend, &outputs.main)?;
+        }
+        if let Some(polygons) = polygons {
+            let groups = legend.as_ref().map_or(&[][..], |legend| &legend.names);
+            polygons.write(&result, window, groups, job)?;
+        }
+        if let Some(table) = table {
+            write_areas(table, observers, &summary.visible_areas)?;
+        }
+        if let Some(staged) = &outputs.preview {
+            let stations = cumulative.stations.iter();
+            let cells: Vec<_> = stations.map(|placed| placed.place.cell).collect();
+            let mut map = preview::base_map(dem, &terrain, window)?;
+            preview::draw_result(&mut map, &result, channel.look, legend.as_ref(), staged)?;
+            staged.write(&map.png(&cells, "observer")?)?;
+        }
+
+        outputs.commit(job)?;
+        Ok((summary, Style::of_raster(channel.look, legend.as_ref())))
+    }
+
+    fn table_memory(&self, host: &SharedHost, loaded: &Loaded) -> Result<u64> {
+        match self.table {
+            Some(path) => table::memory(host, &Destination::new(path), loaded.count as u64),
+            None => Ok(0),
+        }
+    }
+
+    fn layout(
+        &self,
+        dem: &Dem,
+        cumulative: &Cumulative,
+        output: CumulativeOutput,
+        legend: Option<&Legend>,
+    ) -> Result<Layout> {
+        let mut parameters = vec![("OBSERVERS", cumulative.stations.len().to_string())];
+        parameters.extend(with_algorithm(dem, &self.points.defaults, self.method)?);
+        parameters.extend(of_series(output.series(), self.method));
+        if let Some(legend) = legend {
+            parameters.push(("GROUPS", serde_json::json!(legend.names).to_string()));
+        }
+
+        let channel = output.channel();
+        Ok(Layout {
+            window: dem.grid.window(),
+            channel,
+            nodata: channel.cell.nodata(),
+            has_nodata: false,
+            parameters,
+            page_shift: cumulative.budget.page_shift,
+        })
+    }
+}
+
+fn default_output(loaded: &Loaded) -> CumulativeOutput {
+    // If some observers were not kept, the plan will refuse the job. It has to allow for weights then.
+    let is_incomplete = loaded.observers.len() < loaded.count;
+
+    if is_incomplete || loaded.observers.have_weights() {
+        CumulativeOutput::Weight
+    } else {
+        CumulativeOutput::Count
+    }
+}
+
+/// Writes the legend of a map of groups beside it, where QGIS looks for a layer's style.
+fn write_legend(legend: &Legend, raster: &Staged) -> Result<()> {
+    legend.review();
+
+    let path = raster.path();
+    std::fs::write(style::file_of(&path), style::legend_file(&path, legend))
+        .map_err(|cause| raster.failure(cause))
+}
+
+fn record(index: usize, label: Value, (x, y): (f64, f64), area: f64) -> [Column; 5] {
+    [
+        ("index", Whole(index as i64)),
+        ("observer", label),
+        ("x", Real(x)),
+        ("y", Real(y)),
+        ("area", Real(area)),
+    ]
+}
+
+fn start_table<'a>(
+    staged: &'a Staged,
+    dem: &'a Dem,
+    observers: &Observers,
+) -> Result<TableWriter<'a>> {
+    let columns = record(0, labels(observers)(0), (0.0, 0.0), 0.0);
+    TableWriter::by_extension(staged, dem.frame(), &columns, Shape::Point)
+}
+
+/// Writes the area that each observer sees. One that was skipped has none.
+fn write_areas(mut table: TableWriter, observers: &Observers, areas: &[Option<f64>]) -> Result<()> {
+    let label = labels(observers);
+
+    for (index, area) in areas.iter().enumerate() {
+        let position = observers.list[index].1.as_ref().map(|one| one.position);
+        let point = match position {
+            Ok(Position::Map(x, y)) => (x, y),
+            _ => (f64::NAN, f64::NAN),
+        };
+        let record = record(index, label(index), point, area.unwrap_or(f64::NAN));
+        table.write(&record, &[point])?;
+    }
+    table.finish()
+}

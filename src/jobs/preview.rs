@@ -1,0 +1,33 @@
+//! The map on which a job draws its preview.
+
+use super::reading::dem::Dem;
+use super::writing::raster::Written;
+use super::writing::staging::Staged;
+use crate::error::Result;
+use crate::pictures::{Legend, Map};
+use crate::sight::Look;
+use crate::terrain::{Terrain, Window};
+
+pub(super) fn hillshade(dem: &Dem, window: Window) -> Result<Map> {
+    Map::shaded(&dem.grid, window, |size| dem.ground.sketch(window, size))
+}
+
+/// The ground, with the cover of the loaded terrain on it.
+pub(super) fn base_map(dem: &Dem, terrain: &Terrain, window: Window) -> Result<Map> {
+    let mut map = hillshade(dem, window)?;
+    map.show_cover(terrain)?;
+    Ok(map)
+}
+
+/// Draws a result that covers the map's window. `staged` is the preview.
+pub(super) fn draw_result(
+    map: &mut Map,
+    result: &Written,
+    look: Look,
+    groups: Option<&Legend>,
+    staged: &Staged,
+) -> Result<()> {
+    let values = result.sketch(map.size());
+    map.overlay_result(values.map_err(|cause| staged.failure(cause))?, look, groups);
+    Ok(())
+}

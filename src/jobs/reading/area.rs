@@ -1,0 +1,70 @@
+//! An area of the terrain, from polygons.
+
+use std::path::Path;
+
+use super::layers::{Layer, LayerFile};
+use super::reprojection::Reprojection;
+use crate::error::{Error, Result, fail};
+use crate::host::{Shape, VectorRequest};
+use crate::inputs::Inputs;
+use crate::jobs::crs::Frame;
+use crate::terrain::{Grid, Shapes, Window};
+
+/// About this many cells are drawn at a time.
+const DRAWN_CELLS: usize = 1 << 19;
+
+/// Polygons on a terrain's grid.
+pub(crate) struct Area(Shapes);
+
+fn has_polygons(layer: &Layer) -> bool {
+    let mut parts = layer.shapes().flatten();
+    parts.any(|part| part.shape == Shape::Polygon)
+}
+
+impl Area {
+    /// Reads the polygons of a file, and adds its files to `inputs`.
+    pub fn read(path: &Path, frame: Frame, inputs: &mut Inputs) -> Result<Self> {
+        let file = LayerFile::open(frame.host, &VectorRequest::new(path), inputs)?;
+        let layer = file.choose(None, has_polygons)?;
+        let name = file.name();
+        let reprojection = Reprojection::new(frame, name.into(), layer.crs_with_origin())?;
+        let failure = |cause: String| Error::Input(format!("cannot read the area {name}: {cause}"));
+
+        let mut shapes = Shapes::new(frame.grid);
+        let mut part_count = 0;
+        for feature in layer.features() {
+            let feature = feature?;
+            for part in layer.parts(&feature)? {
+                let outline = reprojection.outline(&part.rings).ok_or_else(|| {
+                    let id = feature.id.text();
+                    failure(format!("feature {id} has no place in the terrain's CRS"))
+                })?;
+                let is_polygon = part.shape == Shape::Polygon;
+                shapes.push(&outline, is_polygon, 0.0).map_err(failure)?;
+                part_count += 1;
+            }
+        }
+
+        if part_count == 0 {
+            fail!(Input, "the area {name} has no polygon; give at least one");
+        }
+        Ok(Self(shapes))
+    }
+
+    /// A window that holds every cell of it.
+    pub fn around(&self, grid: &Grid) -> Window {
+        self.0.extent().unwrap_or(grid.window())
+    }
+
+    /// A byte for each cell of the grid, which is 1 where the cell's centre is in a polygon.
+    pub fn mask(&self, grid: &Grid) -> Vec<u8> {
+        let mut mask = Vec::with_capacity(grid.window().cells());
+
+        for slice in grid.window().slices((DRAWN_CELLS / grid.cols).max(1)) {
+            let mut drawn = vec![f64::NAN; slice.cells()];
+            self.0.raise(slice, &mut drawn);
+            mask.extend(drawn.iter().map(|value| u8::from(!value.is_nan())));
+        }
+        mask
+    }
+}

@@ -1,0 +1,309 @@
+//! One raster of heights: the ground, a surface or a cover.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::reader::Reader;
+use super::{index_file, storage};
+use crate::advice::{Setting, remedies};
+use crate::error::{Error, Result, fail};
+use crate::host::{BandFacts, Outcome, RasterFacts, RasterFile, SharedHost, is_remote, shown};
+use crate::inputs::Inputs;
+use crate::jobs::crs::{Frame, Projjson};
+use crate::jobs::files::Input;
+use crate::jobs::reading::{archive, ascii_grid, members};
+use crate::runtime::Job;
+use crate::terrain::{
+    Access, Cover, Description, Grid, LayerKind, MapUnit, NewIndex, Origin, SampleType, Source,
+    Window, Windows, warn_of_index,
+};
+
+pub(crate) struct HeightFile {
+    pub grid: Grid,
+    pub sample: SampleType,
+    /// The files that it is made of, and its index.
+    pub inputs: Inputs,
+    pub access: Access,
+    host: SharedHost,
+    crs: Option<Projjson>,
+    reader: Arc<Reader>,
+    /// The files whose stamps an index records.
+    files: Vec<PathBuf>,
+    /// A way to read windows, where that is cheap.
+    windows: Option<Arc<dyn Windows>>,
+}
+
+impl HeightFile {
+    /// Opens the ground or, with a `kind`, a layer on it.
+    pub fn open(host: &SharedHost, input: &Input, kind: Option<LayerKind>) -> Result<Self> {
+        let role = kind.map_or("terrain", LayerKind::name);
+        let raster = open_raster(host, &input.path, role)?;
+        let facts = raster.facts();
+
+        // The description refuses a band that is not there, and names those that are.
+        let band_number = input.band.unwrap_or(1);
+        let band = if (1..=facts.colours.len()).contains(&band_number) {
+            let band = raster.band(band_number);
+            band.map_err(|cause| cannot_open(role, &facts.name, &cause))?
+        } else {
+            BandFacts::default()
+        };
+        let mut crs = crs_of(&*raster).map_err(|cause| cannot_open(role, &facts.name, &cause))?;
+        host.log_warnings();
+
+        let mut inputs = Inputs::default();
+        let mut sources = members::of_raster(host, &*raster, &mut inputs)?;
+        if let Some(file) = &facts.loaded_from {
+            sources.units = members::source_units(host, file);
+        }
+        inputs.watch();
+
+        let mut grid = grid_of(facts, &band, input);
+        let description = Description {
+            name: facts.name.clone(),
+            has_transform: facts.transform.is_some(),
+            projjson: crs.as_ref().map(|crs| crs.text().into()),
+            data_type: band.data_type.clone(),
+            colours: facts.colours.clone(),
+            band: input.band,
+            masked: band.has_mask() || !band.void_ranges.is_empty(),
+            metadata: [&facts.metadata[..], &band.metadata].concat(),
+            source_units: sources.units,
+            is_layer: kind.is_some(),
+        };
+        let sample = description.complete(&mut grid)?;
+        if is_drawn_downwards(facts) {
+            grid.transform[5] = -1.0;
+        }
+        if facts.is_computed && input.z_unit.is_none() {
+            warn_of_second_conversion(&facts.name, &grid);
+        }
+
+        if crs.is_none() && matches!(grid.crs.unit, MapUnit::Degrees(_)) {
+            crs = Some(Projjson::named(&**host, "EPSG:4326")?);
+        }
+        grid.crs.to_lon_lat = crs.as_ref().and_then(|crs| crs.inverse(&**host));
+
+        let reader = Arc::new(Reader::new(raster, band_number, &band, sample));
+        if let (Some(flat), Some(file)) = (&reader.flat, &reader.raster.facts().file) {
+            inputs.watch_map(file, flat.failed.clone());
+        }
+        let windows = cheap_windows(host, &reader);
+
+        let mut file = Self {
+            access: access_without_index(&reader, &windows, &grid),
+            grid,
+            sample,
+            inputs,
+            host: host.clone(),
+            crs,
+            reader,
+            files: sources.files,
+            windows,
+        };
+        if !input.ignores_indexes {
+            file.use_index(input);
+        }
+        Ok(file)
+    }
+
+    pub fn facts(&self) -> &RasterFacts {
+        self.reader.raster.facts()
+    }
+
+    pub fn frame(&self) -> Frame<'_> {
+        Frame {
+            host: &self.host,
+            grid: &self.grid,
+            crs: self.crs.as_ref(),
+            is_drawn_downwards: is_drawn_downwards(self.facts()),
+        }
+    }
+
+    /// The usual place of its index. That of a file in an archive is beside the archive.
+    pub fn usual_index(&self, input: &Input) -> Option<PathBuf> {
+        index_file::beside(&input.path).or_else(|| index_file::beside(self.facts().file.as_ref()?))
+    }
+
+    /// Takes the index that is named or lies beside the file, if that index fits.
+    fn use_index(&mut self, input: &Input) {
+        let Some(path) = input.index.clone().or_else(|| self.usual_index(input)) else {
+            return;
+        };
+        self.inputs.protect(&path);
+        let Some(stored) = index_file::open(&self.host, &path, input.index.is_some()) else {
+            return;
+        };
+
+        let origin = self.origin();
+        let is_remote = self.files.iter().any(|file| is_remote(file));
+        let unstamped = origin.stamps.iter().find(|(_, stamp)| stamp == " ");
+        if let Some((file, _)) = unstamped.filter(|_| is_remote) {
+            let fault = format!("cannot be checked, since the server gives no version of {file}");
+            return warn_of_index(&stored.name, &fault);
+        }
+
+        match stored.vet(&self.grid, self.sample, &origin) {
+            Some(_) if self.windows.is_none() => self.warn_of_dear_windows(),
+            Some(index) => {
+                self.access.index = Some(index.into());
+                self.access.windows = self.windows.clone();
+            }
+            None => {}
+        }
+    }
+
+    fn origin(&self) -> Origin {
+        let reader = &self.reader;
+        index_file::origin(&self.host, reader.band, &self.files, &reader.void_ranges)
+    }
+
+    fn warn_of_dear_windows(&self) {
+        log::warn!(
+            "{} cannot be read a tile at a time, so an index spares no reading; \
+             convert it with gdal_translate -of COG",
+            self.facts().name
+        );
+    }
+
+    /// Reads all heights for an index.
+    pub fn make_index(&self, job: &Job) -> Result<NewIndex> {
+        if self.windows.is_none() {
+            self.warn_of_dear_windows();
+        }
+        let origin = self.origin();
+        self.with_source(None, |source| source.index(&origin, job))
+    }
+
+    /// Runs `work` with the heights as a source.
+    pub fn with_source<T>(&self, cover: Option<&Cover>, work: impl FnOnce(&mut Source) -> T) -> T {
+        work(&mut Source {
+            grid: &self.grid,
+            sample: self.sample,
+            read: &mut |window, bytes, job| self.read(window, bytes, job),
+            access: self.access.clone(),
+            cover,
+        })
+    }
+
+    /// Fills `bytes` with the stored heights of a window.
+    pub fn read(&self, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
+        self.reader.read_window(window, bytes, job)
+    }
+
+    /// The heights of a window in metres, thinned or repeated to the given rows and columns.
+    pub fn sketch(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
+        let encoding = self.grid.encoding(self.sample);
+        let mut heights = self.reader.sketch(window, size)?;
+
+        for height in &mut heights {
+            *height = encoding.metres(*height);
+        }
+        Ok(heights)
+    }
+}
+
+fn cannot_open(role: &str, name: &str, cause: &str) -> Error {
+    let cause = cause.replace(&format!("{name}: "), "");
+    Error::Input(format!("cannot open the {role} {name}: {cause}"))
+}
+
+/// Opens a raster that has at least one band.
+fn open_raster(host: &SharedHost, path: &Path, role: &str) -> Result<Box<dyn RasterFile>> {
+    let path = archive::terrain_in(host, path)?;
+    let raster = host
+        .open_raster(&path, &[])
+        .map_err(|cause| cannot_open(role, &shown(&path).to_string_lossy(), &cause))?;
+
+    let RasterFacts {
+        name,
+        colours,
+        subdatasets,
+        ..
+    } = raster.facts();
+    if colours.is_empty() && subdatasets.is_empty() {
+        fail!(Input, "{name} has no raster band; give an elevation raster");
+    }
+    if colours.is_empty() {
+        fail!(
+            Input,
+            "{name} holds several variables; give one of them as the {role}: {}",
+            subdatasets.join(", ")
+        );
+    }
+    ascii_grid::with_its_voids(host, &path, raster)
+}
+
+/// A CRS that the user assigned in the host keeps the vertical part of the file's own.
+fn crs_of(raster: &dyn RasterFile) -> Outcome<Option<Projjson>> {
+    let crs = Projjson::stated(raster.crs()?);
+    let in_file = Projjson::stated(raster.facts().file_crs.clone());
+
+    Ok(match (crs, in_file) {
+        (Some(assigned), Some(in_file)) => Some(assigned.with_vertical_of(&in_file)),
+        (crs, _) => crs,
+    })
+}
+
+fn is_drawn_downwards(facts: &RasterFacts) -> bool {
+    facts.is_drawn_downwards && facts.transform.is_none()
+}
+
+/// The grid as the file states it, with the user's settings in place of the file's.
+fn grid_of(facts: &RasterFacts, band: &BandFacts, input: &Input) -> Grid {
+    Grid {
+        transform: facts.transform.unwrap_or_default(),
+        nodata: input.nodata.or(band.nodata.map(|nodata| nodata.0)),
+        scale: input.scale.or(band.scale).unwrap_or(1.0),
+        offset: input.offset.or(band.offset).unwrap_or(0.0),
+        band_unit: Some(band.unit.clone()),
+        z_unit: input.z_unit,
+        void_height: input.void_height,
+        ..Grid::new(facts.rows, facts.cols, 1.0)
+    }
+}
+
+/// Arithmetic on an array keeps its unit and its scale, also where it has just applied them.
+fn warn_of_second_conversion(name: &str, grid: &Grid) {
+    let factor = grid.scale.abs() * grid.height_unit();
+    if factor == 1.0 && grid.offset == 0.0 {
+        return;
+    }
+
+    let advice = if grid.height_unit() == 1.0 {
+        "remove its scale and offset".into()
+    } else {
+        Setting::ZUnit.set_to("m")
+    };
+    log::warn!(
+        "{name} was not read straight from a file, and its attributes still make each value {} m{}",
+        factor as f32,
+        remedies("if the values are metres already, ", [advice])
+    );
+}
+
+fn cheap_windows(host: &SharedHost, reader: &Arc<Reader>) -> Option<Arc<dyn Windows>> {
+    if let Some(flat) = &reader.flat {
+        return Some(flat.clone());
+    }
+
+    let is_cheap = reader.allows_any_order && storage::has_cheap_windows(host, &*reader.raster);
+    is_cheap.then(|| reader.clone() as _)
+}
+
+fn access_without_index(
+    reader: &Reader,
+    windows: &Option<Arc<dyn Windows>>,
+    grid: &Grid,
+) -> Access {
+    let tile = Some(reader.block).filter(|block| block.1 < grid.cols);
+
+    // Strips are decoded again for each page, which pays only where an index spares most of them.
+    let has_small_blocks = reader.flat.is_some() || tile.is_some();
+    Access {
+        flat: reader.flat.clone(),
+        tile,
+        windows: windows.clone().filter(|_| has_small_blocks),
+        index: None,
+    }
+}

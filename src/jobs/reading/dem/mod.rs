@@ -1,0 +1,78 @@
+//! The terrain of a job: its ground, and what stands on that.
+
+pub(crate) mod cover;
+mod height_file;
+pub(crate) mod index_file;
+mod reader;
+pub(crate) mod storage;
+
+pub(crate) use self::height_file::HeightFile;
+use super::points::Placement;
+use super::reprojection::place_observer;
+use crate::error::Result;
+use crate::host::SharedHost;
+use crate::inputs::Inputs;
+use crate::jobs::crs::Frame;
+use crate::jobs::files::Input;
+use crate::runtime::{Job, Run};
+use crate::sight::Observer;
+use crate::terrain::{Cover, Grid, Source, Stored, Terrain, Window};
+
+/// An open terrain.
+pub(crate) struct Dem {
+    pub input: Input,
+    pub grid: Grid,
+    /// The files of the ground and of the cover.
+    pub inputs: Inputs,
+    pub ground: HeightFile,
+    cover: Option<Cover<'static>>,
+}
+
+impl Dem {
+    pub fn open(host: &SharedHost, input: &Input) -> Result<Self> {
+        let ground = HeightFile::open(host, input, None)?;
+        let mut inputs = ground.inputs.clone();
+        let layers = cover::open_all(input, ground.frame(), &mut inputs)?;
+
+        Ok(Self {
+            input: input.clone(),
+            grid: ground.grid.clone(),
+            inputs,
+            cover: Cover::new(&ground.grid, layers)?,
+            ground,
+        })
+    }
+
+    pub fn frame(&self) -> Frame<'_> {
+        self.ground.frame()
+    }
+
+    /// Where the points of a file are read onto.
+    pub fn placement(&self) -> Placement<'_> {
+        Placement {
+            frame: self.frame(),
+            named_crs: self.input.at_crs.as_deref(),
+        }
+    }
+
+    /// An observer that the caller gave, in the terrain's CRS.
+    pub fn place(&self, observer: &Observer) -> Result<Observer> {
+        place_observer(self.frame(), &self.input, observer)
+    }
+
+    /// Runs `work` with the heights as a source.
+    pub fn with_source<T>(&self, work: impl FnOnce(&mut Source) -> T) -> T {
+        self.ground.with_source(self.cover.as_ref(), work)
+    }
+
+    /// The heights that loading a window takes.
+    pub fn stored(&self, window: Window) -> Stored {
+        self.with_source(|source| source.stored(window))
+    }
+
+    /// Prepares a window within half of the run's memory.
+    pub fn load(&self, window: Window, run: &Run) -> Result<Terrain<'static>> {
+        let job = Job::new(run)?.stage(0.0, 0.0);
+        self.with_source(|source| Terrain::in_half_of_memory(source, window, &job))
+    }
+}

@@ -1,0 +1,177 @@
+//! Opens a file of layers, chooses the one to read, and goes through its features.
+
+use std::path::Path;
+
+use super::members;
+use crate::advice::{Setting, remedies};
+use crate::error::{Error, Result, fail};
+use crate::host::{
+    Feature, LayerFacts, Outcome, SharedHost, VectorFile, VectorRequest, is_held, shown,
+};
+use crate::inputs::Inputs;
+use crate::jobs::crs::Projjson;
+use crate::jobs::reading::reprojection::Origin;
+use crate::jobs::wkb::{self, Part};
+use crate::terrain::unreadable;
+
+/// The features that are fetched at a time. The first batch is small, since it often settles a choice.
+const FIRST_BATCH: usize = 64;
+const BATCH: usize = 1024;
+
+pub(super) struct LayerFile {
+    file: Box<dyn VectorFile>,
+    is_held: bool,
+}
+
+impl LayerFile {
+    /// Opens a file, and adds what it is made of to `inputs`.
+    pub fn open(host: &SharedHost, request: &VectorRequest, inputs: &mut Inputs) -> Result<Self> {
+        let file = host.open_vector(request).map_err(|cause| {
+            let name = shown(request.name);
+            Error::Input(format!(
+                "cannot open {} as a vector layer: {cause}",
+                name.display()
+            ))
+        })?;
+        members::of_vector(host, &*file, inputs)?;
+
+        Ok(Self {
+            file,
+            is_held: is_held(request.name),
+        })
+    }
+
+    pub fn exists(host: &SharedHost, path: &Path) -> bool {
+        host.quietly(|| host.open_vector(&VectorRequest::new(path)).is_ok())
+    }
+
+    /// Its name for messages.
+    pub fn name(&self) -> &str {
+        &self.file.facts().name
+    }
+
+    pub fn format(&self) -> &str {
+        &self.file.facts().format
+    }
+
+    fn layer_names(&self) -> &[String] {
+        &self.file.facts().layers
+    }
+
+    fn has_features(&self, index: usize) -> bool {
+        self.file.count(index) != Ok(0)
+    }
+
+    /// The names of the layers that have features.
+    pub fn filled_layers(&self) -> Vec<&str> {
+        let names = self.layer_names().iter().enumerate();
+        names
+            .filter(|(index, _)| self.has_features(*index))
+            .map(|(_, name)| name.as_str())
+            .collect()
+    }
+
+    fn layer(&self, index: usize) -> Result<Layer<'_>> {
+        let facts = self.file.layer(index);
+        Ok(Layer {
+            file: self,
+            index,
+            facts: facts.map_err(|cause| unreadable(self.name(), cause))?,
+        })
+    }
+
+    /// The layer with the given name, or else the only one that has features, or else the only one
+    /// of those that `suits`.
+    pub fn choose(&self, name: Option<&str>, suits: impl Fn(&Layer) -> bool) -> Result<Layer<'_>> {
+        let names = self.layer_names();
+        let mut choices: Vec<_> = (0..names.len())
+            .filter(|&index| name.is_none_or(|name| names[index] == name))
+            .collect();
+
+        if choices.len() > 1 {
+            choices.retain(|&index| self.has_features(index));
+        }
+        if choices.len() > 1 {
+            choices.retain(|&index| self.layer(index).is_ok_and(|layer| suits(&layer)));
+        }
+        if let [only] = choices[..] {
+            return self.layer(only);
+        }
+
+        if self.filled_layers().is_empty() {
+            fail!(
+                Input,
+                "{} has no features; give a file that has at least one",
+                self.name()
+            );
+        }
+        let advice = remedies("", [Setting::Layer.advice(), "give a file with one".into()]);
+        fail!(
+            Input,
+            "{} has the layers {}{advice}",
+            self.name(),
+            names.join(", ")
+        )
+    }
+}
+
+pub(super) struct Layer<'a> {
+    file: &'a LayerFile,
+    index: usize,
+    pub facts: LayerFacts,
+}
+
+impl Layer<'_> {
+    pub fn count(&self) -> Outcome<u64> {
+        self.file.file.count(self.index)
+    }
+
+    pub fn crs(&self) -> Option<Projjson> {
+        Projjson::stated(self.facts.crs.clone())
+    }
+
+    /// Its CRS, and where that is known from.
+    pub fn crs_with_origin(&self) -> Option<(Projjson, Origin)> {
+        let origin = if self.file.is_held {
+            Origin::Host
+        } else {
+            Origin::File
+        };
+        self.crs().map(|crs| (crs, origin))
+    }
+
+    /// Its features from the first on. Only one such iterator may be in use at a time.
+    pub fn features(&self) -> impl Iterator<Item = Result<Feature>> {
+        let mut batch = Vec::new().into_iter();
+        let mut is_first = true;
+        let mut is_last = false;
+
+        std::iter::from_fn(move || {
+            if batch.len() == 0 && !is_last {
+                let most = if is_first { FIRST_BATCH } else { BATCH };
+                let read = self.file.file.features(self.index, is_first, most);
+                is_first = false;
+                is_last = !read.as_ref().is_ok_and(|features| features.len() == most);
+                match read {
+                    Ok(features) => batch = features.into_iter(),
+                    Err(cause) => return Some(Err(unreadable(self.file.name(), cause))),
+                }
+            }
+            batch.next().map(Ok)
+        })
+    }
+
+    /// The points, lines and polygons of a feature.
+    pub fn parts(&self, feature: &Feature) -> Result<Vec<Part>> {
+        wkb::parts(&feature.wkb).ok_or_else(|| {
+            let cause = format!("feature {} has an unknown geometry", feature.id.text());
+            unreadable(self.file.name(), cause)
+        })
+    }
+
+    /// The parts of each feature that can be read, for a look at what the layer holds.
+    pub fn shapes(&self) -> impl Iterator<Item = Vec<Part>> {
+        self.features()
+            .filter_map(|feature| self.parts(&feature.ok()?).ok())
+    }
+}

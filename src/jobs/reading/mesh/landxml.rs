@@ -1,0 +1,270 @@
+//! The surface of a LandXML file, in any namespace. Entities are never expanded, and nothing that it refers to is fetched.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read};
+
+use encoding_rs::Encoding;
+use quick_xml::events::{BytesStart, Event};
+
+use super::found::Found;
+use crate::advice::{Setting, remedies};
+use crate::error::{Error, Result, fail};
+use crate::host::Host;
+use crate::jobs::crs::Projjson;
+use crate::runtime::Job;
+use crate::text::metres_per_unit;
+use crate::tin::check_size;
+
+/// The most bytes in one tag or text, such as the points of a breakline.
+const LONGEST: u64 = 64 << 20;
+
+fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
+    let found = tag
+        .attributes()
+        .flatten()
+        .find(|found| found.key.local_name().as_ref() == name.as_bytes())?;
+    // Only XML's own five entities and numbered characters are known to this.
+    Some(
+        found
+            .unescape_value()
+            .unwrap_or_else(|_| String::from_utf8_lossy(&found.value))
+            .trim()
+            .to_owned(),
+    )
+}
+
+/// A face's or a point's text, which has to be three values.
+fn three<'a>(text: &'a str, what: &str) -> Result<[&'a str; 3]> {
+    let values = Vec::from_iter(text.split_ascii_whitespace().take(9));
+    values[..].try_into().map_err(|_| {
+        Error::Input(format!(
+            "{what} has the values {:?}, and needs three",
+            values.join(" ")
+        ))
+    })
+}
+
+#[derive(Default)]
+struct Surface {
+    found: Found,
+    /// Those of all surfaces so far.
+    names: Vec<String>,
+    /// The vertex of each point's id. It is NaN until the point has been read.
+    ids: HashMap<String, u32>,
+    is_chosen: bool,
+}
+
+impl Surface {
+    fn vertex(&mut self, id: &str) -> u32 {
+        self.ids.get(id).copied().unwrap_or_else(|| {
+            self.found.faces.vertices.push([f64::NAN; 3]);
+            *self
+                .ids
+                .entry(id.into())
+                .or_insert(self.found.faces.vertices.len() as u32 - 1)
+        })
+    }
+
+    fn point(&mut self, id: &str, text: &str) -> Result<()> {
+        let values = three(text, &format!("point {id}"))?
+            .map(|value| value.parse().ok().filter(|value: &f64| value.is_finite()));
+        let [Some(north), Some(east), Some(height)] = values else {
+            fail!(
+                Input,
+                "point {id} has {:?}, which are not three numbers",
+                text.trim()
+            );
+        };
+        let (vertex, point) = (self.vertex(id) as usize, [east, north, height]);
+        let old = std::mem::replace(&mut self.found.faces.vertices[vertex], point);
+        if !old[0].is_nan() && old != point {
+            fail!(Input, "two points have the id {id}; give each its own");
+        }
+        Ok(())
+    }
+
+    fn describe(&mut self, host: &dyn Host, tag: &BytesStart, wanted: Option<&str>) -> Result<()> {
+        let unit = |name| {
+            attribute(tag, name)
+                .map(|unit| {
+                    metres_per_unit(&unit).or_else(|cause| match unit.as_str() {
+                        "inch" => Ok(0.0254),
+                        _ => Err(Error::Input(cause.to_string().replace("height ", ""))),
+                    })
+                })
+                .transpose()
+        };
+        match tag.local_name().as_ref() {
+            b"Metric" | b"Imperial" => {
+                self.found.unit = unit("linearUnit")?;
+                self.found.z_unit = unit("elevationUnit")?.or(self.found.unit);
+            }
+            b"CoordinateSystem" => {
+                let code =
+                    attribute(tag, "epsgCode").filter(|code| !["", "0"].contains(&code.as_str()));
+                let code = code.map(|code| format!("EPSG:{}", code.trim_start_matches("EPSG:")));
+                let stated = [
+                    code,
+                    attribute(tag, "ogcWktCode").filter(|text| !text.is_empty()),
+                ];
+                self.found.crs = stated
+                    .iter()
+                    .flatten()
+                    .find_map(|text| Projjson::from_code_or_wkt(host, text));
+                if let (None, Some(text)) = (&self.found.crs, stated.iter().flatten().next()) {
+                    log::warn!(
+                        "the CRS {text:.60} is unknown, so the mesh has none{}",
+                        remedies("for curvature, ", [Setting::Curvature.advice()])
+                    );
+                }
+            }
+            b"Surface" => {
+                self.names.push(attribute(tag, "name").unwrap_or_default());
+                self.is_chosen = wanted.map_or(self.names.len() == 1, |wanted| {
+                    self.names.last().is_some_and(|name| name == wanted)
+                });
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish(self, wanted: Option<&str>) -> Result<Found> {
+        if self.names.is_empty() {
+            fail!(Input, "it has no Surface; export the terrain model as one");
+        }
+        if self
+            .names
+            .iter()
+            .filter(|name| wanted.is_none_or(|wanted| *name == wanted))
+            .count()
+            != 1
+        {
+            let advice = remedies("", [Setting::Layer.advice(), "give a file with one".into()]);
+            fail!(
+                Input,
+                "it has the surfaces {}{advice}",
+                self.names.join(", ")
+            );
+        }
+        let is_missing = |(_, vertex): &(&String, &u32)| {
+            self.found.faces.vertices[**vertex as usize][0].is_nan()
+        };
+        if let Some((id, _)) = self
+            .ids
+            .iter()
+            .filter(is_missing)
+            .min_by_key(|(_, vertex)| **vertex)
+        {
+            fail!(
+                Input,
+                "a face has the point {id}, which is missing; export the surface again"
+            );
+        }
+        if self.found.faces.corners.is_empty() {
+            fail!(
+                Input,
+                "its surface has no visible faces; export it with points and faces"
+            );
+        }
+        Ok(self.found)
+    }
+}
+
+/// `start` is how the file begins.
+pub(super) fn read(
+    host: &dyn Host,
+    file: Box<dyn BufRead>,
+    start: &str,
+    wanted: Option<&str>,
+    job: &Job,
+) -> Result<Found> {
+    let declared = start
+        .split("?>")
+        .next()
+        .and_then(|head| head.split_once("encoding")?.1.split(['"', '\'']).nth(1));
+    // A file that really is UTF-16 says so in its first bytes.
+    let encoding = declared
+        .and_then(|label| Encoding::for_label(label.as_bytes()))
+        .map_or(encoding_rs::UTF_8, Encoding::output_encoding);
+    let text = encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .encoding(Some(encoding))
+        .bom_override(true)
+        .build(file);
+    let mut xml = quick_xml::Reader::from_reader(BufReader::new(text).take(LONGEST));
+    // The id of the point that is open, or `Some(None)` in a face.
+    let (mut surface, mut open, mut depth) = (Surface::default(), None::<Option<String>>, 0);
+    let (mut buffer, mut text) = (Vec::new(), String::new());
+    for count in 0_u64.. {
+        if count % (1 << 16) == 0 {
+            let faces = &surface.found.faces;
+            job.report(0.0).and(check_size(
+                faces.corners.len().max(faces.vertices.len()),
+                job,
+            ))?;
+        }
+        buffer.clear();
+        xml.get_mut().set_limit(LONGEST);
+        let event = xml.read_event_into(&mut buffer);
+        if xml.get_ref().limit() == 0 || text.len() as u64 > LONGEST {
+            fail!(
+                Input,
+                "one of its texts is longer than {} MB, which is the limit",
+                LONGEST >> 20
+            );
+        }
+        match event.map_err(|cause| {
+            Error::Input(format!(
+                "it is damaged near byte {}: {cause}",
+                xml.buffer_position()
+            ))
+        })? {
+            Event::Empty(tag) => surface.describe(host, &tag, wanted)?,
+            Event::Start(tag) => {
+                surface.describe(host, &tag, wanted)?;
+                let is_hole = || {
+                    attribute(&tag, "i").is_some_and(|flags| {
+                        flags == "true" || flags.parse().is_ok_and(|flags: u32| flags & 1 == 1)
+                    })
+                };
+                (depth, open) = (
+                    depth + 1,
+                    match tag.local_name().as_ref() {
+                        b"P" if surface.is_chosen => attribute(&tag, "id").map(Some),
+                        b"F" if surface.is_chosen && !is_hole() => Some(None),
+                        _ => None,
+                    },
+                );
+                text.clear();
+            }
+            Event::Text(part) if open.is_some() => text += &String::from_utf8_lossy(&part),
+            Event::CData(part) if open.is_some() => text += &String::from_utf8_lossy(&part),
+            Event::GeneralRef(name) if open.is_some() => match name.resolve_char_ref() {
+                Ok(Some(character)) => text.push(character),
+                _ => fail!(
+                    Input,
+                    "a point or a face uses the entity &{};, and entities are never expanded; write its value out",
+                    String::from_utf8_lossy(&name)
+                ),
+            },
+            Event::End(tag) => {
+                (depth, surface.is_chosen) = (
+                    depth - 1,
+                    surface.is_chosen && tag.local_name().as_ref() != b"Surface",
+                );
+                match open.take() {
+                    Some(Some(id)) => surface.point(&id, &text)?,
+                    Some(None) => {
+                        let corners = three(&text, "a face")?.map(|id| surface.vertex(id));
+                        surface.found.faces.corners.push(corners);
+                    }
+                    None => {}
+                }
+            }
+            Event::Eof if depth > 0 => fail!(Input, "it is truncated; copy or export it again"),
+            Event::Eof => break,
+            _ => {}
+        }
+    }
+    surface.finish(wanted)
+}

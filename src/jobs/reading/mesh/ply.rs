@@ -1,0 +1,88 @@
+//! The vertices and faces of a PLY file, as text or binary.
+
+use std::io::BufRead;
+
+use ply_rs_bw::parser::{Parser, Reader};
+use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
+
+use super::found::Found;
+use crate::error::{Error, Result, fail};
+use crate::runtime::Job;
+use crate::tin::{Faces, check_size};
+
+/// A vertex's x, y and z, or a triangle's corners. What it lacks is NaN.
+struct Element([f64; 3]);
+
+impl PropertyAccess for Element {
+    fn new() -> Self {
+        Self([f64::NAN; 3])
+    }
+
+    fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
+        if let Some(i) = ["x", "y", "z"].iter().position(|axis| *axis == name) {
+            self.0[i] = match property {
+                Property::Double(value) => value,
+                Property::Int(value) => value.into(),
+                Property::UInt(value) => value.into(),
+                other => other.to_f32_lossy().map_or(f64::NAN, f64::from),
+            };
+        } else if name.starts_with("vertex_ind") {
+            let corners = property
+                .to_u32_list()
+                .and_then(|list| <[u32; 3]>::try_from(list).ok());
+            self.0 = corners.map_or(self.0, |corners| corners.map(f64::from));
+        }
+        PropertyAccessResult::Set
+    }
+}
+
+pub(super) fn read(file: Box<dyn BufRead>, job: &Job) -> Result<Found> {
+    let damaged = |cause| {
+        Error::Input(format!(
+            "it is truncated or damaged: {}",
+            format!("{cause}").replace(['\n', '\t'], " ")
+        ))
+    };
+    let (parser, reader, mut faces) = (
+        Parser::<Element>::new(),
+        &mut Reader::new(file),
+        Faces::default(),
+    );
+    let header = parser.read_header(reader).map_err(damaged)?;
+    header
+        .elements
+        .values()
+        .try_for_each(|element| check_size(element.count, job))?;
+    for element in header.elements.values() {
+        job.report(0.0)?;
+        let found = parser
+            .read_payload_for_element(reader, element, &header)
+            .map_err(damaged)?;
+        let faulty = found
+            .iter()
+            .position(|own| own.0.iter().any(|value| value.is_nan()));
+        match (element.name.as_str(), faulty) {
+            ("vertex", Some(i)) => fail!(Input, "vertex {i} lacks its x, y or z"),
+            ("face", Some(i)) => fail!(
+                Input,
+                "face {i} does not have three vertices; export the mesh as triangles"
+            ),
+            ("vertex", None) => faces.vertices = found.into_iter().map(|vertex| vertex.0).collect(),
+            ("face", None) => {
+                faces.corners = found
+                    .into_iter()
+                    .map(|face| face.0.map(|corner| corner as u32))
+                    .collect()
+            }
+            ("tristrips", _) => fail!(
+                Input,
+                "it has strips of triangles; export the mesh as faces"
+            ),
+            _ => {}
+        }
+    }
+    Ok(Found {
+        faces,
+        ..Found::default()
+    })
+}

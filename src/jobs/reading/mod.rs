@@ -1,0 +1,12 @@
+//! The rules for what a job reads: terrains, cover, observers, areas and meshes.
+
+mod archive;
+pub(crate) mod area;
+mod ascii_grid;
+pub(crate) mod dem;
+mod layers;
+mod members;
+pub(crate) mod mesh;
+pub(crate) mod points;
+pub(crate) mod reprojection;
+mod vrt;

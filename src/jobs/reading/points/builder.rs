@@ -1,0 +1,188 @@
+//! Turns the features of one file into observers.
+
+use encoding_rs::Encoding;
+
+use crate::analysis::{Choice, Fields, OBSERVER_BYTES, Observers, Purpose};
+use crate::error::{Error, Result, fail};
+use crate::host::Shape;
+use crate::jobs::crs::{Frame, Projjson};
+use crate::jobs::files::Points;
+use crate::jobs::reading::reprojection::{Origin, Reprojection};
+use crate::jobs::wkb::Part;
+use crate::runtime::Job;
+use crate::sight::{Eye, Observer, Position};
+use crate::text::Decimals;
+
+/// What a file of points is read for.
+#[derive(Clone)]
+pub(super) struct Request<'a> {
+    /// What messages call the file.
+    pub name: String,
+    pub points: &'a Points,
+    pub encoding: Option<&'static Encoding>,
+    pub choices: Vec<Choice>,
+    /// Choices that count only if the file has their columns.
+    pub offered_choices: Vec<Choice>,
+    pub purpose: Purpose,
+    pub frame: Frame<'a>,
+    pub named_crs: Option<&'a str>,
+    pub job: &'a Job<'a>,
+}
+
+impl Request<'_> {
+    pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
+        Error::Input(format!("{}: {cause}", self.name))
+    }
+}
+
+/// The observers of a file. Past those that the memory budget could hold, they are only counted.
+pub(super) struct Gathered {
+    pub observers: Observers,
+    pub count: usize,
+    /// The offered choices whose columns the file lacks.
+    pub unmatched: Vec<Choice>,
+}
+
+pub(super) struct Builder<'a> {
+    request: &'a Request<'a>,
+    reprojection: Reprojection<'a>,
+    fields: Fields,
+    gathered: Gathered,
+    /// The most observers that the memory budget could hold.
+    most: usize,
+}
+
+/// What all the observers of one feature share.
+struct Labels<'a> {
+    name: Option<&'a String>,
+    group: Option<&'a String>,
+}
+
+impl Gathered {
+    fn push(&mut self, observer: Result<Observer>, labels: &Labels, most: usize) {
+        self.count += 1;
+        if self.count > most {
+            return;
+        }
+
+        self.observers.list.push((labels.name.cloned(), observer));
+        if let Some(group) = labels.group {
+            self.observers.set_group(group.clone());
+        }
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(
+        request: &'a Request,
+        crs: Option<(Projjson, Origin)>,
+        columns: Vec<String>,
+    ) -> Result<Self> {
+        let offered = request.offered_choices.iter().cloned();
+        let (taken, unmatched): (Vec<_>, _) =
+            offered.partition(|choice| choice.find(&columns).is_some());
+        let choices = [&request.choices[..], &taken].concat();
+
+        let fields = match Fields::new(columns, &choices, request.purpose, request.frame.grid) {
+            Err(cause @ Error::Input(_)) => return Err(request.failure(cause)),
+            fields => fields?,
+        };
+        let name = request.name.clone();
+
+        Ok(Self {
+            request,
+            fields,
+            reprojection: Reprojection::with_named(request.frame, name, request.named_crs, crs)?,
+            gathered: Gathered {
+                observers: Observers::default(),
+                count: 0,
+                unmatched,
+            },
+            most: (request.job.memory.bytes() / 2 / OBSERVER_BYTES) as usize,
+        })
+    }
+
+    /// Adds the observers of one feature. `place` says where the feature is in the file.
+    pub fn add(
+        &mut self,
+        place: impl Fn() -> String,
+        values: &[String],
+        decimals: Decimals,
+        parts: &[Part],
+    ) -> Result<()> {
+        let request = self.request;
+        request.job.report(0.0)?;
+
+        let value = |column: Option<usize>| values.get(column?);
+        let labels = Labels {
+            name: value(self.fields.id()).filter(|name| !name.is_empty()),
+            group: value(self.fields.group()),
+        };
+        let settings = self
+            .fields
+            .apply(&request.points.defaults, values, decimals)
+            .map_err(|cause| match labels.name {
+                Some(name) => request.failure(format!("{} (id {name}): {cause}", place())),
+                None => request.failure(format!("{}: {cause}", place())),
+            })?;
+
+        if parts.is_empty() {
+            let cause = Error::Observer(format!("{} has no coordinates", place()));
+            self.gathered.push(Err(cause), &labels, self.most);
+        }
+        parts
+            .iter()
+            .try_for_each(|part| self.add_part(part, settings, &labels))
+    }
+
+    /// Adds one observer for a point, or many along a line or in a polygon.
+    fn add_part(&mut self, part: &Part, settings: Observer, labels: &Labels) -> Result<()> {
+        let may_be_off = part.rings[0].len() > 1 || matches!(settings.eye, Eye::Altitude(_));
+        let place_vertex = |&[x, y, _]: &[f64; 3]| self.reprojection.apply((x, y), may_be_off);
+        let placed: Result<Vec<Vec<_>>> = part
+            .rings
+            .iter()
+            .map(|ring| ring.iter().map(place_vertex).collect())
+            .collect();
+        let rings = match placed {
+            Ok(rings) => rings,
+            Err(cause) => {
+                self.gathered.push(Err(cause), labels, self.most);
+                return Ok(());
+            }
+        };
+
+        let grid = self.request.frame.grid;
+        let spacing = self.request.points.spacing;
+        let add_observer = |(x, y)| {
+            let observer = Observer {
+                position: Position::Map(x, y),
+                ..settings
+            };
+            self.gathered.push(Ok(observer), labels, self.most);
+        };
+
+        match part.shape {
+            Shape::Polygon => grid.walk_polygon(&rings, spacing, add_observer),
+            Shape::Point | Shape::Line => grid.walk_line(&rings[0], spacing, add_observer),
+        }
+    }
+
+    pub fn finish(self) -> Result<Gathered> {
+        let Request { name, points, .. } = self.request;
+        if self.gathered.count == 0 {
+            let role = match self.request.purpose {
+                Purpose::Targets => "target",
+                _ => "observer",
+            };
+            fail!(
+                Input,
+                "{name} has no {role}; add at least one point, line or polygon"
+            );
+        }
+
+        self.fields
+            .report(name, &points.defaults, points.height_is_given);
+        Ok(self.gathered)
+    }
+}

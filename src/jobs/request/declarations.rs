@@ -1,0 +1,465 @@
+//! Every option of every job, declared once.
+//!
+//! To add an option, declare it here, read it in `arguments.rs`, and run `make generated`. The command,
+//! Python's `run`, `terrasight_run_job` and QGIS then all have it.
+
+use serde_json::{Value as Json, json};
+
+use super::command::Command::{
+    self, Accuracy, Cumulative, Horizon, Intervisibility, Prepare, Site, Tin, Total, Viewshed,
+};
+use super::declaration::{Choice, Declaration};
+use super::value::Kind::{self, *};
+use crate::analysis::{CumulativeOutput, Pairs};
+use crate::sight::{Algorithm, Footing, Model, Output};
+use crate::total::{TotalAlgorithm, TotalOutput};
+
+type Jobs = &'static [Command];
+
+const ALL: Jobs = Command::ALL;
+const ON_RASTER: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Accuracy,
+    Prepare,
+];
+const WITH_COVER: Jobs = &[Viewshed, Total, Cumulative, Intervisibility, Horizon, Site];
+const WITH_EYE: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Accuracy,
+    Tin,
+];
+const WITH_TARGETS: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Site,
+    Accuracy,
+    Tin,
+];
+const WITH_PLACES: Jobs = &[
+    Viewshed,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Accuracy,
+    Tin,
+];
+const WITH_SECTOR: Jobs = &[
+    Viewshed,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Accuracy,
+];
+const WITH_LIMITS: Jobs = &[Viewshed, Cumulative, Intervisibility, Site, Accuracy];
+const WITH_MODEL: Jobs = &[Viewshed, Cumulative, Intervisibility, Horizon, Site];
+const WITH_OUT: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Tin,
+];
+const FROM_ONE_POINT: Jobs = &[Viewshed, Horizon, Tin];
+const FROM_MANY_POINTS: Jobs = &[Cumulative, Intervisibility, Site];
+const STUDIES: Jobs = &[Viewshed, Cumulative];
+
+/// The choices of one of the engine's named enums.
+macro_rules! choices_of {
+    ($type:ty) => {
+        choices_of!($type, |_| None)
+    };
+    ($type:ty, $cell:expr) => {
+        || {
+            let choice = |one: &$type| Choice {
+                name: one.name(),
+                label: one.label(),
+                cell: ($cell as fn($type) -> Option<&'static str>)(*one),
+            };
+            <$type>::ALL.iter().map(choice).collect()
+        }
+    };
+}
+
+/// The choices of an enum of outputs, each with the type of its cells.
+macro_rules! outputs_of {
+    ($type:ty) => {
+        choices_of!($type, |output| Some(output.channel().cell.name()))
+    };
+}
+
+/// Defines a function for each heading, which starts the declaration of an option under it.
+macro_rules! sections {
+    ($($function:ident: $heading:literal,)*) => {
+        $(const fn $function(name: &'static str, kind: Kind, jobs: Jobs) -> Declaration {
+            Declaration::new($heading, name, kind, jobs)
+        })*
+    };
+}
+
+sections! {
+    input: "Input",
+    cover: "Cover",
+    observer: "Observer",
+    limits: "Limits",
+    siting: "Siting",
+    another_tool: "Another tool",
+    earth: "Earth",
+    method: "Method",
+    study: "Study",
+    radio: "Radio",
+    output: "Output",
+    resources: "Resources",
+}
+
+const DECLARATIONS: &[Declaration] = &[
+    input("dem", Raster, ON_RASTER)
+        .argument("DEM")
+        .label("Terrain")
+        .help("The terrain (a DEM, DTM or DSM), in any raster format that GDAL reads"),
+    input("tin", File, &[Tin])
+        .argument("TIN")
+        .label("Mesh")
+        .help("LandXML, PLY, a vector layer of 3-D triangles or points, or a raster"),
+    observer("observers", Layer, &[Cumulative, Intervisibility])
+        .argument("OBSERVERS")
+        .label("Observers (points, or lines and polygons to sample)")
+        .help("Points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns"),
+    output("out", NewRaster, &[Viewshed, Total, Cumulative])
+        .argument("OUT")
+        .help("The raster to write; its extension picks the format"),
+    output("out", NewTable, &[Intervisibility, Horizon, Site])
+        .argument("OUT")
+        .help("The table to write: CSV, or any vector format"),
+    output("out", NewTable, &[Tin])
+        .argument("OUT")
+        .label("Visible area")
+        .help("The polygons to write, in any vector format"),
+    input("band", Whole, ALL)
+        .default("1")
+        .label("Band")
+        .help("The band of the raster that holds the heights"),
+    input("nodata", Number, ALL)
+        .label("Nodata value, if not the layer's")
+        .help("The stored value that marks voids (nodata), in place of the file's"),
+    input("z_unit", HeightUnit, ALL)
+        .value_name("m|ft|us-ft")
+        .label("Unit of heights")
+        .help("The unit of the stored heights, in place of the file's"),
+    input("void_height", Altitude, ON_RASTER)
+        .label("Height of voids, if they are ground such as the sea")
+        .help("Take every void as ground of this height, such as 0 for the sea"),
+    input("index", File, ON_RASTER)
+        .default("DEM.tsi, if it is there")
+        .label("Index, if not beside the terrain")
+        .help("The terrain's index, which `prepare` writes"),
+    input("layer", Text, &[Cumulative, Intervisibility, Site, Tin])
+        .help("The layer of observers, or the surface of a TIN, if the file has several"),
+    input("no_index", Flag, ON_RASTER)
+        .for_hosts()
+        .help("Use no index, even if one lies beside the terrain"),
+    input("scale", Number, ON_RASTER)
+        .for_hosts()
+        .help("What each stored value is multiplied by, in place of the file's scale"),
+    input("offset", Number, ON_RASTER)
+        .for_hosts()
+        .help("What is added to each scaled value, in place of the file's offset"),
+    observer("at", Point, &[Viewshed, Horizon, Accuracy, Tin])
+        .required_by(FROM_ONE_POINT)
+        .needs(&["compare"])
+        .value_name("X,Y")
+        .basic()
+        .label("Observer")
+        .help("Where the observer stands, in the terrain's CRS"),
+    observer("at_crs", Text, WITH_PLACES)
+        .needs(&["at"])
+        .value_name("CRS")
+        .help("The CRS of the observers, such as EPSG:4326, in place of their file's or the terrain's; longitude always comes first"),
+    observer("map_crs", Text, FROM_ONE_POINT)
+        .for_hosts()
+        .help("The CRS of the map that the observer was picked on; it counts only if the terrain has a CRS"),
+    observer("observers", Whole, &[Accuracy])
+        .conflicts(&["compare", "at"])
+        .default("20")
+        .help("The number of viewpoints, half on ridges and half in channels"),
+    observer("targets", Layer, &[Intervisibility])
+        .default("the other observers")
+        .basic()
+        .label("Targets, if not the other observers")
+        .help("The points to look at"),
+    siting("towers", Whole, &[Site])
+        .conflicts(&["coverage"])
+        .basic()
+        .label("Number of towers")
+        .help("Choose this many towers"),
+    siting("coverage", Share, &[Site])
+        .value_name("SHARE")
+        .basic()
+        .label("Or the share to be seen (0 to 1)")
+        .help("Choose as few towers as see this share of the area, such as 0.9 or 90%"),
+    siting("candidates", Layer, &[Site])
+        .default("the best well-spread cells of the total viewshed")
+        .basic()
+        .label("Candidates, if not the best cells of the terrain")
+        .help("Where towers may stand"),
+    siting("area", Layer, &[Site])
+        .default("the whole terrain")
+        .basic()
+        .label("Area to be seen, if not all")
+        .help("Polygons of the area to be seen"),
+    observer("observer_height", Length, WITH_EYE)
+        .default("1.75")
+        .basic()
+        .label("Observer height")
+        .help("The eye's height above the ground"),
+    observer("observer_altitude", Altitude, WITH_SECTOR)
+        .conflicts(&["observer_height"])
+        .label("Observer altitude, in place of the height")
+        .help("The eye's altitude, in place of a height; needed on a void or beside the terrain"),
+    observer("target_height", Length, WITH_TARGETS)
+        .default("0")
+        .basic()
+        .label("Target height")
+        .help("The targets' height above the ground"),
+    observer("spacing", Length, FROM_MANY_POINTS)
+        .default("one cell")
+        .label("Spacing along lines and in polygons, if not one cell")
+        .help("The distance between observers along a line or in a polygon"),
+    observer("field", Texts, FROM_MANY_POINTS)
+        .value_name("SETTING=COLUMN")
+        .help("Take a setting from a column, such as observer_height=Tip; @z is a 3-D point's z; may be repeated"),
+    observer("target_field", Texts, &[Intervisibility])
+        .value_name("SETTING=COLUMN")
+        .help("Take a setting of the targets from a column of their file, such as id=Name; may be repeated"),
+    observer("encoding", Text, FROM_MANY_POINTS)
+        .default("detected")
+        .help("The encoding of the text in the files of points, such as windows-1251"),
+    limits("max_distance", Length, WITH_EYE)
+        .basic()
+        .label("Maximum distance")
+        .help("Answer only for targets within this distance"),
+    limits("min_distance", Length, WITH_LIMITS)
+        .default("0")
+        .label("Minimum distance")
+        .help("Answer only for targets at least this far away"),
+    limits("azimuth", Range, WITH_SECTOR)
+        .value_name("FROM,TO")
+        .help("Answer only within this sector, in degrees clockwise from north; it may wrap"),
+    limits("pitch", Range, WITH_LIMITS)
+        .help("Answer only within these angles, in degrees above level"),
+    cover("surface", Raster, WITH_COVER)
+        .basic()
+        .label("Surface (absolute heights of woods and buildings)")
+        .help("A surface model (DSM) with the absolute heights of woods and buildings, in any CRS and resolution"),
+    cover("cover", Covers, WITH_COVER)
+        .value_name("RASTER|LAYER:HEIGHT")
+        .basic()
+        .label("Cover (rasters of heights above the ground, polygons or lines)")
+        .help("Heights of canopy and buildings above the ground: a raster, or polygons or lines as LAYER:15 or LAYER:FIELD; may be repeated"),
+    cover("observer_on", Kind::Choice, WITH_COVER)
+        .choices(choices_of!(Footing))
+        .default("ground")
+        .label("Observer stands on")
+        .help("What the observer's height is measured from"),
+    cover("target_on", Kind::Choice, WITH_COVER)
+        .choices(choices_of!(Footing))
+        .default("ground")
+        .label("Targets stand on")
+        .help("What the targets' height is measured from"),
+    another_tool("compare", Raster, &[Accuracy])
+        .needs(&["at"])
+        .help("Score this viewshed of another tool; its cells count as visible unless they are 0 or nodata"),
+    earth("curvature", Flag, WITH_EYE)
+        .default("whenever the CRS is known")
+        .label("Curvature")
+        .help("Let the planet curve away"),
+    earth("no_curvature", Flag, WITH_EYE)
+        .conflicts(&["curvature", "refraction"])
+        .help("Take the ground as flat"),
+    earth("refraction", Number, WITH_EYE)
+        .value_name("K")
+        .default("1/7 on Earth, 0 elsewhere")
+        .label("Refraction coefficient, if not 1/7 on Earth")
+        .help("The refraction coefficient"),
+    method("model", Kind::Choice, WITH_MODEL)
+        .choices(choices_of!(Model))
+        .open_choice("Default (gridlines)")
+        .default("gridlines")
+        .label("Model")
+        .help("The rule for what hides a target; geodesic keeps the very point given, and true north"),
+    method("algorithm", Kind::Choice, &[Viewshed, Cumulative, Site])
+        .choices(choices_of!(Algorithm))
+        .open_choice("The fastest exact one")
+        .default("the model's fastest exact one")
+        .label("Algorithm")
+        .help("How the viewshed is computed; r2 is approximate"),
+    method("algorithm", Kind::Choice, &[Total])
+        .choices(choices_of!(TotalAlgorithm))
+        .default("lines")
+        .label("Method")
+        .help("How the total viewshed is computed"),
+    method("sectors", Whole, &[Total])
+        .default("360")
+        .label("Sectors")
+        .help("The number of directions of the estimate"),
+    method("exact", Flag, &[Total])
+        .conflicts(&["sectors", "algorithm"])
+        .help("Compute the exact viewshed of every cell, in place of an estimate"),
+    method("step", Number, &[Horizon])
+        .value_name("DEGREES")
+        .default("1")
+        .basic()
+        .label("Step (degrees)")
+        .help("The angle between the directions of the skyline"),
+    study("group", Column, &[Cumulative])
+        .basic()
+        .label("Column of group, such as the wind farm")
+        .help("The column that names each observer's group, for the groups output"),
+    study("height_step", Length, STUDIES)
+        .default("10")
+        .label("Height step down an object")
+        .help("The most by which the visible part of an object may come out too low"),
+    study("height_error", Length, STUDIES)
+        .value_name("SIGMA")
+        .basic()
+        .label("Height error (standard deviation), for a probability")
+        .help("The standard deviation of the terrain's heights, for the Monte Carlo output probability"),
+    study("error_range", Length, STUDIES)
+        .default("four cells")
+        .label("Range of the height error, if not four cells")
+        .help("The distance over which the errors of height are alike"),
+    study("runs", Whole, STUDIES)
+        .default("100")
+        .label("Runs of a probability")
+        .help("The number of terrains with random height errors to try"),
+    study("seed", Whole, STUDIES)
+        .default("0")
+        .label("Seed of the height error")
+        .help("Seed for the random height errors; the same seed gives the same map"),
+    radio("frequency", Frequency, &[Intervisibility])
+        .value_name("FREQUENCY")
+        .basic()
+        .label("Frequency of a radio link (MHz, or such as 2.4GHz)")
+        .help("Add each link's clearance and Fresnel ratio at this frequency, such as 2.4GHz (MHz if bare); the default refraction is then 0.25, and the preview of one link is its profile"),
+    output("output", Kind::Choice, &[Viewshed])
+        .choices(outputs_of!(Output))
+        .default("visible")
+        .basic()
+        .label("Result")
+        .help("The value of each cell"),
+    output("output", Kind::Choice, &[Total])
+        .choices(outputs_of!(TotalOutput))
+        .default("area")
+        .basic()
+        .label("Result")
+        .help("The value of each cell: m² seen, their share of the area in reach, or metres to the farthest point"),
+    output("output", Kind::Choice, &[Cumulative])
+        .choices(outputs_of!(CumulativeOutput))
+        .default("count, or weight if the observers have weights")
+        .basic()
+        .label("Result")
+        .help("The value of each cell"),
+    output("pairs", Kind::Choice, &[Intervisibility])
+        .choices(choices_of!(Pairs))
+        .default("all")
+        .basic()
+        .label("Pairs to keep")
+        .help("The pairs that get a record; with a maximum distance, every choice but `all` skips the pairs beyond it"),
+    output("outside_value", Number, &[Viewshed])
+        .value_name("V")
+        .default("nodata")
+        .label("Value outside the limits, if not nodata")
+        .help("The value of cells outside the limits"),
+    output("full_extent", Flag, &[Viewshed])
+        .label("Cover the whole terrain despite a maximum distance")
+        .help("Cover the whole terrain, not only what the radius reaches"),
+    output("table", NewTable, &[Cumulative])
+        .label("Area that each observer sees")
+        .help("Also write the area that each observer sees, as CSV or any vector format"),
+    output("polygons", NewTable, STUDIES)
+        .label("Polygons")
+        .help("Also write the visible area, or each count or group, as polygons in any vector format"),
+    output("preview", File, WITH_EYE)
+        .needs(&["compare"])
+        .value_name("PNG")
+        .help("Also draw the result as a picture"),
+    output("format", Text, WITH_OUT)
+        .value_name("DRIVER")
+        .help("The GDAL driver to write with, in place of the extension's"),
+    output("co", Texts, WITH_OUT)
+        .value_name("KEY=VALUE")
+        .label("Creation options (KEY=VALUE|…)")
+        .help("A creation option of the output's GDAL driver; may be repeated"),
+    output("overwrite", Flag, ALL).help("Replace existing files"),
+    resources("memory", Size, ALL)
+        .value_name("SIZE")
+        .default("half of what is available")
+        .label("Memory (MB), if not half of what is available")
+        .help("The memory to use, such as 256M"),
+    resources("scratch", Folder, ALL)
+        .default("beside OUT")
+        .label("Scratch folder")
+        .help("Where scratch files go if memory is short"),
+    resources("threads", Whole, ALL)
+        .default("one for each core")
+        .label("Threads, if not one for each core")
+        .help("The number of threads"),
+];
+
+impl Command {
+    /// The options that it takes, with its arguments first and in their order.
+    pub fn declarations(self) -> impl Iterator<Item = &'static Declaration> {
+        let all = DECLARATIONS.iter();
+        all.filter(move |option| option.jobs.contains(&self))
+    }
+}
+
+/// The jobs and their options, for the hosts that make their own lists from them.
+pub fn declarations_as_json() -> Json {
+    let job = |job: &Command| json!({"name": job.name(), "label": job.label()});
+
+    json!({
+        "jobs": Vec::from_iter(Command::ALL.iter().map(job)),
+        "options": Vec::from_iter(DECLARATIONS.iter().map(|option| option.to_json())),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_job_has_two_options_of_one_name() {
+        for job in Command::ALL {
+            let mut names: Vec<_> = job.declarations().map(|option| option.name).collect();
+            let count = names.len();
+            names.sort();
+            names.dedup();
+            assert_eq!(names.len(), count, "{job}");
+        }
+    }
+
+    #[test]
+    fn every_option_that_another_names_is_declared() {
+        for option in DECLARATIONS {
+            for name in option.conflicts.iter().chain(option.needs) {
+                assert!(DECLARATIONS.iter().any(|other| other.name == *name));
+            }
+        }
+    }
+}
