@@ -1,9 +1,9 @@
 #include "cover.h"
 
 #include <grass/dbmi.h>
-#include <grass/spawn.h>
 #include <grass/vector.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -24,54 +24,102 @@ void define_cover(struct common *common)
         define_option("void_height", TYPE_DOUBLE, NULL, _("Height of ground that takes the place of NULL cells"), section);
 }
 
-static int temporary_maps;
+/* A raster map in its own cells, copied to a scratch file row by row. */
+struct copy {
+    FILE *file;
+    size_t cols, cell_size;
+};
 
-/* Not by g.remove: once a process that has used PROJ is exiting, its children crash. */
-static void remove_temporary_maps(void)
+static int32_t read_copy(void *data, const terrasight_window *window, void *heights)
 {
-    const char *elements[] = {"cell", "cellhd", "fcell", "cats", "colr", "hist", "cell_misc"};
-    char name[GNAME_MAX];
+    const struct copy *copy = data;
+    const size_t row_size = window->cols * copy->cell_size;
 
-    for (int map = 0; map < temporary_maps; map++) {
-        snprintf(name, sizeof name, "tmp_terrasight_%d_%d", (int)getpid(), map);
-        for (size_t i = 0; i < sizeof elements / sizeof *elements; i++)
-            G_remove(elements[i], name);
+    for (uint64_t row = 0; row < window->rows; row++) {
+        const off_t cell = (window->row + row) * copy->cols + window->col;
+
+        G_fseek(copy->file, cell * copy->cell_size, SEEK_SET);
+        if (fread((char *)heights + row * row_size, row_size, 1, copy->file) != 1)
+            return 1;
     }
+    return 0;
 }
 
-/* GRASS reads the nearest cell of a map, but a finer one has to give each cell of the region its highest. */
-static const char *in_region(const char *name)
+/* Copies an open map in the current window. The mask is left to the terrain, whose cells it is for. */
+static struct copy *copy_map(const struct map *map, const terrasight_grid *grid)
 {
+    struct copy *copy = G_malloc(sizeof *copy);
+    const char *path = G_tempfile();
+
+    copy->cols = grid->cols;
+    copy->cell_size = Rast_cell_size(map->type);
+    copy->file = fopen(path, "w+b");
+    if (!copy->file)
+        G_fatal_error(_("Unable to create a scratch file for raster map <%s>"), map->name);
+    unlink(path);
+
+    for (int row = 0; row < (int)grid->rows; row++) {
+        Rast_get_row_nomask(map->fd, map->row, row, map->type);
+        fwrite(map->row, copy->cell_size, copy->cols, copy->file);
+    }
+    if (fflush(copy->file) || ferror(copy->file))
+        G_fatal_error(_("Unable to copy raster map <%s> to a scratch file; the disk may be full"), map->name);
+    return copy;
+}
+
+/* Finds the part of a map that lies in the region, in the map's own cells. Returns 0 if those are the region's. */
+static int find_own_cells(const char *name, struct Cell_head *window)
+{
+    const int is_lat_lon = G_projection() == PROJECTION_LL;
     struct Cell_head own, region;
-    char *input, *output;
 
     Rast_get_cellhd(name, "", &own);
     Rast_get_window(&region);
     if (own.north <= region.south || own.south >= region.north ||
-        (G_projection() != PROJECTION_LL && (own.east <= region.west || own.west >= region.east)))
+        (!is_lat_lon && (own.east <= region.west || own.west >= region.east)))
         G_fatal_error(_("Raster map <%s> misses the region; change that with g.region"), name);
-    if (region.ns_res * region.ew_res <= 1.05 * own.ns_res * own.ew_res) {
-        if (fabs(region.ns_res / own.ns_res - 1) + fabs(region.ew_res / own.ew_res - 1) > 1e-6)
-            G_message(_("<%s> is resampled to the region: each cell gets its nearest value"), name);
-        return name;
+    if (fabs(region.ns_res / own.ns_res - 1) + fabs(region.ew_res / own.ew_res - 1) <= 1e-6)
+        return 0;
+
+    *window = region;
+    window->north = fmin(region.north, own.north);
+    window->south = fmax(region.south, own.south);
+    if (!is_lat_lon) {
+        window->east = fmin(region.east, own.east);
+        window->west = fmax(region.west, own.west);
     }
-    G_message(_("<%s> is resampled to the region: each cell gets its highest value"), name);
-    if (temporary_maps == 0)
-        atexit(remove_temporary_maps);
-    G_asprintf(&input, "input=%s", name);
-    G_asprintf(&output, "output=tmp_terrasight_%d_%d", (int)getpid(), temporary_maps++);
-    if (G_spawn("r.resamp.stats", "r.resamp.stats", "-w", "--quiet", "--overwrite", "method=maximum", input, output, NULL))
-        G_fatal_error(_("Unable to resample raster map <%s>"), name);
-    return strchr(output, '=') + 1;
+    Rast_align_window(window, &own);
+    return 1;
 }
 
-static void add_raster(terrasight_layer *layer, const char *name)
+/* GRASS would read the nearest cell of a finer map, and miss what stands between the centres. So the library
+ * gets such a map in its own cells, and resamples it. GRASS lets the window change only while no map is open. */
+static void add_resampled_raster(terrasight_layer *layer)
+{
+    struct Cell_head window, region;
+    struct map map;
+
+    if (!find_own_cells(layer->name, &window))
+        return;
+    terrasight_grid *grid = G_malloc(sizeof *grid);
+
+    Rast_get_window(&region);
+    Rast_set_window(&window);
+    *grid = open_input(&map, layer->name);
+    layer->grid = grid;
+    layer->read = read_copy;
+    layer->data = copy_map(&map, grid);
+
+    Rast_close(map.fd);
+    Rast_set_window(&region);
+}
+
+static void add_raster_in_region(terrasight_layer *layer)
 {
     struct maps *maps = G_malloc(sizeof *maps);
     terrasight_grid *grid = G_malloc(sizeof *grid);
 
-    *grid = open_input(&maps->input, in_region(name));
-    grid->band_unit = Rast_read_units(name, "");
+    *grid = open_input(&maps->input, layer->name);
     layer->grid = grid;
     layer->read = read_rows;
     layer->data = maps;
@@ -177,32 +225,56 @@ static void add_vector(terrasight_layer *layer, const char *name, const char *he
     layer->shape_count = shapes.count;
 }
 
+/* Starts the layer for one answer. Returns 1 for a raster map that is yet to be opened in the region. */
+static int start_layer(terrasight_layer *layer, int64_t kind, const char *answer)
+{
+    const int is_cover = kind == TERRASIGHT_LAYER_COVER;
+    char *name = G_store(answer);
+    char *colon = strchr(name, ':');
+
+    check(terrasight_layer_init(layer, sizeof *layer));
+    layer->kind = kind;
+    layer->name = name;
+
+    if (is_cover && colon) {
+        *colon = '\0';
+        add_vector(layer, name, colon + 1);
+        return 0;
+    }
+    if (is_cover && !G_find_raster2(name, "") && G_find_vector2(name, ""))
+        G_fatal_error(_("The shapes of <%s> need a height; give cover=%s:15, or a column after the colon"), name, name);
+
+    add_resampled_raster(layer);
+    return layer->grid == NULL;
+}
+
 terrasight_grid open_terrain(struct map *map, const struct common *common)
 {
-    terrasight_grid grid = open_input(map, common->input->answer);
     size_t covers = 0;
 
     while (common->cover->answer && common->cover->answers[covers])
         covers++;
-    terrasight_layer *layers = G_malloc((covers + 1) * sizeof *layers);
+
+    const size_t count = covers + (common->surface->answer != NULL);
+    terrasight_layer *layers = G_malloc((count + 1) * sizeof *layers);
+    int *is_in_region = G_malloc((count + 1) * sizeof *is_in_region);
+
+    for (size_t i = 0; i < covers; i++)
+        is_in_region[i] = start_layer(&layers[i], TERRASIGHT_LAYER_COVER, common->cover->answers[i]);
+    if (common->surface->answer)
+        is_in_region[covers] = start_layer(&layers[covers], TERRASIGHT_LAYER_SURFACE, common->surface->answer);
+
+    /* The maps that stay open come last, since the window cannot change after that. */
+    for (size_t i = 0; i < count; i++) {
+        if (is_in_region[i])
+            add_raster_in_region(&layers[i]);
+    }
+    G_free(is_in_region);
+
+    terrasight_grid grid = open_input(map, common->input->answer);
 
     grid.layers = layers;
-    grid.layer_count = covers + (common->surface->answer != NULL);
-    for (size_t i = 0; i < grid.layer_count; i++) {
-        char *name = G_store(i < covers ? common->cover->answers[i] : common->surface->answer), *height = strchr(name, ':');
-
-        check(terrasight_layer_init(&layers[i], sizeof layers[i]));
-        layers[i].kind = i < covers ? TERRASIGHT_LAYER_COVER : TERRASIGHT_LAYER_SURFACE;
-        layers[i].name = name;
-        if (height && i < covers) {
-            *height = '\0';
-            add_vector(&layers[i], name, height + 1);
-        }
-        else if (i < covers && !G_find_raster2(name, "") && G_find_vector2(name, ""))
-            G_fatal_error(_("The shapes of <%s> need a height; give cover=%s:15, or a column after the colon"), name, name);
-        else
-            add_raster(&layers[i], name);
-    }
+    grid.layer_count = count;
     if (common->void_height->answer)
         grid.void_height = length(common->void_height);
     return grid;
