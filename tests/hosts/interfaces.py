@@ -84,7 +84,9 @@ def keywords():
                     yield f"{name} {place} {one.name} = {'required' if one.default is one.empty else repr(one.default)}"
     for name, kind in vars(_options).items():
         yield from (
-            f"{name} {key}" for key in (kind.__annotations__ if name.endswith("Options") else [])
+            f"{name} {key}"
+            for key in (kind.__annotations__ if name.endswith("Options") else [])
+            if not key.startswith("_")
         )
 
 

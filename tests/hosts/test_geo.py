@@ -299,7 +299,7 @@ def test_what_cannot_be_used_is_refused_with_its_cause(dem, turbines):
         "need a height": lambda: ts.Terrain(dem, cover=turbines),
         "no CRS": lambda: ts.viewshed(HEIGHTS, at=(1, 1), at_crs=4326, cell_size=30),
         "one point": lambda: ts.viewshed(dem, turbines.to_crs(32633)),
-        "no geometry": lambda: ts.cumulative(dem, "turbines.gpkg"),
+        "missing.gpkg": lambda: ts.cumulative(dem, "missing.gpkg"),
         "input": lambda: ts.prepare(dem, index=dem),
     }
     for cause, work in cases.items():

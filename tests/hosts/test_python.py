@@ -1,7 +1,8 @@
 """The Python package, as the wheel has it."""
 
+import ast
 import ctypes
-import doctest
+import inspect
 import os
 import re
 import signal
@@ -14,6 +15,7 @@ import numpy as np
 import pytest
 import terrasight as ts
 from support import (
+    COMMAND,
     ENGINE,
     ROOT,
     UTM,
@@ -26,7 +28,8 @@ from support import (
     viewshed,
     write,
 )
-from terrasight import _abi, _library
+from terrasight import _abi, _library, _options
+from terrasight._declarations import options_of
 
 HEADER = re.sub(r"//.*|/\*(?s:.*?)\*/", "", (ROOT / "include/terrasight.h").read_text())
 IN_UTM = {"transform": UTM, "ellipsoid": "WGS84"}
@@ -34,7 +37,9 @@ IN_UTM = {"transform": UTM, "ellipsoid": "WGS84"}
 
 def test_structs_and_constants_match_the_header():
     lines = [f"SAME(TERRASIGHT_API_LEVEL, {_abi.API_LEVEL});"]
-    for name, struct in _abi.STRUCTS.items():
+    structs = {one.C_NAME: one for one in vars(_abi).values() if hasattr(one, "C_NAME")}
+    assert len(structs) == len(re.findall(r"struct \w+ {", HEADER))
+    for name, struct in structs.items():
         lines.append(f"SAME(sizeof(terrasight_{name}), {ctypes.sizeof(struct)});")
         declared = re.search(rf"struct terrasight_{name} {{(.*?)}}", HEADER, re.S)[1]
         assert re.findall(r"(\w+)(?:\[6\])?;", declared) == [field for field, _ in struct._fields_]
@@ -61,23 +66,55 @@ def test_structs_and_constants_match_the_header():
     assert run(compile_c(Path("layout.c"), ENGINE)).stdout == ""
 
 
-def test_functions_and_defaults_match_the_header():
-    for name, parameters in _abi.FUNCTIONS.items():
-        declared = [
-            part
-            for part in re.search(rf"\bterrasight_{name}\((.*?)\);", HEADER, re.S)[1].split(",")
-            if part != "void"
-        ]
-        assert [("double " in part and "*" not in part) for part in declared] == [
-            kind is ctypes.c_double for kind in parameters
-        ], name
-    assert (_library.new(_abi.Observer).height, _library.new(_abi.TotalOptions).sectors) == (
-        _abi.DEFAULT_HEIGHT,
-        _abi.DEFAULT_SECTORS,
+def test_the_generated_files_are_up_to_date():
+    package = ROOT / "plugin/python/terrasight"
+    code = run(sys.executable, ROOT / "scripts/generate_abi.py", ROOT / "include/terrasight.h")
+    assert ast.dump(ast.parse(code.stdout)) == ast.dump(
+        ast.parse((package / "_abi.py").read_text())
     )
-    options = _library.new(_abi.Options)
-    assert (options.height_step, options.runs) == (_abi.DEFAULT_HEIGHT_STEP, _abi.DEFAULT_RUNS)
-    assert doctest.testmod(ts) == (0, 2)
+    assert run(COMMAND, "declarations").stdout == (package / "declarations.json").read_text()
+
+
+def test_the_c_constants_and_defaults_are_those_that_the_engine_declares():
+    enums = {
+        ("viewshed", "output"): "output",
+        ("viewshed", "model"): "model",
+        ("viewshed", "algorithm"): "algorithm",
+        ("viewshed", "observer_on"): "footing",
+        ("total", "output"): "total_output",
+        ("total", "algorithm"): "total_algorithm",
+        ("cumulative", "output"): "cumulative_output",
+        ("intervisibility", "pairs"): "pairs",
+    }
+    for (job, option), enum in enums.items():
+        declared = [choice.name for choice in options_of(job)[option].choices]
+        assert declared == [name for name in _abi.CHOICES[enum] if name]
+
+    defaults = {
+        ("viewshed", "observer_height"): _library.new(_abi.Observer).height,
+        ("viewshed", "target_height"): _library.new(_abi.Observer).target_height,
+        ("viewshed", "height_step"): _library.new(_abi.Options).height_step,
+        ("viewshed", "runs"): _library.new(_abi.Options).runs,
+        ("viewshed", "seed"): _library.new(_abi.Options).seed,
+        ("total", "sectors"): _library.new(_abi.TotalOptions).sectors,
+    }
+    for (job, option), default in defaults.items():
+        assert options_of(job)[option].default_number == default
+
+
+@pytest.mark.parametrize("job", ["viewshed", "total", "cumulative", "intervisibility", "horizon"])
+def test_each_declared_option_is_a_keyword_of_the_analysis_on_arrays(job):
+    about_files = {"format", "co", "overwrite", "preview", "polygons", "table", "full_extent"}
+    function = ts.total_viewshed if job == "total" else getattr(ts, job)
+    own = {"viewshed": _options.ViewshedOptions, "total": _options.TotalOptions}
+    kinds = [own.get(job, _options.SightOptions), _options.GridOptions, _options.FileOptions]
+
+    keywords = {*inspect.signature(function).parameters}
+    keywords.update(name for kind in kinds for name in kind.__annotations__)
+    declared = [
+        one for one in options_of(job).values() if not (one.is_argument or one.is_for_hosts)
+    ]
+    assert {one.name for one in declared} - keywords - about_files == {"no_curvature"}
 
 
 def test_keywords_are_the_options_of_the_command(dem):

@@ -76,7 +76,7 @@ def test_the_zip_for_the_plugin_repository_follows_its_rules():
         for name in ["__init__.py", "LICENSE", metadata["general"]["icon"]]
     } <= {*names}
     assert all(
-        re.fullmatch(r"terrasight_qgis/(LICENSE|[\w/]+\.(py|pyi|typed|txt|svg))", name)
+        re.fullmatch(r"terrasight_qgis/(LICENSE|[\w/]+\.(py|pyi|typed|txt|svg|json))", name)
         for name in names
     )
     assert Path(archive.filename).stat().st_size < 25e6

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ._abi import NO_COUNT
+from ._declarations import NO_COUNT
 from ._errors import (
     ArgumentError,
     Cancelled,
@@ -33,6 +33,7 @@ from ._index import Index
 from ._layers import Raster, Shapes
 from ._observer import Observer
 from ._polygons import polygons
+from ._run import run
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import Terrain
 from ._tin import tin_viewshed
@@ -59,6 +60,7 @@ __all__ = [
     "intervisibility",
     "polygons",
     "prepare",
+    "run",
     "site",
     "tin_viewshed",
     "total_viewshed",

@@ -1,49 +1,28 @@
-"""terrasight.h in ctypes. A test compares every struct, constant and function with the header."""
+"""terrasight.h in ctypes. `make generated` writes this file; do not edit it."""
 
 from __future__ import annotations
 
-from ctypes import (
-    CFUNCTYPE,
-    POINTER,
-    Structure,
-    c_char_p,
-    c_double,
-    c_int32,
-    c_int64,
-    c_size_t,
-    c_uint32,
-    c_uint64,
-)
-from ctypes import c_void_p as pointer
+import ctypes
 from typing import Any
 
-API_LEVEL = 2
-DEFAULT_HEIGHT = 1.75
-DEFAULT_SECTORS = 360
-DEFAULT_HEIGHT_STEP = 10
-DEFAULT_RUNS = 100
-#: In the counts of a cumulative viewshed, a void; in "nearest", also a cell that nobody sees.
-NO_COUNT = 2**32 - 1
+from ._pointer import Pointer
 
-#: The names of each enum's constants, in the order of their numbers from 0; None is the default.
+API_LEVEL = 3
+
+#: The names of each enum's constants, by their numbers from 0. None is the default.
 CHOICES: dict[str, list[str | None]] = {
-    "model": [None, "gridlines", "layers", "cells", "grass", "geodesic"],
-    "footing": ["ground", "top"],
-    "layer_kind": ["cover", "surface"],
-    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
-    "curvature": [None, "on", "off"],
-    "output": [
-        "visible",
-        "angle",
-        "height-needed",
-        "altitude-needed",
-        "visible-height",
-        "probability",
+    "status": [
+        "ok",
+        "argument",
+        "observer",
+        "input",
+        "output",
+        "resources",
+        "cancelled",
+        "unsupported",
+        "internal",
     ],
-    "pairs": ["all", "in-limits", "visible"],
-    "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
-    "total_output": ["area", "share", "farthest"],
-    "total_algorithm": ["lines", "band-of-sight", "exact"],
+    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
     "cumulative_output": [
         "count",
         "weight",
@@ -56,264 +35,744 @@ CHOICES: dict[str, list[str | None]] = {
         "groups",
         "probability",
     ],
-    "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
+    "curvature": [None, "on", "off"],
+    "footing": ["ground", "top"],
+    "layer_kind": ["cover", "surface"],
     "log_level": [None, None, "warning", "info", "debug"],
-    "status": [
-        "ok",
-        "argument",
-        "observer",
-        "input",
-        "output",
-        "resources",
-        "cancelled",
-        "unsupported",
-        "internal",
+    "model": [None, "gridlines", "layers", "cells", "grass", "geodesic"],
+    "output": [
+        "visible",
+        "angle",
+        "height-needed",
+        "altitude-needed",
+        "visible-height",
+        "probability",
     ],
+    "pairs": ["all", "in-limits", "visible"],
+    "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
+    "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
+    "total_algorithm": ["lines", "band-of-sight", "exact"],
+    "total_output": ["area", "share", "farthest"],
 }
 
-STRUCTS: dict[str, Any] = {}
+LonLatCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
-def _struct(name: str, *groups: tuple[str, Any]) -> Any:
-    fields = [(field, kind) for names, kind in groups for field in names.split()]
-    STRUCTS[name] = type(name, (Structure,), {"_fields_": fields, "__slots__": ()})
-    return STRUCTS[name]
+class Window(ctypes.Structure):
+    C_NAME = "window"
+    __slots__ = ()
+    _fields_ = [
+        ("row", ctypes.c_uint64),
+        ("col", ctypes.c_uint64),
+        ("rows", ctypes.c_uint64),
+        ("cols", ctypes.c_uint64),
+    ]
 
 
-_SIZE = ("size", c_size_t)
-Window = _struct("window", ("row col rows cols", c_uint64))
-LonLat = CFUNCTYPE(c_int32, pointer, POINTER(c_double), POINTER(c_double))
-Progress = CFUNCTYPE(c_int32, pointer, c_double)
-Rows = CFUNCTYPE(c_int32, pointer, POINTER(Window), pointer)
-Log = CFUNCTYPE(None, pointer, c_int32, c_char_p)
-Record = CFUNCTYPE(c_int32, pointer, pointer)
-Link = CFUNCTYPE(c_int32, pointer, c_uint64, c_uint64, pointer)
-
-Grid = _struct(
-    "grid",
-    _SIZE,
-    ("rows cols", c_uint64),
-    ("transform", c_double * 6),
-    ("sample_type lat_lon", c_int32),
-    ("map_unit semi_major flattening nodata scale offset z_unit", c_double),
-    ("band_unit", c_char_p),
-    ("vertical_unit", c_double),
-    ("crs_name", c_char_p),
-    ("to_lon_lat", LonLat),
-    ("to_lon_lat_data", pointer),
-    ("void_height", c_double),
-    ("layers", pointer),
-    ("layer_count", c_size_t),
-    ("windows", pointer),
-)
-Index = _struct(
-    "index",
-    _SIZE,
-    ("name", c_char_p),
-    ("rows cols side", c_uint64),
-    ("values", pointer),
-    ("metadata", POINTER(c_char_p)),
-)
-Windows = _struct(
-    "windows",
-    _SIZE,
-    ("read", Rows),
-    ("data", pointer),
-    ("name", c_char_p),
-    ("block_rows block_cols band", c_uint64),
-    ("files stamps", POINTER(c_char_p)),
-    ("index", POINTER(Index)),
-)
-Shape = _struct(
-    "shape",
-    _SIZE,
-    ("points", c_char_p),
-    ("point_count", c_size_t),
-    ("is_polygon", c_int64),
-    ("height", c_double),
-    ("height_text name", c_char_p),
-)
-Layer = _struct(
-    "layer",
-    _SIZE,
-    ("kind", c_int64),
-    ("name", c_char_p),
-    ("grid", POINTER(Grid)),
-    ("read", Rows),
-    ("from_terrain", LonLat),
-    ("data", pointer),
-    ("shapes", POINTER(Shape)),
-    ("shape_count", c_size_t),
-    ("column", c_char_p),
-)
-Observer = _struct(
-    "observer",
-    _SIZE,
-    ("x y", c_double),
-    ("row col", c_int64),
-    ("by_cell use_altitude", c_int32),
-    ("height altitude target_height min_distance max_distance", c_double),
-    ("azimuth_from azimuth_to pitch_low pitch_high weight", c_double),
-    ("name group", c_char_p),
-)
-Options = _struct(
-    "options",
-    _SIZE,
-    ("model algorithm curvature use_refraction", c_int32),
-    ("refraction", c_double),
-    ("output crop use_outside_value use_void_value", c_int32),
-    ("outside_value void_value", c_double),
-    ("pairs", c_int64),
-    ("observer_on target_on", c_int32),
-    ("height_step height_error error_range", c_double),
-    ("runs seed", c_uint64),
-    ("frequency", c_double),
-)
-Run = _struct(
-    "run",
-    _SIZE,
-    ("threads memory", c_uint64),
-    ("scratch", c_char_p),
-    ("progress", Progress),
-    ("progress_data", pointer),
-)
-TotalOptions = _struct(
-    "total_options",
-    _SIZE,
-    ("observer_height target_height max_distance", c_double),
-    ("curvature use_refraction", c_int32),
-    ("refraction", c_double),
-    ("output algorithm", c_int32),
-    ("sectors first_sector sector_count", c_uint64),
-    ("window", Window),
-    ("observer_on target_on", c_int32),
-)
-Raster = _struct(
-    "raster",
-    _SIZE,
-    ("name projjson data_type", c_char_p),
-    ("colours metadata source_units", POINTER(c_char_p)),
-    ("band", c_uint64),
-    ("has_transform masked", c_int32),
-    ("is_layer", c_int64),
-)
-Table = _struct(
-    "table",
-    _SIZE,
-    ("name", c_char_p),
-    ("columns values choices", POINTER(c_char_p)),
-    ("purpose output", c_int32),
-    ("height_is_given", c_int64),
-)
-Summary = _struct(
-    "summary",
-    _SIZE,
-    ("window", Window),
-    ("observer_row observer_col", c_int64),
-    ("eye_altitude", c_double),
-    ("visible_cells", c_uint64),
-    ("visible_area observer_moved", c_double),
-)
-Sight = _struct(
-    "sight",
-    _SIZE,
-    ("visible within_limits", c_int32),
-    ("distance height_needed obstruction_x obstruction_y clearance fresnel", c_double),
-)
-Polygon = _struct(
-    "polygon",
-    _SIZE,
-    ("value", c_uint64),
-    ("area", c_double),
-    ("points", pointer),
-    ("point_count", c_size_t),
-)
-SkylinePoint = _struct("skyline_point", _SIZE, ("azimuth angle distance x y", c_double))
-Tower = _struct(
-    "tower", _SIZE, ("candidate", c_uint64), ("row col", c_int64), ("x y gain coverage", c_double)
+ReadCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Window), ctypes.c_void_p
 )
 
-_grid, _observer, _options, _run, _total = (
-    POINTER(struct) for struct in [Grid, Observer, Options, Run, TotalOptions]
-)
-_size, _crowd = c_size_t, [pointer, _observer, c_size_t]
 
-#: The parameters of each function, without its prefix.
-FUNCTIONS: dict[str, list[Any]] = {
-    "version": [],
-    "api_level": [],
-    "last_error": [],
-    "last_error_figure": [_size, POINTER(c_double)],
-    "set_advice": [c_char_p],
-    "set_log": [Log, pointer, c_int32],
-    "metres_per_unit": [c_char_p, POINTER(c_double)],
-    "parse_length": [c_char_p, POINTER(c_double)],
-    "parse_frequency": [c_char_p, POINTER(c_double)],
-    "parse_size": [c_char_p, POINTER(c_uint64)],
-    "is_formula": [c_char_p, c_char_p, POINTER(c_int32)],
-    "raster_init": [POINTER(Raster), _size],
-    "table_init": [POINTER(Table), _size],
-    "grid_describe": [_grid, POINTER(Raster)],
-    "check_files": [pointer, pointer],
-    "check_memory": [_grid, c_int32, c_int32, _size, _observer, c_uint64, pointer, _options, _run],
-    "layer_init": [POINTER(Layer), _size],
-    "shape_init": [POINTER(Shape), _size],
-    "grid_init": [_grid, _size],
-    "observer_init": [_observer, _size],
-    "options_init": [_options, _size],
-    "run_init": [_run, _size],
-    "total_options_init": [_total, _size],
-    "observers_set_fields": [_observer, _size, _grid, POINTER(Table)],
-    "sample_line": [_grid, pointer, _size, c_double, pointer, _size, POINTER(_size)],
-    "sample_polygon": [_grid, pointer, _size, c_double, pointer, _size, POINTER(_size)],
-    "observers_groups": [_observer, _size, pointer],
-    "polygons": [_grid, c_int32, _run, Rows, Record, pointer],
-    "terrain_new": [_grid, pointer, _size, _size, _run, POINTER(pointer)],
-    "terrain_from_rows": [_grid, Rows, pointer, _run, POINTER(pointer)],
-    "terrain_from_windows": [_grid, _run, POINTER(pointer)],
-    "windows_init": [POINTER(Windows), _size],
-    "index_init": [POINTER(Index), _size],
-    "prepare": [_grid, _run, Record, pointer],
-    "terrain_free": [pointer],
-    "viewshed_window": [_grid, _observer, _options, POINTER(Window)],
-    "viewshed": [pointer, _observer, _options, _run, pointer, _size, pointer],
-    "summary_init": [POINTER(Summary), _size],
-    "viewshed_sample": [
-        pointer,
-        _observer,
-        _options,
-        _run,
-        pointer,
-        _size,
-        pointer,
-        POINTER(Summary),
-    ],
-    "tin_viewshed": [
-        _grid,
-        pointer,
-        _size,
-        pointer,
-        _size,
-        _observer,
-        _options,
-        _run,
-        Record,
-        pointer,
-    ],
-    "viewshed_stream": [_grid, _observer, _options, _run, Rows, Rows, pointer, pointer],
-    "total_viewshed": [pointer, _total, _run, pointer, _size, pointer],
-    "total_viewshed_halo": [_grid, _total, POINTER(Window)],
-    "total_viewshed_stream": [_grid, _total, _run, Rows, Rows, pointer, pointer],
-    "cumulative": [*_crowd, c_int32, _options, _run, Rows, pointer, pointer],
-    "intervisibility": [*_crowd, _observer, _size, _options, _run, Link, pointer],
-    "horizon": [pointer, _observer, c_double, _options, _run, Record, pointer],
-    "site": [*_crowd, c_uint64, c_double, pointer, _size, _options, _run, Record, pointer],
-}
-#: What the functions return that return no status.
-RESULTS = {
-    "version": c_char_p,
-    "api_level": c_uint32,
-    "last_error": c_char_p,
-    "last_error_figure": c_char_p,
-    "terrain_free": None,
+class Shape(ctypes.Structure):
+    C_NAME = "shape"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("points", ctypes.c_void_p),
+        ("point_count", ctypes.c_size_t),
+        ("is_polygon", ctypes.c_int64),
+        ("height", ctypes.c_double),
+        ("height_text", ctypes.c_char_p),
+        ("name", ctypes.c_char_p),
+    ]
+
+
+class Layer(ctypes.Structure):
+    C_NAME = "layer"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("kind", ctypes.c_int64),
+        ("name", ctypes.c_char_p),
+        ("grid", ctypes.c_void_p),
+        ("read", ReadCallback),
+        ("from_terrain", LonLatCallback),
+        ("data", ctypes.c_void_p),
+        ("shapes", ctypes.POINTER(Shape)),
+        ("shape_count", ctypes.c_size_t),
+        ("column", ctypes.c_char_p),
+        ("files", ctypes.c_char_p),
+    ]
+
+
+class Index(ctypes.Structure):
+    C_NAME = "index"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("rows", ctypes.c_uint64),
+        ("cols", ctypes.c_uint64),
+        ("side", ctypes.c_uint64),
+        ("values", ctypes.c_void_p),
+        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
+    ]
+
+
+class Windows(ctypes.Structure):
+    C_NAME = "windows"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("read", ReadCallback),
+        ("data", ctypes.c_void_p),
+        ("name", ctypes.c_char_p),
+        ("block_rows", ctypes.c_uint64),
+        ("block_cols", ctypes.c_uint64),
+        ("band", ctypes.c_uint64),
+        ("files", ctypes.POINTER(ctypes.c_char_p)),
+        ("stamps", ctypes.POINTER(ctypes.c_char_p)),
+        ("index", ctypes.POINTER(Index)),
+    ]
+
+
+PrimitiveCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32,
+    ctypes.c_void_p,
+    ctypes.c_char_p,
+    ctypes.c_char_p,
+    ctypes.c_void_p,
+    ctypes.c_size_t,
+    ctypes.c_void_p,
+)
+
+
+class Host(ctypes.Structure):
+    C_NAME = "host"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("serve", PrimitiveCallback),
+        ("data", ctypes.c_void_p),
+    ]
+
+
+class Grid(ctypes.Structure):
+    C_NAME = "grid"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("rows", ctypes.c_uint64),
+        ("cols", ctypes.c_uint64),
+        ("transform", ctypes.c_double * 6),
+        ("sample_type", ctypes.c_int32),
+        ("lat_lon", ctypes.c_int32),
+        ("map_unit", ctypes.c_double),
+        ("semi_major", ctypes.c_double),
+        ("flattening", ctypes.c_double),
+        ("nodata", ctypes.c_double),
+        ("scale", ctypes.c_double),
+        ("offset", ctypes.c_double),
+        ("z_unit", ctypes.c_double),
+        ("band_unit", ctypes.c_char_p),
+        ("vertical_unit", ctypes.c_double),
+        ("crs_name", ctypes.c_char_p),
+        ("to_lon_lat", LonLatCallback),
+        ("to_lon_lat_data", ctypes.c_void_p),
+        ("void_height", ctypes.c_double),
+        ("layers", ctypes.POINTER(Layer)),
+        ("layer_count", ctypes.c_size_t),
+        ("windows", ctypes.POINTER(Windows)),
+        ("host", ctypes.POINTER(Host)),
+        ("projjson", ctypes.c_char_p),
+        ("source", ctypes.c_void_p),
+    ]
+
+
+class Observer(ctypes.Structure):
+    C_NAME = "observer"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+        ("row", ctypes.c_int64),
+        ("col", ctypes.c_int64),
+        ("by_cell", ctypes.c_int32),
+        ("use_altitude", ctypes.c_int32),
+        ("height", ctypes.c_double),
+        ("altitude", ctypes.c_double),
+        ("target_height", ctypes.c_double),
+        ("min_distance", ctypes.c_double),
+        ("max_distance", ctypes.c_double),
+        ("azimuth_from", ctypes.c_double),
+        ("azimuth_to", ctypes.c_double),
+        ("pitch_low", ctypes.c_double),
+        ("pitch_high", ctypes.c_double),
+        ("weight", ctypes.c_double),
+        ("name", ctypes.c_char_p),
+        ("group", ctypes.c_char_p),
+    ]
+
+
+class Options(ctypes.Structure):
+    C_NAME = "options"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("model", ctypes.c_int32),
+        ("algorithm", ctypes.c_int32),
+        ("curvature", ctypes.c_int32),
+        ("use_refraction", ctypes.c_int32),
+        ("refraction", ctypes.c_double),
+        ("output", ctypes.c_int32),
+        ("crop", ctypes.c_int32),
+        ("use_outside_value", ctypes.c_int32),
+        ("use_void_value", ctypes.c_int32),
+        ("outside_value", ctypes.c_double),
+        ("void_value", ctypes.c_double),
+        ("pairs", ctypes.c_int64),
+        ("observer_on", ctypes.c_int32),
+        ("target_on", ctypes.c_int32),
+        ("height_step", ctypes.c_double),
+        ("height_error", ctypes.c_double),
+        ("error_range", ctypes.c_double),
+        ("runs", ctypes.c_uint64),
+        ("seed", ctypes.c_uint64),
+        ("frequency", ctypes.c_double),
+    ]
+
+
+ProgressCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_double)
+
+
+class Run(ctypes.Structure):
+    C_NAME = "run"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("threads", ctypes.c_uint64),
+        ("memory", ctypes.c_uint64),
+        ("scratch", ctypes.c_char_p),
+        ("progress", ProgressCallback),
+        ("progress_data", ctypes.c_void_p),
+    ]
+
+
+WriteCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Window), ctypes.c_void_p
+)
+
+
+class Sight(ctypes.Structure):
+    C_NAME = "sight"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("visible", ctypes.c_int32),
+        ("within_limits", ctypes.c_int32),
+        ("distance", ctypes.c_double),
+        ("height_needed", ctypes.c_double),
+        ("obstruction_x", ctypes.c_double),
+        ("obstruction_y", ctypes.c_double),
+        ("clearance", ctypes.c_double),
+        ("fresnel", ctypes.c_double),
+    ]
+
+
+LinkCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.c_uint64, ctypes.POINTER(Sight)
+)
+
+
+class Table(ctypes.Structure):
+    C_NAME = "table"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("columns", ctypes.POINTER(ctypes.c_char_p)),
+        ("values", ctypes.POINTER(ctypes.c_char_p)),
+        ("choices", ctypes.POINTER(ctypes.c_char_p)),
+        ("purpose", ctypes.c_int32),
+        ("output", ctypes.c_int32),
+        ("height_is_given", ctypes.c_int64),
+    ]
+
+
+class Files(ctypes.Structure):
+    C_NAME = "files"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("input", ctypes.c_char_p),
+        ("band", ctypes.c_uint64),
+        ("nodata", ctypes.c_double),
+        ("z_unit", ctypes.c_double),
+        ("at_crs", ctypes.c_char_p),
+        ("output", ctypes.c_char_p),
+        ("format", ctypes.c_char_p),
+        ("creation_options", ctypes.POINTER(ctypes.c_char_p)),
+        ("preview", ctypes.c_char_p),
+        ("overwrite", ctypes.c_int64),
+        ("void_height", ctypes.c_double),
+        ("surface", ctypes.c_char_p),
+        ("cover", ctypes.POINTER(ctypes.c_char_p)),
+        ("polygons", ctypes.c_char_p),
+        ("index", ctypes.c_char_p),
+    ]
+
+
+class Summary(ctypes.Structure):
+    C_NAME = "summary"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("window", Window),
+        ("observer_row", ctypes.c_int64),
+        ("observer_col", ctypes.c_int64),
+        ("eye_altitude", ctypes.c_double),
+        ("visible_cells", ctypes.c_uint64),
+        ("visible_area", ctypes.c_double),
+        ("observer_moved", ctypes.c_double),
+    ]
+
+
+ReportCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_char_p)
+
+LogCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)
+
+
+class Polygon(ctypes.Structure):
+    C_NAME = "polygon"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("value", ctypes.c_uint64),
+        ("area", ctypes.c_double),
+        ("points", ctypes.c_void_p),
+        ("point_count", ctypes.c_size_t),
+    ]
+
+
+PolygonCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Polygon))
+
+
+class Raster(ctypes.Structure):
+    C_NAME = "raster"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("projjson", ctypes.c_char_p),
+        ("data_type", ctypes.c_char_p),
+        ("colours", ctypes.POINTER(ctypes.c_char_p)),
+        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
+        ("source_units", ctypes.POINTER(ctypes.c_char_p)),
+        ("band", ctypes.c_uint64),
+        ("has_transform", ctypes.c_int32),
+        ("masked", ctypes.c_int32),
+        ("is_layer", ctypes.c_int64),
+    ]
+
+
+class SkylinePoint(ctypes.Structure):
+    C_NAME = "skyline_point"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("azimuth", ctypes.c_double),
+        ("angle", ctypes.c_double),
+        ("distance", ctypes.c_double),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+    ]
+
+
+SkylineCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(SkylinePoint))
+
+
+class Tower(ctypes.Structure):
+    C_NAME = "tower"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("candidate", ctypes.c_uint64),
+        ("row", ctypes.c_int64),
+        ("col", ctypes.c_int64),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+        ("gain", ctypes.c_double),
+        ("coverage", ctypes.c_double),
+    ]
+
+
+TowerCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Tower))
+
+ObserverCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Observer))
+
+
+class TotalOptions(ctypes.Structure):
+    C_NAME = "total_options"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("observer_height", ctypes.c_double),
+        ("target_height", ctypes.c_double),
+        ("max_distance", ctypes.c_double),
+        ("curvature", ctypes.c_int32),
+        ("use_refraction", ctypes.c_int32),
+        ("refraction", ctypes.c_double),
+        ("output", ctypes.c_int32),
+        ("algorithm", ctypes.c_int32),
+        ("sectors", ctypes.c_uint64),
+        ("first_sector", ctypes.c_uint64),
+        ("sector_count", ctypes.c_uint64),
+        ("window", Window),
+        ("observer_on", ctypes.c_int32),
+        ("target_on", ctypes.c_int32),
+    ]
+
+
+class Extreme(ctypes.Structure):
+    C_NAME = "extreme"
+    __slots__ = ()
+    _fields_ = [
+        ("row", ctypes.c_uint64),
+        ("col", ctypes.c_uint64),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+        ("value", ctypes.c_double),
+    ]
+
+
+class TotalSummary(ctypes.Structure):
+    C_NAME = "total_summary"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("cells", ctypes.c_uint64),
+        ("most", Extreme),
+        ("least", Extreme),
+    ]
+
+
+IndexCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Index))
+
+#: The result and the parameters of each function, by its name without the prefix.
+FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
+    "last_error": (ctypes.c_char_p, []),
+    "last_error_figure": (ctypes.c_char_p, [ctypes.c_size_t, Pointer]),
+    "check_memory": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.c_int32,
+            ctypes.c_int32,
+            ctypes.c_size_t,
+            ctypes.POINTER(Observer),
+            ctypes.c_uint64,
+            Pointer,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+        ],
+    ),
+    "observers_groups": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t, Pointer]),
+    "cumulative": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.c_size_t,
+            ctypes.c_int32,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            WriteCallback,
+            Pointer,
+            Pointer,
+        ],
+    ),
+    "intervisibility": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.c_size_t,
+            ctypes.POINTER(Observer),
+            ctypes.c_size_t,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            LinkCallback,
+            Pointer,
+        ],
+    ),
+    "observer_set_fields": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(ctypes.c_char_p),
+            ctypes.POINTER(ctypes.c_char_p),
+            ctypes.c_size_t,
+            Pointer,
+        ],
+    ),
+    "table_init": (ctypes.c_int, [ctypes.POINTER(Table), ctypes.c_size_t]),
+    "observers_set_fields": (
+        ctypes.c_int,
+        [ctypes.POINTER(Observer), ctypes.c_size_t, ctypes.POINTER(Grid), ctypes.POINTER(Table)],
+    ),
+    "sample_line": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.c_double,
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+        ],
+    ),
+    "sample_polygon": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.c_double,
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+        ],
+    ),
+    "files_init": (ctypes.c_int, [ctypes.POINTER(Files), ctypes.c_size_t]),
+    "viewshed_file": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Files),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            ctypes.POINTER(Summary),
+        ],
+    ),
+    "grid_init": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_size_t]),
+    "host_init": (ctypes.c_int, [ctypes.POINTER(Host), ctypes.c_size_t]),
+    "reply_set": (ctypes.c_int, [Pointer, ctypes.c_char_p]),
+    "run_job": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Host),
+            ctypes.c_char_p,
+            ctypes.c_char_p,
+            ctypes.POINTER(Run),
+            ReportCallback,
+            Pointer,
+        ],
+    ),
+    "tune_process": (None, []),
+    "layer_init": (ctypes.c_int, [ctypes.POINTER(Layer), ctypes.c_size_t]),
+    "shape_init": (ctypes.c_int, [ctypes.POINTER(Shape), ctypes.c_size_t]),
+    "version": (ctypes.c_char_p, []),
+    "api_level": (ctypes.c_uint32, []),
+    "set_log": (ctypes.c_int, [LogCallback, Pointer, ctypes.c_int32]),
+    "set_advice": (ctypes.c_int, [ctypes.c_char_p]),
+    "observer_init": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t]),
+    "options_init": (ctypes.c_int, [ctypes.POINTER(Options), ctypes.c_size_t]),
+    "run_init": (ctypes.c_int, [ctypes.POINTER(Run), ctypes.c_size_t]),
+    "polygons": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.c_int32,
+            ctypes.POINTER(Run),
+            ReadCallback,
+            PolygonCallback,
+            Pointer,
+        ],
+    ),
+    "raster_init": (ctypes.c_int, [ctypes.POINTER(Raster), ctypes.c_size_t]),
+    "grid_describe": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Raster)]),
+    "check_files": (
+        ctypes.c_int,
+        [ctypes.POINTER(ctypes.c_char_p), ctypes.POINTER(ctypes.c_char_p)],
+    ),
+    "horizon": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.c_double,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            SkylineCallback,
+            Pointer,
+        ],
+    ),
+    "site": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.c_size_t,
+            ctypes.c_uint64,
+            ctypes.c_double,
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            TowerCallback,
+            Pointer,
+        ],
+    ),
+    "source_open": (
+        ctypes.c_int,
+        [ctypes.POINTER(Host), ctypes.c_char_p, ctypes.c_int32, ctypes.POINTER(Grid)],
+    ),
+    "source_read": (ctypes.c_int, [Pointer, ctypes.POINTER(Window), Pointer, ctypes.c_size_t]),
+    "source_free": (None, [Pointer]),
+    "observers_read": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.c_char_p,
+            ctypes.c_int32,
+            ctypes.c_int32,
+            ctypes.POINTER(Run),
+            ObserverCallback,
+            Pointer,
+        ],
+    ),
+    "area_read": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_char_p, Pointer, ctypes.c_size_t]),
+    "reproject": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_char_p, Pointer, ctypes.c_size_t]),
+    "terrain_new": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.c_size_t,
+            ctypes.POINTER(Run),
+            Pointer,
+        ],
+    ),
+    "terrain_from_rows": (
+        ctypes.c_int,
+        [ctypes.POINTER(Grid), ReadCallback, Pointer, ctypes.POINTER(Run), Pointer],
+    ),
+    "terrain_from_windows": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Run), Pointer]),
+    "terrain_free": (None, [Pointer]),
+    "metres_per_unit": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
+    "parse_length": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
+    "parse_frequency": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
+    "parse_size": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
+    "is_formula": (ctypes.c_int, [ctypes.c_char_p, ctypes.c_char_p, Pointer]),
+    "tin_viewshed": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            PolygonCallback,
+            Pointer,
+        ],
+    ),
+    "total_options_init": (ctypes.c_int, [ctypes.POINTER(TotalOptions), ctypes.c_size_t]),
+    "total_summary_init": (ctypes.c_int, [ctypes.POINTER(TotalSummary), ctypes.c_size_t]),
+    "total_viewshed": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(TotalOptions),
+            ctypes.POINTER(Run),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(TotalSummary),
+        ],
+    ),
+    "total_viewshed_halo": (
+        ctypes.c_int,
+        [ctypes.POINTER(Grid), ctypes.POINTER(TotalOptions), ctypes.POINTER(Window)],
+    ),
+    "total_viewshed_stream": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(TotalOptions),
+            ctypes.POINTER(Run),
+            ReadCallback,
+            WriteCallback,
+            Pointer,
+            ctypes.POINTER(TotalSummary),
+        ],
+    ),
+    "summary_init": (ctypes.c_int, [ctypes.POINTER(Summary), ctypes.c_size_t]),
+    "viewshed_window": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Window),
+        ],
+    ),
+    "viewshed": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(Summary),
+        ],
+    ),
+    "viewshed_sample": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+            ctypes.POINTER(Summary),
+        ],
+    ),
+    "viewshed_stream": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            ReadCallback,
+            WriteCallback,
+            Pointer,
+            ctypes.POINTER(Summary),
+        ],
+    ),
+    "sight_init": (ctypes.c_int, [ctypes.POINTER(Sight), ctypes.c_size_t]),
+    "line_of_sight": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Sight),
+        ],
+    ),
+    "windows_init": (ctypes.c_int, [ctypes.POINTER(Windows), ctypes.c_size_t]),
+    "index_init": (ctypes.c_int, [ctypes.POINTER(Index), ctypes.c_size_t]),
+    "prepare": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Run), IndexCallback, Pointer]),
 }

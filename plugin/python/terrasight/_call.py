@@ -39,7 +39,9 @@ def say(options: Mapping[str, Any], level: int, message: str) -> None:
 class Call:
     """An exception cannot pass through C, so one in a callback cancels the call and is raised after it."""
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
+    def __init__(self, options: Mapping[str, Any], repeats: bool = True) -> None:
+        """Without `repeats` each message is passed on once, also by a job that starts again."""
+        self._said: set[str] | None = None if repeats else set()
         self._options = options = {
             name: value for name, value in options.items() if value is not None
         }
@@ -49,13 +51,22 @@ class Call:
         self.run.threads = whole("threads", options["threads"], 1) if "threads" in options else 0
         self.run.memory = _bytes(options["memory"]) if "memory" in options else 0
         self.run.scratch = os.fspath(options["scratch"]).encode() if "scratch" in options else None
-        self.run.progress = self.callback(_abi.Progress, self._progress)
+        self.run.progress = self.callback(_abi.ProgressCallback, self._progress)
 
     def _progress(self, done: float) -> bool:
         answer = self._options["progress"](done) if "progress" in self._options else None
         return answer is not None and not answer
 
+    def abort(self, failure: BaseException) -> None:
+        """Cancels the call, which then raises the first failure that it had."""
+        self._failure = self._failure or failure
+
     def _listen(self, level: int, message: str) -> None:
+        if self._said is not None:
+            if message in self._said:
+                return
+            self._said.add(message)
+
         try:
             if "log" in self._options:
                 self._options["log"](level, message)
@@ -64,7 +75,7 @@ class Call:
             else:
                 logging.getLogger("terrasight").log(level, message)
         except BaseException as failure:
-            self._failure = self._failure or failure
+            self.abort(failure)
 
     def callback(self, kind: Any, function: Callable[..., bool | None]) -> Any:
         """Wraps a function, which returns True to stop the call."""
@@ -78,13 +89,13 @@ class Call:
 
         return kind(guarded)
 
-    def _rows(self, function: Callable[[Window, int], None]) -> Any:
+    def _rows(self, kind: Any, function: Callable[[Window, int], None]) -> Any:
         """The engine's buffer is only ever copied: a traceback would keep a view of it past its life."""
 
         def with_window(pointer: Any, address: int) -> None:
             function(Window(*(getattr(pointer[0], side) for side in Window._fields)), address)
 
-        return self.callback(_abi.Rows, with_window)
+        return self.callback(kind, with_window)
 
     def reader(self, read: Callable[[Window], np.ndarray]) -> Any:
         """A row callback from a function that gives exactly a window's cells, in the engine's type."""
@@ -93,7 +104,7 @@ class Call:
             cells = np.ascontiguousarray(read(window))
             ctypes.memmove(address, cells.ctypes.data, cells.nbytes)
 
-        return self._rows(fill)
+        return self._rows(_abi.ReadCallback, fill)
 
     def writer(self, dtype: str, write: Callable[[Window, np.ndarray], object]) -> Any:
         """A row callback that gives `write` an array to keep."""
@@ -103,7 +114,7 @@ class Call:
             ctypes.memmove(cells.ctypes.data, address, cells.nbytes)
             write(window, cells)
 
-        return self._rows(hand_over)
+        return self._rows(_abi.WriteCallback, hand_over)
 
     @contextlib.contextmanager
     def _catching_ctrl_c(self) -> Iterator[None]:
@@ -140,4 +151,4 @@ class Call:
 
 def lasting_reader(read: Callable[[Window], np.ndarray]) -> Any:
     """A row callback for whichever call this thread is in at the time."""
-    return _abi.Rows(lambda *arguments: current.call.reader(read)(*arguments))
+    return _abi.ReadCallback(lambda *arguments: current.call.reader(read)(*arguments))

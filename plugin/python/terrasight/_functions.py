@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _geo
 from ._call import Call, say
+from ._declarations import cell_type, options_of
 from ._errors import ArgumentError, Error
 from ._grid import Grid
 from ._index import Index, WindowOptions, make_index, with_windows
@@ -24,6 +25,7 @@ from ._options import (
     ViewshedOptions,
     given,
 )
+from ._run import run
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import Terrain
 from ._window import Window
@@ -97,13 +99,13 @@ def _streamed(
     row, _, rows, cols = rest.get("window", (0, 0, *source.shape))
     cells = np.empty(
         (min(rows, source.shape[0]), min(cols, source.shape[1])),
-        "uint8" if name == "visible" else "float32",
+        cell_type("viewshed", name) if stream is viewshed_stream else "float32",
     )
 
     def write(window: Window, part: np.ndarray) -> None:
         cells[window.row - row :][: window.rows] = part
 
-    stream(*source.grid(described, rest), write, *arguments, **keywords, **rest)
+    stream(source.grid(described), None, write, *arguments, **keywords, **rest)
     return source.raster(cells, name, rest.get("window"))
 
 
@@ -214,15 +216,21 @@ def prepare(grid: Any, read: Callable[[Window], ArrayLike] | None = None, **opti
     """Reads all heights once, for an index with which an analysis reads only those that it needs.
 
     Given a path or a dataset, it stores the index beside that or as `index`, and takes the keywords of `Terrain`.
+    It replaces an older index, and any other file only with `overwrite`.
     Given a `Grid` and what reads it, it takes those of `Terrain.from_windows`.
     """
     if isinstance(grid, Grid) and read is not None:
         own = given(options, WindowOptions)
         return make_index(with_windows(grid, read, None, own), Call(own))
-    source, own = _geo.opened(grid, options)
-    if not hasattr(source, "prepare"):
+
+    if not _geo.kinds.is_path(grid) and not hasattr(grid, "files"):
         raise ArgumentError(
             "an index is made of a file, or of a Grid and the function that reads it"
         )
-    described, run = split(own)
-    return source.prepare(described, given(run, RunOptions))
+
+    # The other keywords of a terrain, such as its cover, change nothing in its index.
+    idle = GridOptions.__annotations__.keys() - options_of("prepare").keys()
+    own = {name: value for name, value in options.items() if name not in idle}
+    path = run("prepare", grid, **own)["output"]
+    values, metadata = _geo.kinds.module("rasters").read_index(path)
+    return Index(values, metadata, path)

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import ctypes
-import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _abi
-from ._call import lasting_reader
+from ._call import Call, lasting_reader
 from ._errors import ArgumentError
-from ._layers import Raster, Shapes, joined, listed, parts
+from ._host import Host, to_json
+from ._jobs import OpenTerrain
+from ._layers import Files, Raster, Shapes, joined, listed, parts
 from ._library import ask, call, choice, encoded, new, whole
 from ._options import GridOptions, given, metres
 from ._window import Window
@@ -81,27 +82,27 @@ def _transform(rows: int, options: Mapping[str, Any]) -> tuple[float, ...]:
 def _lon_lat_callback(function: Callable[[float, float], tuple[float, float]]) -> Any:
     def convert(_: object, x: Any, y: Any) -> bool:
         try:
-            x[0], y[0] = function(x[0], y[0])[:2]
+            x, y = ctypes.c_double.from_address(x), ctypes.c_double.from_address(y)
+            x.value, y.value = function(x.value, y.value)[:2]
         except Exception:  # A point outside the projection's domain.
             return True
         return False
 
-    return _abi.LonLat(convert)
+    return _abi.LonLatCallback(convert)
 
 
-def shapes_struct(kind: str, shapes: Shapes) -> Any:
+def _shapes_struct(kind: str, shapes: Shapes, kept: list[Any]) -> Any:
+    """The points that the struct refers to are added to `kept`."""
     found = [
         (points, is_polygon, height, label)
-        for geometry, height, label in zip(shapes.geometries, shapes.heights, shapes._labels)
+        for label, (geometry, height) in enumerate(zip(shapes.geometries, shapes.heights))
         for points, is_polygon in parts(geometry)
     ]
+    kept.append(found)
     structs, layer = (_abi.Shape * len(found))(*[new(_abi.Shape)] * len(found)), new(_abi.Layer)
     for struct, (points, is_polygon, height, label) in zip(structs, found):
-        struct.points, struct.point_count, struct.is_polygon = (
-            points.tobytes(),
-            len(points),
-            is_polygon,
-        )
+        struct.points, struct.point_count = points.ctypes.data, len(points)
+        struct.is_polygon = is_polygon
         # As text, so that the engine applies the unit of a heading. A lone point always marks decimals there.
         struct.height_text, struct.name = (
             encoded("" if height is None or height != height else str(height)),
@@ -116,6 +117,21 @@ def shapes_struct(kind: str, shapes: Shapes) -> Any:
     return layer
 
 
+def keywords_of(terrain: OpenTerrain) -> dict[str, Any]:
+    """The keywords of a grid that is like an open terrain."""
+    found = terrain.struct
+    numbers = ["nodata", "scale", "offset", "z_unit", "vertical_unit"]
+
+    return {
+        **{name: getattr(found, name) for name in numbers},
+        "transform": terrain.transform,
+        "unit": Degrees(found.map_unit) if found.lat_lon else found.map_unit,
+        "ellipsoid": (found.semi_major, found.flattening),
+        "crs_name": found.crs_name and found.crs_name.decode(),
+        "_place": (terrain.host, terrain.projjson),
+    }
+
+
 class Grid:
     """Everything about a terrain except its heights."""
 
@@ -126,9 +142,7 @@ class Grid:
         rows, cols = (whole("a side of the grid", side) for side in shape)
         self.shape = rows, cols
         #: What its struct points to.
-        self._kept: Any = None
-        #: That of pyproj, if the heights came with one.
-        self._crs: Any = None
+        self._kept: list[Any] = []
         #: The type in which the engine gets the heights.
         self.dtype = sample_type(dtype)
         self._struct = struct = new(_abi.Grid)
@@ -154,13 +168,35 @@ class Grid:
         if "to_lon_lat" in own:
             struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
         struct.void_height = own.get("void_height", np.nan)
-        self._put_on(
-            [self._layer(kind, layer, np.dtype(dtype), own) for kind, layer in listed(own)]
-        )
 
-    def _put_on(self, layers: list[Any]) -> None:
+        if "_place" in own:
+            host, projjson = own["_place"]
+            self._kept.append(host)
+            struct.host, struct.projjson = (
+                ctypes.pointer(host.struct),
+                projjson and projjson.encode(),
+            )
+
+        layers = [self._layer(kind, layer, np.dtype(dtype), own) for kind, layer in listed(own)]
         self._layers = (_abi.Layer * len(layers))(*layers)
-        self._struct.layers, self._struct.layer_count = ctypes.addressof(self._layers), len(layers)
+        struct.layers, struct.layer_count = self._layers, len(layers)
+
+    def _read_from(self, terrain: OpenTerrain) -> None:
+        """Lets the engine take the heights from an open terrain."""
+        self._kept.append(terrain)
+        self._struct.source = terrain.struct.source
+
+    def _reader(self, read: Any, call: Call) -> Any:
+        """The callback for rows, which is null if the engine has its own way to the heights."""
+        if self._struct.windows or self._struct.source:
+            return _abi.ReadCallback()
+        return call.reader(self._checked(read))
+
+    def _through(self, host: Host) -> Any:
+        """A copy of its struct, for which `host` opens files."""
+        struct = _abi.Grid.from_buffer_copy(self._struct)
+        struct.host = ctypes.pointer(host.struct)
+        return struct
 
     def _as_layer(
         self, kind: str, name: str, read: Callable[[Window], ArrayLike], from_terrain: Any
@@ -170,7 +206,7 @@ class Grid:
         layer.kind, layer.name, layer.grid = (
             choice("layer_kind", kind),
             encoded(name),
-            ctypes.pointer(self._struct),
+            ctypes.addressof(self._struct),
         )
         if not self._struct.windows:
             layer.read = lasting_reader(self._checked(read))
@@ -180,7 +216,12 @@ class Grid:
 
     def _layer(self, kind: str, layer: Any, dtype: np.dtype, terrain: Mapping[str, Any]) -> Any:
         if isinstance(layer, Shapes):
-            return shapes_struct(kind, layer)
+            return _shapes_struct(kind, layer, self._kept)
+        if isinstance(layer, Files):
+            self._kept.append(layer)
+            struct = new(_abi.Layer)
+            struct.files = to_json({kind: layer.layer, "no_index": not layer.uses_index})
+            return struct
         if not isinstance(layer, Raster):
             # A bare array has the terrain's nodata, and a surface its scale too.
             layer = Raster(layer, nodata=terrain.get("nodata"))
@@ -206,15 +247,10 @@ class Grid:
         grid = Grid(
             heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options
         )
+        self._kept.append(grid)
         return grid._as_layer(
             kind, layer.name or "array", lambda window: heights[window.slices], layer.from_terrain
         )
-
-    def _cell_metres(self) -> float:
-        """The width of a cell, roughly."""
-        own = self._struct
-        unit = own.map_unit * (math.radians(own.semi_major or WGS84[0]) if own.lat_lon else 1)
-        return math.hypot(own.transform[1], own.transform[4]) * unit
 
     def _centre(self, row: float, col: float) -> tuple[float, float]:
         t = self._struct.transform

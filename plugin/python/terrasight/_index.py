@@ -22,9 +22,8 @@ from ._window import Window
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-#: What is added to the name of a terrain for that of its index.
-SUFFIX = ".tsi"
-BANDS = ["greatest height (m)", "has a void", "check"]
+#: The number of values that an index has for each tile.
+BANDS = 3
 
 
 class Index(NamedTuple):
@@ -59,9 +58,7 @@ def _index_struct(index: Index) -> Any:
         )
     # With other bands it is no index, and the engine says so.
     values = np.ascontiguousarray(
-        np.moveaxis(bands, 0, -1)
-        if len(bands) == len(BANDS)
-        else np.zeros((1, 1, len(BANDS)), np.float32)
+        np.moveaxis(bands, 0, -1) if len(bands) == BANDS else np.zeros((1, 1, BANDS), np.float32)
     )
     struct.rows, struct.cols, struct.values = *values.shape[:2], values.ctypes.data
     struct.name = index.name and encoded(index.name)
@@ -89,25 +86,23 @@ def with_windows(
     struct, values = (None, None) if index is None else _index_struct(index)
     windows.index = None if struct is None else ctypes.pointer(struct)
     own = copy.copy(grid)
-    own._struct, own._kept = (
-        type(grid._struct).from_buffer_copy(grid._struct),
-        (grid, windows, values),
-    )
-    own._struct.windows = ctypes.addressof(windows)
+    own._struct = _abi.Grid.from_buffer_copy(grid._struct)
+    own._kept = [grid, windows, values]
+    own._struct.windows = ctypes.pointer(windows)
     return own
 
 
 def make_index(grid: Grid, call: Call) -> Index:
     made = []
 
-    def keep(address: int) -> None:
-        struct = _abi.Index.from_address(address)
-        values = np.empty((struct.rows, struct.cols, len(BANDS)), np.float32)
+    def keep(index: Any) -> None:
+        struct = index[0]
+        values = np.empty((struct.rows, struct.cols, BANDS), np.float32)
         ctypes.memmove(values.ctypes.data, struct.values, values.nbytes)
         items = itertools.takewhile(bool, struct.metadata)
         made.append(
             Index(np.moveaxis(values, -1, 0), dict(item.decode().split("=", 1) for item in items))
         )
 
-    call("prepare", grid._struct, call.run, call.callback(_abi.Record, keep), None)
+    call("prepare", grid._struct, call.run, call.callback(_abi.IndexCallback, keep), None)
     return made[0]

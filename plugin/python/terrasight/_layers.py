@@ -67,11 +67,17 @@ class Shapes:
             name,
         )
         self.heights = [height] * len(self.geometries) if np.ndim(height) == 0 else list(height)
-        self._labels: list[Any] = list(range(len(self.geometries)))
         if len(self.heights) != len(self.geometries):
             raise ArgumentError(
                 f"there are {len(self.heights)} heights for {len(self.geometries)} geometries; give one, or one for each"
             )
+
+
+class Files:
+    """A surface or a cover that the engine opens itself: a path, or something that the host holds."""
+
+    def __init__(self, layer: Any, uses_index: bool = True) -> None:
+        self.layer, self.uses_index = layer, uses_index
 
 
 def joined(lines: Iterable[Any]) -> np.ndarray:
@@ -107,7 +113,7 @@ def listed(options: Mapping[str, Any]) -> list[tuple[str, Any]]:
     """The kind of each layer among some keywords, and the layer."""
     cover = options.get("cover")
     is_list = isinstance(cover, (list, tuple)) and all(
-        hasattr(one, "shape") or isinstance(one, (Raster, Shapes, str, os.PathLike))
+        hasattr(one, "shape") or isinstance(one, (Raster, Shapes, Files, str, os.PathLike))
         for one in cover
     )
     layers = [

@@ -55,6 +55,13 @@ ADVICE = {
     "output": 'pass output="{}"',
     "height_error": "pass height_error=",
     "group": "give each Observer a group=",
+    "band": "pass band={}",
+    "points_crs": "name their CRS with at_crs=",
+    "encoding": "pass encoding=",
+    "layer": "choose one with layer=",
+    "overwrite": "pass overwrite=True to replace it",
+    "format": "pass format=",
+    "index": "pass index=",
     "memory": 'allow at least {} (memory="{MB}M")',
 }
 
@@ -62,7 +69,7 @@ ADVICE = {
 current = threading.local()
 
 
-@_abi.Log
+@_abi.LogCallback
 def _on_message(_: object, level: int, message: bytes) -> None:
     severity = {"warning": logging.WARNING, "info": logging.INFO}.get(
         _abi.CHOICES["log_level"][level] or "", logging.DEBUG
@@ -104,9 +111,9 @@ def library() -> Any:
         loaded = ctypes.CDLL(str(path))
         if loaded.terrasight_api_level() < _abi.API_LEVEL:
             raise OSError("it is older than this package")
-        for name, parameters in _abi.FUNCTIONS.items():
+        for name, (result, parameters) in _abi.FUNCTIONS.items():
             function = getattr(loaded, f"terrasight_{name}")
-            function.argtypes, function.restype = parameters, _abi.RESULTS.get(name, ctypes.c_int)
+            function.restype, function.argtypes = result, parameters
     except (OSError, AttributeError) as cause:
         raise LibraryError(
             f"the terrasight engine {path} cannot be used ({cause}); {REMEDY}"
@@ -173,7 +180,7 @@ def strings(texts: Iterable[str]) -> Any:
 def new(kind: Any) -> Any:
     """A struct with the engine's defaults."""
     struct = kind()
-    call(f"{kind.__name__}_init", struct, ctypes.sizeof(struct))
+    call(f"{kind.C_NAME}_init", struct, ctypes.sizeof(struct))
     return struct
 
 

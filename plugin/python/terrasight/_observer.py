@@ -52,10 +52,35 @@ def as_observer(place: Place | None, at: tuple[float, float] | None = None) -> O
     return place if isinstance(place, Observer) and at is None else Observer(place, at=at)  # type: ignore[arg-type]
 
 
-class Layer(list):
-    """Observers that a host took from one layer, with its name for messages."""
+class Resolved(list):
+    """Observers that the engine has read from a layer. The settings of their fields are in place."""
 
-    name = "the observers"
+
+def from_struct(struct: Any, defaults: Mapping[str, Any]) -> Observer:
+    """An observer with every setting of a struct."""
+    options: Any = {
+        "target_height": struct.target_height,
+        "min_distance": struct.min_distance,
+        "max_distance": struct.max_distance,
+        "azimuth": (struct.azimuth_from, struct.azimuth_to),
+        "pitch": (struct.pitch_low, struct.pitch_high),
+        # A file of observers has no default weight but 1.
+        "weight": defaults.get("weight", 1.0) if struct.weight == 1 else struct.weight,
+    }
+    if struct.use_altitude:
+        options["observer_altitude"] = struct.altitude
+    else:
+        options["observer_height"] = struct.height
+
+    name, group = (text and text.decode() for text in [struct.name, struct.group])
+    return Observer(at=(struct.x, struct.y), name=name, group=group, **options)
+
+
+def choices_of(field: Mapping[str, str] | Iterable[str]) -> list[str]:
+    """The columns that a user chose, each as "SETTING=COLUMN"."""
+    if isinstance(field, Mapping):
+        return [f"{setting}={column}" for setting, column in field.items()]
+    return [field] if isinstance(field, str) else list(field)
 
 
 def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
@@ -104,17 +129,7 @@ def _table(observers: list[Observer], field: Any, group: str | None) -> Any:
         strings(map(str, columns)),
         pointers.ctypes.data_as(type(table.values)),
     )
-    choices = (
-        [f"{setting}={key}" for setting, key in field.items()]
-        if isinstance(field, Mapping)
-        else field
-    )
-    table.choices = strings(
-        [
-            *([choices] if isinstance(choices, str) else choices),
-            *([f"group={group}"] if group else []),
-        ]
-    )
+    table.choices = strings(choices_of(field) + ([f"group={group}"] if group else []))
     return table, (joined, pointers)
 
 
@@ -141,14 +156,18 @@ def observer_structs(
             _fill(struct, observer, defaults)
         except ArgumentError as cause:
             raise blamed(cause, index) from None
+    if isinstance(places, Resolved):
+        return structs
+
     if observers and (
         defaults.get("field")
         or defaults.get("group")
         or any(observer.fields for observer in observers)
     ):
         # Names and groups may come to point into the table's texts.
-        table, structs.texts = _table(observers, defaults.get("field", ()), defaults.get("group"))
-        table.name = encoded(places.name if isinstance(places, Layer) else Layer.name)
+        table, texts = _table(observers, defaults.get("field", ()), defaults.get("group"))
+        vars(structs)["texts"] = texts
+        table.name = encoded("the observers")
         table.purpose, table.output = (
             choice("purpose", purpose),
             choice("cumulative_output", output),

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypedDict
 
 from . import _abi
+from ._declarations import cell_type
 from ._errors import ArgumentError
 from ._library import ask, choice, new, whole
 
@@ -40,6 +41,8 @@ class GridOptions(SystemOptions, total=False):
     surface: Any
     #: Its heights above the ground: an array, a `Raster` or `Shapes`, or a list of those.
     cover: Any
+    #: Set by this package: the host that opens files for the grid, and its CRS as PROJJSON.
+    _place: Any
 
 
 class FileOptions(TypedDict, total=False):
@@ -90,6 +93,9 @@ class SightOptions(ObserverOptions, EarthOptions, total=False):
     at_crs: Any
     #: Between the observers along a GeoDataFrame's lines and in its polygons, if not one cell.
     spacing: float | str | None
+    #: Of a file of observers: its layer if it has several, and the encoding of its text.
+    layer: str | None
+    encoding: str | None
     #: The key among those `fields` of each observer's group.
     group: str | None
     #: The most by which the visible part of an object may come out too low.
@@ -138,9 +144,8 @@ def metres(length: float | str) -> float:
 def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
     """The options that are not None, with lengths in metres. All have to be of the given kind."""
     for name in options.keys() - kind.__annotations__.keys():
-        raise TypeError(
-            f"unexpected keyword {name!r}; the keywords are {', '.join(kind.__annotations__)}"
-        )
+        public = [keyword for keyword in kind.__annotations__ if not keyword.startswith("_")]
+        raise TypeError(f"unexpected keyword {name!r}; the keywords are {', '.join(public)}")
     return {
         name: metres(value) if name in LENGTHS else value
         for name, value in options.items()
@@ -189,7 +194,8 @@ def viewshed_struct(options: Mapping[str, Any]) -> tuple[Any, str]:
     """The struct, and the type of the output's cells. As in files, cells outside the limits are nodata."""
     struct = method_struct(options)
     struct.output = choice("output", options.get("output"))
-    cell, nodata = ("float32", float("nan")) if struct.output else ("uint8", 255)
+    cell = cell_type("viewshed", options.get("output"))
+    nodata = 255 if cell == "uint8" else float("nan")
     struct.use_outside_value, struct.outside_value = True, options.get("outside_value", nodata)
     return struct, cell
 

@@ -29,14 +29,14 @@ Keep = Callable[[int, float, list[np.ndarray]], object]
 def keeper(call: Call, keep: Keep) -> Any:
     """A callback that gives `keep` each polygon's value, m² and rings."""
 
-    def hand_over(address: int) -> None:
-        polygon = _abi.Polygon.from_address(address)
+    def hand_over(pointer: Any) -> None:
+        polygon = pointer[0]
         points = np.empty((polygon.point_count, 2))
         ctypes.memmove(points.ctypes.data, polygon.points, points.nbytes)
         rings = np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]
         keep(polygon.value, polygon.area, [ring[:-1] for ring in rings])
 
-    return call.callback(_abi.Record, hand_over)
+    return call.callback(_abi.PolygonCallback, hand_over)
 
 
 def feature(rings: list[np.ndarray], **properties: Any) -> dict[str, Any]:

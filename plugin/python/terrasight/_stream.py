@@ -47,12 +47,12 @@ def viewshed_stream(
     struct.crop = bool(crop)
     described = (
         grid._struct,
-        observer_structs([_geo.one(observer, at, own, grid)], own, grid, run),
+        observer_structs(_geo.one(observer, at, own, grid), own, grid, run),
         struct,
     )
     if start:
         start(_window("viewshed_window", *described))
-    rows = _abi.Rows() if grid._struct.windows else run.reader(grid._checked(read))
+    rows = grid._reader(read, run)
     run("viewshed_stream", *described, run.run, rows, run.writer(cell, write), None, None)
 
 
@@ -65,7 +65,7 @@ def total_viewshed_stream(
     """Computes a total viewshed as `viewshed_stream` does a viewshed. Beyond `memory` it needs `max_distance`."""
     own = given(options, TotalOptions)
     run = Call(own)
-    rows = run.reader(grid._checked(read)), run.writer("float32", write)
+    rows = grid._reader(read, run), run.writer("float32", write)
     run("total_viewshed_stream", grid._struct, total_struct(own), run.run, *rows, None, None)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _abi, _geo
 from ._call import Call
+from ._declarations import cell_type
 from ._errors import ArgumentError
 from ._grid import Grid, usable
 from ._index import Index, WindowOptions, with_windows
@@ -77,10 +78,9 @@ class Terrain:
         rest: Any = {name: value for name, value in options.items() if name not in run}
         call = Call(given(run, RunOptions))
         if isinstance(heights, _geo.Source):
-            self._source, (grid, read) = heights, heights.grid(rest, run)
+            self._source, grid = heights, heights.grid(rest)
             if not isinstance(heights.whole, np.ndarray):
-                rows = _abi.Rows() if grid._struct.windows else call.reader(grid._checked(read))
-                self._open(grid, call, "terrain_from_rows", rows, None)
+                self._open(grid, call, "terrain_from_windows")
                 return
             self._heights = array = usable(heights.whole.astype(grid.dtype, copy=False))
         else:
@@ -116,7 +116,7 @@ class Terrain:
 
     @classmethod
     def _of(cls, grid: Grid, options: Mapping[str, Any]) -> Terrain:
-        """That of a grid which has its windows."""
+        """The terrain of a grid which has its windows or its source."""
         terrain = cls.__new__(cls)
         terrain._open(grid, Call(options), "terrain_from_windows")
         return terrain
@@ -125,7 +125,7 @@ class Terrain:
         self.grid, self._handle = grid, ctypes.c_void_p()
         # At exit another thread may still be using it, and the system takes it back anyway.
         weakref.finalize(self, library().terrasight_terrain_free, self._handle).atexit = False
-        call(function, grid._struct, *arguments, call.run, self._handle)
+        call(function, grid._struct, *arguments, call.run, ctypes.byref(self._handle))
 
     def __reduce__(self) -> Any:
         raise TypeError("a Terrain cannot be copied or pickled; send its heights instead")
@@ -177,7 +177,7 @@ class Terrain:
             raise ArgumentError(
                 f"out has to be a writable, contiguous array of {self.grid.shape} cells of {cell}"
             )
-        structs, _ = self._crowd([_geo.one(observer, at, own, self.grid)], own)
+        structs, _ = self._crowd(_geo.one(observer, at, own, self.grid), own)
         call(
             "viewshed",
             self._handle,
@@ -206,7 +206,7 @@ class Terrain:
         self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
     ) -> Any:
         """For each cell: "count", "nearest" or "groups" as uint32, or another of the command's outputs as float32."""
-        cells = np.empty(self.grid.shape, cumulative_cell(output))
+        cells = np.empty(self.grid.shape, cell_type("cumulative", output))
         self.cumulative_stream(
             observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options
         )
@@ -221,11 +221,10 @@ class Terrain:
     ) -> np.ndarray:
         """Gives `write` the rows of `cumulative`. Returns the m² that each observer sees, NaN if it is skipped."""
         own = given(options, SightOptions)
-        (structs, count), call = (
-            self._crowd(_geo.crowd(observers, own, self.grid), own, "cumulative", output),
-            Call(own),
-        )
-        areas, rows = np.empty(count), call.writer(cumulative_cell(output), write)
+        observers = _geo.crowd(observers, own, self.grid, "cumulative", output)
+        structs, count = self._crowd(observers, own, "cumulative", output)
+        call = Call(own)
+        areas, rows = np.empty(count), call.writer(cell_type("cumulative", output), write)
         kind = choice("cumulative_output", output)
         call(
             "cumulative",
@@ -244,7 +243,9 @@ class Terrain:
     def groups(self, observers: Iterable[Place], **options: Unpack[SightOptions]) -> list[str]:
         """The names of the groups in the order of their bits. It takes the keywords of `cumulative`, and logs nothing."""
         own = {**given(options, SightOptions), "log": lambda *_: None}
-        return group_names(_geo.crowd(observers, own, self.grid), own, self.grid)
+        return group_names(
+            _geo.crowd(observers, own, self.grid, "cumulative", "groups"), own, self.grid
+        )
 
     def intervisibility(
         self,
@@ -264,8 +265,8 @@ class Terrain:
         own = given(options, SightOptions)
         call, links, record = Call(own), [], RADIO_LINK if "frequency" in own else LINK
 
-        def keep(observer: int, target: int, address: int) -> None:
-            s = _abi.Sight.from_address(address)
+        def keep(observer: int, target: int, sight: Any) -> None:
+            s = sight[0]
             seen, blocked = s.visible and s.within_limits, (s.obstruction_x, s.obstruction_y)
             link = (
                 observer,
@@ -280,13 +281,14 @@ class Terrain:
             )
             links.append(link[: len(record.descr)])
 
-        observers = _geo.crowd(observers, own, self.grid)
+        purpose = "network" if targets is None else "viewshed"
+        observers = _geo.crowd(observers, own, self.grid, purpose)
         if targets is not None:
-            targets = _geo.crowd(targets, {**own, "field": target_field}, self.grid, "the targets")
-        crowd, link = (
-            self._crowd(observers, own, "network" if targets is None else "viewshed"),
-            call.callback(_abi.Link, keep),
-        )
+            for_targets = {**own, "field": target_field}
+            targets = _geo.crowd(targets, for_targets, self.grid, "targets", name="the targets")
+
+        crowd = self._crowd(observers, own, purpose)
+        link = call.callback(_abi.LinkCallback, keep)
         # A target height of 0 leaves the observer's in force, and says that the user has given one.
         theirs = {
             "field": target_field,
@@ -314,22 +316,18 @@ class Terrain:
         return self._source.lines(columns, starts[table["observer"]], finishes[table["target"]])
 
     def _records(
-        self, kind: Any, own: Mapping[str, Any], function: str, *arguments: Any
+        self, kind: Any, callback: Any, own: Mapping[str, Any], function: str, *arguments: Any
     ) -> np.ndarray:
-        call, fields, records = Call(own), kind._fields_[1:], []
+        """Calls a function that gives structs of one `kind` to a `callback`, and gathers them."""
+        call = Call(own)
+        fields = kind._fields_[1:]
+        records = []
 
-        def keep(address: int) -> None:
-            records.append(tuple(getattr(kind.from_address(address), name) for name, _ in fields))
+        def keep(record: Any) -> None:
+            records.append(tuple(getattr(record[0], name) for name, _ in fields))
 
-        call(
-            function,
-            self._handle,
-            *arguments,
-            method_struct(own),
-            call.run,
-            call.callback(_abi.Record, keep),
-            None,
-        )
+        rest = method_struct(own), call.run, call.callback(callback, keep), None
+        call(function, self._handle, *arguments, *rest)
         return np.array(records, fields)
 
     def horizon(
@@ -342,8 +340,10 @@ class Terrain:
     ) -> Any:
         """The skyline: records of azimuth, angle, distance, x and y, every `step` degrees."""
         own = given(options, SightOptions)
-        structs, _ = self._crowd([_geo.one(observer, at, own, self.grid)], own, "horizon")
-        table = self._records(_abi.SkylinePoint, own, "horizon", structs, step)
+        structs, _ = self._crowd(_geo.one(observer, at, own, self.grid, "horizon"), own, "horizon")
+        table = self._records(
+            _abi.SkylinePoint, _abi.SkylineCallback, own, "horizon", structs, step
+        )
         return table if self._source is None else self._source.points(columns_of(table))
 
     def site(
@@ -360,7 +360,9 @@ class Terrain:
         if (towers is None) == (coverage is None):
             raise ArgumentError("give either towers or coverage")
         candidates = (
-            None if candidates is None else _geo.crowd(candidates, own, self.grid, "the candidates")
+            None
+            if candidates is None
+            else _geo.crowd(candidates, own, self.grid, "site", name="the candidates")
         )
         structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own, "site")
         if count == 0:
@@ -377,12 +379,15 @@ class Terrain:
         goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
         cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
         table = self._records(
-            _abi.Tower, own, "site", structs, 0 if candidates is None else count, *goal, *cells
+            _abi.Tower,
+            _abi.TowerCallback,
+            own,
+            "site",
+            structs,
+            0 if candidates is None else count,
+            *goal,
+            *cells,
         )
         return (
             table if self._source is None else self._source.points(site_columns(table, candidates))
         )
-
-
-def cumulative_cell(output: str) -> str:
-    return "uint32" if output in ["count", "nearest", "groups"] else "float32"

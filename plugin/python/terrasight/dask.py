@@ -21,15 +21,14 @@ except ImportError as cause:
         "terrasight.dask needs Dask; install the extra: pip install 'terrasight[dask]'"
     ) from cause
 
-from . import _abi, _functions, _geo
-from ._abi import NO_COUNT
+from . import _functions, _geo
+from ._declarations import NO_COUNT, cell_type, options_of
 from ._errors import ArgumentError, ObserverError
 from ._grid import Grid, sample_type
-from ._layers import Raster, Shapes, listed
+from ._layers import Files, Raster, Shapes, listed
 from ._library import choice, whole
-from ._observer import Observer, Place
+from ._observer import Observer, Place, Resolved
 from ._stream import total_halo, total_viewshed_stream
-from ._terrain import cumulative_cell
 from ._window import Window
 
 if TYPE_CHECKING:
@@ -37,6 +36,7 @@ if TYPE_CHECKING:
 
 #: Enough tasks to keep a small cluster busy, and few enough that preparing the terrain in each costs little.
 PARTS = 16
+SECTORS = options_of("total")["sectors"].default_number
 #: The side of the chunks of a file.
 CHUNK = 2048
 #: How the results of two shares of the observers make one, for each output where they do.
@@ -73,14 +73,18 @@ def _detached(
     arrays = [
         (kind, _array(layer))
         for kind, layer in listed(options)
-        if not isinstance(layer, (Raster, Shapes))
+        if not isinstance(layer, (Raster, Shapes, Files))
     ]
     for kind, array in arrays:
         if array.shape != shape:
             raise ArgumentError(
                 f"the {kind} has the shape {array.shape}; give the terrain's, {shape}"
             )
-    own = [(kind, layer) for kind, layer in listed(options) if isinstance(layer, (Raster, Shapes))]
+    own = [
+        (kind, layer)
+        for kind, layer in listed(options)
+        if isinstance(layer, (Raster, Shapes, Files))
+    ]
     return (
         _attached(rest, [kind for kind, _ in own], [layer for _, layer in own]),
         [kind for kind, _ in arrays],
@@ -196,7 +200,7 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
     shares = da.stack(
         [
             task(everything, sector_range=part)
-            for part in _ranges(own.get("sectors", _abi.DEFAULT_SECTORS), parts)
+            for part in _ranges(own.get("sectors", SECTORS), parts)
         ]
     )
     joined = (
@@ -251,8 +255,9 @@ def cumulative(
     heights, own = _geo.opened(heights, options)
     array, described = _array(heights), {**_functions.split(own)[0], "surface": None, "cover": None}
     grid = Grid(array.shape, array.dtype, **described)
-    grid._crs = heights.crs if isinstance(heights, _geo.Source) else None
-    crowd = _geo.crowd(observers, own, grid)
+    crowd = _geo.crowd(observers, own, grid, "cumulative", output)
+    if isinstance(crowd, Resolved):
+        own = {**own, "field": None, "group": None}
     if not crowd or choice("cumulative_output", output) == choice("cumulative_output", "nearest"):
         raise ArgumentError('give at least one observer, and an output other than "nearest"')
     # Warnings name an observer by its place in the whole list.
@@ -276,5 +281,7 @@ def cumulative(
     ]
     while len(results) > 1:
         results = [*results[2:], delayed(_join)(results[0], results[1], output)]
-    cells = da.from_delayed(delayed(_finish)(results[0]), array.shape, cumulative_cell(output))
+    cells = da.from_delayed(
+        delayed(_finish)(results[0]), array.shape, cell_type("cumulative", output)
+    )
     return _placed(heights, cells.rechunk(array.chunks), output)

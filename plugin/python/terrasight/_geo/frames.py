@@ -1,129 +1,91 @@
-"""Observers, cover and areas from GeoDataFrames."""
+"""GeoDataFrames as layers that the engine reads."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas
 import shapely
 
-from .._call import say
-from .._errors import ArgumentError
-from .._grid import Grid
-from .._layers import Shapes, joined
-from .._observer import Layer, Observer
-from .reprojection import Reprojection, system
+from .._host import Failure, Held
+from .._layers import Shapes
+from .systems import projjson
 
 
-def _placed(
-    frame: Any, name: str, crs: Any, options: Mapping[str, Any], grid: Grid | None = None
-) -> np.ndarray:
-    """Its geometries in the terrain's CRS, with None for those that have no place there."""
-    shapes, own = (
-        np.array(frame.geometry.values, object),
-        system(frame.crs or options.get("at_crs")),
-    )
-    points, owners = shapely.get_coordinates(shapes, include_z=True, return_index=True)
-    points[:, :2] = Reprojection(name, own, crs, options, grid)(points[:, :2])
-    is_lost = ~np.isfinite(points[:, :2]).all(axis=1)
-    shapes[owners[is_lost]] = None
-    shapes = shapely.set_coordinates(shapes, points[~np.isin(owners, owners[is_lost])])
-    shapes[shapely.is_empty(shapes)] = None
-    return shapes
+def _plain(value: Any) -> Any:
+    """A value of a column as a number, text or None."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if pandas.isna(value) is True:
+        return None
+    if isinstance(value, bool):
+        return int(value)
+    return value if isinstance(value, (int, float)) else str(value)
 
 
-def _parts(shape: Any) -> list[Any]:
-    return (
-        [part for member in shape.geoms for part in _parts(member)]
-        if hasattr(shape, "geoms")
-        else [shape]
-    )
+class HeldFrame(Held):
+    def __init__(self, frame: Any, label: str, columns: Mapping[str, Any] | None = None) -> None:
+        """`columns` are handed over in place of the frame's own."""
+        self.label, self.crs = label, projjson(frame.crs)
+        self.ids = list(frame.index)
+        self.shapes = np.array(frame.geometry.values, object)
+
+        if columns is None:
+            names = [name for name in getattr(frame, "columns", []) if name != frame.geometry.name]
+            columns = {str(name): frame[name] for name in names}
+        self.columns = {name: list(values) for name, values in columns.items()}
+
+    def open(self, primitive: str, request: Mapping[str, Any]) -> OpenFrame:
+        if primitive != "open_vector":
+            raise Failure("it has shapes, and is no raster")
+        return OpenFrame(self)
 
 
-def _rows(frame: Any) -> list[dict[Any, Any]]:
-    if not hasattr(frame, "columns") or len(frame.columns) == 1:
-        return [{}] * len(frame)
-    values = frame.drop(columns=frame.geometry.name).astype(object)
-    return values.where(values.notna(), None).to_dict("records")
+class OpenFrame:
+    def __init__(self, frame: HeldFrame) -> None:
+        self._frame = frame
+        self._unread = self._features()
+
+    def facts(self) -> dict[str, Any]:
+        return {"name": self._frame.label, "layers": [self._frame.label]}
+
+    def members(self) -> dict[str, Any]:
+        return {}
+
+    def layer(self, layer: int) -> dict[str, Any]:
+        return {
+            "columns": list(self._frame.columns),
+            "has_geometry": True,
+            "has_z": bool(shapely.has_z(self._frame.shapes).any()),
+            "crs": self._frame.crs,
+        }
+
+    def count(self, layer: int) -> int:
+        return len(self._frame.ids)
+
+    def _features(self) -> Iterator[dict[str, Any]]:
+        frame = self._frame
+        for label, shape, *values in zip(frame.ids, frame.shapes, *frame.columns.values()):
+            yield {
+                "id": str(label),
+                "values": [_plain(value) for value in values],
+                "wkb": "" if shape is None else shapely.to_wkb(shape, hex=True),
+            }
+
+    def read_features(self, layer: int, restart: bool, most: int) -> list[dict[str, Any]]:
+        if restart:
+            self._unread = self._features()
+        return list(itertools.islice(self._unread, most))
+
+    def close(self) -> None:
+        pass
 
 
-def observers(frame: Any, name: str, options: Mapping[str, Any], grid: Grid) -> list[Observer]:
-    layer, rows, field = Layer(), _rows(frame), options.get("field") or {}
-    chosen = (
-        field
-        if isinstance(field, Mapping)
-        else dict(item.split("=", 1) for item in np.atleast_1d(field) if "=" in item)
-    )
-    key = chosen.get("id") or next(
-        (key for row in rows[:1] for key in row if str(key).strip().lower() == "id"), None
-    )
-    layer.name, spacing = name, options.get("spacing")
-    for index, shape, fields in zip(
-        frame.index, _placed(frame, name, grid._crs, options, grid), rows
-    ):
-        if shape is None:
-            say(
-                options,
-                logging.WARNING,
-                f"row {index} of {name} is skipped: it has no place on the terrain",
-            )
-            continue
-        for part in _parts(shape):
-            points, own = shapely.get_coordinates(part, include_z=True), fields
-            if part.has_z:
-                own = {
-                    **fields,
-                    "@z": points[0, 2] if np.ptp(points[:, 2]) == 0 else "varies along the line",
-                }
-            if part.geom_type == "Polygon":
-                points = grid._sample(
-                    "polygon",
-                    joined(ring.coords for ring in [part.exterior, *part.interiors]),
-                    spacing,
-                )
-            elif part.geom_type != "Point":
-                points = grid._sample("line", points[:, :2], spacing)
-            layer += [
-                Observer(at=(x, y), name=fields.get(key), fields=own)
-                for x, y in points[:, :2].tolist()
-            ]
-    if not layer:
-        raise ArgumentError(f"no point is in {name}; give at least one")
-    return layer
-
-
-def cover(layer: Any, frame: Any, crs: Any, options: Mapping[str, Any]) -> Shapes:
-    """`layer` is the frame, or `Shapes` of it."""
-    if layer is frame:
-        columns = [
-            column for column in getattr(frame, "columns", []) if str(column).lower() == "height"
-        ]
-        if not columns:
-            raise ArgumentError(
-                'the shapes of a cover need a height; pass Shapes(frame, 15) or Shapes(frame, "column")'
-            )
-        say(options, logging.INFO, f"the cover has its heights from the column {columns[0]}")
-        layer = Shapes(frame, columns[0])
-    placed = Shapes(
-        _placed(frame, layer.name or "the cover", crs, options), layer.heights, name=layer.name
-    )
-    placed._column, placed._labels = layer._column, list(frame.index)
-    return placed
-
-
-def area(frame: Any, options: Mapping[str, Any], grid: Grid) -> np.ndarray:
-    """Whether the centre of each cell is in a polygon."""
-    from rasterio import Affine, features
-
-    shapes = [
-        shape
-        for shape in _placed(frame, "the area", grid._crs, options, grid)
-        if shapely.area(shape) > 0
-    ]
-    if not shapes:
-        raise ArgumentError("the area has no polygon; give at least one")
-    return features.geometry_mask(
-        shapes, grid.shape, Affine.from_gdal(*grid._struct.transform), invert=True
-    )
+def cover(shapes: Shapes) -> dict[str, Any]:
+    """The shapes of a frame with their heights, as one item of the option `cover`."""
+    column = shapes._column or "height"
+    frame = HeldFrame(shapes._frame, shapes.name or "shapes", {column: shapes.heights})
+    return {"file": frame, "field": column}

@@ -10,12 +10,10 @@ import numpy as np
 import rioxarray  # noqa: F401 (it gives arrays their `rio`)
 
 from .._errors import ArgumentError
-from .._facts import Facts
 from .._grid import usable
-from .._library import whole
-from .dataset import source_units
-from .reprojection import system
-from .source import Source, gdal_type
+from .._host import NUMPY_TYPES, Buffer, Failure, Held
+from .rasters import gdal_type
+from .systems import projjson
 
 NAMES = [("y", "lat", "latitude", "northing"), ("x", "lon", "longitude", "easting")]
 #: The share of a cell by which a coordinate may be off its place, beyond the rounding of its type.
@@ -32,8 +30,10 @@ def _dimension(array: Any, axis: int) -> Any:
         ) from None
 
 
-class Labelled(Source):
-    name = "the array"
+class Labelled(Held):
+    """The array stands in for a file, and serves the primitives of an open raster itself."""
+
+    label = "the array"
 
     def __init__(self, array: Any) -> None:
         if not hasattr(array, "variable"):
@@ -45,11 +45,12 @@ class Labelled(Source):
         if len([name for name in others if array.sizes[name] > 1]) > 1:
             raise ArgumentError(f"the array has the shape {array.shape}; select one raster of it")
         self._array, self._others = array.transpose(*others, *self._dims), others
-        self.shape, self.crs = self._array.shape[-2:], system(array.rio.crs)
+        self.shape, self._crs = self._array.shape[-2:], projjson(array.rio.crs)
+        self._band_count = int(np.prod(self._array.shape[:-2]))
         mapping = array.coords.get(array.rio.grid_mapping)
         stored = None if mapping is None else mapping.attrs.get("GeoTransform")
         self._stored = tuple(map(float, stored.split())) if stored else None
-        self.transform = self._place() or (0, 1, 0, 0, 0, 1)
+        self._transform = self._place()
 
     def _centres(self, cells: np.ndarray) -> np.ndarray | None:
         """The x and y of cells, by their columns and rows. Those of a rotated grid are two arrays of its shape."""
@@ -85,59 +86,99 @@ class Labelled(Source):
             "the array's coordinates are not evenly spaced; resample it to a regular grid"
         )
 
-    def fetch(self, chosen: Mapping[str, Any]) -> tuple[Facts, dict[str, Any]]:
-        array, band = self._array, whole("band", chosen["band"], 1) if "band" in chosen else 0
-        count, attributes = int(np.prod(array.shape[:-2])), array.attrs
-        if "index" in chosen and chosen["index"] is not False:
-            raise ArgumentError("an array has no index; give the file")
-        # The engine refuses a band that is not there.
-        i = band - 1 if 1 <= band <= count else 0
-        self._heights = own = array.variable[
-            tuple(i if array.sizes[name] > 1 else 0 for name in self._others)
+    def _layer(self, band: int) -> Any:
+        """The two-dimensional variable of a band, counted from 1."""
+        sizes = self._array.sizes
+        return self._array.variable[
+            tuple(band - 1 if sizes[name] > 1 else 0 for name in self._others)
         ]
-        if own.chunks:
-            self.whole, self.block = own.data, own.data.chunksize
-        elif getattr(own, "_in_memory", False):
-            self.whole = own.values
-        else:
-            self.block = (
-                array.encoding.get("preferred_chunks", {}).get(self._dims[0], 256),
-                self.shape[1],
-            )
 
-        def stated(*keys: str) -> Any:
-            """An attribute, which may have a value for each band."""
-            value: Any = next((attributes[key] for key in keys if key in attributes), None)
-            return value[i] if np.ndim(value) else value
+    def _stated(self, band: int, *keys: str) -> Any:
+        """The value of an attribute for one band."""
+        attributes = self._array.attrs
+        key = next((key for key in keys if key in attributes), None)
+        if key is None or not np.ndim(attributes[key]):
+            return attributes.get(key)
 
-        nodata, file = (
-            stated("_FillValue", "missing_value", "nodata", "nodatavals"),
-            array.encoding.get("source"),
-        )
-        if nodata is None and count == 1:
-            nodata = stated("NODATA_VALUES")
-        metadata = [f"{key}={value}" for key, value in attributes.items()]
+        # Selecting bands leaves the values of all the file's in place, so the band's label says which.
+        values = list(attributes[key])
+        labels: Any = np.ravel(self._array.coords["band"]) if "band" in self._array.coords else []
+        number = labels[band - 1] if len(labels) == self._band_count else None
+        if isinstance(number, np.integer) and 1 <= number <= len(values):
+            return values[number - 1]
+        if len(values) == self._band_count or len(set(map(str, values))) == 1:
+            return values[min(band, len(values)) - 1]
+        raise Failure(f"its {key} are {values}, and it does not say which band it is; keep one")
+
+    def open(self, primitive: str, request: Mapping[str, Any]) -> Labelled:
+        if primitive != "open_raster":
+            raise Failure("it is a raster")
+        return self
+
+    def facts(self) -> dict[str, Any]:
+        array = self._array
+        file = array.encoding.get("source")
+        metadata = [f"{key}={value}" for key, value in array.attrs.items()]
         metadata += [f"{name}#units={array[name].attrs.get('units')}" for name in self._dims]
-        units = (
-            source_units(file)
-            if isinstance(file, str) and file.endswith(".vrt") and os.path.isfile(file)
-            else []
-        )
-        facts = Facts(
-            self.name, None, gdal_type(own.dtype.name), ["Gray"] * count, metadata, units, band
-        )
-        return facts._replace(has_transform=self._place() is not None), {
-            "nodata": None if nodata is None else float(nodata),
-            "scale": stated("scales", "scale_factor"),
-            "offset": stated("offsets", "add_offset"),
-            "band_unit": stated("units"),
+
+        return {
+            "name": self.label,
+            "rows": self.shape[0],
+            "cols": self.shape[1],
+            "transform": self._transform,
+            "colours": ["Gray"] * self._band_count,
+            "metadata": metadata,
+            "loaded_from": file if isinstance(file, str) and os.path.isfile(file) else None,
+            # Arithmetic may keep an array's attributes, but it always drops the type in its file.
+            "is_computed": not array.encoding.keys() & {"dtype", "rasterio_dtype", "source"},
         }
 
-    def __getitem__(self, slices: tuple[slice, slice]) -> np.ndarray:
-        return usable(self._heights[slices].values).astype(self.dtype, copy=False)
+    def crs(self) -> str | None:
+        return self._crs
 
-    def stored(self) -> np.ndarray:
-        return self._heights.values
+    def band(self, band: int) -> dict[str, Any]:
+        heights = self._layer(band)
+        nodata = self._stated(band, "_FillValue", "missing_value", "nodata", "nodatavals")
+        if nodata is None and self._band_count == 1:
+            nodata = self._stated(band, "NODATA_VALUES")
+
+        block_rows = self._array.encoding.get("preferred_chunks", {}).get(self._dims[0], 256)
+        return {
+            "data_type": gdal_type(heights.dtype.name),
+            "block": heights.data.chunksize if heights.chunks else (block_rows, self.shape[1]),
+            "nodata": None if nodata is None else float(nodata),
+            "scale": self._stated(band, "scales", "scale_factor"),
+            "offset": self._stated(band, "offsets", "add_offset"),
+            "unit": str(self._stated(band, "units") or ""),
+        }
+
+    def members(self) -> dict[str, Any]:
+        return {}
+
+    def read_window(self, buffer: Buffer, **request: Any) -> None:
+        row, col, rows, cols = request["window"]
+        part = self._layer(request["band"])[row : row + rows, col : col + cols]
+
+        if request["size"] != [rows, cols]:
+            down, across = (
+                (2 * np.arange(size) + 1) * side // (2 * size)
+                for size, side in zip(request["size"], part.shape)
+            )
+            part = part[down, across]
+        buffer.fill(usable(part.values).astype(NUMPY_TYPES[request["type"]], copy=False))
+
+    def close(self) -> None:
+        pass
+
+    def whole(self, band: int | None) -> Any:
+        """The NumPy or Dask array of a band, unless that is still in its file."""
+        heights = self._layer(int(band or 1))
+        if heights.chunks:
+            return heights.data
+        return heights.values if getattr(heights, "_in_memory", False) else None
+
+    def stored(self, band: int) -> np.ndarray:
+        return self._layer(band).values
 
     def axes(self) -> tuple[tuple[Any, Any], dict[Any, Any]]:
         coords = self._array.coords.items()

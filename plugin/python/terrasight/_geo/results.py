@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import geopandas
 import numpy as np
+import rioxarray  # noqa: F401 (it gives arrays their `rio`)
+import shapely
+import xarray
+from rasterio import Affine
 
-from .._abi import NO_COUNT
+from .._declarations import NO_COUNT
 from .._window import Window
-from .reprojection import horizontal
-from .source import Source, needing_the_extra
-
-with needing_the_extra():
-    import geopandas
-    import rioxarray  # noqa: F401 (it gives arrays their `rio`)
-    import shapely
-    import xarray
-    from rasterio import Affine
+from .systems import horizontal
 
 NODATA = {"uint8": 255, "uint32": NO_COUNT, "float32": np.nan}
 
@@ -32,7 +29,7 @@ class Classes(xarray.DataArray):
         return xarray.DataArray(self).where(self != NODATA.get(self.dtype.name)).plot
 
 
-def raster(source: Source, cells: Any, name: str, window: Sequence[int] | None = None) -> Any:
+def raster(source: Any, cells: Any, name: str, window: Sequence[int] | None = None) -> Any:
     """`cells` are those of a `window`, or of the whole grid."""
     (dims, coords), nodata, transform = (
         source.axes(),
@@ -59,26 +56,26 @@ def raster(source: Source, cells: Any, name: str, window: Sequence[int] | None =
             array[dim].attrs["axis"] = axis
     array.rio.write_nodata(nodata, inplace=True)
     array.rio.write_transform(transform, inplace=True)
-    if source.crs is not None:
-        array.rio.write_crs(horizontal(source.crs).to_wkt(), inplace=True)
+    if source.projjson is not None:
+        array.rio.write_crs(horizontal(source.projjson).to_wkt(), inplace=True)
     return array
 
 
-def points(source: Source, columns: Mapping[str, Any]) -> Any:
+def points(source: Any, columns: Mapping[str, Any]) -> Any:
     shapes = np.where(
         np.isnan(columns["x"]), np.array(None), shapely.points(columns["x"], columns["y"])
     )
-    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.projjson))
 
 
-def lines(source: Source, columns: Mapping[str, Any], starts: np.ndarray, ends: np.ndarray) -> Any:
+def lines(source: Any, columns: Mapping[str, Any], starts: np.ndarray, ends: np.ndarray) -> Any:
     shapes = shapely.linestrings(np.stack([starts, ends], axis=1))
-    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.projjson))
 
 
-def polygons(source: Source, features: list[dict[str, Any]], key: str) -> Any:
+def polygons(source: Any, features: list[dict[str, Any]], key: str) -> Any:
     columns = {
         name: [feature["properties"][name] for feature in features] for name in [key, "area"]
     }
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
-    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.crs))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=horizontal(source.projjson))

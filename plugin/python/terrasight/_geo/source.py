@@ -1,126 +1,83 @@
-"""A raster that says where it is. A subclass only fetches facts and heights, and the engine interprets them."""
+"""A terrain that has a place of its own, and results that lie over it."""
 
 from __future__ import annotations
 
-import contextlib
-import importlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._call import Call
-from .._errors import ArgumentError
-from .._facts import Facts, ReadAhead
-from .._grid import Degrees, Grid
+from .._grid import Grid, keywords_of
+from .._jobs import OpenTerrain
 from .._window import Window
-
-#: GDAL's name for each of NumPy's types, where that is not the same in capitals.
-TYPES = {
-    "bool": "Int8",
-    "uint8": "Byte",
-    "uint16": "UInt16",
-    "uint32": "UInt32",
-    "uint64": "UInt64",
-}
-
-
-@contextlib.contextmanager
-def needing_the_extra() -> Iterator[None]:
-    try:
-        yield
-    except ImportError as cause:
-        raise ImportError(
-            f"files and CRSs need {cause.name}; install the extra: pip install 'terrasight[geo]'"
-        ) from cause
-
-
-def gdal_type(dtype: object) -> str:
-    return TYPES.get(str(dtype), str(dtype).capitalize())
+from . import kinds
 
 
 class Source:
-    name: str
-    shape: tuple[int, int]
-    #: GDAL's geotransform, and a CRS of pyproj or None.
-    transform: tuple[float, ...]
-    crs: Any
-    ndim = 2
-    #: The rows and columns that are best read together.
-    block = (1, 1)
-    #: A NumPy or a Dask array of all heights, if there is one.
-    whole: Any = None
+    """A file, a dataset or a DataArray that the engine has opened. Dask can slice and pickle it."""
 
-    def fetch(self, chosen: Mapping[str, Any]) -> tuple[Facts, dict[str, Any]]:
-        """What it says of itself, and the keywords of a grid that say how its values become heights."""
-        raise NotImplementedError
+    ndim = 2
+
+    def __init__(self, options: Mapping[str, Any], log: Any, is_layer: bool = False) -> None:
+        """`options` are those of terrasight_source_open."""
+        self._options, self._is_layer = options, is_layer
+        self._open = OpenTerrain(kinds.host(), options, Call({"log": log}), is_layer)
+        self.shape, self.dtype = self._open.shape, self._open.dtype
+        self.transform, self.projjson = self._open.transform, self._open.projjson
+
+        #: The keywords of its grid.
+        self.options = keywords_of(self._open)
+
+        raster = options["dem"]
+        #: A NumPy or a Dask array of all heights, if there is one.
+        self.whole = raster.whole(options.get("band")) if hasattr(raster, "whole") else None
+
+    def __reduce__(self) -> Any:
+        # Whoever opened it first has had its messages.
+        return Source, ({**self._options, "no_index": True}, _ignore, self._is_layer)
 
     def __getitem__(self, slices: tuple[slice, slice]) -> np.ndarray:
-        raise NotImplementedError
+        rows, cols = (range(*part.indices(side)) for part, side in zip(slices, self.shape))
+        return self._open.read(Window(rows.start, cols.start, len(rows), len(cols)))
+
+    def grid(self, described: Mapping[str, Any]) -> Grid:
+        """Its grid, whose heights the engine reads from it."""
+        grid = Grid(self.shape, self.dtype, **described)
+        grid._read_from(self._open)
+        return grid
 
     def stored(self) -> np.ndarray:
         """All cells, in the type that they have."""
-        raise NotImplementedError
-
-    def describe(self, chosen: Mapping[str, Any], is_layer: bool = False) -> None:
-        """Sets `dtype`, and `options` to the keywords of its grid."""
-        from .reprojection import ToLonLat, system
-
-        if chosen.keys() & {"cell_size", "transform"}:
-            raise ArgumentError(
-                f"{self.name} has its own cells; leave cell_size and transform out, or give an array"
-            )
-        facts, stated = self.fetch(chosen)
-        stated.update(
-            {name: chosen[name] for name in chosen.keys() & {"nodata", "scale", "offset", "z_unit"}}
-        )
-        if self.crs is not None:
-            stated.update(
-                crs_name=self.crs.name,
-                to_lon_lat=ToLonLat(self.crs) if self.crs.is_projected else None,
-            )
-        grid = Grid(self.shape, transform=self.transform, **stated)
-        facts._replace(projjson=self.crs and self.crs.to_json(), is_layer=is_layer).complete(
-            grid, Call(chosen)
-        )
-        found, self.dtype = grid._struct, grid.dtype
-        self.transform = tuple(found.transform)
-        self.options = {
-            **stated,
-            **{name: getattr(found, name) for name in ["scale", "offset", "z_unit"]},
-            "transform": self.transform,
-            "unit": Degrees(found.map_unit) if found.lat_lon else found.map_unit,
-            "ellipsoid": (found.semi_major, found.flattening),
-        }
-        if found.lat_lon and self.crs is None:
-            self.crs = system("EPSG:4326")
-
-    def grid(
-        self, described: Mapping[str, Any], run: Mapping[str, Any]
-    ) -> tuple[Grid, Callable[[Window], np.ndarray]]:
-        """Its grid, and what reads its heights."""
-        grid = Grid(self.shape, self.dtype, **described)
-        grid._crs = self.crs
-        return grid, ReadAhead(lambda window: self[window.slices], self.block[0], grid)
+        raster = self._options["dem"]
+        if isinstance(raster, str):
+            return kinds.module("rasters").read_whole(raster, self._options.get("band") or 1)
+        return raster.stored(self._options.get("band") or 1)
 
     def axes(self) -> tuple[tuple[Any, Any], dict[Any, Any]]:
         """The names of a result's dimensions, and its coordinates."""
+        if hasattr(self._options["dem"], "axes"):
+            return self._options["dem"].axes()
+
         x, width, turn, y, tilt, height = self.transform
+        if turn or tilt:
+            return ("y", "x"), {}
+
         down, across = (np.arange(side) + 0.5 for side in self.shape)
-        return ("y", "x"), {} if turn or tilt else {"y": y + height * down, "x": x + width * across}
+        return ("y", "x"), {"y": y + height * down, "x": x + width * across}
 
     def raster(self, cells: Any, name: str, window: Any = None) -> Any:
-        return _results().raster(self, cells, name, window)
+        return kinds.module("results").raster(self, cells, name, window)
 
     def points(self, columns: Mapping[str, Any]) -> Any:
-        return _results().points(self, columns)
+        return kinds.module("results").points(self, columns)
 
     def lines(self, columns: Mapping[str, Any], starts: np.ndarray, ends: np.ndarray) -> Any:
-        return _results().lines(self, columns, starts, ends)
+        return kinds.module("results").lines(self, columns, starts, ends)
 
     def polygons(self, features: list[dict[str, Any]], key: str) -> Any:
-        return _results().polygons(self, features, key)
+        return kinds.module("results").polygons(self, features, key)
 
 
-def _results() -> Any:
-    return importlib.import_module(".results", __package__)
+def _ignore(level: int, message: str) -> None:
+    pass
