@@ -200,7 +200,7 @@ for name, more in dict(total={{}}, site={{"TOWERS": 2, "OUTPUT": "out.gpkg"}}).i
         "choose an elevation raster",
         "choose an elevation raster",
         "truncated",
-        'M1: the field radius has the value "far"',
+        '(id M1): the field radius has the value "far"',
     ]
     assert all(part in message for part, message in zip(parts, messages, strict=True)), messages
     assert {
@@ -254,7 +254,7 @@ def test_the_source_suits_qt_6():
     assert not re.search(r"PyQt[56]", source)
     # A capitalised member straight on a Qt or QGIS class is an unscoped enum, unless it is a nested class.
     members = set(re.findall(r"\b(?:Qt|Qgis|Q[A-Z]\w+|Qgs\w+)\.([A-Z]\w+)\b(?![.(])", source))
-    assert members <= {"QGIS_VERSION_INT", "Type"}
+    assert members <= {"QGIS_VERSION_INT", "Type", "SourceType", "Behavior"}
     assert all(
         line in (PLUGIN / "metadata.txt").read_text()
         for line in ["qgisMaximumVersion=4.99", "hasProcessingProvider=yes"]

@@ -127,7 +127,8 @@ for suffix in set(QgsRasterFileWriter.supportedFormatExtensions()):
                 values(f"from-{suffix}.tif").astype("f"), values("out.tif"), err_msg=suffix
             )
         else:
-            assert "cannot hold" in message and not os.listdir(f"in-{suffix}"), message
+            assert re.search("cannot hold|No raster format is known", message), message
+            assert not os.listdir(f"in-{suffix}")
     assert os.stat("out.tif").st_mode & 0o777 == 0o600
 
 
@@ -182,7 +183,7 @@ def test_points_get_the_datum_shift_of_the_command_and_the_log_names_it(qgis):
             "stderr"
         ]
         assert (
-            "reprojected from WGS 84" in said
+            "reprojected from EPSG:4326 (WGS 84)" in said
             and re.search("by the operation .*?,", theirs)[0] in said
         )
         np.testing.assert_array_equal(read(f"{i}.tif"), read(f"expected{i}.tif"))

@@ -1,8 +1,11 @@
-"""Each parameter once, so that it means the same in every algorithm."""
+"""The parameters of the algorithms, which are made from the engine's declarations of its options.
+
+An option becomes one parameter by its kind, under its name in capitals. The tables here have only
+the exceptions: options that QGIS names otherwise, splits in several, or has no use for.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from qgis.core import (
@@ -13,242 +16,219 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMeshLayer,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsUnitTypes,
 )
 
-from .terrasight._abi import (
-    CHOICES,
-    DEFAULT_HEIGHT,
-    DEFAULT_HEIGHT_STEP,
-    DEFAULT_RUNS,
-    DEFAULT_SECTORS,
-)
+from .terrasight._declarations import JOBS, Option, options_of
 
-#: The value of each choice, by the index that QGIS stores. New choices go at the end.
-VALUES: dict[str, list[Any]] = {
-    "CURVATURE": [None, True, False],
-    "MODEL": CHOICES["model"],
-    "ALGORITHM": CHOICES["algorithm"],
-    "METHOD": CHOICES["total_algorithm"],
-    "OBSERVER_ON": CHOICES["footing"],
-    "TARGET_ON": CHOICES["footing"],
-    "PAIRS": CHOICES["pairs"],
-    "Z_UNIT": [None, "m", "ft", "us-ft"],
-    "Z_AS": [None, "observer_height", "observer_altitude"],
+NAMES = {
+    "dem": "INPUT",
+    "tin": "INPUT",
+    "out": "OUTPUT",
+    "at": "OBSERVER",
+    "output": "OUTPUT_TYPE",
+    "co": "CREATION_OPTIONS",
+    "group": "GROUP_FIELD",
 }
+NAMES_IN_JOB = {("total", "algorithm"): "METHOD", ("prepare", "index"): "OUTPUT"}
+
+#: Options that QGIS does without, since a layer or the dialog says the same.
+UNUSED = {"at_crs", "layer", "encoding", "no_curvature", "exact", "preview", "format", "overwrite"}
+UNUSED_IN_JOB = {"tin": {"band", "nodata", "scratch"}, "prepare": {"void_height", "scratch"}}
+
 #: The settings for which a column can be picked.
 COLUMNS = [
-    "observer_height",
-    "observer_altitude",
-    "target_height",
-    "min_distance",
-    "max_distance",
-    "azimuth_from",
-    "azimuth_to",
-    "pitch_low",
-    "pitch_high",
-    "weight",
-    "id",
+    *["observer_height", "observer_altitude", "target_height", "min_distance", "max_distance"],
+    *["azimuth_from", "azimuth_to", "pitch_low", "pitch_high", "weight", "id"],
 ]
-#: How a message words each remedy, by the settings of `terrasight_set_advice`.
-ADVICE = {
-    "nodata": 'set "Nodata value" to {}',
-    "z_unit": 'set "Unit of heights" to {}',
-    "band": 'set "Band" to {}',
-    "terrain_crs": "set the layer's CRS to {}",
-    "place": "click a point on the terrain",
-    "curvature": 'set "Curvature" to On',
-    "max_distance": 'give a "Maximum distance"',
-    "observer_altitude": 'give an "Observer altitude"',
-    "field": 'pick {column} as "Column of {words}"',
-    "z_field": """set "Use the points' z as" to {words}""",
-    "surface": 'choose it as "Surface"',
-    "cover": 'choose it as "Cover"',
-    "observer_on": 'set "Observer stands on" to the top',
-    "target_on": 'set "Targets stand on" to the top',
-    "void_height": 'set "Height of voids" to {}',
-    "model": 'set "Model" to {}',
-    "projection": "set the layer's CRS",
-    "targets": 'choose the same layer as "Targets"',
-    "output": 'choose the {} as "Result"',
-    "height_error": 'give a "Height error"',
-    "group": 'pick a "Column of group"',
-    "prepare": 'run "Prepare terrain" again',
-    "memory": 'allow at least {} (set "Memory" to {MB})',
+
+#: For the options that are two numbers: the name, the label and the default of each, and their least.
+RANGES = {
+    "azimuth": [
+        ("AZIMUTH_FROM", "Azimuth from (degrees clockwise from north)", 0, -360),
+        ("AZIMUTH_TO", "Azimuth to", 360, -360),
+    ],
+    "pitch": [
+        ("PITCH_LOW", "Lowest pitch (degrees above level)", -90, -90),
+        ("PITCH_HIGH", "Highest pitch", 90, -90),
+    ],
 }
-SHAPES = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
-Maker = Callable[[str], Any]
+
+#: The lists that are QGIS's own: each label, and the value that it stands for. New ones go at the end.
+CURVATURES = {"Whenever the CRS is known": None, "On": True, "Off": False}
+Z_UNITS = {"As the layer states": None, "m": "m", "ft": "ft", "us-ft": "us-ft"}
+Z_USES = {
+    "Nothing": None,
+    "Observer height": "observer_height",
+    "Observer altitude": "observer_altitude",
+}
+
+_SourceType = QgsProcessing.SourceType
+#: The geometry of each table that a job writes.
+_GEOMETRIES = {
+    "polygons": _SourceType.TypeVectorPolygon,
+    "tin": _SourceType.TypeVectorPolygon,
+    "intervisibility": _SourceType.TypeVectorLine,
+}
 
 
-def number(
-    label: str, default: float | None = None, least: float | None = 0, whole: bool = False
-) -> Maker:
-    """Without a default it is optional."""
-    kind = (
-        QgsProcessingParameterNumber.Type.Integer
-        if whole
-        else QgsProcessingParameterNumber.Type.Double
-    )
+def offered(job: str) -> list[Option]:
+    """The options of a job that have parameters."""
+    unused = UNUSED | UNUSED_IN_JOB.get(job, set())
+    if "out" in options_of(job) and options_of(job)["out"].kind != "new_raster":
+        unused |= {"co"}
+
+    options = options_of(job).values()
+    return [one for one in options if not one.is_for_hosts and one.name not in unused]
+
+
+def name_of(job: str, option: Option) -> str:
+    return NAMES_IN_JOB.get((job, option.name)) or NAMES.get(option.name, option.name.upper())
+
+
+def choices_of(option: Option) -> dict[str, Any]:
+    """Each label in the list of an option, and the value that it stands for."""
+    if option.name == "curvature":
+        return CURVATURES
+    if option.kind == "height_unit":
+        return Z_UNITS
+
+    open_choice = {option.open_choice: None} if option.open_choice else {}
+    return {**open_choice, **{choice.label: choice.name for choice in option.choices}}
+
+
+def columns_of(job: str) -> list[str]:
+    return [setting for setting in COLUMNS if setting != "weight" or job == "cumulative"]
+
+
+def _number(
+    name: str, label: str, default: Any, least: float | None, is_whole: bool = False
+) -> Any:
+    types = QgsProcessingParameterNumber.Type
     limit = {} if least is None else {"minValue": least}
-    return lambda name: QgsProcessingParameterNumber(
-        name, label, kind, default, optional=default is None, **limit
+    kind = types.Integer if is_whole else types.Double
+    return QgsProcessingParameterNumber(name, label, kind, default, default is None, **limit)
+
+
+def _length(name: str, label: str, default: Any, least: float | None) -> Any:
+    """Metres, with a list of other units beside them."""
+    limit = {} if least is None else {"minValue": least}
+    made = QgsProcessingParameterDistance(name, label, default, optional=default is None, **limit)
+
+    is_new = Qgis.QGIS_VERSION_INT >= 33000
+    made.setDefaultUnit(
+        Qgis.DistanceUnit.Meters if is_new else QgsUnitTypes.DistanceUnit.DistanceMeters
     )
-
-
-def length(label: str, default: float | None = None, least: float | None = 0) -> Maker:
-    """Metres, with a list of other units beside it."""
-
-    def make(name: str) -> Any:
-        limit = {} if least is None else {"minValue": least}
-        made = QgsProcessingParameterDistance(
-            name, label, default, optional=default is None, **limit
-        )
-        is_new = Qgis.QGIS_VERSION_INT >= 33000
-        made.setDefaultUnit(
-            Qgis.DistanceUnit.Meters if is_new else QgsUnitTypes.DistanceUnit.DistanceMeters
-        )
-        return made
-
-    return make
-
-
-def column(label: str, parent: str = "OBSERVERS") -> Maker:
-    return lambda name: QgsProcessingParameterField(
-        name, label, parentLayerParameterName=parent, optional=True
-    )
-
-
-def choice(label: str, labels: list[str]) -> Maker:
-    return lambda name: QgsProcessingParameterEnum(name, label, labels, defaultValue=0)
-
-
-def layer(label: str, kinds: list[Any], optional: bool = True) -> Maker:
-    return lambda name: QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
-
-
-def _labels(name: str, default: str) -> list[str]:
-    return [{None: default, "r2": "r2 (approximate)"}.get(value, value) for value in VALUES[name]]
-
-
-BASIC: dict[str, Maker] = {
-    "INPUT": lambda name: QgsProcessingParameterRasterLayer(name, "Terrain"),
-    "OBSERVER": lambda name: QgsProcessingParameterPoint(name, "Observer"),
-    "OBSERVERS": layer(
-        "Observers (points, or lines and polygons to sample)", SHAPES, optional=False
-    ),
-    "TARGETS": layer("Targets, if not the other observers", SHAPES),
-    "TOWERS": number("Number of towers", least=1, whole=True),
-    "COVERAGE": number("Or the share to be seen (0 to 1)"),
-    "CANDIDATES": layer("Candidates, if not the best cells of the terrain", SHAPES),
-    "AREA": layer("Area to be seen, if not all", [QgsProcessing.SourceType.TypeVectorPolygon]),
-    "OBSERVER_HEIGHT": length("Observer height", DEFAULT_HEIGHT),
-    "OBSERVER_HEIGHT_FIELD": column("Column of observer height"),
-    "TARGET_HEIGHT": length("Target height", 0),
-    "MAX_DISTANCE": length("Maximum distance"),
-    "PAIRS": choice("Pairs to keep", ["All", "Those within the limits", "Those that are visible"]),
-    "STEP": number("Step (degrees)", 1),
-    "GROUP_FIELD": column("Column of group, such as the wind farm"),
-    "FREQUENCY": lambda name: QgsProcessingParameterString(
-        name, "Frequency of a radio link (MHz, or such as 2.4GHz)", optional=True
-    ),
-    "HEIGHT_ERROR": length("Height error (standard deviation), for a probability"),
-    "SURFACE": lambda name: QgsProcessingParameterRasterLayer(
-        name, "Surface (absolute heights of woods and buildings)", optional=True
-    ),
-    "COVER": lambda name: QgsProcessingParameterMultipleLayers(
-        name,
-        "Cover (rasters of heights above the ground, polygons or lines)",
-        QgsProcessing.SourceType.TypeMapLayer,
-        optional=True,
-    ),
-    "COVER_FIELD": column("Column of the height of cover shapes", "COVER"),
-    "COVER_HEIGHT": length("Height of cover shapes that have none there"),
-}
-ADVANCED: dict[str, Maker] = {
-    "OBSERVER_ON": choice("Observer stands on", ["The ground", "The top of the cover"]),
-    "TARGET_ON": choice("Targets stand on", ["The ground", "The top of the cover"]),
-    "VOID_HEIGHT": length("Height of voids, if they are ground such as the sea", least=None),
-    "OBSERVER_ALTITUDE": length("Observer altitude, in place of the height", least=None),
-    "MIN_DISTANCE": length("Minimum distance", 0),
-    "AZIMUTH_FROM": number("Azimuth from (degrees clockwise from north)", 0, -360),
-    "AZIMUTH_TO": number("Azimuth to", 360, -360),
-    "PITCH_LOW": number("Lowest pitch (degrees above level)", -90, -90),
-    "PITCH_HIGH": number("Highest pitch", 90, -90),
-    "SPACING": length("Spacing along lines and in polygons, if not one cell"),
-    "HEIGHT_STEP": length("Height step down an object", DEFAULT_HEIGHT_STEP),
-    "ERROR_RANGE": length("Range of the height error, if not four cells"),
-    "RUNS": number("Runs of a probability", DEFAULT_RUNS, 1, whole=True),
-    "SEED": number("Seed of the height error", 0, whole=True),
-    **{
-        f"{setting.upper()}_FIELD": column(f"Column of {setting.replace('_', ' ')}")
-        for setting in COLUMNS[1:]
-    },
-    "Z_AS": choice("Use the points' z as", ["Nothing", "Observer height", "Observer altitude"]),
-    "TARGETS_HEIGHT_FIELD": column("Column of target height in the targets", "TARGETS"),
-    "TARGETS_Z": lambda name: QgsProcessingParameterBoolean(
-        name, "Use the targets' z as their target height", False
-    ),
-    "CURVATURE": choice("Curvature", ["Whenever the CRS is known", "On", "Off"]),
-    "REFRACTION": number("Refraction coefficient, if not 1/7 on Earth", least=None),
-    "MODEL": choice("Model", _labels("MODEL", "Default (gridlines)")),
-    "ALGORITHM": choice("Algorithm", _labels("ALGORITHM", "The fastest exact one")),
-    "METHOD": choice(
-        "Method", ["Lines (estimate)", "Band of sight (estimate, slow)", "Exact (slow)"]
-    ),
-    "SECTORS": number("Sectors", DEFAULT_SECTORS, 4, whole=True),
-    "OUTSIDE_VALUE": number("Value outside the limits, if not nodata", least=None),
-    "FULL_EXTENT": lambda name: QgsProcessingParameterBoolean(
-        name, "Cover the whole terrain despite a maximum distance", False
-    ),
-    "CREATION_OPTIONS": lambda name: QgsProcessingParameterString(
-        name, "Creation options (KEY=VALUE|…)", optional=True
-    ),
-    "BAND": lambda name: QgsProcessingParameterBand(
-        name, "Band", parentLayerParameterName="INPUT", optional=True
-    ),
-    "INDEX": lambda name: QgsProcessingParameterFile(
-        name, "Index, if not beside the terrain", optional=True
-    ),
-    "NODATA": number("Nodata value, if not the layer's", least=None),
-    "Z_UNIT": choice("Unit of heights", _labels("Z_UNIT", "As the layer states")),
-    "MEMORY": number("Memory (MB), if not half of what is available", least=1, whole=True),
-    "SCRATCH": lambda name: QgsProcessingParameterFile(
-        name, "Scratch folder", QgsProcessingParameterFile.Behavior.Folder, optional=True
-    ),
-    "THREADS": number("Threads, if not one for each core", least=1, whole=True),
-}
-
-REACH = "OBSERVER_HEIGHT TARGET_HEIGHT MAX_DISTANCE"
-LIMITS = f"{REACH} OBSERVER_ALTITUDE MIN_DISTANCE AZIMUTH_FROM AZIMUTH_TO PITCH_LOW PITCH_HIGH"
-PICKS = " ".join(
-    ["Z_AS", *(f"{setting.upper()}_FIELD" for setting in COLUMNS if setting != "weight")]
-)
-COVER = "SURFACE COVER COVER_FIELD COVER_HEIGHT OBSERVER_ON TARGET_ON VOID_HEIGHT"
-STUDY = "HEIGHT_STEP HEIGHT_ERROR ERROR_RANGE RUNS SEED"
-ALWAYS = f"INPUT {COVER} CURVATURE REFRACTION BAND INDEX NODATA Z_UNIT MEMORY SCRATCH THREADS"
-
-
-def definitions(names: str) -> list[Any]:
-    """The named parameters, with the rare ones under "Advanced"."""
-    wanted = names.split()
-    made = [make(name) for name, make in {**BASIC, **ADVANCED}.items() if name in wanted]
-    for parameter in made:
-        if (
-            "CANDIDATES" in wanted
-            and parameter.type() == "field"
-            and parameter.name() != "COVER_FIELD"
-        ):
-            parameter.setParentLayerParameterName("CANDIDATES")
-        if parameter.name() in ADVANCED:
-            parameter.setFlags(
-                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
-            )
     return made
+
+
+def _column(name: str, label: str, parent: str) -> Any:
+    return QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True)
+
+
+def _list(name: str, label: str, choices: dict[str, Any]) -> Any:
+    return QgsProcessingParameterEnum(name, label, list(choices), defaultValue=0)
+
+
+def _advanced(parameter: Any) -> Any:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def _by_kind(job: str, option: Option) -> Any:
+    name, label = name_of(job, option), option.label or JOBS[job]
+    kind, default = option.kind, option.default_number
+    optional = job not in option.required_by
+
+    if choices := choices_of(option):
+        return _list(name, label, choices)
+    if kind == "flag":
+        return QgsProcessingParameterBoolean(name, label, False)
+    if kind in ["whole", "size"]:
+        return _number(name, label, default, least=0 if default == 0 else 1, is_whole=True)
+    if kind in ["number", "share"]:
+        return _number(name, label, default, least=0 if kind == "share" else None)
+    if kind in ["length", "altitude"]:
+        return _length(name, label, default, least=0 if kind == "length" else None)
+    if kind == "point":
+        return QgsProcessingParameterPoint(name, label)
+    if kind == "column":
+        return _column(name, label, "OBSERVERS")
+    if kind == "raster":
+        return QgsProcessingParameterRasterLayer(name, label, optional=optional)
+    if kind == "layer":
+        # A table without geometry may have columns of coordinates.
+        types = _SourceType.TypeVectorPolygon if option.name == "area" else _SourceType.TypeVector
+        return QgsProcessingParameterFeatureSource(name, label, [types], optional=optional)
+    if kind == "covers":
+        return QgsProcessingParameterMultipleLayers(
+            name, label, _SourceType.TypeMapLayer, None, True
+        )
+    if kind in ["file", "folder"]:
+        behavior = getattr(QgsProcessingParameterFile.Behavior, kind.title())
+        return QgsProcessingParameterFile(name, label, behavior, optional=True)
+    if kind == "new_raster":
+        return QgsProcessingParameterRasterDestination(name, label)
+    if kind == "new_table":
+        geometry = _GEOMETRIES.get(option.name, _GEOMETRIES.get(job, _SourceType.TypeVectorPoint))
+        return QgsProcessingParameterFeatureSink(
+            name, label, geometry, None, optional, not optional
+        )
+    return QgsProcessingParameterString(name, label, optional=True)
+
+
+def _for_option(job: str, option: Option) -> list[Any]:
+    if option.name == "field":
+        parent = "CANDIDATES" if job == "site" else "OBSERVERS"
+        first, *others = (
+            _column(f"{setting.upper()}_FIELD", f"Column of {setting.replace('_', ' ')}", parent)
+            for setting in columns_of(job)
+        )
+        return [first, *map(_advanced, [*others, _list("Z_AS", "Use the points' z as", Z_USES)])]
+
+    if option.name == "target_field":
+        made = [
+            _column("TARGETS_HEIGHT_FIELD", "Column of target height in the targets", "TARGETS"),
+            QgsProcessingParameterBoolean(
+                "TARGETS_Z", "Use the targets' z as their target height", False
+            ),
+        ]
+    elif option.name in RANGES:
+        made = [_number(*end) for end in RANGES[option.name]]
+    elif option.name == "band":
+        made = [QgsProcessingParameterBand("BAND", option.label, None, "INPUT", optional=True)]
+    elif option.name == "tin":
+        made = [QgsProcessingParameterMeshLayer("INPUT", option.label)]
+    elif (job, option.name) == ("prepare", "index"):
+        files = "Terrain index (*.tsi)"
+        return [
+            QgsProcessingParameterFileDestination("OUTPUT", option.label, files, None, True, False)
+        ]
+    else:
+        made = [_by_kind(job, option)]
+
+    if option.name == "cover":
+        made.append(_column("COVER_FIELD", "Column of the height of cover shapes", "COVER"))
+        made.append(_length("COVER_HEIGHT", "Height of cover shapes that have none there", None, 0))
+
+    is_shown = option.is_basic or made[0].isDestination()
+    return made if is_shown else list(map(_advanced, made))
+
+
+def definitions(job: str) -> list[Any]:
+    """The parameters of a job: the usual ones, those under "Advanced", and then its outputs."""
+    made = [parameter for option in offered(job) for parameter in _for_option(job, option)]
+    advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    return sorted(made, key=lambda one: (one.isDestination(), bool(one.flags() & advanced)))

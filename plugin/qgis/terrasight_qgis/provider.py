@@ -5,11 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import ICON
-from .prepare import Prepare
-from .raster_algorithms import Cumulative, Total, Viewshed
-from .tin import Tin
-from .vector_algorithms import Horizon, Intervisibility, Site
+from .algorithm import ICON, Algorithm
+from .help import HELP
 
 
 class Provider(QgsProcessingProvider):
@@ -26,14 +23,5 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in [
-            Viewshed,
-            Cumulative,
-            Total,
-            Intervisibility,
-            Horizon,
-            Site,
-            Prepare,
-            Tin,
-        ]:
-            self.addAlgorithm(algorithm())
+        for job in HELP:
+            self.addAlgorithm(Algorithm(job))

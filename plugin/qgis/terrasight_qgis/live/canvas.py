@@ -9,7 +9,7 @@ from qgis.gui import QgsMapCanvasItem, QgsMapTool
 from qgis.PyQt.QtCore import QEvent, QObject, QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
-from ..reprojection import moved
+from ..host.systems import moved
 from .pixels import View
 
 #: In pixels: the radius of a pin, and how near the mouse takes hold of it.

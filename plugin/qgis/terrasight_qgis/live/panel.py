@@ -18,9 +18,11 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..parameters import VALUES
-from ..terrasight._abi import DEFAULT_HEIGHT
+from ..parameters import choices_of
+from ..terrasight._declarations import options_of
 
+OPTIONS = options_of("viewshed")
+DEFAULT_HEIGHT = OPTIONS["observer_height"].default_number or 0
 MODELS = ["geodesic", "gridlines", "layers", "cells", "grass"]
 HINT = (
     "Click to pin an observer. Drag a pin to move it, or right-click to remove it.\n\n"
@@ -101,7 +103,7 @@ class Panel(QgsDockWidget):
             "OBSERVER_HEIGHT": self.observer.value(),
             "TARGET_HEIGHT": self.target.value(),
             "MAX_DISTANCE": self.radius.value(),
-            "MODEL": VALUES["MODEL"].index(self.model.currentText()),
+            "MODEL": list(choices_of(OPTIONS["model"]).values()).index(self.model.currentText()),
         }
 
     def forget(self, ids: list[str]) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateTransform, QgsMapToPixel
 
-from ..dem import Dem
-from ..reprojection import moved
+from ..host.systems import moved
+from .scene import Scene
 
 #: Between two CRSs, every so many pixels are reprojected, and those between are interpolated.
 STEP = 16
@@ -20,16 +20,16 @@ SEAM = 50
 class View:
     """What the canvas shows at one moment. Any thread may use it."""
 
-    def __init__(self, settings: Any, dem: Dem) -> None:
+    def __init__(self, settings: Any, scene: Scene) -> None:
         self.key, self.ratio, size = (
             self.key_of(settings),
             settings.devicePixelRatio(),
             settings.outputSize(),
         )
         self.shape = round(size.height() * self.ratio), round(size.width() * self.ratio)
-        self._to_map, self._dem = QgsMapToPixel(settings.mapToPixel()), dem
+        self._to_map, self._scene = QgsMapToPixel(settings.mapToPixel()), scene
         self._to_terrain = QgsCoordinateTransform(
-            settings.destinationCrs(), dem.crs, settings.transformContext()
+            settings.destinationCrs(), scene.crs, settings.transformContext()
         )
 
     @staticmethod
@@ -54,13 +54,13 @@ class View:
             points = [moved(self._to_terrain, point) for point in points]
         (x, y), t = (
             np.reshape(points, (rows, cols, 2)).transpose(2, 0, 1),
-            gdal.InvGeoTransform(self._dem.transform),
+            gdal.InvGeoTransform(self._scene.transform),
         )
         return [t[0] + x * t[1] + y * t[2], t[3] + x * t[4] + y * t[5]]
 
     def cells(self) -> tuple[np.ndarray, np.ndarray]:
         """The ascending indices of the cells that show, and for each pixel its place among them, or their number."""
-        (height, width), (rows, cols) = self.shape, self._dem.grid.shape
+        (height, width), (rows, cols) = self.shape, self._scene.shape
         step = max(height, width) if self._to_terrain.isShortCircuited() else STEP
         (down, lower), (across, further) = (np.divmod(np.arange(side), step) for side in self.shape)
         with np.errstate(all="ignore"):

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProcessingAlgRunnerTask,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
@@ -19,11 +20,12 @@ from qgis.core import (
 )
 
 from .. import styles
-from ..reprojection import Point
+from ..host.systems import Point
 from .scene import Notes, new_context
 
 #: The parameters that each observer keeps as fields, so that its layer gives the same result again.
 FIELDS = ["OBSERVER_HEIGHT", "TARGET_HEIGHT", "MAX_DISTANCE"]
+PINS = {"kind": "markers", "colour": (215, 25, 60), "size": 3}
 
 
 def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str:
@@ -81,9 +83,11 @@ class Saving:
             if self._is_single
             else ("cumulative", {"OBSERVERS": self._points})
         )
+        # The algorithm gives its style only to an output that is to be loaded.
+        output = QgsProcessingOutputLayerDefinition(self._raster, QgsProject.instance())
         algorithm = QgsApplication.processingRegistry().algorithmById(f"terrasight:{name}")
         self._task = QgsProcessingAlgRunnerTask(
-            algorithm, {**parameters, **who, "OUTPUT": self._raster}, self._context, self._notes
+            algorithm, {**parameters, **who, "OUTPUT": output}, self._context, self._notes
         )
         self._task.executed.connect(self._load)
         QgsApplication.taskManager().addTask(self._task)
@@ -100,10 +104,10 @@ class Saving:
                 self._raster, "Viewshed" if self._is_single else "Cumulative viewshed"
             )
             points = QgsVectorLayer(self._points, "Observers")
-            raster.setRenderer(
-                styles.visible(raster) if self._is_single else styles.ramp(raster, 1)
-            )
-            points.setRenderer(styles.markers(3)(points))
+            styles.apply(points, PINS)
+            details = self._context.layerToLoadOnCompletionDetails(self._raster)
+            details.postProcessor().postProcessLayer(raster, self._context, self._notes)
+
             for layer in [raster, points]:
                 QgsProject.instance().addMapLayer(layer, False)
                 QgsProject.instance().layerTreeRoot().insertLayer(0, layer)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
@@ -14,10 +16,16 @@ from qgis.core import (
 )
 
 from .. import terrasight
-from ..algorithm import Job, sentence
-from ..parameters import ADVICE as DIALOG_ADVICE
-from ..raster_algorithms import Viewshed
+from ..advice import ADVICE as DIALOG_ADVICE
+from ..advice import sentence
+from ..algorithm import Algorithm
+from ..host import QgisHost, systems
+from ..terrasight._call import Call
+from ..terrasight._grid import keywords_of
+from ..terrasight._jobs import OpenTerrain
+from ..terrasight._layers import Files
 from ..terrasight._library import advising
+from ..values import Values
 
 #: The panel has few settings, so it offers only the remedies that need no other.
 ADVICE = {
@@ -31,6 +39,9 @@ ADVICE = {
     "memory": "allow at least {}",
 }
 FAILURES = (terrasight.Error, QgsProcessingException, OSError)
+
+#: The options that the panel has for a view.
+VIEW_OPTIONS = {"observer_height", "target_height", "max_distance", "model"}
 
 
 class Notes(QgsProcessingFeedback):
@@ -50,43 +61,72 @@ def new_context() -> Any:
     return context
 
 
+def _options(parameters: dict[str, Any], names: set[str]) -> dict[str, Any]:
+    algorithm = Algorithm("viewshed")
+    algorithm.initAlgorithm()
+    return Values(algorithm, parameters, new_context()).options(names)
+
+
 class Scene:
     """Its files are open apart from their layers, so those may go at any time."""
 
     terrain: terrasight.Terrain
 
     def __init__(self, parameters: dict[str, Any], indexed: bool) -> None:
-        self.notes, algorithm = Notes(), Viewshed()
-        algorithm.initAlgorithm()
+        options = _options(parameters, {"dem", "surface", "scratch"})
+        self.name = parameters["INPUT"].name()
+        self.notes = Notes()
+        self._scratch = options["scratch"]
+        self._host = QgisHost(QgsProject.instance().transformContext())
+        self._ways: list[tuple[Any, systems.Transformation]] = []
+
         with advising(ADVICE):
-            self.job = Job(algorithm, parameters, new_context(), self.notes, set(), indexed)
-        self.dem = self.job.dem
-        self._places: list[tuple[Any, Any]] = []
+            opening = {"dem": options["dem"], "no_index": not indexed}
+            self._ground = ground = OpenTerrain(self._host, opening, Call({"log": self._log}))
+        self.shape, self.transform = ground.shape, ground.transform
+        self.crs = systems.to_qgis(ground.projjson)
+
+        surface = options.get("surface") and Files(options["surface"], indexed)
+        self._grid = terrasight.Grid(
+            self.shape, ground.dtype, surface=surface, **keywords_of(ground)
+        )
+        self._grid._read_from(ground)
+
+    def _log(self, level: int, message: str) -> None:
+        if level >= logging.WARNING:
+            self.notes.pushWarning(message)
+
+    def prepare(self, progress: Callable[[float], bool]) -> None:
+        resources = {"progress": progress, "log": self._log, "scratch": self._scratch}
+        with advising(ADVICE):
+            self.terrain = terrasight.Terrain._of(self._grid, resources)
 
     def keywords(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        self.job.parameters = parameters
-        return self.job.keywords()
+        return _options(parameters, VIEW_OPTIONS)
 
-    def place(self, point: Any) -> tuple[float, float]:
+    def holds(self, x: float, y: float) -> bool:
+        col, row = gdal.ApplyGeoTransform(gdal.InvGeoTransform(self.transform), x, y)
+        return 0 <= row < self.shape[0] and 0 <= col < self.shape[1]
+
+    def place(self, point: Any) -> systems.Point:
         """A point with a CRS, in the terrain's."""
         crs = point.crs()
-        if not any(known == crs for known, _ in self._places):
-            self._places.append(
-                (
-                    crs,
-                    self.job.reprojection(
-                        "the map", crs if self.dem.crs.isValid() else self.dem.crs
-                    ),
-                )
-            )
-        return next(place for known, place in self._places if known == crs)(point.x(), point.y())
+        if not crs.isValid() or not self.crs.isValid():
+            return point.x(), point.y()
+
+        way = next((way for known, way in self._ways if known == crs), None)
+        if way is None:
+            way = self._host.open_transformation(systems.wkt(crs), systems.wkt(self.crs))
+            self._ways.append((crs, way))
+        with self._host.serving():
+            return way.moved((point.x(), point.y()))
 
 
 class Preparing(QgsTask):
     """`done` is called on the interface's thread, with what went wrong or with None."""
 
     def __init__(self, scene: Scene, done: Callable[[Preparing, Exception | None], None]) -> None:
-        super().__init__(f"Preparing {scene.dem.name} for the live viewshed")
+        super().__init__(f"Preparing {scene.name} for the live viewshed")
         self.scene, self._done = scene, done
         self._failure: Exception | None = None
 
@@ -96,8 +136,7 @@ class Preparing(QgsTask):
 
     def run(self) -> bool:
         try:
-            with advising(ADVICE):
-                self.scene.terrain = self.scene.job.terrain(progress=self._progress)
+            self.scene.prepare(self._progress)
         except FAILURES as cause:
             self._failure = cause
         return True

@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QObject, Qt
 
 from .. import terrasight
-from ..algorithm import sentence
+from ..advice import sentence
 from .canvas import Overlay, Tool
 from .panel import Panel
 from .pixels import View
@@ -162,7 +162,7 @@ class Session(QObject):
         if point is None or self._scene is None:
             return None
         place = self._scene.place(point)
-        return place if self._scene.dem.holds(*place) else None
+        return place if self._scene.holds(*place) else None
 
     def _refresh(self, *_: object) -> None:
         if scene := self._scene:
@@ -170,7 +170,7 @@ class Session(QObject):
             view = (
                 last.view
                 if last and last.view.key == View.key_of(settings)
-                else View(settings, scene.dem)
+                else View(settings, scene)
             )
             pins = [place for place in map(self._place, self.tool.pins) if place]
             request = Request(scene, view, self._keywords, pins, self._place(self.tool.moving))
@@ -207,7 +207,7 @@ class Session(QObject):
         try:
             if self._scene:
                 self._saving = Saving(
-                    self._observers(), self._scene.dem.crs, self.panel.parameters(), self._saved
+                    self._observers(), self._scene.crs, self.panel.parameters(), self._saved
                 )
         except OSError as cause:
             self.panel.report([sentence(cause)])

@@ -10,16 +10,15 @@ import numpy as np
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QImage
 
-from ..algorithm import sentence
-from ..reprojection import Point
-from ..styles import SEEN
+from ..advice import sentence
+from ..host.systems import Point
 from ..terrasight import Cancelled, ObserverError
 from ..terrasight._library import advising
 from .pixels import View
 from .scene import ADVICE, FAILURES, Scene
 
 #: The colour of a pixel that is seen by nobody, by a pinned observer, by the moving one, and by both.
-COLOURS = [0, *(QColor(name).rgb() & 0xB4FFFFFF for name in [SEEN, "#1e90ff", "#8e24aa"])]
+COLOURS = [0, *(QColor(name).rgb() & 0xB4FFFFFF for name in ["#ffb020", "#1e90ff", "#8e24aa"])]
 
 
 class Request(NamedTuple):
