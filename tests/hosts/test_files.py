@@ -1,86 +1,14 @@
 """Files as people have them."""
 
-import gzip
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal
-from support import UTM, at, hills, read, refused, run, terrasight, viewshed, write
+from saved_observers import CLEAN, TABLES
+from saved_terrains import HEIGHTS, TERRAINS, VOIDS, WITH_NODATA, saved, translated
+from support import UTM, at, read, refused, run, terrasight, viewshed, write
 
 HERE = ["--at", at(60, 70), "--observer-height", 25]
-HEIGHTS = np.round(hills() / 2)
-VOIDS = np.random.default_rng(4).random(HEIGHTS.shape) < 0.02
-WITH_NODATA = np.where(VOIDS, 0, HEIGHTS)
-
-
-def saved(name, dtype="f4", **how):
-    return write(name, WITH_NODATA.astype(dtype), nodata=0, **how)
-
-
-def translated(name, *options):
-    run("gdal_translate", *options, saved("source.tif"), name)
-    return name
-
-
-def crlf():
-    path = Path(translated("dem.asc"))
-    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
-    return path
-
-
-def zipped(name="dem.zip"):
-    with zipfile.ZipFile("dem.zip", "w") as archive:
-        archive.write(saved("source.tif"), "folder/dem.tif")
-        archive.writestr("readme.txt", "heights")
-    return name
-
-
-def gzipped():
-    Path("dem.tif.gz").write_bytes(gzip.compress(Path(saved("source.tif")).read_bytes()))
-    return "dem.tif.gz"
-
-
-def scaled():
-    def change(dataset):
-        dataset.GetRasterBand(1).SetScale(-0.25)
-        dataset.GetRasterBand(1).SetOffset(100)
-
-    return write(
-        "dem.tif",
-        np.where(VOIDS, 9999, (100 - HEIGHTS) * 4).astype("i2"),
-        nodata=9999,
-        change=change,
-    )
-
-
-def masked():
-    def change(dataset):
-        dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
-        dataset.GetRasterBand(1).GetMaskBand().WriteArray(np.where(VOIDS, 0, 255))
-
-    return write("dem.tif", np.where(VOIDS, 5000, HEIGHTS).astype("i2"), change=change)
-
-
-def in_centimetres():
-    return write(
-        "dem.tif",
-        (WITH_NODATA * 100).astype("i4"),
-        nodata=0,
-        change=lambda dataset: dataset.GetRasterBand(1).SetUnitType("cm"),
-    )
-
-
-TERRAINS = {
-    **{dtype: lambda dtype=dtype: saved("dem.tif", dtype) for dtype in ["u1", "i2", "u2", "i4", "u4", "i8", "f8"]},
-    **{option: lambda option=option: saved("dem.tif", options=option.split()) for option in
-       ["TILED=YES BLOCKXSIZE=32 BLOCKYSIZE=16", "COMPRESS=LZW PREDICTOR=3", "ENDIANNESS=BIG", "BIGTIFF=YES BLOCKYSIZE=7", "NBITS=16"]},
-    **{name: lambda name=name: translated(name) for name in ["dem.vrt", "dem.nc", "dem.img", "dem.gpkg", "Höhen modell.TIF"]},
-    "envi": lambda: translated("dem.dat", "-of", "ENVI"),
-    "vsizip": lambda: zipped("/vsizip/dem.zip/folder/dem.tif"),
-    **{make.__name__: make for make in [crlf, zipped, gzipped, scaled, masked, in_centimetres]},
-}  # fmt: skip
 
 
 @pytest.mark.parametrize("kind", TERRAINS)
@@ -170,32 +98,6 @@ def test_absurd_dimensions_are_refused_quickly(side, limit):
     ]:
         line = refused(*call.split())
         assert any(part in line for part in limit.split("|")), line
-
-
-CLEAN = 'id,x,y,observer_height\nMühle,502115.5,4998185.25,12.5\n"Tor, West",500915,4999385,\n'
-TABLES = {
-    "bom": CLEAN.encode("utf-8-sig"),
-    "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
-    "windows-1252": CLEAN.encode("cp1252"),
-    "classic mac, no last line end": CLEAN.strip().replace("\n", "\r").encode(),
-    "semicolons": "sep=;\nid;x;y;observer_height\nMühle;502.115,5;4998185,250;12,5\nTor, West;500915;4 999 385;\n".encode(),
-    "tabs": "id\tx\ty\tobserver_height\nMühle\t502115,5\t4998185,25\t12,5\nTor, West\t500915\t4999385\n".encode(
-        "utf-16"
-    ),
-    "headings": CLEAN.replace(
-        "id,x,y,observer_height", ' ID , Easting (m),"NORTHING",Observer Height'
-    ).encode(),
-    "title and blank rows": (
-        "Masts, spring survey,,\n\n" + CLEAN.replace("\n", "\n,,,\n\n") + "# end\n"
-    ).encode(),
-    "thousands with points": "id;x;y;observer_height\nMühle;502.115,5;4.998.185,25;12,5\nTor, West;500.915;4.999.385;\n".encode(),
-    "a row of units": CLEAN.replace("height\n", "height\n-,[m],m,m\n").encode(),
-    "empty columns": CLEAN.replace("\n", ",,\n").encode(),
-    "thousands": CLEAN.replace("502115.5", '"502,115.5"')
-    .replace("4999385", "4.999385E+06")
-    .encode(),
-}
 
 
 @pytest.mark.parametrize("kind", TABLES)

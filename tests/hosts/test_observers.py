@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from grass_session import Location
 from osgeo import ogr, osr
+from saved_observers import BAD_TABLES
 from support import (
     COMMAND,
     at,
@@ -171,21 +172,7 @@ def test_an_observer_that_cannot_be_placed_is_skipped_by_name(dem):
     )
 
 
-@pytest.mark.parametrize(
-    "lines, parts",
-    [
-        (["id,x,y,OFFSETA", "T7,{here},tall"], ["line 2", "T7", "OFFSETA", '"tall"']),
-        (["x,y,radius", "{here},5", "", "{here},-5"], ["line 4", "radius", '"-5"']),
-        (["x,y,radius,radius_in", "{here},5,50"], ["line 2", "radius_in", '"50"']),
-        (["x,y,max_distance", '502115,4998185,"1,500"'], ["max_distance", "thousands"]),
-        (["x;y", "502.115;4998185"], ["line 2", "field x", "thousands"]),
-        (["x,y", "500100,"], ["line 2", "field y"]),
-        (["x,y", "500100,5,4999000,5"], ["line 2", "4 values"]),
-        (["x,y,id", '{here},"open', "{here},next"], ["line 2", "quote"]),
-        (["a,b", "1,2"], ["x and y"]),
-        (["x,y"], ["no observer"]),
-    ],
-)
+@pytest.mark.parametrize("lines, parts", BAD_TABLES)
 def test_a_bad_table_is_an_error_that_names_the_feature_the_field_and_the_value(dem, lines, parts):
     line = refused(
         "cumulative", dem, table(line.format(here=at(60, 70)) for line in lines), "out.tif"

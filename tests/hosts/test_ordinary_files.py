@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from saved_observers import NAMES_BY_ENCODING
 from support import (
     at,
     centre,
@@ -52,12 +53,7 @@ def test_the_only_sheet_with_coordinates_is_used(dem, driver):
     assert names(dem, layer(book, rows, None, name="Turbines")) == ["T1", "T2"]
 
 
-@pytest.mark.parametrize(
-    "encoding, ids",
-    [("cp1251", ["Северная башня", "Южный холм", "Мачта у реки"]), ("gbk", ["北山风电场", "南岭观测塔", "东湖一号机组"]),
-     ("shift_jis", ["北の展望台", "みなみ風車", "東山タワー"]), ("euc_kr", ["북쪽 전망대", "남산 타워", "동해 풍력"]),
-     ("cp1252", ["Mühlenberg", "Côte d’Or", "Ærø"]), ("utf-16", ["Łódź", "北山"])],
-)  # fmt: skip
+@pytest.mark.parametrize("encoding, ids", NAMES_BY_ENCODING.items())
 def test_the_encoding_of_a_csv_is_detected(dem, encoding, ids):
     Path("masts.csv").write_bytes(table(ids).encode(encoding))
     assert names(dem, "masts.csv") == ids
