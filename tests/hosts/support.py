@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -137,6 +138,12 @@ def run(*args, check=True, **options):
     done = subprocess.run([str(arg) for arg in args], capture_output=True, text=True, **options)
     assert not check or done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done
+
+
+def python(code, **environment):
+    """Runs Python in a process of its own, with the package."""
+    settings = {**os.environ, "PYTHONPATH": str(ROOT / "target/python"), **environment}
+    return run(sys.executable, "-c", code, env=settings, timeout=100)
 
 
 def terrasight(*args):

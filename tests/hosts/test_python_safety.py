@@ -1,24 +1,16 @@
 """The engine in a process that has other threads, forks, and prints tracebacks."""
 
-import os
-import sys
 import threading
 
 import numpy as np
 import pytest
 import terrasight
-from support import ROOT, hills, run
+from support import hills, python
 
 
 def script(body):
     code = f"import os, signal, threading, time, traceback, numpy as np, terrasight\n{body}"
-    return run(
-        sys.executable,
-        "-c",
-        code,
-        env={**os.environ, "PYTHONPATH": str(ROOT / "target/python")},
-        timeout=100,
-    ).stdout
+    return python(code).stdout
 
 
 @pytest.mark.parametrize("failing", ["read", "write"])
