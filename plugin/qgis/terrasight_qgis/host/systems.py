@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
+import threading
 from typing import Any
 
 import numpy as np
@@ -19,9 +21,19 @@ from .gdal_calls import required
 
 Point = tuple[float, float]
 
+#: A system of GDAL's serves one thread at a time.
+_parsing = threading.Lock()
+
 
 def parse(definition: str) -> Any:
     """A CRS in any form as GDAL's, with x first."""
+    with _parsing:
+        return _parsed(definition).Clone()
+
+
+# GDAL takes about 10 ms over the PROJJSON of one CRS, and a job has the same few again and again.
+@functools.lru_cache(maxsize=16)
+def _parsed(definition: str) -> Any:
     system = osr.SpatialReference()
     if system.SetFromUserInput(definition):
         raise Failure("the CRS is unknown")
