@@ -6,8 +6,8 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header grass install-grass wheel qgis install demo lint test-setup test-packages test \
-	test-hosts dist platform-tests platforms bench fuzz pictures clean
+.PHONY: all engine header generated grass install-grass wheel qgis install demo lint test-setup test-packages test \
+	test-versions test-hosts dist platform-tests platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -21,8 +21,15 @@ engine:
 	cargo build --release --locked --no-default-features --target-dir target/engine
 	@ln -sf libterrasight.so target/engine/release/$(SONAME)
 
+# The files that are made from the engine's source and committed. Tests fail if one is stale.
+PACKAGE := plugin/python/terrasight
 header:
-	TERRASIGHT_HEADER=include/terrasight.h cargo check --no-default-features
+	TERRASIGHT_HEADER=include/terrasight.h cargo check --release --locked --no-default-features
+
+generated: header all
+	@scripts/setup.sh python
+	target/release/terrasight declarations >$(PACKAGE)/declarations.json
+	$(BIN)/python scripts/generate_abi.py include/terrasight.h | $(BIN)/ruff format - >$(PACKAGE)/_abi.py
 
 # GRASS's own make rules build the modules, into an add-on tree. GRASS remembers the compiler that built it, which
 # for a conda package is on another machine.
@@ -110,7 +117,7 @@ test-setup:
 
 test-packages:
 	@scripts/setup.sh build
-	@$(call both,$(MAKE) -s all,scripts/setup.sh grass python test)
+	@$(call both,$(MAKE) -s all,scripts/setup.sh grass python test versions)
 
 # The unit tests use the release profile's dependencies, with overflow checks in place of optimisation.
 # The engine's tests need both, which the development profile gives them.
@@ -121,6 +128,17 @@ test: test-setup lint demo grass qgis
 	cargo test --release --locked --doc
 	cargo test --locked --test engine
 	$(PYTEST) -m "not slow"
+	$(MAKE) -s test-versions
+
+# The Python package with the oldest and the newest rasterio, xarray and GeoPandas. It needs `make all wheel`.
+PYTHON_TESTS := $(addprefix tests/hosts/test_,dask.py file_cases.py geo.py one_set_of_rules.py) -k "not qgis and not grass"
+IN_PARALLEL := -m pytest --numprocesses auto --maxprocesses 4
+test-versions:
+	@scripts/setup.sh versions
+	target/versions/oldest/bin/python $(IN_PARALLEL) $(PYTHON_TESTS)
+	if command -v micromamba >/dev/null; \
+	then PROJ_DATA="$(CURDIR)/target/versions/newest/share/proj" target/versions/newest/bin/python $(IN_PARALLEL) $(PYTHON_TESTS); \
+	else echo "SKIPPED: the tests with the newest Python packages need micromamba."; fi
 
 # The tests that depend on the system's GDAL, GRASS and QGIS.
 test-hosts: demo grass qgis

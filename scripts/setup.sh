@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate, newest.
+# Installs what is missing for the named jobs: engine, build, grass, python, test, bench, fuzz, cross, emulate, newest,
+# versions.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -17,7 +18,7 @@ for job in "$@"; do
     cross) packages="$packages build-essential gcc-mingw-w64-x86-64-win32 python3 python3-venv" ;;
     emulate) packages="$packages debootstrap debian-archive-keyring util-linux qemu-user gcc-aarch64-linux-gnu
                        g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix wine wine64" ;;
-    newest) ;;
+    newest | versions) ;;
     *) echo "setup: unknown job $job" >&2; exit 2 ;;
     esac
 done
@@ -74,6 +75,21 @@ environment() {
 # This one sees the system's packages, because GDAL's and QGIS's modules belong to its Python.
 case " $* " in *" python "*) environment target/venv scripts/requirements.txt --system-site-packages ;; esac
 case " $* " in *" cross "*) environment target/platforms/venv scripts/platforms/requirements.txt ;; esac
+
+# The oldest and the newest packages that the Python package is tested with. The newest need a newer Python than
+# Debian's, so they come from conda-forge.
+case " $* " in *" versions "*)
+    environment target/versions/oldest scripts/requirements-oldest.txt --system-site-packages
+
+    folder=$PWD/target/versions/newest
+    if command -v micromamba >/dev/null && [ ! -e "$folder/complete" ]; then
+        echo "setup: installing the newest Python packages from conda-forge into $folder"
+        rm -rf "$folder"
+        micromamba create -q -y -p "$folder" -c conda-forge 'rasterio>=1.5' 'xarray>=2025.11' rioxarray gdal \
+            libgdal-netcdf geopandas-base pyogrio pyproj dask-core distributed matplotlib-base pytest pytest-xdist
+        touch "$folder/complete"
+    fi
+esac
 
 # What Debian lacks, each apart from the others, whose GDAL would hold it back. Without micromamba, their tests skip.
 case " $* " in *" newest "*)

@@ -206,7 +206,8 @@ _TRUNCATED = {
 )
 def truncated(how):
     driver, name, dem = how
-    gdal.BuildVRT("inner.vrt", [write(name, HEIGHTS, driver=driver)])
+    # Some versions of GDAL write GS7BG only if it is square.
+    gdal.BuildVRT("inner.vrt", [write(name, HEIGHTS[:, :120], driver=driver)])
     gdal.BuildVRT("outer.vrt", ["inner.vrt"])
 
     largest = max(Path().iterdir(), key=os.path.getsize)

@@ -76,10 +76,12 @@ def wall(path="wall.tif", **options):
 
 def layer(path, features, crs="EPSG:32633", driver="GPKG", options=(), name=None):
     """Saves or adds a layer. Each feature is a WKT or None, and its attributes."""
+    # The GDAL of the command may be older than that of the tests.
+    version = ["VERSION=1.2"] if driver == "GPKG" else []
     dataset = (
         ogr.Open(str(path), 1)
         if Path(path).exists()
-        else ogr.GetDriverByName(driver).CreateDataSource(str(path))
+        else ogr.GetDriverByName(driver).CreateDataSource(str(path), version)
     )
     system = crs and osr.SpatialReference()
     if crs:
