@@ -99,6 +99,20 @@ settings! {
         "give --target-on top", "set `target_on` to `Footing::Top`", "put the targets on top";
     VoidHeight: "void_height",
         "give --void-height {}", "set `void_height` to {}", "give voids a height of {}";
+    SeaLevel: "sea_level",
+        "give --sea-level {}", "set `sea_level` to {}", "give a sea level of {}";
+    CoverCells: "cover_cells",
+        "give --cover-cells {}", "set `cover_cells` to {}", "let polygons cover the {} cells";
+    CoverRange: "cover_range",
+        "give --cover-range {}", "set `cover_range` to ({})", "give a cover range of {}";
+    Mutual: "mutual",
+        "give --mutual", "set `LinkOptions::mutual`", "make the heights mutual";
+    Where: "where",
+        "pick features with --where \"{}\"",
+        "pick features with a `Points::filter` of {}",
+        "pick features with the filter {}";
+    Crop: "crop",
+        "give --crop", "", "";
     Model: "model",
         "give --model {}", "set `Method::model` to {}", "choose the {} model";
     Projection: "projection",

@@ -47,7 +47,8 @@ pub use sight::{
     Position, Sight, VISIBLE, VOID, ViewshedOptions,
 };
 pub use terrain::{
-    Crs, Ellipsoid, Grid, LayerKind, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat, Window,
+    CoverCells, Crs, Ellipsoid, Grid, LayerKind, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat,
+    Window,
 };
 pub use text::{metres_per_unit, parse_frequency, parse_length, parse_point, parse_size};
 pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};

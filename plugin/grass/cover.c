@@ -22,6 +22,14 @@ void define_cover(struct common *common)
     common->observer_on->options = common->target_on->options = "ground,top";
     common->void_height =
         define_option("void_height", TYPE_DOUBLE, NULL, _("Height of ground that takes the place of NULL cells"), section);
+    common->sea_level =
+        define_option("sea_level", TYPE_DOUBLE, NULL, _("Height to which all lower ground is raised"), section);
+
+    common->cover_cells = define_option("cover_cells", TYPE_STRING, "centres", _("The cells that an area covers"), section);
+    common->cover_cells->options = "centres,touched";
+    common->cover_range =
+        define_option("cover_range", TYPE_DOUBLE, NULL, _("Heights above the ground at which cover counts"), section);
+    common->cover_range->key_desc = "low,high";
 }
 
 /* A raster map in its own cells, copied to a scratch file row by row. */
@@ -277,5 +285,11 @@ terrasight_grid open_terrain(struct map *map, const struct common *common)
     grid.layer_count = count;
     if (common->void_height->answer)
         grid.void_height = length(common->void_height);
+    if (common->sea_level->answer)
+        grid.sea_level = length(common->sea_level);
+
+    grid.cover_cells = chosen(common->cover_cells);
+    for (int end = 0; common->cover_range->answer && end < 2; end++)
+        grid.cover_range[end] = atof(common->cover_range->answers[end]);
     return grid;
 }

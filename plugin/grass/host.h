@@ -25,6 +25,7 @@ struct common {
     struct Option *input, *output, *observer_elevation, *target_elevation, *max_distance, *refraction;
     struct Option *memory, *directory, *nprocs;
     struct Option *surface, *cover, *observer_on, *target_on, *void_height;
+    struct Option *sea_level, *cover_cells, *cover_range;
     struct Flag *curvature, *refract;
 };
 

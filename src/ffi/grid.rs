@@ -8,7 +8,7 @@ use super::host::{read_host, terrasight_host};
 use super::sources::terrasight_source;
 use crate::error::Result;
 use crate::jobs::crs::Projjson;
-use crate::terrain::{Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
+use crate::terrain::{CoverCells, Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
 
 /// The number type of heights.
 #[repr(C)]
@@ -82,6 +82,24 @@ pub struct terrasight_grid {
     /// The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from it if
     /// its own `read` is NULL.
     pub source: *mut terrasight_source,
+    /// The height in metres to which all lower ground is raised. Default: NaN, for none. This and the
+    /// rest are since API level 3.
+    pub sea_level: f64,
+    /// A cover or a surface counts only from the first to the second of these metres above the ground.
+    /// Default: NaN for both, so that all of it counts.
+    pub cover_range: [f64; 2],
+    /// A terrasight_cover_cells.
+    pub cover_cells: i64,
+}
+
+/// The cells that a polygon of a cover covers.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum terrasight_cover_cells {
+    /// Those whose centres it holds.
+    TERRASIGHT_COVER_CELLS_CENTRES = 0,
+    /// Every cell with which it shares some area.
+    TERRASIGHT_COVER_CELLS_TOUCHED = 1,
 }
 
 /// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
@@ -195,6 +213,8 @@ unsafe impl Growing for terrasight_grid {
         map_unit: 1.0,
         nodata: f64::NAN,
         void_height: f64::NAN,
+        sea_level: f64::NAN,
+        cover_range: [f64::NAN; 2],
         scale: 1.0,
         // SAFETY: zeros are a valid value.
         ..unsafe { std::mem::zeroed() }
@@ -280,6 +300,17 @@ pub(super) unsafe fn read_unchecked_grid(
         band_unit,
         z_unit: given(grid.z_unit),
         void_height: Some(grid.void_height).filter(|height| !height.is_nan()),
+        sea_level: Some(grid.sea_level).filter(|height| !height.is_nan()),
+        cover_range: Some(grid.cover_range)
+            .filter(|ends| !ends.iter().all(|end| end.is_nan()))
+            .map(Into::into),
+        cover_cells: choice(
+            CoverCells::ALL,
+            grid.cover_cells.try_into().unwrap_or(-1),
+            0,
+            "cover_cells",
+        )?,
+        ..Grid::new(0, 0, 1.0)
     };
     Ok((
         converted,

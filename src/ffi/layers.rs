@@ -167,7 +167,7 @@ unsafe fn raster(
 /// # Safety
 /// The header's rules hold for `layer`.
 unsafe fn shapes(layer: terrasight_layer, name: &str, terrain: &Grid) -> Result<Shapes> {
-    let mut shapes = Shapes::new(terrain);
+    let mut shapes = Shapes::of_cover(terrain);
     // SAFETY: passed on from the caller.
     unsafe {
         for (i, shape) in terrasight_shape::read_all(layer.shapes, layer.shape_count)?

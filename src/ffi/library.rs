@@ -92,7 +92,8 @@ pub unsafe extern "C" fn terrasight_set_log(
 /// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
 /// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
 /// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
-/// cover, observer_on, target_on, void_height, model, projection, output,
+/// cover, observer_on, target_on, void_height, sea_level, cover_cells, cover_range, mutual, where, crop,
+/// model, projection, output,
 /// height_error, group, prepare, index, operation (another datum shift) and cover_height. For a
 /// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
 /// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::sight::{Observer, Position};
+use crate::terrain::CoverCells;
 
 /// A terrain in any raster format that GDAL reads.
 #[derive(Debug, Clone)]
@@ -21,6 +22,12 @@ pub struct Input {
     pub at_crs: Option<String>,
     /// The height in metres of ground that takes the place of every void.
     pub void_height: Option<f64>,
+    /// The height in metres to which all lower ground is raised, for a terrain that has the sea bed.
+    pub sea_level: Option<f64>,
+    /// The cells that a polygon of a cover covers.
+    pub cover_cells: CoverCells,
+    /// The least and the greatest metres above the ground at which a cover or a surface counts.
+    pub cover_range: Option<(f64, f64)>,
     /// A raster with the absolute heights of what stands on the ground.
     pub surface: Option<PathBuf>,
     /// Heights above the ground: each a raster, or polygons or lines as `FILE:HEIGHT` or `FILE:FIELD`. A layer of a file
@@ -73,6 +80,9 @@ impl Input {
             z_unit: None,
             at_crs: None,
             void_height: None,
+            sea_level: None,
+            cover_cells: CoverCells::default(),
+            cover_range: None,
             surface: None,
             cover: Vec::new(),
             index: None,

@@ -76,6 +76,15 @@ pub(super) fn parameters(
             input.void_height.map(|height| height.to_string()),
         ),
         (
+            "SEA_LEVEL",
+            input.sea_level.map(|height| height.to_string()),
+        ),
+        (
+            "COVER_CELLS",
+            has_cover.then(|| input.cover_cells.to_string()),
+        ),
+        ("COVER_RANGE", input.cover_range.map(pair)),
+        (
             "CURVATURE",
             Some(if curvature.is_some() { "yes" } else { "no" }.into()),
         ),

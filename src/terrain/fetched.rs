@@ -179,7 +179,7 @@ impl Fetched {
     fn check(&self, heights: &Heights, maxima: &Maxima) -> Result<()> {
         if maxima.agree_with(
             Tiles::of(heights, maxima.side(), self.simd),
-            heights.encoding.void,
+            &heights.encoding,
         ) {
             return Ok(());
         }

@@ -23,7 +23,7 @@ pub(super) enum Store<'a> {
 
 impl<'a> Field<'a> {
     pub fn new(encoding: Encoding, store: Store<'a>, mut maxima: Maxima) -> Self {
-        maxima.finish(encoding.void);
+        maxima.finish(&encoding);
         Self {
             maxima,
             encoding,

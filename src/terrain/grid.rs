@@ -1,7 +1,7 @@
 //! The description of a terrain: its size, its place on the map, and how its numbers become metres.
 
-use super::heights::{Encoding, HEIGHT_LIMIT, SampleType};
-use super::{Crs, MapUnit, Window};
+use super::heights::{ALL_HEIGHTS, Encoding, HEIGHT_LIMIT, SampleType};
+use super::{CoverCells, Crs, MapUnit, Window};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
 use crate::text::metres_per_unit;
@@ -37,6 +37,14 @@ pub struct Grid {
     pub z_unit: Option<f64>,
     /// The height in metres of ground that takes the place of every void, such as 0 for the sea.
     pub void_height: Option<f64>,
+    /// The height in metres to which all lower ground is raised, for a terrain that has the sea bed.
+    pub sea_level: Option<f64>,
+    /// The cells that a polygon of a cover covers.
+    pub cover_cells: CoverCells,
+    /// The least and the greatest metres above the ground at which a cover or a surface counts.
+    pub cover_range: Option<(f64, f64)>,
+    /// The least and the greatest metres that are a height. A cell with any other value is a void.
+    pub(crate) valid_heights: (f64, f64),
 }
 
 impl Grid {
@@ -60,6 +68,10 @@ impl Grid {
             band_unit: None,
             z_unit: None,
             void_height: None,
+            sea_level: None,
+            cover_cells: CoverCells::default(),
+            cover_range: None,
+            valid_heights: ALL_HEIGHTS,
         }
     }
 
@@ -249,6 +261,12 @@ impl Grid {
             -HEIGHT_LIMIT,
             HEIGHT_LIMIT,
         )?;
+        let sea_level = self.sea_level.unwrap_or(0.0);
+        check_range("sea level", sea_level, -HEIGHT_LIMIT, HEIGHT_LIMIT)?;
+        if let Some((low, high)) = self.cover_range {
+            check_range("low end of the cover range", low, 0.0, HEIGHT_LIMIT)?;
+            check_range("high end of the cover range", high, low, HEIGHT_LIMIT)?;
+        }
         check_finite("height offset", self.offset)?;
         check_finite("height scale", self.scale)?;
         if self.scale == 0.0 {
@@ -334,6 +352,8 @@ impl Grid {
 
     pub(crate) fn encoding(&self, sample: SampleType) -> Encoding {
         let nodata = self.nodata.unwrap_or(f64::NAN);
+        let floor = self.sea_level.unwrap_or(f64::NEG_INFINITY);
+
         Encoding {
             sample,
             nodata: if sample == SampleType::F32 {
@@ -343,7 +363,11 @@ impl Grid {
             },
             scale: self.scale * self.height_unit(),
             offset: self.offset * self.height_unit(),
-            void: self.void_height.unwrap_or(f64::NAN),
+            valid: self.valid_heights,
+            floor,
+            void: self
+                .void_height
+                .map_or(f64::NAN, |height| height.max(floor)),
         }
     }
 }

@@ -82,6 +82,9 @@ sample!(i32, I32, i32, std::convert::identity);
 sample!(f32, F32, i32, |bits: i32| bits ^ ((bits >> 31) & i32::MAX));
 sample!(f64, F64, i64, |bits: i64| bits ^ ((bits >> 63) & i64::MAX));
 
+/// The least and the greatest metres that can be a height.
+pub(crate) const ALL_HEIGHTS: (f64, f64) = (-HEIGHT_LIMIT, HEIGHT_LIMIT);
+
 /// How stored values become metres.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Encoding {
@@ -90,6 +93,10 @@ pub(crate) struct Encoding {
     pub nodata: f64,
     pub scale: f64,
     pub offset: f64,
+    /// The least and the greatest metres that are no void.
+    pub valid: (f64, f64),
+    /// What every lower height reads as.
+    pub floor: f64,
     /// What a void reads as: NaN, unless voids are ground.
     pub void: f64,
 }
@@ -98,8 +105,14 @@ impl Encoding {
     #[inline(always)]
     pub fn metres(&self, stored: f64) -> f64 {
         let metres = stored * self.scale + self.offset;
-        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) {
-            metres
+        let (least, most) = self.valid;
+
+        if (stored != self.nodata) & (metres >= least) & (metres <= most) {
+            if metres > self.floor {
+                metres
+            } else {
+                self.floor
+            }
         } else {
             self.void
         }

@@ -4,8 +4,9 @@
 use rayon::prelude::*;
 
 use super::Window;
+use super::heights::Encoding;
 use super::heights::{HEIGHT_LIMIT, Heights};
-use super::scan::{Extremes, Tiles, fill_voids, scan_row};
+use super::scan::{Extremes, Tiles, apply_levels, scan_row};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::runtime::{Buffer, Meter};
@@ -148,8 +149,8 @@ impl Maxima {
     }
 
     /// Whether some tiles of its own side are as it has them.
-    pub(super) fn agree_with(&self, mut tiles: Tiles, void_height: f64) -> bool {
-        fill_voids(&mut tiles.heights, &mut tiles.voids, void_height);
+    pub(super) fn agree_with(&self, mut tiles: Tiles, encoding: &Encoding) -> bool {
+        apply_levels(&mut tiles.heights, &mut tiles.voids, encoding);
         self.finest(tiles.window).eq(tiles
             .heights
             .into_iter()
@@ -157,8 +158,8 @@ impl Maxima {
     }
 
     /// Builds the pyramid, once every row is scanned.
-    pub fn finish(&mut self, void_height: f64) {
-        fill_voids(&mut self.heights, &mut self.voids, void_height);
+    pub fn finish(&mut self, encoding: &Encoding) {
+        apply_levels(&mut self.heights, &mut self.voids, encoding);
         for pair in self.levels.windows(2) {
             let (
                 Extent {

@@ -32,8 +32,8 @@ mod windows;
 
 pub(crate) use access::Access;
 pub(crate) use budget::{Budget, Needs, Stored};
-pub use cover::LayerKind;
 pub(crate) use cover::{Content, Cover, Layer, Raster, Shapes};
+pub use cover::{CoverCells, LayerKind};
 pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat};
 pub(crate) use description::Description;
 pub(crate) use distance::Distances;

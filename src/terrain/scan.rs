@@ -67,15 +67,20 @@ impl Tiles {
     }
 }
 
-/// Makes ground of the voids of tiles, unless `height` is NaN.
-pub(super) fn fill_voids(heights: &mut [f32], voids: &mut [u8], height: f64) {
-    if !height.is_nan() {
-        for (own, void) in heights
-            .iter_mut()
-            .zip(voids)
-            .filter(|(_, void)| **void != 0)
-        {
-            (*own, *void) = (own.max(round_up(height)), 0);
+/// Applies what a scan leaves out, so that one index serves any such settings: the sea level, and the
+/// height of voids.
+pub(super) fn apply_levels(heights: &mut [f32], voids: &mut [u8], encoding: &Encoding) {
+    if encoding.floor.is_finite() {
+        for height in heights.iter_mut().filter(|height| height.is_finite()) {
+            *height = height.max(round_up(encoding.floor));
+        }
+    }
+
+    if !encoding.void.is_nan() {
+        let tiles = heights.iter_mut().zip(voids);
+        for (height, void) in tiles.filter(|(_, void)| **void != 0) {
+            *height = height.max(round_up(encoding.void));
+            *void = 0;
         }
     }
 }
@@ -107,6 +112,7 @@ fn scan_tiles<T: Sample>(
     let (encoding, mut extremes) = (
         Encoding {
             void: f64::NAN,
+            floor: f64::NEG_INFINITY,
             ..heights.encoding
         },
         Extremes::NONE,

@@ -14,8 +14,8 @@ from ._errors import ArgumentError
 from ._host import Host, to_json
 from ._jobs import OpenTerrain
 from ._layers import Files, Raster, Shapes, joined, listed, parts
-from ._library import ask, call, choice, encoded, new, whole
-from ._options import GridOptions, given, metres
+from ._library import choice, ask, call, choice, encoded, new, whole
+from ._options import metres, GridOptions, given, metres
 from ._window import Window
 
 if TYPE_CHECKING:
@@ -168,6 +168,10 @@ class Grid:
         if "to_lon_lat" in own:
             struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
         struct.void_height = own.get("void_height", np.nan)
+        struct.sea_level = own.get("sea_level", np.nan)
+        struct.cover_cells = choice("cover_cells", own.get("cover_cells"))
+        if "cover_range" in own:
+            struct.cover_range = tuple(map(metres, own["cover_range"]))
 
         if "_place" in own:
             host, projjson = own["_place"]

@@ -39,10 +39,10 @@ class Raster:
             raise ArgumentError(
                 f"a surface or a cover has the shape {self.heights.shape}; give rows and columns"
             )
-        if self.options.keys() & {"surface", "cover", "void_height"}:
-            raise ArgumentError(
-                "surface, cover and void_height describe the terrain, not what stands on it"
-            )
+
+        of_terrain = ["surface", "cover", "cover_cells", "cover_range", "void_height", "sea_level"]
+        if self.options.keys() & of_terrain:
+            raise ArgumentError(f"{', '.join(of_terrain)} describe the terrain, not what stands on it")
 
 
 class Shapes:

@@ -37,6 +37,12 @@ class GridOptions(SystemOptions, total=False):
     offset: float | None
     #: The height of ground that takes the place of every void, such as 0 for the sea.
     void_height: float | str | None
+    #: The height to which all lower ground is raised, where the terrain has the sea bed.
+    sea_level: float | str | None
+    #: The cells that a polygon of a cover covers: "centres" or "touched".
+    cover_cells: str | None
+    #: The least and the greatest height above the ground at which a cover or a surface counts.
+    cover_range: tuple[float | str, float | str] | None
     #: The absolute heights of what stands on the ground: an array of the terrain's shape, or a `Raster`.
     surface: Any
     #: Its heights above the ground: an array, a `Raster` or `Shapes`, or a list of those.
@@ -134,6 +140,7 @@ LENGTHS = {
     "observer_altitude",
     "min_distance",
     "void_height",
+    "sea_level",
 }
 
 

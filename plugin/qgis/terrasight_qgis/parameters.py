@@ -46,7 +46,7 @@ NAMES_IN_JOB = {("total", "algorithm"): "METHOD", ("prepare", "index"): "OUTPUT"
 
 #: Options that QGIS does without, since a layer or the dialog says the same.
 UNUSED = {"at_crs", "layer", "encoding", "no_curvature", "exact", "preview", "format", "overwrite"}
-UNUSED_IN_JOB = {"tin": {"band", "nodata", "scratch"}, "prepare": {"void_height", "scratch"}}
+UNUSED_IN_JOB = {"tin": {"band", "nodata", "scratch"}, "prepare": {"void_height", "sea_level", "scratch"}}
 
 #: The settings for which a column can be picked.
 COLUMNS = [

@@ -26,6 +26,13 @@ impl Options {
             scale: self.number("scale"),
             offset: self.number("offset"),
             void_height: self.number("void_height"),
+            sea_level: self.number("sea_level"),
+            cover_cells: self
+                .choice("cover_cells")
+                .ok()
+                .flatten()
+                .unwrap_or_default(),
+            cover_range: self.pair("cover_range"),
             at_crs: self.text("at_crs"),
             map_crs: self.text("map_crs"),
             surface: self.file("surface"),

@@ -12,6 +12,7 @@ use super::declaration::{Choice, Declaration};
 use super::value::Kind::{self, *};
 use crate::analysis::{CumulativeOutput, Pairs};
 use crate::sight::{Algorithm, Footing, Model, Output};
+use crate::terrain::CoverCells;
 use crate::total::{TotalAlgorithm, TotalOutput};
 
 type Jobs = &'static [Command];
@@ -164,6 +165,9 @@ const DECLARATIONS: &[Declaration] = &[
     input("void_height", Altitude, ON_RASTER)
         .label("Height of voids, if they are ground such as the sea")
         .help("Take every void as ground of this height, such as 0 for the sea"),
+    input("sea_level", Altitude, ON_RASTER)
+        .label("Sea level, if the terrain has the sea bed")
+        .help("Raise all lower ground to this height, where the terrain has the sea bed"),
     input("index", File, ON_RASTER)
         .default("DEM.tsi, if it is there")
         .label("Index, if not beside the terrain")
@@ -271,6 +275,14 @@ const DECLARATIONS: &[Declaration] = &[
         .basic()
         .label("Cover (rasters of heights above the ground, polygons or lines)")
         .help("Heights of canopy and buildings above the ground: a raster, or polygons or lines as LAYER:15 or LAYER:FIELD; may be repeated"),
+    cover("cover_cells", Kind::Choice, WITH_COVER)
+        .choices(choices_of!(CoverCells))
+        .default("centres")
+        .label("A polygon of cover covers")
+        .help("The cells that a polygon covers: those whose centres it holds, or all that it touches"),
+    cover("cover_range", LengthRange, WITH_COVER)
+        .label("Heights of cover that count (LOW,HIGH), if not all")
+        .help("Cover counts only from LOW to HIGH above the ground, which leaves out noise and codes"),
     cover("observer_on", Kind::Choice, WITH_COVER)
         .choices(choices_of!(Footing))
         .default("ground")

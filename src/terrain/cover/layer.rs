@@ -18,6 +18,16 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// The cells that a polygon of a cover covers.
+    CoverCells, "choice of cover cells" {
+        /// Those whose centres it holds.
+        Centres = "centres" as "The cells whose centres it holds",
+        /// Every cell with which it shares some area.
+        Touched = "touched" as "Every cell that it touches",
+    }
+}
+
 pub(crate) struct Layer<'a> {
     pub kind: LayerKind,
     /// For messages.
@@ -71,6 +81,8 @@ impl Layer<'_> {
 impl<'a> Raster<'a> {
     pub fn new(mut grid: Grid, sample: SampleType, read: Box<Read<'a>>) -> Self {
         grid.void_height = None;
+        grid.sea_level = None;
+
         Self {
             grid,
             sample,
@@ -79,6 +91,13 @@ impl<'a> Raster<'a> {
             from_terrain: None,
             inherits_unit: false,
         }
+    }
+
+    /// Makes voids of the heights of a cover that are outside `range`.
+    pub(super) fn keep_only(&mut self, range: (f64, f64)) {
+        self.grid.valid_heights = range;
+        // An index has the maxima of all the heights.
+        self.access.index = None;
     }
 
     /// A surface that states no unit of heights has its ground's. A cover has it only if the user gave that.

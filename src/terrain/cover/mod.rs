@@ -5,12 +5,13 @@ mod drawn;
 mod layer;
 mod resample;
 mod review;
+mod scan_lines;
 mod shapes;
 
 pub(super) use self::covering::Covering;
 use self::drawn::Drawn;
-pub use self::layer::LayerKind;
 pub(crate) use self::layer::{Content, Layer, Raster};
+pub use self::layer::{CoverCells, LayerKind};
 use self::resample::Resampler;
 pub(crate) use self::shapes::Shapes;
 use super::field::Field;
@@ -40,6 +41,9 @@ impl<'a> Cover<'a> {
                 Content::Raster(raster) => {
                     raster.grid.check()?;
                     raster.inherit_unit(grid, *kind);
+                    if let (Some(range), LayerKind::Cover) = (grid.cover_range, *kind) {
+                        raster.keep_only(range);
+                    }
                     (!Resampler::new(grid, raster).meets()).then(|| raster.grid.describe())
                 }
                 Content::Shapes(shapes) => shapes.miss(name)?,
@@ -51,6 +55,9 @@ impl<'a> Cover<'a> {
                     grid.describe()
                 );
             }
+        }
+        if layers.is_empty() {
+            review::warn_of_idle_settings(grid);
         }
         Ok((!layers.is_empty()).then(|| Self {
             grid: grid.clone(),
@@ -282,9 +289,15 @@ impl Terrain<'_> {
                 .of_kind(kind)
                 .map(|layer| layer.name.as_str())
                 .collect();
+            let is_raster = |layer: &Layer| matches!(layer.content, Content::Raster(_));
+            if cover.of_kind(kind).any(is_raster) && self.grid.cover_range.is_none() {
+                review::warn_of_codes(kind, &names.join(", "), &field);
+            }
             review::heights(kind, &names.join(", "), &field, &self.ground)?;
             self.covering.set(kind, field);
         }
+
+        self.covering.surface_range = self.grid.cover_range;
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Says what was assumed of a surface or a cover, and what looks wrong in its heights.
 
 use super::resample::Resampler;
-use super::{Content, Layer, LayerKind};
+use super::{Content, CoverCells, Layer, LayerKind, Shapes};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::terrain::field::Field;
@@ -14,6 +14,66 @@ const SURVEY: f64 = 0.5;
 /// Few woods or towns are higher than this many metres.
 const TALL: f64 = 80.0;
 
+/// Maps of canopy mark water, snow and missing data with these numbers.
+const CODES: [std::ops::RangeInclusive<f32>; 3] = [101.0..=104.0, 250.0..=255.0, 999.0..=999.0];
+
+/// Warns of settings for cover on a terrain that has none.
+pub(super) fn warn_of_idle_settings(terrain: &Grid) {
+    if terrain.cover_range.is_some() || terrain.cover_cells != CoverCells::default() {
+        log::warn!(
+            "there is no cover and no surface, so the settings for their heights and cells have no effect"
+        );
+    }
+}
+
+fn announce_shapes(name: &str, shapes: &Shapes) {
+    if shapes.unknown > 0 {
+        log::warn!(
+            "{} shapes of the cover {name} have no height, so they hide nothing; give them one",
+            shapes.unknown
+        );
+    }
+
+    let (vanished, polygons) = shapes.count_vanished();
+    if vanished > 0 {
+        log::warn!(
+            "{vanished} of the {polygons} polygons of the cover {name} hold no cell's centre, so they hide nothing{}",
+            remedies("", [Setting::CoverCells.set_to("touched")])
+        );
+    }
+}
+
+/// Warns if the highest values of a cover are well-known codes that stand far above all others.
+pub(super) fn warn_of_codes(kind: LayerKind, names: &str, field: &Field) {
+    if kind != LayerKind::Cover || field.maxima.bound(field.maxima.window) < 100.0 {
+        return;
+    }
+
+    let is_code =
+        |value: f32| value.fract() == 0.0 && CODES.iter().any(|codes| codes.contains(&value));
+    let mut codes = std::collections::BTreeSet::new();
+    let mut highest_other = 0.0_f32;
+    for &highest in field.maxima.level(1).heights {
+        if is_code(highest) {
+            codes.insert(highest as u32);
+        } else {
+            highest_other = highest_other.max(highest);
+        }
+    }
+
+    codes.retain(|&code| 0.8 * code as f32 > highest_other);
+    if let Some(lowest) = codes.first() {
+        log::warn!(
+            "the cover {names} holds {}, which look like codes but are taken as heights{}",
+            Vec::from_iter(codes.iter().map(u32::to_string)).join(", "),
+            remedies(
+                "to leave them out, ",
+                [Setting::CoverRange.set_to(format!("0,{}", lowest - 1))]
+            )
+        );
+    }
+}
+
 pub(super) fn announce(
     Layer {
         kind,
@@ -24,13 +84,7 @@ pub(super) fn announce(
 ) {
     let raster = match content {
         Content::Raster(raster) => raster,
-        Content::Shapes(shapes) if shapes.unknown > 0 => {
-            return log::warn!(
-                "{} shapes of the cover {name} have no height, so they hide nothing; give them one",
-                shapes.unknown
-            );
-        }
-        Content::Shapes(_) => return,
+        Content::Shapes(shapes) => return announce_shapes(name, shapes),
     };
     if raster.corner_in(terrain).is_none() {
         let moved = if raster.from_terrain.is_some() {

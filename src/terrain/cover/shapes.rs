@@ -1,13 +1,12 @@
-//! Cover as polygons and lines. A polygon covers the cells whose centres it holds, and a line every cell that it touches.
+//! Cover as polygons and lines on a grid.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
+use super::CoverCells;
+use super::scan_lines::{self, Place, Run};
 use crate::error::{Result, fail};
 use crate::terrain::{Grid, HEIGHT_LIMIT, MapUnit, Window};
 use crate::text::{Decimals, Heading, number, split_length};
-
-/// Rows and columns from the grid's corner.
-type Place = [f64; 2];
 
 const BAND: usize = 256;
 
@@ -23,6 +22,10 @@ pub(crate) struct Shapes {
     bounds: [[f64; 2]; 2],
     /// The number that were given without a height.
     pub(super) unknown: usize,
+    /// The cells that a polygon covers. A line covers every cell that it touches.
+    cells: CoverCells,
+    /// The heights of the shapes that count.
+    range: RangeInclusive<f64>,
 }
 
 struct Shape {
@@ -43,6 +46,18 @@ impl Shapes {
             bands: vec![Vec::new(); grid.rows.div_ceil(BAND)],
             bounds,
             unknown: 0,
+            cells: CoverCells::Centres,
+            range: 0.0..=HEIGHT_LIMIT,
+        }
+    }
+
+    /// Shapes that follow the grid's settings for cover.
+    pub fn of_cover(grid: &Grid) -> Self {
+        let (low, high) = grid.cover_range.unwrap_or((0.0, HEIGHT_LIMIT));
+        Self {
+            cells: grid.cover_cells,
+            range: low..=high,
+            ..Self::new(grid)
         }
     }
 
@@ -189,62 +204,51 @@ impl Shapes {
         self.meeting(window).next().is_some()
     }
 
+    /// Gives `cover` the runs of cells that a shape covers in a part of the grid. They may overlap.
+    fn draw(&self, shape: &Shape, part: Window, mut cover: impl FnMut(Window)) {
+        let outline = &self.vertices[shape.vertices.clone()];
+        let mut clipped = |Run { row, first, last }| {
+            let [first, last] = [first, last].map(|col| col.clamp(-1.0, 1e15) as i64);
+            if let Some(run) = part.clip((row, row), (first, last)) {
+                cover(run);
+            }
+        };
+
+        if !shape.is_polygon {
+            return scan_lines::along(outline, part, &mut clipped);
+        }
+        scan_lines::inside(outline, part, &mut clipped);
+        if self.cells == CoverCells::Touched {
+            scan_lines::cut_by(outline, part, &mut clipped);
+        }
+    }
+
+    /// The number of polygons that cover no cell, and that of all which count.
+    pub(super) fn count_vanished(&self) -> (usize, usize) {
+        let counts = |shape: &&Shape| shape.is_polygon && self.range.contains(&shape.height);
+        let has_vanished = |shape: &&Shape| {
+            let mut is_drawn = false;
+            self.draw(shape, shape.cells, |_| is_drawn = true);
+            !is_drawn
+        };
+
+        let polygons = self.shapes.iter().filter(counts);
+        (
+            polygons.clone().filter(has_vanished).count(),
+            polygons.count(),
+        )
+    }
+
     /// Raises the `heights` of a window, where NaN is lower than any, to those of the shapes there.
     pub fn raise(&self, window: Window, heights: &mut [f64]) {
-        let mut crossings = Vec::new();
-        for (shape, part) in self.meeting(window) {
-            let mut cover = |row: i64, first: f64, last: f64| {
-                let [first, last] = [first, last].map(|col| col.clamp(-1.0, 1e15) as i64);
-                if let Some(run) = part.clip((row, row), (first, last)) {
-                    let run = &mut heights[window.index(run.row, run.col)..][..run.cols];
-                    run.iter_mut()
-                        .for_each(|height| *height = height.max(shape.height));
+        let met = self.meeting(window);
+
+        for (shape, part) in met.filter(|(shape, _)| self.range.contains(&shape.height)) {
+            self.draw(shape, part, |run| {
+                for height in &mut heights[window.index(run.row, run.col)..][..run.cols] {
+                    *height = height.max(shape.height);
                 }
-            };
-            let rows = |first: f64, last: f64| {
-                first.max(part.row as f64) as i64
-                    ..=last.min(part.row_range().end as f64 - 1.0) as i64
-            };
-            for edge in self.vertices[shape.vertices.clone()]
-                .windows(2)
-                .filter(|edge| !(edge[0][0] + edge[1][0]).is_nan())
-            {
-                let [top, bottom] = if edge[0][0] <= edge[1][0] {
-                    [edge[0], edge[1]]
-                } else {
-                    [edge[1], edge[0]]
-                };
-                let col = |row: f64| {
-                    top[1] + (bottom[1] - top[1]) * ((row - top[0]) / (bottom[0] - top[0]))
-                };
-                if shape.is_polygon {
-                    let centres = rows((top[0] - 0.5).ceil(), (bottom[0] - 0.5).ceil() - 1.0);
-                    crossings.extend(centres.map(|row| (row, col(row as f64 + 0.5))));
-                    continue;
-                }
-                for row in rows(top[0].floor(), bottom[0].floor()) {
-                    let from = if row as f64 > top[0] {
-                        col(row as f64)
-                    } else {
-                        top[1]
-                    };
-                    let to = if row as f64 + 1.0 < bottom[0] {
-                        col(row as f64 + 1.0)
-                    } else {
-                        bottom[1]
-                    };
-                    cover(row, from.min(to).floor(), from.max(to).floor());
-                }
-            }
-            crossings.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-            for pair in crossings.chunks_exact(2) {
-                cover(
-                    pair[0].0,
-                    (pair[0].1 - 0.5).ceil(),
-                    (pair[1].1 - 0.5).ceil() - 1.0,
-                );
-            }
-            crossings.clear();
+            });
         }
     }
 }

@@ -207,7 +207,7 @@ fn shapes(cover: &CoverShapes, frame: Frame, inputs: &mut Inputs) -> Result<Laye
     let heights = Heights::find(cover, &layer, name)?;
     let reprojection = Reprojection::new(frame, name.into(), layer.crs_with_origin())?;
 
-    let mut shapes = Shapes::new(frame.grid);
+    let mut shapes = Shapes::of_cover(frame.grid);
     let mut skipped = 0;
     for feature in layer.features() {
         let feature = feature?;

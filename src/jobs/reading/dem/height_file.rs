@@ -259,6 +259,9 @@ fn grid_of(facts: &RasterFacts, band: &BandFacts, input: &Input) -> Grid {
         band_unit: Some(band.unit.clone()),
         z_unit: input.z_unit,
         void_height: input.void_height,
+        sea_level: input.sea_level,
+        cover_cells: input.cover_cells,
+        cover_range: input.cover_range,
         ..Grid::new(facts.rows, facts.cols, 1.0)
     }
 }

@@ -170,6 +170,12 @@ impl Tin {
         observer: &Observer,
         job: &Job,
     ) -> Result<Self> {
+        if input.sea_level.is_some() {
+            fail!(
+                Argument,
+                "a TIN takes no sea level; put the sea into the mesh"
+            );
+        }
         if input.has_cover() {
             fail!(
                 Argument,
