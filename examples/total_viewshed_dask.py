@@ -55,12 +55,15 @@ def main(dem: str, out: str, radius: float, client: Client, tile: int = TILE) ->
     result.SetSpatialRef(system)
     result.GetRasterBand(1).SetNoDataValue(np.nan)
 
+    # If each tile were optimised alone, neighbours would disagree about the tasks that they share.
+    tiles = areas.to_delayed(optimize_graph=False)
+
     # Only a few tiles are under way at a time, and each is written and dropped as it arrives.
     waiting, running, places = np.ndindex(areas.numblocks), as_completed(), {}
 
     def start(count: int) -> None:
         for place in itertools.islice(waiting, count):
-            future = client.compute(areas.blocks[place])
+            future = client.compute(tiles[place])
             places[future.key] = place
             running.add(future)
 
