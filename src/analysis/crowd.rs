@@ -165,15 +165,23 @@ impl Observers {
         _ = stations.iter().any(|Placed { place, .. }| {
             cautions::warn_of_distance(&grid, place.observer.position, place.cell)
         });
-        let aimed = |placed: &&Placed| {
-            placed.place.observer.limits.azimuth.is_some()
-                && placed.place.model.rules().has_map_north()
-        };
-        _ = stations
-            .iter()
-            .filter(aimed)
-            .take(SAMPLED)
-            .any(|placed| cautions::warn_of_north(&terrain.grid, placed.place.cell));
+
+        let places = stations.iter().map(|placed| &placed.place);
+        let aimed = places
+            .clone()
+            .filter(|place| place.observer.limits.azimuth.is_some());
+        _ = aimed.take(SAMPLED).any(|place| {
+            cautions::tell_of_north(
+                &terrain.grid,
+                place.cell,
+                place.model.rules().has_map_north(),
+            )
+        });
+        for place in places.step_by(stations.len().div_ceil(SAMPLED)) {
+            if cautions::tell_of_sea_bed(terrain, &place.probe(terrain)?)? {
+                break;
+            }
+        }
         Ok(stations)
     }
 }
@@ -188,14 +196,18 @@ pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
         .map(|placed| placed.place.view_on(terrain, Output::Visible))
         .collect::<Result<Vec<_>>>()?;
     cautions::warn_of_buried_targets(terrain, &Vec::from_iter(&views))?;
-    for Placed { place, .. } in stations
+
+    let sample = stations
         .iter()
-        .step_by(stations.len().div_ceil(SAMPLED).max(1))
-    {
-        if cautions::warn_of_voids(terrain, &place.view_on(terrain, Output::Visible)?)? {
-            break;
-        }
+        .step_by(stations.len().div_ceil(SAMPLED).max(1));
+    let mut most_missing = 0.0_f64;
+    let mut has_warned = false;
+    for Placed { place, .. } in sample {
+        let view = place.view_on(terrain, Output::Visible)?;
+        most_missing = most_missing.max(cautions::share_beyond(&terrain.grid, &view));
+        has_warned = has_warned || cautions::warn_of_voids(terrain, &view)?;
     }
+    cautions::tell_of_missing_terrain(most_missing);
     Ok(())
 }
 

@@ -94,9 +94,9 @@ impl Terrain<'_> {
         );
         view.stand_on(self)
             .and_then(|()| method.check_on(&self.grid.crs))?;
-        if view.rules.has_map_north() {
-            cautions::warn_of_north(&self.grid, view.home);
-        }
+        cautions::tell_of_north(&self.grid, view.home, view.rules.has_map_north());
+        cautions::tell_of_sea_bed(self, &view)?;
+        cautions::tell_of_missing_terrain(cautions::share_beyond(&self.grid, &view));
         cautions::warn_of_voids(self, &view)?;
         cautions::tell_of_move(station.moved);
         let (plane, radius) = (

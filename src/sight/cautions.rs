@@ -1,13 +1,19 @@
 //! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
 //! it is said once. They run on the calling thread.
 
-use super::{Footing, GRAZE, Mark, Offset, Position, View};
+use super::{Eye, Footing, GRAZE, Mark, Offset, Position, View};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
-use crate::terrain::{Grid, Terrain};
+use crate::terrain::{Grid, Plane, Terrain};
 
 /// Azimuths are from the map's north. That is worth a warning where it is this many degrees from true north.
 const ASKEW: f64 = 10.0;
+/// Little dry land lies more than this many metres below zero.
+const DEEP: f64 = 10.0;
+/// Cover that is lower than this many metres is more likely the noise of a survey.
+const THIN: f64 = 0.5;
+/// The rings, and the rays, along which the circle of a view is sampled.
+const CIRCLE_SAMPLES: u32 = 48;
 /// The lines that are followed to each side of a view's window.
 const LINES: i64 = 32;
 /// The steps along a line that are judged at once.
@@ -33,19 +39,103 @@ pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64
     is_far
 }
 
-/// Warns if azimuths at `cell` are far from compass bearings.
-pub(crate) fn warn_of_north(grid: &Grid, cell: (i64, i64)) -> bool {
-    let bearing = grid
-        .bearing_of_north(cell)
-        .filter(|bearing| bearing.abs() > ASKEW);
-    if let Some(bearing) = bearing {
-        log::warn!(
-            "azimuths are clockwise from the map's north (its y axis), which here is {:.0}° from true north, at a bearing of {:.0}°; allow for that, or reproject the terrain",
-            bearing.abs(),
-            bearing.rem_euclid(360.0)
+/// Says which north the azimuths at `cell` are from, where the map's is not the true one.
+pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) -> bool {
+    let bearing = grid.bearing_of_north(cell);
+    let Some(bearing) = bearing.filter(|bearing| bearing.abs() >= 1.0) else {
+        return false;
+    };
+    let (apart, bearing) = (bearing.abs(), bearing.rem_euclid(360.0));
+
+    if !has_map_north {
+        log::info!(
+            "azimuths are clockwise from true north, which here is {apart:.0}° from the map's north"
+        );
+        return true;
+    }
+
+    let level = if apart > ASKEW {
+        log::Level::Warn
+    } else {
+        log::Level::Info
+    };
+    log::log!(
+        level,
+        "azimuths are clockwise from the map's north (its y axis), which here is {apart:.0}° from true north, \
+         at a bearing of {bearing:.0}°{}",
+        remedies(
+            "allow for that, or for true north, ",
+            [Setting::Model.set_to("geodesic")]
+        )
+    );
+    true
+}
+
+/// Says so if an observer stands well below zero, where it may be on the sea bed.
+pub(crate) fn tell_of_sea_bed(terrain: &Terrain, view: &View) -> Result<bool> {
+    let stands = matches!(view.observer.eye, Eye::Height(_));
+    let is_on_earth = terrain.grid.crs.body().is_none_or(|body| body.is_earth());
+    if !stands
+        || !is_on_earth
+        || terrain.grid.sea_level.is_some()
+        || !terrain.window.contains(view.cell.0, view.cell.1)
+    {
+        return Ok(false);
+    }
+
+    let ground = terrain.at(view.cell.0, view.cell.1)?;
+    if ground < -DEEP {
+        log::info!(
+            "the observer at {} stands on ground at {ground:.0} m{}",
+            view.observer.position,
+            remedies("if that is the sea bed, ", [Setting::SeaLevel.set_to(0)])
         );
     }
-    bearing.is_some()
+    Ok(ground < -DEEP)
+}
+
+/// Says what share of an observer's circle is beyond the terrain.
+pub(crate) fn tell_of_missing_terrain(share: f64) {
+    if share >= 0.005 {
+        log::info!(
+            "{:.0}% of the circle within an observer's maximum distance has no terrain, so nothing is seen or hidden there",
+            100.0 * share
+        );
+    }
+}
+
+/// The share of the area within a view's limits of distance and azimuth that is off the grid.
+pub(crate) fn share_beyond(grid: &Grid, view: &View) -> f64 {
+    let limits = view.observer.limits;
+    let Some(radius) = limits.max_distance else {
+        return 0.0;
+    };
+    let (from, to) = limits.azimuth.unwrap_or((0.0, 360.0));
+    let width = Some((to - from).rem_euclid(360.0))
+        .filter(|&width| width > 0.0)
+        .unwrap_or(360.0);
+    let plane = Plane::local(grid, view.home);
+
+    // Each ring of the samples stands for the same area.
+    let mut beyond = 0;
+    for ring in 0..CIRCLE_SAMPLES {
+        let share = (f64::from(ring) + 0.5) / f64::from(CIRCLE_SAMPLES);
+        let inner = limits.min_distance.powi(2);
+        let distance = (inner + share * (radius.powi(2) - inner)).sqrt();
+
+        for ray in 0..CIRCLE_SAMPLES {
+            let azimuth = from + width * (f64::from(ray) + share) / f64::from(CIRCLE_SAMPLES);
+            let (east, north) = azimuth.to_radians().sin_cos();
+            let (rows, cols) = plane.towards((east * distance, north * distance));
+            let cell = |own: i64, offset: f64| own.saturating_add(offset.round() as i64);
+            beyond += u32::from(
+                !grid
+                    .window()
+                    .contains(cell(view.home.0, rows), cell(view.home.1, cols)),
+            );
+        }
+    }
+    f64::from(beyond) / f64::from(CIRCLE_SAMPLES.pow(2))
 }
 
 /// Says how far observers are moved at most, where no summary does.
@@ -86,6 +176,7 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
             TARGETS
         },
     );
+    let mut thinly_buried = 0;
     let views = &views[..views.len().min(most)];
     for view in views
         .iter()
@@ -101,9 +192,23 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
                 }
                 let stand = view.stand(terrain, offset.into(), Footing::Ground)?;
                 targets += usize::from(!stand.base.is_nan());
-                buried += usize::from(stand.cover - view.target_height > GRAZE);
+                let is_buried = stand.cover - view.target_height > GRAZE;
+                buried += usize::from(is_buried && stand.cover >= THIN);
+                thinly_buried += usize::from(is_buried && stand.cover < THIN);
             }
         }
+    }
+    if 10 * thinly_buried > targets {
+        log::warn!(
+            "about {}% of the targets in reach are hidden by their own cell's cover of under {THIN} m{}",
+            100 * thinly_buried / targets,
+            remedies(
+                "if that is noise, ",
+                [Setting::CoverRange.set_to("0.5,200")]
+            )
+        );
+    } else {
+        buried += thinly_buried;
     }
     if 2 * buried > targets {
         log::warn!(

@@ -101,8 +101,8 @@ impl Plan {
             .output
             .series()
             .warn_of_idle(options.output.name(), &options.method);
-        if observer.limits.azimuth.is_some() && plan.view.rules.has_map_north() {
-            cautions::warn_of_north(grid, plan.view.home);
+        if observer.limits.azimuth.is_some() {
+            cautions::tell_of_north(grid, plan.view.home, plan.view.rules.has_map_north());
         }
         cautions::warn_of_no_sweep(&plan.view);
         Ok(plan)
@@ -123,6 +123,8 @@ impl Plan {
 
     /// Warns of what is doubtful about the result. It comes last, since it means nothing if the job fails.
     pub fn review(&self, terrain: &Terrain) -> Result<()> {
+        cautions::tell_of_sea_bed(terrain, &self.view)?;
+        cautions::tell_of_missing_terrain(cautions::share_beyond(&terrain.grid, &self.view));
         cautions::warn_of_voids(terrain, &self.view)
             .and_then(|_| cautions::warn_of_buried_targets(terrain, &[&self.view]))
     }

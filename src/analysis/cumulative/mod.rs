@@ -99,9 +99,9 @@ impl<'a> Cumulative<'a> {
         job: &Job,
     ) -> Result<Self> {
         Self::check(observers, method, output)?;
-        if output == CumulativeOutput::Count && observers.have_weights() {
+        if output != CumulativeOutput::Weight && observers.have_weights() {
             let advice = remedies("to sum them, ", [Setting::Output.set_to("weight")]);
-            log::warn!("the observers have weights, which a count does not use{advice}");
+            log::warn!("the observers have weights, which the {output} output ignores{advice}");
         }
 
         let (needs, algorithm) = (
@@ -129,15 +129,6 @@ impl<'a> Cumulative<'a> {
         stations.sort_unstable_by_key(|placed| {
             (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index)
         });
-        if output != CumulativeOutput::Weight
-            && stations
-                .iter()
-                .any(|placed| placed.place.observer.weight != 1.0)
-        {
-            log::warn!(
-                "the observers have weights, which the {output} output ignores; the weight output sums them"
-            );
-        }
         let gauge = Gauge::new(
             output,
             &terrain.grid,
