@@ -4,9 +4,11 @@ use rayon::prelude::*;
 
 use super::crowd::{Observers, Placed, observer_bytes};
 use super::neighbours::Neighbours;
+use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
+use crate::sight::target::{Elevation, warn_of_idle_eyes};
 use crate::sight::{Algorithm, Method, Observer, Output, Position, Sight, Station, View, cautions};
 use crate::terrain::{Grid, Terrain, Window};
 
@@ -33,6 +35,9 @@ pub struct LinkOptions {
     pub method: Method,
     /// By default all.
     pub pairs: Pairs,
+    /// Whether each observer has the same height as a target that it has as an observer, so that both
+    /// directions of a link agree. It takes no other targets.
+    pub mutual: bool,
 }
 
 /// One ordered pair.
@@ -55,8 +60,8 @@ pub struct Link {
 
 impl Terrain<'_> {
     /// Gives `keep` each pair of an observer and a target, in order. Without `targets`, the observers
-    /// look at each other. A target is raised by the observer's target height, unless it is one of
-    /// `targets` and has a target height above 0 itself.
+    /// look at each other. A target is raised by the observer's target height, unless it has a target
+    /// altitude, or is one of `targets` and has an altitude or a target height above 0 itself.
     pub fn intervisibility(
         &self,
         observers: &Observers,
@@ -96,6 +101,13 @@ impl Terrain<'_> {
                 "pairs are single lines of sight, which the {algorithm} algorithm does not compute; choose only a model"
             );
         }
+        if options.mutual && targets.is_some() {
+            fail!(
+                Argument,
+                "mutual heights are for observers that look at each other; leave the targets out"
+            );
+        }
+
         let job = Job::new(run)?;
         job.memory.share(2).require(least_memory(
             observers.len() + targets.map_or(0, Observers::len),
@@ -106,23 +118,20 @@ impl Terrain<'_> {
             options.station(grid, observer, &places)
         })?;
         let ends = match targets {
-            Some(targets) => targets.sift("target", |target| {
-                target.check(false)?;
-                self.end(target.position, target.target_height)
-            })?,
-            None => self.each_as_target(observers, &stations)?,
+            Some(targets) => self.place_targets(targets)?,
+            None => self.each_as_target(observers, &stations, options.mutual)?,
         };
         cautions::tell_of_move(
             stations
                 .iter()
                 .fold(0.0, |most, placed| placed.place.moved.max(most)),
         );
-        let lowest = ends
+        let has_bare_target = ends
             .iter()
-            .fold(f64::INFINITY, |lowest, end| lowest.min(end.place.height));
+            .any(|end| end.place.elevation == Elevation::AsAsked);
         method.tell_of_radio(
             &self.grid.crs,
-            lowest == 0.0
+            has_bare_target
                 && stations
                     .iter()
                     .any(|placed| placed.place.observer.target_height == 0.0),
@@ -169,37 +178,62 @@ impl Terrain<'_> {
         Ok(())
     }
 
-    /// The observers that were placed, as targets at their observers' target height.
+    fn place_targets(&self, targets: &Observers) -> Result<Vec<Placed<End>>> {
+        warn_of_idle_eyes(targets.list.iter().flat_map(|(_, target)| target));
+
+        targets.sift("target", |target| {
+            target.check(false)?;
+            self.end(target.position, Elevation::of_target(target))
+        })
+    }
+
+    /// The observers that were placed, as targets.
     fn each_as_target(
         &self,
         observers: &Observers,
         stations: &[Placed],
+        is_mutual: bool,
     ) -> Result<Vec<Placed<End>>> {
-        let named = stations.iter().map(|placed| {
-            (
-                Some(observers.name(placed.index)),
-                Ok(placed.place.observer),
-            )
-        });
-        let ends = Observers {
-            list: named.collect(),
-            groups: Vec::new(),
+        let mut named = Observers::default();
+        for Placed { index, place } in stations {
+            let mut target = place.observer;
+            if is_mutual {
+                target.target_altitude = Some(place.probe(self)?.eye);
+            }
+            named.push(target, Some(observers.name(*index)));
         }
-        .sift("target", |target| self.end(target.position, 0.0))?;
-        Ok(ends
-            .iter()
-            .map(|end| Placed {
-                index: stations[end.index].index,
-                place: end.place,
-            })
-            .collect())
+        review_heights(stations, is_mutual);
+
+        let ends = named.sift("target", |target| {
+            let elevation = match target.target_altitude {
+                Some(altitude) => Elevation::Altitude(altitude),
+                None => Elevation::AsAsked,
+            };
+            // An eye has been placed already, and between cell centres it may be lower than its cell.
+            if is_mutual {
+                self.unchecked_end(target.position, elevation)
+            } else {
+                self.end(target.position, elevation)
+            }
+        })?;
+
+        let with_own_index = |end: &Placed<End>| Placed {
+            index: stations[end.index].index,
+            place: end.place,
+        };
+        Ok(ends.iter().map(with_own_index).collect())
     }
 
-    fn end(&self, position: Position, height: f64) -> Result<End> {
+    fn end(&self, position: Position, elevation: Elevation) -> Result<End> {
+        elevation.check(self, position)?;
+        self.unchecked_end(position, elevation)
+    }
+
+    fn unchecked_end(&self, position: Position, elevation: Elevation) -> Result<End> {
         Ok(End {
             cell: self.target_cell(position)?,
             fraction: position.fraction(&self.grid),
-            height,
+            elevation,
         })
     }
 
@@ -209,6 +243,23 @@ impl Terrain<'_> {
             .filter(|link| link.sight.visible && link.sight.within_limits)
             .map(|link| link.cells[1]);
         seen.any(|cell| cautions::warn_of_void_before(self, view, view.outlook.offset(cell)))
+    }
+}
+
+/// Warns where observers that look at each other have heights that go unused.
+fn review_heights(stations: &[Placed], is_mutual: bool) {
+    let mut observers = stations.iter().map(|placed| &placed.place.observer);
+    let first = &stations[0].place.observer;
+
+    if is_mutual {
+        if observers.any(|one| one.target_height > 0.0 || one.target_altitude.is_some()) {
+            log::warn!("target heights and altitudes are ignored, since the heights are mutual");
+        }
+    } else if observers.any(|one| one.eye != first.eye && one.target_altitude.is_none()) {
+        log::warn!(
+            "the points have different heights, but none has its own as a target, so the two directions of a link may differ{}",
+            remedies("for the same height at both, ", [Setting::Mutual.advice()])
+        );
     }
 }
 
@@ -296,21 +347,11 @@ impl Network<'_> {
         let link = |end: usize| {
             let Placed {
                 index: target,
-                place:
-                    End {
-                        cell,
-                        fraction,
-                        height,
-                    },
+                place,
             } = self.ends[end];
-            let (mark, height) = (
-                view.mark(cell, fraction),
-                if height > 0.0 {
-                    height
-                } else {
-                    view.target_height
-                },
-            );
+            let cell = place.cell;
+            let mark = view.mark(cell, place.fraction);
+
             meter.add(1)?;
             if (self.are_mutual && target == observer.index)
                 || !view
@@ -320,6 +361,7 @@ impl Network<'_> {
                 return Ok(None);
             }
 
+            let height = place.elevation.height(terrain, view, mark)?;
             if (self.pairs != Pairs::All && !view.has_within(terrain, mark, height)?)
                 || (self.pairs == Pairs::Visible
                     && !view.look(terrain, mark, height, false)?.found.visible)
@@ -352,12 +394,12 @@ impl Network<'_> {
     }
 }
 
-/// A target, and its own height above the ground if it has one.
+/// A target.
 #[derive(Clone, Copy)]
 struct End {
     cell: (i64, i64),
     fraction: (f64, f64),
-    height: f64,
+    elevation: Elevation,
 }
 
 /// The memory that this many observers and targets take, each with a link to one other.

@@ -180,8 +180,9 @@ pub type terrasight_link_callback = Option<
 >;
 
 /// Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
-/// at each other. A target is raised by the observer's target height, unless it is one of `targets` and
-/// has a target height above 0 itself. Those that cannot be placed are skipped with a warning.
+/// at each other: each stands at its `target_altitude`, or else at the target height of the one that
+/// looks, unless the options are `mutual`. Other targets stand as for terrasight_line_of_sight. Those
+/// that cannot be placed are skipped with a warning.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_intervisibility(
     terrain: *const terrasight_terrain,

@@ -40,6 +40,8 @@ pub struct terrasight_observer {
     pub name: *const c_char,
     /// The name of its group, or NULL for a group of its own. Since API level 2.
     pub group: *const c_char,
+    /// The altitude at which it stands when it is a target. Default: NaN, for none. Since API level 3.
+    pub target_altitude: f64,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers.
@@ -53,6 +55,7 @@ unsafe impl Growing for terrasight_observer {
         pitch_low: -90.0,
         pitch_high: 90.0,
         weight: 1.0,
+        target_altitude: f64::NAN,
         // SAFETY: zeros are a valid value.
         ..unsafe { std::mem::zeroed() }
     };
@@ -82,6 +85,7 @@ impl From<terrasight_observer> for Observer {
                 Eye::Height(own.height)
             },
             target_height: own.target_height,
+            target_altitude: Some(own.target_altitude).filter(|altitude| !altitude.is_nan()),
             limits: Limits {
                 min_distance: own.min_distance,
                 max_distance: Some(own.max_distance).filter(|&radius| radius != f64::INFINITY),
@@ -99,7 +103,19 @@ impl From<terrasight_observer> for Observer {
 /// The header's rules hold for `observer`.
 pub(super) unsafe fn read_observer(observer: *const terrasight_observer) -> Result<Observer> {
     // SAFETY: passed on from the caller.
-    Ok(unsafe { terrasight_observer::read(observer) }?.into())
+    let own = unsafe { terrasight_observer::read(observer) }?;
+
+    warn_of_idle_altitude(&[own]);
+    Ok(own.into())
+}
+
+fn warn_of_idle_altitude(observers: &[terrasight_observer]) {
+    if observers
+        .iter()
+        .any(|own| own.use_altitude == 0 && own.altitude != 0.0)
+    {
+        log::warn!("an observer's `altitude` is ignored, since its `use_altitude` is 0");
+    }
 }
 
 /// # Safety
@@ -111,7 +127,10 @@ pub(super) unsafe fn read_observers(
     let mut observers = Observers::default();
     // SAFETY: passed on from the caller.
     unsafe {
-        for own in terrasight_observer::read_all(first, count)? {
+        let all = Vec::from_iter(terrasight_observer::read_all(first, count)?);
+        warn_of_idle_altitude(&all);
+
+        for own in all {
             observers.push(
                 own.into(),
                 (!own.name.is_null()).then(|| lossy(own.name).into_owned()),
@@ -128,7 +147,9 @@ impl terrasight_observer {
     /// The same with the heights, limits and weight of `observer`.
     pub(super) fn with(mut self, observer: &Observer) -> Self {
         match observer.eye {
-            Eye::Height(height) => (self.use_altitude, self.height) = (0, height),
+            Eye::Height(height) => {
+                (self.use_altitude, self.height, self.altitude) = (0, height, 0.0)
+            }
             Eye::Altitude(altitude) => (self.use_altitude, self.altitude) = (1, altitude),
         }
         let limits = observer.limits;
@@ -140,6 +161,7 @@ impl terrasight_observer {
         (self.pitch_low, self.pitch_high) = limits.pitch.unwrap_or((-90.0, 90.0));
         Self {
             target_height: observer.target_height,
+            target_altitude: observer.target_altitude.unwrap_or(f64::NAN),
             weight: observer.weight,
             ..self
         }

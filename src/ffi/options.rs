@@ -132,6 +132,9 @@ pub struct terrasight_options {
     /// In megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
     /// Default: NaN, for none.
     pub frequency: f64,
+    /// Not 0 to give each of the observers of terrasight_intervisibility the same height as a target that it
+    /// has as an observer. Since API level 3.
+    pub mutual: i64,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
@@ -208,6 +211,7 @@ pub(super) unsafe fn read_link_options(options: *const terrasight_options) -> Re
     Ok(LinkOptions {
         method,
         pairs: choice(Pairs::ALL, own.pairs.try_into().unwrap_or(-1), 0, "pairs")?,
+        mutual: own.mutual != 0,
     })
 }
 

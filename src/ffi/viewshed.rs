@@ -274,7 +274,9 @@ pub unsafe extern "C" fn terrasight_sight_init(
     unsafe { init(sight, size) }
 }
 
-/// Looks from `observer` to the position of `target`, at the observer's target height.
+/// Looks from `observer` to `target`. A target stands at its `target_altitude`, or else with `use_altitude`
+/// at its `altitude`, or else at its own `target_height` if that is above 0, or else at the observer's.
+/// Its `height` is not used.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_line_of_sight(
     terrain: *const terrasight_terrain,
@@ -293,7 +295,7 @@ pub unsafe extern "C" fn terrasight_line_of_sight(
         );
         Growing::fill(sight, || {
             Ok(terrain
-                .line_of_sight(&observer, target.position, &read_options(options)?.method)?
+                .line_to(&observer, &target, &read_options(options)?.method)?
                 .into())
         })
     })

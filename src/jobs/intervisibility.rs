@@ -25,7 +25,7 @@ use crate::terrain::Terrain;
 const DRAWN_LINKS: usize = 100_000;
 
 /// The settings whose columns the targets take from the observers' choices, if they have them.
-const SHARED_SETTINGS: [&str; 2] = ["target_height", "id"];
+const SHARED_SETTINGS: [&str; 3] = ["target_height", "target_altitude", "id"];
 
 /// Which links to check, and where their records go.
 pub(crate) struct LinksJob<'a> {
@@ -152,9 +152,9 @@ impl LinksJob<'_> {
         }
         let targets = read(&targets, Purpose::Targets)?;
 
-        // A target height that the targets have taken is theirs alone.
+        // A height or an altitude that the targets have taken is theirs alone.
         let is_taken = |choice: Choice| {
-            choice.setting == "target_height" && !targets.unmatched.contains(&choice)
+            choice.setting.starts_with("target_") && !targets.unmatched.contains(&choice)
         };
         let mut observers = self.points.clone();
         if shares_choices {

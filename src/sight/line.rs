@@ -1,5 +1,6 @@
 //! One line of sight, with all that a caller may want to know of it.
 
+use super::target::{Elevation, warn_of_idle_eyes};
 use super::{Mark, Method, Observer, Output, Position, SightLine, Station, View};
 use crate::error::{Result, fail};
 use crate::terrain::{Grid, Terrain};
@@ -33,6 +34,22 @@ impl Terrain<'_> {
         target: Position,
         method: &Method,
     ) -> Result<Sight> {
+        self.line_to(observer, &Observer::at(target), method)
+    }
+
+    /// The same to a target that may have a height or an altitude of its own.
+    pub(crate) fn line_to(
+        &self,
+        observer: &Observer,
+        target: &Observer,
+        method: &Method,
+    ) -> Result<Sight> {
+        target.check(false)?;
+        warn_of_idle_eyes([target]);
+        let elevation = Elevation::of_target(target);
+        let target = target.position;
+        elevation.check(self, target)?;
+
         let station = Station::towards(
             &self.grid,
             observer,
@@ -40,11 +57,8 @@ impl Terrain<'_> {
             target.cell(&self.grid).ok().as_slice(),
         )?;
         let view = View::unbounded(self, &station)?;
-        view.sight(
-            self,
-            view.mark(self.target_cell(target)?, target.fraction(&self.grid)),
-            view.target_height,
-        )
+        let mark = view.mark(self.target_cell(target)?, target.fraction(&self.grid));
+        view.sight(self, mark, elevation.height(self, &view, mark)?)
     }
 
     /// The row and column of a target, which has to be on the terrain and no void.

@@ -18,6 +18,7 @@ mod search;
 mod series;
 mod sighting;
 mod station;
+pub(crate) mod target;
 mod view;
 
 pub use algorithm::Algorithm;

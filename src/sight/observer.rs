@@ -114,6 +114,8 @@ pub struct Observer {
     pub eye: Eye,
     /// How far above the ground its targets are; by default 0.
     pub target_height: f64,
+    /// The altitude at which it stands when it is a target itself; by default none.
+    pub target_altitude: Option<f64>,
     /// Which targets get an answer; by default all.
     pub limits: Limits,
     /// What it adds to a weighted cumulative viewshed; by default 1.
@@ -130,6 +132,7 @@ impl Observer {
             position,
             eye: Eye::Height(Self::DEFAULT_HEIGHT),
             target_height: 0.0,
+            target_altitude: None,
             limits: Limits::default(),
             weight: 1.0,
         }
@@ -146,6 +149,13 @@ impl Observer {
             }
         }
         check_range("target height", self.target_height, least, HEIGHT_LIMIT)?;
+        let target_altitude = self.target_altitude.unwrap_or(0.0);
+        check_range(
+            "target altitude",
+            target_altitude,
+            -HEIGHT_LIMIT,
+            HEIGHT_LIMIT,
+        )?;
         check_range("weight", self.weight, -1e15, 1e15)?;
         self.limits.check()
     }

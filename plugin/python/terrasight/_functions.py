@@ -171,6 +171,7 @@ def intervisibility(
     *,
     target_field: Mapping[str, str] | None = None,
     pairs: str = "all",
+    mutual: bool = False,
     **options: Unpack[OnGrid],
 ) -> Any:
     """A record for each ordered pair of observers, or of an observer and a target."""
@@ -182,6 +183,7 @@ def intervisibility(
         targets,
         target_field=target_field,
         pairs=pairs,
+        mutual=mutual,
     )
 
 

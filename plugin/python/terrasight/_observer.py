@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from ._grid import Grid
 
 EYES = {"observer_height", "observer_altitude"}
+#: The settings that are one field of the C struct, under the same name.
+_PLAIN_SETTINGS = {"target_height", "target_altitude", "min_distance", "max_distance", "weight"}
 
 
 class Observer:
@@ -60,6 +62,7 @@ def from_struct(struct: Any, defaults: Mapping[str, Any]) -> Observer:
     """An observer with every setting of a struct."""
     options: Any = {
         "target_height": struct.target_height,
+        "target_altitude": struct.target_altitude,
         "min_distance": struct.min_distance,
         "max_distance": struct.max_distance,
         "azimuth": (struct.azimuth_from, struct.azimuth_to),
@@ -92,12 +95,13 @@ def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
     elif observer.at is not None:
         struct.x, struct.y = observer.at
     for options in [defaults, observer.options]:
-        for name in options.keys() & {"target_height", "min_distance", "max_distance", "weight"}:
+        for name in options.keys() & _PLAIN_SETTINGS:
             setattr(struct, name, options[name])
         if options.keys() >= EYES:
             raise ArgumentError("give either observer_height or observer_altitude")
         if "observer_height" in options:
-            struct.use_altitude, struct.height = False, options["observer_height"]
+            struct.use_altitude, struct.altitude = False, 0
+            struct.height = options["observer_height"]
         if "observer_altitude" in options:
             struct.use_altitude, struct.altitude = True, options["observer_altitude"]
         if "azimuth" in options:

@@ -86,6 +86,8 @@ class ReachOptions(TypedDict, total=False):
 
 class ObserverOptions(ReachOptions, total=False):
     observer_altitude: float | str | None
+    #: The altitude at which it stands when it is a target.
+    target_altitude: float | str | None
     min_distance: float | str | None
     azimuth: tuple[float, float] | None
     pitch: tuple[float, float] | None
@@ -138,6 +140,7 @@ LENGTHS = {
     *ReachOptions.__annotations__,
     *STUDY_LENGTHS,
     "observer_altitude",
+    "target_altitude",
     "min_distance",
     "void_height",
     "sea_level",

@@ -254,13 +254,14 @@ class Terrain:
         *,
         target_field: Mapping[str, str] | None = None,
         pairs: str = "all",
+        mutual: bool = False,
         **options: Unpack[SightOptions],
     ) -> Any:
         """A record for each ordered pair of observers, or of an observer and a target.
 
         `target_field` is to the targets what `field` is to the observers. `pairs` may be "in-limits" or "visible",
         and then pairs beyond the maximum distance cost nothing. With a `frequency`, each also has `clearance` and
-        `fresnel`.
+        `fresnel`. With `mutual`, each observer is as high as a target as it is as an observer.
         """
         own = given(options, SightOptions)
         call, links, record = Call(own), [], RADIO_LINK if "frequency" in own else LINK
@@ -302,6 +303,7 @@ class Terrain:
         )
         struct = method_struct(own)
         struct.pairs = choice("pairs", pairs)
+        struct.mutual = bool(mutual)
         call("intervisibility", self._handle, *crowd, *ends, struct, call.run, link, None)
         table = np.array(links, record)
         if self._source is None:

@@ -201,6 +201,8 @@ def _for_option(job: str, option: Option) -> list[Any]:
     if option.name == "target_field":
         made = [
             _column("TARGETS_HEIGHT_FIELD", "Column of target height in the targets", "TARGETS"),
+            _column("TARGETS_ALTITUDE_FIELD", "Column of target altitude in the targets", "TARGETS"),
+            _column("TARGETS_ID_FIELD", "Column of id in the targets", "TARGETS"),
             QgsProcessingParameterBoolean(
                 "TARGETS_Z", "Use the targets' z as their target height", False
             ),

@@ -118,8 +118,13 @@ class Values:
         return fields
 
     def _target_fields(self) -> list[str]:
-        column = "@z" if self._get("Boolean", "TARGETS_Z") else self._text("TARGETS_HEIGHT_FIELD")
-        return [f"target_height={column}"] if column else []
+        has_z = self._get("Boolean", "TARGETS_Z")
+        picked = {
+            "target_height": "@z" if has_z else self._text("TARGETS_HEIGHT_FIELD"),
+            "target_altitude": self._text("TARGETS_ALTITUDE_FIELD"),
+            "id": self._text("TARGETS_ID_FIELD"),
+        }
+        return [f"{setting}={column}" for setting, column in picked.items() if column]
 
     def _point(self, name: str) -> dict[str, Any]:
         point, crs = self._get("Point", name), self._get("PointCrs", name)

@@ -140,12 +140,14 @@ pub(crate) struct Fields {
 impl Purpose {
     /// Why it has no use for a field, if it has none.
     fn lacks(self, role: Role) -> Option<&'static str> {
-        use Role::{Near, PitchHigh, PitchLow, Pitches, Target, Weight};
+        use Role::{Near, PitchHigh, PitchLow, Pitches, Target, TargetAltitude, Weight};
         match (self, role) {
             (Self::Any, _)
             | (Self::Targets, Target)
-            | (Self::Cumulative(CumulativeOutput::Weight), _) => None,
-            (Self::Targets, _) => Some("a target has only a target height"),
+            | (Self::Targets | Self::Network, TargetAltitude) => None,
+            (_, TargetAltitude) => Some("only a point that is a target has a target altitude"),
+            (Self::Cumulative(CumulativeOutput::Weight), _) => None,
+            (Self::Targets, _) => Some("a target has only a target height or a target altitude"),
             (_, Weight) => Some("only the weight output of a cumulative viewshed sums weights"),
             (Self::Skyline, Target | Near | Pitches | PitchLow | PitchHigh) => {
                 Some("a skyline has no targets")

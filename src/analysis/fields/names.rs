@@ -11,6 +11,7 @@ pub(super) enum Role {
     Spot,
     Altitude,
     Target,
+    TargetAltitude,
     Near,
     Far,
     Azimuths,
@@ -47,13 +48,14 @@ const fn known(name: &'static str, role: Role, unit: Unit) -> Known {
 }
 
 /// The first this many of [`FIELDS`] are the settings themselves.
-pub(super) const SETTINGS: usize = 12;
+pub(super) const SETTINGS: usize = 13;
 
 /// Our own names, then ArcGIS's, then those of the Visibility Analysis plugin of QGIS.
 pub(super) const FIELDS: &[Known] = &[
     known("observer_height", Role::Height, Unit::Metres),
     known("observer_altitude", Role::Altitude, Unit::Metres),
     known("target_height", Role::Target, Unit::Metres),
+    known("target_altitude", Role::TargetAltitude, Unit::Metres),
     known("min_distance", Role::Near, Unit::Metres),
     known("max_distance", Role::Far, Unit::Metres),
     known("azimuth", Role::Azimuths, Unit::None),
@@ -209,6 +211,7 @@ pub(super) fn set(observer: &mut Observer, role: Role, value: f64, second: f64) 
         }
         Role::Altitude => observer.eye = Eye::Altitude(value),
         Role::Target => observer.target_height = value,
+        Role::TargetAltitude => observer.target_altitude = Some(value),
         Role::Near => limits.min_distance = value,
         Role::Far => limits.max_distance = Some(value),
         Role::Azimuths => limits.azimuth = Some((value, second)),

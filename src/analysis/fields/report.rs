@@ -75,7 +75,7 @@ impl Fields {
         }
         match self.purpose {
             _ if height_is_given => {}
-            Purpose::Targets if has(&[Role::Target]) => {}
+            Purpose::Targets if has(&[Role::Target, Role::TargetAltitude]) => {}
             Purpose::Targets => self.report_default(source, "target", 0.0),
             _ if defaults.eye != Eye::Height(Observer::DEFAULT_HEIGHT)
                 || self.seen.without_eye == 0 => {}

@@ -171,6 +171,7 @@ impl Options {
         Ok(LinkOptions {
             method: self.method()?,
             pairs: self.choice("pairs")?.unwrap_or_default(),
+            mutual: self.has("mutual"),
         })
     }
 

@@ -206,6 +206,9 @@ const DECLARATIONS: &[Declaration] = &[
         .basic()
         .label("Targets, if not the other observers")
         .help("The points to look at"),
+    observer("mutual", Flag, &[Intervisibility])
+        .label("Each point is as high as a target as it is as an observer")
+        .help("Give each point the same height as a target that it has as an observer, so that both directions agree"),
     siting("towers", Whole, &[Site])
         .conflicts(&["coverage"])
         .basic()
