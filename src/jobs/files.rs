@@ -135,6 +135,8 @@ pub struct Points {
     pub fields: Vec<String>,
     /// The encoding of its text, such as `windows-1251`; by default it is detected.
     pub encoding: Option<String>,
+    /// An attribute filter in OGR's SQL that picks its features, such as `status = 'built'`.
+    pub filter: Option<String>,
     /// More choices of columns, which count only if the file has those columns.
     pub(crate) offered_fields: Vec<String>,
     /// For targets: whether `fields` are all their choices, so that they take none of the observers'.
@@ -152,6 +154,7 @@ impl Points {
             height_is_given: false,
             fields: Vec::new(),
             encoding: None,
+            filter: None,
             offered_fields: Vec::new(),
             has_own_fields: false,
         }

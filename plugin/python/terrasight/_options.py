@@ -104,6 +104,8 @@ class SightOptions(ObserverOptions, EarthOptions, total=False):
     #: Of a file of observers: its layer if it has several, and the encoding of its text.
     layer: str | None
     encoding: str | None
+    #: Of a file or a GeoDataFrame of observers: an attribute filter, such as "status = 'built'".
+    where: str | None
     #: The key among those `fields` of each observer's group.
     group: str | None
     #: The most by which the visible part of an object may come out too low.

@@ -119,8 +119,17 @@ pub(crate) const COORDINATES: [(&str, &[&str]); 4] = [
 ];
 
 /// Headings of numbers that are surely no height: keys, and the columns of our own tables.
-const NO_HEIGHTS: [&str; 9] = [
-    "fid", "cat", "objectid", "ogcfid", "index", "observer", "rank", "gain", "coverage",
+const NO_HEIGHTS: [&str; 10] = [
+    "entityhandle",
+    "fid",
+    "cat",
+    "objectid",
+    "ogcfid",
+    "index",
+    "observer",
+    "rank",
+    "gain",
+    "coverage",
 ];
 
 /// Parts of the words for a height in the languages of many studies.
@@ -188,6 +197,12 @@ pub(super) fn sounds_like_height(heading: &Heading) -> bool {
     let key = heading.key.as_str();
     ["z", "h", "ht", "hh", "th", "pointz", "zcoord"].contains(&key)
         || HEIGHT_WORDS.iter().any(|word| key.contains(word))
+}
+
+pub(super) fn sounds_like_top(heading: &Heading) -> bool {
+    ["tip", "total", "gesamt"]
+        .iter()
+        .any(|word| heading.key.contains(word))
 }
 
 /// Gives an observer the value of a field. `second` is the other end of a range.

@@ -1,6 +1,6 @@
 //! Says once which fields count, which do not, and where a default stood in for one.
 
-use super::names::{Role, sounds_like_height};
+use super::names::{FIELDS, Role, SETTINGS, sounds_like_height, sounds_like_top};
 use super::{Field, Fields, Purpose};
 use crate::advice::{Setting, remedies};
 use crate::analysis::cumulative::CumulativeOutput;
@@ -48,6 +48,7 @@ impl Fields {
                 self.columns[column]
             );
         }
+        self.warn_of_overrides(source, defaults, height_is_given);
         if self.seen.with_two_eyes > 0 {
             log::warn!(
                 "{source}: the height is ignored in {} features that have an altitude too; leave one of them empty",
@@ -89,6 +90,41 @@ impl Fields {
         }
     }
 
+    /// Warns of each column under another tool's name that takes the place of an option which was given.
+    fn warn_of_overrides(&self, source: &str, defaults: &Observer, height_is_given: bool) {
+        let limits = defaults.limits;
+        let has_eye = height_is_given || defaults.eye != Eye::Height(Observer::DEFAULT_HEIGHT);
+        let is_given = |role| match role {
+            Role::Height | Role::Spot => has_eye,
+            Role::Target => defaults.target_height > 0.0,
+            Role::Near => limits.min_distance > 0.0,
+            Role::Far => limits.max_distance.is_some(),
+            Role::AzimuthFrom | Role::AzimuthTo => limits.azimuth.is_some(),
+            Role::PitchLow | Role::PitchHigh => limits.pitch.is_some(),
+            _ => false,
+        };
+
+        for Field { column, known, .. } in
+            self.used.iter().filter(|field| is_given(field.known.role))
+        {
+            let role = if known.role == Role::Spot {
+                Role::Altitude
+            } else {
+                known.role
+            };
+            let setting = FIELDS[..SETTINGS].iter().find(|own| own.role == role);
+
+            if let Some(setting) = setting.filter(|setting| setting.name != known.name) {
+                log::warn!(
+                    "{source}: the column {} sets the {} of each feature, in place of the one that was given; \
+                     if it means something else, rename it",
+                    self.columns[*column],
+                    setting.name.replace('_', " ")
+                );
+            }
+        }
+    }
+
     /// Says that a default height was used beside columns of numbers. It is a warning if one sounds like a height.
     fn report_default(&self, source: &str, whose: &str, height: f64) {
         let (mut likely, mut possible) = (Vec::new(), Vec::new());
@@ -108,6 +144,9 @@ impl Fields {
         } else {
             log::Level::Warn
         };
+
+        // The tip of a turbine shows before its hub does.
+        likely.sort_by_key(|name| !sounds_like_top(&Heading::new(name)));
         likely.append(&mut possible);
         let Some(first) = likely.first() else { return };
         let choose = |setting: &str| {

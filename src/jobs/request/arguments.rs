@@ -87,6 +87,7 @@ impl Options {
             defaults: self.observer(),
             height_is_given: self.has("observer_height"),
             fields,
+            filter: self.text("where"),
             encoding: self.text("encoding"),
             ..Points::new(self.path(name)?)
         })

@@ -253,6 +253,10 @@ const DECLARATIONS: &[Declaration] = &[
     observer("target_field", Texts, &[Intervisibility])
         .value_name("SETTING=COLUMN")
         .help("Take a setting of the targets from a column of their file, such as id=Name; may be repeated"),
+    observer("where", Text, FROM_MANY_POINTS)
+        .value_name("SQL")
+        .label("Filter of the observers, such as status = 'built'")
+        .help("Use only the observers that meet this attribute filter, such as \"status = 'built'\""),
     observer("encoding", Text, FROM_MANY_POINTS)
         .default("detected")
         .help("The encoding of the text in the files of points, such as windows-1251"),

@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::command::Command;
 use super::options::Options;
 use crate::analysis::{Errors, Pairs, Study};
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::host::{SharedHost, shown};
 use crate::jobs::cumulative::CumulativeJob;
 use crate::jobs::files::{Destination, Points};
@@ -286,6 +286,13 @@ impl Request<'_> {
 
     fn site(&self) -> Result<Report> {
         let candidates = self.options.points("candidates");
+        if candidates.is_none() && self.options.has("where") {
+            fail!(
+                Argument,
+                "a filter picks among candidates; give a file of them"
+            );
+        }
+
         let like = self.options.observer();
         let job = SitingJob {
             places: candidates

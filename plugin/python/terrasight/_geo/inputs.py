@@ -143,6 +143,8 @@ def crowd(
         return _read(layer, options, grid, purpose, output)
     if kinds.is_a(places, "pandas", "DataFrame"):
         raise ArgumentError(f"{name} have no geometry; give a GeoDataFrame or a file")
+    if "where" in options and purpose != "targets":
+        raise ArgumentError("where picks from a file or a GeoDataFrame; pick from a list yourself")
 
     observers = [as_observer(place) for place in places]
     return _reprojected(observers, options, grid) if "at_crs" in options else observers

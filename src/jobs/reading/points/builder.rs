@@ -2,6 +2,8 @@
 
 use encoding_rs::Encoding;
 
+use super::filter::{Filter, Record};
+use super::kinds::{self, Kinds};
 use crate::analysis::{Choice, Fields, OBSERVER_BYTES, Observers, Purpose};
 use crate::error::{Error, Result, fail};
 use crate::host::Shape;
@@ -47,6 +49,10 @@ pub(super) struct Builder<'a> {
     request: &'a Request<'a>,
     reprojection: Reprojection<'a>,
     fields: Fields,
+    filter: Option<Filter>,
+    /// The number of features that the filter has left out.
+    left_out: usize,
+    kinds: Kinds,
     gathered: Gathered,
     /// The most observers that the memory budget could hold.
     most: usize,
@@ -83,6 +89,9 @@ impl<'a> Builder<'a> {
             offered.partition(|choice| choice.find(&columns).is_some());
         let choices = [&request.choices[..], &taken].concat();
 
+        let filter = request.points.filter.as_deref();
+        let filter = filter.map(|text| Filter::new(text, &columns)).transpose()?;
+
         let fields = match Fields::new(columns, &choices, request.purpose, request.frame.grid) {
             Err(cause @ Error::Input(_)) => return Err(request.failure(cause)),
             fields => fields?,
@@ -92,6 +101,9 @@ impl<'a> Builder<'a> {
         Ok(Self {
             request,
             fields,
+            filter,
+            left_out: 0,
+            kinds: Kinds::default(),
             reprojection: Reprojection::with_named(request.frame, name, request.named_crs, crs)?,
             gathered: Gathered {
                 observers: Observers::default(),
@@ -112,6 +124,22 @@ impl<'a> Builder<'a> {
     ) -> Result<()> {
         let request = self.request;
         request.job.report(0.0)?;
+
+        if let Some(filter) = &self.filter {
+            let record = Record {
+                values,
+                decimals,
+                geometry: kinds::name_of(parts),
+            };
+            let is_kept = filter
+                .keeps(&record)
+                .map_err(|cause| request.failure(format!("{}: {cause}", place())))?;
+            if !is_kept {
+                self.left_out += 1;
+                return Ok(());
+            }
+        }
+        self.kinds.add(parts);
 
         let value = |column: Option<usize>| values.get(column?);
         let labels = Labels {
@@ -170,6 +198,13 @@ impl<'a> Builder<'a> {
 
     pub fn finish(self) -> Result<Gathered> {
         let Request { name, points, .. } = self.request;
+        if self.gathered.count == 0 && self.left_out > 0 {
+            fail!(
+                Input,
+                "the filter leaves out all {} features of {name}; check it",
+                self.left_out
+            );
+        }
         if self.gathered.count == 0 {
             let role = match self.request.purpose {
                 Purpose::Targets => "target",
@@ -181,6 +216,10 @@ impl<'a> Builder<'a> {
             );
         }
 
+        if self.filter.is_some() {
+            log::info!("{name}: the filter leaves out {} features", self.left_out);
+        }
+        self.kinds.report(name, self.gathered.count);
         self.fields
             .report(name, &points.defaults, points.height_is_given);
         Ok(self.gathered)

@@ -74,10 +74,10 @@ fn add_sample_of_text(layer: &Layer, sample: &mut Vec<u8>, request: &Request) ->
     Ok(())
 }
 
-/// Whether the first geometry of a layer is points or lines.
+/// Whether a layer has any points or lines.
 pub(super) fn has_points_or_lines(layer: &Layer) -> bool {
-    let first = layer.shapes().find(|parts| !parts.is_empty());
-    first.is_some_and(|parts| parts.iter().all(|part| part.shape != Shape::Polygon))
+    let mut parts = layer.shapes().flatten();
+    parts.any(|part| part.shape != Shape::Polygon)
 }
 
 /// The first `rows` of a layer without geometry, as text with tabs. A sheet has its headings among

@@ -3,6 +3,8 @@
 mod builder;
 pub(crate) mod csv;
 pub(crate) mod encoding;
+mod filter;
+mod kinds;
 mod layer;
 
 use std::io::{BufRead, BufReader};
@@ -25,8 +27,9 @@ use crate::jobs::wkb::Part;
 use crate::runtime::{Job, Run};
 
 /// Sheets are read cell by cell like any other table, since GDAL would take their first row for the
-/// headings.
+/// headings. Text in GeoJSON that looks like a date or a time stays as it was written.
 const RAW_CELLS: &Settings = &[
+    ("OGR_GEOJSON_DATE_AS_STRING", "YES"),
     ("OGR_XLSX_HEADERS", "DISABLE"),
     ("OGR_XLSX_FIELD_TYPES", "STRING"),
     ("OGR_ODS_HEADERS", "DISABLE"),
