@@ -68,6 +68,7 @@ pub fn cumulative(
     run: &Run,
 ) -> Result<CumulativeSummary> {
     let job = CumulativeJob {
+        crop: false,
         points,
         destination,
         table,

@@ -1,8 +1,8 @@
 //! A list of observers, of which those that cannot be placed are skipped with a warning.
 
 use crate::error::{Error, Result, fail};
-use crate::sight::{Method, Observer, Output, Station, cautions};
-use crate::terrain::{Grid, Terrain};
+use crate::sight::{Method, Observer, Output, Station, View, cautions};
+use crate::terrain::{Grid, Terrain, Window};
 
 /// Warnings past this many are only counted.
 const NAMED: usize = 20;
@@ -64,6 +64,22 @@ impl Observers {
             .0
             .clone()
             .unwrap_or_else(|| index.to_string())
+    }
+
+    /// The least window that has all the terrain that they reach, or the whole grid if none reaches any.
+    pub(crate) fn reach(&self, grid: &Grid, method: &Method) -> Window {
+        let simplified = method.simplified(grid);
+        let reached = |observer| {
+            let station = Station::new(&simplified, observer, method).ok()?;
+            let view = View::plan(&simplified, &station, Output::Visible).ok()?;
+            Some(view.extent)
+        };
+
+        let observers = self.list.iter().flat_map(|(_, observer)| observer);
+        let windows = observers.filter_map(reached);
+        windows
+            .reduce(|all, one| all.union(&one))
+            .unwrap_or(grid.window())
     }
 
     /// The cells of those that are on a grid.

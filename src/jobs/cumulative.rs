@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::files::{Destination, Input, Points};
 use super::labels::labels;
-use super::parameters::{of_series, with_algorithm};
+use super::parameters::{of_crowd, of_series};
 use super::plan::{Load, plan};
 use super::prepare::with_index;
 use super::preview;
@@ -16,6 +16,7 @@ use super::writing::raster::{self, Layout, RasterWriter};
 use super::writing::staging::Staged;
 use super::writing::style::{self, Style};
 use super::writing::table::{self, Column, TableWriter};
+use crate::advice::{Setting, remedies};
 use crate::analysis::{
     Analysis, Cumulative, CumulativeOutput, CumulativeSummary, Observers, Purpose,
 };
@@ -25,6 +26,10 @@ use crate::host::{Shape, SharedHost};
 use crate::pictures::Legend;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Position};
+use crate::terrain::Window;
+
+/// On a terrain with fewer cells than this, cropping saves no time worth a message.
+const LARGE: usize = 1 << 24;
 
 /// What a cumulative viewshed is of, and where it goes.
 pub(crate) struct CumulativeJob<'a> {
@@ -35,6 +40,8 @@ pub(crate) struct CumulativeJob<'a> {
     pub method: &'a Method,
     /// By default it is the count, or the sum of the weights if the observers have any.
     pub output: Option<CumulativeOutput>,
+    /// Whether the result covers only what the observers reach, and not the whole terrain.
+    pub crop: bool,
 }
 
 impl CumulativeJob<'_> {
@@ -53,7 +60,6 @@ impl CumulativeJob<'_> {
 
     fn attempt(&self, dem: &Dem, run: &Run) -> Result<(CumulativeSummary, Style)> {
         let frame = dem.frame();
-        let window = dem.grid.window();
         raster::check_format(frame.host, self.destination)?;
 
         let mut inputs = dem.inputs.clone();
@@ -64,6 +70,7 @@ impl CumulativeJob<'_> {
         let output = self.output.unwrap_or_else(|| default_output(loaded));
         let channel = output.channel();
         Cumulative::check(observers, self.method, output)?;
+        let window = self.window(dem, observers);
         let mut legend = match output {
             CumulativeOutput::Groups => Some(Legend::new(observers.group_names()?)),
             _ => None,
@@ -86,7 +93,7 @@ impl CumulativeJob<'_> {
         let terrain = dem.load(window, run)?;
         let job = &Job::new(run)?;
         let cumulative = Cumulative::new(&terrain, observers, self.method, output, job)?;
-        let layout = self.layout(dem, &cumulative, output, legend.as_ref())?;
+        let layout = self.layout(dem, window, &cumulative, output, legend.as_ref())?;
         let mut writer = RasterWriter::new(&outputs.main, self.destination, frame, layout, job)?;
 
         let write = &mut |slice, bytes: &[u8]| {
@@ -120,6 +127,29 @@ impl CumulativeJob<'_> {
         Ok((summary, Style::of_raster(channel.look, legend.as_ref())))
     }
 
+    /// The part of the terrain that is read and written.
+    fn window(&self, dem: &Dem, observers: &Observers) -> Window {
+        let whole = dem.grid.window();
+        if !self.crop && whole.cells() < LARGE {
+            return whole;
+        }
+
+        let reach = observers.reach(&dem.grid, self.method);
+        if self.crop {
+            return reach;
+        }
+
+        let advice = remedies("to read and write only that, ", [Setting::Crop.advice()]);
+        if reach.cells() < whole.cells() / 4 && !advice.is_empty() {
+            let share = 100.0 * reach.cells() as f64 / whole.cells() as f64;
+            log::info!(
+                "the observers reach under {}% of the terrain{advice}",
+                share.ceil()
+            );
+        }
+        whole
+    }
+
     fn table_memory(&self, host: &SharedHost, loaded: &Loaded) -> Result<u64> {
         match self.table {
             Some(path) => table::memory(host, &Destination::new(path), loaded.count as u64),
@@ -130,12 +160,17 @@ impl CumulativeJob<'_> {
     fn layout(
         &self,
         dem: &Dem,
+        window: Window,
         cumulative: &Cumulative,
         output: CumulativeOutput,
         legend: Option<&Legend>,
     ) -> Result<Layout> {
+        let observers = cumulative
+            .stations
+            .iter()
+            .map(|placed| &placed.place.observer);
         let mut parameters = vec![("OBSERVERS", cumulative.stations.len().to_string())];
-        parameters.extend(with_algorithm(dem, &self.points.defaults, self.method)?);
+        parameters.extend(of_crowd(dem, self.points, observers, self.method)?);
         parameters.extend(of_series(output.series(), self.method));
         if let Some(legend) = legend {
             parameters.push(("GROUPS", serde_json::json!(legend.names).to_string()));
@@ -143,7 +178,7 @@ impl CumulativeJob<'_> {
 
         let channel = output.channel();
         Ok(Layout {
-            window: dem.grid.window(),
+            window,
             channel,
             nodata: channel.cell.nodata(),
             has_nodata: false,

@@ -1,7 +1,9 @@
 //! What an output was computed with, for its metadata.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::files::Points;
 use super::reading::dem::Dem;
 use crate::error::Result;
 use crate::host::shown;
@@ -31,36 +33,77 @@ fn covers(dem: &Dem) -> Vec<String> {
     names
 }
 
-/// All but the algorithm, which each command names itself.
-pub(super) fn parameters(
+type Items = Vec<(&'static str, String)>;
+
+/// What stands for a setting that differs between the observers.
+const VARIES: &str = "per observer";
+
+fn pair((first, second): (f64, f64)) -> String {
+    format!("{first},{second}")
+}
+
+/// The settings of one observer, always in the same order. Those that it lacks have no value.
+fn of_observer(observer: &Observer) -> [(&'static str, Option<String>); 7] {
+    let text = |number: f64| number.to_string();
+    let limits = observer.limits;
+    let (height, altitude) = match observer.eye {
+        Eye::Height(height) => (Some(height), None),
+        Eye::Altitude(altitude) => (None, Some(altitude)),
+    };
+
+    [
+        ("OBSERVER_HEIGHT", height.map(text)),
+        ("OBSERVER_ALTITUDE", altitude.map(text)),
+        ("TARGET_HEIGHT", Some(text(observer.target_height))),
+        (
+            "MIN_DISTANCE",
+            (limits.min_distance > 0.0).then(|| text(limits.min_distance)),
+        ),
+        ("MAX_DISTANCE", limits.max_distance.map(text)),
+        ("AZIMUTH", limits.azimuth.map(pair)),
+        ("PITCH", limits.pitch.map(pair)),
+    ]
+}
+
+/// The parameters of a result of the observers of a file, with the settings that they really had.
+pub(super) fn of_crowd<'a>(
     dem: &Dem,
-    observer: &Observer,
+    points: &'a Points,
+    mut observers: impl Iterator<Item = &'a Observer>,
     method: &Method,
-) -> Result<Vec<(&'static str, String)>> {
+) -> Result<Items> {
+    let first = observers.next().unwrap_or(&points.defaults);
+    let mut items = with_algorithm(dem, first, method)?;
+
+    let settings = |one: &Observer| (one.eye, one.target_height, one.limits);
+    let of_first = of_observer(first);
+    let mut varying = BTreeSet::new();
+    for other in observers.filter(|other| settings(other) != settings(first)) {
+        let compared = of_observer(other).into_iter().zip(&of_first);
+        varying.extend(
+            compared
+                .filter(|(own, usual)| own != *usual)
+                .map(|(own, _)| own.0),
+        );
+    }
+    items.retain(|(key, _)| !varying.contains(key));
+    items.extend(varying.into_iter().map(|key| (key, VARIES.into())));
+
+    items.push(("OBSERVER_FILE", name(&points.path)));
+    items.extend(points.filter.clone().map(|filter| ("WHERE", filter)));
+    Ok(items)
+}
+
+/// All but the algorithm, which each command names itself.
+pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Result<Items> {
     let input = &dem.input;
     let (model, _) = method.pair()?;
-    let limits = observer.limits;
     let curvature = method.curvature_on(&dem.grid.crs);
-    let pair = |(first, second): (f64, f64)| format!("{first},{second}");
     let has_cover = input.has_cover();
 
     let all = [
+        ("TERRAIN", Some(name(&input.path))),
         ("MODEL", Some(model.to_string())),
-        match observer.eye {
-            Eye::Height(height) => ("OBSERVER_HEIGHT", Some(height.to_string())),
-            Eye::Altitude(altitude) => ("OBSERVER_ALTITUDE", Some(altitude.to_string())),
-        },
-        ("TARGET_HEIGHT", Some(observer.target_height.to_string())),
-        (
-            "MIN_DISTANCE",
-            (limits.min_distance > 0.0).then(|| limits.min_distance.to_string()),
-        ),
-        (
-            "MAX_DISTANCE",
-            limits.max_distance.map(|radius| radius.to_string()),
-        ),
-        ("AZIMUTH", limits.azimuth.map(pair)),
-        ("PITCH", limits.pitch.map(pair)),
         ("SURFACE", input.surface.as_ref().map(name)),
         (
             "COVER",
@@ -95,16 +138,13 @@ pub(super) fn parameters(
     ];
     Ok(all
         .into_iter()
+        .chain(of_observer(observer))
         .filter_map(|(key, value)| Some((key, value?)))
         .collect())
 }
 
 /// The same with the method's algorithm.
-pub(super) fn with_algorithm(
-    dem: &Dem,
-    observer: &Observer,
-    method: &Method,
-) -> Result<Vec<(&'static str, String)>> {
+pub(super) fn with_algorithm(dem: &Dem, observer: &Observer, method: &Method) -> Result<Items> {
     let algorithm = method.pair()?.1;
     Ok([
         parameters(dem, observer, method)?,
@@ -114,7 +154,7 @@ pub(super) fn with_algorithm(
 }
 
 /// Those of an output that is made of a series of viewsheds.
-pub(super) fn of_series(series: Series, method: &Method) -> Vec<(&'static str, String)> {
+pub(super) fn of_series(series: Series, method: &Method) -> Items {
     match series {
         Series::One => Vec::new(),
         Series::Levels => vec![("HEIGHT_STEP", method.step().to_string())],

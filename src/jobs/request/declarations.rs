@@ -407,6 +407,9 @@ const DECLARATIONS: &[Declaration] = &[
     output("full_extent", Flag, &[Viewshed])
         .label("Cover the whole terrain despite a maximum distance")
         .help("Cover the whole terrain, not only what the radius reaches"),
+    output("crop", Flag, &[Cumulative])
+        .label("Crop to what the observers reach")
+        .help("Cover only what the observers' radii reach, not the whole terrain"),
     output("table", NewTable, &[Cumulative])
         .label("Area that each observer sees")
         .help("Also write the area that each observer sees, as CSV or any vector format"),

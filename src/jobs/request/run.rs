@@ -213,6 +213,7 @@ impl Request<'_> {
             table: self.options.path("table"),
             method: &self.options.method()?,
             output: self.options.choice("output")?,
+            crop: self.options.has("crop"),
         };
         let (summary, style) = job.run(self.host, &self.options.input(), self.run)?;
 
