@@ -40,6 +40,10 @@ pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
                     .find(|data| !sidecar(data)),
                 envi_length(content),
             )
+        } else if is(file, "shp") || is(file, "shx") {
+            (Some(file), shapefile_length(content))
+        } else if is(file, "dbf") {
+            (Some(file), dbase_length(content))
         } else {
             (Some(file), netcdf_length(content))
         };
@@ -56,6 +60,31 @@ pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The length that the header of a shapefile or of its index states.
+fn shapefile_length(mut file: impl Read) -> Option<u64> {
+    const MARK: [u8; 4] = 9994_u32.to_be_bytes();
+
+    let mut header = [[0; 4]; 7];
+    file.read_exact(header.as_flattened_mut()).ok()?;
+    (header[0] == MARK).then(|| 2 * u64::from(u32::from_be_bytes(header[6])))
+}
+
+/// Where the last record of a shapefile's table ends.
+fn dbase_length(mut file: impl Read) -> Option<u64> {
+    let mut header = [0; 12];
+    file.read_exact(&mut header).ok()?;
+    let little_endian = |bytes: &[u8]| {
+        bytes
+            .iter()
+            .rfold(0, |sum, &byte| sum << 8 | u64::from(byte))
+    };
+
+    let records = little_endian(&header[4..8]);
+    let header_bytes = little_endian(&header[8..10]);
+    let record_bytes = little_endian(&header[10..12]);
+    Some(header_bytes + records * record_bytes)
 }
 
 /// The length of the data that an ENVI header describes, unless that is compressed.

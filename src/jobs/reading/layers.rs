@@ -145,6 +145,7 @@ impl Layer<'_> {
         let mut batch = Vec::new().into_iter();
         let mut is_first = true;
         let mut is_last = false;
+        let mut count = 0;
 
         std::iter::from_fn(move || {
             if batch.len() == 0 && !is_last {
@@ -152,13 +153,34 @@ impl Layer<'_> {
                 let read = self.file.file.features(self.index, is_first, most);
                 is_first = false;
                 is_last = !read.as_ref().is_ok_and(|features| features.len() == most);
-                match read {
+
+                count += read.as_ref().map_or(0, Vec::len) as u64;
+                let checked = read.and_then(|features| {
+                    if is_last {
+                        self.check_complete(count)?;
+                    }
+                    Ok(features)
+                });
+                match checked {
                     Ok(features) => batch = features.into_iter(),
                     Err(cause) => return Some(Err(unreadable(self.file.name(), cause))),
                 }
             }
             batch.next().map(Ok)
         })
+    }
+
+    /// Fails if the header of a file counts more features than were `read` from it.
+    fn check_complete(&self, read: u64) -> Outcome<()> {
+        // A shapefile is left out, since its count includes the features that were deleted.
+        if !["FlatGeobuf", "GML"].contains(&self.file.format()) {
+            return Ok(());
+        }
+
+        match self.count()? {
+            stated if stated > read => Err(format!("it has {read} of its {stated} features")),
+            _ => Ok(()),
+        }
     }
 
     /// The points, lines and polygons of a feature.

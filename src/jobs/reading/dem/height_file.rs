@@ -58,6 +58,8 @@ impl HeightFile {
         }
         inputs.watch();
 
+        warn_of_own_result(facts, role);
+        let alpha = alpha_band(facts, band_number);
         let mut grid = grid_of(facts, &band, input);
         let description = Description {
             name: facts.name.clone(),
@@ -66,7 +68,7 @@ impl HeightFile {
             data_type: band.data_type.clone(),
             colours: facts.colours.clone(),
             band: input.band,
-            masked: band.has_mask() || !band.void_ranges.is_empty(),
+            masked: band.has_mask() || alpha.is_some() || !band.void_ranges.is_empty(),
             metadata: [&facts.metadata[..], &band.metadata].concat(),
             source_units: sources.units,
             is_layer: kind.is_some(),
@@ -84,7 +86,7 @@ impl HeightFile {
         }
         grid.crs.to_lon_lat = crs.as_ref().and_then(|crs| crs.inverse(&**host));
 
-        let reader = Arc::new(Reader::new(raster, band_number, &band, sample));
+        let reader = Arc::new(Reader::new(raster, band_number, &band, alpha, sample));
         if let (Some(flat), Some(file)) = (&reader.flat, &reader.raster.facts().file) {
             inputs.watch_map(file, flat.failed.clone());
         }
@@ -243,6 +245,24 @@ fn crs_of(raster: &dyn RasterFile) -> Outcome<Option<Projjson>> {
         (Some(assigned), Some(in_file)) => Some(assigned.with_vertical_of(&in_file)),
         (crs, _) => crs,
     })
+}
+
+/// The band whose zeros mark the voids of another. GDAL makes a mask of it only for some number types.
+fn alpha_band(facts: &RasterFacts, heights: usize) -> Option<usize> {
+    let place = facts.colours.iter().position(|colour| colour == "Alpha")?;
+    Some(place + 1).filter(|&alpha| alpha != heights)
+}
+
+/// Warns of a raster that has the metadata of our outputs, which hold no terrain.
+fn warn_of_own_result(facts: &RasterFacts, role: &str) {
+    let has = |key: &&str| facts.metadata.iter().any(|item| item.starts_with(key));
+
+    if ["MODEL=", "TARGET_HEIGHT=", "CURVATURE="].iter().all(has) {
+        log::warn!(
+            "the {role} {} is a result of terrasight, and its values are taken as heights; check that it is the right raster",
+            facts.name
+        );
+    }
 }
 
 fn is_drawn_downwards(facts: &RasterFacts) -> bool {

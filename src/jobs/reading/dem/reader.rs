@@ -28,6 +28,8 @@ pub(super) struct Reader {
     /// Stored values that are voids, from the first of each pair to the second.
     pub void_ranges: Vec<(f64, f64)>,
     has_mask: bool,
+    /// The band that is 0 on voids, if there is one.
+    alpha: Option<usize>,
     /// With a mask or with void ranges this is a floating-point type, and voids are read as NaN.
     sample: SampleType,
 }
@@ -65,6 +67,7 @@ impl Reader {
         raster: Box<dyn RasterFile>,
         number: usize,
         band: &BandFacts,
+        alpha: Option<usize>,
         sample: SampleType,
     ) -> Self {
         let least = match raster.facts().format.as_str() {
@@ -72,7 +75,7 @@ impl Reader {
             _ => 1,
         };
         let void_ranges: Vec<_> = band.void_ranges.iter().map(|(a, b)| (a.0, b.0)).collect();
-        let is_masked = band.has_mask() || !void_ranges.is_empty();
+        let is_masked = band.has_mask() || alpha.is_some() || !void_ranges.is_empty();
         let flat = storage::flat(&*raster, band, sample).filter(|_| !is_masked);
 
         Self {
@@ -82,6 +85,7 @@ impl Reader {
             allows_any_order: storage::allows_any_order(raster.facts()),
             void_ranges,
             has_mask: band.has_mask(),
+            alpha,
             sample,
             raster,
         }
@@ -187,7 +191,7 @@ impl Reader {
             && window.row_range().end.is_multiple_of(block_rows)
     }
 
-    /// Puts NaN in the cells that the mask or a void range marks. `bytes` holds `f32` or `f64` values.
+    /// Puts NaN in the cells that the mask, the alpha band or a void range marks. `bytes` holds `f32` or `f64` values.
     fn mark_voids(&self, window: Window, size: (usize, usize), bytes: &mut [u8]) -> Outcome<()> {
         let cell_bytes = bytes.len() / (size.0 * size.1);
         // A floating-point number with every bit set is NaN.
@@ -197,6 +201,15 @@ impl Reader {
             let mask = self.raster.mask(self.band, window, size)?;
             for (cell, validity) in bytes.chunks_mut(cell_bytes).zip(mask) {
                 if validity == 0 {
+                    make_void(cell);
+                }
+            }
+        }
+
+        if let Some(alpha) = self.alpha {
+            let opacities = self.raster.values(alpha, window, size)?;
+            for (cell, opacity) in bytes.chunks_mut(cell_bytes).zip(opacities) {
+                if opacity == 0.0 {
                     make_void(cell);
                 }
             }

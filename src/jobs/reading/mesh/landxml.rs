@@ -52,6 +52,17 @@ struct Surface {
     /// The vertex of each point's id. It is NaN until the point has been read.
     ids: HashMap<String, u32>,
     is_chosen: bool,
+    /// The text of each `CgPoint` by its name.
+    survey_points: HashMap<String, String>,
+    /// The id of each point that refers to a `CgPoint`, and that one's name.
+    references: Vec<(String, String)>,
+}
+
+/// An element whose text is being read.
+enum Open {
+    Point { id: String },
+    SurveyPoint { name: String },
+    Face,
 }
 
 impl Surface {
@@ -118,6 +129,10 @@ impl Surface {
                     );
                 }
             }
+            b"P" if self.is_chosen => {
+                let reference = attribute(tag, "id").zip(attribute(tag, "pntRef"));
+                self.references.extend(reference);
+            }
             b"Surface" => {
                 self.names.push(attribute(tag, "name").unwrap_or_default());
                 self.is_chosen = wanted.map_or(self.names.len() == 1, |wanted| {
@@ -129,7 +144,28 @@ impl Surface {
         Ok(())
     }
 
-    fn finish(self, wanted: Option<&str>) -> Result<Found> {
+    /// Gives the points that have no coordinates of their own those that they refer to.
+    fn follow_references(&mut self) -> Result<()> {
+        for (id, name) in std::mem::take(&mut self.references) {
+            let vertex = self.vertex(&id) as usize;
+            if !self.found.faces.vertices[vertex][0].is_nan() {
+                continue;
+            }
+
+            let Some(text) = self.survey_points.get(&name).cloned() else {
+                fail!(
+                    Input,
+                    "point {id} refers to {name}, which is missing; export the surface again"
+                );
+            };
+            self.point(&id, &text)?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, wanted: Option<&str>) -> Result<Found> {
+        self.follow_references()?;
+
         if self.names.is_empty() {
             fail!(Input, "it has no Surface; export the terrain model as one");
         }
@@ -192,8 +228,7 @@ pub(super) fn read(
         .bom_override(true)
         .build(file);
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(text).take(LONGEST));
-    // The id of the point that is open, or `Some(None)` in a face.
-    let (mut surface, mut open, mut depth) = (Surface::default(), None::<Option<String>>, 0);
+    let (mut surface, mut open, mut depth) = (Surface::default(), None, 0);
     let (mut buffer, mut text) = (Vec::new(), String::new());
     for count in 0_u64.. {
         if count % (1 << 16) == 0 {
@@ -230,8 +265,13 @@ pub(super) fn read(
                 (depth, open) = (
                     depth + 1,
                     match tag.local_name().as_ref() {
-                        b"P" if surface.is_chosen => attribute(&tag, "id").map(Some),
-                        b"F" if surface.is_chosen && !is_hole() => Some(None),
+                        b"P" if surface.is_chosen => {
+                            attribute(&tag, "id").map(|id| Open::Point { id })
+                        }
+                        b"CgPoint" => {
+                            attribute(&tag, "name").map(|name| Open::SurveyPoint { name })
+                        }
+                        b"F" if surface.is_chosen && !is_hole() => Some(Open::Face),
                         _ => None,
                     },
                 );
@@ -253,8 +293,18 @@ pub(super) fn read(
                     surface.is_chosen && tag.local_name().as_ref() != b"Surface",
                 );
                 match open.take() {
-                    Some(Some(id)) => surface.point(&id, &text)?,
-                    Some(None) => {
+                    Some(Open::Point { id }) => {
+                        let refers = surface.references.last().is_some_and(|last| last.0 == id);
+                        if !refers || !text.trim().is_empty() {
+                            surface.point(&id, &text)?;
+                        }
+                    }
+                    Some(Open::SurveyPoint { name }) => {
+                        if !text.trim().is_empty() {
+                            surface.survey_points.insert(name, text.clone());
+                        }
+                    }
+                    Some(Open::Face) => {
                         let corners = three(&text, "a face")?.map(|id| surface.vertex(id));
                         surface.found.faces.corners.push(corners);
                     }

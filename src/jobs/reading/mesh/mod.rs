@@ -185,6 +185,20 @@ impl Tin {
 
         let mut found = read(host, input, wanted, observer, job)?;
         let crs = reconcile_units(host, &mut found, &shown(&input.path))?;
+        // The reader of a raster has turned depths into heights itself.
+        let has_depths = found
+            .crs
+            .as_ref()
+            .is_some_and(|crs| crs.interpreted().depths);
+        if has_depths && found.placed.is_none() {
+            log::info!(
+                "{} holds depths, so they count as negative heights",
+                shown(&input.path).display()
+            );
+            for [.., z] in &mut found.faces.vertices {
+                *z = -*z;
+            }
+        }
         if found.faces.corners.is_empty() {
             found.faces = delaunay::triangulate(found.faces.vertices, job)?;
         }

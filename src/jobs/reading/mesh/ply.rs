@@ -19,7 +19,10 @@ impl PropertyAccess for Element {
     }
 
     fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
-        if let Some(i) = ["x", "y", "z"].iter().position(|axis| *axis == name) {
+        if let Some(i) = ["x", "y", "z"]
+            .iter()
+            .position(|axis| axis.eq_ignore_ascii_case(name))
+        {
             self.0[i] = match property {
                 Property::Double(value) => value,
                 Property::Int(value) => value.into(),

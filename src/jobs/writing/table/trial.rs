@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::layer::{Column, Design, LayerWriter};
 use crate::host::{Feature, Outcome, Shape, Value, VectorFile, VectorRequest};
+use crate::jobs::crs::Projjson;
 use crate::jobs::wkb;
 
 /// Whether two records read back from the design's format. The first has a value in every column.
@@ -82,7 +83,8 @@ fn has_records(
     design: &Design,
     all_are_placed: bool,
 ) -> Outcome<bool> {
-    let has_geometry = file.layer(layer)?.has_geometry;
+    let facts = file.layer(layer)?;
+    let has_geometry = facts.has_geometry;
     let [full, with_gaps] = &file.features(layer, true, 3)?[..] else {
         return Ok(false);
     };
@@ -96,5 +98,23 @@ fn has_records(
         && is_placed(full) == has_geometry
         && is_placed(with_gaps) == (has_geometry && all_are_placed);
 
-    Ok(keeps_values && keeps_gaps && keeps_places)
+    let keeps_crs = !has_geometry || is_where_written(full, facts.crs, design)?;
+
+    Ok(keeps_values && keeps_gaps && keeps_places && keeps_crs)
+}
+
+/// Whether a record reads back at its place. A format that cannot store a CRS may claim another.
+fn is_where_written(feature: &Feature, crs: Option<String>, design: &Design) -> Outcome<bool> {
+    let frame = design.frame;
+    let (Some(own), Some(claimed)) = (frame.crs, Projjson::stated(crs)) else {
+        return Ok(frame.crs.is_none() || design.format != "GML");
+    };
+    let Some(way) = claimed.transformation(&**frame.host, own)? else {
+        return Ok(true);
+    };
+
+    let parts = wkb::parts(&feature.wkb).unwrap_or_default();
+    let vertices = parts.iter().flat_map(|part| part.rings.iter().flatten());
+    let mut places = vertices.filter_map(|&[x, y, _]| way.moved((x, y)));
+    Ok(places.any(|(x, y)| frame.grid.cell_at(x, y) == (0, 0)))
 }
