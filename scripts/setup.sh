@@ -65,7 +65,8 @@ environment() {
     cmp -s "$2" "$1/requirements.txt" && return
     echo "setup: installing $2 into $1"
     python=/usr/bin/python3
-    [ -x $python ] || python=python3
+    # The Python that comes with macOS is too old for the pinned packages.
+    [ -x $python ] && [ "$(uname -s)" != Darwin ] || python=python3
     # shellcheck disable=SC2086
     $python -m venv ${3:-} "$1"
     "$1/bin/pip" install -q --disable-pip-version-check -r "$2"

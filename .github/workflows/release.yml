@@ -23,6 +23,8 @@ jobs:
     runs-on: ${{ matrix.runner }}
     steps:
       - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with: { python-version: "3.12" }
       - run: scripts/setup.sh cross
       - run: scripts/platforms/wheel.sh ${{ matrix.systems }}
       - uses: actions/upload-artifact@v4

@@ -7,7 +7,12 @@ LIBES = $(VECTORLIB) $(DBMILIB) $(GPROJLIB) $(RASTERLIB) $(GISLIB) $(TERRASIGHT_
 DEPENDENCIES = $(TERRASIGHT_LIBRARY)
 EXTRA_INC = -I.. -I$(TERRASIGHT_ROOT)/include $(PROJINC) $(VECT_INC)
 EXTRA_CFLAGS = -std=gnu99 $(GDALCFLAGS) $(STRICT)
+# Apple's linker has its own words for leaving out what is unused.
+ifeq ($(shell uname -s),Darwin)
+EXTRA_LDFLAGS = -Wl,-dead_strip -Wl,-S
+else
 EXTRA_LDFLAGS = -Wl,--gc-sections -Wl,--strip-debug
+endif
 EXTRA_HEADERS = $(wildcard ../*.h *.h) $(TERRASIGHT_ROOT)/include/terrasight.h
 MOD_OBJS = main.o host.o cover.o $(MODULE_OBJS)
 vpath %.c ..

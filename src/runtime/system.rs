@@ -15,29 +15,66 @@ pub fn available_memory() -> u64 {
         .filter(|&bytes| bytes > 0)
         .unwrap_or(IF_UNKNOWN);
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let container = control_group_limit(&groups, "/sys/fs/cgroup".as_ref());
+    let container = control_group_room(&groups, "/sys/fs/cgroup".as_ref());
     container.map_or(machine, |limit| limit.min(machine))
 }
 
-/// The tightest memory limit of the Linux control groups listed in `groups`, and of their parents.
-fn control_group_limit(groups: &str, root: &Path) -> Option<u64> {
-    let limit_files = groups.lines().filter_map(|line| {
+/// The names under which one version of Linux's control groups has its figures of memory.
+struct GroupFiles {
+    folder: &'static str,
+    limit: &'static str,
+    usage: &'static str,
+    /// The item of `memory.stat` that counts cached files, which the system drops when it needs room.
+    cache: &'static str,
+}
+
+const VERSION_1: GroupFiles = GroupFiles {
+    folder: "memory",
+    limit: "memory.limit_in_bytes",
+    usage: "memory.usage_in_bytes",
+    cache: "total_cache",
+};
+const VERSION_2: GroupFiles = GroupFiles {
+    folder: "",
+    limit: "memory.max",
+    usage: "memory.current",
+    cache: "file",
+};
+
+impl GroupFiles {
+    /// The bytes that a group has left, if it has a limit.
+    fn room(&self, group: &Path) -> Option<u64> {
+        let read = |name: &str| std::fs::read_to_string(group.join(name)).unwrap_or_default();
+        let number = |text: &str| text.trim().parse::<u64>().ok();
+
+        let limit = number(&read(self.limit))?;
+        let usage = number(&read(self.usage)).unwrap_or(0);
+        let statistics = read("memory.stat");
+        let mut items = statistics.lines().filter_map(|line| line.split_once(' '));
+        let cache = items
+            .find(|item| item.0 == self.cache)
+            .and_then(|item| number(item.1));
+
+        Some(limit.saturating_sub(usage.saturating_sub(cache.unwrap_or(0))))
+    }
+}
+
+/// The least memory that is left in the Linux control groups listed in `groups`, and in their parents.
+fn control_group_room(groups: &str, root: &Path) -> Option<u64> {
+    let least_room = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (folder, name) = match controllers {
-            "" => (root.to_owned(), "memory.max"),
-            "memory" => (root.join("memory"), "memory.limit_in_bytes"),
+        let files = match controllers {
+            "" => VERSION_2,
+            "memory" => VERSION_1,
             _ => return None,
         };
-        Some(
-            Path::new(group)
-                .ancestors()
-                .map(move |group| folder.join(group).join(name)),
-        )
-    });
-    limit_files
-        .flatten()
-        .filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok())
-        .min()
+
+        let with_parents = Path::new(group).ancestors();
+        with_parents
+            .filter_map(|group| files.room(&root.join(files.folder).join(group)))
+            .min()
+    };
+    groups.lines().filter_map(least_room).min()
 }
 
 /// The bytes that a job can safely take, if `ulimit -v` or `ulimit -d` limits the process.
@@ -189,13 +226,21 @@ mod tests {
         put("jobs/memory.max", "5000\n");
         put("memory/memory.limit_in_bytes", "700\n");
         assert_eq!(
-            control_group_limit("0::/jobs/one\n", root.path()),
+            control_group_room("0::/jobs/one\n", root.path()),
             Some(5000)
         );
         assert_eq!(
-            control_group_limit("4:memory:/unmounted\n1:cpu:/\n", root.path()),
+            control_group_room("4:memory:/unmounted\n1:cpu:/\n", root.path()),
             Some(700)
         );
-        assert_eq!(control_group_limit("0::/\n", root.path()), None);
+        assert_eq!(control_group_room("0::/\n", root.path()), None);
+
+        // What the group already uses is taken off, but not its cached files.
+        put("jobs/memory.current", "4800\n");
+        put("jobs/memory.stat", "anon 4000\nfile 800\nfile_dirty 5\n");
+        assert_eq!(
+            control_group_room("0::/jobs/one\n", root.path()),
+            Some(1000)
+        );
     }
 }
