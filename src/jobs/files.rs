@@ -55,7 +55,6 @@ pub(crate) struct CoverShapes {
     /// The metres of the shapes that have no value in that column.
     pub height: Option<f64>,
     /// What the user wrote after a colon, which is a column or else a height.
-    #[serde(skip)]
     pub field_or_height: Option<String>,
 }
 

@@ -24,7 +24,13 @@ fn covers(dem: &Dem) -> Vec<String> {
 
     for shapes in &dem.input.cover_shapes {
         let height = shapes.height.map(|metres| metres.to_string());
-        let heights: Vec<_> = shapes.field.iter().chain(&height).cloned().collect();
+        let heights: Vec<_> = shapes
+            .field
+            .iter()
+            .chain(&shapes.field_or_height)
+            .chain(&height)
+            .cloned()
+            .collect();
         names.push(format!("{}:{}", name(&shapes.file), heights.join(" or ")));
     }
 

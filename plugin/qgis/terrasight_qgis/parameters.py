@@ -224,6 +224,8 @@ def _for_option(job: str, option: Option) -> list[Any]:
     if option.name == "cover":
         made.append(_column("COVER_FIELD", "Column of the height of cover shapes", "COVER"))
         made.append(_length("COVER_HEIGHT", "Height of cover shapes that have none there", None, 0))
+        label = "Own height or column for each cover (such as woods=15|houses=eaves)"
+        made.append(_advanced(QgsProcessingParameterString("COVER_HEIGHTS", label, optional=True)))
 
     is_shown = option.is_basic or made[0].isDestination()
     return made if is_shown else list(map(_advanced, made))

@@ -187,9 +187,24 @@ class Values:
         # QGIS leaves out those that it cannot load.
         if len(loaded) < (len(chosen) if isinstance(chosen, list) else 1):
             raise QgsProcessingException(f"A cover cannot be loaded; check each of {chosen}.")
-        return [self._cover(layer) for layer in loaded]
 
-    def _cover(self, layer: Any) -> Any:
+        own_heights = self._own_heights([layer.name() for layer in loaded if isinstance(layer, QgsVectorLayer)])
+        return [self._cover(layer, own_heights.get(layer.name())) for layer in loaded]
+
+    def _own_heights(self, names: list[str]) -> dict[str, str]:
+        """The height or the column that the user gave each layer of shapes, by the layer's name."""
+        heights = {}
+
+        for item in filter(None, (self._text("COVER_HEIGHTS") or "").split("|")):
+            name, _, height = map(str.strip, item.rpartition("="))
+            if name not in names:
+                raise QgsProcessingException(
+                    f'"{item}" names no cover of shapes; write NAME=HEIGHT or NAME=COLUMN with one of {", ".join(names)}.'
+                )
+            heights[name] = height
+        return heights
+
+    def _cover(self, layer: Any, own_height: str | None) -> Any:
         if isinstance(layer, QgsRasterLayer):
             return layers.RasterLayer(layer)
         if not isinstance(layer, QgsVectorLayer):
@@ -197,6 +212,8 @@ class Values:
                 f"{layer.name()} is no cover; choose a raster, polygons or lines."
             )
 
+        if own_height:
+            return {"file": layers.FeatureSource(layer, layer), "field_or_height": own_height}
         return {
             "file": layers.FeatureSource(layer, layer),
             "field": self._text("COVER_FIELD"),

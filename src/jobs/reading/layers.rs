@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use super::geometry_table::{TidyCopy, is_text};
 use super::members;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::host::{
     Feature, LayerFacts, Outcome, SharedHost, VectorFile, VectorRequest, is_held, shown,
 };
-use crate::inputs::Inputs;
+use crate::inputs::{Disk, Inputs};
 use crate::jobs::crs::Projjson;
 use crate::jobs::reading::reprojection::Origin;
 use crate::jobs::wkb::{self, Part};
@@ -20,12 +21,44 @@ const BATCH: usize = 1024;
 
 pub(super) struct LayerFile {
     file: Box<dyn VectorFile>,
+    /// Its name for messages.
+    name: String,
     is_held: bool,
+    /// The file that is open, if that stands in for the user's. It is removed after `file` is closed.
+    _copy: Option<TidyCopy>,
 }
 
 impl LayerFile {
-    /// Opens a file, and adds what it is made of to `inputs`.
+    /// Opens a file, or a tidy copy of a CSV file of geometries, and adds what it is made of to `inputs`.
     pub fn open(host: &SharedHost, request: &VectorRequest, inputs: &mut Inputs) -> Result<Self> {
+        let name = shown(request.name).display().to_string();
+        let copy = TidyCopy::of(request.name, &name).map_err(|cause| unreadable(&name, cause))?;
+        let Some(copy) = copy else {
+            return Self::open_as_it_is(host, request, inputs);
+        };
+
+        inputs.add(vec![request.name.into()], &Disk)?;
+        let of_copy = VectorRequest {
+            name: &copy.path(),
+            ..*request
+        };
+        let file = host
+            .open_vector(&of_copy)
+            .map_err(|cause| unreadable(&name, cause))?;
+
+        Ok(Self {
+            file,
+            name,
+            is_held: false,
+            _copy: Some(copy),
+        })
+    }
+
+    pub fn open_as_it_is(
+        host: &SharedHost,
+        request: &VectorRequest,
+        inputs: &mut Inputs,
+    ) -> Result<Self> {
         let file = host.open_vector(request).map_err(|cause| {
             let name = shown(request.name);
             Error::Input(format!(
@@ -36,18 +69,20 @@ impl LayerFile {
         members::of_vector(host, &*file, inputs)?;
 
         Ok(Self {
+            name: file.facts().name.clone(),
             file,
             is_held: is_held(request.name),
+            _copy: None,
         })
     }
 
     pub fn exists(host: &SharedHost, path: &Path) -> bool {
-        host.quietly(|| host.open_vector(&VectorRequest::new(path)).is_ok())
+        (is_text(path) && path.is_file())
+            || host.quietly(|| host.open_vector(&VectorRequest::new(path)).is_ok())
     }
 
-    /// Its name for messages.
     pub fn name(&self) -> &str {
-        &self.file.facts().name
+        &self.name
     }
 
     pub fn format(&self) -> &str {

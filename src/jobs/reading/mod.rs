@@ -4,6 +4,7 @@ mod archive;
 pub(crate) mod area;
 mod ascii_grid;
 pub(crate) mod dem;
+mod geometry_table;
 mod layers;
 mod members;
 pub(crate) mod mesh;

@@ -27,12 +27,25 @@ pub(crate) fn open_all(
     }
     for path in &input.cover {
         layers.push(match as_shapes(frame.host, path)? {
-            Some(cover) => shapes(&cover, frame, inputs)?,
+            Some(cover) => shapes(&cover, frame, inputs)?.0,
             None => raster(&input.layer(path), LayerKind::Cover, frame, inputs)?,
         });
     }
+
+    let mut has_its_field = Vec::new();
     for cover in &input.cover_shapes {
-        layers.push(shapes(cover, frame, inputs)?);
+        let (layer, uses_column) = shapes(cover, frame, inputs)?;
+        layers.push(layer);
+        has_its_field.extend(cover.field.as_ref().map(|field| (field, uses_column)));
+    }
+
+    for (field, _) in &has_its_field {
+        if !has_its_field.contains(&(field, true)) {
+            fail!(
+                Input,
+                "no cover has the field {field:?}; check its spelling, or leave it out"
+            );
+        }
     }
     Ok(layers)
 }
@@ -161,6 +174,24 @@ impl Heights {
         fail!(Input, "the cover {name} {cause}; {remedy}{choices}")
     }
 
+    /// Says where the heights are from.
+    fn report(&self, cover: &CoverShapes, name: &str) {
+        match (&cover.field, &self.column, self.otherwise) {
+            (Some(field), None, Some(metres)) => {
+                log::warn!(
+                    "the cover {name} has no field {field:?}, so all of it is {metres} m high"
+                );
+            }
+            (_, column, metres) => {
+                let source = column
+                    .as_ref()
+                    .map(|(_, column)| format!("its heights from the field {column}"));
+                let source = source.or(metres.map(|metres| format!("the height {metres} m")));
+                log::info!("the cover {name} has {}", source.unwrap_or_default());
+            }
+        }
+    }
+
     /// The metres of a feature, which are NaN if they are unknown.
     fn of(&self, feature: &Feature) -> std::result::Result<f64, String> {
         let own = match &self.column {
@@ -194,7 +225,12 @@ fn choose_layer<'a>(file: &'a LayerFile, wanted: Option<&str>) -> Result<VectorL
     file.choose(wanted, |_| true)
 }
 
-fn shapes(cover: &CoverShapes, frame: Frame, inputs: &mut Inputs) -> Result<Layer<'static>> {
+/// Gives the layer, and whether a column gave its heights.
+fn shapes(
+    cover: &CoverShapes,
+    frame: Frame,
+    inputs: &mut Inputs,
+) -> Result<(Layer<'static>, bool)> {
     let (path, wanted) = if is_held(cover.file.as_ref()) {
         (cover.file.as_ref(), None)
     } else {
@@ -205,6 +241,9 @@ fn shapes(cover: &CoverShapes, frame: Frame, inputs: &mut Inputs) -> Result<Laye
     let name = wanted.map_or(file.name(), |_| &cover.file);
 
     let heights = Heights::find(cover, &layer, name)?;
+    if is_held(path) || cover.field.is_some() {
+        heights.report(cover, name);
+    }
     let reprojection = Reprojection::new(frame, name.into(), layer.crs_with_origin())?;
 
     let mut shapes = Shapes::of_cover(frame.grid);
@@ -234,9 +273,11 @@ fn shapes(cover: &CoverShapes, frame: Frame, inputs: &mut Inputs) -> Result<Laye
              give points a buffer"
         );
     }
-    Ok(Layer {
+
+    let layer = Layer {
         kind: LayerKind::Cover,
         name: name.into(),
         content: Content::Shapes(shapes.into()),
-    })
+    };
+    Ok((layer, heights.column.is_some()))
 }

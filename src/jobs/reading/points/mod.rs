@@ -14,6 +14,7 @@ use self::builder::{Builder, Gathered, Request};
 use self::csv::{PREAMBLE, PointTable};
 use self::encoding::Decoder;
 use self::layer::Columns;
+use super::geometry_table::is_text;
 use super::layers::{Layer, LayerFile};
 use super::reprojection::Origin;
 use crate::advice::{Setting, remedies};
@@ -63,10 +64,6 @@ pub(crate) struct Placement<'a> {
     pub frame: Frame<'a>,
     /// The CRS that the user named for the points, in place of their own.
     pub named_crs: Option<&'a str>,
-}
-
-fn is_text(path: &Path) -> bool {
-    ["csv", "tsv", "txt"].contains(&extension(path).as_str())
 }
 
 /// The bytes of memory that a format which is read whole takes for each byte of its file.
@@ -191,7 +188,12 @@ fn read_layers(request: &Request, inputs: &mut Inputs) -> Result<Gathered> {
         options,
         settings: RAW_CELLS,
     };
-    let file = match LayerFile::open(request.frame.host, &opening, inputs) {
+    // A tidy copy would have lost the bytes that the user's encoding is for.
+    let open = match request.encoding {
+        Some(_) => LayerFile::open_as_it_is,
+        None => LayerFile::open,
+    };
+    let file = match open(request.frame.host, &opening, inputs) {
         Err(_) if is_text(path) => return Err(no_coordinates(request)),
         opened => opened?,
     };
