@@ -9,7 +9,7 @@ use gdal::cpl::CslStringList;
 use gdal::errors::{GdalError, Result};
 use gdal_sys::{CPLErr, CPLErrorNum};
 
-use crate::host::{Outcome, Settings};
+use crate::host::{Outcome, Settings, servers};
 
 const MOST_WARNINGS: usize = 8;
 /// The size of GDAL's block cache in a process that belongs to us.
@@ -84,6 +84,17 @@ pub(super) fn checked<T>(calls: impl FnOnce() -> Result<T>) -> Outcome<T> {
         (Err(GdalError::BadArgument(cause)), None) => Err(cause),
         (Err(cause), None) => Err(cause.to_string()),
     }
+}
+
+/// Like [`checked`], but a request that a server kept failing is the cause, also where GDAL read zeros.
+pub(super) fn checked_with_server<T>(calls: impl FnOnce() -> Result<T>) -> Outcome<T> {
+    let outcome = checked(calls);
+
+    WARNINGS.with_borrow_mut(|warnings| {
+        let cause = servers::given_up(warnings);
+        warnings.retain(|warning| servers::retried(warning).is_none());
+        cause.map_or(outcome, Err)
+    })
 }
 
 /// Like [`checked`], for calls that report failures which they then get over.

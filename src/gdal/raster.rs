@@ -9,7 +9,9 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 use gdal_sys::{GDALDataType, GDALRWFlag};
 
 use super::crs::Systems;
-use super::guard::{attempted, checked, copied, silently, status, with_settings};
+use super::guard::{
+    attempted, checked, checked_with_server, copied, silently, status, with_settings,
+};
 use super::virtual_files;
 use crate::host::number::Number;
 use crate::host::{
@@ -154,7 +156,7 @@ impl RasterFile for Raster {
         let drops_blocks = request.is_final && self.facts.format == "GTiff";
 
         self.with_handle(|dataset| {
-            checked(|| {
+            checked_with_server(|| {
                 let band = dataset.rasterband(request.band)?;
                 let band = if request.mask {
                     band.open_mask_band()?

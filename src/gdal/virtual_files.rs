@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use gdal::Dataset;
 
-use super::guard::{attempted, c_path, copied, no_reason, silently};
+use super::guard::{attempted, c_path, copied, no_reason, silently, with_settings};
+use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{Outcome, Stamp, is_remote};
 
 struct File(*mut gdal_sys::VSILFILE);
@@ -44,7 +45,7 @@ pub(super) fn read(name: &Path, offset: u64, bytes: &mut [u8]) -> Outcome<usize>
 
 pub(super) fn stamp(name: &Path) -> Outcome<Stamp> {
     if is_remote(name) {
-        return from_server(name);
+        return with_settings(SERVER_SETTINGS, || from_server(name));
     }
 
     let file = File::open(name)?;

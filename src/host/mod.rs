@@ -7,6 +7,7 @@
 mod names;
 pub(crate) mod number;
 mod raster;
+pub(crate) mod servers;
 mod vector;
 
 use std::path::{Path, PathBuf};
@@ -70,17 +71,44 @@ pub(crate) trait Host: Send + Sync {
     fn take_warnings(&self) -> Vec<String>;
 }
 
+fn pass_on(warnings: Vec<String>) {
+    // GDAL says this when it stores NaN as the nodata of an .img file, which it does rightly.
+    const HARMLESS: &str = "NaN converted to INT_MAX";
+
+    for warning in warnings {
+        if !warning.contains(HARMLESS) && servers::retried(&warning).is_none() {
+            log::warn!("{warning}");
+        }
+    }
+}
+
 impl dyn Host {
     /// Passes the host's warnings on to the user.
     pub fn log_warnings(&self) {
-        // GDAL says this when it stores NaN as the nodata of an .img file, which it does rightly.
-        const HARMLESS: &str = "NaN converted to INT_MAX";
+        pass_on(self.take_warnings());
+    }
 
-        for warning in self.take_warnings() {
-            if !warning.contains(HARMLESS) {
-                log::warn!("{warning}");
-            }
+    /// Runs primitives that may ask a server, and fails if that has kept failing a request.
+    pub fn insisting<T>(&self, calls: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        let outcome = calls();
+        let warnings = self.take_warnings();
+        if let Some(cause) = servers::given_up(&warnings) {
+            return Err(cause);
         }
+
+        pass_on(warnings);
+        outcome
+    }
+
+    /// The ETag of a file on a server, or else its length and its time with a space between them.
+    pub fn version(&self, file: &Path) -> String {
+        let stamp = self.stamp(file).unwrap_or_default();
+        if !stamp.etag.is_empty() {
+            return stamp.etag;
+        }
+
+        let length = stamp.length.map(|length| length.to_string());
+        format!("{} {}", length.unwrap_or_default(), stamp.modified)
     }
 
     /// Runs a trial, whose warnings would only confuse the user.

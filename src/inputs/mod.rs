@@ -44,6 +44,8 @@ pub(crate) struct Inputs {
     watched: Vec<(PathBuf, Option<String>)>,
     /// Those that are mapped, each with a flag that is set if that fails.
     mapped: Vec<(PathBuf, Arc<AtomicBool>)>,
+    /// Those that are on a server, each with its version from the start.
+    pub served: Vec<(PathBuf, String)>,
 }
 
 impl Inputs {
@@ -88,6 +90,7 @@ impl Inputs {
             files: [&self.files[..], &others.files].concat(),
             watched: [&self.watched[..], &others.watched].concat(),
             mapped: [&self.mapped[..], &others.mapped].concat(),
+            served: [&self.served[..], &others.served].concat(),
         }
     }
 

@@ -150,7 +150,12 @@ class Raster:
 class RasterFile(Raster):
     """A dataset that was opened for the engine, and is closed by it."""
 
+    settings: Mapping[str, str] = {}
     _bytes_read = 0
+
+    def read_window(self, buffer: Buffer, **request: Any) -> None:
+        with _configured(self.settings):
+            super().read_window(buffer, **request)
 
     def _after_reading(self, size: int, is_final: bool) -> None:
         self._bytes_read += size
@@ -165,9 +170,18 @@ class RasterFile(Raster):
         self._dataset.close()
 
 
+def _configured(settings: Mapping[str, str]) -> contextlib.AbstractContextManager[Any]:
+    """Sets those of GDAL's options that the user has not set."""
+    ours = {key: value for key, value in settings.items() if rasterio.env.get_gdal_config(key) is None}
+    return rasterio.Env(**ours) if ours else contextlib.nullcontext()
+
+
 def open_file(name: str, settings: Mapping[str, str]) -> RasterFile:
-    with rasterio.Env(**settings) if settings else contextlib.nullcontext():
-        return RasterFile(_open(name), name, name, threading.Lock())
+    with _configured(settings):
+        file = RasterFile(_open(name), name, name, threading.Lock())
+
+    file.settings = settings
+    return file
 
 
 class HeldDataset(Held):

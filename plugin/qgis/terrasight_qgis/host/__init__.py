@@ -31,8 +31,7 @@ class QgisHost(Host):
         return taken
 
     def open_raster(self, name: str, settings: list[list[str]]) -> Any:
-        with gdal_calls.configured(dict(settings)):
-            return rasters.Raster(name)
+        return rasters.Raster(name, dict(settings))
 
     def create_raster(self, **request: Any) -> Any:
         return rasters.Sink(request)

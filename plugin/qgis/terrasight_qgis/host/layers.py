@@ -23,7 +23,6 @@ from qgis.PyQt.QtCore import QMetaType, Qt, QVariant
 
 from ..terrasight._host import Failure, Held
 from . import systems
-from .gdal_calls import configured
 from .rasters import Raster
 from .vectors import VectorFile, typed
 
@@ -54,13 +53,12 @@ class RasterLayer(Held):
             raise Failure(
                 "it is a picture or a web map and has no heights; choose an elevation raster"
             )
-        with configured(dict(request["settings"])):
-            return _OpenRasterLayer(self)
+        return _OpenRasterLayer(self, dict(request["settings"]))
 
 
 class _OpenRasterLayer(Raster):
-    def __init__(self, layer: RasterLayer) -> None:
-        super().__init__(layer.label, layer.options)
+    def __init__(self, layer: RasterLayer, settings: Mapping[str, str]) -> None:
+        super().__init__(layer.label, settings, layer.options)
         self._layer = layer
 
     def facts(self) -> dict[str, Any]:

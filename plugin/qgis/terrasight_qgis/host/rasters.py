@@ -10,7 +10,7 @@ from osgeo import gdal
 
 from ..terrasight._host import NUMPY_TYPES, Buffer, Failure
 from . import systems
-from .gdal_calls import check, required
+from .gdal_calls import check, configured, required
 
 
 def _items(source: Any, domain: str = "") -> list[str]:
@@ -18,13 +18,14 @@ def _items(source: Any, domain: str = "") -> list[str]:
 
 
 class Raster:
-    def __init__(self, name: str, options: Sequence[str] = ()) -> None:
+    def __init__(self, name: str, settings: Mapping[str, str], options: Sequence[str] = ()) -> None:
         # The engine reads on one thread here, so GDAL decodes on several.
         threads = ["NUM_THREADS=ALL_CPUS"] if name.lower().endswith((".tif", ".tiff")) else []
         flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
 
-        self._file = name
-        self._dataset = required(gdal.OpenEx(name, flags, open_options=[*options, *threads]))
+        self._file, self._settings = name, settings
+        with configured(settings):
+            self._dataset = required(gdal.OpenEx(name, flags, open_options=[*options, *threads]))
 
     def _band(self, number: int) -> Any:
         if not 1 <= number <= self._dataset.RasterCount:
@@ -85,7 +86,8 @@ class Raster:
         row, col, rows, cols = request["window"]
 
         cells = np.empty(request["size"], NUMPY_TYPES[request["type"]])
-        is_read = band.ReadAsArray(col, row, cols, rows, buf_obj=cells) is not None
+        with configured(self._settings):
+            is_read = band.ReadAsArray(col, row, cols, rows, buf_obj=cells) is not None
         check()
         if not is_read:
             raise Failure("GDAL gave no reason")

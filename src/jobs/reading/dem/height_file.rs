@@ -7,6 +7,7 @@ use super::reader::Reader;
 use super::{index_file, storage};
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
+use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{BandFacts, Outcome, RasterFacts, RasterFile, SharedHost, is_remote, shown};
 use crate::inputs::Inputs;
 use crate::jobs::crs::{Frame, Projjson};
@@ -43,13 +44,14 @@ impl HeightFile {
         // The description refuses a band that is not there, and names those that are.
         let band_number = input.band.unwrap_or(1);
         let band = if (1..=facts.colours.len()).contains(&band_number) {
-            let band = raster.band(band_number);
+            let band = host.insisting(|| raster.band(band_number));
             band.map_err(|cause| cannot_open(role, &facts.name, &cause))?
         } else {
             BandFacts::default()
         };
-        let mut crs = crs_of(&*raster).map_err(|cause| cannot_open(role, &facts.name, &cause))?;
-        host.log_warnings();
+        let mut crs = host
+            .insisting(|| crs_of(&*raster))
+            .map_err(|cause| cannot_open(role, &facts.name, &cause))?;
 
         let mut inputs = Inputs::default();
         let mut sources = members::of_raster(host, &*raster, &mut inputs)?;
@@ -57,6 +59,9 @@ impl HeightFile {
             sources.units = members::source_units(host, file);
         }
         inputs.watch();
+        if let Some(file) = facts.file.as_deref().filter(|file| is_remote(file)) {
+            inputs.served.push((file.into(), host.version(file)));
+        }
 
         warn_of_own_result(facts, role);
         let alpha = alpha_band(facts, band_number);
@@ -210,11 +215,23 @@ fn cannot_open(role: &str, name: &str, cause: &str) -> Error {
     Error::Input(format!("cannot open the {role} {name}: {cause}"))
 }
 
+/// Opens a raster. GDAL would download all of one at a plain address, so it is first asked to read ranges.
+fn open_by_ranges(host: &SharedHost, path: &Path) -> Outcome<Box<dyn RasterFile>> {
+    let open = |name: &Path| host.open_raster(name, SERVER_SETTINGS);
+    let text = path.to_string_lossy();
+
+    if text.starts_with("http://") || text.starts_with("https://") {
+        open(format!("/vsicurl/{text}").as_ref()).or_else(|_| open(path))
+    } else {
+        open(path)
+    }
+}
+
 /// Opens a raster that has at least one band.
 fn open_raster(host: &SharedHost, path: &Path, role: &str) -> Result<Box<dyn RasterFile>> {
     let path = archive::terrain_in(host, path)?;
     let raster = host
-        .open_raster(&path, &[])
+        .insisting(|| open_by_ranges(host, &path))
         .map_err(|cause| cannot_open(role, &shown(&path).to_string_lossy(), &cause))?;
 
     let RasterFacts {

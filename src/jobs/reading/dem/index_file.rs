@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{NumberType, SharedHost, WindowRequest, is_remote};
 use crate::inputs::stamps;
 use crate::terrain::{Entry, Origin, StoredIndex, VERSION_KEY, Window, warn_of_index};
@@ -37,7 +38,7 @@ pub(super) fn open(host: &SharedHost, path: &Path, is_named: bool) -> Option<Sto
     }
 
     let name = path.display().to_string();
-    let raster = match host.quietly(|| host.open_raster(path, &[])) {
+    let raster = match host.quietly(|| host.open_raster(path, SERVER_SETTINGS)) {
         Ok(raster) => raster,
         Err(cause) => {
             if is_expected {
@@ -79,7 +80,7 @@ pub(super) fn origin(
 ) -> Origin {
     let mut stamped: Vec<_> = files
         .iter()
-        .map(|file| (file.as_path(), is_remote(file).then(|| version(host, file))))
+        .map(|file| (file.as_path(), is_remote(file).then(|| host.version(file))))
         .collect();
 
     if !void_ranges.is_empty() {
@@ -91,15 +92,4 @@ pub(super) fn origin(
         band,
         stamps: stamps::listed(stamped),
     }
-}
-
-/// The ETag of a file on a server, or else its length and its time with a space between them.
-fn version(host: &SharedHost, file: &Path) -> String {
-    let stamp = host.stamp(file).unwrap_or_default();
-    if !stamp.etag.is_empty() {
-        return stamp.etag;
-    }
-
-    let length = stamp.length.map(|length| length.to_string());
-    format!("{} {}", length.unwrap_or_default(), stamp.modified)
 }

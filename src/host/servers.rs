@@ -1,0 +1,38 @@
+//! How files on servers are asked for, and what GDAL's warnings say of a server that fails.
+
+use super::Settings;
+
+/// GDAL tries a failed request again this many times. It has to match `SERVER_SETTINGS`.
+const RETRIES: usize = 4;
+
+/// These hold for every raster, since one on a disk may have sources on a server.
+pub(crate) const SERVER_SETTINGS: &Settings = &[
+    ("GDAL_HTTP_MAX_RETRY", "4"),
+    ("GDAL_HTTP_RETRY_DELAY", "0.2"),
+    // A request ends after this many seconds in which no byte has come.
+    ("GDAL_HTTP_LOW_SPEED_TIME", "10"),
+    ("GDAL_HTTP_LOW_SPEED_LIMIT", "1"),
+    ("GDAL_HTTP_CONNECTTIMEOUT", "10"),
+];
+
+/// The HTTP status and the address in GDAL's warning that it tries a request again.
+pub(crate) fn retried(warning: &str) -> Option<(&str, &str)> {
+    let (failure, _) = warning.split_once(". Retrying again")?;
+    let (_, request) = failure.split_once("HTTP error code: ")?;
+    request.split_once(" - ")
+}
+
+/// Says which request used up its retries, if any of the warnings is about one.
+///
+/// GDAL goes on without a side file that it could not fetch, which may hold the scale or the voids.
+pub(crate) fn given_up(warnings: &[String]) -> Option<String> {
+    let retries = Vec::from_iter(warnings.iter().filter_map(|warning| retried(warning)));
+    let count = |address: &str| retries.iter().filter(|other| other.1 == address).count();
+
+    let (status, address) = retries
+        .iter()
+        .find(|(_, address)| count(address) >= RETRIES)?;
+    Some(format!(
+        "the server keeps answering {address} with the HTTP status {status}"
+    ))
+}
