@@ -75,6 +75,14 @@ typedef enum terrasight_cell {
     TERRASIGHT_VOID = 255,
 } terrasight_cell;
 
+// The cells that a polygon of a cover covers.
+typedef enum terrasight_cover_cells {
+    // Those whose centres it holds.
+    TERRASIGHT_COVER_CELLS_CENTRES = 0,
+    // Every cell with which it shares some area.
+    TERRASIGHT_COVER_CELLS_TOUCHED = 1,
+} terrasight_cover_cells;
+
 // The value of each cell of a cumulative viewshed. Voids are UINT32_MAX or NaN.
 typedef enum terrasight_cumulative_output {
     // A uint32_t: the number of observers that see it.
@@ -390,6 +398,14 @@ typedef struct terrasight_grid {
     // The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from it if
     // its own `read` is NULL.
     struct terrasight_source *source;
+    // The height in metres to which all lower ground is raised. Default: NaN, for none. This and the
+    // rest are since API level 3.
+    double sea_level;
+    // A cover or a surface counts only from the first to the second of these metres above the ground.
+    // Default: NaN for both, so that all of it counts.
+    double cover_range[2];
+    // A terrasight_cover_cells.
+    int64_t cover_cells;
 } terrasight_grid;
 
 // One observer, or one target. Lengths are metres.
@@ -423,6 +439,8 @@ typedef struct terrasight_observer {
     const char *name;
     // The name of its group, or NULL for a group of its own. Since API level 2.
     const char *group;
+    // The altitude at which it stands when it is a target. Default: NaN, for none. Since API level 3.
+    double target_altitude;
 } terrasight_observer;
 
 // How visibility is defined and computed, and what a viewshed holds.
@@ -463,6 +481,9 @@ typedef struct terrasight_options {
     // In megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
     // Default: NaN, for none.
     double frequency;
+    // Not 0 to give each of the observers of terrasight_intervisibility the same height as a target that it
+    // has as an observer. Since API level 3.
+    int64_t mutual;
 } terrasight_options;
 
 // Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
@@ -760,8 +781,9 @@ enum terrasight_status terrasight_cumulative(const struct terrasight_terrain *te
                                              double *visible_areas);
 
 // Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
-// at each other. A target is raised by the observer's target height, unless it is one of `targets` and
-// has a target height above 0 itself. Those that cannot be placed are skipped with a warning.
+// at each other: each stands at its `target_altitude`, or else at the target height of the one that
+// looks, unless the options are `mutual`. Other targets stand as for terrasight_line_of_sight. Those
+// that cannot be placed are skipped with a warning.
 enum terrasight_status terrasight_intervisibility(const struct terrasight_terrain *terrain,
                                                   const struct terrasight_observer *observers,
                                                   size_t observer_count,
@@ -877,7 +899,8 @@ enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void
 // such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
 // are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
 // max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
-// cover, observer_on, target_on, void_height, model, projection, output,
+// cover, observer_on, target_on, void_height, sea_level, cover_cells, cover_range, mutual, where, crop,
+// model, projection, output,
 // height_error, group, prepare, index, operation (another datum shift) and cover_height. For a
 // field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
 // memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
@@ -1131,7 +1154,9 @@ enum terrasight_status terrasight_viewshed_stream(const struct terrasight_grid *
 // Makes it ready to be filled.
 enum terrasight_status terrasight_sight_init(struct terrasight_sight *sight, size_t size);
 
-// Looks from `observer` to the position of `target`, at the observer's target height.
+// Looks from `observer` to `target`. A target stands at its `target_altitude`, or else with `use_altitude`
+// at its `altitude`, or else at its own `target_height` if that is above 0, or else at the observer's.
+// Its `height` is not used.
 enum terrasight_status terrasight_line_of_sight(const struct terrasight_terrain *terrain,
                                                 const struct terrasight_observer *observer,
                                                 const struct terrasight_observer *target,

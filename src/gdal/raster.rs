@@ -9,9 +9,7 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 use gdal_sys::{GDALDataType, GDALRWFlag};
 
 use super::crs::Systems;
-use super::guard::{
-    attempted, checked, checked_with_server, copied, silently, status, with_settings,
-};
+use super::guard::{attempted, checked_with_server, copied, silently, status, with_settings};
 use super::virtual_files;
 use crate::host::number::Number;
 use crate::host::{

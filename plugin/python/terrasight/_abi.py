@@ -23,6 +23,7 @@ CHOICES: dict[str, list[str | None]] = {
         "internal",
     ],
     "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
+    "cover_cells": ["centres", "touched"],
     "cumulative_output": [
         "count",
         "weight",
@@ -187,6 +188,9 @@ class Grid(ctypes.Structure):
         ("host", ctypes.POINTER(Host)),
         ("projjson", ctypes.c_char_p),
         ("source", ctypes.c_void_p),
+        ("sea_level", ctypes.c_double),
+        ("cover_range", ctypes.c_double * 2),
+        ("cover_cells", ctypes.c_int64),
     ]
 
 
@@ -213,6 +217,7 @@ class Observer(ctypes.Structure):
         ("weight", ctypes.c_double),
         ("name", ctypes.c_char_p),
         ("group", ctypes.c_char_p),
+        ("target_altitude", ctypes.c_double),
     ]
 
 
@@ -241,6 +246,7 @@ class Options(ctypes.Structure):
         ("runs", ctypes.c_uint64),
         ("seed", ctypes.c_uint64),
         ("frequency", ctypes.c_double),
+        ("mutual", ctypes.c_int64),
     ]
 
 

@@ -14,8 +14,8 @@ from ._errors import ArgumentError
 from ._host import Host, to_json
 from ._jobs import OpenTerrain
 from ._layers import Files, Raster, Shapes, joined, listed, parts
-from ._library import choice, ask, call, choice, encoded, new, whole
-from ._options import metres, GridOptions, given, metres
+from ._library import ask, call, choice, encoded, new, whole
+from ._options import GridOptions, given, metres
 from ._window import Window
 
 if TYPE_CHECKING:

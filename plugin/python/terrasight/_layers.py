@@ -42,7 +42,9 @@ class Raster:
 
         of_terrain = ["surface", "cover", "cover_cells", "cover_range", "void_height", "sea_level"]
         if self.options.keys() & of_terrain:
-            raise ArgumentError(f"{', '.join(of_terrain)} describe the terrain, not what stands on it")
+            raise ArgumentError(
+                f"{', '.join(of_terrain)} describe the terrain, not what stands on it"
+            )
 
 
 class Shapes:

@@ -46,7 +46,10 @@ NAMES_IN_JOB = {("total", "algorithm"): "METHOD", ("prepare", "index"): "OUTPUT"
 
 #: Options that QGIS does without, since a layer or the dialog says the same.
 UNUSED = {"at_crs", "layer", "encoding", "no_curvature", "exact", "preview", "format", "overwrite"}
-UNUSED_IN_JOB = {"tin": {"band", "nodata", "scratch"}, "prepare": {"void_height", "sea_level", "scratch"}}
+UNUSED_IN_JOB = {
+    "tin": {"band", "nodata", "scratch"},
+    "prepare": {"void_height", "sea_level", "scratch"},
+}
 
 #: The settings for which a column can be picked.
 COLUMNS = [
@@ -201,7 +204,9 @@ def _for_option(job: str, option: Option) -> list[Any]:
     if option.name == "target_field":
         made = [
             _column("TARGETS_HEIGHT_FIELD", "Column of target height in the targets", "TARGETS"),
-            _column("TARGETS_ALTITUDE_FIELD", "Column of target altitude in the targets", "TARGETS"),
+            _column(
+                "TARGETS_ALTITUDE_FIELD", "Column of target altitude in the targets", "TARGETS"
+            ),
             _column("TARGETS_ID_FIELD", "Column of id in the targets", "TARGETS"),
             QgsProcessingParameterBoolean(
                 "TARGETS_Z", "Use the targets' z as their target height", False

@@ -188,7 +188,9 @@ class Values:
         if len(loaded) < (len(chosen) if isinstance(chosen, list) else 1):
             raise QgsProcessingException(f"A cover cannot be loaded; check each of {chosen}.")
 
-        own_heights = self._own_heights([layer.name() for layer in loaded if isinstance(layer, QgsVectorLayer)])
+        own_heights = self._own_heights(
+            [layer.name() for layer in loaded if isinstance(layer, QgsVectorLayer)]
+        )
         return [self._cover(layer, own_heights.get(layer.name())) for layer in loaded]
 
     def _own_heights(self, names: list[str]) -> dict[str, str]:

@@ -172,7 +172,9 @@ class RasterFile(Raster):
 
 def _configured(settings: Mapping[str, str]) -> contextlib.AbstractContextManager[Any]:
     """Sets those of GDAL's options that the user has not set."""
-    ours = {key: value for key, value in settings.items() if rasterio.env.get_gdal_config(key) is None}
+    ours = {
+        key: value for key, value in settings.items() if rasterio.env.get_gdal_config(key) is None
+    }
     return rasterio.Env(**ours) if ours else contextlib.nullcontext()
 
 
