@@ -1,6 +1,7 @@
 //! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
 //! it is said once. They run on the calling thread.
 
+use super::seams::seen_through_void;
 use super::{Eye, Footing, GRAZE, Mark, Offset, Position, View};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
@@ -226,9 +227,30 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
     Ok(())
 }
 
-/// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where it could.
+/// Warns if a view reaches ground across a wide void, or through a narrow one.
 pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
-    if !view.rules.is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
+    if !view.rules.is_true_to_ground() {
+        return Ok(false);
+    }
+    Ok(warn_of_wide_void(terrain, view)? || warn_of_seam(terrain, view)?)
+}
+
+fn warn_of_seam(terrain: &Terrain, view: &View) -> Result<bool> {
+    let Some(target) = seen_through_void(terrain, view)? else {
+        return Ok(false);
+    };
+
+    let (x, y) = view.on_map(&terrain.grid, Mark::from(target).point());
+    log::warn!(
+        "ground such as {x},{y} is seen through a void (nodata) in higher ground, and a void hides nothing; \
+         fill the voids, as with gdal_fillnodata"
+    );
+    Ok(true)
+}
+
+/// It follows a sample of lines, and only where a wide void could be.
+fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> {
+    if !(terrain.has_gaps || is_on_void(terrain, view)?) {
         return Ok(false);
     }
     let (rows, cols) = view.window.offsets(view.cell);

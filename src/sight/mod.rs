@@ -14,6 +14,7 @@ mod options;
 mod output;
 mod radio;
 mod rules;
+mod seams;
 mod search;
 mod series;
 mod sighting;

@@ -262,6 +262,30 @@ impl Maxima {
         }
     }
 
+    /// At most `most` of the finest tiles that have both voids and ground, evenly spread.
+    pub(super) fn shores(&self, most: usize) -> Vec<Window> {
+        if !self.voids.contains(&1) {
+            return Vec::new();
+        }
+
+        let (side, tile_cols) = (self.side(), self.levels[0].cols);
+        let is_shore = |&i: &usize| self.voids[i] != 0 && self.heights[i].is_finite();
+        let shores = (0..self.voids.len()).filter(is_shore);
+        let step = shores.clone().count().div_ceil(most).max(1);
+
+        let tile = |i: usize| {
+            let row = self.window.row + i / tile_cols * side;
+            let col = self.window.col + i % tile_cols * side;
+            self.window.intersect(&Window {
+                row,
+                col,
+                rows: side,
+                cols: side,
+            })
+        };
+        shores.step_by(step).filter_map(tile).collect()
+    }
+
     /// False if `window` surely has no void.
     pub fn may_have_voids(&self, window: Window) -> bool {
         let (mut rows, cols) = self.tiles(window, self.shift);

@@ -28,6 +28,8 @@ pub struct Terrain<'a> {
     /// The cells across a wide void, and whether one lies between two parts of the ground.
     pub(crate) wide_void: usize,
     pub(crate) has_gaps: bool,
+    /// A sample of the tiles that have both voids and ground.
+    pub(crate) shores: Arc<[Window]>,
 }
 
 impl<'a> Terrain<'a> {
@@ -72,6 +74,7 @@ impl<'a> Terrain<'a> {
         ground.maxima.warn_of_undeclared_nodata();
         let (wide_void, window, period) = (gaps::wide(grid), ground.maxima.window, grid.period());
         let (has_gaps, covering) = (gaps::any(&ground.maxima, wide_void), Covering::default());
+        let shores = ground.maxima.shores(1024).into();
         let (grid, ground) = (grid.clone(), ground.into());
         Self {
             grid,
@@ -83,6 +86,7 @@ impl<'a> Terrain<'a> {
             simd: job.simd,
             wide_void,
             has_gaps,
+            shores,
         }
     }
 
@@ -94,6 +98,7 @@ impl<'a> Terrain<'a> {
             ground,
             covering: Covering::default(),
             noise: None,
+            shores: self.shores.clone(),
             ..*self
         }
     }
