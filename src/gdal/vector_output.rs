@@ -7,7 +7,7 @@ use gdal::vector::{
 };
 use gdal::{Dataset, DriverManager};
 
-use super::guard::{checked, no_reason, silently, string_list};
+use super::guard::{c_path, checked, no_reason, silently, string_list};
 use crate::host::{FieldType, NewTable, Outcome, Record, Shape, TableSink, Value};
 
 struct Sink {
@@ -19,24 +19,49 @@ struct Sink {
 
 pub(super) fn create(table: &NewTable, system: Option<SpatialRef>) -> Outcome<Box<dyn TableSink>> {
     let sink = checked(|| {
-        let driver = DriverManager::get_driver_by_name(table.format)?;
-        let options = string_list(&table.options)?;
-        let mut dataset =
-            driver.create_with_band_type_with_options::<u8, _>(table.name, 0, 0, 0, &options)?;
+        let mut dataset = create_dataset(table)?;
         add_layer(&mut dataset, table, system.as_ref())?;
 
         // Without a transaction, a database would sync each record.
-        // SAFETY: the dataset is alive.
-        let started = unsafe { gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) };
+        // SAFETY: the dataset is alive, and the name of the ability is terminated.
+        let in_transaction = unsafe {
+            gdal_sys::GDALDatasetTestCapability(dataset.c_dataset(), c"Transactions".as_ptr()) != 0
+                && gdal_sys::GDALDatasetStartTransaction(dataset.c_dataset(), 0) == 0
+        };
 
         Ok(Sink {
             dataset: Some(dataset),
             format: table.format.into(),
-            in_transaction: started == 0,
+            in_transaction,
         })
     })?;
 
     Ok(Box::new(sink))
+}
+
+/// Creates a dataset without a number type, since some drivers take one as a request for a raster.
+fn create_dataset(table: &NewTable) -> Result<Dataset> {
+    let driver = DriverManager::get_driver_by_name(table.format)?;
+    let name = c_path(table.name)?;
+    let options = string_list(&table.options)?;
+    let no_type = gdal_sys::GDALDataType::GDT_Unknown;
+
+    // SAFETY: the driver, the name and the options are alive. A handle that is not null is ours.
+    unsafe {
+        let handle = gdal_sys::GDALCreate(
+            driver.c_driver(),
+            name.as_ptr(),
+            0,
+            0,
+            0,
+            no_type,
+            options.as_ptr().cast(),
+        );
+        if handle.is_null() {
+            return Err(no_reason());
+        }
+        Ok(Dataset::from_c_dataset(handle))
+    }
 }
 
 fn add_layer(dataset: &mut Dataset, table: &NewTable, system: Option<&SpatialRef>) -> Result<()> {

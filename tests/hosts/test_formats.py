@@ -172,12 +172,14 @@ def test_every_vector_driver_gives_the_skyline_back_or_is_refused(small):
     assert accepted >= {"CSV", "GPKG", "GeoJSON", "ESRI Shapefile", "XLSX", "ODS"}
 
 
-@pytest.mark.parametrize("name", ["out.fgb", "out.dxf", "out.gpx", "out.gdb"])
-def test_a_table_format_works_or_the_error_names_those_that_do(small, name):
-    done = run(COMMAND, "horizon", small, name, "--at", at(0, 25), "--step", 30, check=False)
-    assert done.returncode == 0 or (
-        ".gpkg" in done.stderr and not os.path.exists(name)
-    ), done.stderr
+@pytest.mark.parametrize("name", ["out.fgb", "out.gdb"])
+def test_a_skyline_is_written_to_a_format_that_holds_it(small, name):
+    terrasight("horizon", small, name, "--at", at(20, 25), "--step", 30)
+    assert [record["azimuth"] for record in records(name)] == list(range(0, 360, 30))
+
+
+def test_the_error_for_a_format_without_fields_names_those_that_have_them(small):
+    assert ".gpkg" in refused("horizon", small, "out.dxf", "--at", at(20, 25))
 
 
 def test_an_id_that_looks_like_a_formula_stays_text_in_a_spreadsheet(small):
