@@ -47,19 +47,58 @@ pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
         } else {
             (Some(file), netcdf_length(content))
         };
-        let Some((data, needed)) = data.zip(needed) else {
-            continue;
-        };
-        if let Some(found) = storage.length(data).filter(|&found| found < needed) {
-            fail!(
-                Input,
-                {bytes: found, needed_bytes: needed},
-                "{} is truncated: it has {found} of its {needed} bytes; copy or download it again",
-                data.display()
-            );
+        if let Some((data, needed)) = data.zip(needed) {
+            require_length(data, needed, storage)?;
         }
     }
     Ok(())
+}
+
+fn require_length(file: &Path, needed: u64, storage: &dyn Storage) -> Result<()> {
+    if let Some(found) = storage.length(file).filter(|&found| found < needed) {
+        fail!(
+            Input,
+            {bytes: found, needed_bytes: needed},
+            "{} is truncated: it has {found} of its {needed} bytes; copy or download it again",
+            file.display()
+        );
+    }
+    Ok(())
+}
+
+/// Checks the `.ige` file in which a large `.img` has its cells. Only the `.img` states their size.
+pub(crate) fn check_spill_file(file: &Path, cell_bytes: u64, storage: &dyn Storage) -> Result<()> {
+    match storage
+        .open(file)
+        .and_then(|content| spill_length(content, cell_bytes))
+    {
+        Some(needed) => require_length(file, needed, storage),
+        None => Ok(()),
+    }
+}
+
+fn spill_length(mut file: impl Read, cell_bytes: u64) -> Option<u64> {
+    let mut header = [0; 49];
+    file.read_exact(&mut header).ok()?;
+    let numbers = header.strip_prefix(b"ERDAS_IMG_EXTERNAL_RASTER\0")?[1..]
+        .as_chunks::<4>()
+        .0;
+    let [bands, cols, rows, block_cols, block_rows] =
+        [0, 1, 2, 3, 4].map(|i| u64::from(u32::from_le_bytes(numbers[i])));
+
+    let blocks_across = cols.div_ceil(block_cols.max(1));
+    let blocks_down = rows.div_ceil(block_rows.max(1));
+    // Each band has a bit for each block, after a header of its own.
+    let flag_bytes = 20 + blocks_across.div_ceil(8) * blocks_down;
+    let cell_factors = [blocks_across, block_cols, blocks_down, block_rows];
+    let band_bytes = cell_factors
+        .into_iter()
+        .try_fold(cell_bytes, u64::checked_mul)?;
+
+    band_bytes
+        .checked_add(flag_bytes)?
+        .checked_mul(bands)?
+        .checked_add(header.len() as u64)
 }
 
 /// The length that the header of a shapefile or of its index states.

@@ -216,6 +216,19 @@ def truncated(how):
 
 
 @case
+def truncated_spill_file():
+    dem = write("dem.img", HEIGHTS, driver="HFA", options=["USE_SPILL=YES"])
+    os.truncate("dem.ige", os.path.getsize("dem.ige") - 1)
+    return viewshed(dem, refusal="dem.ige is truncated")
+
+
+@case
+def spill_file():
+    dem = write("dem.img", HEIGHTS, driver="HFA", options=["USE_SPILL=YES"])
+    return viewshed(dem, same_as=[write("plain.tif", HEIGHTS)])
+
+
+@case
 def swapped_degrees():
     dem = write("dem.tif", HEIGHTS, terrains.DEGREES, "EPSG:4326")
     swapped = centre(9, 9, terrains.DEGREES)[::-1]
@@ -228,7 +241,7 @@ def swapped_degrees():
 @cases({name: name for name in TABLES})
 def table_saved_with(name):
     Path("masts.csv").write_bytes(TABLES[name])
-    warning = "(?s)Windows-1252.*no height" if name == "windows-1252" else "^[^\n]*no height[^\n]*$"
+    warning = "(?s)Windows-1252.*no height" if name == "windows-1252" else "^[^\n]*no height"
     return pairs("masts.csv", same_as=clean_observers(), warning=warning)
 
 

@@ -61,6 +61,14 @@ def masked():
     return write("dem.tif", np.where(VOIDS, 5000, HEIGHTS).astype("i2"), change=change)
 
 
+def with_alpha(dtype):
+    def change(dataset):
+        dataset.GetRasterBand(2).SetColorInterpretation(gdal.GCI_AlphaBand)
+
+    bands = np.stack([WITH_NODATA, np.where(VOIDS, 0, 255)]).astype(dtype)
+    return write("dem.tif", bands, change=change)
+
+
 def in_centimetres():
     return write(
         "dem.tif",
@@ -75,6 +83,7 @@ TERRAINS = {
     **{option: lambda option=option: saved("dem.tif", options=option.split()) for option in
        ["TILED=YES BLOCKXSIZE=32 BLOCKYSIZE=16", "COMPRESS=LZW PREDICTOR=3", "ENDIANNESS=BIG", "BIGTIFF=YES BLOCKYSIZE=7", "NBITS=16"]},
     **{name: lambda name=name: translated(name) for name in ["dem.vrt", "dem.nc", "dem.img", "dem.gpkg", "Höhen modell.TIF"]},
+    **{f"{dtype} with alpha": lambda dtype=dtype: with_alpha(dtype) for dtype in ["i2", "f4"]},
     "envi": lambda: translated("dem.dat", "-of", "ENVI"),
     "vsizip": lambda: zipped("/vsizip/dem.zip/folder/dem.tif"),
     **{make.__name__: make for make in [crlf, zipped, gzipped, scaled, masked, in_centimetres]},

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::host::{
     Members, RasterFile, SharedHost, VectorFile, VectorRequest, extension, is_remote,
 };
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, truncation};
 use crate::terrain::unreadable;
 
 /// Of a mosaic's GeoTIFFs, which refer to nothing else, this many are opened for their unit of heights.
@@ -89,6 +89,9 @@ impl<'a> Search<'a> {
         let Members { files, xml } =
             members.map_err(|cause| unreadable(&raster.facts().name, cause))?;
         self.files.extend(files.iter().cloned());
+        if let Some(file) = files.iter().find(|file| extension(file) == "ige") {
+            truncation::check_spill_file(file, least_cell_bytes(raster), &Archives(self.host))?;
+        }
         if !VIRTUAL_RASTERS.contains(&raster.facts().format.as_str()) {
             return Ok(Vec::new());
         }
@@ -183,4 +186,14 @@ fn sources_of_virtual_layer(file: &Path) -> Vec<PathBuf> {
         .flat_map(|source| [folder.join(&source), source.into()])
         .filter(|path| path.is_file())
         .collect()
+}
+
+/// The bytes that a cell surely takes. It is 0 for a band of bytes, whose cells may be packed into bits.
+fn least_cell_bytes(raster: &dyn RasterFile) -> u64 {
+    let name = raster
+        .band(1)
+        .map(|band| band.data_type)
+        .unwrap_or_default();
+    let bits = name.trim_start_matches(char::is_alphabetic).parse();
+    bits.unwrap_or(0) / 8
 }

@@ -299,10 +299,9 @@ pub(super) fn read(
                             surface.point(&id, &text)?;
                         }
                     }
+                    Some(Open::SurveyPoint { .. }) if text.trim().is_empty() => {}
                     Some(Open::SurveyPoint { name }) => {
-                        if !text.trim().is_empty() {
-                            surface.survey_points.insert(name, text.clone());
-                        }
+                        _ = surface.survey_points.insert(name, text.clone())
                     }
                     Some(Open::Face) => {
                         let corners = three(&text, "a face")?.map(|id| surface.vertex(id));

@@ -104,7 +104,7 @@ fn read(
     let mut inputs = Inputs::default();
     inputs.add(vec![path.clone()], &Disk)?;
     let found = match unpacked(path) {
-        Ok(file) if is_ply => ply::read(file, job),
+        Ok(file) if is_ply => ply::read(&**host, file, job),
         Ok(file) => landxml::read(&**host, file, &start, wanted, job),
         Err(cause) => Err(Error::Input(cause.to_string())),
     };

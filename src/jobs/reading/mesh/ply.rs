@@ -7,6 +7,8 @@ use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
 
 use super::found::Found;
 use crate::error::{Error, Result, fail};
+use crate::host::Host;
+use crate::jobs::crs::Projjson;
 use crate::runtime::Job;
 use crate::tin::{Faces, check_size};
 
@@ -39,7 +41,7 @@ impl PropertyAccess for Element {
     }
 }
 
-pub(super) fn read(file: Box<dyn BufRead>, job: &Job) -> Result<Found> {
+pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result<Found> {
     let damaged = |cause| {
         Error::Input(format!(
             "it is truncated or damaged: {}",
@@ -84,8 +86,20 @@ pub(super) fn read(file: Box<dyn BufRead>, job: &Job) -> Result<Found> {
             _ => {}
         }
     }
+
+    // QGIS notes the CRS in a comment.
+    let mut comments = header.comments.iter();
+    let stated = comments
+        .find_map(|comment| comment.trim().strip_prefix("crs "))
+        .map(str::trim);
+    let crs = stated.and_then(|text| Projjson::from_code_or_wkt(host, text));
+    if let (Some(text), None) = (stated, &crs) {
+        log::warn!("the CRS {text:.60} is unknown, so the mesh has none");
+    }
+
     Ok(Found {
         faces,
+        crs,
         ..Found::default()
     })
 }
