@@ -9,6 +9,9 @@ use crate::terrain::{Grid, MapUnit, Outlook, Plane, Span, Window};
 /// The cells beyond the reach that bear on an answer: the ends of edges, and those around a point.
 pub(super) const RIM: i64 = 2;
 
+/// Beyond this latitude, the far side of a pole is within the arc that a space reaches.
+const POLAR: f64 = 50.0;
+
 /// How far an observer looks.
 #[derive(Clone, Copy)]
 pub(crate) enum Reach {
@@ -92,6 +95,21 @@ fn check_poles(
     row: i64,
     radius: Option<f64>,
 ) -> Result<()> {
+    let own_latitude = grid.centre(row as f64, 0.0).1 * degrees;
+    if radius.is_none() && grid.period().is_some() && own_latitude.abs() > POLAR {
+        fail!(
+            Argument,
+            "the grid goes round a pole, so lines to its far side cross that, where the geodesic model cannot follow a latitude/longitude grid{}",
+            remedies(
+                "",
+                [
+                    "warp the terrain to a polar projection".into(),
+                    Setting::MaxDistance.advice()
+                ]
+            )
+        );
+    }
+
     for latitude in [90.0, -90.0] {
         let pole = (latitude / degrees - grid.transform[3]) / grid.transform[5];
         let distance = globe.squared_to_point(pole - 0.5 - row as f64, 0.0).sqrt();
