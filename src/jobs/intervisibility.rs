@@ -19,7 +19,10 @@ use crate::inputs::Inputs;
 use crate::pictures::{SEEN, profile};
 use crate::runtime::{Job, Run};
 use crate::sight::Sight;
-use crate::terrain::Terrain;
+use crate::terrain::{Terrain, Window};
+
+/// The cells beside a line that bear on it.
+const RIM: i64 = 4;
 
 /// Pairs past this many are not drawn.
 const DRAWN_LINKS: usize = 100_000;
@@ -88,9 +91,9 @@ impl LinksJob<'_> {
 
     fn attempt(&self, dem: &Dem, run: &Run) -> Result<(u64, u64)> {
         let frame = dem.frame();
-        let window = dem.grid.window();
         let mut inputs = dem.inputs.clone();
         let ends = self.read_ends(dem, &mut inputs, run)?;
+        let window = self.window(dem, &ends);
 
         let files: Vec<_> = [&ends.observers].into_iter().chain(&ends.targets).collect();
         let load = Load {
@@ -128,6 +131,31 @@ impl LinksJob<'_> {
         }
         outputs.commit(&Job::new(run)?)?;
         Ok((tally.records, tally.visible))
+    }
+
+    /// The part of the terrain that is read: that between the points, unless more is needed or drawn.
+    fn window(&self, dem: &Dem, ends: &Ends) -> Window {
+        let whole = dem.grid.window();
+        // A line that is straight in space bows, and one on a grid that goes round the planet may wrap.
+        let may_stray = self.options.method.is_in_space() || dem.grid.period().is_some();
+        if may_stray || self.destination.preview.is_some() {
+            return whole;
+        }
+
+        let points = ends
+            .observers
+            .observers
+            .list
+            .iter()
+            .chain(&ends.far().observers.list);
+        let cells =
+            points.filter_map(|(_, point)| point.as_ref().ok()?.position.cell(&dem.grid).ok());
+        let spans = cells.map(|(row, col)| [(row - RIM, row + RIM), (col - RIM, col + RIM)]);
+        let around = spans.reduce(|a, b| [0, 1].map(|i| (a[i].0.min(b[i].0), a[i].1.max(b[i].1))));
+
+        around
+            .and_then(|[rows, cols]| whole.clip(rows, cols))
+            .unwrap_or(whole)
     }
 
     fn read_ends(&self, dem: &Dem, inputs: &mut Inputs, run: &Run) -> Result<Ends> {
