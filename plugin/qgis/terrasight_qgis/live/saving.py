@@ -21,6 +21,8 @@ from qgis.core import (
 
 from .. import styles
 from ..host.systems import Point
+from ..parameters import choices_of
+from .panel import OPTIONS
 from .scene import Notes, new_context
 
 #: The parameters that each observer keeps as fields, so that its layer gives the same result again.
@@ -74,6 +76,7 @@ class Saving:
             done,
             len(points) == 1,
         )
+        self._model = list(choices_of(OPTIONS["model"]).values())[parameters["MODEL"]]
         self._points, self._raster = (
             _observers(points, crs, parameters),
             QgsProcessingUtils.generateTempFilename("viewshed.tif"),
@@ -100,9 +103,8 @@ class Saving:
 
     def _load(self, has_run: bool, results: dict[str, Any]) -> None:
         if has_run and results:
-            raster = QgsRasterLayer(
-                self._raster, "Viewshed" if self._is_single else "Cumulative viewshed"
-            )
+            kind = "Viewshed" if self._is_single else "Cumulative viewshed"
+            raster = QgsRasterLayer(self._raster, f"{kind} ({self._model} model)")
             points = QgsVectorLayer(self._points, "Observers")
             styles.apply(points, PINS)
             details = self._context.layerToLoadOnCompletionDetails(self._raster)
