@@ -212,7 +212,7 @@ fn transfer(length: usize, mut step: impl FnMut(usize) -> io::Result<usize>) -> 
 
 #[cfg(test)]
 mod tests {
-    use super::control_group_limit;
+    use super::control_group_room;
 
     #[test]
     fn the_tightest_limit_of_a_group_and_its_parents_holds() {

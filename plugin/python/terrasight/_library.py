@@ -121,8 +121,14 @@ def library() -> Any:
             function = getattr(loaded, f"terrasight_{name}")
             function.restype, function.argtypes = result, parameters
     except (OSError, AttributeError) as cause:
+        remedy = REMEDY
+        if "code signature" in str(cause).lower():
+            remedy = (
+                "macOS lets a notarized program load only signed libraries, so use the QGIS or the"
+                " Python of conda-forge, or the terrasight command"
+            )
         raise LibraryError(
-            f"the terrasight engine {path} cannot be used ({cause}); {REMEDY}"
+            f"the terrasight engine {path} cannot be used ({cause}); {remedy}"
         ) from None
     loaded.terrasight_set_log(_on_message, None, _abi.CHOICES["log_level"].index("debug"))
     return loaded
