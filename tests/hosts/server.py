@@ -9,6 +9,11 @@ from pathlib import Path
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, file = self.server, self.server.folder / Path(self.path).name
+        server.asked.append((self.command, self.path))
+        if server.failing(self.path):
+            return self.send_error(503)
+        if server.stalls_after is not None and server.sent > server.stalls_after:
+            return server.closed.wait()
         if not file.is_file():
             return self.send_error(404)
         if server.fails_after is not None and server.sent > server.fails_after:
@@ -38,13 +43,17 @@ class Handler(BaseHTTPRequestHandler):
 
 
 class Server(ThreadingHTTPServer):
-    sent, fails_after, version = 0, None, 1
+    sent, fails_after, stalls_after, version = 0, None, None, 1
 
     def __init__(self, folder):
         super().__init__(("127.0.0.1", 0), Handler)
         self.folder, self.address = Path(folder).resolve(), f"http://127.0.0.1:{self.server_port}"
+        self.asked, self.closed = [], threading.Event()
+        #: Takes the path of a request, and says whether to answer it with 503.
+        self.failing = lambda path: False
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def __exit__(self, *failure):
+        self.closed.set()
         self.shutdown()
         super().__exit__(*failure)

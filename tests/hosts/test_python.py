@@ -42,7 +42,7 @@ def test_structs_and_constants_match_the_header():
     for name, struct in structs.items():
         lines.append(f"SAME(sizeof(terrasight_{name}), {ctypes.sizeof(struct)});")
         declared = re.search(rf"struct terrasight_{name} {{(.*?)}}", HEADER, re.S)[1]
-        assert re.findall(r"(\w+)(?:\[6\])?;", declared) == [field for field, _ in struct._fields_]
+        assert re.findall(r"(\w+)(?:\[\d\])?;", declared) == [field for field, _ in struct._fields_]
         for field, kind in struct._fields_:
             lines.append(
                 f"SAME(offsetof(terrasight_{name}, {field}), {getattr(struct, field).offset});"
@@ -104,7 +104,8 @@ def test_the_c_constants_and_defaults_are_those_that_the_engine_declares():
 
 @pytest.mark.parametrize("job", ["viewshed", "total", "cumulative", "intervisibility", "horizon"])
 def test_each_declared_option_is_a_keyword_of_the_analysis_on_arrays(job):
-    about_files = {"format", "co", "overwrite", "preview", "polygons", "table", "full_extent"}
+    about_files = {"format", "co", "overwrite", "preview", "polygons", "table"}
+    about_files |= {"full_extent", "crop"}
     function = ts.total_viewshed if job == "total" else getattr(ts, job)
     own = {"viewshed": _options.ViewshedOptions, "total": _options.TotalOptions}
     kinds = [own.get(job, _options.SightOptions), _options.GridOptions, _options.FileOptions]
