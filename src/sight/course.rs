@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::View;
+use super::{Offset, View};
 use crate::error::Result;
 use crate::terrain::{Space, Terrain, Window};
 
@@ -15,6 +15,11 @@ const STRAY: f64 = 0.1;
 const BESIDE: f64 = 1.0 + 3.0 * STRAY;
 /// A crossing that is within this many cells of either end is not between them.
 pub(crate) const AT_END: f64 = 1e-6;
+/// An edge that ends in a void, or off the grid, is level for this share of its length and then
+/// stops. Without that stub, a way that bows a little would slip past the end of a wall.
+pub(crate) const STUB: f64 = 0.1;
+/// The rows and columns to the other ends of the edges of a point.
+pub(crate) const NEIGHBOURS: [(i64, i64); 4] = [(0, 1), (1, 0), (0, -1), (-1, 0)];
 /// The most steps whose edges are looked at together, and the most points across them.
 const STEPS: i64 = 8;
 const SIDE: usize = STEPS as usize + 6;
@@ -264,6 +269,36 @@ impl<'a> Course<'a> {
         Ok(())
     }
 
+    /// Whether an edge in a window could have a stub.
+    fn may_have_stubs(&self, terrain: &Terrain, window: Window) -> bool {
+        let (rows, cols) = window.offsets((0, 0));
+        let whole = self.view.window;
+        let is_inside =
+            whole.contains(rows.0 - 1, cols.0 - 1) && whole.contains(rows.1 + 1, cols.1 + 1);
+
+        !is_inside || terrain.may_have_voids(window)
+    }
+
+    /// Where it crosses the stubs of a point that is `top` high.
+    fn stubs(&self, terrain: &Terrain, (row, col): Offset, top: f64) -> Result<Vec<Cut>> {
+        let point = (row as f64, col as f64);
+        let own = (self.beside(point, top), point);
+        let mut cuts = Vec::new();
+
+        for (rows, cols) in NEIGHBOURS {
+            if self
+                .view
+                .ground(terrain, (row + rows, col + cols))?
+                .is_nan()
+            {
+                let there = (point.0 + rows as f64, point.1 + cols as f64);
+                let cut = Cut::of_edge(own, (self.beside(there, top), there));
+                cuts.extend(cut.filter(|cut| cut.share <= STUB));
+            }
+        }
+        Ok(cuts)
+    }
+
     fn cross_few(
         &self,
         terrain: &Terrain,
@@ -274,61 +309,107 @@ impl<'a> Course<'a> {
         let Some(window) = self.window(from, to) else {
             return Ok(ControlFlow::Continue(()));
         };
-        let (start, end, (rows, cols)) =
-            (self.at(from), self.at(to), window.offsets(self.view.cell));
-        let way = (end.0 - start.0, end.1 - start.1);
-        let (length, mut above) = (way.0.hypot(way.1), [None::<Beside>; SIDE]);
+        let (rows, cols) = window.offsets(self.view.cell);
+        let may_have_stubs = self.may_have_stubs(terrain, window);
         terrain.prefetch(window);
+
+        let (start, end) = (self.at(from), self.at(to));
+        let way = (end.0 - start.0, end.1 - start.1);
+        let length = way.0.hypot(way.1);
+
+        // It gives whether to stop.
+        let mut meet = |Cut {
+                            point, along, rise, ..
+                        }| {
+            let gone =
+                ((point.0 - start.0) * way.0 + (point.1 - start.1) * way.1) / (length * length);
+            let step = from as f64 + gone * ((to as f64).min(self.last().0) - from as f64);
+            let is_between = step > AT_END && step < self.last().0 - AT_END && along > 0.0;
+
+            is_between
+                && visit(Crossing {
+                    point,
+                    step,
+                    along,
+                    rise,
+                })
+                .is_break()
+        };
+
+        let mut above = [None; SIDE];
         for row in rows.0..=rows.1 {
-            let mut left: Option<Beside> = None;
+            let mut left = None;
+
             for (col, above) in (cols.0..=cols.1).zip(&mut above) {
                 let point = (row as f64, col as f64);
-                let is_near = ((point.0 - start.0) * way.1 - (point.1 - start.1) * way.0).abs()
-                    <= BESIDE * length;
-                let top = if is_near {
+                let aside = (point.0 - start.0) * way.1 - (point.1 - start.1) * way.0;
+                let top = if aside.abs() <= BESIDE * length {
                     self.view.top(terrain, (row, col))?
                 } else {
                     f64::NAN
                 };
-                let own = (!top.is_nan()).then(|| self.beside(point, top));
-                let ends = [
-                    (own, point),
-                    (left, (point.0, point.1 - 1.0)),
-                    (*above, (point.0 - 1.0, point.1)),
-                ];
+
+                let own = (!top.is_nan()).then(|| (self.beside(point, top), point));
+                let others = [left, *above];
                 (left, *above) = (own, own);
                 let Some(own) = own else { continue };
-                for (other, there) in ends
+
+                let of_edges = others
                     .into_iter()
-                    .filter_map(|(other, there)| Some((other?, there)))
+                    .flatten()
+                    .filter_map(|other| Cut::of_edge(own, other));
+                if Cut::of_point(own)
+                    .into_iter()
+                    .chain(of_edges)
+                    .any(&mut meet)
                 {
-                    let share = match own.side * other.side < 0.0 {
-                        true => own.side / (own.side - other.side),
-                        false if own.side == 0.0 && there == point => 0.0,
-                        false => continue,
-                    };
-                    let point = between(point, there, share);
-                    let gone = ((point.0 - start.0) * way.0 + (point.1 - start.1) * way.1)
-                        / (length * length);
-                    let step = from as f64 + gone * ((to as f64).min(self.last().0) - from as f64);
-                    let (along, rise) =
-                        between((own.along, own.rise), (other.along, other.rise), share);
-                    if step > AT_END
-                        && step < self.last().0 - AT_END
-                        && along > 0.0
-                        && visit(Crossing {
-                            point,
-                            step,
-                            along,
-                            rise,
-                        })
-                        .is_break()
-                    {
-                        return Ok(ControlFlow::Break(()));
-                    }
+                    return Ok(ControlFlow::Break(()));
+                }
+                if may_have_stubs
+                    && self
+                        .stubs(terrain, (row, col), top)?
+                        .into_iter()
+                        .any(&mut meet)
+                {
+                    return Ok(ControlFlow::Break(()));
                 }
             }
         }
         Ok(ControlFlow::Continue(()))
+    }
+}
+
+/// Where a course's upright plane cuts an edge, whether or not that is between the course's ends.
+struct Cut {
+    /// How far along the edge it is.
+    share: f64,
+    point: Point,
+    along: f64,
+    rise: f64,
+}
+
+impl Cut {
+    #[inline]
+    fn of_point((own, point): (Beside, Point)) -> Option<Self> {
+        (own.side == 0.0).then_some(Self {
+            share: 0.0,
+            point,
+            along: own.along,
+            rise: own.rise,
+        })
+    }
+
+    #[inline]
+    fn of_edge((own, point): (Beside, Point), (other, there): (Beside, Point)) -> Option<Self> {
+        (own.side * other.side < 0.0).then(|| {
+            let share = own.side / (own.side - other.side);
+            let (along, rise) = between((own.along, own.rise), (other.along, other.rise), share);
+            Self {
+                share,
+                point: between(point, there, share),
+                along,
+                rise,
+            }
+        })
     }
 }

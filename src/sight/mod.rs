@@ -24,7 +24,7 @@ mod view;
 
 pub use algorithm::Algorithm;
 pub(crate) use channel::{CellType, Channel, Look};
-pub(crate) use course::{AT_END, Course};
+pub(crate) use course::{AT_END, Course, NEIGHBOURS, STUB};
 pub use footing::Footing;
 pub use limits::Limits;
 pub use line::Sight;

@@ -75,6 +75,17 @@ def geodesic(crs, transform, ground, observer, eye, target=0, tops=None, points=
         np.concatenate([index[:-1].ravel(), index[:, :-1].ravel()]),
         np.concatenate([index[1:].ravel(), index[:, 1:].ravel()]),
     )
+
+    # An edge that ends in a void or off the grid goes on level for a tenth of its length.
+    padded = np.pad(tops, 1, constant_values=np.nan)
+    for way in [(0, 1), (1, 0), (0, -1), (-1, 0)]:
+        beside = np.roll(padded, np.negative(way), (0, 1))[1:-1, 1:-1]
+        has_stub = np.isnan(beside) & ~np.isnan(tops)
+        stub_ends = local(*(cells[:, has_stub] + 0.1 * np.c_[list(way)]), tops[has_stub])
+        starts = np.concatenate([starts, index[has_stub]])
+        stops = np.concatenate([stops, obstacles.shape[1] + np.arange(has_stub.sum())])
+        obstacles = np.hstack([obstacles, stub_ends])
+
     seen = []
     for (x, y, z), foot in zip(ends.T, feet.T):
         side = obstacles[0] * y - obstacles[1] * x

@@ -244,3 +244,31 @@ def test_two_masts_either_side_of_180_degrees_are_neighbours(model):
             2,
             *range(3594, 3600),
         ]
+
+
+@pytest.mark.parametrize("algorithm", ["horizon", "r3"])
+def test_no_line_slips_past_a_wall_that_ends_at_the_rim_or_at_voids(algorithm):
+    degrees, utm = (15, 0.01, 0, 45, 0, -0.01), (7e5, 900, 0, 6e6, 0, -900)
+
+    for transform, crs, cols in [(degrees, "EPSG:4326", 3), (utm, "EPSG:32633", 5)]:
+        for void_side in [1, -1]:
+            heights = np.zeros((7, cols))
+            heights[3], heights[:, 3:] = 1000, np.nan
+            dem = write("dem.tif", heights[:, ::void_side], transform, crs)
+            here = at(0, 2 if void_side > 0 else cols - 3, transform)
+
+            seen = viewshed(dem, "--at", here, "--model", "geodesic", "--algorithm", algorithm)
+            assert not (seen[4:] == 1).any() and (seen[3] == 1).sum() == 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_sweep_equals_r3_among_many_voids(seed):
+    rng = np.random.default_rng(seed)
+    heights = np.where(rng.random((90, 110)) < 0.15, np.nan, hills(90, 110, seed))
+    row, col = rng.choice(np.argwhere(~np.isnan(heights)))
+    transform = (7e5, 30, 0, 6e6, 0, -30)
+    options = ["--at", at(row + rng.uniform(-0.4, 0.4) * (seed % 2), col, transform), "--observer-height", 30]
+    options += ["--model", "geodesic", "--output", "height-needed"]
+
+    dem = write("dem.tif", heights, transform)
+    np.testing.assert_allclose(viewshed(dem, *options), viewshed(dem, *options, "--algorithm", "r3"), atol=1e-3)

@@ -5,7 +5,7 @@ use super::fan::Fan;
 use super::strip::Block;
 use super::wedge::Wedge;
 use crate::error::Result;
-use crate::sight::{AT_END, View};
+use crate::sight::{AT_END, NEIGHBOURS, STUB, View};
 use crate::terrain::{Cut, Space, Span, Spot};
 use crate::viewshed::horizon::{Horizon, Line, Segment, after};
 use crate::viewshed::octant::Octant;
@@ -216,9 +216,47 @@ fn seeded(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
         wedge
             .horizon
             .raise(edges.into_iter().flatten(), 0.0, &mut spare);
+
+        let top = view.top(task.terrain, octant.offset(l, y))?;
+        for (layers, across) in NEIGHBOURS {
+            let other = (l + layers, y + across);
+            if !top.is_nan() && point(other.0, other.1)?.up.is_nan() {
+                let stub = stub(view, &octant, (l, y), other, top);
+                wedge.horizon.raise(stub.into_iter(), 0.0, &mut spare);
+            }
+        }
     }
     wedge.floor = wedge.horizon.floor();
     Ok(wedge)
+}
+
+/// The stub of the edge from a point that is `top` high towards a void. Each is a layer and a place across it.
+pub(super) fn stub(
+    view: &View,
+    octant: &Octant,
+    from: (i64, i64),
+    void: (i64, i64),
+    top: f64,
+) -> Option<Segment> {
+    let [own, other] = [from, void].map(|(l, y)| {
+        let (rows, cols) = octant.offset(l, y);
+        let seen = Seen::new(
+            octant,
+            space(view).spot((rows as f64, cols as f64)).raised(top),
+        );
+        Seen {
+            up: seen.up - view.eye,
+            ..seen
+        }
+    });
+
+    let part = |from: f64, to: f64| from + STUB * (to - from);
+    let end = Seen {
+        depth: part(own.depth, other.depth),
+        across: part(own.across, other.across),
+        up: part(own.up, other.up),
+    };
+    in_front(own, end)
 }
 
 /// The part of an edge that is in front of the eye and near the octant, unless it is seen end on.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
-use super::bent::{Bent, extent, space};
+use super::bent::{Bent, extent, space, stub};
 use super::facing::Facing;
 use super::lens::{Lens, Passage};
 use super::points::{Bits, Layer, Points};
@@ -16,6 +16,8 @@ use super::wedge::Wedge;
 use crate::runtime::{F64s, Vectors};
 use crate::sight::{GRAZE, Mark, Sighting, View};
 use crate::viewshed::batch::ones;
+use crate::viewshed::horizon::Segment;
+use crate::viewshed::octant::Octant;
 
 /// Rounding differs between the octants on either side of a diagonal by far less than this.
 const DIAGONAL_ZONE: f64 = 1e-6;
@@ -229,6 +231,44 @@ impl Lens for Curved {
                 (far_from.le(near_from) & near_from.le(far_to) & far_to.le(near_to)).bits() << i;
         }
         facing
+    }
+
+    #[inline(always)]
+    fn stubs(
+        stage: &Stage,
+        octant: &Octant,
+        row: usize,
+        [near, far]: [&Layer; 2],
+        quads: u64,
+    ) -> Vec<Segment> {
+        let (near, far) = (near.bits.valid, far.bits.valid);
+        let along = (near ^ near >> 1) & quads;
+        let cross = (near ^ far) & quads << 1;
+
+        // The edges of layer 0 were in the horizon from the start.
+        if along | cross == 0 || stage.block.layers.0 + row as i64 == 1 {
+            return Vec::new();
+        }
+
+        let along = ones(along).map(|lane| [(row - 1, lane), (row - 1, lane + 1)]);
+        let cross = ones(cross).map(|lane| [(row - 1, lane), (row, lane)]);
+        let place = |(row, lane): (usize, usize)| {
+            (
+                stage.block.layers.0 + row as i64,
+                stage.block.across.0 + lane as i64,
+            )
+        };
+        let top = |(row, lane): (usize, usize)| stage.strip.tops()[row][lane];
+
+        let stub_of = |[first, second]: [(usize, usize); 2]| {
+            let (own, void) = if top(first).is_nan() {
+                (second, first)
+            } else {
+                (first, second)
+            };
+            stub(stage.view, octant, place(own), place(void), top(own))
+        };
+        along.chain(cross).filter_map(stub_of).collect()
     }
 
     #[inline(always)]

@@ -11,6 +11,8 @@ use super::strip::Block;
 use super::wedge::Wedge;
 use crate::runtime::Vectors;
 use crate::sight::{Sighting, View};
+use crate::viewshed::horizon::Segment;
+use crate::viewshed::octant::Octant;
 
 /// A projection from the eye. A `row` counts layers from the first of a block, and a lane points across it.
 pub(super) trait Lens: Default + Send {
@@ -58,6 +60,12 @@ pub(super) trait Lens: Default + Send {
         layers: [&Layer; 2],
         lanes: Range<usize>,
     ) -> Facing;
+
+    /// The stubs of the edges of `quads` that end in voids, along the layer before `row` and from there to
+    /// its own. Only lines that bow need any.
+    fn stubs(_: &Stage, _: &Octant, _row: usize, _: [&Layer; 2], _quads: u64) -> Vec<Segment> {
+        Vec::new()
+    }
 
     /// What a point's target finds under a horizon of `sky`, with `visible` set and its own cover aside.
     fn sighting(&self, stage: &Stage, wedge: &Wedge, row: usize, lane: usize, sky: f64)

@@ -96,6 +96,19 @@ impl<L: Lens> Perspective<L> {
             stage.fetch_ahead(row);
             let passage = self.lens.passage(block, wedge, row);
             is_raised |= self.raise(simd, &stage, wedge, row, &passage, &mut behind);
+
+            let layers = [&self.room.points[row - 1], &self.room.points[row]];
+            let stubs = L::stubs(
+                &stage,
+                &wedge.octant,
+                row,
+                layers,
+                mask(passage.quads.clone()),
+            );
+            if !stubs.is_empty() {
+                is_raised |= wedge.horizon.raise(stubs.into_iter(), 0.0, &mut self.spare);
+            }
+
             let (Room { points, sky, .. }, Passage { quads, owned }) = (&mut *self.room, passage);
             let layer = &mut points[row];
             let mut visible = layer.bits.hopeful & owned;
