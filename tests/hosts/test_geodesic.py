@@ -267,8 +267,15 @@ def test_the_sweep_equals_r3_among_many_voids(seed):
     heights = np.where(rng.random((90, 110)) < 0.15, np.nan, hills(90, 110, seed))
     row, col = rng.choice(np.argwhere(~np.isnan(heights)))
     transform = (7e5, 30, 0, 6e6, 0, -30)
-    options = ["--at", at(row + rng.uniform(-0.4, 0.4) * (seed % 2), col, transform), "--observer-height", 30]
+    options = [
+        "--at",
+        at(row + rng.uniform(-0.4, 0.4) * (seed % 2), col, transform),
+        "--observer-height",
+        30,
+    ]
     options += ["--model", "geodesic", "--output", "height-needed"]
 
     dem = write("dem.tif", heights, transform)
-    np.testing.assert_allclose(viewshed(dem, *options), viewshed(dem, *options, "--algorithm", "r3"), atol=1e-3)
+    np.testing.assert_allclose(
+        viewshed(dem, *options), viewshed(dem, *options, "--algorithm", "r3"), atol=1e-3
+    )

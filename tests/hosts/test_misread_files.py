@@ -174,3 +174,16 @@ def test_a_failure_at_any_rename_leaves_every_output_as_it_was(dem, tmp_path_fac
         assert "cannot write" in done.stderr and snapshot() == before, (failed, done.stderr)
 
     assert failed >= 7 and "INJECTED" not in log.read_text()
+
+
+def test_a_new_nodata_value_beside_a_source_of_a_mosaic_makes_its_index_stale():
+    run("gdalbuildvrt", "dem.vrt", write("tile.tif", hills(), options=["TILED=YES"]))
+    terrasight("prepare", "dem.vrt")
+
+    def said(notes):
+        band = f'<PAMRasterBand band="1">{notes}</PAMRasterBand>'
+        Path("tile.tif.aux.xml").write_text(f"<PAMDataset>{band}</PAMDataset>")
+        return terrasight("viewshed", "dem.vrt", "out.tif", *HERE, "--overwrite")["stderr"]
+
+    assert said('<Metadata><MDI key="STATISTICS_MEAN">300</MDI></Metadata>') == ""
+    assert "before tile.tif.aux.xml changed" in said("<NoDataValue>300</NoDataValue>")

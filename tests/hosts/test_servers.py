@@ -1,12 +1,14 @@
 """A server that fails, stalls or changes gives the right map or an error, and never a wrong map."""
 
 import os
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from server import Server
-from support import COMMAND, at, hills, refused, run, viewshed, write
+from support import COMMAND, at, hills, refused, run, terrasight, viewshed, write
 
 HERE = ["--at", at(60, 70), "--output", "height-needed"]
 HEIGHTS = hills(300, 300).astype(np.int16)
@@ -102,3 +104,63 @@ def test_a_plain_address_is_read_by_ranges():
         )
 
     assert server.sent < os.path.getsize(cog) / 4
+
+
+def serve_mosaic(side):
+    """Saves `side` × `side` tiles and a mosaic of them."""
+    Path("served").mkdir()
+    tiles = [
+        write(
+            f"served/{row}-{col}.tif",
+            HEIGHTS,
+            (5e5 + 9000 * col, 30, 0, 5e6 - 9000 * row, 0, -30),
+            driver="COG",
+        )
+        for row in range(side)
+        for col in range(side)
+    ]
+    gdal.BuildVRT("served/dem.vrt", tiles)
+
+
+def test_the_error_for_a_mosaic_that_lacks_a_tile_names_the_tile():
+    serve_mosaic(2)
+    os.remove("served/1-1.tif")
+
+    with Server("served") as server:
+        assert "1-1.tif" in refused("viewshed", f"{server.address}/dem.vrt", "out.tif", *HERE)
+
+
+def test_the_sources_of_an_indexed_mosaic_are_asked_for_their_versions_side_by_side():
+    serve_mosaic(4)
+    waiting, most_at_once = set(), 0
+
+    def answer_slowly(path):
+        nonlocal most_at_once
+        waiting.add(path)
+        most_at_once = max(most_at_once, len(waiting))
+        time.sleep(0.1)
+        waiting.discard(path)
+        return False
+
+    with Server("served") as server:
+        dem = f"/vsicurl/{server.address}/dem.vrt"
+        terrasight("prepare", dem, "--index", "own.tsi")
+        server.failing = answer_slowly
+        said = terrasight(
+            "viewshed", dem, "out.tif", *HERE[:2], "--max-distance", 300, "--index", "own.tsi"
+        )
+
+    assert "warning" not in said["stderr"] and most_at_once >= 4
+
+
+def test_the_index_of_a_mosaic_within_a_mosaic_on_a_server_is_left_out():
+    serve_mosaic(2)
+    gdal.BuildVRT("served/outer.vrt", ["served/dem.vrt"])
+
+    with Server("served") as server:
+        dem = f"/vsicurl/{server.address}/outer.vrt"
+        terrasight("prepare", dem, "--index", "own.tsi")
+        assert (
+            "cannot be checked"
+            in terrasight("viewshed", dem, "out.tif", *HERE, "--index", "own.tsi")["stderr"]
+        )

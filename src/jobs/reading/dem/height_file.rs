@@ -142,6 +142,10 @@ impl HeightFile {
             return;
         };
 
+        if let Some(doubt) = index_file::doubt(&path, self.facts(), &self.files) {
+            return warn_of_index(&stored.name, &doubt);
+        }
+
         let origin = self.origin();
         let is_remote = self.files.iter().any(|file| is_remote(file));
         let unstamped = origin.stamps.iter().find(|(_, stamp)| stamp == " ");
@@ -161,8 +165,7 @@ impl HeightFile {
     }
 
     fn origin(&self) -> Origin {
-        let reader = &self.reader;
-        index_file::origin(&self.host, reader.band, &self.files, &reader.void_ranges)
+        index_file::origin(&self.host, &self.reader, &self.files)
     }
 
     fn warn_of_dear_windows(&self) {

@@ -2,13 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use super::reader::Reader;
 use crate::host::servers::SERVER_SETTINGS;
-use crate::host::{NumberType, SharedHost, WindowRequest, is_remote};
+use crate::host::{NumberType, RasterFacts, SharedHost, WindowRequest, extension, is_remote};
 use crate::inputs::stamps;
 use crate::terrain::{Entry, Origin, StoredIndex, VERSION_KEY, Window, warn_of_index};
 
 /// The name under which an index records the values that a user has marked as voids in the host.
 const VOID_RANGES: &str = "the layer's nodata";
+
+/// The most requests that a server gets at once.
+const CONNECTIONS: usize = 32;
 
 /// The usual place of the index of a terrain, if that terrain is a file.
 pub(super) fn beside(terrain: &Path) -> Option<PathBuf> {
@@ -71,17 +75,73 @@ pub(super) fn open(host: &SharedHost, path: &Path, is_named: bool) -> Option<Sto
     })
 }
 
-/// What heights are read from. Each file that is on a server is asked for its version.
-pub(super) fn origin(
-    host: &SharedHost,
-    band: usize,
-    files: &[PathBuf],
-    void_ranges: &[(f64, f64)],
-) -> Origin {
-    let mut stamped: Vec<_> = files
+/// The version of each file that is on a server. A mosaic has many, so several are asked at once if
+/// the host `allows_threads`.
+fn versions(host: &SharedHost, files: &[PathBuf], allows_threads: bool) -> Vec<Option<String>> {
+    let ask = |files: &[PathBuf]| {
+        let version = |file: &PathBuf| is_remote(file).then(|| host.version(file));
+        Vec::from_iter(files.iter().map(version))
+    };
+    if !allows_threads || files.iter().filter(|file| is_remote(file)).count() < 2 {
+        return ask(files);
+    }
+
+    std::thread::scope(|scope| {
+        let shares = files.chunks(files.len().div_ceil(CONNECTIONS));
+        let threads = Vec::from_iter(shares.map(|share| scope.spawn(move || ask(share))));
+        let joined = threads.into_iter().map(|thread| thread.join());
+        joined
+            .flat_map(|found| found.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    })
+}
+
+/// Why the stamps of a mosaic's files cannot tell whether the `index` still fits, if they cannot.
+pub(super) fn doubt(index: &Path, facts: &RasterFacts, files: &[PathBuf]) -> Option<String> {
+    if facts.format == "GTI" {
+        return Some("cannot be checked, since a GTI does not list its tiles".into());
+    }
+    if facts.format != "VRT" {
+        return None;
+    }
+
+    let modified = |file: &Path| file.metadata().and_then(|found| found.modified()).ok();
+    let made = modified(index);
+
+    for source in files
         .iter()
-        .map(|file| (file.as_path(), is_remote(file).then(|| host.version(file))))
-        .collect();
+        .filter(|file| Some(*file) != facts.file.as_ref())
+    {
+        if is_remote(source) && extension(source) == "vrt" {
+            let name = source.display();
+            return Some(format!(
+                "cannot be checked, since {name} is a mosaic within a mosaic on a server"
+            ));
+        }
+
+        // Viewers keep their statistics in this file too, which change no height.
+        let mut notes = source.as_os_str().to_owned();
+        notes.push(".aux.xml");
+        if made.is_some() && modified(notes.as_ref()) > made {
+            let xml = std::fs::read_to_string(&notes).unwrap_or_default();
+            if ["<Scale>", "<Offset>", "<NoDataValue"]
+                .iter()
+                .any(|tag| xml.contains(tag))
+            {
+                return Some(format!("was made before {} changed", notes.display()));
+            }
+        }
+    }
+    None
+}
+
+/// What heights are read from. Each file that is on a server is asked for its version.
+pub(super) fn origin(host: &SharedHost, reader: &Reader, files: &[PathBuf]) -> Origin {
+    let Reader {
+        band, void_ranges, ..
+    } = reader;
+    let versions = versions(host, files, !reader.raster.needs_calling_thread());
+    let mut stamped = Vec::from_iter(files.iter().map(PathBuf::as_path).zip(versions));
 
     if !void_ranges.is_empty() {
         let ranges = format!("{void_ranges:?}").to_lowercase();
@@ -89,7 +149,7 @@ pub(super) fn origin(
     }
 
     Origin {
-        band,
+        band: *band,
         stamps: stamps::listed(stamped),
     }
 }
