@@ -84,7 +84,7 @@ def test_masts_of_two_heights_are_a_warning_and_agree_when_mutual(qgis):
 
     assert re.search("warning.*--mutual", links(masts)[1])
 
-    found, said = links(masts, "--mutual")
+    found, said = links(masts, "--mutual", "--no-curvature")
     assert [link["clearance"] for link in found] == pytest.approx([5.55, 5.55])
     assert "warning" not in said
 

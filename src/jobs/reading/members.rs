@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use super::archive::Archives;
 use super::vrt::Vrt;
 use crate::error::Result;
+use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{
     Members, RasterFile, SharedHost, VectorFile, VectorRequest, extension, is_remote,
 };
 use crate::inputs::{Inputs, truncation};
-use crate::terrain::unreadable;
+use crate::terrain::{Window, unreadable};
 
 /// Of a mosaic's GeoTIFFs, which refer to nothing else, this many are opened for their unit of heights.
 const SAMPLED: usize = 64;
@@ -60,6 +61,30 @@ pub(super) fn source_units(host: &SharedHost, file: &Path) -> Vec<String> {
         Ok(raster) => Search::new(host).raster(&*raster).unwrap_or_default(),
         Err(_) => Vec::new(),
     }
+}
+
+/// Says which source of a mosaic cannot be opened, among those in a window. GDAL does not always.
+pub(super) fn missing_source(
+    host: &SharedHost,
+    mosaic: &dyn RasterFile,
+    window: Window,
+) -> Option<String> {
+    let Members { files, xml } = mosaic.members().ok()?;
+    let placed = Vrt::parse(&xml).placed;
+    let in_window = placed
+        .iter()
+        .filter(|(_, place)| place.intersect(&window).is_some());
+
+    let file_of = |(name, _): &(String, Window)| files.iter().find(|file| file.ends_with(name));
+    in_window.filter_map(file_of).find_map(|file| {
+        let cause = host
+            .quietly(|| host.open_raster(file, SERVER_SETTINGS))
+            .err()?;
+        Some(format!(
+            "its source {} cannot be opened: {cause}",
+            file.display()
+        ))
+    })
 }
 
 struct Search<'a> {

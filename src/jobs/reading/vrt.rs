@@ -2,6 +2,8 @@
 
 use quick_xml::events::{BytesStart, Event};
 
+use crate::terrain::{MAX_SIDE, Window};
+
 /// Elements by which a virtual raster computes its values, which are then in a unit of its own.
 const COMPUTING: [&[u8]; 4] = [b"ScaleRatio", b"SrcMin", b"LUT", b"PixelFunctionType"];
 
@@ -9,6 +11,8 @@ const COMPUTING: [&[u8]; 4] = [b"ScaleRatio", b"SrcMin", b"LUT", b"PixelFunction
 pub(super) struct Vrt {
     /// The name of each source, as it is written.
     pub sources: Vec<String>,
+    /// The sources that state their place, each with the cells of the virtual raster that it fills.
+    pub placed: Vec<(String, Window)>,
     pub computes_values: bool,
     /// Whether it warps or resamples a source, so that its values depend on the window asked for.
     pub resamples: bool,
@@ -22,6 +26,18 @@ fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
 fn rectangle_size(tag: &BytesStart) -> [f64; 2] {
     let side = |name| attribute(tag, name).and_then(|text| text.trim().parse().ok());
     ["xSize", "ySize"].map(|name| side(name).unwrap_or(f64::NAN))
+}
+
+fn rectangle(tag: &BytesStart) -> Window {
+    let number = |name| attribute(tag, name).and_then(|text| text.trim().parse::<f64>().ok());
+    let cells = |name| number(name).unwrap_or(0.0).min(MAX_SIDE as f64).ceil() as usize;
+
+    Window {
+        row: cells("yOff"),
+        col: cells("xOff"),
+        rows: cells("ySize"),
+        cols: cells("xSize"),
+    }
 }
 
 impl Vrt {
@@ -47,6 +63,10 @@ impl Vrt {
                 }
                 b"SrcRect" => source_size = Some(rectangle_size(&tag)),
                 b"DstRect" => {
+                    let source = vrt.sources.last().cloned();
+                    vrt.placed
+                        .extend(source.map(|name| (name, rectangle(&tag))));
+
                     let sizes = source_size.into_iter().flatten().zip(rectangle_size(&tag));
                     vrt.resamples |= sizes.into_iter().any(|(from, to)| (from - to).abs() > 1e-3);
                 }
@@ -71,8 +91,16 @@ mod tests {
             <SrcRect ySize='20' xSize='10'/><DstRect xSize="10" ySize="20"/>
             </SimpleSource></VRTRasterBand></VRTDataset>"#;
 
+        let source = r#"NETCDF:"R&D <1>.nc":z"#;
+        let place = Window {
+            row: 0,
+            col: 0,
+            rows: 20,
+            cols: 10,
+        };
         let expected = Vrt {
-            sources: vec![r#"NETCDF:"R&D <1>.nc":z"#.into()],
+            sources: vec![source.into()],
+            placed: vec![(source.into(), place)],
             ..Vrt::default()
         };
         assert_eq!(Vrt::parse(xml), expected);

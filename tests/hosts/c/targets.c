@@ -41,6 +41,7 @@ static void look(const char *name, const terrasight_terrain *terrain, terrasight
     terrasight_options options;
     terrasight_options_init(&options, sizeof options);
     options.frequency = 5000;
+    options.curvature = TERRASIGHT_CURVATURE_OFF;
 
     terrasight_sight sight;
     terrasight_sight_init(&sight, sizeof sight);

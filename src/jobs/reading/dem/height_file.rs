@@ -91,7 +91,7 @@ impl HeightFile {
         }
         grid.crs.to_lon_lat = crs.as_ref().and_then(|crs| crs.inverse(&**host));
 
-        let reader = Arc::new(Reader::new(raster, band_number, &band, alpha, sample));
+        let reader = Arc::new(Reader::new(host, raster, band_number, &band, alpha, sample));
         if let (Some(flat), Some(file)) = (&reader.flat, &reader.raster.facts().file) {
             inputs.watch_map(file, flat.failed.clone());
         }

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::storage;
 use crate::error::{Error, Result};
-use crate::host::{BandFacts, Outcome, RasterFile, WindowRequest};
+use crate::host::{BandFacts, Outcome, RasterFile, SharedHost, WindowRequest};
+use crate::jobs::reading::members::missing_source;
 use crate::runtime::Job;
 use crate::terrain::{Flat, SampleType, Window, Windows, unreadable};
 
@@ -27,6 +28,7 @@ pub(super) struct Reader {
     pub allows_any_order: bool,
     /// Stored values that are voids, from the first of each pair to the second.
     pub void_ranges: Vec<(f64, f64)>,
+    host: SharedHost,
     has_mask: bool,
     /// The band that is 0 on voids, if there is one.
     alpha: Option<usize>,
@@ -64,6 +66,7 @@ impl Windows for Reader {
 
 impl Reader {
     pub fn new(
+        host: &SharedHost,
         raster: Box<dyn RasterFile>,
         number: usize,
         band: &BandFacts,
@@ -84,6 +87,7 @@ impl Reader {
             flat: flat.map(Arc::new),
             allows_any_order: storage::allows_any_order(raster.facts()),
             void_ranges,
+            host: host.clone(),
             has_mask: band.has_mask(),
             alpha,
             sample,
@@ -91,8 +95,10 @@ impl Reader {
         }
     }
 
-    fn failure(&self, cause: String) -> Error {
-        unreadable(self.name(), cause)
+    fn failure(&self, window: Window, cause: String) -> Error {
+        let is_mosaic = self.raster.facts().format == "VRT";
+        let missing = is_mosaic.then(|| missing_source(&self.host, &*self.raster, window));
+        unreadable(self.name(), missing.flatten().unwrap_or(cause))
     }
 
     fn reads_in_parallel(&self) -> bool {
@@ -179,7 +185,7 @@ impl Reader {
         self.raster
             .read(&request, bytes)
             .and_then(|()| self.mark_voids(window, request.size, bytes))
-            .map_err(|cause| self.failure(cause))
+            .map_err(|cause| self.failure(window, cause))
     }
 
     /// Whether a window takes whole blocks, so that none of them is needed again.
@@ -240,7 +246,7 @@ impl Reader {
             self.mark_voids(window, size, bytemuck::cast_slice_mut(&mut values))?;
             Ok(values)
         };
-        read().map_err(|cause| self.failure(cause))
+        read().map_err(|cause| self.failure(window, cause))
     }
 }
 
