@@ -36,10 +36,13 @@ pub(crate) type Figures = Vec<(&'static str, f64)>;
 
 /// The figures that one error was made with.
 struct Attached {
-    /// A later message may get the same address once this one is freed, and must not inherit them.
     message: String,
     figures: Figures,
 }
+
+/// A message that has figures has exactly this many spare bytes. A later error may get the address of
+/// one that was freed, and may have the same text, but without this mark it inherits nothing.
+const MARK: usize = 61;
 
 /// The figures of each error, by the address of its message.
 ///
@@ -57,12 +60,23 @@ impl Error {
         };
 
         match attached.get(&message.as_ptr().addr()) {
-            Some(own) if own.message == message => own.figures.clone(),
+            Some(own) if own.message == *message && message.capacity() == message.len() + MARK => {
+                own.figures.clone()
+            }
             _ => Vec::new(),
         }
     }
 
-    pub(crate) fn with_figures(self, figures: Figures) -> Self {
+    pub(crate) fn with_figures(mut self, figures: Figures) -> Self {
+        if let Self::Argument(message)
+        | Self::Observer(message)
+        | Self::Input(message)
+        | Self::Output(message)
+        | Self::Resources(message) = &mut self
+        {
+            *message = String::with_capacity(message.len() + MARK) + message;
+        }
+
         if let (Some(message), Some(mut attached)) = (self.message(), lock_unless_stuck(&ATTACHED))
         {
             let own = Attached {
@@ -74,7 +88,7 @@ impl Error {
         self
     }
 
-    fn message(&self) -> Option<&str> {
+    fn message(&self) -> Option<&String> {
         match self {
             Self::Argument(message)
             | Self::Observer(message)
