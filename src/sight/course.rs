@@ -276,7 +276,7 @@ impl<'a> Course<'a> {
         let is_inside =
             whole.contains(rows.0 - 1, cols.0 - 1) && whole.contains(rows.1 + 1, cols.1 + 1);
 
-        !is_inside || terrain.may_have_voids(window)
+        self.space.bows() && (!is_inside || terrain.may_have_voids(window))
     }
 
     /// Where it crosses the stubs of a point that is `top` high.

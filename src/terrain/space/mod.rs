@@ -58,6 +58,11 @@ impl Spot {
 }
 
 impl Space {
+    /// Whether a straight line bows in rows and columns, as it does everywhere but on a plane.
+    pub fn bows(&self) -> bool {
+        self.lift.is_some()
+    }
+
     /// `curvature` is the refraction coefficient and the planet's radius. It may call the host's projection.
     pub fn new(
         grid: &Grid,

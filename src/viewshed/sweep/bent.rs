@@ -220,7 +220,7 @@ fn seeded(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
         let top = view.top(task.terrain, octant.offset(l, y))?;
         for (layers, across) in NEIGHBOURS {
             let other = (l + layers, y + across);
-            if !top.is_nan() && point(other.0, other.1)?.up.is_nan() {
+            if space(view).bows() && !top.is_nan() && point(other.0, other.1)?.up.is_nan() {
                 let stub = stub(view, &octant, (l, y), other, top);
                 wedge.horizon.raise(stub.into_iter(), 0.0, &mut spare);
             }

@@ -246,7 +246,8 @@ impl Lens for Curved {
         let cross = (near ^ far) & quads << 1;
 
         // The edges of layer 0 were in the horizon from the start.
-        if along | cross == 0 || stage.block.layers.0 + row as i64 == 1 {
+        if along | cross == 0 || !space(stage.view).bows() || stage.block.layers.0 + row as i64 == 1
+        {
             return Vec::new();
         }
 
