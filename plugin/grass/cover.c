@@ -22,8 +22,9 @@ void define_cover(struct common *common)
     common->observer_on->options = common->target_on->options = "ground,top";
     common->void_height =
         define_option("void_height", TYPE_DOUBLE, NULL, _("Height of ground that takes the place of NULL cells"), section);
+    /* Under the name sea_level, it would take the abbreviation se= away from seed. */
     common->sea_level =
-        define_option("sea_level", TYPE_DOUBLE, NULL, _("Height to which all lower ground is raised"), section);
+        define_option("ocean_level", TYPE_DOUBLE, NULL, _("Height to which all lower ground is raised"), section);
 
     common->cover_cells = define_option("cover_cells", TYPE_STRING, "centres", _("The cells that an area covers"), section);
     common->cover_cells->options = "centres,touched";

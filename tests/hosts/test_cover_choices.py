@@ -153,7 +153,7 @@ result = run("viewshed", INPUT="dem.tif", OBSERVER={at(60, 70)!r}, OBSERVER_HEIG
     grass(
         "v.in.ogr input=houses.gpkg output=houses; "
         f"r.terrasight -b input=dem output=seen coordinates={at(60, 70)} observer_elevation=25 model=gridlines "
-        "cover=houses:tall sea_level=300 cover_cells=touched cover_range=15,55"
+        "cover=houses:tall ocean_level=300 cover_cells=touched cover_range=15,55"
     )
     np.testing.assert_array_equal(grass.read("seen"), expected)
 

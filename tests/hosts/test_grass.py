@@ -132,7 +132,7 @@ def test_every_option_default_and_flag_of_r_viewshed_is_there():
 
     grass = Location()
     added = ["model", "nprocs", "surface", "cover", "observer_on", "target_on", "void_height"]
-    added += ["sea_level", "cover_cells", "cover_range"]
+    added += ["ocean_level", "cover_cells", "cover_range"]
     added += ["measure", "height_step", "height_error", "error_range", "runs", "seed"]
     ours = [item for item in interface("r.terrasight") if item[1]["name"] not in added]
     assert ours == interface("r.viewshed")

@@ -164,7 +164,7 @@ int main(int argc, char *argv[])
         if (options.observer_on || options.target_on || common.void_height->answer || common.sea_level->answer ||
             !observer.by_cell)
             G_fatal_error(_("-e measures from the cells of the input as they are, so it cannot go with observer_on=top, "
-                            "target_on=top, void_height, sea_level or model=geodesic; leave it out for the angle"));
+                            "target_on=top, void_height, ocean_level or model=geodesic; leave it out for the angle"));
         write = write_difference;
         type = as_r_viewshed || job.maps.input.type == DCELL_TYPE ? job.maps.input.type : FCELL_TYPE;
         options.use_outside_value = 1;
