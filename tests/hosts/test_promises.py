@@ -70,8 +70,10 @@ def test_the_released_command_and_tests_build_against_this_crate(release):
     others = [
         line.replace(", optional = true", "")
         for line in (ROOT / "Cargo.toml").read_text().splitlines()
-        if line.startswith(wanted) and "dep:" not in line
+        if line.startswith(wanted) and "dep:" not in line and not line.startswith("clap =")
     ]
+    # The released commands derive their flags, which today's does not.
+    others.append('clap = { version = "4", features = ["derive", "wrap_help"] }')
     # With the same profiles and settings, the dependencies that the linter checked serve again.
     profiles = "".join((ROOT / "Cargo.toml").read_text().partition("[profile.")[1:])
     Path("Cargo.toml").write_text(MANIFEST.format(root=ROOT, others="\n".join(others)) + profiles)
