@@ -95,7 +95,8 @@ def test_masts_of_two_heights_are_a_warning_and_agree_when_mutual(qgis):
 result = run("intervisibility", INPUT="dem.tif", OBSERVERS={masts!r}, MUTUAL=True, FREQUENCY="5GHz", OUTPUT="qgis.gpkg")""")
     assert records("qgis.gpkg") == found
 
-    call = ["intervisibility", "dem.tif", masts, "out.csv", "--mutual", "--targets", masts]
+    plain = table(["x,y", at(1, 0, TEN)], "plain.csv")
+    call = ["intervisibility", "dem.tif", plain, "out.csv", "--mutual", "--targets", plain]
     assert "leave the targets out" in refused(*call, code=2)
 
 
