@@ -108,11 +108,25 @@ impl Encoding {
         let (least, most) = self.valid;
 
         if (stored != self.nodata) & (metres >= least) & (metres <= most) {
-            if metres > self.floor {
-                metres
-            } else {
-                self.floor
-            }
+            metres.max(self.floor)
+        } else {
+            self.void
+        }
+    }
+
+    /// Whether it has no floor and no range of its own, as nearly all have not.
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.floor == f64::NEG_INFINITY && self.valid == ALL_HEIGHTS
+    }
+
+    /// [`Self::metres`] for a plain encoding. The sweep spends much of its time here.
+    #[inline(always)]
+    fn plain_metres(&self, stored: f64) -> f64 {
+        let metres = stored * self.scale + self.offset;
+
+        if (stored != self.nodata) & (metres.abs() <= HEIGHT_LIMIT) {
+            metres
         } else {
             self.void
         }
@@ -218,6 +232,10 @@ impl<'a> Heights<'a> {
     #[inline(always)]
     pub fn decode(&self, window: Window, out: &mut [f64], stride: usize) {
         let encoding = self.encoding;
+        if !encoding.is_plain() {
+            return self.decode_with_limits(window, out, stride);
+        }
+
         with_sample_type!(encoding.sample, T => {
             for (row, line) in window.row_range().zip(out.chunks_mut(stride)) {
                 let (line, bytes) = (&mut line[..window.cols], self.row_bytes(row, window.col, window.cols));
@@ -235,6 +253,18 @@ impl<'a> Heights<'a> {
         })
     }
 
+    #[inline(never)]
+    fn decode_with_limits(&self, window: Window, out: &mut [f64], stride: usize) {
+        with_sample_type!(self.encoding.sample, T => {
+            for (row, line) in window.row_range().zip(out.chunks_mut(stride)) {
+                let values = self.stored::<T>(row, window.col, window.cols);
+                for (metres, stored) in line.iter_mut().zip(values) {
+                    *metres = self.encoding.metres(value(stored));
+                }
+            }
+        })
+    }
+
     /// Starts to bring `window`, which these heights cover, into the cache.
     #[inline(always)]
     pub fn prefetch(&self, window: Window) {
@@ -247,7 +277,7 @@ impl<'a> Heights<'a> {
 #[inline(always)]
 fn decode<T: Sample>(encoding: Encoding, bytes: &[u8], out: &mut [f64]) {
     for (metres, stored) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
-        *metres = encoding.metres(value::<T>(pod_read_unaligned(stored)));
+        *metres = encoding.plain_metres(value::<T>(pod_read_unaligned(stored)));
     }
 }
 
