@@ -128,7 +128,7 @@ pub unsafe extern "C" fn terrasight_source_open(
         if size < std::mem::offset_of!(terrasight_grid, source) + size_of::<usize>() {
             fail!(Argument, "the grid is of a header that has no `source`");
         }
-        let input = read_named_options(Command::Prepare, options)?.input();
+        let input = read_named_options(Command::Prepare, options)?.input()?;
         let kind = (is_layer != 0).then(Default::default);
         let file = HeightFile::open(&read_host(host)?, &input, kind)?;
 
@@ -216,7 +216,7 @@ pub(super) unsafe fn open_layers(
     // SAFETY: passed on from the caller.
     let (place, options) =
         unsafe { (Place::of(grid)?, read_named_options(Command::Total, files)?) };
-    cover::open_all(&options.input(), place.frame(), &mut Inputs::default())
+    cover::open_all(&options.input()?, place.frame(), &mut Inputs::default())
 }
 
 /// Takes one observer, which is valid during the call. Returns 0 to go on. Since API level 3.
@@ -255,7 +255,7 @@ pub unsafe extern "C" fn terrasight_observers_read(
         let Some(points) = options.targets().or(options.points("observers")) else {
             fail!(Argument, "the options name no file of points")
         };
-        let named_crs = options.input().at_crs;
+        let named_crs = options.input()?.at_crs;
         let placement = Placement {
             frame: place.frame(),
             named_crs: named_crs.as_deref(),

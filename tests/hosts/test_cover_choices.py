@@ -179,3 +179,8 @@ result = [
     assert "town has its heights from the field eaves" in logs[0]
     assert 'warning: the cover town has no field "tall", so all of it is 2 m high' in logs[1]
     assert 'No cover has the field "tal"' in logs[2]
+
+
+def test_a_mistyped_choice_of_cells_is_refused(dem):
+    with pytest.raises(ts.ArgumentError, match="tuched"):
+        ts.run("viewshed", dem, "out.tif", at=centre(60, 70), cover_cells="tuched")

@@ -17,7 +17,7 @@ impl Options {
         self.path(name).map(Path::to_owned)
     }
 
-    pub(crate) fn input(&self) -> Input {
+    pub(crate) fn input(&self) -> Result<Input> {
         let terrain = self.file("dem").or(self.file("tin"));
         let mut input = Input {
             band: self.count("band"),
@@ -27,11 +27,7 @@ impl Options {
             offset: self.number("offset"),
             void_height: self.number("void_height"),
             sea_level: self.number("sea_level"),
-            cover_cells: self
-                .choice("cover_cells")
-                .ok()
-                .flatten()
-                .unwrap_or_default(),
+            cover_cells: self.choice("cover_cells")?.unwrap_or_default(),
             cover_range: self.pair("cover_range"),
             at_crs: self.text("at_crs"),
             map_crs: self.text("map_crs"),
@@ -48,7 +44,7 @@ impl Options {
                 _ => {}
             }
         }
-        input
+        Ok(input)
     }
 
     /// The one observer of a job, or what each of many is like unless its fields say otherwise.

@@ -121,7 +121,7 @@ impl Request<'_> {
         let options = self.options.viewshed_options()?;
         let seen = jobs::viewshed::viewshed(
             self.host,
-            &self.options.input(),
+            &self.options.input()?,
             &self.destination,
             &self.options.observer(),
             &options,
@@ -168,7 +168,7 @@ impl Request<'_> {
 
     fn total(&self) -> Result<Report> {
         let options = self.options.total_options()?;
-        let input = self.options.input();
+        let input = self.options.input()?;
         let summary =
             jobs::total::total_viewshed(self.host, &input, &self.destination, &options, self.run)?;
 
@@ -215,7 +215,7 @@ impl Request<'_> {
             output: self.options.choice("output")?,
             crop: self.options.has("crop"),
         };
-        let (summary, style) = job.run(self.host, &self.options.input(), self.run)?;
+        let (summary, style) = job.run(self.host, &self.options.input()?, self.run)?;
 
         let areas = summary.visible_areas.iter().flatten();
         let placed = areas.clone().count();
@@ -245,7 +245,7 @@ impl Request<'_> {
             destination: &self.destination,
             options: &self.options.link_options()?,
         };
-        let (pairs, visible) = job.run(self.host, &self.options.input(), self.run)?;
+        let (pairs, visible) = job.run(self.host, &self.options.input()?, self.run)?;
 
         let text = match job.options.pairs {
             Pairs::All => format!("{visible} of {pairs} pairs visible"),
@@ -259,7 +259,7 @@ impl Request<'_> {
     fn horizon(&self) -> Result<Report> {
         let points = jobs::horizon::skyline(
             self.host,
-            &self.options.input(),
+            &self.options.input()?,
             &self.destination,
             &self.options.observer(),
             self.options.number("step").unwrap_or(DEFAULT_STEP),
@@ -304,7 +304,7 @@ impl Request<'_> {
             goal: self.options.goal()?,
             method: &self.options.method()?,
         };
-        let siting = job.run(self.host, &self.options.input(), self.run)?;
+        let siting = job.run(self.host, &self.options.input()?, self.run)?;
 
         let towers = siting.sites.len();
         let coverage = siting.sites.last().map_or(0.0, |site| site.coverage);
@@ -326,7 +326,7 @@ impl Request<'_> {
     fn tin(&self) -> Result<Report> {
         let seen = jobs::tin::tin(
             self.host,
-            &self.options.input(),
+            &self.options.input()?,
             self.options.text("layer").as_deref(),
             &self.destination,
             &self.options.observer(),
@@ -351,7 +351,7 @@ impl Request<'_> {
 
     fn prepare(&self) -> Result<Report> {
         let overwrite = self.options.has("overwrite");
-        let index = jobs::prepare::prepare(self.host, &self.options.input(), overwrite, self.run)?;
+        let index = jobs::prepare::prepare(self.host, &self.options.input()?, overwrite, self.run)?;
 
         let name = index.display().to_string();
         let bytes = index.metadata().map_or(0, |found| found.len());
@@ -363,7 +363,7 @@ impl Request<'_> {
     }
 
     fn accuracy(&self) -> Result<Report> {
-        let input = &self.options.input();
+        let input = &self.options.input()?;
         let observer = &self.options.observer();
         let method = &self.options.method()?;
 
