@@ -10,7 +10,7 @@ use super::polygons::{keeper, terrasight_polygon_callback};
 use crate::error::fail;
 use crate::runtime::Job;
 use crate::terrain::Grid;
-use crate::tin::{Faces, Mesh, Stand, check, check_size, viewshed};
+use crate::tin::{Faces, Mesh, MeshSize, Stand, check, viewshed};
 
 /// Gives `keep` the polygons that an observer at a map point sees of a mesh of at most 50,000,000 triangles. `vertices` has
 /// x, y and z for each, and `faces` three indices from 0 for each, in either direction. Of `grid` only the CRS and the unit of
@@ -50,7 +50,7 @@ pub unsafe extern "C" fn terrasight_tin_viewshed(
         };
         with_run(run, |run| {
             let job = &Job::new(run)?;
-            check_size(face_count.max(vertex_count / 3), job)?;
+            MeshSize::new(face_count.max(1), vertex_count).check(job)?;
             let vertices = array(vertices.cast::<[f64; 3]>(), vertex_count, "vertices")?.to_vec();
             let corners = array(faces.cast::<[u32; 3]>(), face_count, "faces")?.to_vec();
             let mesh = Mesh::new(Faces { vertices, corners }, &job.stage(0.0, 0.2))?;

@@ -2,7 +2,8 @@
 
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use super::mesh::{Faces, check_size};
+use super::budget::MeshSize;
+use super::mesh::Faces;
 use crate::error::{Error, Result, fail};
 use crate::runtime::Job;
 
@@ -17,7 +18,7 @@ impl HasPosition for Vertex {
 
 /// The Delaunay triangulation. Of points at one place, the highest counts.
 pub(crate) fn triangulate(mut points: Vec<[f64; 3]>, job: &Job) -> Result<Faces> {
-    check_size(2 * points.len(), job)?;
+    MeshSize::new(0, points.len()).check(job)?;
     if let Some([x, y, z]) = points
         .iter()
         .find(|point| !point.iter().all(|value| value.abs() <= 1e12))

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
+use super::budget::MeshSize;
 use crate::error::{Error, Result, fail};
 use crate::runtime::Job;
 use crate::terrain::HEIGHT_LIMIT;
 
-pub(crate) const MOST_TRIANGLES: usize = 50_000_000;
 /// Beyond the boundary there is no edge.
 pub(super) const NONE: u32 = u32::MAX;
 /// Heights at one place that differ by less than this many of their unit are the same.
@@ -19,19 +19,6 @@ pub(super) type Point = [f64; 2];
 pub(super) fn turn(a: Point, b: Point, c: Point) -> f64 {
     let [a, b, c] = [a, b, c].map(|[x, y]| robust::Coord { x, y });
     robust::orient2d(a, b, c)
-}
-
-/// The memory that so many triangles take until their viewshed is found.
-pub(super) fn bytes(triangles: usize) -> u64 {
-    100 * triangles as u64
-}
-
-/// Refuses more triangles than the limit, or than memory holds.
-pub(crate) fn check_size(triangles: usize, job: &Job) -> Result<()> {
-    if triangles > MOST_TRIANGLES {
-        fail!(Input, {triangles: triangles, most: MOST_TRIANGLES}, "the mesh has {triangles} triangles or more, and the limit is {MOST_TRIANGLES}; cut it down");
-    }
-    job.memory.require(bytes(triangles))
 }
 
 pub(super) fn overlap([x, y]: Point) -> Error {
@@ -59,7 +46,7 @@ pub(crate) struct Mesh {
 
 impl Mesh {
     pub fn new(Faces { vertices, corners }: Faces, job: &Job) -> Result<Self> {
-        check_size(corners.len().max(vertices.len() / 3), job)?;
+        MeshSize::new(corners.len().max(1), vertices.len()).check(job)?;
         job.parallel(1, |meter| {
             let mut mesh = Self {
                 vertices,

@@ -4,6 +4,7 @@
 //! put in order on its own, and swept from front to back against a horizon. Every decision about the mesh's topology is
 //! made by exact predicates on the coordinates as they were given.
 
+mod budget;
 mod clip;
 pub(crate) mod delaunay;
 mod gaps;
@@ -16,8 +17,9 @@ mod union;
 
 use rayon::prelude::*;
 
-pub(crate) use self::mesh::MOST_TRIANGLES;
-pub(crate) use self::mesh::{Faces, Mesh, check_size};
+use self::budget::SideBudget;
+pub(crate) use self::budget::{MOST_TRIANGLES, MeshSize};
+pub(crate) use self::mesh::{Faces, Mesh};
 use self::order::Turns;
 pub(crate) use self::stand::{Stand, check};
 use crate::error::Result;
@@ -26,14 +28,15 @@ use crate::runtime::Job;
 
 /// What an observer sees of a mesh.
 pub(crate) fn viewshed(mesh: &Mesh, stand: &Stand, job: &Job) -> Result<Vec<Polygon>> {
-    let room = job.memory.less(mesh::bytes(mesh.faces.len()));
+    let budget = &SideBudget::beside(MeshSize::new(mesh.faces.len(), mesh.vertices.len()), job);
+
     job.parallel(mesh.faces.len() as u64 * 5 / 4, |meter| {
         let turns = Turns::new(mesh, stand.point);
-        let sweep = |quadrant| sweep::quadrant(mesh, stand, &turns, quadrant, &room, meter);
+        let sweep = |quadrant| sweep::quadrant(mesh, stand, &turns, quadrant, budget, meter);
         let seen = (0..4)
             .into_par_iter()
             .map(sweep)
             .collect::<Result<Vec<_>>>()?;
-        union::polygons(mesh, stand, seen, meter)
+        union::polygons(mesh, stand, seen, budget, meter)
     })
 }

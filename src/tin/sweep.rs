@@ -5,16 +5,15 @@
 
 use std::borrow::Cow;
 
+use super::budget::SideBudget;
 use super::clip::{Carrier, Piece, crossing};
 use super::horizon::{Horizon, Line, Span};
 use super::mesh::{Mesh, NONE, Point};
 use super::order::Turns;
 use super::stand::Stand;
 use crate::error::Result;
-use crate::runtime::{Memory, Meter};
+use crate::runtime::Meter;
 
-/// What a side takes at most, until the polygons are made of it.
-const SIDE_BYTES: u64 = 150;
 /// A target that is no further than this under the horizon, in metres and for each metre away, grazes it and is seen.
 const GRAZING: f64 = 1e-10;
 
@@ -65,7 +64,7 @@ pub(super) fn quadrant(
     stand: &Stand,
     turns: &Turns,
     quadrant: u8,
-    room: &Memory,
+    budget: &SideBudget,
     meter: &Meter,
 ) -> Result<Seen> {
     let (is_averted, unit) = (vec![false; mesh.faces.len()], stand.unit_area().sqrt());
@@ -92,11 +91,17 @@ pub(super) fn quadrant(
         count += 1;
         if count == 4096 || sweep.seen.sides.len() > sides + 4096 {
             meter.add(std::mem::take(&mut count))?;
+
+            // Once the sides do not fit, they are only counted, for the error that follows.
+            if !budget.add(sweep.seen.sides.len() - sides)? {
+                sweep.seen.sides.clear();
+            }
             sides = sweep.seen.sides.len();
-            room.share(4).require(sides as u64 * SIDE_BYTES)?;
         }
         Ok(())
     })?;
+
+    budget.add(sweep.seen.sides.len() - sides)?;
     Ok(sweep.seen)
 }
 

@@ -4,9 +4,11 @@
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::core::solver::Solver;
 use i_overlay::i_float::int::point::IntPoint;
 use rayon::prelude::*;
 
+use super::budget::SideBudget;
 use super::clip::Carrier;
 use super::mesh::{Mesh, NONE, Point};
 use super::stand::Stand;
@@ -75,27 +77,40 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
 }
 
 /// The outline of all that is seen, as sorted steps that have it on their left.
-fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Vec<[Spot; 2]> {
+fn outline(
+    mesh: &Mesh,
+    stand: &Stand,
+    seen: Vec<Seen>,
+    lattice: &Lattice,
+    budget: &SideBudget,
+) -> Result<Vec<[Spot; 2]>> {
     let mut is_whole = vec![false; mesh.faces.len()];
-    let mut sides =
-        Vec::with_capacity(seen.iter().map(|part| part.sides.len()).sum::<usize>() * 5 / 4);
+    for &face in seen.iter().flat_map(|part| &part.whole) {
+        is_whole[face as usize] = true;
+    }
+
+    // Between two wholly visible faces, an edge cancels at once.
+    let borders = (0..mesh.twins.len() as u32).filter(|&edge| {
+        let twin = mesh.twins[edge as usize];
+        is_whole[edge as usize / 3] && (twin == NONE || !is_whole[twin as usize / 3])
+    });
+    let border_count = borders.clone().count();
+    budget.add(border_count)?;
+    budget.require(0)?;
+
+    let cut_count: usize = seen.iter().map(|part| part.sides.len()).sum();
+    let mut sides = Vec::with_capacity(cut_count + border_count);
     for part in seen {
-        part.whole
-            .iter()
-            .for_each(|&face| is_whole[face as usize] = true);
         sides.extend(part.sides);
     }
-    for (edge, &twin) in (0..).zip(&mesh.twins) {
-        if is_whole[edge as usize / 3] && (twin == NONE || !is_whole[twin as usize / 3]) {
-            let ends = mesh
-                .ends(edge)
-                .map(|vertex| [0, 1].map(|i| mesh.point(vertex)[i] - stand.point[i] + 0.0));
-            sides.push(Side {
-                carrier: carrier(mesh, edge),
-                ends,
-            });
-        }
+    for edge in borders {
+        let offset = |vertex| [0, 1].map(|i| mesh.point(vertex)[i] - stand.point[i] + 0.0);
+        sides.push(Side {
+            carrier: carrier(mesh, edge),
+            ends: mesh.ends(edge).map(offset),
+        });
     }
+
     sides.par_sort_unstable_by_key(|side| side.carrier);
     let left = |mut steps: Vec<[Spot; 2]>, same: &[Side]| {
         net(same, |ends| steps.push(ends.map(|end| lattice.spot(end))));
@@ -107,7 +122,30 @@ fn outline(mesh: &Mesh, stand: &Stand, seen: Vec<Seen>, lattice: &Lattice) -> Ve
     let mut steps = parts.collect::<Vec<_>>().concat();
     steps.retain(|[from, to]| from != to);
     steps.par_sort_unstable();
-    steps
+
+    budget.require(steps.len())?;
+    Ok(steps)
+}
+
+/// The overlay's way to find crossings. Its fastest one cuts the map into about √n columns, and keeps
+/// a copy of each edge for every column that the edge spans. Long slivers would fill memory with those,
+/// and then a way that takes no memory finds the same crossings.
+fn solver_for(steps: &[[Spot; 2]], budget: &SideBudget) -> Solver {
+    let (Some(first), Some(last)) = (steps.first(), steps.last()) else {
+        return Solver::AUTO;
+    };
+    let width = (last[0][0] - first[0][0]) as f64;
+    let spanned: f64 = steps
+        .iter()
+        .map(|[from, to]| from[0].abs_diff(to[0]) as f64)
+        .sum();
+
+    let copies = spanned / width * (steps.len() as f64).sqrt();
+    if budget.holds_copies(steps.len(), copies as u64) {
+        Solver::AUTO
+    } else {
+        Solver::LIST
+    }
 }
 
 /// Twice the area within a ring, and the ring's length.
@@ -155,6 +193,7 @@ pub(super) fn polygons(
     mesh: &Mesh,
     stand: &Stand,
     seen: Vec<Seen>,
+    budget: &SideBudget,
     meter: &Meter,
 ) -> Result<Vec<Polygon>> {
     let largest = mesh
@@ -168,14 +207,14 @@ pub(super) fn polygons(
         step: f64::from_bits(least.to_bits() >> 52 << 52),
     };
     let (steps, options) = (
-        outline(mesh, stand, seen, lattice),
+        outline(mesh, stand, seen, lattice, budget)?,
         IntOverlayOptions {
             ogc: true,
             ..Default::default()
         },
     );
     let (mut overlay, mut is_used) = (
-        Overlay::<i64>::new_custom(steps.len(), options, Default::default()),
+        Overlay::<i64>::new_custom(steps.len(), options, solver_for(&steps, budget)),
         vec![false; steps.len()],
     );
     let point = |[x, y]: Spot| IntPoint::new(x, y);

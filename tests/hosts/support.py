@@ -154,6 +154,12 @@ def terrasight(*args):
     return {**json.loads(done.stdout), "stderr": done.stderr}
 
 
+def measured(*args):
+    """Runs the command, and gives its exit code, its messages and its peak memory in MB."""
+    done = run("/usr/bin/time", "-f", "%M", COMMAND, *args, check=False, timeout=60)
+    return done.returncode, done.stderr, int(done.stderr.split()[-1]) / 1024
+
+
 def viewshed(dem, *args):
     out = Path.cwd() / "viewshed.tif"
     terrasight("viewshed", dem, out, "--overwrite", *args)

@@ -16,6 +16,7 @@ from support import (
     at,
     hills,
     layer,
+    measured,
     read,
     records,
     refused,
@@ -41,12 +42,6 @@ def wait_for(process, condition):
     while not condition():
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.005)
-
-
-def measured(*args):
-    """The exit code, the messages and the peak memory in MB."""
-    done = run("/usr/bin/time", "-f", "%M", COMMAND, *args, check=False, timeout=60)
-    return done.returncode, done.stderr, int(done.stderr.split()[-1]) / 1024
 
 
 def quoted_ids(count):

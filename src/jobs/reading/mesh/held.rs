@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::host::{SharedHost, shown};
 use crate::jobs::crs::Projjson;
 use crate::runtime::Job;
-use crate::tin::check_size;
+use crate::tin::MeshSize;
 
 pub(super) fn read(host: &SharedHost, path: &Path, job: &Job) -> Result<Found> {
     let source = shown(path);
@@ -15,7 +15,8 @@ pub(super) fn read(host: &SharedHost, path: &Path, job: &Job) -> Result<Found> {
     let mesh = host
         .read_mesh(path)
         .map_err(|cause| Error::Input(format!("cannot read the mesh {name}: {cause}")))?;
-    check_size(mesh.faces.len(), job)?;
+    let triangles = mesh.faces.iter().map(|face| face.len().saturating_sub(2));
+    MeshSize::new(triangles.sum(), mesh.vertices.len()).check(job)?;
 
     let mut found = Found::default();
     for face in &mesh.faces {

@@ -1,7 +1,7 @@
 //! The surface of a LandXML file, in any namespace. Entities are never expanded, and nothing that it refers to is fetched.
 
 use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Take};
 
 use encoding_rs::Encoding;
 use quick_xml::events::{BytesStart, Event};
@@ -13,7 +13,7 @@ use crate::host::Host;
 use crate::jobs::crs::Projjson;
 use crate::runtime::Job;
 use crate::text::metres_per_unit;
-use crate::tin::check_size;
+use crate::tin::{Faces, MeshSize};
 
 /// The most bytes in one tag or text, such as the points of a breakline.
 const LONGEST: u64 = 64 << 20;
@@ -208,6 +208,39 @@ impl Surface {
 }
 
 /// `start` is how the file begins.
+/// The size that a mesh has at most, with every point and face in the rest of the file.
+fn size_with_the_rest(
+    faces: &Faces,
+    xml: &mut quick_xml::Reader<Take<impl BufRead>>,
+    job: &Job,
+) -> Result<MeshSize> {
+    let mut triangles = faces.corners.len();
+    let mut vertices = faces.vertices.len();
+    let mut buffer = Vec::new();
+
+    for count in 0_u64.. {
+        if count % (1 << 16) == 0 {
+            job.report(0.0)?;
+            MeshSize::new(triangles, vertices).check_limit()?;
+        }
+
+        buffer.clear();
+        xml.get_mut().set_limit(LONGEST);
+        match xml.read_event_into(&mut buffer) {
+            Ok(Event::Start(tag) | Event::Empty(tag)) => match tag.local_name().as_ref() {
+                b"P" => vertices += 1,
+                b"F" => triangles += 1,
+                _ => {}
+            },
+            Ok(Event::Eof) | Err(_) => break,
+            Ok(_) => {}
+        }
+    }
+
+    // Points alone get two triangles each, and the size so far may have been found that way.
+    Ok(MeshSize::new(triangles.max(2 * vertices), vertices))
+}
+
 pub(super) fn read(
     host: &dyn Host,
     file: Box<dyn BufRead>,
@@ -232,11 +265,14 @@ pub(super) fn read(
     let (mut buffer, mut text) = (Vec::new(), String::new());
     for count in 0_u64.. {
         if count % (1 << 16) == 0 {
+            job.report(0.0)?;
+
             let faces = &surface.found.faces;
-            job.report(0.0).and(check_size(
-                faces.corners.len().max(faces.vertices.len()),
-                job,
-            ))?;
+            let so_far = MeshSize::new(faces.corners.len(), faces.vertices.len());
+            so_far.check_limit()?;
+            if !so_far.fits(job) {
+                size_with_the_rest(faces, &mut xml, job)?.check(job)?;
+            }
         }
         buffer.clear();
         xml.get_mut().set_limit(LONGEST);

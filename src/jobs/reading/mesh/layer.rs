@@ -8,7 +8,7 @@ use crate::host::{Shape, SharedHost, VectorRequest, extension};
 use crate::jobs::reading::layers::LayerFile;
 use crate::jobs::wkb::Part;
 use crate::runtime::Job;
-use crate::tin::{Faces, check_size};
+use crate::tin::{Faces, MeshSize};
 
 /// The headings under which a CSV file has its coordinates.
 const CSV_OPTIONS: [&str; 3] = [
@@ -58,8 +58,12 @@ pub(super) fn read(
     let name = file.name();
 
     let layer = file.choose(wanted, |layer| layer.facts.has_geometry)?;
-    check_size(layer.count().unwrap_or(0) as usize, job)?;
+    MeshSize::new(layer.count().unwrap_or(0) as usize, 0).check_limit()?;
     found.crs = layer.crs();
+
+    // What does not fit is counted and dropped, so that the error can name a budget for all of it.
+    let mut dropped_triangles = 0;
+    let mut dropped_vertices = 0;
 
     for (count, feature) in layer.features().enumerate() {
         let feature = feature?;
@@ -73,9 +77,20 @@ pub(super) fn read(
         }
         if count % 4096 == 0 {
             job.report(0.0)?;
-            check_size(found.faces.vertices.len() / 3, job)?;
+        }
+
+        let faces = &mut found.faces;
+        let size = MeshSize::new(
+            dropped_triangles + faces.corners.len(),
+            dropped_vertices + faces.vertices.len(),
+        );
+        size.check_limit()?;
+        if !size.fits(job) {
+            dropped_triangles += faces.corners.drain(..).len();
+            dropped_vertices += faces.vertices.drain(..).len();
         }
     }
+    MeshSize::new(dropped_triangles, dropped_vertices).check(job)?;
 
     let triangle_vertices = 3 * found.faces.corners.len();
     if triangle_vertices > 0 && triangle_vertices < found.faces.vertices.len() {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result, fail};
 use crate::host::Host;
 use crate::jobs::crs::Projjson;
 use crate::runtime::Job;
-use crate::tin::{Faces, check_size};
+use crate::tin::{Faces, MeshSize};
 
 /// A vertex's x, y and z, or a triangle's corners. What it lacks is NaN.
 struct Element([f64; 3]);
@@ -54,10 +54,16 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
         Faces::default(),
     );
     let header = parser.read_header(reader).map_err(damaged)?;
-    header
+
+    // Every element is held while it is read, also one that is of no use.
+    let count = |name: &str| header.elements.get(name).map_or(0, |element| element.count);
+    let others = header
         .elements
         .values()
-        .try_for_each(|element| check_size(element.count, job))?;
+        .filter(|element| element.name != "face");
+    let most_held = others.map(|element| element.count).max().unwrap_or(0);
+    MeshSize::new(count("face"), most_held).check(job)?;
+
     for element in header.elements.values() {
         job.report(0.0)?;
         let found = parser

@@ -9,7 +9,7 @@ use crate::jobs::reading::dem::Dem;
 use crate::runtime::Job;
 use crate::sight::Observer;
 use crate::terrain::Plane;
-use crate::tin::{Faces, MOST_TRIANGLES, check_size};
+use crate::tin::{Faces, MOST_TRIANGLES, MeshSize};
 
 pub(super) fn read(
     host: &SharedHost,
@@ -50,7 +50,7 @@ pub(super) fn read(
         );
         fail!(Input, {triangles: most, most: MOST_TRIANGLES}, "{} makes {most} triangles, and the limit is {MOST_TRIANGLES}{advice}", input.path.display());
     }
-    check_size(most, job)?;
+    MeshSize::new(most, window.cells()).check(job)?;
     grid.warn_of_guessed_unit();
     let heights = dem.ground.sketch(window, (window.rows, window.cols))?;
     let cells = window.row_range().flat_map(|row| {
