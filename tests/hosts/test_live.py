@@ -19,6 +19,7 @@ def test_what_is_drawn_and_saved_is_what_processing_gives_and_nothing_harms_it(t
         assert report[step][0] > 50 and report[step][1] == [], (step, str(report[step]))
     assert report["area"][0] == f"{report['area'][1] * 900 / 0.9996**2 / 1e6:.2f} km²"
     assert report["one saved"] and report["two saved"] and report["left"] == []
+    assert [name.endswith("(geodesic model)") for name in report["saved names"]] == [True, True]
     assert report["without a layer"] == ["Choose an elevation raster as the terrain.", True]
     for path, height in zip(report["batch"], [10, 60]):
         np.testing.assert_array_equal(

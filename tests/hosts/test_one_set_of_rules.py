@@ -1,5 +1,7 @@
 """Rules for files hold for what only one host can be given: an open dataset, an array, a map."""
 
+import os
+
 import dask
 import numpy as np
 import pytest
@@ -134,3 +136,25 @@ def test_a_finer_cover_map_covers_the_cells_that_it_does_for_the_command():
         f"r.terrasight -b input=dem cover=fine model=gridlines output=seen coordinates={at(60, 70)} observer_elevation=25"
     )
     np.testing.assert_array_equal(grass.read("seen"), expected)
+
+
+@pytest.mark.skipif(
+    not rasterio.env.GDALVersion.runtime().at_least("3.9"), reason="GTI needs GDAL 3.9"
+)
+def test_the_index_of_a_gti_is_left_out_when_a_tile_may_have_changed():
+    write("tile.tif", hills().astype(np.int16))
+    outline = (
+        "POLYGON((500000 5000000,504500 5000000,504500 4996400,500000 4996400,500000 5000000))"
+    )
+    layer("dem.gti.gpkg", [(outline, {"location": os.path.abspath("tile.tif")})], name="tiles")
+    ts.run("prepare", "dem.gti.gpkg")
+    write("tile.tif", hills(seed=2).astype(np.int16))
+
+    messages = []
+    place = centre(60, 70)
+    ts.run(
+        "viewshed", "dem.gti.gpkg", "out.tif", at=place, log=lambda _, text: messages.append(text)
+    )
+
+    assert any("a GTI does not list its tiles" in message for message in messages)
+    np.testing.assert_array_equal(read("out.tif"), viewshed("tile.tif", "--at", at(60, 70)))

@@ -94,12 +94,16 @@ def compare(session, moving, pinned):
 PINS = []
 
 
+SAVED_NAMES = []
+
+
 def save(panel):
     before = {*project.mapLayers()}
     panel.save.click()
     wait(lambda: len(project.mapLayers()) == len(before) + 2)
     new = [layer for key, layer in project.mapLayers().items() if key not in before]
     points, raster = sorted(new, key=lambda layer: layer.name() != "Observers")
+    SAVED_NAMES.append(raster.name())
     found = points.featureCount(), gdal.Open(raster.source()).ReadAsArray()
     project.removeMapLayers([layer.id() for layer in new])
     return found
@@ -163,6 +167,7 @@ def use():
     report["dragged"] = compare(session, 0, first | second)
     count, cells = save(panel)
     report["two saved"] = count == 2 and bool((cells == first.astype(int) + second).all())
+    report["saved names"] = SAVED_NAMES
     click(x, y, RIGHT)
     report["removed"] = compare(session, 0, second)
 
