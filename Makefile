@@ -131,7 +131,9 @@ test: test-setup lint demo grass qgis
 	$(MAKE) -s test-versions
 
 # The Python package with the oldest and the newest rasterio, xarray and GeoPandas. It needs `make all wheel`.
-PYTHON_TESTS := $(addprefix tests/hosts/test_,dask.py file_cases.py geo.py one_set_of_rules.py) -k "not qgis and not grass"
+PYTHON_TESTS := $(addprefix tests/hosts/test_,dask.py file_cases.py geo.py one_set_of_rules.py) \
+	tests/hosts/test_servers.py::test_a_newer_rasterio_reads_a_file_afresh_that_was_replaced_between_two_jobs \
+	-k "not qgis and not grass"
 IN_PARALLEL := -m pytest --numprocesses auto --maxprocesses 4
 test-versions:
 	@scripts/setup.sh versions

@@ -11,6 +11,7 @@ use serde_json::{Value as Json, json};
 
 use super::boundary::{Growing, boundary, c_string, check_pointer, init, lossy, terrasight_status};
 use crate::error::{Result, fail};
+use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{
     BandFacts, Feature, Format, FormatQuery, HeldMesh, Host, LayerFacts, Members, NewRaster,
     NewTable, Operation, Outcome, RasterCopy, RasterFacts, RasterFile, RasterSink, Record,
@@ -229,7 +230,17 @@ impl Host for Callback {
     }
 
     fn stamp(&self, name: &Path) -> Outcome<Stamp> {
-        self.ask("stamp", named(name))
+        let mut request = named(name);
+        request["settings"] = json!(SERVER_SETTINGS);
+        self.ask("stamp", request)
+    }
+
+    fn forget(&self, name: &Path) -> Outcome<()> {
+        self.ask("forget", named(name))
+    }
+
+    fn setting(&self, key: &str) -> Option<String> {
+        self.ask("setting", json!({"key": key})).unwrap_or_default()
     }
 
     fn describe_crs(&self, definition: &str) -> Outcome<String> {

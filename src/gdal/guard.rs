@@ -42,7 +42,8 @@ unsafe extern "C" fn keep_message(class: CPLErr::Type, _: CPLErrorNum, message: 
         FAILURE.with_borrow_mut(|first| _ = first.get_or_insert(line));
     } else if class == CPLErr::CE_Warning {
         WARNINGS.with_borrow_mut(|warnings| {
-            if warnings.len() < MOST_WARNINGS && !warnings.contains(&line) {
+            let has_room = warnings.len() < MOST_WARNINGS || servers::retried(&line).is_some();
+            if has_room && !warnings.contains(&line) {
                 warnings.push(line);
             }
         });
@@ -91,7 +92,7 @@ pub(super) fn checked_with_server<T>(calls: impl FnOnce() -> Result<T>) -> Outco
     let outcome = checked(calls);
 
     WARNINGS.with_borrow_mut(|warnings| {
-        let cause = servers::given_up(warnings);
+        let cause = servers::given_up(warnings, || setting(servers::RETRIES_KEY));
         warnings.retain(|warning| servers::retried(warning).is_none());
         cause.map_or(outcome, Err)
     })
@@ -117,13 +118,17 @@ pub(super) fn status(class: CPLErr::Type) -> Result<()> {
     }
 }
 
+/// The value of a configuration option on this thread, if it has one.
+pub(super) fn setting(key: &str) -> Option<String> {
+    let value = config::get_config_option(key, "").ok()?;
+    (!value.is_empty()).then_some(value)
+}
+
 /// Runs calls with configuration options set on this thread, unless the user has set them.
 pub(super) fn with_settings<T>(settings: &Settings, calls: impl FnOnce() -> T) -> T {
-    let is_unset = |key: &str| config::get_config_option(key, "").is_ok_and(|set| set.is_empty());
-
     let mut ours = Vec::new();
     for (key, value) in settings {
-        if is_unset(key) {
+        if setting(key).is_none() {
             config::set_thread_local_config_option(key, value).ok();
             ours.push(key);
         }

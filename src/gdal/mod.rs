@@ -60,6 +60,14 @@ impl Host for Gdal {
         virtual_files::stamp(name)
     }
 
+    fn forget(&self, name: &Path) -> Outcome<()> {
+        virtual_files::forget(name)
+    }
+
+    fn setting(&self, key: &str) -> Option<String> {
+        guard::setting(key)
+    }
+
     fn describe_crs(&self, definition: &str) -> Outcome<String> {
         let system = self.systems.parse(definition)?;
         self.systems.describe(system)

@@ -61,14 +61,28 @@ pub(super) fn stamp(name: &Path) -> Outcome<Stamp> {
     })
 }
 
-fn from_server(name: &Path) -> Outcome<Stamp> {
+/// The name of a file on a server in GDAL's virtual file system.
+fn virtual_name(name: &Path) -> Outcome<CString> {
     let name = name.to_string_lossy();
     let prefix = if name.starts_with("/vsi") {
         ""
     } else {
         "/vsicurl/"
     };
-    let name = CString::new(format!("{prefix}{name}")).map_err(|cause| cause.to_string())?;
+
+    CString::new(format!("{prefix}{name}")).map_err(|cause| cause.to_string())
+}
+
+pub(super) fn forget(name: &Path) -> Outcome<()> {
+    let name = virtual_name(name)?;
+
+    // SAFETY: the string is terminated.
+    silently(|| unsafe { gdal_sys::VSICurlPartialClearCache(name.as_ptr()) });
+    Ok(())
+}
+
+fn from_server(name: &Path) -> Outcome<Stamp> {
+    let name = virtual_name(name)?;
 
     // SAFETY: the strings are terminated. The list is ours, owns the values that are copied, and is
     // freed once.

@@ -50,6 +50,12 @@ pub(crate) trait Host: Send + Sync {
     /// Looks up a file that is in an archive or on a server.
     fn stamp(&self, name: &Path) -> Outcome<Stamp>;
 
+    /// Drops whatever the host has cached of a file on a server.
+    fn forget(&self, name: &Path) -> Outcome<()>;
+
+    /// Gives the value of one of GDAL's configuration options, if the user has set it.
+    fn setting(&self, key: &str) -> Option<String>;
+
     /// Gives the PROJJSON of a CRS in any form, such as `EPSG:4326` or WKT.
     fn describe_crs(&self, definition: &str) -> Outcome<String>;
 
@@ -92,7 +98,7 @@ impl dyn Host {
     pub fn insisting<T>(&self, calls: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         let outcome = calls();
         let warnings = self.take_warnings();
-        if let Some(cause) = servers::given_up(&warnings) {
+        if let Some(cause) = servers::given_up(&warnings, || self.setting(servers::RETRIES_KEY)) {
             return Err(cause);
         }
 

@@ -44,8 +44,8 @@ pub(crate) struct Inputs {
     watched: Vec<(PathBuf, Option<String>)>,
     /// Those that are mapped, each with a flag that is set if that fails.
     mapped: Vec<(PathBuf, Arc<AtomicBool>)>,
-    /// Those that are on a server, each with its version from the start.
-    pub served: Vec<(PathBuf, String)>,
+    /// For those on servers, the checks that fail if one has been replaced.
+    pub served: Vec<Arc<dyn Fn() -> Result<()> + Send + Sync>>,
 }
 
 impl Inputs {
@@ -135,7 +135,7 @@ impl Inputs {
                 file.display()
             );
         }
-        Ok(())
+        self.served.iter().try_for_each(|check| check())
     }
 }
 

@@ -28,7 +28,7 @@ class Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Range", f"bytes {first}-{last}/{size}")
         self.send_header("Accept-Ranges", "bytes")
         self.send_header("Content-Length", last + 1 - first)
-        self.send_header("ETag", f'"{size}-{server.version}"')
+        self.send_header("ETag", f'"{size}-{server.versions.get(file.name, server.version)}"')
         self.end_headers()
         if self.command == "GET":
             server.sent += last + 1 - first
@@ -49,6 +49,8 @@ class Server(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.folder, self.address = Path(folder).resolve(), f"http://127.0.0.1:{self.server_port}"
         self.asked, self.closed = [], threading.Event()
+        #: The version of each file that has one of its own.
+        self.versions = {}
         #: Takes the path of a request, and says whether to answer it with 503.
         self.failing = lambda path: False
         threading.Thread(target=self.serve_forever, daemon=True).start()

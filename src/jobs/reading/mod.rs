@@ -10,4 +10,5 @@ mod members;
 pub(crate) mod mesh;
 pub(crate) mod points;
 pub(crate) mod reprojection;
+pub(crate) mod served;
 mod vrt;

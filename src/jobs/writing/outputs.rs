@@ -94,33 +94,10 @@ impl Outputs {
         Ok(())
     }
 
-    /// Fails if a file on a server has been replaced, so that the result may mix two versions.
-    fn check_served_unchanged(&self) -> Result<()> {
-        let is_known = |version: &str| !version.trim().is_empty();
-
-        for (file, before) in self
-            .inputs
-            .served
-            .iter()
-            .filter(|served| is_known(&served.1))
-        {
-            let now = self.host.version(file);
-            if is_known(&now) && now != *before {
-                fail!(
-                    Input,
-                    "{} changed while it was being read; run the job again",
-                    file.display()
-                );
-            }
-        }
-        Ok(())
-    }
-
     /// Puts the outputs in place, unless an input has changed or the job is cancelled at the last.
     pub fn commit(self, job: &Job) -> Result<()> {
         self.host.log_warnings();
         self.inputs.check_unchanged()?;
-        self.check_served_unchanged()?;
 
         let mut ready = Vec::new();
         for output in self.all() {

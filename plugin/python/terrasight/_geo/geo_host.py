@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import tarfile
 import zipfile
@@ -12,7 +13,7 @@ import rasterio.errors
 from rasterio._err import CPLE_BaseError
 
 from .._host import Buffer, Host
-from . import kinds, rasters, systems, virtual_files
+from . import kinds, rasters, servers, systems, virtual_files
 
 
 class GeoHost(Host):
@@ -61,8 +62,20 @@ class GeoHost(Host):
     def read_bytes(self, name: str, offset: int, buffer: Buffer) -> int:
         return virtual_files.read_bytes(name, offset, buffer)
 
-    def stamp(self, name: str) -> dict[str, Any]:
-        return virtual_files.stamp(name)
+    def stamp(self, name: str, settings: list[list[str]]) -> dict[str, Any]:
+        return servers.stamp(name, dict(settings)) or virtual_files.stamp(name)
+
+    def setting(self, key: str) -> str | None:
+        return servers.setting(key)
+
+    def forget(self, name: str) -> None:
+        servers.forget(name)
+
+    def serving(self) -> contextlib.AbstractContextManager[Any]:
+        return servers.listening()
+
+    def take_warnings(self) -> list[str]:
+        return servers.take_retries()
 
 
 @functools.cache

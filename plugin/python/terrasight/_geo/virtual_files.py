@@ -1,4 +1,4 @@
-"""Files in archives and on servers, which rasterio can open but cannot list or look up."""
+"""Files in archives, which rasterio can open but cannot list or look up."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import contextlib
 import gzip
 import os
 import tarfile
-import urllib.request
 import zipfile
 from collections.abc import Iterator
 from pathlib import PurePosixPath
@@ -15,8 +14,6 @@ from typing import IO, Any
 import numpy as np
 
 from .._host import Buffer, Failure
-
-SECONDS_TO_ANSWER = 30
 
 
 def _split(name: str) -> tuple[str, str, str]:
@@ -71,16 +68,5 @@ def read_bytes(name: str, offset: int, buffer: Buffer) -> int:
 
 
 def stamp(name: str) -> dict[str, Any]:
-    address = name.removeprefix("/vsicurl/")
-    if not address.startswith(("http://", "https://")):
-        with _member(name) as file:
-            return {"length": file.seek(0, os.SEEK_END)}
-
-    request = urllib.request.Request(address, method="HEAD")
-    with urllib.request.build_opener().open(request, timeout=SECONDS_TO_ANSWER) as response:
-        length = response.headers.get("Content-Length")
-        return {
-            "length": length and int(length),
-            "etag": response.headers.get("ETag", ""),
-            "modified": response.headers.get("Last-Modified", ""),
-        }
+    with _member(name) as file:
+        return {"length": file.seek(0, os.SEEK_END)}

@@ -73,9 +73,17 @@ class QgisHost(Host):
         buffer.fill(np.frombuffer(content.ljust(buffer.size, b"\0"), np.uint8))
         return len(content)
 
-    def stamp(self, name: str) -> dict[str, Any]:
-        path = name if name.startswith("/vsi") else f"/vsicurl/{name}"
-        found = gdal.GetFileMetadata(path, "HEADERS")
+    def setting(self, key: str) -> str | None:
+        return gdal.GetConfigOption(key)
+
+    def forget(self, name: str) -> None:
+        gdal.VSICurlPartialClearCache(_virtual_name(name))
+
+    def stamp(self, name: str, settings: list[list[str]]) -> dict[str, Any]:
+        path = _virtual_name(name)
+        with gdal_calls.configured(dict(settings)):
+            found = gdal.GetFileMetadata(path, "HEADERS")
+
         if not found:
             if (status := gdal.VSIStatL(path)) is None:
                 raise Failure(f"{name} cannot be found")
@@ -88,6 +96,10 @@ class QgisHost(Host):
             "etag": headers.get("etag", ""),
             "modified": headers.get("last-modified", ""),
         }
+
+
+def _virtual_name(name: str) -> str:
+    return name if name.startswith("/vsi") else f"/vsicurl/{name}"
 
 
 def _goes_by(driver: Any, path: str) -> bool:

@@ -12,6 +12,7 @@ use crate::host::{BandFacts, Outcome, RasterFacts, RasterFile, SharedHost, is_re
 use crate::inputs::Inputs;
 use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Input;
+use crate::jobs::reading::served::Served;
 use crate::jobs::reading::{archive, ascii_grid, members};
 use crate::runtime::Job;
 use crate::terrain::{
@@ -38,6 +39,7 @@ impl HeightFile {
     /// Opens the ground or, with a `kind`, a layer on it.
     pub fn open(host: &SharedHost, input: &Input, kind: Option<LayerKind>) -> Result<Self> {
         let role = kind.map_or("terrain", LayerKind::name);
+        let mut served = Served::new(host, &by_ranges(&input.path))?;
         let raster = open_raster(host, &input.path, role)?;
         let facts = raster.facts();
 
@@ -59,9 +61,12 @@ impl HeightFile {
             sources.units = members::source_units(host, file);
         }
         inputs.watch();
-        if let Some(file) = facts.file.as_deref().filter(|file| is_remote(file)) {
-            inputs.served.push((file.into(), host.version(file)));
-        }
+        served.add_members(&*raster, &sources.files)?;
+        let served = Arc::new(served);
+        let watched = served.clone();
+        inputs
+            .served
+            .push(Arc::new(move || watched.check_unchanged()));
 
         warn_of_own_result(facts, role);
         let alpha = alpha_band(facts, band_number);
@@ -91,7 +96,15 @@ impl HeightFile {
         }
         grid.crs.to_lon_lat = crs.as_ref().and_then(|crs| crs.inverse(&**host));
 
-        let reader = Arc::new(Reader::new(host, raster, band_number, &band, alpha, sample));
+        let reader = Arc::new(Reader::new(
+            host,
+            raster,
+            band_number,
+            &band,
+            alpha,
+            sample,
+            served,
+        ));
         if let (Some(flat), Some(file)) = (&reader.flat, &reader.raster.facts().file) {
             inputs.watch_map(file, flat.failed.clone());
         }
@@ -218,15 +231,25 @@ fn cannot_open(role: &str, name: &str, cause: &str) -> Error {
     Error::Input(format!("cannot open the {role} {name}: {cause}"))
 }
 
-/// Opens a raster. GDAL would download all of one at a plain address, so it is first asked to read ranges.
-fn open_by_ranges(host: &SharedHost, path: &Path) -> Outcome<Box<dyn RasterFile>> {
-    let open = |name: &Path| host.open_raster(name, SERVER_SETTINGS);
+/// The name under which GDAL reads ranges of a file. It would download all of one at a plain address.
+fn by_ranges(path: &Path) -> PathBuf {
     let text = path.to_string_lossy();
 
     if text.starts_with("http://") || text.starts_with("https://") {
-        open(format!("/vsicurl/{text}").as_ref()).or_else(|_| open(path))
+        format!("/vsicurl/{text}").into()
     } else {
-        open(path)
+        path.into()
+    }
+}
+
+/// Opens a raster, by ranges if its server allows.
+fn open_by_ranges(host: &SharedHost, path: &Path) -> Outcome<Box<dyn RasterFile>> {
+    let open = |name: &Path| host.open_raster(name, SERVER_SETTINGS);
+    let ranged = by_ranges(path);
+
+    match open(&ranged) {
+        Err(_) if ranged != path => open(path),
+        outcome => outcome,
     }
 }
 

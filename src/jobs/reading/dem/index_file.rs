@@ -6,13 +6,11 @@ use super::reader::Reader;
 use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{NumberType, RasterFacts, SharedHost, WindowRequest, extension, is_remote};
 use crate::inputs::stamps;
+use crate::jobs::reading::served::versions;
 use crate::terrain::{Entry, Origin, StoredIndex, VERSION_KEY, Window, warn_of_index};
 
 /// The name under which an index records the values that a user has marked as voids in the host.
 const VOID_RANGES: &str = "the layer's nodata";
-
-/// The most requests that a server gets at once.
-const CONNECTIONS: usize = 32;
 
 /// The usual place of the index of a terrain, if that terrain is a file.
 pub(super) fn beside(terrain: &Path) -> Option<PathBuf> {
@@ -72,27 +70,6 @@ pub(super) fn open(host: &SharedHost, path: &Path, is_named: bool) -> Option<Sto
         metadata,
         size,
         read: Box::new(read),
-    })
-}
-
-/// The version of each file that is on a server. A mosaic has many, so several are asked at once if
-/// the host `allows_threads`.
-fn versions(host: &SharedHost, files: &[PathBuf], allows_threads: bool) -> Vec<Option<String>> {
-    let ask = |files: &[PathBuf]| {
-        let version = |file: &PathBuf| is_remote(file).then(|| host.version(file));
-        Vec::from_iter(files.iter().map(version))
-    };
-    if !allows_threads || files.iter().filter(|file| is_remote(file)).count() < 2 {
-        return ask(files);
-    }
-
-    std::thread::scope(|scope| {
-        let shares = files.chunks(files.len().div_ceil(CONNECTIONS));
-        let threads = Vec::from_iter(shares.map(|share| scope.spawn(move || ask(share))));
-        let joined = threads.into_iter().map(|thread| thread.join());
-        joined
-            .flat_map(|found| found.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
     })
 }
 

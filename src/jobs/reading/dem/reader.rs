@@ -8,6 +8,7 @@ use super::storage;
 use crate::error::{Error, Result};
 use crate::host::{BandFacts, Outcome, RasterFile, SharedHost, WindowRequest};
 use crate::jobs::reading::members::missing_source;
+use crate::jobs::reading::served::Served;
 use crate::runtime::Job;
 use crate::terrain::{Flat, SampleType, Window, Windows, unreadable};
 
@@ -29,6 +30,7 @@ pub(super) struct Reader {
     /// Stored values that are voids, from the first of each pair to the second.
     pub void_ranges: Vec<(f64, f64)>,
     host: SharedHost,
+    served: Arc<Served>,
     has_mask: bool,
     /// The band that is 0 on voids, if there is one.
     alpha: Option<usize>,
@@ -72,6 +74,7 @@ impl Reader {
         band: &BandFacts,
         alpha: Option<usize>,
         sample: SampleType,
+        served: Arc<Served>,
     ) -> Self {
         let least = match raster.facts().format.as_str() {
             "VRT" => MOSAIC_BLOCK,
@@ -88,6 +91,7 @@ impl Reader {
             allows_any_order: storage::allows_any_order(raster.facts()),
             void_ranges,
             host: host.clone(),
+            served,
             has_mask: band.has_mask(),
             alpha,
             sample,
@@ -99,6 +103,15 @@ impl Reader {
         let is_mosaic = self.raster.facts().format == "VRT";
         let missing = is_mosaic.then(|| missing_source(&self.host, &*self.raster, window));
         unreadable(self.name(), missing.flatten().unwrap_or(cause))
+    }
+
+    /// Runs a read, and fails if a server has kept failing a request. GDAL may read zeros then.
+    fn insisting<T>(&self, read: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        if self.served.is_any() {
+            self.host.insisting(read)
+        } else {
+            read()
+        }
     }
 
     fn reads_in_parallel(&self) -> bool {
@@ -182,9 +195,13 @@ impl Reader {
             is_final: self.ends_its_blocks(window),
             ..WindowRequest::new(self.band, window, self.sample.into())
         };
-        self.raster
-            .read(&request, bytes)
-            .and_then(|()| self.mark_voids(window, request.size, bytes))
+        self.served.before_reading(window)?;
+
+        let read = || {
+            self.raster.read(&request, bytes)?;
+            self.mark_voids(window, request.size, bytes)
+        };
+        self.insisting(read)
             .map_err(|cause| self.failure(window, cause))
     }
 
@@ -246,7 +263,8 @@ impl Reader {
             self.mark_voids(window, size, bytemuck::cast_slice_mut(&mut values))?;
             Ok(values)
         };
-        read().map_err(|cause| self.failure(window, cause))
+        self.insisting(read)
+            .map_err(|cause| self.failure(window, cause))
     }
 }
 
