@@ -8,6 +8,10 @@ use crate::terrain::{Grid, Terrain, Window};
 const NAMED: usize = 20;
 /// At most this many observers are looked at for what is doubtful about their places.
 const SAMPLED: usize = 64;
+/// The search for seams may examine this many tiles and gaps, which takes about 0.2 s.
+const SEAM_WORK: u64 = 100_000;
+/// It may examine one more for so many cells of each view.
+const CELLS_FOR_SEAM_WORK: u64 = 20_000;
 /// The memory that one observer takes, with its name, its station and its results.
 pub(crate) const OBSERVER_BYTES: u64 = 640;
 
@@ -66,8 +70,8 @@ impl Observers {
             .unwrap_or_else(|| index.to_string())
     }
 
-    /// The least window that has all the terrain that they reach, or the whole grid if none reaches any.
-    pub(crate) fn reach(&self, grid: &Grid, method: &Method) -> Window {
+    /// For each observer that reaches any terrain, the window that has all of that.
+    pub(crate) fn reaches(&self, grid: &Grid, method: &Method) -> Vec<Window> {
         let simplified = method.simplified(grid);
         let reached = |observer| {
             let station = Station::new(&simplified, observer, method).ok()?;
@@ -76,10 +80,14 @@ impl Observers {
         };
 
         let observers = self.list.iter().flat_map(|(_, observer)| observer);
-        let windows = observers.filter_map(reached);
-        windows
-            .reduce(|all, one| all.union(&one))
-            .unwrap_or(grid.window())
+        observers.filter_map(reached).collect()
+    }
+
+    /// The least window that has all the terrain that they reach, or the whole grid if none reaches any.
+    pub(crate) fn reach(&self, grid: &Grid, method: &Method) -> Window {
+        let windows = self.reaches(grid, method).into_iter();
+        let around = windows.reduce(|all, one| all.union(&one));
+        around.unwrap_or(grid.window())
     }
 
     /// The cells of those that are on a grid.
@@ -203,7 +211,8 @@ impl Observers {
 }
 
 /// Warns once if any of a sample of the stations sees across a wide void, and if most of their targets are under cover.
-pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
+/// It says whether it warned of a void.
+pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<bool> {
     let few = stations
         .iter()
         .step_by(stations.len().div_ceil(16).max(1))
@@ -221,9 +230,30 @@ pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
     for Placed { place, .. } in sample {
         let view = place.view_on(terrain, Output::Visible)?;
         most_missing = most_missing.max(cautions::share_beyond(&terrain.grid, &view));
-        has_warned = has_warned || cautions::warn_of_voids(terrain, &view)?;
+        has_warned = has_warned || cautions::warn_of_wide_void(terrain, &view)?;
     }
     cautions::tell_of_missing_terrain(most_missing);
+    Ok(has_warned)
+}
+
+/// Warns once if any station sees through a seam. Where many observers face many voids, some are
+/// passed over, so that the search stays a small part of the job. It runs after their viewsheds.
+pub(super) fn warn_of_seams(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
+    if !terrain.has_voids {
+        return Ok(());
+    }
+
+    let mut allowed = SEAM_WORK;
+    let mut work = 0;
+
+    for Placed { place, .. } in stations {
+        let view = place.view_on(terrain, Output::Visible)?;
+        allowed += view.window.cells() as u64 / CELLS_FOR_SEAM_WORK;
+
+        if work < allowed && cautions::warn_of_seam(terrain, &view, &mut work)? {
+            break;
+        }
+    }
     Ok(())
 }
 

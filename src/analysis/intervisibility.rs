@@ -10,10 +10,13 @@ use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::target::{Elevation, warn_of_idle_eyes};
 use crate::sight::{Algorithm, Method, Observer, Output, Position, Sight, Station, View, cautions};
-use crate::terrain::{Grid, Terrain, Window};
+use crate::terrain::{BLOCK_SIDE, Focus, Grid, Terrain, VAST_CELLS, Window};
 
 /// Pairs that are computed before they are handed over.
 const BATCH: usize = 1 << 15;
+
+/// The cells beside a line that bear on it.
+const RIM: i64 = 4;
 
 named_enum! {
     /// The pairs that get a record.
@@ -151,7 +154,7 @@ impl Terrain<'_> {
             are_mutual: targets.is_none(),
             pairs: options.pairs,
         };
-        let (mut first, mut warned) = (0, !self.has_gaps);
+        let (mut first, mut warned) = (0, !self.has_voids);
         while first < stations.len() {
             let (mut end, mut pairs) = (first, 0);
             while end < stations.len() && pairs < BATCH {
@@ -170,7 +173,7 @@ impl Terrain<'_> {
                     })?;
             for (placed, links) in group.iter().zip(&links) {
                 warned = warned
-                    || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?);
+                    || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?)?;
                 links.iter().try_for_each(&mut keep)?;
             }
             first = end;
@@ -237,12 +240,19 @@ impl Terrain<'_> {
         })
     }
 
-    fn warn_of_voids_on(&self, links: &[Link], view: &View) -> bool {
-        let mut seen = links
-            .iter()
-            .filter(|link| link.sight.visible && link.sight.within_limits)
-            .map(|link| link.cells[1]);
-        seen.any(|cell| cautions::warn_of_void_before(self, view, view.outlook.offset(cell)))
+    /// Warns if a visible link crosses a wide void or passes through a seam, and says whether it did.
+    fn warn_of_voids_on(&self, links: &[Link], view: &View) -> Result<bool> {
+        let is_seen = |link: &&Link| link.sight.visible && link.sight.within_limits;
+
+        for link in links.iter().filter(is_seen) {
+            let target = view.outlook.offset(link.cells[1]);
+            if (self.has_gaps && cautions::warn_of_void_before(self, view, target))
+                || cautions::warn_of_seam_before(self, view, target.into(), link.target_height)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 
@@ -291,6 +301,74 @@ impl LinkOptions {
         }
     }
 
+    /// The parts of a vast terrain that the links pass over, unless those are much of it.
+    pub(crate) fn focus(
+        &self,
+        grid: &Grid,
+        observers: &Observers,
+        targets: &Observers,
+    ) -> Option<Focus> {
+        if grid.window().cells() < VAST_CELLS {
+            return None;
+        }
+        if self.pairs != Pairs::All
+            && let Some(focus) = Focus::on(grid, observers.reaches(grid, &self.method))
+        {
+            return Some(focus);
+        }
+
+        // A line is a few blocks long at least, so this many could not leave most blocks out.
+        let starts = observers.cells_on(grid);
+        let ends = &targets.cells_on(grid);
+        if starts.len() * ends.len() > grid.window().cells() / BLOCK_SIDE.pow(2) {
+            return None;
+        }
+
+        let lines = starts
+            .into_iter()
+            .flat_map(|start| ends.iter().map(move |&end| (start, end)));
+        Focus::on(
+            grid,
+            lines.flat_map(|(start, end)| windows_along(grid, start, end)),
+        )
+    }
+
+    /// The part of the terrain that any link may pass over.
+    pub(crate) fn window(&self, grid: &Grid, observers: &Observers, targets: &Observers) -> Window {
+        let whole = grid.window();
+        let is_in_space = self.method.is_in_space();
+        // On a grid that goes round the planet, a line may leave at one side and enter at the other.
+        if grid.period().is_some() || (is_in_space && whole.cells() < VAST_CELLS) {
+            return whole;
+        }
+
+        let points = observers.list.iter().chain(&targets.list);
+        let cells = points.filter_map(|(_, point)| point.as_ref().ok()?.position.cell(grid).ok());
+        let spans = cells.map(|(row, col)| [(row - RIM, row + RIM), (col - RIM, col + RIM)]);
+        let around = spans.reduce(|a, b| [0, 1].map(|i| (a[i].0.min(b[i].0), a[i].1.max(b[i].1))));
+        let between = around
+            .and_then(|[rows, cols]| whole.clip(rows, cols))
+            .unwrap_or(whole);
+        if !is_in_space {
+            return between;
+        }
+
+        // A line that is straight in space bows on the grid, which each observer's view allows for.
+        let ends = targets.cells_on(grid);
+        let bowed = |observer| {
+            let station = self.station(grid, observer, &ends).ok()?;
+            Some(
+                View::plan(grid, &station, Output::HeightNeeded)
+                    .ok()?
+                    .extent,
+            )
+        };
+        let placed = observers.list.iter().flat_map(|(_, observer)| observer);
+        placed
+            .filter_map(bowed)
+            .fold(between, |all, one| all.union(&one))
+    }
+
     /// A number that the records do not exceed, as far as that is known without heights.
     pub(crate) fn most_records(
         &self,
@@ -315,6 +393,21 @@ impl LinkOptions {
             .map(|&window| neighbours.count(window) as u64)
             .sum()
     }
+}
+
+/// Small windows that together hold the straight line between two cells.
+fn windows_along(grid: &Grid, start: (i64, i64), end: (i64, i64)) -> impl Iterator<Item = Window> {
+    const STEP: i64 = 64;
+
+    let length = (end.0 - start.0).abs().max((end.1 - start.1).abs());
+    let steps = length / STEP + 1;
+
+    (0..=steps).filter_map(move |step| {
+        let row = start.0 + (end.0 - start.0) * step / steps;
+        let col = start.1 + (end.1 - start.1) * step / steps;
+        grid.window()
+            .clip((row - STEP, row + STEP), (col - STEP, col + STEP))
+    })
 }
 
 /// The median of the rows of some windows.

@@ -2,12 +2,12 @@
 //! budget, and the observers, tables and answers the other half.
 
 use super::cumulative::{Cumulative, CumulativeOutput};
-use super::siting::{self, Goal};
+use super::siting::{self, Goal, Wanted};
 use super::{accuracy, intervisibility};
 use crate::error::Result;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
-use crate::terrain::{Grid, Needs, Stored, Window};
+use crate::terrain::{Grid, Needs, Stored};
 
 /// An analysis, as far as it decides the memory taken.
 #[derive(Clone, Copy)]
@@ -15,11 +15,11 @@ pub(crate) enum Analysis<'a> {
     Cumulative(CumulativeOutput),
     Pairs,
     Skyline,
-    /// Without `like`, the candidates are given. `wanted` is the window around the area to be seen.
+    /// Without `like`, the candidates are given.
     Sites {
         goal: Goal,
         like: Option<&'a Observer>,
-        wanted: Window,
+        wanted: Wanted<'a>,
     },
     Study(&'a Observer),
 }
@@ -56,7 +56,7 @@ impl Demand<'_> {
                 grid,
                 goal,
                 like.map(|like| (like, self.heights.fields > 1)),
-                wanted,
+                &wanted,
                 self.points,
                 self.method,
                 job,

@@ -21,7 +21,7 @@ pub use cumulative::{CumulativeCell, CumulativeOutput, CumulativeSummary, NO_COU
 pub(crate) use fields::{Choice, Fields, Purpose};
 pub use intervisibility::{Link, LinkOptions, Pairs};
 pub(crate) use memory::{Analysis, Demand};
-pub(crate) use siting::extent;
+pub(crate) use siting::{AreaTest, Wanted, extent};
 pub use siting::{Candidates, Goal, Site, Siting};
 pub use skyline::SkylinePoint;
 pub(crate) use skyline::skyline_window;

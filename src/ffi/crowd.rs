@@ -12,7 +12,7 @@ use super::options::{
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
-use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link, extent};
+use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link, Wanted, extent};
 use crate::error::fail;
 use crate::runtime::Job;
 use crate::sight::cautions;
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn terrasight_check_memory(
         let sites = Analysis::Sites {
             goal,
             like: like.as_ref(),
-            wanted: extent(&grid, area),
+            wanted: Wanted::within(extent(&grid, area)),
         };
         let analyses = [
             Analysis::Pairs,

@@ -23,7 +23,7 @@ use crate::jobs::reading::reprojection::Reprojection;
 use crate::jobs::request::Command;
 use crate::runtime::{Job, Run};
 use crate::sight::Position;
-use crate::terrain::{Cover, Grid, Layer, SampleType, Source, Window};
+use crate::terrain::{BLOCK_SIDE, Cover, Grid, Layer, SampleType, Source, Window};
 
 /// A terrain that has been opened by the command's rules. Since API level 3.
 pub struct terrasight_source {
@@ -65,6 +65,7 @@ impl terrasight_source {
             read: &mut |window, bytes, job| file.read(window, bytes, job),
             access,
             cover,
+            focus: None,
         })?;
         file.inputs.check_unchanged()?;
         Ok(outcome)
@@ -315,7 +316,12 @@ pub unsafe extern "C" fn terrasight_area_read(
 
         let path = text(file, "file")?.unwrap_or_default();
         let area = Area::read(path.as_ref(), place.frame(), &mut Inputs::default())?;
-        cells.copy_from_slice(&area.mask(&place.grid));
+        let slices = place.grid.window().slices(BLOCK_SIDE);
+        for (slice, cells) in slices.zip(cells.chunks_mut(BLOCK_SIDE * place.grid.cols)) {
+            for (cell, is_in_area) in cells.iter_mut().zip(area.holds(slice)) {
+                *cell = is_in_area.into();
+            }
+        }
         Ok(())
     })
 }

@@ -26,10 +26,7 @@ use crate::host::{Shape, SharedHost};
 use crate::pictures::Legend;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Position};
-use crate::terrain::Window;
-
-/// On a terrain with fewer cells than this, cropping saves no time worth a message.
-const LARGE: usize = 1 << 24;
+use crate::terrain::{VAST_CELLS, Window};
 
 /// What a cumulative viewshed is of, and where it goes.
 pub(crate) struct CumulativeJob<'a> {
@@ -130,7 +127,7 @@ impl CumulativeJob<'_> {
     /// The part of the terrain that is read and written.
     fn window(&self, dem: &Dem, observers: &Observers) -> Window {
         let whole = dem.grid.window();
-        if !self.crop && whole.cells() < LARGE {
+        if !self.crop && whole.cells() < VAST_CELLS {
             return whole;
         }
 

@@ -19,10 +19,7 @@ use crate::inputs::Inputs;
 use crate::pictures::{SEEN, profile};
 use crate::runtime::{Job, Run};
 use crate::sight::Sight;
-use crate::terrain::{Terrain, Window};
-
-/// The cells beside a line that bear on it.
-const RIM: i64 = 4;
+use crate::terrain::{Terrain, VAST_CELLS, Window};
 
 /// Pairs past this many are not drawn.
 const DRAWN_LINKS: usize = 100_000;
@@ -94,6 +91,9 @@ impl LinksJob<'_> {
         let mut inputs = dem.inputs.clone();
         let ends = self.read_ends(dem, &mut inputs, run)?;
         let window = self.window(dem, &ends);
+        let focus = self
+            .options
+            .focus(&dem.grid, &ends.observers.observers, &ends.far().observers);
 
         let files: Vec<_> = [&ends.observers].into_iter().chain(&ends.targets).collect();
         let load = Load {
@@ -121,7 +121,7 @@ impl LinksJob<'_> {
                 &link.points,
             )
         };
-        let terrain = dem.load(window, run)?;
+        let terrain = dem.load_focused(window, focus.as_ref(), run)?;
         let targets = ends.targets.as_ref().map(|loaded| &loaded.observers);
         terrain.links(&ends.observers.observers, targets, self.options, keep, run)?;
         writer.finish()?;
@@ -133,29 +133,16 @@ impl LinksJob<'_> {
         Ok((tally.records, tally.visible))
     }
 
-    /// The part of the terrain that is read: that between the points, unless more is needed or drawn.
+    /// The part of the terrain that is loaded and drawn. A preview shows all of a terrain that is
+    /// not vast.
     fn window(&self, dem: &Dem, ends: &Ends) -> Window {
         let whole = dem.grid.window();
-        // A line that is straight in space bows, and one on a grid that goes round the planet may wrap.
-        let may_stray = self.options.method.is_in_space() || dem.grid.period().is_some();
-        if may_stray || self.destination.preview.is_some() {
+        if self.destination.preview.is_some() && whole.cells() < VAST_CELLS {
             return whole;
         }
 
-        let points = ends
-            .observers
-            .observers
-            .list
-            .iter()
-            .chain(&ends.far().observers.list);
-        let cells =
-            points.filter_map(|(_, point)| point.as_ref().ok()?.position.cell(&dem.grid).ok());
-        let spans = cells.map(|(row, col)| [(row - RIM, row + RIM), (col - RIM, col + RIM)]);
-        let around = spans.reduce(|a, b| [0, 1].map(|i| (a[i].0.min(b[i].0), a[i].1.max(b[i].1))));
-
-        around
-            .and_then(|[rows, cols]| whole.clip(rows, cols))
-            .unwrap_or(whole)
+        self.options
+            .window(&dem.grid, &ends.observers.observers, &ends.far().observers)
     }
 
     fn read_ends(&self, dem: &Dem, inputs: &mut Inputs, run: &Run) -> Result<Ends> {
@@ -253,7 +240,7 @@ impl LinksJob<'_> {
             );
         }
 
-        let mut map = preview::base_map(dem, terrain, dem.grid.window())?;
+        let mut map = preview::base_map(dem, terrain, self.window(dem, ends))?;
         map.lines(tally.lines.iter().copied(), SEEN, "visible");
         let cells: Vec<_> = tally.cells.iter().copied().collect();
         map.png(&cells, "observer or target")

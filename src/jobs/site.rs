@@ -7,18 +7,18 @@ use super::plan::{Load, plan};
 use super::prepare::with_index;
 use super::preview;
 use super::reading::area::Area;
-use super::reading::dem::Dem;
+use super::reading::dem::{Dem, KnownCells};
 use super::reading::points::{self, Loaded};
 use super::writing::outputs::Outputs;
 use super::writing::table::{self, Column, TableWriter};
-use crate::analysis::{Analysis, Candidates, Goal, Purpose, Site, Siting};
+use crate::analysis::{Analysis, AreaTest, Candidates, Goal, Purpose, Site, Siting, Wanted};
 use crate::error::Result;
 use crate::host::Value::{Real, Text, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::pictures::{Overlay, SEEN};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
-use crate::terrain::Terrain;
+use crate::terrain::{Focus, Grid, MAX_SIDE, Plane, Terrain, VAST_CELLS, Window};
 
 const NOT_SEEN: [u8; 3] = [120, 150, 215];
 
@@ -59,6 +59,20 @@ fn record(rank: i64, site: Option<&Site>, candidates: Option<&Loaded>) -> Vec<Co
     columns
 }
 
+/// A window with the cells around it that a tower within `radius` of it may see. Those rank the
+/// places for towers, which stand no further from the window than it is wide.
+fn widened(grid: &Grid, window: Window, radius: f64) -> Window {
+    let ((top, bottom), (left, right)) = window.offsets((0, 0));
+    let (rows, cols) = Plane::local(grid, (top, left)).reach(radius);
+
+    let reach = rows.max(cols).min(MAX_SIDE as f64) as i64;
+    let rim = reach + reach.min(window.rows.max(window.cols) as i64);
+    let around = grid
+        .window()
+        .clip((top - rim, bottom + rim), (left - rim, right + rim));
+    around.unwrap_or(window)
+}
+
 impl SitingJob<'_> {
     pub fn run(&self, host: &SharedHost, input: &Input, run: &Run) -> Result<Siting> {
         self.method.check()?;
@@ -87,7 +101,15 @@ impl SitingJob<'_> {
             Some(path) => Some(Area::read(path, frame, &mut inputs)?),
             None => None,
         };
-        let wanted = area.as_ref().map_or(window, |area| area.around(&dem.grid));
+        let known = dem.ground.known_cells()?;
+        let focus = self.focus(dem, candidates, area.as_ref(), &known);
+        let in_area = area.as_ref().map(|area| |window| area.holds(window));
+        let wanted = Wanted {
+            around: area.as_ref().map_or(window, |area| area.around(&dem.grid)),
+            area: in_area.as_ref().map(|in_area| in_area as &AreaTest),
+            focus: focus.as_ref(),
+            is_all_ground_beyond_focus: focus.is_some() && area.is_none() && known.is_rest_ground,
+        };
 
         let goal = self.goal;
         let load = Load {
@@ -112,36 +134,88 @@ impl SitingJob<'_> {
             Shape::Point,
         )?;
 
-        let terrain = dem.load(window, run)?;
+        let terrain = dem.load_focused(window, wanted.focus, run)?;
         let job = &Job::new(run)?;
-        let mask = area.map(|area| area.mask(&dem.grid));
-        let siting =
-            terrain.choose_sites(candidates, goal, mask.as_deref(), wanted, self.method, job)?;
+        let siting = terrain.choose_sites(candidates, goal, &wanted, self.method, job)?;
 
         for (rank, site) in (1..).zip(&siting.sites) {
             writer.write(&record(rank, Some(site), loaded), &[site.point])?;
         }
         writer.finish()?;
         if let Some(staged) = &outputs.preview {
-            staged.write(&self.picture(dem, &terrain, &siting)?)?;
+            staged.write(&self.picture(dem, &terrain, wanted.focus, &siting)?)?;
         }
 
         outputs.commit(job)?;
         Ok(siting)
     }
 
-    /// The memory of the area's mask and of the table.
+    /// The parts of a vast terrain that have to be read, unless those are much of it.
+    fn focus(
+        &self,
+        dem: &Dem,
+        candidates: Candidates,
+        area: Option<&Area>,
+        known: &KnownCells,
+    ) -> Option<Focus> {
+        let grid = &dem.grid;
+        if grid.window().cells() < VAST_CELLS {
+            return None;
+        }
+
+        // Without an area, the coverage is a share of all ground, so every void has to be found.
+        let mut windows = match area {
+            Some(area) => area.windows().collect(),
+            None => known.doubtful.clone(),
+        };
+
+        match candidates {
+            Candidates::Given(observers) => {
+                let reaches = observers.reaches(grid, self.method);
+                let is_little_in_reach = Focus::on(grid, reaches.iter().copied()).is_some();
+                windows.extend(reaches);
+
+                let focus = Focus::on(grid, windows);
+                if focus.is_none() && is_little_in_reach && area.is_none() {
+                    log::info!(
+                        "the candidates reach little of the terrain, but all of it is read, since the coverage \
+                         is a share of all ground; to read less, give the area to be seen"
+                    );
+                }
+                focus
+            }
+            // Then a tower may stand anywhere.
+            Candidates::Best(_) if area.is_none() && known.is_rest_ground => None,
+            Candidates::Best(like) => {
+                let radius = like.limits.max_distance.unwrap_or(f64::INFINITY);
+                Focus::on(
+                    grid,
+                    windows
+                        .into_iter()
+                        .map(|window| widened(grid, window, radius)),
+                )
+            }
+        }
+    }
+
+    /// The memory of the table.
     fn held_bytes(&self, dem: &Dem) -> Result<u64> {
-        let mask = self.area.map_or(0, |_| dem.grid.window().cells() as u64);
         let records = match self.goal {
             Goal::Towers(count) => count as u64,
             _ => 0,
         };
-        Ok(mask + table::memory(dem.frame().host, self.destination, records)?)
+        table::memory(dem.frame().host, self.destination, records)
     }
 
-    fn picture(&self, dem: &Dem, terrain: &Terrain, siting: &Siting) -> Result<Vec<u8>> {
-        let mut map = preview::base_map(dem, terrain, dem.grid.window())?;
+    fn picture(
+        &self,
+        dem: &Dem,
+        terrain: &Terrain,
+        focus: Option<&Focus>,
+        siting: &Siting,
+    ) -> Result<Vec<u8>> {
+        let in_focus = focus.and_then(|focus| focus.windows().reduce(|all, one| all.union(&one)));
+        let mut map = preview::base_map(dem, terrain, in_focus.unwrap_or(dem.grid.window()))?;
 
         let value = |(row, col)| siting.sees(row, col).map_or(f64::NAN, f64::from);
         let values: Vec<_> = map.cells().map(value).collect();

@@ -1,7 +1,7 @@
 //! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
 //! it is said once. They run on the calling thread.
 
-use super::seams::seen_through_void;
+use super::seams::SeamSearch;
 use super::{Eye, Footing, GRAZE, Mark, Offset, Position, View};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
@@ -229,28 +229,38 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
 
 /// Warns if a view reaches ground across a wide void, or through a narrow one.
 pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
+    Ok(warn_of_wide_void(terrain, view)? || warn_of_seam(terrain, view, &mut 0)?)
+}
+
+/// Warns if a view reaches ground through a narrow void. It adds the tiles and the gaps that it
+/// examines to `work`.
+pub(crate) fn warn_of_seam(terrain: &Terrain, view: &View, work: &mut u64) -> Result<bool> {
     if !view.rules.is_true_to_ground() {
         return Ok(false);
     }
-    Ok(warn_of_wide_void(terrain, view)? || warn_of_seam(terrain, view)?)
-}
 
-fn warn_of_seam(terrain: &Terrain, view: &View) -> Result<bool> {
-    let Some(target) = seen_through_void(terrain, view)? else {
+    let mut search = SeamSearch::new(terrain, view);
+    let found = search.run()?;
+    *work += search.work;
+    let Some(target) = found else {
         return Ok(false);
     };
 
+    say_seen_through_void(terrain, view, target);
+    Ok(true)
+}
+
+fn say_seen_through_void(terrain: &Terrain, view: &View, target: Offset) {
     let (x, y) = view.on_map(&terrain.grid, Mark::from(target).point());
     log::warn!(
         "ground such as {x},{y} is seen through a void (nodata) in higher ground, and a void hides nothing; \
          fill the voids, as with gdal_fillnodata"
     );
-    Ok(true)
 }
 
-/// It follows a sample of lines, and only where a wide void could be.
-fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> {
-    if !(terrain.has_gaps || is_on_void(terrain, view)?) {
+/// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where a wide void could be.
+pub(crate) fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> {
+    if !view.rules.is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
         return Ok(false);
     }
     let (rows, cols) = view.window.offsets(view.cell);
@@ -266,6 +276,20 @@ fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> {
         }
     }
     Ok(false)
+}
+
+/// Warns if the line to a visible target passes through a narrow void in higher ground.
+pub(crate) fn warn_of_seam_before(
+    terrain: &Terrain,
+    view: &View,
+    target: Mark,
+    height: f64,
+) -> Result<bool> {
+    let is_through_gap = SeamSearch::new(terrain, view).is_through_gap(target, height)?;
+    if is_through_gap {
+        say_seen_through_void(terrain, view, target.offset);
+    }
+    Ok(is_through_gap)
 }
 
 /// Warns if the line to a visible target crosses a wide void.

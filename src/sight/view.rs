@@ -63,6 +63,27 @@ impl View {
             .map(|()| line)
     }
 
+    /// Whether the eye sees a point at an altitude above the centre of a cell, which may be a void.
+    pub fn sees_point(&self, terrain: &Terrain, offset: Offset, altitude: f64) -> Result<bool> {
+        let squared = self.distances.squared(offset.0, offset.1);
+        let mut line = SightLine {
+            found: Sighting {
+                ground: altitude,
+                rise: self.rules.rise(self, altitude, squared),
+                needed: f64::NEG_INFINITY,
+                visible: true,
+            },
+            target_height: 0.0,
+            blocked_at: None,
+            obstruction: None,
+            fraction: (0.0, 0.0),
+            thorough: false,
+        };
+
+        self.rules.search(terrain, self, offset, &mut line)?;
+        Ok(line.found.visible)
+    }
+
     /// A line to a target that is no void, before it has met any obstacle but the target's own cover.
     pub fn aim(
         &self,

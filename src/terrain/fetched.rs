@@ -1,6 +1,7 @@
 //! Heights that stay in their source. A part is read when it is first needed, and checked against the maxima.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
@@ -9,7 +10,7 @@ use super::maxima::Maxima;
 use super::scan::Tiles;
 use super::turns::Turns;
 use super::windows::{Chunks, Windows};
-use super::{Budget, Pages, Paging, Window};
+use super::{Budget, Focus, Pages, Paging, Window};
 use crate::error::{Result, fail};
 use crate::runtime::{InstructionSet, Job};
 
@@ -19,7 +20,11 @@ const SURVEYED: usize = 512 << 10;
 pub(super) struct Fetched {
     source: Arc<dyn Windows>,
     /// The name of the index that the maxima are from, if they were not found by reading everything.
-    pub index: Option<String>,
+    index: Option<String>,
+    /// Whether the maxima were had without reading everything: from an index, or within a focus.
+    pub is_on_demand: bool,
+    /// The pages that have ever been read.
+    read_pages: Mutex<HashSet<usize>>,
     paging: Paging,
     chunks: Chunks,
     held: Held,
@@ -33,11 +38,13 @@ enum Held {
     Some(Pages<Vec<u8>>),
 }
 
-/// Finds the maxima in one pass on all threads, and keeps no height.
+/// Finds the maxima in one pass on all threads, and keeps no height. With a `focus`, the tiles
+/// outside it are left unknown.
 pub(super) fn survey(
     source: &dyn Windows,
     encoding: Encoding,
     maxima: &mut Maxima,
+    focus: Option<&Focus>,
     job: &Job,
 ) -> Result<()> {
     let (window, side, size) = (maxima.window, maxima.side(), encoding.sample.size());
@@ -47,10 +54,15 @@ pub(super) fn survey(
         side,
         (rows, (SURVEYED / size / rows).max(1).next_multiple_of(cols)),
     );
+    if focus.is_some() {
+        maxima.fill_with_unknown();
+    }
+
     let maxima = Mutex::new(maxima);
     job.parallel(window.cells() as u64, |meter| {
         chunks
             .all()
+            .filter(|&chunk| focus.is_none_or(|focus| focus.meets(chunk)))
             .par_bridge()
             .try_for_each_init(Vec::new, |bytes, chunk| {
                 let mut tiles = Tiles::all_void(chunk, side);
@@ -96,13 +108,31 @@ impl Fetched {
         let turns = Turns::new(source.needs_calling_thread());
         Self {
             source,
+            is_on_demand: index.is_some(),
             index,
+            read_pages: Mutex::default(),
             paging,
             chunks,
             held,
             turns,
             simd: job.simd,
         }
+    }
+
+    /// Whether the page of a window's first cell has been read, or a page above it or to its left.
+    pub fn has_read(&self, window: Window) -> bool {
+        let row = window.row as i64;
+        let col = window.col as i64;
+        let corner = self.paging.window.clip((row - 1, row), (col - 1, col));
+
+        let read_pages = self.read_pages();
+        let mut pages = self.paging.under(corner.unwrap_or(window));
+        pages.any(|page| read_pages.contains(&page))
+    }
+
+    fn read_pages(&self) -> MutexGuard<'_, HashSet<usize>> {
+        let locked = self.read_pages.lock();
+        locked.unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Its pages, if memory holds only some.
@@ -159,6 +189,9 @@ impl Fetched {
         self.source.read(chunk, &mut bytes)?;
         let heights = Heights::packed(&bytes, chunk, encoding);
         self.check(&heights, maxima)?;
+        if self.is_on_demand {
+            self.read_pages().extend(self.paging.under(chunk));
+        }
         let cut = |page: Window| {
             Vec::from_iter(
                 page.row_range()

@@ -40,9 +40,17 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// Whether its maxima are from an index.
+    /// Whether a part is first read when it is needed, as with an index or a focus.
     pub fn is_indexed(&self) -> bool {
-        matches!(&self.store, Store::Fetched(fetched) if fetched.index.is_some())
+        matches!(&self.store, Store::Fetched(fetched) if fetched.is_on_demand)
+    }
+
+    /// Whether a window, or a cell beside its first corner, has been read from the source.
+    pub fn has_read(&self, window: Window) -> bool {
+        match &self.store {
+            Store::Fetched(fetched) if fetched.is_on_demand => fetched.has_read(window),
+            _ => true,
+        }
     }
 
     /// Whether a window is known to be all void, and would have to be fetched.

@@ -10,12 +10,15 @@ use super::field::{Field, Store};
 use super::heights::{Encoding, Heights};
 use super::maxima::Maxima;
 use super::{
-    Access, Cover, Grid, NewIndex, Origin, Pages, Paging, Sample, SampleType, Terrain, Window,
-    Windows,
+    Access, Cover, Focus, Grid, NewIndex, Origin, Pages, Paging, Sample, SampleType, Terrain,
+    Window, Windows,
 };
 use super::{Budget, Needs, Stored};
 use crate::error::Result;
 use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
+
+/// With a focus, tiles are at least `1 << FOCUSED_SHIFT` cells wide, since most stay unknown.
+const FOCUSED_SHIFT: u32 = 6;
 
 /// Fills a buffer with the stored heights of a window, and reports its progress to the job.
 pub(crate) type Read<'a> = dyn FnMut(Window, &mut [u8], &Job) -> Result<()> + 'a;
@@ -28,6 +31,8 @@ pub(crate) struct Source<'a> {
     pub access: Access,
     /// What stands on it.
     pub cover: Option<&'a Cover<'a>>,
+    /// The only parts that are worth scanning, if windows of it can be read at any time.
+    pub focus: Option<&'a Focus>,
 }
 
 impl<'a> Source<'a> {
@@ -38,6 +43,7 @@ impl<'a> Source<'a> {
             read,
             access: Access::default(),
             cover: None,
+            focus: None,
         }
     }
 
@@ -130,6 +136,10 @@ impl Terrain<'static> {
             source.stored(window),
             1.0 / source.stored(window).fields as f64,
         );
+        let mut budget = budget;
+        if source.focus.is_some() && source.access.windows.is_some() {
+            budget.maxima_shift = budget.maxima_shift.max(FOCUSED_SHIFT);
+        }
         let ground = Field::load(
             source,
             stored.window,
@@ -140,7 +150,7 @@ impl Terrain<'static> {
         source
             .cover
             .map_or(Ok(()), |cover| {
-                terrain.put_on(cover, stored, budget, &job.stage(share, 1.0))
+                terrain.put_on(cover, stored, source.focus, budget, &job.stage(share, 1.0))
             })
             .map(|()| terrain)
     }
@@ -166,7 +176,7 @@ impl Source<'_> {
             Access {
                 windows: Some(windows),
                 ..
-            } => survey(&**windows, encoding, maxima, job),
+            } => survey(&**windows, encoding, maxima, None, job),
             _ => {
                 let mut bytes = Buffer::zeroed(
                     maxima.side().min(window.rows) * window.cols * self.sample.size(),
@@ -213,7 +223,7 @@ impl Field<'static> {
         job: &Job,
     ) -> Result<Self> {
         let mut maxima = Maxima::new(window, budget.maxima_shift.max(5))?;
-        survey(&*windows, encoding, &mut maxima, job)?;
+        survey(&*windows, encoding, &mut maxima, None, job)?;
         let fetched = Fetched::new(windows, None, encoding.sample.size(), &maxima, budget, job);
         Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima))
     }
@@ -243,6 +253,12 @@ impl Field<'static> {
             return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
         }
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
+        if let (Some(focus), Some(windows)) = (source.focus, &source.access.windows) {
+            survey(&**windows, encoding, &mut maxima, Some(focus), job)?;
+            let mut fetched = Fetched::new(windows.clone(), None, size, &maxima, budget, job);
+            fetched.is_on_demand = true;
+            return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
+        }
         let flat = source
             .access
             .flat

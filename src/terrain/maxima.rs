@@ -16,6 +16,9 @@ const MARKERS: [f64; 9] = [
     -999.0, -9999.0, -32767.0, -32768.0, -99999.0, -999999.0, 9999.0, 32767.0, 65535.0,
 ];
 
+/// The bound of a tile that was not scanned. No height exceeds it.
+pub(super) const UNKNOWN: f32 = HEIGHT_LIMIT as f32;
+
 pub(crate) struct Maxima {
     pub window: Window,
     shift: u32,
@@ -120,6 +123,12 @@ impl Maxima {
         Ok(())
     }
 
+    /// Marks every tile as not scanned, so that it may hold any height and any void.
+    pub(super) fn fill_with_unknown(&mut self) {
+        self.heights.fill(UNKNOWN);
+        self.voids.fill(1);
+    }
+
     /// The cells along the finest tiles.
     pub fn side(&self) -> usize {
         1 << self.shift
@@ -151,10 +160,10 @@ impl Maxima {
     /// Whether some tiles of its own side are as it has them.
     pub(super) fn agree_with(&self, mut tiles: Tiles, encoding: &Encoding) -> bool {
         apply_levels(&mut tiles.heights, &mut tiles.voids, encoding);
-        self.finest(tiles.window).eq(tiles
-            .heights
-            .into_iter()
-            .zip(tiles.voids.into_iter().map(|void| void != 0)))
+
+        let scanned = tiles.heights.into_iter().zip(tiles.voids);
+        let mut pairs = self.finest(tiles.window).zip(scanned);
+        pairs.all(|(known, (height, void))| known.0 == UNKNOWN || known == (height, void != 0))
     }
 
     /// Builds the pyramid, once every row is scanned.
@@ -262,28 +271,35 @@ impl Maxima {
         }
     }
 
-    /// At most `most` of the finest tiles that have both voids and ground, evenly spread.
-    pub(super) fn shores(&self, most: usize) -> Vec<Window> {
-        if !self.voids.contains(&1) {
-            return Vec::new();
-        }
+    /// Whether any tile that was scanned has a void.
+    pub(super) fn has_voids(&self) -> bool {
+        let mut tiles = self.voids.iter().zip(self.heights.iter());
+        self.voids.contains(&1) && tiles.any(|(&void, &height)| void != 0 && height != UNKNOWN)
+    }
 
-        let (side, tile_cols) = (self.side(), self.levels[0].cols);
-        let is_shore = |&i: &usize| self.voids[i] != 0 && self.heights[i].is_finite();
-        let shores = (0..self.voids.len()).filter(is_shore);
-        let step = shores.clone().count().div_ceil(most).max(1);
+    /// The finest tiles under `window` in which a void may have ground above it or to its left.
+    pub(super) fn void_edges(&self, window: Window) -> impl Iterator<Item = Window> {
+        let side = self.side();
+        let tile_cols = self.levels[0].cols;
 
-        let tile = |i: usize| {
-            let row = self.window.row + i / tile_cols * side;
-            let col = self.window.col + i % tile_cols * side;
-            self.window.intersect(&Window {
-                row,
-                col,
+        let is_edge = move |&i: &usize| {
+            let neighbours = [i, i.saturating_sub(1), i.saturating_sub(tile_cols)];
+            self.voids[i] != 0
+                && self.heights[i] != UNKNOWN
+                && neighbours.iter().any(|&i| self.heights[i].is_finite())
+        };
+        let cells_of = move |i: usize| {
+            window.intersect(&Window {
+                row: self.window.row + i / tile_cols * side,
+                col: self.window.col + i % tile_cols * side,
                 rows: side,
                 cols: side,
             })
         };
-        shores.step_by(step).filter_map(tile).collect()
+
+        let lines = self.lines(window);
+        let lines = lines.filter(|line| self.voids[line.clone()].contains(&1));
+        lines.flatten().filter(is_edge).filter_map(cells_of)
     }
 
     /// False if `window` surely has no void.

@@ -28,8 +28,7 @@ pub struct Terrain<'a> {
     /// The cells across a wide void, and whether one lies between two parts of the ground.
     pub(crate) wide_void: usize,
     pub(crate) has_gaps: bool,
-    /// A sample of the tiles that have both voids and ground.
-    pub(crate) shores: Arc<[Window]>,
+    pub(crate) has_voids: bool,
 }
 
 impl<'a> Terrain<'a> {
@@ -74,7 +73,7 @@ impl<'a> Terrain<'a> {
         ground.maxima.warn_of_undeclared_nodata();
         let (wide_void, window, period) = (gaps::wide(grid), ground.maxima.window, grid.period());
         let (has_gaps, covering) = (gaps::any(&ground.maxima, wide_void), Covering::default());
-        let shores = ground.maxima.shores(1024).into();
+        let has_voids = ground.maxima.has_voids();
         let (grid, ground) = (grid.clone(), ground.into());
         Self {
             grid,
@@ -86,7 +85,7 @@ impl<'a> Terrain<'a> {
             simd: job.simd,
             wide_void,
             has_gaps,
-            shores,
+            has_voids,
         }
     }
 
@@ -98,7 +97,6 @@ impl<'a> Terrain<'a> {
             ground,
             covering: Covering::default(),
             noise: None,
-            shores: self.shores.clone(),
             ..*self
         }
     }
@@ -239,6 +237,16 @@ impl<'a> Terrain<'a> {
     pub(crate) fn may_have_voids(&self, window: Window) -> bool {
         self.parts(window)
             .any(|(part, _)| self.ground.maxima.may_have_voids(part))
+    }
+
+    /// The tiles of a window in which a void may lie beside ground. Where heights are read on
+    /// demand, it leaves out the tiles that nothing has needed so far.
+    pub(crate) fn tiles_at_void_edges(&self, window: Window) -> impl Iterator<Item = Window> {
+        let known = self.window.intersect(&window).filter(|_| self.has_voids);
+        let tiles = known
+            .into_iter()
+            .flat_map(|known| self.ground.maxima.void_edges(known));
+        tiles.filter(|&tile| self.ground.has_read(tile))
     }
 
     /// False if a window surely has no cover.

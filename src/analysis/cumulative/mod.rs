@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use self::gauge::{Gauge, Pass};
 use self::output::MOST_BEARINGS;
 pub use self::output::{CumulativeCell, CumulativeOutput, NO_COUNT};
-use super::crowd::{Observers, Placed, observer_bytes, review};
+use super::crowd::{Observers, Placed, observer_bytes, review, warn_of_seams};
 use crate::advice::{Setting, remedies};
 use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length, fail};
@@ -63,6 +63,7 @@ pub(crate) struct Cumulative<'a> {
     pub stations: Vec<Placed>,
     pub budget: Budget,
     gauge: Gauge,
+    has_warned_of_voids: bool,
 }
 
 impl<'a> Cumulative<'a> {
@@ -123,7 +124,7 @@ impl<'a> Cumulative<'a> {
             }
             Ok(station)
         })?;
-        review(terrain, &stations)?;
+        let has_warned_of_voids = review(terrain, &stations)?;
         output.series().warn_of_idle(output.name(), method);
         // Neighbours in the list then use the same pages.
         stations.sort_unstable_by_key(|placed| {
@@ -144,6 +145,7 @@ impl<'a> Cumulative<'a> {
             stations,
             budget,
             gauge,
+            has_warned_of_voids,
         })
     }
 
@@ -246,6 +248,9 @@ impl<'a> Cumulative<'a> {
             for (placed, area) in self.stations.iter().zip(areas) {
                 *visible_areas[placed.index].get_or_insert(0.0) += area / f64::from(runs);
             }
+        }
+        if !self.has_warned_of_voids {
+            warn_of_seams(terrain, &self.stations)?;
         }
         let void = if output.is_float() {
             f32::NAN.to_bits()

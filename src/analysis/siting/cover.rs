@@ -4,11 +4,18 @@ use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 
+use super::wanted::Wanted;
 use crate::error::Result;
 use crate::runtime::{Job, Meter};
 use crate::sight::{Output, Station};
-use crate::terrain::{MapUnit, Plane, Terrain, Window};
+use crate::terrain::{BLOCK_SIDE, Grid, MapUnit, Plane, Terrain, Window};
 use crate::viewshed::{Batch, Task};
+
+/// The tiles along the side of a block.
+const BLOCK_TILES: usize = BLOCK_SIDE / 8;
+
+/// The words that a set has for each block.
+pub(super) const BLOCK_WORDS: usize = BLOCK_TILES * BLOCK_TILES;
 
 /// The wanted cells that one candidate sees in one tile.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -18,99 +25,153 @@ pub(super) struct Seen {
     pub bits: u64,
 }
 
-/// A thread's room for the viewshed that it is making: a word for each tile, all 0 between viewsheds, and a list of
-/// those in use.
+/// The set in which a thread gathers one viewshed.
 #[derive(Default)]
 pub(super) struct Sketch {
+    /// Every word is 0 between two viewsheds.
     words: Vec<u64>,
+    /// The indices of the words that are not 0.
     used: Vec<usize>,
 }
 
-/// The number of tiles of a window.
-pub(super) fn words(window: Window) -> usize {
-    window.rows.div_ceil(8) * window.cols.div_ceil(8)
-}
-
-/// The cells that should be seen.
+/// The cells that should be seen. Sets have words only for the blocks that hold such cells.
 #[derive(Clone)]
 pub(crate) struct Ground {
     pub wanted: Vec<u64>,
-    across: usize,
-    /// The area of a cell in each row, unless all are 1.
+    /// The cells of each block that has words, in the order of the words.
+    blocks: Vec<Window>,
+    /// For each block of the grid, row by row, its index in `blocks`.
+    slots: Vec<Option<u32>>,
+    blocks_across: usize,
+    /// The area of a cell in each row. It is empty if every cell has the area 1.
     sizes: Vec<u64>,
     /// The m² in an area of 1.
     pub unit: f64,
+    /// The area of all cells that should be seen, also of those that no candidate reaches.
     pub total: u64,
     /// The window around the wanted cells.
     pub extent: Window,
 }
 
+/// The m² in an area of 1, and the area of a cell in each row unless all cells have the same.
+fn cell_sizes(grid: &Grid) -> (f64, Vec<u64>) {
+    let size = |row: usize| Plane::local(grid, (row as i64, grid.cols as i64 / 2)).cell_area();
+    let last_row = grid.rows - 1;
+    if matches!(grid.crs.unit, MapUnit::Metres(_)) && size(0) == size(last_row) {
+        return (size(0), Vec::new());
+    }
+
+    let largest = (0..grid.rows).map(size).fold(0.0, f64::max);
+    let unit = largest / f64::from(1 << 20);
+    let rows = 0..grid.rows.next_multiple_of(8);
+    let sizes = rows.map(|row| (size(row.min(last_row)) / unit).round() as u64);
+    (unit, sizes.collect())
+}
+
 impl Ground {
-    pub(super) fn new(terrain: &Terrain, area: Option<&[u8]>, job: &Job) -> Result<Self> {
-        let (window, grid) = (terrain.window, &terrain.grid);
-        let (across, words) = (window.cols.div_ceil(8), words(window));
-        let size = |row: usize| Plane::local(grid, (row as i64, grid.cols as i64 / 2)).cell_area();
-        let even = matches!(grid.crs.unit, MapUnit::Metres(_)) && size(0) == size(grid.rows - 1);
-        let unit = if even {
-            size(0)
-        } else {
-            window.row_range().map(size).fold(0.0, f64::max) / f64::from(1 << 20)
-        };
-        let sizes = (0..window.rows.next_multiple_of(8))
-            .filter(|_| !even)
-            .map(|row| (size(row.min(window.rows - 1)) / unit).round() as u64)
-            .collect();
-        let mut ground = Self {
-            wanted: vec![0; words],
-            across,
-            sizes,
-            unit,
-            total: 0,
-            extent: window,
-        };
-        let (mut heights, mut rows, mut cols) =
-            (vec![0.0; window.cols], (i64::MAX, -1), (i64::MAX, -1));
-        for line in window.slices(1) {
-            job.report(0.0).and(terrain.read(line, &mut heights))?;
-            for col in line.col_range().filter(|&col| {
-                !heights[col].is_nan()
-                    && area.is_none_or(|area| area[window.index(line.row, col)] != 0)
-            }) {
-                let (word, bit) = ground.place(line.row, col);
-                ground.wanted[word] |= bit;
-                (rows, cols) = (
-                    (rows.0.min(line.row as i64), line.row as i64),
-                    (cols.0.min(col as i64), cols.1.max(col as i64)),
-                );
+    pub(super) fn new(terrain: &Terrain, wanted: &Wanted, job: &Job) -> Result<Self> {
+        let mut ground = Self::empty(&terrain.grid, wanted.blocks());
+
+        let mut extent: Option<Window> = None;
+        for block in ground.blocks.clone() {
+            job.report(0.0)?;
+            if let Some(found) = ground.add_block(terrain, wanted, block)? {
+                extent = Some(extent.map_or(found, |extent| extent.union(&found)));
             }
         }
-        ground.total = ground
-            .wanted
-            .iter()
-            .enumerate()
-            .map(|(word, &bits)| ground.area(word, bits))
-            .sum();
-        ground.extent = window.clip(rows, cols).unwrap_or(window);
+        ground.extent = extent.unwrap_or(terrain.window);
+
+        let words = ground.wanted.iter().enumerate();
+        ground.total = words.map(|(word, &bits)| ground.area(word, bits)).sum();
+        if wanted.is_all_ground_beyond_focus {
+            ground.total += ground.area_without_words(&terrain.grid);
+        }
         Ok(ground)
     }
 
-    #[inline]
-    pub fn place(&self, row: usize, col: usize) -> (usize, u64) {
-        (
-            row / 8 * self.across + col / 8,
-            1 << (row % 8 * 8 + col % 8),
-        )
+    fn empty(grid: &Grid, blocks: Vec<Window>) -> Self {
+        let blocks_across = grid.cols.div_ceil(BLOCK_SIDE);
+        let mut slots = vec![None; grid.rows.div_ceil(BLOCK_SIDE) * blocks_across];
+        for (slot, block) in (0..).zip(&blocks) {
+            slots[block.row / BLOCK_SIDE * blocks_across + block.col / BLOCK_SIDE] = Some(slot);
+        }
+
+        let (unit, sizes) = cell_sizes(grid);
+        Self {
+            wanted: vec![0; blocks.len() * BLOCK_WORDS],
+            blocks,
+            slots,
+            blocks_across,
+            sizes,
+            unit,
+            total: 0,
+            extent: grid.window(),
+        }
     }
 
+    /// Marks the cells of a block that should be seen, and gives the window around them.
+    fn add_block(
+        &mut self,
+        terrain: &Terrain,
+        wanted: &Wanted,
+        block: Window,
+    ) -> Result<Option<Window>> {
+        let mut heights = vec![f64::NAN; block.cells()];
+        terrain.read(block, &mut heights)?;
+        let in_area = wanted.area.map(|area| area(block));
+
+        let mut rows = (i64::MAX, -1);
+        let mut cols = (i64::MAX, -1);
+        for row in block.row_range() {
+            for col in block.col_range() {
+                let i = block.index(row, col);
+                let is_in_area = in_area.as_ref().is_none_or(|in_area| in_area[i]);
+
+                if is_in_area
+                    && !heights[i].is_nan()
+                    && let Some((word, bit)) = self.place(row, col)
+                {
+                    self.wanted[word] |= bit;
+                    rows = (rows.0.min(row as i64), row as i64);
+                    cols = (cols.0.min(col as i64), cols.1.max(col as i64));
+                }
+            }
+        }
+        Ok(block.clip(rows, cols))
+    }
+
+    /// The area of all cells of the grid that are in none of the blocks.
+    fn area_without_words(&self, grid: &Grid) -> u64 {
+        let area_of = |window: &Window| {
+            let size = |row: usize| self.sizes.get(row).copied().unwrap_or(1);
+            window.row_range().map(size).sum::<u64>() * window.cols as u64
+        };
+        area_of(&grid.window()) - self.blocks.iter().map(area_of).sum::<u64>()
+    }
+
+    /// The index of a cell's word and its bit in that word, if sets have a word for the cell.
+    #[inline]
+    pub fn place(&self, row: usize, col: usize) -> Option<(usize, u64)> {
+        let slot = self.slots[row / BLOCK_SIDE * self.blocks_across + col / BLOCK_SIDE]?;
+        let tile = row % BLOCK_SIDE / 8 * BLOCK_TILES + col % BLOCK_SIDE / 8;
+
+        let word = slot as usize * BLOCK_WORDS + tile;
+        Some((word, 1 << (row % 8 * 8 + col % 8)))
+    }
+
+    /// The area of some cells of a word's tile.
     #[inline(always)]
     pub(super) fn area(&self, word: usize, bits: u64) -> u64 {
         if self.sizes.is_empty() {
             return bits.count_ones().into();
         }
-        bits.to_le_bytes()
-            .iter()
-            .zip(&self.sizes[word / self.across * 8..])
-            .map(|(row, size)| u64::from(row.count_ones()) * size)
+
+        let block = &self.blocks[word / BLOCK_WORDS];
+        let first_row = block.row / BLOCK_SIDE * BLOCK_SIDE + word % BLOCK_WORDS / BLOCK_TILES * 8;
+        let sizes = self.sizes.get(first_row..).unwrap_or_default();
+
+        let rows = bits.to_le_bytes().into_iter().zip(sizes);
+        rows.map(|(row, size)| u64::from(row.count_ones()) * size)
             .sum()
     }
 
@@ -127,11 +188,13 @@ impl Ground {
     /// Takes `seen` out of `unseen`, and gives the area taken.
     pub(super) fn take(&self, seen: &[Seen], unseen: &mut [u64]) -> u64 {
         let gain = self.gain(seen, unseen);
-        seen.iter()
-            .for_each(|seen| unseen[seen.word as usize] &= !seen.bits);
+        for &Seen { word, bits } in seen {
+            unseen[word as usize] &= !bits;
+        }
         gain
     }
 
+    /// Computes the viewshed of a candidate, and gives the wanted cells in it.
     pub(super) fn seen_from(
         &self,
         terrain: &Terrain,
@@ -139,35 +202,42 @@ impl Ground {
         sketch: &Mutex<Sketch>,
         meter: &Meter,
     ) -> Result<Vec<Seen>> {
+        let lock = || sketch.lock().unwrap_or_else(PoisonError::into_inner);
         let sink = |batch: &Batch| {
-            let Sketch { words, used } =
-                &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
-            words.resize(self.wanted.len(), 0);
-            for stretch in batch.stretches() {
-                let (first, bit) = self.place(stretch.row, stretch.col / 8 * 8);
-                let lines = (u128::from(stretch.given) << (stretch.col % 8)).to_le_bytes();
-                for (word, &line) in (first..).zip(&lines[..9]).filter(|(_, line)| **line != 0) {
-                    used.extend((words[word] == 0).then_some(word));
-                    words[word] |= bit * u64::from(line);
-                }
-            }
+            self.add_visible(batch, &mut lock());
             Ok(())
         };
-        Task::serial(
-            terrain,
-            &station.view_on(terrain, Output::Visible)?,
-            &sink,
-            meter,
-        )
-        .solve()?;
-        let Sketch { words, used } = &mut *sketch.lock().unwrap_or_else(PoisonError::into_inner);
+        let view = station.view_on(terrain, Output::Visible)?;
+        Task::serial(terrain, &view, &sink, meter).solve()?;
+        meter.add(1)?;
+
+        let Sketch { words, used } = &mut *lock();
         used.sort_unstable();
         let seen = used.drain(..).map(|word| Seen {
             word: word as u64,
             bits: std::mem::take(&mut words[word]) & self.wanted[word],
         });
-        meter
-            .add(1)
-            .map(|()| seen.filter(|seen| seen.bits != 0).collect())
+        Ok(seen.filter(|seen| seen.bits != 0).collect())
+    }
+
+    fn add_visible(&self, batch: &Batch, Sketch { words, used }: &mut Sketch) {
+        words.resize(self.wanted.len(), 0);
+
+        for stretch in batch.stretches() {
+            // The 64 cells of a stretch lie in up to nine tiles, with a byte for each.
+            let lines = (u128::from(stretch.given) << (stretch.col % 8)).to_le_bytes();
+            let tile_cols = (stretch.col / 8 * 8..).step_by(8);
+
+            for (col, &line) in tile_cols.zip(&lines[..9]) {
+                if line != 0
+                    && let Some((word, first_bit)) = self.place(stretch.row, col)
+                {
+                    if words[word] == 0 {
+                        used.push(word);
+                    }
+                    words[word] |= first_bit * u64::from(line);
+                }
+            }
+        }
     }
 }

@@ -8,15 +8,17 @@ mod room;
 mod search;
 mod shelf;
 mod tally;
+mod wanted;
 
 use rayon::prelude::*;
 
 use self::candidates::Lattice;
 use self::cover::Ground;
 pub use self::goal::Goal;
-pub(crate) use self::room::{Room, extent};
+pub(crate) use self::room::Room;
 use self::shelf::Shelf;
-use super::crowd::{Observers, Placed, review};
+pub(crate) use self::wanted::{AreaTest, Wanted, extent};
+use super::crowd::{Observers, Placed, review, warn_of_seams};
 use crate::error::{Result, check_length, fail};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
@@ -73,23 +75,27 @@ impl Terrain<'_> {
     ) -> Result<Siting> {
         method.check()?;
         area.map_or(Ok(()), |area| check_length(area.len(), self.window.cells()))?;
-        self.choose_sites(
-            candidates,
-            goal,
-            area,
-            extent(&self.grid, area),
-            method,
-            &Job::new(run)?,
-        )
+
+        let mask = area.unwrap_or_default();
+        let in_mask = |window: Window| {
+            let lines = window
+                .row_range()
+                .map(|row| &mask[self.window.index(row, window.col)..][..window.cols]);
+            lines.flatten().map(|&cell| cell != 0).collect()
+        };
+        let wanted = Wanted {
+            area: area.map(|_| &in_mask as &AreaTest),
+            ..Wanted::within(extent(&self.grid, area))
+        };
+        self.choose_sites(candidates, goal, &wanted, method, &Job::new(run)?)
     }
 
-    /// The same, where `around` is the window around the area with which memory was planned.
+    /// [`Self::site`] for any description of the cells that should be seen.
     pub(crate) fn choose_sites(
         &self,
         candidates: Candidates,
         goal: Goal,
-        area: Option<&[u8]>,
-        around: Window,
+        wanted: &Wanted,
         method: &Method,
         job: &Job,
     ) -> Result<Siting> {
@@ -102,7 +108,7 @@ impl Terrain<'_> {
                 &self.grid,
                 goal,
                 like.map(|like| (like, self.has_cover())),
-                around,
+                wanted,
                 given,
                 method,
                 job,
@@ -111,7 +117,7 @@ impl Terrain<'_> {
         );
         job.memory.require(room.least())?;
         let (ground, job) = (
-            Ground::new(self, area, &job)?,
+            Ground::new(self, wanted, &job)?,
             job.with_memory_less(room.lasting),
         );
         if ground.total == 0 {
@@ -158,13 +164,10 @@ impl Terrain<'_> {
         let chosen = job.stage(0.9, 1.0).parallel(1, |meter| {
             search::choose(&ground, &shelf, &views, goal, meter)
         })?;
-        review(
-            self,
-            &chosen
-                .iter()
-                .map(|&index| stations[index].clone())
-                .collect::<Vec<_>>(),
-        )?;
+        let towers = Vec::from_iter(chosen.iter().map(|&index| stations[index].clone()));
+        if !review(self, &towers)? {
+            warn_of_seams(self, &towers)?;
+        }
         let (mut unseen, mut seen, mut sites) = (ground.wanted.clone(), 0, Vec::new());
         for index in chosen {
             let Placed {
@@ -213,7 +216,7 @@ impl Terrain<'_> {
 impl Siting {
     /// Whether a cell is seen, if it is one that should be.
     pub(crate) fn sees(&self, row: usize, col: usize) -> Option<bool> {
-        let (word, bit) = self.map.1.place(row, col);
+        let (word, bit) = self.map.1.place(row, col)?;
         (self.map.1.wanted[word] & bit != 0).then(|| self.map.0[word] & bit == 0)
     }
 }

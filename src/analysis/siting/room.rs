@@ -2,12 +2,13 @@
 
 use super::candidates::Lattice;
 use super::goal::Goal;
+use super::wanted::Wanted;
 use super::{cover, tally};
 use crate::analysis::crowd::observer_bytes;
 use crate::error::Result;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
-use crate::terrain::{Grid, Window};
+use crate::terrain::Grid;
 
 pub(crate) struct Room {
     /// The candidates, and the cells that should be seen.
@@ -19,19 +20,21 @@ pub(crate) struct Room {
 }
 
 impl Room {
-    /// `like` comes with whether the terrain has cover. Without it, there are `given` candidates. `wanted` is the window around the area to be seen.
+    /// `like` comes with whether the terrain has cover. Without it, there are `given` candidates.
     pub fn new(
         grid: &Grid,
         goal: Goal,
         like: Option<(&Observer, bool)>,
-        wanted: Window,
+        wanted: &Wanted,
         given: usize,
         method: &Method,
         job: &Job,
     ) -> Result<Self> {
         goal.check()?;
         let lattice = like
-            .map(|(like, has_cover)| Lattice::new(grid, like, wanted, goal, method, has_cover))
+            .map(|(like, has_cover)| {
+                Lattice::new(grid, like, wanted.around, goal, method, has_cover)
+            })
             .transpose()?;
         let (candidates, threads) = (
             lattice.as_ref().map_or(given, Lattice::blocks),
@@ -44,7 +47,7 @@ impl Room {
         };
         // In sets of cells: a thread's sketch and its viewshed, or the tally and the viewsheds that it weighs.
         let sets = (4 * threads).max(2 * tally::depth(towers) + 2 * threads) as u64;
-        let set = 8 * cover::words(grid.window()) as u64;
+        let set = (size_of::<u64>() * cover::BLOCK_WORDS * wanted.block_count()) as u64;
         Ok(Self {
             lasting: (candidates as u64)
                 .saturating_mul(observer_bytes(method))
@@ -57,23 +60,4 @@ impl Room {
     pub fn least(&self) -> u64 {
         self.lasting.saturating_add(self.working.max(self.ranking))
     }
-}
-
-/// The window around the cells of a grid for which `area` is not 0; all of it if there is none.
-pub(crate) fn extent(grid: &Grid, area: Option<&[u8]>) -> Window {
-    let (mut rows, mut cols) = ((i64::MAX, -1), (i64::MAX, -1));
-    for (row, line) in (0..).zip(area.unwrap_or_default().chunks(grid.cols)) {
-        let is_wanted = |&cell: &u8| cell != 0;
-        if let Some((first, last)) = line
-            .iter()
-            .position(is_wanted)
-            .zip(line.iter().rposition(is_wanted))
-        {
-            (rows, cols) = (
-                (rows.0.min(row), row),
-                (cols.0.min(first as i64), cols.1.max(last as i64)),
-            );
-        }
-    }
-    grid.window().clip(rows, cols).unwrap_or(grid.window())
 }

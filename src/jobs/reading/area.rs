@@ -10,9 +10,6 @@ use crate::inputs::Inputs;
 use crate::jobs::crs::Frame;
 use crate::terrain::{Grid, Shapes, Window};
 
-/// About this many cells are drawn at a time.
-const DRAWN_CELLS: usize = 1 << 19;
-
 /// Polygons on a terrain's grid.
 pub(crate) struct Area(Shapes);
 
@@ -56,15 +53,15 @@ impl Area {
         self.0.extent().unwrap_or(grid.window())
     }
 
-    /// A byte for each cell of the grid, which is 1 where the cell's centre is in a polygon.
-    pub fn mask(&self, grid: &Grid) -> Vec<u8> {
-        let mut mask = Vec::with_capacity(grid.window().cells());
+    /// A window around each polygon.
+    pub fn windows(&self) -> impl Iterator<Item = Window> {
+        self.0.windows()
+    }
 
-        for slice in grid.window().slices((DRAWN_CELLS / grid.cols).max(1)) {
-            let mut drawn = vec![f64::NAN; slice.cells()];
-            self.0.raise(slice, &mut drawn);
-            mask.extend(drawn.iter().map(|value| u8::from(!value.is_nan())));
-        }
-        mask
+    /// Says of each cell of a window, row by row, whether its centre is in a polygon.
+    pub fn holds(&self, window: Window) -> Vec<bool> {
+        let mut drawn = vec![f64::NAN; window.cells()];
+        self.0.raise(window, &mut drawn);
+        drawn.iter().map(|value| !value.is_nan()).collect()
     }
 }

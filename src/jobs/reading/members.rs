@@ -63,6 +63,32 @@ pub(super) fn source_units(host: &SharedHost, file: &Path) -> Vec<String> {
     }
 }
 
+/// Windows that hold every cell that a mosaic's sources fill, if the mosaic says where they all are.
+pub(super) fn filled_windows(mosaic: &dyn RasterFile) -> Option<Vec<Window>> {
+    let facts = mosaic.facts();
+    if facts.format != "VRT" {
+        return None;
+    }
+
+    let vrt = Vrt::parse(&mosaic.members().ok()?.xml);
+    if vrt.placed.is_empty() || vrt.placed.len() < vrt.sources.len() || vrt.computes_values {
+        return None;
+    }
+
+    // A source may start and end within a cell.
+    let whole = Window {
+        row: 0,
+        col: 0,
+        rows: facts.rows,
+        cols: facts.cols,
+    };
+    let with_rim = |(_, place): &(String, Window)| {
+        let ((top, bottom), (left, right)) = place.offsets((0, 0));
+        whole.clip((top - 1, bottom + 1), (left - 1, right + 1))
+    };
+    Some(vrt.placed.iter().filter_map(with_rim).collect())
+}
+
 /// Says which source of a mosaic cannot be opened, among those in a window. GDAL does not always.
 pub(super) fn missing_source(
     host: &SharedHost,

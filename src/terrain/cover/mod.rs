@@ -15,7 +15,9 @@ pub use self::layer::{CoverCells, LayerKind};
 use self::resample::Resampler;
 pub(crate) use self::shapes::Shapes;
 use super::field::Field;
-use super::{Access, Budget, Grid, Needs, Sample, SampleType, Source, Stored, Terrain, Window};
+use super::{
+    Access, Budget, Focus, Grid, Needs, Sample, SampleType, Source, Stored, Terrain, Window,
+};
 use crate::error::{Result, check_length, fail};
 use crate::runtime::{Job, Run};
 
@@ -148,6 +150,7 @@ impl<'a> Cover<'a> {
         kind: LayerKind,
         ground: &Field,
         stored: Stored,
+        focus: Option<&Focus>,
         budget: Budget,
         job: &Job,
     ) -> Result<Field<'static>> {
@@ -156,6 +159,7 @@ impl<'a> Cover<'a> {
             let read = &mut |window, bytes: &mut [u8], job: &Job| (raster.read)(window, bytes, job);
             let source = &mut Source {
                 access: raster.access.clone(),
+                focus,
                 ..Source::new(&raster.grid, sample, read)
             };
             return Field::load(source, stored.window, budget, job);
@@ -262,7 +266,8 @@ impl Terrain<'_> {
             },
             &job.with_memory_share(2),
         )?;
-        self.put_on(cover, stored, budget, &job).map(|()| self)
+        self.put_on(cover, stored, None, budget, &job)
+            .map(|()| self)
     }
 
     /// Reads the layers, and says what was assumed of them.
@@ -270,6 +275,7 @@ impl Terrain<'_> {
         &mut self,
         cover: &Cover,
         stored: Stored,
+        focus: Option<&Focus>,
         budget: Budget,
         job: &Job,
     ) -> Result<()> {
@@ -282,6 +288,7 @@ impl Terrain<'_> {
                 kind,
                 &self.ground,
                 stored,
+                focus,
                 budget,
                 &job.share(i, 1, cover.kinds().count()),
             )?;

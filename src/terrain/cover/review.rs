@@ -5,6 +5,7 @@ use super::{Content, CoverCells, Layer, LayerKind, Shapes};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::terrain::field::Field;
+use crate::terrain::maxima::UNKNOWN;
 use crate::terrain::{Grid, MapUnit, Window};
 
 /// The cells at which heights are compared.
@@ -53,7 +54,8 @@ pub(super) fn warn_of_codes(kind: LayerKind, names: &str, field: &Field) {
         |value: f32| value.fract() == 0.0 && CODES.iter().any(|codes| codes.contains(&value));
     let mut codes = std::collections::BTreeSet::new();
     let mut highest_other = 0.0_f32;
-    for &highest in field.maxima.level(1).heights {
+    let tiles = field.maxima.level(1).heights.iter();
+    for &highest in tiles.filter(|&&highest| highest != UNKNOWN) {
         if is_code(highest) {
             codes.insert(highest as u32);
         } else {
@@ -151,7 +153,7 @@ pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
                 own > TALL || (ground > 10.0 && (own - ground).abs() < 1e-2 * ground)
             }
         };
-        let is_known = (own + ground).is_finite();
+        let is_known = (own + ground).is_finite() && own.max(ground) < UNKNOWN.into();
         (known, odd) = (
             known + usize::from(is_known),
             odd + usize::from(is_known && is_odd),

@@ -167,8 +167,12 @@ impl Shapes {
 
     /// The window around all cells that they may cover, unless they miss the grid.
     pub fn extent(&self) -> Option<Window> {
-        let windows = self.shapes.iter().map(|shape| shape.cells);
-        windows.reduce(|all, one| all.union(&one))
+        self.windows().reduce(|all, one| all.union(&one))
+    }
+
+    /// A window around each shape.
+    pub fn windows(&self) -> impl Iterator<Item = Window> {
+        self.shapes.iter().map(|shape| shape.cells)
     }
 
     pub(super) fn fit_f32(&self) -> bool {

@@ -16,8 +16,8 @@ use crate::jobs::reading::served::Served;
 use crate::jobs::reading::{archive, ascii_grid, members};
 use crate::runtime::Job;
 use crate::terrain::{
-    Access, Cover, Description, Grid, LayerKind, MapUnit, NewIndex, Origin, SampleType, Source,
-    Window, Windows, warn_of_index,
+    Access, BLOCK_SIDE, Cover, Description, Focus, Grid, LayerKind, MapUnit, NewIndex, Origin,
+    SampleType, Source, Window, Windows, warn_of_index,
 };
 
 pub(crate) struct HeightFile {
@@ -33,6 +33,14 @@ pub(crate) struct HeightFile {
     files: Vec<PathBuf>,
     /// A way to read windows, where that is cheap.
     windows: Option<Arc<dyn Windows>>,
+}
+
+/// Which cells of a raster are voids, as far as that is known without reading them.
+pub(crate) struct KnownCells {
+    /// Any cell of these windows may be ground or a void.
+    pub doubtful: Vec<Window>,
+    /// Whether all other cells are ground. If not, they are all voids.
+    pub is_rest_ground: bool,
 }
 
 impl HeightFile {
@@ -140,6 +148,34 @@ impl HeightFile {
         }
     }
 
+    pub fn known_cells(&self) -> Result<KnownCells> {
+        let whole = self.grid.window();
+        let is_small_integer = matches!(self.sample, SampleType::I16 | SampleType::U16);
+        if self.grid.void_height.is_some() || (is_small_integer && self.grid.nodata.is_none()) {
+            return Ok(KnownCells {
+                doubtful: Vec::new(),
+                is_rest_ground: true,
+            });
+        }
+
+        // The cells of a mosaic that no source fills are all alike, so one of them tells.
+        let doubtful = members::filled_windows(&*self.reader.raster).unwrap_or(vec![whole]);
+        let filled = Focus::on(&self.grid, doubtful.iter().copied());
+        let mut blocks = whole.tiles(BLOCK_SIDE, BLOCK_SIDE);
+        let unfilled = filled.and_then(|filled| blocks.find(|&block| !filled.meets(block)));
+
+        Ok(match unfilled {
+            Some(block) => KnownCells {
+                doubtful,
+                is_rest_ground: !self.sketch(block, (1, 1))?[0].is_nan(),
+            },
+            None => KnownCells {
+                doubtful: vec![whole],
+                is_rest_ground: false,
+            },
+        })
+    }
+
     /// The usual place of its index. That of a file in an archive is beside the archive.
     pub fn usual_index(&self, input: &Input) -> Option<PathBuf> {
         index_file::beside(&input.path).or_else(|| index_file::beside(self.facts().file.as_ref()?))
@@ -206,6 +242,7 @@ impl HeightFile {
             read: &mut |window, bytes, job| self.read(window, bytes, job),
             access: self.access.clone(),
             cover,
+            focus: None,
         })
     }
 

@@ -6,7 +6,7 @@ pub(crate) mod index_file;
 mod reader;
 pub(crate) mod storage;
 
-pub(crate) use self::height_file::HeightFile;
+pub(crate) use self::height_file::{HeightFile, KnownCells};
 use super::points::Placement;
 use super::reprojection::place_observer;
 use crate::error::Result;
@@ -16,7 +16,7 @@ use crate::jobs::crs::Frame;
 use crate::jobs::files::Input;
 use crate::runtime::{Job, Run};
 use crate::sight::Observer;
-use crate::terrain::{Cover, Grid, Source, Stored, Terrain, Window};
+use crate::terrain::{Cover, Focus, Grid, Source, Stored, Terrain, Window};
 
 /// An open terrain.
 pub(crate) struct Dem {
@@ -72,7 +72,26 @@ impl Dem {
 
     /// Prepares a window within half of the run's memory.
     pub fn load(&self, window: Window, run: &Run) -> Result<Terrain<'static>> {
+        self.load_focused(window, None, run)
+    }
+
+    /// Like [`Self::load`], but what is outside the `focus` is read only if it turns out to matter.
+    pub fn load_focused(
+        &self,
+        window: Window,
+        focus: Option<&Focus>,
+        run: &Run,
+    ) -> Result<Terrain<'static>> {
         let job = Job::new(run)?.stage(0.0, 0.0);
-        self.with_source(|source| Terrain::in_half_of_memory(source, window, &job))
+
+        self.with_source(|source| {
+            let focused = &mut Source {
+                focus,
+                read: source.read,
+                access: source.access.clone(),
+                ..*source
+            };
+            Terrain::in_half_of_memory(focused, window, &job)
+        })
     }
 }
