@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+import os
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -150,9 +152,20 @@ def total_viewshed(heights: Any, **options: Unpack[TotalOnGrid]) -> Any:
 
 
 def cumulative(
-    heights: Any, observers: Iterable[Place], output: str = "count", **options: Unpack[OnGrid]
+    heights: Any,
+    observers: Iterable[Place],
+    output: str = "count",
+    *,
+    crop: bool = False,
+    **options: Unpack[OnGrid],
 ) -> Any:
-    """The number of observers that see each cell. That of a Dask-backed DataArray is lazy, but for "nearest"."""
+    """The number of observers that see each cell.
+
+    The result for a Dask-backed DataArray is lazy, unless the output is "nearest" or it is cropped.
+    With `crop`, only what the observers reach is read and returned.
+    """
+    if crop:
+        return _cropped_cumulative(heights, observers, output, options)
 
     def work(source: Any, described: Any, rest: Any) -> Any:
         if _is_lazy(source) and output != "nearest":
@@ -162,6 +175,25 @@ def cumulative(
         return Terrain(source, **described, **_run(rest)).cumulative(observers, output, **rest)
 
     return _analyse(heights, options, work)
+
+
+def _cropped_cumulative(
+    heights: Any, observers: Any, output: str, options: Mapping[str, Any]
+) -> Any:
+    """Runs the job for files, which reads only the window in reach."""
+    if isinstance(heights, np.ndarray) or isinstance(observers, (list, tuple)):
+        raise ArgumentError(
+            "a cropped result needs its place on the map; give the terrain as a file, a dataset or"
+            " a DataArray, and the observers as a file or a GeoDataFrame"
+        )
+
+    with tempfile.TemporaryDirectory(dir=options.get("scratch")) as folder:
+        path = os.path.join(folder, "cropped.tif")
+        run("cumulative", heights, observers, path, output=output, crop=True, **options)
+
+        cells = _geo.kinds.module("rasters").read_whole(path, 1).data
+        result, _ = _geo.opened(path, {"log": lambda *_: None})
+        return result.raster(cells, output)
 
 
 def intervisibility(
