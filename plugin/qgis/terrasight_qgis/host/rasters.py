@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,8 +20,10 @@ def _items(source: Any, domain: str = "") -> list[str]:
 
 class Raster:
     def __init__(self, name: str, settings: Mapping[str, str], options: Sequence[str] = ()) -> None:
-        # The engine reads on one thread here, so GDAL decodes on several.
-        threads = ["NUM_THREADS=ALL_CPUS"] if name.lower().endswith((".tif", ".tiff")) else []
+        # The engine reads on one thread here, so GDAL decodes on several. Those threads would not try
+        # a failed request to a server again.
+        is_local_tiff = name.lower().endswith((".tif", ".tiff")) and os.path.isfile(name)
+        threads = ["NUM_THREADS=ALL_CPUS"] if is_local_tiff else []
         flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
 
         self._file, self._settings = name, settings
