@@ -14,6 +14,9 @@ pub(crate) const VAST_CELLS: usize = 1 << 24;
 /// The cells along the side of a block. Blocks start at the corner of the grid.
 pub(crate) const BLOCK_SIDE: usize = 256;
 
+/// No budget would hold the maxima of more blocks than this, so listing more would only delay the refusal.
+const MOST_BLOCKS: usize = 1 << 20;
+
 /// A set of square blocks of a grid.
 pub(crate) struct Focus {
     grid: Window,
@@ -36,7 +39,7 @@ impl Focus {
             return None;
         }
 
-        let most_blocks = grid.cells() / BLOCK_SIDE.pow(2) / 4;
+        let most_blocks = MOST_BLOCKS.min(grid.cells() / BLOCK_SIDE.pow(2) / 4);
         let mut blocks = BTreeSet::new();
         for block in windows.into_iter().flat_map(blocks_under) {
             blocks.insert(block);
