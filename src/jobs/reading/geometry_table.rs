@@ -46,6 +46,13 @@ fn is_wkt(cell: &str) -> bool {
     is_whole && cell.contains(|c: char| c.is_ascii_digit()) && WKT_STARTS.iter().any(starts_with)
 }
 
+fn is_geometry_heading(cell: &str) -> bool {
+    let usual = ["wkt", "wkt_geom", "geometry", "geom", "the_geom", "shape"];
+    usual
+        .iter()
+        .any(|name| cell.trim().eq_ignore_ascii_case(name))
+}
+
 /// The rows that are not blank or a comment.
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = csv::StringRecord> {
     let reader = csv::ReaderBuilder::new()
@@ -67,12 +74,20 @@ impl Layout {
             |(row, cells): (usize, &csv::StringRecord)| Some((row, cells.iter().position(is_wkt)?));
         let (first_row, geometry_column) = start.iter().enumerate().find_map(has_geometry)?;
 
-        // The first features may have no geometry, so the headings are the last row that names the column.
-        let names_column = |row: &csv::StringRecord| {
-            row.get(geometry_column)
-                .is_some_and(|cell| !cell.trim().is_empty())
+        // The first features may have no geometry or a damaged one, so they could pass for headings.
+        // Unless the column has a usual name, the headings are the last row that has no number.
+        let are_headings = |row: &csv::StringRecord| {
+            let name = row.get(geometry_column).unwrap_or_default().trim();
+            let is_number = |cell: &str| cell.trim().replace(',', ".").parse::<f64>().is_ok();
+
+            !name.is_empty() && !row.iter().any(is_number)
         };
-        let skipped_rows = start[..first_row].iter().rposition(names_column)?;
+        let before = &start[..first_row];
+        let named = before
+            .iter()
+            .position(|row| row.get(geometry_column).is_some_and(is_geometry_heading));
+        let skipped_rows = named.or_else(|| before.iter().rposition(are_headings))?;
+
         Some(Self {
             delimiter,
             skipped_rows,
