@@ -207,6 +207,17 @@ def test_real_terrain_raises_no_warning_that_it_does_not_deserve():
         ):
             warned[path.name] = warnings
 
+    # The voids of that SRTM tile lie in steep ground. Once they are filled, they hide the named cell.
+    [warning] = warned.pop("N42E001.hgt")
+    target = re.match(r"ground such as (\S+) is seen through a void", warning)[1]
+    filled = gdal.Translate("filled.tif", str(real("N42E001.hgt")))
+    gdal.FillNodata(filled.GetRasterBand(1), None, 100, 0)
+    del filled
+
+    ends = [table(["x,y", "1.5,42.5"]), "link.csv", "--targets", table(["x,y", target], "to.csv")]
+    terrasight("intervisibility", "filled.tif", *ends, "--observer-altitude", 9000)
+
+    assert [link["visible"] for link in records("link.csv")] == ["0"]
     assert len(files) > 2 and warned == {}
 
 
