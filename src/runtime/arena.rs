@@ -33,7 +33,8 @@ pub(crate) struct Arena<T> {
 
 impl<T: Pod> Arena<T> {
     pub fn new(length: usize, space: Workspace) -> Result<Self> {
-        let (bytes, size) = ((length * size_of::<T>()) as u64, size_of::<T>() as u64);
+        let bytes = (length * size_of::<T>()) as u64;
+        let size = size_of::<T>() as u64;
         if bytes > space.memory {
             Scratch::check_space(&space.folder, bytes)?;
         }
@@ -63,8 +64,10 @@ impl<T: Pod> Arena<T> {
 
     #[inline(always)]
     pub fn set(&mut self, index: usize, record: T) -> Result<()> {
-        let (within, frame) = (index & ((1 << self.shift) - 1), self.frame(index)?);
-        (frame.records[within], frame.is_changed) = (record, true);
+        let within = index & ((1 << self.shift) - 1);
+        let frame = self.frame(index)?;
+        frame.records[within] = record;
+        frame.is_changed = true;
         Ok(())
     }
 
@@ -99,13 +102,15 @@ impl<T: Pod> Arena<T> {
             .scratch
             .take()
             .map_or_else(|| Scratch::new(&self.space.folder), Ok)?;
-        let (scratch, frame) = (self.scratch.insert(scratch), &mut self.frames[self.hand]);
+        let scratch = self.scratch.insert(scratch);
+        let frame = &mut self.frames[self.hand];
         let place = |page: usize| ((page * size_of::<T>()) as u64) << self.shift;
         if frame.is_changed {
             scratch.write(place(frame.page), bytemuck::cast_slice(&frame.records))?;
         }
         self.pages[frame.page] = STORED;
-        (frame.page, frame.is_changed) = (page, self.pages[page] == ABSENT);
+        frame.page = page;
+        frame.is_changed = self.pages[page] == ABSENT;
         if !frame.is_changed {
             scratch.read(place(page), bytemuck::cast_slice_mut(&mut frame.records))?;
         }

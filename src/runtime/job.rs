@@ -169,16 +169,19 @@ impl<'a> Job<'a> {
             scratch: self.run.scratch.clone(),
         };
         self.report(0.0)?;
-        let ((sender, receiver), mut result) = (channel(), Err(Error::Cancelled));
+        let (sender, receiver) = channel();
+        let mut result = Err(Error::Cancelled);
         self.pool.threads.in_place_scope(|scope| {
-            let (opening, result) = (self.pool.mailbox.open(sender), &mut result);
+            let opening = self.pool.mailbox.open(sender);
+            let result = &mut result;
             // If the worker panics, the scope passes that on as it ends.
             scope.spawn(move |_| {
                 *result = work(meter);
                 drop(opening);
             });
             // The receiver goes before the scope waits, so that no worker waits for an errand meanwhile.
-            let (receiver, mut due) = (receiver, Instant::now() + REPORT_EVERY);
+            let receiver = receiver;
+            let mut due = Instant::now() + REPORT_EVERY;
             loop {
                 match receiver.recv_timeout(due.saturating_duration_since(Instant::now())) {
                     Ok(Message::Errand(errand)) => errand(),

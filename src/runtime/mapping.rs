@@ -97,16 +97,15 @@ mod unix {
         let page = unsafe {
             BEFORE.get_or_init(|| {
                 let (mut own, mut before): (libc::sigaction, _) = std::mem::zeroed();
-                (own.sa_sigaction, own.sa_flags) = (
-                    on_fault as *const () as usize,
-                    libc::SA_SIGINFO | libc::SA_ONSTACK,
-                );
+                own.sa_sigaction = on_fault as *const () as usize;
+                own.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
                 libc::sigaction(libc::SIGBUS, &own, &mut before);
                 before
             });
             libc::sysconf(libc::_SC_PAGESIZE) as usize
         };
-        let (flag, start) = (Arc::as_ptr(failed).cast_mut(), map.as_ptr().addr());
+        let flag = Arc::as_ptr(failed).cast_mut();
+        let start = map.as_ptr().addr();
         let claim = |slot: &&Slot| {
             slot.failed
                 .compare_exchange(std::ptr::null_mut(), flag, SeqCst, SeqCst)
@@ -135,7 +134,8 @@ mod unix {
         // SAFETY: the system passes the fault's description. A map that is being read is alive, and so is its flag.
         unsafe {
             for slot in &SLOTS {
-                let (end, start) = (slot.end.load(SeqCst), slot.start.load(SeqCst));
+                let end = slot.end.load(SeqCst);
+                let start = slot.start.load(SeqCst);
                 let zeros = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
                 if (start..end).contains(&(*info).si_addr().addr())
                     && libc::mmap(
@@ -179,7 +179,8 @@ mod tests {
 
     #[test]
     fn a_file_that_shrinks_reads_as_zeros_and_raises_its_flag() {
-        let (mut file, failed) = (tempfile::tempfile().unwrap(), Arc::<AtomicBool>::default());
+        let mut file = tempfile::tempfile().unwrap();
+        let failed = Arc::<AtomicBool>::default();
         io::Write::write_all(&mut file, &[7; 1 << 20]).unwrap();
         let map = Mapping::new(&file, 100, 1 << 19, &failed).unwrap();
         let seen = |at: usize| {

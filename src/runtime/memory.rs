@@ -73,7 +73,8 @@ impl Memory {
     /// The error for a part that lacks `bytes`. It names the least whole budget that would do, after the way out
     /// that `otherwise` may have.
     pub fn refusal(&self, bytes: u64, otherwise: String) -> Error {
-        let (whole, least) = (self.whole(), self.whole_for(bytes));
+        let whole = self.whole();
+        let least = self.whole_for(bytes);
         let more = match system::address_space_to_spare() {
             Some(spare) if spare < least => {
                 format!(

@@ -83,11 +83,9 @@ impl<T: Pod> Spool<T> {
 
     /// The records in `range` in order, read `memory` bytes at a time.
     pub fn read(&self, mut range: Range<usize>, memory: u64) -> impl Iterator<Item = Result<T>> {
-        let (mut block, mut at, most) = (
-            Vec::new(),
-            0,
-            (memory.clamp(BLOCK, 1 << 20) as usize) / size_of::<T>(),
-        );
+        let mut block = Vec::new();
+        let mut at = 0;
+        let most = (memory.clamp(BLOCK, 1 << 20) as usize) / size_of::<T>();
         std::iter::from_fn(move || {
             let index = range.next()?;
             let Some(scratch) = self.scratch.as_ref().filter(|_| index < self.stored) else {
@@ -144,7 +142,8 @@ impl<T: Keyed> Sorter<T> {
 
     /// Gives `visit` every record in order.
     pub fn finish(self, meter: &Meter, mut visit: impl FnMut(T) -> Result<()>) -> Result<()> {
-        let (space, mut runs) = (self.runs.space.clone(), self.runs);
+        let space = self.runs.space.clone();
+        let mut runs = self.runs;
         runs.tail.par_sort_unstable_by_key(T::key);
         if runs.stored == 0 {
             return runs.tail.chunks(1 << 16).try_for_each(|part| {
@@ -154,7 +153,8 @@ impl<T: Keyed> Sorter<T> {
             });
         }
         runs.seal()?;
-        let (mut length, ways) = (space.records::<T>(), space.share(2).fan_out(256));
+        let mut length = space.records::<T>();
+        let ways = space.share(2).fan_out(256);
         while runs.len() > length * ways {
             let mut longer = Spool::new(space.share(2));
             for start in (0..runs.len()).step_by(length * ways) {
@@ -168,7 +168,8 @@ impl<T: Keyed> Sorter<T> {
                 )?;
             }
             longer.seal()?;
-            (runs, length) = (longer, length * ways);
+            runs = longer;
+            length *= ways;
         }
         merge(&runs, 0..runs.len(), length, &space, meter, visit)
     }
@@ -180,7 +181,8 @@ impl<T: Keyed> Sorter<T> {
             ..self.runs.space.clone()
         });
         self.finish(meter, |record| sorted.push(record))?;
-        sorted.seal().map(|()| sorted)
+        sorted.seal()?;
+        Ok(sorted)
     }
 }
 
@@ -210,7 +212,8 @@ fn merge<T: Keyed>(
         .collect();
     while let Some(mut top) = queue.peek_mut() {
         let Reverse((_, run)) = *top;
-        meter.check().and_then(|()| visit(heads[run]))?;
+        meter.check()?;
+        visit(heads[run])?;
         match readers[run].next().transpose()? {
             Some(next) => (heads[run], *top) = (next, Reverse((next.key(), run))),
             None => drop(std::collections::binary_heap::PeekMut::pop(top)),
