@@ -41,11 +41,10 @@ pub(crate) fn angle(text: &str) -> Option<Angle> {
         (Some(_), Some(_)) => return None,
     };
     let hemisphere = hemisphere.map(|letter| letter.to_ascii_uppercase());
-    let (body, mut marked) = (body.trim(), hemisphere.is_some());
-    let (negative, mut rest) = (
-        body.starts_with('-'),
-        body.strip_prefix(['-', '+']).unwrap_or(body),
-    );
+    let body = body.trim();
+    let mut marked = hemisphere.is_some();
+    let negative = body.starts_with('-');
+    let mut rest = body.strip_prefix(['-', '+']).unwrap_or(body);
     let mut degrees = 0.0;
     for (marks, per_degree) in MARKS.iter().zip([1.0, 60.0, 3600.0]) {
         let (digits, after) = rest.split_at(
@@ -61,10 +60,8 @@ pub(crate) fn angle(text: &str) -> Option<Angle> {
         let unmarked = marks
             .iter()
             .find_map(|mark| after.trim_start().strip_prefix(mark));
-        (marked, rest) = (
-            marked || unmarked.is_some(),
-            unmarked.unwrap_or(after).trim_start(),
-        );
+        marked = marked || unmarked.is_some();
+        rest = unmarked.unwrap_or(after).trim_start();
         // Only the last part may have decimals.
         if rest.is_empty() || digits.contains(['.', ',']) {
             break;

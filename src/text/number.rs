@@ -18,10 +18,8 @@ pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str
         .replace('\u{2212}', "-");
     let mark = match (text.rfind(','), text.rfind('.')) {
         (Some(mark), None) | (None, Some(mark)) if text.find([',', '.']) == Some(mark) => {
-            let (whole, rest) = (
-                text[..mark].trim_start_matches(['-', '+']),
-                &text[mark + 1..],
-            );
+            let whole = text[..mark].trim_start_matches(['-', '+']);
+            let rest = &text[mark + 1..];
             let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
             let either = rest.len() == 3
                 && (1..=3).contains(&whole.len())
