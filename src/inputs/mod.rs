@@ -174,10 +174,11 @@ mod tests {
     #[test]
     fn an_archive_is_an_input_however_its_member_is_named() {
         let folder = tempfile::tempdir().unwrap();
-        let (archive, other) = (folder.path().join("a.zip"), folder.path().join("b.zip"));
-        [&archive, &other]
-            .iter()
-            .for_each(|file| std::fs::write(file, "").unwrap());
+        let archive = folder.path().join("a.zip");
+        let other = folder.path().join("b.zip");
+        for file in [&archive, &other].iter() {
+            std::fs::write(file, "").unwrap();
+        }
         for name in [
             "/vsizip/@/x/dem.tif",
             "/vsigzip/@",

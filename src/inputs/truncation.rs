@@ -169,14 +169,17 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
         .collect::<Option<Vec<_>>>()?;
     header.attributes()?;
     // Where the variables without records end, where the first record does, and the bytes in a record.
-    let (mut end, mut first_record_end, mut record) = (0_u64, 0_u64, 0_u64);
+    let mut end = 0_u64;
+    let mut first_record_end = 0_u64;
+    let mut record = 0_u64;
     for _ in 0..header.list()? {
         header.values(1)?;
         let lengths =
             (0..header.number()?).map(|_| dimensions.get(header.number()? as usize).copied());
         let lengths = lengths.collect::<Option<Vec<_>>>()?;
         header.attributes()?;
-        let (size, _) = (header.type_size()?, header.number()?);
+        let size = header.type_size()?;
+        let _ = header.number()?;
         let start = if version == 2 {
             header.number()? << 32 | header.number()?
         } else {
@@ -187,10 +190,8 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
             .iter()
             .try_fold(size, |bytes, &length| bytes.checked_mul(length.max(1)))?;
         if lengths.contains(&0) {
-            (first_record_end, record) = (
-                first_record_end.max(start.checked_add(bytes)?),
-                record.checked_add(bytes)?,
-            );
+            first_record_end = first_record_end.max(start.checked_add(bytes)?);
+            record = record.checked_add(bytes)?;
         } else {
             end = end.max(start.checked_add(bytes)?);
         }
