@@ -78,7 +78,8 @@ impl Needs {
     /// The least memory in which they fit.
     pub fn least(self) -> u64 {
         // A budget that works stays workable when raised, so the least one can be searched for.
-        let (mut low, mut high) = (0, u64::MAX / 2);
+        let mut low = 0;
+        let mut high = u64::MAX / 2;
         while low < high {
             let middle = low + (high - low) / 2;
             if Budget::within(middle, self).is_some() {
@@ -116,10 +117,8 @@ impl Budget {
 
     /// Divides the job's memory, and makes sure of the scratch space for what does not fit.
     pub fn plan(needs: Needs, job: &Job) -> Result<Self> {
-        let (memory, copied) = (
-            job.memory.bytes(),
-            needs.heights.map_or(0, |stored| stored.copied),
-        );
+        let memory = job.memory.bytes();
+        let copied = needs.heights.map_or(0, |stored| stored.copied);
         let Some(budget) = Self::within(memory, needs) else {
             return Err(job.memory.refusal(needs.least(), String::new()));
         };
@@ -169,11 +168,12 @@ impl Budget {
         let plan = |page_shift: u32, paged_heights: bool, paged_answers: bool| {
             let [heights, answers] = needs.pagings(page_shift);
             let side = 1 << page_shift;
-            let maxima_shift = match paged_heights {
-                true => (FINEST_SHIFT..page_shift)
+            let maxima_shift = if paged_heights {
+                (FINEST_SHIFT..page_shift)
                     .find(|&shift| maxima(shift) <= memory / 4)
-                    .unwrap_or(page_shift),
-                false => FINEST_SHIFT,
+                    .unwrap_or(page_shift)
+            } else {
+                FINEST_SHIFT
             };
             // The rows being read are gone by the time that rows are delivered.
             let reading = if paged_heights {
@@ -190,8 +190,8 @@ impl Budget {
             let page = |paging: Option<Paging>, paged: bool| {
                 paging.filter(|_| paged).map_or(0, |p| p.page_bytes())
             };
-            let (height_page, answer_page) =
-                (page(heights, paged_heights), page(answers, paged_answers));
+            let height_page = page(heights, paged_heights);
+            let answer_page = page(answers, paged_answers);
             let pages = spare
                 .checked_div(height_page + answer_page)
                 .unwrap_or(LEAST_PAGES);

@@ -31,7 +31,9 @@ pub(crate) struct Description {
 impl Description {
     /// Completes a grid that has the raster's size, transform and band, and gives the type to read heights in.
     pub fn complete(&self, grid: &mut Grid) -> Result<SampleType> {
-        let (name, rows, cols) = (&self.name, grid.rows, grid.cols);
+        let name = &self.name;
+        let rows = grid.rows;
+        let cols = grid.cols;
         if rows > MAX_SIDE || cols > MAX_SIDE {
             fail!(Input, {rows: rows, cols: cols, most: MAX_SIDE}, "{name} has {rows} rows and {cols} columns; the limit is {MAX_SIDE} of each");
         }
@@ -60,7 +62,8 @@ impl Description {
         }
         if depths {
             log::info!("{name} holds depths, so they count as negative heights");
-            (grid.scale, grid.offset) = (-grid.scale, -grid.offset);
+            grid.scale = -grid.scale;
+            grid.offset = -grid.offset;
         }
         self.inherit_unit(grid)?;
         grid.check()
@@ -111,7 +114,9 @@ impl Description {
     }
 
     fn check_band(&self) -> Result<()> {
-        let (name, count, number) = (&self.name, self.colours.len(), self.band.unwrap_or(1));
+        let name = &self.name;
+        let count = self.colours.len();
+        let number = self.band.unwrap_or(1);
         let Some(colour) = self.colours.get(number.wrapping_sub(1)) else {
             fail!(Input, {band: number, bands: count}, "{name} has no band {number}; choose one from 1 to {count}");
         };

@@ -30,9 +30,9 @@ impl Distances {
         plane: Option<Plane>,
         rim: i64,
     ) -> Result<(Self, Option<Window>)> {
-        let (cell, whole, window) = (outlook.cell, outlook.offsets(), |offsets| {
-            outlook.window(offsets, rim)
-        });
+        let cell = outlook.cell;
+        let whole = outlook.offsets();
+        let window = |offsets| outlook.window(offsets, rim);
         Ok(match grid.crs.unit {
             MapUnit::Metres(metres) => {
                 let plane = plane.unwrap_or_else(|| Plane::of_map(grid, metres));

@@ -47,8 +47,11 @@ pub(super) fn survey(
     focus: Option<&Focus>,
     job: &Job,
 ) -> Result<()> {
-    let (window, side, size) = (maxima.window, maxima.side(), encoding.sample.size());
-    let (rows, cols) = (source.block().0.max(side.max(64)), source.block().1.max(1));
+    let window = maxima.window;
+    let side = maxima.side();
+    let size = encoding.sample.size();
+    let rows = source.block().0.max(side.max(64));
+    let cols = source.block().1.max(1);
     let chunks = Chunks::new(
         window,
         side,
@@ -216,7 +219,8 @@ impl Fetched {
         ) {
             return Ok(());
         }
-        let (name, Window { row, col, .. }) = (self.source.name(), heights.window);
+        let name = self.source.name();
+        let Window { row, col, .. } = heights.window;
         match &self.index {
             Some(index) => {
                 fail!(Input, {stale_index: 1}, "the index {index} does not match the heights of {name} from row {row}, column {col}")

@@ -99,9 +99,9 @@ impl<'a> Field<'a> {
         stride: usize,
     ) -> Result<()> {
         if self.is_spared(window) {
-            out.chunks_mut(stride)
-                .take(window.rows)
-                .for_each(|line| line[..window.cols].fill(f64::NAN));
+            for line in out.chunks_mut(stride).take(window.rows) {
+                line[..window.cols].fill(f64::NAN);
+            }
             return Ok(());
         }
         self.blocks(window, |heights| {
@@ -117,20 +117,18 @@ impl<'a> Field<'a> {
 
     #[inline]
     pub fn at(&self, row: usize, col: usize) -> Result<f64> {
-        let (cell, mut height) = (
-            Window {
-                row,
-                col,
-                rows: 1,
-                cols: 1,
-            },
-            f64::NAN,
-        );
+        let cell = Window {
+            row,
+            col,
+            rows: 1,
+            cols: 1,
+        };
+        let mut height = f64::NAN;
         if self.is_spared(cell) {
             return Ok(height);
         }
-        self.blocks(cell, |heights| height = heights.at(row, col))
-            .map(|()| height)
+        self.blocks(cell, |heights| height = heights.at(row, col))?;
+        Ok(height)
     }
 
     /// Starts to bring a part of its window into the cache.

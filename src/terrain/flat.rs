@@ -81,8 +81,8 @@ impl Flat {
             ));
         }
         let mut bytes = vec![0; window.cells() * self.size];
-        self.read(window, &mut bytes)
-            .and_then(|()| visit(&Heights::packed(&bytes, window, encoding)))
+        self.read(window, &mut bytes)?;
+        visit(&Heights::packed(&bytes, window, encoding))
     }
 }
 

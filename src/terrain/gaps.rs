@@ -19,11 +19,9 @@ pub(super) fn any(maxima: &Maxima, wide: usize) -> bool {
     if !level.heights.contains(&f32::NEG_INFINITY) {
         return false;
     }
-    let (rows, cols, least) = (
-        level.heights.len() / level.cols,
-        level.cols,
-        (wide / level.side).max(2) - 1,
-    );
+    let rows = level.heights.len() / level.cols;
+    let cols = level.cols;
+    let least = (wide / level.side).max(2) - 1;
     // For each line in each direction, how far along it the last ground was.
     let mut last = vec![[None; 4]; rows + cols];
     level
@@ -32,7 +30,8 @@ pub(super) fn any(maxima: &Maxima, wide: usize) -> bool {
         .enumerate()
         .filter(|(_, height)| height.is_finite())
         .any(|(i, _)| {
-            let (row, col) = (i / cols, i % cols);
+            let row = i / cols;
+            let col = i % cols;
             let lines = [
                 (row, col),
                 (col, row),

@@ -98,7 +98,8 @@ impl Globe {
 
     fn parallel(&self, rows: f64) -> Parallel {
         let (from_axis, z) = self.ellipsoid.meridian_point(self.latitude_at(rows));
-        let (out, up) = (from_axis - self.origin.0, z - self.origin.1);
+        let out = from_axis - self.origin.0;
+        let up = z - self.origin.1;
         let along = self.ellipsoid.radii(self.latitude_at(rows)).0;
         Parallel {
             apart_squared: out * out + up * up,
@@ -174,14 +175,12 @@ impl Globe {
 
     #[inline(always)]
     pub fn fill_squared(&self, rows: i64, first_col: i64, out: &mut [f64]) {
-        let (parallel, versines) = (
-            *self.row(rows),
-            &self.versines[(first_col - self.first.1) as usize..][..out.len()],
-        );
+        let parallel = *self.row(rows);
+        let versines = &self.versines[(first_col - self.first.1) as usize..][..out.len()];
         if self.is_far(self.chord_squared(&parallel, versines[0].max(versines[out.len() - 1]))) {
-            out.iter_mut()
-                .zip(first_col..)
-                .for_each(|(squared, cols)| *squared = self.squared(rows, cols));
+            for (squared, cols) in out.iter_mut().zip(first_col..) {
+                *squared = self.squared(rows, cols);
+            }
         } else {
             for (squared, &versine) in out.iter_mut().zip(versines) {
                 *squared = self.arc_squared(self.chord_squared(&parallel, versine));
@@ -215,9 +214,9 @@ impl Globe {
                 *chord = self.bend(*chord, offset(i).0 as f64, offset(i).1 as f64);
             }
         } else {
-            chords
-                .iter_mut()
-                .for_each(|chord| *chord = self.arc_squared(*chord));
+            for chord in chords.iter_mut() {
+                *chord = self.arc_squared(*chord);
+            }
         }
     }
 
@@ -242,7 +241,8 @@ impl Globe {
     }
 
     pub fn direction(&self, rows: i64, cols: i64) -> (f64, f64) {
-        let (parallel, col) = (self.row(rows), (cols - self.first.1) as usize);
+        let parallel = self.row(rows);
+        let col = (cols - self.first.1) as usize;
         (
             parallel.from_axis * self.sines[col],
             parallel.north + self.up.0 * parallel.from_axis * self.versines[col],

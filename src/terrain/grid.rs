@@ -87,7 +87,9 @@ impl Grid {
 
     /// The map coordinates of the centre of a cell, or of a point between centres.
     pub fn centre(&self, row: f64, col: f64) -> (f64, f64) {
-        let (t, row, col) = (&self.transform, row + 0.5, col + 0.5);
+        let t = &self.transform;
+        let row = row + 0.5;
+        let col = col + 0.5;
         (
             t[0] + col * t[1] + row * t[2],
             t[3] + col * t[4] + row * t[5],
@@ -115,7 +117,8 @@ impl Grid {
             return place(x);
         };
         // A longitude and the same plus 360° are one place; take the one nearest the grid.
-        let (turn, middle) = (360.0 / degrees, t[0] + t[1] * self.cols as f64 / 2.0);
+        let turn = 360.0 / degrees;
+        let middle = t[0] + t[1] * self.cols as f64 / 2.0;
         let turns = if (x - middle).abs() <= 1.5 * turn {
             ((middle - x) / turn).round()
         } else {
@@ -177,7 +180,8 @@ impl Grid {
     }
 
     fn corners(&self) -> [(f64, f64); 4] {
-        let (rows, cols) = (self.rows as f64 - 0.5, self.cols as f64 - 0.5);
+        let rows = self.rows as f64 - 0.5;
+        let cols = self.cols as f64 - 0.5;
         [(-0.5, -0.5), (-0.5, cols), (rows, -0.5), (rows, cols)].map(|(r, c)| self.centre(r, c))
     }
 
@@ -212,7 +216,8 @@ impl Grid {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let (rows, cols) = (self.rows, self.cols);
+        let rows = self.rows;
+        let cols = self.cols;
         if !(1..=MAX_SIDE).contains(&rows) || !(1..=MAX_SIDE).contains(&cols) {
             fail!(Argument, {rows: rows, cols: cols, most: MAX_SIDE}, "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each");
         }
@@ -230,7 +235,8 @@ impl Grid {
         let t = &self.transform;
         t.iter()
             .try_for_each(|&value| check_range("geotransform value", value, -1e15, 1e15))?;
-        let (width, height) = (t[1].hypot(t[4]), t[2].hypot(t[5]));
+        let width = t[1].hypot(t[4]);
+        let height = t[2].hypot(t[5]);
         if width.min(height) < 1e-12 || self.determinant().abs() < 1e-6 * width * height {
             fail!(
                 Argument,
@@ -318,7 +324,8 @@ impl Grid {
 
     /// Warns if a grid without a CRS looks like latitude and longitude.
     pub(crate) fn warn_of_degrees(&self) {
-        let (t, corners) = (&self.transform, self.corners());
+        let t = &self.transform;
+        let corners = self.corners();
         let on_globe = corners
             .iter()
             .all(|(x, y)| (-181.0..=361.0).contains(x) && y.abs() <= 91.0);
@@ -338,14 +345,10 @@ impl Grid {
 
     /// The true bearing in degrees of the map's north at a cell, if the projection is known.
     pub(crate) fn bearing_of_north(&self, (row, col): (i64, i64)) -> Option<f64> {
-        let (to_lon_lat, (x, y)) = (
-            self.crs.to_lon_lat.as_ref()?,
-            self.centre(row as f64, col as f64),
-        );
-        let (from, to) = (
-            to_lon_lat(x, y)?,
-            to_lon_lat(x, y + self.determinant().abs().sqrt() / 2.0)?,
-        );
+        let to_lon_lat = self.crs.to_lon_lat.as_ref()?;
+        let (x, y) = self.centre(row as f64, col as f64);
+        let from = to_lon_lat(x, y)?;
+        let to = to_lon_lat(x, y + self.determinant().abs().sqrt() / 2.0)?;
         let east = ((to.0 - from.0 + 540.0).rem_euclid(360.0) - 180.0) * from.1.to_radians().cos();
         Some(east.atan2(to.1 - from.1).to_degrees()).filter(|bearing| bearing.is_finite())
     }

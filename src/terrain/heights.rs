@@ -268,9 +268,9 @@ impl<'a> Heights<'a> {
     /// Starts to bring `window`, which these heights cover, into the cache.
     #[inline(always)]
     pub fn prefetch(&self, window: Window) {
-        window
-            .row_range()
-            .for_each(|row| crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols)));
+        for row in window.row_range() {
+            crate::runtime::prefetch(self.row_bytes(row, window.col, window.cols));
+        }
     }
 }
 

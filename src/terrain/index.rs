@@ -173,10 +173,8 @@ impl StoredIndex {
                 .and_then(|value| value.parse::<f64>().ok())
                 .ok_or_else(damaged)
         };
-        let (side, extremes) = (
-            number("TILE")?,
-            Extremes(number("LOWEST")?, number("HIGHEST")?),
-        );
+        let side = number("TILE")?;
+        let extremes = Extremes(number("LOWEST")?, number("HIGHEST")?);
         let shift = SHIFTS
             .into_iter()
             .find(|shift| f64::from(1 << shift) == side);
@@ -207,19 +205,20 @@ impl Index {
     /// The maxima of a window of whole tiles, which are at least `1 << shift` wide. If the entries are damaged, there
     /// are none, and a warning says so.
     pub(super) fn maxima(&self, window: Window, shift: u32) -> Result<Option<Maxima>> {
-        let (mut maxima, own) = (Maxima::new(window, shift.max(self.shift))?, 1 << self.shift);
-        let (side, mut entries) = (maxima.side(), Vec::new());
+        let mut maxima = Maxima::new(window, shift.max(self.shift))?;
+        let own = 1 << self.shift;
+        let side = maxima.side();
+        let mut entries = Vec::new();
         for slice in window.slices(16 * side) {
-            let (rows, cols) = (slice.rows.div_ceil(own), slice.cols.div_ceil(own));
-            let (part, mut tiles) = (
-                Window {
-                    row: slice.row / own,
-                    col: slice.col / own,
-                    rows,
-                    cols,
-                },
-                Tiles::all_void(slice, side),
-            );
+            let rows = slice.rows.div_ceil(own);
+            let cols = slice.cols.div_ceil(own);
+            let part = Window {
+                row: slice.row / own,
+                col: slice.col / own,
+                rows,
+                cols,
+            };
+            let mut tiles = Tiles::all_void(slice, side);
             entries.resize(part.cells(), Entry::default());
             if let Err(cause) = (self.stored.read)(part, &mut entries) {
                 warn_of_index(self.name(), &format!("is damaged ({cause})"));
@@ -274,8 +273,9 @@ impl NewIndex {
 
     /// `maxima` are of the whole grid, with its voids as they are.
     pub(super) fn new(grid: &Grid, sample: SampleType, origin: &Origin, maxima: Maxima) -> Self {
-        let (record, side, Extremes(low, high)) =
-            (record(grid, sample, origin), maxima.side(), maxima.extremes);
+        let record = record(grid, sample, origin);
+        let side = maxima.side();
+        let Extremes(low, high) = maxima.extremes;
         let own = [
             format!("{VERSION_KEY}={VERSION}"),
             format!("TILE={side}"),

@@ -65,7 +65,8 @@ impl<'a> Source<'a> {
     fn portion(&self, window: Window, side: usize, memory: u64) -> (usize, usize) {
         match self.access.tile {
             Some((rows, cols)) if rows > side => {
-                let (rows, cols) = (rows.next_multiple_of(side), cols.next_multiple_of(side));
+                let rows = rows.next_multiple_of(side);
+                let cols = cols.next_multiple_of(side);
                 let fitting = memory as usize / (rows * cols * self.sample.size());
                 (rows, cols * fitting.clamp(1, window.cols))
             }
@@ -132,10 +133,8 @@ impl Terrain<'static> {
         budget: Budget,
         job: &Job,
     ) -> Result<Self> {
-        let (stored, share) = (
-            source.stored(window),
-            1.0 / source.stored(window).fields as f64,
-        );
+        let stored = source.stored(window);
+        let share = 1.0 / source.stored(window).fields as f64;
         let mut budget = budget;
         if source.focus.is_some() && source.access.windows.is_some() {
             budget.maxima_shift = budget.maxima_shift.max(FOCUSED_SHIFT);
@@ -147,19 +146,18 @@ impl Terrain<'static> {
             &job.stage(0.0, share),
         )?;
         let mut terrain = Self::bare(source.grid, ground, job);
-        source
-            .cover
-            .map_or(Ok(()), |cover| {
-                terrain.put_on(cover, stored, source.focus, budget, &job.stage(share, 1.0))
-            })
-            .map(|()| terrain)
+        source.cover.map_or(Ok(()), |cover| {
+            terrain.put_on(cover, stored, source.focus, budget, &job.stage(share, 1.0))
+        })?;
+        Ok(terrain)
     }
 }
 
 impl Source<'_> {
     /// Fills in the maxima of a window, and keeps no height.
     fn survey(&mut self, maxima: &mut Maxima, job: &Job) -> Result<()> {
-        let (window, encoding) = (maxima.window, self.grid.encoding(self.sample));
+        let window = maxima.window;
+        let encoding = self.grid.encoding(self.sample);
         match &self.access {
             Access {
                 flat: Some(flat), ..
@@ -182,10 +180,8 @@ impl Source<'_> {
                     maxima.side().min(window.rows) * window.cols * self.sample.size(),
                 )?;
                 window.slices(maxima.side()).try_for_each(|slice| {
-                    let (job, bytes) = (
-                        job.share(slice.row, slice.rows, window.rows),
-                        &mut bytes[..slice.cells() * self.sample.size()],
-                    );
+                    let job = job.share(slice.row, slice.rows, window.rows);
+                    let bytes = &mut bytes[..slice.cells() * self.sample.size()];
                     (self.read)(slice, bytes, &job)?;
                     job.stage(1.0, 1.0).parallel(1, |meter| {
                         maxima.scan(&Heights::packed(bytes, slice, encoding), meter)
@@ -198,7 +194,8 @@ impl Source<'_> {
     /// Reads all heights once.
     pub fn index(&mut self, origin: &Origin, job: &Job) -> Result<NewIndex> {
         self.grid.check()?;
-        let (window, shift) = (self.grid.window(), NewIndex::shift(self.grid));
+        let window = self.grid.window();
+        let shift = NewIndex::shift(self.grid);
         let rows = if self.access.windows.is_some() {
             0
         } else {
@@ -234,7 +231,8 @@ impl Field<'static> {
         budget: Budget,
         job: &Job,
     ) -> Result<Self> {
-        let (encoding, size) = (source.grid.encoding(source.sample), source.sample.size());
+        let encoding = source.grid.encoding(source.sample);
+        let size = source.sample.size();
         if let Access {
             windows: Some(windows),
             index: Some(index),
@@ -288,10 +286,8 @@ impl Field<'static> {
             let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
             // The cache is empty as yet, so its memory can hold what is being read.
             let (rows, cols) = source.portion(window, paging.side(), cache);
-            let (mut buffer, mut done) = (
-                Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?,
-                0,
-            );
+            let mut buffer = Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?;
+            let mut done = 0;
             let portions: Vec<_> = match source.access.tile {
                 Some(_) => window
                     .tiles(rows, if cols < window.cols { cols } else { usize::MAX })
@@ -299,10 +295,8 @@ impl Field<'static> {
                 None => window.slices(rows).collect(),
             };
             for portion in portions {
-                let (job, bytes) = (
-                    job.share(done, portion.cells(), window.cells()),
-                    &mut buffer[..portion.cells() * size],
-                );
+                let job = job.share(done, portion.cells(), window.cells());
+                let bytes = &mut buffer[..portion.cells() * size];
                 (source.read)(portion, bytes, &job.stage(0.0, 0.5))?;
                 let heights = Heights::packed(bytes, portion, encoding);
                 job.stage(0.5, 1.0).parallel(portion.rows as u64, |meter| {
@@ -343,9 +337,9 @@ fn store_pages(pages: &Pages<Vec<u8>>, heights: &Heights, meter: &Meter) -> Resu
             meter.check()?;
             bytes.clear();
             for page in group.pieces(side) {
-                page.row_range().for_each(|row| {
-                    bytes.extend_from_slice(heights.row_bytes(row, page.col, page.cols))
-                });
+                for row in page.row_range() {
+                    bytes.extend_from_slice(heights.row_bytes(row, page.col, page.cols));
+                }
             }
             pages.store(
                 pages.paging.index(group.row, group.col),

@@ -61,11 +61,10 @@ impl Maxima {
     }
 
     fn layout(window: Window, shift: u32) -> Vec<Extent> {
-        let (mut rows, mut cols) = (
-            window.rows.div_ceil(1 << shift),
-            window.cols.div_ceil(1 << shift),
-        );
-        let (mut levels, mut length) = (Vec::new(), 0);
+        let mut rows = window.rows.div_ceil(1 << shift);
+        let mut cols = window.cols.div_ceil(1 << shift);
+        let mut levels = Vec::new();
+        let mut length = 0;
         loop {
             levels.push(Extent {
                 start: length,
@@ -76,17 +75,16 @@ impl Maxima {
             if rows * cols <= 1 {
                 return levels;
             }
-            (rows, cols) = (rows.div_ceil(2), cols.div_ceil(2));
+            rows = rows.div_ceil(2);
+            cols = cols.div_ceil(2);
         }
     }
 
     /// Empty maxima, to be filled by [`Self::scan`] and [`Self::finish`].
     pub fn new(window: Window, shift: u32) -> Result<Self> {
         let levels = Self::layout(window, shift);
-        let (voids, length) = (
-            Buffer::zeroed(levels[0].end())?,
-            levels[levels.len() - 1].end(),
-        );
+        let voids = Buffer::zeroed(levels[0].end())?;
+        let length = levels[levels.len() - 1].end();
         Ok(Self {
             window,
             shift,
@@ -99,7 +97,8 @@ impl Maxima {
 
     /// Takes in a part of the window that starts at the corner of a tile. Counts rows on the meter.
     pub fn scan(&mut self, heights: &Heights, meter: &Meter) -> Result<()> {
-        let (side, cols) = (1 << self.shift, self.levels[0].cols);
+        let side = 1 << self.shift;
+        let cols = self.levels[0].cols;
         let first = ((heights.window.row - self.window.row) >> self.shift) * cols;
         let left = (heights.window.col - self.window.col) >> self.shift;
         let tiles = first..first + heights.window.rows.div_ceil(side) * cols;
@@ -107,7 +106,8 @@ impl Maxima {
             .par_chunks_mut(cols)
             .zip(self.voids[tiles].par_chunks_mut(cols));
         let scanned = lines.enumerate().map(|(i, (maxima, voids))| {
-            let (maxima, voids) = (&mut maxima[left..], &mut voids[left..]);
+            let maxima = &mut maxima[left..];
+            let voids = &mut voids[left..];
             let rows = side.min(heights.window.rows - i * side);
             let slice = Window {
                 row: heights.window.row + i * side,
@@ -136,7 +136,8 @@ impl Maxima {
 
     /// Where each row of the tiles under a window is among the finest.
     fn lines(&self, window: Window) -> impl Iterator<Item = std::ops::Range<usize>> + use<> {
-        let ((rows, cols), stride) = (self.tiles(window, self.shift), self.levels[0].cols);
+        let (rows, cols) = self.tiles(window, self.shift);
+        let stride = self.levels[0].cols;
         rows.map(move |row| row * stride + cols.start..row * stride + cols.end)
     }
 
@@ -170,17 +171,16 @@ impl Maxima {
     pub fn finish(&mut self, encoding: &Encoding) {
         apply_levels(&mut self.heights, &mut self.voids, encoding);
         for pair in self.levels.windows(2) {
-            let (
-                Extent {
-                    start: below,
-                    cols: below_cols,
-                    ..
-                },
-                Extent { start, cols, .. },
-            ) = (pair[0], pair[1]);
+            let Extent {
+                start: below,
+                cols: below_cols,
+                ..
+            } = pair[0];
+            let Extent { start, cols, .. } = pair[1];
             let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
             for (lines, out) in finer.chunks(2 * below_cols).zip(coarser.chunks_mut(cols)) {
-                let (top, bottom) = (&lines[..below_cols], &lines[lines.len() - below_cols..]);
+                let top = &lines[..below_cols];
+                let bottom = &lines[lines.len() - below_cols..];
                 for ((max, top), bottom) in out.iter_mut().zip(top.chunks(2)).zip(bottom.chunks(2))
                 {
                     *max = top[0]
@@ -251,7 +251,8 @@ impl Maxima {
             ..
         } = self.levels[level as usize];
         let (rows, cols) = self.tiles(window, self.shift + level);
-        let (heights, mut bound) = (&self.heights[start..], f32::NEG_INFINITY);
+        let heights = &self.heights[start..];
+        let mut bound = f32::NEG_INFINITY;
         for row in rows {
             for &height in &heights[row * stride..][cols.clone()] {
                 bound = if height > bound { height } else { bound };
@@ -305,7 +306,8 @@ impl Maxima {
     /// False if `window` surely has no void.
     pub fn may_have_voids(&self, window: Window) -> bool {
         let (mut rows, cols) = self.tiles(window, self.shift);
-        let (voids, stride) = (&*self.voids, self.levels[0].cols);
+        let voids = &*self.voids;
+        let stride = self.levels[0].cols;
         rows.any(|row| {
             voids[row * stride..][cols.clone()]
                 .iter()

@@ -105,16 +105,15 @@ impl Noise {
                 "the cells are sheared, so errors of height cannot be laid on them; warp the terrain first"
             );
         }
-        let (range, period) = (range.unwrap_or(4.0 * area.sqrt()), grid.period());
+        let range = range.unwrap_or(4.0 * area.sqrt());
+        let period = grid.period();
         let is_even = matches!(grid.crs.unit, MapUnit::Metres(_)) && grid.crs.to_lon_lat.is_none();
-        let (zone_rows, mut start) = (
-            if is_even {
-                grid.rows
-            } else {
-                grid.rows.div_ceil(ZONES)
-            },
-            0.0,
-        );
+        let zone_rows = if is_even {
+            grid.rows
+        } else {
+            grid.rows.div_ceil(ZONES)
+        };
+        let mut start = 0.0;
         let zones = grid.window().slices(zone_rows).map(|rows| {
             let (tall, wide, _) = sides(rows.row + rows.rows / 2);
             let [down, across] =
@@ -181,8 +180,10 @@ impl Noise {
         heights: &mut [f64],
         stride: usize,
     ) {
-        let (tables, mut next) = (&*TABLES, 0);
-        let (mut lines, mut normals) = ([[0.0_f32; COLS]; 8], [0.0_f32; POINTS]);
+        let tables = &*TABLES;
+        let mut next = 0;
+        let mut lines = [[0.0_f32; COLS]; 8];
+        let mut normals = [0.0_f32; POINTS];
         for (row, heights) in window.row_range().zip(heights.chunks_mut(stride)) {
             let zone = &self.zones[row / self.zone_rows];
             let (first, weights) =
@@ -208,7 +209,8 @@ impl Noise {
     /// Fills `out` with one row of the lattice, smoothed onto the grid's columns from `col` on.
     #[inline]
     fn smooth(&self, line: i64, col: usize, out: &mut [f32], normals: &mut [f32]) {
-        let (tables, key) = (&*TABLES, mix(self.key, line as u64));
+        let tables = &*TABLES;
+        let key = mix(self.key, line as u64);
         let across = self.zones[self
             .zones
             .partition_point(|zone| zone.start <= (line - 2) as f64)
@@ -219,7 +221,8 @@ impl Noise {
             .period
             .map(|cols| (across * cols as f64).round() as i64);
         let taps = |col: usize| tables.taps(across * col as f64);
-        let (first, last) = (taps(col).0, taps(col + out.len() - 1).0 + TAPS as i64);
+        let first = taps(col).0;
+        let last = taps(col + out.len() - 1).0 + TAPS as i64;
         for (normal, point) in normals.iter_mut().zip(first..last) {
             let bits = mix(key, around.map_or(point, |around| point % around) as u64) as usize;
             *normal = tables.radii[bits & 4095] * tables.cosines[bits >> 12 & 1023];
@@ -260,15 +263,13 @@ mod tests {
             (&oblong, (25.0, 10.0), 0.0),
             (&north, (111.4, 55.8), 300.0),
         ] {
-            let (noise, window) = (
-                Noise::new(grid, 3.0, Some(range), 7).unwrap(),
-                Window {
-                    row: 11,
-                    col: 17,
-                    rows: 8,
-                    cols: 14,
-                },
-            );
+            let noise = Noise::new(grid, 3.0, Some(range), 7).unwrap();
+            let window = Window {
+                row: 11,
+                col: 17,
+                rows: 8,
+                cols: 14,
+            };
             let fields = Vec::from_iter((0..8000).map(|run| {
                 let mut errors = vec![0.0; window.cells()];
                 noise.of_run(run).add(window, &mut errors, window.cols);

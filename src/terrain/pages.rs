@@ -111,7 +111,9 @@ impl<P: Page> Pages<P> {
     pub fn store(&self, first: usize, count: usize, bytes: &[u8]) -> Result<()> {
         self.write(first, bytes)?;
         let mut cache = self.lock()?;
-        (first..first + count).for_each(|index| cache.stored[index / 8] |= 1 << (index % 8));
+        for index in first..first + count {
+            cache.stored[index / 8] |= 1 << (index % 8);
+        }
         Ok(())
     }
 

@@ -36,14 +36,10 @@ impl Paging {
 
     /// The cells of a page.
     pub fn page(&self, index: usize) -> Window {
-        let (row, col) = (
-            (index / self.across()) << self.shift,
-            (index % self.across()) << self.shift,
-        );
-        let (rows, cols) = (
-            self.side().min(self.window.rows - row),
-            self.side().min(self.window.cols - col),
-        );
+        let row = (index / self.across()) << self.shift;
+        let col = (index % self.across()) << self.shift;
+        let rows = self.side().min(self.window.rows - row);
+        let cols = self.side().min(self.window.cols - col);
         Window {
             row: self.window.row + row,
             col: self.window.col + col,

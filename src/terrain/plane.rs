@@ -178,7 +178,8 @@ impl Grid {
 
 /// One step along a row and down a column at `cell`, in metres on the ellipsoid, in some frame.
 fn ground_steps(grid: &Grid, (row, col): (i64, i64)) -> Option<[(f64, f64); 2]> {
-    let (to_lon_lat, ellipsoid) = (grid.crs.to_lon_lat.as_ref()?, grid.crs.ellipsoid?);
+    let to_lon_lat = grid.crs.to_lon_lat.as_ref()?;
+    let ellipsoid = grid.crs.ellipsoid?;
     // Space coordinates keep this right at the poles and across the antimeridian.
     let in_space = |rows: f64, cols: f64| {
         let (x, y) = grid.centre(row as f64 + rows, col as f64 + cols);
@@ -191,11 +192,13 @@ fn ground_steps(grid: &Grid, (row, col): (i64, i64)) -> Option<[(f64, f64); 2]> 
         ])
     };
     let step = |rows: f64, cols: f64| {
-        let (ahead, behind) = (in_space(rows, cols)?, in_space(-rows, -cols)?);
+        let ahead = in_space(rows, cols)?;
+        let behind = in_space(-rows, -cols)?;
         Some([0, 1, 2].map(|i| ahead[i] - behind[i]))
     };
     let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    let (across, down) = (step(0.0, 0.5)?, step(0.5, 0.0)?);
+    let across = step(0.0, 0.5)?;
+    let down = step(0.5, 0.0)?;
     let width = dot(across, across).sqrt();
     let shear = dot(across, down) / width;
     Some([

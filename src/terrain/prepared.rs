@@ -55,7 +55,9 @@ impl<'a> Terrain<'a> {
         run: &Run,
     ) -> Result<Self> {
         grid.check()?;
-        let (window, encoding, job) = (grid.window(), grid.encoding(sample), Job::new(run)?);
+        let window = grid.window();
+        let encoding = grid.encoding(sample);
+        let job = Job::new(run)?;
         let heights = Heights::strided(bytes, stride, window, encoding)?;
         let mut maxima = Maxima::new(window, FINEST_SHIFT)?;
         job.parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
@@ -71,10 +73,14 @@ impl<'a> Terrain<'a> {
         grid.warn_of_guessed_unit();
         grid.warn_of_degrees();
         ground.maxima.warn_of_undeclared_nodata();
-        let (wide_void, window, period) = (gaps::wide(grid), ground.maxima.window, grid.period());
-        let (has_gaps, covering) = (gaps::any(&ground.maxima, wide_void), Covering::default());
+        let wide_void = gaps::wide(grid);
+        let window = ground.maxima.window;
+        let period = grid.period();
+        let has_gaps = gaps::any(&ground.maxima, wide_void);
+        let covering = Covering::default();
         let has_voids = ground.maxima.has_voids();
-        let (grid, ground) = (grid.clone(), ground.into());
+        let grid = grid.clone();
+        let ground = ground.into();
         Self {
             grid,
             window,
@@ -91,7 +97,8 @@ impl<'a> Terrain<'a> {
 
     /// The same ground, with nothing on it.
     pub(crate) fn uncovered(&self) -> Self {
-        let (grid, ground) = (self.grid.clone(), self.ground.clone());
+        let grid = self.grid.clone();
+        let ground = self.ground.clone();
         Self {
             grid,
             ground,
@@ -148,9 +155,9 @@ impl<'a> Terrain<'a> {
         self.parts(window).try_for_each(|(part, at)| {
             self.ground
                 .read(self.simd, part, &mut out[at..], window.cols)?;
-            self.noise
-                .iter()
-                .for_each(|noise| noise.add(part, &mut out[at..], window.cols));
+            for noise in self.noise.iter() {
+                noise.add(part, &mut out[at..], window.cols);
+            }
             Ok(())
         })
     }
@@ -175,10 +182,9 @@ impl<'a> Terrain<'a> {
             self.covering.raise(self.simd, part, &mut tops, part.cols)?;
             let mut covers = tops.iter().zip(&ground).map(|(top, ground)| top - ground);
             for line in heights[at..].chunks_mut(window.cols).take(part.rows) {
-                line[..part.cols]
-                    .iter_mut()
-                    .zip(&mut covers)
-                    .for_each(|(height, cover)| *height += cover);
+                for (height, cover) in line[..part.cols].iter_mut().zip(&mut covers) {
+                    *height += cover;
+                }
             }
         }
         Ok(())
@@ -261,7 +267,9 @@ impl<'a> Terrain<'a> {
     pub(crate) fn prefetch(&self, window: Window) {
         for (part, _) in self.parts(window) {
             self.ground.expect(part);
-            self.covering.fields().for_each(|field| field.expect(part));
+            for field in self.covering.fields() {
+                field.expect(part);
+            }
         }
     }
 }

@@ -74,7 +74,8 @@ impl System {
     pub fn parse(projjson: &str) -> Result<Self> {
         let whole: Value = serde_json::from_str(projjson)
             .map_err(|cause| Error::Argument(format!("the CRS is not PROJJSON: {cause}")))?;
-        let (parts, named) = (parts(&whole), whole.get("source_crs").unwrap_or(&whole));
+        let parts = parts(&whole);
+        let named = whole.get("source_crs").unwrap_or(&whole);
         let Some((horizontal, unit)) = parts
             .first()
             .and_then(|part| Some((*part, &axes(part).first()?["unit"])))

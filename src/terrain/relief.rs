@@ -27,7 +27,8 @@ impl Relief for Terrain<'_> {
         if !self.may_have_cover(window) {
             return Ok(false);
         }
-        let (ground, out) = (&ground[..window.cells()], &mut out[..window.cells()]);
+        let ground = &ground[..window.cells()];
+        let out = &mut out[..window.cells()];
         out.copy_from_slice(ground);
         self.raise(window, out)?;
         Ok(bytemuck::cast_slice::<_, u64>(ground) != bytemuck::cast_slice::<_, u64>(out))

@@ -49,10 +49,8 @@ impl Tiles {
 
     /// It runs on this thread alone.
     pub fn of(heights: &Heights, side: usize, simd: InstructionSet) -> Self {
-        let (mut tiles, cols) = (
-            Self::all_void(heights.window, side),
-            heights.window.cols.div_ceil(side),
-        );
+        let mut tiles = Self::all_void(heights.window, side);
+        let cols = heights.window.cols.div_ceil(side);
         tiles.voids.fill(0);
         let lines = tiles
             .heights
@@ -109,24 +107,21 @@ fn scan_tiles<T: Sample>(
     maxima: &mut [f32],
     voids: &mut [u8],
 ) -> Extremes {
-    let (encoding, mut extremes) = (
-        Encoding {
-            void: f64::NAN,
-            floor: f64::NEG_INFINITY,
-            ..heights.encoding
-        },
-        Extremes::NONE,
-    );
-    let (mut lows, mut highs) = (
-        [T::Key::default(); SCAN_COLS],
-        [T::Key::default(); SCAN_COLS],
-    );
+    let encoding = Encoding {
+        void: f64::NAN,
+        floor: f64::NEG_INFINITY,
+        ..heights.encoding
+    };
+    let mut extremes = Extremes::NONE;
+    let mut lows = [T::Key::default(); SCAN_COLS];
+    let mut highs = [T::Key::default(); SCAN_COLS];
     let is_clean = |low: f64, high: f64| {
         !(encoding.metres(low) + encoding.metres(high)).is_nan()
             && !(low..=high).contains(&encoding.nodata)
     };
     for piece in slice.pieces(SCAN_COLS) {
-        let (lows, highs) = (&mut lows[..piece.cols], &mut highs[..piece.cols]);
+        let lows = &mut lows[..piece.cols];
+        let highs = &mut highs[..piece.cols];
         for (low, stored) in lows
             .iter_mut()
             .zip(heights.stored::<T>(piece.row, piece.col, piece.cols))
@@ -140,17 +135,14 @@ fn scan_tiles<T: Sample>(
                 .zip(&mut *highs)
                 .zip(heights.stored::<T>(row, piece.col, piece.cols))
             {
-                (*low, *high) = (stored.key().min(*low), stored.key().max(*high));
+                *low = stored.key().min(*low);
+                *high = stored.key().max(*high);
             }
         }
-        let (maxima, voids) = (
-            &mut maxima[(piece.col - slice.col) / side..],
-            &mut voids[(piece.col - slice.col) / side..],
-        );
-        let (low, high): (f64, f64) = (
-            T::from_key(reduce(lows, Ord::min)).into(),
-            T::from_key(reduce(highs, Ord::max)).into(),
-        );
+        let maxima = &mut maxima[(piece.col - slice.col) / side..];
+        let voids = &mut voids[(piece.col - slice.col) / side..];
+        let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
+        let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
         if is_clean(low, high)
             && encoding.scale > 0.0
             && side == 1 << FINEST_SHIFT
@@ -159,13 +151,12 @@ fn scan_tiles<T: Sample>(
             extremes = extremes.with(Extremes(low, high));
             let mut tops = [T::Key::default(); SCAN_COLS >> FINEST_SHIFT];
             let tiles = highs.as_chunks::<{ 1 << FINEST_SHIFT }>().0;
-            tops.iter_mut()
-                .zip(tiles)
-                .for_each(|(top, tile)| *top = tile.iter().fold(tile[0], |a, &b| a.max(b)));
-            maxima
-                .iter_mut()
-                .zip(&tops[..tiles.len()])
-                .for_each(|(max, &top)| *max = round_up(encoding.metres(T::from_key(top).into())));
+            for (top, tile) in tops.iter_mut().zip(tiles) {
+                *top = tile.iter().fold(tile[0], |a, &b| a.max(b));
+            }
+            for (max, &top) in maxima.iter_mut().zip(&tops[..tiles.len()]) {
+                *max = round_up(encoding.metres(T::from_key(top).into()));
+            }
             continue;
         }
         for ((tile, (lows, highs)), (max, void)) in piece
@@ -175,7 +166,8 @@ fn scan_tiles<T: Sample>(
         {
             let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
             let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
-            let (a, b) = (encoding.metres(low), encoding.metres(high));
+            let a = encoding.metres(low);
+            let b = encoding.metres(high);
             let mut top = f64::NEG_INFINITY;
             if is_clean(low, high) {
                 top = if a > b { a } else { b };

@@ -46,11 +46,12 @@ impl Window {
     #[inline]
     pub(crate) fn clip(&self, rows: (i64, i64), cols: (i64, i64)) -> Option<Self> {
         let span = |(first, last): (i64, i64), own: Range<usize>| {
-            let (start, end) = (first.max(own.start as i64), (last + 1).min(own.end as i64));
+            let start = first.max(own.start as i64);
+            let end = (last + 1).min(own.end as i64);
             (start < end).then(|| (start as usize, (end - start) as usize))
         };
-        let ((row, rows), (col, cols)) =
-            (span(rows, self.row_range())?, span(cols, self.col_range())?);
+        let (row, rows) = span(rows, self.row_range())?;
+        let (col, cols) = span(cols, self.col_range())?;
         Some(Self {
             row,
             col,
@@ -62,7 +63,8 @@ impl Window {
     /// The first and last row, and the first and last column, as offsets from a cell.
     #[inline]
     pub(crate) fn offsets(&self, (row, col): (i64, i64)) -> ((i64, i64), (i64, i64)) {
-        let (top, left) = (self.row as i64 - row, self.col as i64 - col);
+        let top = self.row as i64 - row;
+        let left = self.col as i64 - col;
         (
             (top, top + self.rows as i64 - 1),
             (left, left + self.cols as i64 - 1),
@@ -80,7 +82,8 @@ impl Window {
     pub(crate) fn unwrapped(self, period: Option<usize>) -> impl Iterator<Item = (Self, usize)> {
         let mut across = 0;
         std::iter::from_fn(move || {
-            let (start, left) = (across, Some(self.cols - across).filter(|&left| left > 0)?);
+            let start = across;
+            let left = Some(self.cols - across).filter(|&left| left > 0)?;
             let col = period.map_or(self.col, |period| (self.col + start) % period);
             across += period.map_or(left, |period| left.min(period - col));
             Some((
@@ -96,11 +99,10 @@ impl Window {
 
     /// The least window that has this one and another.
     pub(crate) fn union(&self, other: &Self) -> Self {
-        let (row, col) = (self.row.min(other.row), self.col.min(other.col));
-        let (bottom, right) = (
-            self.row_range().end.max(other.row_range().end),
-            self.col_range().end.max(other.col_range().end),
-        );
+        let row = self.row.min(other.row);
+        let col = self.col.min(other.col);
+        let bottom = self.row_range().end.max(other.row_range().end);
+        let right = self.col_range().end.max(other.col_range().end);
         Self {
             row,
             col,

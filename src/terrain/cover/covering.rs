@@ -175,9 +175,9 @@ fn combine(
             #[inline(always)]
             || {
                 for (line, own) in lines.zip(own[..piece.cells()].chunks(piece.cols)) {
-                    line.iter_mut()
-                        .zip(own)
-                        .for_each(|(height, &own)| *height = top(*height, own));
+                    for (height, &own) in line.iter_mut().zip(own) {
+                        *height = top(*height, own);
+                    }
                 }
             },
         );

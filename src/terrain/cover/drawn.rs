@@ -13,12 +13,9 @@ pub(super) fn store(heights: &[f64], bytes: &mut [u8]) {
     if bytes.len() == size_of_val(heights) {
         return bytes.copy_from_slice(bytemuck::cast_slice(heights));
     }
-    bytes
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(heights)
-        .for_each(|(to, &height)| *to = (height as f32).to_ne_bytes());
+    for (to, &height) in bytes.as_chunks_mut().0.iter_mut().zip(heights) {
+        *to = (height as f32).to_ne_bytes();
+    }
 }
 
 impl Windows for Drawn {
@@ -32,9 +29,9 @@ impl Windows for Drawn {
 
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
         let mut heights = vec![f64::NAN; window.cells()];
-        self.0
-            .iter()
-            .for_each(|shapes| shapes.raise(window, &mut heights));
+        for shapes in self.0.iter() {
+            shapes.raise(window, &mut heights);
+        }
         store(&heights, bytes);
         Ok(())
     }

@@ -108,20 +108,20 @@ impl<'a> Raster<'a> {
             terrain.z_unit
         };
         if self.grid.stated_height_unit().is_none() && unit.is_some() {
-            (self.grid.z_unit, self.inherits_unit) = (unit, unit != Some(1.0));
+            self.grid.z_unit = unit;
+            self.inherits_unit = unit != Some(1.0);
         }
     }
 
     /// The row and column that the first cell of `terrain` has here, if all of their cells coincide.
     pub(super) fn corner_in(&self, terrain: &Grid) -> Option<(i64, i64)> {
-        let (t, side) = (terrain.transform, terrain.rows.max(terrain.cols) as f64);
+        let t = terrain.transform;
+        let side = terrain.rows.max(terrain.cols) as f64;
         let (row, col) = self
             .grid
             .cells_in((t[0] - self.grid.transform[0], t[3] - self.grid.transform[3]));
-        let (down, across) = (
-            self.grid.cells_in((t[2], t[5])),
-            self.grid.cells_in((t[1], t[4])),
-        );
+        let down = self.grid.cells_in((t[2], t[5]));
+        let across = self.grid.cells_in((t[1], t[4]));
         let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
         let aligned = skews
             .into_iter()

@@ -80,7 +80,8 @@ impl<'a> Cover<'a> {
 
     /// The only layer of a kind, if it can be used as it is.
     fn direct(&self, kind: LayerKind) -> Option<&Raster<'a>> {
-        let (mut layers, grid) = (self.of_kind(kind), &self.grid);
+        let mut layers = self.of_kind(kind);
+        let grid = &self.grid;
         let (
             Some(Layer {
                 content: Content::Raster(raster),
@@ -154,7 +155,8 @@ impl<'a> Cover<'a> {
         budget: Budget,
         job: &Job,
     ) -> Result<Field<'static>> {
-        let (sample, budget) = (self.sample(kind), budget.share(self.sample(kind), stored));
+        let sample = self.sample(kind);
+        let budget = budget.share(self.sample(kind), stored);
         if let Some(raster) = self.direct(kind) {
             let read = &mut |window, bytes: &mut [u8], job: &Job| (raster.read)(window, bytes, job);
             let source = &mut Source {
@@ -188,16 +190,14 @@ impl<'a> Cover<'a> {
 
     /// Fills `bytes` with the highest that the layers of a kind have at each cell of a window.
     fn merge(&self, kind: LayerKind, window: Window, bytes: &mut [u8], job: &Job) -> Result<()> {
-        let (rows, size, mut heights) = (
-            (MERGED / window.cols).max(1),
-            self.sample(kind).size(),
-            Vec::new(),
-        );
+        let rows = (MERGED / window.cols).max(1);
+        let size = self.sample(kind).size();
+        let mut heights = Vec::new();
         for (slice, bytes) in window
             .slices(rows)
             .zip(bytes.chunks_mut(rows * window.cols * size))
         {
-            let (done, job) = ((slice.row - window.row) as f64 / window.rows as f64, job);
+            let done = (slice.row - window.row) as f64 / window.rows as f64;
             let job = &job.stage(done, done);
             job.report(0.0)?;
             heights.clear();
@@ -226,8 +226,8 @@ impl Terrain<'_> {
         heights: &[T],
         run: &Run,
     ) -> Result<Self> {
-        grid.check()
-            .and(check_length(heights.len(), grid.window().cells()))?;
+        grid.check()?;
+        check_length(heights.len(), grid.window().cells())?;
         if self.covering.has(kind) {
             fail!(
                 Argument,
@@ -238,9 +238,9 @@ impl Terrain<'_> {
             let lines = window
                 .row_range()
                 .zip(bytemuck::cast_slice_mut(bytes).chunks_mut(window.cols));
-            lines.for_each(|(row, line)| {
-                line.copy_from_slice(&heights[row * grid.cols + window.col..][..window.cols])
-            });
+            for (row, line) in lines {
+                line.copy_from_slice(&heights[row * grid.cols + window.col..][..window.cols]);
+            }
             Ok(())
         };
         let content = Content::Raster(Box::new(Raster::new(grid.clone(), T::TYPE, Box::new(read))));
@@ -258,7 +258,8 @@ impl Terrain<'_> {
     /// The same terrain with layers, which get half of the run's memory.
     pub(crate) fn with_cover(mut self, cover: Option<&Cover>, run: &Run) -> Result<Self> {
         let Some(cover) = cover else { return Ok(self) };
-        let (stored, job) = (cover.added_to(Stored::of(self.window)), Job::new(run)?);
+        let stored = cover.added_to(Stored::of(self.window));
+        let job = Job::new(run)?;
         let budget = Budget::plan(
             Needs {
                 heights: Some(stored),
@@ -266,8 +267,8 @@ impl Terrain<'_> {
             },
             &job.with_memory_share(2),
         )?;
-        self.put_on(cover, stored, None, budget, &job)
-            .map(|()| self)
+        self.put_on(cover, stored, None, budget, &job)?;
+        Ok(self)
     }
 
     /// Reads the layers, and says what was assumed of them.
@@ -279,10 +280,9 @@ impl Terrain<'_> {
         budget: Budget,
         job: &Job,
     ) -> Result<()> {
-        cover
-            .layers
-            .iter()
-            .for_each(|layer| review::announce(layer, &self.grid));
+        for layer in cover.layers.iter() {
+            review::announce(layer, &self.grid);
+        }
         for (i, kind) in cover.kinds().enumerate() {
             let field = cover.load(
                 kind,

@@ -48,7 +48,8 @@ impl<'a> Resampler<'a> {
     }
 
     fn footprint(&self, row: usize, col: usize) -> Option<Footprint> {
-        let (row, col) = (row as f64 + 0.5, col as f64 + 0.5);
+        let row = row as f64 + 0.5;
+        let col = col as f64 + 0.5;
         let centre = self.place(row, col)?;
         // Of the steps to either side, the longer may cross the antimeridian.
         let side = |down: f64, across: f64| {
@@ -68,7 +69,8 @@ impl<'a> Resampler<'a> {
     /// Whether the raster has any of the terrain. It is judged by a lattice over the terrain.
     pub fn meets(&self) -> bool {
         const PARTS: usize = 32;
-        let (terrain, own) = (self.terrain, &self.raster.grid);
+        let terrain = self.terrain;
+        let own = &self.raster.grid;
         let node = |i: usize| {
             let share = |part: usize, side: usize| (part * side) as f64 / PARTS as f64;
             self.place(
@@ -97,7 +99,8 @@ impl<'a> Resampler<'a> {
 
     /// Raises the `heights` of a window, where NaN is lower than any, to the raster's.
     pub fn raise(&self, window: Window, heights: &mut [f64], job: &Job) -> Result<()> {
-        let (is_finer, own) = (self.is_finer(), self.raster.grid.window());
+        let is_finer = self.is_finer();
+        let own = self.raster.grid.window();
         let mut patch = Patch {
             window: Window::default(),
             bytes: Vec::new(),
@@ -111,7 +114,8 @@ impl<'a> Resampler<'a> {
             let mut rest = &blocks[..];
             while let [first, ..] = rest {
                 // Neighbours are read together, as long as that stays small.
-                let (mut count, mut wanted) = (1, first.under(own));
+                let mut count = 1;
+                let mut wanted = first.under(own);
                 for next in rest[1..].iter().map(|block| block.under(own)) {
                     let both = wanted
                         .zip(next)
@@ -121,7 +125,8 @@ impl<'a> Resampler<'a> {
                     if both.is_some_and(|both| both.cells() > READ) {
                         break;
                     }
-                    (count, wanted) = (count + 1, both);
+                    count += 1;
+                    wanted = both;
                 }
                 let is_read = wanted.is_some_and(|wanted| wanted.cells() <= READ);
                 wanted
@@ -208,23 +213,19 @@ enum Places {
 
 impl Block {
     fn new(resampler: &Resampler, cells: Window) -> Self {
-        let (top, left, side) = (
-            (cells.row / BLOCK * BLOCK) as f64,
-            (cells.col / BLOCK * BLOCK) as f64,
-            BLOCK as f64,
-        );
+        let top = (cells.row / BLOCK * BLOCK) as f64;
+        let left = (cells.col / BLOCK * BLOCK) as f64;
+        let side = BLOCK as f64;
         let place =
             |down: f64, across: f64| resampler.place(top + down * side, left + across * side);
         let corners = || {
-            let (corners, middle) = (
-                [
-                    place(0.0, 0.0)?,
-                    place(0.0, 1.0)?,
-                    place(1.0, 0.0)?,
-                    place(1.0, 1.0)?,
-                ],
-                place(0.5, 0.5)?,
-            );
+            let corners = [
+                place(0.0, 0.0)?,
+                place(0.0, 1.0)?,
+                place(1.0, 0.0)?,
+                place(1.0, 1.0)?,
+            ];
+            let middle = place(0.5, 0.5)?;
             let is_close = |i: usize| {
                 (corners.iter().map(|at| at[i]).sum::<f64>() / 4.0 - middle[i]).abs() < 0.01
             };

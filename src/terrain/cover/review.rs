@@ -125,7 +125,8 @@ pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
             "the {kind} {names} holds {value}, which is taken as a height; if it marks voids, declare it as its nodata"
         );
     }
-    let (mut known, mut odd) = (0, 0);
+    let mut known = 0;
+    let mut odd = 0;
     for (row, col) in ground
         .maxima
         .window
@@ -154,10 +155,8 @@ pub(super) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
             }
         };
         let is_known = (own + ground).is_finite() && own.max(ground) < UNKNOWN.into();
-        (known, odd) = (
-            known + usize::from(is_known),
-            odd + usize::from(is_known && is_odd),
-        );
+        known += usize::from(is_known);
+        odd += usize::from(is_known && is_odd);
     }
     match kind {
         _ if 2 * odd <= known || known < SAMPLED.min(ground.maxima.window.cells()) / 20 => {}

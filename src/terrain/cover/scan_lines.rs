@@ -30,7 +30,8 @@ impl Edge {
 
     /// The least and the greatest column that it has within a row.
     fn span_in(&self, row: i64) -> (f64, f64) {
-        let (upper, lower) = (row as f64, row as f64 + 1.0);
+        let upper = row as f64;
+        let lower = row as f64 + 1.0;
         let from = if upper > self.top[0] {
             self.col_at(upper)
         } else {

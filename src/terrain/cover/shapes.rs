@@ -101,11 +101,9 @@ impl Shapes {
             .into_iter()
             .take(if turn > 0.0 { 3 } else { 1 })
         {
-            let (start, t, mut ends) = (
-                self.vertices.len(),
-                self.grid.transform,
-                [(i64::MAX, -1); 2],
-            );
+            let start = self.vertices.len();
+            let t = self.grid.transform;
+            let mut ends = [(i64::MAX, -1); 2];
             for part in points
                 .split(|point| !(point[0] + point[1]).is_finite())
                 .filter(|part| !part.is_empty())
@@ -132,9 +130,9 @@ impl Shapes {
             }
             match self.grid.window().clip(ends[0], ends[1]) {
                 Some(cells) => {
-                    cells
-                        .tiles(BAND, usize::MAX)
-                        .for_each(|band| self.bands[band.row / BAND].push(self.shapes.len()));
+                    for band in cells.tiles(BAND, usize::MAX) {
+                        self.bands[band.row / BAND].push(self.shapes.len());
+                    }
                     self.shapes.push(Shape {
                         vertices: start..self.vertices.len(),
                         cells,

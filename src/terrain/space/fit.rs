@@ -137,7 +137,8 @@ impl Polynomials {
     /// Along a column, or else along a row.
     #[inline(always)]
     pub fn cut(&self, is_column: bool, offset: f64) -> Cut {
-        let (count, x) = (self.count, offset - self.middle[usize::from(is_column)]);
+        let count = self.count;
+        let x = offset - self.middle[usize::from(is_column)];
         let mut cut = Cut {
             terms: [[0.0; 6]; MOST],
             count,
@@ -200,7 +201,8 @@ impl Cut {
 /// Each of Chebyshev's polynomials by its powers.
 fn chebyshev_powers() -> [[f64; MOST]; MOST] {
     let mut powers = [[0.0; MOST]; MOST];
-    (powers[0][0], powers[1][1]) = (1.0, 1.0);
+    powers[0][0] = 1.0;
+    powers[1][1] = 1.0;
     for k in 2..MOST {
         powers[k] = std::array::from_fn(|i| {
             i.checked_sub(1)

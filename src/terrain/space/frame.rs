@@ -38,16 +38,15 @@ impl<'a> Frame<'a> {
             axes: [[0.0; 3]; 3],
         };
         let (lon, lat) = frame.radians(point)?;
-        let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (lon.sin_cos(), lat.sin_cos());
+        let (sin_lon, cos_lon) = lon.sin_cos();
+        let (sin_lat, cos_lat) = lat.sin_cos();
         let own = frame.in_planet(lon, lat);
-        (frame.origin, frame.axes) = (
-            own.place,
-            [
-                [-sin_lon, cos_lon, 0.0],
-                [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
-                own.normal,
-            ],
-        );
+        frame.origin = own.place;
+        frame.axes = [
+            [-sin_lon, cos_lon, 0.0],
+            [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
+            own.normal,
+        ];
         Some(frame)
     }
 
@@ -75,8 +74,8 @@ impl<'a> Frame<'a> {
     }
 
     fn in_planet(&self, lon: f64, lat: f64) -> Foot {
-        let ((sin_lon, cos_lon), (from_axis, z)) =
-            (lon.sin_cos(), self.ellipsoid.meridian_point(lat));
+        let (sin_lon, cos_lon) = lon.sin_cos();
+        let (from_axis, z) = self.ellipsoid.meridian_point(lat);
         Foot {
             place: [from_axis * cos_lon, from_axis * sin_lon, z],
             normal: [lat.cos() * cos_lon, lat.cos() * sin_lon, lat.sin()],
@@ -100,10 +99,8 @@ impl<'a> Frame<'a> {
     /// One step along a row and one down a column at a point, as vectors.
     pub fn steps(&self, rows: f64, cols: f64) -> Option<[[f64; 3]; 2]> {
         let step = |down: f64, across: f64| {
-            let (ahead, behind) = (
-                self.foot(rows + down, cols + across)?,
-                self.foot(rows - down, cols - across)?,
-            );
+            let ahead = self.foot(rows + down, cols + across)?;
+            let behind = self.foot(rows - down, cols - across)?;
             Some([0, 1, 2].map(|i| ahead.place[i] - behind.place[i]))
         };
         Some([step(0.0, 0.5)?, step(0.5, 0.0)?])

@@ -103,7 +103,8 @@ impl Space {
             .filter(|plane| plane.cell_area() > 0.0)
             .ok_or_else(unknown)?;
         let window = reach::window(grid, outlook, Some(&frame), &plane, reach)?;
-        let (domain, lift) = (domain(outlook, window), refraction / (2.0 * radius));
+        let domain = domain(outlook, window);
+        let lift = refraction / (2.0 * radius);
         let exact = |rows: f64, cols: f64| {
             let frame::Foot {
                 place: [east, north, up],
@@ -111,10 +112,8 @@ impl Space {
             } = frame
                 .foot(rows, cols)
                 .filter(|foot| foot.normal[2] > FARTHEST)?;
-            let (foot, tilt) = (
-                plane.towards((east, north)),
-                plane.towards((normal[0], normal[1])),
-            );
+            let foot = plane.towards((east, north));
+            let tilt = plane.towards((normal[0], normal[1]));
             // A point that is raised moves outward, where refraction lifts it more.
             let lifts = [
                 lift * (east * east + north * north),
@@ -130,7 +129,8 @@ impl Space {
             ])
         };
         // The tolerances of the normal allow for heights of 10 km.
-        let (across, up) = (1e-4, 1e-5_f64.max(1e-7 * plane.cell_area().sqrt()));
+        let across = 1e-4;
+        let up = 1e-5_f64.max(1e-7 * plane.cell_area().sqrt());
         let Some(mut polynomials) = Polynomials::fit(
             domain,
             [across, across, up, across / 1e4, across / 1e4, up / 1e4],
@@ -158,7 +158,8 @@ impl Space {
                 })
         };
         let drop = 0.5 / (1.002 * ellipsoid.radii(std::f64::consts::FRAC_PI_2).0 + 1e4) - lift;
-        let (bend, areas) = (bend(&polynomials, domain), [0.0, 0.5, 1.0].map(area));
+        let bend = bend(&polynomials, domain);
+        let areas = [0.0, 0.5, 1.0].map(area);
         Ok(Self {
             polynomials,
             window,
@@ -181,13 +182,12 @@ impl Space {
         plane: Plane,
         drop: f64,
     ) -> Result<Self> {
-        let (window, (down, across)) =
-            (reach::window(grid, outlook, None, &plane, reach)?, fraction);
-        let (rows, cols) = (plane.squared(1.0, 0.0), plane.squared(0.0, 1.0));
-        let (both, term) = (
-            plane.squared(1.0, 1.0) - rows - cols,
-            |p: f64, q: f64, squared: f64| [p, q, -drop * squared, 0.0, 0.0, 0.0],
-        );
+        let window = reach::window(grid, outlook, None, &plane, reach)?;
+        let (down, across) = fraction;
+        let rows = plane.squared(1.0, 0.0);
+        let cols = plane.squared(0.0, 1.0);
+        let both = plane.squared(1.0, 1.0) - rows - cols;
+        let term = |p: f64, q: f64, squared: f64| [p, q, -drop * squared, 0.0, 0.0, 0.0];
         let mut terms = [
             [
                 term(-down, -across, plane.squared(down, across)),
@@ -202,11 +202,9 @@ impl Space {
             [term(0.0, 0.0, rows), [0.0; 6], [0.0; 6]],
         ];
         terms[0][0][5] = 1.0;
-        let (polynomials, domain, areas) = (
-            Polynomials::quadratic(terms),
-            domain(outlook, window),
-            [plane.cell_area(); 3],
-        );
+        let polynomials = Polynomials::quadratic(terms);
+        let domain = domain(outlook, window);
+        let areas = [plane.cell_area(); 3];
         Ok(Self {
             polynomials,
             window,
@@ -275,7 +273,8 @@ impl Space {
 
     /// The area of a cell that is `rows` rows from the observer.
     pub fn cell_area(&self, rows: i64) -> f64 {
-        let ((first, last), [top, middle, bottom]) = (self.domain[0], self.areas);
+        let (first, last) = self.domain[0];
+        let [top, middle, bottom] = self.areas;
         let t = (2 * rows - first - last) as f64 / (last - first) as f64;
         middle + t * (bottom - top) / 2.0 + t * t * ((top + bottom) / 2.0 - middle)
     }
@@ -283,7 +282,8 @@ impl Space {
     /// The offsets in rows and in columns of the cells within a squared distance.
     pub fn within(&self, squared: f64) -> (Span, Span) {
         let span = |axis: usize| {
-            let (own, (first, last)) = (self.domain[axis], self.domain[1 - axis]);
+            let own = self.domain[axis];
+            let (first, last) = self.domain[1 - axis];
             let reaches = |line: i64| {
                 let cut = self.cut(axis == 1, line);
                 let distance = |other: i64| self.squared(Spot(cut.at(other as f64)).raised(0.0));
@@ -323,7 +323,8 @@ fn bend(polynomials: &Polynomials, domain: [Span; 2]) -> Option<f64> {
             .fold(0.0, f64::max)
     };
     // With first derivatives this near to a plane's, a line crosses at most 3 cells of each layer of its octant.
-    let (skew, second) = (most(&[[1, 0], [0, 1]]), most(&[[2, 0], [1, 1], [0, 2]]));
+    let skew = most(&[[1, 0], [0, 1]]);
+    let second = most(&[[2, 0], [1, 1], [0, 2]]);
     let slope = (1.0 + 2.0 * skew) / (1.0 - 2.0 * skew);
     Some(second * (1.0 + slope).powi(2) / (4.0 * (1.0 - 2.0 * skew)))
         .filter(|&bend| skew <= 0.24 && bend <= 0.015)

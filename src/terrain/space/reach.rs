@@ -55,13 +55,13 @@ pub(super) fn window(
     // The scale changes on the way, so the window grows until each side that cuts the grid is far enough.
     let mut grown = 1.02 * radius;
     loop {
-        let ((down, across), span) = (plane.reach(grown), |reach: f64| {
-            (-(reach.min(1e9) as i64), reach.min(1e9) as i64)
-        });
+        let (down, across) = plane.reach(grown);
+        let span = |reach: f64| (-(reach.min(1e9) as i64), reach.min(1e9) as i64);
         let Some(window) = outlook.window((span(down), span(across)), RIM + 1) else {
             return Ok(None);
         };
-        let ((rows, cols), whole) = (window.offsets(outlook.cell), outlook.offsets());
+        let (rows, cols) = window.offsets(outlook.cell);
+        let whole = outlook.offsets();
         let is_short = |at: &dyn Fn(f64) -> (f64, f64), (first, last): Span| {
             let mut points =
                 (0..=8).map(|i| at(first as f64 + (last - first) as f64 * f64::from(i) / 8.0));
