@@ -46,7 +46,8 @@ pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) 
     let Some(bearing) = bearing.filter(|bearing| bearing.abs() >= 1.0) else {
         return false;
     };
-    let (apart, bearing) = (bearing.abs(), bearing.rem_euclid(360.0));
+    let apart = bearing.abs();
+    let bearing = bearing.rem_euclid(360.0);
 
     if !has_map_north {
         log::info!(
@@ -168,15 +169,13 @@ pub(crate) fn warn_of_no_sweep(view: &View) {
 
 /// Warns if most targets of some views are under their own cell's top.
 pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Result<()> {
-    let (mut targets, mut buried, most) = (
-        0,
-        0,
-        if terrain.is_indexed() {
-            FETCHED_TARGETS
-        } else {
-            TARGETS
-        },
-    );
+    let mut targets = 0;
+    let mut buried = 0;
+    let most = if terrain.is_indexed() {
+        FETCHED_TARGETS
+    } else {
+        TARGETS
+    };
     let mut thinly_buried = 0;
     let views = &views[..views.len().min(most)];
     for view in views
@@ -342,14 +341,15 @@ impl<'a> Line<'a> {
 
     /// Those on the terrain.
     fn strides(&self) -> impl Iterator<Item = Stride> {
-        let (cell, window) = (self.view.cell, self.view.window);
+        let cell = self.view.cell;
+        let window = self.view.window;
         (1..=self.steps)
             .step_by(STRIDE as usize)
             .filter_map(move |first| {
                 let last = self.steps.min(first + STRIDE - 1);
-                let (a, b, span) = (self.at(first), self.at(last), |own: i64, a: i64, b: i64| {
-                    (own + a.min(b), own + a.max(b))
-                });
+                let span = |own: i64, a: i64, b: i64| (own + a.min(b), own + a.max(b));
+                let b = self.at(last);
+                let a = self.at(first);
                 let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
                 Some(Stride {
                     first,
@@ -362,7 +362,8 @@ impl<'a> Line<'a> {
     /// The step at which ground follows a wide void.
     fn past_void(&self) -> Option<i64> {
         // A stride beside a shore shares a tile with it.
-        let (mut void, wide) = (0, (self.terrain.wide_void as i64 - 2 * STRIDE).max(STRIDE));
+        let mut void = 0;
+        let wide = (self.terrain.wide_void as i64 - 2 * STRIDE).max(STRIDE);
         self.strides().find_map(|Stride { first, highest, .. }| {
             let before = void;
             void = if highest.is_finite() {
@@ -381,21 +382,25 @@ impl<'a> Line<'a> {
         };
         let squared =
             |(rows, cols): Offset| view.distances.squared_to_point(rows as f64, cols as f64);
-        let (mut horizon, mut tries) = (f64::NEG_INFINITY, 0);
+        let mut horizon = f64::NEG_INFINITY;
+        let mut tries = 0;
         for Stride {
             first,
             last,
             highest,
         } in self.strides()
         {
-            let (near, far) = (squared(self.at(first)), squared(self.at(last)));
+            let near = squared(self.at(first));
+            let far = squared(self.at(last));
             let top = view.rise(highest, near) + view.target_height;
             if !highest.is_finite() || top < horizon * if top > 0.0 { near } else { far }.sqrt() {
                 continue;
             }
             for (step, target) in (first..=last).map(|step| (step, self.at(step))) {
-                let (ground, squared) = (view.ground(self.terrain, target)?, squared(target));
-                let (rise, distance) = (view.rise(ground, squared), squared.sqrt());
+                let ground = view.ground(self.terrain, target)?;
+                let squared = squared(target);
+                let rise = view.rise(ground, squared);
+                let distance = squared.sqrt();
                 if step >= shore
                     && rise + view.target_height >= horizon * distance
                     && view.is_within(target, squared, ground)

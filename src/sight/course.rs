@@ -91,7 +91,8 @@ impl<'a> Course<'a> {
             .map_or(1.0, |bend| (STRAY / bend).sqrt())
             .min(longest / 64.0)
             .max(1.0);
-        let (mut at, mut way) = (space.fraction, heading);
+        let mut at = space.fraction;
+        let mut way = heading;
         while rows.contains(&at.0) && cols.contains(&at.1) && course.steps() < 4 * longest as i64 {
             let next = course.settle(
                 between(
@@ -120,7 +121,8 @@ impl<'a> Course<'a> {
     /// Adds knots up to a point that is on it.
     fn extend(&mut self, to: Point, depth: u32) {
         let from = self.last().1;
-        let (length, way) = (apart(from, to), (to.0 - from.0, to.1 - from.1));
+        let length = apart(from, to);
+        let way = (to.0 - from.0, to.1 - from.1);
         if length > 2.0
             && depth < 24
             && self
@@ -231,14 +233,10 @@ impl<'a> Course<'a> {
         let cell = 2.0 * BESIDE
             / self.space.bend.map_or(0.1, |_| 1.0)
             / self.heading.0.hypot(self.heading.1);
-        let (near, far) = (
-            (self.beside(self.at(from), highest).along - cell).max(0.0),
-            self.beside(self.at(to), highest).along + cell,
-        );
-        let (drop, metres) = (
-            self.space.drop,
-            self.space.plane.squared(self.heading.0, self.heading.1),
-        );
+        let near = (self.beside(self.at(from), highest).along - cell).max(0.0);
+        let far = self.beside(self.at(to), highest).along + cell;
+        let drop = self.space.drop;
+        let metres = self.space.plane.squared(self.heading.0, self.heading.1);
         let lowered = drop
             * metres
             * if drop > 0.0 {
@@ -313,7 +311,8 @@ impl<'a> Course<'a> {
         let may_have_stubs = self.may_have_stubs(terrain, window);
         terrain.prefetch(window);
 
-        let (start, end) = (self.at(from), self.at(to));
+        let start = self.at(from);
+        let end = self.at(to);
         let way = (end.0 - start.0, end.1 - start.1);
         let length = way.0.hypot(way.1);
 
@@ -351,7 +350,8 @@ impl<'a> Course<'a> {
 
                 let own = (!top.is_nan()).then(|| (self.beside(point, top), point));
                 let others = [left, *above];
-                (left, *above) = (own, own);
+                left = own;
+                *above = own;
                 let Some(own) = own else { continue };
 
                 let of_edges = others

@@ -45,10 +45,8 @@ impl View {
         }
         let [(rows, down), (cols, across)] = [fraction.0, fraction.1]
             .map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
-        let (near, far) = (
-            own + across * (at(0, cols)? - own),
-            at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?),
-        );
+        let near = own + across * (at(0, cols)? - own);
+        let far = at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?);
         Ok(Stand {
             base: Some(near + down * (far - near))
                 .filter(|base| !base.is_nan())

@@ -33,11 +33,12 @@ impl Limits {
             }
         }
         if let Some((from, to)) = self.azimuth {
-            check_range("azimuth", from, -360.0, 360.0)
-                .and(check_range("azimuth", to, -360.0, 360.0))?;
+            check_range("azimuth", from, -360.0, 360.0)?;
+            check_range("azimuth", to, -360.0, 360.0)?;
         }
         if let Some((low, high)) = self.pitch {
-            check_range("pitch", low, -90.0, 90.0).and(check_range("pitch", high, -90.0, 90.0))?;
+            check_range("pitch", low, -90.0, 90.0)?;
+            check_range("pitch", high, -90.0, 90.0)?;
             if low > high {
                 fail!(
                     Argument,

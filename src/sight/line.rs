@@ -113,11 +113,9 @@ impl View {
 
     /// Whether a target that is no void is within the limits, when it is `height` above what it stands on.
     pub(crate) fn has_within(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<bool> {
-        let (base, squared, bounds) = (
-            self.stand(terrain, target, self.target_on)?.base,
-            self.squared_to(target),
-            &self.bounds,
-        );
+        let base = self.stand(terrain, target, self.target_on)?.base;
+        let squared = self.squared_to(target);
+        let bounds = &self.bounds;
         let Some(space) = self.space() else {
             return Ok(self.is_within(
                 target.offset,

@@ -92,7 +92,9 @@ impl Method {
             -10.0,
             1.0,
         )?;
-        self.check_study().and(self.check_radio()).and(self.pair())
+        self.check_study()?;
+        self.check_radio()?;
+        self.pair()
     }
 
     /// Checks it for a grid, and warns of a setting that has no effect there.

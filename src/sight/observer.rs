@@ -17,7 +17,8 @@ pub enum Position {
 impl Position {
     pub(crate) fn check(self) -> Result<()> {
         let Self::Map(x, y) = self else { return Ok(()) };
-        check_finite("x coordinate", x).and(check_finite("y coordinate", y))
+        check_finite("x coordinate", x)?;
+        check_finite("y coordinate", y)
     }
 
     /// The row and column, or an error if that is too far from the grid to sweep.

@@ -117,10 +117,8 @@ impl View {
         };
         self.passages(terrain, terrain, target, height, &mut visit)?;
         // An antenna inside the cover of its own cell is blocked at the edge of that.
-        let (cover, steps) = (
-            self.stand(terrain, target, self.target_on)?.cover,
-            target.offset.0.abs().max(target.offset.1.abs()),
-        );
+        let cover = self.stand(terrain, target, self.target_on)?.cover;
+        let steps = target.offset.0.abs().max(target.offset.1.abs());
         if cover - height > GRAZE && steps > 0 {
             visit(Passage {
                 share: 1.0 - 0.5 / steps as f64,

@@ -136,9 +136,12 @@ impl<'a> SeamSearch<'a> {
         heights.resize(patch.cells(), f64::NAN);
         self.terrain.read(patch, heights)?;
 
-        let height = |row: i64, col: i64| match patch.contains(row, col) {
-            true => heights[patch.index(row as usize, col as usize)],
-            false => f64::NAN,
+        let height = |row: i64, col: i64| {
+            if patch.contains(row, col) {
+                heights[patch.index(row as usize, col as usize)]
+            } else {
+                f64::NAN
+            }
         };
 
         let mut gaps = Vec::new();

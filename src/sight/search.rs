@@ -20,7 +20,8 @@ pub(crate) trait Track {
 
 /// Gives `line` every obstacle that bears on what it is asked.
 pub(crate) fn search(track: &impl Track, line: &mut SightLine) -> Result<()> {
-    let (steps, is_thorough) = (track.steps(), line.thorough);
+    let steps = track.steps();
+    let is_thorough = line.thorough;
     if is_thorough {
         highest(track, 0, steps, line)?;
     }
@@ -61,5 +62,6 @@ fn first(track: &impl Track, from: i64, to: i64, line: &mut SightLine) -> Result
     if to - from <= READ {
         return track.follow(from, to, line);
     }
-    first(track, from, (from + to) / 2, line).and_then(|()| first(track, (from + to) / 2, to, line))
+    first(track, from, (from + to) / 2, line)?;
+    first(track, (from + to) / 2, to, line)
 }

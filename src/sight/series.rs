@@ -64,13 +64,12 @@ impl Method {
         terrain: &'a Terrain,
     ) -> Result<impl Iterator<Item = Terrain<'a>> + use<'a>> {
         let noise = |deviation| Noise::new(&terrain.grid, deviation, self.error_range, self.seed);
-        let (noise, terrain): (_, &'a Terrain<'a>) = (
-            self.height_error
-                .filter(|&error| error > 0.0)
-                .map(noise)
-                .transpose()?,
-            terrain,
-        );
+        let noise = self
+            .height_error
+            .filter(|&error| error > 0.0)
+            .map(noise)
+            .transpose()?;
+        let terrain: &'a Terrain<'a> = terrain;
         Ok((0..self.run_count())
             .map(move |run| terrain.with_noise(noise.as_ref().map(|noise| noise.of_run(run)))))
     }
@@ -204,7 +203,8 @@ impl View {
                 remedies("if that is sea, ", [Setting::VoidHeight.set_to(0)])
             );
         }
-        check_levels(height, step).map(|()| Object {
+        check_levels(height, step)?;
+        Ok(Object {
             top: self.eye,
             height,
             exposed: (height - stand.cover).max(0.0),

@@ -59,10 +59,8 @@ impl Station {
         let (model, algorithm) = method.check()?;
         let is_true = model.rules().is_true_to_ground();
         observer.check(!is_true)?;
-        let (cell, fraction) = (
-            observer.position.cell(grid)?,
-            observer.position.fraction(grid),
-        );
+        let cell = observer.position.cell(grid)?;
+        let fraction = observer.position.fraction(grid);
         if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
             fail!(
                 Observer,
@@ -72,10 +70,8 @@ impl Station {
                     .off_the_grid(grid, Setting::ObserverAltitude.advice())
             );
         }
-        let (drop, footings) = (
-            method.drop_on(&grid.crs),
-            [method.observer_on, method.target_on],
-        );
+        let drop = method.drop_on(&grid.crs);
+        let footings = [method.observer_on, method.target_on];
         let mut station = Self {
             observer: *observer,
             model,
@@ -89,7 +85,8 @@ impl Station {
             space: None,
         };
         if model.rules().is_in_space() {
-            let (curvature, outlook) = (method.curvature_on(&grid.crs), station.outlook(grid));
+            let curvature = method.curvature_on(&grid.crs);
+            let outlook = station.outlook(grid);
             if curvature.is_none() && grid.crs.body().is_some() {
                 let advice = remedies(
                     "",
@@ -149,7 +146,8 @@ impl Station {
     /// The view from here, with the eye set.
     pub fn view_on(&self, terrain: &Terrain, output: Output) -> Result<View> {
         let mut view = View::plan(&terrain.grid, self, output)?;
-        view.stand_on(terrain).map(|()| view)
+        view.stand_on(terrain)?;
+        Ok(view)
     }
 }
 
@@ -166,7 +164,8 @@ impl View {
             footings: [observer_on, target_on],
             ..
         } = *station;
-        let (measure, outlook) = (model.rules().measure(grid), station.outlook(grid));
+        let measure = model.rules().measure(grid);
+        let outlook = station.outlook(grid);
         let (distances, window) = match &station.space {
             Some(space) => (Distances::Space(space.clone()), space.window),
             None => Distances::around(grid, outlook, observer.limits.reach(), plane, measure.rim)?,

@@ -58,9 +58,8 @@ impl View {
         thorough: bool,
     ) -> Result<SightLine> {
         let mut line = self.aim(terrain, target, target_height, thorough)?;
-        self.rules
-            .search(terrain, self, target.offset, &mut line)
-            .map(|()| line)
+        self.rules.search(terrain, self, target.offset, &mut line)?;
+        Ok(line)
     }
 
     /// Whether the eye sees a point at an altitude above the centre of a cell, which may be a void.
@@ -92,19 +91,17 @@ impl View {
         target_height: f64,
         thorough: bool,
     ) -> Result<SightLine> {
-        let (stand, Mark { offset, fraction }) =
-            (self.stand(terrain, target, self.target_on)?, target);
+        let stand = self.stand(terrain, target, self.target_on)?;
+        let Mark { offset, fraction } = target;
         let rise = self
             .rules
             .rise(self, stand.base, self.distances.squared(offset.0, offset.1));
-        let (is_under, needed) = (
-            stand.cover - target_height > GRAZE,
-            if stand.cover > 0.0 {
-                stand.cover
-            } else {
-                f64::NEG_INFINITY
-            },
-        );
+        let is_under = stand.cover - target_height > GRAZE;
+        let needed = if stand.cover > 0.0 {
+            stand.cover
+        } else {
+            f64::NEG_INFINITY
+        };
         let found = Sighting {
             ground: stand.base,
             rise,
@@ -124,7 +121,8 @@ impl View {
     /// The ground of a cell; NaN on a void or outside the view's window.
     #[inline]
     pub fn ground(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
-        let (row, col) = (self.cell.0 + rows, self.cell.1 + cols);
+        let row = self.cell.0 + rows;
+        let col = self.cell.1 + cols;
         if self.window.contains(row, col) {
             terrain.at(row, col)
         } else {
@@ -135,7 +133,8 @@ impl View {
     /// The same for its top.
     #[inline]
     pub fn top(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
-        let (row, col) = (self.cell.0 + rows, self.cell.1 + cols);
+        let row = self.cell.0 + rows;
+        let col = self.cell.1 + cols;
         if self.window.contains(row, col) {
             terrain.top_at(row, col)
         } else {

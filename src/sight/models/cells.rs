@@ -74,7 +74,8 @@ pub(super) fn cells_along(view: &View, target: Offset) -> impl Iterator<Item = O
     } else {
         (target.0, target.1, rows)
     };
-    let (length, breadth) = (along.abs(), across.abs());
+    let length = along.abs();
+    let breadth = across.abs();
     let cells = steps(length, along.signum(), span).flat_map(move |step| {
         // In this layer the line runs from (step - ½)·slope to (step + ½)·slope across.
         let first = ((2 * step - 1) * breadth + length) / (2 * length);

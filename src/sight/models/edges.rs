@@ -100,7 +100,8 @@ impl Straight<'_> {
     /// The cells between two shares of the way.
     fn window(&self, near: f64, far: f64) -> Option<Window> {
         let span = |own: i64, offset: i64| {
-            let (a, b) = (near * offset as f64, far * offset as f64);
+            let a = near * offset as f64;
+            let b = far * offset as f64;
             // Cutting off the fraction may round either way, so there is a cell to spare.
             (
                 own + a.min(b) as i64 - i64::from(offset < 0),
@@ -120,7 +121,8 @@ impl Track for Straight<'_> {
     }
 
     fn ceiling(&self, from: i64, to: i64) -> f64 {
-        let (view, [near, far]) = (self.view, self.shares(from, to));
+        let view = self.view;
+        let [near, far] = self.shares(from, to);
         let Some(window) = self.window(near, far) else {
             return f64::NEG_INFINITY;
         };
@@ -135,11 +137,13 @@ impl Track for Straight<'_> {
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
         let [near, far] = self.shares(from, to);
         // The rows of a short part lie far apart in memory, so ask for all before waiting for any.
-        self.window(near, far)
-            .filter(|_| to - from <= READ)
-            .into_iter()
-            .for_each(|window| self.terrain.prefetch(window));
-        let (top, end) = (line.top(), (self.target.0 as f64, self.target.1 as f64));
+        if to - from <= READ
+            && let Some(window) = self.window(near, far)
+        {
+            self.terrain.prefetch(window);
+        }
+        let top = line.top();
+        let end = (self.target.0 as f64, self.target.1 as f64);
         let shares = from as f64 / self.steps() as f64..to as f64 / self.steps() as f64;
         walk_crossings(self.terrain, self.view, end, shares, |share, height| {
             line.meet(share, height / share, height / share - top > GRAZE)
@@ -187,7 +191,8 @@ pub(crate) fn walk_crossings(
                     },
                 )
             };
-            let (below, part) = (beside.floor(), beside - beside.floor());
+            let below = beside.floor();
+            let part = beside - beside.floor();
             let mut height = rise(below as i64)?;
             if part > 0.0 {
                 height += part * (rise(below as i64 + 1)? - height);

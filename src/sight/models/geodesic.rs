@@ -38,14 +38,16 @@ impl Rules for Geodesic {
             target.1 as f64 + line.fraction.1,
         );
         let spot = space.spot(end);
-        let ([rows, cols, up], normal) = (spot.raised(line.found.ground), spot.normal());
+        let [rows, cols, up] = spot.raised(line.found.ground);
+        let normal = spot.normal();
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
         line.found.rise = view.apparent_rise(space, spot, line.found.ground + line.target_height)
             - line.target_height;
         let course = Course::to(view, space, end, (rows, cols));
-        let (outward, upward) = (course.out((normal[0], normal[1])), normal[2]);
+        let outward = course.out((normal[0], normal[1]));
+        let upward = normal[2];
         search(
             &Curved {
                 terrain,
@@ -124,12 +126,11 @@ impl Track for Curved<'_> {
     }
 
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
-        let (top, steps) = (line.top(), self.steps() as f64);
+        let top = line.top();
+        let steps = self.steps() as f64;
         self.course.cross(self.terrain, from, to, |crossing| {
-            let (shadow, share) = (
-                self.shadow(crossing.rise / crossing.along),
-                crossing.step / steps,
-            );
+            let shadow = self.shadow(crossing.rise / crossing.along);
+            let share = crossing.step / steps;
             let flow = line.meet(share, shadow, shadow - top > GRAZE);
             if line.blocked_at == Some(share) {
                 line.obstruction = Some(crossing.point);

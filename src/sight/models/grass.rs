@@ -111,13 +111,15 @@ fn angle_towards(terrain: &Terrain, view: &View, cell: Offset, target: Offset) -
             .measure
             .height(view.ground(terrain, (cell.0 + rows, cell.1 + cols))?))
     };
-    let (own, squared) = (height(0, 0)?, view.distances.squared(cell.0, cell.1));
+    let own = height(0, 0)?;
+    let squared = view.distances.squared(cell.0, cell.1);
     if own.is_nan() || !is_obstacle(view, cell, squared) {
         return Ok(f64::NAN);
     }
     let centre = angle(view, own, squared);
     let turn = |rows: f64, cols: f64| {
-        let (r, c) = (cell.0 as f64, cell.1 as f64);
+        let r = cell.0 as f64;
+        let c = cell.1 as f64;
         (r * cols - c * rows).atan2(r * rows + c * cols)
     };
     let to_target = turn(target.0 as f64, target.1 as f64);
