@@ -32,15 +32,15 @@ impl Sink for Raster<'_> {
             match *self {
                 Self::Bytes(window, cells) => {
                     let cells = &cells[window.index(stretch.row, stretch.col)..];
-                    stretch
-                        .places()
-                        .for_each(|i| cells[i].store(VISIBLE, Relaxed));
+                    for i in stretch.places() {
+                        cells[i].store(VISIBLE, Relaxed);
+                    }
                 }
                 Self::Floats(window, cells) => {
                     let cells = &cells[window.index(stretch.row, stretch.col)..];
-                    stretch
-                        .places()
-                        .for_each(|i| cells[i].store(stretch.values[i].to_bits(), Relaxed));
+                    for i in stretch.places() {
+                        cells[i].store(stretch.values[i].to_bits(), Relaxed);
+                    }
                 }
             }
         }
@@ -96,10 +96,8 @@ impl<'a> Answers<'a> {
 
     #[inline(always)]
     pub fn add_value(&mut self, (rows, cols): Offset, value: f32, visible: bool) {
-        let (row, col) = (
-            (self.view.cell.0 + rows) as usize,
-            (self.view.cell.1 + cols) as usize,
-        );
+        let row = (self.view.cell.0 + rows) as usize;
+        let col = (self.view.cell.1 + cols) as usize;
         let values = if self.view.output.is_flag() {
             &[][..]
         } else {
@@ -136,7 +134,8 @@ impl<'a> Answers<'a> {
     /// Puts a stretch back into the grid's own columns, and into any that repeat its first.
     #[cold]
     fn add_wrapped(&mut self, stretch: Stretch, period: usize) {
-        let (col, repeated) = (stretch.col % period, self.view.cols - period);
+        let col = stretch.col % period;
+        let repeated = self.view.cols - period;
         if col + stretch.len() > period {
             let parts = stretch
                 .split(period - col)

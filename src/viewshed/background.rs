@@ -130,7 +130,8 @@ fn mark_within<C: Copy>(
     hidden: C,
 ) {
     let (rows, cols) = tile.offsets(view.cell);
-    let (squared, (near, far)) = (&mut [0.0; TILE_COLS][..tile.cols], view.bounds.ring);
+    let squared = &mut [0.0; TILE_COLS][..tile.cols];
+    let (near, far) = view.bounds.ring;
     for ((row, ground), cells) in (rows.0..=rows.1)
         .zip(ground.chunks(tile.cols))
         .zip(cells.chunks_mut(stride))
@@ -138,13 +139,13 @@ fn mark_within<C: Copy>(
         view.distances.fill_squared(row, cols.0, squared);
         let cells = cells.iter_mut().zip(&*squared);
         if view.bounds.sector.is_none() && view.bounds.pitch.is_none() {
-            cells.for_each(|(cell, &squared)| {
+            for (cell, &squared) in cells {
                 *cell = if (near <= squared) & (squared <= far) {
                     hidden
                 } else {
                     *cell
-                }
-            });
+                };
+            }
         } else {
             for ((cell, &squared), (&ground, col)) in cells.zip(ground.iter().zip(cols.0..)) {
                 *cell = if view.is_within((row, col), squared, ground) {

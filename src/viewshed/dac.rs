@@ -27,12 +27,15 @@ struct Layer {
 }
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
-    let (view, memory, mut answers, mut segments) =
-        (task.view, task.workspace().memory, task.answers(), 0);
+    let view = task.view;
+    let memory = task.workspace().memory;
+    let mut answers = task.answers();
+    let mut segments = 0;
     for octant in Octant::all(view) {
         let width = octant.across.1.min(octant.layers.1 + 1) + 1 - octant.across.0.max(0);
         let depth = (memory / (48 * width as u64 + 200)).clamp(1, 1 << 40) as i64;
-        let (mut horizon, margin) = (Horizon::open(0.0, END), 1e-9 / octant.layers.1 as f64);
+        let mut horizon = Horizon::open(0.0, END);
+        let margin = 1e-9 / octant.layers.1 as f64;
         for start in (octant.first_layer()..=octant.layers.1).step_by(depth as usize) {
             let mut layers = load(
                 task,
@@ -40,7 +43,9 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
                 start - 1..(start + depth).min(octant.layers.1 + 1),
             )?;
             let (before, band) = layers.split_at_mut(1);
-            band.iter_mut().for_each(|layer| layer.mark(&horizon));
+            for layer in band.iter_mut() {
+                layer.mark(&horizon);
+            }
             horizon = merged(&horizon, &conquer(task, &before[0], band, margin)?, margin);
             for layer in band {
                 let points = (layer.first..)
@@ -85,7 +90,8 @@ fn load(task: &Task, octant: &Octant, layers: Range<i64>) -> Result<Vec<Layer>> 
     };
     let mut band: Vec<_> = layers.clone().map(empty).collect();
     octant.for_cells(task, (layers.start, layers.end - 1), |l, y, ground| {
-        let (layer, offset) = (&mut band[(l - layers.start) as usize], octant.offset(l, y));
+        let layer = &mut band[(l - layers.start) as usize];
+        let offset = octant.offset(l, y);
         layer.ground[(y - first) as usize] = ground;
         layer.rise[(y - first) as usize] = task
             .view
@@ -128,8 +134,11 @@ fn conquer(task: &Task, before: &Layer, layers: &mut [Layer], margin: f64) -> Re
     } else {
         (halves.0(), halves.1())
     };
-    let (near, far) = (near?, far?);
-    outer.iter_mut().for_each(|layer| layer.mark(&near));
+    let near = near?;
+    let far = far?;
+    for layer in outer.iter_mut() {
+        layer.mark(&near);
+    }
     Ok(merged(&near, &far, margin))
 }
 
@@ -143,7 +152,9 @@ impl Layer {
 
     /// The horizon of its own edges, and of those that join it to the layer `before`.
     fn horizon(&self, before: Option<&Layer>, margin: f64) -> Horizon {
-        let (l, mut along, mut across) = (self.l as f64, Horizon::default(), Horizon::default());
+        let l = self.l as f64;
+        let mut along = Horizon::default();
+        let mut across = Horizon::default();
         along.push(0.0, Line::GAP);
         for (i, y) in (self.first..=self.l)
             .map(|y| y as f64)
@@ -151,7 +162,8 @@ impl Layer {
             .enumerate()
             .filter(|&(i, _)| !self.rise[i].is_nan())
         {
-            let (z, valid) = (self.rise[i], |z: &&f64| !z.is_nan());
+            let valid = |z: &&f64| !z.is_nan();
+            let z = self.rise[i];
             if let Some(next) = self.rise.get(i + 1).filter(valid) {
                 along.push(
                     y / l,

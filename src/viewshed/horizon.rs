@@ -89,10 +89,8 @@ impl Horizon {
     /// The height of its lowest point.
     pub fn floor(&self) -> f64 {
         self.pieces.windows(2).fold(f64::INFINITY, |floor, pair| {
-            let (left, right) = (
-                pair[0].line.at(pair[0].start),
-                pair[0].line.at(pair[1].start),
-            );
+            let left = pair[0].line.at(pair[0].start);
+            let right = pair[0].line.at(pair[1].start);
             let low = if left < right { left } else { right };
             if low < floor { low } else { floor }
         })
@@ -164,13 +162,15 @@ impl Horizon {
         margin: f64,
     ) {
         while from < to {
-            let (under, next) = (old.pieces[*piece].line, old.pieces[*piece + 1].start);
+            let under = old.pieces[*piece].line;
+            let next = old.pieces[*piece + 1].start;
             let end = if next < to { next } else { to };
             let lead = Line {
                 base: line.base - under.base,
                 slope: line.slope - under.slope,
             };
-            let (left, right) = (lead.at(from), lead.at(end));
+            let left = lead.at(from);
+            let right = lead.at(end);
             if !(left > margin || right > margin) {
                 self.push(from, under);
             } else if left >= 0.0 && right >= 0.0 {
@@ -203,21 +203,23 @@ impl Horizon {
         margin: f64,
         spare: &mut Self,
     ) -> bool {
-        let ((low, high), mut is_raised) = (self.span(), false);
+        let (low, high) = self.span();
+        let mut is_raised = false;
         // `spare` has what replaces the horizon from the start of the piece `first` up to `done`, which is in `piece`.
-        let (mut first, mut piece, mut done) = (0, 0, f64::NAN);
+        let mut first = 0;
+        let mut piece = 0;
+        let mut done = f64::NAN;
         spare.pieces.clear();
         for Segment { from, to, line } in segments {
-            let (from, to) = (
-                if from > low { from } else { low },
-                if to < high { to } else { high },
-            );
+            let from = if from > low { from } else { low };
+            let to = if to < high { to } else { high };
             if from >= to {
                 continue;
             }
             if from != done {
                 self.replace(first, piece, done, spare);
-                (piece, done) = (self.piece_at(from), f64::NAN);
+                piece = self.piece_at(from);
+                done = f64::NAN;
             }
             if !self.is_exceeded(piece, Segment { from, to, line }, margin) {
                 continue;
@@ -229,7 +231,8 @@ impl Horizon {
                     .extend(Some(self.pieces[piece]).filter(|piece| piece.start < from));
             }
             spare.push_higher(self, &mut piece, (from, to), line, margin);
-            (done, is_raised) = (to, true);
+            done = to;
+            is_raised = true;
             for end in [line.at(from), line.at(to)] {
                 self.ceiling = if end > self.ceiling {
                     end
@@ -278,11 +281,13 @@ impl Horizon {
         if new.pieces.is_empty() {
             return;
         }
-        match last + 1 < self.pieces.len() {
-            true => new.push(end, self.pieces[last].line),
-            false => new.close(end),
+        if last + 1 < self.pieces.len() {
+            new.push(end, self.pieces[last].line)
+        } else {
+            new.close(end)
         }
-        let (old, count) = (self.pieces.len(), new.pieces.len());
+        let old = self.pieces.len();
+        let count = new.pieces.len();
         let length = old + count - (last + 1 - first);
         self.pieces.resize(old.max(length), new.pieces[0]);
         self.pieces.copy_within(last + 1..old, first + count);
@@ -293,7 +298,8 @@ impl Horizon {
 
     /// Becomes the upper envelope of `old` and `new`, over the span of `old`.
     pub fn merge(&mut self, old: &Self, new: &Self, margin: f64) {
-        let ((mut from, end), mut piece) = (old.span(), 0);
+        let (mut from, end) = old.span();
+        let mut piece = 0;
         self.pieces.clear();
         let steps = new.pieces.iter().scan(Line::GAP, |line, next| {
             Some((std::mem::replace(line, next.line), next.start))

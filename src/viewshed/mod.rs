@@ -61,14 +61,12 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         grid.check()?;
-        let (codes, station) = (
-            options.codes()?,
-            Station::new(grid, observer, &options.method)?,
-        );
-        let (ViewshedOptions { method, output, .. }, series) = (*options, options.output.series());
-        series
-            .check(output.name(), &method)
-            .and(series.check_observer(observer, &method))?;
+        let codes = options.codes()?;
+        let station = Station::new(grid, observer, &options.method)?;
+        let ViewshedOptions { method, output, .. } = *options;
+        let series = options.output.series();
+        series.check(output.name(), &method)?;
+        series.check_observer(observer, &method)?;
         let view = View::plan(
             grid,
             &station,

@@ -38,9 +38,12 @@ impl Octant {
     pub fn eight(view: &View) -> impl Iterator<Item = Self> + use<> {
         let (rows, cols) = view.window.offsets(view.cell);
         (0..8).map(move |i| {
-            let (by_cols, layer_sign, across_sign) = (i & 4 != 0, 1 - (i & 2), 1 - 2 * (i & 1));
+            let by_cols = i & 4 != 0;
+            let layer_sign = 1 - (i & 2);
+            let across_sign = 1 - 2 * (i & 1);
             let (layers, across) = if by_cols { (cols, rows) } else { (rows, cols) };
-            let (layers, across) = (mirrored(layer_sign, layers), mirrored(across_sign, across));
+            let layers = mirrored(layer_sign, layers);
+            let across = mirrored(across_sign, across);
             Self {
                 by_cols,
                 layer_sign,
@@ -58,7 +61,8 @@ impl Octant {
 
     #[inline(always)]
     pub fn offset(&self, l: i64, y: i64) -> Offset {
-        let (l, y) = (l * self.layer_sign, y * self.across_sign);
+        let l = l * self.layer_sign;
+        let y = y * self.across_sign;
         if self.by_cols { (y, l) } else { (l, y) }
     }
 
@@ -84,7 +88,8 @@ impl Octant {
         mut visit: impl FnMut(i64, i64, f64) -> Result<()>,
     ) -> Result<()> {
         const SIDE: i64 = 64;
-        let (view, mut heights) = (task.view, [0.0; (SIDE * SIDE) as usize]);
+        let view = task.view;
+        let mut heights = [0.0; (SIDE * SIDE) as usize];
         for near in (layers.0..=layers.1).step_by(SIDE as usize) {
             let far = layers.1.min(near + SIDE - 1);
             for first in (self.across.0.max(0)..=self.across.1.min(far + 1)).step_by(SIDE as usize)
@@ -92,9 +97,8 @@ impl Octant {
                 let Some(tile) = self.window(view, (near, far), (first, first + SIDE - 1)) else {
                     continue;
                 };
-                task.meter
-                    .check()
-                    .and_then(|()| task.terrain.read(tile, &mut heights))?;
+                task.meter.check()?;
+                task.terrain.read(tile, &mut heights)?;
                 let (rows, cols) = tile.offsets(view.cell);
                 let places = (rows.0..=rows.1)
                     .flat_map(|row| (cols.0..=cols.1).map(move |col| self.place((row, col))));
@@ -121,10 +125,8 @@ impl Octant {
     /// The cells of the view's window in a rectangle of the octant.
     #[inline]
     pub fn window(&self, view: &View, layers: Span, across: Span) -> Option<Window> {
-        let (layers, across) = (
-            mirrored(self.layer_sign, layers),
-            mirrored(self.across_sign, across),
-        );
+        let layers = mirrored(self.layer_sign, layers);
+        let across = mirrored(self.across_sign, across);
         let (rows, cols) = if self.by_cols {
             (across, layers)
         } else {

@@ -49,14 +49,13 @@ impl Fan {
 }
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
-    let (view, mut answers) = (task.view, task.answers());
+    let view = task.view;
+    let mut answers = task.answers();
     for octant in Octant::all(view) {
-        let (fan, first) = (
-            Fan {
-                last: octant.layers.1,
-            },
-            octant.first_layer(),
-        );
+        let fan = Fan {
+            last: octant.layers.1,
+        };
+        let first = octant.first_layer();
         let open = vec![None; (fan.last + 1 - first) as usize];
         let mut rays = Rays {
             view,
@@ -127,13 +126,12 @@ impl Rays<'_, '_> {
         if ground.is_nan() {
             return Ok(());
         }
-        let (y, slot) = (
-            self.fan.across(ray, l),
-            (l - self.octant.first_layer()) as usize,
-        );
+        let y = self.fan.across(ray, l);
+        let slot = (l - self.octant.first_layer()) as usize;
         let (rows, cols) = self.octant.offset(l, y);
         let squared = self.view.distances.squared(rows, cols);
-        let (rise, distance) = (self.view.rise(ground, squared), squared.sqrt());
+        let rise = self.view.rise(ground, squared);
+        let distance = squared.sqrt();
         let needed = self.horizon * distance - rise;
         self.horizon = self.horizon.max(rise / distance);
         if self.open[slot].is_some_and(|open| open.0 != y) {

@@ -39,13 +39,12 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
         })?;
         answers.finish()
     };
-    match task.parallel {
-        true => (rows.0..=rows.1)
+    if task.parallel {
+        (rows.0..=rows.1)
             .into_par_iter()
             .map(solve_row)
-            .try_reduce(Tally::default, |a, b| Ok(a + b)),
-        false => {
-            (rows.0..=rows.1).try_fold(Tally::default(), |tally, row| Ok(tally + solve_row(row)?))
-        }
+            .try_reduce(Tally::default, |a, b| Ok(a + b))
+    } else {
+        (rows.0..=rows.1).try_fold(Tally::default(), |tally, row| Ok(tally + solve_row(row)?))
     }
 }

@@ -17,7 +17,8 @@ pub(crate) fn sample(
     (indices, seen): (&[u64], &mut [u8]),
     job: &Job,
 ) -> Result<Summary> {
-    let (rows, cols) = (terrain.grid.rows as u64, terrain.grid.cols as u64);
+    let rows = terrain.grid.rows as u64;
+    let cols = terrain.grid.cols as u64;
     if options.output != Output::Visible {
         fail!(Argument, "only the visible output is given at chosen cells");
     }
@@ -31,15 +32,14 @@ pub(crate) fn sample(
     let mut plan = Plan::announced(&terrain.grid, observer, options)?;
     plan.stand_on(terrain)?;
     seen.fill(HIDDEN);
-    let (seen, window) = (shared_bytes(seen), plan.view.window);
+    let seen = shared_bytes(seen);
+    let window = plan.view.window;
     let start = |row: usize| indices.partition_point(|&index| index < row as u64 * cols);
     let starts = Vec::from_iter((window.row..=window.row + window.rows).map(start));
     let sink = |batch: &Batch| {
         for stretch in batch.stretches() {
-            let (row, first) = (
-                stretch.row - window.row,
-                stretch.row as u64 * cols + stretch.col as u64,
-            );
+            let row = stretch.row - window.row;
+            let first = stretch.row as u64 * cols + stretch.col as u64;
             let from = starts[row]
                 + indices[starts[row]..starts[row + 1]].partition_point(|&index| index < first);
             let places = indices[from..]
@@ -56,6 +56,6 @@ pub(crate) fn sample(
         Ok(())
     };
     let tally = solve(terrain, &plan.view, &sink, None, job)?;
-    plan.review(terrain)
-        .map(|()| plan.summary(&terrain.grid, tally))
+    plan.review(terrain)?;
+    Ok(plan.summary(&terrain.grid, tally))
 }

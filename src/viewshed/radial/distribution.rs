@@ -22,17 +22,15 @@ pub(super) fn solve(
     scan: impl FnOnce(&mut dyn FnMut(Item) -> Result<()>) -> Result<()>,
     answers: &mut Answers,
 ) -> Result<()> {
-    let (mut by_direction, mut by_distance) =
-        (Sorter::new(space.share(5)), Sorter::new(space.share(2)));
+    let mut by_direction = Sorter::new(space.share(5));
+    let mut by_distance = Sorter::new(space.share(2));
     scan(&mut |item| {
         by_direction
             .push(item.directions()[1].to_bits())
             .and_then(|()| by_distance.push(item))
     })?;
-    let (directions, items) = (
-        by_direction.into_spool(task.meter)?,
-        by_distance.into_spool(task.meter)?,
-    );
+    let directions = by_direction.into_spool(task.meter)?;
+    let items = by_distance.into_spool(task.meter)?;
     let whole = Sector {
         directions: 0.0..2.0,
         ranks: 0..directions.len(),
@@ -96,10 +94,8 @@ impl Division<'_> {
     }
 
     fn cut(&self, sector: &Sector) -> Result<Vec<Sector>> {
-        let (count, mut starts) = (
-            self.space.share(2).fan_out(MOST_SECTORS),
-            vec![(sector.directions.start, sector.ranks.start)],
-        );
+        let count = self.space.share(2).fan_out(MOST_SECTORS);
+        let mut starts = vec![(sector.directions.start, sector.ranks.start)];
         for rank in (1..count).map(|i| sector.ranks.start + sector.ranks.len() * i / count) {
             for bits in self
                 .directions
@@ -125,7 +121,8 @@ impl Division<'_> {
     }
 
     fn deal(&self, item: Item, parts: &mut [Sector]) -> Result<()> {
-        let ([enter, centre, leave], view) = (item.directions(), self.task.view);
+        let [enter, centre, leave] = item.directions();
+        let view = self.task.view;
         let first = parts.partition_point(|part| part.directions.end <= enter);
         for part in parts[first..]
             .iter_mut()

@@ -128,14 +128,14 @@ impl Merging<Event> for ByDistance<'_> {
 }
 
 pub(crate) fn solve(task: &Task) -> Result<Tally> {
-    let (mut answers, meter) = (task.answers(), task.meter);
+    let mut answers = task.answers();
+    let meter = task.meter;
     for octant in &Vec::from_iter(Octant::all(task.view)) {
-        let (arena, mut records) = (
-            &mut Arena::new(room(3 * octant.cells() as usize), task.workspace())?,
-            0,
-        );
+        let arena = &mut Arena::new(room(3 * octant.cells() as usize), task.workspace())?;
+        let mut records = 0;
         scan(task, octant, &mut |item| {
-            let ([enter, centre, leave], Item { l, y, .. }) = (item.directions(), item);
+            let [enter, centre, leave] = item.directions();
+            let Item { l, y, .. } = item;
             let [enter, leave] = [order(enter, ENTER), order(leave, LEAVE)];
             let target = Event {
                 order: order(centre, CENTRE),

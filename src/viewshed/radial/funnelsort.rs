@@ -43,7 +43,8 @@ fn height(records: usize) -> u32 {
 /// Places the buffers under a merger in van Emde Boas order, from `end` on. Mergers are numbered as in a heap.
 fn lay_out(root: usize, height: u32, end: &mut usize, place: &mut impl FnMut(usize, Range<usize>)) {
     if height > 1 {
-        let (top, size) = (height.div_ceil(2), SLACK << (3 * height).div_ceil(2));
+        let top = height.div_ceil(2);
+        let size = SLACK << (3 * height).div_ceil(2);
         lay_out(root, top, end, place);
         for below in root << top..(root + 1) << top {
             place(below, *end..*end + size);
@@ -89,7 +90,8 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
     ) -> Result<(Range<usize>, M::Bounds)> {
         let start = part.start + usize::from(to_copy) * self.records;
         if part.len() <= SHORT {
-            let (mut own, mut spare) = ([T::zeroed(); SHORT], [T::zeroed(); SHORT]);
+            let mut own = [T::zeroed(); SHORT];
+            let mut spare = [T::zeroed(); SHORT];
             part.clone()
                 .zip(&mut own)
                 .try_for_each(|(i, record)| self.arena.get(i).map(|found| *record = found))?;
@@ -100,18 +102,21 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             return Ok((start..start + left, bounds));
         }
         self.meter.check()?;
-        let (height, runs) = (height(part.len()), 1 << height(part.len()));
+        let runs = 1 << height(part.len());
+        let height = height(part.len());
         let idle = |_| Node {
             room: 0..0,
             unread: 0..0,
             is_spent: false,
             state: None,
         };
-        let (mut nodes, mut bounds) = (Vec::from_iter((0..2 * runs).map(idle)), Vec::new());
+        let mut nodes = Vec::from_iter((0..2 * runs).map(idle));
+        let mut bounds = Vec::new();
         for run in (0..runs).rev() {
             let edge = |run: usize| part.start + part.len() * run / runs;
             let (sorted, own) = self.sort_part(edge(run)..edge(run + 1), !to_copy)?;
-            (nodes[runs + run].unread, nodes[runs + run].is_spent) = (sorted, true);
+            nodes[runs + run].unread = sorted;
+            nodes[runs + run].is_spent = true;
             bounds.push(own);
         }
         // Bounds are in the reverse order of their nodes.
@@ -133,16 +138,12 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             return (1, M::bounds(only, only));
         }
         let (first, second) = records.split_at_mut(records.len() / 2);
-        let (a, b) = (
-            self.sort_short(first, spare),
-            self.sort_short(second, spare),
-        );
-        let ((bounds, mut state), runs, mut at, mut left) = (
-            M::join(a.1, b.1),
-            [&first[..a.0], &second[..b.0]],
-            [0; 2],
-            0,
-        );
+        let a = self.sort_short(first, spare);
+        let b = self.sort_short(second, spare);
+        let (bounds, mut state) = M::join(a.1, b.1);
+        let runs = [&first[..a.0], &second[..b.0]];
+        let mut at = [0; 2];
+        let mut left = 0;
         for _ in 0..a.0 + b.0 {
             let key = |side: usize| runs[side].get(at[side]).map_or(u64::MAX, M::key);
             let side = usize::from(key(1) < key(0));
@@ -174,13 +175,11 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             return Ok(());
         };
         self.meter.check()?;
-        let (mut heads, mut end) = (
-            [
-                self.head(nodes, 2 * merger)?,
-                self.head(nodes, 2 * merger + 1)?,
-            ],
-            room.start,
-        );
+        let mut heads = [
+            self.head(nodes, 2 * merger)?,
+            self.head(nodes, 2 * merger + 1)?,
+        ];
+        let mut end = room.start;
         while end < room.end {
             let key = |side: usize| heads[side].as_ref().map_or(u64::MAX, M::key);
             let side = usize::from(key(1) < key(0));
@@ -195,7 +194,8 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             nodes[2 * merger + side].unread.start += 1;
             heads[side] = self.head(nodes, 2 * merger + side)?;
         }
-        (nodes[merger].unread, nodes[merger].state) = (room.start..end, Some(state));
+        nodes[merger].unread = room.start..end;
+        nodes[merger].state = Some(state);
         Ok(())
     }
 }

@@ -38,14 +38,12 @@ pub(super) struct Item {
 impl Item {
     pub fn new(view: &View, octant: &Octant, l: i64, y: i64, ground: f64) -> Self {
         let (rows, cols) = octant.offset(l, y);
-        let (squared, high) = (
-            view.distances.squared(rows, cols),
-            if octant.owns(l, y) {
-                f64::NEG_INFINITY
-            } else {
-                f64::NAN
-            },
-        );
+        let squared = view.distances.squared(rows, cols);
+        let high = if octant.owns(l, y) {
+            f64::NEG_INFINITY
+        } else {
+            f64::NAN
+        };
         Self {
             l: l as u32,
             y: y as u32,
@@ -57,7 +55,8 @@ impl Item {
 
     /// The directions in which the line enters it, passes its centre and leaves it.
     pub fn directions(&self) -> [f64; 3] {
-        let (l, y) = (f64::from(self.l), f64::from(self.y));
+        let l = f64::from(self.l);
+        let y = f64::from(self.y);
         [(y - 0.5) / (l + 0.5), y / l, (y + 0.5) / (l - 0.5)]
     }
 
@@ -66,10 +65,8 @@ impl Item {
     pub fn sighting(&self, view: &View, octant: &Octant) -> (Offset, Sighting) {
         let offset = octant.offset(self.l.into(), self.y.into());
         let squared = view.distances.squared(offset.0, offset.1);
-        let (rise, shadow) = (
-            view.rise(self.ground, squared),
-            cells::shadow(self.high, squared),
-        );
+        let rise = view.rise(self.ground, squared);
+        let shadow = cells::shadow(self.high, squared);
         let visible = !cells::hides(shadow, rise, view.target_height);
         (
             offset,

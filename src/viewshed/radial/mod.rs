@@ -35,7 +35,8 @@ fn scan(task: &Task, octant: &Octant, take: &mut dyn FnMut(Item) -> Result<()>) 
 }
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
-    let (space, mut answers) = (task.workspace(), task.answers());
+    let space = task.workspace();
+    let mut answers = task.answers();
     for octant in Octant::all(task.view) {
         let scan = |take: &mut dyn FnMut(Item) -> Result<()>| scan(task, &octant, take);
         if Turn::fits(octant.cells(), &space) {

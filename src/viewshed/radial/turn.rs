@@ -63,7 +63,8 @@ impl Turn {
     }
 
     pub fn run(self, task: &Task, octant: &Octant, answers: &mut Answers) -> Result<()> {
-        let (view, nearest) = (task.view, octant.first_layer() + octant.across.0.max(0));
+        let view = task.view;
+        let nearest = octant.first_layer() + octant.across.0.max(0);
         let mut active = Active::new(
             (octant.layers.1 + octant.across.1.min(octant.layers.1) + 1 - nearest) as usize,
         );
@@ -112,12 +113,14 @@ impl Active {
         let mut node = self.0.len() / 2 + place;
         while node > 0 && self.0[node] != slope {
             self.0[node] = slope;
-            (slope, node) = (slope.max(self.0[node ^ 1]), node / 2);
+            slope = slope.max(self.0[node ^ 1]);
+            node /= 2;
         }
     }
 
     fn steepest_before(&self, place: usize) -> f64 {
-        let (mut node, mut steepest) = (self.0.len() / 2 + place, f64::NEG_INFINITY);
+        let mut node = self.0.len() / 2 + place;
+        let mut steepest = f64::NEG_INFINITY;
         loop {
             node >>= node.trailing_zeros();
             if node == 1 {

@@ -64,14 +64,13 @@ impl<'a> Layer<'a> {
 
     /// How far across a direction passes it. Off the window that is rough, but on the right side.
     fn passing(&self, direction: f64, l: i64) -> f64 {
-        let (first, last) = (
-            self.octant.across.0 as f64 - 1.0,
-            self.octant.across.1 as f64 + 1.0,
-        );
+        let first = self.octant.across.0 as f64 - 1.0;
+        let last = self.octant.across.1 as f64 + 1.0;
         let mut y = direction * l as f64;
         // A step across is within a half of 1 on the space's own axis, so each round at least halves the error.
         for _ in 0..40 {
-            let (known, before) = (y.clamp(first, last), y);
+            let known = y.clamp(first, last);
+            let before = y;
             let Seen { depth, across, .. } = self.at(known, 0.0);
             y = known - (across - direction * depth);
             if (y - before).abs() < SLACK / 2.0 {
@@ -94,13 +93,12 @@ pub(super) fn extent(
     height: f64,
 ) -> ((f64, f64), f64) {
     let size = (layers.1 - layers.0).max(across.1 - across.0) as f64;
-    let (mut low, mut high) = ([f64::MAX; 2], [f64::MIN; 2]);
+    let mut low = [f64::MAX; 2];
+    let mut high = [f64::MIN; 2];
     for layer in [layers.0, layers.1].map(|l| Layer::new(space, octant, l)) {
         for Seen { depth, across, .. } in [across.0, across.1].map(|y| layer.at(y as f64, height)) {
-            (low, high) = (
-                [low[0].min(depth), low[1].min(across)],
-                [high[0].max(depth), high[1].max(across)],
-            );
+            low = [low[0].min(depth), low[1].min(across)];
+            high = [high[0].max(depth), high[1].max(across)];
         }
     }
     let bulge = space.bend.unwrap_or(0.0) * size * size + 1e-9;
@@ -112,10 +110,8 @@ pub(super) fn extent(
             (-last, -first)
         }
     };
-    let (out, aside) = (
-        signed(depths, octant.layer_sign),
-        signed(sides, octant.across_sign),
-    );
+    let out = signed(depths, octant.layer_sign);
+    let aside = signed(sides, octant.across_sign);
     (
         depths,
         if octant.by_cols {
@@ -147,22 +143,20 @@ impl Fan for Bent {
     }
 
     fn block(view: &View, wedge: &Wedge, last: i64) -> Option<Block> {
-        let (space, octant, (low, high)) = (space(view), &wedge.octant, wedge.directions());
+        let space = space(view);
+        let octant = &wedge.octant;
+        let (low, high) = wedge.directions();
         let [near, far] = [(wedge.layer - 1).max(1), last].map(|l| {
             let layer = Layer::new(space, octant, l);
             [layer.passing(low, l), layer.passing(high, l)]
         });
         let stray = space.bend.unwrap_or(0.0) * ((last + 1 - wedge.layer) as f64).powi(2) + SLACK;
-        let (left, right) = (
-            (near[0].min(far[0]) - stray).floor() as i64,
-            (near[1].max(far[1]) + stray).ceil() as i64,
-        );
-        let (layers, across) = (
-            (wedge.layer - 1, last),
-            (
-                left.max(octant.across.0 - 1),
-                right.min(octant.across.1 + 1),
-            ),
+        let left = (near[0].min(far[0]) - stray).floor() as i64;
+        let right = (near[1].max(far[1]) + stray).ceil() as i64;
+        let layers = (wedge.layer - 1, last);
+        let across = (
+            left.max(octant.across.0 - 1),
+            right.min(octant.across.1 + 1),
         );
         let window = octant.window(view, layers, across)?;
         let is_beyond = view.bounds.ring.1.is_finite()
@@ -181,12 +175,12 @@ impl Fan for Bent {
 
 /// A wedge with the edges before its first layer. The observer is among them, so some pass behind it.
 fn seeded(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
-    let (view, octant, mut spare) = (task.view, wedge.octant, Horizon::default());
+    let view = task.view;
+    let octant = wedge.octant;
+    let mut spare = Horizon::default();
     let point = |l: i64, y: i64| -> Result<Seen> {
-        let (offset, top) = (
-            octant.offset(l, y),
-            view.top(task.terrain, octant.offset(l, y))?,
-        );
+        let offset = octant.offset(l, y);
+        let top = view.top(task.terrain, octant.offset(l, y))?;
         let seen = Seen::new(
             &octant,
             space(view)
@@ -261,7 +255,8 @@ pub(super) fn stub(
 
 /// The part of an edge that is in front of the eye and near the octant, unless it is seen end on.
 fn in_front(a: Seen, b: Seen) -> Option<Segment> {
-    let (mut from, mut to) = (0.0_f64, 1.0_f64);
+    let mut from = 0.0_f64;
+    let mut to = 1.0_f64;
     let limits: [fn(Seen) -> f64; 3] = [
         |at| at.depth - AT_END,
         |at| at.across + at.depth,

@@ -55,7 +55,8 @@ impl Lens for Curved {
 
     fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, _: f64) -> bool {
         // A point rises on the screen as it is raised, so the highest that any can be decides.
-        let (space, highest) = (space(view), highest + view.target_height + 2.0 * GRAZE);
+        let space = space(view);
+        let highest = highest + view.target_height + 2.0 * GRAZE;
         let ((near, far), nearest) =
             extent(space, &wedge.octant, (block.layers, block.across), highest);
         // The polynomials are not quite the ellipsoid.
@@ -72,15 +73,17 @@ impl Lens for Curved {
         wedge: &Wedge,
         points: &mut Points,
     ) {
-        let (view, block, strip, octant) =
-            (stage.view, stage.block, &mut *stage.strip, &wedge.octant);
-        let (space, (low, high), target) =
-            (space(view), wedge.directions(), view.target_height + GRAZE);
-        let (out, signs) = (
-            usize::from(octant.by_cols),
-            [octant.layer_sign as f64, octant.across_sign as f64],
-        );
-        let (is_flag, lanes) = (view.output.is_flag(), mask(0..block.lanes()));
+        let view = stage.view;
+        let block = stage.block;
+        let strip = &mut *stage.strip;
+        let octant = &wedge.octant;
+        let space = space(view);
+        let (low, high) = wedge.directions();
+        let target = view.target_height + GRAZE;
+        let out = usize::from(octant.by_cols);
+        let signs = [octant.layer_sign as f64, octant.across_sign as f64];
+        let is_flag = view.output.is_flag();
+        let lanes = mask(0..block.lanes());
         for (row, (layer, placed)) in points[..block.depth()]
             .iter_mut()
             .zip(&mut *self.0)
@@ -92,38 +95,31 @@ impl Lens for Curved {
                 layer.bits = Bits::default();
                 continue;
             }
-            let (cut, mut bits) = (
-                space.cut(octant.by_cols, l * octant.layer_sign),
-                Bits::default(),
-            );
-            let (mut before, mut before_end, mut on_axis, mut near_diagonal) = (0, 0, 0, 0);
+            let cut = space.cut(octant.by_cols, l * octant.layer_sign);
+            let mut bits = Bits::default();
+            let mut before = 0;
+            let mut before_end = 0;
+            let mut on_axis = 0;
+            let mut near_diagonal = 0;
             let first = F64s::counting(simd, block.across.0 as f64);
             for i in vectors::<S>(0..block.lanes()) {
-                let (y, mut sums) = (
-                    (first + i as i32 as f64) * signs[1] - cut.middle(),
-                    [F64s::splat(simd, 0.0); 6],
-                );
+                let y = (first + i as i32 as f64) * signs[1] - cut.middle();
+                let mut sums = [F64s::splat(simd, 0.0); 6];
                 for term in cut.terms().iter().rev() {
                     for (sum, k) in sums.iter_mut().zip([out, 1 - out, 2, 3 + out, 4 - out, 5]) {
                         *sum = *sum * y + term[k % 6];
                     }
                 }
                 let [foot_depth, foot_across, foot_up, outward, aside, upward] = sums;
-                let (ground, top) = (
-                    F64s::load(simd, &strip.ground[row], i),
-                    F64s::load(simd, &strip.tops()[row], i),
-                );
-                let (outward, foot_depth, foot_up) = (
-                    outward * signs[0],
-                    foot_depth * signs[0],
-                    foot_up - view.eye,
-                );
+                let ground = F64s::load(simd, &strip.ground[row], i);
+                let top = F64s::load(simd, &strip.tops()[row], i);
+                let outward = outward * signs[0];
+                let foot_depth = foot_depth * signs[0];
+                let foot_up = foot_up - view.eye;
                 let known = top.is_number().select(top, 0.0);
                 let depth = foot_depth + outward * known;
-                let (x, height) = (
-                    (foot_across + aside * known) * signs[1] / depth,
-                    (foot_up + upward * top) / depth,
-                );
+                let x = (foot_across + aside * known) * signs[1] / depth;
+                let height = (foot_up + upward * top) / depth;
                 let aim = (foot_up + upward * (ground + target))
                     / (foot_depth + outward * (ground + target));
                 let aim = (top - ground).le(target).select(aim, f64::NAN);
@@ -131,14 +127,10 @@ impl Lens for Curved {
                 height.store(&mut layer.height, i);
                 aim.store(&mut layer.aim, i);
                 bits.add(i, height, aim, wedge.floor);
-                (before, before_end) = (
-                    before | x.lt(low).bits() << i,
-                    before_end | x.lt(high).bits() << i,
-                );
-                (on_axis, near_diagonal) = (
-                    on_axis | x.eq(0.0).bits() << i,
-                    near_diagonal | x.gt(1.0 - DIAGONAL_ZONE).bits() << i,
-                );
+                before |= x.lt(low).bits() << i;
+                before_end |= x.lt(high).bits() << i;
+                on_axis |= x.eq(0.0).bits() << i;
+                near_diagonal |= x.gt(1.0 - DIAGONAL_ZONE).bits() << i;
                 if !is_flag {
                     (foot_depth + outward * ground).store(&mut placed.depth, i);
                     (foot_up + upward * ground).store(&mut placed.rise, i);
@@ -175,8 +167,10 @@ impl Lens for Curved {
                 let lane = |y: i64| (y - block.across.0).clamp(0, 63) as usize;
                 owned &= !mask(lane(-1)..lane(2));
             }
-            (layer.bits, placed.before, placed.before_end, placed.owned) =
-                (bits, before & lanes, before_end & lanes, owned);
+            layer.bits = bits;
+            placed.before = before & lanes;
+            placed.before_end = before_end & lanes;
+            placed.owned = owned;
         }
     }
 
@@ -184,14 +178,12 @@ impl Lens for Curved {
 
     #[inline(always)]
     fn passage(&self, block: &Block, _: &Wedge, row: usize) -> Passage {
-        let (near, far) = (
-            &self.0[if block.layers.0 + row as i64 == 1 {
-                row
-            } else {
-                row - 1
-            }],
-            &self.0[row],
-        );
+        let near = &self.0[if block.layers.0 + row as i64 == 1 {
+            row
+        } else {
+            row - 1
+        }];
+        let far = &self.0[row];
         let end = ((near.before_end | far.before_end).count_ones() as usize)
             .clamp(1, block.lanes().max(2) - 1);
         let first = ((near.before & far.before).count_ones() as usize).clamp(1, end) - 1;
@@ -218,9 +210,10 @@ impl Lens for Curved {
         for i in vectors::<S>(lanes) {
             let pair =
                 |values: &Lanes| [F64s::load(simd, values, i), F64s::load(simd, values, i + 1)];
-            let ([near_left, near_right], [far_left, far_right]) =
-                (pair(&near.height), pair(&far.height));
-            let ([near_from, near_to], [far_from, far_to]) = (pair(&near.x), pair(&far.x));
+            let [near_left, near_right] = pair(&near.height);
+            let [far_left, far_right] = pair(&far.height);
+            let [near_from, near_to] = pair(&near.x);
+            let [far_from, far_to] = pair(&far.x);
             let left = ((far_right - far_left) * (near_from - far_from))
                 .ge((near_left - far_left) * (far_to - far_from));
             let right = ((far_right - near_left) * (near_to - near_from))
@@ -241,7 +234,8 @@ impl Lens for Curved {
         [near, far]: [&Layer; 2],
         quads: u64,
     ) -> Vec<Segment> {
-        let (near, far) = (near.bits.valid, far.bits.valid);
+        let near = near.bits.valid;
+        let far = far.bits.valid;
         let along = (near ^ near >> 1) & quads;
         let cross = (near ^ far) & quads << 1;
 
@@ -281,11 +275,11 @@ impl Lens for Curved {
         lane: usize,
         sky: f64,
     ) -> Sighting {
-        let (view, placed, ground) = (stage.view, &self.0[row], stage.strip.ground[row][lane]);
-        let (gap, closing) = (
-            sky * placed.depth[lane] - placed.rise[lane],
-            placed.upward[lane] - sky * placed.outward[lane],
-        );
+        let view = stage.view;
+        let placed = &self.0[row];
+        let ground = stage.strip.ground[row][lane];
+        let gap = sky * placed.depth[lane] - placed.rise[lane];
+        let closing = placed.upward[lane] - sky * placed.outward[lane];
         // A line that never meets the target's normal passes over all of it, or under.
         let needed = if closing > 0.0 && gap.is_finite() {
             gap / closing

@@ -39,7 +39,8 @@ impl Screen for Angles {
 /// squared distance.
 fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
     let (rows, cols) = block.window.offsets(view.cell);
-    let (height, drop) = (view.measure.height(highest), view.drop * nearest);
+    let height = view.measure.height(highest);
+    let drop = view.drop * nearest;
     let rounding = (height.abs() + drop) * 4.0 * f64::from(f32::EPSILON);
     let top = height - drop + rounding + view.target_height - view.eye;
     // At the edge of the window there is no rim, and corners lie half a cell outside.
@@ -55,9 +56,10 @@ fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
         .map(|&(row, col)| view.distances.squared(row, col))
         .fold(0.0, f64::max);
     let slack = view.drop * 2.0 * nearest.sqrt() * half_diagonal * view.measure.map_unit;
-    let distance = match top + slack > 0.0 {
-        true => (view.measure.distance(nearest) - half_diagonal).max(0.0),
-        false => view.measure.distance(farthest) + 2.0 * half_diagonal,
+    let distance = if top + slack > 0.0 {
+        (view.measure.distance(nearest) - half_diagonal).max(0.0)
+    } else {
+        view.measure.distance(farthest) + 2.0 * half_diagonal
     };
     (top + slack).atan2(distance) + 2.0 * TIE
 }
@@ -84,15 +86,21 @@ fn sweep(
         f64::NEG_INFINITY
     };
     for l in wedge.layer..block.layers.1 {
-        let (around, targets, mut piece) = (wedge.around(l), wedge.points(l), 0);
-        cells.iter_mut().for_each(|cells| cells.pieces.clear());
+        let around = wedge.around(l);
+        let targets = wedge.points(l);
+        let mut piece = 0;
+        for cells in cells.iter_mut() {
+            cells.pieces.clear();
+        }
         for y in (around.0 - 1).max(0)..=(around.1 + 1).min(l) {
-            let (own, offset) = (at(l, y), wedge.octant.offset(l, y));
+            let own = at(l, y);
+            let offset = wedge.octant.offset(l, y);
             if own.is_nan() {
                 continue;
             }
             let squared = view.distances.squared(offset.0, offset.1);
-            let (rise, distance) = (lowered(view, own, squared), view.measure.distance(squared));
+            let rise = lowered(view, own, squared);
+            let distance = view.measure.distance(squared);
             let azimuth = || (y as f64 / l as f64).atan();
             let slope = (rise + view.target_height) / distance;
             if targets.contains(&y) && (slope >= floor || view.output.is_dense()) {
@@ -131,15 +139,14 @@ fn sweep(
                     lowered(view, height, squared) / view.measure.distance(squared),
                 )
             };
-            let (entry, exit) = (corner(-1), corner(1));
+            let entry = corner(-1);
+            let exit = corner(1);
             if entry.1.max(exit.1).max(rise / distance) < floor {
                 continue;
             }
             let [entry, exit] = [entry, exit].map(|(across, up)| (across.atan(), up.atan()));
-            let (centre, cells) = (
-                (azimuth(), (rise / distance).atan()),
-                &mut cells[y as usize % 2],
-            );
+            let centre = (azimuth(), (rise / distance).atan());
+            let cells = &mut cells[y as usize % 2];
             // A cell's span is open: it blocks neither corner's own direction.
             cells.push(after(entry.0), Line::through(centre, entry));
             cells.push(centre.0, Line::through(centre, exit));

@@ -56,10 +56,8 @@ pub(super) fn sweep(task: &Task) -> Result<Tally> {
 /// carried from band to band, so memory need hold no more than one band of the terrain.
 fn sweep_on<S: Screen>(task: &Task, relief: &dyn Relief) -> Result<Tally> {
     let mut wedges = S::Fan::wedges(task, S::position)?;
-    let (mut tally, depth) = (
-        Tally::default(),
-        (task.band_depth.min(BAND) / DEPTH).max(1) * DEPTH,
-    );
+    let mut tally = Tally::default();
+    let depth = (task.band_depth.min(BAND) / DEPTH).max(1) * DEPTH;
     let idle = Mutex::new(Vec::new());
     while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
         let end = ((start - 1) / DEPTH * DEPTH).saturating_add(depth);
@@ -74,7 +72,8 @@ fn sweep_on<S: Screen>(task: &Task, relief: &dyn Relief) -> Result<Tally> {
         } else {
             advance(wedges)?
         };
-        (wedges, tally) = (band.wedges, tally + band.tally);
+        wedges = band.wedges;
+        tally = tally + band.tally;
     }
     Ok(tally)
 }
@@ -139,8 +138,10 @@ impl<'a, S: Screen> Sweeper<'a, S> {
 
     /// Takes a wedge, and those that it splits into, through layer `end`.
     fn run(&mut self, mut wedge: Wedge, end: i64) -> Result<()> {
-        let (task, view) = (self.task, self.task.view);
-        let (mut depth, mut done) = (DEPTH, 0);
+        let task = self.task;
+        let view = self.task.view;
+        let mut depth = DEPTH;
+        let mut done = 0;
         while S::Fan::trim(view, &mut wedge) {
             if wedge.layer > end {
                 self.band.wedges.push(wedge);
@@ -168,8 +169,9 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                     });
                     let simd = task.meter.simd;
                     strip.read(self.relief, &block, view.target_on)?;
-                    let (relief, answers, ahead) =
-                        (self.relief, &mut self.answers, wedge.ahead(view, &block));
+                    let relief = self.relief;
+                    let answers = &mut self.answers;
+                    let ahead = wedge.ahead(view, &block);
                     screen.sweep(
                         Stage {
                             simd,
@@ -198,8 +200,10 @@ impl<'a, S: Screen> Sweeper<'a, S> {
     fn run_halves(&mut self, wedge: &Wedge, end: i64) -> Result<()> {
         /// Less work than this, in cells, is not worth offering to another thread.
         const SHARED_FROM: i64 = 1 << 15;
-        let (task, relief, idle, [left, right]) =
-            (self.task, self.relief, self.idle, wedge.halves());
+        let task = self.task;
+        let relief = self.relief;
+        let idle = self.idle;
+        let [left, right] = wedge.halves();
         let last = end.min(wedge.octant.layers.1);
         if !task.parallel || wedge.width(last) * (last - wedge.layer) < SHARED_FROM {
             return self.run(left, end).and_then(|()| self.run(right, end));

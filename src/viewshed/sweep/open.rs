@@ -16,7 +16,8 @@ struct Extremes {
 /// Whether a strip that was read is such ground, and within the limits. Sight lines are straight in rows and columns.
 #[inline(always)]
 pub(super) fn is_in_full_view<S: Vectors>(simd: S, stage: &Stage, wedge: &Wedge) -> bool {
-    let (view, block) = (stage.view, stage.block);
+    let view = stage.view;
+    let block = stage.block;
     let is_whole =
         block.window.cells() == block.depth() * block.lanes() && block.window.cols > S::F64_LANES;
     let is_aimed = view.bounds.sector.is_some() || view.bounds.pitch.is_some();
@@ -47,7 +48,8 @@ pub(super) fn is_in_full_view<S: Vectors>(simd: S, stage: &Stage, wedge: &Wedge)
     else {
         return false;
     };
-    let (near, far) = (block.layers.0 as f64, block.layers.1 as f64);
+    let near = block.layers.0 as f64;
+    let far = block.layers.1 as f64;
     let direction = if across < 0.0 {
         block.across.1 as f64 / near
     } else {
@@ -57,10 +59,8 @@ pub(super) fn is_in_full_view<S: Vectors>(simd: S, stage: &Stage, wedge: &Wedge)
     // lowers the point by `drop·d²`, and the climb by twice that over `l`, and by a second difference.
     let second_difference = 2.0 * (view.distances.squared(1, 0) + view.distances.squared(0, 1));
     let climb = outward + direction * across - view.drop * second_difference;
-    let (top, bottom) = (
-        high - view.eye + view.drop * farthest,
-        view.rise(low, farthest) + view.target_height,
-    );
+    let top = high - view.eye + view.drop * farthest;
+    let bottom = view.rise(low, farthest) + view.target_height;
     climb >= top / if top > 0.0 { near } else { far }
         && bottom / if bottom > 0.0 { far } else { near } >= wedge.horizon.ceiling
 }
@@ -68,31 +68,35 @@ pub(super) fn is_in_full_view<S: Vectors>(simd: S, stage: &Stage, wedge: &Wedge)
 /// `None` if there is a void.
 #[inline(always)]
 fn extremes<S: Vectors>(simd: S, stage: &Stage, wedge: &Wedge) -> Option<Extremes> {
-    let (window, octant) = (stage.block.window, &wedge.octant);
+    let window = stage.block.window;
+    let octant = &wedge.octant;
     let (down_sign, right_sign) = octant.offset(1, 1);
     let [mut low, mut down, mut right] = [F64s::splat(simd, f64::INFINITY); 3];
-    let (mut high, mut sum) = (F64s::splat(simd, f64::NEG_INFINITY), F64s::splat(simd, 0.0));
+    let mut high = F64s::splat(simd, f64::NEG_INFINITY);
+    let mut sum = F64s::splat(simd, 0.0);
     let last = window.cols - 1 - S::F64_LANES;
     for row in 0..window.rows {
         // The last row is paired with the one before, and the last vector overlaps the others.
         let line = |row: usize| &stage.strip.rows[row * window.cols..][..window.cols];
-        let (own, other) = (
-            line(row),
-            line(if row + 1 < window.rows {
-                row + 1
-            } else {
-                row - 1
-            }),
-        );
+        let own = line(row);
+        let other = line(if row + 1 < window.rows {
+            row + 1
+        } else {
+            row - 1
+        });
         let sign = if row + 1 < window.rows {
             down_sign
         } else {
             -down_sign
         } as f64;
         for i in (0..(window.cols - 1).div_ceil(S::F64_LANES)).map(|i| last.min(i * S::F64_LANES)) {
-            let (a, b) = (F64s::load(simd, own, i), F64s::load(simd, own, i + 1));
-            let (c, d) = (F64s::load(simd, other, i), F64s::load(simd, other, i + 1));
-            (low, high, sum) = (a.min(b).min(low), a.max(b).max(high), sum + (b - a));
+            let a = F64s::load(simd, own, i);
+            let b = F64s::load(simd, own, i + 1);
+            let c = F64s::load(simd, other, i);
+            let d = F64s::load(simd, other, i + 1);
+            low = a.min(b).min(low);
+            high = a.max(b).max(high);
+            sum = sum + (b - a);
             down = ((c - a) * sign).min((d - b) * sign).min(down);
             right = ((b - a) * right_sign as f64).min(right);
         }

@@ -24,14 +24,10 @@ impl Patch {
     /// Hands the answers on, and is then empty.
     #[inline(always)]
     pub fn hand_on(&mut self, view: &View, octant: &Octant, block: &Block, answers: &mut Answers) {
-        let (mut given, mut visible) = (
-            std::mem::take(&mut self.given),
-            std::mem::take(&mut self.visible),
-        );
-        let (lanes, has_values) = (
-            given.iter().fold(0, |any, bits| any | bits),
-            !view.output.is_flag(),
-        );
+        let mut given = std::mem::take(&mut self.given);
+        let mut visible = std::mem::take(&mut self.visible);
+        let lanes = given.iter().fold(0, |any, bits| any | bits);
+        let has_values = !view.output.is_flag();
         if lanes == 0 {
             return;
         }
@@ -43,7 +39,8 @@ impl Patch {
         if !octant.by_cols {
             let mut reversed = [0.0; 64];
             for layer in (0..16).filter(|&layer| given[layer] != 0) {
-                let (mut bits, mut values) = (given[layer], &self.values[layer]);
+                let mut bits = given[layer];
+                let mut values = &self.values[layer];
                 if octant.across_sign < 0 {
                     bits = bits.reverse_bits();
                     if has_values {
@@ -94,17 +91,14 @@ impl Patch {
         for lane in ones(lanes) {
             let [bits, seen] =
                 [&given, &visible].map(|bits| bits[lane % 16] >> (lane / 16 * 16) & 0xffff);
-            let (first, values): (_, [f32; 16]) = (
-                bits.trailing_zeros() as usize,
-                match has_values {
-                    true => std::array::from_fn(|place| self.values[layer(place)][lane]),
-                    false => [0.0; 16],
-                },
-            );
-            let ((row, col), values) = (
-                cell(layer(first), lane),
-                if has_values { &values[first..] } else { &[] },
-            );
+            let first = bits.trailing_zeros() as usize;
+            let values: [f32; 16] = if has_values {
+                std::array::from_fn(|place| self.values[layer(place)][lane])
+            } else {
+                [0.0; 16]
+            };
+            let (row, col) = cell(layer(first), lane);
+            let values = if has_values { &values[first..] } else { &[] };
             answers.add_stretch(
                 Stretch {
                     row,

@@ -71,12 +71,14 @@ struct Behind {
 impl<L: Lens> Perspective<L> {
     #[inline(always)]
     fn sweep_on<S: Vectors>(&mut self, simd: S, mut stage: Stage, wedge: &mut Wedge) {
-        let (view, block) = (stage.view, stage.block);
+        let view = stage.view;
+        let block = stage.block;
         if wedge.is_open && !stage.strip.is_covered && L::is_in_full_view(simd, &stage, wedge) {
             for row in 1..block.depth() {
                 stage.fetch_ahead(row);
                 let owned = self.lens.passage(block, wedge, row).owned;
-                (self.room.patch.given[row], self.room.patch.visible[row]) = (owned, owned);
+                self.room.patch.given[row] = owned;
+                self.room.patch.visible[row] = owned;
             }
             return self
                 .room
@@ -87,7 +89,8 @@ impl<L: Lens> Perspective<L> {
         stage.strip.turn(view, &wedge.octant, block);
         self.lens
             .project(simd, &mut stage, wedge, &mut self.room.points);
-        let (is_dense, mut is_raised) = (view.output.is_dense(), false);
+        let is_dense = view.output.is_dense();
+        let mut is_raised = false;
         let mut behind = Behind {
             risen: u64::MAX,
             looked_up: 0,
@@ -109,7 +112,8 @@ impl<L: Lens> Perspective<L> {
                 is_raised |= wedge.horizon.raise(stubs.into_iter(), 0.0, &mut self.spare);
             }
 
-            let (Room { points, sky, .. }, Passage { quads, owned }) = (&mut *self.room, passage);
+            let Room { points, sky, .. } = &mut *self.room;
+            let Passage { quads, owned } = passage;
             let layer = &mut points[row];
             let mut visible = layer.bits.hopeful & owned;
             behind.looked_up = 0;
@@ -161,26 +165,24 @@ impl<L: Lens> Perspective<L> {
         Passage { quads, .. }: &Passage,
         behind: &mut Behind,
     ) -> bool {
-        let (Room { points, sky, .. }, block) = (&mut *self.room, stage.block);
+        let Room { points, sky, .. } = &mut *self.room;
+        let block = stage.block;
         let [near, far] = &mut points[row - 1..row + 1] else {
             unreachable!()
         };
-        let (met, corners) = (mask(quads.clone()), mask(quads.start..quads.end + 1));
+        let met = mask(quads.clone());
+        let corners = mask(quads.start..quads.end + 1);
         let risen = std::mem::replace(&mut behind.risen, u64::MAX);
         if (near.bits.raised | far.bits.raised) & corners == 0 {
             return false;
         }
         let joining = stage.view.rules.obstacles() == Obstacles::Edges { joining: true };
-        let (mut facing, both) = (
-            self.lens.face(simd, block, row, [near, far], quads.clone()),
-            near.bits.valid & far.bits.valid,
-        );
+        let mut facing = self.lens.face(simd, block, row, [near, far], quads.clone());
+        let both = near.bits.valid & far.bits.valid;
         facing.regular &= both & both >> 1 & met;
         behind.risen = facing.risen(joining);
-        let (edges, high) = (
-            near.bits.valid & near.bits.valid >> 1,
-            near.bits.raised | near.bits.raised >> 1,
-        );
+        let edges = near.bits.valid & near.bits.valid >> 1;
+        let high = near.bits.raised | near.bits.raised >> 1;
         let mut along = risen & !facing.outdone(joining) & edges & high & met;
         let mut cross = facing.cross_silhouettes()
             & (both & (near.bits.raised | far.bits.raised) & met) >> 1
@@ -241,14 +243,15 @@ impl<L: Lens> Perspective<L> {
         mut given: u64,
         visible: u64,
     ) {
-        let (view, block, Room { sky, patch, .. }) = (stage.view, stage.block, &mut *self.room);
-        let (squared, ground, tops) = (
-            &stage.strip.squared[row],
-            &stage.strip.ground[row],
-            &stage.strip.tops()[row],
-        );
+        let view = stage.view;
+        let block = stage.block;
+        let Room { sky, patch, .. } = &mut *self.room;
+        let squared = &stage.strip.squared[row];
+        let ground = &stage.strip.ground[row];
+        let tops = &stage.strip.tops()[row];
         if !view.unlimited {
-            let ((inner, outer), mut within) = (view.bounds.ring, 0);
+            let (inner, outer) = view.bounds.ring;
+            let mut within = 0;
             for i in vectors::<S>(0..block.lanes()) {
                 within |= (F64s::load(simd, squared, i).ge(inner)
                     & F64s::load(simd, squared, i).le(outer))
@@ -267,16 +270,15 @@ impl<L: Lens> Perspective<L> {
                 ones(given).filter(|&i| !view.is_within(offset(i), squared[i], ground[i]));
             given = outside.fold(given, |given, i| given & !(1 << i));
         }
-        (patch.given[row], patch.visible[row]) = (given, given & visible);
+        patch.given[row] = given;
+        patch.visible[row] = given & visible;
         view.output.fill(
             given,
             &mut patch.values[row],
             #[inline(always)]
             |i| {
-                let (mut sighting, cover) = (
-                    self.lens.sighting(stage, wedge, row, i, sky.height[i]),
-                    tops[i] - ground[i],
-                );
+                let mut sighting = self.lens.sighting(stage, wedge, row, i, sky.height[i]);
+                let cover = tops[i] - ground[i];
                 sighting.needed = if cover > sighting.needed {
                     cover
                 } else {

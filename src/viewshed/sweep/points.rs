@@ -45,21 +45,20 @@ impl Layer {
     /// The edge from a point to the next or, if that is a void, a post that blocks the point's own direction.
     #[inline(always)]
     pub fn along(&self, i: usize) -> Segment {
-        let (left, right) = (
-            (self.x[i], self.height[i]),
-            (self.x[i + 1], self.height[i + 1]),
-        );
-        match right.1.is_nan() {
-            true => Segment {
+        let left = (self.x[i], self.height[i]);
+        let right = (self.x[i + 1], self.height[i + 1]);
+        if right.1.is_nan() {
+            Segment {
                 from: left.0,
                 to: after(left.0),
                 line: Line::level(left.1),
-            },
-            false => Segment {
+            }
+        } else {
+            Segment {
                 from: left.0,
                 to: right.0,
                 line: Line::through(left, right),
-            },
+            }
         }
     }
 

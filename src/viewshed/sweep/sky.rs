@@ -40,11 +40,9 @@ impl Sky {
     ) {
         /// Adding this rounds a small number, and leaves it in the lowest bits.
         const ROUND: f64 = (3_u64 << 51) as f64;
-        let (pieces, first, last) = (
-            &horizon.pieces[..horizon.pieces.len() - 1],
-            lanes.start % 64,
-            lanes.end % 64,
-        );
+        let pieces = &horizon.pieces[..horizon.pieces.len() - 1];
+        let first = lanes.start % 64;
+        let last = lanes.end % 64;
         self.piece[..32].fill(0);
         self.piece[32..64].fill(0);
         if let [only] = pieces {
@@ -83,7 +81,8 @@ impl Sky {
             .zip(&x[lanes])
         {
             piece = piece.max(*mark);
-            (*mark, *height) = (piece, pieces[piece as usize].line.at(x));
+            *mark = piece;
+            *height = pieces[piece as usize].line.at(x);
         }
     }
 

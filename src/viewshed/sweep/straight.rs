@@ -29,10 +29,8 @@ impl Lens for Straight {
     }
 
     fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool {
-        let (top, (near, far)) = (
-            view.rise(highest, nearest) + view.target_height + 2.0 * GRAZE,
-            block.layers,
-        );
+        let top = view.rise(highest, nearest) + view.target_height + 2.0 * GRAZE;
+        let (near, far) = block.layers;
         top / (if top > 0.0 { near.max(1) } else { far } as f64) < wedge.floor
     }
 
@@ -49,29 +47,34 @@ impl Lens for Straight {
         wedge: &Wedge,
         points: &mut Points,
     ) {
-        let (view, block, strip) = (stage.view, stage.block, &mut *stage.strip);
+        let view = stage.view;
+        let block = stage.block;
+        let strip = &mut *stage.strip;
         strip.measure(simd, view, &wedge.octant, block);
-        let (eye, drop, floor, is_covered) = (view.eye, view.drop, wedge.floor, strip.is_covered);
+        let eye = view.eye;
+        let drop = view.drop;
+        let floor = wedge.floor;
+        let is_covered = strip.is_covered;
         let target = view.target_height + GRAZE;
         for (row, layer) in points[..block.depth()].iter_mut().enumerate() {
             // The observer's own layer is nowhere on the screen, and hides nothing.
             let l = block.layers.0 + row as i64;
             let per_layer = if l == 0 { f64::NAN } else { 1.0 / l as f64 };
-            let (ground, squared, mut bits) =
-                (&strip.ground[row], &strip.squared[row], Bits::default());
+            let ground = &strip.ground[row];
+            let squared = &strip.squared[row];
+            let mut bits = Bits::default();
             let lift = target * per_layer;
             for i in vectors::<S>(0..block.lanes()) {
                 let height =
                     (F64s::load(simd, ground, i) - eye - F64s::load(simd, squared, i) * drop)
                         * per_layer;
-                let (mut height, mut aim) = (height, height + lift);
+                let mut aim = height + lift;
+                let mut height = height;
                 if is_covered {
                     let cover =
                         F64s::load(simd, &strip.tops()[row], i) - F64s::load(simd, ground, i);
-                    (height, aim) = (
-                        height + cover * per_layer,
-                        cover.le(target).select(aim, f64::NAN),
-                    );
+                    height = height + cover * per_layer;
+                    aim = cover.le(target).select(aim, f64::NAN);
                 }
                 height.store(&mut layer.height, i);
                 aim.store(&mut layer.aim, i);
@@ -90,10 +93,8 @@ impl Lens for Straight {
         layer: &mut Layer,
         lanes: Range<usize>,
     ) {
-        let (depth, first) = (
-            (block.layers.0 + row as i64).max(1) as f64,
-            F64s::counting(simd, block.across.0 as f64),
-        );
+        let depth = (block.layers.0 + row as i64).max(1) as f64;
+        let first = F64s::counting(simd, block.across.0 as f64);
         for i in vectors::<S>(lanes.start..lanes.end + 1) {
             // A true quotient, so that points in one direction get the very same value.
             ((first + i as i32 as f64) / depth).store(&mut layer.x, i);
@@ -102,9 +103,8 @@ impl Lens for Straight {
 
     #[inline(always)]
     fn passage(&self, block: &Block, wedge: &Wedge, row: usize) -> Passage {
-        let (l, lane) = (block.layers.0 + row as i64, |y: i64| {
-            (y - block.across.0) as usize
-        });
+        let l = block.layers.0 + row as i64;
+        let lane = |y: i64| (y - block.across.0) as usize;
         Passage {
             quads: lane(wedge.around(l - 1).0)..lane(wedge.around(l).1),
             owned: mask(lane(wedge.points(l).start)..lane(wedge.points(l).end)),
@@ -120,19 +120,21 @@ impl Lens for Straight {
         layers: [&Layer; 2],
         lanes: Range<usize>,
     ) -> Facing {
-        let (l, [near, far]) = (
-            block.layers.0 + row as i64,
-            layers.map(|layer| &layer.height),
-        );
-        let (before, depth, (mut left, mut right)) = ((l - 1) as f64, l as f64, (0, 0));
+        let l = block.layers.0 + row as i64;
+        let [near, far] = layers.map(|layer| &layer.height);
+        let before = (l - 1) as f64;
+        let depth = l as f64;
+        let mut left = 0;
+        let mut right = 0;
         let mut y = F64s::counting(
             simd,
             (block.across.0 + (lanes.start / S::F64_LANES * S::F64_LANES) as i64) as f64,
         );
         for i in vectors::<S>(lanes) {
-            let (near_left, near_right) =
-                (F64s::load(simd, near, i), F64s::load(simd, near, i + 1));
-            let (far_left, far_right) = (F64s::load(simd, far, i), F64s::load(simd, far, i + 1));
+            let near_left = F64s::load(simd, near, i);
+            let near_right = F64s::load(simd, near, i + 1);
+            let far_left = F64s::load(simd, far, i);
+            let far_right = F64s::load(simd, far, i + 1);
             // The near left corner is y / (l - 1) along the far edge, and the far right one (l - 1 - y) / l along the near.
             left |= ((far_right - far_left) * y)
                 .ge((near_left - far_left) * before)

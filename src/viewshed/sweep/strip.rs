@@ -105,11 +105,9 @@ impl Strip {
                 .min(octant.across.1);
             octant.offset(l.max(octant.layers.0).min(octant.layers.1), y)
         };
-        let (mut own, mut shared, lanes) = (
-            [0.0; STRIDE],
-            [0.0; STRIDE],
-            block.lanes().next_multiple_of(8),
-        );
+        let mut own = [0.0; STRIDE];
+        let mut shared = [0.0; STRIDE];
+        let lanes = block.lanes().next_multiple_of(8);
         let term = |(rows, cols)| {
             if octant.by_cols {
                 distances.row_term(rows)
@@ -119,10 +117,8 @@ impl Strip {
         };
         if distances.is_plane() {
             // On a plane the terms grow as the square of the offset, and as the offset.
-            let (unit, first) = (
-                term(octant.offset(0, 1)),
-                F64s::counting(simd, block.across.0 as f64),
-            );
+            let unit = term(octant.offset(0, 1));
+            let first = F64s::counting(simd, block.across.0 as f64);
             for i in vectors::<S>(0..lanes) {
                 let y = first + i as i32 as f64;
                 (y * y * unit.own).store(&mut own, i);
@@ -131,7 +127,8 @@ impl Strip {
         } else {
             for (lane, (own, shared)) in own[..lanes].iter_mut().zip(&mut shared).enumerate() {
                 let term = term(offset(block.layers.0, lane));
-                (*own, *shared) = (term.own, term.shared);
+                *own = term.own;
+                *shared = term.shared;
             }
         }
         for (l, squared) in (block.layers.0..=block.layers.1).zip(&mut self.squared) {
@@ -152,7 +149,8 @@ impl Strip {
 
 #[inline(always)]
 fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant, block: &Block) {
-    let (window, (rows, cols)) = (block.window, block.window.offsets(view.cell));
+    let window = block.window;
+    let (rows, cols) = block.window.offsets(view.cell);
     if window.cells() != block.depth() * block.lanes() {
         layers.as_flattened_mut().fill(f64::NAN);
     } else if block.lanes() >= 4 && (!octant.by_cols || block.depth() == 16) {
@@ -160,7 +158,8 @@ fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant,
     }
     for (row, line) in (rows.0..=rows.1).zip(lines.chunks_exact(window.cols)) {
         let (l, y) = octant.place((row, cols.0));
-        let (l, y) = ((l - block.layers.0) as usize, (y - block.across.0) as usize);
+        let l = (l - block.layers.0) as usize;
+        let y = (y - block.across.0) as usize;
         assert!(y < STRIDE);
         match (
             octant.by_cols,
@@ -189,7 +188,8 @@ fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant,
 /// [`turn`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
 #[inline(always)]
 fn turn_whole(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
-    let (lanes, depth) = (block.lanes().min(STRIDE), block.depth().min(ROWS));
+    let lanes = block.lanes().min(STRIDE);
+    let depth = block.depth().min(ROWS);
     let mirrored =
         |sign: i64, place: usize, last: usize| if sign > 0 { place } else { last - place };
     let firsts = (0..lanes.div_ceil(4)).map(|i| (lanes - 4).min(4 * i));
