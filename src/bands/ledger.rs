@@ -15,7 +15,8 @@ const SLACK: usize = 8;
 
 /// The eight bits of each byte, as a byte each.
 static SPREAD: [[u8; 8]; 256] = {
-    let (mut table, mut i) = ([[0; 8]; 256], 0);
+    let mut table = [[0; 8]; 256];
+    let mut i = 0;
     while i < 256 * 8 {
         table[i / 8][i % 8] = ((i / 8) >> (i % 8)) as u8 & 1;
         i += 1;
@@ -72,18 +73,18 @@ impl Ledger {
         change: impl Fn(&mut [u64], usize, Stretch),
     ) -> Result<()> {
         let paging = self.pages.paging;
-        let (mut work, mut later): (Vec<_>, Vec<_>) = (batch.stretches().collect(), Vec::new());
+        let mut work: Vec<_> = batch.stretches().collect();
+        let mut later: Vec<_> = Vec::new();
         while let Some(first) = work.last() {
             let index = paging.index(first.row, first.col);
-            let (window, page) = (paging.page(index), self.pages.get(index)?);
+            let window = paging.page(index);
+            let page = self.pages.get(index)?;
             let words = &mut *page.0.write().unwrap_or_else(PoisonError::into_inner);
             // A sweep along the edge of a page strays over it, and comes back.
             let mut strays = 0;
             while let Some(mut stretch) = work.pop_if(|_| strays < 64) {
-                let (row, col) = (
-                    stretch.row.wrapping_sub(window.row),
-                    stretch.col.wrapping_sub(window.col),
-                );
+                let row = stretch.row.wrapping_sub(window.row);
+                let col = stretch.col.wrapping_sub(window.col);
                 if row >= window.rows || col >= window.cols {
                     later.push(stretch);
                     strays += 1;
@@ -117,10 +118,11 @@ impl Ledger {
                 .as_chunks_mut::<8>()
                 .0;
             for (counts, byte) in counts.iter_mut().zip(stretch.given.to_le_bytes()) {
-                let (mut sums, seen) = (*counts, SPREAD[usize::from(byte)]);
-                sums.iter_mut()
-                    .zip(seen)
-                    .for_each(|(sum, seen)| *sum += seen.into());
+                let mut sums = *counts;
+                let seen = SPREAD[usize::from(byte)];
+                for (sum, seen) in sums.iter_mut().zip(seen) {
+                    *sum += seen.into();
+                }
                 *counts = sums;
             }
         })
@@ -151,9 +153,9 @@ impl Ledger {
         let width = self.pages.paging.bits_per_cell / 8;
         self.for_stretches(batch, |words, at, stretch| {
             let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(words)[at * width + bit / 8..];
-            stretch
-                .places()
-                .for_each(|i| bytes[i * width] |= 1 << (bit % 8));
+            for i in stretch.places() {
+                bytes[i * width] |= 1 << (bit % 8);
+            }
         })
     }
 
@@ -166,14 +168,14 @@ impl Ledger {
     ) -> Result<()> {
         self.for_stretches(batch, |words, at, stretch| {
             let numbers = &mut bytemuck::cast_slice_mut(words)[at..][..stretch.len()];
-            match stretch.is_whole() {
-                true => numbers
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(i, number)| change(number, &stretch, i)),
-                false => stretch
-                    .places()
-                    .for_each(|i| change(&mut numbers[i], &stretch, i)),
+            if stretch.is_whole() {
+                for (i, number) in numbers.iter_mut().enumerate() {
+                    change(number, &stretch, i);
+                }
+            } else {
+                for i in stretch.places() {
+                    change(&mut numbers[i], &stretch, i);
+                }
             }
         })
     }
@@ -183,14 +185,14 @@ impl Ledger {
     pub fn combine(&self, batch: &Batch, change: impl Fn(&mut u32, f32)) -> Result<()> {
         self.for_stretches(batch, |words, at, stretch| {
             let numbers = &mut bytemuck::cast_slice_mut(words)[at..][..stretch.len()];
-            match stretch.is_whole() {
-                true => numbers
-                    .iter_mut()
-                    .zip(stretch.values)
-                    .for_each(|(number, &value)| change(number, value)),
-                false => stretch
-                    .places()
-                    .for_each(|i| change(&mut numbers[i], stretch.values[i])),
+            if stretch.is_whole() {
+                for (number, &value) in numbers.iter_mut().zip(stretch.values) {
+                    change(number, value);
+                }
+            } else {
+                for i in stretch.places() {
+                    change(&mut numbers[i], stretch.values[i]);
+                }
             }
         })
     }
@@ -249,7 +251,9 @@ impl Ledger {
                     .iter_mut()
                     .zip(8 * eights.len()..)
                     .filter(|(_, place)| bits >> place & 1 == 1);
-                marked.for_each(|(cell, _)| *cell = value);
+                for (cell, _) in marked {
+                    *cell = value;
+                }
             }
         })
     }

@@ -35,7 +35,8 @@ pub fn viewshed_stream<T: Sample, C: Cell>(
 ) -> Result<Summary> {
     check_cell_type::<C>(options.output)?;
     let read = &mut read_in_slices(|window, bytes| read(window, bytemuck::cast_slice_mut(bytes)));
-    let (plan, job) = (Plan::announced(grid, observer, options)?, Job::new(run)?);
+    let plan = Plan::announced(grid, observer, options)?;
+    let job = Job::new(run)?;
     let source = &mut Source::new(grid, T::TYPE, read);
     Stream::new(plan, source, &job)?.run(
         source,
@@ -57,7 +58,8 @@ fn bits(output: Output) -> usize {
 
 impl Stream {
     pub fn new(plan: Plan, source: &Source, job: &Job) -> Result<Self> {
-        let (view, codes) = (&plan.view, plan.codes);
+        let view = &plan.view;
+        let codes = plan.codes;
         // Beyond the radius, heights matter only to tell voids from the rest.
         let input = if codes.void.to_bits() == codes.outside.to_bits() {
             view.extent
@@ -75,7 +77,8 @@ impl Stream {
 
     /// Without `heights`, the terrain is prepared already.
     fn within(plan: Plan, heights: Option<Stored>, job: &Job) -> Result<Self> {
-        let (view, input) = (&plan.view, plan.view.extent);
+        let view = &plan.view;
+        let input = plan.view.extent;
         let needs = Needs {
             heights,
             answers: Some((view.extent, bits(plan.output))),
@@ -94,22 +97,22 @@ impl Stream {
     pub fn run(mut self, source: &mut Source, write: &mut Write, job: &Job) -> Result<Summary> {
         let terrain = self.load(source, job)?;
         let summary = self.solve(&terrain, write, job)?;
-        self.plan.review(&terrain).map(|()| summary)
+        self.plan.review(&terrain)?;
+        Ok(summary)
     }
 
     /// Reads the terrain, and sets the eye on it.
     pub fn load(&mut self, source: &mut Source, job: &Job) -> Result<Terrain<'static>> {
         let terrain = Terrain::load(source, self.input, self.budget, &job.stage(0.0, 0.4))?;
-        self.plan.stand_on(&terrain).map(|()| terrain)
+        self.plan.stand_on(&terrain)?;
+        Ok(terrain)
     }
 
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
         let plan = &self.plan;
         let ledger = &Ledger::new(plan.view.extent, bits(plan.output), &self.budget, job)?;
-        let (tally, job) = (
-            self.gather(terrain, ledger, &job.stage(0.4, 0.8))?,
-            &job.stage(0.8, 1.0),
-        );
+        let tally = self.gather(terrain, ledger, &job.stage(0.4, 0.8))?;
+        let job = &job.stage(0.8, 1.0);
         let runs = plan.method.run_count() as f32;
         let value = |number: u32| {
             if plan.output.series() == Series::Runs {
@@ -118,40 +121,42 @@ impl Stream {
                 f32::from_bits(!number)
             }
         };
-        match plan.output.is_flag() {
-            true => self.collect(
+        if plan.output.is_flag() {
+            self.collect(
                 terrain,
                 |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE),
                 write,
                 job,
-            )?,
-            false => self.collect(
+            )?
+        } else {
+            self.collect(
                 terrain,
                 |slice, cells| ledger.overlay(slice, cells, value),
                 write,
                 job,
-            )?,
+            )?
         }
         Ok(plan.summary(&terrain.grid, tally))
     }
 
     /// Enters all answers. Floats are kept inverted, so that 0 stands for a NaN that no answer has.
     fn gather(&self, terrain: &Terrain, ledger: &Ledger, job: &Job) -> Result<Tally> {
-        let (
-            Plan {
-                view,
-                method,
-                output,
-                station,
-                ..
-            },
-            mut tallies,
-        ) = (&self.plan, Vec::new());
+        let Plan {
+            view,
+            method,
+            output,
+            station,
+            ..
+        } = &self.plan;
+        let mut tallies = Vec::new();
         match output.series() {
             Series::One => {
-                let sink = |batch: &Batch| match output.is_flag() {
-                    true => ledger.mark(batch),
-                    false => ledger.combine(batch, |number, value| *number = !value.to_bits()),
+                let sink = |batch: &Batch| {
+                    if output.is_flag() {
+                        ledger.mark(batch)
+                    } else {
+                        ledger.combine(batch, |number, value| *number = !value.to_bits())
+                    }
                 };
                 solve(terrain, view, &sink, ledger.held(), job)
             }
@@ -174,10 +179,8 @@ impl Stream {
                 Ok(tallies[0])
             }
             Series::Runs => {
-                let (mut moved, runs) = (
-                    station.view_on(terrain, view.output)?,
-                    method.run_count() as usize,
-                );
+                let mut moved = station.view_on(terrain, view.output)?;
+                let runs = method.run_count() as usize;
                 for (i, changed) in method.terrains(terrain)?.enumerate() {
                     moved.eye = view.eye + view.ride(terrain, &changed)?;
                     let sink = |batch: &Batch| ledger.count::<u32>(batch);

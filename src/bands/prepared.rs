@@ -36,16 +36,15 @@ impl Terrain<'_> {
             return plan.review(self).map(|()| summary);
         }
         check_length(cells.len(), plan.window.cells())?;
-        let (stream, window) = (
-            Stream::within(plan, None, &job.with_memory_share(2))?,
-            self.grid.viewshed_window(observer, options)?,
-        );
+        let stream = Stream::within(plan, None, &job.with_memory_share(2))?;
+        let window = self.grid.viewshed_window(observer, options)?;
         let write = &mut |slice: Window, bytes: &[u8]| {
             cells[window.index(slice.row, slice.col)..][..slice.cells()]
                 .copy_from_slice(bytemuck::cast_slice(bytes));
             Ok(())
         };
         let summary = stream.solve(self, write, job)?;
-        stream.plan.review(self).map(|()| summary)
+        stream.plan.review(self)?;
+        Ok(summary)
     }
 }
