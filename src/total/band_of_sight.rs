@@ -31,8 +31,10 @@ struct Node {
 }
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
-    let (whole, window, options, threads) =
-        (tile.halo, tile.window, &tile.plan.options, job.threads());
+    let whole = tile.halo;
+    let window = tile.window;
+    let options = &tile.plan.options;
+    let threads = job.threads();
     if options.sectors % 2 == 1 || whole.cells() >= NONE as usize {
         fail!(
             Argument,
@@ -44,10 +46,8 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
         (whole.rows as i64 / 2, whole.cols as i64 / 2),
     );
     job.parallel((options.sectors / 2 * whole.cells()) as u64, |meter| {
-        let (mut heights, mut values) = (
-            Vec::with_capacity(whole.cells()),
-            Buffer::<f32>::zeroed(window.cells())?,
-        );
+        let mut heights = Vec::with_capacity(whole.cells());
+        let mut values = Buffer::<f32>::zeroed(window.cells())?;
         tile.for_rows(whole, |_, line| {
             heights.extend(line.iter().map(|&height| height as f32));
             Ok(())
@@ -63,7 +63,8 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                 .collect::<Result<Vec<_>>>()?
             {
                 for (i, value) in values.iter_mut().enumerate() {
-                    let (row, col) = (i / window.cols, i % window.cols);
+                    let row = i / window.cols;
+                    let col = i % window.cols;
                     let part = found[whole.index(window.row + row, window.col + col)];
                     let size = (tile.planes[row].cell_area() / plane.cell_area()) as f32;
                     *value = if options.output == TotalOutput::Farthest {
@@ -86,7 +87,8 @@ fn sweep(
     angle: f64,
     meter: &Meter,
 ) -> Result<Vec<f32>> {
-    let (cols, (sin, cos)) = (tile.halo.cols, libm::sincos(angle));
+    let cols = tile.halo.cols;
+    let (sin, cos) = libm::sincos(angle);
     let node = |point: u32| {
         let (x, y) = plane.to_metres(
             (point as usize / cols) as f64,
@@ -105,20 +107,18 @@ fn sweep(
         .collect();
     order.sort_unstable();
     let half = heights.len().isqrt() / 2 + 1;
-    let (mut band, mut places, mut found) = (
-        vec![Node::default(); 2 * half + 1],
-        BTreeSet::<(i64, u32)>::new(),
-        vec![0.0; heights.len()],
-    );
+    let mut band = vec![Node::default(); 2 * half + 1];
+    let mut places = BTreeSet::<(i64, u32)>::new();
+    let mut found = vec![0.0; heights.len()];
     let look = Look::new(tile, plane);
     for newest in 0..order.len() + half {
         let slot = newest % band.len();
         if newest >= band.len() {
             let Node { along, links, .. } = band[slot];
             places.remove(&(key(along), slot as u32));
-            (0..2)
-                .filter(|&side| links[side] != NONE)
-                .for_each(|side| band[links[side] as usize].links[1 - side] = links[1 - side]);
+            for side in (0..2).filter(|&side| links[side] != NONE) {
+                band[links[side] as usize].links[1 - side] = links[1 - side];
+            }
         }
         if let Some(&(_, point)) = order.get(newest) {
             let place = (key(node(point).along), slot as u32);
@@ -127,9 +127,9 @@ fn sweep(
                 places.range(place..).next(),
             ]
             .map(|near| near.map_or(NONE, |place| place.1));
-            (0..2)
-                .filter(|&side| links[side] != NONE)
-                .for_each(|side| band[links[side] as usize].links[1 - side] = slot as u32);
+            for side in (0..2).filter(|&side| links[side] != NONE) {
+                band[links[side] as usize].links[1 - side] = slot as u32;
+            }
             band[slot] = Node {
                 links,
                 ..node(point)
@@ -180,19 +180,25 @@ impl Look {
     /// A ring opens and closes midway between a visible point and a hidden one.
     fn along(&self, band: &[Node], observer: usize, side: usize) -> f64 {
         let from = band[observer];
-        let (mut next, eye) = (from.links[side], f64::from(from.height) + self.eye_height);
-        let (mut horizon, mut visible, mut passed, mut previous) =
-            (f64::NEG_INFINITY, false, 0, 0.0);
-        let (mut rings, mut farthest) = (0.0, 0.0);
+        let mut next = from.links[side];
+        let eye = f64::from(from.height) + self.eye_height;
+        let mut horizon = f64::NEG_INFINITY;
+        let mut visible = false;
+        let mut passed = 0;
+        let mut previous = 0.0;
+        let mut rings = 0.0;
+        let mut farthest = 0.0;
         while next != NONE {
             let node = &band[next as usize];
-            let (mut distance, aside) = ((node.along - from.along).abs(), node.aside - from.aside);
+            let mut distance = (node.along - from.along).abs();
+            let aside = node.aside - from.aside;
             next = node.links[side];
             if passed < NEAR {
                 if aside.abs() > distance {
                     continue;
                 }
-                (distance, passed) = (libm::hypot(distance, aside), passed + 1);
+                distance = libm::hypot(distance, aside);
+                passed += 1;
             }
             if distance > self.radius {
                 previous = self.radius;
@@ -209,9 +215,11 @@ impl Look {
                 rings += if seen { -edge * edge } else { edge * edge };
             }
             if seen {
-                (horizon, farthest) = (horizon.max(rise / distance), distance);
+                horizon = horizon.max(rise / distance);
+                farthest = distance;
             }
-            (visible, previous) = (seen, distance);
+            visible = seen;
+            previous = distance;
         }
         let end = (previous + self.own).min(self.radius).max(self.own);
         if self.farthest {

@@ -18,7 +18,8 @@ impl TotalPlan {
         job: &Job,
         mut keep: impl FnMut(Window, &[f32]) -> Result<()>,
     ) -> Result<TotalSummary> {
-        let (mut summary, mut done) = (TotalSummary::default(), 0);
+        let mut summary = TotalSummary::default();
+        let mut done = 0;
         for window in self
             .window
             .slices(side)

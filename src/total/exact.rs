@@ -15,7 +15,9 @@ use crate::viewshed::{Batch, Task};
 const BATCH: usize = 4096;
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
-    let (window, options, terrain) = (tile.window, &tile.plan.options, tile.terrain);
+    let window = tile.window;
+    let options = &tile.plan.options;
+    let terrain = tile.terrain;
     let mut values = Buffer::zeroed(window.cells())?;
     for (first, values) in (0..).step_by(BATCH).zip(values.chunks_mut(BATCH)) {
         let observers = (first..first + values.len()).map(|i| {

@@ -44,13 +44,11 @@ impl Terrain<'_> {
         cells: &mut [f32],
         run: &Run,
     ) -> Result<TotalSummary> {
-        let (job, plan) = (
-            Job::new(run)?,
-            TotalPlan::new(&self.grid, options)?.covered(self.has_cover())?,
-        );
+        let job = Job::new(run)?;
+        let plan = TotalPlan::new(&self.grid, options)?.covered(self.has_cover())?;
         check_length(cells.len(), plan.window.cells())?;
-        plan.require(plan.least_memory(&job), &job)
-            .and_then(|()| plan.warn(self))?;
+        plan.require(plan.least_memory(&job), &job)?;
+        plan.warn(self)?;
         plan.solve(
             self,
             plan.tile_side(job.memory.bytes(), &job),
@@ -86,10 +84,8 @@ impl TotalStream {
             4 * plan.least_memory(job).div_ceil(3).max(needs.least()),
             job,
         )?;
-        let (tile_side, budget) = (
-            plan.tile_side(job.memory.bytes() / 4 * 3, job),
-            Budget::plan(needs, &job.with_memory_share(4))?,
-        );
+        let tile_side = plan.tile_side(job.memory.bytes() / 4 * 3, job);
+        let budget = Budget::plan(needs, &job.with_memory_share(4))?;
         Ok(Self {
             plan,
             budget,
@@ -125,10 +121,8 @@ impl TotalStream {
                     .try_for_each(|part| {
                         batch.clear();
                         for row in part.row_range() {
-                            let (given, values) = (
-                                u64::MAX >> (64 - part.cols),
-                                &values[tile.index(row, part.col)..],
-                            );
+                            let given = u64::MAX >> (64 - part.cols);
+                            let values = &values[tile.index(row, part.col)..];
                             batch.push(Stretch {
                                 row,
                                 col: part.col,

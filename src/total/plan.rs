@@ -24,11 +24,10 @@ pub(crate) struct TotalPlan {
 impl TotalPlan {
     pub fn new(grid: &Grid, options: &TotalOptions) -> Result<Self> {
         grid.check()?;
-        options
-            .observer(0, 0)
-            .check(false)
-            .and(options.method().check())?;
-        let (count, whole) = (options.sectors, grid.window());
+        options.observer(0, 0).check(false)?;
+        options.method().check()?;
+        let count = options.sectors;
+        let whole = grid.window();
         if !SECTORS.contains(&count) {
             fail!(
                 Argument,
@@ -123,16 +122,16 @@ impl TotalPlan {
 
     /// A tile and its halo. On a grid that wraps, both are counted one turn on, so that the halo is all of a piece.
     pub(super) fn surrounded(&self, tile: Window) -> [Window; 2] {
-        let (mut whole, period) = (self.grid.window(), self.period().unwrap_or(0));
+        let mut whole = self.grid.window();
+        let period = self.period().unwrap_or(0);
         let tile = Window {
             col: tile.col + period,
             ..tile
         };
         whole.cols += 2 * period;
-        let ((rows, cols), (down, across)) = (
-            tile.offsets((0, 0)),
-            (self.halo.0 as i64, self.halo.1 as i64),
-        );
+        let (rows, cols) = tile.offsets((0, 0));
+        let down = self.halo.0 as i64;
+        let across = self.halo.1 as i64;
         [
             tile,
             whole
@@ -171,15 +170,11 @@ impl TotalPlan {
 
     /// The memory that work on a tile takes.
     fn tile_bytes(&self, side: usize, job: &Job) -> u64 {
-        let (rows, cols, threads) = (
-            side.min(self.window.rows),
-            side.min(self.window.cols),
-            job.threads() as u64,
-        );
-        let (halo_rows, halo_cols) = (
-            (rows + 2 * self.halo.0).min(self.grid.rows),
-            (cols + 2 * self.halo.1).min(self.grid.cols + self.period().unwrap_or(0)),
-        );
+        let rows = side.min(self.window.rows);
+        let cols = side.min(self.window.cols);
+        let threads = job.threads() as u64;
+        let halo_rows = (rows + 2 * self.halo.0).min(self.grid.rows);
+        let halo_cols = (cols + 2 * self.halo.1).min(self.grid.cols + self.period().unwrap_or(0));
         let for_each = match self.options.algorithm {
             TotalAlgorithm::BandOfSight => 8 + 16 * threads,
             _ if self.options.is_grazing() => 8,
@@ -223,7 +218,8 @@ impl TotalPlan {
 
     /// The side of the largest tiles that fit in `memory`, or else of the smallest.
     pub fn tile_side(&self, memory: u64, job: &Job) -> usize {
-        let (whole, least) = (self.window.rows.max(self.window.cols), self.least_side());
+        let whole = self.window.rows.max(self.window.cols);
+        let least = self.least_side();
         // Tiles that stay in the processor's cache are faster, unless their halos outweigh them.
         let most = if self.is_tiled() {
             640.max(8 * self.halo.0.max(self.halo.1))
@@ -256,15 +252,13 @@ impl TotalPlan {
             );
         }
         let places = |first: usize, count: usize| (0..8).map(move |i| first + (count - 1) * i / 7);
-        let (
-            Window {
-                row,
-                col,
-                rows,
-                cols,
-            },
-            mut views,
-        ) = (self.window, Vec::new());
+        let Window {
+            row,
+            col,
+            rows,
+            cols,
+        } = self.window;
+        let mut views = Vec::new();
         let lattice =
             places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col)));
         for (row, col) in lattice.filter(|_| terrain.has_gaps || terrain.has_cover()) {

@@ -8,7 +8,9 @@ use crate::runtime::{Buffer, Meter};
 use crate::terrain::{Distances, Outlook, last_true};
 
 pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()> {
-    let (halo, window, options) = (tile.halo, tile.window, &tile.plan.options);
+    let halo = tile.halo;
+    let window = tile.window;
+    let options = &tile.plan.options;
     // For each row, the number of cells that are no void up to and with each column.
     let mut counts = Buffer::<u32>::zeroed(halo.cells())?;
     tile.for_rows(halo, |row, heights| {
@@ -16,14 +18,14 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
             *count += u32::from(!height.is_nan());
             Some(*count)
         });
-        counts[halo.index(row, halo.col)..]
-            .iter_mut()
-            .zip(running)
-            .for_each(|(to, count)| *to = count);
+        for (to, count) in counts[halo.index(row, halo.col)..].iter_mut().zip(running) {
+            *to = count;
+        }
         meter.check()
     })?;
     let radius = options.observer(0, 0).limits.reach();
-    let (period, cols) = (tile.plan.period(), tile.plan.grid.cols as i64);
+    let period = tile.plan.period();
+    let cols = tile.plan.grid.cols as i64;
     let (far_left, far_right) = period.map_or((cols, cols), |period| {
         (period as i64 / 2, (period as i64 - 1) / 2)
     });
@@ -57,10 +59,8 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
                 };
                 let middle = plane.nearest_col(down);
                 if within(middle) {
-                    let (left, right) = (
-                        -last_true(-middle, far_left.max(-middle), |across| within(-across)),
-                        last_true(middle, far_right.max(middle), within),
-                    );
+                    let left = -last_true(-middle, far_left.max(-middle), |across| within(-across));
+                    let right = last_true(middle, far_right.max(middle), within);
                     for (valid, col) in valid.iter_mut().zip(window.col as i64..) {
                         *valid += f64::from(up_to(row, col + right) - up_to(row, col + left - 1))
                             * distances.cell_area(down);
@@ -68,12 +68,9 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
                 }
             }
             // An estimate may overshoot a little.
-            areas
-                .iter_mut()
-                .zip(valid.iter().cycle())
-                .for_each(|(area, valid)| {
-                    *area = (f64::from(*area) / valid).clamp(0.0, 1.0) as f32
-                });
+            for (area, valid) in areas.iter_mut().zip(valid.iter().cycle()) {
+                *area = (f64::from(*area) / valid).clamp(0.0, 1.0) as f32;
+            }
             meter.check()
         })
 }

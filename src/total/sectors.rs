@@ -21,14 +21,13 @@ pub(super) struct Sector {
 
 impl Sector {
     pub fn new(index: usize, count: usize, plane: &Plane) -> Self {
-        let (row_step, col_step) = (
-            plane.squared(1.0, 0.0).sqrt().max(1e-9),
-            plane.squared(0.0, 1.0).sqrt().max(1e-9),
-        );
+        let row_step = plane.squared(1.0, 0.0).sqrt().max(1e-9);
+        let col_step = plane.squared(0.0, 1.0).sqrt().max(1e-9);
         // Where a direction meets the square of the cells one step away.
         let on_square = |part: f64| {
             let (sin, cos) = libm::sincos((index as f64 + part) / count as f64 * TAU);
-            let (rows, cols) = (sin / row_step, cos / col_step);
+            let rows = sin / row_step;
+            let cols = cos / col_step;
             (
                 rows / rows.abs().max(cols.abs()),
                 cols / rows.abs().max(cols.abs()),
@@ -56,10 +55,8 @@ impl Sector {
 
     /// One step, in rows and columns.
     pub fn step(&self) -> (f64, f64) {
-        let (along, across) = (
-            self.sign as f64,
-            self.slope as f64 / f64::from(1 << SLOPE_SHIFT),
-        );
+        let along = self.sign as f64;
+        let across = self.slope as f64 / f64::from(1 << SLOPE_SHIFT);
         if self.by_cols {
             (across, along)
         } else {

@@ -61,10 +61,8 @@ impl Tile<'_> {
                 .as_ref()
                 .is_none_or(|range| range.start == 0);
         self.for_rows_and_tops(self.window, |row, ground, tops| {
-            let (area, line) = (
-                self.planes[row - self.window.row].cell_area() as f32,
-                &mut values[self.window.index(row, self.window.col)..],
-            );
+            let area = self.planes[row - self.window.row].cell_area() as f32;
+            let line = &mut values[self.window.index(row, self.window.col)..];
             for (value, cover) in line
                 .iter_mut()
                 .zip(tops.iter().zip(ground).map(|(top, ground)| top - ground))

@@ -33,7 +33,8 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn new(tile: &Tile, by_cols: bool, meter: &Meter) -> Result<Self> {
-        let (halo, own) = (tile.halo, tile.window);
+        let halo = tile.halo;
+        let own = tile.window;
         let mut heights = Buffer::zeroed(halo.cells())?;
         let mut remainders = tile
             .plan
@@ -52,22 +53,20 @@ impl Frame {
             } else {
                 (halo.index(row, halo.col), 1)
             };
-            heights[start..]
-                .iter_mut()
-                .step_by(step)
-                .zip(line)
-                .for_each(|(to, &height)| *to = height as f32);
+            for (to, &height) in heights[start..].iter_mut().step_by(step).zip(line) {
+                *to = height as f32;
+            }
             if let Some(remainders) = &mut remainders {
                 let places = remainders[start..].iter_mut().step_by(step);
-                places
-                    .zip(line)
-                    .for_each(|(to, &height)| *to = (height - f64::from(height as f32)) as f32);
+                for (to, &height) in places.zip(line) {
+                    *to = (height - f64::from(height as f32)) as f32;
+                }
             }
             if let Some(covers) = &mut covers {
                 let places = covers[start..].iter_mut().step_by(step);
-                places
-                    .zip(line.iter().zip(ground))
-                    .for_each(|(to, (top, ground))| *to = (top - ground) as f32);
+                for (to, (top, ground)) in places.zip(line.iter().zip(ground)) {
+                    *to = (top - ground) as f32;
+                }
             }
             meter.check()
         })?;
@@ -97,17 +96,16 @@ impl Frame {
     }
 
     fn own_steps(&self, sector: &Sector) -> Range<usize> {
-        let (a, b) = (
-            self.layer(sector, self.own_layers.start),
-            self.layer(sector, self.own_layers.end - 1),
-        );
+        let a = self.layer(sector, self.own_layers.start);
+        let b = self.layer(sector, self.own_layers.end - 1);
         a.min(b)..a.max(b) + 1
     }
 
     /// The lines that pass through observers. A line is named by where it starts in the first layer.
     pub fn lines(&self, sector: &Sector) -> Range<i64> {
         let steps = self.own_steps(sector);
-        let (a, b) = (sector.across(steps.start), sector.across(steps.end - 1));
+        let a = sector.across(steps.start);
+        let b = sector.across(steps.end - 1);
         self.own_across.start as i64 - a.max(b)..self.own_across.end as i64 - a.min(b)
     }
 
@@ -170,10 +168,8 @@ impl Band {
             .take_while(|&steps| meets(steps, -1..frame.across as i64 + 1))
         {
             let line = |values: &[f32]| {
-                let (layer, from) = (
-                    &values[frame.layer(sector, steps) * frame.across..][..frame.across],
-                    start(steps) - RIM as i64,
-                );
+                let layer = &values[frame.layer(sector, steps) * frame.across..][..frame.across];
+                let from = start(steps) - RIM as i64;
                 let whole = layer
                     .get(from as usize..)
                     .and_then(|rest| rest.first_chunk().copied());
@@ -231,7 +227,8 @@ impl Band {
         sector: &Sector,
         layer: usize,
     ) -> (Range<usize>, usize) {
-        let (start, own) = (i64::from(self.starts[layer]), &frame.own_across);
+        let start = i64::from(self.starts[layer]);
+        let own = &frame.own_across;
         let lanes = (own.start as i64 - start).max(0) as usize
             ..(own.end as i64 - start).min(LINES as i64) as usize;
         let row = frame.layer(sector, self.first_step + layer) - frame.own_layers.start;

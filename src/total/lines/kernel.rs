@@ -47,10 +47,8 @@ impl Steps {
     ) -> Self {
         let last = ((reach + 0.5) as usize).min(layers);
         let step = |d: usize| {
-            let (count, rest) = (
-                d as f32,
-                sector.slope * d as i64 - (sector.across(d) << SLOPE_SHIFT),
-            );
+            let count = d as f32;
+            let rest = sector.slope * d as i64 - (sector.across(d) << SLOPE_SHIFT);
             // The ring runs from half a step before the sample to half a step past it, or to the radius.
             let depth = (reach - (count - 0.5)).clamp(0.0, 1.0);
             Step {
@@ -167,11 +165,11 @@ impl<'a, S: Vectors> Rays<'a, S> {
 
     #[inline(always)]
     fn follow<const UNIFORM: bool, const FARTHEST: bool, const GRAZING: bool>(mut self) -> F32s<S> {
-        let (band, layer, table) = (self.band, self.layer, &self.steps.table[..]);
-        let (end, origin) = (
-            band.heights.len().min(layer + self.steps.last + 1),
-            band.starts[layer] + RIM as i32,
-        );
+        let band = self.band;
+        let layer = self.layer;
+        let table = &self.steps.table[..];
+        let end = band.heights.len().min(layer + self.steps.last + 1);
+        let origin = band.starts[layer] + RIM as i32;
         let mut at = layer + 1;
         let slack = if GRAZING && at < end {
             self.slack(origin)
@@ -195,12 +193,11 @@ impl<'a, S: Vectors> Rays<'a, S> {
                         .zip(&table[at - layer..]);
                     for (at, ((heights, start), step)) in (at..).zip(samples) {
                         let sample = self.sample(heights, origin - start, step);
-                        let rise = match GRAZING {
-                            true => {
-                                self.above_ground(sample, at, origin, step).between(step)
-                                    - self.steps.grazing.unwrap_or(0.0)
-                            }
-                            false => sample.between(step) - self.eye,
+                        let rise = if GRAZING {
+                            self.above_ground(sample, at, origin, step).between(step)
+                                - self.steps.grazing.unwrap_or(0.0)
+                        } else {
+                            sample.between(step) - self.eye
                         };
                         let mut lift = F32s::splat(self.simd, step.lift);
                         if let Some(most) = self.steps.most_cover {
@@ -253,7 +250,8 @@ impl<'a, S: Vectors> Rays<'a, S> {
     /// to the plane's slope, which the first step shows.
     #[inline(always)]
     fn slack(&self, origin: i32) -> F32s<S> {
-        let (at, step) = (self.layer + 1, &self.steps.table[1]);
+        let at = self.layer + 1;
+        let step = &self.steps.table[1];
         let first = self.sample(&self.band.heights[at], origin - self.band.starts[at], step);
         let Sample { nearest, other } = self.above_ground(first, at, origin, step);
         let steepness = nearest.max(0.0) - nearest.min(0.0) + other.max(0.0) - other.min(0.0);
@@ -281,10 +279,8 @@ impl<'a, S: Vectors> Rays<'a, S> {
         if S::F32_LANES == 1 {
             return false;
         }
-        let (near, far) = (
-            &self.steps.table[layers.start - self.layer],
-            &self.steps.table[layers.end - 1 - self.layer],
-        );
+        let near = &self.steps.table[layers.start - self.layer];
+        let far = &self.steps.table[layers.end - 1 - self.layer];
         let top = F32s::load(self.simd, tops, self.lane) - self.eye
             + self.steps.target_height * 1.000_001;
         let slope = (top * near.per_count).max(top * far.per_count) - self.sink::<UNIFORM>(near);
@@ -314,10 +310,8 @@ impl<'a, S: Vectors> Rays<'a, S> {
         if !UNIFORM {
             let inner = step.count - 0.5;
             let depth = (self.reach - inner).min(1.0);
-            let (ring, size) = (
-                depth * (depth * 0.5 + inner),
-                (self.growth * step.count + 1.0).max(0.0),
-            );
+            let ring = depth * (depth * 0.5 + inner);
+            let size = (self.growth * step.count + 1.0).max(0.0);
             visible = visible & depth.gt(0.0);
             worth = if FARTHEST {
                 self.reach.min(step.count)

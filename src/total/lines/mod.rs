@@ -24,17 +24,13 @@ use crate::sight::Footing;
 use crate::terrain::{MapUnit, Plane};
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
-    let (window, farthest) = (
-        tile.window,
-        tile.plan.options.output == TotalOutput::Farthest,
-    );
+    let window = tile.window;
+    let farthest = tile.plan.options.output == TotalOutput::Farthest;
     job.parallel((tile.plan.sectors.len() * window.cells()) as u64, |meter| {
         let mut values = Buffer::zeroed(window.cells())?;
         for by_cols in [false, true] {
-            let (frame, sums) = (
-                Frame::new(tile, by_cols, meter)?,
-                Mutex::new(Buffer::zeroed(window.cells())?),
-            );
+            let frame = Frame::new(tile, by_cols, meter)?;
+            let sums = Mutex::new(Buffer::zeroed(window.cells())?);
             for sector in tile
                 .plan
                 .sectors
@@ -97,12 +93,12 @@ struct Measure {
 
 impl<'a> Pass<'a> {
     fn new(tile: &Tile, frame: &'a Frame, sector: &'a Sector) -> Self {
-        let (options, grid) = (&tile.plan.options, &tile.plan.grid);
-        let (farthest, (rows, cols)) = (options.output == TotalOutput::Farthest, sector.step());
-        let (on_globe, drop) = (
-            matches!(grid.crs.unit, MapUnit::Degrees(_)),
-            options.method().drop_on(&grid.crs),
-        );
+        let options = &tile.plan.options;
+        let grid = &tile.plan.grid;
+        let farthest = options.output == TotalOutput::Farthest;
+        let (rows, cols) = sector.step();
+        let on_globe = matches!(grid.crs.unit, MapUnit::Degrees(_));
+        let drop = options.method().drop_on(&grid.crs);
         let measure = |(row, plane): (usize, &Plane)| {
             let area = |offset: i64| Plane::local(grid, (row as i64 + offset, 0)).cell_area();
             let squared = plane.squared(rows, cols);
@@ -145,7 +141,8 @@ impl<'a> Pass<'a> {
             farthest,
         );
         let height = options.observer_height as f32;
-        (steps.uniform, steps.grazing) = (uniform, options.is_grazing().then_some(height));
+        steps.uniform = uniform;
+        steps.grazing = options.is_grazing().then_some(height);
         let is_under = |on: Footing| tile.terrain.has_cover() && on == Footing::Ground;
         steps.most_cover = is_under(options.target_on).then_some(options.most_cover() as f32);
         Self {
@@ -182,15 +179,14 @@ impl<'a> Pass<'a> {
                         }
                     }
                 }
-                let (mut sums, mut count) =
-                    (sums.lock().unwrap_or_else(PoisonError::into_inner), 0);
+                let mut sums = sums.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut count = 0;
                 for (layer, found) in observers.zip(&found) {
                     let (lanes, index) = band.observers_at(self.frame, self.sector, layer);
                     count += lanes.len() as u64;
-                    sums[index..]
-                        .iter_mut()
-                        .zip(&found[lanes])
-                        .for_each(|(sum, &part)| combine(sum, part, self.farthest));
+                    for (sum, &part) in sums[index..].iter_mut().zip(&found[lanes]) {
+                        combine(sum, part, self.farthest);
+                    }
                 }
                 meter.add(count)
             })
@@ -221,8 +217,9 @@ impl<'a> Pass<'a> {
             }
             for lane in own.clone().filter(|_| !self.steps.uniform) {
                 let measure = self.measures[self.frame.observer_row(index + lane - own.start)];
-                (lanes.drop[lane], lanes.reach[lane], lanes.growth[lane]) =
-                    (measure.drop, measure.reach, measure.growth);
+                lanes.drop[lane] = measure.drop;
+                lanes.reach[lane] = measure.reach;
+                lanes.growth[lane] = measure.growth;
                 scale[lane] = measure.scale;
             }
             let sums = kernel::look(simd, band, &self.steps, layer, &lanes);
