@@ -35,10 +35,8 @@ pub(crate) fn trace(
     keep: &mut dyn FnMut(Polygon) -> Result<()>,
     job: &Job,
 ) -> Result<()> {
-    let (grid, room) = (
-        &grid.without_true_projection(),
-        job.memory.bytes().max(LEAST_ROOM),
-    );
+    let grid = &grid.without_true_projection();
+    let room = job.memory.bytes().max(LEAST_ROOM);
     let mut tracers: Vec<_> = (0..if by_bit { 31 } else { 1 })
         .map(|_| Tracer::default())
         .collect();

@@ -24,10 +24,8 @@ pub(super) fn of(edges: &[Edge], grid: &Grid) -> Vec<Vec<(f64, f64)>> {
     }
     drop(corners);
     let t = &grid.transform;
-    let (topmost, is_mirrored) = (
-        (0..edges.len()).min_by_key(|&i| edges[i].row),
-        t[1] * t[5] < t[2] * t[4],
-    );
+    let topmost = (0..edges.len()).min_by_key(|&i| edges[i].row);
+    let is_mirrored = t[1] * t[5] < t[2] * t[4];
     let ring = |mut at: usize| {
         let mut ring = Vec::new();
         while let Some(following) = next[at].take() {

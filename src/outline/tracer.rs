@@ -81,7 +81,8 @@ impl Tracer {
         mut runs: Vec<Run>,
         area: f64,
     ) -> impl Iterator<Item = Patch> + use<> {
-        let (mut patches, mut pairs) = (std::mem::take(&mut self.patches), Vec::new());
+        let mut patches = std::mem::take(&mut self.patches);
+        let mut pairs = Vec::new();
         for run in &mut runs {
             run.patch = patches.len();
             patches.push(Patch {
@@ -105,7 +106,8 @@ impl Tracer {
             let mut pair = pair.map(|patch| root(parents, patch));
             pair.sort_by_key(|&patch| patches[patch].edges.len());
             if pair[0] != pair[1] {
-                let ([small, large], part) = (pair, std::mem::take(&mut patches[pair[0]]));
+                let [small, large] = pair;
+                let part = std::mem::take(&mut patches[pair[0]]);
                 patches[large].edges.extend(part.edges);
                 patches[large].area += part.area;
                 parents[small] = large;
