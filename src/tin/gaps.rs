@@ -73,7 +73,9 @@ pub(super) fn links(
         None => a.is_some().cmp(&b.is_some()),
     };
     events.sort_by(|a, b| by_angle(a.0, b.0).then(a.1.cmp(&b.1)));
-    let (mut crossed, mut links, mut repeats) = (Vec::<&Edge>::new(), Vec::new(), 0);
+    let mut crossed = Vec::<&Edge>::new();
+    let mut links = Vec::new();
+    let mut repeats = 0;
     for together in events.chunk_by(|a, b| by_angle(a.0, b.0).is_eq()) {
         for &(_, starts, edge) in together {
             let at = crossed.partition_point(|other| other.compare(edge) == Some(Ordering::Less));
@@ -85,14 +87,10 @@ pub(super) fn links(
             {
                 return Err(overlap(edge.ends[1]));
             }
-            let (before, after) = (
-                at.checked_sub(1).map(|at| crossed[at]),
-                crossed.get(at + 1).copied(),
-            );
-            let (with, without) = (
-                [before.zip(Some(edge)), Some(edge).zip(after)],
-                [before.zip(after), None],
-            );
+            let before = at.checked_sub(1).map(|at| crossed[at]);
+            let after = crossed.get(at + 1).copied();
+            let with = [before.zip(Some(edge)), Some(edge).zip(after)];
+            let without = [before.zip(after), None];
             let (made, broken) = if starts {
                 (with, without)
             } else {

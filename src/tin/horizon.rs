@@ -87,14 +87,12 @@ impl Horizon {
     pub fn raise(&mut self, mut ends: [(f64, f64); 2]) {
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
         let [(from, up), (to, last)] = ends;
-        let (line, mut won) = (
-            Line {
-                across: from,
-                up,
-                slope: (last - up) / (to - from),
-            },
-            std::mem::take(&mut self.won),
-        );
+        let line = Line {
+            across: from,
+            up,
+            slope: (last - up) / (to - from),
+        };
+        let mut won = std::mem::take(&mut self.won);
         if to - from > THIN && line.slope.is_finite() {
             for Span {
                 from,

@@ -55,8 +55,10 @@ impl Mesh {
                 bounds: [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]],
             };
             mesh.check_corners()?;
-            mesh.orient().and(meter.check())?;
-            mesh.weld().and(meter.check())?;
+            mesh.orient()?;
+            meter.check()?;
+            mesh.weld()?;
+            meter.check()?;
             mesh.link().map(|()| mesh)
         })
     }
@@ -68,7 +70,8 @@ impl Mesh {
 
     /// The vertices that an edge runs from and to.
     pub(super) fn ends(&self, edge: u32) -> [u32; 2] {
-        let (face, i) = (self.faces[edge as usize / 3], edge as usize % 3);
+        let face = self.faces[edge as usize / 3];
+        let i = edge as usize % 3;
         [face[i], face[(i + 1) % 3]]
     }
 
@@ -122,10 +125,9 @@ impl Mesh {
     /// Makes the vertices at one place the same vertex, and finds the bounds of those in use.
     fn weld(&mut self) -> Result<()> {
         let mut first = vec![NONE; self.vertices.len()];
-        self.faces
-            .iter()
-            .flatten()
-            .for_each(|&vertex| first[vertex as usize] = vertex);
+        for &vertex in self.faces.iter().flatten() {
+            first[vertex as usize] = vertex;
+        }
         let keyed = |&vertex: &u32| {
             (
                 self.point(vertex).map(|value| (value + 0.0).to_bits()),
@@ -167,15 +169,14 @@ impl Mesh {
 
     fn link(&mut self) -> Result<()> {
         // The edges that leave each vertex, in the order of where they go.
-        let (edges, mut starts) = (
-            0..3 * self.faces.len() as u32,
-            vec![0; self.vertices.len() + 2],
-        );
-        self.faces
-            .iter()
-            .flatten()
-            .for_each(|&vertex| starts[vertex as usize + 2] += 1);
-        (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
+        let edges = 0..3 * self.faces.len() as u32;
+        let mut starts = vec![0; self.vertices.len() + 2];
+        for &vertex in self.faces.iter().flatten() {
+            starts[vertex as usize + 2] += 1;
+        }
+        for i in 2..starts.len() {
+            starts[i] += starts[i - 1];
+        }
         let mut leaving = vec![(0, 0); edges.len()];
         for edge in edges.clone() {
             let [from, to] = self.ends(edge);

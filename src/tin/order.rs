@@ -29,10 +29,8 @@ impl Turns {
         let of = |from: Point, to: Point| {
             let side = turn(eye, from, to);
             let (first, last) = if side > 0.0 { (from, to) } else { (to, from) };
-            let (first, is_on_axis) = (
-                quadrant_from(eye, first),
-                last[0] == eye[0] || last[1] == eye[1],
-            );
+            let first = quadrant_from(eye, first);
+            let is_on_axis = last[0] == eye[0] || last[1] == eye[1];
             let more = (8 + quadrant_from(eye, last) - u8::from(is_on_axis) - first) % 4;
             let quadrants = (0..=more).fold(0, |bits, i| bits | 1 << ((first + i) % 4));
             if side == 0.0 {
@@ -76,7 +74,8 @@ impl Turns {
         let faces = || {
             (0..mesh.faces.len() as u32).filter(|&face| self.edges(face, quadrant).next().is_some())
         };
-        let (mut waiting, mut boundary) = (vec![0_u32; mesh.faces.len()], Vec::new());
+        let mut waiting = vec![0_u32; mesh.faces.len()];
+        let mut boundary = Vec::new();
         for (edge, is_back) in faces().flat_map(|face| self.edges(face, quadrant)) {
             match mesh.twins[edge as usize] {
                 NONE => boundary.push((edge, is_back)),
@@ -84,9 +83,9 @@ impl Turns {
             }
         }
         let across = gaps::links(mesh, self.eye, quadrant, &boundary)?;
-        across
-            .iter()
-            .for_each(|link| waiting[link.far as usize / 3] += 1);
+        for link in across.iter() {
+            waiting[link.far as usize / 3] += 1;
+        }
         let mut ready = Vec::from_iter(faces().filter(|&face| waiting[face as usize] == 0));
         while let Some(face) = ready.pop() {
             visit(face)?;
@@ -98,8 +97,9 @@ impl Turns {
                 match mesh.twins[edge as usize] {
                     NONE => {
                         let own = across[across.partition_point(|link| link.near < edge)..].iter();
-                        own.take_while(|link| link.near == edge)
-                            .for_each(|link| release(link.far));
+                        for link in own.take_while(|link| link.near == edge) {
+                            release(link.far);
+                        }
                     }
                     twin => release(twin),
                 }

@@ -27,7 +27,8 @@ pub(crate) struct Stand {
 
 /// Refuses what a TIN has no use for, and gives the observer's place and height.
 pub(crate) fn check(observer: &Observer, method: &Method) -> Result<(Point, f64)> {
-    observer.check(false).and(method.check())?;
+    observer.check(false)?;
+    method.check()?;
     let mut limits = Limits::default();
     limits.max_distance = observer.limits.max_distance;
     // C always states a height step and a number of runs.
@@ -63,7 +64,8 @@ fn height_at(mesh: &Mesh, point: Point) -> Option<f64> {
     let weighed = mesh.faces.iter().filter_map(|face| {
         let [a, b, c] = face.map(|vertex| mesh.point(vertex));
         let is_near = |i: usize| {
-            let (low, high) = (a[i].min(b[i]).min(c[i]), a[i].max(b[i]).max(c[i]));
+            let low = a[i].min(b[i]).min(c[i]);
+            let high = a[i].max(b[i]).max(c[i]);
             (2.0 * low - high..=2.0 * high - low).contains(&point[i])
         };
         let weights = (is_near(0) && is_near(1))
@@ -87,7 +89,8 @@ impl Stand {
     pub fn new(mesh: &Mesh, grid: &Grid, observer: &Observer, method: &Method) -> Result<Self> {
         let (point @ [x, y], height) = check(observer, method)?;
         let Some(ground) = height_at(mesh, point) else {
-            let ([low, high], is_swapped) = (mesh.bounds(), height_at(mesh, [y, x]).is_some());
+            let [low, high] = mesh.bounds();
+            let is_swapped = height_at(mesh, [y, x]).is_some();
             if (0..2).all(|i| (low[i]..=high[i]).contains(&point[i])) && !is_swapped {
                 fail!(
                     Observer,
@@ -123,7 +126,8 @@ impl Stand {
             transform,
             ..grid.clone()
         };
-        cell.check().and(method.check_on(&cell.crs))?;
+        cell.check()?;
+        method.check_on(&cell.crs)?;
         cell.warn_of_guessed_unit();
         let to_metres = (
             grid.scale * grid.height_unit(),

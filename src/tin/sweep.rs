@@ -42,7 +42,8 @@ fn turned([x, y, z]: [f64; 3], quarters: u8) -> [f64; 3] {
 
 #[inline]
 fn on_screen([a, b, z]: [f64; 3]) -> (f64, f64) {
-    let (a, b) = (a.max(0.0), b.max(0.0));
+    let a = a.max(0.0);
+    let b = b.max(0.0);
     (b / (a + b), z / (a + b))
 }
 
@@ -67,7 +68,8 @@ pub(super) fn quadrant(
     budget: &SideBudget,
     meter: &Meter,
 ) -> Result<Seen> {
-    let (is_averted, unit) = (vec![false; mesh.faces.len()], stand.unit_area().sqrt());
+    let is_averted = vec![false; mesh.faces.len()];
+    let unit = stand.unit_area().sqrt();
     let mut sweep = Sweep {
         mesh,
         stand,
@@ -78,7 +80,9 @@ pub(super) fn quadrant(
         unit,
         seen: Seen::default(),
     };
-    let (reach, mut count, mut sides) = (stand.radius.map(|metres| stand.reach(metres)), 0, 0);
+    let reach = stand.radius.map(|metres| stand.reach(metres));
+    let mut count = 0;
+    let mut sides = 0;
     turns.in_order(mesh, quadrant, |face| {
         let corners =
             mesh.faces[face as usize].map(|vertex| stand.relative(mesh.vertices[vertex as usize]));
@@ -156,10 +160,8 @@ impl Sweep<'_> {
                     values[0].max(values[1]).max(values[2]),
                 )
             };
-            let ((from, to), (low, high)) = (
-                range(screen.map(|point| point.0)),
-                range(screen.map(|point| point.1)),
-            );
+            let (from, to) = range(screen.map(|point| point.0));
+            let (low, high) = range(screen.map(|point| point.1));
             let (least, most) = self
                 .horizon
                 .spans(from, to.max(from.next_up().min(1.0)))
@@ -191,7 +193,9 @@ impl Sweep<'_> {
         let (from, to) = across.fold((1.0_f64, 0.0_f64), |(from, to), own| {
             (from.min(own), to.max(own))
         });
-        let (quadrant, unit, sides) = (self.quadrant, self.unit, &mut self.seen.sides);
+        let quadrant = self.quadrant;
+        let unit = self.unit;
+        let sides = &mut self.seen.sides;
         let between = |first: f64, last: f64| {
             let mut part = Cow::Borrowed(&piece);
             if first > from {
@@ -269,7 +273,8 @@ fn sight_of(piece: &Piece, line: Line, unit: f64) -> Sight {
             .0
             .iter()
             .fold((false, false), |(is_under, is_over), &(p, _)| {
-                let (clearance, margin) = (line.clearance(p), grazing(p, unit));
+                let clearance = line.clearance(p);
+                let margin = grazing(p, unit);
                 (
                     is_under | (clearance < -margin),
                     is_over | (clearance > margin),

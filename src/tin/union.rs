@@ -60,18 +60,21 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
             .total_cmp(&b.0[axis])
             .then(a.0[1 - axis].total_cmp(&b.0[1 - axis]))
     });
-    let (mut start, mut depth) = (ends[0].0, 0_i32);
+    let mut start = ends[0].0;
+    let mut depth = 0_i32;
     for same in ends.chunk_by(|a, b| a.0 == b.0) {
-        let (point, change) = (same[0].0, same.iter().map(|end| end.1).sum::<i32>());
+        let point = same[0].0;
+        let change = same.iter().map(|end| end.1).sum::<i32>();
         if change != 0 {
-            (0..depth.abs()).for_each(|_| {
+            for _ in 0..depth.abs() {
                 keep(if depth > 0 {
                     [start, point]
                 } else {
                     [point, start]
-                })
-            });
-            (start, depth) = (point, depth + change);
+                });
+            }
+            start = point;
+            depth += change;
         }
     }
 }
@@ -176,10 +179,8 @@ fn circle(stand: &Stand, lattice: &Lattice, steps: &[[Spot; 2]]) -> Option<Vec<S
             .iter()
             .any(|step| stand.squared(offset(step[0])) > radius * radius)
     })?;
-    let (count, reach) = (
-        (4.0 * (radius / 2.0 / SAG).sqrt()).clamp(16.0, 1e6) as u32,
-        stand.reach(radius),
-    );
+    let count = (4.0 * (radius / 2.0 / SAG).sqrt()).clamp(16.0, 1e6) as u32;
+    let reach = stand.reach(radius);
     let corner = |i: u32| {
         let (sin, cos) = (std::f64::consts::TAU * f64::from(i) / f64::from(count)).sin_cos();
         let way = [cos * reach[0], sin * reach[1]];
@@ -206,17 +207,13 @@ pub(super) fn polygons(
         origin: stand.point,
         step: f64::from_bits(least.to_bits() >> 52 << 52),
     };
-    let (steps, options) = (
-        outline(mesh, stand, seen, lattice, budget)?,
-        IntOverlayOptions {
-            ogc: true,
-            ..Default::default()
-        },
-    );
-    let (mut overlay, mut is_used) = (
-        Overlay::<i64>::new_custom(steps.len(), options, solver_for(&steps, budget)),
-        vec![false; steps.len()],
-    );
+    let steps = outline(mesh, stand, seen, lattice, budget)?;
+    let options = IntOverlayOptions {
+        ogc: true,
+        ..Default::default()
+    };
+    let mut overlay = Overlay::<i64>::new_custom(steps.len(), options, solver_for(&steps, budget));
+    let mut is_used = vec![false; steps.len()];
     let point = |[x, y]: Spot| IntPoint::new(x, y);
     let following: Vec<_> = steps
         .par_iter()
@@ -238,9 +235,9 @@ pub(super) fn polygons(
         );
     }
     let circle = circle(stand, lattice, &steps);
-    circle.iter().for_each(|circle| {
-        overlay.add_path_iter(circle.iter().copied().map(point), ShapeType::Clip)
-    });
+    for circle in circle.iter() {
+        overlay.add_path_iter(circle.iter().copied().map(point), ShapeType::Clip);
+    }
     meter.check()?;
     let shapes = overlay.overlay(
         if circle.is_some() {
