@@ -79,13 +79,11 @@ pub struct Study {
 /// The memory for two viewsheds of an observer like `like`, wherever it stands. Views are widest at the middle
 /// column, and on a globe towards a pole.
 pub(super) fn least_memory(grid: &Grid, like: &Observer) -> Result<u64> {
-    let (options, mut most) = (
-        ViewshedOptions {
-            crop: true,
-            ..Default::default()
-        },
-        (0, 0),
-    );
+    let options = ViewshedOptions {
+        crop: true,
+        ..Default::default()
+    };
+    let mut most = (0, 0);
     for row in [0, grid.rows / 2, grid.rows - 1] {
         let observer = Observer {
             position: Position::Cell(row as i64, grid.cols as i64 / 2),
@@ -116,11 +114,11 @@ impl Terrain<'_> {
         method: &Method,
         run: &Run,
     ) -> Result<Study> {
-        check_range("number of observers", count as f64, 1.0, 1e5).and(like.check(false))?;
+        check_range("number of observers", count as f64, 1.0, 1e5)?;
+        like.check(false)?;
         let job = Job::new(run)?.with_memory_share(2);
-        method
-            .check_on(&self.grid.crs)
-            .and_then(|()| require_memory(least_memory(&self.grid, like)?, &job))?;
+        method.check_on(&self.grid.crs)?;
+        require_memory(least_memory(&self.grid, like)?, &job)?;
         let cells = viewpoints::pick(self, count)?;
         let plan = |(row, col): (i64, i64), model: Model, algorithm: Algorithm| {
             let options = ViewshedOptions {
@@ -185,16 +183,16 @@ impl Terrain<'_> {
             .filter(|pair| brute_force || pair.1 != Algorithm::R3)
             .map(empty)
             .collect();
-        let (mut exact, mut other, steps) = (
-            Buffer::<u8>::zeroed(largest.cells())?,
-            Buffer::zeroed(largest.cells())?,
-            cells.len() * scores.len(),
-        );
+        let mut exact = Buffer::<u8>::zeroed(largest.cells())?;
+        let mut other = Buffer::zeroed(largest.cells())?;
+        let steps = cells.len() * scores.len();
         for (first, &cell) in (0..).step_by(scores.len()).zip(&cells) {
             for (i, score) in scores.iter_mut().enumerate() {
-                let (mut plan, start) = (plan(cell, score.model, score.algorithm)?, Instant::now());
+                let mut plan = plan(cell, score.model, score.algorithm)?;
+                let start = Instant::now();
                 plan.view.stand_on(self)?;
-                let (size, part) = (plan.window.cells(), 1.0 / cells.len() as f64);
+                let size = plan.window.cells();
+                let part = 1.0 / cells.len() as f64;
                 plan.fill(self, &mut other[..size], &job.share(first + i, 1, steps))?;
                 score.seconds += part * start.elapsed().as_secs_f64();
                 if i == 0 {

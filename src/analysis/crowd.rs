@@ -107,7 +107,8 @@ impl Observers {
         role: &str,
         place: impl Fn(&Observer) -> Result<T>,
     ) -> Result<Vec<Placed<T>>> {
-        let (mut placed, mut skipped) = (Vec::new(), Vec::new());
+        let mut placed = Vec::new();
+        let mut skipped = Vec::new();
         for (index, (_, observer)) in self.list.iter().enumerate() {
             match observer.clone().and_then(|observer| place(&observer)) {
                 Ok(place) => placed.push(Placed { index, place }),
@@ -134,9 +135,9 @@ impl Observers {
                 self.name(*index)
             );
         }
-        skipped.iter().for_each(|(index, cause)| {
-            log::warn!("{role} {} is skipped: {cause}", self.name(*index))
-        });
+        for (index, cause) in skipped.iter() {
+            log::warn!("{role} {} is skipped: {cause}", self.name(*index));
+        }
         if self.len() > placed.len() + skipped.len() {
             log::warn!(
                 "{} more are skipped",

@@ -19,11 +19,9 @@ impl Observers {
     /// Puts the observer that was added last into a group. One that is in none is a group of its own.
     pub fn set_group(&mut self, group: String) {
         self.groups.resize(self.len(), None);
-        self.groups
-            .last_mut()
-            .into_iter()
-            .zip([group])
-            .for_each(|(own, group)| *own = Some(group.trim().into()));
+        for (own, group) in self.groups.last_mut().into_iter().zip([group]) {
+            *own = Some(group.trim().into());
+        }
     }
 
     /// The names of the groups, in the order of their first appearance. That is the order of their bits in
@@ -33,7 +31,8 @@ impl Observers {
     }
 
     pub(crate) fn grouped(&self) -> Result<Groups> {
-        let (mut groups, mut given) = (Groups::default(), Vec::new());
+        let mut groups = Groups::default();
+        let mut given = Vec::new();
         for index in 0..self.len() {
             let own = self.groups.get(index).and_then(Option::as_ref);
             let bit = given

@@ -154,13 +154,16 @@ impl Terrain<'_> {
             are_mutual: targets.is_none(),
             pairs: options.pairs,
         };
-        let (mut first, mut warned) = (0, !self.has_voids);
+        let mut first = 0;
+        let mut warned = !self.has_voids;
         while first < stations.len() {
-            let (mut end, mut pairs) = (first, 0);
+            let mut end = first;
+            let mut pairs = 0;
             while end < stations.len() && pairs < BATCH {
                 (end, pairs) = (end + 1, pairs + 1 + network.neighbours.count(windows[end]));
             }
-            let (group, windows) = (&stations[first..end], &windows[first..end]);
+            let group = &stations[first..end];
+            let windows = &windows[first..end];
             let links =
                 job.share(first, group.len(), stations.len())
                     .parallel(pairs as u64, |meter| {
@@ -295,9 +298,10 @@ impl Pairs {
 impl LinkOptions {
     /// An observer that reaches every one of the `targets` that could get a record.
     fn station(&self, grid: &Grid, observer: &Observer, targets: &[(i64, i64)]) -> Result<Station> {
-        match self.pairs == Pairs::All || observer.limits.max_distance.is_none() {
-            true => Station::towards(grid, observer, &self.method, targets),
-            false => Station::new(grid, observer, &self.method),
+        if self.pairs == Pairs::All || observer.limits.max_distance.is_none() {
+            Station::towards(grid, observer, &self.method, targets)
+        } else {
+            Station::new(grid, observer, &self.method)
         }
     }
 
@@ -376,7 +380,8 @@ impl LinkOptions {
         observers: &Observers,
         targets: &Observers,
     ) -> u64 {
-        let (grid, cells) = (&self.method.simplified(grid), targets.cells_on(grid));
+        let cells = targets.cells_on(grid);
+        let grid = &self.method.simplified(grid);
         let reach = |observer| {
             self.pairs
                 .reach(grid, &self.station(grid, observer, &cells).ok()?)
@@ -433,10 +438,8 @@ struct Network<'a> {
 impl Network<'_> {
     /// The records of one observer, whose targets lie in `window`.
     fn links_from(&self, observer: &Placed, window: Window, meter: &Meter) -> Result<Vec<Link>> {
-        let (terrain, view) = (
-            self.terrain,
-            &self.pairs.view(self.terrain, &observer.place)?,
-        );
+        let terrain = self.terrain;
+        let view = &self.pairs.view(self.terrain, &observer.place)?;
         let link = |end: usize| {
             let Placed {
                 index: target,

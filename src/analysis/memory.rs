@@ -40,7 +40,8 @@ impl Demand<'_> {
     /// Fails unless every stage fits, and then names the least budget with which every stage does. Gives the budget
     /// that is left for the terrain and the analysis.
     pub fn check(&self, job: &Job) -> Result<u64> {
-        let (grid, algorithm) = (self.grid, self.method.check()?.1);
+        let grid = self.grid;
+        let algorithm = self.method.check()?.1;
         if let Analysis::Cumulative(output) = self.analysis {
             output.series().check(output.name(), self.method)?;
         }

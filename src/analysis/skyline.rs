@@ -52,7 +52,8 @@ pub(crate) fn skyline_window(
 impl Observer {
     /// The azimuths of a skyline: from 0 up to 360, or through the sector with both of its ends.
     pub(crate) fn azimuths(&self, step: f64) -> Result<Vec<f64>> {
-        check_range("step", step, 0.001, 360.0).and(self.limits.check())?;
+        check_range("step", step, 0.001, 360.0)?;
+        self.limits.check()?;
         let (from, width) = match self.limits.azimuth {
             Some((from, to)) => (
                 from.rem_euclid(360.0),
@@ -88,21 +89,17 @@ impl Terrain<'_> {
         method: &Method,
         run: &Run,
     ) -> Result<Vec<SkylinePoint>> {
-        let (azimuths, (station, mut view)) = (
-            observer.azimuths(step)?,
-            plan(&self.grid, observer, method)?,
-        );
-        view.stand_on(self)
-            .and_then(|()| method.check_on(&self.grid.crs))?;
+        let azimuths = observer.azimuths(step)?;
+        let (station, mut view) = plan(&self.grid, observer, method)?;
+        view.stand_on(self)?;
+        method.check_on(&self.grid.crs)?;
         cautions::tell_of_north(&self.grid, view.home, view.rules.has_map_north());
         cautions::tell_of_sea_bed(self, &view)?;
         cautions::tell_of_missing_terrain(cautions::share_beyond(&self.grid, &view));
         cautions::warn_of_voids(self, &view)?;
         cautions::tell_of_move(station.moved);
-        let (plane, radius) = (
-            Plane::local(&self.grid, view.home),
-            observer.limits.reach().unwrap_or(f64::INFINITY),
-        );
+        let plane = Plane::local(&self.grid, view.home);
+        let radius = observer.limits.reach().unwrap_or(f64::INFINITY);
         Job::new(run)?.parallel(azimuths.len() as u64, |meter| {
             let look = |&azimuth: &f64| {
                 let mut peak = Peak {
@@ -120,10 +117,8 @@ impl Terrain<'_> {
                     }
                     ControlFlow::Continue(())
                 })?;
-                let (angle, point) = (
-                    peak.slope.atan().to_degrees(),
-                    view.on_map(&self.grid, peak.point),
-                );
+                let angle = peak.slope.atan().to_degrees();
+                let point = view.on_map(&self.grid, peak.point);
                 meter.add(1).map(|()| SkylinePoint {
                     azimuth,
                     angle,
@@ -156,8 +151,8 @@ impl Terrain<'_> {
                 })
             });
         }
-        let ((rows, cols), (down, across)) =
-            (view.window.offsets(view.cell), plane.towards(direction));
+        let (rows, cols) = view.window.offsets(view.cell);
+        let (down, across) = plane.towards(direction);
         let past = [rows.0, rows.1, cols.0, cols.1]
             .iter()
             .fold(0, |far, offset| offset.abs().max(far)) as f64
@@ -167,10 +162,8 @@ impl Terrain<'_> {
             across * past / down.abs().max(across.abs()),
         );
         walk_crossings(self, view, end, 0.0..1.0, |share, rise| {
-            let (point, distance) = (
-                (share * end.0, share * end.1),
-                distance((share * end.0, share * end.1)),
-            );
+            let point = (share * end.0, share * end.1);
+            let distance = distance((share * end.0, share * end.1));
             visit(Peak {
                 slope: rise / distance,
                 distance,

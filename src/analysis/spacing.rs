@@ -15,8 +15,8 @@ impl Grid {
         spacing: Option<f64>,
     ) -> Result<Vec<(f64, f64)>> {
         let mut points = Vec::new();
-        self.walk_line(vertices, spacing, |point| points.push(point))
-            .map(|()| points)
+        self.walk_line(vertices, spacing, |point| points.push(point))?;
+        Ok(points)
     }
 
     /// Gives `visit` those points one by one.
@@ -26,24 +26,24 @@ impl Grid {
         spacing: Option<f64>,
         mut visit: impl FnMut((f64, f64)),
     ) -> Result<()> {
-        self.check().and(check_range(
-            "spacing",
-            spacing.unwrap_or(1.0),
-            1e-6,
-            f64::INFINITY,
-        ))?;
+        self.check()?;
+        check_range("spacing", spacing.unwrap_or(1.0), 1e-6, f64::INFINITY)?;
         vertices
             .iter()
             .try_for_each(|&(x, y)| Position::Map(x, y).check())?;
-        vertices.iter().take(1).for_each(|&start| visit(start));
+        for &start in vertices.iter().take(1) {
+            visit(start);
+        }
         if vertices.len() < 2 {
             return Ok(());
         }
         let middle = || Plane::local(self, (self.rows as i64 / 2, self.cols as i64 / 2));
         let spacing = spacing.unwrap_or_else(|| middle().cell_area().sqrt());
-        let (mut count, mut ahead) = (1.0, spacing);
+        let mut count = 1.0;
+        let mut ahead = spacing;
         for pair in vertices.windows(2) {
-            let (from, to) = (pair[0], pair[1]);
+            let from = pair[0];
+            let to = pair[1];
             let (rows, cols) = self.cells_in((to.0 - from.0, to.1 - from.1));
             let (row, col) = self.cell_at((from.0 + to.0) / 2.0, (from.1 + to.1) / 2.0);
             let length = Plane::local(
@@ -86,8 +86,8 @@ impl Grid {
         spacing: Option<f64>,
     ) -> Result<Vec<(f64, f64)>> {
         let mut points = Vec::new();
-        self.walk_polygon(rings, spacing, |point| points.push(point))
-            .map(|()| points)
+        self.walk_polygon(rings, spacing, |point| points.push(point))?;
+        Ok(points)
     }
 
     /// Gives `visit` those points one by one.
@@ -97,12 +97,8 @@ impl Grid {
         spacing: Option<f64>,
         mut visit: impl FnMut((f64, f64)),
     ) -> Result<()> {
-        self.check().and(check_range(
-            "spacing",
-            spacing.unwrap_or(1.0),
-            1e-6,
-            f64::INFINITY,
-        ))?;
+        self.check()?;
+        check_range("spacing", spacing.unwrap_or(1.0), 1e-6, f64::INFINITY)?;
         rings
             .iter()
             .flatten()
@@ -154,10 +150,11 @@ impl Grid {
             .sum();
         too_many(count)?;
         let mut put = |row: f64, col: f64| visit(self.centre(row * down, col * across));
-        inside.iter().for_each(|span| {
-            (span.from.ceil() as i64..span.to.ceil() as i64)
-                .for_each(|col| put(span.row, col as f64))
-        });
+        for span in inside.iter() {
+            for col in span.from.ceil() as i64..span.to.ceil() as i64 {
+                put(span.row, col as f64);
+            }
+        }
         if count == 0.0 {
             let (low, high) = edges
                 .iter()

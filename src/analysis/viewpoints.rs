@@ -22,7 +22,8 @@ pub(super) fn pick(terrain: &Terrain, count: usize) -> Result<Vec<(i64, i64)>> {
         .flat_map(|slice| slice.pieces(step))
         .collect();
     // The highest and the lowest cell of each block stand for it.
-    let (mut heights, mut ends) = (vec![0.0; step * step], [Vec::new(), Vec::new()]);
+    let mut heights = vec![0.0; step * step];
+    let mut ends = [Vec::new(), Vec::new()];
     for &block in &blocks {
         terrain.read(block, &mut heights)?;
         for (ends, sign) in ends.iter_mut().zip([-1.0, 1.0]) {
@@ -88,8 +89,11 @@ fn accumulation(grid: Window, heights: &[Option<f64>]) -> Vec<u32> {
     let outlets = (0..heights.len())
         .filter(|&i| heights[i].is_some() && neighbours(i).any(|other| other.is_none()));
     let mut queue: BinaryHeap<_> = outlets.map(|i| (level(i), Reverse(0), i)).collect();
-    let (mut flow, mut drains) = (vec![0; heights.len()], Vec::new());
-    queue.iter().for_each(|outlet| flow[outlet.2] = 1);
+    let mut flow = vec![0; heights.len()];
+    let mut drains = Vec::new();
+    for outlet in queue.iter() {
+        flow[outlet.2] = 1;
+    }
     while let Some((_, _, from)) = queue.pop() {
         for to in neighbours(from).flatten() {
             if flow[to] == 0 {
@@ -99,9 +103,8 @@ fn accumulation(grid: Window, heights: &[Option<f64>]) -> Vec<u32> {
             }
         }
     }
-    drains
-        .into_iter()
-        .rev()
-        .for_each(|(from, to)| flow[to] += flow[from]);
+    for (from, to) in drains.into_iter().rev() {
+        flow[to] += flow[from];
+    }
     flow
 }

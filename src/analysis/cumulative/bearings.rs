@@ -31,10 +31,10 @@ impl Ground {
                 [[x, y, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]
             }
             Self::Globe { shape, first, step } => {
-                let (latitude, (sin, cos)) =
-                    (first.1 + row * step.1, (first.0 + col * step.0).sin_cos());
-                let ((from_axis, z), (up, out)) =
-                    (shape.meridian_point(latitude), latitude.sin_cos());
+                let latitude = first.1 + row * step.1;
+                let (sin, cos) = (first.0 + col * step.0).sin_cos();
+                let (from_axis, z) = shape.meridian_point(latitude);
+                let (up, out) = latitude.sin_cos();
                 [
                     [from_axis * cos, from_axis * sin, z],
                     [-sin, cos, 0.0],
@@ -52,10 +52,8 @@ impl Bearings {
             MapUnit::Degrees(degrees) => {
                 let radians =
                     |(x, y): (f64, f64)| ((x * degrees).to_radians(), (y * degrees).to_radians());
-                let (first, step) = (
-                    radians(grid.centre(0.0, 0.0)),
-                    radians((grid.transform[1], grid.transform[5])),
-                );
+                let first = radians(grid.centre(0.0, 0.0));
+                let step = radians((grid.transform[1], grid.transform[5]));
                 Ground::Globe {
                     shape: grid.crs.ellipsoid.unwrap_or(Ellipsoid::WGS84),
                     first,
@@ -64,9 +62,9 @@ impl Bearings {
             }
         };
         let mut places = vec![[0.0; 3]; count];
-        stations
-            .iter()
-            .for_each(|placed| places[placed.index] = ground.frame(placed.place.place())[0]);
+        for placed in stations.iter() {
+            places[placed.index] = ground.frame(placed.place.place())[0];
+        }
         Self { ground, places }
     }
 
@@ -102,8 +100,9 @@ impl Bearings {
             });
             return (most - least).atan2(1.0 + most * least).to_degrees();
         }
-        seen.iter_mut()
-            .for_each(|place| place.0 = place.1.atan2(place.0));
+        for place in seen.iter_mut() {
+            place.0 = place.1.atan2(place.0);
+        }
         seen.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let around = seen[0].0 + TAU - seen[seen.len() - 1].0;
         (TAU - seen

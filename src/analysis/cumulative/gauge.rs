@@ -117,7 +117,8 @@ impl Gauge {
             CumulativeOutput::Nearest => NO_COUNT,
             _ => 0,
         });
-        let (float, mut seen) = (|value: f64| (value as f32).to_bits(), Vec::new());
+        let float = |value: f64| (value as f32).to_bits();
+        let mut seen = Vec::new();
         match self.output {
             CumulativeOutput::Count if self.bits == 8 => {
                 ledger.overlay(slice, cells, |count: u8| count.into())
@@ -169,8 +170,11 @@ fn degrees(key: f64) -> f64 {
 impl Pass<'_> {
     /// The same cells, each with the key of the angle that the object fills from its level up.
     fn angles(&self, batch: &Batch) -> Result<Batch> {
-        let (view, shown, mut angles) = (self.view, self.level.shown, Batch::default());
-        let (mut bases, mut keys) = ([0.0; 64], [0.0; 64]);
+        let view = self.view;
+        let shown = self.level.shown;
+        let mut angles = Batch::default();
+        let mut bases = [0.0; 64];
+        let mut keys = [0.0; 64];
         for stretch in batch.stretches() {
             let cells = Window {
                 row: stretch.row,

@@ -46,7 +46,8 @@ impl Terrain<'_> {
             );
         }
         check_length(cells.len(), self.window.cells())?;
-        let (job, cells): (_, &mut [u8]) = (Job::new(run)?, bytemuck::cast_slice_mut(cells));
+        let job = Job::new(run)?;
+        let cells: &mut [u8] = bytemuck::cast_slice_mut(cells);
         let write = &mut |slice: Window, bytes: &[u8]| {
             cells[4 * self.window.index(slice.row, 0)..][..bytes.len()].copy_from_slice(bytes);
             Ok(())
@@ -105,10 +106,8 @@ impl<'a> Cumulative<'a> {
             log::warn!("the observers have weights, which the {output} output ignores{advice}");
         }
 
-        let (needs, algorithm) = (
-            Self::needs(terrain.window, observers.len(), output, method),
-            method.check()?.1,
-        );
+        let needs = Self::needs(terrain.window, observers.len(), output, method);
+        let algorithm = method.check()?.1;
         let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
         let heights = std::cell::Cell::new(0.0);
         let mut stations = observers.place_by("observer", terrain, method, |grid, observer| {
@@ -178,14 +177,16 @@ impl<'a> Cumulative<'a> {
         ledger: &Ledger,
         meter: &Meter,
     ) -> Result<f64> {
-        let (output, step) = (self.gauge.output, self.method.step());
+        let output = self.gauge.output;
+        let step = self.method.step();
         let single = if output == CumulativeOutput::HeightNeeded {
             Output::HeightNeeded
         } else {
             Output::Visible
         };
         let mut view = placed.place.view_on(self.terrain, single)?;
-        let (top, mut areas) = (view.eye, Vec::new());
+        let top = view.eye;
+        let mut areas = Vec::new();
         let levels = match output.series() {
             Series::One => vec![Level {
                 eye: top,
@@ -218,11 +219,14 @@ impl<'a> Cumulative<'a> {
                 .area,
             );
         }
-        meter.add(1).map(|()| areas[0])
+        meter.add(1)?;
+        Ok(areas[0])
     }
 
     pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {
-        let (terrain, window, output) = (self.terrain, self.terrain.window, self.gauge.output);
+        let terrain = self.terrain;
+        let window = self.terrain.window;
+        let output = self.gauge.output;
         let ledger = &Ledger::new(window, output.bits(self.observers), &self.budget, job)?;
         let method = Method {
             height_error: self
@@ -231,7 +235,8 @@ impl<'a> Cumulative<'a> {
                 .filter(|_| output.series() == Series::Runs),
             ..self.method
         };
-        let (mut visible_areas, runs) = (vec![None; self.observers], method.run_count());
+        let mut visible_areas = vec![None; self.observers];
+        let runs = method.run_count();
         for (run, changed) in (0..).zip(method.terrains(terrain)?) {
             let job =
                 job.with_memory_share(2)

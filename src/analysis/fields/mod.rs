@@ -78,7 +78,8 @@ impl Choice {
     }
 
     fn require(&self, columns: &[String]) -> Result<Option<usize>> {
-        let (Self { setting, column }, found) = (self, self.find(columns));
+        let Self { setting, column } = self;
+        let found = self.find(columns);
         match found {
             None if column == "@z" => {
                 fail!(
@@ -227,9 +228,9 @@ impl Fields {
                 .filter_map(|known| Some((known, choice_for(known.name)?)))
         };
         for (known, column) in settings() {
-            column
-                .into_iter()
-                .for_each(|column| fields.offer(column, known, headings[column].unit, grid));
+            if let Some(column) = column {
+                fields.offer(column, known, headings[column].unit, grid);
+            }
         }
         for known in FIELDS {
             let overruled = settings().find(|(chosen, column)| {
@@ -346,12 +347,13 @@ impl Fields {
             .iter()
             .filter_map(|field| Some((field, text(field.column)?)))
         {
-            let (role, has) = (field.known.role, || {
+            let role = field.known.role;
+            let has = || {
                 format!(
                     "the field {} has the value {text:?}",
                     self.columns[field.column]
                 )
-            });
+            };
             let bad = |cause: &str| Error::Input(format!("{}: {cause}", has()));
             let (first, second) = field.read(text, decimals).map_err(bad)?;
             self.seen.slant_radius |= field.known.unit == Unit::SignedMap && first > 0.0;

@@ -208,10 +208,8 @@ pub(super) fn sounds_like_top(heading: &Heading) -> bool {
 /// Gives an observer the value of a field. `second` is the other end of a range.
 pub(super) fn set(observer: &mut Observer, role: Role, value: f64, second: f64) {
     let limits = &mut observer.limits;
-    let (azimuth, pitch) = (
-        limits.azimuth.unwrap_or((0.0, 360.0)),
-        limits.pitch.unwrap_or((-90.0, 90.0)),
-    );
+    let azimuth = limits.azimuth.unwrap_or((0.0, 360.0));
+    let pitch = limits.pitch.unwrap_or((-90.0, 90.0));
     match role {
         Role::Height => observer.eye = Eye::Height(value),
         Role::Spot => {

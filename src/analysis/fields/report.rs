@@ -127,7 +127,8 @@ impl Fields {
 
     /// Says that a default height was used beside columns of numbers. It is a warning if one sounds like a height.
     fn report_default(&self, source: &str, whose: &str, height: f64) {
-        let (mut likely, mut possible) = (Vec::new(), Vec::new());
+        let mut likely = Vec::new();
+        let mut possible = Vec::new();
         for (spare, name) in self
             .spare
             .iter()

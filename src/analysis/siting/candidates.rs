@@ -48,7 +48,8 @@ impl Lattice {
             ..TotalOptions::default()
         };
         // Towers may stand around the area too: as far as they reach, but no further than it is wide.
-        let ((rows, cols), side) = (wanted.offsets((0, 0)), wanted.rows.max(wanted.cols) as i64);
+        let (rows, cols) = wanted.offsets((0, 0));
+        let side = wanted.rows.max(wanted.cols) as i64;
         let around = grid.total_viewshed_halo(&options)?.clip(
             (rows.0 - side, rows.1 + side),
             (cols.0 - side, cols.1 + side),
@@ -76,11 +77,14 @@ impl Lattice {
 
     /// The best cell of each block, found within `memory`.
     pub fn best(&self, terrain: &Terrain, memory: u64, job: &Job) -> Result<Observers> {
-        let (Self { plan, like, side }, window) = (self, self.plan.window);
-        let (across, mut best) = (window.cols.div_ceil(*side), vec![None; self.blocks()]);
+        let Self { plan, like, side } = self;
+        let window = self.plan.window;
+        let across = window.cols.div_ceil(*side);
+        let mut best = vec![None; self.blocks()];
         plan.solve(terrain, plan.tile_side(memory, job), job, |tile, areas| {
             for (i, &area) in areas.iter().enumerate().filter(|(_, area)| !area.is_nan()) {
-                let (row, col) = (tile.row + i / tile.cols, tile.col + i % tile.cols);
+                let row = tile.row + i / tile.cols;
+                let col = tile.col + i % tile.cols;
                 let block =
                     &mut best[(row - window.row) / side * across + (col - window.col) / side];
                 *block = Some((area.to_bits(), row, col)).max(*block);

@@ -103,23 +103,19 @@ impl Terrain<'_> {
             Candidates::Given(observers) => (None, observers.len()),
             Candidates::Best(like) => (Some(like), 0),
         };
-        let (room, job) = (
-            Room::new(
-                &self.grid,
-                goal,
-                like.map(|like| (like, self.has_cover())),
-                wanted,
-                given,
-                method,
-                job,
-            )?,
-            job.with_memory_share(2),
-        );
+        let room = Room::new(
+            &self.grid,
+            goal,
+            like.map(|like| (like, self.has_cover())),
+            wanted,
+            given,
+            method,
+            job,
+        )?;
+        let job = job.with_memory_share(2);
         job.memory.require(room.least())?;
-        let (ground, job) = (
-            Ground::new(self, wanted, &job)?,
-            job.with_memory_less(room.lasting),
-        );
+        let ground = Ground::new(self, wanted, &job)?;
+        let job = job.with_memory_less(room.lasting);
         if ground.total == 0 {
             fail!(
                 Input,
@@ -143,10 +139,8 @@ impl Terrain<'_> {
                 )
             }
         };
-        let (stations, job) = (
-            observers.place("candidate", self, method)?,
-            job.with_memory_less(room.working),
-        );
+        let stations = observers.place("candidate", self, method)?;
+        let job = job.with_memory_less(room.working);
         // An algorithm's lists get the half that the viewsheds then leave.
         let for_views = job.memory.bytes() >> u32::from(method.pair()?.1.keeps_lists());
         let shelf = Shelf::new(for_views, job.scratch_folder());
@@ -168,7 +162,9 @@ impl Terrain<'_> {
         if !review(self, &towers)? {
             warn_of_seams(self, &towers)?;
         }
-        let (mut unseen, mut seen, mut sites) = (ground.wanted.clone(), 0, Vec::new());
+        let mut unseen = ground.wanted.clone();
+        let mut seen = 0;
+        let mut sites = Vec::new();
         for index in chosen {
             let Placed {
                 index: candidate,
@@ -185,10 +181,8 @@ impl Terrain<'_> {
                 coverage: seen as f64 / ground.total as f64,
             });
         }
-        let (reached, percent) = (
-            search::meets(goal, sites.len(), seen, &ground),
-            100.0 * seen as f64 / ground.total as f64,
-        );
+        let reached = search::meets(goal, sites.len(), seen, &ground);
+        let percent = 100.0 * seen as f64 / ground.total as f64;
         match goal {
             Goal::Coverage(share) if !reached => {
                 log::warn!(

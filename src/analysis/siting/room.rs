@@ -36,10 +36,8 @@ impl Room {
                 Lattice::new(grid, like, wanted.around, goal, method, has_cover)
             })
             .transpose()?;
-        let (candidates, threads) = (
-            lattice.as_ref().map_or(given, Lattice::blocks),
-            job.threads(),
-        );
+        let candidates = lattice.as_ref().map_or(given, Lattice::blocks);
+        let threads = job.threads();
         let towers = if let Goal::Towers(count) = goal {
             count.min(candidates)
         } else {

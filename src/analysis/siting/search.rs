@@ -33,16 +33,14 @@ pub(super) fn choose(
         .par_iter()
         .map(|kept| Ok(ground.gain(&shelf.get(kept)?, &ground.wanted)))
         .collect::<Result<_>>()?;
-    let (search, all) = (
-        Search {
-            ground,
-            shelf,
-            views,
-            sizes,
-            meter,
-        },
-        Vec::from_iter(0..views.len()),
-    );
+    let search = Search {
+        ground,
+        shelf,
+        views,
+        sizes,
+        meter,
+    };
+    let all = Vec::from_iter(0..views.len());
     let (mut chosen, seen) = search.greedy(&all, goal)?;
     if !meets(goal, chosen.len(), seen, ground) {
         return Ok(chosen);
@@ -81,9 +79,8 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn view(&self, index: usize) -> Result<Cow<'_, [Seen]>> {
-        self.meter
-            .check()
-            .and_then(|()| self.shelf.get(&self.views[index]))
+        self.meter.check()?;
+        self.shelf.get(&self.views[index])
     }
 
     /// Takes the one with the greatest gain until the goal is met, and gives those and their area.
@@ -138,21 +135,21 @@ impl Search<'_> {
     fn swap(&self, chosen: &mut [usize], enough: impl Fn(u64) -> bool) -> Result<u64> {
         /// Candidates that are weighed at once, on all threads. No result depends on the threads.
         const BATCH: usize = 256;
-        let (mut tally, count, towers) = (
-            Tally::new(self.ground, chosen.len()),
-            self.views.len(),
-            chosen.len(),
-        );
+        let mut tally = Tally::new(self.ground, chosen.len());
+        let count = self.views.len();
+        let towers = chosen.len();
         for (slot, &index) in chosen.iter().enumerate() {
             tally.change(slot, &self.view(index)?, true);
         }
         let weakest = |tally: &Tally| (0..towers).min_by_key(|&slot| tally.own[slot]).unwrap_or(0);
-        let (mut kept, mut settled) = (vec![0; towers], 0);
+        let mut kept = vec![0; towers];
+        let mut settled = 0;
         for first in (0..count).step_by(BATCH).cycle() {
             if settled >= count || towers == 0 || enough(tally.seen) {
                 break;
             }
-            let (batch, least) = (first..count.min(first + BATCH), weakest(&tally));
+            let batch = first..count.min(first + BATCH);
+            let least = weakest(&tally);
             let weigh = |kept: &mut Vec<u64>, index: usize| {
                 let view = self.view(index)?;
                 let found = self.meter.simd.run(

@@ -51,12 +51,11 @@ impl Shelf {
             return Ok(Kept::Held(seen.into()));
         }
         let offset = self.stored.fetch_add(bytes, Relaxed);
-        self.scratch()?
-            .write(offset, bytemuck::cast_slice(&seen))
-            .map(|()| Kept::Stored {
-                offset,
-                tiles: seen.len(),
-            })
+        self.scratch()?.write(offset, bytemuck::cast_slice(&seen))?;
+        Ok(Kept::Stored {
+            offset,
+            tiles: seen.len(),
+        })
     }
 
     pub fn get<'a>(&self, kept: &'a Kept) -> Result<Cow<'a, [Seen]>> {

@@ -32,10 +32,13 @@ fn none_and_one(counts: &[u64]) -> (u64, u64) {
 #[inline(always)]
 fn by_slot(slots: &[u64], mut cells: u64, mut visit: impl FnMut(usize, u64)) {
     while cells != 0 {
-        let (first, mut slot, mut same) = (cells.trailing_zeros(), 0, cells);
+        let first = cells.trailing_zeros();
+        let mut slot = 0;
+        let mut same = cells;
         for (bit, plane) in slots.iter().enumerate() {
             let set = plane >> first & 1;
-            (slot, same) = (slot | set << bit, same & !(plane ^ set.wrapping_neg()));
+            slot |= set << bit;
+            same &= !(plane ^ set.wrapping_neg());
         }
         visit(slot as usize, same);
         cells &= !same;
@@ -69,11 +72,13 @@ impl<'a> Tally<'a> {
                 *plane ^= carry;
                 carry &= if add { !*plane } else { *plane };
             }
-            slots
+            for (_, plane) in slots
                 .iter_mut()
                 .enumerate()
                 .filter(|(bit, _)| slot >> bit & 1 == 1)
-                .for_each(|(_, plane)| *plane ^= bits);
+            {
+                *plane ^= bits;
+            }
             let (none_now, one) = none_and_one(counts);
             by_slot(slots, one & bits, |slot, cells| {
                 self.own[slot] += area(cells)
@@ -117,7 +122,9 @@ impl<'a> Tally<'a> {
             .iter()
             .map(|&slot| (self.own[slot] - kept[slot], slot))
             .min();
-        touched.iter().for_each(|&slot| kept[slot] = 0);
+        for &slot in touched.iter() {
+            kept[slot] = 0;
+        }
         least
             .filter(|&(loss, _)| loss < gain)
             .map(|(loss, slot)| (slot, gain - loss))
