@@ -34,30 +34,27 @@ impl Item {
 
 /// Adds as many lines under a picture as its items take.
 pub fn legend(canvas: &mut Canvas, items: &[Item]) {
-    let (mut left, mut top) = (
-        i32::MAX / 2,
-        (canvas.pixels.len() / canvas.width) as i32 + 6 - LINE,
-    );
+    let mut left = i32::MAX / 2;
+    let mut top = (canvas.pixels.len() / canvas.width) as i32 + 6 - LINE;
     for Item {
         before,
         swatch,
         label,
     } in items
     {
-        let (letters, wide) = (
-            (before.chars().count() + label.chars().count()) as i32,
-            swatch.len().max(14) as i32,
-        );
+        let letters = (before.chars().count() + label.chars().count()) as i32;
+        let wide = swatch.len().max(14) as i32;
         if left + wide + LETTER_WIDTH * (letters + 1) > canvas.width as i32 {
-            (left, top) = (LETTER_WIDTH, top + LINE);
+            left = LETTER_WIDTH;
+            top += LINE;
             canvas
                 .pixels
                 .resize(canvas.width * (top + LINE) as usize, WHITE);
         }
         left = canvas.text((left, top), before);
-        (left..)
-            .zip(swatch)
-            .for_each(|(x, &colour)| canvas.block((x, top), (x, top + 13), colour));
+        for (x, &colour) in (left..).zip(swatch) {
+            canvas.block((x, top), (x, top + 13), colour);
+        }
         if swatch.is_empty() {
             canvas.marker((left + 7, top + 6), 13);
         }
@@ -73,7 +70,8 @@ pub fn scale_bar(canvas: &mut Canvas, (left, bottom): Spot, metres: f64) {
     } else {
         format!("{} km", short(length / 1000.0))
     };
-    let (start, pixels) = (left + 20, (length / metres).round() as i32);
+    let start = left + 20;
+    let pixels = (length / metres).round() as i32;
     canvas.block(
         (left, bottom - 22),
         (
@@ -103,8 +101,8 @@ pub fn north_arrow(canvas: &mut Canvas, (left, top): Spot, (x, y): (f64, f64)) {
         (left + ARROW / 2 + dx, top + ARROW / 2 + dy)
     };
     canvas.block((left, top), (left + ARROW, top + ARROW), WHITE);
-    [-7.0, 7.0]
-        .into_iter()
-        .for_each(|aside| canvas.triangle([at(5.0, 0.0), at(-17.0, aside), at(-11.0, 0.0)], INK));
+    for aside in [-7.0, 7.0] {
+        canvas.triangle([at(5.0, 0.0), at(-17.0, aside), at(-11.0, 0.0)], INK);
+    }
     canvas.text((at(13.0, 0.0).0 - 3, at(13.0, 0.0).1 - 7), "N");
 }

@@ -35,9 +35,10 @@ impl Legend {
             .chunk_by(|a, b| a == b)
             .filter(|same| ![0, u32::MAX].contains(&same[0]))
         {
-            match self.cells.len() < MOST || self.cells.contains_key(&same[0]) {
-                true => *self.cells.entry(same[0]).or_default() += same.len() as u64,
-                false => self.is_cut_short = true,
+            if self.cells.len() < MOST || self.cells.contains_key(&same[0]) {
+                *self.cells.entry(same[0]).or_default() += same.len() as u64
+            } else {
+                self.is_cut_short = true
             }
         }
     }

@@ -72,23 +72,21 @@ impl Map {
         let extent = |rows: f64, cols: f64, cells: usize| {
             plane.squared(rows, cols).sqrt().max(1e-6) * cells as f64
         };
-        let (tall, wide) = (extent(1.0, 0.0, window.rows), extent(0.0, 1.0, window.cols));
+        let tall = extent(1.0, 0.0, window.rows);
+        let wide = extent(0.0, 1.0, window.cols);
         let pixels = |metres: f64| (metres / tall.max(wide) * SIDE).round().max(1.0) as usize;
-        let (size, flipped) = (
-            (pixels(tall), pixels(wide)),
-            (grid.transform[5] > 0.0, grid.transform[1] < 0.0),
-        );
+        let size = (pixels(tall), pixels(wide));
+        let flipped = (grid.transform[5] > 0.0, grid.transform[1] < 0.0);
         // Slopes come from cells, not from pixels that repeat them.
         // Thinning by less than half would leave stripes.
         let kept = |cells: usize, pixels: usize| if cells < 2 * pixels { cells } else { pixels };
-        let (rows, cols) = (kept(window.rows, size.0), kept(window.cols, size.1));
+        let rows = kept(window.rows, size.0);
+        let cols = kept(window.cols, size.1);
         let heights = sketch((rows, cols))?;
         let sign = |flip: bool| if flip { -1.0 } else { 1.0 };
         let light = (0..size.0 * size.1).map(|i| {
-            let (row, col) = (
-                (2 * (i / size.1) + 1) * rows / (2 * size.0),
-                (2 * (i % size.1) + 1) * cols / (2 * size.1),
-            );
+            let row = (2 * (i / size.1) + 1) * rows / (2 * size.0);
+            let col = (2 * (i % size.1) + 1) * cols / (2 * size.1);
             let own = heights[row * cols + col];
             let at = |row: usize, col: usize| {
                 Some(heights[row.min(rows - 1) * cols + col.min(cols - 1)])
@@ -143,10 +141,9 @@ impl Map {
 
     /// Colours the pixels for which `colour` gives one, by their index in the grid's order.
     fn tint(&mut self, colour: impl Fn(usize) -> Option<Colour>) {
-        let ((rows, cols), flip) = (
-            self.size,
-            |flipped: bool, at: usize, count: usize| if flipped { count - 1 - at } else { at },
-        );
+        let (rows, cols) = self.size;
+        let flip =
+            |flipped: bool, at: usize, count: usize| if flipped { count - 1 - at } else { at };
         for (i, light) in self.light.iter().enumerate() {
             let Some(colour) = colour(i).filter(|_| !light.is_nan()) else {
                 continue;
@@ -189,10 +186,9 @@ impl Map {
             let is_other = |value: &&mut f64| {
                 **value > 0.0 && classes.iter().all(|class| f64::from(class.0) != **value)
             };
-            values
-                .iter_mut()
-                .filter(is_other)
-                .for_each(|value| *value = u32::MAX.into());
+            for value in values.iter_mut().filter(is_other) {
+                *value = u32::MAX.into();
+            }
             classes.push((u32::MAX, [90, 90, 110], "other combinations"));
         }
         let overlay = match look {
@@ -205,7 +201,8 @@ impl Map {
 
     /// The cell that each pixel shows, row by row. Rows never decrease.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (window, (rows, cols)) = (self.window, self.size);
+        let window = self.window;
+        let (rows, cols) = self.size;
         let cell =
             |pixel: usize, pixels: usize, cells: usize| (2 * pixel + 1) * cells / (2 * pixels);
         (0..rows * cols).map(move |i| {
@@ -306,10 +303,8 @@ impl Map {
             self.canvas
                 .marker(spot, if cells.len() > 100 { 6 } else { 13 });
         }
-        let (right, bottom) = (
-            self.canvas.width as i32,
-            (self.canvas.pixels.len() / self.canvas.width) as i32,
-        );
+        let right = self.canvas.width as i32;
+        let bottom = (self.canvas.pixels.len() / self.canvas.width) as i32;
         key::scale_bar(&mut self.canvas, (4, bottom - 5), self.metres);
         key::north_arrow(
             &mut self.canvas,

@@ -23,9 +23,11 @@ fn fill(grid: &Grid, rings: &[impl AsRef<[(f64, f64)]>], mut visit: impl FnMut(u
         crossings.extend((from(a.0, grid.rows)..from(b.0, grid.rows)).map(|row| (row, col(row))));
     }
     crossings.sort_unstable();
-    crossings
-        .chunks_exact(2)
-        .for_each(|pair| (pair[0].1..pair[1].1).for_each(|col| visit(pair[0].0, col)));
+    for pair in crossings.chunks_exact(2) {
+        for col in pair[0].1..pair[1].1 {
+            visit(pair[0].0, col);
+        }
+    }
 }
 
 fn heights(mesh: &Mesh, grid: &Grid) -> Vec<f64> {
@@ -52,10 +54,8 @@ pub(crate) fn mesh(
     stand: &Stand,
     polygons: &[Polygon],
 ) -> Result<Vec<u8>> {
-    let ([low, high], reach) = (
-        mesh.bounds(),
-        stand.reach(1.05 * radius.unwrap_or(f64::INFINITY).max(1.0)),
-    );
+    let [low, high] = mesh.bounds();
+    let reach = stand.reach(1.05 * radius.unwrap_or(f64::INFINITY).max(1.0));
     let [low, high] = [
         [0, 1].map(|i| low[i].max(stand.point[i] - reach[i])),
         [0, 1].map(|i| high[i].min(stand.point[i] + reach[i])),
@@ -88,11 +88,11 @@ pub(crate) fn mesh(
         ))
     })?;
     let mut seen = vec![0.0; rows * cols];
-    polygons.iter().for_each(|polygon| {
+    for polygon in polygons.iter() {
         fill(grid, &polygon.rings, |row, col| {
             seen[row * cols + col] = 1.0
-        })
-    });
+        });
+    }
     let values = Vec::from_iter(map.cells().map(|(row, col)| seen[row * cols + col]));
     map.overlay(&values, &Overlay::Classes(&[(1, SEEN, "visible")]));
     map.png(&[grid.cell_at(stand.point[0], stand.point[1])], "observer")

@@ -18,10 +18,8 @@ pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
             (low.min(point.angle), high.max(point.angle))
         });
     let tick = round_step((high - low).max(0.1) / 6.0);
-    let (first, last) = (
-        (low / tick).floor() as i32 - i32::from(low < 0.0 || high == 0.0),
-        (high / tick).floor() as i32 + 1,
-    );
+    let first = (low / tick).floor() as i32 - i32::from(low < 0.0 || high == 0.0);
+    let last = (high / tick).floor() as i32 + 1;
     let y = |angle: f64| {
         TOP + (f64::from(HEIGHT) * (f64::from(last) - angle / tick) / f64::from(last - first))
             as i32
@@ -37,10 +35,8 @@ pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
             &label,
         );
     }
-    let (from, span) = (
-        points[0].azimuth,
-        (step * (points.len() - 1) as f64).max(step),
-    );
+    let from = points[0].azimuth;
+    let span = (step * (points.len() - 1) as f64).max(step);
     let turn = [1.0, 5.0, 15.0, 45.0]
         .into_iter()
         .find(|turn| span / turn <= 16.0)
@@ -53,10 +49,8 @@ pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
         } else {
             4
         });
-        let (x, label) = (
-            LEFT + (f64::from(WIDTH) * (azimuth - from) / span) as i32,
-            format!("{}{}°", compass.unwrap_or(&""), azimuth % 360.0),
-        );
+        let x = LEFT + (f64::from(WIDTH) * (azimuth - from) / span) as i32;
+        let label = format!("{}{}°", compass.unwrap_or(&""), azimuth % 360.0);
         canvas.line((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
         canvas.text(
             (
@@ -73,11 +67,10 @@ pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
     let mut previous = None;
     for x in 0..=WIDTH {
         let at = f64::from(x) / f64::from(WIDTH) * (points.len() - 1) as f64;
-        let (before, after) = (points[at.floor() as usize], points[at.ceil() as usize]);
-        let (angle, distance) = (
-            before.angle + at.fract() * (after.angle - before.angle),
-            points[at.round() as usize].distance,
-        );
+        let before = points[at.floor() as usize];
+        let after = points[at.ceil() as usize];
+        let angle = before.angle + at.fract() * (after.angle - before.angle);
+        let distance = points[at.round() as usize].distance;
         let top = (!angle.is_nan()).then(|| (LEFT + x, y(angle)));
         if let Some(top) = top {
             canvas.block(top, (LEFT + x, TOP + HEIGHT), colour(distance / farthest));
@@ -85,18 +78,16 @@ pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
         }
         previous = top;
     }
-    let (line, label) = (
-        TOP + HEIGHT + 30,
-        "angle above level by azimuth; distance to the skyline: 0 ",
-    );
+    let line = TOP + HEIGHT + 30;
+    let label = "angle above level by azimuth; distance to the skyline: 0 ";
     let start = canvas.text((LEFT, line), label);
-    (0..120).for_each(|i| {
+    for i in 0..120 {
         canvas.block(
             (start + i, line),
             (start + i, line + 13),
             colour(f64::from(i) / 119.0),
-        )
-    });
+        );
+    }
     canvas.text((start + 127, line), &format!("{} m", short(farthest)));
     canvas.png()
 }

@@ -33,14 +33,10 @@ fn highest(points: &[(f64, f64)], from: f64, to: f64) -> f64 {
 
 /// `names` are those of the two ends.
 pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Vec<u8>> {
-    let (sight, mut canvas) = (
-        path.link.sight,
-        Canvas::new((LEFT + WIDTH + 40) as usize, (TOP + HEIGHT + 26) as usize),
-    );
-    let (line, radius) = (
-        |share: f64| path.ends[0] + share * (path.ends[1] - path.ends[0]),
-        |share: f64| zone(wavelength, sight.distance, share),
-    );
+    let sight = path.link.sight;
+    let mut canvas = Canvas::new((LEFT + WIDTH + 40) as usize, (TOP + HEIGHT + 26) as usize);
+    let line = |share: f64| path.ends[0] + share * (path.ends[1] - path.ends[0]);
+    let radius = |share: f64| zone(wavelength, sight.distance, share);
     let heights = path
         .ground
         .iter()
@@ -52,10 +48,8 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Ve
         (low.min(height), high.max(height))
     });
     let tick = round_step((high - low + path.bulge).max(1.0) / 7.0);
-    let (first, last) = (
-        ((low - path.bulge) / tick - 0.3).floor(),
-        (high / tick + 0.3).ceil(),
-    );
+    let first = ((low - path.bulge) / tick - 0.3).floor();
+    let last = (high / tick + 0.3).ceil();
     let x = |share: f64| LEFT + (f64::from(WIDTH) * share).round() as i32;
     let y = |height: f64| {
         TOP + (f64::from(HEIGHT) * ((last - height / tick) / (last - first)).clamp(0.0, 1.0)) as i32
@@ -73,10 +67,8 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Ve
     }
     let step = round_step(sight.distance.max(1.0) / 10.0);
     for metres in (0..=(sight.distance / step) as i32).map(|i| f64::from(i) * step) {
-        let (at, label) = (
-            x(metres / sight.distance.max(1.0)),
-            format!("{} km", short(metres / 1000.0)),
-        );
+        let at = x(metres / sight.distance.max(1.0));
+        let label = format!("{} km", short(metres / 1000.0));
         canvas.line((at, TOP), (at, TOP + HEIGHT + 4), GRID, 1);
         canvas.text(
             (at - LETTER_WIDTH * label.len() as i32 / 2, TOP + HEIGHT + 8),
@@ -84,7 +76,8 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Ve
         );
     }
     for share in (0..=WIDTH).map(|i| f64::from(i) / f64::from(WIDTH)) {
-        let (at, next) = (x(share), share + 1.0 / f64::from(WIDTH));
+        let at = x(share);
+        let next = share + 1.0 / f64::from(WIDTH);
         canvas.block(
             (at, y(line(share) + radius(share))),
             (at, y(line(share) - radius(share))),
@@ -105,9 +98,9 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Ve
         let edges = [1.0, -1.0]
             .into_iter()
             .chain((at / 4 % 2 == 0).then_some(-PASS));
-        edges
-            .map(|side| (at, y(line(share) + side * radius(share))))
-            .for_each(|spot| canvas.block(spot, spot, EDGE));
+        for spot in edges.map(|side| (at, y(line(share) + side * radius(share)))) {
+            canvas.block(spot, spot, EDGE);
+        }
     }
     canvas.line(
         (x(0.0), y(path.ends[0])),
