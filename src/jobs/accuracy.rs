@@ -26,16 +26,15 @@ pub(crate) fn accuracy(
     method: &Method,
     run: &Run,
 ) -> Result<Study> {
-    method.check().and(like.check(false))?;
+    method.check()?;
+    like.check(false)?;
     let dem = Dem::open(host, &input.without_indexes())?;
-    let (window, load) = (
-        dem.grid.window(),
-        Load {
-            analysis: Analysis::Study(like),
-            files: &[],
-            tables: 0,
-        },
-    );
+    let window = dem.grid.window();
+    let load = Load {
+        analysis: Analysis::Study(like),
+        files: &[],
+        tables: 0,
+    };
     let run = &plan(&dem, window, load, method, run)?;
     dem.load(window, run)?.accuracy(count, like, method, run)
 }
@@ -52,17 +51,15 @@ pub(crate) fn score(
     run: &Run,
 ) -> Result<Errors> {
     method.check()?;
-    let (dem, theirs) = (
-        Dem::open(host, &input.without_indexes())?,
-        Dem::open(
-            host,
-            &Input {
-                band: Some(1),
-                z_unit: Some(1.0),
-                ..Input::new(other).without_indexes()
-            },
-        )?,
-    );
+    let dem = Dem::open(host, &input.without_indexes())?;
+    let theirs = Dem::open(
+        host,
+        &Input {
+            band: Some(1),
+            z_unit: Some(1.0),
+            ..Input::new(other).without_indexes()
+        },
+    )?;
     let plan = Plan::announced(
         &dem.grid,
         &dem.place(observer)?,
@@ -72,9 +69,8 @@ pub(crate) fn score(
             ..Default::default()
         },
     )?;
-    let (cell, last) = (plan.view.home, |first: i64, count: usize| {
-        (first, first.saturating_add(count as i64 - 1))
-    });
+    let cell = plan.view.home;
+    let last = |first: i64, count: usize| (first, first.saturating_add(count as i64 - 1));
     let overlap = |(top, left)| {
         Some((
             top,
@@ -96,14 +92,13 @@ pub(crate) fn score(
             check_picture(&picture.path).and_then(|()| Outputs::of_table(host, picture, &inputs))
         })
         .transpose()?;
-    let (job, map) = (
-        &Job::new(run)?,
-        outputs
-            .as_ref()
-            .map(|_| preview::hillshade(&dem, shared))
-            .transpose()?,
-    );
-    let (mut differences, mut classes) = (Differences::default(), Vec::new());
+    let job = &Job::new(run)?;
+    let map = outputs
+        .as_ref()
+        .map(|_| preview::hillshade(&dem, shared))
+        .transpose()?;
+    let mut differences = Differences::default();
+    let mut classes = Vec::new();
     let mut pixels = map.iter().flat_map(Map::cells).peekable();
     let mut compare = |slice: Window, exact: &[u8]| {
         for part in slice
@@ -149,9 +144,11 @@ pub(crate) fn score(
 
 /// The row and column in `ours` of the first cell of `theirs`, if their cells coincide.
 fn corner_on(ours: &Grid, theirs: &Grid) -> Option<(i64, i64)> {
-    let (t, side) = (theirs.transform, theirs.rows.max(theirs.cols) as f64);
+    let t = theirs.transform;
+    let side = theirs.rows.max(theirs.cols) as f64;
     let (row, col) = ours.cells_in((t[0] - ours.transform[0], t[3] - ours.transform[3]));
-    let (down, across) = (ours.cells_in((t[2], t[5])), ours.cells_in((t[1], t[4])));
+    let down = ours.cells_in((t[2], t[5]));
+    let across = ours.cells_in((t[1], t[4]));
     let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
     let aligned = skews
         .into_iter()

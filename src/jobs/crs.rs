@@ -123,7 +123,8 @@ impl Projjson {
         host: &dyn Host,
         to: &Self,
     ) -> Outcome<Option<Box<dyn Transformation>>> {
-        let (from, to) = (self.horizontal(), to.horizontal());
+        let from = self.horizontal();
+        let to = to.horizontal();
         if from.text == to.text {
             return Ok(None);
         }

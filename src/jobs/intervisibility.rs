@@ -190,7 +190,8 @@ impl LinksJob<'_> {
 
         // Counting the pairs in reach takes time, so it is done only where their number matters.
         if self.options.pairs != Pairs::All && memory(1)? > 0 {
-            let (near, far) = (&ends.observers.observers, &ends.far().observers);
+            let near = &ends.observers.observers;
+            let far = &ends.far().observers;
             records = records.min(self.options.most_records(&dem.grid, near, far));
         }
         memory(records)

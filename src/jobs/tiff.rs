@@ -44,7 +44,8 @@ impl Blocks {
         } else {
             (4, 2)
         };
-        let (directory, entry_size) = (number(&read(word as u64, word)?), 4 + 2 * word);
+        let directory = number(&read(word as u64, word)?);
+        let entry_size = 4 + 2 * word;
         let count = u16::try_from(number(&read(directory, count_size)?)).map_err(|_| invalid())?;
         let first = directory + count_size as u64;
         let entries = read(first, usize::from(count) * entry_size)?;

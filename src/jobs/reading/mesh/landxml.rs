@@ -86,7 +86,8 @@ impl Surface {
                 text.trim()
             );
         };
-        let (vertex, point) = (self.vertex(id) as usize, [east, north, height]);
+        let vertex = self.vertex(id) as usize;
+        let point = [east, north, height];
         let old = std::mem::replace(&mut self.found.faces.vertices[vertex], point);
         if !old[0].is_nan() && old != point {
             fail!(Input, "two points have the id {id}; give each its own");
@@ -261,8 +262,11 @@ pub(super) fn read(
         .bom_override(true)
         .build(file);
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(text).take(LONGEST));
-    let (mut surface, mut open, mut depth) = (Surface::default(), None, 0);
-    let (mut buffer, mut text) = (Vec::new(), String::new());
+    let mut surface = Surface::default();
+    let mut open = None;
+    let mut depth = 0;
+    let mut buffer = Vec::new();
+    let mut text = String::new();
     for count in 0_u64.. {
         if count % (1 << 16) == 0 {
             job.report(0.0)?;
@@ -298,19 +302,13 @@ pub(super) fn read(
                         flags == "true" || flags.parse().is_ok_and(|flags: u32| flags & 1 == 1)
                     })
                 };
-                (depth, open) = (
-                    depth + 1,
-                    match tag.local_name().as_ref() {
-                        b"P" if surface.is_chosen => {
-                            attribute(&tag, "id").map(|id| Open::Point { id })
-                        }
-                        b"CgPoint" => {
-                            attribute(&tag, "name").map(|name| Open::SurveyPoint { name })
-                        }
-                        b"F" if surface.is_chosen && !is_hole() => Some(Open::Face),
-                        _ => None,
-                    },
-                );
+                depth += 1;
+                open = match tag.local_name().as_ref() {
+                    b"P" if surface.is_chosen => attribute(&tag, "id").map(|id| Open::Point { id }),
+                    b"CgPoint" => attribute(&tag, "name").map(|name| Open::SurveyPoint { name }),
+                    b"F" if surface.is_chosen && !is_hole() => Some(Open::Face),
+                    _ => None,
+                };
                 text.clear();
             }
             Event::Text(part) if open.is_some() => text += &String::from_utf8_lossy(&part),
@@ -324,10 +322,8 @@ pub(super) fn read(
                 ),
             },
             Event::End(tag) => {
-                (depth, surface.is_chosen) = (
-                    depth - 1,
-                    surface.is_chosen && tag.local_name().as_ref() != b"Surface",
-                );
+                depth -= 1;
+                surface.is_chosen = surface.is_chosen && tag.local_name().as_ref() != b"Surface";
                 match open.take() {
                     Some(Open::Point { id }) => {
                         let refers = surface.references.last().is_some_and(|last| last.0 == id);

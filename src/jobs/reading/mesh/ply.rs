@@ -48,11 +48,9 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
             format!("{cause}").replace(['\n', '\t'], " ")
         ))
     };
-    let (parser, reader, mut faces) = (
-        Parser::<Element>::new(),
-        &mut Reader::new(file),
-        Faces::default(),
-    );
+    let parser = Parser::<Element>::new();
+    let reader = &mut Reader::new(file);
+    let mut faces = Faces::default();
     let header = parser.read_header(reader).map_err(damaged)?;
 
     // Every element is held while it is read, also one that is of no use.

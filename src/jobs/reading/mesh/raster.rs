@@ -18,7 +18,8 @@ pub(super) fn read(
     job: &Job,
 ) -> Result<Found> {
     let dem = Dem::open(host, &input.without_indexes())?;
-    let (grid, placed) = (&dem.grid, dem.place(observer)?);
+    let grid = &dem.grid;
+    let placed = dem.place(observer)?;
     let (row, col) = placed.position.cell(grid)?;
     if !grid.window().contains(row, col) {
         fail!(
@@ -62,9 +63,8 @@ pub(super) fn read(
         vertices: cells.zip(&heights).map(|((x, y), &z)| [x, y, z]).collect(),
         corners: Vec::with_capacity(most),
     };
-    let (cols, is_void) = (window.cols as u32, |vertex: &u32| {
-        heights[*vertex as usize].is_nan()
-    });
+    let cols = window.cols as u32;
+    let is_void = |vertex: &u32| heights[*vertex as usize].is_nan();
     for first in (0..window.rows as u32 - 1).flat_map(|row| row * cols..(row + 1) * cols - 1) {
         let [a, b, c, d] = [first, first + 1, first + cols + 1, first + cols];
         // The diagonal runs from the first corner, unless it would end in a void.

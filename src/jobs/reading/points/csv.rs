@@ -162,15 +162,13 @@ impl<'a> PointTable<'a> {
             self.heads.push(units);
         }
         // No longitude or latitude has thousands, so there any mark is the decimal one.
-        let (trial, mut marks, mut angles) = (
-            if self.lon_lat {
-                Decimals::Point
-            } else {
-                Decimals::Unknown
-            },
-            [false; 2],
-            false,
-        );
+        let trial = if self.lon_lat {
+            Decimals::Point
+        } else {
+            Decimals::Unknown
+        };
+        let mut marks = [false; 2];
+        let mut angles = false;
         for (_, values) in self.records() {
             for text in self.cells(&values) {
                 match text.chars().rfind(|c| ",.".contains(*c)) {
@@ -207,7 +205,8 @@ impl<'a> PointTable<'a> {
     }
 
     fn row(&self, line: usize, values: Vec<String>, filled: usize) -> Result<Row, String> {
-        let (delimiter, count) = (self.delimiter as char, self.headings.len());
+        let delimiter = self.delimiter as char;
+        let count = self.headings.len();
         let is_row = |text: &str| {
             let values: Vec<_> = text
                 .split(delimiter)

@@ -94,10 +94,8 @@ impl Decoder {
                 doubt: (stray > 0).then_some(Doubt::StrayBytes(stray)),
             };
         }
-        let (mut detector, end) = (
-            EncodingDetector::new(Iso2022JpDetection::Deny),
-            Encoding::ascii_valid_up_to(bytes) + SAMPLE,
-        );
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        let end = Encoding::ascii_valid_up_to(bytes) + SAMPLE;
         detector.feed(&bytes[..end.min(bytes.len())], end >= bytes.len());
         Self {
             encoding: detector.guess(None, Utf8Detection::Deny),
@@ -124,10 +122,8 @@ impl Decoder {
 
     /// Says what was assumed of the text of `source`.
     pub fn report(&self, source: &str) {
-        let (name, advice) = (
-            self.encoding.name().replace("windows", "Windows"),
-            remedies("if names look wrong, ", [Setting::Encoding.advice()]),
-        );
+        let name = self.encoding.name().replace("windows", "Windows");
+        let advice = remedies("if names look wrong, ", [Setting::Encoding.advice()]);
         match self.doubt {
             Some(Doubt::Guessed) => {
                 log::warn!("{source} is not Unicode, so it is read as {name}{advice}")

@@ -39,11 +39,11 @@ impl Tiles {
         deflate: bool,
     ) -> io::Result<Self> {
         let file = File::options().read(true).write(true).open(path)?;
-        let (blocks, end) = (
-            Blocks::find(&file)?,
-            file.metadata()?.len().next_multiple_of(4096),
-        );
-        let (tile_row, raster_row, uniform) = (tile_cols * cell, cols * cell, Mutex::default());
+        let blocks = Blocks::find(&file)?;
+        let end = file.metadata()?.len().next_multiple_of(4096);
+        let tile_row = tile_cols * cell;
+        let raster_row = cols * cell;
+        let uniform = Mutex::default();
         Ok(Self {
             file,
             blocks,
@@ -79,16 +79,13 @@ impl Tiles {
             || lines.clone().any(|line| line != first)
         {
             let mut plain = vec![0; self.rows * self.tile_row];
-            plain
-                .chunks_mut(self.tile_row)
-                .zip(lines)
-                .for_each(|(to, line)| to[..line.len()].copy_from_slice(line));
+            for (to, line) in plain.chunks_mut(self.tile_row).zip(lines) {
+                to[..line.len()].copy_from_slice(line);
+            }
             return pack(plain).map(Some);
         }
-        let (value, mut known) = (
-            &first[..self.cell],
-            self.uniform.lock().unwrap_or_else(PoisonError::into_inner),
-        );
+        let value = &first[..self.cell];
+        let mut known = self.uniform.lock().unwrap_or_else(PoisonError::into_inner);
         if !self.deflate && value.iter().all(|&byte| byte == 0) {
             return Ok(None);
         }
@@ -111,7 +108,8 @@ impl Tiles {
             let tiles = (first..across.min(first + GROUP))
                 .into_par_iter()
                 .map(|tile| self.encode(bytes, tile));
-            let (mut offsets, mut byte_counts) = (Vec::new(), Vec::new());
+            let mut offsets = Vec::new();
+            let mut byte_counts = Vec::new();
             for tile in tiles.collect::<io::Result<Vec<_>>>()? {
                 let length = tile
                     .as_ref()
