@@ -21,7 +21,8 @@ unsafe fn function<F: Copy>(name: &CStr) -> Option<F> {
 /// The operation for a point, x first, between two systems in PROJJSON. `None` if there is none, or if the process has
 /// no PROJ from 9.1 on under its usual names.
 pub(super) fn used_for(from: &str, to: &str, (x, y): (f64, f64)) -> Option<Operation> {
-    let (from, to) = (CString::new(from).ok()?, CString::new(to).ok()?);
+    let from = CString::new(from).ok()?;
+    let to = CString::new(to).ok()?;
     // SAFETY: the types are those of `proj.h`. Each handle is checked before use and freed once, the context last.
     unsafe {
         let new_context = function::<unsafe extern "C" fn() -> Handle>(c"proj_context_create")?;
@@ -47,9 +48,8 @@ pub(super) fn used_for(from: &str, to: &str, (x, y): (f64, f64)) -> Option<Opera
         )?;
         let free = function::<unsafe extern "C" fn(Handle) -> Handle>(c"proj_destroy")?;
 
-        let (context, alive) = (new_context(), |handle: Handle| {
-            (!handle.is_null()).then_some(handle)
-        });
+        let context = new_context();
+        let alive = |handle: Handle| (!handle.is_null()).then_some(handle);
         set_log_level(alive(context)?, 0);
         let choices = alive(between(
             context,
@@ -63,10 +63,9 @@ pub(super) fn used_for(from: &str, to: &str, (x, y): (f64, f64)) -> Option<Opera
             alive(last_used(turned))
         });
         let found = used.map(|used| (copied(name_of(used)), accuracy_of(context, used)));
-        [used, turned, choices]
-            .into_iter()
-            .flatten()
-            .for_each(|handle| _ = free(handle));
+        for handle in [used, turned, choices].into_iter().flatten() {
+            _ = free(handle);
+        }
         free_context(context);
 
         let (name, accuracy) = found?;
