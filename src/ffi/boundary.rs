@@ -303,13 +303,16 @@ pub(super) unsafe trait Growing: Copy {
         // SAFETY: passed on from the caller.
         unsafe {
             let size = Self::size_at(first)?;
-            let read = |item: &[u8]| match Self::size_at(item.as_ptr().cast())? == size {
-                true => Self::read(item.as_ptr().cast()),
-                false => fail!(
-                    Argument,
-                    "the items of an array differ in size; call {}_init on each",
-                    Self::NAME
-                ),
+            let read = |item: &[u8]| {
+                if Self::size_at(item.as_ptr().cast())? == size {
+                    Self::read(item.as_ptr().cast())
+                } else {
+                    fail!(
+                        Argument,
+                        "the items of an array differ in size; call {}_init on each",
+                        Self::NAME
+                    )
+                }
             };
             array(first.cast::<u8>(), size.saturating_mul(count), Self::NAME)?
                 .chunks(size)
@@ -321,7 +324,8 @@ pub(super) unsafe trait Growing: Copy {
     /// # Safety
     /// `pointer` is null or points to `size` bytes.
     unsafe fn write(self, pointer: *mut Self, size: usize) -> Result<()> {
-        check_pointer(pointer, Self::NAME).and(Self::check_size(size))?;
+        check_pointer(pointer, Self::NAME)?;
+        Self::check_size(size)?;
         // SAFETY: both sides have at least that many bytes.
         unsafe {
             pointer

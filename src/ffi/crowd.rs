@@ -36,12 +36,11 @@ pub unsafe extern "C" fn terrasight_check_memory(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (described, (grid, sample), method) =
-            (grid, read_grid(grid)?, &read_options(options)?.method);
-        let (ground, cover) = (
-            Stored::of(grid.window()).with(sample, false),
-            read_cover(described, &grid)?,
-        );
+        let described = grid;
+        let (grid, sample) = read_grid(grid)?;
+        let method = &read_options(options)?.method;
+        let ground = Stored::of(grid.window()).with(sample, false);
+        let cover = read_cover(described, &grid)?;
         let like = (!like.is_null() && observer_count == 0)
             .then(|| read_observer(like))
             .transpose()?;
@@ -67,10 +66,8 @@ pub unsafe extern "C" fn terrasight_check_memory(
             Analysis::Skyline,
             sites,
         ];
-        let (heights, analysis) = (
-            cover.map_or(ground, |cover| cover.added_to(ground)),
-            choice(&analyses, purpose, 0, "purpose")?,
-        );
+        let heights = cover.map_or(ground, |cover| cover.added_to(ground));
+        let analysis = choice(&analyses, purpose, 0, "purpose")?;
         let demand = Demand {
             grid: &grid,
             heights,
@@ -142,15 +139,11 @@ pub unsafe extern "C" fn terrasight_cumulative(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observers, method) = (
-            read_terrain(terrain)?,
-            read_observers(observers, observer_count)?,
-            read_options(options)?.method,
-        );
-        let (output, write) = (
-            choice(CumulativeOutput::ALL, output, 0, "output")?,
-            &mut writer(write, data)?,
-        );
+        let terrain = read_terrain(terrain)?;
+        let observers = read_observers(observers, observer_count)?;
+        let method = read_options(options)?.method;
+        let output = choice(CumulativeOutput::ALL, output, 0, "output")?;
+        let write = &mut writer(write, data)?;
         let areas = if visible_areas.is_null() {
             &mut []
         } else {
@@ -161,10 +154,9 @@ pub unsafe extern "C" fn terrasight_cumulative(
         };
         let summary = with_run(run, |run| compute(Job::new(run)?))?;
         cautions::tell_of_move(summary.observer_moved);
-        areas
-            .iter_mut()
-            .zip(summary.visible_areas)
-            .for_each(|(to, area)| *to = area.unwrap_or(f64::NAN));
+        for (to, area) in areas.iter_mut().zip(summary.visible_areas) {
+            *to = area.unwrap_or(f64::NAN);
+        }
         Ok(())
     })
 }
@@ -197,11 +189,9 @@ pub unsafe extern "C" fn terrasight_intervisibility(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observers, options) = (
-            read_terrain(terrain)?,
-            read_observers(observers, observer_count)?,
-            read_link_options(options)?,
-        );
+        let terrain = read_terrain(terrain)?;
+        let observers = read_observers(observers, observer_count)?;
+        let options = read_link_options(options)?;
         let targets = (!targets.is_null())
             .then(|| read_observers(targets, target_count))
             .transpose()?;

@@ -35,19 +35,19 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
                     .collect(),
             )
         };
-        let (own, mut fields) = (
-            terrasight_observer::read(observer)?,
-            Fields::new(
-                strings(names, "names")?,
-                &[],
-                Purpose::Any,
-                &read_grid(grid)?.0,
-            )?,
-        );
+        let own = terrasight_observer::read(observer)?;
+        let mut fields = Fields::new(
+            strings(names, "names")?,
+            &[],
+            Purpose::Any,
+            &read_grid(grid)?.0,
+        )?;
         if !used.is_null() {
             let flags = buffer::<u8>(used.cast(), count, "used")?;
             flags.fill(0);
-            fields.used().for_each(|index| flags[index] = 1);
+            for index in fields.used() {
+                flags[index] = 1;
+            }
         }
         own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?)
             .write(observer, own.size)
@@ -131,20 +131,16 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (table, first) = (
-            terrasight_table::read(table)?,
-            terrasight_observer::read(observers)?,
-        );
+        let table = terrasight_table::read(table)?;
+        let first = terrasight_observer::read(observers)?;
         let purpose = read_purpose(table.purpose, table.output)?;
         let choices = texts(table.choices)
             .iter()
             .map(|choice| Choice::parse(choice))
             .collect::<Result<Vec<_>>>()?;
         let columns = texts(table.columns);
-        let (width, mut fields) = (
-            columns.len(),
-            Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?,
-        );
+        let width = columns.len();
+        let mut fields = Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?;
         let values = if width > 0 {
             array(table.values, count.saturating_mul(width), "values")?
         } else {
@@ -160,10 +156,8 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
             .zip(values.chunks(width.max(1)))
             .enumerate()
         {
-            let (pointer, texts) = (
-                item.as_mut_ptr().cast(),
-                row.iter().map(|&value| lossy(value)).collect::<Vec<_>>(),
-            );
+            let pointer = item.as_mut_ptr().cast();
+            let texts = row.iter().map(|&value| lossy(value)).collect::<Vec<_>>();
             if terrasight_observer::size_at(pointer)? != first.size {
                 fail!(
                     Argument,
@@ -268,11 +262,9 @@ unsafe fn sample(
             .iter()
             .map(|&pair| pair.into())
             .collect();
-        let (grid, spacing, mut found) = (
-            read_grid(grid)?.0,
-            Some(spacing).filter(|&spacing| spacing != 0.0),
-            0,
-        );
+        let grid = read_grid(grid)?.0;
+        let spacing = Some(spacing).filter(|&spacing| spacing != 0.0);
+        let mut found = 0;
         if capacity > 0 {
             check_pointer(points, "points")?;
         }

@@ -76,7 +76,8 @@ unsafe fn read_files(
     // SAFETY: passed on from the caller.
     unsafe {
         let own = terrasight_files::read(files)?;
-        check_pointer(own.input, "input").and(check_pointer(own.output, "output"))?;
+        check_pointer(own.input, "input")?;
+        check_pointer(own.output, "output")?;
         let input = crate::io::Input {
             band: Some(count(own.band, "band")?).filter(|&band| band > 0),
             nodata: Some(own.nodata).filter(|nodata| !nodata.is_nan()),
@@ -116,11 +117,9 @@ pub unsafe extern "C" fn terrasight_viewshed_file(
         use super::options::{read_options, with_run};
         // SAFETY: the header's rules bind the caller.
         super::boundary::boundary(|| unsafe {
-            let ((input, destination), observer, options) = (
-                read_files(files)?,
-                read_observer(observer)?,
-                read_options(options)?,
-            );
+            let (input, destination) = read_files(files)?;
+            let observer = read_observer(observer)?;
+            let options = read_options(options)?;
             Growing::fill(summary, || {
                 Ok(with_run(run, |run| {
                     crate::io::viewshed(&input, &destination, &observer, &options, run)

@@ -261,10 +261,8 @@ pub(super) unsafe fn read_unchecked_grid(
             text(grid.crs_name, "crs_name")?,
         )
     };
-    let (given, data) = (
-        |value: f64| (value != 0.0).then_some(value),
-        grid.to_lon_lat_data as usize,
-    );
+    let given = |value: f64| (value != 0.0).then_some(value);
+    let data = grid.to_lon_lat_data as usize;
     let to_lon_lat = grid.to_lon_lat.map(|callback| {
         Arc::new(move |mut x, mut y| {
             // SAFETY: the host vouched for the callback and its data.

@@ -148,15 +148,15 @@ impl terrasight_observer {
     pub(super) fn with(mut self, observer: &Observer) -> Self {
         match observer.eye {
             Eye::Height(height) => {
-                (self.use_altitude, self.height, self.altitude) = (0, height, 0.0)
+                self.use_altitude = 0;
+                self.height = height;
+                self.altitude = 0.0;
             }
             Eye::Altitude(altitude) => (self.use_altitude, self.altitude) = (1, altitude),
         }
         let limits = observer.limits;
-        (self.min_distance, self.max_distance) = (
-            limits.min_distance,
-            limits.max_distance.unwrap_or(f64::INFINITY),
-        );
+        self.min_distance = limits.min_distance;
+        self.max_distance = limits.max_distance.unwrap_or(f64::INFINITY);
         (self.azimuth_from, self.azimuth_to) = limits.azimuth.unwrap_or((0.0, 360.0));
         (self.pitch_low, self.pitch_high) = limits.pitch.unwrap_or((-90.0, 90.0));
         Self {

@@ -74,11 +74,9 @@ pub unsafe extern "C" fn terrasight_polygons(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (grid, mut read, keep) = (
-            read_grid(grid)?.0,
-            reader(read, data)?,
-            &mut keeper(keep, data)?,
-        );
+        let grid = read_grid(grid)?.0;
+        let mut read = reader(read, data)?;
+        let keep = &mut keeper(keep, data)?;
         with_run(run, |run| {
             let job = &Job::new(run)?;
             let read = &mut |slice: crate::terrain::Window, cells: &mut [u32]| {

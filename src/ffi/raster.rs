@@ -62,11 +62,9 @@ pub unsafe extern "C" fn terrasight_grid_describe(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (own, raster, mut found) = (
-            terrasight_grid::read(grid)?,
-            terrasight_raster::read(raster)?,
-            read_unchecked_grid(grid)?.0,
-        );
+        let own = terrasight_grid::read(grid)?;
+        let raster = terrasight_raster::read(raster)?;
+        let mut found = read_unchecked_grid(grid)?.0;
         let description = Description {
             name: text(raster.name, "name")?.unwrap_or("the terrain".into()),
             has_transform: raster.has_transform != 0,

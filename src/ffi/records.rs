@@ -94,11 +94,9 @@ pub unsafe extern "C" fn terrasight_horizon(
     };
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observer, method) = (
-            read_terrain(terrain)?,
-            read_observer(observer)?,
-            read_options(options)?.method,
-        );
+        let terrain = read_terrain(terrain)?;
+        let observer = read_observer(observer)?;
+        let method = read_options(options)?.method;
         hand_over(keep, data, || {
             Ok(
                 with_run(run, |run| terrain.skyline(&observer, step, &method, run))?
@@ -147,11 +145,10 @@ pub unsafe extern "C" fn terrasight_site(
     };
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, method) = (read_terrain(terrain)?, read_options(options)?.method);
-        let (like, given) = (
-            read_observer(candidates)?,
-            read_observers(candidates, candidate_count)?,
-        );
+        let terrain = read_terrain(terrain)?;
+        let method = read_options(options)?.method;
+        let like = read_observer(candidates)?;
+        let given = read_observers(candidates, candidate_count)?;
         let candidates = if given.is_empty() {
             Candidates::Best(&like)
         } else {

@@ -287,7 +287,8 @@ fn hand_over(observers: &Observers, keep: impl Fn(&terrasight_observer) -> i32) 
         own.name = name.as_ref().map_or(own.name, |name| name.as_ptr());
         own.group = group.as_ref().map_or(own.group, |group| group.as_ptr());
         if let Position::Map(x, y) = observer.position {
-            (own.x, own.y) = (x, y);
+            own.x = x;
+            own.y = y;
         }
 
         let code = keep(&own);

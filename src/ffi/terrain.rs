@@ -56,18 +56,14 @@ pub unsafe extern "C" fn terrasight_terrain_new(
     // SAFETY: the header's rules bind the caller.
     unsafe {
         hand_over(terrain, || {
-            let ((own, sample), bytes) = (
-                read_grid(grid)?,
-                array(heights.cast(), heights_size, "heights")?,
-            );
-            let (cover, stride) = (
-                read_cover(grid, &own)?,
-                if row_stride == 0 {
-                    own.cols
-                } else {
-                    row_stride
-                },
-            );
+            let (own, sample) = read_grid(grid)?;
+            let bytes = array(heights.cast(), heights_size, "heights")?;
+            let cover = read_cover(grid, &own)?;
+            let stride = if row_stride == 0 {
+                own.cols
+            } else {
+                row_stride
+            };
             with_run(run, |run| {
                 Terrain::from_bytes(&own, bytes, sample, stride, run)?
                     .with_cover(cover.as_ref(), run)
@@ -95,7 +91,8 @@ pub(super) unsafe fn with_source<T>(
         }
 
         let Supply { read, data, access } = supply(grid, &own, sample, read, data)?;
-        let (read, cover) = (&mut reader(read, data)?, read_cover(grid, &own)?);
+        let read = &mut reader(read, data)?;
+        let cover = read_cover(grid, &own)?;
         work(&mut Source {
             cover: cover.as_ref(),
             access,

@@ -14,7 +14,8 @@ unsafe fn parse<T>(
     read: fn(&str) -> Result<T>,
 ) -> terrasight_status {
     boundary(|| {
-        check_pointer(given, "text").and(check_pointer(result, "result"))?;
+        check_pointer(given, "text")?;
+        check_pointer(result, "result")?;
         // SAFETY: passed on from the caller.
         unsafe { result.write(read(&text(given, "text")?.unwrap_or_default())?) };
         Ok(())

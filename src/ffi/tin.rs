@@ -31,11 +31,9 @@ pub unsafe extern "C" fn terrasight_tin_viewshed(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (observer, method, keep) = (
-            read_observer(observer)?,
-            read_options(options)?.method,
-            keeper(keep, data)?,
-        );
+        let observer = read_observer(observer)?;
+        let method = read_options(options)?.method;
+        let keep = keeper(keep, data)?;
         check(&observer, &method)?;
         if terrasight_grid::read_or_default(grid)?.layer_count > 0 {
             fail!(

@@ -97,15 +97,13 @@ pub unsafe extern "C" fn terrasight_total_options_init(
 unsafe fn read_options(options: *const terrasight_total_options) -> Result<TotalOptions> {
     // SAFETY: passed on from the caller.
     let own = unsafe { terrasight_total_options::read_or_default(options) }?;
-    let (
-        first,
-        terrasight_window {
-            row,
-            col,
-            rows,
-            cols,
-        },
-    ) = (count(own.first_sector, "first_sector")?, own.window);
+    let first = count(own.first_sector, "first_sector")?;
+    let terrasight_window {
+        row,
+        col,
+        rows,
+        cols,
+    } = own.window;
     let window = Window {
         row: count(row, "row")?,
         col: count(col, "col")?,
@@ -205,11 +203,9 @@ pub unsafe extern "C" fn terrasight_total_viewshed(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, options, cells) = (
-            read_terrain(terrain)?,
-            read_options(options)?,
-            buffer(cells, cells_size, "cells")?,
-        );
+        let terrain = read_terrain(terrain)?;
+        let options = read_options(options)?;
+        let cells = buffer(cells, cells_size, "cells")?;
         Growing::fill(summary, || {
             Ok(with_run(run, |run| terrain.total_viewshed(&options, cells, run))?.into())
         })
@@ -253,7 +249,8 @@ pub unsafe extern "C" fn terrasight_total_viewshed_stream(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         with_source(grid, read, data, |source| {
-            let (write, options) = (&mut writer(write, data)?, read_options(options)?);
+            let write = &mut writer(write, data)?;
+            let options = read_options(options)?;
             let mut stream =
                 |job: Job| TotalStream::new(source, &options, &job)?.run(source, write, &job);
             Growing::fill(summary, || {

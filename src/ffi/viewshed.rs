@@ -117,24 +117,25 @@ pub unsafe extern "C" fn terrasight_viewshed(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observer, options) = (
-            read_terrain(terrain)?,
-            &read_observer(observer)?,
-            &read_options(options)?,
-        );
-        let compute = |run: &crate::runtime::Run| match options.output.is_flag() {
-            true => terrain.viewshed(
-                observer,
-                options,
-                buffer::<u8>(cells, cells_size, "cells")?,
-                run,
-            ),
-            false => terrain.viewshed(
-                observer,
-                options,
-                buffer::<f32>(cells, cells_size, "cells")?,
-                run,
-            ),
+        let terrain = read_terrain(terrain)?;
+        let observer = &read_observer(observer)?;
+        let options = &read_options(options)?;
+        let compute = |run: &crate::runtime::Run| {
+            if options.output.is_flag() {
+                terrain.viewshed(
+                    observer,
+                    options,
+                    buffer::<u8>(cells, cells_size, "cells")?,
+                    run,
+                )
+            } else {
+                terrain.viewshed(
+                    observer,
+                    options,
+                    buffer::<f32>(cells, cells_size, "cells")?,
+                    run,
+                )
+            }
         };
         Growing::fill(summary, || with_run(run, compute).map(told))
     })
@@ -156,11 +157,9 @@ pub unsafe extern "C" fn terrasight_viewshed_sample(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let (terrain, observer, options) = (
-            read_terrain(terrain)?,
-            &read_observer(observer)?,
-            &read_options(options)?,
-        );
+        let terrain = read_terrain(terrain)?;
+        let observer = &read_observer(observer)?;
+        let options = &read_options(options)?;
         let cells = (
             array(indices, count, "indices")?,
             buffer(seen.cast(), count, "seen")?,
@@ -249,7 +248,8 @@ impl From<Sight> for terrasight_sight {
     ) -> Self {
         let [clearance, fresnel] = [clearance, fresnel].map(|figure| figure.unwrap_or(f64::NAN));
         let (obstruction_x, obstruction_y) = obstruction.unwrap_or((f64::NAN, f64::NAN));
-        let (visible, within_limits) = (visible.into(), within_limits.into());
+        let visible = visible.into();
+        let within_limits = within_limits.into();
         Self {
             size: size_of::<Self>(),
             visible,
@@ -288,11 +288,9 @@ pub unsafe extern "C" fn terrasight_line_of_sight(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         check_pointer(sight, "sight")?;
-        let (terrain, observer, target) = (
-            read_terrain(terrain)?,
-            read_observer(observer)?,
-            read_observer(target)?,
-        );
+        let terrain = read_terrain(terrain)?;
+        let observer = read_observer(observer)?;
+        let target = read_observer(target)?;
         Growing::fill(sight, || {
             Ok(terrain
                 .line_to(&observer, &target, &read_options(options)?.method)?

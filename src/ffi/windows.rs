@@ -75,7 +75,9 @@ impl Windows for HostWindows {
     }
 
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()> {
-        let (read, data, heights) = (self.read, self.data, bytes.as_mut_ptr() as usize);
+        let read = self.read;
+        let data = self.data;
+        let heights = bytes.as_mut_ptr() as usize;
         let Some(read) = read else {
             fail!(Argument, "`read` is a null pointer")
         };
@@ -132,12 +134,10 @@ pub(super) unsafe fn supply(
         } else {
             lossy(windows.name).into_owned()
         };
-        let (stored, origin) = (
-            (!windows.index.is_null())
-                .then(|| read_index(windows.index))
-                .transpose()?,
-            origin(&windows)?,
-        );
+        let stored = (!windows.index.is_null())
+            .then(|| read_index(windows.index))
+            .transpose()?;
+        let origin = origin(&windows)?;
         if stored.is_some() && !are_cheap(block) {
             log::warn!(
                 "{name} cannot be read a tile at a time, so an index spares no reading; convert it to a COG"
@@ -203,9 +203,9 @@ unsafe fn read_index(index: *const terrasight_index) -> Result<StoredIndex> {
         let entries: &[Entry] = array(own.values.cast(), size.0.saturating_mul(size.1), "values")?;
         let read = move |window: Window, part: &mut [Entry]| {
             let lines = window.row_range().zip(part.chunks_mut(window.cols));
-            lines.for_each(|(row, line)| {
-                line.copy_from_slice(&entries[row * size.1 + window.col..][..window.cols])
-            });
+            for (row, line) in lines {
+                line.copy_from_slice(&entries[row * size.1 + window.col..][..window.cols]);
+            }
             Ok(())
         };
         let name = if own.name.is_null() {
@@ -236,25 +236,22 @@ pub unsafe extern "C" fn terrasight_prepare(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
-        let ((own, sample), windows) = (read_grid(grid)?, terrasight_grid::read(grid)?.windows);
+        let (own, sample) = read_grid(grid)?;
+        let windows = terrasight_grid::read(grid)?.windows;
         check_pointer(windows, "windows")?;
         let Some(keep) = keep else {
             fail!(Argument, "`keep` is a null pointer")
         };
-        let (origin, supply) = (
-            origin(&terrasight_windows::read(windows)?)?,
-            supply(grid, &own, sample, None, data)?,
-        );
+        let origin = origin(&terrasight_windows::read(windows)?)?;
+        let supply = supply(grid, &own, sample, None, data)?;
         let read = &mut reader(supply.read, supply.data)?;
         let source = &mut Source {
             access: supply.access,
             ..Source::new(&own, sample, read)
         };
         let made = with_run(run, |run| source.index(&origin, &Job::new(run)?))?;
-        let (entries, items) = (
-            Vec::from_iter(made.entries(0..made.size.0)),
-            Vec::from_iter(made.metadata.iter().map(|item| c_string(item))),
-        );
+        let entries = Vec::from_iter(made.entries(0..made.size.0));
+        let items = Vec::from_iter(made.metadata.iter().map(|item| c_string(item)));
         let metadata = Vec::from_iter(
             items
                 .iter()
