@@ -96,7 +96,8 @@ pub fn attend(manner: Manner, work: impl FnOnce(&Run) -> Result<Report>) -> Resu
         log::LevelFilter::Info
     });
     signals::listen(|| _ = fail(&terrasight::Error::Cancelled.to_string(), 1));
-    let (start, shown) = (Instant::now(), std::cell::Cell::new(manner.quiet));
+    let start = Instant::now();
+    let shown = std::cell::Cell::new(manner.quiet);
     let progress = |share: f64| {
         if start.elapsed() > BAR_AFTER && !shown.replace(true) {
             BAR.set_style(

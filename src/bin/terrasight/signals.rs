@@ -42,10 +42,9 @@ fn keeping_ignored(install: impl FnOnce()) {
             .collect();
         install();
         // A write past `ulimit -f` then fails like any other.
-        ignored
-            .into_iter()
-            .chain([libc::SIGXFSZ])
-            .for_each(|signal| _ = libc::signal(signal, libc::SIG_IGN));
+        for signal in ignored.into_iter().chain([libc::SIGXFSZ]) {
+            _ = libc::signal(signal, libc::SIG_IGN);
+        }
     }
 }
 
