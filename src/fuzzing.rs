@@ -178,23 +178,23 @@ mod tests {
                 .map(|file| std::fs::read(file.unwrap().path()).unwrap())
                 .collect();
             cases.sort();
-            cases.iter().for_each(|case| check(case));
+            for case in cases.iter() {
+                check(case);
+            }
             let rng = &mut fastrand::Rng::with_seed(1);
             for _ in 0..if name == "geotiff" { 2000 } else { 10_000 } {
                 let mut bytes = rng.choice(&cases).unwrap().clone();
                 for _ in 0..rng.u8(1..4) {
-                    let (other, at) = (rng.choice(&cases).unwrap(), rng.usize(..=bytes.len()));
-                    let (rest, end) = (
-                        &other[rng.usize(..other.len())..],
-                        bytes.len().min(at + rng.usize(..3)),
-                    );
-                    match rng.bool() {
-                        true => bytes[at..end]
-                            .iter_mut()
-                            .for_each(|byte| *byte ^= 1 << rng.u8(..8)),
-                        false => {
-                            drop(bytes.splice(at..end, rest.iter().copied().take(rng.usize(..6))))
+                    let other = rng.choice(&cases).unwrap();
+                    let at = rng.usize(..=bytes.len());
+                    let rest = &other[rng.usize(..other.len())..];
+                    let end = bytes.len().min(at + rng.usize(..3));
+                    if rng.bool() {
+                        for byte in bytes[at..end].iter_mut() {
+                            *byte ^= 1 << rng.u8(..8);
                         }
+                    } else {
+                        drop(bytes.splice(at..end, rest.iter().copied().take(rng.usize(..6))))
                     }
                 }
                 check(&bytes);

@@ -98,10 +98,8 @@ fn sorts_in_scratch(algorithm: Algorithm) {
                 .using(Model::Cells, Algorithm::R3)
                 .floats(Output::HeightNeeded)
     );
-    (small.scratch, large.scratch) = (
-        Some("/no/such/folder".into()),
-        Some("/no/such/folder".into()),
-    );
+    small.scratch = Some("/no/such/folder".into());
+    large.scratch = Some("/no/such/folder".into());
     let refusal = scene.try_output::<u8>(Output::Visible, &small).err();
     assert!(
         matches!(refusal, Some(Error::Resources(message)) if message.contains("/no/such/folder"))

@@ -11,17 +11,13 @@ use crate::streaming::{budget, least_budget};
 
 /// The same terrain seen by several observers, each with heights, limits and a weight of its own.
 fn crowd(seed: u64, size: usize, count: u64) -> Vec<Scene> {
-    let (scene, rng) = (
-        Scene::random(seed, size),
-        &mut fastrand::Rng::with_seed(seed),
-    );
+    let scene = Scene::random(seed, size);
+    let rng = &mut fastrand::Rng::with_seed(seed);
     let place = |i: u64| {
-        let (mut own, cell) = (
-            scene.clone(),
-            (
-                rng.i64(0..scene.grid.rows as i64),
-                rng.i64(0..scene.grid.cols as i64),
-            ),
+        let mut own = scene.clone();
+        let cell = (
+            rng.i64(0..scene.grid.rows as i64),
+            rng.i64(0..scene.grid.cols as i64),
         );
         own.observer.position = Position::Cell(cell.0, cell.1);
         own.observer.eye = if own.ground(cell).is_nan() {
@@ -29,8 +25,8 @@ fn crowd(seed: u64, size: usize, count: u64) -> Vec<Scene> {
         } else {
             Eye::Height(rng.f64() * 9.0)
         };
-        (own.observer.target_height, own.observer.weight) =
-            (rng.u8(..3).into(), rng.f64() * 10.0 - 2.0);
+        own.observer.target_height = rng.u8(..3).into();
+        own.observer.weight = rng.f64() * 10.0 - 2.0;
         own.with_limits(seed ^ i)
     };
     (0..count).map(place).collect()
@@ -45,7 +41,8 @@ fn cumulative<C: CumulativeCell>(
     output: CumulativeOutput,
     run: &Run,
 ) -> terrasight::Result<Vec<C>> {
-    let (scene, mut cells) = (&scenes[0], vec![C::zeroed(); scenes[0].heights.len()]);
+    let scene = &scenes[0];
+    let mut cells = vec![C::zeroed(); scenes[0].heights.len()];
     let read = |window: Window, heights: &mut [f64]| {
         heights.copy_from_slice(&scene.heights[window.row * window.cols..][..window.cells()]);
         Ok(())
@@ -175,11 +172,9 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
     let mut shares = Vec::new();
     for seed in 0..120 {
         let scenes = crowd(seed, 40, 14);
-        let (views, terrain, given) = (
-            scenes.iter().map(Scene::visible).collect::<Vec<_>>(),
-            scenes[0].terrain(),
-            observers(&scenes),
-        );
+        let views = scenes.iter().map(Scene::visible).collect::<Vec<_>>();
+        let terrain = scenes[0].terrain();
+        let given = observers(&scenes);
         let site = |goal| {
             terrain.site(
                 Candidates::Given(&given),
@@ -208,10 +203,8 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
                 .map(|site| site.candidate)
                 .collect::<Vec<_>>()
         };
-        let (found, valid) = (
-            covered(&views, &chosen(&siting)),
-            views[0].iter().filter(|&&cell| cell != VOID).count(),
-        );
+        let found = covered(&views, &chosen(&siting));
+        let valid = views[0].iter().filter(|&&cell| cell != VOID).count();
         let best = (0..14 * 14 * 14)
             .filter(|i| i / 196 < i / 14 % 14 && i / 14 % 14 < i % 14)
             .map(|i| covered(&views, &[i / 196, i / 14 % 14, i % 14]))
@@ -242,10 +235,8 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
             covered(&views, &greedy) == valid
         );
     }
-    let (optimal, worst) = (
-        shares.iter().filter(|&&share| share == 1.0).count(),
-        shares.iter().copied().fold(1.0, f64::min),
-    );
+    let optimal = shares.iter().filter(|&&share| share == 1.0).count();
+    let worst = shares.iter().copied().fold(1.0, f64::min);
     println!(
         "optimal in {optimal} of {} cases; at worst {:.1}% of the optimum",
         shares.len(),

@@ -19,10 +19,8 @@ fn failure(scene: &Scene) -> Error {
 
 /// Level ground in degrees, `seconds` to a cell, seen from its middle cell at `latitude`.
 fn lat_lon(side: usize, seconds: f64, latitude: f64) -> Scene {
-    let (mut scene, step) = (
-        Scene::flat(side, side, (side as i64 / 2, side as i64 / 2)),
-        seconds / 3600.0,
-    );
+    let mut scene = Scene::flat(side, side, (side as i64 / 2, side as i64 / 2));
+    let step = seconds / 3600.0;
     scene.grid.transform = [
         10.0,
         step,
@@ -38,7 +36,8 @@ fn lat_lon(side: usize, seconds: f64, latitude: f64) -> Scene {
 #[test]
 fn a_near_obstacle_hides_what_is_far_behind_it() {
     let mut scene = Scene::flat(201, 201, (100, 100));
-    (scene.observer.eye, scene.observer.target_height) = (Eye::Height(20.0), 1.0);
+    scene.observer.eye = Eye::Height(20.0);
+    scene.observer.target_height = 1.0;
     scene.heights[90 * 201 + 96] = 30.0;
     let seen = scene.visible();
     assert_eq!((seen[60], seen[140]), (0, 1));
@@ -55,9 +54,9 @@ fn a_lone_peak_sees_every_quadrant() {
 fn posts_on_axes_and_diagonals_hide_what_is_behind_them() {
     let mut scene = Scene::flat(9, 9, (4, 4));
     let directions = [-10, -9, -8, -1, 1, 8, 9, 10];
-    directions
-        .iter()
-        .for_each(|step| scene.heights[(40 + 2 * step) as usize] = 5.0);
+    for step in directions.iter() {
+        scene.heights[(40 + 2 * step) as usize] = 5.0;
+    }
     let seen = scene.visible();
     for step in directions {
         assert_eq!(
@@ -77,8 +76,9 @@ fn the_target_height_is_not_added_to_obstacles() {
 #[test]
 fn nodata_is_neither_wall_nor_pit_in_any_number_type() {
     fn seen<T: terrasight::Sample>(ground: T, void: T) -> Vec<u8> {
-        let (mut scene, mut cells, run) =
-            (Scene::flat(21, 21, (10, 10)), vec![0; 441], Run::default());
+        let mut scene = Scene::flat(21, 21, (10, 10));
+        let mut cells = vec![0; 441];
+        let run = Run::default();
         scene.grid.nodata = Some(void.into());
         let heights: Vec<_> = (0..441)
             .map(|i| if i % 21 == 13 { void } else { ground })
@@ -183,9 +183,10 @@ fn a_radius_reaches_the_same_cells_north_up_and_south_up() {
             (500.0, 81, 9),
         ] {
             let mut scene = Scene::flat(9, 9, (4, 4));
-            (scene.grid.transform, scene.observer.position) =
-                (transform, Position::Map(45.0, 45.0));
-            (scene.observer.limits.max_distance, scene.options.crop) = (Some(radius), true);
+            scene.grid.transform = transform;
+            scene.observer.position = Position::Map(45.0, 45.0);
+            scene.observer.limits.max_distance = Some(radius);
+            scene.options.crop = true;
             assert_eq!(
                 (count(&scene.visible(), VISIBLE), scene.visible().len()),
                 (visible, side * side)
@@ -198,8 +199,9 @@ fn a_radius_reaches_the_same_cells_north_up_and_south_up() {
 fn a_sector_may_pass_through_north_and_includes_its_ends() {
     let mut scene = Scene::flat(41, 41, (20, 20));
     let limits = &mut scene.observer.limits;
-    (limits.azimuth, limits.min_distance, limits.max_distance) =
-        (Some((315.0, 45.0)), 45.0, Some(155.0));
+    limits.azimuth = Some((315.0, 45.0));
+    limits.min_distance = 45.0;
+    limits.max_distance = Some(155.0);
     let seen = scene.visible();
     assert_eq!(
         [(10, 20), (10, 10), (10, 30)].map(|(row, col)| seen[row * 41 + col]),
@@ -214,7 +216,8 @@ fn a_sector_may_pass_through_north_and_includes_its_ends() {
 #[test]
 fn a_radius_on_degrees_is_metres() {
     let mut scene = lat_lon(201, 1.0, 60.0);
-    (scene.observer.limits.max_distance, scene.options.crop) = (Some(1000.0), true);
+    scene.observer.limits.max_distance = Some(1000.0);
+    scene.options.crop = true;
     let window = scene
         .grid
         .viewshed_window(&scene.observer, &scene.options)
@@ -239,7 +242,8 @@ fn a_radius_on_degrees_is_metres() {
 #[test]
 fn curvature_ends_the_view_on_degrees() {
     let mut scene = lat_lon(301, 3.0, 0.0);
-    (scene.observer.eye, scene.options.method.refraction) = (Eye::Height(10.0), Some(0.0));
+    scene.observer.eye = Eye::Height(10.0);
+    scene.options.method.refraction = Some(0.0);
     let reach = count(&scene.visible()[150 * 301 + 151..151 * 301], VISIBLE) as f64 * 92.77;
     assert!((reach - 11_300.0).abs() < 100.0, "{reach}");
 }
@@ -266,7 +270,8 @@ fn distances_on_degrees_are_geodesic_at_any_range() {
     use geographiclib_rs::{Geodesic, InverseGeodesic};
     for (seconds, latitude) in [(3.0, 42.0), (3600.0, -60.0), (900.0, 84.0), (14_400.0, 0.0)] {
         let scene = lat_lon(41, seconds, latitude);
-        let (terrain, from) = (scene.terrain(), scene.grid.centre(20.0, 20.0));
+        let terrain = scene.terrain();
+        let from = scene.grid.centre(20.0, 20.0);
         for (row, col) in [(0, 0), (0, 20), (3, 40), (20, 0), (40, 33), (21, 21)] {
             let to = scene.grid.centre(row as f64, col as f64);
             let expected: f64 = Geodesic::wgs84().inverse(from.1, from.0, to.1, to.0);
@@ -289,8 +294,11 @@ fn distances_on_degrees_are_geodesic_at_any_range() {
 #[test]
 fn the_height_unit_comes_from_the_caller_then_the_band_then_the_crs() {
     let eye = |change: &dyn Fn(&mut Grid)| {
-        let (mut scene, run) = (Scene::flat(1, 1, (0, 0)), Run::default());
-        (scene.heights[0], scene.grid.scale, scene.grid.offset) = (400.0, 2.0, 200.0);
+        let mut scene = Scene::flat(1, 1, (0, 0));
+        let run = Run::default();
+        scene.heights[0] = 400.0;
+        scene.grid.scale = 2.0;
+        scene.grid.offset = 200.0;
         change(&mut scene.grid);
         scene
             .terrain()
@@ -313,7 +321,8 @@ fn the_height_unit_comes_from_the_caller_then_the_band_then_the_crs() {
 #[test]
 fn a_line_of_sight_names_its_first_obstruction() {
     let mut scene = Scene::flat(1, 9, (0, 0));
-    (scene.heights[3], scene.heights[6]) = (5.0, 50.0);
+    scene.heights[3] = 5.0;
+    scene.heights[6] = 50.0;
     let sight = scene
         .terrain()
         .line_of_sight(&scene.observer, Position::Cell(0, 8), &scene.options.method)
@@ -332,7 +341,8 @@ fn a_line_of_sight_names_its_first_obstruction() {
 #[test]
 fn an_observer_with_limits_may_stand_beside_a_grid_of_degrees() {
     let mut scene = lat_lon(9, 1.0, 0.0);
-    (scene.observer.position, scene.observer.eye) = (Position::Cell(-1, 4), Eye::Altitude(10.0));
+    scene.observer.position = Position::Cell(-1, 4);
+    scene.observer.eye = Eye::Altitude(10.0);
     scene.observer.limits.max_distance = Some(35.0);
     assert_eq!(count(&scene.visible(), VISIBLE), 1);
 }

@@ -26,11 +26,10 @@ struct Wooded {
 impl Wooded {
     /// Patches of trees, and of roofs that may be under the ground, with voids in both. The observer has a clearing.
     fn random(seed: u64, size: usize) -> Self {
-        let (scene, rng) = (
-            Scene::random(seed, size),
-            &mut fastrand::Rng::with_seed(!seed),
-        );
-        let (side, cols) = (rng.usize(1..12), scene.grid.cols);
+        let scene = Scene::random(seed, size);
+        let rng = &mut fastrand::Rng::with_seed(!seed);
+        let side = rng.usize(1..12);
+        let cols = scene.grid.cols;
         let mut layer = |salt: u64, base: &dyn Fn(usize) -> f64, heights: &[f64]| -> Vec<f64> {
             let patch = |i: usize| {
                 fastrand::Rng::with_seed(
@@ -72,7 +71,8 @@ impl Wooded {
     }
 
     fn terrain(&self) -> Terrain<'_> {
-        let (grid, run) = (&self.scene.grid, &Run::default());
+        let grid = &self.scene.grid;
+        let run = &Run::default();
         let terrain = self
             .scene
             .terrain()
@@ -84,7 +84,8 @@ impl Wooded {
     }
 
     fn output<C: terrasight::Cell>(&self, output: Output) -> terrasight::Result<Vec<C>> {
-        let (mut options, mut cells) = (self.scene.options, vec![C::zeroed(); self.cover.len()]);
+        let mut options = self.scene.options;
+        let mut cells = vec![C::zeroed(); self.cover.len()];
         options.output = output;
         self.terrain()
             .viewshed(&self.scene.observer, &options, &mut cells, &Run::default())
@@ -197,13 +198,12 @@ fn the_estimated_total_follows_the_exact_one_among_woods() {
         (Footing::Ground, Footing::Top),
     ] {
         let [estimate, exact] = [TotalAlgorithm::Lines, TotalAlgorithm::Exact].map(|algorithm| {
-            let (mut options, mut areas) = (TotalOptions::default(), vec![0.0; 70 * 70]);
-            (
-                options.algorithm,
-                options.target_height,
-                options.observer_on,
-                options.target_on,
-            ) = (algorithm, 1.5, observer_on, target_on);
+            let mut options = TotalOptions::default();
+            let mut areas = vec![0.0; 70 * 70];
+            options.algorithm = algorithm;
+            options.target_height = 1.5;
+            options.observer_on = observer_on;
+            options.target_on = target_on;
             wooded
                 .terrain()
                 .total_viewshed(&options, &mut areas, &Run::default())

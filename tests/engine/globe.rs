@@ -11,10 +11,8 @@ use crate::scene::{Scene, assert_same, bits, exact_methods, pick, seeded};
 
 /// A random scene in degrees or on a plane, seen from anywhere in a cell, its corners and its edges included.
 fn placed(seed: u64, size: usize) -> Scene {
-    let (mut scene, rng) = (
-        Scene::random(seed, size),
-        &mut fastrand::Rng::with_seed(seed ^ 5),
-    );
+    let mut scene = Scene::random(seed, size);
+    let rng = &mut fastrand::Rng::with_seed(seed ^ 5);
     if rng.u8(..4) > 0 {
         let step = pick(rng, &[1e-4, 1e-3, 0.02]);
         scene.grid.transform = [
@@ -25,14 +23,12 @@ fn placed(seed: u64, size: usize) -> Scene {
             0.0,
             -step * pick(rng, &[1.0, 0.4, -0.5]),
         ];
-        (scene.grid.crs, scene.options.method.curvature) =
-            (Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84), None);
+        scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
+        scene.options.method.curvature = None;
     }
     // Only a line that passes exactly through a grid point, or along a level, could tell the two apart.
-    let ((row, col), part) = (
-        scene.cell(),
-        pick(rng, &[0.0, -0.4999, rng.clone().f64() - 0.5]),
-    );
+    let (row, col) = scene.cell();
+    let part = pick(rng, &[0.0, -0.4999, rng.clone().f64() - 0.5]);
     let (x, y) = scene.grid.centre(
         row as f64 + part + 1e-5 * rng.f64(),
         col as f64 + pick(rng, &[0.49998, 0.1234567, -0.3141]),
@@ -50,7 +46,8 @@ fn placed(seed: u64, size: usize) -> Scene {
 /// Hills all round a band of a small planet, perhaps with a last column that repeats the first.
 fn ring(seed: u64) -> (Scene, usize) {
     let rng = &mut fastrand::Rng::with_seed(seed);
-    let (rows, period) = (rng.usize(3..30), rng.usize(200..400));
+    let rows = rng.usize(3..30);
+    let period = rng.usize(200..400);
     let mut scene = Scene::flat(
         rows,
         period + rng.usize(..2),
@@ -59,12 +56,10 @@ fn ring(seed: u64) -> (Scene, usize) {
             pick(rng, &[0, 1, 7, period as i64 - 2]),
         ),
     );
-    let (step, heights) = (
-        360.0 / period as f64,
-        (0..rows * period)
-            .map(|_| rng.f64() * 9.0)
-            .collect::<Vec<_>>(),
-    );
+    let step = 360.0 / period as f64;
+    let heights = (0..rows * period)
+        .map(|_| rng.f64() * 9.0)
+        .collect::<Vec<_>>();
     scene.grid.transform = [-180.0, step, 0.0, 5.0, 0.0, -step];
     scene.grid.crs = Crs::new(
         MapUnit::Degrees(1.0),
@@ -74,16 +69,16 @@ fn ring(seed: u64) -> (Scene, usize) {
         },
     );
     scene.set(|row, col| Some(heights[row * period + col % period]));
-    (scene.observer.eye, scene.observer.limits.max_distance) = (
-        Eye::Height(900.0 * rng.f64()),
-        Some(2000.0 + 9000.0 * rng.f64()),
-    );
+    scene.observer.eye = Eye::Height(900.0 * rng.f64());
+    scene.observer.limits.max_distance = Some(2000.0 + 9000.0 * rng.f64());
     (scene, period)
 }
 
 /// The same with its seam on the far side, and where each of its cells is then.
 fn turned(scene: &Scene, period: usize) -> (Scene, Vec<usize>) {
-    let (mut other, cols, (row, col)) = (scene.clone(), scene.grid.cols, scene.cell());
+    let mut other = scene.clone();
+    let cols = scene.grid.cols;
+    let (row, col) = scene.cell();
     other.set(|row, col| Some(scene.heights[row * cols + (col + period - 100) % period]));
     other.observer.position = Position::Cell(row, (col + 100) % period as i64);
     (
@@ -147,13 +142,12 @@ fn the_seam_changes_no_total_viewshed() {
         (2, TotalAlgorithm::Lines, TotalOutput::Share),
         (4, TotalAlgorithm::Exact, TotalOutput::Area),
     ] {
-        let ((scene, period), mut options) = (ring(seed), TotalOptions::default());
-        (
-            options.algorithm,
-            options.output,
-            options.sectors,
-            options.max_distance,
-        ) = (algorithm, output, 16, Some(3000.0));
+        let (scene, period) = ring(seed);
+        let mut options = TotalOptions::default();
+        options.algorithm = algorithm;
+        options.output = output;
+        options.sectors = 16;
+        options.max_distance = Some(3000.0);
         options.observer_height = 200.0;
         let (other, index) = turned(&scene, period);
         let [here, there] = [&scene, &other].map(|scene| {
@@ -176,10 +170,8 @@ fn the_seam_changes_no_total_viewshed() {
 #[test]
 fn a_view_that_reaches_a_pole_or_has_no_curvature_is_refused() {
     let mut scene = Scene::flat(40, 60, (20, 30)).using(Model::Geodesic, Algorithm::Horizon);
-    (scene.grid.transform, scene.grid.crs) = (
-        [0.0, 0.1, 0.0, 90.0, 0.0, -0.1],
-        Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84),
-    );
+    scene.grid.transform = [0.0, 0.1, 0.0, 90.0, 0.0, -0.1];
+    scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
     let refusal = |scene: &Scene| {
         scene
             .try_output::<u8>(Output::Visible, &Run::default())
@@ -201,8 +193,8 @@ fn a_camera_just_above_a_slope_is_not_underground() {
     let mut scene = Scene::flat(9, 9, (4, 4)).using(Model::Geodesic, Algorithm::Horizon);
     scene.set(|_, col| Some(8.0 * col as f64));
     let (x, y) = scene.grid.centre(4.0, 3.6);
-    (scene.observer.position, scene.observer.eye) =
-        (Position::Map(x, y), Eye::Altitude(8.0 * 3.6 + 2.0));
+    scene.observer.position = Position::Map(x, y);
+    scene.observer.eye = Eye::Altitude(8.0 * 3.6 + 2.0);
     assert!(scene.visible().iter().all(|&cell| cell == VISIBLE));
     assert!(
         scene

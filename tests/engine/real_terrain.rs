@@ -28,7 +28,8 @@ pub fn load(name: &str) -> Option<Scene> {
         return None;
     }
     let dataset = gdal::Dataset::open(path).unwrap();
-    let (band, (cols, rows)) = (dataset.rasterband(1).unwrap(), dataset.raster_size());
+    let band = dataset.rasterband(1).unwrap();
+    let (cols, rows) = dataset.raster_size();
     let mut scene = Scene::flat(rows, cols, (0, 0));
     let stored = band.read_band_as::<f64>().unwrap();
     scene.heights = stored
@@ -53,7 +54,8 @@ pub fn load(name: &str) -> Option<Scene> {
 /// Compares every `step`th cell, and every `step / 8`th visible one, with brute force.
 fn check(name: &str, step: usize) {
     let Some(mut scene) = load(name) else { return };
-    let (rows, cols) = (scene.grid.rows, scene.grid.cols);
+    let rows = scene.grid.rows;
+    let cols = scene.grid.cols;
     let valid = |from: usize| {
         (from..rows * cols)
             .chain((0..from).rev())
@@ -67,7 +69,8 @@ fn check(name: &str, step: usize) {
             best
         }
     });
-    let (middle, edge) = (valid(rows / 2 * cols + cols / 2), valid(rows / 3 * cols));
+    let middle = valid(rows / 2 * cols + cols / 2);
+    let edge = valid(rows / 3 * cols);
     let places = [
         (middle, 1.75),
         (valid(rows / 4 * cols + cols / 3), 0.0),
@@ -78,13 +81,14 @@ fn check(name: &str, step: usize) {
     ];
     for (index, height) in places {
         let cell = ((index / cols) as i64, (index % cols) as i64);
-        (scene.observer.position, scene.observer.eye) =
-            (Position::Cell(cell.0, cell.1), Eye::Height(height));
+        scene.observer.position = Position::Cell(cell.0, cell.1);
+        scene.observer.eye = Eye::Height(height);
         let geodesics =
             matches!(scene.grid.crs.unit, MapUnit::Degrees(_)).then(|| geodesics(&scene));
         for model in [Model::Gridlines, Model::Layers] {
             scene.options.method.model = Some(model);
-            let (seen, mut reference) = (scene.visible(), scene.reference());
+            let seen = scene.visible();
+            let mut reference = scene.reference();
             if let Some(table) = &geodesics {
                 reference.distance = Box::new(move |r, c| {
                     table[((cell.0 as f64 + r) * cols as f64 + cell.1 as f64 + c) as usize
@@ -95,7 +99,8 @@ fn check(name: &str, step: usize) {
                 .into_par_iter()
                 .filter(|&i| i % step == 0 || (seen[i] == 1 && i % step.div_ceil(8) == 0));
             let wrong = sample.filter(|&i| {
-                let (r, c) = ((i / cols) as i64 - cell.0, (i % cols) as i64 - cell.1);
+                let r = (i / cols) as i64 - cell.0;
+                let c = (i % cols) as i64 - cell.1;
                 seen[i]
                     != if scene.heights[i].is_nan() {
                         VOID
@@ -109,7 +114,8 @@ fn check(name: &str, step: usize) {
 }
 
 fn geodesics(scene: &Scene) -> Vec<f64> {
-    let (grid, earth) = (&scene.grid, Geodesic::wgs84());
+    let grid = &scene.grid;
+    let earth = Geodesic::wgs84();
     let from = grid.centre(scene.cell().0 as f64, scene.cell().1 as f64);
     let to = (0..grid.rows * grid.cols)
         .into_par_iter()
@@ -150,17 +156,14 @@ fn no_wrong_cell_on_london() {
 
 /// The bias, the median error and the 90th percentile of an estimate at 300 cells, in percent.
 fn total_errors(scene: &Scene, algorithm: TotalAlgorithm) -> [f64; 3] {
-    let (mut options, rng, cols) = (
-        TotalOptions::default(),
-        &mut fastrand::Rng::with_seed(1),
-        scene.grid.cols,
-    );
-    (options.algorithm, options.curvature) = (algorithm, scene.options.method.curvature);
-    let (terrain, estimates, run) = (
-        scene.terrain(),
-        crate::total::total(scene, &options),
-        Run::default(),
-    );
+    let mut options = TotalOptions::default();
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let cols = scene.grid.cols;
+    options.algorithm = algorithm;
+    options.curvature = scene.options.method.curvature;
+    let terrain = scene.terrain();
+    let estimates = crate::total::total(scene, &options);
+    let run = Run::default();
     let cells = std::iter::repeat_with(|| rng.usize(..estimates.len()))
         .filter(|&i| !scene.heights[i].is_nan());
     let mut seen = vec![0_u8; estimates.len()];

@@ -23,7 +23,8 @@ impl Reference<'_> {
     }
 
     fn at(&self, values: &[f64], r: i64, c: i64) -> f64 {
-        let (row, col) = (self.observer.0 + r, self.observer.1 + c);
+        let row = self.observer.0 + r;
+        let col = self.observer.1 + c;
         let inside = (0..self.rows).contains(&row) && (0..self.cols).contains(&col);
         if inside {
             values[(row * self.cols + col) as usize]
@@ -62,11 +63,10 @@ impl Reference<'_> {
         lines.into_iter().all(|columns| {
             let (length, breadth) = if columns { (c, r) } else { (r, c) };
             (1..length.abs()).all(|step| {
-                let (whole, rest) = (
-                    (step * breadth).div_euclid(length.abs()),
-                    (step * breadth).rem_euclid(length.abs()),
-                );
-                let (line, part) = (step * length.signum(), rest as f64 / length.abs() as f64);
+                let whole = (step * breadth).div_euclid(length.abs());
+                let rest = (step * breadth).rem_euclid(length.abs());
+                let line = step * length.signum();
+                let part = rest as f64 / length.abs() as f64;
                 let point = |along: i64| {
                     if columns {
                         self.above_eye(along, line)
@@ -95,10 +95,8 @@ impl Reference<'_> {
     }
 
     pub fn sees(&self, model: Model, r: i64, c: i64) -> bool {
-        let (target, tolerance) = (
-            self.above_eye(r, c) + self.target_height,
-            if model == Model::Cells { 1e-9 } else { 1e-6 },
-        );
+        let target = self.above_eye(r, c) + self.target_height;
+        let tolerance = if model == Model::Cells { 1e-9 } else { 1e-6 };
         match model {
             Model::Grass => self.sees_as_grass(r, c),
             _ => self.all_shadows(model, r, c, |shadow| shadow - target <= tolerance),
@@ -117,16 +115,15 @@ impl Reference<'_> {
             |i: f64, j: f64| (i * c as f64 - j * r as f64).atan2(i * r as f64 + j * c as f64);
         let own = angle(self.ground(r, c), self.target_height, r as f64, c as f64);
         !crossed_cells(r, c).any(|(i, j)| {
-            let (centre, at) = (
-                angle(self.ground(i, j), 0.0, i as f64, j as f64),
-                azimuth(i as f64, j as f64),
-            );
+            let centre = angle(self.ground(i, j), 0.0, i as f64, j as f64);
+            let at = azimuth(i as f64, j as f64);
             let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)].map(|(a, b)| {
                 let sum: f64 = [(0, 0), (a, 0), (0, b), (a, b)]
                     .iter()
                     .map(|(a, b)| single(self.ground(i + a, j + b)))
                     .sum();
-                let (y, x) = (i as f64 + a as f64 / 2.0, j as f64 + b as f64 / 2.0);
+                let y = i as f64 + a as f64 / 2.0;
+                let x = j as f64 + b as f64 / 2.0;
                 (
                     azimuth(y, x),
                     angle(

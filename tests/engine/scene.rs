@@ -45,7 +45,8 @@ impl Scene {
     /// Up to `size` cells a side: noise full of ties, or hills; voids; an observer anywhere near.
     pub fn random(seed: u64, size: usize) -> Self {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (rows, cols) = (rng.usize(1..=size), rng.usize(1..=size));
+        let rows = rng.usize(1..=size);
+        let cols = rng.usize(1..=size);
         let place = |rng: &mut fastrand::Rng, side: usize| match rng.u8(..10) {
             0 => 0,
             1 => side as i64 - 1,
@@ -60,8 +61,10 @@ impl Scene {
                     .map(|v| v * (0.1 + 0.25 * f64::from(i)))
             })
             .collect();
-        let (relief, noise) = (pick(rng, &[0.0, 4.0, 60.0]), pick(rng, &[0.0, 1.9, 4.0]));
-        let (voids, whole) = (pick(rng, &[0.0, 0.0, 0.02, 0.3]), rng.bool());
+        let relief = pick(rng, &[0.0, 4.0, 60.0]);
+        let noise = pick(rng, &[0.0, 1.9, 4.0]);
+        let voids = pick(rng, &[0.0, 0.0, 0.02, 0.3]);
+        let whole = rng.bool();
         let lake = (
             rng.usize(..2 * rows),
             rng.usize(..2 * cols),
@@ -84,7 +87,8 @@ impl Scene {
                 height
             })
         });
-        let (height, ground) = (pick(rng, &[0.0, 1.0, 2.0, 30.0, 500.0]), scene.ground(cell));
+        let height = pick(rng, &[0.0, 1.0, 2.0, 30.0, 500.0]);
+        let ground = scene.ground(cell);
         scene.observer.eye = if ground.is_nan() {
             Eye::Altitude(height + relief)
         } else {
@@ -106,7 +110,8 @@ impl Scene {
     /// Adds limits of each kind at random.
     pub fn with_limits(mut self, seed: u64) -> Self {
         let rng = &mut fastrand::Rng::with_seed(!seed);
-        let (limits, t) = (&mut self.observer.limits, self.grid.transform);
+        let limits = &mut self.observer.limits;
+        let t = self.grid.transform;
         let radius = rng.f64() * t[1] * (self.grid.rows + self.grid.cols) as f64 / 2.0;
         limits.max_distance = rng.bool().then_some(radius);
         limits.min_distance = if rng.u8(..4) == 0 {
@@ -127,16 +132,16 @@ impl Scene {
     }
 
     pub fn using(mut self, model: Model, algorithm: Algorithm) -> Self {
-        (self.options.method.model, self.options.method.algorithm) = (Some(model), Some(algorithm));
+        self.options.method.model = Some(model);
+        self.options.method.algorithm = Some(algorithm);
         self
     }
 
     pub fn set(&mut self, mut height: impl FnMut(usize, usize) -> Option<f64>) {
         let cols = self.grid.cols;
-        self.heights
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, cell)| *cell = height(i / cols, i % cols).unwrap_or(*cell));
+        for (i, cell) in self.heights.iter_mut().enumerate() {
+            *cell = height(i / cols, i % cols).unwrap_or(*cell);
+        }
     }
 
     pub fn cell(&self) -> (i64, i64) {
@@ -184,7 +189,8 @@ impl Scene {
 
     /// The offset of each cell from the observer, row by row.
     pub fn offsets(&self) -> impl Iterator<Item = (i64, i64)> + use<> {
-        let ((row, col), cols) = (self.cell(), self.grid.cols as i64);
+        let (row, col) = self.cell();
+        let cols = self.grid.cols as i64;
         (0..self.heights.len() as i64).map(move |i| (i / cols - row, i % cols - col))
     }
 
@@ -215,7 +221,8 @@ impl Scene {
 
     /// The `visible` output by brute force, without limits.
     pub fn expected(&self) -> Vec<u8> {
-        let (reference, model) = (self.reference(), self.options.method.pair().unwrap().0);
+        let reference = self.reference();
+        let model = self.options.method.pair().unwrap().0;
         self.offsets()
             .map(|(r, c)| {
                 if reference.ground(r, c).is_nan() {

@@ -11,8 +11,10 @@ use crate::scene::{Scene, assert_same, bits, pick, seeded};
 
 /// Streams a scene, checking that rows come and go once each, top to bottom.
 pub fn stream<C: Cell>(scene: &Scene, output: Output, run: &Run) -> terrasight::Result<Vec<C>> {
-    let (mut cells, mut options, mut next_in, mut next_out) =
-        (Vec::new(), scene.options, None, None);
+    let mut cells = Vec::new();
+    let mut options = scene.options;
+    let mut next_in = None;
+    let mut next_out = None;
     options.output = output;
     let read = |window: Window, heights: &mut [f64]| {
         assert_eq!(
@@ -87,10 +89,8 @@ proptest! {
 }
 
 fn rough(rows: usize, cols: usize, cell: (i64, i64)) -> Scene {
-    let (mut scene, rng) = (
-        Scene::flat(rows, cols, cell),
-        &mut fastrand::Rng::with_seed(3),
-    );
+    let mut scene = Scene::flat(rows, cols, cell);
+    let rng = &mut fastrand::Rng::with_seed(3);
     scene.set(|row, col| {
         Some(((row + col) as f64 / 300.0).sin() * (row + col) as f64 / 50.0 + rng.f64())
     });
@@ -108,7 +108,8 @@ fn grids_one_row_tall_or_over_65535_cells_long_stream_exactly() {
     ] {
         let scene = rough(rows, cols, cell);
         assert_streams_alike(&scene, 1);
-        let (seen, reference) = (scene.visible(), scene.reference());
+        let seen = scene.visible();
+        let reference = scene.reference();
         for (i, (r, c)) in scene.offsets().enumerate().step_by(rows * cols / 150) {
             assert_eq!(
                 seen[i] == 1,
@@ -133,7 +134,8 @@ fn the_least_budget_is_the_least_that_works() {
 
 #[test]
 fn scratch_is_used_only_beyond_the_budget() {
-    let (scene, mut run) = (rough(300, 400, (5, 5)), budget(8 << 20));
+    let scene = rough(300, 400, (5, 5));
+    let mut run = budget(8 << 20);
     run.scratch = Some("/no/such/folder".into());
     assert!(stream::<u8>(&scene, Output::Visible, &run).is_ok());
     run.memory = Some(400 << 10);
@@ -144,7 +146,8 @@ fn scratch_is_used_only_beyond_the_budget() {
 
 #[test]
 fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scratch() {
-    let (scene, folder) = (rough(300, 400, (150, 150)), tempfile::tempdir().unwrap());
+    let scene = rough(300, 400, (150, 150));
+    let folder = tempfile::tempdir().unwrap();
     // Scratch files have no name, so only the handles of the process show them.
     let handles = || {
         let links = std::fs::read_dir("/proc/self/fd")
@@ -161,7 +164,8 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
     };
     let most_handles = Counter::new(0);
     let attempt = |stop: usize| {
-        let (calls, reported) = (Counter::new(0), Counter::new(0.0));
+        let calls = Counter::new(0);
+        let reported = Counter::new(0.0);
         let go_on = || calls.replace(calls.get() + 1) != stop;
         let step = || {
             most_handles.set(most_handles.get().max(handles()));

@@ -34,18 +34,14 @@ fn on_degrees(mut scene: Scene, step: f64) -> Scene {
 
 /// A random terrain, some of them on degrees, with random options.
 fn random(seed: u64, size: usize) -> (Scene, TotalOptions) {
-    let (scene, rng, mut options) = (
-        Scene::random(seed, size),
-        &mut fastrand::Rng::with_seed(seed ^ 5),
-        TotalOptions::default(),
-    );
-    (options.observer_height, options.target_height) =
-        (pick(rng, &[0.0, 1.75, 20.0]), scene.observer.target_height);
-    (options.output, options.curvature, options.sectors) = (
-        pick(rng, TotalOutput::ALL),
-        scene.options.method.curvature,
-        rng.usize(4..30),
-    );
+    let scene = Scene::random(seed, size);
+    let rng = &mut fastrand::Rng::with_seed(seed ^ 5);
+    let mut options = TotalOptions::default();
+    options.observer_height = pick(rng, &[0.0, 1.75, 20.0]);
+    options.target_height = scene.observer.target_height;
+    options.output = pick(rng, TotalOutput::ALL);
+    options.curvature = scene.options.method.curvature;
+    options.sectors = rng.usize(4..30);
     options.max_distance = rng
         .bool()
         .then(|| rng.f64() * scene.grid.transform[1] * size as f64 / 4.0);
@@ -136,9 +132,11 @@ fn on_any_plane_every_cell_sees_the_whole_area() {
         (0.0, 1.3, 10.0),
         (1.75, 1.0, 25.0),
     ] {
-        let (mut scene, mut options) = (Scene::flat(90, 130, (0, 0)), TotalOptions::default());
+        let mut scene = Scene::flat(90, 130, (0, 0));
+        let mut options = TotalOptions::default();
         scene.set(|row, col| Some(3000.0 + tilt * (row as f64 - 0.6 * col as f64)));
-        (scene.grid.transform[5], options.observer_height) = (-cell_height, height);
+        scene.grid.transform[5] = -cell_height;
+        options.observer_height = height;
         let worst = total(&scene, &options)
             .iter()
             .map(|&area| (f64::from(area) / (90.0 * 130.0 * 10.0 * cell_height) - 1.0).abs())
@@ -152,25 +150,22 @@ fn on_any_plane_every_cell_sees_the_whole_area() {
 
 #[test]
 fn estimates_on_a_plane_match_the_exact_values_on_degrees_and_within_a_radius() {
-    let (scene, mut options) = (
-        on_degrees(Scene::flat(80, 120, (0, 0)), 0.05),
-        TotalOptions::default(),
-    );
-    (options.curvature, options.window) = (
-        Some(false),
-        Some(Window {
-            row: 0,
-            col: 50,
-            rows: 80,
-            cols: 1,
-        }),
-    );
+    let scene = on_degrees(Scene::flat(80, 120, (0, 0)), 0.05);
+    let mut options = TotalOptions::default();
+    options.curvature = Some(false);
+    options.window = Some(Window {
+        row: 0,
+        col: 50,
+        rows: 80,
+        cols: 1,
+    });
     for (&output, radius) in TotalOutput::ALL
         .iter()
         .flat_map(|output| [(output, None), (output, Some(130_000.0))])
     {
-        (options.output, options.max_distance, options.algorithm) =
-            (output, radius, TotalAlgorithm::Lines);
+        options.output = output;
+        options.max_distance = radius;
+        options.algorithm = TotalAlgorithm::Lines;
         let estimates = total(&scene, &options);
         options.algorithm = TotalAlgorithm::Exact;
         for (estimate, exact) in estimates.into_iter().zip(total(&scene, &options)) {
@@ -184,10 +179,12 @@ fn estimates_on_a_plane_match_the_exact_values_on_degrees_and_within_a_radius() 
 
 #[test]
 fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
-    let (mut scene, mut options) = (Scene::flat(100, 100, (0, 0)), TotalOptions::default());
+    let mut scene = Scene::flat(100, 100, (0, 0));
+    let mut options = TotalOptions::default();
     scene.set(|_, col| (col >= 80).then_some(50.0));
-    (options.algorithm, options.max_distance, options.output) =
-        (TotalAlgorithm::BandOfSight, Some(190.0), TotalOutput::Share);
+    options.algorithm = TotalAlgorithm::BandOfSight;
+    options.max_distance = Some(190.0);
+    options.output = TotalOutput::Share;
     let shares = total(&scene, &options);
     assert!(
         (shares[50 * 100 + 40] - 1.0).abs() < 0.02 && (shares[50 * 100 + 79] - 0.55).abs() < 0.05,
@@ -200,11 +197,13 @@ fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
 #[test]
 fn band_of_sight_takes_a_cross_slope_for_an_obstacle() {
     let share = |algorithm, sectors, (down, across): (f64, f64)| {
-        let (mut scene, mut options) = (Scene::flat(60, 60, (0, 0)), TotalOptions::default());
+        let mut scene = Scene::flat(60, 60, (0, 0));
+        let mut options = TotalOptions::default();
         let cell = scene.grid.transform[1];
         scene.set(|row, col| Some(cell * (down * row as f64 + across * col as f64)));
-        (options.algorithm, options.sectors, options.output) =
-            (algorithm, sectors, TotalOutput::Area);
+        options.algorithm = algorithm;
+        options.sectors = sectors;
+        options.output = TotalOutput::Area;
         options.observer_height = 0.05 * cell;
         f64::from(total(&scene, &options).iter().sum::<f32>())
     };
@@ -269,7 +268,8 @@ fn an_eye_on_the_ground_is_hidden_by_the_gentlest_hills_at_any_altitude() {
 /// It runs about a tenth low here. With nothing hidden it would be three times too high.
 #[test]
 fn band_of_sight_is_near_the_exact_areas_among_hills() {
-    let (scene, mut options) = (gentle_hills(300.0, 3.0), TotalOptions::default());
+    let scene = gentle_hills(300.0, 3.0);
+    let mut options = TotalOptions::default();
     options.algorithm = TotalAlgorithm::BandOfSight;
     let mean = total(&scene, &options).iter().sum::<f32>() / (70.0 * 80.0);
     let (bias, error) = bias_and_error(&scene, options);
