@@ -2,7 +2,7 @@
 //! it is said once. They run on the calling thread.
 
 use super::seams::SeamSearch;
-use super::{Eye, Footing, GRAZE, Mark, Offset, Position, View};
+use super::{CellPoint, Eye, Footing, GRAZE, Offset, Position, View};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::terrain::{Grid, Plane, Terrain};
@@ -250,7 +250,7 @@ pub(crate) fn warn_of_seam(terrain: &Terrain, view: &View, work: &mut u64) -> Re
 }
 
 fn say_seen_through_void(terrain: &Terrain, view: &View, target: Offset) {
-    let (x, y) = view.on_map(&terrain.grid, Mark::from(target).point());
+    let (x, y) = view.on_map(&terrain.grid, CellPoint::from(target).point());
     log::warn!(
         "ground such as {x},{y} is seen through a void (nodata) in higher ground, and a void hides nothing; \
          fill the voids, as with gdal_fillnodata"
@@ -281,7 +281,7 @@ pub(crate) fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> 
 pub(crate) fn warn_of_seam_before(
     terrain: &Terrain,
     view: &View,
-    target: Mark,
+    target: CellPoint,
     height: f64,
 ) -> Result<bool> {
     let is_through_gap = SeamSearch::new(terrain, view).is_through_gap(target, height)?;
@@ -295,7 +295,7 @@ pub(crate) fn warn_of_seam_before(
 pub(crate) fn warn_of_void_before(terrain: &Terrain, view: &View, target: Offset) -> bool {
     let crosses = Line::new(terrain, view, target).past_void().is_some();
     if crosses {
-        let (x, y) = view.on_map(&terrain.grid, Mark::from(target).point());
+        let (x, y) = view.on_map(&terrain.grid, CellPoint::from(target).point());
         log::warn!(
             "ground such as {x},{y} is seen across a wide void (nodata), and a void hides nothing; if a tile is missing, add it{}",
             remedies("if it is sea, ", [Setting::VoidHeight.set_to(0)])

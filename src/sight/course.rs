@@ -163,7 +163,7 @@ impl<'a> Course<'a> {
 
     #[inline]
     fn beside(&self, point: Point, height: f64) -> Beside {
-        let [rows, cols, up] = self.space.spot(point).raised(height);
+        let [rows, cols, up] = self.space.vertical(point).raised(height);
         Beside {
             side: rows * self.heading.1 - cols * self.heading.0,
             along: self.out((rows, cols)),
@@ -278,7 +278,12 @@ impl<'a> Course<'a> {
     }
 
     /// Where it crosses the stubs of a point that is `top` high.
-    fn stubs(&self, terrain: &Terrain, (row, col): Offset, top: f64) -> Result<Vec<Cut>> {
+    fn stubs(
+        &self,
+        terrain: &Terrain,
+        (row, col): Offset,
+        top: f64,
+    ) -> Result<Vec<LinePolynomials>> {
         let point = (row as f64, col as f64);
         let own = (self.beside(point, top), point);
         let mut cuts = Vec::new();
@@ -290,7 +295,7 @@ impl<'a> Course<'a> {
                 .is_nan()
             {
                 let there = (point.0 + rows as f64, point.1 + cols as f64);
-                let cut = Cut::of_edge(own, (self.beside(there, top), there));
+                let cut = LinePolynomials::of_edge(own, (self.beside(there, top), there));
                 cuts.extend(cut.filter(|cut| cut.share <= STUB));
             }
         }
@@ -317,7 +322,7 @@ impl<'a> Course<'a> {
         let length = way.0.hypot(way.1);
 
         // It gives whether to stop.
-        let mut meet = |Cut {
+        let mut meet = |LinePolynomials {
                             point, along, rise, ..
                         }| {
             let gone =
@@ -357,8 +362,8 @@ impl<'a> Course<'a> {
                 let of_edges = others
                     .into_iter()
                     .flatten()
-                    .filter_map(|other| Cut::of_edge(own, other));
-                if Cut::of_point(own)
+                    .filter_map(|other| LinePolynomials::of_edge(own, other));
+                if LinePolynomials::of_point(own)
                     .into_iter()
                     .chain(of_edges)
                     .any(&mut meet)
@@ -380,7 +385,7 @@ impl<'a> Course<'a> {
 }
 
 /// Where a course's upright plane cuts an edge, whether or not that is between the course's ends.
-struct Cut {
+struct LinePolynomials {
     /// How far along the edge it is.
     share: f64,
     point: Point,
@@ -388,7 +393,7 @@ struct Cut {
     rise: f64,
 }
 
-impl Cut {
+impl LinePolynomials {
     #[inline]
     fn of_point((own, point): (Beside, Point)) -> Option<Self> {
         (own.side == 0.0).then_some(Self {

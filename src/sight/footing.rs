@@ -1,6 +1,6 @@
 //! What eyes and targets stand on.
 
-use super::{Algorithm, GRAZE, Mark, Obstacles, View};
+use super::{Algorithm, CellPoint, GRAZE, Obstacles, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::names::named_enum;
@@ -27,7 +27,7 @@ impl View {
     pub(crate) fn stand(
         &self,
         terrain: &Terrain,
-        Mark { offset, fraction }: Mark,
+        CellPoint { offset, fraction }: CellPoint,
         on: Footing,
     ) -> Result<Stand> {
         let at = |rows: i64, cols: i64| match (on, (offset.0 + rows, offset.1 + cols)) {

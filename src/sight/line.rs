@@ -1,7 +1,7 @@
 //! One line of sight, with all that a caller may want to know of it.
 
 use super::target::{Elevation, warn_of_idle_eyes};
-use super::{Mark, Method, Observer, Output, Position, SightLine, Station, View};
+use super::{CellPoint, Method, Observer, Output, Position, SightLine, Station, View};
 use crate::error::{Result, fail};
 use crate::terrain::{Grid, Terrain};
 
@@ -93,8 +93,8 @@ impl View {
     }
 
     /// A point that is `fraction` from the centre of a cell of the grid, as its model has it.
-    pub(crate) fn mark(&self, cell: (i64, i64), fraction: (f64, f64)) -> Mark {
-        Mark {
+    pub(crate) fn mark(&self, cell: (i64, i64), fraction: (f64, f64)) -> CellPoint {
+        CellPoint {
             offset: self.outlook.offset(cell),
             fraction: if self.space().is_some() {
                 fraction
@@ -104,7 +104,7 @@ impl View {
         }
     }
 
-    fn squared_to(&self, target: Mark) -> f64 {
+    fn squared_to(&self, target: CellPoint) -> f64 {
         match (self.space(), target.point()) {
             (Some(_), (rows, cols)) => self.distances.squared_to_point(rows, cols),
             (None, _) => self.distances.squared(target.offset.0, target.offset.1),
@@ -112,7 +112,12 @@ impl View {
     }
 
     /// Whether a target that is no void is within the limits, when it is `height` above what it stands on.
-    pub(crate) fn has_within(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<bool> {
+    pub(crate) fn has_within(
+        &self,
+        terrain: &Terrain,
+        target: CellPoint,
+        height: f64,
+    ) -> Result<bool> {
         let base = self.stand(terrain, target, self.target_on)?.base;
         let squared = self.squared_to(target);
         let bounds = &self.bounds;
@@ -125,7 +130,7 @@ impl View {
         };
         let towards = || {
             (
-                self.apparent_rise(space, space.spot(target.point()), base + height),
+                self.apparent_rise(space, space.vertical(target.point()), base + height),
                 squared.sqrt(),
             )
         };
@@ -152,7 +157,7 @@ impl View {
     }
 
     /// Looks at a target that is no void.
-    pub(crate) fn sight(&self, terrain: &Terrain, target: Mark, height: f64) -> Result<Sight> {
+    pub(crate) fn sight(&self, terrain: &Terrain, target: CellPoint, height: f64) -> Result<Sight> {
         let SightLine {
             found,
             blocked_at,

@@ -40,6 +40,6 @@ pub(crate) use radio::Passage;
 pub(crate) use radio::zone;
 pub(crate) use rules::{Measure, Obstacles, Rules};
 pub(crate) use series::{Level, Series};
-pub(crate) use sighting::{GRAZE, Mark, Offset, SightLine, Sighting};
+pub(crate) use sighting::{CellPoint, GRAZE, Offset, SightLine, Sighting};
 pub(crate) use station::Station;
 pub(crate) use view::{Sighted, View};

@@ -1,6 +1,6 @@
 //! Radio links: how far a sight line stays above the terrain, in metres and in radii of its first Fresnel zone.
 
-use super::{GRAZE, Mark, Method, Obstacles, View};
+use super::{CellPoint, GRAZE, Method, Obstacles, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::terrain::{Crs, Terrain};
@@ -85,7 +85,7 @@ impl View {
         &self,
         terrain: &Terrain,
         under: &Terrain,
-        target: Mark,
+        target: CellPoint,
         height: f64,
         visit: &mut dyn FnMut(Passage),
     ) -> Result<()> {
@@ -102,7 +102,7 @@ impl View {
     pub(super) fn clearance(
         &self,
         terrain: &Terrain,
-        target: Mark,
+        target: CellPoint,
         height: f64,
         distance: f64,
     ) -> Result<Option<(f64, f64)>> {

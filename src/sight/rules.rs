@@ -109,7 +109,7 @@ pub(crate) enum Obstacles {
     /// Whole cells, at the slope of their centres.
     Centres,
     /// A screen across each cell, which is straight in azimuth and vertical angle.
-    Screens,
+    CellSpans,
 }
 
 /// How a model measures a grid.

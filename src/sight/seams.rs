@@ -6,7 +6,7 @@
 //! 1. Would a wall that closed the gap be seen? If it would not, it could hide nothing new.
 //! 2. Is any ground in the shadow of that wall visible?
 
-use super::{Mark, Offset, View};
+use super::{CellPoint, Offset, View};
 use crate::error::Result;
 use crate::terrain::{Terrain, Window};
 
@@ -83,7 +83,7 @@ impl<'a> SeamSearch<'a> {
 
     /// Whether the line to one target, at `height` above its ground, passes through a gap below
     /// the gap's wall.
-    pub fn is_through_gap(&self, target: Mark, height: f64) -> Result<bool> {
+    pub fn is_through_gap(&self, target: CellPoint, height: f64) -> Result<bool> {
         let view = self.view;
         let end = target.offset;
         let steps = end.0.abs().max(end.1.abs());

@@ -1,6 +1,6 @@
 //! Outputs that are gathered from a series of plain viewsheds: from down an object, or on terrains with errors.
 
-use super::{Eye, GRAZE, Mark, Method, Observer, Obstacles, View};
+use super::{CellPoint, Eye, GRAZE, Method, Observer, Obstacles, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
 use crate::terrain::{Noise, Terrain};
@@ -180,8 +180,8 @@ impl Object {
 
 impl View {
     /// The point at which the observer stands.
-    pub(super) fn own(&self) -> Mark {
-        Mark {
+    pub(super) fn own(&self) -> CellPoint {
+        CellPoint {
             offset: (0, 0),
             fraction: self.space().map_or((0.0, 0.0), |space| space.fraction),
         }

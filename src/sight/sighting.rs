@@ -12,13 +12,13 @@ pub(crate) type Offset = (i64, i64);
 
 /// A point of a cell, as an observer has it.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark {
+pub(crate) struct CellPoint {
     pub offset: Offset,
     /// The rows and columns from the cell's centre. Only a model in space has any.
     pub fraction: (f64, f64),
 }
 
-impl From<Offset> for Mark {
+impl From<Offset> for CellPoint {
     fn from(offset: Offset) -> Self {
         Self {
             offset,
@@ -27,7 +27,7 @@ impl From<Offset> for Mark {
     }
 }
 
-impl Mark {
+impl CellPoint {
     pub fn point(&self) -> (f64, f64) {
         (
             self.offset.0 as f64 + self.fraction.0,

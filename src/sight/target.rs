@@ -1,6 +1,6 @@
 //! How high a target that is given as a point stands.
 
-use super::{Eye, GRAZE, Mark, Observer, Position, View};
+use super::{CellPoint, Eye, GRAZE, Observer, Position, View};
 use crate::error::{Result, fail};
 use crate::terrain::Terrain;
 
@@ -42,7 +42,7 @@ impl Elevation {
     }
 
     /// The metres above what the target stands on, as a view has that.
-    pub fn height(self, terrain: &Terrain, view: &View, mark: Mark) -> Result<f64> {
+    pub fn height(self, terrain: &Terrain, view: &View, mark: CellPoint) -> Result<f64> {
         Ok(match self {
             Self::AsAsked => view.target_height,
             Self::Height(height) => height,

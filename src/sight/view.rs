@@ -3,11 +3,11 @@
 use super::limits::Bounds;
 use super::output::Target;
 use super::{
-    Algorithm, Footing, GRAZE, Mark, Measure, Model, Observer, Offset, Output, Rules, SightLine,
-    Sighting,
+    Algorithm, CellPoint, Footing, GRAZE, Measure, Model, Observer, Offset, Output, Rules,
+    SightLine, Sighting,
 };
 use crate::error::Result;
-use crate::terrain::{Distances, Outlook, Space, Spot, Terrain, Window};
+use crate::terrain::{Distances, Outlook, Space, Terrain, Vertical, Window};
 
 pub(crate) struct View {
     pub observer: Observer,
@@ -53,7 +53,7 @@ impl View {
     pub fn look(
         &self,
         terrain: &Terrain,
-        target: Mark,
+        target: CellPoint,
         target_height: f64,
         thorough: bool,
     ) -> Result<SightLine> {
@@ -87,12 +87,12 @@ impl View {
     pub fn aim(
         &self,
         terrain: &Terrain,
-        target: Mark,
+        target: CellPoint,
         target_height: f64,
         thorough: bool,
     ) -> Result<SightLine> {
         let stand = self.stand(terrain, target, self.target_on)?;
-        let Mark { offset, fraction } = target;
+        let CellPoint { offset, fraction } = target;
         let rise = self
             .rules
             .rise(self, stand.base, self.distances.squared(offset.0, offset.1));
@@ -144,12 +144,12 @@ impl View {
 
     /// How far above the eye a point in space would be at its geodesic distance, at the angle at which it is seen.
     #[inline]
-    pub fn apparent_rise(&self, space: &Space, spot: Spot, height: f64) -> f64 {
-        let [rows, cols, up] = spot.raised(height);
+    pub fn apparent_rise(&self, space: &Space, vertical: Vertical, height: f64) -> f64 {
+        let [rows, cols, up] = vertical.raised(height);
         let level = space.plane.squared(rows, cols);
         (up - self.eye)
             * if level > 0.0 {
-                (space.squared(spot.raised(0.0)) / level).sqrt()
+                (space.squared(vertical.raised(0.0)) / level).sqrt()
             } else {
                 1.0
             }
@@ -213,7 +213,7 @@ impl View {
             let rise = || match self.space() {
                 Some(space) => self.apparent_rise(
                     space,
-                    space.spot(Mark::from(offset).point()),
+                    space.vertical(CellPoint::from(offset).point()),
                     ground + self.target_height,
                 ),
                 None => self.rise(ground, squared) + self.target_height,

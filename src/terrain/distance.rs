@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::globe::Globe;
-use super::{Grid, MapUnit, Outlook, Plane, Space, Span, Spot, Window};
+use super::{Grid, MapUnit, Outlook, Plane, Space, Span, Vertical, Window};
 use crate::error::Result;
 
 pub(crate) enum Distances {
@@ -78,7 +78,7 @@ impl Distances {
         match self {
             Self::Plane(plane) => plane.squared(rows, cols),
             Self::Globe(globe) => globe.squared_to_point(rows, cols),
-            Self::Space(space) => space.squared(space.spot((rows, cols)).raised(0.0)),
+            Self::Space(space) => space.squared(space.vertical((rows, cols)).raised(0.0)),
         }
     }
 
@@ -93,12 +93,12 @@ impl Distances {
             }
             Self::Globe(globe) => globe.fill_squared(rows, first_col, out),
             Self::Space(space) => {
-                let cut = space.cut(false, rows);
+                let cut = space.line(false, rows);
                 for (squared, cols) in out.iter_mut().zip(first_col..) {
                     *squared = if (rows, cols) == (0, 0) {
                         0.0
                     } else {
-                        space.squared(Spot(cut.at(cols as f64)).raised(0.0))
+                        space.squared(Vertical(cut.at(cols as f64)).raised(0.0))
                     };
                 }
             }

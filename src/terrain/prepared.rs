@@ -173,6 +173,26 @@ impl<'a> Terrain<'a> {
         })
     }
 
+    /// Fills `tops` for a window that has the given `ground`. It may give false in place of that if
+    /// the tops are the same as the ground.
+    pub(crate) fn read_tops(
+        &self,
+        window: Window,
+        ground: &[f64],
+        tops: &mut [f64],
+    ) -> Result<bool> {
+        if !self.may_have_cover(window) {
+            return Ok(false);
+        }
+
+        let ground = &ground[..window.cells()];
+        let tops = &mut tops[..window.cells()];
+        tops.copy_from_slice(ground);
+        self.raise(window, tops)?;
+
+        Ok(bytemuck::cast_slice::<_, u64>(ground) != bytemuck::cast_slice::<_, u64>(tops))
+    }
+
     /// A surface has absolute heights, so how far it is above the ground has to be taken without the errors.
     fn raise_noisy(&self, window: Window, heights: &mut [f64]) -> Result<()> {
         for (part, at) in self.parts(window) {

@@ -96,6 +96,17 @@ impl Horizon {
         })
     }
 
+    /// Whether no point of it is above its `ceiling` by more than rounding.
+    pub fn is_under_ceiling(&self) -> bool {
+        self.pieces.windows(2).all(|pair| {
+            let line = pair[0].line;
+            let top = line.at(pair[0].start).max(line.at(pair[1].start));
+            let rounding = 1e-12 * (1.0 + line.base.abs() + line.slope.abs());
+
+            line == Line::GAP || top <= self.ceiling + rounding
+        })
+    }
+
     /// The height at `x`. `piece` is where the search starts and ends, so `x` must not decrease.
     #[inline(always)]
     pub fn height(&self, piece: &mut usize, x: f64) -> f64 {

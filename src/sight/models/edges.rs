@@ -5,7 +5,9 @@ use std::ops::{ControlFlow, Range};
 use crate::error::Result;
 use crate::sight::search::{READ, Track, search};
 use crate::sight::sighting::steps;
-use crate::sight::{Algorithm, GRAZE, Mark, Obstacles, Offset, Passage, Rules, SightLine, View};
+use crate::sight::{
+    Algorithm, CellPoint, GRAZE, Obstacles, Offset, Passage, Rules, SightLine, View,
+};
 use crate::terrain::{Terrain, Window};
 
 pub(super) struct Edges {
@@ -72,7 +74,7 @@ impl Rules for Edges {
         walk_crossings(
             terrain,
             view,
-            Mark::from(target).point(),
+            CellPoint::from(target).point(),
             0.0..1.0,
             |share, height| {
                 visit(Passage {

@@ -37,14 +37,15 @@ impl Rules for Geodesic {
             target.0 as f64 + line.fraction.0,
             target.1 as f64 + line.fraction.1,
         );
-        let spot = space.spot(end);
-        let [rows, cols, up] = spot.raised(line.found.ground);
-        let normal = spot.normal();
+        let vertical = space.vertical(end);
+        let [rows, cols, up] = vertical.raised(line.found.ground);
+        let normal = vertical.normal();
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
-        line.found.rise = view.apparent_rise(space, spot, line.found.ground + line.target_height)
-            - line.target_height;
+        line.found.rise =
+            view.apparent_rise(space, vertical, line.found.ground + line.target_height)
+                - line.target_height;
         let course = Course::to(view, space, end, (rows, cols));
         let outward = course.out((normal[0], normal[1]));
         let upward = normal[2];
@@ -75,7 +76,7 @@ impl Rules for Geodesic {
             target.1 as f64 + line.fraction.1,
         );
         let [rows, cols, up] = space
-            .spot(end)
+            .vertical(end)
             .raised(line.found.ground + line.target_height);
         if rows.hypot(cols) <= AT_END {
             return Ok(());

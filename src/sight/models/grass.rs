@@ -23,7 +23,7 @@ impl Rules for Grass {
     }
 
     fn obstacles(&self) -> Obstacles {
-        Obstacles::Screens
+        Obstacles::CellSpans
     }
 
     fn is_true_to_ground(&self) -> bool {

@@ -15,7 +15,7 @@ pub(super) struct Polynomials {
 }
 
 /// The polynomials along one row or column.
-pub(crate) struct Cut {
+pub(crate) struct LinePolynomials {
     terms: [Values; MOST],
     count: usize,
     middle: f64,
@@ -136,10 +136,10 @@ impl Polynomials {
 
     /// Along a column, or else along a row.
     #[inline(always)]
-    pub fn cut(&self, is_column: bool, offset: f64) -> Cut {
+    pub fn line(&self, is_column: bool, offset: f64) -> LinePolynomials {
         let count = self.count;
         let x = offset - self.middle[usize::from(is_column)];
-        let mut cut = Cut {
+        let mut cut = LinePolynomials {
             terms: [[0.0; 6]; MOST],
             count,
             middle: self.middle[usize::from(!is_column)],
@@ -180,7 +180,7 @@ impl Polynomials {
     }
 }
 
-impl Cut {
+impl LinePolynomials {
     #[inline(always)]
     pub fn at(&self, offset: f64) -> Values {
         horner(self.terms().iter(), offset - self.middle)

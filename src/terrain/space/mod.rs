@@ -8,7 +8,7 @@ mod fit;
 mod frame;
 mod reach;
 
-pub(crate) use self::fit::Cut;
+pub(crate) use self::fit::LinePolynomials;
 use self::fit::{Polynomials, Values};
 use self::frame::Frame;
 pub(crate) use self::reach::Reach;
@@ -43,9 +43,9 @@ pub(crate) struct Space {
 
 /// Where a grid point is: its foot and its normal, each in rows, in columns, and in metres up.
 #[derive(Clone, Copy)]
-pub(crate) struct Spot(pub Values);
+pub(crate) struct Vertical(pub Values);
 
-impl Spot {
+impl Vertical {
     #[inline(always)]
     pub fn raised(&self, height: f64) -> [f64; 3] {
         [0, 1, 2].map(|i| self.0[i] + height * self.0[i + 3])
@@ -224,14 +224,14 @@ impl Space {
 
     /// The point some rows and columns from the centre of the observer's cell.
     #[inline]
-    pub fn spot(&self, (rows, cols): (f64, f64)) -> Spot {
-        Spot(self.polynomials.at(rows, cols))
+    pub fn vertical(&self, (rows, cols): (f64, f64)) -> Vertical {
+        Vertical(self.polynomials.at(rows, cols))
     }
 
     /// The points of a column, or else of a row.
     #[inline(always)]
-    pub fn cut(&self, is_column: bool, offset: i64) -> Cut {
-        self.polynomials.cut(is_column, offset as f64)
+    pub fn line(&self, is_column: bool, offset: i64) -> LinePolynomials {
+        self.polynomials.line(is_column, offset as f64)
     }
 
     /// The squared geodesic distance to a foot, or to each of a vector of feet.
@@ -261,13 +261,13 @@ impl Space {
         if (rows, cols) == (0, 0) {
             0.0
         } else {
-            self.squared(self.spot((rows as f64, cols as f64)).raised(0.0))
+            self.squared(self.vertical((rows as f64, cols as f64)).raised(0.0))
         }
     }
 
     /// A vector (east, north) that points towards a point.
     pub fn direction(&self, point: (f64, f64)) -> (f64, f64) {
-        let [rows, cols, _] = self.spot(point).raised(0.0);
+        let [rows, cols, _] = self.vertical(point).raised(0.0);
         self.plane.direction(rows, cols)
     }
 
@@ -285,8 +285,9 @@ impl Space {
             let own = self.domain[axis];
             let (first, last) = self.domain[1 - axis];
             let reaches = |line: i64| {
-                let cut = self.cut(axis == 1, line);
-                let distance = |other: i64| self.squared(Spot(cut.at(other as f64)).raised(0.0));
+                let cut = self.line(axis == 1, line);
+                let distance =
+                    |other: i64| self.squared(Vertical(cut.at(other as f64)).raised(0.0));
                 distance(last_true(first, last, |other| {
                     distance(other) < distance(other - 1)
                 })) <= squared

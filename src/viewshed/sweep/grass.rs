@@ -3,34 +3,41 @@
 //! A cell overlaps its neighbours in the layer on that screen, but not theirs. So the even and the
 //! odd cells of a layer each form a polyline, and both are merged into the horizon.
 
-use super::fan::Even;
-use super::screen::{Screen, Stage};
+use super::screen::{Screen, StripTask};
 use super::strip::Block;
 use super::wedge::Wedge;
+use super::wedge_shape::StraightWedges;
 use crate::sight::models::grass::{TIE, corner_height, is_obstacle, lowered};
 use crate::sight::{Sighting, View};
 use crate::viewshed::horizon::{Horizon, Line, after};
 
 #[derive(Default)]
-pub(super) struct Angles {
+pub(super) struct AngleScreen {
     spare: Horizon,
 }
 
-impl Screen for Angles {
+impl Screen for AngleScreen {
     // A cell reaches sideways into the wedge from further off, and its corners further still.
-    type Fan = Even<1, 2>;
+    type Shape = StraightWedges<1, 2>;
 
     fn position(direction: f64) -> f64 {
         direction.atan()
     }
 
-    fn is_under(view: &View, wedge: &Wedge, block: &Block, highest: f64, nearest: f64) -> bool {
+    fn is_under_horizon(
+        view: &View,
+        wedge: &Wedge,
+        block: &Block,
+        highest: f64,
+        nearest: f64,
+    ) -> bool {
         ceiling(view, block, highest, nearest) < wedge.floor
     }
 
-    fn sweep(&mut self, stage: Stage, wedge: &mut Wedge) {
-        stage.strip.turn(stage.view, &wedge.octant, stage.block);
-        sweep(stage, wedge, &mut self.spare);
+    fn sweep(&mut self, task: StripTask, wedge: &mut Wedge) {
+        task.strip
+            .arrange_by_layer(task.view, &wedge.octant, task.block);
+        sweep(task, wedge, &mut self.spare);
         wedge.floor = wedge.horizon.floor();
     }
 }
@@ -65,13 +72,13 @@ fn ceiling(view: &View, block: &Block, highest: f64, nearest: f64) -> f64 {
 }
 
 fn sweep(
-    Stage {
+    StripTask {
         view,
         block,
         strip,
         answers,
         ..
-    }: Stage,
+    }: StripTask,
     wedge: &mut Wedge,
     spare: &mut Horizon,
 ) {

@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use crate::error::Result;
 use crate::runtime::{F64s, Vectors};
 use crate::sight::{Footing, View};
-use crate::terrain::{Relief, Span, Window};
+use crate::terrain::{Span, Terrain, Window};
 use crate::viewshed::octant::Octant;
 
 /// The layers in a strip. With the one before them, they fill two vectors of eight.
@@ -51,8 +51,8 @@ pub(super) struct Strip {
     /// Squared distances, once a lens has worked them out.
     pub squared: [Lanes; ROWS],
     /// The first two as the block's window has them, row by row.
-    pub rows: [f64; STRIDE * ROWS],
-    top_rows: [f64; STRIDE * ROWS],
+    pub grid_rows: [f64; STRIDE * ROWS],
+    top_grid_rows: [f64; STRIDE * ROWS],
     /// Some top may be above what a target stands on.
     pub is_covered: bool,
 }
@@ -62,12 +62,13 @@ impl Strip {
         bytemuck::zeroed_box()
     }
 
-    pub fn read(&mut self, relief: &dyn Relief, block: &Block, target_on: Footing) -> Result<()> {
-        relief.heights(block.window, &mut self.rows)?;
-        self.is_covered = relief.tops(block.window, &self.rows, &mut self.top_rows)?;
+    pub fn read(&mut self, terrain: &Terrain, block: &Block, target_on: Footing) -> Result<()> {
+        terrain.read(block.window, &mut self.grid_rows)?;
+        self.is_covered =
+            terrain.read_tops(block.window, &self.grid_rows, &mut self.top_grid_rows)?;
         if self.is_covered && target_on == Footing::Top {
-            self.rows[..block.window.cells()]
-                .copy_from_slice(&self.top_rows[..block.window.cells()]);
+            self.grid_rows[..block.window.cells()]
+                .copy_from_slice(&self.top_grid_rows[..block.window.cells()]);
             self.is_covered = false;
         }
         Ok(())
@@ -84,19 +85,25 @@ impl Strip {
 
     /// Turns the heights that were read into layers.
     #[inline(always)]
-    pub fn turn(&mut self, view: &View, octant: &Octant, block: &Block) {
+    pub fn arrange_by_layer(&mut self, view: &View, octant: &Octant, block: &Block) {
         let both = [
-            (&self.rows, &mut self.ground),
-            (&self.top_rows, &mut self.tops),
+            (&self.grid_rows, &mut self.ground),
+            (&self.top_grid_rows, &mut self.tops),
         ];
         for (rows, layers) in both.into_iter().take(1 + usize::from(self.is_covered)) {
-            turn(rows, layers, view, octant, block);
+            transpose_to_layers(rows, layers, view, octant, block);
         }
     }
 
     /// Works out the squared distances.
     #[inline(always)]
-    pub fn measure<S: Vectors>(&mut self, simd: S, view: &View, octant: &Octant, block: &Block) {
+    pub fn fill_squared<S: Vectors>(
+        &mut self,
+        simd: S,
+        view: &View,
+        octant: &Octant,
+        block: &Block,
+    ) {
         let distances = &view.distances;
         // Points off the window are voids, so any distance does for them.
         let offset = |l: i64, lane: usize| {
@@ -148,13 +155,19 @@ impl Strip {
 }
 
 #[inline(always)]
-fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant, block: &Block) {
+fn transpose_to_layers(
+    lines: &[f64],
+    layers: &mut [Lanes; ROWS],
+    view: &View,
+    octant: &Octant,
+    block: &Block,
+) {
     let window = block.window;
     let (rows, cols) = block.window.offsets(view.cell);
     if window.cells() != block.depth() * block.lanes() {
         layers.as_flattened_mut().fill(f64::NAN);
     } else if block.lanes() >= 4 && (!octant.by_cols || block.depth() == 16) {
-        return turn_whole(lines, layers, octant, block);
+        return transpose_whole_block(lines, layers, octant, block);
     }
     for (row, line) in (rows.0..=rows.1).zip(lines.chunks_exact(window.cols)) {
         let (l, y) = octant.place((row, cols.0));
@@ -185,9 +198,9 @@ fn turn(lines: &[f64], layers: &mut [Lanes; ROWS], view: &View, octant: &Octant,
     }
 }
 
-/// [`turn`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
+/// [`transpose_to_layers`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
 #[inline(always)]
-fn turn_whole(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
+fn transpose_whole_block(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
     let lanes = block.lanes().min(STRIDE);
     let depth = block.depth().min(ROWS);
     let mirrored =

@@ -23,7 +23,7 @@ pub(super) struct Wedge {
     /// The height of the horizon's lowest point.
     pub floor: f64,
     /// Its last strip was all visible, so the next may well be.
-    pub is_open: bool,
+    pub was_open: bool,
 }
 
 fn ceil(scaled: i64) -> i64 {
@@ -63,7 +63,7 @@ impl Wedge {
             layer: octant.first_layer(),
             horizon,
             floor: f64::NEG_INFINITY,
-            is_open: false,
+            was_open: false,
         }
     }
 
@@ -79,6 +79,13 @@ impl Wedge {
             horizon,
             ..*self
         }
+    }
+
+    /// Whether the pieces of its horizon are in order, and reach from its one side to its other.
+    pub fn is_spanned_by_horizon(&self) -> bool {
+        let sides = [self.low, self.high].map(|side| (self.position)(direction(side)));
+        self.horizon.pieces.is_sorted_by_key(|piece| piece.start)
+            && self.horizon.span() == sides.into()
     }
 
     pub fn halves(&self) -> [Self; 2] {
@@ -130,7 +137,7 @@ impl Wedge {
     }
 
     /// About the cells of the strip after a block.
-    pub fn ahead(
+    pub fn cells_after(
         &self,
         view: &View,
         Block {

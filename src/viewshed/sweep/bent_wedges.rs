@@ -1,17 +1,17 @@
 //! Where wedges lie when they are straight in space. They bend in rows and columns, and may stray out of their octant,
 //! but still pass through its layers one after another.
 
-use super::fan::Fan;
 use super::strip::Block;
 use super::wedge::Wedge;
+use super::wedge_shape::WedgeShape;
 use crate::error::Result;
 use crate::sight::{AT_END, NEIGHBOURS, STUB, View};
-use crate::terrain::{Cut, Space, Span, Spot};
+use crate::terrain::{LinePolynomials, Space, Span, Vertical};
 use crate::viewshed::horizon::{Horizon, Line, Segment, after};
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;
 
-pub(super) struct Bent;
+pub(super) struct BentWedges;
 
 pub(super) fn space(view: &View) -> &Space {
     view.space().expect("only views in space are bent")
@@ -19,13 +19,13 @@ pub(super) fn space(view: &View) -> &Space {
 
 /// A place as an octant has it.
 #[derive(Clone, Copy)]
-pub(super) struct Seen {
+pub(super) struct OctantPoint {
     pub depth: f64,
     pub across: f64,
     pub up: f64,
 }
 
-impl Seen {
+impl OctantPoint {
     #[inline(always)]
     pub fn new(octant: &Octant, place: [f64; 3]) -> Self {
         let (depth, across) = if octant.by_cols {
@@ -42,23 +42,23 @@ impl Seen {
 }
 
 /// The points of one layer.
-struct Layer<'a> {
+struct LayerInSpace<'a> {
     octant: &'a Octant,
-    cut: Cut,
+    line: LinePolynomials,
 }
 
-impl<'a> Layer<'a> {
+impl<'a> LayerInSpace<'a> {
     fn new(space: &Space, octant: &'a Octant, l: i64) -> Self {
         Self {
             octant,
-            cut: space.cut(octant.by_cols, l * octant.layer_sign),
+            line: space.line(octant.by_cols, l * octant.layer_sign),
         }
     }
 
-    fn at(&self, y: f64, height: f64) -> Seen {
-        Seen::new(
+    fn at(&self, y: f64, height: f64) -> OctantPoint {
+        OctantPoint::new(
             self.octant,
-            Spot(self.cut.at(y * self.octant.across_sign as f64)).raised(height),
+            Vertical(self.line.at(y * self.octant.across_sign as f64)).raised(height),
         )
     }
 
@@ -71,7 +71,7 @@ impl<'a> Layer<'a> {
         for _ in 0..40 {
             let known = y.clamp(first, last);
             let before = y;
-            let Seen { depth, across, .. } = self.at(known, 0.0);
+            let OctantPoint { depth, across, .. } = self.at(known, 0.0);
             y = known - (across - direction * depth);
             if (y - before).abs() < SLACK / 2.0 {
                 break;
@@ -81,7 +81,7 @@ impl<'a> Layer<'a> {
     }
 }
 
-/// More than the error of [`Layer::passing`], in cells.
+/// More than the error of [`LayerInSpace::passing`], in cells.
 const SLACK: f64 = 0.05;
 
 /// The depths that the points of a block lie between when they are `height` high, and a value that none of their
@@ -95,8 +95,10 @@ pub(super) fn extent(
     let size = (layers.1 - layers.0).max(across.1 - across.0) as f64;
     let mut low = [f64::MAX; 2];
     let mut high = [f64::MIN; 2];
-    for layer in [layers.0, layers.1].map(|l| Layer::new(space, octant, l)) {
-        for Seen { depth, across, .. } in [across.0, across.1].map(|y| layer.at(y as f64, height)) {
+    for layer in [layers.0, layers.1].map(|l| LayerInSpace::new(space, octant, l)) {
+        for OctantPoint { depth, across, .. } in
+            [across.0, across.1].map(|y| layer.at(y as f64, height))
+        {
             low = [low[0].min(depth), low[1].min(across)];
             high = [high[0].max(depth), high[1].max(across)];
         }
@@ -122,11 +124,11 @@ pub(super) fn extent(
     )
 }
 
-impl Fan for Bent {
-    fn wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>> {
+impl WedgeShape for BentWedges {
+    fn first_wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>> {
         let octants = Octant::eight(task.view).filter(|octant| octant.layers.1 >= 1);
         octants
-            .map(|octant| seeded(task, Wedge::overlapping(octant, position)))
+            .map(|octant| with_nearest_edges(task, Wedge::overlapping(octant, position)))
             .collect()
     }
 
@@ -147,7 +149,7 @@ impl Fan for Bent {
         let octant = &wedge.octant;
         let (low, high) = wedge.directions();
         let [near, far] = [(wedge.layer - 1).max(1), last].map(|l| {
-            let layer = Layer::new(space, octant, l);
+            let layer = LayerInSpace::new(space, octant, l);
             [layer.passing(low, l), layer.passing(high, l)]
         });
         let stray = space.bend.unwrap_or(0.0) * ((last + 1 - wedge.layer) as f64).powi(2) + SLACK;
@@ -168,28 +170,28 @@ impl Fan for Bent {
         })
     }
 
-    fn is_wide(_: &Wedge, block: &Block, _: i64) -> bool {
+    fn is_too_wide(_: &Wedge, block: &Block, _: i64) -> bool {
         block.lanes() > 62
     }
 }
 
 /// A wedge with the edges before its first layer. The observer is among them, so some pass behind it.
-fn seeded(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
+fn with_nearest_edges(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
     let view = task.view;
     let octant = wedge.octant;
     let mut spare = Horizon::default();
-    let point = |l: i64, y: i64| -> Result<Seen> {
+    let point = |l: i64, y: i64| -> Result<OctantPoint> {
         let offset = octant.offset(l, y);
         let top = view.top(task.terrain, octant.offset(l, y))?;
-        let seen = Seen::new(
+        let point_seen = OctantPoint::new(
             &octant,
             space(view)
-                .spot((offset.0 as f64, offset.1 as f64))
+                .vertical((offset.0 as f64, offset.1 as f64))
                 .raised(top),
         );
-        Ok(Seen {
-            up: seen.up - view.eye,
-            ..seen
+        Ok(OctantPoint {
+            up: point_seen.up - view.eye,
+            ..point_seen
         })
     };
     for (l, y) in (-1..=0).flat_map(|l| (-2..=2).map(move |y| (l, y))) {
@@ -234,18 +236,18 @@ pub(super) fn stub(
 ) -> Option<Segment> {
     let [own, other] = [from, void].map(|(l, y)| {
         let (rows, cols) = octant.offset(l, y);
-        let seen = Seen::new(
+        let point_seen = OctantPoint::new(
             octant,
-            space(view).spot((rows as f64, cols as f64)).raised(top),
+            space(view).vertical((rows as f64, cols as f64)).raised(top),
         );
-        Seen {
-            up: seen.up - view.eye,
-            ..seen
+        OctantPoint {
+            up: point_seen.up - view.eye,
+            ..point_seen
         }
     });
 
     let part = |from: f64, to: f64| from + STUB * (to - from);
-    let end = Seen {
+    let end = OctantPoint {
         depth: part(own.depth, other.depth),
         across: part(own.across, other.across),
         up: part(own.up, other.up),
@@ -254,10 +256,10 @@ pub(super) fn stub(
 }
 
 /// The part of an edge that is in front of the eye and near the octant, unless it is seen end on.
-fn in_front(a: Seen, b: Seen) -> Option<Segment> {
+fn in_front(a: OctantPoint, b: OctantPoint) -> Option<Segment> {
     let mut from = 0.0_f64;
     let mut to = 1.0_f64;
-    let limits: [fn(Seen) -> f64; 3] = [
+    let limits: [fn(OctantPoint) -> f64; 3] = [
         |at| at.depth - AT_END,
         |at| at.across + at.depth,
         |at| 2.0 * at.depth - at.across,
