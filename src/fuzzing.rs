@@ -1,11 +1,12 @@
 //! What has to hold of our parsers for any bytes. `make fuzz` searches for bytes that break it, and the tests try
 //! what that has found, and seeded changes to it.
 
+use crate::geometry::{SampleType, Window};
 use crate::host::WindowRequest;
 use crate::jobs::reading::dem::storage::flat;
 use crate::jobs::reading::points::csv::{PointTable, tidy};
 use crate::jobs::reading::points::encoding::Decoder;
-use crate::terrain::{SampleType, Window, Windows};
+use crate::storage::Windows;
 use crate::text::{Decimals, Heading, angle, number, parse_length, parse_point, parse_size};
 
 /// Panics if a parser goes wrong on the bytes.

@@ -9,12 +9,14 @@
 mod advice;
 mod analysis;
 mod bands;
+mod cover;
 mod error;
 mod ffi;
 #[cfg(all(feature = "gdal", any(test, fuzzing)))]
 pub mod fuzzing;
 #[cfg(feature = "gdal")]
 mod gdal;
+mod geometry;
 mod host;
 mod inputs;
 #[cfg(feature = "gdal")]
@@ -29,6 +31,7 @@ mod outline;
 mod pictures;
 mod runtime;
 mod sight;
+mod storage;
 mod terrain;
 mod text;
 mod tin;
@@ -40,16 +43,15 @@ pub use analysis::{
     LinkOptions, NO_COUNT, Observers, Pairs, Score, Site, Siting, SkylinePoint, Study,
 };
 pub use bands::viewshed_stream;
+pub use cover::LayerKind;
 pub use error::{Error, Result};
+pub use geometry::{CoverCells, Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, ToLonLat, Window};
 pub use runtime::{InstructionSet, Run};
 pub use sight::{
     Algorithm, Cell, Eye, Footing, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output,
     Position, Sight, VISIBLE, VOID, ViewshedOptions,
 };
-pub use terrain::{
-    CoverCells, Crs, Ellipsoid, Grid, LayerKind, MAX_SIDE, MapUnit, Sample, Terrain, ToLonLat,
-    Window,
-};
+pub use terrain::Terrain;
 pub use text::{metres_per_unit, parse_frequency, parse_length, parse_point, parse_size};
 pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub use viewshed::Summary;

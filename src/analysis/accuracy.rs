@@ -5,11 +5,11 @@ use std::time::Instant;
 use super::viewpoints;
 use crate::advice::Setting;
 use crate::error::{Result, check_range, fail};
+use crate::geometry::Grid;
 use crate::runtime::{Buffer, Job, Run};
 use crate::sight::{
     Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions,
 };
-use crate::terrain::Grid;
 use crate::terrain::Terrain;
 use crate::viewshed::Plan;
 

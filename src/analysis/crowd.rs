@@ -1,8 +1,9 @@
 //! A list of observers, of which those that cannot be placed are skipped with a warning.
 
 use crate::error::{Error, Result, fail};
+use crate::geometry::{Grid, Window};
 use crate::sight::{Method, Observer, Output, Station, View, cautions};
-use crate::terrain::{Grid, Terrain, Window};
+use crate::terrain::Terrain;
 
 /// Warnings past this many are only counted.
 const NAMED: usize = 20;

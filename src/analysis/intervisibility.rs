@@ -6,11 +6,12 @@ use super::crowd::{Observers, Placed, observer_bytes};
 use super::neighbours::Neighbours;
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
+use crate::geometry::{BLOCK_SIDE, Focus, Grid, VAST_CELLS, Window};
 use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::target::{Elevation, warn_of_idle_eyes};
 use crate::sight::{Algorithm, Method, Observer, Output, Position, Sight, Station, View, cautions};
-use crate::terrain::{BLOCK_SIDE, Focus, Grid, Terrain, VAST_CELLS, Window};
+use crate::terrain::Terrain;
 
 /// Pairs that are computed before they are handed over.
 const BATCH: usize = 1 << 15;

@@ -5,9 +5,10 @@ use super::cumulative::{Cumulative, CumulativeOutput};
 use super::siting::{self, Goal, Wanted};
 use super::{accuracy, intervisibility};
 use crate::error::Result;
+use crate::geometry::Grid;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
-use crate::terrain::{Grid, Needs, Stored};
+use crate::storage::{Needs, Stored};
 
 /// An analysis, as far as it decides the memory taken.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::terrain::Window;
+use crate::geometry::Window;
 
 /// Cells in bands of rows, each band sorted by column.
 pub(super) struct Neighbours {

@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use rayon::prelude::*;
 
 use crate::error::{Result, check_range, fail};
+use crate::geometry::{Grid, Plane};
 use crate::runtime::{Job, Run};
 use crate::sight::models::edges::walk_crossings;
 use crate::sight::{Course, Method, Observer, Obstacles, Output, Station, View, cautions};
-use crate::terrain::{Grid, Plane, Terrain};
+use crate::terrain::Terrain;
 
 /// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,7 +46,7 @@ pub(crate) fn skyline_window(
     grid: &Grid,
     observer: &Observer,
     method: &Method,
-) -> Result<crate::terrain::Window> {
+) -> Result<crate::geometry::Window> {
     Ok(plan(grid, observer, method)?.1.extent)
 }
 

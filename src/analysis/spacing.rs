@@ -1,8 +1,8 @@
 //! Observers along a line, and over a polygon.
 
 use crate::error::{Result, check_range, fail};
+use crate::geometry::{Grid, Plane};
 use crate::sight::Position;
-use crate::terrain::{Grid, Plane};
 
 const MOST_POINTS: usize = 10_000_000;
 

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::error::Result;
-use crate::terrain::{Terrain, Window};
+use crate::geometry::Window;
+use crate::terrain::Terrain;
 
 /// Water is routed on at most about this many cells; a larger terrain is thinned to them.
 const LATTICE: usize = 1 << 18;

@@ -6,8 +6,9 @@ use std::sync::{PoisonError, RwLock};
 use bytemuck::Pod;
 
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::runtime::{Job, Scratch};
-use crate::terrain::{Budget, Page, Pages, Paging, Window};
+use crate::storage::{Budget, Page, Pages, Paging};
 use crate::viewshed::{Batch, Stretch, ones};
 
 /// The words past a page's end, so that eight cells can be changed at once wherever they start.

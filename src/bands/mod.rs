@@ -8,11 +8,11 @@ mod prepared;
 pub(crate) use ledger::Ledger;
 
 use crate::error::Result;
+use crate::geometry::{Grid, Sample, Window};
 use crate::runtime::{Buffer, Job, Meter, Run};
 use crate::sight::{Cell, Observer, Output, Series, VISIBLE, ViewshedOptions, check_cell_type};
-use crate::terrain::{
-    Budget, Grid, Needs, Sample, Source, Stored, Terrain, Window, read_in_slices,
-};
+use crate::storage::{Budget, Needs, Stored, read_in_slices};
+use crate::terrain::{Source, Terrain};
 use crate::viewshed::{Batch, Plan, Summary, Tally, background, solve};
 
 /// The memory of horizons for each cell of the window's outline. Real ones take about half.

@@ -2,9 +2,10 @@
 
 use super::Stream;
 use crate::error::{Result, check_length};
+use crate::geometry::Window;
 use crate::runtime::{Job, Run};
 use crate::sight::{Cell, Observer, Series, ViewshedOptions, check_cell_type};
-use crate::terrain::{Terrain, Window};
+use crate::terrain::Terrain;
 use crate::viewshed::{Plan, Summary};
 
 impl Terrain<'_> {

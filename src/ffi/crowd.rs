@@ -16,7 +16,7 @@ use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link
 use crate::error::fail;
 use crate::runtime::Job;
 use crate::sight::cautions;
-use crate::terrain::Stored;
+use crate::storage::Stored;
 
 /// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
 /// the analysis of a terrasight_purpose with `observer_count` observers, targets or candidates. If it is not,

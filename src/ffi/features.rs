@@ -9,7 +9,7 @@ use super::grid::{read_grid, terrasight_grid};
 use super::observer::terrasight_observer;
 use crate::analysis::{Choice, CumulativeOutput, Fields, Purpose};
 use crate::error::{Result, fail};
-use crate::terrain::Grid;
+use crate::geometry::Grid;
 use crate::text::Decimals;
 
 /// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the

@@ -7,8 +7,8 @@ use super::boundary::{Growing, choice, count, init, terrasight_status, text};
 use super::host::{read_host, terrasight_host};
 use super::sources::terrasight_source;
 use crate::error::Result;
+use crate::geometry::{CoverCells, Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
 use crate::jobs::crs::Projjson;
-use crate::terrain::{CoverCells, Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
 
 /// The number type of heights.
 #[repr(C)]

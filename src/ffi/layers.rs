@@ -7,9 +7,10 @@ use super::grid::{read_grid, terrasight_grid, terrasight_layer, terrasight_shape
 use super::rows::reader;
 use super::sources::open_layers;
 use super::windows::{Supply, supply};
+use crate::cover::{Content, Cover, Layer, LayerKind, Raster, Shapes};
 use crate::error::{Error, Result, fail};
+use crate::geometry::Grid;
 use crate::runtime::Job;
-use crate::terrain::{Content, Cover, Grid, Layer, LayerKind, Raster, Shapes};
 
 /// What the heights of a layer mean.
 #[repr(C)]

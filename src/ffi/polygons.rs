@@ -79,7 +79,7 @@ pub unsafe extern "C" fn terrasight_polygons(
         let keep = &mut keeper(keep, data)?;
         with_run(run, |run| {
             let job = &Job::new(run)?;
-            let read = &mut |slice: crate::terrain::Window, cells: &mut [u32]| {
+            let read = &mut |slice: crate::geometry::Window, cells: &mut [u32]| {
                 read(
                     slice,
                     bytemuck::cast_slice_mut(cells),

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::boundary::{Growing, boundary, count, init, terrasight_status, text, texts};
 use super::grid::{read_unchecked_grid, terrasight_grid};
+use crate::geometry::Description;
 use crate::inputs::{Disk, Inputs};
-use crate::terrain::Description;
 
 /// What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
 #[repr(C)]

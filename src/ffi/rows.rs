@@ -4,8 +4,9 @@ use std::ffi::c_void;
 
 use super::grid::{terrasight_read_callback, terrasight_window};
 use crate::error::{Result, fail};
+use crate::geometry::Window;
 use crate::runtime::Job;
-use crate::terrain::{Window, read_in_slices};
+use crate::storage::read_in_slices;
 
 /// Takes the `cells` of `window`, row by row without gaps; they are valid during the call.
 /// Returns 0 on success. Each row of the output is delivered once, top to bottom.

@@ -12,7 +12,9 @@ use super::jobs::read_named_options;
 use super::observer::terrasight_observer;
 use super::options::{terrasight_run, with_run};
 use crate::analysis::{Observers, Purpose};
+use crate::cover::{Cover, Layer};
 use crate::error::{Result, check_length, fail};
+use crate::geometry::{BLOCK_SIDE, Grid, SampleType, Window};
 use crate::host::SharedHost;
 use crate::inputs::Inputs;
 use crate::jobs::crs::{Frame, Projjson};
@@ -23,7 +25,7 @@ use crate::jobs::reading::reprojection::Reprojection;
 use crate::jobs::request::Command;
 use crate::runtime::{Job, Run};
 use crate::sight::Position;
-use crate::terrain::{BLOCK_SIDE, Cover, Grid, Layer, SampleType, Source, Window};
+use crate::terrain::Source;
 
 /// A terrain that has been opened by the command's rules. Since API level 3.
 pub struct terrasight_source {

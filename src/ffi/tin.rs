@@ -8,8 +8,8 @@ use super::observer::{read_observer, terrasight_observer};
 use super::options::{read_options, terrasight_options, terrasight_run, with_run};
 use super::polygons::{keeper, terrasight_polygon_callback};
 use crate::error::fail;
+use crate::geometry::Grid;
 use crate::runtime::Job;
-use crate::terrain::Grid;
 use crate::tin::{Faces, Mesh, MeshSize, Stand, check, viewshed};
 
 /// Gives `keep` the polygons that an observer at a map point sees of a mesh of at most 50,000,000 triangles. `vertices` has

@@ -10,9 +10,9 @@ use super::options::{curvature, terrasight_run, with_run};
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain, with_source};
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::runtime::Job;
 use crate::sight::{Footing, Observer};
-use crate::terrain::Window;
 use crate::total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalStream, TotalSummary};
 
 /// The float in each cell of a total viewshed. Voids are NaN.

@@ -13,11 +13,11 @@ use super::grid::{
 use super::options::{terrasight_run, with_run};
 use super::rows::reader;
 use crate::error::{Result, fail};
+use crate::geometry::{Grid, SampleType, Window};
 use crate::inputs::stamps;
 use crate::runtime::{Job, on_calling_thread};
-use crate::terrain::{
-    Access, Entry, Grid, Origin, SampleType, Source, StoredIndex, Window, Windows, are_cheap,
-};
+use crate::storage::{Access, Entry, Origin, StoredIndex, Windows, are_cheap};
+use crate::terrain::Source;
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
 unsafe impl Growing for terrasight_windows {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::number::Number;
 use super::{Members, Outcome};
-use crate::terrain::{SampleType, Window};
+use crate::geometry::{SampleType, Window};
 
 /// An open raster.
 pub(crate) trait RasterFile: Send + Sync {

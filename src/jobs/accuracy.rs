@@ -10,11 +10,11 @@ use super::writing::outputs::{Outputs, check_picture};
 use crate::analysis::{Analysis, Differences, Errors, Study};
 use crate::bands::Stream;
 use crate::error::{Result, fail};
+use crate::geometry::{Grid, Window};
 use crate::host::SharedHost;
 use crate::pictures::{Map, Overlay, SEEN};
 use crate::runtime::{Job, Run};
 use crate::sight::{HIDDEN, Method, Observer, VISIBLE, ViewshedOptions};
-use crate::terrain::{Grid, Window};
 use crate::viewshed::Plan;
 
 /// Runs every method on a terrain, as [`crate::Terrain::accuracy`] does.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use crate::error::{Error, Result};
+use crate::geometry::{Grid, System, ToLonLat};
 use crate::host::{Host, Outcome, SharedHost, Transformation};
-use crate::terrain::{Grid, System, ToLonLat};
 
 /// The names that a GeoPackage gives to the CRS of data that has none.
 const PLACEHOLDERS: [&str; 3] = [
@@ -140,8 +140,8 @@ impl Projjson {
 
         let geographic = self.geographic();
         let degrees = match geographic.interpreted().crs.unit {
-            crate::terrain::MapUnit::Degrees(degrees) => degrees,
-            crate::terrain::MapUnit::Metres(_) => 1.0,
+            crate::geometry::MapUnit::Degrees(degrees) => degrees,
+            crate::geometry::MapUnit::Metres(_) => 1.0,
         };
         let inverse = projected.transformation(host, &geographic).ok()??;
 

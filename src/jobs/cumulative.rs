@@ -21,12 +21,12 @@ use crate::analysis::{
     Analysis, Cumulative, CumulativeOutput, CumulativeSummary, Observers, Purpose,
 };
 use crate::error::Result;
+use crate::geometry::{VAST_CELLS, Window};
 use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::pictures::Legend;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Position};
-use crate::terrain::{VAST_CELLS, Window};
 
 /// What a cumulative viewshed is of, and where it goes.
 pub(crate) struct CumulativeJob<'a> {

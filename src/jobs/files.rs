@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::geometry::CoverCells;
 use crate::sight::{Observer, Position};
-use crate::terrain::CoverCells;
 
 /// A terrain in any raster format that GDAL reads.
 #[derive(Debug, Clone)]

@@ -13,13 +13,14 @@ use super::writing::outputs::Outputs;
 use super::writing::table::{self, Column, TableWriter};
 use crate::analysis::{Analysis, Choice, Link, LinkOptions, Pairs, Purpose};
 use crate::error::Result;
+use crate::geometry::{VAST_CELLS, Window};
 use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::inputs::Inputs;
 use crate::pictures::{SEEN, profile};
 use crate::runtime::{Job, Run};
 use crate::sight::Sight;
-use crate::terrain::{Terrain, VAST_CELLS, Window};
+use crate::terrain::Terrain;
 
 /// Pairs past this many are not drawn.
 const DRAWN_LINKS: usize = 100_000;

@@ -4,9 +4,9 @@ use super::reading::dem::Dem;
 use super::reading::points::Loaded;
 use crate::analysis::{Analysis, Demand};
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::runtime::{Job, Run};
 use crate::sight::Method;
-use crate::terrain::Window;
 
 /// What a command holds beside the terrain.
 pub(super) struct Load<'a> {

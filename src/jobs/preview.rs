@@ -4,9 +4,10 @@ use super::reading::dem::Dem;
 use super::writing::raster::Written;
 use super::writing::staging::Staged;
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::pictures::{Legend, Map};
 use crate::sight::Look;
-use crate::terrain::{Terrain, Window};
+use crate::terrain::Terrain;
 
 pub(super) fn hillshade(dem: &Dem, window: Window) -> Result<Map> {
     Map::shaded(&dem.grid, window, |size| dem.ground.sketch(window, size))

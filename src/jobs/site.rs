@@ -13,12 +13,13 @@ use super::writing::outputs::Outputs;
 use super::writing::table::{self, Column, TableWriter};
 use crate::analysis::{Analysis, AreaTest, Candidates, Goal, Purpose, Site, Siting, Wanted};
 use crate::error::Result;
+use crate::geometry::{Focus, Grid, MAX_SIDE, Plane, VAST_CELLS, Window};
 use crate::host::Value::{Real, Text, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::pictures::{Overlay, SEEN};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
-use crate::terrain::{Focus, Grid, MAX_SIDE, Plane, Terrain, VAST_CELLS, Window};
+use crate::terrain::Terrain;
 
 const NOT_SEEN: [u8; 3] = [120, 150, 215];
 

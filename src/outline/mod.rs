@@ -5,8 +5,8 @@ mod tracer;
 
 use self::tracer::{Patch, Run, Tracer};
 use crate::error::{Result, fail, size_text};
+use crate::geometry::{Grid, Plane, Window};
 use crate::runtime::Job;
-use crate::terrain::{Grid, Plane, Window};
 
 /// What an edge takes at most, while its polygon is open and while that is written.
 const EDGE_BYTES: u64 = 160;

@@ -1,7 +1,7 @@
 //! Links the level edges of a patch into rings.
 
 use super::tracer::Edge;
-use crate::terrain::Grid;
+use crate::geometry::Grid;
 
 /// The outline and then the holes, in map coordinates.
 pub(super) fn of(edges: &[Edge], grid: &Grid) -> Vec<Vec<(f64, f64)>> {

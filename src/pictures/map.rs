@@ -4,8 +4,9 @@ use super::canvas::{COVER, Canvas, Colour, SEEN, Spot, WHITE, short};
 use super::key::{self, ARROW, Item};
 use super::legend::Legend;
 use crate::error::Result;
+use crate::geometry::{Grid, Plane, Window};
 use crate::sight::{Look, VISIBLE};
-use crate::terrain::{Grid, Plane, Terrain, Window};
+use crate::terrain::Terrain;
 
 /// The longer side of the map in pixels.
 const SIDE: f64 = 1000.0;

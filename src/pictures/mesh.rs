@@ -3,8 +3,8 @@
 use super::canvas::SEEN;
 use super::map::{Map, Overlay};
 use crate::error::Result;
+use crate::geometry::Grid;
 use crate::outline::Polygon;
-use crate::terrain::Grid;
 use crate::tin::{Mesh, Stand};
 
 /// Calls `visit` with each cell whose centre is in some rings, by the rule of odd crossings.

@@ -5,7 +5,8 @@ use super::seams::SeamSearch;
 use super::{CellPoint, Eye, Footing, GRAZE, Offset, Position, View};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
-use crate::terrain::{Grid, Plane, Terrain};
+use crate::geometry::{Grid, Plane};
+use crate::terrain::Terrain;
 
 /// Azimuths are from the map's north. That is worth a warning where it is this many degrees from true north.
 const ASKEW: f64 = 10.0;

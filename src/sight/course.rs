@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use super::{Offset, View};
 use crate::error::Result;
-use crate::terrain::{Space, Terrain, Window};
+use crate::geometry::{Space, Window};
+use crate::terrain::Terrain;
 
 /// Rows and columns from the centre of the observer's cell.
 pub(crate) type Point = (f64, f64);

@@ -3,7 +3,8 @@
 use super::target::{Elevation, warn_of_idle_eyes};
 use super::{CellPoint, Method, Observer, Output, Position, SightLine, Station, View};
 use crate::error::{Result, fail};
-use crate::terrain::{Grid, Terrain};
+use crate::geometry::Grid;
+use crate::terrain::Terrain;
 
 /// What an observer sees of one target.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,7 +3,7 @@
 use super::{Algorithm, Footing, Model};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
-use crate::terrain::{Crs, Ellipsoid, Grid};
+use crate::geometry::{Crs, Ellipsoid, Grid};
 
 const EARTH_REFRACTION: f64 = 1.0 / 7.0;
 /// Radio waves go as if straight over an Earth of 4/3 the radius.

@@ -3,7 +3,7 @@
 use super::Limits;
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
-use crate::terrain::{Grid, HEIGHT_LIMIT, MAX_SIDE};
+use crate::geometry::{Grid, HEIGHT_LIMIT, MAX_SIDE};
 
 /// A place on a grid, or beside it. In all models but `geodesic` it stands for the centre of its cell.
 #[derive(Debug, Clone, Copy, PartialEq)]

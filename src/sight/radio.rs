@@ -3,7 +3,8 @@
 use super::{CellPoint, GRAZE, Method, Obstacles, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::terrain::{Crs, Terrain};
+use crate::geometry::Crs;
+use crate::terrain::Terrain;
 
 /// The metres in a wave of 1 MHz.
 const LIGHT: f64 = 299.792_458;

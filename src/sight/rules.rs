@@ -3,7 +3,8 @@
 use super::{Algorithm, Eye, Offset, Passage, SightLine, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::terrain::{Grid, Plane, Terrain};
+use crate::geometry::{Grid, Plane};
+use crate::terrain::Terrain;
 
 /// The rules of a model.
 pub(crate) trait Rules: Sync {

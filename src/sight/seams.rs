@@ -8,7 +8,8 @@
 
 use super::{CellPoint, Offset, View};
 use crate::error::Result;
-use crate::terrain::{Terrain, Window};
+use crate::geometry::Window;
+use crate::terrain::Terrain;
 
 /// A sight line has to pass this many metres below the ground beside a void to count.
 const DEPTH: f64 = 2.0;

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::terrain::Span;
+use crate::geometry::Span;
 
 /// A target is hidden if it would have to rise by more than this many metres.
 pub(crate) const GRAZE: f64 = 1e-6;

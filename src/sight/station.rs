@@ -7,7 +7,8 @@ use super::limits::Bounds;
 use super::{Algorithm, Eye, Footing, Method, Model, Observer, Output, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::terrain::{Distances, Grid, MapUnit, Outlook, Plane, Reach, Space, Terrain, Window};
+use crate::geometry::{Distances, Grid, MapUnit, Outlook, Plane, Reach, Space, Window};
+use crate::terrain::Terrain;
 
 #[derive(Clone)]
 pub(crate) struct Station {

@@ -7,7 +7,8 @@ use super::{
     SightLine, Sighting,
 };
 use crate::error::Result;
-use crate::terrain::{Distances, Outlook, Space, Terrain, Vertical, Window};
+use crate::geometry::{Distances, Outlook, Space, Vertical, Window};
+use crate::terrain::Terrain;
 
 pub(crate) struct View {
     pub observer: Observer,

@@ -1,7 +1,7 @@
 //! Wide voids with ground on both sides, such as a sea that is nodata, or a tile that a mosaic lacks.
 
-use super::maxima::Maxima;
-use super::{Grid, Plane};
+use crate::geometry::{Grid, Plane};
+use crate::storage::Maxima;
 
 /// The cells across a void that is wide: 5 km, over which the sea bulges by 0.4 m, or on a fine grid 64 cells
 /// and at least 500 m.

@@ -1,27 +1,16 @@
-//! Loads a terrain: into memory if the budget allows, and else only its maxima. The heights then stay in their source
-//! where that has cheap windows, or go to pages in scratch. With an index, none is read as yet.
+//! Loads a terrain of any size: its ground, and then what stands on that.
 
-use std::sync::Arc;
-
-use rayon::prelude::*;
-
-use super::fetched::{Fetched, survey};
-use super::field::{Field, Store};
-use super::heights::{Encoding, Heights};
-use super::maxima::Maxima;
-use super::{
-    Access, Cover, Focus, Grid, NewIndex, Origin, Pages, Paging, Sample, SampleType, Terrain,
-    Window, Windows,
-};
-use super::{Budget, Needs, Stored};
+use super::prepared::Terrain;
+use crate::cover::Cover;
 use crate::error::Result;
-use crate::runtime::{Buffer, Job, Meter, Run, Scratch};
+use crate::geometry::{Focus, Grid, Sample, SampleType, Window};
+use crate::runtime::{Job, Run};
+use crate::storage::{
+    Access, Budget, Field, HeightReader, Needs, NewIndex, Origin, Read, Stored, read_in_slices,
+};
 
 /// With a focus, tiles are at least `1 << FOCUSED_SHIFT` cells wide, since most stay unknown.
 const FOCUSED_SHIFT: u32 = 6;
-
-/// Fills a buffer with the stored heights of a window, and reports its progress to the job.
-pub(crate) type Read<'a> = dyn FnMut(Window, &mut [u8], &Job) -> Result<()> + 'a;
 
 /// Heights that are yet to be read.
 pub(crate) struct Source<'a> {
@@ -47,6 +36,22 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// The ground alone.
+    fn ground(&mut self) -> HeightReader<'_> {
+        HeightReader {
+            grid: self.grid,
+            sample: self.sample,
+            read: self.read,
+            access: self.access.clone(),
+            focus: self.focus,
+        }
+    }
+
+    /// Reads all of the ground once, and makes its index.
+    pub fn index(&mut self, origin: &Origin, job: &Job) -> Result<NewIndex> {
+        self.ground().index(origin, job)
+    }
+
     /// The heights to load for `window`.
     pub fn stored(&self, window: Window) -> Stored {
         let accesses = self
@@ -59,34 +64,6 @@ impl<'a> Source<'a> {
         });
         let ground = Stored::of(window).with(self.sample, self.access.windows.is_some());
         self.cover.map_or(ground, |cover| cover.added_to(ground))
-    }
-
-    /// The rows and columns to read at a time into pages of `side`: whole tiles, so that each is decoded once.
-    fn portion(&self, window: Window, side: usize, memory: u64) -> (usize, usize) {
-        match self.access.tile {
-            Some((rows, cols)) if rows > side => {
-                let rows = rows.next_multiple_of(side);
-                let cols = cols.next_multiple_of(side);
-                let fitting = memory as usize / (rows * cols * self.sample.size());
-                (rows, cols * fitting.clamp(1, window.cols))
-            }
-            _ => (side, window.cols),
-        }
-    }
-}
-
-/// Adapts a reader that knows nothing of progress, by giving it a few rows at a time.
-pub(crate) fn read_in_slices(
-    mut read: impl FnMut(Window, &mut [u8]) -> Result<()>,
-) -> impl FnMut(Window, &mut [u8], &Job) -> Result<()> {
-    move |window, bytes, job| {
-        let row_bytes = bytes.len() / window.rows;
-        let rows = ((1 << 20) / row_bytes).max(1);
-        for (slice, bytes) in window.slices(rows).zip(bytes.chunks_mut(rows * row_bytes)) {
-            job.report((slice.row - window.row) as f64 / window.rows as f64)?;
-            read(slice, bytes)?;
-        }
-        Ok(())
     }
 }
 
@@ -134,217 +111,30 @@ impl Terrain<'static> {
         job: &Job,
     ) -> Result<Self> {
         let stored = source.stored(window);
-        let share = 1.0 / source.stored(window).fields as f64;
         let mut budget = budget;
         if source.focus.is_some() && source.access.windows.is_some() {
             budget.maxima_shift = budget.maxima_shift.max(FOCUSED_SHIFT);
         }
+
+        let ground_share = 1.0 / stored.fields as f64;
+        let ground_budget = budget.share(source.sample, stored);
         let ground = Field::load(
-            source,
+            &mut source.ground(),
             stored.window,
-            budget.share(source.sample, stored),
-            &job.stage(0.0, share),
+            ground_budget,
+            &job.stage(0.0, ground_share),
         )?;
+
         let mut terrain = Self::bare(source.grid, ground, job);
-        source.cover.map_or(Ok(()), |cover| {
-            terrain.put_on(cover, stored, source.focus, budget, &job.stage(share, 1.0))
-        })?;
+        if let Some(cover) = source.cover {
+            terrain.put_on(
+                cover,
+                stored,
+                source.focus,
+                budget,
+                &job.stage(ground_share, 1.0),
+            )?;
+        }
         Ok(terrain)
     }
-}
-
-impl Source<'_> {
-    /// Fills in the maxima of a window, and keeps no height.
-    fn survey(&mut self, maxima: &mut Maxima, job: &Job) -> Result<()> {
-        let window = maxima.window;
-        let encoding = self.grid.encoding(self.sample);
-        match &self.access {
-            Access {
-                flat: Some(flat), ..
-            } => job.parallel(window.rows as u64, |meter| {
-                let rows = ((16 << 20) / (window.cols * flat.size))
-                    .clamp(1, 256)
-                    .next_multiple_of(maxima.side());
-                window.slices(rows).try_for_each(|slice| {
-                    flat.visit(slice, encoding, meter, |heights| {
-                        maxima.scan(heights, meter)
-                    })
-                })
-            }),
-            Access {
-                windows: Some(windows),
-                ..
-            } => survey(&**windows, encoding, maxima, None, job),
-            _ => {
-                let mut bytes = Buffer::zeroed(
-                    maxima.side().min(window.rows) * window.cols * self.sample.size(),
-                )?;
-                window.slices(maxima.side()).try_for_each(|slice| {
-                    let job = job.share(slice.row, slice.rows, window.rows);
-                    let bytes = &mut bytes[..slice.cells() * self.sample.size()];
-                    (self.read)(slice, bytes, &job)?;
-                    job.stage(1.0, 1.0).parallel(1, |meter| {
-                        maxima.scan(&Heights::packed(bytes, slice, encoding), meter)
-                    })
-                })
-            }
-        }
-    }
-
-    /// Reads all heights once.
-    pub fn index(&mut self, origin: &Origin, job: &Job) -> Result<NewIndex> {
-        self.grid.check()?;
-        let window = self.grid.window();
-        let shift = NewIndex::shift(self.grid);
-        let rows = if self.access.windows.is_some() {
-            0
-        } else {
-            (window.cols * self.sample.size()) << shift
-        };
-        job.memory
-            .require(Maxima::bytes(window, shift) + rows as u64)?;
-        let mut maxima = Maxima::new(window, shift)?;
-        self.survey(&mut maxima, job)?;
-        maxima.warn_of_undeclared_nodata();
-        Ok(NewIndex::new(self.grid, self.sample, origin, maxima))
-    }
-}
-
-impl Field<'static> {
-    /// Heights that are made when they are needed.
-    pub(super) fn made(
-        windows: Arc<dyn Windows>,
-        encoding: Encoding,
-        window: Window,
-        budget: Budget,
-        job: &Job,
-    ) -> Result<Self> {
-        let mut maxima = Maxima::new(window, budget.maxima_shift.max(5))?;
-        survey(&*windows, encoding, &mut maxima, None, job)?;
-        let fetched = Fetched::new(windows, None, encoding.sample.size(), &maxima, budget, job);
-        Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima))
-    }
-
-    pub(super) fn load(
-        source: &mut Source,
-        window: Window,
-        budget: Budget,
-        job: &Job,
-    ) -> Result<Self> {
-        let encoding = source.grid.encoding(source.sample);
-        let size = source.sample.size();
-        if let Access {
-            windows: Some(windows),
-            index: Some(index),
-            ..
-        } = &source.access
-            && let Some(maxima) = index.maxima(window, budget.maxima_shift)?
-        {
-            let fetched = Fetched::new(
-                windows.clone(),
-                Some(index.name().into()),
-                size,
-                &maxima,
-                budget,
-                job,
-            );
-            return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
-        }
-        let mut maxima = Maxima::new(window, budget.maxima_shift)?;
-        if let (Some(focus), Some(windows)) = (source.focus, &source.access.windows) {
-            survey(&**windows, encoding, &mut maxima, Some(focus), job)?;
-            let mut fetched = Fetched::new(windows.clone(), None, size, &maxima, budget, job);
-            fetched.is_on_demand = true;
-            return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
-        }
-        let flat = source
-            .access
-            .flat
-            .as_ref()
-            .filter(|flat| flat.can_map(window));
-        let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
-            Store::Mapped(job.parallel(window.rows as u64, |meter| {
-                let map = flat.map(window, meter)?;
-                maxima
-                    .scan(&Heights::packed(&map, window, encoding), meter)
-                    .map(|()| map)
-            })?)
-        } else if let Some(windows) = source
-            .access
-            .windows
-            .clone()
-            .filter(|_| budget.height_cache.is_some())
-        {
-            source.survey(&mut maxima, job)?;
-            Store::Fetched(Fetched::new(windows, None, size, &maxima, budget, job).into())
-        } else if let Some(cache) = budget.height_cache {
-            let paging = Paging {
-                window,
-                shift: budget.page_shift,
-                bits_per_cell: 8 * size,
-            };
-            let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
-            // The cache is empty as yet, so its memory can hold what is being read.
-            let (rows, cols) = source.portion(window, paging.side(), cache);
-            let mut buffer = Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?;
-            let mut done = 0;
-            let portions: Vec<_> = match source.access.tile {
-                Some(_) => window
-                    .tiles(rows, if cols < window.cols { cols } else { usize::MAX })
-                    .collect(),
-                None => window.slices(rows).collect(),
-            };
-            for portion in portions {
-                let job = job.share(done, portion.cells(), window.cells());
-                let bytes = &mut buffer[..portion.cells() * size];
-                (source.read)(portion, bytes, &job.stage(0.0, 0.5))?;
-                let heights = Heights::packed(bytes, portion, encoding);
-                job.stage(0.5, 1.0).parallel(portion.rows as u64, |meter| {
-                    let (stored, scanned) = rayon::join(
-                        || store_pages(&pages, &heights, meter),
-                        || maxima.scan(&heights, meter),
-                    );
-                    stored.and(scanned)
-                })?;
-                done += portion.cells();
-            }
-            Store::Paged(pages)
-        } else {
-            let mut bytes = Buffer::zeroed(window.cells() * size)?;
-            (source.read)(window, &mut bytes, &job.stage(0.0, 0.9))?;
-            let heights = Heights::packed(&bytes, window, encoding);
-            job.stage(0.9, 1.0)
-                .parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
-            Store::Owned(bytes)
-        };
-        Ok(Self::new(encoding, store, maxima))
-    }
-}
-
-/// Cuts pages out of `heights` and writes them, a few hundred kilobytes at a time.
-fn store_pages(pages: &Pages<Vec<u8>>, heights: &Heights, meter: &Meter) -> Result<()> {
-    let side = pages.paging.side();
-    let groups: Vec<_> = heights
-        .window
-        .slices(side)
-        .flat_map(|slice| {
-            slice.pieces(side * ((256 << 10) / pages.paging.page_bytes() as usize).max(1))
-        })
-        .collect();
-    groups
-        .into_par_iter()
-        .try_for_each_init(Vec::new, |bytes, group| {
-            meter.check()?;
-            bytes.clear();
-            for page in group.pieces(side) {
-                for row in page.row_range() {
-                    bytes.extend_from_slice(heights.row_bytes(row, page.col, page.cols));
-                }
-            }
-            pages.store(
-                pages.paging.index(group.row, group.col),
-                group.cols.div_ceil(side),
-                bytes,
-            )
-        })
 }

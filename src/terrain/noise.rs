@@ -5,8 +5,8 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Grid, MapUnit, Plane, Window};
 use crate::error::{Result, fail};
+use crate::geometry::{Grid, MapUnit, Plane, Window};
 
 /// Errors are cut at this many standard deviations, so that tile maxima still bound the ground.
 const CUT: f64 = 4.0;
@@ -246,7 +246,7 @@ fn dot(weights: &[f32; TAPS], values: &[f32]) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::terrain::{Crs, Ellipsoid};
+    use crate::geometry::{Crs, Ellipsoid};
 
     #[test]
     fn errors_have_the_stated_deviation_and_correlation_at_each_place() {

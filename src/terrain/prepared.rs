@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::cover::Covering;
-use super::field::{Field, Store};
-use super::heights::Heights;
-use super::maxima::Maxima;
-use super::scan::FINEST_SHIFT;
-use super::{Grid, Noise, Pages, Sample, SampleType, Window, gaps};
+use super::covering::Covering;
+use super::gaps;
+use super::noise::Noise;
 use crate::error::Result;
+use crate::geometry::{Grid, Sample, SampleType, Window};
 use crate::runtime::{InstructionSet, Job, Run};
+use crate::storage::{FINEST_SHIFT, Field, Heights, Maxima, Pages, Store};
 
 /// A prepared terrain: heights and their tile maxima.
 ///

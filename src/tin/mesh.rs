@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::budget::MeshSize;
 use crate::error::{Error, Result, fail};
+use crate::geometry::HEIGHT_LIMIT;
 use crate::runtime::Job;
-use crate::terrain::HEIGHT_LIMIT;
 
 /// Beyond the boundary there is no edge.
 pub(super) const NONE: u32 = u32::MAX;

@@ -3,8 +3,8 @@
 use super::mesh::{Mesh, Point, turn};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
+use crate::geometry::{Grid, MapUnit, Plane};
 use crate::sight::{Eye, Limits, Method, Observer, Position, swapped_is_on};
-use crate::terrain::{Grid, MapUnit, Plane};
 
 /// The least metres between the eye and the ground. An eye right on it would leave the nearest edges to rounding.
 const LIFT: f64 = 1e-6;

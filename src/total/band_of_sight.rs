@@ -14,8 +14,8 @@ use rayon::prelude::*;
 use super::TotalOutput;
 use super::tile::Tile;
 use crate::error::{Result, fail};
+use crate::geometry::Plane;
 use crate::runtime::{Buffer, Job, Meter};
-use crate::terrain::Plane;
 
 const NONE: u32 = u32::MAX;
 /// This many points on each side are so near that their offset from the line matters.

@@ -6,8 +6,9 @@ use super::{
     Extreme, TotalAlgorithm, TotalOutput, TotalSummary, band_of_sight, exact, lines, reach,
 };
 use crate::error::Result;
+use crate::geometry::{Plane, Window};
 use crate::runtime::Job;
-use crate::terrain::{Plane, Terrain, Window};
+use crate::terrain::Terrain;
 
 impl TotalPlan {
     /// Gives `keep` the values of each tile.

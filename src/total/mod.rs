@@ -15,8 +15,10 @@ pub(crate) use plan::TotalPlan;
 
 use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length};
+use crate::geometry::{Grid, Window};
 use crate::runtime::{Job, Run};
-use crate::terrain::{Budget, Grid, Needs, Source, Terrain, Window};
+use crate::storage::{Budget, Needs};
+use crate::terrain::{Source, Terrain};
 use crate::viewshed::{Batch, Stretch, background};
 
 impl Grid {

@@ -1,8 +1,8 @@
 //! What a total viewshed takes and gives.
 
+use crate::geometry::Window;
 use crate::names::named_enum;
 use crate::sight::{Eye, Footing, GRAZE, Limits, Method, Observer, Position};
-use crate::terrain::Window;
 
 named_enum! {
     /// The value of each cell of a total viewshed.

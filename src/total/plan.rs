@@ -4,9 +4,10 @@ use super::sectors::Sector;
 use super::{TotalAlgorithm, TotalOptions};
 use crate::advice::Setting;
 use crate::error::{Result, fail};
+use crate::geometry::{Distances, Grid, MapUnit, Outlook, Plane, Window};
 use crate::runtime::Job;
 use crate::sight::{Output, Station, View, cautions};
-use crate::terrain::{Distances, Grid, MapUnit, Outlook, Plane, Terrain, Window};
+use crate::terrain::Terrain;
 
 const SECTORS: std::ops::RangeInclusive<usize> = 4..=36_000;
 

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::tile::Tile;
 use crate::error::Result;
+use crate::geometry::{Distances, Outlook, last_true};
 use crate::runtime::{Buffer, Meter};
-use crate::terrain::{Distances, Outlook, last_true};
 
 pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()> {
     let halo = tile.halo;

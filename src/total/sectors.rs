@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::terrain::Plane;
+use crate::geometry::Plane;
 
 /// Slopes are multiples of 2^-16, so that positions along a line are exact.
 pub(super) const SLOPE_SHIFT: u32 = 16;

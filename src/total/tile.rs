@@ -3,7 +3,8 @@
 use super::TotalOutput;
 use super::plan::TotalPlan;
 use crate::error::Result;
-use crate::terrain::{Plane, Terrain, Window};
+use crate::geometry::{Plane, Window};
+use crate::terrain::Terrain;
 
 /// The observers at work, and the cells that they can see.
 pub(super) struct Tile<'a> {

@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
 use super::batch::{Batch, Sink, Stretch};
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::runtime::{shared_bytes, shared_words};
 use crate::sight::{Cell, Offset, Sighting, VISIBLE, View};
-use crate::terrain::Window;
 
 /// The stretches that are handed over at a time.
 const BATCH: usize = 256;

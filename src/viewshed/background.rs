@@ -4,9 +4,10 @@
 use rayon::prelude::*;
 
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::runtime::Meter;
 use crate::sight::{Cell, Codes, Footing, View};
-use crate::terrain::{Terrain, Window};
+use crate::terrain::Terrain;
 
 const TILE_ROWS: usize = 16;
 const TILE_COLS: usize = 256;

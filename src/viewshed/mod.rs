@@ -20,11 +20,12 @@ pub(crate) use sample::sample;
 pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
+use crate::geometry::{Grid, Window};
 use crate::runtime::Job;
 use crate::sight::{
     Cell, Codes, Method, Observer, Output, Series, Station, View, ViewshedOptions, cautions,
 };
-use crate::terrain::{Grid, Terrain, Window};
+use crate::terrain::Terrain;
 
 /// The figures of one viewshed.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,8 +3,8 @@
 
 use super::task::Task;
 use crate::error::Result;
+use crate::geometry::{Span, Window};
 use crate::sight::{Offset, View};
-use crate::terrain::{Span, Window};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Octant {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::analysis::crowd::Placed;
-use crate::terrain::{Ellipsoid, Grid, MapUnit, Plane};
+use crate::geometry::{Ellipsoid, Grid, MapUnit, Plane};
 use crate::viewshed::ones;
 
 pub(super) struct Bearings {

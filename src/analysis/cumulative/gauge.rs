@@ -6,8 +6,9 @@ use super::output::{CumulativeOutput, NO_COUNT};
 use crate::analysis::crowd::{Observers, Placed};
 use crate::bands::Ledger;
 use crate::error::Result;
+use crate::geometry::{Grid, Window};
 use crate::sight::{Footing, Level, Method, View};
-use crate::terrain::{Grid, Terrain, Window};
+use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Stretch};
 
 pub(super) struct Gauge {

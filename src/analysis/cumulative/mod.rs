@@ -13,9 +13,11 @@ use super::crowd::{Observers, Placed, observer_bytes, review, warn_of_seams};
 use crate::advice::{Setting, remedies};
 use crate::bands::{Ledger, Write, deliver};
 use crate::error::{Result, check_length, fail};
+use crate::geometry::Window;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::{Algorithm, Level, Method, Output, Series, Station};
-use crate::terrain::{Budget, Needs, Terrain, Window};
+use crate::storage::{Budget, Needs};
+use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Task, background};
 
 /// The figures of a cumulative viewshed.

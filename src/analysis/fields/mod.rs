@@ -9,8 +9,8 @@ use self::names::{FIELDS, Known, Role, SETTINGS, Unit};
 use super::cumulative::CumulativeOutput;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
+use crate::geometry::{Grid, MapUnit};
 use crate::sight::Observer;
-use crate::terrain::{Grid, MapUnit};
 use crate::text::{Decimals, Heading, number, split_length};
 
 /// What the features are for, which decides the fields that count.

@@ -4,9 +4,10 @@
 use super::goal::Goal;
 use crate::analysis::crowd::Observers;
 use crate::error::Result;
+use crate::geometry::{Grid, Window};
 use crate::runtime::Job;
 use crate::sight::{Eye, Method, Observer, Position};
-use crate::terrain::{Grid, Terrain, Window};
+use crate::terrain::Terrain;
 use crate::total::{TotalOptions, TotalPlan};
 
 const BLOCKS: usize = 2000;

@@ -6,9 +6,10 @@ use bytemuck::{Pod, Zeroable};
 
 use super::wanted::Wanted;
 use crate::error::Result;
+use crate::geometry::{BLOCK_SIDE, Grid, MapUnit, Plane, Window};
 use crate::runtime::{Job, Meter};
 use crate::sight::{Output, Station};
-use crate::terrain::{BLOCK_SIDE, Grid, MapUnit, Plane, Terrain, Window};
+use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Task};
 
 /// The tiles along the side of a block.

@@ -20,9 +20,10 @@ use self::shelf::Shelf;
 pub(crate) use self::wanted::{AreaTest, Wanted, extent};
 use super::crowd::{Observers, Placed, review, warn_of_seams};
 use crate::error::{Result, check_length, fail};
+use crate::geometry::Window;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
-use crate::terrain::{Terrain, Window};
+use crate::terrain::Terrain;
 
 /// Where towers may stand.
 #[derive(Debug, Clone, Copy)]

@@ -6,9 +6,9 @@ use super::wanted::Wanted;
 use super::{cover, tally};
 use crate::analysis::crowd::observer_bytes;
 use crate::error::Result;
+use crate::geometry::Grid;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
-use crate::terrain::Grid;
 
 pub(crate) struct Room {
     /// The candidates, and the cells that should be seen.

@@ -1,6 +1,6 @@
 //! The cells that towers should see.
 
-use crate::terrain::{BLOCK_SIDE, Focus, Grid, Window};
+use crate::geometry::{BLOCK_SIDE, Focus, Grid, Window};
 
 /// Says of each cell of a window, row by row, whether it is in an area.
 pub(crate) type AreaTest<'a> = dyn Fn(Window) -> Vec<bool> + 'a;

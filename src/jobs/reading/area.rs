@@ -4,11 +4,12 @@ use std::path::Path;
 
 use super::layers::{Layer, LayerFile};
 use super::reprojection::Reprojection;
+use crate::cover::Shapes;
 use crate::error::{Error, Result, fail};
+use crate::geometry::{Grid, Window};
 use crate::host::{Shape, VectorRequest};
 use crate::inputs::Inputs;
 use crate::jobs::crs::Frame;
-use crate::terrain::{Grid, Shapes, Window};
 
 /// Polygons on a terrain's grid.
 pub(crate) struct Area(Shapes);

@@ -13,7 +13,7 @@ use crate::inputs::{Disk, Inputs};
 use crate::jobs::crs::Projjson;
 use crate::jobs::reading::reprojection::Origin;
 use crate::jobs::wkb::{self, Part};
-use crate::terrain::unreadable;
+use crate::storage::unreadable;
 
 /// The features that are fetched at a time. The first batch is small, since it often settles a choice.
 const FIRST_BATCH: usize = 64;

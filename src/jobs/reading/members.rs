@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use super::archive::Archives;
 use super::vrt::Vrt;
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{
     Members, RasterFile, SharedHost, VectorFile, VectorRequest, extension, is_remote,
 };
 use crate::inputs::{Inputs, truncation};
-use crate::terrain::{Window, unreadable};
+use crate::storage::unreadable;
 
 /// Of a mosaic's GeoTIFFs, which refer to nothing else, this many are opened for their unit of heights.
 const SAMPLED: usize = 64;

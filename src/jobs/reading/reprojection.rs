@@ -4,11 +4,11 @@ use std::cell::Cell;
 
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
+use crate::geometry::Plane;
 use crate::host::{Operation, Transformation};
 use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Input;
 use crate::sight::{Eye, Observer, Position, swapped_is_on};
-use crate::terrain::Plane;
 
 /// Where the CRS of some points is known from.
 #[derive(Clone, Copy, PartialEq)]

@@ -9,8 +9,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::vrt::Vrt;
 use crate::error::{Result, fail};
+use crate::geometry::Window;
 use crate::host::{Members, RasterFile, SharedHost, is_remote, servers};
-use crate::terrain::Window;
 
 type Versions = BTreeMap<PathBuf, String>;
 

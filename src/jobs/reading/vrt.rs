@@ -2,7 +2,7 @@
 
 use quick_xml::events::{BytesStart, Event};
 
-use crate::terrain::{MAX_SIDE, Window};
+use crate::geometry::{MAX_SIDE, Window};
 
 /// Elements by which a virtual raster computes its values, which are then in a unit of its own.
 const COMPUTING: [&[u8]; 4] = [b"ScaleRatio", b"SrcMin", b"LUT", b"PixelFunctionType"];

@@ -11,8 +11,8 @@ use super::command::Command::{
 use super::declaration::{Choice, Declaration};
 use super::value::Kind::{self, *};
 use crate::analysis::{CumulativeOutput, Pairs};
+use crate::geometry::CoverCells;
 use crate::sight::{Algorithm, Footing, Model, Output};
-use crate::terrain::CoverCells;
 use crate::total::{TotalAlgorithm, TotalOutput};
 
 type Jobs = &'static [Command];

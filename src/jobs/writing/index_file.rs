@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use crate::geometry::Window;
 use crate::host::{NewBand, NewRaster, NumberType, Outcome, WindowRequest};
 use crate::jobs::reading::dem::HeightFile;
-use crate::terrain::{NewIndex, Window};
+use crate::storage::NewIndex;
 
 const BANDS: [&str; 3] = ["greatest height (m)", "has a void", "check"];
 const BLOCK: usize = 128;

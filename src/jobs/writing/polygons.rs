@@ -4,13 +4,13 @@ use super::raster::Written;
 use super::staging::Staged;
 use super::table::{Column, TableWriter};
 use crate::error::{Result, fail};
+use crate::geometry::{Grid, Window};
 use crate::host::Shape;
 use crate::host::Value::{Real, Text, Whole};
 use crate::jobs::crs::Frame;
 use crate::outline::{Polygon, trace};
 use crate::runtime::Job;
 use crate::sight::{Channel, Look, VISIBLE};
-use crate::terrain::{Grid, Window};
 
 pub(crate) struct PolygonWriter<'a> {
     staged: &'a Staged,

@@ -3,12 +3,13 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::sight::search::{READ, Track, search};
 use crate::sight::sighting::steps;
 use crate::sight::{
     Algorithm, CellPoint, GRAZE, Obstacles, Offset, Passage, Rules, SightLine, View,
 };
-use crate::terrain::{Terrain, Window};
+use crate::terrain::Terrain;
 
 pub(super) struct Edges {
     /// Whether the edges that join one layer to the next count, beside those along a layer.

@@ -5,8 +5,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::cells::cells_along;
 use crate::error::Result;
+use crate::geometry::{Grid, MapUnit, Plane};
 use crate::sight::{Algorithm, Eye, Measure, Obstacles, Offset, Rules, SightLine, View};
-use crate::terrain::{Grid, MapUnit, Plane, Terrain};
+use crate::terrain::Terrain;
 
 /// Angles that differ by less than this many radians are equal but for rounding.
 pub const TIE: f64 = 1e-13;

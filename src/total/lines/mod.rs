@@ -19,9 +19,9 @@ use super::TotalOutput;
 use super::sectors::Sector;
 use super::tile::Tile;
 use crate::error::Result;
+use crate::geometry::{MapUnit, Plane};
 use crate::runtime::{Buffer, InstructionSet, Job, Meter, Vectors, with_vectors};
 use crate::sight::Footing;
-use crate::terrain::{MapUnit, Plane};
 
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
     let window = tile.window;

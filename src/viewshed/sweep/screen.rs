@@ -3,9 +3,10 @@
 use super::strip::{Block, DEPTH, Strip};
 use super::wedge::Wedge;
 use super::wedge_shape::WedgeShape;
+use crate::geometry::Window;
 use crate::runtime::InstructionSet;
 use crate::sight::View;
-use crate::terrain::{Terrain, Window};
+use crate::terrain::Terrain;
 use crate::viewshed::answers::Answers;
 
 /// A plane on which a model's obstacles are straight segments, so that its horizon is a polyline.

@@ -3,9 +3,10 @@
 use bytemuck::Zeroable;
 
 use crate::error::Result;
+use crate::geometry::{Span, Window};
 use crate::runtime::{F64s, Vectors};
 use crate::sight::{Footing, View};
-use crate::terrain::{Span, Terrain, Window};
+use crate::terrain::Terrain;
 use crate::viewshed::octant::Octant;
 
 /// The layers in a strip. With the one before them, they fill two vectors of eight.

@@ -1,8 +1,8 @@
 //! A wedge: the points of an octant whose direction `y / l` lies in a range, and their horizon.
 
 use super::strip::{Block, DEPTH};
+use crate::geometry::{Span, Window};
 use crate::sight::{Offset, View};
-use crate::terrain::{Span, Window};
 use crate::viewshed::horizon::Horizon;
 use crate::viewshed::octant::Octant;
 

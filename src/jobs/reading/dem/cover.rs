@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::HeightFile;
+use crate::cover::{Content, Layer, LayerKind, Raster, Shapes};
 use crate::error::{Error, Result, fail};
 use crate::host::{Feature, Shape, SharedHost, VectorRequest, is_held};
 use crate::inputs::Inputs;
@@ -10,7 +11,6 @@ use crate::jobs::crs::Frame;
 use crate::jobs::files::{CoverShapes, Input};
 use crate::jobs::reading::layers::{Layer as VectorLayer, LayerFile};
 use crate::jobs::reading::reprojection::Reprojection;
-use crate::terrain::{Content, Layer, LayerKind, Raster, Shapes};
 use crate::text::parse_length;
 
 /// Opens every layer of an input, and adds their files to `inputs`.

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::reader::Reader;
 use super::{index_file, storage};
 use crate::advice::{Setting, remedies};
+use crate::cover::{Cover, LayerKind};
 use crate::error::{Error, Result, fail};
+use crate::geometry::{BLOCK_SIDE, Description, Focus, Grid, MapUnit, SampleType, Window};
 use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{BandFacts, Outcome, RasterFacts, RasterFile, SharedHost, is_remote, shown};
 use crate::inputs::Inputs;
@@ -15,10 +17,8 @@ use crate::jobs::files::Input;
 use crate::jobs::reading::served::Served;
 use crate::jobs::reading::{archive, ascii_grid, members};
 use crate::runtime::Job;
-use crate::terrain::{
-    Access, BLOCK_SIDE, Cover, Description, Focus, Grid, LayerKind, MapUnit, NewIndex, Origin,
-    SampleType, Source, Window, Windows, warn_of_index,
-};
+use crate::storage::{Access, NewIndex, Origin, Windows, warn_of_index};
+use crate::terrain::Source;
 
 pub(crate) struct HeightFile {
     pub grid: Grid,

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::reader::Reader;
+use crate::geometry::Window;
 use crate::host::servers::SERVER_SETTINGS;
 use crate::host::{NumberType, RasterFacts, SharedHost, WindowRequest, extension, is_remote};
 use crate::inputs::stamps;
 use crate::jobs::reading::served::versions;
-use crate::terrain::{Entry, Origin, StoredIndex, VERSION_KEY, Window, warn_of_index};
+use crate::storage::{Entry, Origin, StoredIndex, VERSION_KEY, warn_of_index};
 
 /// The name under which an index records the values that a user has marked as voids in the host.
 const VOID_RANGES: &str = "the layer's nodata";

@@ -9,14 +9,17 @@ pub(crate) mod storage;
 pub(crate) use self::height_file::{HeightFile, KnownCells};
 use super::points::Placement;
 use super::reprojection::place_observer;
+use crate::cover::Cover;
 use crate::error::Result;
+use crate::geometry::{Focus, Grid, Window};
 use crate::host::SharedHost;
 use crate::inputs::Inputs;
 use crate::jobs::crs::Frame;
 use crate::jobs::files::Input;
 use crate::runtime::{Job, Run};
 use crate::sight::Observer;
-use crate::terrain::{Cover, Focus, Grid, Source, Stored, Terrain, Window};
+use crate::storage::Stored;
+use crate::terrain::{Source, Terrain};
 
 /// An open terrain.
 pub(crate) struct Dem {

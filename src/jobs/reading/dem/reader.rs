@@ -6,11 +6,12 @@ use rayon::prelude::*;
 
 use super::storage;
 use crate::error::{Error, Result};
+use crate::geometry::{SampleType, Window};
 use crate::host::{BandFacts, Outcome, RasterFile, SharedHost, WindowRequest};
 use crate::jobs::reading::members::missing_source;
 use crate::jobs::reading::served::Served;
 use crate::runtime::Job;
-use crate::terrain::{Flat, SampleType, Window, Windows, unreadable};
+use crate::storage::{Flat, Windows, unreadable};
 
 /// About this many bytes are read at a time. A host's callback gets more, since each call is dear.
 const PIECE_BYTES: usize = 512 << 10;

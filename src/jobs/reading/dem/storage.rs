@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::Read;
 
+use crate::geometry::SampleType;
 use crate::host::{BandFacts, NumberType, RasterFacts, RasterFile, SharedHost, is_remote};
 use crate::jobs::reading::vrt::Vrt;
 use crate::jobs::tiff::Blocks;
-use crate::terrain::{Flat, SampleType, are_cheap};
+use crate::storage::{Flat, are_cheap};
 
 /// Mosaics that are nested deeper than this are read row by row.
 const DEEPEST_MOSAIC: usize = 4;

@@ -16,6 +16,7 @@ use flate2::bufread::MultiGzDecoder;
 use self::found::Found;
 use super::reprojection::place_observer;
 use crate::error::{Error, Result, fail};
+use crate::geometry::{Crs, Grid, MapUnit};
 use crate::host::{SharedHost, extension, is_held, shown};
 use crate::inputs::Disk;
 use crate::inputs::Inputs;
@@ -23,7 +24,6 @@ use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Input;
 use crate::runtime::Job;
 use crate::sight::Observer;
-use crate::terrain::{Crs, Grid, MapUnit};
 use crate::tin::{Mesh, delaunay};
 
 /// The cells along the longer side of [`Tin::grid`].

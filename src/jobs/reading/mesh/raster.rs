@@ -3,12 +3,12 @@
 use super::found::Found;
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
+use crate::geometry::Plane;
 use crate::host::SharedHost;
 use crate::jobs::files::Input;
 use crate::jobs::reading::dem::Dem;
 use crate::runtime::Job;
 use crate::sight::Observer;
-use crate::terrain::Plane;
 use crate::tin::{Faces, MOST_TRIANGLES, MeshSize};
 
 pub(super) fn read(

@@ -11,13 +11,13 @@ use super::layout::{Carrier, Layout};
 use super::likeness::{Likeness, compare};
 use super::overlay;
 use crate::error::Result;
+use crate::geometry::Window;
 use crate::host::{Format, Outcome, RasterCopy, SharedHost};
 use crate::jobs::crs::Frame;
 use crate::jobs::writing::formats::creation_options;
 use crate::jobs::writing::staging::Staged;
 use crate::runtime::Job;
 use crate::sight::{CellType, Look};
-use crate::terrain::Window;
 
 /// The rows and columns of a trial.
 const TRIAL_SIDE: usize = 16;

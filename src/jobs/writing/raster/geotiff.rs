@@ -4,13 +4,13 @@ use std::path::Path;
 
 use super::layout::{Carrier, Layout};
 use super::tiles::Tiles;
+use crate::geometry::Window;
 use crate::host::number::Number;
 use crate::host::{NewBand, NewRaster, NumberType, Outcome, RasterSink, WindowRequest};
 use crate::jobs::crs::Frame;
 use crate::jobs::writing::formats::creation_options;
 use crate::pictures::SEEN;
 use crate::runtime::Job;
-use crate::terrain::Window;
 
 /// The colours of hidden and of seen cells.
 const PALETTE: [[u8; 3]; 2] = [[70, 70, 80], SEEN];

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
+use crate::geometry::Window;
 use crate::host::NumberType::{self, Byte, Float32, Float64, Int16, Int32, UInt32};
 use crate::sight::{CellType, Channel, Look};
-use crate::terrain::Window;
 
 #[derive(Clone)]
 pub(crate) struct Layout {

@@ -1,8 +1,8 @@
 //! Compares a raster with its copy in another format.
 
+use crate::geometry::Window;
 use crate::host::{Outcome, RasterFile};
 use crate::runtime::Job;
-use crate::terrain::Window;
 
 /// About this many cells are compared at a time.
 const COMPARED_CELLS: usize = 1 << 19;

@@ -18,11 +18,11 @@ pub(crate) use self::written::Written;
 use super::formats;
 use super::staging::Staged;
 use crate::error::{Result, fail};
+use crate::geometry::Window;
 use crate::host::{FormatKind, SharedHost, is_held};
 use crate::jobs::crs::Frame;
 use crate::jobs::files::Destination;
 use crate::runtime::Job;
-use crate::terrain::Window;
 
 pub(crate) struct RasterWriter<'a> {
     host: &'a SharedHost,

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::geometry::Window;
 use crate::host::{NumberType, Outcome, RasterFile, SharedHost, WindowRequest};
-use crate::terrain::Window;
 
 /// A result as a GeoTIFF.
 pub(crate) struct Written {

@@ -10,10 +10,10 @@ use self::layer::{Design, LayerWriter};
 use super::formats;
 use super::staging::Staged;
 use crate::error::{Result, fail};
+use crate::geometry::MapUnit;
 use crate::host::{FormatKind, Outcome, Shape, SharedHost, Value, VectorRequest, is_held};
 use crate::jobs::crs::Frame;
 use crate::jobs::files::Destination;
-use crate::terrain::MapUnit;
 use crate::text::inert;
 
 const OTHER_FORMATS: &str = "use .csv, .gpkg, .geojson, .shp, .gdb, .kml, .xlsx or .ods";
