@@ -6,7 +6,7 @@ use crate::host::WindowRequest;
 use crate::jobs::reading::dem::storage::flat;
 use crate::jobs::reading::points::csv::{PointTable, tidy};
 use crate::jobs::reading::points::encoding::Decoder;
-use crate::storage::Windows;
+use crate::storage::WindowReader;
 use crate::text::{Decimals, Heading, angle, number, parse_length, parse_point, parse_size};
 
 /// Panics if a parser goes wrong on the bytes.

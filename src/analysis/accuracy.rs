@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::viewpoints;
+use super::ridges_and_channels;
 use crate::advice::Setting;
 use crate::error::{Result, check_range, fail};
 use crate::geometry::Grid;
@@ -119,7 +119,7 @@ impl Terrain<'_> {
         let job = Job::new(run)?.with_memory_share(2);
         method.check_on(&self.grid.crs)?;
         require_memory(least_memory(&self.grid, like)?, &job)?;
-        let cells = viewpoints::pick(self, count)?;
+        let cells = ridges_and_channels::pick(self, count)?;
         let plan = |(row, col): (i64, i64), model: Model, algorithm: Algorithm| {
             let options = ViewshedOptions {
                 method: Method {

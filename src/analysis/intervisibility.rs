@@ -2,15 +2,17 @@
 
 use rayon::prelude::*;
 
-use super::crowd::{Observers, Placed, observer_bytes};
 use super::neighbours::Neighbours;
+use super::observers::{Observers, Placed, observer_bytes};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::{BLOCK_SIDE, Focus, Grid, VAST_CELLS, Window};
 use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::target::{Elevation, warn_of_idle_eyes};
-use crate::sight::{Algorithm, Method, Observer, Output, Position, Sight, Station, View, cautions};
+use crate::sight::{
+    Algorithm, Method, Observer, Output, Position, Sight, View, Viewpoint, warnings,
+};
 use crate::terrain::Terrain;
 
 /// Pairs that are computed before they are handed over.
@@ -118,15 +120,15 @@ impl Terrain<'_> {
             method,
         ))?;
         let places = targets.unwrap_or(observers).cells_on(&self.grid);
-        let stations = observers.place_by("observer", self, method, |grid, observer| {
-            options.station(grid, observer, &places)
+        let viewpoints = observers.place_by("observer", self, method, |grid, observer| {
+            options.viewpoint(grid, observer, &places)
         })?;
         let ends = match targets {
             Some(targets) => self.place_targets(targets)?,
-            None => self.each_as_target(observers, &stations, options.mutual)?,
+            None => self.each_as_target(observers, &viewpoints, options.mutual)?,
         };
-        cautions::tell_of_move(
-            stations
+        warnings::tell_of_move(
+            viewpoints
                 .iter()
                 .fold(0.0, |most, placed| placed.place.moved.max(most)),
         );
@@ -136,11 +138,11 @@ impl Terrain<'_> {
         method.tell_of_radio(
             &self.grid.crs,
             has_bare_target
-                && stations
+                && viewpoints
                     .iter()
                     .any(|placed| placed.place.observer.target_height == 0.0),
         );
-        let windows = stations
+        let windows = viewpoints
             .iter()
             .map(|placed| options.pairs.reach(&self.grid, &placed.place))
             .collect::<Result<Vec<_>>>()?;
@@ -157,24 +159,25 @@ impl Terrain<'_> {
         };
         let mut first = 0;
         let mut warned = !self.has_voids;
-        while first < stations.len() {
+        while first < viewpoints.len() {
             let mut end = first;
             let mut pairs = 0;
-            while end < stations.len() && pairs < BATCH {
+            while end < viewpoints.len() && pairs < BATCH {
                 (end, pairs) = (end + 1, pairs + 1 + network.neighbours.count(windows[end]));
             }
-            let group = &stations[first..end];
+            let group = &viewpoints[first..end];
             let windows = &windows[first..end];
-            let links =
-                job.share(first, group.len(), stations.len())
-                    .parallel(pairs as u64, |meter| {
-                        let from = |(placed, &window)| network.links_from(placed, window, meter);
-                        group
-                            .par_iter()
-                            .zip(windows)
-                            .map(from)
-                            .collect::<Result<Vec<_>>>()
-                    })?;
+            let links = job.share(first, group.len(), viewpoints.len()).parallel(
+                pairs as u64,
+                |meter| {
+                    let from = |(placed, &window)| network.links_from(placed, window, meter);
+                    group
+                        .par_iter()
+                        .zip(windows)
+                        .map(from)
+                        .collect::<Result<Vec<_>>>()
+                },
+            )?;
             for (placed, links) in group.iter().zip(&links) {
                 warned = warned
                     || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?)?;
@@ -198,18 +201,18 @@ impl Terrain<'_> {
     fn each_as_target(
         &self,
         observers: &Observers,
-        stations: &[Placed],
+        viewpoints: &[Placed],
         is_mutual: bool,
     ) -> Result<Vec<Placed<End>>> {
         let mut named = Observers::default();
-        for Placed { index, place } in stations {
+        for Placed { index, place } in viewpoints {
             let mut target = place.observer;
             if is_mutual {
                 target.target_altitude = Some(place.probe(self)?.eye);
             }
             named.push(target, Some(observers.name(*index)));
         }
-        review_heights(stations, is_mutual);
+        review_heights(viewpoints, is_mutual);
 
         let ends = named.sift("target", |target| {
             let elevation = match target.target_altitude {
@@ -225,7 +228,7 @@ impl Terrain<'_> {
         })?;
 
         let with_own_index = |end: &Placed<End>| Placed {
-            index: stations[end.index].index,
+            index: viewpoints[end.index].index,
             place: end.place,
         };
         Ok(ends.iter().map(with_own_index).collect())
@@ -249,9 +252,9 @@ impl Terrain<'_> {
         let is_seen = |link: &&Link| link.sight.visible && link.sight.within_limits;
 
         for link in links.iter().filter(is_seen) {
-            let target = view.outlook.offset(link.cells[1]);
-            if (self.has_gaps && cautions::warn_of_void_before(self, view, target))
-                || cautions::warn_of_seam_before(self, view, target.into(), link.target_height)?
+            let target = view.local_grid.offset(link.cells[1]);
+            if (self.has_gaps && warnings::warn_of_void_before(self, view, target))
+                || warnings::warn_of_seam_before(self, view, target.into(), link.target_height)?
             {
                 return Ok(true);
             }
@@ -261,9 +264,9 @@ impl Terrain<'_> {
 }
 
 /// Warns where observers that look at each other have heights that go unused.
-fn review_heights(stations: &[Placed], is_mutual: bool) {
-    let mut observers = stations.iter().map(|placed| &placed.place.observer);
-    let first = &stations[0].place.observer;
+fn review_heights(viewpoints: &[Placed], is_mutual: bool) {
+    let mut observers = viewpoints.iter().map(|placed| &placed.place.observer);
+    let first = &viewpoints[0].place.observer;
 
     if is_mutual {
         if observers.any(|one| one.target_height > 0.0 || one.target_altitude.is_some()) {
@@ -279,30 +282,35 @@ fn review_heights(stations: &[Placed], is_mutual: bool) {
 
 impl Pairs {
     /// The window that has every target that could get a record.
-    fn reach(self, grid: &Grid, station: &Station) -> Result<Window> {
+    fn reach(self, grid: &Grid, viewpoint: &Viewpoint) -> Result<Window> {
         Ok(if self == Self::All {
             grid.window()
         } else {
-            View::plan(grid, station, Output::HeightNeeded)?.extent
+            View::plan(grid, viewpoint, Output::HeightNeeded)?.extent
         })
     }
 
-    fn view(self, terrain: &Terrain, station: &Station) -> Result<View> {
+    fn view(self, terrain: &Terrain, viewpoint: &Viewpoint) -> Result<View> {
         if self == Self::All {
-            View::unbounded(terrain, station)
+            View::unbounded(terrain, viewpoint)
         } else {
-            station.view_on(terrain, Output::HeightNeeded)
+            viewpoint.view_on(terrain, Output::HeightNeeded)
         }
     }
 }
 
 impl LinkOptions {
     /// An observer that reaches every one of the `targets` that could get a record.
-    fn station(&self, grid: &Grid, observer: &Observer, targets: &[(i64, i64)]) -> Result<Station> {
+    fn viewpoint(
+        &self,
+        grid: &Grid,
+        observer: &Observer,
+        targets: &[(i64, i64)],
+    ) -> Result<Viewpoint> {
         if self.pairs == Pairs::All || observer.limits.max_distance.is_none() {
-            Station::towards(grid, observer, &self.method, targets)
+            Viewpoint::towards(grid, observer, &self.method, targets)
         } else {
-            Station::new(grid, observer, &self.method)
+            Viewpoint::new(grid, observer, &self.method)
         }
     }
 
@@ -361,9 +369,9 @@ impl LinkOptions {
         // A line that is straight in space bows on the grid, which each observer's view allows for.
         let ends = targets.cells_on(grid);
         let bowed = |observer| {
-            let station = self.station(grid, observer, &ends).ok()?;
+            let viewpoint = self.viewpoint(grid, observer, &ends).ok()?;
             Some(
-                View::plan(grid, &station, Output::HeightNeeded)
+                View::plan(grid, &viewpoint, Output::HeightNeeded)
                     .ok()?
                     .extent,
             )
@@ -385,7 +393,7 @@ impl LinkOptions {
         let grid = &self.method.simplified(grid);
         let reach = |observer| {
             self.pairs
-                .reach(grid, &self.station(grid, observer, &cells).ok()?)
+                .reach(grid, &self.viewpoint(grid, observer, &cells).ok()?)
                 .ok()
         };
         let windows: Vec<_> = observers

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::geometry::Grid;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
-use crate::storage::{Needs, Stored};
+use crate::storage::{Needs, StoredHeights};
 
 /// An analysis, as far as it decides the memory taken.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ pub(crate) enum Analysis<'a> {
 /// All that a job keeps in memory.
 pub(crate) struct Demand<'a> {
     pub grid: &'a Grid,
-    pub heights: Stored,
+    pub heights: StoredHeights,
     pub analysis: Analysis<'a>,
     pub method: &'a Method,
     /// The observers, targets or candidates that are given.
@@ -54,7 +54,7 @@ impl Demand<'_> {
             }
             Analysis::Pairs => intervisibility::least_memory(self.points, self.method),
             Analysis::Skyline => 0,
-            Analysis::Sites { goal, like, wanted } => siting::Room::new(
+            Analysis::Sites { goal, like, wanted } => siting::SitingMemory::new(
                 grid,
                 goal,
                 like.map(|like| (like, self.heights.fields > 1)),

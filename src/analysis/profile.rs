@@ -2,7 +2,7 @@
 
 use super::Link;
 use crate::error::Result;
-use crate::sight::{Method, Observer, Passage, Position, Station, View};
+use crate::sight::{Method, Observer, Passage, Position, View, Viewpoint};
 use crate::terrain::Terrain;
 
 pub(crate) struct Profile {
@@ -25,7 +25,7 @@ impl Terrain<'_> {
     ) -> Result<Profile> {
         let view = View::unbounded(
             self,
-            &Station::towards(&self.grid, observer, method, &link.cells[1..])?,
+            &Viewpoint::towards(&self.grid, observer, method, &link.cells[1..])?,
         )?;
         let target = view.mark(
             link.cells[1],

@@ -8,7 +8,7 @@ use crate::error::{Result, check_range, fail};
 use crate::geometry::{Grid, Plane};
 use crate::runtime::{Job, Run};
 use crate::sight::models::edges::walk_crossings;
-use crate::sight::{Course, Method, Observer, Obstacles, Output, Station, View, cautions};
+use crate::sight::{GroundTrack, Method, Observer, Obstacles, Output, View, Viewpoint, warnings};
 use crate::terrain::Terrain;
 
 /// The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
@@ -26,7 +26,7 @@ pub struct SkylinePoint {
 }
 
 /// The view whose window has both ends of every crossing within the radius.
-fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Station, View)> {
+fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Viewpoint, View)> {
     let model = method.pair()?.0;
     if !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
         fail!(
@@ -34,11 +34,12 @@ fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Station, V
             "the {model} model has no skyline between its cells; use gridlines, layers or geodesic"
         );
     }
-    let mut station = Station::new(grid, observer, method)?;
-    let plane = Plane::local(grid, station.cell);
+    let mut viewpoint = Viewpoint::new(grid, observer, method)?;
+    let plane = Plane::local(grid, viewpoint.cell);
     let rim = plane.squared(1.0, 0.0).max(plane.squared(0.0, 1.0)).sqrt() * 2.0;
-    station.observer.limits.max_distance = observer.limits.max_distance.map(|radius| radius + rim);
-    View::plan(grid, &station, Output::Angle).map(|view| (station, view))
+    viewpoint.observer.limits.max_distance =
+        observer.limits.max_distance.map(|radius| radius + rim);
+    View::plan(grid, &viewpoint, Output::Angle).map(|view| (viewpoint, view))
 }
 
 /// The cells that a skyline reads.
@@ -91,14 +92,14 @@ impl Terrain<'_> {
         run: &Run,
     ) -> Result<Vec<SkylinePoint>> {
         let azimuths = observer.azimuths(step)?;
-        let (station, mut view) = plan(&self.grid, observer, method)?;
+        let (viewpoint, mut view) = plan(&self.grid, observer, method)?;
         view.stand_on(self)?;
         method.check_on(&self.grid.crs)?;
-        cautions::tell_of_north(&self.grid, view.home, view.rules.has_map_north());
-        cautions::tell_of_sea_bed(self, &view)?;
-        cautions::tell_of_missing_terrain(cautions::share_beyond(&self.grid, &view));
-        cautions::warn_of_voids(self, &view)?;
-        cautions::tell_of_move(station.moved);
+        warnings::tell_of_north(&self.grid, view.home, view.rules.has_map_north());
+        warnings::tell_of_sea_bed(self, &view)?;
+        warnings::tell_of_missing_terrain(warnings::share_beyond(&self.grid, &view));
+        warnings::warn_of_voids(self, &view)?;
+        warnings::tell_of_move(viewpoint.moved);
         let plane = Plane::local(&self.grid, view.home);
         let radius = observer.limits.reach().unwrap_or(f64::INFINITY);
         Job::new(run)?.parallel(azimuths.len() as u64, |meter| {
@@ -143,8 +144,8 @@ impl Terrain<'_> {
             |(rows, cols): (f64, f64)| view.distances.squared_to_point(rows, cols).sqrt();
         if let Some(space) = view.space() {
             // This heading is a metre long.
-            let course = Course::along(view, space, space.plane.towards(direction));
-            return course.cross(self, 0, course.steps(), |crossing| {
+            let ground_track = GroundTrack::along(view, space, space.plane.towards(direction));
+            return ground_track.cross(self, 0, ground_track.steps(), |crossing| {
                 visit(Peak {
                     slope: crossing.rise / crossing.along,
                     distance: distance(crossing.point),

@@ -2,16 +2,16 @@
 //! Wei: read the rows once and sort them into pages; sweep concentric bands of pages outward, carrying
 //! only the horizon; collect the answers back into rows. What fits the budget never touches scratch.
 
-mod ledger;
+mod answer_pages;
 mod prepared;
 
-pub(crate) use ledger::Ledger;
+pub(crate) use answer_pages::AnswerPages;
 
 use crate::error::Result;
 use crate::geometry::{Grid, Sample, Window};
 use crate::runtime::{Buffer, Job, Meter, Run};
 use crate::sight::{Cell, Observer, Output, Series, VISIBLE, ViewshedOptions, check_cell_type};
-use crate::storage::{Budget, Needs, Stored, read_in_slices};
+use crate::storage::{Budget, Needs, StoredHeights, read_in_slices};
 use crate::terrain::{Source, Terrain};
 use crate::viewshed::{Batch, Plan, Summary, Tally, background, solve};
 
@@ -76,7 +76,7 @@ impl Stream {
     }
 
     /// Without `heights`, the terrain is prepared already.
-    fn within(plan: Plan, heights: Option<Stored>, job: &Job) -> Result<Self> {
+    fn within(plan: Plan, heights: Option<StoredHeights>, job: &Job) -> Result<Self> {
         let view = &plan.view;
         let input = plan.view.extent;
         let needs = Needs {
@@ -110,8 +110,9 @@ impl Stream {
 
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<Summary> {
         let plan = &self.plan;
-        let ledger = &Ledger::new(plan.view.extent, bits(plan.output), &self.budget, job)?;
-        let tally = self.gather(terrain, ledger, &job.stage(0.4, 0.8))?;
+        let answer_pages =
+            &AnswerPages::new(plan.view.extent, bits(plan.output), &self.budget, job)?;
+        let tally = self.gather(terrain, answer_pages, &job.stage(0.4, 0.8))?;
         let job = &job.stage(0.8, 1.0);
         let runs = plan.method.run_count() as f32;
         let value = |number: u32| {
@@ -124,14 +125,14 @@ impl Stream {
         if plan.output.is_flag() {
             self.collect(
                 terrain,
-                |slice, cells| ledger.overlay_marks(slice, cells, VISIBLE),
+                |slice, cells| answer_pages.overlay_marks(slice, cells, VISIBLE),
                 write,
                 job,
             )?
         } else {
             self.collect(
                 terrain,
-                |slice, cells| ledger.overlay(slice, cells, value),
+                |slice, cells| answer_pages.overlay(slice, cells, value),
                 write,
                 job,
             )?
@@ -140,12 +141,12 @@ impl Stream {
     }
 
     /// Enters all answers. Floats are kept inverted, so that 0 stands for a NaN that no answer has.
-    fn gather(&self, terrain: &Terrain, ledger: &Ledger, job: &Job) -> Result<Tally> {
+    fn gather(&self, terrain: &Terrain, answer_pages: &AnswerPages, job: &Job) -> Result<Tally> {
         let Plan {
             view,
             method,
             output,
-            station,
+            viewpoint,
             ..
         } = &self.plan;
         let mut tallies = Vec::new();
@@ -153,42 +154,43 @@ impl Stream {
             Series::One => {
                 let sink = |batch: &Batch| {
                     if output.is_flag() {
-                        ledger.mark(batch)
+                        answer_pages.mark(batch)
                     } else {
-                        ledger.combine(batch, |number, value| *number = !value.to_bits())
+                        answer_pages.combine(batch, |number, value| *number = !value.to_bits())
                     }
                 };
-                solve(terrain, view, &sink, ledger.held(), job)
+                solve(terrain, view, &sink, answer_pages.held(), job)
             }
             Series::Levels => {
                 let levels =
                     Vec::from_iter(view.object(terrain, method.step())?.levels(method.step()));
-                let mut moved = station.view_on(terrain, view.output)?;
+                let mut moved = viewpoint.view_on(terrain, view.output)?;
                 for (i, level) in levels.iter().enumerate() {
                     moved.eye = level.eye;
-                    let sink =
-                        |batch: &Batch| ledger.apply(batch, |_| !(level.shown as f32).to_bits());
+                    let sink = |batch: &Batch| {
+                        answer_pages.apply(batch, |_| !(level.shown as f32).to_bits())
+                    };
                     tallies.push(solve(
                         terrain,
                         &moved,
                         &sink,
-                        ledger.held(),
+                        answer_pages.held(),
                         &job.share(i, 1, levels.len()),
                     )?);
                 }
                 Ok(tallies[0])
             }
             Series::Runs => {
-                let mut moved = station.view_on(terrain, view.output)?;
+                let mut moved = viewpoint.view_on(terrain, view.output)?;
                 let runs = method.run_count() as usize;
                 for (i, changed) in method.terrains(terrain)?.enumerate() {
                     moved.eye = view.eye + view.ride(terrain, &changed)?;
-                    let sink = |batch: &Batch| ledger.count::<u32>(batch);
+                    let sink = |batch: &Batch| answer_pages.count::<u32>(batch);
                     tallies.push(solve(
                         &changed,
                         &moved,
                         &sink,
-                        ledger.held(),
+                        answer_pages.held(),
                         &job.share(i, 1, runs),
                     )?);
                 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::shapes::Shapes;
 use crate::error::Result;
 use crate::geometry::Window;
-use crate::storage::Windows;
+use crate::storage::WindowReader;
 
 pub(super) struct Drawn(pub Vec<Arc<Shapes>>);
 
@@ -19,7 +19,7 @@ pub(super) fn store(heights: &[f64], bytes: &mut [u8]) {
     }
 }
 
-impl Windows for Drawn {
+impl WindowReader for Drawn {
     fn name(&self) -> String {
         "the cover".into()
     }

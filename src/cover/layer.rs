@@ -9,7 +9,7 @@ use crate::geometry::{Grid, SampleType, Window};
 use crate::runtime::Job;
 use crate::storage::Access;
 
-pub(crate) struct Layer<'a> {
+pub(crate) struct CoverLayer<'a> {
     pub kind: LayerKind,
     /// For messages.
     pub name: String,
@@ -37,7 +37,7 @@ pub(crate) struct Raster<'a> {
     pub(super) inherits_unit: bool,
 }
 
-impl Layer<'_> {
+impl CoverLayer<'_> {
     pub(super) fn fits_f32(&self) -> bool {
         match &self.content {
             Content::Raster(raster) => {

@@ -10,6 +10,6 @@ mod shapes;
 mod stack;
 
 pub use kind::LayerKind;
-pub(crate) use layer::{Content, Layer, Raster};
+pub(crate) use layer::{Content, CoverLayer, Raster};
 pub(crate) use shapes::Shapes;
 pub(crate) use stack::Cover;

@@ -1,13 +1,13 @@
 //! Says what was assumed of a surface or a cover, and what looks wrong in its heights.
 
 use super::kind::LayerKind;
-use super::layer::{Content, Layer};
+use super::layer::{Content, CoverLayer};
 use super::resample::Resampler;
 use super::shapes::Shapes;
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::geometry::{CoverCells, Grid, MapUnit, Window};
-use crate::storage::{Field, UNKNOWN};
+use crate::storage::{HeightField, UNKNOWN};
 
 /// The cells at which heights are compared.
 const SAMPLED: usize = 400;
@@ -46,7 +46,7 @@ fn announce_shapes(name: &str, shapes: &Shapes) {
 }
 
 /// Warns if the highest values of a cover are well-known codes that stand far above all others.
-pub(crate) fn warn_of_codes(kind: LayerKind, names: &str, field: &Field) {
+pub(crate) fn warn_of_codes(kind: LayerKind, names: &str, field: &HeightField) {
     if kind != LayerKind::Cover || field.maxima.bound(field.maxima.window) < 100.0 {
         return;
     }
@@ -78,11 +78,11 @@ pub(crate) fn warn_of_codes(kind: LayerKind, names: &str, field: &Field) {
 }
 
 pub(crate) fn announce(
-    Layer {
+    CoverLayer {
         kind,
         name,
         content,
-    }: &Layer,
+    }: &CoverLayer,
     terrain: &Grid,
 ) {
     let raster = match content {
@@ -120,7 +120,12 @@ pub(crate) fn announce(
     }
 }
 
-pub(crate) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Field) -> Result<()> {
+pub(crate) fn heights(
+    kind: LayerKind,
+    names: &str,
+    field: &HeightField,
+    ground: &HeightField,
+) -> Result<()> {
     if let Some(value) = field.maxima.high_marker() {
         log::warn!(
             "the {kind} {names} holds {value}, which is taken as a height; if it marks voids, declare it as its nodata"
@@ -134,7 +139,7 @@ pub(crate) fn heights(kind: LayerKind, names: &str, field: &Field, ground: &Fiel
         .sample(SAMPLED)
         .map(|(row, col)| (row as usize, col as usize))
     {
-        let (own, ground) = match field.is_indexed() || ground.is_indexed() {
+        let (own, ground) = match field.is_read_on_demand() || ground.is_read_on_demand() {
             // The sample would read most of the tiles, so their maxima stand for it.
             true => {
                 let side = field.maxima.side().max(ground.maxima.side());

@@ -3,13 +3,13 @@
 use super::drawn;
 use super::drawn::Drawn;
 use super::kind::LayerKind;
-use super::layer::{Content, Layer, Raster};
+use super::layer::{Content, CoverLayer, Raster};
 use super::resample::Resampler;
 use super::review;
 use crate::error::{Result, fail};
 use crate::geometry::{Focus, Grid, SampleType, Window};
 use crate::runtime::Job;
-use crate::storage::{Access, Budget, Field, HeightReader, Stored};
+use crate::storage::{Access, Budget, HeightField, HeightReader, StoredHeights};
 
 /// About this many cells are merged at a time.
 const MERGED: usize = 1 << 19;
@@ -17,13 +17,13 @@ const MERGED: usize = 1 << 19;
 /// The layers of a terrain, which are yet to be read. All of one kind become one field on the terrain's grid.
 pub(crate) struct Cover<'a> {
     grid: Grid,
-    pub layers: Vec<Layer<'a>>,
+    pub layers: Vec<CoverLayer<'a>>,
 }
 
 impl<'a> Cover<'a> {
     /// `None` without layers. One that misses the terrain is an error.
-    pub fn new(grid: &Grid, mut layers: Vec<Layer<'a>>) -> Result<Option<Self>> {
-        for Layer {
+    pub fn new(grid: &Grid, mut layers: Vec<CoverLayer<'a>>) -> Result<Option<Self>> {
+        for CoverLayer {
             name,
             kind,
             content,
@@ -57,7 +57,7 @@ impl<'a> Cover<'a> {
         }))
     }
 
-    pub fn of_kind(&self, kind: LayerKind) -> impl Iterator<Item = &Layer<'a>> {
+    pub fn of_kind(&self, kind: LayerKind) -> impl Iterator<Item = &CoverLayer<'a>> {
         self.layers.iter().filter(move |layer| layer.kind == kind)
     }
 
@@ -73,7 +73,7 @@ impl<'a> Cover<'a> {
         let mut layers = self.of_kind(kind);
         let grid = &self.grid;
         let (
-            Some(Layer {
+            Some(CoverLayer {
                 content: Content::Raster(raster),
                 ..
             }),
@@ -89,7 +89,7 @@ impl<'a> Cover<'a> {
 
     /// The type that keeps every height of a kind as it is. Rounding would lift a surface off the ground that it equals.
     fn sample(&self, kind: LayerKind) -> SampleType {
-        let merged = if self.of_kind(kind).all(Layer::fits_f32) {
+        let merged = if self.of_kind(kind).all(CoverLayer::fits_f32) {
             SampleType::F32
         } else {
             SampleType::F64
@@ -99,7 +99,7 @@ impl<'a> Cover<'a> {
 
     /// The layers of a kind, if all are shapes.
     fn drawn(&self, kind: LayerKind) -> Option<Drawn> {
-        let shapes = |layer: &Layer| {
+        let shapes = |layer: &CoverLayer| {
             if let Content::Shapes(shapes) = &layer.content {
                 Some(shapes.clone())
             } else {
@@ -120,7 +120,7 @@ impl<'a> Cover<'a> {
     }
 
     /// Heights with its fields and shapes.
-    pub fn added_to(&self, heights: Stored) -> Stored {
+    pub fn added_to(&self, heights: StoredHeights) -> StoredHeights {
         let is_in_place = |kind| {
             self.direct(kind)
                 .map_or(self.drawn(kind).is_some(), |raster| {
@@ -130,8 +130,8 @@ impl<'a> Cover<'a> {
         let stored = self.kinds().fold(heights, |stored, kind| {
             stored.with(self.sample(kind), is_in_place(kind))
         });
-        Stored {
-            held: self.layers.iter().map(Layer::held).sum(),
+        StoredHeights {
+            held: self.layers.iter().map(CoverLayer::held).sum(),
             ..stored
         }
     }
@@ -139,12 +139,12 @@ impl<'a> Cover<'a> {
     pub fn load(
         &self,
         kind: LayerKind,
-        ground: &Field,
-        stored: Stored,
+        ground: &HeightField,
+        stored: StoredHeights,
         focus: Option<&Focus>,
         budget: Budget,
         job: &Job,
-    ) -> Result<Field<'static>> {
+    ) -> Result<HeightField<'static>> {
         let sample = self.sample(kind);
         let budget = budget.share(self.sample(kind), stored);
         if let Some(raster) = self.direct(kind) {
@@ -154,14 +154,14 @@ impl<'a> Cover<'a> {
                 focus,
                 ..HeightReader::new(&raster.grid, sample, read)
             };
-            return Field::load(source, stored.window, budget, job);
+            return HeightField::load(source, stored.window, budget, job);
         }
         let plain = &Grid::new(self.grid.rows, self.grid.cols, 1.0);
         if let Some(drawn) = self
             .drawn(kind)
-            .filter(|_| ground.is_indexed() || budget.height_cache.is_some())
+            .filter(|_| ground.is_read_on_demand() || budget.height_cache.is_some())
         {
-            return Field::made(
+            return HeightField::made(
                 std::sync::Arc::new(drawn),
                 plain.encoding(sample),
                 stored.window,
@@ -170,7 +170,7 @@ impl<'a> Cover<'a> {
             );
         }
         let read = &mut |window, bytes: &mut [u8], job: &Job| self.merge(kind, window, bytes, job);
-        Field::load(
+        HeightField::load(
             &mut HeightReader::new(plain, sample, read),
             stored.window,
             budget,

@@ -7,7 +7,7 @@ use super::grid::{read_grid, terrasight_grid, terrasight_layer, terrasight_shape
 use super::rows::reader;
 use super::sources::open_layers;
 use super::windows::{Supply, supply};
-use crate::cover::{Content, Cover, Layer, LayerKind, Raster, Shapes};
+use crate::cover::{Content, Cover, CoverLayer, LayerKind, Raster, Shapes};
 use crate::error::{Error, Result, fail};
 use crate::geometry::Grid;
 use crate::runtime::Job;
@@ -89,7 +89,7 @@ unsafe fn read_layer(
     index: usize,
     grid: *const terrasight_grid,
     terrain: &Grid,
-) -> Result<Layer<'static>> {
+) -> Result<CoverLayer<'static>> {
     let kind = choice(
         LayerKind::ALL,
         layer.kind.try_into().unwrap_or(-1),
@@ -110,7 +110,7 @@ unsafe fn read_layer(
                 "the surface {name} has no `read`; only a cover may be shapes"
             );
         };
-        Ok(Layer {
+        Ok(CoverLayer {
             kind,
             name,
             content,

@@ -4,7 +4,6 @@
 #![allow(non_camel_case_types)]
 
 mod boundary;
-mod crowd;
 mod features;
 mod files;
 mod grid;
@@ -12,6 +11,7 @@ mod host;
 mod jobs;
 mod layers;
 mod library;
+mod many_observers;
 mod observer;
 mod options;
 mod polygons;

@@ -12,7 +12,7 @@ use super::jobs::read_named_options;
 use super::observer::terrasight_observer;
 use super::options::{terrasight_run, with_run};
 use crate::analysis::{Observers, Purpose};
-use crate::cover::{Cover, Layer};
+use crate::cover::{Cover, CoverLayer};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::{BLOCK_SIDE, Grid, SampleType, Window};
 use crate::host::SharedHost;
@@ -215,7 +215,7 @@ pub unsafe extern "C" fn terrasight_source_free(source: *mut terrasight_source) 
 pub(super) unsafe fn open_layers(
     grid: *const terrasight_grid,
     files: *const c_char,
-) -> Result<Vec<Layer<'static>>> {
+) -> Result<Vec<CoverLayer<'static>>> {
     // SAFETY: passed on from the caller.
     let (place, options) =
         unsafe { (Place::of(grid)?, read_named_options(Command::Total, files)?) };

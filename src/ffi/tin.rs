@@ -10,7 +10,7 @@ use super::polygons::{keeper, terrasight_polygon_callback};
 use crate::error::fail;
 use crate::geometry::Grid;
 use crate::runtime::Job;
-use crate::tin::{Faces, Mesh, MeshSize, Stand, check, viewshed};
+use crate::tin::{Faces, Mesh, MeshSize, MeshViewpoint, check, viewshed};
 
 /// Gives `keep` the polygons that an observer at a map point sees of a mesh of at most 50,000,000 triangles. `vertices` has
 /// x, y and z for each, and `faces` three indices from 0 for each, in either direction. Of `grid` only the CRS and the unit of
@@ -54,7 +54,7 @@ pub unsafe extern "C" fn terrasight_tin_viewshed(
             let mesh = Mesh::new(Faces { vertices, corners }, &job.stage(0.0, 0.2))?;
             viewshed(
                 &mesh,
-                &Stand::new(&mesh, &grid, &observer, &method)?,
+                &MeshViewpoint::new(&mesh, &grid, &observer, &method)?,
                 &job.stage(0.2, 1.0),
             )?
             .into_iter()

@@ -10,7 +10,7 @@ use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain, with_source};
 use crate::bands::Stream;
 use crate::runtime::Job;
-use crate::sight::{Sight, cautions};
+use crate::sight::{Sight, warnings};
 use crate::viewshed::{Plan, Summary, sample};
 
 /// The figures of one viewshed.
@@ -66,7 +66,7 @@ impl From<Summary> for terrasight_summary {
 
 /// Many hosts show no summary, so the log has what their users need of it.
 fn told(summary: Summary) -> terrasight_summary {
-    cautions::tell_of_move(summary.observer_moved);
+    warnings::tell_of_move(summary.observer_moved);
     summary.into()
 }
 

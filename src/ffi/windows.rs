@@ -16,7 +16,7 @@ use crate::error::{Result, fail};
 use crate::geometry::{Grid, SampleType, Window};
 use crate::inputs::stamps;
 use crate::runtime::{Job, on_calling_thread};
-use crate::storage::{Access, Entry, Origin, StoredIndex, Windows, are_cheap};
+use crate::storage::{Access, Entry, Origin, StoredIndex, WindowReader, are_cheap};
 use crate::terrain::Source;
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
@@ -61,7 +61,7 @@ struct HostWindows {
     block: (usize, usize),
 }
 
-impl Windows for HostWindows {
+impl WindowReader for HostWindows {
     fn name(&self) -> String {
         self.name.clone()
     }

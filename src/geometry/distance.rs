@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::crs::MapUnit;
 use super::globe::Globe;
 use super::grid::Grid;
-use super::local_grid::Outlook;
+use super::local_grid::LocalGrid;
 use super::plane::Plane;
 use super::space::{Space, Vertical};
 use super::window::{Span, Window};
@@ -30,14 +30,14 @@ impl Distances {
     /// cells more. They are known in that window. A projected grid is measured by `plane`, or as it is.
     pub fn around(
         grid: &Grid,
-        outlook: Outlook,
+        local_grid: LocalGrid,
         radius: Option<f64>,
         plane: Option<Plane>,
         rim: i64,
     ) -> Result<(Self, Option<Window>)> {
-        let cell = outlook.cell;
-        let whole = outlook.offsets();
-        let window = |offsets| outlook.window(offsets, rim);
+        let cell = local_grid.cell;
+        let whole = local_grid.offsets();
+        let window = |offsets| local_grid.window(offsets, rim);
         Ok(match grid.crs.unit {
             MapUnit::Metres(metres) => {
                 let plane = plane.unwrap_or_else(|| Plane::of_map(grid, metres));

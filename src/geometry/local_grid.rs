@@ -5,7 +5,7 @@ use super::grid::Grid;
 use super::window::{Span, Window};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Outlook {
+pub(crate) struct LocalGrid {
     /// The observer's cell, and all of the grid.
     pub cell: (i64, i64),
     pub whole: Window,
@@ -13,7 +13,7 @@ pub(crate) struct Outlook {
     pub period: Option<usize>,
 }
 
-impl Outlook {
+impl LocalGrid {
     /// Unless it `wraps`, the grid stays as it is.
     pub fn new(grid: &Grid, cell: (i64, i64), wraps: bool) -> Self {
         let Some(period) = grid.period().filter(|_| wraps) else {

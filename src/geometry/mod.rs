@@ -21,7 +21,7 @@ pub(crate) use encoding::{Encoding, HEIGHT_LIMIT, SampleType, with_sample_type};
 pub(crate) use focus::{BLOCK_SIDE, Focus, VAST_CELLS};
 pub(crate) use globe::{Globe, last_true};
 pub use grid::{CoverCells, Grid, MAX_SIDE};
-pub(crate) use local_grid::Outlook;
+pub(crate) use local_grid::LocalGrid;
 pub(crate) use plane::Plane;
 pub(crate) use projjson::System;
 pub(crate) use space::{LinePolynomials, Reach, Space, Vertical};

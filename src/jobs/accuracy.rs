@@ -111,7 +111,7 @@ pub(crate) fn score(
                 col: (part.col as i64 - left) as usize,
                 ..part
             };
-            let values = theirs.ground.sketch(own, (own.rows, own.cols))?;
+            let values = theirs.ground.resampled(own, (own.rows, own.cols))?;
             let found: Vec<_> = values
                 .iter()
                 .map(|value| if value.abs() > 0.0 { VISIBLE } else { HIDDEN })

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::files::{Destination, Input, Points};
 use super::labels::labels;
-use super::parameters::{of_crowd, of_series};
+use super::parameters::{of_observers, of_series};
 use super::plan::{Load, plan};
 use super::prepare::with_index;
 use super::preview;
@@ -113,8 +113,8 @@ impl CumulativeJob<'_> {
             write_areas(table, observers, &summary.visible_areas)?;
         }
         if let Some(staged) = &outputs.preview {
-            let stations = cumulative.stations.iter();
-            let cells: Vec<_> = stations.map(|placed| placed.place.cell).collect();
+            let viewpoints = cumulative.viewpoints.iter();
+            let cells: Vec<_> = viewpoints.map(|placed| placed.place.cell).collect();
             let mut map = preview::base_map(dem, &terrain, window)?;
             preview::draw_result(&mut map, &result, channel.look, legend.as_ref(), staged)?;
             staged.write(&map.png(&cells, "observer")?)?;
@@ -163,11 +163,11 @@ impl CumulativeJob<'_> {
         legend: Option<&Legend>,
     ) -> Result<Layout> {
         let observers = cumulative
-            .stations
+            .viewpoints
             .iter()
             .map(|placed| &placed.place.observer);
-        let mut parameters = vec![("OBSERVERS", cumulative.stations.len().to_string())];
-        parameters.extend(of_crowd(dem, self.points, observers, self.method)?);
+        let mut parameters = vec![("OBSERVERS", cumulative.viewpoints.len().to_string())];
+        parameters.extend(of_observers(dem, self.points, observers, self.method)?);
         parameters.extend(of_series(output.series(), self.method));
         if let Some(legend) = legend {
             parameters.push(("GROUPS", serde_json::json!(legend.names).to_string()));

@@ -51,7 +51,7 @@ impl Ends {
 
 /// What the summary and the preview need to know of the links so far.
 #[derive(Default)]
-struct Tally {
+struct LinkCounts {
     records: u64,
     visible: u64,
     first: Option<Link>,
@@ -65,7 +65,7 @@ fn is_seen(sight: &Sight) -> bool {
     sight.visible && sight.within_limits
 }
 
-impl Tally {
+impl LinkCounts {
     fn add(&mut self, link: &Link, is_drawn: bool) {
         self.records += 1;
         self.visible += u64::from(is_seen(&link.sight));
@@ -112,9 +112,9 @@ impl LinksJob<'_> {
         let mut writer =
             TableWriter::new(&outputs.main, self.destination, frame, columns, Shape::Line)?;
 
-        let mut tally = Tally::default();
+        let mut counts = LinkCounts::default();
         let keep = |link: &Link| {
-            tally.add(link, outputs.preview.is_some());
+            counts.add(link, outputs.preview.is_some());
             let observer = observer_label(link.observer);
             let target = target_label(link.target);
             writer.write(
@@ -128,10 +128,10 @@ impl LinksJob<'_> {
         writer.finish()?;
 
         if let Some(staged) = &outputs.preview {
-            staged.write(&self.picture(dem, &terrain, &ends, &tally)?)?;
+            staged.write(&self.picture(dem, &terrain, &ends, &counts)?)?;
         }
         outputs.commit(&Job::new(run)?)?;
-        Ok((tally.records, tally.visible))
+        Ok((counts.records, counts.visible))
     }
 
     /// The part of the terrain that is loaded and drawn. A preview shows all of a terrain that is
@@ -221,13 +221,19 @@ impl LinksJob<'_> {
     }
 
     /// The profile of a single radio link, or else a map of the visible links.
-    fn picture(&self, dem: &Dem, terrain: &Terrain, ends: &Ends, tally: &Tally) -> Result<Vec<u8>> {
+    fn picture(
+        &self,
+        dem: &Dem,
+        terrain: &Terrain,
+        ends: &Ends,
+        counts: &LinkCounts,
+    ) -> Result<Vec<u8>> {
         let method = &self.options.method;
 
         // Two masts that look at each other are one link.
         let most_records = 1 + u64::from(ends.targets.is_none());
-        let is_single = tally.cells.len() == 2 && tally.records <= most_records;
-        if let (true, Some(link), Some(wavelength)) = (is_single, tally.first, method.wavelength())
+        let is_single = counts.cells.len() == 2 && counts.records <= most_records;
+        if let (true, Some(link), Some(wavelength)) = (is_single, counts.first, method.wavelength())
         {
             let observers = &ends.observers.observers;
             let observer = observers.list[link.observer].1.clone()?;
@@ -243,8 +249,8 @@ impl LinksJob<'_> {
         }
 
         let mut map = preview::base_map(dem, terrain, self.window(dem, ends))?;
-        map.lines(tally.lines.iter().copied(), SEEN, "visible");
-        let cells: Vec<_> = tally.cells.iter().copied().collect();
+        map.lines(counts.lines.iter().copied(), SEEN, "visible");
+        let cells: Vec<_> = counts.cells.iter().copied().collect();
         map.png(&cells, "observer or target")
     }
 }

@@ -72,7 +72,7 @@ fn of_observer(observer: &Observer) -> [(&'static str, Option<String>); 7] {
 }
 
 /// The parameters of a result of the observers of a file, with the settings that they really had.
-pub(super) fn of_crowd<'a>(
+pub(super) fn of_observers<'a>(
     dem: &Dem,
     points: &'a Points,
     mut observers: impl Iterator<Item = &'a Observer>,

@@ -10,7 +10,7 @@ use crate::sight::Look;
 use crate::terrain::Terrain;
 
 pub(super) fn hillshade(dem: &Dem, window: Window) -> Result<Map> {
-    Map::shaded(&dem.grid, window, |size| dem.ground.sketch(window, size))
+    Map::shaded(&dem.grid, window, |size| dem.ground.resampled(window, size))
 }
 
 /// The ground, with the cover of the loaded terrain on it.
@@ -28,7 +28,7 @@ pub(super) fn draw_result(
     groups: Option<&Legend>,
     staged: &Staged,
 ) -> Result<()> {
-    let values = result.sketch(map.size());
+    let values = result.resampled(map.size());
     map.overlay_result(values.map_err(|cause| staged.failure(cause))?, look, groups);
     Ok(())
 }

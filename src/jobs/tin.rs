@@ -10,7 +10,7 @@ use crate::host::{Shape, SharedHost};
 use crate::pictures;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
-use crate::tin::{Stand, check, viewshed};
+use crate::tin::{MeshViewpoint, check, viewshed};
 
 /// What was seen of a TIN.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,7 +45,7 @@ pub(crate) fn tin(
 
     let job = &Job::new(run)?;
     let tin = Tin::open(host, input, wanted, observer, &job.stage(0.0, 0.2))?;
-    let stand = Stand::new(&tin.mesh, &tin.grid, &tin.observer, method)?;
+    let viewpoint = MeshViewpoint::new(&tin.mesh, &tin.grid, &tin.observer, method)?;
 
     let outputs = Outputs::of_table(host, destination, &tin.inputs)?;
     let columns = &record(0.0);
@@ -57,7 +57,7 @@ pub(crate) fn tin(
         Shape::Polygon,
     )?;
 
-    let polygons = viewshed(&tin.mesh, &stand, &job.stage(0.2, 1.0))?;
+    let polygons = viewshed(&tin.mesh, &viewpoint, &job.stage(0.2, 1.0))?;
     for polygon in &polygons {
         writer.write_shape(&record(polygon.area), &polygon.rings)?;
     }
@@ -66,7 +66,7 @@ pub(crate) fn tin(
     if let Some(staged) = &outputs.preview {
         let radius = observer.limits.max_distance;
         staged.write(&pictures::mesh(
-            &tin.mesh, &tin.grid, radius, &stand, &polygons,
+            &tin.mesh, &tin.grid, radius, &viewpoint, &polygons,
         )?)?;
     }
     outputs.commit(job)?;
@@ -75,6 +75,6 @@ pub(crate) fn tin(
         triangles: tin.mesh.faces.len(),
         polygons: polygons.len(),
         visible_area: polygons.iter().fold(0.0, |sum, polygon| sum + polygon.area),
-        eye_altitude: stand.eye,
+        eye_altitude: viewpoint.eye,
     })
 }

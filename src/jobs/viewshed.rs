@@ -95,7 +95,7 @@ fn layout(
     options: &ViewshedOptions,
 ) -> Result<Layout> {
     let plan = &stream.plan;
-    let (x, y) = plan.station.point(&dem.grid);
+    let (x, y) = plan.viewpoint.point(&dem.grid);
 
     let mut parameters = vec![("OBSERVER", format!("{x},{y}"))];
     parameters.extend(with_algorithm(dem, observer, &options.method)?);

@@ -11,7 +11,7 @@ use crate::runtime::Job;
 /// What an edge takes at most, while its polygon is open and while that is written.
 const EDGE_BYTES: u64 = 160;
 /// Edges may take this much, however small the budget.
-const LEAST_ROOM: u64 = 32 << 20;
+const LEAST_MEMORY: u64 = 32 << 20;
 /// About this many cells are read at a time.
 const SLICE: usize = 2 << 20;
 
@@ -36,7 +36,7 @@ pub(crate) fn trace(
     job: &Job,
 ) -> Result<()> {
     let grid = &grid.without_true_projection();
-    let room = job.memory.bytes().max(LEAST_ROOM);
+    let budget = job.memory.bytes().max(LEAST_MEMORY);
     let mut tracers: Vec<_> = (0..if by_bit { 31 } else { 1 })
         .map(|_| Tracer::default())
         .collect();
@@ -72,11 +72,11 @@ pub(crate) fn trace(
                 })?;
             }
         }
-        if tracers.iter().map(Tracer::edges).sum::<u64>() * EDGE_BYTES > room {
+        if tracers.iter().map(Tracer::edges).sum::<u64>() * EDGE_BYTES > budget {
             fail!(
                 Resources,
                 "the polygons are too ragged for {} of memory; allow more, or leave them out",
-                size_text(room)
+                size_text(budget)
             );
         }
         Ok(())

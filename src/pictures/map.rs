@@ -11,7 +11,7 @@ use crate::terrain::Terrain;
 /// The longer side of the map in pixels.
 const SIDE: f64 = 1000.0;
 /// A map that is smaller than this many pixels has its scale and its arrow below it.
-const ROOMY: usize = 300;
+const AMPLE: usize = 300;
 /// The combinations of groups that are told apart.
 const COMBINATIONS: usize = 15;
 /// Cover of this many metres or less is not drawn.
@@ -59,11 +59,11 @@ impl Map {
         Ok(())
     }
 
-    /// `sketch` gives the window's heights in so many rows and columns.
+    /// `resampled` gives the window's heights in so many rows and columns.
     pub fn shaded(
         grid: &Grid,
         window: Window,
-        sketch: impl FnOnce((usize, usize)) -> Result<Vec<f64>>,
+        resampled: impl FnOnce((usize, usize)) -> Result<Vec<f64>>,
     ) -> Result<Self> {
         let middle = (
             (window.row + window.rows / 2) as i64,
@@ -83,7 +83,7 @@ impl Map {
         let kept = |cells: usize, pixels: usize| if cells < 2 * pixels { cells } else { pixels };
         let rows = kept(window.rows, size.0);
         let cols = kept(window.cols, size.1);
-        let heights = sketch((rows, cols))?;
+        let heights = resampled((rows, cols))?;
         let sign = |flip: bool| if flip { -1.0 } else { 1.0 };
         let light = (0..size.0 * size.1).map(|i| {
             let row = (2 * (i / size.1) + 1) * rows / (2 * size.0);
@@ -108,7 +108,7 @@ impl Map {
         let canvas = Canvas::new(
             size.1.max(560),
             size.0
-                + if size.0.min(size.1) < ROOMY {
+                + if size.0.min(size.1) < AMPLE {
                     ARROW as usize + 8
                 } else {
                     0

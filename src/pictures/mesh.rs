@@ -5,7 +5,7 @@ use super::map::{Map, Overlay};
 use crate::error::Result;
 use crate::geometry::Grid;
 use crate::outline::Polygon;
-use crate::tin::{Mesh, Stand};
+use crate::tin::{Mesh, MeshViewpoint};
 
 /// Calls `visit` with each cell whose centre is in some rings, by the rule of odd crossings.
 fn fill(grid: &Grid, rings: &[impl AsRef<[(f64, f64)]>], mut visit: impl FnMut(usize, usize)) {
@@ -51,14 +51,14 @@ pub(crate) fn mesh(
     mesh: &Mesh,
     cells: &Grid,
     radius: Option<f64>,
-    stand: &Stand,
+    viewpoint: &MeshViewpoint,
     polygons: &[Polygon],
 ) -> Result<Vec<u8>> {
     let [low, high] = mesh.bounds();
-    let reach = stand.reach(1.05 * radius.unwrap_or(f64::INFINITY).max(1.0));
+    let reach = viewpoint.reach(1.05 * radius.unwrap_or(f64::INFINITY).max(1.0));
     let [low, high] = [
-        [0, 1].map(|i| low[i].max(stand.point[i] - reach[i])),
-        [0, 1].map(|i| high[i].min(stand.point[i] + reach[i])),
+        [0, 1].map(|i| low[i].max(viewpoint.point[i] - reach[i])),
+        [0, 1].map(|i| high[i].min(viewpoint.point[i] + reach[i])),
     ];
     let size = (high[0] - low[0]).max(high[1] - low[1]) / cells.rows.max(cells.cols) as f64;
     let [cols, rows] = [0, 1].map(|i| ((high[i] - low[i]) / size).round().max(1.0) as usize);
@@ -95,5 +95,8 @@ pub(crate) fn mesh(
     }
     let values = Vec::from_iter(map.cells().map(|(row, col)| seen[row * cols + col]));
     map.overlay(&values, &Overlay::Classes(&[(1, SEEN, "visible")]));
-    map.png(&[grid.cell_at(stand.point[0], stand.point[1])], "observer")
+    map.png(
+        &[grid.cell_at(viewpoint.point[0], viewpoint.point[1])],
+        "observer",
+    )
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use super::errands::Message;
+use super::calling_thread::Message;
 use super::pools::Pool;
 use super::{InstructionSet, Memory, Workspace, pools};
 use crate::error::{Error, Result, fail};
@@ -179,12 +179,12 @@ impl<'a> Job<'a> {
                 *result = work(meter);
                 drop(opening);
             });
-            // The receiver goes before the scope waits, so that no worker waits for an errand meanwhile.
+            // The receiver goes before the scope waits, so that no worker waits for a call meanwhile.
             let receiver = receiver;
             let mut due = Instant::now() + REPORT_EVERY;
             loop {
                 match receiver.recv_timeout(due.saturating_duration_since(Instant::now())) {
-                    Ok(Message::Errand(errand)) => errand(),
+                    Ok(Message::Call(call)) => call(),
                     Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => return,
                     Err(RecvTimeoutError::Timeout) => {}
                 }

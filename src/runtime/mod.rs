@@ -2,7 +2,7 @@
 
 mod arena;
 mod buffer;
-mod errands;
+mod calling_thread;
 mod job;
 mod lanes;
 mod mapping;
@@ -15,7 +15,7 @@ pub(crate) mod system;
 
 pub(crate) use arena::Arena;
 pub(crate) use buffer::{Buffer, shared_bytes, shared_words};
-pub(crate) use errands::on_calling_thread;
+pub(crate) use calling_thread::on_calling_thread;
 pub use job::Run;
 pub(crate) use job::{Job, Meter};
 pub(crate) use lanes::{F32s, F64s, Real};

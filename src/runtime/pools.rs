@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::errands::Mailbox;
+use super::calling_thread::Mailbox;
 use crate::error::{Result, fail, lock_unless_stuck};
 
 /// This many pools are kept for later jobs, since starting threads takes as long as a small viewshed.

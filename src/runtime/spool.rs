@@ -51,7 +51,7 @@ impl<T: Pod> Spool<T> {
         if self.tail.len() == self.tail.capacity() {
             match self.space.records::<T>() - self.tail.len() {
                 0 => self.spill()?,
-                room => self.tail.reserve_exact(room.min(self.tail.len().max(256))),
+                spare => self.tail.reserve_exact(spare.min(self.tail.len().max(256))),
             }
         }
         self.tail.push(record);

@@ -15,7 +15,7 @@ pub fn available_memory() -> u64 {
         .filter(|&bytes| bytes > 0)
         .unwrap_or(IF_UNKNOWN);
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let container = control_group_room(&groups, "/sys/fs/cgroup".as_ref());
+    let container = control_group_spare(&groups, "/sys/fs/cgroup".as_ref());
     container.map_or(machine, |limit| limit.min(machine))
 }
 
@@ -43,7 +43,7 @@ const VERSION_2: GroupFiles = GroupFiles {
 
 impl GroupFiles {
     /// The bytes that a group has left, if it has a limit.
-    fn room(&self, group: &Path) -> Option<u64> {
+    fn spare_bytes(&self, group: &Path) -> Option<u64> {
         let read = |name: &str| std::fs::read_to_string(group.join(name)).unwrap_or_default();
         let number = |text: &str| text.trim().parse::<u64>().ok();
 
@@ -60,8 +60,8 @@ impl GroupFiles {
 }
 
 /// The least memory that is left in the Linux control groups listed in `groups`, and in their parents.
-fn control_group_room(groups: &str, root: &Path) -> Option<u64> {
-    let least_room = |line: &str| {
+fn control_group_spare(groups: &str, root: &Path) -> Option<u64> {
+    let least_memory = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
         let files = match controllers {
             "" => VERSION_2,
@@ -71,10 +71,10 @@ fn control_group_room(groups: &str, root: &Path) -> Option<u64> {
 
         let with_parents = Path::new(group).ancestors();
         with_parents
-            .filter_map(|group| files.room(&root.join(files.folder).join(group)))
+            .filter_map(|group| files.spare_bytes(&root.join(files.folder).join(group)))
             .min()
     };
-    groups.lines().filter_map(least_room).min()
+    groups.lines().filter_map(least_memory).min()
 }
 
 /// The bytes that a job can safely take, if `ulimit -v` or `ulimit -d` limits the process.
@@ -212,7 +212,7 @@ fn transfer(length: usize, mut step: impl FnMut(usize) -> io::Result<usize>) -> 
 
 #[cfg(test)]
 mod tests {
-    use super::control_group_room;
+    use super::control_group_spare;
 
     #[test]
     fn the_tightest_limit_of_a_group_and_its_parents_holds() {
@@ -226,20 +226,20 @@ mod tests {
         put("jobs/memory.max", "5000\n");
         put("memory/memory.limit_in_bytes", "700\n");
         assert_eq!(
-            control_group_room("0::/jobs/one\n", root.path()),
+            control_group_spare("0::/jobs/one\n", root.path()),
             Some(5000)
         );
         assert_eq!(
-            control_group_room("4:memory:/unmounted\n1:cpu:/\n", root.path()),
+            control_group_spare("4:memory:/unmounted\n1:cpu:/\n", root.path()),
             Some(700)
         );
-        assert_eq!(control_group_room("0::/\n", root.path()), None);
+        assert_eq!(control_group_spare("0::/\n", root.path()), None);
 
         // What the group already uses is taken off, but not its cached files.
         put("jobs/memory.current", "4800\n");
         put("jobs/memory.stat", "anon 4000\nfile 800\nfile_dirty 5\n");
         assert_eq!(
-            control_group_room("0::/jobs/one\n", root.path()),
+            control_group_spare("0::/jobs/one\n", root.path()),
             Some(1000)
         );
     }

@@ -17,7 +17,7 @@ named_enum! {
 }
 
 /// The height that something stands on, and how far its cell's top is above that.
-pub(crate) struct Stand {
+pub(crate) struct Base {
     pub base: f64,
     pub cover: f64,
 }
@@ -29,7 +29,7 @@ impl View {
         terrain: &Terrain,
         CellPoint { offset, fraction }: CellPoint,
         on: Footing,
-    ) -> Result<Stand> {
+    ) -> Result<Base> {
         let at = |rows: i64, cols: i64| match (on, (offset.0 + rows, offset.1 + cols)) {
             (Footing::Top, cell) => self.top(terrain, cell),
             (Footing::Ground, cell) => self.ground(terrain, cell),
@@ -41,13 +41,13 @@ impl View {
             0.0
         };
         if fraction == (0.0, 0.0) {
-            return Ok(Stand { base: own, cover });
+            return Ok(Base { base: own, cover });
         }
         let [(rows, down), (cols, across)] = [fraction.0, fraction.1]
             .map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
         let near = own + across * (at(0, cols)? - own);
         let far = at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?);
-        Ok(Stand {
+        Ok(Base {
             base: Some(near + down * (far - near))
                 .filter(|base| !base.is_nan())
                 .unwrap_or(own),
@@ -80,7 +80,7 @@ impl View {
         if terrain.has_cover() {
             self.check_cover()?;
         }
-        let Stand { base, cover } = self.stand(terrain, self.own(), self.observer_on)?;
+        let Base { base, cover } = self.stand(terrain, self.own(), self.observer_on)?;
         self.eye = self.rules.eye(self, base)?;
         if cover > 0.0 && base + cover - self.eye > GRAZE {
             fail!(

@@ -1,7 +1,7 @@
 //! One line of sight, with all that a caller may want to know of it.
 
 use super::target::{Elevation, warn_of_idle_eyes};
-use super::{CellPoint, Method, Observer, Output, Position, SightLine, Station, View};
+use super::{CellPoint, Method, Observer, Output, Position, SightLine, View, Viewpoint};
 use crate::error::{Result, fail};
 use crate::geometry::Grid;
 use crate::terrain::Terrain;
@@ -51,13 +51,13 @@ impl Terrain<'_> {
         let target = target.position;
         elevation.check(self, target)?;
 
-        let station = Station::towards(
+        let viewpoint = Viewpoint::towards(
             &self.grid,
             observer,
             method,
             target.cell(&self.grid).ok().as_slice(),
         )?;
-        let view = View::unbounded(self, &station)?;
+        let view = View::unbounded(self, &viewpoint)?;
         let mark = view.mark(self.target_cell(target)?, target.fraction(&self.grid));
         view.sight(self, mark, elevation.height(self, &view, mark)?)
     }
@@ -84,11 +84,11 @@ impl Terrain<'_> {
 
 impl View {
     /// A view whose window is all of the terrain, so that it can look at targets beyond its radius.
-    pub(crate) fn unbounded(terrain: &Terrain, station: &Station) -> Result<Self> {
-        let mut free = station.clone();
+    pub(crate) fn unbounded(terrain: &Terrain, viewpoint: &Viewpoint) -> Result<Self> {
+        let mut free = viewpoint.clone();
         free.observer.limits = Default::default();
         let mut view = free.view_on(terrain, Output::HeightNeeded)?;
-        view.bounds = super::limits::Bounds::new(&station.observer.limits);
+        view.bounds = super::limits::Bounds::new(&viewpoint.observer.limits);
         view.unlimited = view.bounds.are_none();
         Ok(view)
     }
@@ -96,7 +96,7 @@ impl View {
     /// A point that is `fraction` from the centre of a cell of the grid, as its model has it.
     pub(crate) fn mark(&self, cell: (i64, i64), fraction: (f64, f64)) -> CellPoint {
         CellPoint {
-            offset: self.outlook.offset(cell),
+            offset: self.local_grid.offset(cell),
             fraction: if self.space().is_some() {
                 fraction
             } else {
@@ -151,7 +151,7 @@ impl View {
         let col = self.home.1 as f64 + cols;
         grid.centre(
             self.home.0 as f64 + rows,
-            self.outlook
+            self.local_grid
                 .period
                 .map_or(col, |period| (col + 0.5).rem_euclid(period as f64) - 0.5),
         )

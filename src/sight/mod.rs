@@ -1,10 +1,9 @@
 //! What "visible" means: observers, their limits, the outputs, and each model as one line of sight.
 
 mod algorithm;
-pub(crate) mod cautions;
 mod channel;
-mod course;
 mod footing;
+mod ground_track;
 mod limits;
 mod line;
 mod method;
@@ -18,14 +17,15 @@ mod seams;
 mod search;
 mod series;
 mod sighting;
-mod station;
 pub(crate) mod target;
 mod view;
+mod viewpoint;
+pub(crate) mod warnings;
 
 pub use algorithm::Algorithm;
 pub(crate) use channel::{CellType, Channel, Look};
-pub(crate) use course::{AT_END, Course, NEIGHBOURS, STUB};
 pub use footing::Footing;
+pub(crate) use ground_track::{AT_END, GroundTrack, NEIGHBOURS, STUB};
 pub use limits::Limits;
 pub use line::Sight;
 pub use method::Method;
@@ -41,5 +41,5 @@ pub(crate) use radio::zone;
 pub(crate) use rules::{Measure, Obstacles, Rules};
 pub(crate) use series::{Level, Series};
 pub(crate) use sighting::{CellPoint, GRAZE, Offset, SightLine, Sighting};
-pub(crate) use station::Station;
 pub(crate) use view::{Sighted, View};
+pub(crate) use viewpoint::Viewpoint;

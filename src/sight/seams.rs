@@ -148,7 +148,7 @@ impl<'a> SeamSearch<'a> {
         let mut gaps = Vec::new();
         for row in top..=bottom {
             for col in (left..=right).filter(|&col| height(row, col).is_nan()) {
-                let start = self.view.outlook.offset((row, col));
+                let start = self.view.local_grid.offset((row, col));
                 let way = across(start);
 
                 let before = height(row - way.0, col - way.1);

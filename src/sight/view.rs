@@ -7,7 +7,7 @@ use super::{
     SightLine, Sighting,
 };
 use crate::error::Result;
-use crate::geometry::{Distances, Outlook, Space, Vertical, Window};
+use crate::geometry::{Distances, LocalGrid, Space, Vertical, Window};
 use crate::terrain::Terrain;
 
 pub(crate) struct View {
@@ -16,10 +16,10 @@ pub(crate) struct View {
     pub algorithm: Algorithm,
     pub output: Output,
     pub model: Model,
-    /// The observer's cell, and the window that has every target and every obstacle to one, as its outlook counts them.
+    /// The observer's cell, and the window that has every target and every obstacle to one, as its local grid counts them.
     pub cell: (i64, i64),
     pub window: Window,
-    pub outlook: Outlook,
+    pub local_grid: LocalGrid,
     /// The same as the grid counts them, and the grid's columns.
     pub home: (i64, i64),
     pub extent: Window,
@@ -200,7 +200,7 @@ impl View {
             .into_iter()
             .flat_map(|row| [(row, cols.0), (row, cols.1)]);
         corners
-            .map(|corner| self.outlook.offset(corner))
+            .map(|corner| self.local_grid.offset(corner))
             .any(|(rows, cols)| {
                 !self.window.contains(self.cell.0 + rows, self.cell.1 + cols)
                     || !self.is_in_range((rows, cols), self.distances.squared(rows, cols))

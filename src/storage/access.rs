@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use super::budget::LARGEST_PAGE;
 use super::index::Index;
-use super::raw_file::Flat;
-use super::window_reader::Windows;
+use super::raw_file::RawFile;
+use super::window_reader::WindowReader;
 use crate::geometry::Window;
 
 /// How heights can be had, besides row by row.
 #[derive(Clone, Default)]
 pub(crate) struct Access {
     /// Where they lie just as they would in memory, if anywhere.
-    pub flat: Option<Arc<Flat>>,
+    pub flat: Option<Arc<RawFile>>,
     /// The rows and columns of the tiles that they are decoded in, if those can be read in any order.
     pub tile: Option<(usize, usize)>,
     /// Where any window can be read again, so that they need no scratch.
-    pub windows: Option<Arc<dyn Windows>>,
+    pub windows: Option<Arc<dyn WindowReader>>,
     /// It serves only together with `windows`.
     pub index: Option<Arc<Index>>,
 }

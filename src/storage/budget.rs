@@ -17,7 +17,7 @@ const LEAST_PAGES: u64 = 24;
 
 /// A window of heights as their source has them.
 #[derive(Clone, Copy)]
-pub(crate) struct Stored {
+pub(crate) struct StoredHeights {
     pub window: Window,
     /// The ground, and one for each kind of cover.
     pub fields: u64,
@@ -28,7 +28,7 @@ pub(crate) struct Stored {
     pub held: u64,
 }
 
-impl Stored {
+impl StoredHeights {
     /// No heights as yet.
     pub fn of(window: Window) -> Self {
         Self {
@@ -55,7 +55,7 @@ impl Stored {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Needs {
     /// Heights that are yet to be loaded.
-    pub heights: Option<Stored>,
+    pub heights: Option<StoredHeights>,
     /// The window of the answers, and the bits that each cell of it takes.
     pub answers: Option<(Window, usize)>,
     /// The bytes in one row of the output.
@@ -107,7 +107,7 @@ impl Needs {
 
 impl Budget {
     /// The budget of one field among heights.
-    pub(crate) fn share(self, sample: SampleType, of: Stored) -> Self {
+    pub(crate) fn share(self, sample: SampleType, of: StoredHeights) -> Self {
         Self {
             height_cache: self
                 .height_cache

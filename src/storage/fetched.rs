@@ -10,9 +10,9 @@ use super::heights::Heights;
 use super::maxima::Maxima;
 use super::pages::Pages;
 use super::paging::Paging;
-use super::read_locks::Turns;
+use super::read_locks::ReadLocks;
 use super::scan::Tiles;
-use super::window_reader::{Chunks, Windows};
+use super::window_reader::{Chunks, WindowReader};
 use crate::error::{Result, fail};
 use crate::geometry::{Encoding, Focus, Window};
 use crate::runtime::{InstructionSet, Job};
@@ -21,7 +21,7 @@ use crate::runtime::{InstructionSet, Job};
 const SURVEYED: usize = 512 << 10;
 
 pub(crate) struct Fetched {
-    source: Arc<dyn Windows>,
+    source: Arc<dyn WindowReader>,
     /// The name of the index that the maxima are from, if they were not found by reading everything.
     index: Option<String>,
     /// Whether the maxima were had without reading everything: from an index, or within a focus.
@@ -31,7 +31,7 @@ pub(crate) struct Fetched {
     paging: Paging,
     chunks: Chunks,
     held: Held,
-    turns: Turns,
+    read_locks: ReadLocks,
     simd: InstructionSet,
 }
 
@@ -44,7 +44,7 @@ enum Held {
 /// Finds the maxima in one pass on all threads, and keeps no height. With a `focus`, the tiles
 /// outside it are left unknown.
 pub(crate) fn survey(
-    source: &dyn Windows,
+    source: &dyn WindowReader,
     encoding: Encoding,
     maxima: &mut Maxima,
     focus: Option<&Focus>,
@@ -88,7 +88,7 @@ pub(crate) fn survey(
 
 impl Fetched {
     pub fn new(
-        source: Arc<dyn Windows>,
+        source: Arc<dyn WindowReader>,
         index: Option<String>,
         size: usize,
         maxima: &Maxima,
@@ -111,7 +111,7 @@ impl Fetched {
             }
             None => Held::All((0..paging.count()).map(|_| OnceLock::new()).collect()),
         };
-        let turns = Turns::new(source.needs_calling_thread());
+        let read_locks = ReadLocks::new(source.needs_calling_thread());
         Self {
             source,
             is_on_demand: index.is_some(),
@@ -120,7 +120,7 @@ impl Fetched {
             paging,
             chunks,
             held,
-            turns,
+            read_locks,
             simd: job.simd,
         }
     }
@@ -187,7 +187,9 @@ impl Fetched {
         }
         let wanted = self.paging.page(index);
         let chunk = self.chunks.around(wanted.row, wanted.col);
-        let _turn = self.turns.take(self.paging.index(chunk.row, chunk.col));
+        let _lock = self
+            .read_locks
+            .take(self.paging.index(chunk.row, chunk.col));
         if let Some(page) = self.find(index)? {
             return Ok(page);
         }

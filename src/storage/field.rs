@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::geometry::{Encoding, Window};
 use crate::runtime::{Buffer, InstructionSet, Mapping};
 
-pub(crate) struct Field<'a> {
+pub(crate) struct HeightField<'a> {
     pub maxima: Maxima,
     pub encoding: Encoding,
     pub store: Store<'a>,
@@ -22,7 +22,7 @@ pub(crate) enum Store<'a> {
     Paged(Pages<Vec<u8>>),
 }
 
-impl<'a> Field<'a> {
+impl<'a> HeightField<'a> {
     pub fn new(encoding: Encoding, store: Store<'a>, mut maxima: Maxima) -> Self {
         maxima.finish(&encoding);
         Self {
@@ -42,7 +42,7 @@ impl<'a> Field<'a> {
     }
 
     /// Whether a part is first read when it is needed, as with an index or a focus.
-    pub fn is_indexed(&self) -> bool {
+    pub fn is_read_on_demand(&self) -> bool {
         matches!(&self.store, Store::Fetched(fetched) if fetched.is_on_demand)
     }
 

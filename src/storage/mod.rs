@@ -16,14 +16,14 @@ mod scan;
 mod window_reader;
 
 pub(crate) use access::Access;
-pub(crate) use budget::{Budget, Needs, Stored};
-pub(crate) use field::{Field, Store};
+pub(crate) use budget::{Budget, Needs, StoredHeights};
+pub(crate) use field::{HeightField, Store};
 pub(crate) use heights::Heights;
 pub(crate) use index::{Entry, NewIndex, Origin, StoredIndex, VERSION_KEY, warn_of_index};
 pub(crate) use maxima::{Maxima, UNKNOWN};
 pub(crate) use pages::{Page, Pages};
 pub(crate) use paging::Paging;
-pub(crate) use raw_file::{Flat, unreadable};
+pub(crate) use raw_file::{RawFile, unreadable};
 pub(crate) use reader::{HeightReader, Read, read_in_slices};
 pub(crate) use scan::FINEST_SHIFT;
-pub(crate) use window_reader::{Windows, are_cheap};
+pub(crate) use window_reader::{WindowReader, are_cheap};

@@ -156,7 +156,7 @@ impl<P: Page> Pages<P> {
     }
 
     fn admit(&self, cache: &mut Cache<P>, index: usize, page: P) -> Result<Arc<P>> {
-        self.make_room(cache)?;
+        self.evict(cache)?;
         let page = Arc::new(page);
         cache.held.insert(index, (page.clone(), false));
         cache.queue.push_back(index);
@@ -165,7 +165,7 @@ impl<P: Page> Pages<P> {
 
     /// Evicts the oldest pages, giving a second chance to those used since. A page that a thread
     /// still holds stays, so the cache may run over by a few.
-    fn make_room(&self, cache: &mut Cache<P>) -> Result<()> {
+    fn evict(&self, cache: &mut Cache<P>) -> Result<()> {
         let mut tries = 2 * cache.queue.len();
         while cache.held.len() >= self.capacity && tries > 0 {
             tries -= 1;

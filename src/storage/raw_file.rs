@@ -8,12 +8,12 @@ use std::sync::atomic::AtomicBool;
 use rayon::prelude::*;
 
 use super::heights::Heights;
-use super::window_reader::Windows;
+use super::window_reader::WindowReader;
 use crate::error::{Error, Result};
 use crate::geometry::{Encoding, Window};
 use crate::runtime::{Mapping, Meter, system};
 
-pub(crate) struct Flat {
+pub(crate) struct RawFile {
     pub file: File,
     pub name: String,
     /// The offset of the first height.
@@ -32,7 +32,7 @@ pub(crate) fn unreadable(name: impl Display, cause: impl Display) -> Error {
     ))
 }
 
-impl Flat {
+impl RawFile {
     fn failure(&self, cause: std::io::Error) -> Error {
         unreadable(&self.name, cause)
     }
@@ -87,7 +87,7 @@ impl Flat {
     }
 }
 
-impl Windows for Flat {
+impl WindowReader for RawFile {
     fn name(&self) -> String {
         self.name.clone()
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 /// callback which started the very call that waits, and then the reader can never finish first.
 const PATIENCE: Duration = Duration::from_millis(250);
 
-pub(crate) struct Turns {
+pub(crate) struct ReadLocks {
     /// The numbers of the chunks that are being read.
     busy: Mutex<Vec<usize>>,
     freed: Condvar,
@@ -18,11 +18,11 @@ pub(crate) struct Turns {
 
 /// The right to read one chunk, until this is dropped.
 pub(crate) struct Turn<'a> {
-    turns: &'a Turns,
+    read_locks: &'a ReadLocks,
     chunk: usize,
 }
 
-impl Turns {
+impl ReadLocks {
     pub fn new(needs_calling_thread: bool) -> Self {
         Self {
             busy: Mutex::default(),
@@ -53,13 +53,16 @@ impl Turns {
         }
 
         busy.push(chunk);
-        Some(Turn { turns: self, chunk })
+        Some(Turn {
+            read_locks: self,
+            chunk,
+        })
     }
 }
 
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
-        let Turns { busy, freed, .. } = self.turns;
+        let ReadLocks { busy, freed, .. } = self.read_locks;
         let mut busy = busy.lock().unwrap_or_else(PoisonError::into_inner);
         busy.retain(|&chunk| chunk != self.chunk);
         freed.notify_all();

@@ -10,13 +10,13 @@ use rayon::prelude::*;
 use super::access::Access;
 use super::budget::Budget;
 use super::fetched::{Fetched, survey};
-use super::field::{Field, Store};
+use super::field::{HeightField, Store};
 use super::heights::Heights;
 use super::index::{NewIndex, Origin};
 use super::maxima::Maxima;
 use super::pages::Pages;
 use super::paging::Paging;
-use super::window_reader::Windows;
+use super::window_reader::WindowReader;
 use crate::error::Result;
 use crate::geometry::{Encoding, Focus, Grid, SampleType, Window};
 use crate::runtime::{Buffer, Job, Meter, Scratch};
@@ -131,10 +131,10 @@ impl HeightReader<'_> {
     }
 }
 
-impl Field<'static> {
+impl HeightField<'static> {
     /// Heights that are made when they are needed.
     pub(crate) fn made(
-        windows: Arc<dyn Windows>,
+        windows: Arc<dyn WindowReader>,
         encoding: Encoding,
         window: Window,
         budget: Budget,

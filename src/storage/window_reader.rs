@@ -6,7 +6,7 @@ use crate::geometry::Window;
 /// Blocks that are wider than this make a window cost far more than its own cells.
 const WIDEST_BLOCK: usize = 4096;
 
-pub(crate) trait Windows: Send + Sync {
+pub(crate) trait WindowReader: Send + Sync {
     /// For messages.
     fn name(&self) -> String;
 

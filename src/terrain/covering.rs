@@ -6,15 +6,15 @@ use crate::cover::LayerKind;
 use crate::error::Result;
 use crate::geometry::Window;
 use crate::runtime::InstructionSet;
-use crate::storage::Field;
+use crate::storage::HeightField;
 
 /// The cells of a layer that are read at a time.
 const PIECE: usize = 512;
 
 #[derive(Clone, Default)]
 pub(crate) struct Covering {
-    surface: Option<Arc<Field<'static>>>,
-    cover: Option<Arc<Field<'static>>>,
+    surface: Option<Arc<HeightField<'static>>>,
+    cover: Option<Arc<HeightField<'static>>>,
     /// The least and the greatest metres above the ground at which the surface counts. A cover has
     /// lost its other heights when it was read.
     pub surface_range: Option<(f64, f64)>,
@@ -36,7 +36,7 @@ impl Covering {
         .is_some()
     }
 
-    pub fn set(&mut self, kind: LayerKind, field: Field<'static>) {
+    pub fn set(&mut self, kind: LayerKind, field: HeightField<'static>) {
         *if kind == LayerKind::Surface {
             &mut self.surface
         } else {
@@ -45,7 +45,7 @@ impl Covering {
     }
 
     #[inline(always)]
-    pub fn fields(&self) -> impl Iterator<Item = &Field<'static>> {
+    pub fn fields(&self) -> impl Iterator<Item = &HeightField<'static>> {
         self.surface.iter().chain(&self.cover).map(Arc::as_ref)
     }
 
@@ -101,7 +101,7 @@ impl Covering {
     /// The same where the surface has a range, which is measured from the bare ground.
     fn raise_within_range(
         &self,
-        surface: &Field,
+        surface: &HeightField,
         simd: InstructionSet,
         window: Window,
         heights: &mut [f64],
@@ -159,7 +159,7 @@ fn pieces(window: Window) -> impl Iterator<Item = Window> {
 
 #[inline(always)]
 fn combine(
-    field: &Field,
+    field: &HeightField,
     simd: InstructionSet,
     window: Window,
     heights: &mut [f64],

@@ -2,11 +2,11 @@
 
 use super::prepared::Terrain;
 use crate::cover::review;
-use crate::cover::{Content, Cover, Layer, LayerKind, Raster};
+use crate::cover::{Content, Cover, CoverLayer, LayerKind, Raster};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::{Focus, Grid, Sample, Window};
 use crate::runtime::{Job, Run};
-use crate::storage::{Budget, Needs, Stored};
+use crate::storage::{Budget, Needs, StoredHeights};
 
 impl Terrain<'_> {
     /// The same terrain with a surface or a cover, whose `heights` hold `grid` row by row and are copied. It has the
@@ -38,7 +38,7 @@ impl Terrain<'_> {
         let content = Content::Raster(Box::new(Raster::new(grid.clone(), T::TYPE, Box::new(read))));
         let cover = Cover::new(
             &self.grid,
-            vec![Layer {
+            vec![CoverLayer {
                 kind,
                 name: "array".into(),
                 content,
@@ -50,7 +50,7 @@ impl Terrain<'_> {
     /// The same terrain with layers, which get half of the run's memory.
     pub(crate) fn with_cover(mut self, cover: Option<&Cover>, run: &Run) -> Result<Self> {
         let Some(cover) = cover else { return Ok(self) };
-        let stored = cover.added_to(Stored::of(self.window));
+        let stored = cover.added_to(StoredHeights::of(self.window));
         let job = Job::new(run)?;
         let budget = Budget::plan(
             Needs {
@@ -67,7 +67,7 @@ impl Terrain<'_> {
     pub(super) fn put_on(
         &mut self,
         cover: &Cover,
-        stored: Stored,
+        stored: StoredHeights,
         focus: Option<&Focus>,
         budget: Budget,
         job: &Job,
@@ -88,7 +88,7 @@ impl Terrain<'_> {
                 .of_kind(kind)
                 .map(|layer| layer.name.as_str())
                 .collect();
-            let is_raster = |layer: &Layer| matches!(layer.content, Content::Raster(_));
+            let is_raster = |layer: &CoverLayer| matches!(layer.content, Content::Raster(_));
             if cover.of_kind(kind).any(is_raster) && self.grid.cover_range.is_none() {
                 review::warn_of_codes(kind, &names.join(", "), &field);
             }

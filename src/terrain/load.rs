@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::geometry::{Focus, Grid, Sample, SampleType, Window};
 use crate::runtime::{Job, Run};
 use crate::storage::{
-    Access, Budget, Field, HeightReader, Needs, NewIndex, Origin, Read, Stored, read_in_slices,
+    Access, Budget, HeightField, HeightReader, Needs, NewIndex, Origin, Read, StoredHeights,
+    read_in_slices,
 };
 
 /// With a focus, tiles are at least `1 << FOCUSED_SHIFT` cells wide, since most stay unknown.
@@ -53,7 +54,7 @@ impl<'a> Source<'a> {
     }
 
     /// The heights to load for `window`.
-    pub fn stored(&self, window: Window) -> Stored {
+    pub fn stored(&self, window: Window) -> StoredHeights {
         let accesses = self
             .cover
             .into_iter()
@@ -62,7 +63,7 @@ impl<'a> Source<'a> {
         let window = accesses.fold(window, |window, access| {
             access.widened(window, self.grid.window())
         });
-        let ground = Stored::of(window).with(self.sample, self.access.windows.is_some());
+        let ground = StoredHeights::of(window).with(self.sample, self.access.windows.is_some());
         self.cover.map_or(ground, |cover| cover.added_to(ground))
     }
 }
@@ -118,7 +119,7 @@ impl Terrain<'static> {
 
         let ground_share = 1.0 / stored.fields as f64;
         let ground_budget = budget.share(source.sample, stored);
-        let ground = Field::load(
+        let ground = HeightField::load(
             &mut source.ground(),
             stored.window,
             ground_budget,

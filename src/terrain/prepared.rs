@@ -8,7 +8,7 @@ use super::noise::Noise;
 use crate::error::Result;
 use crate::geometry::{Grid, Sample, SampleType, Window};
 use crate::runtime::{InstructionSet, Job, Run};
-use crate::storage::{FINEST_SHIFT, Field, Heights, Maxima, Pages, Store};
+use crate::storage::{FINEST_SHIFT, HeightField, Heights, Maxima, Pages, Store};
 
 /// A prepared terrain: heights and their tile maxima.
 ///
@@ -17,7 +17,7 @@ pub struct Terrain<'a> {
     pub(crate) grid: Grid,
     /// The part of the grid whose heights are here. The rest counts as void.
     pub(crate) window: Window,
-    pub(super) ground: Arc<Field<'a>>,
+    pub(super) ground: Arc<HeightField<'a>>,
     pub(super) covering: Covering,
     /// Errors that are added to the ground. What stands there rides on them.
     noise: Option<Noise>,
@@ -62,13 +62,13 @@ impl<'a> Terrain<'a> {
         job.parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
         Ok(Self::bare(
             grid,
-            Field::new(encoding, Store::Borrowed(heights), maxima),
+            HeightField::new(encoding, Store::Borrowed(heights), maxima),
             &job,
         ))
     }
 
     /// The ground alone. It warns of what looks wrong in the data.
-    pub(super) fn bare(grid: &Grid, ground: Field<'a>, job: &Job) -> Self {
+    pub(super) fn bare(grid: &Grid, ground: HeightField<'a>, job: &Job) -> Self {
         grid.warn_of_guessed_unit();
         grid.warn_of_degrees();
         ground.maxima.warn_of_undeclared_nodata();
@@ -127,8 +127,9 @@ impl<'a> Terrain<'a> {
     }
 
     /// Whether heights are read only when they are needed, so that a sample of them costs far more than its size.
-    pub(crate) fn is_indexed(&self) -> bool {
-        self.ground.is_indexed() || self.covering.fields().any(Field::is_indexed)
+    pub(crate) fn is_read_on_demand(&self) -> bool {
+        self.ground.is_read_on_demand()
+            || self.covering.fields().any(HeightField::is_read_on_demand)
     }
 
     pub(crate) fn has_cover(&self) -> bool {

@@ -11,32 +11,33 @@ mod gaps;
 mod horizon;
 mod mesh;
 mod order;
-mod stand;
 mod sweep;
 mod union;
+mod viewpoint;
 
 use rayon::prelude::*;
 
 use self::budget::SideBudget;
 pub(crate) use self::budget::{MOST_TRIANGLES, MeshSize};
 pub(crate) use self::mesh::{Faces, Mesh};
-use self::order::Turns;
-pub(crate) use self::stand::{Stand, check};
+use self::order::EdgeDirections;
+pub(crate) use self::viewpoint::{MeshViewpoint, check};
 use crate::error::Result;
 use crate::outline::Polygon;
 use crate::runtime::Job;
 
 /// What an observer sees of a mesh.
-pub(crate) fn viewshed(mesh: &Mesh, stand: &Stand, job: &Job) -> Result<Vec<Polygon>> {
+pub(crate) fn viewshed(mesh: &Mesh, viewpoint: &MeshViewpoint, job: &Job) -> Result<Vec<Polygon>> {
     let budget = &SideBudget::beside(MeshSize::new(mesh.faces.len(), mesh.vertices.len()), job);
 
     job.parallel(mesh.faces.len() as u64 * 5 / 4, |meter| {
-        let turns = Turns::new(mesh, stand.point);
-        let sweep = |quadrant| sweep::quadrant(mesh, stand, &turns, quadrant, budget, meter);
+        let directions = EdgeDirections::new(mesh, viewpoint.point);
+        let sweep =
+            |quadrant| sweep::quadrant(mesh, viewpoint, &directions, quadrant, budget, meter);
         let seen = (0..4)
             .into_par_iter()
             .map(sweep)
             .collect::<Result<Vec<_>>>()?;
-        union::polygons(mesh, stand, seen, budget, meter)
+        union::polygons(mesh, viewpoint, seen, budget, meter)
     })
 }

@@ -19,12 +19,12 @@ pub(super) fn quadrant_from(eye: Point, [x, y]: Point) -> u8 {
 }
 
 /// How each edge lies to the observer. One that is in line with it is in no quadrant.
-pub(super) struct Turns {
+pub(super) struct EdgeDirections {
     pub eye: Point,
     edges: Vec<[u8; 3]>,
 }
 
-impl Turns {
+impl EdgeDirections {
     pub fn new(mesh: &Mesh, eye: Point) -> Self {
         let of = |from: Point, to: Point| {
             let side = turn(eye, from, to);

@@ -9,8 +9,8 @@ use super::budget::SideBudget;
 use super::clip::{Carrier, Piece, crossing};
 use super::horizon::{Horizon, Line, Span};
 use super::mesh::{Mesh, NONE, Point};
-use super::order::Turns;
-use super::stand::Stand;
+use super::order::EdgeDirections;
+use super::viewpoint::MeshViewpoint;
 use crate::error::Result;
 use crate::runtime::Meter;
 
@@ -49,8 +49,8 @@ fn on_screen([a, b, z]: [f64; 3]) -> (f64, f64) {
 
 struct Sweep<'a> {
     mesh: &'a Mesh,
-    stand: &'a Stand,
-    turns: &'a Turns,
+    viewpoint: &'a MeshViewpoint,
+    directions: &'a EdgeDirections,
     quadrant: u8,
     horizon: Horizon,
     /// Whether each face so far faces away.
@@ -62,30 +62,30 @@ struct Sweep<'a> {
 
 pub(super) fn quadrant(
     mesh: &Mesh,
-    stand: &Stand,
-    turns: &Turns,
+    viewpoint: &MeshViewpoint,
+    directions: &EdgeDirections,
     quadrant: u8,
     budget: &SideBudget,
     meter: &Meter,
 ) -> Result<Seen> {
     let is_averted = vec![false; mesh.faces.len()];
-    let unit = stand.unit_area().sqrt();
+    let unit = viewpoint.unit_area().sqrt();
     let mut sweep = Sweep {
         mesh,
-        stand,
-        turns,
+        viewpoint,
+        directions,
         quadrant,
         horizon: Horizon::new(),
         is_averted,
         unit,
         seen: Seen::default(),
     };
-    let reach = stand.radius.map(|metres| stand.reach(metres));
+    let reach = viewpoint.radius.map(|metres| viewpoint.reach(metres));
     let mut count = 0;
     let mut sides = 0;
-    turns.in_order(mesh, quadrant, |face| {
-        let corners =
-            mesh.faces[face as usize].map(|vertex| stand.relative(mesh.vertices[vertex as usize]));
+    directions.in_order(mesh, quadrant, |face| {
+        let corners = mesh.faces[face as usize]
+            .map(|vertex| viewpoint.relative(mesh.vertices[vertex as usize]));
         let is_beyond = |reach: Point, i: usize| {
             corners.iter().all(|p| p[i] > reach[i]) || corners.iter().all(|p| p[i] < -reach[i])
         };
@@ -116,7 +116,7 @@ impl Sweep<'_> {
         let is_averted = p[2] * area(q, r) + q[2] * area(r, p) + r[2] * area(p, q) > 0.0;
         self.is_averted[face as usize] = is_averted;
         let ends = |edge: u32| [corners[edge as usize % 3], corners[(edge as usize + 1) % 3]];
-        for (edge, is_back) in self.turns.edges(face, self.quadrant) {
+        for (edge, is_back) in self.directions.edges(face, self.quadrant) {
             let twin = self.mesh.twins[edge as usize];
             if is_averted && !is_back && (twin == NONE || !self.is_averted[twin as usize / 3]) {
                 self.raise(ends(edge));
@@ -124,9 +124,9 @@ impl Sweep<'_> {
         }
         self.clip(
             face,
-            corners.map(|[a, b, z]| [a, b, z + self.stand.target_height]),
+            corners.map(|[a, b, z]| [a, b, z + self.viewpoint.target_height]),
         );
-        for (edge, is_back) in self.turns.edges(face, self.quadrant) {
+        for (edge, is_back) in self.directions.edges(face, self.quadrant) {
             if !is_averted && is_back && self.mesh.twins[edge as usize] == NONE {
                 self.raise(ends(edge));
             }
@@ -150,7 +150,7 @@ impl Sweep<'_> {
 
     /// `targets` are the face's corners, raised by the target height.
     fn clip(&mut self, face: u32, targets: [[f64; 3]; 3]) {
-        let is_undivided = self.turns.is_undivided(face);
+        let is_undivided = self.directions.is_undivided(face);
         if is_undivided {
             // Most faces are wholly under or over the horizon.
             let screen = targets.map(on_screen);

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::budget::SideBudget;
 use super::clip::Carrier;
 use super::mesh::{Mesh, NONE, Point};
-use super::stand::Stand;
 use super::sweep::{Seen, Side, carrier};
+use super::viewpoint::MeshViewpoint;
 use crate::error::Result;
 use crate::outline::Polygon;
 use crate::runtime::Meter;
@@ -24,7 +24,7 @@ const NARROW: f64 = 4.0;
 /// The most metres by which a side of the radius's polygon falls short of the circle.
 const SAG: f64 = 5e-4;
 
-type Spot = [i64; 2];
+type LatticePoint = [i64; 2];
 
 /// Whole multiples of a power of two, which become coordinates again without rounding.
 struct Lattice {
@@ -33,7 +33,7 @@ struct Lattice {
 }
 
 impl Lattice {
-    fn spot(&self, offset: Point) -> Spot {
+    fn snap(&self, offset: Point) -> LatticePoint {
         [0, 1].map(|i| ((self.origin[i] + offset[i]) / self.step).round() as i64)
     }
 }
@@ -82,11 +82,11 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
 /// The outline of all that is seen, as sorted steps that have it on their left.
 fn outline(
     mesh: &Mesh,
-    stand: &Stand,
+    viewpoint: &MeshViewpoint,
     seen: Vec<Seen>,
     lattice: &Lattice,
     budget: &SideBudget,
-) -> Result<Vec<[Spot; 2]>> {
+) -> Result<Vec<[LatticePoint; 2]>> {
     let mut is_whole = vec![false; mesh.faces.len()];
     for &face in seen.iter().flat_map(|part| &part.whole) {
         is_whole[face as usize] = true;
@@ -107,7 +107,7 @@ fn outline(
         sides.extend(part.sides);
     }
     for edge in borders {
-        let offset = |vertex| [0, 1].map(|i| mesh.point(vertex)[i] - stand.point[i] + 0.0);
+        let offset = |vertex| [0, 1].map(|i| mesh.point(vertex)[i] - viewpoint.point[i] + 0.0);
         sides.push(Side {
             carrier: carrier(mesh, edge),
             ends: mesh.ends(edge).map(offset),
@@ -115,8 +115,8 @@ fn outline(
     }
 
     sides.par_sort_unstable_by_key(|side| side.carrier);
-    let left = |mut steps: Vec<[Spot; 2]>, same: &[Side]| {
-        net(same, |ends| steps.push(ends.map(|end| lattice.spot(end))));
+    let left = |mut steps: Vec<[LatticePoint; 2]>, same: &[Side]| {
+        net(same, |ends| steps.push(ends.map(|end| lattice.snap(end))));
         steps
     };
     let parts = sides
@@ -133,7 +133,7 @@ fn outline(
 /// The overlay's way to find crossings. Its fastest one cuts the map into about √n columns, and keeps
 /// a copy of each edge for every column that the edge spans. Long slivers would fill memory with those,
 /// and then a way that takes no memory finds the same crossings.
-fn solver_for(steps: &[[Spot; 2]], budget: &SideBudget) -> Solver {
+fn solver_for(steps: &[[LatticePoint; 2]], budget: &SideBudget) -> Solver {
     let (Some(first), Some(last)) = (steps.first(), steps.last()) else {
         return Solver::AUTO;
     };
@@ -172,27 +172,33 @@ fn measure(ring: &[IntPoint<i64>]) -> (f64, f64) {
 }
 
 /// The polygon of the radius, unless all steps are within it.
-fn circle(stand: &Stand, lattice: &Lattice, steps: &[[Spot; 2]]) -> Option<Vec<Spot>> {
-    let offset = |spot: Spot| [0, 1].map(|i| spot[i] as f64 * lattice.step - lattice.origin[i]);
-    let radius = stand.radius.filter(|radius| {
+fn circle(
+    viewpoint: &MeshViewpoint,
+    lattice: &Lattice,
+    steps: &[[LatticePoint; 2]],
+) -> Option<Vec<LatticePoint>> {
+    let offset =
+        |snap: LatticePoint| [0, 1].map(|i| snap[i] as f64 * lattice.step - lattice.origin[i]);
+    let radius = viewpoint.radius.filter(|radius| {
         steps
             .iter()
-            .any(|step| stand.squared(offset(step[0])) > radius * radius)
+            .any(|step| viewpoint.squared(offset(step[0])) > radius * radius)
     })?;
     let count = (4.0 * (radius / 2.0 / SAG).sqrt()).clamp(16.0, 1e6) as u32;
-    let reach = stand.reach(radius);
+    let reach = viewpoint.reach(radius);
     let corner = |i: u32| {
         let (sin, cos) = (std::f64::consts::TAU * f64::from(i) / f64::from(count)).sin_cos();
         let way = [cos * reach[0], sin * reach[1]];
-        lattice
-            .spot(way.map(|part| part * radius / stand.squared(way).sqrt().max(f64::MIN_POSITIVE)))
+        lattice.snap(
+            way.map(|part| part * radius / viewpoint.squared(way).sqrt().max(f64::MIN_POSITIVE)),
+        )
     };
     Some((0..count).map(corner).collect())
 }
 
 pub(super) fn polygons(
     mesh: &Mesh,
-    stand: &Stand,
+    viewpoint: &MeshViewpoint,
     seen: Vec<Seen>,
     budget: &SideBudget,
     meter: &Meter,
@@ -202,19 +208,19 @@ pub(super) fn polygons(
         .iter()
         .flatten()
         .fold(0.0_f64, |largest, value| largest.max(value.abs()));
-    let least = (FINENESS / stand.unit_area().sqrt()).max(largest * 64.0 * f64::EPSILON);
+    let least = (FINENESS / viewpoint.unit_area().sqrt()).max(largest * 64.0 * f64::EPSILON);
     let lattice = &Lattice {
-        origin: stand.point,
+        origin: viewpoint.point,
         step: f64::from_bits(least.to_bits() >> 52 << 52),
     };
-    let steps = outline(mesh, stand, seen, lattice, budget)?;
+    let steps = outline(mesh, viewpoint, seen, lattice, budget)?;
     let options = IntOverlayOptions {
         ogc: true,
         ..Default::default()
     };
     let mut overlay = Overlay::<i64>::new_custom(steps.len(), options, solver_for(&steps, budget));
     let mut is_used = vec![false; steps.len()];
-    let point = |[x, y]: Spot| IntPoint::new(x, y);
+    let point = |[x, y]: LatticePoint| IntPoint::new(x, y);
     let following: Vec<_> = steps
         .par_iter()
         .map(|&[_, to]| steps.partition_point(|step| step[0] < to))
@@ -234,7 +240,7 @@ pub(super) fn polygons(
             ShapeType::Subject,
         );
     }
-    let circle = circle(stand, lattice, &steps);
+    let circle = circle(viewpoint, lattice, &steps);
     for circle in circle.iter() {
         overlay.add_path_iter(circle.iter().copied().map(point), ShapeType::Clip);
     }
@@ -254,11 +260,11 @@ pub(super) fn polygons(
         let rings = Vec::from_iter(shape.iter().filter(is_wide));
         let area = rings.iter().map(|ring| measure(ring).0 / 2.0).sum::<f64>()
             * lattice.step.powi(2)
-            * stand.unit_area();
+            * viewpoint.unit_area();
         let closed = |ring: &&Vec<IntPoint<i64>>| {
             ring.iter()
                 .chain(&ring[..1])
-                .map(|spot| (spot.x as f64 * lattice.step, spot.y as f64 * lattice.step))
+                .map(|snap| (snap.x as f64 * lattice.step, snap.y as f64 * lattice.step))
                 .collect()
         };
         Polygon {

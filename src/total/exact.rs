@@ -8,7 +8,7 @@ use super::TotalOutput;
 use super::tile::Tile;
 use crate::error::Result;
 use crate::runtime::{Buffer, Job};
-use crate::sight::Station;
+use crate::sight::Viewpoint;
 use crate::viewshed::{Batch, Task};
 
 /// Observers that are placed at a time.
@@ -26,17 +26,17 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                 (window.col + i % window.cols) % tile.plan.period().unwrap_or(usize::MAX),
             )
         });
-        let stations = observers
-            .map(|observer| Station::new(&tile.plan.grid, &observer, &options.method()))
+        let viewpoints = observers
+            .map(|observer| Viewpoint::new(&tile.plan.grid, &observer, &options.method()))
             .collect::<Result<Vec<_>>>()?;
         job.share(first, values.len(), window.cells())
             .parallel(values.len() as u64, |meter| {
                 values
                     .par_iter_mut()
-                    .zip(stations)
-                    .try_for_each(|(value, station)| {
+                    .zip(viewpoints)
+                    .try_for_each(|(value, viewpoint)| {
                         *value = f32::NAN;
-                        if let Some(view) = &tile.plan.view(terrain, &station)? {
+                        if let Some(view) = &tile.plan.view(terrain, &viewpoint)? {
                             let farthest = AtomicU64::new(0);
                             let sink = |batch: &Batch| {
                                 if options.output == TotalOutput::Farthest {

@@ -13,7 +13,7 @@ mod tile;
 pub use options::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub(crate) use plan::TotalPlan;
 
-use crate::bands::{Ledger, Write, deliver};
+use crate::bands::{AnswerPages, Write, deliver};
 use crate::error::{Result, check_length};
 use crate::geometry::{Grid, Window};
 use crate::runtime::{Job, Run};
@@ -111,7 +111,7 @@ impl TotalStream {
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<TotalSummary> {
         let window = self.plan.window;
         self.plan.warn(terrain)?;
-        let ledger = Ledger::new(window, 32, &self.budget, job)?;
+        let answer_pages = AnswerPages::new(window, 32, &self.budget, job)?;
         let summary = self.plan.solve(
             terrain,
             self.tile_side,
@@ -132,7 +132,7 @@ impl TotalStream {
                                 values,
                             });
                         }
-                        ledger.combine(&batch, |number, value| *number = value.to_bits())
+                        answer_pages.combine(&batch, |number, value| *number = value.to_bits())
                     })
             },
         )?;
@@ -144,7 +144,7 @@ impl TotalStream {
             |slice, cells: &mut [u32], meter| {
                 cells.fill(0);
                 background::by_slices(slice, cells, meter, |slice, cells, _| {
-                    ledger.overlay(slice, cells, |bits: u32| bits)
+                    answer_pages.overlay(slice, cells, |bits: u32| bits)
                 })
             },
         )?;

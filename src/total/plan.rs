@@ -4,9 +4,9 @@ use super::sectors::Sector;
 use super::{TotalAlgorithm, TotalOptions};
 use crate::advice::Setting;
 use crate::error::{Result, fail};
-use crate::geometry::{Distances, Grid, MapUnit, Outlook, Plane, Window};
+use crate::geometry::{Distances, Grid, LocalGrid, MapUnit, Plane, Window};
 use crate::runtime::Job;
-use crate::sight::{Output, Station, View, cautions};
+use crate::sight::{Output, View, Viewpoint, warnings};
 use crate::terrain::Terrain;
 
 const SECTORS: std::ops::RangeInclusive<usize> = 4..=36_000;
@@ -82,11 +82,12 @@ impl TotalPlan {
             {
                 let (mut rows, mut cols) = Plane::local(&grid, cell).reach(radius);
                 if matches!(grid.crs.unit, MapUnit::Degrees(_)) && cell.1 == grid.cols as i64 / 2 {
-                    let outlook = Outlook::new(&grid, cell, false);
-                    let (down, across) = Distances::around(&grid, outlook, Some(radius), None, 0)?
-                        .1
-                        .unwrap_or(whole)
-                        .offsets(cell);
+                    let local_grid = LocalGrid::new(&grid, cell, false);
+                    let (down, across) =
+                        Distances::around(&grid, local_grid, Some(radius), None, 0)?
+                            .1
+                            .unwrap_or(whole)
+                            .offsets(cell);
                     rows = rows.max(down.1.max(-down.0) as f64);
                     cols = cols.max(if across.1 - across.0 + 1 >= grid.cols as i64 {
                         grid.cols as f64
@@ -235,12 +236,12 @@ impl TotalPlan {
     }
 
     /// The view of one observer; `None` on a void or inside cover.
-    pub(super) fn view(&self, terrain: &Terrain, station: &Station) -> Result<Option<View>> {
-        let (row, col) = station.cell;
+    pub(super) fn view(&self, terrain: &Terrain, viewpoint: &Viewpoint) -> Result<Option<View>> {
+        let (row, col) = viewpoint.cell;
         let cover = terrain.top_at(row, col)? - terrain.at(row, col)?;
         self.options
             .can_stand(cover)
-            .then(|| station.view_on(terrain, Output::Visible))
+            .then(|| viewpoint.view_on(terrain, Output::Visible))
             .transpose()
     }
 
@@ -265,7 +266,7 @@ impl TotalPlan {
         for (row, col) in lattice.filter(|_| terrain.has_gaps || terrain.has_cover()) {
             views.extend(self.view(
                 terrain,
-                &Station::new(
+                &Viewpoint::new(
                     &self.grid,
                     &self.options.observer(row, col),
                     &self.options.method(),
@@ -273,10 +274,10 @@ impl TotalPlan {
             )?);
         }
         for view in &views {
-            if cautions::warn_of_voids(terrain, view)? {
+            if warnings::warn_of_voids(terrain, view)? {
                 break;
             }
         }
-        cautions::warn_of_buried_targets(terrain, &Vec::from_iter(&views))
+        warnings::warn_of_buried_targets(terrain, &Vec::from_iter(&views))
     }
 }

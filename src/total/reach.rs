@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::tile::Tile;
 use crate::error::Result;
-use crate::geometry::{Distances, Outlook, last_true};
+use crate::geometry::{Distances, LocalGrid, last_true};
 use crate::runtime::{Buffer, Meter};
 
 pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()> {
@@ -39,13 +39,13 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
         .zip(window.row_range())
         .try_for_each(|(areas, own_row)| {
             let plane = tile.planes[own_row - window.row];
-            let outlook = Outlook::new(
+            let local_grid = LocalGrid::new(
                 &tile.plan.grid,
                 (own_row as i64, window.col as i64),
                 period.is_some(),
             );
             let (distances, near) =
-                Distances::around(&tile.plan.grid, outlook, radius, Some(plane), 0)?;
+                Distances::around(&tile.plan.grid, local_grid, radius, Some(plane), 0)?;
             let rows = near.map_or(0..0, |near| {
                 near.row.max(halo.row)..near.row_range().end.min(halo.row_range().end)
             });

@@ -125,7 +125,7 @@ impl<'a> Answers<'a> {
                     .distances
                     .cell_area(stretch.row as i64 - self.view.cell.0);
         }
-        match self.view.outlook.period {
+        match self.view.local_grid.period {
             None => self.batch.push(stretch),
             Some(period) => self.add_wrapped(stretch, period),
         }

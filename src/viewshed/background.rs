@@ -38,7 +38,7 @@ pub(crate) fn fill_slice<C: Cell>(
     let [hidden, outside, void] = [codes.hidden, codes.outside, codes.void].map(C::from_value);
     cells.fill(if view.unlimited { hidden } else { outside });
     for (own, there) in view
-        .outlook
+        .local_grid
         .meetings(slice, view.window)
         .filter(|_| !view.unlimited)
     {

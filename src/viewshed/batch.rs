@@ -54,7 +54,7 @@ impl Stretch<'_> {
     #[inline]
     pub fn squared_distance(&self, place: usize, view: &View) -> f64 {
         let (rows, cols) = view
-            .outlook
+            .local_grid
             .offset((self.row as i64, (self.col + place) as i64));
         view.distances.squared(rows, cols)
     }

@@ -23,7 +23,7 @@ use crate::error::{Result, check_length};
 use crate::geometry::{Grid, Window};
 use crate::runtime::Job;
 use crate::sight::{
-    Cell, Codes, Method, Observer, Output, Series, Station, View, ViewshedOptions, cautions,
+    Cell, Codes, Method, Observer, Output, Series, View, Viewpoint, ViewshedOptions, warnings,
 };
 use crate::terrain::Terrain;
 
@@ -50,7 +50,7 @@ pub struct Summary {
 
 /// A viewshed whose arguments are checked, before any height is read.
 pub(crate) struct Plan {
-    pub station: Station,
+    pub viewpoint: Viewpoint,
     pub view: View,
     pub method: Method,
     pub output: Output,
@@ -63,14 +63,14 @@ impl Plan {
     pub fn new(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         grid.check()?;
         let codes = options.codes()?;
-        let station = Station::new(grid, observer, &options.method)?;
+        let viewpoint = Viewpoint::new(grid, observer, &options.method)?;
         let ViewshedOptions { method, output, .. } = *options;
         let series = options.output.series();
         series.check(output.name(), &method)?;
         series.check_observer(observer, &method)?;
         let view = View::plan(
             grid,
-            &station,
+            &viewpoint,
             if series == Series::One {
                 output
             } else {
@@ -83,7 +83,7 @@ impl Plan {
             grid.window()
         };
         Ok(Self {
-            station,
+            viewpoint,
             view,
             method,
             output,
@@ -101,9 +101,9 @@ impl Plan {
             .series()
             .warn_of_idle(options.output.name(), &options.method);
         if observer.limits.azimuth.is_some() {
-            cautions::tell_of_north(grid, plan.view.home, plan.view.rules.has_map_north());
+            warnings::tell_of_north(grid, plan.view.home, plan.view.rules.has_map_north());
         }
-        cautions::warn_of_no_sweep(&plan.view);
+        warnings::warn_of_no_sweep(&plan.view);
         Ok(plan)
     }
 
@@ -111,7 +111,7 @@ impl Plan {
     pub fn stand_on(&mut self, terrain: &Terrain) -> Result<()> {
         self.view.stand_on(terrain)?;
         let position = self.view.observer.position;
-        cautions::warn_of_distance(&terrain.grid, position, self.view.home);
+        warnings::warn_of_distance(&terrain.grid, position, self.view.home);
         if self.view.eye.is_nan() {
             log::warn!(
                 "the observer at {position} is on a void (nodata), so it sees only its own cell"
@@ -122,10 +122,10 @@ impl Plan {
 
     /// Warns of what is doubtful about the result. It comes last, since it means nothing if the job fails.
     pub fn review(&self, terrain: &Terrain) -> Result<()> {
-        cautions::tell_of_sea_bed(terrain, &self.view)?;
-        cautions::tell_of_missing_terrain(cautions::share_beyond(&terrain.grid, &self.view));
-        cautions::warn_of_voids(terrain, &self.view)
-            .and_then(|_| cautions::warn_of_buried_targets(terrain, &[&self.view]))
+        warnings::tell_of_sea_bed(terrain, &self.view)?;
+        warnings::tell_of_missing_terrain(warnings::share_beyond(&terrain.grid, &self.view));
+        warnings::warn_of_voids(terrain, &self.view)
+            .and_then(|_| warnings::warn_of_buried_targets(terrain, &[&self.view]))
     }
 
     /// Computes the viewshed into a buffer of the output's window.
@@ -151,8 +151,8 @@ impl Plan {
         Summary {
             window: self.window,
             observer_cell: self.view.home,
-            observer_point: self.station.point(grid),
-            observer_moved: self.station.moved,
+            observer_point: self.viewpoint.point(grid),
+            observer_moved: self.viewpoint.moved,
             eye_altitude: self.view.eye,
             visible_cells: tally.cells,
             visible_area: tally.area,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::analysis::crowd::Placed;
+use crate::analysis::observers::Placed;
 use crate::geometry::{Ellipsoid, Grid, MapUnit, Plane};
 use crate::viewshed::ones;
 
@@ -46,9 +46,9 @@ impl Ground {
 }
 
 impl Bearings {
-    pub fn new(grid: &Grid, count: usize, stations: &[Placed]) -> Self {
+    pub fn new(grid: &Grid, count: usize, viewpoints: &[Placed]) -> Self {
         let ground = match grid.crs.unit {
-            MapUnit::Metres(_) => Ground::Plane(Plane::local(grid, stations[0].place.cell)),
+            MapUnit::Metres(_) => Ground::Plane(Plane::local(grid, viewpoints[0].place.cell)),
             MapUnit::Degrees(degrees) => {
                 let radians =
                     |(x, y): (f64, f64)| ((x * degrees).to_radians(), (y * degrees).to_radians());
@@ -62,7 +62,7 @@ impl Bearings {
             }
         };
         let mut places = vec![[0.0; 3]; count];
-        for placed in stations.iter() {
+        for placed in viewpoints.iter() {
             places[placed.index] = ground.frame(placed.place.place())[0];
         }
         Self { ground, places }

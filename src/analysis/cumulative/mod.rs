@@ -1,21 +1,21 @@
 //! The cumulative viewshed: what many observers see, cell by cell.
 
+mod accumulator;
 mod bearings;
-mod gauge;
 mod output;
 
 use rayon::prelude::*;
 
-use self::gauge::{Gauge, Pass};
+use self::accumulator::{Accumulator, Pass};
 use self::output::MOST_BEARINGS;
 pub use self::output::{CumulativeCell, CumulativeOutput, NO_COUNT};
-use super::crowd::{Observers, Placed, observer_bytes, review, warn_of_seams};
+use super::observers::{Observers, Placed, observer_bytes, review, warn_of_seams};
 use crate::advice::{Setting, remedies};
-use crate::bands::{Ledger, Write, deliver};
+use crate::bands::{AnswerPages, Write, deliver};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::Window;
 use crate::runtime::{Job, Meter, Run};
-use crate::sight::{Algorithm, Level, Method, Output, Series, Station};
+use crate::sight::{Algorithm, Level, Method, Output, Series, Viewpoint};
 use crate::storage::{Budget, Needs};
 use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Task, background};
@@ -63,9 +63,9 @@ pub(crate) struct Cumulative<'a> {
     terrain: &'a Terrain<'a>,
     method: Method,
     observers: usize,
-    pub stations: Vec<Placed>,
+    pub viewpoints: Vec<Placed>,
     pub budget: Budget,
-    gauge: Gauge,
+    accumulator: Accumulator,
     has_warned_of_voids: bool,
 }
 
@@ -112,30 +112,31 @@ impl<'a> Cumulative<'a> {
         let algorithm = method.check()?.1;
         let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
         let heights = std::cell::Cell::new(0.0);
-        let mut stations = observers.place_by("observer", terrain, method, |grid, observer| {
-            let station = Station::new(grid, observer, method)?;
-            if output.series() == Series::Levels {
-                heights.set(
-                    heights.get()
-                        + station
-                            .probe(terrain)?
-                            .object(terrain, method.step())?
-                            .height,
-                );
-            }
-            Ok(station)
-        })?;
-        let has_warned_of_voids = review(terrain, &stations)?;
+        let mut viewpoints =
+            observers.place_by("observer", terrain, method, |grid, observer| {
+                let viewpoint = Viewpoint::new(grid, observer, method)?;
+                if output.series() == Series::Levels {
+                    heights.set(
+                        heights.get()
+                            + viewpoint
+                                .probe(terrain)?
+                                .object(terrain, method.step())?
+                                .height,
+                    );
+                }
+                Ok(viewpoint)
+            })?;
+        let has_warned_of_voids = review(terrain, &viewpoints)?;
         output.series().warn_of_idle(output.name(), method);
         // Neighbours in the list then use the same pages.
-        stations.sort_unstable_by_key(|placed| {
+        viewpoints.sort_unstable_by_key(|placed| {
             (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index)
         });
-        let gauge = Gauge::new(
+        let accumulator = Accumulator::new(
             output,
             &terrain.grid,
             observers,
-            &stations,
+            &viewpoints,
             method,
             heights.get(),
         )?;
@@ -143,9 +144,9 @@ impl<'a> Cumulative<'a> {
             terrain,
             method: *method,
             observers: observers.len(),
-            stations,
+            viewpoints,
             budget,
-            gauge,
+            accumulator,
             has_warned_of_voids,
         })
     }
@@ -176,10 +177,10 @@ impl<'a> Cumulative<'a> {
         placed: &Placed,
         changed: &Terrain,
         run: u32,
-        ledger: &Ledger,
+        answer_pages: &AnswerPages,
         meter: &Meter,
     ) -> Result<f64> {
-        let output = self.gauge.output;
+        let output = self.accumulator.output;
         let step = self.method.step();
         let single = if output == CumulativeOutput::HeightNeeded {
             Output::HeightNeeded
@@ -214,7 +215,7 @@ impl<'a> Cumulative<'a> {
                 Task::serial(
                     changed,
                     &view,
-                    &|batch: &Batch| self.gauge.enter(ledger, pass, batch),
+                    &|batch: &Batch| self.accumulator.enter(answer_pages, pass, batch),
                     meter,
                 )
                 .solve()?
@@ -228,8 +229,9 @@ impl<'a> Cumulative<'a> {
     pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {
         let terrain = self.terrain;
         let window = self.terrain.window;
-        let output = self.gauge.output;
-        let ledger = &Ledger::new(window, output.bits(self.observers), &self.budget, job)?;
+        let output = self.accumulator.output;
+        let answer_pages =
+            &AnswerPages::new(window, output.bits(self.observers), &self.budget, job)?;
         let method = Method {
             height_error: self
                 .method
@@ -244,20 +246,20 @@ impl<'a> Cumulative<'a> {
                 job.with_memory_share(2)
                     .stage(0.0, 0.95)
                     .share(run as usize, 1, runs as usize);
-            let areas = job.parallel(self.stations.len() as u64, |meter| {
-                let look = |placed| self.look(placed, &changed, run, ledger, meter);
-                self.stations
+            let areas = job.parallel(self.viewpoints.len() as u64, |meter| {
+                let look = |placed| self.look(placed, &changed, run, answer_pages, meter);
+                self.viewpoints
                     .par_iter()
                     .with_max_len(1)
                     .map(look)
                     .collect::<Result<Vec<_>>>()
             })?;
-            for (placed, area) in self.stations.iter().zip(areas) {
+            for (placed, area) in self.viewpoints.iter().zip(areas) {
                 *visible_areas[placed.index].get_or_insert(0.0) += area / f64::from(runs);
             }
         }
         if !self.has_warned_of_voids {
-            warn_of_seams(terrain, &self.stations)?;
+            warn_of_seams(terrain, &self.viewpoints)?;
         }
         let void = if output.is_float() {
             f32::NAN.to_bits()
@@ -271,7 +273,7 @@ impl<'a> Cumulative<'a> {
             &job.stage(0.95, 1.0),
             |slice, cells: &mut [u32], meter| {
                 background::by_slices(slice, cells, meter, |slice, cells, ground| {
-                    self.gauge.fill(ledger, slice, cells)?;
+                    self.accumulator.fill(answer_pages, slice, cells)?;
                     background::mark_voids(terrain, slice, cells, ground, void)
                 })
             },
@@ -279,7 +281,7 @@ impl<'a> Cumulative<'a> {
         Ok(CumulativeSummary {
             visible_areas,
             observer_moved: self
-                .stations
+                .viewpoints
                 .iter()
                 .fold(0.0, |most, placed| placed.place.moved.max(most)),
         })

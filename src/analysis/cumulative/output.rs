@@ -81,7 +81,7 @@ impl CumulativeOutput {
         }
     }
 
-    /// The bits that a cell takes in a ledger.
+    /// The bits that a cell takes in the answer pages.
     pub(super) fn bits(self, observers: usize) -> usize {
         match self {
             Self::Count if observers < 1 << 8 => 8,

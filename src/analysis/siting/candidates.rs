@@ -2,7 +2,7 @@
 //! would crowd on a few ridges and see the same ground.
 
 use super::goal::Goal;
-use crate::analysis::crowd::Observers;
+use crate::analysis::observers::Observers;
 use crate::error::Result;
 use crate::geometry::{Grid, Window};
 use crate::runtime::Job;

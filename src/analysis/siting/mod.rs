@@ -2,23 +2,23 @@
 //! and then swaps.
 
 mod candidates;
-mod cover;
+mod cell_sets;
+mod coverage;
 mod goal;
-mod room;
+mod memory;
 mod search;
-mod shelf;
-mod tally;
+mod viewshed_store;
 mod wanted;
 
 use rayon::prelude::*;
 
 use self::candidates::Lattice;
-use self::cover::Ground;
+use self::cell_sets::WantedCells;
 pub use self::goal::Goal;
-pub(crate) use self::room::Room;
-use self::shelf::Shelf;
+pub(crate) use self::memory::SitingMemory;
+use self::viewshed_store::ViewshedStore;
 pub(crate) use self::wanted::{AreaTest, Wanted, extent};
-use super::crowd::{Observers, Placed, review, warn_of_seams};
+use super::observers::{Observers, Placed, review, warn_of_seams};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::Window;
 use crate::runtime::{Job, Run};
@@ -61,7 +61,7 @@ pub struct Siting {
     /// The number of candidates that could be placed.
     pub candidates: usize,
     /// The cells that the towers see, and those that they should.
-    pub(crate) map: (Vec<u64>, Ground),
+    pub(crate) map: (Vec<u64>, WantedCells),
 }
 
 impl Terrain<'_> {
@@ -104,7 +104,7 @@ impl Terrain<'_> {
             Candidates::Given(observers) => (None, observers.len()),
             Candidates::Best(like) => (Some(like), 0),
         };
-        let room = Room::new(
+        let needs = SitingMemory::new(
             &self.grid,
             goal,
             like.map(|like| (like, self.has_cover())),
@@ -114,10 +114,10 @@ impl Terrain<'_> {
             job,
         )?;
         let job = job.with_memory_share(2);
-        job.memory.require(room.least())?;
-        let ground = Ground::new(self, wanted, &job)?;
-        let job = job.with_memory_less(room.lasting);
-        if ground.total == 0 {
+        job.memory.require(needs.least())?;
+        let wanted_cells = WantedCells::new(self, wanted, &job)?;
+        let job = job.with_memory_less(needs.lasting);
+        if wanted_cells.total == 0 {
             fail!(
                 Input,
                 "the area to be seen has no cell of the terrain; check its position and its CRS"
@@ -129,7 +129,7 @@ impl Terrain<'_> {
                 let lattice = Lattice::new(
                     &self.grid,
                     like,
-                    ground.extent,
+                    wanted_cells.extent,
                     goal,
                     method,
                     self.has_cover(),
@@ -140,50 +140,50 @@ impl Terrain<'_> {
                 )
             }
         };
-        let stations = observers.place("candidate", self, method)?;
-        let job = job.with_memory_less(room.working);
+        let viewpoints = observers.place("candidate", self, method)?;
+        let job = job.with_memory_less(needs.working);
         // An algorithm's lists get the half that the viewsheds then leave.
         let for_views = job.memory.bytes() >> u32::from(method.pair()?.1.keeps_lists());
-        let shelf = Shelf::new(for_views, job.scratch_folder());
+        let store = ViewshedStore::new(for_views, job.scratch_folder());
         let views = job
             .stage(start, 0.9)
-            .parallel(stations.len() as u64, |meter| {
-                let look = |sketch: &mut _, placed: &Placed| {
-                    shelf.keep(ground.seen_from(self, &placed.place, sketch, meter)?)
+            .parallel(viewpoints.len() as u64, |meter| {
+                let look = |gathered: &mut _, placed: &Placed| {
+                    store.keep(wanted_cells.seen_from(self, &placed.place, gathered, meter)?)
                 };
-                stations
+                viewpoints
                     .par_iter()
                     .map_init(Default::default, look)
                     .collect::<Result<Vec<_>>>()
             })?;
         let chosen = job.stage(0.9, 1.0).parallel(1, |meter| {
-            search::choose(&ground, &shelf, &views, goal, meter)
+            search::choose(&wanted_cells, &store, &views, goal, meter)
         })?;
-        let towers = Vec::from_iter(chosen.iter().map(|&index| stations[index].clone()));
+        let towers = Vec::from_iter(chosen.iter().map(|&index| viewpoints[index].clone()));
         if !review(self, &towers)? {
             warn_of_seams(self, &towers)?;
         }
-        let mut unseen = ground.wanted.clone();
+        let mut unseen = wanted_cells.wanted.clone();
         let mut seen = 0;
         let mut sites = Vec::new();
         for index in chosen {
             let Placed {
                 index: candidate,
-                place: ref station,
-            } = stations[index];
-            let gain = ground.take(&shelf.get(&views[index])?, &mut unseen);
+                place: ref viewpoint,
+            } = viewpoints[index];
+            let gain = wanted_cells.take(&store.get(&views[index])?, &mut unseen);
             seen += gain;
-            let point = station.point(&self.grid);
+            let point = viewpoint.point(&self.grid);
             sites.push(Site {
                 candidate,
-                cell: station.cell,
+                cell: viewpoint.cell,
                 point,
-                gain: gain as f64 * ground.unit,
-                coverage: seen as f64 / ground.total as f64,
+                gain: gain as f64 * wanted_cells.unit,
+                coverage: seen as f64 / wanted_cells.total as f64,
             });
         }
-        let reached = search::meets(goal, sites.len(), seen, &ground);
-        let percent = 100.0 * seen as f64 / ground.total as f64;
+        let reached = search::meets(goal, sites.len(), seen, &wanted_cells);
+        let percent = 100.0 * seen as f64 / wanted_cells.total as f64;
         match goal {
             Goal::Coverage(share) if !reached => {
                 log::warn!(
@@ -202,8 +202,8 @@ impl Terrain<'_> {
         Ok(Siting {
             sites,
             reached,
-            candidates: stations.len(),
-            map: (unseen, ground),
+            candidates: viewpoints.len(),
+            map: (unseen, wanted_cells),
         })
     }
 }

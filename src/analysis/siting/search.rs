@@ -7,42 +7,42 @@ use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 
-use super::cover::{Ground, Seen};
+use super::cell_sets::{SeenTile, WantedCells};
+use super::coverage::Coverage;
 use super::goal::Goal;
-use super::shelf::{Kept, Shelf};
-use super::tally::Tally;
+use super::viewshed_store::{StoredViewshed, ViewshedStore};
 use crate::error::Result;
 use crate::runtime::Meter;
 
-pub(super) fn meets(goal: Goal, towers: usize, seen: u64, ground: &Ground) -> bool {
+pub(super) fn meets(goal: Goal, towers: usize, seen: u64, wanted_cells: &WantedCells) -> bool {
     match goal {
         Goal::Towers(count) => towers >= count,
-        Goal::Coverage(share) => seen as f64 >= share * ground.total as f64 * (1.0 - 1e-12),
+        Goal::Coverage(share) => seen as f64 >= share * wanted_cells.total as f64 * (1.0 - 1e-12),
     }
 }
 
 /// The indices of the chosen viewsheds, in the order of their gain.
 pub(super) fn choose(
-    ground: &Ground,
-    shelf: &Shelf,
-    views: &[Kept],
+    wanted_cells: &WantedCells,
+    store: &ViewshedStore,
+    views: &[StoredViewshed],
     goal: Goal,
     meter: &Meter,
 ) -> Result<Vec<usize>> {
     let sizes = views
         .par_iter()
-        .map(|kept| Ok(ground.gain(&shelf.get(kept)?, &ground.wanted)))
+        .map(|kept| Ok(wanted_cells.gain(&store.get(kept)?, &wanted_cells.wanted)))
         .collect::<Result<_>>()?;
     let search = Search {
-        ground,
-        shelf,
+        wanted_cells,
+        store,
         views,
         sizes,
         meter,
     };
     let all = Vec::from_iter(0..views.len());
     let (mut chosen, seen) = search.greedy(&all, goal)?;
-    if !meets(goal, chosen.len(), seen, ground) {
+    if !meets(goal, chosen.len(), seen, wanted_cells) {
         return Ok(chosen);
     }
     search.swap(&mut chosen, |_| false)?;
@@ -60,8 +60,8 @@ pub(super) fn choose(
         if !meets(
             goal,
             0,
-            search.swap(&mut fewer, |seen| meets(goal, 0, seen, ground))?,
-            ground,
+            search.swap(&mut fewer, |seen| meets(goal, 0, seen, wanted_cells))?,
+            wanted_cells,
         ) {
             return Ok(ranked);
         }
@@ -70,17 +70,17 @@ pub(super) fn choose(
 }
 
 struct Search<'a> {
-    ground: &'a Ground,
-    shelf: &'a Shelf,
-    views: &'a [Kept],
+    wanted_cells: &'a WantedCells,
+    store: &'a ViewshedStore,
+    views: &'a [StoredViewshed],
     sizes: Vec<u64>,
     meter: &'a Meter,
 }
 
 impl Search<'_> {
-    fn view(&self, index: usize) -> Result<Cow<'_, [Seen]>> {
+    fn view(&self, index: usize) -> Result<Cow<'_, [SeenTile]>> {
         self.meter.check()?;
-        self.shelf.get(&self.views[index])
+        self.store.get(&self.views[index])
     }
 
     /// Takes the one with the greatest gain until the goal is met, and gives those and their area.
@@ -106,10 +106,10 @@ impl Search<'_> {
         among: &[usize],
         goal: Goal,
     ) -> Result<(Vec<usize>, u64)> {
-        let mut unseen = self.ground.wanted.clone();
+        let mut unseen = self.wanted_cells.wanted.clone();
         let mut seen = chosen
             .iter()
-            .map(|&index| Ok(self.ground.take(&self.view(index)?, &mut unseen)))
+            .map(|&index| Ok(self.wanted_cells.take(&self.view(index)?, &mut unseen)))
             .sum::<Result<u64>>()?;
         let mut queue: BinaryHeap<_> = among
             .iter()
@@ -117,12 +117,12 @@ impl Search<'_> {
             .collect();
         while let Some((_, Reverse(index))) = queue
             .pop()
-            .filter(|top| top.0 > 0 && !meets(goal, chosen.len(), seen, self.ground))
+            .filter(|top| top.0 > 0 && !meets(goal, chosen.len(), seen, self.wanted_cells))
         {
             let view = self.view(index)?;
-            let fresh = (self.ground.gain(&view, &unseen), Reverse(index));
+            let fresh = (self.wanted_cells.gain(&view, &unseen), Reverse(index));
             if fresh.0 > 0 && queue.peek().is_none_or(|next| fresh >= *next) {
-                seen += self.ground.take(&view, &mut unseen);
+                seen += self.wanted_cells.take(&view, &mut unseen);
                 chosen.push(index);
             } else {
                 queue.push(fresh);
@@ -135,26 +135,30 @@ impl Search<'_> {
     fn swap(&self, chosen: &mut [usize], enough: impl Fn(u64) -> bool) -> Result<u64> {
         /// Candidates that are weighed at once, on all threads. No result depends on the threads.
         const BATCH: usize = 256;
-        let mut tally = Tally::new(self.ground, chosen.len());
+        let mut coverage = Coverage::new(self.wanted_cells, chosen.len());
         let count = self.views.len();
         let towers = chosen.len();
         for (slot, &index) in chosen.iter().enumerate() {
-            tally.change(slot, &self.view(index)?, true);
+            coverage.change(slot, &self.view(index)?, true);
         }
-        let weakest = |tally: &Tally| (0..towers).min_by_key(|&slot| tally.own[slot]).unwrap_or(0);
+        let weakest = |coverage: &Coverage| {
+            (0..towers)
+                .min_by_key(|&slot| coverage.own[slot])
+                .unwrap_or(0)
+        };
         let mut kept = vec![0; towers];
         let mut settled = 0;
         for first in (0..count).step_by(BATCH).cycle() {
-            if settled >= count || towers == 0 || enough(tally.seen) {
+            if settled >= count || towers == 0 || enough(coverage.seen) {
                 break;
             }
             let batch = first..count.min(first + BATCH);
-            let least = weakest(&tally);
+            let least = weakest(&coverage);
             let weigh = |kept: &mut Vec<u64>, index: usize| {
                 let view = self.view(index)?;
                 let found = self.meter.simd.run(
                     #[inline(always)]
-                    || tally.best_swap(&view, least, kept),
+                    || coverage.best_swap(&view, least, kept),
                 );
                 Ok(found.map(|(_, gain)| (Reverse(gain), index)))
             };
@@ -173,16 +177,16 @@ impl Search<'_> {
             better.sort_unstable();
             for (_, index) in better {
                 let view = self.view(index)?;
-                if let Some((slot, _)) = tally.best_swap(&view, weakest(&tally), &mut kept) {
-                    tally.change(
+                if let Some((slot, _)) = coverage.best_swap(&view, weakest(&coverage), &mut kept) {
+                    coverage.change(
                         slot,
                         &self.view(std::mem::replace(&mut chosen[slot], index))?,
                         false,
                     );
-                    tally.change(slot, &view, true);
+                    coverage.change(slot, &view, true);
                 }
             }
         }
-        Ok(tally.seen)
+        Ok(coverage.seen)
     }
 }

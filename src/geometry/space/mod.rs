@@ -14,7 +14,7 @@ use self::frame::Frame;
 pub(crate) use self::reach::Reach;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result};
-use crate::geometry::{Ellipsoid, Grid, MapUnit, Outlook, Plane, Span, Window, last_true};
+use crate::geometry::{Ellipsoid, Grid, LocalGrid, MapUnit, Plane, Span, Window, last_true};
 use crate::runtime::Real;
 
 /// The cosine of the widest angle between the observer's vertical and a point's: 80°.
@@ -66,7 +66,7 @@ impl Space {
     /// `curvature` is the refraction coefficient and the planet's radius. It may call the host's projection.
     pub fn new(
         grid: &Grid,
-        outlook: Outlook,
+        local_grid: LocalGrid,
         fraction: (f64, f64),
         reach: Reach,
         curvature: Option<(f64, f64)>,
@@ -76,7 +76,7 @@ impl Space {
         let Some(mut ellipsoid) = grid.crs.body() else {
             return Self::flat(
                 grid,
-                outlook,
+                local_grid,
                 fraction,
                 reach,
                 Plane::of_map(grid, metres),
@@ -94,7 +94,7 @@ impl Space {
                 "the terrain's projection has no place for the observer; move it".into(),
             )
         };
-        let frame = Frame::new(grid, ellipsoid, outlook.cell, fraction).ok_or_else(unknown)?;
+        let frame = Frame::new(grid, ellipsoid, local_grid.cell, fraction).ok_or_else(unknown)?;
         let steps = frame
             .steps(fraction.0, fraction.1)
             .ok_or_else(unknown)?
@@ -102,8 +102,8 @@ impl Space {
         let plane = Some(Plane::of_steps(steps))
             .filter(|plane| plane.cell_area() > 0.0)
             .ok_or_else(unknown)?;
-        let window = reach::window(grid, outlook, Some(&frame), &plane, reach)?;
-        let domain = domain(outlook, window);
+        let window = reach::window(grid, local_grid, Some(&frame), &plane, reach)?;
+        let domain = domain(local_grid, window);
         let lift = refraction / (2.0 * radius);
         let exact = |rows: f64, cols: f64| {
             let frame::Foot {
@@ -176,13 +176,13 @@ impl Space {
     /// A plane that is lowered by `drop` times the squared distance.
     fn flat(
         grid: &Grid,
-        outlook: Outlook,
+        local_grid: LocalGrid,
         fraction: (f64, f64),
         reach: Reach,
         plane: Plane,
         drop: f64,
     ) -> Result<Self> {
-        let window = reach::window(grid, outlook, None, &plane, reach)?;
+        let window = reach::window(grid, local_grid, None, &plane, reach)?;
         let (down, across) = fraction;
         let rows = plane.squared(1.0, 0.0);
         let cols = plane.squared(0.0, 1.0);
@@ -203,7 +203,7 @@ impl Space {
         ];
         terms[0][0][5] = 1.0;
         let polynomials = Polynomials::quadratic(terms);
-        let domain = domain(outlook, window);
+        let domain = domain(local_grid, window);
         let areas = [plane.cell_area(); 3];
         Ok(Self {
             polynomials,
@@ -301,9 +301,9 @@ impl Space {
     }
 }
 
-fn domain(outlook: Outlook, window: Option<Window>) -> [Span; 2] {
+fn domain(local_grid: LocalGrid, window: Option<Window>) -> [Span; 2] {
     let spans: [Span; 2] = window
-        .map_or(((0, 0), (0, 0)), |window| window.offsets(outlook.cell))
+        .map_or(((0, 0), (0, 0)), |window| window.offsets(local_grid.cell))
         .into();
     spans.map(|(first, last)| (first.min(0) - reach::RIM - 1, last.max(0) + reach::RIM + 1))
 }

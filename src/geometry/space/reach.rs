@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::geometry::{Globe, Grid, MapUnit, Outlook, Plane, Span, Window};
+use crate::geometry::{Globe, Grid, LocalGrid, MapUnit, Plane, Span, Window};
 
 /// The cells beyond the reach that bear on an answer: the ends of edges, and those around a point.
 pub(super) const RIM: i64 = 2;
@@ -22,7 +22,7 @@ pub(crate) enum Reach {
 /// The cells that are within reach, and a few more. `frame` is `None` on a plane.
 pub(super) fn window(
     grid: &Grid,
-    outlook: Outlook,
+    local_grid: LocalGrid,
     frame: Option<&Frame>,
     plane: &Plane,
     reach: Reach,
@@ -31,7 +31,7 @@ pub(super) fn window(
         (Reach::Targets(rows, cols), _) => {
             // A line between two of them may bulge out.
             let rim = RIM + (rows.1.max(0) - rows.0.min(0)).max(cols.1.max(0) - cols.0.min(0)) / 4;
-            return Ok(outlook.window(
+            return Ok(local_grid.window(
                 [rows, cols]
                     .map(|(first, last)| (first.min(0), last.max(0)))
                     .into(),
@@ -39,16 +39,16 @@ pub(super) fn window(
             ));
         }
         (Reach::Radius(radius), MapUnit::Degrees(degrees)) => {
-            let globe = Globe::new(grid, degrees, outlook.cell.0)?;
-            check_poles(grid, degrees, &globe, outlook.cell.0, radius)?;
-            return Ok(outlook.window(
-                radius.map_or(outlook.offsets(), |radius| {
-                    globe.reach(radius, outlook.offsets())
+            let globe = Globe::new(grid, degrees, local_grid.cell.0)?;
+            check_poles(grid, degrees, &globe, local_grid.cell.0, radius)?;
+            return Ok(local_grid.window(
+                radius.map_or(local_grid.offsets(), |radius| {
+                    globe.reach(radius, local_grid.offsets())
                 }),
                 RIM,
             ));
         }
-        (Reach::Radius(None), _) => return Ok(Some(outlook.whole)),
+        (Reach::Radius(None), _) => return Ok(Some(local_grid.whole)),
         (Reach::Radius(Some(radius)), _) => radius,
     };
     // The scale changes on the way, so the window grows until each side that cuts the grid is far enough.
@@ -56,11 +56,11 @@ pub(super) fn window(
     loop {
         let (down, across) = plane.reach(grown);
         let span = |reach: f64| (-(reach.min(1e9) as i64), reach.min(1e9) as i64);
-        let Some(window) = outlook.window((span(down), span(across)), RIM + 1) else {
+        let Some(window) = local_grid.window((span(down), span(across)), RIM + 1) else {
             return Ok(None);
         };
-        let (rows, cols) = window.offsets(outlook.cell);
-        let whole = outlook.offsets();
+        let (rows, cols) = window.offsets(local_grid.cell);
+        let whole = local_grid.offsets();
         let is_short = |at: &dyn Fn(f64) -> (f64, f64), (first, last): Span| {
             let mut points =
                 (0..=8).map(|i| at(first as f64 + (last - first) as f64 * f64::from(i) / 8.0));

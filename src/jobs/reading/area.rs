@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::layers::{Layer, LayerFile};
+use super::layers::{LayerFile, VectorLayer};
 use super::reprojection::Reprojection;
 use crate::cover::Shapes;
 use crate::error::{Error, Result, fail};
@@ -14,7 +14,7 @@ use crate::jobs::crs::Frame;
 /// Polygons on a terrain's grid.
 pub(crate) struct Area(Shapes);
 
-fn has_polygons(layer: &Layer) -> bool {
+fn has_polygons(layer: &VectorLayer) -> bool {
     let mut parts = layer.shapes().flatten();
     parts.any(|part| part.shape == Shape::Polygon)
 }

@@ -106,9 +106,9 @@ impl LayerFile {
             .collect()
     }
 
-    fn layer(&self, index: usize) -> Result<Layer<'_>> {
+    fn layer(&self, index: usize) -> Result<VectorLayer<'_>> {
         let facts = self.file.layer(index);
-        Ok(Layer {
+        Ok(VectorLayer {
             file: self,
             index,
             facts: facts.map_err(|cause| unreadable(self.name(), cause))?,
@@ -117,7 +117,11 @@ impl LayerFile {
 
     /// The layer with the given name, or else the only one that has features, or else the only one
     /// of those that `suits`.
-    pub fn choose(&self, name: Option<&str>, suits: impl Fn(&Layer) -> bool) -> Result<Layer<'_>> {
+    pub fn choose(
+        &self,
+        name: Option<&str>,
+        suits: impl Fn(&VectorLayer) -> bool,
+    ) -> Result<VectorLayer<'_>> {
         let names = self.layer_names();
         let mut choices: Vec<_> = (0..names.len())
             .filter(|&index| name.is_none_or(|name| names[index] == name))
@@ -140,7 +144,10 @@ impl LayerFile {
                 self.name()
             );
         }
-        let advice = remedies("", [Setting::Layer.advice(), "give a file with one".into()]);
+        let advice = remedies(
+            "",
+            [Setting::VectorLayer.advice(), "give a file with one".into()],
+        );
         fail!(
             Input,
             "{} has the layers {}{advice}",
@@ -150,13 +157,13 @@ impl LayerFile {
     }
 }
 
-pub(super) struct Layer<'a> {
+pub(super) struct VectorLayer<'a> {
     file: &'a LayerFile,
     index: usize,
     pub facts: LayerFacts,
 }
 
-impl Layer<'_> {
+impl VectorLayer<'_> {
     pub fn count(&self) -> Outcome<u64> {
         self.file.file.count(self.index)
     }

@@ -4,7 +4,7 @@
 use std::ops::ControlFlow;
 
 use crate::error::Result;
-use crate::sight::course::{AT_END, Course};
+use crate::sight::ground_track::{AT_END, GroundTrack};
 use crate::sight::search::{Track, search};
 use crate::sight::{Algorithm, GRAZE, Obstacles, Offset, Passage, Rules, SightLine, View};
 use crate::terrain::Terrain;
@@ -46,13 +46,13 @@ impl Rules for Geodesic {
         line.found.rise =
             view.apparent_rise(space, vertical, line.found.ground + line.target_height)
                 - line.target_height;
-        let course = Course::to(view, space, end, (rows, cols));
-        let outward = course.out((normal[0], normal[1]));
+        let ground_track = GroundTrack::to(view, space, end, (rows, cols));
+        let outward = ground_track.out((normal[0], normal[1]));
         let upward = normal[2];
         search(
             &Curved {
                 terrain,
-                course,
+                ground_track,
                 rise: up - view.eye,
                 outward,
                 upward,
@@ -81,8 +81,8 @@ impl Rules for Geodesic {
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
-        let course = Course::to(view, space, end, (rows, cols));
-        course.cross(terrain, 0, course.steps(), |crossing| {
+        let ground_track = GroundTrack::to(view, space, end, (rows, cols));
+        ground_track.cross(terrain, 0, ground_track.steps(), |crossing| {
             if crossing.along < 1.0 {
                 visit(Passage {
                     share: crossing.along,
@@ -97,7 +97,7 @@ impl Rules for Geodesic {
 /// The way to a target, whose ground is one length of the heading out.
 struct Curved<'a> {
     terrain: &'a Terrain<'a>,
-    course: Course<'a>,
+    ground_track: GroundTrack<'a>,
     /// How far that ground is above the eye, and how a metre along its normal moves it.
     rise: f64,
     outward: f64,
@@ -119,17 +119,17 @@ impl Curved<'_> {
 
 impl Track for Curved<'_> {
     fn steps(&self) -> i64 {
-        self.course.steps()
+        self.ground_track.steps()
     }
 
     fn ceiling(&self, from: i64, to: i64) -> f64 {
-        self.shadow(self.course.steepest(self.terrain, from, to))
+        self.shadow(self.ground_track.steepest(self.terrain, from, to))
     }
 
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
         let top = line.top();
         let steps = self.steps() as f64;
-        self.course.cross(self.terrain, from, to, |crossing| {
+        self.ground_track.cross(self.terrain, from, to, |crossing| {
             let shadow = self.shadow(crossing.rise / crossing.along);
             let share = crossing.step / steps;
             let flow = line.meet(share, shadow, shadow - top > GRAZE);

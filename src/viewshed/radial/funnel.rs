@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::funnelsort::{Funnelsort, Merging, room};
+use super::funnelsort::{Funnelsort, Merging, arena_records};
 use super::item::{CENTRE, ENTER, Item, LEAVE, order};
 use super::scan;
 use crate::error::Result;
@@ -131,7 +131,7 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
     let mut answers = task.answers();
     let meter = task.meter;
     for octant in &Vec::from_iter(Octant::all(task.view)) {
-        let arena = &mut Arena::new(room(3 * octant.cells() as usize), task.workspace())?;
+        let arena = &mut Arena::new(arena_records(3 * octant.cells() as usize), task.workspace())?;
         let mut records = 0;
         scan(task, octant, &mut |item| {
             let [enter, centre, leave] = item.directions();

@@ -29,7 +29,7 @@ pub(super) trait Merging<T> {
 }
 
 /// The length of an arena in which so many records can be sorted: they, a copy, and the largest funnel.
-pub(super) fn room(records: usize) -> usize {
+pub(super) fn arena_records(records: usize) -> usize {
     let mut end = 2 * records;
     lay_out(1, height(records), &mut end, &mut |_, _| {});
     end
@@ -56,7 +56,7 @@ fn lay_out(root: usize, height: u32, end: &mut usize, place: &mut impl FnMut(usi
 
 /// A sorted run, or a merger with its buffer.
 struct Node<S> {
-    room: Range<usize>,
+    buffer: Range<usize>,
     unread: Range<usize>,
     /// Nothing more will come, beyond what is unread.
     is_spent: bool,
@@ -105,7 +105,7 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
         let runs = 1 << height(part.len());
         let height = height(part.len());
         let idle = |_| Node {
-            room: 0..0,
+            buffer: 0..0,
             unread: 0..0,
             is_spent: false,
             state: None,
@@ -125,9 +125,9 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             nodes[merger].state = Some(state);
             bounds.push(both);
         }
-        nodes[1].room = start..start + part.len();
-        lay_out(1, height, &mut (2 * self.records), &mut |merger, room| {
-            nodes[merger].room = room
+        nodes[1].buffer = start..start + part.len();
+        lay_out(1, height, &mut (2 * self.records), &mut |merger, buffer| {
+            nodes[merger].buffer = buffer
         });
         self.fill(&mut nodes, 1)?;
         Ok((nodes[1].unread.clone(), bounds[bounds.len() - 1]))
@@ -170,7 +170,7 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
     }
 
     fn fill(&mut self, nodes: &mut [Node<M::State>], merger: usize) -> Result<()> {
-        let (room, Some(mut state)) = (nodes[merger].room.clone(), nodes[merger].state.take())
+        let (buffer, Some(mut state)) = (nodes[merger].buffer.clone(), nodes[merger].state.take())
         else {
             return Ok(());
         };
@@ -179,8 +179,8 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             self.head(nodes, 2 * merger)?,
             self.head(nodes, 2 * merger + 1)?,
         ];
-        let mut end = room.start;
-        while end < room.end {
+        let mut end = buffer.start;
+        while end < buffer.end {
             let key = |side: usize| heads[side].as_ref().map_or(u64::MAX, M::key);
             let side = usize::from(key(1) < key(0));
             let Some(mut record) = heads[side] else {
@@ -194,7 +194,7 @@ impl<T: Pod, M: Merging<T>> Funnelsort<'_, T, M> {
             nodes[2 * merger + side].unread.start += 1;
             heads[side] = self.head(nodes, 2 * merger + side)?;
         }
-        nodes[merger].unread = room.start..end;
+        nodes[merger].unread = buffer.start..end;
         nodes[merger].state = Some(state);
         Ok(())
     }

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::HeightFile;
-use crate::cover::{Content, Layer, LayerKind, Raster, Shapes};
+use crate::cover::{Content, CoverLayer, LayerKind, Raster, Shapes};
 use crate::error::{Error, Result, fail};
 use crate::host::{Feature, Shape, SharedHost, VectorRequest, is_held};
 use crate::inputs::Inputs;
 use crate::jobs::crs::Frame;
 use crate::jobs::files::{CoverShapes, Input};
-use crate::jobs::reading::layers::{Layer as VectorLayer, LayerFile};
+use crate::jobs::reading::layers::{LayerFile, VectorLayer};
 use crate::jobs::reading::reprojection::Reprojection;
 use crate::text::parse_length;
 
@@ -18,7 +18,7 @@ pub(crate) fn open_all(
     input: &Input,
     frame: Frame,
     inputs: &mut Inputs,
-) -> Result<Vec<Layer<'static>>> {
+) -> Result<Vec<CoverLayer<'static>>> {
     let mut layers = Vec::new();
 
     if let Some(path) = &input.surface {
@@ -92,7 +92,7 @@ fn raster(
     kind: LayerKind,
     frame: Frame,
     inputs: &mut Inputs,
-) -> Result<Layer<'static>> {
+) -> Result<CoverLayer<'static>> {
     let file = HeightFile::open(frame.host, input, Some(kind))?;
     let name = file.facts().name.clone();
     *inputs = inputs.with(&file.inputs);
@@ -125,7 +125,7 @@ fn raster(
     raster.access = access;
     raster.from_terrain = from_terrain.map(|way| Box::new(move |x, y| way.moved((x, y))) as _);
 
-    Ok(Layer {
+    Ok(CoverLayer {
         kind,
         name,
         content: Content::Raster(Box::new(raster)),
@@ -230,7 +230,7 @@ fn shapes(
     cover: &CoverShapes,
     frame: Frame,
     inputs: &mut Inputs,
-) -> Result<(Layer<'static>, bool)> {
+) -> Result<(CoverLayer<'static>, bool)> {
     let (path, wanted) = if is_held(cover.file.as_ref()) {
         (cover.file.as_ref(), None)
     } else {
@@ -274,7 +274,7 @@ fn shapes(
         );
     }
 
-    let layer = Layer {
+    let layer = CoverLayer {
         kind: LayerKind::Cover,
         name: name.into(),
         content: Content::Shapes(shapes.into()),

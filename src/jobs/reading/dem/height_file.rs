@@ -17,7 +17,7 @@ use crate::jobs::files::Input;
 use crate::jobs::reading::served::Served;
 use crate::jobs::reading::{archive, ascii_grid, members};
 use crate::runtime::Job;
-use crate::storage::{Access, NewIndex, Origin, Windows, warn_of_index};
+use crate::storage::{Access, NewIndex, Origin, WindowReader, warn_of_index};
 use crate::terrain::Source;
 
 pub(crate) struct HeightFile {
@@ -32,7 +32,7 @@ pub(crate) struct HeightFile {
     /// The files whose stamps an index records.
     files: Vec<PathBuf>,
     /// A way to read windows, where that is cheap.
-    windows: Option<Arc<dyn Windows>>,
+    windows: Option<Arc<dyn WindowReader>>,
 }
 
 /// Which cells of a raster are voids, as far as that is known without reading them.
@@ -167,7 +167,7 @@ impl HeightFile {
         Ok(match unfilled {
             Some(block) => KnownCells {
                 doubtful,
-                is_rest_ground: !self.sketch(block, (1, 1))?[0].is_nan(),
+                is_rest_ground: !self.resampled(block, (1, 1))?[0].is_nan(),
             },
             None => KnownCells {
                 doubtful: vec![whole],
@@ -252,9 +252,9 @@ impl HeightFile {
     }
 
     /// The heights of a window in metres, thinned or repeated to the given rows and columns.
-    pub fn sketch(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
+    pub fn resampled(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
         let encoding = self.grid.encoding(self.sample);
-        let mut heights = self.reader.sketch(window, size)?;
+        let mut heights = self.reader.resampled(window, size)?;
 
         for height in &mut heights {
             *height = encoding.metres(*height);
@@ -385,7 +385,7 @@ fn warn_of_second_conversion(name: &str, grid: &Grid) {
     );
 }
 
-fn cheap_windows(host: &SharedHost, reader: &Arc<Reader>) -> Option<Arc<dyn Windows>> {
+fn cheap_windows(host: &SharedHost, reader: &Arc<Reader>) -> Option<Arc<dyn WindowReader>> {
     if let Some(flat) = &reader.flat {
         return Some(flat.clone());
     }
@@ -396,7 +396,7 @@ fn cheap_windows(host: &SharedHost, reader: &Arc<Reader>) -> Option<Arc<dyn Wind
 
 fn access_without_index(
     reader: &Reader,
-    windows: &Option<Arc<dyn Windows>>,
+    windows: &Option<Arc<dyn WindowReader>>,
     grid: &Grid,
 ) -> Access {
     let tile = Some(reader.block).filter(|block| block.1 < grid.cols);

@@ -18,7 +18,7 @@ use crate::jobs::crs::Frame;
 use crate::jobs::files::Input;
 use crate::runtime::{Job, Run};
 use crate::sight::Observer;
-use crate::storage::Stored;
+use crate::storage::StoredHeights;
 use crate::terrain::{Source, Terrain};
 
 /// An open terrain.
@@ -69,7 +69,7 @@ impl Dem {
     }
 
     /// The heights that loading a window takes.
-    pub fn stored(&self, window: Window) -> Stored {
+    pub fn stored(&self, window: Window) -> StoredHeights {
         self.with_source(|source| source.stored(window))
     }
 

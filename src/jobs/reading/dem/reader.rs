@@ -11,7 +11,7 @@ use crate::host::{BandFacts, Outcome, RasterFile, SharedHost, WindowRequest};
 use crate::jobs::reading::members::missing_source;
 use crate::jobs::reading::served::Served;
 use crate::runtime::Job;
-use crate::storage::{Flat, Windows, unreadable};
+use crate::storage::{RawFile, WindowReader, unreadable};
 
 /// About this many bytes are read at a time. A host's callback gets more, since each call is dear.
 const PIECE_BYTES: usize = 512 << 10;
@@ -26,7 +26,7 @@ pub(super) struct Reader {
     /// The rows and columns of the blocks that it is decoded in.
     pub block: (usize, usize),
     /// The place of the heights in the file, if they need no decoding.
-    pub flat: Option<Arc<Flat>>,
+    pub flat: Option<Arc<RawFile>>,
     pub allows_any_order: bool,
     /// Stored values that are voids, from the first of each pair to the second.
     pub void_ranges: Vec<(f64, f64)>,
@@ -46,7 +46,7 @@ struct Piece<'a> {
     lines: Vec<&'a mut [u8]>,
 }
 
-impl Windows for Reader {
+impl WindowReader for Reader {
     fn name(&self) -> String {
         self.raster.facts().name.clone()
     }
@@ -258,7 +258,7 @@ impl Reader {
     }
 
     /// The stored values of a window, thinned or repeated to the given rows and columns.
-    pub fn sketch(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
+    pub fn resampled(&self, window: Window, size: (usize, usize)) -> Result<Vec<f64>> {
         let read = || {
             let mut values = self.raster.values(self.band, window, size)?;
             self.mark_voids(window, size, bytemuck::cast_slice_mut(&mut values))?;

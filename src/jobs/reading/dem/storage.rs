@@ -7,7 +7,7 @@ use crate::geometry::SampleType;
 use crate::host::{BandFacts, NumberType, RasterFacts, RasterFile, SharedHost, is_remote};
 use crate::jobs::reading::vrt::Vrt;
 use crate::jobs::tiff::Blocks;
-use crate::storage::{Flat, are_cheap};
+use crate::storage::{RawFile, are_cheap};
 
 /// Mosaics that are nested deeper than this are read row by row.
 const DEEPEST_MOSAIC: usize = 4;
@@ -23,7 +23,11 @@ const SEQUENTIAL: [&str; 6] = [
 ];
 
 /// The heights of a plain GeoTIFF, if it has them whole and row after row, just as memory would.
-pub(crate) fn flat(raster: &dyn RasterFile, band: &BandFacts, sample: SampleType) -> Option<Flat> {
+pub(crate) fn flat(
+    raster: &dyn RasterFile,
+    band: &BandFacts,
+    sample: SampleType,
+) -> Option<RawFile> {
     let facts = raster.facts();
     let is_coded = |item: &String| item.starts_with("COMPRESSION=") || item.starts_with("NBITS=");
     let is_plain = facts.format == "GTiff"
@@ -48,7 +52,7 @@ pub(crate) fn flat(raster: &dyn RasterFile, band: &BandFacts, sample: SampleType
     }
 
     let start = start_of_adjacent_strips(raster, &file, band.block.0.max(1), sample)?;
-    Some(Flat {
+    Some(RawFile {
         file,
         name: facts.name.clone(),
         start,

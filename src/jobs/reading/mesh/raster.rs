@@ -53,7 +53,7 @@ pub(super) fn read(
     }
     MeshSize::new(most, window.cells()).check(job)?;
     grid.warn_of_guessed_unit();
-    let heights = dem.ground.sketch(window, (window.rows, window.cols))?;
+    let heights = dem.ground.resampled(window, (window.rows, window.cols))?;
     let cells = window.row_range().flat_map(|row| {
         window
             .col_range()

@@ -4,7 +4,7 @@ use super::builder::{Builder, Gathered, Request};
 use super::encoding::Decoder;
 use crate::error::Result;
 use crate::host::{Feature, Shape, Value};
-use crate::jobs::reading::layers::Layer;
+use crate::jobs::reading::layers::VectorLayer;
 use crate::text::Decimals;
 
 /// The encoding of a layer is detected from about this many bytes of its text.
@@ -21,7 +21,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub fn new(layer: &Layer, request: &Request) -> Result<Self> {
+    pub fn new(layer: &VectorLayer, request: &Request) -> Result<Self> {
         let headings: Vec<_> = layer.facts.columns.iter().map(Value::bytes).collect();
         let mut sample = headings.join(&b' ');
 
@@ -57,7 +57,7 @@ impl Columns {
 }
 
 /// Adds values that are not ASCII, from which the encoding can be told.
-fn add_sample_of_text(layer: &Layer, sample: &mut Vec<u8>, request: &Request) -> Result<()> {
+fn add_sample_of_text(layer: &VectorLayer, sample: &mut Vec<u8>, request: &Request) -> Result<()> {
     for feature in layer.features() {
         request.job.report(0.0)?;
 
@@ -75,7 +75,7 @@ fn add_sample_of_text(layer: &Layer, sample: &mut Vec<u8>, request: &Request) ->
 }
 
 /// Whether a layer has any points or lines.
-pub(super) fn has_points_or_lines(layer: &Layer) -> bool {
+pub(super) fn has_points_or_lines(layer: &VectorLayer) -> bool {
     let mut parts = layer.shapes().flatten();
     parts.any(|part| part.shape != Shape::Polygon)
 }
@@ -83,7 +83,7 @@ pub(super) fn has_points_or_lines(layer: &Layer) -> bool {
 /// The first `rows` of a layer without geometry, as text with tabs. A sheet has its headings among
 /// its rows.
 pub(super) fn as_text(
-    layer: &Layer,
+    layer: &VectorLayer,
     columns: &Columns,
     is_sheet: bool,
     rows: usize,
@@ -105,13 +105,13 @@ pub(super) fn as_text(
     Ok(super::csv::tidy(&String::from_utf8_lossy(&bytes)))
 }
 
-fn is_3d(layer: &Layer) -> bool {
+fn is_3d(layer: &VectorLayer) -> bool {
     let mut first_parts = layer.shapes().take(FEATURES_TRIED_FOR_Z).flatten();
     layer.facts.has_z || first_parts.any(|part| part.has_z)
 }
 
 /// Reads a layer that has geometries. The z of a 3-D part is the value of the column `@z`.
-pub(super) fn read(layer: &Layer, request: &Request) -> Result<Gathered> {
+pub(super) fn read(layer: &VectorLayer, request: &Request) -> Result<Gathered> {
     let columns = Columns::new(layer, request)?;
     let is_3d = is_3d(layer);
     let crs = layer.crs();

@@ -15,7 +15,7 @@ use self::csv::{PREAMBLE, PointTable};
 use self::encoding::Decoder;
 use self::layer::Columns;
 use super::geometry_table::is_text;
-use super::layers::{Layer, LayerFile};
+use super::layers::{LayerFile, VectorLayer};
 use super::reprojection::Origin;
 use crate::advice::{Setting, remedies};
 use crate::analysis::{Choice, OBSERVER_BYTES, Observers, Purpose};
@@ -218,7 +218,7 @@ fn read_layers(request: &Request, inputs: &mut Inputs) -> Result<Gathered> {
     read_table(&table, request)
 }
 
-fn holds_observers(layer: &Layer, is_sheet: bool, request: &Request) -> bool {
+fn holds_observers(layer: &VectorLayer, is_sheet: bool, request: &Request) -> bool {
     if layer.facts.has_geometry {
         return layer::has_points_or_lines(layer);
     }

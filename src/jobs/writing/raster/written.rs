@@ -27,7 +27,7 @@ impl Written {
     }
 
     /// All of its values, thinned or repeated to the given rows and columns. Nodata is NaN.
-    pub fn sketch(&self, size: (usize, usize)) -> Outcome<Vec<f64>> {
+    pub fn resampled(&self, size: (usize, usize)) -> Outcome<Vec<f64>> {
         let raster = self.host.open_raster(&self.path, &[])?;
         let whole = Window {
             rows: raster.facts().rows,

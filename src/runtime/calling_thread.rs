@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use crate::error::{Error, Result};
 
 pub(super) enum Message {
-    Errand(Box<dyn FnOnce() + Send>),
+    Call(Box<dyn FnOnce() + Send>),
     /// The work has ended, perhaps in a panic.
     Done,
 }
@@ -20,7 +20,7 @@ thread_local! {
     static OWN: OnceCell<Arc<Mailbox>> = const { OnceCell::new() };
 }
 
-/// While it lives, the calling thread gets errands. It ends with [`Message::Done`].
+/// While it lives, the calling thread takes calls from the workers. It ends with [`Message::Done`].
 pub(super) struct Opening<'a>(&'a Mailbox);
 
 impl Mailbox {
@@ -49,15 +49,15 @@ impl Drop for Opening<'_> {
     }
 }
 
-/// Runs `errand` on the thread whose call this one works for, and waits for it.
+/// Runs `call` on the thread whose call this one works for, and waits for it.
 pub(crate) fn on_calling_thread<T: Send + 'static>(
-    errand: impl FnOnce() -> T + Send + 'static,
+    call: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T> {
     let Some(mailbox) = OWN.with(|own| own.get().cloned()) else {
-        return Ok(errand());
+        return Ok(call());
     };
     let (reply, answer) = channel();
-    let message = Message::Errand(Box::new(move || drop(reply.send(errand()))));
+    let message = Message::Call(Box::new(move || drop(reply.send(call()))));
     let sender = mailbox
         .0
         .lock()

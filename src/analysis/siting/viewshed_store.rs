@@ -7,27 +7,27 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::Zeroable;
 
-use super::cover::Seen;
+use super::cell_sets::SeenTile;
 use crate::error::Result;
 use crate::runtime::Scratch;
 
-pub(super) struct Shelf {
-    room: AtomicU64,
+pub(super) struct ViewshedStore {
+    needs: AtomicU64,
     folder: PathBuf,
     scratch: OnceLock<Result<Scratch>>,
     stored: AtomicU64,
 }
 
 /// Where one viewshed is.
-pub(super) enum Kept {
-    Held(Box<[Seen]>),
-    Stored { offset: u64, tiles: usize },
+pub(super) enum StoredViewshed {
+    Held(Box<[SeenTile]>),
+    StoredHeights { offset: u64, tiles: usize },
 }
 
-impl Shelf {
-    pub fn new(room: u64, folder: PathBuf) -> Self {
+impl ViewshedStore {
+    pub fn new(needs: u64, folder: PathBuf) -> Self {
         Self {
-            room: room.into(),
+            needs: needs.into(),
             folder,
             scratch: OnceLock::new(),
             stored: 0.into(),
@@ -41,28 +41,28 @@ impl Shelf {
             .map_err(Clone::clone)
     }
 
-    pub fn keep(&self, seen: Vec<Seen>) -> Result<Kept> {
+    pub fn keep(&self, seen: Vec<SeenTile>) -> Result<StoredViewshed> {
         let bytes = size_of_val(&*seen) as u64;
         if self
-            .room
+            .needs
             .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes))
             .is_ok()
         {
-            return Ok(Kept::Held(seen.into()));
+            return Ok(StoredViewshed::Held(seen.into()));
         }
         let offset = self.stored.fetch_add(bytes, Relaxed);
         self.scratch()?.write(offset, bytemuck::cast_slice(&seen))?;
-        Ok(Kept::Stored {
+        Ok(StoredViewshed::StoredHeights {
             offset,
             tiles: seen.len(),
         })
     }
 
-    pub fn get<'a>(&self, kept: &'a Kept) -> Result<Cow<'a, [Seen]>> {
+    pub fn get<'a>(&self, kept: &'a StoredViewshed) -> Result<Cow<'a, [SeenTile]>> {
         match *kept {
-            Kept::Held(ref seen) => Ok(Cow::Borrowed(seen)),
-            Kept::Stored { offset, tiles } => {
-                let mut seen = vec![Seen::zeroed(); tiles];
+            StoredViewshed::Held(ref seen) => Ok(Cow::Borrowed(seen)),
+            StoredViewshed::StoredHeights { offset, tiles } => {
+                let mut seen = vec![SeenTile::zeroed(); tiles];
                 self.scratch()?
                     .read(offset, bytemuck::cast_slice_mut(&mut seen))
                     .map(|()| seen.into())

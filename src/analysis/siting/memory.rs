@@ -3,14 +3,14 @@
 use super::candidates::Lattice;
 use super::goal::Goal;
 use super::wanted::Wanted;
-use super::{cover, tally};
-use crate::analysis::crowd::observer_bytes;
+use super::{cell_sets, coverage};
+use crate::analysis::observers::observer_bytes;
 use crate::error::Result;
 use crate::geometry::Grid;
 use crate::runtime::Job;
 use crate::sight::{Method, Observer};
 
-pub(crate) struct Room {
+pub(crate) struct SitingMemory {
     /// The candidates, and the cells that should be seen.
     pub(super) lasting: u64,
     /// The most that making viewsheds or choosing among them takes, without the viewsheds themselves.
@@ -19,7 +19,7 @@ pub(crate) struct Room {
     ranking: u64,
 }
 
-impl Room {
+impl SitingMemory {
     /// `like` comes with whether the terrain has cover. Without it, there are `given` candidates.
     pub fn new(
         grid: &Grid,
@@ -43,9 +43,9 @@ impl Room {
         } else {
             candidates
         };
-        // In sets of cells: a thread's sketch and its viewshed, or the tally and the viewsheds that it weighs.
-        let sets = (4 * threads).max(2 * tally::depth(towers) + 2 * threads) as u64;
-        let set = (size_of::<u64>() * cover::BLOCK_WORDS * wanted.block_count()) as u64;
+        // In sets of cells: the viewshed that a thread gathers and its copy, or the coverage and the viewsheds that it weighs.
+        let sets = (4 * threads).max(2 * coverage::depth(towers) + 2 * threads) as u64;
+        let set = (size_of::<u64>() * cell_sets::BLOCK_WORDS * wanted.block_count()) as u64;
         Ok(Self {
             lasting: (candidates as u64)
                 .saturating_mul(observer_bytes(method))

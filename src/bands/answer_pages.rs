@@ -40,11 +40,11 @@ impl Page for Words {
 }
 
 /// A bit or a number for each cell, which starts at 0.
-pub(crate) struct Ledger {
+pub(crate) struct AnswerPages {
     pages: Pages<Words>,
 }
 
-impl Ledger {
+impl AnswerPages {
     pub fn new(window: Window, bits_per_cell: usize, budget: &Budget, job: &Job) -> Result<Self> {
         let scratch = budget
             .answer_cache

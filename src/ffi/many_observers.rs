@@ -15,8 +15,8 @@ use super::viewshed::terrasight_sight;
 use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link, Wanted, extent};
 use crate::error::fail;
 use crate::runtime::Job;
-use crate::sight::cautions;
-use crate::storage::Stored;
+use crate::sight::warnings;
+use crate::storage::StoredHeights;
 
 /// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
 /// the analysis of a terrasight_purpose with `observer_count` observers, targets or candidates. If it is not,
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn terrasight_check_memory(
         let described = grid;
         let (grid, sample) = read_grid(grid)?;
         let method = &read_options(options)?.method;
-        let ground = Stored::of(grid.window()).with(sample, false);
+        let ground = StoredHeights::of(grid.window()).with(sample, false);
         let cover = read_cover(described, &grid)?;
         let like = (!like.is_null() && observer_count == 0)
             .then(|| read_observer(like))
@@ -153,7 +153,7 @@ pub unsafe extern "C" fn terrasight_cumulative(
             Cumulative::new(terrain, &observers, &method, output, &job)?.run(write, &job)
         };
         let summary = with_run(run, |run| compute(Job::new(run)?))?;
-        cautions::tell_of_move(summary.observer_moved);
+        warnings::tell_of_move(summary.observer_moved);
         for (to, area) in areas.iter_mut().zip(summary.visible_areas) {
             *to = area.unwrap_or(f64::NAN);
         }

@@ -7,11 +7,11 @@ use super::limits::Bounds;
 use super::{Algorithm, Eye, Footing, Method, Model, Observer, Output, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::geometry::{Distances, Grid, MapUnit, Outlook, Plane, Reach, Space, Window};
+use crate::geometry::{Distances, Grid, LocalGrid, MapUnit, Plane, Reach, Space, Window};
 use crate::terrain::Terrain;
 
 #[derive(Clone)]
-pub(crate) struct Station {
+pub(crate) struct Viewpoint {
     pub observer: Observer,
     pub model: Model,
     pub algorithm: Algorithm,
@@ -27,7 +27,7 @@ pub(crate) struct Station {
     space: Option<Arc<Space>>,
 }
 
-impl Station {
+impl Viewpoint {
     pub fn new(grid: &Grid, observer: &Observer, method: &Method) -> Result<Self> {
         Self::reaching(grid, observer, method, |_| {
             Reach::Radius(observer.limits.reach())
@@ -41,9 +41,9 @@ impl Station {
         method: &Method,
         targets: &[(i64, i64)],
     ) -> Result<Self> {
-        Self::reaching(grid, observer, method, |outlook| {
+        Self::reaching(grid, observer, method, |local_grid| {
             let widen = |(first, last): (i64, i64), at: i64| (first.min(at), last.max(at));
-            let offsets = targets.iter().map(|&target| outlook.offset(target));
+            let offsets = targets.iter().map(|&target| local_grid.offset(target));
             let (rows, cols) = offsets.fold(((0, 0), (0, 0)), |(rows, cols), at| {
                 (widen(rows, at.0), widen(cols, at.1))
             });
@@ -55,7 +55,7 @@ impl Station {
         grid: &Grid,
         observer: &Observer,
         method: &Method,
-        reach: impl FnOnce(Outlook) -> Reach,
+        reach: impl FnOnce(LocalGrid) -> Reach,
     ) -> Result<Self> {
         let (model, algorithm) = method.check()?;
         let is_true = model.rules().is_true_to_ground();
@@ -73,7 +73,7 @@ impl Station {
         }
         let drop = method.drop_on(&grid.crs);
         let footings = [method.observer_on, method.target_on];
-        let mut station = Self {
+        let mut viewpoint = Self {
             observer: *observer,
             model,
             algorithm,
@@ -87,7 +87,7 @@ impl Station {
         };
         if model.rules().is_in_space() {
             let curvature = method.curvature_on(&grid.crs);
-            let outlook = station.outlook(grid);
+            let local_grid = viewpoint.local_grid(grid);
             if curvature.is_none() && grid.crs.body().is_some() {
                 let advice = remedies(
                     "",
@@ -101,24 +101,24 @@ impl Station {
                     "the {model} model needs curvature where the terrain has a CRS{advice}"
                 );
             }
-            station.space = Some(Arc::new(Space::new(
+            viewpoint.space = Some(Arc::new(Space::new(
                 grid,
-                outlook,
+                local_grid,
                 fraction,
-                reach(outlook),
+                reach(local_grid),
                 curvature,
             )?));
         } else if is_true || fraction != (0.0, 0.0) {
             let plane = Plane::local(grid, cell);
-            station.plane =
+            viewpoint.plane =
                 (is_true && matches!(grid.crs.unit, MapUnit::Metres(_))).then_some(plane);
-            station.moved = plane.squared(fraction.0, fraction.1).sqrt();
+            viewpoint.moved = plane.squared(fraction.0, fraction.1).sqrt();
         }
-        Ok(station)
+        Ok(viewpoint)
     }
 
-    fn outlook(&self, grid: &Grid) -> Outlook {
-        Outlook::new(grid, self.cell, self.model.rules().is_true_to_ground())
+    fn local_grid(&self, grid: &Grid) -> LocalGrid {
+        LocalGrid::new(grid, self.cell, self.model.rules().is_true_to_ground())
     }
 
     /// The row and the column at which it stands.
@@ -153,9 +153,9 @@ impl Station {
 }
 
 impl View {
-    /// The view from a station, as far as that is known without heights.
-    pub fn plan(grid: &Grid, station: &Station, output: Output) -> Result<Self> {
-        let Station {
+    /// The view from a viewpoint, as far as that is known without heights.
+    pub fn plan(grid: &Grid, viewpoint: &Viewpoint, output: Output) -> Result<Self> {
+        let Viewpoint {
             ref observer,
             model,
             algorithm,
@@ -164,12 +164,18 @@ impl View {
             plane,
             footings: [observer_on, target_on],
             ..
-        } = *station;
+        } = *viewpoint;
         let measure = model.rules().measure(grid);
-        let outlook = station.outlook(grid);
-        let (distances, window) = match &station.space {
+        let local_grid = viewpoint.local_grid(grid);
+        let (distances, window) = match &viewpoint.space {
             Some(space) => (Distances::Space(space.clone()), space.window),
-            None => Distances::around(grid, outlook, observer.limits.reach(), plane, measure.rim)?,
+            None => Distances::around(
+                grid,
+                local_grid,
+                observer.limits.reach(),
+                plane,
+                measure.rim,
+            )?,
         };
         let Some(window) = window else {
             fail!(
@@ -187,11 +193,11 @@ impl View {
             algorithm,
             output,
             model,
-            cell: outlook.cell,
+            cell: local_grid.cell,
             window,
-            outlook,
+            local_grid,
             home,
-            extent: if outlook.period.is_some() {
+            extent: if local_grid.period.is_some() {
                 grid.extent_of(window)
             } else {
                 window
@@ -202,7 +208,7 @@ impl View {
             eye: f64::NAN,
             target_height: observer.target_height.max(0.0),
             drop,
-            wavelength: station.wavelength,
+            wavelength: viewpoint.wavelength,
             distances,
             unlimited: bounds.are_none(),
             bounds,
@@ -214,7 +220,7 @@ impl View {
     pub fn reached(&self, grid: &Grid) -> Window {
         let space = self.space().filter(|_| self.bounds.ring.1.is_finite());
         let window = space.and_then(|space| {
-            self.outlook
+            self.local_grid
                 .window(space.within(self.bounds.ring.1), 0)?
                 .intersect(&self.window)
         });

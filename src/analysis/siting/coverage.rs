@@ -1,10 +1,10 @@
 //! Who sees each cell among the chosen towers. A tower is added or removed in the time of its own viewshed, and one
 //! pass over a candidate's gives what it would gain in place of any of them.
 
-use super::cover::{Ground, Seen};
+use super::cell_sets::{SeenTile, WantedCells};
 
-pub(super) struct Tally<'a> {
-    ground: &'a Ground,
+pub(super) struct Coverage<'a> {
+    wanted_cells: &'a WantedCells,
     /// The bits in a count of towers.
     depth: usize,
     /// For each tile, a word for each bit of its cells' counts, and then one for each bit of the exclusive or of the
@@ -45,22 +45,22 @@ fn by_slot(slots: &[u64], mut cells: u64, mut visit: impl FnMut(usize, u64)) {
     }
 }
 
-impl<'a> Tally<'a> {
-    pub fn new(ground: &'a Ground, towers: usize) -> Self {
+impl<'a> Coverage<'a> {
+    pub fn new(wanted_cells: &'a WantedCells, towers: usize) -> Self {
         let depth = depth(towers);
         Self {
-            ground,
+            wanted_cells,
             depth,
-            planes: vec![0; 2 * depth * ground.wanted.len()],
+            planes: vec![0; 2 * depth * wanted_cells.wanted.len()],
             own: vec![0; towers],
             seen: 0,
         }
     }
 
     /// Adds the tower of a slot, or removes it again.
-    pub fn change(&mut self, slot: usize, view: &[Seen], add: bool) {
-        for &Seen { word, bits } in view {
-            let area = |cells: u64| self.ground.area(word as usize, cells);
+    pub fn change(&mut self, slot: usize, view: &[SeenTile], add: bool) {
+        for &SeenTile { word, bits } in view {
+            let area = |cells: u64| self.wanted_cells.area(word as usize, cells);
             let (counts, slots) = self.planes[2 * self.depth * word as usize..][..2 * self.depth]
                 .split_at_mut(self.depth);
             let (none, one) = none_and_one(counts);
@@ -92,17 +92,17 @@ impl<'a> Tally<'a> {
     #[inline(always)]
     pub fn best_swap(
         &self,
-        view: &[Seen],
+        view: &[SeenTile],
         weakest: usize,
         kept: &mut [u64],
     ) -> Option<(usize, u64)> {
-        let planes = |seen: &Seen| {
+        let planes = |seen: &SeenTile| {
             self.planes[2 * self.depth * seen.word as usize..][..2 * self.depth]
                 .split_at(self.depth)
         };
         let mut gain = 0;
         for seen in view {
-            gain += self.ground.area(
+            gain += self.wanted_cells.area(
                 seen.word as usize,
                 seen.bits & none_and_one(planes(seen).0).0,
             );
@@ -115,7 +115,7 @@ impl<'a> Tally<'a> {
             let (counts, slots) = planes(seen);
             by_slot(slots, seen.bits & none_and_one(counts).1, |slot, cells| {
                 touched.extend((kept[slot] == 0).then_some(slot));
-                kept[slot] += self.ground.area(seen.word as usize, cells);
+                kept[slot] += self.wanted_cells.area(seen.word as usize, cells);
             });
         }
         let least = touched

@@ -25,7 +25,7 @@ pub(crate) const NEIGHBOURS: [(i64, i64); 4] = [(0, 1), (1, 0), (0, -1), (-1, 0)
 const STEPS: i64 = 8;
 const SIDE: usize = STEPS as usize + 6;
 
-pub(crate) struct Course<'a> {
+pub(crate) struct GroundTrack<'a> {
     view: &'a View,
     space: &'a Space,
     /// Where it points, on the horizontal axes of the space.
@@ -34,7 +34,7 @@ pub(crate) struct Course<'a> {
     knots: Vec<(f64, Point)>,
 }
 
-/// Where an edge passes through the upright plane of a course.
+/// Where an edge passes through the upright plane of a ground track.
 pub(crate) struct Crossing {
     pub point: Point,
     pub step: f64,
@@ -43,7 +43,7 @@ pub(crate) struct Crossing {
     pub rise: f64,
 }
 
-/// A grid point beside a course.
+/// A grid point beside a ground track.
 #[derive(Clone, Copy)]
 struct Beside {
     side: f64,
@@ -62,22 +62,22 @@ fn apart(from: Point, to: Point) -> f64 {
     (to.0 - from.0).abs().max((to.1 - from.1).abs())
 }
 
-impl<'a> Course<'a> {
+impl<'a> GroundTrack<'a> {
     /// To the point `end`, which lies at `heading`.
     pub fn to(view: &'a View, space: &'a Space, end: Point, heading: Point) -> Self {
-        let mut course = Self {
+        let mut ground_track = Self {
             view,
             space,
             heading,
             knots: vec![(0.0, space.fraction)],
         };
-        course.extend(end, 0);
-        course
+        ground_track.extend(end, 0);
+        ground_track
     }
 
     /// Along `heading` until it has left the view for good.
     pub fn along(view: &'a View, space: &'a Space, heading: Point) -> Self {
-        let mut course = Self {
+        let mut ground_track = Self {
             view,
             space,
             heading,
@@ -94,8 +94,11 @@ impl<'a> Course<'a> {
             .max(1.0);
         let mut at = space.fraction;
         let mut way = heading;
-        while rows.contains(&at.0) && cols.contains(&at.1) && course.steps() < 4 * longest as i64 {
-            let next = course.settle(
+        while rows.contains(&at.0)
+            && cols.contains(&at.1)
+            && ground_track.steps() < 4 * longest as i64
+        {
+            let next = ground_track.settle(
                 between(
                     at,
                     (at.0 + way.0, at.1 + way.1),
@@ -104,10 +107,10 @@ impl<'a> Course<'a> {
                 way,
                 stride,
             );
-            course.add(next);
+            ground_track.add(next);
             (at, way) = (next, (next.0 - at.0, next.1 - at.1));
         }
-        course
+        ground_track
     }
 
     fn last(&self) -> (f64, Point) {
@@ -385,7 +388,7 @@ impl<'a> Course<'a> {
     }
 }
 
-/// Where a course's upright plane cuts an edge, whether or not that is between the course's ends.
+/// Where a ground track's upright plane cuts an edge, whether or not that is between the ground track's ends.
 struct LinePolynomials {
     /// How far along the edge it is.
     share: f64,

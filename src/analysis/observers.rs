@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, fail};
 use crate::geometry::{Grid, Window};
-use crate::sight::{Method, Observer, Output, Station, View, cautions};
+use crate::sight::{Method, Observer, Output, View, Viewpoint, warnings};
 use crate::terrain::Terrain;
 
 /// Warnings past this many are only counted.
@@ -13,7 +13,7 @@ const SAMPLED: usize = 64;
 const SEAM_WORK: u64 = 100_000;
 /// It may examine one more for so many cells of each view.
 const CELLS_FOR_SEAM_WORK: u64 = 20_000;
-/// The memory that one observer takes, with its name, its station and its results.
+/// The memory that one observer takes, with its name, its viewpoint and its results.
 pub(crate) const OBSERVER_BYTES: u64 = 640;
 
 /// The same in a method, which may give each its own places in space.
@@ -23,7 +23,7 @@ pub(super) fn observer_bytes(method: &Method) -> u64 {
 
 /// What was made of one of a list of observers.
 #[derive(Clone)]
-pub(crate) struct Placed<T = Station> {
+pub(crate) struct Placed<T = Viewpoint> {
     pub index: usize,
     pub place: T,
 }
@@ -75,8 +75,8 @@ impl Observers {
     pub(crate) fn reaches(&self, grid: &Grid, method: &Method) -> Vec<Window> {
         let simplified = method.simplified(grid);
         let reached = |observer| {
-            let station = Station::new(&simplified, observer, method).ok()?;
-            let view = View::plan(&simplified, &station, Output::Visible).ok()?;
+            let viewpoint = Viewpoint::new(&simplified, observer, method).ok()?;
+            let view = View::plan(&simplified, &viewpoint, Output::Visible).ok()?;
             Some(view.extent)
         };
 
@@ -148,7 +148,7 @@ impl Observers {
         Ok(placed)
     }
 
-    /// The stations from which a view can be made.
+    /// The viewpoints from which a view can be made.
     pub(super) fn place(
         &self,
         role: &str,
@@ -156,7 +156,7 @@ impl Observers {
         method: &Method,
     ) -> Result<Vec<Placed>> {
         self.place_by(role, terrain, method, |grid, observer| {
-            Station::new(grid, observer, method)
+            Viewpoint::new(grid, observer, method)
         })
     }
 
@@ -165,7 +165,7 @@ impl Observers {
         role: &str,
         terrain: &Terrain,
         method: &Method,
-        station: impl Fn(&Grid, &Observer) -> Result<Station>,
+        viewpoint: impl Fn(&Grid, &Observer) -> Result<Viewpoint>,
     ) -> Result<Vec<Placed>> {
         method.check_on(&terrain.grid.crs)?;
         if u32::try_from(self.len() + 1).is_err() {
@@ -177,70 +177,70 @@ impl Observers {
             );
         }
         let grid = method.simplified(&terrain.grid);
-        let stations = self.sift(role, |observer| {
-            let station = station(&grid, observer)?;
-            if station.probe(terrain)?.eye.is_nan() {
+        let viewpoints = self.sift(role, |observer| {
+            let viewpoint = viewpoint(&grid, observer)?;
+            if viewpoint.probe(terrain)?.eye.is_nan() {
                 fail!(
                     Observer,
                     "the point {} is on a void (nodata); move it",
                     observer.position
                 );
             }
-            Ok(station)
+            Ok(viewpoint)
         })?;
-        _ = stations.iter().any(|Placed { place, .. }| {
-            cautions::warn_of_distance(&grid, place.observer.position, place.cell)
+        _ = viewpoints.iter().any(|Placed { place, .. }| {
+            warnings::warn_of_distance(&grid, place.observer.position, place.cell)
         });
 
-        let places = stations.iter().map(|placed| &placed.place);
+        let places = viewpoints.iter().map(|placed| &placed.place);
         let aimed = places
             .clone()
             .filter(|place| place.observer.limits.azimuth.is_some());
         _ = aimed.take(SAMPLED).any(|place| {
-            cautions::tell_of_north(
+            warnings::tell_of_north(
                 &terrain.grid,
                 place.cell,
                 place.model.rules().has_map_north(),
             )
         });
-        for place in places.step_by(stations.len().div_ceil(SAMPLED)) {
-            if cautions::tell_of_sea_bed(terrain, &place.probe(terrain)?)? {
+        for place in places.step_by(viewpoints.len().div_ceil(SAMPLED)) {
+            if warnings::tell_of_sea_bed(terrain, &place.probe(terrain)?)? {
                 break;
             }
         }
-        Ok(stations)
+        Ok(viewpoints)
     }
 }
 
-/// Warns once if any of a sample of the stations sees across a wide void, and if most of their targets are under cover.
+/// Warns once if any of a sample of the viewpoints sees across a wide void, and if most of their targets are under cover.
 /// It says whether it warned of a void.
-pub(super) fn review(terrain: &Terrain, stations: &[Placed]) -> Result<bool> {
-    let few = stations
+pub(super) fn review(terrain: &Terrain, viewpoints: &[Placed]) -> Result<bool> {
+    let few = viewpoints
         .iter()
-        .step_by(stations.len().div_ceil(16).max(1))
+        .step_by(viewpoints.len().div_ceil(16).max(1))
         .filter(|_| terrain.has_cover());
     let views = few
         .map(|placed| placed.place.view_on(terrain, Output::Visible))
         .collect::<Result<Vec<_>>>()?;
-    cautions::warn_of_buried_targets(terrain, &Vec::from_iter(&views))?;
+    warnings::warn_of_buried_targets(terrain, &Vec::from_iter(&views))?;
 
-    let sample = stations
+    let sample = viewpoints
         .iter()
-        .step_by(stations.len().div_ceil(SAMPLED).max(1));
+        .step_by(viewpoints.len().div_ceil(SAMPLED).max(1));
     let mut most_missing = 0.0_f64;
     let mut has_warned = false;
     for Placed { place, .. } in sample {
         let view = place.view_on(terrain, Output::Visible)?;
-        most_missing = most_missing.max(cautions::share_beyond(&terrain.grid, &view));
-        has_warned = has_warned || cautions::warn_of_wide_void(terrain, &view)?;
+        most_missing = most_missing.max(warnings::share_beyond(&terrain.grid, &view));
+        has_warned = has_warned || warnings::warn_of_wide_void(terrain, &view)?;
     }
-    cautions::tell_of_missing_terrain(most_missing);
+    warnings::tell_of_missing_terrain(most_missing);
     Ok(has_warned)
 }
 
-/// Warns once if any station sees through a seam. Where many observers face many voids, some are
+/// Warns once if any viewpoint sees through a seam. Where many observers face many voids, some are
 /// passed over, so that the search stays a small part of the job. It runs after their viewsheds.
-pub(super) fn warn_of_seams(terrain: &Terrain, stations: &[Placed]) -> Result<()> {
+pub(super) fn warn_of_seams(terrain: &Terrain, viewpoints: &[Placed]) -> Result<()> {
     if !terrain.has_voids {
         return Ok(());
     }
@@ -248,11 +248,11 @@ pub(super) fn warn_of_seams(terrain: &Terrain, stations: &[Placed]) -> Result<()
     let mut allowed = SEAM_WORK;
     let mut work = 0;
 
-    for Placed { place, .. } in stations {
+    for Placed { place, .. } in viewpoints {
         let view = place.view_on(terrain, Output::Visible)?;
         allowed += view.window.cells() as u64 / CELLS_FOR_SEAM_WORK;
 
-        if work < allowed && cautions::warn_of_seam(terrain, &view, &mut work)? {
+        if work < allowed && warnings::warn_of_seam(terrain, &view, &mut work)? {
             break;
         }
     }

@@ -1,17 +1,17 @@
-//! How each output is kept in a ledger. Answers are gathered as whole numbers, or as the greatest or least of some, so
+//! How each output is kept in the answer pages. Answers are gathered as whole numbers, or as the greatest or least of some, so
 //! that the order in which threads give them cannot change a cell.
 
 use super::bearings::Bearings;
 use super::output::{CumulativeOutput, NO_COUNT};
-use crate::analysis::crowd::{Observers, Placed};
-use crate::bands::Ledger;
+use crate::analysis::observers::{Observers, Placed};
+use crate::bands::AnswerPages;
 use crate::error::Result;
 use crate::geometry::{Grid, Window};
 use crate::sight::{Footing, Level, Method, View};
 use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Stretch};
 
-pub(super) struct Gauge {
+pub(super) struct Accumulator {
     pub output: CumulativeOutput,
     bits: usize,
     /// Weights and metres are summed in multiples of this.
@@ -35,16 +35,16 @@ pub(super) struct Pass<'a> {
     pub run: u32,
 }
 
-impl Gauge {
+impl Accumulator {
     pub fn new(
         output: CumulativeOutput,
         grid: &Grid,
         observers: &Observers,
-        stations: &[Placed],
+        viewpoints: &[Placed],
         method: &Method,
         heights: f64,
     ) -> Result<Self> {
-        let weights = stations
+        let weights = viewpoints
             .iter()
             .map(|placed| placed.place.observer.weight.abs());
         let sum = if output == CumulativeOutput::Weight {
@@ -64,44 +64,45 @@ impl Gauge {
                 Vec::new()
             },
             bearings: (output == CumulativeOutput::HorizontalAngle)
-                .then(|| Bearings::new(grid, observers.len(), stations)),
+                .then(|| Bearings::new(grid, observers.len(), viewpoints)),
         })
     }
 
     /// Enters the answers of a pass. Least values are kept inverted, so that 0 stands for none.
-    pub fn enter(&self, ledger: &Ledger, pass: &Pass, batch: &Batch) -> Result<()> {
+    pub fn enter(&self, answer_pages: &AnswerPages, pass: &Pass, batch: &Batch) -> Result<()> {
         let add = |amount: f64| {
             let grains = (amount / self.grain).round() as i64;
-            ledger.apply(batch, |sum: i64| sum + grains)
+            answer_pages.apply(batch, |sum: i64| sum + grains)
         };
         match self.output {
-            CumulativeOutput::Count if self.bits == 8 => ledger.count::<u8>(batch),
-            CumulativeOutput::Count if self.bits == 16 => ledger.count::<u16>(batch),
-            CumulativeOutput::Count => ledger.count::<u32>(batch),
+            CumulativeOutput::Count if self.bits == 8 => answer_pages.count::<u8>(batch),
+            CumulativeOutput::Count if self.bits == 16 => answer_pages.count::<u16>(batch),
+            CumulativeOutput::Count => answer_pages.count::<u32>(batch),
             CumulativeOutput::Weight => add(pass.view.observer.weight),
-            CumulativeOutput::HeightNeeded => ledger.combine(batch, |least, value| {
+            CumulativeOutput::HeightNeeded => answer_pages.combine(batch, |least, value| {
                 *least = (*least).max(!value.to_bits())
             }),
             CumulativeOutput::Nearest => {
-                ledger.update(batch, |nearest: &mut u64, stretch, place| {
+                answer_pages.update(batch, |nearest: &mut u64, stretch, place| {
                     let distance = (stretch.squared_distance(place, pass.view) as f32).to_bits();
                     *nearest = (*nearest).max(!(u64::from(distance) << 32 | pass.index as u64));
                 })
             }
             CumulativeOutput::VisibleHeight => {
                 let shown = pass.level.shown as f32;
-                ledger.apply(batch, |most: f32| if shown > most { shown } else { most })
+                answer_pages.apply(batch, |most: f32| if shown > most { shown } else { most })
             }
             CumulativeOutput::VisibleShare => add(pass.level.gained),
-            CumulativeOutput::VerticalAngle => ledger.combine(&pass.angles(batch)?, |most, key| {
-                *most = (*most).max(key.to_bits())
-            }),
-            CumulativeOutput::HorizontalAngle => ledger.flag(batch, pass.index),
+            CumulativeOutput::VerticalAngle => answer_pages
+                .combine(&pass.angles(batch)?, |most, key| {
+                    *most = (*most).max(key.to_bits())
+                }),
+            CumulativeOutput::HorizontalAngle => answer_pages.flag(batch, pass.index),
             CumulativeOutput::Groups => {
-                ledger.apply(batch, |seen: u32| seen | 1 << self.groups[pass.index])
+                answer_pages.apply(batch, |seen: u32| seen | 1 << self.groups[pass.index])
             }
             // The upper half says which run last saw a cell, so that each counts once.
-            CumulativeOutput::Probability => ledger.apply(batch, |seen: u32| {
+            CumulativeOutput::Probability => answer_pages.apply(batch, |seen: u32| {
                 if seen >> 16 == pass.run + 1 {
                     seen
                 } else {
@@ -112,7 +113,7 @@ impl Gauge {
     }
 
     /// Fills the `cells` of a slice with the bits of the output, voids aside.
-    pub fn fill(&self, ledger: &Ledger, slice: Window, cells: &mut [u32]) -> Result<()> {
+    pub fn fill(&self, answer_pages: &AnswerPages, slice: Window, cells: &mut [u32]) -> Result<()> {
         cells.fill(match self.output {
             CumulativeOutput::HeightNeeded => f32::NAN.to_bits(),
             CumulativeOutput::Nearest => NO_COUNT,
@@ -122,35 +123,37 @@ impl Gauge {
         let mut seen = Vec::new();
         match self.output {
             CumulativeOutput::Count if self.bits == 8 => {
-                ledger.overlay(slice, cells, |count: u8| count.into())
+                answer_pages.overlay(slice, cells, |count: u8| count.into())
             }
             CumulativeOutput::Count if self.bits == 16 => {
-                ledger.overlay(slice, cells, |count: u16| count.into())
+                answer_pages.overlay(slice, cells, |count: u16| count.into())
             }
             CumulativeOutput::Count
             | CumulativeOutput::VisibleHeight
-            | CumulativeOutput::Groups => ledger.overlay(slice, cells, |bits: u32| bits),
+            | CumulativeOutput::Groups => answer_pages.overlay(slice, cells, |bits: u32| bits),
             CumulativeOutput::Weight => {
-                ledger.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain))
+                answer_pages.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain))
             }
-            CumulativeOutput::HeightNeeded => ledger.overlay(slice, cells, |least: u32| !least),
+            CumulativeOutput::HeightNeeded => {
+                answer_pages.overlay(slice, cells, |least: u32| !least)
+            }
             CumulativeOutput::Nearest => {
-                ledger.overlay(slice, cells, |nearest: u64| !nearest as u32)
+                answer_pages.overlay(slice, cells, |nearest: u64| !nearest as u32)
             }
-            CumulativeOutput::VisibleShare => ledger.overlay(slice, cells, |sum: i64| {
+            CumulativeOutput::VisibleShare => answer_pages.overlay(slice, cells, |sum: i64| {
                 float(sum as f64 * self.grain / self.heights)
             }),
             CumulativeOutput::VerticalAngle => {
-                ledger.overlay(slice, cells, |key: f32| float(degrees(key.into())))
+                answer_pages.overlay(slice, cells, |key: f32| float(degrees(key.into())))
             }
             CumulativeOutput::HorizontalAngle => {
-                ledger.overlay_flags(slice, cells, |row, col, flags| {
+                answer_pages.overlay_flags(slice, cells, |row, col, flags| {
                     self.bearings.as_ref().map_or(0, |bearings| {
                         float(bearings.angle(row, col, flags, &mut seen))
                     })
                 })
             }
-            CumulativeOutput::Probability => ledger.overlay(slice, cells, |seen: u32| {
+            CumulativeOutput::Probability => answer_pages.overlay(slice, cells, |seen: u32| {
                 ((seen & 0xffff) as f32 / self.runs as f32).to_bits()
             }),
         }

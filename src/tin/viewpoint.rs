@@ -11,7 +11,7 @@ const LIFT: f64 = 1e-6;
 /// The share of a triangle's size by which rounding may put a point of its edge beside it.
 const SLACK: f64 = 1e-9;
 
-pub(crate) struct Stand {
+pub(crate) struct MeshViewpoint {
     pub point: Point,
     /// The eye's altitude in metres.
     pub eye: f64,
@@ -84,7 +84,7 @@ fn height_at(mesh: &Mesh, point: Point) -> Option<f64> {
         .map(|found| found.1)
 }
 
-impl Stand {
+impl MeshViewpoint {
     /// Of `grid`, only the CRS and the unit of heights count.
     pub fn new(mesh: &Mesh, grid: &Grid, observer: &Observer, method: &Method) -> Result<Self> {
         let (point @ [x, y], height) = check(observer, method)?;
@@ -133,7 +133,7 @@ impl Stand {
             grid.scale * grid.height_unit(),
             grid.offset * grid.height_unit(),
         );
-        let stand = Self {
+        let viewpoint = Self {
             point,
             eye: ground * to_metres.0 + to_metres.1 + height.max(LIFT),
             target_height: observer.target_height,
@@ -146,9 +146,9 @@ impl Stand {
         if let MapUnit::Degrees(degrees) = cell.crs.unit {
             let [low, high] = mesh.bounds();
             let reach = (y - low[1]).max(high[1] - y).min(
-                stand
+                viewpoint
                     .radius
-                    .map_or(f64::INFINITY, |metres| stand.reach(metres)[1]),
+                    .map_or(f64::INFINITY, |metres| viewpoint.reach(metres)[1]),
             );
             if reach * degrees > 1.0 {
                 log::warn!(
@@ -157,7 +157,7 @@ impl Stand {
                 );
             }
         }
-        Ok(stand)
+        Ok(viewpoint)
     }
 
     /// The square metres to an offset on the map.

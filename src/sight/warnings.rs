@@ -172,7 +172,7 @@ pub(crate) fn warn_of_no_sweep(view: &View) {
 pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Result<()> {
     let mut targets = 0;
     let mut buried = 0;
-    let most = if terrain.is_indexed() {
+    let most = if terrain.is_read_on_demand() {
         FETCHED_TARGETS
     } else {
         TARGETS
@@ -187,7 +187,7 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
             let offset = (row - view.cell.0, col - view.cell.1);
             if view.is_in_range(offset, view.distances.squared(offset.0, offset.1)) {
                 let cell = view.window.clip((row, row), (col, col)).unwrap_or_default();
-                if terrain.is_indexed() && !terrain.may_have_cover(cell) {
+                if terrain.is_read_on_demand() && !terrain.may_have_cover(cell) {
                     targets += usize::from(terrain.highest(cell).is_finite());
                     continue;
                 }

@@ -8,7 +8,7 @@ use super::wanted::Wanted;
 use crate::error::Result;
 use crate::geometry::{BLOCK_SIDE, Grid, MapUnit, Plane, Window};
 use crate::runtime::{Job, Meter};
-use crate::sight::{Output, Station};
+use crate::sight::{Output, Viewpoint};
 use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Task};
 
@@ -21,14 +21,14 @@ pub(super) const BLOCK_WORDS: usize = BLOCK_TILES * BLOCK_TILES;
 /// The wanted cells that one candidate sees in one tile.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Seen {
+pub(super) struct SeenTile {
     pub word: u64,
     pub bits: u64,
 }
 
 /// The set in which a thread gathers one viewshed.
 #[derive(Default)]
-pub(super) struct Sketch {
+pub(super) struct GatheredViewshed {
     /// Every word is 0 between two viewsheds.
     words: Vec<u64>,
     /// The indices of the words that are not 0.
@@ -37,7 +37,7 @@ pub(super) struct Sketch {
 
 /// The cells that should be seen. Sets have words only for the blocks that hold such cells.
 #[derive(Clone)]
-pub(crate) struct Ground {
+pub(crate) struct WantedCells {
     pub wanted: Vec<u64>,
     /// The cells of each block that has words, in the order of the words.
     blocks: Vec<Window>,
@@ -69,25 +69,27 @@ fn cell_sizes(grid: &Grid) -> (f64, Vec<u64>) {
     (unit, sizes.collect())
 }
 
-impl Ground {
+impl WantedCells {
     pub(super) fn new(terrain: &Terrain, wanted: &Wanted, job: &Job) -> Result<Self> {
-        let mut ground = Self::empty(&terrain.grid, wanted.blocks());
+        let mut wanted_cells = Self::empty(&terrain.grid, wanted.blocks());
 
         let mut extent: Option<Window> = None;
-        for block in ground.blocks.clone() {
+        for block in wanted_cells.blocks.clone() {
             job.report(0.0)?;
-            if let Some(found) = ground.add_block(terrain, wanted, block)? {
+            if let Some(found) = wanted_cells.add_block(terrain, wanted, block)? {
                 extent = Some(extent.map_or(found, |extent| extent.union(&found)));
             }
         }
-        ground.extent = extent.unwrap_or(terrain.window);
+        wanted_cells.extent = extent.unwrap_or(terrain.window);
 
-        let words = ground.wanted.iter().enumerate();
-        ground.total = words.map(|(word, &bits)| ground.area(word, bits)).sum();
+        let words = wanted_cells.wanted.iter().enumerate();
+        wanted_cells.total = words
+            .map(|(word, &bits)| wanted_cells.area(word, bits))
+            .sum();
         if wanted.is_all_ground_beyond_focus {
-            ground.total += ground.area_without_words(&terrain.grid);
+            wanted_cells.total += wanted_cells.area_without_words(&terrain.grid);
         }
-        Ok(ground)
+        Ok(wanted_cells)
     }
 
     fn empty(grid: &Grid, blocks: Vec<Window>) -> Self {
@@ -178,18 +180,18 @@ impl Ground {
 
     /// The area of `seen` that is in `unseen`.
     #[inline(always)]
-    pub(super) fn gain(&self, seen: &[Seen], unseen: &[u64]) -> u64 {
+    pub(super) fn gain(&self, seen: &[SeenTile], unseen: &[u64]) -> u64 {
         let mut gain = 0;
-        for &Seen { word, bits } in seen {
+        for &SeenTile { word, bits } in seen {
             gain += self.area(word as usize, bits & unseen[word as usize]);
         }
         gain
     }
 
     /// Takes `seen` out of `unseen`, and gives the area taken.
-    pub(super) fn take(&self, seen: &[Seen], unseen: &mut [u64]) -> u64 {
+    pub(super) fn take(&self, seen: &[SeenTile], unseen: &mut [u64]) -> u64 {
         let gain = self.gain(seen, unseen);
-        for &Seen { word, bits } in seen {
+        for &SeenTile { word, bits } in seen {
             unseen[word as usize] &= !bits;
         }
         gain
@@ -199,29 +201,29 @@ impl Ground {
     pub(super) fn seen_from(
         &self,
         terrain: &Terrain,
-        station: &Station,
-        sketch: &Mutex<Sketch>,
+        viewpoint: &Viewpoint,
+        gathered: &Mutex<GatheredViewshed>,
         meter: &Meter,
-    ) -> Result<Vec<Seen>> {
-        let lock = || sketch.lock().unwrap_or_else(PoisonError::into_inner);
+    ) -> Result<Vec<SeenTile>> {
+        let lock = || gathered.lock().unwrap_or_else(PoisonError::into_inner);
         let sink = |batch: &Batch| {
             self.add_visible(batch, &mut lock());
             Ok(())
         };
-        let view = station.view_on(terrain, Output::Visible)?;
+        let view = viewpoint.view_on(terrain, Output::Visible)?;
         Task::serial(terrain, &view, &sink, meter).solve()?;
         meter.add(1)?;
 
-        let Sketch { words, used } = &mut *lock();
+        let GatheredViewshed { words, used } = &mut *lock();
         used.sort_unstable();
-        let seen = used.drain(..).map(|word| Seen {
+        let seen = used.drain(..).map(|word| SeenTile {
             word: word as u64,
             bits: std::mem::take(&mut words[word]) & self.wanted[word],
         });
         Ok(seen.filter(|seen| seen.bits != 0).collect())
     }
 
-    fn add_visible(&self, batch: &Batch, Sketch { words, used }: &mut Sketch) {
+    fn add_visible(&self, batch: &Batch, GatheredViewshed { words, used }: &mut GatheredViewshed) {
         words.resize(self.wanted.len(), 0);
 
         for stretch in batch.stretches() {
