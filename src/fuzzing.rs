@@ -4,8 +4,9 @@
 use crate::geometry::{SampleType, Window};
 use crate::host::WindowRequest;
 use crate::jobs::reading::dem::storage::flat;
-use crate::jobs::reading::points::csv::{PointTable, tidy};
-use crate::jobs::reading::points::encoding::Decoder;
+use crate::jobs::reading::encoding::Decoder;
+use crate::jobs::reading::plain_text::tidy;
+use crate::jobs::reading::points::csv::PointTable;
 use crate::storage::WindowReader;
 use crate::text::{Decimals, Heading, angle, number, parse_length, parse_point, parse_size};
 

@@ -95,7 +95,7 @@ impl Terrain<'_> {
         let (viewpoint, mut view) = plan(&self.grid, observer, method)?;
         view.stand_on(self)?;
         method.check_on(&self.grid.crs)?;
-        warnings::tell_of_north(&self.grid, view.home, view.rules.has_map_north());
+        warnings::tell_of_north(&self.grid, view.home, view.rules().has_map_north());
         warnings::tell_of_sea_bed(self, &view)?;
         warnings::tell_of_missing_terrain(warnings::share_beyond(&self.grid, &view));
         warnings::warn_of_voids(self, &view)?;

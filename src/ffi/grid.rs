@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::boundary::{Growing, choice, count, init, terrasight_status, text};
 use super::host::{read_host, terrasight_host};
-use super::sources::terrasight_source;
+use super::open_terrain::terrasight_source;
 use crate::error::Result;
 use crate::geometry::{CoverCells, Crs, Ellipsoid, Grid, MapUnit, SampleType, ToLonLat, Window};
 use crate::jobs::crs::Projjson;

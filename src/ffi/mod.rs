@@ -13,6 +13,7 @@ mod layers;
 mod library;
 mod many_observers;
 mod observer;
+mod open_terrain;
 mod options;
 mod polygons;
 mod raster;

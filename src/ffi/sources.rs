@@ -10,11 +10,12 @@ use super::grid::{read_grid, terrasight_grid, terrasight_window};
 use super::host::{read_host, terrasight_host};
 use super::jobs::read_named_options;
 use super::observer::terrasight_observer;
+use super::open_terrain::terrasight_source;
 use super::options::{terrasight_run, with_run};
 use crate::analysis::{Observers, Purpose};
-use crate::cover::{Cover, CoverLayer};
+use crate::cover::CoverLayer;
 use crate::error::{Result, check_length, fail};
-use crate::geometry::{BLOCK_SIDE, Grid, SampleType, Window};
+use crate::geometry::{BLOCK_SIDE, Grid, Window};
 use crate::host::SharedHost;
 use crate::inputs::Inputs;
 use crate::jobs::crs::{Frame, Projjson};
@@ -25,54 +26,6 @@ use crate::jobs::reading::reprojection::Reprojection;
 use crate::jobs::request::Command;
 use crate::runtime::{Job, Run};
 use crate::sight::Position;
-use crate::terrain::Source;
-
-/// A terrain that has been opened by the command's rules. Since API level 3.
-pub struct terrasight_source {
-    pub(super) file: HeightFile,
-    /// The texts that the grid of it points to.
-    projjson: Option<CString>,
-    crs_name: Option<CString>,
-}
-
-impl terrasight_source {
-    /// Runs `work` with its heights on `grid`, which the caller may have changed since it was described.
-    pub(super) fn with_heights<T>(
-        &self,
-        (grid, sample): (&Grid, SampleType),
-        cover: Option<&Cover>,
-        work: impl FnOnce(&mut Source) -> Result<T>,
-    ) -> Result<T> {
-        let file = &self.file;
-        if (grid.window(), sample) != (file.grid.window(), file.sample) {
-            fail!(
-                Argument,
-                "the grid has another size or sample type than its source"
-            );
-        }
-
-        // An index holds metres, so it serves only if the stored values become the same metres.
-        let conversion = |grid: &Grid| {
-            let encoding = grid.encoding(sample);
-            [encoding.nodata, encoding.scale, encoding.offset].map(f64::to_bits)
-        };
-        let mut access = file.access.clone();
-        if conversion(grid) != conversion(&file.grid) {
-            access.index = None;
-        }
-
-        let outcome = work(&mut Source {
-            grid,
-            sample,
-            read: &mut |window, bytes, job| file.read(window, bytes, job),
-            access,
-            cover,
-            focus: None,
-        })?;
-        file.inputs.check_unchanged()?;
-        Ok(outcome)
-    }
-}
 
 /// What a grid says about where it is.
 struct Place {

@@ -20,6 +20,7 @@ pub(crate) use self::raster::{
     BandFacts, NewBand, NewRaster, NumberType, RasterCopy, RasterFacts, RasterFile, RasterSink,
     WindowRequest,
 };
+pub(crate) use self::servers::Settings;
 pub(crate) use self::vector::{
     Feature, FieldType, HeldMesh, LayerFacts, NewTable, Record, Shape, TableSink, Value,
     VectorFacts, VectorFile, VectorRequest,
@@ -27,9 +28,6 @@ pub(crate) use self::vector::{
 
 /// The result of a primitive. A failure is its cause in the host's words.
 pub(crate) type Outcome<T> = Result<T, String>;
-
-/// GDAL configuration options that hold for one file, unless the user has set them.
-pub(crate) type Settings = [(&'static str, &'static str)];
 
 pub(crate) type SharedHost = Arc<dyn Host>;
 

@@ -1,6 +1,7 @@
 //! How files on servers are asked for, and what GDAL's warnings say of a server that fails.
 
-use super::Settings;
+/// GDAL configuration options that hold for one file, unless the user has set them.
+pub(crate) type Settings = [(&'static str, &'static str)];
 
 /// The name of GDAL's setting for how often it tries a failed request again.
 pub(crate) const RETRIES_KEY: &str = "GDAL_HTTP_MAX_RETRY";

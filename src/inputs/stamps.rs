@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
-use super::on_disk;
+use super::storage::on_disk;
 
 /// Viewers write these beside a raster, and they have no heights.
 const NOTES: [&str; 4] = [".aux.xml", ".ovr", ".aux", ".rrd"];

@@ -3,7 +3,7 @@
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::Storage;
+use super::storage::Storage;
 use crate::error::{Result, fail};
 
 /// Checks each of `files` against its header, which may be another of them.

@@ -2,7 +2,6 @@
 
 use bytemuck::Pod;
 
-use super::Series;
 use super::channel::{CellType, Channel, Look};
 use crate::error::{Result, fail};
 use crate::names::named_enum;
@@ -32,6 +31,16 @@ named_enum! {
         /// The share of terrains with errors of height on which a target is seen.
         Probability = "probability" as "Probability of being seen",
     }
+}
+
+/// The viewsheds that an output needs of each observer.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Series {
+    One,
+    /// One from each level of an upright object.
+    Levels,
+    /// One on each terrain with errors.
+    Runs,
 }
 
 /// What an output can ask of a target. Only what it asks for is worked out.

@@ -1,6 +1,6 @@
 //! Radio links: how far a sight line stays above the terrain, in metres and in radii of its first Fresnel zone.
 
-use super::{CellPoint, GRAZE, Method, Obstacles, View};
+use super::{CellPoint, GRAZE, Method, Obstacles, Passage, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::Crs;
@@ -72,14 +72,6 @@ pub(crate) fn zone(wavelength: f64, distance: f64, share: f64) -> f64 {
     (wavelength * distance * share * (1.0 - share)).sqrt()
 }
 
-/// A place under a sight line.
-#[derive(Clone, Copy)]
-pub(crate) struct Passage {
-    pub share: f64,
-    /// The metres of the line above the top there.
-    pub clearance: f64,
-}
-
 impl View {
     /// Visits the crossings of the line to a target that is no void, in any order. `under` has the tops.
     pub(crate) fn passages(
@@ -90,7 +82,7 @@ impl View {
         height: f64,
         visit: &mut dyn FnMut(Passage),
     ) -> Result<()> {
-        self.rules.passages(
+        self.rules().passages(
             under,
             self,
             target.offset,

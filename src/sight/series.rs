@@ -1,6 +1,6 @@
 //! Outputs that are gathered from a series of plain viewsheds: from down an object, or on terrains with errors.
 
-use super::{CellPoint, Eye, GRAZE, Method, Observer, Obstacles, View};
+use super::{CellPoint, Eye, GRAZE, Method, Observer, Obstacles, Series, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
 use crate::terrain::{Noise, Terrain};
@@ -8,16 +8,6 @@ use crate::terrain::{Noise, Terrain};
 const MOST_LEVELS: f64 = 1000.0;
 /// A run's number and a count of runs share 32 bits.
 const MOST_RUNS: u64 = u16::MAX as u64;
-
-/// The viewsheds that an output needs of each observer.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Series {
-    One,
-    /// One from each level of an upright object.
-    Levels,
-    /// One on each terrain with errors.
-    Runs,
-}
 
 impl Method {
     pub(crate) const DEFAULT_HEIGHT_STEP: f64 = 10.0;

@@ -102,3 +102,11 @@ pub(super) fn steps(length: i64, sign: i64, span: Span) -> std::ops::RangeInclus
     let (near, far) = if sign > 0 { span } else { (-span.1, -span.0) };
     near.max(1)..=far.min(length - 1)
 }
+
+/// A place under a sight line.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    pub share: f64,
+    /// The metres of the line above the top there.
+    pub clearance: f64,
+}

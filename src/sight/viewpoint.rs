@@ -189,7 +189,6 @@ impl View {
         let bounds = Bounds::new(&observer.limits);
         Ok(Self {
             observer: *observer,
-            rules: model.rules(),
             algorithm,
             output,
             model,

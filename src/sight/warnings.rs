@@ -235,7 +235,7 @@ pub(crate) fn warn_of_voids(terrain: &Terrain, view: &View) -> Result<bool> {
 /// Warns if a view reaches ground through a narrow void. It adds the tiles and the gaps that it
 /// examines to `work`.
 pub(crate) fn warn_of_seam(terrain: &Terrain, view: &View, work: &mut u64) -> Result<bool> {
-    if !view.rules.is_true_to_ground() {
+    if !view.rules().is_true_to_ground() {
         return Ok(false);
     }
 
@@ -260,7 +260,7 @@ fn say_seen_through_void(terrain: &Terrain, view: &View, target: Offset) {
 
 /// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where a wide void could be.
 pub(crate) fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> {
-    if !view.rules.is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
+    if !view.rules().is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
         return Ok(false);
     }
     let (rows, cols) = view.window.offsets(view.cell);

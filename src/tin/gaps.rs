@@ -3,8 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::mesh::{Mesh, Point, overlap, turn};
-use super::order::quadrant_from;
+use super::mesh::{Mesh, Point, overlap, quadrant_from, turn};
 use crate::error::Result;
 
 /// Some sight line leaves the mesh by one edge, and next enters it by the other.

@@ -21,6 +21,15 @@ pub(super) fn turn(a: Point, b: Point, c: Point) -> f64 {
     robust::orient2d(a, b, c)
 }
 
+/// Quadrants count counter-clockwise from the x axis. A point on an axis is in the one that starts there.
+pub(super) fn quadrant_from(eye: Point, [x, y]: Point) -> u8 {
+    if y > eye[1] || (y == eye[1] && x > eye[0]) {
+        u8::from(x <= eye[0])
+    } else {
+        2 + u8::from(x >= eye[0])
+    }
+}
+
 pub(super) fn overlap([x, y]: Point) -> Error {
     Error::Input(format!(
         "triangles overlap near {x},{y}; a terrain has one height at each place, so remove overhangs, bridges and doubled faces"

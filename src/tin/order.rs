@@ -3,20 +3,11 @@
 use rayon::prelude::*;
 
 use super::gaps;
-use super::mesh::{Mesh, NONE, Point, overlap, turn};
+use super::mesh::{Mesh, NONE, Point, overlap, quadrant_from, turn};
 use crate::error::Result;
 
 /// Beside the bit of each quadrant that it passes through: sight lines leave their triangle by this edge.
 const BACK: u8 = 16;
-
-/// Quadrants count counter-clockwise from the x axis. A point on an axis is in the one that starts there.
-pub(super) fn quadrant_from(eye: Point, [x, y]: Point) -> u8 {
-    if y > eye[1] || (y == eye[1] && x > eye[0]) {
-        u8::from(x <= eye[0])
-    } else {
-        2 + u8::from(x >= eye[0])
-    }
-}
 
 /// How each edge lies to the observer. One that is in line with it is in no quadrant.
 pub(super) struct EdgeDirections {

@@ -113,7 +113,7 @@ fn conquer(task: &Task, before: &Layer, layers: &mut [Layer], margin: f64) -> Re
         task.count(layer.rise.len() as u64)?;
         return Ok(layer.horizon(
             Some(before)
-                .filter(|_| task.view.rules.obstacles() == Obstacles::Edges { joining: true }),
+                .filter(|_| task.view.rules().obstacles() == Obstacles::Edges { joining: true }),
             margin,
         ));
     }

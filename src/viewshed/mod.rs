@@ -101,7 +101,7 @@ impl Plan {
             .series()
             .warn_of_idle(options.output.name(), &options.method);
         if observer.limits.azimuth.is_some() {
-            warnings::tell_of_north(grid, plan.view.home, plan.view.rules.has_map_north());
+            warnings::tell_of_north(grid, plan.view.home, plan.view.rules().has_map_north());
         }
         warnings::warn_of_no_sweep(&plan.view);
         Ok(plan)

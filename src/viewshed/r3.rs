@@ -24,7 +24,7 @@ pub(super) fn answer(
             view.target_height,
             view.output.is_dense(),
         )?;
-        view.rules.follow(terrain, view, target, &mut line)?;
+        view.rules().follow(terrain, view, target, &mut line)?;
         answers.add(target, line.found);
     }
     answers.pass_on()

@@ -17,14 +17,10 @@ from ._declarations import cell_type, options_of
 from ._errors import ArgumentError, Error
 from ._grid import Grid
 from ._index import Index, WindowOptions, make_index, with_windows
+from ._keywords import OnGrid, TotalOnGrid, ViewshedOnGrid, of_run, split
 from ._observer import Place
 from ._options import (
-    FileOptions,
     GridOptions,
-    RunOptions,
-    SightOptions,
-    TotalOptions,
-    ViewshedOptions,
     given,
 )
 from ._run import run
@@ -35,28 +31,6 @@ from ._window import Window
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
-
-    class OnGrid(GridOptions, FileOptions, SightOptions, total=False):
-        pass
-
-    class ViewshedOnGrid(GridOptions, FileOptions, ViewshedOptions, total=False):
-        pass
-
-    class TotalOnGrid(GridOptions, FileOptions, TotalOptions, total=False):
-        pass
-
-
-def split(options: Mapping[str, Any]) -> tuple[Any, Any]:
-    """The keywords that describe the grid, and the rest."""
-    grid = {name: value for name, value in options.items() if name in GridOptions.__annotations__}
-    return grid, {name: value for name, value in options.items() if name not in grid}
-
-
-def _run(options: Mapping[str, Any]) -> Any:
-    return {
-        name: options[name]
-        for name in options.keys() & RunOptions.__annotations__.keys() - {"progress"}
-    }
 
 
 def _analyse(heights: Any, options: Mapping[str, Any], work: Callable[[Any, Any, Any], Any]) -> Any:
@@ -79,7 +53,7 @@ def _on_terrain(
     heights: Any, options: Mapping[str, Any], method: str, *arguments: Any, **keywords: Any
 ) -> Any:
     def work(source: Any, described: Any, rest: Any) -> Any:
-        return getattr(Terrain(source, **described, **_run(rest)), method)(
+        return getattr(Terrain(source, **described, **of_run(rest)), method)(
             *arguments, **keywords, **rest
         )
 
@@ -131,7 +105,7 @@ def viewshed(
                 observer,
                 at=at,
             )
-        return Terrain(source, **described, **_run(rest)).viewshed(observer, at=at, **rest)
+        return Terrain(source, **described, **of_run(rest)).viewshed(observer, at=at, **rest)
 
     return _analyse(heights, options, work)
 
@@ -146,7 +120,7 @@ def total_viewshed(heights: Any, **options: Unpack[TotalOnGrid]) -> Any:
             return _streamed(
                 source, described, rest, rest.get("output", "area"), total_viewshed_stream
             )
-        return Terrain(source, **described, **_run(rest)).total_viewshed(**rest)
+        return Terrain(source, **described, **of_run(rest)).total_viewshed(**rest)
 
     return _analyse(heights, options, work)
 
@@ -172,7 +146,7 @@ def cumulative(
             return import_module(".dask", __package__).cumulative(
                 source, observers, output, **described, **rest
             )
-        return Terrain(source, **described, **_run(rest)).cumulative(observers, output, **rest)
+        return Terrain(source, **described, **of_run(rest)).cumulative(observers, output, **rest)
 
     return _analyse(heights, options, work)
 
@@ -191,7 +165,7 @@ def _cropped_cumulative(
         path = os.path.join(folder, "cropped.tif")
         run("cumulative", heights, observers, path, output=output, crop=True, **options)
 
-        cells = _geo.kinds.module("rasters").read_whole(path, 1).data
+        cells = _geo.extra.module("rasters").read_whole(path, 1).data
         result, _ = _geo.opened(path, {"log": lambda *_: None})
         return result.raster(cells, output)
 
@@ -266,5 +240,5 @@ def prepare(grid: Any, read: Callable[[Window], ArrayLike] | None = None, **opti
     idle = GridOptions.__annotations__.keys() - options_of("prepare").keys()
     own = {name: value for name, value in options.items() if name not in idle}
     path = run("prepare", grid, **own)["output"]
-    values, metadata = _geo.kinds.module("rasters").read_index(path)
+    values, metadata = _geo.extra.module("rasters").read_index(path)
     return Index(values, metadata, path)

@@ -21,7 +21,7 @@ except ImportError as cause:
         "terrasight.dask needs Dask; install the extra: pip install 'terrasight[dask]'"
     ) from cause
 
-from . import _functions, _geo
+from . import _geo, _keywords
 from ._declarations import NO_COUNT, cell_type, options_of
 from ._errors import ArgumentError, ObserverError
 from ._grid import Grid, sample_type
@@ -29,6 +29,7 @@ from ._layers import Files, Raster, Shapes, listed
 from ._library import choice, whole
 from ._observer import Observer, Place, Resolved
 from ._stream import total_halo, total_viewshed_stream
+from ._terrain import Terrain
 from ._window import Window
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ def _tile(
 ) -> np.ndarray:
     """The values of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
     heights, *layers = (_Part(array, halo, shape) for array in arrays)
-    described, rest = _functions.split(_attached(options, kinds, layers))
+    described, rest = _keywords.split(_attached(options, kinds, layers))
     grid, rows = Grid(shape, heights.dtype, **described), []
     total_viewshed_stream(
         grid, lambda window: heights[window.slices], lambda _, cells: rows.append(cells), **rest
@@ -139,7 +140,7 @@ def _placed(heights: Any, cells: da.Array, name: str) -> Any:
 
 
 def total_viewshed(
-    heights: Any, *, parts: int = PARTS, **options: Unpack[_functions.TotalOnGrid]
+    heights: Any, *, parts: int = PARTS, **options: Unpack[_keywords.TotalOnGrid]
 ) -> Any:
     """As `terrasight.total_viewshed`.
 
@@ -158,7 +159,7 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
             "window and sector_range are how the work is split; slice the result instead"
         )
     own, kinds, layers = _detached(own, array.shape)
-    described, rest = _functions.split(own)
+    described, rest = _keywords.split(own)
     grid = Grid(array.shape, array.dtype, **described)
     pieces: dict[Window, Any] = {}
     token = tokenize(own)
@@ -221,9 +222,9 @@ def _some(
 ) -> np.ndarray | ObserverError:
     """A share of which no observer can be placed is an error only if every share is."""
     try:
-        return _functions.cumulative(
-            heights, observers, output, **_attached(options, kinds, layers)
-        )
+        described, rest = _keywords.split(_attached(options, kinds, layers))
+        terrain = Terrain(heights, **described, **_keywords.of_run(rest))
+        return terrain.cumulative(observers, output, **rest)
     except ObserverError as cause:
         return cause
 
@@ -246,14 +247,14 @@ def cumulative(
     output: str = "count",
     *,
     parts: int = PARTS,
-    **options: Unpack[_functions.OnGrid],
+    **options: Unpack[_keywords.OnGrid],
 ) -> Any:
     """As `terrasight.cumulative`, but for "nearest". Every task holds the whole terrain and has a share of the observers.
 
     A share, a horizontal angle, groups and a probability need all observers at once, and are one task.
     """
     heights, own = _geo.opened(heights, options)
-    array, described = _array(heights), {**_functions.split(own)[0], "surface": None, "cover": None}
+    array, described = _array(heights), {**_keywords.split(own)[0], "surface": None, "cover": None}
     grid = Grid(array.shape, array.dtype, **described)
     crowd = _geo.crowd(observers, own, grid, "cumulative", output)
     if isinstance(crowd, Resolved):

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::points::csv::{PREAMBLE, tidy};
-use super::points::encoding::Decoder;
+use super::plain_text::{PREAMBLE, tidy};
 use crate::host::extension;
+use crate::jobs::reading::encoding::Decoder;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const WKT_STARTS: [&str; 7] = [

@@ -144,10 +144,7 @@ impl LayerFile {
                 self.name()
             );
         }
-        let advice = remedies(
-            "",
-            [Setting::VectorLayer.advice(), "give a file with one".into()],
-        );
+        let advice = remedies("", [Setting::Layer.advice(), "give a file with one".into()]);
         fail!(
             Input,
             "{} has the layers {}{advice}",

@@ -167,7 +167,7 @@ pub(crate) fn walk_crossings(
     let (rows, cols) = view.window.offsets(view.cell);
     for (by_cols, along, across, span) in [(false, end.0, end.1, rows), (true, end.1, end.0, cols)]
     {
-        if view.rules.obstacles() == (Obstacles::Edges { joining: false })
+        if view.rules().obstacles() == (Obstacles::Edges { joining: false })
             && (end.1.abs() >= end.0.abs()) != by_cols
         {
             continue;

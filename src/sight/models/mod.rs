@@ -5,24 +5,7 @@ pub(crate) mod edges;
 mod geodesic;
 pub(crate) mod grass;
 
-use super::{Algorithm, Rules};
-use crate::names::named_enum;
-
-named_enum! {
-    /// What hides a target.
-    Model, "model" {
-        /// The terrain wherever the sight line crosses a row line or a column line.
-        Gridlines = "gridlines",
-        /// The terrain where it crosses the square rings around the observer.
-        Layers = "layers",
-        /// Every cell that it passes through, at the slope of the cell's centre.
-        Cells = "cells",
-        /// What GRASS's `r.viewshed` computes.
-        Grass = "grass",
-        /// As `Gridlines`, but from the very point given, on the ellipsoid, and along lines that are straight in space.
-        Geodesic = "geodesic",
-    }
-}
+use super::{Algorithm, Model, Rules, View};
 
 impl Model {
     pub(crate) fn rules(self) -> &'static dyn Rules {
@@ -38,5 +21,12 @@ impl Model {
     /// The algorithms for this model, the fastest exact one first.
     pub fn algorithms(self) -> &'static [Algorithm] {
         self.rules().algorithms()
+    }
+}
+
+impl View {
+    #[inline]
+    pub fn rules(&self) -> &'static dyn Rules {
+        self.model.rules()
     }
 }

@@ -232,7 +232,7 @@ impl<P: Projection> EdgeScreen<P> {
             return None;
         }
 
-        let has_joining = task.view.rules.obstacles() == Obstacles::Edges { joining: true };
+        let has_joining = task.view.rules().obstacles() == Obstacles::Edges { joining: true };
         let valid_lanes = near.valid & far.valid;
         let mut facing = self
             .projection

@@ -101,7 +101,7 @@ const REPORTED_CELLS: u64 = 1 << 14;
 
 /// Gives the task's sink the answer for every cell but the observer's own.
 pub(super) fn sweep(task: &Task) -> Result<Tally> {
-    if task.view.rules.obstacles() == Obstacles::CellSpans {
+    if task.view.rules().obstacles() == Obstacles::CellSpans {
         sweep_bands::<AngleScreen>(task)
     } else if task.view.space().is_some() {
         sweep_bands::<EdgeScreen<SpaceProjection>>(task)

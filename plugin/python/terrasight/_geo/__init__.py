@@ -3,9 +3,9 @@
 None of those packages is imported until a file or one of their objects is given.
 """
 
-from . import kinds
+from . import extra, kinds
 from .inputs import area, crowd, for_engine, one, opened
 from .kinds import host
 from .source import Source
 
-__all__ = ["Source", "area", "crowd", "for_engine", "host", "kinds", "one", "opened"]
+__all__ = ["Source", "area", "crowd", "extra", "for_engine", "host", "kinds", "one", "opened"]

@@ -13,7 +13,7 @@ import rasterio.errors
 from rasterio._err import CPLE_BaseError
 
 from .._host import Buffer, Host
-from . import kinds, rasters, servers, systems, virtual_files
+from . import extra, rasters, servers, systems, virtual_files
 
 
 class GeoHost(Host):
@@ -41,13 +41,13 @@ class GeoHost(Host):
         rasters.copy(request)
 
     def open_vector(self, name: str, options: list[str], settings: list[list[str]]) -> Any:
-        return kinds.module("vectors").VectorFile(name, options, dict(settings))
+        return extra.module("vectors").VectorFile(name, options, dict(settings))
 
     def create_table(self, **request: Any) -> Any:
-        return kinds.module("vectors").Sink(request)
+        return extra.module("vectors").Sink(request)
 
     def find_formats(self, kind: str, name: str | None, path: str) -> list[dict[str, str]]:
-        names = kinds.module(f"{kind}s").writable_formats(name, path)
+        names = extra.module(f"{kind}s").writable_formats(name, path)
         return [{"name": found} for found in names]
 
     def describe_crs(self, definition: str) -> str:

@@ -19,7 +19,7 @@ from .._host import to_json
 from .._layers import Files, Shapes, listed
 from .._library import choice, encoded
 from .._observer import Observer, Resolved, as_observer, choices_of, from_struct
-from . import kinds
+from . import extra, kinds
 from .source import Source
 
 #: The keywords that say how a terrain's file is opened, and are no part of its grid afterwards.
@@ -69,7 +69,7 @@ def _as_cover(layer: Any, options: Mapping[str, Any], takes_arrays: bool) -> Any
         layer = _with_own_heights(layer, options)
 
     if isinstance(layer, Shapes):
-        frames = None if layer._frame is None else kinds.module("frames")
+        frames = None if layer._frame is None else extra.module("frames")
         return frames and frames.cover(layer)
     return kinds.as_raster(layer, takes_arrays)
 
@@ -221,7 +221,7 @@ def one(
 
 def area(given: Any, options: Mapping[str, Any], grid: Grid, terrain: Source | None) -> Any:
     """The cells of an area, which is given as polygons, as a raster or as an array."""
-    is_raster_file = kinds.is_path(given) and kinds.module("rasters").is_raster(given)
+    is_raster_file = kinds.is_path(given) and extra.module("rasters").is_raster(given)
     if not is_raster_file and (layer := kinds.as_layer(given, "the area")) is not None:
         cells = np.empty(grid.shape, np.uint8)
         name = encoded(layer if isinstance(layer, str) else layer.name)

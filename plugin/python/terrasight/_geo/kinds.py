@@ -2,34 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
-import importlib
 import os
 import sys
-from collections.abc import Iterator
 from typing import Any
 
 from .._host import Host
-
-
-@contextlib.contextmanager
-def needing_the_extra() -> Iterator[None]:
-    try:
-        yield
-    except ImportError as cause:
-        raise ImportError(
-            f"files and CRSs need {cause.name}; install the extra: pip install 'terrasight[geo]'"
-        ) from cause
-
-
-def module(name: str) -> Any:
-    """One of this folder's modules that need the extra."""
-    with needing_the_extra():
-        return importlib.import_module(f".{name}", __package__)
+from . import extra
 
 
 def host() -> Host:
-    return module("geo_host").shared()
+    return extra.module("geo_host").shared()
 
 
 def is_a(thing: object, package: str, *names: str) -> bool:
@@ -52,9 +34,9 @@ def as_raster(thing: Any, takes_arrays: bool = True) -> Any:
     if is_path(thing):
         return os.fspath(thing)
     if is_a(thing, "rasterio._base", "DatasetBase"):
-        return module("rasters").HeldDataset(thing)
+        return extra.module("rasters").HeldDataset(thing)
     if takes_arrays and is_a(thing, "xarray", "DataArray", "Dataset"):
-        return module("labelled").Labelled(thing)
+        return extra.module("labelled").Labelled(thing)
     return None
 
 
@@ -62,11 +44,11 @@ def as_layer(thing: Any, label: str) -> Any:
     """A path, or a GeoDataFrame in a form that the engine can open. Else it is None."""
     if is_path(thing):
         return os.fspath(thing)
-    return module("frames").HeldFrame(thing, label) if is_frame(thing) else None
+    return extra.module("frames").HeldFrame(thing, label) if is_frame(thing) else None
 
 
 def crs_text(crs: Any) -> str:
     """Any form of a CRS as text that the engine's host reads."""
     if isinstance(crs, str):
         return crs
-    return module("systems").projjson(crs) or ""
+    return extra.module("systems").projjson(crs) or ""

@@ -11,7 +11,7 @@ from .._call import Call
 from .._grid import Grid, keywords_of
 from .._jobs import OpenTerrain
 from .._window import Window
-from . import kinds
+from . import extra, kinds
 
 
 class Source:
@@ -51,7 +51,7 @@ class Source:
         """All cells, in the type that they have."""
         raster = self._options["dem"]
         if isinstance(raster, str):
-            return kinds.module("rasters").read_whole(raster, self._options.get("band") or 1)
+            return extra.module("rasters").read_whole(raster, self._options.get("band") or 1)
         return raster.stored(self._options.get("band") or 1)
 
     def axes(self) -> tuple[tuple[Any, Any], dict[Any, Any]]:
@@ -67,16 +67,16 @@ class Source:
         return ("y", "x"), {"y": y + height * down, "x": x + width * across}
 
     def raster(self, cells: Any, name: str, window: Any = None) -> Any:
-        return kinds.module("results").raster(self, cells, name, window)
+        return extra.module("results").raster(self, cells, name, window)
 
     def points(self, columns: Mapping[str, Any]) -> Any:
-        return kinds.module("results").points(self, columns)
+        return extra.module("results").points(self, columns)
 
     def lines(self, columns: Mapping[str, Any], starts: np.ndarray, ends: np.ndarray) -> Any:
-        return kinds.module("results").lines(self, columns, starts, ends)
+        return extra.module("results").lines(self, columns, starts, ends)
 
     def polygons(self, features: list[dict[str, Any]], key: str) -> Any:
-        return kinds.module("results").polygons(self, features, key)
+        return extra.module("results").polygons(self, features, key)
 
 
 def _ignore(level: int, message: str) -> None:

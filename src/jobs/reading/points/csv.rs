@@ -1,11 +1,12 @@
 //! Reads a table of points as spreadsheets and people save it, in time linear in its length.
 
 use crate::analysis::{COORDINATES, Choice};
+use crate::jobs::reading::plain_text::PREAMBLE;
 use crate::text::{Axis, Decimals, Heading, angle, metres_per_unit, number};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
-/// The lines of titles and notes that may come before the headings, and the bytes that those may take.
-pub(crate) const PREAMBLE: usize = 50;
+
+/// The most bytes that the lines before the headings may take.
 const HEADING_BYTES: usize = 1 << 16;
 
 pub(crate) struct PointTable<'a> {
@@ -27,19 +28,6 @@ pub(crate) struct Row {
     /// `None` if both coordinates are empty.
     pub point: Option<(f64, f64)>,
     pub values: Vec<String>,
-}
-
-/// A text with plain line ends, and without the marks that editors leave in it.
-pub(crate) fn tidy(text: &str) -> String {
-    let mut tidied = String::with_capacity(text.len());
-    for (c, next) in text.chars().zip(text.chars().skip(1).chain(['\0'])) {
-        match (c, next) {
-            ('\r', '\n') | ('\u{feff}' | '\u{1a}' | '\u{200b}', _) => {}
-            ('\r', _) => tidied.push('\n'),
-            _ => tidied.push(c),
-        }
-    }
-    tidied
 }
 
 fn records(text: &[u8], delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {

@@ -1,10 +1,11 @@
 //! Reads the features of a vector layer, and the cells of a sheet.
 
 use super::builder::{Builder, Gathered, Request};
-use super::encoding::Decoder;
 use crate::error::Result;
 use crate::host::{Feature, Shape, Value};
+use crate::jobs::reading::encoding::Decoder;
 use crate::jobs::reading::layers::VectorLayer;
+use crate::jobs::reading::plain_text::tidy;
 use crate::text::Decimals;
 
 /// The encoding of a layer is detected from about this many bytes of its text.
@@ -102,7 +103,7 @@ pub(super) fn as_text(
     }
 
     let bytes = text.into_inner().unwrap_or_default();
-    Ok(super::csv::tidy(&String::from_utf8_lossy(&bytes)))
+    Ok(tidy(&String::from_utf8_lossy(&bytes)))
 }
 
 fn is_3d(layer: &VectorLayer) -> bool {

@@ -2,7 +2,6 @@
 
 mod builder;
 pub(crate) mod csv;
-pub(crate) mod encoding;
 mod filter;
 mod kinds;
 mod layer;
@@ -11,11 +10,12 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use self::builder::{Builder, Gathered, Request};
-use self::csv::{PREAMBLE, PointTable};
-use self::encoding::Decoder;
+use self::csv::PointTable;
 use self::layer::Columns;
+use super::encoding;
 use super::geometry_table::is_text;
 use super::layers::{LayerFile, VectorLayer};
+use super::plain_text::{PREAMBLE, tidy};
 use super::reprojection::Origin;
 use crate::advice::{Setting, remedies};
 use crate::analysis::{Choice, OBSERVER_BYTES, Observers, Purpose};
@@ -24,6 +24,7 @@ use crate::host::{Settings, VectorRequest, extension, shown};
 use crate::inputs::{Disk, Inputs};
 use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Points;
+use crate::jobs::reading::encoding::Decoder;
 use crate::jobs::wkb::Part;
 use crate::runtime::{Job, Run};
 
@@ -160,7 +161,7 @@ fn read_text(request: &Request, inputs: &mut Inputs) -> Result<Option<Gathered>>
     let path = &request.points.path;
     let bytes = std::fs::read(path).map_err(|cause| request.failure(cause))?;
     let decoder = Decoder::new(&bytes, request.encoding);
-    let text = csv::tidy(&decoder.decode(&bytes));
+    let text = tidy(&decoder.decode(&bytes));
     drop(bytes);
 
     let Some(table) = PointTable::find(&text, &request.choices) else {

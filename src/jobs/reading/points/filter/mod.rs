@@ -3,38 +3,16 @@
 //! The engine applies it, and not a host's GDAL, because the engine reads sheets and CSV files itself
 //! and hosts also give it layers that GDAL never sees.
 
+mod condition;
 mod parser;
 mod tokens;
 
 use std::cmp::Ordering;
 
+pub(super) use self::condition::GEOMETRY;
+use self::condition::{Condition, Operand};
 use crate::error::{Error, Result};
 use crate::text::{Decimals, number};
-
-/// The name under which a filter has the kind of a feature's geometry.
-pub(super) const GEOMETRY: &str = "OGR_GEOMETRY";
-
-#[derive(Clone)]
-enum Operand {
-    Column(usize),
-    Geometry,
-    Text(String),
-    Number(f64),
-}
-
-enum Condition {
-    Any(Vec<Condition>),
-    All(Vec<Condition>),
-    Not(Box<Condition>),
-    IsNull(Operand),
-    /// The first operand stands to the second in one of the given orders.
-    Compares(Operand, &'static [Ordering], Operand),
-    Like {
-        subject: Operand,
-        pattern: Operand,
-        ignores_case: bool,
-    },
-}
 
 pub(super) struct Filter(Condition);
 

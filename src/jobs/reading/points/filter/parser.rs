@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
+use super::condition::{Condition, GEOMETRY, Operand};
 use super::tokens::Token;
-use super::{Condition, GEOMETRY, Operand};
 
 /// Deeper brackets are refused, so that no filter can use up the stack.
 const MOST_DEPTH: usize = 64;
