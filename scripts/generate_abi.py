@@ -136,6 +136,9 @@ class Writer:
         kind = declaration.type
         if isinstance(kind, c_ast.FuncDecl):
             self.add_function(declaration.name, kind)
+        elif isinstance(kind, c_ast.Struct):
+            # This only announces a struct that is defined later.
+            return
         elif isinstance(kind, c_ast.PtrDecl):
             self.add_callback(declaration.name, kind.type)
         elif isinstance(kind.type, c_ast.Enum):
@@ -146,7 +149,10 @@ class Writer:
 
 def generate(header: str) -> str:
     writer = Writer()
-    for declaration in parse(header).ext:
+
+    # The header has some functions before their structs, and Python needs the structs first.
+    declarations = parse(header).ext
+    for declaration in sorted(declarations, key=lambda one: isinstance(one.type, c_ast.FuncDecl)):
         writer.add(declaration)
 
     constants = re.findall(r"^#define TERRASIGHT_(\w+) (\d+)$", header, re.M)

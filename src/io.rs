@@ -36,6 +36,21 @@ pub fn tune_process() {
 }
 
 /// Writes what `observer` sees. Cells outside the limits are nodata, unless the options give a value.
+///
+/// ```
+/// use terrasight::io::{self, Destination, Input};
+/// use terrasight::{Observer, Position, Run, ViewshedOptions};
+///
+/// let folder = tempfile::tempdir().unwrap();
+/// let dem = folder.path().join("dem.asc");
+/// std::fs::write(&dem, "ncols 5\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 10\n0 0 9 0 0\n").unwrap();
+///
+/// let output = Destination::new(folder.path().join("seen.tif"));
+/// let walker = Observer::at(Position::Map(5.0, 5.0));
+/// let summary = io::viewshed(&Input::new(dem), &output, &walker, &ViewshedOptions::default(), &Run::default())?;
+/// assert_eq!(summary.visible_cells, 3);
+/// # Ok::<(), terrasight::Error>(())
+/// ```
 pub fn viewshed(
     input: &Input,
     destination: &Destination,

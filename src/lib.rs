@@ -1,8 +1,19 @@
 //! Exact, fast visibility analysis on elevation grids of any size.
 //!
-//! Describe the grid with a [`Grid`], prepare its heights as a [`Terrain`], and ask that for any number
-//! of viewsheds. [`viewshed_stream`] does one viewshed of a terrain that need not fit in memory. With
-//! the `gdal` feature, the `io` module works from file to file. Lengths are metres throughout.
+//! Describe the grid with a [`Grid`], prepare its heights as a [`Terrain`], and ask that terrain any
+//! number of questions. Lengths are metres throughout. Each entry below has an example.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Compute one viewshed | [`Terrain::viewshed`] |
+//! | Check a line of sight, or many | [`Terrain::line_of_sight`], [`Terrain::intervisibility`] |
+//! | Count the observers that see each cell, as for a ZTV | [`Terrain::cumulative`] |
+//! | Find how much is seen from every cell | [`Terrain::total_viewshed`] |
+//! | Trace a skyline, or site towers | [`Terrain::skyline`], [`Terrain::site`] |
+//! | Add woods and buildings | [`Terrain::with_layer`], [`Terrain::with_shapes`] |
+//! | Use a terrain that does not fit in memory | [`viewshed_stream`], [`Terrain::from_windows`] |
+//! | Use a triangulated terrain (TIN) | [`tin_viewshed`] |
+//! | Work from file to file, with the `gdal` feature | The `io` module |
 
 #![warn(missing_docs)]
 
@@ -46,12 +57,14 @@ pub use bands::viewshed_stream;
 pub use cover::LayerKind;
 pub use error::{Error, Result};
 pub use geometry::{CoverCells, Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, ToLonLat, Window};
+pub use outline::Polygon;
 pub use runtime::{InstructionSet, Run};
 pub use sight::{
     Algorithm, Cell, Eye, Footing, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output,
     Position, Sight, VISIBLE, VOID, ViewshedOptions,
 };
-pub use terrain::Terrain;
+pub use terrain::{CoverShape, Terrain};
 pub use text::{metres_per_unit, parse_frequency, parse_length, parse_point, parse_size};
+pub use tin::tin_viewshed;
 pub use total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalSummary};
 pub use viewshed::Summary;

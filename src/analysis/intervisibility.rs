@@ -68,6 +68,24 @@ impl Terrain<'_> {
     /// Gives `keep` each pair of an observer and a target, in order. Without `targets`, the observers
     /// look at each other. A target is raised by the observer's target height, unless it has a target
     /// altitude, or is one of `targets` and has an altitude or a target height above 0 itself.
+    ///
+    /// ```
+    /// use terrasight::{Grid, Link, Method, Observer, Observers, Position, Run, Terrain};
+    ///
+    /// let run = Run::default();
+    /// let heights = [0_i16, 0, 9, 0, 0];
+    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
+    /// let ends = Observers::from_iter([0, 4].map(|col| Observer::at(Position::Cell(0, col))));
+    ///
+    /// let mut seen = Vec::new();
+    /// let keep = |link: &Link| {
+    ///     seen.push(link.sight.visible);
+    ///     Ok(())
+    /// };
+    /// terrain.intervisibility(&ends, None, &Method::default(), keep, &run)?;
+    /// assert_eq!(seen, [false, false]);
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
     pub fn intervisibility(
         &self,
         observers: &Observers,

@@ -84,6 +84,20 @@ impl Observer {
 
 impl Terrain<'_> {
     /// The skyline every `step` degrees, within the observer's sector and outer radius.
+    ///
+    /// ```
+    /// use terrasight::{Grid, Method, Observer, Position, Run, Terrain};
+    ///
+    /// let run = Run::default();
+    /// let heights = [0_i16, 0, 9, 0, 0];
+    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
+    ///
+    /// let walker = Observer::at(Position::Cell(0, 0));
+    /// let skyline = terrain.skyline(&walker, 90.0, &Method::default(), &run)?;
+    /// let east = skyline[1];
+    /// assert_eq!((east.azimuth, east.distance.round()), (90.0, 20.0));
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
     pub fn skyline(
         &self,
         observer: &Observer,

@@ -25,6 +25,26 @@ pub(crate) type Write<'a> = dyn FnMut(Window, &[u8]) -> Result<()> + 'a;
 ///
 /// `read` fills a buffer with the heights of a window, and `write` takes the cells of a window. Each
 /// gets every row that is needed once, top to bottom, on the calling thread; all reads come first.
+///
+/// ```
+/// use terrasight::{Grid, Observer, Position, Run, ViewshedOptions, Window, viewshed_stream};
+///
+/// let read = |_: Window, heights: &mut [f32]| {
+///     heights.fill(100.0);
+///     Ok(())
+/// };
+/// let mut visible = 0;
+/// let write = |_: Window, cells: &[u8]| {
+///     visible += cells.iter().filter(|&&cell| cell == 1).count();
+///     Ok(())
+/// };
+///
+/// let plain = Grid::new(200, 300, 10.0);
+/// let walker = Observer::at(Position::Cell(50, 50));
+/// viewshed_stream(&plain, &walker, &ViewshedOptions::default(), read, write, &Run::default())?;
+/// assert_eq!(visible, 200 * 300);
+/// # Ok::<(), terrasight::Error>(())
+/// ```
 pub fn viewshed_stream<T: Sample, C: Cell>(
     grid: &Grid,
     observer: &Observer,

@@ -15,13 +15,16 @@ const LEAST_MEMORY: u64 = 32 << 20;
 /// About this many cells are read at a time.
 const SLICE: usize = 2 << 20;
 
-/// Cells of one value that join by their sides.
-pub(crate) struct Polygon {
-    /// That value, or the number of that bit.
+/// A valid polygon: a visible part of a mesh, or cells of one value that join by their sides.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Polygon {
+    /// The value of its cells, or the number of their bit. It is 1 for a visible part of a mesh.
     pub value: u32,
-    /// In m².
+    /// Its area in m².
     pub area: f64,
-    /// Its outline, counter-clockwise, and then its holes, in map coordinates. Each is closed, and none touches itself.
+    /// Its outline, counter-clockwise, and then its holes, in map coordinates. Each ring is closed, and
+    /// none touches itself.
     pub rings: Vec<Vec<(f64, f64)>>,
 }
 

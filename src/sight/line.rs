@@ -29,6 +29,20 @@ pub struct Sight {
 
 impl Terrain<'_> {
     /// Looks from `observer` to one target on the terrain, at the observer's target height.
+    ///
+    /// ```
+    /// use terrasight::{Grid, Method, Observer, Position, Run, Terrain};
+    ///
+    /// let run = Run::default();
+    /// let heights = [0_i16, 0, 9, 0, 0];
+    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
+    ///
+    /// let walker = Observer::at(Position::Cell(0, 0));
+    /// let sight = terrain.line_of_sight(&walker, Position::Cell(0, 4), &Method::default())?;
+    /// assert!(!sight.visible);
+    /// assert_eq!(sight.height_needed, 16.25);
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
     pub fn line_of_sight(
         &self,
         observer: &Observer,

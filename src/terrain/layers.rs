@@ -2,15 +2,111 @@
 
 use super::prepared::Terrain;
 use crate::cover::review;
-use crate::cover::{Content, Cover, CoverLayer, LayerKind, Raster};
+use crate::cover::{Content, Cover, CoverLayer, LayerKind, Raster, Shapes};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::{Focus, Grid, Sample, Window};
 use crate::runtime::{Job, Run};
 use crate::storage::{Budget, Needs, StoredHeights};
 
+/// A polygon or a line that stands on the ground, such as a wood or a hedge.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum CoverShape<'a> {
+    /// The outline of a polygon and then its holes, in map coordinates. [`Grid::cover_cells`] says which
+    /// cells it covers.
+    Polygon(&'a [Vec<(f64, f64)>]),
+    /// The vertices of a line, in map coordinates. It covers every cell that it touches.
+    Line(&'a [(f64, f64)]),
+}
+
+impl CoverShape<'_> {
+    /// Its vertices, with NaN after each ring of a polygon.
+    fn vertices(&self) -> Vec<[f64; 2]> {
+        let listed = |points: &[(f64, f64)]| Vec::from_iter(points.iter().map(|&(x, y)| [x, y]));
+
+        match self {
+            Self::Line(points) => listed(points),
+            Self::Polygon(rings) => {
+                Vec::from_iter(rings.iter().map(|ring| listed(ring))).join(&[f64::NAN; 2])
+            }
+        }
+    }
+}
+
 impl Terrain<'_> {
-    /// The same terrain with a surface or a cover, whose `heights` hold `grid` row by row and are copied. It has the
-    /// terrain's CRS, and may have other cells. A terrain takes one layer of each kind.
+    /// Adds a cover of polygons and lines, each with its metres above the ground. A terrain takes one cover.
+    ///
+    /// ```
+    /// use terrasight::{CoverShape, Grid, Method, Observer, Position, Run, Terrain};
+    ///
+    /// let run = Run::default();
+    /// let plain = [0_f32; 100];
+    /// let hedge = CoverShape::Line(&[(55.0, 5.0), (55.0, 95.0)]);
+    /// let terrain = Terrain::new(&Grid::new(10, 10, 10.0), &plain, &run)?.with_shapes(&[(hedge, 3.0)], &run)?;
+    ///
+    /// let walker = Observer::at(Position::Cell(5, 0));
+    /// let sight = terrain.line_of_sight(&walker, Position::Cell(5, 9), &Method::default())?;
+    /// assert!(!sight.visible);
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
+    pub fn with_shapes(self, shapes: &[(CoverShape, f64)], run: &Run) -> Result<Self> {
+        let mut drawn = Shapes::of_cover(&self.grid);
+
+        for (index, (shape, height)) in shapes.iter().enumerate() {
+            let is_polygon = matches!(shape, CoverShape::Polygon(_));
+            if let Err(cause) = drawn.push(&shape.vertices(), is_polygon, *height) {
+                fail!(Argument, "shape {index} of the cover: {cause}");
+            }
+        }
+        self.with_content(
+            LayerKind::Cover,
+            "shapes",
+            Content::Shapes(drawn.into()),
+            run,
+        )
+    }
+
+    fn with_content(
+        self,
+        kind: LayerKind,
+        name: &str,
+        content: Content,
+        run: &Run,
+    ) -> Result<Self> {
+        if self.covering.has(kind) {
+            fail!(
+                Argument,
+                "the terrain has a {kind} already; give the highest of both as one"
+            );
+        }
+
+        let layer = CoverLayer {
+            kind,
+            name: name.into(),
+            content,
+        };
+        let cover = Cover::new(&self.grid, vec![layer])?;
+        self.with_cover(cover.as_ref(), run)
+    }
+
+    /// Adds a surface (DSM) or a cover, such as a canopy height model. A terrain takes one layer of each kind.
+    ///
+    /// `heights` hold `grid` row by row, and are copied. That grid has the terrain's CRS, but may have other cells.
+    ///
+    /// ```
+    /// use terrasight::{Grid, LayerKind, Observer, Position, Run, Terrain, ViewshedOptions};
+    ///
+    /// let run = Run::default();
+    /// let grid = Grid::new(1, 5, 10.0);
+    /// let canopy = [0_i16, 0, 15, 0, 0];
+    /// let terrain = Terrain::new(&grid, &[0_i16; 5], &run)?.with_layer(LayerKind::Cover, &grid, &canopy, &run)?;
+    ///
+    /// let mut seen = [0_u8; 5];
+    /// let walker = Observer::at(Position::Cell(0, 0));
+    /// terrain.viewshed(&walker, &ViewshedOptions::default(), &mut seen, &run)?;
+    /// assert_eq!(seen, [1, 1, 0, 0, 0]);
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
     pub fn with_layer<T: Sample>(
         self,
         kind: LayerKind,
@@ -20,12 +116,7 @@ impl Terrain<'_> {
     ) -> Result<Self> {
         grid.check()?;
         check_length(heights.len(), grid.window().cells())?;
-        if self.covering.has(kind) {
-            fail!(
-                Argument,
-                "the terrain has a {kind} already; give the highest of both as one"
-            );
-        }
+
         let read = |window: Window, bytes: &mut [u8], _: &Job| {
             let lines = window
                 .row_range()
@@ -36,15 +127,7 @@ impl Terrain<'_> {
             Ok(())
         };
         let content = Content::Raster(Box::new(Raster::new(grid.clone(), T::TYPE, Box::new(read))));
-        let cover = Cover::new(
-            &self.grid,
-            vec![CoverLayer {
-                kind,
-                name: "array".into(),
-                content,
-            }],
-        )?;
-        self.with_cover(cover.as_ref(), run)
+        self.with_content(kind, "array", content, run)
     }
 
     /// The same terrain with layers, which get half of the run's memory.

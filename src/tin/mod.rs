@@ -23,10 +23,51 @@ pub(crate) use self::mesh::{Faces, Mesh};
 use self::order::EdgeDirections;
 pub(crate) use self::viewpoint::{MeshViewpoint, check};
 use crate::error::Result;
+use crate::geometry::Grid;
 use crate::outline::Polygon;
-use crate::runtime::Job;
+use crate::runtime::{Job, Run};
+use crate::sight::{Method, Observer};
 
-/// What an observer sees of a mesh.
+/// Computes the exact polygons that an observer sees of a triangulated terrain (TIN).
+///
+/// `vertices` have x, y and z, and `faces` have three indices into them. Of `grid`, only the CRS and the
+/// unit of heights count. The observer is at a [`Position::Map`](crate::Position::Map), and may have a
+/// maximum distance. Of `method`, only curvature and refraction may be set.
+///
+/// ```
+/// use terrasight::{Grid, Method, Observer, Position, Run, tin_viewshed};
+///
+/// let vertices = [[0.0, 0.0, 0.0], [100.0, 0.0, 0.0], [0.0, 100.0, 5.0]];
+/// let walker = Observer::at(Position::Map(10.0, 10.0));
+/// let metres = Grid::new(1, 1, 1.0);
+///
+/// let seen = tin_viewshed(&vertices, &[[0, 1, 2]], &metres, &walker, &Method::default(), &Run::default())?;
+/// assert!((seen[0].area - 5000.0).abs() < 0.01);
+/// # Ok::<(), terrasight::Error>(())
+/// ```
+pub fn tin_viewshed(
+    vertices: &[[f64; 3]],
+    faces: &[[u32; 3]],
+    grid: &Grid,
+    observer: &Observer,
+    method: &Method,
+    run: &Run,
+) -> Result<Vec<Polygon>> {
+    check(observer, method)?;
+    let job = &Job::new(run)?;
+    MeshSize::new(faces.len().max(1), vertices.len()).check(job)?;
+
+    let faces = Faces {
+        vertices: vertices.to_vec(),
+        corners: faces.to_vec(),
+    };
+    let mesh = Mesh::new(faces, &job.stage(0.0, 0.2))?;
+    let viewpoint = MeshViewpoint::new(&mesh, grid, observer, method)?;
+
+    viewshed(&mesh, &viewpoint, &job.stage(0.2, 1.0))
+}
+
+/// Computes the polygons that are seen from a viewpoint on a mesh.
 pub(crate) fn viewshed(mesh: &Mesh, viewpoint: &MeshViewpoint, job: &Job) -> Result<Vec<Polygon>> {
     let budget = &SideBudget::beside(MeshSize::new(mesh.faces.len(), mesh.vertices.len()), job);
 

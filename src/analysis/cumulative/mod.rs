@@ -32,6 +32,20 @@ pub struct CumulativeSummary {
 
 impl Terrain<'_> {
     /// Computes what `observers` see into `cells`, which hold the grid row by row.
+    ///
+    /// ```
+    /// use terrasight::{CumulativeOutput, Grid, Method, Observer, Observers, Position, Run, Terrain};
+    ///
+    /// let run = Run::default();
+    /// let heights = [0_i16, 0, 9, 0, 0];
+    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
+    /// let ends = Observers::from_iter([0, 4].map(|col| Observer::at(Position::Cell(0, col))));
+    ///
+    /// let mut counts = [0_u32; 5];
+    /// terrain.cumulative(&ends, &Method::default(), CumulativeOutput::Count, &mut counts, &run)?;
+    /// assert_eq!(counts, [1, 1, 2, 1, 1]);
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
     pub fn cumulative<C: CumulativeCell>(
         &self,
         observers: &Observers,

@@ -66,6 +66,19 @@ pub struct Siting {
 
 impl Terrain<'_> {
     /// Chooses towers that see the most of the terrain, or of the cells where `area` is not 0.
+    ///
+    /// ```
+    /// use terrasight::{Candidates, Goal, Grid, Method, Observer, Position, Run, Terrain};
+    ///
+    /// let run = Run::default();
+    /// let heights = [0_i16, 0, 9, 0, 0];
+    /// let terrain = Terrain::new(&Grid::new(1, 5, 10.0), &heights, &run)?;
+    ///
+    /// let mast = Observer::at(Position::Cell(0, 0));
+    /// let siting = terrain.site(Candidates::Best(&mast), Goal::Towers(1), None, &Method::default(), &run)?;
+    /// assert_eq!(siting.sites[0].cell, (0, 2));
+    /// # Ok::<(), terrasight::Error>(())
+    /// ```
     pub fn site(
         &self,
         candidates: Candidates,
