@@ -40,8 +40,11 @@ thread_local! {
     static FIGURES: RefCell<Vec<(CString, f64)>> = RefCell::default();
 }
 
-/// Why the last call on this thread failed: one line with the cause, the value and the remedy.
-/// It is empty after a success, and valid until this thread's next call that returns a status.
+/// Says why the last call on this thread failed.
+///
+/// @return One line with the cause, the value and the remedy, or "" after a success. The library
+///   owns it, and it is valid until this thread's next call that returns a status.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub extern "C" fn terrasight_last_error() -> *const c_char {
     MESSAGE
@@ -49,9 +52,13 @@ pub extern "C" fn terrasight_last_error() -> *const c_char {
         .unwrap_or(c"".as_ptr())
 }
 
-/// The name of a number that the last error on this thread is about, such as "least_memory" in bytes, or
-/// NULL if `index`, from 0, is past the last. `value` may be NULL, or gets the number. The name is valid for as
-/// long as the message.
+/// Gives a number that the last error on this thread is about, such as "least_memory" in bytes.
+///
+/// @param index Counts the figures from 0.
+/// @param value Gets the number, or NULL.
+/// @return The figure's name, or NULL if `index` is past the last figure. The library owns it, and
+///   it is valid for as long as the message of terrasight_last_error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_last_error_figure(
     index: usize,

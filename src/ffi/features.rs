@@ -12,10 +12,18 @@ use crate::error::{Result, fail};
 use crate::geometry::Grid;
 use crate::text::Decimals;
 
-/// Sets an observer's heights, limits and weight from the `count` attribute fields of a feature, by the
-/// names that the manual lists. Values are text; NULL or empty leaves a setting as it is. `used` may be
-/// NULL, or gets `count` flags that say which fields are recognised. For a whole layer,
-/// terrasight_observers_set_fields also tells the user what it assumes.
+/// Sets one observer's heights, limits and weight from the attribute fields of a feature, by the
+/// names that the manual lists. For a whole layer use terrasight_observers_set_fields, which also
+/// tells the user what it assumes.
+///
+/// @param observer The observer to change.
+/// @param grid The description of the terrain.
+/// @param names The name of each field.
+/// @param values The text of each field. NULL or "" leaves a setting as it is.
+/// @param count The length of `names`, `values` and `used`.
+/// @param used Gets 1 for each field that is recognised, and else 0. It may be NULL.
+/// @return TERRASIGHT_OK, or an error that names the field if a value is bad.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_observer_set_fields(
     observer: *mut terrasight_observer,
@@ -60,11 +68,15 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
 pub enum terrasight_purpose {
     /// One viewshed, or pairs with targets of their own.
     TERRASIGHT_PURPOSE_VIEWSHED = 0,
+    /// A cumulative viewshed.
     TERRASIGHT_PURPOSE_CUMULATIVE = 1,
     /// Pairs in which the observers are each other's targets.
     TERRASIGHT_PURPOSE_NETWORK = 2,
+    /// The targets of pairs.
     TERRASIGHT_PURPOSE_TARGETS = 3,
+    /// A skyline.
     TERRASIGHT_PURPOSE_HORIZON = 4,
+    /// The candidates for towers.
     TERRASIGHT_PURPOSE_SITE = 5,
 }
 
@@ -95,7 +107,12 @@ unsafe impl Growing for terrasight_table {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_table to its default.
+///
+/// @param table The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_table_init(
     table: *mut terrasight_table,
@@ -118,10 +135,18 @@ pub(super) fn read_purpose(purpose: i32, output: i32) -> Result<Purpose> {
     choice(&purposes, purpose, 0, "purpose")
 }
 
-/// Gives each of `count` observers the settings in its row of `table`, as the command does for a file. It logs which
-/// fields are used and which are ignored, and warns of a default height beside columns that may hold one. An
-/// observer without a name gets its id, and with the choice "group=COLUMN" each gets its group. Both point into the table's values. If a value is bad, the error's
-/// figure "observer" is the index of its row.
+/// Gives each observer the settings in its row of an attribute table, as the command does for a
+/// file. It logs which fields are used and which are ignored, and warns of a default height beside
+/// columns that may hold heights.
+///
+/// @param observers The observers to change. One without a name gets its id, and with the choice
+///   "group=COLUMN" each gets its group. Both then point into the values of `table`, so keep those.
+/// @param count The length of `observers`.
+/// @param grid The description of the terrain.
+/// @param table The attributes, with a row for each observer.
+/// @return TERRASIGHT_OK, or an error if a value is bad; the figure "observer" then has the index
+///   of its row.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_observers_set_fields(
     observers: *mut terrasight_observer,
@@ -188,9 +213,17 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
     })
 }
 
-/// Samples the line through `vertex_count` pairs of map x and y: its start, then every `spacing` metres,
-/// or every cell if that is 0. `*count` gets the number of points, and `points` as many pairs as fit in
-/// `capacity` pairs; it may be NULL if that is 0.
+/// Places points along a line, such as a road: one at its start, and then one at every step.
+///
+/// @param grid The description of the terrain.
+/// @param vertices The map x and y of each vertex.
+/// @param vertex_count The number of pairs in `vertices`.
+/// @param spacing The metres between points, or 0 for one cell.
+/// @param points Gets the x and the y of as many points as fit. It may be NULL if `capacity` is 0.
+/// @param capacity The number of pairs that `points` has room for.
+/// @param count Gets the number of points, also of those that did not fit.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_sample_line(
     grid: *const terrasight_grid,
@@ -214,8 +247,18 @@ pub unsafe extern "C" fn terrasight_sample_line(
     }
 }
 
-/// The same for a polygon, whose rings are parted by a pair of NaN. Points lie `spacing` metres apart along the grid's
-/// rows and columns, or at its cell centres. A polygon that holds none gets one. Since API level 2.
+/// Places points within a polygon, on a lattice along the grid's rows and columns. A polygon that
+/// holds no point of the lattice gets one point.
+///
+/// @param grid The description of the terrain.
+/// @param vertices The map x and y of each vertex. A pair of NaN separates one ring from the next.
+/// @param vertex_count The number of pairs in `vertices`.
+/// @param spacing The metres between points, or 0 for the centres of the cells.
+/// @param points Gets the x and the y of as many points as fit. It may be NULL if `capacity` is 0.
+/// @param capacity The number of pairs that `points` has room for.
+/// @param count Gets the number of points, also of those that did not fit.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_sample_polygon(
     grid: *const terrasight_grid,

@@ -22,7 +22,7 @@ pub struct terrasight_files {
     pub z_unit: f64,
     /// The CRS of the observer's x and y, such as "EPSG:4326", if it is not the terrain's.
     pub at_crs: *const c_char,
-    /// It appears only when complete.
+    /// The file to write. It appears only when it is complete.
     pub output: *const c_char,
     /// A GDAL driver, in place of the extension's.
     pub format: *const c_char,
@@ -56,7 +56,12 @@ unsafe impl Growing for terrasight_files {
     };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_files to its default.
+///
+/// @param files The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_files_init(
     files: *mut terrasight_files,
@@ -101,8 +106,17 @@ unsafe fn read_files(
     }
 }
 
-/// Writes what `observer` sees, within the memory budget. Cells outside the limits are nodata unless
-/// the options give a value. Returns TERRASIGHT_ERROR_UNSUPPORTED in a build without GDAL.
+/// Reads a terrain file and writes what one observer sees, within the memory budget. Cells outside
+/// the limits are nodata, unless the options give them a value.
+///
+/// @param files The input, the outputs and how to read and write them.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param summary Gets the figures of the result, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_UNSUPPORTED in the
+///   build without GDAL.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_viewshed_file(
     files: *const terrasight_files,

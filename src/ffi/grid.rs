@@ -14,10 +14,15 @@ use crate::jobs::crs::Projjson;
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_sample_type {
+    /// int16_t.
     TERRASIGHT_INT16 = 0,
+    /// uint16_t.
     TERRASIGHT_UINT16 = 1,
+    /// int32_t.
     TERRASIGHT_INT32 = 2,
+    /// float.
     TERRASIGHT_FLOAT32 = 3,
+    /// double.
     TERRASIGHT_FLOAT64 = 4,
 }
 
@@ -30,7 +35,7 @@ pub type terrasight_lon_lat_callback =
 #[derive(Clone, Copy)]
 pub struct terrasight_grid {
     pub size: usize,
-    /// From 1 to 10,000,000 each.
+    /// The numbers of rows and of columns, from 1 to 10,000,000 each.
     pub rows: u64,
     pub cols: u64,
     /// GDAL's geotransform: the corner of cell (row, col) is at x = t[0] + col*t[1] + row*t[2],
@@ -96,9 +101,9 @@ pub struct terrasight_grid {
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_cover_cells {
-    /// Those whose centres it holds.
+    /// The cells whose centres the polygon holds.
     TERRASIGHT_COVER_CELLS_CENTRES = 0,
-    /// Every cell with which it shares some area.
+    /// Every cell with which the polygon shares some area.
     TERRASIGHT_COVER_CELLS_TOUCHED = 1,
 }
 
@@ -115,7 +120,7 @@ pub struct terrasight_index {
     pub cols: u64,
     /// The cells along a tile. It is not read, since the metadata has it.
     pub side: u64,
-    /// Three for each tile, row by row.
+    /// Three values for each tile, row by row.
     pub values: *const f32,
     /// "KEY=VALUE" strings, ended by NULL.
     pub metadata: *const *const c_char,
@@ -126,8 +131,7 @@ pub struct terrasight_index {
 #[derive(Clone, Copy)]
 pub struct terrasight_windows {
     pub size: usize,
-    /// It is asked for any window, in any order and perhaps again, on the thread of whichever call needs it. It and
-    /// `data` have to stay usable for as long as a terrain made from them, and the heights unchanged.
+    /// Reads any window of the heights, in any order and perhaps again, on the thread of whichever call needs it. The callback and `data` have to stay usable, and the heights unchanged, for as long as a terrain that was made from them.
     pub read: terrasight_read_callback,
     pub data: *mut c_void,
     /// The name of the heights for messages, or NULL.
@@ -135,7 +139,7 @@ pub struct terrasight_windows {
     /// The rows and columns of the blocks that they are decoded in. Default: 0, for none.
     pub block_rows: u64,
     pub block_cols: u64,
-    /// The rest says what an index is of. The band counts from 1. Default: 0, for the first.
+    /// The band that the heights are from, counted from 1. Default: 0, for the first. With `files` and `stamps`, it tells whether an index belongs to these heights.
     pub band: u64,
     /// The files that the heights are from, ended by NULL. Their sizes and times are looked up.
     pub files: *const *const c_char,
@@ -188,11 +192,11 @@ pub struct terrasight_layer {
     /// A finer raster gives each cell of the terrain
     /// its highest value there, and any other its nearest.
     pub grid: *const terrasight_grid,
-    /// Where the cells are not the terrain's, it is asked for windows in any order.
+    /// Gives the layer's heights. If its cells are not the terrain's, it is asked for windows in any order.
     pub read: terrasight_read_callback,
     /// Turns the terrain's map coordinates into its own, in place, or NULL if they are the same.
     pub from_terrain: terrasight_lon_lat_callback,
-    /// For both callbacks.
+    /// Passed to `read` and to `from_terrain` as it is.
     pub data: *mut c_void,
     pub shapes: *const terrasight_shape,
     pub shape_count: usize,
@@ -221,7 +225,12 @@ unsafe impl Growing for terrasight_grid {
     };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_grid to its default.
+///
+/// @param grid The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_grid_init(
     grid: *mut terrasight_grid,
@@ -238,7 +247,7 @@ pub(super) unsafe fn read_grid(grid: *const terrasight_grid) -> Result<(Grid, Sa
     unsafe { read_unchecked_grid(grid) }.and_then(|read| read.0.check().map(|()| read))
 }
 
-/// In the order of their numbers.
+/// The sample types, in the order of their numbers.
 pub(super) const SAMPLE_TYPES: [SampleType; 5] = [
     SampleType::I16,
     SampleType::U16,
@@ -334,7 +343,7 @@ unsafe fn inverse_of_crs(grid: &terrasight_grid) -> Result<Option<ToLonLat>> {
 }
 
 impl terrasight_grid {
-    /// The same struct with the numbers of `grid`. Its pointers stay as they are.
+    /// A copy of the struct with the numbers of `grid`. Its pointers stay as they are.
     pub(super) fn describing(self, grid: &Grid, sample: SampleType) -> Self {
         let (MapUnit::Metres(map_unit) | MapUnit::Degrees(map_unit)) = grid.crs.unit;
         let ellipsoid = grid.crs.ellipsoid;

@@ -45,7 +45,7 @@ pub type terrasight_primitive_callback = Option<
 #[derive(Clone, Copy)]
 pub struct terrasight_host {
     pub size: usize,
-    /// It and `data` have to stay usable for as long as a source or a terrain made through them.
+    /// Does each primitive. The callback and `data` have to stay usable for as long as a source or a terrain that was made through them.
     pub serve: terrasight_primitive_callback,
     pub data: *mut c_void,
 }
@@ -57,7 +57,12 @@ unsafe impl Growing for terrasight_host {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults. Since API level 3.
+/// Sets every field of a terrasight_host to its default.
+///
+/// @param host The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_host_init(
     host: *mut terrasight_host,
@@ -67,7 +72,12 @@ pub unsafe extern "C" fn terrasight_host_init(
     unsafe { init(host, size) }
 }
 
-/// Copies `text` into the `reply` that a primitive was given. Since API level 3.
+/// Sets the answer of a host's primitive, or the cause of its failure.
+///
+/// @param reply The reply that the primitive was given.
+/// @param text JSON for an answer, or plain text for a failure. It is copied.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_reply_set(
     reply: *mut terrasight_reply,

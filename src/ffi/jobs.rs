@@ -26,13 +26,20 @@ pub(super) unsafe fn read_named_options(
     Options::from_json(command, &json.unwrap_or_default())
 }
 
-/// Runs one of the command's jobs, such as "viewshed" or "cumulative", from file to file.
+/// Runs any of the command's jobs from file to file.
 ///
-/// `options` is a JSON object with the command's arguments and options, whose names have underscores
-/// for dashes: {"dem": "dem.tif", "out": "seen.tif", "at": [500, 700], "max_distance": "5km"}.
-/// `host` may be NULL in the build with GDAL. `report` may be NULL, or is called once the outputs are
-/// in place. It gets "text", a line for people; "summary", which the command's --json prints; and
-/// "styles", which says how each output should look on a map. Since API level 3.
+/// @param host Your own file primitives, or NULL for GDAL in the build that has it.
+/// @param job The name of the job, such as "viewshed" or "cumulative".
+/// @param options A JSON object with the arguments and options of the command, with underscores for
+///   dashes: {"dem": "dem.tif", "out": "seen.tif", "at": [500, 700], "max_distance": "5km"}.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param report Is called once the outputs are in place, or NULL. Its JSON has "text", a line for
+///   people; "summary", which the command prints with --json; and "styles", which says how each
+///   output should look on a map.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_UNSUPPORTED without a
+///   host in the build without GDAL.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_run_job(
     host: *const terrasight_host,
@@ -60,10 +67,14 @@ pub unsafe extern "C" fn terrasight_run_job(
 }
 
 /// Lets the library change settings that belong to the whole process. Without this call it changes
-/// none. It then maps plain GeoTIFFs into memory, which is faster than reading them, and installs a
-/// handler for SIGBUS for good, so that a mapped file which shrinks is an error and not a crash. Other
-/// faults are passed to the handler that was there before. The build with GDAL also shrinks GDAL's
-/// block cache, which would otherwise take memory beyond the budget. Since API level 3.
+/// none.
+///
+/// It then maps plain GeoTIFFs into memory, which is faster than reading them. It installs a
+/// handler for SIGBUS for good, so that a mapped file which shrinks is an error and not a crash.
+/// Other faults go to the handler that was there before. The build with GDAL also shrinks GDAL's
+/// block cache, which would otherwise take memory beyond the budget.
+///
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub extern "C" fn terrasight_tune_process() {
     crate::runtime::allow_mapping();

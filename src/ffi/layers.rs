@@ -30,7 +30,12 @@ unsafe impl Growing for terrasight_layer {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_layer to its default.
+///
+/// @param layer The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_layer_init(
     layer: *mut terrasight_layer,
@@ -47,7 +52,12 @@ unsafe impl Growing for terrasight_shape {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_shape to its default.
+///
+/// @param shape The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_shape_init(
     shape: *mut terrasight_shape,

@@ -9,13 +9,19 @@ use crate::error::fail;
 /// Rises with each release that adds to this header. A library serves any level up to its own.
 pub const TERRASIGHT_API_LEVEL: u32 = 3;
 
-/// The library's version, such as "0.1.0".
+/// Gives the library's version.
+///
+/// @return Text such as "0.1.0". The library owns it, and it is always valid.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub extern "C" fn terrasight_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
-/// The TERRASIGHT_API_LEVEL that the library was built with.
+/// Tells which functions and fields the library at hand has.
+///
+/// @return The TERRASIGHT_API_LEVEL that it was built with.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub extern "C" fn terrasight_api_level() -> u32 {
     TERRASIGHT_API_LEVEL
@@ -64,8 +70,14 @@ impl log::Log for Host {
     fn flush(&self) {}
 }
 
-/// Sends messages up to a terrasight_log_level to `callback`, for the whole process; NULL stops them.
-/// Each is sent on the thread whose call caused it.
+/// Sends the library's warnings and messages to a callback, for the whole process.
+///
+/// @param callback Takes each message, on the thread whose call caused it. NULL stops the messages.
+/// @param data Passed to the callback as it is. It has to stay usable until the callback is
+///   replaced.
+/// @param level The least important terrasight_log_level to send.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_set_log(
     callback: terrasight_log_callback,
@@ -88,15 +100,23 @@ pub unsafe extern "C" fn terrasight_set_log(
     })
 }
 
-/// Says how this thread's messages should word a remedy, as lines of "setting=phrase". A phrase is an order
-/// such as "pass nodata={}", where {} stands for the value; an empty one leaves the remedy out. The settings
-/// are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain), points_crs, curvature,
-/// max_distance, observer_altitude, field, z_field, encoding, layer, targets, overwrite, format, memory, surface,
-/// cover, observer_on, target_on, void_height, sea_level, cover_cells, cover_range, mutual, where, crop,
-/// model, projection, output,
-/// height_error, group, prepare, index, operation (another datum shift) and cover_height. For a
-/// field, {setting} is a name such as observer_height, {words} the same with spaces, and {column} the column; for
-/// memory, {MB} is the value in megabytes. Settings not listed, or all if `phrases` is NULL, name no option.
+/// Says how this thread's messages should word a remedy, so that they name your own options.
+///
+/// The settings are nodata, z_unit, band, terrain_crs, place (of a point that is off the terrain),
+/// points_crs, curvature, max_distance, observer_altitude, field, z_field, encoding, layer,
+/// targets, overwrite, format, memory, surface, cover, observer_on, target_on, void_height,
+/// sea_level, cover_cells, cover_range, mutual, where, crop, model, projection, output,
+/// height_error, group, prepare, index, operation (another datum shift) and cover_height.
+///
+/// In a phrase, {} stands for the value. For a field, {setting} is a name such as observer_height,
+/// {words} is that name with spaces, and {column} is the column. For memory, {MB} is the value in
+/// megabytes.
+///
+/// @param phrases Lines of "setting=phrase", such as "nodata=pass nodata={}". An empty phrase
+///   leaves the remedy out. The remedy for a setting that is not listed names no option. NULL lists
+///   none.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_set_advice(phrases: *const c_char) -> terrasight_status {
     boundary(|| {

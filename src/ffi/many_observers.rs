@@ -18,10 +18,21 @@ use crate::runtime::Job;
 use crate::sight::warnings;
 use crate::storage::StoredHeights;
 
-/// Checks, before anything is read, that the run's memory is enough for terrasight_terrain_from_rows and then for
-/// the analysis of a terrasight_purpose with `observer_count` observers, targets or candidates. If it is not,
-/// the error names the least budget with which both work. `output` is a terrasight_cumulative_output. For sites,
-/// `like` (with no candidates), `towers` and `area` are as in terrasight_site; otherwise they may be NULL and 0.
+/// Checks, before anything is read, that the memory budget is enough both for
+/// terrasight_terrain_from_rows and for an analysis.
+///
+/// @param grid The description of the terrain.
+/// @param purpose The analysis, as a terrasight_purpose.
+/// @param output For a cumulative viewshed its terrasight_cumulative_output, and else 0.
+/// @param observer_count The number of observers, targets or candidates.
+/// @param like For siting without candidates, the observer that towers are like. Otherwise NULL.
+/// @param towers For siting, as in terrasight_site. Otherwise 0.
+/// @param area For siting, as in terrasight_site. Otherwise NULL.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   budget is too small; the figure "least_memory" then has a budget that works.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_check_memory(
     grid: *const terrasight_grid,
@@ -84,30 +95,42 @@ pub unsafe extern "C" fn terrasight_check_memory(
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_cumulative_output {
-    /// A uint32_t: the number of observers that see it.
+    /// A uint32_t: the number of observers that see the cell.
     TERRASIGHT_CUMULATIVE_COUNT = 0,
-    /// A float: the sum of their weights.
+    /// A float: the sum of the weights of the observers that see the cell.
     TERRASIGHT_CUMULATIVE_WEIGHT = 1,
-    /// A float: the least height at which a target there is seen by any; NaN outside all limits.
+    /// A float: the least height at which any observer sees a target in the cell. It is NaN outside
+    /// all limits.
     TERRASIGHT_CUMULATIVE_HEIGHT_NEEDED = 2,
-    /// A uint32_t: the index of the nearest observer that sees it, or UINT32_MAX.
+    /// A uint32_t: the index of the nearest observer that sees the cell, or UINT32_MAX.
     TERRASIGHT_CUMULATIVE_NEAREST = 3,
-    /// A float: the most metres that it sees of any observer, as an upright object. This and the rest are since API level 2.
+    /// A float: the most metres of any observer, as an upright object, that show from the cell.
+    /// This and the later constants are since API level 2.
     TERRASIGHT_CUMULATIVE_VISIBLE_HEIGHT = 4,
-    /// A float: the metres that it sees of all objects, as a share of their heights.
+    /// A float: the metres of all objects that show from the cell, as a share of their heights.
     TERRASIGHT_CUMULATIVE_VISIBLE_SHARE = 5,
     /// A float: the greatest angle that the visible part of an object fills.
     TERRASIGHT_CUMULATIVE_VERTICAL_ANGLE = 6,
-    /// A float: 360 less the widest gap between the bearings of the objects that it sees.
+    /// A float: 360 less the widest gap between the bearings of the objects that show from the
+    /// cell.
     TERRASIGHT_CUMULATIVE_HORIZONTAL_ANGLE = 7,
-    /// A uint32_t: a bit for each group of which it sees an object. terrasight_observers_groups gives the bits.
+    /// A uint32_t: a bit for each group of which an object shows from the cell.
+    /// terrasight_observers_groups gives the bits.
     TERRASIGHT_CUMULATIVE_GROUPS = 8,
-    /// A float: the share of terrains with errors of height on which any observer sees it.
+    /// A float: the share of Monte Carlo runs with height errors in which any observer sees the
+    /// cell.
     TERRASIGHT_CUMULATIVE_PROBABILITY = 9,
 }
 
-/// Gives each of `count` observers the number of its group's bit, in `bits`. Groups count from 0 in the order in which
-/// they first appear, and more than 31 are an error.
+/// Says which bit of TERRASIGHT_CUMULATIVE_GROUPS stands for each observer. Groups count from 0, in
+/// the order in which they first appear.
+///
+/// @param observers An array of observers.
+/// @param count The length of `observers` and of `bits`.
+/// @param bits Gets the number of each observer's bit.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_ARGUMENT if there are
+///   more than 31 groups.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_observers_groups(
     observers: *const terrasight_observer,
@@ -122,9 +145,23 @@ pub unsafe extern "C" fn terrasight_observers_groups(
     })
 }
 
-/// Delivers a terrasight_cumulative_output for the whole grid, within half of the memory budget.
-/// An observer that cannot be placed is skipped with a warning; if none is left, it is an error.
-/// `visible_areas` may be NULL, or gets the square metres that each observer sees, NaN if it is skipped.
+/// Computes a cumulative viewshed, such as a zone of theoretical visibility (ZTV), for the whole
+/// grid. It takes at most half of the memory budget. An observer that cannot be placed is skipped
+/// with a warning.
+///
+/// @param terrain A prepared terrain.
+/// @param observers An array of observers.
+/// @param observer_count The length of `observers`.
+/// @param output What each cell holds, as a terrasight_cumulative_output.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param write Takes the result, a few rows at a time.
+/// @param data Passed to each callback as it is.
+/// @param visible_areas Gets the square metres that each observer sees, and NaN for one that is
+///   skipped. It may be NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if no
+///   observer can be placed.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_cumulative(
     terrain: *const terrasight_terrain,
@@ -171,10 +208,25 @@ pub type terrasight_link_callback = Option<
     ) -> i32,
 >;
 
-/// Gives `link` each pair that the options choose, in order. If `targets` is NULL, the observers look
-/// at each other: each stands at its `target_altitude`, or else at the target height of the one that
-/// looks, unless the options are `mutual`. Other targets stand as for terrasight_line_of_sight. Those
-/// that cannot be placed are skipped with a warning.
+/// Checks the line of sight of each pair of an observer and a target. Targets stand as for
+/// terrasight_line_of_sight. A point that cannot be placed is skipped with a warning.
+///
+/// Without targets, the observers look at each other. Each then stands at its `target_altitude`, or
+/// else at the target height of the observer that looks. With `mutual` in the options, each stands
+/// at its own eye.
+///
+/// @param terrain A prepared terrain.
+/// @param observers An array of observers.
+/// @param observer_count The length of `observers`.
+/// @param targets An array of targets, or NULL.
+/// @param target_count The length of `targets`.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param link Takes each pair that the options choose, in order.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if no
+///   observer can be placed.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_intervisibility(
     terrain: *const terrasight_terrain,

@@ -61,7 +61,12 @@ unsafe impl Growing for terrasight_observer {
     };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_observer to its default.
+///
+/// @param observer The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_observer_init(
     observer: *mut terrasight_observer,
@@ -144,7 +149,7 @@ pub(super) unsafe fn read_observers(
 }
 
 impl terrasight_observer {
-    /// The same with the heights, limits and weight of `observer`.
+    /// A copy of the struct with the heights, limits and weight of `observer`.
     pub(super) fn with(mut self, observer: &Observer) -> Self {
         match observer.eye {
             Eye::Height(height) => {

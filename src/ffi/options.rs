@@ -12,12 +12,18 @@ use crate::sight::{Algorithm, Footing, Method, Model, Output, ViewshedOptions};
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_model {
+    /// Gridlines, or the algorithm's own model if it has only one.
     TERRASIGHT_MODEL_DEFAULT = 0,
+    /// The straight edges between neighbouring cell centres hide.
     TERRASIGHT_MODEL_GRIDLINES = 1,
+    /// Only the edges of the square rings around the observer hide.
     TERRASIGHT_MODEL_LAYERS = 2,
+    /// Whole cells hide, each at the slope of its centre.
     TERRASIGHT_MODEL_CELLS = 3,
+    /// The same cells as GRASS's r.viewshed.
     TERRASIGHT_MODEL_GRASS = 4,
-    /// From the very point given, along lines that are straight in space. Since API level 2.
+    /// Like gridlines, but from the very point given and along lines that are straight in space.
+    /// Since API level 2.
     TERRASIGHT_MODEL_GEODESIC = 5,
 }
 
@@ -25,14 +31,19 @@ pub enum terrasight_model {
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_algorithm {
+    /// The model's fastest exact algorithm.
     TERRASIGHT_ALGORITHM_DEFAULT = 0,
+    /// The horizon sweep, which skips hidden terrain.
     TERRASIGHT_ALGORITHM_HORIZON = 1,
+    /// Divide and conquer over horizons, for comparison.
     TERRASIGHT_ALGORITHM_DAC = 2,
+    /// One line of sight for each cell. It is slow, and is the definition of each model.
     TERRASIGHT_ALGORITHM_R3 = 3,
+    /// A radial sweep, for the cells model.
     TERRASIGHT_ALGORITHM_RADIAL = 4,
-    /// Approximate.
+    /// One line of sight to each cell of the rim. It is the only algorithm that is approximate.
     TERRASIGHT_ALGORITHM_R2 = 5,
-    /// Since API level 2.
+    /// A cache-oblivious sweep, for the cells model. Since API level 2.
     TERRASIGHT_ALGORITHM_FUNNEL = 6,
 }
 
@@ -40,8 +51,11 @@ pub enum terrasight_algorithm {
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_curvature {
+    /// On if the grid has an ellipsoid, and else off.
     TERRASIGHT_CURVATURE_DEFAULT = 0,
+    /// On. A grid without an ellipsoid gets Earth's.
     TERRASIGHT_CURVATURE_ON = 1,
+    /// Off: the ground is a plane.
     TERRASIGHT_CURVATURE_OFF = 2,
 }
 
@@ -59,7 +73,7 @@ pub enum terrasight_output {
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
     /// The metres of the observer, as an upright object, that a target sees. This and the next are since API level 2.
     TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
-    /// The share of terrains with errors of height on which a target is seen.
+    /// The share of Monte Carlo runs with height errors in which a target is seen.
     TERRASIGHT_OUTPUT_PROBABILITY = 5,
 }
 
@@ -67,9 +81,13 @@ pub enum terrasight_output {
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_cell {
+    /// The target is not seen.
     TERRASIGHT_HIDDEN = 0,
+    /// The target is seen.
     TERRASIGHT_VISIBLE = 1,
+    /// The cell is outside the observer's limits.
     TERRASIGHT_OUTSIDE = 254,
+    /// The cell has no height (nodata).
     TERRASIGHT_VOID = 255,
 }
 
@@ -77,10 +95,12 @@ pub enum terrasight_cell {
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_pairs {
+    /// Every pair.
     TERRASIGHT_PAIRS_ALL = 0,
-    /// Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+    /// The pairs whose target is within the observer's limits. Pairs beyond its radius cost
+    /// nothing.
     TERRASIGHT_PAIRS_IN_LIMITS = 1,
-    /// Those of them whose target is seen.
+    /// The pairs whose target is within the limits and is seen.
     TERRASIGHT_PAIRS_VISIBLE = 2,
 }
 
@@ -88,7 +108,9 @@ pub enum terrasight_pairs {
 #[repr(C)]
 #[allow(dead_code)]
 pub enum terrasight_footing {
+    /// The bare ground.
     TERRASIGHT_FOOTING_GROUND = 0,
+    /// The top of the surface or the cover, such as a roof.
     TERRASIGHT_FOOTING_TOP = 1,
 }
 
@@ -106,7 +128,7 @@ pub struct terrasight_options {
     /// Not 0 to use `refraction`. Otherwise the coefficient is 1/7 on Earth and 0 elsewhere.
     pub use_refraction: i32,
     pub refraction: f64,
-    /// A terrasight_output. This and the next five are for single viewsheds.
+    /// A terrasight_output. The fields from here to `void_value` are only for single viewsheds.
     pub output: i32,
     /// Not 0 to give only the window that the radius reaches.
     pub crop: i32,
@@ -126,10 +148,10 @@ pub struct terrasight_options {
     pub height_error: f64,
     /// The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four cells.
     pub error_range: f64,
-    /// The number of terrains with such errors, and what they are made from. Default: 100 and 0.
+    /// The number of Monte Carlo runs, and the seed for their random errors. Default: 100 and 0.
     pub runs: u64,
     pub seed: u64,
-    /// In megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
+    /// The frequency of radio links in megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
     /// Default: NaN, for none.
     pub frequency: f64,
     /// Not 0 to give each of the observers of terrasight_intervisibility the same height as a target that it
@@ -152,7 +174,12 @@ unsafe impl Growing for terrasight_options {
     };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_options to its default.
+///
+/// @param options The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_options_init(
     options: *mut terrasight_options,
@@ -242,7 +269,12 @@ unsafe impl Growing for terrasight_run {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_run to its default.
+///
+/// @param run The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_run_init(
     run: *mut terrasight_run,

@@ -16,7 +16,7 @@ pub struct terrasight_polygon {
     pub size: usize,
     /// The value of its cells, or the number of their bit.
     pub value: u64,
-    /// In square metres.
+    /// Its area in square metres.
     pub area: f64,
     /// Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is closed, and is followed by
     /// a pair of NaN.
@@ -60,9 +60,17 @@ pub(super) unsafe fn keeper(
     })
 }
 
-/// Gives `keep` a polygon for each patch of cells that have one value and join by their sides or, if `by_bit` is not 0,
-/// for each patch that has one bit, as groups do. `read` gives each row of the grid once, top to bottom, as uint32_t.
-/// 0 and UINT32_MAX make no polygon. Since API level 2.
+/// Turns a raster result into polygons. Cells that have one value and join by their sides make one
+/// polygon. The values 0 and UINT32_MAX make none.
+///
+/// @param grid The description of the terrain.
+/// @param by_bit Not 0 to make polygons for each bit of the values, as for groups.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param read Gives each row of the result once, top to bottom, as uint32_t.
+/// @param keep Takes each polygon.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_polygons(
     grid: *const terrasight_grid,

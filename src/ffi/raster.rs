@@ -42,7 +42,12 @@ unsafe impl Growing for terrasight_raster {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_raster to its default.
+///
+/// @param raster The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_raster_init(
     raster: *mut terrasight_raster,
@@ -52,9 +57,16 @@ pub unsafe extern "C" fn terrasight_raster_init(
     unsafe { init(raster, size) }
 }
 
-/// Completes `grid` as the command would for `raster`, or refuses a raster that holds no heights. The grid has the
-/// raster's rows, columns and transform, and its band's nodata, scale, offset and unit. It gets its sample type,
-/// its units and its ellipsoid, and whatever was assumed is logged. `crs_name` and `to_lon_lat` stay as they are.
+/// Completes a grid from what a raster file says of itself, as the command would. Whatever is
+/// assumed is logged.
+///
+/// @param grid Comes with the raster's rows, columns and transform, and its band's nodata, scale,
+///   offset and unit. It gets its sample type, its units and its ellipsoid. `crs_name` and
+///   `to_lon_lat` stay as they are.
+/// @param raster What the file says.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the raster
+///   holds no heights.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_grid_describe(
     grid: *mut terrasight_grid,
@@ -82,9 +94,14 @@ pub unsafe extern "C" fn terrasight_grid_describe(
     })
 }
 
-/// Fails if one of `inputs` is truncated in a way that GDAL would not notice, or if one of `outputs` would replace
-/// one of them. Both lists end with NULL. The inputs are files as GDAL lists them, with the sources of any virtual
-/// ones, and may lie in archives.
+/// Checks that no input is truncated in a way that GDAL would not notice, and that no output would
+/// replace an input.
+///
+/// @param inputs The files as GDAL lists them, with the sources of any virtual ones, and then NULL.
+///   They may lie in archives.
+/// @param outputs The files to be written, and then NULL.
+/// @return TERRASIGHT_OK, or an error that names the file.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_check_files(
     inputs: *const *const c_char,

@@ -14,7 +14,7 @@ use crate::error::{Result, fail};
 pub struct terrasight_skyline_point {
     pub size: usize,
     pub azimuth: f64,
-    /// Above level.
+    /// The degrees above level.
     pub angle: f64,
     pub distance: f64,
     pub x: f64,
@@ -68,7 +68,18 @@ unsafe fn hand_over<T>(
     }
 }
 
-/// Gives `keep` the skyline every `step` degrees, within the observer's sector and outer radius.
+/// Computes the skyline of one observer, within its sector and its outer radius.
+///
+/// @param terrain A prepared terrain.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param step The degrees between two azimuths.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param keep Takes the point of the skyline at each azimuth.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if the
+///   observer cannot stand there.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_horizon(
     terrain: *const terrasight_terrain,
@@ -108,11 +119,25 @@ pub unsafe extern "C" fn terrasight_horizon(
     })
 }
 
-/// Chooses `towers` towers or, if that is 0, as few as see the share `coverage`, and gives them to `keep`
-/// in the order of their gain. If the goal cannot be met, it warns and gives all that add anything.
-/// With a `candidate_count` of 0, `candidates` is one observer, and the candidates are like it but stand
-/// at the best well-spread cells of the total viewshed. `area` may be NULL, or has a byte for each cell
-/// of the grid, `area_size` in all, that is not 0 where the cell should be seen.
+/// Chooses the places for towers that together see the most. If the goal cannot be met, it warns
+/// and gives every tower that adds anything.
+///
+/// @param terrain A prepared terrain.
+/// @param candidates The places to choose from. With a `candidate_count` of 0 it is one observer:
+///   towers are then like it, and stand at the best well-spread cells of the total viewshed.
+/// @param candidate_count The length of `candidates`, or 0.
+/// @param towers The number of towers to choose, or 0 to choose as few as reach `coverage`.
+/// @param coverage The share of the area to be seen, from 0 to 1.
+/// @param area A byte for each cell of the grid, which is not 0 where the cell should be seen. NULL
+///   means every cell.
+/// @param area_size The bytes in `area`.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param keep Takes each tower, in the order of their gain.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_site(
     terrain: *const terrasight_terrain,

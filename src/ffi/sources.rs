@@ -63,14 +63,20 @@ impl Place {
     }
 }
 
-/// Opens a terrain file, and describes it in `grid`, whose `source` is then the open terrain. Any call
-/// that takes that grid with a NULL `read` gets its heights from the file, and uses its index.
+/// Opens a terrain file by the command's rules. A call that then takes the grid with a NULL `read`
+/// gets its heights from the file, and uses the file's index.
 ///
-/// `options` is a JSON object as for terrasight_run_job, with "dem" and any of "band", "nodata",
-/// "z_unit" and "index". `host` may be NULL in the build with GDAL, and has to outlive
-/// the grid. `is_layer` is not 0 for a raster that is no terrain, whose messages then name none of
-/// those options. Free the grid's `source` with terrasight_source_free; terrains that were made from
-/// it stay valid. Since API level 3.
+/// @param host Your own file primitives, which have to outlive the grid. It may be NULL in the
+///   build with GDAL.
+/// @param options A JSON object as for terrasight_run_job, with "dem" and any of "band", "nodata",
+///   "z_unit" and "index".
+/// @param is_layer Not 0 for a raster that is no terrain, such as a cover. Messages then name none
+///   of those options.
+/// @param grid Gets the description of the file. You own its `source`: free that with
+///   terrasight_source_free.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the file
+///   cannot be read.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_source_open(
     host: *const terrasight_host,
@@ -112,8 +118,16 @@ pub unsafe extern "C" fn terrasight_source_open(
     })
 }
 
-/// Fills `heights`, which has `heights_size` bytes, with the stored values of a window of a source,
-/// in its grid's sample type. Cells that a mask marks are NaN. Since API level 3.
+/// Reads the stored values of a window of an open terrain file.
+///
+/// @param source The `source` of a grid.
+/// @param window The cells to read.
+/// @param heights Gets the values row by row, in the grid's sample type. Cells that a mask marks
+///   are NaN.
+/// @param heights_size The bytes in `heights`.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the file
+///   cannot be read.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_source_read(
     source: *const terrasight_source,
@@ -152,7 +166,10 @@ pub unsafe extern "C" fn terrasight_source_read(
     })
 }
 
-/// Frees a source that no call is using. NULL is ignored. Since API level 3.
+/// Closes a terrain file. Terrains that were prepared from it stay valid.
+///
+/// @param source A source that no call is using, or NULL.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_source_free(source: *mut terrasight_source) {
     if !source.is_null() {
@@ -179,12 +196,21 @@ pub(super) unsafe fn open_layers(
 pub type terrasight_observer_callback =
     Option<unsafe extern "C" fn(data: *mut c_void, observer: *const terrasight_observer) -> i32>;
 
-/// Reads a file of observers as the command does, and gives `keep` each one in the grid's CRS, with the
-/// settings of its fields. One that has no place there is skipped with a warning.
+/// Reads a file of observers as the command does. An observer that has no place in the grid's CRS
+/// is skipped with a warning.
 ///
-/// `options` is a JSON object as for the job "cumulative", with "observers" and the options that say
-/// how to read them. For TERRASIGHT_PURPOSE_TARGETS it is as for "intervisibility", with "targets".
-/// `purpose` and `output` are as in terrasight_table. Since API level 3.
+/// @param grid The description of the terrain.
+/// @param options A JSON object as for the job "cumulative", with "observers" and the options that
+///   say how to read them. For TERRASIGHT_PURPOSE_TARGETS it is as for "intervisibility", with
+///   "targets".
+/// @param purpose What the observers are for, as a terrasight_purpose.
+/// @param output For a cumulative viewshed its terrasight_cumulative_output, and else 0.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param keep Takes each observer, in the grid's CRS and with the settings of its fields.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the file
+///   cannot be read.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_observers_read(
     grid: *const terrasight_grid,
@@ -254,8 +280,16 @@ fn hand_over(observers: &Observers, keep: impl Fn(&terrasight_observer) -> i32) 
     Ok(())
 }
 
-/// Reads the polygons of `file` as an area. `cells` gets a byte for each of the grid's `cell_count`
-/// cells, which is 1 where the cell's centre is in a polygon. Since API level 3.
+/// Reads the polygons of a file as an area, for terrasight_site.
+///
+/// @param grid The description of the terrain.
+/// @param file A vector file in any CRS.
+/// @param cells Gets a byte for each cell of the grid, which is 1 where the cell's centre is in a
+///   polygon.
+/// @param cell_count The number of cells of the grid.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the file
+///   cannot be read.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_area_read(
     grid: *const terrasight_grid,
@@ -282,8 +316,14 @@ pub unsafe extern "C" fn terrasight_area_read(
     })
 }
 
-/// Moves the x and the y of `point_count` points from `crs`, such as "EPSG:4326", into the grid's CRS,
-/// and logs the operation as the command does. Since API level 3.
+/// Moves points into the grid's CRS, and logs the operation as the command does.
+///
+/// @param grid The description of the terrain.
+/// @param crs The CRS that they are in, such as "EPSG:4326".
+/// @param points The x and the y of each point, longitude first. They are changed in place.
+/// @param point_count The number of pairs in `points`.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 3
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_reproject(
     grid: *const terrasight_grid,

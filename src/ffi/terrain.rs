@@ -41,9 +41,19 @@ unsafe fn hand_over(
     })
 }
 
-/// Prepares `heights`, a buffer of `heights_size` bytes whose rows start `row_stride` values apart
-/// (0 means `cols`). They are used in place: keep them, unchanged, until the terrain is freed.
-/// On failure `*terrain` is NULL.
+/// Prepares a terrain from heights in memory.
+///
+/// @param grid The description of the terrain.
+/// @param heights The heights row by row, in the grid's sample type. They are not copied: keep
+///   them, unchanged, until the terrain is freed.
+/// @param heights_size The bytes in `heights`.
+/// @param row_stride The values from the start of one row to the start of the next, or 0 for the
+///   grid's `cols`.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param terrain Gets the new terrain, or NULL after a failure. You own it: free it with
+///   terrasight_terrain_free.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_terrain_new(
     grid: *const terrasight_grid,
@@ -102,7 +112,18 @@ pub(super) unsafe fn with_source<T>(
 }
 
 /// Prepares a terrain of any size from its rows. What does not fit in half of the memory budget
-/// goes to scratch until the terrain is freed. On failure `*terrain` is NULL.
+/// goes to scratch, until the terrain is freed.
+///
+/// @param grid The description of the terrain.
+/// @param read Gives each row of heights once, top to bottom. It may be NULL if the grid has
+///   `windows` or a `source`.
+/// @param data Passed to each callback as it is.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param terrain Gets the new terrain, or NULL after a failure. You own it: free it with
+///   terrasight_terrain_free.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_terrain_from_rows(
     grid: *const terrasight_grid,
@@ -121,8 +142,16 @@ pub unsafe extern "C" fn terrasight_terrain_from_rows(
     }
 }
 
-/// Prepares a terrain of any size from the grid's `windows`. What does not fit in half of the memory budget is read again
-/// when it is needed, and with an index nothing is read before. On failure `*terrain` is NULL. Since API level 2.
+/// Prepares a terrain of any size whose windows can be read at any time. What does not fit in half
+/// of the memory budget is read again when it is needed. With an index, nothing is read until then.
+///
+/// @param grid The description of the terrain, with its `windows`.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param terrain Gets the new terrain, or NULL after a failure. You own it: free it with
+///   terrasight_terrain_free.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_terrain_from_windows(
     grid: *const terrasight_grid,
@@ -133,7 +162,10 @@ pub unsafe extern "C" fn terrasight_terrain_from_windows(
     unsafe { terrasight_terrain_from_rows(grid, None, std::ptr::null_mut(), run, terrain) }
 }
 
-/// Frees a terrain that no call is using. NULL is ignored.
+/// Frees a prepared terrain.
+///
+/// @param terrain A terrain that no call is using, or NULL.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_terrain_free(terrain: *mut terrasight_terrain) {
     if !terrain.is_null() {

@@ -22,7 +22,13 @@ unsafe fn parse<T>(
     })
 }
 
-/// Gives the metres in a unit of height by its name, such as "m", "ft" or "us-ft".
+/// Looks up a unit of height.
+///
+/// @param name A name such as "m", "ft" or "us-ft".
+/// @param metres Gets the metres in one such unit.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_ARGUMENT if the unit
+///   is unknown.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_metres_per_unit(
     name: *const c_char,
@@ -32,7 +38,13 @@ pub unsafe extern "C" fn terrasight_metres_per_unit(
     unsafe { parse(name, metres, metres_per_unit) }
 }
 
-/// Gives the metres in a length such as "45km" or "150ft". A bare number is metres.
+/// Reads a length such as "45km" or "150ft". A bare number is metres.
+///
+/// @param text The text as a user typed it.
+/// @param metres Gets the length in metres.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_ARGUMENT if the text
+///   cannot be understood.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_parse_length(
     text: *const c_char,
@@ -42,7 +54,13 @@ pub unsafe extern "C" fn terrasight_parse_length(
     unsafe { parse(text, metres, parse_length) }
 }
 
-/// Gives the megahertz in a frequency such as "2.4GHz". A bare number is megahertz.
+/// Reads a frequency such as "2.4GHz". A bare number is megahertz.
+///
+/// @param text The text as a user typed it.
+/// @param megahertz Gets the frequency in megahertz.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_ARGUMENT if the text
+///   cannot be understood.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_parse_frequency(
     text: *const c_char,
@@ -52,7 +70,13 @@ pub unsafe extern "C" fn terrasight_parse_frequency(
     unsafe { parse(text, megahertz, parse_frequency) }
 }
 
-/// Gives the bytes in a size such as "256M".
+/// Reads a size such as "256M".
+///
+/// @param text The text as a user typed it.
+/// @param bytes Gets the size in bytes.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_ARGUMENT if the text
+///   cannot be understood.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_parse_size(
     text: *const c_char,
@@ -62,8 +86,14 @@ pub unsafe extern "C" fn terrasight_parse_size(
     unsafe { parse(text, bytes, parse_size) }
 }
 
-/// Sets `*is_formula` to 1 if `text` would be run as a formula in a table that the GDAL driver `format` writes, and
-/// else to 0. An apostrophe before it keeps it text.
+/// Says whether a spreadsheet would run a text as a formula. An apostrophe before the text prevents
+/// that.
+///
+/// @param text The text of a cell of a table.
+/// @param format The GDAL driver that writes the table, such as "CSV".
+/// @param is_formula Gets 1 if it would be run, and else 0.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_is_formula(
     text: *const c_char,

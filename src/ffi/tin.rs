@@ -9,13 +9,23 @@ use super::options::{read_options, terrasight_options, terrasight_run, with_run}
 use super::polygons::{keeper, terrasight_polygon_callback};
 use crate::error::fail;
 use crate::geometry::Grid;
-use crate::runtime::Job;
-use crate::tin::{Faces, Mesh, MeshSize, MeshViewpoint, check, viewshed};
+use crate::tin::{MeshSize, check, tin_viewshed};
 
-/// Gives `keep` the polygons that an observer at a map point sees of a mesh of at most 50,000,000 triangles. `vertices` has
-/// x, y and z for each, and `faces` three indices from 0 for each, in either direction. Of `grid` only the CRS and the unit of
-/// heights count; NULL is metres on flat ground. Of the limits it takes the maximum distance, and of the options curvature and
-/// refraction. Since API level 2.
+/// Computes the exact polygons that one observer sees of a triangulated terrain (TIN).
+///
+/// @param grid Gives only the CRS and the unit of heights. NULL means metres on flat ground.
+/// @param vertices The x, y and z of each vertex.
+/// @param vertex_count The number of vertices.
+/// @param faces Three indices into `vertices` for each triangle, from 0 and in either direction.
+/// @param face_count The number of triangles, at most 50,000,000.
+/// @param observer An observer at a map point. Of its limits only `max_distance` may be set.
+/// @param options Gives only curvature and refraction, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param keep Takes each visible polygon.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if triangles
+///   overlap.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_tin_viewshed(
     grid: *const terrasight_grid,
@@ -46,19 +56,15 @@ pub unsafe extern "C" fn terrasight_tin_viewshed(
         } else {
             read_unchecked_grid(grid)?.0
         };
+
+        // The counts are checked before they are trusted.
+        MeshSize::new(face_count.max(1), vertex_count).check_limit()?;
+        let vertices = array(vertices.cast::<[f64; 3]>(), vertex_count, "vertices")?;
+        let faces = array(faces.cast::<[u32; 3]>(), face_count, "faces")?;
+
         with_run(run, |run| {
-            let job = &Job::new(run)?;
-            MeshSize::new(face_count.max(1), vertex_count).check(job)?;
-            let vertices = array(vertices.cast::<[f64; 3]>(), vertex_count, "vertices")?.to_vec();
-            let corners = array(faces.cast::<[u32; 3]>(), face_count, "faces")?.to_vec();
-            let mesh = Mesh::new(Faces { vertices, corners }, &job.stage(0.0, 0.2))?;
-            viewshed(
-                &mesh,
-                &MeshViewpoint::new(&mesh, &grid, &observer, &method)?,
-                &job.stage(0.2, 1.0),
-            )?
-            .into_iter()
-            .try_for_each(keep)
+            let polygons = tin_viewshed(vertices, faces, &grid, &observer, &method, run)?;
+            polygons.into_iter().try_for_each(keep)
         })
     })
 }

@@ -44,11 +44,11 @@ pub enum terrasight_total_algorithm {
 #[derive(Clone, Copy)]
 pub struct terrasight_total_options {
     pub size: usize,
-    /// Default: 1.75, 0 and INFINITY.
+    /// The eye and the targets above the ground, and the radius. Default: 1.75, 0 and INFINITY.
     pub observer_height: f64,
     pub target_height: f64,
     pub max_distance: f64,
-    /// As in terrasight_options.
+    /// A terrasight_curvature. It and the refraction are as in terrasight_options.
     pub curvature: i32,
     pub use_refraction: i32,
     pub refraction: f64,
@@ -56,7 +56,7 @@ pub struct terrasight_total_options {
     pub output: i32,
     /// A terrasight_total_algorithm.
     pub algorithm: i32,
-    /// From 4 to 36000. Default: 360.
+    /// The number of directions of the estimate, from 4 to 36000. Default: 360.
     pub sectors: u64,
     /// Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to the
     /// whole, and the farthest point is the greatest of its parts.
@@ -82,7 +82,12 @@ unsafe impl Growing for terrasight_total_options {
     };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_total_options to its default.
+///
+/// @param options The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_total_options_init(
     options: *mut terrasight_total_options,
@@ -180,7 +185,12 @@ impl From<TotalSummary> for terrasight_total_summary {
     }
 }
 
-/// Makes it ready to be filled.
+/// Makes a terrasight_total_summary ready to be filled.
+///
+/// @param summary The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_total_summary_init(
     summary: *mut terrasight_total_summary,
@@ -190,8 +200,17 @@ pub unsafe extern "C" fn terrasight_total_summary_init(
     unsafe { init(summary, size) }
 }
 
-/// Computes how much each cell sees into `cells`: exactly the floats of the options' window, or of the
-/// grid, row by row, in `cells_size` bytes.
+/// Computes the total viewshed: how much an observer sees from every cell of a prepared terrain.
+///
+/// @param terrain A prepared terrain.
+/// @param options The heights, the radius and the output, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param cells Gets a float for each cell of the options' window, or of the grid, row by row.
+/// @param cells_size The bytes in `cells`, which has to be exactly the size of the result.
+/// @param summary Gets the figures of the result, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_total_viewshed(
     terrain: *const terrasight_terrain,
@@ -212,7 +231,14 @@ pub unsafe extern "C" fn terrasight_total_viewshed(
     })
 }
 
-/// Gives the cells whose heights a total viewshed reads: its window with a halo of the radius.
+/// Says which heights a total viewshed reads: its window, and the cells within the radius around
+/// that.
+///
+/// @param grid The description of the terrain.
+/// @param options The heights, the radius and the output, or NULL for the defaults.
+/// @param window Gets the cells that are read.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_total_viewshed_halo(
     grid: *const terrasight_grid,
@@ -234,8 +260,19 @@ pub unsafe extern "C" fn terrasight_total_viewshed_halo(
     })
 }
 
-/// Computes a total viewshed from rows to rows, as terrasight_viewshed_stream does. Terrain beyond the
-/// memory budget needs a radius.
+/// Computes a total viewshed from rows to rows, as terrasight_viewshed_stream does for one
+/// observer. A terrain beyond the memory budget needs a radius.
+///
+/// @param grid The description of the terrain.
+/// @param options The heights, the radius and the output, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param read Gives the heights, a few rows at a time.
+/// @param write Takes the result, a few rows at a time.
+/// @param data Passed to each callback as it is.
+/// @param summary Gets the figures of the result, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_total_viewshed_stream(
     grid: *const terrasight_grid,

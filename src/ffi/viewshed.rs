@@ -24,7 +24,7 @@ pub struct terrasight_summary {
     pub observer_col: i64,
     pub eye_altitude: f64,
     pub visible_cells: u64,
-    /// In square metres.
+    /// The area of the visible cells in square metres.
     pub visible_area: f64,
     /// The metres by which the model moved the observer to its cell's centre. Since API level 2.
     pub observer_moved: f64,
@@ -70,7 +70,12 @@ fn told(summary: Summary) -> terrasight_summary {
     summary.into()
 }
 
-/// Makes it ready to be filled.
+/// Makes a terrasight_summary ready to be filled.
+///
+/// @param summary The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_summary_init(
     summary: *mut terrasight_summary,
@@ -80,7 +85,16 @@ pub unsafe extern "C" fn terrasight_summary_init(
     unsafe { init(summary, size) }
 }
 
-/// Gives the part of the grid that a viewshed covers: all of it, unless the options crop it.
+/// Says which part of the grid a viewshed covers. That is all of the grid, unless the options crop
+/// it.
+///
+/// @param grid The description of the terrain.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param window Gets the cells of the result.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if the
+///   observer cannot stand there.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_viewshed_window(
     grid: *const terrasight_grid,
@@ -103,8 +117,19 @@ pub unsafe extern "C" fn terrasight_viewshed_window(
     })
 }
 
-/// Computes what `observer` sees into `cells`: exactly the cells of terrasight_viewshed_window, row
-/// by row, in `cells_size` bytes.
+/// Computes what one observer sees of a prepared terrain. The targets are the centres of the cells.
+///
+/// @param terrain A prepared terrain.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param cells Gets the cells of terrasight_viewshed_window, row by row. They are uint8_t for
+///   TERRASIGHT_OUTPUT_VISIBLE, and float for any other output.
+/// @param cells_size The bytes in `cells`, which has to be exactly the size of the result.
+/// @param summary Gets the figures of the result, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if the
+///   observer cannot stand there.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_viewshed(
     terrain: *const terrasight_terrain,
@@ -141,9 +166,20 @@ pub unsafe extern "C" fn terrasight_viewshed(
     })
 }
 
-/// Computes the same for `count` chosen cells, such as those under the pixels of a screen, and needs no room for the others.
-/// Their `indices` are row * cols + col, and ascend. `seen` gets 1 for each that is visible, and else 0. The summary is that of
-/// the whole viewshed. Since API level 2.
+/// Computes a viewshed for chosen cells only, such as those under the pixels of a screen. It needs
+/// no memory for the other cells.
+///
+/// @param terrain A prepared terrain.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param indices The chosen cells as row * cols + col, in ascending order.
+/// @param count The length of `indices` and of `seen`.
+/// @param seen Gets 1 for each chosen cell that is visible, and else 0.
+/// @param summary Gets the figures of the whole viewshed, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if the
+///   observer cannot stand there.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_viewshed_sample(
     terrain: *const terrasight_terrain,
@@ -173,10 +209,25 @@ pub unsafe extern "C" fn terrasight_viewshed_sample(
     })
 }
 
-/// Computes a viewshed of a terrain of any size within the memory budget. All reads come before the
-/// first write, and both get `data`. Scratch is used only if the job does not fit, and its space is
-/// checked before the first read. With a radius, only the window that it reaches is read, unless the
-/// output is not cropped and has different values for voids and for cells outside the limits.
+/// Computes what one observer sees of a terrain of any size, within the memory budget.
+///
+/// All reads come before the first write. Scratch is used only if the job does not fit in memory,
+/// and its space is checked before the first read. With a radius, only the window within that
+/// radius is read. The exception is an output that is not cropped and tells voids from cells
+/// outside the limits.
+///
+/// @param grid The description of the terrain.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param read Gives each row of heights once, top to bottom. It may be NULL if the grid has
+///   `windows` or a `source`.
+/// @param write Takes each row of the result once, top to bottom.
+/// @param data Passed to each callback as it is.
+/// @param summary Gets the figures of the result, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_viewshed_stream(
     grid: *const terrasight_grid,
@@ -264,7 +315,12 @@ impl From<Sight> for terrasight_sight {
     }
 }
 
-/// Makes it ready to be filled.
+/// Makes a terrasight_sight ready to be filled.
+///
+/// @param sight The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_sight_init(
     sight: *mut terrasight_sight,
@@ -274,9 +330,19 @@ pub unsafe extern "C" fn terrasight_sight_init(
     unsafe { init(sight, size) }
 }
 
-/// Looks from `observer` to `target`. A target stands at its `target_altitude`, or else with `use_altitude`
-/// at its `altitude`, or else at its own `target_height` if that is above 0, or else at the observer's.
-/// Its `height` is not used.
+/// Checks the line of sight from one observer to one target. Both snap to the centre of their cell,
+/// except in TERRASIGHT_MODEL_GEODESIC.
+///
+/// @param terrain A prepared terrain.
+/// @param observer Where the observer stands, with its heights and limits.
+/// @param target The target. It stands at its `target_altitude`; or else, with `use_altitude`, at
+///   its `altitude`; or else at its own `target_height` if that is above 0; or else at the
+///   observer's. Its `height` is not used.
+/// @param options The model and the other options, or NULL for the defaults.
+/// @param sight Gets the answer.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if either
+///   end cannot stand there.
+/// @since API level 1
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_line_of_sight(
     terrain: *const terrasight_terrain,

@@ -26,7 +26,12 @@ unsafe impl Growing for terrasight_windows {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_windows to its default.
+///
+/// @param windows The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_windows_init(
     windows: *mut terrasight_windows,
@@ -43,7 +48,12 @@ unsafe impl Growing for terrasight_index {
     const DEFAULT: Self = unsafe { std::mem::zeroed() };
 }
 
-/// Sets the defaults.
+/// Sets every field of a terrasight_index to its default.
+///
+/// @param index The struct to prepare.
+/// @param size Its sizeof.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_index_init(
     index: *mut terrasight_index,
@@ -226,7 +236,16 @@ unsafe fn read_index(index: *const terrasight_index) -> Result<StoredIndex> {
 pub type terrasight_index_callback =
     Option<unsafe extern "C" fn(data: *mut c_void, index: *const terrasight_index) -> i32>;
 
-/// Reads the grid's `windows` once, and gives `keep` their index. Since API level 2.
+/// Reads all heights once and makes their index, with which later calls read only the tiles that
+/// matter.
+///
+/// @param grid The description of the terrain, with its `windows`.
+/// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+/// @param keep Takes the index. Copy what you want to store.
+/// @param data Passed to each callback as it is.
+/// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+///   memory budget or the scratch space is too small.
+/// @since API level 2
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn terrasight_prepare(
     grid: *const terrasight_grid,

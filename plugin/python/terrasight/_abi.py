@@ -22,8 +22,24 @@ CHOICES: dict[str, list[str | None]] = {
         "unsupported",
         "internal",
     ],
-    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
+    "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
     "cover_cells": ["centres", "touched"],
+    "model": [None, "gridlines", "layers", "cells", "grass", "geodesic"],
+    "algorithm": [None, "horizon", "dac", "r3", "radial", "r2", "funnel"],
+    "curvature": [None, "on", "off"],
+    "output": [
+        "visible",
+        "angle",
+        "height-needed",
+        "altitude-needed",
+        "visible-height",
+        "probability",
+    ],
+    "footing": ["ground", "top"],
+    "total_output": ["area", "share", "farthest"],
+    "total_algorithm": ["lines", "band-of-sight", "exact"],
+    "log_level": [None, None, "warning", "info", "debug"],
+    "pairs": ["all", "in-limits", "visible"],
     "cumulative_output": [
         "count",
         "weight",
@@ -36,27 +52,9 @@ CHOICES: dict[str, list[str | None]] = {
         "groups",
         "probability",
     ],
-    "curvature": [None, "on", "off"],
-    "footing": ["ground", "top"],
-    "layer_kind": ["cover", "surface"],
-    "log_level": [None, None, "warning", "info", "debug"],
-    "model": [None, "gridlines", "layers", "cells", "grass", "geodesic"],
-    "output": [
-        "visible",
-        "angle",
-        "height-needed",
-        "altitude-needed",
-        "visible-height",
-        "probability",
-    ],
-    "pairs": ["all", "in-limits", "visible"],
     "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
-    "sample_type": ["int16", "uint16", "int32", "float32", "float64"],
-    "total_algorithm": ["lines", "band-of-sight", "exact"],
-    "total_output": ["area", "share", "farthest"],
+    "layer_kind": ["cover", "surface"],
 }
-
-LonLatCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
 class Window(ctypes.Structure):
@@ -74,89 +72,11 @@ ReadCallback = ctypes.CFUNCTYPE(
     ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Window), ctypes.c_void_p
 )
 
-
-class Shape(ctypes.Structure):
-    C_NAME = "shape"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("points", ctypes.c_void_p),
-        ("point_count", ctypes.c_size_t),
-        ("is_polygon", ctypes.c_int64),
-        ("height", ctypes.c_double),
-        ("height_text", ctypes.c_char_p),
-        ("name", ctypes.c_char_p),
-    ]
-
-
-class Layer(ctypes.Structure):
-    C_NAME = "layer"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("kind", ctypes.c_int64),
-        ("name", ctypes.c_char_p),
-        ("grid", ctypes.c_void_p),
-        ("read", ReadCallback),
-        ("from_terrain", LonLatCallback),
-        ("data", ctypes.c_void_p),
-        ("shapes", ctypes.POINTER(Shape)),
-        ("shape_count", ctypes.c_size_t),
-        ("column", ctypes.c_char_p),
-        ("files", ctypes.c_char_p),
-    ]
-
-
-class Index(ctypes.Structure):
-    C_NAME = "index"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("name", ctypes.c_char_p),
-        ("rows", ctypes.c_uint64),
-        ("cols", ctypes.c_uint64),
-        ("side", ctypes.c_uint64),
-        ("values", ctypes.c_void_p),
-        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
-    ]
-
-
-class Windows(ctypes.Structure):
-    C_NAME = "windows"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("read", ReadCallback),
-        ("data", ctypes.c_void_p),
-        ("name", ctypes.c_char_p),
-        ("block_rows", ctypes.c_uint64),
-        ("block_cols", ctypes.c_uint64),
-        ("band", ctypes.c_uint64),
-        ("files", ctypes.POINTER(ctypes.c_char_p)),
-        ("stamps", ctypes.POINTER(ctypes.c_char_p)),
-        ("index", ctypes.POINTER(Index)),
-    ]
-
-
-PrimitiveCallback = ctypes.CFUNCTYPE(
-    ctypes.c_int32,
-    ctypes.c_void_p,
-    ctypes.c_char_p,
-    ctypes.c_char_p,
-    ctypes.c_void_p,
-    ctypes.c_size_t,
-    ctypes.c_void_p,
+WriteCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Window), ctypes.c_void_p
 )
 
-
-class Host(ctypes.Structure):
-    C_NAME = "host"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("serve", PrimitiveCallback),
-        ("data", ctypes.c_void_p),
-    ]
+LonLatCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
 class Grid(ctypes.Structure):
@@ -182,10 +102,10 @@ class Grid(ctypes.Structure):
         ("to_lon_lat", LonLatCallback),
         ("to_lon_lat_data", ctypes.c_void_p),
         ("void_height", ctypes.c_double),
-        ("layers", ctypes.POINTER(Layer)),
+        ("layers", ctypes.c_void_p),
         ("layer_count", ctypes.c_size_t),
-        ("windows", ctypes.POINTER(Windows)),
-        ("host", ctypes.POINTER(Host)),
+        ("windows", ctypes.c_void_p),
+        ("host", ctypes.c_void_p),
         ("projjson", ctypes.c_char_p),
         ("source", ctypes.c_void_p),
         ("sea_level", ctypes.c_double),
@@ -266,70 +186,6 @@ class Run(ctypes.Structure):
     ]
 
 
-WriteCallback = ctypes.CFUNCTYPE(
-    ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Window), ctypes.c_void_p
-)
-
-
-class Sight(ctypes.Structure):
-    C_NAME = "sight"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("visible", ctypes.c_int32),
-        ("within_limits", ctypes.c_int32),
-        ("distance", ctypes.c_double),
-        ("height_needed", ctypes.c_double),
-        ("obstruction_x", ctypes.c_double),
-        ("obstruction_y", ctypes.c_double),
-        ("clearance", ctypes.c_double),
-        ("fresnel", ctypes.c_double),
-    ]
-
-
-LinkCallback = ctypes.CFUNCTYPE(
-    ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.c_uint64, ctypes.POINTER(Sight)
-)
-
-
-class Table(ctypes.Structure):
-    C_NAME = "table"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("name", ctypes.c_char_p),
-        ("columns", ctypes.POINTER(ctypes.c_char_p)),
-        ("values", ctypes.POINTER(ctypes.c_char_p)),
-        ("choices", ctypes.POINTER(ctypes.c_char_p)),
-        ("purpose", ctypes.c_int32),
-        ("output", ctypes.c_int32),
-        ("height_is_given", ctypes.c_int64),
-    ]
-
-
-class Files(ctypes.Structure):
-    C_NAME = "files"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("input", ctypes.c_char_p),
-        ("band", ctypes.c_uint64),
-        ("nodata", ctypes.c_double),
-        ("z_unit", ctypes.c_double),
-        ("at_crs", ctypes.c_char_p),
-        ("output", ctypes.c_char_p),
-        ("format", ctypes.c_char_p),
-        ("creation_options", ctypes.POINTER(ctypes.c_char_p)),
-        ("preview", ctypes.c_char_p),
-        ("overwrite", ctypes.c_int64),
-        ("void_height", ctypes.c_double),
-        ("surface", ctypes.c_char_p),
-        ("cover", ctypes.POINTER(ctypes.c_char_p)),
-        ("polygons", ctypes.c_char_p),
-        ("index", ctypes.c_char_p),
-    ]
-
-
 class Summary(ctypes.Structure):
     C_NAME = "summary"
     __slots__ = ()
@@ -343,80 +199,6 @@ class Summary(ctypes.Structure):
         ("visible_area", ctypes.c_double),
         ("observer_moved", ctypes.c_double),
     ]
-
-
-ReportCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_char_p)
-
-LogCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)
-
-
-class Polygon(ctypes.Structure):
-    C_NAME = "polygon"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("value", ctypes.c_uint64),
-        ("area", ctypes.c_double),
-        ("points", ctypes.c_void_p),
-        ("point_count", ctypes.c_size_t),
-    ]
-
-
-PolygonCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Polygon))
-
-
-class Raster(ctypes.Structure):
-    C_NAME = "raster"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("name", ctypes.c_char_p),
-        ("projjson", ctypes.c_char_p),
-        ("data_type", ctypes.c_char_p),
-        ("colours", ctypes.POINTER(ctypes.c_char_p)),
-        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
-        ("source_units", ctypes.POINTER(ctypes.c_char_p)),
-        ("band", ctypes.c_uint64),
-        ("has_transform", ctypes.c_int32),
-        ("masked", ctypes.c_int32),
-        ("is_layer", ctypes.c_int64),
-    ]
-
-
-class SkylinePoint(ctypes.Structure):
-    C_NAME = "skyline_point"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("azimuth", ctypes.c_double),
-        ("angle", ctypes.c_double),
-        ("distance", ctypes.c_double),
-        ("x", ctypes.c_double),
-        ("y", ctypes.c_double),
-    ]
-
-
-SkylineCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(SkylinePoint))
-
-
-class Tower(ctypes.Structure):
-    C_NAME = "tower"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("candidate", ctypes.c_uint64),
-        ("row", ctypes.c_int64),
-        ("col", ctypes.c_int64),
-        ("x", ctypes.c_double),
-        ("y", ctypes.c_double),
-        ("gain", ctypes.c_double),
-        ("coverage", ctypes.c_double),
-    ]
-
-
-TowerCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Tower))
-
-ObserverCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Observer))
 
 
 class TotalOptions(ctypes.Structure):
@@ -464,39 +246,341 @@ class TotalSummary(ctypes.Structure):
     ]
 
 
+LogCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)
+
+
+class Sight(ctypes.Structure):
+    C_NAME = "sight"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("visible", ctypes.c_int32),
+        ("within_limits", ctypes.c_int32),
+        ("distance", ctypes.c_double),
+        ("height_needed", ctypes.c_double),
+        ("obstruction_x", ctypes.c_double),
+        ("obstruction_y", ctypes.c_double),
+        ("clearance", ctypes.c_double),
+        ("fresnel", ctypes.c_double),
+    ]
+
+
+LinkCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.c_uint64, ctypes.POINTER(Sight)
+)
+
+
+class SkylinePoint(ctypes.Structure):
+    C_NAME = "skyline_point"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("azimuth", ctypes.c_double),
+        ("angle", ctypes.c_double),
+        ("distance", ctypes.c_double),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+    ]
+
+
+SkylineCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(SkylinePoint))
+
+
+class Tower(ctypes.Structure):
+    C_NAME = "tower"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("candidate", ctypes.c_uint64),
+        ("row", ctypes.c_int64),
+        ("col", ctypes.c_int64),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+        ("gain", ctypes.c_double),
+        ("coverage", ctypes.c_double),
+    ]
+
+
+TowerCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Tower))
+
+
+class Layer(ctypes.Structure):
+    C_NAME = "layer"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("kind", ctypes.c_int64),
+        ("name", ctypes.c_char_p),
+        ("grid", ctypes.POINTER(Grid)),
+        ("read", ReadCallback),
+        ("from_terrain", LonLatCallback),
+        ("data", ctypes.c_void_p),
+        ("shapes", ctypes.c_void_p),
+        ("shape_count", ctypes.c_size_t),
+        ("column", ctypes.c_char_p),
+        ("files", ctypes.c_char_p),
+    ]
+
+
+class Shape(ctypes.Structure):
+    C_NAME = "shape"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("points", ctypes.c_void_p),
+        ("point_count", ctypes.c_size_t),
+        ("is_polygon", ctypes.c_int64),
+        ("height", ctypes.c_double),
+        ("height_text", ctypes.c_char_p),
+        ("name", ctypes.c_char_p),
+    ]
+
+
+class Polygon(ctypes.Structure):
+    C_NAME = "polygon"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("value", ctypes.c_uint64),
+        ("area", ctypes.c_double),
+        ("points", ctypes.c_void_p),
+        ("point_count", ctypes.c_size_t),
+    ]
+
+
+PolygonCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Polygon))
+
+
+class Windows(ctypes.Structure):
+    C_NAME = "windows"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("read", ReadCallback),
+        ("data", ctypes.c_void_p),
+        ("name", ctypes.c_char_p),
+        ("block_rows", ctypes.c_uint64),
+        ("block_cols", ctypes.c_uint64),
+        ("band", ctypes.c_uint64),
+        ("files", ctypes.POINTER(ctypes.c_char_p)),
+        ("stamps", ctypes.POINTER(ctypes.c_char_p)),
+        ("index", ctypes.c_void_p),
+    ]
+
+
+class Index(ctypes.Structure):
+    C_NAME = "index"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("rows", ctypes.c_uint64),
+        ("cols", ctypes.c_uint64),
+        ("side", ctypes.c_uint64),
+        ("values", ctypes.c_void_p),
+        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
+    ]
+
+
 IndexCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Index))
+
+ReportCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_char_p)
+
+
+class Files(ctypes.Structure):
+    C_NAME = "files"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("input", ctypes.c_char_p),
+        ("band", ctypes.c_uint64),
+        ("nodata", ctypes.c_double),
+        ("z_unit", ctypes.c_double),
+        ("at_crs", ctypes.c_char_p),
+        ("output", ctypes.c_char_p),
+        ("format", ctypes.c_char_p),
+        ("creation_options", ctypes.POINTER(ctypes.c_char_p)),
+        ("preview", ctypes.c_char_p),
+        ("overwrite", ctypes.c_int64),
+        ("void_height", ctypes.c_double),
+        ("surface", ctypes.c_char_p),
+        ("cover", ctypes.POINTER(ctypes.c_char_p)),
+        ("polygons", ctypes.c_char_p),
+        ("index", ctypes.c_char_p),
+    ]
+
+
+ObserverCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Observer))
+
+PrimitiveCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32,
+    ctypes.c_void_p,
+    ctypes.c_char_p,
+    ctypes.c_char_p,
+    ctypes.c_void_p,
+    ctypes.c_size_t,
+    ctypes.c_void_p,
+)
+
+
+class Host(ctypes.Structure):
+    C_NAME = "host"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("serve", PrimitiveCallback),
+        ("data", ctypes.c_void_p),
+    ]
+
+
+class Raster(ctypes.Structure):
+    C_NAME = "raster"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("projjson", ctypes.c_char_p),
+        ("data_type", ctypes.c_char_p),
+        ("colours", ctypes.POINTER(ctypes.c_char_p)),
+        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
+        ("source_units", ctypes.POINTER(ctypes.c_char_p)),
+        ("band", ctypes.c_uint64),
+        ("has_transform", ctypes.c_int32),
+        ("masked", ctypes.c_int32),
+        ("is_layer", ctypes.c_int64),
+    ]
+
+
+class Table(ctypes.Structure):
+    C_NAME = "table"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("columns", ctypes.POINTER(ctypes.c_char_p)),
+        ("values", ctypes.POINTER(ctypes.c_char_p)),
+        ("choices", ctypes.POINTER(ctypes.c_char_p)),
+        ("purpose", ctypes.c_int32),
+        ("output", ctypes.c_int32),
+        ("height_is_given", ctypes.c_int64),
+    ]
+
 
 #: The result and the parameters of each function, by its name without the prefix.
 FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
-    "last_error": (ctypes.c_char_p, []),
-    "last_error_figure": (ctypes.c_char_p, [ctypes.c_size_t, Pointer]),
-    "check_memory": (
+    "viewshed": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(Summary),
+        ],
+    ),
+    "viewshed_stream": (
         ctypes.c_int,
         [
             ctypes.POINTER(Grid),
-            ctypes.c_int32,
-            ctypes.c_int32,
-            ctypes.c_size_t,
             ctypes.POINTER(Observer),
-            ctypes.c_uint64,
-            Pointer,
             ctypes.POINTER(Options),
             ctypes.POINTER(Run),
+            ReadCallback,
+            WriteCallback,
+            Pointer,
+            ctypes.POINTER(Summary),
         ],
     ),
-    "observers_groups": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t, Pointer]),
-    "cumulative": (
+    "total_viewshed": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(TotalOptions),
+            ctypes.POINTER(Run),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(TotalSummary),
+        ],
+    ),
+    "terrain_new": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.c_size_t,
+            ctypes.POINTER(Run),
+            Pointer,
+        ],
+    ),
+    "terrain_from_rows": (
+        ctypes.c_int,
+        [ctypes.POINTER(Grid), ReadCallback, Pointer, ctypes.POINTER(Run), Pointer],
+    ),
+    "terrain_free": (None, [Pointer]),
+    "grid_init": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_size_t]),
+    "observer_init": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t]),
+    "options_init": (ctypes.c_int, [ctypes.POINTER(Options), ctypes.c_size_t]),
+    "run_init": (ctypes.c_int, [ctypes.POINTER(Run), ctypes.c_size_t]),
+    "summary_init": (ctypes.c_int, [ctypes.POINTER(Summary), ctypes.c_size_t]),
+    "viewshed_window": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Window),
+        ],
+    ),
+    "viewshed_sample": (
         ctypes.c_int,
         [
             Pointer,
             ctypes.POINTER(Observer),
-            ctypes.c_size_t,
-            ctypes.c_int32,
             ctypes.POINTER(Options),
             ctypes.POINTER(Run),
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+            ctypes.POINTER(Summary),
+        ],
+    ),
+    "total_options_init": (ctypes.c_int, [ctypes.POINTER(TotalOptions), ctypes.c_size_t]),
+    "total_summary_init": (ctypes.c_int, [ctypes.POINTER(TotalSummary), ctypes.c_size_t]),
+    "total_viewshed_stream": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(TotalOptions),
+            ctypes.POINTER(Run),
+            ReadCallback,
             WriteCallback,
             Pointer,
+            ctypes.POINTER(TotalSummary),
+        ],
+    ),
+    "total_viewshed_halo": (
+        ctypes.c_int,
+        [ctypes.POINTER(Grid), ctypes.POINTER(TotalOptions), ctypes.POINTER(Window)],
+    ),
+    "last_error": (ctypes.c_char_p, []),
+    "last_error_figure": (ctypes.c_char_p, [ctypes.c_size_t, Pointer]),
+    "set_log": (ctypes.c_int, [LogCallback, Pointer, ctypes.c_int32]),
+    "set_advice": (ctypes.c_int, [ctypes.c_char_p]),
+    "version": (ctypes.c_char_p, []),
+    "api_level": (ctypes.c_uint32, []),
+    "tune_process": (None, []),
+    "sight_init": (ctypes.c_int, [ctypes.POINTER(Sight), ctypes.c_size_t]),
+    "line_of_sight": (
+        ctypes.c_int,
+        [
             Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Sight),
         ],
     ),
     "intervisibility": (
@@ -513,97 +597,34 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
             Pointer,
         ],
     ),
-    "observer_set_fields": (
+    "cumulative": (
         ctypes.c_int,
         [
+            Pointer,
             ctypes.POINTER(Observer),
-            ctypes.POINTER(Grid),
-            ctypes.POINTER(ctypes.c_char_p),
-            ctypes.POINTER(ctypes.c_char_p),
             ctypes.c_size_t,
-            Pointer,
-        ],
-    ),
-    "table_init": (ctypes.c_int, [ctypes.POINTER(Table), ctypes.c_size_t]),
-    "observers_set_fields": (
-        ctypes.c_int,
-        [ctypes.POINTER(Observer), ctypes.c_size_t, ctypes.POINTER(Grid), ctypes.POINTER(Table)],
-    ),
-    "sample_line": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Grid),
-            Pointer,
-            ctypes.c_size_t,
-            ctypes.c_double,
-            Pointer,
-            ctypes.c_size_t,
-            Pointer,
-        ],
-    ),
-    "sample_polygon": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Grid),
-            Pointer,
-            ctypes.c_size_t,
-            ctypes.c_double,
-            Pointer,
-            ctypes.c_size_t,
-            Pointer,
-        ],
-    ),
-    "files_init": (ctypes.c_int, [ctypes.POINTER(Files), ctypes.c_size_t]),
-    "viewshed_file": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Files),
-            ctypes.POINTER(Observer),
+            ctypes.c_int32,
             ctypes.POINTER(Options),
             ctypes.POINTER(Run),
-            ctypes.POINTER(Summary),
-        ],
-    ),
-    "grid_init": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_size_t]),
-    "host_init": (ctypes.c_int, [ctypes.POINTER(Host), ctypes.c_size_t]),
-    "reply_set": (ctypes.c_int, [Pointer, ctypes.c_char_p]),
-    "run_job": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Host),
-            ctypes.c_char_p,
-            ctypes.c_char_p,
-            ctypes.POINTER(Run),
-            ReportCallback,
+            WriteCallback,
+            Pointer,
             Pointer,
         ],
     ),
-    "tune_process": (None, []),
-    "layer_init": (ctypes.c_int, [ctypes.POINTER(Layer), ctypes.c_size_t]),
-    "shape_init": (ctypes.c_int, [ctypes.POINTER(Shape), ctypes.c_size_t]),
-    "version": (ctypes.c_char_p, []),
-    "api_level": (ctypes.c_uint32, []),
-    "set_log": (ctypes.c_int, [LogCallback, Pointer, ctypes.c_int32]),
-    "set_advice": (ctypes.c_int, [ctypes.c_char_p]),
-    "observer_init": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t]),
-    "options_init": (ctypes.c_int, [ctypes.POINTER(Options), ctypes.c_size_t]),
-    "run_init": (ctypes.c_int, [ctypes.POINTER(Run), ctypes.c_size_t]),
-    "polygons": (
+    "observers_groups": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t, Pointer]),
+    "check_memory": (
         ctypes.c_int,
         [
             ctypes.POINTER(Grid),
             ctypes.c_int32,
-            ctypes.POINTER(Run),
-            ReadCallback,
-            PolygonCallback,
+            ctypes.c_int32,
+            ctypes.c_size_t,
+            ctypes.POINTER(Observer),
+            ctypes.c_uint64,
             Pointer,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
         ],
-    ),
-    "raster_init": (ctypes.c_int, [ctypes.POINTER(Raster), ctypes.c_size_t]),
-    "grid_describe": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Raster)]),
-    "check_files": (
-        ctypes.c_int,
-        [ctypes.POINTER(ctypes.c_char_p), ctypes.POINTER(ctypes.c_char_p)],
     ),
     "horizon": (
         ctypes.c_int,
@@ -633,6 +654,60 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
             Pointer,
         ],
     ),
+    "layer_init": (ctypes.c_int, [ctypes.POINTER(Layer), ctypes.c_size_t]),
+    "shape_init": (ctypes.c_int, [ctypes.POINTER(Shape), ctypes.c_size_t]),
+    "polygons": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.c_int32,
+            ctypes.POINTER(Run),
+            ReadCallback,
+            PolygonCallback,
+            Pointer,
+        ],
+    ),
+    "tin_viewshed": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            PolygonCallback,
+            Pointer,
+        ],
+    ),
+    "windows_init": (ctypes.c_int, [ctypes.POINTER(Windows), ctypes.c_size_t]),
+    "terrain_from_windows": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Run), Pointer]),
+    "index_init": (ctypes.c_int, [ctypes.POINTER(Index), ctypes.c_size_t]),
+    "prepare": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Run), IndexCallback, Pointer]),
+    "run_job": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Host),
+            ctypes.c_char_p,
+            ctypes.c_char_p,
+            ctypes.POINTER(Run),
+            ReportCallback,
+            Pointer,
+        ],
+    ),
+    "files_init": (ctypes.c_int, [ctypes.POINTER(Files), ctypes.c_size_t]),
+    "viewshed_file": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Files),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            ctypes.POINTER(Summary),
+        ],
+    ),
     "source_open": (
         ctypes.c_int,
         [ctypes.POINTER(Host), ctypes.c_char_p, ctypes.c_int32, ctypes.POINTER(Grid)],
@@ -653,132 +728,57 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     ),
     "area_read": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_char_p, Pointer, ctypes.c_size_t]),
     "reproject": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_char_p, Pointer, ctypes.c_size_t]),
-    "terrain_new": (
+    "host_init": (ctypes.c_int, [ctypes.POINTER(Host), ctypes.c_size_t]),
+    "reply_set": (ctypes.c_int, [Pointer, ctypes.c_char_p]),
+    "raster_init": (ctypes.c_int, [ctypes.POINTER(Raster), ctypes.c_size_t]),
+    "grid_describe": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Raster)]),
+    "check_files": (
+        ctypes.c_int,
+        [ctypes.POINTER(ctypes.c_char_p), ctypes.POINTER(ctypes.c_char_p)],
+    ),
+    "table_init": (ctypes.c_int, [ctypes.POINTER(Table), ctypes.c_size_t]),
+    "observers_set_fields": (
+        ctypes.c_int,
+        [ctypes.POINTER(Observer), ctypes.c_size_t, ctypes.POINTER(Grid), ctypes.POINTER(Table)],
+    ),
+    "observer_set_fields": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(ctypes.c_char_p),
+            ctypes.POINTER(ctypes.c_char_p),
+            ctypes.c_size_t,
+            Pointer,
+        ],
+    ),
+    "sample_line": (
         ctypes.c_int,
         [
             ctypes.POINTER(Grid),
             Pointer,
             ctypes.c_size_t,
+            ctypes.c_double,
+            Pointer,
             ctypes.c_size_t,
-            ctypes.POINTER(Run),
             Pointer,
         ],
     ),
-    "terrain_from_rows": (
+    "sample_polygon": (
         ctypes.c_int,
-        [ctypes.POINTER(Grid), ReadCallback, Pointer, ctypes.POINTER(Run), Pointer],
+        [
+            ctypes.POINTER(Grid),
+            Pointer,
+            ctypes.c_size_t,
+            ctypes.c_double,
+            Pointer,
+            ctypes.c_size_t,
+            Pointer,
+        ],
     ),
-    "terrain_from_windows": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Run), Pointer]),
-    "terrain_free": (None, [Pointer]),
-    "metres_per_unit": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
     "parse_length": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
     "parse_frequency": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
     "parse_size": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
+    "metres_per_unit": (ctypes.c_int, [ctypes.c_char_p, Pointer]),
     "is_formula": (ctypes.c_int, [ctypes.c_char_p, ctypes.c_char_p, Pointer]),
-    "tin_viewshed": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Grid),
-            Pointer,
-            ctypes.c_size_t,
-            Pointer,
-            ctypes.c_size_t,
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Options),
-            ctypes.POINTER(Run),
-            PolygonCallback,
-            Pointer,
-        ],
-    ),
-    "total_options_init": (ctypes.c_int, [ctypes.POINTER(TotalOptions), ctypes.c_size_t]),
-    "total_summary_init": (ctypes.c_int, [ctypes.POINTER(TotalSummary), ctypes.c_size_t]),
-    "total_viewshed": (
-        ctypes.c_int,
-        [
-            Pointer,
-            ctypes.POINTER(TotalOptions),
-            ctypes.POINTER(Run),
-            Pointer,
-            ctypes.c_size_t,
-            ctypes.POINTER(TotalSummary),
-        ],
-    ),
-    "total_viewshed_halo": (
-        ctypes.c_int,
-        [ctypes.POINTER(Grid), ctypes.POINTER(TotalOptions), ctypes.POINTER(Window)],
-    ),
-    "total_viewshed_stream": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Grid),
-            ctypes.POINTER(TotalOptions),
-            ctypes.POINTER(Run),
-            ReadCallback,
-            WriteCallback,
-            Pointer,
-            ctypes.POINTER(TotalSummary),
-        ],
-    ),
-    "summary_init": (ctypes.c_int, [ctypes.POINTER(Summary), ctypes.c_size_t]),
-    "viewshed_window": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Grid),
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Options),
-            ctypes.POINTER(Window),
-        ],
-    ),
-    "viewshed": (
-        ctypes.c_int,
-        [
-            Pointer,
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Options),
-            ctypes.POINTER(Run),
-            Pointer,
-            ctypes.c_size_t,
-            ctypes.POINTER(Summary),
-        ],
-    ),
-    "viewshed_sample": (
-        ctypes.c_int,
-        [
-            Pointer,
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Options),
-            ctypes.POINTER(Run),
-            Pointer,
-            ctypes.c_size_t,
-            Pointer,
-            ctypes.POINTER(Summary),
-        ],
-    ),
-    "viewshed_stream": (
-        ctypes.c_int,
-        [
-            ctypes.POINTER(Grid),
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Options),
-            ctypes.POINTER(Run),
-            ReadCallback,
-            WriteCallback,
-            Pointer,
-            ctypes.POINTER(Summary),
-        ],
-    ),
-    "sight_init": (ctypes.c_int, [ctypes.POINTER(Sight), ctypes.c_size_t]),
-    "line_of_sight": (
-        ctypes.c_int,
-        [
-            Pointer,
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Observer),
-            ctypes.POINTER(Options),
-            ctypes.POINTER(Sight),
-        ],
-    ),
-    "windows_init": (ctypes.c_int, [ctypes.POINTER(Windows), ctypes.c_size_t]),
-    "index_init": (ctypes.c_int, [ctypes.POINTER(Index), ctypes.c_size_t]),
-    "prepare": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.POINTER(Run), IndexCallback, Pointer]),
 }
