@@ -7,7 +7,7 @@ use super::{Scratch, Workspace};
 use crate::error::Result;
 
 const ABSENT: u32 = u32::MAX;
-/// The same for a page that has been in scratch.
+/// Marks a page that is not in memory, but has been written to scratch.
 const STORED: u32 = u32::MAX - 1;
 const LEAST_FRAMES: usize = 8;
 

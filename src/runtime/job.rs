@@ -18,7 +18,7 @@ const REPORT_EVERY: Duration = Duration::from_millis(50);
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Run<'a> {
-    /// Worker threads; by default one for each core.
+    /// The number of worker threads; by default one for each core.
     pub threads: Option<usize>,
     /// The memory budget in bytes of streaming and file calls; by default half of what is available.
     pub memory: Option<u64>,
@@ -41,7 +41,7 @@ pub(crate) struct Job<'a> {
     stage: (f64, f64),
 }
 
-/// What worker threads know of a job: they count their work here and learn when to stop.
+/// The workers' side of a job. They count their progress here, and learn here when to stop.
 pub(crate) struct Meter {
     pub simd: InstructionSet,
     done: AtomicU64,
@@ -97,7 +97,7 @@ impl<'a> Job<'a> {
         self.pool.threads.current_num_threads()
     }
 
-    /// The same job with one of `parts` equal shares of the memory.
+    /// A copy of the job that has one of `parts` equal shares of the memory.
     pub fn with_memory_share(&self, parts: u64) -> Self {
         Self {
             memory: self.memory.share(parts),
@@ -105,7 +105,7 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The same job with the memory that is left beside `bytes`.
+    /// A copy of the job that has `bytes` less memory.
     pub fn with_memory_less(&self, bytes: u64) -> Self {
         Self {
             memory: self.memory.less(bytes),

@@ -111,7 +111,7 @@ pub(crate) trait Operand<S, V> {
 }
 
 lanes!(
-    /// As many `f64`s as one register holds.
+    /// A vector of as many `f64`s as one register holds.
     F64s(f64s, f64, F64_LANES), Mask64(m64s), splat_f64s, select_f64s,
     [Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s],
     [eq equal_f64s, lt less_than_f64s, le less_than_or_equal_f64s, gt greater_than_f64s, ge greater_than_or_equal_f64s],
@@ -119,7 +119,7 @@ lanes!(
 );
 
 lanes!(
-    /// As many `f32`s as one register holds.
+    /// A vector of as many `f32`s as one register holds.
     F32s(f32s, f32, F32_LANES), Mask32(m32s), splat_f32s, select_f32s,
     [Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s],
     [eq equal_f32s, lt less_than_f32s, le less_than_or_equal_f32s, gt greater_than_f32s, ge greater_than_or_equal_f32s],

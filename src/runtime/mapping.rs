@@ -20,7 +20,7 @@ pub(crate) fn allow_mapping() {
 }
 
 pub(crate) struct Mapping {
-    /// It has to go before the map.
+    /// This field comes first, so that it is dropped before the map.
     _watch: Watch,
     map: Mmap,
 }

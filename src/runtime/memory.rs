@@ -38,7 +38,7 @@ impl Memory {
         self.whole().saturating_sub(self.reserved) / self.parts
     }
 
-    /// One of `parts` equal shares.
+    /// Divides this part into `parts` equal shares, and gives one of them.
     pub fn share(&self, parts: u64) -> Self {
         Self {
             parts: self.parts * parts,
@@ -46,7 +46,7 @@ impl Memory {
         }
     }
 
-    /// What is left beside `bytes`.
+    /// The part that is left once `bytes` are set aside.
     pub fn less(&self, bytes: u64) -> Self {
         Self {
             reserved: self.whole_for(bytes),

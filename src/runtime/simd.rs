@@ -25,7 +25,7 @@ macro_rules! with_vectors {
 }
 pub(crate) use with_vectors;
 
-/// Makes a closure one that is called once. Any other is called through a shim that is not inlined.
+/// Types a closure as `FnOnce`. A closure of any other type is called through a shim that is not inlined.
 #[inline(always)]
 #[cfg_attr(
     not(any(target_arch = "x86_64", target_arch = "aarch64")),

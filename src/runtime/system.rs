@@ -125,7 +125,7 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
     identity(a).is_some_and(|own| Some(own) == identity(b))
 }
 
-/// Gives a file the mode of the one that it is to replace and, where that is allowed, its owner.
+/// Gives a file the permissions of the file that it replaces, and its owner too where that is allowed.
 pub fn inherit_access(file: &File, old: &std::fs::Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
