@@ -2,7 +2,7 @@
 
 use crate::error::{Result, fail};
 
-/// Which of the two coordinates a hemisphere's letter says that an angle is.
+/// Whether an angle is a longitude or a latitude, as the letter of its hemisphere tells.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Axis {
     Longitude,
@@ -15,7 +15,7 @@ pub(crate) struct Angle {
     pub axis: Option<Axis>,
 }
 
-/// What may follow degrees, minutes and seconds.
+/// The marks that may follow the degrees, the minutes and the seconds.
 const MARKS: [&[&str]; 3] = [
     &["°", "º", "˚", "deg", "d", ":"],
     &["'", "′", "’", "´", "m", ":"],

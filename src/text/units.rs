@@ -107,7 +107,7 @@ pub fn parse_size(text: &str) -> Result<u64> {
 
 /// A column's heading, in the form in which headings are compared.
 pub(crate) struct Heading {
-    /// Its letters and digits alone, in lower case, without the unit.
+    /// The heading's letters and digits in lower case, without its unit.
     pub key: String,
     /// The metres in the unit of length that ends it, as in `Tip (ft)` or `radius_km`.
     pub unit: Option<f64>,
