@@ -21,11 +21,11 @@ const COMPANIONS: [&str; 4] = ["", ".msk", ".ovr", ".aux.xml"];
 #[derive(Clone, Default)]
 pub(crate) struct Inputs {
     files: Vec<PathBuf>,
-    /// Those that are read all through a job, each with its stamp from the start.
+    /// The files that are read all through a job, each with the stamp that it had at the start.
     watched: Vec<(PathBuf, Option<String>)>,
-    /// Those that are mapped, each with a flag that is set if that fails.
+    /// The files that are mapped into memory, each with a flag that is set if reading the map fails.
     mapped: Vec<(PathBuf, Arc<AtomicBool>)>,
-    /// For those on servers, the checks that fail if one has been replaced.
+    /// A check for each raster on a server, which fails if a file of that raster has been replaced.
     pub served: Vec<Arc<dyn Fn() -> Result<()> + Send + Sync>>,
 }
 
@@ -80,7 +80,7 @@ impl Inputs {
         self.files.push(file.into());
     }
 
-    /// From now on the files so far may not change.
+    /// Notes the stamps of the files so far, which may not change from now on.
     pub fn watch(&mut self) {
         let files = self.files.iter().filter(|file| stamps::matters(file));
         self.watched = files

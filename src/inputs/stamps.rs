@@ -1,4 +1,4 @@
-//! What tells that a file has changed.
+//! Stamps: the size and the time of a file, which tell whether it has changed.
 
 use std::path::Path;
 use std::time::UNIX_EPOCH;
@@ -30,8 +30,7 @@ pub(crate) fn matters(name: &Path) -> bool {
         .any(|ending| name.to_string_lossy().to_lowercase().ends_with(ending))
 }
 
-/// Each file that matters by its own name, so that they may move together, with its stamp. They come in one order,
-/// however they were listed.
+/// Lists the name and the stamp of each file that holds heights. Names have no folder, so that the files may be moved together. The list is sorted.
 pub(crate) fn listed<'a>(
     files: impl IntoIterator<Item = (&'a Path, Option<String>)>,
 ) -> Vec<(String, String)> {

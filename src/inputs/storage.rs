@@ -3,13 +3,13 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-/// Where files are.
+/// A place that files can be read from.
 pub(crate) trait Storage {
     fn open(&self, name: &Path) -> Option<Box<dyn Read>>;
     fn length(&self, name: &Path) -> Option<u64>;
 }
 
-/// The system's own files, without those inside archives.
+/// The file system, without the files inside archives.
 pub(crate) struct Disk;
 
 impl Storage for Disk {

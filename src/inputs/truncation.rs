@@ -110,7 +110,7 @@ fn shapefile_length(mut file: impl Read) -> Option<u64> {
     (header[0] == MARK).then(|| 2 * u64::from(u32::from_be_bytes(header[6])))
 }
 
-/// Where the last record of a shapefile's table ends.
+/// The length that a shapefile's .dbf table needs for its last record.
 fn dbase_length(mut file: impl Read) -> Option<u64> {
     let mut header = [0; 12];
     file.read_exact(&mut header).ok()?;
@@ -149,7 +149,7 @@ pub(crate) fn envi_length(header: impl Read) -> Option<u64> {
         .then(|| cells.saturating_add(number("header offset").unwrap_or(0)))
 }
 
-/// Where the last variable of a classic netCDF file ends.
+/// The length that a classic netCDF file needs for its last variable.
 pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
     let mut header = Header(BufReader::new(file));
     let version = header
