@@ -26,7 +26,7 @@ pub(crate) struct Description {
     pub metadata: Vec<String>,
     /// For a virtual raster: the unit of heights that each of its sources states, or "" for none.
     pub source_units: Vec<String>,
-    /// It is a surface or a cover, to which the terrain's settings do not apply.
+    /// Whether the raster is a surface or a cover, to which the terrain's settings do not apply.
     pub is_layer: bool,
 }
 
@@ -167,7 +167,7 @@ impl Description {
         })
     }
 
-    /// Gives a virtual raster that states no unit of heights that of its sources, which building it drops.
+    /// Gives a virtual raster the unit of heights of its sources, if it states none. Building a mosaic drops that unit.
     fn inherit_unit(&self, grid: &mut Grid) -> Result<()> {
         let metres = |unit: &String| metres_per_unit(unit).unwrap_or(1.0);
         let Some(unit) = self.source_units.iter().find(|unit| metres(unit) != 1.0) else {

@@ -58,7 +58,7 @@ impl Distances {
         })
     }
 
-    /// The memory taken.
+    /// The bytes of memory that its tables take.
     pub fn bytes(&self) -> u64 {
         match self {
             Self::Plane(_) => 0,

@@ -86,15 +86,15 @@ pub(crate) const ALL_HEIGHTS: (f64, f64) = (-HEIGHT_LIMIT, HEIGHT_LIMIT);
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Encoding {
     pub sample: SampleType,
-    /// NaN if no value is declared.
+    /// The stored value that marks a void, or NaN if none is declared.
     pub nodata: f64,
     pub scale: f64,
     pub offset: f64,
     /// The least and the greatest metres that are no void.
     pub valid: (f64, f64),
-    /// What every lower height reads as.
+    /// The sea level: every lower height is raised to it.
     pub floor: f64,
-    /// What a void reads as: NaN, unless voids are ground.
+    /// The height that a void is read as. It is NaN unless voids are taken as ground.
     pub void: f64,
 }
 
@@ -111,7 +111,7 @@ impl Encoding {
         }
     }
 
-    /// Whether it has no floor and no range of its own, as nearly all have not.
+    /// Whether there is no sea level and no range of valid heights, as is usual.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
         self.floor == f64::NEG_INFINITY && self.valid == ALL_HEIGHTS

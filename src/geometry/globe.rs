@@ -37,7 +37,7 @@ struct Parallel {
     /// The squared chord along the observer's meridian.
     apart_squared: f64,
     from_axis: f64,
-    /// How far north of the observer it crosses the observer's meridian.
+    /// How far north of the observer the row crosses the observer's meridian.
     north: f64,
     cell_area: f64,
 }
@@ -199,7 +199,7 @@ impl Globe {
         ]
     }
 
-    /// A column's versine.
+    /// The versine of the difference in longitude between a column and the observer.
     #[inline(always)]
     pub fn col_part(&self, cols: i64) -> f64 {
         self.versines[(cols - self.first.1) as usize]
@@ -255,7 +255,7 @@ impl Globe {
         self.row(rows).cell_area
     }
 
-    /// The offsets within `radius`, out of those in `whole`, with the observer's own among them.
+    /// Narrows the given row and column offsets to those within `radius`. The observer's own cell stays among them.
     pub fn reach(&self, radius: f64, (rows, cols): (Span, Span)) -> (Span, Span) {
         let within =
             |row: i64, col: i64| self.squared_to_point(row as f64, col as f64) <= radius * radius;

@@ -17,7 +17,7 @@ pub const MAX_SIDE: usize = 10_000_000;
 named_enum! {
     /// The cells that a polygon of a cover covers.
     CoverCells, "choice of cover cells" {
-        /// Those whose centres it holds.
+        /// The cells whose centres the polygon holds.
         Centres = "centres" as "The cells whose centres it holds",
         /// Every cell with which it shares some area.
         Touched = "touched" as "Every cell that it touches",
@@ -41,7 +41,7 @@ pub struct Grid {
     pub nodata: Option<f64>,
     /// A height is the stored value times this, plus `offset`.
     pub scale: f64,
-    /// See `scale`.
+    /// What is added to a stored value once it has been multiplied by `scale`.
     pub offset: f64,
     /// The unit of heights that the data states. It comes before the vertical CRS.
     pub band_unit: Option<String>,
@@ -87,7 +87,7 @@ impl Grid {
         }
     }
 
-    /// All of the grid.
+    /// The window that covers the whole grid.
     pub fn window(&self) -> Window {
         Window {
             row: 0,

@@ -35,7 +35,7 @@ impl LocalGrid {
         }
     }
 
-    /// Those of all of the grid.
+    /// The row and column offsets from the observer that the grid spans.
     pub fn offsets(&self) -> (Span, Span) {
         self.whole.offsets(self.cell)
     }
@@ -57,7 +57,7 @@ impl LocalGrid {
         (row - self.cell.0, col - self.cell.1)
     }
 
-    /// The parts of a window of the grid that lie in one of these columns, each with where it lies there.
+    /// Finds where the grid's window `own` overlaps `window`, which is in local columns. Each overlap is given twice: in the grid's columns, and in local ones.
     pub fn meetings(
         &self,
         own: Window,

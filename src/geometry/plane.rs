@@ -23,7 +23,7 @@ impl Plane {
         Self::of_steps([(t[1], t[4]), (t[2], t[5])])
     }
 
-    /// From one step along a row and one down a column, as (east, north) in metres.
+    /// Makes a plane from one step along a row and one down a column, each as (east, north) in metres.
     pub fn of_steps(steps: [(f64, f64); 2]) -> Self {
         Self::measured(steps, steps)
     }
@@ -154,7 +154,7 @@ impl Plane {
 }
 
 impl Grid {
-    /// The same grid, without its projection if that is safely true to scale all over it.
+    /// A copy of the grid that has no projection, if the projection is safely true to scale all over the grid.
     pub(crate) fn without_true_projection(&self) -> Self {
         let mut grid = self.clone();
         let mut places = (0..25).map(|i| {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 #[derive(Clone, Default)]
 pub(crate) struct System {
     pub crs: Crs,
-    /// Its vertical axis points down, so values are depths.
+    /// Whether the vertical axis points down, so that values are depths.
     pub depths: bool,
     /// The names of its datum and its unit, which tell it from another of the same name.
     pub datum: String,

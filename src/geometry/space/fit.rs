@@ -8,7 +8,7 @@ pub(crate) type Values = [f64; 6];
 const MOST: usize = 20;
 
 pub(super) struct Polynomials {
-    /// By the power of the row and then of the column, both counted from `middle`.
+    /// The coefficients, ordered by the power of the row and then of the column. Both are counted from `middle`.
     terms: Vec<Values>,
     count: usize,
     middle: [f64; 2],
@@ -52,7 +52,7 @@ fn transformed(
 }
 
 impl Polynomials {
-    /// From their terms up to the second power, in rows and columns from 0.
+    /// Makes polynomials from their coefficients up to the second power, with rows and columns counted from 0.
     pub fn quadratic(terms: [[Values; 3]; 3]) -> Self {
         Self {
             terms: terms.concat(),
@@ -186,7 +186,7 @@ impl LinePolynomials {
         horner(self.terms().iter(), offset - self.middle)
     }
 
-    /// By the power of the offset from [`Self::middle`].
+    /// The coefficients, ordered by the power of the offset from [`Self::middle`].
     #[inline(always)]
     pub fn terms(&self) -> &[Values] {
         &self.terms[..self.count]
@@ -198,7 +198,7 @@ impl LinePolynomials {
     }
 }
 
-/// Each of Chebyshev's polynomials by its powers.
+/// The coefficients of each Chebyshev polynomial, ordered by power.
 fn chebyshev_powers() -> [[f64; MOST]; MOST] {
     let mut powers = [[0.0; MOST]; MOST];
     powers[0][0] = 1.0;

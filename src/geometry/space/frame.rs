@@ -8,7 +8,7 @@ pub(super) struct Frame<'a> {
     /// The observer's cell, and its map coordinates.
     cell: (f64, f64),
     point: (f64, f64),
-    /// Its place from the planet's centre, and its axes.
+    /// The observer's place in earth-centred coordinates. `axes` has its east, north and up in the same coordinates.
     origin: [f64; 3],
     axes: [[f64; 3]; 3],
 }

@@ -24,7 +24,7 @@ pub(crate) struct Space {
     polynomials: Polynomials,
     /// The cells within reach, if any.
     pub window: Option<Window>,
-    /// The offsets for which places are known: those cells, the observer, and a rim.
+    /// The row and column offsets for which the polynomials hold. They span the window, the observer and a rim.
     pub domain: [Span; 2],
     /// The metres of the horizontal axes, from true north.
     pub plane: Plane,
@@ -32,7 +32,7 @@ pub(crate) struct Space {
     pub fraction: (f64, f64),
     /// Refraction lifts a point by this times its squared horizontal distance. `None` on a plane.
     pub lift: Option<f64>,
-    /// With that, a point is lowered by at least this times the same.
+    /// Curvature and refraction together lower a point by at least this times its squared horizontal distance.
     pub drop: f64,
     /// A straight line strays from the chord between two of its points, `n` cells apart, by at most this times `n²` cells.
     /// `None` where the grid is too bent for that, and so for a sweep.
@@ -41,7 +41,7 @@ pub(crate) struct Space {
     areas: [f64; 3],
 }
 
-/// Where a grid point is: its foot and its normal, each in rows, in columns, and in metres up.
+/// The vertical through a grid point: its foot on the ellipsoid, and then the normal there. Each has three parts: rows, columns, and metres up.
 #[derive(Clone, Copy)]
 pub(crate) struct Vertical(pub Values);
 
@@ -255,7 +255,7 @@ impl Space {
         (level + sunk) * (series + 1.0)
     }
 
-    /// The same to a cell. The observer's own is at 0.
+    /// The squared geodesic distance to a cell. The observer's own cell is at 0.
     #[inline]
     pub fn squared_to_cell(&self, rows: i64, cols: i64) -> f64 {
         if (rows, cols) == (0, 0) {

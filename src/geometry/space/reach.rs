@@ -5,7 +5,7 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::{Globe, Grid, LocalGrid, MapUnit, Plane, Span, Window};
 
-/// The cells beyond the reach that bear on an answer: the ends of edges, and those around a point.
+/// So many cells beyond the reach still bear on an answer, as the ends of edges or as the cells around a point.
 pub(super) const RIM: i64 = 2;
 
 /// Beyond this latitude, the far side of a pole is within the arc that a space reaches.
@@ -15,7 +15,7 @@ const POLAR: f64 = 50.0;
 #[derive(Clone, Copy)]
 pub(crate) enum Reach {
     Radius(Option<f64>),
-    /// At targets that are within these offsets in rows and in columns.
+    /// It looks at targets within these row and column offsets.
     Targets(Span, Span),
 }
 
