@@ -8,22 +8,21 @@ use super::raw_file::RawFile;
 use super::window_reader::WindowReader;
 use crate::geometry::Window;
 
-/// How heights can be had, besides row by row.
+/// The ways in which heights can be read, besides row by row.
 #[derive(Clone, Default)]
 pub(crate) struct Access {
-    /// Where they lie just as they would in memory, if anywhere.
+    /// The file, if it holds the heights just as memory would.
     pub flat: Option<Arc<RawFile>>,
-    /// The rows and columns of the tiles that they are decoded in, if those can be read in any order.
+    /// The rows and columns of the tiles that heights are decoded in, if tiles can be read in any order.
     pub tile: Option<(usize, usize)>,
-    /// Where any window can be read again, so that they need no scratch.
+    /// A way to read any window again, so that the heights need no scratch.
     pub windows: Option<Arc<dyn WindowReader>>,
-    /// It serves only together with `windows`.
+    /// The tile maxima from an index. They are of use only together with `windows`.
     pub index: Option<Arc<Index>>,
 }
 
 impl Access {
-    /// The heights to load for a window of a grid. Pages of tiled ones start at its own corner, so that none lies across
-    /// two tiles, and an index describes only whole tiles.
+    /// Widens a window to the cells that have to be loaded for it. A tiled file is loaded from a corner of its tiles, so that no page lies across two tiles. An index describes only whole tiles.
     pub(crate) fn widened(&self, window: Window, grid: Window) -> Window {
         let span = |first: usize, count: usize| {
             let end = if self.index.is_some() {

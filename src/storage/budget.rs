@@ -12,16 +12,16 @@ const PAGE_SHIFTS: std::ops::RangeInclusive<u32> = 4..=8;
 
 pub(crate) const LARGEST_PAGE: usize = 1 << *PAGE_SHIFTS.end();
 
-/// The fewest pages that a cache works with: those under one strip of a sweep, and some to spare.
+/// The fewest pages that a cache works with. That is the pages under one strip of a sweep, and some to spare.
 const LEAST_PAGES: u64 = 24;
 
 /// A window of heights as their source has them.
 #[derive(Clone, Copy)]
 pub(crate) struct StoredHeights {
     pub window: Window,
-    /// The ground, and one for each kind of cover.
+    /// The number of rasters: the ground, and one for each kind of cover.
     pub fields: u64,
-    /// The bytes that a cell takes in all of them, and in those that cannot be read again from their own file.
+    /// The bytes that a cell takes in all those rasters. `copied` counts only the rasters that cannot be read again from their own file.
     pub bytes: usize,
     pub copied: usize,
     /// The bytes of shapes, which are held whole.
@@ -92,7 +92,7 @@ impl Needs {
         high
     }
 
-    /// The pages of the heights, and those of the answers.
+    /// How the heights and the answers are cut into pages of one size.
     fn pagings(self, shift: u32) -> [Option<Paging>; 2] {
         let heights = self.heights.map(|stored| (stored.window, 8 * stored.bytes));
         [heights, self.answers].map(|paged| {

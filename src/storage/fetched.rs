@@ -141,7 +141,7 @@ impl Fetched {
         locked.unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Its pages, if memory holds only some.
+    /// The cache of pages, if memory cannot hold them all.
     pub fn pages(&self) -> Option<&Pages<Vec<u8>>> {
         if let Held::Some(pages) = &self.held {
             Some(pages)

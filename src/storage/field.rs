@@ -32,7 +32,7 @@ impl<'a> HeightField<'a> {
         }
     }
 
-    /// Its pages, if it is beyond memory.
+    /// The cache of pages, if the heights do not fit in memory.
     pub fn pages(&self) -> Option<&Pages<Vec<u8>>> {
         match &self.store {
             Store::Paged(pages) => Some(pages),

@@ -18,7 +18,7 @@ const MOST_TILES: usize = 1 << 18;
 /// The values of a tile: its greatest height, 1 if it has a void, and a check of both.
 pub(crate) type Entry = [f32; 3];
 
-/// What heights are read from, as far as their grid does not say.
+/// The band and the files that heights are read from.
 #[derive(Clone)]
 pub(crate) struct Origin {
     pub band: usize,
@@ -31,16 +31,16 @@ type Read = dyn Fn(Window, &mut [Entry]) -> std::result::Result<(), String> + Se
 
 /// An index as it is stored.
 pub(crate) struct StoredIndex {
-    /// For messages.
+    /// The name that messages call it by.
     pub name: String,
     /// `KEY=VALUE` for each item.
     pub metadata: Vec<String>,
-    /// Its rows and columns of tiles.
+    /// The numbers of rows and of columns of its tiles.
     pub size: (usize, usize),
     pub read: Box<Read>,
 }
 
-/// One whose record fits its terrain.
+/// An index that has been checked against its terrain.
 pub(crate) struct Index {
     stored: StoredIndex,
     shift: u32,
@@ -48,7 +48,7 @@ pub(crate) struct Index {
     extremes: Extremes,
 }
 
-/// The items that have to be the same for an index to serve, each with the words for a difference.
+/// The items that must be unchanged for an index to serve, each with the words that describe a difference.
 fn record(
     grid: &Grid,
     sample: SampleType,
@@ -92,7 +92,7 @@ fn hash(before: u64, bytes: impl IntoIterator<Item = u8>) -> u64 {
     })
 }
 
-/// What ties the entries to their record.
+/// A hash of the record, which goes into the checksum of each entry. So entries cannot be mixed with another record.
 fn seed<'a>(values: impl IntoIterator<Item = &'a String>) -> u64 {
     values
         .into_iter()
@@ -298,7 +298,7 @@ impl NewIndex {
         }
     }
 
-    /// Those of some rows of tiles.
+    /// The entries of some rows of tiles.
     pub fn entries(&self, rows: std::ops::Range<usize>) -> impl Iterator<Item = Entry> {
         let tiles = self.maxima.finest(Window {
             row: rows.start * self.side,

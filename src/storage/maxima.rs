@@ -21,16 +21,16 @@ pub(crate) const UNKNOWN: f32 = HEIGHT_LIMIT as f32;
 pub(crate) struct Maxima {
     pub window: Window,
     shift: u32,
-    /// Each halves the one before.
+    /// The levels of the pyramid. Each has half as many tiles along a side as the one before.
     levels: Vec<Extent>,
-    /// Rounded up; minus infinity where a tile is all void.
+    /// The greatest height of each tile of each level, rounded up. It is minus infinity where a tile is all void.
     heights: Buffer<f32>,
-    /// Not 0 for the tiles of the first level that have a void.
+    /// A byte for each tile of the first level, which is not 0 if the tile has a void.
     voids: Buffer<u8>,
     pub(crate) extremes: Extremes,
 }
 
-/// Where a level starts among the heights of all, and its tiles.
+/// Where a level starts in `heights`, and its rows and columns of tiles.
 #[derive(Clone, Copy)]
 struct Extent {
     start: usize,
@@ -133,14 +133,14 @@ impl Maxima {
         1 << self.shift
     }
 
-    /// Where each row of the tiles under a window is among the finest.
+    /// For each row of the finest tiles under a window, the indices of those tiles.
     fn lines(&self, window: Window) -> impl Iterator<Item = std::ops::Range<usize>> + use<> {
         let (rows, cols) = self.tiles(window, self.shift);
         let stride = self.levels[0].cols;
         rows.map(move |row| row * stride + cols.start..row * stride + cols.end)
     }
 
-    /// Takes in tiles of its own side.
+    /// Stores the maxima of some tiles, which are as large as the finest.
     pub(crate) fn add(&mut self, tiles: &Tiles) {
         for (i, line) in self.lines(tiles.window).enumerate() {
             let theirs = i * line.len()..(i + 1) * line.len();
@@ -157,7 +157,7 @@ impl Maxima {
             .map(|i| (self.heights[i], self.voids[i] != 0))
     }
 
-    /// Whether some tiles of its own side are as it has them.
+    /// Whether freshly scanned tiles have the maxima and the voids that are stored for them.
     pub(crate) fn agree_with(&self, mut tiles: Tiles, encoding: &Encoding) -> bool {
         apply_levels(&mut tiles.heights, &mut tiles.voids, encoding);
 
@@ -302,7 +302,7 @@ impl Maxima {
         lines.flatten().filter(is_edge).filter_map(cells_of)
     }
 
-    /// False if `window` surely has no void.
+    /// Whether a window may have a void. It surely has none if this is false.
     pub fn may_have_voids(&self, window: Window) -> bool {
         let (mut rows, cols) = self.tiles(window, self.shift);
         let voids = &*self.voids;

@@ -14,7 +14,7 @@ pub(crate) trait Page: Sized {
 
     fn zeroed(bytes: usize) -> Self;
 
-    /// At least as many as it was made with.
+    /// The page's bytes. There may be more than it was made with.
     fn bytes(&mut self) -> &mut [u8];
 }
 
@@ -63,7 +63,7 @@ impl<P> Cache<P> {
 }
 
 impl<P: Page> Pages<P> {
-    /// Without `scratch`, every page stays in memory.
+    /// Makes a cache of `memory` bytes over `scratch`. Without scratch, every page stays in memory.
     pub fn new(paging: Paging, memory: u64, scratch: Option<Scratch>) -> Self {
         let (capacity, stored) = match scratch {
             Some(_) => (
@@ -123,7 +123,7 @@ impl<P: Page> Pages<P> {
         })
     }
 
-    /// False for a page that nobody has asked for or stored.
+    /// Whether a page has ever been asked for or stored.
     pub fn exists(&self, index: usize) -> Result<bool> {
         self.lock()
             .map(|cache| cache.held.contains_key(&index) || cache.is_stored(index))
@@ -163,8 +163,7 @@ impl<P: Page> Pages<P> {
         Ok(page)
     }
 
-    /// Evicts the oldest pages, giving a second chance to those used since. A page that a thread
-    /// still holds stays, so the cache may run over by a few.
+    /// Evicts the oldest pages, but gives a second chance to each page that was used since it last came up. A page that a thread still holds stays, so the cache may run over by a few.
     fn evict(&self, cache: &mut Cache<P>) -> Result<()> {
         let mut tries = 2 * cache.queue.len();
         while cache.held.len() >= self.capacity && tries > 0 {

@@ -29,9 +29,9 @@ impl Extremes {
 /// The tiles of a window that starts at the corner of one.
 pub(crate) struct Tiles {
     pub window: Window,
-    /// Rounded up; minus infinity where a tile is all void.
+    /// The greatest height of each tile, rounded up. It is minus infinity where a tile is all void.
     pub heights: Vec<f32>,
-    /// Not 0 for those that have a void.
+    /// A byte for each tile, which is not 0 if the tile has a void.
     pub voids: Vec<u8>,
     pub extremes: Extremes,
 }
@@ -47,7 +47,7 @@ impl Tiles {
         }
     }
 
-    /// It runs on this thread alone.
+    /// Scans heights on this thread alone.
     pub fn of(heights: &Heights, side: usize, simd: InstructionSet) -> Self {
         let mut tiles = Self::all_void(heights.window, side);
         let cols = heights.window.cols.div_ceil(side);

@@ -3,11 +3,11 @@
 use crate::error::Result;
 use crate::geometry::Window;
 
-/// Blocks that are wider than this make a window cost far more than its own cells.
+/// In blocks that are wider than this, a window costs far more to read than its own cells.
 const WIDEST_BLOCK: usize = 4096;
 
 pub(crate) trait WindowReader: Send + Sync {
-    /// For messages.
+    /// The name that messages call the heights by.
     fn name(&self) -> String;
 
     /// The rows and columns of the blocks that it is decoded in.
@@ -21,7 +21,7 @@ pub(crate) trait WindowReader: Send + Sync {
         false
     }
 
-    /// True if a window surely has only voids.
+    /// Whether a window is known to have only voids, without reading it.
     fn is_empty(&self, _: Window) -> bool {
         false
     }
@@ -65,7 +65,7 @@ impl Chunks {
         self.size.0.min(self.window.rows) * self.size.1.min(self.window.cols)
     }
 
-    /// The one that has a cell of the window.
+    /// The chunk that has a given cell of the window.
     pub fn around(&self, row: usize, col: usize) -> Window {
         let span = |at: usize, start: usize, size: usize, phase: usize| {
             let first = at as i64 - ((at - start + phase) % size) as i64;
@@ -77,7 +77,7 @@ impl Chunks {
             .unwrap_or_default()
     }
 
-    /// Row by row.
+    /// All chunks, row by row.
     pub fn all(&self) -> impl Iterator<Item = Window> {
         std::iter::successors(
             Some(self.around(self.window.row, self.window.col)),
