@@ -11,7 +11,7 @@ use crate::storage::Access;
 
 pub(crate) struct CoverLayer<'a> {
     pub kind: LayerKind,
-    /// For messages.
+    /// The name that messages call it by.
     pub name: String,
     pub content: Content<'a>,
 }
@@ -31,9 +31,9 @@ pub(crate) struct Raster<'a> {
     pub sample: SampleType,
     pub read: Box<Read<'a>>,
     pub access: Access,
-    /// `None` if it has the terrain's CRS.
+    /// Turns the terrain's map coordinates into the raster's. It is `None` if both have the same CRS.
     pub from_terrain: Option<Box<Convert<'a>>>,
-    /// It states no unit of heights, and has taken the terrain's.
+    /// Whether the raster states no unit of heights, and so has taken the terrain's.
     pub(super) inherits_unit: bool,
 }
 

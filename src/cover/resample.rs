@@ -91,7 +91,7 @@ impl<'a> Resampler<'a> {
         })
     }
 
-    /// Whether its cells are smaller than those in the middle of the terrain.
+    /// Whether the raster's cells are smaller than the cells in the middle of the terrain.
     pub fn is_finer(&self) -> bool {
         let middle = self.footprint(self.terrain.rows / 2, self.terrain.cols / 2);
         middle.is_some_and(|cell| cell.area().abs() > 1.05)
@@ -186,7 +186,7 @@ impl Footprint {
         window.clip(rows.into(), cols.into())
     }
 
-    /// Whether it overlaps one of the cells under it, which it may not if it is turned.
+    /// Whether the footprint overlaps a cell of the raster. A turned footprint misses some cells of the rectangle around it.
     fn overlaps(&self, row: usize, col: usize) -> bool {
         let apart = [
             row as f64 + 0.5 - self.centre[0],
@@ -199,14 +199,14 @@ impl Footprint {
     }
 }
 
-/// Some cells of the terrain, and where they lie.
+/// A block of the terrain's cells, with their places on the raster.
 struct Block {
     cells: Window,
     places: Places,
 }
 
 enum Places {
-    /// Those of the whole block's corners, row by row.
+    /// Only the places of the block's four corners are known, row by row.
     Corners([Place; 4]),
     Each(Vec<Option<Footprint>>),
 }
@@ -286,7 +286,7 @@ impl Block {
 /// The part of the raster that was read last.
 struct Patch {
     window: Window,
-    /// As words, so that heights of any type are aligned.
+    /// The stored heights, kept as words so that any number type is aligned.
     bytes: Vec<u64>,
     encoding: Encoding,
 }
@@ -317,7 +317,7 @@ impl Patch {
         )
     }
 
-    /// The highest of some of its cells, or of those of them that a footprint overlaps.
+    /// The greatest height among some cells of the raster. With a footprint, only the cells that it overlaps count.
     #[inline]
     fn highest(&self, cells: Window, footprint: Option<&Footprint>) -> f64 {
         let heights = Heights::packed(

@@ -102,7 +102,7 @@ pub(super) fn along(outline: &[Place], part: Window, cover: &mut impl FnMut(Run)
     }
 }
 
-/// The cells that an outline passes through, without those whose side or corner it only meets.
+/// Finds the cells that an outline passes through. A cell whose side or corner it only touches is left out.
 pub(super) fn cut_by(outline: &[Place], part: Window, cover: &mut impl FnMut(Run)) {
     let first = |place: f64| (place + ROUNDING).floor();
     let last = |place: f64| (place - ROUNDING).ceil() - 1.0;

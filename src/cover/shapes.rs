@@ -13,7 +13,7 @@ const BAND: usize = 256;
 /// The shapes of one layer that lie on a grid.
 pub(crate) struct Shapes {
     grid: Grid,
-    /// NaN ends each ring or line.
+    /// The vertices of all shapes. A NaN ends each ring or line.
     vertices: Vec<Place>,
     shapes: Vec<Shape>,
     /// The shapes in each `BAND` of rows.
@@ -146,7 +146,7 @@ impl Shapes {
         Ok(())
     }
 
-    /// Where they are, if none is on the grid.
+    /// Describes where the shapes are, if none of them is on the grid.
     pub(super) fn miss(&self, name: &str) -> Result<Option<String>> {
         let [low, high] = self.bounds;
         if low[0] > high[0] {
@@ -189,7 +189,7 @@ impl Shapes {
                 .sum::<usize>()) as u64
     }
 
-    /// Those that may cover a part of a window, with that part. One may come several times.
+    /// The shapes that may cover a part of a window, each with that part. A shape may come several times.
     fn meeting(&self, window: Window) -> impl Iterator<Item = (&Shape, Window)> {
         window.tiles(BAND, usize::MAX).flat_map(move |band| {
             let shapes = self
@@ -225,7 +225,7 @@ impl Shapes {
         }
     }
 
-    /// The number of polygons that cover no cell, and that of all which count.
+    /// Counts the polygons that cover no cell, and all polygons whose height is in range.
     pub(super) fn count_vanished(&self) -> (usize, usize) {
         let counts = |shape: &&Shape| shape.is_polygon && self.range.contains(&shape.height);
         let has_vanished = |shape: &&Shape| {
@@ -241,7 +241,7 @@ impl Shapes {
         )
     }
 
-    /// Raises the `heights` of a window, where NaN is lower than any, to those of the shapes there.
+    /// Raises the `heights` of a window to the heights of the shapes there. NaN counts as lower than any height.
     pub fn raise(&self, window: Window, heights: &mut [f64]) {
         let met = self.meeting(window);
 

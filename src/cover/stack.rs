@@ -21,7 +21,7 @@ pub(crate) struct Cover<'a> {
 }
 
 impl<'a> Cover<'a> {
-    /// `None` without layers. One that misses the terrain is an error.
+    /// Checks the layers against the terrain's grid, and gives `None` if there are none. A layer that misses the terrain is an error.
     pub fn new(grid: &Grid, mut layers: Vec<CoverLayer<'a>>) -> Result<Option<Self>> {
         for CoverLayer {
             name,
@@ -112,7 +112,7 @@ impl<'a> Cover<'a> {
             .map(Drawn)
     }
 
-    /// Those of the layers that are used as they are.
+    /// The ways to read each raster that is on the terrain's own grid, and so needs no resampling.
     pub(crate) fn accesses(&self) -> impl Iterator<Item = &Access> {
         self.kinds()
             .filter_map(|kind| self.direct(kind))
