@@ -20,7 +20,7 @@ pub(crate) struct Covering {
     pub surface_range: Option<(f64, f64)>,
 }
 
-/// The higher of a height and one that adds nothing if it is NaN. A void stays a void.
+/// Raises a height to `other`, unless `other` is NaN. A void stays a void.
 #[inline(always)]
 fn higher(height: f64, other: f64) -> f64 {
     if other > height { other } else { height }
@@ -98,7 +98,7 @@ impl Covering {
         })
     }
 
-    /// The same where the surface has a range, which is measured from the bare ground.
+    /// Raises heights to a surface that counts only within a range above the bare ground.
     fn raise_within_range(
         &self,
         surface: &HeightField,
@@ -127,7 +127,7 @@ impl Covering {
         Ok(())
     }
 
-    /// A height that no top of a window exceeds, given one that its ground does not.
+    /// A height that no top of a window exceeds, given a height that its ground does not exceed.
     #[inline]
     pub fn bound(&self, window: Window, mut ground: f64) -> f64 {
         if let Some(cover) = &self.cover {

@@ -20,7 +20,7 @@ pub enum CoverShape<'a> {
 }
 
 impl CoverShape<'_> {
-    /// Its vertices, with NaN after each ring of a polygon.
+    /// The shape's vertices, with a NaN between two rings of a polygon.
     fn vertices(&self) -> Vec<[f64; 2]> {
         let listed = |points: &[(f64, f64)]| Vec::from_iter(points.iter().map(|&(x, y)| [x, y]));
 
@@ -130,7 +130,7 @@ impl Terrain<'_> {
         self.with_content(kind, "array", content, run)
     }
 
-    /// The same terrain with layers, which get half of the run's memory.
+    /// Adds the layers of a cover, which get half of the run's memory.
     pub(crate) fn with_cover(mut self, cover: Option<&Cover>, run: &Run) -> Result<Self> {
         let Some(cover) = cover else { return Ok(self) };
         let stored = cover.added_to(StoredHeights::of(self.window));

@@ -19,7 +19,7 @@ pub(crate) struct Source<'a> {
     pub sample: SampleType,
     pub read: &'a mut Read<'a>,
     pub access: Access,
-    /// What stands on it.
+    /// The surfaces and covers that stand on the ground.
     pub cover: Option<&'a Cover<'a>>,
     /// The only parts that are worth scanning, if windows of it can be read at any time.
     pub focus: Option<&'a Focus>,
@@ -37,7 +37,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// The ground alone.
+    /// A reader of the ground alone.
     fn ground(&mut self) -> HeightReader<'_> {
         HeightReader {
             grid: self.grid,

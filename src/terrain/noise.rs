@@ -12,7 +12,7 @@ use crate::geometry::{Grid, MapUnit, Plane, Window};
 const CUT: f64 = 4.0;
 /// The lattice's spacing, in ranges. At this one the correlation is within 0.03 of the stated one everywhere.
 const SPACING: f64 = 0.7;
-/// With a range of this many cells, neighbours are as good as independent. A shorter one is taken as this.
+/// With a range of this many cells, neighbours are as good as independent. Any shorter range is taken as this one.
 const SHORTEST: f64 = 0.45;
 /// The lattice points along each axis that bear on a cell.
 const TAPS: usize = 5;
@@ -20,7 +20,7 @@ const TAPS: usize = 5;
 const ZONES: usize = 256;
 
 struct Tables {
-    /// For each place between two lattice points. Their squares add up to 1.
+    /// The weights of the nearby lattice points, for each of 256 places between two of them. The squares of one set add up to 1.
     weights: [[f32; TAPS]; 256],
     /// The two factors of Box and Muller's normal numbers.
     radii: Vec<f32>,
@@ -50,7 +50,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     }
 });
 
-/// Some rows of the grid, as the lattice has them.
+/// A band of the grid's rows, with the spacing that the lattice has there.
 struct Zone {
     /// The place of the first down the lattice, and the lattice's steps for each row and for each column.
     start: f64,
@@ -138,7 +138,7 @@ impl Noise {
         })
     }
 
-    /// Those of one of many terrains.
+    /// The errors of one Monte Carlo run.
     pub fn of_run(&self, run: u32) -> Self {
         Self {
             key: mix(self.key, run.into()),
@@ -173,7 +173,7 @@ impl Noise {
         }
     }
 
-    /// The same for at most `COLS` columns, which lie under at most `POINTS` of the lattice's.
+    /// Adds the errors to at most `COLS` columns of the grid, which lie under at most `POINTS` columns of the lattice.
     fn add_narrow<const COLS: usize, const POINTS: usize>(
         &self,
         window: Window,

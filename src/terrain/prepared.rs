@@ -94,7 +94,7 @@ impl<'a> Terrain<'a> {
         }
     }
 
-    /// The same ground, with nothing on it.
+    /// A copy of the terrain that shares its ground, and has no cover.
     pub(crate) fn uncovered(&self) -> Self {
         let grid = self.grid.clone();
         let ground = self.ground.clone();
@@ -107,7 +107,7 @@ impl<'a> Terrain<'a> {
         }
     }
 
-    /// The same heights, with errors added.
+    /// A copy of the terrain that shares its heights, and adds random errors to them.
     pub(crate) fn with_noise(&self, noise: Option<Noise>) -> Self {
         Self {
             covering: self.covering.clone(),
@@ -233,7 +233,7 @@ impl<'a> Terrain<'a> {
         })
     }
 
-    /// The same for its top.
+    /// The top of a cell in metres; NaN on a void or off the grid.
     #[inline]
     pub(crate) fn top_at(&self, row: i64, col: i64) -> Result<f64> {
         let Some(cell @ Window { row, col, .. }) = self.known(row, col) else {
@@ -259,7 +259,7 @@ impl<'a> Terrain<'a> {
             .map_or(highest, |noise| highest + noise.bound())
     }
 
-    /// False if a window surely has no void.
+    /// Whether a window may have a void. It surely has none if this is false.
     pub(crate) fn may_have_voids(&self, window: Window) -> bool {
         self.parts(window)
             .any(|(part, _)| self.ground.maxima.may_have_voids(part))
@@ -275,7 +275,7 @@ impl<'a> Terrain<'a> {
         tiles.filter(|&tile| self.ground.has_read(tile))
     }
 
-    /// False if a window surely has no cover.
+    /// Whether a window may have cover. It surely has none if this is false.
     pub(crate) fn may_have_cover(&self, window: Window) -> bool {
         self.has_cover()
             && self
