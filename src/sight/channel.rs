@@ -51,7 +51,7 @@ pub(crate) enum Look {
     Seen,
     /// A ramp with a label. Values under `from` stay clear.
     Ramp { label: &'static str, from: f64 },
-    /// Each bit is a group.
+    /// Each bit of a cell stands for a group of observers.
     Groups,
 }
 

@@ -12,7 +12,7 @@ pub(crate) type Point = (f64, f64);
 
 /// The way strays no further than this many cells from the chords between its knots.
 const STRAY: f64 = 0.1;
-/// Both ends of an edge that it crosses are this near to the chord of a few steps.
+/// Both ends of an edge that the track crosses are within this many cells of the chord of a few steps.
 const BESIDE: f64 = 1.0 + 3.0 * STRAY;
 /// A crossing that is within this many cells of either end is not between them.
 pub(crate) const AT_END: f64 = 1e-6;
@@ -28,7 +28,7 @@ const SIDE: usize = STEPS as usize + 6;
 pub(crate) struct GroundTrack<'a> {
     view: &'a View,
     space: &'a Space,
-    /// Where it points, on the horizontal axes of the space.
+    /// The direction from the eye to the target, on the horizontal axes of the space.
     heading: Point,
     /// Points on it, each with the steps to there. A step is at most a row and a column.
     knots: Vec<(f64, Point)>,
@@ -38,7 +38,7 @@ pub(crate) struct GroundTrack<'a> {
 pub(crate) struct Crossing {
     pub point: Point,
     pub step: f64,
-    /// How far out it is, in lengths of the heading, and how high above the eye.
+    /// How far out the crossing is, in lengths of the heading. The next field is its height above the eye.
     pub along: f64,
     pub rise: f64,
 }
@@ -175,7 +175,7 @@ impl<'a> GroundTrack<'a> {
         }
     }
 
-    /// How far along the heading a vector on the horizontal axes goes, in lengths of that.
+    /// The part of a horizontal vector that lies along the heading, in lengths of the heading.
     #[inline]
     pub fn out(&self, (rows, cols): Point) -> f64 {
         (rows * self.heading.0 + cols * self.heading.1)
@@ -281,13 +281,8 @@ impl<'a> GroundTrack<'a> {
         self.space.bows() && (!is_inside || terrain.may_have_voids(window))
     }
 
-    /// Where it crosses the stubs of a point that is `top` high.
-    fn stubs(
-        &self,
-        terrain: &Terrain,
-        (row, col): Offset,
-        top: f64,
-    ) -> Result<Vec<LinePolynomials>> {
+    /// Finds where the track crosses the stubs of a point whose top is at the altitude `top`.
+    fn stubs(&self, terrain: &Terrain, (row, col): Offset, top: f64) -> Result<Vec<EdgeCut>> {
         let point = (row as f64, col as f64);
         let own = (self.beside(point, top), point);
         let mut cuts = Vec::new();
@@ -299,7 +294,7 @@ impl<'a> GroundTrack<'a> {
                 .is_nan()
             {
                 let there = (point.0 + rows as f64, point.1 + cols as f64);
-                let cut = LinePolynomials::of_edge(own, (self.beside(there, top), there));
+                let cut = EdgeCut::of_edge(own, (self.beside(there, top), there));
                 cuts.extend(cut.filter(|cut| cut.share <= STUB));
             }
         }
@@ -325,8 +320,8 @@ impl<'a> GroundTrack<'a> {
         let way = (end.0 - start.0, end.1 - start.1);
         let length = way.0.hypot(way.1);
 
-        // It gives whether to stop.
-        let mut meet = |LinePolynomials {
+        // This closure says whether to stop.
+        let mut meet = |EdgeCut {
                             point, along, rise, ..
                         }| {
             let gone =
@@ -366,8 +361,8 @@ impl<'a> GroundTrack<'a> {
                 let of_edges = others
                     .into_iter()
                     .flatten()
-                    .filter_map(|other| LinePolynomials::of_edge(own, other));
-                if LinePolynomials::of_point(own)
+                    .filter_map(|other| EdgeCut::of_edge(own, other));
+                if EdgeCut::of_point(own)
                     .into_iter()
                     .chain(of_edges)
                     .any(&mut meet)
@@ -388,16 +383,16 @@ impl<'a> GroundTrack<'a> {
     }
 }
 
-/// Where a ground track's upright plane cuts an edge, whether or not that is between the ground track's ends.
-struct LinePolynomials {
-    /// How far along the edge it is.
+/// The place where the upright plane of a ground track cuts an edge. It may lie beyond the track's ends.
+struct EdgeCut {
+    /// The share of the way along the edge.
     share: f64,
     point: Point,
     along: f64,
     rise: f64,
 }
 
-impl LinePolynomials {
+impl EdgeCut {
     #[inline]
     fn of_point((own, point): (Beside, Point)) -> Option<Self> {
         (own.side == 0.0).then_some(Self {

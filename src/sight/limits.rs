@@ -2,7 +2,7 @@
 
 use crate::error::{Result, check_range, fail};
 
-/// How far past an end, relatively or in radians, rounding may put a target that lies exactly on it.
+/// Rounding may put a target that lies exactly on a limit this far past it: relatively, or in radians.
 const SLACK: f64 = 1e-10;
 
 /// Which targets get an answer. Terrain outside the limits still hides what is behind it.
@@ -13,7 +13,7 @@ pub struct Limits {
     pub min_distance: f64,
     /// The outer radius in metres.
     pub max_distance: Option<f64>,
-    /// From and to, in degrees clockwise from north. The sector may pass through north.
+    /// The first and the last azimuth of the sector, in degrees clockwise from north. The sector may pass through north.
     pub azimuth: Option<(f64, f64)>,
     /// Lowest and highest, in degrees above level.
     pub pitch: Option<(f64, f64)>,

@@ -20,10 +20,9 @@ pub struct Sight {
     pub height_needed: f64,
     /// The map coordinates at which the terrain first blocks the line.
     pub obstruction: Option<(f64, f64)>,
-    /// With a frequency, the least metres of the line above the terrain; negative if it is blocked, and `None` if it
-    /// crosses nothing.
+    /// The least metres of the line above the terrain, which are negative if the line is blocked. It is `None` without a frequency, or if the line crosses nothing.
     pub clearance: Option<f64>,
-    /// The same in radii of the first Fresnel zone.
+    /// The least ratio of the clearance to the radius of the first Fresnel zone.
     pub fresnel: Option<f64>,
 }
 
@@ -52,7 +51,7 @@ impl Terrain<'_> {
         self.line_to(observer, &Observer::at(target), method)
     }
 
-    /// The same to a target that may have a height or an altitude of its own.
+    /// Like [`Self::line_of_sight`], for a target that may have a height or an altitude of its own.
     pub(crate) fn line_to(
         &self,
         observer: &Observer,

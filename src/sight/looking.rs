@@ -75,7 +75,7 @@ impl View {
         })
     }
 
-    /// What the observer finds in its own cell, if that is on the grid and no void.
+    /// The sighting of the observer's own cell, if that cell is on the grid and is no void.
     pub fn own_cell(&self, terrain: &Terrain) -> Result<Option<Sighting>> {
         if !self.window.contains(self.cell.0, self.cell.1) {
             return Ok(None);

@@ -1,4 +1,4 @@
-//! How a model measures a grid.
+//! The units and the conventions in which a model measures heights, distances and azimuths.
 
 use crate::geometry::Plane;
 

@@ -13,9 +13,9 @@ const RADIO_REFRACTION: f64 = 0.25;
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Method {
-    /// By default `gridlines`, or the model of the algorithm if it has no other.
+    /// The rule for what hides a target. By default it is `gridlines`, or the algorithm's own model if it has only one.
     pub model: Option<Model>,
-    /// By default the fastest exact algorithm of the model.
+    /// How the viewshed is computed. By default it is the model's fastest exact algorithm.
     pub algorithm: Option<Algorithm>,
     /// Whether the planet curves away; by default, whenever the CRS is known.
     pub curvature: Option<bool>,
@@ -23,19 +23,19 @@ pub struct Method {
     pub refraction: Option<f64>,
     /// What an observer's height is measured from; by default the ground.
     pub observer_on: Footing,
-    /// The same for its targets.
+    /// What a target's height is measured from; by default the ground.
     pub target_on: Footing,
     /// The most metres by which the visible part of an object may come out too low; by default 10.
     pub height_step: Option<f64>,
     /// The standard deviation in metres of the terrain's heights. A probability needs it.
     pub height_error: Option<f64>,
-    /// The metres over which the correlation of those errors falls to 1/e; by default four cells.
+    /// The metres over which the correlation of the height errors falls to 1/e; by default four cells.
     pub error_range: Option<f64>,
     /// The number of terrains with such errors; by default 100.
     pub runs: Option<u64>,
-    /// What those terrains are made from.
+    /// The seed for the random height errors. The same seed gives the same map.
     pub seed: u64,
-    /// In megahertz. It gives each line of sight its clearance, and makes the default refraction 0.25 on Earth.
+    /// The frequency of radio links in megahertz. It gives each line of sight its clearance, and makes the default refraction 0.25 on Earth.
     pub frequency: Option<f64>,
 }
 
@@ -143,7 +143,7 @@ impl Method {
             .then_some((refraction, body.semi_major))
     }
 
-    /// How far the ground is lowered, in metres for each square metre of squared distance.
+    /// Curvature lowers a point by this times its squared distance, all in metres.
     pub(crate) fn drop_on(&self, crs: &Crs) -> f64 {
         self.curvature_on(crs).map_or(0.0, |(refraction, radius)| {
             (1.0 - refraction) / (2.0 * radius)

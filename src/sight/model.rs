@@ -3,7 +3,7 @@
 use crate::names::named_enum;
 
 named_enum! {
-    /// What hides a target.
+    /// The rule for what hides a target.
     Model, "model" {
         /// The terrain wherever the sight line crosses a row line or a column line.
         Gridlines = "gridlines",

@@ -99,7 +99,7 @@ impl std::fmt::Display for Position {
 /// How high the eye is, in metres.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Eye {
-    /// Above the ground.
+    /// So many metres above the ground.
     Height(f64),
     /// Above the terrain's zero. An observer on a void or off the grid needs this.
     Altitude(f64),
@@ -109,9 +109,9 @@ pub enum Eye {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Observer {
-    /// Where it stands.
+    /// Where the observer stands.
     pub position: Position,
-    /// By default 1.75 m above the ground.
+    /// How high the eye is; by default 1.75 m above the ground.
     pub eye: Eye,
     /// How far above the ground its targets are; by default 0.
     pub target_height: f64,

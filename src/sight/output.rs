@@ -37,9 +37,9 @@ named_enum! {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Series {
     One,
-    /// One from each level of an upright object.
+    /// A viewshed from each level of an upright object.
     Levels,
-    /// One on each terrain with errors.
+    /// A viewshed on each of many terrains with random height errors.
     Runs,
 }
 
@@ -47,7 +47,7 @@ pub(crate) enum Series {
 pub(crate) trait Target {
     /// The height of its ground.
     fn ground(&self) -> f64;
-    /// How far it is above the eye, after curvature.
+    /// How far the target is above the eye, after curvature.
     fn rise(&self) -> f64;
     fn distance(&self) -> f64;
     /// The least height above the ground at which it is seen.

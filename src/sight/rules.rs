@@ -1,4 +1,4 @@
-//! What a model has to say.
+//! The interface between a model and the algorithms.
 
 use super::{Algorithm, Eye, Measure, Offset, Passage, SightLine, View};
 use crate::advice::{Setting, remedies};
@@ -8,7 +8,7 @@ use crate::terrain::Terrain;
 
 /// The rules of a model.
 pub(crate) trait Rules: Sync {
-    /// Its algorithms, the fastest exact one first.
+    /// The algorithms that compute the model, with the fastest exact one first.
     fn algorithms(&self) -> &'static [Algorithm];
 
     fn obstacles(&self) -> Obstacles;
@@ -22,7 +22,7 @@ pub(crate) trait Rules: Sync {
         line: &mut SightLine,
     ) -> Result<()>;
 
-    /// The same, but it may leave out obstacles that change neither the answer nor a height needed above 0.
+    /// Like [`Self::follow`], but it may skip obstacles that change neither the answer nor a height needed above 0.
     fn search(
         &self,
         terrain: &Terrain,
@@ -45,8 +45,7 @@ pub(crate) trait Rules: Sync {
         Ok(())
     }
 
-    /// If not, it takes the map as it is: it corrects no projection's scale, allows heights under the ground, and
-    /// needs no warning of where the map and the ground differ.
+    /// Whether the model describes the real ground. A model that does not takes the map as it is: it corrects no projection's scale, allows heights under the ground, and gets no warnings about the difference.
     fn is_true_to_ground(&self) -> bool {
         true
     }

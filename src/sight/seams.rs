@@ -259,7 +259,7 @@ impl<'a> SeamSearch<'a> {
         self.view.window.clip(rows, cols)
     }
 
-    /// A height that none of those cells exceeds.
+    /// A height that no cell exceeds in the rectangle between two corners.
     fn highest(&self, a: Offset, b: Offset) -> f64 {
         let cells = self.between(a, b);
         cells.map_or(f64::NEG_INFINITY, |cells| self.terrain.highest(cells))

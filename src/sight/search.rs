@@ -14,7 +14,7 @@ pub(crate) trait Track {
     /// A height above the eye that the shadow of no obstacle from step `from` up to step `to` exceeds at the target.
     fn ceiling(&self, from: i64, to: i64) -> f64;
 
-    /// Gives `line` those obstacles.
+    /// Gives `line` the obstacles from step `from` up to step `to`.
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()>;
 }
 

@@ -17,7 +17,7 @@ impl Method {
         self.height_step.unwrap_or(Self::DEFAULT_HEIGHT_STEP)
     }
 
-    /// Without an error, all terrains are the same.
+    /// The number of Monte Carlo runs. It is 1 without a height error, since all runs would be alike.
     pub(crate) fn run_count(&self) -> u32 {
         if self.height_error.is_some_and(|error| error > 0.0) {
             self.runs.unwrap_or(Self::DEFAULT_RUNS) as u32
@@ -142,7 +142,7 @@ pub(crate) struct Object {
     /// The altitude of its top.
     top: f64,
     pub height: f64,
-    /// The metres of it that are above the cover of its own cell.
+    /// The metres of the object that are above the cover of its own cell.
     exposed: f64,
 }
 
@@ -150,13 +150,13 @@ pub(crate) struct Object {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Level {
     pub eye: f64,
-    /// The metres of the object from there up, and those that the level before did not have.
+    /// The metres of the object from this level up. `gained` is how many more that is than at the level before.
     pub shown: f64,
     pub gained: f64,
 }
 
 impl Object {
-    /// From the top down. Whoever sees the top sees the micrometre by which a line may graze.
+    /// The levels from the top down. Whoever sees the top sees at least the micrometre by which a line may graze.
     pub fn levels(self, step: f64) -> impl Iterator<Item = Level> {
         let depth = move |level: u32| self.exposed.min(f64::from(level) * step);
         let shown = move |level: u32| depth(level).max(GRAZE.min(self.height));
@@ -201,7 +201,7 @@ impl View {
         })
     }
 
-    /// How far its eye rises with the ground from one terrain to another.
+    /// How far the eye rises with the ground, from one terrain to another with height errors.
     pub fn ride(&self, from: &Terrain, to: &Terrain) -> Result<f64> {
         let base = |terrain| {
             self.stand(terrain, self.own(), self.observer_on)

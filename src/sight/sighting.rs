@@ -1,4 +1,4 @@
-//! What is found out about one target.
+//! Sight lines, and what they find out about their targets.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -39,11 +39,11 @@ impl CellPoint {
 /// What an algorithm found out about one target.
 #[derive(Clone, Copy)]
 pub(crate) struct Sighting {
-    /// What it stands on: the ground, or the top.
+    /// The altitude of what the target stands on, which is the ground or the top.
     pub ground: f64,
     /// How far the ground is above the eye, after curvature.
     pub rise: f64,
-    /// How far above the ground the horizon passes; negative if below.
+    /// How far above the ground the horizon passes. It is negative if the horizon passes below.
     pub needed: f64,
     pub visible: bool,
 }
@@ -66,10 +66,10 @@ pub(crate) struct SightLine {
     pub target_height: f64,
     /// The share of the way at which it is first blocked.
     pub blocked_at: Option<f64>,
-    /// In space: the offset of that, and the rows and columns from the centre of its cell to the target.
+    /// For a line in space, the row and column offsets of the first obstacle. `fraction` has the rows and columns from the centre of the target's cell to the target.
     pub obstruction: Option<(f64, f64)>,
     pub fraction: (f64, f64),
-    /// If not, it ends at any obstacle, and only `visible` can be trusted.
+    /// Whether every obstacle is looked at. If not, the line ends at any obstacle that hides, and only `visible` can be trusted.
     pub thorough: bool,
 }
 

@@ -12,7 +12,7 @@ pub(crate) struct Base {
 }
 
 impl View {
-    /// Between cell centres the base is bilinear, unless one of the four around is a void.
+    /// Finds what a point stands on. Between cell centres that is interpolated bilinearly, unless one of the four cells around is a void.
     pub(crate) fn stand(
         &self,
         terrain: &Terrain,

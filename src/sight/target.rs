@@ -7,14 +7,14 @@ use crate::terrain::Terrain;
 /// How high a target stands.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Elevation {
-    /// At the target height of whoever looks at it.
+    /// It stands at the target height of whichever observer looks at it.
     AsAsked,
     Height(f64),
     Altitude(f64),
 }
 
 impl Elevation {
-    /// That of a point which is only a target: its altitude, or else its own target height.
+    /// The elevation of a point that is only a target: its altitude, or else its own target height.
     pub fn of_target(target: &Observer) -> Self {
         match (target.target_altitude, target.eye) {
             (Some(altitude), _) | (_, Eye::Altitude(altitude)) => Self::Altitude(altitude),

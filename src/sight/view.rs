@@ -16,7 +16,7 @@ pub(crate) struct View {
     pub cell: (i64, i64),
     pub window: Window,
     pub local_grid: LocalGrid,
-    /// The same as the grid counts them, and the grid's columns.
+    /// `home` and `extent` are the observer's cell and the window in the grid's own columns. They differ from `cell` and `window` only on a grid that spans 360°.
     pub home: (i64, i64),
     pub extent: Window,
     pub cols: usize,
@@ -27,7 +27,7 @@ pub(crate) struct View {
     pub target_height: f64,
     /// Curvature lowers a point by this times its squared distance.
     pub drop: f64,
-    /// That of its radio links.
+    /// The wavelength of its radio links in metres.
     pub wavelength: Option<f64>,
     pub distances: Distances,
     pub bounds: Bounds,
@@ -58,7 +58,7 @@ impl View {
         }
     }
 
-    /// The same for its top.
+    /// The top of a cell; NaN on a void or outside the view's window.
     #[inline]
     pub fn top(&self, terrain: &Terrain, (rows, cols): Offset) -> Result<f64> {
         let row = self.cell.0 + rows;
@@ -70,7 +70,7 @@ impl View {
         }
     }
 
-    /// How far above the eye a point in space would be at its geodesic distance, at the angle at which it is seen.
+    /// The rise above the eye that a point in space appears to have: that of a point at its geodesic distance which is seen at the same angle.
     #[inline]
     pub fn apparent_rise(&self, space: &Space, vertical: Vertical, height: f64) -> f64 {
         let [rows, cols, up] = vertical.raised(height);
@@ -174,7 +174,7 @@ impl View {
 /// A target as an output sees it.
 pub(crate) struct Sighted<'a> {
     pub view: &'a View,
-    /// Its squared distance.
+    /// The target's squared distance from the observer.
     pub squared: f64,
     pub sighting: Sighting,
 }

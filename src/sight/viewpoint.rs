@@ -34,7 +34,7 @@ impl Viewpoint {
         })
     }
 
-    /// One that looks at the given cells, whatever its radius.
+    /// A viewpoint that reaches the given cells, whatever its radius.
     pub fn towards(
         grid: &Grid,
         observer: &Observer,
@@ -130,7 +130,7 @@ impl Viewpoint {
         (self.cell.0 as f64 + down, self.cell.1 as f64 + across)
     }
 
-    /// The same in map coordinates.
+    /// The map coordinates at which it stands.
     pub fn point(&self, grid: &Grid) -> (f64, f64) {
         grid.centre(self.place().0, self.place().1)
     }

@@ -22,7 +22,7 @@ const LINES: i64 = 32;
 const STRIDE: i64 = 8;
 /// The targets whose cover is looked at.
 const TARGETS: usize = 1024;
-/// The same where each may cost a tile of the file.
+/// Only this many targets are looked at where each may cost reading a tile of the file.
 const FETCHED_TARGETS: usize = 32;
 
 /// Warns if an observer is further from the grid than the grid is wide.
@@ -340,7 +340,7 @@ impl<'a> Line<'a> {
         (nearest(self.end.0), nearest(self.end.1))
     }
 
-    /// Those on the terrain.
+    /// The strides of the line that are on the terrain.
     fn strides(&self) -> impl Iterator<Item = Stride> {
         let cell = self.view.cell;
         let window = self.view.window;
@@ -376,7 +376,7 @@ impl<'a> Line<'a> {
         })
     }
 
-    /// A visible target past a wide void. The nearest cells suggest one, and its own sight line decides.
+    /// Finds a visible target beyond a wide void. The cells nearest to the line suggest a target, and that target's own sight line decides.
     fn seen_across_void(&self) -> Result<Option<Offset>> {
         let (view, Some(shore)) = (self.view, self.past_void()) else {
             return Ok(None);

@@ -49,7 +49,7 @@ pub(crate) fn slope(rise: f64, squared_distance: f64) -> f64 {
     rise / squared_distance.sqrt().max(NEAREST)
 }
 
-/// How high above the eye a slope passes a target.
+/// How far above the eye a line with this slope passes, at a target's squared distance.
 #[inline]
 pub(crate) fn shadow(slope: f64, squared_distance: f64) -> f64 {
     slope * squared_distance.sqrt().max(NEAREST)

@@ -12,7 +12,7 @@ use crate::sight::{
 use crate::terrain::Terrain;
 
 pub(super) struct Edges {
-    /// Whether the edges that join one layer to the next count, beside those along a layer.
+    /// Whether the edges that join one layer to the next are obstacles. The edges along a layer always are.
     pub joining: bool,
 }
 
@@ -154,9 +154,9 @@ impl Track for Straight<'_> {
     }
 }
 
-/// Visits the crossings strictly between the observer and the point `end`, within some `shares` of the
-/// way: first those with row lines and then those with column lines, each outward. `visit` gets the share, and the
-/// height there above the eye. Crossings that are no obstacle are left out.
+/// Visits the crossings strictly between the observer and the point `end`, within some `shares` of the way.
+///
+/// The crossings with row lines come first and then those with column lines, each from near to far. `visit` gets the share of the way, and the terrain's height there above the eye. A crossing beside a void is left out.
 pub(crate) fn walk_crossings(
     terrain: &Terrain,
     view: &View,

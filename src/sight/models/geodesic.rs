@@ -98,7 +98,7 @@ impl Rules for Geodesic {
 struct Curved<'a> {
     terrain: &'a Terrain<'a>,
     ground_track: GroundTrack<'a>,
-    /// How far that ground is above the eye, and how a metre along its normal moves it.
+    /// How far the target's ground is above the eye. The next fields say how a metre along its normal moves it.
     rise: f64,
     outward: f64,
     upward: f64,
@@ -107,7 +107,7 @@ struct Curved<'a> {
 }
 
 impl Curved<'_> {
-    /// Where a line from the eye with a slope meets the target's normal, as the sight line reckons heights.
+    /// The height above the eye at which a line from the eye with this slope meets the target's normal.
     fn shadow(&self, slope: f64) -> f64 {
         match self.upward - slope * self.outward {
             _ if slope.is_infinite() => slope,

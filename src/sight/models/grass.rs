@@ -31,7 +31,7 @@ impl Rules for Grass {
         false
     }
 
-    /// It undoes the conversions to metres, and takes north to be up the rows.
+    /// `r.viewshed` works in the stored units, and takes north to be up the rows.
     fn measure(&self, grid: &Grid) -> Measure {
         let (map_unit, most_metres) = match grid.crs.unit {
             MapUnit::Metres(metres) => (metres, metres),
@@ -45,13 +45,13 @@ impl Rules for Grass {
             single_unit: Some(grid.height_unit()),
             map_unit,
             compass: Some(Plane::of_map(&Grid::new(1, 1, 1.0), 1.0)),
-            // Each cell is averaged with its neighbours.
+            // A corner's height is the mean of four cells, so one more cell all round matters.
             rim: 1,
             overhang: (t[1] + t[2]).hypot(t[4] + t[5]) / 2.0 * most_metres,
         }
     }
 
-    /// NaN on a void, from where nothing is seen.
+    /// The eye is NaN on a void, and nothing is seen from there.
     fn eye(&self, view: &View, ground: f64) -> Result<f64> {
         Ok(match view.observer.eye {
             Eye::Height(height) => single(view.measure.height(ground) + single(height)),
@@ -87,7 +87,7 @@ impl Rules for Grass {
     }
 }
 
-/// How far above the eye a point is, whose height is in the stored unit.
+/// How far a point is above the eye after curvature. Its height is in the stored unit.
 #[inline]
 pub fn lowered(view: &View, height: f64, squared: f64) -> f64 {
     single(height - view.drop * squared) - view.eye
