@@ -48,7 +48,7 @@ impl Sink for Raster<'_> {
     }
 }
 
-/// How much an observer sees.
+/// The number and the area of the cells that an observer sees.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Tally {
     pub cells: u64,

@@ -26,7 +26,7 @@ pub(crate) fn fill<C: Cell>(
     })
 }
 
-/// The same for a slice from [`by_slices`].
+/// Fills one slice from [`by_slices`] with the values of cells that get no answer.
 pub(crate) fn fill_slice<C: Cell>(
     terrain: &Terrain,
     view: &View,

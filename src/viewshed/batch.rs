@@ -10,7 +10,7 @@ pub(crate) struct Stretch<'a> {
     pub col: usize,
     /// Bit `i` is set if the cell `i` after `col` has an answer.
     pub given: u64,
-    /// One for each cell through the last that has an answer, or none if the output is a flag.
+    /// A value for each cell up to the last one that has an answer. It is empty if the output is only a flag.
     pub values: &'a [f32],
 }
 
@@ -21,7 +21,7 @@ impl Stretch<'_> {
         64 - self.given.leading_zeros() as usize
     }
 
-    /// Whether all of those have one.
+    /// Whether every cell up to the last answer has an answer.
     #[inline(always)]
     pub fn is_whole(&self) -> bool {
         self.given & self.given.wrapping_add(1) == 0
@@ -33,7 +33,7 @@ impl Stretch<'_> {
         ones(self.given)
     }
 
-    /// Its first `count` cells, which are fewer than it has, and the rest.
+    /// Splits it after `count` cells, which have to be fewer than it has.
     pub fn split(self, count: usize) -> [Self; 2] {
         let (head, tail) = self.values.split_at(count.min(self.values.len()));
         [

@@ -107,7 +107,7 @@ fn merged(old: &Horizon, new: &Horizon, margin: f64) -> Horizon {
     both
 }
 
-/// Marks each of `layers` against those of them before it, and gives the horizon of them all.
+/// Tests each of `layers` against the ones before it among them, and gives the horizon of them all.
 fn conquer(task: &Task, before: &Layer, layers: &mut [Layer], margin: f64) -> Result<Horizon> {
     if let [layer] = layers {
         task.count(layer.rise.len() as u64)?;
@@ -150,7 +150,7 @@ impl Layer {
         }
     }
 
-    /// The horizon of its own edges, and of those that join it to the layer `before`.
+    /// The horizon of the layer's own edges, and of the edges that join it to the layer `before`.
     fn horizon(&self, before: Option<&Layer>, margin: f64) -> Horizon {
         let l = self.l as f64;
         let mut along = Horizon::default();

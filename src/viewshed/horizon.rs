@@ -8,7 +8,7 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    /// Where nothing is in the way.
+    /// The line of a part of the horizon where nothing is in the way.
     pub const GAP: Self = Self::level(f64::NEG_INFINITY);
 
     pub const fn level(height: f64) -> Self {

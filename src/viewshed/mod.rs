@@ -38,13 +38,13 @@ pub struct Summary {
     /// The map coordinates at which it stands, and the metres from the point that was given to there. All models but
     /// `geodesic` move it to the centre of its cell.
     pub observer_point: (f64, f64),
-    /// See `observer_point`.
+    /// The metres from the point that was given to `observer_point`.
     pub observer_moved: f64,
     /// The altitude of the eye in metres.
     pub eye_altitude: f64,
     /// The number of visible targets; for a probability, their mean over the runs.
     pub visible_cells: u64,
-    /// Their horizontal area in m².
+    /// The horizontal area of the visible targets in m².
     pub visible_area: f64,
 }
 
@@ -92,7 +92,7 @@ impl Plan {
         })
     }
 
-    /// The same for a caller's own viewshed, with any warnings about its method.
+    /// Like [`Self::new`], for a viewshed that a caller asked for. It also warns of what is doubtful about the method.
     pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         let plan = Self::new(grid, observer, options)?;
         options.method.check_on(&grid.crs)?;

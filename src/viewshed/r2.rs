@@ -110,7 +110,7 @@ struct Rays<'a, 'b> {
     octant: Octant,
     fan: Fan,
     answers: &'a mut Answers<'b>,
-    /// In each layer, the cell that the last rays took, and the best view that they had of it.
+    /// For each layer, the cell that the last rays passed through, and the best view that they had of it.
     open: Vec<Option<(i64, Sighting)>>,
     ray: i64,
     horizon: f64,

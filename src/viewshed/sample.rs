@@ -9,7 +9,7 @@ use crate::runtime::{Job, shared_bytes};
 use crate::sight::{HIDDEN, Observer, Output, VISIBLE, ViewshedOptions};
 use crate::terrain::Terrain;
 
-/// Sets each of `seen` to whether the cell with that one of `indices`, which ascend, is visible.
+/// Says in `seen` whether each of some cells is visible. `indices` names those cells, in ascending order.
 pub(crate) fn sample(
     terrain: &Terrain,
     observer: &Observer,

@@ -19,7 +19,7 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    /// One of many viewsheds, which stays on its thread.
+    /// A task that stays on one thread, since it is one of many viewsheds.
     pub fn serial(
         terrain: &'a Terrain<'a>,
         view: &'a View,

@@ -48,9 +48,9 @@ pub(super) fn solve(
 
 struct Sector {
     directions: Range<f64>,
-    /// Its part of the list by direction.
+    /// The sector's part of the list that is sorted by direction.
     ranks: Range<usize>,
-    /// Its targets, and the obstacles that do not span it, by distance.
+    /// The sector's targets, and the obstacles that do not span all of it, sorted by distance.
     items: Spool<Item>,
     /// The steepest obstacle so far that spans it.
     high: f64,

@@ -18,7 +18,7 @@ use crate::viewshed::task::Task;
 #[repr(C)]
 struct Event {
     order: u64,
-    /// For an end of an obstacle, the order of the other. For a target, the bits of the steepest slope before it.
+    /// For one end of an obstacle, this is the order of its other end. For a target, it is the bits of the steepest slope before the target.
     other: u64,
     /// The obstacle's slope, or the target's ground.
     value: f64,
@@ -122,7 +122,7 @@ impl Merging<Event> for ByDistance<'_> {
         if reaches_out && is_start == (side == 0) {
             pair.high[1 - side] = pair.high[1 - side].max(event.value);
         }
-        // One that ends within the pair has shaded all that it can.
+        // An obstacle that ends within the pair has hidden all that it can.
         reaches_out
     }
 }

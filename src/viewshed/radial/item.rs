@@ -7,7 +7,7 @@ use crate::sight::models::cells;
 use crate::sight::{Offset, Sighting, View};
 use crate::viewshed::octant::Octant;
 
-/// In one direction, cells are left, then centres passed, then cells entered: a corner blocks nothing.
+/// Events in one direction come in this order: leaving a cell, passing a centre, entering a cell. So a corner blocks nothing.
 pub(super) const LEAVE: u64 = 0;
 pub(super) const CENTRE: u64 = 1;
 pub(super) const ENTER: u64 = 2;
@@ -31,7 +31,7 @@ pub(super) struct Item {
     pub ground: f64,
     /// The steepest obstacle found so far in front of it; NaN if it is no target.
     pub high: f64,
-    /// Its own slope; NaN if it is no obstacle.
+    /// The slope of the cell as an obstacle, or NaN if it is none.
     pub slope: f64,
 }
 
@@ -60,7 +60,7 @@ impl Item {
         [(y - 0.5) / (l + 0.5), y / l, (y + 0.5) / (l - 0.5)]
     }
 
-    /// Its place as a target, and how it is seen behind the steepest obstacle so far.
+    /// The cell's offset, and how its target is seen behind the steepest obstacle so far.
     #[inline]
     pub fn sighting(&self, view: &View, octant: &Octant) -> (Offset, Sighting) {
         let offset = octant.offset(self.l.into(), self.y.into());

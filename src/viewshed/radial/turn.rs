@@ -15,7 +15,7 @@ struct Event {
     order: u64,
     l: u32,
     y: u32,
-    /// At a centre, the cell's height and the steepest obstacle known. Otherwise its slope from now on.
+    /// At a cell's centre, its height and the slope of the steepest obstacle known. At a corner, the cell's slope from there on.
     values: [f64; 2],
 }
 

@@ -62,7 +62,7 @@ impl<'a> LayerInSpace<'a> {
         )
     }
 
-    /// How far across a direction passes it. Off the window that is rough, but on the right side.
+    /// The offset across at which a direction passes this layer. Off the window it is rough, but on the right side.
     fn passing(&self, direction: f64, l: i64) -> f64 {
         let first = self.octant.across.0 as f64 - 1.0;
         let last = self.octant.across.1 as f64 + 1.0;

@@ -24,12 +24,12 @@ pub(super) type Lanes = [f64; STRIDE];
 pub(super) struct Block {
     pub layers: Span,
     pub across: Span,
-    /// Its part on the terrain.
+    /// The cells of the block that are on the terrain.
     pub window: Window,
 }
 
 impl Block {
-    /// Its layers.
+    /// The number of its layers.
     #[inline(always)]
     pub fn depth(&self) -> usize {
         (self.layers.1 + 1 - self.layers.0) as usize
@@ -46,7 +46,7 @@ impl Block {
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Strip {
-    /// What targets stand on, and NaN for voids.
+    /// The altitude of what each target stands on. It is NaN for a void.
     pub ground: [Lanes; ROWS],
     tops: [Lanes; ROWS],
     /// Squared distances, once a lens has worked them out.
@@ -54,7 +54,7 @@ pub(super) struct Strip {
     /// The first two as the block's window has them, row by row.
     pub grid_rows: [f64; STRIDE * ROWS],
     top_grid_rows: [f64; STRIDE * ROWS],
-    /// Some top may be above what a target stands on.
+    /// Whether any top may be above what its target stands on.
     pub is_covered: bool,
 }
 
@@ -232,7 +232,7 @@ fn transpose_whole_block(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octa
     }
 }
 
-/// Where each vector starts that has some of the given lanes.
+/// The first lane of each vector that has some of the given lanes.
 #[inline(always)]
 pub(super) fn vectors<S: Vectors>(lanes: std::ops::Range<usize>) -> impl Iterator<Item = usize> {
     // The limit lets the compiler see that no vector passes the end of its array.

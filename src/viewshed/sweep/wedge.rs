@@ -22,7 +22,7 @@ pub(super) struct Wedge {
     pub horizon: Horizon,
     /// The height of the horizon's lowest point.
     pub floor: f64,
-    /// Its last strip was all visible, so the next may well be.
+    /// Whether the wedge's last strip was all visible, so that the next may well be open ground.
     pub was_open: bool,
 }
 
@@ -45,7 +45,7 @@ impl Wedge {
         )
     }
 
-    /// From the axis to a little past the diagonal, for points that may lie anywhere between.
+    /// A wedge from the axis to a little past the diagonal. In space, a point may lie anywhere between those.
     pub fn overlapping(octant: Octant, position: fn(f64) -> f64) -> Self {
         Self {
             layer: octant.layers.0.max(1),
@@ -113,7 +113,7 @@ impl Wedge {
         [self.low, self.high].map(|side| self.octant.offset(DIAGONAL, side))
     }
 
-    /// Its first direction, and the one past its last.
+    /// The wedge's first direction, and the direction just past its last.
     #[inline(always)]
     pub fn directions(&self) -> (f64, f64) {
         (direction(self.low), direction(self.high))
