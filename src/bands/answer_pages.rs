@@ -60,7 +60,7 @@ impl AnswerPages {
         })
     }
 
-    /// How many pages memory holds, and their side, if not all fit.
+    /// The number of pages that memory holds, and the cells along a page's side. It is `None` if all pages fit.
     pub fn held(&self) -> Option<(usize, usize)> {
         (self.pages.capacity < usize::MAX).then(|| (self.pages.capacity, self.pages.paging.side()))
     }

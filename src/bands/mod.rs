@@ -95,7 +95,7 @@ impl Stream {
         })
     }
 
-    /// Without `heights`, the terrain is prepared already.
+    /// Plans the memory. `heights` is `None` if the terrain is prepared already.
     fn within(plan: Plan, heights: Option<StoredHeights>, job: &Job) -> Result<Self> {
         let view = &plan.view;
         let input = plan.view.extent;
