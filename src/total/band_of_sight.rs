@@ -79,7 +79,7 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
     })
 }
 
-/// What every point sees in two opposite sectors.
+/// Finds what every point sees in two opposite sectors.
 fn sweep(
     tile: &Tile,
     heights: &[f32],

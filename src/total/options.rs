@@ -9,7 +9,7 @@ named_enum! {
     TotalOutput, "output" {
         /// The horizontal area in m² that an observer there sees, its own cell included.
         Area = "area" as "Visible area (m²)",
-        /// That area divided by the area within the radius that is no void.
+        /// The visible area, as a share of all ground within the radius.
         Share = "share" as "Visible share of the area in reach",
         /// The distance in metres to the farthest visible point.
         Farthest = "farthest" as "Distance to the farthest visible point",
@@ -54,25 +54,25 @@ pub struct TotalOptions {
     pub observer_height: f64,
     /// Targets above the ground; by default 0.
     pub target_height: f64,
-    /// The radius.
+    /// The radius within which targets count; by default there is none.
     pub max_distance: Option<f64>,
-    /// As in [`Method`].
+    /// Whether the planet curves away, as in [`Method`].
     pub curvature: Option<bool>,
-    /// As in [`Method`].
+    /// The refraction coefficient, as in [`Method`].
     pub refraction: Option<f64>,
-    /// As in [`Method`].
+    /// What an observer's height is measured from; by default the ground.
     pub observer_on: Footing,
-    /// As in [`Method`].
+    /// What a target's height is measured from; by default the ground.
     pub target_on: Footing,
     /// The value of each cell.
     pub output: TotalOutput,
-    /// How it is computed.
+    /// How the result is computed; by default it is estimated from lines of sight.
     pub algorithm: TotalAlgorithm,
     /// The number of directions of an estimate; by default 360.
     pub sectors: usize,
-    /// Only these sectors. The parts of `Area` and `Share` add up to the whole; `Farthest` is their greatest.
+    /// Computes only these sectors. The results for `Area` and `Share` add up to the whole, and the whole `Farthest` is their greatest.
     pub sector_range: Option<std::ops::Range<usize>>,
-    /// Only the observers in this window. They get the same values as in the whole grid.
+    /// Computes only the observers in this window. They get the same values as in the whole grid.
     pub window: Option<Window>,
 }
 
@@ -158,11 +158,11 @@ impl TotalOptions {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Extreme {
-    /// Its row and column.
+    /// The cell's row and column.
     pub cell: (usize, usize),
     /// The map coordinates of its centre.
     pub point: (f64, f64),
-    /// Its value.
+    /// The cell's value.
     pub value: f32,
 }
 

@@ -155,7 +155,7 @@ impl TotalPlan {
         }
     }
 
-    /// The same plan for a terrain that has a surface or a cover, or not.
+    /// Adapts the plan to a terrain with or without a surface or a cover.
     pub fn covered(self, has_cover: bool) -> Result<Self> {
         if has_cover && self.options.algorithm == TotalAlgorithm::BandOfSight {
             fail!(

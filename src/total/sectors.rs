@@ -33,7 +33,7 @@ impl Sector {
                 cols / rows.abs().max(cols.abs()),
             )
         };
-        // How far round that square a point lies, from 0 to 8.
+        // This gives how far round the unit square a direction lies, from 0 to 8.
         let round = |(rows, cols): (f64, f64)| {
             if rows + cols >= 0.0 {
                 2.0 + rows - cols
@@ -53,7 +53,7 @@ impl Sector {
         }
     }
 
-    /// One step, in rows and columns.
+    /// The rows and columns of one step along the sector.
     pub fn step(&self) -> (f64, f64) {
         let along = self.sign as f64;
         let across = self.slope as f64 / f64::from(1 << SLOPE_SHIFT);

@@ -31,7 +31,7 @@ impl Tile<'_> {
         })
     }
 
-    /// The same with the tops of each row after its ground.
+    /// Visits the rows of a tile, with the tops of each row after its ground.
     pub fn for_rows_and_tops(
         &self,
         window: Window,

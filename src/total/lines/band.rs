@@ -19,9 +19,9 @@ pub(super) const LARGE: usize = 64;
 /// The tops of a tile with its halo, by layer: rows, or else columns.
 pub(super) struct Frame {
     heights: Buffer<f32>,
-    /// What rounding took off each height, for an eye that grazes the ground.
+    /// What rounding to `f32` took off each height. An eye that grazes the ground needs it.
     remainders: Option<Buffer<f32>>,
-    /// How far each is above its ground, if any is.
+    /// How far each top is above its ground, if the terrain has any cover.
     covers: Option<Buffer<f32>>,
     by_cols: bool,
     pub layers: usize,
@@ -122,14 +122,14 @@ impl Frame {
 
 #[derive(Default)]
 pub(super) struct Band {
-    /// NaN for voids and off the frame.
+    /// The heights of each layer. They are NaN for voids and off the frame.
     pub heights: Vec<[f32; LINES + 2 * RIM]>,
     /// The frame's remainders and covers in the same places, if it has any.
     pub remainders: Vec<[f32; LINES + 2 * RIM]>,
     pub covers: Vec<[f32; LINES + 2 * RIM]>,
-    /// Where in its layer each line of `heights` has its first lane.
+    /// For each layer, the place across it of the first lane of `heights`.
     pub starts: Vec<i32>,
-    /// What no sample of each lane exceeds in a small block, in a large one, and from a large one on.
+    /// For each lane, a height that no sample exceeds in a small block. The next fields have the same for a large block, and for all from a large block on.
     pub small: Vec<[f32; LINES]>,
     pub large: Vec<[f32; LINES]>,
     pub rest: Vec<[f32; LINES]>,

@@ -6,7 +6,7 @@ use super::band::{Band, LARGE, LINES, RIM, SMALL};
 use crate::runtime::{F32s, Vectors};
 use crate::total::sectors::{SLOPE_SHIFT, Sector};
 
-/// What step `d` is for every observer.
+/// The figures of one step along a sight line, which are the same for every observer.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Step {
@@ -18,7 +18,7 @@ struct Step {
     per_count: f32,
     /// What the target height adds to the slope.
     lift: f32,
-    /// What curvature takes off the slope, and what a visible sample gives, where all rows measure alike.
+    /// What curvature takes off the slope, if all rows of the grid measure alike. The next field is then what a visible sample adds to the result.
     sink: f32,
     worth: f32,
 }
@@ -30,9 +30,9 @@ pub(super) struct Steps {
     farthest: bool,
     /// The height of an eye that grazes the ground. Then the lanes have the ground as their eye.
     pub grazing: Option<f32>,
-    /// All rows measure alike, so the lanes' own measures are not used.
+    /// Whether all rows of the grid measure alike, so that the lanes need no measures of their own.
     pub uniform: bool,
-    /// Where targets stand under their tops: the most cover under which one is seen.
+    /// The most cover under which a target is still seen, if targets stand on the ground under a cover.
     pub most_cover: Option<f32>,
 }
 
@@ -78,7 +78,7 @@ impl Steps {
     }
 }
 
-/// What differs between the observers of a layer.
+/// The figures that differ between the observers of a layer.
 #[derive(Default)]
 #[repr(align(64))]
 pub(super) struct Lanes {
@@ -90,7 +90,7 @@ pub(super) struct Lanes {
     pub growth: [f32; LINES],
 }
 
-/// For each observer of `layer`: the sum of its visible rings in steps², or its farthest visible step.
+/// Follows the sight line of each observer of `layer`. The result is the sum of its visible rings in squared steps, or else its farthest visible step.
 #[inline(always)]
 pub(super) fn look<S: Vectors>(
     simd: S,
@@ -246,8 +246,7 @@ impl<'a, S: Vectors> Rays<'a, S> {
         }
     }
 
-    /// From an eye on the ground a plane is all ties, which rounding must not break. Its errors are in proportion
-    /// to the plane's slope, which the first step shows.
+    /// The rounding error that a comparison of slopes allows for. From an eye on the ground, all points of a plane tie, and rounding must not break those ties. The error grows with the plane's slope, which the first step shows.
     #[inline(always)]
     fn slack(&self, origin: i32) -> F32s<S> {
         let at = self.layer + 1;

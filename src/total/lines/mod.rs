@@ -65,12 +65,12 @@ fn combine(value: &mut f32, part: f32, farthest: bool) {
     };
 }
 
-/// One sector for all observers of a tile.
+/// The work of one sector, for all observers of a tile.
 struct Pass<'a> {
     frame: &'a Frame,
     sector: &'a Sector,
     steps: Steps,
-    /// By the observer's row, or one for all rows.
+    /// The measure for each row of observers, or a single one for all rows.
     measures: Vec<Measure>,
     eye_height: f32,
     /// Observers stand under their tops.
@@ -78,7 +78,7 @@ struct Pass<'a> {
     farthest: bool,
 }
 
-/// What a step along the sector means on the ground.
+/// The size on the ground of a step along the sector.
 #[derive(Clone, Copy)]
 struct Measure {
     /// Curvature lowers step `d` by this times `d²`.
