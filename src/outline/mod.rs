@@ -8,7 +8,7 @@ use crate::error::{Result, fail, size_text};
 use crate::geometry::{Grid, Plane, Window};
 use crate::runtime::Job;
 
-/// What an edge takes at most, while its polygon is open and while that is written.
+/// The most bytes that an edge takes, while its polygon is traced and while it is written.
 const EDGE_BYTES: u64 = 160;
 /// Edges may take this much, however small the budget.
 const LEAST_MEMORY: u64 = 32 << 20;
@@ -28,8 +28,7 @@ pub struct Polygon {
     pub rings: Vec<Vec<(f64, f64)>>,
 }
 
-/// Gives `keep` the polygons of each value in a window or, `by_bit`, those of each bit. 0 and [`u32::MAX`] make none.
-/// `read` gives the cells of each row once, top to bottom.
+/// Gives `keep` the polygons of each value in a window, or with `by_bit` the polygons of each bit. The values 0 and [`u32::MAX`] make none. `read` gives the cells of each row once, top to bottom.
 pub(crate) fn trace(
     grid: &Grid,
     window: Window,

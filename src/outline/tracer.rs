@@ -26,7 +26,7 @@ pub(super) struct Patch {
 
 #[derive(Default)]
 pub(super) struct Tracer {
-    /// Those of the last row, and the patches that they belong to.
+    /// The runs of the row before, with the patches that they belong to.
     runs: Vec<Run>,
     patches: Vec<Patch>,
 }
