@@ -21,11 +21,11 @@ impl Carrier {
     }
 }
 
-/// Its corners, counter-clockwise, each with the side that starts there.
+/// A convex part of a triangle. Its corners go counter-clockwise, each with the line of the side that starts there.
 #[derive(Clone)]
 pub(super) struct Piece(pub Vec<([f64; 3], Carrier)>);
 
-/// Where a function that is linear between two points is 0, given its values there.
+/// The point between two others at which a linear function is 0, given the function's values at those two.
 pub(super) fn crossing(from: [f64; 3], to: [f64; 3], values: [f64; 2]) -> [f64; 3] {
     let share = values[0] / (values[0] - values[1]);
     [0, 1, 2].map(|i| from[i] + (to[i] - from[i]) * share)

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use super::mesh::{Mesh, Point, overlap, quadrant_from, turn};
 use crate::error::Result;
 
-/// Some sight line leaves the mesh by one edge, and next enters it by the other.
+/// Two edges of the boundary between which some sight line is off the mesh.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Link {
     pub near: u32,
@@ -16,12 +16,12 @@ pub(super) struct Link {
 struct Edge {
     number: u32,
     is_exit: bool,
-    /// Counter-clockwise about the observer, who is therefore on its left.
+    /// The ends, counter-clockwise about the observer. So the observer is on the edge's left.
     ends: [Point; 2],
 }
 
 impl Edge {
-    /// Where another edge lies to this one's line: `Greater` on the observer's side, `None` across it.
+    /// The side of this edge's line that another edge is on. It is `Greater` for the observer's side, and `None` if the edge crosses the line.
     fn side_of(&self, other: &Self) -> Option<Ordering> {
         let [a, b] = other.ends.map(|end| {
             turn(self.ends[0], self.ends[1], end)

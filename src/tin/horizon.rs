@@ -46,7 +46,7 @@ pub(super) struct Span {
 }
 
 pub(super) struct Horizon {
-    /// By the bits of where each ends, which sort as the numbers do.
+    /// The lines of the horizon, keyed by the bits of the place where each ends. Those bits sort as the numbers do.
     lines: BTreeMap<u64, Line>,
     won: Vec<(f64, f64)>,
 }

@@ -46,9 +46,9 @@ pub(crate) struct Faces {
 /// Edge `i` of face `f` has the number `3f + i`, and runs from its corner `i` to the next.
 pub(crate) struct Mesh {
     pub vertices: Vec<[f64; 3]>,
-    /// Counter-clockwise.
+    /// The three vertices of each face, counter-clockwise.
     pub faces: Vec<[u32; 3]>,
-    /// For each edge, the same one in the face beyond it.
+    /// For each edge, the number that the same edge has in the face beyond it.
     pub(super) twins: Vec<u32>,
     bounds: [Point; 2],
 }
@@ -131,7 +131,7 @@ impl Mesh {
         Ok(())
     }
 
-    /// Makes the vertices at one place the same vertex, and finds the bounds of those in use.
+    /// Merges the vertices that are at one place, and finds the bounds of the vertices that are in use.
     fn weld(&mut self) -> Result<()> {
         let mut first = vec![NONE; self.vertices.len()];
         for &vertex in self.faces.iter().flatten() {

@@ -6,10 +6,10 @@ use super::gaps;
 use super::mesh::{Mesh, NONE, Point, overlap, quadrant_from, turn};
 use crate::error::Result;
 
-/// Beside the bit of each quadrant that it passes through: sight lines leave their triangle by this edge.
+/// This bit of an edge says that sight lines leave their triangle by it. The four lower bits are the quadrants that it passes through.
 const BACK: u8 = 16;
 
-/// How each edge lies to the observer. One that is in line with it is in no quadrant.
+/// How each edge lies to the observer. An edge that points right at the observer is in no quadrant.
 pub(super) struct EdgeDirections {
     pub eye: Point,
     edges: Vec<[u8; 3]>,

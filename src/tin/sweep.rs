@@ -26,7 +26,7 @@ pub(super) struct Side {
 #[derive(Default)]
 pub(super) struct Seen {
     pub whole: Vec<u32>,
-    /// Of the parts of other faces.
+    /// The sides of the visible pieces of the faces that are only partly seen.
     pub sides: Vec<Side>,
 }
 

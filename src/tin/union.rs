@@ -19,7 +19,7 @@ use crate::runtime::Meter;
 
 /// Corners are rounded to about this many metres.
 const FINENESS: f64 = 1e-6;
-/// A ring that is on average narrower than this many of those steps is a trace of rounding.
+/// A ring that is on average narrower than this many steps of the lattice comes from rounding.
 const NARROW: f64 = 4.0;
 /// The most metres by which a side of the radius's polygon falls short of the circle.
 const SAG: f64 = 5e-4;
@@ -38,7 +38,7 @@ impl Lattice {
     }
 }
 
-/// What is left of sides on one line, where those that run against each other cancel.
+/// Gives `keep` what is left of some sides on one line, once sides that run against each other have cancelled.
 fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
     if sides.len() == 1 || sides[0].carrier == Carrier::Shadow {
         return sides.iter().for_each(|side| keep(side.ends));
@@ -130,9 +130,9 @@ fn outline(
     Ok(steps)
 }
 
-/// The overlay's way to find crossings. Its fastest one cuts the map into about √n columns, and keeps
-/// a copy of each edge for every column that the edge spans. Long slivers would fill memory with those,
-/// and then a way that takes no memory finds the same crossings.
+/// Chooses how the overlay finds crossings.
+///
+/// Its fastest solver cuts the map into about √n columns, and keeps a copy of each edge for every column that the edge spans. Where long slivers would fill memory with those copies, a solver that takes no memory finds the same crossings.
 fn solver_for(steps: &[[LatticePoint; 2]], budget: &SideBudget) -> Solver {
     let (Some(first), Some(last)) = (steps.first(), steps.last()) else {
         return Solver::AUTO;

@@ -17,10 +17,10 @@ pub(crate) struct MeshViewpoint {
     pub eye: f64,
     pub(super) target_height: f64,
     pub(super) radius: Option<f64>,
-    /// Its rows are steps of `step` in y, and its columns in x.
+    /// Measures distances. One of its rows is `step` in y, and one of its columns `step` in x.
     plane: Plane,
     step: f64,
-    /// What makes a height metres: a scale and an offset.
+    /// The scale and the offset that turn a height into metres.
     to_metres: (f64, f64),
     drop: f64,
 }
