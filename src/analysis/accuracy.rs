@@ -16,7 +16,7 @@ use crate::viewshed::Plan;
 /// Brute force is left out where the cells times their distance exceed this.
 const BRUTE_FORCE_LIMIT: usize = 200_000_000;
 
-/// How a viewshed differs from the exact one, in shares of the cells that are visible in that.
+/// How a viewshed differs from the exact one, as shares of the cells that are visible in the exact one.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Errors {
@@ -52,17 +52,17 @@ impl Differences {
     }
 }
 
-/// One method's means over the viewpoints.
+/// The results of one method, as means over the viewpoints.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Score {
-    /// The model.
+    /// The model that was scored.
     pub model: Model,
-    /// The algorithm.
+    /// The algorithm that was scored.
     pub algorithm: Algorithm,
-    /// Against `gridlines`.
+    /// How its viewsheds differ from those of the `gridlines` model.
     pub errors: Errors,
-    /// For one viewshed of the prepared terrain.
+    /// The seconds for one viewshed of the prepared terrain.
     pub seconds: f64,
 }
 

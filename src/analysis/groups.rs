@@ -9,14 +9,14 @@ const MOST: usize = 31;
 
 #[derive(Default)]
 pub(crate) struct Groups {
-    /// In the order of their bits.
+    /// The names of the groups, in the order of their bits.
     pub names: Vec<String>,
-    /// That of each observer.
+    /// The number of the bit of each observer's group.
     pub bits: Vec<u32>,
 }
 
 impl Observers {
-    /// Puts the observer that was added last into a group. One that is in none is a group of its own.
+    /// Puts the observer that was added last into a group. An observer without a group is a group of its own.
     pub fn set_group(&mut self, group: String) {
         self.groups.resize(self.len(), None);
         for (own, group) in self.groups.last_mut().into_iter().zip([group]) {

@@ -26,27 +26,27 @@ named_enum! {
     Pairs, "choice of pairs" {
         /// Every pair.
         All = "all" as "All",
-        /// Those whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+        /// The pairs whose target is within the observer's limits. Pairs beyond its radius cost nothing.
         InLimits = "in-limits" as "Those within the limits",
-        /// Those of them whose target is seen.
+        /// The pairs whose target is within the limits and is seen.
         Visible = "visible" as "Those that are visible",
     }
 }
 
-/// What is asked of pairs.
+/// The options of [`Terrain::links`].
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct LinkOptions {
     /// How visibility is defined.
     pub method: Method,
-    /// By default all.
+    /// The pairs that get a record; by default all.
     pub pairs: Pairs,
     /// Whether each observer has the same height as a target that it has as an observer, so that both
     /// directions of a link agree. It takes no other targets.
     pub mutual: bool,
 }
 
-/// One ordered pair.
+/// The line of sight from one observer to one target.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Link {
@@ -58,7 +58,7 @@ pub struct Link {
     pub cells: [(i64, i64); 2],
     /// The map coordinates at which each stands.
     pub points: [(f64, f64); 2],
-    /// What the one sees of the other.
+    /// What the observer sees of the target.
     pub sight: Sight,
     /// The height of the target above what it stands on.
     pub target_height: f64,
@@ -318,7 +318,7 @@ impl Pairs {
 }
 
 impl LinkOptions {
-    /// An observer that reaches every one of the `targets` that could get a record.
+    /// Places an observer so that it reaches each of the `targets` that could get a record.
     fn viewpoint(
         &self,
         grid: &Grid,
@@ -332,7 +332,7 @@ impl LinkOptions {
         }
     }
 
-    /// The parts of a vast terrain that the links pass over, unless those are much of it.
+    /// The parts of a vast terrain that the links pass over. There is no focus if they cover much of the terrain.
     pub(crate) fn focus(
         &self,
         grid: &Grid,
@@ -517,7 +517,7 @@ impl Network<'_> {
     }
 }
 
-/// A target.
+/// A target that has been placed on the grid.
 #[derive(Clone, Copy)]
 struct End {
     cell: (i64, i64),

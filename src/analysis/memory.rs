@@ -16,7 +16,7 @@ pub(crate) enum Analysis<'a> {
     Cumulative(CumulativeOutput),
     Pairs,
     Skyline,
-    /// Without `like`, the candidates are given.
+    /// Towers are `like` an observer if the job has to find its own candidates.
     Sites {
         goal: Goal,
         like: Option<&'a Observer>,

@@ -41,7 +41,7 @@ impl Neighbours {
         self.runs(window).map(|run| run.len()).sum()
     }
 
-    /// The indices of those in a window, and of some just above and below it, in order.
+    /// The indices of the points in a window, in order. Some points just above and below the window come too.
     pub fn near(&self, window: Window) -> Vec<usize> {
         let mut found: Vec<_> = self
             .runs(window)

@@ -7,21 +7,21 @@ use crate::terrain::Terrain;
 
 /// Warnings past this many are only counted.
 const NAMED: usize = 20;
-/// At most this many observers are looked at for what is doubtful about their places.
+/// At most this many observers are checked for doubtful places, such as the sea bed.
 const SAMPLED: usize = 64;
 /// The search for seams may examine this many tiles and gaps, which takes about 0.2 s.
 const SEAM_WORK: u64 = 100_000;
-/// It may examine one more for so many cells of each view.
+/// For every so many cells of a view, the search may examine one more tile or gap.
 const CELLS_FOR_SEAM_WORK: u64 = 20_000;
 /// The memory that one observer takes, with its name, its viewpoint and its results.
 pub(crate) const OBSERVER_BYTES: u64 = 640;
 
-/// The same in a method, which may give each its own places in space.
+/// The memory that one observer takes with a method. In the geodesic model each has its own polynomials.
 pub(super) fn observer_bytes(method: &Method) -> u64 {
     OBSERVER_BYTES + if method.is_in_space() { 2048 } else { 0 }
 }
 
-/// What was made of one of a list of observers.
+/// An observer that could be placed, with its index in the list.
 #[derive(Clone)]
 pub(crate) struct Placed<T = Viewpoint> {
     pub index: usize,
@@ -71,7 +71,7 @@ impl Observers {
             .unwrap_or_else(|| index.to_string())
     }
 
-    /// For each observer that reaches any terrain, the window that has all of that.
+    /// The window that each observer reaches. An observer that reaches no terrain is left out.
     pub(crate) fn reaches(&self, grid: &Grid, method: &Method) -> Vec<Window> {
         let simplified = method.simplified(grid);
         let reached = |observer| {
@@ -91,7 +91,7 @@ impl Observers {
         around.unwrap_or(grid.window())
     }
 
-    /// The cells of those that are on a grid.
+    /// The cells of the observers that are on a grid.
     pub(super) fn cells_on(&self, grid: &Grid) -> Vec<(i64, i64)> {
         let cells = self
             .list
@@ -102,7 +102,7 @@ impl Observers {
             .collect()
     }
 
-    /// What `place` makes of each, with its index. `role` is what messages call them.
+    /// Calls `place` for each observer, and skips with a warning those that it cannot place. Messages call each a `role`.
     pub(super) fn sift<T>(
         &self,
         role: &str,

@@ -17,11 +17,11 @@ use crate::terrain::Terrain;
 pub struct SkylinePoint {
     /// Degrees clockwise from north.
     pub azimuth: f64,
-    /// Degrees above level.
+    /// The degrees above level at which the skyline is seen.
     pub angle: f64,
     /// The horizontal distance in metres.
     pub distance: f64,
-    /// Its map coordinates.
+    /// The map coordinates of the point on the skyline.
     pub point: (f64, f64),
 }
 

@@ -19,7 +19,7 @@ impl Grid {
         Ok(points)
     }
 
-    /// Gives `visit` those points one by one.
+    /// Gives `visit` the points along a line, one by one.
     pub(crate) fn walk_line(
         &self,
         vertices: &[(f64, f64)],
@@ -90,7 +90,7 @@ impl Grid {
         Ok(points)
     }
 
-    /// Gives `visit` those points one by one.
+    /// Gives `visit` the points within a polygon, one by one.
     pub(crate) fn walk_polygon(
         &self,
         rings: &[Vec<(f64, f64)>],
@@ -190,7 +190,7 @@ struct Span {
     to: f64,
 }
 
-/// From each row with each edge that crosses it.
+/// Turns the crossings of rows with a polygon's edges into the spans that lie inside it.
 fn spans(crossings: impl Iterator<Item = (f64, Edge)>) -> Vec<Span> {
     let place = |(row, (top, bottom)): (f64, Edge)| {
         (

@@ -172,7 +172,7 @@ fn degrees(key: f64) -> f64 {
 }
 
 impl Pass<'_> {
-    /// The same cells, each with the key of the angle that the object fills from its level up.
+    /// Copies a batch, and gives each cell a key that grows with the angle that the object fills from this level up.
     fn angles(&self, batch: &Batch) -> Result<Batch> {
         let view = self.view;
         let shown = self.level.shown;

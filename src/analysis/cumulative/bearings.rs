@@ -8,7 +8,7 @@ use crate::viewshed::ones;
 
 pub(super) struct Bearings {
     ground: Ground,
-    /// Each observer's place, by its index.
+    /// The place of each observer, in the order of their indices.
     places: Vec<[f64; 3]>,
 }
 
@@ -89,7 +89,7 @@ impl Bearings {
             return 0.0;
         };
         let turned = |&(x, y): &(f64, f64)| (ahead.0 * x + ahead.1 * y, ahead.0 * y - ahead.1 * x);
-        // From afar all lie ahead, and only the two outermost matter.
+        // Seen from afar, all objects lie ahead, and only the two outermost matter.
         if seen.iter().all(|place| turned(place).0 > 0.0) {
             let slopes = seen
                 .iter()

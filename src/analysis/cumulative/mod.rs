@@ -165,7 +165,7 @@ impl<'a> Cumulative<'a> {
         })
     }
 
-    /// What it keeps in memory beside the terrain.
+    /// The memory that a cumulative viewshed needs beside the terrain.
     pub fn needs(
         window: Window,
         observers: usize,
@@ -180,7 +180,7 @@ impl<'a> Cumulative<'a> {
         }
     }
 
-    /// Those needs get one of this many shares of the budget. The terrain has half, and an algorithm's lists a quarter.
+    /// The budget is divided by this for [`Self::needs`]. The terrain has half of it, and an algorithm that keeps lists a quarter.
     pub fn share(algorithm: Algorithm) -> u64 {
         if algorithm.keeps_lists() { 4 } else { 2 }
     }

@@ -8,7 +8,7 @@ use crate::sight::{CellType, Channel, Look, Output, Series};
 /// The most objects of a horizontal angle, for which each cell keeps a bit.
 pub(super) const MOST_BEARINGS: usize = 4096;
 
-/// In the `u32` outputs: a void, or for `Nearest` a cell that nobody sees.
+/// In the `u32` outputs, this marks a void. In `Nearest` it also marks a cell that nobody sees.
 pub const NO_COUNT: u32 = u32::MAX;
 
 named_enum! {

@@ -16,9 +16,9 @@ use crate::text::{Decimals, Heading, number, split_length};
 /// What the features are for, which decides the fields that count.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
-    /// Not known, so that every field counts.
+    /// The purpose is not known, so every field counts.
     Any,
-    /// One viewshed, or the candidates for sites.
+    /// Each feature gets a viewshed of its own, as an observer or as a candidate for a tower.
     Viewsheds,
     Cumulative(CumulativeOutput),
     /// Observers that are each other's targets.
@@ -59,7 +59,7 @@ impl Choice {
         })
     }
 
-    /// The place of its column: by its very name, or else by one that differs in case, signs or unit.
+    /// Finds the index of the chosen column: by its exact name, or else by a name that differs in case, signs or unit.
     pub fn find(&self, columns: &[String]) -> Option<usize> {
         let alike = |name: &String| {
             !self.column.starts_with('@')
@@ -114,11 +114,11 @@ struct Spare {
     has_text: bool,
 }
 
-/// What was met in the features so far.
+/// Counts of what the features so far have had, for the messages at the end.
 #[derive(Default)]
 struct Seen {
     features: usize,
-    /// Those that no field gave an eye, and those with both a height and an altitude.
+    /// The number of features to which no field gave an eye. The next field counts those with both a height and an altitude.
     without_eye: usize,
     with_two_eyes: usize,
     slant_radius: bool,
@@ -128,7 +128,7 @@ struct Seen {
 pub(crate) struct Fields {
     columns: Vec<String>,
     purpose: Purpose,
-    /// In the order in which they apply.
+    /// The fields that are used, in the order in which they apply.
     used: Vec<Field>,
     /// Known columns that have no effect, each with the reason.
     ignored: Vec<(usize, String)>,
@@ -308,7 +308,7 @@ impl Fields {
         self.id
     }
 
-    /// The same for their groups.
+    /// The index of the column that has the features' groups.
     pub fn group(&self) -> Option<usize> {
         self.group
     }
@@ -408,7 +408,7 @@ impl Fields {
 }
 
 impl Field {
-    /// Its value in metres or degrees, and the other end if it is a range.
+    /// Reads the field's value in metres or degrees. A range has a second value for its other end.
     fn read(
         &self,
         text: &str,

@@ -3,7 +3,7 @@
 use crate::sight::{Eye, Observer};
 use crate::text::Heading;
 
-/// What a field sets. Where two fields would set the same, the one listed first in [`FIELDS`] does.
+/// The setting that a field gives. Where two fields would give the same setting, the one listed first in [`FIELDS`] wins.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Height,
@@ -33,7 +33,7 @@ pub(super) enum Unit {
     StoredHeight,
     /// Map units, or metres on a latitude/longitude grid.
     Map,
-    /// The same, negative for a horizontal radius and positive for a slanting one.
+    /// Map units, where a negative value is a horizontal radius and a positive one a slanting radius.
     SignedMap,
 }
 
@@ -50,7 +50,7 @@ const fn known(name: &'static str, role: Role, unit: Unit) -> Known {
 /// The first this many of [`FIELDS`] are the settings themselves.
 pub(super) const SETTINGS: usize = 13;
 
-/// Our own names, then ArcGIS's, then those of the Visibility Analysis plugin of QGIS.
+/// The known names of fields: first ours, then ArcGIS's, then the Visibility Analysis plugin's for QGIS.
 pub(super) const FIELDS: &[Known] = &[
     known("observer_height", Role::Height, Unit::Metres),
     known("observer_altitude", Role::Altitude, Unit::Metres),
@@ -161,7 +161,7 @@ const HEIGHT_WORDS: [&str; 24] = [
 ];
 
 impl Role {
-    /// Whether one of the two would undo the other.
+    /// Whether two roles give the same setting, so that one would undo the other.
     pub fn sets_same_as(self, other: Self) -> bool {
         let has = |range: Self, end: Self| {
             matches!(

@@ -48,7 +48,7 @@ pub(crate) struct WantedCells {
     sizes: Vec<u64>,
     /// The m² in an area of 1.
     pub unit: f64,
-    /// The area of all cells that should be seen, also of those that no candidate reaches.
+    /// The area of all cells that should be seen, whether or not a candidate reaches them.
     pub total: u64,
     /// The window around the wanted cells.
     pub extent: Window,

@@ -7,8 +7,7 @@ pub(super) struct Coverage<'a> {
     wanted_cells: &'a WantedCells,
     /// The bits in a count of towers.
     depth: usize,
-    /// For each tile, a word for each bit of its cells' counts, and then one for each bit of the exclusive or of the
-    /// slots that see them. Where a count is 1, that is the one slot.
+    /// Each tile has `2 * depth` words. The first half are the bits of each cell's count of towers. The second half are the bits of the exclusive or of those towers' slots, which is the one slot where the count is 1.
     planes: Vec<u64>,
     /// The area that each slot's tower alone sees.
     pub own: Vec<u64>,
@@ -21,7 +20,7 @@ pub(super) fn depth(towers: usize) -> usize {
     towers.max(1).ilog2() as usize + 1
 }
 
-/// The cells of a tile that no tower sees, and those that exactly one does.
+/// The cells of a tile that no tower sees, and the cells that exactly one tower sees.
 #[inline(always)]
 fn none_and_one(counts: &[u64]) -> (u64, u64) {
     let more = counts[1..].iter().fold(0, |any, plane| any | plane);
@@ -87,8 +86,9 @@ impl<'a> Coverage<'a> {
         }
     }
 
-    /// The slot in which a candidate would do best and the area that this would add, if it would add any. `weakest`
-    /// is the slot with the least of its own. `kept` has a 0 for each slot, and is left so.
+    /// Finds the tower whose slot a candidate should take, and the area that the swap would add. It is `None` if no swap adds any.
+    ///
+    /// `weakest` is the slot whose tower alone sees the least. `kept` is working memory: a 0 for each slot, before and after.
     #[inline(always)]
     pub fn best_swap(
         &self,

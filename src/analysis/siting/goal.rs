@@ -5,7 +5,7 @@ use crate::error::{Result, check_range};
 /// When there are enough towers.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Goal {
-    /// At this many.
+    /// Once so many towers are chosen.
     Towers(usize),
     /// When they see this share, from 0 to 1.
     Coverage(f64),

@@ -15,7 +15,7 @@ pub(crate) struct SitingMemory {
     pub(super) lasting: u64,
     /// The most that making viewsheds or choosing among them takes, without the viewsheds themselves.
     pub(super) working: u64,
-    /// What finding candidates takes.
+    /// The bytes that ranking the cells takes, to find the candidates.
     ranking: u64,
 }
 

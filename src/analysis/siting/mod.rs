@@ -28,9 +28,9 @@ use crate::terrain::Terrain;
 /// Where towers may stand.
 #[derive(Debug, Clone, Copy)]
 pub enum Candidates<'a> {
-    /// At these.
+    /// At the places of these observers.
     Given(&'a Observers),
-    /// At the best well-spread cells of the total viewshed. Each is like this observer but for its position.
+    /// At the best well-spread cells of the total viewshed. Each tower is like this observer, apart from its position.
     Best(&'a Observer),
 }
 
@@ -38,9 +38,9 @@ pub enum Candidates<'a> {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Site {
-    /// Its index among the candidates.
+    /// The tower's index among the candidates.
     pub candidate: usize,
-    /// Its row and column.
+    /// The tower's row and column.
     pub cell: (i64, i64),
     /// The map coordinates at which it stands.
     pub point: (f64, f64),
@@ -54,13 +54,13 @@ pub struct Site {
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Siting {
-    /// In the order of their gain.
+    /// The towers, in the order of their gain.
     pub sites: Vec<Site>,
     /// Whether the goal was met. If not, no other candidate would add anything.
     pub reached: bool,
     /// The number of candidates that could be placed.
     pub candidates: usize,
-    /// The cells that the towers see, and those that they should.
+    /// The set of wanted cells that no tower sees, and all the wanted cells.
     pub(crate) map: (Vec<u64>, WantedCells),
 }
 
@@ -222,7 +222,7 @@ impl Terrain<'_> {
 }
 
 impl Siting {
-    /// Whether a cell is seen, if it is one that should be.
+    /// Whether a tower sees a cell. It is `None` for a cell that was not wanted.
     pub(crate) fn sees(&self, row: usize, col: usize) -> Option<bool> {
         let (word, bit) = self.map.1.place(row, col)?;
         (self.map.1.wanted[word] & bit != 0).then(|| self.map.0[word] & bit == 0)

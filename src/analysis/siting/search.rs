@@ -83,7 +83,7 @@ impl Search<'_> {
         self.store.get(&self.views[index])
     }
 
-    /// Takes the one with the greatest gain until the goal is met, and gives those and their area.
+    /// Takes the candidate with the greatest gain until the goal is met. It gives the chosen towers and the area that they see.
     fn greedy(&self, among: &[usize], goal: Goal) -> Result<(Vec<usize>, u64)> {
         self.extend(Vec::new(), among, goal)
     }
@@ -99,7 +99,7 @@ impl Search<'_> {
             .0)
     }
 
-    /// Gains only fall as towers are added, so a stale one is an upper bound, and few are recomputed.
+    /// Adds towers greedily to those `chosen`. A gain can only fall as towers are added, so an old figure is an upper bound, and few have to be computed again.
     fn extend(
         &self,
         mut chosen: Vec<usize>,

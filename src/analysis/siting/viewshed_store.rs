@@ -18,7 +18,7 @@ pub(super) struct ViewshedStore {
     stored: AtomicU64,
 }
 
-/// Where one viewshed is.
+/// A candidate's viewshed, in memory or in scratch.
 pub(super) enum StoredViewshed {
     Held(Box<[SeenTile]>),
     StoredHeights { offset: u64, tiles: usize },

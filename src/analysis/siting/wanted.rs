@@ -10,7 +10,7 @@ pub(crate) type AreaTest<'a> = dyn Fn(Window) -> Vec<bool> + 'a;
 pub(crate) struct Wanted<'a> {
     /// A window that holds them all.
     pub around: Window,
-    /// Without an area, they are all cells of that window.
+    /// Tells the cells of the area. Without an area, every cell of `around` is wanted.
     pub area: Option<&'a AreaTest<'a>>,
     /// On a vast terrain, the blocks that are worth reading. No candidate sees a wanted cell
     /// outside them.
