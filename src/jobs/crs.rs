@@ -75,7 +75,7 @@ impl Projjson {
         System::parse(&self.text).unwrap_or_default()
     }
 
-    /// The same system without its vertical part.
+    /// A copy of the system without its vertical part.
     pub fn horizontal(&self) -> Self {
         match self.tree["components"].get(0) {
             Some(first) => Self::from_tree(first.clone()),
@@ -83,7 +83,7 @@ impl Projjson {
         }
     }
 
-    /// The same system with the vertical part of `other`, unless it has its own.
+    /// A copy of the system with the vertical part of `other`, unless it has one of its own.
     pub fn with_vertical_of(&self, other: &Self) -> Self {
         if self.tree.get("components").is_some() || other.tree["components"].get(0).is_none() {
             return self.clone();

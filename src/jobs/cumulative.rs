@@ -35,7 +35,7 @@ pub(crate) struct CumulativeJob<'a> {
     /// Where to write a record for each observer.
     pub table: Option<&'a Path>,
     pub method: &'a Method,
-    /// By default it is the count, or the sum of the weights if the observers have any.
+    /// The value of each cell. By default it is the count, or the sum of the weights if the observers have any.
     pub output: Option<CumulativeOutput>,
     /// Whether the result covers only what the observers reach, and not the whole terrain.
     pub crop: bool,

@@ -97,7 +97,7 @@ impl Input {
         self.surface.is_some() || !self.cover.is_empty() || !self.cover_shapes.is_empty()
     }
 
-    /// The same for a job that reads every height anyway.
+    /// A copy that ignores any index, for a job that reads every height anyway.
     pub(crate) fn without_indexes(&self) -> Self {
         Self {
             ignores_indexes: true,
@@ -118,7 +118,7 @@ impl Input {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Points {
-    /// Where they are.
+    /// The file that has the points.
     pub path: PathBuf,
     /// The layer, if the file has several.
     pub layer: Option<String>,
@@ -138,7 +138,7 @@ pub struct Points {
     pub filter: Option<String>,
     /// More choices of columns, which count only if the file has those columns.
     pub(crate) offered_fields: Vec<String>,
-    /// For targets: whether `fields` are all their choices, so that they take none of the observers'.
+    /// For targets, whether `fields` are all their choices. If not, they also take those of the observers' choices that fit.
     pub(crate) has_own_fields: bool,
 }
 
@@ -164,7 +164,7 @@ impl Points {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Destination {
-    /// Where it goes.
+    /// The path of the file.
     pub path: PathBuf,
     /// The name of a GDAL driver; by default that of the path's extension.
     pub format: Option<String>,

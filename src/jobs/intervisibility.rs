@@ -31,7 +31,7 @@ const SHARED_SETTINGS: [&str; 3] = ["target_height", "target_altitude", "id"];
 /// Which links to check, and where their records go.
 pub(crate) struct LinksJob<'a> {
     pub points: &'a Points,
-    /// Without targets, the observers look at each other.
+    /// The file of targets. Without one, the observers look at each other.
     pub targets: Option<&'a Points>,
     pub destination: &'a Destination,
     pub options: &'a LinkOptions,

@@ -100,7 +100,7 @@ pub(super) fn of_observers<'a>(
     Ok(items)
 }
 
-/// All but the algorithm, which each command names itself.
+/// The metadata of a viewshed, without the algorithm. Each job names its own.
 pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Result<Items> {
     let input = &dem.input;
     let (model, _) = method.pair()?;
@@ -149,7 +149,7 @@ pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Res
         .collect())
 }
 
-/// The same with the method's algorithm.
+/// The metadata of a viewshed, with the method's algorithm.
 pub(super) fn with_algorithm(dem: &Dem, observer: &Observer, method: &Method) -> Result<Items> {
     let algorithm = method.pair()?.1;
     Ok([
@@ -159,7 +159,7 @@ pub(super) fn with_algorithm(dem: &Dem, observer: &Observer, method: &Method) ->
     .concat())
 }
 
-/// Those of an output that is made of a series of viewsheds.
+/// The metadata of an output that is made of a series of viewsheds.
 pub(super) fn of_series(series: Series, method: &Method) -> Items {
     match series {
         Series::One => Vec::new(),

@@ -28,7 +28,7 @@ const NOT_SEEN: [u8; 3] = [120, 150, 215];
 pub enum Places<'a> {
     /// At the points of a file.
     File(&'a Points),
-    /// As [`Candidates::Best`].
+    /// At the best well-spread cells, as with [`Candidates::Best`].
     Best(&'a Observer),
 }
 

@@ -32,7 +32,7 @@ fn number(bytes: &[u8]) -> u64 {
 }
 
 impl Blocks {
-    /// Those of the first image. An error unless it has exactly one of each array.
+    /// Finds the offsets and the byte counts of the first image's blocks. It is an error unless the image has exactly one array of each.
     pub fn find(file: &File) -> io::Result<Self> {
         let invalid = || io::Error::from(io::ErrorKind::InvalidData);
         let read = |at: u64, size: usize| {
@@ -79,7 +79,7 @@ impl Blocks {
 }
 
 impl Array {
-    /// `None` unless it has so many values.
+    /// Reads the array, or gives `None` unless it has `length` values.
     pub fn read(&self, file: &File, length: usize) -> Option<Vec<u64>> {
         let mut bytes = (self.length == length as u64).then(|| vec![0; length * self.size])?;
         read_at(file, &mut bytes, self.start).ok()?;

@@ -51,7 +51,7 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
 }
 
 impl Decoder {
-    /// For text like `bytes`. A byte-order mark comes first, then the `given` encoding, then a guess.
+    /// Chooses the decoder for a text that starts with `bytes`. A byte-order mark decides first, then the `given` encoding, and else a guess.
     pub fn new(bytes: &[u8], given: Option<&'static Encoding>) -> Self {
         let start = &bytes[..bytes.len().min(200)];
         let zeros = |parity: usize| {

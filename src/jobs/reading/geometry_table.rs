@@ -97,7 +97,7 @@ impl Layout {
 }
 
 impl TidyCopy {
-    /// It is `None` unless the file is a table with a column of geometries. `source` names it in messages.
+    /// Makes the copy, if the file is a table with a column of geometries. `source` names the file in messages.
     pub fn of(path: &Path, source: &str) -> io::Result<Option<Self>> {
         if !is_text(path) || !path.is_file() {
             return Ok(None);

@@ -8,11 +8,11 @@ use super::value::Kind;
 /// How an option is given on the command line.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    /// By its position. It is always required.
+    /// The command takes it by its position, and always requires it.
     Argument,
-    /// As a flag.
+    /// The command takes it as a flag.
     Flag,
-    /// Not at all. It carries something that only another host knows.
+    /// The command does not take it. It carries something that only another host knows.
     ForHosts,
 }
 
@@ -37,7 +37,7 @@ pub struct Declaration {
     pub jobs: &'static [Command],
     /// Its name in a dialog.
     pub label: &'static str,
-    /// One sentence, without the full stop.
+    /// The help, as one sentence without the full stop.
     pub help: &'static str,
     /// What holds if it is not given, as a value or in words.
     pub default: Option<&'static str>,

@@ -23,9 +23,9 @@ const DEFAULT_VIEWPOINTS: usize = 20;
 /// How a job ended.
 #[derive(Default)]
 pub struct Report {
-    /// One line for people.
+    /// The summary as one line for people.
     pub text: String,
-    /// The same for programs.
+    /// The summary as JSON for programs.
     pub summary: Json,
     /// A table of figures for people, if those are the job's result.
     pub listing: String,

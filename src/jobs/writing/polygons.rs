@@ -28,8 +28,7 @@ fn record(channel: Channel, value: u32, group: &str, area: f64) -> [Column; 2] {
 }
 
 impl<'a> PolygonWriter<'a> {
-    /// It is `None` if no polygons are asked for. It refuses an output that has none, and a format
-    /// that cannot hold them.
+    /// Starts the polygons, or gives `None` if none are asked for. It refuses an output that has no polygons, and a format that cannot hold them.
     pub fn new(
         staged: Option<&'a Staged>,
         frame: Frame<'a>,

@@ -24,7 +24,7 @@ pub(crate) enum Style {
         least: Option<f64>,
         opacity: f64,
     },
-    /// Polygons.
+    /// The style of polygons.
     Fill { colour: Colour, opacity: f64 },
     /// Points, with their size in millimetres.
     Markers { colour: Colour, size: f64 },
@@ -47,7 +47,7 @@ pub(crate) struct LineClass {
     value: u32,
     colour: Colour,
     label: &'static str,
-    /// In millimetres.
+    /// The width of the line in millimetres.
     width: f64,
     is_shown: bool,
 }

@@ -35,7 +35,7 @@ pub(super) struct Reader {
     has_mask: bool,
     /// The band that is 0 on voids, if there is one.
     alpha: Option<usize>,
-    /// With a mask or with void ranges this is a floating-point type, and voids are read as NaN.
+    /// The type that heights are read as. With a mask or with void ranges it is a floating-point type, and voids are read as NaN.
     sample: SampleType,
 }
 

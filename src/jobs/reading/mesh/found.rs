@@ -7,7 +7,7 @@ use crate::tin::Faces;
 
 #[derive(Default)]
 pub(super) struct Found {
-    /// Without corners, its vertices are points to be triangulated.
+    /// The triangles. If there are no corners, the vertices are points to be triangulated.
     pub faces: Faces,
     pub crs: Option<Projjson>,
     /// The metres in a unit of x and y, where the file states that apart from its CRS.

@@ -47,7 +47,7 @@ fn three<'a>(text: &'a str, what: &str) -> Result<[&'a str; 3]> {
 #[derive(Default)]
 struct Surface {
     found: Found,
-    /// Those of all surfaces so far.
+    /// The names of all surfaces so far.
     names: Vec<String>,
     /// The vertex of each point's id. It is NaN until the point has been read.
     ids: HashMap<String, u32>,

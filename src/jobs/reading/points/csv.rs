@@ -16,7 +16,7 @@ pub(crate) struct PointTable<'a> {
     /// The columns of x and y.
     columns: [usize; 2],
     delimiter: u8,
-    /// From the headings on.
+    /// The text from the headings on.
     text: &'a str,
     skipped_lines: usize,
     /// The headings, and a row of units under them if there is one, as the file has them.
@@ -25,7 +25,7 @@ pub(crate) struct PointTable<'a> {
 
 pub(crate) struct Row {
     pub line: usize,
-    /// `None` if both coordinates are empty.
+    /// The row's coordinates, or `None` if both are empty.
     pub point: Option<(f64, f64)>,
     pub values: Vec<String>,
 }
@@ -118,7 +118,7 @@ impl<'a> PointTable<'a> {
             .map(|column| values.get(column).map_or("", String::as_str))
     }
 
-    /// The same with what its rows show: a row of units, the decimal mark, and coordinates that are angles.
+    /// Looks at the table's rows, to find a row of units, the decimal mark, and coordinates that are angles.
     fn studied(mut self) -> Result<Self, String> {
         let mut known = std::collections::HashSet::new();
         // Headings that differ in their unit or their signs are different columns.

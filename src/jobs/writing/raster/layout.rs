@@ -11,7 +11,7 @@ pub(crate) struct Layout {
     pub window: Window,
     pub channel: Channel,
     pub nodata: f64,
-    /// Some cells are sure to be nodata.
+    /// Whether some cells are sure to be nodata.
     pub has_nodata: bool,
     pub parameters: Vec<(&'static str, String)>,
     /// Rows arrive `1 << page_shift` at a time. Tiles are no taller, so each is compressed once.

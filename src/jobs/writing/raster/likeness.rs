@@ -11,7 +11,7 @@ const COMPARED_CELLS: usize = 1 << 19;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Likeness {
     Same,
-    /// Its cells are right, except for those that are nodata.
+    /// The cells read back rightly, except for those that are nodata.
     LosesNodata,
     Differs,
 }
