@@ -11,7 +11,7 @@ use super::guard::{c_path, checked, no_reason, silently, string_list};
 use crate::host::{FieldType, NewTable, Outcome, Record, Shape, TableSink, Value};
 
 struct Sink {
-    /// It is `None` once it is closed.
+    /// The dataset, or `None` once it is closed.
     dataset: Option<Dataset>,
     format: String,
     in_transaction: bool,
