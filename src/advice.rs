@@ -19,7 +19,7 @@ struct Phrases {
 
 macro_rules! settings {
     ($($(#[$doc:meta])* $name:ident: $key:literal, $command:literal, $rust:literal, $plain:literal;)*) => {
-        /// Something that a message may ask the user to change.
+        /// A setting that a message may ask the user to change.
         #[derive(Clone, Copy, PartialEq)]
         pub(crate) enum Setting {
             $($(#[$doc])* $name,)*
@@ -43,7 +43,7 @@ settings! {
         "assign it a CRS (gdal_translate -a_srs {})",
         "set `Grid::crs` to a CRS such as {}",
         "give it a CRS such as {}";
-    /// Where a point that is off the terrain should be.
+    /// The coordinates of a point that is off the terrain.
     Place: "place",
         "if it is in another CRS, name that (--at-crs)",
         "give it in the terrain's CRS",
@@ -196,8 +196,7 @@ impl Setting {
     }
 }
 
-/// The end of a message: `lead`, and those of the remedies that the host has. It is empty if the
-/// host has none of them.
+/// Builds the end of a message from `lead` and the remedies that the host has. It is empty if the host has none.
 pub(crate) fn remedies<const N: usize>(lead: &str, remedies: [String; N]) -> String {
     let offered: Vec<_> = remedies
         .into_iter()

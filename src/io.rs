@@ -112,8 +112,7 @@ pub fn intervisibility(
     links(input, points, targets, destination, &options, run)
 }
 
-/// [`intervisibility`] with more options. The first number is that of the records. With a frequency,
-/// the preview of a single link is its profile.
+/// Like [`intervisibility`], with more options. It gives the number of records and the number of visible ones. With a frequency, the preview of a single link is its profile.
 pub fn links(
     input: &Input,
     points: &Points,
@@ -163,9 +162,9 @@ pub fn site(
     job.run(&host(), input, run)
 }
 
-/// Writes the polygons that `observer` sees of LandXML, PLY, a layer of 3-D triangles or points, or a
-/// raster. `name` is that of the surface or the layer, if the file has several. Of the limits it takes
-/// the maximum distance, and of the method curvature and refraction.
+/// Writes the polygons that `observer` sees of a TIN. That may be LandXML, PLY, a layer of 3-D triangles or points, or a raster.
+///
+/// `name` picks a surface or a layer, if the file has several. Of the observer's limits only the maximum distance may be set, and of the method only curvature and refraction.
 pub fn tin(
     input: &Input,
     name: Option<&str>,
