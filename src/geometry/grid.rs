@@ -228,25 +228,41 @@ impl Grid {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let rows = self.rows;
-        let cols = self.cols;
+        self.check_size()?;
+        self.crs.check()?;
+        self.check_cells()?;
+        self.check_latitudes()?;
+        self.check_heights()
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let Self { rows, cols, .. } = *self;
+
         if !(1..=MAX_SIDE).contains(&rows) || !(1..=MAX_SIDE).contains(&cols) {
-            fail!(Argument, {rows: rows, cols: cols, most: MAX_SIDE}, "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each");
+            fail!(
+                Argument, {rows: rows, cols: cols, most: MAX_SIDE},
+                "the grid has {rows} rows and {cols} columns; the limit is 1 to {MAX_SIDE} of each"
+            );
         }
-        if rows
+
+        let bytes = rows
             .checked_mul(cols)
-            .and_then(|cells| cells.checked_mul(8))
-            .is_none()
-        {
+            .and_then(|cells| cells.checked_mul(8));
+        if bytes.is_none() {
             fail!(
                 Argument,
                 "a grid of {rows} rows and {cols} columns needs a 64-bit build"
             );
         }
-        self.crs.check()?;
+        Ok(())
+    }
+
+    fn check_cells(&self) -> Result<()> {
         let t = &self.transform;
-        t.iter()
-            .try_for_each(|&value| check_range("geotransform value", value, -1e15, 1e15))?;
+        for &value in t {
+            check_range("geotransform value", value, -1e15, 1e15)?;
+        }
+
         let width = t[1].hypot(t[4]);
         let height = t[2].hypot(t[5]);
         if width.min(height) < 1e-12 || self.determinant().abs() < 1e-6 * width * height {
@@ -255,36 +271,46 @@ impl Grid {
                 "the cells have no area (the geotransform is {t:?}); give a cell size above 0"
             );
         }
-        if let MapUnit::Degrees(degrees) = self.crs.unit {
-            if t[2] != 0.0 || t[4] != 0.0 {
-                fail!(
-                    Argument,
-                    "the latitude/longitude grid is rotated; warp it to north-up first"
-                );
-            }
-            let latitudes = [0, rows - 1].map(|row| self.centre(row as f64, 0.0).1 * degrees);
-            if let Some(latitude) = latitudes
-                .iter()
-                .find(|latitude| latitude.abs() > 90.0 + 1e-6)
-            {
+        Ok(())
+    }
+
+    fn check_latitudes(&self) -> Result<()> {
+        let MapUnit::Degrees(degrees) = self.crs.unit else {
+            return Ok(());
+        };
+
+        if self.transform[2] != 0.0 || self.transform[4] != 0.0 {
+            fail!(
+                Argument,
+                "the latitude/longitude grid is rotated; warp it to north-up first"
+            );
+        }
+
+        for row in [0, self.rows - 1] {
+            let latitude = self.centre(row as f64, 0.0).1 * degrees;
+            if latitude.abs() > 90.0 + 1e-6 {
                 fail!(
                     Argument,
                     "the grid reaches latitude {latitude}; its CRS says degrees, so correct the CRS"
                 );
             }
         }
-        check_range(
-            "void height",
-            self.void_height.unwrap_or(0.0),
-            -HEIGHT_LIMIT,
-            HEIGHT_LIMIT,
-        )?;
-        let sea_level = self.sea_level.unwrap_or(0.0);
-        check_range("sea level", sea_level, -HEIGHT_LIMIT, HEIGHT_LIMIT)?;
+        Ok(())
+    }
+
+    fn check_heights(&self) -> Result<()> {
+        for (name, height) in [
+            ("void height", self.void_height),
+            ("sea level", self.sea_level),
+        ] {
+            check_range(name, height.unwrap_or(0.0), -HEIGHT_LIMIT, HEIGHT_LIMIT)?;
+        }
+
         if let Some((low, high)) = self.cover_range {
             check_range("low end of the cover range", low, 0.0, HEIGHT_LIMIT)?;
             check_range("high end of the cover range", high, low, HEIGHT_LIMIT)?;
         }
+
         check_finite("height offset", self.offset)?;
         check_finite("height scale", self.scale)?;
         if self.scale == 0.0 {
@@ -293,6 +319,7 @@ impl Grid {
                 "the height scale is 0; give 1 for heights that are stored as they are"
             );
         }
+
         check_range(
             "size of the height unit",
             self.z_unit.unwrap_or(1.0),

@@ -14,7 +14,7 @@ use self::frame::Frame;
 pub(crate) use self::reach::Reach;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result};
-use crate::geometry::{Ellipsoid, Grid, LocalGrid, MapUnit, Plane, Span, Window, last_true};
+use crate::geometry::{Grid, LocalGrid, MapUnit, Plane, Span, Window, last_true};
 use crate::runtime::Real;
 
 /// The cosine of the widest angle between the observer's vertical and a point's: 80°.
@@ -72,104 +72,55 @@ impl Space {
         curvature: Option<(f64, f64)>,
     ) -> Result<Self> {
         let (refraction, radius) = curvature.unwrap_or((1.0, 1.0));
-        let (MapUnit::Metres(metres) | MapUnit::Degrees(metres)) = grid.crs.unit;
         let Some(mut ellipsoid) = grid.crs.body() else {
+            let (MapUnit::Metres(metres) | MapUnit::Degrees(metres)) = grid.crs.unit;
+            let drop = (1.0 - refraction) / (2.0 * radius);
             return Self::flat(
                 grid,
                 local_grid,
                 fraction,
                 reach,
                 Plane::of_map(grid, metres),
-                (1.0 - refraction) / (2.0 * radius),
+                drop,
             );
         };
+
+        // Without a latitude, a sphere has to stand for the ellipsoid.
         if !grid.crs.is_placed() {
-            ellipsoid = Ellipsoid {
-                flattening: 0.0,
-                ..ellipsoid
-            };
+            ellipsoid.flattening = 0.0;
         }
-        let unknown = || {
+
+        let no_place = || {
             Error::Observer(
                 "the terrain's projection has no place for the observer; move it".into(),
             )
         };
-        let frame = Frame::new(grid, ellipsoid, local_grid.cell, fraction).ok_or_else(unknown)?;
-        let steps = frame
-            .steps(fraction.0, fraction.1)
-            .ok_or_else(unknown)?
-            .map(|[east, north, _]| (east, north));
-        let plane = Some(Plane::of_steps(steps))
-            .filter(|plane| plane.cell_area() > 0.0)
-            .ok_or_else(unknown)?;
+        let frame = Frame::new(grid, ellipsoid, local_grid.cell, fraction).ok_or_else(no_place)?;
+        let plane = level_plane(&frame, fraction).ok_or_else(no_place)?;
+
         let window = reach::window(grid, local_grid, Some(&frame), &plane, reach)?;
         let domain = domain(local_grid, window);
         let lift = refraction / (2.0 * radius);
-        let exact = |rows: f64, cols: f64| {
-            let frame::Foot {
-                place: [east, north, up],
-                normal,
-            } = frame
-                .foot(rows, cols)
-                .filter(|foot| foot.normal[2] > FARTHEST)?;
-            let foot = plane.towards((east, north));
-            let tilt = plane.towards((normal[0], normal[1]));
-            // A point that is raised moves outward, where refraction lifts it more.
-            let lifts = [
-                lift * (east * east + north * north),
-                2.0 * lift * (east * normal[0] + north * normal[1]),
-            ];
-            Some([
-                foot.0,
-                foot.1,
-                up + lifts[0],
-                tilt.0,
-                tilt.1,
-                normal[2] + lifts[1],
-            ])
-        };
-        // The tolerances of the normal allow for heights of 10 km.
-        let across = 1e-4;
-        let up = 1e-5_f64.max(1e-7 * plane.cell_area().sqrt());
-        let Some(mut polynomials) = Polynomials::fit(
-            domain,
-            [across, across, up, across / 1e4, across / 1e4, up / 1e4],
-            exact,
-        ) else {
-            let advice = remedies(
-                "",
-                [
-                    Setting::MaxDistance.advice(),
-                    Setting::Model.set_to("gridlines"),
-                ],
-            );
-            return Err(Error::Argument(format!(
-                "the view reaches nearly a quarter of the way round the planet, or past the edge of its projection, where the geodesic model cannot follow it{advice}"
-            )));
-        };
+
+        let mut polynomials = fit(&frame, &plane, domain, lift)?;
         polynomials.anchor(fraction, [0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
-        let area = |share: f64| {
-            let rows = domain[0].0 as f64 + share * (domain[0].1 - domain[0].0) as f64;
-            let dot = |a: [f64; 3], b: [f64; 3]| (0..3).map(|i| a[i] * b[i]).sum::<f64>();
-            frame
-                .steps(rows, fraction.1)
-                .map_or(plane.cell_area(), |[a, b]| {
-                    (dot(a, a) * dot(b, b) - dot(a, b).powi(2)).sqrt()
-                })
-        };
-        let drop = 0.5 / (1.002 * ellipsoid.radii(std::f64::consts::FRAC_PI_2).0 + 1e4) - lift;
-        let bend = bend(&polynomials, domain);
-        let areas = [0.0, 0.5, 1.0].map(area);
+
+        // The ellipsoid is flattest at the poles, and a point may be 10 km above it.
+        let greatest_radius = 1.002 * ellipsoid.radii(std::f64::consts::FRAC_PI_2).0 + 1e4;
+        let row_at = |share: f64| domain[0].0 as f64 + share * (domain[0].1 - domain[0].0) as f64;
+        let area =
+            |share: f64| cell_area(&frame, row_at(share), fraction.1).unwrap_or(plane.cell_area());
+
         Ok(Self {
+            bend: bend(&polynomials, domain),
             polynomials,
             window,
             domain,
             plane,
             fraction,
             lift: Some(lift),
-            drop,
-            bend,
-            areas,
+            drop: 0.5 / greatest_radius - lift,
+            areas: [0.0, 0.5, 1.0].map(area),
         })
     }
 
@@ -299,6 +250,61 @@ impl Space {
         };
         (span(0), span(1))
     }
+}
+
+/// The level plane at the observer, with the steps of the grid there as its axes.
+fn level_plane(frame: &Frame, fraction: (f64, f64)) -> Option<Plane> {
+    let steps = frame.steps(fraction.0, fraction.1)?;
+    let plane = Plane::of_steps(steps.map(|[east, north, _]| (east, north)));
+
+    (plane.cell_area() > 0.0).then_some(plane)
+}
+
+/// The area in m² of a cell at some rows and columns from the observer's.
+fn cell_area(frame: &Frame, rows: f64, cols: f64) -> Option<f64> {
+    let dot = |a: [f64; 3], b: [f64; 3]| (0..3).map(|i| a[i] * b[i]).sum::<f64>();
+    let [a, b] = frame.steps(rows, cols)?;
+
+    Some((dot(a, a) * dot(b, b) - dot(a, b).powi(2)).sqrt())
+}
+
+/// The six values of a grid point's [`Vertical`], from the projection itself.
+fn exact_vertical(frame: &Frame, plane: &Plane, lift: f64, rows: f64, cols: f64) -> Option<Values> {
+    let frame::Foot { place, normal } = frame
+        .foot(rows, cols)
+        .filter(|foot| foot.normal[2] > FARTHEST)?;
+    let [east, north, up] = place;
+    let foot = plane.towards((east, north));
+    let tilt = plane.towards((normal[0], normal[1]));
+
+    // A point that is raised moves outward, where refraction lifts it more.
+    let foot_lift = lift * (east * east + north * north);
+    let normal_lift = 2.0 * lift * (east * normal[0] + north * normal[1]);
+
+    Some([
+        foot.0,
+        foot.1,
+        up + foot_lift,
+        tilt.0,
+        tilt.1,
+        normal[2] + normal_lift,
+    ])
+}
+
+/// Fits the polynomials to the exact verticals.
+fn fit(frame: &Frame, plane: &Plane, domain: [Span; 2], lift: f64) -> Result<Polynomials> {
+    // These are in cells and in metres. The tolerances of the normal allow for heights of 10 km.
+    let across = 1e-4;
+    let up = 1e-5_f64.max(1e-7 * plane.cell_area().sqrt());
+    let tolerance = [across, across, up, across / 1e4, across / 1e4, up / 1e4];
+
+    let exact = |rows: f64, cols: f64| exact_vertical(frame, plane, lift, rows, cols);
+    Polynomials::fit(domain, tolerance, exact).ok_or_else(|| {
+        let advice = remedies("", [Setting::MaxDistance.advice(), Setting::Model.set_to("gridlines")]);
+        Error::Argument(format!(
+            "the view reaches nearly a quarter of the way round the planet, or past the edge of its projection, where the geodesic model cannot follow it{advice}"
+        ))
+    })
 }
 
 fn domain(local_grid: LocalGrid, window: Option<Window>) -> [Span; 2] {
