@@ -75,7 +75,28 @@ pub(crate) struct Budget {
     pub answer_cache: Option<u64>,
 }
 
+/// What is kept in pages, of which memory holds only some.
+#[derive(Clone, Copy, PartialEq)]
+enum Paged {
+    Nothing,
+    Answers,
+    Both,
+}
+
 impl Needs {
+    fn height_bytes(self) -> u64 {
+        self.heights.map_or(0, |stored| {
+            (stored.window.cells() as u64).saturating_mul(stored.bytes as u64)
+        })
+    }
+
+    /// The memory of the maxima of tiles that are `1 << shift` cells wide.
+    fn maxima_bytes(self, shift: u32) -> u64 {
+        self.heights.map_or(0, |stored| {
+            stored.fields * Maxima::bytes(stored.window, shift)
+        })
+    }
+
     /// The least memory in which they fit.
     pub fn least(self) -> u64 {
         // A budget that works stays workable when raised, so the least one can be searched for.
@@ -147,70 +168,68 @@ impl Budget {
         Ok(budget)
     }
 
+    /// The best division of `memory`. Answers go to pages before heights do, and large pages come
+    /// before small ones.
     fn within(memory: u64, needs: Needs) -> Option<Self> {
-        let input = needs.heights;
-        let memory = memory.checked_sub(
-            needs
-                .fixed
-                .saturating_add(input.map_or(0, |stored| stored.held)),
-        )?;
-        let maxima = |shift: u32| {
-            input.map_or(0, |stored| {
-                stored.fields * Maxima::bytes(stored.window, shift)
+        let shapes = needs.heights.map_or(0, |stored| stored.held);
+        let memory = memory.checked_sub(needs.fixed.saturating_add(shapes))?;
+
+        [Paged::Nothing, Paged::Answers, Paged::Both]
+            .into_iter()
+            .find_map(|paged| {
+                PAGE_SHIFTS
+                    .rev()
+                    .find_map(|page_shift| Self::divide(memory, needs, page_shift, paged))
             })
+    }
+
+    /// Divides `memory` with pages of one size, if that leaves enough pages for what is `paged`.
+    fn divide(memory: u64, needs: Needs, page_shift: u32, paged: Paged) -> Option<Self> {
+        let [heights, answers] = needs.pagings(page_shift);
+        let paged_heights = heights.filter(|_| paged == Paged::Both);
+        let paged_answers = answers.filter(|_| paged != Paged::Nothing);
+
+        let maxima_shift = if paged == Paged::Both {
+            let fits = |&shift: &u32| needs.maxima_bytes(shift) <= memory / 4;
+            (FINEST_SHIFT..page_shift).find(fits).unwrap_or(page_shift)
+        } else {
+            FINEST_SHIFT
         };
-        let height = |paging: Option<Paging>, side: u64| {
-            paging.map_or(side, |p| side.min(p.window.rows as u64))
-        };
-        let whole = input.map_or(0, |stored| {
-            (stored.window.cells() as u64).saturating_mul(stored.bytes as u64)
+
+        // The rows being read are gone by the time that rows are delivered.
+        let side = 1 << page_shift;
+        let rows_at_once = |paging: Paging| side.min(paging.window.rows as u64);
+        let reading = paged_heights.map_or(0, |paging| {
+            (paging.window.cols * paging.bits_per_cell / 8) as u64 * rows_at_once(paging)
         });
-        let input_row = input.map_or(0, |stored| (stored.window.cols * stored.bytes) as u64);
-        let plan = |page_shift: u32, paged_heights: bool, paged_answers: bool| {
-            let [heights, answers] = needs.pagings(page_shift);
-            let side = 1 << page_shift;
-            let maxima_shift = if paged_heights {
-                (FINEST_SHIFT..page_shift)
-                    .find(|&shift| maxima(shift) <= memory / 4)
-                    .unwrap_or(page_shift)
-            } else {
-                FINEST_SHIFT
-            };
-            // The rows being read are gone by the time that rows are delivered.
-            let reading = if paged_heights {
-                input_row * height(heights, side)
-            } else {
-                0
-            };
-            let rows = reading.max(needs.output_row * height(answers.or(heights), side));
-            let held = answers
-                .filter(|_| !paged_answers)
-                .map_or(0, |p| p.memory_bytes())
-                .saturating_add(if paged_heights { 0 } else { whole });
-            let spare = memory.checked_sub((maxima(maxima_shift) + rows).saturating_add(held))?;
-            let page = |paging: Option<Paging>, paged: bool| {
-                paging.filter(|_| paged).map_or(0, |p| p.page_bytes())
-            };
-            let height_page = page(heights, paged_heights);
-            let answer_page = page(answers, paged_answers);
-            let pages = spare
-                .checked_div(height_page + answer_page)
-                .unwrap_or(LEAST_PAGES);
-            let cache = |page: u64| Some(page * pages).filter(|_| page > 0);
-            (pages >= LEAST_PAGES).then_some(Self {
-                page_shift,
-                maxima_shift,
-                height_cache: cache(height_page),
-                answer_cache: cache(answer_page),
-            })
+        let delivering = needs.output_row * answers.or(heights).map_or(side, rows_at_once);
+
+        let whole_answers = answers
+            .filter(|_| paged == Paged::Nothing)
+            .map_or(0, |paging| paging.memory_bytes());
+        let whole_heights = if paged == Paged::Both {
+            0
+        } else {
+            needs.height_bytes()
         };
-        let with = |heights: bool, answers: bool| {
-            PAGE_SHIFTS
-                .rev()
-                .find_map(|shift| plan(shift, heights, answers))
-        };
-        with(false, false)
-            .or_else(|| with(false, true))
-            .or_else(|| with(true, true))
+        let taken = (needs.maxima_bytes(maxima_shift) + reading.max(delivering))
+            .saturating_add(whole_answers)
+            .saturating_add(whole_heights);
+
+        // What is left goes to as many pages of heights as of answers.
+        let height_page = paged_heights.map_or(0, |paging| paging.page_bytes());
+        let answer_page = paged_answers.map_or(0, |paging| paging.page_bytes());
+        let spare = memory.checked_sub(taken)?;
+        let pages = spare
+            .checked_div(height_page + answer_page)
+            .unwrap_or(LEAST_PAGES);
+
+        let cache = |page: u64| (page > 0).then_some(page * pages);
+        (pages >= LEAST_PAGES).then_some(Self {
+            page_shift,
+            maxima_shift,
+            height_cache: cache(height_page),
+            answer_cache: cache(answer_page),
+        })
     }
 }

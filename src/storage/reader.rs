@@ -16,6 +16,7 @@ use super::index::{NewIndex, Origin};
 use super::maxima::Maxima;
 use super::pages::Pages;
 use super::paging::Paging;
+use super::raw_file::RawFile;
 use super::window_reader::WindowReader;
 use crate::error::Result;
 use crate::geometry::{Encoding, Focus, Grid, SampleType, Window};
@@ -146,100 +147,174 @@ impl HeightField<'static> {
         Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima))
     }
 
+    /// Loads a window in the quickest way that the source and the budget allow.
     pub(crate) fn load(
         source: &mut HeightReader,
         window: Window,
         budget: Budget,
         job: &Job,
     ) -> Result<Self> {
-        let encoding = source.grid.encoding(source.sample);
-        let size = source.sample.size();
-        if let Access {
-            windows: Some(windows),
-            index: Some(index),
-            ..
-        } = &source.access
-            && let Some(maxima) = index.maxima(window, budget.maxima_shift)?
-        {
-            let fetched = Fetched::new(
-                windows.clone(),
-                Some(index.name().into()),
-                size,
-                &maxima,
-                budget,
-                job,
-            );
-            return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
+        let encoding = source.encoding();
+        if let Some((store, maxima)) = source.through_index(window, budget, job)? {
+            return Ok(Self::new(encoding, store, maxima));
         }
+
         let mut maxima = Maxima::new(window, budget.maxima_shift)?;
-        if let (Some(focus), Some(windows)) = (source.focus, &source.access.windows) {
-            survey(&**windows, encoding, &mut maxima, Some(focus), job)?;
-            let mut fetched = Fetched::new(windows.clone(), None, size, &maxima, budget, job);
-            fetched.is_on_demand = true;
-            return Ok(Self::new(encoding, Store::Fetched(fetched.into()), maxima));
-        }
-        let flat = source
+        let mappable = source
             .access
             .flat
-            .as_ref()
-            .filter(|flat| flat.can_map(window));
-        let store = if let Some(flat) = flat.filter(|_| budget.height_cache.is_none()) {
-            Store::Mapped(job.parallel(window.rows as u64, |meter| {
-                let map = flat.map(window, meter)?;
-                maxima
-                    .scan(&Heights::packed(&map, window, encoding), meter)
-                    .map(|()| map)
-            })?)
-        } else if let Some(windows) = source
-            .access
-            .windows
             .clone()
-            .filter(|_| budget.height_cache.is_some())
-        {
-            source.survey(&mut maxima, job)?;
-            Store::Fetched(Fetched::new(windows, None, size, &maxima, budget, job).into())
-        } else if let Some(cache) = budget.height_cache {
-            let paging = Paging {
-                window,
-                shift: budget.page_shift,
-                bits_per_cell: 8 * size,
-            };
-            let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
-            // The cache is empty as yet, so its memory can hold what is being read.
-            let (rows, cols) = source.portion(window, paging.side(), cache);
-            let mut buffer = Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?;
-            let mut done = 0;
-            let portions: Vec<_> = match source.access.tile {
-                Some(_) => window
-                    .tiles(rows, if cols < window.cols { cols } else { usize::MAX })
-                    .collect(),
-                None => window.slices(rows).collect(),
-            };
-            for portion in portions {
-                let job = job.share(done, portion.cells(), window.cells());
-                let bytes = &mut buffer[..portion.cells() * size];
-                (source.read)(portion, bytes, &job.stage(0.0, 0.5))?;
-                let heights = Heights::packed(bytes, portion, encoding);
-                job.stage(0.5, 1.0).parallel(portion.rows as u64, |meter| {
-                    let (stored, scanned) = rayon::join(
-                        || store_pages(&pages, &heights, meter),
-                        || maxima.scan(&heights, meter),
-                    );
-                    stored.and(scanned)
-                })?;
-                done += portion.cells();
+            .filter(|file| file.can_map(window));
+
+        let store = match (source.access.windows.clone(), budget.height_cache, mappable) {
+            (Some(windows), _, _) if source.focus.is_some() => {
+                source.on_demand(windows, &mut maxima, budget, job)?
             }
-            Store::Paged(pages)
-        } else {
-            let mut bytes = Buffer::zeroed(window.cells() * size)?;
-            (source.read)(window, &mut bytes, &job.stage(0.0, 0.9))?;
-            let heights = Heights::packed(&bytes, window, encoding);
-            job.stage(0.9, 1.0)
-                .parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
-            Store::Owned(bytes)
+            (_, None, Some(file)) => map(&file, encoding, &mut maxima, job)?,
+            (_, None, None) => source.read_to_memory(&mut maxima, job)?,
+            (Some(windows), Some(_), _) => {
+                source.left_in_place(windows, &mut maxima, budget, job)?
+            }
+            (None, Some(cache), _) => {
+                source.read_to_scratch(&mut maxima, budget.page_shift, cache, job)?
+            }
         };
         Ok(Self::new(encoding, store, maxima))
     }
+}
+
+/// The ways to keep heights. Each but the first fills in the `maxima`, whose window it loads.
+impl HeightReader<'_> {
+    fn encoding(&self) -> Encoding {
+        self.grid.encoding(self.sample)
+    }
+
+    /// Takes the maxima from the index, if there is one that serves, and reads no height as yet.
+    fn through_index(
+        &self,
+        window: Window,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Option<(Store<'static>, Maxima)>> {
+        let (Some(windows), Some(index)) = (&self.access.windows, &self.access.index) else {
+            return Ok(None);
+        };
+        let Some(maxima) = index.maxima(window, budget.maxima_shift)? else {
+            return Ok(None);
+        };
+
+        let name = Some(index.name().into());
+        let fetched = Fetched::new(
+            windows.clone(),
+            name,
+            self.sample.size(),
+            &maxima,
+            budget,
+            job,
+        );
+        Ok(Some((Store::Fetched(fetched.into()), maxima)))
+    }
+
+    /// Scans only the focus, and leaves all heights in their source until they are needed.
+    fn on_demand(
+        &self,
+        windows: Arc<dyn WindowReader>,
+        maxima: &mut Maxima,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Store<'static>> {
+        survey(&*windows, self.encoding(), maxima, self.focus, job)?;
+
+        let mut fetched = Fetched::new(windows, None, self.sample.size(), maxima, budget, job);
+        fetched.is_on_demand = true;
+        Ok(Store::Fetched(fetched.into()))
+    }
+
+    /// Scans all heights, and leaves them in their source to be read again.
+    fn left_in_place(
+        &mut self,
+        windows: Arc<dyn WindowReader>,
+        maxima: &mut Maxima,
+        budget: Budget,
+        job: &Job,
+    ) -> Result<Store<'static>> {
+        self.survey(maxima, job)?;
+
+        let fetched = Fetched::new(windows, None, self.sample.size(), maxima, budget, job);
+        Ok(Store::Fetched(fetched.into()))
+    }
+
+    fn read_to_memory(&mut self, maxima: &mut Maxima, job: &Job) -> Result<Store<'static>> {
+        let window = maxima.window;
+        let mut bytes = Buffer::zeroed(window.cells() * self.sample.size())?;
+        (self.read)(window, &mut bytes, &job.stage(0.0, 0.9))?;
+
+        let heights = Heights::packed(&bytes, window, self.encoding());
+        job.stage(0.9, 1.0)
+            .parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
+        Ok(Store::Owned(bytes))
+    }
+
+    /// Copies the heights to pages in scratch, of which `cache` bytes may be in memory.
+    fn read_to_scratch(
+        &mut self,
+        maxima: &mut Maxima,
+        page_shift: u32,
+        cache: u64,
+        job: &Job,
+    ) -> Result<Store<'static>> {
+        let window = maxima.window;
+        let size = self.sample.size();
+        let paging = Paging {
+            window,
+            shift: page_shift,
+            bits_per_cell: 8 * size,
+        };
+        let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
+
+        // The cache is empty as yet, so its memory can hold what is being read.
+        let (rows, cols) = self.portion(window, paging.side(), cache);
+        let mut buffer = Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?;
+        let portions: Vec<_> = match self.access.tile {
+            Some(_) if cols < window.cols => window.tiles(rows, cols).collect(),
+            Some(_) => window.tiles(rows, usize::MAX).collect(),
+            None => window.slices(rows).collect(),
+        };
+
+        let mut done = 0;
+        for portion in portions {
+            let job = job.share(done, portion.cells(), window.cells());
+            let bytes = &mut buffer[..portion.cells() * size];
+            (self.read)(portion, bytes, &job.stage(0.0, 0.5))?;
+
+            let heights = Heights::packed(bytes, portion, self.encoding());
+            job.stage(0.5, 1.0).parallel(portion.rows as u64, |meter| {
+                let (stored, scanned) = rayon::join(
+                    || store_pages(&pages, &heights, meter),
+                    || maxima.scan(&heights, meter),
+                );
+                stored.and(scanned)
+            })?;
+            done += portion.cells();
+        }
+        Ok(Store::Paged(pages))
+    }
+}
+
+/// Maps the heights of a plain file into memory, and scans them for their `maxima`.
+fn map(
+    file: &RawFile,
+    encoding: Encoding,
+    maxima: &mut Maxima,
+    job: &Job,
+) -> Result<Store<'static>> {
+    let window = maxima.window;
+
+    job.parallel(window.rows as u64, |meter| {
+        let mapping = file.map(window, meter)?;
+        maxima.scan(&Heights::packed(&mapping, window, encoding), meter)?;
+        Ok(Store::Mapped(mapping))
+    })
 }
 
 /// Cuts pages out of `heights` and writes them, a few hundred kilobytes at a time.
