@@ -1,5 +1,7 @@
 //! Checks a total viewshed, and finds the tiles that fit in memory.
 
+use std::ops::Range;
+
 use super::sectors::Sector;
 use super::{TotalAlgorithm, TotalOptions};
 use crate::advice::Setting;
@@ -22,95 +24,120 @@ pub(crate) struct TotalPlan {
     has_cover: bool,
 }
 
+/// The numbers of the sectors to compute.
+fn checked_sectors(options: &TotalOptions) -> Result<Range<usize>> {
+    let count = options.sectors;
+    if !SECTORS.contains(&count) {
+        fail!(
+            Argument,
+            "the number of sectors is {count}; give {} to {}",
+            SECTORS.start(),
+            SECTORS.end()
+        );
+    }
+
+    let range = options.sector_range.clone().unwrap_or(0..count);
+    let needs_all = options.algorithm != TotalAlgorithm::Lines;
+    if range.is_empty() || range.end > count || (range.len() < count && needs_all) {
+        fail!(
+            Argument,
+            "the sectors {range:?} are no part of the {count} of the lines algorithm; other algorithms take all"
+        );
+    }
+    Ok(range)
+}
+
+/// The window of the observers.
+fn checked_window(grid: &Grid, options: &TotalOptions) -> Result<Window> {
+    let window = options.window.unwrap_or(grid.window());
+    let fits = |first: usize, count: usize, side: usize| {
+        count > 0 && first.checked_add(count).is_some_and(|end| end <= side)
+    };
+
+    if !fits(window.row, window.rows, grid.rows) || !fits(window.col, window.cols, grid.cols) {
+        fail!(
+            Argument,
+            "{window:?} is empty or not inside the grid's {} rows and {} columns",
+            grid.rows,
+            grid.cols
+        );
+    }
+    Ok(window)
+}
+
+/// The rows and columns that the radius reaches from any cell of a window.
+fn halo(grid: &Grid, window: Window, options: &TotalOptions) -> Result<(usize, usize)> {
+    let mut halo = (grid.rows, grid.cols);
+    if options.algorithm == TotalAlgorithm::BandOfSight {
+        return Ok(halo);
+    }
+
+    if let Some(radius) = options.max_distance {
+        // Cells are smallest at an edge of the window, or nearest to the middle of the projection.
+        let spread = |range: Range<usize>| {
+            (0..=8).map(move |i| (range.start + (range.len() - 1) * i / 8) as i64)
+        };
+        let with_margin = |reach: f64| (reach * 1.02).min(1e9) as usize + 3;
+
+        halo = (0, 0);
+        for row in spread(window.row_range()) {
+            for col in spread(window.col_range()).chain([grid.cols as i64 / 2]) {
+                let (rows, cols) = reach_from(grid, (row, col), radius)?;
+                halo = (halo.0.max(with_margin(rows)), halo.1.max(with_margin(cols)));
+            }
+        }
+    }
+
+    // On a grid that goes round the planet, no cell is more than half of the way round.
+    if let Some(period) = grid.period() {
+        halo.1 = halo.1.min(period / 2);
+    }
+    Ok(halo)
+}
+
+/// The rows and columns that a radius reaches from one cell.
+fn reach_from(grid: &Grid, cell: (i64, i64), radius: f64) -> Result<(f64, f64)> {
+    let (rows, cols) = Plane::local(grid, cell).reach(radius);
+
+    // On a globe the circle bulges towards the pole. That is the same in every column.
+    if !matches!(grid.crs.unit, MapUnit::Degrees(_)) || cell.1 != grid.cols as i64 / 2 {
+        return Ok((rows, cols));
+    }
+
+    let local_grid = LocalGrid::new(grid, cell, false);
+    let (_, reached) = Distances::around(grid, local_grid, Some(radius), None, 0)?;
+    let (down, across) = reached.unwrap_or(grid.window()).offsets(cell);
+
+    let reaches_all_columns = across.1 - across.0 + 1 >= grid.cols as i64;
+    let widest = if reaches_all_columns {
+        grid.cols as i64
+    } else {
+        across.1.max(-across.0)
+    };
+    Ok((
+        rows.max(down.1.max(-down.0) as f64),
+        cols.max(widest as f64),
+    ))
+}
+
 impl TotalPlan {
     pub fn new(grid: &Grid, options: &TotalOptions) -> Result<Self> {
         grid.check()?;
         options.observer(0, 0).check(false)?;
         options.method().check()?;
-        let count = options.sectors;
-        let whole = grid.window();
-        if !SECTORS.contains(&count) {
-            fail!(
-                Argument,
-                "the number of sectors is {count}; give {} to {}",
-                SECTORS.start(),
-                SECTORS.end()
-            );
-        }
-        let range = options.sector_range.clone().unwrap_or(0..count);
-        if range.is_empty()
-            || range.end > count
-            || (range.len() < count && options.algorithm != TotalAlgorithm::Lines)
-        {
-            fail!(
-                Argument,
-                "the sectors {range:?} are no part of the {count} of the lines algorithm; other algorithms take all"
-            );
-        }
-        let window = options.window.unwrap_or(whole);
-        let fits = |first: usize, count: usize, side: usize| {
-            count > 0 && first.checked_add(count).is_some_and(|end| end <= side)
-        };
-        if !fits(window.row, window.rows, grid.rows) || !fits(window.col, window.cols, grid.cols) {
-            fail!(
-                Argument,
-                "{window:?} is empty or not inside the grid's {} rows and {} columns",
-                grid.rows,
-                grid.cols
-            );
-        }
+        let sector_range = checked_sectors(options)?;
+        let window = checked_window(grid, options)?;
+
         let grid = grid.without_true_projection();
         let middle = Plane::local(&grid, (grid.rows as i64 / 2, grid.cols as i64 / 2));
-        let sectors = range
-            .map(|index| Sector::new(index, count, &middle))
-            .collect();
-        let mut halo = (grid.rows, grid.cols);
-        if let Some(radius) = options
-            .max_distance
-            .filter(|_| options.algorithm != TotalAlgorithm::BandOfSight)
-        {
-            // Cells are smallest at an edge of the window, or nearest to the middle of the projection.
-            let places = |range: std::ops::Range<usize>| {
-                (0..=8).map(move |i| (range.start + (range.len() - 1) * i / 8) as i64)
-            };
-            let cols: Vec<_> = places(window.col_range())
-                .chain([grid.cols as i64 / 2])
-                .collect();
-            halo = (0, 0);
-            for cell in
-                places(window.row_range()).flat_map(|row| cols.iter().map(move |&col| (row, col)))
-            {
-                let (mut rows, mut cols) = Plane::local(&grid, cell).reach(radius);
-                if matches!(grid.crs.unit, MapUnit::Degrees(_)) && cell.1 == grid.cols as i64 / 2 {
-                    let local_grid = LocalGrid::new(&grid, cell, false);
-                    let (down, across) =
-                        Distances::around(&grid, local_grid, Some(radius), None, 0)?
-                            .1
-                            .unwrap_or(whole)
-                            .offsets(cell);
-                    rows = rows.max(down.1.max(-down.0) as f64);
-                    cols = cols.max(if across.1 - across.0 + 1 >= grid.cols as i64 {
-                        grid.cols as f64
-                    } else {
-                        across.1.max(-across.0) as f64
-                    });
-                }
-                let cells = |reach: f64| (reach * 1.02).min(1e9) as usize + 3;
-                halo = (halo.0.max(cells(rows)), halo.1.max(cells(cols)));
-            }
-        }
-        if let Some(period) = grid
-            .period()
-            .filter(|_| options.algorithm != TotalAlgorithm::BandOfSight)
-        {
-            halo.1 = halo.1.min(period / 2);
-        }
+        let sectors = sector_range.map(|index| Sector::new(index, options.sectors, &middle));
+
         Ok(Self {
             options: options.clone(),
             window,
+            sectors: sectors.collect(),
+            halo: halo(&grid, window, options)?,
             grid,
-            sectors,
-            halo,
             has_cover: false,
         })
     }
