@@ -151,106 +151,129 @@ impl Sweep<'_> {
     /// `targets` are the face's corners, raised by the target height.
     fn clip(&mut self, face: u32, targets: [[f64; 3]; 3]) {
         let is_undivided = self.directions.is_undivided(face);
-        if is_undivided {
-            // Most faces are wholly under or over the horizon.
-            let screen = targets.map(on_screen);
-            let range = |values: [f64; 3]| {
-                (
-                    values[0].min(values[1]).min(values[2]),
-                    values[0].max(values[1]).max(values[2]),
-                )
-            };
-            let (from, to) = range(screen.map(|point| point.0));
-            let (low, high) = range(screen.map(|point| point.1));
-            let (least, most) = self
-                .horizon
-                .spans(from, to.max(from.next_up().min(1.0)))
-                .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), span| {
-                    let ends = [span.line.at(span.from), span.line.at(span.to)];
-                    (
-                        least.min(ends[0]).min(ends[1]),
-                        most.max(ends[0]).max(ends[1]),
-                    )
-                });
-            if high < least - GRAZING * self.unit {
-                return;
-            } else if low >= most && !screen.iter().any(|point| point.0.is_nan()) {
-                return self.seen.whole.push(face);
-            }
+
+        // Most faces are wholly under or over the horizon.
+        match is_undivided.then(|| self.rough_sight(targets)) {
+            Some(Sight::Nothing) => return,
+            Some(Sight::Whole) => return self.seen.whole.push(face),
+            _ => {}
         }
-        let mut piece = Piece(
-            (3 * face..)
-                .zip(targets)
-                .map(|(edge, corner)| (corner, carrier(self.mesh, edge)))
-                .collect(),
-        );
+
+        let edges = (3 * face..).map(|edge| carrier(self.mesh, edge));
+        let mut piece = Piece(targets.into_iter().zip(edges).collect());
         if !is_undivided {
-            piece = piece
-                .cut(|p| p[1], Carrier::ray(self.quadrant, 0.0))
-                .cut(|p| p[0], Carrier::ray(self.quadrant, 1.0));
+            piece = piece.cut(|p| p[1], Carrier::ray(self.quadrant, 0.0));
+            piece = piece.cut(|p| p[0], Carrier::ray(self.quadrant, 1.0));
         }
-        let across = piece.0.iter().map(|corner| on_screen(corner.0).0);
-        let (from, to) = across.fold((1.0_f64, 0.0_f64), |(from, to), own| {
-            (from.min(own), to.max(own))
-        });
-        let quadrant = self.quadrant;
-        let unit = self.unit;
+
+        let piece = PieceOnScreen::new(piece, self.quadrant);
+        let last_run = self.add_shaded_parts(&piece);
+        if last_run == piece.from && is_undivided {
+            self.seen.whole.push(face);
+        } else if last_run < piece.to {
+            self.seen
+                .sides
+                .extend(sides_of(&piece.between(last_run, piece.to), self.quadrant));
+        }
+    }
+
+    /// Compares the box around a face on the screen with the horizon there. `Part` leaves it open.
+    fn rough_sight(&self, targets: [[f64; 3]; 3]) -> Sight {
+        let screen = targets.map(on_screen);
+        let range = |[a, b, c]: [f64; 3]| (a.min(b).min(c), a.max(b).max(c));
+        let (from, to) = range(screen.map(|point| point.0));
+        let (low, high) = range(screen.map(|point| point.1));
+
+        let mut least = f64::INFINITY;
+        let mut most = f64::NEG_INFINITY;
+        for span in self.horizon.spans(from, to.max(from.next_up().min(1.0))) {
+            let [left, right] = [span.from, span.to].map(|across| span.line.at(across));
+            least = least.min(left).min(right);
+            most = most.max(left).max(right);
+        }
+
+        if high < least - GRAZING * self.unit {
+            Sight::Nothing
+        } else if low >= most && !screen.iter().any(|point| point.0.is_nan()) {
+            Sight::Whole
+        } else {
+            Sight::Part
+        }
+    }
+
+    /// Adds the visible parts of a piece up to the last span of the horizon that hides any of it.
+    /// It gives the place on the screen from which the rest is wholly seen.
+    fn add_shaded_parts(&mut self, piece: &PieceOnScreen) -> f64 {
+        let Self { quadrant, unit, .. } = *self;
         let sides = &mut self.seen.sides;
-        let between = |first: f64, last: f64| {
-            let mut part = Cow::Borrowed(&piece);
-            if first > from {
-                part = Cow::Owned(part.cut(
-                    |[a, b, _]| b - first * (a + b),
-                    Carrier::ray(quadrant, first),
-                ));
-            }
-            if last < to {
-                part = Cow::Owned(
-                    part.cut(|[a, b, _]| last * (a + b) - b, Carrier::ray(quadrant, last)),
-                );
-            }
-            part
-        };
-        // Where the spans began that are wholly seen so far. Together they make one part.
-        let mut open = from;
-        for Span {
-            from: first,
-            to: last,
-            line,
-        } in self.horizon.spans(from, to)
-        {
+
+        // The spans from here on have been wholly seen, and together make one part.
+        let mut run = piece.from;
+
+        for Span { from, to, line } in self.horizon.spans(piece.from, piece.to) {
             // Nothing need be cut where all of the piece is under the span's line, or none of it.
-            let is_hidden = piece
-                .0
-                .iter()
-                .all(|&(p, _)| line.clearance(p) < -grazing(p, unit));
-            let part = (!is_hidden && sight_of(&piece, line, unit) != Sight::Whole)
-                .then(|| between(first, last));
-            let sight = if is_hidden {
-                Sight::Nothing
-            } else {
-                part.as_ref()
-                    .map_or(Sight::Whole, |part| sight_of(part, line, unit))
+            let is_under = |&(p, _): &([f64; 3], Carrier)| line.clearance(p) < -grazing(p, unit);
+            let is_hidden = piece.whole.0.iter().all(is_under);
+            let needs_cut = !is_hidden && sight_of(&piece.whole, line, unit) != Sight::Whole;
+            let part = needs_cut.then(|| piece.between(from, to));
+
+            let sight = match &part {
+                Some(part) => sight_of(part, line, unit),
+                None if is_hidden => Sight::Nothing,
+                None => Sight::Whole,
             };
             if sight == Sight::Whole {
                 continue;
             }
-            if open < first {
-                sides.extend(sides_of(&between(open, first), quadrant));
+
+            if run < from {
+                sides.extend(sides_of(&piece.between(run, from), quadrant));
             }
             if let Some(part) = part.filter(|_| sight == Sight::Part) {
-                sides.extend(sides_of(
-                    &part.cut(|p| line.clearance(p), Carrier::Shadow),
-                    quadrant,
-                ));
+                let lit = part.cut(|p| line.clearance(p), Carrier::Shadow);
+                sides.extend(sides_of(&lit, quadrant));
             }
-            open = last;
+            run = to;
         }
-        if open == from && is_undivided {
-            self.seen.whole.push(face);
-        } else if open < to {
-            sides.extend(sides_of(&between(open, to), quadrant));
+        run
+    }
+}
+
+/// A piece of a face, with the part of the screen that it spans.
+struct PieceOnScreen {
+    whole: Piece,
+    quadrant: u8,
+    from: f64,
+    to: f64,
+}
+
+impl PieceOnScreen {
+    fn new(whole: Piece, quadrant: u8) -> Self {
+        let across = whole.0.iter().map(|corner| on_screen(corner.0).0);
+        let from = across.clone().fold(1.0, f64::min);
+        let to = across.fold(0.0, f64::max);
+
+        Self {
+            whole,
+            quadrant,
+            from,
+            to,
         }
+    }
+
+    /// The part of it between two sight lines.
+    fn between(&self, first: f64, last: f64) -> Cow<'_, Piece> {
+        let mut part = Cow::Borrowed(&self.whole);
+
+        if first > self.from {
+            let ray = Carrier::ray(self.quadrant, first);
+            part = Cow::Owned(part.cut(|[a, b, _]| b - first * (a + b), ray));
+        }
+        if last < self.to {
+            let ray = Carrier::ray(self.quadrant, last);
+            part = Cow::Owned(part.cut(|[a, b, _]| last * (a + b) - b, ray));
+        }
+        part
     }
 }
 
