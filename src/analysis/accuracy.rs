@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::ridges_and_channels;
 use crate::advice::Setting;
 use crate::error::{Result, check_range, fail};
-use crate::geometry::Grid;
+use crate::geometry::{Grid, Window};
 use crate::runtime::{Buffer, Job, Run};
 use crate::sight::{
     Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions,
@@ -119,98 +119,140 @@ impl Terrain<'_> {
         let job = Job::new(run)?.with_memory_share(2);
         method.check_on(&self.grid.crs)?;
         require_memory(least_memory(&self.grid, like)?, &job)?;
+
         let cells = ridges_and_channels::pick(self, count)?;
-        let plan = |(row, col): (i64, i64), model: Model, algorithm: Algorithm| {
-            let options = ViewshedOptions {
-                method: Method {
-                    model: Some(model),
-                    algorithm: Some(algorithm),
-                    ..*method
-                },
-                ..Default::default()
-            };
-            let observer = Observer {
-                position: Position::Cell(row, col),
-                ..*like
-            };
-            // All models fill the same window, though the grass model reads a rim around it.
-            let window = self.grid.viewshed_window(
-                &observer,
-                &ViewshedOptions {
-                    crop: true,
-                    ..Default::default()
-                },
-            )?;
-            Ok(Plan {
-                window,
-                ..Plan::new(&self.grid, &observer, &options)?
-            })
+        let observer_at = |&(row, col): &(i64, i64)| Observer {
+            position: Position::Cell(row, col),
+            ..*like
         };
-        let windows = cells
-            .iter()
-            .map(|&cell| Ok(plan(cell, Model::Gridlines, Algorithm::Horizon)?.window))
-            .collect::<Result<Vec<_>>>()?;
-        let Some(largest) = windows.into_iter().max_by_key(|window| window.cells()) else {
-            fail!(Input, "every cell of the terrain is a void")
-        };
+        let observers = Vec::from_iter(cells.iter().map(observer_at));
+
+        let largest = self.largest_window(&observers, method)?;
+        let mut scores = empty_scores(largest);
         let job = job.with_memory_less(2 * largest.cells() as u64);
-        let brute_force = largest
-            .cells()
-            .saturating_mul(largest.rows.max(largest.cols))
-            <= BRUTE_FORCE_LIMIT;
-        if !brute_force {
-            log::info!(
-                "r3 is left out, since it would take too long; a maximum distance brings it in"
-            );
-        }
-        // A model in space answers another question, so its differences are no errors.
-        let models = Model::ALL
-            .iter()
-            .filter(|model| !model.rules().is_in_space());
-        let pairs = models.flat_map(|&model| {
-            model
-                .algorithms()
-                .iter()
-                .map(move |&algorithm| (model, algorithm))
-        });
-        let empty = |(model, algorithm)| Score {
-            model,
-            algorithm,
-            errors: Errors::default(),
-            seconds: 0.0,
-        };
-        let mut scores: Vec<_> = pairs
-            .filter(|pair| brute_force || pair.1 != Algorithm::R3)
-            .map(empty)
-            .collect();
-        let mut exact = Buffer::<u8>::zeroed(largest.cells())?;
-        let mut other = Buffer::zeroed(largest.cells())?;
-        let steps = cells.len() * scores.len();
-        for (first, &cell) in (0..).step_by(scores.len()).zip(&cells) {
-            for (i, score) in scores.iter_mut().enumerate() {
-                let mut plan = plan(cell, score.model, score.algorithm)?;
-                let start = Instant::now();
-                plan.view.stand_on(self)?;
-                let size = plan.window.cells();
-                let part = 1.0 / cells.len() as f64;
-                plan.fill(self, &mut other[..size], &job.share(first + i, 1, steps))?;
-                score.seconds += part * start.elapsed().as_secs_f64();
-                if i == 0 {
-                    exact.copy_from_slice(&other);
-                }
-                let mut differences = Differences::default();
-                differences.add(&exact[..size], &other);
-                let errors = differences.errors();
-                score.errors.false_visible += part * errors.false_visible;
-                score.errors.false_hidden += part * errors.false_hidden;
-            }
-        }
+        self.fill_scores(&mut scores, &observers, method, largest, &job)?;
+
+        let centre = |&(row, col): &(i64, i64)| self.grid.centre(row as f64, col as f64);
         Ok(Study {
-            viewpoints: cells
-                .iter()
-                .map(|&(row, col)| self.grid.centre(row as f64, col as f64))
-                .collect(),
+            viewpoints: cells.iter().map(centre).collect(),
             scores,
         })
     }
+
+    /// Plans an observer's viewshed with one model and algorithm.
+    fn plan_with(
+        &self,
+        observer: &Observer,
+        method: &Method,
+        model: Model,
+        algorithm: Algorithm,
+    ) -> Result<Plan> {
+        // All models fill the same window, though the grass model reads a rim around it.
+        let cropped = ViewshedOptions {
+            crop: true,
+            ..Default::default()
+        };
+        let window = self.grid.viewshed_window(observer, &cropped)?;
+
+        let method = Method {
+            model: Some(model),
+            algorithm: Some(algorithm),
+            ..*method
+        };
+        let options = ViewshedOptions {
+            method,
+            ..Default::default()
+        };
+        Ok(Plan {
+            window,
+            ..Plan::new(&self.grid, observer, &options)?
+        })
+    }
+
+    fn largest_window(&self, observers: &[Observer], method: &Method) -> Result<Window> {
+        let mut windows = Vec::new();
+        for observer in observers {
+            windows.push(
+                self.plan_with(observer, method, Model::Gridlines, Algorithm::Horizon)?
+                    .window,
+            );
+        }
+
+        match windows.into_iter().max_by_key(|window| window.cells()) {
+            Some(largest) => Ok(largest),
+            None => fail!(Input, "every cell of the terrain is a void"),
+        }
+    }
+
+    /// Computes each observer's viewshed with the method of each score. The first method is the exact one.
+    fn fill_scores(
+        &self,
+        scores: &mut [Score],
+        observers: &[Observer],
+        method: &Method,
+        largest: Window,
+        job: &Job,
+    ) -> Result<()> {
+        let mut exact = Buffer::<u8>::zeroed(largest.cells())?;
+        let mut other = Buffer::zeroed(largest.cells())?;
+        let steps = observers.len() * scores.len();
+        let weight = 1.0 / observers.len() as f64;
+
+        for (first_step, observer) in (0..).step_by(scores.len()).zip(observers) {
+            for (i, score) in scores.iter_mut().enumerate() {
+                let mut plan = self.plan_with(observer, method, score.model, score.algorithm)?;
+                let size = plan.window.cells();
+
+                let start = Instant::now();
+                plan.view.stand_on(self)?;
+                plan.fill(
+                    self,
+                    &mut other[..size],
+                    &job.share(first_step + i, 1, steps),
+                )?;
+                score.seconds += weight * start.elapsed().as_secs_f64();
+
+                if i == 0 {
+                    exact.copy_from_slice(&other);
+                }
+
+                let mut differences = Differences::default();
+                differences.add(&exact[..size], &other);
+                let errors = differences.errors();
+                score.errors.false_visible += weight * errors.false_visible;
+                score.errors.false_hidden += weight * errors.false_hidden;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A score of 0 for each method that is worth trying on viewsheds of the `largest` size.
+fn empty_scores(largest: Window) -> Vec<Score> {
+    let brute_force_steps = largest
+        .cells()
+        .saturating_mul(largest.rows.max(largest.cols));
+    let allows_brute_force = brute_force_steps <= BRUTE_FORCE_LIMIT;
+    if !allows_brute_force {
+        log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
+    }
+
+    // A model in space answers another question, so its differences are no errors.
+    let mut scores = Vec::new();
+    for &model in Model::ALL
+        .iter()
+        .filter(|model| !model.rules().is_in_space())
+    {
+        for &algorithm in model.algorithms() {
+            if allows_brute_force || algorithm != Algorithm::R3 {
+                scores.push(Score {
+                    model,
+                    algorithm,
+                    errors: Errors::default(),
+                    seconds: 0.0,
+                });
+            }
+        }
+    }
+    scores
 }

@@ -6,7 +6,7 @@ use super::neighbours::Neighbours;
 use super::observers::{Observers, Placed, observer_bytes};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
-use crate::geometry::{BLOCK_SIDE, Focus, Grid, VAST_CELLS, Window};
+use crate::geometry::{Grid, Window};
 use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::target::{Elevation, warn_of_idle_eyes};
@@ -17,9 +17,6 @@ use crate::terrain::Terrain;
 
 /// Pairs that are computed before they are handed over.
 const BATCH: usize = 1 << 15;
-
-/// The cells beside a line that bear on it.
-const RIM: i64 = 4;
 
 named_enum! {
     /// The pairs that get a record.
@@ -112,62 +109,33 @@ impl Terrain<'_> {
         observers: &Observers,
         targets: Option<&Observers>,
         options: &LinkOptions,
-        mut keep: impl FnMut(&Link) -> Result<()>,
+        keep: impl FnMut(&Link) -> Result<()>,
         run: &Run,
     ) -> Result<()> {
         let method = &options.method;
-        if let Some(algorithm) = method
-            .algorithm
-            .filter(|&algorithm| algorithm != Algorithm::R3)
-        {
-            fail!(
-                Argument,
-                "pairs are single lines of sight, which the {algorithm} algorithm does not compute; choose only a model"
-            );
-        }
-        if options.mutual && targets.is_some() {
-            fail!(
-                Argument,
-                "mutual heights are for observers that look at each other; leave the targets out"
-            );
-        }
+        options.check(targets.is_some())?;
 
         let job = Job::new(run)?;
-        job.memory.share(2).require(least_memory(
-            observers.len() + targets.map_or(0, Observers::len),
-            method,
-        ))?;
-        let places = targets.unwrap_or(observers).cells_on(&self.grid);
-        let viewpoints = observers.place_by("observer", self, method, |grid, observer| {
-            options.viewpoint(grid, observer, &places)
-        })?;
+        let points = observers.len() + targets.map_or(0, Observers::len);
+        job.memory.share(2).require(least_memory(points, method))?;
+
+        let target_cells = targets.unwrap_or(observers).cells_on(&self.grid);
+        let place =
+            |grid: &Grid, observer: &Observer| options.viewpoint(grid, observer, &target_cells);
+        let viewpoints = observers.place_by("observer", self, method, place)?;
         let ends = match targets {
             Some(targets) => self.place_targets(targets)?,
             None => self.each_as_target(observers, &viewpoints, options.mutual)?,
         };
-        warnings::tell_of_move(
-            viewpoints
-                .iter()
-                .fold(0.0, |most, placed| placed.place.moved.max(most)),
-        );
-        let has_bare_target = ends
-            .iter()
-            .any(|end| end.place.elevation == Elevation::AsAsked);
-        method.tell_of_radio(
-            &self.grid.crs,
-            has_bare_target
-                && viewpoints
-                    .iter()
-                    .any(|placed| placed.place.observer.target_height == 0.0),
-        );
-        let windows = viewpoints
-            .iter()
-            .map(|placed| options.pairs.reach(&self.grid, &placed.place))
-            .collect::<Result<Vec<_>>>()?;
+        self.tell_of_assumptions(&viewpoints, &ends, method);
+
+        let reach = |placed: &Placed| options.pairs.reach(&self.grid, &placed.place);
+        let windows = viewpoints.iter().map(reach).collect::<Result<Vec<_>>>()?;
         let neighbours = Neighbours::new(
             ends.iter().map(|end| end.place.cell),
             middle_height(&windows),
         );
+
         let network = Network {
             terrain: self,
             ends,
@@ -175,35 +143,20 @@ impl Terrain<'_> {
             are_mutual: targets.is_none(),
             pairs: options.pairs,
         };
-        let mut first = 0;
-        let mut warned = !self.has_voids;
-        while first < viewpoints.len() {
-            let mut end = first;
-            let mut pairs = 0;
-            while end < viewpoints.len() && pairs < BATCH {
-                (end, pairs) = (end + 1, pairs + 1 + network.neighbours.count(windows[end]));
-            }
-            let group = &viewpoints[first..end];
-            let windows = &windows[first..end];
-            let links = job.share(first, group.len(), viewpoints.len()).parallel(
-                pairs as u64,
-                |meter| {
-                    let from = |(placed, &window)| network.links_from(placed, window, meter);
-                    group
-                        .par_iter()
-                        .zip(windows)
-                        .map(from)
-                        .collect::<Result<Vec<_>>>()
-                },
-            )?;
-            for (placed, links) in group.iter().zip(&links) {
-                warned = warned
-                    || self.warn_of_voids_on(links, &options.pairs.view(self, &placed.place)?)?;
-                links.iter().try_for_each(&mut keep)?;
-            }
-            first = end;
-        }
-        Ok(())
+        network.deliver(&viewpoints, &windows, keep, &job)
+    }
+
+    fn tell_of_assumptions(&self, viewpoints: &[Placed], ends: &[Placed<End>], method: &Method) {
+        let moves = viewpoints.iter().map(|placed| placed.place.moved);
+        warnings::tell_of_move(moves.fold(0.0, f64::max));
+
+        let takes_observers_height = ends
+            .iter()
+            .any(|end| end.place.elevation == Elevation::AsAsked);
+        let asks_for_no_height = viewpoints
+            .iter()
+            .any(|placed| placed.place.observer.target_height == 0.0);
+        method.tell_of_radio(&self.grid.crs, takes_observers_height && asks_for_no_height);
     }
 
     fn place_targets(&self, targets: &Observers) -> Result<Vec<Placed<End>>> {
@@ -318,8 +271,27 @@ impl Pairs {
 }
 
 impl LinkOptions {
+    fn check(&self, has_targets: bool) -> Result<()> {
+        if let Some(algorithm) = self.method.algorithm
+            && algorithm != Algorithm::R3
+        {
+            fail!(
+                Argument,
+                "pairs are single lines of sight, which the {algorithm} algorithm does not compute; choose only a model"
+            );
+        }
+
+        if self.mutual && has_targets {
+            fail!(
+                Argument,
+                "mutual heights are for observers that look at each other; leave the targets out"
+            );
+        }
+        Ok(())
+    }
+
     /// Places an observer so that it reaches each of the `targets` that could get a record.
-    fn viewpoint(
+    pub(super) fn viewpoint(
         &self,
         grid: &Grid,
         observer: &Observer,
@@ -330,74 +302,6 @@ impl LinkOptions {
         } else {
             Viewpoint::new(grid, observer, &self.method)
         }
-    }
-
-    /// The parts of a vast terrain that the links pass over. There is no focus if they cover much of the terrain.
-    pub(crate) fn focus(
-        &self,
-        grid: &Grid,
-        observers: &Observers,
-        targets: &Observers,
-    ) -> Option<Focus> {
-        if grid.window().cells() < VAST_CELLS {
-            return None;
-        }
-        if self.pairs != Pairs::All
-            && let Some(focus) = Focus::on(grid, observers.reaches(grid, &self.method))
-        {
-            return Some(focus);
-        }
-
-        // A line is a few blocks long at least, so this many could not leave most blocks out.
-        let starts = observers.cells_on(grid);
-        let ends = &targets.cells_on(grid);
-        if starts.len() * ends.len() > grid.window().cells() / BLOCK_SIDE.pow(2) {
-            return None;
-        }
-
-        let lines = starts
-            .into_iter()
-            .flat_map(|start| ends.iter().map(move |&end| (start, end)));
-        Focus::on(
-            grid,
-            lines.flat_map(|(start, end)| windows_along(grid, start, end)),
-        )
-    }
-
-    /// The part of the terrain that any link may pass over.
-    pub(crate) fn window(&self, grid: &Grid, observers: &Observers, targets: &Observers) -> Window {
-        let whole = grid.window();
-        let is_in_space = self.method.is_in_space();
-        // On a grid that goes round the planet, a line may leave at one side and enter at the other.
-        if grid.period().is_some() || (is_in_space && whole.cells() < VAST_CELLS) {
-            return whole;
-        }
-
-        let points = observers.list.iter().chain(&targets.list);
-        let cells = points.filter_map(|(_, point)| point.as_ref().ok()?.position.cell(grid).ok());
-        let spans = cells.map(|(row, col)| [(row - RIM, row + RIM), (col - RIM, col + RIM)]);
-        let around = spans.reduce(|a, b| [0, 1].map(|i| (a[i].0.min(b[i].0), a[i].1.max(b[i].1))));
-        let between = around
-            .and_then(|[rows, cols]| whole.clip(rows, cols))
-            .unwrap_or(whole);
-        if !is_in_space {
-            return between;
-        }
-
-        // A line that is straight in space bows on the grid, which each observer's view allows for.
-        let ends = targets.cells_on(grid);
-        let bowed = |observer| {
-            let viewpoint = self.viewpoint(grid, observer, &ends).ok()?;
-            Some(
-                View::plan(grid, &viewpoint, Output::HeightNeeded)
-                    .ok()?
-                    .extent,
-            )
-        };
-        let placed = observers.list.iter().flat_map(|(_, observer)| observer);
-        placed
-            .filter_map(bowed)
-            .fold(between, |all, one| all.union(&one))
     }
 
     /// A number that the records do not exceed, as far as that is known without heights.
@@ -427,21 +331,6 @@ impl LinkOptions {
     }
 }
 
-/// Small windows that together hold the straight line between two cells.
-fn windows_along(grid: &Grid, start: (i64, i64), end: (i64, i64)) -> impl Iterator<Item = Window> {
-    const STEP: i64 = 64;
-
-    let length = (end.0 - start.0).abs().max((end.1 - start.1).abs());
-    let steps = length / STEP + 1;
-
-    (0..=steps).filter_map(move |step| {
-        let row = start.0 + (end.0 - start.0) * step / steps;
-        let col = start.1 + (end.1 - start.1) * step / steps;
-        grid.window()
-            .clip((row - STEP, row + STEP), (col - STEP, col + STEP))
-    })
-}
-
 /// The median of the rows of some windows.
 fn middle_height(windows: &[Window]) -> usize {
     let mut rows: Vec<_> = windows
@@ -463,6 +352,55 @@ struct Network<'a> {
 }
 
 impl Network<'_> {
+    /// Computes the links in batches on all threads, and gives them to `keep` in order. `windows` has
+    /// the reach of each viewpoint.
+    fn deliver(
+        &self,
+        viewpoints: &[Placed],
+        windows: &[Window],
+        mut keep: impl FnMut(&Link) -> Result<()>,
+        job: &Job,
+    ) -> Result<()> {
+        let mut may_warn = self.terrain.has_voids;
+        let mut first = 0;
+
+        while first < viewpoints.len() {
+            let (count, pairs) = self.next_batch(&windows[first..]);
+            let batch = &viewpoints[first..][..count];
+
+            let links =
+                job.share(first, count, viewpoints.len())
+                    .parallel(pairs as u64, |meter| {
+                        let with_windows = batch.par_iter().zip(&windows[first..]);
+                        with_windows
+                            .map(|(placed, &window)| self.links_from(placed, window, meter))
+                            .collect::<Result<Vec<_>>>()
+                    })?;
+
+            for (placed, links) in batch.iter().zip(&links) {
+                if may_warn {
+                    let view = self.pairs.view(self.terrain, &placed.place)?;
+                    may_warn = !self.terrain.warn_of_voids_on(links, &view)?;
+                }
+                links.iter().try_for_each(&mut keep)?;
+            }
+            first += count;
+        }
+        Ok(())
+    }
+
+    /// How many of the next observers make a batch, and about how many pairs they have.
+    fn next_batch(&self, windows: &[Window]) -> (usize, usize) {
+        let mut count = 0;
+        let mut pairs = 0;
+
+        while count < windows.len() && pairs < BATCH {
+            pairs += 1 + self.neighbours.count(windows[count]);
+            count += 1;
+        }
+        (count, pairs)
+    }
+
     /// The records of one observer, whose targets lie in `window`.
     fn links_from(&self, observer: &Placed, window: Window, meter: &Meter) -> Result<Vec<Link>> {
         let terrain = self.terrain;

@@ -5,6 +5,7 @@ mod cumulative;
 mod fields;
 mod groups;
 mod intervisibility;
+mod link_reach;
 mod memory;
 mod neighbours;
 mod observers;

@@ -158,6 +158,40 @@ impl Purpose {
     }
 }
 
+/// The user's choices, each with the index of its column. A choice of no column has none.
+struct ChosenColumns<'a>(Vec<(&'a Choice, Option<usize>)>);
+
+impl<'a> ChosenColumns<'a> {
+    fn new(choices: &'a [Choice], columns: &[String]) -> Result<Self> {
+        let mut chosen = Vec::new();
+        for choice in choices {
+            chosen.push((choice, choice.require(columns)?));
+        }
+
+        for (choice, column) in &chosen {
+            let mut others = chosen.iter();
+            if others.any(|other| other.0.setting == choice.setting && other.1 != *column) {
+                fail!(
+                    Argument,
+                    "two columns are chosen for {}; choose one",
+                    choice.setting
+                );
+            }
+        }
+        Ok(Self(chosen))
+    }
+
+    /// The column for a setting, if the user made any choice for it.
+    fn for_setting(&self, setting: &str) -> Option<Option<usize>> {
+        let found = self.0.iter().find(|(choice, _)| choice.setting == setting);
+        found.map(|(_, column)| *column)
+    }
+
+    fn has(&self, column: usize) -> bool {
+        self.0.iter().any(|(_, own)| *own == Some(column))
+    }
+}
+
 impl Fields {
     pub fn new(
         columns: Vec<String>,
@@ -166,105 +200,86 @@ impl Fields {
         grid: &Grid,
     ) -> Result<Self> {
         let headings: Vec<_> = columns.iter().map(|name| Heading::new(name)).collect();
-        let chosen = choices
-            .iter()
-            .map(|choice| Ok((choice, choice.require(&columns)?)))
-            .collect::<Result<Vec<_>>>()?;
-        if let Some((choice, _)) = chosen.iter().find(|one| {
-            chosen
-                .iter()
-                .any(|other| other.0.setting == one.0.setting && other.1 != one.1)
-        }) {
-            fail!(
-                Argument,
-                "two columns are chosen for {}; choose one",
-                choice.setting
-            );
-        }
-        let choice_for = |setting: &str| {
-            chosen
-                .iter()
-                .find(|(choice, _)| choice.setting == setting)
-                .map(|found| found.1)
-        };
-        let is_chosen = |column: &usize| chosen.iter().any(|found| found.1 == Some(*column));
-        let id = choice_for("id")
-            .unwrap_or_else(|| headings.iter().position(|heading| heading.key == "id"));
+        let chosen = ChosenColumns::new(choices, &columns)?;
+        let usual_id = || headings.iter().position(|heading| heading.key == "id");
+
         let mut fields = Self {
             columns,
             purpose,
             used: vec![],
             ignored: vec![],
             spare: vec![],
-            id,
+            id: chosen.for_setting("id").unwrap_or_else(usual_id),
             group: None,
             seen: Seen::default(),
         };
-        match choice_for("group").flatten() {
-            column if purpose == Purpose::Cumulative(CumulativeOutput::Groups) => {
-                fields.group = column
-            }
-            Some(column) => {
-                let advice = remedies(
-                    "",
-                    [Setting::Output.set_to("groups")].map(|advice| {
-                        if matches!(purpose, Purpose::Cumulative(_)) {
-                            advice
-                        } else {
-                            String::new()
-                        }
-                    }),
-                );
-                fields.ignored.push((
-                    column,
-                    format!("only the groups output of a cumulative viewshed has groups{advice}"),
-                ));
-            }
-            None => {}
+        fields.take_group(chosen.for_setting("group").flatten());
+        fields.take_settings(&chosen, &headings, grid);
+        fields.note_spare_columns(&chosen, &headings);
+        Ok(fields)
+    }
+
+    fn take_group(&mut self, column: Option<usize>) {
+        if self.purpose == Purpose::Cumulative(CumulativeOutput::Groups) {
+            self.group = column;
+            return;
         }
-        let settings = || {
-            FIELDS[..SETTINGS]
-                .iter()
-                .filter_map(|known| Some((known, choice_for(known.name)?)))
+        let Some(column) = column else { return };
+
+        let advice = match self.purpose {
+            Purpose::Cumulative(_) => remedies("", [Setting::Output.set_to("groups")]),
+            _ => String::new(),
         };
-        for (known, column) in settings() {
+        let reason = format!("only the groups output of a cumulative viewshed has groups{advice}");
+        self.ignored.push((column, reason));
+    }
+
+    /// Uses the chosen columns, and then the columns with known names that no choice overrules.
+    fn take_settings(&mut self, chosen: &ChosenColumns, headings: &[Heading], grid: &Grid) {
+        let with_column = |known: &'static Known| Some((known, chosen.for_setting(known.name)?));
+        let settings = Vec::from_iter(FIELDS[..SETTINGS].iter().filter_map(with_column));
+
+        for &(known, column) in &settings {
             if let Some(column) = column {
-                fields.offer(column, known, headings[column].unit, grid);
+                self.offer(column, known, headings[column].unit, grid);
             }
         }
+
         for known in FIELDS {
-            let overruled = settings().find(|(chosen, column)| {
-                chosen.role == known.role || (column.is_some() && chosen.role.overlaps(known.role))
+            let overruling = settings.iter().find(|(setting, column)| {
+                setting.role == known.role
+                    || (column.is_some() && setting.role.overlaps(known.role))
             });
-            for column in (0..headings.len())
-                .filter(|column| known.matches(&headings[*column]) && !is_chosen(column))
-            {
-                match overruled {
-                    Some((chosen, Some(_))) => fields
+            let is_named =
+                |&column: &usize| known.matches(&headings[column]) && !chosen.has(column);
+
+            for column in (0..headings.len()).filter(is_named) {
+                match overruling {
+                    Some((setting, Some(_))) => self
                         .ignored
-                        .push((column, format!("another is chosen for {}", chosen.name))),
+                        .push((column, format!("another is chosen for {}", setting.name))),
                     Some((_, None)) => {}
-                    None => fields.offer(column, known, headings[column].unit, grid),
+                    None => self.offer(column, known, headings[column].unit, grid),
                 }
             }
         }
-        fields.used.sort_by_key(|field| field.known.role as u8);
-        let is_free = |column: &usize| {
-            !is_chosen(column)
-                && Some(*column) != id
-                && !FIELDS.iter().any(|known| known.matches(&headings[*column]))
-        };
-        let free = (0..headings.len())
-            .filter(is_free)
-            .filter(|&column| names::may_be_height(&headings[column]));
-        fields.spare = free
-            .map(|column| Spare {
-                column,
-                has_number: false,
-                has_text: false,
-            })
-            .collect();
-        Ok(fields)
+        self.used.sort_by_key(|field| field.known.role as u8);
+    }
+
+    /// Notes the unused columns whose names suggest heights, for the advice that they may be meant.
+    fn note_spare_columns(&mut self, chosen: &ChosenColumns, headings: &[Heading]) {
+        for (column, heading) in headings.iter().enumerate() {
+            let is_known = FIELDS.iter().any(|known| known.matches(heading));
+            let is_used = is_known || chosen.has(column) || Some(column) == self.id;
+
+            if !is_used && names::may_be_height(heading) {
+                self.spare.push(Spare {
+                    column,
+                    has_number: false,
+                    has_text: false,
+                });
+            }
+        }
     }
 
     /// Uses a column, unless the purpose has no use for it or an earlier one sets the same.

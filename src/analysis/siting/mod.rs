@@ -13,15 +13,15 @@ mod wanted;
 use rayon::prelude::*;
 
 use self::candidates::Lattice;
-use self::cell_sets::WantedCells;
+use self::cell_sets::{SeenTile, WantedCells};
 pub use self::goal::Goal;
 pub(crate) use self::memory::SitingMemory;
-use self::viewshed_store::ViewshedStore;
+use self::viewshed_store::{StoredViewshed, ViewshedStore};
 pub(crate) use self::wanted::{AreaTest, Wanted, extent};
 use super::observers::{Observers, Placed, review, warn_of_seams};
 use crate::error::{Result, check_length, fail};
-use crate::geometry::Window;
-use crate::runtime::{Job, Run};
+use crate::geometry::{Grid, Window};
+use crate::runtime::{Job, Meter, Run};
 use crate::sight::{Method, Observer};
 use crate::terrain::Terrain;
 
@@ -60,8 +60,11 @@ pub struct Siting {
     pub reached: bool,
     /// The number of candidates that could be placed.
     pub candidates: usize,
-    /// The set of wanted cells that no tower sees, and all the wanted cells.
-    pub(crate) map: (Vec<u64>, WantedCells),
+    wanted_cells: WantedCells,
+    /// The set of wanted cells that no tower sees.
+    unseen: Vec<u64>,
+    /// The area that the towers see, in the unit of `wanted_cells`.
+    seen_area: u64,
 }
 
 impl Terrain<'_> {
@@ -113,30 +116,20 @@ impl Terrain<'_> {
         method: &Method,
         job: &Job,
     ) -> Result<Siting> {
-        let (like, given) = match candidates {
-            Candidates::Given(observers) => (None, observers.len()),
-            Candidates::Best(like) => (Some(like), 0),
-        };
-        let needs = SitingMemory::new(
-            &self.grid,
-            goal,
-            like.map(|like| (like, self.has_cover())),
-            wanted,
-            given,
-            method,
-            job,
-        )?;
+        let needs = self.siting_memory(candidates, goal, wanted, method, job)?;
         let job = job.with_memory_share(2);
         job.memory.require(needs.least())?;
+
         let wanted_cells = WantedCells::new(self, wanted, &job)?;
-        let job = job.with_memory_less(needs.lasting);
         if wanted_cells.total == 0 {
             fail!(
                 Input,
                 "the area to be seen has no cell of the terrain; check its position and its CRS"
             );
         }
-        let (observers, start) = match candidates {
+
+        let job = job.with_memory_less(needs.lasting);
+        let (observers, done) = match candidates {
             Candidates::Given(observers) => (observers, 0.0),
             Candidates::Best(like) => {
                 let lattice = Lattice::new(
@@ -154,77 +147,115 @@ impl Terrain<'_> {
             }
         };
         let viewpoints = observers.place("candidate", self, method)?;
+
+        // An algorithm that keeps lists gets half of the memory that the viewsheds could have.
         let job = job.with_memory_less(needs.working);
-        // An algorithm's lists get the half that the viewsheds then leave.
-        let for_views = job.memory.bytes() >> u32::from(method.pair()?.1.keeps_lists());
-        let store = ViewshedStore::new(for_views, job.scratch_folder());
-        let views = job
-            .stage(start, 0.9)
-            .parallel(viewpoints.len() as u64, |meter| {
-                let look = |gathered: &mut _, placed: &Placed| {
-                    store.keep(wanted_cells.seen_from(self, &placed.place, gathered, meter)?)
-                };
-                viewpoints
-                    .par_iter()
-                    .map_init(Default::default, look)
-                    .collect::<Result<Vec<_>>>()
-            })?;
-        let chosen = job.stage(0.9, 1.0).parallel(1, |meter| {
-            search::choose(&wanted_cells, &store, &views, goal, meter)
-        })?;
+        let stored_bytes = job.memory.bytes() >> u32::from(method.pair()?.1.keeps_lists());
+        let store = ViewshedStore::new(stored_bytes, job.scratch_folder());
+        let viewsheds =
+            self.store_viewsheds(&viewpoints, &wanted_cells, &store, &job.stage(done, 0.9))?;
+
+        let choose = |meter: &Meter| search::choose(&wanted_cells, &store, &viewsheds, goal, meter);
+        let chosen = job.stage(0.9, 1.0).parallel(1, choose)?;
+
         let towers = Vec::from_iter(chosen.iter().map(|&index| viewpoints[index].clone()));
         if !review(self, &towers)? {
             warn_of_seams(self, &towers)?;
         }
-        let mut unseen = wanted_cells.wanted.clone();
-        let mut seen = 0;
-        let mut sites = Vec::new();
-        for index in chosen {
-            let Placed {
-                index: candidate,
-                place: ref viewpoint,
-            } = viewpoints[index];
-            let gain = wanted_cells.take(&store.get(&views[index])?, &mut unseen);
-            seen += gain;
-            let point = viewpoint.point(&self.grid);
-            sites.push(Site {
-                candidate,
-                cell: viewpoint.cell,
-                point,
-                gain: gain as f64 * wanted_cells.unit,
-                coverage: seen as f64 / wanted_cells.total as f64,
-            });
+
+        let mut siting = Siting::without_towers(viewpoints.len(), wanted_cells);
+        for (tower, &index) in towers.iter().zip(&chosen) {
+            siting.add(tower, &store.get(&viewsheds[index])?, &self.grid);
         }
-        let reached = search::meets(goal, sites.len(), seen, &wanted_cells);
-        let percent = 100.0 * seen as f64 / wanted_cells.total as f64;
-        match goal {
-            Goal::Coverage(share) if !reached => {
-                log::warn!(
-                    "a coverage of {}% cannot be reached: all candidates together see {percent:.2}%; allow taller towers or more candidates",
-                    100.0 * share
-                )
-            }
-            _ if !reached => {
-                log::warn!(
-                    "{} towers see all that the candidates can, so no more are chosen",
-                    sites.len()
-                )
-            }
-            _ => {}
-        }
-        Ok(Siting {
-            sites,
-            reached,
-            candidates: viewpoints.len(),
-            map: (unseen, wanted_cells),
+        siting.judge(goal);
+        Ok(siting)
+    }
+
+    fn siting_memory(
+        &self,
+        candidates: Candidates,
+        goal: Goal,
+        wanted: &Wanted,
+        method: &Method,
+        job: &Job,
+    ) -> Result<SitingMemory> {
+        let (like, given) = match candidates {
+            Candidates::Given(observers) => (None, observers.len()),
+            Candidates::Best(like) => (Some((like, self.has_cover())), 0),
+        };
+        SitingMemory::new(&self.grid, goal, like, wanted, given, method, job)
+    }
+
+    /// Computes which wanted cells each candidate sees, on all threads.
+    fn store_viewsheds(
+        &self,
+        viewpoints: &[Placed],
+        wanted_cells: &WantedCells,
+        store: &ViewshedStore,
+        job: &Job,
+    ) -> Result<Vec<StoredViewshed>> {
+        job.parallel(viewpoints.len() as u64, |meter| {
+            let look = |gathered: &mut _, placed: &Placed| {
+                store.keep(wanted_cells.seen_from(self, &placed.place, gathered, meter)?)
+            };
+            viewpoints
+                .par_iter()
+                .map_init(Default::default, look)
+                .collect()
         })
     }
 }
 
 impl Siting {
+    fn without_towers(candidates: usize, wanted_cells: WantedCells) -> Self {
+        Self {
+            sites: Vec::new(),
+            reached: false,
+            candidates,
+            unseen: wanted_cells.wanted.clone(),
+            seen_area: 0,
+            wanted_cells,
+        }
+    }
+
+    fn add(&mut self, tower: &Placed, viewshed: &[SeenTile], grid: &Grid) {
+        let gain = self.wanted_cells.take(viewshed, &mut self.unseen);
+        self.seen_area += gain;
+
+        self.sites.push(Site {
+            candidate: tower.index,
+            cell: tower.place.cell,
+            point: tower.place.point(grid),
+            gain: gain as f64 * self.wanted_cells.unit,
+            coverage: self.seen_area as f64 / self.wanted_cells.total as f64,
+        });
+    }
+
+    /// Notes whether the towers meet the goal, and warns if they do not.
+    fn judge(&mut self, goal: Goal) {
+        let towers = self.sites.len();
+        self.reached = search::meets(goal, towers, self.seen_area, &self.wanted_cells);
+        if self.reached {
+            return;
+        }
+
+        let percent = 100.0 * self.seen_area as f64 / self.wanted_cells.total as f64;
+        match goal {
+            Goal::Coverage(share) => log::warn!(
+                "a coverage of {}% cannot be reached: all candidates together see {percent:.2}%; allow taller towers or more candidates",
+                100.0 * share
+            ),
+            Goal::Towers(_) => {
+                log::warn!("{towers} towers see all that the candidates can, so no more are chosen")
+            }
+        }
+    }
+
     /// Whether a tower sees a cell. It is `None` for a cell that was not wanted.
     pub(crate) fn sees(&self, row: usize, col: usize) -> Option<bool> {
-        let (word, bit) = self.map.1.place(row, col)?;
-        (self.map.1.wanted[word] & bit != 0).then(|| self.map.0[word] & bit == 0)
+        let (word, bit) = self.wanted_cells.place(row, col)?;
+        let is_wanted = self.wanted_cells.wanted[word] & bit != 0;
+
+        is_wanted.then(|| self.unseen[word] & bit == 0)
     }
 }
