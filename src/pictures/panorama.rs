@@ -12,45 +12,84 @@ const HEIGHT: i32 = 300;
 /// `points` are `step` degrees apart.
 pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
     let mut canvas = Canvas::new((LEFT + WIDTH + 24) as usize, (TOP + HEIGHT + 52) as usize);
-    let (low, high) = points
+    let angles = AngleAxis::around(points);
+    let farthest = points
         .iter()
-        .fold((0.0_f64, 0.0_f64), |(low, high), point| {
-            (low.min(point.angle), high.max(point.angle))
-        });
-    let tick = round_step((high - low).max(0.1) / 6.0);
-    let first = (low / tick).floor() as i32 - i32::from(low < 0.0 || high == 0.0);
-    let last = (high / tick).floor() as i32 + 1;
-    let y = |angle: f64| {
-        TOP + (f64::from(HEIGHT) * (f64::from(last) - angle / tick) / f64::from(last - first))
-            as i32
-    };
-    for angle in (first..=last).map(|i| f64::from(i) * tick) {
-        let label = format!("{}°", short(angle));
-        canvas.line((LEFT, y(angle)), (LEFT + WIDTH, y(angle)), GRID, 1);
-        canvas.text(
-            (
-                LEFT - LETTER_WIDTH * (label.chars().count() as i32 + 1),
-                y(angle) - 7,
-            ),
-            &label,
-        );
+        .map(|point| point.distance)
+        .fold(1e-9, f64::max);
+
+    angles.draw(&mut canvas);
+    draw_azimuth_axis(&mut canvas, points, step);
+    draw_skyline(&mut canvas, points, &angles, farthest);
+    draw_key(&mut canvas, farthest);
+    canvas.png()
+}
+
+/// The vertical axis, in degrees above level.
+struct AngleAxis {
+    /// The degrees between two marks.
+    tick: f64,
+    /// The angles of the chart's bottom and top, in ticks.
+    bottom: i32,
+    top: i32,
+}
+
+impl AngleAxis {
+    /// An axis that holds all points, and the level.
+    fn around(points: &[SkylinePoint]) -> Self {
+        let angles = points.iter().map(|point| point.angle);
+        let low = angles.clone().fold(0.0, f64::min);
+        let high = angles.fold(0.0, f64::max);
+        let tick = round_step((high - low).max(0.1) / 6.0);
+
+        Self {
+            tick,
+            bottom: (low / tick).floor() as i32 - i32::from(low < 0.0 || high == 0.0),
+            top: (high / tick).floor() as i32 + 1,
+        }
     }
+
+    fn y(&self, angle: f64) -> i32 {
+        let ticks_from_top = f64::from(self.top) - angle / self.tick;
+        TOP + (f64::from(HEIGHT) * ticks_from_top / f64::from(self.top - self.bottom)) as i32
+    }
+
+    fn draw(&self, canvas: &mut Canvas) {
+        for mark in self.bottom..=self.top {
+            let angle = f64::from(mark) * self.tick;
+            let label = format!("{}°", short(angle));
+            let y = self.y(angle);
+
+            canvas.line((LEFT, y), (LEFT + WIDTH, y), GRID, 1);
+            canvas.text(
+                (
+                    LEFT - LETTER_WIDTH * (label.chars().count() as i32 + 1),
+                    y - 7,
+                ),
+                &label,
+            );
+        }
+    }
+}
+
+fn draw_azimuth_axis(canvas: &mut Canvas, points: &[SkylinePoint], step: f64) {
     let from = points[0].azimuth;
     let span = (step * (points.len() - 1) as f64).max(step);
-    let turn = [1.0, 5.0, 15.0, 45.0]
+    let tick = [1.0, 5.0, 15.0]
         .into_iter()
-        .find(|turn| span / turn <= 16.0)
+        .find(|tick| span / tick <= 16.0)
         .unwrap_or(45.0);
-    for azimuth in
-        ((from / turn).ceil() as i32..=((from + span) / turn) as i32).map(|i| f64::from(i) * turn)
-    {
-        let compass = ["N ", "E ", "S ", "W "].get(if azimuth % 90.0 == 0.0 {
-            azimuth as usize / 90 % 4
+
+    for mark in (from / tick).ceil() as i32..=((from + span) / tick) as i32 {
+        let azimuth = f64::from(mark) * tick;
+        let compass = if azimuth % 90.0 == 0.0 {
+            ["N ", "E ", "S ", "W "][azimuth as usize / 90 % 4]
         } else {
-            4
-        });
+            ""
+        };
+        let label = format!("{compass}{}°", azimuth % 360.0);
         let x = LEFT + (f64::from(WIDTH) * (azimuth - from) / span) as i32;
-        let label = format!("{}{}°", compass.unwrap_or(&""), azimuth % 360.0);
+
         canvas.line((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
         canvas.text(
             (
@@ -60,34 +99,49 @@ pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
             &label,
         );
     }
-    let farthest = points
-        .iter()
-        .fold(1e-9_f64, |far, point| far.max(point.distance));
-    let colour = |share: f64| colorous::VIRIDIS.eval_continuous(share).into_array();
+}
+
+/// The colour of a distance that is a share of the farthest.
+fn distance_colour(share: f64) -> [u8; 3] {
+    colorous::VIRIDIS.eval_continuous(share).into_array()
+}
+
+fn draw_skyline(canvas: &mut Canvas, points: &[SkylinePoint], angles: &AngleAxis, farthest: f64) {
     let mut previous = None;
+
     for x in 0..=WIDTH {
-        let at = f64::from(x) / f64::from(WIDTH) * (points.len() - 1) as f64;
-        let before = points[at.floor() as usize];
-        let after = points[at.ceil() as usize];
-        let angle = before.angle + at.fract() * (after.angle - before.angle);
-        let distance = points[at.round() as usize].distance;
-        let top = (!angle.is_nan()).then(|| (LEFT + x, y(angle)));
+        let index = f64::from(x) / f64::from(WIDTH) * (points.len() - 1) as f64;
+        let before = points[index.floor() as usize];
+        let after = points[index.ceil() as usize];
+        let angle = before.angle + index.fract() * (after.angle - before.angle);
+        let distance = points[index.round() as usize].distance;
+
+        let top = (!angle.is_nan()).then(|| (LEFT + x, angles.y(angle)));
         if let Some(top) = top {
-            canvas.block(top, (LEFT + x, TOP + HEIGHT), colour(distance / farthest));
+            canvas.block(
+                top,
+                (LEFT + x, TOP + HEIGHT),
+                distance_colour(distance / farthest),
+            );
             canvas.line(previous.unwrap_or(top), top, INK, 2);
         }
         previous = top;
     }
-    let line = TOP + HEIGHT + 30;
-    let label = "angle above level by azimuth; distance to the skyline: 0 ";
-    let start = canvas.text((LEFT, line), label);
+}
+
+fn draw_key(canvas: &mut Canvas, farthest: f64) {
+    let y = TOP + HEIGHT + 30;
+    let start = canvas.text(
+        (LEFT, y),
+        "angle above level by azimuth; distance to the skyline: 0 ",
+    );
+
     for i in 0..120 {
         canvas.block(
-            (start + i, line),
-            (start + i, line + 13),
-            colour(f64::from(i) / 119.0),
+            (start + i, y),
+            (start + i, y + 13),
+            distance_colour(f64::from(i) / 119.0),
         );
     }
-    canvas.text((start + 127, line), &format!("{} m", short(farthest)));
-    canvas.png()
+    canvas.text((start + 127, y), &format!("{} m", short(farthest)));
 }

@@ -31,104 +31,158 @@ fn highest(points: &[(f64, f64)], from: f64, to: f64) -> f64 {
         .fold(start, |highest, point| highest.max(point.1))
 }
 
-/// `names` are those of the two ends.
+/// Draws a link's profile as a PNG picture. `names` has the names of the link's two ends.
 pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Vec<u8>> {
-    let sight = path.link.sight;
     let mut canvas = Canvas::new((LEFT + WIDTH + 40) as usize, (TOP + HEIGHT + 26) as usize);
-    let line = |share: f64| path.ends[0] + share * (path.ends[1] - path.ends[0]);
-    let radius = |share: f64| zone(wavelength, sight.distance, share);
-    let heights = path
-        .ground
-        .iter()
-        .chain(&path.tops)
-        .map(|point| point.1)
-        .chain(path.ends)
-        .chain([-1.0, 1.0].map(|side| line(0.5) + side * radius(0.5)));
-    let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), height| {
-        (low.min(height), high.max(height))
-    });
-    let tick = round_step((high - low + path.bulge).max(1.0) / 7.0);
-    let first = ((low - path.bulge) / tick - 0.3).floor();
-    let last = (high / tick + 0.3).ceil();
-    let x = |share: f64| LEFT + (f64::from(WIDTH) * share).round() as i32;
-    let y = |height: f64| {
-        TOP + (f64::from(HEIGHT) * ((last - height / tick) / (last - first)).clamp(0.0, 1.0)) as i32
-    };
-    for height in (first as i64..=last as i64).map(|i| i as f64 * tick) {
-        let label = format!("{} m", short(height));
-        canvas.line((LEFT, y(height)), (LEFT + WIDTH, y(height)), GRID, 1);
-        canvas.text(
-            (
-                LEFT - LETTER_WIDTH * (label.len() as i32 + 1),
-                y(height) - 7,
-            ),
-            &label,
-        );
+    let chart = Chart::new(path, wavelength);
+
+    chart.draw_height_axis(&mut canvas);
+    chart.draw_distance_axis(&mut canvas);
+    for column in 0..=WIDTH {
+        chart.draw_column(&mut canvas, f64::from(column) / f64::from(WIDTH));
     }
-    let step = round_step(sight.distance.max(1.0) / 10.0);
-    for metres in (0..=(sight.distance / step) as i32).map(|i| f64::from(i) * step) {
-        let at = x(metres / sight.distance.max(1.0));
-        let label = format!("{} km", short(metres / 1000.0));
-        canvas.line((at, TOP), (at, TOP + HEIGHT + 4), GRID, 1);
-        canvas.text(
-            (at - LETTER_WIDTH * label.len() as i32 / 2, TOP + HEIGHT + 8),
-            &label,
-        );
+    chart.draw_link(&mut canvas);
+
+    canvas.text((LEFT, 10), &title(path, &names));
+    draw_legend(&mut canvas, path);
+    canvas.png()
+}
+
+/// A profile with its scales. A `share` is a part of the way from one end of the link to the other.
+struct Chart<'a> {
+    path: &'a Profile,
+    wavelength: f64,
+    /// The metres between two marks of the height axis.
+    tick: f64,
+    /// The heights of the chart's bottom and top, in ticks.
+    bottom: f64,
+    top: f64,
+}
+
+impl<'a> Chart<'a> {
+    fn new(path: &'a Profile, wavelength: f64) -> Self {
+        let mut chart = Self {
+            path,
+            wavelength,
+            tick: 1.0,
+            bottom: 0.0,
+            top: 1.0,
+        };
+
+        let terrain = path.ground.iter().chain(&path.tops).map(|point| point.1);
+        let zone = [-1.0, 1.0].map(|radii| chart.beside_line(0.5, radii));
+        let heights = terrain.chain(path.ends).chain(zone);
+        let low = heights.clone().fold(f64::MAX, f64::min);
+        let high = heights.fold(f64::MIN, f64::max);
+
+        chart.tick = round_step((high - low + path.bulge).max(1.0) / 7.0);
+        chart.bottom = ((low - path.bulge) / chart.tick - 0.3).floor();
+        chart.top = (high / chart.tick + 0.3).ceil();
+        chart
     }
-    for share in (0..=WIDTH).map(|i| f64::from(i) / f64::from(WIDTH)) {
-        let at = x(share);
+
+    /// The height that is so many radii of the Fresnel zone above the sight line.
+    fn beside_line(&self, share: f64, radii: f64) -> f64 {
+        let [start, end] = self.path.ends;
+        let radius = zone(self.wavelength, self.path.link.sight.distance, share);
+
+        start + share * (end - start) + radii * radius
+    }
+
+    fn x(&self, share: f64) -> i32 {
+        LEFT + (f64::from(WIDTH) * share).round() as i32
+    }
+
+    fn y(&self, height: f64) -> i32 {
+        let from_top = (self.top - height / self.tick) / (self.top - self.bottom);
+        TOP + (f64::from(HEIGHT) * from_top.clamp(0.0, 1.0)) as i32
+    }
+
+    fn draw_height_axis(&self, canvas: &mut Canvas) {
+        for mark in self.bottom as i64..=self.top as i64 {
+            let height = mark as f64 * self.tick;
+            let label = format!("{} m", short(height));
+            let y = self.y(height);
+
+            canvas.line((LEFT, y), (LEFT + WIDTH, y), GRID, 1);
+            canvas.text(
+                (LEFT - LETTER_WIDTH * (label.len() as i32 + 1), y - 7),
+                &label,
+            );
+        }
+    }
+
+    fn draw_distance_axis(&self, canvas: &mut Canvas) {
+        let distance = self.path.link.sight.distance;
+        let step = round_step(distance.max(1.0) / 10.0);
+
+        for mark in 0..=(distance / step) as i32 {
+            let metres = f64::from(mark) * step;
+            let label = format!("{} km", short(metres / 1000.0));
+            let x = self.x(metres / distance.max(1.0));
+
+            canvas.line((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
+            canvas.text(
+                (x - LETTER_WIDTH * label.len() as i32 / 2, TOP + HEIGHT + 8),
+                &label,
+            );
+        }
+    }
+
+    /// Draws one column of pixels: the Fresnel zone, the terrain over it, and then the zone's edges.
+    fn draw_column(&self, canvas: &mut Canvas, share: f64) {
+        let x = self.x(share);
+        let beside_line = |radii: f64| (x, self.y(self.beside_line(share, radii)));
+        canvas.block(beside_line(1.0), beside_line(-1.0), ZONE);
+
         let next = share + 1.0 / f64::from(WIDTH);
-        canvas.block(
-            (at, y(line(share) + radius(share))),
-            (at, y(line(share) - radius(share))),
-            ZONE,
-        );
+        let bulge = self.bottom * self.tick + 4.0 * self.path.bulge * share * (1.0 - share);
         let layers = [
-            highest(&path.tops, share, next),
-            highest(&path.ground, share, next),
-            first * tick + 4.0 * path.bulge * share * (1.0 - share),
+            (highest(&self.path.tops, share, next), COVER),
+            (highest(&self.path.ground, share, next), GROUND),
+            (bulge, BULGE),
         ];
-        for (height, colour) in layers
-            .into_iter()
-            .zip([COVER, GROUND, BULGE])
-            .filter(|layer| !layer.0.is_nan())
-        {
-            canvas.block((at, y(height)), (at, TOP + HEIGHT), colour);
+        for (height, colour) in layers.into_iter().filter(|layer| !layer.0.is_nan()) {
+            canvas.block((x, self.y(height)), (x, TOP + HEIGHT), colour);
         }
-        let edges = [1.0, -1.0]
-            .into_iter()
-            .chain((at / 4 % 2 == 0).then_some(-PASS));
-        for spot in edges.map(|side| (at, y(line(share) + side * radius(share)))) {
-            canvas.block(spot, spot, EDGE);
+
+        let dash = (x / 4 % 2 == 0).then_some(-PASS);
+        for pixel in [1.0, -1.0].into_iter().chain(dash).map(beside_line) {
+            canvas.block(pixel, pixel, EDGE);
         }
     }
-    canvas.line(
-        (x(0.0), y(path.ends[0])),
-        (x(1.0), y(path.ends[1])),
-        LINE,
-        2,
-    );
-    for (share, top) in [0.0, 1.0].into_iter().zip(path.ends) {
-        let foot = path
-            .ground
-            .iter()
-            .find(|point| point.0 == share)
-            .map_or(top, |point| point.1);
-        canvas.line((x(share), y(foot)), (x(share), y(top)), INK, 3);
+
+    /// Draws the sight line and its two masts.
+    fn draw_link(&self, canvas: &mut Canvas) {
+        let [start, end] = self.path.ends;
+        canvas.line(
+            (self.x(0.0), self.y(start)),
+            (self.x(1.0), self.y(end)),
+            LINE,
+            2,
+        );
+
+        for (share, top) in [(0.0, start), (1.0, end)] {
+            let ground = self.path.ground.iter().find(|point| point.0 == share);
+            let foot = ground.map_or(top, |point| point.1);
+
+            let x = self.x(share);
+            canvas.line((x, self.y(foot)), (x, self.y(top)), INK, 3);
+        }
     }
-    let figures = sight.clearance.zip(sight.fresnel).map(|(metres, ratio)| {
-        format!("; clearance {metres:.1} m, {ratio:.2} of the first Fresnel zone")
-    });
-    canvas.text(
-        (LEFT, 10),
-        &format!(
-            "{} to {}: {:.2} km{}",
-            names[0],
-            names[1],
-            sight.distance / 1000.0,
-            figures.unwrap_or_default()
-        ),
-    );
+}
+
+fn title(path: &Profile, [from, to]: &[String; 2]) -> String {
+    let sight = path.link.sight;
+    let mut title = format!("{from} to {to}: {:.2} km", sight.distance / 1000.0);
+
+    if let Some((metres, ratio)) = sight.clearance.zip(sight.fresnel) {
+        title += &format!("; clearance {metres:.1} m, {ratio:.2} of the first Fresnel zone");
+    }
+    title
+}
+
+fn draw_legend(canvas: &mut Canvas, path: &Profile) {
     let bulge = format!("the Earth's bulge ({} m)", short(path.bulge));
     let items = [
         (GROUND, "ground"),
@@ -137,9 +191,9 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Ve
         (LINE, "sight line"),
         (ZONE, "first Fresnel zone, dashed at 0.6"),
     ];
+
     key::legend(
-        &mut canvas,
+        canvas,
         &items.map(|(colour, label)| Item::class(colour, label)),
     );
-    canvas.png()
 }
