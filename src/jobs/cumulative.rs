@@ -12,7 +12,7 @@ use super::reading::dem::Dem;
 use super::reading::points::{self, Loaded};
 use super::writing::outputs::Outputs;
 use super::writing::polygons::PolygonWriter;
-use super::writing::raster::{self, Layout, RasterWriter};
+use super::writing::raster::{self, Layout, RasterWriter, Written};
 use super::writing::staging::Staged;
 use super::writing::style::{self, Style};
 use super::writing::table::{self, Column, TableWriter};
@@ -24,6 +24,7 @@ use crate::error::Result;
 use crate::geometry::{VAST_CELLS, Window};
 use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
+use crate::inputs::Inputs;
 use crate::pictures::Legend;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Position};
@@ -39,6 +40,29 @@ pub(crate) struct CumulativeJob<'a> {
     pub output: Option<CumulativeOutput>,
     /// Whether the result covers only what the observers reach, and not the whole terrain.
     pub crop: bool,
+}
+
+/// The observers of a job, and the choices that depend on them.
+struct Request {
+    loaded: Loaded,
+    output: CumulativeOutput,
+    /// The part of the terrain that is read and written.
+    window: Window,
+}
+
+impl Request {
+    /// An empty legend, if the output is a map of groups.
+    fn legend(&self) -> Result<Option<Legend>> {
+        if self.output != CumulativeOutput::Groups {
+            return Ok(None);
+        }
+        Ok(Some(Legend::new(self.loaded.observers.group_names()?)))
+    }
+}
+
+fn observer_cells(cumulative: &Cumulative) -> Vec<(i64, i64)> {
+    let viewpoints = cumulative.viewpoints.iter();
+    viewpoints.map(|placed| placed.place.cell).collect()
 }
 
 impl CumulativeJob<'_> {
@@ -60,41 +84,90 @@ impl CumulativeJob<'_> {
         raster::check_format(frame.host, self.destination)?;
 
         let mut inputs = dem.inputs.clone();
-        let purpose = Purpose::Cumulative(self.output.unwrap_or(CumulativeOutput::Weight));
-        let loaded = &points::read(self.points, purpose, dem.placement(), &mut inputs, run)?;
-        let observers = &loaded.observers;
+        let request = self.read_request(dem, &mut inputs, run)?;
+        let observers = &request.loaded.observers;
+        let channel = request.output.channel();
+        let mut legend = request.legend()?;
 
-        let output = self.output.unwrap_or_else(|| default_output(loaded));
-        let channel = output.channel();
-        Cumulative::check(observers, self.method, output)?;
-        let window = self.window(dem, observers);
-        let mut legend = match output {
-            CumulativeOutput::Groups => Some(Legend::new(observers.group_names()?)),
-            _ => None,
-        };
-
-        let load = Load {
-            analysis: Analysis::Cumulative(output),
-            files: &[loaded],
-            tables: self.table_memory(frame.host, loaded)?,
-        };
+        // Whatever can be refused is refused before the terrain is read.
         let outputs = Outputs::new(frame.host, self.destination, self.table, &inputs)?;
-        let run = &outputs.main.with_scratch(run);
-        let run = &plan(dem, window, load, self.method, run)?;
-        let table = match &outputs.table {
-            Some(staged) => Some(start_table(staged, dem, observers)?),
-            None => None,
-        };
+        let run = &self.plan_memory(dem, &request, &outputs.main.with_scratch(run))?;
+        let table = outputs
+            .table
+            .as_ref()
+            .map(|staged| start_table(staged, dem, observers))
+            .transpose()?;
         let polygons = PolygonWriter::new(outputs.polygons.as_ref(), frame, channel)?;
 
-        let terrain = dem.load(window, run)?;
+        let terrain = dem.load(request.window, run)?;
         let job = &Job::new(run)?;
-        let cumulative = Cumulative::new(&terrain, observers, self.method, output, job)?;
-        let layout = self.layout(dem, window, &cumulative, output, legend.as_ref())?;
-        let mut writer = RasterWriter::new(&outputs.main, self.destination, frame, layout, job)?;
+        let cumulative = Cumulative::new(&terrain, observers, self.method, request.output, job)?;
+        let (summary, result) =
+            self.write_raster(dem, &request, &cumulative, &mut legend, &outputs.main, job)?;
+
+        if let Some(polygons) = polygons {
+            let groups = legend.as_ref().map_or(&[][..], |legend| &legend.names);
+            polygons.write(&result, request.window, groups, job)?;
+        }
+        if let Some(table) = table {
+            write_areas(table, observers, &summary.visible_areas)?;
+        }
+        if let Some(staged) = &outputs.preview {
+            let mut map = preview::base_map(dem, &terrain, request.window)?;
+            preview::draw_result(&mut map, &result, channel.look, legend.as_ref(), staged)?;
+            staged.write(&map.png(&observer_cells(&cumulative), "observer")?)?;
+        }
+
+        outputs.commit(job)?;
+        Ok((summary, Style::of_raster(channel.look, legend.as_ref())))
+    }
+
+    /// Reads the observers, and settles what depends on them.
+    fn read_request(&self, dem: &Dem, inputs: &mut Inputs, run: &Run) -> Result<Request> {
+        let purpose = Purpose::Cumulative(self.output.unwrap_or(CumulativeOutput::Weight));
+        let loaded = points::read(self.points, purpose, dem.placement(), inputs, run)?;
+
+        let output = self.output.unwrap_or_else(|| default_output(&loaded));
+        Cumulative::check(&loaded.observers, self.method, output)?;
+
+        let window = self.window(dem, &loaded.observers);
+        Ok(Request {
+            loaded,
+            output,
+            window,
+        })
+    }
+
+    fn plan_memory<'r>(&self, dem: &Dem, request: &Request, run: &Run<'r>) -> Result<Run<'r>> {
+        let load = Load {
+            analysis: Analysis::Cumulative(request.output),
+            files: &[&request.loaded],
+            tables: self.table_memory(dem.frame().host, &request.loaded)?,
+        };
+        plan(dem, request.window, load, self.method, run)
+    }
+
+    /// Computes the viewsheds, and writes their raster with its legend.
+    fn write_raster(
+        &self,
+        dem: &Dem,
+        request: &Request,
+        cumulative: &Cumulative,
+        legend: &mut Option<Legend>,
+        staged: &Staged,
+        job: &Job,
+    ) -> Result<(CumulativeSummary, Written)> {
+        let layout = self.layout(
+            dem,
+            request.window,
+            cumulative,
+            request.output,
+            legend.as_ref(),
+        )?;
+        let mut writer = RasterWriter::new(staged, self.destination, dem.frame(), layout, job)?;
 
         let write = &mut |slice, bytes: &[u8]| {
-            if let Some(legend) = &mut legend {
+            if let Some(legend) = legend {
                 legend.count(bytemuck::cast_slice(bytes));
             }
             writer.write(slice, bytes, job)
@@ -102,26 +175,10 @@ impl CumulativeJob<'_> {
         let summary = cumulative.run(write, job)?;
         let result = writer.finish(job)?;
 
-        if let Some(legend) = &legend {
-            write_legend(legend, &outputs.main)?;
+        if let Some(legend) = legend {
+            write_legend(legend, staged)?;
         }
-        if let Some(polygons) = polygons {
-            let groups = legend.as_ref().map_or(&[][..], |legend| &legend.names);
-            polygons.write(&result, window, groups, job)?;
-        }
-        if let Some(table) = table {
-            write_areas(table, observers, &summary.visible_areas)?;
-        }
-        if let Some(staged) = &outputs.preview {
-            let viewpoints = cumulative.viewpoints.iter();
-            let cells: Vec<_> = viewpoints.map(|placed| placed.place.cell).collect();
-            let mut map = preview::base_map(dem, &terrain, window)?;
-            preview::draw_result(&mut map, &result, channel.look, legend.as_ref(), staged)?;
-            staged.write(&map.png(&cells, "observer")?)?;
-        }
-
-        outputs.commit(job)?;
-        Ok((summary, Style::of_raster(channel.look, legend.as_ref())))
+        Ok((summary, result))
     }
 
     /// The part of the terrain that is read and written.

@@ -242,6 +242,7 @@ fn size_with_the_rest(
     Ok(MeshSize::new(triangles.max(2 * vertices), vertices))
 }
 
+/// Reads the surface of a LandXML file that begins with the text `start`. `wanted` picks one of several.
 pub(super) fn read(
     host: &dyn Host,
     file: Box<dyn BufRead>,
@@ -249,103 +250,156 @@ pub(super) fn read(
     wanted: Option<&str>,
     job: &Job,
 ) -> Result<Found> {
-    let declared = start
-        .split("?>")
-        .next()
-        .and_then(|head| head.split_once("encoding")?.1.split(['"', '\'']).nth(1));
-    // A file that really is UTF-16 says so in its first bytes.
-    let encoding = declared
-        .and_then(|label| Encoding::for_label(label.as_bytes()))
-        .map_or(encoding_rs::UTF_8, Encoding::output_encoding);
-    let text = encoding_rs_io::DecodeReaderBytesBuilder::new()
-        .encoding(Some(encoding))
+    let decoded = encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .encoding(Some(declared_encoding(start)))
         .bom_override(true)
         .build(file);
-    let mut xml = quick_xml::Reader::from_reader(BufReader::new(text).take(LONGEST));
-    let mut surface = Surface::default();
-    let mut open = None;
-    let mut depth = 0;
+    let mut xml = quick_xml::Reader::from_reader(BufReader::new(decoded).take(LONGEST));
+
+    let mut parser = Parser::default();
     let mut buffer = Vec::new();
-    let mut text = String::new();
     for count in 0_u64.. {
         if count % (1 << 16) == 0 {
-            job.report(0.0)?;
+            check_size_so_far(&parser.surface.found.faces, &mut xml, job)?;
+        }
 
-            let faces = &surface.found.faces;
-            let so_far = MeshSize::new(faces.corners.len(), faces.vertices.len());
-            so_far.check_limit()?;
-            if !so_far.fits(job) {
-                size_with_the_rest(faces, &mut xml, job)?.check(job)?;
+        match next_event(&mut xml, &mut buffer, parser.text.len())? {
+            Event::Eof if parser.depth > 0 => {
+                fail!(Input, "it is truncated; copy or export it again")
             }
+            Event::Eof => break,
+            event => parser.take(event, host, wanted)?,
         }
-        buffer.clear();
-        xml.get_mut().set_limit(LONGEST);
-        let event = xml.read_event_into(&mut buffer);
-        if xml.get_ref().limit() == 0 || text.len() as u64 > LONGEST {
-            fail!(
-                Input,
-                "one of its texts is longer than {} MB, which is the limit",
-                LONGEST >> 20
-            );
-        }
-        match event.map_err(|cause| {
-            Error::Input(format!(
-                "it is damaged near byte {}: {cause}",
-                xml.buffer_position()
-            ))
-        })? {
-            Event::Empty(tag) => surface.describe(host, &tag, wanted)?,
+    }
+    parser.surface.finish(wanted)
+}
+
+/// The encoding that the XML declaration names. A file that really is UTF-16 says so in its first bytes.
+fn declared_encoding(start: &str) -> &'static Encoding {
+    let declaration = start.split("?>").next().unwrap_or_default();
+    let label = declaration
+        .split_once("encoding")
+        .and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
+
+    let encoding = label.and_then(|label| Encoding::for_label(label.as_bytes()));
+    encoding.map_or(encoding_rs::UTF_8, Encoding::output_encoding)
+}
+
+fn check_size_so_far(
+    faces: &Faces,
+    xml: &mut quick_xml::Reader<Take<impl BufRead>>,
+    job: &Job,
+) -> Result<()> {
+    job.report(0.0)?;
+
+    let so_far = MeshSize::new(faces.corners.len(), faces.vertices.len());
+    so_far.check_limit()?;
+    if so_far.fits(job) {
+        return Ok(());
+    }
+    size_with_the_rest(faces, xml, job)?.check(job)
+}
+
+/// Reads one event of the XML. The element that is open has `text_bytes` of text so far.
+fn next_event<'a>(
+    xml: &mut quick_xml::Reader<Take<impl BufRead>>,
+    buffer: &'a mut Vec<u8>,
+    text_bytes: usize,
+) -> Result<Event<'a>> {
+    buffer.clear();
+    xml.get_mut().set_limit(LONGEST);
+    let event = xml.read_event_into(buffer);
+
+    if xml.get_ref().limit() == 0 || text_bytes as u64 > LONGEST {
+        fail!(
+            Input,
+            "one of its texts is longer than {} MB, which is the limit",
+            LONGEST >> 20
+        );
+    }
+    event.map_err(|cause| {
+        Error::Input(format!(
+            "it is damaged near byte {}: {cause}",
+            xml.buffer_position()
+        ))
+    })
+}
+
+/// Follows the elements of the file, and gives their points and faces to a surface.
+#[derive(Default)]
+struct Parser {
+    surface: Surface,
+    /// The number of elements that are open.
+    depth: i64,
+    /// The innermost of them, if its text is wanted.
+    open: Option<Open>,
+    text: String,
+}
+
+impl Parser {
+    fn take(&mut self, event: Event, host: &dyn Host, wanted: Option<&str>) -> Result<()> {
+        let wants_text = self.open.is_some();
+
+        match event {
+            Event::Empty(tag) => self.surface.describe(host, &tag, wanted)?,
             Event::Start(tag) => {
-                surface.describe(host, &tag, wanted)?;
-                let is_hole = || {
-                    attribute(&tag, "i").is_some_and(|flags| {
-                        flags == "true" || flags.parse().is_ok_and(|flags: u32| flags & 1 == 1)
-                    })
-                };
-                depth += 1;
-                open = match tag.local_name().as_ref() {
-                    b"P" if surface.is_chosen => attribute(&tag, "id").map(|id| Open::Point { id }),
-                    b"CgPoint" => attribute(&tag, "name").map(|name| Open::SurveyPoint { name }),
-                    b"F" if surface.is_chosen && !is_hole() => Some(Open::Face),
-                    _ => None,
-                };
-                text.clear();
+                self.surface.describe(host, &tag, wanted)?;
+                self.start(&tag);
             }
-            Event::Text(part) if open.is_some() => text += &String::from_utf8_lossy(&part),
-            Event::CData(part) if open.is_some() => text += &String::from_utf8_lossy(&part),
-            Event::GeneralRef(name) if open.is_some() => match name.resolve_char_ref() {
-                Ok(Some(character)) => text.push(character),
+            Event::Text(part) if wants_text => self.text += &String::from_utf8_lossy(&part),
+            Event::CData(part) if wants_text => self.text += &String::from_utf8_lossy(&part),
+            Event::GeneralRef(name) if wants_text => match name.resolve_char_ref() {
+                Ok(Some(character)) => self.text.push(character),
                 _ => fail!(
                     Input,
                     "a point or a face uses the entity &{};, and entities are never expanded; write its value out",
                     String::from_utf8_lossy(&name)
                 ),
             },
-            Event::End(tag) => {
-                depth -= 1;
-                surface.is_chosen = surface.is_chosen && tag.local_name().as_ref() != b"Surface";
-                match open.take() {
-                    Some(Open::Point { id }) => {
-                        let refers = surface.references.last().is_some_and(|last| last.0 == id);
-                        if !refers || !text.trim().is_empty() {
-                            surface.point(&id, &text)?;
-                        }
-                    }
-                    Some(Open::SurveyPoint { .. }) if text.trim().is_empty() => {}
-                    Some(Open::SurveyPoint { name }) => {
-                        _ = surface.survey_points.insert(name, text.clone())
-                    }
-                    Some(Open::Face) => {
-                        let corners = three(&text, "a face")?.map(|id| surface.vertex(id));
-                        surface.found.faces.corners.push(corners);
-                    }
-                    None => {}
-                }
-            }
-            Event::Eof if depth > 0 => fail!(Input, "it is truncated; copy or export it again"),
-            Event::Eof => break,
+            Event::End(tag) => self.end(tag.local_name().as_ref())?,
             _ => {}
         }
+        Ok(())
     }
-    surface.finish(wanted)
+
+    fn start(&mut self, tag: &BytesStart) {
+        let is_hole_flag =
+            |flags: String| flags == "true" || flags.parse().is_ok_and(|flags: u32| flags & 1 == 1);
+        let is_hole = || attribute(tag, "i").is_some_and(is_hole_flag);
+
+        self.depth += 1;
+        self.text.clear();
+        self.open = match tag.local_name().as_ref() {
+            b"P" if self.surface.is_chosen => attribute(tag, "id").map(|id| Open::Point { id }),
+            b"CgPoint" => attribute(tag, "name").map(|name| Open::SurveyPoint { name }),
+            b"F" if self.surface.is_chosen && !is_hole() => Some(Open::Face),
+            _ => None,
+        };
+    }
+
+    fn end(&mut self, name: &[u8]) -> Result<()> {
+        let Self { surface, text, .. } = self;
+        let is_blank = text.trim().is_empty();
+
+        self.depth -= 1;
+        surface.is_chosen &= name != b"Surface";
+
+        match self.open.take() {
+            Some(Open::Point { id }) => {
+                let is_reference = surface.references.last().is_some_and(|last| last.0 == id);
+                if !is_reference || !is_blank {
+                    surface.point(&id, text)?;
+                }
+            }
+            Some(Open::SurveyPoint { name }) if !is_blank => {
+                surface.survey_points.insert(name, text.clone());
+            }
+            Some(Open::Face) => {
+                let corners = three(text, "a face")?.map(|id| surface.vertex(id));
+                surface.found.faces.corners.push(corners);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
 }
