@@ -25,6 +25,7 @@ impl<T: Pod> Buffer<T> {
         if bytes >= 128 << 20 {
             system::prefer_huge_pages(&map);
         }
+
         Ok(Self {
             map,
             values: std::marker::PhantomData,

@@ -1,4 +1,5 @@
-//! Lets a worker have something done on the thread that called the library, where a host's callbacks have to run.
+//! Lets a worker have something done on the thread that called the library, where a host's
+//! callbacks have to run.
 
 use std::cell::OnceCell;
 use std::sync::mpsc::{Sender, channel};
@@ -56,13 +57,16 @@ pub(crate) fn on_calling_thread<T: Send + 'static>(
     let Some(mailbox) = OWN.with(|own| own.get().cloned()) else {
         return Ok(call());
     };
+
     let (reply, answer) = channel();
     let message = Message::Call(Box::new(move || drop(reply.send(call()))));
+
     let sender = mailbox
         .0
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
         .clone();
+
     sender
         .ok_or(Error::Cancelled)?
         .send(message)

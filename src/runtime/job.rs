@@ -20,9 +20,11 @@ const REPORT_EVERY: Duration = Duration::from_millis(50);
 pub struct Run<'a> {
     /// The number of worker threads; by default one for each core.
     pub threads: Option<usize>,
-    /// The memory budget in bytes of streaming and file calls; by default half of what is available.
+    /// The memory budget in bytes of streaming and file calls; by default half of what is
+    /// available.
     pub memory: Option<u64>,
-    /// Where scratch files go; by default beside the output file, or in the system's temporary folder.
+    /// Where scratch files go; by default beside the output file, or in the system's temporary
+    /// folder.
     pub scratch: Option<PathBuf>,
     /// Called on the calling thread with the share done, from 0 to 1. Returning `false` cancels.
     pub progress: Option<&'a dyn Fn(f64) -> bool>,
@@ -83,6 +85,7 @@ impl<'a> Job<'a> {
                 "the thread count is {threads}; give 1 to {MAX_THREADS}"
             );
         }
+
         let simd = InstructionSet::choose(run.instruction_set)?;
         Ok(Self {
             run,
@@ -155,7 +158,8 @@ impl<'a> Job<'a> {
         self.pool.threads.install(work)
     }
 
-    /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this stage.
+    /// Runs `work`, which counts up to `total` on its meter, in the pool as the whole of this
+    /// stage.
     pub fn parallel<T: Send>(
         &self,
         total: u64,
@@ -168,18 +172,23 @@ impl<'a> Job<'a> {
             memory: self.memory.clone(),
             scratch: self.run.scratch.clone(),
         };
+
         self.report(0.0)?;
         let (sender, receiver) = channel();
         let mut result = Err(Error::Cancelled);
+
         self.pool.threads.in_place_scope(|scope| {
             let opening = self.pool.mailbox.open(sender);
             let result = &mut result;
+
             // If the worker panics, the scope passes that on as it ends.
             scope.spawn(move |_| {
                 *result = work(meter);
                 drop(opening);
             });
-            // The receiver goes before the scope waits, so that no worker waits for a call meanwhile.
+
+            // The receiver goes before the scope waits, so that no worker waits for a call
+            // meanwhile.
             let receiver = receiver;
             let mut due = Instant::now() + REPORT_EVERY;
             loop {
@@ -188,6 +197,7 @@ impl<'a> Job<'a> {
                     Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => return,
                     Err(RecvTimeoutError::Timeout) => {}
                 }
+
                 if Instant::now() >= due {
                     let share = meter.done.load(Relaxed) as f64 / total.max(1) as f64;
                     if meter.check().is_ok() && self.report(share).is_err() {
@@ -197,6 +207,7 @@ impl<'a> Job<'a> {
                 }
             }
         });
+
         let result = result?;
         meter.check()?;
         self.report(1.0)?;

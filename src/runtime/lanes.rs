@@ -1,11 +1,12 @@
-//! Vectors with operators, so that a kernel reads as its formula. No operator fuses a multiplication with an
-//! addition, so every instruction set rounds alike.
+//! Vectors with operators, so that a kernel reads as its formula. No operator fuses a
+//! multiplication with an addition, so every instruction set rounds alike.
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 
 use super::simd::Vectors;
 
-/// Defines a vector of floats and the mask that comparing two gives, from the names of `pulp`'s operations.
+/// Defines a vector of floats and the mask that comparing two gives, from the names of `pulp`'s
+/// operations.
 macro_rules! lanes {
     ($(#[$doc:meta])* $vector:ident($raw:ident, $scalar:ty, $count:ident), $mask:ident($raw_mask:ident),
      $splat:ident, $select:ident, [$($operator:ident $method:ident $operation:ident),*],

@@ -1,10 +1,11 @@
 //! Files that are mapped for reading, and that may shrink or fail meanwhile.
 //!
-//! Unix kills a process that touches a mapped page which the file no longer has. While a map lives, a handler puts
-//! zeros in its place instead and raises a flag, so that the job ends in an error. Windows lets nobody shorten a
-//! mapped file.
+//! Unix kills a process that touches a mapped page which the file no longer has. While a map lives,
+//! a handler puts zeros in its place instead and raises a flag, so that the job ends in an error.
+//! Windows lets nobody shorten a mapped file.
 //!
-//! A signal handler belongs to the whole process, so on Unix no file is mapped unless the host allows that.
+//! A signal handler belongs to the whole process, so on Unix no file is mapped unless the host
+//! allows that.
 
 use std::fs::File;
 use std::io;
@@ -104,19 +105,24 @@ mod unix {
             });
             libc::sysconf(libc::_SC_PAGESIZE) as usize
         };
+
         let flag = Arc::as_ptr(failed).cast_mut();
         let start = map.as_ptr().addr();
+
         let claim = |slot: &&Slot| {
             slot.failed
                 .compare_exchange(std::ptr::null_mut(), flag, SeqCst, SeqCst)
                 .is_ok()
         };
+
         let slot = SLOTS
             .iter()
             .find(claim)
             .ok_or(std::io::Error::other("too many files are mapped at once"))?;
+
         slot.start.store(start / page * page, SeqCst);
         slot.end.store(start + map.len(), SeqCst);
+
         Ok(Watch {
             slot,
             _failed: failed.clone(),
@@ -131,7 +137,8 @@ mod unix {
     }
 
     unsafe extern "C" fn on_fault(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
-        // SAFETY: the system passes the fault's description. A map that is being read is alive, and so is its flag.
+        // SAFETY: the system passes the fault's description. A map that is being read is alive, and
+        // so is its flag.
         unsafe {
             for slot in &SLOTS {
                 let end = slot.end.load(SeqCst);
@@ -150,6 +157,7 @@ mod unix {
                     return (*slot.failed.load(SeqCst)).store(true, SeqCst);
                 }
             }
+
             // It is somebody else's fault, and gets what it would have got.
             match BEFORE
                 .get()
@@ -182,6 +190,7 @@ mod tests {
         let mut file = tempfile::tempfile().unwrap();
         let failed = Arc::<AtomicBool>::default();
         io::Write::write_all(&mut file, &[7; 1 << 20]).unwrap();
+
         let map = Mapping::new(&file, 100, 1 << 19, &failed).unwrap();
         let seen = |at: usize| {
             (
@@ -189,6 +198,7 @@ mod tests {
                 failed.load(std::sync::atomic::Ordering::SeqCst),
             )
         };
+
         assert_eq!(seen(400_000), (7, false));
         file.set_len(1000).unwrap();
         assert_eq!(seen(400_001), (0, true));

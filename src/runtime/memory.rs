@@ -70,11 +70,12 @@ impl Memory {
         }
     }
 
-    /// The error for a part that lacks `bytes`. It names the least whole budget that would do, after the way out
-    /// that `otherwise` may have.
+    /// The error for a part that lacks `bytes`. It names the least whole budget that would do,
+    /// after the way out that `otherwise` may have.
     pub fn refusal(&self, bytes: u64, otherwise: String) -> Error {
         let whole = self.whole();
         let least = self.whole_for(bytes);
+
         let more = match system::address_space_to_spare() {
             Some(spare) if spare < least => {
                 format!(
@@ -86,10 +87,12 @@ impl Memory {
                 .set_to(size_text(least))
                 .replace("{MB}", &least.div_ceil(1 << 20).to_string()),
         };
+
         let message = format!(
             "a memory budget of {} is too small for this job",
             size_text(whole)
         );
+
         Error::Resources(message + &remedies("", [otherwise, more])).with_figures(vec![
             ("memory", whole as f64),
             ("least_memory", least as f64),

@@ -7,7 +7,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::calling_thread::Mailbox;
 use crate::error::{Result, fail, lock_unless_stuck};
 
-/// This many pools are kept for later jobs, since starting threads takes as long as a small viewshed.
+/// This many pools are kept for later jobs, since starting threads takes as long as a small
+/// viewshed.
 const KEPT: usize = 16;
 
 pub(super) struct Pool {
@@ -31,6 +32,7 @@ pub(super) fn take(threads: Option<usize>) -> Result<Arc<Pool>> {
             // A forked child inherits pools without their threads, and cannot even shut them down.
             std::mem::forget(std::mem::take(&mut *pools));
         }
+
         if let Some(idle) = pools
             .iter()
             .find(|kept| kept.threads == threads && Arc::strong_count(&kept.pool) == 1)
@@ -38,6 +40,7 @@ pub(super) fn take(threads: Option<usize>) -> Result<Arc<Pool>> {
             return Ok(idle.pool.clone());
         }
     }
+
     let count =
         threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let builder = ThreadPoolBuilder::new()
@@ -45,16 +48,19 @@ pub(super) fn take(threads: Option<usize>) -> Result<Arc<Pool>> {
         .thread_name(|i| format!("terrasight-{i}"));
     let mailbox = Arc::<Mailbox>::default();
     let shared = mailbox.clone();
+
     let pool = match builder.start_handler(move |_| shared.join()).build() {
         Ok(threads) => Arc::new(Pool { threads, mailbox }),
         Err(cause) => {
             fail!(Resources, {threads: count}, "cannot start {count} threads ({cause}); ask for fewer")
         }
     };
+
     if let Some(mut pools) = lock_unless_stuck(&POOLS) {
         if pools.len() == KEPT {
             pools.remove(0);
         }
+
         pools.push(Kept {
             process,
             threads,

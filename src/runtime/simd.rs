@@ -25,7 +25,8 @@ macro_rules! with_vectors {
 }
 pub(crate) use with_vectors;
 
-/// Types a closure as `FnOnce`. A closure of any other type is called through a shim that is not inlined.
+/// Types a closure as `FnOnce`. A closure of any other type is called through a shim that is not
+/// inlined.
 #[inline(always)]
 #[cfg_attr(
     not(any(target_arch = "x86_64", target_arch = "aarch64")),
@@ -44,6 +45,7 @@ pub(crate) fn prefetch(bytes: &[u8]) {
         // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast()) };
     }
+
     let _ = bytes;
 }
 
@@ -72,6 +74,7 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             (Self::Avx512, pulp::x86::V4::is_available()),
         ];
+
         sets.into_iter()
             .filter_map(|(set, is_there)| is_there.then_some(set))
             .collect()
@@ -95,15 +98,18 @@ impl InstructionSet {
                 .ok()
                 .filter(|s| !s.is_empty())
         };
+
         let Some(name) = wanted
             .map(|set| set.name().to_owned())
             .or_else(from_environment)
         else {
             return Ok(sets[sets.len() - 1]);
         };
+
         if let Some(&set) = sets.iter().find(|set| set.name() == name) {
             return Ok(set);
         }
+
         let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
         fail!(
             Argument,

@@ -54,6 +54,7 @@ impl<T: Pod> Spool<T> {
                 spare => self.tail.reserve_exact(spare.min(self.tail.len().max(256))),
             }
         }
+
         self.tail.push(record);
         Ok(())
     }
@@ -63,10 +64,12 @@ impl<T: Pod> Spool<T> {
             .scratch
             .take()
             .map_or_else(|| Scratch::new(&self.space.folder), Ok)?;
+
         self.scratch.insert(scratch).write(
             (self.stored * size_of::<T>()) as u64,
             bytemuck::cast_slice(&self.tail),
         )?;
+
         self.stored += self.tail.len();
         self.tail.clear();
         Ok(())
@@ -86,14 +89,17 @@ impl<T: Pod> Spool<T> {
         let mut block = Vec::new();
         let mut at = 0;
         let most = (memory.clamp(BLOCK, 1 << 20) as usize) / size_of::<T>();
+
         std::iter::from_fn(move || {
             let index = range.next()?;
             let Some(scratch) = self.scratch.as_ref().filter(|_| index < self.stored) else {
                 return Some(Ok(self.tail[index - self.stored]));
             };
+
             if at == block.len() {
                 block.resize(most.min(range.end.min(self.stored) - index), T::zeroed());
                 at = 0;
+
                 if let Err(cause) = scratch.read(
                     (index * size_of::<T>()) as u64,
                     bytemuck::cast_slice_mut(&mut block),
@@ -101,6 +107,7 @@ impl<T: Pod> Spool<T> {
                     return Some(Err(cause));
                 }
             }
+
             at += 1;
             Some(Ok(block[at - 1]))
         })
@@ -145,6 +152,7 @@ impl<T: Keyed> Sorter<T> {
         let space = self.runs.space.clone();
         let mut runs = self.runs;
         runs.tail.par_sort_unstable_by_key(T::key);
+
         if runs.stored == 0 {
             return runs.tail.chunks(1 << 16).try_for_each(|part| {
                 meter
@@ -152,6 +160,7 @@ impl<T: Keyed> Sorter<T> {
                     .and_then(|()| part.iter().try_for_each(|&record| visit(record)))
             });
         }
+
         runs.seal()?;
         let mut length = space.records::<T>();
         let ways = space.share(2).fan_out(256);
@@ -167,6 +176,7 @@ impl<T: Keyed> Sorter<T> {
                     |record| longer.push(record),
                 )?;
             }
+
             longer.seal()?;
             runs = longer;
             length *= ways;
@@ -180,6 +190,7 @@ impl<T: Keyed> Sorter<T> {
             memory: (self.runs.space.memory / 8).min(1 << 20),
             ..self.runs.space.clone()
         });
+
         self.finish(meter, |record| sorted.push(record))?;
         sorted.seal()?;
         Ok(sorted)
@@ -201,19 +212,23 @@ fn merge<T: Keyed>(
         .step_by(length)
         .map(|start| runs.read(start..range.end.min(start + length), memory))
         .collect();
+
     let mut heads = readers
         .iter_mut()
         .filter_map(Iterator::next)
         .collect::<Result<Vec<_>>>()?;
+
     let mut queue: BinaryHeap<_> = heads
         .iter()
         .enumerate()
         .map(|(run, head)| Reverse((head.key(), run)))
         .collect();
+
     while let Some(mut top) = queue.peek_mut() {
         let Reverse((_, run)) = *top;
         meter.check()?;
         visit(heads[run])?;
+
         match readers[run].next().transpose()? {
             Some(next) => (heads[run], *top) = (next, Reverse((next.key(), run))),
             None => drop(std::collections::binary_heap::PeekMut::pop(top)),

@@ -9,8 +9,10 @@ use memmap2::{Mmap, MmapMut};
 /// The bytes of memory that this process could still use, within its container or job limits.
 pub fn available_memory() -> u64 {
     const IF_UNKNOWN: u64 = 2 << 30;
+
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+
     let machine = Some(system.available_memory())
         .filter(|&bytes| bytes > 0)
         .unwrap_or(IF_UNKNOWN);
@@ -24,7 +26,8 @@ struct GroupFiles {
     folder: &'static str,
     limit: &'static str,
     usage: &'static str,
-    /// The item of `memory.stat` that counts cached files, which the system drops when it needs room.
+    /// The item of `memory.stat` that counts cached files, which the system drops when it needs
+    /// room.
     cache: &'static str,
 }
 
@@ -59,7 +62,8 @@ impl GroupFiles {
     }
 }
 
-/// The least memory that is left in the Linux control groups listed in `groups`, and in their parents.
+/// The least memory that is left in the Linux control groups listed in `groups`, and in their
+/// parents.
 fn control_group_spare(groups: &str, root: &Path) -> Option<u64> {
     let least_memory = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
@@ -85,23 +89,28 @@ pub fn address_space_to_spare() -> Option<u64> {
             rlim_cur: 0,
             rlim_max: 0,
         };
+
         // SAFETY: the call only fills the struct that it is given.
         if unsafe { libc::getrlimit(resource, &mut limit) } != 0
             || limit.rlim_cur == libc::RLIM_INFINITY
         {
             return None;
         }
+
         let sizes = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
         let pages = sizes
             .split(' ')
             .nth(field)
             .and_then(|pages| pages.parse().ok())
             .unwrap_or(0);
+
         // SAFETY: the call only looks a value up.
         let used = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as libc::rlim_t * pages;
-        // Thread stacks, the allocator's arenas and GDAL take address space too, so count on a third.
+        // Thread stacks, the allocator's arenas and GDAL take address space too, so count on a
+        // third.
         Some((limit.rlim_cur.saturating_sub(used) / 3) as _)
     };
+
     [spare(libc::RLIMIT_AS, 0), spare(libc::RLIMIT_DATA, 5)]
         .into_iter()
         .flatten()
@@ -120,12 +129,14 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
         use std::os::unix::fs::MetadataExt;
         path.metadata().ok().map(|found| (found.dev(), found.ino()))
     };
+
     #[cfg(not(unix))]
     let identity = |path: &Path| path.canonicalize().ok();
     identity(a).is_some_and(|own| Some(own) == identity(b))
 }
 
-/// Gives a file the permissions of the file that it replaces, and its owner too where that is allowed.
+/// Gives a file the permissions of the file that it replaces, and its owner too where that is
+/// allowed.
 pub fn inherit_access(file: &File, old: &std::fs::Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
@@ -155,7 +166,8 @@ pub fn prefer_huge_pages(map: &MmapMut) {
     let _ = map;
 }
 
-/// Reads a part of a mapped file in. That is faster than touching it, and a read error is no fatal signal.
+/// Reads a part of a mapped file in. That is faster than touching it, and a read error is no fatal
+/// signal.
 pub fn read_in(map: &Mmap, offset: usize, length: usize) -> io::Result<()> {
     // Kernels before 5.14 do not know the advice.
     #[cfg(target_os = "linux")]
@@ -168,6 +180,7 @@ pub fn read_in(map: &Mmap, offset: usize, length: usize) -> io::Result<()> {
                 Err(cause)
             }
         });
+
     #[cfg(not(target_os = "linux"))]
     return Ok(_ = (map, offset, length));
 }
@@ -222,22 +235,27 @@ mod tests {
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text).unwrap();
         };
+
         put("jobs/one/memory.max", "max\n");
         put("jobs/memory.max", "5000\n");
         put("memory/memory.limit_in_bytes", "700\n");
+
         assert_eq!(
             control_group_spare("0::/jobs/one\n", root.path()),
             Some(5000)
         );
+
         assert_eq!(
             control_group_spare("4:memory:/unmounted\n1:cpu:/\n", root.path()),
             Some(700)
         );
+
         assert_eq!(control_group_spare("0::/\n", root.path()), None);
 
         // What the group already uses is taken off, but not its cached files.
         put("jobs/memory.current", "4800\n");
         put("jobs/memory.stat", "anon 4000\nfile 800\nfile_dirty 5\n");
+
         assert_eq!(
             control_group_spare("0::/jobs/one\n", root.path()),
             Some(1000)
