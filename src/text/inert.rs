@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-/// `text` as the GDAL driver `format` should get it. Where it would become a formula, an apostrophe marks it as text.
+/// `text` as the GDAL driver `format` should get it. Where it would become a formula, an apostrophe
+/// marks it as text.
 pub(crate) fn inert<'a>(text: &'a str, format: &str) -> Cow<'a, str> {
     let is_formula = match format {
         "CSV" => {
@@ -15,6 +16,7 @@ pub(crate) fn inert<'a>(text: &'a str, format: &str) -> Cow<'a, str> {
             .is_some_and(|start| start.eq_ignore_ascii_case("of:=")),
         _ => false,
     };
+
     if is_formula {
         format!("'{text}").into()
     } else {

@@ -1,6 +1,7 @@
 //! Numbers as people and spreadsheets write them.
 
-/// What a file's lone comma or point means in a number such as `1,500`, where it could also mark thousands.
+/// What a file's lone comma or point means in a number such as `1,500`, where it could also mark
+/// thousands.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Decimals {
     Point,
@@ -10,21 +11,25 @@ pub(crate) enum Decimals {
     Unknown,
 }
 
-/// A number as people write it: with a decimal point or comma, and any usual mark between thousands.
+/// A number as people write it: with a decimal point or comma, and any usual mark between
+/// thousands.
 pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str> {
     let text = text
         .trim()
         .trim_start_matches('\'')
         .replace('\u{2212}', "-");
+
     let mark = match (text.rfind(','), text.rfind('.')) {
         (Some(mark), None) | (None, Some(mark)) if text.find([',', '.']) == Some(mark) => {
             let whole = text[..mark].trim_start_matches(['-', '+']);
             let rest = &text[mark + 1..];
             let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+
             let either = rest.len() == 3
                 && (1..=3).contains(&whole.len())
                 && !whole.starts_with('0')
                 && digits(rest);
+
             match (decimals, &text[mark..=mark]) {
                 (Decimals::Point, ",") | (Decimals::Comma, ".") if either => None,
                 (Decimals::Usual, ",") | (Decimals::Unknown, _) if either => {
@@ -38,6 +43,7 @@ pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str
         (Some(comma), Some(point)) => Some(comma.max(point)),
         _ => None,
     };
+
     let (whole, rest) = mark.map_or((text.as_str(), ""), |mark| {
         (&text[..mark], &text[mark + 1..])
     });
@@ -48,6 +54,7 @@ pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str
     let digits = first
         .filter(|_| groups.clone().all(|group| group.len() == 3))
         .map(|first| first.to_owned() + &groups.collect::<String>());
+
     let plain = digits.map(|digits| {
         if mark.is_some() {
             format!("{digits}.{rest}")
@@ -55,6 +62,7 @@ pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str
             digits
         }
     });
+
     plain
         .and_then(|plain| plain.parse().ok())
         .filter(|value: &f64| value.is_finite())
@@ -81,6 +89,7 @@ mod tests {
         ] {
             assert_eq!(number(text, Decimals::Usual), Ok(1234.5), "{text}");
         }
+
         assert_eq!(
             (
                 number("−0,125", Decimals::Usual),
@@ -89,6 +98,7 @@ mod tests {
             ),
             (Ok(-0.125), Ok(45.123), Ok(4_982_950.0))
         );
+
         let read = |text| {
             [
                 Decimals::Point,
@@ -98,8 +108,10 @@ mod tests {
             ]
             .map(|decimals| number(text, decimals).ok())
         };
+
         assert_eq!(read("1.500"), [Some(1.5), Some(1500.0), Some(1.5), None]);
         assert_eq!(read("1,500"), [Some(1500.0), Some(1.5), None, None]);
+
         for text in [
             "1,234", "", "12 5", "1.2.3", "1,2,3", "10 m", "nan", "inf", "1e999", "1234 567",
             "45°30'",

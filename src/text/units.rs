@@ -9,6 +9,7 @@ pub fn metres_per_unit(name: &str) -> Result<f64> {
         .chars()
         .filter(|c| c.is_alphabetic())
         .collect();
+
     Ok(match letters.as_str() {
         "m" | "metre" | "metres" | "meter" | "meters" | "masl" | "mamsl" => 1.0,
         "ft" | "foot" | "feet" | "internationalfoot" | "internationalfeet"
@@ -36,10 +37,12 @@ pub(crate) fn split_length(text: &str) -> (&str, Option<f64>) {
         text.rfind(|c: char| c.is_ascii_digit())
             .map_or(0, |last| last + 1),
     );
+
     let is_word = unit.trim().starts_with(char::is_alphabetic)
         && unit
             .chars()
             .all(|c| c.is_alphabetic() || " -_.".contains(c));
+
     metres_per_unit(unit)
         .ok()
         .filter(|_| is_word)
@@ -72,6 +75,7 @@ pub fn parse_frequency(text: &str) -> Result<f64> {
         ("hz", 1e-6),
         ("", 1.0),
     ];
+
     match units.iter().find_map(|(unit, megahertz)| {
         Some(lower.strip_suffix(unit)?.trim().parse::<f64>().ok()? * megahertz)
     }) {
@@ -92,6 +96,7 @@ pub fn parse_size(text: &str) -> Result<u64> {
         .skip_while(|&digit| digit == b'0')
         .count()
         <= 20;
+
     match is_sane.then(|| {
         parse_size::Config::new()
             .with_binary()
@@ -122,12 +127,14 @@ impl Heading {
         let (name, suffix) = bracketed
             .or_else(|| text.rsplit_once(['_', ' ']))
             .unwrap_or((&text, ""));
+
         // A remark may follow the unit, as in "(m AGL)".
         let unit = metres_per_unit(suffix)
             .or_else(|_| metres_per_unit(suffix.split(' ').next().unwrap_or("")))
             .ok();
         let is_unit =
             unit.is_some() || ["deg", "degrees", "°", "dd", "dms"].contains(&suffix.trim());
+
         Self {
             key: if is_unit { name } else { &text }
                 .chars()
@@ -146,10 +153,12 @@ mod tests {
     fn lengths_may_carry_a_unit_and_sizes_are_binary() {
         let lengths = ["45km", "1e3", " 150 ft", "-2.5M", "1.5e1mi", "3937us-ft"]
             .map(|text| parse_length(text).unwrap());
+
         assert_eq!(
             lengths.map(|metres| metres as f32),
             [45e3, 1e3, 45.72, -2.5, 24_140.16, 1200.0]
         );
+
         assert!(
             [
                 "",
@@ -164,19 +173,23 @@ mod tests {
             .iter()
             .all(|text| parse_length(text).is_err())
         );
+
         assert_eq!(
             ["2.4GHz", "900 mhz", "433", "5e5kHz"].map(parse_frequency),
             [Ok(2400.0), Ok(900.0), Ok(433.0), Ok(500.0)]
         );
+
         assert!(
             ["", "GHz", "2,4GHz", "2.4G", "nan"]
                 .iter()
                 .all(|text| parse_frequency(text).is_err())
         );
+
         assert_eq!(
             ["256M", "1.5 GB", "4096"].map(parse_size),
             [Ok(256 << 20), Ok(3 << 29), Ok(4096)]
         );
+
         assert_eq!(parse_size("000000000000000000008"), Ok(8));
         assert!(
             ["-1M", "99999999999T", "", "184467440737095516155"]
@@ -192,14 +205,17 @@ mod tests {
                 .map(|heading| (heading.key, heading.unit))
                 .unwrap()
         };
+
         assert_eq!(
             read(" Tip Height (ft AGL)"),
             ("tipheight".into(), Some(0.3048))
         );
+
         assert_eq!(
             read("max_distance_km"),
             ("maxdistance".into(), Some(1000.0))
         );
+
         assert_eq!(
             [read("radius_in"), read("Lat [°]")],
             [("radiusin".into(), None), ("lat".into(), None)]
