@@ -1,5 +1,5 @@
-//! The files that a job reads. One list of them serves two guards: none may be cut short, and no output may
-//! replace one.
+//! The files that a job reads. One list of them serves two guards: none may be cut short, and no
+//! output may replace one.
 
 pub(crate) mod stamps;
 mod storage;
@@ -23,7 +23,8 @@ pub(crate) struct Inputs {
     files: Vec<PathBuf>,
     /// The files that are read all through a job, each with the stamp that it had at the start.
     watched: Vec<(PathBuf, Option<String>)>,
-    /// The files that are mapped into memory, each with a flag that is set if reading the map fails.
+    /// The files that are mapped into memory, each with a flag that is set if reading the map
+    /// fails.
     mapped: Vec<(PathBuf, Arc<AtomicBool>)>,
     /// A check for each raster on a server, which fails if a file of that raster has been replaced.
     pub served: Vec<Arc<dyn Fn() -> Result<()> + Send + Sync>>,
@@ -43,6 +44,7 @@ impl Inputs {
         let Ok(real) = path.canonicalize() else {
             return false;
         };
+
         let text = real.to_string_lossy();
         let mut owners = COMPANIONS
             .iter()
@@ -105,6 +107,7 @@ impl Inputs {
                 file.display()
             );
         }
+
         if let Some((file, _)) = self
             .mapped
             .iter()
@@ -132,6 +135,7 @@ mod tests {
         for file in [&archive, &other].iter() {
             std::fs::write(file, "").unwrap();
         }
+
         for name in [
             "/vsizip/@/x/dem.tif",
             "/vsigzip/@",
@@ -146,6 +150,7 @@ mod tests {
                     &Disk,
                 )
                 .unwrap();
+
             assert!(
                 inputs.include(&archive) && !inputs.include(&other),
                 "{name}"

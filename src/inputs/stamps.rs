@@ -16,6 +16,7 @@ pub(crate) fn of_disk(name: &Path) -> Option<String> {
         .ok()?
         .duration_since(UNIX_EPOCH)
         .unwrap_or_else(|before| before.duration());
+
     Some(format!(
         "{} {}.{:09}",
         found.len(),
@@ -30,7 +31,8 @@ pub(crate) fn matters(name: &Path) -> bool {
         .any(|ending| name.to_string_lossy().to_lowercase().ends_with(ending))
 }
 
-/// Lists the name and the stamp of each file that holds heights. Names have no folder, so that the files may be moved together. The list is sorted.
+/// Lists the name and the stamp of each file that holds heights. Names have no folder, so that the
+/// files may be moved together. The list is sorted.
 pub(crate) fn listed<'a>(
     files: impl IntoIterator<Item = (&'a Path, Option<String>)>,
 ) -> Vec<(String, String)> {

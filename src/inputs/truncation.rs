@@ -1,4 +1,5 @@
-//! Finds truncated files of the formats in which GDAL reads the missing cells as zeros, without a word.
+//! Finds truncated files of the formats in which GDAL reads the missing cells as zeros, without a
+//! word.
 
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
         path.extension()
             .is_some_and(|own| own.eq_ignore_ascii_case(extension))
     };
+
     // A mosaic may have very many GeoTIFFs, and GDAL notices when one is short.
     for (i, file) in files
         .iter()
@@ -21,17 +23,20 @@ pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
         let Some(content) = storage.open(file) else {
             continue;
         };
+
         let (data, needed) = if is(file, "hdr") {
             // GDAL lists a dataset's own file before its header.
             let describes = |data: &&PathBuf| {
                 file.with_extension("") == **data
                     || file.with_extension("") == data.with_extension("")
             };
+
             let sidecar = |data: &&PathBuf| {
                 ["xml", "prj", "sta", "stx", "ovr", "msk"]
                     .iter()
                     .any(|kind| is(data, kind))
             };
+
             (
                 files[..i]
                     .iter()
@@ -47,6 +52,7 @@ pub(super) fn check(files: &[PathBuf], storage: &dyn Storage) -> Result<()> {
         } else {
             (Some(file), netcdf_length(content))
         };
+
         if let Some((data, needed)) = data.zip(needed) {
             require_length(data, needed, storage)?;
         }
@@ -130,6 +136,7 @@ fn dbase_length(mut file: impl Read) -> Option<u64> {
 pub(crate) fn envi_length(header: impl Read) -> Option<u64> {
     let mut bytes = Vec::new();
     header.take(1 << 20).read_to_end(&mut bytes).ok()?;
+
     let text = String::from_utf8_lossy(bytes.strip_prefix(b"ENVI")?).to_lowercase();
     let number = |key: &str| {
         let mut items = text.lines().filter_map(|line| line.split_once('='));
@@ -140,6 +147,7 @@ pub(crate) fn envi_length(header: impl Read) -> Option<u64> {
             .parse::<u64>()
             .ok()
     };
+
     let size: u64 = *[0, 1, 2, 4, 4, 8, 8, 0, 0, 16, 0, 0, 2, 4, 8, 8]
         .get(number("data type").unwrap_or(1) as usize)?;
     let cells: u64 = [number("samples")?, number("lines")?, number("bands")?]
@@ -156,6 +164,7 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
         .number()?
         .checked_sub(u32::from_be_bytes(*b"CDF\0").into())
         .filter(|version| (1..=2).contains(version))?;
+
     // A file that is still being written does not know how many records it has.
     let records = header.number().map(|records| {
         if records == u64::from(u32::MAX) {
@@ -164,11 +173,14 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
             records
         }
     })?;
+
     let dimensions = (0..header.list()?)
         .map(|_| header.values(1).and_then(|()| header.number()))
         .collect::<Option<Vec<_>>>()?;
     header.attributes()?;
-    // Where the variables without records end, where the first record does, and the bytes in a record.
+
+    // Where the variables without records end, where the first record does, and the bytes in a
+    // record.
     let mut end = 0_u64;
     let mut first_record_end = 0_u64;
     let mut record = 0_u64;
@@ -178,13 +190,16 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
             (0..header.number()?).map(|_| dimensions.get(header.number()? as usize).copied());
         let lengths = lengths.collect::<Option<Vec<_>>>()?;
         header.attributes()?;
+
         let size = header.type_size()?;
         let _ = header.number()?;
+
         let start = if version == 2 {
             header.number()? << 32 | header.number()?
         } else {
             header.number()?
         };
+
         // The record dimension has the length 0.
         let bytes = lengths
             .iter()
@@ -196,6 +211,7 @@ pub(crate) fn netcdf_length(file: impl Read) -> Option<u64> {
             end = end.max(start.checked_add(bytes)?);
         }
     }
+
     let Some(later) = records.checked_sub(1) else {
         return Some(end);
     };
