@@ -45,7 +45,8 @@ impl Ellipsoid {
         (across * (1.0 - e2) / w2, across)
     }
 
-    /// The distance from the axis and the height above the equator's plane, at a latitude in radians.
+    /// The distance from the axis and the height above the equator's plane, at a latitude in
+    /// radians.
     pub(crate) fn meridian_point(&self, latitude: f64) -> (f64, f64) {
         let across = self.radii(latitude).1;
         (
@@ -65,8 +66,8 @@ pub struct Crs {
     pub ellipsoid: Option<Ellipsoid>,
     /// The metres in one unit of the vertical CRS, if there is one.
     pub vertical_unit: Option<f64>,
-    /// The inverse of a projection, with which the engine finds its scale. Without it the scale is 1.
-    /// It is called on the calling thread only.
+    /// The inverse of a projection, with which the engine finds its scale. Without it the scale is
+    /// 1. It is called on the calling thread only.
     pub to_lon_lat: Option<ToLonLat>,
     /// The name to use in messages.
     pub name: Option<String>,
@@ -108,12 +109,14 @@ impl Crs {
     pub(crate) fn check(&self) -> Result<()> {
         let (MapUnit::Metres(unit) | MapUnit::Degrees(unit)) = self.unit;
         check_range("size of the map unit", unit, 1e-9, 1e9)?;
+
         check_range(
             "size of the vertical unit",
             self.vertical_unit.unwrap_or(1.0),
             1e-9,
             1e9,
         )?;
+
         if let Some(ellipsoid) = self.ellipsoid {
             check_range("semi-major axis", ellipsoid.semi_major, 1.0, 1e10)?;
             check_range("flattening", ellipsoid.flattening, 0.0, 0.5)?;

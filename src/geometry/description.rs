@@ -31,7 +31,8 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    /// Completes a grid that has the raster's size, transform and band, and gives the type to read heights in.
+    /// Completes a grid that has the raster's size, transform and band, and gives the type to read
+    /// heights in.
     pub fn complete(&self, grid: &mut Grid) -> Result<SampleType> {
         let name = &self.name;
         let rows = grid.rows;
@@ -39,17 +40,21 @@ impl Description {
         if rows > MAX_SIDE || cols > MAX_SIDE {
             fail!(Input, {rows: rows, cols: cols, most: MAX_SIDE}, "{name} has {rows} rows and {cols} columns; the limit is {MAX_SIDE} of each");
         }
+
         self.check_band()?;
         let sample = self.sample_type()?;
+
         if !self.has_transform {
             log::warn!(
                 "{name} has no position or cell size, so cells are 1 m wide, x counts columns and y rows"
             );
             grid.transform = [0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
         }
+
         let system = self.projjson.as_deref().map(System::parse).transpose()?;
         let depths = system.as_ref().is_some_and(|system| system.depths)
             || self.values("positive").any(|way| way == "down");
+
         if let Some(system) = system {
             grid.crs = Crs {
                 to_lon_lat: grid.crs.to_lon_lat.take(),
@@ -62,11 +67,13 @@ impl Description {
                 ..Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84)
             };
         }
+
         if depths {
             log::info!("{name} holds depths, so they count as negative heights");
             grid.scale = -grid.scale;
             grid.offset = -grid.offset;
         }
+
         self.inherit_unit(grid)?;
         grid.check()
             .map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
@@ -89,13 +96,14 @@ impl Description {
             .map(|item| item.1.to_lowercase())
     }
 
-    /// Whether its coordinates have the units that the CF conventions give to longitude and latitude. Where those
-    /// are auxiliary, beside projected axes, the axes have units of length.
+    /// Whether its coordinates have the units that the CF conventions give to longitude and
+    /// latitude. Where those are auxiliary, beside projected axes, the axes have units of length.
     fn has_axes_in_degrees(&self) -> bool {
         let units = self
             .metadata
             .iter()
             .filter_map(|item| item.split_once("#units="));
+
         let has = |way: &str| {
             let towards = |unit: &str| {
                 Some(
@@ -104,10 +112,12 @@ impl Description {
                         .to_lowercase(),
                 )
             };
+
             units.clone().any(|(_, unit)| {
                 towards(unit).is_some_and(|own| !own.is_empty() && way.starts_with(&own))
             })
         };
+
         has("east")
             && has("north")
             && !units
@@ -122,6 +132,7 @@ impl Description {
         let Some(colour) = self.colours.get(number.wrapping_sub(1)) else {
             fail!(Input, {band: number, bands: count}, "{name} has no band {number}; choose one from 1 to {count}");
         };
+
         if self.band.is_none()
             && self.data_type == "Byte"
             && (colour == "Red" || colour == "Palette" || count == 3)
@@ -138,6 +149,7 @@ impl Description {
                 )
             );
         }
+
         if self.band.is_none() && self.colours.get(1).is_some_and(|second| second != "Alpha") {
             let advice = remedies("for the next, ", [self.advice(Setting::Band, "2")]);
             log::warn!("{name} has {count} bands and the first is taken as heights{advice}");
@@ -156,6 +168,7 @@ impl Description {
                 self.name
             );
         }
+
         Ok(match (self.data_type.as_str(), self.masked) {
             ("Byte" | "UInt8" | "Int8" | "Int16", false) => SampleType::I16,
             ("UInt16", false) => SampleType::U16,
@@ -167,7 +180,8 @@ impl Description {
         })
     }
 
-    /// Gives a virtual raster the unit of heights of its sources, if it states none. Building a mosaic drops that unit.
+    /// Gives a virtual raster the unit of heights of its sources, if it states none. Building a
+    /// mosaic drops that unit.
     fn inherit_unit(&self, grid: &mut Grid) -> Result<()> {
         let metres = |unit: &String| metres_per_unit(unit).unwrap_or(1.0);
         let Some(unit) = self.source_units.iter().find(|unit| metres(unit) != 1.0) else {
@@ -176,6 +190,7 @@ impl Description {
         if grid.stated_height_unit().is_some() {
             return Ok(());
         }
+
         // The two feet differ by 2 mm at 1,000 m.
         if let Some(other) = self
             .source_units
@@ -188,6 +203,7 @@ impl Description {
                 self.name
             );
         }
+
         log::info!(
             "{} states no unit of heights, so that of its sources is used: {unit}{}",
             self.name,
@@ -196,6 +212,7 @@ impl Description {
                 [self.advice(Setting::ZUnit, "m")]
             )
         );
+
         grid.band_unit = Some(unit.clone());
         Ok(())
     }

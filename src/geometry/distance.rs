@@ -17,8 +17,8 @@ pub(crate) enum Distances {
     Space(Arc<Space>),
 }
 
-/// What a row or a column adds to a squared distance on a plane, or to a squared chord on a globe. That is the sum of
-/// their `own` parts and the product of their `shared` ones.
+/// What a row or a column adds to a squared distance on a plane, or to a squared chord on a globe.
+/// That is the sum of their `own` parts and the product of their `shared` ones.
 #[derive(Clone, Copy)]
 pub(crate) struct Term {
     pub own: f64,
@@ -26,8 +26,9 @@ pub(crate) struct Term {
 }
 
 impl Distances {
-    /// The distances from an observer, and the window that holds every cell within `radius` of it and `rim`
-    /// cells more. They are known in that window. A projected grid is measured by `plane`, or as it is.
+    /// The distances from an observer, and the window that holds every cell within `radius` of it
+    /// and `rim` cells more. They are known in that window. A projected grid is measured by
+    /// `plane`, or as it is.
     pub fn around(
         grid: &Grid,
         local_grid: LocalGrid,
@@ -38,6 +39,7 @@ impl Distances {
         let cell = local_grid.cell;
         let whole = local_grid.offsets();
         let window = |offsets| local_grid.window(offsets, rim);
+
         Ok(match grid.crs.unit {
             MapUnit::Metres(metres) => {
                 let plane = plane.unwrap_or_else(|| Plane::of_map(grid, metres));
@@ -142,7 +144,8 @@ impl Distances {
         }
     }
 
-    /// Turns what the terms of some cells give into their squared distances. `offset` says where each is.
+    /// Turns what the terms of some cells give into their squared distances. `offset` says where
+    /// each is.
     #[inline(always)]
     pub fn bend(&self, values: &mut [f64], offset: impl Fn(usize) -> (i64, i64)) {
         if let Self::Globe(globe) = self {

@@ -1,8 +1,8 @@
 //! The parts of a vast terrain that a job expects to need.
 //!
-//! Only those parts are scanned for their tile maxima when the terrain is loaded. Any other part has
-//! no known bound, and is read if a sight line gets there. So a focus saves time, and never changes
-//! an answer.
+//! Only those parts are scanned for their tile maxima when the terrain is loaded. Any other part
+//! has no known bound, and is read if a sight line gets there. So a focus saves time, and never
+//! changes an answer.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +15,8 @@ pub(crate) const VAST_CELLS: usize = 1 << 24;
 /// The cells along the side of a block. Blocks start at the corner of the grid.
 pub(crate) const BLOCK_SIDE: usize = 256;
 
-/// No budget would hold the maxima of more blocks than this, so listing more would only delay the refusal.
+/// No budget would hold the maxima of more blocks than this, so listing more would only delay the
+/// refusal.
 const MOST_BLOCKS: usize = 1 << 20;
 
 /// A set of square blocks of a grid.

@@ -1,9 +1,9 @@
 //! Geodesic distances on a latitude/longitude grid, at a few multiplications a cell.
 //!
-//! The squared chord to a cell is `apart² + spread · versine`, where the first two depend on its row
-//! alone and the versine of the longitude on its column alone. A short series bends the chord into an
-//! arc on the sphere that fits the ellipsoid at the observer. That is within 0.04% up to 0.75 radii
-//! (4,800 km on Earth); beyond, the geodesic itself is solved.
+//! The squared chord to a cell is `apart² + spread · versine`, where the first two depend on its
+//! row alone and the versine of the longitude on its column alone. A short series bends the chord
+//! into an arc on the sphere that fits the ellipsoid at the observer. That is within 0.04% up to
+//! 0.75 radii (4,800 km on Earth); beyond, the geodesic itself is solved.
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
@@ -55,6 +55,7 @@ impl Globe {
                 latitude.to_degrees()
             );
         }
+
         let (along, across) = ellipsoid.radii(latitude);
         Ok(Self {
             ellipsoid,
@@ -103,6 +104,7 @@ impl Globe {
         let out = from_axis - self.origin.0;
         let up = z - self.origin.1;
         let along = self.ellipsoid.radii(self.latitude_at(rows)).0;
+
         Parallel {
             apart_squared: out * out + up * up,
             from_axis,
@@ -154,6 +156,7 @@ impl Globe {
             self.longitude_at(cols),
         ]
         .map(f64::to_degrees);
+
         Geodesic::new(self.ellipsoid.semi_major, self.ellipsoid.flattening)
             .inverse(from, 0.0, to, east)
     }
@@ -230,10 +233,12 @@ impl Globe {
             from_axis,
             ..*self.row(nearest.0)
         };
+
         let chord_squared = self.chord_squared(
             &parallel,
             self.versines[(nearest.1 - self.first.1) as usize],
         );
+
         // Close to the limit a solved geodesic may be a little shorter than the series says.
         if self.is_far(2.0 * chord_squared) {
             chord_squared
@@ -255,13 +260,15 @@ impl Globe {
         self.row(rows).cell_area
     }
 
-    /// Narrows the given row and column offsets to those within `radius`. The observer's own cell stays among them.
+    /// Narrows the given row and column offsets to those within `radius`. The observer's own cell
+    /// stays among them.
     pub fn reach(&self, radius: f64, (rows, cols): (Span, Span)) -> (Span, Span) {
         let within =
             |row: i64, col: i64| self.squared_to_point(row as f64, col as f64) <= radius * radius;
         let top = -last_true(0, -rows.0, |up| within(-up, 0));
         let bottom = last_true(0, rows.1, |down| within(down, 0));
         let widest = cols.0.abs().max(cols.1.abs());
+
         let half_width = (top.max(rows.0)..=bottom.min(rows.1)).fold(0, |known, row| {
             if within(row, known + 1) {
                 last_true(known, widest, |col| within(row, col))
@@ -273,7 +280,8 @@ impl Globe {
     }
 }
 
-/// The last value up to `high` at which `test` holds, given that it holds from `low` up to some point.
+/// The last value up to `high` at which `test` holds, given that it holds from `low` up to some
+/// point.
 pub(crate) fn last_true(mut low: i64, mut high: i64, test: impl Fn(i64) -> bool) -> i64 {
     while low < high {
         let middle = low + (high - low + 1) / 2;

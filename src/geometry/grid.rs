@@ -49,7 +49,8 @@ pub struct Grid {
     pub z_unit: Option<f64>,
     /// The height in metres of ground that takes the place of every void, such as 0 for the sea.
     pub void_height: Option<f64>,
-    /// The height in metres to which all lower ground is raised, for a terrain that has the sea bed.
+    /// The height in metres to which all lower ground is raised, for a terrain that has the sea
+    /// bed.
     pub sea_level: Option<f64>,
     /// The cells that a polygon of a cover covers.
     pub cover_cells: CoverCells,
@@ -102,6 +103,7 @@ impl Grid {
         let t = &self.transform;
         let row = row + 0.5;
         let col = col + 0.5;
+
         (
             t[0] + col * t[1] + row * t[2],
             t[3] + col * t[4] + row * t[5],
@@ -128,14 +130,17 @@ impl Grid {
         let MapUnit::Degrees(degrees) = self.crs.unit else {
             return place(x);
         };
+
         // A longitude and the same plus 360° are one place; take the one nearest the grid.
         let turn = 360.0 / degrees;
         let middle = t[0] + t[1] * self.cols as f64 / 2.0;
+
         let turns = if (x - middle).abs() <= 1.5 * turn {
             ((middle - x) / turn).round()
         } else {
             0.0
         };
+
         let as_given = place(x);
         if (0.0..self.cols as f64).contains(&as_given.1) {
             as_given
@@ -144,23 +149,28 @@ impl Grid {
         }
     }
 
-    /// The columns after which it repeats, if it spans 360°. It may have a few more, which repeat its first.
+    /// The columns after which it repeats, if it spans 360°. It may have a few more, which repeat
+    /// its first.
     pub(crate) fn period(&self) -> Option<usize> {
         let MapUnit::Degrees(degrees) = self.crs.unit else {
             return None;
         };
+
         let columns = 360.0 / (self.transform[1] * degrees).abs();
+
         // Files round their cell size, to as few as six digits.
         let fits = (columns - columns.round()).abs() <= (2e-5 * columns).clamp(0.01, 0.5);
         Some(columns.round() as usize)
             .filter(|&period| fits && period >= 4 && (period..2 * period).contains(&self.cols))
     }
 
-    /// The part of the grid that has every cell of a window, which may lie past the last column if the grid repeats.
+    /// The part of the grid that has every cell of a window, which may lie past the last column if
+    /// the grid repeats.
     pub(crate) fn extent_of(&self, window: Window) -> Window {
         let Some(period) = self.period() else {
             return window;
         };
+
         let col = window.col % period;
         let is_inside = col >= self.cols - period && col + window.cols <= period;
         if is_inside {
@@ -180,6 +190,7 @@ impl Grid {
         if t[2] == 0.0 && t[4] == 0.0 {
             return (y / t[5], x / t[1]);
         }
+
         (
             (y * t[1] - x * t[4]) / self.determinant(),
             (x * t[5] - y * t[2]) / self.determinant(),
@@ -209,17 +220,20 @@ impl Grid {
         let range = |values: [f64; 4]| {
             let round = |value: f64| (value * 1e6).round() / 1e6;
             let low = values.into_iter().fold(f64::INFINITY, f64::min);
+
             format!(
                 "{} to {}",
                 round(low),
                 round(values.into_iter().fold(low, f64::max))
             )
         };
+
         let crs = self
             .crs
             .name
             .as_ref()
             .map_or(String::new(), |name| format!(" in {name}"));
+
         format!(
             "x {}, y {}{crs}",
             range(corners.map(|p| p.0)),
@@ -343,6 +357,7 @@ impl Grid {
         if self.stated_height_unit().is_some() {
             return;
         }
+
         if let Some(unit) = self
             .band_unit
             .as_deref()
@@ -368,6 +383,7 @@ impl Grid {
         let on_globe = corners
             .iter()
             .all(|(x, y)| (-181.0..=361.0).contains(x) && y.abs() <= 91.0);
+
         // A local grid starts at its own origin, and a whole globe has cells of up to a degree.
         let is_local = corners.contains(&(0.0, 0.0));
         let fine = t[1].abs() < 0.1

@@ -1,5 +1,5 @@
-//! A grid as it lies around an observer. One that spans 360° is turned so that the observer is in its middle, with
-//! columns that are counted on past its last.
+//! A grid as it lies around an observer. One that spans 360° is turned so that the observer is in
+//! its middle, with columns that are counted on past its last.
 
 use super::grid::Grid;
 use super::window::{Span, Window};
@@ -23,6 +23,7 @@ impl LocalGrid {
                 period: None,
             };
         };
+
         let col = cell.1.rem_euclid(period as i64) as usize + period;
         Self {
             cell: (cell.0, col as i64),
@@ -57,7 +58,8 @@ impl LocalGrid {
         (row - self.cell.0, col - self.cell.1)
     }
 
-    /// Finds where the grid's window `own` overlaps `window`, which is in local columns. Each overlap is given twice: in the grid's columns, and in local ones.
+    /// Finds where the grid's window `own` overlaps `window`, which is in local columns. Each
+    /// overlap is given twice: in the grid's columns, and in local ones.
     pub fn meetings(
         &self,
         own: Window,
@@ -66,9 +68,11 @@ impl LocalGrid {
         let (turns, period) = self
             .period
             .map_or((0..1, 0), |period| (-1..3, period as i64));
+
         turns.filter_map(move |turn| {
             let (rows, cols) = own.offsets((0, -turn * period));
             let there = window.clip(rows, cols)?;
+
             Some((
                 Window {
                     col: (there.col as i64 - turn * period) as usize,

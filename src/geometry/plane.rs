@@ -23,7 +23,8 @@ impl Plane {
         Self::of_steps([(t[1], t[4]), (t[2], t[5])])
     }
 
-    /// Makes a plane from one step along a row and one down a column, each as (east, north) in metres.
+    /// Makes a plane from one step along a row and one down a column, each as (east, north) in
+    /// metres.
     pub fn of_steps(steps: [(f64, f64); 2]) -> Self {
         Self::measured(steps, steps)
     }
@@ -38,7 +39,8 @@ impl Plane {
         }
     }
 
-    /// The ground at `cell`: the map's own distances, unless they are degrees or their scale is off.
+    /// The ground at `cell`: the map's own distances, unless they are degrees or their scale is
+    /// off.
     pub fn local(grid: &Grid, cell: (i64, i64)) -> Self {
         match grid.crs.unit {
             MapUnit::Metres(metres) => {
@@ -48,11 +50,13 @@ impl Plane {
             MapUnit::Degrees(degrees) => {
                 let radians = |units: f64| (units * degrees).to_radians();
                 let latitude = radians(grid.centre(cell.0 as f64, 0.0).1);
+
                 let (along, across) = grid
                     .crs
                     .ellipsoid
                     .unwrap_or(Ellipsoid::WGS84)
                     .radii(latitude);
+
                 let steps = [
                     (
                         across * latitude.cos().max(1e-9) * radians(grid.transform[1]),
@@ -65,12 +69,14 @@ impl Plane {
         }
     }
 
-    /// The distances on the ellipsoid at `cell`, if the map's are further from them than `tolerance`.
+    /// The distances on the ellipsoid at `cell`, if the map's are further from them than
+    /// `tolerance`.
     fn on_ground(&self, grid: &Grid, cell: (i64, i64), tolerance: f64) -> Option<Self> {
         let ground = Self::measured(ground_steps(grid, cell)?, self.steps);
         let is_off = |&(r, c): &(f64, f64)| {
             ((self.squared(r, c) / ground.squared(r, c)).sqrt() - 1.0).abs() > tolerance
         };
+
         ([(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)]
             .iter()
             .any(is_off)
@@ -128,6 +134,7 @@ impl Plane {
                 0.0
             }
         };
+
         let shears = [
             rows.0 * cols.0,
             rows.0 * cols.1,
@@ -135,6 +142,7 @@ impl Plane {
             rows.1 * cols.1,
         ]
         .map(|both| 2.0 * self.row_col * both);
+
         let shear = shears.into_iter().fold(
             shears[0],
             |least, shear| if shear < least { shear } else { least },
@@ -154,7 +162,8 @@ impl Plane {
 }
 
 impl Grid {
-    /// A copy of the grid that has no projection, if the projection is safely true to scale all over the grid.
+    /// A copy of the grid that has no projection, if the projection is safely true to scale all
+    /// over the grid.
     pub(crate) fn without_true_projection(&self) -> Self {
         let mut grid = self.clone();
         let mut places = (0..25).map(|i| {
@@ -163,9 +172,11 @@ impl Grid {
                 (self.cols - 1) as i64 * (i % 5) / 4,
             )
         });
+
         let MapUnit::Metres(metres) = self.crs.unit else {
             return grid;
         };
+
         if places.all(|cell| {
             Plane::of_map(self, metres)
                 .on_ground(self, cell, 0.9 * SCALE_TOLERANCE)
@@ -181,27 +192,32 @@ impl Grid {
 fn ground_steps(grid: &Grid, (row, col): (i64, i64)) -> Option<[(f64, f64); 2]> {
     let to_lon_lat = grid.crs.to_lon_lat.as_ref()?;
     let ellipsoid = grid.crs.ellipsoid?;
+
     // Space coordinates keep this right at the poles and across the antimeridian.
     let in_space = |rows: f64, cols: f64| {
         let (x, y) = grid.centre(row as f64 + rows, col as f64 + cols);
         let (lon, lat) = to_lon_lat(x, y).filter(|(lon, lat)| (lon + lat).is_finite())?;
         let (from_axis, z) = ellipsoid.meridian_point(lat.to_radians());
+
         Some([
             from_axis * lon.to_radians().cos(),
             from_axis * lon.to_radians().sin(),
             z,
         ])
     };
+
     let step = |rows: f64, cols: f64| {
         let ahead = in_space(rows, cols)?;
         let behind = in_space(-rows, -cols)?;
         Some([0, 1, 2].map(|i| ahead[i] - behind[i]))
     };
+
     let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
     let across = step(0.0, 0.5)?;
     let down = step(0.5, 0.0)?;
     let width = dot(across, across).sqrt();
     let shear = dot(across, down) / width;
+
     Some([
         (width, 0.0),
         (shear, (dot(down, down) - shear * shear).sqrt()),

@@ -1,5 +1,5 @@
-//! Reads a CRS from PROJJSON, which GDAL, QGIS and PROJ all write. Every host that has a CRS hands it over in this
-//! form, so that one set of rules interprets it.
+//! Reads a CRS from PROJJSON, which GDAL, QGIS and PROJ all write. Every host that has a CRS hands
+//! it over in this form, so that one set of rules interprets it.
 
 use serde_json::Value;
 
@@ -17,7 +17,8 @@ pub(crate) struct System {
     pub unit: String,
 }
 
-/// The parts of a CRS, without any shift to WGS 84 that is bound to them. The horizontal one comes first.
+/// The parts of a CRS, without any shift to WGS 84 that is bound to them. The horizontal one comes
+/// first.
 fn parts(system: &Value) -> Vec<&Value> {
     match (system.get("source_crs"), system["components"].as_array()) {
         (Some(source), _) => parts(source),
@@ -63,6 +64,7 @@ fn ellipsoid(shape: &Value) -> Option<Ellipsoid> {
         .as_f64()
         .filter(|&inverse| inverse != 0.0)
         .map(f64::recip);
+
     let by_axis = metres(&shape["semi_minor_axis"]).map(|semi_minor| 1.0 - semi_minor / semi_major);
     Some(Ellipsoid {
         semi_major,
@@ -76,6 +78,7 @@ impl System {
             .map_err(|cause| Error::Argument(format!("the CRS is not PROJJSON: {cause}")))?;
         let parts = parts(&whole);
         let named = whole.get("source_crs").unwrap_or(&whole);
+
         let Some((horizontal, unit)) = parts
             .first()
             .and_then(|part| Some((*part, &axes(part).first()?["unit"])))
@@ -84,13 +87,16 @@ impl System {
                 "the CRS has no axes; give PROJJSON of a projected or geographic one".into(),
             ));
         };
+
         let is_vertical = |axis: &&Value| axis["direction"] == "up" || axis["direction"] == "down";
         let vertical = parts.iter().flat_map(|part| axes(part)).find(is_vertical);
+
         let text = |value: &Value| {
             value
                 .as_str()
                 .map_or_else(|| value.to_string(), str::to_owned)
         };
+
         let name = named["name"].as_str().unwrap_or("an unnamed CRS");
         let crs = Crs {
             unit: match unit {
@@ -105,6 +111,7 @@ impl System {
                 format!("{}:{} ({name})", text(&id["authority"]), text(&id["code"]))
             })),
         };
+
         Ok(Self {
             crs,
             depths: vertical.is_some_and(|axis| axis["direction"] == "down"),

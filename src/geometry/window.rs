@@ -50,8 +50,10 @@ impl Window {
             let end = (last + 1).min(own.end as i64);
             (start < end).then(|| (start as usize, (end - start) as usize))
         };
+
         let (row, rows) = span(rows, self.row_range())?;
         let (col, cols) = span(cols, self.col_range())?;
+
         Some(Self {
             row,
             col,
@@ -76,8 +78,8 @@ impl Window {
         self.clip(rows, cols)
     }
 
-    /// The parts of a window on a grid that repeats every `period` columns, as the grid has them. Each comes with how
-    /// far across this window it starts.
+    /// The parts of a window on a grid that repeats every `period` columns, as the grid has them.
+    /// Each comes with how far across this window it starts.
     #[inline(always)]
     pub(crate) fn unwrapped(self, period: Option<usize>) -> impl Iterator<Item = (Self, usize)> {
         let mut across = 0;
@@ -86,6 +88,7 @@ impl Window {
             let left = Some(self.cols - across).filter(|&left| left > 0)?;
             let col = period.map_or(self.col, |period| (self.col + start) % period);
             across += period.map_or(left, |period| left.min(period - col));
+
             Some((
                 Self {
                     col,
@@ -103,6 +106,7 @@ impl Window {
         let col = self.col.min(other.col);
         let bottom = self.row_range().end.max(other.row_range().end);
         let right = self.col_range().end.max(other.col_range().end);
+
         Self {
             row,
             col,
@@ -111,7 +115,8 @@ impl Window {
         }
     }
 
-    /// Up to `count` of its cells, spread evenly and row by row. If it has no more, they are all of them.
+    /// Up to `count` of its cells, spread evenly and row by row. If it has no more, they are all of
+    /// them.
     pub(crate) fn sample(self, count: usize) -> impl Iterator<Item = (i64, i64)> {
         let is_whole = self.cells() <= count;
         (0..count.min(self.cells())).map(move |i| {
@@ -143,6 +148,7 @@ impl Window {
                 .step_by(step)
                 .map(move |start| start.max(range.start)..start.saturating_add(step).min(range.end))
         };
+
         cut(self.row_range(), rows).flat_map(move |rows| {
             cut(self.col_range(), cols).map(move |cols| Self {
                 row: rows.start,

@@ -8,7 +8,8 @@ pub(crate) type Values = [f64; 6];
 const MOST: usize = 20;
 
 pub(super) struct Polynomials {
-    /// The coefficients, ordered by the power of the row and then of the column. Both are counted from `middle`.
+    /// The coefficients, ordered by the power of the row and then of the column. Both are counted
+    /// from `middle`.
     terms: Vec<Values>,
     count: usize,
     middle: [f64; 2],
@@ -37,6 +38,7 @@ fn transformed(
     let matrix: Vec<_> = (0..count * count)
         .map(|i| matrix(i / count, i % count))
         .collect();
+
     let turned = |values: &[Values]| -> Vec<Values> {
         let sum = |i: usize| {
             let products = matrix[i / count * count..][..count]
@@ -52,7 +54,8 @@ fn transformed(
 }
 
 impl Polynomials {
-    /// Makes polynomials from their coefficients up to the second power, with rows and columns counted from 0.
+    /// Makes polynomials from their coefficients up to the second power, with rows and columns
+    /// counted from 0.
     pub fn quadratic(terms: [[Values; 3]; 3]) -> Self {
         Self {
             terms: terms.concat(),
@@ -61,8 +64,8 @@ impl Polynomials {
         }
     }
 
-    /// Interpolates `exact` at Chebyshev's points, with as few terms as keep each function within its `tolerance`.
-    /// `None` if it has no value somewhere, or is too far from a polynomial.
+    /// Interpolates `exact` at Chebyshev's points, with as few terms as keep each function within
+    /// its `tolerance`. `None` if it has no value somewhere, or is too far from a polynomial.
     pub fn fit(
         domain: [Span; 2],
         tolerance: Values,
@@ -70,7 +73,9 @@ impl Polynomials {
     ) -> Option<Self> {
         let middle = domain.map(|(first, last)| (first + last) as f64 / 2.0);
         let half = domain.map(|(first, last)| (last - first) as f64 / 2.0);
-        // Some projections are inverted by an iteration that stops early, and are no smoother than that.
+
+        // Some projections are inverted by an iteration that stops early, and are no smoother than
+        // that.
         for (points, slack) in [(7, 1.0), (12, 1.0), (MOST, 100.0)] {
             let angle = |i: usize| std::f64::consts::PI * (i as f64 + 0.5) / points as f64;
             let at = |axis: usize, i: usize| middle[axis] + half[axis] * angle(i).cos();
@@ -81,28 +86,33 @@ impl Polynomials {
                 (k as f64 * angle(i)).cos() * if k == 0 { 1.0 } else { 2.0 } / points as f64
             };
             let series = transformed(&values, points, weight);
+
             let matters = |i: &usize| {
                 series[*i]
                     .iter()
                     .zip(tolerance)
                     .any(|(term, most)| term.abs() > slack * most)
             };
+
             let count = (0..points * points)
                 .filter(matters)
                 .map(|i| (i / points).max(i % points) + 1)
                 .fold(3, usize::max);
+
             if count + 2 <= points {
                 let kept: Vec<_> = (0..count * count)
                     .map(|i| series[i / count * points + i % count])
                     .collect();
                 let powers = chebyshev_powers();
                 let mut terms = transformed(&kept, count, |power, k| powers[k][power]);
+
                 for (i, term) in terms.iter_mut().enumerate() {
                     *term = term.map(|value| {
                         value
                             / (half[0].powi((i / count) as i32) * half[1].powi((i % count) as i32))
                     });
                 }
+
                 return Some(Self {
                     terms,
                     count,
@@ -139,11 +149,13 @@ impl Polynomials {
     pub fn line(&self, is_column: bool, offset: f64) -> LinePolynomials {
         let count = self.count;
         let x = offset - self.middle[usize::from(is_column)];
+
         let mut cut = LinePolynomials {
             terms: [[0.0; 6]; MOST],
             count,
             middle: self.middle[usize::from(!is_column)],
         };
+
         for (i, term) in cut.terms[..count].iter_mut().enumerate() {
             let index = |power: usize| {
                 if is_column {
@@ -152,16 +164,19 @@ impl Polynomials {
                     power * count + i
                 }
             };
+
             *term = horner((0..count).map(|power| &self.terms[index(power)]), x);
         }
         cut
     }
 
-    /// A bound over `domain` on a derivative of function `k`, of the given orders in rows and columns, less `less`.
+    /// A bound over `domain` on a derivative of function `k`, of the given orders in rows and
+    /// columns, less `less`.
     pub fn steepest(&self, domain: [Span; 2], k: usize, orders: [usize; 2], less: f64) -> f64 {
         let reach = [0, 1].map(|i| {
             (domain[i].1 as f64 - self.middle[i]).max(self.middle[i] - domain[i].0 as f64)
         });
+
         let size = |(i, term): (usize, &Values)| {
             let powers = [i / self.count, i % self.count];
             let factor = |axis: usize| {
@@ -171,6 +186,7 @@ impl Polynomials {
                         * reach[axis].powi(left as i32),
                 )
             };
+
             Some(
                 (term[k] * factor(0)? * factor(1)? - if powers == orders { less } else { 0.0 })
                     .abs(),
@@ -203,6 +219,7 @@ fn chebyshev_powers() -> [[f64; MOST]; MOST] {
     let mut powers = [[0.0; MOST]; MOST];
     powers[0][0] = 1.0;
     powers[1][1] = 1.0;
+
     for k in 2..MOST {
         powers[k] = std::array::from_fn(|i| {
             i.checked_sub(1)

@@ -1,8 +1,9 @@
 //! A grid placed in space, as one observer has it.
 //!
-//! A point's place is its foot on the ellipsoid plus its height along the normal there. Both are smooth in its row and
-//! column, in any projection, so polynomials stand for them. Their horizontal axes are the observer's own steps down a
-//! column and along a row, so that a point is near to its offsets, and a sweep can follow the rows and columns.
+//! A point's place is its foot on the ellipsoid plus its height along the normal there. Both are
+//! smooth in its row and column, in any projection, so polynomials stand for them. Their horizontal
+//! axes are the observer's own steps down a column and along a row, so that a point is near to its
+//! offsets, and a sweep can follow the rows and columns.
 
 mod fit;
 mod frame;
@@ -24,7 +25,8 @@ pub(crate) struct Space {
     polynomials: Polynomials,
     /// The cells within reach, if any.
     pub window: Option<Window>,
-    /// The row and column offsets for which the polynomials hold. They span the window, the observer and a rim.
+    /// The row and column offsets for which the polynomials hold. They span the window, the
+    /// observer and a rim.
     pub domain: [Span; 2],
     /// The metres of the horizontal axes, from true north.
     pub plane: Plane,
@@ -32,16 +34,18 @@ pub(crate) struct Space {
     pub fraction: (f64, f64),
     /// Refraction lifts a point by this times its squared horizontal distance. `None` on a plane.
     pub lift: Option<f64>,
-    /// Curvature and refraction together lower a point by at least this times its squared horizontal distance.
+    /// Curvature and refraction together lower a point by at least this times its squared
+    /// horizontal distance.
     pub drop: f64,
-    /// A straight line strays from the chord between two of its points, `n` cells apart, by at most this times `n²` cells.
-    /// `None` where the grid is too bent for that, and so for a sweep.
+    /// A straight line strays from the chord between two of its points, `n` cells apart, by at most
+    /// this times `n²` cells. `None` where the grid is too bent for that, and so for a sweep.
     pub bend: Option<f64>,
     /// The area of a cell in the first, the middle and the last row of the domain.
     areas: [f64; 3],
 }
 
-/// The vertical through a grid point: its foot on the ellipsoid, and then the normal there. Each has three parts: rows, columns, and metres up.
+/// The vertical through a grid point: its foot on the ellipsoid, and then the normal there. Each
+/// has three parts: rows, columns, and metres up.
 #[derive(Clone, Copy)]
 pub(crate) struct Vertical(pub Values);
 
@@ -63,7 +67,8 @@ impl Space {
         self.lift.is_some()
     }
 
-    /// `curvature` is the refraction coefficient and the planet's radius. It may call the host's projection.
+    /// `curvature` is the refraction coefficient and the planet's radius. It may call the host's
+    /// projection.
     pub fn new(
         grid: &Grid,
         local_grid: LocalGrid,
@@ -75,6 +80,7 @@ impl Space {
         let Some(mut ellipsoid) = grid.crs.body() else {
             let (MapUnit::Metres(metres) | MapUnit::Degrees(metres)) = grid.crs.unit;
             let drop = (1.0 - refraction) / (2.0 * radius);
+
             return Self::flat(
                 grid,
                 local_grid,
@@ -138,6 +144,7 @@ impl Space {
         let rows = plane.squared(1.0, 0.0);
         let cols = plane.squared(0.0, 1.0);
         let both = plane.squared(1.0, 1.0) - rows - cols;
+
         let term = |p: f64, q: f64, squared: f64| [p, q, -drop * squared, 0.0, 0.0, 0.0];
         let mut terms = [
             [
@@ -152,10 +159,12 @@ impl Space {
             ],
             [term(0.0, 0.0, rows), [0.0; 6], [0.0; 6]],
         ];
+
         terms[0][0][5] = 1.0;
         let polynomials = Polynomials::quadratic(terms);
         let domain = domain(local_grid, window);
         let areas = [plane.cell_area(); 3];
+
         Ok(Self {
             polynomials,
             window,
@@ -194,8 +203,10 @@ impl Space {
             col_col,
             ..
         } = self.plane;
+
         let level = rows * rows * row_row + cols * cols * col_col + rows * (2.0 * row_col) * cols;
         let Some(lift) = self.lift else { return level };
+
         // The arc of the circle through the foot that touches the ground at the observer.
         let sunk = (up - level * lift) * (up - level * lift);
         let x = sunk * 4.0 / (level + sunk + 1e-9);
@@ -235,6 +246,7 @@ impl Space {
         let span = |axis: usize| {
             let own = self.domain[axis];
             let (first, last) = self.domain[1 - axis];
+
             let reaches = |line: i64| {
                 let cut = self.line(axis == 1, line);
                 let distance =
@@ -243,6 +255,7 @@ impl Space {
                     distance(other) < distance(other - 1)
                 })) <= squared
             };
+
             (
                 -last_true(0, -own.0, |line| reaches(-line)),
                 last_true(0, own.1, reaches),
@@ -324,12 +337,15 @@ fn bend(polynomials: &Polynomials, domain: [Span; 2]) -> Option<f64> {
                 f64::from(orders[k] == 1 && orders[1 - k] == 0),
             )
         };
+
         derivatives
             .iter()
             .flat_map(|&orders| [bound(0, orders), bound(1, orders)])
             .fold(0.0, f64::max)
     };
-    // With first derivatives this near to a plane's, a line crosses at most 3 cells of each layer of its octant.
+
+    // With first derivatives this near to a plane's, a line crosses at most 3 cells of each layer
+    // of its octant.
     let skew = most(&[[1, 0], [0, 1]]);
     let second = most(&[[2, 0], [1, 1], [0, 2]]);
     let slope = (1.0 + 2.0 * skew) / (1.0 - 2.0 * skew);

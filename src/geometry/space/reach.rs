@@ -5,7 +5,8 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::{Globe, Grid, LocalGrid, MapUnit, Plane, Span, Window};
 
-/// So many cells beyond the reach still bear on an answer, as the ends of edges or as the cells around a point.
+/// So many cells beyond the reach still bear on an answer, as the ends of edges or as the cells
+/// around a point.
 pub(super) const RIM: i64 = 2;
 
 /// Beyond this latitude, the far side of a pole is within the arc that a space reaches.
@@ -41,6 +42,7 @@ pub(super) fn window(
         (Reach::Radius(radius), MapUnit::Degrees(degrees)) => {
             let globe = Globe::new(grid, degrees, local_grid.cell.0)?;
             check_poles(grid, degrees, &globe, local_grid.cell.0, radius)?;
+
             return Ok(local_grid.window(
                 radius.map_or(local_grid.offsets(), |radius| {
                     globe.reach(radius, local_grid.offsets())
@@ -51,7 +53,9 @@ pub(super) fn window(
         (Reach::Radius(None), _) => return Ok(Some(local_grid.whole)),
         (Reach::Radius(Some(radius)), _) => radius,
     };
-    // The scale changes on the way, so the window grows until each side that cuts the grid is far enough.
+
+    // The scale changes on the way, so the window grows until each side that cuts the grid is far
+    // enough.
     let mut grown = 1.02 * radius;
     loop {
         let (down, across) = plane.reach(grown);
@@ -59,11 +63,14 @@ pub(super) fn window(
         let Some(window) = local_grid.window((span(down), span(across)), RIM + 1) else {
             return Ok(None);
         };
+
         let (rows, cols) = window.offsets(local_grid.cell);
         let whole = local_grid.offsets();
+
         let is_short = |at: &dyn Fn(f64) -> (f64, f64), (first, last): Span| {
             let mut points =
                 (0..=8).map(|i| at(first as f64 + (last - first) as f64 * f64::from(i) / 8.0));
+
             points.any(|(rows, cols)| {
                 let foot = frame.and_then(|frame| frame.foot(rows, cols));
                 foot.is_some_and(|foot| {
@@ -71,17 +78,20 @@ pub(super) fn window(
                 })
             })
         };
+
         let mut cut_rows = [(rows.0, whole.0.0), (rows.1, whole.0.1)]
             .into_iter()
             .filter(|(own, edge)| own != edge);
         let mut cut_cols = [(cols.0, whole.1.0), (cols.1, whole.1.1)]
             .into_iter()
             .filter(|(own, edge)| own != edge);
+
         if !cut_rows.any(|(row, _)| is_short(&|col| (row as f64, col), cols))
             && !cut_cols.any(|(col, _)| is_short(&|row| (row, col as f64), rows))
         {
             return Ok(Some(window));
         }
+
         grown *= 1.15;
     }
 }
