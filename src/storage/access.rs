@@ -13,7 +13,8 @@ use crate::geometry::Window;
 pub(crate) struct Access {
     /// The file, if it holds the heights just as memory would.
     pub flat: Option<Arc<RawFile>>,
-    /// The rows and columns of the tiles that heights are decoded in, if tiles can be read in any order.
+    /// The rows and columns of the tiles that heights are decoded in, if tiles can be read in any
+    /// order.
     pub tile: Option<(usize, usize)>,
     /// A way to read any window again, so that the heights need no scratch.
     pub windows: Option<Arc<dyn WindowReader>>,
@@ -22,7 +23,9 @@ pub(crate) struct Access {
 }
 
 impl Access {
-    /// Widens a window to the cells that have to be loaded for it. A tiled file is loaded from a corner of its tiles, so that no page lies across two tiles. An index describes only whole tiles.
+    /// Widens a window to the cells that have to be loaded for it. A tiled file is loaded from a
+    /// corner of its tiles, so that no page lies across two tiles. An index describes only whole
+    /// tiles.
     pub(crate) fn widened(&self, window: Window, grid: Window) -> Window {
         let span = |first: usize, count: usize| {
             let end = if self.index.is_some() {
@@ -30,6 +33,7 @@ impl Access {
             } else {
                 first + count
             };
+
             let is_aligned = self.tile.is_some() || self.index.is_some();
             (
                 if is_aligned {
@@ -40,6 +44,7 @@ impl Access {
                 end as i64 - 1,
             )
         };
+
         grid.clip(span(window.row, window.rows), span(window.col, window.cols))
             .unwrap_or(window)
     }

@@ -12,7 +12,8 @@ const PAGE_SHIFTS: std::ops::RangeInclusive<u32> = 4..=8;
 
 pub(crate) const LARGEST_PAGE: usize = 1 << *PAGE_SHIFTS.end();
 
-/// The fewest pages that a cache works with. That is the pages under one strip of a sweep, and some to spare.
+/// The fewest pages that a cache works with. That is the pages under one strip of a sweep, and some
+/// to spare.
 const LEAST_PAGES: u64 = 24;
 
 /// A window of heights as their source has them.
@@ -21,7 +22,8 @@ pub(crate) struct StoredHeights {
     pub window: Window,
     /// The number of rasters: the ground, and one for each kind of cover.
     pub fields: u64,
-    /// The bytes that a cell takes in all those rasters. `copied` counts only the rasters that cannot be read again from their own file.
+    /// The bytes that a cell takes in all those rasters. `copied` counts only the rasters that
+    /// cannot be read again from their own file.
     pub bytes: usize,
     pub copied: usize,
     /// The bytes of shapes, which are held whole.
@@ -141,13 +143,16 @@ impl Budget {
     pub fn plan(needs: Needs, job: &Job) -> Result<Self> {
         let memory = job.memory.bytes();
         let copied = needs.heights.map_or(0, |stored| stored.copied);
+
         let Some(budget) = Self::within(memory, needs) else {
             return Err(job.memory.refusal(needs.least(), String::new()));
         };
+
         let [heights, answers] = needs.pagings(budget.page_shift);
         let spilled = |paging: Option<Paging>, cache: Option<u64>| {
             cache.and(paging).map_or(0, |p| p.scratch_bytes())
         };
+
         let scratch = spilled(
             heights
                 .map(|paging| Paging {
@@ -157,9 +162,11 @@ impl Budget {
                 .filter(|_| copied > 0),
             budget.height_cache,
         ) + spilled(answers, budget.answer_cache);
+
         if scratch > 0 {
             Scratch::check_space(&job.scratch_folder(), scratch)?;
         }
+
         log::debug!(
             "memory {}, scratch {}: {budget:?}",
             size_text(memory),

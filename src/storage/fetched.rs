@@ -1,4 +1,5 @@
-//! Heights that stay in their source. A part is read when it is first needed, and checked against the maxima.
+//! Heights that stay in their source. A part is read when it is first needed, and checked against
+//! the maxima.
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -22,7 +23,8 @@ const SURVEYED: usize = 512 << 10;
 
 pub(crate) struct Fetched {
     source: Arc<dyn WindowReader>,
-    /// The name of the index that the maxima are from, if they were not found by reading everything.
+    /// The name of the index that the maxima are from, if they were not found by reading
+    /// everything.
     index: Option<String>,
     /// Whether the maxima were had without reading everything: from an index, or within a focus.
     pub is_on_demand: bool,
@@ -55,11 +57,13 @@ pub(crate) fn survey(
     let size = encoding.sample.size();
     let rows = source.block().0.max(side.max(64));
     let cols = source.block().1.max(1);
+
     let chunks = Chunks::new(
         window,
         side,
         (rows, (SURVEYED / size / rows).max(1).next_multiple_of(cols)),
     );
+
     if focus.is_some() {
         maxima.fill_with_unknown();
     }
@@ -77,6 +81,7 @@ pub(crate) fn survey(
                     source.read(chunk, bytes)?;
                     tiles = Tiles::of(&Heights::packed(bytes, chunk, encoding), side, meter.simd);
                 }
+
                 maxima
                     .lock()
                     .unwrap_or_else(PoisonError::into_inner)
@@ -100,8 +105,10 @@ impl Fetched {
             shift: budget.page_shift,
             bits_per_cell: 8 * size,
         };
+
         let unit = paging.side().max(maxima.side());
         let mut chunks = Chunks::new(paging.window, unit, source.block());
+
         let held = match budget.height_cache {
             Some(cache) => {
                 if (4 * chunks.cells() * size) as u64 > cache {
@@ -111,6 +118,7 @@ impl Fetched {
             }
             None => Held::All((0..paging.count()).map(|_| OnceLock::new()).collect()),
         };
+
         let read_locks = ReadLocks::new(source.needs_calling_thread());
         Self {
             source,
@@ -168,6 +176,7 @@ impl Fetched {
                     &shared
                 }
             };
+
             visit(&Heights::packed(bytes, self.paging.page(index), encoding));
         }
         Ok(())
@@ -185,21 +194,27 @@ impl Fetched {
         if let Some(page) = self.find(index)? {
             return Ok(page);
         }
+
         let wanted = self.paging.page(index);
         let chunk = self.chunks.around(wanted.row, wanted.col);
         let _lock = self
             .read_locks
             .take(self.paging.index(chunk.row, chunk.col));
+
         if let Some(page) = self.find(index)? {
             return Ok(page);
         }
+
         let mut bytes = vec![0; chunk.cells() * encoding.sample.size()];
         self.source.read(chunk, &mut bytes)?;
+
         let heights = Heights::packed(&bytes, chunk, encoding);
         self.check(&heights, maxima)?;
+
         if self.is_on_demand {
             self.read_pages().extend(self.paging.under(chunk));
         }
+
         let cut = |page: Window| {
             Vec::from_iter(
                 page.row_range()
@@ -207,6 +222,7 @@ impl Fetched {
             )
             .concat()
         };
+
         for other in self.paging.under(chunk) {
             let page = cut(self.paging.page(other));
             match &self.held {
@@ -224,6 +240,7 @@ impl Fetched {
         ) {
             return Ok(());
         }
+
         let name = self.source.name();
         let Window { row, col, .. } = heights.window;
         match &self.index {

@@ -105,6 +105,7 @@ impl<'a> HeightField<'a> {
             }
             return Ok(());
         }
+
         self.blocks(window, |heights| {
             if let Some(part) = heights.window.intersect(&window) {
                 let out = &mut out[(part.row - window.row) * stride + (part.col - window.col)..];
@@ -124,10 +125,12 @@ impl<'a> HeightField<'a> {
             rows: 1,
             cols: 1,
         };
+
         let mut height = f64::NAN;
         if self.is_spared(cell) {
             return Ok(height);
         }
+
         self.blocks(cell, |heights| height = heights.at(row, col))?;
         Ok(height)
     }

@@ -42,6 +42,7 @@ impl<'a> Heights<'a> {
                 needed / size
             );
         }
+
         Ok(Self {
             bytes,
             row_bytes: stride * encoding.sample.size(),
@@ -59,6 +60,7 @@ impl<'a> Heights<'a> {
                 window.cols
             );
         }
+
         let whole_rows = stride
             .checked_mul(window.rows)
             .and_then(|values| values.checked_mul(sample.size()));
@@ -115,7 +117,8 @@ impl<'a> Heights<'a> {
                     decode::<T>(encoding, bytes, line);
                     continue;
                 };
-                // Rows are short. Eight at a time, the last of which overlap, leave no remainder to do one by one.
+                // Rows are short. Eight at a time, the last of which overlap, leave no remainder to
+                // do one by one.
                 for i in 0..window.cols.div_ceil(8) {
                     let (first, mut eight) = (last.min(8 * i), [0.0; 8]);
                     decode::<T>(encoding, &bytes[first * size_of::<T>()..][..size_of::<[T; 8]>()], &mut eight);

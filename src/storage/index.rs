@@ -1,5 +1,5 @@
-//! The terrain index: a terrain's tile maxima, and a record of what they were made from. Hosts store it as a GeoTIFF,
-//! whose format `docs/large-terrain.md` describes.
+//! The terrain index: a terrain's tile maxima, and a record of what they were made from. Hosts
+//! store it as a GeoTIFF, whose format `docs/large-terrain.md` describes.
 
 use serde_json::{Value, json};
 
@@ -48,7 +48,8 @@ pub(crate) struct Index {
     extremes: Extremes,
 }
 
-/// The items that must be unchanged for an index to serve, each with the words that describe a difference.
+/// The items that must be unchanged for an index to serve, each with the words that describe a
+/// difference.
 fn record(
     grid: &Grid,
     sample: SampleType,
@@ -60,6 +61,7 @@ fn record(
         offset,
         ..
     } = grid.encoding(sample);
+
     [
         (
             "SOURCES",
@@ -92,7 +94,8 @@ fn hash(before: u64, bytes: impl IntoIterator<Item = u8>) -> u64 {
     })
 }
 
-/// A hash of the record, which goes into the checksum of each entry. So entries cannot be mixed with another record.
+/// A hash of the record, which goes into the checksum of each entry. So entries cannot be mixed
+/// with another record.
 fn seed<'a>(values: impl IntoIterator<Item = &'a String>) -> u64 {
     values
         .into_iter()
@@ -104,6 +107,7 @@ fn seed<'a>(values: impl IntoIterator<Item = &'a String>) -> u64 {
 fn entry(seed: u64, (row, col): (usize, usize), height: f32, has_void: bool) -> Entry {
     let words = [row as u32, col as u32, height.to_bits(), has_void.into()];
     let whole = hash(seed, words.into_iter().flat_map(u32::to_le_bytes));
+
     [
         height,
         has_void.into(),
@@ -139,6 +143,7 @@ impl StoredIndex {
                 .iter()
                 .find_map(|item| item.strip_prefix(key)?.strip_prefix('='))
         };
+
         let damaged = || "is damaged".to_owned();
         match item(VERSION_KEY)
             .ok_or("is no terrain index")?
@@ -153,6 +158,7 @@ impl StoredIndex {
                 ));
             }
         }
+
         let record = record(grid, sample, origin);
         for (key, value, words) in &record {
             let found = item(key).ok_or_else(damaged)?;
@@ -162,16 +168,19 @@ impl StoredIndex {
                     .stamps
                     .iter()
                     .find(|stamp| *key == "SOURCES" && !known.contains(&json!(stamp)));
+
                 return Err(changed.map_or((*words).into(), |(file, _)| {
                     format!("was made before {file} changed")
                 }));
             }
         }
+
         let number = |key: &str| {
             item(key)
                 .and_then(|value| value.parse::<f64>().ok())
                 .ok_or_else(damaged)
         };
+
         let side = number("TILE")?;
         let extremes = Extremes(number("LOWEST")?, number("HIGHEST")?);
         let shift = SHIFTS
@@ -180,6 +189,7 @@ impl StoredIndex {
         let shift = shift
             .filter(|&shift| self.size == tile_count(grid, shift))
             .ok_or_else(damaged)?;
+
         Ok(Index {
             seed: seed(record.iter().map(|item| &item.1)),
             stored: self,
@@ -201,28 +211,33 @@ impl Index {
         &self.stored.name
     }
 
-    /// The maxima of a window of whole tiles, which are at least `1 << shift` wide. If the entries are damaged, there
-    /// are none, and a warning says so.
+    /// The maxima of a window of whole tiles, which are at least `1 << shift` wide. If the entries
+    /// are damaged, there are none, and a warning says so.
     pub(crate) fn maxima(&self, window: Window, shift: u32) -> Result<Option<Maxima>> {
         let mut maxima = Maxima::new(window, shift.max(self.shift))?;
         let own = 1 << self.shift;
         let side = maxima.side();
         let mut entries = Vec::new();
+
         for slice in window.slices(16 * side) {
             let rows = slice.rows.div_ceil(own);
             let cols = slice.cols.div_ceil(own);
+
             let part = Window {
                 row: slice.row / own,
                 col: slice.col / own,
                 rows,
                 cols,
             };
+
             let mut tiles = Tiles::all_void(slice, side);
             entries.resize(part.cells(), Entry::default());
+
             if let Err(cause) = (self.stored.read)(part, &mut entries) {
                 warn_of_index(self.name(), &format!("is damaged ({cause})"));
                 return Ok(None);
             }
+
             tiles.voids.fill(0);
             for (row, line) in entries.chunks(cols).enumerate() {
                 for (col, &found) in line.iter().enumerate() {
@@ -237,6 +252,7 @@ impl Index {
                         warn_of_index(self.name(), "is damaged");
                         return Ok(None);
                     }
+
                     let at = row * own / side * slice.cols.div_ceil(side) + col * own / side;
                     (tiles.heights[at], tiles.voids[at]) = (
                         tiles.heights[at].max(found[0]),
@@ -244,6 +260,7 @@ impl Index {
                     );
                 }
             }
+
             maxima.add(&Tiles {
                 extremes: self.extremes,
                 ..tiles
@@ -275,12 +292,14 @@ impl NewIndex {
         let record = record(grid, sample, origin);
         let side = maxima.side();
         let Extremes(low, high) = maxima.extremes;
+
         let own = [
             format!("{VERSION_KEY}={VERSION}"),
             format!("TILE={side}"),
             format!("LOWEST={low:?}"),
             format!("HIGHEST={high:?}"),
         ];
+
         let metadata = own
             .into_iter()
             .chain(
@@ -289,6 +308,7 @@ impl NewIndex {
                     .map(|(key, value, _)| format!("{key}={value}")),
             )
             .collect();
+
         Self {
             metadata,
             size: tile_count(grid, side.ilog2()),
@@ -305,6 +325,7 @@ impl NewIndex {
             rows: rows.len() * self.side,
             ..self.maxima.window
         });
+
         let places = rows.flat_map(|row| (0..self.size.1).map(move |col| (row, col)));
         places
             .zip(tiles)

@@ -23,7 +23,8 @@ pub(crate) struct Maxima {
     shift: u32,
     /// The levels of the pyramid. Each has half as many tiles along a side as the one before.
     levels: Vec<Extent>,
-    /// The greatest height of each tile of each level, rounded up. It is minus infinity where a tile is all void.
+    /// The greatest height of each tile of each level, rounded up. It is minus infinity where a
+    /// tile is all void.
     heights: Buffer<f32>,
     /// A byte for each tile of the first level, which is not 0 if the tile has a void.
     voids: Buffer<u8>,
@@ -64,16 +65,19 @@ impl Maxima {
         let mut cols = window.cols.div_ceil(1 << shift);
         let mut levels = Vec::new();
         let mut length = 0;
+
         loop {
             levels.push(Extent {
                 start: length,
                 rows,
                 cols,
             });
+
             length += rows * cols;
             if rows * cols <= 1 {
                 return levels;
             }
+
             rows = rows.div_ceil(2);
             cols = cols.div_ceil(2);
         }
@@ -84,6 +88,7 @@ impl Maxima {
         let levels = Self::layout(window, shift);
         let voids = Buffer::zeroed(levels[0].end())?;
         let length = levels[levels.len() - 1].end();
+
         Ok(Self {
             window,
             shift,
@@ -104,18 +109,22 @@ impl Maxima {
         let lines = self.heights[tiles.clone()]
             .par_chunks_mut(cols)
             .zip(self.voids[tiles].par_chunks_mut(cols));
+
         let scanned = lines.enumerate().map(|(i, (maxima, voids))| {
             let maxima = &mut maxima[left..];
             let voids = &mut voids[left..];
             let rows = side.min(heights.window.rows - i * side);
+
             let slice = Window {
                 row: heights.window.row + i * side,
                 rows,
                 ..heights.window
             };
+
             let extremes = scan_row(meter.simd, heights, slice, side, maxima, voids);
             meter.add(rows as u64).map(|()| extremes)
         });
+
         self.extremes = self
             .extremes
             .with(scanned.try_reduce(|| Extremes::NONE, |a, b| Ok(a.with(b)))?);
@@ -175,6 +184,7 @@ impl Maxima {
                 cols: below_cols,
                 ..
             } = pair[0];
+
             let Extent { start, cols, .. } = pair[1];
             let (finer, coarser) = self.heights[below..].split_at_mut(start - below);
             for (lines, out) in finer.chunks(2 * below_cols).zip(coarser.chunks_mut(cols)) {
@@ -214,6 +224,7 @@ impl Maxima {
                 } else {
                     format!("{value:e}")
                 };
+
                 log::warn!(
                     "the terrain holds {value}, which is no height and is taken as a void{}",
                     remedies("to declare it, ", [Setting::Nodata.set_to(&value)])
@@ -244,11 +255,13 @@ impl Maxima {
             .max(1)
             .ilog2()
             .min(self.levels.len() as u32 - 1);
+
         let Extent {
             start,
             cols: stride,
             ..
         } = self.levels[level as usize];
+
         let (rows, cols) = self.tiles(window, self.shift + level);
         let heights = &self.heights[start..];
         let mut bound = f32::NEG_INFINITY;
@@ -260,10 +273,12 @@ impl Maxima {
         bound.into()
     }
 
-    /// The greatest heights of the largest tiles that are at most `side` cells wide, or else of the smallest.
+    /// The greatest heights of the largest tiles that are at most `side` cells wide, or else of the
+    /// smallest.
     pub fn level(&self, side: usize) -> Level<'_> {
         let level = ((side >> self.shift).max(1).ilog2() as usize).min(self.levels.len() - 1);
         let Extent { start, rows, cols } = self.levels[level];
+
         Level {
             side: 1 << (self.shift + level as u32),
             cols,
@@ -307,6 +322,7 @@ impl Maxima {
         let (mut rows, cols) = self.tiles(window, self.shift);
         let voids = &*self.voids;
         let stride = self.levels[0].cols;
+
         rows.any(|row| {
             voids[row * stride..][cols.clone()]
                 .iter()

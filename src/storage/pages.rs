@@ -1,4 +1,5 @@
-//! A raster cut into square pages, of which as many stay in memory as fit; the rest wait in scratch.
+//! A raster cut into square pages, of which as many stay in memory as fit; the rest wait in
+//! scratch.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -72,6 +73,7 @@ impl<P: Page> Pages<P> {
             ),
             None => (usize::MAX, Vec::new()),
         };
+
         Self {
             paging,
             capacity,
@@ -134,6 +136,7 @@ impl<P: Page> Pages<P> {
         if let Some(page) = cache.touch(index) {
             return Ok(page);
         }
+
         let length = self.paging.length(index);
         let mut page = P::zeroed(length);
         if let Some(scratch) = self.scratch.as_ref().filter(|_| cache.is_stored(index)) {
@@ -163,7 +166,8 @@ impl<P: Page> Pages<P> {
         Ok(page)
     }
 
-    /// Evicts the oldest pages, but gives a second chance to each page that was used since it last came up. A page that a thread still holds stays, so the cache may run over by a few.
+    /// Evicts the oldest pages, but gives a second chance to each page that was used since it last
+    /// came up. A page that a thread still holds stays, so the cache may run over by a few.
     fn evict(&self, cache: &mut Cache<P>) -> Result<()> {
         let mut tries = 2 * cache.queue.len();
         while cache.held.len() >= self.capacity && tries > 0 {
@@ -174,11 +178,13 @@ impl<P: Page> Pages<P> {
             let Some((mut page, used)) = cache.held.remove(&index) else {
                 continue;
             };
+
             let Some(idle) = Arc::get_mut(&mut page).filter(|_| !used) else {
                 cache.held.insert(index, (page, false));
                 cache.queue.push_back(index);
                 continue;
             };
+
             if P::CHANGES {
                 self.write(index, &idle.bytes()[..self.paging.length(index)])?;
                 cache.stored[index / 8] |= 1 << (index % 8);

@@ -40,6 +40,7 @@ impl Paging {
         let col = (index % self.across()) << self.shift;
         let rows = self.side().min(self.window.rows - row);
         let cols = self.side().min(self.window.cols - col);
+
         Window {
             row: self.window.row + row,
             col: self.window.col + col,
@@ -62,7 +63,8 @@ impl Paging {
         (self.page(index).cells() * self.bits_per_cell).div_ceil(8)
     }
 
-    /// Where a page lies in scratch. Pages follow each other, with a spare byte if they end within one.
+    /// Where a page lies in scratch. Pages follow each other, with a spare byte if they end within
+    /// one.
     pub(crate) fn offset(&self, index: usize) -> u64 {
         let page = self.page(index);
         let before = (page.row - self.window.row) * self.window.cols

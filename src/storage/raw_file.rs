@@ -48,12 +48,14 @@ impl RawFile {
     /// Maps a window of whole rows.
     pub fn map(&self, window: Window, meter: &Meter) -> Result<Mapping> {
         const PART: usize = 4 << 20;
+
         let map = Mapping::new(
             &self.file,
             self.offset(window.row, 0),
             window.cells() * self.size,
             &self.failed,
         );
+
         let map = map.map_err(|cause| self.failure(cause))?;
         (0..map.len())
             .into_par_iter()
@@ -81,6 +83,7 @@ impl RawFile {
                 encoding,
             ));
         }
+
         let mut bytes = vec![0; window.cells() * self.size];
         self.read(window, &mut bytes)?;
         visit(&Heights::packed(&bytes, window, encoding))

@@ -63,7 +63,8 @@ pub(crate) fn read_in_slices(
 }
 
 impl HeightReader<'_> {
-    /// The rows and columns to read at a time into pages of `side`: whole tiles, so that each is decoded once.
+    /// The rows and columns to read at a time into pages of `side`: whole tiles, so that each is
+    /// decoded once.
     fn portion(&self, window: Window, side: usize, memory: u64) -> (usize, usize) {
         match self.access.tile {
             Some((rows, cols)) if rows > side => {
@@ -87,6 +88,7 @@ impl HeightReader<'_> {
                 let rows = ((16 << 20) / (window.cols * flat.size))
                     .clamp(1, 256)
                     .next_multiple_of(maxima.side());
+
                 window.slices(rows).try_for_each(|slice| {
                     flat.visit(slice, encoding, meter, |heights| {
                         maxima.scan(heights, meter)
@@ -101,6 +103,7 @@ impl HeightReader<'_> {
                 let mut bytes = Buffer::zeroed(
                     maxima.side().min(window.rows) * window.cols * self.sample.size(),
                 )?;
+
                 window.slices(maxima.side()).try_for_each(|slice| {
                     let job = job.share(slice.row, slice.rows, window.rows);
                     let bytes = &mut bytes[..slice.cells() * self.sample.size()];
@@ -118,13 +121,16 @@ impl HeightReader<'_> {
         self.grid.check()?;
         let window = self.grid.window();
         let shift = NewIndex::shift(self.grid);
+
         let rows = if self.access.windows.is_some() {
             0
         } else {
             (window.cols * self.sample.size()) << shift
         };
+
         job.memory
             .require(Maxima::bytes(window, shift) + rows as u64)?;
+
         let mut maxima = Maxima::new(window, shift)?;
         self.survey(&mut maxima, job)?;
         maxima.warn_of_undeclared_nodata();
@@ -265,16 +271,19 @@ impl HeightReader<'_> {
     ) -> Result<Store<'static>> {
         let window = maxima.window;
         let size = self.sample.size();
+
         let paging = Paging {
             window,
             shift: page_shift,
             bits_per_cell: 8 * size,
         };
+
         let pages = Pages::new(paging, cache, Some(Scratch::new(&job.scratch_folder())?));
 
         // The cache is empty as yet, so its memory can hold what is being read.
         let (rows, cols) = self.portion(window, paging.side(), cache);
         let mut buffer = Buffer::zeroed(rows.min(window.rows) * cols.min(window.cols) * size)?;
+
         let portions: Vec<_> = match self.access.tile {
             Some(_) if cols < window.cols => window.tiles(rows, cols).collect(),
             Some(_) => window.tiles(rows, usize::MAX).collect(),
@@ -327,16 +336,19 @@ fn store_pages(pages: &Pages<Vec<u8>>, heights: &Heights, meter: &Meter) -> Resu
             slice.pieces(side * ((256 << 10) / pages.paging.page_bytes() as usize).max(1))
         })
         .collect();
+
     groups
         .into_par_iter()
         .try_for_each_init(Vec::new, |bytes, group| {
             meter.check()?;
             bytes.clear();
+
             for page in group.pieces(side) {
                 for row in page.row_range() {
                     bytes.extend_from_slice(heights.row_bytes(row, page.col, page.cols));
                 }
             }
+
             pages.store(
                 pages.paging.index(group.row, group.col),
                 group.cols.div_ceil(side),

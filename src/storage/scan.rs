@@ -52,10 +52,12 @@ impl Tiles {
         let mut tiles = Self::all_void(heights.window, side);
         let cols = heights.window.cols.div_ceil(side);
         tiles.voids.fill(0);
+
         let lines = tiles
             .heights
             .chunks_mut(cols)
             .zip(tiles.voids.chunks_mut(cols));
+
         for (slice, (maxima, voids)) in heights.window.slices(side).zip(lines) {
             tiles.extremes = tiles
                 .extremes
@@ -65,8 +67,8 @@ impl Tiles {
     }
 }
 
-/// Applies what a scan leaves out, so that one index serves any such settings: the sea level, and the
-/// height of voids.
+/// Applies what a scan leaves out, so that one index serves any such settings: the sea level, and
+/// the height of voids.
 pub(crate) fn apply_levels(heights: &mut [f32], voids: &mut [u8], encoding: &Encoding) {
     if encoding.floor.is_finite() {
         for height in heights.iter_mut().filter(|height| height.is_finite()) {
@@ -112,22 +114,27 @@ fn scan_tiles<T: Sample>(
         floor: f64::NEG_INFINITY,
         ..heights.encoding
     };
+
     let mut extremes = Extremes::NONE;
     let mut lows = [T::Key::default(); SCAN_COLS];
     let mut highs = [T::Key::default(); SCAN_COLS];
+
     let is_clean = |low: f64, high: f64| {
         !(encoding.metres(low) + encoding.metres(high)).is_nan()
             && !(low..=high).contains(&encoding.nodata)
     };
+
     for piece in slice.pieces(SCAN_COLS) {
         let lows = &mut lows[..piece.cols];
         let highs = &mut highs[..piece.cols];
+
         for (low, stored) in lows
             .iter_mut()
             .zip(heights.stored::<T>(piece.row, piece.col, piece.cols))
         {
             *low = stored.key();
         }
+
         highs.copy_from_slice(lows);
         for row in piece.row_range().skip(1) {
             for ((low, high), stored) in lows
@@ -139,10 +146,12 @@ fn scan_tiles<T: Sample>(
                 *high = stored.key().max(*high);
             }
         }
+
         let maxima = &mut maxima[(piece.col - slice.col) / side..];
         let voids = &mut voids[(piece.col - slice.col) / side..];
         let low: f64 = T::from_key(reduce(lows, Ord::min)).into();
         let high: f64 = T::from_key(reduce(highs, Ord::max)).into();
+
         if is_clean(low, high)
             && encoding.scale > 0.0
             && side == 1 << FINEST_SHIFT
@@ -157,8 +166,10 @@ fn scan_tiles<T: Sample>(
             for (max, &top) in maxima.iter_mut().zip(&tops[..tiles.len()]) {
                 *max = round_up(encoding.metres(T::from_key(top).into()));
             }
+
             continue;
         }
+
         for ((tile, (lows, highs)), (max, void)) in piece
             .pieces(side)
             .zip(lows.chunks(side).zip(highs.chunks(side)))
@@ -169,6 +180,7 @@ fn scan_tiles<T: Sample>(
             let a = encoding.metres(low);
             let b = encoding.metres(high);
             let mut top = f64::NEG_INFINITY;
+
             if is_clean(low, high) {
                 top = if a > b { a } else { b };
                 extremes = extremes.with(Extremes(low, high));
@@ -187,6 +199,7 @@ fn scan_tiles<T: Sample>(
                     }
                 }
             }
+
             *max = round_up(top);
         }
     }

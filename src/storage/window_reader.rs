@@ -16,7 +16,8 @@ pub(crate) trait WindowReader: Send + Sync {
     /// Fills a buffer with the stored heights of a window, on any thread.
     fn read(&self, window: Window, bytes: &mut [u8]) -> Result<()>;
 
-    /// Whether reading is a host's callback, which has to run on the thread that called the library.
+    /// Whether reading is a host's callback, which has to run on the thread that called the
+    /// library.
     fn needs_calling_thread(&self) -> bool {
         false
     }
@@ -47,6 +48,7 @@ impl Chunks {
             rows.clamp(1, 1024).next_multiple_of(unit),
             cols.clamp(1, 4 * WIDEST_BLOCK).next_multiple_of(unit),
         );
+
         let phase = |start: usize, size: usize| {
             if start.is_multiple_of(unit) {
                 start % size
@@ -54,6 +56,7 @@ impl Chunks {
                 0
             }
         };
+
         Self {
             window,
             size,
@@ -71,6 +74,7 @@ impl Chunks {
             let first = at as i64 - ((at - start + phase) % size) as i64;
             (first, first + size as i64 - 1)
         };
+
         let rows = span(row, self.window.row, self.size.0, self.phase.0);
         self.window
             .clip(rows, span(col, self.window.col, self.size.1, self.phase.1))
