@@ -31,7 +31,8 @@ pub(crate) struct Raster<'a> {
     pub sample: SampleType,
     pub read: Box<Read<'a>>,
     pub access: Access,
-    /// Turns the terrain's map coordinates into the raster's. It is `None` if both have the same CRS.
+    /// Turns the terrain's map coordinates into the raster's. It is `None` if both have the same
+    /// CRS.
     pub from_terrain: Option<Box<Convert<'a>>>,
     /// Whether the raster states no unit of heights, and so has taken the terrain's.
     pub(super) inherits_unit: bool,
@@ -81,20 +82,23 @@ impl<'a> Raster<'a> {
         self.access.index = None;
     }
 
-    /// A surface that states no unit of heights has its ground's. A cover has it only if the user gave that.
+    /// A surface that states no unit of heights has its ground's. A cover has it only if the user
+    /// gave that.
     pub(super) fn inherit_unit(&mut self, terrain: &Grid, kind: LayerKind) {
         let unit = if kind == LayerKind::Surface {
             terrain.stated_height_unit()
         } else {
             terrain.z_unit
         };
+
         if self.grid.stated_height_unit().is_none() && unit.is_some() {
             self.grid.z_unit = unit;
             self.inherits_unit = unit != Some(1.0);
         }
     }
 
-    /// The row and column that the first cell of `terrain` has here, if all of their cells coincide.
+    /// The row and column that the first cell of `terrain` has here, if all of their cells
+    /// coincide.
     pub(super) fn corner_in(&self, terrain: &Grid) -> Option<(i64, i64)> {
         let t = terrain.transform;
         let side = terrain.rows.max(terrain.cols) as f64;
@@ -104,6 +108,7 @@ impl<'a> Raster<'a> {
         let down = self.grid.cells_in((t[2], t[5]));
         let across = self.grid.cells_in((t[1], t[4]));
         let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
+
         let aligned = skews
             .into_iter()
             .chain([row - row.round(), col - col.round()])

@@ -56,6 +56,7 @@ pub(crate) fn warn_of_codes(kind: LayerKind, names: &str, field: &HeightField) {
     let mut codes = std::collections::BTreeSet::new();
     let mut highest_other = 0.0_f32;
     let tiles = field.maxima.level(1).heights.iter();
+
     for &highest in tiles.filter(|&&highest| highest != UNKNOWN) {
         if is_code(highest) {
             codes.insert(highest as u32);
@@ -89,21 +90,25 @@ pub(crate) fn announce(
         Content::Raster(raster) => raster,
         Content::Shapes(shapes) => return announce_shapes(name, shapes),
     };
+
     if raster.corner_in(terrain).is_none() {
         let moved = if raster.from_terrain.is_some() {
             "reprojected and "
         } else {
             ""
         };
+
         let rule = if Resampler::new(terrain, raster).is_finer() {
             "highest"
         } else {
             "nearest"
         };
+
         log::info!(
             "the {kind} {name} is {moved}resampled to the terrain's grid: each cell gets its {rule} value"
         );
     }
+
     let in_feet =
         matches!(raster.grid.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3);
     if raster.inherits_unit {
@@ -131,6 +136,7 @@ pub(crate) fn heights(
             "the {kind} {names} holds {value}, which is taken as a height; if it marks voids, declare it as its nodata"
         );
     }
+
     let mut known = 0;
     let mut odd = 0;
     for (row, col) in ground
@@ -149,21 +155,25 @@ pub(crate) fn heights(
                     rows: side,
                     cols: side,
                 };
+
                 let tile = tile.intersect(&ground.maxima.window).unwrap_or(tile);
                 (field.maxima.bound(tile), ground.maxima.bound(tile))
             }
             false => (field.at(row, col)?, ground.at(row, col)?),
         };
+
         let is_odd = match kind {
             LayerKind::Surface => own < ground - SURVEY,
             LayerKind::Cover => {
                 own > TALL || (ground > 10.0 && (own - ground).abs() < 1e-2 * ground)
             }
         };
+
         let is_known = (own + ground).is_finite() && own.max(ground) < UNKNOWN.into();
         known += usize::from(is_known);
         odd += usize::from(is_known && is_odd);
     }
+
     match kind {
         _ if 2 * odd <= known || known < SAMPLED.min(ground.maxima.window.cells()) / 20 => {}
         LayerKind::Surface => log::warn!(

@@ -32,11 +32,13 @@ impl Edge {
     fn span_in(&self, row: i64) -> (f64, f64) {
         let upper = row as f64;
         let lower = row as f64 + 1.0;
+
         let from = if upper > self.top[0] {
             self.col_at(upper)
         } else {
             self.top[1]
         };
+
         let to = if lower < self.bottom[0] {
             self.col_at(lower)
         } else {
@@ -102,7 +104,8 @@ pub(super) fn along(outline: &[Place], part: Window, cover: &mut impl FnMut(Run)
     }
 }
 
-/// Finds the cells that an outline passes through. A cell whose side or corner it only touches is left out.
+/// Finds the cells that an outline passes through. A cell whose side or corner it only touches is
+/// left out.
 pub(super) fn cut_by(outline: &[Place], part: Window, cover: &mut impl FnMut(Run)) {
     let first = |place: f64| (place + ROUNDING).floor();
     let last = |place: f64| (place - ROUNDING).ceil() - 1.0;

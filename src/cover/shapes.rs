@@ -66,6 +66,7 @@ impl Shapes {
         if text.trim().is_empty() {
             return Ok(f64::NAN);
         }
+
         let (digits, unit) = split_length(text);
         let metres = number(digits, Decimals::Usual)
             .map(|value| value * unit.or(Heading::new(column).unit).unwrap_or(1.0));
@@ -74,8 +75,8 @@ impl Shapes {
         })
     }
 
-    /// Adds a polygon with its holes, or lines, in map coordinates. NaN parts one ring or line from the next. A height of
-    /// NaN is unknown.
+    /// Adds a polygon with its holes, or lines, in map coordinates. NaN parts one ring or line from
+    /// the next. A height of NaN is unknown.
     pub fn push(
         &mut self,
         points: &[[f64; 2]],
@@ -86,17 +87,20 @@ impl Shapes {
             self.unknown += 1;
             return Ok(());
         }
+
         if !(0.0..=HEIGHT_LIMIT).contains(&height) {
             return Err(format!(
                 "its height is {height}; give 0 or more metres above the ground"
             ));
         }
+
         // A longitude and the same plus 360° are one place.
         let turn = if let MapUnit::Degrees(degrees) = self.grid.crs.unit {
             360.0 / degrees
         } else {
             0.0
         };
+
         for shift in [0.0, turn, -turn]
             .into_iter()
             .take(if turn > 0.0 { 3 } else { 1 })
@@ -116,6 +120,7 @@ impl Shapes {
                         .grid
                         .cells_in((point[0] + shift - t[0], point[1] - t[3]))
                         .into();
+
                     for i in 0..2 {
                         let cell = place[i].clamp(-1.0, 1e15).floor() as i64;
                         ends[i] = (ends[i].0.min(cell), ends[i].1.max(cell));
@@ -124,15 +129,19 @@ impl Shapes {
                             self.bounds[1][i].max(point[i]),
                         );
                     }
+
                     self.vertices.push(place);
                 }
+
                 self.vertices.push([f64::NAN; 2]);
             }
+
             match self.grid.window().clip(ends[0], ends[1]) {
                 Some(cells) => {
                     for band in cells.tiles(BAND, usize::MAX) {
                         self.bands[band.row / BAND].push(self.shapes.len());
                     }
+
                     self.shapes.push(Shape {
                         vertices: start..self.vertices.len(),
                         cells,
@@ -155,6 +164,7 @@ impl Shapes {
                 "the cover {name} has no polygon or line that has a height; give one that has"
             );
         }
+
         Ok(self.shapes.is_empty().then(|| {
             format!(
                 "x {} to {}, y {} to {} in the terrain's CRS",
@@ -189,7 +199,8 @@ impl Shapes {
                 .sum::<usize>()) as u64
     }
 
-    /// The shapes that may cover a part of a window, each with that part. A shape may come several times.
+    /// The shapes that may cover a part of a window, each with that part. A shape may come several
+    /// times.
     fn meeting(&self, window: Window) -> impl Iterator<Item = (&Shape, Window)> {
         window.tiles(BAND, usize::MAX).flat_map(move |band| {
             let shapes = self
@@ -219,6 +230,7 @@ impl Shapes {
         if !shape.is_polygon {
             return scan_lines::along(outline, part, &mut clipped);
         }
+
         scan_lines::inside(outline, part, &mut clipped);
         if self.cells == CoverCells::Touched {
             scan_lines::cut_by(outline, part, &mut clipped);
@@ -241,7 +253,8 @@ impl Shapes {
         )
     }
 
-    /// Raises the `heights` of a window to the heights of the shapes there. NaN counts as lower than any height.
+    /// Raises the `heights` of a window to the heights of the shapes there. NaN counts as lower
+    /// than any height.
     pub fn raise(&self, window: Window, heights: &mut [f64]) {
         let met = self.meeting(window);
 

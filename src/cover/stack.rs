@@ -14,14 +14,16 @@ use crate::storage::{Access, Budget, HeightField, HeightReader, StoredHeights};
 /// About this many cells are merged at a time.
 const MERGED: usize = 1 << 19;
 
-/// The layers of a terrain, which are yet to be read. All of one kind become one field on the terrain's grid.
+/// The layers of a terrain, which are yet to be read. All of one kind become one field on the
+/// terrain's grid.
 pub(crate) struct Cover<'a> {
     grid: Grid,
     pub layers: Vec<CoverLayer<'a>>,
 }
 
 impl<'a> Cover<'a> {
-    /// Checks the layers against the terrain's grid, and gives `None` if there are none. A layer that misses the terrain is an error.
+    /// Checks the layers against the terrain's grid, and gives `None` if there are none. A layer
+    /// that misses the terrain is an error.
     pub fn new(grid: &Grid, mut layers: Vec<CoverLayer<'a>>) -> Result<Option<Self>> {
         for CoverLayer {
             name,
@@ -40,6 +42,7 @@ impl<'a> Cover<'a> {
                 }
                 Content::Shapes(shapes) => shapes.miss(name)?,
             };
+
             if let Some(place) = place {
                 fail!(
                     Input,
@@ -48,9 +51,11 @@ impl<'a> Cover<'a> {
                 );
             }
         }
+
         if layers.is_empty() {
             review::warn_of_idle_settings(grid);
         }
+
         Ok((!layers.is_empty()).then(|| Self {
             grid: grid.clone(),
             layers,
@@ -72,6 +77,7 @@ impl<'a> Cover<'a> {
     fn direct(&self, kind: LayerKind) -> Option<&Raster<'a>> {
         let mut layers = self.of_kind(kind);
         let grid = &self.grid;
+
         let (
             Some(CoverLayer {
                 content: Content::Raster(raster),
@@ -82,12 +88,14 @@ impl<'a> Cover<'a> {
         else {
             return None;
         };
+
         ((raster.grid.rows, raster.grid.cols) == (grid.rows, grid.cols)
             && raster.corner_in(grid) == Some((0, 0)))
         .then_some(raster)
     }
 
-    /// The type that keeps every height of a kind as it is. Rounding would lift a surface off the ground that it equals.
+    /// The type that keeps every height of a kind as it is. Rounding would lift a surface off the
+    /// ground that it equals.
     fn sample(&self, kind: LayerKind) -> SampleType {
         let merged = if self.of_kind(kind).all(CoverLayer::fits_f32) {
             SampleType::F32
@@ -106,6 +114,7 @@ impl<'a> Cover<'a> {
                 None
             }
         };
+
         self.of_kind(kind)
             .map(shapes)
             .collect::<Option<_>>()
@@ -127,9 +136,11 @@ impl<'a> Cover<'a> {
                     raster.access.windows.is_some()
                 })
         };
+
         let stored = self.kinds().fold(heights, |stored, kind| {
             stored.with(self.sample(kind), is_in_place(kind))
         });
+
         StoredHeights {
             held: self.layers.iter().map(CoverLayer::held).sum(),
             ..stored
@@ -154,8 +165,10 @@ impl<'a> Cover<'a> {
                 focus,
                 ..HeightReader::new(&raster.grid, sample, read)
             };
+
             return HeightField::load(source, stored.window, budget, job);
         }
+
         let plain = &Grid::new(self.grid.rows, self.grid.cols, 1.0);
         if let Some(drawn) = self
             .drawn(kind)
@@ -169,6 +182,7 @@ impl<'a> Cover<'a> {
                 job,
             );
         }
+
         let read = &mut |window, bytes: &mut [u8], job: &Job| self.merge(kind, window, bytes, job);
         HeightField::load(
             &mut HeightReader::new(plain, sample, read),
@@ -192,6 +206,7 @@ impl<'a> Cover<'a> {
             job.report(0.0)?;
             heights.clear();
             heights.resize(slice.cells(), f64::NAN);
+
             for layer in self.of_kind(kind) {
                 match &layer.content {
                     Content::Raster(raster) => {
@@ -200,6 +215,7 @@ impl<'a> Cover<'a> {
                     Content::Shapes(shapes) => shapes.raise(slice, &mut heights),
                 }
             }
+
             drawn::store(&heights, bytes);
         }
         Ok(())
