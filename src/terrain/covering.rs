@@ -133,6 +133,7 @@ impl Covering {
         if let Some(cover) = &self.cover {
             ground = higher(ground, ground + cover.maxima.bound(window));
         }
+
         let surface = self.surface.as_ref().filter(|_| ground > f64::NEG_INFINITY);
         surface.map_or(ground, |surface| {
             higher(ground, surface.maxima.bound(window))
@@ -171,6 +172,7 @@ fn combine(
         field.read(simd, piece, &mut own, piece.cols)?;
         let lines = heights[(piece.row - window.row) * stride + (piece.col - window.col)..]
             .chunks_mut(stride);
+
         simd.run(
             #[inline(always)]
             || {

@@ -39,8 +39,8 @@ where
 impl Terrain<'static> {
     /// Prepares a terrain of any size without scratch space.
     ///
-    /// `read` fills a buffer with the heights of any window, row by row. What does not fit in half of
-    /// the memory budget is read again when it is needed, on any thread, so the heights must not
+    /// `read` fills a buffer with the heights of any window, row by row. What does not fit in half
+    /// of the memory budget is read again when it is needed, on any thread, so the heights must not
     /// change while the terrain lives.
     ///
     /// ```

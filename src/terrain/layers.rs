@@ -12,8 +12,8 @@ use crate::storage::{Budget, Needs, StoredHeights};
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum CoverShape<'a> {
-    /// The outline of a polygon and then its holes, in map coordinates. [`Grid::cover_cells`] says which
-    /// cells it covers.
+    /// The outline of a polygon and then its holes, in map coordinates. [`Grid::cover_cells`] says
+    /// which cells it covers.
     Polygon(&'a [Vec<(f64, f64)>]),
     /// The vertices of a line, in map coordinates. It covers every cell that it touches.
     Line(&'a [(f64, f64)]),
@@ -34,7 +34,8 @@ impl CoverShape<'_> {
 }
 
 impl Terrain<'_> {
-    /// Adds a cover of polygons and lines, each with its metres above the ground. A terrain takes one cover.
+    /// Adds a cover of polygons and lines, each with its metres above the ground. A terrain takes
+    /// one cover.
     ///
     /// ```
     /// use terrasight::{CoverShape, Grid, Method, Observer, Position, Run, Terrain};
@@ -58,6 +59,7 @@ impl Terrain<'_> {
                 fail!(Argument, "shape {index} of the cover: {cause}");
             }
         }
+
         self.with_content(
             LayerKind::Cover,
             "shapes",
@@ -85,13 +87,16 @@ impl Terrain<'_> {
             name: name.into(),
             content,
         };
+
         let cover = Cover::new(&self.grid, vec![layer])?;
         self.with_cover(cover.as_ref(), run)
     }
 
-    /// Adds a surface (DSM) or a cover, such as a canopy height model. A terrain takes one layer of each kind.
+    /// Adds a surface (DSM) or a cover, such as a canopy height model. A terrain takes one layer of
+    /// each kind.
     ///
-    /// `heights` hold `grid` row by row, and are copied. That grid has the terrain's CRS, but may have other cells.
+    /// `heights` hold `grid` row by row, and are copied. That grid has the terrain's CRS, but may
+    /// have other cells.
     ///
     /// ```
     /// use terrasight::{Grid, LayerKind, Observer, Position, Run, Terrain, ViewshedOptions};
@@ -126,6 +131,7 @@ impl Terrain<'_> {
             }
             Ok(())
         };
+
         let content = Content::Raster(Box::new(Raster::new(grid.clone(), T::TYPE, Box::new(read))));
         self.with_content(kind, "array", content, run)
     }
@@ -133,8 +139,10 @@ impl Terrain<'_> {
     /// Adds the layers of a cover, which get half of the run's memory.
     pub(crate) fn with_cover(mut self, cover: Option<&Cover>, run: &Run) -> Result<Self> {
         let Some(cover) = cover else { return Ok(self) };
+
         let stored = cover.added_to(StoredHeights::of(self.window));
         let job = Job::new(run)?;
+
         let budget = Budget::plan(
             Needs {
                 heights: Some(stored),
@@ -142,6 +150,7 @@ impl Terrain<'_> {
             },
             &job.with_memory_share(2),
         )?;
+
         self.put_on(cover, stored, None, budget, &job)?;
         Ok(self)
     }
@@ -158,6 +167,7 @@ impl Terrain<'_> {
         for layer in cover.layers.iter() {
             review::announce(layer, &self.grid);
         }
+
         for (i, kind) in cover.kinds().enumerate() {
             let field = cover.load(
                 kind,
@@ -167,14 +177,17 @@ impl Terrain<'_> {
                 budget,
                 &job.share(i, 1, cover.kinds().count()),
             )?;
+
             let names: Vec<_> = cover
                 .of_kind(kind)
                 .map(|layer| layer.name.as_str())
                 .collect();
+
             let is_raster = |layer: &CoverLayer| matches!(layer.content, Content::Raster(_));
             if cover.of_kind(kind).any(is_raster) && self.grid.cover_range.is_none() {
                 review::warn_of_codes(kind, &names.join(", "), &field);
             }
+
             review::heights(kind, &names.join(", "), &field, &self.ground)?;
             self.covering.set(kind, field);
         }

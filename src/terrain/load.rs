@@ -60,6 +60,7 @@ impl<'a> Source<'a> {
             .into_iter()
             .flat_map(Cover::accesses)
             .chain([&self.access]);
+
         let window = accesses.fold(window, |window, access| {
             access.widened(window, self.grid.window())
         });
@@ -96,6 +97,7 @@ impl Terrain<'static> {
             heights: Some(source.stored(window)),
             ..Needs::default()
         };
+
         Self::load(
             source,
             window,

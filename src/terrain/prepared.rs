@@ -21,7 +21,8 @@ pub struct Terrain<'a> {
     pub(super) covering: Covering,
     /// Errors that are added to the ground. What stands there rides on them.
     noise: Option<Noise>,
-    /// The columns after which it repeats, if it spans 360°. Windows and cells may then lie past its last column.
+    /// The columns after which it repeats, if it spans 360°. Windows and cells may then lie past
+    /// its last column.
     period: Option<usize>,
     pub(crate) simd: InstructionSet,
     /// The cells across a wide void, and whether one lies between two parts of the ground.
@@ -58,8 +59,10 @@ impl<'a> Terrain<'a> {
         let encoding = grid.encoding(sample);
         let job = Job::new(run)?;
         let heights = Heights::strided(bytes, stride, window, encoding)?;
+
         let mut maxima = Maxima::new(window, FINEST_SHIFT)?;
         job.parallel(window.rows as u64, |meter| maxima.scan(&heights, meter))?;
+
         Ok(Self::bare(
             grid,
             HeightField::new(encoding, Store::Borrowed(heights), maxima),
@@ -72,14 +75,17 @@ impl<'a> Terrain<'a> {
         grid.warn_of_guessed_unit();
         grid.warn_of_degrees();
         ground.maxima.warn_of_undeclared_nodata();
+
         let wide_void = gaps::wide(grid);
         let window = ground.maxima.window;
         let period = grid.period();
         let has_gaps = gaps::any(&ground.maxima, wide_void);
         let covering = Covering::default();
+
         let has_voids = ground.maxima.has_voids();
         let grid = grid.clone();
         let ground = ground.into();
+
         Self {
             grid,
             window,
@@ -98,6 +104,7 @@ impl<'a> Terrain<'a> {
     pub(crate) fn uncovered(&self) -> Self {
         let grid = self.grid.clone();
         let ground = self.ground.clone();
+
         Self {
             grid,
             ground,
@@ -126,7 +133,8 @@ impl<'a> Terrain<'a> {
         self.ground.pages()
     }
 
-    /// Whether heights are read only when they are needed, so that a sample of them costs far more than its size.
+    /// Whether heights are read only when they are needed, so that a sample of them costs far more
+    /// than its size.
     pub(crate) fn is_read_on_demand(&self) -> bool {
         self.ground.is_read_on_demand()
             || self.covering.fields().any(HeightField::is_read_on_demand)
@@ -150,7 +158,8 @@ impl<'a> Terrain<'a> {
             })
     }
 
-    /// Decodes the ground of a part of the terrain's window into `out`, row by row: metres, and NaN for voids.
+    /// Decodes the ground of a part of the terrain's window into `out`, row by row: metres, and NaN
+    /// for voids.
     pub(crate) fn read(&self, window: Window, out: &mut [f64]) -> Result<()> {
         self.parts(window).try_for_each(|(part, at)| {
             self.ground
@@ -167,6 +176,7 @@ impl<'a> Terrain<'a> {
         if self.noise.is_some() && self.has_cover() {
             return self.raise_noisy(window, heights);
         }
+
         self.parts(window).try_for_each(|(part, at)| {
             self.covering
                 .raise(self.simd, part, &mut heights[at..], window.cols)
@@ -193,13 +203,16 @@ impl<'a> Terrain<'a> {
         Ok(bytemuck::cast_slice::<_, u64>(ground) != bytemuck::cast_slice::<_, u64>(tops))
     }
 
-    /// A surface has absolute heights, so how far it is above the ground has to be taken without the errors.
+    /// A surface has absolute heights, so how far it is above the ground has to be taken without
+    /// the errors.
     fn raise_noisy(&self, window: Window, heights: &mut [f64]) -> Result<()> {
         for (part, at) in self.parts(window) {
             let mut ground = vec![0.0; part.cells()];
             self.ground.read(self.simd, part, &mut ground, part.cols)?;
+
             let mut tops = ground.clone();
             self.covering.raise(self.simd, part, &mut tops, part.cols)?;
+
             let mut covers = tops.iter().zip(&ground).map(|(top, ground)| top - ground);
             for line in heights[at..].chunks_mut(window.cols).take(part.rows) {
                 for (height, cover) in line[..part.cols].iter_mut().zip(&mut covers) {
@@ -239,6 +252,7 @@ impl<'a> Terrain<'a> {
         let Some(cell @ Window { row, col, .. }) = self.known(row, col) else {
             return Ok(f64::NAN);
         };
+
         Ok(self.with_error(
             cell,
             self.covering.top(row, col, self.ground.at(row, col)?)?,
