@@ -1,4 +1,5 @@
-//! What an output declares of its cells, so that files, pictures and answer pages need not know it by name.
+//! What an output declares of its cells, so that files, pictures and answer pages need not know it
+//! by name.
 
 /// The number type of an output's cells.
 #[derive(Debug, Clone, Copy, PartialEq)]

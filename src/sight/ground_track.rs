@@ -12,7 +12,8 @@ pub(crate) type Point = (f64, f64);
 
 /// The way strays no further than this many cells from the chords between its knots.
 const STRAY: f64 = 0.1;
-/// Both ends of an edge that the track crosses are within this many cells of the chord of a few steps.
+/// Both ends of an edge that the track crosses are within this many cells of the chord of a few
+/// steps.
 const BESIDE: f64 = 1.0 + 3.0 * STRAY;
 /// A crossing that is within this many cells of either end is not between them.
 pub(crate) const AT_END: f64 = 1e-6;
@@ -38,7 +39,8 @@ pub(crate) struct GroundTrack<'a> {
 pub(crate) struct Crossing {
     pub point: Point,
     pub step: f64,
-    /// How far out the crossing is, in lengths of the heading. The next field is its height above the eye.
+    /// How far out the crossing is, in lengths of the heading. The next field is its height above
+    /// the eye.
     pub along: f64,
     pub rise: f64,
 }
@@ -71,6 +73,7 @@ impl<'a> GroundTrack<'a> {
             heading,
             knots: vec![(0.0, space.fraction)],
         };
+
         ground_track.extend(end, 0);
         ground_track
     }
@@ -83,15 +86,18 @@ impl<'a> GroundTrack<'a> {
             heading,
             knots: vec![(0.0, space.fraction)],
         };
+
         let [rows, cols] = space
             .domain
             .map(|(first, last)| (first + 1) as f64..=(last - 1) as f64);
         let longest = (rows.end() - rows.start()).max(cols.end() - cols.start());
+
         let stride = space
             .bend
             .map_or(1.0, |bend| (STRAY / bend).sqrt())
             .min(longest / 64.0)
             .max(1.0);
+
         let mut at = space.fraction;
         let mut way = heading;
         while rows.contains(&at.0)
@@ -107,6 +113,7 @@ impl<'a> GroundTrack<'a> {
                 way,
                 stride,
             );
+
             ground_track.add(next);
             (at, way) = (next, (next.0 - at.0, next.1 - at.1));
         }
@@ -143,6 +150,7 @@ impl<'a> GroundTrack<'a> {
                     .for_each(|point| self.extend(point, depth + 1));
             }
         }
+
         self.add(to);
     }
 
@@ -154,10 +162,12 @@ impl<'a> GroundTrack<'a> {
                 self.beside((point.0 + shift * aside.0, point.1 + shift * aside.1), 0.0)
                     .side
             };
+
             let shift =
                 Some(side(0.0) / (side(0.0) - side(0.1)) * 0.1).filter(|shift| shift.is_finite());
             let shift = shift.unwrap_or(0.0).clamp(-limit / 2.0, limit / 2.0);
             point = (point.0 + shift * aside.0, point.1 + shift * aside.1);
+
             if shift.abs() < 1e-2 {
                 break;
             }
@@ -201,10 +211,12 @@ impl<'a> GroundTrack<'a> {
     fn window(&self, from: i64, to: i64) -> Option<Window> {
         let [first, last] =
             [from, to].map(|step| self.knots.partition_point(|knot| knot.0 <= step as f64));
+
         let points = self.knots[first..last]
             .iter()
             .map(|knot| knot.1)
             .chain([self.at(from), self.at(to)]);
+
         let (low, high) = points.fold(
             ([f64::MAX; 2], [f64::MIN; 2]),
             |(low, high), (rows, cols)| {
@@ -214,12 +226,14 @@ impl<'a> GroundTrack<'a> {
                 )
             },
         );
+
         let span = |i: usize, own: i64| {
             (
                 own + (low[i] - BESIDE).ceil() as i64,
                 own + (high[i] + BESIDE).floor() as i64,
             )
         };
+
         self.view
             .window
             .clip(span(0, self.view.cell.0), span(1, self.view.cell.1))
@@ -233,7 +247,9 @@ impl<'a> GroundTrack<'a> {
         if highest == f64::NEG_INFINITY {
             return highest;
         }
-        // The ends of an edge are up to a cell nearer or farther than its crossing, and up to a cell aside.
+
+        // The ends of an edge are up to a cell nearer or farther than its crossing, and up to a
+        // cell aside.
         let cell = 2.0 * BESIDE
             / self.space.bend.map_or(0.1, |_| 1.0)
             / self.heading.0.hypot(self.heading.1);
@@ -241,6 +257,7 @@ impl<'a> GroundTrack<'a> {
         let far = self.beside(self.at(to), highest).along + cell;
         let drop = self.space.drop;
         let metres = self.space.plane.squared(self.heading.0, self.heading.1);
+
         let lowered = drop
             * metres
             * if drop > 0.0 {
@@ -248,11 +265,13 @@ impl<'a> GroundTrack<'a> {
             } else {
                 (far + cell) * (far + cell)
             };
+
         let top = highest - self.view.eye - lowered + 1e-3;
         top / if top > 0.0 { near } else { far }
     }
 
-    /// Visits the crossings between two steps, and perhaps a few beside them, that are between its ends.
+    /// Visits the crossings between two steps, and perhaps a few beside them, that are between its
+    /// ends.
     pub fn cross(
         &self,
         terrain: &Terrain,
@@ -311,6 +330,7 @@ impl<'a> GroundTrack<'a> {
         let Some(window) = self.window(from, to) else {
             return Ok(ControlFlow::Continue(()));
         };
+
         let (rows, cols) = window.offsets(self.view.cell);
         let may_have_stubs = self.may_have_stubs(terrain, window);
         terrain.prefetch(window);
@@ -346,6 +366,7 @@ impl<'a> GroundTrack<'a> {
             for (col, above) in (cols.0..=cols.1).zip(&mut above) {
                 let point = (row as f64, col as f64);
                 let aside = (point.0 - start.0) * way.1 - (point.1 - start.1) * way.0;
+
                 let top = if aside.abs() <= BESIDE * length {
                     self.view.top(terrain, (row, col))?
                 } else {
@@ -356,12 +377,14 @@ impl<'a> GroundTrack<'a> {
                 let others = [left, *above];
                 left = own;
                 *above = own;
+
                 let Some(own) = own else { continue };
 
                 let of_edges = others
                     .into_iter()
                     .flatten()
                     .filter_map(|other| EdgeCut::of_edge(own, other));
+
                 if EdgeCut::of_point(own)
                     .into_iter()
                     .chain(of_edges)
@@ -369,6 +392,7 @@ impl<'a> GroundTrack<'a> {
                 {
                     return Ok(ControlFlow::Break(()));
                 }
+
                 if may_have_stubs
                     && self
                         .stubs(terrain, (row, col), top)?
@@ -383,7 +407,8 @@ impl<'a> GroundTrack<'a> {
     }
 }
 
-/// The place where the upright plane of a ground track cuts an edge. It may lie beyond the track's ends.
+/// The place where the upright plane of a ground track cuts an edge. It may lie beyond the track's
+/// ends.
 struct EdgeCut {
     /// The share of the way along the edge.
     share: f64,
@@ -408,6 +433,7 @@ impl EdgeCut {
         (own.side * other.side < 0.0).then(|| {
             let share = own.side / (own.side - other.side);
             let (along, rise) = between((own.along, own.rise), (other.along, other.rise), share);
+
             Self {
                 share,
                 point: between(point, there, share),

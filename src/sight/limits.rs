@@ -2,7 +2,8 @@
 
 use crate::error::{Result, check_range, fail};
 
-/// Rounding may put a target that lies exactly on a limit this far past it: relatively, or in radians.
+/// Rounding may put a target that lies exactly on a limit this far past it: relatively, or in
+/// radians.
 const SLACK: f64 = 1e-10;
 
 /// Which targets get an answer. Terrain outside the limits still hides what is behind it.
@@ -13,7 +14,8 @@ pub struct Limits {
     pub min_distance: f64,
     /// The outer radius in metres.
     pub max_distance: Option<f64>,
-    /// The first and the last azimuth of the sector, in degrees clockwise from north. The sector may pass through north.
+    /// The first and the last azimuth of the sector, in degrees clockwise from north. The sector
+    /// may pass through north.
     pub azimuth: Option<(f64, f64)>,
     /// Lowest and highest, in degrees above level.
     pub pitch: Option<(f64, f64)>,
@@ -32,13 +34,16 @@ impl Limits {
                 );
             }
         }
+
         if let Some((from, to)) = self.azimuth {
             check_range("azimuth", from, -360.0, 360.0)?;
             check_range("azimuth", to, -360.0, 360.0)?;
         }
+
         if let Some((low, high)) = self.pitch {
             check_range("pitch", low, -90.0, 90.0)?;
             check_range("pitch", high, -90.0, 90.0)?;
+
             if low > high {
                 fail!(
                     Argument,
@@ -68,6 +73,7 @@ impl Bounds {
         let sector = |(from, to): (f64, f64)| {
             (to - from < 360.0).then(|| Arc::new(from, (to - from).rem_euclid(360.0)))
         };
+
         Self {
             ring: (
                 (limits.min_distance * (1.0 - SLACK)).powi(2),

@@ -20,7 +20,8 @@ pub struct Sight {
     pub height_needed: f64,
     /// The map coordinates at which the terrain first blocks the line.
     pub obstruction: Option<(f64, f64)>,
-    /// The least metres of the line above the terrain, which are negative if the line is blocked. It is `None` without a frequency, or if the line crosses nothing.
+    /// The least metres of the line above the terrain, which are negative if the line is blocked.
+    /// It is `None` without a frequency, or if the line crosses nothing.
     pub clearance: Option<f64>,
     /// The least ratio of the clearance to the radius of the first Fresnel zone.
     pub fresnel: Option<f64>,
@@ -60,6 +61,7 @@ impl Terrain<'_> {
     ) -> Result<Sight> {
         target.check(false)?;
         warn_of_idle_eyes([target]);
+
         let elevation = Elevation::of_target(target);
         let target = target.position;
         elevation.check(self, target)?;
@@ -70,6 +72,7 @@ impl Terrain<'_> {
             method,
             target.cell(&self.grid).ok().as_slice(),
         )?;
+
         let view = View::unbounded(self, &viewpoint)?;
         let mark = view.mark(self.target_cell(target)?, target.fraction(&self.grid));
         view.sight(self, mark, elevation.height(self, &view, mark)?)
@@ -85,6 +88,7 @@ impl Terrain<'_> {
                 target.off_the_grid(&self.grid, "move the target".into())
             );
         }
+
         if self.at(row, col)?.is_nan() {
             fail!(
                 Observer,
@@ -125,7 +129,8 @@ impl View {
         }
     }
 
-    /// Whether a target that is no void is within the limits, when it is `height` above what it stands on.
+    /// Whether a target that is no void is within the limits, when it is `height` above what it
+    /// stands on.
     pub(crate) fn has_within(
         &self,
         terrain: &Terrain,
@@ -135,6 +140,7 @@ impl View {
         let base = self.stand(terrain, target, self.target_on)?.base;
         let squared = self.squared_to(target);
         let bounds = &self.bounds;
+
         let Some(space) = self.space() else {
             return Ok(self.is_within(
                 target.offset,
@@ -142,12 +148,14 @@ impl View {
                 base + (height - self.target_height),
             ));
         };
+
         let towards = || {
             (
                 self.apparent_rise(space, space.vertical(target.point()), base + height),
                 squared.sqrt(),
             )
         };
+
         Ok((bounds.ring.0..=bounds.ring.1).contains(&squared)
             && bounds
                 .sector
@@ -178,11 +186,13 @@ impl View {
             obstruction,
             ..
         } = self.look(terrain, target, height, true)?;
+
         let point = |share: f64| {
             obstruction.unwrap_or((share * target.point().0, share * target.point().1))
         };
         let distance = self.squared_to(target).sqrt();
         let (clearance, fresnel) = self.clearance(terrain, target, height, distance)?.unzip();
+
         Ok(Sight {
             clearance,
             fresnel,

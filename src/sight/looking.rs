@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::terrain::Terrain;
 
 impl View {
-    /// Looks at a target that is no void. Unless `thorough`, only whether it is visible can be trusted.
+    /// Looks at a target that is no void. Unless `thorough`, only whether it is visible can be
+    /// trusted.
     pub fn look(
         &self,
         terrain: &Terrain,
@@ -40,7 +41,8 @@ impl View {
         Ok(line.found.visible)
     }
 
-    /// A line to a target that is no void, before it has met any obstacle but the target's own cover.
+    /// A line to a target that is no void, before it has met any obstacle but the target's own
+    /// cover.
     pub fn aim(
         &self,
         terrain: &Terrain,
@@ -54,17 +56,20 @@ impl View {
             .rules()
             .rise(self, stand.base, self.distances.squared(offset.0, offset.1));
         let is_under = stand.cover - target_height > GRAZE;
+
         let needed = if stand.cover > 0.0 {
             stand.cover
         } else {
             f64::NEG_INFINITY
         };
+
         let found = Sighting {
             ground: stand.base,
             rise,
             needed,
             visible: !rise.is_nan() && !is_under,
         };
+
         Ok(SightLine {
             found,
             target_height,
@@ -80,6 +85,7 @@ impl View {
         if !self.window.contains(self.cell.0, self.cell.1) {
             return Ok(None);
         }
+
         let found = self.aim(terrain, (0, 0).into(), self.target_height, false)?;
         let own = Sighting {
             rise: 0.0,

@@ -13,7 +13,8 @@ const RADIO_REFRACTION: f64 = 0.25;
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Method {
-    /// The rule for what hides a target. By default it is `gridlines`, or the algorithm's own model if it has only one.
+    /// The rule for what hides a target. By default it is `gridlines`, or the algorithm's own model
+    /// if it has only one.
     pub model: Option<Model>,
     /// How the viewshed is computed. By default it is the model's fastest exact algorithm.
     pub algorithm: Option<Algorithm>,
@@ -29,27 +30,32 @@ pub struct Method {
     pub height_step: Option<f64>,
     /// The standard deviation in metres of the terrain's heights. A probability needs it.
     pub height_error: Option<f64>,
-    /// The metres over which the correlation of the height errors falls to 1/e; by default four cells.
+    /// The metres over which the correlation of the height errors falls to 1/e; by default four
+    /// cells.
     pub error_range: Option<f64>,
     /// The number of terrains with such errors; by default 100.
     pub runs: Option<u64>,
     /// The seed for the random height errors. The same seed gives the same map.
     pub seed: u64,
-    /// The frequency of radio links in megahertz. It gives each line of sight its clearance, and makes the default refraction 0.25 on Earth.
+    /// The frequency of radio links in megahertz. It gives each line of sight its clearance, and
+    /// makes the default refraction 0.25 on Earth.
     pub frequency: Option<f64>,
 }
 
 impl Method {
-    /// The model and the algorithm with the defaults filled in, or an error if they do not go together.
+    /// The model and the algorithm with the defaults filled in, or an error if they do not go
+    /// together.
     pub fn pair(&self) -> Result<(Model, Algorithm)> {
         let suits = |model: &Model| {
             self.algorithm
                 .is_none_or(|algorithm| model.algorithms().contains(&algorithm))
         };
+
         let model = self
             .model
             .or(Model::ALL.iter().copied().find(suits))
             .unwrap_or_default();
+
         let algorithm = self.algorithm.unwrap_or(model.algorithms()[0]);
         if !suits(&model) {
             let describe = |model: &Model| {
@@ -64,6 +70,7 @@ impl Method {
                         .join(", ")
                 )
             };
+
             let pairs: Vec<_> = Model::ALL.iter().map(describe).collect();
             fail!(
                 Argument,
@@ -85,6 +92,7 @@ impl Method {
                 (100.0 - 100.0 / factor).round() / 100.0
             );
         }
+
         // Above 1 the ground would curve up, and a tile's maximum would no longer bound it.
         check_range(
             "refraction coefficient",
@@ -92,6 +100,7 @@ impl Method {
             -10.0,
             1.0,
         )?;
+
         self.check_study()?;
         self.check_radio()?;
         self.pair()
@@ -106,6 +115,7 @@ impl Method {
                 remedies("", [Setting::Projection.advice()])
             );
         }
+
         // A coefficient of 0 asks for nothing.
         if self.refraction.is_some_and(|k| k != 0.0) && self.curvature_on(crs).is_none() {
             let advice = remedies("on terrain without a CRS, ", [Setting::Curvature.advice()]);
@@ -135,6 +145,7 @@ impl Method {
         } else {
             EARTH_REFRACTION
         };
+
         let refraction = self
             .refraction
             .unwrap_or(if body.is_earth() { on_earth } else { 0.0 });

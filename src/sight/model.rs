@@ -13,7 +13,8 @@ named_enum! {
         Cells = "cells",
         /// What GRASS's `r.viewshed` computes.
         Grass = "grass",
-        /// As `Gridlines`, but from the very point given, on the ellipsoid, and along lines that are straight in space.
+        /// As `Gridlines`, but from the very point given, on the ellipsoid, and along lines that
+        /// are straight in space.
         Geodesic = "geodesic",
     }
 }

@@ -5,7 +5,8 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
 use crate::geometry::{Grid, HEIGHT_LIMIT, MAX_SIDE};
 
-/// A place on a grid, or beside it. In all models but `geodesic` it stands for the centre of its cell.
+/// A place on a grid, or beside it. In all models but `geodesic` it stands for the centre of its
+/// cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Position {
     /// Map coordinates `(x, y)` in the grid's CRS.
@@ -28,6 +29,7 @@ impl Position {
             Self::Map(x, y) => grid.cell_at(x, y),
             Self::Cell(row, col) => (row, col),
         };
+
         let near =
             |at: i64, size: usize| (-(MAX_SIDE as i64)..(size + MAX_SIDE) as i64).contains(&at);
         if !near(row, grid.rows) || !near(col, grid.cols) {
@@ -45,12 +47,14 @@ impl Position {
         let Self::Map(x, y) = self else {
             return (0.0, 0.0);
         };
+
         // Only rounding puts a point this near to the centre and not on it.
         let part = |place: f64| {
             Some(place - place.floor() - 0.5)
                 .filter(|part| part.abs() > 1e-7)
                 .unwrap_or(0.0)
         };
+
         let (row, col) = grid.place_at(x, y);
         (part(row), part(col))
     }
@@ -64,6 +68,7 @@ impl Position {
                 } else {
                     Setting::Place.advice()
                 };
+
                 format!(
                     "the point {self} is off the terrain, which covers {}{}",
                     grid.describe(),
@@ -149,14 +154,17 @@ impl Observer {
                 check_range("observer altitude", altitude, -HEIGHT_LIMIT, HEIGHT_LIMIT)?
             }
         }
+
         check_range("target height", self.target_height, least, HEIGHT_LIMIT)?;
         let target_altitude = self.target_altitude.unwrap_or(0.0);
+
         check_range(
             "target altitude",
             target_altitude,
             -HEIGHT_LIMIT,
             HEIGHT_LIMIT,
         )?;
+
         check_range("weight", self.weight, -1e15, 1e15)?;
         self.limits.check()
     }

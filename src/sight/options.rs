@@ -42,6 +42,7 @@ impl ViewshedOptions {
             (true, None) => Ok(f32::from(default)),
             (_, value) => Ok(value.map_or(f32::NAN, |value| value as f32)),
         };
+
         Ok(Codes {
             hidden: code(
                 "hidden value",

@@ -79,7 +79,8 @@ impl Output {
     ) {
         match self {
             Self::Visible => {}
-            // Naming the output lets the compiler use vectors, which pays where every cell has a value.
+            // Naming the output lets the compiler use vectors, which pays where every cell has a
+            // value.
             Self::HeightNeeded => Self::HeightNeeded.fill_by::<8, T>(wanted, values, target),
             Self::AltitudeNeeded => Self::AltitudeNeeded.fill_by::<8, T>(wanted, values, target),
             _ => self.fill_by::<1, T>(wanted, values, target),
@@ -105,7 +106,8 @@ impl Output {
         }
     }
 
-    /// Whether each cell is a byte that says no more than that it is seen, so that a bit can stand for it.
+    /// Whether each cell is a byte that says no more than that it is seen, so that a bit can stand
+    /// for it.
     #[inline(always)]
     pub(crate) fn is_flag(self) -> bool {
         self.channel().cell == CellType::U8
@@ -132,6 +134,7 @@ impl Output {
             label,
             from: f64::NEG_INFINITY,
         };
+
         let (cell, unit, look) = match self {
             Self::Visible => (CellType::U8, "", Look::Seen),
             Self::Angle => (CellType::F32, "degree", ramp("angle (degree)")),
@@ -140,6 +143,7 @@ impl Output {
             Self::VisibleHeight => (CellType::F32, "m", Look::above_zero("visible height (m)")),
             Self::Probability => (CellType::F32, "", Look::above_zero("probability (0 to 1)")),
         };
+
         Channel {
             name: self.name(),
             cell,

@@ -1,4 +1,5 @@
-//! Radio links: how far a sight line stays above the terrain, in metres and in radii of its first Fresnel zone.
+//! Radio links: how far a sight line stays above the terrain, in metres and in radii of its first
+//! Fresnel zone.
 
 use super::{CellPoint, GRAZE, Method, Obstacles, Passage, View};
 use crate::advice::{Setting, remedies};
@@ -16,12 +17,14 @@ impl Method {
         let Some(frequency) = self.frequency else {
             return Ok(());
         };
+
         if !(0.01..=1e6).contains(&frequency) {
             fail!(
                 Argument, {value: frequency, least: 0.01, most: 1e6},
                 "the frequency is {frequency} MHz; give 10 kHz to 1000 GHz, as megahertz or with a unit such as 2.4GHz"
             );
         }
+
         let (model, _) = self.pair()?;
         if !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
             let advice = remedies("", [Setting::Model.set_to("gridlines")]);
@@ -42,16 +45,19 @@ impl Method {
         let Some(frequency) = self.frequency else {
             return;
         };
+
         if frequency < LOWEST_USUAL {
             log::warn!(
                 "the frequency is {frequency} MHz, at which links seldom follow a line of sight; if you mean GHz, write that"
             );
         }
+
         if is_grounded {
             log::warn!(
                 "the far ends of links are on the ground; give the height of their antennas as the target height"
             );
         }
+
         match self.curvature_on(crs) {
             None if self.curvature.is_none() => log::warn!(
                 "the terrain has no CRS, so links are taken over a flat Earth{}",
@@ -73,7 +79,8 @@ pub(crate) fn zone(wavelength: f64, distance: f64, share: f64) -> f64 {
 }
 
 impl View {
-    /// Visits the crossings of the line to a target that is no void, in any order. `under` has the tops.
+    /// Visits the crossings of the line to a target that is no void, in any order. `under` has the
+    /// tops.
     pub(crate) fn passages(
         &self,
         terrain: &Terrain,
@@ -91,7 +98,8 @@ impl View {
         )
     }
 
-    /// The least clearance of a link, and its least ratio to the zone; `None` if it crosses nothing.
+    /// The least clearance of a link, and its least ratio to the zone; `None` if it crosses
+    /// nothing.
     pub(super) fn clearance(
         &self,
         terrain: &Terrain,
@@ -102,13 +110,16 @@ impl View {
         let (Some(wavelength), mut least) = (self.wavelength, None::<(f64, f64)>) else {
             return Ok(None);
         };
+
         let mut visit = |Passage { share, clearance }| {
             let ratio = clearance / zone(wavelength, distance, share);
             least = Some(least.map_or((clearance, ratio), |least| {
                 (least.0.min(clearance), least.1.min(ratio))
             }));
         };
+
         self.passages(terrain, terrain, target, height, &mut visit)?;
+
         // An antenna inside the cover of its own cell is blocked at the edge of that.
         let cover = self.stand(terrain, target, self.target_on)?.cover;
         let steps = target.offset.0.abs().max(target.offset.1.abs());

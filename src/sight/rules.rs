@@ -22,7 +22,8 @@ pub(crate) trait Rules: Sync {
         line: &mut SightLine,
     ) -> Result<()>;
 
-    /// Like [`Self::follow`], but it may skip obstacles that change neither the answer nor a height needed above 0.
+    /// Like [`Self::follow`], but it may skip obstacles that change neither the answer nor a height
+    /// needed above 0.
     fn search(
         &self,
         terrain: &Terrain,
@@ -45,7 +46,9 @@ pub(crate) trait Rules: Sync {
         Ok(())
     }
 
-    /// Whether the model describes the real ground. A model that does not takes the map as it is: it corrects no projection's scale, allows heights under the ground, and gets no warnings about the difference.
+    /// Whether the model describes the real ground. A model that does not takes the map as it is:
+    /// it corrects no projection's scale, allows heights under the ground, and gets no warnings
+    /// about the difference.
     fn is_true_to_ground(&self) -> bool {
         true
     }

@@ -135,6 +135,7 @@ impl<'a> SeamSearch<'a> {
         let patch = with_rim.unwrap_or(tile);
         heights.clear();
         heights.resize(patch.cells(), f64::NAN);
+
         self.terrain.read(patch, heights)?;
 
         let height = |row: i64, col: i64| {

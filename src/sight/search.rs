@@ -1,5 +1,5 @@
-//! Follows one sight line without reading most of it. The line is halved again and again, and a part is left out
-//! when the tile maxima show that nothing in it could change the answer.
+//! Follows one sight line without reading most of it. The line is halved again and again, and a
+//! part is left out when the tile maxima show that nothing in it could change the answer.
 
 use super::{GRAZE, SightLine};
 use crate::error::Result;
@@ -11,7 +11,8 @@ pub(crate) const READ: i64 = 8;
 pub(crate) trait Track {
     fn steps(&self) -> i64;
 
-    /// A height above the eye that the shadow of no obstacle from step `from` up to step `to` exceeds at the target.
+    /// A height above the eye that the shadow of no obstacle from step `from` up to step `to`
+    /// exceeds at the target.
     fn ceiling(&self, from: i64, to: i64) -> f64;
 
     /// Gives `line` the obstacles from step `from` up to step `to`.
@@ -31,11 +32,13 @@ pub(crate) fn search(track: &impl Track, line: &mut SightLine) -> Result<()> {
     Ok(())
 }
 
-/// Finds the highest shadow, if that is above the target's ground. The more promising half comes first.
+/// Finds the highest shadow, if that is above the target's ground. The more promising half comes
+/// first.
 fn highest(track: &impl Track, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
     if to - from <= READ {
         return track.follow(from, to, line);
     }
+
     let middle = (from + to) / 2;
     let [near, far] =
         [(from, middle), (middle, to)].map(|(from, to)| (track.ceiling(from, to), from, to));
@@ -62,6 +65,7 @@ fn first(track: &impl Track, from: i64, to: i64, line: &mut SightLine) -> Result
     if to - from <= READ {
         return track.follow(from, to, line);
     }
+
     first(track, from, (from + to) / 2, line)?;
     first(track, (from + to) / 2, to, line)
 }

@@ -1,4 +1,5 @@
-//! Outputs that are gathered from a series of plain viewsheds: from down an object, or on terrains with errors.
+//! Outputs that are gathered from a series of plain viewsheds: from down an object, or on terrains
+//! with errors.
 
 use super::{CellPoint, Eye, GRAZE, Method, Observer, Obstacles, Series, View};
 use crate::advice::{Setting, remedies};
@@ -17,7 +18,8 @@ impl Method {
         self.height_step.unwrap_or(Self::DEFAULT_HEIGHT_STEP)
     }
 
-    /// The number of Monte Carlo runs. It is 1 without a height error, since all runs would be alike.
+    /// The number of Monte Carlo runs. It is 1 without a height error, since all runs would be
+    /// alike.
     pub(crate) fn run_count(&self) -> u32 {
         if self.height_error.is_some_and(|error| error > 0.0) {
             self.runs.unwrap_or(Self::DEFAULT_RUNS) as u32
@@ -34,12 +36,14 @@ impl Method {
             0.0,
             10_000.0,
         )?;
+
         check_range(
             "error range",
             self.error_range.unwrap_or(0.0),
             0.0,
             f64::INFINITY,
         )?;
+
         check_range(
             "number of runs",
             self.runs.unwrap_or(1) as f64,
@@ -59,6 +63,7 @@ impl Method {
             .filter(|&error| error > 0.0)
             .map(noise)
             .transpose()?;
+
         let terrain: &'a Terrain<'a> = terrain;
         Ok((0..self.run_count())
             .map(move |run| terrain.with_noise(noise.as_ref().map(|noise| noise.of_run(run)))))
@@ -76,6 +81,7 @@ impl Series {
                 "a probability needs the standard deviation of the terrain's heights{advice}"
             );
         }
+
         if self == Self::Levels && !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
             let advice = remedies("", [Setting::Model.set_to("gridlines")]);
             fail!(
@@ -91,6 +97,7 @@ impl Series {
         if self != Self::Levels {
             return Ok(());
         }
+
         if observer
             .limits
             .pitch
@@ -101,6 +108,7 @@ impl Series {
                 "a pitch range belongs to one eye, and cannot limit how much of an object shows; leave it out"
             );
         }
+
         if let Eye::Height(height) = observer.eye {
             check_levels(height, method.step())
         } else {
@@ -115,6 +123,7 @@ impl Series {
                 "the height step is ignored, since the {output} output does not go down an object"
             );
         }
+
         let varies = method.height_error.or(method.error_range).is_some() || method.seed != 0;
         if self != Self::Runs
             && (varies || method.runs.is_some_and(|runs| runs != Method::DEFAULT_RUNS))
@@ -146,20 +155,24 @@ pub(crate) struct Object {
     exposed: f64,
 }
 
-/// An eye on an object. Sight only grows with height, so whoever it sees also sees all of the object above it.
+/// An eye on an object. Sight only grows with height, so whoever it sees also sees all of the
+/// object above it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Level {
     pub eye: f64,
-    /// The metres of the object from this level up. `gained` is how many more that is than at the level before.
+    /// The metres of the object from this level up. `gained` is how many more that is than at the
+    /// level before.
     pub shown: f64,
     pub gained: f64,
 }
 
 impl Object {
-    /// The levels from the top down. Whoever sees the top sees at least the micrometre by which a line may graze.
+    /// The levels from the top down. Whoever sees the top sees at least the micrometre by which a
+    /// line may graze.
     pub fn levels(self, step: f64) -> impl Iterator<Item = Level> {
         let depth = move |level: u32| self.exposed.min(f64::from(level) * step);
         let shown = move |level: u32| depth(level).max(GRAZE.min(self.height));
+
         (0..=(self.exposed / step - 1e-9).ceil() as u32).map(move |level| Level {
             eye: self.top - depth(level),
             shown: shown(level),
@@ -185,6 +198,7 @@ impl View {
         } else {
             self.eye - stand.base
         };
+
         if height.is_nan() {
             fail!(
                 Observer,
@@ -193,6 +207,7 @@ impl View {
                 remedies("if that is sea, ", [Setting::VoidHeight.set_to(0)])
             );
         }
+
         check_levels(height, step)?;
         Ok(Object {
             top: self.eye,
@@ -207,6 +222,7 @@ impl View {
             self.stand(terrain, self.own(), self.observer_on)
                 .map(|stand| stand.base)
         };
+
         Ok(Some(base(to)? - base(from)?)
             .filter(|rise| !rise.is_nan())
             .unwrap_or(0.0))

@@ -66,10 +66,12 @@ pub(crate) struct SightLine {
     pub target_height: f64,
     /// The share of the way at which it is first blocked.
     pub blocked_at: Option<f64>,
-    /// For a line in space, the row and column offsets of the first obstacle. `fraction` has the rows and columns from the centre of the target's cell to the target.
+    /// For a line in space, the row and column offsets of the first obstacle. `fraction` has the
+    /// rows and columns from the centre of the target's cell to the target.
     pub obstruction: Option<(f64, f64)>,
     pub fraction: (f64, f64),
-    /// Whether every obstacle is looked at. If not, the line ends at any obstacle that hides, and only `visible` can be trusted.
+    /// Whether every obstacle is looked at. If not, the line ends at any obstacle that hides, and
+    /// only `visible` can be trusted.
     pub thorough: bool,
 }
 
@@ -79,7 +81,8 @@ impl SightLine {
         self.found.rise + self.target_height
     }
 
-    /// Takes an obstacle: how far along it is, how high its shadow is at the target, and whether it hides.
+    /// Takes an obstacle: how far along it is, how high its shadow is at the target, and whether it
+    /// hides.
     #[inline(always)]
     pub fn meet(&mut self, share: f64, shadow: f64, hides: bool) -> ControlFlow<()> {
         self.found.needed = self.found.needed.max(shadow - self.found.rise);
@@ -89,6 +92,7 @@ impl SightLine {
                 Some(self.blocked_at.map_or(share, |first| first.min(share))),
             );
         }
+
         if hides && !self.thorough {
             Break(())
         } else {

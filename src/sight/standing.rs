@@ -12,7 +12,8 @@ pub(crate) struct Base {
 }
 
 impl View {
-    /// Finds what a point stands on. Between cell centres that is interpolated bilinearly, unless one of the four cells around is a void.
+    /// Finds what a point stands on. Between cell centres that is interpolated bilinearly, unless
+    /// one of the four cells around is a void.
     pub(crate) fn stand(
         &self,
         terrain: &Terrain,
@@ -23,19 +24,23 @@ impl View {
             (Footing::Top, cell) => self.top(terrain, cell),
             (Footing::Ground, cell) => self.ground(terrain, cell),
         };
+
         let own = at(0, 0)?;
         let cover = if terrain.has_cover() {
             (self.top(terrain, offset)? - own).max(0.0)
         } else {
             0.0
         };
+
         if fraction == (0.0, 0.0) {
             return Ok(Base { base: own, cover });
         }
+
         let [(rows, down), (cols, across)] = [fraction.0, fraction.1]
             .map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
         let near = own + across * (at(0, cols)? - own);
         let far = at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?);
+
         Ok(Base {
             base: Some(near + down * (far - near))
                 .filter(|base| !base.is_nan())
@@ -54,6 +59,7 @@ impl View {
                 self.model
             );
         }
+
         if !matches!(self.algorithm, Algorithm::Horizon | Algorithm::R3) {
             fail!(
                 Argument,
@@ -69,8 +75,10 @@ impl View {
         if terrain.has_cover() {
             self.check_cover()?;
         }
+
         let Base { base, cover } = self.stand(terrain, self.own(), self.observer_on)?;
         self.eye = self.rules().eye(self, base)?;
+
         if cover > 0.0 && base + cover - self.eye > GRAZE {
             fail!(
                 Observer, {cover: cover},

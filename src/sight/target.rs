@@ -28,6 +28,7 @@ impl Elevation {
         let Self::Altitude(altitude) = self else {
             return Ok(());
         };
+
         let (row, col) = terrain.target_cell(target)?;
         let ground = terrain.at(row, col)?;
 

@@ -12,11 +12,13 @@ pub(crate) struct View {
     pub algorithm: Algorithm,
     pub output: Output,
     pub model: Model,
-    /// The observer's cell, and the window that has every target and every obstacle to one, as its local grid counts them.
+    /// The observer's cell, and the window that has every target and every obstacle to one, as its
+    /// local grid counts them.
     pub cell: (i64, i64),
     pub window: Window,
     pub local_grid: LocalGrid,
-    /// `home` and `extent` are the observer's cell and the window in the grid's own columns. They differ from `cell` and `window` only on a grid that spans 360°.
+    /// `home` and `extent` are the observer's cell and the window in the grid's own columns. They
+    /// differ from `cell` and `window` only on a grid that spans 360°.
     pub home: (i64, i64),
     pub extent: Window,
     pub cols: usize,
@@ -70,11 +72,13 @@ impl View {
         }
     }
 
-    /// The rise above the eye that a point in space appears to have: that of a point at its geodesic distance which is seen at the same angle.
+    /// The rise above the eye that a point in space appears to have: that of a point at its
+    /// geodesic distance which is seen at the same angle.
     #[inline]
     pub fn apparent_rise(&self, space: &Space, vertical: Vertical, height: f64) -> f64 {
         let [rows, cols, up] = vertical.raised(height);
         let level = space.plane.squared(rows, cols);
+
         (up - self.eye)
             * if level > 0.0 {
                 (space.squared(vertical.raised(0.0)) / level).sqrt()
@@ -126,6 +130,7 @@ impl View {
         let corners = [rows.0, rows.1]
             .into_iter()
             .flat_map(|row| [(row, cols.0), (row, cols.1)]);
+
         corners
             .map(|corner| self.local_grid.offset(corner))
             .any(|(rows, cols)| {
@@ -146,6 +151,7 @@ impl View {
                 ),
                 None => self.rise(ground, squared) + self.target_height,
             };
+
             self.bounds
                 .pitch
                 .as_ref()
@@ -161,6 +167,7 @@ impl View {
         if !self.unlimited && !self.is_within(offset, squared(), sighting.ground) {
             return None;
         }
+
         (sighting.visible || self.output.is_dense()).then(|| {
             self.output.value(&Sighted {
                 view: self,

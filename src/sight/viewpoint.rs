@@ -1,5 +1,5 @@
-//! An observer placed on a grid. Placing may call the host, so it happens on the calling thread; the
-//! rest of a view can then be made on any.
+//! An observer placed on a grid. Placing may call the host, so it happens on the calling thread;
+//! the rest of a view can then be made on any.
 
 use std::sync::Arc;
 
@@ -60,8 +60,10 @@ impl Viewpoint {
         let (model, algorithm) = method.check()?;
         let is_true = model.rules().is_true_to_ground();
         observer.check(!is_true)?;
+
         let cell = observer.position.cell(grid)?;
         let fraction = observer.position.fraction(grid);
+
         if matches!(observer.eye, Eye::Height(_)) && !grid.window().contains(cell.0, cell.1) {
             fail!(
                 Observer,
@@ -71,8 +73,10 @@ impl Viewpoint {
                     .off_the_grid(grid, Setting::ObserverAltitude.advice())
             );
         }
+
         let drop = method.drop_on(&grid.crs);
         let footings = [method.observer_on, method.target_on];
+
         let mut viewpoint = Self {
             observer: *observer,
             model,
@@ -85,9 +89,11 @@ impl Viewpoint {
             plane: None,
             space: None,
         };
+
         if model.rules().is_in_space() {
             let curvature = method.curvature_on(&grid.crs);
             let local_grid = viewpoint.local_grid(grid);
+
             if curvature.is_none() && grid.crs.body().is_some() {
                 let advice = remedies(
                     "",
@@ -96,11 +102,13 @@ impl Viewpoint {
                         Setting::Model.set_to("gridlines"),
                     ],
                 );
+
                 fail!(
                     Argument,
                     "the {model} model needs curvature where the terrain has a CRS{advice}"
                 );
             }
+
             viewpoint.space = Some(Arc::new(Space::new(
                 grid,
                 local_grid,
@@ -135,7 +143,8 @@ impl Viewpoint {
         grid.centre(self.place().0, self.place().1)
     }
 
-    /// A view from here that has its eye set, and on the grid reaches no further than it has to for that.
+    /// A view from here that has its eye set, and on the grid reaches no further than it has to for
+    /// that.
     pub fn probe(&self, terrain: &Terrain) -> Result<View> {
         let mut probe = self.clone();
         if terrain.grid.window().contains(self.cell.0, self.cell.1) {
@@ -165,8 +174,10 @@ impl View {
             footings: [observer_on, target_on],
             ..
         } = *viewpoint;
+
         let measure = model.rules().measure(grid);
         let local_grid = viewpoint.local_grid(grid);
+
         let (distances, window) = match &viewpoint.space {
             Some(space) => (Distances::Space(space.clone()), space.window),
             None => Distances::around(
@@ -177,6 +188,7 @@ impl View {
                 measure.rim,
             )?,
         };
+
         let Some(window) = window else {
             fail!(
                 Observer,
@@ -186,6 +198,7 @@ impl View {
                     .off_the_grid(grid, "give a maximum distance that reaches it".into())
             );
         };
+
         let bounds = Bounds::new(&observer.limits);
         Ok(Self {
             observer: *observer,

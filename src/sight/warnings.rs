@@ -1,5 +1,5 @@
-//! Warnings that depend on where an observer stands. Each gives whether it warned, so that among many observers
-//! it is said once. They run on the calling thread.
+//! Warnings that depend on where an observer stands. Each gives whether it warned, so that among
+//! many observers it is said once. They run on the calling thread.
 
 use super::seams::SeamSearch;
 use super::{CellPoint, Eye, Footing, GRAZE, Offset, Position, View};
@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::geometry::{Grid, Plane};
 use crate::terrain::Terrain;
 
-/// Azimuths are from the map's north. That is worth a warning where it is this many degrees from true north.
+/// Azimuths are from the map's north. That is worth a warning where it is this many degrees from
+/// true north.
 const ASKEW: f64 = 10.0;
 /// Little dry land lies more than this many metres below zero.
 const DEEP: f64 = 10.0;
@@ -32,6 +33,7 @@ pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64
         .window()
         .clip((row - side, row + side), (col - side, col + side))
         .is_none();
+
     if is_far {
         log::warn!(
             "an observer is far away: {}",
@@ -47,6 +49,7 @@ pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) 
     let Some(bearing) = bearing.filter(|bearing| bearing.abs() >= 1.0) else {
         return false;
     };
+
     let apart = bearing.abs();
     let bearing = bearing.rem_euclid(360.0);
 
@@ -62,6 +65,7 @@ pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) 
     } else {
         log::Level::Info
     };
+
     log::log!(
         level,
         "azimuths are clockwise from the map's north (its y axis), which here is {apart:.0}° from true north, \
@@ -113,6 +117,7 @@ pub(crate) fn share_beyond(grid: &Grid, view: &View) -> f64 {
     let Some(radius) = limits.max_distance else {
         return 0.0;
     };
+
     let (from, to) = limits.azimuth.unwrap_or((0.0, 360.0));
     let width = Some((to - from).rem_euclid(360.0))
         .filter(|&width| width > 0.0)
@@ -131,6 +136,7 @@ pub(crate) fn share_beyond(grid: &Grid, view: &View) -> f64 {
             let (east, north) = azimuth.to_radians().sin_cos();
             let (rows, cols) = plane.towards((east * distance, north * distance));
             let cell = |own: i64, offset: f64| own.saturating_add(offset.round() as i64);
+
             beyond += u32::from(
                 !grid
                     .window()
@@ -172,11 +178,13 @@ pub(crate) fn warn_of_no_sweep(view: &View) {
 pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Result<()> {
     let mut targets = 0;
     let mut buried = 0;
+
     let most = if terrain.is_read_on_demand() {
         FETCHED_TARGETS
     } else {
         TARGETS
     };
+
     let mut thinly_buried = 0;
     let views = &views[..views.len().min(most)];
     for view in views
@@ -191,14 +199,17 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
                     targets += usize::from(terrain.highest(cell).is_finite());
                     continue;
                 }
+
                 let stand = view.stand(terrain, offset.into(), Footing::Ground)?;
                 targets += usize::from(!stand.base.is_nan());
+
                 let is_buried = stand.cover - view.target_height > GRAZE;
                 buried += usize::from(is_buried && stand.cover >= THIN);
                 thinly_buried += usize::from(is_buried && stand.cover < THIN);
             }
         }
     }
+
     if 10 * thinly_buried > targets {
         log::warn!(
             "about {}% of the targets in reach are hidden by their own cell's cover of under {THIN} m{}",
@@ -211,6 +222,7 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
     } else {
         buried += thinly_buried;
     }
+
     if 2 * buried > targets {
         log::warn!(
             "about {}% of the targets in reach are under the cover of their own cell, and so hidden{}",
@@ -258,17 +270,20 @@ fn say_seen_through_void(terrain: &Terrain, view: &View, target: Offset) {
     );
 }
 
-/// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where a wide void could be.
+/// Warns if a view reaches ground across a wide void. It follows a sample of lines, and only where
+/// a wide void could be.
 pub(crate) fn warn_of_wide_void(terrain: &Terrain, view: &View) -> Result<bool> {
     if !view.rules().is_true_to_ground() || !(terrain.has_gaps || is_on_void(terrain, view)?) {
         return Ok(false);
     }
+
     let (rows, cols) = view.window.offsets(view.cell);
     let along = |(first, last): (i64, i64)| {
         (0..=LINES)
             .map(move |i| first + (last - first) * i / LINES)
             .chain([0.clamp(first, last)])
     };
+
     let ends = along(rows).flat_map(|row| [(row, cols.0), (row, cols.1)]);
     for end in ends.chain(along(cols).flat_map(|col| [(rows.0, col), (rows.1, col)])) {
         if let Some(target) = Line::new(terrain, view, end).seen_across_void()? {
@@ -344,6 +359,7 @@ impl<'a> Line<'a> {
     fn strides(&self) -> impl Iterator<Item = Stride> {
         let cell = self.view.cell;
         let window = self.view.window;
+
         (1..=self.steps)
             .step_by(STRIDE as usize)
             .filter_map(move |first| {
@@ -352,6 +368,7 @@ impl<'a> Line<'a> {
                 let b = self.at(last);
                 let a = self.at(first);
                 let block = window.clip(span(cell.0, a.0, b.0), span(cell.1, a.1, b.1))?;
+
                 Some(Stride {
                     first,
                     last,
@@ -365,6 +382,7 @@ impl<'a> Line<'a> {
         // A stride beside a shore shares a tile with it.
         let mut void = 0;
         let wide = (self.terrain.wide_void as i64 - 2 * STRIDE).max(STRIDE);
+
         self.strides().find_map(|Stride { first, highest, .. }| {
             let before = void;
             void = if highest.is_finite() {
@@ -376,15 +394,18 @@ impl<'a> Line<'a> {
         })
     }
 
-    /// Finds a visible target beyond a wide void. The cells nearest to the line suggest a target, and that target's own sight line decides.
+    /// Finds a visible target beyond a wide void. The cells nearest to the line suggest a target,
+    /// and that target's own sight line decides.
     fn seen_across_void(&self) -> Result<Option<Offset>> {
         let (view, Some(shore)) = (self.view, self.past_void()) else {
             return Ok(None);
         };
+
         let squared =
             |(rows, cols): Offset| view.distances.squared_to_point(rows as f64, cols as f64);
         let mut horizon = f64::NEG_INFINITY;
         let mut tries = 0;
+
         for Stride {
             first,
             last,
@@ -397,11 +418,13 @@ impl<'a> Line<'a> {
             if !highest.is_finite() || top < horizon * if top > 0.0 { near } else { far }.sqrt() {
                 continue;
             }
+
             for (step, target) in (first..=last).map(|step| (step, self.at(step))) {
                 let ground = view.ground(self.terrain, target)?;
                 let squared = squared(target);
                 let rise = view.rise(ground, squared);
                 let distance = squared.sqrt();
+
                 if step >= shore
                     && rise + view.target_height >= horizon * distance
                     && view.is_within(target, squared, ground)
@@ -413,11 +436,14 @@ impl<'a> Line<'a> {
                     {
                         return Ok(Some(target));
                     }
+
                     tries += 1;
                 }
+
                 if tries == 3 {
                     return Ok(None);
                 }
+
                 horizon = horizon.max(rise / distance);
             }
         }

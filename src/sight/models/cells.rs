@@ -1,5 +1,5 @@
-//! The `cells` model: each cell that a sight line crosses is an obstacle at the slope of its centre. Every
-//! algorithm uses these very formulas, so that all round alike.
+//! The `cells` model: each cell that a sight line crosses is an obstacle at the slope of its
+//! centre. Every algorithm uses these very formulas, so that all round alike.
 
 use crate::error::Result;
 use crate::sight::sighting::steps;
@@ -43,7 +43,8 @@ impl Rules for Cells {
     }
 }
 
-/// The slope of a point that is `rise` above the eye. At a pole, other cells lie where the observer stands.
+/// The slope of a point that is `rise` above the eye. At a pole, other cells lie where the observer
+/// stands.
 #[inline]
 pub(crate) fn slope(rise: f64, squared_distance: f64) -> f64 {
     rise / squared_distance.sqrt().max(NEAREST)
@@ -55,8 +56,8 @@ pub(crate) fn shadow(slope: f64, squared_distance: f64) -> f64 {
     slope * squared_distance.sqrt().max(NEAREST)
 }
 
-/// Whether a shadow hides a target whose ground is `rise` above the eye. Slopes that are equal but for rounding
-/// are a tie.
+/// Whether a shadow hides a target whose ground is `rise` above the eye. Slopes that are equal but
+/// for rounding are a tie.
 #[inline]
 pub(crate) fn hides(shadow: f64, rise: f64, target_height: f64) -> bool {
     shadow - rise - target_height > 1e-9_f64.max(4.0 * f64::EPSILON * rise.abs())
@@ -65,23 +66,28 @@ pub(crate) fn hides(shadow: f64, rise: f64, target_height: f64) -> bool {
 /// Distances are at least this many metres.
 const NEAREST: f64 = 1e-12;
 
-/// The cells of the window whose interior the line to `target` crosses, outward, without its two ends.
+/// The cells of the window whose interior the line to `target` crosses, outward, without its two
+/// ends.
 pub(super) fn cells_along(view: &View, target: Offset) -> impl Iterator<Item = Offset> {
     let by_cols = target.1.abs() >= target.0.abs();
     let (rows, cols) = view.window.offsets(view.cell);
+
     let (along, across, span) = if by_cols {
         (target.1, target.0, cols)
     } else {
         (target.0, target.1, rows)
     };
+
     let length = along.abs();
     let breadth = across.abs();
+
     let cells = steps(length, along.signum(), span).flat_map(move |step| {
         // In this layer the line runs from (step - ½)·slope to (step + ½)·slope across.
         let first = ((2 * step - 1) * breadth + length) / (2 * length);
         let last = ((2 * step + 1) * breadth + length - 1) / (2 * length);
         (first..=last).map(move |y| (step * along.signum(), y * across.signum()))
     });
+
     cells
         .map(move |(l, y)| if by_cols { (y, l) } else { (l, y) })
         .filter(|cell| {

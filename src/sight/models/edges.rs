@@ -1,4 +1,5 @@
-//! The `gridlines` and `layers` models: the straight edges between neighbouring grid points are the obstacles.
+//! The `gridlines` and `layers` models: the straight edges between neighbouring grid points are the
+//! obstacles.
 
 use std::ops::{ControlFlow, Range};
 
@@ -12,7 +13,8 @@ use crate::sight::{
 use crate::terrain::Terrain;
 
 pub(super) struct Edges {
-    /// Whether the edges that join one layer to the next are obstacles. The edges along a layer always are.
+    /// Whether the edges that join one layer to the next are obstacles. The edges along a layer
+    /// always are.
     pub joining: bool,
 }
 
@@ -105,12 +107,14 @@ impl Straight<'_> {
         let span = |own: i64, offset: i64| {
             let a = near * offset as f64;
             let b = far * offset as f64;
+
             // Cutting off the fraction may round either way, so there is a cell to spare.
             (
                 own + a.min(b) as i64 - i64::from(offset < 0),
                 own + a.max(b) as i64 + i64::from(offset > 0),
             )
         };
+
         self.view.window.clip(
             span(self.view.cell.0, self.target.0),
             span(self.view.cell.1, self.target.1),
@@ -129,6 +133,7 @@ impl Track for Straight<'_> {
         let Some(window) = self.window(near, far) else {
             return f64::NEG_INFINITY;
         };
+
         let (rows, cols) = window.offsets(view.cell);
         let top = view.rise(
             self.terrain.highest(window),
@@ -139,12 +144,14 @@ impl Track for Straight<'_> {
 
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
         let [near, far] = self.shares(from, to);
+
         // The rows of a short part lie far apart in memory, so ask for all before waiting for any.
         if to - from <= READ
             && let Some(window) = self.window(near, far)
         {
             self.terrain.prefetch(window);
         }
+
         let top = line.top();
         let end = (self.target.0 as f64, self.target.1 as f64);
         let shares = from as f64 / self.steps() as f64..to as f64 / self.steps() as f64;
@@ -154,9 +161,12 @@ impl Track for Straight<'_> {
     }
 }
 
-/// Visits the crossings strictly between the observer and the point `end`, within some `shares` of the way.
+/// Visits the crossings strictly between the observer and the point `end`, within some `shares` of
+/// the way.
 ///
-/// The crossings with row lines come first and then those with column lines, each from near to far. `visit` gets the share of the way, and the terrain's height there above the eye. A crossing beside a void is left out.
+/// The crossings with row lines come first and then those with column lines, each from near to far.
+/// `visit` gets the share of the way, and the terrain's height there above the eye. A crossing
+/// beside a void is left out.
 pub(crate) fn walk_crossings(
     terrain: &Terrain,
     view: &View,
@@ -172,18 +182,22 @@ pub(crate) fn walk_crossings(
         {
             continue;
         }
+
         let sign = along.signum() as i64;
         let [first, past] =
             [shares.start, shares.end].map(|share| (share * along.abs()).ceil() as i64);
         let steps = steps(past, sign, span);
+
         for step in first.max(*steps.start())..=*steps.end() {
             let beside = step as f64 * across / along.abs();
+
             // Only rounding puts a crossing this near to a grid point and not on it.
             let beside = if (beside - beside.round()).abs() < 1e-9 {
                 beside.round()
             } else {
                 beside
             };
+
             let rise = |y: i64| {
                 view.rise_at(
                     terrain,
@@ -194,6 +208,7 @@ pub(crate) fn walk_crossings(
                     },
                 )
             };
+
             let below = beside.floor();
             let part = beside - beside.floor();
             let mut height = rise(below as i64)?;

@@ -1,5 +1,5 @@
-//! The `geodesic` model: `gridlines` for the real place. Observers stand where they were put, grid points are placed in
-//! space, and sight lines are straight there.
+//! The `geodesic` model: `gridlines` for the real place. Observers stand where they were put, grid
+//! points are placed in space, and sight lines are straight there.
 
 use std::ops::ControlFlow;
 
@@ -24,7 +24,8 @@ impl Rules for Geodesic {
         true
     }
 
-    /// Placing a point costs so much more than a bound that even brute force leaves out what cannot matter.
+    /// Placing a point costs so much more than a bound that even brute force leaves out what cannot
+    /// matter.
     fn follow(
         &self,
         terrain: &Terrain,
@@ -37,18 +38,23 @@ impl Rules for Geodesic {
             target.0 as f64 + line.fraction.0,
             target.1 as f64 + line.fraction.1,
         );
+
         let vertical = space.vertical(end);
         let [rows, cols, up] = vertical.raised(line.found.ground);
         let normal = vertical.normal();
+
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
+
         line.found.rise =
             view.apparent_rise(space, vertical, line.found.ground + line.target_height)
                 - line.target_height;
+
         let ground_track = GroundTrack::to(view, space, end, (rows, cols));
         let outward = ground_track.out((normal[0], normal[1]));
         let upward = normal[2];
+
         search(
             &Curved {
                 terrain,
@@ -75,12 +81,14 @@ impl Rules for Geodesic {
             target.0 as f64 + line.fraction.0,
             target.1 as f64 + line.fraction.1,
         );
+
         let [rows, cols, up] = space
             .vertical(end)
             .raised(line.found.ground + line.target_height);
         if rows.hypot(cols) <= AT_END {
             return Ok(());
         }
+
         let ground_track = GroundTrack::to(view, space, end, (rows, cols));
         ground_track.cross(terrain, 0, ground_track.steps(), |crossing| {
             if crossing.along < 1.0 {
@@ -98,7 +106,8 @@ impl Rules for Geodesic {
 struct Curved<'a> {
     terrain: &'a Terrain<'a>,
     ground_track: GroundTrack<'a>,
-    /// How far the target's ground is above the eye. The next fields say how a metre along its normal moves it.
+    /// How far the target's ground is above the eye. The next fields say how a metre along its
+    /// normal moves it.
     rise: f64,
     outward: f64,
     upward: f64,
@@ -107,7 +116,8 @@ struct Curved<'a> {
 }
 
 impl Curved<'_> {
-    /// The height above the eye at which a line from the eye with this slope meets the target's normal.
+    /// The height above the eye at which a line from the eye with this slope meets the target's
+    /// normal.
     fn shadow(&self, slope: f64) -> f64 {
         match self.upward - slope * self.outward {
             _ if slope.is_infinite() => slope,
@@ -129,10 +139,12 @@ impl Track for Curved<'_> {
     fn follow(&self, from: i64, to: i64, line: &mut SightLine) -> Result<()> {
         let top = line.top();
         let steps = self.steps() as f64;
+
         self.ground_track.cross(self.terrain, from, to, |crossing| {
             let shadow = self.shadow(crossing.rise / crossing.along);
             let share = crossing.step / steps;
             let flow = line.meet(share, shadow, shadow - top > GRAZE);
+
             if line.blocked_at == Some(share) {
                 line.obstruction = Some(crossing.point);
             }

@@ -1,5 +1,5 @@
-//! The `grass` model: each cell is a screen that runs from one outermost corner through its centre to
-//! the other. Heights keep their stored unit and are rounded to `f32`, as `r.viewshed` has them.
+//! The `grass` model: each cell is a screen that runs from one outermost corner through its centre
+//! to the other. Heights keep their stored unit and are rounded to `f32`, as `r.viewshed` has them.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -40,6 +40,7 @@ impl Rules for Grass {
                 grid.crs.body().map_or(0.0, |body| body.radii(FRAC_PI_2).0) * degrees.to_radians(),
             ),
         };
+
         let t = grid.transform.map(f64::abs);
         Measure {
             single_unit: Some(grid.height_unit()),
@@ -112,32 +113,38 @@ fn angle_towards(terrain: &Terrain, view: &View, cell: Offset, target: Offset) -
             .measure
             .height(view.ground(terrain, (cell.0 + rows, cell.1 + cols))?))
     };
+
     let own = height(0, 0)?;
     let squared = view.distances.squared(cell.0, cell.1);
     if own.is_nan() || !is_obstacle(view, cell, squared) {
         return Ok(f64::NAN);
     }
+
     let centre = angle(view, own, squared);
     let turn = |rows: f64, cols: f64| {
         let r = cell.0 as f64;
         let c = cell.1 as f64;
         (r * cols - c * rows).atan2(r * rows + c * cols)
     };
+
     let to_target = turn(target.0 as f64, target.1 as f64);
     if to_target == 0.0 {
         return Ok(centre);
     }
+
     let place = |(rows, cols): Offset| {
         (
             cell.0 as f64 + rows as f64 / 2.0,
             cell.1 as f64 + cols as f64 / 2.0,
         )
     };
+
     let outward = |corner: Offset| turn(place(corner).0, place(corner).1) * to_target.signum();
     let (r, c) = [(-1, 1), (1, -1), (1, 1)]
         .into_iter()
         .fold((-1, -1), |a, b| if outward(b) > outward(a) { b } else { a });
     let corner = corner_height(own, [own, height(r, 0)?, height(0, c)?, height(r, c)?]);
+
     let corner = angle(
         view,
         corner,

@@ -1,4 +1,5 @@
-//! The models. Each has its [`Rules`] in a file of its own, and nothing else asks for a model by name.
+//! The models. Each has its [`Rules`] in a file of its own, and nothing else asks for a model by
+//! name.
 
 pub(crate) mod cells;
 pub(crate) mod edges;
