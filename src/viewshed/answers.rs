@@ -98,11 +98,13 @@ impl<'a> Answers<'a> {
     pub fn add_value(&mut self, (rows, cols): Offset, value: f32, visible: bool) {
         let row = (self.view.cell.0 + rows) as usize;
         let col = (self.view.cell.1 + cols) as usize;
+
         let values = if self.view.output.is_flag() {
             &[][..]
         } else {
             &[value]
         };
+
         self.add_stretch(
             Stretch {
                 row,
@@ -125,6 +127,7 @@ impl<'a> Answers<'a> {
                     .distances
                     .cell_area(stretch.row as i64 - self.view.cell.0);
         }
+
         match self.view.local_grid.period {
             None => self.batch.push(stretch),
             Some(period) => self.add_wrapped(stretch, period),
@@ -136,6 +139,7 @@ impl<'a> Answers<'a> {
     fn add_wrapped(&mut self, stretch: Stretch, period: usize) {
         let col = stretch.col % period;
         let repeated = self.view.cols - period;
+
         if col + stretch.len() > period {
             let parts = stretch
                 .split(period - col)
@@ -143,6 +147,7 @@ impl<'a> Answers<'a> {
                 .filter(|part| part.given != 0);
             return parts.for_each(|part| self.add_wrapped(part, period));
         }
+
         self.batch.push(Stretch { col, ..stretch });
         if col < repeated {
             let again = if col + stretch.len() > repeated {
@@ -150,6 +155,7 @@ impl<'a> Answers<'a> {
             } else {
                 stretch
             };
+
             if again.given != 0 {
                 self.batch.push(Stretch {
                     col: col + period,

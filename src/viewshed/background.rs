@@ -37,6 +37,7 @@ pub(crate) fn fill_slice<C: Cell>(
 ) -> Result<()> {
     let [hidden, outside, void] = [codes.hidden, codes.outside, codes.void].map(C::from_value);
     cells.fill(if view.unlimited { hidden } else { outside });
+
     for (own, there) in view
         .local_grid
         .meetings(slice, view.window)
@@ -49,6 +50,7 @@ pub(crate) fn fill_slice<C: Cell>(
                     .then(|| terrain.raise(there, ground))
                     .transpose()?;
             }
+
             terrain.simd.run(
                 #[inline(always)]
                 || {
@@ -67,7 +69,8 @@ pub(crate) fn fill_slice<C: Cell>(
     mark_voids(terrain, slice, cells, ground, void)
 }
 
-/// Calls `fill` on all threads with each few rows of `window`, their cells, and room for a tile's heights.
+/// Calls `fill` on all threads with each few rows of `window`, their cells, and room for a tile's
+/// heights.
 pub(crate) fn by_slices<C: Send>(
     window: Window,
     cells: &mut [C],
@@ -106,6 +109,7 @@ pub(crate) fn mark_voids<C: Copy>(
         .window
         .intersect(&slice)
         .filter(|&part| terrain.may_have_voids(part));
+
     for tile in known
         .into_iter()
         .flat_map(|part| part.pieces(TILE_COLS))

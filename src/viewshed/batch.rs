@@ -10,7 +10,8 @@ pub(crate) struct Stretch<'a> {
     pub col: usize,
     /// Bit `i` is set if the cell `i` after `col` has an answer.
     pub given: u64,
-    /// A value for each cell up to the last one that has an answer. It is empty if the output is only a flag.
+    /// A value for each cell up to the last one that has an answer. It is empty if the output is
+    /// only a flag.
     pub values: &'a [f32],
 }
 
@@ -102,6 +103,7 @@ impl Batch {
             col: stretch.col as u32,
             given: stretch.given,
         });
+
         if !stretch.values.is_empty() {
             self.values
                 .extend_from_slice(&stretch.values[..stretch.len()]);
@@ -118,6 +120,7 @@ impl Batch {
                 given,
                 values: &[],
             };
+
             Stretch {
                 values: values.split_off(..stretch.len()).unwrap_or_default(),
                 ..stretch

@@ -1,8 +1,10 @@
-//! Divide and conquer, from Haverkort, Toma and Wei (2013, section 2.2), for `gridlines` and `layers`.
+//! Divide and conquer, from Haverkort, Toma and Wei (2013, section 2.2), for `gridlines` and
+//! `layers`.
 //!
 //! The layers of a band are split in halves, and each half gives its own horizon. The points of the
-//! outer half are then marked against the inner half's, and the two horizons are merged. A band is as
-//! deep as memory allows, and its points are first marked against the horizon of the bands before it.
+//! outer half are then marked against the inner half's, and the two horizons are merged. A band is
+//! as deep as memory allows, and its points are first marked against the horizon of the bands
+//! before it.
 
 use std::ops::Range;
 
@@ -31,21 +33,25 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
     let memory = task.workspace().memory;
     let mut answers = task.answers();
     let mut segments = 0;
+
     for octant in Octant::all(view) {
         let width = octant.across.1.min(octant.layers.1 + 1) + 1 - octant.across.0.max(0);
         let depth = (memory / (48 * width as u64 + 200)).clamp(1, 1 << 40) as i64;
         let mut horizon = Horizon::open(0.0, END);
         let margin = 1e-9 / octant.layers.1 as f64;
+
         for start in (octant.first_layer()..=octant.layers.1).step_by(depth as usize) {
             let mut layers = load(
                 task,
                 &octant,
                 start - 1..(start + depth).min(octant.layers.1 + 1),
             )?;
+
             let (before, band) = layers.split_at_mut(1);
             for layer in band.iter_mut() {
                 layer.mark(&horizon);
             }
+
             horizon = merged(&horizon, &conquer(task, &before[0], band, margin)?, margin);
             for layer in band {
                 let points = (layer.first..)
@@ -65,11 +71,14 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
                         },
                     );
                 }
+
                 answers.pass_on()?;
             }
         }
+
         segments += horizon.pieces.len() as u64 - 1;
     }
+
     Ok(Tally {
         segments,
         ..answers.finish()?
@@ -88,6 +97,7 @@ fn load(task: &Task, octant: &Octant, layers: Range<i64>) -> Result<Vec<Layer>> 
             sky: vec![f64::NEG_INFINITY; count],
         }
     };
+
     let mut band: Vec<_> = layers.clone().map(empty).collect();
     octant.for_cells(task, (layers.start, layers.end - 1), |l, y, ground| {
         let layer = &mut band[(l - layers.start) as usize];
@@ -117,25 +127,31 @@ fn conquer(task: &Task, before: &Layer, layers: &mut [Layer], margin: f64) -> Re
             margin,
         ));
     }
+
     let (inner, outer) = layers.split_at_mut(layers.len() / 2);
     let last = &inner[inner.len() - 1];
+
     let edge = Layer {
         rise: last.rise.clone(),
         ground: Vec::new(),
         sky: Vec::new(),
         ..*last
     };
+
     let mut halves = (
         || conquer(task, before, inner, margin),
         || conquer(task, &edge, outer, margin),
     );
+
     let (near, far) = if task.parallel {
         rayon::join(halves.0, halves.1)
     } else {
         (halves.0(), halves.1())
     };
+
     let near = near?;
     let far = far?;
+
     for layer in outer.iter_mut() {
         layer.mark(&near);
     }
@@ -156,6 +172,7 @@ impl Layer {
         let mut along = Horizon::default();
         let mut across = Horizon::default();
         along.push(0.0, Line::GAP);
+
         for (i, y) in (self.first..=self.l)
             .map(|y| y as f64)
             .take(self.rise.len())
@@ -176,6 +193,7 @@ impl Layer {
                 along.push(y / l, Line::level(z / l));
                 along.push(after(y / l), Line::GAP);
             }
+
             if let Some(back) = before
                 .and_then(|before| before.rise.get(i))
                 .filter(valid)
@@ -188,9 +206,11 @@ impl Layer {
                         slope: (z - (z - back) * l) / y,
                     },
                 );
+
                 across.close(y / (l - 1.0));
             }
         }
+
         along.close(END);
         merged(&along, &across, margin)
     }

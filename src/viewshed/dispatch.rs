@@ -13,6 +13,7 @@ impl Task<'_> {
         if let Some(sighting) = self.view.own_cell(self.terrain)? {
             own.add((0, 0), sighting);
         }
+
         let others = match self.view.algorithm {
             _ if self.view.eye.is_nan() => Tally::default(),
             Algorithm::Horizon if self.view.space().is_some_and(|space| space.bend.is_none()) => {

@@ -129,17 +129,20 @@ impl Horizon {
             .take_while(|(i, piece)| *i == 0 || piece.start < end)
             .map(|(_, &piece)| piece)
             .collect();
+
         pieces[0].start = start;
         pieces.push(Piece {
             start: end,
             line: Line::GAP,
         });
+
         let ends = pieces.windows(2).map(|pair| {
             pair[0]
                 .line
                 .at(pair[0].start)
                 .max(pair[0].line.at(pair[1].start))
         });
+
         Self {
             ceiling: ends.fold(f64::NEG_INFINITY, f64::max),
             pieces,
@@ -176,10 +179,12 @@ impl Horizon {
             let under = old.pieces[*piece].line;
             let next = old.pieces[*piece + 1].start;
             let end = if next < to { next } else { to };
+
             let lead = Line {
                 base: line.base - under.base,
                 slope: line.slope - under.slope,
             };
+
             let left = lead.at(from);
             let right = lead.at(end);
             if !(left > margin || right > margin) {
@@ -192,6 +197,7 @@ impl Horizon {
                 } else {
                     (under, line)
                 };
+
                 let crossing = from + (end - from) * (left / (left - right));
                 if crossing > from {
                     self.push(from, first);
@@ -200,13 +206,14 @@ impl Horizon {
                     self.push(crossing, second);
                 }
             }
+
             *piece += usize::from(next <= to);
             from = end;
         }
     }
 
-    /// Rises to each of some segments where that is higher by `margin`, and says whether any was. It is quickest if
-    /// each starts where the one before ends.
+    /// Rises to each of some segments where that is higher by `margin`, and says whether any was.
+    /// It is quickest if each starts where the one before ends.
     #[inline(always)]
     pub fn raise(
         &mut self,
@@ -216,34 +223,42 @@ impl Horizon {
     ) -> bool {
         let (low, high) = self.span();
         let mut is_raised = false;
-        // `spare` has what replaces the horizon from the start of the piece `first` up to `done`, which is in `piece`.
+
+        // `spare` has what replaces the horizon from the start of the piece `first` up to `done`,
+        // which is in `piece`.
         let mut first = 0;
         let mut piece = 0;
         let mut done = f64::NAN;
         spare.pieces.clear();
+
         for Segment { from, to, line } in segments {
             let from = if from > low { from } else { low };
             let to = if to < high { to } else { high };
             if from >= to {
                 continue;
             }
+
             if from != done {
                 self.replace(first, piece, done, spare);
                 piece = self.piece_at(from);
                 done = f64::NAN;
             }
+
             if !self.is_exceeded(piece, Segment { from, to, line }, margin) {
                 continue;
             }
+
             if from != done {
                 first = piece;
                 spare
                     .pieces
                     .extend(Some(self.pieces[piece]).filter(|piece| piece.start < from));
             }
+
             spare.push_higher(self, &mut piece, (from, to), line, margin);
             done = to;
             is_raised = true;
+
             for end in [line.at(from), line.at(to)] {
                 self.ceiling = if end > self.ceiling {
                     end
@@ -252,6 +267,7 @@ impl Horizon {
                 };
             }
         }
+
         self.replace(first, piece, done, spare);
         is_raised
     }
@@ -269,39 +285,45 @@ impl Horizon {
                 base: line.base - pair[0].line.base,
                 slope: line.slope - pair[0].line.slope,
             };
+
             let end = if pair[1].start < to {
                 pair[1].start
             } else {
                 to
             };
+
             if (lead.at(from) > margin) | (lead.at(end) > margin) {
                 return true;
             }
             if end >= to {
                 break;
             }
+
             from = end;
         }
         false
     }
 
-    /// Takes any pieces of `new` for all from the start of the piece `first` up to `end`, which lies in `last`, and
-    /// leaves `new` empty.
+    /// Takes any pieces of `new` for all from the start of the piece `first` up to `end`, which
+    /// lies in `last`, and leaves `new` empty.
     #[inline(always)]
     fn replace(&mut self, first: usize, last: usize, end: f64, new: &mut Self) {
         if new.pieces.is_empty() {
             return;
         }
+
         if last + 1 < self.pieces.len() {
             new.push(end, self.pieces[last].line)
         } else {
             new.close(end)
         }
+
         let old = self.pieces.len();
         let count = new.pieces.len();
         let length = old + count - (last + 1 - first);
         self.pieces.resize(old.max(length), new.pieces[0]);
         self.pieces.copy_within(last + 1..old, first + count);
+
         self.pieces[first..first + count].copy_from_slice(&new.pieces);
         self.pieces.truncate(length);
         new.pieces.clear();
@@ -312,6 +334,7 @@ impl Horizon {
         let (mut from, end) = old.span();
         let mut piece = 0;
         self.pieces.clear();
+
         let steps = new.pieces.iter().scan(Line::GAP, |line, next| {
             Some((std::mem::replace(line, next.line), next.start))
         });
@@ -319,6 +342,7 @@ impl Horizon {
             self.push_higher(old, &mut piece, (from, to.min(end)), line, margin);
             from = from.max(to);
         }
+
         self.close(end);
     }
 }

@@ -35,8 +35,8 @@ pub struct Summary {
     pub window: Window,
     /// The observer's row and column.
     pub observer_cell: (i64, i64),
-    /// The map coordinates at which it stands, and the metres from the point that was given to there. All models but
-    /// `geodesic` move it to the centre of its cell.
+    /// The map coordinates at which it stands, and the metres from the point that was given to
+    /// there. All models but `geodesic` move it to the centre of its cell.
     pub observer_point: (f64, f64),
     /// The metres from the point that was given to `observer_point`.
     pub observer_moved: f64,
@@ -67,6 +67,7 @@ impl Plan {
         let ViewshedOptions { method, output, .. } = *options;
         let series = options.output.series();
         series.check(output.name(), &method)?;
+
         series.check_observer(observer, &method)?;
         let view = View::plan(
             grid,
@@ -77,11 +78,13 @@ impl Plan {
                 Output::Visible
             },
         )?;
+
         let window = if options.crop {
             view.reached(grid)
         } else {
             grid.window()
         };
+
         Ok(Self {
             viewpoint,
             view,
@@ -92,17 +95,21 @@ impl Plan {
         })
     }
 
-    /// Like [`Self::new`], for a viewshed that a caller asked for. It also warns of what is doubtful about the method.
+    /// Like [`Self::new`], for a viewshed that a caller asked for. It also warns of what is
+    /// doubtful about the method.
     pub fn announced(grid: &Grid, observer: &Observer, options: &ViewshedOptions) -> Result<Self> {
         let plan = Self::new(grid, observer, options)?;
         options.method.check_on(&grid.crs)?;
+
         options
             .output
             .series()
             .warn_of_idle(options.output.name(), &options.method);
+
         if observer.limits.azimuth.is_some() {
             warnings::tell_of_north(grid, plan.view.home, plan.view.rules().has_map_north());
         }
+
         warnings::warn_of_no_sweep(&plan.view);
         Ok(plan)
     }
@@ -112,6 +119,7 @@ impl Plan {
         self.view.stand_on(terrain)?;
         let position = self.view.observer.position;
         warnings::warn_of_distance(&terrain.grid, position, self.view.home);
+
         if self.view.eye.is_nan() {
             log::warn!(
                 "the observer at {position} is on a void (nodata), so it sees only its own cell"
@@ -120,7 +128,8 @@ impl Plan {
         Ok(())
     }
 
-    /// Warns of what is doubtful about the result. It comes last, since it means nothing if the job fails.
+    /// Warns of what is doubtful about the result. It comes last, since it means nothing if the job
+    /// fails.
     pub fn review(&self, terrain: &Terrain) -> Result<()> {
         warnings::tell_of_sea_bed(terrain, &self.view)?;
         warnings::tell_of_missing_terrain(warnings::share_beyond(&terrain.grid, &self.view));
@@ -134,6 +143,7 @@ impl Plan {
         job.stage(0.0, 0.05).parallel(1, |meter| {
             background::fill(terrain, &self.view, self.codes, self.window, cells, meter)
         })?;
+
         let tally = solve(
             terrain,
             &self.view,
@@ -148,6 +158,7 @@ impl Plan {
         if tally.segments > 0 {
             log::debug!("the final horizon has {} segments", tally.segments);
         }
+
         Summary {
             window: self.window,
             observer_cell: self.view.home,
@@ -160,7 +171,8 @@ impl Plan {
     }
 }
 
-/// Gives `sink` every answer of a view, on all threads. `pages` is how many pages `sink` keeps in memory, and their side.
+/// Gives `sink` every answer of a view, on all threads. `pages` is how many pages `sink` keeps in
+/// memory, and their side.
 pub(crate) fn solve(
     terrain: &Terrain,
     view: &View,
@@ -172,6 +184,7 @@ pub(crate) fn solve(
         .pages()
         .map(|pages| (pages.capacity, pages.paging.side()))
         .or(pages);
+
     // A band is at most as long as the window's outline, and cuts through pages on both sides.
     let depth = |(count, side): (usize, usize)| {
         let outline = 2 * (view.window.rows.div_ceil(side) + view.window.cols.div_ceil(side));
@@ -179,6 +192,7 @@ pub(crate) fn solve(
             .saturating_mul(side)
             .min(1 << 40) as i64
     };
+
     let band_depth = held.map_or(i64::MAX, depth);
     job.parallel(view.window.cells() as u64, |meter| {
         Task {

@@ -1,5 +1,5 @@
-//! The eight octants around an observer, each mirrored to look the same: a point is `l` layers out and
-//! `y` across, with `0 <= y <= l`.
+//! The eight octants around an observer, each mirrored to look the same: a point is `l` layers out
+//! and `y` across, with `0 <= y <= l`.
 
 use super::task::Task;
 use crate::error::Result;
@@ -43,6 +43,7 @@ impl Octant {
             let across_sign = 1 - 2 * (i & 1);
             let (layers, across) = if by_cols { (cols, rows) } else { (rows, cols) };
             let layers = mirrored(layer_sign, layers);
+
             let across = mirrored(across_sign, across);
             Self {
                 by_cols,
@@ -79,8 +80,8 @@ impl Octant {
             .sum()
     }
 
-    /// Calls `visit` with the layer, the offset across and the height of each cell in a span of layers
-    /// that is no void, up to one past the diagonal.
+    /// Calls `visit` with the layer, the offset across and the height of each cell in a span of
+    /// layers that is no void, up to one past the diagonal.
     pub fn for_cells(
         &self,
         task: &Task,
@@ -88,6 +89,7 @@ impl Octant {
         mut visit: impl FnMut(i64, i64, f64) -> Result<()>,
     ) -> Result<()> {
         const SIDE: i64 = 64;
+
         let view = task.view;
         let mut heights = [0.0; (SIDE * SIDE) as usize];
         for near in (layers.0..=layers.1).step_by(SIDE as usize) {
@@ -97,8 +99,10 @@ impl Octant {
                 let Some(tile) = self.window(view, (near, far), (first, first + SIDE - 1)) else {
                     continue;
                 };
+
                 task.meter.check()?;
                 task.terrain.read(tile, &mut heights)?;
+
                 let (rows, cols) = tile.offsets(view.cell);
                 let places = (rows.0..=rows.1)
                     .flat_map(|row| (cols.0..=cols.1).map(move |col| self.place((row, col))));
@@ -127,11 +131,13 @@ impl Octant {
     pub fn window(&self, view: &View, layers: Span, across: Span) -> Option<Window> {
         let layers = mirrored(self.layer_sign, layers);
         let across = mirrored(self.across_sign, across);
+
         let (rows, cols) = if self.by_cols {
             (across, layers)
         } else {
             (layers, across)
         };
+
         view.window.clip(
             (view.cell.0 + rows.0, view.cell.0 + rows.1),
             (view.cell.1 + cols.0, view.cell.1 + cols.1),

@@ -1,9 +1,11 @@
-//! Franklin's R2, which is approximate: a ray runs to each cell on the square around the observer, and
-//! takes the nearest cell in each layer at that cell's own slope. A cell is visible if any ray sees it.
+//! Franklin's R2, which is approximate: a ray runs to each cell on the square around the observer,
+//! and takes the nearest cell in each layer at that cell's own slope. A cell is visible if any ray
+//! sees it.
 //!
-//! Rays would jump about in a terrain that is beyond memory. There, following Magalhães, Magalhães and
-//! Andrade ("Efficient viewshed computation on external memory DEM terrains"), each cell is listed once
-//! for each ray through it, and the list is sorted into the order in which the rays need it.
+//! Rays would jump about in a terrain that is beyond memory. There, following Magalhães, Magalhães
+//! and Andrade ("Efficient viewshed computation on external memory DEM terrains"), each cell is
+//! listed once for each ray through it, and the list is sorted into the order in which the rays
+//! need it.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -57,6 +59,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
         };
         let first = octant.first_layer();
         let open = vec![None; (fan.last + 1 - first) as usize];
+
         let mut rays = Rays {
             view,
             octant,
@@ -66,6 +69,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
             ray: -1,
             horizon: f64::NEG_INFINITY,
         };
+
         if task.terrain.pages().is_none() {
             for ray in
                 fan.first_ray(fan.last, octant.across.0)..fan.first_ray(first, octant.across.1 + 1)
@@ -77,6 +81,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
                         view.ground(task.terrain, octant.offset(l, fan.across(ray, l)))?,
                     )?;
                 }
+
                 task.count((fan.last - first) as u64 / 2)?;
             }
         } else {
@@ -85,6 +90,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
                 &space.folder,
                 4 * octant.cells() * size_of::<Visit>() as u64,
             )?;
+
             let mut list = Sorter::new(space);
             octant.for_cells(task, (first, fan.last), |l, y, ground| {
                 (fan.first_ray(l, y)..fan.first_ray(l, y + 1)).try_for_each(|ray| {
@@ -95,11 +101,13 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
                     })
                 })
             })?;
+
             list.finish(task.meter, |visit| {
                 rays.visit(visit.ray.into(), visit.l.into(), visit.ground)
             })?;
             task.count(octant.cells())?;
         }
+
         (first..=fan.last).try_for_each(|l| rays.settle(l))?;
     }
     answers.finish()
@@ -110,7 +118,8 @@ struct Rays<'a, 'b> {
     octant: Octant,
     fan: Fan,
     answers: &'a mut Answers<'b>,
-    /// For each layer, the cell that the last rays passed through, and the best view that they had of it.
+    /// For each layer, the cell that the last rays passed through, and the best view that they had
+    /// of it.
     open: Vec<Option<(i64, Sighting)>>,
     ray: i64,
     horizon: f64,
@@ -126,17 +135,21 @@ impl Rays<'_, '_> {
         if ground.is_nan() {
             return Ok(());
         }
+
         let y = self.fan.across(ray, l);
         let slot = (l - self.octant.first_layer()) as usize;
         let (rows, cols) = self.octant.offset(l, y);
         let squared = self.view.distances.squared(rows, cols);
         let rise = self.view.rise(ground, squared);
+
         let distance = squared.sqrt();
         let needed = self.horizon * distance - rise;
         self.horizon = self.horizon.max(rise / distance);
+
         if self.open[slot].is_some_and(|open| open.0 != y) {
             self.settle(l)?;
         }
+
         if self.open[slot].is_none_or(|open| needed < open.1.needed) {
             self.open[slot] = Some((
                 y,

@@ -24,6 +24,7 @@ pub(super) fn answer(
             view.target_height,
             view.output.is_dense(),
         )?;
+
         view.rules().follow(terrain, view, target, &mut line)?;
         answers.add(target, line.found);
     }
@@ -39,6 +40,7 @@ pub(super) fn solve(task: &Task) -> Result<Tally> {
         })?;
         answers.finish()
     };
+
     if task.parallel {
         (rows.0..=rows.1)
             .into_par_iter()

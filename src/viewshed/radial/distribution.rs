@@ -1,7 +1,7 @@
-//! The recursive distribution sweep. The cells are sorted once by direction and once by distance. The
-//! first order cuts a range of directions into sectors of equal size. A concentric sweep in the second
-//! settles the obstacles that span whole sectors, and deals the rest and the targets out to the
-//! sectors, still in order. Each is divided again until its events fit in memory.
+//! The recursive distribution sweep. The cells are sorted once by direction and once by distance.
+//! The first order cuts a range of directions into sectors of equal size. A concentric sweep in the
+//! second settles the obstacles that span whole sectors, and deals the rest and the targets out to
+//! the sectors, still in order. Each is divided again until its events fit in memory.
 
 use std::ops::Range;
 
@@ -24,19 +24,23 @@ pub(super) fn solve(
 ) -> Result<()> {
     let mut by_direction = Sorter::new(space.share(5));
     let mut by_distance = Sorter::new(space.share(2));
+
     scan(&mut |item| {
         by_direction
             .push(item.directions()[1].to_bits())
             .and_then(|()| by_distance.push(item))
     })?;
+
     let directions = by_direction.into_spool(task.meter)?;
     let items = by_distance.into_spool(task.meter)?;
+
     let whole = Sector {
         directions: 0.0..2.0,
         ranks: 0..directions.len(),
         items,
         high: f64::NEG_INFINITY,
     };
+
     Division {
         task,
         octant,
@@ -70,21 +74,25 @@ impl Division<'_> {
         } else {
             self.cut(&sector)?
         };
+
         let mut items = sector
             .items
             .read(0..sector.items.len(), self.space.memory / 8);
+
         // The cells of one direction cannot be parted, and then the events are sorted externally.
         if parts.len() < 2 {
             let mut turn = Turn::new(self.space.clone());
             items.try_for_each(|item| turn.add(item?))?;
             return turn.run(self.task, self.octant, answers);
         }
+
         items.try_for_each(|item| {
             self.task
                 .meter
                 .check()
                 .and_then(|()| self.deal(item?, &mut parts))
         })?;
+
         drop(items);
         drop(sector);
         parts.iter_mut().try_for_each(|part| part.items.seal())?;
@@ -110,6 +118,7 @@ impl Division<'_> {
                 }
             }
         }
+
         starts.push((sector.directions.end, sector.ranks.end));
         let part = |ends: &[(f64, usize)]| Sector {
             directions: ends[0].0..ends[1].0,
@@ -133,12 +142,14 @@ impl Division<'_> {
                 slope: f64::NAN,
                 ..item
             };
+
             if !item.high.is_nan() && part.directions.contains(&centre) {
                 let high = item.high.max(part.high);
                 let is_needed = view.output.is_dense()
                     || Item { high, ..item }.sighting(view, self.octant).1.visible;
                 own.high = if is_needed { high } else { f64::NAN };
             }
+
             if item.slope > part.high {
                 if enter < part.directions.start && leave >= part.directions.end {
                     part.high = item.slope;
@@ -146,6 +157,7 @@ impl Division<'_> {
                     own.slope = item.slope;
                 }
             }
+
             if !own.high.is_nan() || !own.slope.is_nan() {
                 part.items.push(own)?;
             }

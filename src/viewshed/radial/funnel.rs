@@ -1,7 +1,8 @@
 //! The cache-oblivious distribution sweep, from section 4 of the paper.
 //!
-//! The events are sorted by direction, and each is then a sector of its own. Neighbouring sectors are merged in pairs by
-//! distance. An obstacle that has an end in one of a pair and spans the other shades the targets there that come after it.
+//! The events are sorted by direction, and each is then a sector of its own. Neighbouring sectors
+//! are merged in pairs by distance. An obstacle that has an end in one of a pair and spans the
+//! other shades the targets there that come after it.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -18,7 +19,8 @@ use crate::viewshed::task::Task;
 #[repr(C)]
 struct Event {
     order: u64,
-    /// For one end of an obstacle, this is the order of its other end. For a target, it is the bits of the steepest slope before the target.
+    /// For one end of an obstacle, this is the order of its other end. For a target, it is the bits
+    /// of the steepest slope before the target.
     other: u64,
     /// The obstacle's slope, or the target's ground.
     value: f64,
@@ -105,6 +107,7 @@ impl Merging<Event> for ByDistance<'_> {
             if pair.high[side] <= f64::from_bits(event.other) {
                 return true;
             }
+
             event.other = pair.high[side].to_bits();
             return self.task.view.output.is_dense()
                 || event
@@ -113,12 +116,14 @@ impl Merging<Event> for ByDistance<'_> {
                     .1
                     .visible;
         }
+
         let is_start = event.other > event.order;
         let reaches_out = if is_start {
             event.other >= pair.ends[1]
         } else {
             event.other <= pair.ends[0]
         };
+
         if reaches_out && is_start == (side == 0) {
             pair.high[1 - side] = pair.high[1 - side].max(event.value);
         }
@@ -133,10 +138,12 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
     for octant in &Vec::from_iter(Octant::all(task.view)) {
         let arena = &mut Arena::new(arena_records(3 * octant.cells() as usize), task.workspace())?;
         let mut records = 0;
+
         scan(task, octant, &mut |item| {
             let [enter, centre, leave] = item.directions();
             let Item { l, y, .. } = item;
             let [enter, leave] = [order(enter, ENTER), order(leave, LEAVE)];
+
             let target = Event {
                 order: order(centre, CENTRE),
                 other: item.high.to_bits(),
@@ -144,6 +151,7 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
                 l,
                 y,
             };
+
             let ends = [(enter, leave), (leave, enter)].map(|(order, other)| Event {
                 order,
                 other,
@@ -151,6 +159,7 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
                 l,
                 y,
             });
+
             ends.into_iter()
                 .chain((!item.high.is_nan()).then_some(target))
                 .try_for_each(|event| {
@@ -158,6 +167,7 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
                     arena.set(records - 1, event)
                 })
         })?;
+
         Funnelsort {
             arena,
             records,
@@ -165,6 +175,7 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
             meter,
         }
         .sort()?;
+
         for i in 0..(Funnelsort {
             arena,
             records,
@@ -179,6 +190,7 @@ pub(crate) fn solve(task: &Task) -> Result<Tally> {
                 answers.pass_on()?;
             }
         }
+
         task.count(octant.cells())?;
     }
     answers.finish()

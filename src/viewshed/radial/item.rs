@@ -7,12 +7,14 @@ use crate::sight::models::cells;
 use crate::sight::{Offset, Sighting, View};
 use crate::viewshed::octant::Octant;
 
-/// Events in one direction come in this order: leaving a cell, passing a centre, entering a cell. So a corner blocks nothing.
+/// Events in one direction come in this order: leaving a cell, passing a centre, entering a cell.
+/// So a corner blocks nothing.
 pub(super) const LEAVE: u64 = 0;
 pub(super) const CENTRE: u64 = 1;
 pub(super) const ENTER: u64 = 2;
 
-/// When the turning line meets an event: its direction, with its kind in the two lowest bits. It is 0 before the octant.
+/// When the turning line meets an event: its direction, with its kind in the two lowest bits. It is
+/// 0 before the octant.
 pub(super) fn order(direction: f64, kind: u64) -> u64 {
     // Directions under 2 leave the two highest bits clear.
     if direction < 0.0 {
@@ -39,11 +41,13 @@ impl Item {
     pub fn new(view: &View, octant: &Octant, l: i64, y: i64, ground: f64) -> Self {
         let (rows, cols) = octant.offset(l, y);
         let squared = view.distances.squared(rows, cols);
+
         let high = if octant.owns(l, y) {
             f64::NEG_INFINITY
         } else {
             f64::NAN
         };
+
         Self {
             l: l as u32,
             y: y as u32,
@@ -68,6 +72,7 @@ impl Item {
         let rise = view.rise(self.ground, squared);
         let shadow = cells::shadow(self.high, squared);
         let visible = !cells::hides(shadow, rise, view.target_height);
+
         (
             offset,
             Sighting {

@@ -1,9 +1,9 @@
-//! Van Kreveld's radial sweep for the `cells` model, as Haverkort, Toma and Zhuang take it beyond memory
-//! ("Computing visibility on terrains in external memory", 2009).
+//! Van Kreveld's radial sweep for the `cells` model, as Haverkort, Toma and Zhuang take it beyond
+//! memory ("Computing visibility on terrains in external memory", 2009).
 //!
-//! A line turns about the observer. A cell is active from when the line enters it until the line leaves
-//! it, and when the line passes a cell's centre, the steepest active cell nearer than it decides.
-//! An octant whose events do not fit in memory is first divided by the distribution sweep.
+//! A line turns about the observer. A cell is active from when the line enters it until the line
+//! leaves it, and when the line passes a cell's centre, the steepest active cell nearer than it
+//! decides. An octant whose events do not fit in memory is first divided by the distribution sweep.
 
 mod distribution;
 pub(super) mod funnel;

@@ -15,7 +15,8 @@ struct Event {
     order: u64,
     l: u32,
     y: u32,
-    /// At a cell's centre, its height and the slope of the steepest obstacle known. At a corner, the cell's slope from there on.
+    /// At a cell's centre, its height and the slope of the steepest obstacle known. At a corner,
+    /// the cell's slope from there on.
     values: [f64; 2],
 }
 
@@ -47,11 +48,13 @@ impl Turn {
             y: item.y,
             values,
         };
+
         let [enter, centre, leave] = item.directions();
         if !item.high.is_nan() {
             self.events
                 .push(event(centre, CENTRE, [item.ground, item.high]))?;
         }
+
         if !item.slope.is_nan() {
             self.events.push(event(enter, ENTER, [item.slope; 2]))?;
             if leave <= 1.0 {
@@ -68,6 +71,7 @@ impl Turn {
         let mut active = Active::new(
             (octant.layers.1 + octant.across.1.min(octant.layers.1) + 1 - nearest) as usize,
         );
+
         self.events.finish(
             task.meter,
             |Event {
@@ -81,6 +85,7 @@ impl Turn {
                     active.set(place, high);
                     return Ok(());
                 }
+
                 let high = active.steepest_before(place).max(high);
                 let (offset, sighting) = Item {
                     l,
@@ -90,6 +95,7 @@ impl Turn {
                     slope: f64::NAN,
                 }
                 .sighting(view, octant);
+
                 answers.add(offset, sighting);
                 if (l + y) % 1024 == 0 {
                     task.count(1024)?;
@@ -100,8 +106,8 @@ impl Turn {
     }
 }
 
-/// A balanced tree over the active cells by distance, with the steepest slope under each node. Their
-/// places are known beforehand, so it is an array and needs no rotations.
+/// A balanced tree over the active cells by distance, with the steepest slope under each node.
+/// Their places are known beforehand, so it is an array and needs no rotations.
 struct Active(Vec<f64>);
 
 impl Active {
@@ -126,6 +132,7 @@ impl Active {
             if node == 1 {
                 return steepest;
             }
+
             node -= 1;
             steepest = if self.0[node] > steepest {
                 self.0[node]

@@ -1,5 +1,5 @@
-//! Where wedges lie when they are straight in space. They bend in rows and columns, and may stray out of their octant,
-//! but still pass through its layers one after another.
+//! Where wedges lie when they are straight in space. They bend in rows and columns, and may stray
+//! out of their octant, but still pass through its layers one after another.
 
 use super::strip::Block;
 use super::wedge::Wedge;
@@ -33,6 +33,7 @@ impl OctantPoint {
         } else {
             (place[0], place[1])
         };
+
         Self {
             depth: depth * octant.layer_sign as f64,
             across: across * octant.across_sign as f64,
@@ -62,17 +63,21 @@ impl<'a> LayerInSpace<'a> {
         )
     }
 
-    /// The offset across at which a direction passes this layer. Off the window it is rough, but on the right side.
+    /// The offset across at which a direction passes this layer. Off the window it is rough, but on
+    /// the right side.
     fn passing(&self, direction: f64, l: i64) -> f64 {
         let first = self.octant.across.0 as f64 - 1.0;
         let last = self.octant.across.1 as f64 + 1.0;
         let mut y = direction * l as f64;
-        // A step across is within a half of 1 on the space's own axis, so each round at least halves the error.
+
+        // A step across is within a half of 1 on the space's own axis, so each round at least
+        // halves the error.
         for _ in 0..40 {
             let known = y.clamp(first, last);
             let before = y;
             let OctantPoint { depth, across, .. } = self.at(known, 0.0);
             y = known - (across - direction * depth);
+
             if (y - before).abs() < SLACK / 2.0 {
                 break;
             }
@@ -84,8 +89,8 @@ impl<'a> LayerInSpace<'a> {
 /// More than the error of [`LayerInSpace::passing`], in cells.
 const SLACK: f64 = 0.05;
 
-/// The depths that the points of a block lie between when they are `height` high, and a value that none of their
-/// squared horizontal distances is under.
+/// The depths that the points of a block lie between when they are `height` high, and a value that
+/// none of their squared horizontal distances is under.
 pub(super) fn extent(
     space: &Space,
     octant: &Octant,
@@ -103,8 +108,10 @@ pub(super) fn extent(
             high = [high[0].max(depth), high[1].max(across)];
         }
     }
+
     let bulge = space.bend.unwrap_or(0.0) * size * size + 1e-9;
     let [depths, sides] = [0, 1].map(|i| (low[i] - bulge, high[i] + bulge));
+
     let signed = |(first, last): (f64, f64), sign: i64| {
         if sign > 0 {
             (first, last)
@@ -112,8 +119,10 @@ pub(super) fn extent(
             (-last, -first)
         }
     };
+
     let out = signed(depths, octant.layer_sign);
     let aside = signed(sides, octant.across_sign);
+
     (
         depths,
         if octant.by_cols {
@@ -136,6 +145,7 @@ impl WedgeShape for BentWedges {
         let [low, high] = wedge
             .sides()
             .map(|(rows, cols)| space(view).plane.direction(rows as f64, cols as f64));
+
         wedge.layer <= wedge.octant.layers.1
             && view
                 .bounds
@@ -148,21 +158,26 @@ impl WedgeShape for BentWedges {
         let space = space(view);
         let octant = &wedge.octant;
         let (low, high) = wedge.directions();
+
         let [near, far] = [(wedge.layer - 1).max(1), last].map(|l| {
             let layer = LayerInSpace::new(space, octant, l);
             [layer.passing(low, l), layer.passing(high, l)]
         });
+
         let stray = space.bend.unwrap_or(0.0) * ((last + 1 - wedge.layer) as f64).powi(2) + SLACK;
         let left = (near[0].min(far[0]) - stray).floor() as i64;
         let right = (near[1].max(far[1]) + stray).ceil() as i64;
         let layers = (wedge.layer - 1, last);
+
         let across = (
             left.max(octant.across.0 - 1),
             right.min(octant.across.1 + 1),
         );
+
         let window = octant.window(view, layers, across)?;
         let is_beyond = view.bounds.ring.1.is_finite()
             && extent(space, octant, (layers, across), 0.0).1 > view.bounds.ring.1;
+
         (!is_beyond).then_some(Block {
             layers,
             across,
@@ -175,25 +190,30 @@ impl WedgeShape for BentWedges {
     }
 }
 
-/// A wedge with the edges before its first layer. The observer is among them, so some pass behind it.
+/// A wedge with the edges before its first layer. The observer is among them, so some pass behind
+/// it.
 fn with_nearest_edges(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
     let view = task.view;
     let octant = wedge.octant;
     let mut spare = Horizon::default();
+
     let point = |l: i64, y: i64| -> Result<OctantPoint> {
         let offset = octant.offset(l, y);
         let top = view.top(task.terrain, octant.offset(l, y))?;
+
         let point_seen = OctantPoint::new(
             &octant,
             space(view)
                 .vertical((offset.0 as f64, offset.1 as f64))
                 .raised(top),
         );
+
         Ok(OctantPoint {
             up: point_seen.up - view.eye,
             ..point_seen
         })
     };
+
     for (l, y) in (-1..=0).flat_map(|l| (-2..=2).map(move |y| (l, y))) {
         let own = point(l, y)?;
         let post = (own.depth > AT_END).then(|| {
@@ -204,11 +224,13 @@ fn with_nearest_edges(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
                 line: Line::level(own.up / own.depth),
             }
         });
+
         let edges = [
             in_front(own, point(l + 1, y)?),
             in_front(own, point(l, y + 1)?),
             post,
         ];
+
         wedge
             .horizon
             .raise(edges.into_iter().flatten(), 0.0, &mut spare);
@@ -222,11 +244,13 @@ fn with_nearest_edges(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
             }
         }
     }
+
     wedge.floor = wedge.horizon.floor();
     Ok(wedge)
 }
 
-/// The stub of the edge from a point that is `top` high towards a void. Each is a layer and a place across it.
+/// The stub of the edge from a point that is `top` high towards a void. Each is a layer and a place
+/// across it.
 pub(super) fn stub(
     view: &View,
     octant: &Octant,
@@ -240,6 +264,7 @@ pub(super) fn stub(
             octant,
             space(view).vertical((rows as f64, cols as f64)).raised(top),
         );
+
         OctantPoint {
             up: point_seen.up - view.eye,
             ..point_seen
@@ -259,11 +284,13 @@ pub(super) fn stub(
 fn in_front(a: OctantPoint, b: OctantPoint) -> Option<Segment> {
     let mut from = 0.0_f64;
     let mut to = 1.0_f64;
+
     let limits: [fn(OctantPoint) -> f64; 3] = [
         |at| at.depth - AT_END,
         |at| at.across + at.depth,
         |at| 2.0 * at.depth - at.across,
     ];
+
     for (first, last) in limits.map(|limit| (limit(a), limit(b))) {
         match (first >= 0.0, last >= 0.0) {
             (true, true) => {}
@@ -272,6 +299,7 @@ fn in_front(a: OctantPoint, b: OctantPoint) -> Option<Segment> {
             (false, false) => return None,
         }
     }
+
     let on_screen = |share: f64| {
         let between = |a: f64, b: f64| if share == 1.0 { b } else { a + share * (b - a) };
         let depth = between(a.depth, b.depth);
@@ -280,12 +308,14 @@ fn in_front(a: OctantPoint, b: OctantPoint) -> Option<Segment> {
             between(a.up, b.up) / depth,
         )
     };
+
     let ends = [on_screen(from), on_screen(to)];
     let [left, right] = if ends[0].0 < ends[1].0 {
         ends
     } else {
         [ends[1], ends[0]]
     };
+
     let is_edge = from < to && right.0 - left.0 > 1e-9 && !(left.1 + right.1).is_nan();
     is_edge.then(|| Segment {
         from: left.0,

@@ -133,10 +133,12 @@ impl<P: Projection> EdgeScreen<P> {
     fn sweep_layers<S: Vectors>(&mut self, simd: S, task: &StripTask, wedge: &mut Wedge) {
         let is_dense = task.view.output.is_dense();
         let mut has_risen = false;
+
         let mut previous = PreviousLayer {
             risen_to: u64::MAX,
             looked_up: 0,
         };
+
         wedge.was_open = task.view.output.is_flag();
 
         for row in 1..task.block.depth() {
@@ -166,7 +168,8 @@ impl<P: Projection> EdgeScreen<P> {
         }
     }
 
-    /// Raises the horizon to the silhouettes among the edges before `row`, and says whether it rose.
+    /// Raises the horizon to the silhouettes among the edges before `row`, and says whether it
+    /// rose.
     #[inline(always)]
     fn raise_to_silhouettes<S: Vectors>(
         &mut self,
@@ -181,7 +184,8 @@ impl<P: Projection> EdgeScreen<P> {
             return false;
         };
 
-        // A rise of less than this leaves the horizon as it is. At the last layer it is a nanometre.
+        // A rise of less than this leaves the horizon as it is. At the last layer it is a
+        // nanometre.
         let margin = 1e-9 / wedge.octant.layers.1 as f64;
         self.drop_hidden(&mut edges, &wedge.horizon, row, previous.looked_up, margin);
         if edges.are_none() {
@@ -258,7 +262,8 @@ impl<P: Projection> EdgeScreen<P> {
         (!edges.are_none()).then_some(edges)
     }
 
-    /// Drops the candidates that the lookup for the layer before `row` shows to be under the horizon.
+    /// Drops the candidates that the lookup for the layer before `row` shows to be under the
+    /// horizon.
     #[inline(always)]
     fn drop_hidden(
         &self,
@@ -424,6 +429,7 @@ fn within_limits<S: Vectors>(
             let squared = F64s::load(simd, squared, i);
             in_ring |= (squared.ge(inner) & squared.le(outer)).bits() << i;
         }
+
         points &= in_ring;
     }
 

@@ -1,5 +1,6 @@
-//! The projection of the `gridlines` and `layers` models, whose sight lines are straight in rows and
-//! columns. A point `l` layers out, `y` across and `z` above the eye is drawn at `(y / l, z / l)`.
+//! The projection of the `gridlines` and `layers` models, whose sight lines are straight in rows
+//! and columns. A point `l` layers out, `y` across and `z` above the eye is drawn at `(y / l, z /
+//! l)`.
 
 use std::ops::Range;
 
@@ -89,6 +90,7 @@ impl Projection for GridProjection {
                 target.store(&mut layer.target, i);
                 flags.add(i, height, target, floor);
             }
+
             layer.flags = flags;
         }
     }
@@ -150,7 +152,8 @@ impl Projection for GridProjection {
 
             // The line through the near left corner meets the far edge at the share y / (l - 1).
             let left = ((far_right - far_left) * y).ge((near_left - far_left) * near_l);
-            // The line through the far right corner meets the near edge at the share (l - 1 - y) / l.
+            // The line through the far right corner meets the near edge at the share (l - 1 - y) /
+            // l.
             let right =
                 ((far_right - near_left) * far_l).ge((near_left - near_right) * (y - near_l));
 

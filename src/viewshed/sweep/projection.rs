@@ -62,7 +62,8 @@ pub(super) trait Projection: Default + Send {
     /// The part of a row, and of the quads before it, that belongs to a wedge.
     fn share(&self, block: &Block, wedge: &Wedge, row: usize) -> RowShare;
 
-    /// Finds how some quads between `row` and the row before it face the eye. The caller allows for voids.
+    /// Finds how some quads between `row` and the row before it face the eye. The caller allows for
+    /// voids.
     fn facing<S: Vectors>(
         &self,
         simd: S,
@@ -98,7 +99,8 @@ pub(super) trait Projection: Default + Send {
 
 /// The part of one row of a strip that belongs to a wedge.
 pub(super) struct RowShare {
-    /// The quads before the row that the wedge passes over. Their corners span the wedge in both rows.
+    /// The quads before the row that the wedge passes over. Their corners span the wedge in both
+    /// rows.
     pub quads: Range<usize>,
     /// Bit `i` is set if the wedge answers for the point in lane `i`.
     pub owned: u64,

@@ -28,9 +28,11 @@ pub(super) struct ScreenLayer {
 pub(super) struct PointFlags {
     /// Bit `i` is set if point `i` is no void.
     pub valid: u64,
-    /// Bit `i` is set if point `i` is above the horizon's lowest point, so it may raise the horizon.
+    /// Bit `i` is set if point `i` is above the horizon's lowest point, so it may raise the
+    /// horizon.
     pub above_floor: u64,
-    /// Bit `i` is set if the target of point `i` reaches the horizon's lowest point, so it may be seen.
+    /// Bit `i` is set if the target of point `i` reaches the horizon's lowest point, so it may be
+    /// seen.
     pub may_be_seen: u64,
 }
 
@@ -73,6 +75,7 @@ impl ScreenLayer {
     pub fn edge_to(&self, far: &Self, lane: usize) -> Option<Segment> {
         let far = (far.x[lane], far.height[lane]);
         let near = (self.x[lane], self.height[lane]);
+
         let [left, right] = if far.0 < near.0 {
             [far, near]
         } else {

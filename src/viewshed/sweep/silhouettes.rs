@@ -23,7 +23,8 @@ pub(super) struct Facing {
 }
 
 impl Facing {
-    /// The edges along the near layer that every sight line climbs on from, which are no silhouettes.
+    /// The edges along the near layer that every sight line climbs on from, which are no
+    /// silhouettes.
     ///
     /// Without `joining` edges between the layers, a line goes from one layer straight to the next.
     #[inline(always)]

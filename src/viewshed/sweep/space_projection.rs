@@ -1,7 +1,8 @@
 //! The projection of the `geodesic` model, whose sight lines are straight in space.
 //!
 //! A point that is `depth` out along its octant's axis, `across` to the side and `up` above the eye
-//! is drawn at `(across / depth, up / depth)`. Those three come from the polynomials of a [`Space`].
+//! is drawn at `(across / depth, up / depth)`. Those three come from the polynomials of a
+//! [`Space`].
 
 use std::ops::Range;
 
@@ -101,6 +102,7 @@ impl SpaceProjection {
         let mut before_start = 0;
         let mut before_end = 0;
         let mut on_axis = 0;
+
         let mut near_diagonal = 0;
 
         for i in vectors::<S>(0..block.lanes()) {

@@ -11,7 +11,8 @@ use crate::viewshed::octant::Octant;
 
 /// The layers in a strip. With the one before them, they fill two vectors of eight.
 pub(super) const DEPTH: i64 = 15;
-/// The most points in a layer of a wedge that is swept. With the slant of its block, they fit a 64-bit mask.
+/// The most points in a layer of a wedge that is swept. With the slant of its block, they fit a
+/// 64-bit mask.
 pub(super) const WIDTH: i64 = 46;
 
 pub(super) const ROWS: usize = DEPTH as usize + 2;
@@ -42,7 +43,8 @@ impl Block {
     }
 }
 
-/// Values by layer and lane, counted from the first of the block. Those past the block hold anything.
+/// Values by layer and lane, counted from the first of the block. Those past the block hold
+/// anything.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Strip {
@@ -67,6 +69,7 @@ impl Strip {
         terrain.read(block.window, &mut self.grid_rows)?;
         self.is_covered =
             terrain.read_tops(block.window, &self.grid_rows, &mut self.top_grid_rows)?;
+
         if self.is_covered && target_on == Footing::Top {
             self.grid_rows[..block.window.cells()]
                 .copy_from_slice(&self.top_grid_rows[..block.window.cells()]);
@@ -91,6 +94,7 @@ impl Strip {
             (&self.grid_rows, &mut self.ground),
             (&self.top_grid_rows, &mut self.tops),
         ];
+
         for (rows, layers) in both.into_iter().take(1 + usize::from(self.is_covered)) {
             transpose_to_layers(rows, layers, view, octant, block);
         }
@@ -106,6 +110,7 @@ impl Strip {
         block: &Block,
     ) {
         let distances = &view.distances;
+
         // Points off the window are voids, so any distance does for them.
         let offset = |l: i64, lane: usize| {
             let y = (block.across.0 + lane as i64)
@@ -113,9 +118,11 @@ impl Strip {
                 .min(octant.across.1);
             octant.offset(l.max(octant.layers.0).min(octant.layers.1), y)
         };
+
         let mut own = [0.0; STRIDE];
         let mut shared = [0.0; STRIDE];
         let lanes = block.lanes().next_multiple_of(8);
+
         let term = |(rows, cols)| {
             if octant.by_cols {
                 distances.row_term(rows)
@@ -123,6 +130,7 @@ impl Strip {
                 distances.col_term(cols)
             }
         };
+
         if distances.is_plane() {
             // On a plane the terms grow as the square of the offset, and as the offset.
             let unit = term(octant.offset(0, 1));
@@ -139,6 +147,7 @@ impl Strip {
                 *shared = term.shared;
             }
         }
+
         for (l, squared) in (block.layers.0..=block.layers.1).zip(&mut self.squared) {
             let (rows, cols) = offset(l, 0);
             let term = if octant.by_cols {
@@ -146,10 +155,12 @@ impl Strip {
             } else {
                 distances.row_term(rows)
             };
+
             for i in vectors::<S>(0..lanes) {
                 (F64s::load(simd, &own, i) + term.own + F64s::load(simd, &shared, i) * term.shared)
                     .store(squared, i);
             }
+
             distances.bend(&mut squared[..lanes], |lane| offset(l, lane));
         }
     }
@@ -165,16 +176,19 @@ fn transpose_to_layers(
 ) {
     let window = block.window;
     let (rows, cols) = block.window.offsets(view.cell);
+
     if window.cells() != block.depth() * block.lanes() {
         layers.as_flattened_mut().fill(f64::NAN);
     } else if block.lanes() >= 4 && (!octant.by_cols || block.depth() == 16) {
         return transpose_whole_block(lines, layers, octant, block);
     }
+
     for (row, line) in (rows.0..=rows.1).zip(lines.chunks_exact(window.cols)) {
         let (l, y) = octant.place((row, cols.0));
         let l = (l - block.layers.0) as usize;
         let y = (y - block.across.0) as usize;
         assert!(y < STRIDE);
+
         match (
             octant.by_cols,
             octant.layer_sign > 0,
@@ -199,7 +213,8 @@ fn transpose_to_layers(
     }
 }
 
-/// [`transpose_to_layers`] for a block that is all on the terrain, four lanes at a time. The last four overlap the others.
+/// [`transpose_to_layers`] for a block that is all on the terrain, four lanes at a time. The last
+/// four overlap the others.
 #[inline(always)]
 fn transpose_whole_block(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octant, block: &Block) {
     let lanes = block.lanes().min(STRIDE);
@@ -207,6 +222,7 @@ fn transpose_whole_block(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octa
     let mirrored =
         |sign: i64, place: usize, last: usize| if sign > 0 { place } else { last - place };
     let firsts = (0..lanes.div_ceil(4)).map(|i| (lanes - 4).min(4 * i));
+
     if octant.by_cols {
         let lines = rows.as_chunks::<16>().0;
         for first in firsts {
@@ -217,14 +233,17 @@ fn transpose_whole_block(rows: &[f64], layers: &mut [Lanes; ROWS], octant: &Octa
                     .copy_from_slice(&four.map(|line| line[place]));
             }
         }
+
         return;
     }
+
     for (place, line) in rows.chunks_exact(lanes).take(depth).enumerate() {
         let layer = &mut layers[mirrored(octant.layer_sign, place, depth - 1)];
         if octant.across_sign > 0 {
             layer[..lanes].copy_from_slice(line);
             continue;
         }
+
         for first in firsts.clone() {
             let four = &line[lanes - 4 - first..][..4];
             layer[first..first + 4].copy_from_slice(&[four[3], four[2], four[1], four[0]]);

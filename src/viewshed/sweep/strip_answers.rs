@@ -89,12 +89,14 @@ impl StripAnswers {
 
             let first = bits.trailing_zeros() as usize;
             let (row, col) = place.cell(layer, if is_mirrored { 63 - first } else { first });
+
             let stretch = Stretch {
                 row,
                 col,
                 given: bits >> first,
                 values: if has_values { &values[first..] } else { &[] },
             };
+
             answers.add_stretch(stretch, visible[layer].count_ones());
         }
     }

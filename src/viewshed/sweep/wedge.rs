@@ -45,7 +45,8 @@ impl Wedge {
         )
     }
 
-    /// A wedge from the axis to a little past the diagonal. In space, a point may lie anywhere between those.
+    /// A wedge from the axis to a little past the diagonal. In space, a point may lie anywhere
+    /// between those.
     pub fn overlapping(octant: Octant, position: fn(f64) -> f64) -> Self {
         Self {
             layer: octant.layers.0.max(1),
@@ -72,6 +73,7 @@ impl Wedge {
             (self.position)(direction(low)),
             (self.position)(direction(high)),
         );
+
         Self {
             low,
             high,
@@ -98,6 +100,7 @@ impl Wedge {
         if self.layer > self.octant.layers.1 {
             return false;
         }
+
         let high = (self.octant.across.1 << SHIFT) / self.layer + 1;
         if high <= self.low {
             return false;
