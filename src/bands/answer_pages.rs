@@ -50,23 +50,27 @@ impl AnswerPages {
             .answer_cache
             .map(|_| Scratch::new(&job.scratch_folder()))
             .transpose()?;
+
         let paging = Paging {
             window,
             shift: budget.page_shift,
             bits_per_cell,
         };
+
         Ok(Self {
             pages: Pages::new(paging, budget.answer_cache.unwrap_or(0), scratch),
         })
     }
 
-    /// The number of pages that memory holds, and the cells along a page's side. It is `None` if all pages fit.
+    /// The number of pages that memory holds, and the cells along a page's side. It is `None` if
+    /// all pages fit.
     pub fn held(&self) -> Option<(usize, usize)> {
         (self.pages.capacity < usize::MAX).then(|| (self.pages.capacity, self.pages.paging.side()))
     }
 
-    /// Calls `change` with the words of a page, the index there of the first cell of a stretch, and that stretch.
-    /// Stretches are cut where pages meet. Each page is locked once for all that follow each other in it.
+    /// Calls `change` with the words of a page, the index there of the first cell of a stretch, and
+    /// that stretch. Stretches are cut where pages meet. Each page is locked once for all that
+    /// follow each other in it.
     #[inline(always)]
     fn for_stretches(
         &self,
@@ -81,6 +85,7 @@ impl AnswerPages {
             let window = paging.page(index);
             let page = self.pages.get(index)?;
             let words = &mut *page.0.write().unwrap_or_else(PoisonError::into_inner);
+
             // A sweep along the edge of a page strays over it, and comes back.
             let mut strays = 0;
             while let Some(mut stretch) = work.pop_if(|_| strays < 64) {
@@ -91,13 +96,16 @@ impl AnswerPages {
                     strays += 1;
                     continue;
                 }
+
                 if col + stretch.len() > window.cols {
                     let [head, tail] = stretch.split(window.cols - col);
                     later.push(tail);
                     stretch = head;
                 }
+
                 change(words, row * window.cols + col, stretch);
             }
+
             work.append(&mut later);
         }
         Ok(())
@@ -118,6 +126,7 @@ impl AnswerPages {
                 [..stretch.len().next_multiple_of(8)]
                 .as_chunks_mut::<8>()
                 .0;
+
             for (counts, byte) in counts.iter_mut().zip(stretch.given.to_le_bytes()) {
                 let mut sums = *counts;
                 let seen = SPREAD[usize::from(byte)];
@@ -160,7 +169,8 @@ impl AnswerPages {
         })
     }
 
-    /// Calls `change` with the number of each cell that has an answer, its stretch and its place there.
+    /// Calls `change` with the number of each cell that has an answer, its stretch and its place
+    /// there.
     #[inline(always)]
     pub fn update<T: Pod>(
         &self,
@@ -198,8 +208,9 @@ impl AnswerPages {
         })
     }
 
-    /// Calls `visit` with each part of a row of the `cells` of `slice` that lies in a page with answers, the words of
-    /// that page, the index there of the part's first cell, and its row and column.
+    /// Calls `visit` with each part of a row of the `cells` of `slice` that lies in a page with
+    /// answers, the words of that page, the index there of the part's first cell, and its row and
+    /// column.
     #[inline(always)]
     fn for_lines<C>(
         &self,
@@ -211,6 +222,7 @@ impl AnswerPages {
         let Some(known) = paging.window.intersect(&slice) else {
             return Ok(());
         };
+
         for index in paging.under(known) {
             let window = paging.page(index);
             let Some(part) = window.intersect(&known) else {
@@ -219,6 +231,7 @@ impl AnswerPages {
             if !self.pages.exists(index)? {
                 continue;
             }
+
             let page = self.pages.get(index)?;
             let words = &*page.0.read().unwrap_or_else(PoisonError::into_inner);
             for row in part.row_range() {
@@ -241,6 +254,7 @@ impl AnswerPages {
                 if bits == 0 {
                     continue;
                 }
+
                 let (eights, rest) = cells.as_chunks_mut::<8>();
                 for (cells, byte) in eights.iter_mut().zip(bits.to_le_bytes()) {
                     let marks = u64::from_ne_bytes(SPREAD[usize::from(byte)]);
@@ -248,10 +262,12 @@ impl AnswerPages {
                         | (marks * u64::from(value)))
                     .to_ne_bytes();
                 }
+
                 let marked = rest
                     .iter_mut()
                     .zip(8 * eights.len()..)
                     .filter(|(_, place)| bits >> place & 1 == 1);
+
                 for (cell, _) in marked {
                     *cell = value;
                 }
@@ -259,7 +275,8 @@ impl AnswerPages {
         })
     }
 
-    /// Sets each of the `cells` of `slice` that has any flag to what `value` makes of its row, its column and its flags.
+    /// Sets each of the `cells` of `slice` that has any flag to what `value` makes of its row, its
+    /// column and its flags.
     pub fn overlay_flags<C>(
         &self,
         slice: Window,
@@ -280,7 +297,8 @@ impl AnswerPages {
         })
     }
 
-    /// Sets each of the `cells` of `slice` whose number is not 0 to what `value` makes of that number.
+    /// Sets each of the `cells` of `slice` whose number is not 0 to what `value` makes of that
+    /// number.
     #[inline(always)]
     pub fn overlay<T: Pod + PartialEq, C: Copy>(
         &self,

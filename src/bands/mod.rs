@@ -1,6 +1,7 @@
-//! One viewshed from rows to rows within a memory budget, in the three passes of Haverkort, Toma and
-//! Wei: read the rows once and sort them into pages; sweep concentric bands of pages outward, carrying
-//! only the horizon; collect the answers back into rows. What fits the budget never touches scratch.
+//! One viewshed from rows to rows within a memory budget, in the three passes of Haverkort, Toma
+//! and Wei: read the rows once and sort them into pages; sweep concentric bands of pages outward,
+//! carrying only the horizon; collect the answers back into rows. What fits the budget never
+//! touches scratch.
 
 mod answer_pages;
 mod prepared;
@@ -23,8 +24,9 @@ pub(crate) type Write<'a> = dyn FnMut(Window, &[u8]) -> Result<()> + 'a;
 
 /// Computes a viewshed of a terrain of any size, within the run's memory budget.
 ///
-/// `read` fills a buffer with the heights of a window, and `write` takes the cells of a window. Each
-/// gets every row that is needed once, top to bottom, on the calling thread; all reads come first.
+/// `read` fills a buffer with the heights of a window, and `write` takes the cells of a window.
+/// Each gets every row that is needed once, top to bottom, on the calling thread; all reads come
+/// first.
 ///
 /// ```
 /// use terrasight::{Grid, Observer, Position, Run, ViewshedOptions, Window, viewshed_stream};
@@ -58,6 +60,7 @@ pub fn viewshed_stream<T: Sample, C: Cell>(
     let plan = Plan::announced(grid, observer, options)?;
     let job = Job::new(run)?;
     let source = &mut Source::new(grid, T::TYPE, read);
+
     Stream::new(plan, source, &job)?.run(
         source,
         &mut |window, bytes| write(window, bytemuck::cast_slice(bytes)),
@@ -80,15 +83,18 @@ impl Stream {
     pub fn new(plan: Plan, source: &Source, job: &Job) -> Result<Self> {
         let view = &plan.view;
         let codes = plan.codes;
+
         // Beyond the radius, heights matter only to tell voids from the rest.
         let input = if codes.void.to_bits() == codes.outside.to_bits() {
             view.extent
         } else {
             plan.window.union(&view.extent)
         };
+
         if source.cover.is_some() {
             view.check_cover()?;
         }
+
         Ok(Self {
             input,
             ..Self::within(plan, Some(source.stored(input)), job)?
@@ -99,6 +105,7 @@ impl Stream {
     fn within(plan: Plan, heights: Option<StoredHeights>, job: &Job) -> Result<Self> {
         let view = &plan.view;
         let input = plan.view.extent;
+
         let needs = Needs {
             heights,
             answers: Some((view.extent, bits(plan.output))),
@@ -106,6 +113,7 @@ impl Stream {
             fixed: view.distances.bytes()
                 + 4 * view.window.rows.min(view.window.cols) as u64 * HORIZON_BYTES,
         };
+
         let share = 1 + u64::from(view.algorithm.keeps_lists());
         Ok(Self {
             budget: Budget::plan(needs, &job.with_memory_share(share))?,
@@ -135,6 +143,7 @@ impl Stream {
         let tally = self.gather(terrain, answer_pages, &job.stage(0.4, 0.8))?;
         let job = &job.stage(0.8, 1.0);
         let runs = plan.method.run_count() as f32;
+
         let value = |number: u32| {
             if plan.output.series() == Series::Runs {
                 number as f32 / runs
@@ -142,6 +151,7 @@ impl Stream {
                 f32::from_bits(!number)
             }
         };
+
         if plan.output.is_flag() {
             self.collect(
                 terrain,
@@ -169,6 +179,7 @@ impl Stream {
             viewpoint,
             ..
         } = &self.plan;
+
         let mut tallies = Vec::new();
         match output.series() {
             Series::One => {
@@ -190,6 +201,7 @@ impl Stream {
                     let sink = |batch: &Batch| {
                         answer_pages.apply(batch, |_| !(level.shown as f32).to_bits())
                     };
+
                     tallies.push(solve(
                         terrain,
                         &moved,
@@ -206,6 +218,7 @@ impl Stream {
                 for (i, changed) in method.terrains(terrain)?.enumerate() {
                     moved.eye = view.eye + view.ride(terrain, &changed)?;
                     let sink = |batch: &Batch| answer_pages.count::<u32>(batch);
+
                     tallies.push(solve(
                         &changed,
                         &moved,
@@ -214,9 +227,11 @@ impl Stream {
                         &job.share(i, 1, runs),
                     )?);
                 }
+
                 let sum = tallies
                     .into_iter()
                     .fold(Tally::default(), |sum, tally| sum + tally);
+
                 Ok(Tally {
                     cells: (sum.cells as f64 / runs as f64).round() as u64,
                     area: sum.area / runs as f64,

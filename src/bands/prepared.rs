@@ -31,19 +31,23 @@ impl Terrain<'_> {
         check_cell_type::<C>(options.output)?;
         let mut plan = Plan::announced(&self.grid, observer, options)?;
         plan.stand_on(self)?;
+
         let job = &Job::new(run)?;
         if options.output.series() == Series::One {
             let summary = plan.fill(self, cells, job)?;
             return plan.review(self).map(|()| summary);
         }
+
         check_length(cells.len(), plan.window.cells())?;
         let stream = Stream::within(plan, None, &job.with_memory_share(2))?;
         let window = self.grid.viewshed_window(observer, options)?;
+
         let write = &mut |slice: Window, bytes: &[u8]| {
             cells[window.index(slice.row, slice.col)..][..slice.cells()]
                 .copy_from_slice(bytemuck::cast_slice(bytes));
             Ok(())
         };
+
         let summary = stream.solve(self, write, job)?;
         stream.plan.review(self)?;
         Ok(summary)
