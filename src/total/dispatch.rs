@@ -30,6 +30,7 @@ impl TotalPlan {
                 .row_range()
                 .map(|row| Plane::local(&self.grid, (row as i64, self.grid.cols as i64 / 2)))
                 .collect();
+
             let [own, halo] = self.surrounded(window);
             let tile = &Tile {
                 plan: self,
@@ -38,16 +39,19 @@ impl TotalPlan {
                 halo,
                 planes,
             };
+
             let job = &job.share(done, window.cells(), self.window.cells());
             let mut values = match self.options.algorithm {
                 TotalAlgorithm::Lines => lines::solve(tile, job),
                 TotalAlgorithm::BandOfSight => band_of_sight::solve(tile, job),
                 TotalAlgorithm::Exact => exact::solve(tile, job),
             }?;
+
             if self.options.output == TotalOutput::Share {
                 job.stage(1.0, 1.0)
                     .parallel(1, |meter| reach::divide(tile, &mut values, meter))?;
             }
+
             for (i, &value) in values
                 .iter()
                 .enumerate()
@@ -65,8 +69,10 @@ impl TotalPlan {
                         });
                     }
                 }
+
                 summary.cells += 1;
             }
+
             keep(window, &values)?;
             done += window.cells();
         }

@@ -19,6 +19,7 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
     let options = &tile.plan.options;
     let terrain = tile.terrain;
     let mut values = Buffer::zeroed(window.cells())?;
+
     for (first, values) in (0..).step_by(BATCH).zip(values.chunks_mut(BATCH)) {
         let observers = (first..first + values.len()).map(|i| {
             options.observer(
@@ -26,9 +27,11 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                 (window.col + i % window.cols) % tile.plan.period().unwrap_or(usize::MAX),
             )
         });
+
         let viewpoints = observers
             .map(|observer| Viewpoint::new(&tile.plan.grid, &observer, &options.method()))
             .collect::<Result<Vec<_>>>()?;
+
         job.share(first, values.len(), window.cells())
             .parallel(values.len() as u64, |meter| {
                 values
@@ -45,6 +48,7 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                                             .places()
                                             .map(move |i| stretch.squared_distance(i, view))
                                     });
+
                                     // Floats that are not negative are ordered like their bits.
                                     farthest.fetch_max(
                                         squared.map(f64::to_bits).max().unwrap_or(0),
@@ -53,6 +57,7 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
                                 }
                                 Ok(())
                             };
+
                             let area = Task::serial(terrain, view, &sink, meter).solve()?.area;
                             *value = if options.output == TotalOutput::Farthest {
                                 f64::from_bits(farthest.into_inner()).sqrt()

@@ -29,7 +29,8 @@ impl Grid {
 }
 
 impl Terrain<'_> {
-    /// Computes a total viewshed into `cells`, which hold the options' window row by row. Voids are NaN.
+    /// Computes a total viewshed into `cells`, which hold the options' window row by row. Voids are
+    /// NaN.
     ///
     /// ```
     /// use terrasight::{Grid, Run, Terrain, TotalOptions};
@@ -51,6 +52,7 @@ impl Terrain<'_> {
         check_length(cells.len(), plan.window.cells())?;
         plan.require(plan.least_memory(&job), &job)?;
         plan.warn(self)?;
+
         plan.solve(
             self,
             plan.tile_side(job.memory.bytes(), &job),
@@ -81,13 +83,16 @@ impl TotalStream {
             output_row: 4 * plan.window.cols as u64,
             fixed: 0,
         };
+
         // Three quarters of the memory go to the tile at work, the rest to heights and results.
         plan.require(
             4 * plan.least_memory(job).div_ceil(3).max(needs.least()),
             job,
         )?;
+
         let tile_side = plan.tile_side(job.memory.bytes() / 4 * 3, job);
         let budget = Budget::plan(needs, &job.with_memory_share(4))?;
+
         Ok(Self {
             plan,
             budget,
@@ -111,6 +116,7 @@ impl TotalStream {
     pub fn solve(&self, terrain: &Terrain, write: &mut Write, job: &Job) -> Result<TotalSummary> {
         let window = self.plan.window;
         self.plan.warn(terrain)?;
+
         let answer_pages = AnswerPages::new(window, 32, &self.budget, job)?;
         let summary = self.plan.solve(
             terrain,
@@ -125,6 +131,7 @@ impl TotalStream {
                         for row in part.row_range() {
                             let given = u64::MAX >> (64 - part.cols);
                             let values = &values[tile.index(row, part.col)..];
+
                             batch.push(Stretch {
                                 row,
                                 col: part.col,
@@ -136,6 +143,7 @@ impl TotalStream {
                     })
             },
         )?;
+
         deliver(
             window,
             &self.budget,

@@ -19,11 +19,13 @@ named_enum! {
 impl TotalOutput {
     pub(crate) fn channel(self) -> crate::sight::Channel {
         use crate::sight::{CellType, Channel, Look};
+
         let (unit, label) = match self {
             Self::Area => ("m2", "visible area (m²)"),
             Self::Share => ("", "visible share"),
             Self::Farthest => ("m", "farthest (m)"),
         };
+
         Channel {
             name: self.name(),
             cell: CellType::F32,
@@ -70,7 +72,8 @@ pub struct TotalOptions {
     pub algorithm: TotalAlgorithm,
     /// The number of directions of an estimate; by default 360.
     pub sectors: usize,
-    /// Computes only these sectors. The results for `Area` and `Share` add up to the whole, and the whole `Farthest` is their greatest.
+    /// Computes only these sectors. The results for `Area` and `Share` add up to the whole, and the
+    /// whole `Farthest` is their greatest.
     pub sector_range: Option<std::ops::Range<usize>>,
     /// Computes only the observers in this window. They get the same values as in the whole grid.
     pub window: Option<Window>,
@@ -104,7 +107,8 @@ impl TotalOptions {
         self.observer_height < 0.1
     }
 
-    /// Whether an observer can stand on a cell whose top is `cover` above its ground, which is NaN on a void.
+    /// Whether an observer can stand on a cell whose top is `cover` above its ground, which is NaN
+    /// on a void.
     #[inline(always)]
     pub(crate) fn can_stand(&self, cover: f64) -> bool {
         cover - self.observer_height
@@ -132,6 +136,7 @@ impl TotalOptions {
             target_on,
             ..
         } = *self;
+
         Method {
             curvature,
             refraction,

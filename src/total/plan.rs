@@ -149,18 +149,22 @@ impl TotalPlan {
             .filter(|_| self.options.algorithm != TotalAlgorithm::BandOfSight)
     }
 
-    /// A tile and its halo. On a grid that wraps, both are counted one turn on, so that the halo is all of a piece.
+    /// A tile and its halo. On a grid that wraps, both are counted one turn on, so that the halo is
+    /// all of a piece.
     pub(super) fn surrounded(&self, tile: Window) -> [Window; 2] {
         let mut whole = self.grid.window();
         let period = self.period().unwrap_or(0);
+
         let tile = Window {
             col: tile.col + period,
             ..tile
         };
+
         whole.cols += 2 * period;
         let (rows, cols) = tile.offsets((0, 0));
         let down = self.halo.0 as i64;
         let across = self.halo.1 as i64;
+
         [
             tile,
             whole
@@ -204,11 +208,13 @@ impl TotalPlan {
         let threads = job.threads() as u64;
         let halo_rows = (rows + 2 * self.halo.0).min(self.grid.rows);
         let halo_cols = (cols + 2 * self.halo.1).min(self.grid.cols + self.period().unwrap_or(0));
+
         let for_each = match self.options.algorithm {
             TotalAlgorithm::BandOfSight => 8 + 16 * threads,
             _ if self.options.is_grazing() => 8,
             _ => 4,
         } + 4 * u64::from(self.has_cover);
+
         let bands =
             (200 + 80 * u64::from(self.has_cover)) * threads * halo_rows.max(halo_cols) as u64;
         12 * (rows * cols) as u64 + for_each * (halo_rows * halo_cols) as u64 + bands
@@ -228,7 +234,8 @@ impl TotalPlan {
         self.tile_bytes(self.least_side(), job)
     }
 
-    /// Fails unless the job has `bytes` of memory, and says how the total viewshed could do with less.
+    /// Fails unless the job has `bytes` of memory, and says how the total viewshed could do with
+    /// less.
     pub fn require(&self, bytes: u64, job: &Job) -> Result<()> {
         let otherwise = || match self.options.algorithm {
             _ if self.is_tiled() => "give a smaller maximum distance".into(),
@@ -238,6 +245,7 @@ impl TotalPlan {
                 Setting::MaxDistance.advice()
             ),
         };
+
         if job.memory.bytes() >= bytes {
             Ok(())
         } else {
@@ -249,12 +257,14 @@ impl TotalPlan {
     pub fn tile_side(&self, memory: u64, job: &Job) -> usize {
         let whole = self.window.rows.max(self.window.cols);
         let least = self.least_side();
+
         // Tiles that stay in the processor's cache are faster, unless their halos outweigh them.
         let most = if self.is_tiled() {
             640.max(8 * self.halo.0.max(self.halo.1))
         } else {
             whole
         };
+
         let sides = (whole.div_ceil(most)..=whole).map(|parts| whole.div_ceil(parts));
         sides
             .take_while(|&side| side >= least)
@@ -272,7 +282,8 @@ impl TotalPlan {
             .transpose()
     }
 
-    /// Warns of a setting without effect, and of what is doubtful about the views of a lattice of observers.
+    /// Warns of a setting without effect, and of what is doubtful about the views of a lattice of
+    /// observers.
     pub fn warn(&self, terrain: &Terrain) -> Result<()> {
         self.options.method().check_on(&self.grid.crs)?;
         if self.period() != self.grid.period() {
@@ -280,6 +291,7 @@ impl TotalPlan {
                 "band-of-sight does not look across the edge of a grid that spans 360°; the lines algorithm does"
             );
         }
+
         let places = |first: usize, count: usize| (0..8).map(move |i| first + (count - 1) * i / 7);
         let Window {
             row,
@@ -287,6 +299,7 @@ impl TotalPlan {
             rows,
             cols,
         } = self.window;
+
         let mut views = Vec::new();
         let lattice =
             places(row, rows).flat_map(|row| places(col, cols).map(move |col| (row, col)));
@@ -300,6 +313,7 @@ impl TotalPlan {
                 )?,
             )?);
         }
+
         for view in &views {
             if warnings::warn_of_voids(terrain, view)? {
                 break;

@@ -11,6 +11,7 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
     let halo = tile.halo;
     let window = tile.window;
     let options = &tile.plan.options;
+
     // For each row, the number of cells that are no void up to and with each column.
     let mut counts = Buffer::<u32>::zeroed(halo.cells())?;
     tile.for_rows(halo, |row, heights| {
@@ -18,22 +19,26 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
             *count += u32::from(!height.is_nan());
             Some(*count)
         });
+
         for (to, count) in counts[halo.index(row, halo.col)..].iter_mut().zip(running) {
             *to = count;
         }
         meter.check()
     })?;
+
     let radius = options.observer(0, 0).limits.reach();
     let period = tile.plan.period();
     let cols = tile.plan.grid.cols as i64;
     let (far_left, far_right) = period.map_or((cols, cols), |period| {
         (period as i64 / 2, (period as i64 - 1) / 2)
     });
+
     let up_to = |row: usize, col: i64| {
         usize::try_from(col - halo.col as i64).map_or(0, |col| {
             counts[halo.index(row, halo.col + col.min(halo.cols - 1))]
         })
     };
+
     areas
         .par_chunks_mut(window.cols)
         .zip(window.row_range())
@@ -44,12 +49,14 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
                 (own_row as i64, window.col as i64),
                 period.is_some(),
             );
+
             let (distances, near) =
                 Distances::around(&tile.plan.grid, local_grid, radius, Some(plane), 0)?;
             let rows = near.map_or(0..0, |near| {
                 near.row.max(halo.row)..near.row_range().end.min(halo.row_range().end)
             });
             let mut valid = vec![0.0; if radius.is_some() { window.cols } else { 1 }];
+
             for row in rows {
                 let down = row as i64 - own_row as i64;
                 let within = |across: i64| {
@@ -57,6 +64,7 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
                         distances.squared_to_point(down as f64, across as f64) <= radius * radius
                     })
                 };
+
                 let middle = plane.nearest_col(down);
                 if within(middle) {
                     let left = -last_true(-middle, far_left.max(-middle), |across| within(-across));
@@ -67,6 +75,7 @@ pub(super) fn divide(tile: &Tile, areas: &mut [f32], meter: &Meter) -> Result<()
                     }
                 }
             }
+
             // An estimate may overshoot a little.
             for (area, valid) in areas.iter_mut().zip(valid.iter().cycle()) {
                 *area = (f64::from(*area) / valid).clamp(0.0, 1.0) as f32;

@@ -23,16 +23,19 @@ impl Sector {
     pub fn new(index: usize, count: usize, plane: &Plane) -> Self {
         let row_step = plane.squared(1.0, 0.0).sqrt().max(1e-9);
         let col_step = plane.squared(0.0, 1.0).sqrt().max(1e-9);
+
         // Where a direction meets the square of the cells one step away.
         let on_square = |part: f64| {
             let (sin, cos) = libm::sincos((index as f64 + part) / count as f64 * TAU);
             let rows = sin / row_step;
             let cols = cos / col_step;
+
             (
                 rows / rows.abs().max(cols.abs()),
                 cols / rows.abs().max(cols.abs()),
             )
         };
+
         // This gives how far round the unit square a direction lies, from 0 to 8.
         let round = |(rows, cols): (f64, f64)| {
             if rows + cols >= 0.0 {
@@ -41,10 +44,12 @@ impl Sector {
                 6.0 - rows + cols
             }
         };
+
         let (rows, cols) = on_square(0.5);
         let by_cols = cols.abs() >= rows.abs();
         let (along, across) = if by_cols { (cols, rows) } else { (rows, cols) };
         let width = (round(on_square(1.0)) - round(on_square(0.0))).rem_euclid(8.0);
+
         Self {
             by_cols,
             sign: along as i64,

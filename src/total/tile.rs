@@ -61,6 +61,7 @@ impl Tile<'_> {
                 .sector_range
                 .as_ref()
                 .is_none_or(|range| range.start == 0);
+
         self.for_rows_and_tops(self.window, |row, ground, tops| {
             let area = self.planes[row - self.window.row].cell_area() as f32;
             let line = &mut values[self.window.index(row, self.window.col)..];
@@ -73,6 +74,7 @@ impl Tile<'_> {
                 } else {
                     0.0
                 };
+
                 *value = if options.can_stand(cover) {
                     *value + own
                 } else {

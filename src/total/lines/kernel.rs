@@ -18,7 +18,8 @@ struct Step {
     per_count: f32,
     /// What the target height adds to the slope.
     lift: f32,
-    /// What curvature takes off the slope, if all rows of the grid measure alike. The next field is then what a visible sample adds to the result.
+    /// What curvature takes off the slope, if all rows of the grid measure alike. The next field is
+    /// then what a visible sample adds to the result.
     sink: f32,
     worth: f32,
 }
@@ -32,7 +33,8 @@ pub(super) struct Steps {
     pub grazing: Option<f32>,
     /// Whether all rows of the grid measure alike, so that the lanes need no measures of their own.
     pub uniform: bool,
-    /// The most cover under which a target is still seen, if targets stand on the ground under a cover.
+    /// The most cover under which a target is still seen, if targets stand on the ground under a
+    /// cover.
     pub most_cover: Option<f32>,
 }
 
@@ -49,7 +51,9 @@ impl Steps {
         let step = |d: usize| {
             let count = d as f32;
             let rest = sector.slope * d as i64 - (sector.across(d) << SLOPE_SHIFT);
-            // The ring runs from half a step before the sample to half a step past it, or to the radius.
+
+            // The ring runs from half a step before the sample to half a step past it, or to the
+            // radius.
             let depth = (reach - (count - 0.5)).clamp(0.0, 1.0);
             Step {
                 across: sector.across(d) as i32,
@@ -66,6 +70,7 @@ impl Steps {
                 },
             }
         };
+
         Self {
             table: (0..=last).map(step).collect(),
             last,
@@ -90,7 +95,8 @@ pub(super) struct Lanes {
     pub growth: [f32; LINES],
 }
 
-/// Follows the sight line of each observer of `layer`. The result is the sum of its visible rings in squared steps, or else its farthest visible step.
+/// Follows the sight line of each observer of `layer`. The result is the sum of its visible rings
+/// in squared steps, or else its farthest visible step.
 #[inline(always)]
 pub(super) fn look<S: Vectors>(
     simd: S,
@@ -112,6 +118,7 @@ pub(super) fn look<S: Vectors>(
             (false, false, true) => rays.follow::<false, false, true>(),
             (false, true, true) => rays.follow::<false, true, true>(),
         };
+
         sum.store(&mut sums, lane);
     }
     sums
@@ -170,12 +177,14 @@ impl<'a, S: Vectors> Rays<'a, S> {
         let table = &self.steps.table[..];
         let end = band.heights.len().min(layer + self.steps.last + 1);
         let origin = band.starts[layer] + RIM as i32;
+
         let mut at = layer + 1;
         let slack = if GRAZING && at < end {
             self.slack(origin)
         } else {
             self.sum
         };
+
         while at < end {
             let large_end = end.min((at / LARGE + 1) * LARGE);
             if self.hide::<UNIFORM, GRAZING>(&band.rest[at / LARGE], at..end, slack) {
@@ -184,6 +193,7 @@ impl<'a, S: Vectors> Rays<'a, S> {
             if self.hide::<UNIFORM, GRAZING>(&band.large[at / LARGE], at..large_end, slack) {
                 at = large_end;
             }
+
             while at < large_end {
                 let small_end = large_end.min((at / SMALL + 1) * SMALL);
                 if !self.hide::<UNIFORM, GRAZING>(&band.small[at / SMALL], at..small_end, slack) {
@@ -191,6 +201,7 @@ impl<'a, S: Vectors> Rays<'a, S> {
                         .iter()
                         .zip(&band.starts[at..])
                         .zip(&table[at - layer..]);
+
                     for (at, ((heights, start), step)) in (at..).zip(samples) {
                         let sample = self.sample(heights, origin - start, step);
                         let rise = if GRAZING {
@@ -199,6 +210,7 @@ impl<'a, S: Vectors> Rays<'a, S> {
                         } else {
                             sample.between(step) - self.eye
                         };
+
                         let mut lift = F32s::splat(self.simd, step.lift);
                         if let Some(most) = self.steps.most_cover {
                             let cover = self.sample(&band.covers[at], origin - start, step);
@@ -207,16 +219,19 @@ impl<'a, S: Vectors> Rays<'a, S> {
                                 .le(most)
                                 .select(lift - cover.between(step) * step.per_count, f32::NAN);
                         }
+
                         self.step::<UNIFORM, FARTHEST, GRAZING>(rise, lift, step, slack);
                     }
                 }
+
                 at = small_end;
             }
         }
         self.sum
     }
 
-    /// The sample of a step in a line of the band, in which the first observer's own line starts at `first`.
+    /// The sample of a step in a line of the band, in which the first observer's own line starts at
+    /// `first`.
     #[inline(always)]
     fn sample(&self, line: &[f32], first: i32, step: &Step) -> Sample<S> {
         let nearest = (first + step.across) as usize + self.lane;
@@ -227,7 +242,8 @@ impl<'a, S: Vectors> Rays<'a, S> {
         }
     }
 
-    /// A sample of layer `at` as heights above the observer's ground. With the remainders they are as fine at any altitude.
+    /// A sample of layer `at` as heights above the observer's ground. With the remainders they are
+    /// as fine at any altitude.
     #[inline(always)]
     fn above_ground(&self, sample: Sample<S>, at: usize, origin: i32, step: &Step) -> Sample<S> {
         let own = F32s::load(
@@ -235,18 +251,22 @@ impl<'a, S: Vectors> Rays<'a, S> {
             &self.band.remainders[self.layer],
             self.lane + RIM,
         );
+
         let fine = self.sample(
             &self.band.remainders[at],
             origin - self.band.starts[at],
             step,
         );
+
         Sample {
             nearest: (sample.nearest - self.eye) + (fine.nearest - own),
             other: (sample.other - self.eye) + (fine.other - own),
         }
     }
 
-    /// The rounding error that a comparison of slopes allows for. From an eye on the ground, all points of a plane tie, and rounding must not break those ties. The error grows with the plane's slope, which the first step shows.
+    /// The rounding error that a comparison of slopes allows for. From an eye on the ground, all
+    /// points of a plane tie, and rounding must not break those ties. The error grows with the
+    /// plane's slope, which the first step shows.
     #[inline(always)]
     fn slack(&self, origin: i32) -> F32s<S> {
         let at = self.layer + 1;
@@ -266,8 +286,8 @@ impl<'a, S: Vectors> Rays<'a, S> {
         }
     }
 
-    /// Whether all horizons hide all targets up to `tops` high in a range of layers. The scalar path is the
-    /// yardstick, and looks at every sample.
+    /// Whether all horizons hide all targets up to `tops` high in a range of layers. The scalar
+    /// path is the yardstick, and looks at every sample.
     #[inline(always)]
     fn hide<const UNIFORM: bool, const GRAZING: bool>(
         &self,
@@ -278,6 +298,7 @@ impl<'a, S: Vectors> Rays<'a, S> {
         if S::F32_LANES == 1 {
             return false;
         }
+
         let near = &self.steps.table[layers.start - self.layer];
         let far = &self.steps.table[layers.end - 1 - self.layer];
         let top = F32s::load(self.simd, tops, self.lane) - self.eye
@@ -304,6 +325,7 @@ impl<'a, S: Vectors> Rays<'a, S> {
             slope + lift
         }
         .ge(self.horizon);
+
         self.horizon = slope.max(self.horizon);
         let mut worth = F32s::splat(self.simd, step.worth);
         if !UNIFORM {
@@ -312,18 +334,21 @@ impl<'a, S: Vectors> Rays<'a, S> {
             let ring = depth * (depth * 0.5 + inner);
             let size = (self.growth * step.count + 1.0).max(0.0);
             visible = visible & depth.gt(0.0);
+
             worth = if FARTHEST {
                 self.reach.min(step.count)
             } else {
                 ring * size
             };
         }
+
         self.sum = visible.select(if FARTHEST { worth } else { self.sum + worth }, self.sum);
     }
 }
 
 impl<S: Vectors> Sample<S> {
-    /// The height between its cells. It is a void if the nearest is, and ignores a void in the other.
+    /// The height between its cells. It is a void if the nearest is, and ignores a void in the
+    /// other.
     #[inline(always)]
     fn between(self, step: &Step) -> F32s<S> {
         let Self { nearest, other } = self;

@@ -1,10 +1,11 @@
 //! The sector method. From each cell's centre one line runs down the middle of each sector, with a
-//! sample wherever it crosses a row or column line. The steepest slope so far decides whether a sample
-//! is visible, and a visible one adds its ring sector to the area.
+//! sample wherever it crosses a row or column line. The steepest slope so far decides whether a
+//! sample is visible, and a visible one adds its ring sector to the area.
 //!
-//! Neighbouring observers have parallel lines with the same interpolation weights, so a vector follows
-//! many at once, and skips blocks of samples that lie under all of their horizons. Each observer's sum
-//! is taken in the same order whatever its lane, tile or thread, so those never change a result.
+//! Neighbouring observers have parallel lines with the same interpolation weights, so a vector
+//! follows many at once, and skips blocks of samples that lie under all of their horizons. Each
+//! observer's sum is taken in the same order whatever its lane, tile or thread, so those never
+//! change a result.
 
 mod band;
 mod kernel;
@@ -26,6 +27,7 @@ use crate::sight::Footing;
 pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
     let window = tile.window;
     let farthest = tile.plan.options.output == TotalOutput::Farthest;
+
     job.parallel((tile.plan.sectors.len() * window.cells()) as u64, |meter| {
         let mut values = Buffer::zeroed(window.cells())?;
         for by_cols in [false, true] {
@@ -39,6 +41,7 @@ pub(super) fn solve(tile: &Tile, job: &Job) -> Result<Buffer<f32>> {
             {
                 Pass::new(tile, &frame, sector).run(&sums, meter)?;
             }
+
             let sums = sums.into_inner().unwrap_or_else(PoisonError::into_inner);
             for (i, value) in values.iter_mut().enumerate() {
                 combine(
@@ -98,10 +101,12 @@ impl<'a> Pass<'a> {
         let farthest = options.output == TotalOutput::Farthest;
         let (rows, cols) = sector.step();
         let on_globe = matches!(grid.crs.unit, MapUnit::Degrees(_));
+
         let drop = options.method().drop_on(&grid.crs);
         let measure = |(row, plane): (usize, &Plane)| {
             let area = |offset: i64| Plane::local(grid, (row as i64 + offset, 0)).cell_area();
             let squared = plane.squared(rows, cols);
+
             Measure {
                 drop: (drop * squared) as f32,
                 reach: options
@@ -121,6 +126,7 @@ impl<'a> Pass<'a> {
                 } as f32,
             }
         };
+
         let uniform = !on_globe && grid.crs.to_lon_lat.is_none();
         let measures: Vec<_> = tile
             .window
@@ -129,9 +135,11 @@ impl<'a> Pass<'a> {
             .take(if uniform { 1 } else { usize::MAX })
             .map(measure)
             .collect();
+
         let reach = measures
             .iter()
             .fold(0.0, |reach, measure| measure.reach.max(reach));
+
         let mut steps = Steps::new(
             sector,
             frame.layers,
@@ -140,11 +148,14 @@ impl<'a> Pass<'a> {
             measures[0].drop,
             farthest,
         );
+
         let height = options.observer_height as f32;
         steps.uniform = uniform;
         steps.grazing = options.is_grazing().then_some(height);
+
         let is_under = |on: Footing| tile.terrain.has_cover() && on == Footing::Ground;
         steps.most_cover = is_under(options.target_on).then_some(options.most_cover() as f32);
+
         Self {
             frame,
             sector,
@@ -160,6 +171,7 @@ impl<'a> Pass<'a> {
     fn run(&self, sums: &Mutex<Buffer<f32>>, meter: &Meter) -> Result<()> {
         let lines = self.frame.lines(self.sector);
         let starts: Vec<_> = lines.step_by(LINES).collect();
+
         starts
             .into_par_iter()
             .try_for_each_init(Band::default, |band, first_line| {
@@ -179,6 +191,7 @@ impl<'a> Pass<'a> {
                         }
                     }
                 }
+
                 let mut sums = sums.lock().unwrap_or_else(PoisonError::into_inner);
                 let mut count = 0;
                 for (layer, found) in observers.zip(&found) {
@@ -211,10 +224,12 @@ impl<'a> Pass<'a> {
                     } else {
                         0.0
                     };
+
                 let looks = own.contains(&lane) & !ground.is_nan();
                 lanes.eye[lane] = if looks { ground + self.eye_height } else { 0.0 };
                 lanes.horizon[lane] = if looks { f32::MIN } else { f32::INFINITY };
             }
+
             for lane in own.clone().filter(|_| !self.steps.uniform) {
                 let measure = self.measures[self.frame.observer_row(index + lane - own.start)];
                 lanes.drop[lane] = measure.drop;
@@ -222,6 +237,7 @@ impl<'a> Pass<'a> {
                 lanes.growth[lane] = measure.growth;
                 scale[lane] = measure.scale;
             }
+
             let sums = kernel::look(simd, band, &self.steps, layer, &lanes);
             found.push(std::array::from_fn(|lane| sums[lane] * scale[lane]));
         }
