@@ -1,4 +1,5 @@
-//! Turns a raster of whole numbers into polygons, row by row. Only the edges of polygons that are not yet closed are held.
+//! Turns a raster of whole numbers into polygons, row by row. Only the edges of polygons that are
+//! not yet closed are held.
 
 mod rings;
 mod tracer;
@@ -23,12 +24,13 @@ pub struct Polygon {
     pub value: u32,
     /// Its area in m².
     pub area: f64,
-    /// Its outline, counter-clockwise, and then its holes, in map coordinates. Each ring is closed, and
-    /// none touches itself.
+    /// Its outline, counter-clockwise, and then its holes, in map coordinates. Each ring is closed,
+    /// and none touches itself.
     pub rings: Vec<Vec<(f64, f64)>>,
 }
 
-/// Gives `keep` the polygons of each value in a window, or with `by_bit` the polygons of each bit. The values 0 and [`u32::MAX`] make none. `read` gives the cells of each row once, top to bottom.
+/// Gives `keep` the polygons of each value in a window, or with `by_bit` the polygons of each bit.
+/// The values 0 and [`u32::MAX`] make none. `read` gives the cells of each row once, top to bottom.
 pub(crate) fn trace(
     grid: &Grid,
     window: Window,
@@ -42,6 +44,7 @@ pub(crate) fn trace(
     let mut tracers: Vec<_> = (0..if by_bit { 31 } else { 1 })
         .map(|_| Tracer::default())
         .collect();
+
     let mut take = |row: usize, cells: &[u32]| {
         let area = Plane::local(
             grid,
@@ -51,18 +54,21 @@ pub(crate) fn trace(
             ),
         )
         .cell_area();
+
         let all = runs(
             cells
                 .chunk_by(|a, b| a == b)
                 .map(|same| (same[0], same.len())),
             window.col,
         );
+
         for (bit, tracer) in (0..).zip(&mut tracers) {
             let lengths = all.iter().map(|run| match run.value {
                 u32::MAX => (0, (run.to - run.from) as usize),
                 value if by_bit => (value >> bit & 1, (run.to - run.from) as usize),
                 value => (value, (run.to - run.from) as usize),
             });
+
             let own = runs(lengths, window.col)
                 .into_iter()
                 .filter(|run| run.value != 0);
@@ -74,6 +80,7 @@ pub(crate) fn trace(
                 })?;
             }
         }
+
         if tracers.iter().map(Tracer::edges).sum::<u64>() * EDGE_BYTES > budget {
             fail!(
                 Resources,
@@ -83,11 +90,13 @@ pub(crate) fn trace(
         }
         Ok(())
     };
+
     let mut cells = Vec::new();
     for slice in window.slices((SLICE / window.cols).max(1)) {
         job.report((slice.row - window.row) as f64 / window.rows as f64)?;
         cells.resize(slice.cells(), 0);
         read(slice, &mut cells)?;
+
         slice
             .row_range()
             .zip(cells.chunks(window.cols))

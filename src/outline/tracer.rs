@@ -1,4 +1,5 @@
-//! Joins the runs of each row to those of the row before, and gathers the level edges of each patch.
+//! Joins the runs of each row to those of the row before, and gathers the level edges of each
+//! patch.
 
 /// The cells of a row from column `from` up to `to`, which have one value.
 #[derive(Clone, Copy)]
@@ -9,7 +10,8 @@ pub(super) struct Run {
     pub patch: usize,
 }
 
-/// A longest edge along the top of `row`. It runs to the right if its patch is below it, and else to the left.
+/// A longest edge along the top of `row`. It runs to the right if its patch is below it, and else
+/// to the left.
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
     pub row: u32,
@@ -31,7 +33,8 @@ pub(super) struct Tracer {
     patches: Vec<Patch>,
 }
 
-/// Calls `bare` with each part of a run that no run of the `other` row continues, and `joined` with each pair that do.
+/// Calls `bare` with each part of a run that no run of the `other` row continues, and `joined` with
+/// each pair that do.
 fn compare(
     own: &[Run],
     mut other: &[Run],
@@ -52,6 +55,7 @@ fn compare(
             joined(run, next);
             from = next.to;
         }
+
         if from < run.to {
             bare(run, from, run.to);
         }
@@ -74,7 +78,8 @@ impl Tracer {
             .sum()
     }
 
-    /// Takes the runs of the next row, whose cells have an `area`. Gives the patches that ended above it.
+    /// Takes the runs of the next row, whose cells have an `area`. Gives the patches that ended
+    /// above it.
     pub fn step(
         &mut self,
         row: u32,
@@ -83,6 +88,7 @@ impl Tracer {
     ) -> impl Iterator<Item = Patch> + use<> {
         let mut patches = std::mem::take(&mut self.patches);
         let mut pairs = Vec::new();
+
         for run in &mut runs {
             run.patch = patches.len();
             patches.push(Patch {
@@ -91,20 +97,24 @@ impl Tracer {
                 edges: Vec::new(),
             });
         }
+
         compare(
             &self.runs,
             &runs,
             |run, to, from| patches[run.patch].edges.push(Edge { row, from, to }),
             |_, _| {},
         );
+
         let top = |run: &Run, from, to| patches[run.patch].edges.push(Edge { row, from, to });
         compare(&runs, &self.runs, top, |run, above| {
             pairs.push([run.patch, above.patch])
         });
+
         let parents = &mut Vec::from_iter(0..patches.len());
         for pair in pairs {
             let mut pair = pair.map(|patch| root(parents, patch));
             pair.sort_by_key(|&patch| patches[patch].edges.len());
+
             if pair[0] != pair[1] {
                 let [small, large] = pair;
                 let part = std::mem::take(&mut patches[pair[0]]);
@@ -113,6 +123,7 @@ impl Tracer {
                 parents[small] = large;
             }
         }
+
         let mut kept = vec![None; patches.len()];
         for run in &mut runs {
             let patch = root(parents, run.patch);
@@ -121,6 +132,7 @@ impl Tracer {
                 self.patches.len() - 1
             });
         }
+
         self.runs = runs;
         patches.into_iter().filter(|patch| !patch.edges.is_empty())
     }
