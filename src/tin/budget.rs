@@ -1,8 +1,8 @@
 //! The memory that the viewshed of a mesh takes.
 //!
 //! The mesh's own share is known from its size. The share of the visible pieces is known only after
-//! the sweep, so a sweep that runs out of memory goes on counting, and its error names a budget that
-//! is enough.
+//! the sweep, so a sweep that runs out of memory goes on counting, and its error names a budget
+//! that is enough.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -37,6 +37,7 @@ impl MeshSize {
             0 => vertices.saturating_mul(2),
             given => given,
         };
+
         Self {
             triangles,
             vertices,

@@ -1,6 +1,7 @@
 //! Convex parts of a triangle.
 
-/// The line that a side lies on. Sides on the same line can cancel exactly, however their ends were rounded.
+/// The line that a side lies on. Sides on the same line can cancel exactly, however their ends were
+/// rounded.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Carrier {
     /// The lesser number of an edge of the mesh.
@@ -21,11 +22,13 @@ impl Carrier {
     }
 }
 
-/// A convex part of a triangle. Its corners go counter-clockwise, each with the line of the side that starts there.
+/// A convex part of a triangle. Its corners go counter-clockwise, each with the line of the side
+/// that starts there.
 #[derive(Clone)]
 pub(super) struct Piece(pub Vec<([f64; 3], Carrier)>);
 
-/// The point between two others at which a linear function is 0, given the function's values at those two.
+/// The point between two others at which a linear function is 0, given the function's values at
+/// those two.
 pub(super) fn crossing(from: [f64; 3], to: [f64; 3], values: [f64; 2]) -> [f64; 3] {
     let share = values[0] / (values[0] - values[1]);
     [0, 1, 2].map(|i| from[i] + (to[i] - from[i]) * share)
@@ -48,6 +51,7 @@ impl Piece {
                     },
                 ));
             }
+
             if (own > 0.0 && following < 0.0) || (own < 0.0 && following > 0.0) {
                 kept.push((
                     crossing(point, next, values),

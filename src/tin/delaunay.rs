@@ -28,26 +28,31 @@ pub(crate) fn triangulate(mut points: Vec<[f64; 3]>, job: &Job) -> Result<Faces>
             "a point is at {x},{y} with the height {z}; give it a real place and height, or leave it out"
         );
     }
+
     let key = |point: &[f64; 3]| [point[0], point[1], -point[2]];
     points.sort_unstable_by(|a, b| {
         key(a)
             .partial_cmp(&key(b))
             .unwrap_or(std::cmp::Ordering::Equal)
     });
+
     let mut lower = 0;
     points.dedup_by(|later, first| {
         lower += usize::from(later[..2] == first[..2] && later[2] != first[2]);
         later[..2] == first[..2]
     });
+
     if lower > 0 {
         log::warn!(
             "{lower} points lie right under others, and only the highest at each place counts"
         );
     }
+
     let made = job.parallel(1, |_| {
         DelaunayTriangulation::<Vertex>::bulk_load(points.into_iter().map(Vertex).collect())
             .map_err(|cause| Error::Input(format!("the points cannot be triangulated: {cause}")))
     })?;
+
     Ok(Faces {
         vertices: made.vertices().map(|vertex| vertex.data().0).collect(),
         corners: made

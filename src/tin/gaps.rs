@@ -1,5 +1,6 @@
-//! Which triangles face each other across holes and bays. A line turns through a quadrant, and keeps the edges of the
-//! boundary that it crosses in order of distance. Unless triangles overlap, it enters and leaves the mesh by turns.
+//! Which triangles face each other across holes and bays. A line turns through a quadrant, and
+//! keeps the edges of the boundary that it crosses in order of distance. Unless triangles overlap,
+//! it enters and leaves the mesh by turns.
 
 use std::cmp::Ordering;
 
@@ -21,7 +22,8 @@ struct Edge {
 }
 
 impl Edge {
-    /// The side of this edge's line that another edge is on. It is `Greater` for the observer's side, and `None` if the edge crosses the line.
+    /// The side of this edge's line that another edge is on. It is `Greater` for the observer's
+    /// side, and `None` if the edge crosses the line.
     fn side_of(&self, other: &Self) -> Option<Ordering> {
         let [a, b] = other.ends.map(|end| {
             turn(self.ends[0], self.ends[1], end)
@@ -40,7 +42,8 @@ impl Edge {
     }
 }
 
-/// `boundary` has each edge of the boundary in the quadrant, with whether sight lines leave by it. The links are sorted.
+/// `boundary` has each edge of the boundary in the quadrant, with whether sight lines leave by it.
+/// The links are sorted.
 pub(super) fn links(
     mesh: &Mesh,
     eye: Point,
@@ -55,7 +58,9 @@ pub(super) fn links(
             ends: if is_exit { [from, to] } else { [to, from] },
         }
     }));
-    // Each is where the line meets an end, whether the edge starts there, and the edge. `None` is the quadrant's start.
+
+    // Each is where the line meets an end, whether the edge starts there, and the edge. `None` is
+    // the quadrant's start.
     let mut events: Vec<(Option<Point>, bool, &Edge)> = Vec::new();
     for edge in &edges {
         let [start, end] = edge
@@ -65,16 +70,19 @@ pub(super) fn links(
         events.push((start.filter(|start| !is_on_axis(start)), true, edge));
         events.extend(end.map(|end| (Some(end), false, edge)));
     }
+
     let by_angle = |a: Option<Point>, b: Option<Point>| match a.zip(b) {
         Some((a, b)) => 0_f64
             .partial_cmp(&turn(eye, a, b))
             .unwrap_or(Ordering::Equal),
         None => a.is_some().cmp(&b.is_some()),
     };
+
     events.sort_by(|a, b| by_angle(a.0, b.0).then(a.1.cmp(&b.1)));
     let mut crossed = Vec::<&Edge>::new();
     let mut links = Vec::new();
     let mut repeats = 0;
+
     for together in events.chunk_by(|a, b| by_angle(a.0, b.0).is_eq()) {
         for &(_, starts, edge) in together {
             let at = crossed.partition_point(|other| other.compare(edge) == Some(Ordering::Less));
@@ -86,34 +94,41 @@ pub(super) fn links(
             {
                 return Err(overlap(edge.ends[1]));
             }
+
             let before = at.checked_sub(1).map(|at| crossed[at]);
             let after = crossed.get(at + 1).copied();
             let with = [before.zip(Some(edge)), Some(edge).zip(after)];
             let without = [before.zip(after), None];
+
             let (made, broken) = if starts {
                 (with, without)
             } else {
                 (without, with)
             };
+
             repeats -= broken
                 .iter()
                 .flatten()
                 .filter(|(near, far)| near.is_exit == far.is_exit)
                 .count();
+
             for (near, far) in made.into_iter().flatten() {
                 if near.compare(far) != Some(Ordering::Less) {
                     return Err(overlap(far.ends[0]));
                 }
+
                 repeats += usize::from(near.is_exit == far.is_exit);
                 links.extend((near.is_exit && !far.is_exit).then_some(Link {
                     near: near.number,
                     far: far.number,
                 }));
             }
+
             if !starts {
                 crossed.remove(at);
             }
         }
+
         if repeats > 0 {
             let pair = crossed
                 .windows(2)
@@ -123,6 +138,7 @@ pub(super) fn links(
             ));
         }
     }
+
     links.sort_unstable();
     links.dedup();
     Ok(links)

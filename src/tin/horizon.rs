@@ -1,6 +1,6 @@
-//! The horizon of one quadrant, on a screen where straight edges stay straight. A point that is `a` along the quadrant's
-//! first axis, `b` along its second and `z` above the eye has the depth `a + b`. It is drawn at `b / depth` across, from 0
-//! to 1, and `z / depth` up.
+//! The horizon of one quadrant, on a screen where straight edges stay straight. A point that is `a`
+//! along the quadrant's first axis, `b` along its second and `z` above the eye has the depth `a +
+//! b`. It is drawn at `b / depth` across, from 0 to 1, and `z / depth` up.
 
 use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Included, Unbounded};
@@ -46,7 +46,8 @@ pub(super) struct Span {
 }
 
 pub(super) struct Horizon {
-    /// The lines of the horizon, keyed by the bits of the place where each ends. Those bits sort as the numbers do.
+    /// The lines of the horizon, keyed by the bits of the place where each ends. Those bits sort as
+    /// the numbers do.
     lines: BTreeMap<u64, Line>,
     won: Vec<(f64, f64)>,
 }
@@ -69,12 +70,14 @@ impl Horizon {
         let mut lines = self
             .lines
             .range((Included(key((from + THIN).min(to))), Unbounded));
+
         std::iter::from_fn(move || {
             let least = (from < to).then(|| (from + THIN).min(to))?;
             let (end, &line) = lines.find(|(end, _)| f64::from_bits(**end) >= least)?;
             let end = Some(f64::from_bits(*end))
                 .filter(|end| to - end > THIN)
                 .unwrap_or(to);
+
             Some(Span {
                 from: std::mem::replace(&mut from, end),
                 to: end,
@@ -87,11 +90,13 @@ impl Horizon {
     pub fn raise(&mut self, mut ends: [(f64, f64); 2]) {
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
         let [(from, up), (to, last)] = ends;
+
         let line = Line {
             across: from,
             up,
             slope: (last - up) / (to - from),
         };
+
         let mut won = std::mem::take(&mut self.won);
         if to - from > THIN && line.slope.is_finite() {
             for Span {
@@ -102,24 +107,28 @@ impl Horizon {
             {
                 let [first, last] = [from, to].map(|across| line.at(across) - old.at(across));
                 let crossing = || from + (to - from) * (first / (first - last));
+
                 let part = match (first > 0.0, last > 0.0) {
                     (false, false) => continue,
                     (true, true) => (from, to),
                     (true, false) => (from, crossing().min(to)),
                     (false, true) => (crossing().min(to), to),
                 };
+
                 match won.last_mut().filter(|before| before.1 == part.0) {
                     Some(before) => before.1 = part.1,
                     None => won.push(part),
                 }
             }
         }
+
         for (from, to) in won.drain(..).filter(|(from, to)| to - from > THIN) {
             let before = self
                 .lines
                 .range(key(from)..)
                 .next()
                 .map_or(Line::NONE, |(_, &line)| line);
+
             while let Some((&end, _)) = self
                 .lines
                 .range((Excluded(key(from)), Excluded(key(to))))
@@ -127,8 +136,10 @@ impl Horizon {
             {
                 self.lines.remove(&end);
             }
+
             self.lines.extend([(key(from), before), (key(to), line)]);
         }
+
         self.won = won;
     }
 }

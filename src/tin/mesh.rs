@@ -21,7 +21,8 @@ pub(super) fn turn(a: Point, b: Point, c: Point) -> f64 {
     robust::orient2d(a, b, c)
 }
 
-/// Quadrants count counter-clockwise from the x axis. A point on an axis is in the one that starts there.
+/// Quadrants count counter-clockwise from the x axis. A point on an axis is in the one that starts
+/// there.
 pub(super) fn quadrant_from(eye: Point, [x, y]: Point) -> u8 {
     if y > eye[1] || (y == eye[1] && x > eye[0]) {
         u8::from(x <= eye[0])
@@ -63,6 +64,7 @@ impl Mesh {
                 twins: Vec::new(),
                 bounds: [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]],
             };
+
             mesh.check_corners()?;
             mesh.orient()?;
             meter.check()?;
@@ -121,6 +123,7 @@ impl Mesh {
             }
             Ok(())
         }).find_first(Result::is_err).unwrap_or(Ok(()))?;
+
         self.faces.retain(|face| face[0] != NONE);
         if self.faces.is_empty() {
             fail!(
@@ -131,18 +134,21 @@ impl Mesh {
         Ok(())
     }
 
-    /// Merges the vertices that are at one place, and finds the bounds of the vertices that are in use.
+    /// Merges the vertices that are at one place, and finds the bounds of the vertices that are in
+    /// use.
     fn weld(&mut self) -> Result<()> {
         let mut first = vec![NONE; self.vertices.len()];
         for &vertex in self.faces.iter().flatten() {
             first[vertex as usize] = vertex;
         }
+
         let keyed = |&vertex: &u32| {
             (
                 self.point(vertex).map(|value| (value + 0.0).to_bits()),
                 vertex,
             )
         };
+
         let mut places = Vec::from_iter(first.iter().filter(|&&vertex| vertex != NONE).map(keyed));
         self.bounds = places.iter().map(|place| place.0.map(f64::from_bits)).fold(
             self.bounds,
@@ -153,6 +159,7 @@ impl Mesh {
                 ]
             },
         );
+
         places.par_sort_unstable_by_key(|&([x, y], vertex)| (y, x, vertex));
         for same in places
             .chunk_by(|a, b| a.0 == b.0)
@@ -167,9 +174,11 @@ impl Mesh {
                         "the mesh has the heights {z} and {other} at {x},{y}, so its triangles overlap or it has a vertical step; a terrain has one height at each place"
                     );
                 }
+
                 first[vertex as usize] = same[0].1;
             }
         }
+
         self.faces
             .par_iter_mut()
             .for_each(|face| *face = face.map(|vertex| first[vertex as usize]));
@@ -186,12 +195,14 @@ impl Mesh {
         for i in 2..starts.len() {
             starts[i] += starts[i - 1];
         }
+
         let mut leaving = vec![(0, 0); edges.len()];
         for edge in edges.clone() {
             let [from, to] = self.ends(edge);
             let next: &mut u32 = &mut starts[from as usize + 1];
             (leaving[*next as usize], *next) = ((to, edge), *next + 1);
         }
+
         let of =
             |vertex: u32| starts[vertex as usize] as usize..starts[vertex as usize + 1] as usize;
         for vertex in 0..self.vertices.len() as u32 {
@@ -201,12 +212,14 @@ impl Mesh {
                 return Err(overlap(self.point(vertex)));
             }
         }
+
         let twin = |edge: u32| {
             let [from, to] = self.ends(edge);
             let back = &leaving[of(to)];
             back.binary_search_by_key(&from, |edge| edge.0)
                 .map_or(NONE, |i| back[i].1)
         };
+
         self.twins = edges.into_par_iter().map(twin).collect();
         Ok(())
     }

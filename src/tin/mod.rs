@@ -1,8 +1,9 @@
 //! The continuous viewshed of a triangulated terrain.
 //!
-//! Around the observer, triangles may hide each other in a circle. Within one quadrant they cannot, so each quadrant is
-//! put in order on its own, and swept from front to back against a horizon. Every decision about the mesh's topology is
-//! made by exact predicates on the coordinates as they were given.
+//! Around the observer, triangles may hide each other in a circle. Within one quadrant they cannot,
+//! so each quadrant is put in order on its own, and swept from front to back against a horizon.
+//! Every decision about the mesh's topology is made by exact predicates on the coordinates as they
+//! were given.
 
 mod budget;
 mod clip;
@@ -30,9 +31,9 @@ use crate::sight::{Method, Observer};
 
 /// Computes the exact polygons that an observer sees of a triangulated terrain (TIN).
 ///
-/// `vertices` have x, y and z, and `faces` have three indices into them. Of `grid`, only the CRS and the
-/// unit of heights count. The observer is at a [`Position::Map`](crate::Position::Map), and may have a
-/// maximum distance. Of `method`, only curvature and refraction may be set.
+/// `vertices` have x, y and z, and `faces` have three indices into them. Of `grid`, only the CRS
+/// and the unit of heights count. The observer is at a [`Position::Map`](crate::Position::Map), and
+/// may have a maximum distance. Of `method`, only curvature and refraction may be set.
 ///
 /// ```
 /// use terrasight::{Grid, Method, Observer, Position, Run, tin_viewshed};
@@ -75,6 +76,7 @@ pub(crate) fn viewshed(mesh: &Mesh, viewpoint: &MeshViewpoint, job: &Job) -> Res
         let directions = EdgeDirections::new(mesh, viewpoint.point);
         let sweep =
             |quadrant| sweep::quadrant(mesh, viewpoint, &directions, quadrant, budget, meter);
+
         let seen = (0..4)
             .into_par_iter()
             .map(sweep)

@@ -6,7 +6,8 @@ use super::gaps;
 use super::mesh::{Mesh, NONE, Point, overlap, quadrant_from, turn};
 use crate::error::Result;
 
-/// This bit of an edge says that sight lines leave their triangle by it. The four lower bits are the quadrants that it passes through.
+/// This bit of an edge says that sight lines leave their triangle by it. The four lower bits are
+/// the quadrants that it passes through.
 const BACK: u8 = 16;
 
 /// How each edge lies to the observer. An edge that points right at the observer is in no quadrant.
@@ -24,16 +25,19 @@ impl EdgeDirections {
             let is_on_axis = last[0] == eye[0] || last[1] == eye[1];
             let more = (8 + quadrant_from(eye, last) - u8::from(is_on_axis) - first) % 4;
             let quadrants = (0..=more).fold(0, |bits, i| bits | 1 << ((first + i) % 4));
+
             if side == 0.0 {
                 0
             } else {
                 quadrants | if side > 0.0 { BACK } else { 0 }
             }
         };
+
         let edges = mesh.faces.par_iter().map(|face| {
             let [a, b, c] = face.map(|vertex| mesh.point(vertex));
             [of(a, b), of(b, c), of(c, a)]
         });
+
         Self {
             eye,
             edges: edges.collect(),
@@ -67,16 +71,19 @@ impl EdgeDirections {
         };
         let mut waiting = vec![0_u32; mesh.faces.len()];
         let mut boundary = Vec::new();
+
         for (edge, is_back) in faces().flat_map(|face| self.edges(face, quadrant)) {
             match mesh.twins[edge as usize] {
                 NONE => boundary.push((edge, is_back)),
                 _ => waiting[edge as usize / 3] += u32::from(!is_back),
             }
         }
+
         let across = gaps::links(mesh, self.eye, quadrant, &boundary)?;
         for link in across.iter() {
             waiting[link.far as usize / 3] += 1;
         }
+
         let mut ready = Vec::from_iter(faces().filter(|&face| waiting[face as usize] == 0));
         while let Some(face) = ready.pop() {
             visit(face)?;
@@ -84,6 +91,7 @@ impl EdgeDirections {
                 waiting[edge as usize / 3] -= 1;
                 ready.extend((waiting[edge as usize / 3] == 0).then_some(edge / 3));
             };
+
             for (edge, _) in self.edges(face, quadrant).filter(|edge| edge.1) {
                 match mesh.twins[edge as usize] {
                     NONE => {
@@ -96,6 +104,7 @@ impl EdgeDirections {
                 }
             }
         }
+
         waiting
             .iter()
             .position(|&count| count > 0)

@@ -1,7 +1,7 @@
 //! Sweeps one quadrant, and clips each triangle to what is above the horizon.
 //!
-//! Along a sight line, the ground rises on the screen while it faces the eye, and falls while it faces away. So only the
-//! edges where it stops rising join the horizon.
+//! Along a sight line, the ground rises on the screen while it faces the eye, and falls while it
+//! faces away. So only the edges where it stops rising join the horizon.
 
 use std::borrow::Cow;
 
@@ -14,7 +14,8 @@ use super::viewpoint::MeshViewpoint;
 use crate::error::Result;
 use crate::runtime::Meter;
 
-/// A target that is no further than this under the horizon, in metres and for each metre away, grazes it and is seen.
+/// A target that is no further than this under the horizon, in metres and for each metre away,
+/// grazes it and is seen.
 const GRAZING: f64 = 1e-10;
 
 /// A side of a visible piece, between offsets from the observer.
@@ -70,6 +71,7 @@ pub(super) fn quadrant(
 ) -> Result<Seen> {
     let is_averted = vec![false; mesh.faces.len()];
     let unit = viewpoint.unit_area().sqrt();
+
     let mut sweep = Sweep {
         mesh,
         viewpoint,
@@ -80,18 +82,22 @@ pub(super) fn quadrant(
         unit,
         seen: Seen::default(),
     };
+
     let reach = viewpoint.radius.map(|metres| viewpoint.reach(metres));
     let mut count = 0;
     let mut sides = 0;
+
     directions.in_order(mesh, quadrant, |face| {
         let corners = mesh.faces[face as usize]
             .map(|vertex| viewpoint.relative(mesh.vertices[vertex as usize]));
         let is_beyond = |reach: Point, i: usize| {
             corners.iter().all(|p| p[i] > reach[i]) || corners.iter().all(|p| p[i] < -reach[i])
         };
+
         if !reach.is_some_and(|reach| is_beyond(reach, 0) || is_beyond(reach, 1)) {
             sweep.take(face, corners.map(|corner| turned(corner, 4 - quadrant)));
         }
+
         count += 1;
         if count == 4096 || sweep.seen.sides.len() > sides + 4096 {
             meter.add(std::mem::take(&mut count))?;
@@ -112,9 +118,11 @@ pub(super) fn quadrant(
 impl Sweep<'_> {
     fn take(&mut self, face: u32, corners @ [p, q, r]: [[f64; 3]; 3]) {
         let area = |p: [f64; 3], q: [f64; 3]| p[0] * q[1] - p[1] * q[0];
+
         // The face's plane passes above the eye.
         let is_averted = p[2] * area(q, r) + q[2] * area(r, p) + r[2] * area(p, q) > 0.0;
         self.is_averted[face as usize] = is_averted;
+
         let ends = |edge: u32| [corners[edge as usize % 3], corners[(edge as usize + 1) % 3]];
         for (edge, is_back) in self.directions.edges(face, self.quadrant) {
             let twin = self.mesh.twins[edge as usize];
@@ -122,10 +130,12 @@ impl Sweep<'_> {
                 self.raise(ends(edge));
             }
         }
+
         self.clip(
             face,
             corners.map(|[a, b, z]| [a, b, z + self.viewpoint.target_height]),
         );
+
         for (edge, is_back) in self.directions.edges(face, self.quadrant) {
             if !is_averted && is_back && self.mesh.twins[edge as usize] == NONE {
                 self.raise(ends(edge));
@@ -145,6 +155,7 @@ impl Sweep<'_> {
                 ends[outside][axis] = 0.0;
             }
         }
+
         self.horizon.raise(ends.map(on_screen));
     }
 
@@ -303,6 +314,7 @@ fn sight_of(piece: &Piece, line: Line, unit: f64) -> Sight {
                     is_over | (clearance > margin),
                 )
             });
+
     match (is_under, is_over) {
         (false, _) => Sight::Whole,
         (true, true) => Sight::Part,
@@ -315,6 +327,7 @@ fn sides_of(Piece(corners): &Piece, quadrant: u8) -> impl Iterator<Item = Side> 
         let [x, y, _] = turned(corners[i % corners.len()].0, quadrant);
         [x + 0.0, y + 0.0]
     };
+
     (0..corners.len()).map(move |i| Side {
         carrier: corners[i].1,
         ends: [offset(i), offset(i + 1)],

@@ -1,5 +1,5 @@
-//! Joins the visible pieces into valid polygons. The sides that pieces share cancel first, so that rounding leaves no
-//! cracks between them, and the overlay gets only the outline.
+//! Joins the visible pieces into valid polygons. The sides that pieces share cancel first, so that
+//! rounding leaves no cracks between them, and the overlay gets only the outline.
 
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
@@ -38,28 +38,33 @@ impl Lattice {
     }
 }
 
-/// Gives `keep` what is left of some sides on one line, once sides that run against each other have cancelled.
+/// Gives `keep` what is left of some sides on one line, once sides that run against each other have
+/// cancelled.
 fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
     if sides.len() == 1 || sides[0].carrier == Carrier::Shadow {
         return sides.iter().for_each(|side| keep(side.ends));
     }
+
     let length = |i: usize| {
         sides
             .iter()
             .map(|side| (side.ends[0][i] - side.ends[1][i]).abs())
             .sum::<f64>()
     };
+
     let axis = usize::from(length(1) > length(0));
     let mut ends = Vec::from_iter(
         sides
             .iter()
             .flat_map(|side| [(side.ends[0], 1_i32), (side.ends[1], -1)]),
     );
+
     ends.sort_unstable_by(|a, b| {
         a.0[axis]
             .total_cmp(&b.0[axis])
             .then(a.0[1 - axis].total_cmp(&b.0[1 - axis]))
     });
+
     let mut start = ends[0].0;
     let mut depth = 0_i32;
     for same in ends.chunk_by(|a, b| a.0 == b.0) {
@@ -73,6 +78,7 @@ fn net(sides: &[Side], mut keep: impl FnMut([Point; 2])) {
                     [point, start]
                 });
             }
+
             start = point;
             depth += change;
         }
@@ -132,11 +138,14 @@ fn outline(
 
 /// Chooses how the overlay finds crossings.
 ///
-/// Its fastest solver cuts the map into about √n columns, and keeps a copy of each edge for every column that the edge spans. Where long slivers would fill memory with those copies, a solver that takes no memory finds the same crossings.
+/// Its fastest solver cuts the map into about √n columns, and keeps a copy of each edge for every
+/// column that the edge spans. Where long slivers would fill memory with those copies, a solver
+/// that takes no memory finds the same crossings.
 fn solver_for(steps: &[[LatticePoint; 2]], budget: &SideBudget) -> Solver {
     let (Some(first), Some(last)) = (steps.first(), steps.last()) else {
         return Solver::AUTO;
     };
+
     let width = (last[0][0] - first[0][0]) as f64;
     let spanned: f64 = steps
         .iter()
@@ -160,6 +169,7 @@ fn measure(ring: &[IntPoint<i64>]) -> (f64, f64) {
         ]
         .map(|steps| steps as f64)
     };
+
     (0..ring.len()).map(|i| (offset(i), offset(i + 1))).fold(
         (0.0, 0.0),
         |(area, length), (a, b)| {
@@ -179,13 +189,16 @@ fn circle(
 ) -> Option<Vec<LatticePoint>> {
     let offset =
         |snap: LatticePoint| [0, 1].map(|i| snap[i] as f64 * lattice.step - lattice.origin[i]);
+
     let radius = viewpoint.radius.filter(|radius| {
         steps
             .iter()
             .any(|step| viewpoint.squared(offset(step[0])) > radius * radius)
     })?;
+
     let count = (4.0 * (radius / 2.0 / SAG).sqrt()).clamp(16.0, 1e6) as u32;
     let reach = viewpoint.reach(radius);
+
     let corner = |i: u32| {
         let (sin, cos) = (std::f64::consts::TAU * f64::from(i) / f64::from(count)).sin_cos();
         let way = [cos * reach[0], sin * reach[1]];
@@ -208,23 +221,28 @@ pub(super) fn polygons(
         .iter()
         .flatten()
         .fold(0.0_f64, |largest, value| largest.max(value.abs()));
+
     let least = (FINENESS / viewpoint.unit_area().sqrt()).max(largest * 64.0 * f64::EPSILON);
     let lattice = &Lattice {
         origin: viewpoint.point,
         step: f64::from_bits(least.to_bits() >> 52 << 52),
     };
+
     let steps = outline(mesh, viewpoint, seen, lattice, budget)?;
     let options = IntOverlayOptions {
         ogc: true,
         ..Default::default()
     };
+
     let mut overlay = Overlay::<i64>::new_custom(steps.len(), options, solver_for(&steps, budget));
     let mut is_used = vec![false; steps.len()];
     let point = |[x, y]: LatticePoint| IntPoint::new(x, y);
+
     let following: Vec<_> = steps
         .par_iter()
         .map(|&[_, to]| steps.partition_point(|step| step[0] < to))
         .collect();
+
     for first in 0..steps.len() {
         // As many steps leave each spot as reach it, so a walk ends where it began.
         let walk = std::iter::successors(
@@ -235,15 +253,18 @@ pub(super) fn polygons(
                 leaving.find(|&i| !std::mem::replace(&mut is_used[i], true))
             },
         );
+
         overlay.add_contour(
             &Vec::from_iter(walk.map(|i| point(steps[i][0]))),
             ShapeType::Subject,
         );
     }
+
     let circle = circle(viewpoint, lattice, &steps);
     for circle in circle.iter() {
         overlay.add_path_iter(circle.iter().copied().map(point), ShapeType::Clip);
     }
+
     meter.check()?;
     let shapes = overlay.overlay(
         if circle.is_some() {
@@ -253,26 +274,31 @@ pub(super) fn polygons(
         },
         FillRule::Positive,
     );
+
     let is_wide = |ring: &&Vec<IntPoint<i64>>| {
         Some(measure(ring)).is_some_and(|(area, length)| area.abs() > NARROW * length)
     };
+
     let polygon = |shape: &Vec<Vec<IntPoint<i64>>>| {
         let rings = Vec::from_iter(shape.iter().filter(is_wide));
         let area = rings.iter().map(|ring| measure(ring).0 / 2.0).sum::<f64>()
             * lattice.step.powi(2)
             * viewpoint.unit_area();
+
         let closed = |ring: &&Vec<IntPoint<i64>>| {
             ring.iter()
                 .chain(&ring[..1])
                 .map(|snap| (snap.x as f64 * lattice.step, snap.y as f64 * lattice.step))
                 .collect()
         };
+
         Polygon {
             value: 1,
             area,
             rings: rings.iter().map(closed).collect(),
         }
     };
+
     Ok(shapes
         .iter()
         .filter(|shape| shape.first().is_some_and(|outer| is_wide(&outer)))

@@ -6,7 +6,8 @@ use crate::error::{Result, fail};
 use crate::geometry::{Grid, MapUnit, Plane};
 use crate::sight::{Eye, Limits, Method, Observer, Position, swapped_is_on};
 
-/// The least metres between the eye and the ground. An eye right on it would leave the nearest edges to rounding.
+/// The least metres between the eye and the ground. An eye right on it would leave the nearest
+/// edges to rounding.
 const LIFT: f64 = 1e-6;
 /// The share of a triangle's size by which rounding may put a point of its edge beside it.
 const SLACK: f64 = 1e-9;
@@ -29,8 +30,10 @@ pub(crate) struct MeshViewpoint {
 pub(crate) fn check(observer: &Observer, method: &Method) -> Result<(Point, f64)> {
     observer.check(false)?;
     method.check()?;
+
     let mut limits = Limits::default();
     limits.max_distance = observer.limits.max_distance;
+
     // C always states a height step and a number of runs.
     let Method {
         curvature,
@@ -39,6 +42,7 @@ pub(crate) fn check(observer: &Observer, method: &Method) -> Result<(Point, f64)
         runs,
         ..
     } = *method;
+
     let earth = Method {
         curvature,
         refraction,
@@ -46,6 +50,7 @@ pub(crate) fn check(observer: &Observer, method: &Method) -> Result<(Point, f64)
         runs,
         ..Method::default()
     };
+
     match (observer.position, observer.eye) {
         (Position::Map(x, y), Eye::Height(height))
             if limits == observer.limits && earth == *method =>
@@ -68,9 +73,11 @@ fn height_at(mesh: &Mesh, point: Point) -> Option<f64> {
             let high = a[i].max(b[i]).max(c[i]);
             (2.0 * low - high..=2.0 * high - low).contains(&point[i])
         };
+
         let weights = (is_near(0) && is_near(1))
             .then(|| [turn(point, b, c), turn(point, c, a), turn(point, a, b)])?;
         let weights = weights.map(|weight| weight / weights.iter().sum::<f64>());
+
         let height = weights
             .iter()
             .zip(face)
@@ -78,6 +85,7 @@ fn height_at(mesh: &Mesh, point: Point) -> Option<f64> {
             .sum();
         Some((weights[0].min(weights[1]).min(weights[2]), height))
     });
+
     weighed
         .filter(|found| found.0 >= -SLACK)
         .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -97,6 +105,7 @@ impl MeshViewpoint {
                     "the point {x},{y} is off the mesh, in a hole or beyond its edge; put it on a triangle"
                 );
             }
+
             let advice = remedies(
                 "",
                 [if is_swapped {
@@ -105,6 +114,7 @@ impl MeshViewpoint {
                     Setting::Place.advice()
                 }],
             );
+
             fail!(
                 Observer,
                 "the point {x},{y} is off the mesh, which covers x {} to {}, y {} to {}{advice}",
@@ -114,11 +124,13 @@ impl MeshViewpoint {
                 high[1]
             );
         };
+
         let step = if matches!(grid.crs.unit, MapUnit::Degrees(_)) {
             1e-5
         } else {
             1.0
         };
+
         let transform = [x - step / 2.0, step, 0.0, y - step / 2.0, 0.0, step];
         let cell = Grid {
             rows: 1,
@@ -126,13 +138,16 @@ impl MeshViewpoint {
             transform,
             ..grid.clone()
         };
+
         cell.check()?;
         method.check_on(&cell.crs)?;
         cell.warn_of_guessed_unit();
+
         let to_metres = (
             grid.scale * grid.height_unit(),
             grid.offset * grid.height_unit(),
         );
+
         let viewpoint = Self {
             point,
             eye: ground * to_metres.0 + to_metres.1 + height.max(LIFT),
@@ -143,6 +158,7 @@ impl MeshViewpoint {
             to_metres,
             drop: method.drop_on(&cell.crs),
         };
+
         if let MapUnit::Degrees(degrees) = cell.crs.unit {
             let [low, high] = mesh.bounds();
             let reach = (y - low[1]).max(high[1] - y).min(
@@ -150,6 +166,7 @@ impl MeshViewpoint {
                     .radius
                     .map_or(f64::INFINITY, |metres| viewpoint.reach(metres)[1]),
             );
+
             if reach * degrees > 1.0 {
                 log::warn!(
                     "the mesh reaches over a degree of latitude from the observer, and lengths and areas are measured as they are there; project it{}",
