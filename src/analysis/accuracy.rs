@@ -1,4 +1,5 @@
-//! The accuracy study of Haverkort, Toma and Wei: how each method's viewsheds differ from the exact ones.
+//! The accuracy study of Haverkort, Toma and Wei: how each method's viewsheds differ from the exact
+//! ones.
 
 use std::time::Instant;
 
@@ -16,7 +17,8 @@ use crate::viewshed::Plan;
 /// Brute force is left out where the cells times their distance exceed this.
 const BRUTE_FORCE_LIMIT: usize = 200_000_000;
 
-/// How a viewshed differs from the exact one, as shares of the cells that are visible in the exact one.
+/// How a viewshed differs from the exact one, as shares of the cells that are visible in the exact
+/// one.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Errors {
@@ -72,17 +74,19 @@ pub struct Score {
 pub struct Study {
     /// Map coordinates, on a ridge and in a channel by turns.
     pub viewpoints: Vec<(f64, f64)>,
-    /// Every pair of model and algorithm but `geodesic`'s, without brute force if the view is too large for it.
+    /// Every pair of model and algorithm but `geodesic`'s, without brute force if the view is too
+    /// large for it.
     pub scores: Vec<Score>,
 }
 
-/// The memory for two viewsheds of an observer like `like`, wherever it stands. Views are widest at the middle
-/// column, and on a globe towards a pole.
+/// The memory for two viewsheds of an observer like `like`, wherever it stands. Views are widest at
+/// the middle column, and on a globe towards a pole.
 pub(super) fn least_memory(grid: &Grid, like: &Observer) -> Result<u64> {
     let options = ViewshedOptions {
         crop: true,
         ..Default::default()
     };
+
     let mut most = (0, 0);
     for row in [0, grid.rows / 2, grid.rows - 1] {
         let observer = Observer {
@@ -105,8 +109,8 @@ pub(super) fn require_memory(bytes: u64, job: &Job) -> Result<()> {
 }
 
 impl Terrain<'_> {
-    /// Runs every method from `count` viewpoints, each like `like` but for its position. Of `method`,
-    /// only the curvature and the refraction are used.
+    /// Runs every method from `count` viewpoints, each like `like` but for its position. Of
+    /// `method`, only the curvature and the refraction are used.
     pub fn accuracy(
         &self,
         count: usize,
@@ -152,6 +156,7 @@ impl Terrain<'_> {
             crop: true,
             ..Default::default()
         };
+
         let window = self.grid.viewshed_window(observer, &cropped)?;
 
         let method = Method {
@@ -159,10 +164,12 @@ impl Terrain<'_> {
             algorithm: Some(algorithm),
             ..*method
         };
+
         let options = ViewshedOptions {
             method,
             ..Default::default()
         };
+
         Ok(Plan {
             window,
             ..Plan::new(&self.grid, observer, &options)?
@@ -184,7 +191,8 @@ impl Terrain<'_> {
         }
     }
 
-    /// Computes each observer's viewshed with the method of each score. The first method is the exact one.
+    /// Computes each observer's viewshed with the method of each score. The first method is the
+    /// exact one.
     fn fill_scores(
         &self,
         scores: &mut [Score],
@@ -233,6 +241,7 @@ fn empty_scores(largest: Window) -> Vec<Score> {
         .cells()
         .saturating_mul(largest.rows.max(largest.cols));
     let allows_brute_force = brute_force_steps <= BRUTE_FORCE_LIMIT;
+
     if !allows_brute_force {
         log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
     }

@@ -16,7 +16,8 @@ pub(crate) struct Groups {
 }
 
 impl Observers {
-    /// Puts the observer that was added last into a group. An observer without a group is a group of its own.
+    /// Puts the observer that was added last into a group. An observer without a group is a group
+    /// of its own.
     pub fn set_group(&mut self, group: String) {
         self.groups.resize(self.len(), None);
         for (own, group) in self.groups.last_mut().into_iter().zip([group]) {
@@ -24,8 +25,8 @@ impl Observers {
         }
     }
 
-    /// The names of the groups, in the order of their first appearance. That is the order of their bits in
-    /// [`crate::CumulativeOutput::Groups`]. More than 31 are an error.
+    /// The names of the groups, in the order of their first appearance. That is the order of their
+    /// bits in [`crate::CumulativeOutput::Groups`]. More than 31 are an error.
     pub fn group_names(&self) -> Result<Vec<String>> {
         self.grouped().map(|groups| groups.names)
     }
@@ -39,12 +40,14 @@ impl Observers {
                 .iter()
                 .position(|other| own.is_some() && *other == own)
                 .unwrap_or(given.len());
+
             if bit == given.len() {
                 groups
                     .names
                     .push(own.cloned().unwrap_or_else(|| self.name(index)));
                 given.push(own);
             }
+
             match own {
                 _ if bit < MOST => groups.bits.push(bit as u32),
                 Some(name) => {

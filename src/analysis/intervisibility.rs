@@ -23,7 +23,8 @@ named_enum! {
     Pairs, "choice of pairs" {
         /// Every pair.
         All = "all" as "All",
-        /// The pairs whose target is within the observer's limits. Pairs beyond its radius cost nothing.
+        /// The pairs whose target is within the observer's limits. Pairs beyond its radius cost
+        /// nothing.
         InLimits = "in-limits" as "Those within the limits",
         /// The pairs whose target is within the limits and is seen.
         Visible = "visible" as "Those that are visible",
@@ -38,8 +39,8 @@ pub struct LinkOptions {
     pub method: Method,
     /// The pairs that get a record; by default all.
     pub pairs: Pairs,
-    /// Whether each observer has the same height as a target that it has as an observer, so that both
-    /// directions of a link agree. It takes no other targets.
+    /// Whether each observer has the same height as a target that it has as an observer, so that
+    /// both directions of a link agree. It takes no other targets.
     pub mutual: bool,
 }
 
@@ -62,9 +63,10 @@ pub struct Link {
 }
 
 impl Terrain<'_> {
-    /// Gives `keep` each pair of an observer and a target, in order. Without `targets`, the observers
-    /// look at each other. A target is raised by the observer's target height, unless it has a target
-    /// altitude, or is one of `targets` and has an altitude or a target height above 0 itself.
+    /// Gives `keep` each pair of an observer and a target, in order. Without `targets`, the
+    /// observers look at each other. A target is raised by the observer's target height, unless it
+    /// has a target altitude, or is one of `targets` and has an altitude or a target height above 0
+    /// itself.
     ///
     /// ```
     /// use terrasight::{Grid, Link, Method, Observer, Observers, Position, Run, Terrain};
@@ -183,6 +185,7 @@ impl Terrain<'_> {
             }
             named.push(target, Some(observers.name(*index)));
         }
+
         review_heights(viewpoints, is_mutual);
 
         let ends = named.sift("target", |target| {
@@ -190,7 +193,9 @@ impl Terrain<'_> {
                 Some(altitude) => Elevation::Altitude(altitude),
                 None => Elevation::AsAsked,
             };
-            // An eye has been placed already, and between cell centres it may be lower than its cell.
+
+            // An eye has been placed already, and between cell centres it may be lower than its
+            // cell.
             if is_mutual {
                 self.unchecked_end(target.position, elevation)
             } else {
@@ -218,7 +223,8 @@ impl Terrain<'_> {
         })
     }
 
-    /// Warns if a visible link crosses a wide void or passes through a seam, and says whether it did.
+    /// Warns if a visible link crosses a wide void or passes through a seam, and says whether it
+    /// did.
     fn warn_of_voids_on(&self, links: &[Link], view: &View) -> Result<bool> {
         let is_seen = |link: &&Link| link.sight.visible && link.sight.within_limits;
 
@@ -313,16 +319,19 @@ impl LinkOptions {
     ) -> u64 {
         let cells = targets.cells_on(grid);
         let grid = &self.method.simplified(grid);
+
         let reach = |observer| {
             self.pairs
                 .reach(grid, &self.viewpoint(grid, observer, &cells).ok()?)
                 .ok()
         };
+
         let windows: Vec<_> = observers
             .list
             .iter()
             .filter_map(|entry| reach(entry.1.as_ref().ok()?))
             .collect();
+
         let neighbours = Neighbours::new(cells.iter().copied(), middle_height(&windows));
         windows
             .iter()
@@ -352,8 +361,8 @@ struct Network<'a> {
 }
 
 impl Network<'_> {
-    /// Computes the links in batches on all threads, and gives them to `keep` in order. `windows` has
-    /// the reach of each viewpoint.
+    /// Computes the links in batches on all threads, and gives them to `keep` in order. `windows`
+    /// has the reach of each viewpoint.
     fn deliver(
         &self,
         viewpoints: &[Placed],
@@ -405,11 +414,13 @@ impl Network<'_> {
     fn links_from(&self, observer: &Placed, window: Window, meter: &Meter) -> Result<Vec<Link>> {
         let terrain = self.terrain;
         let view = &self.pairs.view(self.terrain, &observer.place)?;
+
         let link = |end: usize| {
             let Placed {
                 index: target,
                 place,
             } = self.ends[end];
+
             let cell = place.cell;
             let mark = view.mark(cell, place.fraction);
 
@@ -429,6 +440,7 @@ impl Network<'_> {
             {
                 return Ok(None);
             }
+
             let sight = view.sight(terrain, mark, height)?;
             let points = [
                 observer.place.point(&terrain.grid),
@@ -437,6 +449,7 @@ impl Network<'_> {
                     cell.1 as f64 + mark.fraction.1,
                 ),
             ];
+
             Ok(Some(Link {
                 observer: observer.index,
                 target,
@@ -446,6 +459,7 @@ impl Network<'_> {
                 target_height: height,
             }))
         };
+
         self.neighbours
             .near(window)
             .into_par_iter()

@@ -9,7 +9,8 @@ use crate::sight::{Output, View};
 const RIM: i64 = 4;
 
 impl LinkOptions {
-    /// The parts of a vast terrain that the links pass over. There is no focus if they cover much of the terrain.
+    /// The parts of a vast terrain that the links pass over. There is no focus if they cover much
+    /// of the terrain.
     pub(crate) fn focus(
         &self,
         grid: &Grid,
@@ -45,7 +46,9 @@ impl LinkOptions {
     pub(crate) fn window(&self, grid: &Grid, observers: &Observers, targets: &Observers) -> Window {
         let whole = grid.window();
         let is_in_space = self.method.is_in_space();
-        // On a grid that goes round the planet, a line may leave at one side and enter at the other.
+
+        // On a grid that goes round the planet, a line may leave at one side and enter at the
+        // other.
         if grid.period().is_some() || (is_in_space && whole.cells() < VAST_CELLS) {
             return whole;
         }
@@ -57,6 +60,7 @@ impl LinkOptions {
         let between = around
             .and_then(|[rows, cols]| whole.clip(rows, cols))
             .unwrap_or(whole);
+
         if !is_in_space {
             return between;
         }
@@ -71,6 +75,7 @@ impl LinkOptions {
                     .extent,
             )
         };
+
         let placed = observers.list.iter().flat_map(|(_, observer)| observer);
         placed
             .filter_map(bowed)

@@ -1,5 +1,5 @@
-//! One memory plan for an analysis of many observers, made before any height is read. The terrain gets half of the
-//! budget, and the observers, tables and answers the other half.
+//! One memory plan for an analysis of many observers, made before any height is read. The terrain
+//! gets half of the budget, and the observers, tables and answers the other half.
 
 use super::cumulative::{Cumulative, CumulativeOutput};
 use super::siting::{self, Goal, Wanted};
@@ -33,19 +33,22 @@ pub(crate) struct Demand<'a> {
     pub method: &'a Method,
     /// The observers, targets or candidates that are given.
     pub points: usize,
-    /// The bytes of files and tables that are held whole. They come off the top, before the budget is halved.
+    /// The bytes of files and tables that are held whole. They come off the top, before the budget
+    /// is halved.
     pub held: u64,
 }
 
 impl Demand<'_> {
-    /// Fails unless every stage fits, and then names the least budget with which every stage does. Gives the budget
-    /// that is left for the terrain and the analysis.
+    /// Fails unless every stage fits, and then names the least budget with which every stage does.
+    /// Gives the budget that is left for the terrain and the analysis.
     pub fn check(&self, job: &Job) -> Result<u64> {
         let grid = self.grid;
         let algorithm = self.method.check()?.1;
+
         if let Analysis::Cumulative(output) = self.analysis {
             output.series().check(output.name(), self.method)?;
         }
+
         let analysis = match self.analysis {
             Analysis::Cumulative(output) => {
                 Cumulative::needs(grid.window(), self.points, output, self.method)
@@ -66,12 +69,14 @@ impl Demand<'_> {
             .least(),
             Analysis::Study(like) => accuracy::least_memory(grid, like)?,
         };
+
         let half = Needs {
             heights: Some(self.heights),
             ..Needs::default()
         }
         .least()
         .max(analysis);
+
         let rest = job.with_memory_less(self.held);
         match self.analysis {
             Analysis::Study(_) => accuracy::require_memory(half, &rest.with_memory_share(2))?,

@@ -19,6 +19,7 @@ impl Neighbours {
             .enumerate()
             .map(|(index, (row, col))| (row >> shift, col, index))
             .collect();
+
         sorted.sort_unstable();
         Self { shift, sorted }
     }
@@ -29,6 +30,7 @@ impl Neighbours {
             self.sorted
                 .partition_point(|&(b, c, _)| (b, c) < (band, col))
         };
+
         // Only bands that have a point are visited.
         let next = move |band: i64| self.sorted.get(before(band, i64::MIN)).map(|entry| entry.0);
         std::iter::successors(next(rows.0 >> self.shift), move |band| next(band + 1))
@@ -41,13 +43,15 @@ impl Neighbours {
         self.runs(window).map(|run| run.len()).sum()
     }
 
-    /// The indices of the points in a window, in order. Some points just above and below the window come too.
+    /// The indices of the points in a window, in order. Some points just above and below the window
+    /// come too.
     pub fn near(&self, window: Window) -> Vec<usize> {
         let mut found: Vec<_> = self
             .runs(window)
             .flat_map(|run| &self.sorted[run])
             .map(|entry| entry.2)
             .collect();
+
         found.sort_unstable();
         found
     }

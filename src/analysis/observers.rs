@@ -16,7 +16,8 @@ const CELLS_FOR_SEAM_WORK: u64 = 20_000;
 /// The memory that one observer takes, with its name, its viewpoint and its results.
 pub(crate) const OBSERVER_BYTES: u64 = 640;
 
-/// The memory that one observer takes with a method. In the geodesic model each has its own polynomials.
+/// The memory that one observer takes with a method. In the geodesic model each has its own
+/// polynomials.
 pub(super) fn observer_bytes(method: &Method) -> u64 {
     OBSERVER_BYTES + if method.is_in_space() { 2048 } else { 0 }
 }
@@ -84,7 +85,8 @@ impl Observers {
         observers.filter_map(reached).collect()
     }
 
-    /// The least window that has all the terrain that they reach, or the whole grid if none reaches any.
+    /// The least window that has all the terrain that they reach, or the whole grid if none reaches
+    /// any.
     pub(crate) fn reach(&self, grid: &Grid, method: &Method) -> Window {
         let windows = self.reaches(grid, method).into_iter();
         let around = windows.reduce(|all, one| all.union(&one));
@@ -97,12 +99,14 @@ impl Observers {
             .list
             .iter()
             .filter_map(|entry| entry.1.as_ref().ok()?.position.cell(grid).ok());
+
         cells
             .filter(|cell| grid.window().contains(cell.0, cell.1))
             .collect()
     }
 
-    /// Calls `place` for each observer, and skips with a warning those that it cannot place. Messages call each a `role`.
+    /// Calls `place` for each observer, and skips with a warning those that it cannot place.
+    /// Messages call each a `role`.
     pub(super) fn sift<T>(
         &self,
         role: &str,
@@ -122,6 +126,7 @@ impl Observers {
                 Err(other) => return Err(other),
             }
         }
+
         if placed.is_empty() {
             let Some((index, cause)) = skipped.first() else {
                 fail!(
@@ -129,6 +134,7 @@ impl Observers {
                     "there is no {role}; give at least one point, line or polygon"
                 )
             };
+
             fail!(
                 Observer,
                 "no {role} of the {} can be placed; for {role} {}, {cause}",
@@ -136,9 +142,11 @@ impl Observers {
                 self.name(*index)
             );
         }
+
         for (index, cause) in skipped.iter() {
             log::warn!("{role} {} is skipped: {cause}", self.name(*index));
         }
+
         if self.len() > placed.len() + skipped.len() {
             log::warn!(
                 "{} more are skipped",
@@ -176,6 +184,7 @@ impl Observers {
                 u32::MAX - 1
             );
         }
+
         let grid = method.simplified(&terrain.grid);
         let viewpoints = self.sift(role, |observer| {
             let viewpoint = viewpoint(&grid, observer)?;
@@ -188,6 +197,7 @@ impl Observers {
             }
             Ok(viewpoint)
         })?;
+
         _ = viewpoints.iter().any(|Placed { place, .. }| {
             warnings::warn_of_distance(&grid, place.observer.position, place.cell)
         });
@@ -196,6 +206,7 @@ impl Observers {
         let aimed = places
             .clone()
             .filter(|place| place.observer.limits.azimuth.is_some());
+
         _ = aimed.take(SAMPLED).any(|place| {
             warnings::tell_of_north(
                 &terrain.grid,
@@ -203,6 +214,7 @@ impl Observers {
                 place.model.rules().has_map_north(),
             )
         });
+
         for place in places.step_by(viewpoints.len().div_ceil(SAMPLED)) {
             if warnings::tell_of_sea_bed(terrain, &place.probe(terrain)?)? {
                 break;
@@ -212,13 +224,14 @@ impl Observers {
     }
 }
 
-/// Warns once if any of a sample of the viewpoints sees across a wide void, and if most of their targets are under cover.
-/// It says whether it warned of a void.
+/// Warns once if any of a sample of the viewpoints sees across a wide void, and if most of their
+/// targets are under cover. It says whether it warned of a void.
 pub(super) fn review(terrain: &Terrain, viewpoints: &[Placed]) -> Result<bool> {
     let few = viewpoints
         .iter()
         .step_by(viewpoints.len().div_ceil(16).max(1))
         .filter(|_| terrain.has_cover());
+
     let views = few
         .map(|placed| placed.place.view_on(terrain, Output::Visible))
         .collect::<Result<Vec<_>>>()?;
@@ -229,11 +242,13 @@ pub(super) fn review(terrain: &Terrain, viewpoints: &[Placed]) -> Result<bool> {
         .step_by(viewpoints.len().div_ceil(SAMPLED).max(1));
     let mut most_missing = 0.0_f64;
     let mut has_warned = false;
+
     for Placed { place, .. } in sample {
         let view = place.view_on(terrain, Output::Visible)?;
         most_missing = most_missing.max(warnings::share_beyond(&terrain.grid, &view));
         has_warned = has_warned || warnings::warn_of_wide_void(terrain, &view)?;
     }
+
     warnings::tell_of_missing_terrain(most_missing);
     Ok(has_warned)
 }

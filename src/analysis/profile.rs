@@ -27,17 +27,21 @@ impl Terrain<'_> {
             self,
             &Viewpoint::towards(&self.grid, observer, method, &link.cells[1..])?,
         )?;
+
         let target = view.mark(
             link.cells[1],
             Position::Map(link.points[1].0, link.points[1].1).fraction(&self.grid),
         );
+
         let ends = [
             view.eye,
             view.stand(self, target, view.target_on)?.base + link.target_height,
         ];
+
         let heights = |under: &Terrain| {
             let at = |(row, col): (i64, i64)| under.top_at(row, col);
             let mut heights = vec![(0.0, at(link.cells[0])?), (1.0, at(link.cells[1])?)];
+
             view.passages(
                 self,
                 under,
@@ -47,10 +51,12 @@ impl Terrain<'_> {
                     heights.push((share, ends[0] + share * (ends[1] - ends[0]) - clearance));
                 },
             )?;
+
             heights.retain(|point| !point.1.is_nan());
             heights.sort_by(|a, b| a.0.total_cmp(&b.0));
             Ok(heights)
         };
+
         let bulge = view.drop * link.sight.distance.powi(2) / 4.0;
         Ok(Profile {
             link: *link,

@@ -1,4 +1,5 @@
-//! The skyline: in each direction, the point of the terrain that stands highest as the observer sees it.
+//! The skyline: in each direction, the point of the terrain that stands highest as the observer
+//! sees it.
 
 use std::ops::ControlFlow;
 
@@ -34,6 +35,7 @@ fn plan(grid: &Grid, observer: &Observer, method: &Method) -> Result<(Viewpoint,
             "the {model} model has no skyline between its cells; use gridlines, layers or geodesic"
         );
     }
+
     let mut viewpoint = Viewpoint::new(grid, observer, method)?;
     let plane = Plane::local(grid, viewpoint.cell);
     let rim = plane.squared(1.0, 0.0).max(plane.squared(0.0, 1.0)).sqrt() * 2.0;
@@ -56,6 +58,7 @@ impl Observer {
     pub(crate) fn azimuths(&self, step: f64) -> Result<Vec<f64>> {
         check_range("step", step, 0.001, 360.0)?;
         self.limits.check()?;
+
         let (from, width) = match self.limits.azimuth {
             Some((from, to)) => (
                 from.rem_euclid(360.0),
@@ -67,6 +70,7 @@ impl Observer {
             ),
             None => (0.0, 360.0 - 1e-9),
         };
+
         let turned = |azimuth: f64| {
             ((if azimuth > 360.0 + 1e-9 {
                 azimuth - 360.0
@@ -76,6 +80,7 @@ impl Observer {
                 .round()
                 / 1e9
         };
+
         Ok((0..=(width / step) as u32)
             .map(|i| turned(from + f64::from(i) * step))
             .collect())
@@ -110,12 +115,15 @@ impl Terrain<'_> {
         view.stand_on(self)?;
         method.check_on(&self.grid.crs)?;
         warnings::tell_of_north(&self.grid, view.home, view.rules().has_map_north());
+
         warnings::tell_of_sea_bed(self, &view)?;
         warnings::tell_of_missing_terrain(warnings::share_beyond(&self.grid, &view));
         warnings::warn_of_voids(self, &view)?;
         warnings::tell_of_move(viewpoint.moved);
+
         let plane = Plane::local(&self.grid, view.home);
         let radius = observer.limits.reach().unwrap_or(f64::INFINITY);
+
         Job::new(run)?.parallel(azimuths.len() as u64, |meter| {
             let look = |&azimuth: &f64| {
                 let mut peak = Peak {
@@ -123,6 +131,7 @@ impl Terrain<'_> {
                     distance: f64::NAN,
                     point: (f64::NAN, f64::NAN),
                 };
+
                 self.walk(&view, &plane, azimuth.to_radians().sin_cos(), |other| {
                     let is_tie =
                         other.slope >= peak.slope - 1e-12 && other.distance < peak.distance;
@@ -133,8 +142,10 @@ impl Terrain<'_> {
                     }
                     ControlFlow::Continue(())
                 })?;
+
                 let angle = peak.slope.atan().to_degrees();
                 let point = view.on_map(&self.grid, peak.point);
+
                 meter.add(1).map(|()| SkylinePoint {
                     azimuth,
                     angle,
@@ -167,19 +178,24 @@ impl Terrain<'_> {
                 })
             });
         }
+
         let (rows, cols) = view.window.offsets(view.cell);
         let (down, across) = plane.towards(direction);
+
         let past = [rows.0, rows.1, cols.0, cols.1]
             .iter()
             .fold(0, |far, offset| offset.abs().max(far)) as f64
             + 1.0;
+
         let end = (
             down * past / down.abs().max(across.abs()),
             across * past / down.abs().max(across.abs()),
         );
+
         walk_crossings(self, view, end, 0.0..1.0, |share, rise| {
             let point = (share * end.0, share * end.1);
             let distance = distance((share * end.0, share * end.1));
+
             visit(Peak {
                 slope: rise / distance,
                 distance,

@@ -1,5 +1,5 @@
-//! How each output is kept in the answer pages. Answers are gathered as whole numbers, or as the greatest or least of some, so
-//! that the order in which threads give them cannot change a cell.
+//! How each output is kept in the answer pages. Answers are gathered as whole numbers, or as the
+//! greatest or least of some, so that the order in which threads give them cannot change a cell.
 
 use super::bearings::Bearings;
 use super::output::{CumulativeOutput, NO_COUNT};
@@ -47,11 +47,13 @@ impl Accumulator {
         let weights = viewpoints
             .iter()
             .map(|placed| placed.place.observer.weight.abs());
+
         let sum = if output == CumulativeOutput::Weight {
             weights.sum()
         } else {
             heights
         };
+
         Ok(Self {
             output,
             bits: output.bits(observers.len()),
@@ -74,6 +76,7 @@ impl Accumulator {
             let grains = (amount / self.grain).round() as i64;
             answer_pages.apply(batch, |sum: i64| sum + grains)
         };
+
         match self.output {
             CumulativeOutput::Count if self.bits == 8 => answer_pages.count::<u8>(batch),
             CumulativeOutput::Count if self.bits == 16 => answer_pages.count::<u16>(batch),
@@ -119,6 +122,7 @@ impl Accumulator {
             CumulativeOutput::Nearest => NO_COUNT,
             _ => 0,
         });
+
         let float = |value: f64| (value as f32).to_bits();
         let mut seen = Vec::new();
         match self.output {
@@ -160,7 +164,8 @@ impl Accumulator {
     }
 }
 
-/// A number from 0 to 2 that grows with the angle of a vector whose `y` is not negative. It takes no trigonometry.
+/// A number from 0 to 2 that grows with the angle of a vector whose `y` is not negative. It takes
+/// no trigonometry.
 #[inline(always)]
 fn angle_key(x: f64, y: f64) -> f64 {
     let share = y / (x.abs() + y);
@@ -172,13 +177,15 @@ fn degrees(key: f64) -> f64 {
 }
 
 impl Pass<'_> {
-    /// Copies a batch, and gives each cell a key that grows with the angle that the object fills from this level up.
+    /// Copies a batch, and gives each cell a key that grows with the angle that the object fills
+    /// from this level up.
     fn angles(&self, batch: &Batch) -> Result<Batch> {
         let view = self.view;
         let shown = self.level.shown;
         let mut angles = Batch::default();
         let mut bases = [0.0; 64];
         let mut keys = [0.0; 64];
+
         for stretch in batch.stretches() {
             let cells = Window {
                 row: stretch.row,
@@ -186,16 +193,19 @@ impl Pass<'_> {
                 rows: 1,
                 cols: stretch.len(),
             };
+
             self.terrain.read(cells, &mut bases)?;
             (view.target_on == Footing::Top)
                 .then(|| self.terrain.raise(cells, &mut bases))
                 .transpose()?;
+
             for i in stretch.places() {
                 // A viewer at the foot looks up from next to it.
                 let squared = stretch.squared_distance(i, view).max(1e-6);
                 let top = self.top - bases[i] - view.target_height - view.drop * squared;
                 keys[i] = angle_key(squared + top * (top - shown), shown * squared.sqrt()) as f32;
             }
+
             angles.push(Stretch {
                 values: &keys,
                 ..stretch

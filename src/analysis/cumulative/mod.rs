@@ -24,7 +24,8 @@ use crate::viewshed::{Batch, Task, background};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CumulativeSummary {
-    /// The area in m² that each observer sees, for a probability in the mean over the runs; `None` if it was skipped.
+    /// The area in m² that each observer sees, for a probability in the mean over the runs; `None`
+    /// if it was skipped.
     pub visible_areas: Vec<Option<f64>>,
     /// The most metres by which the model moved an observer to the centre of its cell.
     pub observer_moved: f64,
@@ -61,9 +62,11 @@ impl Terrain<'_> {
                 output.channel().cell.name()
             );
         }
+
         check_length(cells.len(), self.window.cells())?;
         let job = Job::new(run)?;
         let cells: &mut [u8] = bytemuck::cast_slice_mut(cells);
+
         let write = &mut |slice: Window, bytes: &[u8]| {
             cells[4 * self.window.index(slice.row, 0)..][..bytes.len()].copy_from_slice(bytes);
             Ok(())
@@ -95,6 +98,7 @@ impl<'a> Cumulative<'a> {
                 fail!(Argument, "observer {}: {cause}", observers.name(index));
             }
         }
+
         if output == CumulativeOutput::HorizontalAngle && observers.len() > MOST_BEARINGS {
             fail!(
                 Argument, {observers: observers.len(), most: MOST_BEARINGS},
@@ -102,6 +106,7 @@ impl<'a> Cumulative<'a> {
                 observers.len()
             );
         }
+
         if output == CumulativeOutput::Groups {
             observers.grouped().map(drop)
         } else {
@@ -126,6 +131,7 @@ impl<'a> Cumulative<'a> {
         let algorithm = method.check()?.1;
         let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
         let heights = std::cell::Cell::new(0.0);
+
         let mut viewpoints =
             observers.place_by("observer", terrain, method, |grid, observer| {
                 let viewpoint = Viewpoint::new(grid, observer, method)?;
@@ -140,12 +146,15 @@ impl<'a> Cumulative<'a> {
                 }
                 Ok(viewpoint)
             })?;
+
         let has_warned_of_voids = review(terrain, &viewpoints)?;
         output.series().warn_of_idle(output.name(), method);
+
         // Neighbours in the list then use the same pages.
         viewpoints.sort_unstable_by_key(|placed| {
             (placed.place.cell.0 >> 10, placed.place.cell.1, placed.index)
         });
+
         let accumulator = Accumulator::new(
             output,
             &terrain.grid,
@@ -154,6 +163,7 @@ impl<'a> Cumulative<'a> {
             method,
             heights.get(),
         )?;
+
         Ok(Self {
             terrain,
             method: *method,
@@ -180,7 +190,8 @@ impl<'a> Cumulative<'a> {
         }
     }
 
-    /// The budget is divided by this for [`Self::needs`]. The terrain has half of it, and an algorithm that keeps lists a quarter.
+    /// The budget is divided by this for [`Self::needs`]. The terrain has half of it, and an
+    /// algorithm that keeps lists a quarter.
     pub fn share(algorithm: Algorithm) -> u64 {
         if algorithm.keeps_lists() { 4 } else { 2 }
     }
@@ -196,14 +207,17 @@ impl<'a> Cumulative<'a> {
     ) -> Result<f64> {
         let output = self.accumulator.output;
         let step = self.method.step();
+
         let single = if output == CumulativeOutput::HeightNeeded {
             Output::HeightNeeded
         } else {
             Output::Visible
         };
+
         let mut view = placed.place.view_on(self.terrain, single)?;
         let top = view.eye;
         let mut areas = Vec::new();
+
         let levels = match output.series() {
             Series::One => vec![Level {
                 eye: top,
@@ -215,6 +229,7 @@ impl<'a> Cumulative<'a> {
                 ..Level::default()
             }],
         };
+
         for level in levels {
             view.eye = level.eye;
             let pass = &Pass {
@@ -225,6 +240,7 @@ impl<'a> Cumulative<'a> {
                 level,
                 run,
             };
+
             areas.push(
                 Task::serial(
                     changed,
@@ -236,6 +252,7 @@ impl<'a> Cumulative<'a> {
                 .area,
             );
         }
+
         meter.add(1)?;
         Ok(areas[0])
     }
@@ -246,6 +263,7 @@ impl<'a> Cumulative<'a> {
         let output = self.accumulator.output;
         let answer_pages =
             &AnswerPages::new(window, output.bits(self.observers), &self.budget, job)?;
+
         let method = Method {
             height_error: self
                 .method
@@ -253,6 +271,7 @@ impl<'a> Cumulative<'a> {
                 .filter(|_| output.series() == Series::Runs),
             ..self.method
         };
+
         let mut visible_areas = vec![None; self.observers];
         let runs = method.run_count();
         for (run, changed) in (0..).zip(method.terrains(terrain)?) {
@@ -260,6 +279,7 @@ impl<'a> Cumulative<'a> {
                 job.with_memory_share(2)
                     .stage(0.0, 0.95)
                     .share(run as usize, 1, runs as usize);
+
             let areas = job.parallel(self.viewpoints.len() as u64, |meter| {
                 let look = |placed| self.look(placed, &changed, run, answer_pages, meter);
                 self.viewpoints
@@ -268,18 +288,22 @@ impl<'a> Cumulative<'a> {
                     .map(look)
                     .collect::<Result<Vec<_>>>()
             })?;
+
             for (placed, area) in self.viewpoints.iter().zip(areas) {
                 *visible_areas[placed.index].get_or_insert(0.0) += area / f64::from(runs);
             }
         }
+
         if !self.has_warned_of_voids {
             warn_of_seams(terrain, &self.viewpoints)?;
         }
+
         let void = if output.is_float() {
             f32::NAN.to_bits()
         } else {
             NO_COUNT
         };
+
         deliver(
             window,
             &self.budget,
@@ -292,6 +316,7 @@ impl<'a> Cumulative<'a> {
                 })
             },
         )?;
+
         Ok(CumulativeSummary {
             visible_areas,
             observer_moved: self

@@ -18,7 +18,8 @@ named_enum! {
         Count = "count" as "Number of observers",
         /// An `f32`: the sum of their weights.
         Weight = "weight" as "Sum of their weights",
-        /// An `f32`: the least height at which a target there is seen by any; NaN outside all limits.
+        /// An `f32`: the least height at which a target there is seen by any; NaN outside all
+        /// limits.
         HeightNeeded = "height-needed" as "Least height to be seen by any",
         /// A `u32`: the index of the nearest observer that sees it.
         Nearest = "nearest" as "Index of the nearest that sees it",
@@ -64,6 +65,7 @@ impl CumulativeOutput {
             Self::Groups => (CellType::U32, "", Look::Groups),
             Self::Probability => return Output::Probability.channel(),
         };
+
         Channel {
             name: self.name(),
             cell,

@@ -1,5 +1,5 @@
-//! The attribute fields that give an observer its own heights, limits and weight. Every host hands over its columns
-//! and values as text, and gets the same observers and the same messages.
+//! The attribute fields that give an observer its own heights, limits and weight. Every host hands
+//! over its columns and values as text, and gets the same observers and the same messages.
 
 mod names;
 mod report;
@@ -44,6 +44,7 @@ impl Choice {
                 .chain(["id", "group"])
                 .chain(names::COORDINATES.map(|axis| axis.0))
         };
+
         let (setting, column) = text.split_once('=').unwrap_or_default();
         let setting = setting.trim().to_lowercase().replace('-', "_");
         if !settings().any(|known| known == setting) {
@@ -53,22 +54,26 @@ impl Choice {
                 Vec::from_iter(settings()).join(", ")
             );
         }
+
         Ok(Self {
             setting,
             column: column.trim().into(),
         })
     }
 
-    /// Finds the index of the chosen column: by its exact name, or else by a name that differs in case, signs or unit.
+    /// Finds the index of the chosen column: by its exact name, or else by a name that differs in
+    /// case, signs or unit.
     pub fn find(&self, columns: &[String]) -> Option<usize> {
         let alike = |name: &String| {
             !self.column.starts_with('@')
                 && !name.starts_with('@')
                 && Heading::new(name).key == Heading::new(&self.column).key
         };
+
         let exact = columns
             .iter()
             .position(|name| name.trim().to_lowercase() == self.column.to_lowercase());
+
         columns
             .iter()
             .position(|name| *name == self.column)
@@ -118,7 +123,8 @@ struct Spare {
 #[derive(Default)]
 struct Seen {
     features: usize,
-    /// The number of features to which no field gave an eye. The next field counts those with both a height and an altitude.
+    /// The number of features to which no field gave an eye. The next field counts those with both
+    /// a height and an altitude.
     without_eye: usize,
     with_two_eyes: usize,
     slant_radius: bool,
@@ -142,6 +148,7 @@ impl Purpose {
     /// Why it has no use for a field, if it has none.
     fn lacks(self, role: Role) -> Option<&'static str> {
         use Role::{Near, PitchHigh, PitchLow, Pitches, Target, TargetAltitude, Weight};
+
         match (self, role) {
             (Self::Any, _)
             | (Self::Targets, Target)
@@ -213,6 +220,7 @@ impl Fields {
             group: None,
             seen: Seen::default(),
         };
+
         fields.take_group(chosen.for_setting("group").flatten());
         fields.take_settings(&chosen, &headings, grid);
         fields.note_spare_columns(&chosen, &headings);
@@ -250,6 +258,7 @@ impl Fields {
                 setting.role == known.role
                     || (column.is_some() && setting.role.overlaps(known.role))
             });
+
             let is_named =
                 |&column: &usize| known.matches(&headings[column]) && !chosen.has(column);
 
@@ -263,6 +272,7 @@ impl Fields {
                 }
             }
         }
+
         self.used.sort_by_key(|field| field.known.role as u8);
     }
 
@@ -294,10 +304,12 @@ impl Fields {
             .used
             .iter()
             .find(|field| field.known.role.sets_same_as(known.role));
+
         let rival = rival.map(|field| format!("{} sets the same", self.columns[field.column]));
         if let Some(reason) = self.purpose.lacks(known.role).map(String::from).or(rival) {
             return self.ignored.push((column, reason));
         }
+
         let factor = match (known.unit, stated_unit, grid.crs.unit) {
             (Unit::None, ..) => 1.0,
             (_, Some(metres), _) | (Unit::Map | Unit::SignedMap, _, MapUnit::Metres(metres)) => {
@@ -306,6 +318,7 @@ impl Fields {
             (Unit::StoredHeight, ..) => grid.height_unit(),
             _ => 1.0,
         };
+
         self.used.push(Field {
             column,
             known,
@@ -343,6 +356,7 @@ impl Fields {
                     .any(|empty| text.eq_ignore_ascii_case(empty))
             })
         };
+
         if let Some(column) = self.group.filter(|&column| {
             values
                 .get(column)
@@ -354,7 +368,9 @@ impl Fields {
                 self.columns[column]
             );
         }
+
         let mut observer = *base;
+
         // The ends of a range are checked together, once both are set.
         let mut ends = Vec::new();
         for (field, text) in self
@@ -369,20 +385,24 @@ impl Fields {
                     self.columns[field.column]
                 )
             };
+
             let bad = |cause: &str| Error::Input(format!("{}: {cause}", has()));
             let (first, second) = field.read(text, decimals).map_err(bad)?;
             self.seen.slant_radius |= field.known.unit == Unit::SignedMap && first > 0.0;
+
             let first = if field.known.unit == Unit::SignedMap {
                 first.abs()
             } else {
                 first
             };
+
             let mut alone = Observer::at(base.position);
             names::set(&mut alone, role, first, second);
             alone
                 .check(false)
                 .map_err(|cause| bad(&cause.to_string()))?;
             names::set(&mut observer, role, first, second);
+
             ends.extend(
                 matches!(
                     role,
@@ -391,21 +411,25 @@ impl Fields {
                 .then(has),
             );
         }
+
         let has = |wanted: &dyn Fn(&Known) -> bool| {
             self.used
                 .iter()
                 .any(|field| wanted(field.known) && text(field.column).is_some())
         };
+
         // Visibility Analysis writes the same azimuth twice for an observer that looks all round.
         observer
             .limits
             .azimuth
             .take_if(|(from, to)| from == to && has(&|known| known.name.starts_with("azim_")));
+
         let [height, spot, altitude] =
             [Role::Height, Role::Spot, Role::Altitude].map(|role| has(&|known| known.role == role));
         self.seen.features += 1;
         self.seen.without_eye += usize::from(!height && !altitude);
         self.seen.with_two_eyes += usize::from((height || spot) && altitude);
+
         for spare in &mut self.spare {
             match text(spare.column).map(|text| number(split_length(text).0, Decimals::Point)) {
                 Some(Ok(value)) => spare.has_number |= value != 0.0,
@@ -413,6 +437,7 @@ impl Fields {
                 None => {}
             }
         }
+
         match observer.limits.check() {
             Err(cause) if !ends.is_empty() => {
                 Err(Error::Input(format!("{}: {cause}", ends.join(" and "))))
@@ -438,9 +463,11 @@ impl Field {
             });
             return ends.ok_or("give two angles with a comma between them");
         }
+
         if self.known.unit == Unit::None {
             return Ok((angle(text, decimals)?, 0.0));
         }
+
         let (text, unit) = split_length(text);
         Ok((number(text, decimals)? * unit.unwrap_or(self.factor), 0.0))
     }

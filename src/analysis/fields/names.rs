@@ -3,7 +3,8 @@
 use crate::sight::{Eye, Observer};
 use crate::text::Heading;
 
-/// The setting that a field gives. Where two fields would give the same setting, the one listed first in [`FIELDS`] wins.
+/// The setting that a field gives. Where two fields would give the same setting, the one listed
+/// first in [`FIELDS`] wins.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Height,
@@ -33,7 +34,8 @@ pub(super) enum Unit {
     StoredHeight,
     /// Map units, or metres on a latitude/longitude grid.
     Map,
-    /// Map units, where a negative value is a horizontal radius and a positive one a slanting radius.
+    /// Map units, where a negative value is a horizontal radius and a positive one a slanting
+    /// radius.
     SignedMap,
 }
 
@@ -50,7 +52,8 @@ const fn known(name: &'static str, role: Role, unit: Unit) -> Known {
 /// The first this many of [`FIELDS`] are the settings themselves.
 pub(super) const SETTINGS: usize = 13;
 
-/// The known names of fields: first ours, then ArcGIS's, then the Visibility Analysis plugin's for QGIS.
+/// The known names of fields: first ours, then ArcGIS's, then the Visibility Analysis plugin's for
+/// QGIS.
 pub(super) const FIELDS: &[Known] = &[
     known("observer_height", Role::Height, Unit::Metres),
     known("observer_altitude", Role::Altitude, Unit::Metres),

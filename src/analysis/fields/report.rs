@@ -8,7 +8,8 @@ use crate::sight::{Eye, Observer};
 use crate::text::Heading;
 
 impl Fields {
-    /// `source` names the layer. `height_is_given` says that the user asked for the height that `defaults` has.
+    /// `source` names the layer. `height_is_given` says that the user asked for the height that
+    /// `defaults` has.
     pub fn report(&self, source: &str, defaults: &Observer, height_is_given: bool) {
         let name = |field: &Field| &self.columns[field.column];
         let has = |roles: &[Role]| {
@@ -16,38 +17,46 @@ impl Fields {
                 .iter()
                 .any(|field| roles.contains(&field.known.role))
         };
-        // A needed height does not depend on the target's, unless that moves the target out of the pitch range.
+
+        // A needed height does not depend on the target's, unless that moves the target out of the
+        // pitch range.
         let is_idle = |field: &&Field| {
             self.purpose == Purpose::Cumulative(CumulativeOutput::HeightNeeded)
                 && field.known.role == Role::Target
                 && defaults.limits.pitch.is_none()
                 && !has(&[Role::Pitches, Role::PitchLow, Role::PitchHigh])
         };
+
         let described = |field: &Field| match field.factor {
             1.0 => name(field).clone(),
             factor => format!("{} (in units of {} m)", name(field), factor as f32),
         };
+
         let used: Vec<_> = self
             .used
             .iter()
             .filter(|field| !is_idle(field))
             .map(described)
             .collect();
+
         if !used.is_empty() {
             log::info!("{source}: using the fields {}", used.join(", "));
         }
+
         let idle = self.used.iter().filter(is_idle).map(|field| {
             (
                 field.column,
                 "the height needed does not depend on it".into(),
             )
         });
+
         for (column, reason) in self.ignored.iter().cloned().chain(idle) {
             log::warn!(
                 "{source}: the field {} is ignored, since {reason}",
                 self.columns[column]
             );
         }
+
         self.warn_of_overrides(source, defaults, height_is_given);
         if self.seen.with_two_eyes > 0 {
             log::warn!(
@@ -55,11 +64,13 @@ impl Fields {
                 self.seen.with_two_eyes
             );
         }
+
         if self.seen.slant_radius {
             log::info!(
                 "{source}: positive radii are taken as horizontal, where ArcGIS takes them along the sight line"
             );
         }
+
         if let Some(field) = self
             .used
             .iter()
@@ -74,6 +85,7 @@ impl Fields {
                 )
             );
         }
+
         match self.purpose {
             _ if height_is_given => {}
             Purpose::Targets if has(&[Role::Target, Role::TargetAltitude]) => {}
@@ -90,10 +102,12 @@ impl Fields {
         }
     }
 
-    /// Warns of each column under another tool's name that takes the place of an option which was given.
+    /// Warns of each column under another tool's name that takes the place of an option which was
+    /// given.
     fn warn_of_overrides(&self, source: &str, defaults: &Observer, height_is_given: bool) {
         let limits = defaults.limits;
         let has_eye = height_is_given || defaults.eye != Eye::Height(Observer::DEFAULT_HEIGHT);
+
         let is_given = |role| match role {
             Role::Height | Role::Spot => has_eye,
             Role::Target => defaults.target_height > 0.0,
@@ -112,6 +126,7 @@ impl Fields {
             } else {
                 known.role
             };
+
             let setting = FIELDS[..SETTINGS].iter().find(|own| own.role == role);
 
             if let Some(setting) = setting.filter(|setting| setting.name != known.name) {
@@ -125,7 +140,8 @@ impl Fields {
         }
     }
 
-    /// Says that a default height was used beside columns of numbers. It is a warning if one sounds like a height.
+    /// Says that a default height was used beside columns of numbers. It is a warning if one sounds
+    /// like a height.
     fn report_default(&self, source: &str, whose: &str, height: f64) {
         let mut likely = Vec::new();
         let mut possible = Vec::new();
@@ -140,6 +156,7 @@ impl Fields {
                 _ => {}
             }
         }
+
         let level = if likely.is_empty() {
             log::Level::Info
         } else {
@@ -149,24 +166,29 @@ impl Fields {
         // The tip of a turbine shows before its hub does.
         likely.sort_by_key(|name| !sounds_like_top(&Heading::new(name)));
         likely.append(&mut possible);
+
         let Some(first) = likely.first() else { return };
+
         let choose = |setting: &str| {
             let quote = if first.contains(|c: char| !c.is_alphanumeric() && !"@_".contains(c)) {
                 "\""
             } else {
                 ""
             };
+
             let phrase = if *first == "@z" {
                 Setting::ZField
             } else {
                 Setting::Field
             };
+
             let phrase = phrase.set_to(format!("{quote}{setting}={first}{quote}"));
             phrase
                 .replace("{setting}", setting)
                 .replace("{words}", &setting.replace('_', " "))
                 .replace("{column}", first)
         };
+
         let altitude = if whose == "observer" {
             remedies(
                 "if it is above the terrain's zero, ",
@@ -175,6 +197,7 @@ impl Fields {
         } else {
             String::new()
         };
+
         log::log!(
             level,
             "{source}: the {whose} height is the default of {height} m, and the columns {} are not used{}{altitude}",

@@ -1,5 +1,5 @@
-//! Candidates from the total viewshed: the best cell of each block of a lattice. The best cells overall
-//! would crowd on a few ridges and see the same ground.
+//! Candidates from the total viewshed: the best cell of each block of a lattice. The best cells
+//! overall would crowd on a few ridges and see the same ground.
 
 use super::goal::Goal;
 use crate::analysis::observers::Observers;
@@ -48,19 +48,24 @@ impl Lattice {
             window: Some(wanted),
             ..TotalOptions::default()
         };
-        // Towers may stand around the area too: as far as they reach, but no further than it is wide.
+
+        // Towers may stand around the area too: as far as they reach, but no further than it is
+        // wide.
         let (rows, cols) = wanted.offsets((0, 0));
         let side = wanted.rows.max(wanted.cols) as i64;
+
         let around = grid.total_viewshed_halo(&options)?.clip(
             (rows.0 - side, rows.1 + side),
             (cols.0 - side, cols.1 + side),
         );
+
         let window = *options.window.insert(around.unwrap_or(wanted));
         let blocks = BLOCKS.max(if let Goal::Towers(count) = goal {
             count * BLOCKS_FOR_EACH_TOWER
         } else {
             0
         });
+
         Ok(Self {
             plan: TotalPlan::new(grid, &options)?.covered(has_cover)?,
             like: *like,
@@ -82,6 +87,7 @@ impl Lattice {
         let window = self.plan.window;
         let across = window.cols.div_ceil(*side);
         let mut best = vec![None; self.blocks()];
+
         plan.solve(terrain, plan.tile_side(memory, job), job, |tile, areas| {
             for (i, &area) in areas.iter().enumerate().filter(|(_, area)| !area.is_nan()) {
                 let row = tile.row + i / tile.cols;
@@ -92,6 +98,7 @@ impl Lattice {
             }
             Ok(())
         })?;
+
         Ok(best
             .into_iter()
             .flatten()

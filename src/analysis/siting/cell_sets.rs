@@ -121,6 +121,7 @@ impl WantedCells {
     ) -> Result<Option<Window>> {
         let mut heights = vec![f64::NAN; block.cells()];
         terrain.read(block, &mut heights)?;
+
         let in_area = wanted.area.map(|area| area(block));
 
         let mut rows = (i64::MAX, -1);
@@ -210,12 +211,14 @@ impl WantedCells {
             self.add_visible(batch, &mut lock());
             Ok(())
         };
+
         let view = viewpoint.view_on(terrain, Output::Visible)?;
         Task::serial(terrain, &view, &sink, meter).solve()?;
         meter.add(1)?;
 
         let GatheredViewshed { words, used } = &mut *lock();
         used.sort_unstable();
+
         let seen = used.drain(..).map(|word| SeenTile {
             word: word as u64,
             bits: std::mem::take(&mut words[word]) & self.wanted[word],

@@ -1,5 +1,5 @@
-//! Who sees each cell among the chosen towers. A tower is added or removed in the time of its own viewshed, and one
-//! pass over a candidate's gives what it would gain in place of any of them.
+//! Who sees each cell among the chosen towers. A tower is added or removed in the time of its own
+//! viewshed, and one pass over a candidate's gives what it would gain in place of any of them.
 
 use super::cell_sets::{SeenTile, WantedCells};
 
@@ -7,7 +7,9 @@ pub(super) struct Coverage<'a> {
     wanted_cells: &'a WantedCells,
     /// The bits in a count of towers.
     depth: usize,
-    /// Each tile has `2 * depth` words. The first half are the bits of each cell's count of towers. The second half are the bits of the exclusive or of those towers' slots, which is the one slot where the count is 1.
+    /// Each tile has `2 * depth` words. The first half are the bits of each cell's count of towers.
+    /// The second half are the bits of the exclusive or of those towers' slots, which is the one
+    /// slot where the count is 1.
     planes: Vec<u64>,
     /// The area that each slot's tower alone sees.
     pub own: Vec<u64>,
@@ -39,6 +41,7 @@ fn by_slot(slots: &[u64], mut cells: u64, mut visit: impl FnMut(usize, u64)) {
             slot |= set << bit;
             same &= !(plane ^ set.wrapping_neg());
         }
+
         visit(slot as usize, same);
         cells &= !same;
     }
@@ -66,11 +69,13 @@ impl<'a> Coverage<'a> {
             by_slot(slots, one & bits, |slot, cells| {
                 self.own[slot] -= area(cells)
             });
+
             let mut carry = bits;
             for plane in &mut *counts {
                 *plane ^= carry;
                 carry &= if add { !*plane } else { *plane };
             }
+
             for (_, plane) in slots
                 .iter_mut()
                 .enumerate()
@@ -78,6 +83,7 @@ impl<'a> Coverage<'a> {
             {
                 *plane ^= bits;
             }
+
             let (none_now, one) = none_and_one(counts);
             by_slot(slots, one & bits, |slot, cells| {
                 self.own[slot] += area(cells)
@@ -86,9 +92,11 @@ impl<'a> Coverage<'a> {
         }
     }
 
-    /// Finds the tower whose slot a candidate should take, and the area that the swap would add. It is `None` if no swap adds any.
+    /// Finds the tower whose slot a candidate should take, and the area that the swap would add. It
+    /// is `None` if no swap adds any.
     ///
-    /// `weakest` is the slot whose tower alone sees the least. `kept` is working memory: a 0 for each slot, before and after.
+    /// `weakest` is the slot whose tower alone sees the least. `kept` is working memory: a 0 for
+    /// each slot, before and after.
     #[inline(always)]
     pub fn best_swap(
         &self,
@@ -100,6 +108,7 @@ impl<'a> Coverage<'a> {
             self.planes[2 * self.depth * seen.word as usize..][..2 * self.depth]
                 .split_at(self.depth)
         };
+
         let mut gain = 0;
         for seen in view {
             gain += self.wanted_cells.area(
@@ -107,9 +116,11 @@ impl<'a> Coverage<'a> {
                 seen.bits & none_and_one(planes(seen).0).0,
             );
         }
+
         if gain == 0 {
             return None;
         }
+
         let mut touched = vec![weakest];
         for seen in view {
             let (counts, slots) = planes(seen);
@@ -118,13 +129,16 @@ impl<'a> Coverage<'a> {
                 kept[slot] += self.wanted_cells.area(seen.word as usize, cells);
             });
         }
+
         let least = touched
             .iter()
             .map(|&slot| (self.own[slot] - kept[slot], slot))
             .min();
+
         for &slot in touched.iter() {
             kept[slot] = 0;
         }
+
         least
             .filter(|&(loss, _)| loss < gain)
             .map(|(loss, slot)| (slot, gain - loss))

@@ -30,7 +30,8 @@ use crate::terrain::Terrain;
 pub enum Candidates<'a> {
     /// At the places of these observers.
     Given(&'a Observers),
-    /// At the best well-spread cells of the total viewshed. Each tower is like this observer, apart from its position.
+    /// At the best well-spread cells of the total viewshed. Each tower is like this observer, apart
+    /// from its position.
     Best(&'a Observer),
 }
 
@@ -100,6 +101,7 @@ impl Terrain<'_> {
                 .map(|row| &mask[self.window.index(row, window.col)..][..window.cols]);
             lines.flatten().map(|&cell| cell != 0).collect()
         };
+
         let wanted = Wanted {
             area: area.map(|_| &in_mask as &AreaTest),
             ..Wanted::within(extent(&self.grid, area))
@@ -140,6 +142,7 @@ impl Terrain<'_> {
                     method,
                     self.has_cover(),
                 )?;
+
                 (
                     &lattice.best(self, job.memory.bytes(), &job.stage(0.0, 0.4))?,
                     0.4,
@@ -198,6 +201,7 @@ impl Terrain<'_> {
             let look = |gathered: &mut _, placed: &Placed| {
                 store.keep(wanted_cells.seen_from(self, &placed.place, gathered, meter)?)
             };
+
             viewpoints
                 .par_iter()
                 .map_init(Default::default, look)
@@ -235,6 +239,7 @@ impl Siting {
     fn judge(&mut self, goal: Goal) {
         let towers = self.sites.len();
         self.reached = search::meets(goal, towers, self.seen_area, &self.wanted_cells);
+
         if self.reached {
             return;
         }

@@ -33,6 +33,7 @@ pub(super) fn choose(
         .par_iter()
         .map(|kept| Ok(wanted_cells.gain(&store.get(kept)?, &wanted_cells.wanted)))
         .collect::<Result<_>>()?;
+
     let search = Search {
         wanted_cells,
         store,
@@ -40,16 +41,20 @@ pub(super) fn choose(
         sizes,
         meter,
     };
+
     let all = Vec::from_iter(0..views.len());
     let (mut chosen, seen) = search.greedy(&all, goal)?;
     if !meets(goal, chosen.len(), seen, wanted_cells) {
         return Ok(chosen);
     }
+
     search.swap(&mut chosen, |_| false)?;
     loop {
-        // Swaps may leave a tower with nothing of its own, or make up for the loss of the least useful.
+        // Swaps may leave a tower with nothing of its own, or make up for the loss of the least
+        // useful.
         let (ranked, _) = search.greedy(&chosen, goal)?;
         let mut fewer = ranked[..ranked.len() - 1].to_vec();
+
         if let Goal::Towers(_) = goal {
             return Ok(if ranked.len() < chosen.len() {
                 search.fill(ranked, goal)?
@@ -57,6 +62,7 @@ pub(super) fn choose(
                 ranked
             });
         }
+
         if !meets(
             goal,
             0,
@@ -65,6 +71,7 @@ pub(super) fn choose(
         ) {
             return Ok(ranked);
         }
+
         chosen = fewer;
     }
 }
@@ -83,7 +90,8 @@ impl Search<'_> {
         self.store.get(&self.views[index])
     }
 
-    /// Takes the candidate with the greatest gain until the goal is met. It gives the chosen towers and the area that they see.
+    /// Takes the candidate with the greatest gain until the goal is met. It gives the chosen towers
+    /// and the area that they see.
     fn greedy(&self, among: &[usize], goal: Goal) -> Result<(Vec<usize>, u64)> {
         self.extend(Vec::new(), among, goal)
     }
@@ -99,7 +107,8 @@ impl Search<'_> {
             .0)
     }
 
-    /// Adds towers greedily to those `chosen`. A gain can only fall as towers are added, so an old figure is an upper bound, and few have to be computed again.
+    /// Adds towers greedily to those `chosen`. A gain can only fall as towers are added, so an old
+    /// figure is an upper bound, and few have to be computed again.
     fn extend(
         &self,
         mut chosen: Vec<usize>,
@@ -111,10 +120,12 @@ impl Search<'_> {
             .iter()
             .map(|&index| Ok(self.wanted_cells.take(&self.view(index)?, &mut unseen)))
             .sum::<Result<u64>>()?;
+
         let mut queue: BinaryHeap<_> = among
             .iter()
             .map(|&index| (self.sizes[index], Reverse(index)))
             .collect();
+
         while let Some((_, Reverse(index))) = queue
             .pop()
             .filter(|top| top.0 > 0 && !meets(goal, chosen.len(), seen, self.wanted_cells))
@@ -131,29 +142,36 @@ impl Search<'_> {
         Ok((chosen, seen))
     }
 
-    /// Swaps towers for candidates until no swap helps or the area seen is `enough`, and gives that area.
+    /// Swaps towers for candidates until no swap helps or the area seen is `enough`, and gives that
+    /// area.
     fn swap(&self, chosen: &mut [usize], enough: impl Fn(u64) -> bool) -> Result<u64> {
         /// Candidates that are weighed at once, on all threads. No result depends on the threads.
         const BATCH: usize = 256;
+
         let mut coverage = Coverage::new(self.wanted_cells, chosen.len());
         let count = self.views.len();
         let towers = chosen.len();
+
         for (slot, &index) in chosen.iter().enumerate() {
             coverage.change(slot, &self.view(index)?, true);
         }
+
         let weakest = |coverage: &Coverage| {
             (0..towers)
                 .min_by_key(|&slot| coverage.own[slot])
                 .unwrap_or(0)
         };
+
         let mut kept = vec![0; towers];
         let mut settled = 0;
         for first in (0..count).step_by(BATCH).cycle() {
             if settled >= count || towers == 0 || enough(coverage.seen) {
                 break;
             }
+
             let batch = first..count.min(first + BATCH);
             let least = weakest(&coverage);
+
             let weigh = |kept: &mut Vec<u64>, index: usize| {
                 let view = self.view(index)?;
                 let found = self.meter.simd.run(
@@ -162,18 +180,22 @@ impl Search<'_> {
                 );
                 Ok(found.map(|(_, gain)| (Reverse(gain), index)))
             };
+
             let weighed = batch
                 .clone()
                 .into_par_iter()
                 .map_init(|| vec![0; towers], weigh);
+
             let mut better = weighed
                 .filter_map(Result::transpose)
                 .collect::<Result<Vec<_>>>()?;
+
             settled = if better.is_empty() {
                 settled + batch.len()
             } else {
                 0
             };
+
             better.sort_unstable();
             for (_, index) in better {
                 let view = self.view(index)?;

@@ -50,8 +50,10 @@ impl ViewshedStore {
         {
             return Ok(StoredViewshed::Held(seen.into()));
         }
+
         let offset = self.stored.fetch_add(bytes, Relaxed);
         self.scratch()?.write(offset, bytemuck::cast_slice(&seen))?;
+
         Ok(StoredViewshed::StoredHeights {
             offset,
             tiles: seen.len(),
