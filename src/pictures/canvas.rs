@@ -75,6 +75,7 @@ impl Canvas {
             .stroke_color(rgb(WHITE))
             .stroke_width(diameter / 6)
             .build();
+
         let Ok(()) = Circle::with_center(at.into(), diameter)
             .into_styled(style)
             .draw(self);
@@ -125,6 +126,7 @@ pub fn short(value: f64) -> String {
     } else {
         (2 - value.abs().log10().floor() as i32).clamp(0, 5)
     };
+
     let text = format!("{value:.*}", decimals as usize);
     if text.contains('.') {
         text.trim_end_matches('0').trim_end_matches('.').into()

@@ -6,7 +6,8 @@ const LINE: i32 = 20;
 /// Longer labels are cut.
 const LETTERS: usize = 70;
 
-/// One item of a legend: text, a column of pixels for each colour, and more text. Without colours it is a marker.
+/// One item of a legend: text, a column of pixels for each colour, and more text. Without colours
+/// it is a marker.
 pub struct Item {
     pub before: String,
     pub swatch: Vec<Colour>,
@@ -20,6 +21,7 @@ impl Item {
         } else {
             ""
         };
+
         Self {
             before: String::new(),
             swatch: vec![colour; 14],
@@ -51,6 +53,7 @@ pub fn legend(canvas: &mut Canvas, items: &[Item]) {
                 .pixels
                 .resize(canvas.width * (top + LINE) as usize, WHITE);
         }
+
         left = canvas.text((left, top), before);
         for (x, &colour) in (left..).zip(swatch) {
             canvas.block((x, top), (x, top + 13), colour);
@@ -58,6 +61,7 @@ pub fn legend(canvas: &mut Canvas, items: &[Item]) {
         if swatch.is_empty() {
             canvas.marker((left + 7, top + 6), 13);
         }
+
         left = canvas.text((left + wide + LETTER_WIDTH, top), label) + 3 * LETTER_WIDTH;
     }
 }
@@ -70,8 +74,10 @@ pub fn scale_bar(canvas: &mut Canvas, (left, bottom): Spot, metres: f64) {
     } else {
         format!("{} km", short(length / 1000.0))
     };
+
     let start = left + 20;
     let pixels = (length / metres).round() as i32;
+
     canvas.block(
         (left, bottom - 22),
         (
@@ -80,13 +86,16 @@ pub fn scale_bar(canvas: &mut Canvas, (left, bottom): Spot, metres: f64) {
         ),
         WHITE,
     );
+
     canvas.text((left + 6, bottom - 18), "0");
     canvas.block((start, bottom - 14), (start + pixels, bottom - 8), INK);
+
     canvas.block(
         (start + pixels / 2, bottom - 13),
         (start + pixels - 1, bottom - 9),
         WHITE,
     );
+
     canvas.text((start + pixels + LETTER_WIDTH, bottom - 18), &label);
 }
 
@@ -100,9 +109,11 @@ pub fn north_arrow(canvas: &mut Canvas, (left, top): Spot, (x, y): (f64, f64)) {
             .map(|pixels| (pixels / x.hypot(y)).round() as i32);
         (left + ARROW / 2 + dx, top + ARROW / 2 + dy)
     };
+
     canvas.block((left, top), (left + ARROW, top + ARROW), WHITE);
     for aside in [-7.0, 7.0] {
         canvas.triangle([at(5.0, 0.0), at(-17.0, aside), at(-11.0, 0.0)], INK);
     }
+
     canvas.text((at(13.0, 0.0).0 - 3, at(13.0, 0.0).1 - 7), "N");
 }

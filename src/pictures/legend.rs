@@ -47,6 +47,7 @@ impl Legend {
     pub fn entries(&self) -> Vec<Entry> {
         let mut values: Vec<_> = self.cells.iter().collect();
         values.sort_by_key(|(value, _)| value.count_ones());
+
         let entry = |(i, (&value, &cells)): (usize, _)| Entry {
             value,
             // Steps of the golden ratio keep neighbours in the list far apart in hue.

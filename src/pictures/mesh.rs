@@ -14,14 +14,17 @@ fn fill(grid: &Grid, rings: &[impl AsRef<[(f64, f64)]>], mut visit: impl FnMut(u
     for side in rings.iter().flat_map(|ring| ring.as_ref().windows(2)) {
         let [a, b] = [side[0], side[1]].map(|(x, y)| grid.place_at(x, y));
         let (a, b) = if a.0 < b.0 { (a, b) } else { (b, a) };
+
         let col = |row: usize| {
             from(
                 a.1 + (b.1 - a.1) * (row as f64 + 0.5 - a.0) / (b.0 - a.0),
                 grid.cols,
             )
         };
+
         crossings.extend((from(a.0, grid.rows)..from(b.0, grid.rows)).map(|row| (row, col(row))));
     }
+
     crossings.sort_unstable();
     for pair in crossings.chunks_exact(2) {
         for col in pair[0].1..pair[1].1 {
@@ -56,18 +59,22 @@ pub(crate) fn mesh(
 ) -> Result<Vec<u8>> {
     let [low, high] = mesh.bounds();
     let reach = viewpoint.reach(1.05 * radius.unwrap_or(f64::INFINITY).max(1.0));
+
     let [low, high] = [
         [0, 1].map(|i| low[i].max(viewpoint.point[i] - reach[i])),
         [0, 1].map(|i| high[i].min(viewpoint.point[i] + reach[i])),
     ];
+
     let size = (high[0] - low[0]).max(high[1] - low[1]) / cells.rows.max(cells.cols) as f64;
     let [cols, rows] = [0, 1].map(|i| ((high[i] - low[i]) / size).round().max(1.0) as usize);
+
     let grid = &Grid {
         rows,
         cols,
         transform: [low[0], size, 0.0, high[1], 0.0, -size],
         ..cells.clone()
     };
+
     let mut map = Map::shaded(grid, grid.window(), |(own_rows, own_cols)| {
         let transform = [
             low[0],
@@ -77,6 +84,7 @@ pub(crate) fn mesh(
             0.0,
             -size * rows as f64 / own_rows as f64,
         ];
+
         Ok(heights(
             mesh,
             &Grid {
@@ -87,14 +95,17 @@ pub(crate) fn mesh(
             },
         ))
     })?;
+
     let mut seen = vec![0.0; rows * cols];
     for polygon in polygons.iter() {
         fill(grid, &polygon.rings, |row, col| {
             seen[row * cols + col] = 1.0
         });
     }
+
     let values = Vec::from_iter(map.cells().map(|(row, col)| seen[row * cols + col]));
     map.overlay(&values, &Overlay::Classes(&[(1, SEEN, "visible")]));
+
     map.png(
         &[grid.cell_at(viewpoint.point[0], viewpoint.point[1])],
         "observer",

@@ -75,6 +75,7 @@ impl AngleAxis {
 fn draw_azimuth_axis(canvas: &mut Canvas, points: &[SkylinePoint], step: f64) {
     let from = points[0].azimuth;
     let span = (step * (points.len() - 1) as f64).max(step);
+
     let tick = [1.0, 5.0, 15.0]
         .into_iter()
         .find(|tick| span / tick <= 16.0)
@@ -87,6 +88,7 @@ fn draw_azimuth_axis(canvas: &mut Canvas, points: &[SkylinePoint], step: f64) {
         } else {
             ""
         };
+
         let label = format!("{compass}{}°", azimuth % 360.0);
         let x = LEFT + (f64::from(WIDTH) * (azimuth - from) / span) as i32;
 
@@ -125,6 +127,7 @@ fn draw_skyline(canvas: &mut Canvas, points: &[SkylinePoint], angles: &AngleAxis
             );
             canvas.line(previous.unwrap_or(top), top, INK, 2);
         }
+
         previous = top;
     }
 }
@@ -143,5 +146,6 @@ fn draw_key(canvas: &mut Canvas, farthest: f64) {
             distance_colour(f64::from(i) / 119.0),
         );
     }
+
     canvas.text((start + 127, y), &format!("{} m", short(farthest)));
 }

@@ -24,6 +24,7 @@ fn highest(points: &[(f64, f64)], from: f64, to: f64) -> f64 {
     let Some(&[a, b]) = points.get(first - 1..=first) else {
         return f64::NAN;
     };
+
     let start = a.1 + (b.1 - a.1) * (from - a.0) / (b.0 - a.0);
     points[first..]
         .iter()
@@ -129,7 +130,8 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// Draws one column of pixels: the Fresnel zone, the terrain over it, and then the zone's edges.
+    /// Draws one column of pixels: the Fresnel zone, the terrain over it, and then the zone's
+    /// edges.
     fn draw_column(&self, canvas: &mut Canvas, share: f64) {
         let x = self.x(share);
         let beside_line = |radii: f64| (x, self.y(self.beside_line(share, radii)));
