@@ -1,8 +1,8 @@
 //! The file primitives that a host supplies.
 //!
-//! A host opens, reads, transforms, creates, writes and stamps. It decides nothing: every rule about
-//! files is in `jobs`. The command's host is in `gdal`, and `ffi` forwards these same calls to
-//! Python, QGIS or a C program as JSON, so the structs here also define that protocol.
+//! A host opens, reads, transforms, creates, writes and stamps. It decides nothing: every rule
+//! about files is in `jobs`. The command's host is in `gdal`, and `ffi` forwards these same calls
+//! to Python, QGIS or a C program as JSON, so the structs here also define that protocol.
 
 mod names;
 pub(crate) mod number;

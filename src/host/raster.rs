@@ -140,7 +140,8 @@ pub(crate) struct WindowRequest {
     pub mask: bool,
     #[serde(serialize_with = "serialize_window")]
     pub window: Window,
-    /// The rows and columns of the buffer. Where they are not the window's, the nearest cells are taken.
+    /// The rows and columns of the buffer. Where they are not the window's, the nearest cells are
+    /// taken.
     pub size: (usize, usize),
     #[serde(rename = "type")]
     pub number_type: NumberType,
@@ -178,6 +179,7 @@ impl dyn RasterFile {
             size,
             ..WindowRequest::new(band, window, NumberType::Float64)
         };
+
         let mut values = vec![0.0; size.0 * size.1];
         self.read(&request, bytemuck::cast_slice_mut(&mut values))?;
         Ok(values)
@@ -190,6 +192,7 @@ impl dyn RasterFile {
             size,
             ..WindowRequest::new(band, window, NumberType::Byte)
         };
+
         let mut mask = vec![0; request.bytes()];
         self.read(&request, &mut mask)?;
         Ok(mask)
