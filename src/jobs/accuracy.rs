@@ -28,13 +28,16 @@ pub(crate) fn accuracy(
 ) -> Result<Study> {
     method.check()?;
     like.check(false)?;
+
     let dem = Dem::open(host, &input.without_indexes())?;
     let window = dem.grid.window();
+
     let load = Load {
         analysis: Analysis::Study(like),
         files: &[],
         tables: 0,
     };
+
     let run = &plan(&dem, window, load, method, run)?;
     dem.load(window, run)?.accuracy(count, like, method, run)
 }
@@ -52,6 +55,7 @@ pub(crate) fn score(
 ) -> Result<Errors> {
     method.check()?;
     let dem = Dem::open(host, &input.without_indexes())?;
+
     let theirs = Dem::open(
         host,
         &Input {
@@ -60,6 +64,7 @@ pub(crate) fn score(
             ..Input::new(other).without_indexes()
         },
     )?;
+
     let plan = Plan::announced(
         &dem.grid,
         &dem.place(observer)?,
@@ -69,8 +74,10 @@ pub(crate) fn score(
             ..Default::default()
         },
     )?;
+
     let cell = plan.view.home;
     let last = |first: i64, count: usize| (first, first.saturating_add(count as i64 - 1));
+
     let overlap = |(top, left)| {
         Some((
             top,
@@ -79,6 +86,7 @@ pub(crate) fn score(
                 .clip(last(top, theirs.grid.rows), last(left, theirs.grid.cols))?,
         ))
     };
+
     let Some((top, left, shared)) = corner_on(&dem.grid, &theirs.grid).and_then(overlap) else {
         fail!(
             Input,
@@ -86,20 +94,24 @@ pub(crate) fn score(
             other.display()
         );
     };
+
     let inputs = dem.inputs.with(&theirs.inputs);
     let outputs = picture
         .map(|picture| {
             check_picture(&picture.path).and_then(|()| Outputs::of_table(host, picture, &inputs))
         })
         .transpose()?;
+
     let job = &Job::new(run)?;
     let map = outputs
         .as_ref()
         .map(|_| preview::hillshade(&dem, shared))
         .transpose()?;
+
     let mut differences = Differences::default();
     let mut classes = Vec::new();
     let mut pixels = map.iter().flat_map(Map::cells).peekable();
+
     let mut compare = |slice: Window, exact: &[u8]| {
         for part in slice
             .intersect(&shared)
@@ -111,14 +123,17 @@ pub(crate) fn score(
                 col: (part.col as i64 - left) as usize,
                 ..part
             };
+
             let values = theirs.ground.resampled(own, (own.rows, own.cols))?;
             let found: Vec<_> = values
                 .iter()
                 .map(|value| if value.abs() > 0.0 { VISIBLE } else { HIDDEN })
                 .collect();
+
             for (row, found) in part.row_range().zip(found.chunks(part.cols)) {
                 differences.add(&exact[slice.index(row, part.col)..], found);
             }
+
             while let Some((row, col)) = pixels.next_if(|pixel| pixel.0 < part.row + part.rows) {
                 classes.push(
                     2.0 * f64::from(exact[slice.index(row, col)])
@@ -128,6 +143,7 @@ pub(crate) fn score(
         }
         Ok(())
     };
+
     dem.with_source(|source| Stream::new(plan, source, job)?.run(source, &mut compare, job))?;
     if let Some((outputs, mut map)) = outputs.zip(map) {
         let legend = [
@@ -135,6 +151,7 @@ pub(crate) fn score(
             (1, [0, 110, 255], "falsely visible"),
             (2, [200, 0, 150], "falsely hidden"),
         ];
+
         map.overlay(&classes, &Overlay::Classes(&legend));
         outputs.main.write(&map.png(&[cell], "observer")?)?;
         outputs.commit(job)?;
@@ -150,6 +167,7 @@ fn corner_on(ours: &Grid, theirs: &Grid) -> Option<(i64, i64)> {
     let down = ours.cells_in((t[2], t[5]));
     let across = ours.cells_in((t[1], t[4]));
     let skews = [down.0 - 1.0, down.1, across.0, across.1 - 1.0].map(|skew| skew * side);
+
     let aligned = skews
         .into_iter()
         .chain([row - row.round(), col - col.round()])

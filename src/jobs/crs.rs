@@ -46,6 +46,7 @@ impl Projjson {
         let is_code = text
             .strip_prefix("EPSG:")
             .is_some_and(|code| code.parse::<u32>().is_ok());
+
         let is_wkt = text.split_once('[').is_some_and(|(keyword, _)| {
             let keyword = keyword.trim().to_uppercase();
             keyword.chars().all(|c| c.is_ascii_uppercase() || c == '_')

@@ -36,7 +36,8 @@ pub(crate) struct CumulativeJob<'a> {
     /// Where to write a record for each observer.
     pub table: Option<&'a Path>,
     pub method: &'a Method,
-    /// The value of each cell. By default it is the count, or the sum of the weights if the observers have any.
+    /// The value of each cell. By default it is the count, or the sum of the weights if the
+    /// observers have any.
     pub output: Option<CumulativeOutput>,
     /// Whether the result covers only what the observers reach, and not the whole terrain.
     pub crop: bool,
@@ -223,9 +224,11 @@ impl CumulativeJob<'_> {
             .viewpoints
             .iter()
             .map(|placed| &placed.place.observer);
+
         let mut parameters = vec![("OBSERVERS", cumulative.viewpoints.len().to_string())];
         parameters.extend(of_observers(dem, self.points, observers, self.method)?);
         parameters.extend(of_series(output.series(), self.method));
+
         if let Some(legend) = legend {
             parameters.push(("GROUPS", serde_json::json!(legend.names).to_string()));
         }
@@ -243,7 +246,8 @@ impl CumulativeJob<'_> {
 }
 
 fn default_output(loaded: &Loaded) -> CumulativeOutput {
-    // If some observers were not kept, the plan will refuse the job. It has to allow for weights then.
+    // If some observers were not kept, the plan will refuse the job. It has to allow for weights
+    // then.
     let is_incomplete = loaded.observers.len() < loaded.count;
 
     if is_incomplete || loaded.observers.have_weights() {
@@ -291,6 +295,7 @@ fn write_areas(mut table: TableWriter, observers: &Observers, areas: &[Option<f6
             Ok(Position::Map(x, y)) => (x, y),
             _ => (f64::NAN, f64::NAN),
         };
+
         let record = record(index, label(index), point, area.unwrap_or(f64::NAN));
         table.write(&record, &[point])?;
     }

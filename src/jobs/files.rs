@@ -17,12 +17,13 @@ pub struct Input {
     pub nodata: Option<f64>,
     /// The metres in one unit of height, in place of the file's.
     pub z_unit: Option<f64>,
-    /// The CRS of the coordinates that the caller gives, such as `EPSG:4326`; by default the terrain's.
-    /// They are always x, y: longitude first.
+    /// The CRS of the coordinates that the caller gives, such as `EPSG:4326`; by default the
+    /// terrain's. They are always x, y: longitude first.
     pub at_crs: Option<String>,
     /// The height in metres of ground that takes the place of every void.
     pub void_height: Option<f64>,
-    /// The height in metres to which all lower ground is raised, for a terrain that has the sea bed.
+    /// The height in metres to which all lower ground is raised, for a terrain that has the sea
+    /// bed.
     pub sea_level: Option<f64>,
     /// The cells that a polygon of a cover covers.
     pub cover_cells: CoverCells,
@@ -30,8 +31,8 @@ pub struct Input {
     pub cover_range: Option<(f64, f64)>,
     /// A raster with the absolute heights of what stands on the ground.
     pub surface: Option<PathBuf>,
-    /// Heights above the ground: each a raster, or polygons or lines as `FILE:HEIGHT` or `FILE:FIELD`. A layer of a file
-    /// that has several is `FILE|layername=NAME`.
+    /// Heights above the ground: each a raster, or polygons or lines as `FILE:HEIGHT` or
+    /// `FILE:FIELD`. A layer of a file that has several is `FILE|layername=NAME`.
     pub cover: Vec<PathBuf>,
     /// The terrain's index; by default the file of its name with `.tsi` added, if there is one.
     pub index: Option<PathBuf>,
@@ -126,11 +127,11 @@ pub struct Points {
     pub spacing: Option<f64>,
     /// What each observer is like where its fields say nothing. Its position is not used.
     pub defaults: Observer,
-    /// Whether the user asked for the height in `defaults`. If not, and it is the default, a message names any columns
-    /// that may hold heights.
+    /// Whether the user asked for the height in `defaults`. If not, and it is the default, a
+    /// message names any columns that may hold heights.
     pub height_is_given: bool,
-    /// `SETTING=COLUMN` for each column to take a setting from, such as `observer_height=Tip`. The column `@z` is the
-    /// z of a 3-D point, and the setting `group` puts observers in groups.
+    /// `SETTING=COLUMN` for each column to take a setting from, such as `observer_height=Tip`. The
+    /// column `@z` is the z of a 3-D point, and the setting `group` puts observers in groups.
     pub fields: Vec<String>,
     /// The encoding of its text, such as `windows-1251`; by default it is detected.
     pub encoding: Option<String>,
@@ -138,7 +139,8 @@ pub struct Points {
     pub filter: Option<String>,
     /// More choices of columns, which count only if the file has those columns.
     pub(crate) offered_fields: Vec<String>,
-    /// For targets, whether `fields` are all their choices. If not, they also take those of the observers' choices that fit.
+    /// For targets, whether `fields` are all their choices. If not, they also take those of the
+    /// observers' choices that fit.
     pub(crate) has_own_fields: bool,
 }
 

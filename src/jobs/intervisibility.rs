@@ -117,6 +117,7 @@ impl LinksJob<'_> {
             counts.add(link, outputs.preview.is_some());
             let observer = observer_label(link.observer);
             let target = target_label(link.target);
+
             writer.write(
                 &self.record(observer, target, Some(&link.sight)),
                 &link.points,
@@ -213,6 +214,7 @@ impl LinksJob<'_> {
             ("blocked_x", real(|sight| Some(sight.obstruction?.0))),
             ("blocked_y", real(|sight| Some(sight.obstruction?.1))),
         ];
+
         if self.options.method.frequency.is_some() {
             columns.push(("clearance", real(|sight| sight.clearance)));
             columns.push(("fresnel", real(|sight| sight.fresnel)));
@@ -237,10 +239,12 @@ impl LinksJob<'_> {
         {
             let observers = &ends.observers.observers;
             let observer = observers.list[link.observer].1.clone()?;
+
             let names = [
                 observers.name(link.observer),
                 ends.far().observers.name(link.target),
             ];
+
             return profile(
                 &terrain.profile(&observer, &link, method)?,
                 wavelength,

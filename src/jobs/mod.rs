@@ -1,7 +1,7 @@
 //! Every job from file to file, and every rule about files.
 //!
-//! No code here calls GDAL. A [`crate::host::Host`] supplies the few primitives that touch a file, so
-//! the command, Python and QGIS all run these same jobs. A job has these steps:
+//! No code here calls GDAL. A [`crate::host::Host`] supplies the few primitives that touch a file,
+//! so the command, Python and QGIS all run these same jobs. A job has these steps:
 //!
 //! 1. `request` turns named options into the typed arguments of a job.
 //! 2. `reading` opens the terrain, the cover and the observers, and lists the files behind them.

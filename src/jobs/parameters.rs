@@ -31,6 +31,7 @@ fn covers(dem: &Dem) -> Vec<String> {
             .chain(&height)
             .cloned()
             .collect();
+
         names.push(format!("{}:{}", name(&shapes.file), heights.join(" or ")));
     }
 
@@ -52,6 +53,7 @@ fn pair((first, second): (f64, f64)) -> String {
 fn of_observer(observer: &Observer) -> [(&'static str, Option<String>); 7] {
     let text = |number: f64| number.to_string();
     let limits = observer.limits;
+
     let (height, altitude) = match observer.eye {
         Eye::Height(height) => (Some(height), None),
         Eye::Altitude(altitude) => (None, Some(altitude)),
@@ -142,6 +144,7 @@ pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Res
             curvature.map(|(refraction, _)| refraction.to_string()),
         ),
     ];
+
     Ok(all
         .into_iter()
         .chain(of_observer(observer))

@@ -16,7 +16,8 @@ pub(super) struct Load<'a> {
     pub tables: u64,
 }
 
-/// The run in which to load `window` and analyse it, or an error that names the least budget that works.
+/// The run in which to load `window` and analyse it, or an error that names the least budget that
+/// works.
 pub(super) fn plan<'a>(
     dem: &Dem,
     window: Window,
@@ -35,6 +36,7 @@ pub(super) fn plan<'a>(
             .iter()
             .fold(load.tables, |bytes, file| bytes.saturating_add(file.held)),
     };
+
     Ok(Run {
         memory: Some(demand.check(&Job::new(run)?)?),
         ..run.clone()

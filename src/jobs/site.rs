@@ -91,6 +91,7 @@ impl SitingJob<'_> {
             Places::File(points) => {
                 let purpose = Purpose::Viewsheds;
                 from_file = points::read(points, purpose, dem.placement(), &mut inputs, run)?;
+
                 (
                     Candidates::Given(&from_file.observers),
                     None,

@@ -1,5 +1,5 @@
-//! The two arrays in which a little-endian TIFF or BigTIFF lists its strips or tiles. GDAL gives their values only one by
-//! one, as text.
+//! The two arrays in which a little-endian TIFF or BigTIFF lists its strips or tiles. GDAL gives
+//! their values only one by one, as text.
 
 use std::fs::File;
 use std::io;
@@ -32,23 +32,27 @@ fn number(bytes: &[u8]) -> u64 {
 }
 
 impl Blocks {
-    /// Finds the offsets and the byte counts of the first image's blocks. It is an error unless the image has exactly one array of each.
+    /// Finds the offsets and the byte counts of the first image's blocks. It is an error unless the
+    /// image has exactly one array of each.
     pub fn find(file: &File) -> io::Result<Self> {
         let invalid = || io::Error::from(io::ErrorKind::InvalidData);
         let read = |at: u64, size: usize| {
             let mut bytes = vec![0; size];
             read_at(file, &mut bytes, at).map(|()| bytes)
         };
+
         let (word, count_size) = if number(&read(2, 2)?) == 43 {
             (8, 8)
         } else {
             (4, 2)
         };
+
         let directory = number(&read(word as u64, word)?);
         let entry_size = 4 + 2 * word;
         let count = u16::try_from(number(&read(directory, count_size)?)).map_err(|_| invalid())?;
         let first = directory + count_size as u64;
         let entries = read(first, usize::from(count) * entry_size)?;
+
         let array = |tags: [u64; 2]| {
             let placed = entries
                 .chunks(entry_size)
@@ -59,18 +63,21 @@ impl Blocks {
                 .into_iter()
                 .find(|&(kind, _)| kind == number(&entry[2..4]))?;
             let length = number(&entry[4..4 + word]);
+
             // A short array lies in the entry itself.
             let start = if length <= (word / size) as u64 {
                 at + 4 + word as u64
             } else {
                 number(&entry[4 + word..])
             };
+
             Some(Array {
                 start,
                 length,
                 size,
             })
         };
+
         Ok(Self {
             offsets: array(OFFSETS).ok_or_else(invalid)?,
             byte_counts: array(BYTE_COUNTS).ok_or_else(invalid)?,
@@ -95,6 +102,7 @@ impl Array {
         {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
+
         let bytes: Vec<_> = values
             .iter()
             .flat_map(|value| value.to_le_bytes().into_iter().take(size))

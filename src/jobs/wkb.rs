@@ -81,11 +81,13 @@ impl Reader<'_> {
     fn vertex(&mut self, dimensions: Dimensions) -> Option<[f64; 3]> {
         let x = self.number()?;
         let y = self.number()?;
+
         let z = if dimensions.has_z {
             self.number()?
         } else {
             0.0
         };
+
         if dimensions.has_m {
             self.number()?;
         }
@@ -145,16 +147,19 @@ pub(crate) fn encode(shape: Shape, rings: &[impl AsRef<[(f64, f64)]>]) -> Vec<u8
         Shape::Line => 2,
         Shape::Polygon => 3,
     };
+
     let mut wkb = vec![1];
     wkb.extend(code.to_le_bytes());
 
     if shape == Shape::Polygon {
         wkb.extend((rings.len() as u32).to_le_bytes());
     }
+
     for ring in rings.iter().map(AsRef::as_ref) {
         if shape != Shape::Point {
             wkb.extend((ring.len() as u32).to_le_bytes());
         }
+
         for (x, y) in ring {
             wkb.extend(x.to_le_bytes());
             wkb.extend(y.to_le_bytes());

@@ -18,6 +18,7 @@ pub(super) fn terrain_in(host: &SharedHost, path: &Path) -> Result<PathBuf> {
         "gz" => "/vsigzip/",
         _ => return Ok(path.into()),
     };
+
     let open = |name: &Path| host.quietly(|| host.open_raster(name, &[]));
     if !path.is_file() || open(path).is_ok() {
         return Ok(path.into());
@@ -25,6 +26,7 @@ pub(super) fn terrain_in(host: &SharedHost, path: &Path) -> Result<PathBuf> {
 
     let inside = PathBuf::from(format!("{prefix}{}", path.display()));
     let members = host.list_archive(&inside).unwrap_or_default();
+
     let rasters: Vec<_> = members
         .iter()
         .filter(|member| !NO_TERRAIN.contains(&extension(member).as_str()))

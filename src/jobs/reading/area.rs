@@ -37,6 +37,7 @@ impl Area {
                     let id = feature.id.text();
                     failure(format!("feature {id} has no place in the terrain's CRS"))
                 })?;
+
                 let is_polygon = part.shape == Shape::Polygon;
                 shapes.push(&outline, is_polygon, 0.0).map_err(failure)?;
                 part_count += 1;

@@ -39,6 +39,7 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
         "utf16" | "utf16le" => "utf-16le",
         _ => &lower,
     };
+
     match Encoding::for_label_no_replacement(label.as_bytes()) {
         Some(encoding) => Ok(encoding),
         None => {
@@ -51,7 +52,8 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
 }
 
 impl Decoder {
-    /// Chooses the decoder for a text that starts with `bytes`. A byte-order mark decides first, then the `given` encoding, and else a guess.
+    /// Chooses the decoder for a text that starts with `bytes`. A byte-order mark decides first,
+    /// then the `given` encoding, and else a guess.
     pub fn new(bytes: &[u8], given: Option<&'static Encoding>) -> Self {
         let start = &bytes[..bytes.len().min(200)];
         let zeros = |parity: usize| {
@@ -64,14 +66,17 @@ impl Decoder {
                 * 4
                 > start.len()
         };
+
         let wide = [(1, UTF_16LE), (0, UTF_16BE)]
             .into_iter()
             .find(|&(parity, _)| zeros(parity))
             .map(|found| found.1);
+
         let stated = Encoding::for_bom(bytes)
             .map(|found| found.0)
             .or(given)
             .or(wide);
+
         if let Some(encoding) = stated.filter(|&encoding| encoding != UTF_8) {
             return Self {
                 encoding,
@@ -81,22 +86,27 @@ impl Decoder {
                     .then_some(Doubt::Malformed),
             };
         }
+
         let (letters, stray) = bytes.utf8_chunks().fold((0, 0), |(letters, stray), chunk| {
             (
                 letters + chunk.valid().chars().filter(|c| !c.is_ascii()).count(),
                 stray + usize::from(!chunk.invalid().is_empty()),
             )
         });
-        // By chance, a legacy text has far fewer letters that are valid UTF-8 than bytes that are not.
+
+        // By chance, a legacy text has far fewer letters that are valid UTF-8 than bytes that are
+        // not.
         if stated.is_some() || letters >= if stray > 1 { 2 * stray } else { stray } {
             return Self {
                 encoding: UTF_8,
                 doubt: (stray > 0).then_some(Doubt::StrayBytes(stray)),
             };
         }
+
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         let end = Encoding::ascii_valid_up_to(bytes) + SAMPLE;
         detector.feed(&bytes[..end.min(bytes.len())], end >= bytes.len());
+
         Self {
             encoding: detector.guess(None, Utf8Detection::Deny),
             doubt: Some(Doubt::Guessed),
@@ -108,6 +118,7 @@ impl Decoder {
         if self.encoding != UTF_8 {
             return self.encoding.decode_with_bom_removal(bytes).0;
         }
+
         let parts = || {
             bytes.utf8_chunks().flat_map(|chunk| {
                 [
@@ -116,6 +127,7 @@ impl Decoder {
                 ]
             })
         };
+
         std::str::from_utf8(bytes)
             .map_or_else(|_| parts().collect::<String>().into(), Cow::Borrowed)
     }

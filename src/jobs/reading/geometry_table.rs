@@ -1,4 +1,5 @@
-//! CSV files with a column of WKT, as people save them. GDAL reads only a tidy one, so it gets a copy.
+//! CSV files with a column of WKT, as people save them. GDAL reads only a tidy one, so it gets a
+//! copy.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -20,7 +21,8 @@ const WKT_STARTS: [&str; 7] = [
     "COMPOUND",
 ];
 
-/// A file in UTF-8 with commas, whose first line has the headings, and whose geometries are headed WKT.
+/// A file in UTF-8 with commas, whose first line has the headings, and whose geometries are headed
+/// WKT.
 pub(super) struct TidyCopy(TempDir);
 
 /// Where a text has its table.
@@ -74,8 +76,9 @@ impl Layout {
             |(row, cells): (usize, &csv::StringRecord)| Some((row, cells.iter().position(is_wkt)?));
         let (first_row, geometry_column) = start.iter().enumerate().find_map(has_geometry)?;
 
-        // The first features may have no geometry or a damaged one, so they could pass for headings.
-        // Unless the column has a usual name, the headings are the last row that has no number.
+        // The first features may have no geometry or a damaged one, so they could pass for
+        // headings. Unless the column has a usual name, the headings are the last row that has no
+        // number.
         let are_headings = |row: &csv::StringRecord| {
             let name = row.get(geometry_column).unwrap_or_default().trim();
             let is_number = |cell: &str| cell.trim().replace(',', ".").parse::<f64>().is_ok();
@@ -97,7 +100,8 @@ impl Layout {
 }
 
 impl TidyCopy {
-    /// Makes the copy, if the file is a table with a column of geometries. `source` names the file in messages.
+    /// Makes the copy, if the file is a table with a column of geometries. `source` names the file
+    /// in messages.
     pub fn of(path: &Path, source: &str) -> io::Result<Option<Self>> {
         if !is_text(path) || !path.is_file() {
             return Ok(None);
@@ -145,6 +149,7 @@ impl TidyCopy {
                 // GDAL takes a file with one column for no table.
                 cells.resize(cells.len().max(2), "");
             }
+
             writer.write_record(cells)?;
         }
         writer.flush()

@@ -15,7 +15,8 @@ use crate::jobs::reading::reprojection::Origin;
 use crate::jobs::wkb::{self, Part};
 use crate::storage::unreadable;
 
-/// The features that are fetched at a time. The first batch is small, since it often settles a choice.
+/// The features that are fetched at a time. The first batch is small, since it often settles a
+/// choice.
 const FIRST_BATCH: usize = 64;
 const BATCH: usize = 1024;
 
@@ -24,12 +25,14 @@ pub(super) struct LayerFile {
     /// Its name for messages.
     name: String,
     is_held: bool,
-    /// The file that is open, if that stands in for the user's. It is removed after `file` is closed.
+    /// The file that is open, if that stands in for the user's. It is removed after `file` is
+    /// closed.
     _copy: Option<TidyCopy>,
 }
 
 impl LayerFile {
-    /// Opens a file, or a tidy copy of a CSV file of geometries, and adds what it is made of to `inputs`.
+    /// Opens a file, or a tidy copy of a CSV file of geometries, and adds what it is made of to
+    /// `inputs`.
     pub fn open(host: &SharedHost, request: &VectorRequest, inputs: &mut Inputs) -> Result<Self> {
         let name = shown(request.name).display().to_string();
         let copy = TidyCopy::of(request.name, &name).map_err(|cause| unreadable(&name, cause))?;
@@ -66,6 +69,7 @@ impl LayerFile {
                 name.display()
             ))
         })?;
+
         members::of_vector(host, &*file, inputs)?;
 
         Ok(Self {
@@ -144,6 +148,7 @@ impl LayerFile {
                 self.name()
             );
         }
+
         let advice = remedies("", [Setting::Layer.advice(), "give a file with one".into()]);
         fail!(
             Input,
@@ -200,6 +205,7 @@ impl VectorLayer<'_> {
                     }
                     Ok(features)
                 });
+
                 match checked {
                     Ok(features) => batch = features.into_iter(),
                     Err(cause) => return Some(Err(unreadable(self.file.name(), cause))),

@@ -14,7 +14,8 @@ use crate::host::{
 use crate::inputs::{Inputs, truncation};
 use crate::storage::unreadable;
 
-/// Of a mosaic's GeoTIFFs, which refer to nothing else, this many are opened for their unit of heights.
+/// Of a mosaic's GeoTIFFs, which refer to nothing else, this many are opened for their unit of
+/// heights.
 const SAMPLED: usize = 64;
 const VIRTUAL_RASTERS: [&str; 3] = ["VRT", "GTI", "DERIVED"];
 
@@ -64,7 +65,8 @@ pub(super) fn source_units(host: &SharedHost, file: &Path) -> Vec<String> {
     }
 }
 
-/// Windows that hold every cell that a mosaic's sources fill, if the mosaic says where they all are.
+/// Windows that hold every cell that a mosaic's sources fill, if the mosaic says where they all
+/// are.
 pub(super) fn filled_windows(mosaic: &dyn RasterFile) -> Option<Vec<Window>> {
     let facts = mosaic.facts();
     if facts.format != "VRT" {
@@ -107,6 +109,7 @@ pub(super) fn missing_source(
         let cause = host
             .quietly(|| host.open_raster(file, SERVER_SETTINGS))
             .err()?;
+
         Some(format!(
             "its source {} cannot be opened: {cause}",
             file.display()
@@ -170,7 +173,8 @@ impl<'a> Search<'a> {
         Ok(units)
     }
 
-    /// Adds the files of one source. It gives the unit that the source states, or else its sources'.
+    /// Adds the files of one source. It gives the unit that the source states, or else its
+    /// sources'.
     fn source(&mut self, name: &Path) -> Result<Vec<String>> {
         // The list also has headers and sidecars, which are no rasters.
         let Ok(source) = self.host.open_raster(name, &[]) else {
@@ -240,7 +244,8 @@ fn sources_of_virtual_layer(file: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The bytes that a cell surely takes. It is 0 for a band of bytes, whose cells may be packed into bits.
+/// The bytes that a cell surely takes. It is 0 for a band of bytes, whose cells may be packed into
+/// bits.
 fn least_cell_bytes(raster: &dyn RasterFile) -> u64 {
     let name = raster
         .band(1)

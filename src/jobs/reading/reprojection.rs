@@ -111,9 +111,11 @@ impl<'a> Reprojection<'a> {
             said: false.into(),
             said_swapped: false.into(),
         };
+
         let Some((from, origin)) = from else {
             return Ok(reprojection);
         };
+
         let from = from.horizontal();
 
         let Some(to) = frame.crs.map(Projjson::horizontal) else {
@@ -125,6 +127,7 @@ impl<'a> Reprojection<'a> {
                     "the terrain has no CRS, so points in {name} cannot be placed on it{advice}"
                 );
             }
+
             let source = &reprojection.source;
             log::warn!("the terrain has no CRS, so it is taken to be in that of {source}");
             return Ok(reprojection);
@@ -137,6 +140,7 @@ impl<'a> Reprojection<'a> {
                 "there is no way from {from} to the terrain's {to}; give points in the terrain's CRS"
             );
         };
+
         reprojection.change = transformation.map(|transformation| Change {
             from,
             to,
@@ -213,7 +217,8 @@ impl<'a> Reprojection<'a> {
         Some(outline)
     }
 
-    /// Names both systems and any datum shift. It is a warning if the shift may be off by half a cell.
+    /// Names both systems and any datum shift. It is a warning if the shift may be off by half a
+    /// cell.
     fn say(&self, change: &Change, point: (f64, f64), moved: (f64, f64)) {
         if self.said.replace(true) {
             return;

@@ -29,8 +29,8 @@ fn is_known(version: &str) -> bool {
     !version.trim().is_empty()
 }
 
-/// The version of each file that is on a server. A mosaic has many, so several are asked for at once
-/// if the host `allows_threads`.
+/// The version of each file that is on a server. A mosaic has many, so several are asked for at
+/// once if the host `allows_threads`.
 pub(crate) fn versions(
     host: &SharedHost,
     files: &[PathBuf],
@@ -40,6 +40,7 @@ pub(crate) fn versions(
         let version = |file: &PathBuf| is_remote(file).then(|| host.version(file));
         Vec::from_iter(files.iter().map(version))
     };
+
     if !allows_threads || files.iter().filter(|file| is_remote(file)).count() < 2 {
         return ask(files);
     }
@@ -64,8 +65,8 @@ pub(crate) struct Served {
 }
 
 impl Served {
-    /// Notes the version of a raster's main file, if that is on a server. It comes before the raster
-    /// is opened.
+    /// Notes the version of a raster's main file, if that is on a server. It comes before the
+    /// raster is opened.
     pub fn new(host: &SharedHost, name: &Path) -> Result<Self> {
         let served = Self {
             host: host.clone(),

@@ -98,11 +98,13 @@ mod tests {
             rows: 20,
             cols: 10,
         };
+
         let expected = Vrt {
             sources: vec![source.into()],
             placed: vec![(source.into(), place)],
             ..Vrt::default()
         };
+
         assert_eq!(Vrt::parse(xml), expected);
         assert!(Vrt::parse(&xml.replace("'20'", "'40'")).resamples);
         assert!(Vrt::parse(&xml.replace("<!--", "").replace("-->", "")).computes_values);

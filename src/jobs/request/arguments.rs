@@ -1,4 +1,5 @@
-//! Turns named options into the engine's types. An option that is not given keeps the engine's default.
+//! Turns named options into the engine's types. An option that is not given keeps the engine's
+//! default.
 
 use std::path::{Path, PathBuf};
 
@@ -53,6 +54,7 @@ impl Options {
             Some((x, y)) => Position::Map(x, y),
             None => Position::Cell(0, 0),
         };
+
         let usual = Observer::at(position);
         let height = self.number("observer_height").map(Eye::Height);
         let altitude = self.number("observer_altitude").map(Eye::Altitude);
@@ -106,6 +108,7 @@ impl Options {
             Command::Total => None,
             _ => self.choice("algorithm")?,
         };
+
         let curvature = if self.has("no_curvature") {
             Some(false)
         } else {
@@ -141,6 +144,7 @@ impl Options {
     pub(super) fn total_options(&self) -> Result<TotalOptions> {
         let usual = TotalOptions::default();
         let method = self.method()?;
+
         let algorithm = if self.has("exact") {
             TotalAlgorithm::Exact
         } else {

@@ -1,7 +1,7 @@
 //! Every option of every job, declared once.
 //!
-//! To add an option, declare it here, read it in `arguments.rs`, and run `make generated`. The command,
-//! Python's `run`, `terrasight_run_job` and QGIS then all have it.
+//! To add an option, declare it here, read it in `arguments.rs`, and run `make generated`. The
+//! command, Python's `run`, `terrasight_run_job` and QGIS then all have it.
 
 use serde_json::{Value as Json, json};
 

@@ -32,7 +32,8 @@ impl Options {
         self.values.insert(option.name, value.0);
     }
 
-    /// Reads a JSON object whose keys are the names of options. A null is an option that is not given.
+    /// Reads a JSON object whose keys are the names of options. A null is an option that is not
+    /// given.
     pub(crate) fn from_json(command: Command, text: &str) -> Result<Self> {
         let given: serde_json::Map<String, Json> = serde_json::from_str(text)
             .map_err(|cause| Error::Argument(format!("the options are no JSON object: {cause}")))?;
@@ -44,12 +45,14 @@ impl Options {
                     .declarations()
                     .filter(|one| one.role != Role::ForHosts);
                 let names: Vec<_> = listed.map(|option| option.name).collect();
+
                 fail!(
                     Argument,
                     "{command} has no option {name:?}; it has {}",
                     names.join(", ")
                 );
             };
+
             match option.kind.read_json(json) {
                 Ok(value) => options.set(option, value),
                 Err(remedy) => fail!(Argument, "{name} is {json}: {remedy}"),
@@ -81,6 +84,7 @@ impl Options {
             if let Some(other) = option.conflicts.iter().find(|other| self.has(other)) {
                 fail!(Argument, "give either {name} or {other}");
             }
+
             let is_missing = |other: &&&str| self.declaration(other).is_some() && !self.has(other);
             if let Some(other) = option.needs.iter().find(is_missing) {
                 fail!(Argument, "{name} needs {other}");

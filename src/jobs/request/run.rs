@@ -130,10 +130,12 @@ impl Request<'_> {
 
         let (model, algorithm) = options.method.pair()?;
         let window = seen.window;
+
         let averaged = match options.output {
             Output::Probability => " on average",
             _ => "",
         };
+
         let text = format!(
             "{} of {} cells visible{averaged}{}, {}{}",
             seen.visible_cells,
@@ -142,6 +144,7 @@ impl Request<'_> {
             area(seen.visible_area),
             moved("the observer is moved", seen.observer_moved)
         );
+
         let figures = json!({
             "model": model.name(),
             "algorithm": algorithm.name(),
@@ -162,6 +165,7 @@ impl Request<'_> {
             "visible_cells": seen.visible_cells,
             "visible_area": seen.visible_area,
         });
+
         let style = Style::of_raster(options.output.channel().look, None);
         self.report(text, figures, style)
     }
@@ -178,10 +182,12 @@ impl Request<'_> {
                 TotalOutput::Share => percent(extreme.value.into()),
                 TotalOutput::Farthest => format!("{:.0} m", extreme.value),
             };
+
             let rounded = |coordinate: f64| (coordinate * 1e6).round() / 1e6;
             let (x, y) = extreme.point;
             format!("{value} at {},{}", rounded(x), rounded(y))
         };
+
         let fields = |extreme: Extreme| {
             json!({
                 "x": extreme.point.0,
@@ -196,12 +202,14 @@ impl Request<'_> {
             Some((most, least)) => format!("most {}; least {}", words(most), words(least)),
             None => "every cell is a void".into(),
         };
+
         let figures = json!({
             "algorithm": options.algorithm.name(),
             "cells": summary.cells,
             "most": summary.most.map(fields),
             "least": summary.least.map(fields),
         });
+
         let style = Style::of_raster(options.output.channel().look, None);
         self.report(text, figures, style)
     }
@@ -215,6 +223,7 @@ impl Request<'_> {
             output: self.options.choice("output")?,
             crop: self.options.has("crop"),
         };
+
         let (summary, style) = job.run(self.host, &self.options.input()?, self.run)?;
 
         let areas = summary.visible_areas.iter().flatten();
@@ -228,6 +237,7 @@ impl Request<'_> {
             job.method.pair()?.1.caveat(),
             moved("they are moved up to", summary.observer_moved)
         );
+
         let figures = json!({
             "observers": placed,
             "skipped": skipped,
@@ -245,6 +255,7 @@ impl Request<'_> {
             destination: &self.destination,
             options: &self.options.link_options()?,
         };
+
         let (pairs, visible) = job.run(self.host, &self.options.input()?, self.run)?;
 
         let text = match job.options.pairs {
@@ -252,6 +263,7 @@ impl Request<'_> {
             Pairs::InLimits => format!("{visible} of {pairs} pairs within the limits visible"),
             Pairs::Visible => format!("{visible} pairs visible"),
         };
+
         let figures = json!({"pairs": pairs, "visible_pairs": visible});
         self.report(text, figures, Style::links())
     }
@@ -304,16 +316,19 @@ impl Request<'_> {
             goal: self.options.goal()?,
             method: &self.options.method()?,
         };
+
         let siting = job.run(self.host, &self.options.input()?, self.run)?;
 
         let towers = siting.sites.len();
         let coverage = siting.sites.last().map_or(0.0, |site| site.coverage);
+
         let text = format!(
             "{towers} of {} candidates see {}{}",
             siting.candidates,
             percent(coverage),
             job.method.pair()?.1.caveat()
         );
+
         let figures = json!({
             "towers": towers,
             "candidates": siting.candidates,
@@ -340,6 +355,7 @@ impl Request<'_> {
             seen.polygons,
             seen.triangles
         );
+
         let figures = json!({
             "triangles": seen.triangles,
             "polygons": seen.polygons,
@@ -404,6 +420,7 @@ fn report_of_study(study: &Study) -> Report {
         "{:10} {:17} {:>15} {:>15} {:>10}\n",
         "model", "algorithm", "falsely visible", "falsely hidden", "time"
     );
+
     let mut scores = Vec::new();
 
     for score in &study.scores {
@@ -412,6 +429,7 @@ fn report_of_study(study: &Study) -> Report {
             false_hidden,
             ..
         } = score.errors;
+
         listing += &format!(
             "{:10} {:17} {:>15} {:>15} {:>7.1} ms\n",
             score.model,
@@ -420,6 +438,7 @@ fn report_of_study(study: &Study) -> Report {
             percent(false_hidden),
             1000.0 * score.seconds
         );
+
         scores.push(json!({
             "model": score.model.name(),
             "algorithm": score.algorithm.name(),

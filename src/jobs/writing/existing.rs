@@ -48,6 +48,7 @@ fn layers(host: &SharedHost, path: &Path) -> Vec<String> {
         settings: NO_SIDECARS,
         ..VectorRequest::new(path)
     };
+
     let Ok(file) = host.open_vector(&request) else {
         return Vec::new();
     };

@@ -16,7 +16,8 @@ const WITHOUT_OWN_DATA: [&str; 7] = [
     "GPSBabel",
 ];
 
-/// The formats that go by the name of `destination`, with the usual one first. There is at least one.
+/// The formats that go by the name of `destination`, with the usual one first. There is at least
+/// one.
 pub(super) fn candidates(
     host: &SharedHost,
     destination: &Destination,
@@ -29,6 +30,7 @@ pub(super) fn candidates(
         "kml" => Some("KML"),
         _ => None,
     };
+
     let query = FormatQuery {
         kind,
         name: destination.format.as_deref().or(usual),
@@ -39,9 +41,11 @@ pub(super) fn candidates(
         Ok(found) => found,
         Err(cause) => fail!(Output, "cannot write {}: {cause}", query.path.display()),
     };
+
     found.retain(|format| {
         !format.needs_connection && !WITHOUT_OWN_DATA.contains(&format.name.as_str())
     });
+
     if !found.is_empty() {
         return Ok(found);
     }
@@ -50,6 +54,7 @@ pub(super) fn candidates(
         FormatKind::Raster => ("raster", ".tif"),
         FormatKind::Vector => ("vector", ".csv or .gpkg"),
     };
+
     if let Some(format) = &destination.format {
         fail!(
             Argument,
@@ -57,6 +62,7 @@ pub(super) fn candidates(
              `gdalinfo --formats` and `ogrinfo --formats` list them"
         );
     }
+
     let advice = [format!("end it in {extensions}"), Setting::Format.advice()];
     fail!(
         Argument,

@@ -29,6 +29,7 @@ pub(crate) fn write(index: &NewIndex, path: &Path, terrain: &HeightFile) -> Outc
         cols,
         ..Window::default()
     };
+
     for slice in whole.slices(BLOCK) {
         let entries: Vec<_> = index.entries(slice.row_range()).collect();
         for band in 0..BANDS.len() {
@@ -52,10 +53,12 @@ fn describe<'a>(index: &NewIndex, path: &'a Path, terrain: &HeightFile) -> NewRa
         description,
         ..NewBand::default()
     };
+
     let items = index
         .metadata
         .iter()
         .filter_map(|item| item.split_once('='));
+
     let blocks = ["X", "Y"].map(|axis| format!("BLOCK{axis}SIZE={BLOCK}"));
 
     NewRaster {

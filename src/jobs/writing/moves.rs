@@ -53,6 +53,7 @@ impl Drop for Changes {
                 None if place.is_dir() => std::fs::remove_dir_all(place),
                 None => std::fs::remove_file(place),
             };
+
             if let Err(cause) = undone {
                 log::warn!("{} could not be put back: {cause}", place.display());
             }

@@ -42,6 +42,7 @@ impl Outputs {
         if let Some(preview) = &destination.preview {
             check_picture(preview)?;
         }
+
         let stage = |path: &Path| {
             if is_held(path) {
                 Staged::held(host, path, inputs)
@@ -59,6 +60,7 @@ impl Outputs {
             overwrite: destination.overwrite,
             inputs: inputs.clone(),
         };
+
         outputs.check_distinct()?;
         Ok(outputs)
     }

@@ -28,7 +28,8 @@ fn record(channel: Channel, value: u32, group: &str, area: f64) -> [Column; 2] {
 }
 
 impl<'a> PolygonWriter<'a> {
-    /// Starts the polygons, or gives `None` if none are asked for. It refuses an output that has no polygons, and a format that cannot hold them.
+    /// Starts the polygons, or gives `None` if none are asked for. It refuses an output that has no
+    /// polygons, and a format that cannot hold them.
     pub fn new(
         staged: Option<&'a Staged>,
         frame: Frame<'a>,
@@ -37,6 +38,7 @@ impl<'a> PolygonWriter<'a> {
         let Some(staged) = staged else {
             return Ok(None);
         };
+
         if !channel.has_polygons {
             fail!(
                 Argument,

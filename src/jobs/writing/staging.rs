@@ -26,9 +26,11 @@ pub(super) fn lock_folders() -> MutexGuard<'static, Vec<PathBuf>> {
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes all unfinished outputs of this process, and runs `exit`, before which no other is put in place.
+/// Removes all unfinished outputs of this process, and runs `exit`, before which no other is put in
+/// place.
 ///
-/// It is for a program that has to stop at once, while GDAL is busy in a call that cannot be cancelled.
+/// It is for a program that has to stop at once, while GDAL is busy in a call that cannot be
+/// cancelled.
 #[cfg(feature = "gdal")]
 pub fn abandon_outputs(exit: impl FnOnce()) {
     let folders = lock_folders();
@@ -62,6 +64,7 @@ pub(super) struct Move {
 fn check_place(path: &Path, overwrite: bool, inputs: &Inputs) -> Result<()> {
     let name = path.display();
     inputs.guard(path)?;
+
     let Ok(found) = path.metadata() else {
         return Ok(());
     };
@@ -72,10 +75,12 @@ fn check_place(path: &Path, overwrite: bool, inputs: &Inputs) -> Result<()> {
             "{name} is a folder or a device; give the name of a file"
         );
     }
+
     if !overwrite {
         let advice = remedies("", [Setting::Overwrite.advice()]);
         fail!(Output, "{name} exists{advice}");
     }
+
     if found.permissions().readonly() {
         fail!(Output, "{name} is read-only; choose another name");
     }
@@ -309,7 +314,8 @@ impl Drop for Staged {
     }
 }
 
-/// Gives a file the mode of the one that it replaces, and puts it on the disk before that one is gone.
+/// Gives a file the mode of the one that it replaces, and puts it on the disk before that one is
+/// gone.
 fn ready_to_replace(new: &Path, old: &Path) -> io::Result<()> {
     let Ok(old) = old.metadata() else {
         return Ok(());

@@ -1,4 +1,5 @@
-//! How results should look on a map. A host that shows maps turns a [`Style`] into its own renderer.
+//! How results should look on a map. A host that shows maps turns a [`Style`] into its own
+//! renderer.
 
 use std::path::{Path, PathBuf};
 
@@ -102,6 +103,7 @@ impl Style {
             width: 0.6,
             is_shown: true,
         };
+
         let hidden = LineClass {
             value: 0,
             colour: [128; 3],

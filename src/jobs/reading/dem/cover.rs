@@ -58,7 +58,8 @@ fn split_layer(file: &str) -> (&Path, Option<&str>) {
     }
 }
 
-/// Reads a cover as the user wrote it: `FILE:HEIGHT`, `FILE:FIELD` or `FILE`. It is `None` for a raster.
+/// Reads a cover as the user wrote it: `FILE:HEIGHT`, `FILE:FIELD` or `FILE`. It is `None` for a
+/// raster.
 fn as_shapes(host: &SharedHost, path: &Path) -> Result<Option<CoverShapes>> {
     let is_raster = |path: &Path| host.quietly(|| host.open_raster(path, &[]).is_ok());
     let has_layers = |file: &str| LayerFile::exists(host, split_layer(file).0);
@@ -144,6 +145,7 @@ impl Heights {
     fn find(cover: &CoverShapes, layer: &VectorLayer, name: &str) -> Result<Self> {
         let fields: Vec<_> = layer.facts.columns.iter().map(|one| one.text()).collect();
         let wanted = cover.field.as_ref().or(cover.field_or_height.as_ref());
+
         let place = wanted.and_then(|wanted| {
             let is_alike = |field: &String| field.to_lowercase() == wanted.trim().to_lowercase();
             let exact = fields.iter().position(|field| field == wanted);
@@ -154,6 +156,7 @@ impl Heights {
         let otherwise = cover
             .height
             .or(typed.and_then(|text| parse_length(text).ok()));
+
         if place.is_some() || otherwise.is_some() {
             return Ok(Self {
                 column: place.map(|place| (place, fields[place].clone())),
@@ -165,6 +168,7 @@ impl Heights {
             Some(wanted) => format!("has no field {wanted:?}"),
             None => "has shapes, which need a height".into(),
         };
+
         let remedy = crate::advice::Setting::CoverHeight.set_to(name);
         let choices = if fields.is_empty() {
             String::new()
@@ -213,6 +217,7 @@ fn choose_layer<'a>(file: &'a LayerFile, wanted: Option<&str>) -> Result<VectorL
         Some(wanted) => !filled.contains(&wanted),
         None => filled.len() > 1,
     };
+
     if is_unclear {
         fail!(
             Input,
@@ -264,6 +269,7 @@ fn shapes(
                 is_drawn = true;
             }
         }
+
         skipped += usize::from(!is_drawn);
     }
 

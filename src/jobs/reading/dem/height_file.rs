@@ -59,6 +59,7 @@ impl HeightFile {
         } else {
             BandFacts::default()
         };
+
         let mut crs = host
             .insisting(|| crs_of(&*raster))
             .map_err(|cause| cannot_open(role, &facts.name, &cause))?;
@@ -68,8 +69,10 @@ impl HeightFile {
         if let Some(file) = &facts.loaded_from {
             sources.units = members::source_units(host, file);
         }
+
         inputs.watch();
         served.add_members(&*raster, &sources.files)?;
+
         let served = Arc::new(served);
         let watched = served.clone();
         inputs
@@ -79,6 +82,7 @@ impl HeightFile {
         warn_of_own_result(facts, role);
         let alpha = alpha_band(facts, band_number);
         let mut grid = grid_of(facts, &band, input);
+
         let description = Description {
             name: facts.name.clone(),
             has_transform: facts.transform.is_some(),
@@ -91,6 +95,7 @@ impl HeightFile {
             source_units: sources.units,
             is_layer: kind.is_some(),
         };
+
         let sample = description.complete(&mut grid)?;
         if is_drawn_downwards(facts) {
             grid.transform[5] = -1.0;
@@ -102,6 +107,7 @@ impl HeightFile {
         if crs.is_none() && matches!(grid.crs.unit, MapUnit::Degrees(_)) {
             crs = Some(Projjson::named(&**host, "EPSG:4326")?);
         }
+
         grid.crs.to_lon_lat = crs.as_ref().and_then(|crs| crs.inverse(&**host));
 
         let reader = Arc::new(Reader::new(
@@ -113,9 +119,11 @@ impl HeightFile {
             sample,
             served,
         ));
+
         if let (Some(flat), Some(file)) = (&reader.flat, &reader.raster.facts().file) {
             inputs.watch_map(file, flat.failed.clone());
         }
+
         let windows = cheap_windows(host, &reader);
 
         let mut file = Self {
@@ -129,6 +137,7 @@ impl HeightFile {
             files: sources.files,
             windows,
         };
+
         if !input.ignores_indexes {
             file.use_index(input);
         }
@@ -268,7 +277,8 @@ fn cannot_open(role: &str, name: &str, cause: &str) -> Error {
     Error::Input(format!("cannot open the {role} {name}: {cause}"))
 }
 
-/// The name under which GDAL reads ranges of a file. It would download all of one at a plain address.
+/// The name under which GDAL reads ranges of a file. It would download all of one at a plain
+/// address.
 fn by_ranges(path: &Path) -> PathBuf {
     let text = path.to_string_lossy();
 
@@ -303,9 +313,11 @@ fn open_raster(host: &SharedHost, path: &Path, role: &str) -> Result<Box<dyn Ras
         subdatasets,
         ..
     } = raster.facts();
+
     if colours.is_empty() && subdatasets.is_empty() {
         fail!(Input, "{name} has no raster band; give an elevation raster");
     }
+
     if colours.is_empty() {
         fail!(
             Input,
@@ -327,7 +339,8 @@ fn crs_of(raster: &dyn RasterFile) -> Outcome<Option<Projjson>> {
     })
 }
 
-/// The band whose zeros mark the voids of another. GDAL makes a mask of it only for some number types.
+/// The band whose zeros mark the voids of another. GDAL makes a mask of it only for some number
+/// types.
 fn alpha_band(facts: &RasterFacts, heights: usize) -> Option<usize> {
     let place = facts.colours.iter().position(|colour| colour == "Alpha")?;
     Some(place + 1).filter(|&alpha| alpha != heights)
@@ -378,6 +391,7 @@ fn warn_of_second_conversion(name: &str, grid: &Grid) {
     } else {
         Setting::ZUnit.set_to("m")
     };
+
     log::warn!(
         "{name} was not read straight from a file, and its attributes still make each value {} m{}",
         factor as f32,

@@ -100,6 +100,7 @@ pub(super) fn doubt(index: &Path, facts: &RasterFacts, files: &[PathBuf]) -> Opt
         // Viewers keep their statistics in this file too, which change no height.
         let mut notes = source.as_os_str().to_owned();
         notes.push(".aux.xml");
+
         if made.is_some() && modified(notes.as_ref()) > made {
             let xml = std::fs::read_to_string(&notes).unwrap_or_default();
             if ["<Scale>", "<Offset>", "<NoDataValue"]

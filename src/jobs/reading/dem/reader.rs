@@ -35,7 +35,8 @@ pub(super) struct Reader {
     has_mask: bool,
     /// The band that is 0 on voids, if there is one.
     alpha: Option<usize>,
-    /// The type that heights are read as. With a mask or with void ranges it is a floating-point type, and voids are read as NaN.
+    /// The type that heights are read as. With a mask or with void ranges it is a floating-point
+    /// type, and voids are read as NaN.
     sample: SampleType,
 }
 
@@ -81,6 +82,7 @@ impl Reader {
             "VRT" => MOSAIC_BLOCK,
             _ => 1,
         };
+
         let void_ranges: Vec<_> = band.void_ranges.iter().map(|(a, b)| (a.0, b.0)).collect();
         let is_masked = band.has_mask() || alpha.is_some() || !void_ranges.is_empty();
         let flat = storage::flat(&*raster, band, sample).filter(|_| !is_masked);
@@ -215,7 +217,8 @@ impl Reader {
             && window.row_range().end.is_multiple_of(block_rows)
     }
 
-    /// Puts NaN in the cells that the mask, the alpha band or a void range marks. `bytes` holds `f32` or `f64` values.
+    /// Puts NaN in the cells that the mask, the alpha band or a void range marks. `bytes` holds
+    /// `f32` or `f64` values.
     fn mark_voids(&self, window: Window, size: (usize, usize), bytes: &mut [u8]) -> Outcome<()> {
         let cell_bytes = bytes.len() / (size.0 * size.1);
         // A floating-point number with every bit set is NaN.
@@ -249,6 +252,7 @@ impl Reader {
                     let value: f64 = bytemuck::pod_read_unaligned(cell);
                     value < low || value > high
                 };
+
                 if !is_outside {
                     make_void(cell);
                 }
@@ -264,6 +268,7 @@ impl Reader {
             self.mark_voids(window, size, bytemuck::cast_slice_mut(&mut values))?;
             Ok(values)
         };
+
         self.insisting(read)
             .map_err(|cause| self.failure(window, cause))
     }
@@ -275,6 +280,7 @@ fn split_strip(strip: Window, cols: usize, bytes: &mut [u8]) -> Vec<Piece<'_>> {
         window,
         lines: Vec::new(),
     };
+
     let mut pieces: Vec<_> = strip.tiles(usize::MAX, cols).map(piece).collect();
     if let [only] = &mut pieces[..] {
         only.lines.push(bytes);

@@ -1,4 +1,5 @@
-//! How a file holds its heights: whether they need no decoding, and whether windows of them are cheap.
+//! How a file holds its heights: whether they need no decoding, and whether windows of them are
+//! cheap.
 
 use std::fs::File;
 use std::io::Read;
@@ -30,11 +31,13 @@ pub(crate) fn flat(
 ) -> Option<RawFile> {
     let facts = raster.facts();
     let is_coded = |item: &String| item.starts_with("COMPRESSION=") || item.starts_with("NBITS=");
+
     let is_plain = facts.format == "GTiff"
         && facts.colours.len() == 1
         && !band.metadata.iter().any(is_coded)
         && band.data_type == NumberType::from(sample).name()
         && band.block.1 == facts.cols;
+
     if !is_plain {
         return None;
     }
@@ -42,11 +45,13 @@ pub(crate) fn flat(
     let mut file = File::open(facts.file.as_ref()?).ok()?;
     let mut byte_order = [0; 2];
     file.read_exact(&mut byte_order).ok()?;
+
     let own_order = if cfg!(target_endian = "little") {
         b"II"
     } else {
         b"MM"
     };
+
     if &byte_order != own_order {
         return None;
     }
@@ -79,8 +84,8 @@ fn start_of_adjacent_strips(
         return None;
     }
 
-    // Asking the host about each strip would take longer than most viewsheds, so the file's own list
-    // is used. GDAL may cut up or repair that list, and then it differs at one end.
+    // Asking the host about each strip would take longer than most viewsheds, so the file's own
+    // list is used. GDAL may cut up or repair that list, and then it differs at one end.
     let listed = Blocks::find(file).ok().and_then(|blocks| {
         let offsets = blocks.offsets.read(file, strip_count)?;
         let lengths = blocks.byte_counts.read(file, strip_count)?;
@@ -94,6 +99,7 @@ fn start_of_adjacent_strips(
             Some(strips) => strips[i],
             None => raster.strip(i)?,
         };
+
         let rows_before = i * strip_rows;
         let expected_offset = start + rows_before as u64 * row_bytes;
         let needed_bytes = strip_rows.min(rows - rows_before) as u64 * row_bytes;

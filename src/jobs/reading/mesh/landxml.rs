@@ -1,4 +1,5 @@
-//! The surface of a LandXML file, in any namespace. Entities are never expanded, and nothing that it refers to is fetched.
+//! The surface of a LandXML file, in any namespace. Entities are never expanded, and nothing that
+//! it refers to is fetched.
 
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Take};
@@ -23,6 +24,7 @@ fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
         .attributes()
         .flatten()
         .find(|found| found.key.local_name().as_ref() == name.as_bytes())?;
+
     // Only XML's own five entities and numbered characters are known to this.
     Some(
         found
@@ -86,6 +88,7 @@ impl Surface {
                 text.trim()
             );
         };
+
         let vertex = self.vertex(id) as usize;
         let point = [east, north, height];
         let old = std::mem::replace(&mut self.found.faces.vertices[vertex], point);
@@ -106,6 +109,7 @@ impl Surface {
                 })
                 .transpose()
         };
+
         match tag.local_name().as_ref() {
             b"Metric" | b"Imperial" => {
                 self.found.unit = unit("linearUnit")?;
@@ -115,14 +119,17 @@ impl Surface {
                 let code =
                     attribute(tag, "epsgCode").filter(|code| !["", "0"].contains(&code.as_str()));
                 let code = code.map(|code| format!("EPSG:{}", code.trim_start_matches("EPSG:")));
+
                 let stated = [
                     code,
                     attribute(tag, "ogcWktCode").filter(|text| !text.is_empty()),
                 ];
+
                 self.found.crs = stated
                     .iter()
                     .flatten()
                     .find_map(|text| Projjson::from_code_or_wkt(host, text));
+
                 if let (None, Some(text)) = (&self.found.crs, stated.iter().flatten().next()) {
                     log::warn!(
                         "the CRS {text:.60} is unknown, so the mesh has none{}",
@@ -170,6 +177,7 @@ impl Surface {
         if self.names.is_empty() {
             fail!(Input, "it has no Surface; export the terrain model as one");
         }
+
         if self
             .names
             .iter()
@@ -184,6 +192,7 @@ impl Surface {
                 self.names.join(", ")
             );
         }
+
         let is_missing = |(_, vertex): &(&String, &u32)| {
             self.found.faces.vertices[**vertex as usize][0].is_nan()
         };
@@ -198,6 +207,7 @@ impl Surface {
                 "a face has the point {id}, which is missing; export the surface again"
             );
         }
+
         if self.found.faces.corners.is_empty() {
             fail!(
                 Input,
@@ -227,6 +237,7 @@ fn size_with_the_rest(
 
         buffer.clear();
         xml.get_mut().set_limit(LONGEST);
+
         match xml.read_event_into(&mut buffer) {
             Ok(Event::Start(tag) | Event::Empty(tag)) => match tag.local_name().as_ref() {
                 b"P" => vertices += 1,
@@ -242,7 +253,8 @@ fn size_with_the_rest(
     Ok(MeshSize::new(triangles.max(2 * vertices), vertices))
 }
 
-/// Reads the surface of a LandXML file that begins with the text `start`. `wanted` picks one of several.
+/// Reads the surface of a LandXML file that begins with the text `start`. `wanted` picks one of
+/// several.
 pub(super) fn read(
     host: &dyn Host,
     file: Box<dyn BufRead>,
@@ -254,6 +266,7 @@ pub(super) fn read(
         .encoding(Some(declared_encoding(start)))
         .bom_override(true)
         .build(file);
+
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(decoded).take(LONGEST));
 
     let mut parser = Parser::default();
@@ -274,7 +287,8 @@ pub(super) fn read(
     parser.surface.finish(wanted)
 }
 
-/// The encoding that the XML declaration names. A file that really is UTF-16 says so in its first bytes.
+/// The encoding that the XML declaration names. A file that really is UTF-16 says so in its first
+/// bytes.
 fn declared_encoding(start: &str) -> &'static Encoding {
     let declaration = start.split("?>").next().unwrap_or_default();
     let label = declaration
@@ -308,6 +322,7 @@ fn next_event<'a>(
 ) -> Result<Event<'a>> {
     buffer.clear();
     xml.get_mut().set_limit(LONGEST);
+
     let event = xml.read_event_into(buffer);
 
     if xml.get_ref().limit() == 0 || text_bytes as u64 > LONGEST {
@@ -317,6 +332,7 @@ fn next_event<'a>(
             LONGEST >> 20
         );
     }
+
     event.map_err(|cause| {
         Error::Input(format!(
             "it is damaged near byte {}: {cause}",

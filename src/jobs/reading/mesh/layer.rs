@@ -75,6 +75,7 @@ pub(super) fn read(
                 feature.id.text()
             );
         }
+
         if count % 4096 == 0 {
             job.report(0.0)?;
         }
@@ -84,6 +85,7 @@ pub(super) fn read(
             dropped_triangles + faces.corners.len(),
             dropped_vertices + faces.vertices.len(),
         );
+
         size.check_limit()?;
         if !size.fits(job) {
             dropped_triangles += faces.corners.drain(..).len();

@@ -124,6 +124,7 @@ fn reconcile_units(host: &SharedHost, found: &mut Found, name: &Path) -> Result<
             ..Crs::default()
         });
     };
+
     let crs = Crs {
         to_lon_lat: stated.inverse(&**host),
         ..stated.interpreted().crs
@@ -135,6 +136,7 @@ fn reconcile_units(host: &SharedHost, found: &mut Found, name: &Path) -> Result<
             log::info!(
                 "{name} has coordinates in units of {metres} m, and they are converted to those of its CRS"
             );
+
             for [x, y, _] in &mut found.faces.vertices {
                 *x = *x * metres / own;
                 *y = *y * metres / own;
@@ -176,6 +178,7 @@ impl Tin {
                 "a TIN takes no sea level; put the sea into the mesh"
             );
         }
+
         if input.has_cover() {
             fail!(
                 Argument,
@@ -185,23 +188,28 @@ impl Tin {
 
         let mut found = read(host, input, wanted, observer, job)?;
         let crs = reconcile_units(host, &mut found, &shown(&input.path))?;
+
         // The reader of a raster has turned depths into heights itself.
         let has_depths = found
             .crs
             .as_ref()
             .is_some_and(|crs| crs.interpreted().depths);
+
         if has_depths && found.placed.is_none() {
             log::info!(
                 "{} holds depths, so they count as negative heights",
                 shown(&input.path).display()
             );
+
             for [.., z] in &mut found.faces.vertices {
                 *z = -*z;
             }
         }
+
         if found.faces.corners.is_empty() {
             found.faces = delaunay::triangulate(found.faces.vertices, job)?;
         }
+
         let mesh = Mesh::new(found.faces, job)?;
 
         // The reader of a raster has applied the user's unit of heights, and placed the observer.
@@ -209,11 +217,13 @@ impl Tin {
             Some(_) => found.z_unit,
             None => input.z_unit.or(found.z_unit),
         };
+
         let grid = Grid {
             crs,
             z_unit,
             ..grid_over(&mesh)
         };
+
         // A site that is under two units wide is seldom in metres.
         if found.unit.is_none() && grid.transform[1] * CELLS < 2.0 {
             grid.warn_of_degrees();
@@ -227,6 +237,7 @@ impl Tin {
             crs: found.crs,
             host: host.clone(),
         };
+
         tin.observer = match found.placed {
             Some(placed) => placed,
             None => place_observer(tin.frame(), input, observer)?,

@@ -48,6 +48,7 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
             format!("{cause}").replace(['\n', '\t'], " ")
         ))
     };
+
     let parser = Parser::<Element>::new();
     let reader = &mut Reader::new(file);
     let mut faces = Faces::default();
@@ -59,6 +60,7 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
         .elements
         .values()
         .filter(|element| element.name != "face");
+
     let most_held = others.map(|element| element.count).max().unwrap_or(0);
     MeshSize::new(count("face"), most_held).check(job)?;
 
@@ -70,6 +72,7 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
         let faulty = found
             .iter()
             .position(|own| own.0.iter().any(|value| value.is_nan()));
+
         match (element.name.as_str(), faulty) {
             ("vertex", Some(i)) => fail!(Input, "vertex {i} lacks its x, y or z"),
             ("face", Some(i)) => fail!(
@@ -97,6 +100,7 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
         .find_map(|comment| comment.trim().strip_prefix("crs "))
         .map(str::trim);
     let crs = stated.and_then(|text| Projjson::from_code_or_wkt(host, text));
+
     if let (Some(text), None) = (stated, &crs) {
         log::warn!("the CRS {text:.60} is unknown, so the mesh has none");
     }

@@ -131,6 +131,7 @@ impl<'a> Builder<'a> {
                 decimals,
                 geometry: kinds::name_of(parts),
             };
+
             let is_kept = filter
                 .keeps(&record)
                 .map_err(|cause| request.failure(format!("{}: {cause}", place())))?;
@@ -167,11 +168,13 @@ impl<'a> Builder<'a> {
     fn add_part(&mut self, part: &Part, settings: Observer, labels: &Labels) -> Result<()> {
         let may_be_off = part.rings[0].len() > 1 || matches!(settings.eye, Eye::Altitude(_));
         let place_vertex = |&[x, y, _]: &[f64; 3]| self.reprojection.apply((x, y), may_be_off);
+
         let placed: Result<Vec<Vec<_>>> = part
             .rings
             .iter()
             .map(|ring| ring.iter().map(place_vertex).collect())
             .collect();
+
         let rings = match placed {
             Ok(rings) => rings,
             Err(cause) => {
@@ -182,6 +185,7 @@ impl<'a> Builder<'a> {
 
         let grid = self.request.frame.grid;
         let spacing = self.request.points.spacing;
+
         let add_observer = |(x, y)| {
             let observer = Observer {
                 position: Position::Map(x, y),
@@ -205,11 +209,13 @@ impl<'a> Builder<'a> {
                 self.left_out
             );
         }
+
         if self.gathered.count == 0 {
             let role = match self.request.purpose {
                 Purpose::Targets => "target",
                 _ => "observer",
             };
+
             fail!(
                 Input,
                 "{name} has no {role}; add at least one point, line or polygon"
@@ -219,6 +225,7 @@ impl<'a> Builder<'a> {
         if self.filter.is_some() {
             log::info!("{name}: the filter leaves out {} features", self.left_out);
         }
+
         self.kinds.report(name, self.gathered.count);
         self.fields
             .report(name, &points.defaults, points.height_is_given);

@@ -36,6 +36,7 @@ fn records(text: &[u8], delimiter: u8) -> impl Iterator<Item = (usize, Vec<Strin
         .flexible(true)
         .delimiter(delimiter)
         .from_reader(text);
+
     reader
         .into_records()
         .map_while(Result::ok)
@@ -43,13 +44,16 @@ fn records(text: &[u8], delimiter: u8) -> impl Iterator<Item = (usize, Vec<Strin
             let start = record.position().map_or((1, 0), |position| {
                 (position.line() as usize, position.byte() as usize)
             });
+
             let blank_lines = text[start.1..]
                 .iter()
                 .take_while(|&&byte| byte == b'\n')
                 .count();
+
             let values = record
                 .iter()
                 .filter(|value| delimiter != b' ' || !value.is_empty());
+
             (
                 start.0 + blank_lines,
                 values.map(|value| value.trim().to_owned()).collect(),
@@ -57,7 +61,8 @@ fn records(text: &[u8], delimiter: u8) -> impl Iterator<Item = (usize, Vec<Strin
         })
 }
 
-/// The columns of x and y, and whether they are headed as longitude and latitude. A chosen pair comes first.
+/// The columns of x and y, and whether they are headed as longitude and latitude. A chosen pair
+/// comes first.
 fn coordinates(headings: &[String], choices: &[Choice]) -> Option<([usize; 2], bool)> {
     let chosen = |setting: &str| choices.iter().find(|choice| choice.setting == setting);
     let column = |(setting, keys): (&str, &[&str])| match chosen(setting) {
@@ -66,6 +71,7 @@ fn coordinates(headings: &[String], choices: &[Choice]) -> Option<([usize; 2], b
             .iter()
             .position(|heading| keys.contains(&Heading::new(heading).key.as_str())),
     };
+
     let is_chosen = |pair: &[(&str, &[&str])]| pair.iter().any(|axis| chosen(axis.0).is_some());
     let mut pairs = COORDINATES
         .chunks(2)
@@ -80,19 +86,23 @@ impl<'a> PointTable<'a> {
         let starts = text.split_inclusive('\n').scan(0, |at, line| {
             Some((std::mem::replace(at, *at + line.len()), line))
         });
+
         let starts = starts
             .take(PREAMBLE)
             .enumerate()
             .filter(|(_, (_, line))| *line != "\n");
+
         let mut tries = DELIMITERS.iter().flat_map(|&delimiter| {
             starts
                 .clone()
                 .map(move |(skipped, (start, _))| (skipped, &text[start..], delimiter))
         });
+
         tries.find_map(|(skipped_lines, text, delimiter)| {
             let (_, headings) =
                 records(&text.as_bytes()[..text.len().min(HEADING_BYTES)], delimiter).next()?;
             let (columns, lon_lat) = coordinates(&headings, choices)?;
+
             let table = Self {
                 heads: vec![headings.clone()],
                 headings,
@@ -118,9 +128,11 @@ impl<'a> PointTable<'a> {
             .map(|column| values.get(column).map_or("", String::as_str))
     }
 
-    /// Looks at the table's rows, to find a row of units, the decimal mark, and coordinates that are angles.
+    /// Looks at the table's rows, to find a row of units, the decimal mark, and coordinates that
+    /// are angles.
     fn studied(mut self) -> Result<Self, String> {
         let mut known = std::collections::HashSet::new();
+
         // Headings that differ in their unit or their signs are different columns.
         if let Some(twice) = self
             .headings
@@ -129,16 +141,19 @@ impl<'a> PointTable<'a> {
         {
             return Err(format!("two columns are headed {twice:?}; rename one"));
         }
+
         let is_unit = |text: &str| {
             !text.is_empty()
                 && Heading::new(&format!("({})", text.trim_matches(['(', ')', '[', ']'])))
                     .key
                     .is_empty()
         };
+
         let first = self
             .records()
             .map(|record| record.1)
             .find(|values| values.iter().any(|value| !value.is_empty()));
+
         if let Some(units) = first.filter(|values| self.cells(values).into_iter().all(is_unit)) {
             for (heading, unit) in self.headings.iter_mut().zip(&units) {
                 if metres_per_unit(unit).is_ok_and(|metres| metres != 1.0)
@@ -147,14 +162,17 @@ impl<'a> PointTable<'a> {
                     *heading = format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']']));
                 }
             }
+
             self.heads.push(units);
         }
+
         // No longitude or latitude has thousands, so there any mark is the decimal one.
         let trial = if self.lon_lat {
             Decimals::Point
         } else {
             Decimals::Unknown
         };
+
         let mut marks = [false; 2];
         let mut angles = false;
         for (_, values) in self.records() {
@@ -168,6 +186,7 @@ impl<'a> PointTable<'a> {
                 }
             }
         }
+
         self.lon_lat |= angles;
         self.decimals = match marks {
             [true, false] => Decimals::Point,
@@ -185,6 +204,7 @@ impl<'a> PointTable<'a> {
                 .iter()
                 .rposition(|value| !value.is_empty())
                 .map_or(0, |last| last + 1);
+
             let is_row = filled > 0
                 && !self.heads.contains(&values)
                 && !(filled == 1 && values[0].starts_with('#'));
@@ -195,25 +215,30 @@ impl<'a> PointTable<'a> {
     fn row(&self, line: usize, values: Vec<String>, filled: usize) -> Result<Row, String> {
         let delimiter = self.delimiter as char;
         let count = self.headings.len();
+
         let is_row = |text: &str| {
             let values: Vec<_> = text
                 .split(delimiter)
                 .map(|value| value.trim().to_owned())
                 .collect();
+
             self.cells(&values)
                 .iter()
                 .all(|text| self.coordinate(text).is_ok())
         };
+
         if values.iter().any(|value| value.lines().skip(1).any(is_row)) {
             return Err(format!(
                 "line {line} opens a quote that is not closed; close it"
             ));
         }
+
         if filled > count {
             return Err(format!(
                 "line {line} has {filled} values for {count} headings; put quotes around values that contain {delimiter:?}"
             ));
         }
+
         let texts = self.cells(&values);
         if texts == ["", ""] {
             return Ok(Row {
@@ -222,6 +247,7 @@ impl<'a> PointTable<'a> {
                 values,
             });
         }
+
         let [first, second] = [0, 1].map(|i| {
             let heading = self.headings[self.columns[i]].replace('\n', " ");
             self.coordinate(texts[i]).map_err(|cause| {
@@ -231,6 +257,7 @@ impl<'a> PointTable<'a> {
                 )
             })
         });
+
         let point = match (first?, second?) {
             ((_, Some(a)), (_, Some(b))) if a == b => {
                 return Err(format!(
@@ -242,6 +269,7 @@ impl<'a> PointTable<'a> {
             | ((y, _), (x, Some(Axis::Longitude)))
             | ((x, _), (y, _)) => (x, y),
         };
+
         Ok(Row {
             line,
             point: Some(point),
@@ -256,6 +284,7 @@ impl<'a> PointTable<'a> {
                 .or_else(|| angle(&text.replacen(' ', "°", 1)))
                 .filter(|_| self.lon_lat)
         };
+
         number(text, self.decimals)
             .map(|value| (value, None))
             .or_else(|cause| {

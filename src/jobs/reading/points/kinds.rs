@@ -38,6 +38,7 @@ impl Kinds {
             format!("{count} {noun}{}", if *count == 1 { "" } else { "s" })
         };
         let kinds = Vec::from_iter(found.map(counted));
+
         let read = format!(
             "{source}: read {} as {points} points in all",
             kinds.join(" and ")

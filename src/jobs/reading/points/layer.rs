@@ -138,6 +138,7 @@ pub(super) fn read(layer: &VectorLayer, request: &Request) -> Result<Gathered> {
             builder.add(place, &values, Decimals::Usual, &parts)?;
             continue;
         }
+
         for part in parts {
             values.truncate(columns.names.len());
             values.push(match part.level() {

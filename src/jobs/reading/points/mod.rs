@@ -40,7 +40,8 @@ const RAW_CELLS: &Settings = &[
     ("OGR_XLS_FIELD_TYPES", "STRING"),
 ];
 
-/// The observers of a file. Unless the memory plan allows for `count` and `held`, some may be missing.
+/// The observers of a file. Unless the memory plan allows for `count` and `held`, some may be
+/// missing.
 pub(crate) struct Loaded {
     pub observers: Observers,
     pub count: usize,
@@ -99,6 +100,7 @@ pub(crate) fn read(
 ) -> Result<Loaded> {
     points.defaults.check(false)?;
     let path = &points.path;
+
     let request = &Request {
         name: shown(path).display().to_string(),
         points,
@@ -131,6 +133,7 @@ pub(crate) fn read(
     } else {
         None
     };
+
     let gathered = match from_text {
         Some(gathered) => gathered,
         // The host also reads a text file that has a column of geometries.
@@ -150,6 +153,7 @@ fn no_coordinates(request: &Request) -> Error {
         "head them x and y, or lon and lat".into(),
         Setting::Field.set_to("x=COLUMN, and likewise y"),
     ];
+
     request.failure(format!(
         "no columns of coordinates were found{}",
         remedies("", advice)
@@ -244,6 +248,7 @@ fn read_table(table: &PointTable, request: &Request) -> Result<Gathered> {
     } else {
         None
     };
+
     let mut builder = Builder::new(request, crs, table.headings.clone())?;
 
     for row in table.rows() {

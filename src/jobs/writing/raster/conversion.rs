@@ -1,8 +1,8 @@
 //! Outputs in formats other than our own GeoTIFF.
 //!
-//! A format is accepted only if the result reads back from it. The driver has to declare a type that
-//! can carry the result, a small trial has to come back whole before any work is done, and so has
-//! the result itself.
+//! A format is accepted only if the result reads back from it. The driver has to declare a type
+//! that can carry the result, a small trial has to come back whole before any work is done, and so
+//! has the result itself.
 
 use std::path::Path;
 
@@ -81,10 +81,12 @@ impl Conversion {
                 if !may_carry(format, carrier) {
                     continue;
                 }
+
                 let options = match format.name.as_str() {
                     "GTiff" => &geotiff::options(given, layout, carrier),
                     _ => given,
                 };
+
                 let conversion = Self {
                     host: frame.host.clone(),
                     format: format.name.clone(),
@@ -109,6 +111,7 @@ impl Conversion {
                 [] => "",
                 _ => " with these creation options",
             };
+
             staged.failure(format!(
                 "{usual} cannot hold {number_type} values, their nodata and their place \
                  exactly{how}; {OTHER_FORMATS}"
@@ -147,6 +150,7 @@ impl Conversion {
     ) -> Result<Likeness> {
         let job = &job.stage(0.0, 0.0);
         let source = staged.intermediate("trial.tif");
+
         let layout = &Layout {
             window: Window {
                 rows: TRIAL_SIDE,
@@ -156,6 +160,7 @@ impl Conversion {
             page_shift: TRIAL_SIDE.ilog2(),
             ..layout.clone()
         };
+
         let hard_values: &[f64] = match layout.channel.cell {
             CellType::U8 => &[0.0, 1.0, 1.0, 0.0, 1.0],
             CellType::U32 => &[0.0, 1.0, 2.0, 70_001.0, 255.0],
@@ -169,11 +174,13 @@ impl Conversion {
             let Some(bytes) = layout.encode(&cells, self.carrier) else {
                 return Ok(Likeness::Differs);
             };
+
             let write = || {
                 let mut file = GeoTiff::create(&source, &[], frame, layout, self.carrier, job)?;
                 file.write(layout.window, &bytes, job)?;
                 file.close()
             };
+
             write().map_err(|cause| staged.failure(cause))?;
 
             let found = self.copy_and_compare(&source, &staged.trial()?, job);
@@ -191,6 +198,7 @@ impl Conversion {
             options: &self.options,
             in_degrees: false,
         };
+
         self.host
             .copy_raster(&copy, &|done| job.report(done).is_ok())
     }

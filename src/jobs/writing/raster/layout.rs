@@ -36,7 +36,8 @@ impl Layout {
         )
     }
 
-    /// The output's own type and nodata, and then others that hold the same, for formats that lack those.
+    /// The output's own type and nodata, and then others that hold the same, for formats that lack
+    /// those.
     pub(super) fn carriers(&self) -> Vec<Carrier> {
         let nodata = self.nodata;
         let choices: &[_] = match self.channel.cell {
@@ -59,6 +60,7 @@ impl Layout {
                 (Float64, -99999.0),
             ],
         };
+
         let carrier = |(i, &(cell, nodata))| Carrier {
             cell,
             nodata,
@@ -73,6 +75,7 @@ impl Layout {
         if (carrier.cell, carrier.nodata.to_bits()) == (own.cell, own.nodata.to_bits()) {
             return Some(bytes.into());
         }
+
         let mut encoded = Vec::new();
         for cell in bytes.chunks(self.channel.cell.size()) {
             let value: f64 = match self.channel.cell {
@@ -80,6 +83,7 @@ impl Layout {
                 CellType::U32 => bytemuck::pod_read_unaligned::<u32>(cell).into(),
                 CellType::F32 => bytemuck::pod_read_unaligned::<f32>(cell).into(),
             };
+
             let is_nodata = value.is_nan() || value == self.nodata;
             if !is_nodata
                 && (value == carrier.nodata
@@ -87,6 +91,7 @@ impl Layout {
             {
                 return None;
             }
+
             let value = if is_nodata { carrier.nodata } else { value };
             match carrier.cell {
                 Int16 => encoded.extend((value as i16).to_ne_bytes()),

@@ -44,6 +44,7 @@ fn row_order(original: &dyn RasterFile, copy: &dyn RasterFile) -> Option<RowOrde
                 RowOrder::Same => row,
                 RowOrder::Flipped => rows - row,
             };
+
             let (x, y) = point(ours, row, col);
             let (their_x, their_y) = point(theirs, their_row, col);
             (x - their_x).hypot(y - their_y) < tolerance
@@ -91,6 +92,7 @@ pub(super) fn compare(
         cols: original.facts().cols,
         ..Window::default()
     };
+
     let facts = copy.facts();
     let has_same_size =
         (facts.rows, facts.cols, facts.colours.len()) == (whole.rows, whole.cols, 1);

@@ -22,6 +22,7 @@ pub(super) fn picture(host: &SharedHost, viewshed: &Path, staged: &Staged) -> Ou
         options: &["TILED=YES", "COMPRESS=PACKBITS", "BIGTIFF=IF_SAFER"].map(String::from),
         in_degrees: true,
     };
+
     host.copy_raster(&warp, &|_| true)?;
 
     let xml = in_colour(host.open_raster(&warped, &[])?.facts());
@@ -35,6 +36,7 @@ pub(super) fn picture(host: &SharedHost, viewshed: &Path, staged: &Staged) -> Ou
 fn in_colour(warped: &RasterFacts) -> Option<String> {
     let [red, green, blue] = SEEN.map(|level| format!("0:{level},255:{level}"));
     let alpha = format!("0:0,1:{OPACITY},2:0,255:0");
+
     let bands = [
         ("Red", red),
         ("Green", green),
@@ -49,6 +51,7 @@ fn in_colour(warped: &RasterFacts) -> Option<String> {
         warped.rows,
         warped.transform?.map(|number| number.to_string()).join(",")
     );
+
     for (number, (colour, table)) in (1..).zip(bands) {
         xml += &format!(
             "<VRTRasterBand dataType='Byte' band='{number}'><ColorInterp>{colour}</ColorInterp>\

@@ -1,7 +1,9 @@
-//! Fills in the tiles of a GeoTIFF that the host has made empty, with all its tags and georeferencing.
+//! Fills in the tiles of a GeoTIFF that the host has made empty, with all its tags and
+//! georeferencing.
 //!
-//! GDAL would copy and compress each tile in turn, though most of a viewshed is one value. Here tiles are
-//! compressed on all threads, a uniform one only once, and a plain tile of zeros is left as a hole.
+//! GDAL would copy and compress each tile in turn, though most of a viewshed is one value. Here
+//! tiles are compressed on all threads, a uniform one only once, and a plain tile of zeros is left
+//! as a hole.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -43,6 +45,7 @@ impl Tiles {
         let end = file.metadata()?.len().next_multiple_of(4096);
         let tile_row = tile_cols * cell;
         let raster_row = cols * cell;
+
         let uniform = Mutex::default();
         Ok(Self {
             file,
@@ -64,17 +67,21 @@ impl Tiles {
             .chunks(self.raster_row)
             .map(|line| &line[tile * self.tile_row..line.len().min((tile + 1) * self.tile_row)]);
         let first = lines.clone().next().unwrap_or_default();
+
         let pack = |plain: Vec<u8>| {
             if !self.deflate {
                 return Ok(Arc::new(plain));
             }
+
             let mut encoder =
                 flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
+
             encoder
                 .write_all(&plain)
                 .and_then(|()| encoder.finish())
                 .map(Arc::new)
         };
+
         if first[self.cell..] != first[..first.len() - self.cell]
             || lines.clone().any(|line| line != first)
         {
@@ -84,15 +91,19 @@ impl Tiles {
             }
             return pack(plain).map(Some);
         }
+
         let value = &first[..self.cell];
         let mut known = self.uniform.lock().unwrap_or_else(PoisonError::into_inner);
+
         if !self.deflate && value.iter().all(|&byte| byte == 0) {
             return Ok(None);
         }
+
         let stored = known.get(value).cloned().map_or_else(
             || pack(value.repeat(self.rows * self.tile_row / self.cell)),
             Ok,
         )?;
+
         if known.len() < 8 {
             known.insert(value.into(), stored.clone());
         }
@@ -103,6 +114,7 @@ impl Tiles {
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         /// Tiles in memory at a time.
         const GROUP: usize = 64;
+
         let across = self.raster_row.div_ceil(self.tile_row);
         for first in (0..across).step_by(GROUP) {
             let tiles = (first..across.min(first + GROUP))
@@ -110,16 +122,19 @@ impl Tiles {
                 .map(|tile| self.encode(bytes, tile));
             let mut offsets = Vec::new();
             let mut byte_counts = Vec::new();
+
             for tile in tiles.collect::<io::Result<Vec<_>>>()? {
                 let length = tile
                     .as_ref()
                     .map_or(self.rows * self.tile_row, |stored| stored.len())
                     as u64;
+
                 tile.map_or(Ok(()), |stored| write_at(&self.file, &stored, self.end))?;
                 offsets.push(self.end);
                 byte_counts.push(length);
                 self.end += length;
             }
+
             self.blocks
                 .offsets
                 .write(&self.file, self.written, &offsets)?;

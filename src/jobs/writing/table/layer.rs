@@ -55,6 +55,7 @@ impl LayerWriter {
             "GPX" => (Some("GPX_USE_EXTENSIONS=YES".into()), None),
             _ => (None, None),
         };
+
         let options = creation_options(for_file.iter().chain(design.options));
         let columns = design.columns.iter();
 
@@ -90,6 +91,7 @@ impl LayerWriter {
             Value::Text(text) => Value::Text(inert(text, &self.format).into()),
             other => other.clone(),
         };
+
         let record = Record {
             values: record.iter().map(stored).collect(),
             wkb: if is_placed(rings) {
@@ -102,6 +104,7 @@ impl LayerWriter {
         self.batch_bytes += size_of_val(&*record.values) + record.wkb.len();
         self.batch.push(record);
         self.count += 1;
+
         if self.batch_bytes >= BATCH_BYTES {
             self.hand_over()?;
         }

@@ -1,4 +1,5 @@
-//! Writes records as CSV, or with their geometries in any vector format from which a trial reads back.
+//! Writes records as CSV, or with their geometries in any vector format from which a trial reads
+//! back.
 
 mod layer;
 mod trial;
@@ -41,8 +42,9 @@ enum Target {
     },
 }
 
-/// The memory that a table of `records` takes, which is none unless its format is built or read back
-/// whole. It refuses a destination that no format goes by, and more records than a sheet has rows.
+/// The memory that a table of `records` takes, which is none unless its format is built or read
+/// back whole. It refuses a destination that no format goes by, and more records than a sheet has
+/// rows.
 pub(crate) fn memory(host: &SharedHost, destination: &Destination, records: u64) -> Result<u64> {
     formats::creation_options(&destination.creation_options)?;
     if is_held(&destination.path) {
@@ -151,6 +153,7 @@ impl<'a> TableWriter<'a> {
             columns,
             shape,
         };
+
         let target = if staged.is_held() {
             layer_target(staged, &design, false)?
         } else {
@@ -175,7 +178,8 @@ impl<'a> TableWriter<'a> {
         Self::new(staged, &destination, frame, columns, shape)
     }
 
-    /// `points` are one point or the two ends of a line. With NaN in them, the record has no geometry.
+    /// `points` are one point or the two ends of a line. With NaN in them, the record has no
+    /// geometry.
     pub fn write(&mut self, record: &[Column], points: &[(f64, f64)]) -> Result<()> {
         self.write_shape(record, &[points])
     }

@@ -43,15 +43,18 @@ fn write_records(design: &Design, path: &Path, all_are_placed: bool) -> Outcome<
     let grid = design.frame.grid;
     let first = grid.centre(0.0, 0.0);
     let second = grid.centre(1.0, 1.0);
+
     let points: &[_] = match design.shape {
         Shape::Point => &[first],
         Shape::Line => &[first, second],
         Shape::Polygon => &[first, second, (first.0, second.1), first],
     };
+
     let nowhere: &[_] = &[(f64::NAN, f64::NAN)];
 
     let mut writer = LayerWriter::create(design, path, path)?;
     writer.write(&record(design, false), &[points])?;
+
     writer.write(
         &record(design, true),
         &[if all_are_placed { points } else { nowhere }],

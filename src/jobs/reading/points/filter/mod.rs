@@ -1,7 +1,7 @@
 //! Picks features by an attribute filter in OGR's SQL, such as `status = 'built' AND tip > 100`.
 //!
-//! The engine applies it, and not a host's GDAL, because the engine reads sheets and CSV files itself
-//! and hosts also give it layers that GDAL never sees.
+//! The engine applies it, and not a host's GDAL, because the engine reads sheets and CSV files
+//! itself and hosts also give it layers that GDAL never sees.
 
 mod condition;
 mod parser;
@@ -72,6 +72,7 @@ impl Record<'_> {
                         text
                     }
                 };
+
                 let texts = self.text(subject).zip(self.text(pattern));
                 texts.map(|(text, pattern)| is_like(&folded(text), &folded(pattern)))
             }
@@ -105,6 +106,7 @@ impl Record<'_> {
         let Some((first, second)) = self.text(left).zip(self.text(right)) else {
             return Ok(None);
         };
+
         let value = |operand: &Operand, text: &str| match operand {
             Operand::Number(value) => Ok(*value),
             _ => number(text, self.decimals)

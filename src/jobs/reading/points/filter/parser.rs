@@ -40,6 +40,7 @@ impl Parser<'_> {
             Some(Token::Sign(sign)) => *sign == wanted,
             _ => false,
         };
+
         self.tokens = &self.tokens[usize::from(is_next)..];
         is_next
     }
@@ -106,6 +107,7 @@ impl Parser<'_> {
         } else {
             self.relation(subject)?
         };
+
         Ok(if is_negated {
             Condition::Not(condition.into())
         } else {
@@ -124,6 +126,7 @@ impl Parser<'_> {
                 compared(&[Less, Equal], self.operand()?),
             ]));
         }
+
         if self.take("IN") {
             self.require("(")?;
             let mut any = Vec::new();
@@ -153,6 +156,7 @@ impl Parser<'_> {
             (">", &[Greater]),
             (">=", &[Greater, Equal]),
         ];
+
         match signs.into_iter().find(|(sign, _)| self.take(sign)) {
             Some((_, orders)) => Ok(compared(orders, self.operand()?)),
             None => Err(self.missing("a comparison, IN, BETWEEN, LIKE or IS NULL")),
@@ -166,6 +170,7 @@ impl Parser<'_> {
             Some(Token::Word(name) | Token::Name(name)) => self.column(name)?,
             _ => return Err(self.missing("a column or a value")),
         };
+
         self.tokens = &self.tokens[1..];
         Ok(operand)
     }
