@@ -10,6 +10,7 @@ pub(super) fn find(query: &FormatQuery) -> Vec<Format> {
         FormatKind::Raster => DriverType::Raster,
         FormatKind::Vector => DriverType::Vector,
     };
+
     let drivers: Vec<_> = silently(|| match query.name {
         Some(name) => DriverManager::get_driver_by_name(name)
             .into_iter()

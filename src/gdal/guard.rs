@@ -87,7 +87,8 @@ pub(super) fn checked<T>(calls: impl FnOnce() -> Result<T>) -> Outcome<T> {
     }
 }
 
-/// Like [`checked`], but a request that a server kept failing is the cause, also where GDAL read zeros.
+/// Like [`checked`], but a request that a server kept failing is the cause, also where GDAL read
+/// zeros.
 pub(super) fn checked_with_server<T>(calls: impl FnOnce() -> Result<T>) -> Outcome<T> {
     let outcome = checked(calls);
 

@@ -1,4 +1,5 @@
-//! Asks PROJ which datum shift it takes a point through. GDAL makes the same choice, but has no call that tells it.
+//! Asks PROJ which datum shift it takes a point through. GDAL makes the same choice, but has no
+//! call that tells it.
 
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 
@@ -18,12 +19,14 @@ unsafe fn function<F: Copy>(name: &CStr) -> Option<F> {
     loaded_function(name).map(|address| unsafe { std::mem::transmute_copy(&address) })
 }
 
-/// The operation for a point, x first, between two systems in PROJJSON. `None` if there is none, or if the process has
-/// no PROJ from 9.1 on under its usual names.
+/// The operation for a point, x first, between two systems in PROJJSON. `None` if there is none, or
+/// if the process has no PROJ from 9.1 on under its usual names.
 pub(super) fn used_for(from: &str, to: &str, (x, y): (f64, f64)) -> Option<Operation> {
     let from = CString::new(from).ok()?;
     let to = CString::new(to).ok()?;
-    // SAFETY: the types are those of `proj.h`. Each handle is checked before use and freed once, the context last.
+
+    // SAFETY: the types are those of `proj.h`. Each handle is checked before use and freed once,
+    // the context last.
     unsafe {
         let new_context = function::<unsafe extern "C" fn() -> Handle>(c"proj_context_create")?;
         let free_context =
@@ -36,6 +39,7 @@ pub(super) fn used_for(from: &str, to: &str, (x, y): (f64, f64)) -> Option<Opera
         let x_first = function::<unsafe extern "C" fn(Handle, Handle) -> Handle>(
             c"proj_normalize_for_visualization",
         )?;
+
         let apply = function::<unsafe extern "C" fn(Handle, c_int, Coordinate) -> Coordinate>(
             c"proj_trans",
         )?;
@@ -51,21 +55,25 @@ pub(super) fn used_for(from: &str, to: &str, (x, y): (f64, f64)) -> Option<Opera
         let context = new_context();
         let alive = |handle: Handle| (!handle.is_null()).then_some(handle);
         set_log_level(alive(context)?, 0);
+
         let choices = alive(between(
             context,
             from.as_ptr(),
             to.as_ptr(),
             std::ptr::null_mut(),
         ));
+
         let turned = choices.and_then(|choices| alive(x_first(context, choices)));
         let used = turned.and_then(|turned| {
             apply(turned, 1, Coordinate([x, y, 0.0, f64::INFINITY]));
             alive(last_used(turned))
         });
+
         let found = used.map(|used| (copied(name_of(used)), accuracy_of(context, used)));
         for handle in [used, turned, choices].into_iter().flatten() {
             _ = free(handle);
         }
+
         free_context(context);
 
         let (name, accuracy) = found?;

@@ -22,8 +22,8 @@ const OWN_TILES: (&str, &str) = ("VRT_SHARED_SOURCE", "0");
 const DIRECT_READS: (&str, &str) = ("GTIFF_DIRECT_IO", "YES");
 const NO_GZIP_NOTES: (&str, &str) = ("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO");
 
-/// The most threads that read one mosaic at once. GDAL keeps the tiles of all mosaics in one pool of
-/// 100, and hangs when that is used up. Nested mosaics take several places for each thread.
+/// The most threads that read one mosaic at once. GDAL keeps the tiles of all mosaics in one pool
+/// of 100, and hangs when that is used up. Nested mosaics take several places for each thread.
 const MOSAIC_READERS: usize = 16;
 
 pub(super) struct Raster {
@@ -269,6 +269,7 @@ fn band_facts(dataset: &Dataset, band: &RasterBand) -> BandFacts {
             gdal_sys::GDALGetMaskFlags(band.c_rasterband()) as u32,
         )
     };
+
     let (block_cols, block_rows) = band.block_size();
     let metadata = [
         band.metadata_domain(""),

@@ -165,6 +165,7 @@ fn warp(source: &Dataset, copy: &RasterCopy) -> Result<Dataset> {
     for option in copy.options {
         arguments.extend(["-co", option]);
     }
+
     let arguments = string_list(&arguments)?;
     let name = c_path(copy.to)?;
 
@@ -172,6 +173,7 @@ fn warp(source: &Dataset, copy: &RasterCopy) -> Result<Dataset> {
     unsafe {
         let options = gdal_sys::GDALWarpAppOptionsNew(arguments.as_ptr(), null_mut());
         let mut sources = source.c_dataset();
+
         let made = gdal_sys::GDALWarp(
             name.as_ptr(),
             null_mut(),
@@ -180,6 +182,7 @@ fn warp(source: &Dataset, copy: &RasterCopy) -> Result<Dataset> {
             options,
             null_mut(),
         );
+
         gdal_sys::GDALWarpAppOptionsFree(options);
         owned(made)
     }

@@ -38,6 +38,7 @@ impl Vector {
                 format: dataset.driver().short_name(),
                 layers: silently(|| dataset.layers().map(|layer| layer.name()).collect()),
             };
+
             Ok(Self {
                 dataset,
                 settings: request.settings,
@@ -65,6 +66,7 @@ impl Vector {
                 let field = gdal_sys::OGR_FD_GetFieldDefn(definition.c_defn(), index as i32);
                 text_value(gdal_sys::OGR_Fld_GetNameRef(field))
             };
+
             LayerFacts {
                 columns: (0..definition.fields().count()).map(column).collect(),
                 key: copied(gdal_sys::OGR_L_GetFIDColumn(handle)),
@@ -143,6 +145,7 @@ unsafe fn copy_feature(feature: OGRFeatureH) -> Feature {
             if gdal_sys::OGR_F_IsFieldSetAndNotNull(feature, index) == 0 {
                 return Value::Null;
             }
+
             let field = gdal_sys::OGR_F_GetFieldDefnRef(feature, index);
             match gdal_sys::OGR_Fld_GetType(field) {
                 OGRFieldType::OFTReal => {
@@ -185,6 +188,7 @@ unsafe fn straight_wkb(geometry: OGRGeometryH) -> Vec<u8> {
             }
             wkb
         };
+
         if gdal_sys::OGR_G_HasCurveGeometry(geometry, 0) == 0 {
             return export(geometry);
         }
@@ -193,6 +197,7 @@ unsafe fn straight_wkb(geometry: OGRGeometryH) -> Vec<u8> {
         if straight.is_null() {
             return Vec::new();
         }
+
         let wkb = export(straight);
         gdal_sys::OGR_G_DestroyGeometry(straight);
         wkb

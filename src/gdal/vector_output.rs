@@ -57,6 +57,7 @@ fn create_dataset(table: &NewTable) -> Result<Dataset> {
             no_type,
             options.as_ptr().cast(),
         );
+
         if handle.is_null() {
             return Err(no_reason());
         }
@@ -82,6 +83,7 @@ fn add_layer(dataset: &mut Dataset, table: &NewTable, system: Option<&SpatialRef
         FieldType::Whole => (name, OGRFieldType::OFTInteger64),
         FieldType::Real => (name, OGRFieldType::OFTReal),
     };
+
     let fields: Vec<_> = table.columns.iter().map(field).collect();
     layer.create_defn_fields(&fields)
 }

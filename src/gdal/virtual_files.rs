@@ -15,6 +15,7 @@ impl File {
     fn open(name: &Path) -> Outcome<Self> {
         attempted(|| {
             let name = c_path(name)?;
+
             // SAFETY: both strings are terminated.
             let handle = unsafe { gdal_sys::VSIFOpenL(name.as_ptr(), c"rb".as_ptr()) };
             if handle.is_null() {
@@ -90,11 +91,13 @@ fn from_server(name: &Path) -> Outcome<Stamp> {
         let headers =
             gdal_sys::VSIGetFileMetadata(name.as_ptr(), c"HEADERS".as_ptr(), std::ptr::null_mut());
         let header = |key: &CStr| copied(gdal_sys::CSLFetchNameValue(headers.cast(), key.as_ptr()));
+
         let stamp = Stamp {
             length: header(c"Content-Length").parse().ok(),
             etag: header(c"ETag"),
             modified: header(c"Last-Modified"),
         };
+
         gdal_sys::CSLDestroy(headers);
         stamp
     }))
