@@ -70,9 +70,11 @@ pub unsafe extern "C" fn terrasight_last_error_figure(
             .get(index)
             .map(|(name, figure)| (name.as_ptr(), *figure))
     });
+
     let Ok(Some((name, figure))) = found else {
         return std::ptr::null();
     };
+
     if check_pointer(value, "value").is_ok() {
         // SAFETY: the header's rules bind the caller.
         unsafe { value.write(figure) };
@@ -101,6 +103,7 @@ pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
                 .downcast_ref::<String>()
                 .map(String::as_str)
                 .or(cause.downcast_ref::<&str>().copied());
+
             return finish(
                 terrasight_status::TERRASIGHT_ERROR_INTERNAL,
                 &format!(
@@ -110,6 +113,7 @@ pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
             );
         }
     };
+
     let status = match error {
         Error::Argument(_) => terrasight_status::TERRASIGHT_ERROR_ARGUMENT,
         Error::Observer(_) => terrasight_status::TERRASIGHT_ERROR_OBSERVER,
@@ -118,6 +122,7 @@ pub(super) fn boundary(body: impl FnOnce() -> Result<()>) -> terrasight_status {
         Error::Resources(_) => terrasight_status::TERRASIGHT_ERROR_RESOURCES,
         Error::Cancelled => terrasight_status::TERRASIGHT_CANCELLED,
     };
+
     finish(status, &error.to_string());
     FIGURES
         .try_with(|own| {
@@ -137,6 +142,7 @@ pub(super) fn check_pointer<T>(pointer: *const T, name: &str) -> Result<()> {
     if pointer.is_null() {
         fail!(Argument, "`{name}` is a null pointer");
     }
+
     if !pointer.is_aligned() {
         fail!(
             Argument,
@@ -199,6 +205,7 @@ pub(super) unsafe fn text(pointer: *const c_char, name: &str) -> Result<Option<S
             .to_str()
             .map(str::to_owned)
     });
+
     text.transpose()
         .map_err(|_| Error::Argument(format!("`{name}` is not UTF-8")))
 }
@@ -233,6 +240,7 @@ pub(super) fn choice<T: Copy>(all: &[T], number: i32, first: i32, name: &str) ->
     let found = usize::try_from(i64::from(number) - i64::from(first))
         .ok()
         .and_then(|index| all.get(index));
+
     found.copied().ok_or_else(|| {
         Error::Argument(format!(
             "`{name}` is {number}, which is none of its constants"
@@ -279,6 +287,7 @@ pub(super) unsafe trait Growing: Copy {
     /// As [`Self::size_at`].
     unsafe fn read(pointer: *const Self) -> Result<Self> {
         let mut value = Self::DEFAULT;
+
         // SAFETY: both sides have at least that many bytes.
         unsafe {
             (&raw mut value)
@@ -307,6 +316,7 @@ pub(super) unsafe trait Growing: Copy {
         if count == 0 {
             return Ok(Vec::new());
         }
+
         // SAFETY: passed on from the caller.
         unsafe {
             let size = Self::size_at(first)?;
@@ -321,6 +331,7 @@ pub(super) unsafe trait Growing: Copy {
                     )
                 }
             };
+
             array(first.cast::<u8>(), size.saturating_mul(count), Self::NAME)?
                 .chunks(size)
                 .map(read)
@@ -333,6 +344,7 @@ pub(super) unsafe trait Growing: Copy {
     unsafe fn write(self, pointer: *mut Self, size: usize) -> Result<()> {
         check_pointer(pointer, Self::NAME)?;
         Self::check_size(size)?;
+
         // SAFETY: both sides have at least that many bytes.
         unsafe {
             pointer
@@ -385,11 +397,13 @@ mod tests {
     #[test]
     fn an_older_struct_gets_defaults_and_is_never_overrun() {
         let mut old = Grown(Grown::FIRST_SIZE, 7, 99);
+
         // SAFETY: the struct is larger than it says.
         unsafe {
             assert_eq!(Grown::read(&old), Ok(Grown(Grown::FIRST_SIZE, 7, 2)));
             Grown::fill(&mut old, || Ok(Grown(0, 3, 4))).unwrap();
         }
+
         assert_eq!(old, Grown(Grown::FIRST_SIZE, 3, 99));
     }
 

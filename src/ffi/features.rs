@@ -1,4 +1,5 @@
-//! From a host's features to observers: their fields, and points along their lines and in their polygons.
+//! From a host's features to observers: their fields, and points along their lines and in their
+//! polygons.
 
 use std::ffi::c_char;
 
@@ -43,6 +44,7 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
                     .collect(),
             )
         };
+
         let own = terrasight_observer::read(observer)?;
         let mut fields = Fields::new(
             strings(names, "names")?,
@@ -50,6 +52,7 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
             Purpose::Any,
             &read_grid(grid)?.0,
         )?;
+
         if !used.is_null() {
             let flags = buffer::<u8>(used.cast(), count, "used")?;
             flags.fill(0);
@@ -57,6 +60,7 @@ pub unsafe extern "C" fn terrasight_observer_set_fields(
                 flags[index] = 1;
             }
         }
+
         own.with(&fields.apply(&own.into(), &strings(values, "values")?, Decimals::Usual)?)
             .write(observer, own.size)
     })
@@ -100,7 +104,8 @@ pub struct terrasight_table {
     pub height_is_given: i64,
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_table {
     const NAME: &str = "terrasight_table";
     // SAFETY: see above.
@@ -159,23 +164,28 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
         let table = terrasight_table::read(table)?;
         let first = terrasight_observer::read(observers)?;
         let purpose = read_purpose(table.purpose, table.output)?;
+
         let choices = texts(table.choices)
             .iter()
             .map(|choice| Choice::parse(choice))
             .collect::<Result<Vec<_>>>()?;
+
         let columns = texts(table.columns);
         let width = columns.len();
         let mut fields = Fields::new(columns, &choices, purpose, &read_grid(grid)?.0)?;
+
         let values = if width > 0 {
             array(table.values, count.saturating_mul(width), "values")?
         } else {
             &[]
         };
+
         let bytes = buffer::<u8>(
             observers.cast(),
             count.saturating_mul(first.size),
             "observers",
         )?;
+
         for (index, (item, row)) in bytes
             .chunks_mut(first.size)
             .zip(values.chunks(width.max(1)))
@@ -183,14 +193,17 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
         {
             let pointer = item.as_mut_ptr().cast();
             let texts = row.iter().map(|&value| lossy(value)).collect::<Vec<_>>();
+
             if terrasight_observer::size_at(pointer)? != first.size {
                 fail!(
                     Argument,
                     "the observers differ in size; call terrasight_observer_init on each"
                 );
             }
+
             let mut own = terrasight_observer::read(pointer)?;
             let applied = fields.apply(&own.into(), &texts, Decimals::Usual);
+
             if let Some(id) = fields
                 .id()
                 .filter(|&id| own.name.is_null() && !texts[id].is_empty())
@@ -198,12 +211,14 @@ pub unsafe extern "C" fn terrasight_observers_set_fields(
                 own.name = row[id];
                 own.write(pointer, own.size)?;
             }
+
             own.group = fields.group().map_or(own.group, |column| row[column]);
             own.with(
                 &applied.map_err(|cause| cause.with_figures(vec![("observer", index as f64)]))?,
             )
             .write(pointer, own.size)?;
         }
+
         fields.report(
             &lossy(table.name),
             &first.into(),
@@ -305,18 +320,22 @@ unsafe fn sample(
             .iter()
             .map(|&pair| pair.into())
             .collect();
+
         let grid = read_grid(grid)?.0;
         let spacing = Some(spacing).filter(|&spacing| spacing != 0.0);
         let mut found = 0;
+
         if capacity > 0 {
             check_pointer(points, "points")?;
         }
+
         walk(&grid, shape, spacing, &mut |point| {
             if found < capacity {
                 points.cast::<[f64; 2]>().add(found).write(point.into());
             }
             found += 1;
         })?;
+
         count.write(found);
         Ok(())
     })

@@ -36,7 +36,8 @@ pub struct terrasight_files {
     pub void_height: f64,
     /// A raster with the absolute heights of what stands on the ground.
     pub surface: *const c_char,
-    /// Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
+    /// Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or
+    /// "FILE:FIELD".
     pub cover: *const *const c_char,
     /// Where to write the visible area as polygons too.
     pub polygons: *const c_char,
@@ -44,7 +45,8 @@ pub struct terrasight_files {
     pub index: *const c_char,
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_files {
     const NAME: &str = "terrasight_files";
     const FIRST_SIZE: usize = std::mem::offset_of!(Self, void_height);
@@ -78,11 +80,13 @@ unsafe fn read_files(
     files: *const terrasight_files,
 ) -> crate::error::Result<(crate::io::Input, crate::io::Destination)> {
     use super::boundary::{check_pointer, count, text, texts};
+
     // SAFETY: passed on from the caller.
     unsafe {
         let own = terrasight_files::read(files)?;
         check_pointer(own.input, "input")?;
         check_pointer(own.output, "output")?;
+
         let input = crate::io::Input {
             band: Some(count(own.band, "band")?).filter(|&band| band > 0),
             nodata: Some(own.nodata).filter(|nodata| !nodata.is_nan()),
@@ -94,6 +98,7 @@ unsafe fn read_files(
             cover: texts(own.cover).into_iter().map(Into::into).collect(),
             ..crate::io::Input::new(text(own.input, "input")?.unwrap_or_default())
         };
+
         let destination = crate::io::Destination {
             path: text(own.output, "output")?.unwrap_or_default().into(),
             format: text(own.format, "format")?,
@@ -129,11 +134,13 @@ pub unsafe extern "C" fn terrasight_viewshed_file(
     {
         use super::observer::read_observer;
         use super::options::{read_options, with_run};
+
         // SAFETY: the header's rules bind the caller.
         super::boundary::boundary(|| unsafe {
             let (input, destination) = read_files(files)?;
             let observer = read_observer(observer)?;
             let options = read_options(options)?;
+
             Growing::fill(summary, || {
                 Ok(with_run(run, |run| {
                     crate::io::viewshed(&input, &destination, &observer, &options, run)
@@ -142,6 +149,7 @@ pub unsafe extern "C" fn terrasight_viewshed_file(
             })
         })
     }
+
     #[cfg(not(feature = "gdal"))]
     {
         let _ = (files, observer, options, run, summary);

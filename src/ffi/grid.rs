@@ -55,8 +55,8 @@ pub struct terrasight_grid {
     /// A height is the stored value * `scale` + `offset`. Default: 1 and 0.
     pub scale: f64,
     pub offset: f64,
-    /// The metres in a unit of height. It comes before `band_unit`, and that before `vertical_unit`.
-    /// Default: 0, for not given.
+    /// The metres in a unit of height. It comes before `band_unit`, and that before
+    /// `vertical_unit`. Default: 0, for not given.
     pub z_unit: f64,
     /// The unit that the data names, such as "ft", or NULL.
     pub band_unit: *const c_char,
@@ -76,22 +76,23 @@ pub struct terrasight_grid {
     /// that prepares or streams the terrain, and are not used after it, unless they have `windows`.
     pub layers: *const terrasight_layer,
     pub layer_count: usize,
-    /// Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
+    /// Where any window of the heights can be read, or NULL. A call or a layer uses it if its own
+    /// `read` is NULL.
     pub windows: *const terrasight_windows,
-    /// How files are opened and points transformed for this grid, or NULL for GDAL in the build that
-    /// has it. This and the next two are since API level 3.
+    /// How files are opened and points transformed for this grid, or NULL for GDAL in the build
+    /// that has it. This and the next two are since API level 3.
     pub host: *const terrasight_host,
-    /// Its CRS as PROJJSON, or NULL for none. Files of points and of cover are reprojected to it, and it
-    /// stands in for a `to_lon_lat` that is NULL.
+    /// Its CRS as PROJJSON, or NULL for none. Files of points and of cover are reprojected to it,
+    /// and it stands in for a `to_lon_lat` that is NULL.
     pub projjson: *const c_char,
-    /// The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from it if
-    /// its own `read` is NULL.
+    /// The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from
+    /// it if its own `read` is NULL.
     pub source: *mut terrasight_source,
-    /// The height in metres to which all lower ground is raised. Default: NaN, for none. This and the
-    /// rest are since API level 3.
+    /// The height in metres to which all lower ground is raised. Default: NaN, for none. This and
+    /// the rest are since API level 3.
     pub sea_level: f64,
-    /// A cover or a surface counts only from the first to the second of these metres above the ground.
-    /// Default: NaN for both, so that all of it counts.
+    /// A cover or a surface counts only from the first to the second of these metres above the
+    /// ground. Default: NaN for both, so that all of it counts.
     pub cover_range: [f64; 2],
     /// A terrasight_cover_cells.
     pub cover_cells: i64,
@@ -107,8 +108,8 @@ pub enum terrasight_cover_cells {
     TERRASIGHT_COVER_CELLS_TOUCHED = 1,
 }
 
-/// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
-/// GeoTIFF of three bands with this metadata. Since API level 2.
+/// A terrain's tile maxima, with a record of what they were made from. Store all of it: other
+/// programs find it as a GeoTIFF of three bands with this metadata. Since API level 2.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct terrasight_index {
@@ -131,7 +132,9 @@ pub struct terrasight_index {
 #[derive(Clone, Copy)]
 pub struct terrasight_windows {
     pub size: usize,
-    /// Reads any window of the heights, in any order and perhaps again, on the thread of whichever call needs it. The callback and `data` have to stay usable, and the heights unchanged, for as long as a terrain that was made from them.
+    /// Reads any window of the heights, in any order and perhaps again, on the thread of whichever
+    /// call needs it. The callback and `data` have to stay usable, and the heights unchanged, for
+    /// as long as a terrain that was made from them.
     pub read: terrasight_read_callback,
     pub data: *mut c_void,
     /// The name of the heights for messages, or NULL.
@@ -139,14 +142,15 @@ pub struct terrasight_windows {
     /// The rows and columns of the blocks that they are decoded in. Default: 0, for none.
     pub block_rows: u64,
     pub block_cols: u64,
-    /// The band that the heights are from, counted from 1. Default: 0, for the first. With `files` and `stamps`, it tells whether an index belongs to these heights.
+    /// The band that the heights are from, counted from 1. Default: 0, for the first. With `files`
+    /// and `stamps`, it tells whether an index belongs to these heights.
     pub band: u64,
     /// The files that the heights are from, ended by NULL. Their sizes and times are looked up.
     pub files: *const *const c_char,
     /// NULL, or for each of those NULL or what stands in for its size and time, such as an ETag.
     pub stamps: *const *const c_char,
-    /// From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning. If heights that are
-    /// read contradict it, the call fails with the figure "stale_index".
+    /// From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning.
+    /// If heights that are read contradict it, the call fails with the figure "stale_index".
     pub index: *const terrasight_index,
 }
 
@@ -166,20 +170,22 @@ pub type terrasight_read_callback = Option<
 #[derive(Clone, Copy)]
 pub struct terrasight_shape {
     pub size: usize,
-    /// The x and the y of each of `point_count` points. A point of NaN parts one ring or line from the next.
+    /// The x and the y of each of `point_count` points. A point of NaN parts one ring or line from
+    /// the next.
     pub points: *const f64,
     pub point_count: usize,
     /// Not 0 for a polygon.
     pub is_polygon: i64,
-    /// Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is unknown.
+    /// Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is
+    /// unknown.
     pub height: f64,
     pub height_text: *const c_char,
     /// Its name for messages, or NULL for its index.
     pub name: *const c_char,
 }
 
-/// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top is the highest of
-/// its ground, each surface, and its ground plus each cover. Tops hide.
+/// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top
+/// is the highest of its ground, each surface, and its ground plus each cover. Tops hide.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct terrasight_layer {
@@ -188,11 +194,12 @@ pub struct terrasight_layer {
     pub kind: i64,
     /// Its name for messages, or NULL for its index.
     pub name: *const c_char,
-    /// Its own cells and numbers, or NULL for the terrain's, of which a cover takes all but the offset.
-    /// A finer raster gives each cell of the terrain
-    /// its highest value there, and any other its nearest.
+    /// Its own cells and numbers, or NULL for the terrain's, of which a cover takes all but the
+    /// offset. A finer raster gives each cell of the terrain its highest value there, and any other
+    /// its nearest.
     pub grid: *const terrasight_grid,
-    /// Gives the layer's heights. If its cells are not the terrain's, it is asked for windows in any order.
+    /// Gives the layer's heights. If its cells are not the terrain's, it is asked for windows in
+    /// any order.
     pub read: terrasight_read_callback,
     /// Turns the terrain's map coordinates into its own, in place, or NULL if they are the same.
     pub from_terrain: terrasight_lon_lat_callback,
@@ -200,10 +207,11 @@ pub struct terrasight_layer {
     pub data: *mut c_void,
     pub shapes: *const terrasight_shape,
     pub shape_count: usize,
-    /// The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
+    /// The heading of the column that the shapes' `height_text` is from, which may name a unit, or
+    /// NULL.
     pub column: *const c_char,
-    /// NULL, or files to open in place of all the above: a JSON object with "surface" and "cover" as for
-    /// terrasight_run_job. Since API level 3.
+    /// NULL, or files to open in place of all the above: a JSON object with "surface" and "cover"
+    /// as for terrasight_run_job. Since API level 3.
     pub files: *const c_char,
 }
 
@@ -270,19 +278,23 @@ pub(super) unsafe fn read_unchecked_grid(
             text(grid.crs_name, "crs_name")?,
         )
     };
+
     let given = |value: f64| (value != 0.0).then_some(value);
     let data = grid.to_lon_lat_data as usize;
+
     let to_lon_lat = grid.to_lon_lat.map(|callback| {
         Arc::new(move |mut x, mut y| {
             // SAFETY: the host vouched for the callback and its data.
             (unsafe { callback(data as *mut c_void, &mut x, &mut y) } == 0).then_some((x, y))
         }) as ToLonLat
     });
+
     let to_lon_lat = match to_lon_lat {
         Some(given) => Some(given),
         // SAFETY: passed on from the caller.
         None => unsafe { inverse_of_crs(&grid) }?,
     };
+
     let converted = Grid {
         rows: count(grid.rows, "rows")?,
         cols: count(grid.cols, "cols")?,
@@ -319,6 +331,7 @@ pub(super) unsafe fn read_unchecked_grid(
         )?,
         ..Grid::new(0, 0, 1.0)
     };
+
     Ok((
         converted,
         choice(&SAMPLE_TYPES, grid.sample_type, 0, "sample_type")?,
@@ -335,6 +348,7 @@ unsafe fn inverse_of_crs(grid: &terrasight_grid) -> Result<Option<ToLonLat>> {
         if let Some(source) = grid.source.as_ref() {
             return Ok(source.file.grid.crs.to_lon_lat.clone());
         }
+
         match Projjson::stated(text(grid.projjson, "projjson")?) {
             Some(crs) => Ok(crs.inverse(&*read_host(grid.host)?)),
             None => Ok(None),

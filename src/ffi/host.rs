@@ -24,10 +24,10 @@ use crate::runtime::on_calling_thread;
 pub struct terrasight_reply(RefCell<String>);
 
 /// Does one file primitive, such as "open_raster" or "read_window", on the thread that called the
-/// library. The manual's page on hosts lists them. `request` is a JSON object. Cells and points are in
-/// `buffer`, which has `buffer_size` bytes. On success, answer with JSON through terrasight_reply_set,
-/// if the primitive has an answer, and return 0. On failure, set the cause as plain text and return
-/// anything else. All arguments are valid during the call. Since API level 3.
+/// library. The manual's page on hosts lists them. `request` is a JSON object. Cells and points are
+/// in `buffer`, which has `buffer_size` bytes. On success, answer with JSON through
+/// terrasight_reply_set, if the primitive has an answer, and return 0. On failure, set the cause as
+/// plain text and return anything else. All arguments are valid during the call. Since API level 3.
 pub type terrasight_primitive_callback = Option<
     unsafe extern "C" fn(
         data: *mut c_void,
@@ -45,7 +45,8 @@ pub type terrasight_primitive_callback = Option<
 #[derive(Clone, Copy)]
 pub struct terrasight_host {
     pub size: usize,
-    /// Does each primitive. The callback and `data` have to stay usable for as long as a source or a terrain that was made through them.
+    /// Does each primitive. The callback and `data` have to stay usable for as long as a source or
+    /// a terrain that was made through them.
     pub serve: terrasight_primitive_callback,
     pub data: *mut c_void,
 }
@@ -99,6 +100,7 @@ pub(super) unsafe fn read_host(host: *const terrasight_host) -> Result<SharedHos
     if host.is_null() {
         #[cfg(feature = "gdal")]
         return Ok(crate::gdal::host());
+
         #[cfg(not(feature = "gdal"))]
         fail!(
             Argument,
@@ -111,6 +113,7 @@ pub(super) unsafe fn read_host(host: *const terrasight_host) -> Result<SharedHos
     if host.serve.is_none() {
         fail!(Argument, "`serve` is a null pointer");
     }
+
     Ok(Arc::new(Callback {
         serve: host.serve,
         data: host.data as usize,
@@ -141,6 +144,7 @@ impl Callback {
             let mut reply = terrasight_reply(RefCell::default());
             let name = c_string(primitive);
             let request = c_string(&request.to_string());
+
             // SAFETY: the host vouched for the callback and its data, and the caller for the
             // buffer, which lives on since the caller's thread waits for this.
             let status = unsafe {

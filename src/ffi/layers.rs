@@ -22,7 +22,8 @@ pub enum terrasight_layer_kind {
     TERRASIGHT_LAYER_SURFACE = 1,
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_layer {
     const NAME: &str = "terrasight_layer";
     const FIRST_SIZE: usize = std::mem::offset_of!(Self, files);
@@ -45,7 +46,8 @@ pub unsafe extern "C" fn terrasight_layer_init(
     unsafe { init(layer, size) }
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_shape {
     const NAME: &str = "terrasight_shape";
     // SAFETY: see above.
@@ -120,6 +122,7 @@ unsafe fn read_layer(
                 "the surface {name} has no `read`; only a cover may be shapes"
             );
         };
+
         Ok(CoverLayer {
             kind,
             name,
@@ -152,7 +155,9 @@ unsafe fn raster(
         } else {
             layer.grid
         };
+
         let (mut grid, sample) = read_grid(described)?;
+
         // An offset is the altitude of the terrain's zero, and heights above the ground have none.
         if layer.grid.is_null()
             && layer.kind == terrasight_layer_kind::TERRASIGHT_LAYER_COVER as i64
@@ -166,6 +171,7 @@ unsafe fn raster(
             move |window, bytes: &mut [u8], job: &Job| reader(read, data)?(window, bytes, job);
         let mut raster = Raster::new(grid, sample, Box::new(read));
         raster.access = access;
+
         raster.from_terrain = layer.from_terrain.map(|convert| {
             let data: *mut c_void = layer.data;
             Box::new(move |mut x, mut y| (convert(data, &mut x, &mut y) == 0).then_some((x, y)))
@@ -179,6 +185,7 @@ unsafe fn raster(
 /// The header's rules hold for `layer`.
 unsafe fn shapes(layer: terrasight_layer, name: &str, terrain: &Grid) -> Result<Shapes> {
     let mut shapes = Shapes::of_cover(terrain);
+
     // SAFETY: passed on from the caller.
     unsafe {
         for (i, shape) in terrasight_shape::read_all(layer.shapes, layer.shape_count)?
@@ -187,16 +194,19 @@ unsafe fn shapes(layer: terrasight_layer, name: &str, terrain: &Grid) -> Result<
         {
             check_pointer(shape.points, "points")?;
             let points = array(shape.points.cast::<[f64; 2]>(), shape.point_count, "points")?;
+
             let column = if layer.column.is_null() {
                 "height".into()
             } else {
                 lossy(layer.column)
             };
+
             let height = if shape.height_text.is_null() {
                 Ok(shape.height)
             } else {
                 Shapes::height(&lossy(shape.height_text), &column)
             };
+
             height
                 .and_then(|height| shapes.push(points, shape.is_polygon != 0, height))
                 .map_err(|cause| {

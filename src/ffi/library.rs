@@ -86,6 +86,7 @@ pub unsafe extern "C" fn terrasight_set_log(
 ) -> terrasight_status {
     use log::LevelFilter::{Debug, Info, Warn};
     static INSTALLED: OnceLock<bool> = OnceLock::new();
+
     boundary(|| {
         let level = choice(&[Warn, Info, Debug], level, 2, "level")?;
         if !INSTALLED.get_or_init(|| log::set_logger(&HOST).is_ok()) {
@@ -94,6 +95,7 @@ pub unsafe extern "C" fn terrasight_set_log(
                 "this program has a Rust logger of its own, which gets the messages"
             );
         }
+
         *HOST.0.write().unwrap_or_else(PoisonError::into_inner) = (callback, data as usize);
         log::set_max_level(level);
         Ok(())

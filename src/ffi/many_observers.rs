@@ -52,23 +52,27 @@ pub unsafe extern "C" fn terrasight_check_memory(
         let method = &read_options(options)?.method;
         let ground = StoredHeights::of(grid.window()).with(sample, false);
         let cover = read_cover(described, &grid)?;
+
         let like = (!like.is_null() && observer_count == 0)
             .then(|| read_observer(like))
             .transpose()?;
         let area = (!area.is_null())
             .then(|| array(area, grid.window().cells(), "area"))
             .transpose()?;
+
         let goal = if towers > 0 {
             Goal::Towers(count(towers, "towers")?)
         } else {
             Goal::Coverage(1.0)
         };
+
         let cumulative = Analysis::Cumulative(choice(CumulativeOutput::ALL, output, 0, "output")?);
         let sites = Analysis::Sites {
             goal,
             like: like.as_ref(),
             wanted: Wanted::within(extent(&grid, area)),
         };
+
         let analyses = [
             Analysis::Pairs,
             cumulative,
@@ -77,8 +81,10 @@ pub unsafe extern "C" fn terrasight_check_memory(
             Analysis::Skyline,
             sites,
         ];
+
         let heights = cover.map_or(ground, |cover| cover.added_to(ground));
         let analysis = choice(&analyses, purpose, 0, "purpose")?;
+
         let demand = Demand {
             grid: &grid,
             heights,
@@ -181,16 +187,19 @@ pub unsafe extern "C" fn terrasight_cumulative(
         let method = read_options(options)?.method;
         let output = choice(CumulativeOutput::ALL, output, 0, "output")?;
         let write = &mut writer(write, data)?;
+
         let areas = if visible_areas.is_null() {
             &mut []
         } else {
             buffer::<f64>(visible_areas.cast(), 8 * observers.len(), "visible_areas")?
         };
+
         let mut compute = |job: Job| {
             Cumulative::new(terrain, &observers, &method, output, &job)?.run(write, &job)
         };
         let summary = with_run(run, |run| compute(Job::new(run)?))?;
         warnings::tell_of_move(summary.observer_moved);
+
         for (to, area) in areas.iter_mut().zip(summary.visible_areas) {
             *to = area.unwrap_or(f64::NAN);
         }
@@ -247,9 +256,11 @@ pub unsafe extern "C" fn terrasight_intervisibility(
         let targets = (!targets.is_null())
             .then(|| read_observers(targets, target_count))
             .transpose()?;
+
         let Some(callback) = link else {
             fail!(Argument, "`link` is a null pointer")
         };
+
         let keep = |link: &Link| match callback(
             data,
             link.observer as u64,
@@ -259,6 +270,7 @@ pub unsafe extern "C" fn terrasight_intervisibility(
             0 => Ok(()),
             code => fail!(Output, "the link callback returned {code}"),
         };
+
         with_run(run, |run| {
             terrain.links(&observers, targets.as_ref(), &options, keep, run)
         })

@@ -1,5 +1,5 @@
-//! The C ABI. It converts and checks, and computes nothing. The doc comments here become the header,
-//! and the rules that hold for every function are in `cbindgen.toml`, which opens it.
+//! The C ABI. It converts and checks, and computes nothing. The doc comments here become the
+//! header, and the rules that hold for every function are in `cbindgen.toml`, which opens it.
 
 #![allow(non_camel_case_types)]
 

@@ -40,7 +40,8 @@ pub struct terrasight_observer {
     pub name: *const c_char,
     /// The name of its group, or NULL for a group of its own. Since API level 2.
     pub group: *const c_char,
-    /// The altitude at which it stands when it is a target. Default: NaN, for none. Since API level 3.
+    /// The altitude at which it stands when it is a target. Default: NaN, for none. Since API level
+    /// 3.
     pub target_altitude: f64,
 }
 
@@ -130,6 +131,7 @@ pub(super) unsafe fn read_observers(
     count: usize,
 ) -> Result<Observers> {
     let mut observers = Observers::default();
+
     // SAFETY: passed on from the caller.
     unsafe {
         let all = Vec::from_iter(terrasight_observer::read_all(first, count)?);
@@ -140,6 +142,7 @@ pub(super) unsafe fn read_observers(
                 own.into(),
                 (!own.name.is_null()).then(|| lossy(own.name).into_owned()),
             );
+
             if !own.group.is_null() {
                 observers.set_group(lossy(own.group).into_owned());
             }
@@ -159,11 +162,13 @@ impl terrasight_observer {
             }
             Eye::Altitude(altitude) => (self.use_altitude, self.altitude) = (1, altitude),
         }
+
         let limits = observer.limits;
         self.min_distance = limits.min_distance;
         self.max_distance = limits.max_distance.unwrap_or(f64::INFINITY);
         (self.azimuth_from, self.azimuth_to) = limits.azimuth.unwrap_or((0.0, 360.0));
         (self.pitch_low, self.pitch_high) = limits.pitch.unwrap_or((-90.0, 90.0));
+
         Self {
             target_height: observer.target_height,
             target_altitude: observer.target_altitude.unwrap_or(f64::NAN),

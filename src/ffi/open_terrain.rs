@@ -17,7 +17,8 @@ pub struct terrasight_source {
 }
 
 impl terrasight_source {
-    /// Runs `work` with its heights on `grid`, which the caller may have changed since it was described.
+    /// Runs `work` with its heights on `grid`, which the caller may have changed since it was
+    /// described.
     pub(super) fn with_heights<T>(
         &self,
         (grid, sample): (&Grid, SampleType),
@@ -37,6 +38,7 @@ impl terrasight_source {
             let encoding = grid.encoding(sample);
             [encoding.nodata, encoding.scale, encoding.offset].map(f64::to_bits)
         };
+
         let mut access = file.access.clone();
         if conversion(grid) != conversion(&file.grid) {
             access.index = None;
@@ -50,6 +52,7 @@ impl terrasight_source {
             cover,
             focus: None,
         })?;
+
         file.inputs.check_unchanged()?;
         Ok(outcome)
     }

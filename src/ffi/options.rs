@@ -71,7 +71,8 @@ pub enum terrasight_output {
     TERRASIGHT_OUTPUT_HEIGHT_NEEDED = 2,
     /// The ground's height plus the height needed.
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
-    /// The metres of the observer, as an upright object, that a target sees. This and the next are since API level 2.
+    /// The metres of the observer, as an upright object, that a target sees. This and the next are
+    /// since API level 2.
     TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
     /// The share of Monte Carlo runs with height errors in which a target is seen.
     TERRASIGHT_OUTPUT_PROBABILITY = 5,
@@ -139,23 +140,26 @@ pub struct terrasight_options {
     pub void_value: f64,
     /// A terrasight_pairs. This and the rest are since API level 2.
     pub pairs: i64,
-    /// A terrasight_footing each: what the heights of the observer and of its targets are measured from.
+    /// A terrasight_footing each: what the heights of the observer and of its targets are measured
+    /// from.
     pub observer_on: i32,
     pub target_on: i32,
     /// The most metres by which the visible part of an object may come out too low. Default: 10.
     pub height_step: f64,
-    /// The standard deviation of the terrain's heights, which a probability needs. Default: NaN, for none.
+    /// The standard deviation of the terrain's heights, which a probability needs. Default: NaN,
+    /// for none.
     pub height_error: f64,
-    /// The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four cells.
+    /// The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four
+    /// cells.
     pub error_range: f64,
     /// The number of Monte Carlo runs, and the seed for their random errors. Default: 100 and 0.
     pub runs: u64,
     pub seed: u64,
-    /// The frequency of radio links in megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
-    /// Default: NaN, for none.
+    /// The frequency of radio links in megahertz. It gives each terrasight_sight its clearance, and
+    /// makes the default refraction 0.25 on Earth. Default: NaN, for none.
     pub frequency: f64,
-    /// Not 0 to give each of the observers of terrasight_intervisibility the same height as a target that it
-    /// has as an observer. Since API level 3.
+    /// Not 0 to give each of the observers of terrasight_intervisibility the same height as a
+    /// target that it has as an observer. Since API level 3.
     pub mutual: i64,
 }
 
@@ -199,6 +203,7 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
     // SAFETY: passed on from the caller.
     let own = unsafe { terrasight_options::read_or_default(options) }?;
     let given = |value: f64| Some(value).filter(|value| !value.is_nan());
+
     Ok(ViewshedOptions {
         method: Method {
             model: (own.model != 0)
@@ -235,6 +240,7 @@ pub(super) unsafe fn read_link_options(options: *const terrasight_options) -> Re
             read_options(options)?.method,
         )
     };
+
     Ok(LinkOptions {
         method,
         pairs: choice(Pairs::ALL, own.pairs.try_into().unwrap_or(-1), 0, "pairs")?,
@@ -242,7 +248,8 @@ pub(super) unsafe fn read_link_options(options: *const terrasight_options) -> Re
     })
 }
 
-/// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
+/// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to
+/// cancel.
 pub type terrasight_progress_callback =
     Option<unsafe extern "C" fn(data: *mut c_void, done: f64) -> i32>;
 
@@ -262,7 +269,8 @@ pub struct terrasight_run {
     pub progress_data: *mut c_void,
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_run {
     const NAME: &str = "terrasight_run";
     // SAFETY: see above.
@@ -295,10 +303,12 @@ pub(super) unsafe fn with_run<T>(
         terrasight_run::read_or_default(run)
             .and_then(|own| Ok((own, text(own.scratch, "scratch")?)))
     }?;
+
     // SAFETY: the host vouched for the callback and its data.
     let progress = own
         .progress
         .map(|callback| move |done: f64| unsafe { callback(own.progress_data, done) } == 0);
+
     work(&Run {
         threads: (own.threads > 0).then(|| usize::try_from(own.threads).unwrap_or(usize::MAX)),
         memory: (own.memory > 0).then_some(own.memory),

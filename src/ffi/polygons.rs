@@ -18,8 +18,8 @@ pub struct terrasight_polygon {
     pub value: u64,
     /// Its area in square metres.
     pub area: f64,
-    /// Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is closed, and is followed by
-    /// a pair of NaN.
+    /// Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is
+    /// closed, and is followed by a pair of NaN.
     pub points: *const f64,
     pub point_count: usize,
 }
@@ -39,11 +39,13 @@ pub(super) unsafe fn keeper(
     let Some(keep) = keep else {
         fail!(Argument, "`keep` is a null pointer")
     };
+
     Ok(move |Polygon { value, area, rings }| {
         let points: Vec<[f64; 2]> = rings
             .into_iter()
             .flat_map(|ring| ring.into_iter().map(Into::into).chain([[f64::NAN; 2]]))
             .collect();
+
         let size = size_of::<terrasight_polygon>();
         let polygon = terrasight_polygon {
             size,
@@ -52,6 +54,7 @@ pub(super) unsafe fn keeper(
             points: points.as_ptr().cast(),
             point_count: points.len(),
         };
+
         // SAFETY: passed on from the caller.
         match unsafe { keep(data, &polygon) } {
             0 => Ok(()),
@@ -85,6 +88,7 @@ pub unsafe extern "C" fn terrasight_polygons(
         let grid = read_grid(grid)?.0;
         let mut read = reader(read, data)?;
         let keep = &mut keeper(keep, data)?;
+
         with_run(run, |run| {
             let job = &Job::new(run)?;
             let read = &mut |slice: crate::geometry::Window, cells: &mut [u32]| {

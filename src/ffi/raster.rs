@@ -35,7 +35,8 @@ pub struct terrasight_raster {
     pub is_layer: i64,
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_raster {
     const NAME: &str = "terrasight_raster";
     // SAFETY: see above.
@@ -77,6 +78,7 @@ pub unsafe extern "C" fn terrasight_grid_describe(
         let own = terrasight_grid::read(grid)?;
         let raster = terrasight_raster::read(raster)?;
         let mut found = read_unchecked_grid(grid)?.0;
+
         let description = Description {
             name: text(raster.name, "name")?.unwrap_or("the terrain".into()),
             has_transform: raster.has_transform != 0,
@@ -89,6 +91,7 @@ pub unsafe extern "C" fn terrasight_grid_describe(
             metadata: texts(raster.metadata),
             source_units: texts(raster.source_units),
         };
+
         let sample = description.complete(&mut found)?;
         own.describing(&found, sample).write(grid, own.size)
     })
@@ -114,6 +117,7 @@ pub unsafe extern "C" fn terrasight_check_files(
             texts(inputs).into_iter().map(PathBuf::from).collect(),
             &Disk,
         )?;
+
         texts(outputs)
             .iter()
             .try_for_each(|output| files.guard(Path::new(output)))

@@ -57,6 +57,7 @@ unsafe fn hand_over<T>(
     let Some(keep) = keep else {
         fail!(Argument, "`keep` is a null pointer")
     };
+
     match compute()?
         .iter()
         // SAFETY: passed on from the caller.
@@ -103,11 +104,13 @@ pub unsafe extern "C" fn terrasight_horizon(
         x,
         y,
     };
+
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let terrain = read_terrain(terrain)?;
         let observer = read_observer(observer)?;
         let method = read_options(options)?.method;
+
         hand_over(keep, data, || {
             Ok(
                 with_run(run, |run| terrain.skyline(&observer, step, &method, run))?
@@ -168,25 +171,30 @@ pub unsafe extern "C" fn terrasight_site(
         gain,
         coverage,
     };
+
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let terrain = read_terrain(terrain)?;
         let method = read_options(options)?.method;
         let like = read_observer(candidates)?;
         let given = read_observers(candidates, candidate_count)?;
+
         let candidates = if given.is_empty() {
             Candidates::Best(&like)
         } else {
             Candidates::Given(&given)
         };
+
         let goal = if towers > 0 {
             Goal::Towers(count(towers, "towers")?)
         } else {
             Goal::Coverage(coverage)
         };
+
         let area = (!area.is_null())
             .then(|| array(area, area_size, "area"))
             .transpose()?;
+
         hand_over(keep, data, || {
             Ok(with_run(run, |run| {
                 terrain.site(candidates, goal, area, &method, run)

@@ -27,6 +27,7 @@ pub(super) unsafe fn reader(
     let Some(read) = read else {
         fail!(Argument, "`read` is a null pointer")
     };
+
     Ok(read_in_slices(move |window, bytes| {
         // SAFETY: passed on from the caller, and the buffer has the size that the window implies.
         match unsafe { read(data, &window.into(), bytes.as_mut_ptr().cast()) } {
@@ -49,6 +50,7 @@ pub(super) unsafe fn writer(
     let Some(write) = write else {
         fail!(Argument, "`write` is a null pointer")
     };
+
     Ok(move |window: Window, bytes: &[u8]| {
         // SAFETY: passed on from the caller, and the buffer has the size that the window implies.
         match unsafe { write(data, &window.into(), bytes.as_ptr().cast()) } {

@@ -90,6 +90,7 @@ pub unsafe extern "C" fn terrasight_source_open(
         if size < std::mem::offset_of!(terrasight_grid, source) + size_of::<usize>() {
             fail!(Argument, "the grid is of a header that has no `source`");
         }
+
         let input = read_named_options(Command::Prepare, options)?.input()?;
         let kind = (is_layer != 0).then(Default::default);
         let file = HeightFile::open(&read_host(host)?, &input, kind)?;
@@ -99,8 +100,10 @@ pub unsafe extern "C" fn terrasight_source_open(
             crs_name: file.grid.crs.name.as_deref().map(c_string),
             file,
         });
+
         let pointer =
             |text: &Option<CString>| text.as_ref().map_or(std::ptr::null(), |own| own.as_ptr());
+
         let described = terrasight_grid {
             host,
             // Covers take a unit of heights from the terrain only if the user gave it.
@@ -110,6 +113,7 @@ pub unsafe extern "C" fn terrasight_source_open(
             crs_name: pointer(&source.crs_name),
             ..terrasight_grid::DEFAULT.describing(&source.file.grid, source.file.sample)
         };
+
         terrasight_grid {
             source: Box::into_raw(source),
             ..described
@@ -302,6 +306,7 @@ pub unsafe extern "C" fn terrasight_area_read(
         let place = Place::of(grid)?;
         check_pointer(file, "file")?;
         check_length(cell_count, place.grid.window().cells())?;
+
         let cells = buffer::<u8>(cells.cast(), cell_count, "cells")?;
 
         let path = text(file, "file")?.unwrap_or_default();

@@ -32,6 +32,7 @@ unsafe fn hand_over(
 ) -> terrasight_status {
     boundary(|| {
         check_pointer(handle, "terrain")?;
+
         // SAFETY: passed on from the caller.
         unsafe {
             handle.write(std::ptr::null_mut());
@@ -69,11 +70,13 @@ pub unsafe extern "C" fn terrasight_terrain_new(
             let (own, sample) = read_grid(grid)?;
             let bytes = array(heights.cast(), heights_size, "heights")?;
             let cover = read_cover(grid, &own)?;
+
             let stride = if row_stride == 0 {
                 own.cols
             } else {
                 row_stride
             };
+
             with_run(run, |run| {
                 Terrain::from_bytes(&own, bytes, sample, stride, run)?
                     .with_cover(cover.as_ref(), run)
@@ -103,6 +106,7 @@ pub(super) unsafe fn with_source<T>(
         let Supply { read, data, access } = supply(grid, &own, sample, read, data)?;
         let read = &mut reader(read, data)?;
         let cover = read_cover(grid, &own)?;
+
         work(&mut Source {
             cover: cover.as_ref(),
             access,

@@ -58,11 +58,12 @@ pub struct terrasight_total_options {
     pub algorithm: i32,
     /// The number of directions of the estimate, from 4 to 36000. Default: 360.
     pub sectors: u64,
-    /// Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to the
-    /// whole, and the farthest point is the greatest of its parts.
+    /// Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to
+    /// the whole, and the farthest point is the greatest of its parts.
     pub first_sector: u64,
     pub sector_count: u64,
-    /// Only the observers in this window, unless it has 0 rows. They get the same values as in the whole.
+    /// Only the observers in this window, unless it has 0 rows. They get the same values as in the
+    /// whole.
     pub window: terrasight_window,
     /// As in terrasight_options. Since API level 2.
     pub observer_on: i32,
@@ -103,18 +104,21 @@ unsafe fn read_options(options: *const terrasight_total_options) -> Result<Total
     // SAFETY: passed on from the caller.
     let own = unsafe { terrasight_total_options::read_or_default(options) }?;
     let first = count(own.first_sector, "first_sector")?;
+
     let terrasight_window {
         row,
         col,
         rows,
         cols,
     } = own.window;
+
     let window = Window {
         row: count(row, "row")?,
         col: count(col, "col")?,
         rows: count(rows, "rows")?,
         cols: count(cols, "cols")?,
     };
+
     Ok(TotalOptions {
         observer_height: own.observer_height,
         target_height: own.target_height,
@@ -174,8 +178,10 @@ impl From<TotalSummary> for terrasight_total_summary {
             y,
             value: value.into(),
         };
+
         let [most, least] =
             [summary.most, summary.least].map(|extreme| extreme.map(convert).unwrap_or_default());
+
         Self {
             size: 0,
             cells: summary.cells,
@@ -247,6 +253,7 @@ pub unsafe extern "C" fn terrasight_total_viewshed_halo(
 ) -> terrasight_status {
     boundary(|| {
         check_pointer(window, "window")?;
+
         // SAFETY: the header's rules bind the caller.
         unsafe {
             window.write(

@@ -104,6 +104,7 @@ pub unsafe extern "C" fn terrasight_viewshed_window(
 ) -> terrasight_status {
     boundary(|| {
         check_pointer(window, "window")?;
+
         // SAFETY: the header's rules bind the caller.
         unsafe {
             window.write(
@@ -145,6 +146,7 @@ pub unsafe extern "C" fn terrasight_viewshed(
         let terrain = read_terrain(terrain)?;
         let observer = &read_observer(observer)?;
         let options = &read_options(options)?;
+
         let compute = |run: &crate::runtime::Run| {
             if options.output.is_flag() {
                 terrain.viewshed(
@@ -196,10 +198,12 @@ pub unsafe extern "C" fn terrasight_viewshed_sample(
         let terrain = read_terrain(terrain)?;
         let observer = &read_observer(observer)?;
         let options = &read_options(options)?;
+
         let cells = (
             array(indices, count, "indices")?,
             buffer(seen.cast(), count, "seen")?,
         );
+
         Growing::fill(summary, || {
             with_run(run, |run| {
                 sample(terrain, observer, options, cells, &Job::new(run)?)
@@ -248,6 +252,7 @@ pub unsafe extern "C" fn terrasight_viewshed_stream(
                 &read_observer(observer)?,
                 &read_options(options)?,
             )?;
+
             let stream = |job: Job| Stream::new(plan, source, &job)?.run(source, write, &job);
             Growing::fill(summary, || {
                 with_run(run, |run| stream(Job::new(run)?)).map(told)
@@ -271,8 +276,9 @@ pub struct terrasight_sight {
     /// Where the terrain first blocks the line, in map coordinates; NaN if it does not.
     pub obstruction_x: f64,
     pub obstruction_y: f64,
-    /// The least metres of the line above the terrain, and the same in radii of the first Fresnel zone. They are negative
-    /// if it is blocked, and NaN without a frequency or a crossing. Since API level 2.
+    /// The least metres of the line above the terrain, and the same in radii of the first Fresnel
+    /// zone. They are negative if it is blocked, and NaN without a frequency or a crossing. Since
+    /// API level 2.
     pub clearance: f64,
     pub fresnel: f64,
 }
@@ -301,6 +307,7 @@ impl From<Sight> for terrasight_sight {
         let (obstruction_x, obstruction_y) = obstruction.unwrap_or((f64::NAN, f64::NAN));
         let visible = visible.into();
         let within_limits = within_limits.into();
+
         Self {
             size: size_of::<Self>(),
             visible,
@@ -357,6 +364,7 @@ pub unsafe extern "C" fn terrasight_line_of_sight(
         let terrain = read_terrain(terrain)?;
         let observer = read_observer(observer)?;
         let target = read_observer(target)?;
+
         Growing::fill(sight, || {
             Ok(terrain
                 .line_to(&observer, &target, &read_options(options)?.method)?

@@ -19,7 +19,8 @@ use crate::runtime::{Job, on_calling_thread};
 use crate::storage::{Access, Entry, Origin, StoredIndex, WindowReader, are_cheap};
 use crate::terrain::Source;
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_windows {
     const NAME: &str = "terrasight_windows";
     // SAFETY: see above.
@@ -41,7 +42,8 @@ pub unsafe extern "C" fn terrasight_windows_init(
     unsafe { init(windows, size) }
 }
 
-// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_index {
     const NAME: &str = "terrasight_index";
     // SAFETY: see above.
@@ -88,11 +90,13 @@ impl WindowReader for HostWindows {
         let read = self.read;
         let data = self.data;
         let heights = bytes.as_mut_ptr() as usize;
+
         let Some(read) = read else {
             fail!(Argument, "`read` is a null pointer")
         };
-        // SAFETY: the host vouched for the callback and its data. The buffer has the size that the window implies, and
-        // this thread waits until it is filled.
+
+        // SAFETY: the host vouched for the callback and its data. The buffer has the size that the
+        // window implies, and this thread waits until it is filled.
         let call = move || unsafe { read(data as _, &window.into(), heights as _) };
         match on_calling_thread(call)? {
             0 => Ok(()),
@@ -134,25 +138,30 @@ pub(super) unsafe fn supply(
                 access: Access::default(),
             });
         }
+
         let windows @ terrasight_windows { read, data, .. } = terrasight_windows::read(windows)?;
         let block = (
             count(windows.block_rows, "block_rows")?.max(1),
             count(windows.block_cols, "block_cols")?.max(1),
         );
+
         let name = if windows.name.is_null() {
             "the terrain".into()
         } else {
             lossy(windows.name).into_owned()
         };
+
         let stored = (!windows.index.is_null())
             .then(|| read_index(windows.index))
             .transpose()?;
         let origin = origin(&windows)?;
+
         if stored.is_some() && !are_cheap(block) {
             log::warn!(
                 "{name} cannot be read a tile at a time, so an index spares no reading; convert it to a COG"
             );
         }
+
         let access = Access {
             flat: None,
             tile: Some(block).filter(|block| (2..own.cols).contains(&block.1)),
@@ -184,18 +193,21 @@ unsafe fn origin(windows: &terrasight_windows) -> Result<Origin> {
         } else {
             array(windows.stamps, files.len(), "stamps")?
         };
+
         let stamp = |i: usize| {
             given
                 .get(i)
                 .filter(|stamp| !stamp.is_null())
                 .map(|&stamp| lossy(stamp).into_owned())
         };
+
         let stamps = stamps::listed(
             files
                 .iter()
                 .enumerate()
                 .map(|(i, file)| (Path::new(file), stamp(i))),
         );
+
         Ok(Origin {
             band: count(windows.band, "band")?.max(1),
             stamps,
@@ -211,6 +223,7 @@ unsafe fn read_index(index: *const terrasight_index) -> Result<StoredIndex> {
         let own = terrasight_index::read(index)?;
         let size = (count(own.rows, "rows")?, count(own.cols, "cols")?);
         let entries: &[Entry] = array(own.values.cast(), size.0.saturating_mul(size.1), "values")?;
+
         let read = move |window: Window, part: &mut [Entry]| {
             let lines = window.row_range().zip(part.chunks_mut(window.cols));
             for (row, line) in lines {
@@ -218,11 +231,13 @@ unsafe fn read_index(index: *const terrasight_index) -> Result<StoredIndex> {
             }
             Ok(())
         };
+
         let name = if own.name.is_null() {
             "that was given".into()
         } else {
             lossy(own.name).into_owned()
         };
+
         Ok(StoredIndex {
             name,
             metadata: texts(own.metadata),
@@ -258,25 +273,31 @@ pub unsafe extern "C" fn terrasight_prepare(
         let (own, sample) = read_grid(grid)?;
         let windows = terrasight_grid::read(grid)?.windows;
         check_pointer(windows, "windows")?;
+
         let Some(keep) = keep else {
             fail!(Argument, "`keep` is a null pointer")
         };
+
         let origin = origin(&terrasight_windows::read(windows)?)?;
         let supply = supply(grid, &own, sample, None, data)?;
         let read = &mut reader(supply.read, supply.data)?;
+
         let source = &mut Source {
             access: supply.access,
             ..Source::new(&own, sample, read)
         };
+
         let made = with_run(run, |run| source.index(&origin, &Job::new(run)?))?;
         let entries = Vec::from_iter(made.entries(0..made.size.0));
         let items = Vec::from_iter(made.metadata.iter().map(|item| c_string(item)));
+
         let metadata = Vec::from_iter(
             items
                 .iter()
                 .map(|item| item.as_ptr())
                 .chain([std::ptr::null()]),
         );
+
         let index = terrasight_index {
             size: size_of::<terrasight_index>(),
             name: std::ptr::null(),
@@ -286,6 +307,7 @@ pub unsafe extern "C" fn terrasight_prepare(
             values: entries.as_ptr().cast(),
             metadata: metadata.as_ptr(),
         };
+
         match keep(data, &index) {
             0 => Ok(()),
             code => fail!(Output, "the index callback returned {code}"),
