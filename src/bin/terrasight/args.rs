@@ -179,6 +179,7 @@ pub fn given_options(job: Command, matches: &ArgMatches) -> Options {
             }
             _ => matches.get_one::<Given>(name).cloned(),
         };
+
         if let Some(value) = value {
             options.set(option, value);
         }

@@ -45,7 +45,8 @@ pub fn fail(message: &str, code: u8) -> ExitCode {
     code.into()
 }
 
-/// The hashes of the lines so far, and whether the job has started again. It then says nothing twice.
+/// The hashes of the lines so far, and whether the job has started again. It then says nothing
+/// twice.
 struct Logger(Mutex<(BTreeSet<u64>, bool)>);
 
 static LOGGER: Logger = Logger(Mutex::new((BTreeSet::new(), false)));
@@ -95,9 +96,11 @@ pub fn attend(manner: Manner, work: impl FnOnce(&Run) -> Result<Report>) -> Resu
     } else {
         log::LevelFilter::Info
     });
+
     signals::listen(|| _ = fail(&terrasight::Error::Cancelled.to_string(), 1));
     let start = Instant::now();
     let shown = std::cell::Cell::new(manner.quiet);
+
     let progress = |share: f64| {
         if start.elapsed() > BAR_AFTER && !shown.replace(true) {
             BAR.set_style(
@@ -106,11 +109,14 @@ pub fn attend(manner: Manner, work: impl FnOnce(&Run) -> Result<Report>) -> Resu
             );
             BAR.set_draw_target(ProgressDrawTarget::stderr());
         }
+
         BAR.set_position((share * STEPS as f64) as u64);
         !signals::is_interrupted()
     };
+
     let mut run = Run::default();
     run.progress = Some(&progress);
+
     let report = work(&run);
     BAR.finish_and_clear();
 

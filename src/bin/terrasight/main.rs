@@ -20,12 +20,14 @@ fn main() -> ExitCode {
         Err(error) if is_help(&error) => error.exit(),
         Err(error) => return console::fail(&one_line(&error), 2),
     };
+
     let Some((name, matches)) = matches.subcommand() else {
         return console::fail("give a command; see --help", 2);
     };
 
     match run(name, matches) {
-        // SAFETY: all files are closed and all lines are out. Only the slow teardown of GDAL is skipped.
+        // SAFETY: all files are closed and all lines are out. Only the slow teardown of GDAL is
+        // skipped.
         Ok(()) => unsafe { libc::_exit(0) },
         Err(error @ Error::Argument(_)) => console::fail(&error.to_string(), 2),
         Err(error) => console::fail(&error.to_string(), 1),
@@ -84,6 +86,7 @@ fn one_line(error: &clap::Error) -> String {
         .trim_start_matches("error: ")
         .split("\n\n")
         .filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
+
     let parts: Vec<_> = parts
         .map(|part| part.split_whitespace().collect::<Vec<_>>().join(" "))
         .collect();

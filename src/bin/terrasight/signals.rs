@@ -12,17 +12,21 @@ pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Relaxed)
 }
 
-/// From now on Ctrl-C, SIGTERM and SIGHUP end the work and leave nothing. `farewell` says so if that takes force.
+/// From now on Ctrl-C, SIGTERM and SIGHUP end the work and leave nothing. `farewell` says so if
+/// that takes force.
 pub fn listen(farewell: fn()) {
     let stop = move || {
         INTERRUPTED.store(true, Relaxed);
         std::thread::sleep(GRACE);
+
         terrasight::io::abandon_outputs(|| {
             farewell();
-            // SAFETY: nothing of the job is left, and no teardown may run beside the thread that is still at work.
+            // SAFETY: nothing of the job is left, and no teardown may run beside the thread that is
+            // still at work.
             unsafe { libc::_exit(1) }
         });
     };
+
     keeping_ignored(|| _ = ctrlc::set_handler(stop));
 }
 
@@ -36,11 +40,14 @@ fn keeping_ignored(install: impl FnOnce()) {
             libc::sigaction(signal, std::ptr::null(), &mut action) == 0
                 && action.sa_sigaction == libc::SIG_IGN
         };
+
         let ignored: Vec<_> = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP]
             .into_iter()
             .filter(is_ignored)
             .collect();
+
         install();
+
         // A write past `ulimit -f` then fails like any other.
         for signal in ignored.into_iter().chain([libc::SIGXFSZ]) {
             _ = libc::signal(signal, libc::SIG_IGN);
