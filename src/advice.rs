@@ -196,7 +196,8 @@ impl Setting {
     }
 }
 
-/// Builds the end of a message from `lead` and the remedies that the host has. It is empty if the host has none.
+/// Builds the end of a message from `lead` and the remedies that the host has. It is empty if the
+/// host has none.
 pub(crate) fn remedies<const N: usize>(lead: &str, remedies: [String; N]) -> String {
     let offered: Vec<_> = remedies
         .into_iter()

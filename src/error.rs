@@ -40,8 +40,8 @@ struct Attached {
     figures: Figures,
 }
 
-/// A message that has figures has exactly this many spare bytes. A later error may get the address of
-/// one that was freed, and may have the same text, but without this mark it inherits nothing.
+/// A message that has figures has exactly this many spare bytes. A later error may get the address
+/// of one that was freed, and may have the same text, but without this mark it inherits nothing.
 const MARK: usize = 61;
 
 /// The figures of each error, by the address of its message.
@@ -118,10 +118,11 @@ impl Clone for Error {
     }
 }
 
-/// Locks a mutex that is only ever held briefly. A forked child may inherit it locked, by a thread that the child
-/// does not have, and then this gives up.
+/// Locks a mutex that is only ever held briefly. A forked child may inherit it locked, by a thread
+/// that the child does not have, and then this gives up.
 pub(crate) fn lock_unless_stuck<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
     const PATIENCE: Duration = Duration::from_secs(1);
+
     let mut since = None;
     loop {
         match mutex.try_lock() {
@@ -133,7 +134,8 @@ pub(crate) fn lock_unless_stuck<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>
     }
 }
 
-/// Returns the given kind of [`Error`] with a formatted message, and with any figures that come first in braces.
+/// Returns the given kind of [`Error`] with a formatted message, and with any figures that come
+/// first in braces.
 macro_rules! fail {
     ($kind:ident, {$($name:ident: $figure:expr),*}, $($message:tt)*) => {
         return Err($crate::error::Error::$kind(format!($($message)*))

@@ -1,5 +1,5 @@
-//! What has to hold of our parsers for any bytes. `make fuzz` searches for bytes that break it, and the tests try
-//! what that has found, and seeded changes to it.
+//! What has to hold of our parsers for any bytes. `make fuzz` searches for bytes that break it, and
+//! the tests try what that has found, and seeded changes to it.
 
 use crate::geometry::{SampleType, Window};
 use crate::host::WindowRequest;
@@ -26,6 +26,7 @@ fn csv(bytes: &[u8]) {
     let Some(Ok(table)) = PointTable::find(&text, &[]) else {
         return;
     };
+
     let mut line = 0;
     for row in table.rows().flatten() {
         assert!(
@@ -33,16 +34,19 @@ fn csv(bytes: &[u8]) {
             "line {} follows {line}",
             row.line
         );
+
         assert!(
             row.point
                 .is_none_or(|(x, y)| x.is_finite() && y.is_finite())
         );
+
         assert!(
             row.values
                 .iter()
                 .skip(table.headings.len())
                 .all(String::is_empty)
         );
+
         line = row.line;
     }
 }
@@ -51,14 +55,17 @@ fn csv(bytes: &[u8]) {
 fn numbers(bytes: &[u8]) {
     let text = &*String::from_utf8_lossy(bytes);
     let plain = text.parse::<f64>().ok().filter(|value| value.is_finite());
+
     assert!(
         plain.is_none() || number(text, Decimals::Point).ok() == plain,
         "{text:?}"
     );
+
     assert!(
         plain.is_none() || parse_length(text).ok() == plain,
         "{text:?}"
     );
+
     for decimals in [
         Decimals::Point,
         Decimals::Comma,
@@ -68,29 +75,35 @@ fn numbers(bytes: &[u8]) {
         let Ok(value) = number(text, decimals) else {
             continue;
         };
+
         assert!(
             value.is_finite() && text.contains(|c: char| c.is_ascii_digit()),
             "{text:?} is {value}"
         );
+
         assert!(
             value >= 0.0 || text.contains(['-', '−']),
             "{text:?} is {value}"
         );
     }
+
     assert!(
         angle(text).is_none_or(|angle| angle.degrees.abs() <= 360.0),
         "{text:?}"
     );
+
     assert!(
         parse_point(text)
             .ok()
             .is_none_or(|(x, y)| x.is_finite() && y.is_finite()),
         "{text:?}"
     );
+
     assert!(
         parse_length(text).ok().is_none_or(f64::is_finite),
         "{text:?}"
     );
+
     assert!(
         Heading::new(text).unit.is_none_or(|metres| metres > 0.0),
         "{text:?}"
@@ -103,13 +116,16 @@ fn sizes(bytes: &[u8]) {
         text.find(|c: char| !c.is_ascii_digit())
             .unwrap_or(text.len()),
     );
+
     let power = ["", "K", "M", "G", "T"]
         .iter()
         .position(|own| own.eq_ignore_ascii_case(unit));
     let size = parse_size(text).ok();
+
     if let Some((whole, power)) = digits.parse::<u64>().ok().zip(power) {
         assert_eq!(size, whole.checked_mul(1 << (10 * power)), "{text:?}");
     }
+
     assert!(size.is_none() || !text.trim().starts_with('-'), "{text:?}");
 }
 
@@ -124,11 +140,13 @@ fn geotiff(bytes: &[u8]) {
         ("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR"),
         ("GTIFF_DIRECT_IO", "NO"),
     ];
+
     let open = || crate::gdal::host().open_raster(file.path(), &settings).ok();
     let Some(raster) = is_tiff.then(open).flatten() else {
         return;
     };
     let Ok(band) = raster.band(1) else { return };
+
     let whole = Window {
         rows: raster.facts().rows,
         cols: raster.facts().cols,
@@ -176,13 +194,16 @@ mod tests {
                     .join(name),
             )
             .unwrap();
+
             let mut cases: Vec<_> = folder
                 .map(|file| std::fs::read(file.unwrap().path()).unwrap())
                 .collect();
             cases.sort();
+
             for case in cases.iter() {
                 check(case);
             }
+
             let rng = &mut fastrand::Rng::with_seed(1);
             for _ in 0..if name == "geotiff" { 2000 } else { 10_000 } {
                 let mut bytes = rng.choice(&cases).unwrap().clone();
@@ -191,6 +212,7 @@ mod tests {
                     let at = rng.usize(..=bytes.len());
                     let rest = &other[rng.usize(..other.len())..];
                     let end = bytes.len().min(at + rng.usize(..3));
+
                     if rng.bool() {
                         for byte in bytes[at..end].iter_mut() {
                             *byte ^= 1 << rng.u8(..8);
@@ -199,6 +221,7 @@ mod tests {
                         drop(bytes.splice(at..end, rest.iter().copied().take(rng.usize(..6))))
                     }
                 }
+
                 check(&bytes);
             }
         }

@@ -1,7 +1,7 @@
 //! Analyses from file to file, through GDAL.
 //!
-//! Each call chooses between memory and scratch by the run's budget. An output appears only when it is
-//! complete, so a failure or a cancel leaves nothing behind and harms no existing file.
+//! Each call chooses between memory and scratch by the run's budget. An output appears only when it
+//! is complete, so a failure or a cancel leaves nothing behind and harms no existing file.
 
 use std::path::{Path, PathBuf};
 
@@ -25,17 +25,19 @@ use crate::sight::{Method, Observer, ViewshedOptions};
 use crate::total::{TotalOptions, TotalSummary};
 use crate::viewshed::Summary;
 
-/// Lets the library change settings that belong to the whole process. Without this call it changes none.
+/// Lets the library change settings that belong to the whole process. Without this call it changes
+/// none.
 ///
-/// The library then maps plain GeoTIFFs into memory, which is faster than reading them, and installs a
-/// handler for SIGBUS, so that a mapped file which shrinks is an error and not a crash. It also shrinks
-/// GDAL's block cache, which would otherwise take memory beyond the budget.
+/// The library then maps plain GeoTIFFs into memory, which is faster than reading them, and
+/// installs a handler for SIGBUS, so that a mapped file which shrinks is an error and not a crash.
+/// It also shrinks GDAL's block cache, which would otherwise take memory beyond the budget.
 pub fn tune_process() {
     crate::runtime::allow_mapping();
     crate::gdal::tune_process();
 }
 
-/// Writes what `observer` sees. Cells outside the limits are nodata, unless the options give a value.
+/// Writes what `observer` sees. Cells outside the limits are nodata, unless the options give a
+/// value.
 ///
 /// ```
 /// use terrasight::io::{self, Destination, Input};
@@ -71,8 +73,8 @@ pub fn total_viewshed(
     jobs::total::total_viewshed(&host(), input, destination, options, run)
 }
 
-/// Writes what many observers see, and a record for each in `table`. The default output is the count,
-/// or the sum of the weights if the observers have any.
+/// Writes what many observers see, and a record for each in `table`. The default output is the
+/// count, or the sum of the weights if the observers have any.
 pub fn cumulative(
     input: &Input,
     points: &Points,
@@ -90,13 +92,15 @@ pub fn cumulative(
         method,
         output,
     };
+
     let (summary, _) = job.run(&host(), input, run)?;
     Ok(summary)
 }
 
 /// Writes a record for each pair, and gives the number of pairs and of visible ones.
 ///
-/// A column that `points` choose for `target_height` or `id` is taken from the targets if they have it.
+/// A column that `points` choose for `target_height` or `id` is taken from the targets if they have
+/// it.
 pub fn intervisibility(
     input: &Input,
     points: &Points,
@@ -112,7 +116,8 @@ pub fn intervisibility(
     links(input, points, targets, destination, &options, run)
 }
 
-/// Like [`intervisibility`], with more options. It gives the number of records and the number of visible ones. With a frequency, the preview of a single link is its profile.
+/// Like [`intervisibility`], with more options. It gives the number of records and the number of
+/// visible ones. With a frequency, the preview of a single link is its profile.
 pub fn links(
     input: &Input,
     points: &Points,
@@ -162,9 +167,11 @@ pub fn site(
     job.run(&host(), input, run)
 }
 
-/// Writes the polygons that `observer` sees of a TIN. That may be LandXML, PLY, a layer of 3-D triangles or points, or a raster.
+/// Writes the polygons that `observer` sees of a TIN. That may be LandXML, PLY, a layer of 3-D
+/// triangles or points, or a raster.
 ///
-/// `name` picks a surface or a layer, if the file has several. Of the observer's limits only the maximum distance may be set, and of the method only curvature and refraction.
+/// `name` picks a surface or a layer, if the file has several. Of the observer's limits only the
+/// maximum distance may be set, and of the method only curvature and refraction.
 pub fn tin(
     input: &Input,
     name: Option<&str>,
@@ -176,8 +183,8 @@ pub fn tin(
     jobs::tin::tin(&host(), input, name, destination, observer, method, run)
 }
 
-/// Writes the index of a terrain, with which later jobs read only the tiles that they need, and gives
-/// its place. An older index is replaced, and any other file only with `overwrite`.
+/// Writes the index of a terrain, with which later jobs read only the tiles that they need, and
+/// gives its place. An older index is replaced, and any other file only with `overwrite`.
 pub fn prepare(input: &Input, overwrite: bool, run: &Run) -> Result<PathBuf> {
     jobs::prepare::prepare(&host(), input, overwrite, run)
 }

@@ -1,7 +1,7 @@
 //! Exact, fast visibility analysis on elevation grids of any size.
 //!
-//! Describe the grid with a [`Grid`], prepare its heights as a [`Terrain`], and ask that terrain any
-//! number of questions. Lengths are metres throughout. Each entry below has an example.
+//! Describe the grid with a [`Grid`], prepare its heights as a [`Terrain`], and ask that terrain
+//! any number of questions. Lengths are metres throughout. Each entry below has an example.
 //!
 //! | To | Use |
 //! |---|---|

@@ -1,7 +1,7 @@
 //! Choices that users make by name.
 
-/// Defines a public enum whose variants have the given names in every interface. The first is the default.
-/// A variant may have a label for dialogs after `as`.
+/// Defines a public enum whose variants have the given names in every interface. The first is the
+/// default. A variant may have a label for dialogs after `as`.
 macro_rules! named_enum {
     ($(#[$meta:meta])* $type:ident, $what:literal { $($(#[$doc:meta])* $variant:ident = $name:literal $(as $label:literal)?,)* }) => {
         $(#[$meta])*

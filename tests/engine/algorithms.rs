@@ -19,7 +19,8 @@ const OTHERS: [(Model, Algorithm); 5] = [
 proptest! {
     #![proptest_config(seeded(25))]
 
-    /// At the least budget a run of the sort holds a few hundred records, and merges take two at a time.
+    /// At the least budget a run of the sort holds a few hundred records, and merges take two at a
+    /// time.
     #[test]
     fn each_external_variant_equals_its_in_memory_one(seed: u64, generosity in 1..4_u64) {
         for (model, algorithm) in OTHERS {
@@ -68,7 +69,8 @@ proptest! {
     }
 }
 
-/// The terrain and the result are the caller's, so all that can go to scratch is the algorithm's own lists.
+/// The terrain and the result are the caller's, so all that can go to scratch is the algorithm's
+/// own lists.
 #[test]
 fn the_radial_sweeps_sort_in_scratch_on_a_small_budget_and_give_the_same_cells() {
     [Algorithm::Radial, Algorithm::Funnel]
@@ -82,15 +84,18 @@ fn sorts_in_scratch(algorithm: Algorithm) {
     scene.set(|row, col| {
         Some((row as f64 / 9.0).sin() * (col as f64 / 13.0).cos() * 9.0 + rng.f64())
     });
+
     let [mut small, mut large] = [budget(48 << 10), budget(1 << 30)];
     assert_same(
         &scene.try_output(Output::Visible, &small).unwrap(),
         &scene.clone().using(Model::Cells, Algorithm::R3).visible(),
         algorithm,
     );
+
     let needed = scene
         .try_output::<f32>(Output::HeightNeeded, &small)
         .unwrap();
+
     assert!(
         needed
             == scene
@@ -98,8 +103,10 @@ fn sorts_in_scratch(algorithm: Algorithm) {
                 .using(Model::Cells, Algorithm::R3)
                 .floats(Output::HeightNeeded)
     );
+
     small.scratch = Some("/no/such/folder".into());
     large.scratch = Some("/no/such/folder".into());
+
     let refusal = scene.try_output::<u8>(Output::Visible, &small).err();
     assert!(
         matches!(refusal, Some(Error::Resources(message)) if message.contains("/no/such/folder"))
@@ -117,6 +124,7 @@ fn r2_sees_all_of_a_plain_and_nothing_behind_a_wall() {
             (col == 30).then_some(500.0)
         }
     });
+
     let expected: Vec<_> = (0..40 * 70)
         .map(|i| {
             if i == 3 * 70 + 3 {
@@ -126,12 +134,14 @@ fn r2_sees_all_of_a_plain_and_nothing_behind_a_wall() {
             }
         })
         .collect();
+
     let found: Vec<_> = scene
         .visible()
         .into_iter()
         .enumerate()
         .map(|(i, cell)| if i % 70 == 30 { 0 } else { cell })
         .collect();
+
     assert_same(&found, &expected, "r2");
     assert_eq!(scene.visible()[11 * 70 + 30], VISIBLE);
 }
@@ -166,9 +176,11 @@ fn a_pair_that_does_not_go_together_is_an_error_that_lists_those_that_do() {
     method.algorithm = Some(Algorithm::Radial);
     assert_eq!(method.pair(), Ok((Model::Cells, Algorithm::Radial)));
     method.model = Some(Model::Layers);
+
     let Err(Error::Argument(message)) = method.pair() else {
         panic!("the pair was accepted")
     };
+
     assert!(
         message.contains("gridlines with horizon, dac, r3, r2 (approximate)")
             && message.contains("cells with radial, r3"),
@@ -186,19 +198,23 @@ fn the_study_picks_ridges_and_channels_and_finds_no_error_in_exact_methods() {
                 + ((row * col) % 7) as f64 / 9.0,
         )
     });
+
     let study = scene
         .terrain()
         .accuracy(8, &scene.observer, &scene.options.method, &Run::default())
         .unwrap();
+
     let phases: Vec<_> = study
         .viewpoints
         .iter()
         .map(|(x, _)| ((x - 5.0) / 400.0 * std::f64::consts::TAU).cos())
         .collect();
+
     assert!(
         phases.len() == 8 && phases.chunks(2).all(|pair| pair[0] > 0.9 && pair[1] < -0.9),
         "{phases:?}"
     );
+
     for score in study.scores {
         let exact = score.model == Model::Gridlines && score.algorithm != Algorithm::R2;
         assert_eq!(
@@ -206,6 +222,7 @@ fn the_study_picks_ridges_and_channels_and_finds_no_error_in_exact_methods() {
             exact,
             "{score:?}"
         );
+
         assert!(score.model != Model::Layers || score.errors.false_hidden == 0.0);
     }
 }

@@ -1,4 +1,5 @@
-//! Many observers against single viewsheds, skylines against brute force, and siting against search.
+//! Many observers against single viewsheds, skylines against brute force, and siting against
+//! search.
 
 use proptest::prelude::*;
 use terrasight::{
@@ -13,18 +14,21 @@ use crate::streaming::{budget, least_budget};
 fn crowd(seed: u64, size: usize, count: u64) -> Vec<Scene> {
     let scene = Scene::random(seed, size);
     let rng = &mut fastrand::Rng::with_seed(seed);
+
     let place = |i: u64| {
         let mut own = scene.clone();
         let cell = (
             rng.i64(0..scene.grid.rows as i64),
             rng.i64(0..scene.grid.cols as i64),
         );
+
         own.observer.position = Position::Cell(cell.0, cell.1);
         own.observer.eye = if own.ground(cell).is_nan() {
             Eye::Altitude(90.0)
         } else {
             Eye::Height(rng.f64() * 9.0)
         };
+
         own.observer.target_height = rng.u8(..3).into();
         own.observer.weight = rng.f64() * 10.0 - 2.0;
         own.with_limits(seed ^ i)
@@ -43,10 +47,12 @@ fn cumulative<C: CumulativeCell>(
 ) -> terrasight::Result<Vec<C>> {
     let scene = &scenes[0];
     let mut cells = vec![C::zeroed(); scenes[0].heights.len()];
+
     let read = |window: Window, heights: &mut [f64]| {
         heights.copy_from_slice(&scene.heights[window.row * window.cols..][..window.cells()]);
         Ok(())
     };
+
     Terrain::from_rows(&scene.grid, read, run)?.cumulative(
         &observers(scenes),
         &scene.options.method,
@@ -175,6 +181,7 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
         let views = scenes.iter().map(Scene::visible).collect::<Vec<_>>();
         let terrain = scenes[0].terrain();
         let given = observers(&scenes);
+
         let site = |goal| {
             terrain.site(
                 Candidates::Given(&given),
@@ -184,9 +191,11 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
                 &Run::default(),
             )
         };
+
         let Ok(siting) = site(Goal::Towers(3)) else {
             continue;
         };
+
         let mut greedy = Vec::new();
         for _ in 0..14 {
             greedy.push(
@@ -196,6 +205,7 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
                     .unwrap(),
             );
         }
+
         let chosen = |siting: &terrasight::Siting| {
             siting
                 .sites
@@ -203,45 +213,55 @@ fn siting_is_never_worse_than_greedy_and_near_the_optimum() {
                 .map(|site| site.candidate)
                 .collect::<Vec<_>>()
         };
+
         let found = covered(&views, &chosen(&siting));
         let valid = views[0].iter().filter(|&&cell| cell != VOID).count();
+
         let best = (0..14 * 14 * 14)
             .filter(|i| i / 196 < i / 14 % 14 && i / 14 % 14 < i % 14)
             .map(|i| covered(&views, &[i / 196, i / 14 % 14, i % 14]))
             .max()
             .unwrap();
+
         assert!(found >= covered(&views, &greedy[..3]), "seed {seed}");
         assert_eq!(
             siting.sites.last().map_or(0.0, |site| site.coverage),
             found as f64 / valid as f64
         );
+
         assert!(
             siting
                 .sites
                 .windows(2)
                 .all(|pair| pair[0].gain >= pair[1].gain)
         );
+
         shares.push(found.max(1) as f64 / best.max(1) as f64);
 
         let goal = covered(&views, &greedy[..5]).max(1);
         let few = site(Goal::Coverage(goal as f64 / valid as f64)).unwrap();
+
         assert!(
             found == 0
                 || (few.reached && few.sites.len() <= 5 && covered(&views, &chosen(&few)) >= goal),
             "seed {seed}"
         );
+
         assert_eq!(
             site(Goal::Coverage(1.0)).unwrap().reached,
             covered(&views, &greedy) == valid
         );
     }
+
     let optimal = shares.iter().filter(|&&share| share == 1.0).count();
     let worst = shares.iter().copied().fold(1.0, f64::min);
+
     println!(
         "optimal in {optimal} of {} cases; at worst {:.1}% of the optimum",
         shares.len(),
         100.0 * worst
     );
+
     assert!(shares.len() > 100 && worst > 0.9);
 }
 
@@ -253,6 +273,7 @@ fn a_swap_beats_greedy_where_the_largest_view_is_a_trap() {
         observer.limits.max_distance = Some(radius);
         observer
     };
+
     let given: Observers = [tower(10, 60.0), tower(4, 50.0), tower(15, 50.0)]
         .into_iter()
         .collect();
@@ -267,6 +288,7 @@ fn a_swap_beats_greedy_where_the_largest_view_is_a_trap() {
                 &Run::default(),
             )
             .unwrap();
+
         assert_eq!(
             siting
                 .sites
@@ -287,6 +309,7 @@ fn lines_are_sampled_at_their_spacing_round_corners() {
             Some(20.0),
         )
         .unwrap();
+
     assert_eq!(
         points,
         [

@@ -21,6 +21,7 @@ fn failure(scene: &Scene) -> Error {
 fn lat_lon(side: usize, seconds: f64, latitude: f64) -> Scene {
     let mut scene = Scene::flat(side, side, (side as i64 / 2, side as i64 / 2));
     let step = seconds / 3600.0;
+
     scene.grid.transform = [
         10.0,
         step,
@@ -29,6 +30,7 @@ fn lat_lon(side: usize, seconds: f64, latitude: f64) -> Scene {
         0.0,
         -step,
     ];
+
     scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
     scene
 }
@@ -57,6 +59,7 @@ fn posts_on_axes_and_diagonals_hide_what_is_behind_them() {
     for step in directions.iter() {
         scene.heights[(40 + 2 * step) as usize] = 5.0;
     }
+
     let seen = scene.visible();
     for step in directions {
         assert_eq!(
@@ -80,24 +83,29 @@ fn nodata_is_neither_wall_nor_pit_in_any_number_type() {
         let mut cells = vec![0; 441];
         let run = Run::default();
         scene.grid.nodata = Some(void.into());
+
         let heights: Vec<_> = (0..441)
             .map(|i| if i % 21 == 13 { void } else { ground })
             .collect();
+
         Terrain::new(&scene.grid, &heights, &run)
             .unwrap()
             .viewshed(&scene.observer, &scene.options, &mut cells, &run)
             .unwrap();
         cells
     }
+
     let expected: Vec<_> = (0..441)
         .map(|i| if i % 21 == 13 { VOID } else { VISIBLE })
         .collect();
+
     let whole = [
         seen(0_i16, 32767),
         seen(0_i16, -9999),
         seen(0_u16, 65535),
         seen(0_i32, -9999),
     ];
+
     for found in whole.into_iter().chain([
         seen(0_f32, f32::MIN),
         seen(0_f32, f32::NAN),
@@ -111,10 +119,12 @@ fn nodata_is_neither_wall_nor_pit_in_any_number_type() {
 fn needed_heights_and_altitudes_agree() {
     let mut scene = Scene::flat(3, 6, (1, 0));
     scene.set(|_, col| Some([100.0, 100.0, 106.0, 100.0, 100.0, 120.0][col]));
+
     assert_eq!(
         scene.floats(Output::HeightNeeded)[6..12],
         [0.0, 0.0, 0.0, 8.0, 10.0, 0.0]
     );
+
     assert_eq!(
         scene.floats(Output::AltitudeNeeded)[6..12],
         [100.0, 100.0, 106.0, 108.0, 110.0, 120.0]
@@ -133,8 +143,10 @@ fn an_observer_over_a_void_needs_an_altitude() {
             100.0
         })
     });
+
     assert!(matches!(failure(&scene), Error::Observer(message) if message.contains("void")));
     scene.observer.eye = Eye::Altitude(130.0);
+
     assert_eq!(
         scene.visible()[320..341],
         [&[VOID][..], &[1; 5], &[0; 5], &[1; 10]].concat()
@@ -161,6 +173,7 @@ fn an_observer_beside_the_grid_sees_up_to_a_wall() {
         matches!(failure(&scene), Error::Observer(message) if message.contains("x 0 to 110, y 0 to 110"))
     );
     scene.observer.eye = Eye::Altitude(10.0);
+
     assert!(
         scene
             .visible()
@@ -187,6 +200,7 @@ fn a_radius_reaches_the_same_cells_north_up_and_south_up() {
             scene.observer.position = Position::Map(45.0, 45.0);
             scene.observer.limits.max_distance = Some(radius);
             scene.options.crop = true;
+
             assert_eq!(
                 (count(&scene.visible(), VISIBLE), scene.visible().len()),
                 (visible, side * side)
@@ -202,11 +216,13 @@ fn a_sector_may_pass_through_north_and_includes_its_ends() {
     limits.azimuth = Some((315.0, 45.0));
     limits.min_distance = 45.0;
     limits.max_distance = Some(155.0);
+
     let seen = scene.visible();
     assert_eq!(
         [(10, 20), (10, 10), (10, 30)].map(|(row, col)| seen[row * 41 + col]),
         [VISIBLE; 3]
     );
+
     assert_eq!(
         [(18, 20), (2, 20), (20, 30), (30, 20), (20, 20)].map(|(row, col)| seen[row * 41 + col]),
         [OUTSIDE; 5]
@@ -218,14 +234,17 @@ fn a_radius_on_degrees_is_metres() {
     let mut scene = lat_lon(201, 1.0, 60.0);
     scene.observer.limits.max_distance = Some(1000.0);
     scene.options.crop = true;
+
     let window = scene
         .grid
         .viewshed_window(&scene.observer, &scene.options)
         .unwrap();
+
     assert_eq!(
         (window.row, window.rows, window.col, window.cols),
         (68, 65, 36, 129)
     );
+
     let seen = scene.visible();
     assert_eq!(
         [
@@ -261,6 +280,7 @@ fn refraction_is_for_earth_alone() {
         );
         (count(&scene.visible(), VISIBLE) - 1) as f64 * 10.0
     };
+
     assert!((reach(6_378_137.0) - (4.0 * 6_378_137.0_f64 * 7.0 / 6.0).sqrt()).abs() <= 10.0);
     assert!((reach(3_396_190.0) - (4.0 * 3_396_190.0_f64).sqrt()).abs() <= 10.0);
 }
@@ -268,6 +288,7 @@ fn refraction_is_for_earth_alone() {
 #[test]
 fn distances_on_degrees_are_geodesic_at_any_range() {
     use geographiclib_rs::{Geodesic, InverseGeodesic};
+
     for (seconds, latitude) in [(3.0, 42.0), (3600.0, -60.0), (900.0, 84.0), (14_400.0, 0.0)] {
         let scene = lat_lon(41, seconds, latitude);
         let terrain = scene.terrain();
@@ -275,6 +296,7 @@ fn distances_on_degrees_are_geodesic_at_any_range() {
         for (row, col) in [(0, 0), (0, 20), (3, 40), (20, 0), (40, 33), (21, 21)] {
             let to = scene.grid.centre(row as f64, col as f64);
             let expected: f64 = Geodesic::wgs84().inverse(from.1, from.0, to.1, to.0);
+
             let sight = terrain
                 .line_of_sight(
                     &scene.observer,
@@ -282,6 +304,7 @@ fn distances_on_degrees_are_geodesic_at_any_range() {
                     &scene.options.method,
                 )
                 .unwrap();
+
             assert!(
                 (sight.distance / expected - 1.0).abs() < 1e-3,
                 "{} against {expected}",
@@ -299,6 +322,7 @@ fn the_height_unit_comes_from_the_caller_then_the_band_then_the_crs() {
         scene.heights[0] = 400.0;
         scene.grid.scale = 2.0;
         scene.grid.offset = 200.0;
+
         change(&mut scene.grid);
         scene
             .terrain()
@@ -306,12 +330,15 @@ fn the_height_unit_comes_from_the_caller_then_the_band_then_the_crs() {
             .unwrap()
             .eye_altitude
     };
+
     assert_eq!(eye(&|_| ()), 1002.0);
     assert_eq!(eye(&|grid| grid.crs.vertical_unit = Some(0.5)), 502.0);
+
     assert_eq!(
         eye(&|grid| (grid.crs.vertical_unit, grid.band_unit) = (Some(0.5), Some("cm".into()))),
         12.0
     );
+
     assert_eq!(
         eye(&|grid| (grid.z_unit, grid.band_unit) = (Some(0.25), Some("cm".into()))),
         252.0
@@ -323,10 +350,12 @@ fn a_line_of_sight_names_its_first_obstruction() {
     let mut scene = Scene::flat(1, 9, (0, 0));
     scene.heights[3] = 5.0;
     scene.heights[6] = 50.0;
+
     let sight = scene
         .terrain()
         .line_of_sight(&scene.observer, Position::Cell(0, 8), &scene.options.method)
         .unwrap();
+
     assert_eq!(
         (
             sight.visible,

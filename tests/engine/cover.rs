@@ -1,4 +1,5 @@
-//! Surfaces and covers, against brute force on the tops, and the laws that follow from their definition.
+//! Surfaces and covers, against brute force on the tops, and the laws that follow from their
+//! definition.
 
 use proptest::prelude::*;
 use terrasight::{
@@ -24,34 +25,40 @@ struct Wooded {
 }
 
 impl Wooded {
-    /// Patches of trees, and of roofs that may be under the ground, with voids in both. The observer has a clearing.
+    /// Patches of trees, and of roofs that may be under the ground, with voids in both. The
+    /// observer has a clearing.
     fn random(seed: u64, size: usize) -> Self {
         let scene = Scene::random(seed, size);
         let rng = &mut fastrand::Rng::with_seed(!seed);
         let side = rng.usize(1..12);
         let cols = scene.grid.cols;
+
         let mut layer = |salt: u64, base: &dyn Fn(usize) -> f64, heights: &[f64]| -> Vec<f64> {
             let patch = |i: usize| {
                 fastrand::Rng::with_seed(
                     seed ^ salt ^ (i / cols / side * 1000 + i % cols / side) as u64,
                 )
             };
+
             let own = |(i, offset): (usize, (i64, i64))| match offset {
                 (0, 0) => f64::NAN,
                 _ => base(i) + pick(&mut patch(i), heights) * if rng.bool() { 1.0 } else { 0.5 },
             };
             scene.offsets().enumerate().map(own).collect()
         };
+
         let surface = layer(
             1 << 40,
             &|i| scene.heights[i].max(-99.0),
             &[0.0, 0.0, 0.0, f64::NAN, -3.0, 8.0],
         );
+
         let cover = layer(
             2 << 40,
             &|_| 0.0,
             &[0.0, 0.0, 0.0, 0.0, f64::NAN, -1.0, 1.0, 15.0],
         );
+
         Self {
             scene,
             surface,
@@ -73,11 +80,13 @@ impl Wooded {
     fn terrain(&self) -> Terrain<'_> {
         let grid = &self.scene.grid;
         let run = &Run::default();
+
         let terrain = self
             .scene
             .terrain()
             .with_layer(LayerKind::Surface, grid, &self.surface, run)
             .unwrap();
+
         terrain
             .with_layer(LayerKind::Cover, grid, &self.cover, run)
             .unwrap()
@@ -178,6 +187,7 @@ proptest! {
 fn the_estimated_total_follows_the_exact_one_among_woods() {
     let mut scene = Scene::flat(70, 70, (0, 0));
     scene.set(|row, col| Some(20.0 * (row as f64 / 9.0).sin() * (col as f64 / 13.0).cos()));
+
     let cover: Vec<_> = (0..70 * 70)
         .map(|i| {
             if (i / 70 / 8 * 3 + i % 70 / 8) % 5 == 0 {
@@ -187,11 +197,13 @@ fn the_estimated_total_follows_the_exact_one_among_woods() {
             }
         })
         .collect();
+
     let wooded = Wooded {
         surface: vec![f64::NAN; cover.len()],
         cover,
         scene,
     };
+
     for (observer_on, target_on) in [
         (Footing::Ground, Footing::Ground),
         (Footing::Top, Footing::Ground),
@@ -203,6 +215,7 @@ fn the_estimated_total_follows_the_exact_one_among_woods() {
             options.algorithm = algorithm;
             options.target_height = 1.5;
             options.observer_on = observer_on;
+
             options.target_on = target_on;
             wooded
                 .terrain()
@@ -210,18 +223,22 @@ fn the_estimated_total_follows_the_exact_one_among_woods() {
                 .unwrap();
             areas
         });
+
         assert!(
             estimate
                 .iter()
                 .zip(&exact)
                 .all(|(a, b)| a.is_nan() == b.is_nan())
         );
+
         assert_eq!(
             exact.iter().any(|area| area.is_nan()),
             observer_on == Footing::Ground
         );
+
         let [estimate, exact] =
             [estimate, exact].map(|areas| areas.iter().filter(|area| !area.is_nan()).sum::<f32>());
+
         assert!(
             (estimate / exact - 1.0).abs() < 0.04,
             "{observer_on} {target_on}: {estimate} against {exact}"
@@ -236,6 +253,7 @@ fn an_eye_inside_cover_and_a_method_without_cover_are_refused() {
         surface: vec![0.0; 25],
         cover: vec![15.0; 25],
     };
+
     assert!(
         wooded
             .output::<u8>(Output::Visible)
@@ -243,8 +261,10 @@ fn an_eye_inside_cover_and_a_method_without_cover_are_refused() {
             .to_string()
             .contains("15 m high")
     );
+
     wooded.scene.options.method.observer_on = Footing::Top;
     assert_eq!(wooded.visible(), [HIDDEN; 25]);
+
     for (model, algorithm) in [
         (Model::Grass, Algorithm::Horizon),
         (Model::Cells, Algorithm::R3),
@@ -266,6 +286,7 @@ fn a_void_height_makes_ground_of_every_void() {
     for seed in 0..40 {
         let mut scene = Scene::random(seed, 90);
         scene.observer.eye = Eye::Altitude(150.0);
+
         let filled = Scene {
             heights: scene
                 .heights
@@ -274,6 +295,7 @@ fn a_void_height_makes_ground_of_every_void() {
                 .collect(),
             ..scene.clone()
         };
+
         scene.grid.void_height = Some(70.0);
         assert_same(&scene.visible(), &filled.visible(), seed);
     }

@@ -1,5 +1,5 @@
-//! The geodesic model's sweep against its own lines of sight, and grids that wrap. The host tests have the brute force
-//! in earth-centred coordinates, which needs PROJ.
+//! The geodesic model's sweep against its own lines of sight, and grids that wrap. The host tests
+//! have the brute force in earth-centred coordinates, which needs PROJ.
 
 use proptest::prelude::*;
 use terrasight::{
@@ -9,7 +9,8 @@ use terrasight::{
 
 use crate::scene::{Scene, assert_same, bits, exact_methods, pick, seeded};
 
-/// A random scene in degrees or on a plane, seen from anywhere in a cell, its corners and its edges included.
+/// A random scene in degrees or on a plane, seen from anywhere in a cell, its corners and its edges
+/// included.
 fn placed(seed: u64, size: usize) -> Scene {
     let mut scene = Scene::random(seed, size);
     let rng = &mut fastrand::Rng::with_seed(seed ^ 5);
@@ -23,20 +24,26 @@ fn placed(seed: u64, size: usize) -> Scene {
             0.0,
             -step * pick(rng, &[1.0, 0.4, -0.5]),
         ];
+
         scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
         scene.options.method.curvature = None;
     }
-    // Only a line that passes exactly through a grid point, or along a level, could tell the two apart.
+
+    // Only a line that passes exactly through a grid point, or along a level, could tell the two
+    // apart.
     let (row, col) = scene.cell();
     let part = pick(rng, &[0.0, -0.4999, rng.clone().f64() - 0.5]);
+
     let (x, y) = scene.grid.centre(
         row as f64 + part + 1e-5 * rng.f64(),
         col as f64 + pick(rng, &[0.49998, 0.1234567, -0.3141]),
     );
+
     scene.observer.eye = match scene.observer.eye {
         Eye::Height(height) => Eye::Height(height + 0.37 + pick(rng, &[0.0, 0.0, 4e5])),
         altitude => altitude,
     };
+
     scene.observer.position = Position::Map(x, y);
     scene
         .using(Model::Geodesic, Algorithm::Horizon)
@@ -48,6 +55,7 @@ fn ring(seed: u64) -> (Scene, usize) {
     let rng = &mut fastrand::Rng::with_seed(seed);
     let rows = rng.usize(3..30);
     let period = rng.usize(200..400);
+
     let mut scene = Scene::flat(
         rows,
         period + rng.usize(..2),
@@ -56,11 +64,13 @@ fn ring(seed: u64) -> (Scene, usize) {
             pick(rng, &[0, 1, 7, period as i64 - 2]),
         ),
     );
+
     let step = 360.0 / period as f64;
     let heights = (0..rows * period)
         .map(|_| rng.f64() * 9.0)
         .collect::<Vec<_>>();
     scene.grid.transform = [-180.0, step, 0.0, 5.0, 0.0, -step];
+
     scene.grid.crs = Crs::new(
         MapUnit::Degrees(1.0),
         Ellipsoid {
@@ -68,6 +78,7 @@ fn ring(seed: u64) -> (Scene, usize) {
             flattening: 0.0,
         },
     );
+
     scene.set(|row, col| Some(heights[row * period + col % period]));
     scene.observer.eye = Eye::Height(900.0 * rng.f64());
     scene.observer.limits.max_distance = Some(2000.0 + 9000.0 * rng.f64());
@@ -81,6 +92,7 @@ fn turned(scene: &Scene, period: usize) -> (Scene, Vec<usize>) {
     let (row, col) = scene.cell();
     other.set(|row, col| Some(scene.heights[row * cols + (col + period - 100) % period]));
     other.observer.position = Position::Cell(row, (col + 100) % period as i64);
+
     (
         other,
         (0..scene.heights.len())
@@ -147,8 +159,10 @@ fn the_seam_changes_no_total_viewshed() {
         options.algorithm = algorithm;
         options.output = output;
         options.sectors = 16;
+
         options.max_distance = Some(3000.0);
         options.observer_height = 200.0;
+
         let (other, index) = turned(&scene, period);
         let [here, there] = [&scene, &other].map(|scene| {
             let mut values = vec![0.0; scene.heights.len()];
@@ -158,6 +172,7 @@ fn the_seam_changes_no_total_viewshed() {
                 .unwrap();
             values
         });
+
         assert!(
             here.iter()
                 .zip(index)
@@ -172,16 +187,19 @@ fn a_view_that_reaches_a_pole_or_has_no_curvature_is_refused() {
     let mut scene = Scene::flat(40, 60, (20, 30)).using(Model::Geodesic, Algorithm::Horizon);
     scene.grid.transform = [0.0, 0.1, 0.0, 90.0, 0.0, -0.1];
     scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
+
     let refusal = |scene: &Scene| {
         scene
             .try_output::<u8>(Output::Visible, &Run::default())
             .unwrap_err()
             .to_string()
     };
+
     for radius in [None, Some(240e3)] {
         scene.observer.limits.max_distance = radius;
         assert!(refusal(&scene).contains("polar projection"));
     }
+
     scene.observer.limits.max_distance = Some(50e3);
     assert!(scene.visible().contains(&VISIBLE));
     scene.options.method.curvature = Some(false);
@@ -192,10 +210,12 @@ fn a_view_that_reaches_a_pole_or_has_no_curvature_is_refused() {
 fn a_camera_just_above_a_slope_is_not_underground() {
     let mut scene = Scene::flat(9, 9, (4, 4)).using(Model::Geodesic, Algorithm::Horizon);
     scene.set(|_, col| Some(8.0 * col as f64));
+
     let (x, y) = scene.grid.centre(4.0, 3.6);
     scene.observer.position = Position::Map(x, y);
     scene.observer.eye = Eye::Altitude(8.0 * 3.6 + 2.0);
     assert!(scene.visible().iter().all(|&cell| cell == VISIBLE));
+
     assert!(
         scene
             .using(Model::Gridlines, Algorithm::Horizon)

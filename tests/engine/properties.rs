@@ -32,7 +32,8 @@ proptest! {
 
     #[test]
     fn open_ground_that_is_proved_visible_in_one_pass_is_visible(seed: u64) {
-        // A tilted plain, seen from above, with a few bumps, pits and voids, and perhaps a horizon of its own.
+        // A tilted plain, seen from above, with a few bumps, pits and voids, and perhaps a horizon
+        // of its own.
         let (mut scene, rng) = (Scene::random(seed, 330), &mut fastrand::Rng::with_seed(seed));
         let (tilt, roughness) = ([rng.f64() - 0.5, rng.f64() - 0.5], pick(rng, &[0.0, 0.01, 0.3]));
         scene.set(|row, col| {

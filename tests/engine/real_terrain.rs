@@ -1,4 +1,5 @@
-//! No wrong cell on real terrain, which lies in `../shared/data`. Without it these tests skip, except in CI.
+//! No wrong cell on real terrain, which lies in `../shared/data`. Without it these tests skip,
+//! except in CI.
 
 use std::io::Write;
 use std::path::Path;
@@ -23,15 +24,18 @@ pub fn load(name: &str) -> Option<Scene> {
             "CI needs {}",
             path.display()
         );
+
         // Straight to the stream, since the test harness hides what a passing test prints.
         writeln!(std::io::stderr(), "SKIPPED: {} is missing", path.display()).ok();
         return None;
     }
+
     let dataset = gdal::Dataset::open(path).unwrap();
     let band = dataset.rasterband(1).unwrap();
     let (cols, rows) = dataset.raster_size();
     let mut scene = Scene::flat(rows, cols, (0, 0));
     let stored = band.read_band_as::<f64>().unwrap();
+
     scene.heights = stored
         .data()
         .iter()
@@ -43,8 +47,10 @@ pub fn load(name: &str) -> Option<Scene> {
             }
         })
         .collect();
+
     scene.grid.transform = dataset.geo_transform().unwrap();
     scene.options.method.curvature = Some(dataset.spatial_ref().is_ok());
+
     if dataset.spatial_ref().is_ok_and(|crs| crs.is_geographic()) {
         scene.grid.crs = Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84);
     }
@@ -54,14 +60,17 @@ pub fn load(name: &str) -> Option<Scene> {
 /// Compares every `step`th cell, and every `step / 8`th visible one, with brute force.
 fn check(name: &str, step: usize) {
     let Some(mut scene) = load(name) else { return };
+
     let rows = scene.grid.rows;
     let cols = scene.grid.cols;
+
     let valid = |from: usize| {
         (from..rows * cols)
             .chain((0..from).rev())
             .find(|&i| !scene.heights[i].is_nan())
             .unwrap()
     };
+
     let summit = (0..rows * cols).fold(valid(0), |best, i| {
         if scene.heights[i] > scene.heights[best] {
             i
@@ -69,8 +78,10 @@ fn check(name: &str, step: usize) {
             best
         }
     });
+
     let middle = valid(rows / 2 * cols + cols / 2);
     let edge = valid(rows / 3 * cols);
+
     let places = [
         (middle, 1.75),
         (valid(rows / 4 * cols + cols / 3), 0.0),
@@ -79,10 +90,12 @@ fn check(name: &str, step: usize) {
         (valid(rows * cols - 1), 1.75),
         (valid(rows / 2 * cols + cols / 3), 5000.0),
     ];
+
     for (index, height) in places {
         let cell = ((index / cols) as i64, (index % cols) as i64);
         scene.observer.position = Position::Cell(cell.0, cell.1);
         scene.observer.eye = Eye::Height(height);
+
         let geodesics =
             matches!(scene.grid.crs.unit, MapUnit::Degrees(_)).then(|| geodesics(&scene));
         for model in [Model::Gridlines, Model::Layers] {
@@ -95,12 +108,15 @@ fn check(name: &str, step: usize) {
                         % table.len()]
                 });
             }
+
             let sample = (0..rows * cols)
                 .into_par_iter()
                 .filter(|&i| i % step == 0 || (seen[i] == 1 && i % step.div_ceil(8) == 0));
+
             let wrong = sample.filter(|&i| {
                 let r = (i / cols) as i64 - cell.0;
                 let c = (i % cols) as i64 - cell.1;
+
                 seen[i]
                     != if scene.heights[i].is_nan() {
                         VOID
@@ -108,6 +124,7 @@ fn check(name: &str, step: usize) {
                         reference.sees(model, r, c).into()
                     }
             });
+
             assert_eq!(wrong.count(), 0, "{name}, {model}, {:?}", scene.observer);
         }
     }
@@ -161,12 +178,14 @@ fn total_errors(scene: &Scene, algorithm: TotalAlgorithm) -> [f64; 3] {
     let cols = scene.grid.cols;
     options.algorithm = algorithm;
     options.curvature = scene.options.method.curvature;
+
     let terrain = scene.terrain();
     let estimates = crate::total::total(scene, &options);
     let run = Run::default();
     let cells = std::iter::repeat_with(|| rng.usize(..estimates.len()))
         .filter(|&i| !scene.heights[i].is_nan());
     let mut seen = vec![0_u8; estimates.len()];
+
     let mut exact = |i: usize| {
         terrain.viewshed(
             &Observer::at(Position::Cell((i / cols) as i64, (i % cols) as i64)),
@@ -175,14 +194,17 @@ fn total_errors(scene: &Scene, algorithm: TotalAlgorithm) -> [f64; 3] {
             &run,
         )
     };
+
     let pairs: Vec<_> = cells
         .take(300)
         .map(|i| (f64::from(estimates[i]), exact(i).unwrap().visible_area))
         .collect();
+
     let mut errors: Vec<_> = pairs
         .iter()
         .map(|(estimate, exact)| (estimate / exact - 1.0).abs())
         .collect();
+
     errors.sort_by(f64::total_cmp);
     let bias = pairs.iter().map(|pair| pair.0).sum::<f64>()
         / pairs.iter().map(|pair| pair.1).sum::<f64>()

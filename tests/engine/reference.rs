@@ -41,6 +41,7 @@ impl Reference<'_> {
             );
             self.heights[i as usize] - self.drop * distance * distance - self.eye
         };
+
         self.at(
             self.lowered
                 .get_or_init(|| (0..self.rows * self.cols).map(lower).collect()),
@@ -49,7 +50,8 @@ impl Reference<'_> {
         )
     }
 
-    /// Whether `test` holds of the height above the eye at which each obstacle's shadow passes the target.
+    /// Whether `test` holds of the height above the eye at which each obstacle's shadow passes the
+    /// target.
     fn all_shadows(&self, model: Model, r: i64, c: i64, mut test: impl FnMut(f64) -> bool) -> bool {
         let mut test = |shadow: f64| shadow.is_nan() || test(shadow);
         if model == Model::Cells {
@@ -57,9 +59,11 @@ impl Reference<'_> {
             return crossed_cells(r, c)
                 .all(|(i, j)| test(self.above_eye(i, j) * distance(r, c) / distance(i, j)));
         }
+
         let lines = [true, false]
             .into_iter()
             .filter(|&columns| model != Model::Layers || columns == (c.abs() >= r.abs()));
+
         lines.into_iter().all(|columns| {
             let (length, breadth) = if columns { (c, r) } else { (r, c) };
             (1..length.abs()).all(|step| {
@@ -67,6 +71,7 @@ impl Reference<'_> {
                 let rest = (step * breadth).rem_euclid(length.abs());
                 let line = step * length.signum();
                 let part = rest as f64 / length.abs() as f64;
+
                 let point = |along: i64| {
                     if columns {
                         self.above_eye(along, line)
@@ -74,6 +79,7 @@ impl Reference<'_> {
                         self.above_eye(line, along)
                     }
                 };
+
                 let height = if rest == 0 {
                     point(whole)
                 } else {
@@ -84,7 +90,8 @@ impl Reference<'_> {
         })
     }
 
-    /// How far the ground at an offset would have to rise to be seen; negative if it has room to spare.
+    /// How far the ground at an offset would have to rise to be seen; negative if it has room to
+    /// spare.
     pub fn needed(&self, model: Model, r: i64, c: i64) -> f64 {
         let mut highest = f64::NEG_INFINITY;
         self.all_shadows(model, r, c, |shadow| {
@@ -111,19 +118,24 @@ impl Reference<'_> {
                 / distance)
                 .atan()
         };
+
         let azimuth =
             |i: f64, j: f64| (i * c as f64 - j * r as f64).atan2(i * r as f64 + j * c as f64);
         let own = angle(self.ground(r, c), self.target_height, r as f64, c as f64);
+
         !crossed_cells(r, c).any(|(i, j)| {
             let centre = angle(self.ground(i, j), 0.0, i as f64, j as f64);
             let at = azimuth(i as f64, j as f64);
+
             let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)].map(|(a, b)| {
                 let sum: f64 = [(0, 0), (a, 0), (0, b), (a, b)]
                     .iter()
                     .map(|(a, b)| single(self.ground(i + a, j + b)))
                     .sum();
+
                 let y = i as f64 + a as f64 / 2.0;
                 let x = j as f64 + b as f64 / 2.0;
+
                 (
                     azimuth(y, x),
                     angle(
@@ -138,10 +150,12 @@ impl Reference<'_> {
                     ),
                 )
             });
+
             let far = corners
                 .into_iter()
                 .min_by(|a, b| (a.0 * at).total_cmp(&(b.0 * at)))
                 .unwrap();
+
             let there = if at == 0.0 {
                 centre
             } else {
@@ -163,6 +177,7 @@ fn crossed_cells(r: i64, c: i64) -> impl Iterator<Item = (i64, i64)> {
         };
         ((middle - reach).max(c.min(0))..=(middle + reach).min(c.max(0))).map(move |j| (i, j))
     });
+
     near.filter(move |&(i, j)| {
         2 * (i * c - j * r).abs() < r.abs() + c.abs() && (i, j) != (0, 0) && (i, j) != (r, c)
     })

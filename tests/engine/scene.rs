@@ -12,6 +12,7 @@ use crate::reference::Reference;
 pub fn seeded(cases: u32) -> Config {
     let cases = cases
         .div_ceil(std::env::var("TERRASIGHT_THINNING").map_or(1, |step| step.parse().unwrap()));
+
     Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -34,6 +35,7 @@ impl Scene {
     pub fn flat(rows: usize, cols: usize, cell: (i64, i64)) -> Self {
         let mut observer = Observer::at(Position::Cell(cell.0, cell.1));
         observer.eye = Eye::Height(2.0);
+
         Self {
             grid: Grid::new(rows, cols, 10.0),
             heights: vec![0.0; rows * cols],
@@ -47,38 +49,46 @@ impl Scene {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let rows = rng.usize(1..=size);
         let cols = rng.usize(1..=size);
+
         let place = |rng: &mut fastrand::Rng, side: usize| match rng.u8(..10) {
             0 => 0,
             1 => side as i64 - 1,
             2 => rng.i64(-(side as i64) - 3..2 * side as i64 + 3),
             _ => rng.i64(0..side as i64),
         };
+
         let cell = (place(rng, rows), place(rng, cols));
         let mut scene = Self::flat(rows, cols, cell);
+
         let waves: Vec<_> = (0..5)
             .map(|i| {
                 [rng.f64() - 0.5, rng.f64() - 0.5, rng.f64() * 7.0]
                     .map(|v| v * (0.1 + 0.25 * f64::from(i)))
             })
             .collect();
+
         let relief = pick(rng, &[0.0, 4.0, 60.0]);
         let noise = pick(rng, &[0.0, 1.9, 4.0]);
         let voids = pick(rng, &[0.0, 0.0, 0.02, 0.3]);
         let whole = rng.bool();
+
         let lake = (
             rng.usize(..2 * rows),
             rng.usize(..2 * cols),
             rng.usize(..size / 3 + 1),
         );
+
         scene.set(|row, col| {
             let hills: f64 = waves
                 .iter()
                 .zip(1..)
                 .map(|(w, i)| (w[0] * row as f64 + w[1] * col as f64 + w[2]).sin() / f64::from(i))
                 .sum();
+
             let height = relief * hills + noise * rng.f64();
             let void = rng.f64() < voids
                 || (row.abs_diff(lake.0) < lake.2 && col.abs_diff(lake.1) < lake.2);
+
             Some(if void {
                 f64::NAN
             } else if whole {
@@ -87,15 +97,19 @@ impl Scene {
                 height
             })
         });
+
         let height = pick(rng, &[0.0, 1.0, 2.0, 30.0, 500.0]);
         let ground = scene.ground(cell);
+
         scene.observer.eye = if ground.is_nan() {
             Eye::Altitude(height + relief)
         } else {
             Eye::Height(height)
         };
+
         scene.observer.target_height = pick(rng, &[0.0, 0.0, 1.0, 12.5]);
         scene.options.method.curvature = Some(rng.u8(..3) == 0);
+
         scene.grid.transform = pick(
             rng,
             &[
@@ -114,13 +128,16 @@ impl Scene {
         let t = self.grid.transform;
         let radius = rng.f64() * t[1] * (self.grid.rows + self.grid.cols) as f64 / 2.0;
         limits.max_distance = rng.bool().then_some(radius);
+
         limits.min_distance = if rng.u8(..4) == 0 {
             radius * rng.f64()
         } else {
             0.0
         };
+
         limits.azimuth = (rng.u8(..3) == 0).then(|| (rng.f64() * 360.0, rng.f64() * 360.0));
         limits.pitch = (rng.u8(..4) == 0).then(|| (-rng.f64() * 20.0, rng.f64() * 10.0));
+
         if self
             .grid
             .viewshed_window(&self.observer, &self.options)
@@ -168,8 +185,10 @@ impl Scene {
     pub fn try_output<C: Cell>(&self, output: Output, run: &Run) -> terrasight::Result<Vec<C>> {
         let mut options = self.options;
         options.output = output;
+
         let mut cells =
             vec![C::zeroed(); self.grid.viewshed_window(&self.observer, &options)?.cells()];
+
         Terrain::new(&self.grid, &self.heights, run)?.viewshed(
             &self.observer,
             &options,
@@ -223,6 +242,7 @@ impl Scene {
     pub fn expected(&self) -> Vec<u8> {
         let reference = self.reference();
         let model = self.options.method.pair().unwrap().0;
+
         self.offsets()
             .map(|(r, c)| {
                 if reference.ground(r, c).is_nan() {
@@ -239,7 +259,8 @@ pub fn pick<T: Copy>(rng: &mut fastrand::Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
-/// Every model with each of its exact algorithms. From a cell's centre on a plane, `geodesic` is `gridlines`.
+/// Every model with each of its exact algorithms. From a cell's centre on a plane, `geodesic` is
+/// `gridlines`.
 pub fn exact_methods() -> impl Iterator<Item = (Model, Algorithm)> {
     let pairs = Model::ALL.iter().flat_map(|&model| {
         model
@@ -261,6 +282,7 @@ pub fn assert_same<T: PartialEq + std::fmt::Debug>(
     let wrong: Vec<_> = (0..found.len())
         .filter(|&i| found[i] != expected[i])
         .collect();
+
     if let Some(&i) = wrong.first() {
         panic!(
             "{} cells differ; cell {i} is {:?}, not {:?}; {context:?}",

@@ -16,6 +16,7 @@ pub fn stream<C: Cell>(scene: &Scene, output: Output, run: &Run) -> terrasight::
     let mut next_in = None;
     let mut next_out = None;
     options.output = output;
+
     let read = |window: Window, heights: &mut [f64]| {
         assert_eq!(
             next_in
@@ -23,6 +24,7 @@ pub fn stream<C: Cell>(scene: &Scene, output: Output, run: &Run) -> terrasight::
                 .unwrap_or(window.row),
             window.row
         );
+
         for (i, line) in heights.chunks_mut(window.cols).enumerate() {
             line.copy_from_slice(
                 &scene.heights[(window.row + i) * scene.grid.cols + window.col..][..window.cols],
@@ -30,6 +32,7 @@ pub fn stream<C: Cell>(scene: &Scene, output: Output, run: &Run) -> terrasight::
         }
         Ok(())
     };
+
     let write = |window: Window, rows: &[C]| {
         assert_eq!(
             next_out
@@ -37,9 +40,11 @@ pub fn stream<C: Cell>(scene: &Scene, output: Output, run: &Run) -> terrasight::
                 .unwrap_or(window.row),
             window.row
         );
+
         cells.extend_from_slice(rows);
         Ok(())
     };
+
     viewshed_stream(&scene.grid, &scene.observer, &options, read, write, run)?;
     Ok(cells)
 }
@@ -66,6 +71,7 @@ pub fn assert_streams_alike(scene: &Scene, generosity: u64) {
         &scene.visible(),
         scene.observer,
     );
+
     for output in [Output::Angle, Output::HeightNeeded, Output::AltitudeNeeded] {
         let run = budget(generosity * least_budget(|run| stream::<f32>(scene, output, run)));
         assert_same(
@@ -108,6 +114,7 @@ fn grids_one_row_tall_or_over_65535_cells_long_stream_exactly() {
     ] {
         let scene = rough(rows, cols, cell);
         assert_streams_alike(&scene, 1);
+
         let seen = scene.visible();
         let reference = scene.reference();
         for (i, (r, c)) in scene.offsets().enumerate().step_by(rows * cols / 150) {
@@ -126,6 +133,7 @@ fn the_least_budget_is_the_least_that_works() {
     let least = least_budget(|run| stream::<u8>(&scene, Output::Visible, run));
     assert!(least < 300 * 400 * 8 / 4);
     assert!(stream::<u8>(&scene, Output::Visible, &budget(least)).is_ok());
+
     assert!(matches!(
         stream::<u8>(&scene, Output::Visible, &budget(least - 1024)),
         Err(Error::Resources(_))
@@ -139,6 +147,7 @@ fn scratch_is_used_only_beyond_the_budget() {
     run.scratch = Some("/no/such/folder".into());
     assert!(stream::<u8>(&scene, Output::Visible, &run).is_ok());
     run.memory = Some(400 << 10);
+
     assert!(
         matches!(stream::<u8>(&scene, Output::Visible, &run), Err(Error::Resources(message)) if message.contains("/no/such/folder"))
     );
@@ -148,12 +157,14 @@ fn scratch_is_used_only_beyond_the_budget() {
 fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scratch() {
     let scene = rough(300, 400, (150, 150));
     let folder = tempfile::tempdir().unwrap();
+
     // Scratch files have no name, so only the handles of the process show them.
     let handles = || {
         let links = std::fs::read_dir("/proc/self/fd")
             .into_iter()
             .flatten()
             .flatten();
+
         links
             .filter(|link| {
                 link.path()
@@ -162,11 +173,13 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
             })
             .count()
     };
+
     let most_handles = Counter::new(0);
     let attempt = |stop: usize| {
         let calls = Counter::new(0);
         let reported = Counter::new(0.0);
         let go_on = || calls.replace(calls.get() + 1) != stop;
+
         let step = || {
             most_handles.set(most_handles.get().max(handles()));
             if go_on() {
@@ -175,13 +188,16 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
                 Err(Error::Input("the host failed".into()))
             }
         };
+
         let progress = |share: f64| {
             assert!((reported.replace(share)..=1.0).contains(&share));
             go_on()
         };
+
         let mut run: Run = budget(400 << 10);
         run.scratch = Some(folder.path().into());
         run.progress = Some(&progress);
+
         let result = viewshed_stream(
             &scene.grid,
             &scene.observer,
@@ -190,16 +206,20 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
             |_, _: &[u8]| step(),
             &run,
         );
+
         assert_eq!(
             (std::fs::read_dir(folder.path()).unwrap().count(), handles()),
             (0, 0)
         );
+
         assert_eq!(result.is_ok(), calls.get() <= stop);
         assert!(result.is_ok() || calls.get() == stop + 1);
         result.err()
     };
+
     let errors: Vec<_> = (0..).map_while(attempt).collect();
     assert!(most_handles.get() > 0 || !cfg!(target_os = "linux"));
+
     assert!(
         errors.contains(&Error::Cancelled)
             && errors.contains(&Error::Input("the host failed".into()))
@@ -210,6 +230,7 @@ fn a_failing_callback_or_a_cancel_at_any_point_ends_the_call_and_leaves_no_scrat
 fn a_grid_past_the_limit_is_refused_before_any_row_is_read() {
     let observer = terrasight::Observer::at(Position::Cell(0, 0));
     let read = |_, _: &mut [i16]| panic!("a row was read");
+
     let result = viewshed_stream(
         &Grid::new(2, MAX_SIDE + 1, 1.0),
         &observer,
@@ -218,5 +239,6 @@ fn a_grid_past_the_limit_is_refused_before_any_row_is_read() {
         |_, _: &[u8]| Ok(()),
         &Run::default(),
     );
+
     assert!(matches!(result, Err(Error::Argument(message)) if message.contains("10000000")));
 }

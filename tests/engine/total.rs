@@ -16,6 +16,7 @@ pub fn try_total(scene: &Scene, options: &TotalOptions, run: &Run) -> terrasight
             .window
             .map_or(scene.heights.len(), |window| window.cells())
     ];
+
     scene
         .terrain()
         .total_viewshed(options, &mut cells, run)
@@ -39,12 +40,14 @@ fn random(seed: u64, size: usize) -> (Scene, TotalOptions) {
     let mut options = TotalOptions::default();
     options.observer_height = pick(rng, &[0.0, 1.75, 20.0]);
     options.target_height = scene.observer.target_height;
+
     options.output = pick(rng, TotalOutput::ALL);
     options.curvature = scene.options.method.curvature;
     options.sectors = rng.usize(4..30);
     options.max_distance = rng
         .bool()
         .then(|| rng.f64() * scene.grid.transform[1] * size as f64 / 4.0);
+
     (
         if size > 20 && rng.u8(..4) == 0 {
             on_degrees(scene, 0.002)
@@ -137,10 +140,12 @@ fn on_any_plane_every_cell_sees_the_whole_area() {
         scene.set(|row, col| Some(3000.0 + tilt * (row as f64 - 0.6 * col as f64)));
         scene.grid.transform[5] = -cell_height;
         options.observer_height = height;
+
         let worst = total(&scene, &options)
             .iter()
             .map(|&area| (f64::from(area) / (90.0 * 130.0 * 10.0 * cell_height) - 1.0).abs())
             .fold(0.0, f64::max);
+
         assert!(
             worst < 0.02,
             "{worst} with the eye at {height} on a tilt of {tilt}"
@@ -153,12 +158,14 @@ fn estimates_on_a_plane_match_the_exact_values_on_degrees_and_within_a_radius() 
     let scene = on_degrees(Scene::flat(80, 120, (0, 0)), 0.05);
     let mut options = TotalOptions::default();
     options.curvature = Some(false);
+
     options.window = Some(Window {
         row: 0,
         col: 50,
         rows: 80,
         cols: 1,
     });
+
     for (&output, radius) in TotalOutput::ALL
         .iter()
         .flat_map(|output| [(output, None), (output, Some(130_000.0))])
@@ -166,8 +173,10 @@ fn estimates_on_a_plane_match_the_exact_values_on_degrees_and_within_a_radius() 
         options.output = output;
         options.max_distance = radius;
         options.algorithm = TotalAlgorithm::Lines;
+
         let estimates = total(&scene, &options);
         options.algorithm = TotalAlgorithm::Exact;
+
         for (estimate, exact) in estimates.into_iter().zip(total(&scene, &options)) {
             assert!(
                 (estimate / exact - 1.0).abs() < 0.025,
@@ -184,8 +193,10 @@ fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
     scene.set(|_, col| (col >= 80).then_some(50.0));
     options.algorithm = TotalAlgorithm::BandOfSight;
     options.max_distance = Some(190.0);
+
     options.output = TotalOutput::Share;
     let shares = total(&scene, &options);
+
     assert!(
         (shares[50 * 100 + 40] - 1.0).abs() < 0.02 && (shares[50 * 100 + 79] - 0.55).abs() < 0.05,
         "{:?}",
@@ -193,7 +204,8 @@ fn band_of_sight_sees_a_disc_on_a_plane_and_half_of_it_beside_a_wall() {
     );
 }
 
-/// All of a plane is visible, however it is tilted. But points beside the line are higher on one side of a cross-slope.
+/// All of a plane is visible, however it is tilted. But points beside the line are higher on one
+/// side of a cross-slope.
 #[test]
 fn band_of_sight_takes_a_cross_slope_for_an_obstacle() {
     let share = |algorithm, sectors, (down, across): (f64, f64)| {
@@ -202,18 +214,23 @@ fn band_of_sight_takes_a_cross_slope_for_an_obstacle() {
         let cell = scene.grid.transform[1];
         scene.set(|row, col| Some(cell * (down * row as f64 + across * col as f64)));
         options.algorithm = algorithm;
+
         options.sectors = sectors;
         options.output = TotalOutput::Area;
         options.observer_height = 0.05 * cell;
         f64::from(total(&scene, &options).iter().sum::<f32>())
     };
+
     let kept = |algorithm, sectors, tilt| {
         share(algorithm, sectors, tilt) / share(algorithm, sectors, (0.0, 0.0))
     };
     assert!(kept(TotalAlgorithm::Lines, 36, (0.3, 0.2)) > 0.99);
-    // Of four sectors, two run straight up and down the first slope, and lose nothing. All four cross the second.
+
+    // Of four sectors, two run straight up and down the first slope, and lose nothing. All four
+    // cross the second.
     let band = [(36, (0.3, 0.2)), (4, (0.0, 0.3)), (4, (0.3, 0.3))]
         .map(|(sectors, tilt)| kept(TotalAlgorithm::BandOfSight, sectors, tilt));
+
     assert!(
         band[0] < 0.3 && band[1] < 0.9 && (2.0 * band[1] - 1.0 - band[2]).abs() < 0.05,
         "{band:?}"
@@ -230,16 +247,19 @@ fn gentle_hills(altitude: f64, relief: f64) -> Scene {
     scene
 }
 
-/// The sum of an algorithm's areas over that of the exact ones, and the median of each cell's relative error.
+/// The sum of an algorithm's areas over that of the exact ones, and the median of each cell's
+/// relative error.
 fn bias_and_error(scene: &Scene, mut options: TotalOptions) -> (f32, f32) {
     let estimates = total(scene, &options);
     options.algorithm = TotalAlgorithm::Exact;
+
     let exact = total(scene, &options);
     let mut errors: Vec<_> = estimates
         .iter()
         .zip(&exact)
         .map(|(estimate, exact)| (estimate / exact - 1.0).abs())
         .collect();
+
     errors.sort_by(f32::total_cmp);
     (
         estimates.iter().sum::<f32>() / exact.iter().sum::<f32>(),
@@ -251,12 +271,14 @@ fn bias_and_error(scene: &Scene, mut options: TotalOptions) -> (f32, f32) {
 fn an_eye_on_the_ground_is_hidden_by_the_gentlest_hills_at_any_altitude() {
     let mut options = TotalOptions::default();
     options.observer_height = 0.0;
+
     for relief in [0.02, 1.0] {
         let [low, high] = [0.0, 4000.0].map(|altitude| {
             total(&gentle_hills(altitude, relief), &options)
                 .iter()
                 .sum::<f32>()
         });
+
         let (bias, _) = bias_and_error(&gentle_hills(4000.0, relief), options.clone());
         assert!(
             (high / low - 1.0).abs() < 0.002 && (bias - 1.0).abs() < 0.1,
@@ -271,8 +293,10 @@ fn band_of_sight_is_near_the_exact_areas_among_hills() {
     let scene = gentle_hills(300.0, 3.0);
     let mut options = TotalOptions::default();
     options.algorithm = TotalAlgorithm::BandOfSight;
+
     let mean = total(&scene, &options).iter().sum::<f32>() / (70.0 * 80.0);
     let (bias, error) = bias_and_error(&scene, options);
+
     assert!(
         mean < 0.5 * 70.0 * 80.0 && (0.87..1.0).contains(&bias) && error < 0.12,
         "{mean}, {bias}, {error}"
