@@ -6,49 +6,53 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, value_parser};
 use terrasight::io::command::{Command, Declaration, Given, Kind, Options, Role};
 
-const ABOUT: &str = "Exact, fast visibility analysis on elevation grids. \
-                     Lengths are metres, or carry a unit: 45km, 150ft.";
+const ABOUT: &str = "\
+Exact, fast visibility analysis on a terrain model (DEM, DTM or DSM): viewsheds, zones of \
+theoretical visibility (ZTV) and line of sight, with screening by canopy and buildings, and Monte \
+Carlo runs for the error of the heights.
+
+Lengths are in metres, unless they carry a unit, as 45km and 150ft do.";
 
 /// What a job does, and examples of its use.
 fn description(job: Command) -> (&'static str, &'static [&'static str]) {
     match job {
         Command::Viewshed => (
-            "What can be seen from one point",
+            "Map what can be seen from one point",
             &["dem.tif seen.tif --at 636500,221500 --observer-height 30 --preview seen.png"],
         ),
         Command::Total => (
-            "How much can be seen from every cell",
+            "Map how much can be seen from every cell (the total viewshed)",
             &["dem.tif area.tif --max-distance 5000 --preview area.png"],
         ),
         Command::Cumulative => (
-            "How many observers see each cell, as in a zone of theoretical visibility (ZTV)",
+            "Map how many observers see each cell, as in a zone of theoretical visibility (ZTV)",
             &["dem.tif turbines.csv count.tif --observer-height 150 --target-height 1.75"],
         ),
         Command::Intervisibility => (
-            "Which observers have a line of sight to each other, or to which targets",
+            "List which observers have a line of sight to each other, or to which targets",
             &["dem.tif masts.gpkg links.gpkg --observer-height 30 --target-height 30"],
         ),
         Command::Horizon => (
-            "The skyline from one point",
+            "Measure the skyline from one point",
             &["dem.tif skyline.csv --at 636500,221500 --preview skyline.png"],
         ),
         Command::Site => (
-            "Where towers should stand to see the most",
+            "Choose where towers should stand to see the most",
             &["dem.tif towers.csv --towers 5 --observer-height 30 --max-distance 15000"],
         ),
         Command::Accuracy => (
-            "How far each method, or another tool's viewshed, is from the exact answer",
+            "Measure how far each method, or another tool's viewshed, is from the exact answer",
             &[
                 "dem.tif --observers 40",
                 "dem.tif --compare theirs.tif --at 636500,221500 --preview difference.png",
             ],
         ),
         Command::Prepare => (
-            "Store an index, with which later commands read only the tiles that they need",
+            "Store an index of a terrain, with which later commands read only the tiles that they need",
             &["mosaic.vrt"],
         ),
         Command::Tin => (
-            "What can be seen of a triangulated terrain, as exact polygons",
+            "Map what can be seen of a triangulated terrain (TIN), as exact polygons",
             &["survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png"],
         ),
         _ => ("", &[]),
@@ -58,7 +62,7 @@ fn description(job: Command) -> (&'static str, &'static [&'static str]) {
 pub fn command_line() -> clap::Command {
     let shell = Arg::new("shell")
         .value_name("SHELL")
-        .help("The shell")
+        .help("The shell that the completion script is for")
         .required(true)
         .value_parser(value_parser!(clap_complete::Shell));
     let completions = clap::Command::new("completions")

@@ -136,11 +136,11 @@ const DECLARATIONS: &[Declaration] = &[
     input("tin", File, &[Tin])
         .argument("TIN")
         .label("Mesh")
-        .help("LandXML, PLY, a vector layer of 3-D triangles or points, or a raster"),
+        .help("The triangulated terrain (TIN): LandXML, PLY, a vector layer of 3-D triangles or points, or a raster"),
     observer("observers", Layer, &[Cumulative, Intervisibility])
         .argument("OBSERVERS")
         .label("Observers (points, or lines and polygons to sample)")
-        .help("Points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns"),
+        .help("The observers: points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns"),
     output("out", NewRaster, &[Viewshed, Total, Cumulative])
         .argument("OUT")
         .help("The raster to write; its extension picks the format"),
@@ -154,24 +154,24 @@ const DECLARATIONS: &[Declaration] = &[
     input("band", Whole, ALL)
         .default("1")
         .label("Band")
-        .help("The band of the raster that holds the heights"),
+        .help("The band of the terrain's raster that holds the heights"),
     input("nodata", Number, ALL)
         .label("Nodata value, if not the layer's")
-        .help("The stored value that marks voids (nodata), in place of the file's"),
+        .help("The stored value that marks the terrain's voids (nodata), in place of the one that its file declares"),
     input("z_unit", HeightUnit, ALL)
         .value_name("m|ft|us-ft")
         .label("Unit of heights")
-        .help("The unit of the stored heights, in place of the file's"),
+        .help("The unit of the terrain's heights, in place of the one that its file declares"),
     input("void_height", Altitude, ON_RASTER)
         .label("Height of voids, if they are ground such as the sea")
-        .help("Take every void as ground of this height, such as 0 for the sea"),
+        .help("Take every void (nodata cell) as ground of this altitude, such as 0 for the sea"),
     input("sea_level", Altitude, ON_RASTER)
         .label("Sea level, if the terrain has the sea bed")
-        .help("Raise all lower ground to this height, where the terrain has the sea bed"),
+        .help("Raise all lower ground to this altitude, for a terrain that has the sea bed (bathymetry)"),
     input("index", File, ON_RASTER)
         .default("DEM.tsi, if it is there")
         .label("Index, if not beside the terrain")
-        .help("The terrain's index, which `prepare` writes"),
+        .help("The file of the terrain's index, which `prepare` writes and other commands read"),
     input("layer", Text, &[Cumulative, Intervisibility, Site, Tin])
         .help("The layer of observers, or the surface of a TIN, if the file has several"),
     input("no_index", Flag, ON_RASTER)
@@ -200,12 +200,12 @@ const DECLARATIONS: &[Declaration] = &[
     observer("observers", Whole, &[Accuracy])
         .conflicts(&["compare", "at"])
         .default("20")
-        .help("The number of viewpoints, half on ridges and half in channels"),
+        .help("The number of viewpoints to test the methods at, half on ridges and half in channels"),
     observer("targets", Layer, &[Intervisibility])
         .default("the other observers")
         .basic()
         .label("Targets, if not the other observers")
-        .help("The points to look at"),
+        .help("The file of points that each observer looks at"),
     observer("mutual", Flag, &[Intervisibility])
         .label("Each point is as high as a target as it is as an observer")
         .help("Give each point the same height as a target that it has as an observer, so that both directions agree"),
@@ -213,43 +213,43 @@ const DECLARATIONS: &[Declaration] = &[
         .conflicts(&["coverage"])
         .basic()
         .label("Number of towers")
-        .help("Choose this many towers"),
+        .help("Choose the sites of this many towers, so that together they see the most"),
     siting("coverage", Share, &[Site])
         .value_name("SHARE")
         .basic()
         .label("Or the share to be seen (0 to 1)")
-        .help("Choose as few towers as see this share of the area, such as 0.9 or 90%"),
+        .help("Choose the fewest towers that together see this share of the area, such as 0.9 or 90%"),
     siting("candidates", Layer, &[Site])
         .default("the best well-spread cells of the total viewshed")
         .basic()
         .label("Candidates, if not the best cells of the terrain")
-        .help("Where towers may stand"),
+        .help("The file of points, lines or polygons where towers may stand"),
     siting("area", Layer, &[Site])
         .default("the whole terrain")
         .basic()
         .label("Area to be seen, if not all")
-        .help("Polygons of the area to be seen"),
+        .help("The file of polygons around the area that the towers should see"),
     observer("observer_height", Length, WITH_EYE)
         .default("1.75")
         .basic()
         .label("Observer height")
-        .help("The eye's height above the ground"),
+        .help("The height of the observer's eye above the ground"),
     observer("observer_altitude", Altitude, WITH_SECTOR)
         .conflicts(&["observer_height"])
         .label("Observer altitude, in place of the height")
-        .help("The eye's altitude, in place of a height; needed on a void or beside the terrain"),
+        .help("The altitude of the observer's eye, in place of a height above the ground; needed on a void or beside the terrain"),
     observer("target_height", Length, WITH_TARGETS)
         .default("0")
         .basic()
         .label("Target height")
-        .help("The targets' height above the ground"),
+        .help("The height above the ground of each point that is looked at"),
     observer("spacing", Length, FROM_MANY_POINTS)
         .default("one cell")
         .label("Spacing along lines and in polygons, if not one cell")
-        .help("The distance between observers along a line or in a polygon"),
+        .help("The distance between the observers that are placed along a line or in a polygon"),
     observer("field", Texts, FROM_MANY_POINTS)
         .value_name("SETTING=COLUMN")
-        .help("Take a setting from a column, such as observer_height=Tip; @z is a 3-D point's z; may be repeated"),
+        .help("Take a setting of each observer from a column of its file, such as observer_height=Tip; @z is a 3-D point's z; may be repeated"),
     observer("target_field", Texts, &[Intervisibility])
         .value_name("SETTING=COLUMN")
         .help("Take a setting of the targets from a column of their file, such as id=Name; may be repeated"),
@@ -263,16 +263,16 @@ const DECLARATIONS: &[Declaration] = &[
     limits("max_distance", Length, WITH_EYE)
         .basic()
         .label("Maximum distance")
-        .help("Answer only for targets within this distance"),
+        .help("Answer only for targets within this distance (radius) of the observer"),
     limits("min_distance", Length, WITH_LIMITS)
         .default("0")
         .label("Minimum distance")
-        .help("Answer only for targets at least this far away"),
+        .help("Answer only for targets at least this far from the observer"),
     limits("azimuth", Range, WITH_SECTOR)
         .value_name("FROM,TO")
-        .help("Answer only within this sector, in degrees clockwise from north; it may wrap"),
+        .help("Answer only for targets in this sector, in degrees clockwise from north; it may cross north, as 350,10 does"),
     limits("pitch", Range, WITH_LIMITS)
-        .help("Answer only within these angles, in degrees above level"),
+        .help("Answer only for targets between these vertical angles, in degrees above the horizontal"),
     cover("surface", Raster, WITH_COVER)
         .basic()
         .label("Surface (absolute heights of woods and buildings)")
@@ -286,56 +286,56 @@ const DECLARATIONS: &[Declaration] = &[
         .choices(choices_of!(CoverCells))
         .default("centres")
         .label("A polygon of cover covers")
-        .help("The cells that a polygon covers: those whose centres it holds, or all that it touches"),
+        .help("Which cells a polygon of cover fills: those whose centres it holds, or all that it touches"),
     cover("cover_range", LengthRange, WITH_COVER)
         .label("Heights of cover that count (LOW,HIGH), if not all")
-        .help("Cover counts only from LOW to HIGH above the ground, which leaves out noise and codes"),
+        .help("Ignore cover that is lower than LOW or higher than HIGH above the ground, such as noise and codes for missing data"),
     cover("observer_on", Kind::Choice, WITH_COVER)
         .choices(choices_of!(Footing))
         .default("ground")
         .label("Observer stands on")
-        .help("What the observer's height is measured from"),
+        .help("Measure the observer's height from the bare ground, or from the top of the canopy and buildings"),
     cover("target_on", Kind::Choice, WITH_COVER)
         .choices(choices_of!(Footing))
         .default("ground")
         .label("Targets stand on")
-        .help("What the targets' height is measured from"),
+        .help("Measure the targets' height from the bare ground, or from the top of the canopy and buildings"),
     another_tool("compare", Raster, &[Accuracy])
         .needs(&["at"])
-        .help("Score this viewshed of another tool; its cells count as visible unless they are 0 or nodata"),
+        .help("Compare this viewshed from another tool with the exact one; its cells count as visible unless they are 0 or nodata"),
     earth("curvature", Flag, WITH_EYE)
         .default("whenever the CRS is known")
         .label("Curvature")
-        .help("Let the planet curve away"),
+        .help("Allow for the curvature of the Earth, or of the planet of the terrain's CRS"),
     earth("no_curvature", Flag, WITH_EYE)
         .conflicts(&["curvature", "refraction"])
-        .help("Take the ground as flat"),
+        .help("Ignore the curvature of the Earth, and atmospheric refraction"),
     earth("refraction", Number, WITH_EYE)
         .value_name("K")
         .default("1/7 on Earth, 0 elsewhere")
         .label("Refraction coefficient, if not 1/7 on Earth")
-        .help("The refraction coefficient"),
+        .help("The coefficient of atmospheric refraction, which bends lines of sight towards the ground"),
     method("model", Kind::Choice, WITH_MODEL)
         .choices(choices_of!(Model))
         .open_choice("Default (gridlines)")
         .default("gridlines")
         .label("Model")
-        .help("The rule for what hides a target; geodesic keeps the very point given, and true north"),
+        .help("The rule for what hides a target: gridlines works between cell centres, geodesic from the exact coordinates on the round Earth, and grass as r.viewshed does"),
     method("algorithm", Kind::Choice, &[Viewshed, Cumulative, Site])
         .choices(choices_of!(Algorithm))
         .open_choice("The fastest exact one")
         .default("the model's fastest exact one")
         .label("Algorithm")
-        .help("How the viewshed is computed; r2 is approximate"),
+        .help("The algorithm that computes the viewshed; r2 is approximate and the others are exact"),
     method("algorithm", Kind::Choice, &[Total])
         .choices(choices_of!(TotalAlgorithm))
         .default("lines")
         .label("Method")
-        .help("How the total viewshed is computed"),
+        .help("The algorithm that estimates the total viewshed"),
     method("sectors", Whole, &[Total])
         .default("360")
         .label("Sectors")
-        .help("The number of directions of the estimate"),
+        .help("The number of directions in which each cell looks, to estimate its viewshed"),
     method("exact", Flag, &[Total])
         .conflicts(&["sectors", "algorithm"])
         .help("Compute the exact viewshed of every cell, in place of an estimate"),
@@ -344,11 +344,11 @@ const DECLARATIONS: &[Declaration] = &[
         .default("1")
         .basic()
         .label("Step (degrees)")
-        .help("The angle between the directions of the skyline"),
+        .help("The angle between neighbouring directions in which the skyline is measured"),
     study("group", Column, &[Cumulative])
         .basic()
         .label("Column of group, such as the wind farm")
-        .help("The column that names each observer's group, for the groups output"),
+        .help("The column that names each observer's group, such as its wind farm, for the output `groups`"),
     study("height_step", Length, STUDIES)
         .default("10")
         .label("Height step down an object")
@@ -357,15 +357,15 @@ const DECLARATIONS: &[Declaration] = &[
         .value_name("SIGMA")
         .basic()
         .label("Height error (standard deviation), for a probability")
-        .help("The standard deviation of the terrain's heights, for the Monte Carlo output probability"),
+        .help("The standard deviation (RMSE) of the error in the terrain's heights, for a Monte Carlo viewshed with the output `probability`"),
     study("error_range", Length, STUDIES)
         .default("four cells")
         .label("Range of the height error, if not four cells")
-        .help("The distance over which the errors of height are alike"),
+        .help("The distance over which the terrain's height errors are correlated, in a Monte Carlo viewshed"),
     study("runs", Whole, STUDIES)
         .default("100")
         .label("Runs of a probability")
-        .help("The number of terrains with random height errors to try"),
+        .help("The number of Monte Carlo runs, each on the terrain with other random height errors"),
     study("seed", Whole, STUDIES)
         .default("0")
         .label("Seed of the height error")
@@ -380,36 +380,36 @@ const DECLARATIONS: &[Declaration] = &[
         .default("visible")
         .basic()
         .label("Result")
-        .help("The value of each cell"),
+        .help("What each cell of the viewshed holds"),
     output("output", Kind::Choice, &[Total])
         .choices(outputs_of!(TotalOutput))
         .default("area")
         .basic()
         .label("Result")
-        .help("The value of each cell: m² seen, their share of the area in reach, or metres to the farthest point"),
+        .help("What each cell holds: the area that it sees in m², that area's share of the area in reach, or the distance to the farthest point that it sees"),
     output("output", Kind::Choice, &[Cumulative])
         .choices(outputs_of!(CumulativeOutput))
         .default("count, or weight if the observers have weights")
         .basic()
         .label("Result")
-        .help("The value of each cell"),
+        .help("What each cell holds about the observers that see it"),
     output("pairs", Kind::Choice, &[Intervisibility])
         .choices(choices_of!(Pairs))
         .default("all")
         .basic()
         .label("Pairs to keep")
-        .help("The pairs that get a record; with a maximum distance, every choice but `all` skips the pairs beyond it"),
+        .help("Which pairs of observer and target are written; every choice but `all` skips the pairs beyond the maximum distance"),
     output("outside_value", Number, &[Viewshed])
         .value_name("V")
         .default("nodata")
         .label("Value outside the limits, if not nodata")
-        .help("The value of cells outside the limits"),
+        .help("The value to write in cells outside the limits of distance, azimuth and pitch"),
     output("full_extent", Flag, &[Viewshed])
         .label("Cover the whole terrain despite a maximum distance")
-        .help("Cover the whole terrain, not only what the radius reaches"),
+        .help("Give the output the whole terrain's extent, and not only the part within the maximum distance"),
     output("crop", Flag, &[Cumulative])
         .label("Crop to what the observers reach")
-        .help("Cover only what the observers' radii reach, not the whole terrain"),
+        .help("Crop the output to the part of the terrain within the observers' maximum distances"),
     output("table", NewTable, &[Cumulative])
         .label("Area that each observer sees")
         .help("Also write the area that each observer sees, as CSV or any vector format"),
@@ -419,28 +419,28 @@ const DECLARATIONS: &[Declaration] = &[
     output("preview", File, WITH_EYE)
         .needs(&["compare"])
         .value_name("PNG")
-        .help("Also draw the result as a picture"),
+        .help("Also draw the result as a PNG picture with a legend"),
     output("format", Text, WITH_OUT)
         .value_name("DRIVER")
-        .help("The GDAL driver to write with, in place of the extension's"),
+        .help("The GDAL driver to write the output with, such as COG, in place of the one that its extension picks"),
     output("co", Texts, WITH_OUT)
         .value_name("KEY=VALUE")
         .label("Creation options (KEY=VALUE|…)")
         .help("A creation option of the output's GDAL driver; may be repeated"),
-    output("overwrite", Flag, ALL).help("Replace existing files"),
+    output("overwrite", Flag, ALL).help("Replace output files that already exist"),
     resources("memory", Size, ALL)
         .value_name("SIZE")
         .default("half of what is available")
         .label("Memory (MB), if not half of what is available")
-        .help("The memory to use, such as 256M"),
+        .help("The most memory to use, such as 256M; a larger job uses scratch files"),
     resources("scratch", Folder, ALL)
         .default("beside OUT")
         .label("Scratch folder")
-        .help("Where scratch files go if memory is short"),
+        .help("The folder for scratch files, which are written only if memory is short"),
     resources("threads", Whole, ALL)
         .default("one for each core")
         .label("Threads, if not one for each core")
-        .help("The number of threads"),
+        .help("The number of threads to compute with"),
 ];
 
 impl Command {
