@@ -303,8 +303,8 @@ typedef struct terrasight_grid {
     // A height is the stored value * `scale` + `offset`. Default: 1 and 0.
     double scale;
     double offset;
-    // The metres in a unit of height. It comes before `band_unit`, and that before `vertical_unit`.
-    // Default: 0, for not given.
+    // The metres in a unit of height. It comes before `band_unit`, and that before
+    // `vertical_unit`. Default: 0, for not given.
     double z_unit;
     // The unit that the data names, such as "ft", or NULL.
     const char *band_unit;
@@ -324,22 +324,23 @@ typedef struct terrasight_grid {
     // that prepares or streams the terrain, and are not used after it, unless they have `windows`.
     const struct terrasight_layer *layers;
     size_t layer_count;
-    // Where any window of the heights can be read, or NULL. A call or a layer uses it if its own `read` is NULL.
+    // Where any window of the heights can be read, or NULL. A call or a layer uses it if its own
+    // `read` is NULL.
     const struct terrasight_windows *windows;
-    // How files are opened and points transformed for this grid, or NULL for GDAL in the build that
-    // has it. This and the next two are since API level 3.
+    // How files are opened and points transformed for this grid, or NULL for GDAL in the build
+    // that has it. This and the next two are since API level 3.
     const struct terrasight_host *host;
-    // Its CRS as PROJJSON, or NULL for none. Files of points and of cover are reprojected to it, and it
-    // stands in for a `to_lon_lat` that is NULL.
+    // Its CRS as PROJJSON, or NULL for none. Files of points and of cover are reprojected to it,
+    // and it stands in for a `to_lon_lat` that is NULL.
     const char *projjson;
-    // The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from it if
-    // its own `read` is NULL.
+    // The open terrain, which terrasight_source_open sets, or NULL. A call reads the heights from
+    // it if its own `read` is NULL.
     struct terrasight_source *source;
-    // The height in metres to which all lower ground is raised. Default: NaN, for none. This and the
-    // rest are since API level 3.
+    // The height in metres to which all lower ground is raised. Default: NaN, for none. This and
+    // the rest are since API level 3.
     double sea_level;
-    // A cover or a surface counts only from the first to the second of these metres above the ground.
-    // Default: NaN for both, so that all of it counts.
+    // A cover or a surface counts only from the first to the second of these metres above the
+    // ground. Default: NaN for both, so that all of it counts.
     double cover_range[2];
     // A terrasight_cover_cells.
     int64_t cover_cells;
@@ -388,7 +389,8 @@ typedef struct terrasight_observer {
     const char *name;
     // The name of its group, or NULL for a group of its own. Since API level 2.
     const char *group;
-    // The altitude at which it stands when it is a target. Default: NaN, for none. Since API level 3.
+    // The altitude at which it stands when it is a target. Default: NaN, for none. Since API level
+    // 3.
     double target_altitude;
 } terrasight_observer;
 
@@ -455,7 +457,8 @@ typedef enum terrasight_output {
     TERRASIGHT_OUTPUT_HEIGHT_NEEDED = 2,
     // The ground's height plus the height needed.
     TERRASIGHT_OUTPUT_ALTITUDE_NEEDED = 3,
-    // The metres of the observer, as an upright object, that a target sees. This and the next are since API level 2.
+    // The metres of the observer, as an upright object, that a target sees. This and the next are
+    // since API level 2.
     TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
     // The share of Monte Carlo runs with height errors in which a target is seen.
     TERRASIGHT_OUTPUT_PROBABILITY = 5,
@@ -504,23 +507,26 @@ typedef struct terrasight_options {
     double void_value;
     // A terrasight_pairs. This and the rest are since API level 2.
     int64_t pairs;
-    // A terrasight_footing each: what the heights of the observer and of its targets are measured from.
+    // A terrasight_footing each: what the heights of the observer and of its targets are measured
+    // from.
     int32_t observer_on;
     int32_t target_on;
     // The most metres by which the visible part of an object may come out too low. Default: 10.
     double height_step;
-    // The standard deviation of the terrain's heights, which a probability needs. Default: NaN, for none.
+    // The standard deviation of the terrain's heights, which a probability needs. Default: NaN,
+    // for none.
     double height_error;
-    // The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four cells.
+    // The metres over which the correlation of those errors falls to 1/e. Default: NaN, for four
+    // cells.
     double error_range;
     // The number of Monte Carlo runs, and the seed for their random errors. Default: 100 and 0.
     uint64_t runs;
     uint64_t seed;
-    // The frequency of radio links in megahertz. It gives each terrasight_sight its clearance, and makes the default refraction 0.25 on Earth.
-    // Default: NaN, for none.
+    // The frequency of radio links in megahertz. It gives each terrasight_sight its clearance, and
+    // makes the default refraction 0.25 on Earth. Default: NaN, for none.
     double frequency;
-    // Not 0 to give each of the observers of terrasight_intervisibility the same height as a target that it
-    // has as an observer. Since API level 3.
+    // Not 0 to give each of the observers of terrasight_intervisibility the same height as a
+    // target that it has as an observer. Since API level 3.
     int64_t mutual;
 } terrasight_options;
 
@@ -532,7 +538,8 @@ typedef struct terrasight_options {
 // @since API level 1
 enum terrasight_status terrasight_options_init(struct terrasight_options *options, size_t size);
 
-// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to cancel.
+// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to
+// cancel.
 typedef int32_t (*terrasight_progress_callback)(void *data, double done);
 
 // The resources that a call may use. None of them changes a result.
@@ -663,11 +670,12 @@ typedef struct terrasight_total_options {
     int32_t algorithm;
     // The number of directions of the estimate, from 4 to 36000. Default: 360.
     uint64_t sectors;
-    // Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to the
-    // whole, and the farthest point is the greatest of its parts.
+    // Only these sectors, unless `sector_count` is 0. The parts of an area or a share add up to
+    // the whole, and the farthest point is the greatest of its parts.
     uint64_t first_sector;
     uint64_t sector_count;
-    // Only the observers in this window, unless it has 0 rows. They get the same values as in the whole.
+    // Only the observers in this window, unless it has 0 rows. They get the same values as in the
+    // whole.
     struct terrasight_window window;
     // As in terrasight_options. Since API level 2.
     int32_t observer_on;
@@ -843,8 +851,9 @@ typedef struct terrasight_sight {
     // Where the terrain first blocks the line, in map coordinates; NaN if it does not.
     double obstruction_x;
     double obstruction_y;
-    // The least metres of the line above the terrain, and the same in radii of the first Fresnel zone. They are negative
-    // if it is blocked, and NaN without a frequency or a crossing. Since API level 2.
+    // The least metres of the line above the terrain, and the same in radii of the first Fresnel
+    // zone. They are negative if it is blocked, and NaN without a frequency or a crossing. Since
+    // API level 2.
     double clearance;
     double fresnel;
 } terrasight_sight;
@@ -1139,19 +1148,20 @@ typedef enum terrasight_layer_kind {
     TERRASIGHT_LAYER_SURFACE = 1,
 } terrasight_layer_kind;
 
-// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top is the highest of
-// its ground, each surface, and its ground plus each cover. Tops hide.
+// What stands on the ground: a raster if it has `read` or a `grid`, or else shapes. A cell's top
+// is the highest of its ground, each surface, and its ground plus each cover. Tops hide.
 typedef struct terrasight_layer {
     size_t size;
     // A terrasight_layer_kind.
     int64_t kind;
     // Its name for messages, or NULL for its index.
     const char *name;
-    // Its own cells and numbers, or NULL for the terrain's, of which a cover takes all but the offset.
-    // A finer raster gives each cell of the terrain
-    // its highest value there, and any other its nearest.
+    // Its own cells and numbers, or NULL for the terrain's, of which a cover takes all but the
+    // offset. A finer raster gives each cell of the terrain its highest value there, and any other
+    // its nearest.
     const struct terrasight_grid *grid;
-    // Gives the layer's heights. If its cells are not the terrain's, it is asked for windows in any order.
+    // Gives the layer's heights. If its cells are not the terrain's, it is asked for windows in
+    // any order.
     terrasight_read_callback read;
     // Turns the terrain's map coordinates into its own, in place, or NULL if they are the same.
     terrasight_lon_lat_callback from_terrain;
@@ -1159,10 +1169,11 @@ typedef struct terrasight_layer {
     void *data;
     const struct terrasight_shape *shapes;
     size_t shape_count;
-    // The heading of the column that the shapes' `height_text` is from, which may name a unit, or NULL.
+    // The heading of the column that the shapes' `height_text` is from, which may name a unit, or
+    // NULL.
     const char *column;
-    // NULL, or files to open in place of all the above: a JSON object with "surface" and "cover" as for
-    // terrasight_run_job. Since API level 3.
+    // NULL, or files to open in place of all the above: a JSON object with "surface" and "cover"
+    // as for terrasight_run_job. Since API level 3.
     const char *files;
 } terrasight_layer;
 
@@ -1178,12 +1189,14 @@ enum terrasight_status terrasight_layer_init(struct terrasight_layer *layer, siz
 // whose centres it holds, and a line every cell that it touches.
 typedef struct terrasight_shape {
     size_t size;
-    // The x and the y of each of `point_count` points. A point of NaN parts one ring or line from the next.
+    // The x and the y of each of `point_count` points. A point of NaN parts one ring or line from
+    // the next.
     const double *points;
     size_t point_count;
     // Not 0 for a polygon.
     int64_t is_polygon;
-    // Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is unknown.
+    // Metres above the ground, unless `height_text` has them as a user typed them. NaN or "" is
+    // unknown.
     double height;
     const char *height_text;
     // Its name for messages, or NULL for its index.
@@ -1209,8 +1222,8 @@ typedef struct terrasight_polygon {
     uint64_t value;
     // Its area in square metres.
     double area;
-    // Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is closed, and is followed by
-    // a pair of NaN.
+    // Pairs of map x and y: its outline, counter-clockwise, and then its holes. Each ring is
+    // closed, and is followed by a pair of NaN.
     const double *points;
     size_t point_count;
 } terrasight_polygon;
@@ -1269,7 +1282,9 @@ enum terrasight_status terrasight_tin_viewshed(const struct terrasight_grid *gri
 // Heights that need no scratch, and with an index no first pass either. Since API level 2.
 typedef struct terrasight_windows {
     size_t size;
-    // Reads any window of the heights, in any order and perhaps again, on the thread of whichever call needs it. The callback and `data` have to stay usable, and the heights unchanged, for as long as a terrain that was made from them.
+    // Reads any window of the heights, in any order and perhaps again, on the thread of whichever
+    // call needs it. The callback and `data` have to stay usable, and the heights unchanged, for
+    // as long as a terrain that was made from them.
     terrasight_read_callback read;
     void *data;
     // The name of the heights for messages, or NULL.
@@ -1277,14 +1292,15 @@ typedef struct terrasight_windows {
     // The rows and columns of the blocks that they are decoded in. Default: 0, for none.
     uint64_t block_rows;
     uint64_t block_cols;
-    // The band that the heights are from, counted from 1. Default: 0, for the first. With `files` and `stamps`, it tells whether an index belongs to these heights.
+    // The band that the heights are from, counted from 1. Default: 0, for the first. With `files`
+    // and `stamps`, it tells whether an index belongs to these heights.
     uint64_t band;
     // The files that the heights are from, ended by NULL. Their sizes and times are looked up.
     const char *const *files;
     // NULL, or for each of those NULL or what stands in for its size and time, such as an ETag.
     const char *const *stamps;
-    // From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning. If heights that are
-    // read contradict it, the call fails with the figure "stale_index".
+    // From terrasight_prepare, or NULL. One that is stale or damaged is left out with a warning.
+    // If heights that are read contradict it, the call fails with the figure "stale_index".
     const struct terrasight_index *index;
 } terrasight_windows;
 
@@ -1310,8 +1326,8 @@ enum terrasight_status terrasight_terrain_from_windows(const struct terrasight_g
                                                        const struct terrasight_run *run,
                                                        struct terrasight_terrain **terrain);
 
-// A terrain's tile maxima, with a record of what they were made from. Store all of it: other programs find it as a
-// GeoTIFF of three bands with this metadata. Since API level 2.
+// A terrain's tile maxima, with a record of what they were made from. Store all of it: other
+// programs find it as a GeoTIFF of three bands with this metadata. Since API level 2.
 typedef struct terrasight_index {
     size_t size;
     // Its name for messages, or NULL.
@@ -1408,7 +1424,8 @@ typedef struct terrasight_files {
     double void_height;
     // A raster with the absolute heights of what stands on the ground.
     const char *surface;
-    // Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or "FILE:FIELD".
+    // Heights above the ground, ended by NULL: rasters, or shapes as "FILE:HEIGHT" or
+    // "FILE:FIELD".
     const char *const *cover;
     // Where to write the visible area as polygons too.
     const char *polygons;
@@ -1550,10 +1567,10 @@ enum terrasight_status terrasight_reproject(const struct terrasight_grid *grid,
 typedef struct terrasight_reply terrasight_reply;
 
 // Does one file primitive, such as "open_raster" or "read_window", on the thread that called the
-// library. The manual's page on hosts lists them. `request` is a JSON object. Cells and points are in
-// `buffer`, which has `buffer_size` bytes. On success, answer with JSON through terrasight_reply_set,
-// if the primitive has an answer, and return 0. On failure, set the cause as plain text and return
-// anything else. All arguments are valid during the call. Since API level 3.
+// library. The manual's page on hosts lists them. `request` is a JSON object. Cells and points are
+// in `buffer`, which has `buffer_size` bytes. On success, answer with JSON through
+// terrasight_reply_set, if the primitive has an answer, and return 0. On failure, set the cause as
+// plain text and return anything else. All arguments are valid during the call. Since API level 3.
 typedef int32_t (*terrasight_primitive_callback)(void *data,
                                                  const char *primitive,
                                                  const char *request,
@@ -1565,7 +1582,8 @@ typedef int32_t (*terrasight_primitive_callback)(void *data,
 // runs in the build without GDAL, by the same rules as in the command. Since API level 3.
 typedef struct terrasight_host {
     size_t size;
-    // Does each primitive. The callback and `data` have to stay usable for as long as a source or a terrain that was made through them.
+    // Does each primitive. The callback and `data` have to stay usable for as long as a source or
+    // a terrain that was made through them.
     terrasight_primitive_callback serve;
     void *data;
 } terrasight_host;
