@@ -28,6 +28,7 @@ class EngineHook(BuildHookInterface):
             "--target-dir",
             str(target),
         ]
+
         try:
             subprocess.run(command, cwd=self.root, check=True)
         except FileNotFoundError:

@@ -118,13 +118,16 @@ class Call:
 
     @contextlib.contextmanager
     def _catching_ctrl_c(self) -> Iterator[None]:
-        # Python would raise KeyboardInterrupt as a callback starts, before its `try`, and so lose it.
+        # Python would raise KeyboardInterrupt as a callback starts, before its `try`, and so lose
+        # it.
         ours = (
             threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         )
+
         if ours:
             signal.signal(signal.SIGINT, lambda *_: setattr(self, "_failure", KeyboardInterrupt()))
+
         try:
             yield
         finally:
@@ -133,7 +136,8 @@ class Call:
 
     def __call__(self, name: str, *arguments: Any) -> None:
         outer = dict(vars(current))
-        current.call, current.listen = self, self._listen
+        current.call = self
+        current.listen = self._listen
         try:
             with self._catching_ctrl_c():
                 call(name, *arguments)
@@ -143,6 +147,7 @@ class Call:
         finally:
             vars(current).clear()
             vars(current).update(outer)
+
         if self._failure is not None:
             raise self._failure
         while self._warnings:

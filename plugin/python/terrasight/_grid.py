@@ -26,7 +26,7 @@ WGS84 = (6378137.0, 1 / 298.257223563)
 
 
 class Degrees(float):
-    """As the `unit` of a grid: an angle of so many degrees."""
+    """The `unit` of a latitude/longitude grid: an angle of so many degrees."""
 
 
 def sample_type(dtype: DTypeLike, masked: bool = False) -> np.dtype:
@@ -39,14 +39,16 @@ def sample_type(dtype: DTypeLike, masked: bool = False) -> np.dtype:
 
 
 def usable(heights: ArrayLike) -> np.ndarray:
-    """The same array if the engine can read it in place, else a copy that it can."""
+    """Returns the array itself if the engine can read it in place, or else a copy that it can read."""
     array = np.asanyarray(heights)
     if array.ndim != 2:
         raise ArgumentError(f"the heights have the shape {array.shape}; give rows and columns")
     if np.ma.is_masked(array):
         array = np.ma.filled(array.astype(sample_type(array.dtype, masked=True)), np.nan)
+
     array, dtype = np.asarray(array), sample_type(array.dtype)
     down, across = array.strides
+
     in_place = (
         array.dtype == dtype
         and across == dtype.itemsize
@@ -63,15 +65,18 @@ def _metres(unit: str | float) -> float:
 def _transform(rows: int, options: Mapping[str, Any]) -> tuple[float, ...]:
     if ("cell_size" in options) == ("transform" in options):
         raise ArgumentError("give either cell_size or transform")
+
     if "cell_size" in options:
         width, height = np.broadcast_to(options["cell_size"], 2)
         if not (width > 0 and height > 0):
             raise ArgumentError(f"the cell size is {options['cell_size']}; give one above 0")
+
         if options.get("unit") == "degrees":
             raise ArgumentError(
                 "a grid in degrees needs its latitude; give transform in place of cell_size"
             )
         return 0, width, 0, rows * height, 0, -height
+
     transform = options["transform"]
     values = tuple(transform.to_gdal() if hasattr(transform, "to_gdal") else transform)
     if len(values) != 6:
@@ -82,7 +87,8 @@ def _transform(rows: int, options: Mapping[str, Any]) -> tuple[float, ...]:
 def _lon_lat_callback(function: Callable[[float, float], tuple[float, float]]) -> Any:
     def convert(_: object, x: Any, y: Any) -> bool:
         try:
-            x, y = ctypes.c_double.from_address(x), ctypes.c_double.from_address(y)
+            x = ctypes.c_double.from_address(x)
+            y = ctypes.c_double.from_address(y)
             x.value, y.value = function(x.value, y.value)[:2]
         except Exception:  # A point outside the projection's domain.
             return True
@@ -98,22 +104,25 @@ def _shapes_struct(kind: str, shapes: Shapes, kept: list[Any]) -> Any:
         for label, (geometry, height) in enumerate(zip(shapes.geometries, shapes.heights))
         for points, is_polygon in parts(geometry)
     ]
+
     kept.append(found)
-    structs, layer = (_abi.Shape * len(found))(*[new(_abi.Shape)] * len(found)), new(_abi.Layer)
+    structs = (_abi.Shape * len(found))(*[new(_abi.Shape)] * len(found))
+    layer = new(_abi.Layer)
+
     for struct, (points, is_polygon, height, label) in zip(structs, found):
-        struct.points, struct.point_count = points.ctypes.data, len(points)
+        struct.points = points.ctypes.data
+        struct.point_count = len(points)
         struct.is_polygon = is_polygon
-        # As text, so that the engine applies the unit of a heading. A lone point always marks decimals there.
-        struct.height_text, struct.name = (
-            encoded("" if height is None or height != height else str(height)),
-            encoded(str(label)),
-        )
-    layer.kind, layer.name = choice("layer_kind", kind), encoded(shapes.name or "shapes")
-    layer.shapes, layer.shape_count, layer.column = (
-        structs,
-        len(found),
-        shapes._column and encoded(shapes._column),
-    )
+        # As text, so that the engine applies the unit of a heading. A lone point always marks
+        # decimals there.
+        struct.height_text = encoded("" if height is None or height != height else str(height))
+        struct.name = encoded(str(label))
+
+    layer.kind = choice("layer_kind", kind)
+    layer.name = encoded(shapes.name or "shapes")
+    layer.shapes = structs
+    layer.shape_count = len(found)
+    layer.column = shapes._column and encoded(shapes._column)
     return layer
 
 
@@ -141,25 +150,29 @@ class Grid:
         own = given(options, GridOptions)
         rows, cols = (whole("a side of the grid", side) for side in shape)
         self.shape = rows, cols
+
         #: What its struct points to.
         self._kept: list[Any] = []
+
         #: The type in which the engine gets the heights.
         self.dtype = sample_type(dtype)
         self._struct = struct = new(_abi.Grid)
-        struct.rows, struct.cols, struct.sample_type = (
-            rows,
-            cols,
-            choice("sample_type", self.dtype.name),
-        )
+        struct.rows = rows
+        struct.cols = cols
+        struct.sample_type = choice("sample_type", self.dtype.name)
         struct.transform[:] = _transform(rows, own)
+
         unit = Degrees(1) if own.get("unit") == "degrees" else own.get("unit", 1)
-        struct.lat_lon, struct.map_unit = isinstance(unit, Degrees), _metres(unit)
+        struct.lat_lon = isinstance(unit, Degrees)
+        struct.map_unit = _metres(unit)
         struct.z_unit = _metres(own.get("z_unit", 0))
         ellipsoid = own.get("ellipsoid", (0, 0))
+
         if isinstance(ellipsoid, str) and ellipsoid.upper().replace(" ", "") != "WGS84":
             raise ArgumentError(
                 f"the ellipsoid {ellipsoid!r} is unknown; give WGS84, or the semi-major axis and the flattening"
             )
+
         struct.semi_major, struct.flattening = WGS84 if isinstance(ellipsoid, str) else ellipsoid
         for name in own.keys() & {"nodata", "scale", "offset", "vertical_unit"}:
             setattr(struct, name, own[name])
@@ -167,6 +180,7 @@ class Grid:
             setattr(struct, name, own[name].encode())
         if "to_lon_lat" in own:
             struct.to_lon_lat = _lon_lat_callback(own["to_lon_lat"])
+
         struct.void_height = own.get("void_height", np.nan)
         struct.sea_level = own.get("sea_level", np.nan)
         struct.cover_cells = choice("cover_cells", own.get("cover_cells"))
@@ -176,14 +190,13 @@ class Grid:
         if "_place" in own:
             host, projjson = own["_place"]
             self._kept.append(host)
-            struct.host, struct.projjson = (
-                ctypes.pointer(host.struct),
-                projjson and projjson.encode(),
-            )
+            struct.host = ctypes.pointer(host.struct)
+            struct.projjson = projjson and projjson.encode()
 
         layers = [self._layer(kind, layer, np.dtype(dtype), own) for kind, layer in listed(own)]
         self._layers = (_abi.Layer * len(layers))(*layers)
-        struct.layers, struct.layer_count = self._layers, len(layers)
+        struct.layers = self._layers
+        struct.layer_count = len(layers)
 
     def _read_from(self, terrain: OpenTerrain) -> None:
         """Lets the engine take the heights from an open terrain."""
@@ -207,11 +220,10 @@ class Grid:
     ) -> Any:
         """The struct of a raster layer that has this grid."""
         layer = new(_abi.Layer)
-        layer.kind, layer.name, layer.grid = (
-            choice("layer_kind", kind),
-            encoded(name),
-            ctypes.addressof(self._struct),
-        )
+        layer.kind = choice("layer_kind", kind)
+        layer.name = encoded(name)
+        layer.grid = ctypes.addressof(self._struct)
+
         if not self._struct.windows:
             layer.read = lasting_reader(self._checked(read))
         if from_terrain:
@@ -221,11 +233,13 @@ class Grid:
     def _layer(self, kind: str, layer: Any, dtype: np.dtype, terrain: Mapping[str, Any]) -> Any:
         if isinstance(layer, Shapes):
             return _shapes_struct(kind, layer, self._kept)
+
         if isinstance(layer, Files):
             self._kept.append(layer)
             struct = new(_abi.Layer)
             struct.files = to_json({kind: layer.layer, "no_index": not layer.uses_index})
             return struct
+
         if not isinstance(layer, Raster):
             # A bare array has the terrain's nodata, and a surface its scale too.
             layer = Raster(layer, nodata=terrain.get("nodata"))
@@ -234,20 +248,26 @@ class Grid:
                 for key in ["scale", "offset"]
                 if key in terrain and kind == "surface"
             }
+
             if scaling and layer.heights.dtype != dtype:
                 raise ArgumentError(
                     "the terrain has a scale or an offset, and the surface another type; describe it as a Raster"
                 )
+
             layer.options.update(scaling)
-        heights, options = layer.heights, dict(layer.options)
+
+        heights = layer.heights
+        options = dict(layer.options)
         if not options.keys() & {"cell_size", "transform"}:
             if tuple(heights.shape) != self.shape:
                 raise ArgumentError(
                     f"the {kind} has the shape {heights.shape}; give the terrain's, {self.shape}, or a Raster with its own transform"
                 )
             options["transform"] = tuple(self._struct.transform)
+
         if not layer.from_terrain:
             options.setdefault("unit", terrain.get("unit"))
+
         grid = Grid(
             heights.shape, sample_type(heights.dtype, np.ma.isMaskedArray(heights)), **options
         )
@@ -266,7 +286,8 @@ class Grid:
         self, kind: str, vertices: ArrayLike, spacing: float | str | None, points: np.ndarray
     ) -> int:
         """Fills `points` with the first of a "line" or a "polygon", and gives the number of all."""
-        shape, count = np.array(vertices, np.float64, order="C").reshape(-1, 2), ctypes.c_size_t()
+        shape = np.array(vertices, np.float64, order="C").reshape(-1, 2)
+        count = ctypes.c_size_t()
         walk = shape.ctypes.data, len(shape), metres(spacing or 0)
         call(f"sample_{kind}", self._struct, *walk, points.ctypes.data, len(points), count)
         return count.value

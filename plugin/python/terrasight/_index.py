@@ -31,18 +31,18 @@ class Index(NamedTuple):
 
     values: np.ndarray
     metadata: Mapping[str, str]
-    #: For messages.
+    #: The name that messages call it by.
     name: str | None = None
 
 
 class SourceOptions(TypedDict, total=False):
     #: The rows and columns of the blocks that the heights are decoded in.
     block: tuple[int, int] | None
-    #: Where they are from. An index is stale once one of the files has changed. A mapping gives what stands in for the
-    #: size and time of a file that is not on a disk, such as its ETag.
+    #: Where they are from. An index is stale once one of the files has changed. A mapping gives
+    #: what stands in for the size and time of a file that is not on a disk, such as its ETag.
     files: Iterable[str | os.PathLike[str]] | Mapping[str, str | None] | None
     band: int | None
-    #: For messages.
+    #: The name that messages call it by.
     name: str | None
 
 
@@ -51,11 +51,13 @@ class WindowOptions(SourceOptions, RunOptions, total=False):
 
 
 def _index_struct(index: Index) -> Any:
-    struct, bands = new(_abi.Index), np.asarray(index.values, np.float32)
+    struct = new(_abi.Index)
+    bands = np.asarray(index.values, np.float32)
     if bands.ndim != 3:
         raise ArgumentError(
             f"the index has values of the shape {bands.shape}; give bands, rows and columns"
         )
+
     # With other bands it is no index, and the engine says so.
     values = np.ascontiguousarray(
         np.moveaxis(bands, 0, -1) if len(bands) == BANDS else np.zeros((1, 1, BANDS), np.float32)
@@ -69,20 +71,21 @@ def _index_struct(index: Index) -> Any:
 def with_windows(
     grid: Grid, read: Callable[[Window], ArrayLike], index: Index | None, options: Mapping[str, Any]
 ) -> Grid:
-    """The same grid, whose heights the engine may ask for in any order."""
-    windows, files = new(_abi.Windows), options.get("files", ())
+    """Copies a grid, and lets the engine ask `read` for its heights in any order."""
+    windows = new(_abi.Windows)
+    files = options.get("files", ())
     stamps = files if isinstance(files, Mapping) else dict.fromkeys(map(os.fspath, files))
-    windows.read, windows.name = (
-        lasting_reader(grid._checked(read)),
-        encoded(options.get("name", "the terrain")),
-    )
+    windows.read = lasting_reader(grid._checked(read))
+    windows.name = encoded(options.get("name", "the terrain"))
     windows.block_rows, windows.block_cols = (
         whole("a side of the block", side) for side in options.get("block", (0, 0))
     )
-    windows.band, windows.files = whole("band", options.get("band", 0)), strings(stamps)
+    windows.band = whole("band", options.get("band", 0))
+    windows.files = strings(stamps)
     windows.stamps = (ctypes.c_char_p * len(stamps))(
         *(stamp and encoded(stamp) for stamp in stamps.values())
     )
+
     struct, values = (None, None) if index is None else _index_struct(index)
     windows.index = None if struct is None else ctypes.pointer(struct)
     own = copy.copy(grid)

@@ -34,7 +34,9 @@ class Raster:
         **options: Unpack[GridOptions],
     ) -> None:
         self.heights = heights if hasattr(heights, "shape") else np.asarray(heights)
-        self.name, self.from_terrain, self.options = name, from_terrain, given(options, GridOptions)
+        self.name = name
+        self.from_terrain = from_terrain
+        self.options = given(options, GridOptions)
         if len(self.heights.shape) != 2:
             raise ArgumentError(
                 f"a surface or a cover has the shape {self.heights.shape}; give rows and columns"
@@ -56,18 +58,20 @@ class Shapes:
 
     def __init__(self, geometries: Iterable[Any], height: Any, *, name: str | None = None) -> None:
         self._frame: Any = geometries if hasattr(geometries, "crs") else None
-        #: For a host's messages: the column that the heights are from, and what each geometry is called.
+
+        #: For a host's messages: the column that the heights are from, and what each geometry is
+        #: called.
         self._column = (
             height
             if isinstance(height, str) and height in getattr(self._frame, "columns", [])
             else None
         )
+
         if self._column:
             height = self._frame[height].astype(object).where(self._frame[height].notna(), None)
-        self.geometries, self.name = (
-            list(geometries if self._frame is None else self._frame.geometry),
-            name,
-        )
+
+        self.geometries = list(geometries if self._frame is None else self._frame.geometry)
+        self.name = name
         self.heights = [height] * len(self.geometries) if np.ndim(height) == 0 else list(height)
         if len(self.heights) != len(self.geometries):
             raise ArgumentError(
@@ -79,7 +83,8 @@ class Files:
     """A surface or a cover that the engine opens itself: a path, or something that the host holds."""
 
     def __init__(self, layer: Any, uses_index: bool = True) -> None:
-        self.layer, self.uses_index = layer, uses_index
+        self.layer = layer
+        self.uses_index = uses_index
 
 
 def joined(lines: Iterable[Any]) -> np.ndarray:
@@ -95,6 +100,7 @@ def parts(geometry: Any) -> Iterator[tuple[np.ndarray, bool]]:
     shape = getattr(geometry, "__geo_interface__", geometry)
     if shape is None:
         return
+
     kind = shape.get("type") if isinstance(shape, Mapping) else None
     if kind == "Feature":
         yield from parts(shape["geometry"])
@@ -118,6 +124,7 @@ def listed(options: Mapping[str, Any]) -> list[tuple[str, Any]]:
         hasattr(one, "shape") or isinstance(one, (Raster, Shapes, Files, str, os.PathLike))
         for one in cover
     )
+
     layers = [
         ("surface", options.get("surface")),
         *(("cover", one) for one in (cover or [] if is_list else [cover])),

@@ -71,7 +71,8 @@ ADVICE = {
     "memory": 'allow at least {} (memory="{MB}M")',
 }
 
-#: `current.call` is the call that this thread is in. `current.listen` takes its messages, and `current.advice` words them.
+#: `current.call` is the call that this thread is in. `current.listen` takes its messages, and
+#: `current.advice` words them.
 current = threading.local()
 
 
@@ -96,17 +97,22 @@ def _system() -> str:
 def _find() -> Path:
     if os.environ.get("TERRASIGHT_LIBRARY"):
         return Path(os.environ["TERRASIGHT_LIBRARY"])
-    # The copy of this package inside the QGIS plugin has several engines or none, and may use an installed one's.
-    own, installed = Path(__file__).parent, importlib.util.find_spec("terrasight")
+
+    # The copy of this package inside the QGIS plugin has several engines or none, and may use an
+    # installed one's.
+    own = Path(__file__).parent
+    installed = importlib.util.find_spec("terrasight")
     others = installed.submodule_search_locations if installed else None
     for folder in [str(own), str(own / "engines" / _system()), *(others or [])]:
         if Path(folder, FILE).exists():
             return Path(folder, FILE)
+
     if packed := sorted(folder.name for folder in own.glob("engines/*")):
         raise LibraryError(
             f"this plugin has engines for {', '.join(packed)}, but none for {_system()}; build one with Rust from "
             "terrasight's source, by running python -m pip install . there with this Python, and restart"
         )
+
     raise LibraryError(f"the terrasight engine ({FILE}) was not found; {REMEDY}")
 
 
@@ -119,7 +125,8 @@ def library() -> Any:
             raise OSError("it is older than this package")
         for name, (result, parameters) in _abi.FUNCTIONS.items():
             function = getattr(loaded, f"terrasight_{name}")
-            function.restype, function.argtypes = result, parameters
+            function.restype = result
+            function.argtypes = parameters
     except (OSError, AttributeError) as cause:
         remedy = REMEDY
         if "code signature" in str(cause).lower():
@@ -127,9 +134,11 @@ def library() -> Any:
                 "macOS lets a notarized program load only signed libraries, so use the QGIS or the"
                 " Python of conda-forge, or the terrasight command"
             )
+
         raise LibraryError(
             f"the terrasight engine {path} cannot be used ({cause}); {remedy}"
         ) from None
+
     loaded.terrasight_set_log(_on_message, None, _abi.CHOICES["log_level"].index("debug"))
     return loaded
 
@@ -144,7 +153,8 @@ _OWN_ADVICE = _lines(ADVICE)
 @contextlib.contextmanager
 def advising(advice: dict[str, str]) -> Iterator[None]:
     """Words this thread's remedies for a host whose users do not see the keywords."""
-    outer, current.advice = getattr(current, "advice", _OWN_ADVICE), _lines(advice)
+    outer = getattr(current, "advice", _OWN_ADVICE)
+    current.advice = _lines(advice)
     try:
         yield
     finally:
@@ -153,9 +163,11 @@ def advising(advice: dict[str, str]) -> Iterator[None]:
 
 def _figures() -> dict[str, float]:
     figures: dict[str, float] = {}
-    value, index = ctypes.c_double(), 0
+    value = ctypes.c_double()
+    index = 0
     while name := library().terrasight_last_error_figure(index, value):
-        figures[name.decode()], index = value.value, index + 1
+        figures[name.decode()] = value.value
+        index = index + 1
     return figures
 
 

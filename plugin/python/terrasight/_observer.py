@@ -42,7 +42,12 @@ class Observer:
     ) -> None:
         if (cell is None) == (at is None):
             raise ArgumentError("give an observer either as (row, col), or at=(x, y)")
-        self.cell, self.at, self.name, self.group, self.fields = cell, at, name, group, fields or {}
+
+        self.cell = cell
+        self.at = at
+        self.name = name
+        self.group = group
+        self.fields = fields or {}
         self.options = given(options, ObserverOptions)
 
 
@@ -70,6 +75,7 @@ def from_struct(struct: Any, defaults: Mapping[str, Any]) -> Observer:
         # A file of observers has no default weight but 1.
         "weight": defaults.get("weight", 1.0) if struct.weight == 1 else struct.weight,
     }
+
     if struct.use_altitude:
         options["observer_altitude"] = struct.altitude
     else:
@@ -94,20 +100,27 @@ def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
         )
     elif observer.at is not None:
         struct.x, struct.y = observer.at
+
     for options in [defaults, observer.options]:
         for name in options.keys() & _PLAIN_SETTINGS:
             setattr(struct, name, options[name])
         if options.keys() >= EYES:
             raise ArgumentError("give either observer_height or observer_altitude")
+
         if "observer_height" in options:
-            struct.use_altitude, struct.altitude = False, 0
+            struct.use_altitude = False
+            struct.altitude = 0
             struct.height = options["observer_height"]
+
         if "observer_altitude" in options:
-            struct.use_altitude, struct.altitude = True, options["observer_altitude"]
+            struct.use_altitude = True
+            struct.altitude = options["observer_altitude"]
+
         if "azimuth" in options:
             struct.azimuth_from, struct.azimuth_to = options["azimuth"]
         if "pitch" in options:
             struct.pitch_low, struct.pitch_high = options["pitch"]
+
     if observer.name is not None:
         struct.name = encoded(str(observer.name))
     if observer.group is not None:
@@ -124,15 +137,14 @@ def _table(observers: list[Observer], field: Any, group: str | None) -> Any:
     starts = np.cumsum([joined.ctypes.data, *(len(text) + 1 for text in texts)], dtype=np.uintp)[
         :-1
     ]
+
     order = {key: index for index, key in enumerate(rows)}
     pointers = starts.reshape(len(rows), len(columns))[
         [order[id(observer.fields)] for observer in observers]
     ]
     table = new(_abi.Table)
-    table.columns, table.values = (
-        strings(map(str, columns)),
-        pointers.ctypes.data_as(type(table.values)),
-    )
+    table.columns = strings(map(str, columns))
+    table.values = pointers.ctypes.data_as(type(table.values))
     table.choices = strings(choices_of(field) + ([f"group={group}"] if group else []))
     return table, (joined, pointers)
 
@@ -146,7 +158,8 @@ def observer_structs(
     output: str | None = None,
 ) -> Any:
     """A C array. The engine applies the observers' fields, and tells `call` what it made of them."""
-    observers, blank = [as_observer(place) for place in places], new(_abi.Observer)
+    observers = [as_observer(place) for place in places]
+    blank = new(_abi.Observer)
     structs = (_abi.Observer * len(observers))(*[blank] * len(observers))
 
     def blamed(cause: ArgumentError, index: int) -> ArgumentError:
@@ -160,6 +173,7 @@ def observer_structs(
             _fill(struct, observer, defaults)
         except ArgumentError as cause:
             raise blamed(cause, index) from None
+
     if isinstance(places, Resolved):
         return structs
 
@@ -172,14 +186,14 @@ def observer_structs(
         table, texts = _table(observers, defaults.get("field", ()), defaults.get("group"))
         vars(structs)["texts"] = texts
         table.name = encoded("the observers")
-        table.purpose, table.output = (
-            choice("purpose", purpose),
-            choice("cumulative_output", output),
-        )
+        table.purpose = choice("purpose", purpose)
+        table.output = choice("cumulative_output", output)
+
         heights = {"target_height"} if purpose == "targets" else EYES
         table.height_is_given = bool(heights & defaults.keys()) or all(
             heights & one.options.keys() for one in observers
         )
+
         try:
             call("observers_set_fields", structs, len(structs), grid._struct, table)
         except ArgumentError as cause:
@@ -195,6 +209,7 @@ def labels(observers: Sequence[Observer], indices: Iterable[int]) -> np.ndarray:
     """Names if any observer has one, else positions from 0."""
     if all(observer.name is None for observer in observers):
         return np.fromiter(indices, np.int64)
+
     return np.array(
         [
             str(index) if observers[index].name is None else observers[index].name
@@ -208,7 +223,7 @@ def columns_of(records: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def site_columns(sites: np.ndarray, candidates: Sequence[Observer] | None) -> dict[str, np.ndarray]:
-    """Those of the command's table."""
+    """The columns of towers, as in the command's table."""
     columns = {"x": sites["x"], "y": sites["y"], "rank": np.arange(len(sites)) + 1}
     columns.update(gain=sites["gain"], coverage=sites["coverage"])
     return {**columns, "id": labels(candidates, sites["candidate"])} if candidates else columns
@@ -217,7 +232,7 @@ def site_columns(sites: np.ndarray, candidates: Sequence[Observer] | None) -> di
 def link_columns(
     links: np.ndarray, observers: Sequence[Observer], ends: Sequence[Observer]
 ) -> dict[str, np.ndarray]:
-    """Those of the command's table."""
+    """The columns of links, as in the command's table."""
     named = {
         "observer": labels(observers, links["observer"]),
         "target": labels(ends, links["target"]),
@@ -226,7 +241,7 @@ def link_columns(
 
 
 def group_names(places: Iterable[Place], defaults: Mapping[str, Any], grid: Grid) -> list[str]:
-    """In the order of their bits. What the engine makes of the fields is said by the analysis, not here."""
+    """The names of the groups, in the order of their bits. It logs nothing about the fields."""
     call = Call({"log": lambda *_: None})
     structs = observer_structs(places, defaults, grid, call, "cumulative", "groups")
     bits = np.empty(len(structs), np.uint32)

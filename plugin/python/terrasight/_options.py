@@ -21,7 +21,8 @@ class SystemOptions(TypedDict, total=False):
     #: The inverse of the projection, where its scale is far from 1.
     to_lon_lat: Callable[[float, float], tuple[float, float]] | None
     crs_name: str | None
-    #: The unit of heights: `z_unit` comes before the one that the data names, and that before the vertical CRS's.
+    #: The unit of heights: `z_unit` comes before the one that the data names, and that before the
+    #: vertical CRS's.
     z_unit: str | float | None
     band_unit: str | None
     vertical_unit: float | None
@@ -43,16 +44,17 @@ class GridOptions(SystemOptions, total=False):
     cover_cells: str | None
     #: The least and the greatest height above the ground at which a cover or a surface counts.
     cover_range: tuple[float | str, float | str] | None
-    #: The absolute heights of what stands on the ground: an array of the terrain's shape, or a `Raster`.
+    #: The absolute heights of what stands on the ground: an array of the terrain's shape, or a
+    #: `Raster`.
     surface: Any
-    #: Its heights above the ground: an array, a `Raster` or `Shapes`, or a list of those.
+    #: The heights of the cover above the ground: an array, a `Raster` or `Shapes`, or a list of those.
     cover: Any
     #: Set by this package: the host that opens files for the grid, and its CRS as PROJJSON.
     _place: Any
 
 
 class FileOptions(TypedDict, total=False):
-    #: Of a file, a dataset or a DataArray: the band from 1 that holds the heights.
+    #: The band that holds the heights in a file, a dataset or a DataArray, counted from 1.
     band: int | None
     #: The file of its index, if that is not beside it, or False for none.
     index: str | os.PathLike[str] | bool | None
@@ -95,27 +97,29 @@ class ObserverOptions(ReachOptions, total=False):
 
 
 class SightOptions(ObserverOptions, EarthOptions, total=False):
-    #: The key among the observers' `fields` for each setting, such as {"observer_height": "Tip"}, or "SETTING=KEY".
+    #: The key among the observers' `fields` for each setting, such as {"observer_height": "Tip"},
+    #: or "SETTING=KEY".
     field: Mapping[str, str] | Iterable[str] | None
     #: The CRS of points that are given `at` map coordinates, if not the terrain's.
     at_crs: Any
     #: Between the observers along a GeoDataFrame's lines and in its polygons, if not one cell.
     spacing: float | str | None
-    #: Of a file of observers: its layer if it has several, and the encoding of its text.
+    #: The layer of a file of observers that has several, and the encoding of its text.
     layer: str | None
     encoding: str | None
-    #: Of a file or a GeoDataFrame of observers: an attribute filter, such as "status = 'built'".
+    #: An attribute filter for a file or a GeoDataFrame of observers, such as "status = 'built'".
     where: str | None
     #: The key among those `fields` of each observer's group.
     group: str | None
     #: The most by which the visible part of an object may come out too low.
     height_step: float | str | None
-    #: For a probability: the standard deviation of the heights, the range of their correlation, and the terrains tried.
+    #: For a probability: the standard deviation of the heights, the range of their correlation, and
+    #: the terrains tried.
     height_error: float | str | None
     error_range: float | str | None
     runs: int | None
     seed: int | None
-    #: Of a radio link: megahertz, or text such as "2.4GHz".
+    #: The frequency of a radio link in megahertz, or as text such as "2.4GHz".
     frequency: float | str | None
     model: str | None
     algorithm: str | None
@@ -131,7 +135,8 @@ class TotalOptions(ReachOptions, EarthOptions, total=False):
     sectors: int | None
     exact: bool | None
     algorithm: str | None
-    #: Only the sectors in this range, of which the results add up, or for "farthest" give the greatest.
+    #: Only the sectors in this range, of which the results add up, or for "farthest" give the
+    #: greatest.
     sector_range: range | None
     #: Only the observers in (row, col, rows, cols).
     window: tuple[int, int, int, int] | None
@@ -158,6 +163,7 @@ def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
     for name in options.keys() - kind.__annotations__.keys():
         public = [keyword for keyword in kind.__annotations__ if not keyword.startswith("_")]
         raise TypeError(f"unexpected keyword {name!r}; the keywords are {', '.join(public)}")
+
     return {
         name: metres(value) if name in LENGTHS else value
         for name, value in options.items()
@@ -168,7 +174,8 @@ def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
 def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
     if "curvature" in options:
         struct.curvature = choice("curvature", "on" if options["curvature"] else "off")
-    struct.use_refraction, struct.refraction = "refraction" in options, options.get("refraction", 0)
+    struct.use_refraction = "refraction" in options
+    struct.refraction = options.get("refraction", 0)
     struct.observer_on, struct.target_on = (
         choice("footing", options.get(name)) for name in ["observer_on", "target_on"]
     )
@@ -177,26 +184,25 @@ def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
 def _set_study(struct: Any, options: Mapping[str, Any]) -> None:
     for name in options.keys() & {*STUDY_LENGTHS, "frequency"}:
         value = options[name]
+
         # To the engine, NaN is a value that was not given.
         if value != value:
             raise ArgumentError(f"{name} is NaN; give a number")
+
         setattr(
             struct,
             name,
             ask("parse_frequency", ctypes.c_double, value) if isinstance(value, str) else value,
         )
-    struct.runs, struct.seed = (
-        whole("runs", options.get("runs", struct.runs), 1),
-        whole("seed", options.get("seed", 0)),
-    )
+
+    struct.runs = whole("runs", options.get("runs", struct.runs), 1)
+    struct.seed = whole("seed", options.get("seed", 0))
 
 
 def method_struct(options: Mapping[str, Any]) -> Any:
     struct = new(_abi.Options)
-    struct.model, struct.algorithm = (
-        choice("model", options.get("model")),
-        choice("algorithm", options.get("algorithm")),
-    )
+    struct.model = choice("model", options.get("model"))
+    struct.algorithm = choice("algorithm", options.get("algorithm"))
     _set_earth(struct, options)
     _set_study(struct, options)
     return struct
@@ -208,28 +214,31 @@ def viewshed_struct(options: Mapping[str, Any]) -> tuple[Any, str]:
     struct.output = choice("output", options.get("output"))
     cell = cell_type("viewshed", options.get("output"))
     nodata = 255 if cell == "uint8" else float("nan")
-    struct.use_outside_value, struct.outside_value = True, options.get("outside_value", nodata)
+    struct.use_outside_value = True
+    struct.outside_value = options.get("outside_value", nodata)
     return struct, cell
 
 
 def total_struct(options: Mapping[str, Any]) -> Any:
     struct = new(_abi.TotalOptions)
     _set_earth(struct, options)
+
     for name in options.keys() & ReachOptions.__annotations__.keys():
         setattr(struct, name, options[name])
+
     struct.output = choice("total_output", options.get("output"))
     struct.algorithm = choice(
         "total_algorithm", "exact" if options.get("exact") else options.get("algorithm")
     )
     struct.sectors = whole("sectors", options.get("sectors", struct.sectors))
+
     if "sector_range" in options:
         part = options["sector_range"]
         if part.step != 1:
             raise ArgumentError(f"the sectors are {part}; give a range with a step of 1")
-        struct.first_sector, struct.sector_count = (
-            whole("the first sector", part.start),
-            whole("the sector count", len(part), 1),
-        )
+        struct.first_sector = whole("the first sector", part.start)
+        struct.sector_count = whole("the sector count", len(part), 1)
+
     if "window" in options:
         struct.window = _abi.Window(
             *(

@@ -70,9 +70,11 @@ def polygons(
     A DataArray gives a GeoDataFrame.
     """
     source, own = _geo.opened(cells, options)
-    is_placed, (described, run) = isinstance(source, _geo.Source), split(own)
+    is_placed = isinstance(source, _geo.Source)
+    (described, run) = split(own)
     array = np.asanyarray(source.stored() if is_placed else cells)
     features: list[dict[str, Any]] = []
+
     if array.ndim != 2 or array.dtype.name not in ["bool", "uint8", "uint32"]:
         raise ArgumentError(
             f"the cells are {array.shape} of {array.dtype}; polygons are of the outputs visible, count and groups"
@@ -93,6 +95,7 @@ def polygons(
         groups is not None,
         run,
     )
+
     return (
         source.polygons(features, "value" if groups is None else "group") if is_placed else features
     )

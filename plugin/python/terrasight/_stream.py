@@ -43,15 +43,19 @@ def viewshed_stream(
     radius reaches. `start` is told the output's window first.
     """
     own = given(options, ViewshedOptions)
-    (struct, cell), run = viewshed_struct(own), Call(own)
+    (struct, cell) = viewshed_struct(own)
+    run = Call(own)
     struct.crop = bool(crop)
+
     described = (
         grid._struct,
         observer_structs(_geo.one(observer, at, own, grid), own, grid, run),
         struct,
     )
+
     if start:
         start(_window("viewshed_window", *described))
+
     rows = grid._reader(read, run)
     run("viewshed_stream", *described, run.run, rows, run.writer(cell, write), None, None)
 

@@ -77,8 +77,10 @@ class Terrain:
         run = {name: value for name, value in options.items() if name in RunOptions.__annotations__}
         rest: Any = {name: value for name, value in options.items() if name not in run}
         call = Call(given(run, RunOptions))
+
         if isinstance(heights, _geo.Source):
-            self._source, grid = heights, heights.grid(rest)
+            self._source = heights
+            grid = heights.grid(rest)
             if not isinstance(heights.whole, np.ndarray):
                 self._open(grid, call, "terrain_from_windows")
                 return
@@ -86,6 +88,7 @@ class Terrain:
         else:
             self._heights = array = usable(heights)
             grid = Grid(array.shape, array.dtype, **rest)
+
         stride = array.strides[0] // array.itemsize
         size = max(0, (len(array) - 1) * stride + array.shape[1]) * array.itemsize
         self._open(grid, call, "terrain_new", array.ctypes.data, size, stride)
@@ -95,7 +98,8 @@ class Terrain:
         cls, grid: Grid, read: Callable[[Window], ArrayLike], **options: Unpack[RunOptions]
     ) -> Terrain:
         """Prepares a terrain of any size. `read` gives the heights of a window, each row once, top to bottom."""
-        terrain, call = cls.__new__(cls), Call(given(options, RunOptions))
+        terrain = cls.__new__(cls)
+        call = Call(given(options, RunOptions))
         terrain._open(grid, call, "terrain_from_rows", call.reader(grid._checked(read)), None)
         return terrain
 
@@ -122,7 +126,8 @@ class Terrain:
         return terrain
 
     def _open(self, grid: Grid, call: Call, function: str, *arguments: Any) -> None:
-        self.grid, self._handle = grid, ctypes.c_void_p()
+        self.grid = grid
+        self._handle = ctypes.c_void_p()
         # At exit another thread may still be using it, and the system takes it back anyway.
         weakref.finalize(self, library().terrasight_terrain_free, self._handle).atexit = False
         call(function, grid._struct, *arguments, call.run, ctypes.byref(self._handle))
@@ -130,7 +135,7 @@ class Terrain:
     def __reduce__(self) -> Any:
         raise TypeError("a Terrain cannot be copied or pickled; send its heights instead")
 
-    def _crowd(
+    def _observer_structs(
         self, places: Iterable[Place], own: Mapping[str, Any], *purpose: str
     ) -> tuple[Any, int]:
         structs = observer_structs(places, own, self.grid, Call(own), *purpose)
@@ -143,8 +148,11 @@ class Terrain:
         self, at: tuple[float, float], indices: np.ndarray, own: Mapping[str, Any]
     ) -> tuple[np.ndarray, float]:
         """1 for each of the cells with the ascending uint64 `indices` that is visible, and the m² of all that are."""
-        seen, summary, call = np.empty(len(indices), np.uint8), new(_abi.Summary), Call(own)
-        view = self._crowd([Observer(at=at)], own)[0], method_struct(own), call.run
+        seen = np.empty(len(indices), np.uint8)
+        summary = new(_abi.Summary)
+        call = Call(own)
+        view = self._observer_structs([Observer(at=at)], own)[0], method_struct(own), call.run
+
         call(
             "viewshed_sample",
             self._handle,
@@ -169,15 +177,18 @@ class Terrain:
         `out` is an array of the grid's shape and that type to fill, in place of a new one.
         """
         own = given(options, ViewshedOptions)
-        (struct, cell), call = viewshed_struct(own), Call(own)
+        (struct, cell) = viewshed_struct(own)
+        call = Call(own)
         cells = np.empty(self.grid.shape, cell) if out is None else out
+
         if (cells.shape, cells.dtype) != (self.grid.shape, cell) or not (
             cells.flags.c_contiguous and cells.flags.writeable
         ):
             raise ArgumentError(
                 f"out has to be a writable, contiguous array of {self.grid.shape} cells of {cell}"
             )
-        structs, _ = self._crowd(_geo.one(observer, at, own, self.grid), own)
+
+        structs, _ = self._observer_structs(_geo.one(observer, at, own, self.grid), own)
         call(
             "viewshed",
             self._handle,
@@ -193,7 +204,8 @@ class Terrain:
     def total_viewshed(self, **options: Unpack[TotalOptions]) -> Any:
         """How much an observer sees from every cell, as float32; by default the area in m²."""
         own = given(options, TotalOptions)
-        struct, call = total_struct(own), Call(own)
+        struct = total_struct(own)
+        call = Call(own)
         cells = np.empty(
             np.minimum(own.get("window", self.grid.shape)[-2:], self.grid.shape), np.float32
         )
@@ -205,7 +217,7 @@ class Terrain:
     def cumulative(
         self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
     ) -> Any:
-        """For each cell: "count", "nearest" or "groups" as uint32, or another of the command's outputs as float32."""
+        """The cumulative viewshed: uint32 for "count", "nearest" and "groups", and else float32."""
         cells = np.empty(self.grid.shape, cell_type("cumulative", output))
         self.cumulative_stream(
             observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options
@@ -221,11 +233,14 @@ class Terrain:
     ) -> np.ndarray:
         """Gives `write` the rows of `cumulative`. Returns the m² that each observer sees, NaN if it is skipped."""
         own = given(options, SightOptions)
-        observers = _geo.crowd(observers, own, self.grid, "cumulative", output)
-        structs, count = self._crowd(observers, own, "cumulative", output)
+        observers = _geo.resolve_observers(observers, own, self.grid, "cumulative", output)
+        structs, count = self._observer_structs(observers, own, "cumulative", output)
         call = Call(own)
-        areas, rows = np.empty(count), call.writer(cell_type("cumulative", output), write)
+        areas = np.empty(count)
+
+        rows = call.writer(cell_type("cumulative", output), write)
         kind = choice("cumulative_output", output)
+
         call(
             "cumulative",
             self._handle,
@@ -244,7 +259,9 @@ class Terrain:
         """The names of the groups in the order of their bits. It takes the keywords of `cumulative`, and logs nothing."""
         own = {**given(options, SightOptions), "log": lambda *_: None}
         return group_names(
-            _geo.crowd(observers, own, self.grid, "cumulative", "groups"), own, self.grid
+            _geo.resolve_observers(observers, own, self.grid, "cumulative", "groups"),
+            own,
+            self.grid,
         )
 
     def intervisibility(
@@ -264,11 +281,15 @@ class Terrain:
         `fresnel`. With `mutual`, each observer is as high as a target as it is as an observer.
         """
         own = given(options, SightOptions)
-        call, links, record = Call(own), [], RADIO_LINK if "frequency" in own else LINK
+        call = Call(own)
+        links = []
+        record = RADIO_LINK if "frequency" in own else LINK
 
         def keep(observer: int, target: int, sight: Any) -> None:
             s = sight[0]
-            seen, blocked = s.visible and s.within_limits, (s.obstruction_x, s.obstruction_y)
+            seen = s.visible and s.within_limits
+            blocked = (s.obstruction_x, s.obstruction_y)
+
             link = (
                 observer,
                 target,
@@ -280,40 +301,50 @@ class Terrain:
                 s.clearance,
                 s.fresnel,
             )
+
             links.append(link[: len(record.descr)])
 
         purpose = "network" if targets is None else "viewshed"
-        observers = _geo.crowd(observers, own, self.grid, purpose)
+        observers = _geo.resolve_observers(observers, own, self.grid, purpose)
+
         if targets is not None:
             for_targets = {**own, "field": target_field}
-            targets = _geo.crowd(targets, for_targets, self.grid, "targets", name="the targets")
+            targets = _geo.resolve_observers(
+                targets, for_targets, self.grid, "targets", name="the targets"
+            )
 
-        crowd = self._crowd(observers, own, purpose)
+        resolved = self._observer_structs(observers, own, purpose)
         link = call.callback(_abi.LinkCallback, keep)
+
         # A target height of 0 leaves the observer's in force, and says that the user has given one.
         theirs = {
             "field": target_field,
             "log": own.get("log"),
             "target_height": 0 if own.get("target_height") else None,
         }
+
         ends = (
             (None, 0)
             if targets is None
-            else self._crowd(targets, given(theirs, SightOptions), "targets")
+            else self._observer_structs(targets, given(theirs, SightOptions), "targets")
         )
+
         struct = method_struct(own)
         struct.pairs = choice("pairs", pairs)
         struct.mutual = bool(mutual)
-        call("intervisibility", self._handle, *crowd, *ends, struct, call.run, link, None)
+        call("intervisibility", self._handle, *resolved, *ends, struct, call.run, link, None)
         table = np.array(links, record)
+
         if self._source is None:
             return table
+
         starts, finishes = (
             np.array([one.at or self.grid._centre(*one.cell or ()) for one in side], float).reshape(
                 -1, 2
             )
             for side in [observers, targets or observers]
         )
+
         columns = link_columns(table, observers, targets or observers)
         return self._source.lines(columns, starts[table["observer"]], finishes[table["target"]])
 
@@ -342,7 +373,9 @@ class Terrain:
     ) -> Any:
         """The skyline: records of azimuth, angle, distance, x and y, every `step` degrees."""
         own = given(options, SightOptions)
-        structs, _ = self._crowd(_geo.one(observer, at, own, self.grid, "horizon"), own, "horizon")
+        structs, _ = self._observer_structs(
+            _geo.one(observer, at, own, self.grid, "horizon"), own, "horizon"
+        )
         table = self._records(
             _abi.SkylinePoint, _abi.SkylineCallback, own, "horizon", structs, step
         )
@@ -361,25 +394,33 @@ class Terrain:
         own = given(options, SightOptions)
         if (towers is None) == (coverage is None):
             raise ArgumentError("give either towers or coverage")
+
         candidates = (
             None
             if candidates is None
-            else _geo.crowd(candidates, own, self.grid, "site", name="the candidates")
+            else _geo.resolve_observers(candidates, own, self.grid, "site", name="the candidates")
         )
-        structs, count = self._crowd([(0, 0)] if candidates is None else candidates, own, "site")
+
+        structs, count = self._observer_structs(
+            [(0, 0)] if candidates is None else candidates, own, "site"
+        )
         if count == 0:
             raise ArgumentError("there is no candidate; give at least one")
+
         mask = (
             None
             if area is None
             else np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
         )
+
         if mask is not None and mask.shape != self.grid.shape:
             raise ArgumentError(
                 f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}"
             )
+
         goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
         cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
+
         table = self._records(
             _abi.Tower,
             _abi.TowerCallback,
@@ -390,6 +431,7 @@ class Terrain:
             *goal,
             *cells,
         )
+
         return (
             table if self._source is None else self._source.points(site_columns(table, candidates))
         )

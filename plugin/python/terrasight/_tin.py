@@ -31,11 +31,9 @@ def trace_tin(
     keep: Keep,
     options: Mapping[str, Any],
 ) -> None:
-    """Of `grid`, only the CRS and the unit of heights count."""
-    points, corners = (
-        np.ascontiguousarray(np.ma.filled(np.ma.asarray(vertices, float), np.nan)),
-        np.asarray(faces),
-    )
+    """Finds the visible polygons of a mesh. Only the CRS and the unit of heights of `grid` count."""
+    points = np.ascontiguousarray(np.ma.filled(np.ma.asarray(vertices, float), np.nan))
+    corners = np.asarray(faces)
     for name, array, parts in [
         ("vertices", points, "x, y and z"),
         ("faces", corners, "three indices"),
@@ -44,15 +42,19 @@ def trace_tin(
             raise ArgumentError(
                 f"the {name} have the shape {array.shape}; give a row of {parts} for each"
             )
+
     if corners.dtype.kind not in "iu" or (
         corners.size and not 0 <= corners.min() <= corners.max() < 2**32
     ):
         raise ArgumentError(
             "a face has a vertex that is missing; give indices of vertices, as integers from 0"
         )
-    corners, call = np.ascontiguousarray(corners, np.uint32), Call(options)
+
+    corners = np.ascontiguousarray(corners, np.uint32)
+    call = Call(options)
     mesh = points.ctypes.data, len(points), corners.ctypes.data, len(corners)
     observer = observer_structs([Observer(at=at)], options, grid, call)
+
     call(
         "tin_viewshed",
         grid._struct,
@@ -72,11 +74,13 @@ def tin_viewshed(
 
     `vertices` has x, y and z in each row, and `faces` the indices of three of them.
     """
-    own, features = given(options, TinOptions), []
+    own = given(options, TinOptions)
+    features = []
     system: Any = {
         name: own.pop(name) for name in own.keys() & SystemOptions.__annotations__.keys()
     }
     grid = Grid((1, 1), transform=(0, 1, 0, 0, 0, 1), **system)
+
     trace_tin(
         grid,
         vertices,

@@ -35,7 +35,8 @@ from ._window import Window
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-#: Enough tasks to keep a small cluster busy, and few enough that preparing the terrain in each costs little.
+#: Enough tasks to keep a small cluster busy, and few enough that preparing the terrain in each
+#: costs little.
 PARTS = 16
 SECTORS = options_of("total")["sectors"].default_number
 #: The side of the chunks of a file.
@@ -54,8 +55,10 @@ class _Part:
     """An array of which only a window is at hand."""
 
     def __init__(self, cells: np.ndarray, window: Window, shape: tuple[int, int]) -> None:
-        self._cells, self._window = cells, window
-        self.shape, self.dtype = shape, sample_type(cells.dtype, np.ma.is_masked(cells))
+        self._cells = cells
+        self._window = window
+        self.shape = shape
+        self.dtype = sample_type(cells.dtype, np.ma.is_masked(cells))
 
     def __getitem__(self, slices: tuple[slice, slice]) -> np.ndarray:
         return self._cells[
@@ -76,16 +79,19 @@ def _detached(
         for kind, layer in listed(options)
         if not isinstance(layer, (Raster, Shapes, Files))
     ]
+
     for kind, array in arrays:
         if array.shape != shape:
             raise ArgumentError(
                 f"the {kind} has the shape {array.shape}; give the terrain's, {shape}"
             )
+
     own = [
         (kind, layer)
         for kind, layer in listed(options)
         if isinstance(layer, (Raster, Shapes, Files))
     ]
+
     return (
         _attached(rest, [kind for kind, _ in own], [layer for _, layer in own]),
         [kind for kind, _ in arrays],
@@ -110,7 +116,8 @@ def _tile(
     """The values of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
     heights, *layers = (_Part(array, halo, shape) for array in arrays)
     described, rest = _keywords.split(_attached(options, kinds, layers))
-    grid, rows = Grid(shape, heights.dtype, **described), []
+    grid = Grid(shape, heights.dtype, **described)
+    rows = []
     total_viewshed_stream(
         grid, lambda window: heights[window.slices], lambda _, cells: rows.append(cells), **rest
     )
@@ -129,6 +136,7 @@ def _array(heights: Any) -> Any:
         return da.from_array(
             heights, CHUNK, name=False, fancy=False, meta=np.empty((0, 0), heights.dtype)
         )
+
     array = da.asanyarray(heights)
     if array.ndim != 2:
         raise ArgumentError(f"the heights have the shape {array.shape}; give rows and columns")
@@ -142,7 +150,7 @@ def _placed(heights: Any, cells: da.Array, name: str) -> Any:
 def total_viewshed(
     heights: Any, *, parts: int = PARTS, **options: Unpack[_keywords.TotalOnGrid]
 ) -> Any:
-    """As `terrasight.total_viewshed`.
+    """Like `terrasight.total_viewshed`, but the result is a lazy Dask array.
 
     With `max_distance`, each chunk is a task that gets only its halo. Without, every task holds the whole terrain
     and does one of `parts` shares of the sectors.
@@ -158,6 +166,7 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
         raise ArgumentError(
             "window and sector_range are how the work is split; slice the result instead"
         )
+
     own, kinds, layers = _detached(own, array.shape)
     described, rest = _keywords.split(own)
     grid = Grid(array.shape, array.dtype, **described)
@@ -171,6 +180,7 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
                 one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item()
                 for one in [array, *layers]
             ]
+
         # Bound here, because Dask would look into the arguments and take them apart.
         work = functools.partial(
             _tile,
@@ -179,17 +189,17 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
             shape=grid.shape,
             options={**own, **part, "window": window},
         )
+
         name = f"total-viewshed-{tokenize([one.name for one in [array, *layers]], kinds, window, part, token)}"
         return da.from_delayed(
             delayed(work)(*pieces[halo], dask_key_name=name), window[2:], np.float32
         )
 
-    everything, algorithm = (
-        Window(0, 0, *grid.shape),
-        "exact" if own.get("exact") else own.get("algorithm", "lines"),
-    )
+    everything = Window(0, 0, *grid.shape)
+    algorithm = "exact" if own.get("exact") else own.get("algorithm", "lines")
     if algorithm == "band-of-sight":
         return task(everything).rechunk(array.chunks)
+
     if "max_distance" in own or algorithm == "exact":
         down, across = (
             [(start, size) for start, size in zip(itertools.accumulate([0, *sizes]), sizes) if size]
@@ -198,12 +208,14 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
         return da.block(
             [[task(Window(row, col, rows, cols)) for col, cols in across] for row, rows in down]
         )
+
     shares = da.stack(
         [
             task(everything, sector_range=part)
             for part in _ranges(own.get("sectors", SECTORS), parts)
         ]
     )
+
     joined = (
         functools.reduce(da.maximum, shares)
         if own.get("output") == "farthest"
@@ -249,39 +261,51 @@ def cumulative(
     parts: int = PARTS,
     **options: Unpack[_keywords.OnGrid],
 ) -> Any:
-    """As `terrasight.cumulative`, but for "nearest". Every task holds the whole terrain and has a share of the observers.
+    """Like `terrasight.cumulative`, but the result is a lazy Dask array. It has no output "nearest".
+
+    Every task holds the whole terrain, and has a share of the observers.
 
     A share, a horizontal angle, groups and a probability need all observers at once, and are one task.
     """
     heights, own = _geo.opened(heights, options)
-    array, described = _array(heights), {**_keywords.split(own)[0], "surface": None, "cover": None}
+    array = _array(heights)
+    described = {**_keywords.split(own)[0], "surface": None, "cover": None}
     grid = Grid(array.shape, array.dtype, **described)
-    crowd = _geo.crowd(observers, own, grid, "cumulative", output)
-    if isinstance(crowd, Resolved):
+    resolved = _geo.resolve_observers(observers, own, grid, "cumulative", output)
+
+    if isinstance(resolved, Resolved):
         own = {**own, "field": None, "group": None}
-    if not crowd or choice("cumulative_output", output) == choice("cumulative_output", "nearest"):
+    if not resolved or choice("cumulative_output", output) == choice(
+        "cumulative_output", "nearest"
+    ):
         raise ArgumentError('give at least one observer, and an output other than "nearest"')
+
     # Warnings name an observer by its place in the whole list.
     named = [
         Observer(
             o.cell, at=o.at, name=o.name or str(i), group=o.group, fields=o.fields, **o.options
         )
-        for i, o in enumerate(crowd)
+        for i, o in enumerate(resolved)
     ]
+
     own, kinds, layers = _detached({"threads": 1, **own, "at_crs": None}, array.shape)
     terrain = [one.rechunk(-1).to_delayed().item() for one in [array, *layers]]
+
     shares = [
         named[part.start : part.stop]
         for part in _ranges(len(named), parts if output in JOINS else 1)
     ]
+
     results = [
         delayed(functools.partial(_some, kinds=kinds, observers=share, output=output, options=own))(
             *terrain
         )
         for share in shares
     ]
+
     while len(results) > 1:
         results = [*results[2:], delayed(_join)(results[0], results[1], output)]
+
     cells = da.from_delayed(
         delayed(_finish)(results[0]), array.shape, cell_type("cumulative", output)
     )

@@ -4,8 +4,18 @@ None of those packages is imported until a file or one of their objects is given
 """
 
 from . import extra, kinds
-from .inputs import area, crowd, for_engine, one, opened
+from .inputs import area, for_engine, one, opened, resolve_observers
 from .kinds import host
 from .source import Source
 
-__all__ = ["Source", "area", "crowd", "extra", "for_engine", "host", "kinds", "one", "opened"]
+__all__ = [
+    "Source",
+    "area",
+    "resolve_observers",
+    "extra",
+    "for_engine",
+    "host",
+    "kinds",
+    "one",
+    "opened",
+]

@@ -19,6 +19,6 @@ def needing_the_extra() -> Iterator[None]:
 
 
 def module(name: str) -> Any:
-    """One of this folder's modules that need the extra."""
+    """Imports a module of this folder, or says which extra has to be installed for it."""
     with needing_the_extra():
         return importlib.import_module(f".{name}", __package__)

@@ -29,7 +29,8 @@ def _plain(value: Any) -> Any:
 class HeldFrame(Held):
     def __init__(self, frame: Any, label: str, columns: Mapping[str, Any] | None = None) -> None:
         """`columns` are handed over in place of the frame's own."""
-        self.label, self.crs = label, projjson(frame.crs)
+        self.label = label
+        self.crs = projjson(frame.crs)
         self.ids = list(frame.index)
         self.shapes = np.array(frame.geometry.values, object)
 

@@ -128,7 +128,7 @@ def _open(raster: Any, own: Mapping[str, Any]) -> Source:
     return Source({**options, "dem": raster}, own.get("log"))
 
 
-def crowd(
+def resolve_observers(
     places: Any,
     options: Mapping[str, Any],
     grid: Grid,
@@ -211,7 +211,7 @@ def one(
         point = at.coords[0][:2] if hasattr(at, "coords") else at
         places = [as_observer(observer, point)]
 
-    found = crowd(places, options, grid, purpose, name="the observer")
+    found = resolve_observers(places, options, grid, purpose, name="the observer")
     if len(found) != 1:
         raise ArgumentError(
             f"there are {len(found)} observers; give one point, or compute a cumulative viewshed"

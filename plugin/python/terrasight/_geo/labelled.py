@@ -40,13 +40,18 @@ class Labelled(Held):
             raise ArgumentError(
                 f"a Dataset has several variables; give one of {', '.join(map(str, array))}"
             )
+
         self._dims = _dimension(array, 0), _dimension(array, 1)
         others = [name for name in array.dims if name not in self._dims]
         if len([name for name in others if array.sizes[name] > 1]) > 1:
             raise ArgumentError(f"the array has the shape {array.shape}; select one raster of it")
-        self._array, self._others = array.transpose(*others, *self._dims), others
-        self.shape, self._crs = self._array.shape[-2:], projjson(array.rio.crs)
+
+        self._array = array.transpose(*others, *self._dims)
+        self._others = others
+        self.shape = self._array.shape[-2:]
+        self._crs = projjson(array.rio.crs)
         self._band_count = int(np.prod(self._array.shape[:-2]))
+
         mapping = array.coords.get(array.rio.grid_mapping)
         stored = None if mapping is None else mapping.attrs.get("GeoTransform")
         self._stored = tuple(map(float, stored.split())) if stored else None
@@ -54,11 +59,13 @@ class Labelled(Held):
 
     def _centres(self, cells: np.ndarray) -> np.ndarray | None:
         """The x and y of cells, by their columns and rows. Those of a rotated grid are two arrays of its shape."""
-        (y, x), coords = self._dims, self._array.coords
+        (y, x) = self._dims
+        coords = self._array.coords
         if "xc" in coords and "yc" in coords:
             return np.array(
                 [coords[name].transpose(y, x).values[cells[1], cells[0]] for name in ["xc", "yc"]]
             )
+
         return (
             np.array([coords[x].values[cells[0]], coords[y].values[cells[1]]])
             if x in coords and y in coords
@@ -70,18 +77,19 @@ class Labelled(Held):
         cells = np.array([[*range(cols), *[0] * rows], [*[0] * cols, *range(rows)]])
         if (centres := self._centres(cells)) is None:
             return self._stored
+
         rounding = 2 * np.spacing(np.abs(centres).max()) if centres.dtype.kind == "f" else 0
-        centres, stored = (
-            centres.astype(float),
-            np.reshape(self._stored or (0, 1, 0, 0, 0, -1), (2, 3)),
-        )
+        centres = centres.astype(float)
+        stored = np.reshape(self._stored or (0, 1, 0, 0, 0, -1), (2, 3))
         across = (centres[:, cols - 1] - centres[:, 0]) / (cols - 1) if cols > 1 else stored[:, 1]
         down = (centres[:, -1] - centres[:, 0]) / (rows - 1) if rows > 1 else stored[:, 2]
         fitted = np.column_stack([centres[:, 0] - (across + down) / 2, across, down])
+
         slack = SLACK * min(np.hypot(*across), np.hypot(*down)) + rounding
         for transform in [stored, fitted] if self._stored else [fitted]:
             if np.abs(transform[:, :1] + transform[:, 1:] @ (cells + 0.5) - centres).max() <= slack:
                 return tuple(transform.ravel().tolist())
+
         raise ArgumentError(
             "the array's coordinates are not evenly spaced; resample it to a regular grid"
         )
@@ -100,7 +108,8 @@ class Labelled(Held):
         if key is None or not np.ndim(attributes[key]):
             return attributes.get(key)
 
-        # Selecting bands leaves the values of all the file's in place, so the band's label says which.
+        # Selecting bands leaves the values of all the file's in place, so the band's label says
+        # which.
         values = list(attributes[key])
         labels: Any = np.ravel(self._array.coords["band"]) if "band" in self._array.coords else []
         number = labels[band - 1] if len(labels) == self._band_count else None
@@ -108,6 +117,7 @@ class Labelled(Held):
             return values[number - 1]
         if len(values) == self._band_count or len(set(map(str, values))) == 1:
             return values[min(band, len(values)) - 1]
+
         raise Failure(f"its {key} are {values}, and it does not say which band it is; keep one")
 
     def open(self, primitive: str, request: Mapping[str, Any]) -> Labelled:

@@ -21,7 +21,8 @@ from .._errors import ArgumentError
 from .._host import NUMPY_TYPES, Buffer, Failure, Held
 from .systems import projjson
 
-#: rasterio cannot drop a dataset's blocks from GDAL's cache, so a file is opened again after so many bytes.
+#: rasterio cannot drop a dataset's blocks from GDAL's cache, so a file is opened again after so
+#: many bytes.
 REOPEN_BYTES = 32 << 20
 
 _GDAL_TYPES = {"bool": "Int8", "uint64": "UInt64"} | {
@@ -71,7 +72,10 @@ class Raster:
 
     def __init__(self, dataset: Any, name: str, file: str | None, lock: Any) -> None:
         """`file` is the name under which GDAL opens exactly these cells, if there is one."""
-        self._dataset, self._name, self._file, self._lock = dataset, name, file, lock
+        self._dataset = dataset
+        self._name = name
+        self._file = file
+        self._lock = lock
 
     def facts(self) -> dict[str, Any]:
         dataset = self._dataset
@@ -96,7 +100,8 @@ class Raster:
         return projjson(self._dataset.crs)
 
     def band(self, band: int) -> dict[str, Any]:
-        dataset, index = self._dataset, band - 1
+        dataset = self._dataset
+        index = band - 1
         if not 0 <= index < dataset.count:
             raise Failure(f"there is no band {band}")
 
@@ -132,11 +137,13 @@ class Raster:
         with self._lock:
             if self._dataset.closed:
                 raise Failure("the dataset is closed")
+
             if request["mask"]:
                 cells = self._dataset.read_masks(request["band"], **part)
             else:
                 dtype = NUMPY_TYPES[request["type"]]
                 cells = self._dataset.read(request["band"], out_dtype=dtype, **part)
+
             buffer.fill(cells)
             self._after_reading(buffer.size, request["is_final"])
 
@@ -194,7 +201,8 @@ class HeldDataset(Held):
             raise ArgumentError(
                 f"{dataset.name} is closed; give it while it is open, or give its path"
             )
-        self._dataset, self._lock = dataset, threading.Lock()
+        self._dataset = dataset
+        self._lock = threading.Lock()
         self.label = dataset.name
 
     def __reduce__(self) -> Any:
@@ -239,7 +247,9 @@ class Sink:
 
     def __init__(self, request: Mapping[str, Any]) -> None:
         bands = request["bands"]
-        nodata, transform, crs = bands[0]["nodata"], request["transform"], request["crs"]
+        nodata = bands[0]["nodata"]
+        transform = request["transform"]
+        crs = request["crs"]
 
         self._dataset = dataset = _open(
             request["name"],

@@ -31,11 +31,9 @@ class Classes(xarray.DataArray):
 
 def raster(source: Any, cells: Any, name: str, window: Sequence[int] | None = None) -> Any:
     """`cells` are those of a `window`, or of the whole grid."""
-    (dims, coords), nodata, transform = (
-        source.axes(),
-        NODATA[cells.dtype.name],
-        Affine.from_gdal(*source.transform),
-    )
+    (dims, coords) = source.axes()
+    nodata = NODATA[cells.dtype.name]
+    transform = Affine.from_gdal(*source.transform)
     if window is not None:
         part = Window(window[0], window[1], *cells.shape)
         coords = dict(
@@ -44,18 +42,22 @@ def raster(source: Any, cells: Any, name: str, window: Sequence[int] | None = No
             .coords
         )
         transform *= Affine.translation(part.col, part.row)
+
     has_codes = cells.dtype.kind == "u" and (
         not isinstance(cells, np.ndarray) or cells.max() == nodata
     )
     array = (Classes if has_codes else xarray.DataArray)(
         cells, coords, dims, name.replace("-", "_")
     )
+
     for dim, axis in zip(dims, "YX"):
-        # By this rioxarray knows a dimension that has another name than y or x.
+        # This attribute tells rioxarray of a dimension that has another name than y or x.
         if dim in array.coords and dim != axis.lower():
             array[dim].attrs["axis"] = axis
+
     array.rio.write_nodata(nodata, inplace=True)
     array.rio.write_transform(transform, inplace=True)
+
     if source.projjson is not None:
         array.rio.write_crs(horizontal(source.projjson).to_wkt(), inplace=True)
     return array

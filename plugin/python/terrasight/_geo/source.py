@@ -21,10 +21,13 @@ class Source:
 
     def __init__(self, options: Mapping[str, Any], log: Any, is_layer: bool = False) -> None:
         """`options` are those of terrasight_source_open."""
-        self._options, self._is_layer = options, is_layer
+        self._options = options
+        self._is_layer = is_layer
         self._open = OpenTerrain(kinds.host(), options, Call({"log": log}), is_layer)
-        self.shape, self.dtype = self._open.shape, self._open.dtype
-        self.transform, self.projjson = self._open.transform, self._open.projjson
+        self.shape = self._open.shape
+        self.dtype = self._open.dtype
+        self.transform = self._open.transform
+        self.projjson = self._open.projjson
 
         #: The keywords of its grid.
         self.options = keywords_of(self._open)
@@ -42,13 +45,13 @@ class Source:
         return self._open.read(Window(rows.start, cols.start, len(rows), len(cols)))
 
     def grid(self, described: Mapping[str, Any]) -> Grid:
-        """Its grid, whose heights the engine reads from it."""
+        """Makes a grid whose heights the engine reads from this source."""
         grid = Grid(self.shape, self.dtype, **described)
         grid._read_from(self._open)
         return grid
 
     def stored(self) -> np.ndarray:
-        """All cells, in the type that they have."""
+        """Reads all cells, in the number type that they are stored in."""
         raster = self._options["dem"]
         if isinstance(raster, str):
             return extra.module("rasters").read_whole(raster, self._options.get("band") or 1)

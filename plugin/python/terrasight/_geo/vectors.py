@@ -57,7 +57,9 @@ def _plain(value: Any) -> Any:
 
 class VectorFile:
     def __init__(self, name: str, options: list[str], settings: Mapping[str, str]) -> None:
-        self._name, self._options, self._settings = name, _keywords(options), settings
+        self._name = name
+        self._options = _keywords(options)
+        self._settings = settings
         self._unread: list[dict[str, Any]] = []
 
         with _calling(settings):
@@ -110,6 +112,7 @@ class VectorFile:
             [_as_stored(_plain(value), info["encoding"]) for value in column.tolist()]
             for column in columns
         ]
+
         return [
             {
                 "id": number,
