@@ -18,6 +18,7 @@ def contents(wheels: list[Path], contacts: dict[str, str]) -> dict[str, bytes]:
     files["LICENSE"] = (SOURCE.parents[2] / "LICENSE").read_bytes()
     lines = {"version": wheels[0].name.split("-")[1], **contacts}
     files["metadata.txt"] += "".join(f"{key}={value}\n" for key, value in lines.items()).encode()
+
     for wheel in wheels:
         machine = (
             "aarch64"
@@ -26,6 +27,7 @@ def contents(wheels: list[Path], contacts: dict[str, str]) -> dict[str, bytes]:
             if wheel.stem.endswith(("x86_64", "amd64"))
             else wheel.stem.split("_")[-1]
         )
+
         with zipfile.ZipFile(wheel) as package:
             for name in (name for name in package.namelist() if name.startswith("terrasight/")):
                 system = LIBRARIES.get(Path(name).suffix)
@@ -39,7 +41,8 @@ def pack(files: dict[str, bytes], target: Path) -> None:
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as plugin:
         for name in sorted(files):
             entry = zipfile.ZipInfo(f"{SOURCE.name}/{name}")
-            entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o100644 << 16
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            entry.external_attr = 0o100644 << 16
             plugin.writestr(entry, files[name])
 
 
@@ -47,14 +50,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("wheels", nargs="+", type=Path)
     parser.add_argument("folder", type=Path)
+
     for name in CONTACTS:
         parser.add_argument(f"--{name}")
+
     given = parser.parse_args()
     contacts = {name: getattr(given, name) for name in CONTACTS if getattr(given, name)}
     if missing := [f"--{name}" for name in CONTACTS if name not in contacts]:
         print(f"The ZIPs install, but the plugin repository would need {', '.join(missing)}.")
+
     files = contents(given.wheels, contacts)
     pack(files, given.folder / "terrasight-qgis.zip")
+
     pack(
         {name: files[name] for name in files if Path(name).suffix not in LIBRARIES},
         given.folder / "terrasight-qgis-pure.zip",

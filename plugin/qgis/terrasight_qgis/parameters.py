@@ -57,7 +57,8 @@ COLUMNS = [
     *["azimuth_from", "azimuth_to", "pitch_low", "pitch_high", "weight", "id"],
 ]
 
-#: For the options that are two numbers: the name, the label and the default of each, and their least.
+#: For the options that are two numbers: the name, the label and the default of each, and their
+#: least.
 RANGES = {
     "azimuth": [
         ("AZIMUTH_FROM", "Azimuth from (degrees clockwise from north)", 0, -360),
@@ -69,7 +70,8 @@ RANGES = {
     ],
 }
 
-#: The lists that are QGIS's own: each label, and the value that it stands for. New ones go at the end.
+#: The lists that are QGIS's own: each label, and the value that it stands for. New ones go at the
+#: end.
 CURVATURES = {"Whenever the CRS is known": None, "On": True, "Off": False}
 Z_UNITS = {"As the layer states": None, "m": "m", "ft": "ft", "us-ft": "us-ft"}
 Z_USES = {
@@ -151,8 +153,10 @@ def _advanced(parameter: Any) -> Any:
 
 
 def _by_kind(job: str, option: Option) -> Any:
-    name, label = name_of(job, option), option.label or JOBS[job]
-    kind, default = option.kind, option.default_number
+    name = name_of(job, option)
+    label = option.label or JOBS[job]
+    kind = option.kind
+    default = option.default_number
     optional = job not in option.required_by
 
     if choices := choices_of(option):
@@ -171,19 +175,24 @@ def _by_kind(job: str, option: Option) -> Any:
         return _column(name, label, "OBSERVERS")
     if kind == "raster":
         return QgsProcessingParameterRasterLayer(name, label, optional=optional)
+
     if kind == "layer":
         # A table without geometry may have columns of coordinates.
         types = _SourceType.TypeVectorPolygon if option.name == "area" else _SourceType.TypeVector
         return QgsProcessingParameterFeatureSource(name, label, [types], optional=optional)
+
     if kind == "covers":
         return QgsProcessingParameterMultipleLayers(
             name, label, _SourceType.TypeMapLayer, None, True
         )
+
     if kind in ["file", "folder"]:
         behavior = getattr(QgsProcessingParameterFile.Behavior, kind.title())
         return QgsProcessingParameterFile(name, label, behavior, optional=True)
+
     if kind == "new_raster":
         return QgsProcessingParameterRasterDestination(name, label)
+
     if kind == "new_table":
         geometry = _GEOMETRIES.get(option.name, _GEOMETRIES.get(job, _SourceType.TypeVectorPoint))
         return QgsProcessingParameterFeatureSink(

@@ -39,17 +39,20 @@ class Plugin:
         """While another tool is in use, the panel and the pins stay."""
         if not on:
             return self._end()
+
         if self.session is None:
             from .live.session import Session
 
             self.session = Session(self._iface)
             self.session.tool.setAction(self.action)
             self.session.panel.closed.connect(self._end)
+
         self.session.panel.setUserVisible(True)
         self._iface.mapCanvas().setMapTool(self.session.tool)
 
     def _end(self) -> None:
-        session, self.session = self.session, None
+        session = self.session
+        self.session = None
         if session is not None:
             session.close()
 
@@ -60,6 +63,7 @@ class Plugin:
             self._iface.removePluginMenu(MENU, self.action)
             self.action.deleteLater()
             self.action = None
+
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

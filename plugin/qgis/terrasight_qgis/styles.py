@@ -35,7 +35,8 @@ def _classes(layer: Any, style: Style) -> Any:
 
 def _ramp(layer: Any, style: Style) -> Any:
     statistics = layer.dataProvider().bandStatistics(1)
-    least, colours = style["least"], style["colours"]
+    least = style["least"]
+    colours = style["colours"]
     low = statistics.minimumValue if least is None else max(least, statistics.minimumValue)
     high = max(statistics.maximumValue, low + 1e-6 * (abs(low) + 1))
 

@@ -26,7 +26,9 @@ class Values:
     """The parameters of one run."""
 
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._algorithm = algorithm
+        self._parameters = parameters
+        self._context = context
         self._job = algorithm.name()
 
     def _get(self, kind: str, name: str, *more: Any) -> Any:
@@ -74,10 +76,12 @@ class Values:
         special = {"field": self._fields, "target_field": self._target_fields, "tin": self._mesh}
         if option.name in special:
             return special[option.name]()
+
         if option.name in RANGES:
             names, _, defaults, _ = zip(*RANGES[option.name])
             ends = tuple(map(self._number, names))
             return None if ends == defaults else ends
+
         if choices := choices_of(option):
             return self._chosen(name, choices)
 
@@ -86,9 +90,11 @@ class Values:
             return self._get("Boolean", name)
         if kind in ["whole", "size"]:
             return self._whole(option, name)
+
         if kind in ["number", "share", "length", "altitude"]:
             number = self._number(name)
             return None if number == option.default_number else number
+
         if kind == "texts":
             return (self._text(name) or "").replace("|", " ").split()
         if kind in ["file", "folder"]:
@@ -127,10 +133,12 @@ class Values:
         return [f"{setting}={column}" for setting, column in picked.items() if column]
 
     def _point(self, name: str) -> dict[str, Any]:
-        point, crs = self._get("Point", name), self._get("PointCrs", name)
+        point = self._get("Point", name)
+        crs = self._get("PointCrs", name)
         given = self._parameters.get(name)
 
-        # QGIS reports the project's CRS for a point that states none, though it is in the terrain's.
+        # QGIS reports the project's CRS for a point that states none, though it is in the
+        # terrain's.
         if isinstance(given, str):
             is_stated = "[" in given
         else:
@@ -158,7 +166,8 @@ class Values:
     def _raster(self, name: str) -> Any:
         layer = self._get("RasterLayer", name)
 
-        # QGIS takes a CRS and nodata values from a style file beside the raster, so its layer comes first.
+        # QGIS takes a CRS and nodata values from a style file beside the raster, so its layer comes
+        # first.
         is_usable = layer is not None and layer.bandCount() > 0 and not _is_archive(layer.source())
         if not is_usable and self._is_bare_file(name, layer):
             return self._parameters[name]
@@ -183,7 +192,8 @@ class Values:
         return None if source is None else layers.FeatureSource(source, layer)
 
     def _covers(self, name: str) -> list[Any]:
-        chosen, loaded = self._parameters.get(name) or [], self._get("LayerList", name)
+        chosen = self._parameters.get(name) or []
+        loaded = self._get("LayerList", name)
         # QGIS leaves out those that it cannot load.
         if len(loaded) < (len(chosen) if isinstance(chosen, list) else 1):
             raise QgsProcessingException(f"A cover cannot be loaded; check each of {chosen}.")
@@ -225,7 +235,8 @@ class Values:
     def _new_raster(self, name: str) -> dict[str, Any]:
         path = self._get("OutputLayer", name)
 
-        # Newer QGIS lets the user pick a format that shares its extension with another, such as COG.
+        # Newer QGIS lets the user pick a format that shares its extension with another, such as
+        # COG.
         has_choice = hasattr(self._algorithm, "parameterAsOutputRasterFormat")
         driver = self._get("OutputRasterFormat", name) if has_choice else None
         if not QgsRasterFileWriter.driverForExtension(os.path.splitext(path)[1]):
@@ -234,7 +245,8 @@ class Values:
 
     def _new_table(self, name: str) -> Any:
         given: Any = self._parameters.get(name)
-        destination, is_customised = given, False
+        destination = given
+        is_customised = False
         if hasattr(given, "sink"):
             destination, _ = given.sink.valueAsString(self._context.expressionContext())
             encoding = {"fileEncoding": given.createOptions.get("fileEncoding", "UTF-8")}

@@ -34,10 +34,11 @@ def file_of(layer: Any) -> str | None:
 
 
 class RasterLayer(Held):
-    """It copies what it needs of the layer, which may be removed while a job runs."""
+    """A raster layer as an input. What is needed is copied, since the layer may go during a job."""
 
     def __init__(self, layer: Any) -> None:
-        self.title, self.crs = layer.name(), systems.from_qgis(layer.crs())
+        self.title = layer.name()
+        self.crs = systems.from_qgis(layer.crs())
         self.is_readable = layer.providerType() == "gdal"
         self.label, *self.options = layer.source().split("|option:")
 
@@ -90,7 +91,8 @@ class FeatureSource(Held):
     """Features with their selection, their edits and their joins."""
 
     def __init__(self, source: Any, layer: Any) -> None:
-        self._source, self._file = source, layer and file_of(layer)
+        self._source = source
+        self._file = layer and file_of(layer)
         self.label = self._file or source.sourceName()
         self._unread: Iterator[Any] = iter(())
 
@@ -174,7 +176,8 @@ class FeatureSink(Held):
 
     def __init__(self, destination: str, create: Callable[..., tuple[Any, str]]) -> None:
         """`create` takes the fields, the type of geometry and the CRS, and gives a sink and its id."""
-        self.label, self._create = destination, create
+        self.label = destination
+        self._create = create
         self._fields = QgsFields()
         self._sink: Any = None
         #: The id of the layer, once it has been created.

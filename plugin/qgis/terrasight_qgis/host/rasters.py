@@ -20,13 +20,14 @@ def _items(source: Any, domain: str = "") -> list[str]:
 
 class Raster:
     def __init__(self, name: str, settings: Mapping[str, str], options: Sequence[str] = ()) -> None:
-        # The engine reads on one thread here, so GDAL decodes on several. Those threads would not try
-        # a failed request to a server again.
+        # The engine reads on one thread here, so GDAL decodes on several. Those threads would not
+        # try a failed request to a server again.
         is_local_tiff = name.lower().endswith((".tif", ".tiff")) and os.path.isfile(name)
         threads = ["NUM_THREADS=ALL_CPUS"] if is_local_tiff else []
         flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
 
-        self._file, self._settings = name, settings
+        self._file = name
+        self._settings = settings
         with configured(settings):
             self._dataset = required(gdal.OpenEx(name, flags, open_options=[*options, *threads]))
 
@@ -121,6 +122,7 @@ class Sink:
             dataset.SetMetadataItem(key, value)
         for number, band in enumerate(request["bands"], 1):
             _describe(dataset.GetRasterBand(number), band)
+
         check()
 
     def facts(self) -> None:
@@ -158,7 +160,8 @@ def _describe(band: Any, wanted: Mapping[str, Any]) -> None:
 
 def copy(request: Mapping[str, Any]) -> None:
     source = required(gdal.Open(request["from"]))
-    driver, options = request["format"], request["options"]
+    driver = request["format"]
+    options = request["options"]
 
     if request["in_degrees"]:
         arguments = "-t_srs EPSG:4326 -r near -dstnodata None -wo INIT_DEST=0 -of".split()

@@ -71,7 +71,7 @@ def moved(transform: Any, point: Point) -> Point:
 
 
 class Transformation:
-    """It uses the operation that the project has chosen, or else GDAL's, as the command does."""
+    """Moves points by the operation that the project has chosen, or else by GDAL's own."""
 
     def __init__(self, source: str, target: str, context: Any) -> None:
         self._context = context

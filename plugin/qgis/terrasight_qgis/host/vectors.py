@@ -46,7 +46,8 @@ def _described(feature: Any) -> dict[str, Any]:
 
 class VectorFile:
     def __init__(self, name: str, options: list[str], settings: Mapping[str, str]) -> None:
-        self._name, self._settings = name, settings
+        self._name = name
+        self._settings = settings
         flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
 
         with configured(settings):
@@ -94,7 +95,8 @@ class VectorFile:
         return features
 
     def close(self) -> None:
-        self._layers, self._dataset = [], None
+        self._layers = []
+        self._dataset = None
 
 
 class Sink:
@@ -109,7 +111,8 @@ class Sink:
         self._dataset = dataset = required(
             driver.Create(request["name"], 0, 0, 0, gdal.GDT_Unknown, request["options"])
         )
-        shape, options = _SHAPES[request["shape"]], request["layer_options"]
+        shape = _SHAPES[request["shape"]]
+        options = request["layer_options"]
         self._layer = required(dataset.CreateLayer(request["layer"], system, shape, options))
         for name, kind in request["columns"]:
             self._layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
@@ -125,6 +128,7 @@ class Sink:
 
     def write_records(self, records: list[dict[str, Any]]) -> None:
         definition = self._layer.GetLayerDefn()
+
         # Some formats put fields of their own first.
         first = max(definition.GetFieldCount() - len(self._kinds), 0)
 
@@ -137,9 +141,12 @@ class Sink:
                     feature.SetFieldInteger64(index, int(value))
                 else:
                     feature.SetField(index, value)
+
             if record["wkb"] and definition.GetGeomFieldCount():
                 feature.SetGeometry(ogr.CreateGeometryFromWkb(bytes.fromhex(record["wkb"])))
+
             self._layer.CreateFeature(feature)
+
         check()
 
     def finish(self) -> None:

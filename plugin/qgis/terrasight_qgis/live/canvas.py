@@ -22,6 +22,7 @@ def on_screen(canvas: Any, point: Any) -> QPointF:
     transform = QgsCoordinateTransform(
         point.crs(), settings.destinationCrs(), QgsProject.instance()
     )
+
     return (
         settings.mapToPixel()
         .transform(QgsPointXY(*moved(transform, (point.x(), point.y()))))
@@ -30,11 +31,13 @@ def on_screen(canvas: Any, point: Any) -> QPointF:
 
 
 class Overlay(QgsMapCanvasItem):
-    """It covers the canvas pixel for pixel, however the map is turned."""
+    """The picture of the viewshed. It covers the canvas pixel for pixel, however the map is turned."""
 
     def __init__(self, canvas: Any, pins: list[Any]) -> None:
         super().__init__(canvas)
-        self._canvas, self._pins, self._size = canvas, pins, QRectF()
+        self._canvas = canvas
+        self._pins = pins
+        self._size = QRectF()
         self.frame: Any = None
         self.updatePosition()
 
@@ -49,9 +52,11 @@ class Overlay(QgsMapCanvasItem):
     def paint(self, painter: Any, *_: object) -> None:
         if self.frame and self.frame.request.view.key == View.key_of(self._canvas.mapSettings()):
             painter.drawImage(QPointF(0, 0), self.frame.image)
+
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor("white"), 1.5))
         painter.setBrush(QColor("#d7193c"))
+
         for place in (on_screen(self._canvas, pin) for pin in self._pins):
             if self._size.contains(place):
                 painter.drawEllipse(place, PIN, PIN)
@@ -77,6 +82,7 @@ class Tool(QgsMapTool):
         super().__init__(canvas)
         self.pins: list[Any] = []
         self.moving: Any = None
+
         #: Whether an observer can stand at a point.
         self.admits: Any = lambda _: False
         self._held: int | None = None
@@ -97,26 +103,29 @@ class Tool(QgsMapTool):
         self.changed.emit()
 
     def canvasMoveEvent(self, event: Any) -> None:
-        point, is_on_pin = (
-            self._point(event),
-            self._held is not None or self._pin_at(event) is not None,
-        )
+        point = self._point(event)
+        is_on_pin = self._held is not None or self._pin_at(event) is not None
         self.canvas().setCursor(
             Qt.CursorShape.SizeAllCursor if is_on_pin else Qt.CursorShape.CrossCursor
         )
+
         if self._held is not None and self._held < len(self.pins) and self.admits(point):
             self.pins[self._held] = point
+
         self.moving = None if is_on_pin else point
         self.changed.emit()
 
     def canvasPressEvent(self, event: Any) -> None:
-        pin, point = self._pin_at(event), self._point(event)
+        pin = self._pin_at(event)
+        point = self._point(event)
         if pin is not None:
             # The last pin is the one whose area is shown.
             point = self.pins.pop(pin)
+
         if event.button() == Qt.MouseButton.LeftButton and (pin is not None or self.admits(point)):
             self._held = len(self.pins)
             self.pins.append(point)
+
         self._let_go()
 
     def canvasReleaseEvent(self, _: Any) -> None:

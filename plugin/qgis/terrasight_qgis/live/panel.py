@@ -61,17 +61,28 @@ class Panel(QgsDockWidget):
     def __init__(self, parent: Any) -> None:
         super().__init__("Live viewshed", parent)
         self.setObjectName("TerrasightLiveViewshed")
-        self.terrain, self.surface, self.model = _rasters(), _rasters(), QComboBox()
-        self.observer, self.target = _metres(DEFAULT_HEIGHT, 1, 1e6), _metres(0, 1, 1e6)
-        self.radius, self.area, self.note = _metres(0, 1000, 2e7), _label(), _label()
-        self.save, self.clear = QPushButton("Save as layers"), QPushButton("Clear pins")
+        self.terrain = _rasters()
+        self.surface = _rasters()
+        self.model = QComboBox()
+        self.observer = _metres(DEFAULT_HEIGHT, 1, 1e6)
+        self.target = _metres(0, 1, 1e6)
+        self.radius = _metres(0, 1000, 2e7)
+        self.area = _label()
+        self.note = _label()
+        self.save = QPushButton("Save as layers")
+        self.clear = QPushButton("Clear pins")
         self.radius.setSpecialValueText("No limit")
+
         self.surface.setToolTip("The absolute heights of woods and buildings, if they are to hide")
         self.model.addItems(MODELS)
         self.note.setWordWrap(True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setWidget(QWidget())
-        column, form, buttons = QVBoxLayout(self.widget()), QFormLayout(), QHBoxLayout()
+
+        column = QVBoxLayout(self.widget())
+        form = QFormLayout()
+        buttons = QHBoxLayout()
+
         rows = {
             "Terrain": self.terrain,
             "Surface": self.surface,
@@ -81,15 +92,19 @@ class Panel(QgsDockWidget):
             "Model": self.model,
             "Visible area": self.area,
         }
+
         for name, widget in rows.items():
             form.addRow(name, widget)
+
         buttons.addWidget(self.save)
         buttons.addWidget(self.clear)
         form.addRow(buttons)
         column.addLayout(form)
         column.addWidget(self.note, 1)
+
         for box in [self.terrain, self.surface]:
             box.layerChanged.connect(self.layers_changed)
+
         for signal in [
             self.model.currentIndexChanged,
             *(box.valueChanged for box in [self.observer, self.target, self.radius]),

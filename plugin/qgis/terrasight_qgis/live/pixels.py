@@ -21,13 +21,12 @@ class View:
     """What the canvas shows at one moment. Any thread may use it."""
 
     def __init__(self, settings: Any, scene: Scene) -> None:
-        self.key, self.ratio, size = (
-            self.key_of(settings),
-            settings.devicePixelRatio(),
-            settings.outputSize(),
-        )
+        self.key = self.key_of(settings)
+        self.ratio = settings.devicePixelRatio()
+        size = settings.outputSize()
         self.shape = round(size.height() * self.ratio), round(size.width() * self.ratio)
-        self._to_map, self._scene = QgsMapToPixel(settings.mapToPixel()), scene
+        self._to_map = QgsMapToPixel(settings.mapToPixel())
+        self._scene = scene
         self._to_terrain = QgsCoordinateTransform(
             settings.destinationCrs(), scene.crs, settings.transformContext()
         )
@@ -52,17 +51,18 @@ class View:
         ]
         if not self._to_terrain.isShortCircuited():
             points = [moved(self._to_terrain, point) for point in points]
-        (x, y), t = (
-            np.reshape(points, (rows, cols, 2)).transpose(2, 0, 1),
-            gdal.InvGeoTransform(self._scene.transform),
-        )
+
+        (x, y) = np.reshape(points, (rows, cols, 2)).transpose(2, 0, 1)
+        t = gdal.InvGeoTransform(self._scene.transform)
         return [t[0] + x * t[1] + y * t[2], t[3] + x * t[4] + y * t[5]]
 
     def cells(self) -> tuple[np.ndarray, np.ndarray]:
         """The ascending indices of the cells that show, and for each pixel its place among them, or their number."""
-        (height, width), (rows, cols) = self.shape, self._scene.shape
+        (height, width) = self.shape
+        (rows, cols) = self._scene.shape
         step = max(height, width) if self._to_terrain.isShortCircuited() else STEP
         (down, lower), (across, further) = (np.divmod(np.arange(side), step) for side in self.shape)
+
         with np.errstate(all="ignore"):
             knots = self._knots(step, down[-1] + 2, across[-1] + 2)
             gaps = np.hypot(*(np.diff(part) for part in knots))
@@ -72,6 +72,7 @@ class View:
                 part[down] + np.diff(part, axis=0)[down] * (lower / step)[:, None] for part in wide
             )
             is_on = (col >= 0) & (col < cols) & (row >= 0) & (row < rows)
+
         indices, places = np.unique(
             row[is_on].astype(np.int64) * cols + col[is_on].astype(np.int64), return_inverse=True
         )

@@ -37,19 +37,20 @@ def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str
         "",
         "memory",
     )
+
     layer.setCrs(crs)
     for number, point in enumerate(points, 1):
         feature = QgsFeature(layer.fields())
         feature.setAttributes([number, *(parameters[name] for name in names)])
         feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
         layer.dataProvider().addFeature(feature)
-    path, options = (
-        QgsProcessingUtils.generateTempFilename("observers.gpkg"),
-        QgsVectorFileWriter.SaveVectorOptions(),
-    )
+
+    path = QgsProcessingUtils.generateTempFilename("observers.gpkg")
+    options = QgsVectorFileWriter.SaveVectorOptions()
     status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
         layer, path, QgsProject.instance().transformContext(), options
     )
+
     if status != QgsVectorFileWriter.WriterError.NoError:
         raise OSError(f"cannot write {path}: {message}")
     return path
@@ -61,7 +62,7 @@ class Errors(Notes):
 
 
 class Saving:
-    """One observer gives a viewshed, and several a cumulative one. `done` gets what there is to say."""
+    """Saves the pins' viewshed as a layer: a cumulative one for several. `done` gets any message."""
 
     def __init__(
         self,
@@ -70,22 +71,20 @@ class Saving:
         parameters: dict[str, Any],
         done: Callable[[list[str]], None],
     ) -> None:
-        self._context, self._notes, self._done, self._is_single = (
-            new_context(),
-            Errors(),
-            done,
-            len(points) == 1,
-        )
+        self._context = new_context()
+        self._notes = Errors()
+        self._done = done
+        self._is_single = len(points) == 1
         self._model = list(choices_of(OPTIONS["model"]).values())[parameters["MODEL"]]
-        self._points, self._raster = (
-            _observers(points, crs, parameters),
-            QgsProcessingUtils.generateTempFilename("viewshed.tif"),
-        )
+        self._points = _observers(points, crs, parameters)
+        self._raster = QgsProcessingUtils.generateTempFilename("viewshed.tif")
+
         name, who = (
             ("viewshed", {"OBSERVER": QgsPointXY(*points[0])})
             if self._is_single
             else ("cumulative", {"OBSERVERS": self._points})
         )
+
         # The algorithm gives its style only to an output that is to be loaded.
         output = QgsProcessingOutputLayerDefinition(self._raster, QgsProject.instance())
         algorithm = QgsApplication.processingRegistry().algorithmById(f"terrasight:{name}")
@@ -116,4 +115,5 @@ class Saving:
             self._notes.warnings.insert(
                 0, "The new layers are temporary files. Export them to keep them."
             )
+
         self._done(self._notes.warnings)

@@ -68,7 +68,7 @@ def _options(parameters: dict[str, Any], names: set[str]) -> dict[str, Any]:
 
 
 class Scene:
-    """Its files are open apart from their layers, so those may go at any time."""
+    """A prepared terrain. It opens its own files, so that their layers may be removed at any time."""
 
     terrain: terrasight.Terrain
 
@@ -83,7 +83,8 @@ class Scene:
         with advising(ADVICE):
             opening = {"dem": options["dem"], "no_index": not indexed}
             self._ground = ground = OpenTerrain(self._host, opening, Call({"log": self._log}))
-        self.shape, self.transform = ground.shape, ground.transform
+        self.shape = ground.shape
+        self.transform = ground.transform
         self.crs = systems.to_qgis(ground.projjson)
 
         surface = options.get("surface") and Files(options["surface"], indexed)
@@ -127,7 +128,8 @@ class Preparing(QgsTask):
 
     def __init__(self, scene: Scene, done: Callable[[Preparing, Exception | None], None]) -> None:
         super().__init__(f"Preparing {scene.name} for the live viewshed")
-        self.scene, self._done = scene, done
+        self.scene = scene
+        self._done = done
         self._failure: Exception | None = None
 
     def _progress(self, done: float) -> bool:

@@ -18,11 +18,13 @@ from .worker import Frame, Request, Worker
 
 
 def _facts(layer: Any) -> Any:
-    """All of a layer that a prepared terrain depends on."""
+    """The properties of a layer that a prepared terrain depends on."""
     if layer is None or not layer.isValid():
         return None
+
     provider = layer.dataProvider()
     voids = [(span.min(), span.max()) for span in provider.userNoDataValues(1)]
+
     return (
         layer.id(),
         layer.source(),
@@ -36,23 +38,25 @@ def _facts(layer: Any) -> Any:
 class Session(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._iface, self._canvas = iface, iface.mapCanvas()
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
         project = QgsProject.instance()
+
         # This has to be heard before the panel's lists hear it and choose another layer.
         project.layersWillBeRemoved.connect(self._forget)
-        self.panel, self.tool, self._worker = (
-            Panel(iface.mainWindow()),
-            Tool(self._canvas),
-            Worker(),
-        )
+        self.panel = Panel(iface.mainWindow())
+        self.tool = Tool(self._canvas)
+        self._worker = Worker()
         self.overlay = Overlay(self._canvas, self.tool.pins)
         self.tool.admits = lambda point: self._place(point) is not None
+
         #: The newest that was asked for, which the overlay's frame has once the work is done.
         self.request: Request | None = None
         self._scene: Scene | None = None
         self._facts: Any = ()
         self._preparing: Preparing | None = None
         self._saving: Saving | None = None
+
         #: QGIS keeps only the C++ half of a task.
         self._tasks: list[Preparing] = []
         self._links = [
@@ -70,14 +74,17 @@ class Session(QObject):
             (project.transformContextChanged, self._start_again),
             (project.cleared, self._clear),
         ]
+
         for signal, slot in self._links:
             signal.connect(slot)
+
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
         choices = [
             layer
             for layer in map(self.panel.terrain.layer, range(self.panel.terrain.count()))
             if layer
         ]
+
         self.panel.terrain.setLayer(
             iface.activeLayer()
             if iface.activeLayer() in choices
@@ -85,17 +92,21 @@ class Session(QObject):
             if len(choices) == 1
             else None
         )
+
         self._prepare()
 
     def close(self) -> None:
         for signal, slot in self._links:
             signal.disconnect(slot)
+
         QgsProject.instance().layersWillBeRemoved.disconnect(self._forget)
         self._stop("")
         self._stop_saving()
         self._worker.close()
+
         for task in self._tasks:
             task.waitForFinished()
+
         self._canvas.unsetMapTool(self.tool)
         self._canvas.scene().removeItem(self.overlay)
         self._iface.removeDockWidget(self.panel)
@@ -118,12 +129,14 @@ class Session(QObject):
         facts = [_facts(parameters[name]) for name in ["INPUT", "SURFACE"]]
         if facts == self._facts:
             return self._refresh()
+
         self._facts = facts
         self._stop(
             "Preparing the terrain…"
             if parameters["INPUT"]
             else "Choose an elevation raster as the terrain."
         )
+
         try:
             if parameters["INPUT"]:
                 self._preparing = Preparing(Scene(parameters, indexed), self._prepared)
@@ -135,7 +148,8 @@ class Session(QObject):
     def _prepared(self, task: Preparing, failure: Exception | None) -> None:
         self._tasks.remove(task)
         if task is self._preparing:
-            self._preparing, self._scene = None, None if failure else task.scene
+            self._preparing = None
+            self._scene = None if failure else task.scene
             self._fail(failure) if failure else self._settle()
 
     def _fail(self, failure: Exception) -> None:
@@ -145,6 +159,7 @@ class Session(QObject):
             )
             self._facts = ()
             return self._prepare(indexed=False)
+
         self.overlay.frame = None
         self.overlay.update()
         is_cancel = isinstance(failure, terrasight.Cancelled)
@@ -166,18 +181,23 @@ class Session(QObject):
 
     def _refresh(self, *_: object) -> None:
         if scene := self._scene:
-            settings, last = self._canvas.mapSettings(), self.request
+            settings = self._canvas.mapSettings()
+            last = self.request
+
             view = (
                 last.view
                 if last and last.view.key == View.key_of(settings)
                 else View(settings, scene)
             )
+
             pins = [place for place in map(self._place, self.tool.pins) if place]
             request = Request(scene, view, self._keywords, pins, self._place(self.tool.moving))
             self.request = last if request == last else request if all(view.shape) else None
+
         self.panel.save.setEnabled(bool(self._observers()) and not self._saving)
         self.panel.clear.setEnabled(bool(self.tool.pins))
         self._worker.ask(self.request)
+
         if not self.request or self.tool.pins:
             self.overlay.update()
 
@@ -211,6 +231,7 @@ class Session(QObject):
                 )
         except OSError as cause:
             self.panel.report([sentence(cause)])
+
         self._refresh()
 
     def _saved(self, notes: list[str]) -> None:

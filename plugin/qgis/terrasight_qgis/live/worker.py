@@ -17,7 +17,8 @@ from ..terrasight._library import advising
 from .pixels import View
 from .scene import ADVICE, FAILURES, Scene
 
-#: The colour of a pixel that is seen by nobody, by a pinned observer, by the moving one, and by both.
+#: The colour of a pixel that is seen by nobody, by a pinned observer, by the moving one, and by
+#: both.
 COLOURS = [0, *(QColor(name).rgb() & 0xB4FFFFFF for name in ["#ffb020", "#1e90ff", "#8e24aa"])]
 
 
@@ -50,8 +51,10 @@ class Worker(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self._changed, self._is_closed = threading.Condition(), False
+        self._changed = threading.Condition()
+        self._is_closed = False
         self._newest: Request | None = None
+
         #: What the cells under the pixels and the sights of the pins were found for.
         self._last: Request | None = None
         self._thread = threading.Thread(target=self._serve, name="terrasight", daemon=True)
@@ -74,6 +77,7 @@ class Worker(QObject):
                 while self._newest is request and not self._is_closed:
                     self._changed.wait()
                 request = self._newest
+
             try:
                 if request is not None:
                     with advising(ADVICE):
@@ -83,6 +87,7 @@ class Worker(QObject):
                 pass
             except (*FAILURES, MemoryError) as cause:
                 self.drawn.emit(Frame(request, None, None, [], cause))
+
             self._last = None
 
     def _look(self, request: Request, point: Point) -> Sight:
@@ -107,12 +112,15 @@ class Worker(QObject):
             return Sight(None, None, [sentence(cause)])
 
     def _draw(self, request: Request) -> Frame:
-        last, view = self._last, request.view
+        last = self._last
+        view = request.view
         if last is None or last.view is not view:
             self._indices, self._pixels = view.cells()
+
         if last is None or last.view is not view or last.keywords is not request.keywords:
             self._sights: dict[Point, Sight] = {}
             last = None
+
         if last is None or last.pins != request.pins:
             self._sights = {
                 pin: self._sights.get(pin) or self._look(request, pin) for pin in request.pins
@@ -120,7 +128,9 @@ class Worker(QObject):
             self._pinned = np.zeros(len(self._indices) + 1, np.uint8)
             for seen in (sight.seen for sight in self._sights.values() if sight.seen is not None):
                 self._pinned[:-1] |= seen
-        self._last, colours = request, self._pinned
+
+        self._last = request
+        colours = self._pinned
         sight = self._sights[request.pins[-1]] if request.pins else Sight(None, None, [])
         if (
             request.moving is not None
@@ -128,7 +138,9 @@ class Worker(QObject):
         ):
             colours = colours.copy()
             colours[:-1] |= (sight.seen + sight.seen).astype(np.uint8, copy=False)
-        pixels, (height, width) = colours.take(self._pixels), view.shape
+
+        pixels = colours.take(self._pixels)
+        (height, width) = view.shape
         image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
         image.setColorTable(COLOURS)
         image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
