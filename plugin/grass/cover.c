@@ -36,7 +36,8 @@ void define_cover(struct common *common)
 /* A raster map in its own cells, copied to a scratch file row by row. */
 struct copy {
     FILE *file;
-    size_t cols, cell_size;
+    size_t cols;
+    size_t cell_size;
 };
 
 static int32_t read_copy(void *data, const terrasight_window *window, void *heights)
@@ -80,7 +81,8 @@ static struct copy *copy_map(const struct map *map, const terrasight_grid *grid)
 static int find_own_cells(const char *name, struct Cell_head *window)
 {
     const int is_lat_lon = G_projection() == PROJECTION_LL;
-    struct Cell_head own, region;
+    struct Cell_head own;
+    struct Cell_head region;
 
     Rast_get_cellhd(name, "", &own);
     Rast_get_window(&region);
@@ -105,7 +107,8 @@ static int find_own_cells(const char *name, struct Cell_head *window)
  * gets such a map in its own cells, and resamples it. GRASS lets the window change only while no map is open. */
 static void add_resampled_raster(terrasight_layer *layer)
 {
-    struct Cell_head window, region;
+    struct Cell_head window;
+    struct Cell_head region;
     struct map map;
 
     if (!find_own_cells(layer->name, &window))
@@ -137,7 +140,8 @@ static void add_raster_in_region(terrasight_layer *layer)
 /* The shapes of a vector map so far, and where their heights come from. */
 struct shapes {
     terrasight_shape *list;
-    size_t count, room;
+    size_t count;
+    size_t capacity;
     double height;
     dbCatValArray *values;
 };
@@ -145,11 +149,12 @@ struct shapes {
 static terrasight_shape *new_shape(struct shapes *shapes, int cat, int is_polygon)
 {
     dbCatVal *value;
-    char *text = "", *name;
+    char *text = "";
+    char *name;
 
-    if (shapes->count == shapes->room) {
-        shapes->room = 2 * shapes->room + 16;
-        shapes->list = G_realloc(shapes->list, shapes->room * sizeof *shapes->list);
+    if (shapes->count == shapes->capacity) {
+        shapes->capacity = 2 * shapes->capacity + 16;
+        shapes->list = G_realloc(shapes->list, shapes->capacity * sizeof *shapes->list);
     }
     terrasight_shape *shape = &shapes->list[shapes->count++];
 
@@ -171,7 +176,8 @@ static terrasight_shape *new_shape(struct shapes *shapes, int cat, int is_polygo
 static void add_points(terrasight_shape *shape, const struct line_pnts *line)
 {
     const size_t count = shape->point_count + line->n_points + 1;
-    double *points = G_realloc((double *)shape->points, 2 * count * sizeof(double)), *next = points + 2 * shape->point_count;
+    double *points = G_realloc((double *)shape->points, 2 * count * sizeof(double));
+    double *next = points + 2 * shape->point_count;
 
     for (int i = 0; i <= line->n_points; i++) {
         *next++ = i < line->n_points ? line->x[i] : NAN;

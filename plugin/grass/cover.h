@@ -4,7 +4,7 @@
 
 #include "host.h"
 
-/* Defines its options. They come after all that r.viewshed has. */
+/* Defines the options for cover. They come after all that r.viewshed has. */
 void define_cover(struct common *common);
 /* Opens the terrain, and describes it in the current region with what stands on it. */
 terrasight_grid open_terrain(struct map *map, const struct common *common);

@@ -183,7 +183,8 @@ static void show_message(void *data UNUSED, int32_t level, const char *message)
 /* Scripts abbreviate the options that come before `surface`, and later ones must not make that ambiguous. */
 static char *spelled_out(const struct common *common, char *argument)
 {
-    const char *value = strchr(argument, '='), *key = NULL;
+    const char *value = strchr(argument, '=');
+    const char *key = NULL;
     int matches = 0;
 
     for (const struct Option *option = common->input; value && option != common->surface; option = option->next_opt) {
@@ -229,19 +230,37 @@ terrasight_run resources(const struct common *common)
     return run;
 }
 
+/* The way from the location's projection to longitude and latitude. */
+struct inverse_projection {
+    struct pj_info from;
+    struct pj_info to;
+    struct pj_info transform;
+    int is_usable;
+};
+
+static void prepare_inverse(struct inverse_projection *inverse)
+{
+    struct Key_Value *info = G_get_projinfo();
+    struct Key_Value *units = G_get_projunits();
+
+    if (!info || !units || pj_get_kv(&inverse->from, info, units) < 0)
+        return;
+    inverse->is_usable = GPJ_init_transform(&inverse->from, &inverse->to, &inverse->transform) >= 0;
+}
+
 static int32_t to_lon_lat(void *data UNUSED, double *x, double *y)
 {
-    static struct pj_info from, to, transform;
-    static int state;
+    static struct inverse_projection inverse;
+    static int is_prepared;
 
-    if (!state) {
-        struct Key_Value *info = G_get_projinfo(), *units = G_get_projunits();
-
-        state = info && units && pj_get_kv(&from, info, units) >= 0 && GPJ_init_transform(&from, &to, &transform) >= 0
-                    ? 1
-                    : -1;
+    if (!is_prepared) {
+        prepare_inverse(&inverse);
+        is_prepared = 1;
     }
-    return state < 0 || GPJ_transform(&from, &to, &transform, PJ_FWD, x, y, NULL) < 0;
+    if (!inverse.is_usable)
+        return 1;
+
+    return GPJ_transform(&inverse.from, &inverse.to, &inverse.transform, PJ_FWD, x, y, NULL) < 0;
 }
 
 static void open_map(struct map *map, const char *name, int fd, RASTER_MAP_TYPE type)
@@ -309,7 +328,8 @@ void set_colors(const char *name, const char *rules)
 {
     struct FPRange range;
     struct Colors colors;
-    DCELL low, high;
+    DCELL low;
+    DCELL high;
 
     Rast_read_fp_range(name, G_mapset(), &range);
     Rast_get_fp_range_min_max(&range, &low, &high);

@@ -17,24 +17,39 @@ struct map {
 
 /* The data of the row callbacks. A module with more to keep puts this first in a struct of its own. */
 struct maps {
-    struct map input, output;
+    struct map input;
+    struct map output;
 };
 
 /* The options and flags that mean the same in every module. */
 struct common {
-    struct Option *input, *output, *observer_elevation, *target_elevation, *max_distance, *refraction;
-    struct Option *memory, *directory, *nprocs;
-    struct Option *surface, *cover, *observer_on, *target_on, *void_height;
-    struct Option *sea_level, *cover_cells, *cover_range;
-    struct Flag *curvature, *refract;
+    struct Option *input;
+    struct Option *output;
+    struct Option *observer_elevation;
+    struct Option *target_elevation;
+    struct Option *max_distance;
+    struct Option *refraction;
+    struct Option *memory;
+    struct Option *directory;
+    struct Option *nprocs;
+    struct Option *surface;
+    struct Option *cover;
+    struct Option *observer_on;
+    struct Option *target_on;
+    struct Option *void_height;
+    struct Option *sea_level;
+    struct Option *cover_cells;
+    struct Option *cover_range;
+    struct Flag *curvature;
+    struct Flag *refract;
 };
 
 /* Starts a module, with its third keyword, and defines its maps. */
 void define_module(struct common *common, const char *program, const char *keyword, const char *description);
-/* Each defines options in the order in which r.viewshed has them. */
+/* These two define the shared options, in the order in which r.viewshed has them. */
 void define_heights(struct common *common);
 void define_earth_and_resources(struct common *common);
-/* An optional option. `answer` is its default, and that and `section` may be NULL. */
+/* Defines an option that may be left out. `answer` is its default. It and `section` may be NULL. */
 struct Option *define_option(const char *key, int type, const char *answer, const char *description,
                              const char *section);
 struct Flag *define_flag(char key, const char *description, const char *section);
@@ -42,13 +57,13 @@ struct Flag *define_flag(char key, const char *description, const char *section)
 void parse(const struct common *common, int argc, char *argv[]);
 
 double number(const struct Option *option, const char *answer);
-/* Metres, from a number with or without a unit. */
+/* Reads an option as metres. Its number may have a unit. */
 double length(const struct Option *option);
 /* The place of an option's answer among its choices. */
 int32_t chosen(const struct Option *option);
 /* An observer with the heights and the radius of the options, and no place yet. */
 terrasight_observer observer_of(const struct common *common);
-/* The default method, on the planet of the options. */
+/* The engine's default options, with the curvature, refraction and footings that the user gave. */
 terrasight_options options_of(const struct common *common);
 terrasight_run resources(const struct common *common);
 

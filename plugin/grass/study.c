@@ -12,9 +12,9 @@ struct study define_study(void)
     study.height_error = define_option("height_error", TYPE_DOUBLE, NULL,
                                        _("Standard deviation of the terrain's heights, for a probability"), section);
     study.error_range = define_option("error_range", TYPE_DOUBLE, NULL,
-                                      _("Meters over which those errors are alike (default: four cells)"), section);
-    study.runs = define_option("runs", TYPE_INTEGER, "100", _("Number of terrains with such errors"), section);
-    study.seed = define_option("seed", TYPE_INTEGER, "0", _("The same seed gives the same errors"), section);
+                                      _("Meters over which height errors are alike (default: four cells)"), section);
+    study.runs = define_option("runs", TYPE_INTEGER, "100", _("Number of Monte Carlo runs for a probability"), section);
+    study.seed = define_option("seed", TYPE_INTEGER, "0", _("Seed for the random height errors; the same seed gives the same map"), section);
     return study;
 }
 

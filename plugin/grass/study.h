@@ -5,7 +5,11 @@
 #include "host.h"
 
 struct study {
-    struct Option *height_step, *height_error, *error_range, *runs, *seed;
+    struct Option *height_step;
+    struct Option *height_error;
+    struct Option *error_range;
+    struct Option *runs;
+    struct Option *seed;
 };
 
 struct study define_study(void);

@@ -1,4 +1,4 @@
 PGM = r.terrasight.cumulative
-MODULE_OBJS = crowd.o legend.o study.o
+MODULE_OBJS = observers.o legend.o study.o
 
 include ../module.make

@@ -2,15 +2,15 @@
 #include <stdlib.h>
 
 #include "cover.h"
-#include "crowd.h"
+#include "observers.h"
 #include "legend.h"
 #include "study.h"
 
 struct job {
     struct maps maps;
-    /* For the nearest observer: the category of each index. */
+    /* The category of each observer, if the map holds the nearest one. Otherwise it is NULL. */
     const int *cats;
-    /* For groups, or else NULL. */
+    /* The legend, if the map holds groups. Otherwise it is NULL. */
     struct legend *legend;
 };
 
@@ -18,7 +18,8 @@ static int32_t write_whole(void *data, const terrasight_window *window, const vo
 {
     const struct job *job = data;
     const uint32_t *cells = buffer;
-    CELL *line = job->maps.output.row, null;
+    CELL *line = job->maps.output.row;
+    CELL null;
 
     Rast_set_c_null_value(&null, 1);
     for (uint64_t row = 0; row < window->rows; row++, cells += window->cols) {
@@ -56,83 +57,124 @@ static const char *const *choices_of(const struct Option *field, const struct Op
     return (const char *const *)choices;
 }
 
+/* The options of this module alone. */
+struct arguments {
+    struct Option *vector;
+    struct Option *layer;
+    struct Option *measure;
+    struct Option *spacing;
+    struct Option *field;
+    struct Option *model;
+    struct Option *group;
+    struct study study;
+};
+
+static struct arguments define_arguments(struct common *common, const char *program)
+{
+    struct arguments arguments;
+
+    define_module(common, program, _("cumulative viewshed"),
+                  _("Computes for every cell how many observers see it (cumulative viewshed)."));
+    const char *settings = _("Settings");
+
+    arguments.vector = G_define_standard_option(G_OPT_V_INPUT);
+    arguments.vector->key = "observers";
+    arguments.vector->label = _("Vector map of observers: points, or lines and areas that are sampled");
+    arguments.vector->description = NULL;
+    arguments.layer = G_define_standard_option(G_OPT_V_FIELD);
+
+    /* The choices are in the order of terrasight_cumulative_output. */
+    arguments.measure =
+        define_option("measure", TYPE_STRING, "count", _("What each cell says of the observers that see it"), NULL);
+    arguments.measure->options = "count,weight,height_needed,nearest,visible_height,visible_share,vertical_angle,"
+                                 "horizontal_angle,groups,probability";
+    define_heights(common);
+
+    arguments.spacing = define_option("spacing", TYPE_DOUBLE, NULL,
+                                      _("Meters between observers in a line or area (default: one cell)"), settings);
+    define_earth_and_resources(common);
+
+    arguments.field = define_option(
+        "field", TYPE_STRING, NULL,
+        _("Columns for settings, such as observer_height=tip; the column @z is a 3-D point's z"), settings);
+    arguments.field->multiple = YES;
+    arguments.field->key_desc = "setting=column";
+    define_cover(common);
+
+    arguments.model = define_option("model", TYPE_STRING, "gridlines",
+                                    _("What hides a target: geodesic keeps the very points given"), settings);
+    arguments.model->options = "gridlines,geodesic";
+
+    arguments.group =
+        define_option("group", TYPE_STRING, NULL, _("Column that names the group of each observer"), _("Study"));
+    arguments.study = define_study();
+    return arguments;
+}
+
+/* Tells the engine which columns the user chose, and what the observers are for. */
+static terrasight_table table_of(const struct arguments *arguments, const struct common *common)
+{
+    terrasight_table table;
+
+    check(terrasight_table_init(&table, sizeof table));
+    table.choices = choices_of(arguments->field, arguments->group);
+    table.purpose = TERRASIGHT_PURPOSE_CUMULATIVE;
+    table.output = chosen(arguments->measure);
+    table.height_is_given = common->observer_elevation->count > 0;
+    return table;
+}
+
+/* Closes the output map, and gives it its legend and its colours. */
+static void finish_output(struct job *job, const struct common *common, int32_t output)
+{
+    const char *title = _("Cumulative viewshed");
+    const int has_categories = job->cats || job->legend;
+
+    close_output(&job->maps.output, title, unit_of(output), common->input->answer);
+    if (job->legend)
+        write_legend(job->legend, common->output->answer, title);
+    set_colors(common->output->answer, has_categories ? "rainbow" : "viridis");
+}
+
 int main(int argc, char *argv[])
 {
     struct common common;
     struct job job;
 
-    define_module(&common, argv[0], _("cumulative viewshed"),
-                  _("Computes for every cell how many observers see it (cumulative viewshed)."));
-    struct Option *vector = G_define_standard_option(G_OPT_V_INPUT), *layer = G_define_standard_option(G_OPT_V_FIELD);
-
-    vector->key = "observers";
-    vector->label = _("Vector map of observers: points, or lines and areas that are sampled");
-    vector->description = NULL;
-    struct Option *measure = define_option(
-        "measure", TYPE_STRING, "count",
-        _("What each cell says of the observers that see it"), NULL);
-
-    measure->options = "count,weight,height_needed,nearest,visible_height,visible_share,vertical_angle,"
-                       "horizontal_angle,groups,probability";
-    define_heights(&common);
-    struct Option *spacing = define_option("spacing", TYPE_DOUBLE, NULL,
-                                           _("Meters between observers in a line or area (default: one cell)"), _("Settings"));
-
-    define_earth_and_resources(&common);
-    struct Option *field =
-        define_option("field", TYPE_STRING, NULL,
-                      _("Columns for settings, such as observer_height=tip; the column @z is a 3-D point's z"), _("Settings"));
-
-    field->multiple = YES;
-    field->key_desc = "setting=column";
-    define_cover(&common);
-    struct Option *model = define_option("model", TYPE_STRING, "gridlines",
-                                         _("What hides a target: geodesic keeps the very points given"), _("Settings"));
-
-    model->options = "gridlines,geodesic";
-    struct Option *group =
-        define_option("group", TYPE_STRING, NULL, _("Column that names the group of each observer"), _("Study"));
-    const struct study study = define_study();
-
+    const struct arguments arguments = define_arguments(&common, argv[0]);
     parse(&common, argc, argv);
 
     terrasight_options options = options_of(&common);
-
-    options.model = chosen(model) ? TERRASIGHT_MODEL_GEODESIC : TERRASIGHT_MODEL_GRIDLINES;
-    set_study(&options, &study);
+    options.model = chosen(arguments.model) ? TERRASIGHT_MODEL_GEODESIC : TERRASIGHT_MODEL_GRIDLINES;
+    set_study(&options, &arguments.study);
     const terrasight_observer defaults = observer_of(&common);
     const terrasight_run run = resources(&common);
+    const terrasight_table table = table_of(&arguments, &common);
+    const int32_t output = table.output;
+
+    /* The memory is checked before any observer is made or any height is read. */
     const terrasight_grid grid = open_terrain(&job.maps.input, &common);
-    const struct features features =
-        read_features(vector->answer, layer->answer, &grid, spacing->answer ? length(spacing) : 0);
-    const int32_t output = chosen(measure), purpose = TERRASIGHT_PURPOSE_CUMULATIVE;
-    terrasight_terrain *terrain;
-    terrasight_table table;
+    const double spacing = arguments.spacing->answer ? length(arguments.spacing) : 0;
+    const struct features features = read_features(arguments.vector->answer, arguments.layer->answer, &grid, spacing);
+    check(terrasight_check_memory(&grid, table.purpose, output, features.points, NULL, 0, NULL, &options, &run));
 
-    check(terrasight_check_memory(&grid, purpose, output, features.points, NULL, 0, NULL, &options, &run));
-    check(terrasight_table_init(&table, sizeof table));
-    table.choices = choices_of(field, group);
-    table.purpose = purpose;
-    table.output = output;
-    table.height_is_given = common.observer_elevation->count > 0;
-    const struct crowd crowd = make_crowd(&features, &defaults, table);
+    const struct placed_observers placed = place_observers(&features, &defaults, table);
     struct legend legend;
-
+    job.cats = output == TERRASIGHT_CUMULATIVE_NEAREST ? placed.cats : NULL;
     job.legend = output == TERRASIGHT_CUMULATIVE_GROUPS ? &legend : NULL;
     if (job.legend)
-        start_legend(&legend, crowd.observers, features.points);
-    const int whole = output == TERRASIGHT_CUMULATIVE_COUNT || output == TERRASIGHT_CUMULATIVE_NEAREST || job.legend;
+        start_legend(&legend, placed.observers, features.points);
 
+    terrasight_terrain *terrain;
     check(terrasight_terrain_from_rows(&grid, read_rows, &job, &run, &terrain));
     Rast_close(job.maps.input.fd);
-    job.cats = output == TERRASIGHT_CUMULATIVE_NEAREST ? crowd.cats : NULL;
-    open_output(&job.maps.output, common.output->answer, whole ? CELL_TYPE : FCELL_TYPE);
-    check(terrasight_cumulative(terrain, crowd.observers, features.points, output, &options, &run,
-                                whole ? write_whole : write_floats, &job, NULL));
+
+    const int is_whole = output == TERRASIGHT_CUMULATIVE_COUNT || job.cats || job.legend;
+    open_output(&job.maps.output, common.output->answer, is_whole ? CELL_TYPE : FCELL_TYPE);
+    check(terrasight_cumulative(terrain, placed.observers, features.points, output, &options, &run,
+                                is_whole ? write_whole : write_floats, &job, NULL));
     terrasight_terrain_free(terrain);
-    close_output(&job.maps.output, _("Cumulative viewshed"), unit_of(output), common.input->answer);
-    if (job.legend)
-        write_legend(&legend, common.output->answer, _("Cumulative viewshed"));
-    set_colors(common.output->answer, job.cats || job.legend ? "rainbow" : "viridis");
+
+    finish_output(&job, &common, output);
     exit(EXIT_SUCCESS);
 }

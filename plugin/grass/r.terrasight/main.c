@@ -8,15 +8,17 @@
 
 struct job {
     struct maps maps;
-    /* For -e: a visible cell gets its height * `scale` - `eye`. */
-    double scale, eye;
+    /* With the -e flag, a visible cell gets its height * `scale` - `eye`. */
+    double scale;
+    double eye;
 };
 
 static int32_t write_boolean(void *data, const terrasight_window *window, const void *buffer)
 {
     const struct map *map = &((struct job *)data)->maps.output;
     const uint8_t *cells = buffer;
-    CELL *line = map->row, null;
+    CELL *line = map->row;
+    CELL null;
 
     Rast_set_c_null_value(&null, 1);
     for (uint64_t row = 0; row < window->rows; row++, cells += window->cols) {
@@ -48,13 +50,15 @@ static int32_t write_difference(void *data, const terrasight_window *window, con
 static void place(terrasight_observer *observer, struct Option *coordinates, int is_exact)
 {
     struct Cell_head region;
-    double east, north;
+    double east;
+    double north;
 
     Rast_get_window(&region);
     if (!G_scan_easting(coordinates->answers[0], &east, G_projection()) ||
         !G_scan_northing(coordinates->answers[1], &north, G_projection()))
         G_fatal_error(_("coordinates=%s is not a pair of coordinates"), coordinates->answer);
-    const double row = Rast_northing_to_row(north, &region), col = Rast_easting_to_col(east, &region);
+    const double row = Rast_northing_to_row(north, &region);
+    const double col = Rast_easting_to_col(east, &region);
 
     if (!(row >= 0 && row < region.rows && col >= 0 && col < region.cols))
         G_fatal_error(_("The point %s is outside the region (w=%.10g e=%.10g s=%.10g n=%.10g); change it with g.region"),
@@ -71,7 +75,8 @@ static void aim(terrasight_observer *observer, struct Option *range, int as_r_vi
 {
     if (!range->answer)
         return;
-    double low = number(range, range->answers[0]), high = number(range, range->answers[1]);
+    double low = number(range, range->answers[0]);
+    double high = number(range, range->answers[1]);
 
     if (low == high || (low == 0 && high == 360))
         return;
@@ -97,84 +102,146 @@ static void measure_from_eye(struct job *job, const terrasight_grid *grid, const
     G_free(line);
 }
 
-int main(int argc, char *argv[])
+/* The options and flags of this module alone. */
+struct arguments {
+    struct Flag *boolean;
+    struct Flag *difference;
+    struct Option *coordinates;
+    struct Option *range;
+    struct Option *model;
+    struct Option *measure;
+    struct study study;
+};
+
+/* How the cells of the result become the output map. */
+struct output {
+    terrasight_write_callback write;
+    RASTER_MAP_TYPE type;
+};
+
+/* Defines everything in the order in which r.viewshed has it, so that abbreviations mean the same. */
+static struct arguments define_arguments(struct common *common, const char *program)
 {
-    /* In the order of the option's choices. */
+    struct arguments arguments;
+
+    define_module(common, program, _("line of sight"),
+                  _("Computes what can be seen from a point on an elevation map."));
+    const char *format = _("Output format");
+    const char *settings = _("Settings");
+
+    arguments.boolean =
+        define_flag('b', _("Write 1 for visible and 0 for hidden, in place of the vertical angle"), format);
+    arguments.difference =
+        define_flag('e', _("Write the height of visible cells relative to the eye, in place of the angle"), format);
+
+    arguments.coordinates = G_define_standard_option(G_OPT_M_COORDS);
+    arguments.coordinates->required = YES;
+    arguments.coordinates->description = _("Where the observer stands");
+    define_heights(common);
+
+    arguments.range = define_option("direction_range", TYPE_DOUBLE, NULL,
+                                    _("Sector to look in, in degrees counter-clockwise from east"), settings);
+    arguments.range->key_desc = "min,max";
+    arguments.range->options = "0-360";
+    define_earth_and_resources(common);
+
+    arguments.model =
+        define_option("model", TYPE_STRING, "grass",
+                      _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed, "
+                        "and geodesic that from the very point given"),
+                      settings);
+    arguments.model->options = "grass,gridlines,layers,cells,geodesic";
+    define_cover(common);
+
+    arguments.measure = define_option(
+        "measure", TYPE_STRING, NULL,
+        _("In place of the angle: the meters of the observer that a target sees, or its chance to be seen"), format);
+    arguments.measure->options = "visible_height,probability";
+    arguments.study = define_study();
+
+    G_option_excludes(arguments.measure, arguments.boolean, arguments.difference, NULL);
+    return arguments;
+}
+
+static int32_t model_of(const struct arguments *arguments)
+{
+    /* These are in the order of the option's choices. */
     static const int32_t models[] = {TERRASIGHT_MODEL_GRASS, TERRASIGHT_MODEL_GRIDLINES, TERRASIGHT_MODEL_LAYERS,
                                      TERRASIGHT_MODEL_CELLS, TERRASIGHT_MODEL_GEODESIC};
+
+    return models[chosen(arguments->model)];
+}
+
+/* Ends the module if -e is combined with something that moves the eye or the targets off the input's cells. */
+static void check_difference(const struct common *common, const terrasight_options *options)
+{
+    const int changes_heights = common->void_height->answer || common->sea_level->answer;
+    const int stands_on_top = options->observer_on || options->target_on;
+
+    if (changes_heights || stands_on_top || options->model == TERRASIGHT_MODEL_GEODESIC)
+        G_fatal_error(_("-e measures from the cells of the input as they are, so it cannot go with observer_on=top, "
+                        "target_on=top, void_height, ocean_level or model=geodesic; leave it out for the angle"));
+}
+
+/* Sets what the engine computes, and says how to write that. */
+static struct output choose_output(const struct arguments *arguments, RASTER_MAP_TYPE input_type,
+                                   terrasight_options *options)
+{
+    if (arguments->measure->answer) {
+        options->output =
+            chosen(arguments->measure) ? TERRASIGHT_OUTPUT_PROBABILITY : TERRASIGHT_OUTPUT_VISIBLE_HEIGHT;
+        return (struct output){write_floats, FCELL_TYPE};
+    }
+
+    if (arguments->boolean->answer) {
+        options->output = TERRASIGHT_OUTPUT_VISIBLE;
+        return (struct output){write_boolean, CELL_TYPE};
+    }
+
+    if (arguments->difference->answer) {
+        const int keeps_type = options->model == TERRASIGHT_MODEL_GRASS || input_type == DCELL_TYPE;
+
+        options->output = TERRASIGHT_OUTPUT_VISIBLE;
+        options->use_outside_value = 1;
+        options->outside_value = TERRASIGHT_VOID;
+        return (struct output){write_difference, keeps_type ? input_type : FCELL_TYPE};
+    }
+
+    options->output = TERRASIGHT_OUTPUT_ANGLE;
+    return (struct output){write_floats, FCELL_TYPE};
+}
+
+int main(int argc, char *argv[])
+{
     struct common common;
     struct job job;
 
-    define_module(&common, argv[0], _("line of sight"), _("Computes what can be seen from a point on an elevation map."));
-    const char *format = _("Output format"), *settings = _("Settings");
-    struct Flag *boolean = define_flag('b', _("Write 1 for visible and 0 for hidden, in place of the vertical angle"), format);
-    struct Flag *difference =
-        define_flag('e', _("Write the height of visible cells relative to the eye, in place of the angle"), format);
-    struct Option *coordinates = G_define_standard_option(G_OPT_M_COORDS);
-
-    coordinates->required = YES;
-    coordinates->description = _("Where the observer stands");
-    define_heights(&common);
-    struct Option *range = define_option("direction_range", TYPE_DOUBLE, NULL,
-                                         _("Sector to look in, in degrees counter-clockwise from east"), settings);
-
-    range->key_desc = "min,max";
-    range->options = "0-360";
-    define_earth_and_resources(&common);
-    struct Option *model =
-        define_option("model", TYPE_STRING, "grass",
-                      _("What hides a target: grass gives the maps of r.viewshed, gridlines the exact viewshed, "
-                        "and geodesic that from the very point given"), settings);
-
-    model->options = "grass,gridlines,layers,cells,geodesic";
-    define_cover(&common);
-    struct Option *measure = define_option(
-        "measure", TYPE_STRING, NULL,
-        _("In place of the angle: the meters of the observer that a target sees, or its chance to be seen"), format);
-
-    measure->options = "visible_height,probability";
-    const struct study study = define_study();
-
-    G_option_excludes(measure, boolean, difference, NULL);
+    const struct arguments arguments = define_arguments(&common, argv[0]);
     parse(&common, argc, argv);
 
     terrasight_options options = options_of(&common);
-    terrasight_observer observer = observer_of(&common);
-
-    options.model = models[chosen(model)];
+    options.model = model_of(&arguments);
     const int as_r_viewshed = options.model == TERRASIGHT_MODEL_GRASS;
 
-    aim(&observer, range, as_r_viewshed);
-    place(&observer, coordinates, options.model == TERRASIGHT_MODEL_GEODESIC);
+    terrasight_observer observer = observer_of(&common);
+    aim(&observer, arguments.range, as_r_viewshed);
+    place(&observer, arguments.coordinates, options.model == TERRASIGHT_MODEL_GEODESIC);
 
     const terrasight_run run = resources(&common);
     const terrasight_grid grid = open_terrain(&job.maps.input, &common);
-    terrasight_write_callback write = write_floats;
-    RASTER_MAP_TYPE type = FCELL_TYPE;
+    set_study(&options, &arguments.study);
 
-    options.output = boolean->answer || difference->answer ? TERRASIGHT_OUTPUT_VISIBLE : TERRASIGHT_OUTPUT_ANGLE;
-    set_study(&options, &study);
-    if (measure->answer)
-        options.output = chosen(measure) ? TERRASIGHT_OUTPUT_PROBABILITY : TERRASIGHT_OUTPUT_VISIBLE_HEIGHT;
-    else if (boolean->answer) {
-        write = write_boolean;
-        type = CELL_TYPE;
-    }
-    else if (difference->answer) {
-        if (options.observer_on || options.target_on || common.void_height->answer || common.sea_level->answer ||
-            !observer.by_cell)
-            G_fatal_error(_("-e measures from the cells of the input as they are, so it cannot go with observer_on=top, "
-                            "target_on=top, void_height, ocean_level or model=geodesic; leave it out for the angle"));
-        write = write_difference;
-        type = as_r_viewshed || job.maps.input.type == DCELL_TYPE ? job.maps.input.type : FCELL_TYPE;
-        options.use_outside_value = 1;
-        options.outside_value = TERRASIGHT_VOID;
+    const struct output output = choose_output(&arguments, job.maps.input.type, &options);
+    if (output.write == write_difference) {
+        check_difference(&common, &options);
         measure_from_eye(&job, &grid, &observer, as_r_viewshed);
     }
-    open_output(&job.maps.output, common.output->answer, type);
-    check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, write, &job, NULL));
+
+    open_output(&job.maps.output, common.output->answer, output.type);
+    check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, output.write, &job, NULL));
     Rast_close(job.maps.input.fd);
-    close_output(&job.maps.output, _("Viewshed"),
-                 options.output == TERRASIGHT_OUTPUT_VISIBLE_HEIGHT ? "meters" : NULL, common.input->answer);
+
+    const char *unit = options.output == TERRASIGHT_OUTPUT_VISIBLE_HEIGHT ? "meters" : NULL;
+    close_output(&job.maps.output, _("Viewshed"), unit, common.input->answer);
     exit(EXIT_SUCCESS);
 }

@@ -1,4 +1,4 @@
-#include "crowd.h"
+#include "observers.h"
 
 #include <grass/dbmi.h>
 #include <grass/vector.h>
@@ -21,18 +21,18 @@ static struct shape shape_of(const struct line_pnts *line, int cat, int is_area,
     return shape;
 }
 
-static size_t sample(const struct features *features, const struct shape *shape, double *points, size_t room)
+static size_t sample(const struct features *features, const struct shape *shape, double *points, size_t capacity)
 {
     size_t count;
 
     check((shape->is_area ? terrasight_sample_polygon : terrasight_sample_line)(
-        features->grid, shape->vertices, shape->vertex_count, features->spacing, points, room, &count));
+        features->grid, shape->vertices, shape->vertex_count, features->spacing, points, capacity, &count));
     return count;
 }
 
 static void add(struct features *features, struct shape shape)
 {
-    /* The room doubles whenever the count is a power of two. */
+    /* The capacity doubles whenever the count is a power of two. */
     if ((features->count & (features->count - 1)) == 0)
         features->shapes = G_realloc(features->shapes, (2 * features->count + 1) * sizeof shape);
     features->shapes[features->count++] = shape;
@@ -41,7 +41,8 @@ static void add(struct features *features, struct shape shape)
 
 static void read_areas(struct features *features, struct Map_info *map, int field)
 {
-    struct line_pnts *rings = Vect_new_line_struct(), *isle = Vect_new_line_struct();
+    struct line_pnts *rings = Vect_new_line_struct();
+    struct line_pnts *isle = Vect_new_line_struct();
 
     for (int area = 1; area <= Vect_get_num_areas(map); area++) {
         const int cat = Vect_get_area_centroid(map, area) > 0 ? Vect_get_area_cat(map, area, field) : -1;
@@ -62,7 +63,9 @@ static void read_shapes(struct features *features, struct Map_info *map, int fie
 {
     struct line_pnts *line = Vect_new_line_struct();
     struct line_cats *cats = Vect_new_cats_struct();
-    int type, cat, has_boundaries = 0;
+    int type;
+    int cat;
+    int has_boundaries = 0;
 
     while ((type = Vect_read_next_line(map, line, cats)) != -2) {
         if (type < 0)
@@ -89,7 +92,8 @@ struct row {
 
 static int by_cat(const void *first, const void *second)
 {
-    const int a = ((const struct row *)first)->cat, b = ((const struct row *)second)->cat;
+    const int a = ((const struct row *)first)->cat;
+    const int b = ((const struct row *)second)->cat;
 
     return (a > b) - (a < b);
 }
@@ -98,10 +102,12 @@ static int by_cat(const void *first, const void *second)
 static size_t read_rows_of(const struct field_info *link, struct features *features, int *width, struct row **rows)
 {
     dbDriver *driver = db_start_driver_open_database(link->driver, link->database);
-    size_t count = 0, room = 0;
+    size_t count = 0;
+    size_t capacity = 0;
     dbString text;
     dbCursor cursor;
-    int found, key = 0;
+    int found;
+    int key = 0;
 
     if (!driver)
         G_fatal_error(_("Unable to open the database <%s>"), link->database);
@@ -124,9 +130,9 @@ static size_t read_rows_of(const struct field_info *link, struct features *featu
             G_fatal_error(_("Unable to read the table <%s>"), link->table);
         if (!found)
             break;
-        if (count == room) {
-            room = 2 * room + 16;
-            *rows = G_realloc(*rows, room * sizeof(struct row));
+        if (count == capacity) {
+            capacity = 2 * capacity + 16;
+            *rows = G_realloc(*rows, capacity * sizeof(struct row));
         }
         const char **texts = G_malloc(*width * sizeof(char *));
 
@@ -209,24 +215,25 @@ static terrasight_observer *apply_table(const struct features *features, const t
     return own;
 }
 
-struct crowd make_crowd(const struct features *features, const terrasight_observer *defaults, terrasight_table table)
+struct placed_observers place_observers(const struct features *features, const terrasight_observer *defaults,
+                                        terrasight_table table)
 {
-    const size_t room = features->points;
-    const struct crowd crowd = {G_malloc(room * sizeof *defaults), G_malloc(room * sizeof(int))};
+    const size_t capacity = features->points;
+    const struct placed_observers placed = {G_malloc(capacity * sizeof *defaults), G_malloc(capacity * sizeof(int))};
     terrasight_observer *own = apply_table(features, defaults, table);
-    double *points = G_malloc(2 * room * sizeof(double));
+    double *points = G_malloc(2 * capacity * sizeof(double));
 
     for (size_t i = 0, at = 0; i < features->count; i++) {
-        const size_t count = sample(features, &features->shapes[i], points, room);
+        const size_t count = sample(features, &features->shapes[i], points, capacity);
 
         for (size_t point = 0; point < count; point++, at++) {
-            crowd.observers[at] = own[i];
-            crowd.observers[at].x = points[2 * point];
-            crowd.observers[at].y = points[2 * point + 1];
-            crowd.cats[at] = features->shapes[i].cat;
+            placed.observers[at] = own[i];
+            placed.observers[at].x = points[2 * point];
+            placed.observers[at].y = points[2 * point + 1];
+            placed.cats[at] = features->shapes[i].cat;
         }
     }
     G_free(points);
     G_free(own);
-    return crowd;
+    return placed;
 }
