@@ -33,9 +33,11 @@ def main() -> int:
         nargs="*",
         help=f"of {', '.join(PARTS)} (the default is all of them) and {', '.join(OPT_IN)}",
     )
+
     parts = parser.parse_args().parts or PARTS
     if set(parts) - {*PARTS, *OPT_IN}:
         parser.error(f"the parts are {', '.join(PARTS + OPT_IN)}")
+
     sys.path.append(str(ROOT / "tests/hosts"))
     missed = []
     for part in parts:
@@ -46,6 +48,7 @@ def main() -> int:
             os.chdir(ROOT)
         report.publish()
         missed += report.missed
+
     print(f"Targets missed: {'; '.join(missed)}" if missed else "Every target holds.")
     return bool(missed)
 

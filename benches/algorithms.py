@@ -48,6 +48,7 @@ def study(name: str, crs: str | None) -> dict[str, list[float]]:
         min(cols, SIDE),
         min(rows, SIDE),
     ]
+
     call(
         "gdal_translate",
         "-srcwin",
@@ -56,8 +57,10 @@ def study(name: str, crs: str | None) -> dict[str, list[float]]:
         DATA / name,
         "part.tif",
     )
+
     found = json.loads(call(COMMAND, "accuracy", "part.tif", "--observers", VIEWPOINTS, "--json"))
     label = "`{model}`, `{algorithm}`"
+
     scores = {
         label.format(**score).replace("`r2`", "`r2` (approximate)"): [
             score["false_visible"],
@@ -66,23 +69,31 @@ def study(name: str, crs: str | None) -> dict[str, list[float]]:
         ]
         for score in found["scores"]
     }
+
     shutil.rmtree("grassdata", ignore_errors=True)
-    dem, grass, peers = Dem("part.tif"), Location("part.tif"), defaultdict(list)
+    dem = Dem("part.tif")
+    grass = Location("part.tif")
+    peers = defaultdict(list)
     terrain = terrasight.Terrain(dem.heights(), **dem.described())
+
     for x, y in found["viewpoints"]:
         cell = (
             int((y - dem.transform[3]) / dem.transform[5]),
             int((x - dem.transform[0]) / dem.transform[1]),
         )
+
         exact = terrain.viewshed(cell)
         cost = measure(
             ["r.viewshed", "-bcr", "input=dem", "output=seen", f"coordinates={x},{y}"],
             env=grass.environment,
         )
+
         results = {"`r.viewshed`": (cost, grass.read("seen") == 1)}
+
         # gdal_viewshed would take degrees for metres.
         if dem.described()["unit"] != "degrees":
             results[f"GDAL {version()}"] = measure(Job(dem, cell).theirs()[1]), output() > 0
+
         for peer, (cost, seen) in results.items():
             peers[peer].append(
                 [
@@ -96,8 +107,10 @@ def study(name: str, crs: str | None) -> dict[str, list[float]]:
 
 def findings(report: Report, means: dict[str, np.ndarray]) -> None:
     dem = Dem(HIMALAYA)
-    terrain, cell = terrasight.Terrain(dem.heights(), **dem.described()), (2048, 2048)
+    terrain = terrasight.Terrain(dem.heights(), **dem.described())
+    cell = (2048, 2048)
     messages: list[str] = []
+
     # Every cell needs a height, so this output makes the sweep skip nothing.
     sweep = timed(lambda: terrain.viewshed(cell, output="height-needed", threads=1))
     dac = timed(
@@ -109,8 +122,11 @@ def findings(report: Report, means: dict[str, np.ndarray]) -> None:
             log=lambda _, message: messages.append(message),
         )
     )
+
     segments = int(re.findall(r"has (\d+) segments", " ".join(messages))[0])
-    layers, r2 = means["`layers`, `horizon`"], means["`gridlines`, `r2` (approximate)"]
+    layers = means["`layers`, `horizon`"]
+    r2 = means["`gridlines`, `r2` (approximate)"]
+
     report.table(
         "Finding|The papers|Here",
         [
@@ -135,10 +151,12 @@ def true_positions(report: Report) -> None:
     rows = []
     for name, crs in TERRAINS.items():
         call("gdal_translate", *(["-a_srs", crs] if crs else []), DATA / name, "whole.tif")
-        dem, row = Dem("whole.tif"), [f"`{name}`"]
+        dem = Dem("whole.tif")
+        row = [f"`{name}`"]
         places = dem.random_cells(VIEWPOINTS) + np.random.default_rng(1).uniform(
             -0.5, 0.5, (VIEWPOINTS, 2)
         )
+
         for height in [1.75, 150]:
             shares = []
             for place in places:
@@ -147,18 +165,23 @@ def true_positions(report: Report) -> None:
                 measure(dem.ours(place, height, *PLAIN, "--model", "geodesic"))
                 shares.append((default != (output() == 1)).sum() / (output() == 1).sum())
             row.append(f"{np.median(shares):.1%}")
+
         rows.append(row)
+
     report.table("`gridlines` against `geodesic`|From 1.75 m|From 150 m", rows)
 
 
 def radial(report: Report) -> None:
     shutil.rmtree("grassdata", ignore_errors=True)
-    dem, grass = Dem(HIMALAYA), Location(HIMALAYA)
+    dem = Dem(HIMALAYA)
+    grass = Location(HIMALAYA)
     cell = dem.random_cells(1)[0]
+
     theirs = measure(
         ["r.viewshed", "input=dem", "output=seen", f"coordinates={dem.at(cell)}", "memory=500"],
         env=grass.environment,
     )
+
     ours = measure(
         dem.ours(
             cell,
@@ -172,16 +195,20 @@ def radial(report: Report) -> None:
             "500M",
         )
     )
+
     ratio = report.target("radial", theirs.seconds / ours.seconds, 3)
     report.text(
         f"On all of `himalaya_90m.tif` with 500 MB, `radial` takes {duration(ours.seconds)} and `r.viewshed` {duration(theirs.seconds)}: {ratio}."
     )
-    rows, cells = [], {}
+    rows = []
+    cells = {}
+
     for algorithm in ["dac", "radial", "funnel", "r2"]:
         ample = measure(dem.ours(cell, 1.75, "--algorithm", algorithm, "--memory", "4G"))
         cells[algorithm] = output()
         cost = measure(dem.ours(cell, 1.75, "--algorithm", algorithm, "--memory", "32M"))
         assert (output() == cells[algorithm]).all(), f"{algorithm} gives other cells in 32 MB"
+
         rows.append(
             [
                 f"`{algorithm}`",
@@ -190,6 +217,7 @@ def radial(report: Report) -> None:
                 report.target(f"{algorithm} memory", cost.memory, most=132, unit=" MB"),
             ]
         )
+
     report.table("The same terrain|Time in memory|Time in 32 MB|Peak memory", rows)
     measure(dem.ours(cell, 1.75, "--model", "cells", "--algorithm", "r3"))
     differing = report.target(
@@ -201,8 +229,10 @@ def radial(report: Report) -> None:
 def picture() -> None:
     call("make", "-C", ROOT, "target/demo/terrain.asc")
     dem = Dem(ROOT / "target/demo/terrain.asc")
-    x, y = 21_795, 8385
+    x = 21_795
+    y = 8385
     call(*newest(), dem.path, "theirs.tif", x, y, 30, 0, "NORMAL")
+
     options = [
         "--at",
         f"{x},{y}",
@@ -213,6 +243,7 @@ def picture() -> None:
         "--curvature",
         "--overwrite",
     ]
+
     call(
         COMMAND,
         "accuracy",
@@ -228,6 +259,7 @@ def picture() -> None:
 def run(report: Report) -> None:
     studies = {name: study(name, crs) for name, crs in TERRAINS.items()}
     methods = list(studies["tujunga_30m.tif"])
+
     means = {
         method: np.mean([scores[method] for scores in studies.values() if method in scores], axis=0)
         for method in methods
@@ -250,6 +282,7 @@ def run(report: Report) -> None:
         ]
         for method in methods
     ]
+
     report.table("Method|Tujunga|Carolina|Saxony|London|Pyrenees|Himalaya|Mean time", rows)
     findings(report, means)
     true_positions(report)

@@ -14,7 +14,9 @@ RADIUS = 500
 
 def run(report: Report) -> None:
     heights = Dem(HIMALAYA).metres().astype("float32")[1048:3048, 1048:3048]
-    rows, rate = [], 0.0
+    rows = []
+    rate = 0.0
+
     cluster = LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -22,10 +24,12 @@ def run(report: Report) -> None:
         dashboard_address=None,
         local_directory=".",
     )
+
     with cluster, Client(cluster):
         terrasight.dask.total_viewshed(
             da.from_array(heights[:64, :64], chunks=16), cell_size=90, max_distance=900
         ).compute()
+
         for name, cells, radius in [
             (f"2000 × 2000 in tiles, radius {RADIUS} cells", heights, 90 * RADIUS),
             ("1500 × 1500 by sectors", heights[:1500, :1500], None),
@@ -36,6 +40,7 @@ def run(report: Report) -> None:
                 ellipsoid="WGS84",
                 max_distance=radius,
             )
+
             threads = timed(
                 functools.partial(
                     terrasight.total_viewshed,
@@ -46,6 +51,7 @@ def run(report: Report) -> None:
                     threads=2,
                 )
             )
+
             workers = timed(lazy.compute)
             rows.append(
                 [
@@ -55,9 +61,12 @@ def run(report: Report) -> None:
                     report.target(name, 100 * threads / workers, 80, unit="%"),
                 ]
             )
+
             rate = rate or cells.size / (2 * workers)
+
     report.table("Job|Two threads|Two one-thread workers|Their speed", rows)
     hours = 250_000e6 / 100 / rate / 3600
+
     report.text(
         f"A worker does {rate:,.0f} cells a second at that radius. At this rate a mountainous country of 250,000 km² at 10 m, "
         f"with a radius of {RADIUS / 100:g} km, costs {hours:.1f} core-hours: {60 * hours / 32:.0f} minutes on 32 cores."

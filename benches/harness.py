@@ -96,6 +96,7 @@ def compiled(name: str) -> Path:
         f"-L{library}",
         f"-Wl,-rpath,{library}",
     ]
+
     call("cc", ROOT / "benches" / f"{name}.c", "-o", name, *flags, "-lterrasight")
     return Path(name).resolve()
 
@@ -104,11 +105,10 @@ class Dem:
     """A raster file, and places on it."""
 
     def __init__(self, path: Path | str) -> None:
-        self.path, self.dataset = path, gdal.Open(str(path))
-        self.transform, self.shape = (
-            self.dataset.GetGeoTransform(),
-            (self.dataset.RasterYSize, self.dataset.RasterXSize),
-        )
+        self.path = path
+        self.dataset = gdal.Open(str(path))
+        self.transform = self.dataset.GetGeoTransform()
+        self.shape = (self.dataset.RasterYSize, self.dataset.RasterXSize)
 
     def heights(self) -> np.ndarray:
         return self.dataset.ReadAsArray()
@@ -126,6 +126,7 @@ class Dem:
             if system
             else {}
         )
+
         return {
             "transform": self.transform,
             "nodata": self.dataset.GetRasterBand(1).GetNoDataValue(),
@@ -180,12 +181,15 @@ def himalaya_as_floats() -> Dem:
 
 def mirrored(rows: int, cols: int, kind: int = gdal.GDT_Int16) -> Dem:
     """The benchmark terrain, mirrored at its edges as often as it takes, as an uncompressed GeoTIFF."""
-    source, name = Dem(HIMALAYA), f"mirrored-{rows}-{cols}.tif"
+    source = Dem(HIMALAYA)
+    name = f"mirrored-{rows}-{cols}.tif"
     heights = source.heights()
     dataset = gdal.GetDriverByName("GTiff").Create(name, cols, rows, 1, kind, ["BIGTIFF=YES"])
     dataset.SetGeoTransform(source.transform)
+
     dataset.SetSpatialRef(source.dataset.GetSpatialRef())
     dataset.GetRasterBand(1).SetNoDataValue(source.described()["nodata"])
+
     for start in range(0, rows, 256):
         dataset.WriteArray(
             heights[fold(np.arange(start, min(rows, start + 256)))][:, fold(np.arange(cols))],
@@ -193,6 +197,7 @@ def mirrored(rows: int, cols: int, kind: int = gdal.GDT_Int16) -> Dem:
             start,
         )
         dataset.FlushCache()
+
     del dataset
     os.sync()
     return Dem(name)
@@ -241,7 +246,9 @@ class Report:
             f"{os.cpu_count()} cores of {processor[1] if processor else 'an unknown processor'}"
         )
         self.text(f"`make bench BENCH={self.part}` on {machine}, with GDAL {gdal.__version__}.")
-        start, end = f"<!-- bench {self.part} -->", "<!-- end -->"
+        start = f"<!-- bench {self.part} -->"
+        end = "<!-- end -->"
+
         for page in (ROOT / "docs").glob("*.md"):
             before, found, rest = page.read_text().partition(start)
             if found:

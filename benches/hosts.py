@@ -28,17 +28,19 @@ def run(report: Report) -> None:
         path=str(HIMALAYA), points=[dem.at(cell) for cell in dem.random_cells(15)]
     )
     ours, theirs = np.median(Profile(Path("profile").resolve()).install().script(script), axis=0)
+
     if not Path("gdal0.tif").exists():
         raise RuntimeError("gdal:viewshed wrote nothing")
 
-    heights, cells, program = (
-        dem.heights().astype(np.float32),
-        dem.random_cells(100),
-        compiled("calls"),
-    )
+    heights = dem.heights().astype(np.float32)
+    cells = dem.random_cells(100)
+    program = compiled("calls")
     heights.tofile("float.raw")
-    terrain, seen = terrasight.Terrain(heights, **dem.described()), np.empty(dem.shape, np.uint8)
-    in_c, in_python = [], []
+    terrain = terrasight.Terrain(heights, **dem.described())
+
+    seen = np.empty(dem.shape, np.uint8)
+    in_c = []
+    in_python = []
     for _ in range(7):
         in_c.append(
             [
@@ -46,9 +48,11 @@ def run(report: Report) -> None:
                 for line in call(program, "prepared", "float.raw", 4096, *np.ravel(cells)).split()
             ]
         )
+
         in_python.append(
             [timed(functools.partial(terrain.viewshed, cell, out=seen)) for cell in cells]
         )
+
     c, python = (statistics.mean(np.min(times, axis=0)) for times in [in_c, in_python])
     report.table(
         "Case|Time|Peer|Ratio",

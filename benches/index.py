@@ -30,6 +30,7 @@ def share_read(command: Command, file: str) -> float:
         Path(file).resolve(),
         *command,
     )
+
     counts = [re.findall(r"= (\d+)$", log.read_text(), re.M) for log in Path().glob("calls.*")]
     return 100 * sum(int(count) for own in counts for count in own) / os.path.getsize(file)
 
@@ -50,19 +51,26 @@ def run(report: Report) -> None:
     side = round(SIDE / 10**0.5 / 512) * 512
     corner = (SIDE - side) // 2
     call("gdal_translate", "-srcwin", corner, corner, side, side, *TILES, "large.tif", "small.tif")
+
     for name in ["large", "small"]:
         call(COMMAND, "prepare", f"{name}.tif", "--index", f"{name}.tsi")
+
     os.sync()
-    job, summit = Job(Dem("large.tif"), (SIDE // 2, SIDE // 2), 50), Dem(HIMALAYA).summit()
+    job = Job(Dem("large.tif"), (SIDE // 2, SIDE // 2), 50)
+    summit = Dem(HIMALAYA).summit()
     open_view = Job(job.dem, (8 * summit[0] + 4, 8 * summit[1] + 4))
-    without, indexed = job.ours(*BUDGET), job.ours(*BUDGET, "--index", "large.tsi")
+    without = job.ours(*BUDGET)
+
+    indexed = job.ours(*BUDGET, "--index", "large.tsi")
     prepare = [COMMAND, "prepare", "large.tif", "--index", "out.tsi", *BUDGET]
     small = Job(Dem("small.tif"), (side // 2, side // 2), 50).ours(*BUDGET, "--index", "small.tsi")
     peer = min(race(job.theirs(), 1))
     plain, made, fast = race([without, prepare, indexed], 3)
+
     growth = view_growth(indexed, small)
     high = [open_view.ours(*BUDGET), open_view.ours(*BUDGET, "--index", "large.tsi")]
     speed_up = report.target("with an index", peer.seconds / fast.seconds, 20)
+
     rows = [
         [
             "The faster GDAL, 50 m up in the middle",
@@ -78,6 +86,7 @@ def run(report: Report) -> None:
         ],
         ["With one", duration(fast.seconds), speed_up, f"{fast.memory:.0f} MB"],
     ]
+
     for name, cost in zip(["The highest summit, without an index", "With one"], race(high, 1)):
         rows.append(
             [
@@ -87,8 +96,10 @@ def run(report: Report) -> None:
                 f"{cost.memory:.0f} MB",
             ]
         )
+
     report.table("Case|Time|Speed-up|Peak memory", rows)
     raw = SIDE**2 * gdal.GetDataTypeSize(job.dem.dataset.GetRasterBand(1).DataType) / 8
+
     figures = [
         ("Of the file, read with an index", share_read(indexed, "large.tif"), 5, "%"),
         ("Scratch without an index", peak_scratch(without), 0, " MB"),
@@ -106,6 +117,7 @@ def run(report: Report) -> None:
             "%",
         ),
     ]
+
     report.table(
         "In the middle|",
         [

@@ -14,8 +14,10 @@ def run(report: Report) -> None:
     found = Profile(Path("profile").resolve()).desktop(
         Path(__file__).with_name("live_window.py"), DEM=str(HIMALAYA)
     )
-    peer, memory = float(np.median(found["gdal"])), found["memory"]
+    peer = float(np.median(found["gdal"]))
+    memory = found["memory"]
     median, slow = np.percentile(found["moves"], [50, 95])
+
     report.table(
         "From a move to the painted canvas|Time|Share of one `gdal:viewshed` run",
         [
@@ -31,6 +33,7 @@ def run(report: Report) -> None:
             ],
         ],
     )
+
     growth = report.target("live, memory", 100 * (memory[-1] / memory[0] - 1), most=2, unit="%")
     report.text(
         f"The canvas has {found['canvas'][0]} × {found['canvas'][1]} pixels, and `gdal:viewshed` takes {duration(peer)}. "

@@ -23,30 +23,32 @@ def resident() -> float:
 
 
 def use() -> dict[str, Any]:
-    plugin, dem = install(), add_terrain(os.environ["DEM"])
+    plugin = install()
+    dem = add_terrain(os.environ["DEM"])
     plugin.action.trigger()
-    session, painted = plugin.session, [None]
+    session = plugin.session
+    painted = [None]
     wait(lambda: session.request)
     canvas.zoomToFullExtent()
     canvas.waitWhileRendering()
-    paint, box = session.overlay.paint, dem.extent()
+    paint = session.overlay.paint
+    box = dem.extent()
 
     def noting(*arguments: Any) -> None:
         paint(*arguments)
         painted[0] = session.overlay.frame and session.overlay.frame.request
 
     def moved(x: float, y: float) -> float:
-        pixel, start = canvas.getCoordinateTransform().transform(x, y), time.perf_counter()
+        pixel = canvas.getCoordinateTransform().transform(x, y)
+        start = time.perf_counter()
         move(pixel.x(), pixel.y())
         while painted[0] is not session.request:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         return time.perf_counter() - start
 
     def peer(x: float, y: float) -> float:
-        start, place = (
-            time.perf_counter(),
-            {"OBSERVER": f"{x},{y}", "OBSERVER_HEIGHT": 1.75, "MAX_DISTANCE": 0},
-        )
+        start = time.perf_counter()
+        place = {"OBSERVER": f"{x},{y}", "OBSERVER_HEIGHT": 1.75, "MAX_DISTANCE": 0}
         made = processing.run(
             "gdal:viewshed", {"INPUT": dem, "BAND": 1, **place, "OUTPUT": "TEMPORARY_OUTPUT"}
         )

@@ -15,6 +15,7 @@ def run(report: Report) -> None:
         [cost.seconds for cost in race(Job(dem, cell).theirs(), 1)] for cell in dem.random_cells(9)
     ]
     peer = min(map(statistics.median, zip(*runs)))
+
     few, many = (
         measure(
             [
@@ -27,6 +28,7 @@ def run(report: Report) -> None:
         )
         for count in [1000, 10_000]
     )
+
     report.table(
         "Ground observers|Time|Peak memory|Against the faster GDAL for each",
         [
@@ -50,6 +52,7 @@ def run(report: Report) -> None:
             ],
         ],
     )
+
     dem = Dem(DATA / "tujunga_30m.tif")
     command = [
         COMMAND,
@@ -63,7 +66,9 @@ def run(report: Report) -> None:
         "--observer-height",
         30,
     ]
-    coverage, (cost,) = json.loads(call(*command, "--json"))["coverage"], race([command], 3)
+
+    coverage = json.loads(call(*command, "--json"))["coverage"]
+    (cost,) = race([command], 3)
     report.text(
         f"Siting 20 towers of 30 m from 2,000 random candidates on `tujunga_30m.tif` takes {duration(cost.seconds)}; they see {coverage:.0%} of it."
     )

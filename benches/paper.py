@@ -12,15 +12,23 @@ SAMPLED = 3000
 
 def run(report: Report) -> None:
     need_disk(20e9)
-    source, dem = Dem(HIMALAYA), mirrored(SIDE, SIDE)
-    # Cells of 2 m keep the whole terrain within reach of the eye; at 90 m curvature would hide nearly all of it.
+    source = Dem(HIMALAYA)
+    dem = mirrored(SIDE, SIDE)
+
+    # Cells of 2 m keep the whole terrain within reach of the eye; at 90 m curvature would hide
+    # nearly all of it.
     dataset = gdal.Open(str(dem.path), gdal.GA_Update)
     dataset.SetGeoTransform((410_000, 2, 0, 3_400_000, 0, -2))
     del dataset
-    dem, heights, height = Dem(dem.path), source.metres(), 1000
+    dem = Dem(dem.path)
+    heights = source.metres()
+
+    height = 1000
     cell = [5 * 8192 + index for index in source.summit()]
     cost = measure(dem.ours(cell, height, "--memory", "512M"))
-    result, rng = gdal.Open("out.tif"), np.random.default_rng(1)
+    result = gdal.Open("out.tif")
+    rng = np.random.default_rng(1)
+
     wrong = visible = 0
     for row in rng.integers(SIDE, size=SAMPLED // 30):
         line = result.ReadAsArray(0, int(row), SIDE, 1)[0]
@@ -34,6 +42,7 @@ def run(report: Report) -> None:
             )
             wrong += (needed <= 1e-6) != line[col]
             visible += line[col]
+
     report.table(
         "Cells|Time|Peak memory|Sampled sight lines|Wrong",
         [

@@ -15,8 +15,10 @@ def newest() -> Command:
     """A program that calls the wheel's GDAL. Without arguments it prints the version."""
     spec = importlib.util.find_spec("pyogrio")
     assert spec and spec.origin, "pyogrio is missing; run `make bench`"
-    package, program = Path(spec.origin).parent, ROOT / "target/new_gdal"
+    package = Path(spec.origin).parent
+    program = ROOT / "target/new_gdal"
     (library,) = package.with_name("pyogrio.libs").glob("libgdal*")
+
     flags = ["-O2", "-Wall", "-Wextra", "-Werror", *call("pkg-config", "--cflags", "gdal").split()]
     call(
         "cc",
@@ -27,6 +29,7 @@ def newest() -> Command:
         "-o",
         program,
     )
+
     return [
         "env",
         f"PROJ_DATA={package / 'proj_data'}",
@@ -56,7 +59,9 @@ class Job(NamedTuple):
 
     def theirs(self) -> list[Command]:
         """The system's GDAL, and then the newest."""
-        (x, y), mode = self.dem.point(self.cell), "GROUND" if self.needed else "NORMAL"
+        (x, y) = self.dem.point(self.cell)
+        mode = "GROUND" if self.needed else "NORMAL"
+
         settings = [
             "-ox",
             x,
@@ -71,6 +76,7 @@ class Job(NamedTuple):
             "-om",
             mode,
         ]
+
         return [
             ["env", "gdal_viewshed", "-q", *settings, self.dem.path, "out.tif"],
             [*newest(), self.dem.path, "out.tif", x, y, self.height, self.target, mode],

@@ -75,13 +75,14 @@ def run(report: Report) -> None:
         5000000,
         "flat.tif",
     )
-    grass, qgis = (
-        Location(os.path.abspath("flat.tif")),
-        Profile(Path("profile").resolve()).install(),
-    )
+
+    grass = Location(os.path.abspath("flat.tif"))
+    qgis = Profile(Path("profile").resolve()).install()
+
     for count in COUNTS:
         save(count)
         grass(f"v.in.ogr -o input={count}.gpkg output=points{count}")
+
     readers: dict[str, Callable[[int], float]] = {
         **{name: functools.partial(by_command, suffix) for suffix, name in FORMATS.items()},
         "Python": in_python,
@@ -91,8 +92,10 @@ def run(report: Report) -> None:
             3,
         ),
     }
+
     rows = []
     for name, reader in readers.items():
         few, many = map(reader, COUNTS)
         rows.append([name, duration(few), duration(many), report.target(name, many / few, most=13)])
+
     report.table("Reader|10,000 points|100,000 points|Growth", rows)

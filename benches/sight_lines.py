@@ -24,8 +24,10 @@ def needed(
     def lowered(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         return ground(observer[0] + rows, observer[1] + cols) - DROP * size**2 * (rows**2 + cols**2)
 
-    offset, zero = np.subtract(target, observer), np.zeros(1, int)
-    eye, goal = lowered(zero, zero) + height, lowered(offset[:1], offset[1:])
+    offset = np.subtract(target, observer)
+    zero = np.zeros(1, int)
+    eye = lowered(zero, zero) + height
+    goal = lowered(offset[:1], offset[1:])
     least = 0.0
     for axis in [0, 1]:
         length = abs(offset[axis])

@@ -29,7 +29,8 @@ SIDE = 32768
 def peak_scratch(command: Command) -> float:
     """The most MB that the command's nameless files take on disk, looked at every 20 ms."""
     Path("out.tif").unlink(missing_ok=True)
-    process, peak = subprocess.Popen([str(part) for part in command], stderr=subprocess.DEVNULL), 0
+    process = subprocess.Popen([str(part) for part in command], stderr=subprocess.DEVNULL)
+    peak = 0
     while process.poll() is None:
         with contextlib.suppress(OSError):
             files = [
@@ -38,6 +39,7 @@ def peak_scratch(command: Command) -> float:
                 if os.readlink(file).endswith("(deleted)")
             ]
             peak = max(peak, sum(file.stat().st_blocks * 512 for file in files))
+
         time.sleep(0.02)
     return peak / MB
 
@@ -48,8 +50,12 @@ def run(report: Report) -> None:
     call("gdal_translate", "-co", "TILED=YES", "large.tif", "tiled.tif")
     call("gdal_translate", "-of", "ENVI", "large.tif", "large.raw")
     os.sync()
-    dem, middle, options = Dem("large.tif"), (SIDE // 2, SIDE // 2), [*PLAIN, "--memory", "256M"]
+
+    dem = Dem("large.tif")
+    middle = (SIDE // 2, SIDE // 2)
+    options = [*PLAIN, "--memory", "256M"]
     summit = [8 * index + 4 for index in Dem(HIMALAYA).summit()]
+
     cases = {
         "50 m up in the middle": dem.ours(middle, 50, *options),
         "The same from a tiled file": Dem("tiled.tif").ours(middle, 50, *options),
@@ -63,6 +69,7 @@ def run(report: Report) -> None:
         ],
         "The highest summit": dem.ours(summit, 1.75, *options),
     }
+
     translate = ["gdal_translate", "-ot", "Byte", dem.path, "out.tif"]
     system, newest, copy, *costs = race(
         [*Job(dem, middle, 50).theirs(), translate, *cases.values()], 3
@@ -71,6 +78,7 @@ def run(report: Report) -> None:
     rows = [
         ["The faster GDAL, 50 m up", duration(peer.seconds), "", "", f"{peer.memory:.0f} MB", ""]
     ]
+
     rows.append(
         [
             "`gdal_translate` to Byte: just reading and writing",
@@ -81,16 +89,19 @@ def run(report: Report) -> None:
             "",
         ]
     )
+
     for i, ((name, command), cost) in enumerate(zip(cases.items(), costs)):
         ratio = (
             report.target(name, peer.seconds / cost.seconds, 2)
             if i < 2
             else f"{peer.seconds / cost.seconds:.2g}×"
         )
+
         memory = report.target(f"{name}, memory", cost.memory, most=356, unit=" MB")
         scratch = report.target(
             f"{name}, scratch", peak_scratch(command), most=3 * SIDE**2 / MB, unit=" MB"
         )
+
         rows.append(
             [
                 name,
@@ -101,4 +112,5 @@ def run(report: Report) -> None:
                 scratch,
             ]
         )
+
     report.table("Case|Time|Speed-up|Time against the copy|Peak memory|Peak scratch", rows)

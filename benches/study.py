@@ -45,8 +45,11 @@ def places(report: Report, jobs: dict[str, Job]) -> None:
     rows = []
     for name, job in jobs.items():
         cover = ["--surface", wooded(job.dem, "surface.tif"), "--observer-on", "top"]
-        geodesic, tight = ["--model", "geodesic"], ["--memory", f"{BUDGET}M"]
-        # An eye on the lowest cell sees next to nothing but has all of the file read, and with a radius of 0 none.
+        geodesic = ["--model", "geodesic"]
+        tight = ["--memory", f"{BUDGET}M"]
+
+        # An eye on the lowest cell sees next to nothing but has all of the file read, and with a
+        # radius of 0 none.
         surface = Dem("surface.tif")
         idle = Job(surface, divmod(int(np.nanargmin(surface.metres())), surface.shape[1]), 0).ours(
             *PLAIN
@@ -56,6 +59,7 @@ def places(report: Report, jobs: dict[str, Job]) -> None:
             cost.seconds for cost in race([*commands, idle, [*idle, "--max-distance", 0]], 7)
         )
         peak = measure(job.ours(*PLAIN, *cover, *geodesic, *tight)).memory
+
         rows.append(
             [
                 name,
@@ -65,12 +69,15 @@ def places(report: Report, jobs: dict[str, Job]) -> None:
                 report.target(f"memory, {name}", peak, most=BUDGET + 100, unit=" MB"),
             ]
         )
+
     report.table(f"Observer|Bare ground|With a surface|`geodesic`|Both in {BUDGET} MB", rows)
 
 
 def run(report: Report) -> None:
-    dem, hills = himalaya_as_floats(), terrains.hills()
-    walker, turbine = Job(dem, median_observer(dem)), Job(hills, terrains.TURBINE, 200, 2)
+    dem = himalaya_as_floats()
+    hills = terrains.hills()
+    walker = Job(dem, median_observer(dem))
+    turbine = Job(hills, terrains.TURBINE, 200, 2)
     places(report, {"On the ground": walker, "The turbine": turbine})
 
     farm = [COMMAND, "cumulative", hills.path, table("farm.csv", hills, terrains.farm()), "out.tif"]
@@ -80,6 +87,7 @@ def run(report: Report) -> None:
     )
     chances = dem.ours(walker.cell, 1.75, *PLAIN, "--output", "probability", "--height-error", 3)
     runs, *theirs = (cost.seconds for cost in race([chances, *walker.theirs()], 5))
+
     report.table(
         "Study|Time|Against",
         [

@@ -16,12 +16,11 @@ TURBINE = (2000, 2000)
 def written(name: str, heights: np.ndarray, size: float) -> Dem:
     """Heights as an uncompressed Float32 GeoTIFF in UTM, with square cells of `size` metres."""
     rows, cols = heights.shape
-    dataset, system = (
-        gdal.GetDriverByName("GTiff").Create(name, cols, rows, 1, gdal.GDT_Float32),
-        osr.SpatialReference(),
-    )
+    dataset = gdal.GetDriverByName("GTiff").Create(name, cols, rows, 1, gdal.GDT_Float32)
+    system = osr.SpatialReference()
     system.ImportFromEPSG(32633)
     dataset.SetSpatialRef(system)
+
     dataset.SetGeoTransform((500_000 - size * cols / 2, size, 0, 5_000_000, 0, -size))
     dataset.WriteArray(heights)
     del dataset

@@ -25,6 +25,7 @@ def run(report: Report) -> None:
                 (side // 2, side // 2),
                 height,
             )
+
             commands.append(
                 [
                     COMMAND,
@@ -37,8 +38,10 @@ def run(report: Report) -> None:
                     height,
                 ]
             )
+
         small, large, *peers = race([*commands, *job.theirs()], 5)
         peer = min(cost.seconds for cost in peers)
+
         rows.append(
             [
                 name,
@@ -49,6 +52,7 @@ def run(report: Report) -> None:
                 f"{duration(peer)}: {report.target(f'TIN against GDAL, {name}', large.seconds / peer, most=20)}",
             ]
         )
+
     report.table(
         "Terrain and observer|200,000 triangles|2 million|Time|Memory|The faster `gdal_viewshed`",
         rows,

@@ -44,24 +44,26 @@ def errors(report: Report) -> None:
         "N42E001.hgt",
     ]:
         dem = Dem(DATA / name)
-        terrain, cells = terrasight.Terrain(dem.heights(), **dem.described()), dem.random_cells(300)
+        terrain = terrasight.Terrain(dem.heights(), **dem.described())
+        cells = dem.random_cells(300)
         exact = np.array(
             [terrain.total_viewshed(exact=True, window=(*cell, 1, 1)).item() for cell in cells]
         )
+
         for algorithm in (
             ["lines", "band-of-sight"] if name.startswith(("carolina", "london")) else ["lines"]
         ):
             found = terrain.total_viewshed(algorithm=algorithm)[tuple(np.transpose(cells))]
-            bias, (median, tail) = (
-                100 * (found.sum() / exact.sum() - 1),
-                np.percentile(100 * abs(found / exact - 1), [50, 90]),
-            )
+            bias = 100 * (found.sum() / exact.sum() - 1)
+            (median, tail) = np.percentile(100 * abs(found / exact - 1), [50, 90])
             figures = [f"{abs(bias):.2f}%", f"{median:.2f}%"]
+
             if algorithm == "lines" and name.startswith(("tujunga", "carolina", "london")):
                 figures = [
                     report.target(f"{name} bias", abs(bias), most=1, unit="%"),
                     report.target(f"{name} median", median, most=3, unit="%"),
                 ]
+
             rows.append(
                 [
                     f"`{name}`",
@@ -71,6 +73,7 @@ def errors(report: Report) -> None:
                     f"{tail:.2f}%",
                 ]
             )
+
     report.table("Terrain|Algorithm|Bias|Median error|90th percentile", rows)
 
 
@@ -87,8 +90,10 @@ def paths(report: Report) -> None:
         finally:
             del os.environ["TERRASIGHT_SIMD"]
 
-    scalar, tuned = seconds("scalar", 45), seconds("", 1)
+    scalar = seconds("scalar", 45)
+    tuned = seconds("", 1)
     rows: list[list[Any]] = [["Scalar, no skipping", 8, duration(scalar), ""]]
+
     for instructions in ["portable", "avx2", "avx512"]:
         if (
             instructions == "portable"
@@ -96,8 +101,10 @@ def paths(report: Report) -> None:
         ):
             own = seconds(instructions, 10)
             rows.append([f"`{instructions}`", 36, duration(own), f"{scalar / own:.0f}×"])
+
     single = seconds("", 10, threads=1)
     rows.append(["The widest, one thread", 36, duration(single), f"{scalar / single:.0f}×"])
+
     rows.append(
         [
             "The widest, all threads (the default)",
@@ -106,6 +113,7 @@ def paths(report: Report) -> None:
             report.target("tuned path", scalar / tuned, 30),
         ]
     )
+
     report.table("2000 × 2000 cells|Sectors run|Time for 360|Speed-up", rows)
 
     # Mirror images keep the terrain's character, so that only the size differs.
@@ -114,6 +122,7 @@ def paths(report: Report) -> None:
         np.pad(part, [(0, 600 * (down - 1)), (0, 600 * (across - 1))], "symmetric")
         for down, across in [(1, 1), (2, 5)]
     ]
+
     small, large = (
         timed(
             functools.partial(
@@ -123,6 +132,7 @@ def paths(report: Report) -> None:
         )
         for cells in grown
     )
+
     growth = report.target("growth", large / small, most=11.5)
     report.text(
         f"With a radius of 3 km, 600 × 600 cells take {duration(small)} and ten times as many {duration(large)}: {growth}."
@@ -130,7 +140,8 @@ def paths(report: Report) -> None:
 
 
 def cancel(report: Report) -> None:
-    dem, rows = Dem(HIMALAYA), []
+    dem = Dem(HIMALAYA)
+    rows = []
     terrain = terrasight.Terrain(dem.heights()[1048:3048, 1048:3048], **dem.described())
     for algorithm in ["lines", "exact", "band-of-sight"]:
         asked = time.perf_counter() + 0.5
@@ -139,22 +150,24 @@ def cancel(report: Report) -> None:
                 algorithm=algorithm,
                 progress=lambda _: time.perf_counter() < asked,  # noqa: B023
             )
+
         rows.append(
             report.target(f"cancel {algorithm}", time.perf_counter() - asked, most=1, unit=" s")
             + f" for `{algorithm}`"
         )
+
     report.text(f"A cancel takes {', '.join(rows)}.")
 
 
 def whitebox(report: Report) -> None:
-    python, dem = ROOT / "target/whitebox/bin/python", DATA / "carolina_30m.tif"
+    python = ROOT / "target/whitebox/bin/python"
+    dem = DATA / "carolina_30m.tif"
     print("setup: installing whitebox-workflows into target/whitebox")
     call(sys.executable, "-m", "venv", python.parents[1])
     call(python, "-m", "pip", "install", "whitebox-workflows")
-    (ours,), theirs = (
-        race([[COMMAND, "total", dem, "out.tif"]], 3),
-        measure([python, "-c", WHITEBOX, dem]),
-    )
+
+    (ours,) = race([[COMMAND, "total", dem, "out.tif"]], 3)
+    theirs = measure([python, "-c", WHITEBOX, dem])
     ratio = report.target("Whitebox", theirs.seconds / ours.seconds, 100)
     report.text(
         f"On `{dem.name}`, `terrasight total` takes {duration(ours.seconds)} and Whitebox's `visibility_index` {duration(theirs.seconds)}: {ratio}."

@@ -55,10 +55,12 @@ class Found(NamedTuple):
 
 def wrong_cells(job: Job, options: list[str]) -> tuple[np.ndarray, int]:
     """What is visible, and the cells that differ between instruction sets or, in a sample, from brute force."""
-    heights, results = job.dem.metres(), []
+    heights = job.dem.metres()
+    results = []
     for name in SETS:
         measure(job.ours(*options, simd=name))
         results.append(output())
+
     found = results[0]
     seen = (found == 0).astype(np.uint8) if job.needed else found
     wrong = sum(((found != other) & (found == found)).sum() for other in results)
@@ -66,6 +68,7 @@ def wrong_cells(job: Job, options: list[str]) -> tuple[np.ndarray, int]:
         least = sight_lines.needed(
             lambda r, c: heights[r, c], job.dem.transform[1], job.cell, job.height, at
         )
+
         wrong += (
             abs(found[at] - least) > 2e-6 + 2e-7 * least
             if job.needed
@@ -75,12 +78,14 @@ def wrong_cells(job: Job, options: list[str]) -> tuple[np.ndarray, int]:
 
 
 def compare(jobs: list[Job], options: list[str]) -> Found:
-    times, counts = [], np.zeros(5, int)
+    times = []
+    counts = np.zeros(5, int)
     for job in jobs:
         commands = [job.ours(*options), job.ours(*options, simd=COMMON), *job.theirs()]
         times.append([cost.seconds for cost in race(commands, 2 if len(jobs) > 1 else 7)])
         theirs = output() == 0 if job.needed else output() > 0
         ours, wrong = wrong_cells(job, options)
+
         counts += [
             ours.size,
             (ours == 1).sum(),
@@ -88,8 +93,10 @@ def compare(jobs: list[Job], options: list[str]) -> Found:
             (theirs & (ours == 0)).sum(),
             (~theirs & (ours == 1)).sum(),
         ]
+
     own, common, system, newest = np.median(times, axis=0)
     cells, visible, wrong, false_visible, false_hidden = counts
+
     return Found(
         own,
         common,
@@ -109,6 +116,7 @@ def turbines(report: Report, turbine: Job) -> None:
     table("points.csv", dem, np.random.default_rng(1).integers(0, dem.shape[0], (300, 2)))
     heights = ["--observer-height", turbine.height, "--target-height", turbine.target]
     count = [COMMAND, "cumulative", dem.path, "farm.csv", "out.tif", *heights]
+
     pairs = [COMMAND, "intervisibility", dem.path, "points.csv", "out.csv", *heights]
     jobs = [
         ["env", f"TERRASIGHT_SIMD={name}", *job] for job in [count, pairs] for name in ["", COMMON]
@@ -118,6 +126,7 @@ def turbines(report: Report, turbine: Job) -> None:
         cost.seconds for cost in race([*jobs, *near, *turbine.theirs()], 3)
     )
     peer = min(theirs)
+
     rows = [
         [
             "`cumulative` of 20 turbines",
@@ -132,10 +141,12 @@ def turbines(report: Report, turbine: Job) -> None:
             report.target("pairs", links / peer, most=2, unit=" runs"),
         ],
     ]
+
     report.table(
         f"Among the low hills|terrasight|With AVX2|Against GDAL's {duration(peer)} for one turbine",
         rows,
     )
+
     report.text(
         f"With a radius of 1 km that `cumulative` takes {duration(within)}: {report.target('cumulative radius', within / nowhere, most=1.2)} "
         "the time with a radius of 0, which only finds the voids and writes the output."
@@ -143,13 +154,14 @@ def turbines(report: Report, turbine: Job) -> None:
 
 
 def run(report: Report) -> None:
-    dem, hills = himalaya_as_floats(), terrains.hills()
-    ground, middle, turbine = (
-        dem.random_cells(15),
-        (2048, 2048),
-        Job(hills, terrains.TURBINE, 200, 2),
-    )
-    rows, peer = [], []
+    dem = himalaya_as_floats()
+    hills = terrains.hills()
+    ground = dem.random_cells(15)
+    middle = (2048, 2048)
+    turbine = Job(hills, terrains.TURBINE, 200, 2)
+
+    rows = []
+    peer = []
     for name, jobs, options, least in [
         ("Himalaya: median of 15 ground observers", [Job(dem, cell) for cell in ground], PLAIN, 2),
         (
@@ -167,10 +179,9 @@ def run(report: Report) -> None:
     ]:
         found = compare(jobs, options)
         peer.append(min(found.system, found.newest))
-        ratio, errors = (
-            report.target(name, peer[-1] / found.ours, least),
-            f"{found.false_visible:.1%}, {found.false_hidden:.1%}",
-        )
+        ratio = report.target(name, peer[-1] / found.ours, least)
+        errors = f"{found.false_visible:.1%}, {found.false_hidden:.1%}"
+
         rows.append(
             [
                 name,
@@ -181,13 +192,16 @@ def run(report: Report) -> None:
                 errors,
             ]
         )
+
         if found.wrong:
             report.missed.append(f"{name}: {found.wrong} cells wrong")
+
     theirs = f"GDAL {gdal.__version__}|GDAL {peers.version()}"
     report.table(
         f"Case|Visible|terrasight|With AVX2|{theirs}|Speed-up|Our wrong cells|Its falsely visible, hidden",
         rows,
     )
+
     report.text(f"The instruction sets were {', '.join(SETS)}.")
     turbines(report, turbine)
 
@@ -196,22 +210,27 @@ def run(report: Report) -> None:
         compiled("calls"), "prepared", "float.raw", 4096, *np.ravel(dem.random_cells(101))
     ).split()
     own = statistics.median(map(float, lines[1:]))
+
     report.text(
         f"On a prepared terrain, through C, the median of 100 ground observers takes {duration(own)}: "
         f"{report.target('prepared', peer[0] / own, 50)} as fast as GDAL's whole process."
     )
+
     growth(report, dem)
 
 
 def growth(report: Report, dem: Dem) -> None:
     middle = (2048, 2048)
     large = mirrored(12_953, 12_953, gdal.GDT_Float32)
+
     high = [
         terrain.ours([side // 2 for side in terrain.shape], 10_000, *PLAIN, "--no-curvature")
         for terrain in [dem, large]
     ]
+
     near = [terrain.ours(middle, 1.75, "--max-distance", 20_000) for terrain in [dem, large]]
     small, big, small_near, big_near = race([*high, *near], 3)
+
     report.table(
         "Growth|4096 × 4096|Ten times the cells|Ratio",
         [

@@ -26,7 +26,8 @@ class Heights:
 
     def __init__(self, path: str) -> None:
         dataset = gdal.Open(path)
-        self.path, self.shape = path, (dataset.RasterYSize, dataset.RasterXSize)
+        self.path = path
+        self.shape = (dataset.RasterYSize, dataset.RasterXSize)
         self.dtype = np.dtype(
             gdal_array.GDALTypeCodeToNumericTypeCode(dataset.GetRasterBand(1).DataType)
         )
@@ -59,7 +60,9 @@ def main(dem: str, out: str, radius: float, client: Client, tile: int = TILE) ->
     tiles = areas.to_delayed(optimize_graph=False)
 
     # Only a few tiles are under way at a time, and each is written and dropped as it arrives.
-    waiting, running, places = np.ndindex(areas.numblocks), as_completed(), {}
+    waiting = np.ndindex(areas.numblocks)
+    running = as_completed()
+    places = {}
 
     def start(count: int) -> None:
         for place in itertools.islice(waiting, count):
