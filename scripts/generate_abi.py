@@ -61,9 +61,11 @@ def parameters_of(function: Any) -> list[Any]:
 
 
 class Writer:
-    """Turns declarations into Python, in the order of the header."""
+    """Turns declarations into Python, each type before its first use."""
 
-    def __init__(self) -> None:
+    def __init__(self, declarations: list[Any]) -> None:
+        #: The declarations that are not yet written, by name. Those without a name only announce a struct.
+        self.waiting = {one.name: one for one in declarations if one.name}
         self.blocks: list[str] = []
         self.choices: dict[str, list[str | None]] = {}
         self.structs: list[str] = []
@@ -78,16 +80,18 @@ class Writer:
             return "ctypes.c_int"
 
         name = base_name(node)
+        self.add(name)
         if name == "void":
             return "None"
         return f"ctypes.{SCALARS[name]}" if name in SCALARS else class_name(name)
 
     def pointer_to(self, node: Any) -> str:
-        """Numbers are passed by their address, and so are handles and structs that come later."""
+        """Numbers are passed by their address, and so are handles."""
         if isinstance(node, c_ast.PtrDecl):
             return f"ctypes.POINTER({self.pointer_to(node.type)})"
 
         name = base_name(node)
+        self.add(name)
         if name == "char":
             return "ctypes.c_char_p"
         if name in self.structs:
@@ -132,13 +136,15 @@ class Writer:
         parameters = ", ".join(map(self.parameter, parameters_of(function)))
         self.functions.append(f'"{name.removeprefix(PREFIX)}": ({result}, [{parameters}]),')
 
-    def add(self, declaration: Any) -> None:
+    def add(self, name: str) -> None:
+        """Writes a declaration, unless that is done."""
+        declaration = self.waiting.pop(name, None)
+        if declaration is None:
+            return
+
         kind = declaration.type
         if isinstance(kind, c_ast.FuncDecl):
             self.add_function(declaration.name, kind)
-        elif isinstance(kind, c_ast.Struct):
-            # This only announces a struct that is defined later.
-            return
         elif isinstance(kind, c_ast.PtrDecl):
             self.add_callback(declaration.name, kind.type)
         elif isinstance(kind.type, c_ast.Enum):
@@ -148,12 +154,9 @@ class Writer:
 
 
 def generate(header: str) -> str:
-    writer = Writer()
-
-    # The header has some functions before their structs, and Python needs the structs first.
-    declarations = parse(header).ext
-    for declaration in sorted(declarations, key=lambda one: isinstance(one.type, c_ast.FuncDecl)):
-        writer.add(declaration)
+    writer = Writer(parse(header).ext)
+    for name in list(writer.waiting):
+        writer.add(name)
 
     constants = re.findall(r"^#define TERRASIGHT_(\w+) (\d+)$", header, re.M)
     return "\n".join(

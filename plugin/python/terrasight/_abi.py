@@ -76,43 +76,6 @@ WriteCallback = ctypes.CFUNCTYPE(
     ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Window), ctypes.c_void_p
 )
 
-LonLatCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
-
-
-class Grid(ctypes.Structure):
-    C_NAME = "grid"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("rows", ctypes.c_uint64),
-        ("cols", ctypes.c_uint64),
-        ("transform", ctypes.c_double * 6),
-        ("sample_type", ctypes.c_int32),
-        ("lat_lon", ctypes.c_int32),
-        ("map_unit", ctypes.c_double),
-        ("semi_major", ctypes.c_double),
-        ("flattening", ctypes.c_double),
-        ("nodata", ctypes.c_double),
-        ("scale", ctypes.c_double),
-        ("offset", ctypes.c_double),
-        ("z_unit", ctypes.c_double),
-        ("band_unit", ctypes.c_char_p),
-        ("vertical_unit", ctypes.c_double),
-        ("crs_name", ctypes.c_char_p),
-        ("to_lon_lat", LonLatCallback),
-        ("to_lon_lat_data", ctypes.c_void_p),
-        ("void_height", ctypes.c_double),
-        ("layers", ctypes.c_void_p),
-        ("layer_count", ctypes.c_size_t),
-        ("windows", ctypes.c_void_p),
-        ("host", ctypes.c_void_p),
-        ("projjson", ctypes.c_char_p),
-        ("source", ctypes.c_void_p),
-        ("sea_level", ctypes.c_double),
-        ("cover_range", ctypes.c_double * 2),
-        ("cover_cells", ctypes.c_int64),
-    ]
-
 
 class Observer(ctypes.Structure):
     C_NAME = "observer"
@@ -198,6 +161,128 @@ class Summary(ctypes.Structure):
         ("visible_cells", ctypes.c_uint64),
         ("visible_area", ctypes.c_double),
         ("observer_moved", ctypes.c_double),
+    ]
+
+
+LonLatCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+
+
+class Shape(ctypes.Structure):
+    C_NAME = "shape"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("points", ctypes.c_void_p),
+        ("point_count", ctypes.c_size_t),
+        ("is_polygon", ctypes.c_int64),
+        ("height", ctypes.c_double),
+        ("height_text", ctypes.c_char_p),
+        ("name", ctypes.c_char_p),
+    ]
+
+
+class Layer(ctypes.Structure):
+    C_NAME = "layer"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("kind", ctypes.c_int64),
+        ("name", ctypes.c_char_p),
+        ("grid", ctypes.c_void_p),
+        ("read", ReadCallback),
+        ("from_terrain", LonLatCallback),
+        ("data", ctypes.c_void_p),
+        ("shapes", ctypes.POINTER(Shape)),
+        ("shape_count", ctypes.c_size_t),
+        ("column", ctypes.c_char_p),
+        ("files", ctypes.c_char_p),
+    ]
+
+
+class Index(ctypes.Structure):
+    C_NAME = "index"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("name", ctypes.c_char_p),
+        ("rows", ctypes.c_uint64),
+        ("cols", ctypes.c_uint64),
+        ("side", ctypes.c_uint64),
+        ("values", ctypes.c_void_p),
+        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
+    ]
+
+
+class Windows(ctypes.Structure):
+    C_NAME = "windows"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("read", ReadCallback),
+        ("data", ctypes.c_void_p),
+        ("name", ctypes.c_char_p),
+        ("block_rows", ctypes.c_uint64),
+        ("block_cols", ctypes.c_uint64),
+        ("band", ctypes.c_uint64),
+        ("files", ctypes.POINTER(ctypes.c_char_p)),
+        ("stamps", ctypes.POINTER(ctypes.c_char_p)),
+        ("index", ctypes.POINTER(Index)),
+    ]
+
+
+PrimitiveCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32,
+    ctypes.c_void_p,
+    ctypes.c_char_p,
+    ctypes.c_char_p,
+    ctypes.c_void_p,
+    ctypes.c_size_t,
+    ctypes.c_void_p,
+)
+
+
+class Host(ctypes.Structure):
+    C_NAME = "host"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("serve", PrimitiveCallback),
+        ("data", ctypes.c_void_p),
+    ]
+
+
+class Grid(ctypes.Structure):
+    C_NAME = "grid"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("rows", ctypes.c_uint64),
+        ("cols", ctypes.c_uint64),
+        ("transform", ctypes.c_double * 6),
+        ("sample_type", ctypes.c_int32),
+        ("lat_lon", ctypes.c_int32),
+        ("map_unit", ctypes.c_double),
+        ("semi_major", ctypes.c_double),
+        ("flattening", ctypes.c_double),
+        ("nodata", ctypes.c_double),
+        ("scale", ctypes.c_double),
+        ("offset", ctypes.c_double),
+        ("z_unit", ctypes.c_double),
+        ("band_unit", ctypes.c_char_p),
+        ("vertical_unit", ctypes.c_double),
+        ("crs_name", ctypes.c_char_p),
+        ("to_lon_lat", LonLatCallback),
+        ("to_lon_lat_data", ctypes.c_void_p),
+        ("void_height", ctypes.c_double),
+        ("layers", ctypes.POINTER(Layer)),
+        ("layer_count", ctypes.c_size_t),
+        ("windows", ctypes.POINTER(Windows)),
+        ("host", ctypes.POINTER(Host)),
+        ("projjson", ctypes.c_char_p),
+        ("source", ctypes.c_void_p),
+        ("sea_level", ctypes.c_double),
+        ("cover_range", ctypes.c_double * 2),
+        ("cover_cells", ctypes.c_int64),
     ]
 
 
@@ -304,38 +389,6 @@ class Tower(ctypes.Structure):
 TowerCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Tower))
 
 
-class Layer(ctypes.Structure):
-    C_NAME = "layer"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("kind", ctypes.c_int64),
-        ("name", ctypes.c_char_p),
-        ("grid", ctypes.POINTER(Grid)),
-        ("read", ReadCallback),
-        ("from_terrain", LonLatCallback),
-        ("data", ctypes.c_void_p),
-        ("shapes", ctypes.c_void_p),
-        ("shape_count", ctypes.c_size_t),
-        ("column", ctypes.c_char_p),
-        ("files", ctypes.c_char_p),
-    ]
-
-
-class Shape(ctypes.Structure):
-    C_NAME = "shape"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("points", ctypes.c_void_p),
-        ("point_count", ctypes.c_size_t),
-        ("is_polygon", ctypes.c_int64),
-        ("height", ctypes.c_double),
-        ("height_text", ctypes.c_char_p),
-        ("name", ctypes.c_char_p),
-    ]
-
-
 class Polygon(ctypes.Structure):
     C_NAME = "polygon"
     __slots__ = ()
@@ -349,38 +402,6 @@ class Polygon(ctypes.Structure):
 
 
 PolygonCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Polygon))
-
-
-class Windows(ctypes.Structure):
-    C_NAME = "windows"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("read", ReadCallback),
-        ("data", ctypes.c_void_p),
-        ("name", ctypes.c_char_p),
-        ("block_rows", ctypes.c_uint64),
-        ("block_cols", ctypes.c_uint64),
-        ("band", ctypes.c_uint64),
-        ("files", ctypes.POINTER(ctypes.c_char_p)),
-        ("stamps", ctypes.POINTER(ctypes.c_char_p)),
-        ("index", ctypes.c_void_p),
-    ]
-
-
-class Index(ctypes.Structure):
-    C_NAME = "index"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("name", ctypes.c_char_p),
-        ("rows", ctypes.c_uint64),
-        ("cols", ctypes.c_uint64),
-        ("side", ctypes.c_uint64),
-        ("values", ctypes.c_void_p),
-        ("metadata", ctypes.POINTER(ctypes.c_char_p)),
-    ]
-
 
 IndexCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Index))
 
@@ -411,26 +432,6 @@ class Files(ctypes.Structure):
 
 
 ObserverCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(Observer))
-
-PrimitiveCallback = ctypes.CFUNCTYPE(
-    ctypes.c_int32,
-    ctypes.c_void_p,
-    ctypes.c_char_p,
-    ctypes.c_char_p,
-    ctypes.c_void_p,
-    ctypes.c_size_t,
-    ctypes.c_void_p,
-)
-
-
-class Host(ctypes.Structure):
-    C_NAME = "host"
-    __slots__ = ()
-    _fields_ = [
-        ("size", ctypes.c_size_t),
-        ("serve", PrimitiveCallback),
-        ("data", ctypes.c_void_p),
-    ]
 
 
 class Raster(ctypes.Structure):
