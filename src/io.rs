@@ -221,7 +221,7 @@ pub mod command {
         Command, Declaration, Given, Kind, Options, Report, Role, declarations_as_json,
     };
 
-    pub fn run(options: &Options, run: &crate::Run) -> crate::Result<Report> {
+    pub fn run(options: &Options, run: &crate::runtime::Run) -> crate::error::Result<Report> {
         crate::jobs::request::run(&super::host(), options, run)
     }
 }

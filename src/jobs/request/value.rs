@@ -147,7 +147,7 @@ impl Kind {
 
     /// Reads one value as a user typed it. An error says what to give instead.
     pub fn parse(self, text: &str) -> Result<Given, String> {
-        let reason = |cause: crate::Error| cause.to_string();
+        let reason = |cause: crate::error::Error| cause.to_string();
 
         Ok(Given(match self {
             Self::Flag => return Err("give true or false".into()),
