@@ -97,7 +97,8 @@ def test_the_error_for_an_empty_layer_names_the_file(dem):
 @pytest.mark.parametrize("heading", ["WKT", "outline"])
 def test_a_damaged_first_geometry_of_a_cover_is_not_taken_for_the_headings(dem, heading):
     line = "LINESTRING({} {},{} {})".format(*centre(0, 80), *centre(119, 80))
-    woods = table([f"{heading},height", "POLYGON((1 2,25", f'"{line}",40'], "woods.csv")
+    woods = Path("woods.csv")
+    woods.write_text(f'{heading},height\nPOLYGON((1 2,25\n"{line}",40\n')
 
     said = terrasight("viewshed", dem, "out.tif", "--at", at(60, 70), "--cover", f"{woods}:height")
     assert "1 features of the cover woods.csv" in said["stderr"]

@@ -54,7 +54,7 @@ def test_a_short_job_and_its_cancel_do_not_wait_for_a_long_one():
 
     thread = threading.Thread(target=long_job)
     thread.start()
-    running.wait()
+    assert running.wait(60)
     try:
         for _ in range(20):
             terrasight.viewshed(hills(300, 300), (9, 9), cell_size=30)
