@@ -28,7 +28,7 @@ def use():
     (result,) = (layer for layer in QgsProject.instance().mapLayers().values() if layer is not dem)
 
     dialog.showParameters()
-    dialog.setGeometry(0, 330, 640, 570)
+    dialog.setGeometry(0, 300, 820, 600)
     iface.messageBar().clearWidgets()
     extent = dem.extent()
     extent.setXMinimum(extent.xMinimum() - 0.45 * extent.width())
