@@ -1,7 +1,9 @@
 //! Writes a result as a GeoTIFF, row by row, and converts that if another format is asked for.
 
 mod conversion;
+mod deflate;
 mod geotiff;
+mod huffman;
 mod layout;
 mod likeness;
 mod overlay;

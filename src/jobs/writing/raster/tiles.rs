@@ -7,12 +7,13 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::deflate;
 use crate::jobs::tiff::Blocks;
 use crate::runtime::system::write_at;
 
@@ -73,13 +74,7 @@ impl Tiles {
                 return Ok(Arc::new(plain));
             }
 
-            let mut encoder =
-                flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
-
-            encoder
-                .write_all(&plain)
-                .and_then(|()| encoder.finish())
-                .map(Arc::new)
+            deflate::compress(&plain, self.cell).map(Arc::new)
         };
 
         if first[self.cell..] != first[..first.len() - self.cell]
