@@ -5,6 +5,7 @@ mod console;
 #[cfg(unix)]
 mod libtiff;
 mod signals;
+mod warm_up;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -59,7 +60,7 @@ fn run_job(job: command::Command, matches: &ArgMatches) -> Result<()> {
         json: matches.get_flag("json"),
         quiet: matches.get_flag("quiet"),
     };
-    console::attend(manner, |run| command::run(&options, run))
+    warm_up::beside(|| console::attend(manner, |run| command::run(&options, run)))
 }
 
 fn print_completions(matches: &ArgMatches) -> Result<()> {
