@@ -39,6 +39,7 @@ pub mod io;
 mod jobs;
 mod names;
 mod outline;
+mod packet;
 mod pictures;
 mod runtime;
 mod sight;

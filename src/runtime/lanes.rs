@@ -134,6 +134,12 @@ impl<S: Vectors> F64s<S> {
         Self::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0) + first
     }
 
+    /// The greater of each pair of lanes, in one instruction. Neither may be NaN.
+    #[inline(always)]
+    pub fn greater(self, other: Self) -> Self {
+        Self(self.0, self.0.max_f64s(self.1, other.1))
+    }
+
     /// The greatest lane.
     #[inline(always)]
     pub fn highest(self) -> f64 {
