@@ -24,6 +24,6 @@ pub use grid::{CoverCells, Grid, MAX_SIDE};
 pub(crate) use local_grid::LocalGrid;
 pub(crate) use plane::Plane;
 pub(crate) use projjson::System;
-pub(crate) use space::{LinePolynomials, Reach, Space, Vertical};
+pub(crate) use space::{BundleAxes, LineBundle, LinePolynomials, Reach, Space, Vertical};
 pub(crate) use window::Span;
 pub use window::Window;

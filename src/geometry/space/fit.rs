@@ -1,18 +1,23 @@
 //! Polynomials in rows and columns that follow six smooth functions over a rectangle.
 
+use std::ops::Range;
+
 use crate::geometry::Span;
 
 pub(crate) type Values = [f64; 6];
 
 /// The most terms along one axis.
-const MOST: usize = 20;
+pub(super) const MOST: usize = 20;
 
 pub(super) struct Polynomials {
     /// The coefficients, ordered by the power of the row and then of the column. Both are counted
     /// from `middle`.
     terms: Vec<Values>,
-    count: usize,
-    middle: [f64; 2],
+    /// The terms along each axis.
+    pub count: usize,
+    /// The terms along each axis that the last three functions have. Their others are 0.
+    pub normal_count: usize,
+    pub middle: [f64; 2],
 }
 
 /// The polynomials along one row or column.
@@ -23,10 +28,19 @@ pub(crate) struct LinePolynomials {
 }
 
 #[inline(always)]
-fn horner<'a>(terms: impl DoubleEndedIterator<Item = &'a Values>, x: f64) -> Values {
-    terms.rev().fold([0.0; 6], |sum, term| {
-        std::array::from_fn(|k| sum[k] * x + term[k])
-    })
+fn horner(terms: &[Values], x: f64) -> Values {
+    let mut sums = [0.0; 6];
+    for term in terms.iter().rev() {
+        horner_step(&mut sums, x, term);
+    }
+    sums
+}
+
+#[inline(always)]
+fn horner_step(sums: &mut Values, x: f64, term: &Values) {
+    for (sum, term) in sums.iter_mut().zip(term) {
+        *sum = *sum * x + term;
+    }
 }
 
 /// Applies a matrix along both axes of a square of values.
@@ -60,6 +74,7 @@ impl Polynomials {
         Self {
             terms: terms.concat(),
             count: 3,
+            normal_count: 3,
             middle: [0.0; 2],
         }
     }
@@ -87,22 +102,31 @@ impl Polynomials {
             };
             let series = transformed(&values, points, weight);
 
-            let matters = |i: &usize| {
-                series[*i]
-                    .iter()
-                    .zip(tolerance)
-                    .any(|(term, most)| term.abs() > slack * most)
-            };
+            let terms_needed = |functions: Range<usize>| {
+                let matters = |&i: &usize| {
+                    functions
+                        .clone()
+                        .any(|k| series[i][k].abs() > slack * tolerance[k])
+                };
 
-            let count = (0..points * points)
-                .filter(matters)
-                .map(|i| (i / points).max(i % points) + 1)
-                .fold(3, usize::max);
+                (0..points * points)
+                    .filter(matters)
+                    .map(|i| (i / points).max(i % points) + 1)
+                    .fold(3, usize::max)
+            };
+            let count = terms_needed(0..6);
+            let normal_count = terms_needed(3..6);
 
             if count + 2 <= points {
-                let kept: Vec<_> = (0..count * count)
-                    .map(|i| series[i / count * points + i % count])
-                    .collect();
+                let kept = |i: usize| {
+                    let mut term = series[i / count * points + i % count];
+                    if (i / count).max(i % count) >= normal_count {
+                        term[3..].fill(0.0);
+                    }
+                    term
+                };
+                let kept = Vec::from_iter((0..count * count).map(kept));
+
                 let powers = chebyshev_powers();
                 let mut terms = transformed(&kept, count, |power, k| powers[k][power]);
 
@@ -116,6 +140,7 @@ impl Polynomials {
                 return Some(Self {
                     terms,
                     count,
+                    normal_count,
                     middle,
                 });
             }
@@ -135,13 +160,24 @@ impl Polynomials {
 
     #[inline]
     pub fn at(&self, rows: f64, cols: f64) -> Values {
-        self.terms
-            .chunks_exact(self.count)
-            .rev()
-            .fold([0.0; 6], |sum, line| {
-                let term = horner(line.iter(), cols - self.middle[1]);
-                std::array::from_fn(|k| sum[k] * (rows - self.middle[0]) + term[k])
-            })
+        let mut sums = [0.0; 6];
+        for line in self.terms.chunks_exact(self.count).rev() {
+            let term = horner(line, cols - self.middle[1]);
+            horner_step(&mut sums, rows - self.middle[0], &term);
+        }
+        sums
+    }
+
+    /// The coefficients of one power of the place along a column or a row, and of one power of that
+    /// line's offset.
+    #[inline(always)]
+    pub fn term(&self, is_column: bool, along: usize, of_offset: usize) -> &Values {
+        let (rows, cols) = if is_column {
+            (along, of_offset)
+        } else {
+            (of_offset, along)
+        };
+        &self.terms[rows * self.count + cols]
     }
 
     /// Along a column, or else along a row.
@@ -157,15 +193,11 @@ impl Polynomials {
         };
 
         for (i, term) in cut.terms[..count].iter_mut().enumerate() {
-            let index = |power: usize| {
-                if is_column {
-                    i * count + power
-                } else {
-                    power * count + i
-                }
-            };
-
-            *term = horner((0..count).map(|power| &self.terms[index(power)]), x);
+            let mut sums = [0.0; 6];
+            for power in (0..count).rev() {
+                horner_step(&mut sums, x, self.term(is_column, i, power));
+            }
+            *term = sums;
         }
         cut
     }
@@ -199,18 +231,7 @@ impl Polynomials {
 impl LinePolynomials {
     #[inline(always)]
     pub fn at(&self, offset: f64) -> Values {
-        horner(self.terms().iter(), offset - self.middle)
-    }
-
-    /// The coefficients, ordered by the power of the offset from [`Self::middle`].
-    #[inline(always)]
-    pub fn terms(&self) -> &[Values] {
-        &self.terms[..self.count]
-    }
-
-    #[inline(always)]
-    pub fn middle(&self) -> f64 {
-        self.middle
+        horner(&self.terms[..self.count], offset - self.middle)
     }
 }
 

@@ -5,10 +5,12 @@
 //! axes are the observer's own steps down a column and along a row, so that a point is near to its
 //! offsets, and a sweep can follow the rows and columns.
 
+mod bundle;
 mod fit;
 mod frame;
 mod reach;
 
+pub(crate) use self::bundle::{BundleAxes, LineBundle};
 pub(crate) use self::fit::LinePolynomials;
 use self::fit::{Polynomials, Values};
 use self::frame::Frame;
@@ -16,7 +18,7 @@ pub(crate) use self::reach::Reach;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result};
 use crate::geometry::{Grid, LocalGrid, MapUnit, Plane, Span, Window, last_true};
-use crate::runtime::Real;
+use crate::runtime::{Real, Vectors};
 
 /// The cosine of the widest angle between the observer's vertical and a point's: 80°.
 const FARTHEST: f64 = 0.17;
@@ -192,6 +194,12 @@ impl Space {
     #[inline(always)]
     pub fn line(&self, is_column: bool, offset: i64) -> LinePolynomials {
         self.polynomials.line(is_column, offset as f64)
+    }
+
+    /// Fills a bundle with the points of neighbouring columns or rows.
+    #[inline(always)]
+    pub fn bundle<S: Vectors>(&self, simd: S, axes: &BundleAxes, bundle: &mut LineBundle) {
+        bundle.fill(simd, &self.polynomials, axes);
     }
 
     /// The squared geodesic distance to a foot, or to each of a vector of feet.
