@@ -511,7 +511,7 @@ typedef struct terrasight_options {
     // from.
     int32_t observer_on;
     int32_t target_on;
-    // The most metres by which the visible part of an object may come out too low. Default: 10.
+    // This has no effect, since visible heights are exact to a centimetre. Default: 10.
     double height_step;
     // The standard deviation of the terrain's heights, which a probability needs. Default: NaN,
     // for none.

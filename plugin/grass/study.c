@@ -8,7 +8,7 @@ struct study define_study(void)
     struct study study;
 
     study.height_step = define_option("height_step", TYPE_DOUBLE, "10",
-                                      _("Most meters by which the visible part of an object may be too low"), section);
+                                      _("Has no effect, since visible heights are exact to a centimeter"), section);
     study.height_error = define_option("height_error", TYPE_DOUBLE, NULL,
                                        _("Standard deviation of the terrain's heights, for a probability"), section);
     study.error_range = define_option("error_range", TYPE_DOUBLE, NULL,

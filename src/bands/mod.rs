@@ -180,9 +180,8 @@ impl Stream {
             ..
         } = &self.plan;
 
-        let mut tallies = Vec::new();
         match output.series() {
-            Series::One => {
+            Series::One | Series::Object => {
                 let sink = |batch: &Batch| {
                     if output.is_flag() {
                         answer_pages.mark(batch)
@@ -192,29 +191,11 @@ impl Stream {
                 };
                 solve(terrain, view, &sink, answer_pages.held(), job)
             }
-            Series::Levels => {
-                let levels =
-                    Vec::from_iter(view.object(terrain, method.step())?.levels(method.step()));
-                let mut moved = viewpoint.view_on(terrain, view.output)?;
-                for (i, level) in levels.iter().enumerate() {
-                    moved.eye = level.eye;
-                    let sink = |batch: &Batch| {
-                        answer_pages.apply(batch, |_| !(level.shown as f32).to_bits())
-                    };
-
-                    tallies.push(solve(
-                        terrain,
-                        &moved,
-                        &sink,
-                        answer_pages.held(),
-                        &job.share(i, 1, levels.len()),
-                    )?);
-                }
-                Ok(tallies[0])
-            }
             Series::Runs => {
                 let mut moved = viewpoint.view_on(terrain, view.output)?;
                 let runs = method.run_count() as usize;
+                let mut tallies = Vec::new();
+
                 for (i, changed) in method.terrains(terrain)?.enumerate() {
                     moved.eye = view.eye + view.ride(terrain, &changed)?;
                     let sink = |batch: &Batch| answer_pages.count::<u32>(batch);

@@ -33,7 +33,7 @@ impl Terrain<'_> {
         plan.stand_on(self)?;
 
         let job = &Job::new(run)?;
-        if options.output.series() == Series::One {
+        if options.output.series() != Series::Runs {
             let summary = plan.fill(self, cells, job)?;
             return plan.review(self).map(|()| summary);
         }

@@ -144,7 +144,7 @@ pub struct terrasight_options {
     /// from.
     pub observer_on: i32,
     pub target_on: i32,
-    /// The most metres by which the visible part of an object may come out too low. Default: 10.
+    /// This has no effect, since visible heights are exact to a centimetre. Default: 10.
     pub height_step: f64,
     /// The standard deviation of the terrain's heights, which a probability needs. Default: NaN,
     /// for none.

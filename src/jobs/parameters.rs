@@ -165,8 +165,8 @@ pub(super) fn with_algorithm(dem: &Dem, observer: &Observer, method: &Method) ->
 /// The metadata of an output that is made of a series of viewsheds.
 pub(super) fn of_series(series: Series, method: &Method) -> Items {
     match series {
-        Series::One => Vec::new(),
-        Series::Levels => vec![("HEIGHT_STEP", method.step().to_string())],
+        Series::One | Series::Object => Vec::new(),
+
         Series::Runs => vec![
             (
                 "HEIGHT_ERROR",

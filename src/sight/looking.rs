@@ -94,4 +94,21 @@ impl View {
         };
         Ok((!own.ground.is_nan() || self.eye.is_nan()).then_some(own))
     }
+
+    /// How far the eye could sink before the terrain blocks a line to a target.
+    pub fn clear_below_eye(
+        &self,
+        terrain: &Terrain,
+        target: Offset,
+        line: &SightLine,
+    ) -> Result<f64> {
+        let mut clear = f64::INFINITY;
+
+        // The line turns about the target, so a place under it feels only a part of the sinking.
+        self.rules()
+            .passages(terrain, self, target, line, &mut |passage| {
+                clear = clear.min(passage.clearance / (1.0 - passage.share));
+            })?;
+        Ok(clear)
+    }
 }

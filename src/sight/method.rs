@@ -26,7 +26,7 @@ pub struct Method {
     pub observer_on: Footing,
     /// What a target's height is measured from; by default the ground.
     pub target_on: Footing,
-    /// The most metres by which the visible part of an object may come out too low; by default 10.
+    /// This has no effect, since visible heights are exact to a centimetre. It has to be positive.
     pub height_step: Option<f64>,
     /// The standard deviation in metres of the terrain's heights. A probability needs it.
     pub height_error: Option<f64>,

@@ -37,8 +37,8 @@ named_enum! {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Series {
     One,
-    /// A viewshed from each level of an upright object.
-    Levels,
+    /// One viewshed from the top of an upright object, in which each visible cell looks back at it.
+    Object,
     /// A viewshed on each of many terrains with random height errors.
     Runs,
 }
@@ -119,10 +119,10 @@ impl Output {
         matches!(self, Self::HeightNeeded | Self::AltitudeNeeded)
     }
 
-    /// The viewsheds that it is made of. Those of a series are all of the `visible` output.
+    /// The viewsheds that it is made of.
     pub(crate) fn series(self) -> Series {
         match self {
-            Self::VisibleHeight => Series::Levels,
+            Self::VisibleHeight => Series::Object,
             Self::Probability => Series::Runs,
             _ => Series::One,
         }

@@ -1,22 +1,17 @@
-//! Outputs that are gathered from a series of plain viewsheds: from down an object, or on terrains
-//! with errors.
+//! What the outputs of a study need: the visible part of an object, or a series of viewsheds on
+//! terrains with errors.
 
-use super::{CellPoint, Eye, GRAZE, Method, Observer, Obstacles, Series, View};
+use super::{Algorithm, CellPoint, Method, Observer, Obstacles, Series, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
 use crate::terrain::{Noise, Terrain};
 
-const MOST_LEVELS: f64 = 1000.0;
 /// A run's number and a count of runs share 32 bits.
 const MOST_RUNS: u64 = u16::MAX as u64;
 
 impl Method {
     pub(crate) const DEFAULT_HEIGHT_STEP: f64 = 10.0;
     pub(crate) const DEFAULT_RUNS: u64 = 100;
-
-    pub(crate) fn step(&self) -> f64 {
-        self.height_step.unwrap_or(Self::DEFAULT_HEIGHT_STEP)
-    }
 
     /// The number of Monte Carlo runs. It is 1 without a height error, since all runs would be
     /// alike.
@@ -29,7 +24,9 @@ impl Method {
     }
 
     pub(super) fn check_study(&self) -> Result<()> {
-        check_range("height step", self.step(), 0.001, f64::INFINITY)?;
+        let height_step = self.height_step.unwrap_or(Self::DEFAULT_HEIGHT_STEP);
+        check_range("height step", height_step, 0.001, f64::INFINITY)?;
+
         check_range(
             "height error",
             self.height_error.unwrap_or(0.0),
@@ -82,7 +79,7 @@ impl Series {
             );
         }
 
-        if self == Self::Levels && !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
+        if self == Self::Object && !matches!(model.rules().obstacles(), Obstacles::Edges { .. }) {
             let advice = remedies("", [Setting::Model.set_to("gridlines")]);
             fail!(
                 Argument,
@@ -93,8 +90,8 @@ impl Series {
     }
 
     /// Checks an observer, as far as that can be done without heights.
-    pub fn check_observer(self, observer: &Observer, method: &Method) -> Result<()> {
-        if self != Self::Levels {
+    pub fn check_observer(self, observer: &Observer) -> Result<()> {
+        if self != Self::Object {
             return Ok(());
         }
 
@@ -108,20 +105,17 @@ impl Series {
                 "a pitch range belongs to one eye, and cannot limit how much of an object shows; leave it out"
             );
         }
-
-        if let Eye::Height(height) = observer.eye {
-            check_levels(height, method.step())
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
 
     /// Warns of settings that the output of this name has no use for.
     pub fn warn_of_idle(self, output: &str, method: &Method) {
-        if self != Self::Levels && method.step() != Method::DEFAULT_HEIGHT_STEP {
-            log::warn!(
-                "the height step is ignored, since the {output} output does not go down an object"
-            );
+        let is_swept = matches!(
+            method.algorithm,
+            None | Some(Algorithm::Horizon | Algorithm::R3)
+        );
+        if self == Self::Object && !is_swept {
+            log::info!("the {output} output is computed by the horizon algorithm, which is exact");
         }
 
         let varies = method.height_error.or(method.error_range).is_some() || method.seed != 0;
@@ -134,53 +128,6 @@ impl Series {
     }
 }
 
-fn check_levels(height: f64, step: f64) -> Result<()> {
-    if height / step > MOST_LEVELS {
-        fail!(
-            Argument, {step: step, least: height / MOST_LEVELS},
-            "a height step of {step} m takes more than {MOST_LEVELS} viewsheds for an object of {height} m; give {} or more",
-            height / MOST_LEVELS
-        );
-    }
-    Ok(())
-}
-
-/// An observer as the upright line from what it stands on to its eye.
-#[derive(Clone, Copy)]
-pub(crate) struct Object {
-    /// The altitude of its top.
-    top: f64,
-    pub height: f64,
-    /// The metres of the object that are above the cover of its own cell.
-    exposed: f64,
-}
-
-/// An eye on an object. Sight only grows with height, so whoever it sees also sees all of the
-/// object above it.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Level {
-    pub eye: f64,
-    /// The metres of the object from this level up. `gained` is how many more that is than at the
-    /// level before.
-    pub shown: f64,
-    pub gained: f64,
-}
-
-impl Object {
-    /// The levels from the top down. Whoever sees the top sees at least the micrometre by which a
-    /// line may graze.
-    pub fn levels(self, step: f64) -> impl Iterator<Item = Level> {
-        let depth = move |level: u32| self.exposed.min(f64::from(level) * step);
-        let shown = move |level: u32| depth(level).max(GRAZE.min(self.height));
-
-        (0..=(self.exposed / step - 1e-9).ceil() as u32).map(move |level| Level {
-            eye: self.top - depth(level),
-            shown: shown(level),
-            gained: shown(level) - level.checked_sub(1).map_or(0.0, shown),
-        })
-    }
-}
-
 impl View {
     /// The point at which the observer stands.
     pub(super) fn own(&self) -> CellPoint {
@@ -188,32 +135,6 @@ impl View {
             offset: (0, 0),
             fraction: self.space().map_or((0.0, 0.0), |space| space.fraction),
         }
-    }
-
-    /// The observer as an object, once its eye is set.
-    pub fn object(&self, terrain: &Terrain, step: f64) -> Result<Object> {
-        let stand = self.stand(terrain, self.own(), self.observer_on)?;
-        let height = if let Eye::Height(height) = self.observer.eye {
-            height
-        } else {
-            self.eye - stand.base
-        };
-
-        if height.is_nan() {
-            fail!(
-                Observer,
-                "the object at {} stands on a void (nodata) or off the terrain, so it has no foot{}",
-                self.observer.position,
-                remedies("if that is sea, ", [Setting::VoidHeight.set_to(0)])
-            );
-        }
-
-        check_levels(height, step)?;
-        Ok(Object {
-            top: self.eye,
-            height,
-            exposed: (height - stand.cover).max(0.0),
-        })
     }
 
     /// How far the eye rises with the ground, from one terrain to another with height errors.

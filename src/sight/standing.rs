@@ -1,6 +1,6 @@
 //! Stands eyes and targets on the terrain.
 
-use super::{Algorithm, CellPoint, Footing, GRAZE, Obstacles, View};
+use super::{Algorithm, CellPoint, Eye, Footing, GRAZE, Object, Obstacles, Output, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::terrain::Terrain;
@@ -88,6 +88,33 @@ impl View {
                 remedies("", ["raise it".into(), "move it".into(), Setting::ObserverOn.advice()])
             );
         }
+
+        if self.output == Output::VisibleHeight {
+            self.object = Some(self.as_object(terrain)?);
+        }
         Ok(())
+    }
+
+    /// The observer as an object, once its eye is set.
+    pub fn as_object(&self, terrain: &Terrain) -> Result<Object> {
+        let stand = self.stand(terrain, self.own(), self.observer_on)?;
+        let height = match self.observer.eye {
+            Eye::Height(height) => height,
+            Eye::Altitude(_) => self.eye - stand.base,
+        };
+
+        if height.is_nan() {
+            fail!(
+                Observer,
+                "the object at {} stands on a void (nodata) or off the terrain, so it has no foot{}",
+                self.observer.position,
+                remedies("if that is sea, ", [Setting::VoidHeight.set_to(0)])
+            );
+        }
+
+        Ok(Object {
+            height,
+            exposed: (height - stand.cover).max(0.0),
+        })
     }
 }

@@ -2,7 +2,9 @@
 
 use super::limits::Bounds;
 use super::output::Target;
-use super::{Algorithm, CellPoint, Footing, Measure, Model, Observer, Offset, Output, Sighting};
+use super::{
+    Algorithm, CellPoint, Footing, Measure, Model, Object, Observer, Offset, Output, Sighting,
+};
 use crate::error::Result;
 use crate::geometry::{Distances, LocalGrid, Space, Vertical, Window};
 use crate::terrain::Terrain;
@@ -26,6 +28,8 @@ pub(crate) struct View {
     pub target_on: Footing,
     /// The altitude of the eye; NaN until [`Self::stand_on`].
     pub eye: f64,
+    /// The observer as an upright object, once the eye is set, if the output is its visible height.
+    pub object: Option<Object>,
     pub target_height: f64,
     /// Curvature lowers a point by this times its squared distance.
     pub drop: f64,

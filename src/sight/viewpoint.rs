@@ -218,6 +218,7 @@ impl View {
             observer_on,
             target_on,
             eye: f64::NAN,
+            object: None,
             target_height: observer.target_height.max(0.0),
             drop,
             wavelength: viewpoint.wavelength,

@@ -94,6 +94,13 @@ impl<'a> Answers<'a> {
         }
     }
 
+    /// Takes a target that is no void, with the metres of an object that it sees if it is visible.
+    pub fn add_viewer(&mut self, offset: Offset, sighting: Sighting, shown: f32) {
+        if self.view.value(offset, sighting).is_some() {
+            self.add_value(offset, shown, true);
+        }
+    }
+
     #[inline(always)]
     pub fn add_value(&mut self, (rows, cols): Offset, value: f32, visible: bool) {
         let row = (self.view.cell.0 + rows) as usize;

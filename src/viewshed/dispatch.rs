@@ -11,7 +11,10 @@ impl Task<'_> {
     pub fn solve(&self) -> Result<Tally> {
         let mut own = self.answers();
         if let Some(sighting) = self.view.own_cell(self.terrain)? {
-            own.add((0, 0), sighting);
+            match self.view.object {
+                Some(object) => own.add_viewer((0, 0), sighting, object.shown(f64::INFINITY)),
+                None => own.add((0, 0), sighting),
+            }
         }
 
         let others = match self.view.algorithm {
@@ -26,9 +29,11 @@ impl Task<'_> {
                     .try_for_each(|cell| r3::answer(self, cell, &mut own))?;
                 sweep::sweep(self)?
             }
-            Algorithm::Horizon => sweep::sweep(self)?,
-            Algorithm::Dac => dac::solve(self)?,
             Algorithm::R3 => r3::solve(self)?,
+            Algorithm::Horizon => sweep::sweep(self)?,
+            // Of the other algorithms, none can tell how much of an object shows.
+            _ if self.view.object.is_some() => sweep::sweep(self)?,
+            Algorithm::Dac => dac::solve(self)?,
             Algorithm::Radial => radial::solve(self)?,
             Algorithm::Funnel => radial::funnel::solve(self)?,
             Algorithm::R2 => r2::solve(self)?,

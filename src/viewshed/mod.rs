@@ -68,14 +68,14 @@ impl Plan {
         let series = options.output.series();
         series.check(output.name(), &method)?;
 
-        series.check_observer(observer, &method)?;
+        series.check_observer(observer)?;
         let view = View::plan(
             grid,
             &viewpoint,
-            if series == Series::One {
-                output
-            } else {
+            if series == Series::Runs {
                 Output::Visible
+            } else {
+                output
             },
         )?;
 

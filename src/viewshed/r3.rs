@@ -26,7 +26,14 @@ pub(super) fn answer(
         )?;
 
         view.rules().follow(terrain, view, target, &mut line)?;
-        answers.add(target, line.found);
+
+        match view.object.filter(|_| line.found.visible) {
+            Some(object) => {
+                let clear = view.clear_below_eye(terrain, target, &line)?;
+                answers.add_viewer(target, line.found, object.shown(clear));
+            }
+            None => answers.add(target, line.found),
+        }
     }
     answers.pass_on()
 }

@@ -11,7 +11,7 @@ use crate::scene::{Scene, assert_same, bits, exact_methods, pick, seeded};
 
 /// A random scene in degrees or on a plane, seen from anywhere in a cell, its corners and its edges
 /// included.
-fn placed(seed: u64, size: usize) -> Scene {
+pub fn placed(seed: u64, size: usize) -> Scene {
     let mut scene = Scene::random(seed, size);
     let rng = &mut fastrand::Rng::with_seed(seed ^ 5);
     if rng.u8(..4) > 0 {
@@ -119,6 +119,27 @@ proptest! {
 
 proptest! {
     #![proptest_config(seeded(30))]
+
+    #[test]
+    fn open_ground_in_space_that_is_proved_visible_in_one_pass_is_visible(seed: u64) {
+        // This is a tilted plain with a few bumps, pits and voids. A vertical angle takes no shortcut.
+        let mut scene = placed(seed, 330);
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let tilt = [rng.f64() - 0.5, rng.f64() - 0.5].map(|tilt| tilt * pick(rng, &[0.0, 1.0]));
+        let roughness = pick(rng, &[0.0, 0.01, 0.3]);
+
+        scene.set(|row, col| {
+            let flaw = if rng.u16(..3000) == 0 { pick(rng, &[f64::NAN, 9.0, -9.0, 0.2, -0.2]) } else { 0.0 };
+            Some(tilt[0] * row as f64 + tilt[1] * col as f64 + roughness * rng.f64() + flaw - 350.0)
+        });
+        scene.observer.eye = Eye::Altitude(pick(rng, &[0.0, 400.0]));
+        scene.observer.limits = Default::default();
+        scene.observer.limits.max_distance = pick(rng, &[None, Some(9e5)]);
+
+        let seen = Vec::from_iter(scene.visible().into_iter().map(|cell| cell == VISIBLE));
+        let has_angle = Vec::from_iter(scene.floats(Output::Angle).into_iter().map(|angle| !angle.is_nan()));
+        assert_same(&seen, &has_angle, scene.observer);
+    }
 
     #[test]
     fn each_cell_in_space_is_answered_once_on_any_threads_and_instructions(seed: u64, threads in 1..4_usize) {

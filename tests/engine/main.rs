@@ -5,6 +5,7 @@ mod analyses;
 mod cases;
 mod cover;
 mod globe;
+mod objects;
 mod properties;
 #[cfg(feature = "gdal")]
 mod real_terrain;

@@ -147,7 +147,11 @@ def profile(tops, size, start, end, drop):
                 own + step * np.sign(along), [beside + whole, beside + whole + (rest > 0)]
             ]
             shares.append(step / abs(along))
-            heights.append(first + (second - first) * rest / abs(along))
+            part = rest / abs(along)
+
+            # Curvature lowers the centres, and the edge between them stays straight.
+            sag = drop * size**2 * part * (1 - part)
+            heights.append(first + (second - first) * part - sag)
     shares, distance = np.array(shares), size * np.hypot(rows, cols)
     return shares, heights + drop * distance**2 * shares * (1 - shares), distance
 

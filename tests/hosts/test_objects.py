@@ -80,8 +80,8 @@ def test_a_wall_hides_the_foot_of_an_object(model):
         "--target-height",
         2,
     ]
-    shown = viewshed(*call, "--output", "visible-height", "--height-step", 1, "--model", model)[1]
-    assert 43 <= shown[30] <= 44 and 61 <= shown[40] <= 62 and shown[10] == 100 and shown[21] == 0
+    shown = viewshed(*call, "--output", "visible-height", "--model", model)[1]
+    assert shown[[10, 21, 30, 40]].tolist() == [100, 0, 44, 62]
 
 
 @pytest.mark.parametrize("name", ["tujunga_30m.tif", "carolina_30m.tif"])
@@ -91,8 +91,7 @@ def test_each_output_is_that_of_brute_force_from_the_viewers_on_real_terrain(nam
     woods[60, 70] = 14
     write("dem.tif", ground)
     found = {
-        output: study(output, "--cover", write("woods.tif", woods), "--height-step", 3)
-        for output in OBJECT_OUTPUTS
+        output: study(output, "--cover", write("woods.tif", woods)) for output in OBJECT_OUTPUTS
     }
     feet, heights, partly = (
         np.array([cell for cell, *_ in TURBINES]),
@@ -106,7 +105,7 @@ def test_each_output_is_that_of_brute_force_from_the_viewers_on_real_terrain(nam
                 for foot, height in zip(feet, heights)
             ]
         )
-        least, (south, east) = np.maximum(shown - 3, 0), (feet - viewer).T
+        least, (south, east) = np.maximum(shown - 0.011, 0), (feet - viewer).T
         distances = 30 * np.hypot(south, east)
         tips = ground[tuple(feet.T)] + heights - DROP * distances**2 - ground[viewer] - 2
 
@@ -141,17 +140,22 @@ def test_geodesic_heights_are_those_of_brute_force_in_space():
         "--target-height",
         2,
     ]
-    found = viewshed(
-        *call, "--model", "geodesic", "--output", "visible-height", "--height-step", 20
-    )
-    levels = sum(
-        brute_force.geodesic("EPSG:32633", UTM, ground, observer, eye, 2).astype(int)
-        for eye in [60, 40, 20, 0]
-    )
-    assert (np.round(found) != 20 * np.maximum(levels - 1, 0)).sum() <= 1 and len(
-        np.unique(levels)
-    ) > 3
-    np.testing.assert_array_equal(found > 0, levels > 0)
+    found = viewshed(*call, "--model", "geodesic", "--output", "visible-height")
+
+    for depth in [0, 7.77, 20, 41.3, 59.5]:
+        seen = brute_force.geodesic("EPSG:32633", UTM, ground, observer, 60 - depth, 2)
+        assert seen[found > depth + 1e-3].all() and not seen[found < depth - 0.02].any()
+        assert 20 < seen.sum() < seen.size
+        assert depth > 0 or (seen == (found > 0)).all()
+
+
+def test_the_height_step_is_accepted_and_changes_nothing(dem):
+    call = [dem, "--at", at(60, 70), "--observer-height", 150, "--output", "visible-height"]
+    exact = viewshed(*call)
+
+    assert len(np.unique(exact)) > 500
+    for step in [0.01, 40]:
+        np.testing.assert_array_equal(viewshed(*call, "--height-step", step), exact)
 
 
 @pytest.mark.parametrize("model", ["gridlines", "geodesic"])
@@ -163,11 +167,7 @@ def test_the_budget_changes_no_cell(model):
         options = [
             "--model",
             model,
-            *(
-                ["--height-error", 2, "--runs", 3]
-                if output == "probability"
-                else ["--height-step", 40]
-            ),
+            *(["--height-error", 2, "--runs", 3] if output == "probability" else []),
         ]
         said = refused(
             "cumulative",
@@ -209,7 +209,6 @@ def test_settings_that_make_no_sense_are_refused_at_once(dem):
     table(["x,y,farm", *(f"{at(50, col)},farm {col}" for col in range(32))], "many.csv")
     for call, cause in [
         ([*one, "--output", "visible-height", "--height-step", 0], "height step"),
-        ([*one, "--output", "visible-height", "--height-step", 0.01], "more than 1000 viewsheds"),
         ([*one, "--output", "visible-height", "--model", "cells"], "not mutual"),
         ([*one, "--output", "visible-height", "--pitch", "0,10"], "pitch"),
         ([*one, "--output", "probability"], "--height-error"),

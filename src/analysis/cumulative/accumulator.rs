@@ -7,7 +7,7 @@ use crate::analysis::observers::{Observers, Placed};
 use crate::bands::AnswerPages;
 use crate::error::Result;
 use crate::geometry::{Grid, Window};
-use crate::sight::{Footing, Level, Method, View};
+use crate::sight::{Footing, Method, View};
 use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Stretch};
 
@@ -29,9 +29,6 @@ pub(super) struct Pass<'a> {
     pub index: usize,
     pub terrain: &'a Terrain<'a>,
     pub view: &'a View,
-    /// The altitude of the observer's own eye.
-    pub top: f64,
-    pub level: Level,
     pub run: u32,
 }
 
@@ -72,16 +69,14 @@ impl Accumulator {
 
     /// Enters the answers of a pass. Least values are kept inverted, so that 0 stands for none.
     pub fn enter(&self, answer_pages: &AnswerPages, pass: &Pass, batch: &Batch) -> Result<()> {
-        let add = |amount: f64| {
-            let grains = (amount / self.grain).round() as i64;
-            answer_pages.apply(batch, |sum: i64| sum + grains)
-        };
-
         match self.output {
             CumulativeOutput::Count if self.bits == 8 => answer_pages.count::<u8>(batch),
             CumulativeOutput::Count if self.bits == 16 => answer_pages.count::<u16>(batch),
             CumulativeOutput::Count => answer_pages.count::<u32>(batch),
-            CumulativeOutput::Weight => add(pass.view.observer.weight),
+            CumulativeOutput::Weight => {
+                let weight = (pass.view.observer.weight / self.grain).round() as i64;
+                answer_pages.apply(batch, |sum: i64| sum + weight)
+            }
             CumulativeOutput::HeightNeeded => answer_pages.combine(batch, |least, value| {
                 *least = (*least).max(!value.to_bits())
             }),
@@ -91,11 +86,15 @@ impl Accumulator {
                     *nearest = (*nearest).max(!(u64::from(distance) << 32 | pass.index as u64));
                 })
             }
+            // Floats that are not negative are in the same order as their bits.
             CumulativeOutput::VisibleHeight => {
-                let shown = pass.level.shown as f32;
-                answer_pages.apply(batch, |most: f32| if shown > most { shown } else { most })
+                answer_pages.combine(batch, |most, shown| *most = (*most).max(shown.to_bits()))
             }
-            CumulativeOutput::VisibleShare => add(pass.level.gained),
+            CumulativeOutput::VisibleShare => {
+                answer_pages.update(batch, |sum: &mut i64, stretch, place| {
+                    *sum += (f64::from(stretch.values[place]) / self.grain) as i64;
+                })
+            }
             CumulativeOutput::VerticalAngle => answer_pages
                 .combine(&pass.angles(batch)?, |most, key| {
                     *most = (*most).max(key.to_bits())
@@ -145,7 +144,7 @@ impl Accumulator {
                 answer_pages.overlay(slice, cells, |nearest: u64| !nearest as u32)
             }
             CumulativeOutput::VisibleShare => answer_pages.overlay(slice, cells, |sum: i64| {
-                float(sum as f64 * self.grain / self.heights)
+                float((sum as f64 * self.grain / self.heights).min(1.0))
             }),
             CumulativeOutput::VerticalAngle => {
                 answer_pages.overlay(slice, cells, |key: f32| float(degrees(key.into())))
@@ -177,11 +176,11 @@ fn degrees(key: f64) -> f64 {
 }
 
 impl Pass<'_> {
-    /// Copies a batch, and gives each cell a key that grows with the angle that the object fills
-    /// from this level up.
+    /// Copies a batch, and gives each cell a key that grows with the angle that the visible part
+    /// of the object fills.
     fn angles(&self, batch: &Batch) -> Result<Batch> {
         let view = self.view;
-        let shown = self.level.shown;
+
         let mut angles = Batch::default();
         let mut bases = [0.0; 64];
         let mut keys = [0.0; 64];
@@ -202,7 +201,8 @@ impl Pass<'_> {
             for i in stretch.places() {
                 // A viewer at the foot looks up from next to it.
                 let squared = stretch.squared_distance(i, view).max(1e-6);
-                let top = self.top - bases[i] - view.target_height - view.drop * squared;
+                let shown = f64::from(stretch.values[i]);
+                let top = view.eye - bases[i] - view.target_height - view.drop * squared;
                 keys[i] = angle_key(squared + top * (top - shown), shown * squared.sqrt()) as f32;
             }
 

@@ -15,7 +15,7 @@ use crate::bands::{AnswerPages, Write, deliver};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::Window;
 use crate::runtime::{Job, Meter, Run};
-use crate::sight::{Algorithm, Level, Method, Output, Series, Viewpoint};
+use crate::sight::{Algorithm, Method, Output, Series, Viewpoint};
 use crate::storage::{Budget, Needs};
 use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Task, background};
@@ -93,7 +93,7 @@ impl<'a> Cumulative<'a> {
         for (index, (_, observer)) in observers.list.iter().enumerate() {
             if let Ok(Err(cause)) = observer
                 .as_ref()
-                .map(|observer| output.series().check_observer(observer, method))
+                .map(|observer| output.series().check_observer(observer))
             {
                 fail!(Argument, "observer {}: {cause}", observers.name(index));
             }
@@ -135,14 +135,9 @@ impl<'a> Cumulative<'a> {
         let mut viewpoints =
             observers.place_by("observer", terrain, method, |grid, observer| {
                 let viewpoint = Viewpoint::new(grid, observer, method)?;
-                if output.series() == Series::Levels {
-                    heights.set(
-                        heights.get()
-                            + viewpoint
-                                .probe(terrain)?
-                                .object(terrain, method.step())?
-                                .height,
-                    );
+                if output.series() == Series::Object {
+                    let object = viewpoint.probe(terrain)?.as_object(terrain)?;
+                    heights.set(heights.get() + object.height);
                 }
                 Ok(viewpoint)
             })?;
@@ -206,55 +201,28 @@ impl<'a> Cumulative<'a> {
         meter: &Meter,
     ) -> Result<f64> {
         let output = self.accumulator.output;
-        let step = self.method.step();
-
-        let single = if output == CumulativeOutput::HeightNeeded {
-            Output::HeightNeeded
-        } else {
-            Output::Visible
+        let single = match output.series() {
+            Series::Object => Output::VisibleHeight,
+            _ if output == CumulativeOutput::HeightNeeded => Output::HeightNeeded,
+            _ => Output::Visible,
         };
 
         let mut view = placed.place.view_on(self.terrain, single)?;
-        let top = view.eye;
-        let mut areas = Vec::new();
-
-        let levels = match output.series() {
-            Series::One => vec![Level {
-                eye: top,
-                ..Level::default()
-            }],
-            Series::Levels => view.object(self.terrain, step)?.levels(step).collect(),
-            Series::Runs => vec![Level {
-                eye: top + view.ride(self.terrain, changed)?,
-                ..Level::default()
-            }],
-        };
-
-        for level in levels {
-            view.eye = level.eye;
-            let pass = &Pass {
-                index: placed.index,
-                terrain: changed,
-                view: &view,
-                top,
-                level,
-                run,
-            };
-
-            areas.push(
-                Task::serial(
-                    changed,
-                    &view,
-                    &|batch: &Batch| self.accumulator.enter(answer_pages, pass, batch),
-                    meter,
-                )
-                .solve()?
-                .area,
-            );
+        if output.series() == Series::Runs {
+            view.eye += view.ride(self.terrain, changed)?;
         }
 
+        let pass = &Pass {
+            index: placed.index,
+            terrain: changed,
+            view: &view,
+            run,
+        };
+        let sink = |batch: &Batch| self.accumulator.enter(answer_pages, pass, batch);
+        let tally = Task::serial(changed, &view, &sink, meter).solve()?;
+
         meter.add(1)?;
-        Ok(areas[0])
+        Ok(tally.area)
     }
 
     pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {

@@ -77,7 +77,7 @@ impl CumulativeOutput {
 
     pub(crate) fn series(self) -> Series {
         match self {
-            Self::VisibleHeight | Self::VisibleShare | Self::VerticalAngle => Series::Levels,
+            Self::VisibleHeight | Self::VisibleShare | Self::VerticalAngle => Series::Object,
             Self::Probability => Series::Runs,
             _ => Series::One,
         }

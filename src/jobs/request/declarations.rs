@@ -351,8 +351,8 @@ const DECLARATIONS: &[Declaration] = &[
         .help("The column that names each observer's group, such as its wind farm, for the output `groups`"),
     study("height_step", Length, STUDIES)
         .default("10")
-        .label("Height step down an object")
-        .help("The most by which the visible part of an object may come out too low"),
+        .label("Height step (has no effect)")
+        .help("Has no effect, since visible heights are exact to a centimetre; it is accepted so that older scripts run"),
     study("height_error", Length, STUDIES)
         .value_name("SIGMA")
         .basic()

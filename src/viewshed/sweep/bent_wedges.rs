@@ -1,13 +1,15 @@
 //! Where wedges lie when they are straight in space. They bend in rows and columns, and may stray
 //! out of their octant, but still pass through its layers one after another.
 
+use super::screen_points::ScreenEdge;
 use super::strip::Block;
 use super::wedge::Wedge;
 use super::wedge_shape::WedgeShape;
 use crate::error::Result;
 use crate::geometry::{LinePolynomials, Space, Span, Vertical};
+use crate::packet::Point;
 use crate::sight::{AT_END, NEIGHBOURS, STUB, View};
-use crate::viewshed::horizon::{Horizon, Line, Segment, after};
+use crate::viewshed::horizon::{Horizon, after};
 use crate::viewshed::octant::Octant;
 use crate::viewshed::task::Task;
 
@@ -40,6 +42,15 @@ impl OctantPoint {
             up: place[2],
         }
     }
+
+    /// Where it is drawn, if `up` is counted from the eye.
+    fn on_screen(&self) -> Point {
+        Point {
+            x: self.across / self.depth,
+            along: 1.0 / self.depth,
+            up: self.up / self.depth,
+        }
+    }
 }
 
 /// The points of one layer.
@@ -49,6 +60,7 @@ struct LayerInSpace<'a> {
 }
 
 impl<'a> LayerInSpace<'a> {
+    #[inline(always)]
     fn new(space: &Space, octant: &'a Octant, l: i64) -> Self {
         Self {
             octant,
@@ -56,6 +68,7 @@ impl<'a> LayerInSpace<'a> {
         }
     }
 
+    #[inline(always)]
     fn at(&self, y: f64, height: f64) -> OctantPoint {
         OctantPoint::new(
             self.octant,
@@ -91,7 +104,7 @@ const SLACK: f64 = 0.05;
 
 /// The depths that the points of a block lie between when they are `height` high, and a value that
 /// none of their squared horizontal distances is under.
-pub(super) fn extent(
+fn extent(
     space: &Space,
     octant: &Octant,
     (layers, across): (Span, Span),
@@ -100,10 +113,11 @@ pub(super) fn extent(
     let size = (layers.1 - layers.0).max(across.1 - across.0) as f64;
     let mut low = [f64::MAX; 2];
     let mut high = [f64::MIN; 2];
-    for layer in [layers.0, layers.1].map(|l| LayerInSpace::new(space, octant, l)) {
-        for OctantPoint { depth, across, .. } in
-            [across.0, across.1].map(|y| layer.at(y as f64, height))
-        {
+
+    for l in [layers.0, layers.1] {
+        let layer = LayerInSpace::new(space, octant, l);
+        for y in [across.0, across.1] {
+            let OctantPoint { depth, across, .. } = layer.at(y as f64, height);
             low = [low[0].min(depth), low[1].min(across)];
             high = [high[0].max(depth), high[1].max(across)];
         }
@@ -133,12 +147,34 @@ pub(super) fn extent(
     )
 }
 
+/// A height on the screen that no point of a block exceeds, if none is above the altitude
+/// `highest`.
+pub(super) fn highest_on_screen(view: &View, wedge: &Wedge, block: &Block, highest: f64) -> f64 {
+    let space = space(view);
+
+    // A point rises on the screen as it is raised, so the highest that any can be decides.
+    let ((near, far), nearest) =
+        extent(space, &wedge.octant, (block.layers, block.across), highest);
+    if near <= 0.0 || space.drop < 0.0 {
+        return f64::INFINITY;
+    }
+
+    // The polynomials follow the ellipsoid to within this many metres.
+    let error = if space.bows() { 1e-3 } else { 0.0 };
+    let top = highest - view.eye - space.drop * nearest + error;
+    top / if top > 0.0 { near } else { far }
+}
+
 impl WedgeShape for BentWedges {
-    fn first_wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>> {
-        let octants = Octant::eight(task.view).filter(|octant| octant.layers.1 >= 1);
+    fn first_wedges(view: &View, position: fn(f64) -> f64) -> Vec<Wedge> {
+        let octants = Octant::eight(view).filter(|octant| octant.layers.1 >= 1);
         octants
-            .map(|octant| with_nearest_edges(task, Wedge::overlapping(octant, position)))
+            .map(|octant| Wedge::overlapping(octant, position))
             .collect()
+    }
+
+    fn add_first_obstacles(task: &Task, wedge: &mut Wedge) -> Result<()> {
+        add_nearest_edges(task, wedge)
     }
 
     fn trim(view: &View, wedge: &mut Wedge) -> bool {
@@ -190,9 +226,9 @@ impl WedgeShape for BentWedges {
     }
 }
 
-/// A wedge with the edges before its first layer. The observer is among them, so some pass behind
+/// Gives a wedge the edges before its first layer. The observer is among them, so some pass behind
 /// it.
-fn with_nearest_edges(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
+fn add_nearest_edges(task: &Task, wedge: &mut Wedge) -> Result<()> {
     let view = task.view;
     let octant = wedge.octant;
     let mut spare = Horizon::default();
@@ -216,37 +252,36 @@ fn with_nearest_edges(task: &Task, mut wedge: Wedge) -> Result<Wedge> {
 
     for (l, y) in (-1..=0).flat_map(|l| (-2..=2).map(move |y| (l, y))) {
         let own = point(l, y)?;
-        let post = (own.depth > AT_END).then(|| {
-            let from = own.across / own.depth;
-            Segment {
-                from,
-                to: after(from),
-                line: Line::level(own.up / own.depth),
-            }
-        });
-
         let edges = [
             in_front(own, point(l + 1, y)?),
             in_front(own, point(l, y + 1)?),
-            post,
+            post(own),
         ];
-
-        wedge
-            .horizon
-            .raise(edges.into_iter().flatten(), 0.0, &mut spare);
+        wedge.raise_to_edges(&Vec::from_iter(edges.into_iter().flatten()), &mut spare);
 
         let top = view.top(task.terrain, octant.offset(l, y))?;
         for (layers, across) in NEIGHBOURS {
             let other = (l + layers, y + across);
             if space(view).bows() && !top.is_nan() && point(other.0, other.1)?.up.is_nan() {
                 let stub = stub(view, &octant, (l, y), other, top);
-                wedge.horizon.raise(stub.into_iter(), 0.0, &mut spare);
+                wedge.raise_to_edges(stub.as_slice(), &mut spare);
             }
         }
     }
 
     wedge.floor = wedge.horizon.floor();
-    Ok(wedge)
+    Ok(())
+}
+
+/// An obstacle that blocks only the direction of one point, if that is in front of the eye.
+fn post(point: OctantPoint) -> Option<ScreenEdge> {
+    let start = point.on_screen();
+    let end = Point {
+        x: after(start.x),
+        ..start
+    };
+
+    (point.depth > AT_END && end.x > start.x).then_some([start, end])
 }
 
 /// The stub of the edge from a point that is `top` high towards a void. Each is a layer and a place
@@ -257,7 +292,7 @@ pub(super) fn stub(
     from: (i64, i64),
     void: (i64, i64),
     top: f64,
-) -> Option<Segment> {
+) -> Option<ScreenEdge> {
     let [own, other] = [from, void].map(|(l, y)| {
         let (rows, cols) = octant.offset(l, y);
         let point_seen = OctantPoint::new(
@@ -281,7 +316,7 @@ pub(super) fn stub(
 }
 
 /// The part of an edge that is in front of the eye and near the octant, unless it is seen end on.
-fn in_front(a: OctantPoint, b: OctantPoint) -> Option<Segment> {
+fn in_front(a: OctantPoint, b: OctantPoint) -> Option<ScreenEdge> {
     let mut from = 0.0_f64;
     let mut to = 1.0_f64;
 
@@ -302,24 +337,21 @@ fn in_front(a: OctantPoint, b: OctantPoint) -> Option<Segment> {
 
     let on_screen = |share: f64| {
         let between = |a: f64, b: f64| if share == 1.0 { b } else { a + share * (b - a) };
-        let depth = between(a.depth, b.depth);
-        (
-            between(a.across, b.across) / depth,
-            between(a.up, b.up) / depth,
-        )
+        let point = OctantPoint {
+            depth: between(a.depth, b.depth),
+            across: between(a.across, b.across),
+            up: between(a.up, b.up),
+        };
+        point.on_screen()
     };
 
     let ends = [on_screen(from), on_screen(to)];
-    let [left, right] = if ends[0].0 < ends[1].0 {
+    let [left, right] = if ends[0].x < ends[1].x {
         ends
     } else {
         [ends[1], ends[0]]
     };
 
-    let is_edge = from < to && right.0 - left.0 > 1e-9 && !(left.1 + right.1).is_nan();
-    is_edge.then(|| Segment {
-        from: left.0,
-        to: right.0,
-        line: Line::through(left, right),
-    })
+    let is_edge = from < to && right.x - left.x > 1e-9 && !(left.up + right.up).is_nan();
+    is_edge.then_some([left, right])
 }

@@ -8,10 +8,12 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
+use super::looking_back::LookingBack;
 use super::lookup::HorizonLookup;
 use super::projection::{Projection, RowShare};
 use super::screen::{Screen, StripTask};
 use super::screen_points::{ScreenLayer, ScreenPoints};
+use super::silhouettes::{Candidates, Facing};
 use super::strip::{Block, mask, vectors};
 use super::strip_answers::StripAnswers;
 use super::wedge::Wedge;
@@ -25,6 +27,8 @@ pub(super) struct EdgeScreen<P> {
     /// Working memory for raising a horizon.
     spare: Horizon,
     buffers: Box<Buffers>,
+    /// It is made when the first strip of an object comes.
+    looking_back: Option<LookingBack>,
 }
 
 #[derive(Zeroable)]
@@ -41,6 +45,7 @@ impl<P: Projection> Default for EdgeScreen<P> {
             projection: P::default(),
             spare: Horizon::default(),
             buffers: bytemuck::zeroed_box(),
+            looking_back: None,
         }
     }
 }
@@ -67,7 +72,13 @@ impl<P: Projection> Screen for EdgeScreen<P> {
             task.block.depth() <= 16 && task.block.lanes() < 64,
             "invariant 4"
         );
-        with_vectors!(task.simd, simd => self.sweep_strip(simd, task, wedge));
+
+        if wedge.fan.is_some() {
+            self.looking_back.get_or_insert_default();
+            with_vectors!(task.simd, simd => self.sweep_strip_of_object(simd, task, wedge));
+        } else {
+            with_vectors!(task.simd, simd => self.sweep_strip(simd, task, wedge));
+        }
         debug_assert!(wedge.horizon.is_under_ceiling(), "invariant 3");
     }
 }
@@ -81,41 +92,65 @@ struct PreviousLayer {
     looked_up: u64,
 }
 
-/// The edges before a layer that may raise the horizon, with a bit for each quad.
-struct Candidates {
-    /// The edge along the quad's near side.
-    along: u64,
-    /// The edge on the quad's right, which joins the two layers.
-    joining: u64,
-    /// The quad's near left corner alone, where the edge from it ends in a void.
-    posts: u64,
-    /// The quads whose corners are in the usual order on the screen.
-    regular: u64,
-}
-
-impl Candidates {
-    #[inline(always)]
-    fn are_none(&self) -> bool {
-        self.along | self.joining | self.posts == 0
-    }
-}
-
 impl<P: Projection> EdgeScreen<P> {
     #[inline(always)]
     fn sweep_strip<S: Vectors>(&mut self, simd: S, mut task: StripTask, wedge: &mut Wedge) {
-        if wedge.was_open && !task.strip.is_covered && P::is_open_ground(simd, &task, wedge) {
+        self.projection.start_strip(simd, &mut task, wedge);
+
+        let may_be_open = wedge.was_open && !task.strip.is_covered;
+        if may_be_open && self.projection.is_open_ground(simd, &mut task, wedge) {
             self.mark_all_visible(&task, wedge);
         } else {
-            task.strip
-                .arrange_by_layer(task.view, &wedge.octant, task.block);
-            self.projection
-                .project(simd, &mut task, wedge, &mut self.buffers.points);
-            self.sweep_layers(simd, &task, wedge);
+            self.project(simd, &mut task, wedge);
+            self.sweep_layers::<S, false>(simd, &task, wedge);
         }
 
         self.buffers
             .answers
             .hand_on(task.view, &wedge.octant, task.block, task.answers);
+    }
+
+    /// Like [`Self::sweep_strip`], and each visible point then looks back at the object.
+    #[inline(always)]
+    fn sweep_strip_of_object<S: Vectors>(
+        &mut self,
+        simd: S,
+        mut task: StripTask,
+        wedge: &mut Wedge,
+    ) {
+        self.projection.start_strip(simd, &mut task, wedge);
+        self.project(simd, &mut task, wedge);
+
+        if let Some(looking_back) = &mut self.looking_back {
+            looking_back.start_strip(
+                simd,
+                &self.projection,
+                &task,
+                wedge,
+                &mut self.buffers.points,
+            );
+        }
+        self.sweep_layers::<S, true>(simd, &task, wedge);
+
+        let Buffers {
+            points, answers, ..
+        } = &mut *self.buffers;
+        if wedge.layer < wedge.first_unanswered {
+            return answers.forget();
+        }
+
+        if let Some(looking_back) = &mut self.looking_back {
+            looking_back.measure(simd, &task, wedge, points, answers);
+        }
+        answers.hand_on(task.view, &wedge.octant, task.block, task.answers);
+    }
+
+    #[inline(always)]
+    fn project<S: Vectors>(&mut self, simd: S, task: &mut StripTask, wedge: &Wedge) {
+        task.strip
+            .arrange_by_layer(task.view, &wedge.octant, task.block);
+        self.projection
+            .project(simd, task, wedge, &mut self.buffers.points);
     }
 
     #[inline(always)]
@@ -129,8 +164,14 @@ impl<P: Projection> EdgeScreen<P> {
         }
     }
 
+    /// `OBJECT` says whether the observer is an object, whose edges the packet kernel needs too.
     #[inline(always)]
-    fn sweep_layers<S: Vectors>(&mut self, simd: S, task: &StripTask, wedge: &mut Wedge) {
+    fn sweep_layers<S: Vectors, const OBJECT: bool>(
+        &mut self,
+        simd: S,
+        task: &StripTask,
+        wedge: &mut Wedge,
+    ) {
         let is_dense = task.view.output.is_dense();
         let mut has_risen = false;
 
@@ -145,7 +186,14 @@ impl<P: Projection> EdgeScreen<P> {
             task.prefetch_share(row);
             let RowShare { quads, owned } = self.projection.share(task.block, wedge, row);
 
-            has_risen |= self.raise_to_silhouettes(simd, task, wedge, row, &quads, &mut previous);
+            has_risen |= self.raise_to_silhouettes::<S, OBJECT>(
+                simd,
+                task,
+                wedge,
+                row,
+                &quads,
+                &mut previous,
+            );
             has_risen |= self.raise_to_stubs(task, wedge, row, &quads);
 
             let mut visible = self.buffers.points[row].flags.may_be_seen & owned;
@@ -159,7 +207,7 @@ impl<P: Projection> EdgeScreen<P> {
             let valid = self.buffers.points[row].flags.valid & owned;
             let given = if is_dense { valid } else { visible };
             if given != 0 {
-                self.answer(simd, task, wedge, row, given, visible);
+                self.answer::<S, OBJECT>(simd, task, wedge, row, given, visible);
             }
         }
 
@@ -171,7 +219,7 @@ impl<P: Projection> EdgeScreen<P> {
     /// Raises the horizon to the silhouettes among the edges before `row`, and says whether it
     /// rose.
     #[inline(always)]
-    fn raise_to_silhouettes<S: Vectors>(
+    fn raise_to_silhouettes<S: Vectors, const OBJECT: bool>(
         &mut self,
         simd: S,
         task: &StripTask,
@@ -180,7 +228,8 @@ impl<P: Projection> EdgeScreen<P> {
         quads: &Range<usize>,
         previous: &mut PreviousLayer,
     ) -> bool {
-        let Some(mut edges) = self.find_candidates(simd, task, row, quads, previous) else {
+        let Some(mut edges) = self.find_candidates::<S, OBJECT>(simd, task, row, quads, previous)
+        else {
             return false;
         };
 
@@ -190,6 +239,12 @@ impl<P: Projection> EdgeScreen<P> {
         self.drop_hidden(&mut edges, &wedge.horizon, row, previous.looked_up, margin);
         if edges.are_none() {
             return false;
+        }
+
+        if OBJECT && let (Some(looking_back), Some(fan)) = (&self.looking_back, &mut wedge.fan) {
+            looking_back.add_edges(fan, &self.buffers.points, row, &edges);
+            edges.along &= edges.along_from_top;
+            edges.joining &= edges.joining_from_top;
         }
 
         let [near, far] = &mut self.buffers.points[row - 1..row + 1] else {
@@ -215,7 +270,7 @@ impl<P: Projection> EdgeScreen<P> {
 
     /// Finds the edges before `row` that may be silhouettes and reach above the horizon's floor.
     #[inline(always)]
-    fn find_candidates<S: Vectors>(
+    fn find_candidates<S: Vectors, const OBJECT: bool>(
         &self,
         simd: S,
         task: &StripTask,
@@ -244,6 +299,20 @@ impl<P: Projection> EdgeScreen<P> {
         facing.regular &= valid_lanes & valid_lanes >> 1 & in_wedge;
         previous.risen_to = facing.risen_to(has_joining);
 
+        // Ground that the top of an object sees climbing may fall away as its foot sees it.
+        let from_below = match &self.looking_back {
+            Some(looking_back) if OBJECT => {
+                let layers = looking_back.layers_from_foot(row);
+                Facing {
+                    regular: facing.regular,
+                    ..self
+                        .projection
+                        .facing(simd, task.block, row, layers, quads.clone())
+                }
+            }
+            _ => facing,
+        };
+
         let whole_edges = near.valid & near.valid >> 1;
         let high_edges = near.above_floor | near.above_floor >> 1;
         let high_joins = (valid_lanes & above_floor & in_wedge) >> 1 & in_wedge;
@@ -251,13 +320,15 @@ impl<P: Projection> EdgeScreen<P> {
 
         let edges = Candidates {
             along: risen_to
-                & !facing.climbed_from(has_joining)
+                & !from_below.climbed_from(has_joining)
                 & whole_edges
                 & high_edges
                 & in_wedge,
-            joining: facing.joining_silhouettes() & joins,
+            joining: facing.joining_silhouettes(&from_below) & joins,
             posts: near.above_floor & !whole_edges & in_wedge,
             regular: facing.regular,
+            along_from_top: !facing.climbed_from(has_joining),
+            joining_from_top: facing.joining_silhouettes(&facing),
         };
         (!edges.are_none()).then_some(edges)
     }
@@ -301,7 +372,7 @@ impl<P: Projection> EdgeScreen<P> {
         let layers = [&self.buffers.points[row - 1], &self.buffers.points[row]];
         let stubs = P::stubs(task, &wedge.octant, row, layers, mask(quads.clone()));
 
-        !stubs.is_empty() && wedge.horizon.raise(stubs.into_iter(), 0.0, &mut self.spare)
+        !stubs.is_empty() && wedge.raise_to_edges(&stubs, &mut self.spare)
     }
 
     /// Whether any target that `may_be_seen` is under the horizon's highest point.
@@ -351,7 +422,7 @@ impl<P: Projection> EdgeScreen<P> {
 
     /// Records the answers for the points of `given` that are within the observer's limits.
     #[inline(always)]
-    fn answer<S: Vectors>(
+    fn answer<S: Vectors, const OBJECT: bool>(
         &mut self,
         simd: S,
         task: &StripTask,
@@ -366,6 +437,11 @@ impl<P: Projection> EdgeScreen<P> {
         let given = within_limits(simd, task, wedge, row, given);
         answers.given[row] = given;
         answers.visible[row] = given & visible;
+
+        // Visible heights are found for the whole strip at once.
+        if OBJECT {
+            return;
+        }
 
         let view = task.view;
         let squared = &task.strip.squared[row];
@@ -422,16 +498,18 @@ fn within_limits<S: Vectors>(
     let view = task.view;
     let squared = &task.strip.squared[row];
 
-    if !view.unlimited {
-        let (inner, outer) = view.bounds.ring;
-        let mut in_ring = 0;
-        for i in vectors::<S>(0..task.block.lanes()) {
-            let squared = F64s::load(simd, squared, i);
-            in_ring |= (squared.ge(inner) & squared.le(outer)).bits() << i;
-        }
-
-        points &= in_ring;
+    if task.is_within_limits {
+        return points;
     }
+
+    let (inner, outer) = view.bounds.ring;
+    let mut in_ring = 0;
+    for i in vectors::<S>(0..task.block.lanes()) {
+        let squared = F64s::load(simd, squared, i);
+        in_ring |= (squared.ge(inner) & squared.le(outer)).bits() << i;
+    }
+
+    points &= in_ring;
 
     if view.bounds.sector.is_some() || view.bounds.pitch.is_some() {
         for lane in ones(points) {

@@ -10,7 +10,7 @@ use super::projection::{Projection, RowShare};
 use super::screen::StripTask;
 use super::screen_points::{PointFlags, ScreenLayer, ScreenPoints};
 use super::silhouettes::Facing;
-use super::strip::{Block, mask, vectors};
+use super::strip::{Block, Lanes, mask, vectors};
 use super::wedge::Wedge;
 use super::wedge_shape::StraightWedges;
 use crate::runtime::{F64s, Vectors};
@@ -46,8 +46,8 @@ impl Projection for GridProjection {
     }
 
     #[inline(always)]
-    fn is_open_ground<S: Vectors>(simd: S, task: &StripTask, wedge: &Wedge) -> bool {
-        open_ground::is_open(simd, task, wedge)
+    fn is_open_ground<S: Vectors>(&mut self, simd: S, task: &mut StripTask, wedge: &Wedge) -> bool {
+        open_ground::on_grid::is_open(simd, task, wedge)
     }
 
     #[inline(always)]
@@ -111,6 +111,22 @@ impl Projection for GridProjection {
             // This is a true division, so that points in one direction get the very same value.
             let y = first_y + i as i32 as f64;
             (y / l).store(&mut layer.x, i);
+        }
+    }
+
+    #[inline(always)]
+    fn fill_nearness<S: Vectors>(
+        &self,
+        simd: S,
+        task: &StripTask,
+        row: usize,
+        [points, targets]: [&mut Lanes; 2],
+    ) {
+        let nearness = F64s::splat(simd, 1.0 / task.layer(row) as f64);
+
+        for i in vectors::<S>(0..task.block.lanes()) {
+            nearness.store(points, i);
+            nearness.store(targets, i);
         }
     }
 

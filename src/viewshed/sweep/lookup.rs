@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 
 use super::screen_points::ScreenLayer;
-use super::strip::{Lanes, STRIDE, vectors};
+use super::strip::{Lanes, STRIDE, mask, vectors};
 use crate::runtime::{F64s, Vectors};
 use crate::viewshed::horizon::{Horizon, Piece};
 
@@ -68,7 +68,7 @@ impl HorizonLookup {
 
         match spacing {
             Some(spacing) => self.mark_evenly_spaced(pieces, x, spacing),
-            None => self.mark_unevenly_spaced(pieces, x, first, last),
+            None => self.mark_unevenly_spaced(simd, pieces, x, first, last),
         }
         self.spread_marks(pieces, x, first..last + 1);
     }
@@ -82,24 +82,48 @@ impl HorizonLookup {
         }
     }
 
-    /// The points are still nearly evenly spaced, so a guess is seldom off.
+    /// The points are nearly always so close to evenly spaced that a place tells its nearest point.
     #[inline(always)]
-    fn mark_unevenly_spaced(&mut self, pieces: &[Piece], x: &Lanes, first: usize, last: usize) {
+    fn mark_unevenly_spaced<S: Vectors>(
+        &mut self,
+        simd: S,
+        pieces: &[Piece],
+        x: &Lanes,
+        first: usize,
+        last: usize,
+    ) {
         let scale = (last - first) as f64 / (x[last] - x[first]);
-        let offset = (first as f64 - x[first] * scale).round();
-        let guess = Spacing { scale, offset };
+        let offset = first as f64 - x[first] * scale;
 
-        for (index, piece) in pieces.iter().enumerate().skip(1) {
-            let mut lane = guess.lane(piece.start).max(first).min(last);
-            lane += usize::from(x[lane] < piece.start);
+        let mut in_place = 0;
+        for i in vectors::<S>(first..last + 1) {
+            let error =
+                F64s::load(simd, x, i) * scale + offset - F64s::counting(simd, i as i32 as f64);
+            in_place |= (error * error).lt(0.2).bits() << i;
+        }
 
-            while lane > first && x[lane - 1] >= piece.start {
-                lane -= 1;
+        let inner = &pieces[1..];
+        let (Some(leftmost), Some(rightmost)) = (inner.first(), inner.last()) else {
+            return;
+        };
+        let is_even = mask(first..last + 1) & !in_place == 0
+            && x[first] <= leftmost.start
+            && rightmost.start <= x[last];
+
+        if is_even {
+            for (piece, index) in inner.iter().zip(1..) {
+                let nearest = (piece.start * scale + offset + ROUNDER).to_bits() as usize % 64;
+                self.piece[nearest + usize::from(x[nearest] < piece.start)] = index;
             }
+            return;
+        }
+
+        let mut lane = first;
+        for (piece, index) in inner.iter().zip(1..) {
             while lane <= last && x[lane] < piece.start {
                 lane += 1;
             }
-            self.piece[lane] = index as u32;
+            self.piece[lane] = index;
         }
     }
 

@@ -34,14 +34,15 @@
 //! | 2. Find the block of grid points that the wedge passes next | `wedge_shape`, `bent_wedges` |
 //! | 3. Skip the block if its highest point is under the whole horizon, and try a deeper one | here |
 //! | 4. Otherwise halve the wedge until it is narrow, and read its next 15 layers, a *strip* | here, `strip` |
-//! | 5. If the strip is open ground, all of it is seen; go to step 10 | `open_ground` |
-//! | 6. Put the strip's points on the screen | `projection`, `grid_projection`, `space_projection`, `screen_points` |
+//! | 5. If the strip is open ground, all of it is seen; go to step 11 | `open_ground` |
+//! | 6. Put the strip's points on the screen | `projection`, `grid_projection`, `space_projection`, `borders`, `screen_points` |
 //! | 7. For each layer, find the edges before it that may be silhouettes | `silhouettes` |
 //! | 8. Raise the horizon to those edges | `edge_screen`, `../horizon` |
 //! | 9. Look the horizon up at the layer's points, and compare | `lookup`, `edge_screen` |
-//! | 10. Hand the answers on, row by row | `strip_answers` |
+//! | 10. If the observer is an object, find how much of it each visible point sees | `looking_back` |
+//! | 11. Hand the answers on, row by row | `strip_answers` |
 //!
-//! Steps 5 to 10 are behind the trait in `screen`. The `grass` model has other obstacles than
+//! Steps 5 to 11 are behind the trait in `screen`. The `grass` model has other obstacles than
 //! edges, and does those steps its own way in `grass`.
 //!
 //! # Invariants
@@ -54,12 +55,15 @@
 //! 4. A strip has at most 16 layers, with the one before it, and its points across fit a `u64`.
 //! 5. Strips end at multiples of 15 layers or at the grid's rim, whatever was skipped before.
 //!    So the terrain alone decides how wedges are cut, and no result depends on the threads or
-//!    on the memory budget.
+//!    on the memory budget. The one exception is a wedge whose obstacles for looking back at an
+//!    object outgrow their memory. It is halved early, which can move no more than a rounding error.
 
 mod bent_wedges;
+mod borders;
 mod edge_screen;
 mod grass;
 mod grid_projection;
+mod looking_back;
 mod lookup;
 mod open_ground;
 mod projection;
@@ -87,6 +91,7 @@ use self::wedge_shape::WedgeShape;
 use super::answers::{Answers, Tally};
 use super::task::Task;
 use crate::error::Result;
+use crate::packet::Fan;
 use crate::sight::Obstacles;
 
 /// The most layers in a band. Within so few, the memory that one wedge reads is still in the
@@ -98,6 +103,9 @@ const SHARED_CELLS: i64 = 1 << 15;
 
 /// Progress is reported after so many cells. Threads would queue if each strip reported its own.
 const REPORTED_CELLS: u64 = 1 << 14;
+
+/// The obstacles of one wedge for looking back at an object may always take this many bytes.
+const LEAST_FAN_BYTES: u64 = 1 << 19;
 
 /// Gives the task's sink the answer for every cell but the observer's own.
 pub(super) fn sweep(task: &Task) -> Result<Tally> {
@@ -113,10 +121,19 @@ pub(super) fn sweep(task: &Task) -> Result<Tally> {
 /// Sweeps all wedges through one concentric band of layers after another. Only their horizons are
 /// carried from band to band, so memory has to hold no more than one band of the terrain.
 fn sweep_bands<S: Screen>(task: &Task) -> Result<Tally> {
-    let band_depth = (task.band_depth.min(DEEPEST_BAND) / DEPTH).max(1) * DEPTH;
     let spare_buffers = SpareBuffers::<S>::default();
 
-    let mut wedges = S::Shape::first_wedges(task, S::position)?;
+    // The obstacles for looking back at an object are too many to keep for all wedges at once, so
+    // each of those wedges goes all the way before the next starts.
+    let band_depth = match task.view.object {
+        Some(_) => i64::MAX,
+        None => (task.band_depth.min(DEEPEST_BAND) / DEPTH).max(1) * DEPTH,
+    };
+
+    let mut wedges = S::Shape::first_wedges(task.view, S::position);
+    for wedge in &mut wedges {
+        prepare::<S>(task, wedge)?;
+    }
     let mut tally = Tally::default();
 
     while let Some(start) = wedges.iter().map(|wedge| wedge.layer).min() {
@@ -127,6 +144,12 @@ fn sweep_bands<S: Screen>(task: &Task) -> Result<Tally> {
         tally = tally + band.tally;
     }
     Ok(tally)
+}
+
+/// Gives a wedge what it needs before its first layer.
+fn prepare<S: Screen>(task: &Task, wedge: &mut Wedge) -> Result<()> {
+    wedge.fan = task.view.object.as_ref().map(looking_back::new_fan);
+    S::Shape::add_first_obstacles(task, wedge)
 }
 
 /// Takes each of the wedges through the layer `end`.
@@ -202,16 +225,25 @@ struct Sweeper<'a, S> {
     /// It gets buffers only when it first reads a strip, which most sweepers never do.
     buffers: Option<Buffers<S>>,
     spare_buffers: &'a SpareBuffers<S>,
+    /// The most memory for one wedge's obstacles for looking back at an object.
+    fan_bytes: u64,
     result: BandResult,
 }
 
 impl<'a, S: Screen> Sweeper<'a, S> {
     fn new(task: &'a Task<'a>, spare_buffers: &'a SpareBuffers<S>) -> Self {
+        // Several halves may wait on each thread, and they get only a part of the job's memory.
+        let fan_bytes = match task.view.object {
+            Some(_) => task.meter.workspace().memory / (16 * rayon::current_num_threads() as u64),
+            None => 0,
+        };
+
         Self {
             task,
             answers: task.answers(),
             buffers: None,
             spare_buffers,
+            fan_bytes: fan_bytes.max(LEAST_FAN_BYTES),
             result: BandResult::default(),
         }
     }
@@ -250,7 +282,12 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                     continue;
                 }
                 Some(block) if S::Shape::is_too_wide(&wedge, &block, last) => {
-                    return self.advance_halves(&wedge, end);
+                    self.task.count(unreported_cells)?;
+                    return self.advance_halves(wedge.halves(), end);
+                }
+                Some(_) if self.is_out_of_memory(&wedge) => {
+                    self.task.count(unreported_cells)?;
+                    return self.restart_halves(wedge, end);
                 }
                 Some(block) => {
                     debug_assert!(
@@ -265,19 +302,35 @@ impl<'a, S: Screen> Sweeper<'a, S> {
                 }
             }
 
-            let mean_width = wedge.width((wedge.layer + last) / 2);
-            unreported_cells += mean_width as u64 * (last + 1 - wedge.layer) as u64;
+            if wedge.layer >= wedge.first_unanswered {
+                let mean_width = wedge.width((wedge.layer + last) / 2);
+                unreported_cells += mean_width as u64 * (last + 1 - wedge.layer) as u64;
+            }
             wedge.layer = last + 1;
         }
         self.task.count(unreported_cells)
     }
 
-    /// Takes both halves of a wedge through the layer `end`, on two threads if that pays.
-    fn advance_halves(&mut self, wedge: &Wedge, end: i64) -> Result<()> {
-        let [left, right] = wedge.halves();
+    /// Whether a wedge's obstacles for looking back take too much memory, and halving it would
+    /// help.
+    fn is_out_of_memory(&self, wedge: &Wedge) -> bool {
+        let is_too_large = |fan: &Fan| fan.bytes() as u64 > self.fan_bytes;
+        wedge.fan.as_deref().is_some_and(is_too_large) && wedge.width(wedge.layer) > 4
+    }
 
-        let last = end.min(wedge.octant.layers.1);
-        let cells_left = wedge.width(last) * (last - wedge.layer);
+    /// Sweeps each half of a wedge anew, so that memory holds the obstacles of only one at a time.
+    fn restart_halves(&mut self, wedge: Wedge, end: i64) -> Result<()> {
+        for mut half in wedge.halves().map(Wedge::restarted) {
+            prepare::<S>(self.task, &mut half)?;
+            self.advance_wedge(half, end)?;
+        }
+        Ok(())
+    }
+
+    /// Takes both halves of a wedge through the layer `end`, on two threads if that pays.
+    fn advance_halves(&mut self, [left, right]: [Wedge; 2], end: i64) -> Result<()> {
+        let last = end.min(left.octant.layers.1);
+        let cells_left = 2 * left.width(last) * (last - left.layer);
         if !self.task.parallel || cells_left < SHARED_CELLS {
             self.advance_wedge(left, end)?;
             return self.advance_wedge(right, end);
@@ -317,6 +370,7 @@ impl<'a, S: Screen> Sweeper<'a, S> {
             strip,
             answers: &mut self.answers,
             next_cells: wedge.cells_after(view, block),
+            is_within_limits: view.unlimited,
         };
         screen.sweep(strip_task, wedge);
 

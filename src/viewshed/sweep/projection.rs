@@ -8,14 +8,13 @@ use std::ops::Range;
 
 use super::lookup::Spacing;
 use super::screen::StripTask;
-use super::screen_points::{ScreenLayer, ScreenPoints};
+use super::screen_points::{ScreenEdge, ScreenLayer, ScreenPoints};
 use super::silhouettes::Facing;
-use super::strip::Block;
+use super::strip::{Block, Lanes};
 use super::wedge::Wedge;
 use super::wedge_shape::WedgeShape;
 use crate::runtime::Vectors;
 use crate::sight::{Sighting, View};
-use crate::viewshed::horizon::Segment;
 use crate::viewshed::octant::Octant;
 
 /// A perspective from the eye. A value of such a type is the working memory of one thread.
@@ -35,10 +34,12 @@ pub(super) trait Projection: Default + Send {
         nearest: f64,
     ) -> bool;
 
-    /// Whether a strip is surely all visible, within the limits, and no obstacle to anything.
-    fn is_open_ground<S: Vectors>(_: S, _: &StripTask, _: &Wedge) -> bool {
-        false
-    }
+    /// Gets ready for a strip. It may find that all of the strip is within the observer's limits.
+    fn start_strip<S: Vectors>(&mut self, _: S, _: &mut StripTask, _: &Wedge) {}
+
+    /// Whether a strip is surely all visible, within the limits, and no obstacle to anything. If so,
+    /// [`Self::share`] then knows the points that the wedge owns.
+    fn is_open_ground<S: Vectors>(&mut self, simd: S, task: &mut StripTask, wedge: &Wedge) -> bool;
 
     /// Puts a strip's points on the screen, and works out their squared distances.
     fn project<S: Vectors>(
@@ -57,6 +58,15 @@ pub(super) trait Projection: Default + Send {
         row: usize,
         layer: &mut ScreenLayer,
         quads: Range<usize>,
+    );
+
+    /// Gives the reciprocal of the depth of each point of a row, and then of each target.
+    fn fill_nearness<S: Vectors>(
+        &self,
+        simd: S,
+        task: &StripTask,
+        row: usize,
+        nearness: [&mut Lanes; 2],
     );
 
     /// The part of a row, and of the quads before it, that belongs to a wedge.
@@ -81,7 +91,7 @@ pub(super) trait Projection: Default + Send {
         _row: usize,
         _: [&ScreenLayer; 2],
         _quads: u64,
-    ) -> Vec<Segment> {
+    ) -> Vec<ScreenEdge> {
         Vec::new()
     }
 

@@ -43,6 +43,8 @@ pub(super) struct StripTask<'a, 'b> {
     pub answers: &'a mut Answers<'b>,
     /// The cells that are likely to be read after this strip.
     pub next_cells: Option<Window>,
+    /// Whether all of the strip is known to be within the observer's limits.
+    pub is_within_limits: bool,
 }
 
 impl StripTask<'_, '_> {

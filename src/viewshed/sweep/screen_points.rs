@@ -3,10 +3,23 @@
 use bytemuck::Zeroable;
 
 use super::strip::{Lanes, ROWS};
+use crate::packet::Point;
 use crate::runtime::{F64s, Vectors};
 use crate::viewshed::horizon::{Line, Segment, after};
 
 pub(super) type ScreenPoints = [ScreenLayer; ROWS];
+
+/// An edge that is not between two points of a strip. Its ends are in order across the screen, and
+/// have the reciprocal of their depth as `along`.
+pub(super) type ScreenEdge = [Point; 2];
+
+pub(super) fn segment_of(&[left, right]: &ScreenEdge) -> Segment {
+    Segment {
+        from: left.x,
+        to: right.x,
+        line: Line::through((left.x, left.up), (right.x, right.up)),
+    }
+}
 
 /// The points of one layer, by lane.
 #[derive(Zeroable)]

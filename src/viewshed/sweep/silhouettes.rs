@@ -12,6 +12,7 @@
 //! ```
 
 /// How the quads between two layers face the eye, with a bit for each quad.
+#[derive(Clone, Copy)]
 pub(super) struct Facing {
     /// The sight line through the near left corner leaves the quad no lower than it entered.
     pub rises_at_left: u64,
@@ -36,10 +37,11 @@ impl Facing {
     }
 
     /// The joining edges that may be silhouettes. Each has the bit of the quad on its left.
+    /// `from_below` is how the quads face the lowest eye that counts, which may be the same one.
     #[inline(always)]
-    pub fn joining_silhouettes(&self) -> u64 {
+    pub fn joining_silhouettes(&self, from_below: &Self) -> u64 {
         let may_be_risen_to = self.rises_at_right | !self.regular;
-        let is_climbed_from = (self.rises_at_left & self.regular) >> 1;
+        let is_climbed_from = (from_below.rises_at_left & self.regular) >> 1;
 
         may_be_risen_to & !is_climbed_from
     }
@@ -51,5 +53,28 @@ impl Facing {
         let previous_quad = if joining { 0 } else { right << 1 | 1 };
 
         self.rises_at_left | right | previous_quad
+    }
+}
+
+/// The edges before a layer that may raise the horizon, with a bit for each quad.
+pub(super) struct Candidates {
+    /// The edge along the quad's near side.
+    pub along: u64,
+    /// The edge on the quad's right, which joins the two layers.
+    pub joining: u64,
+    /// The quad's near left corner alone, where the edge from it ends in a void.
+    pub posts: u64,
+    /// The quads whose corners are in the usual order on the screen.
+    pub regular: u64,
+    /// If the observer is an object, `along` and `joining` have the silhouettes for any eye on it.
+    /// These two pick those for its top, which are all that its horizon needs.
+    pub along_from_top: u64,
+    pub joining_from_top: u64,
+}
+
+impl Candidates {
+    #[inline(always)]
+    pub fn are_none(&self) -> bool {
+        self.along | self.joining | self.posts == 0
     }
 }

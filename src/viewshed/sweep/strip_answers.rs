@@ -46,6 +46,11 @@ impl Place<'_> {
 }
 
 impl StripAnswers {
+    pub fn forget(&mut self) {
+        self.given = Bits::default();
+        self.visible = Bits::default();
+    }
+
     /// Hands the answers on, and is then empty.
     #[inline(always)]
     pub fn hand_on(&mut self, view: &View, octant: &Octant, block: &Block, answers: &mut Answers) {

@@ -1,7 +1,9 @@
 //! A wedge: the points of an octant whose direction `y / l` lies in a range, and their horizon.
 
+use super::screen_points::{ScreenEdge, segment_of};
 use super::strip::{Block, DEPTH};
 use crate::geometry::{Span, Window};
+use crate::packet::{Edge, Fan};
 use crate::sight::{Offset, View};
 use crate::viewshed::horizon::Horizon;
 use crate::viewshed::octant::Octant;
@@ -24,6 +26,12 @@ pub(super) struct Wedge {
     pub floor: f64,
     /// Whether the wedge's last strip was all visible, so that the next may well be open ground.
     pub was_open: bool,
+    /// The obstacles for looking back at the observer, if that is an object.
+    pub fan: Option<Box<Fan>>,
+    /// The layer at which its sweep starts.
+    first_layer: i64,
+    /// The layers before this one have their answers from before it was [restarted](Self::restarted).
+    pub first_unanswered: i64,
 }
 
 fn ceil(scaled: i64) -> i64 {
@@ -37,38 +45,53 @@ fn direction(scaled: i64) -> f64 {
 impl Wedge {
     /// `position` says where a direction lies on the screen.
     pub fn whole(octant: Octant, position: fn(f64) -> f64) -> Self {
-        Self::open(
-            octant,
-            i64::from(octant.across_sign < 0),
-            DIAGONAL + i64::from(octant.by_cols),
-            position,
-        )
+        let low = i64::from(octant.across_sign < 0);
+        let high = DIAGONAL + i64::from(octant.by_cols);
+        Self::open(octant, (low, high), octant.first_layer(), position)
     }
 
     /// A wedge from the axis to a little past the diagonal. In space, a point may lie anywhere
     /// between those.
     pub fn overlapping(octant: Octant, position: fn(f64) -> f64) -> Self {
-        Self {
-            layer: octant.layers.0.max(1),
-            ..Self::open(octant, 0, DIAGONAL + 128, position)
-        }
+        Self::open(
+            octant,
+            (0, DIAGONAL + 128),
+            octant.layers.0.max(1),
+            position,
+        )
     }
 
-    fn open(octant: Octant, low: i64, high: i64, position: fn(f64) -> f64) -> Self {
+    fn open(octant: Octant, (low, high): (i64, i64), layer: i64, position: fn(f64) -> f64) -> Self {
         let horizon = Horizon::open(position(direction(low)), position(direction(high)));
         Self {
             octant,
             low,
             high,
             position,
-            layer: octant.first_layer(),
+            layer,
             horizon,
             floor: f64::NEG_INFINITY,
             was_open: false,
+            fan: None,
+            first_layer: layer,
+            first_unanswered: 0,
         }
     }
 
-    fn part(&self, low: i64, high: i64) -> Self {
+    /// The same directions back at their first layer, with nothing in the way yet.
+    pub fn restarted(self) -> Self {
+        Self {
+            first_unanswered: self.first_unanswered.max(self.layer),
+            ..Self::open(
+                self.octant,
+                (self.low, self.high),
+                self.first_layer,
+                self.position,
+            )
+        }
+    }
+
+    fn part(&self, low: i64, high: i64, fan: Option<Box<Fan>>) -> Self {
         let horizon = self.horizon.cut(
             (self.position)(direction(low)),
             (self.position)(direction(high)),
@@ -79,6 +102,7 @@ impl Wedge {
             high,
             floor: horizon.floor(),
             horizon,
+            fan,
             ..*self
         }
     }
@@ -90,9 +114,27 @@ impl Wedge {
             && self.horizon.span() == sides.into()
     }
 
-    pub fn halves(&self) -> [Self; 2] {
+    pub fn halves(mut self) -> [Self; 2] {
         let middle = (self.low + self.high) / 2;
-        [self.part(self.low, middle), self.part(middle, self.high)]
+        let mut left_fan = self.fan.take();
+        let right_fan = left_fan
+            .as_mut()
+            .map(|fan| Box::new(fan.split_off(direction(middle))));
+
+        [
+            self.part(self.low, middle, left_fan),
+            self.part(middle, self.high, right_fan),
+        ]
+    }
+
+    /// Takes some obstacles, and says whether its horizon rose.
+    pub fn raise_to_edges(&mut self, edges: &[ScreenEdge], spare: &mut Horizon) -> bool {
+        if let Some(fan) = &mut self.fan {
+            for &[left, right] in edges.iter().filter(|[left, _]| !left.up.is_nan()) {
+                fan.add(Edge::between(left, right));
+            }
+        }
+        self.horizon.raise(edges.iter().map(segment_of), 0.0, spare)
     }
 
     /// Drops the directions that have left the window for good. False if no target is left.
@@ -106,7 +148,8 @@ impl Wedge {
             return false;
         }
         if high < self.high {
-            *self = self.part(self.low, high);
+            let fan = self.fan.take();
+            *self = self.part(self.low, high, fan);
         }
         true
     }

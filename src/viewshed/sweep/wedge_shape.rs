@@ -9,7 +9,12 @@ use crate::viewshed::task::Task;
 
 pub(super) trait WedgeShape {
     /// The wedges to start with. `position` says where a direction lies across the screen.
-    fn first_wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>>;
+    fn first_wedges(view: &View, position: fn(f64) -> f64) -> Vec<Wedge>;
+
+    /// Gives a wedge the obstacles that lie before its first layer.
+    fn add_first_obstacles(_: &Task, _: &mut Wedge) -> Result<()> {
+        Ok(())
+    }
 
     /// Says whether a wedge may have any target left. It may also narrow the wedge, by the
     /// directions that have left the terrain for good.
@@ -30,11 +35,10 @@ pub(super) trait WedgeShape {
 pub(super) struct StraightWedges<const BEYOND: i64, const BESIDE: i64>;
 
 impl<const BEYOND: i64, const BESIDE: i64> WedgeShape for StraightWedges<BEYOND, BESIDE> {
-    fn first_wedges(task: &Task, position: fn(f64) -> f64) -> Result<Vec<Wedge>> {
-        let octants = Octant::all(task.view);
-        Ok(octants
+    fn first_wedges(view: &View, position: fn(f64) -> f64) -> Vec<Wedge> {
+        Octant::all(view)
             .map(|octant| Wedge::whole(octant, position))
-            .collect())
+            .collect()
     }
 
     fn trim(view: &View, wedge: &mut Wedge) -> bool {
