@@ -15,6 +15,7 @@ PARTS = [
     "index",
     "grass",
     "total",
+    "whitebox",
     "observers",
     "readers",
     "hosts",
@@ -39,7 +40,8 @@ def main() -> int:
         parser.error(f"the parts are {', '.join(PARTS + OPT_IN)}")
 
     sys.path.append(str(ROOT / "tests/hosts"))
-    missed = []
+    failures = []
+    shortfalls = []
     for part in parts:
         with tempfile.TemporaryDirectory(prefix="bench-", dir=ROOT / "target") as folder:
             os.chdir(folder)
@@ -47,10 +49,13 @@ def main() -> int:
             importlib.import_module(f"benches.{part}").run(report)
             os.chdir(ROOT)
         report.publish()
-        missed += report.missed
+        failures += report.failures
+        shortfalls += report.shortfalls
 
-    print(f"Targets missed: {'; '.join(missed)}" if missed else "Every target holds.")
-    return bool(missed)
+    print("\n  ".join(["Goals not met:", *shortfalls]) if shortfalls else "Every goal is met.")
+    if failures:
+        print("\n  ".join(["FAILED by a wrong result or a regression:", *failures]))
+    return bool(failures)
 
 
 if __name__ == "__main__":

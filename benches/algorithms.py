@@ -196,7 +196,7 @@ def radial(report: Report) -> None:
         )
     )
 
-    ratio = report.target("radial", theirs.seconds / ours.seconds, 3)
+    ratio = report.goal("radial", theirs.seconds / ours.seconds, 3)
     report.text(
         f"On all of `himalaya_90m.tif` with 500 MB, `radial` takes {duration(ours.seconds)} and `r.viewshed` {duration(theirs.seconds)}: {ratio}."
     )
@@ -214,13 +214,13 @@ def radial(report: Report) -> None:
                 f"`{algorithm}`",
                 duration(ample.seconds),
                 duration(cost.seconds),
-                report.target(f"{algorithm} memory", cost.memory, most=132, unit=" MB"),
+                report.limit(f"{algorithm} memory", cost.memory, most=132, unit=" MB"),
             ]
         )
 
     report.table("The same terrain|Time in memory|Time in 32 MB|Peak memory", rows)
     measure(dem.ours(cell, 1.75, "--model", "cells", "--algorithm", "r3"))
-    differing = report.target(
+    differing = report.limit(
         "funnel against r3", (output() != cells["funnel"]).sum(), most=0, unit=""
     )
     report.text(f"Cells in which `funnel` differs from `r3` there: {differing}.")

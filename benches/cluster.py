@@ -3,17 +3,19 @@
 import functools
 
 import dask.array as da
+import numpy as np
 import terrasight
 import terrasight.dask
 from distributed import Client, LocalCluster
 
 from .harness import HIMALAYA, Dem, Report, duration, timed
 
-RADIUS = 500
+RADIUS = 300
+ROUNDS = 3
 
 
 def run(report: Report) -> None:
-    heights = Dem(HIMALAYA).metres().astype("float32")[1048:3048, 1048:3048]
+    heights = Dem(HIMALAYA).metres().astype("float32")[1448:2648, 1448:2648]
     rows = []
     rate = 0.0
 
@@ -31,34 +33,34 @@ def run(report: Report) -> None:
         ).compute()
 
         for name, cells, radius in [
-            (f"2000 × 2000 in tiles, radius {RADIUS} cells", heights, 90 * RADIUS),
-            ("1500 × 1500 by sectors", heights[:1500, :1500], None),
+            (f"1200 × 1200 in tiles, radius {RADIUS} cells", heights, 90 * RADIUS),
+            ("800 × 800 by sectors", heights[:800, :800], None),
         ]:
             lazy = terrasight.dask.total_viewshed(
-                da.from_array(cells, chunks=500),
+                da.from_array(cells, chunks=RADIUS),
                 cell_size=90,
                 ellipsoid="WGS84",
                 max_distance=radius,
             )
 
-            threads = timed(
-                functools.partial(
-                    terrasight.total_viewshed,
-                    cells,
-                    cell_size=90,
-                    ellipsoid="WGS84",
-                    max_distance=radius,
-                    threads=2,
-                )
+            in_threads = functools.partial(
+                terrasight.total_viewshed,
+                cells,
+                cell_size=90,
+                ellipsoid="WGS84",
+                max_distance=radius,
+                threads=2,
             )
 
-            workers = timed(lazy.compute)
+            # They take turns, so that drift hits both alike.
+            times = [[timed(in_threads), timed(lazy.compute)] for _ in range(ROUNDS)]
+            threads, workers = np.median(times, axis=0)
             rows.append(
                 [
                     name,
                     duration(threads),
                     duration(workers),
-                    report.target(name, 100 * threads / workers, 80, unit="%"),
+                    report.goal(name, 100 * threads / workers, 80, unit="%"),
                 ]
             )
 

@@ -25,7 +25,12 @@ def run(report: Report) -> None:
 
         hidden = [np.isnan(grass.read(name)) for name in ["theirs", "ours"]]
         differing = f"{(hidden[0] != hidden[1]).sum()} of {(~hidden[0]).sum():,}"
-        ratio = report.target(name, theirs.seconds / ours.seconds, 25)
+        report.limit(
+            f"{name}, cells that differ",
+            (hidden[0] != hidden[1]).sum(),
+            (~hidden[0]).sum() / 10_000,
+        )
+        ratio = report.goal(name, theirs.seconds / ours.seconds, 25)
 
         rows.append(
             [

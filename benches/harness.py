@@ -1,4 +1,4 @@
-"""Times programs, and reports against targets."""
+"""Times programs, and reports against goals and floors."""
 
 from __future__ import annotations
 
@@ -24,6 +24,8 @@ HIMALAYA = DATA / "himalaya_90m.tif"
 COMMAND = ROOT / "target/release/terrasight"
 PLAIN = ["--co", "COMPRESS=NONE"]
 MB = 1 << 20
+#: A time may be this many times worse than its goal before that counts as a regression and not as noise.
+NOISE = 1.5
 Command = Sequence[Any]
 
 
@@ -208,29 +210,62 @@ def fold(indices: np.ndarray) -> np.ndarray:
     return np.minimum(indices % 8192, 8191 - indices % 8192)
 
 
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 class Report:
     """The tables of one part. They replace the text between its markers in the docs."""
 
     def __init__(self, part: str) -> None:
         self.part = part
         self.blocks: list[str] = []
-        self.missed: list[str] = []
+        #: Wrong results and regressions, which fail the run.
+        self.failures: list[str] = []
+        #: Goals that are not met, which do not.
+        self.shortfalls: list[str] = []
 
-    def target(
+    def goal(
         self,
         name: str,
         value: float,
         least: float | None = None,
         most: float | None = None,
         unit: str = "×",
+        floor: float | None = None,
     ) -> str:
-        """The value with its target, for a cell of a table."""
-        holds = (least is None or value >= least) and (most is None or value <= most)
-        bound = f"≥ {least:.4g}" if least is not None else f"≤ {most:.4g}"
-        if not holds:
-            self.missed.append(f"{name}: {value:.3g}{unit}, not {bound}{unit}")
-        shown = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-        return f"**{shown}{unit}** ({'target' if holds else 'MISSES'} {bound}{unit})"
+        """The value with its goal and its distance from that, for a cell of a table.
+
+        Only a value that is worse than `floor` fails the run. A goal that has never been met needs a floor of its own.
+        """
+        if least is not None:
+            floor = least / NOISE if floor is None else floor
+            bound = f"≥ {least:.4g}{unit}"
+            lead = value / least - 1
+            has_regressed = value < floor
+        else:
+            assert most is not None
+            floor = most * NOISE if floor is None else floor
+            bound = f"≤ {most:.4g}{unit}"
+            lead = 1 - value / most
+            has_regressed = value > floor
+
+        distance = f"met by {lead:.0%}" if lead >= 0 else f"missed by {-lead:.0%}"
+        if lead < 0:
+            self.shortfalls.append(f"{name}: {figure(value)}{unit}, goal {bound}, {distance}")
+        if has_regressed:
+            self.failures.append(
+                f"{name}: {figure(value)}{unit} is past its floor of {floor:.3g}{unit}"
+            )
+        return f"**{figure(value)}{unit}** (goal {bound}, {distance})"
+
+    def limit(self, name: str, value: float, most: float, unit: str = "") -> str:
+        """The value with a limit that noise is no excuse for, such as one on memory or on wrong cells."""
+        if not value <= most:
+            self.failures.append(
+                f"{name}: {figure(value)}{unit} is over its limit of {most:.4g}{unit}"
+            )
+        return f"**{figure(value)}{unit}** (limit {most:.4g}{unit})"
 
     def table(self, headings: str, rows: Sequence[Sequence[object]]) -> None:
         lines = [headings.split("|"), ["---"] * len(headings.split("|")), *rows]

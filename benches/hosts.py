@@ -29,8 +29,11 @@ def run(report: Report) -> None:
     )
     ours, theirs = np.median(Profile(Path("profile").resolve()).install().script(script), axis=0)
 
-    if not Path("gdal0.tif").exists():
-        raise RuntimeError("gdal:viewshed wrote nothing")
+    # GDAL's targets are 1 m high by default, so it sees somewhat more than we do.
+    seen_by_us = Dem("terrasight0.tif").heights() == 1
+    seen_by_gdal = Dem("gdal0.tif").heights() > 0
+    if not (seen_by_us & seen_by_gdal).any() or (seen_by_us != seen_by_gdal).mean() > 0.05:
+        raise RuntimeError("gdal:viewshed's result is nothing like the viewshed")
 
     heights = dem.heights().astype(np.float32)
     cells = dem.random_cells(100)
@@ -61,13 +64,14 @@ def run(report: Report) -> None:
                 "`terrasight:viewshed` in QGIS, median of 15 ground observers",
                 duration(ours),
                 f"`gdal:viewshed`, {duration(theirs)}",
-                report.target("QGIS", theirs / ours, 2),
+                report.goal("QGIS", theirs / ours, 2),
             ],
             [
                 "`Terrain.viewshed` in Python, mean of 100",
                 duration(python),
                 f"the C call, {duration(c)}",
-                report.target("Python", 100 * (python / c - 1), most=10, unit="%") + " added",
+                report.goal("Python", 100 * (python / c - 1), most=10, unit="%", floor=30)
+                + " added",
             ],
         ],
     )

@@ -69,7 +69,7 @@ def run(report: Report) -> None:
 
     growth = view_growth(indexed, small)
     high = [open_view.ours(*BUDGET), open_view.ours(*BUDGET, "--index", "large.tsi")]
-    speed_up = report.target("with an index", peer.seconds / fast.seconds, 20)
+    speed_up = report.goal("with an index", peer.seconds / fast.seconds, 20)
 
     rows = [
         [
@@ -121,7 +121,12 @@ def run(report: Report) -> None:
     report.table(
         "In the middle|",
         [
-            [name, report.target(name, value, None, most, unit)]
+            [
+                name,
+                report.goal(name, value, None, most, unit)
+                if unit == "×"
+                else report.limit(name, value, most, unit),
+            ]
             for name, value, most, unit in figures
         ],
     )

@@ -24,17 +24,17 @@ def run(report: Report) -> None:
             [
                 "Median",
                 duration(median),
-                report.target("live, median", 100 * median / peer, most=10, unit="%"),
+                report.goal("live, median", 100 * median / peer, most=10, unit="%"),
             ],
             [
                 "95th percentile",
                 duration(slow),
-                report.target("live, slow", 100 * slow / peer, most=25, unit="%"),
+                report.goal("live, slow", 100 * slow / peer, most=25, unit="%"),
             ],
         ],
     )
 
-    growth = report.target("live, memory", 100 * (memory[-1] / memory[0] - 1), most=2, unit="%")
+    growth = report.goal("live, memory", 100 * (memory[-1] / memory[0] - 1), most=2, unit="%")
     report.text(
         f"The canvas has {found['canvas'][0]} × {found['canvas'][1]} pixels, and `gdal:viewshed` takes {duration(peer)}. "
         f"Over {len(found['moves']):,} moves, the {memory[0]:,.0f} MB of QGIS grow by {growth}."

@@ -36,7 +36,7 @@ def run(report: Report) -> None:
                 "1,000",
                 duration(few.seconds),
                 f"{few.memory:.0f} MB",
-                f"{report.target('cumulative', 1000 * peer / few.seconds, 50)} its {duration(peer)}",
+                f"{report.goal('cumulative', 1000 * peer / few.seconds, 50)} its {duration(peer)}",
             ],
             [
                 "10,000",
@@ -46,8 +46,8 @@ def run(report: Report) -> None:
             ],
             [
                 "Growth",
-                report.target("time", many.seconds / few.seconds, most=11),
-                report.target("memory", many.memory / few.memory, most=1.2),
+                report.goal("time", many.seconds / few.seconds, most=11),
+                report.goal("memory", many.memory / few.memory, most=1.2),
                 "",
             ],
         ],

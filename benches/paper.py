@@ -49,9 +49,9 @@ def run(report: Report) -> None:
             [
                 f"{SIDE**2:,}",
                 duration(cost.seconds),
-                report.target("memory", cost.memory, most=612, unit=" MB"),
+                report.limit("memory", cost.memory, most=612, unit=" MB"),
                 f"{SAMPLED:,}, of which {visible:,} visible",
-                report.target("wrong", wrong, most=0, unit=""),
+                report.limit("wrong", wrong, most=0, unit=""),
             ]
         ],
     )

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import functools
 import importlib.util
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from .harness import COMMAND, ROOT, Command, Dem, call
+import numpy as np
+
+from .harness import COMMAND, ROOT, Command, Dem, call, measure
 
 
 @functools.cache
@@ -57,8 +60,38 @@ class Job(NamedTuple):
         place = [self.dem.path, "out.tif", "--at", self.dem.at(self.cell)]
         return ["env", f"TERRASIGHT_SIMD={simd}", COMMAND, "viewshed", *place, *settings]
 
+    def seen_by(self, command: Command) -> np.ndarray:
+        """Runs a tool, and says which cells it sees within 4,096 rows and columns of the observer."""
+        measure(command)
+        result = Dem("out.tif")
+        if result.shape != self.dem.shape:
+            sys.exit(f"{command} wrote {result.shape} cells, not {self.dem.shape}")
+
+        row, col = np.maximum(np.subtract(self.cell, 4096), 0).tolist()
+        rows, cols = np.minimum(np.subtract(result.shape, (row, col)), 8192).tolist()
+        cells = result.dataset.ReadAsArray(col, row, cols, rows)
+
+        if self.needed:
+            return cells == 0
+        return cells == (1 if COMMAND in command else 255)
+
     def theirs(self) -> list[Command]:
-        """The system's GDAL, and then the newest."""
+        """The system's GDAL, and then the newest, once each has shown that it computes this viewshed.
+
+        They are approximate, and the older one may hide four fifths of a summit's view. So the check is only that a
+        tool sees a fair part of the right cells, and not many more.
+        """
+        ours = self.seen_by(self.ours())
+        commands = self.their_commands()
+
+        for command in commands:
+            theirs = self.seen_by(command)
+            shared = (ours & theirs).sum()
+            if shared < 0.05 * ours.sum() or (theirs & ~ours).sum() > ours.sum() + 100:
+                sys.exit(f"{command} sees {theirs.sum()} cells, and {shared} of our {ours.sum()}")
+        return commands
+
+    def their_commands(self) -> list[Command]:
         (x, y) = self.dem.point(self.cell)
         mode = "GROUND" if self.needed else "NORMAL"
 

@@ -96,6 +96,6 @@ def run(report: Report) -> None:
     rows = []
     for name, reader in readers.items():
         few, many = map(reader, COUNTS)
-        rows.append([name, duration(few), duration(many), report.target(name, many / few, most=13)])
+        rows.append([name, duration(few), duration(many), report.goal(name, many / few, most=13)])
 
     report.table("Reader|10,000 points|100,000 points|Growth", rows)

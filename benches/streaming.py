@@ -92,13 +92,13 @@ def run(report: Report) -> None:
 
     for i, ((name, command), cost) in enumerate(zip(cases.items(), costs)):
         ratio = (
-            report.target(name, peer.seconds / cost.seconds, 2)
+            report.goal(name, peer.seconds / cost.seconds, 2)
             if i < 2
             else f"{peer.seconds / cost.seconds:.2g}×"
         )
 
-        memory = report.target(f"{name}, memory", cost.memory, most=356, unit=" MB")
-        scratch = report.target(
+        memory = report.limit(f"{name}, memory", cost.memory, most=356, unit=" MB")
+        scratch = report.limit(
             f"{name}, scratch", peak_scratch(command), most=3 * SIDE**2 / MB, unit=" MB"
         )
 

@@ -47,9 +47,9 @@ def run(report: Report) -> None:
                 name,
                 f"{duration(small.seconds)}, {small.memory:.0f} MB",
                 f"{duration(large.seconds)}, {large.memory:.0f} MB",
-                report.target(f"TIN time, {name}", large.seconds / small.seconds, most=13),
-                report.target(f"TIN memory, {name}", large.memory / small.memory, most=11),
-                f"{duration(peer)}: {report.target(f'TIN against GDAL, {name}', large.seconds / peer, most=20)}",
+                report.goal(f"TIN time, {name}", large.seconds / small.seconds, most=13),
+                report.goal(f"TIN memory, {name}", large.memory / small.memory, most=11),
+                f"{duration(peer)}: {report.goal(f'TIN against GDAL, {name}', large.seconds / peer, most=20)}",
             ]
         )
 

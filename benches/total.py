@@ -1,11 +1,10 @@
-"""The total viewshed: its errors, its vector paths, and Whitebox."""
+"""The total viewshed: its errors and its vector paths."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
 import os
-import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -14,24 +13,13 @@ import numpy as np
 import terrasight
 
 from .harness import (
-    COMMAND,
     DATA,
     HIMALAYA,
-    ROOT,
     Dem,
     Report,
-    call,
     duration,
-    measure,
-    race,
     timed,
 )
-
-WHITEBOX = """
-import sys, whitebox_workflows
-tools = whitebox_workflows.WbEnvironment()
-tools.terrain.visibility.visibility_index(dem=tools.read_raster(sys.argv[1]), station_height=1.75, resolution_factor=1, output="out.tif")
-"""
 
 
 def errors(report: Report) -> None:
@@ -60,8 +48,8 @@ def errors(report: Report) -> None:
 
             if algorithm == "lines" and name.startswith(("tujunga", "carolina", "london")):
                 figures = [
-                    report.target(f"{name} bias", abs(bias), most=1, unit="%"),
-                    report.target(f"{name} median", median, most=3, unit="%"),
+                    report.limit(f"{name} bias", abs(bias), most=1, unit="%"),
+                    report.limit(f"{name} median", median, most=3, unit="%"),
                 ]
 
             rows.append(
@@ -110,7 +98,7 @@ def paths(report: Report) -> None:
             "The widest, all threads (the default)",
             360,
             duration(tuned),
-            report.target("tuned path", scalar / tuned, 30),
+            report.goal("tuned path", scalar / tuned, 30),
         ]
     )
 
@@ -133,7 +121,7 @@ def paths(report: Report) -> None:
         for cells in grown
     )
 
-    growth = report.target("growth", large / small, most=11.5)
+    growth = report.goal("growth", large / small, most=11.5)
     report.text(
         f"With a radius of 3 km, 600 × 600 cells take {duration(small)} and ten times as many {duration(large)}: {growth}."
     )
@@ -152,30 +140,14 @@ def cancel(report: Report) -> None:
             )
 
         rows.append(
-            report.target(f"cancel {algorithm}", time.perf_counter() - asked, most=1, unit=" s")
+            report.goal(f"cancel {algorithm}", time.perf_counter() - asked, most=1, unit=" s")
             + f" for `{algorithm}`"
         )
 
     report.text(f"A cancel takes {', '.join(rows)}.")
 
 
-def whitebox(report: Report) -> None:
-    python = ROOT / "target/whitebox/bin/python"
-    dem = DATA / "carolina_30m.tif"
-    print("setup: installing whitebox-workflows into target/whitebox")
-    call(sys.executable, "-m", "venv", python.parents[1])
-    call(python, "-m", "pip", "install", "whitebox-workflows")
-
-    (ours,) = race([[COMMAND, "total", dem, "out.tif"]], 3)
-    theirs = measure([python, "-c", WHITEBOX, dem])
-    ratio = report.target("Whitebox", theirs.seconds / ours.seconds, 100)
-    report.text(
-        f"On `{dem.name}`, `terrasight total` takes {duration(ours.seconds)} and Whitebox's `visibility_index` {duration(theirs.seconds)}: {ratio}."
-    )
-
-
 def run(report: Report) -> None:
     paths(report)
     cancel(report)
-    whitebox(report)
     errors(report)

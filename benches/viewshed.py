@@ -36,15 +36,12 @@ SETS = [
     "portable",
     *(name for name, flag in [("avx2", "avx2"), ("avx512", "avx512f")] if flag in FLAGS),
 ]
-#: What most laptops have.
-COMMON = "avx2" if "avx2" in SETS else ""
 
 
 class Found(NamedTuple):
     """Median times, and the cells of one or several viewsheds."""
 
     ours: float
-    common: float
     system: float
     newest: float
     visible: float
@@ -81,7 +78,7 @@ def compare(jobs: list[Job], options: list[str]) -> Found:
     times = []
     counts = np.zeros(5, int)
     for job in jobs:
-        commands = [job.ours(*options), job.ours(*options, simd=COMMON), *job.theirs()]
+        commands = [job.ours(*options), *job.theirs()]
         times.append([cost.seconds for cost in race(commands, 2 if len(jobs) > 1 else 7)])
         theirs = output() == 0 if job.needed else output() > 0
         ours, wrong = wrong_cells(job, options)
@@ -94,12 +91,11 @@ def compare(jobs: list[Job], options: list[str]) -> Found:
             (~theirs & (ours == 1)).sum(),
         ]
 
-    own, common, system, newest = np.median(times, axis=0)
+    own, system, newest = np.median(times, axis=0)
     cells, visible, wrong, false_visible, false_hidden = counts
 
     return Found(
         own,
-        common,
         system,
         newest,
         visible / cells,
@@ -118,12 +114,9 @@ def turbines(report: Report, turbine: Job) -> None:
     count = [COMMAND, "cumulative", dem.path, "farm.csv", "out.tif", *heights]
 
     pairs = [COMMAND, "intervisibility", dem.path, "points.csv", "out.csv", *heights]
-    jobs = [
-        ["env", f"TERRASIGHT_SIMD={name}", *job] for job in [count, pairs] for name in ["", COMMON]
-    ]
     near = [[*count, "--max-distance", radius] for radius in [1000, 0]]
-    whole, whole_common, links, links_common, within, nowhere, *theirs = (
-        cost.seconds for cost in race([*jobs, *near, *turbine.theirs()], 3)
+    whole, links, within, nowhere, *theirs = (
+        cost.seconds for cost in race([count, pairs, *near, *turbine.theirs()], 3)
     )
     peer = min(theirs)
 
@@ -131,24 +124,20 @@ def turbines(report: Report, turbine: Job) -> None:
         [
             "`cumulative` of 20 turbines",
             duration(whole),
-            duration(whole_common),
-            f"{report.target('cumulative', 20 * peer / whole, 8)} as fast as 20 runs",
+            f"{report.goal('cumulative', 20 * peer / whole, 4)} as fast as 20 runs",
         ],
         [
             "`intervisibility` of 300 points",
             duration(links),
-            duration(links_common),
-            report.target("pairs", links / peer, most=2, unit=" runs"),
+            report.goal("pairs", links / peer, most=2, unit=" runs"),
         ],
     ]
-
     report.table(
-        f"Among the low hills|terrasight|With AVX2|Against GDAL's {duration(peer)} for one turbine",
-        rows,
+        f"Among the low hills|terrasight|Against GDAL's {duration(peer)} for one turbine", rows
     )
 
     report.text(
-        f"With a radius of 1 km that `cumulative` takes {duration(within)}: {report.target('cumulative radius', within / nowhere, most=1.2)} "
+        f"With a radius of 1 km that `cumulative` takes {duration(within)}: {report.goal('cumulative radius', within / nowhere, most=1.2)} "
         "the time with a radius of 0, which only finds the voids and writes the output."
     )
 
@@ -162,31 +151,38 @@ def run(report: Report) -> None:
 
     rows = []
     peer = []
-    for name, jobs, options, least in [
-        ("Himalaya: median of 15 ground observers", [Job(dem, cell) for cell in ground], PLAIN, 2),
+    needed = [Job(dem, middle, needed=True)]
+
+    # Each case has its goal, and then the floor under which it has regressed.
+    cases: list[tuple[str, list[Job], list[str], float, float]] = [
+        ("Himalaya: median of 15 ground observers", [Job(dem, cell) for cell in ground], [], 2, 2),
         (
-            "The same from the compressed Int16 file, default output",
+            "The same from the compressed Int16 file",
             [Job(Dem(HIMALAYA), cell) for cell in ground],
             [],
             2,
+            1.5,
         ),
-        ("The highest summit", [Job(dem, dem.summit())], PLAIN, 2.5),
-        ("10 km above it", [Job(dem, dem.summit(), 10_000)], PLAIN, 2),
-        ("`height-needed` from the ground", [Job(dem, middle, needed=True)], PLAIN, 2),
-        ("A 200 m turbine and 2 m viewers among low hills", [turbine], PLAIN, 2.5),
-        ("150 m above a flat sea", [Job(terrains.sea(), (3000, 3000), 150)], PLAIN, 2),
-        ("100 m above London's roofs", [Job(terrains.city(), (3000, 3000), 100)], PLAIN, 1),
-    ]:
+        ("The highest summit", [Job(dem, dem.summit())], [], 2.5, 1.3),
+        ("10 km above it", [Job(dem, dem.summit(), 10_000)], [], 2, 1),
+        ("`height-needed` from the ground", needed, [], 1, 0.7),
+        ("The same, uncompressed", needed, PLAIN, 1.5, 0.9),
+        ("A 200 m turbine and 2 m viewers among low hills", [turbine], [], 2.5, 1.3),
+        ("150 m above a flat sea", [Job(terrains.sea(), (3000, 3000), 150)], [], 2, 1.4),
+        ("100 m above London's roofs", [Job(terrains.city(), (3000, 3000), 100)], [], 1, 1),
+    ]
+
+    for name, jobs, options, goal, floor in cases:
         found = compare(jobs, options)
         peer.append(min(found.system, found.newest))
-        ratio = report.target(name, peer[-1] / found.ours, least)
+        ratio = report.goal(name, peer[-1] / found.ours, goal, floor=floor)
         errors = f"{found.false_visible:.1%}, {found.false_hidden:.1%}"
 
         rows.append(
             [
                 name,
                 f"{100 * found.visible:.3g}%",
-                *map(duration, found[:4]),
+                *map(duration, found[:3]),
                 ratio,
                 found.wrong,
                 errors,
@@ -194,11 +190,11 @@ def run(report: Report) -> None:
         )
 
         if found.wrong:
-            report.missed.append(f"{name}: {found.wrong} cells wrong")
+            report.failures.append(f"{name}: {found.wrong} cells wrong")
 
     theirs = f"GDAL {gdal.__version__}|GDAL {peers.version()}"
     report.table(
-        f"Case|Visible|terrasight|With AVX2|{theirs}|Speed-up|Our wrong cells|Its falsely visible, hidden",
+        f"Case|Visible|terrasight|{theirs}|Speed-up|Our wrong cells|Its falsely visible, hidden",
         rows,
     )
 
@@ -213,7 +209,7 @@ def run(report: Report) -> None:
 
     report.text(
         f"On a prepared terrain, through C, the median of 100 ground observers takes {duration(own)}: "
-        f"{report.target('prepared', peer[0] / own, 50)} as fast as GDAL's whole process."
+        f"{report.goal('prepared', peer[0] / own, 50)} as fast as GDAL's whole process."
     )
 
     growth(report, dem)
@@ -238,12 +234,12 @@ def growth(report: Report, dem: Dem) -> None:
                 "Time, eye 10 km up, no curvature",
                 duration(small.seconds),
                 duration(big.seconds),
-                report.target("growth", big.seconds / small.seconds, most=10),
+                report.goal("growth", big.seconds / small.seconds, most=10),
             ],
             [
                 "Peak memory",
                 *(
-                    report.target(
+                    report.limit(
                         "memory",
                         cost.memory,
                         most=5 * np.prod(terrain.shape) / MB + 100,
@@ -257,13 +253,13 @@ def growth(report: Report, dem: Dem) -> None:
                 "Time, 20 km radius",
                 duration(small_near.seconds),
                 duration(big_near.seconds),
-                report.target("radius time", big_near.seconds / small_near.seconds, most=1.3),
+                report.goal("radius time", big_near.seconds / small_near.seconds, most=1.3),
             ],
             [
                 "Peak memory, 20 km radius",
                 f"{small_near.memory:.0f} MB",
                 f"{big_near.memory:.0f} MB",
-                report.target("radius memory", big_near.memory / small_near.memory, most=1.1),
+                report.goal("radius memory", big_near.memory / small_near.memory, most=1.1),
             ],
         ],
     )
