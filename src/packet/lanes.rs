@@ -78,8 +78,8 @@ impl Packet {
         threatened
     }
 
-    /// Raises the slopes in some `vectors` to the edges that their lines cross, and says whether any
-    /// slope rose.
+    /// Raises the slopes in some `vectors` to the edges that their lines cross, and says whether
+    /// any slope rose.
     #[inline(always)]
     pub fn meet<S: Vectors>(&mut self, simd: S, mut vectors: u64, edges: &[Edge]) -> bool {
         let mut raised = 0;

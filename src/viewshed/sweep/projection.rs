@@ -37,8 +37,8 @@ pub(super) trait Projection: Default + Send {
     /// Gets ready for a strip. It may find that all of the strip is within the observer's limits.
     fn start_strip<S: Vectors>(&mut self, _: S, _: &mut StripTask, _: &Wedge) {}
 
-    /// Whether a strip is surely all visible, within the limits, and no obstacle to anything. If so,
-    /// [`Self::share`] then knows the points that the wedge owns.
+    /// Whether a strip is surely all visible, within the limits, and no obstacle to anything. If
+    /// so, [`Self::share`] then knows the points that the wedge owns.
     fn is_open_ground<S: Vectors>(&mut self, simd: S, task: &mut StripTask, wedge: &Wedge) -> bool;
 
     /// Puts a strip's points on the screen, and works out their squared distances.

@@ -66,8 +66,8 @@ impl Default for SpaceProjection {
 impl SpaceProjection {
     /// Places the points of a row in space. `COVERED` says whether any top is above its ground.
     ///
-    /// The layer gets each point's part across and its rise, which [`Self::divide_row`] then divides
-    /// by its depth. In one loop, the processor would wait for each long chain of sums.
+    /// The layer gets each point's part across and its rise, which [`Self::divide_row`] then
+    /// divides by its depth. In one loop, the processor would wait for each long chain of sums.
     #[inline(always)]
     fn place_row<S: Vectors, const COVERED: bool>(
         &mut self,

@@ -30,7 +30,8 @@ pub(super) struct Wedge {
     pub fan: Option<Box<Fan>>,
     /// The layer at which its sweep starts.
     first_layer: i64,
-    /// The layers before this one have their answers from before it was [restarted](Self::restarted).
+    /// The layers before this one have their answers from before it was
+    /// [restarted](Self::restarted).
     pub first_unanswered: i64,
 }
 

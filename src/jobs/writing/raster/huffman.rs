@@ -1,7 +1,8 @@
 //! A DEFLATE stream that only gives each byte a Huffman code, and looks for no repeats.
 //!
 //! That is all that helps for floats whose last digits are noise. The libraries do the same at
-//! about 120 MB a second, which takes longer than the viewshed itself. This takes a seventh of that.
+//! about 120 MB a second, which takes longer than the viewshed itself. This takes a seventh of
+//! that.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
