@@ -5,7 +5,6 @@ mod console;
 #[cfg(unix)]
 mod libtiff;
 mod signals;
-mod warm_up;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -60,7 +59,7 @@ fn run_job(job: command::Command, matches: &ArgMatches) -> Result<()> {
         json: matches.get_flag("json"),
         quiet: matches.get_flag("quiet"),
     };
-    warm_up::beside(|| console::attend(manner, |run| command::run(&options, run)))
+    console::attend(manner, |run| command::run(&options, run))
 }
 
 fn print_completions(matches: &ArgMatches) -> Result<()> {
