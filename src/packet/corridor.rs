@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bound::{Bound, Peak, bound_of};
+use super::bound::Bound;
 use super::edge::{Edge, Slopes};
 use super::lanes::Packet;
 use crate::runtime::Vectors;
@@ -57,12 +57,7 @@ impl Corridor {
         }
 
         for leaf in self.newest.as_chunks::<LEAF>().0 {
-            let mut peaks = [[Peak::default(); 2]; LEAF];
-            for (ends, edge) in peaks.iter_mut().zip(leaf) {
-                *ends = [peak_nearest(edge, span.0), peak_nearest(edge, span.1)];
-            }
-
-            self.bounds[0].push(bound_of(peaks.as_flattened(), slopes));
+            self.bounds[0].push(Bound::of_edges(leaf, span, slopes));
             self.leaves.push(Arc::new(*leaf));
         }
         self.newest.drain(..full);
@@ -76,7 +71,7 @@ impl Corridor {
             }
 
             for run in runs {
-                upper[0].push(bound_of(run.as_flattened(), slopes));
+                upper[0].push(Bound::of_bounds(run, span, slopes));
             }
         }
     }
@@ -113,16 +108,6 @@ impl Corridor {
             end -= 1 << shift;
             level = highest_level_ending_at(end);
         }
-    }
-}
-
-#[inline(always)]
-fn peak_nearest(edge: &Edge, x: f64) -> Peak {
-    let point = edge.nearest(x);
-
-    Peak {
-        along: point.along,
-        up: point.up,
     }
 }
 

@@ -63,13 +63,15 @@ impl Packet {
 
     /// A bit for each vector in which a line, at its steepest slope so far, passes under a bound.
     #[inline(always)]
-    pub fn threatened_by<S: Vectors>(&self, simd: S, [first, second]: &Bound) -> u64 {
+    pub fn threatened_by<S: Vectors>(&self, simd: S, bound: &Bound) -> u64 {
+        let [first, second] = bound.peaks;
         let mut threatened = 0;
 
         for vector in 0..self.count.div_ceil(S::F64_LANES) {
             let i = vector * S::F64_LANES % LINES;
             let slope = F64s::load(simd, &self.slope, i);
-            let own = F64s::load(simd, &self.intercept, i);
+            let lift = F64s::load(simd, &self.x, i) * bound.tilt;
+            let own = F64s::load(simd, &self.intercept, i) - lift;
 
             let under_first = (slope * first.along + own).lt(first.up);
             let under_second = (slope * second.along + own).lt(second.up);
