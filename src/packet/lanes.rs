@@ -7,7 +7,7 @@ use super::edge::{Edge, SightRay};
 use crate::runtime::{F64s, Vectors};
 
 /// The most lines in a packet. It is a multiple of the lanes of every instruction set.
-pub(super) const LINES: usize = 32;
+pub(super) const LINES: usize = 64;
 /// The lanes of the widest instruction set.
 const WIDEST: usize = 8;
 

@@ -24,7 +24,7 @@ use crate::viewshed::batch::ones;
 use crate::viewshed::horizon::after;
 
 /// The most cells across a corridor of the kernel, at the far end of a strip.
-const CORRIDOR_CELLS: f64 = 2.0;
+const CORRIDOR_CELLS: f64 = 3.0;
 
 /// An obstacle within this many layers of a viewer is the viewer's own point.
 const OWN_POINT: f64 = 1e-3;
