@@ -110,11 +110,11 @@ impl Series {
 
     /// Warns of settings that the output of this name has no use for.
     pub fn warn_of_idle(self, output: &str, method: &Method) {
-        let is_swept = matches!(
+        let can_measure_objects = matches!(
             method.algorithm,
             None | Some(Algorithm::Horizon | Algorithm::R3)
         );
-        if self == Self::Object && !is_swept {
+        if self == Self::Object && !can_measure_objects {
             log::info!("the {output} output is computed by the horizon algorithm, which is exact");
         }
 
