@@ -226,8 +226,15 @@ impl CumulativeJob<'_> {
             .map(|placed| &placed.place.observer);
 
         let mut parameters = vec![("OBSERVERS", cumulative.viewpoints.len().to_string())];
-        parameters.extend(of_observers(dem, self.points, observers, self.method)?);
-        parameters.extend(of_series(output.series(), self.method));
+        let series = output.series();
+        parameters.extend(of_observers(
+            dem,
+            self.points,
+            observers,
+            self.method,
+            series,
+        )?);
+        parameters.extend(of_series(series, self.method));
 
         if let Some(legend) = legend {
             parameters.push(("GROUPS", serde_json::json!(legend.names).to_string()));

@@ -79,9 +79,10 @@ pub(super) fn of_observers<'a>(
     points: &'a Points,
     mut observers: impl Iterator<Item = &'a Observer>,
     method: &Method,
+    series: Series,
 ) -> Result<Items> {
     let first = observers.next().unwrap_or(&points.defaults);
-    let mut items = with_algorithm(dem, first, method)?;
+    let mut items = with_algorithm(dem, first, method, series)?;
 
     let settings = |one: &Observer| (one.eye, one.target_height, one.limits);
     let of_first = of_observer(first);
@@ -152,9 +153,14 @@ pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Res
         .collect())
 }
 
-/// The metadata of a viewshed, with the method's algorithm.
-pub(super) fn with_algorithm(dem: &Dem, observer: &Observer, method: &Method) -> Result<Items> {
-    let algorithm = method.pair()?.1;
+/// The metadata of a viewshed, with the algorithm that computes the `series`.
+pub(super) fn with_algorithm(
+    dem: &Dem,
+    observer: &Observer,
+    method: &Method,
+    series: Series,
+) -> Result<Items> {
+    let algorithm = series.algorithm(method.pair()?.1);
     Ok([
         parameters(dem, observer, method)?,
         vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))],

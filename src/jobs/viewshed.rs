@@ -98,8 +98,9 @@ fn layout(
     let (x, y) = plan.viewpoint.point(&dem.grid);
 
     let mut parameters = vec![("OBSERVER", format!("{x},{y}"))];
-    parameters.extend(with_algorithm(dem, observer, &options.method)?);
-    parameters.extend(of_series(options.output.series(), &options.method));
+    let series = options.output.series();
+    parameters.extend(with_algorithm(dem, observer, &options.method, series)?);
+    parameters.extend(of_series(series, &options.method));
 
     Ok(Layout {
         window: plan.window,

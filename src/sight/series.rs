@@ -108,13 +108,19 @@ impl Series {
         Ok(())
     }
 
+    /// The algorithm that runs where the user `asked` for one. Only two can measure objects.
+    pub fn algorithm(self, asked: Algorithm) -> Algorithm {
+        if self == Self::Object && asked != Algorithm::R3 {
+            Algorithm::Horizon
+        } else {
+            asked
+        }
+    }
+
     /// Warns of settings that the output of this name has no use for.
     pub fn warn_of_idle(self, output: &str, method: &Method) {
-        let can_measure_objects = matches!(
-            method.algorithm,
-            None | Some(Algorithm::Horizon | Algorithm::R3)
-        );
-        if self == Self::Object && !can_measure_objects {
+        let asked = method.algorithm.unwrap_or(Algorithm::Horizon);
+        if self.algorithm(asked) != asked {
             log::info!("the {output} output is computed by the horizon algorithm, which is exact");
         }
 

@@ -381,3 +381,10 @@ result += map(labels, QgsProject.instance().mapLayers().values())
         np.testing.assert_array_equal(grass.read("made"), expected[output])
     categories = dict(line.split("\t") for line in grass("r.category made").stdout.splitlines())
     assert {value: categories[str(value)] for value in legend} == legend
+
+
+def test_the_metadata_of_a_visible_height_names_the_algorithm_that_ran(dem):
+    options = ["--output", "visible-height", "--observer-height", 90, "--algorithm", "r2"]
+    terrasight("viewshed", dem, "height.tif", "--at", at(60, 70), *options)
+
+    assert gdal.Open("height.tif").GetMetadataItem("ALGORITHM") == "horizon"
