@@ -37,6 +37,7 @@ pub mod io;
     allow(dead_code, unused_imports, reason = "only the command uses some of it")
 )]
 mod jobs;
+mod messages;
 mod names;
 mod outline;
 mod packet;

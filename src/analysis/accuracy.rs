@@ -7,6 +7,7 @@ use super::ridges_and_channels;
 use crate::advice::Setting;
 use crate::error::{Result, check_range, fail};
 use crate::geometry::{Grid, Window};
+use crate::messages::remark;
 use crate::runtime::{Buffer, Job, Run};
 use crate::sight::{
     Algorithm, HIDDEN, Method, Model, Observer, Position, VISIBLE, ViewshedOptions,
@@ -243,7 +244,7 @@ fn empty_scores(largest: Window) -> Vec<Score> {
     let allows_brute_force = brute_force_steps <= BRUTE_FORCE_LIMIT;
 
     if !allows_brute_force {
-        log::info!("r3 is left out, since it would take too long; a maximum distance brings it in");
+        remark!("r3 is left out, since it would take too long; a maximum distance brings it in");
     }
 
     // A model in space answers another question, so its differences are no errors.

@@ -7,6 +7,7 @@ use super::observers::{Observers, Placed, observer_bytes};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::{Grid, Window};
+use crate::messages::warning;
 use crate::names::named_enum;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::target::{Elevation, warn_of_idle_eyes};
@@ -247,10 +248,10 @@ fn review_heights(viewpoints: &[Placed], is_mutual: bool) {
 
     if is_mutual {
         if observers.any(|one| one.target_height > 0.0 || one.target_altitude.is_some()) {
-            log::warn!("target heights and altitudes are ignored, since the heights are mutual");
+            warning!("target heights and altitudes are ignored, since the heights are mutual");
         }
     } else if observers.any(|one| one.eye != first.eye && one.target_altitude.is_none()) {
-        log::warn!(
+        warning!(
             "the points have different heights, but none has its own as a target, so the two directions of a link may differ{}",
             remedies("for the same height at both, ", [Setting::Mutual.advice()])
         );

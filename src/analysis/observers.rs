@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, fail};
 use crate::geometry::{Grid, Window};
+use crate::messages::warning;
 use crate::sight::{Method, Observer, Output, View, Viewpoint, warnings};
 use crate::terrain::Terrain;
 
@@ -144,11 +145,11 @@ impl Observers {
         }
 
         for (index, cause) in skipped.iter() {
-            log::warn!("{role} {} is skipped: {cause}", self.name(*index));
+            warning!("{role} {} is skipped: {cause}", self.name(*index));
         }
 
         if self.len() > placed.len() + skipped.len() {
-            log::warn!(
+            warning!(
                 "{} more are skipped",
                 self.len() - placed.len() - skipped.len()
             );

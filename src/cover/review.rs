@@ -7,6 +7,7 @@ use super::shapes::Shapes;
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::geometry::{CoverCells, Grid, MapUnit, Window};
+use crate::messages::{remark, warning};
 use crate::storage::{HeightField, UNKNOWN};
 
 /// The cells at which heights are compared.
@@ -22,7 +23,7 @@ const CODES: [std::ops::RangeInclusive<f32>; 3] = [101.0..=104.0, 250.0..=255.0,
 /// Warns of settings for cover on a terrain that has none.
 pub(crate) fn warn_of_idle_settings(terrain: &Grid) {
     if terrain.cover_range.is_some() || terrain.cover_cells != CoverCells::default() {
-        log::warn!(
+        warning!(
             "there is no cover and no surface, so the settings for their heights and cells have no effect"
         );
     }
@@ -30,7 +31,7 @@ pub(crate) fn warn_of_idle_settings(terrain: &Grid) {
 
 fn announce_shapes(name: &str, shapes: &Shapes) {
     if shapes.unknown > 0 {
-        log::warn!(
+        warning!(
             "{} shapes of the cover {name} have no height, so they hide nothing; give them one",
             shapes.unknown
         );
@@ -38,7 +39,7 @@ fn announce_shapes(name: &str, shapes: &Shapes) {
 
     let (vanished, polygons) = shapes.count_vanished();
     if vanished > 0 {
-        log::warn!(
+        warning!(
             "{vanished} of the {polygons} polygons of the cover {name} hold no cell's centre, so they hide nothing{}",
             remedies("", [Setting::CoverCells.set_to("touched")])
         );
@@ -67,7 +68,7 @@ pub(crate) fn warn_of_codes(kind: LayerKind, names: &str, field: &HeightField) {
 
     codes.retain(|&code| 0.8 * code as f32 > highest_other);
     if let Some(lowest) = codes.first() {
-        log::warn!(
+        warning!(
             "the cover {names} holds {}, which look like codes but are taken as heights{}",
             Vec::from_iter(codes.iter().map(u32::to_string)).join(", "),
             remedies(
@@ -104,7 +105,7 @@ pub(crate) fn announce(
             "nearest"
         };
 
-        log::info!(
+        remark!(
             "the {kind} {name} is {moved}resampled to the terrain's grid: each cell gets its {rule} value"
         );
     }
@@ -112,14 +113,14 @@ pub(crate) fn announce(
     let in_feet =
         matches!(raster.grid.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3);
     if raster.inherits_unit {
-        log::info!(
+        remark!(
             "the {kind} {name} states no unit of heights, so it is taken to have the terrain's; if it has not, state its own"
         );
     } else if raster.grid.stated_height_unit().is_none()
         && (in_feet || terrain.height_unit() != 1.0)
         && terrain.stated_height_unit().is_some()
     {
-        log::warn!(
+        warning!(
             "the {kind} {name} states no unit of heights, so they are taken as metres; if they are feet, state that in it"
         );
     }
@@ -132,7 +133,7 @@ pub(crate) fn heights(
     ground: &HeightField,
 ) -> Result<()> {
     if let Some(value) = field.maxima.high_marker() {
-        log::warn!(
+        warning!(
             "the {kind} {names} holds {value}, which is taken as a height; if it marks voids, declare it as its nodata"
         );
     }
@@ -176,14 +177,14 @@ pub(crate) fn heights(
 
     match kind {
         _ if 2 * odd <= known || known < SAMPLED.min(ground.maxima.window.cells()) / 20 => {}
-        LayerKind::Surface => log::warn!(
+        LayerKind::Surface => warning!(
             "the surface {names} is mostly below the ground, where it hides nothing; check its unit and its datum{}",
             remedies(
                 "if its heights are above the ground, ",
                 [Setting::Cover.advice()]
             )
         ),
-        LayerKind::Cover => log::warn!(
+        LayerKind::Cover => warning!(
             "the cover {names} looks like absolute heights, but is added to the ground{}",
             remedies("if they are, ", [Setting::Surface.advice()])
         ),

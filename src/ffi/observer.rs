@@ -5,6 +5,7 @@ use std::ffi::c_char;
 use super::boundary::{Growing, init, lossy, terrasight_status};
 use crate::analysis::Observers;
 use crate::error::Result;
+use crate::messages::warning;
 use crate::sight::{Eye, Limits, Observer, Position};
 
 /// One observer, or one target. Lengths are metres.
@@ -120,7 +121,7 @@ fn warn_of_idle_altitude(observers: &[terrasight_observer]) {
         .iter()
         .any(|own| own.use_altitude == 0 && own.altitude != 0.0)
     {
-        log::warn!("an observer's `altitude` is ignored, since its `use_altitude` is 0");
+        warning!("an observer's `altitude` is ignored, since its `use_altitude` is 0");
     }
 }
 

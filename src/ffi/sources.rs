@@ -24,6 +24,7 @@ use crate::jobs::reading::dem::{HeightFile, cover};
 use crate::jobs::reading::points::{self, Placement};
 use crate::jobs::reading::reprojection::Reprojection;
 use crate::jobs::request::Command;
+use crate::messages::warning;
 use crate::runtime::{Job, Run};
 use crate::sight::Position;
 
@@ -260,7 +261,7 @@ fn hand_over(observers: &Observers, keep: impl Fn(&terrasight_observer) -> i32) 
         let observer = match observer {
             Ok(observer) => observer,
             Err(cause) => {
-                log::warn!("observer {} is skipped: {cause}", observers.name(index));
+                warning!("observer {} is skipped: {cause}", observers.name(index));
                 continue;
             }
         };

@@ -15,6 +15,7 @@ use super::rows::reader;
 use crate::error::{Result, fail};
 use crate::geometry::{Grid, SampleType, Window};
 use crate::inputs::stamps;
+use crate::messages::warning;
 use crate::runtime::{Job, on_calling_thread};
 use crate::storage::{Access, Entry, Origin, StoredIndex, WindowReader, are_cheap};
 use crate::terrain::Source;
@@ -157,7 +158,7 @@ pub(super) unsafe fn supply(
         let origin = origin(&windows)?;
 
         if stored.is_some() && !are_cheap(block) {
-            log::warn!(
+            warning!(
                 "{name} cannot be read a tile at a time, so an index spares no reading; convert it to a COG"
             );
         }

@@ -6,6 +6,7 @@ use super::grid::{Grid, MAX_SIDE};
 use super::projjson::System;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
+use crate::messages::{remark, warning};
 use crate::text::metres_per_unit;
 
 /// A raster in GDAL's terms, beyond what a [`Grid`] has.
@@ -45,7 +46,7 @@ impl Description {
         let sample = self.sample_type()?;
 
         if !self.has_transform {
-            log::warn!(
+            warning!(
                 "{name} has no position or cell size, so cells are 1 m wide, x counts columns and y rows"
             );
             grid.transform = [0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
@@ -61,7 +62,7 @@ impl Description {
                 ..system.crs
             };
         } else if self.has_transform && self.has_axes_in_degrees() {
-            log::info!("{name} has latitude and longitude but no CRS, so it is taken as WGS 84");
+            remark!("{name} has latitude and longitude but no CRS, so it is taken as WGS 84");
             grid.crs = Crs {
                 name: Some("degrees".into()),
                 ..Crs::new(MapUnit::Degrees(1.0), Ellipsoid::WGS84)
@@ -69,7 +70,7 @@ impl Description {
         }
 
         if depths {
-            log::info!("{name} holds depths, so they count as negative heights");
+            remark!("{name} holds depths, so they count as negative heights");
             grid.scale = -grid.scale;
             grid.offset = -grid.offset;
         }
@@ -152,7 +153,7 @@ impl Description {
 
         if self.band.is_none() && self.colours.get(1).is_some_and(|second| second != "Alpha") {
             let advice = remedies("for the next, ", [self.advice(Setting::Band, "2")]);
-            log::warn!("{name} has {count} bands and the first is taken as heights{advice}");
+            warning!("{name} has {count} bands and the first is taken as heights{advice}");
         }
         Ok(())
     }
@@ -204,7 +205,7 @@ impl Description {
             );
         }
 
-        log::info!(
+        remark!(
             "{} states no unit of heights, so that of its sources is used: {unit}{}",
             self.name,
             remedies(

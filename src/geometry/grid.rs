@@ -5,6 +5,7 @@ use super::encoding::{ALL_HEIGHTS, Encoding, HEIGHT_LIMIT, SampleType};
 use super::window::Window;
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_finite, check_range, fail};
+use crate::messages::warning;
 use crate::names::named_enum;
 use crate::text::metres_per_unit;
 
@@ -363,13 +364,13 @@ impl Grid {
             .as_deref()
             .filter(|unit| !unit.trim().is_empty())
         {
-            log::warn!(
+            warning!(
                 "the height unit {unit:?} is unknown, so heights are taken as metres{}",
                 remedies("if they are feet, ", [Setting::ZUnit.set_to("ft")])
             );
         } else if matches!(self.crs.unit, MapUnit::Metres(metres) if (metres - 0.3048).abs() < 1e-3)
         {
-            log::warn!(
+            warning!(
                 "the map is in feet but heights state no unit, so they are taken as metres{}",
                 remedies("if they are feet, ", [Setting::ZUnit.set_to("ft")])
             );
@@ -389,7 +390,7 @@ impl Grid {
         let fine = t[1].abs() < 0.1
             || (t[1].abs() <= 1.0 && (t[1].abs() * self.cols as f64 - 360.0).abs() <= 1.0);
         if self.crs.body().is_none() && self.crs.name.is_none() && on_globe && fine && !is_local {
-            log::warn!(
+            warning!(
                 "the terrain has no CRS, so its cells are taken as {} m wide, but {} look like degrees{}",
                 t[1].abs() as f32,
                 self.describe(),

@@ -15,6 +15,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::messages::warning;
+
 pub(crate) use self::names::{extension, is_held, is_remote, shown};
 pub(crate) use self::raster::{
     BandFacts, NewBand, NewRaster, NumberType, RasterCopy, RasterFacts, RasterFile, RasterSink,
@@ -81,7 +83,7 @@ fn pass_on(warnings: Vec<String>) {
 
     for warning in warnings {
         if !warning.contains(HARMLESS) && servers::retried(&warning).is_none() {
-            log::warn!("{warning}");
+            warning!("{warning}");
         }
     }
 }

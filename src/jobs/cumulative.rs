@@ -25,6 +25,7 @@ use crate::geometry::{VAST_CELLS, Window};
 use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::inputs::Inputs;
+use crate::messages::remark;
 use crate::pictures::Legend;
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Position};
@@ -197,7 +198,7 @@ impl CumulativeJob<'_> {
         let advice = remedies("to read and write only that, ", [Setting::Crop.advice()]);
         if reach.cells() < whole.cells() / 4 && !advice.is_empty() {
             let share = 100.0 * reach.cells() as f64 / whole.cells() as f64;
-            log::info!(
+            remark!(
                 "the observers reach under {}% of the terrain{advice}",
                 share.ceil()
             );

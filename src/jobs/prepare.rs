@@ -9,6 +9,7 @@ use super::writing::outputs::Outputs;
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::host::{SharedHost, is_remote};
+use crate::messages::say;
 use crate::runtime::{Job, Run};
 
 /// The target of the log's warning that a job starts again. What it said before, it will say again.
@@ -62,7 +63,8 @@ pub(super) fn with_index<T>(input: &Input, job: impl Fn(&Input) -> Result<T>) ->
     match job(input) {
         Err(error) if is_stale_index(&error) => {
             let advice = remedies("", [Setting::Prepare.advice()]);
-            log::warn!(target: RESTART, "{error}, so the job starts again without it{advice}");
+            let text = format!("{error}, so the job starts again without it{advice}");
+            say(log::Level::Warn, RESTART, text);
             job(&input.without_indexes())
         }
         outcome => outcome,

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::geometry::{Focus, Grid, MAX_SIDE, Plane, VAST_CELLS, Window};
 use crate::host::Value::{Real, Text, Whole};
 use crate::host::{Shape, SharedHost};
+use crate::messages::remark;
 use crate::pictures::{Overlay, SEEN};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
@@ -179,7 +180,7 @@ impl SitingJob<'_> {
 
                 let focus = Focus::on(grid, windows);
                 if focus.is_none() && is_little_in_reach && area.is_none() {
-                    log::info!(
+                    remark!(
                         "the candidates reach little of the terrain, but all of it is read, since the coverage \
                          is a share of all ground; to read less, give the area to be seen"
                     );

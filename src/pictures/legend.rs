@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::messages::warning;
 use crate::viewshed::ones;
 
 /// The most combinations of groups that get an entry.
@@ -69,7 +70,7 @@ impl Legend {
     /// Warns if combinations occur that it has no room for.
     pub fn review(&self) {
         if self.is_cut_short {
-            log::warn!(
+            warning!(
                 "more than {MOST} combinations of groups occur, and the legend leaves the rest out; give fewer groups"
             );
         }

@@ -4,6 +4,7 @@ use super::{Algorithm, Footing, Model};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
 use crate::geometry::{Crs, Ellipsoid, Grid};
+use crate::messages::warning;
 
 const EARTH_REFRACTION: f64 = 1.0 / 7.0;
 /// Radio waves go as if straight over an Earth of 4/3 the radius.
@@ -110,7 +111,7 @@ impl Method {
     pub(crate) fn check_on(&self, crs: &Crs) -> Result<()> {
         self.check()?;
         if self.is_in_space() && crs.body().is_some() && !crs.is_placed() {
-            log::warn!(
+            warning!(
                 "the terrain's projection is not known, so the geodesic model takes the map as true to scale and to north{}",
                 remedies("", [Setting::Projection.advice()])
             );
@@ -119,7 +120,7 @@ impl Method {
         // A coefficient of 0 asks for nothing.
         if self.refraction.is_some_and(|k| k != 0.0) && self.curvature_on(crs).is_none() {
             let advice = remedies("on terrain without a CRS, ", [Setting::Curvature.advice()]);
-            log::warn!("refraction has no effect, since curvature is off{advice}");
+            warning!("refraction has no effect, since curvature is off{advice}");
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ use super::{CellPoint, GRAZE, Method, Obstacles, Passage, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::Crs;
+use crate::messages::{remark, warning};
 use crate::terrain::Terrain;
 
 /// The metres in a wave of 1 MHz.
@@ -47,24 +48,24 @@ impl Method {
         };
 
         if frequency < LOWEST_USUAL {
-            log::warn!(
+            warning!(
                 "the frequency is {frequency} MHz, at which links seldom follow a line of sight; if you mean GHz, write that"
             );
         }
 
         if is_grounded {
-            log::warn!(
+            warning!(
                 "the far ends of links are on the ground; give the height of their antennas as the target height"
             );
         }
 
         match self.curvature_on(crs) {
-            None if self.curvature.is_none() => log::warn!(
+            None if self.curvature.is_none() => warning!(
                 "the terrain has no CRS, so links are taken over a flat Earth{}",
                 remedies("", [Setting::Curvature.advice()])
             ),
             Some((refraction, _)) if self.refraction.is_none() && refraction > 0.0 => {
-                log::info!(
+                remark!(
                     "with a frequency, the refraction coefficient is {refraction}: the 4/3 Earth"
                 );
             }

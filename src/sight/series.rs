@@ -4,6 +4,7 @@
 use super::{Algorithm, CellPoint, Method, Observer, Obstacles, Series, View};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
+use crate::messages::{remark, warning};
 use crate::terrain::{Noise, Terrain};
 
 /// A run's number and a count of runs share 32 bits.
@@ -121,7 +122,7 @@ impl Series {
     pub fn warn_of_idle(self, output: &str, method: &Method) {
         let asked = method.algorithm.unwrap_or(Algorithm::Horizon);
         if self.algorithm(asked) != asked {
-            log::info!("the {output} output is computed by the horizon algorithm, which is exact");
+            remark!("the {output} output is computed by the horizon algorithm, which is exact");
         }
 
         let varies = method.height_error.or(method.error_range).is_some() || method.seed != 0;
@@ -129,7 +130,7 @@ impl Series {
             && (varies || method.runs.is_some_and(|runs| runs != Method::DEFAULT_RUNS))
         {
             let advice = remedies("to use them, ", [Setting::Output.set_to("probability")]);
-            log::warn!("errors of height are ignored by the {output} output{advice}");
+            warning!("errors of height are ignored by the {output} output{advice}");
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{CellPoint, Eye, GRAZE, Observer, Position, View};
 use crate::error::{Result, fail};
+use crate::messages::warning;
 use crate::terrain::Terrain;
 
 /// How high a target stands.
@@ -63,7 +64,7 @@ pub(crate) fn warn_of_idle_eyes<'a>(targets: impl IntoIterator<Item = &'a Observ
     };
 
     if targets.into_iter().any(has_only_an_eye) {
-        log::warn!(
+        warning!(
             "a target has an observer height, which is ignored; give it a target height or an altitude"
         );
     }

@@ -6,6 +6,7 @@ use super::{CellPoint, Eye, Footing, GRAZE, Offset, Position, View};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::geometry::{Grid, Plane};
+use crate::messages::{remark, say, warning};
 use crate::terrain::Terrain;
 
 /// Azimuths are from the map's north. That is worth a warning where it is this many degrees from
@@ -35,7 +36,7 @@ pub(crate) fn warn_of_distance(grid: &Grid, position: Position, (row, col): (i64
         .is_none();
 
     if is_far {
-        log::warn!(
+        warning!(
             "an observer is far away: {}",
             position.off_the_grid(grid, "check its CRS".into())
         );
@@ -54,7 +55,7 @@ pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) 
     let bearing = bearing.rem_euclid(360.0);
 
     if !has_map_north {
-        log::info!(
+        remark!(
             "azimuths are clockwise from true north, which here is {apart:.0}° from the map's north"
         );
         return true;
@@ -66,8 +67,7 @@ pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) 
         log::Level::Info
     };
 
-    log::log!(
-        level,
+    let text = format!(
         "azimuths are clockwise from the map's north (its y axis), which here is {apart:.0}° from true north, \
          at a bearing of {bearing:.0}°{}",
         remedies(
@@ -75,6 +75,7 @@ pub(crate) fn tell_of_north(grid: &Grid, cell: (i64, i64), has_map_north: bool) 
             [Setting::Model.set_to("geodesic")]
         )
     );
+    say(level, module_path!(), text);
     true
 }
 
@@ -92,7 +93,7 @@ pub(crate) fn tell_of_sea_bed(terrain: &Terrain, view: &View) -> Result<bool> {
 
     let ground = terrain.at(view.cell.0, view.cell.1)?;
     if ground < -DEEP {
-        log::info!(
+        remark!(
             "the observer at {} stands on ground at {ground:.0} m{}",
             view.observer.position,
             remedies("if that is the sea bed, ", [Setting::SeaLevel.set_to(0)])
@@ -104,7 +105,7 @@ pub(crate) fn tell_of_sea_bed(terrain: &Terrain, view: &View) -> Result<bool> {
 /// Says what share of an observer's circle is beyond the terrain.
 pub(crate) fn tell_of_missing_terrain(share: f64) {
     if share >= 0.005 {
-        log::info!(
+        remark!(
             "{:.0}% of the circle within an observer's maximum distance has no terrain, so nothing is seen or hidden there",
             100.0 * share
         );
@@ -154,14 +155,14 @@ pub(crate) fn tell_of_move(metres: f64) {
             "to keep the place given, ",
             [Setting::Model.set_to("geodesic")],
         );
-        log::info!("the model moves an observer {metres:.1} m to the centre of its cell{advice}");
+        remark!("the model moves an observer {metres:.1} m to the centre of its cell{advice}");
     }
 }
 
 /// Warns if a large view in space has to do without a sweep.
 pub(crate) fn warn_of_no_sweep(view: &View) {
     if view.space().is_some_and(|space| space.bend.is_none()) && view.window.cells() > 1 << 22 {
-        log::warn!(
+        warning!(
             "the grid is so bent within this view that each cell needs a line of its own, which is slow{}",
             remedies(
                 "",
@@ -211,7 +212,7 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
     }
 
     if 10 * thinly_buried > targets {
-        log::warn!(
+        warning!(
             "about {}% of the targets in reach are hidden by their own cell's cover of under {THIN} m{}",
             100 * thinly_buried / targets,
             remedies(
@@ -224,7 +225,7 @@ pub(crate) fn warn_of_buried_targets(terrain: &Terrain, views: &[&View]) -> Resu
     }
 
     if 2 * buried > targets {
-        log::warn!(
+        warning!(
             "about {}% of the targets in reach are under the cover of their own cell, and so hidden{}",
             100 * buried / targets,
             remedies(
@@ -264,7 +265,7 @@ pub(crate) fn warn_of_seam(terrain: &Terrain, view: &View, work: &mut u64) -> Re
 
 fn say_seen_through_void(terrain: &Terrain, view: &View, target: Offset) {
     let (x, y) = view.on_map(&terrain.grid, CellPoint::from(target).point());
-    log::warn!(
+    warning!(
         "ground such as {x},{y} is seen through a void (nodata) in higher ground, and a void hides nothing; \
          fill the voids, as with gdal_fillnodata"
     );
@@ -312,7 +313,7 @@ pub(crate) fn warn_of_void_before(terrain: &Terrain, view: &View, target: Offset
     let crosses = Line::new(terrain, view, target).past_void().is_some();
     if crosses {
         let (x, y) = view.on_map(&terrain.grid, CellPoint::from(target).point());
-        log::warn!(
+        warning!(
             "ground such as {x},{y} is seen across a wide void (nodata), and a void hides nothing; if a tile is missing, add it{}",
             remedies("if it is sea, ", [Setting::VoidHeight.set_to(0)])
         );

@@ -8,6 +8,7 @@ use super::scan::{Extremes, Tiles};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::geometry::{Encoding, Grid, SampleType, Window};
+use crate::messages::warning;
 
 pub(crate) const VERSION_KEY: &str = "TERRASIGHT_INDEX_VERSION";
 const VERSION: u32 = 1;
@@ -117,7 +118,7 @@ fn entry(seed: u64, (row, col): (usize, usize), height: f32, has_void: bool) -> 
 
 /// Says that an index is not used.
 pub(crate) fn warn_of_index(name: &str, fault: &str) {
-    log::warn!(
+    warning!(
         "the index {name} {fault}, so the job runs without it{}",
         remedies("", [Setting::Prepare.advice()])
     );

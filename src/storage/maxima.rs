@@ -8,6 +8,7 @@ use super::scan::{Extremes, Tiles, apply_levels, scan_row};
 use crate::advice::{Setting, remedies};
 use crate::error::Result;
 use crate::geometry::{Encoding, HEIGHT_LIMIT, Window};
+use crate::messages::warning;
 use crate::runtime::{Buffer, Meter};
 
 /// Values that files commonly use for voids without saying so.
@@ -214,7 +215,7 @@ impl Maxima {
             usize::from(low == high)
         }) {
             if MARKERS.contains(&value) {
-                log::warn!(
+                warning!(
                     "the terrain holds {value}, which is taken as a height{}",
                     remedies("if it marks voids, ", [Setting::Nodata.set_to(value)])
                 );
@@ -225,7 +226,7 @@ impl Maxima {
                     format!("{value:e}")
                 };
 
-                log::warn!(
+                warning!(
                     "the terrain holds {value}, which is no height and is taken as a void{}",
                     remedies("to declare it, ", [Setting::Nodata.set_to(&value)])
                 );

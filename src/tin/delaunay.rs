@@ -5,6 +5,7 @@ use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 use super::budget::MeshSize;
 use super::mesh::Faces;
 use crate::error::{Error, Result, fail};
+use crate::messages::warning;
 use crate::runtime::Job;
 
 struct Vertex([f64; 3]);
@@ -43,7 +44,7 @@ pub(crate) fn triangulate(mut points: Vec<[f64; 3]>, job: &Job) -> Result<Faces>
     });
 
     if lower > 0 {
-        log::warn!(
+        warning!(
             "{lower} points lie right under others, and only the highest at each place counts"
         );
     }

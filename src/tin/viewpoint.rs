@@ -4,6 +4,7 @@ use super::mesh::{Mesh, Point, turn};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 use crate::geometry::{Grid, MapUnit, Plane};
+use crate::messages::warning;
 use crate::sight::{Eye, Limits, Method, Observer, Position, swapped_is_on};
 
 /// The least metres between the eye and the ground. An eye right on it would leave the nearest
@@ -168,7 +169,7 @@ impl MeshViewpoint {
             );
 
             if reach * degrees > 1.0 {
-                log::warn!(
+                warning!(
                     "the mesh reaches over a degree of latitude from the observer, and lengths and areas are measured as they are there; project it{}",
                     remedies("or ", [Setting::MaxDistance.advice()])
                 );

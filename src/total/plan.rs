@@ -7,6 +7,7 @@ use super::{TotalAlgorithm, TotalOptions};
 use crate::advice::Setting;
 use crate::error::{Result, fail};
 use crate::geometry::{Distances, Grid, LocalGrid, MapUnit, Plane, Window};
+use crate::messages::warning;
 use crate::runtime::Job;
 use crate::sight::{Output, View, Viewpoint, warnings};
 use crate::terrain::Terrain;
@@ -287,7 +288,7 @@ impl TotalPlan {
     pub fn warn(&self, terrain: &Terrain) -> Result<()> {
         self.options.method().check_on(&self.grid.crs)?;
         if self.period() != self.grid.period() {
-            log::warn!(
+            warning!(
                 "band-of-sight does not look across the edge of a grid that spans 360°; the lines algorithm does"
             );
         }

@@ -21,6 +21,7 @@ pub(crate) use task::Task;
 
 use crate::error::{Result, check_length};
 use crate::geometry::{Grid, Window};
+use crate::messages::warning;
 use crate::runtime::Job;
 use crate::sight::{
     Cell, Codes, Method, Observer, Output, Series, View, Viewpoint, ViewshedOptions, warnings,
@@ -121,7 +122,7 @@ impl Plan {
         warnings::warn_of_distance(&terrain.grid, position, self.view.home);
 
         if self.view.eye.is_nan() {
-            log::warn!(
+            warning!(
                 "the observer at {position} is on a void (nodata), so it sees only its own cell"
             );
         }

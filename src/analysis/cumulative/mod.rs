@@ -14,6 +14,7 @@ use crate::advice::{Setting, remedies};
 use crate::bands::{AnswerPages, Write, deliver};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::Window;
+use crate::messages::warning;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::{Algorithm, Method, Output, Series, Viewpoint};
 use crate::storage::{Budget, Needs};
@@ -124,7 +125,7 @@ impl<'a> Cumulative<'a> {
         Self::check(observers, method, output)?;
         if output != CumulativeOutput::Weight && observers.have_weights() {
             let advice = remedies("to sum them, ", [Setting::Output.set_to("weight")]);
-            log::warn!("the observers have weights, which the {output} output ignores{advice}");
+            warning!("the observers have weights, which the {output} output ignores{advice}");
         }
 
         let needs = Self::needs(terrain.window, observers.len(), output, method);

@@ -4,6 +4,7 @@ use super::names::{FIELDS, Role, SETTINGS, sounds_like_height, sounds_like_top};
 use super::{Field, Fields, Purpose};
 use crate::advice::{Setting, remedies};
 use crate::analysis::cumulative::CumulativeOutput;
+use crate::messages::{remark, say, warning};
 use crate::sight::{Eye, Observer};
 use crate::text::Heading;
 
@@ -40,7 +41,7 @@ impl Fields {
             .collect();
 
         if !used.is_empty() {
-            log::info!("{source}: using the fields {}", used.join(", "));
+            remark!("{source}: using the fields {}", used.join(", "));
         }
 
         let idle = self.used.iter().filter(is_idle).map(|field| {
@@ -51,7 +52,7 @@ impl Fields {
         });
 
         for (column, reason) in self.ignored.iter().cloned().chain(idle) {
-            log::warn!(
+            warning!(
                 "{source}: the field {} is ignored, since {reason}",
                 self.columns[column]
             );
@@ -59,14 +60,14 @@ impl Fields {
 
         self.warn_of_overrides(source, defaults, height_is_given);
         if self.seen.with_two_eyes > 0 {
-            log::warn!(
+            warning!(
                 "{source}: the height is ignored in {} features that have an altitude too; leave one of them empty",
                 self.seen.with_two_eyes
             );
         }
 
         if self.seen.slant_radius {
-            log::info!(
+            remark!(
                 "{source}: positive radii are taken as horizontal, where ArcGIS takes them along the sight line"
             );
         }
@@ -76,7 +77,7 @@ impl Fields {
             .iter()
             .find(|field| field.known.name == "target_hgt" && self.purpose == Purpose::Network)
         {
-            log::warn!(
+            warning!(
                 "{source}: {} raises the targets that each observer looks at{}",
                 name(field),
                 remedies(
@@ -92,7 +93,7 @@ impl Fields {
             Purpose::Targets => self.report_default(source, "target", 0.0),
             _ if defaults.eye != Eye::Height(Observer::DEFAULT_HEIGHT)
                 || self.seen.without_eye == 0 => {}
-            _ if has(&[Role::Height, Role::Altitude]) => log::warn!(
+            _ if has(&[Role::Height, Role::Altitude]) => warning!(
                 "{source}: {} of {} features have no height, and get the default of {} m; fill theirs in, or give an observer height",
                 self.seen.without_eye,
                 self.seen.features,
@@ -130,7 +131,7 @@ impl Fields {
             let setting = FIELDS[..SETTINGS].iter().find(|own| own.role == role);
 
             if let Some(setting) = setting.filter(|setting| setting.name != known.name) {
-                log::warn!(
+                warning!(
                     "{source}: the column {} sets the {} of each feature, in place of the one that was given; \
                      if it means something else, rename it",
                     self.columns[*column],
@@ -198,8 +199,7 @@ impl Fields {
             String::new()
         };
 
-        log::log!(
-            level,
+        let text = format!(
             "{source}: the {whose} height is the default of {height} m, and the columns {} are not used{}{altitude}",
             likely.join(", ").replace("@z", "@z (the points' own z)"),
             remedies(
@@ -207,5 +207,6 @@ impl Fields {
                 [choose(&format!("{whose}_height"))]
             )
         );
+        say(level, module_path!(), text);
     }
 }

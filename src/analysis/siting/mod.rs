@@ -21,6 +21,7 @@ pub(crate) use self::wanted::{AreaTest, Wanted, extent};
 use super::observers::{Observers, Placed, review, warn_of_seams};
 use crate::error::{Result, check_length, fail};
 use crate::geometry::{Grid, Window};
+use crate::messages::warning;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::{Method, Observer};
 use crate::terrain::Terrain;
@@ -246,12 +247,12 @@ impl Siting {
 
         let percent = 100.0 * self.seen_area as f64 / self.wanted_cells.total as f64;
         match goal {
-            Goal::Coverage(share) => log::warn!(
+            Goal::Coverage(share) => warning!(
                 "a coverage of {}% cannot be reached: all candidates together see {percent:.2}%; allow taller towers or more candidates",
                 100.0 * share
             ),
             Goal::Towers(_) => {
-                log::warn!("{towers} towers see all that the candidates can, so no more are chosen")
+                warning!("{towers} towers see all that the candidates can, so no more are chosen")
             }
         }
     }

@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
+use crate::messages::warning;
 
 /// Detection looks at this many bytes from the first that is not ASCII.
 const SAMPLE: usize = 1 << 18;
@@ -138,15 +139,15 @@ impl Decoder {
         let advice = remedies("if names look wrong, ", [Setting::Encoding.advice()]);
         match self.doubt {
             Some(Doubt::Guessed) => {
-                log::warn!("{source} is not Unicode, so it is read as {name}{advice}")
+                warning!("{source} is not Unicode, so it is read as {name}{advice}")
             }
             Some(Doubt::StrayBytes(count)) => {
-                log::warn!(
+                warning!(
                     "{source} is UTF-8 but in {count} places, which are read as Windows-1252{advice}"
                 )
             }
             Some(Doubt::Malformed) => {
-                log::warn!("{source} has bytes that are no letters in {name}{advice}")
+                warning!("{source} has bytes that are no letters in {name}{advice}")
             }
             None => {}
         }

@@ -8,6 +8,7 @@ use crate::geometry::Plane;
 use crate::host::{Operation, Transformation};
 use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Input;
+use crate::messages::{self, warning};
 use crate::sight::{Eye, Observer, Position, swapped_is_on};
 
 /// Where the CRS of some points is known from.
@@ -129,7 +130,7 @@ impl<'a> Reprojection<'a> {
             }
 
             let source = &reprojection.source;
-            log::warn!("the terrain has no CRS, so it is taken to be in that of {source}");
+            warning!("the terrain has no CRS, so it is taken to be in that of {source}");
             return Ok(reprojection);
         };
 
@@ -165,7 +166,7 @@ impl<'a> Reprojection<'a> {
                 return Err(Error::Observer(message));
             }
             if !self.said_swapped.replace(true) {
-                log::warn!("{message}");
+                warning!("{message}");
             }
         }
 
@@ -264,11 +265,11 @@ impl<'a> Reprojection<'a> {
         };
 
         let [from, to] = names([&change.from, &change.to]);
-        log::log!(
-            level,
+        let text = format!(
             "{}: coordinates are reprojected from {from} to the terrain's {to}{}{advice}",
             self.source,
             how.unwrap_or_default()
         );
+        messages::say(level, module_path!(), text);
     }
 }

@@ -11,6 +11,7 @@ use super::vrt::Vrt;
 use crate::error::{Result, fail};
 use crate::geometry::Window;
 use crate::host::{Members, RasterFile, SharedHost, is_remote, servers};
+use crate::messages::warning;
 
 type Versions = BTreeMap<PathBuf, String>;
 
@@ -180,7 +181,7 @@ impl Served {
 /// GDAL reports a failed request only when it tries that request again.
 fn warn_of_no_retries(host: &SharedHost) {
     if servers::retry_count(host.setting(servers::RETRIES_KEY)) == 0 {
-        log::warn!(
+        warning!(
             "{} is 0, so a side file that the server fails to send, such as .aux.xml or .prj, is left out unnoticed; \
              set it to 2 or more",
             servers::RETRIES_KEY

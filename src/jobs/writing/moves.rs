@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::messages::warning;
+
 /// The changes that have been made so far. Dropping this undoes them, unless they are kept.
 #[derive(Default)]
 pub(super) struct Changes(Vec<Change>);
@@ -55,7 +57,7 @@ impl Drop for Changes {
             };
 
             if let Err(cause) = undone {
-                log::warn!("{} could not be put back: {cause}", place.display());
+                warning!("{} could not be put back: {cause}", place.display());
             }
         }
     }

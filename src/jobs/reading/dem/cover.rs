@@ -11,6 +11,7 @@ use crate::jobs::crs::Frame;
 use crate::jobs::files::{CoverShapes, Input};
 use crate::jobs::reading::layers::{LayerFile, VectorLayer};
 use crate::jobs::reading::reprojection::Reprojection;
+use crate::messages::{remark, warning};
 use crate::text::parse_length;
 
 /// Opens every layer of an input, and adds their files to `inputs`.
@@ -105,11 +106,11 @@ fn raster(
             ))
         })?,
         (Some(_), None) => {
-            log::info!("the {kind} {name} has no CRS, so it is taken to be in the terrain's");
+            remark!("the {kind} {name} has no CRS, so it is taken to be in the terrain's");
             None
         }
         (None, Some(_)) => {
-            log::warn!(
+            warning!(
                 "the terrain has no CRS, so it is taken to be in that of the {kind} {name}; assign it one"
             );
             None
@@ -182,7 +183,7 @@ impl Heights {
     fn report(&self, cover: &CoverShapes, name: &str) {
         match (&cover.field, &self.column, self.otherwise) {
             (Some(field), None, Some(metres)) => {
-                log::warn!(
+                warning!(
                     "the cover {name} has no field {field:?}, so all of it is {metres} m high"
                 );
             }
@@ -191,7 +192,7 @@ impl Heights {
                     .as_ref()
                     .map(|(_, column)| format!("its heights from the field {column}"));
                 let source = source.or(metres.map(|metres| format!("the height {metres} m")));
-                log::info!("the cover {name} has {}", source.unwrap_or_default());
+                remark!("the cover {name} has {}", source.unwrap_or_default());
             }
         }
     }
@@ -274,7 +275,7 @@ fn shapes(
     }
 
     if skipped > 0 {
-        log::warn!(
+        warning!(
             "{skipped} features of the cover {name} are points or have no place, so they hide nothing; \
              give points a buffer"
         );

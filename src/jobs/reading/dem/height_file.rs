@@ -16,6 +16,7 @@ use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Input;
 use crate::jobs::reading::served::Served;
 use crate::jobs::reading::{archive, ascii_grid, members};
+use crate::messages::warning;
 use crate::runtime::Job;
 use crate::storage::{Access, NewIndex, Origin, WindowReader, warn_of_index};
 use crate::terrain::Source;
@@ -227,7 +228,7 @@ impl HeightFile {
     }
 
     fn warn_of_dear_windows(&self) {
-        log::warn!(
+        warning!(
             "{} cannot be read a tile at a time, so an index spares no reading; \
              convert it with gdal_translate -of COG",
             self.facts().name
@@ -351,7 +352,7 @@ fn warn_of_own_result(facts: &RasterFacts, role: &str) {
     let has = |key: &&str| facts.metadata.iter().any(|item| item.starts_with(key));
 
     if ["MODEL=", "TARGET_HEIGHT=", "CURVATURE="].iter().all(has) {
-        log::warn!(
+        warning!(
             "the {role} {} is a result of terrasight, and its values are taken as heights; check that it is the right raster",
             facts.name
         );
@@ -392,7 +393,7 @@ fn warn_of_second_conversion(name: &str, grid: &Grid) {
         Setting::ZUnit.set_to("m")
     };
 
-    log::warn!(
+    warning!(
         "{name} was not read straight from a file, and its attributes still make each value {} m{}",
         factor as f32,
         remedies("if the values are metres already, ", [advice])

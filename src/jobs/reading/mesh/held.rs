@@ -6,6 +6,7 @@ use super::found::Found;
 use crate::error::{Error, Result};
 use crate::host::{SharedHost, shown};
 use crate::jobs::crs::Projjson;
+use crate::messages::{remark, warning};
 use crate::runtime::Job;
 use crate::tin::MeshSize;
 
@@ -24,10 +25,10 @@ pub(super) fn read(host: &SharedHost, path: &Path, job: &Job) -> Result<Found> {
         found.faces.corners.extend(fan);
     }
     if found.faces.corners.len() > mesh.faces.len() {
-        log::info!("the faces of {name} are cut into triangles from their first corner");
+        remark!("the faces of {name} are cut into triangles from their first corner");
     }
     if mesh.vertices.iter().all(|vertex| vertex[2] == 0.0) {
-        log::warn!("every vertex of {name} has the height 0; those of its datasets are not used");
+        warning!("every vertex of {name} has the height 0; those of its datasets are not used");
     }
 
     found.faces.vertices = mesh.vertices;

@@ -12,6 +12,7 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::host::Host;
 use crate::jobs::crs::Projjson;
+use crate::messages::warning;
 use crate::runtime::Job;
 use crate::text::metres_per_unit;
 use crate::tin::{Faces, MeshSize};
@@ -131,7 +132,7 @@ impl Surface {
                     .find_map(|text| Projjson::from_code_or_wkt(host, text));
 
                 if let (None, Some(text)) = (&self.found.crs, stated.iter().flatten().next()) {
-                    log::warn!(
+                    warning!(
                         "the CRS {text:.60} is unknown, so the mesh has none{}",
                         remedies("for curvature, ", [Setting::Curvature.advice()])
                     );

@@ -22,6 +22,7 @@ use crate::inputs::Disk;
 use crate::inputs::Inputs;
 use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Input;
+use crate::messages::remark;
 use crate::runtime::Job;
 use crate::sight::Observer;
 use crate::tin::{Mesh, delaunay};
@@ -133,7 +134,7 @@ fn reconcile_units(host: &SharedHost, found: &mut Found, name: &Path) -> Result<
     match (found.unit, crs.unit) {
         // Programs write "foot" for either of the two feet.
         (Some(metres), MapUnit::Metres(own)) if (metres / own - 1.0).abs() > 1e-5 => {
-            log::info!(
+            remark!(
                 "{name} has coordinates in units of {metres} m, and they are converted to those of its CRS"
             );
 
@@ -196,7 +197,7 @@ impl Tin {
             .is_some_and(|crs| crs.interpreted().depths);
 
         if has_depths && found.placed.is_none() {
-            log::info!(
+            remark!(
                 "{} holds depths, so they count as negative heights",
                 shown(&input.path).display()
             );

@@ -9,6 +9,7 @@ use super::found::Found;
 use crate::error::{Error, Result, fail};
 use crate::host::Host;
 use crate::jobs::crs::Projjson;
+use crate::messages::warning;
 use crate::runtime::Job;
 use crate::tin::{Faces, MeshSize};
 
@@ -102,7 +103,7 @@ pub(super) fn read(host: &dyn Host, file: Box<dyn BufRead>, job: &Job) -> Result
     let crs = stated.and_then(|text| Projjson::from_code_or_wkt(host, text));
 
     if let (Some(text), None) = (stated, &crs) {
-        log::warn!("the CRS {text:.60} is unknown, so the mesh has none");
+        warning!("the CRS {text:.60} is unknown, so the mesh has none");
     }
 
     Ok(Found {

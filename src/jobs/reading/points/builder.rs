@@ -11,6 +11,7 @@ use crate::jobs::crs::{Frame, Projjson};
 use crate::jobs::files::Points;
 use crate::jobs::reading::reprojection::{Origin, Reprojection};
 use crate::jobs::wkb::Part;
+use crate::messages::remark;
 use crate::runtime::Job;
 use crate::sight::{Eye, Observer, Position};
 use crate::text::Decimals;
@@ -223,7 +224,7 @@ impl<'a> Builder<'a> {
         }
 
         if self.filter.is_some() {
-            log::info!("{name}: the filter leaves out {} features", self.left_out);
+            remark!("{name}: the filter leaves out {} features", self.left_out);
         }
 
         self.kinds.report(name, self.gathered.count);

@@ -4,6 +4,7 @@ use super::filter::GEOMETRY;
 use crate::advice::{Setting, remedies};
 use crate::host::Shape;
 use crate::jobs::wkb::Part;
+use crate::messages::{remark, warning};
 
 /// Each kind with its name in a filter and in a message.
 const KINDS: [(Shape, &str, &str); 3] = [
@@ -46,12 +47,12 @@ impl Kinds {
 
         if kinds.len() > 1 {
             let advice = Setting::Where.set_to(format!("{GEOMETRY} = 'POINT'"));
-            log::warn!(
+            warning!(
                 "{read}, since lines and polygons are sampled{}",
                 remedies("for one kind, ", [advice])
             );
         } else if self.0[0] == 0 && !kinds.is_empty() {
-            log::info!("{read}");
+            remark!("{read}");
         }
     }
 }

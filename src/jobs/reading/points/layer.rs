@@ -6,6 +6,7 @@ use crate::host::{Feature, Shape, Value};
 use crate::jobs::reading::encoding::Decoder;
 use crate::jobs::reading::layers::VectorLayer;
 use crate::jobs::reading::plain_text::tidy;
+use crate::messages::remark;
 use crate::text::Decimals;
 
 /// The encoding of a layer is detected from about this many bytes of its text.
@@ -118,7 +119,7 @@ pub(super) fn read(layer: &VectorLayer, request: &Request) -> Result<Gathered> {
     let crs = layer.crs();
     if crs.is_none() && request.frame.crs.is_some() && request.named_crs.is_none() {
         let name = &request.name;
-        log::info!("{name} has no CRS, so it is taken to be in the terrain's");
+        remark!("{name} has no CRS, so it is taken to be in the terrain's");
     }
     let z_unit = crs.and_then(|crs| crs.interpreted().crs.vertical_unit);
 

@@ -15,6 +15,7 @@ use crate::geometry::MapUnit;
 use crate::host::{FormatKind, Outcome, Shape, SharedHost, Value, VectorRequest, is_held};
 use crate::jobs::crs::Frame;
 use crate::jobs::files::Destination;
+use crate::messages::warning;
 use crate::text::inert;
 
 const OTHER_FORMATS: &str = "use .csv, .gpkg, .geojson, .shp, .gdb, .kml, .xlsx or .ods";
@@ -72,7 +73,7 @@ pub(crate) fn memory(host: &SharedHost, destination: &Destination, records: u64)
 
 fn csv_target(staged: &Staged, design: &Design) -> Result<Target> {
     if !design.options.is_empty() {
-        log::warn!("CSV has no creation options, so they are ignored");
+        warning!("CSV has no creation options, so they are ignored");
     }
 
     let mut writer =
