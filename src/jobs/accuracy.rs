@@ -12,7 +12,7 @@ use crate::bands::Stream;
 use crate::error::{Result, fail};
 use crate::geometry::{Grid, Window};
 use crate::host::SharedHost;
-use crate::pictures::{Map, Overlay, SEEN};
+use crate::pictures::{Map, Marks, Overlay, SEEN};
 use crate::runtime::{Job, Run};
 use crate::sight::{HIDDEN, Method, Observer, VISIBLE, ViewshedOptions};
 use crate::viewshed::Plan;
@@ -152,8 +152,9 @@ pub(crate) fn score(
             (2, [200, 0, 150], "falsely hidden"),
         ];
 
-        map.overlay(&classes, &Overlay::Classes(&legend));
-        outputs.main.write(&map.png(&[cell], "observer")?)?;
+        map.overlay(&classes, Overlay::listed(&legend));
+        let observer = Marks::of_cells("observer", &[cell]);
+        outputs.main.write(&map.png(&[observer])?)?;
         outputs.commit(job)?;
     }
     Ok(differences.errors())

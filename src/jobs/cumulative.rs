@@ -26,7 +26,7 @@ use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::inputs::Inputs;
 use crate::messages::remark;
-use crate::pictures::Legend;
+use crate::pictures::{Legend, Marks, Symbol};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Position};
 
@@ -62,9 +62,16 @@ impl Request {
     }
 }
 
-fn observer_cells(cumulative: &Cumulative) -> Vec<(i64, i64)> {
-    let viewpoints = cumulative.viewpoints.iter();
-    viewpoints.map(|placed| placed.place.cell).collect()
+/// The observers that were placed, with the names that their file gives them.
+fn marks(cumulative: &Cumulative, observers: &Observers) -> Marks {
+    let placed = cumulative.viewpoints.iter();
+    let places = placed.map(|one| (one.place.place(), observers.list[one.index].0.clone()));
+
+    Marks {
+        symbol: Symbol::Subject,
+        kind: "observer".into(),
+        places: places.collect(),
+    }
 }
 
 impl CumulativeJob<'_> {
@@ -117,7 +124,10 @@ impl CumulativeJob<'_> {
         if let Some(staged) = &outputs.preview {
             let mut map = preview::base_map(dem, &terrain, request.window)?;
             preview::draw_result(&mut map, &result, channel.look, legend.as_ref(), staged)?;
-            staged.write(&map.png(&observer_cells(&cumulative), "observer")?)?;
+
+            let marks = marks(&cumulative, observers);
+            map.rings_around(&marks);
+            staged.write(&map.png(&[marks])?)?;
         }
 
         outputs.commit(job)?;

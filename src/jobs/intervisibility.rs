@@ -17,7 +17,7 @@ use crate::geometry::{VAST_CELLS, Window};
 use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::inputs::Inputs;
-use crate::pictures::{SEEN, profile};
+use crate::pictures::{Marks, SEEN, profile};
 use crate::runtime::{Job, Run};
 use crate::sight::Sight;
 use crate::terrain::Terrain;
@@ -255,6 +255,6 @@ impl LinksJob<'_> {
         let mut map = preview::base_map(dem, terrain, self.window(dem, ends))?;
         map.lines(counts.lines.iter().copied(), SEEN, "visible");
         let cells: Vec<_> = counts.cells.iter().copied().collect();
-        map.png(&cells, "observer or target")
+        map.png(&[Marks::of_cells("observer or target", &cells)])
     }
 }

@@ -5,12 +5,13 @@ use super::writing::raster::Written;
 use super::writing::staging::Staged;
 use crate::error::Result;
 use crate::geometry::Window;
-use crate::pictures::{Legend, Map};
+use crate::pictures::{Hillshade, Legend, Map, Overlay};
 use crate::sight::Look;
 use crate::terrain::Terrain;
 
 pub(super) fn hillshade(dem: &Dem, window: Window) -> Result<Map> {
-    Map::shaded(&dem.grid, window, |size| dem.ground.resampled(window, size))
+    let heights = |size| dem.ground.resampled(window, size);
+    Hillshade::new(&dem.grid, window, 1.0, heights).map(Map::new)
 }
 
 /// The ground, with the cover of the loaded terrain on it.
@@ -29,6 +30,8 @@ pub(super) fn draw_result(
     staged: &Staged,
 ) -> Result<()> {
     let values = result.resampled(map.size());
-    map.overlay_result(values.map_err(|cause| staged.failure(cause))?, look, groups);
+    let values = values.map_err(|cause| staged.failure(cause))?;
+
+    map.overlay(&values, Overlay::of_result(look, &values, groups));
     Ok(())
 }

@@ -17,7 +17,7 @@ use crate::geometry::{Focus, Grid, MAX_SIDE, Plane, VAST_CELLS, Window};
 use crate::host::Value::{Real, Text, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::messages::remark;
-use crate::pictures::{Overlay, SEEN};
+use crate::pictures::{Marks, Overlay, SEEN};
 use crate::runtime::{Job, Run};
 use crate::sight::{Method, Observer};
 use crate::terrain::Terrain;
@@ -226,9 +226,9 @@ impl SitingJob<'_> {
         if self.area.is_some() {
             classes.push((0, NOT_SEEN, "not seen"));
         }
-        map.overlay(&values, &Overlay::Classes(&classes));
+        map.overlay(&values, Overlay::listed(&classes));
 
         let towers: Vec<_> = siting.sites.iter().map(|site| site.cell).collect();
-        map.png(&towers, "tower")
+        map.png(&[Marks::of_cells("tower", &towers)])
     }
 }

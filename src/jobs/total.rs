@@ -9,6 +9,7 @@ use super::writing::polygons::PolygonWriter;
 use super::writing::raster::{self, Layout, RasterWriter};
 use crate::error::Result;
 use crate::host::SharedHost;
+use crate::pictures::Marks;
 use crate::runtime::{Job, Run};
 use crate::total::{TotalAlgorithm, TotalOptions, TotalStream, TotalSummary};
 
@@ -49,7 +50,7 @@ pub(crate) fn total_viewshed(
             .most
             .map(|most| (most.cell.0 as i64, most.cell.1 as i64));
         preview::draw_result(&mut map, &result, channel.look, None, staged)?;
-        staged.write(&map.png(best.as_slice(), "sees most")?)?;
+        staged.write(&map.png(&[Marks::of_cells("sees most", best.as_slice())])?)?;
     }
 
     outputs.commit(job)?;

@@ -11,6 +11,7 @@ use super::writing::raster::{self, Layout, RasterWriter};
 use crate::bands::Stream;
 use crate::error::Result;
 use crate::host::SharedHost;
+use crate::pictures::Marks;
 use crate::runtime::{Job, Run};
 use crate::sight::{Observer, ViewshedOptions};
 use crate::viewshed::{Plan, Summary};
@@ -76,7 +77,10 @@ fn attempt(
     }
     if let Some((staged, mut map)) = outputs.preview.as_ref().zip(map) {
         preview::draw_result(&mut map, &result, channel.look, None, staged)?;
-        staged.write(&map.png(&[summary.observer_cell], "observer")?)?;
+
+        let observer = Marks::of_cells("observer", &[summary.observer_cell]);
+        map.rings_around(&observer);
+        staged.write(&map.png(&[observer])?)?;
     }
 
     outputs.commit(job)?;

@@ -1,146 +1,155 @@
-//! A picture to draw on.
+//! A surface of pixels, which is saved as a PNG picture.
 
-use embedded_graphics::mono_font::{MonoTextStyle, iso_8859_1::FONT_7X14};
-use embedded_graphics::pixelcolor::Rgb888;
-use embedded_graphics::prelude::*;
-use embedded_graphics::primitives::{
-    Circle, Line, PrimitiveStyle, PrimitiveStyleBuilder, Rectangle, Triangle,
-};
-use embedded_graphics::text::{Baseline, Text};
+use tiny_skia::{Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
+use super::font;
+use super::surface::{Attributes, Colour, Lettering, Pen, Point, Surface, WHITE};
 use crate::error::{Error, Result};
 
-pub type Colour = [u8; 3];
-/// Pixels from the left and from the top.
-pub type Spot = (i32, i32);
-
-/// The colour of what is seen.
-pub const SEEN: Colour = [255, 176, 32];
-pub const WHITE: Colour = [255; 3];
-pub const INK: Colour = [30; 3];
-pub const GRID: Colour = [215; 3];
-pub const COVER: Colour = [60, 135, 75];
-pub const LETTER_WIDTH: i32 = 7;
-
 pub struct Canvas {
-    pub width: usize,
-    pub pixels: Vec<Colour>,
+    pixmap: Pixmap,
+    /// The pixels in one unit.
+    scale: f64,
 }
 
-fn rgb([r, g, b]: Colour) -> Rgb888 {
-    Rgb888::new(r, g, b)
+fn paint([red, green, blue]: Colour) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(red, green, blue, u8::MAX);
+    paint
+}
+
+fn path_through(points: &[Point]) -> Option<Path> {
+    let (first, rest) = points.split_first()?;
+
+    let mut path = PathBuilder::new();
+    path.move_to(first.0 as f32, first.1 as f32);
+    for point in rest {
+        path.line_to(point.0 as f32, point.1 as f32);
+    }
+    path.finish()
+}
+
+fn white_pixmap(width: u32, height: u32) -> Pixmap {
+    let pixmap = Pixmap::new(width.max(1), height.max(1));
+    let mut pixmap = pixmap.expect("a picture has at most some thousands of pixels on a side");
+    pixmap.fill(Color::WHITE);
+    pixmap
 }
 
 impl Canvas {
-    pub fn new(width: usize, height: usize) -> Self {
+    /// A white canvas. Its size is in units of `scale` pixels.
+    pub fn new(width: f64, height: f64, scale: f64) -> Self {
+        let pixels = |units: f64| (units * scale).round() as u32;
+
         Self {
-            width,
-            pixels: vec![WHITE; width * height],
+            pixmap: white_pixmap(pixels(width), pixels(height)),
+            scale,
         }
     }
 
-    /// Writes from the top left corner `at`, and gives the x at which the text ends.
-    pub fn text(&mut self, at: Spot, text: &str) -> i32 {
-        let Ok(end) = Text::with_baseline(
-            text,
-            at.into(),
-            MonoTextStyle::new(&FONT_7X14, rgb(INK)),
-            Baseline::Top,
-        )
-        .draw(self);
-        end.x
+    pub fn width(&self) -> f64 {
+        f64::from(self.pixmap.width()) / self.scale
     }
 
-    pub fn line(&mut self, from: Spot, to: Spot, colour: Colour, width: u32) {
-        let Ok(()) = Line::new(from.into(), to.into())
-            .into_styled(PrimitiveStyle::with_stroke(rgb(colour), width))
-            .draw(self);
+    pub fn height(&self) -> f64 {
+        f64::from(self.pixmap.height()) / self.scale
     }
 
-    pub fn block(&mut self, from: Spot, to: Spot, colour: Colour) {
-        let Ok(()) = Rectangle::with_corners(from.into(), to.into())
-            .into_styled(PrimitiveStyle::with_fill(rgb(colour)))
-            .draw(self);
+    /// Adds white space at the bottom.
+    pub fn extend(&mut self, units: f64) {
+        let height = self.pixmap.height() + (units * self.scale).round() as u32;
+        let mut taller = white_pixmap(self.pixmap.width(), height);
+
+        let drawn = self.pixmap.data();
+        taller.data_mut()[..drawn.len()].copy_from_slice(drawn);
+        self.pixmap = taller;
     }
 
-    pub fn triangle(&mut self, [a, b, c]: [Spot; 3], colour: Colour) {
-        let Ok(()) = Triangle::new(a.into(), b.into(), c.into())
-            .into_styled(PrimitiveStyle::with_fill(rgb(colour)))
-            .draw(self);
+    /// Colours one pixel, whatever the scale.
+    pub fn set_pixel(&mut self, row: usize, col: usize, colour: Colour) {
+        let index = row * self.pixmap.width() as usize + col;
+        self.pixmap.data_mut()[4 * index..][..3].copy_from_slice(&colour);
     }
 
-    pub fn marker(&mut self, at: Spot, diameter: u32) {
-        let style = PrimitiveStyleBuilder::new()
-            .fill_color(rgb([215, 25, 60]))
-            .stroke_color(rgb(WHITE))
-            .stroke_width(diameter / 6)
-            .build();
+    fn transform(&self) -> Transform {
+        Transform::from_scale(self.scale as f32, self.scale as f32)
+    }
 
-        let Ok(()) = Circle::with_center(at.into(), diameter)
-            .into_styled(style)
-            .draw(self);
+    fn fill(&mut self, path: &Path, colour: Colour) {
+        let transform = self.transform();
+        self.pixmap
+            .fill_path(path, &paint(colour), FillRule::Winding, transform, None);
+    }
+
+    fn stroke(&mut self, path: &Path, pen: Pen) {
+        let stroke = Stroke {
+            width: pen.width as f32,
+            line_join: LineJoin::Round,
+            ..Stroke::default()
+        };
+
+        let transform = self.transform();
+        self.pixmap
+            .stroke_path(path, &paint(pen.colour), &stroke, transform, None);
+    }
+
+    pub fn disc(&mut self, (x, y): Point, radius: f64, colour: Colour) {
+        if let Some(circle) = PathBuilder::from_circle(x as f32, y as f32, radius as f32) {
+            self.fill(&circle, colour);
+        }
+    }
+
+    /// Writes a text with a white rim, so that it can be read on a map.
+    pub fn text_with_halo(&mut self, at: Point, text: &str, lettering: Lettering) {
+        if let Some(outline) = font::outline(text, lettering.size, lettering.start(at, text)) {
+            self.stroke(&outline, Pen::new(WHITE, lettering.size / 4.0));
+            self.fill(&outline, lettering.colour);
+        }
     }
 
     pub fn png(&self) -> Result<Vec<u8>> {
+        let pixels = self.pixmap.data().as_chunks::<4>().0.iter();
+        let opaque = Vec::from_iter(pixels.map(|&[red, green, blue, _]| [red, green, blue]));
+
+        self.encode(opaque.as_flattened())
+            .map_err(|cause| Error::Output(format!("cannot draw the picture: {cause}")))
+    }
+
+    fn encode(&self, pixels: &[u8]) -> std::result::Result<Vec<u8>, png::EncodingError> {
         let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, self.size().width, self.size().height);
+        let mut encoder = png::Encoder::new(&mut bytes, self.pixmap.width(), self.pixmap.height());
         encoder.set_color(png::ColorType::Rgb);
-        let encoded = encoder
-            .write_header()
-            .and_then(|mut writer| writer.write_image_data(self.pixels.as_flattened()));
+        encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+        encoder.set_filter(png::Filter::Up);
+        encoder.add_text_chunk("Software".into(), "terrasight".into())?;
 
-        match encoded {
-            Ok(()) => Ok(bytes),
-            Err(cause) => Err(Error::Output(format!("cannot draw the preview: {cause}"))),
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(pixels)?;
+        writer.finish()?;
+        Ok(bytes)
+    }
+}
+
+impl Surface for Canvas {
+    fn line(&mut self, from: Point, to: Point, pen: Pen, attributes: Attributes) {
+        self.polyline(&[from, to], pen, attributes);
+    }
+
+    fn polyline(&mut self, points: &[Point], pen: Pen, _: Attributes) {
+        if let Some(path) = path_through(points) {
+            self.stroke(&path, pen);
         }
     }
-}
 
-impl OriginDimensions for Canvas {
-    fn size(&self) -> Size {
-        Size::new(self.width as u32, (self.pixels.len() / self.width) as u32)
-    }
-}
-
-impl DrawTarget for Canvas {
-    type Color = Rgb888;
-    type Error = std::convert::Infallible;
-
-    fn draw_iter<I: IntoIterator<Item = Pixel<Rgb888>>>(
-        &mut self,
-        pixels: I,
-    ) -> std::result::Result<(), Self::Error> {
-        let bounds = self.bounding_box();
-        for Pixel(at, colour) in pixels.into_iter().filter(|pixel| bounds.contains(pixel.0)) {
-            self.pixels[at.y as usize * self.width + at.x as usize] =
-                [colour.r(), colour.g(), colour.b()];
+    fn polygon(&mut self, points: &[Point], colour: Colour) {
+        if let Some(path) = path_through(points) {
+            self.fill(&path, colour);
         }
-        Ok(())
     }
-}
 
-/// A number with three significant digits, or all of its whole ones.
-pub fn short(value: f64) -> String {
-    let decimals = if value == 0.0 {
-        0
-    } else {
-        (2 - value.abs().log10().floor() as i32).clamp(0, 5)
-    };
-
-    let text = format!("{value:.*}", decimals as usize);
-    if text.contains('.') {
-        text.trim_end_matches('0').trim_end_matches('.').into()
-    } else {
-        text
+    fn text(&mut self, at: Point, text: &str, lettering: Lettering) {
+        if let Some(outline) = font::outline(text, lettering.size, lettering.start(at, text)) {
+            self.fill(&outline, lettering.colour);
+        }
     }
-}
-
-/// The least of 1, 2 and 5 times a power of ten that is at least `rough`.
-pub fn round_step(rough: f64) -> f64 {
-    let power = 10_f64.powf(rough.log10().floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|times| times * power)
-        .find(|&step| step >= rough)
-        .unwrap_or(10.0 * power)
 }

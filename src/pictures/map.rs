@@ -1,313 +1,138 @@
-//! A result over a hillshade, with its legend, scale and north arrow.
+//! A result over a hillshade, with its markers, rings, legend, scale and north arrow.
 
-use super::canvas::{COVER, Canvas, Colour, SEEN, Spot, WHITE, short};
-use super::key::{self, ARROW, Item};
-use super::legend::Legend;
+use super::canvas::Canvas;
+use super::hillshade::Hillshade;
+use super::key::{self, ARROW, Item, Swatch};
+use super::key_plan;
+use super::labels::{Bounds, Room};
+use super::marks::{Drawn, MOST_LABELLED, Marks};
+use super::overlay::Overlay;
+use super::rings::{Ring, rings, usual_spacing};
+use super::surface::{COVER, Colour, Pen, Point, Surface, WHITE};
 use crate::error::Result;
-use crate::geometry::{Grid, Plane, Window};
-use crate::sight::{Look, VISIBLE};
 use crate::terrain::Terrain;
+use crate::text::distance_text;
 
-/// The longer side of the map in pixels.
-const SIDE: f64 = 1000.0;
-/// A map that is smaller than this many pixels has its scale and its arrow below it.
-const AMPLE: usize = 300;
-/// The combinations of groups that are told apart.
-const COMBINATIONS: usize = 15;
+/// A picture is at least this wide, so that its legend fits.
+const LEAST_WIDTH: f64 = 560.0;
+
+/// A map that is narrower or lower than this has its scale and its arrow below it.
+const AMPLE: f64 = 300.0;
+
 /// Cover of this many metres or less is not drawn.
 const LOW_COVER: f64 = 0.5;
 
-/// How values become colours.
-pub enum Overlay<'a> {
-    /// A colour and a label for each of some values.
-    Classes(&'a [(u32, Colour, &'a str)]),
-    /// A ramp from the least value to the greatest. Values under `from` stay clear.
-    Ramp { label: &'a str, from: f64 },
-}
+const RING: Pen = Pen::new([40, 40, 60], 0.7);
 
-pub struct Map {
+/// The grey of level ground on which nothing is drawn.
+const PLAIN_GROUND: Colour = [179; 3];
+const FADED_GROUND: Colour = [236; 3];
+
+pub(crate) struct Map {
+    hillshade: Hillshade,
     canvas: Canvas,
-    window: Window,
-    /// The rows and columns of pixels of the map, and whether each runs against the grid's.
-    size: (usize, usize),
-    flipped: (bool, bool),
-    /// The light on each pixel, from 0 to 1, in the grid's order; NaN on voids.
-    light: Vec<f64>,
-    /// Whether each has cover, if any has.
+    /// Whether each pixel has cover, if any has.
     covered: Vec<bool>,
+    title: Option<String>,
     legend: Vec<Item>,
-    /// The metres across a pixel, and the way north in pixels to the right and down.
-    metres: f64,
-    north: (f64, f64),
+    /// The points at which each ring could be labelled, and the label.
+    ring_labels: Vec<(Vec<Point>, String)>,
 }
 
 impl Map {
-    /// Tints the cells on which a terrain has cover.
-    pub fn show_cover(&mut self, terrain: &Terrain) -> Result<()> {
-        if terrain.has_cover() {
-            let cover = |(row, col): (usize, usize)| {
-                Ok(terrain.top_at(row as i64, col as i64)? - terrain.at(row as i64, col as i64)?)
-            };
-
-            self.covered = self
-                .cells()
-                .map(|cell| cover(cell).map(|cover: f64| cover > LOW_COVER))
-                .collect::<Result<_>>()?;
-
-            let covered = self.covered.clone();
-            self.tint(|i| covered[i].then_some(COVER));
-            self.legend.push(Item::class(COVER, "cover"));
-        }
-        Ok(())
-    }
-
-    /// `resampled` gives the window's heights in so many rows and columns.
-    pub fn shaded(
-        grid: &Grid,
-        window: Window,
-        resampled: impl FnOnce((usize, usize)) -> Result<Vec<f64>>,
-    ) -> Result<Self> {
-        let middle = (
-            (window.row + window.rows / 2) as i64,
-            (window.col + window.cols / 2) as i64,
-        );
-
-        let plane = Plane::local(grid, middle);
-        let extent = |rows: f64, cols: f64, cells: usize| {
-            plane.squared(rows, cols).sqrt().max(1e-6) * cells as f64
+    pub fn new(hillshade: Hillshade) -> Self {
+        let (width, height) = hillshade.corner();
+        let below = if width.min(height) < AMPLE {
+            ARROW + 8.0
+        } else {
+            0.0
         };
-        let tall = extent(1.0, 0.0, window.rows);
-        let wide = extent(0.0, 1.0, window.cols);
-        let pixels = |metres: f64| (metres / tall.max(wide) * SIDE).round().max(1.0) as usize;
-        let size = (pixels(tall), pixels(wide));
 
-        let flipped = (grid.transform[5] > 0.0, grid.transform[1] < 0.0);
-
-        // Slopes come from cells, not from pixels that repeat them.
-        // Thinning by less than half would leave stripes.
-        let kept = |cells: usize, pixels: usize| if cells < 2 * pixels { cells } else { pixels };
-        let rows = kept(window.rows, size.0);
-        let cols = kept(window.cols, size.1);
-        let heights = resampled((rows, cols))?;
-        let sign = |flip: bool| if flip { -1.0 } else { 1.0 };
-
-        let light = (0..size.0 * size.1).map(|i| {
-            let row = (2 * (i / size.1) + 1) * rows / (2 * size.0);
-            let col = (2 * (i % size.1) + 1) * cols / (2 * size.1);
-            let own = heights[row * cols + col];
-
-            let at = |row: usize, col: usize| {
-                Some(heights[row.min(rows - 1) * cols + col.min(cols - 1)])
-                    .filter(|z| !z.is_nan())
-                    .unwrap_or(own)
-            };
-
-            let east = (at(row, col + 1) - at(row, col.saturating_sub(1)))
-                / (2.0 * wide / cols as f64)
-                * sign(flipped.1);
-            let south = (at(row + 1, col) - at(row.saturating_sub(1), col))
-                / (2.0 * tall / rows as f64)
-                * sign(flipped.0);
-
-            // The sun is in the north-west, 45° up.
-            let light = (0.5 * (east + south) + 0.5_f64.sqrt())
-                / (1.0 + east * east + south * south).sqrt();
-            if own.is_nan() { own } else { light.max(0.0) }
-        });
-
-        let canvas = Canvas::new(
-            size.1.max(560),
-            size.0
-                + if size.0.min(size.1) < AMPLE {
-                    ARROW as usize + 8
-                } else {
-                    0
-                },
-        );
-
-        let (sin, cos) = grid
-            .bearing_of_north(middle)
-            .unwrap_or(0.0)
-            .to_radians()
-            .sin_cos();
-
-        let (down, across) = plane.towards((-sin, cos));
-        let north = (
-            across * wide / window.cols as f64 * sign(flipped.1),
-            down * tall / window.rows as f64 * sign(flipped.0),
-        );
-
-        let metres = tall.max(wide) / SIDE;
         let mut map = Self {
-            canvas,
-            window,
-            size,
-            flipped,
-            light: light.collect(),
+            canvas: Canvas::new(width.max(LEAST_WIDTH), height + below, hillshade.scale),
+            hillshade,
             covered: Vec::new(),
+            title: None,
             legend: Vec::new(),
-            metres,
-            north,
+            ring_labels: Vec::new(),
         };
 
-        map.tint(|_| Some([255; 3]));
-        Ok(map)
-    }
-
-    /// Colours the pixels for which `colour` gives one, by their index in the grid's order.
-    fn tint(&mut self, colour: impl Fn(usize) -> Option<Colour>) {
-        let (rows, cols) = self.size;
-        let flip =
-            |flipped: bool, at: usize, count: usize| if flipped { count - 1 - at } else { at };
-        for (i, light) in self.light.iter().enumerate() {
-            let Some(colour) = colour(i).filter(|_| !light.is_nan()) else {
-                continue;
-            };
-
-            // Cover shows through a result as dots.
-            let is_dot =
-                (i / cols) % 3 == 0 && (i % cols) % 3 == 0 && self.covered.get(i) == Some(&true);
-            let colour = if is_dot { COVER } else { colour };
-
-            let shade = if colour == WHITE {
-                0.22 + 0.68 * light
-            } else {
-                0.55 + 0.55 * light
-            };
-
-            let at = flip(self.flipped.0, i / cols, rows) * self.canvas.width
-                + flip(self.flipped.1, i % cols, cols);
-            self.canvas.pixels[at] = colour.map(|channel| (f64::from(channel) * shade) as u8);
-        }
+        map.paint(|_, light| Some(shaded(WHITE, 0.22 + 0.68 * light)));
+        map
     }
 
     /// The rows and columns of its pixels.
     pub fn size(&self) -> (usize, usize) {
-        self.size
-    }
-
-    /// Draws a result, which has one of the `values` for each pixel.
-    pub fn overlay_result(&mut self, mut values: Vec<f64>, look: Look, groups: Option<&Legend>) {
-        let mut entries = groups.map_or(Vec::new(), Legend::entries);
-        let mut sizes: Vec<_> = entries.iter().map(|entry| entry.cells).collect();
-        sizes.sort_unstable_by_key(|&cells| std::cmp::Reverse(cells));
-
-        entries.retain(|entry| {
-            sizes
-                .get(COMBINATIONS)
-                .is_none_or(|&least| entry.cells > least)
-        });
-
-        let mut classes: Vec<_> = entries
-            .iter()
-            .map(|entry| (entry.value, entry.colour, entry.label.as_str()))
-            .collect();
-
-        if entries.len() < sizes.len() {
-            let is_other = |value: &&mut f64| {
-                **value > 0.0 && classes.iter().all(|class| f64::from(class.0) != **value)
-            };
-            for value in values.iter_mut().filter(is_other) {
-                *value = u32::MAX.into();
-            }
-
-            classes.push((u32::MAX, [90, 90, 110], "other combinations"));
-        }
-
-        let overlay = match look {
-            Look::Seen => Overlay::Classes(&[(VISIBLE as u32, SEEN, "visible")]),
-            Look::Groups => Overlay::Classes(&classes),
-            Look::Ramp { label, from } => Overlay::Ramp { label, from },
-        };
-
-        self.overlay(&values, &overlay);
+        self.hillshade.size()
     }
 
     /// The cell that each pixel shows, row by row. Rows never decrease.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let window = self.window;
-        let (rows, cols) = self.size;
-        let cell =
-            |pixel: usize, pixels: usize, cells: usize| (2 * pixel + 1) * cells / (2 * pixels);
-
-        (0..rows * cols).map(move |i| {
-            (
-                window.row + cell(i / cols, rows, window.rows),
-                window.col + cell(i % cols, cols, window.cols),
-            )
-        })
+        self.hillshade.cells()
     }
 
-    /// Draws the value of each of [`Self::cells`].
-    pub fn overlay(&mut self, values: &[f64], overlay: &Overlay) {
-        match *overlay {
-            Overlay::Classes(classes) => {
-                self.tint(|i| {
-                    classes
-                        .iter()
-                        .find(|class| f64::from(class.0) == values[i])
-                        .map(|class| class.1)
-                });
+    pub fn set_title(&mut self, title: &str) {
+        self.title = Some(title.into());
+    }
 
-                self.legend.extend(
-                    classes
-                        .iter()
-                        .map(|&(_, colour, label)| Item::class(colour, label)),
-                );
-            }
-            Overlay::Ramp { label, from } => {
-                let mut shown: Vec<_> = values
-                    .iter()
-                    .copied()
-                    .filter(|&value| value >= from)
-                    .collect();
+    /// Colours each pixel for which `colour` gives one, from its index and its light.
+    fn paint(&mut self, colour: impl Fn(usize, f64) -> Option<Colour>) {
+        let (rows, cols) = self.size();
 
-                shown.sort_by(f64::total_cmp);
-
-                // A few extreme cells would otherwise take up most of the ramp.
-                let (Some(&low), Some(&high)) =
-                    (shown.first(), shown.get(shown.len() * 995 / 1000))
-                else {
-                    return;
-                };
-
-                let ramp = |share: f64| {
-                    colorous::VIRIDIS
-                        .eval_continuous(if high > low { share } else { 1.0 })
-                        .into_array()
-                };
-
-                self.tint(|i| (values[i] >= from).then(|| ramp((values[i] - low) / (high - low))));
-                let more = if shown.last() > Some(&high) { "+" } else { "" };
-
-                self.legend.push(Item {
-                    before: format!("{label}: {} ", short(low)),
-                    swatch: (0..120).map(|i| ramp(f64::from(i) / 119.0)).collect(),
-                    label: format!("{}{more}", short(high)),
-                });
+        for pixel in 0..rows * cols {
+            let light = self.hillshade.light(pixel);
+            if let Some(colour) = light.and_then(|light| colour(pixel, light)) {
+                let (row, col) = self.hillshade.in_picture(pixel);
+                self.canvas.set_pixel(row, col, colour);
             }
         }
     }
 
-    fn spot(&self, (row, col): (i64, i64)) -> Option<Spot> {
-        let place = |at: i64, first: usize, cells: usize, pixels: usize, flipped: bool| {
-            let share = ((at - first as i64) as f64 + 0.5) / cells as f64;
-            ((if flipped { 1.0 - share } else { share }) * pixels as f64) as i32
+    /// Tints the cells on which a terrain has cover.
+    pub fn show_cover(&mut self, terrain: &Terrain) -> Result<()> {
+        if !terrain.has_cover() {
+            return Ok(());
+        }
+
+        let has_cover = |(row, col): (usize, usize)| {
+            let (row, col) = (row as i64, col as i64);
+            Ok(terrain.top_at(row, col)? - terrain.at(row, col)? > LOW_COVER)
+        };
+        let covered: Vec<bool> = self.cells().map(has_cover).collect::<Result<_>>()?;
+
+        self.paint(|pixel, light| covered[pixel].then(|| tinted(COVER, light)));
+        self.covered = covered;
+        self.legend.push(Item::class(COVER, "cover"));
+        Ok(())
+    }
+
+    /// Draws the value of each of [`Self::cells`].
+    pub fn overlay(&mut self, values: &[f64], overlay: Overlay) {
+        let covered = std::mem::take(&mut self.covered);
+        let cols = self.size().1;
+
+        // Cover shows through a result as dots.
+        let is_dot = |pixel: usize| {
+            let is_on_lattice =
+                (pixel / cols).is_multiple_of(3) && (pixel % cols).is_multiple_of(3);
+            is_on_lattice && covered.get(pixel) == Some(&true)
         };
 
-        let Window {
-            row: top,
-            col: left,
-            rows,
-            cols,
-        } = self.window;
+        self.paint(|pixel, light| {
+            let colour = (overlay.colour)(values[pixel])?;
+            Some(tinted(if is_dot(pixel) { COVER } else { colour }, light))
+        });
+        self.legend.splice(0..0, overlay.items);
+    }
 
-        self.window.contains(row, col).then(|| {
-            (
-                place(col, left, cols, self.size.1, self.flipped.1),
-                place(row, top, rows, self.size.0, self.flipped.0),
-            )
-        })
+    /// Fades the pixels whose value is NaN, so that land with no answer does not look like land
+    /// that sees nothing.
+    pub fn fade_unanswered(&mut self, values: &[f64], label: &str) {
+        let faded = |light: f64| shaded(WHITE, 0.8 + 0.18 * light);
+        self.paint(|pixel, light| values[pixel].is_nan().then(|| faded(light)));
+
+        self.legend.push(Item::class(PLAIN_GROUND, "not seen"));
+        self.legend.push(Item::class(FADED_GROUND, label));
     }
 
     /// Joins pairs of cells.
@@ -317,43 +142,134 @@ impl Map {
         colour: Colour,
         label: &str,
     ) {
-        for (from, to) in pairs
-            .filter_map(|[from, to]| self.spot(from).zip(self.spot(to)))
-            .collect::<Vec<_>>()
-        {
-            self.canvas.line(from, to, colour, 2);
-        }
+        let pen = Pen::new(colour, 2.0);
 
-        self.legend.push(Item::class(colour, label));
+        for cells in pairs {
+            let [from, to] = cells.map(|(row, col)| self.hillshade.point((row as f64, col as f64)));
+            if self.hillshade.holds(from) && self.hillshade.holds(to) {
+                self.canvas.line(from, to, pen, &[]);
+            }
+        }
+        self.legend.push(Item::new(Swatch::Line(pen), label));
     }
 
-    /// Marks the cells, and saves the picture.
-    pub fn png(mut self, cells: &[(i64, i64)], label: &str) -> Result<Vec<u8>> {
-        for spot in cells
-            .iter()
-            .filter_map(|&cell| self.spot(cell))
-            .collect::<Vec<_>>()
-        {
-            self.canvas
-                .marker(spot, if cells.len() > 100 { 6 } else { 13 });
+    pub fn rings(&mut self, rings: &[Ring], label: &str) {
+        let is_on_map = |point: &Point| self.hillshade.holds(*point);
+
+        for ring in rings {
+            let mut drawn = Vec::new();
+
+            for arc in &ring.arcs {
+                let points = Vec::from_iter(arc.iter().map(|&place| self.hillshade.point(place)));
+                for part in points.split(|point| !is_on_map(point)) {
+                    self.canvas.polyline(part, RING, &[]);
+                    drawn.extend(part);
+                }
+            }
+
+            // Labels line up towards the top right, where a round study area leaves room.
+            drawn.sort_by(|a: &Point, b: &Point| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
+            self.ring_labels.push((drawn, distance_text(ring.distance)));
+        }
+        self.legend.push(Item::new(Swatch::Line(RING), label));
+    }
+
+    /// Draws rings at a round spacing around a few observers, as far as the map reaches.
+    pub fn rings_around(&mut self, observers: &Marks) {
+        if observers.places.len() > MOST_LABELLED {
+            return;
         }
 
-        let right = self.canvas.width as i32;
-        let bottom = (self.canvas.pixels.len() / self.canvas.width) as i32;
-        key::scale_bar(&mut self.canvas, (4, bottom - 5), self.metres);
+        let reach = self.hillshade.span() / 2.0;
+        let spacing = usual_spacing(1.5 * reach);
+        let steps = 1..=(reach / spacing) as u32;
+        let distances = Vec::from_iter(steps.map(|step| f64::from(step) * spacing));
 
-        key::north_arrow(
-            &mut self.canvas,
-            (right - ARROW - 5, bottom - ARROW - 5),
-            self.north,
-        );
+        let places = Vec::from_iter(observers.places.iter().map(|mark| mark.0));
+        let rings = rings(&self.hillshade.grid, &places, &distances);
+        self.rings(&rings, "distance from the nearest");
+    }
 
-        self.legend.push(Item {
-            swatch: Vec::new(),
-            ..Item::class(WHITE, label)
-        });
+    /// Draws the markers and all that explains the map, and saves the picture. The first kind of
+    /// marker lies on top.
+    pub fn png(mut self, kinds: &[Marks]) -> Result<Vec<u8>> {
+        let mut room = self.draw_scale_and_arrow();
+        let kinds = Vec::from_iter(kinds.iter().map(|marks| Drawn::new(marks, &self.hillshade)));
 
-        key::legend(&mut self.canvas, &self.legend);
+        for drawn in &kinds {
+            drawn.take_room(&mut room);
+        }
+        let mut crowded = Vec::new();
+        let mut labels = Vec::new();
+        for drawn in &kinds {
+            match drawn.labels(&mut room) {
+                Some(own) => labels.extend(own),
+                None => crowded.push(drawn),
+            }
+        }
+        labels.extend(self.ring_labels.iter().filter_map(|(points, text)| {
+            let mut points = points.iter();
+            points.find_map(|&point| room.label(point, text, &[1.0]))
+        }));
+
+        for label in &labels {
+            label.draw(&mut self.canvas);
+        }
+        for drawn in kinds.iter().rev() {
+            drawn.draw(&mut self.canvas);
+        }
+
+        self.explain(&kinds);
+        for drawn in crowded {
+            let title = format!("Each {}, closer", drawn.marks.kind);
+            key_plan::add(
+                &mut self.canvas,
+                &title,
+                &drawn.named,
+                self.hillshade.metres(),
+            );
+        }
         self.canvas.png()
     }
+
+    /// Gives the room that they leave for labels.
+    fn draw_scale_and_arrow(&mut self) -> Room {
+        let mut room = Room::new(Bounds {
+            first: (0.0, 0.0),
+            last: self.hillshade.corner(),
+        });
+
+        let canvas = &mut self.canvas;
+        let bottom = canvas.height() - 4.0;
+        let arrow = (canvas.width() - 4.0 - ARROW / 2.0, bottom - ARROW / 2.0);
+
+        room.take(key::scale_bar(
+            canvas,
+            (4.0, bottom),
+            self.hillshade.metres(),
+        ));
+        room.take(key::north_arrow(canvas, arrow, self.hillshade.north()));
+        room
+    }
+
+    fn explain(&mut self, kinds: &[Drawn]) {
+        if let Some(title) = &self.title {
+            key::title(&mut self.canvas, title);
+        }
+
+        for Drawn { marks, .. } in kinds.iter().filter(|drawn| !drawn.points.is_empty()) {
+            let item = Item::new(Swatch::Marker(marks.symbol), &marks.kind);
+            self.legend.push(item);
+        }
+        key::legend(&mut self.canvas, &self.legend);
+    }
+}
+
+fn shaded(colour: Colour, shade: f64) -> Colour {
+    colour.map(|channel| (f64::from(channel) * shade) as u8)
+}
+
+/// A colour through which the hillshade shows.
+fn tinted(colour: Colour, light: f64) -> Colour {
+    shaded(colour, 0.55 + 0.55 * light)
 }

@@ -1,7 +1,10 @@
 //! The visible polygons of a mesh, over its hillshade.
 
-use super::canvas::SEEN;
-use super::map::{Map, Overlay};
+use super::hillshade::Hillshade;
+use super::map::Map;
+use super::marks::Marks;
+use super::overlay::Overlay;
+use super::surface::SEEN;
 use crate::error::Result;
 use crate::geometry::Grid;
 use crate::outline::Polygon;
@@ -75,7 +78,7 @@ pub(crate) fn mesh(
         ..cells.clone()
     };
 
-    let mut map = Map::shaded(grid, grid.window(), |(own_rows, own_cols)| {
+    let hillshade = Hillshade::new(grid, grid.window(), 1.0, |(own_rows, own_cols)| {
         let transform = [
             low[0],
             size * cols as f64 / own_cols as f64,
@@ -96,6 +99,8 @@ pub(crate) fn mesh(
         ))
     })?;
 
+    let mut map = Map::new(hillshade);
+
     let mut seen = vec![0.0; rows * cols];
     for polygon in polygons.iter() {
         fill(grid, &polygon.rings, |row, col| {
@@ -104,10 +109,8 @@ pub(crate) fn mesh(
     }
 
     let values = Vec::from_iter(map.cells().map(|(row, col)| seen[row * cols + col]));
-    map.overlay(&values, &Overlay::Classes(&[(1, SEEN, "visible")]));
+    map.overlay(&values, Overlay::listed(&[(1, SEEN, "visible")]));
 
-    map.png(
-        &[grid.cell_at(viewpoint.point[0], viewpoint.point[1])],
-        "observer",
-    )
+    let cell = grid.cell_at(viewpoint.point[0], viewpoint.point[1]);
+    map.png(&[Marks::of_cells("observer", &[cell])])
 }

@@ -1,16 +1,32 @@
-//! Pictures of results, as PNG.
+//! Pictures of results: maps, charts and wirelines.
+//!
+//! All are drawn on a `surface`, which is either a `canvas` of pixels or an `svg`.
 
 mod canvas;
+mod chart;
+mod classes;
+mod font;
+mod hillshade;
 mod key;
+mod key_plan;
+mod labels;
 mod legend;
 mod map;
+mod marks;
 mod mesh;
+mod overlay;
 mod panorama;
 mod profile;
+mod rings;
+mod surface;
 
-pub(crate) use canvas::SEEN;
+pub(crate) use classes::Classes;
+pub(crate) use hillshade::Hillshade;
 pub(crate) use legend::Legend;
-pub(crate) use map::{Map, Overlay};
+pub(crate) use map::Map;
+pub(crate) use marks::{Marks, Symbol};
 pub(crate) use mesh::mesh;
+pub(crate) use overlay::Overlay;
 pub(crate) use panorama::panorama;
 pub(crate) use profile::profile;
+pub(crate) use surface::SEEN;

@@ -1,8 +1,11 @@
 //! A skyline as a plot of angle against azimuth, coloured by distance.
 
-use super::canvas::{Canvas, GRID, INK, LETTER_WIDTH, round_step, short};
+use super::canvas::Canvas;
+use super::key::{self, Item};
+use super::surface::{Anchor, GRID, INK};
 use crate::analysis::SkylinePoint;
 use crate::error::Result;
+use crate::text::{distance_text, round_step, short};
 
 const LEFT: i32 = 56;
 const TOP: i32 = 14;
@@ -11,7 +14,7 @@ const HEIGHT: i32 = 300;
 
 /// `points` are `step` degrees apart.
 pub fn panorama(points: &[SkylinePoint], step: f64) -> Result<Vec<u8>> {
-    let mut canvas = Canvas::new((LEFT + WIDTH + 24) as usize, (TOP + HEIGHT + 52) as usize);
+    let mut canvas = Canvas::for_chart(LEFT + WIDTH + 24, TOP + HEIGHT + 24);
     let angles = AngleAxis::around(points);
     let farthest = points
         .iter()
@@ -60,14 +63,8 @@ impl AngleAxis {
             let label = format!("{}°", short(angle));
             let y = self.y(angle);
 
-            canvas.line((LEFT, y), (LEFT + WIDTH, y), GRID, 1);
-            canvas.text(
-                (
-                    LEFT - LETTER_WIDTH * (label.chars().count() as i32 + 1),
-                    y - 7,
-                ),
-                &label,
-            );
+            canvas.rule((LEFT, y), (LEFT + WIDTH, y), GRID, 1);
+            canvas.caption((LEFT - 7, y), &label, Anchor::End);
         }
     }
 }
@@ -92,14 +89,8 @@ fn draw_azimuth_axis(canvas: &mut Canvas, points: &[SkylinePoint], step: f64) {
         let label = format!("{compass}{}°", azimuth % 360.0);
         let x = LEFT + (f64::from(WIDTH) * (azimuth - from) / span) as i32;
 
-        canvas.line((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
-        canvas.text(
-            (
-                x - LETTER_WIDTH * label.chars().count() as i32 / 2,
-                TOP + HEIGHT + 6,
-            ),
-            &label,
-        );
+        canvas.rule((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
+        canvas.caption((x, TOP + HEIGHT + 14), &label, Anchor::Middle);
     }
 }
 
@@ -125,7 +116,7 @@ fn draw_skyline(canvas: &mut Canvas, points: &[SkylinePoint], angles: &AngleAxis
                 (LEFT + x, TOP + HEIGHT),
                 distance_colour(distance / farthest),
             );
-            canvas.line(previous.unwrap_or(top), top, INK, 2);
+            canvas.rule(previous.unwrap_or(top), top, INK, 2);
         }
 
         previous = top;
@@ -133,19 +124,7 @@ fn draw_skyline(canvas: &mut Canvas, points: &[SkylinePoint], angles: &AngleAxis
 }
 
 fn draw_key(canvas: &mut Canvas, farthest: f64) {
-    let y = TOP + HEIGHT + 30;
-    let start = canvas.text(
-        (LEFT, y),
-        "angle above level by azimuth; distance to the skyline: 0 ",
-    );
-
-    for i in 0..120 {
-        canvas.block(
-            (start + i, y),
-            (start + i, y + 13),
-            distance_colour(f64::from(i) / 119.0),
-        );
-    }
-
-    canvas.text((start + 127, y), &format!("{} m", short(farthest)));
+    let name = "angle above level by azimuth; distance to the skyline";
+    let item = Item::ramp(name, "0", &distance_text(farthest), distance_colour);
+    key::legend(canvas, &[item]);
 }

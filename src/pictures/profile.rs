@@ -1,10 +1,12 @@
 //! The path profile of one radio link.
 
-use super::canvas::{COVER, Canvas, Colour, GRID, INK, LETTER_WIDTH, round_step, short};
+use super::canvas::Canvas;
 use super::key::{self, Item};
+use super::surface::{Anchor, COVER, Colour, GRID, INK};
 use crate::analysis::Profile;
 use crate::error::Result;
 use crate::sight::zone;
+use crate::text::{round_step, short};
 
 const LEFT: i32 = 70;
 const TOP: i32 = 34;
@@ -34,7 +36,7 @@ fn highest(points: &[(f64, f64)], from: f64, to: f64) -> f64 {
 
 /// Draws a link's profile as a PNG picture. `names` has the names of the link's two ends.
 pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Vec<u8>> {
-    let mut canvas = Canvas::new((LEFT + WIDTH + 40) as usize, (TOP + HEIGHT + 26) as usize);
+    let mut canvas = Canvas::for_chart(LEFT + WIDTH + 40, TOP + HEIGHT + 26);
     let chart = Chart::new(path, wavelength);
 
     chart.draw_height_axis(&mut canvas);
@@ -44,7 +46,7 @@ pub fn profile(path: &Profile, wavelength: f64, names: [String; 2]) -> Result<Ve
     }
     chart.draw_link(&mut canvas);
 
-    canvas.text((LEFT, 10), &title(path, &names));
+    canvas.caption((LEFT, 17), &title(path, &names), Anchor::Start);
     draw_legend(&mut canvas, path);
     canvas.png()
 }
@@ -105,11 +107,8 @@ impl<'a> Chart<'a> {
             let label = format!("{} m", short(height));
             let y = self.y(height);
 
-            canvas.line((LEFT, y), (LEFT + WIDTH, y), GRID, 1);
-            canvas.text(
-                (LEFT - LETTER_WIDTH * (label.len() as i32 + 1), y - 7),
-                &label,
-            );
+            canvas.rule((LEFT, y), (LEFT + WIDTH, y), GRID, 1);
+            canvas.caption((LEFT - 7, y), &label, Anchor::End);
         }
     }
 
@@ -122,11 +121,8 @@ impl<'a> Chart<'a> {
             let label = format!("{} km", short(metres / 1000.0));
             let x = self.x(metres / distance.max(1.0));
 
-            canvas.line((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
-            canvas.text(
-                (x - LETTER_WIDTH * label.len() as i32 / 2, TOP + HEIGHT + 8),
-                &label,
-            );
+            canvas.rule((x, TOP), (x, TOP + HEIGHT + 4), GRID, 1);
+            canvas.caption((x, TOP + HEIGHT + 14), &label, Anchor::Middle);
         }
     }
 
@@ -157,7 +153,7 @@ impl<'a> Chart<'a> {
     /// Draws the sight line and its two masts.
     fn draw_link(&self, canvas: &mut Canvas) {
         let [start, end] = self.path.ends;
-        canvas.line(
+        canvas.rule(
             (self.x(0.0), self.y(start)),
             (self.x(1.0), self.y(end)),
             LINE,
@@ -169,7 +165,7 @@ impl<'a> Chart<'a> {
             let foot = ground.map_or(top, |point| point.1);
 
             let x = self.x(share);
-            canvas.line((x, self.y(foot)), (x, self.y(top)), INK, 3);
+            canvas.rule((x, self.y(foot)), (x, self.y(top)), INK, 3);
         }
     }
 }

@@ -52,6 +52,8 @@ pub(crate) enum Look {
     Seen,
     /// A ramp with a label. Values under `from` stay clear.
     Ramp { label: &'static str, from: f64 },
+    /// A number of observers, which is shown in classes. 0 stays clear.
+    Counts,
     /// Each bit of a cell stands for a group of observers.
     Groups,
 }

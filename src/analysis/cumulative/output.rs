@@ -42,7 +42,7 @@ impl CumulativeOutput {
     pub(crate) fn channel(self) -> Channel {
         let ramp = |label, from| Look::Ramp { label, from };
         let (cell, unit, look) = match self {
-            Self::Count => (CellType::U32, "", ramp("seen by (observers)", 1.0)),
+            Self::Count => (CellType::U32, "", Look::Counts),
             Self::Weight => (CellType::F32, "", Look::above_zero("sum of weights")),
             Self::HeightNeeded => (CellType::F32, "m", ramp("height needed (m)", 0.0)),
             Self::Nearest => (CellType::U32, "", ramp("nearest observer (index)", 0.0)),

@@ -15,6 +15,7 @@ use crate::jobs::writing::style::Style;
 use crate::jobs::{self, accuracy};
 use crate::runtime::Run;
 use crate::sight::Output;
+use crate::text::area_text;
 use crate::total::{Extreme, TotalOutput};
 
 const DEFAULT_STEP: f64 = 1.0;
@@ -71,15 +72,6 @@ struct Request<'a> {
     options: &'a Options,
     destination: Destination,
     run: &'a Run<'a>,
-}
-
-/// An area in the unit that suits it.
-fn area(square_metres: f64) -> String {
-    if square_metres < 1e5 {
-        format!("{square_metres:.0} m²")
-    } else {
-        format!("{:.2} km²", square_metres / 1e6)
-    }
 }
 
 fn percent(share: f64) -> String {
@@ -141,7 +133,7 @@ impl Request<'_> {
             seen.visible_cells,
             window.cells(),
             algorithm.caveat(),
-            area(seen.visible_area),
+            area_text(seen.visible_area),
             moved("the observer is moved", seen.observer_moved)
         );
 
@@ -178,7 +170,7 @@ impl Request<'_> {
 
         let words = |extreme: Extreme| {
             let value = match options.output {
-                TotalOutput::Area => area(extreme.value.into()),
+                TotalOutput::Area => area_text(extreme.value.into()),
                 TotalOutput::Share => percent(extreme.value.into()),
                 TotalOutput::Farthest => format!("{:.0} m", extreme.value),
             };
@@ -233,7 +225,7 @@ impl Request<'_> {
 
         let text = format!(
             "{placed} observers see {} each on average{}; {skipped} skipped{}",
-            area(mean),
+            area_text(mean),
             job.method.pair()?.1.caveat(),
             moved("they are moved up to", summary.observer_moved)
         );
@@ -351,7 +343,7 @@ impl Request<'_> {
 
         let text = format!(
             "{} visible in {} polygons, on {} triangles",
-            area(seen.visible_area),
+            area_text(seen.visible_area),
             seen.polygons,
             seen.triangles
         );

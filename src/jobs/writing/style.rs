@@ -3,11 +3,11 @@
 
 use std::path::{Path, PathBuf};
 
-use quick_xml::escape::escape;
 use serde::Serialize;
 
 use crate::pictures::{Legend, SEEN};
 use crate::sight::{Look, VISIBLE};
+use crate::text::escaped;
 
 const RAMP_STOPS: usize = 5;
 const CLASSES_OPACITY: f64 = 0.7;
@@ -58,6 +58,7 @@ impl Style {
     pub fn of_raster(look: Look, legend: Option<&Legend>) -> Self {
         let classes = match look {
             Look::Ramp { from, .. } => return Self::ramp(from),
+            Look::Counts => return Self::ramp(1.0),
             Look::Groups => legend.map(classes_of).unwrap_or_default(),
             Look::Seen => vec![Class {
                 value: VISIBLE.into(),
@@ -133,10 +134,6 @@ fn classes_of(legend: &Legend) -> Vec<Class> {
 /// Where QGIS looks for the style of a raster.
 pub(crate) fn file_of(raster: &Path) -> PathBuf {
     raster.with_extension("qml")
-}
-
-fn escaped(text: &str) -> String {
-    escape(text.replace(char::is_control, " ")).replace("&apos;", "'")
 }
 
 /// The first line of the style file of a raster, by which a later job knows the file as ours.
