@@ -185,6 +185,26 @@ impl Grid {
         }
     }
 
+    /// A window that has all the terrain under the sight lines from a cell to some targets.
+    pub(crate) fn under_lines(&self, (row, col): (i64, i64), targets: Window) -> Window {
+        if self.period().is_some() {
+            return self.window();
+        }
+
+        let ((top, bottom), (left, right)) = targets.offsets((0, 0));
+        let rows = (top.min(row), bottom.max(row));
+        let cols = (left.min(col), right.max(col));
+
+        // An edge has an end on each side of a line, and a line that is straight in space bows on
+        // the grid. Up to 200 km and 70° of latitude, it strays by about 1% of its length at most.
+        let longest = (rows.1 - rows.0).max(cols.1 - cols.0);
+        let rim = 3 + longest / 64;
+
+        let widened = |(first, last): (i64, i64)| (first - rim, last + rim);
+        let window = self.window().clip(widened(rows), widened(cols));
+        window.unwrap_or(targets)
+    }
+
     /// A difference of map coordinates, in rows and columns.
     pub(crate) fn cells_in(&self, (x, y): (f64, f64)) -> (f64, f64) {
         let t = &self.transform;

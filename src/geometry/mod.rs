@@ -1,5 +1,6 @@
 //! Where cells are: grids, windows, coordinate systems, distances, and a grid placed in space.
 
+mod cell_spans;
 mod crs;
 mod description;
 mod distance;
@@ -13,6 +14,7 @@ mod projjson;
 mod space;
 mod window;
 
+pub(crate) use cell_spans::CellSpans;
 pub use crs::{Crs, Ellipsoid, MapUnit, ToLonLat};
 pub(crate) use description::Description;
 pub(crate) use distance::Distances;
