@@ -5,9 +5,8 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Result, fail};
 
 /// A cell has a bit for each, and a void has all 32.
-const MOST: usize = 31;
+pub(crate) const MOST_GROUPS: usize = 31;
 
-#[derive(Default)]
 pub(crate) struct Groups {
     /// The names of the groups, in the order of their bits.
     pub names: Vec<String>,
@@ -32,8 +31,11 @@ impl Observers {
     }
 
     pub(crate) fn grouped(&self) -> Result<Groups> {
-        let mut groups = Groups::default();
-        let mut given = Vec::new();
+        let mut groups = Groups {
+            names: self.first_groups.clone(),
+            bits: Vec::new(),
+        };
+        let mut given = Vec::from_iter(self.first_groups.iter().map(Some));
         for index in 0..self.len() {
             let own = self.groups.get(index).and_then(Option::as_ref);
             let bit = given
@@ -49,13 +51,13 @@ impl Observers {
             }
 
             match own {
-                _ if bit < MOST => groups.bits.push(bit as u32),
+                _ if bit < MOST_GROUPS => groups.bits.push(bit as u32),
                 Some(name) => {
-                    fail!(Argument, {most: MOST}, "{name:?} would be the 32nd group, and the limit is {MOST}; merge some, or split the study")
+                    fail!(Argument, {most: MOST_GROUPS}, "{name:?} would be the 32nd group, and the limit is {MOST_GROUPS}; merge some, or split the study")
                 }
                 None => {
                     let advice = remedies("", [Setting::Group.advice()]);
-                    fail!(Argument, {most: MOST}, "each observer is a group of its own, and there are more than the {MOST} that a cell holds{advice}")
+                    fail!(Argument, {most: MOST_GROUPS}, "each observer is a group of its own, and there are more than the {MOST_GROUPS} that a cell holds{advice}")
                 }
             }
         }

@@ -19,6 +19,7 @@ pub use accuracy::{Errors, Score, Study};
 pub(crate) use cumulative::Cumulative;
 pub use cumulative::{CumulativeCell, CumulativeOutput, CumulativeSummary, NO_COUNT};
 pub(crate) use fields::{Choice, Fields, Purpose};
+pub(crate) use groups::MOST_GROUPS;
 pub use intervisibility::{Link, LinkOptions, Pairs};
 pub(crate) use memory::{Analysis, Demand};
 pub use observers::Observers;

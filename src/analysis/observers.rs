@@ -37,6 +37,8 @@ pub struct Observers {
     pub(crate) list: Vec<(Option<String>, Result<Observer>)>,
     /// The group of each, through the last that has one.
     pub(super) groups: Vec<Option<String>>,
+    /// Groups that take the first bits in this order, whether they have observers or not.
+    pub(crate) first_groups: Vec<String>,
 }
 
 impl Observers {
@@ -246,7 +248,9 @@ pub(super) fn review(terrain: &Terrain, viewpoints: &[Placed]) -> Result<bool> {
 
     for Placed { place, .. } in sample {
         let view = place.view_on(terrain, Output::Visible)?;
-        most_missing = most_missing.max(warnings::share_beyond(&terrain.grid, &view));
+        if place.wanted.is_none() {
+            most_missing = most_missing.max(warnings::share_beyond(&terrain.grid, &view));
+        }
         has_warned = has_warned || warnings::warn_of_wide_void(terrain, &view)?;
     }
 
@@ -282,7 +286,7 @@ impl FromIterator<Observer> for Observers {
                 .into_iter()
                 .map(|observer| (None, Ok(observer)))
                 .collect(),
-            groups: Vec::new(),
+            ..Self::default()
         }
     }
 }

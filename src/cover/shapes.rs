@@ -253,6 +253,31 @@ impl Shapes {
         )
     }
 
+    /// The stretches of rows that the shapes cover. They may overlap.
+    pub fn runs(&self) -> Vec<Window> {
+        let mut runs = Vec::new();
+
+        for shape in &self.shapes {
+            self.draw(shape, shape.cells, |run| runs.push(run));
+        }
+        runs
+    }
+
+    /// The stretches of rows whose centres a polygon holds. `rings` are its outline and its holes.
+    pub fn cells_of_polygon(grid: &Grid, rings: &[Vec<(f64, f64)>]) -> Vec<Window> {
+        let closed = |ring: &Vec<(f64, f64)>| {
+            let points = ring.iter().map(|&point| point.into());
+            Vec::from_iter(points.chain([[f64::NAN; 2]]))
+        };
+        let outline = Vec::from_iter(rings.iter().flat_map(closed));
+
+        let mut shapes = Self::new(grid);
+        match shapes.push(&outline, true, 0.0) {
+            Ok(()) => shapes.runs(),
+            Err(_) => unreachable!("only a height is refused, and 0 is one"),
+        }
+    }
+
     /// Raises the `heights` of a window to the heights of the shapes there. NaN counts as lower
     /// than any height.
     pub fn raise(&self, window: Window, heights: &mut [f64]) {

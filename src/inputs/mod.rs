@@ -39,6 +39,11 @@ impl Inputs {
         Ok(())
     }
 
+    /// The files on a disk, in the order in which they were added.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
     /// Whether replacing or removing `path` would harm an input.
     pub fn include(&self, path: &Path) -> bool {
         let Ok(real) = path.canonicalize() else {

@@ -137,7 +137,7 @@ impl Series {
 
 impl View {
     /// The point at which the observer stands.
-    pub(super) fn own(&self) -> CellPoint {
+    pub fn own(&self) -> CellPoint {
         CellPoint {
             offset: (0, 0),
             fraction: self.space().map_or((0.0, 0.0), |space| space.fraction),

@@ -25,6 +25,8 @@ pub(crate) struct Viewpoint {
     /// The ground's measure, where the projection's scale may be off.
     plane: Option<Plane>,
     space: Option<Arc<Space>>,
+    /// The only targets that matter, if not all within its limits do.
+    pub wanted: Option<Window>,
 }
 
 impl Viewpoint {
@@ -88,6 +90,7 @@ impl Viewpoint {
             footings,
             plane: None,
             space: None,
+            wanted: None,
         };
 
         if model.rules().is_in_space() {
@@ -189,6 +192,10 @@ impl View {
             )?,
         };
 
+        let window = match viewpoint.wanted.filter(|_| local_grid.period.is_none()) {
+            Some(wanted) => window.and_then(|all| all.intersect(&grid.under_lines(home, wanted))),
+            None => window,
+        };
         let Some(window) = window else {
             fail!(
                 Observer,

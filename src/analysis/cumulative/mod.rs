@@ -81,6 +81,8 @@ pub(crate) struct Cumulative<'a> {
     terrain: &'a Terrain<'a>,
     method: Method,
     observers: usize,
+    /// The part of the terrain that is delivered.
+    window: Window,
     pub viewpoints: Vec<Placed>,
     pub budget: Budget,
     accumulator: Accumulator,
@@ -122,6 +124,20 @@ impl<'a> Cumulative<'a> {
         output: CumulativeOutput,
         job: &Job,
     ) -> Result<Self> {
+        Self::of_part(terrain, None, observers, method, output, job)
+    }
+
+    /// Like [`Self::new`], for a result that covers only the `wanted` part of the terrain. The
+    /// terrain then need not have all that the observers reach, but only what lies under their
+    /// lines to that part.
+    pub fn of_part(
+        terrain: &'a Terrain,
+        wanted: Option<Window>,
+        observers: &Observers,
+        method: &Method,
+        output: CumulativeOutput,
+        job: &Job,
+    ) -> Result<Self> {
         Self::check(observers, method, output)?;
         if output != CumulativeOutput::Weight && observers.have_weights() {
             let advice = remedies("to sum them, ", [Setting::Output.set_to("weight")]);
@@ -135,7 +151,8 @@ impl<'a> Cumulative<'a> {
 
         let mut viewpoints =
             observers.place_by("observer", terrain, method, |grid, observer| {
-                let viewpoint = Viewpoint::new(grid, observer, method)?;
+                let mut viewpoint = Viewpoint::new(grid, observer, method)?;
+                viewpoint.wanted = wanted;
                 if output.series() == Series::Object {
                     let object = viewpoint.probe(terrain)?.as_object(terrain)?;
                     heights.set(heights.get() + object.height);
@@ -164,6 +181,7 @@ impl<'a> Cumulative<'a> {
             terrain,
             method: *method,
             observers: observers.len(),
+            window: wanted.unwrap_or(terrain.window),
             viewpoints,
             budget,
             accumulator,
@@ -274,7 +292,7 @@ impl<'a> Cumulative<'a> {
         };
 
         deliver(
-            window,
+            self.window,
             &self.budget,
             write,
             &job.stage(0.95, 1.0),

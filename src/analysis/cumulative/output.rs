@@ -84,7 +84,7 @@ impl CumulativeOutput {
     }
 
     /// The bits that a cell takes in the answer pages.
-    pub(super) fn bits(self, observers: usize) -> usize {
+    pub(crate) fn bits(self, observers: usize) -> usize {
         match self {
             Self::Count if observers < 1 << 8 => 8,
             Self::Count if observers < 1 << 16 => 16,

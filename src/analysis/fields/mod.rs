@@ -11,7 +11,7 @@ use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::geometry::{Grid, MapUnit};
 use crate::sight::Observer;
-use crate::text::{Decimals, Heading, number, split_length};
+use crate::text::{Decimals, Heading, is_blank, number, split_length};
 
 /// What the features are for, which decides the fields that count.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +59,14 @@ impl Choice {
             setting,
             column: column.trim().into(),
         })
+    }
+
+    /// The choice of a column for something that is no setting of an observer.
+    pub fn of_column(column: &str) -> Self {
+        Self {
+            setting: String::new(),
+            column: column.trim().into(),
+        }
     }
 
     /// Finds the index of the chosen column: by its exact name, or else by a name that differs in
@@ -350,11 +358,7 @@ impl Fields {
     ) -> Result<Observer> {
         let text = |column: usize| {
             let text = values.get(column).map_or("", |value| value.as_ref().trim());
-            Some(text).filter(|text| {
-                !["", "null", "none", "nan", "na", "n/a", "#n/a"]
-                    .iter()
-                    .any(|empty| text.eq_ignore_ascii_case(empty))
-            })
+            Some(text).filter(|text| !is_blank(text))
         };
 
         if let Some(column) = self.group.filter(|&column| {
