@@ -194,7 +194,8 @@ pub(super) unsafe fn open_layers(
     // SAFETY: passed on from the caller.
     let (place, options) =
         unsafe { (Place::of(grid)?, read_named_options(Command::Total, files)?) };
-    cover::open_all(&options.input()?, place.frame(), &mut Inputs::default())
+    let opened = cover::open_all(&options.input()?, place.frame(), &mut Inputs::default())?;
+    Ok(opened.into_iter().map(|(layer, _)| layer).collect())
 }
 
 /// Takes one observer, which is valid during the call. Returns 0 to go on. Since API level 3.

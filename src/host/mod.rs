@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::messages::warning;
 
-pub(crate) use self::names::{extension, is_held, is_remote, shown};
+pub(crate) use self::names::{extension, is_held, is_remote, shown, split_layer};
 pub(crate) use self::raster::{
     BandFacts, NewBand, NewRaster, NumberType, RasterCopy, RasterFacts, RasterFile, RasterSink,
     WindowRequest,

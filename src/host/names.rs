@@ -43,3 +43,11 @@ pub(crate) fn extension(name: &Path) -> String {
         .to_string_lossy()
         .to_lowercase()
 }
+
+/// Splits `FILE|layername=NAME`.
+pub(crate) fn split_layer(file: &str) -> (&Path, Option<&str>) {
+    match file.split_once("|layername=") {
+        Some((path, layer)) if !is_held(file.as_ref()) => (path.as_ref(), Some(layer)),
+        _ => (file.as_ref(), None),
+    }
+}

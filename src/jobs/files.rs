@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::geometry::CoverCells;
+use crate::host::split_layer;
 use crate::sight::{Observer, Position};
 
 /// A terrain in any raster format that GDAL reads.
@@ -145,6 +146,17 @@ pub struct Points {
 }
 
 impl Points {
+    /// The features of a file whose name may pick a layer, as in `FILE|layername=NAME`.
+    pub(crate) fn of_layer(name: &std::path::Path, layer: Option<String>) -> Self {
+        let split = name.to_str().map(split_layer);
+        let (path, own_layer) = split.unwrap_or((name, None));
+
+        Self {
+            layer: own_layer.map(String::from).or(layer),
+            ..Self::new(path)
+        }
+    }
+
     /// People standing at the features of a file.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self {

@@ -11,6 +11,12 @@ pub(crate) enum Decimals {
     Unknown,
 }
 
+/// Whether a text is one of the ways in which a table says that it has no value.
+pub(crate) fn is_blank(text: &str) -> bool {
+    let blanks = ["", "null", "none", "nan", "na", "n/a", "#n/a"];
+    blanks.iter().any(|blank| text.eq_ignore_ascii_case(blank))
+}
+
 /// A number as people write it: with a decimal point or comma, and any usual mark between
 /// thousands.
 pub(crate) fn number(text: &str, decimals: Decimals) -> Result<f64, &'static str> {

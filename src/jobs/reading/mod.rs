@@ -13,4 +13,5 @@ pub(crate) mod plain_text;
 pub(crate) mod points;
 pub(crate) mod reprojection;
 pub(crate) mod served;
+pub(crate) mod structures;
 mod vrt;

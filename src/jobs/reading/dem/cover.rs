@@ -1,11 +1,12 @@
 //! Opens the surface and the covers of a terrain.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::HeightFile;
 use crate::cover::{Content, CoverLayer, LayerKind, Raster, Shapes};
 use crate::error::{Error, Result, fail};
-use crate::host::{Feature, Shape, SharedHost, VectorRequest, is_held};
+use crate::geometry::Grid;
+use crate::host::{Feature, Shape, SharedHost, VectorRequest, is_held, split_layer};
 use crate::inputs::Inputs;
 use crate::jobs::crs::Frame;
 use crate::jobs::files::{CoverShapes, Input};
@@ -14,12 +15,21 @@ use crate::jobs::reading::reprojection::Reprojection;
 use crate::messages::{remark, warning};
 use crate::text::parse_length;
 
+/// Where one surface or cover was read from.
+pub(crate) struct CoverFile {
+    pub kind: LayerKind,
+    pub name: String,
+    pub files: Vec<PathBuf>,
+    /// The name of its CRS.
+    pub crs: Option<String>,
+    /// It is `None` for shapes.
+    pub grid: Option<Grid>,
+}
+
+pub(crate) type Opened = (CoverLayer<'static>, CoverFile);
+
 /// Opens every layer of an input, and adds their files to `inputs`.
-pub(crate) fn open_all(
-    input: &Input,
-    frame: Frame,
-    inputs: &mut Inputs,
-) -> Result<Vec<CoverLayer<'static>>> {
+pub(crate) fn open_all(input: &Input, frame: Frame, inputs: &mut Inputs) -> Result<Vec<Opened>> {
     let mut layers = Vec::new();
 
     if let Some(path) = &input.surface {
@@ -49,14 +59,6 @@ pub(crate) fn open_all(
         }
     }
     Ok(layers)
-}
-
-/// Splits `FILE|layername=NAME`.
-fn split_layer(file: &str) -> (&Path, Option<&str>) {
-    match file.split_once("|layername=") {
-        Some((path, layer)) => (path.as_ref(), Some(layer)),
-        None => (file.as_ref(), None),
-    }
 }
 
 /// Reads a cover as the user wrote it: `FILE:HEIGHT`, `FILE:FIELD` or `FILE`. It is `None` for a
@@ -89,12 +91,7 @@ fn as_shapes(host: &SharedHost, path: &Path) -> Result<Option<CoverShapes>> {
     }))
 }
 
-fn raster(
-    input: &Input,
-    kind: LayerKind,
-    frame: Frame,
-    inputs: &mut Inputs,
-) -> Result<CoverLayer<'static>> {
+fn raster(input: &Input, kind: LayerKind, frame: Frame, inputs: &mut Inputs) -> Result<Opened> {
     let file = HeightFile::open(frame.host, input, Some(kind))?;
     let name = file.facts().name.clone();
     *inputs = inputs.with(&file.inputs);
@@ -118,6 +115,14 @@ fn raster(
         (None, None) => None,
     };
 
+    let origin = CoverFile {
+        kind,
+        name: name.clone(),
+        files: file.inputs.files().into(),
+        crs: file.grid.crs.name.clone(),
+        grid: Some(file.grid.clone()),
+    };
+
     let access = file.access.clone();
     let mut raster = Raster::new(
         file.grid.clone(),
@@ -127,11 +132,12 @@ fn raster(
     raster.access = access;
     raster.from_terrain = from_terrain.map(|way| Box::new(move |x, y| way.moved((x, y))) as _);
 
-    Ok(CoverLayer {
+    let layer = CoverLayer {
         kind,
         name,
         content: Content::Raster(Box::new(raster)),
-    })
+    };
+    Ok((layer, origin))
 }
 
 /// Where the shapes of one layer get their heights from.
@@ -232,16 +238,9 @@ fn choose_layer<'a>(file: &'a LayerFile, wanted: Option<&str>) -> Result<VectorL
 }
 
 /// Gives the layer, and whether a column gave its heights.
-fn shapes(
-    cover: &CoverShapes,
-    frame: Frame,
-    inputs: &mut Inputs,
-) -> Result<(CoverLayer<'static>, bool)> {
-    let (path, wanted) = if is_held(cover.file.as_ref()) {
-        (cover.file.as_ref(), None)
-    } else {
-        split_layer(&cover.file)
-    };
+fn shapes(cover: &CoverShapes, frame: Frame, inputs: &mut Inputs) -> Result<(Opened, bool)> {
+    let earlier = inputs.files().len();
+    let (path, wanted) = split_layer(&cover.file);
     let file = LayerFile::open(frame.host, &VectorRequest::new(path), inputs)?;
     let layer = choose_layer(&file, wanted)?;
     let name = wanted.map_or(file.name(), |_| &cover.file);
@@ -281,10 +280,17 @@ fn shapes(
         );
     }
 
+    let origin = CoverFile {
+        kind: LayerKind::Cover,
+        name: name.into(),
+        files: inputs.files()[earlier..].into(),
+        crs: layer.crs().and_then(|crs| crs.interpreted().crs.name),
+        grid: None,
+    };
     let layer = CoverLayer {
         kind: LayerKind::Cover,
         name: name.into(),
         content: Content::Shapes(shapes.into()),
     };
-    Ok((layer, heights.column.is_some()))
+    Ok(((layer, origin), heights.column.is_some()))
 }

@@ -6,6 +6,7 @@ pub(crate) mod index_file;
 mod reader;
 pub(crate) mod storage;
 
+use self::cover::CoverFile;
 pub(crate) use self::height_file::{HeightFile, KnownCells};
 use super::points::Placement;
 use super::reprojection::place_observer;
@@ -29,19 +30,22 @@ pub(crate) struct Dem {
     pub inputs: Inputs,
     pub ground: HeightFile,
     cover: Option<Cover<'static>>,
+    pub cover_files: Vec<CoverFile>,
 }
 
 impl Dem {
     pub fn open(host: &SharedHost, input: &Input) -> Result<Self> {
         let ground = HeightFile::open(host, input, None)?;
         let mut inputs = ground.inputs.clone();
-        let layers = cover::open_all(input, ground.frame(), &mut inputs)?;
+        let opened = cover::open_all(input, ground.frame(), &mut inputs)?;
+        let (layers, cover_files) = opened.into_iter().unzip();
 
         Ok(Self {
             input: input.clone(),
             grid: ground.grid.clone(),
             inputs,
             cover: Cover::new(&ground.grid, layers)?,
+            cover_files,
             ground,
         })
     }
@@ -76,6 +80,13 @@ impl Dem {
     /// Prepares a window within half of the run's memory.
     pub fn load(&self, window: Window, run: &Run) -> Result<Terrain<'static>> {
         self.load_focused(window, None, run)
+    }
+
+    /// Like [`Self::load`], without the cover.
+    pub fn load_ground(&self, window: Window, run: &Run) -> Result<Terrain<'static>> {
+        let job = &Job::new(run)?.stage(0.0, 0.0);
+        let load = |source: &mut Source| Terrain::in_half_of_memory(source, window, job);
+        self.ground.with_source(None, load)
     }
 
     /// Like [`Self::load`], but what is outside the `focus` is read only if it turns out to matter.

@@ -38,6 +38,38 @@ impl Request<'_> {
     }
 }
 
+/// Takes one feature: a function that says where it is in its file, its values, how those write
+/// decimals, and its parts.
+pub(super) type Take<'a> =
+    dyn FnMut(&dyn Fn() -> String, &[String], Decimals, &[Part]) -> Result<()> + 'a;
+
+/// Hands over every feature of a file.
+pub(super) type Feed<'a> = &'a mut dyn FnMut(&mut Take) -> Result<()>;
+
+/// What is made of the features of a file.
+pub(super) trait Gathering: Sized {
+    fn gather(
+        request: &Request,
+        crs: Option<(Projjson, Origin)>,
+        columns: Vec<String>,
+        feed: Feed,
+    ) -> Result<Self>;
+}
+
+impl Gathering for Gathered {
+    fn gather(
+        request: &Request,
+        crs: Option<(Projjson, Origin)>,
+        columns: Vec<String>,
+        feed: Feed,
+    ) -> Result<Self> {
+        let mut builder = Builder::new(request, crs, columns)?;
+
+        feed(&mut |place, values, decimals, parts| builder.add(place, values, decimals, parts))?;
+        builder.finish()
+    }
+}
+
 /// The observers of a file. Past those that the memory budget could hold, they are only counted.
 pub(super) struct Gathered {
     pub observers: Observers,
@@ -46,7 +78,7 @@ pub(super) struct Gathered {
     pub unmatched: Vec<Choice>,
 }
 
-pub(super) struct Builder<'a> {
+struct Builder<'a> {
     request: &'a Request<'a>,
     reprojection: Reprojection<'a>,
     fields: Fields,
@@ -80,7 +112,7 @@ impl Gathered {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(
+    fn new(
         request: &'a Request,
         crs: Option<(Projjson, Origin)>,
         columns: Vec<String>,
@@ -116,7 +148,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds the observers of one feature. `place` says where the feature is in the file.
-    pub fn add(
+    fn add(
         &mut self,
         place: impl Fn() -> String,
         values: &[String],
@@ -201,7 +233,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn finish(self) -> Result<Gathered> {
+    fn finish(self) -> Result<Gathered> {
         let Request { name, points, .. } = self.request;
         if self.gathered.count == 0 && self.left_out > 0 {
             fail!(

@@ -1,6 +1,6 @@
 //! Reads the features of a vector layer, and the cells of a sheet.
 
-use super::builder::{Builder, Gathered, Request};
+use super::builder::{Gathering, Request, Take};
 use crate::error::Result;
 use crate::host::{Feature, Shape, Value};
 use crate::jobs::reading::encoding::Decoder;
@@ -113,7 +113,7 @@ fn is_3d(layer: &VectorLayer) -> bool {
 }
 
 /// Reads a layer that has geometries. The z of a 3-D part is the value of the column `@z`.
-pub(super) fn read(layer: &VectorLayer, request: &Request) -> Result<Gathered> {
+pub(super) fn read<G: Gathering>(layer: &VectorLayer, request: &Request) -> Result<G> {
     let columns = Columns::new(layer, request)?;
     let is_3d = is_3d(layer);
     let crs = layer.crs();
@@ -127,29 +127,30 @@ pub(super) fn read(layer: &VectorLayer, request: &Request) -> Result<Gathered> {
     if is_3d {
         names.push("@z".into());
     }
-    let mut builder = Builder::new(request, layer.crs_with_origin(), names)?;
+    let feed = &mut |take: &mut Take| {
+        for (position, feature) in layer.features().enumerate() {
+            let feature = feature?;
+            let place = || format!("feature {position}");
+            let parts = layer.parts(&feature)?;
+            let mut values = columns.values(&feature);
 
-    for (position, feature) in layer.features().enumerate() {
-        let feature = feature?;
-        let place = || format!("feature {position}");
-        let parts = layer.parts(&feature)?;
-        let mut values = columns.values(&feature);
+            if !is_3d || !parts.iter().any(|part| part.has_z) {
+                take(&place, &values, Decimals::Usual, &parts)?;
+                continue;
+            }
 
-        if !is_3d || !parts.iter().any(|part| part.has_z) {
-            builder.add(place, &values, Decimals::Usual, &parts)?;
-            continue;
+            for part in parts {
+                values.truncate(columns.names.len());
+                values.push(match part.level() {
+                    Some(z) => (z * z_unit.unwrap_or(1.0)).to_string(),
+                    None => "varies along the line".into(),
+                });
+                take(&place, &values, Decimals::Usual, &[part])?;
+            }
         }
 
-        for part in parts {
-            values.truncate(columns.names.len());
-            values.push(match part.level() {
-                Some(z) => (z * z_unit.unwrap_or(1.0)).to_string(),
-                None => "varies along the line".into(),
-            });
-            builder.add(place, &values, Decimals::Usual, &[part])?;
-        }
-    }
-
-    columns.decoder.report(&request.name);
-    builder.finish()
+        columns.decoder.report(&request.name);
+        Ok(())
+    };
+    G::gather(request, layer.crs_with_origin(), names, feed)
 }

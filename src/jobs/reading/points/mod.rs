@@ -2,6 +2,7 @@
 
 mod builder;
 pub(crate) mod csv;
+mod features;
 mod filter;
 mod kinds;
 mod layer;
@@ -9,8 +10,9 @@ mod layer;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use self::builder::{Builder, Gathered, Request};
+use self::builder::{Gathered, Gathering, Request, Take};
 use self::csv::PointTable;
+pub(crate) use self::features::{Feature, Features};
 use self::layer::Columns;
 use super::encoding;
 use super::geometry_table::is_text;
@@ -90,6 +92,31 @@ fn parse_choices(texts: &[String]) -> Result<Vec<Choice>> {
     texts.iter().map(|text| Choice::parse(text)).collect()
 }
 
+fn request<'a>(
+    points: &'a Points,
+    purpose: Purpose,
+    placement: Placement<'a>,
+    job: &'a Job,
+) -> Result<Request<'a>> {
+    let encoding = points.encoding.as_deref().map(encoding::named);
+
+    Ok(Request {
+        name: shown(&points.path).display().to_string(),
+        points,
+        encoding: encoding.transpose()?,
+        choices: parse_choices(&points.fields)?,
+        offered_choices: parse_choices(&points.offered_fields)?,
+        purpose,
+        frame: placement.frame,
+        named_crs: placement.named_crs,
+        job,
+    })
+}
+
+fn file_bytes(path: &Path) -> u64 {
+    path.metadata().map_or(0, |found| found.len())
+}
+
 /// Reads `points`, and adds their files to `inputs`.
 pub(crate) fn read(
     points: &Points,
@@ -99,53 +126,52 @@ pub(crate) fn read(
     run: &Run,
 ) -> Result<Loaded> {
     points.defaults.check(false)?;
+    let job = &Job::new(run)?.stage(0.0, 0.0);
+    let request = &request(points, purpose, placement, job)?;
+
     let path = &points.path;
-
-    let request = &Request {
-        name: shown(path).display().to_string(),
-        points,
-        encoding: points
-            .encoding
-            .as_deref()
-            .map(encoding::named)
-            .transpose()?,
-        choices: parse_choices(&points.fields)?,
-        offered_choices: parse_choices(&points.offered_fields)?,
-        purpose,
-        frame: placement.frame,
-        named_crs: placement.named_crs,
-        job: &Job::new(run)?.stage(0.0, 0.0),
-    };
-
-    let bytes = path.metadata().map_or(0, |found| found.len());
-    let held = bytes * expansion(path);
-    if held > request.job.memory.bytes() {
+    let held = file_bytes(path) * expansion(path);
+    if held > job.memory.bytes() {
         return Ok(Loaded {
             observers: Observers::default(),
-            count: estimated_count(path, bytes),
+            count: estimated_count(path, file_bytes(path)),
             held,
             unmatched: Vec::new(),
         });
     }
 
-    let from_text = if is_text(path) {
-        read_text(request, inputs)?
-    } else {
-        None
-    };
-
-    let gathered = match from_text {
-        Some(gathered) => gathered,
-        // The host also reads a text file that has a column of geometries.
-        None => read_layers(request, inputs)?,
-    };
-
+    let gathered: Gathered = gather(request, inputs)?;
     Ok(Loaded {
         observers: gathered.observers,
         count: gathered.count,
         held,
         unmatched: gathered.unmatched,
     })
+}
+
+/// Reads the features of a file with their values, and adds its files to `inputs`.
+pub(crate) fn read_features(
+    points: &Points,
+    placement: Placement,
+    inputs: &mut Inputs,
+    run: &Run,
+) -> Result<Features> {
+    let job = &Job::new(run)?.stage(0.0, 0.0);
+    job.memory
+        .require(file_bytes(&points.path) * expansion(&points.path))?;
+
+    gather(&request(points, Purpose::Any, placement, job)?, inputs)
+}
+
+fn gather<G: Gathering>(request: &Request, inputs: &mut Inputs) -> Result<G> {
+    if is_text(&request.points.path)
+        && let Some(gathered) = read_text(request, inputs)?
+    {
+        return Ok(gathered);
+    }
+
+    // The host also reads a text file that has a column of geometries.
+    read_layers(request, inputs)
 }
 
 fn no_coordinates(request: &Request) -> Error {
@@ -161,7 +187,7 @@ fn no_coordinates(request: &Request) -> Error {
 }
 
 /// Reads a text file, unless it has no columns of coordinates.
-fn read_text(request: &Request, inputs: &mut Inputs) -> Result<Option<Gathered>> {
+fn read_text<G: Gathering>(request: &Request, inputs: &mut Inputs) -> Result<Option<G>> {
     let path = &request.points.path;
     let bytes = std::fs::read(path).map_err(|cause| request.failure(cause))?;
     let decoder = Decoder::new(&bytes, request.encoding);
@@ -178,7 +204,7 @@ fn read_text(request: &Request, inputs: &mut Inputs) -> Result<Option<Gathered>>
     read_table(&table, request).map(Some)
 }
 
-fn read_layers(request: &Request, inputs: &mut Inputs) -> Result<Gathered> {
+fn read_layers<G: Gathering>(request: &Request, inputs: &mut Inputs) -> Result<G> {
     let path = &request.points.path;
 
     // With this option a shapefile gives its bytes as they are, whatever its code page says.
@@ -242,20 +268,21 @@ fn assumed_lon_lat(frame: Frame) -> Result<Projjson> {
     }
 }
 
-fn read_table(table: &PointTable, request: &Request) -> Result<Gathered> {
+fn read_table<G: Gathering>(table: &PointTable, request: &Request) -> Result<G> {
     let crs = if table.lon_lat {
         Some((assumed_lon_lat(request.frame)?, Origin::Guess))
     } else {
         None
     };
 
-    let mut builder = Builder::new(request, crs, table.headings.clone())?;
-
-    for row in table.rows() {
-        let row = row.map_err(|cause| request.failure(cause))?;
-        let point = row.point.map(|(x, y)| Part::point(x, y));
-        let place = || format!("line {}", row.line);
-        builder.add(place, &row.values, table.decimals, point.as_slice())?;
-    }
-    builder.finish()
+    let feed = &mut |take: &mut Take| {
+        for row in table.rows() {
+            let row = row.map_err(|cause| request.failure(cause))?;
+            let point = row.point.map(|(x, y)| Part::point(x, y));
+            let place = || format!("line {}", row.line);
+            take(&place, &row.values, table.decimals, point.as_slice())?;
+        }
+        Ok(())
+    };
+    G::gather(request, crs, table.headings.clone(), feed)
 }
