@@ -12,6 +12,7 @@ use super::reading::dem::Dem;
 use super::reading::points::{self, Loaded};
 use super::writing::outputs::Outputs;
 use super::writing::polygons::PolygonWriter;
+use super::writing::qml;
 use super::writing::raster::{self, Layout, RasterWriter, Written};
 use super::writing::staging::Staged;
 use super::writing::style::{self, Style};
@@ -280,8 +281,8 @@ fn write_legend(legend: &Legend, raster: &Staged) -> Result<()> {
     legend.review();
 
     let path = raster.path();
-    std::fs::write(style::file_of(&path), style::legend_file(&path, legend))
-        .map_err(|cause| raster.failure(cause))
+    let text = qml::listed_values(&path, &style::classes_of(legend));
+    std::fs::write(qml::file_of(&path), text).map_err(|cause| raster.failure(cause))
 }
 
 fn record(index: usize, label: Value, (x, y): (f64, f64), area: f64) -> [Column; 5] {

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempDir;
 
 use super::moves::Changes;
-use super::{existing, style};
+use super::{existing, qml};
 use crate::advice::{Setting, remedies};
 use crate::error::{Error, Result, fail};
 use crate::host::{SharedHost, extension, shown};
@@ -19,7 +19,7 @@ use crate::runtime::{Run, system};
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Files that describe the file they are named after, and would misdescribe its replacement.
-const SIDECAR_SUFFIXES: [&str; 5] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm"];
+pub(super) const SIDECAR_SUFFIXES: [&str; 5] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm"];
 const SHAPEFILE_SIDECARS: [&str; 5] = ["prj", "qix", "sbn", "sbx", "cpg"];
 
 pub(super) fn lock_folders() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -50,8 +50,44 @@ pub(crate) struct Staged {
     pub name: PathBuf,
     /// Where it goes in the end.
     pub(super) target: PathBuf,
-    /// There is none for a table that the host holds, which is written straight to its place.
-    folder: Option<TempDir>,
+    place: Place,
+}
+
+/// Where an output is written.
+enum Place {
+    Own(Hidden),
+    /// A table that the host holds is written straight to its target.
+    Held,
+    /// A file of a folder of outputs is written to its target too, which lies in this hidden folder.
+    Shared(PathBuf),
+}
+
+/// A hidden folder for outputs under way, which are made in its folder `out`. It is removed when it
+/// is dropped.
+pub(super) struct Hidden(TempDir);
+
+impl Hidden {
+    pub fn within(parent: &Path) -> io::Result<Self> {
+        let mut folders = lock_folders();
+        let folder = tempfile::Builder::new()
+            .prefix(".terrasight-")
+            .tempdir_in(parent)
+            .map_err(|cause| io::Error::from(cause.kind()))?;
+
+        std::fs::create_dir(folder.path().join("out"))?;
+        folders.push(folder.path().into());
+        Ok(Self(folder))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+impl Drop for Hidden {
+    fn drop(&mut self) {
+        lock_folders().retain(|folder| folder != self.path());
+    }
 }
 
 /// A file that has been made, and its place.
@@ -61,7 +97,7 @@ pub(super) struct Move {
 }
 
 /// Refuses a place that is taken, cannot be written, or is one of the `inputs`.
-fn check_place(path: &Path, overwrite: bool, inputs: &Inputs) -> Result<()> {
+pub(super) fn check_place(path: &Path, overwrite: bool, inputs: &Inputs) -> Result<()> {
     let name = path.display();
     inputs.guard(path)?;
 
@@ -116,7 +152,7 @@ fn check_replaceable(
     Ok(())
 }
 
-fn suffixed(path: &Path, suffix: &str) -> PathBuf {
+pub(super) fn suffixed(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
@@ -132,18 +168,6 @@ fn resolved(path: &Path) -> io::Result<PathBuf> {
 
     path.canonicalize()
         .or_else(|_| Ok(parent.canonicalize()?.join(name)))
-}
-
-fn hidden_folder_beside(target: &Path) -> io::Result<TempDir> {
-    let mut folders = lock_folders();
-    let folder = tempfile::Builder::new()
-        .prefix(".terrasight-")
-        .tempdir_in(target.parent().unwrap_or(target))
-        .map_err(|cause| io::Error::from(cause.kind()))?;
-
-    std::fs::create_dir(folder.path().join("out"))?;
-    folders.push(folder.path().into());
-    Ok(folder)
 }
 
 impl Staged {
@@ -166,9 +190,10 @@ impl Staged {
         let target = resolved(path).map_err(failure)?;
         check_replaceable(host, path, overwrite, inputs)?;
 
+        let hidden = Hidden::within(target.parent().unwrap_or(&target));
         Ok(Self {
             name: path.into(),
-            folder: Some(hidden_folder_beside(&target).map_err(failure)?),
+            place: Place::Own(hidden.map_err(failure)?),
             target,
         })
     }
@@ -183,12 +208,21 @@ impl Staged {
         Ok(Self {
             name,
             target: path.into(),
-            folder: None,
+            place: Place::Held,
         })
     }
 
+    /// A file that is written at `path`, in the `hidden` folder of a whole folder of outputs.
+    pub(super) fn part(name: PathBuf, path: PathBuf, hidden: &Path) -> Self {
+        Self {
+            name,
+            target: path,
+            place: Place::Shared(hidden.into()),
+        }
+    }
+
     pub fn is_held(&self) -> bool {
-        self.folder.is_none()
+        matches!(self.place, Place::Held)
     }
 
     fn file_name(&self) -> &Path {
@@ -197,17 +231,19 @@ impl Staged {
 
     /// Where to write the output.
     pub fn path(&self) -> PathBuf {
-        if self.is_held() {
-            self.target.clone()
-        } else {
-            self.intermediate("out").join(self.file_name())
+        match self.place {
+            Place::Own(_) => self.intermediate("out").join(self.file_name()),
+            Place::Held | Place::Shared(_) => self.target.clone(),
         }
     }
 
     /// Where to write a file that is not kept.
     pub fn intermediate(&self, name: &str) -> PathBuf {
-        let folder = self.folder.as_ref().map(TempDir::path);
-        folder.unwrap_or(&self.target).join(name)
+        match &self.place {
+            Place::Own(hidden) => hidden.path().join(name),
+            Place::Shared(hidden) => hidden.join(name),
+            Place::Held => self.target.join(name),
+        }
     }
 
     /// Where to write a trial of the output, under its own name in an empty folder.
@@ -281,8 +317,8 @@ impl Staged {
         if extension(&self.target) == "shp" {
             sidecars.extend(SHAPEFILE_SIDECARS.map(|ending| self.target.with_extension(ending)));
         }
-        if style::has_own_style_file(&self.target) {
-            sidecars.push(style::file_of(&self.target));
+        if qml::has_own_style_file(&self.target) {
+            sidecars.push(qml::file_of(&self.target));
         }
 
         sidecars.retain(|file| file.is_file() && !inputs.include(file));
@@ -306,17 +342,9 @@ impl Staged {
     }
 }
 
-impl Drop for Staged {
-    fn drop(&mut self) {
-        if let Some(own) = &self.folder {
-            lock_folders().retain(|folder| folder != own.path());
-        }
-    }
-}
-
 /// Gives a file the mode of the one that it replaces, and puts it on the disk before that one is
 /// gone.
-fn ready_to_replace(new: &Path, old: &Path) -> io::Result<()> {
+pub(super) fn ready_to_replace(new: &Path, old: &Path) -> io::Result<()> {
     let Ok(old) = old.metadata() else {
         return Ok(());
     };

@@ -1,18 +1,15 @@
 //! How results should look on a map. A host that shows maps turns a [`Style`] into its own
 //! renderer.
 
-use std::path::{Path, PathBuf};
-
 use serde::Serialize;
 
 use crate::pictures::{Legend, SEEN};
 use crate::sight::{Look, VISIBLE};
-use crate::text::escaped;
 
 const RAMP_STOPS: usize = 5;
-const CLASSES_OPACITY: f64 = 0.7;
+pub(super) const CLASSES_OPACITY: f64 = 0.7;
 
-type Colour = [u8; 3];
+pub(super) type Colour = [u8; 3];
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
@@ -38,9 +35,9 @@ pub(crate) enum Style {
 
 #[derive(Serialize)]
 pub(crate) struct Class {
-    value: u32,
-    colour: Colour,
-    label: String,
+    pub value: u32,
+    pub colour: Colour,
+    pub label: String,
 }
 
 #[derive(Serialize)]
@@ -120,7 +117,7 @@ impl Style {
     }
 }
 
-fn classes_of(legend: &Legend) -> Vec<Class> {
+pub(crate) fn classes_of(legend: &Legend) -> Vec<Class> {
     let entries = legend.entries().into_iter();
     entries
         .map(|entry| Class {
@@ -129,43 +126,4 @@ fn classes_of(legend: &Legend) -> Vec<Class> {
             label: entry.label,
         })
         .collect()
-}
-
-/// Where QGIS looks for the style of a raster.
-pub(crate) fn file_of(raster: &Path) -> PathBuf {
-    raster.with_extension("qml")
-}
-
-/// The first line of the style file of a raster, by which a later job knows the file as ours.
-fn heading(raster: &Path) -> String {
-    let name = raster.file_name().unwrap_or_default().to_string_lossy();
-    format!(
-        "<qgis version=\"3.22\" styleCategories=\"Symbology\" terrasight=\"{}\">",
-        escaped(&name)
-    )
-}
-
-/// Whether the style file beside a raster is the one that was written with it.
-pub(super) fn has_own_style_file(raster: &Path) -> bool {
-    std::fs::read_to_string(file_of(raster)).is_ok_and(|text| text.starts_with(&heading(raster)))
-}
-
-/// The text of the style file that shows a raster with a legend of groups.
-pub(crate) fn legend_file(raster: &Path, legend: &Legend) -> String {
-    let mut text = heading(raster);
-    text += &format!(
-        "\n<pipe><rasterrenderer type=\"paletted\" band=\"1\" opacity=\"{CLASSES_OPACITY}\" \
-         alphaBand=\"-1\"><colorPalette>\n"
-    );
-
-    for class in classes_of(legend) {
-        text += &format!(
-            "<paletteEntry value=\"{}\" color=\"#{}\" alpha=\"255\" label=\"{}\"/>\n",
-            class.value,
-            hex::encode(class.colour),
-            escaped(&class.label)
-        );
-    }
-
-    text + "</colorPalette></rasterrenderer></pipe>\n</qgis>\n"
 }
