@@ -25,7 +25,7 @@ for system in "$@"; do
         package=target/platforms/terrasight-c-$system
         rm -rf "$package"
         mkdir -p "$package/bin" "$package/lib" "$package/examples"
-        cp -R include LICENSE "$package"
+        cp -R include LICENSE LICENSE-FONT "$package"
         cp examples/*.h examples/*.c examples/*.cpp "$package/examples"
         cp "$built/$file" "$package/bin"
         cp "$built/libterrasight.dll.a" "$package/lib"

@@ -159,8 +159,8 @@ impl Map {
         for ring in rings {
             let mut drawn = Vec::new();
 
-            for arc in &ring.arcs {
-                let points = Vec::from_iter(arc.iter().map(|&place| self.hillshade.point(place)));
+            for line in &ring.lines {
+                let points = Vec::from_iter(line.iter().map(|&place| self.hillshade.point(place)));
                 for part in points.split(|point| !is_on_map(point)) {
                     self.canvas.polyline(part, RING, &[]);
                     drawn.extend(part);

@@ -29,6 +29,7 @@ impl Symbol {
             canvas.polygon(&triangle(radius), [0, 80, 190]);
         } else {
             let colour = if self == Self::Subject { MARK } else { INK };
+            canvas.disc((x, y), radius + 0.6, INK);
             canvas.disc((x, y), radius, WHITE);
             canvas.disc((x, y), 0.75 * radius, colour);
         }

@@ -12,8 +12,8 @@ const USUAL_RINGS: f64 = 7.0;
 
 pub(crate) struct Ring {
     pub distance: f64,
-    /// The arcs of the centres' circles that lie inside no other circle.
-    pub arcs: Vec<Vec<Place>>,
+    /// The outlines of the land within that distance of any centre.
+    pub lines: Vec<Vec<Place>>,
 }
 
 /// A round spacing for rings out to a radius.
@@ -27,11 +27,40 @@ pub(crate) fn rings(grid: &Grid, places: &[Place], distances: &[f64]) -> Vec<Rin
 
     let ring = |&distance: &f64| Ring {
         distance,
-        arcs: (0..centres.len())
-            .flat_map(|own| open_arcs(grid, &centres, own, distance))
-            .collect(),
+        lines: joined(
+            (0..centres.len())
+                .flat_map(|own| open_arcs(grid, &centres, own, distance))
+                .collect(),
+        ),
     };
     distances.iter().map(ring).collect()
+}
+
+/// Joins each arc to the one that starts where it ends, to within two of its pieces.
+fn joined(mut arcs: Vec<Vec<Place>>) -> Vec<Vec<Place>> {
+    let apart = |a: Place, b: Place| (a.0 - b.0).hypot(a.1 - b.1);
+    let mut lines = Vec::new();
+
+    while let Some(mut line) = arcs.pop() {
+        let near = 2.0 * apart(line[0], line[1]);
+
+        loop {
+            let end = line[line.len() - 1];
+            let gaps = arcs.iter().map(|arc| apart(end, arc[0])).enumerate();
+
+            match gaps.min_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((next, gap)) if gap < near => line.extend(&arcs.swap_remove(next)[1..]),
+                _ => break,
+            }
+        }
+
+        if apart(line[line.len() - 1], line[0]) < near {
+            line.pop();
+            line.push(line[0]);
+        }
+        lines.push(line);
+    }
+    lines
 }
 
 /// The arcs of one centre's circle that no other centre is nearer to.
