@@ -47,14 +47,15 @@
 //   8. Lines of sight and radio links
 //   9. Many observers
 //  10. Skylines
-//  11. Siting towers
-//  12. Woods and buildings: surfaces and cover
-//  13. Polygons and triangulated terrain
-//  14. Terrain beyond memory: windows and the index
-//  15. From file to file
-//  16. Reading files of terrain, observers and areas
-//  17. For hosts that read their own files
-//  18. Text that users type
+//  11. Wirelines
+//  12. Siting towers
+//  13. Woods and buildings: surfaces and cover
+//  14. Polygons and triangulated terrain
+//  15. Terrain beyond memory: windows and the index
+//  16. From file to file
+//  17. Reading files of terrain, observers and areas
+//  18. For hosts that read their own files
+//  19. Text that users type
 
 struct terrasight_extreme;
 struct terrasight_files;
@@ -72,6 +73,7 @@ struct terrasight_shape;
 struct terrasight_sight;
 struct terrasight_skyline_point;
 struct terrasight_source;
+struct terrasight_structure;
 struct terrasight_summary;
 struct terrasight_table;
 struct terrasight_terrain;
@@ -798,7 +800,8 @@ enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void
 // points_crs, curvature, max_distance, observer_altitude, field, z_field, encoding, layer,
 // targets, overwrite, format, memory, surface, cover, observer_on, target_on, void_height,
 // sea_level, cover_cells, cover_range, mutual, where, crop, model, projection, output,
-// height_error, group, prepare, index, operation (another datum shift) and cover_height.
+// height_error, group, tip, hub, view, prepare, index, operation (another datum shift) and
+// cover_height.
 //
 // In a phrase, {} stands for the value. For a field, {setting} is a name such as observer_height,
 // {words} is that name with spaces, and {column} is the column. For memory, {MB} is the value in
@@ -1084,7 +1087,77 @@ enum terrasight_status terrasight_horizon(const struct terrasight_terrain *terra
                                           void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 11. Siting towers
+// 11. Wirelines
+// ------------------------------------------------------------------------------------------------
+
+// A turbine or a mast. Since API level 3.
+typedef struct terrasight_structure {
+    size_t size;
+    // Where it stands, in map coordinates.
+    double x;
+    double y;
+    // The metres from the ground to its highest point.
+    double tip;
+    // The metres from the ground to the middle of its rotor. Default: 0, for a mast.
+    double hub;
+    // Its label, or NULL for its index.
+    const char *name;
+} terrasight_structure;
+
+// Sets every field of a terrasight_structure to its default.
+//
+// @param structure The struct to prepare.
+// @param size Its sizeof.
+// @return TERRASIGHT_OK, or the status of an error.
+// @since API level 3
+enum terrasight_status terrasight_structure_init(struct terrasight_structure *structure, size_t size);
+
+// The horizontal angle that a wireline shows. Since API level 3.
+typedef enum terrasight_view {
+    // 53.5 degrees, as a planar picture of 820 by 260 mm.
+    TERRASIGHT_VIEW_53_5 = 0,
+    // 90 degrees, as a cylindrical picture of 820 by 130 mm.
+    TERRASIGHT_VIEW_90 = 1,
+    // The whole circle, as a cylindrical picture of 3280 by 130 mm.
+    TERRASIGHT_VIEW_360 = 2,
+} terrasight_view;
+
+// Takes the bytes of a picture's file, which are valid during the call. Returns 0 on success. Since
+// API level 3.
+typedef int32_t (*terrasight_picture_callback)(void *data, const void *bytes, size_t size);
+
+// Draws a wireline: the bare land from a viewpoint, with turbines or masts at their true size. The
+// terrain's surface and cover are left out.
+//
+// @param terrain A prepared terrain.
+// @param viewer Where the viewer stands, with its eye. Of its limits only `max_distance` counts.
+// @param structures An array of structures, or NULL.
+// @param structure_count The length of `structures`.
+// @param bearing The degrees clockwise from north to face, or NaN for the middle of the structures.
+// @param view The field of view, as a terrasight_view.
+// @param scale 0 for an SVG file, or from 0.1 to 8 pixels in a millimetre for a PNG file.
+// @param options The model and the curvature, or NULL for the defaults. The default model is
+//   geodesic if the grid has an ellipsoid.
+// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+// @param keep Takes the picture.
+// @param data Passed to each callback as it is.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if the viewer
+//   or a structure cannot stand where it was put.
+// @since API level 3
+enum terrasight_status terrasight_wireline(const struct terrasight_terrain *terrain,
+                                           const struct terrasight_observer *viewer,
+                                           const struct terrasight_structure *structures,
+                                           size_t structure_count,
+                                           double bearing,
+                                           int32_t view,
+                                           double scale,
+                                           const struct terrasight_options *options,
+                                           const struct terrasight_run *run,
+                                           terrasight_picture_callback keep,
+                                           void *data);
+
+// ------------------------------------------------------------------------------------------------
+// 12. Siting towers
 // ------------------------------------------------------------------------------------------------
 
 // One chosen tower.
@@ -1137,7 +1210,7 @@ enum terrasight_status terrasight_site(const struct terrasight_terrain *terrain,
                                        void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 12. Woods and buildings: surfaces and cover
+// 13. Woods and buildings: surfaces and cover
 // ------------------------------------------------------------------------------------------------
 
 // What the heights of a layer mean.
@@ -1212,7 +1285,7 @@ typedef struct terrasight_shape {
 enum terrasight_status terrasight_shape_init(struct terrasight_shape *shape, size_t size);
 
 // ------------------------------------------------------------------------------------------------
-// 13. Polygons and triangulated terrain
+// 14. Polygons and triangulated terrain
 // ------------------------------------------------------------------------------------------------
 
 // One valid polygon. Since API level 2.
@@ -1276,7 +1349,7 @@ enum terrasight_status terrasight_tin_viewshed(const struct terrasight_grid *gri
                                                void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 14. Terrain beyond memory: windows and the index
+// 15. Terrain beyond memory: windows and the index
 // ------------------------------------------------------------------------------------------------
 
 // Heights that need no scratch, and with an index no first pass either. Since API level 2.
@@ -1370,7 +1443,7 @@ enum terrasight_status terrasight_prepare(const struct terrasight_grid *grid,
                                           void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 15. From file to file
+// 16. From file to file
 // ------------------------------------------------------------------------------------------------
 
 // Takes a JSON object, which is valid during the call. Returns 0 on success. Since API level 3.
@@ -1459,7 +1532,7 @@ enum terrasight_status terrasight_viewshed_file(const struct terrasight_files *f
                                                 struct terrasight_summary *summary);
 
 // ------------------------------------------------------------------------------------------------
-// 16. Reading files of terrain, observers and areas
+// 17. Reading files of terrain, observers and areas
 // ------------------------------------------------------------------------------------------------
 
 // A terrain that has been opened by the command's rules. Since API level 3.
@@ -1560,7 +1633,7 @@ enum terrasight_status terrasight_reproject(const struct terrasight_grid *grid,
                                             size_t point_count);
 
 // ------------------------------------------------------------------------------------------------
-// 17. For hosts that read their own files
+// 18. For hosts that read their own files
 // ------------------------------------------------------------------------------------------------
 
 // Where a host puts its answer to one request. Since API level 3.
@@ -1762,7 +1835,7 @@ enum terrasight_status terrasight_sample_polygon(const struct terrasight_grid *g
                                                  size_t *count);
 
 // ------------------------------------------------------------------------------------------------
-// 18. Text that users type
+// 19. Text that users type
 // ------------------------------------------------------------------------------------------------
 
 // Reads a length such as "45km" or "150ft". A bare number is metres.

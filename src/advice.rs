@@ -125,6 +125,12 @@ settings! {
         "name a column with --group",
         "put them in fewer groups with `Observers::set_group`",
         "put them in fewer groups";
+    Tip: "tip",
+        "give --tip with a column or a length", "", "choose the column of the tips, or a length";
+    Hub: "hub",
+        "give --hub with a column or a length", "", "choose the column of the hubs, or a length";
+    View: "view",
+        "give --view {}", "", "choose a view of {}";
     Prepare: "prepare",
         "run terrasight prepare again", "call `io::prepare` again", "prepare the terrain again";
     Index: "index",

@@ -50,6 +50,8 @@ mod text;
 mod tin;
 mod total;
 mod viewshed;
+mod wireline;
+mod ztv;
 
 pub use analysis::{
     Candidates, CumulativeCell, CumulativeOutput, CumulativeSummary, Errors, Goal, Link,

@@ -26,3 +26,4 @@ mod tin;
 mod total;
 mod viewshed;
 mod windows;
+mod wireline;

@@ -27,5 +27,7 @@ mod tiff;
 pub(crate) mod tin;
 pub(crate) mod total;
 pub(crate) mod viewshed;
+pub(crate) mod wireline;
 mod wkb;
 pub(crate) mod writing;
+pub(crate) mod ztv;

@@ -7,7 +7,7 @@ use super::files::Points;
 use super::reading::dem::Dem;
 use crate::error::Result;
 use crate::host::shown;
-use crate::sight::{Eye, Method, Observer, Series};
+use crate::sight::{Eye, Method, Observer, Position, Series};
 
 /// The name of a file without its folder.
 fn name(path: impl AsRef<Path>) -> String {
@@ -151,6 +151,26 @@ pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Res
         .chain(of_observer(observer))
         .filter_map(|(key, value)| Some((key, value?)))
         .collect())
+}
+
+/// The metadata of a map of a study. One that is not `screened` names no cover.
+pub(super) fn of_study(dem: &Dem, method: &Method, is_screened: bool) -> Result<Items> {
+    const OF_COVER: [&str; 6] = [
+        "SURFACE",
+        "COVER",
+        "OBSERVER_ON",
+        "TARGET_ON",
+        "COVER_CELLS",
+        "COVER_RANGE",
+    ];
+
+    // Each structure has a height of its own.
+    let anyone = &Observer::at(Position::Cell(0, 0));
+    let of_anyone = of_observer(anyone).map(|(key, _)| key);
+
+    let mut items = parameters(dem, anyone, method)?;
+    items.retain(|(key, _)| !of_anyone.contains(key) && (is_screened || !OF_COVER.contains(key)));
+    Ok(items)
 }
 
 /// The metadata of a viewshed, with the algorithm that computes the `series`.

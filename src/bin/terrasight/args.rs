@@ -55,6 +55,17 @@ fn description(job: Command) -> (&'static str, &'static [&'static str]) {
             "Map what can be seen of a triangulated terrain (TIN), as exact polygons",
             &["survey.xml seen.gpkg --at 21531280,6783100 --preview seen.png"],
         ),
+        Command::Ztv => (
+            "Make a whole visibility study (ZTV) of a wind farm or a mast: maps, tables, wirelines and a report",
+            &[
+                "dem.tif turbines.xlsx study --radius 35km",
+                "dem.tif turbines.csv study --radius 35km --cover woods.gpkg:15 --viewpoints views.csv",
+            ],
+        ),
+        Command::Wireline => (
+            "Draw the bare land from one point, with turbines or masts at their true size",
+            &["dem.tif view.svg --at 636500,221500 --structures turbines.csv"],
+        ),
         _ => ("", &[]),
     }
 }
@@ -158,9 +169,13 @@ fn argument(job: Command, option: &'static Declaration) -> Arg {
         arg = arg.action(ArgAction::Append);
     }
 
+    if kind == Kind::Choices {
+        arg = arg.value_delimiter(',');
+    }
+
     let parse = move |text: &str| kind.parse(text);
     match kind {
-        Kind::Choice => {
+        Kind::Choice | Kind::Choices => {
             let names = PossibleValuesParser::new(option.choice_names());
             arg.value_parser(names.try_map(move |name| parse(&name)))
         }

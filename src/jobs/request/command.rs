@@ -23,5 +23,9 @@ named_enum! {
         Prepare = "prepare" as "Prepare terrain",
         /// What can be seen of a triangulated terrain.
         Tin = "tin" as "Viewshed of a mesh (TIN)",
+        /// A whole visibility study, with its maps, tables, wirelines and report.
+        Ztv = "ztv" as "Visibility study (ZTV)",
+        /// A line drawing of the land and the structures from one point.
+        Wireline = "wireline" as "Wireline",
     }
 }

@@ -24,6 +24,17 @@ pub struct Choice {
     pub cell: Option<&'static str>,
 }
 
+impl Choice {
+    /// A choice that is no output.
+    pub(super) fn new(name: &'static str, label: &'static str) -> Self {
+        Self {
+            name,
+            label,
+            cell: None,
+        }
+    }
+}
+
 /// One option of one or more jobs.
 #[derive(Clone, Copy)]
 pub struct Declaration {
@@ -79,8 +90,9 @@ impl Declaration {
                 Kind::Length | Kind::Altitude => "M",
                 Kind::Raster => "RASTER",
                 Kind::Column => "COLUMN",
+                Kind::ColumnOrLength => "COLUMN|LENGTH",
                 Kind::Text => "NAME",
-                Kind::Layer | Kind::File | Kind::NewTable => "FILE",
+                Kind::Layer | Kind::Layers | Kind::File | Kind::NewTable => "FILE",
                 Kind::Folder => "DIR",
                 Kind::Range | Kind::LengthRange => "LOW,HIGH",
                 _ => "VALUE",

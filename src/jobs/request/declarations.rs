@@ -7,13 +7,16 @@ use serde_json::{Value as Json, json};
 
 use super::command::Command::{
     self, Accuracy, Cumulative, Horizon, Intervisibility, Prepare, Site, Tin, Total, Viewshed,
+    Wireline, Ztv,
 };
 use super::declaration::{Choice, Declaration};
 use super::value::Kind::{self, *};
 use crate::analysis::{CumulativeOutput, Pairs};
 use crate::geometry::CoverCells;
+use crate::jobs::ztv::MORE_MAPS;
 use crate::sight::{Algorithm, Footing, Model, Output};
 use crate::total::{TotalAlgorithm, TotalOutput};
+use crate::wireline::Field;
 
 type Jobs = &'static [Command];
 
@@ -27,8 +30,18 @@ const ON_RASTER: Jobs = &[
     Site,
     Accuracy,
     Prepare,
+    Ztv,
+    Wireline,
 ];
-const WITH_COVER: Jobs = &[Viewshed, Total, Cumulative, Intervisibility, Horizon, Site];
+const WITH_COVER: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Ztv,
+];
 const WITH_EYE: Jobs = &[
     Viewshed,
     Total,
@@ -76,8 +89,21 @@ const WITH_OUT: Jobs = &[
     Site,
     Tin,
 ];
-const FROM_ONE_POINT: Jobs = &[Viewshed, Horizon, Tin];
+const FROM_ONE_POINT: Jobs = &[Viewshed, Horizon, Tin, Wireline];
 const FROM_MANY_POINTS: Jobs = &[Cumulative, Intervisibility, Site];
+const WITH_EARTH: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Accuracy,
+    Tin,
+    Ztv,
+    Wireline,
+];
+const WITH_STRUCTURES: Jobs = &[Ztv, Wireline];
 const STUDIES: Jobs = &[Viewshed, Cumulative];
 
 /// The choices of one of the engine's named enums.
@@ -104,6 +130,16 @@ macro_rules! outputs_of {
     };
 }
 
+fn models_of_a_study() -> Vec<Choice> {
+    let choice = |model: Model| Choice::new(model.name(), model.label());
+    [Model::Geodesic, Model::Gridlines].map(choice).into()
+}
+
+fn more_maps() -> Vec<Choice> {
+    let choice = |map: CumulativeOutput| Choice::new(map.name(), map.label());
+    MORE_MAPS.map(choice).into()
+}
+
 /// Defines a function for each heading, which starts the declaration of an option under it.
 macro_rules! sections {
     ($($function:ident: $heading:literal,)*) => {
@@ -117,6 +153,7 @@ sections! {
     input: "Input",
     cover: "Cover",
     observer: "Observer",
+    structures: "Structures",
     limits: "Limits",
     siting: "Siting",
     another_tool: "Another tool",
@@ -141,6 +178,17 @@ const DECLARATIONS: &[Declaration] = &[
         .argument("OBSERVERS")
         .label("Observers (points, or lines and polygons to sample)")
         .help("The observers: points, lines or polygons in any vector format, or a CSV file with x/y or lon/lat columns"),
+    structures("structures", Layer, &[Ztv])
+        .argument("STRUCTURES")
+        .label("Proposed structures (a layer, a workbook or a CSV file)")
+        .help("The proposed turbines or masts: points in any vector format, or a workbook or CSV file with x/y or lon/lat columns"),
+    output("out", NewFolder, &[Ztv])
+        .argument("FOLDER")
+        .label("Folder of the study")
+        .help("The folder to write the maps, tables, wirelines and report into"),
+    output("out", NewPicture, &[Wireline])
+        .argument("OUT")
+        .help("The drawing to write, as SVG or PNG"),
     output("out", NewRaster, &[Viewshed, Total, Cumulative])
         .argument("OUT")
         .help("The raster to write; its extension picks the format"),
@@ -183,7 +231,7 @@ const DECLARATIONS: &[Declaration] = &[
     input("offset", Number, ON_RASTER)
         .for_hosts()
         .help("What is added to each scaled value, in place of the file's offset"),
-    observer("at", Point, &[Viewshed, Horizon, Accuracy, Tin])
+    observer("at", Point, &[Viewshed, Horizon, Accuracy, Tin, Wireline])
         .required_by(FROM_ONE_POINT)
         .needs(&["compare"])
         .value_name("X,Y")
@@ -194,6 +242,9 @@ const DECLARATIONS: &[Declaration] = &[
         .needs(&["at"])
         .value_name("CRS")
         .help("The CRS of the observers, such as EPSG:4326, in place of their file's or the terrain's; longitude always comes first"),
+    observer("at_crs", Text, &[Wireline])
+        .value_name("CRS")
+        .help("The CRS of the viewpoint, such as EPSG:4326, in place of the terrain's; longitude always comes first"),
     observer("map_crs", Text, FROM_ONE_POINT)
         .for_hosts()
         .help("The CRS of the map that the observer was picked on; it counts only if the terrain has a CRS"),
@@ -260,6 +311,104 @@ const DECLARATIONS: &[Declaration] = &[
     observer("encoding", Text, FROM_MANY_POINTS)
         .default("detected")
         .help("The encoding of the text in the files of points, such as windows-1251"),
+    study("radius", Length, &[Ztv])
+        .required_by(&[Ztv])
+        .basic()
+        .label("Radius of the study area")
+        .help("The study area is the land within this distance of any proposed structure, such as 35km"),
+    structures("structures", Layer, &[Wireline])
+        .basic()
+        .label("Structures (a layer, a workbook or a CSV file)")
+        .help("The turbines or masts to draw: points in any vector format, or a workbook or CSV file"),
+    structures("tip", ColumnOrLength, WITH_STRUCTURES)
+        .needs(&["structures"])
+        .default("the one column whose heading has the word tip")
+        .basic()
+        .label("Tip height")
+        .help("The height of each structure's highest point above the ground"),
+    structures("hub", ColumnOrLength, WITH_STRUCTURES)
+        .needs(&["structures"])
+        .default("the one column whose heading has the word hub")
+        .basic()
+        .label("Hub height")
+        .help("The height of each turbine's hub above the ground; a structure without one is a mast"),
+    structures("name", Column, WITH_STRUCTURES)
+        .needs(&["structures"])
+        .default("name or id, else the position")
+        .label("Column of names")
+        .help("The column that names the structures, viewpoints and receptors that have it"),
+    structures("layer", Text, WITH_STRUCTURES)
+        .needs(&["structures"])
+        .help("The layer or sheet of the structures, if their file has several; for any file, FILE|layername=NAME picks one"),
+    structures("at_crs", Text, &[Ztv])
+        .value_name("CRS")
+        .label("CRS of the structures, if not their own or the terrain's")
+        .help("The CRS of the proposed structures, such as EPSG:27700, in place of their file's or the terrain's"),
+    structures("field", Texts, WITH_STRUCTURES)
+        .needs(&["structures"])
+        .value_name("SETTING=COLUMN")
+        .help("Take a coordinate of each structure from a column, such as x=East; may be repeated"),
+    structures("where", Text, WITH_STRUCTURES)
+        .needs(&["structures"])
+        .value_name("SQL")
+        .label("Filter of the structures, such as layout = 'B'")
+        .help("Use only the structures that meet this attribute filter, such as \"layout = 'B'\""),
+    structures("encoding", Text, WITH_STRUCTURES)
+        .default("detected")
+        .help("The encoding of the text in the files, such as windows-1251"),
+    study("eye_height", Length, WITH_STRUCTURES)
+        .default("2")
+        .basic()
+        .label("Eye height")
+        .help("The height of the viewer's eye above the ground"),
+    study("other", Layers, &[Ztv])
+        .label("Other schemes, built or planned")
+        .help("The structures of other schemes, for a cumulative map; each file is a group; may be repeated"),
+    study("group", Column, &[Ztv])
+        .needs(&["other"])
+        .label("Column of group, in the other schemes")
+        .help("The column that puts the other schemes' structures in groups, such as by wind farm or status"),
+    study("receptors", Layers, &[Ztv])
+        .basic()
+        .label("Receptors (places, routes and areas)")
+        .help("Points, lines and polygons to report on, such as houses, roads and parks; may be repeated"),
+    study("viewpoints", Layer, &[Ztv])
+        .basic()
+        .label("Viewpoints, for wirelines")
+        .help("Points that each get a schedule of what they see, and a wireline"),
+    study("bands", Whole, &[Ztv])
+        .default("enough for at most six classes")
+        .label("Counts in one class of the legend")
+        .help("The counts in one class of the legend: 3 gives 1 to 3, 4 to 6 and so on"),
+    study("maps", Choices, &[Ztv])
+        .choices(more_maps)
+        .value_name("LIST")
+        .label("More maps")
+        .help("More maps to make, with commas between them"),
+    study("rings", Length, &[Ztv])
+        .default("a round step")
+        .label("Spacing of the distance rings, if not a round step")
+        .help("The spacing of the distance rings, such as 5km"),
+    study("bearing", Number, &[Wireline])
+        .value_name("DEGREES")
+        .default("the middle of the structures, or north")
+        .basic()
+        .label("Bearing (degrees), if not the middle of the structures")
+        .help("The direction to face, in degrees clockwise from north"),
+    study("view", Kind::Choice, &[Wireline])
+        .choices(choices_of!(Field))
+        .default("53.5")
+        .basic()
+        .label("Field of view")
+        .help("The degrees that the picture spans; 53.5 is planar, and the others are cylindrical"),
+    study("view", Kind::Choice, &[Ztv])
+        .choices(choices_of!(Field))
+        .default("53.5")
+        .label("Field of view of the wirelines")
+        .help("The degrees that each wireline spans; 53.5 is planar, and the others are cylindrical"),
+    limits("max_distance", Length, &[Wireline])
+        .label("Maximum distance")
+        .help("Draw only the land within this distance, or out to the farthest structure if that is farther"),
     limits("max_distance", Length, WITH_EYE)
         .basic()
         .label("Maximum distance")
@@ -303,14 +452,14 @@ const DECLARATIONS: &[Declaration] = &[
     another_tool("compare", Raster, &[Accuracy])
         .needs(&["at"])
         .help("Compare this viewshed from another tool with the exact one; its cells count as visible unless they are 0 or nodata"),
-    earth("curvature", Flag, WITH_EYE)
+    earth("curvature", Flag, WITH_EARTH)
         .default("whenever the CRS is known")
         .label("Curvature")
         .help("Allow for the curvature of the Earth, or of the planet of the terrain's CRS"),
-    earth("no_curvature", Flag, WITH_EYE)
+    earth("no_curvature", Flag, WITH_EARTH)
         .conflicts(&["curvature", "refraction"])
         .help("Ignore the curvature of the Earth, and atmospheric refraction"),
-    earth("refraction", Number, WITH_EYE)
+    earth("refraction", Number, WITH_EARTH)
         .value_name("K")
         .default("1/7 on Earth, 0 elsewhere")
         .label("Refraction coefficient, if not 1/7 on Earth")
@@ -321,6 +470,12 @@ const DECLARATIONS: &[Declaration] = &[
         .default("gridlines")
         .label("Model")
         .help("The rule for what hides a target: gridlines works between cell centres, geodesic from the exact coordinates on the round Earth, and grass as r.viewshed does"),
+    method("model", Kind::Choice, WITH_STRUCTURES)
+        .choices(models_of_a_study)
+        .open_choice("Default (geodesic if the terrain has a CRS)")
+        .default("geodesic if the terrain has a CRS, else gridlines")
+        .label("Model")
+        .help("The rule for what hides a structure: geodesic works from the exact coordinates on the round Earth, and gridlines between cell centres"),
     method("algorithm", Kind::Choice, &[Viewshed, Cumulative, Site])
         .choices(choices_of!(Algorithm))
         .open_choice("The fastest exact one")

@@ -9,13 +9,16 @@ mod command;
 mod declaration;
 mod declarations;
 mod options;
+mod record;
+mod report;
 mod run;
+mod studies;
 mod value;
 
 pub use self::command::Command;
 pub use self::declaration::{Declaration, Role};
 pub use self::declarations::declarations_as_json;
 pub use self::options::Options;
-pub use self::run::Report;
+pub use self::report::Report;
 pub(crate) use self::run::run;
 pub use self::value::{Given, Kind};

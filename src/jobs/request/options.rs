@@ -1,7 +1,7 @@
 //! The options that a user gave to one job.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde_json::Value as Json;
@@ -64,6 +64,10 @@ impl Options {
     fn declaration(&self, name: &str) -> Option<&'static Declaration> {
         let mut declarations = self.command.declarations();
         declarations.find(|option| option.name == name)
+    }
+
+    pub(super) fn value(&self, name: &str) -> Option<&Value> {
+        self.values.get(name)
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
@@ -150,6 +154,14 @@ impl Options {
             Some(Value::List(items)) => items,
             _ => &[],
         }
+    }
+
+    pub(super) fn paths(&self, name: &str) -> Vec<PathBuf> {
+        let path = |item: &Value| match item {
+            Value::Path(path) => Some(path.clone()),
+            _ => None,
+        };
+        self.list(name).iter().filter_map(path).collect()
     }
 
     pub(super) fn texts(&self, name: &str) -> Vec<String> {

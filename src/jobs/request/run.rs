@@ -4,6 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::command::Command;
 use super::options::Options;
+use super::report::Report;
+use super::studies;
 use crate::analysis::{Errors, Pairs, Study};
 use crate::error::{Result, fail};
 use crate::host::{SharedHost, shown};
@@ -20,30 +22,6 @@ use crate::total::{Extreme, TotalOutput};
 
 const DEFAULT_STEP: f64 = 1.0;
 const DEFAULT_VIEWPOINTS: usize = 20;
-
-/// How a job ended.
-#[derive(Default)]
-pub struct Report {
-    /// The summary as one line for people.
-    pub text: String,
-    /// The summary as JSON for programs.
-    pub summary: Json,
-    /// A table of figures for people, if those are the job's result.
-    pub listing: String,
-    /// The style of the main output.
-    style: Option<Style>,
-}
-
-impl Report {
-    /// The report for a host, with the style of each output by the name of its option.
-    pub(crate) fn to_json(&self) -> Json {
-        json!({
-            "text": self.text,
-            "summary": self.summary,
-            "styles": {"out": self.style, "polygons": Style::visible_area()},
-        })
-    }
-}
 
 pub(crate) fn run(host: &SharedHost, options: &Options, run: &Run) -> Result<Report> {
     options.check_combination()?;
@@ -64,6 +42,8 @@ pub(crate) fn run(host: &SharedHost, options: &Options, run: &Run) -> Result<Rep
         Command::Accuracy => request.accuracy(),
         Command::Prepare => request.prepare(),
         Command::Tin => request.tin(),
+        Command::Ztv => studies::ztv(host, options, request.run),
+        Command::Wireline => studies::wireline(host, options, request.run),
     }
 }
 

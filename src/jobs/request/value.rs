@@ -59,6 +59,16 @@ pub enum Kind {
     NewRaster,
     /// A vector layer or a table to write.
     NewTable,
+    /// Any number of the declared choices.
+    Choices,
+    /// The name of a column, or else a length.
+    ColumnOrLength,
+    /// Any number of vector layers or tables to read.
+    Layers,
+    /// A folder to write.
+    NewFolder,
+    /// An SVG or a PNG picture to write.
+    NewPicture,
 }
 
 /// The value of an option.
@@ -128,21 +138,29 @@ impl Given {
 impl Kind {
     /// Whether the option may be given several times.
     pub fn is_list(self) -> bool {
-        matches!(self, Self::Texts | Self::Covers)
+        matches!(
+            self,
+            Self::Texts | Self::Covers | Self::Choices | Self::Layers
+        )
     }
 
     /// Whether its value names a file or a folder.
     pub fn is_path(self) -> bool {
-        use Kind::{Covers, File, Folder, Layer, NewRaster, NewTable, Raster};
-        matches!(
-            self,
-            Raster | Layer | Covers | File | Folder | NewRaster | NewTable
-        )
+        use Kind::*;
+
+        let is_read = matches!(self, Raster | Layer | Layers | Covers | File | Folder);
+        is_read || matches!(self, NewRaster | NewTable | NewFolder | NewPicture)
     }
 
     /// Whether its value is text, in which a leading dash would more likely start the next flag.
     pub fn is_text(self) -> bool {
-        self.is_path() || matches!(self, Self::Choice | Self::Text | Self::Column | Self::Texts)
+        use Kind::*;
+
+        self.is_path()
+            || matches!(
+                self,
+                Choice | Choices | Text | Texts | Column | ColumnOrLength
+            )
     }
 
     /// Reads one value as a user typed it. An error says what to give instead.
@@ -191,6 +209,9 @@ impl Kind {
 
         Ok(Given(match (self, json) {
             (_, Json::String(text)) => return self.parse(text),
+            (Self::Choice | Self::ColumnOrLength, Json::Number(number)) => {
+                return self.parse(number.to_string().trim_end_matches(".0"));
+            }
             (Self::Flag, Json::Bool(is_on)) => Value::Flag(*is_on),
             (Self::Whole | Self::Size, Json::Number(number)) => {
                 Value::Whole(whole(number.to_string().trim_end_matches(".0"))?)
