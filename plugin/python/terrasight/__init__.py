@@ -33,7 +33,7 @@ from ._index import Index
 from ._layers import Raster, Shapes
 from ._observer import Observer
 from ._polygons import polygons
-from ._run import run
+from ._run import run, wireline, ztv
 from ._stream import total_viewshed_stream, viewshed_stream
 from ._terrain import Terrain
 from ._tin import tin_viewshed
@@ -67,6 +67,8 @@ __all__ = [
     "total_viewshed_stream",
     "viewshed",
     "viewshed_stream",
+    "wireline",
+    "ztv",
 ]
 
 

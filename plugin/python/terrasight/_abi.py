@@ -53,6 +53,7 @@ CHOICES: dict[str, list[str | None]] = {
         "probability",
     ],
     "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
+    "view": ["53-5", "90", "360"],
     "layer_kind": ["cover", "surface"],
 }
 
@@ -371,6 +372,24 @@ class SkylinePoint(ctypes.Structure):
 SkylineCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(SkylinePoint))
 
 
+class Structure(ctypes.Structure):
+    C_NAME = "structure"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("x", ctypes.c_double),
+        ("y", ctypes.c_double),
+        ("tip", ctypes.c_double),
+        ("hub", ctypes.c_double),
+        ("name", ctypes.c_char_p),
+    ]
+
+
+PictureCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t
+)
+
+
 class Tower(ctypes.Structure):
     C_NAME = "tower"
     __slots__ = ()
@@ -636,6 +655,23 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
             ctypes.POINTER(Options),
             ctypes.POINTER(Run),
             SkylineCallback,
+            Pointer,
+        ],
+    ),
+    "structure_init": (ctypes.c_int, [ctypes.POINTER(Structure), ctypes.c_size_t]),
+    "wireline": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Structure),
+            ctypes.c_size_t,
+            ctypes.c_double,
+            ctypes.c_int32,
+            ctypes.c_double,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            PictureCallback,
             Pointer,
         ],
     ),

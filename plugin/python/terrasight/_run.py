@@ -29,3 +29,27 @@ def run(job: str, *files: Any, **options: Any) -> dict[str, Any]:
     call = Call({name: options.pop(name, None) for name in ["progress", "log"]}, repeats=False)
     named = _geo.for_engine(job, {**dict(zip(arguments, files)), **options})
     return run_job(_geo.host(), job, named, call)["summary"]
+
+
+def ztv(
+    dem: Any, structures: Any, folder: Any, *, radius: float | str, **options: Any
+) -> dict[str, Any]:
+    """Writes a whole visibility study into a folder, and returns its summary.
+
+    The keywords are the options of `terrasight ztv`, such as `tip`, `hub`, `cover`, `other`,
+    `receptors` and `viewpoints`. A layer may also be a GeoDataFrame.
+
+    >>> ztv("dem.tif", "turbines.gpkg", "study", radius="35km")["report"]
+    'study/report.html'
+    """
+    return run("ztv", dem, structures, folder, radius=radius, **options)
+
+
+def wireline(dem: Any, out: Any, *, at: Any, **options: Any) -> dict[str, Any]:
+    """Draws the bare land from a point as an SVG or a PNG file, and returns its summary.
+
+    The keywords are the options of `terrasight wireline`, such as `structures`, `bearing` and `view`.
+
+    >>> wireline("dem.tif", "view.svg", at=(636500, 221500), structures="turbines.gpkg")
+    """
+    return run("wireline", dem, out, at=at, **options)

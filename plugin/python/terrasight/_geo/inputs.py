@@ -42,6 +42,9 @@ def for_engine(job: str, options: Mapping[str, Any]) -> dict[str, Any]:
             named[name] = _required(kinds.as_raster(value), name)
         elif kind == "layer":
             named[name] = _required(kinds.as_layer(value, f"the {name}"), name)
+        elif kind == "layers":
+            layers = value if isinstance(value, (list, tuple)) else [value]
+            named[name] = [_required(kinds.as_layer(one, f"the {name}"), name) for one in layers]
         elif kind == "covers":
             covers = value if isinstance(value, (list, tuple)) else [value]
             named[name] = [_required(_as_cover(one, {}, True), name) for one in covers]
