@@ -11,12 +11,14 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsFeature,
+    QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsGeometry,
     QgsMesh,
     QgsVectorFileWriter,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType, Qt, QVariant
@@ -76,7 +78,7 @@ class _OpenRasterLayer(Raster):
         return facts
 
 
-def _value(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """An attribute as a number, text or None."""
     if value is None or isinstance(value, QVariant):
         return None
@@ -134,13 +136,28 @@ class FeatureSource(Held):
         self._unread = iter(())
 
 
+class Snapshot:
+    """The features of a layer as they are now. Another thread may read them, also once it is gone."""
+
+    def __init__(self, layer: Any) -> None:
+        self._features = QgsVectorLayerFeatureSource(layer)
+
+        # These are the other methods of a source that `FeatureSource` calls.
+        for method in ["sourceName", "sourceCrs", "fields", "wkbType", "featureCount"]:
+            value = getattr(layer, method)()
+            setattr(self, method, lambda value=value: value)
+
+    def getFeatures(self) -> Any:
+        return self._features.getFeatures(QgsFeatureRequest())
+
+
 def _described(feature: Any) -> dict[str, Any]:
     geometry = feature.geometry()
     geometry.convertToStraightSegment()
 
     return {
         "id": feature.id(),
-        "values": [_value(value) for value in feature.attributes()],
+        "values": [plain_value(value) for value in feature.attributes()],
         "wkb": bytes(geometry.asWkb()).hex(),
     }
 

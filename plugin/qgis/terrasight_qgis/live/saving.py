@@ -20,8 +20,8 @@ from qgis.core import (
 )
 
 from .. import styles
-from ..host.systems import Point
 from ..parameters import choices_of
+from ..terrasight._wireline import Structure
 from .panel import OPTIONS
 from .scene import Notes, new_context
 
@@ -30,7 +30,7 @@ FIELDS = ["OBSERVER_HEIGHT", "TARGET_HEIGHT", "MAX_DISTANCE"]
 PINS = {"kind": "markers", "colour": (215, 25, 60), "size": 3}
 
 
-def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str:
+def _observers(points: list[Structure], crs: Any, parameters: dict[str, Any]) -> str:
     names = [name for name in FIELDS if name != "MAX_DISTANCE" or parameters[name]]
     layer = QgsVectorLayer(
         "Point?field=id:integer" + "".join(f"&field={name.lower()}:double" for name in names),
@@ -40,9 +40,10 @@ def _observers(points: list[Point], crs: Any, parameters: dict[str, Any]) -> str
 
     layer.setCrs(crs)
     for number, point in enumerate(points, 1):
+        own = {**parameters, "OBSERVER_HEIGHT": point.tip}
         feature = QgsFeature(layer.fields())
-        feature.setAttributes([number, *(parameters[name] for name in names)])
-        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
+        feature.setAttributes([number, *(own[name] for name in names)])
+        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point.at)))
         layer.dataProvider().addFeature(feature)
 
     path = QgsProcessingUtils.generateTempFilename("observers.gpkg")
@@ -66,7 +67,7 @@ class Saving:
 
     def __init__(
         self,
-        points: list[Point],
+        points: list[Structure],
         crs: Any,
         parameters: dict[str, Any],
         done: Callable[[list[str]], None],
@@ -80,7 +81,7 @@ class Saving:
         self._raster = QgsProcessingUtils.generateTempFilename("viewshed.tif")
 
         name, who = (
-            ("viewshed", {"OBSERVER": QgsPointXY(*points[0])})
+            ("viewshed", {"OBSERVER": QgsPointXY(*points[0].at), "OBSERVER_HEIGHT": points[0].tip})
             if self._is_single
             else ("cumulative", {"OBSERVERS": self._points})
         )

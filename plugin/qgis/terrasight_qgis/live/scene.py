@@ -32,7 +32,7 @@ ADVICE = {
     **dict.fromkeys(DIALOG_ADVICE, ""),
     **{
         key: DIALOG_ADVICE[key]
-        for key in ["terrain_crs", "projection", "model", "surface", "prepare"]
+        for key in ["terrain_crs", "projection", "model", "surface", "cover", "prepare"]
     },
     "nodata": "add {} to the layer's nodata values",
     "max_distance": 'give a "Radius"',
@@ -41,7 +41,7 @@ ADVICE = {
 FAILURES = (terrasight.Error, QgsProcessingException, OSError)
 
 #: The options that the panel has for a view.
-VIEW_OPTIONS = {"observer_height", "target_height", "max_distance", "model"}
+VIEW_OPTIONS = {"observer_height", "target_height", "max_distance", "model", "refraction"}
 
 
 class Notes(QgsProcessingFeedback):
@@ -68,39 +68,55 @@ def _options(parameters: dict[str, Any], names: set[str]) -> dict[str, Any]:
 
 
 class Scene:
-    """A prepared terrain. It opens its own files, so that their layers may be removed at any time."""
+    """A prepared terrain. It opens its own files, so that their layers may be removed at any time.
+
+    Making one only takes notes of the layers. All that may wait for a disk or a server is in `prepare`.
+    """
 
     terrain: terrasight.Terrain
+    shape: tuple[int, int]
+    transform: tuple[float, ...]
+    crs: Any
 
     def __init__(self, parameters: dict[str, Any], indexed: bool) -> None:
-        options = _options(parameters, {"dem", "surface", "scratch"})
         self.name = parameters["INPUT"].name()
         self.notes = Notes()
-        self._scratch = options["scratch"]
+        self._options = _options(parameters, {"dem", "surface", "cover", "scratch"})
+        self._is_indexed = indexed
         self._host = QgisHost(QgsProject.instance().transformContext())
         self._ways: list[tuple[Any, systems.Transformation]] = []
-
-        with advising(ADVICE):
-            opening = {"dem": options["dem"], "no_index": not indexed}
-            self._ground = ground = OpenTerrain(self._host, opening, Call({"log": self._log}))
-        self.shape = ground.shape
-        self.transform = ground.transform
-        self.crs = systems.to_qgis(ground.projjson)
-
-        surface = options.get("surface") and Files(options["surface"], indexed)
-        self._grid = terrasight.Grid(
-            self.shape, ground.dtype, surface=surface, **keywords_of(ground)
-        )
-        self._grid._read_from(ground)
 
     def _log(self, level: int, message: str) -> None:
         if level >= logging.WARNING:
             self.notes.pushWarning(message)
 
     def prepare(self, progress: Callable[[float], bool]) -> None:
-        resources = {"progress": progress, "log": self._log, "scratch": self._scratch}
+        options = self._options
+        resources = {"progress": progress, "log": self._log, "scratch": options["scratch"]}
+        opening = {"dem": options["dem"], "no_index": not self._is_indexed}
+
         with advising(ADVICE):
-            self.terrain = terrasight.Terrain._of(self._grid, resources)
+            self._ground = OpenTerrain(self._host, opening, Call({"log": self._log}))
+            self.terrain = terrasight.Terrain._of(self._grid(), resources)
+
+        self.shape = self._ground.shape
+        self.transform = self._ground.transform
+        self.crs = systems.to_qgis(self._ground.projjson)
+
+    def _grid(self) -> terrasight.Grid:
+        ground = self._ground
+        surface = self._options.get("surface")
+        covers = self._options.get("cover", [])
+
+        grid = terrasight.Grid(
+            ground.shape,
+            ground.dtype,
+            surface=surface and Files(surface, self._is_indexed),
+            cover=[Files(cover, self._is_indexed) for cover in covers] or None,
+            **keywords_of(ground),
+        )
+        grid._read_from(ground)
+        return grid
 
     def keywords(self, parameters: dict[str, Any]) -> dict[str, Any]:
         return _options(parameters, VIEW_OPTIONS)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt
 
 from .. import terrasight
 from ..advice import sentence
-from .canvas import Overlay, Tool
+from ..terrasight._wireline import Structure
+from .overlay import Overlay
 from .panel import Panel
+from .pin_keeper import PinKeeper
 from .pixels import View
 from .saving import Saving
 from .scene import FAILURES, Preparing, Scene
+from .tool import Tool
 from .worker import Frame, Request, Worker
 
 
@@ -21,6 +24,9 @@ def _facts(layer: Any) -> Any:
     """The properties of a layer that a prepared terrain depends on."""
     if layer is None or not layer.isValid():
         return None
+
+    if isinstance(layer, QgsVectorLayer):
+        return layer.id(), layer.source(), layer.crs()
 
     provider = layer.dataProvider()
     voids = [(span.min(), span.max()) for span in provider.userNoDataValues(1)]
@@ -59,20 +65,23 @@ class Session(QObject):
 
         #: QGIS keeps only the C++ half of a task.
         self._tasks: list[Preparing] = []
+        self._keeper = PinKeeper(self.panel, self.tool, iface.messageBar())
+        self._shapes: Any = None
         self._links = [
+            *self._keeper.links,
             (self.panel.layers_changed, self._prepare),
             (self.panel.settings_changed, self._settle),
             (self.panel.save.clicked, self._save),
-            (self.panel.clear.clicked, self._clear),
+            (self.panel.opacity.valueChanged, self._fade),
             (self.tool.changed, self._refresh),
             (self._worker.drawn, self._show),
+            (self._worker.sketched, self._show_wireline),
             (self._canvas.extentsChanged, self._refresh),
             (self._canvas.rotationChanged, self._refresh),
             (self._canvas.destinationCrsChanged, self._refresh),
             # Whatever changes a layer that shows makes the canvas draw again.
             (self._canvas.renderStarting, self._prepare),
             (project.transformContextChanged, self._start_again),
-            (project.cleared, self._clear),
         ]
 
         for signal, slot in self._links:
@@ -93,6 +102,8 @@ class Session(QObject):
             else None
         )
 
+        self._fade(self.panel.opacity.value())
+        self._keeper.restore()
         self._prepare()
 
     def close(self) -> None:
@@ -100,6 +111,7 @@ class Session(QObject):
             signal.disconnect(slot)
 
         QgsProject.instance().layersWillBeRemoved.disconnect(self._forget)
+        self._watch(None)
         self._stop("")
         self._stop_saving()
         self._worker.close()
@@ -118,19 +130,33 @@ class Session(QObject):
             self._preparing.cancel()
         self._scene = self._preparing = self.request = self.overlay.frame = None
         self._refresh()
+        self.panel.wireline.show_image(None)
         self.panel.report([note])
 
     def _start_again(self) -> None:
         self._facts = ()
         self._prepare()
 
+    def _watch(self, shapes: Any) -> None:
+        """Prepares the terrain again whenever a layer of cover is edited."""
+        if self._shapes is not None:
+            self._shapes.layerModified.disconnect(self._start_again)
+
+        self._shapes = shapes if isinstance(shapes, QgsVectorLayer) else None
+        if self._shapes is not None:
+            self._shapes.layerModified.connect(self._start_again)
+
     def _prepare(self, indexed: bool = True) -> None:
         parameters = self.panel.parameters()
-        facts = [_facts(parameters[name]) for name in ["INPUT", "SURFACE"]]
+        cover = self.panel.cover.currentLayer()
+
+        facts = [_facts(layer) for layer in [parameters["INPUT"], parameters["SURFACE"], cover]]
+        facts.append((parameters["COVER_FIELD"], parameters["COVER_HEIGHT"]))
         if facts == self._facts:
             return self._refresh()
 
         self._facts = facts
+        self._watch(cover)
         self._stop(
             "Preparing the terrain…"
             if parameters["INPUT"]
@@ -179,6 +205,19 @@ class Session(QObject):
         place = self._scene.place(point)
         return place if self._scene.holds(*place) else None
 
+    def _pins(self) -> list[Structure]:
+        """The pinned observers that are on the terrain."""
+        usual = self.panel.observer.value()
+
+        return [
+            Structure(pin.name, place, usual if pin.height is None else pin.height, pin.hub)
+            for pin in self.tool.pins
+            if not pin.is_viewpoint and (place := self._place(pin.point))
+        ]
+
+    def _viewpoint(self) -> tuple[float, float] | None:
+        return next((self._place(pin.point) for pin in self.tool.pins if pin.is_viewpoint), None)
+
     def _refresh(self, *_: object) -> None:
         if scene := self._scene:
             settings = self._canvas.mapSettings()
@@ -190,15 +229,16 @@ class Session(QObject):
                 else View(settings, scene)
             )
 
-            pins = [place for place in map(self._place, self.tool.pins) if place]
-            request = Request(scene, view, self._keywords, pins, self._place(self.tool.moving))
+            moving = self._place(self.tool.moving)
+            request = Request(scene, view, self._keywords, self._pins(), moving, self._viewpoint())
             self.request = last if request == last else request if all(view.shape) else None
 
         self.panel.save.setEnabled(bool(self._observers()) and not self._saving)
         self.panel.clear.setEnabled(bool(self.tool.pins))
         self._worker.ask(self.request)
 
-        if not self.request or self.tool.pins:
+        # Without pins, a move of the mouse changes nothing until its frame comes.
+        if not self.request or self.tool.pins or not self.tool.moving:
             self.overlay.update()
 
     def _show(self, frame: Frame) -> None:
@@ -210,18 +250,24 @@ class Session(QObject):
         self.overlay.update()
         self.panel.report([*frame.notes, *scene.notes.warnings], frame.area)
 
-    def _clear(self) -> None:
-        self.tool.pins.clear()
+    def _show_wireline(self, image: Any) -> None:
+        self.panel.wireline.show_image(image if self._scene else None)
+
+    def _fade(self, percentage: int) -> None:
+        self.overlay.strength = percentage / 100
         self.overlay.update()
-        self._refresh()
 
     def _forget(self, ids: list[str]) -> None:
         if any(facts and facts[0] in ids for facts in self._facts):
             self._stop_saving()
         self.panel.forget(ids)
 
-    def _observers(self) -> list[tuple[float, float]]:
-        return (self.request.pins or [*filter(None, [self.request.moving])]) if self.request else []
+    def _observers(self) -> list[Structure]:
+        """The pins, or else the observer under the mouse."""
+        request = self.request
+        if request and not request.pins and request.moving:
+            return [Structure("1", request.moving, self.panel.observer.value(), None)]
+        return request.pins if request else []
 
     def _save(self) -> None:
         try:

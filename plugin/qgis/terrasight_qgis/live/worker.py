@@ -12,14 +12,23 @@ from qgis.PyQt.QtGui import QColor, QImage
 
 from ..advice import sentence
 from ..host.systems import Point
-from ..terrasight import Cancelled, ObserverError
+from ..terrasight import ArgumentError, Cancelled, Observer, ObserverError
+from ..terrasight._declarations import options_of
 from ..terrasight._library import advising
+from ..terrasight._wireline import Structure, wireline_png
 from .pixels import View
 from .scene import ADVICE, FAILURES, Scene
 
 #: The colour of a pixel that is seen by nobody, by a pinned observer, by the moving one, and by
 #: both.
-COLOURS = [0, *(QColor(name).rgb() & 0xB4FFFFFF for name in ["#ffb020", "#1e90ff", "#8e24aa"])]
+COLOURS = [0, *(QColor(name).rgb() for name in ["#ffb020", "#1e90ff", "#8e24aa"])]
+
+
+#: The pixels in a millimetre of the wireline.
+WIRELINE_SCALE = 1.5
+
+#: The height of the viewer's eye, where the panel has its targets on the ground.
+EYE_HEIGHT = options_of("wireline")["eye_height"].default_number
 
 
 class Request(NamedTuple):
@@ -27,8 +36,13 @@ class Request(NamedTuple):
     view: View
     #: The engine's keywords. A change of settings makes another dictionary.
     keywords: dict[str, Any]
-    pins: list[Point]
+    pins: list[Structure]
     moving: Point | None
+    viewpoint: Point | None
+
+    def wireline_key(self) -> Any:
+        """All that the wireline depends on."""
+        return self.viewpoint and (self.scene, self.keywords, set(self.pins), self.viewpoint)
 
 
 class Sight(NamedTuple):
@@ -48,6 +62,8 @@ class Frame(NamedTuple):
 
 class Worker(QObject):
     drawn = pyqtSignal(object)
+    #: It gives the image of a wireline, or None.
+    sketched = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -57,6 +73,8 @@ class Worker(QObject):
 
         #: What the cells under the pixels and the sights of the pins were found for.
         self._last: Request | None = None
+        self._sketched_for: Any = None
+        self._wireline_notes: list[str] = []
         self._thread = threading.Thread(target=self._serve, name="terrasight", daemon=True)
         self._thread.start()
 
@@ -81,6 +99,7 @@ class Worker(QObject):
             try:
                 if request is not None:
                     with advising(ADVICE):
+                        self._sketch(request)
                         self.drawn.emit(self._draw(request))
                     continue
             except Cancelled:
@@ -88,9 +107,11 @@ class Worker(QObject):
             except (*FAILURES, MemoryError) as cause:
                 self.drawn.emit(Frame(request, None, None, [], cause))
 
-            self._last = None
+            self._last = self._sketched_for = None
 
-    def _look(self, request: Request, point: Point) -> Sight:
+    def _keywords(self, request: Request, notes: list[str]) -> dict[str, Any]:
+        """The keywords of a call that stops once it is not wanted, and adds its warnings to `notes`."""
+
         def is_wanted(_: float) -> bool:
             # A move does not stop it, or a mouse that keeps moving would never get a picture.
             newest = self._newest
@@ -103,13 +124,45 @@ class Worker(QObject):
         def log(level: int, message: str) -> None:
             notes.extend([sentence(message)] if level >= logging.WARNING else [])
 
+        return {**request.keywords, "progress": is_wanted, "log": log}
+
+    def _look(self, request: Request, point: Point, height: float | None = None) -> Sight:
         notes: list[str] = []
-        own = {**request.keywords, "progress": is_wanted, "log": log}
+        own = self._keywords(request, notes)
+        if height is not None:
+            own["observer_height"] = height
+
         try:
             seen, area = request.scene.terrain._sample(point, self._indices, own)
             return Sight(seen, area, notes)
         except ObserverError as cause:
             return Sight(None, None, [sentence(cause)])
+
+    def _sketch(self, request: Request) -> None:
+        """Draws the wireline again if it has changed. It comes first, since it is the quicker."""
+        if request.wireline_key() == self._sketched_for:
+            return
+
+        notes: list[str] = []
+        image = None
+        try:
+            if request.viewpoint is not None:
+                image = self._wireline(request, self._keywords(request, notes))
+        except (ObserverError, ArgumentError) as cause:
+            notes.append(sentence(cause))
+
+        self._sketched_for = request.wireline_key()
+        self._wireline_notes = notes
+        self.sketched.emit(image)
+
+    def _wireline(self, request: Request, own: dict[str, Any]) -> Any:
+        viewer = Observer(
+            at=request.viewpoint, observer_height=own.get("target_height", EYE_HEIGHT)
+        )
+        standing = [pin for pin in request.pins if pin.tip > 0]
+
+        picture = wireline_png(request.scene.terrain, viewer, standing, WIRELINE_SCALE, own)
+        return QImage.fromData(picture)
 
     def _draw(self, request: Request) -> Frame:
         last = self._last
@@ -118,12 +171,13 @@ class Worker(QObject):
             self._indices, self._pixels = view.cells()
 
         if last is None or last.view is not view or last.keywords is not request.keywords:
-            self._sights: dict[Point, Sight] = {}
+            self._sights: dict[Structure, Sight] = {}
             last = None
 
         if last is None or last.pins != request.pins:
             self._sights = {
-                pin: self._sights.get(pin) or self._look(request, pin) for pin in request.pins
+                pin: self._sights.get(pin) or self._look(request, pin.at, pin.tip)
+                for pin in request.pins
             }
             self._pinned = np.zeros(len(self._indices) + 1, np.uint8)
             for seen in (sight.seen for sight in self._sights.values() if sight.seen is not None):
@@ -145,4 +199,4 @@ class Worker(QObject):
         image.setColorTable(COLOURS)
         image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
         image.setDevicePixelRatio(view.ratio)
-        return Frame(request, image, sight.area, sight.notes)
+        return Frame(request, image, sight.area, [*sight.notes, *self._wireline_notes])
