@@ -15,7 +15,8 @@ CONTACTS = ["email", "homepage", "repository", "tracker"]
 def contents(wheels: list[Path], contacts: dict[str, str]) -> dict[str, bytes]:
     own = [path for path in SOURCE.rglob("*") if path.is_file() and "__pycache__" not in path.parts]
     files = {path.relative_to(SOURCE).as_posix(): path.read_bytes() for path in own}
-    files["LICENSE"] = (SOURCE.parents[2] / "LICENSE").read_bytes()
+    for name in ["LICENSE", "LICENSE-FONT"]:
+        files[name] = (SOURCE.parents[2] / name).read_bytes()
     lines = {"version": wheels[0].name.split("-")[1], **contacts}
     files["metadata.txt"] += "".join(f"{key}={value}\n" for key, value in lines.items()).encode()
 

@@ -6,7 +6,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputHtml
 from qgis.PyQt.QtGui import QIcon
 
 from . import styles, terrasight
@@ -15,8 +15,9 @@ from .help import HELP
 from .host import QgisHost
 from .host.layers import FeatureSink
 from .parameters import definitions, name_of, offered
+from .study_group import StudyGroup
 from .terrasight._call import Call
-from .terrasight._declarations import JOBS
+from .terrasight._declarations import JOBS, options_of
 from .terrasight._jobs import run_job
 from .terrasight._library import advising
 from .values import Values
@@ -74,6 +75,9 @@ class Algorithm(QgsProcessingAlgorithm):
         for parameter in definitions(self._job):
             self.addParameter(parameter)
 
+        if self._job == "ztv":
+            self.addOutput(QgsProcessingOutputHtml("REPORT", "Report of the study"))
+
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         def is_acceptable(definition: Any) -> bool:
             value = parameters.get(definition.name())
@@ -103,7 +107,24 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(sentence(cause)) from None
 
         feedback.pushInfo(report["text"])
+        if self._job == "ztv":
+            return self._study(parameters, report["summary"], context)
         return self._results(options, report, context)
+
+    def _study(
+        self, parameters: dict[str, Any], summary: dict[str, Any], context: Any
+    ) -> dict[str, Any]:
+        if context.project() is not None:
+            terrain = self.parameterAsRasterLayer(parameters, "INPUT", context)
+            StudyGroup(summary, terrain).load_on_completion(context)
+
+        return {"OUTPUT": summary["output"], "REPORT": summary["report"]}
+
+    def _title(self, options: dict[str, Any]) -> str | None:
+        """What the main raster shows, unless the name of the algorithm says that."""
+        chosen = options_of(self._job).get("output")
+        others = chosen.choices[1:] if chosen else []
+        return next((one.label for one in others if one.name == options.get("output")), None)
 
     def _results(
         self, options: dict[str, Any], report: dict[str, Any], context: Any
@@ -116,5 +137,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 output = options.get(option.name)
                 layer = output.id if isinstance(output, FeatureSink) else output
                 results[name_of(self._job, option)] = layer
-                styles.apply_on_load(context, layer, report["styles"].get(option.name))
+
+                title = self._title(options) if option.name == "out" else None
+                styles.apply_on_load(context, layer, report["styles"].get(option.name), title)
         return results

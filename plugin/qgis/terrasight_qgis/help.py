@@ -50,6 +50,19 @@ HELP = {
         "mosaic of them.</p><p>Once the terrain changes, the index is left out with a warning until "
         "it is prepared again.</p>"
     ),
+    "ztv": (
+        "<p>Makes a whole zone of theoretical visibility (ZTV) for a wind farm, a mast or a building: "
+        "maps of the tips and hubs that are seen, a table of receptors, a wireline from each viewpoint, "
+        "and a report with the method. The maps load as one group, with a print layout.</p>"
+        "<p>The structures may be a layer of points, or a workbook or CSV file with x/y or lon/lat "
+        "columns. Columns headed with <i>tip</i> and <i>hub</i> are found by themselves.</p>"
+        f"<p>Every structure counts everywhere within the radius of any of them.</p>{_UNITS}"
+    ),
+    "wireline": (
+        "<p>Draws the bare land from one point, with turbines or masts at their true size. Printed at "
+        "its own size and held at the viewing distance in its caption, it matches the real view.</p>"
+        f"<p>Click the button beside <b>Observer</b>, then the map.</p>{_UNITS}"
+    ),
     "tin": (
         "<p>Finds the exact polygons that can be seen from one point of a mesh layer, each with its "
         f"area in m². The heights are those of the vertices, and holes hide nothing.</p>{_UNITS}"

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMeshLayer,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
@@ -42,14 +44,22 @@ NAMES = {
     "co": "CREATION_OPTIONS",
     "group": "GROUP_FIELD",
 }
-NAMES_IN_JOB = {("total", "algorithm"): "METHOD", ("prepare", "index"): "OUTPUT"}
+NAMES_IN_JOB = {
+    ("total", "algorithm"): "METHOD",
+    ("prepare", "index"): "OUTPUT",
+    ("ztv", "group"): "GROUP",
+}
 
 #: Options that QGIS does without, since a layer or the dialog says the same.
 UNUSED = {"at_crs", "layer", "encoding", "no_curvature", "exact", "preview", "format", "overwrite"}
 UNUSED_IN_JOB = {
     "tin": {"band", "nodata", "scratch"},
     "prepare": {"void_height", "sea_level", "scratch"},
+    "ztv": {"field"},
+    "wireline": {"field"},
 }
+#: Options that one job needs all the same. A workbook of structures has no CRS that could be set.
+KEPT_IN_JOB = {"ztv": {"at_crs"}}
 
 #: The settings for which a column can be picked.
 COLUMNS = [
@@ -91,7 +101,7 @@ _GEOMETRIES = {
 
 def offered(job: str) -> list[Option]:
     """The options of a job that have parameters."""
-    unused = UNUSED | UNUSED_IN_JOB.get(job, set())
+    unused = (UNUSED | UNUSED_IN_JOB.get(job, set())) - KEPT_IN_JOB.get(job, set())
     if "out" in options_of(job) and options_of(job)["out"].kind != "new_raster":
         unused |= {"co"}
 
@@ -127,10 +137,12 @@ def _number(
     return QgsProcessingParameterNumber(name, label, kind, default, default is None, **limit)
 
 
-def _length(name: str, label: str, default: Any, least: float | None) -> Any:
+def _length(name: str, label: str, default: Any, least: float | None, optional: bool = True) -> Any:
     """Metres, with a list of other units beside them."""
     limit = {} if least is None else {"minValue": least}
-    made = QgsProcessingParameterDistance(name, label, default, optional=default is None, **limit)
+    made = QgsProcessingParameterDistance(
+        name, label, default, optional=optional and default is None, **limit
+    )
 
     is_new = Qgis.QGIS_VERSION_INT >= 33000
     made.setDefaultUnit(
@@ -159,6 +171,8 @@ def _by_kind(job: str, option: Option) -> Any:
     default = option.default_number
     optional = job not in option.required_by
 
+    if kind == "choices":
+        return QgsProcessingParameterEnum(name, label, list(choices_of(option)), True, None, True)
     if choices := choices_of(option):
         return _list(name, label, choices)
     if kind == "flag":
@@ -168,10 +182,14 @@ def _by_kind(job: str, option: Option) -> Any:
     if kind in ["number", "share"]:
         return _number(name, label, default, least=0 if kind == "share" else None)
     if kind in ["length", "altitude"]:
-        return _length(name, label, default, least=0 if kind == "length" else None)
+        return _length(name, label, default, 0 if kind == "length" else None, optional)
     if kind == "point":
         return QgsProcessingParameterPoint(name, label)
-    if kind == "column":
+    if option.name == "at_crs":
+        return QgsProcessingParameterCrs(name, label, optional=True)
+
+    # A column of a study may be in any of its layers, so it is typed and not picked.
+    if kind == "column" and "observers" in options_of(job):
         return _column(name, label, "OBSERVERS")
     if kind == "raster":
         return QgsProcessingParameterRasterLayer(name, label, optional=optional)
@@ -180,6 +198,9 @@ def _by_kind(job: str, option: Option) -> Any:
         # A table without geometry may have columns of coordinates.
         types = _SourceType.TypeVectorPolygon if option.name == "area" else _SourceType.TypeVector
         return QgsProcessingParameterFeatureSource(name, label, [types], optional=optional)
+
+    if kind == "layers":
+        return QgsProcessingParameterMultipleLayers(name, label, _SourceType.TypeVector, None, True)
 
     if kind == "covers":
         return QgsProcessingParameterMultipleLayers(
@@ -192,6 +213,11 @@ def _by_kind(job: str, option: Option) -> Any:
 
     if kind == "new_raster":
         return QgsProcessingParameterRasterDestination(name, label)
+
+    if kind == "new_folder":
+        return QgsProcessingParameterFolderDestination(name, label)
+    if kind == "new_picture":
+        return QgsProcessingParameterFileDestination(name, label, "SVG (*.svg);;PNG (*.png)")
 
     if kind == "new_table":
         geometry = _GEOMETRIES.get(option.name, _GEOMETRIES.get(job, _SourceType.TypeVectorPoint))
@@ -209,6 +235,12 @@ def _for_option(job: str, option: Option) -> list[Any]:
             for setting in columns_of(job)
         )
         return [first, *map(_advanced, [*others, _list("Z_AS", "Use the points' z as", Z_USES)])]
+
+    if option.kind == "column_or_length":
+        name = name_of(job, option)
+        label = f"Column of {option.name} heights"
+        one_height = _length(name, f"{option.label}, if all have the same", None, 0)
+        return [_column(f"{name}_FIELD", label, "STRUCTURES"), _advanced(one_height)]
 
     if option.name == "target_field":
         made = [

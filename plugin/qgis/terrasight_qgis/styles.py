@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import contextlib
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -10,15 +13,20 @@ from qgis.core import (
     QgsColorRampShader,
     QgsFillSymbol,
     QgsLineSymbol,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
+    QgsReadWriteContext,
     QgsRendererCategory,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
 )
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from .host.layers import file_of
 
 Style = Mapping[str, Any]
 
@@ -94,19 +102,49 @@ def apply(layer: Any, style: Style) -> None:
     layer.triggerRepaint()
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    #: QGIS keeps only the C++ half of a post-processor, so the Python half is kept here.
-    alive: list[_Styler] = []
+class AfterLoading(QgsProcessingLayerPostProcessorInterface):
+    """Calls a function with a layer, once QGIS has loaded that as a result."""
 
-    def __init__(self, style: Style) -> None:
+    #: QGIS keeps only the C++ half of a post-processor, so the Python half is kept here.
+    alive: list[AfterLoading] = []
+
+    def __init__(self, act: Callable[[Any], None]) -> None:
         super().__init__()
-        self._style = style
+        self._act = act
         self.alive.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        apply(layer, self._style)
+        self._act(layer)
 
 
-def apply_on_load(context: Any, layer: str | None, style: Style | None) -> None:
-    if layer and style and context.willLoadLayerOnCompletion(layer):
-        context.layerToLoadOnCompletionDetails(layer).setPostProcessor(_Styler(style))
+def _save(layer: Any) -> None:
+    """Saves a layer's symbols beside its file, unless a style is there already.
+
+    The file is signed as the engine signs its own, so the engine removes it with the layer's file.
+    """
+    file = file_of(layer)
+    if file is None or not os.path.isfile(file) or Path(file).with_suffix(".qml").exists():
+        return
+
+    document = QDomDocument()
+    layer.exportNamedStyle(document, QgsReadWriteContext(), QgsMapLayer.StyleCategory.Symbology)
+    document.documentElement().setAttribute("terrasight", Path(file).name)
+
+    # A result is of use without its style, so a folder that refuses this is no failure.
+    with contextlib.suppress(OSError):
+        Path(file).with_suffix(".qml").write_text(document.toString(), encoding="utf-8")
+
+
+def apply_on_load(context: Any, layer: str | None, style: Style | None, title: str | None) -> None:
+    """Has a result styled if QGIS loads it. A `title` takes the place of its parameter's name."""
+    if not (layer and style and context.willLoadLayerOnCompletion(layer)):
+        return
+
+    def finish(loaded: Any) -> None:
+        apply(loaded, style)
+        _save(loaded)
+
+    details = context.layerToLoadOnCompletionDetails(layer)
+    details.setPostProcessor(AfterLoading(finish))
+    if title:
+        details.name = title

@@ -82,6 +82,13 @@ class Values:
             ends = tuple(map(self._number, names))
             return None if ends == defaults else ends
 
+        if option.kind == "choices":
+            listed = list(choices_of(option).values())
+
+            # QGIS would read a list that is not given as its first choice.
+            is_given = self._parameters.get(name) not in [None, "", []]
+            return [listed[index] for index in self._get("Enums", name)] if is_given else None
+
         if choices := choices_of(option):
             return self._chosen(name, choices)
 
@@ -95,6 +102,13 @@ class Values:
             number = self._number(name)
             return None if number == option.default_number else number
 
+        if kind == "column_or_length":
+            return self._text(f"{name}_FIELD") or self._number(name)
+        if kind in ["new_folder", "new_picture"]:
+            return self._get("FileOutput", name)
+        if option.name == "at_crs":
+            return systems.wkt(self._get("Crs", name)) if self._parameters.get(name) else None
+
         if kind == "texts":
             return (self._text(name) or "").replace("|", " ").split()
         if kind in ["file", "folder"]:
@@ -103,6 +117,7 @@ class Values:
         readers = {
             "raster": self._raster,
             "layer": self._features,
+            "layers": self._many_features,
             "covers": self._covers,
             "new_table": self._new_table,
         }
@@ -191,12 +206,39 @@ class Values:
         source = self._get("Source", name)
         return None if source is None else layers.FeatureSource(source, layer)
 
-    def _covers(self, name: str) -> list[Any]:
+    def _loaded(self, name: str, kind: str) -> list[Any]:
+        """The layers of a list. `kind` is what a message calls one of them."""
         chosen = self._parameters.get(name) or []
         loaded = self._get("LayerList", name)
+
         # QGIS leaves out those that it cannot load.
         if len(loaded) < (len(chosen) if isinstance(chosen, list) else 1):
-            raise QgsProcessingException(f"A cover cannot be loaded; check each of {chosen}.")
+            raise QgsProcessingException(f"A {kind} cannot be loaded; check each of {chosen}.")
+        return loaded
+
+    def _many_features(self, name: str) -> list[Any] | None:
+        chosen = self._parameters.get(name) or []
+        if not isinstance(chosen, list):
+            chosen = [chosen]
+
+        def features(given: Any) -> Any:
+            # The engine reads a file that is no layer of the project, as it does for the command.
+            if isinstance(given, str) and os.path.isfile(given) and not self._is_in_project(given):
+                return given
+
+            (layer,) = Values(self._algorithm, {name: [given]}, self._context)._loaded(
+                name, "layer"
+            )
+            return layers.FeatureSource(layers.Snapshot(layer), layer)
+
+        return list(map(features, chosen)) or None
+
+    def _is_in_project(self, source: str) -> bool:
+        project = self._context.project()
+        return bool(project) and any(one.source() == source for one in project.mapLayers().values())
+
+    def _covers(self, name: str) -> list[Any]:
+        loaded = self._loaded(name, "cover")
 
         own_heights = self._own_heights(
             [layer.name() for layer in loaded if isinstance(layer, QgsVectorLayer)]
@@ -224,10 +266,11 @@ class Values:
                 f"{layer.name()} is no cover; choose a raster, polygons or lines."
             )
 
+        shapes = layers.FeatureSource(layers.Snapshot(layer), layer)
         if own_height:
-            return {"file": layers.FeatureSource(layer, layer), "field_or_height": own_height}
+            return {"file": shapes, "field_or_height": own_height}
         return {
-            "file": layers.FeatureSource(layer, layer),
+            "file": shapes,
             "field": self._text("COVER_FIELD"),
             "height": self._number("COVER_HEIGHT"),
         }
