@@ -11,6 +11,7 @@ from .harness import ROOT, Report
 PARTS = [
     "viewshed",
     "study",
+    "ztv",
     "streaming",
     "index",
     "grass",
