@@ -93,7 +93,10 @@ target/demo/terrain.asc: examples/make_terrain.c examples/hills.h
 demo: all target/demo/terrain.asc
 	target/release/terrasight viewshed target/demo/terrain.asc target/demo/viewshed.tif --at 21795,8385 \
 		--observer-height 30 --preview target/demo/viewshed.png --overwrite
+	target/release/terrasight ztv target/demo/terrain.asc examples/turbines.csv target/demo/study --radius 7km \
+		--viewpoints examples/viewpoints.csv --curvature --overwrite
 	@echo "The viewshed is target/demo/viewshed.tif, and its picture is target/demo/viewshed.png."
+	@echo "The report of a small wind-farm study is target/demo/study/report.html."
 
 lint:
 	@scripts/setup.sh build grass python test

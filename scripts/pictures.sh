@@ -9,7 +9,7 @@ keep() {
     /usr/bin/python3 -m osgeo_utils.rgb2pct -of PNG "$(find "$1" -name "$2.png")" "docs/images/${3:-$2}.png" >/dev/null
 }
 keep target/demo viewshed
-for name in total tips height farms skyline sites profile tin; do
+for name in total tips wireline sites profile tin; do
     keep target/pictures $name
 done
 keep target/pictures screenshot qgis

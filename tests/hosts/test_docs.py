@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 from osgeo import gdal
-from support import RELEASE, ROOT, hills, read, records, run, write
+from support import RELEASE, ROOT, hills, read, records, run, values, write
 
 
 def examples(page, language):
@@ -42,24 +42,14 @@ def test_the_recipes_of_the_total_viewshed():
 
 
 def test_the_wind_farm():
-    follow("wind-farm.md")
-    with open("views.csv") as views, open("turbines.csv") as turbines:
-        shown, count = (
-            [row["visible"] for row in csv.DictReader(views)],
-            len(turbines.readlines()) - 1,
-        )
-    assert set(shown) == {"0", "1"} and len(shown) == count
-    tips = read("tips.tif")
-    for fewer in map(read, ["hubs.tif", "screened.tif"]):
-        assert (fewer <= tips).all() and 0 < fewer.sum() < tips.sum()
-    assert ((read("height.tif") > 0) == (read("screened.tif") > 0)).all() and set(
-        np.unique(read("farms.tif"))
-    ) == {
-        0,
-        1,
-        2,
-        3,
-    }
+    follow("wind-farm.md", cell_size=30)
+    with open("study/viewpoints.csv") as views:
+        assert {row["hub_visible"] for row in csv.DictReader(views)} == {"0", "1"}
+
+    tips = values("study/tips.tif")
+    for fewer in map(values, ["study/hubs.tif", "study/tips-screened.tif"]):
+        assert not (fewer > tips).any() and 0 < np.nansum(fewer) < np.nansum(tips)
+    assert {0, 1, 2, 3} < set(np.unique(read("study/farms.tif")))
 
 
 def test_the_masts_and_the_radio_link():
