@@ -66,6 +66,7 @@ struct terrasight_layer;
 struct terrasight_observer;
 struct terrasight_options;
 struct terrasight_polygon;
+struct terrasight_profile_point;
 struct terrasight_raster;
 struct terrasight_reply;
 struct terrasight_run;
@@ -251,6 +252,52 @@ enum terrasight_status terrasight_terrain_from_rows(const struct terrasight_grid
                                                     const struct terrasight_run *run,
                                                     struct terrasight_terrain **terrain);
 
+// Prepares a terrain from a file, by the command's rules. What does not fit in half of the memory
+// budget is read again when it is needed, so the file has to stay as it is.
+//
+// @param host Your own file primitives, which have to outlive the terrain. It may be NULL in the
+//   build with GDAL.
+// @param file The terrain, in any raster format that GDAL reads.
+// @param options A JSON object with the command's options for input and cover, such as {"z_unit":
+//   "ft", "cover": ["woods.gpkg:15"]}, or NULL for none.
+// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+// @param terrain Gets the new terrain, or NULL after a failure. You own it: free it with
+//   terrasight_terrain_free.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_UNSUPPORTED without a
+//   host in the build without GDAL.
+// @since API level 3
+enum terrasight_status terrasight_terrain_open(const struct terrasight_host *host,
+                                               const char *file,
+                                               const char *options,
+                                               const struct terrasight_run *run,
+                                               struct terrasight_terrain **terrain);
+
+// Describes a prepared terrain, such as one that was opened from a file.
+//
+// @param terrain A prepared terrain.
+// @param grid Gets its size, its transform, its units and its ellipsoid. No pointer in it is set.
+// @return TERRASIGHT_OK, or the status of an error.
+// @since API level 3
+enum terrasight_status terrasight_terrain_grid(const struct terrasight_terrain *terrain,
+                                               struct terrasight_grid *grid);
+
+// Gives the heights of a terrain at a point, in metres. Between the centres of cells they are
+// interpolated bilinearly, unless one of the four cells around the point is a void.
+//
+// @param terrain A prepared terrain.
+// @param x The first map coordinate of the point.
+// @param y The second.
+// @param ground Gets the altitude of the ground, or NaN on a void.
+// @param top Gets the altitude of the top of the surface and the cover, or NULL.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if the point
+//   is off the terrain.
+// @since API level 3
+enum terrasight_status terrasight_terrain_height(const struct terrasight_terrain *terrain,
+                                                 double x,
+                                                 double y,
+                                                 double *ground,
+                                                 double *top);
+
 // Frees a prepared terrain.
 //
 // @param terrain A terrain that no call is using, or NULL.
@@ -394,6 +441,9 @@ typedef struct terrasight_observer {
     // The altitude at which it stands when it is a target. Default: NaN, for none. Since API level
     // 3.
     double target_altitude;
+    // The number of the line, polygon or multipoint that it is a point of, for `by_feature` in the
+    // options. Default: 0, for a feature of its own.
+    uint64_t feature;
 } terrasight_observer;
 
 // Sets every field of a terrasight_observer to its default.
@@ -464,6 +514,11 @@ typedef enum terrasight_output {
     TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
     // The share of Monte Carlo runs with height errors in which a target is seen.
     TERRASIGHT_OUTPUT_PROBABILITY = 5,
+    // The least ratio of a link's clearance to the radius of its first Fresnel zone. This and the
+    // next need a frequency, and are since API level 3.
+    TERRASIGHT_OUTPUT_FRESNEL = 6,
+    // The least height above the ground at which a target has `fresnel_share` of that zone clear.
+    TERRASIGHT_OUTPUT_HEIGHT_FOR_FRESNEL = 7,
 } terrasight_output;
 
 // The cells of TERRASIGHT_OUTPUT_VISIBLE.
@@ -530,6 +585,19 @@ typedef struct terrasight_options {
     // Not 0 to give each of the observers of terrasight_intervisibility the same height as a
     // target that it has as an observer. Since API level 3.
     int64_t mutual;
+    // The share of the first Fresnel zone that has to be clear. Default: 0.6.
+    double fresnel_share;
+    // Not 0 to let the observers that have one `feature` count once at a cell. This and the rest are
+    // only for terrasight_cumulative.
+    int64_t by_feature;
+    // How weights fall off with distance: "inverse-square", "fuzzy:NEAR,HALF", or NULL for not at
+    // all.
+    const char *falloff;
+    // A byte for each cell of the grid, which is 0 where the cell is to be a void in the result.
+    // NULL means every cell has an answer.
+    const uint8_t *area;
+    // The bytes in `area`.
+    size_t area_size;
 } terrasight_options;
 
 // Sets every field of a terrasight_options to its default.
@@ -800,7 +868,7 @@ enum terrasight_status terrasight_set_log(terrasight_log_callback callback, void
 // points_crs, curvature, max_distance, observer_altitude, field, z_field, encoding, layer,
 // targets, overwrite, format, memory, surface, cover, observer_on, target_on, void_height,
 // sea_level, cover_cells, cover_range, mutual, where, crop, model, projection, output,
-// height_error, group, tip, hub, view, prepare, index, operation (another datum shift) and
+// height_error, group, frequency, tip, hub, view, prepare, index, operation (another datum shift) and
 // cover_height.
 //
 // In a phrase, {} stands for the value. For a field, {setting} is a name such as observer_height,
@@ -859,6 +927,9 @@ typedef struct terrasight_sight {
     // API level 2.
     double clearance;
     double fresnel;
+    // The least height of the target above the ground at which the `fresnel_share` of the options
+    // is clear. It is NaN without a frequency. Since API level 3.
+    double height_for_fresnel;
 } terrasight_sight;
 
 // Makes a terrasight_sight ready to be filled.
@@ -934,6 +1005,70 @@ enum terrasight_status terrasight_intervisibility(const struct terrasight_terrai
                                                   terrasight_link_callback link,
                                                   void *data);
 
+// Checks the lines of sight of given pairs, on all threads. Each is as terrasight_line_of_sight
+// gives it. A pair with an end that cannot be placed is skipped with a warning.
+//
+// @param terrain A prepared terrain.
+// @param observers The near end of each pair.
+// @param targets The far end of each pair.
+// @param pair_count The length of `observers` and of `targets`.
+// @param options The model, the frequency and the other options, or NULL for the defaults.
+// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+// @param link Takes each pair in order, with the pair's index as both its observer and its target.
+// @param data Passed to each callback as it is.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if no pair can
+//   be placed.
+// @since API level 3
+enum terrasight_status terrasight_lines_of_sight(const struct terrasight_terrain *terrain,
+                                                 const struct terrasight_observer *observers,
+                                                 const struct terrasight_observer *targets,
+                                                 size_t pair_count,
+                                                 const struct terrasight_options *options,
+                                                 const struct terrasight_run *run,
+                                                 terrasight_link_callback link,
+                                                 void *data);
+
+// One point of a link's profile. Its heights are metres, with the planet's bulge added, so that the
+// sight line is straight. Since API level 3.
+typedef struct terrasight_profile_point {
+    size_t size;
+    // The metres from the observer.
+    double distance;
+    double ground;
+    // The top of the surface and the cover, or the ground where there is none.
+    double top;
+    // The sight line.
+    double line;
+    // The part of `ground` and `top` that is the planet's bulge.
+    double bulge;
+    // The radius of the first Fresnel zone, or NaN without a frequency.
+    double fresnel_radius;
+} terrasight_profile_point;
+
+// Takes one point, which is valid during the call. Returns 0 on success. Since API level 3.
+typedef int32_t (*terrasight_profile_callback)(void *data, const struct terrasight_profile_point *point);
+
+// Gives the terrain under one link: both ends, and each grid line that it crosses, in order. The
+// ends stand as for terrasight_line_of_sight.
+//
+// @param terrain A prepared terrain.
+// @param observer Where the observer stands, with its heights.
+// @param target The target.
+// @param options The model, the frequency and the other options, or NULL for the defaults.
+// @param keep Takes each point.
+// @param data Passed to each callback as it is.
+// @param sight Gets what terrasight_line_of_sight gives, or NULL.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_OBSERVER if either end
+//   cannot stand there.
+// @since API level 3
+enum terrasight_status terrasight_profile(const struct terrasight_terrain *terrain,
+                                          const struct terrasight_observer *observer,
+                                          const struct terrasight_observer *target,
+                                          const struct terrasight_options *options,
+                                          terrasight_profile_callback keep,
+                                          void *data,
+                                          struct terrasight_sight *sight);
+
 // ------------------------------------------------------------------------------------------------
 // 9. Many observers
 // ------------------------------------------------------------------------------------------------
@@ -965,6 +1100,9 @@ typedef enum terrasight_cumulative_output {
     // A float: the share of Monte Carlo runs with height errors in which any observer sees the
     // cell.
     TERRASIGHT_CUMULATIVE_PROBABILITY = 9,
+    // A float: the sum of each observer's weight times the solid angle that the cell's ground fills.
+    // Since API level 3.
+    TERRASIGHT_CUMULATIVE_MAGNITUDE = 10,
 } terrasight_cumulative_output;
 
 // Computes a cumulative viewshed, such as a zone of theoretical visibility (ZTV), for the whole
@@ -1006,6 +1144,22 @@ enum terrasight_status terrasight_cumulative(const struct terrasight_terrain *te
 enum terrasight_status terrasight_observers_groups(const struct terrasight_observer *observers,
                                                    size_t count,
                                                    uint32_t *bits);
+
+// Moves each observer to the highest cell centre near it. Of equal cells it takes the nearest. An
+// observer that is off the terrain, or has only voids around it, stays.
+//
+// @param terrain A prepared terrain.
+// @param observers An array of observers, whose `x`, `y` and `by_cell` are changed.
+// @param count The length of `observers`.
+// @param radius How far each may move, in metres.
+// @param options The options, of which `observer_on` says whether cover counts, or NULL.
+// @return TERRASIGHT_OK, or the status of an error.
+// @since API level 3
+enum terrasight_status terrasight_observers_snap(const struct terrasight_terrain *terrain,
+                                                 struct terrasight_observer *observers,
+                                                 size_t count,
+                                                 double radius,
+                                                 const struct terrasight_options *options);
 
 // What observers are for.
 typedef enum terrasight_purpose {
@@ -1283,6 +1437,21 @@ typedef struct terrasight_shape {
 // @return TERRASIGHT_OK, or the status of an error.
 // @since API level 2
 enum terrasight_status terrasight_shape_init(struct terrasight_shape *shape, size_t size);
+
+// Finds the cells whose centres lie in polygons, for the `area` of terrasight_options.
+//
+// @param grid The grid, in whose coordinates the shapes are.
+// @param shapes The polygons. Their heights are not read, and lines are left out.
+// @param shape_count Their number.
+// @param cells Gets 1 for each cell of the area and 0 for each other, row by row.
+// @param cell_count The bytes in `cells`, which is the number of the grid's cells.
+// @return TERRASIGHT_OK, or the status of an error.
+// @since API level 3
+enum terrasight_status terrasight_area_of_shapes(const struct terrasight_grid *grid,
+                                                 const struct terrasight_shape *shapes,
+                                                 size_t shape_count,
+                                                 uint8_t *cells,
+                                                 size_t cell_count);
 
 // ------------------------------------------------------------------------------------------------
 // 14. Polygons and triangulated terrain
@@ -1684,7 +1853,7 @@ typedef struct terrasight_raster {
     const char *name;
     // Its CRS as PROJJSON, or NULL for none.
     const char *projjson;
-    // The type of the band, such as "Int16".
+    // The type of the band, such as "Int16". NULL keeps the grid's sample type.
     const char *data_type;
     // The colour interpretation of each band, such as "Gray" or "Red".
     const char *const *colours;
@@ -1716,7 +1885,7 @@ enum terrasight_status terrasight_raster_init(struct terrasight_raster *raster, 
 // @param grid Comes with the raster's rows, columns and transform, and its band's nodata, scale,
 //   offset and unit. It gets its sample type, its units and its ellipsoid. `crs_name` and
 //   `to_lon_lat` stay as they are.
-// @param raster What the file says.
+// @param raster What the file says. Whatever is not known may be NULL, and so may all of it.
 // @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the raster
 //   holds no heights.
 // @since API level 2

@@ -125,6 +125,8 @@ settings! {
         "name a column with --group",
         "put them in fewer groups with `Observers::set_group`",
         "put them in fewer groups";
+    Frequency: "frequency",
+        "give --frequency", "set `Method::frequency`", "give a frequency";
     Tip: "tip",
         "give --tip with a column or a length", "", "choose the column of the tips, or a length";
     Hub: "hub",

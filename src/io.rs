@@ -86,6 +86,7 @@ pub fn cumulative(
 ) -> Result<CumulativeSummary> {
     let job = CumulativeJob {
         crop: false,
+        area: None,
         points,
         destination,
         table,

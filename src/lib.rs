@@ -64,8 +64,8 @@ pub use geometry::{CoverCells, Crs, Ellipsoid, Grid, MAX_SIDE, MapUnit, Sample, 
 pub use outline::Polygon;
 pub use runtime::{InstructionSet, Run};
 pub use sight::{
-    Algorithm, Cell, Eye, Footing, HIDDEN, Limits, Method, Model, OUTSIDE, Observer, Output,
-    Position, Sight, VISIBLE, VOID, ViewshedOptions,
+    Algorithm, Cell, Eye, Falloff, Footing, HIDDEN, Limits, Method, Model, OUTSIDE, Observer,
+    Output, Position, Sight, VISIBLE, VOID, ViewshedOptions,
 };
 pub use terrain::{CoverShape, Terrain};
 pub use text::{metres_per_unit, parse_frequency, parse_length, parse_point, parse_size};

@@ -117,6 +117,7 @@ impl Terrain<'_> {
     ) -> Result<()> {
         let method = &options.method;
         options.check(targets.is_some())?;
+        let observers = &*observers.snapped(self, method)?;
 
         let job = Job::new(run)?;
         let points = observers.len() + targets.map_or(0, Observers::len);

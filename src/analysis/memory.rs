@@ -46,7 +46,7 @@ impl Demand<'_> {
         let algorithm = self.method.check()?.1;
 
         if let Analysis::Cumulative(output) = self.analysis {
-            output.series().check(output.name(), self.method)?;
+            output.check(self.method)?;
         }
 
         let analysis = match self.analysis {

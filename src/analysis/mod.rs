@@ -3,6 +3,7 @@
 mod accuracy;
 mod cumulative;
 mod fields;
+mod given_pairs;
 mod groups;
 mod intervisibility;
 mod link_reach;
@@ -13,6 +14,7 @@ mod profile;
 mod ridges_and_channels;
 mod siting;
 mod skyline;
+pub(crate) mod snapping;
 mod spacing;
 
 pub use accuracy::{Errors, Score, Study};

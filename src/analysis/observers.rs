@@ -37,6 +37,8 @@ pub struct Observers {
     pub(crate) list: Vec<(Option<String>, Result<Observer>)>,
     /// The group of each, through the last that has one.
     pub(super) groups: Vec<Option<String>>,
+    /// The feature of each, through the last that has one.
+    pub(super) features: Vec<Option<u64>>,
     /// Groups that take the first bits in this order, whether they have observers or not.
     pub(crate) first_groups: Vec<String>,
 }
@@ -78,7 +80,16 @@ impl Observers {
     /// The window that each observer reaches. An observer that reaches no terrain is left out.
     pub(crate) fn reaches(&self, grid: &Grid, method: &Method) -> Vec<Window> {
         let simplified = method.simplified(grid);
-        let reached = |observer| {
+
+        // An observer that snaps may move by that radius.
+        let reached = |observer: &Observer| {
+            let observer = &mut observer.clone();
+            if let (Some(radius), Some(snap)) =
+                (&mut observer.limits.max_distance, method.snap_highest)
+            {
+                *radius += snap;
+            }
+
             let viewpoint = Viewpoint::new(&simplified, observer, method).ok()?;
             let view = View::plan(&simplified, &viewpoint, Output::Visible).ok()?;
             Some(view.extent)

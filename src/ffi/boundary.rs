@@ -29,7 +29,6 @@ pub enum terrasight_status {
     /// The progress callback asked to stop.
     TERRASIGHT_CANCELLED = 6,
     /// This build has no GDAL.
-    #[cfg_attr(feature = "gdal", allow(dead_code))]
     TERRASIGHT_ERROR_UNSUPPORTED = 7,
     /// A fault of the library's own.
     TERRASIGHT_ERROR_INTERNAL = 8,

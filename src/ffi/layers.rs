@@ -2,7 +2,9 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::boundary::{Growing, array, check_pointer, choice, init, lossy, terrasight_status};
+use super::boundary::{
+    Growing, array, boundary, check_pointer, choice, init, lossy, terrasight_status,
+};
 use super::grid::{read_grid, terrasight_grid, terrasight_layer, terrasight_shape};
 use super::rows::reader;
 use super::sources::open_layers;
@@ -67,6 +69,61 @@ pub unsafe extern "C" fn terrasight_shape_init(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { init(shape, size) }
+}
+
+/// Finds the cells whose centres lie in polygons, for the `area` of terrasight_options.
+///
+/// @param grid The grid, in whose coordinates the shapes are.
+/// @param shapes The polygons. Their heights are not read, and lines are left out.
+/// @param shape_count Their number.
+/// @param cells Gets 1 for each cell of the area and 0 for each other, row by row.
+/// @param cell_count The bytes in `cells`, which is the number of the grid's cells.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 3
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_area_of_shapes(
+    grid: *const terrasight_grid,
+    shapes: *const terrasight_shape,
+    shape_count: usize,
+    cells: *mut u8,
+    cell_count: usize,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let (grid, _) = read_grid(grid)?;
+        let needed = grid.window().cells();
+        check_pointer(cells, "cells")?;
+        if cell_count != needed {
+            fail!(
+                Argument,
+                "`cells` has {cell_count} bytes, and the grid {needed} cells"
+            );
+        }
+
+        let mut area = Shapes::new(&grid);
+        let given = terrasight_shape::read_all(shapes, shape_count)?;
+        for (index, shape) in given
+            .iter()
+            .enumerate()
+            .filter(|shape| shape.1.is_polygon != 0)
+        {
+            let points = array(shape.points.cast::<[f64; 2]>(), shape.point_count, "points")?;
+
+            area.push(points, true, 1.0).map_err(|cause| {
+                Error::Input(format!(
+                    "the area, feature {}: {cause}",
+                    label(shape.name, index)
+                ))
+            })?;
+        }
+
+        let cells = std::slice::from_raw_parts_mut(cells, cell_count);
+        cells.fill(0);
+        for run in area.runs() {
+            cells[run.row * grid.cols + run.col..][..run.cols].fill(1);
+        }
+        Ok(())
+    })
 }
 
 /// The layers of a grid, which is `terrain`.

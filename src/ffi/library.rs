@@ -108,7 +108,7 @@ pub unsafe extern "C" fn terrasight_set_log(
 /// points_crs, curvature, max_distance, observer_altitude, field, z_field, encoding, layer,
 /// targets, overwrite, format, memory, surface, cover, observer_on, target_on, void_height,
 /// sea_level, cover_cells, cover_range, mutual, where, crop, model, projection, output,
-/// height_error, group, tip, hub, view, prepare, index, operation (another datum shift) and
+/// height_error, group, frequency, tip, hub, view, prepare, index, operation (another datum shift) and
 /// cover_height.
 ///
 /// In a phrase, {} stands for the value. For a field, {setting} is a name such as observer_height,

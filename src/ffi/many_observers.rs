@@ -2,19 +2,21 @@
 
 use std::ffi::c_void;
 
-use super::boundary::{array, boundary, buffer, choice, count, terrasight_status};
+use super::boundary::{Growing, array, boundary, buffer, choice, count, terrasight_status};
 use super::grid::{read_grid, terrasight_grid};
 use super::layers::read_cover;
 use super::observer::{read_observer, read_observers, terrasight_observer};
 use super::options::{
-    read_link_options, read_options, terrasight_options, terrasight_run, with_run,
+    read_area, read_link_options, read_options, terrasight_options, terrasight_run, with_run,
 };
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain};
 use super::viewshed::terrasight_sight;
+use crate::analysis::snapping::highest_near;
 use crate::analysis::{Analysis, Cumulative, CumulativeOutput, Demand, Goal, Link, Wanted, extent};
 use crate::error::fail;
 use crate::runtime::Job;
+use crate::sight::Observer;
 use crate::sight::warnings;
 use crate::storage::StoredHeights;
 
@@ -126,6 +128,51 @@ pub enum terrasight_cumulative_output {
     /// A float: the share of Monte Carlo runs with height errors in which any observer sees the
     /// cell.
     TERRASIGHT_CUMULATIVE_PROBABILITY = 9,
+    /// A float: the sum of each observer's weight times the solid angle that the cell's ground fills.
+    /// Since API level 3.
+    TERRASIGHT_CUMULATIVE_MAGNITUDE = 10,
+}
+
+/// Moves each observer to the highest cell centre near it. Of equal cells it takes the nearest. An
+/// observer that is off the terrain, or has only voids around it, stays.
+///
+/// @param terrain A prepared terrain.
+/// @param observers An array of observers, whose `x`, `y` and `by_cell` are changed.
+/// @param count The length of `observers`.
+/// @param radius How far each may move, in metres.
+/// @param options The options, of which `observer_on` says whether cover counts, or NULL.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 3
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_observers_snap(
+    terrain: *const terrasight_terrain,
+    observers: *mut terrasight_observer,
+    count: usize,
+    radius: f64,
+    options: *const terrasight_options,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let terrain = read_terrain(terrain)?;
+        let grid = &terrain.grid.without_true_projection();
+        let mut method = read_options(options)?.method;
+        method.snap_highest = Some(radius);
+        method.check()?;
+
+        let given = terrasight_observer::read_all(observers, count)?;
+        for (index, mut own) in given.into_iter().enumerate() {
+            let position = Observer::from(own).position;
+
+            if let Some(place) = highest_near(terrain, grid, position, radius, method.observer_on)?
+            {
+                let size = terrasight_observer::size_at(observers)?;
+                (own.x, own.y) = place;
+                own.by_cell = 0;
+                own.write(observers.byte_add(index * size), size)?;
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Says which bit of TERRASIGHT_CUMULATIVE_GROUPS stands for each observer. Groups count from 0, in
@@ -194,8 +241,13 @@ pub unsafe extern "C" fn terrasight_cumulative(
             buffer::<f64>(visible_areas.cast(), 8 * observers.len(), "visible_areas")?
         };
 
+        let given = terrasight_options::read_or_default(options)?;
+        let area = read_area(given.area, given.area_size, &terrain.grid)?;
+
         let mut compute = |job: Job| {
-            Cumulative::new(terrain, &observers, &method, output, &job)?.run(write, &job)
+            let mut cumulative = Cumulative::new(terrain, &observers, &method, output, &job)?;
+            cumulative.area = area.as_ref();
+            cumulative.run(write, &job)
         };
         let summary = with_run(run, |run| compute(Job::new(run)?))?;
         warnings::tell_of_move(summary.observer_moved);

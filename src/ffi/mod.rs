@@ -11,6 +11,7 @@ mod host;
 mod jobs;
 mod layers;
 mod library;
+mod links;
 mod many_observers;
 mod observer;
 mod open_terrain;

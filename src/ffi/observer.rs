@@ -44,6 +44,9 @@ pub struct terrasight_observer {
     /// The altitude at which it stands when it is a target. Default: NaN, for none. Since API level
     /// 3.
     pub target_altitude: f64,
+    /// The number of the line, polygon or multipoint that it is a point of, for `by_feature` in the
+    /// options. Default: 0, for a feature of its own.
+    pub feature: u64,
 }
 
 // SAFETY: it begins with its size, and holds numbers and nullable pointers.
@@ -144,6 +147,9 @@ pub(super) unsafe fn read_observers(
                 (!own.name.is_null()).then(|| lossy(own.name).into_owned()),
             );
 
+            if own.feature != 0 {
+                observers.set_feature(own.feature);
+            }
             if !own.group.is_null() {
                 observers.set_group(lossy(own.group).into_owned());
             }

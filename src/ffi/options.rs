@@ -2,9 +2,10 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::boundary::{Growing, choice, init, terrasight_status, text};
+use super::boundary::{Growing, array, choice, init, terrasight_status, text};
 use crate::analysis::{LinkOptions, Pairs};
-use crate::error::Result;
+use crate::error::{Result, fail};
+use crate::geometry::{CellSpans, Grid};
 use crate::runtime::Run;
 use crate::sight::{Algorithm, Footing, Method, Model, Output, ViewshedOptions};
 
@@ -76,6 +77,11 @@ pub enum terrasight_output {
     TERRASIGHT_OUTPUT_VISIBLE_HEIGHT = 4,
     /// The share of Monte Carlo runs with height errors in which a target is seen.
     TERRASIGHT_OUTPUT_PROBABILITY = 5,
+    /// The least ratio of a link's clearance to the radius of its first Fresnel zone. This and the
+    /// next need a frequency, and are since API level 3.
+    TERRASIGHT_OUTPUT_FRESNEL = 6,
+    /// The least height above the ground at which a target has `fresnel_share` of that zone clear.
+    TERRASIGHT_OUTPUT_HEIGHT_FOR_FRESNEL = 7,
 }
 
 /// The cells of TERRASIGHT_OUTPUT_VISIBLE.
@@ -161,9 +167,23 @@ pub struct terrasight_options {
     /// Not 0 to give each of the observers of terrasight_intervisibility the same height as a
     /// target that it has as an observer. Since API level 3.
     pub mutual: i64,
+    /// The share of the first Fresnel zone that has to be clear. Default: 0.6.
+    pub fresnel_share: f64,
+    /// Not 0 to let the observers that have one `feature` count once at a cell. This and the rest are
+    /// only for terrasight_cumulative.
+    pub by_feature: i64,
+    /// How weights fall off with distance: "inverse-square", "fuzzy:NEAR,HALF", or NULL for not at
+    /// all.
+    pub falloff: *const c_char,
+    /// A byte for each cell of the grid, which is 0 where the cell is to be a void in the result.
+    /// NULL means every cell has an answer.
+    pub area: *const u8,
+    /// The bytes in `area`.
+    pub area_size: usize,
 }
 
-// SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
+// SAFETY: it begins with its size, and holds numbers and nullable pointers, for which zeros are
+// valid.
 unsafe impl Growing for terrasight_options {
     const NAME: &str = "terrasight_options";
     const FIRST_SIZE: usize = std::mem::offset_of!(Self, pairs);
@@ -173,6 +193,7 @@ unsafe impl Growing for terrasight_options {
         error_range: f64::NAN,
         runs: Method::DEFAULT_RUNS,
         frequency: f64::NAN,
+        fresnel_share: Method::DEFAULT_FRESNEL_SHARE,
         // SAFETY: see above.
         ..unsafe { std::mem::zeroed() }
     };
@@ -202,6 +223,8 @@ pub(super) fn curvature(number: i32) -> Result<Option<bool>> {
 pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<ViewshedOptions> {
     // SAFETY: passed on from the caller.
     let own = unsafe { terrasight_options::read_or_default(options) }?;
+    // SAFETY: passed on from the caller.
+    let falloff = unsafe { text(own.falloff, "falloff") }?;
     let given = |value: f64| Some(value).filter(|value| !value.is_nan());
 
     Ok(ViewshedOptions {
@@ -222,6 +245,10 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
             runs: Some(own.runs),
             seed: own.seed,
             frequency: given(own.frequency),
+            fresnel_share: Some(own.fresnel_share),
+            by_feature: own.by_feature != 0,
+            falloff: falloff.map(|text| text.parse()).transpose()?,
+            snap_highest: None,
         },
         output: choice(Output::ALL, own.output, 0, "output")?,
         crop: own.crop != 0,
@@ -246,6 +273,31 @@ pub(super) unsafe fn read_link_options(options: *const terrasight_options) -> Re
         pairs: choice(Pairs::ALL, own.pairs.try_into().unwrap_or(-1), 0, "pairs")?,
         mutual: own.mutual != 0,
     })
+}
+
+/// The cells of an area that is given as a byte for each cell of a grid, if it is given.
+///
+/// # Safety
+/// `area` is null or points to `size` bytes.
+pub(super) unsafe fn read_area(
+    area: *const u8,
+    size: usize,
+    grid: &Grid,
+) -> Result<Option<CellSpans>> {
+    if area.is_null() {
+        return Ok(None);
+    }
+    if size != grid.window().cells() {
+        fail!(
+            Argument,
+            "the area has {size} bytes, and the grid {} cells",
+            grid.window().cells()
+        );
+    }
+
+    // SAFETY: passed on from the caller.
+    let flags = unsafe { array(area, size, "area") }?;
+    Ok(Some(CellSpans::of_flags(grid.window(), flags)))
 }
 
 /// Takes the share of the work that is done, from 0 to 1. Returns 0 to go on, anything else to

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::boundary::{Growing, boundary, count, init, terrasight_status, text, texts};
 use super::grid::{read_unchecked_grid, terrasight_grid};
 use crate::geometry::Description;
+use crate::host::NumberType;
 use crate::inputs::{Disk, Inputs};
 
 /// What a raster file says of itself, in GDAL's terms. Lists end with NULL, and may be NULL.
@@ -17,7 +18,7 @@ pub struct terrasight_raster {
     pub name: *const c_char,
     /// Its CRS as PROJJSON, or NULL for none.
     pub projjson: *const c_char,
-    /// The type of the band, such as "Int16".
+    /// The type of the band, such as "Int16". NULL keeps the grid's sample type.
     pub data_type: *const c_char,
     /// The colour interpretation of each band, such as "Gray" or "Red".
     pub colours: *const *const c_char,
@@ -64,7 +65,7 @@ pub unsafe extern "C" fn terrasight_raster_init(
 /// @param grid Comes with the raster's rows, columns and transform, and its band's nodata, scale,
 ///   offset and unit. It gets its sample type, its units and its ellipsoid. `crs_name` and
 ///   `to_lon_lat` stay as they are.
-/// @param raster What the file says.
+/// @param raster What the file says. Whatever is not known may be NULL, and so may all of it.
 /// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_INPUT if the raster
 ///   holds no heights.
 /// @since API level 2
@@ -76,14 +77,16 @@ pub unsafe extern "C" fn terrasight_grid_describe(
     // SAFETY: the header's rules bind the caller.
     boundary(|| unsafe {
         let own = terrasight_grid::read(grid)?;
-        let raster = terrasight_raster::read(raster)?;
-        let mut found = read_unchecked_grid(grid)?.0;
+        let has_transform = raster.is_null() || terrasight_raster::read(raster)?.has_transform != 0;
+        let raster = terrasight_raster::read_or_default(raster)?;
+        let (mut found, own_sample) = read_unchecked_grid(grid)?;
 
         let description = Description {
             name: text(raster.name, "name")?.unwrap_or("the terrain".into()),
-            has_transform: raster.has_transform != 0,
+            has_transform,
             projjson: text(raster.projjson, "projjson")?,
-            data_type: text(raster.data_type, "data_type")?.unwrap_or_default(),
+            data_type: text(raster.data_type, "data_type")?
+                .unwrap_or(NumberType::from(own_sample).name()),
             colours: texts(raster.colours),
             band: Some(count(raster.band, "band")?).filter(|&band| band > 0),
             masked: raster.masked != 0,

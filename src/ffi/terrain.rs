@@ -9,6 +9,7 @@ use super::options::{terrasight_run, with_run};
 use super::rows::reader;
 use super::windows::{Supply, supply};
 use crate::error::Result;
+use crate::geometry::SampleType;
 use crate::terrain::{Source, Terrain};
 
 /// Heights and their tile maxima. It never changes, so any number of threads can use it at once.
@@ -26,7 +27,7 @@ pub(super) unsafe fn read_terrain<'a>(
 
 /// # Safety
 /// `handle` is null or points to a pointer.
-unsafe fn hand_over(
+pub(super) unsafe fn hand_over(
     handle: *mut *mut terrasight_terrain,
     make: impl FnOnce() -> Result<Terrain<'static>>,
 ) -> terrasight_status {
@@ -164,6 +165,26 @@ pub unsafe extern "C" fn terrasight_terrain_from_windows(
 ) -> terrasight_status {
     // SAFETY: the header's rules bind the caller.
     unsafe { terrasight_terrain_from_rows(grid, None, std::ptr::null_mut(), run, terrain) }
+}
+
+/// Describes a prepared terrain, such as one that was opened from a file.
+///
+/// @param terrain A prepared terrain.
+/// @param grid Gets its size, its transform, its units and its ellipsoid. No pointer in it is set.
+/// @return TERRASIGHT_OK, or the status of an error.
+/// @since API level 3
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn terrasight_terrain_grid(
+    terrain: *const terrasight_terrain,
+    grid: *mut terrasight_grid,
+) -> terrasight_status {
+    // SAFETY: the header's rules bind the caller.
+    boundary(|| unsafe {
+        let size = terrasight_grid::size_at(grid)?;
+        let described =
+            terrasight_grid::DEFAULT.describing(&read_terrain(terrain)?.grid, SampleType::F32);
+        described.write(grid, size)
+    })
 }
 
 /// Frees a prepared terrain.

@@ -281,6 +281,9 @@ pub struct terrasight_sight {
     /// API level 2.
     pub clearance: f64,
     pub fresnel: f64,
+    /// The least height of the target above the ground at which the `fresnel_share` of the options
+    /// is clear. It is NaN without a frequency. Since API level 3.
+    pub height_for_fresnel: f64,
 }
 
 // SAFETY: it begins with its size, and holds numbers, for which zeros are valid.
@@ -301,6 +304,7 @@ impl From<Sight> for terrasight_sight {
             obstruction,
             clearance,
             fresnel,
+            height_for_fresnel,
         }: Sight,
     ) -> Self {
         let [clearance, fresnel] = [clearance, fresnel].map(|figure| figure.unwrap_or(f64::NAN));
@@ -318,6 +322,7 @@ impl From<Sight> for terrasight_sight {
             obstruction_y,
             clearance,
             fresnel,
+            height_for_fresnel: height_for_fresnel.unwrap_or(f64::NAN),
         }
     }
 }
@@ -366,9 +371,8 @@ pub unsafe extern "C" fn terrasight_line_of_sight(
         let target = read_observer(target)?;
 
         Growing::fill(sight, || {
-            Ok(terrain
-                .line_to(&observer, &target, &read_options(options)?.method)?
-                .into())
+            let link = terrain.link(&observer, &target, &read_options(options)?.method)?;
+            Ok(link.sight.into())
         })
     })
 }

@@ -58,6 +58,26 @@ impl CellSpans {
         });
     }
 
+    /// The cells of a window whose flags, row by row, are not 0.
+    pub fn of_flags(window: Window, flags: &[u8]) -> Self {
+        let mut spans = Vec::new();
+
+        for (row, flags) in window.row_range().zip(flags.chunks(window.cols)) {
+            let mut start = window.col as u32;
+
+            for alike in flags.chunk_by(|a, b| (*a == 0) == (*b == 0)) {
+                let end = start + alike.len() as u32;
+                spans.extend((alike[0] != 0).then_some(RowSpan {
+                    row: row as u32,
+                    start,
+                    end,
+                }));
+                start = end;
+            }
+        }
+        Self(spans)
+    }
+
     pub fn bytes(&self) -> u64 {
         (self.0.capacity() * size_of::<RowSpan>()) as u64
     }

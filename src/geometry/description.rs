@@ -17,7 +17,7 @@ pub(crate) struct Description {
     pub projjson: Option<String>,
     /// The type of the band, such as "Int16".
     pub data_type: String,
-    /// The colour interpretation of each band, such as "Red".
+    /// The colour interpretation of each band, such as "Red". It is empty if that is not known.
     pub colours: Vec<String>,
     /// The band from 1, if the user chose it.
     pub band: Option<usize>,
@@ -129,6 +129,10 @@ impl Description {
     fn check_band(&self) -> Result<()> {
         let name = &self.name;
         let count = self.colours.len();
+        if count == 0 {
+            return Ok(());
+        }
+
         let number = self.band.unwrap_or(1);
         let Some(colour) = self.colours.get(number.wrapping_sub(1)) else {
             fail!(Input, {band: number, bands: count}, "{name} has no band {number}; choose one from 1 to {count}");

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use super::files::{Destination, Input, Points};
 use super::labels::labels;
-use super::parameters::{of_observers, of_series};
+use super::parameters::{of_observers, of_series, of_sums};
 use super::plan::{Load, plan};
 use super::prepare::with_index;
 use super::preview;
+use super::reading::area::read_cells;
 use super::reading::dem::Dem;
 use super::reading::points::{self, Loaded};
 use super::writing::outputs::Outputs;
@@ -22,7 +23,7 @@ use crate::analysis::{
     Analysis, Cumulative, CumulativeOutput, CumulativeSummary, Observers, Purpose,
 };
 use crate::error::Result;
-use crate::geometry::{VAST_CELLS, Window};
+use crate::geometry::{CellSpans, VAST_CELLS, Window};
 use crate::host::Value::{self, Real, Whole};
 use crate::host::{Shape, SharedHost};
 use crate::inputs::Inputs;
@@ -43,12 +44,15 @@ pub(crate) struct CumulativeJob<'a> {
     pub output: Option<CumulativeOutput>,
     /// Whether the result covers only what the observers reach, and not the whole terrain.
     pub crop: bool,
+    /// A file of polygons, outside which cells get no answer.
+    pub area: Option<&'a Path>,
 }
 
 /// The observers of a job, and the choices that depend on them.
 struct Request {
     loaded: Loaded,
     output: CumulativeOutput,
+    area: Option<CellSpans>,
     /// The part of the terrain that is read and written.
     window: Window,
 }
@@ -83,8 +87,9 @@ impl CumulativeJob<'_> {
         input: &Input,
         run: &Run,
     ) -> Result<(CumulativeSummary, Style)> {
-        let output = self.output.unwrap_or_default();
-        output.series().check(output.name(), self.method)?;
+        self.output
+            .unwrap_or(CumulativeOutput::Weight)
+            .check(self.method)?;
 
         with_index(input, |input| self.attempt(&Dem::open(host, input)?, run))
     }
@@ -111,7 +116,9 @@ impl CumulativeJob<'_> {
 
         let terrain = dem.load(request.window, run)?;
         let job = &Job::new(run)?;
-        let cumulative = Cumulative::new(&terrain, observers, self.method, request.output, job)?;
+        let mut cumulative =
+            Cumulative::new(&terrain, observers, self.method, request.output, job)?;
+        cumulative.area = request.area.as_ref();
         let (summary, result) =
             self.write_raster(dem, &request, &cumulative, &mut legend, &outputs.main, job)?;
 
@@ -120,7 +127,12 @@ impl CumulativeJob<'_> {
             polygons.write(&result, request.window, groups, job)?;
         }
         if let Some(table) = table {
-            write_areas(table, observers, &summary.visible_areas)?;
+            write_areas(
+                table,
+                &*observers.snapped(&terrain, self.method)?,
+                &summary.visible_areas,
+                self.method,
+            )?;
         }
         if let Some(staged) = &outputs.preview {
             let mut map = preview::base_map(dem, &terrain, request.window)?;
@@ -140,11 +152,15 @@ impl CumulativeJob<'_> {
         let purpose = Purpose::Cumulative(self.output.unwrap_or(CumulativeOutput::Weight));
         let loaded = points::read(self.points, purpose, dem.placement(), inputs, run)?;
 
-        let output = self.output.unwrap_or_else(|| default_output(&loaded));
+        let output = self
+            .output
+            .unwrap_or_else(|| default_output(&loaded, self.method));
         Cumulative::check(&loaded.observers, self.method, output)?;
 
         let window = self.window(dem, &loaded.observers);
+        let area = self.area.map(|file| read_cells(file, dem.frame(), inputs));
         Ok(Request {
+            area: area.transpose()?,
             loaded,
             output,
             window,
@@ -247,6 +263,7 @@ impl CumulativeJob<'_> {
             series,
         )?);
         parameters.extend(of_series(series, self.method));
+        parameters.extend(of_sums(self.method, self.area));
 
         if let Some(legend) = legend {
             parameters.push(("GROUPS", serde_json::json!(legend.names).to_string()));
@@ -257,19 +274,19 @@ impl CumulativeJob<'_> {
             window,
             channel,
             nodata: channel.cell.nodata(),
-            has_nodata: false,
+            has_nodata: self.area.is_some(),
             parameters,
             page_shift: cumulative.budget.page_shift,
         })
     }
 }
 
-fn default_output(loaded: &Loaded) -> CumulativeOutput {
+fn default_output(loaded: &Loaded, method: &Method) -> CumulativeOutput {
     // If some observers were not kept, the plan will refuse the job. It has to allow for weights
     // then.
     let is_incomplete = loaded.observers.len() < loaded.count;
 
-    if is_incomplete || loaded.observers.have_weights() {
+    if is_incomplete || method.falloff.is_some() || loaded.observers.have_weights() {
         CumulativeOutput::Weight
     } else {
         CumulativeOutput::Count
@@ -304,11 +321,24 @@ fn start_table<'a>(
     TableWriter::by_extension(staged, dem.frame(), &columns, Shape::Point)
 }
 
-/// Writes the area that each observer sees. One that was skipped has none.
-fn write_areas(mut table: TableWriter, observers: &Observers, areas: &[Option<f64>]) -> Result<()> {
+/// Writes the area that each observer sees. One that was skipped has none. A feature that
+/// counts once has one record, at the first of its points that has a place.
+fn write_areas(
+    mut table: TableWriter,
+    observers: &Observers,
+    areas: &[Option<f64>],
+    method: &Method,
+) -> Result<()> {
     let label = labels(observers);
 
-    for (index, area) in areas.iter().enumerate() {
+    let is_same_feature =
+        |&a: &usize, &b: &usize| method.by_feature && observers.feature(a) == observers.feature(b);
+
+    for points in Vec::from_iter(0..areas.len()).chunk_by(is_same_feature) {
+        let placed = points.iter().find(|&&index| areas[index].is_some());
+        let index = *placed.unwrap_or(&points[0]);
+        let area = areas[index];
+
         let position = observers.list[index].1.as_ref().map(|one| one.position);
         let point = match position {
             Ok(Position::Map(x, y)) => (x, y),

@@ -94,7 +94,8 @@ impl LinksJob<'_> {
         let window = self.window(dem, &ends);
         let focus = self
             .options
-            .focus(&dem.grid, &ends.observers.observers, &ends.far().observers);
+            .focus(&dem.grid, &ends.observers.observers, &ends.far().observers)
+            .filter(|_| self.options.method.snap_highest.is_none());
 
         let files: Vec<_> = [&ends.observers].into_iter().chain(&ends.targets).collect();
         let load = Load {
@@ -139,7 +140,10 @@ impl LinksJob<'_> {
     /// not vast.
     fn window(&self, dem: &Dem, ends: &Ends) -> Window {
         let whole = dem.grid.window();
-        if self.destination.preview.is_some() && whole.cells() < VAST_CELLS {
+
+        // Where observers snap to is known only once the heights are.
+        let snaps = self.options.method.snap_highest.is_some();
+        if snaps || (self.destination.preview.is_some() && whole.cells() < VAST_CELLS) {
             return whole;
         }
 
@@ -218,6 +222,7 @@ impl LinksJob<'_> {
         if self.options.method.frequency.is_some() {
             columns.push(("clearance", real(|sight| sight.clearance)));
             columns.push(("fresnel", real(|sight| sight.fresnel)));
+            columns.push(("height_for_fresnel", real(|sight| sight.height_for_fresnel)));
         }
         columns
     }
@@ -237,7 +242,7 @@ impl LinksJob<'_> {
         let is_single = counts.cells.len() == 2 && counts.records <= most_records;
         if let (true, Some(link), Some(wavelength)) = (is_single, counts.first, method.wavelength())
         {
-            let observers = &ends.observers.observers;
+            let observers = ends.observers.observers.snapped(terrain, method)?;
             let observer = observers.list[link.observer].1.clone()?;
 
             let names = [

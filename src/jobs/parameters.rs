@@ -135,6 +135,14 @@ pub(super) fn parameters(dem: &Dem, observer: &Observer, method: &Method) -> Res
             "COVER_CELLS",
             has_cover.then(|| input.cover_cells.to_string()),
         ),
+        (
+            "FREQUENCY_MHZ",
+            method.frequency.map(|megahertz| megahertz.to_string()),
+        ),
+        (
+            "FRESNEL_SHARE",
+            method.fresnel_share.map(|share| share.to_string()),
+        ),
         ("COVER_RANGE", input.cover_range.map(pair)),
         (
             "CURVATURE",
@@ -186,6 +194,22 @@ pub(super) fn with_algorithm(
         vec![("ALGORITHM", format!("{algorithm}{}", algorithm.caveat()))],
     ]
     .concat())
+}
+
+/// The metadata that says what a cumulative viewshed sums, and where.
+pub(super) fn of_sums(method: &Method, area: Option<&Path>) -> Items {
+    let all = [
+        ("BY_FEATURE", method.by_feature.then(|| "yes".into())),
+        ("FALLOFF", method.falloff.map(|falloff| falloff.to_string())),
+        (
+            "SNAP_HIGHEST",
+            method.snap_highest.map(|radius| radius.to_string()),
+        ),
+        ("AREA", area.map(name)),
+    ];
+    all.into_iter()
+        .filter_map(|(key, value)| Some((key, value?)))
+        .collect()
 }
 
 /// The metadata of an output that is made of a series of viewsheds.

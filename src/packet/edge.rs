@@ -46,6 +46,12 @@ impl Edge {
         }
     }
 
+    /// The least and the greatest `x` of the lines that it blocks.
+    #[inline(always)]
+    pub fn span(&self) -> (f64, f64) {
+        (self.start.x, self.end_x)
+    }
+
     /// Its point that is nearest to a place across the lines.
     #[inline(always)]
     pub(super) fn nearest(&self, x: f64) -> Point {

@@ -22,6 +22,7 @@
 //! | The lines are sorted by `x` into narrow *corridors*, each with the edges that reach into it | `fan` |
 //! | A corridor bounds each 8 of its edges, each 4 of those bounds, and so on | `corridor`, `bound` |
 //! | The lines of a corridor form a *packet*, with a line in each vector lane. An edge or a bound is loaded once and tested against all of them, and a bound that no line has to fear is skipped | `lanes` |
+//! | Lines that ask about their Fresnel zones have bounds and packets of their own | `zones` |
 //!
 //! These bounds are maxima along the direction of the lines, so they are far tighter than those of
 //! square tiles. Skipping changes no bit of a result, so every instruction set gives the same one.
@@ -33,6 +34,8 @@ mod fan;
 mod lanes;
 #[cfg(test)]
 mod tests;
+mod zones;
 
 pub(crate) use edge::{Edge, Point, SightRay, Slopes};
 pub(crate) use fan::Fan;
+pub(crate) use zones::{ZoneCorridor, ZoneQuestion, ZoneRay};

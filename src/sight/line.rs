@@ -1,6 +1,6 @@
 //! One line of sight, with all that a caller may want to know of it.
 
-use super::target::{Elevation, warn_of_idle_eyes};
+use super::standing::between_centres;
 use super::{CellPoint, Method, Observer, Output, Position, SightLine, View, Viewpoint};
 use crate::error::{Result, fail};
 use crate::geometry::Grid;
@@ -25,6 +25,9 @@ pub struct Sight {
     pub clearance: Option<f64>,
     /// The least ratio of the clearance to the radius of the first Fresnel zone.
     pub fresnel: Option<f64>,
+    /// The least height of the target above the ground at which enough of that zone is clear. It is
+    /// `None` without a frequency.
+    pub height_for_fresnel: Option<f64>,
 }
 
 impl Terrain<'_> {
@@ -49,33 +52,30 @@ impl Terrain<'_> {
         target: Position,
         method: &Method,
     ) -> Result<Sight> {
-        self.line_to(observer, &Observer::at(target), method)
+        let target_cell = self.target_cell(target)?;
+        let viewpoint = Viewpoint::towards(&self.grid, observer, method, &[target_cell])?;
+        let view = View::unbounded(self, &viewpoint)?;
+
+        let mark = view.mark(target_cell, target.fraction(&self.grid));
+        view.sight(self, mark, view.target_height)
     }
 
-    /// Like [`Self::line_of_sight`], for a target that may have a height or an altitude of its own.
-    pub(crate) fn line_to(
-        &self,
-        observer: &Observer,
-        target: &Observer,
-        method: &Method,
-    ) -> Result<Sight> {
-        target.check(false)?;
-        warn_of_idle_eyes([target]);
+    /// The altitudes of the ground and of the top at a point, as the `geodesic` model has them.
+    pub(crate) fn heights_at(&self, position: Position) -> Result<(f64, f64)> {
+        let (row, col) = position.cell(&self.grid)?;
+        if !self.grid.window().contains(row, col) {
+            fail!(
+                Observer,
+                "{}",
+                position.off_the_grid(&self.grid, String::new())
+            );
+        }
 
-        let elevation = Elevation::of_target(target);
-        let target = target.position;
-        elevation.check(self, target)?;
-
-        let viewpoint = Viewpoint::towards(
-            &self.grid,
-            observer,
-            method,
-            target.cell(&self.grid).ok().as_slice(),
-        )?;
-
-        let view = View::unbounded(self, &viewpoint)?;
-        let mark = view.mark(self.target_cell(target)?, target.fraction(&self.grid));
-        view.sight(self, mark, elevation.height(self, &view, mark)?)
+        let fraction = position.fraction(&self.grid);
+        Ok((
+            between_centres(fraction, |rows, cols| self.at(row + rows, col + cols))?,
+            between_centres(fraction, |rows, cols| self.top_at(row + rows, col + cols))?,
+        ))
     }
 
     /// The row and column of a target, which has to be on the terrain and no void.
@@ -120,6 +120,11 @@ impl View {
                 (0.0, 0.0)
             },
         }
+    }
+
+    /// The horizontal metres to a target.
+    pub(crate) fn distance_to(&self, target: CellPoint) -> f64 {
+        self.squared_to(target).sqrt()
     }
 
     fn squared_to(&self, target: CellPoint) -> f64 {
@@ -190,12 +195,13 @@ impl View {
         let point = |share: f64| {
             obstruction.unwrap_or((share * target.point().0, share * target.point().1))
         };
-        let distance = self.squared_to(target).sqrt();
-        let (clearance, fresnel) = self.clearance(terrain, target, height, distance)?.unzip();
+        let distance = self.distance_to(target);
+        let zone = self.zone(terrain, target, height, distance)?;
 
         Ok(Sight {
-            clearance,
-            fresnel,
+            clearance: zone.and_then(|zone| zone.clearance),
+            fresnel: zone.and_then(|zone| zone.fresnel),
+            height_for_fresnel: zone.map(|zone| zone.height_for_fresnel),
             visible: found.visible,
             within_limits: self.has_within(terrain, target, height)?,
             distance,

@@ -1,6 +1,6 @@
 //! The model that defines an answer, the algorithm that computes it, and the shape of the planet.
 
-use super::{Algorithm, Footing, Model};
+use super::{Algorithm, Falloff, Footing, Model};
 use crate::advice::{Setting, remedies};
 use crate::error::{Result, check_range, fail};
 use crate::geometry::{Crs, Ellipsoid, Grid};
@@ -41,6 +41,14 @@ pub struct Method {
     /// The frequency of radio links in megahertz. It gives each line of sight its clearance, and
     /// makes the default refraction 0.25 on Earth.
     pub frequency: Option<f64>,
+    /// The share of the first Fresnel zone that has to be clear; by default 0.6.
+    pub fresnel_share: Option<f64>,
+    /// In a cumulative viewshed, whether the points of one feature count once at a cell.
+    pub by_feature: bool,
+    /// In a cumulative viewshed, how the weights fall off with distance; by default not at all.
+    pub falloff: Option<Falloff>,
+    /// Each of many observers first moves to the highest cell centre within so many metres.
+    pub snap_highest: Option<f64>,
 }
 
 impl Method {
@@ -104,6 +112,13 @@ impl Method {
 
         self.check_study()?;
         self.check_radio()?;
+        self.falloff.map_or(Ok(()), Falloff::check)?;
+        check_range(
+            "radius to snap within",
+            self.snap_highest.unwrap_or(0.0),
+            0.0,
+            f64::INFINITY,
+        )?;
         self.pair()
     }
 

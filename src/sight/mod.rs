@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod channel;
+mod falloff;
 mod footing;
 mod ground_track;
 mod limits;
@@ -29,6 +30,7 @@ pub(crate) mod warnings;
 
 pub use algorithm::Algorithm;
 pub(crate) use channel::{CellType, Channel, Look};
+pub use falloff::Falloff;
 pub use footing::Footing;
 pub(crate) use ground_track::{AT_END, GroundTrack, NEIGHBOURS, STUB};
 pub use limits::Limits;
@@ -43,7 +45,7 @@ pub(crate) use options::Codes;
 pub use options::ViewshedOptions;
 pub use output::{Cell, HIDDEN, OUTSIDE, Output, VISIBLE, VOID};
 pub(crate) use output::{Series, check_cell_type};
-pub(crate) use radio::zone;
+pub(crate) use radio::{intrusion_of_cover, zone};
 pub(crate) use rules::{Obstacles, Rules};
 
 pub(crate) use sighting::{CellPoint, GRAZE, Offset, Passage, SightLine, Sighting};

@@ -30,6 +30,10 @@ named_enum! {
         VisibleHeight = "visible-height" as "Visible height of the observer",
         /// The share of terrains with errors of height on which a target is seen.
         Probability = "probability" as "Probability of being seen",
+        /// The least ratio of a link's clearance to the radius of its first Fresnel zone.
+        Fresnel = "fresnel" as "Clear share of the Fresnel zone",
+        /// The least height above the ground at which a target has enough of that zone clear.
+        HeightForFresnel = "height-for-fresnel" as "Height needed to clear the Fresnel zone",
     }
 }
 
@@ -64,6 +68,8 @@ impl Output {
                 0.0 => 180.0,
                 distance => (90.0 + (target.rise() / distance).atan().to_degrees()) as f32,
             },
+            // These two have an algorithm of their own, which gives their values.
+            Self::Fresnel | Self::HeightForFresnel => f32::NAN,
             Self::HeightNeeded => target.needed() as f32,
             Self::AltitudeNeeded => (target.ground() + target.needed()) as f32,
         }
@@ -119,6 +125,11 @@ impl Output {
         matches!(self, Self::HeightNeeded | Self::AltitudeNeeded)
     }
 
+    /// Whether it is about the Fresnel zones of radio links.
+    pub(crate) fn is_of_zone(self) -> bool {
+        matches!(self, Self::Fresnel | Self::HeightForFresnel)
+    }
+
     /// The viewsheds that it is made of.
     pub(crate) fn series(self) -> Series {
         match self {
@@ -141,6 +152,12 @@ impl Output {
             Self::HeightNeeded => (CellType::F32, "m", ramp("height-needed (m)")),
             Self::AltitudeNeeded => (CellType::F32, "m", ramp("altitude-needed (m)")),
             Self::VisibleHeight => (CellType::F32, "m", Look::above_zero("visible height (m)")),
+            Self::Fresnel => (
+                CellType::F32,
+                "",
+                Look::above_zero("clearance (Fresnel radii)"),
+            ),
+            Self::HeightForFresnel => (CellType::F32, "m", ramp("height for the Fresnel zone (m)")),
             Self::Probability => (CellType::F32, "", Look::above_zero("probability (0 to 1)")),
         };
 

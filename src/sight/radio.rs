@@ -1,9 +1,9 @@
 //! Radio links: how far a sight line stays above the terrain, in metres and in radii of its first
 //! Fresnel zone.
 
-use super::{CellPoint, GRAZE, Method, Obstacles, Passage, View};
+use super::{CellPoint, GRAZE, Method, Obstacles, Offset, Output, Passage, View};
 use crate::advice::{Setting, remedies};
-use crate::error::{Result, fail};
+use crate::error::{Result, check_range, fail};
 use crate::geometry::Crs;
 use crate::messages::{remark, warning};
 use crate::terrain::Terrain;
@@ -14,7 +14,29 @@ const LIGHT: f64 = 299.792_458;
 const LOWEST_USUAL: f64 = 30.0;
 
 impl Method {
+    /// The usual pass mark for the share of a first Fresnel zone that is clear.
+    pub(crate) const DEFAULT_FRESNEL_SHARE: f64 = 0.6;
+
+    /// Fails if an output needs a frequency, and there is none.
+    pub(crate) fn check_frequency_for(&self, output: Output) -> Result<()> {
+        if output.is_of_zone() && self.frequency.is_none() {
+            let advice = remedies("", [Setting::Frequency.advice()]);
+            fail!(
+                Argument,
+                "the {output} output needs the frequency of the links{advice}"
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn check_radio(&self) -> Result<()> {
+        check_range(
+            "share of the Fresnel zone",
+            self.fresnel_share.unwrap_or(0.0),
+            0.0,
+            10.0,
+        )?;
+
         let Some(frequency) = self.frequency else {
             return Ok(());
         };
@@ -99,37 +121,77 @@ impl View {
         )
     }
 
-    /// The least clearance of a link, and its least ratio to the zone; `None` if it crosses
-    /// nothing.
-    pub(super) fn clearance(
+    /// How the terrain lies in the first Fresnel zone of a link, if there is a frequency.
+    pub(crate) fn zone(
         &self,
         terrain: &Terrain,
         target: CellPoint,
         height: f64,
         distance: f64,
-    ) -> Result<Option<(f64, f64)>> {
-        let (Some(wavelength), mut least) = (self.wavelength, None::<(f64, f64)>) else {
+    ) -> Result<Option<Zone>> {
+        let Some(wavelength) = self.wavelength else {
             return Ok(None);
         };
 
-        let mut visit = |Passage { share, clearance }| {
-            let ratio = clearance / zone(wavelength, distance, share);
-            least = Some(least.map_or((clearance, ratio), |least| {
-                (least.0.min(clearance), least.1.min(ratio))
-            }));
+        let cover = self.stand(terrain, target, self.target_on)?.cover;
+        let mut found = Zone {
+            clearance: None,
+            fresnel: None,
+            height_for_fresnel: cover,
         };
 
-        self.passages(terrain, terrain, target, height, &mut visit)?;
+        self.passages(terrain, terrain, target, height, &mut |passage| {
+            found.meet(passage, wavelength, distance);
 
-        // An antenna inside the cover of its own cell is blocked at the edge of that.
-        let cover = self.stand(terrain, target, self.target_on)?.cover;
-        let steps = target.offset.0.abs().max(target.offset.1.abs());
-        if cover - height > GRAZE && steps > 0 {
-            visit(Passage {
-                share: 1.0 - 0.5 / steps as f64,
-                clearance: height - cover,
-            });
+            // The line turns about the eye, so a place under it feels only a part of the target's
+            // rise.
+            let wanted = self.fresnel_share * zone(wavelength, distance, passage.share);
+            let needed = height + (wanted - passage.clearance) / passage.share;
+            found.height_for_fresnel = found.height_for_fresnel.max(needed);
+        })?;
+
+        if let Some(passage) = intrusion_of_cover(target.offset, cover, height) {
+            found.meet(passage, wavelength, distance);
         }
-        Ok(least)
+        Ok(Some(found))
     }
+}
+
+/// How the terrain lies in the first Fresnel zone of one link.
+#[derive(Clone, Copy)]
+pub(crate) struct Zone {
+    /// The least metres of the line above the terrain, and their least ratio to the zone's radius.
+    /// A link that crosses nothing has neither.
+    pub clearance: Option<f64>,
+    pub fresnel: Option<f64>,
+    /// The least height of the target at which enough of the zone is clear.
+    pub height_for_fresnel: f64,
+}
+
+impl Zone {
+    fn meet(&mut self, passage: Passage, wavelength: f64, distance: f64) {
+        let lesser = |least: Option<f64>, own: f64| Some(least.map_or(own, |least| least.min(own)));
+
+        self.clearance = lesser(self.clearance, passage.clearance);
+        self.fresnel = lesser(self.fresnel, passage.ratio(wavelength, distance));
+    }
+}
+
+impl Passage {
+    /// Its clearance in radii of the first Fresnel zone.
+    pub fn ratio(self, wavelength: f64, distance: f64) -> f64 {
+        self.clearance / zone(wavelength, distance, self.share)
+    }
+}
+
+/// An antenna that is `height` metres up inside the cover of its own cell is blocked at the edge of
+/// that cell.
+#[inline]
+pub(crate) fn intrusion_of_cover((rows, cols): Offset, cover: f64, height: f64) -> Option<Passage> {
+    let steps = rows.abs().max(cols.abs());
+
+    (cover - height > GRAZE && steps > 0).then(|| Passage {
+        share: 1.0 - 0.5 / steps as f64,
+        clearance: height - cover,
+    })
 }

@@ -11,6 +11,27 @@ pub(crate) struct Base {
     pub cover: f64,
 }
 
+/// The height at a `fraction` of rows and columns from a cell's centre. `at` gives the height of the
+/// cell that is so many rows and columns from that one.
+#[inline]
+pub(super) fn between_centres(
+    fraction: (f64, f64),
+    at: impl Fn(i64, i64) -> Result<f64>,
+) -> Result<f64> {
+    let own = at(0, 0)?;
+    if fraction == (0.0, 0.0) {
+        return Ok(own);
+    }
+
+    let [(rows, down), (cols, across)] = [fraction.0, fraction.1]
+        .map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
+    let near = own + across * (at(0, cols)? - own);
+    let far = at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?);
+
+    let between = near + down * (far - near);
+    Ok(if between.is_nan() { own } else { between })
+}
+
 impl View {
     /// Finds what a point stands on. Between cell centres that is interpolated bilinearly, unless
     /// one of the four cells around is a void.
@@ -32,19 +53,8 @@ impl View {
             0.0
         };
 
-        if fraction == (0.0, 0.0) {
-            return Ok(Base { base: own, cover });
-        }
-
-        let [(rows, down), (cols, across)] = [fraction.0, fraction.1]
-            .map(|part| (part.signum() as i64 * i64::from(part != 0.0), part.abs()));
-        let near = own + across * (at(0, cols)? - own);
-        let far = at(rows, 0)? + across * (at(rows, cols)? - at(rows, 0)?);
-
         Ok(Base {
-            base: Some(near + down * (far - near))
-                .filter(|base| !base.is_nan())
-                .unwrap_or(own),
+            base: between_centres(fraction, at)?,
             cover,
         })
     }

@@ -35,6 +35,8 @@ pub(crate) struct View {
     pub drop: f64,
     /// The wavelength of its radio links in metres.
     pub wavelength: Option<f64>,
+    /// The share of their first Fresnel zones that has to be clear.
+    pub fresnel_share: f64,
     pub distances: Distances,
     pub bounds: Bounds,
     pub unlimited: bool,

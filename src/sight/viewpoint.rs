@@ -21,6 +21,7 @@ pub(crate) struct Viewpoint {
     /// Curvature lowers a point by this times its squared distance.
     drop: f64,
     wavelength: Option<f64>,
+    fresnel_share: f64,
     footings: [Footing; 2],
     /// The ground's measure, where the projection's scale may be off.
     plane: Option<Plane>,
@@ -87,6 +88,9 @@ impl Viewpoint {
             moved: 0.0,
             drop,
             wavelength: method.wavelength(),
+            fresnel_share: method
+                .fresnel_share
+                .unwrap_or(Method::DEFAULT_FRESNEL_SHARE),
             footings,
             plane: None,
             space: None,
@@ -229,6 +233,7 @@ impl View {
             target_height: observer.target_height.max(0.0),
             drop,
             wavelength: viewpoint.wavelength,
+            fresnel_share: viewpoint.fresnel_share,
             distances,
             unlimited: bounds.are_none(),
             bounds,

@@ -2,13 +2,17 @@
 
 use super::answers::Tally;
 use super::task::Task;
-use super::{dac, r2, r3, radial, sweep};
+use super::{dac, fresnel, r2, r3, radial, sweep};
 use crate::error::Result;
 use crate::sight::Algorithm;
 
 impl Task<'_> {
     /// Gives the sink every answer.
     pub fn solve(&self) -> Result<Tally> {
+        if self.view.output.is_of_zone() {
+            return fresnel::solve(self);
+        }
+
         let mut own = self.answers();
         if let Some(sighting) = self.view.own_cell(self.terrain)? {
             match self.view.object {

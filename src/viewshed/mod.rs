@@ -5,6 +5,7 @@ pub(crate) mod background;
 mod batch;
 mod dac;
 mod dispatch;
+mod fresnel;
 mod horizon;
 mod octant;
 mod r2;
@@ -70,6 +71,7 @@ impl Plan {
         series.check(output.name(), &method)?;
 
         series.check_observer(observer)?;
+        method.check_frequency_for(output)?;
         let view = View::plan(
             grid,
             &viewpoint,
@@ -112,6 +114,10 @@ impl Plan {
         }
 
         warnings::warn_of_no_sweep(&plan.view);
+        if options.output.is_of_zone() {
+            let is_grounded = options.output == Output::Fresnel && observer.target_height == 0.0;
+            options.method.tell_of_radio(&grid.crs, is_grounded);
+        }
         Ok(plan)
     }
 

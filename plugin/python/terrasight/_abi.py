@@ -34,6 +34,8 @@ CHOICES: dict[str, list[str | None]] = {
         "altitude-needed",
         "visible-height",
         "probability",
+        "fresnel",
+        "height-for-fresnel",
     ],
     "footing": ["ground", "top"],
     "total_output": ["area", "share", "farthest"],
@@ -51,6 +53,7 @@ CHOICES: dict[str, list[str | None]] = {
         "horizontal-angle",
         "groups",
         "probability",
+        "magnitude",
     ],
     "purpose": ["viewshed", "cumulative", "network", "targets", "horizon", "site"],
     "view": ["53-5", "90", "360"],
@@ -102,6 +105,7 @@ class Observer(ctypes.Structure):
         ("name", ctypes.c_char_p),
         ("group", ctypes.c_char_p),
         ("target_altitude", ctypes.c_double),
+        ("feature", ctypes.c_uint64),
     ]
 
 
@@ -131,6 +135,11 @@ class Options(ctypes.Structure):
         ("seed", ctypes.c_uint64),
         ("frequency", ctypes.c_double),
         ("mutual", ctypes.c_int64),
+        ("fresnel_share", ctypes.c_double),
+        ("by_feature", ctypes.c_int64),
+        ("falloff", ctypes.c_char_p),
+        ("area", ctypes.c_void_p),
+        ("area_size", ctypes.c_size_t),
     ]
 
 
@@ -348,12 +357,30 @@ class Sight(ctypes.Structure):
         ("obstruction_y", ctypes.c_double),
         ("clearance", ctypes.c_double),
         ("fresnel", ctypes.c_double),
+        ("height_for_fresnel", ctypes.c_double),
     ]
 
 
 LinkCallback = ctypes.CFUNCTYPE(
     ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.c_uint64, ctypes.POINTER(Sight)
 )
+
+
+class ProfilePoint(ctypes.Structure):
+    C_NAME = "profile_point"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("distance", ctypes.c_double),
+        ("ground", ctypes.c_double),
+        ("top", ctypes.c_double),
+        ("line", ctypes.c_double),
+        ("bulge", ctypes.c_double),
+        ("fresnel_radius", ctypes.c_double),
+    ]
+
+
+ProfileCallback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.POINTER(ProfilePoint))
 
 
 class SkylinePoint(ctypes.Structure):
@@ -539,6 +566,12 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
         ctypes.c_int,
         [ctypes.POINTER(Grid), ReadCallback, Pointer, ctypes.POINTER(Run), Pointer],
     ),
+    "terrain_open": (
+        ctypes.c_int,
+        [ctypes.POINTER(Host), ctypes.c_char_p, ctypes.c_char_p, ctypes.POINTER(Run), Pointer],
+    ),
+    "terrain_grid": (ctypes.c_int, [Pointer, ctypes.POINTER(Grid)]),
+    "terrain_height": (ctypes.c_int, [Pointer, ctypes.c_double, ctypes.c_double, Pointer, Pointer]),
     "terrain_free": (None, [Pointer]),
     "grid_init": (ctypes.c_int, [ctypes.POINTER(Grid), ctypes.c_size_t]),
     "observer_init": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t]),
@@ -617,6 +650,31 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
             Pointer,
         ],
     ),
+    "lines_of_sight": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Observer),
+            ctypes.c_size_t,
+            ctypes.POINTER(Options),
+            ctypes.POINTER(Run),
+            LinkCallback,
+            Pointer,
+        ],
+    ),
+    "profile": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Observer),
+            ctypes.POINTER(Options),
+            ProfileCallback,
+            Pointer,
+            ctypes.POINTER(Sight),
+        ],
+    ),
     "cumulative": (
         ctypes.c_int,
         [
@@ -632,6 +690,16 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
         ],
     ),
     "observers_groups": (ctypes.c_int, [ctypes.POINTER(Observer), ctypes.c_size_t, Pointer]),
+    "observers_snap": (
+        ctypes.c_int,
+        [
+            Pointer,
+            ctypes.POINTER(Observer),
+            ctypes.c_size_t,
+            ctypes.c_double,
+            ctypes.POINTER(Options),
+        ],
+    ),
     "check_memory": (
         ctypes.c_int,
         [
@@ -693,6 +761,10 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     ),
     "layer_init": (ctypes.c_int, [ctypes.POINTER(Layer), ctypes.c_size_t]),
     "shape_init": (ctypes.c_int, [ctypes.POINTER(Shape), ctypes.c_size_t]),
+    "area_of_shapes": (
+        ctypes.c_int,
+        [ctypes.POINTER(Grid), ctypes.POINTER(Shape), ctypes.c_size_t, Pointer, ctypes.c_size_t],
+    ),
     "polygons": (
         ctypes.c_int,
         [

@@ -61,6 +61,7 @@ ADVICE = {
     "output": 'pass output="{}"',
     "height_error": "pass height_error=",
     "group": "give each Observer a group=",
+    "frequency": "pass frequency=",
     "tip": "pass tip= with a column or a length",
     "hub": "pass hub= with a column or a length",
     "view": "pass view={}",

@@ -34,6 +34,7 @@ ADVICE = {
     "output": 'choose the {} as "Result"',
     "height_error": 'give a "Height error"',
     "group": 'pick a "Column of group"',
+    "frequency": 'give a "Frequency"',
     "tip": 'pick a "Column of tip heights", or give a "Tip height"',
     "hub": 'pick a "Column of hub heights", or give a "Hub height"',
     "view": 'set "Field of view" to {}',

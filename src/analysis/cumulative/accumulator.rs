@@ -1,8 +1,13 @@
 //! How each output is kept in the answer pages. Answers are gathered as whole numbers, or as the
 //! greatest or least of some, so that the order in which threads give them cannot change a cell.
 
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::bearings::Bearings;
+use super::features::FeatureSum;
 use super::output::{CumulativeOutput, NO_COUNT};
+use super::share::Share;
 use crate::analysis::observers::{Observers, Placed};
 use crate::bands::AnswerPages;
 use crate::error::Result;
@@ -11,9 +16,18 @@ use crate::sight::{Footing, Method, View};
 use crate::terrain::Terrain;
 use crate::viewshed::{Batch, Stretch};
 
+/// The area of a feature is summed in this many steps to the m².
+pub(super) const AREA_STEPS: f64 = 65536.0;
+
+/// The formula for a magnitude overrates a cliff right beside the eye, but by no more than this.
+const GREATEST_SOLID_ANGLE: f64 = 64.0;
+
 pub(super) struct Accumulator {
     pub output: CumulativeOutput,
-    bits: usize,
+    pub bits: usize,
+    /// What an observer adds to a cell, if that is not the same at every cell or it counts by feature.
+    share: Option<Share>,
+    is_by_feature: bool,
     /// Weights and metres are summed in multiples of this.
     grain: f64,
     /// The sum of the objects' heights.
@@ -30,6 +44,9 @@ pub(super) struct Pass<'a> {
     pub terrain: &'a Terrain<'a>,
     pub view: &'a View,
     pub run: u32,
+    /// The round of the observer's feature, and the area so far that the feature sees, in steps.
+    pub round: u32,
+    pub feature_area: &'a AtomicU64,
 }
 
 impl Accumulator {
@@ -45,15 +62,24 @@ impl Accumulator {
             .iter()
             .map(|placed| placed.place.observer.weight.abs());
 
-        let sum = if output == CumulativeOutput::Weight {
-            weights.sum()
-        } else {
-            heights
+        let sum = match output {
+            CumulativeOutput::Count => viewpoints.len() as f64,
+            CumulativeOutput::Weight => weights.sum(),
+            CumulativeOutput::Magnitude => GREATEST_SOLID_ANGLE * weights.sum::<f64>(),
+            _ => heights,
         };
+
+        let share = Share {
+            falloff: method.falloff,
+            is_magnitude: output == CumulativeOutput::Magnitude,
+        };
+        let has_share = share.is_magnitude || share.falloff.is_some() || method.by_feature;
 
         Ok(Self {
             output,
-            bits: output.bits(observers.len()),
+            bits: output.bits(observers.len(), method),
+            share: has_share.then_some(share),
+            is_by_feature: method.by_feature,
             grain: (sum.max(1e-200).log2().ceil() - 61.0).exp2(),
             heights,
             runs: method.run_count(),
@@ -69,11 +95,19 @@ impl Accumulator {
 
     /// Enters the answers of a pass. Least values are kept inverted, so that 0 stands for none.
     pub fn enter(&self, answer_pages: &AnswerPages, pass: &Pass, batch: &Batch) -> Result<()> {
+        if let Some(share) = self.share {
+            return self.enter_shares(
+                answer_pages,
+                pass,
+                &share.factors(pass.terrain, pass.view, batch)?,
+            );
+        }
+
         match self.output {
             CumulativeOutput::Count if self.bits == 8 => answer_pages.count::<u8>(batch),
             CumulativeOutput::Count if self.bits == 16 => answer_pages.count::<u16>(batch),
             CumulativeOutput::Count => answer_pages.count::<u32>(batch),
-            CumulativeOutput::Weight => {
+            CumulativeOutput::Weight | CumulativeOutput::Magnitude => {
                 let weight = (pass.view.observer.weight / self.grain).round() as i64;
                 answer_pages.apply(batch, |sum: i64| sum + weight)
             }
@@ -114,6 +148,35 @@ impl Accumulator {
         }
     }
 
+    /// Adds the observer's weight times the factor of each cell.
+    fn enter_shares(&self, answer_pages: &AnswerPages, pass: &Pass, factors: &Batch) -> Result<()> {
+        let view = pass.view;
+        let weight = if self.output.uses_weights() {
+            view.observer.weight
+        } else {
+            1.0
+        };
+        let whole = |amount: f32| (f64::from(amount) / self.grain).round() as i64;
+        let amount = |factor: f32| (weight * f64::from(factor)) as f32;
+
+        if !self.is_by_feature {
+            return answer_pages.update(factors, |sum: &mut i64, stretch, place| {
+                *sum = sum.saturating_add(whole(amount(stretch.values[place])));
+            });
+        }
+
+        let area = Cell::new(0);
+        answer_pages.update(factors, |cell: &mut FeatureSum, stretch, place| {
+            if cell.add(pass.round, amount(stretch.values[place]), whole) {
+                let own = view.distances.cell_area(stretch.row as i64 - view.cell.0);
+                area.set(area.get() + (own * AREA_STEPS).round() as u64);
+            }
+        })?;
+
+        pass.feature_area.fetch_add(area.get(), Relaxed);
+        Ok(())
+    }
+
     /// Fills the `cells` of a slice with the bits of the output, voids aside.
     pub fn fill(&self, answer_pages: &AnswerPages, slice: Window, cells: &mut [u32]) -> Result<()> {
         cells.fill(match self.output {
@@ -125,6 +188,14 @@ impl Accumulator {
         let float = |value: f64| (value as f32).to_bits();
         let mut seen = Vec::new();
         match self.output {
+            _ if self.is_by_feature => {
+                answer_pages.overlay(slice, cells, |cell: FeatureSum| {
+                    match (cell.sum as f64 * self.grain, self.output) {
+                        (count, CumulativeOutput::Count) => count.round() as u32,
+                        (sum, _) => float(sum),
+                    }
+                })
+            }
             CumulativeOutput::Count if self.bits == 8 => {
                 answer_pages.overlay(slice, cells, |count: u8| count.into())
             }
@@ -134,7 +205,7 @@ impl Accumulator {
             CumulativeOutput::Count
             | CumulativeOutput::VisibleHeight
             | CumulativeOutput::Groups => answer_pages.overlay(slice, cells, |bits: u32| bits),
-            CumulativeOutput::Weight => {
+            CumulativeOutput::Weight | CumulativeOutput::Magnitude => {
                 answer_pages.overlay(slice, cells, |sum: i64| float(sum as f64 * self.grain))
             }
             CumulativeOutput::HeightNeeded => {

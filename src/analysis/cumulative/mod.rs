@@ -2,18 +2,23 @@
 
 mod accumulator;
 mod bearings;
+mod features;
 mod output;
+mod share;
+
+use std::sync::atomic::AtomicU64;
 
 use rayon::prelude::*;
 
-use self::accumulator::{Accumulator, Pass};
+use self::accumulator::{AREA_STEPS, Accumulator, Pass};
+use self::features::ALONE;
 use self::output::MOST_BEARINGS;
 pub use self::output::{CumulativeCell, CumulativeOutput, NO_COUNT};
 use super::observers::{Observers, Placed, observer_bytes, review, warn_of_seams};
 use crate::advice::{Setting, remedies};
 use crate::bands::{AnswerPages, Write, deliver};
 use crate::error::{Result, check_length, fail};
-use crate::geometry::Window;
+use crate::geometry::{CellSpans, Window};
 use crate::messages::warning;
 use crate::runtime::{Job, Meter, Run};
 use crate::sight::{Algorithm, Method, Output, Series, Viewpoint};
@@ -26,7 +31,7 @@ use crate::viewshed::{Batch, Task, background};
 #[non_exhaustive]
 pub struct CumulativeSummary {
     /// The area in m² that each observer sees, for a probability in the mean over the runs; `None`
-    /// if it was skipped.
+    /// if it was skipped. An observer that counts by feature has the area of its whole feature.
     pub visible_areas: Vec<Option<f64>>,
     /// The most metres by which the model moved an observer to the centre of its cell.
     pub observer_moved: f64,
@@ -83,6 +88,10 @@ pub(crate) struct Cumulative<'a> {
     observers: usize,
     /// The part of the terrain that is delivered.
     window: Window,
+    /// The cells that get an answer, if not all do.
+    pub area: Option<&'a CellSpans>,
+    /// The feature of each observer, if they count by feature.
+    features: Vec<Option<u64>>,
     pub viewpoints: Vec<Placed>,
     pub budget: Budget,
     accumulator: Accumulator,
@@ -92,7 +101,7 @@ pub(crate) struct Cumulative<'a> {
 impl<'a> Cumulative<'a> {
     /// Checks all that can be checked without heights.
     pub fn check(observers: &Observers, method: &Method, output: CumulativeOutput) -> Result<()> {
-        output.series().check(output.name(), method)?;
+        output.check(method)?;
         for (index, (_, observer)) in observers.list.iter().enumerate() {
             if let Ok(Err(cause)) = observer
                 .as_ref()
@@ -139,11 +148,12 @@ impl<'a> Cumulative<'a> {
         job: &Job,
     ) -> Result<Self> {
         Self::check(observers, method, output)?;
-        if output != CumulativeOutput::Weight && observers.have_weights() {
+        if !output.uses_weights() && observers.have_weights() {
             let advice = remedies("to sum them, ", [Setting::Output.set_to("weight")]);
             warning!("the observers have weights, which the {output} output ignores{advice}");
         }
 
+        let observers = &*observers.snapped(terrain, method)?;
         let needs = Self::needs(terrain.window, observers.len(), output, method);
         let algorithm = method.check()?.1;
         let budget = Budget::plan(needs, &job.with_memory_share(Self::share(algorithm)))?;
@@ -182,6 +192,11 @@ impl<'a> Cumulative<'a> {
             method: *method,
             observers: observers.len(),
             window: wanted.unwrap_or(terrain.window),
+            area: None,
+            features: Vec::from_iter(
+                (0..observers.len())
+                    .map(|index| observers.feature(index).filter(|_| method.by_feature)),
+            ),
             viewpoints,
             budget,
             accumulator,
@@ -198,7 +213,7 @@ impl<'a> Cumulative<'a> {
     ) -> Needs {
         Needs {
             heights: None,
-            answers: Some((window, output.bits(observers))),
+            answers: Some((window, output.bits(observers, method))),
             output_row: 4 * window.cols as u64,
             fixed: (observers as u64).saturating_mul(observer_bytes(method)),
         }
@@ -215,7 +230,8 @@ impl<'a> Cumulative<'a> {
         &self,
         placed: &Placed,
         changed: &Terrain,
-        run: u32,
+        (run, round): (u32, u32),
+        feature_area: &AtomicU64,
         answer_pages: &AnswerPages,
         meter: &Meter,
     ) -> Result<f64> {
@@ -236,6 +252,8 @@ impl<'a> Cumulative<'a> {
             terrain: changed,
             view: &view,
             run,
+            round,
+            feature_area,
         };
         let sink = |batch: &Batch| self.accumulator.enter(answer_pages, pass, batch);
         let tally = Task::serial(changed, &view, &sink, meter).solve()?;
@@ -244,12 +262,42 @@ impl<'a> Cumulative<'a> {
         Ok(tally.area)
     }
 
+    /// Enters what every observer sees on the terrain of a run. Gives the index of each with the area
+    /// that it sees, or that its feature sees if it counts with others.
+    fn look_in_rounds(
+        &self,
+        changed: &Terrain,
+        run: u32,
+        answer_pages: &AnswerPages,
+        meter: &Meter,
+    ) -> Result<Vec<(usize, f64)>> {
+        let mut areas = Vec::new();
+
+        for (round, members) in (ALONE..).zip(features::rounds(&self.viewpoints, |index| {
+            self.features[index]
+        })) {
+            let shared = AtomicU64::new(0);
+            let look = |placed: &&Placed| {
+                self.look(placed, changed, (run, round), &shared, answer_pages, meter)
+            };
+            let own: Vec<_> = members
+                .par_iter()
+                .with_max_len(1)
+                .map(look)
+                .collect::<Result<_>>()?;
+
+            let of_feature = (round != ALONE).then(|| shared.into_inner() as f64 / AREA_STEPS);
+            let indices = members.iter().map(|placed| placed.index);
+            areas.extend(indices.zip(own.into_iter().map(|own| of_feature.unwrap_or(own))));
+        }
+        Ok(areas)
+    }
+
     pub fn run(&self, write: &mut Write, job: &Job) -> Result<CumulativeSummary> {
         let terrain = self.terrain;
         let window = self.terrain.window;
         let output = self.accumulator.output;
-        let answer_pages =
-            &AnswerPages::new(window, output.bits(self.observers), &self.budget, job)?;
+        let answer_pages = &AnswerPages::new(window, self.accumulator.bits, &self.budget, job)?;
 
         let method = Method {
             height_error: self
@@ -268,16 +316,11 @@ impl<'a> Cumulative<'a> {
                     .share(run as usize, 1, runs as usize);
 
             let areas = job.parallel(self.viewpoints.len() as u64, |meter| {
-                let look = |placed| self.look(placed, &changed, run, answer_pages, meter);
-                self.viewpoints
-                    .par_iter()
-                    .with_max_len(1)
-                    .map(look)
-                    .collect::<Result<Vec<_>>>()
+                self.look_in_rounds(&changed, run, answer_pages, meter)
             })?;
 
-            for (placed, area) in self.viewpoints.iter().zip(areas) {
-                *visible_areas[placed.index].get_or_insert(0.0) += area / f64::from(runs);
+            for (index, area) in areas {
+                *visible_areas[index].get_or_insert(0.0) += area / f64::from(runs);
             }
         }
 
@@ -299,6 +342,9 @@ impl<'a> Cumulative<'a> {
             |slice, cells: &mut [u32], meter| {
                 background::by_slices(slice, cells, meter, |slice, cells, ground| {
                     self.accumulator.fill(answer_pages, slice, cells)?;
+                    if let Some(area) = self.area {
+                        area.change_outside(slice, cells, |outside| outside.fill(void));
+                    }
                     background::mark_voids(terrain, slice, cells, ground, void)
                 })
             },

@@ -2,8 +2,10 @@
 
 use bytemuck::Pod;
 
+use crate::advice::{Setting, remedies};
+use crate::error::{Result, fail};
 use crate::names::named_enum;
-use crate::sight::{CellType, Channel, Look, Output, Series};
+use crate::sight::{CellType, Channel, Look, Method, Output, Series};
 
 /// The most objects of a horizontal angle, for which each cell keeps a bit.
 pub(super) const MOST_BEARINGS: usize = 4096;
@@ -35,6 +37,9 @@ named_enum! {
         Groups = "groups" as "Groups that are seen",
         /// An `f32`: the share of terrains with errors of height on which any observer sees it.
         Probability = "probability" as "Probability of being seen by any",
+        /// An `f32`: the sum of each observer's weight times the solid angle that the cell's ground
+        /// fills.
+        Magnitude = "magnitude" as "Visual magnitude (solid angle)",
     }
 }
 
@@ -62,6 +67,11 @@ impl CumulativeOutput {
                 "degree",
                 Look::above_zero("horizontal angle (degrees)"),
             ),
+            Self::Magnitude => (
+                CellType::F32,
+                "sr",
+                Look::above_zero("visual magnitude (sr)"),
+            ),
             Self::Groups => (CellType::U32, "", Look::Groups),
             Self::Probability => return Output::Probability.channel(),
         };
@@ -83,12 +93,43 @@ impl CumulativeOutput {
         }
     }
 
+    pub(crate) fn uses_weights(self) -> bool {
+        matches!(self, Self::Weight | Self::Magnitude)
+    }
+
+    /// Whether each observer that sees a cell adds something to it.
+    pub(super) fn is_sum(self) -> bool {
+        self == Self::Count || self.uses_weights()
+    }
+
+    /// Checks that it goes with a method.
+    pub(crate) fn check(self, method: &Method) -> Result<()> {
+        self.series().check(self.name(), method)?;
+
+        if method.falloff.is_some() && !self.uses_weights() {
+            let advice = remedies("", [Setting::Output.set_to("weight")]);
+            fail!(
+                Argument,
+                "a falloff changes weights, which the {self} output does not sum{advice}"
+            );
+        }
+        if method.by_feature && !self.is_sum() {
+            let advice = remedies("", [Setting::Output.set_to("count")]);
+            fail!(
+                Argument,
+                "the {self} output is no sum, so a feature cannot count once in it{advice}"
+            );
+        }
+        Ok(())
+    }
+
     /// The bits that a cell takes in the answer pages.
-    pub(crate) fn bits(self, observers: usize) -> usize {
+    pub(crate) fn bits(self, observers: usize, method: &Method) -> usize {
         match self {
+            _ if method.by_feature && self.is_sum() => 128,
             Self::Count if observers < 1 << 8 => 8,
             Self::Count if observers < 1 << 16 => 16,
-            Self::Weight | Self::Nearest | Self::VisibleShare => 64,
+            Self::Weight | Self::Magnitude | Self::Nearest | Self::VisibleShare => 64,
             Self::HorizontalAngle => observers.clamp(1, MOST_BEARINGS).next_multiple_of(8),
             _ => 32,
         }

@@ -47,6 +47,13 @@ impl Choice {
 
         let (setting, column) = text.split_once('=').unwrap_or_default();
         let setting = setting.trim().to_lowercase().replace('-', "_");
+
+        // GRASS has its own words for the two heights.
+        let setting = match setting.as_str() {
+            "observer_elevation" => "observer_height".into(),
+            "target_elevation" => "target_height".into(),
+            _ => setting,
+        };
         if !settings().any(|known| known == setting) {
             fail!(
                 Argument,
@@ -162,7 +169,7 @@ impl Purpose {
             | (Self::Targets, Target)
             | (Self::Targets | Self::Network, TargetAltitude) => None,
             (_, TargetAltitude) => Some("only a point that is a target has a target altitude"),
-            (Self::Cumulative(CumulativeOutput::Weight), _) => None,
+            (Self::Cumulative(output), _) if output.uses_weights() => None,
             (Self::Targets, _) => Some("a target has only a target height or a target altitude"),
             (_, Weight) => Some("only the weight output of a cumulative viewshed sums weights"),
             (Self::Skyline, Target | Near | Pitches | PitchLow | PitchHigh) => {

@@ -6,8 +6,8 @@ use super::layers::{LayerFile, VectorLayer};
 use super::reprojection::Reprojection;
 use crate::cover::Shapes;
 use crate::error::{Error, Result, fail};
-use crate::geometry::{Grid, Window};
-use crate::host::{Shape, VectorRequest};
+use crate::geometry::{CellSpans, Grid, Window};
+use crate::host::{Shape, VectorRequest, shown};
 use crate::inputs::Inputs;
 use crate::jobs::crs::Frame;
 
@@ -55,6 +55,13 @@ impl Area {
         self.0.extent().unwrap_or(grid.window())
     }
 
+    /// The cells whose centres it holds.
+    pub fn cells(&self) -> CellSpans {
+        let mut cells = CellSpans::default();
+        cells.add(self.0.runs());
+        cells
+    }
+
     /// A window around each polygon.
     pub fn windows(&self) -> impl Iterator<Item = Window> {
         self.0.windows()
@@ -66,4 +73,18 @@ impl Area {
         self.0.raise(window, &mut drawn);
         drawn.iter().map(|value| !value.is_nan()).collect()
     }
+}
+
+/// The cells of the area in a file. It is an error if that has none on the terrain.
+pub(crate) fn read_cells(path: &Path, frame: Frame, inputs: &mut Inputs) -> Result<CellSpans> {
+    let cells = Area::read(path, frame, inputs)?.cells();
+
+    if cells.extent().is_none() {
+        fail!(
+            Input,
+            "the area {} holds the centre of no cell of the terrain; check its CRS",
+            shown(path).display()
+        );
+    }
+    Ok(cells)
 }

@@ -128,6 +128,10 @@ impl Options {
             runs: self.whole("runs"),
             seed: self.whole("seed").unwrap_or_default(),
             frequency: self.number("frequency"),
+            fresnel_share: self.number("fresnel_share"),
+            by_feature: self.has("by_feature"),
+            falloff: self.choice("falloff")?,
+            snap_highest: self.number("snap_highest"),
         })
     }
 

@@ -530,6 +530,30 @@ const DECLARATIONS: &[Declaration] = &[
         .basic()
         .label("Frequency of a radio link (MHz, or such as 2.4GHz)")
         .help("Add each link's clearance and Fresnel ratio at this frequency, such as 2.4GHz (MHz if bare); the default refraction is then 0.25, and the preview of one link is its profile"),
+    radio("frequency", Frequency, &[Viewshed])
+        .value_name("FREQUENCY")
+        .label("Frequency, for a Fresnel zone (MHz, or such as 2.4GHz)")
+        .help("The frequency of the links for the outputs `fresnel` and `height-for-fresnel`, such as 2.4GHz (MHz if bare); the default refraction is then 0.25"),
+    radio("fresnel_share", Share, &[Viewshed, Intervisibility])
+        .needs(&["frequency"])
+        .value_name("SHARE")
+        .default("0.6")
+        .label("Share of the Fresnel zone that has to be clear")
+        .help("The share of the first Fresnel zone's radius that has to be clear of the terrain"),
+    observer("by_feature", Flag, &[Cumulative])
+        .label("Count each line, polygon or multipoint once")
+        .help("Count a line, a polygon or a multipoint once at a cell, if any of its points sees that cell"),
+    observer("snap_highest", Length, &[Cumulative, Intervisibility])
+        .value_name("R")
+        .label("Move each observer to the highest cell within")
+        .help("Move each observer to the highest cell centre within this distance first"),
+    study("area", Layer, &[Cumulative])
+        .label("Area to answer for, if not all")
+        .help("The file of polygons outside which cells are nodata; terrain and observers outside them still take part"),
+    study("falloff", Text, &[Cumulative])
+        .value_name("inverse-square|fuzzy:NEAR,HALF")
+        .label("Falloff (inverse-square, or fuzzy:NEAR,HALF)")
+        .help("Let each observer's weight fall with distance: as the inverse square, or from 1 at NEAR to a half at NEAR + HALF; the default output is then `weight`"),
     output("output", Kind::Choice, &[Viewshed])
         .choices(outputs_of!(Output))
         .default("visible")

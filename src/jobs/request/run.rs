@@ -103,13 +103,14 @@ impl Request<'_> {
         let (model, algorithm) = options.method.pair()?;
         let window = seen.window;
 
-        let averaged = match options.output {
-            Output::Probability => " on average",
-            _ => "",
+        let state = match options.output {
+            Output::Probability => "visible on average",
+            output if output.is_of_zone() => "with a clear enough Fresnel zone",
+            _ => "visible",
         };
 
         let text = format!(
-            "{} of {} cells visible{averaged}{}, {}{}",
+            "{} of {} cells {state}{}, {}{}",
             seen.visible_cells,
             window.cells(),
             algorithm.caveat(),
@@ -194,6 +195,7 @@ impl Request<'_> {
             method: &self.options.method()?,
             output: self.options.choice("output")?,
             crop: self.options.has("crop"),
+            area: self.options.path("area"),
         };
 
         let (summary, style) = job.run(self.host, &self.options.input()?, self.run)?;

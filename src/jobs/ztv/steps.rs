@@ -140,7 +140,7 @@ fn within_budget<'a>(study: &Study, window: Window, run: &Run<'a>) -> Result<Run
         .max(subjects.other_structures().count());
 
     let outputs = study.themes.iter().map(|theme| theme.output());
-    let widest = outputs.max_by_key(|output| output.bits(points));
+    let widest = outputs.max_by_key(|output| output.bits(points, &study.method));
 
     let demand = Demand {
         grid: &study.dem.grid,

@@ -86,6 +86,8 @@ struct Builder<'a> {
     /// The number of features that the filter has left out.
     left_out: usize,
     kinds: Kinds,
+    /// The features so far, and where the last one is in the file.
+    features: (u64, String),
     gathered: Gathered,
     /// The most observers that the memory budget could hold.
     most: usize,
@@ -95,6 +97,8 @@ struct Builder<'a> {
 struct Labels<'a> {
     name: Option<&'a String>,
     group: Option<&'a String>,
+    /// The number of the feature in its file.
+    feature: u64,
 }
 
 impl Gathered {
@@ -105,6 +109,7 @@ impl Gathered {
         }
 
         self.observers.list.push((labels.name.cloned(), observer));
+        self.observers.set_feature(labels.feature);
         if let Some(group) = labels.group {
             self.observers.set_group(group.clone());
         }
@@ -137,6 +142,7 @@ impl<'a> Builder<'a> {
             filter,
             left_out: 0,
             kinds: Kinds::default(),
+            features: Default::default(),
             reprojection: Reprojection::with_named(request.frame, name, request.named_crs, crs)?,
             gathered: Gathered {
                 observers: Observers::default(),
@@ -175,10 +181,17 @@ impl<'a> Builder<'a> {
         }
         self.kinds.add(parts);
 
+        // The parts of a 3-D feature come one by one, each with the same place.
+        let own_place = parts.iter().any(|part| part.has_z).then(&place);
+        if own_place.as_ref() != Some(&self.features.1) {
+            self.features = (self.features.0 + 1, own_place.unwrap_or_default());
+        }
+
         let value = |column: Option<usize>| values.get(column?);
         let labels = Labels {
             name: value(self.fields.id()).filter(|name| !name.is_empty()),
             group: value(self.fields.group()),
+            feature: self.features.0,
         };
         let settings = self
             .fields
