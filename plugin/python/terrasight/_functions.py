@@ -21,6 +21,7 @@ from ._keywords import OnGrid, TotalOnGrid, ViewshedOnGrid, of_run, split
 from ._observer import Place
 from ._options import (
     GridOptions,
+    cumulative_output,
     given,
 )
 from ._run import run
@@ -128,25 +129,29 @@ def total_viewshed(heights: Any, **options: Unpack[TotalOnGrid]) -> Any:
 def cumulative(
     heights: Any,
     observers: Iterable[Place],
-    output: str = "count",
+    output: str | None = None,
     *,
     crop: bool = False,
+    area: Any = None,
     **options: Unpack[OnGrid],
 ) -> Any:
     """The number of observers that see each cell.
 
-    The result for a Dask-backed DataArray is lazy, unless the output is "nearest" or it is cropped.
-    With `crop`, only what the observers reach is read and returned.
+    The result for a Dask-backed DataArray is lazy, unless the output is "nearest" or there is an `area` or a `crop`.
+    With `crop`, only what the observers reach is read and returned. Cells outside `area` are nodata.
     """
+    output = cumulative_output(output, options)
     if crop:
-        return _cropped_cumulative(heights, observers, output, options)
+        return _cropped_cumulative(heights, observers, output, {**options, "area": area})
 
     def work(source: Any, described: Any, rest: Any) -> Any:
-        if _is_lazy(source) and output != "nearest":
+        if _is_lazy(source) and output != "nearest" and area is None:
             return import_module(".dask", __package__).cumulative(
                 source, observers, output, **described, **rest
             )
-        return Terrain(source, **described, **of_run(rest)).cumulative(observers, output, **rest)
+        return Terrain(source, **described, **of_run(rest)).cumulative(
+            observers, output, area=area, **rest
+        )
 
     return _analyse(heights, options, work)
 

@@ -28,6 +28,7 @@ class Observer:
 
     Its own keywords override those of the call. `fields` are a feature's attributes, by the names that the
     command line recognises, and override both. Observers with the same `group` share a bit of the "groups" output.
+    With `by_feature`, those with the same `feature`, a number from 1 up, count once at a cell.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Observer:
         at: tuple[float, float] | None = None,
         name: str | None = None,
         group: str | None = None,
+        feature: int | None = None,
         fields: Mapping[str, object] | None = None,
         **options: Unpack[ObserverOptions],
     ) -> None:
@@ -47,6 +49,7 @@ class Observer:
         self.at = at
         self.name = name
         self.group = group
+        self.feature = feature
         self.fields = fields or {}
         self.options = given(options, ObserverOptions)
 
@@ -82,7 +85,9 @@ def from_struct(struct: Any, defaults: Mapping[str, Any]) -> Observer:
         options["observer_height"] = struct.height
 
     name, group = (text and text.decode() for text in [struct.name, struct.group])
-    return Observer(at=(struct.x, struct.y), name=name, group=group, **options)
+    return Observer(
+        at=(struct.x, struct.y), name=name, group=group, feature=struct.feature or None, **options
+    )
 
 
 def choices_of(field: Mapping[str, str] | Iterable[str]) -> list[str]:
@@ -125,6 +130,8 @@ def _fill(struct: Any, observer: Observer, defaults: Mapping[str, Any]) -> None:
         struct.name = encoded(str(observer.name))
     if observer.group is not None:
         struct.group = encoded(str(observer.group))
+    if observer.feature is not None:
+        struct.feature = whole("the feature", observer.feature, 1)
 
 
 def _table(observers: list[Observer], field: Any, group: str | None) -> Any:

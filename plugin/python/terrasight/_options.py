@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 from . import _abi
 from ._declarations import cell_type
 from ._errors import ArgumentError
-from ._library import ask, choice, new, whole
+from ._library import ask, choice, encoded, new, whole
 
 
 class SystemOptions(TypedDict, total=False):
@@ -121,6 +121,15 @@ class SightOptions(ObserverOptions, EarthOptions, total=False):
     seed: int | None
     #: The frequency of a radio link in megahertz, or as text such as "2.4GHz".
     frequency: float | str | None
+    #: The share of the first Fresnel zone that has to be clear.
+    fresnel_share: float | None
+    #: For `cumulative` and `intervisibility`: each observer first moves to the highest cell within
+    #: this distance.
+    snap_highest: float | str | None
+    #: For `cumulative`: the observers of one feature count once at a cell.
+    by_feature: bool | None
+    #: For `cumulative`: how weights fall with distance, "inverse-square" or "fuzzy:NEAR,HALF".
+    falloff: str | None
     model: str | None
     algorithm: str | None
 
@@ -151,6 +160,7 @@ LENGTHS = {
     "min_distance",
     "void_height",
     "sea_level",
+    "snap_highest",
 }
 
 
@@ -182,7 +192,7 @@ def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
 
 
 def _set_study(struct: Any, options: Mapping[str, Any]) -> None:
-    for name in options.keys() & {*STUDY_LENGTHS, "frequency"}:
+    for name in options.keys() & {*STUDY_LENGTHS, "frequency", "fresnel_share"}:
         value = options[name]
 
         # To the engine, NaN is a value that was not given.
@@ -205,6 +215,10 @@ def method_struct(options: Mapping[str, Any]) -> Any:
     struct.algorithm = choice("algorithm", options.get("algorithm"))
     _set_earth(struct, options)
     _set_study(struct, options)
+
+    struct.by_feature = bool(options.get("by_feature"))
+    if "falloff" in options:
+        struct.falloff = encoded(options["falloff"])
     return struct
 
 
@@ -247,3 +261,8 @@ def total_struct(options: Mapping[str, Any]) -> Any:
             )
         )
     return struct
+
+
+def cumulative_output(output: str | None, options: Mapping[str, Any]) -> str:
+    """The output of a cumulative viewshed, where the caller may have named none."""
+    return output or ("weight" if options.get("falloff") else "count")

@@ -32,6 +32,7 @@ from ._options import (
     SightOptions,
     TotalOptions,
     ViewshedOptions,
+    cumulative_output,
     given,
     method_struct,
     total_struct,
@@ -57,7 +58,9 @@ LINK = np.dtype(
     ]
     + [("in_limits", "?"), ("blocked_x", "f8"), ("blocked_y", "f8")]
 )
-RADIO_LINK = np.dtype([*LINK.descr, ("clearance", "f8"), ("fresnel", "f8")])
+RADIO_LINK = np.dtype(
+    [*LINK.descr, ("clearance", "f8"), ("fresnel", "f8"), ("height_for_fresnel", "f8")]
+)
 
 
 class Terrain:
@@ -139,7 +142,28 @@ class Terrain:
         self, places: Iterable[Place], own: Mapping[str, Any], *purpose: str
     ) -> tuple[Any, int]:
         structs = observer_structs(places, own, self.grid, Call(own), *purpose)
+
+        if "snap_highest" in own:
+            if purpose[:1] in [(), ("horizon",), ("site",)]:
+                raise ArgumentError("snap_highest is for cumulative and intervisibility")
+
+            radius = own["snap_highest"]
+            Call(own)(
+                "observers_snap", self._handle, structs, len(structs), radius, method_struct(own)
+            )
         return structs, len(structs)
+
+    def _cells_of(self, area: ArrayLike | None, own: Mapping[str, Any]) -> np.ndarray | None:
+        """True for each cell of an area, which is polygons, a raster or an array."""
+        if area is None:
+            return None
+
+        mask = np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
+        if mask.shape != self.grid.shape:
+            raise ArgumentError(
+                f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}"
+            )
+        return mask
 
     def _raster(self, cells: np.ndarray, name: str, window: Any = None) -> Any:
         return cells if self._source is None else self._source.raster(cells, name, window)
@@ -215,12 +239,25 @@ class Terrain:
         return self._raster(cells, own.get("output", "area"), own.get("window"))
 
     def cumulative(
-        self, observers: Iterable[Place], output: str = "count", **options: Unpack[SightOptions]
+        self,
+        observers: Iterable[Place],
+        output: str | None = None,
+        *,
+        area: ArrayLike | None = None,
+        **options: Unpack[SightOptions],
     ) -> Any:
-        """The cumulative viewshed: uint32 for "count", "nearest" and "groups", and else float32."""
+        """The cumulative viewshed: uint32 for "count", "nearest" and "groups", and else float32.
+
+        The default is "count", or "weight" with a `falloff`. Cells outside `area` are nodata.
+        """
+        output = cumulative_output(output, options)
         cells = np.empty(self.grid.shape, cell_type("cumulative", output))
         self.cumulative_stream(
-            observers, lambda window, rows: np.copyto(cells[window.slices], rows), output, **options
+            observers,
+            lambda window, rows: np.copyto(cells[window.slices], rows),
+            output,
+            area=area,
+            **options,
         )
         return self._raster(cells, output)
 
@@ -228,11 +265,14 @@ class Terrain:
         self,
         observers: Iterable[Place],
         write: Callable[[Window, np.ndarray], object],
-        output: str = "count",
+        output: str | None = None,
+        *,
+        area: ArrayLike | None = None,
         **options: Unpack[SightOptions],
     ) -> np.ndarray:
         """Gives `write` the rows of `cumulative`. Returns the m² that each observer sees, NaN if it is skipped."""
         own = given(options, SightOptions)
+        output = cumulative_output(output, own)
         observers = _geo.resolve_observers(observers, own, self.grid, "cumulative", output)
         structs, count = self._observer_structs(observers, own, "cumulative", output)
         call = Call(own)
@@ -241,13 +281,19 @@ class Terrain:
         rows = call.writer(cell_type("cumulative", output), write)
         kind = choice("cumulative_output", output)
 
+        struct = method_struct(own)
+        mask = self._cells_of(area, own)
+        if mask is not None:
+            struct.area = mask.ctypes.data
+            struct.area_size = mask.size
+
         call(
             "cumulative",
             self._handle,
             structs,
             count,
             kind,
-            method_struct(own),
+            struct,
             call.run,
             rows,
             None,
@@ -277,8 +323,8 @@ class Terrain:
         """A record for each ordered pair of observers, or of an observer and a target.
 
         `target_field` is to the targets what `field` is to the observers. `pairs` may be "in-limits" or "visible",
-        and then pairs beyond the maximum distance cost nothing. With a `frequency`, each also has `clearance` and
-        `fresnel`. With `mutual`, each observer is as high as a target as it is as an observer.
+        and then pairs beyond the maximum distance cost nothing. With a `frequency`, each also has `clearance`,
+        `fresnel` and `height_for_fresnel`. With `mutual`, each observer is as high as a target as it is as an observer.
         """
         own = given(options, SightOptions)
         call = Call(own)
@@ -300,6 +346,7 @@ class Terrain:
                 *blocked,
                 s.clearance,
                 s.fresnel,
+                s.height_for_fresnel,
             )
 
             links.append(link[: len(record.descr)])
@@ -338,15 +385,19 @@ class Terrain:
         if self._source is None:
             return table
 
-        starts, finishes = (
-            np.array([one.at or self.grid._centre(*one.cell or ()) for one in side], float).reshape(
-                -1, 2
-            )
-            for side in [observers, targets or observers]
-        )
+        starts = self._places_of(resolved[0])
+        finishes = starts if targets is None else self._places_of(ends[0])
 
         columns = link_columns(table, observers, targets or observers)
         return self._source.lines(columns, starts[table["observer"]], finishes[table["target"]])
+
+    def _places_of(self, structs: Any) -> np.ndarray:
+        """The map coordinates of observers."""
+        places = [
+            self.grid._centre(one.row, one.col) if one.by_cell else (one.x, one.y)
+            for one in structs
+        ]
+        return np.array(places, float).reshape(-1, 2)
 
     def _records(
         self, kind: Any, callback: Any, own: Mapping[str, Any], function: str, *arguments: Any
@@ -407,17 +458,7 @@ class Terrain:
         if count == 0:
             raise ArgumentError("there is no candidate; give at least one")
 
-        mask = (
-            None
-            if area is None
-            else np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
-        )
-
-        if mask is not None and mask.shape != self.grid.shape:
-            raise ArgumentError(
-                f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}"
-            )
-
+        mask = self._cells_of(area, own)
         goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
         cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
 

@@ -28,6 +28,7 @@ from ._grid import Grid, sample_type
 from ._layers import Files, Raster, Shapes, listed
 from ._library import choice, whole
 from ._observer import Observer, Place, Resolved
+from ._options import cumulative_output
 from ._stream import total_halo, total_viewshed_stream
 from ._terrain import Terrain
 from ._window import Window
@@ -45,6 +46,7 @@ CHUNK = 2048
 JOINS: dict[str, Any] = {
     "count": lambda first, second: np.where(first == NO_COUNT, first, first + second),
     "weight": np.add,
+    "magnitude": np.add,
     "height-needed": np.fmin,
     "visible-height": np.fmax,
     "vertical-angle": np.fmax,
@@ -256,17 +258,22 @@ def _finish(result: np.ndarray | ObserverError) -> np.ndarray:
 def cumulative(
     heights: Any,
     observers: Iterable[Place],
-    output: str = "count",
+    output: str | None = None,
     *,
     parts: int = PARTS,
+    area: Any = None,
     **options: Unpack[_keywords.OnGrid],
 ) -> Any:
     """Like `terrasight.cumulative`, but the result is a lazy Dask array. It has no output "nearest".
 
     Every task holds the whole terrain, and has a share of the observers.
 
-    A share, a horizontal angle, groups and a probability need all observers at once, and are one task.
+    A share, a horizontal angle, groups, a probability and `by_feature` need all observers at once, and are one task.
     """
+    output = cumulative_output(output, options)
+    if area is not None:
+        raise ArgumentError("a lazy cumulative viewshed takes no area; mask its result instead")
+
     heights, own = _geo.opened(heights, options)
     array = _array(heights)
     described = {**_keywords.split(own)[0], "surface": None, "cover": None}
@@ -283,7 +290,13 @@ def cumulative(
     # Warnings name an observer by its place in the whole list.
     named = [
         Observer(
-            o.cell, at=o.at, name=o.name or str(i), group=o.group, fields=o.fields, **o.options
+            o.cell,
+            at=o.at,
+            name=o.name or str(i),
+            group=o.group,
+            feature=o.feature,
+            fields=o.fields,
+            **o.options,
         )
         for i, o in enumerate(resolved)
     ]
@@ -291,9 +304,9 @@ def cumulative(
     own, kinds, layers = _detached({"threads": 1, **own, "at_crs": None}, array.shape)
     terrain = [one.rechunk(-1).to_delayed().item() for one in [array, *layers]]
 
+    can_be_shared = output in JOINS and not own.get("by_feature")
     shares = [
-        named[part.start : part.stop]
-        for part in _ranges(len(named), parts if output in JOINS else 1)
+        named[part.start : part.stop] for part in _ranges(len(named), parts if can_be_shared else 1)
     ]
 
     results = [
