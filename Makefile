@@ -6,7 +6,7 @@ SONAME := libterrasight.so.1
 BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
-.PHONY: all engine header generated grass install-grass wheel qgis install demo lint test-setup test-packages test \
+.PHONY: all engine header generated grass install-grass wheel qgis install install-engine demo lint test-setup test-packages test \
 	test-versions test-hosts dist platform-tests platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
@@ -38,7 +38,7 @@ grass: engine
 	@mkdir -p $(MODULES)/bin $(MODULES)/docs/html $(MODULES)/docs/man/man1 $(MODULES)-build
 	cp -Rp plugin/grass/. $(MODULES)-build
 	set -e; temporary=$$($(GRASS) --help 2>&1 | grep -o -m 1 -e --tmp-project || echo --tmp-location); \
-	for module in $(MODULES)-build/r.*; do \
+	for module in $(MODULES)-build/[rv].*; do \
 		$(GRASS) $$temporary XY --exec sh -c 'exec $(MAKE) -s -C "$$0" RUN_GISRC="$$GISRC" "$$@"' $$module \
 			MODULE_TOPDIR="$$($(GRASS) --config path)" TERRASIGHT_ROOT="$(CURDIR)" \
 			CC="$(CC)" STRICT="-Wall -Wextra -Werror" \
@@ -73,7 +73,7 @@ install: $(if $(shell command -v cargo),all)
 		"$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" "$(SHARE)/zsh/site-functions" \
 		"$(SHARE)/fish/vendor_completions.d"
 	install target/release/terrasight "$(DESTDIR)$(PREFIX)/bin"
-	install -m 644 include/terrasight.h "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 include/terrasight.h include/terrasight.hpp "$(DESTDIR)$(PREFIX)/include"
 	install -m 644 target/release/libterrasight.a "$(LIB)"
 	install target/release/libterrasight.so "$(LIB)/$(SONAME)"
 	ln -sf $(SONAME) "$(LIB)/libterrasight.so"
@@ -84,6 +84,19 @@ install: $(if $(shell command -v cargo),all)
 	target/release/terrasight completions bash >"$(SHARE)/bash-completion/completions/terrasight"
 	target/release/terrasight completions zsh >"$(SHARE)/zsh/site-functions/_terrasight"
 	target/release/terrasight completions fish >"$(SHARE)/fish/vendor_completions.d/terrasight.fish"
+
+# The library without GDAL has a folder of its own, so that both can be installed.
+ENGINE_LIB = $(LIB)/terrasight-engine
+ENGINE_CMAKE = $(LIB)/cmake/terrasight-engine
+install-engine: $(if $(shell command -v cargo),engine)
+	install -d "$(DESTDIR)$(PREFIX)/include" "$(LIB)/pkgconfig" "$(ENGINE_LIB)" "$(ENGINE_CMAKE)"
+	install -m 644 include/terrasight.h include/terrasight.hpp "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 target/engine/release/libterrasight.a "$(ENGINE_LIB)"
+	install target/engine/release/libterrasight.so "$(ENGINE_LIB)/$(SONAME)"
+	ln -sf $(SONAME) "$(ENGINE_LIB)/libterrasight.so"
+	$(FILL) packaging/terrasight-engine.pc >"$(LIB)/pkgconfig/terrasight-engine.pc"
+	$(FILL) packaging/terrasight-engine-config.cmake >"$(ENGINE_CMAKE)/terrasight-engine-config.cmake"
+	$(FILL) packaging/terrasight-config-version.cmake >"$(ENGINE_CMAKE)/terrasight-engine-config-version.cmake"
 
 target/demo/terrain.asc: examples/make_terrain.c examples/hills.h
 	@mkdir -p target/demo
