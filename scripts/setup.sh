@@ -12,7 +12,7 @@ for job in "$@"; do
     grass) packages="$packages build-essential grass-core grass-dev" ;;
     python) packages="$packages python3 python3-venv python3-numpy" ;;
     test) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers xvfb xauth
-                    cmake abigail-tools git strace time python3-matplotlib" ;;
+                    cmake abigail-tools git subversion strace time python3-matplotlib" ;;
     bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers strace time" ;;
     fuzz) packages="$packages build-essential" ;;
     cross) packages="$packages build-essential gcc-mingw-w64-x86-64-win32 python3 python3-venv" ;;

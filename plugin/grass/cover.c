@@ -1,12 +1,13 @@
 #include "cover.h"
 
 #include <grass/dbmi.h>
-#include <grass/vector.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#include "vectors.h"
 
 void define_cover(struct common *common)
 {
@@ -21,16 +22,24 @@ void define_cover(struct common *common)
     common->target_on = define_option("target_on", TYPE_STRING, "ground", _("What the height of targets is measured from"), section);
     common->observer_on->options = common->target_on->options = "ground,top";
     common->void_height =
-        define_option("void_height", TYPE_DOUBLE, NULL, _("Height of ground that takes the place of NULL cells"), section);
+        define_length("void_height", NULL, _("Height of ground that takes the place of NULL cells"), section);
     /* Under the name sea_level, it would take the abbreviation se= away from seed. */
     common->sea_level =
-        define_option("ocean_level", TYPE_DOUBLE, NULL, _("Height to which all lower ground is raised"), section);
+        define_length("ocean_level", NULL, _("Height to which all lower ground is raised"), section);
 
     common->cover_cells = define_option("cover_cells", TYPE_STRING, "centres", _("The cells that an area covers"), section);
     common->cover_cells->options = "centres,touched";
     common->cover_range =
-        define_option("cover_range", TYPE_DOUBLE, NULL, _("Heights above the ground at which cover counts"), section);
+        define_length("cover_range", NULL, _("Heights above the ground at which cover counts"), section);
     common->cover_range->key_desc = "low,high";
+}
+
+void define_cover_selection(struct common *common)
+{
+    common->cover_selection = define_selection("cover_", _("Cover"));
+
+    /* By default every shape hides, whatever its layer. */
+    common->cover_selection.layer->answer = "-1";
 }
 
 /* A raster map in its own cells, copied to a scratch file row by row. */
@@ -173,23 +182,16 @@ static terrasight_shape *new_shape(struct shapes *shapes, int cat, int is_polygo
     return shape;
 }
 
-static void add_points(terrasight_shape *shape, const struct line_pnts *line)
+static void set_points(terrasight_shape *shape, const struct line_pnts *line)
 {
-    const size_t count = shape->point_count + line->n_points + 1;
-    double *points = G_realloc((double *)shape->points, 2 * count * sizeof(double));
-    double *next = points + 2 * shape->point_count;
-
-    for (int i = 0; i <= line->n_points; i++) {
-        *next++ = i < line->n_points ? line->x[i] : NAN;
-        *next++ = i < line->n_points ? line->y[i] : NAN;
-    }
-    shape->points = points;
-    shape->point_count = count;
+    shape->points = pairs_of(line);
+    shape->point_count = line->n_points;
 }
 
-static dbCatValArray *read_column(struct Map_info *map, const char *name, const char *column)
+static dbCatValArray *read_column(struct vector *vector, const char *column)
 {
-    struct field_info *link = Vect_get_field(map, 1);
+    const char *name = vector->name;
+    struct field_info *link = table_link(vector);
     dbCatValArray *values = G_malloc(sizeof *values);
     dbDriver *driver = link ? db_start_driver_open_database(link->driver, link->database) : NULL;
 
@@ -201,47 +203,42 @@ static dbCatValArray *read_column(struct Map_info *map, const char *name, const 
     return values;
 }
 
-static void add_vector(terrasight_layer *layer, const char *name, const char *height)
+static void add_vector(terrasight_layer *layer, const char *name, const char *height, const struct selection *selection)
 {
     struct line_pnts *line = Vect_new_line_struct();
     struct line_cats *cats = Vect_new_cats_struct();
     struct shapes shapes = {NULL, 0, 0, 0, NULL};
-    struct Map_info map;
+    struct vector vector;
+    struct Map_info *map = &vector.map;
     int cat;
 
     Vect_set_open_level(2);
-    if (Vect_open_old(&map, name, "") < 0)
-        G_fatal_error(_("Unable to open vector map <%s>"), name);
-    if (terrasight_parse_length(height, &shapes.height) != TERRASIGHT_OK)
-        shapes.values = read_column(&map, name, layer->column = height);
-    /* An area without a centroid is a hole. */
-    for (int area = 1; area <= Vect_get_num_areas(&map); area++) {
-        if (Vect_get_area_centroid(&map, area) <= 0)
-            continue;
-        terrasight_shape *shape = new_shape(&shapes, Vect_get_area_cat(&map, area, 1), 1);
+    open_vector(&vector, name, selection);
+    if (terrasight_parse_length(height, &shapes.height) != TERRASIGHT_OK) {
+        layer->column = height;
+        shapes.values = read_column(&vector, height);
+    }
 
-        Vect_get_area_points(&map, area, line);
-        add_points(shape, line);
-        for (int i = 0; i < Vect_get_area_num_isles(&map, area); i++) {
-            Vect_get_isle_points(&map, Vect_get_area_isle(&map, area, i), line);
-            add_points(shape, line);
-        }
+    for (int area = 1; area <= Vect_get_num_areas(map); area++) {
+        if (read_chosen_area(&vector, area, line, &cat))
+            set_points(new_shape(&shapes, cat, 1), line);
     }
-    for (int i = 1; i <= Vect_get_num_lines(&map); i++) {
-        if (Vect_line_alive(&map, i) && Vect_read_line(&map, line, cats, i) == GV_LINE) {
-            Vect_cat_get(cats, 1, &cat);
-            add_points(new_shape(&shapes, cat, 0), line);
-        }
+
+    for (int i = 1; i <= Vect_get_num_lines(map); i++) {
+        if (Vect_line_alive(map, i) && Vect_read_line(map, line, cats, i) == GV_LINE && is_chosen(&vector, cats, &cat))
+            set_points(new_shape(&shapes, cat, 0), line);
     }
-    if (Vect_get_num_primitives(&map, GV_POINT) > 0)
+
+    if (Vect_get_num_primitives(map, GV_POINT) > 0)
         G_warning(_("The points of <%s> hide nothing; give them a buffer with v.buffer"), name);
-    Vect_close(&map);
+    Vect_close(map);
+
     layer->shapes = shapes.list;
     layer->shape_count = shapes.count;
 }
 
 /* Starts the layer for one answer. Returns 1 for a raster map that is yet to be opened in the region. */
-static int start_layer(terrasight_layer *layer, int64_t kind, const char *answer)
+static int start_layer(terrasight_layer *layer, int64_t kind, const char *answer, const struct selection *selection)
 {
     const int is_cover = kind == TERRASIGHT_LAYER_COVER;
     char *name = G_store(answer);
@@ -253,7 +250,7 @@ static int start_layer(terrasight_layer *layer, int64_t kind, const char *answer
 
     if (is_cover && colon) {
         *colon = '\0';
-        add_vector(layer, name, colon + 1);
+        add_vector(layer, name, colon + 1, selection);
         return 0;
     }
     if (is_cover && !G_find_raster2(name, "") && G_find_vector2(name, ""))
@@ -275,9 +272,9 @@ terrasight_grid open_terrain(struct map *map, const struct common *common)
     int *is_in_region = G_malloc((count + 1) * sizeof *is_in_region);
 
     for (size_t i = 0; i < covers; i++)
-        is_in_region[i] = start_layer(&layers[i], TERRASIGHT_LAYER_COVER, common->cover->answers[i]);
+        is_in_region[i] = start_layer(&layers[i], TERRASIGHT_LAYER_COVER, common->cover->answers[i], &common->cover_selection);
     if (common->surface->answer)
-        is_in_region[covers] = start_layer(&layers[covers], TERRASIGHT_LAYER_SURFACE, common->surface->answer);
+        is_in_region[covers] = start_layer(&layers[covers], TERRASIGHT_LAYER_SURFACE, common->surface->answer, NULL);
 
     /* The maps that stay open come last, since the window cannot change after that. */
     for (size_t i = 0; i < count; i++) {
@@ -297,6 +294,6 @@ terrasight_grid open_terrain(struct map *map, const struct common *common)
 
     grid.cover_cells = chosen(common->cover_cells);
     for (int end = 0; common->cover_range->answer && end < 2; end++)
-        grid.cover_range[end] = atof(common->cover_range->answers[end]);
+        check(terrasight_parse_length(common->cover_range->answers[end], &grid.cover_range[end]));
     return grid;
 }

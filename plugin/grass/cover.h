@@ -6,6 +6,8 @@
 
 /* Defines the options for cover. They come after all that r.viewshed has. */
 void define_cover(struct common *common);
+/* Defines the options that choose the features of vector covers. Options that are as new or newer follow them. */
+void define_cover_selection(struct common *common);
 /* Opens the terrain, and describes it in the current region with what stands on it. */
 terrasight_grid open_terrain(struct map *map, const struct common *common);
 

@@ -17,7 +17,8 @@ static const char ADVICE[] = "nodata=run r.null setnull={}\n"
                              "place=change the region with g.region\n"
                              "curvature=add the -c flag\n"
                              "max_distance=give a maximum distance (max_distance=)\n"
-                             "observer_altitude=\n"
+                             "observer_altitude=give observer_altitude={}\n"
+                             "frequency=give frequency={}\n"
                              "field=give field={}\n"
                              "z_field=give field={}\n"
                              "surface=give it as surface=\n"
@@ -57,6 +58,23 @@ static struct Option *define_number(const char *key, const char *answer, const c
     return option;
 }
 
+struct Option *define_length(const char *key, const char *answer, const char *description, const char *section)
+{
+    struct Option *option = define_option(key, TYPE_STRING, answer, description, section);
+
+    option->key_desc = "value";
+    return option;
+}
+
+struct Option *define_model(const char *answer, const char *choices)
+{
+    struct Option *option = define_option("model", TYPE_STRING, answer,
+                                          _("What hides a target: gridlines is exact, and geodesic keeps the very points given"), _("Settings"));
+
+    option->options = choices;
+    return option;
+}
+
 struct Flag *define_flag(char key, const char *description, const char *section)
 {
     struct Flag *flag = G_define_flag();
@@ -67,18 +85,18 @@ struct Flag *define_flag(char key, const char *description, const char *section)
     return flag;
 }
 
-void define_module(struct common *common, const char *program, const char *keyword, const char *description)
+void define_module(struct common *common, const char *program, const char *keyword, const char *description, int output)
 {
     G_gisinit(program);
     struct GModule *module = G_define_module();
 
-    G_add_keyword(_("raster"));
+    G_add_keyword(G_program_name()[0] == 'v' ? _("vector") : _("raster"));
     G_add_keyword(_("viewshed"));
     G_add_keyword(keyword);
     module->description = description;
     common->input = G_define_standard_option(G_OPT_R_ELEV);
     common->input->key = "input";
-    common->output = G_define_standard_option(G_OPT_R_OUTPUT);
+    common->output = G_define_standard_option(output);
     common->curvature = define_flag('c', _("Let the planet curve away (current ellipsoid)"), NULL);
     common->refract = define_flag('r', _("Bend sight lines by atmospheric refraction (needs -c)"), _("Refraction"));
 }
@@ -88,10 +106,10 @@ void define_heights(struct common *common)
     const char *section = _("Settings");
 
     common->observer_elevation =
-        define_number("observer_elevation", "1.75", _("Height of the eye above the ground"), section);
+        define_length("observer_elevation", "1.75", _("Height of the eye above the ground"), section);
     common->target_elevation =
-        define_number("target_elevation", "0.0", _("Height of targets above the ground"), section);
-    common->max_distance = define_number("max_distance", "-1", _("Radius in meters, or with a unit such as 45km; -1 for none"), section);
+        define_length("target_elevation", "0.0", _("Height of targets above the ground"), section);
+    common->max_distance = define_length("max_distance", "-1", _("Radius in meters, or with a unit such as 45km; -1 for none"), section);
 }
 
 void define_earth_and_resources(struct common *common)
@@ -139,6 +157,17 @@ int32_t chosen(const struct Option *option)
     return index;
 }
 
+int32_t model_of(const struct Option *option)
+{
+    /* These are in the order of terrasight_model, which starts with the default. */
+    static const char *const names[] = {"", "gridlines", "layers", "cells", "grass", "geodesic"};
+    int32_t model = 0;
+
+    while (strcmp(option->answer, names[model]) != 0)
+        model++;
+    return model;
+}
+
 terrasight_observer observer_of(const struct common *common)
 {
     const double radius = length(common->max_distance);
@@ -180,14 +209,19 @@ static void show_message(void *data UNUSED, int32_t level, const char *message)
         G_message("%s", message);
 }
 
-/* Scripts abbreviate the options that come before `surface`, and later ones must not make that ambiguous. */
-static char *spelled_out(const struct common *common, char *argument)
+/* Writes an abbreviated key in full, if just one of the options from `first` up to `end` matches it. */
+static char *spelled_out(const struct Option *first, const struct Option *end, char *argument)
 {
     const char *value = strchr(argument, '=');
     const char *key = NULL;
     int matches = 0;
 
-    for (const struct Option *option = common->input; value && option != common->surface; option = option->next_opt) {
+    for (const struct Option *option = first; value && option; option = option->next_opt) {
+        if (strncmp(option->key, argument, value - argument) == 0 && !option->key[value - argument])
+            return argument;
+    }
+
+    for (const struct Option *option = first; value && option && option != end; option = option->next_opt) {
         if (strncmp(option->key, argument, value - argument) == 0) {
             key = option->key;
             matches++;
@@ -200,8 +234,14 @@ static char *spelled_out(const struct common *common, char *argument)
 
 void parse(const struct common *common, int argc, char *argv[])
 {
-    for (int i = 1; i < argc; i++)
-        argv[i] = spelled_out(common, argv[i]);
+    /* An option that a release adds must not make a script's abbreviation ambiguous. The options of each release
+     * start at one of these. */
+    const struct Option *releases[] = {common->surface, common->cover_selection.layer};
+
+    for (int i = 1; i < argc; i++) {
+        for (size_t release = 0; release < sizeof releases / sizeof *releases; release++)
+            argv[i] = spelled_out(common->input, releases[release], argv[i]);
+    }
     if (G_parser(argc, argv))
         exit(EXIT_FAILURE);
     check(terrasight_set_log(show_message, NULL, TERRASIGHT_LOG_INFO));
@@ -303,6 +343,15 @@ terrasight_grid open_input(struct map *map, const char *name)
         }
     }
     return grid;
+}
+
+terrasight_terrain *load_terrain(struct maps *maps, const terrasight_grid *grid, const terrasight_run *run)
+{
+    terrasight_terrain *terrain;
+
+    check(terrasight_terrain_from_rows(grid, read_rows, maps, run, &terrain));
+    Rast_close(maps->input.fd);
+    return terrain;
 }
 
 void open_output(struct map *map, const char *name, RASTER_MAP_TYPE type)

@@ -21,6 +21,13 @@ struct maps {
     struct map output;
 };
 
+/* The options that choose features from a vector map. */
+struct selection {
+    struct Option *layer;
+    struct Option *cats;
+    struct Option *where;
+};
+
 /* The options and flags that mean the same in every module. */
 struct common {
     struct Option *input;
@@ -40,18 +47,23 @@ struct common {
     struct Option *sea_level;
     struct Option *cover_cells;
     struct Option *cover_range;
+    struct selection cover_selection;
     struct Flag *curvature;
     struct Flag *refract;
 };
 
-/* Starts a module, with its third keyword, and defines its maps. */
-void define_module(struct common *common, const char *program, const char *keyword, const char *description);
+/* Starts a module, with its third keyword, and defines its maps. `output` is the standard option for the result. */
+void define_module(struct common *common, const char *program, const char *keyword, const char *description, int output);
 /* These two define the shared options, in the order in which r.viewshed has them. */
 void define_heights(struct common *common);
 void define_earth_and_resources(struct common *common);
 /* Defines an option that may be left out. `answer` is its default. It and `section` may be NULL. */
 struct Option *define_option(const char *key, int type, const char *answer, const char *description,
                              const char *section);
+/* Likewise for a length. It is text to GRASS, so that pygrass lets its unit through. */
+struct Option *define_length(const char *key, const char *answer, const char *description, const char *section);
+/* Defines the option model, with some of grass, gridlines, layers, cells and geodesic. */
+struct Option *define_model(const char *answer, const char *choices);
 struct Flag *define_flag(char key, const char *description, const char *section);
 /* Reads the command line, or ends the module. */
 void parse(const struct common *common, int argc, char *argv[]);
@@ -61,6 +73,7 @@ double number(const struct Option *option, const char *answer);
 double length(const struct Option *option);
 /* The place of an option's answer among its choices. */
 int32_t chosen(const struct Option *option);
+int32_t model_of(const struct Option *option);
 /* An observer with the heights and the radius of the options, and no place yet. */
 terrasight_observer observer_of(const struct common *common);
 /* The engine's default options, with the curvature, refraction and footings that the user gave. */
@@ -69,6 +82,8 @@ terrasight_run resources(const struct common *common);
 
 /* Opens a raster map and describes it in the current region. */
 terrasight_grid open_input(struct map *map, const char *name);
+/* Reads all of the open input, and closes it. */
+terrasight_terrain *load_terrain(struct maps *maps, const terrasight_grid *grid, const terrasight_run *run);
 void open_output(struct map *map, const char *name, RASTER_MAP_TYPE type);
 /* Closes the map and writes its title, unit and history. */
 void close_output(struct map *map, const char *title, const char *unit, const char *input);

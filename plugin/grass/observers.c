@@ -1,21 +1,76 @@
 #include "observers.h"
 
 #include <grass/dbmi.h>
-#include <grass/vector.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "vectors.h"
+
+struct Option *define_points(const char *key, const char *label, int is_required)
+{
+    struct Option *option = G_define_standard_option(G_OPT_V_INPUT);
+
+    option->key = key;
+    option->label = label;
+    option->description = NULL;
+    option->required = is_required;
+    return option;
+}
+
+struct Option *define_spacing(const char *section)
+{
+    return define_length("spacing", NULL, _("Meters between observers in a line or area (default: one cell)"), section);
+}
+
+struct Option *define_field(const char *key, const char *section)
+{
+    struct Option *option = define_option(
+        key, TYPE_STRING, NULL, _("Columns for settings, such as observer_elevation=tip; the column @z is a 3-D point's z"), section);
+
+    option->multiple = YES;
+    option->key_desc = "setting=column";
+    return option;
+}
+
+struct Option *define_snap(const char *section)
+{
+    return define_length("snap_highest", NULL, _("Distance within which each observer first moves to the highest cell"), section);
+}
+
+int has_eye(const struct common *common, const terrasight_observer *defaults)
+{
+    return common->observer_elevation->count > 0 || defaults->use_altitude;
+}
+
+terrasight_table table_of(int32_t purpose, const struct Option *field, const char *group, int height_is_given)
+{
+    terrasight_table table;
+    size_t count = 0;
+
+    while (field->answers && field->answers[count])
+        count++;
+
+    /* The list of choices ends with NULL. */
+    char **choices = G_calloc(count + 2, sizeof *choices);
+    for (size_t i = 0; i < count; i++)
+        choices[i] = field->answers[i];
+    if (group)
+        G_asprintf(&choices[count], "group=%s", group);
+
+    check(terrasight_table_init(&table, sizeof table));
+    table.choices = (const char *const *)choices;
+    table.purpose = purpose;
+    table.height_is_given = height_is_given;
+    return table;
+}
+
 static struct shape shape_of(const struct line_pnts *line, int cat, int is_area, int is_3d)
 {
-    struct shape shape = {cat, is_area, G_malloc(2 * line->n_points * sizeof(double)), line->n_points, NULL};
+    struct shape shape = {cat, is_area, pairs_of(line), line->n_points, NULL};
     int is_level = 1;
 
-    for (int i = 0; i < line->n_points; i++) {
-        shape.vertices[2 * i] = line->x[i];
-        shape.vertices[2 * i + 1] = line->y[i];
+    for (int i = 0; i < line->n_points; i++)
         is_level &= line->z[i] == line->z[0];
-    }
     if (is_3d)
         G_asprintf(&shape.z, is_level ? "%.17g" : "varies along the line", line->z[0]);
     return shape;
@@ -39,28 +94,20 @@ static void add(struct features *features, struct shape shape)
     features->points += sample(features, &shape, NULL, 0);
 }
 
-static void read_areas(struct features *features, struct Map_info *map, int field)
+static void read_areas(struct features *features, struct vector *vector)
 {
     struct line_pnts *rings = Vect_new_line_struct();
-    struct line_pnts *isle = Vect_new_line_struct();
+    int cat;
 
-    for (int area = 1; area <= Vect_get_num_areas(map); area++) {
-        const int cat = Vect_get_area_centroid(map, area) > 0 ? Vect_get_area_cat(map, area, field) : -1;
-
-        if (cat < 0)
-            continue;
-        Vect_get_area_points(map, area, rings);
-        for (int i = 0; i < Vect_get_area_num_isles(map, area); i++) {
-            Vect_get_isle_points(map, Vect_get_area_isle(map, area, i), isle);
-            Vect_append_point(rings, NAN, NAN, rings->z[0]);
-            Vect_append_points(rings, isle, GV_FORWARD);
-        }
-        add(features, shape_of(rings, cat, 1, Vect_is_3d(map)));
+    for (int area = 1; area <= Vect_get_num_areas(&vector->map); area++) {
+        if (read_chosen_area(vector, area, rings, &cat))
+            add(features, shape_of(rings, cat, 1, Vect_is_3d(&vector->map)));
     }
 }
 
-static void read_shapes(struct features *features, struct Map_info *map, int field)
+static void read_shapes(struct features *features, struct vector *vector)
 {
+    struct Map_info *map = &vector->map;
     struct line_pnts *line = Vect_new_line_struct();
     struct line_cats *cats = Vect_new_cats_struct();
     int type;
@@ -71,15 +118,13 @@ static void read_shapes(struct features *features, struct Map_info *map, int fie
         if (type < 0)
             G_fatal_error(_("Unable to read vector map <%s>"), features->name);
         has_boundaries |= type == GV_BOUNDARY;
-        /* A feature that has categories in other layers alone belongs to those. */
-        if (!(type & (GV_POINT | GV_LINE)) || line->n_points == 0 || (!Vect_cat_get(cats, field, &cat) && cats->n_cats > 0))
-            continue;
-        add(features, shape_of(line, cat, 0, Vect_is_3d(map)));
+        if ((type & (GV_POINT | GV_LINE)) && line->n_points > 0 && is_chosen(vector, cats, &cat))
+            add(features, shape_of(line, cat, 0, Vect_is_3d(map)));
     }
     if (has_boundaries && Vect_level(map) < 2)
         G_fatal_error(_("The areas of vector map <%s> have no topology; run v.build"), features->name);
     if (has_boundaries)
-        read_areas(features, map, field);
+        read_areas(features, vector);
     if (features->count == 0)
         G_fatal_error(_("Vector map <%s> has no observer; give at least one point, line or area"), features->name);
 }
@@ -173,18 +218,16 @@ static void read_table(struct features *features, const struct field_info *link,
     G_free(rows);
 }
 
-struct features read_features(const char *name, const char *layer, const terrasight_grid *grid, double spacing)
+struct features read_features(const char *name, const struct selection *selection, const terrasight_grid *grid,
+                              const struct Option *spacing)
 {
-    struct features features = {name, grid, spacing, NULL, 0, 0, NULL, NULL};
-    struct Map_info map;
+    struct features features = {name, grid, spacing->answer ? length(spacing) : 0, NULL, 0, 0, NULL, NULL};
+    struct vector vector;
 
-    if (Vect_open_old2(&map, name, "", layer) < 1)
-        G_fatal_error(_("Unable to open vector map <%s>"), name);
-    const int field = Vect_get_field_number(&map, layer);
-
-    read_shapes(&features, &map, field);
-    read_table(&features, Vect_get_field(&map, field), Vect_is_3d(&map) != 0);
-    Vect_close(&map);
+    open_vector(&vector, name, selection);
+    read_shapes(&features, &vector);
+    read_table(&features, table_link(&vector), Vect_is_3d(&vector.map) != 0);
+    Vect_close(&vector.map);
     return features;
 }
 
@@ -200,6 +243,9 @@ static terrasight_observer *apply_table(const struct features *features, const t
         snprintf(label, sizeof label, "cat=%d", features->shapes[i].cat);
         own[i] = *defaults;
         own[i].name = G_store(label);
+
+        /* Shapes that share a category are one feature, and each shape without one is its own. */
+        own[i].feature = features->shapes[i].cat >= 0 ? 2 * (uint64_t)features->shapes[i].cat + 1 : 2 * (i + 1);
     }
     table.name = features->name;
     table.columns = features->columns;
@@ -219,7 +265,7 @@ struct placed_observers place_observers(const struct features *features, const t
                                         terrasight_table table)
 {
     const size_t capacity = features->points;
-    const struct placed_observers placed = {G_malloc(capacity * sizeof *defaults), G_malloc(capacity * sizeof(int))};
+    const struct placed_observers placed = {G_malloc(capacity * sizeof *defaults), G_malloc(capacity * sizeof(int)), capacity};
     terrasight_observer *own = apply_table(features, defaults, table);
     double *points = G_malloc(2 * capacity * sizeof(double));
 
@@ -236,4 +282,11 @@ struct placed_observers place_observers(const struct features *features, const t
     G_free(points);
     G_free(own);
     return placed;
+}
+
+void snap_observers(const struct placed_observers *placed, const terrasight_terrain *terrain, const struct Option *snap,
+                    const terrasight_options *options)
+{
+    if (snap->answer)
+        check(terrasight_observers_snap(terrain, placed->observers, placed->count, length(snap), options));
 }

@@ -7,11 +7,11 @@ struct study define_study(void)
     const char *section = _("Study");
     struct study study;
 
-    study.height_step = define_option("height_step", TYPE_DOUBLE, "10",
+    study.height_step = define_length("height_step", "10",
                                       _("Has no effect, since visible heights are exact to a centimeter"), section);
-    study.height_error = define_option("height_error", TYPE_DOUBLE, NULL,
+    study.height_error = define_length("height_error", NULL,
                                        _("Standard deviation of the terrain's heights, for a probability"), section);
-    study.error_range = define_option("error_range", TYPE_DOUBLE, NULL,
+    study.error_range = define_length("error_range", NULL,
                                       _("Meters over which height errors are alike (default: four cells)"), section);
     study.runs = define_option("runs", TYPE_INTEGER, "100", _("Number of Monte Carlo runs for a probability"), section);
     study.seed = define_option("seed", TYPE_INTEGER, "0", _("Seed for the random height errors; the same seed gives the same map"), section);

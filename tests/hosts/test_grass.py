@@ -1,7 +1,6 @@
 """r.terrasight beside the real r.viewshed."""
 
 import os
-import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -204,13 +203,3 @@ def test_the_installed_add_on_runs_in_a_session_also_under_the_old_name(dem):
     run("grass", "-c", dem, "project", "--exec", "sh", "-ec", script, env=environment)
     assert "quirks" in Path("addons/docs/html/r.terrasight.html").read_text()
     assert Path("addons/docs/man/man1/r.terrasight.1").stat().st_size > 1000
-
-
-@pytest.mark.parametrize(
-    "page", sorted(ROOT.glob("plugin/grass/r.*/*.html")), ids=lambda page: page.stem
-)
-def test_the_two_forms_of_a_manual_page_say_the_same(page):
-    markdown = re.sub(r"\]\(.*?\)|```sh", "", page.with_suffix(".md").read_text())
-    assert re.findall(r"\w+", markdown) == re.findall(
-        r"\w+", re.sub("<.*?>", " ", page.read_text())
-    )

@@ -1,4 +1,4 @@
 PGM = r.terrasight.cumulative
-MODULE_OBJS = observers.o legend.o study.o
+MODULE_OBJS = area.o legend.o observers.o sight.o study.o tables.o
 
 include ../module.make

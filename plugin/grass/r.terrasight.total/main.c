@@ -2,15 +2,16 @@
 #include <stdlib.h>
 
 #include "cover.h"
+#include "figures.h"
 
 int main(int argc, char *argv[])
 {
     static const char *const units[] = {"square meters", NULL, "meters"};
-    struct common common;
+    struct common common = {0};
     struct maps maps;
 
     define_module(&common, argv[0], _("visibility index"),
-                  _("Computes for every cell how much an observer there sees (total viewshed)."));
+                  _("Computes for every cell how much an observer there sees (total viewshed)."), G_OPT_R_OUTPUT);
     struct Flag *exact =
         define_flag('x', _("Compute the exact viewshed of every cell, in place of the estimate (slow)"), NULL);
     struct Option *measure =
@@ -25,6 +26,8 @@ int main(int argc, char *argv[])
     sectors->options = "4-36000";
     define_earth_and_resources(&common);
     define_cover(&common);
+    define_cover_selection(&common);
+    const struct printing printing = define_printing();
     parse(&common, argc, argv);
 
     const terrasight_observer each = observer_of(&common);
@@ -57,5 +60,10 @@ int main(int argc, char *argv[])
     if (summary.cells > 0)
         G_message(_("Most: %g at %.10g,%.10g. Least: %g at %.10g,%.10g."), summary.most.value, summary.most.x,
                   summary.most.y, summary.least.value, summary.least.x, summary.least.y);
+
+    const struct figure figures[] = {
+        {"cells", summary.cells},       {"most", summary.most.value}, {"most_x", summary.most.x},   {"most_y", summary.most.y},
+        {"least", summary.least.value}, {"least_x", summary.least.x}, {"least_y", summary.least.y}, {NULL, 0}};
+    print_figures(&printing, figures);
     exit(EXIT_SUCCESS);
 }

@@ -1,4 +1,4 @@
 PGM = r.terrasight
-MODULE_OBJS = study.o
+MODULE_OBJS = sight.o study.o
 
 include ../module.make

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "cover.h"
+#include "figures.h"
+#include "sight.h"
 #include "study.h"
 
 struct job {
@@ -111,6 +113,9 @@ struct arguments {
     struct Option *model;
     struct Option *measure;
     struct study study;
+    struct limits limits;
+    struct radio radio;
+    struct printing printing;
 };
 
 /* How the cells of the result become the output map. */
@@ -125,7 +130,7 @@ static struct arguments define_arguments(struct common *common, const char *prog
     struct arguments arguments;
 
     define_module(common, program, _("line of sight"),
-                  _("Computes what can be seen from a point on an elevation map."));
+                  _("Computes what can be seen from a point on an elevation map."), G_OPT_R_OUTPUT);
     const char *format = _("Output format");
     const char *settings = _("Settings");
 
@@ -155,21 +160,36 @@ static struct arguments define_arguments(struct common *common, const char *prog
 
     arguments.measure = define_option(
         "measure", TYPE_STRING, NULL,
-        _("In place of the angle: the meters of the observer that a target sees, or its chance to be seen"), format);
-    arguments.measure->options = "visible_height,probability";
+        _("What each cell gets in place of the angle"), format);
+    arguments.measure->options = "visible_height,probability,height_needed,altitude_needed,fresnel,height_for_fresnel";
     arguments.study = define_study();
 
+    define_cover_selection(common);
+    arguments.limits = define_limits();
+    arguments.radio = define_radio();
+    arguments.printing = define_printing();
+
     G_option_excludes(arguments.measure, arguments.boolean, arguments.difference, NULL);
+    G_option_exclusive(arguments.difference, arguments.limits.altitude, NULL);
     return arguments;
 }
 
-static int32_t model_of(const struct arguments *arguments)
-{
-    /* These are in the order of the option's choices. */
-    static const int32_t models[] = {TERRASIGHT_MODEL_GRASS, TERRASIGHT_MODEL_GRIDLINES, TERRASIGHT_MODEL_LAYERS,
-                                     TERRASIGHT_MODEL_CELLS, TERRASIGHT_MODEL_GEODESIC};
+/* The outputs of the option measure, in the order of its choices. */
+static const struct measure {
+    int32_t output;
+    const char *unit;
+} MEASURES[] = {
+    {TERRASIGHT_OUTPUT_VISIBLE_HEIGHT, "meters"}, {TERRASIGHT_OUTPUT_PROBABILITY, NULL},
+    {TERRASIGHT_OUTPUT_HEIGHT_NEEDED, "meters"},  {TERRASIGHT_OUTPUT_ALTITUDE_NEEDED, "meters"},
+    {TERRASIGHT_OUTPUT_FRESNEL, NULL},            {TERRASIGHT_OUTPUT_HEIGHT_FOR_FRESNEL, "meters"},
+};
 
-    return models[chosen(arguments->model)];
+/* The model of r.viewshed has none of the measures from height_needed on, so for those the default is gridlines. */
+static int32_t choose_model(const struct arguments *arguments)
+{
+    const int needs_exact = arguments->measure->answer && chosen(arguments->measure) >= 2;
+
+    return needs_exact && arguments->model->count == 0 ? TERRASIGHT_MODEL_GRIDLINES : model_of(arguments->model);
 }
 
 /* Ends the module if -e is combined with something that moves the eye or the targets off the input's cells. */
@@ -188,8 +208,7 @@ static struct output choose_output(const struct arguments *arguments, RASTER_MAP
                                    terrasight_options *options)
 {
     if (arguments->measure->answer) {
-        options->output =
-            chosen(arguments->measure) ? TERRASIGHT_OUTPUT_PROBABILITY : TERRASIGHT_OUTPUT_VISIBLE_HEIGHT;
+        options->output = MEASURES[chosen(arguments->measure)].output;
         return (struct output){write_floats, FCELL_TYPE};
     }
 
@@ -213,23 +232,25 @@ static struct output choose_output(const struct arguments *arguments, RASTER_MAP
 
 int main(int argc, char *argv[])
 {
-    struct common common;
+    struct common common = {0};
     struct job job;
 
     const struct arguments arguments = define_arguments(&common, argv[0]);
     parse(&common, argc, argv);
 
     terrasight_options options = options_of(&common);
-    options.model = model_of(&arguments);
+    options.model = choose_model(&arguments);
     const int as_r_viewshed = options.model == TERRASIGHT_MODEL_GRASS;
 
     terrasight_observer observer = observer_of(&common);
+    set_limits(&observer, &arguments.limits, &common);
     aim(&observer, arguments.range, as_r_viewshed);
     place(&observer, arguments.coordinates, options.model == TERRASIGHT_MODEL_GEODESIC);
 
     const terrasight_run run = resources(&common);
     const terrasight_grid grid = open_terrain(&job.maps.input, &common);
     set_study(&options, &arguments.study);
+    set_radio(&options, &arguments.radio);
 
     const struct output output = choose_output(&arguments, job.maps.input.type, &options);
     if (output.write == write_difference) {
@@ -237,11 +258,18 @@ int main(int argc, char *argv[])
         measure_from_eye(&job, &grid, &observer, as_r_viewshed);
     }
 
+    terrasight_summary summary;
+    check(terrasight_summary_init(&summary, sizeof summary));
+
     open_output(&job.maps.output, common.output->answer, output.type);
-    check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, output.write, &job, NULL));
+    check(terrasight_viewshed_stream(&grid, &observer, &options, &run, read_rows, output.write, &job, &summary));
     Rast_close(job.maps.input.fd);
 
-    const char *unit = options.output == TERRASIGHT_OUTPUT_VISIBLE_HEIGHT ? "meters" : NULL;
+    const char *unit = arguments.measure->answer ? MEASURES[chosen(arguments.measure)].unit : NULL;
     close_output(&job.maps.output, _("Viewshed"), unit, common.input->answer);
+
+    const struct figure figures[] = {
+        {"visible_cells", summary.visible_cells}, {"visible_area", summary.visible_area}, {"eye_altitude", summary.eye_altitude}, {NULL, 0}};
+    print_figures(&arguments.printing, figures);
     exit(EXIT_SUCCESS);
 }

@@ -1,0 +1,4 @@
+PGM = v.terrasight.intervisibility
+MODULE_OBJS = observers.o sight.o tables.o
+
+include ../module.make
