@@ -18,6 +18,7 @@ PARTS = [
     "total",
     "whitebox",
     "observers",
+    "fresnel",
     "readers",
     "hosts",
     "live",

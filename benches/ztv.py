@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal
@@ -78,7 +79,7 @@ def study(report: Report, dem: Dem) -> None:
 
 def wirelines(report: Report, hills: Dem) -> None:
     mountains = Dem(HIMALAYA)
-    places = {
+    places: dict[str, Any] = {
         "Among low hills, facing 20 turbines": (hills, terrains.TURBINE + np.array([900, 700])),
         "On the highest summit": (mountains, mountains.summit()),
     }
