@@ -23,6 +23,7 @@
 //! | A corridor bounds each 8 of its edges, each 4 of those bounds, and so on | `corridor`, `bound` |
 //! | The lines of a corridor form a *packet*, with a line in each vector lane. An edge or a bound is loaded once and tested against all of them, and a bound that no line has to fear is skipped | `lanes` |
 //! | Lines that ask about their Fresnel zones have bounds and packets of their own | `zones` |
+//! | Rays from every point of a lattice, which are parallel as they are | `parallel` |
 //!
 //! These bounds are maxima along the direction of the lines, so they are far tighter than those of
 //! square tiles. Skipping changes no bit of a result, so every instruction set gives the same one.
@@ -32,6 +33,7 @@ mod corridor;
 mod edge;
 mod fan;
 mod lanes;
+pub(crate) mod parallel;
 #[cfg(test)]
 mod tests;
 mod zones;
