@@ -13,6 +13,9 @@ use crate::ztv::Classing;
 /// The pixels in a unit of drawing. A map is then sharp across an A4 page.
 pub(super) const SCALE: f64 = 1.5;
 
+/// The memory that the pixels of a map, its canvas and its PNG take together.
+pub(super) const BYTES: u64 = 80 << 20;
+
 /// The value under each pixel of a picture, picked from the rows of a map as they pass.
 pub(super) struct Pixels {
     topic: Topic,

@@ -151,8 +151,13 @@ fn within_budget<'a>(study: &Study, window: Window, run: &Run<'a>) -> Result<Run
         held: subjects.bytes() + LINE_BYTES,
     };
 
+    // A budget that is too small to spare the pictures' share still gets its maps.
+    let job = &Job::new(run)?;
+    let all = demand.check(job)?;
+    let without_pictures = demand.check(&job.with_memory_less(picture::BYTES));
+
     Ok(Run {
-        memory: Some(demand.check(&Job::new(run)?)?),
+        memory: Some(without_pictures.unwrap_or(all)),
         ..run.clone()
     })
 }

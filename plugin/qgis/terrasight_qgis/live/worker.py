@@ -25,7 +25,7 @@ COLOURS = [0, *(QColor(name).rgb() for name in ["#ffb020", "#1e90ff", "#8e24aa"]
 
 
 #: The pixels in a millimetre of the wireline.
-WIRELINE_SCALE = 1.5
+WIRELINE_SCALE = 1.0
 
 #: The height of the viewer's eye, where the panel has its targets on the ground.
 EYE_HEIGHT = options_of("wireline")["eye_height"].default_number
