@@ -33,18 +33,21 @@ pub(super) fn compress(tile: &[u8], cell_bytes: usize) -> io::Result<Vec<u8>> {
 fn is_noisy(cells: &[[u8; 4]]) -> bool {
     const SLOT_BITS: u32 = 12;
 
-    let sample = cells
-        .iter()
-        .step_by(61)
-        .map(|&cell| u32::from_ne_bytes(cell));
+    let sample = cells.windows(2).step_by(61);
     let count = sample.len();
     let mut seen = [0; 1 << SLOT_BITS];
     let mut repeats = 0;
+    let mut runs = 0;
 
-    for value in sample {
+    for pair in sample {
+        runs += usize::from(pair[0] == pair[1]);
+
+        let value = u32::from_ne_bytes(pair[0]);
         let slot = (value.wrapping_mul(0x9e37_79b1) >> (32 - SLOT_BITS)) as usize;
         repeats += usize::from(seen[slot] == value);
         seen[slot] = value;
     }
-    repeats * 8 < count
+
+    // A value that comes again elsewhere saves little, and one that comes in runs saves much.
+    runs * 8 < count && repeats * 4 < count * 3
 }
