@@ -43,19 +43,20 @@
 //   4. Observers and options
 //   5. More about one viewshed
 //   6. More about the total viewshed
-//   7. Errors, messages and the library itself
-//   8. Lines of sight and radio links
-//   9. Many observers
-//  10. Skylines
-//  11. Wirelines
-//  12. Siting towers
-//  13. Woods and buildings: surfaces and cover
-//  14. Polygons and triangulated terrain
-//  15. Terrain beyond memory: windows and the index
-//  16. From file to file
-//  17. Reading files of terrain, observers and areas
-//  18. For hosts that read their own files
-//  19. Text that users type
+//   7. Sky and sun
+//   8. Errors, messages and the library itself
+//   9. Lines of sight and radio links
+//  10. Many observers
+//  11. Skylines
+//  12. Wirelines
+//  13. Siting towers
+//  14. Woods and buildings: surfaces and cover
+//  15. Polygons and triangulated terrain
+//  16. Terrain beyond memory: windows and the index
+//  17. From file to file
+//  18. Reading files of terrain, observers and areas
+//  19. For hosts that read their own files
+//  20. Text that users type
 
 struct terrasight_extreme;
 struct terrasight_files;
@@ -72,6 +73,7 @@ struct terrasight_reply;
 struct terrasight_run;
 struct terrasight_shape;
 struct terrasight_sight;
+struct terrasight_sky_options;
 struct terrasight_skyline_point;
 struct terrasight_source;
 struct terrasight_structure;
@@ -820,7 +822,122 @@ enum terrasight_status terrasight_total_viewshed_halo(const struct terrasight_gr
                                                       struct terrasight_window *window);
 
 // ------------------------------------------------------------------------------------------------
-// 7. Errors, messages and the library itself
+// 7. Sky and sun
+// ------------------------------------------------------------------------------------------------
+
+// The float in each cell of a map of the sky. It is NaN on a void, under cover and outside the area.
+typedef enum terrasight_sky_output {
+    // The share of the upper hemisphere that is sky.
+    TERRASIGHT_SKY_OUTPUT_SKY_VIEW = 0,
+    // The degrees of the horizon above level, in a band for each azimuth.
+    TERRASIGHT_SKY_OUTPUT_HORIZON = 1,
+    // The light that the ground gets from an even sky, as a share of that on open level ground.
+    TERRASIGHT_SKY_OUTPUT_DIFFUSE = 2,
+    // The mean of the degrees from the zenith to the horizon.
+    TERRASIGHT_SKY_OUTPUT_OPENNESS = 3,
+    // 1 where the sun is above the horizon at `time`, and else 0.
+    TERRASIGHT_SKY_OUTPUT_SUNLIT = 4,
+    // The hours for which the cell is sunlit on `dates`.
+    TERRASIGHT_SKY_OUTPUT_SUN_HOURS = 5,
+} terrasight_sky_output;
+
+// What to compute of the sky. The sun needs a grid on Earth, in degrees or with `to_lon_lat`.
+typedef struct terrasight_sky_options {
+    size_t size;
+    // A terrasight_sky_output.
+    int32_t output;
+    // A terrasight_footing. It, the curvature and the refraction are as in terrasight_options.
+    int32_t observer_on;
+    int32_t curvature;
+    int32_t use_refraction;
+    double refraction;
+    // The eye above the ground, and the radius. Default: 0 and INFINITY.
+    double observer_height;
+    double max_distance;
+    // The number of evenly spaced azimuths, which start at north. Default: 16.
+    uint64_t directions;
+    // The azimuths of a horizon in place of those, in degrees clockwise from north, or NULL.
+    const double *bearings;
+    size_t bearing_count;
+    // Not 0 to count azimuths from true north where that is known, and not from the map's.
+    int64_t true_north;
+    // The horizon of a ray that meets no terrain. Default: NaN.
+    double no_horizon;
+    // A time with its zone, such as "2026-06-21T09:30+02:00", or NULL.
+    const char *time;
+    // Days of local solar time, as "2026-06-21" or "2026-06-01,2026-06-30", or NULL.
+    const char *dates;
+    // The minutes between two looks at the sun. Default: 10.
+    double time_step;
+    // Only the cells in this window, unless it has 0 rows. They get the same values as in the whole.
+    struct terrasight_window window;
+    // As in terrasight_options.
+    const uint8_t *area;
+    size_t area_size;
+} terrasight_sky_options;
+
+// Sets every field of a terrasight_sky_options to its default.
+//
+// @param options The struct to prepare.
+// @param size Its sizeof.
+// @return TERRASIGHT_OK, or the status of an error.
+// @since API level 3
+enum terrasight_status terrasight_sky_options_init(struct terrasight_sky_options *options, size_t size);
+
+// Takes some whole rows of one band, which counts from 0. Rows come from the top down, each time for
+// all bands in turn. Returns 0 to go on, anything else to fail the call.
+typedef int32_t (*terrasight_band_callback)(void *data,
+                                            uint64_t band,
+                                            const struct terrasight_window *window,
+                                            const float *cells);
+
+// Computes horizons, the sky view, shadows or hours of sun for every cell of a prepared terrain.
+//
+// @param terrain A prepared terrain.
+// @param options The output and its settings, or NULL for the defaults.
+// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+// @param write Takes the result, a few rows at a time.
+// @param data Passed to each callback as it is.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+//   terrain is beyond the memory budget and there is no radius.
+// @since API level 3
+enum terrasight_status terrasight_sky(const struct terrasight_terrain *terrain,
+                                      const struct terrasight_sky_options *options,
+                                      const struct terrasight_run *run,
+                                      terrasight_band_callback write,
+                                      void *data);
+
+// Does what terrasight_sky does from rows to rows, and reads only the heights that it needs.
+//
+// @param grid The description of the terrain.
+// @param options The output and its settings, or NULL for the defaults.
+// @param run The threads, the memory budget and the progress callback, or NULL for the defaults.
+// @param read Gives the heights, a few rows at a time.
+// @param write Takes the result, a few rows at a time.
+// @param data Passed to each callback as it is.
+// @return TERRASIGHT_OK, or the status of an error, such as TERRASIGHT_ERROR_RESOURCES if the
+//   terrain is beyond the memory budget and there is no radius.
+// @since API level 3
+enum terrasight_status terrasight_sky_stream(const struct terrasight_grid *grid,
+                                             const struct terrasight_sky_options *options,
+                                             const struct terrasight_run *run,
+                                             terrasight_read_callback read,
+                                             terrasight_band_callback write,
+                                             void *data);
+
+// Says which heights a map of the sky reads: its window, and the cells within the radius of that.
+//
+// @param grid The description of the terrain.
+// @param options The output and its settings, or NULL for the defaults.
+// @param window Gets the cells that are read.
+// @return TERRASIGHT_OK, or the status of an error.
+// @since API level 3
+enum terrasight_status terrasight_sky_halo(const struct terrasight_grid *grid,
+                                           const struct terrasight_sky_options *options,
+                                           struct terrasight_window *window);
+
+// ------------------------------------------------------------------------------------------------
+// 8. Errors, messages and the library itself
 // ------------------------------------------------------------------------------------------------
 
 // Says why the last call on this thread failed.
@@ -906,7 +1023,7 @@ uint32_t terrasight_api_level(void);
 void terrasight_tune_process(void);
 
 // ------------------------------------------------------------------------------------------------
-// 8. Lines of sight and radio links
+// 9. Lines of sight and radio links
 // ------------------------------------------------------------------------------------------------
 
 // What an observer sees of one target.
@@ -1070,7 +1187,7 @@ enum terrasight_status terrasight_profile(const struct terrasight_terrain *terra
                                           struct terrasight_sight *sight);
 
 // ------------------------------------------------------------------------------------------------
-// 9. Many observers
+// 10. Many observers
 // ------------------------------------------------------------------------------------------------
 
 // The value of each cell of a cumulative viewshed. Voids are UINT32_MAX or NaN.
@@ -1203,7 +1320,7 @@ enum terrasight_status terrasight_check_memory(const struct terrasight_grid *gri
                                                const struct terrasight_run *run);
 
 // ------------------------------------------------------------------------------------------------
-// 10. Skylines
+// 11. Skylines
 // ------------------------------------------------------------------------------------------------
 
 // The skyline in one direction. Where there is no terrain, all but the azimuth is NaN.
@@ -1241,7 +1358,7 @@ enum terrasight_status terrasight_horizon(const struct terrasight_terrain *terra
                                           void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 11. Wirelines
+// 12. Wirelines
 // ------------------------------------------------------------------------------------------------
 
 // A turbine or a mast. Since API level 3.
@@ -1311,7 +1428,7 @@ enum terrasight_status terrasight_wireline(const struct terrasight_terrain *terr
                                            void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 12. Siting towers
+// 13. Siting towers
 // ------------------------------------------------------------------------------------------------
 
 // One chosen tower.
@@ -1364,7 +1481,7 @@ enum terrasight_status terrasight_site(const struct terrasight_terrain *terrain,
                                        void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 13. Woods and buildings: surfaces and cover
+// 14. Woods and buildings: surfaces and cover
 // ------------------------------------------------------------------------------------------------
 
 // What the heights of a layer mean.
@@ -1454,7 +1571,7 @@ enum terrasight_status terrasight_area_of_shapes(const struct terrasight_grid *g
                                                  size_t cell_count);
 
 // ------------------------------------------------------------------------------------------------
-// 14. Polygons and triangulated terrain
+// 15. Polygons and triangulated terrain
 // ------------------------------------------------------------------------------------------------
 
 // One valid polygon. Since API level 2.
@@ -1518,7 +1635,7 @@ enum terrasight_status terrasight_tin_viewshed(const struct terrasight_grid *gri
                                                void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 15. Terrain beyond memory: windows and the index
+// 16. Terrain beyond memory: windows and the index
 // ------------------------------------------------------------------------------------------------
 
 // Heights that need no scratch, and with an index no first pass either. Since API level 2.
@@ -1612,7 +1729,7 @@ enum terrasight_status terrasight_prepare(const struct terrasight_grid *grid,
                                           void *data);
 
 // ------------------------------------------------------------------------------------------------
-// 16. From file to file
+// 17. From file to file
 // ------------------------------------------------------------------------------------------------
 
 // Takes a JSON object, which is valid during the call. Returns 0 on success. Since API level 3.
@@ -1701,7 +1818,7 @@ enum terrasight_status terrasight_viewshed_file(const struct terrasight_files *f
                                                 struct terrasight_summary *summary);
 
 // ------------------------------------------------------------------------------------------------
-// 17. Reading files of terrain, observers and areas
+// 18. Reading files of terrain, observers and areas
 // ------------------------------------------------------------------------------------------------
 
 // A terrain that has been opened by the command's rules. Since API level 3.
@@ -1802,7 +1919,7 @@ enum terrasight_status terrasight_reproject(const struct terrasight_grid *grid,
                                             size_t point_count);
 
 // ------------------------------------------------------------------------------------------------
-// 18. For hosts that read their own files
+// 19. For hosts that read their own files
 // ------------------------------------------------------------------------------------------------
 
 // Where a host puts its answer to one request. Since API level 3.
@@ -2004,7 +2121,7 @@ enum terrasight_status terrasight_sample_polygon(const struct terrasight_grid *g
                                                  size_t *count);
 
 // ------------------------------------------------------------------------------------------------
-// 19. Text that users type
+// 20. Text that users type
 // ------------------------------------------------------------------------------------------------
 
 // Reads a length such as "45km" or "150ft". A bare number is metres.

@@ -44,6 +44,7 @@ mod packet;
 mod pictures;
 mod runtime;
 mod sight;
+mod sky;
 mod storage;
 mod terrain;
 mod text;

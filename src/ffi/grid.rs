@@ -280,6 +280,11 @@ pub(super) unsafe fn read_unchecked_grid(
     };
 
     let given = |value: f64| (value != 0.0).then_some(value);
+    // SAFETY: passed on from the caller.
+    let projjson = unsafe { text(grid.projjson, "projjson") }?;
+    let system = projjson.and_then(|text| crate::geometry::System::parse(&text).ok());
+    let prime_meridian = system.map_or(0.0, |system| system.crs.prime_meridian);
+
     let data = grid.to_lon_lat_data as usize;
 
     let to_lon_lat = grid.to_lon_lat.map(|callback| {
@@ -311,6 +316,7 @@ pub(super) unsafe fn read_unchecked_grid(
             }),
             vertical_unit: given(grid.vertical_unit),
             to_lon_lat,
+            prime_meridian,
             name,
         },
         nodata: Some(grid.nodata),
@@ -390,6 +396,19 @@ pub struct terrasight_window {
     pub col: u64,
     pub rows: u64,
     pub cols: u64,
+}
+
+impl terrasight_window {
+    /// The window, unless it has no rows.
+    pub(super) fn unless_empty(self) -> Result<Option<Window>> {
+        let window = Window {
+            row: count(self.row, "row")?,
+            col: count(self.col, "col")?,
+            rows: count(self.rows, "rows")?,
+            cols: count(self.cols, "cols")?,
+        };
+        Ok((window.rows > 0).then_some(window))
+    }
 }
 
 impl From<Window> for terrasight_window {

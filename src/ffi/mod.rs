@@ -20,6 +20,7 @@ mod polygons;
 mod raster;
 mod records;
 mod rows;
+mod sky;
 mod sources;
 mod terrain;
 mod text;

@@ -10,7 +10,6 @@ use super::options::{curvature, terrasight_run, with_run};
 use super::rows::{terrasight_write_callback, writer};
 use super::terrain::{read_terrain, terrasight_terrain, with_source};
 use crate::error::Result;
-use crate::geometry::Window;
 use crate::runtime::Job;
 use crate::sight::{Footing, Observer};
 use crate::total::{Extreme, TotalAlgorithm, TotalOptions, TotalOutput, TotalStream, TotalSummary};
@@ -105,20 +104,6 @@ unsafe fn read_options(options: *const terrasight_total_options) -> Result<Total
     let own = unsafe { terrasight_total_options::read_or_default(options) }?;
     let first = count(own.first_sector, "first_sector")?;
 
-    let terrasight_window {
-        row,
-        col,
-        rows,
-        cols,
-    } = own.window;
-
-    let window = Window {
-        row: count(row, "row")?,
-        col: count(col, "col")?,
-        rows: count(rows, "rows")?,
-        cols: count(cols, "cols")?,
-    };
-
     Ok(TotalOptions {
         observer_height: own.observer_height,
         target_height: own.target_height,
@@ -132,7 +117,7 @@ unsafe fn read_options(options: *const terrasight_total_options) -> Result<Total
         sectors: count(own.sectors, "sectors")?,
         sector_range: Some(first..first.saturating_add(count(own.sector_count, "sector_count")?))
             .filter(|_| own.sector_count > 0),
-        window: Some(window).filter(|window| window.rows > 0),
+        window: own.window.unless_empty()?,
     })
 }
 

@@ -69,7 +69,7 @@ fn empty(raster: &NewRaster) -> Result<Dataset> {
 }
 
 fn describe(mut band: RasterBand, wanted: &NewBand) -> Result<()> {
-    band.set_description(wanted.description)?;
+    band.set_description(&wanted.description)?;
     if let Some(nodata) = wanted.nodata {
         band.set_no_data_value(Some(nodata.0))?;
     }

@@ -71,6 +71,8 @@ pub struct Crs {
     pub to_lon_lat: Option<ToLonLat>,
     /// The name to use in messages.
     pub name: Option<String>,
+    /// The degrees east of Greenwich from which its longitudes count, as those of Paris do.
+    pub(crate) prime_meridian: f64,
 }
 
 impl Default for Crs {
@@ -81,6 +83,7 @@ impl Default for Crs {
             vertical_unit: None,
             to_lon_lat: None,
             name: None,
+            prime_meridian: 0.0,
         }
     }
 }

@@ -99,6 +99,24 @@ impl Grid {
         }
     }
 
+    /// A window that a caller gave, or else the whole grid.
+    pub(crate) fn checked_window(&self, window: Option<Window>) -> Result<Window> {
+        let window = window.unwrap_or(self.window());
+        let fits = |first: usize, count: usize, side: usize| {
+            count > 0 && first.checked_add(count).is_some_and(|end| end <= side)
+        };
+
+        if !fits(window.row, window.rows, self.rows) || !fits(window.col, window.cols, self.cols) {
+            fail!(
+                Argument,
+                "{window:?} is empty or not inside the grid's {} rows and {} columns",
+                self.rows,
+                self.cols
+            );
+        }
+        Ok(window)
+    }
+
     /// The map coordinates of the centre of a cell, or of a point between centres.
     pub fn centre(&self, row: f64, col: f64) -> (f64, f64) {
         let t = &self.transform;

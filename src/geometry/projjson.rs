@@ -50,6 +50,11 @@ fn metres(length: &Value) -> Option<f64> {
         .or_else(|| Some(length["value"].as_f64()? * factor(&length["unit"])))
 }
 
+fn degrees(angle: &Value) -> Option<f64> {
+    let with_unit = || Some((angle["value"].as_f64()? * factor(&angle["unit"])).to_degrees());
+    angle.as_f64().or_else(with_unit)
+}
+
 fn datum(system: &Value) -> &Value {
     system
         .get("base_crs")
@@ -107,6 +112,8 @@ impl System {
             ellipsoid: ellipsoid(&datum(horizontal)["ellipsoid"]),
             vertical_unit: vertical.map(|axis| factor(&axis["unit"])),
             to_lon_lat: None,
+            prime_meridian: degrees(&datum(horizontal)["prime_meridian"]["longitude"])
+                .unwrap_or(0.0),
             name: Some(named.get("id").map_or(name.into(), |id| {
                 format!("{}:{} ({name})", text(&id["authority"]), text(&id["code"]))
             })),

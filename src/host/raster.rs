@@ -218,7 +218,7 @@ pub(crate) struct NewRaster<'a> {
 
 #[derive(Default, Serialize)]
 pub(crate) struct NewBand {
-    pub description: &'static str,
+    pub description: String,
     pub unit: &'static str,
     pub nodata: Option<Number>,
     /// The red, green and blue of each value from 0. It is empty for a band without a palette.

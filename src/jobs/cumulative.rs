@@ -272,6 +272,7 @@ impl CumulativeJob<'_> {
         let channel = output.channel();
         Ok(Layout {
             window,
+            band_names: Vec::new(),
             channel,
             nodata: channel.cell.nodata(),
             has_nodata: self.area.is_some(),

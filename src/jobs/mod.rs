@@ -23,6 +23,7 @@ mod preview;
 pub(crate) mod reading;
 pub(crate) mod request;
 pub(crate) mod site;
+pub(crate) mod sky;
 mod tiff;
 pub(crate) mod tin;
 pub(crate) mod total;

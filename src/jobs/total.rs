@@ -68,6 +68,7 @@ fn layout(dem: &Dem, stream: &TotalStream, options: &TotalOptions) -> Result<Lay
 
     Ok(Layout {
         window: stream.plan.window,
+        band_names: Vec::new(),
         channel,
         nodata: channel.cell.nodata(),
         has_nodata: false,

@@ -108,6 +108,7 @@ fn layout(
 
     Ok(Layout {
         window: plan.window,
+        band_names: Vec::new(),
         channel: options.output.channel(),
         nodata: nodata(options),
         has_nodata: options.outside_value.is_none() && plan.view.leaves_out_a_corner(plan.window),

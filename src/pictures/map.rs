@@ -120,7 +120,12 @@ impl Map {
 
         self.paint(|pixel, light| {
             let colour = (overlay.colour)(values[pixel])?;
-            Some(tinted(if is_dot(pixel) { COVER } else { colour }, light))
+            let colour = if is_dot(pixel) { COVER } else { colour };
+            Some(if overlay.is_shaded {
+                tinted(colour, light)
+            } else {
+                colour
+            })
         });
         self.legend.splice(0..0, overlay.items);
     }

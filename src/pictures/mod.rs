@@ -28,7 +28,7 @@ pub(crate) use legend::Legend;
 pub(crate) use map::Map;
 pub(crate) use marks::{Marks, Symbol};
 pub(crate) use mesh::mesh;
-pub(crate) use overlay::Overlay;
+pub(crate) use overlay::{LIGHT, Overlay, SUNLIT};
 pub(crate) use panorama::panorama;
 pub(crate) use profile::profile;
 pub(crate) use rings::{Ring, rings, usual_spacing};

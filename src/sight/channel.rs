@@ -52,6 +52,10 @@ pub(crate) enum Look {
     Seen,
     /// A ramp with a label. Values under `from` stay clear.
     Ramp { label: &'static str, from: f64 },
+    /// A ramp from dark to bright with a label, in which every value is drawn.
+    Light { label: &'static str },
+    /// 1 is in the sun and 0 in shadow.
+    Sunlit,
     /// A number of observers, which is shown in classes. 0 stays clear.
     Counts,
     /// Each bit of a cell stands for a group of observers.

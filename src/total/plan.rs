@@ -48,24 +48,6 @@ fn checked_sectors(options: &TotalOptions) -> Result<Range<usize>> {
     Ok(range)
 }
 
-/// The window of the observers.
-fn checked_window(grid: &Grid, options: &TotalOptions) -> Result<Window> {
-    let window = options.window.unwrap_or(grid.window());
-    let fits = |first: usize, count: usize, side: usize| {
-        count > 0 && first.checked_add(count).is_some_and(|end| end <= side)
-    };
-
-    if !fits(window.row, window.rows, grid.rows) || !fits(window.col, window.cols, grid.cols) {
-        fail!(
-            Argument,
-            "{window:?} is empty or not inside the grid's {} rows and {} columns",
-            grid.rows,
-            grid.cols
-        );
-    }
-    Ok(window)
-}
-
 /// The rows and columns that the radius reaches from any cell of a window.
 fn halo(grid: &Grid, window: Window, options: &TotalOptions) -> Result<(usize, usize)> {
     let mut halo = (grid.rows, grid.cols);
@@ -127,7 +109,7 @@ impl TotalPlan {
         options.observer(0, 0).check(false)?;
         options.method().check()?;
         let sector_range = checked_sectors(options)?;
-        let window = checked_window(grid, options)?;
+        let window = grid.checked_window(options.window)?;
 
         let grid = grid.without_true_projection();
         let middle = Plane::local(&grid, (grid.rows as i64 / 2, grid.cols as i64 / 2));

@@ -40,6 +40,7 @@ CHOICES: dict[str, list[str | None]] = {
     "footing": ["ground", "top"],
     "total_output": ["area", "share", "farthest"],
     "total_algorithm": ["lines", "band-of-sight", "exact"],
+    "sky_output": ["view", "horizon", "diffuse", "openness", "sunlit", "sun-hours"],
     "log_level": [None, None, "warning", "info", "debug"],
     "pairs": ["all", "in-limits", "visible"],
     "cumulative_output": [
@@ -341,6 +342,36 @@ class TotalSummary(ctypes.Structure):
     ]
 
 
+class SkyOptions(ctypes.Structure):
+    C_NAME = "sky_options"
+    __slots__ = ()
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("output", ctypes.c_int32),
+        ("observer_on", ctypes.c_int32),
+        ("curvature", ctypes.c_int32),
+        ("use_refraction", ctypes.c_int32),
+        ("refraction", ctypes.c_double),
+        ("observer_height", ctypes.c_double),
+        ("max_distance", ctypes.c_double),
+        ("directions", ctypes.c_uint64),
+        ("bearings", ctypes.c_void_p),
+        ("bearing_count", ctypes.c_size_t),
+        ("true_north", ctypes.c_int64),
+        ("no_horizon", ctypes.c_double),
+        ("time", ctypes.c_char_p),
+        ("dates", ctypes.c_char_p),
+        ("time_step", ctypes.c_double),
+        ("window", Window),
+        ("area", ctypes.c_void_p),
+        ("area_size", ctypes.c_size_t),
+    ]
+
+
+BandCallback = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.POINTER(Window), ctypes.c_void_p
+)
+
 LogCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)
 
 
@@ -617,6 +648,26 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     "total_viewshed_halo": (
         ctypes.c_int,
         [ctypes.POINTER(Grid), ctypes.POINTER(TotalOptions), ctypes.POINTER(Window)],
+    ),
+    "sky_options_init": (ctypes.c_int, [ctypes.POINTER(SkyOptions), ctypes.c_size_t]),
+    "sky": (
+        ctypes.c_int,
+        [Pointer, ctypes.POINTER(SkyOptions), ctypes.POINTER(Run), BandCallback, Pointer],
+    ),
+    "sky_stream": (
+        ctypes.c_int,
+        [
+            ctypes.POINTER(Grid),
+            ctypes.POINTER(SkyOptions),
+            ctypes.POINTER(Run),
+            ReadCallback,
+            BandCallback,
+            Pointer,
+        ],
+    ),
+    "sky_halo": (
+        ctypes.c_int,
+        [ctypes.POINTER(Grid), ctypes.POINTER(SkyOptions), ctypes.POINTER(Window)],
     ),
     "last_error": (ctypes.c_char_p, []),
     "last_error_figure": (ctypes.c_char_p, [ctypes.c_size_t, Pointer]),

@@ -24,6 +24,13 @@ fn description(job: Command) -> (&'static str, &'static [&'static str]) {
             "Map how much can be seen from every cell (the total viewshed)",
             &["dem.tif area.tif --max-distance 5000 --preview area.png"],
         ),
+        Command::Sky => (
+            "Map horizon angles, the sky-view factor, shadows or hours of sun",
+            &[
+                "dem.tif svf.tif --max-distance 1km --preview svf.png",
+                "dem.tif hours.tif --output sun-hours --dates 2026-06-21",
+            ],
+        ),
         Command::Cumulative => (
             "Map how many observers see each cell, as in a zone of theoretical visibility (ZTV)",
             &["dem.tif turbines.csv count.tif --observer-height 150 --target-height 1.75"],

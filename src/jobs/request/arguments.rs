@@ -7,10 +7,12 @@ use super::command::Command;
 use super::options::Options;
 use super::value::Value;
 use crate::analysis::{Goal, LinkOptions};
+use crate::error::Error;
 use crate::error::{Result, fail};
 use crate::jobs::files::{Destination, Input, Points};
 use crate::runtime::Run;
 use crate::sight::{Eye, Limits, Method, Observer, Position, ViewshedOptions};
+use crate::sky::SkyOptions;
 use crate::total::{TotalAlgorithm, TotalOptions};
 
 impl Options {
@@ -169,6 +171,41 @@ impl Options {
             algorithm,
             sectors: self.count("sectors").unwrap_or(usual.sectors),
             ..usual
+        })
+    }
+
+    /// The options of a map of the sky, but for its area.
+    pub(super) fn sky_options(&self) -> Result<SkyOptions> {
+        let parse = |text: &str| {
+            let refusal = |_| {
+                Error::Argument(format!(
+                    "the bearing {text:?} is not a number; give degrees such as 90,180"
+                ))
+            };
+            text.trim().parse().map_err(refusal)
+        };
+        let bearings = self
+            .text("bearing")
+            .map(|list| list.split(',').map(parse).collect());
+
+        Ok(SkyOptions {
+            output: self.choice("output")?.unwrap_or_default(),
+            observer_height: self.number("observer_height").unwrap_or(0.0),
+            max_distance: self.number("max_distance"),
+            method: self.method()?,
+            directions: self
+                .count("directions")
+                .unwrap_or(SkyOptions::DEFAULT_DIRECTIONS),
+            bearings: bearings.transpose()?.unwrap_or_default(),
+            true_north: false,
+            no_horizon: f32::NAN,
+            time: self.text("time"),
+            dates: self.text("dates"),
+            time_step: self
+                .number("time_step")
+                .unwrap_or(SkyOptions::DEFAULT_TIME_STEP),
+            window: None,
+            area: None,
         })
     }
 

@@ -27,5 +27,7 @@ named_enum! {
         Ztv = "ztv" as "Visibility study (ZTV)",
         /// A line drawing of the land and the structures from one point.
         Wireline = "wireline" as "Wireline",
+        /// Horizons, the sky view, shadows and hours of sun.
+        Sky = "sky" as "Sky and sun",
     }
 }

@@ -6,7 +6,7 @@
 use serde_json::{Value as Json, json};
 
 use super::command::Command::{
-    self, Accuracy, Cumulative, Horizon, Intervisibility, Prepare, Site, Tin, Total, Viewshed,
+    self, Accuracy, Cumulative, Horizon, Intervisibility, Prepare, Site, Sky, Tin, Total, Viewshed,
     Wireline, Ztv,
 };
 use super::declaration::{Choice, Declaration};
@@ -15,6 +15,7 @@ use crate::analysis::{CumulativeOutput, Pairs};
 use crate::geometry::CoverCells;
 use crate::jobs::ztv::MORE_MAPS;
 use crate::sight::{Algorithm, Footing, Model, Output};
+use crate::sky::SkyOutput;
 use crate::total::{TotalAlgorithm, TotalOutput};
 use crate::wireline::Field;
 
@@ -32,6 +33,16 @@ const ON_RASTER: Jobs = &[
     Prepare,
     Ztv,
     Wireline,
+    Sky,
+];
+const WITH_TARGETS_IN_COVER: Jobs = &[
+    Viewshed,
+    Total,
+    Cumulative,
+    Intervisibility,
+    Horizon,
+    Site,
+    Ztv,
 ];
 const WITH_COVER: Jobs = &[
     Viewshed,
@@ -41,6 +52,7 @@ const WITH_COVER: Jobs = &[
     Horizon,
     Site,
     Ztv,
+    Sky,
 ];
 const WITH_EYE: Jobs = &[
     Viewshed,
@@ -88,6 +100,7 @@ const WITH_OUT: Jobs = &[
     Horizon,
     Site,
     Tin,
+    Sky,
 ];
 const FROM_ONE_POINT: Jobs = &[Viewshed, Horizon, Tin, Wireline];
 const FROM_MANY_POINTS: Jobs = &[Cumulative, Intervisibility, Site];
@@ -102,6 +115,7 @@ const WITH_EARTH: Jobs = &[
     Tin,
     Ztv,
     Wireline,
+    Sky,
 ];
 const WITH_STRUCTURES: Jobs = &[Ztv, Wireline];
 const STUDIES: Jobs = &[Viewshed, Cumulative];
@@ -161,6 +175,7 @@ sections! {
     method: "Method",
     study: "Study",
     radio: "Radio",
+    sky: "Sky and sun",
     output: "Output",
     resources: "Resources",
 }
@@ -189,7 +204,7 @@ const DECLARATIONS: &[Declaration] = &[
     output("out", NewPicture, &[Wireline])
         .argument("OUT")
         .help("The drawing to write, as SVG or PNG"),
-    output("out", NewRaster, &[Viewshed, Total, Cumulative])
+    output("out", NewRaster, &[Viewshed, Total, Cumulative, Sky])
         .argument("OUT")
         .help("The raster to write; its extension picks the format"),
     output("out", NewTable, &[Intervisibility, Horizon, Site])
@@ -280,6 +295,49 @@ const DECLARATIONS: &[Declaration] = &[
         .basic()
         .label("Area to be seen, if not all")
         .help("The file of polygons around the area that the towers should see"),
+    output("output", Kind::Choice, &[Sky])
+        .choices(outputs_of!(SkyOutput))
+        .label("Result")
+        .help("What each cell holds")
+        .default("sky-view")
+        .basic(),
+    sky("directions", Whole, &[Sky])
+        .label("Number of directions")
+        .help("The number of evenly spaced azimuths, starting at the map's north")
+        .default("16")
+        .basic(),
+    sky("bearing", Text, &[Sky])
+        .conflicts(&["directions"])
+        .value_name("A,B,…")
+        .label("Azimuths of a horizon, such as 90,180")
+        .help("For `horizon`, the azimuths of its bands, in degrees clockwise from the map's north"),
+    sky("time", Text, &[Sky])
+        .value_name("TIME")
+        .label("Time for sunlit, such as 2026-06-21T09:30+02:00")
+        .help("For `sunlit`, the date and the time with its zone, such as 2026-06-21T09:30+02:00")
+        .basic(),
+    sky("dates", Text, &[Sky])
+        .value_name("FROM[,TO]")
+        .label("Dates for hours of sun, such as 2026-06-01,2026-06-30")
+        .help("For `sun-hours`, a day of local solar time such as 2026-06-21, or the first and the last")
+        .basic(),
+    sky("time_step", Number, &[Sky])
+        .value_name("MINUTES")
+        .label("Time step in minutes")
+        .help("For `sun-hours`, the minutes between two looks at the sun")
+        .default("10"),
+    observer("observer_height", Length, &[Sky])
+        .label("Height of the eye")
+        .help("The height of the eye above each cell")
+        .default("0"),
+    limits("max_distance", Length, &[Sky])
+        .label("Maximum distance")
+        .help("Look for the horizon only within this distance (radius); a terrain beyond memory needs it")
+        .basic(),
+    output("preview", File, &[Sky])
+        .value_name("PNG")
+        .label("Preview")
+        .help("Also draw the result, or its first band, as a PNG picture with a legend"),
     observer("observer_height", Length, WITH_EYE)
         .default("1.75")
         .basic()
@@ -444,7 +502,7 @@ const DECLARATIONS: &[Declaration] = &[
         .default("ground")
         .label("Observer stands on")
         .help("Measure the observer's height from the bare ground, or from the top of the canopy and buildings"),
-    cover("target_on", Kind::Choice, WITH_COVER)
+    cover("target_on", Kind::Choice, WITH_TARGETS_IN_COVER)
         .choices(choices_of!(Footing))
         .default("ground")
         .label("Targets stand on")
@@ -547,7 +605,7 @@ const DECLARATIONS: &[Declaration] = &[
         .value_name("R")
         .label("Move each observer to the highest cell within")
         .help("Move each observer to the highest cell centre within this distance first"),
-    study("area", Layer, &[Cumulative])
+    study("area", Layer, &[Cumulative, Sky])
         .label("Area to answer for, if not all")
         .help("The file of polygons outside which cells are nodata; terrain and observers outside them still take part"),
     study("falloff", Text, &[Cumulative])

@@ -42,6 +42,7 @@ pub(crate) fn run(host: &SharedHost, options: &Options, run: &Run) -> Result<Rep
         Command::Accuracy => request.accuracy(),
         Command::Prepare => request.prepare(),
         Command::Tin => request.tin(),
+        Command::Sky => request.sky(),
         Command::Ztv => studies::ztv(host, options, request.run),
         Command::Wireline => studies::wireline(host, options, request.run),
     }
@@ -141,6 +142,36 @@ impl Request<'_> {
 
         let style = Style::of_raster(options.output.channel().look, None);
         self.report(text, figures, style)
+    }
+
+    fn sky(&self) -> Result<Report> {
+        let options = self.options.sky_options()?;
+        let output = options.output;
+        let bands = options.bands();
+
+        let input = self.options.input()?;
+        let area = self.options.path("area");
+        let summary = jobs::sky::sky(
+            self.host,
+            &input,
+            area,
+            &self.destination,
+            options,
+            self.run,
+        )?;
+
+        let in_bands = if bands > 1 {
+            format!(", in {bands} bands")
+        } else {
+            String::new()
+        };
+        let text = format!("{output} of {} cells{in_bands}", summary.cells);
+        let figures = json!({
+            "cells": summary.cells,
+            "bands": bands,
+            "rays_cut_short": summary.rays_cut_short,
+        });
+        self.report(text, figures, Style::of_raster(output.channel().look, None))
     }
 
     fn total(&self) -> Result<Report> {

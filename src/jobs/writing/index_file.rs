@@ -49,8 +49,8 @@ fn describe<'a>(index: &NewIndex, path: &'a Path, terrain: &HeightFile) -> NewRa
         .transform
         .map(|[x, a, b, y, c, d]| [x, a * side, b * side, y, c * side, d * side]);
 
-    let band = |description| NewBand {
-        description,
+    let band = |description: &str| NewBand {
+        description: description.into(),
         ..NewBand::default()
     };
 

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use super::moves::Changes;
 use super::{existing, qml};
 use crate::advice::{Setting, remedies};
-use crate::error::{Error, Result, fail};
+use crate::error::{Error, Result, fail, size_text};
 use crate::host::{SharedHost, extension, shown};
 use crate::inputs::Inputs;
 use crate::runtime::{Run, system};
@@ -267,6 +267,20 @@ impl Staged {
             scratch: run.scratch.clone().or(beside.map(Path::to_owned)),
             ..run.clone()
         }
+    }
+
+    /// Refuses an output that will take at least `bytes`, if its disk lacks them.
+    pub fn check_space(&self, bytes: u64) -> Result<()> {
+        let path = self.path();
+        let free = fs4::available_space(path.parent().unwrap_or(&path)).unwrap_or(u64::MAX);
+
+        if free < bytes {
+            let (needed, free) = (size_text(bytes), size_text(free));
+            return Err(self.failure(format!(
+                "it needs at least {needed}, and its disk has {free} free"
+            )));
+        }
+        Ok(())
     }
 
     pub fn failure(&self, cause: impl std::fmt::Display) -> Error {

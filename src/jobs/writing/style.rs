@@ -3,7 +3,7 @@
 
 use serde::Serialize;
 
-use crate::pictures::{Legend, SEEN};
+use crate::pictures::{LIGHT, Legend, SEEN, SUNLIT};
 use crate::sight::{Look, VISIBLE};
 
 const RAMP_STOPS: usize = 5;
@@ -54,8 +54,14 @@ impl Style {
     /// The style of a raster. A map of groups needs its `legend`.
     pub fn of_raster(look: Look, legend: Option<&Legend>) -> Self {
         let classes = match look {
-            Look::Ramp { from, .. } => return Self::ramp(from),
-            Look::Counts => return Self::ramp(1.0),
+            Look::Ramp { from, .. } => return Self::ramp(from, colorous::VIRIDIS),
+            Look::Light { .. } => return Self::ramp(0.0, LIGHT),
+            Look::Counts => return Self::ramp(1.0, colorous::VIRIDIS),
+            Look::Sunlit => Vec::from(SUNLIT.map(|(value, colour, label)| Class {
+                value,
+                colour,
+                label: label.into(),
+            })),
             Look::Groups => legend.map(classes_of).unwrap_or_default(),
             Look::Seen => vec![Class {
                 value: VISIBLE.into(),
@@ -70,8 +76,8 @@ impl Style {
         }
     }
 
-    fn ramp(from: f64) -> Self {
-        let stop = |i| colorous::VIRIDIS.eval_rational(i, RAMP_STOPS).into_array();
+    fn ramp(from: f64, colours: colorous::Gradient) -> Self {
+        let stop = |i| colours.eval_rational(i, RAMP_STOPS).into_array();
         Self::Ramp {
             colours: (0..RAMP_STOPS).map(stop).collect(),
             least: (from > 0.0).then_some(from.max(f32::MIN_POSITIVE.into())),

@@ -249,6 +249,7 @@ fn layout(study: &Study, theme: Theme, page_shift: u32) -> Result<Layout> {
     let channel = theme.output().channel();
     Ok(Layout {
         window: study.subjects.area.window,
+        band_names: Vec::new(),
         channel,
         nodata: channel.cell.nodata(),
         has_nodata: true,

@@ -177,7 +177,9 @@ impl Conversion {
 
             let write = || {
                 let mut file = GeoTiff::create(&source, &[], frame, layout, self.carrier, job)?;
-                file.write(layout.window, &bytes, job)?;
+                for band in 0..layout.bands() {
+                    file.write(band, layout.window, &bytes, job)?;
+                }
                 file.close()
             };
 

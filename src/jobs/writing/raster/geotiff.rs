@@ -56,12 +56,17 @@ pub(super) fn options(given: &[String], layout: &Layout, carrier: Carrier) -> Ve
     let (tile_rows, tile_cols) = layout.tile();
     let padded_rows = layout.window.rows.next_multiple_of(tile_rows) as u64;
     let padded_cols = layout.window.cols.next_multiple_of(tile_cols) as u64;
-    let is_big = padded_rows * padded_cols * carrier.cell.size() as u64 > 4_000_000_000;
+    let is_big =
+        padded_rows * padded_cols * (layout.bands() * carrier.cell.size()) as u64 > 4_000_000_000;
 
     let mut options = vec![
         format!("BIGTIFF={}", if is_big { "YES" } else { "NO" }),
         "COMPRESS=DEFLATE".into(),
     ];
+    if layout.bands() > 1 {
+        options.push("INTERLEAVE=BAND".into());
+    }
+
     let asks_for_strips = |option: &String| {
         let option = option.to_uppercase();
         option.starts_with("TILED=") && option != "TILED=YES"
@@ -88,8 +93,12 @@ fn describe<'a>(
         metadata.push((key.to_string(), value.clone()));
     }
 
-    let band = NewBand {
-        description: layout.channel.name,
+    let band = |index: usize| NewBand {
+        description: layout
+            .band_names
+            .get(index)
+            .map_or(layout.channel.name, String::as_str)
+            .into(),
         unit: layout.channel.unit,
         nodata: Some(Number(carrier.nodata)),
         palette: if carrier.palette {
@@ -104,7 +113,7 @@ fn describe<'a>(
         rows: layout.window.rows,
         cols: layout.window.cols,
         number_type: carrier.cell,
-        bands: vec![band],
+        bands: (0..layout.bands()).map(band).collect(),
         transform: Some(frame.grid.window_transform(layout.window)),
         crs: frame.output_crs(),
         metadata,
@@ -140,7 +149,13 @@ impl GeoTiff {
         let target = if writes_own_tiles {
             sink.finish()?;
             let cell_bytes = carrier.cell.size();
-            let tiles = Tiles::open(path, layout.tile(), raster.cols, cell_bytes, is_deflated);
+            let tiles = Tiles::open(
+                path,
+                layout.tile(),
+                (raster.rows, raster.cols),
+                cell_bytes,
+                is_deflated,
+            );
             Target::Tiles(tiles.map_err(|cause| cause.to_string())?)
         } else {
             Target::Host(sink)
@@ -153,13 +168,13 @@ impl GeoTiff {
         })
     }
 
-    /// Takes the next `1 << page_shift` rows of the output's window, or all that are left.
-    pub fn write(&mut self, slice: Window, bytes: &[u8], job: &Job) -> Outcome<()> {
+    /// Takes the next `1 << page_shift` rows of one band, or all that are left.
+    pub fn write(&mut self, band: usize, slice: Window, bytes: &[u8], job: &Job) -> Outcome<()> {
         assert_eq!(bytes.len(), slice.cells() * self.cell.size());
 
         match &mut self.target {
             Target::Tiles(tiles) => job
-                .in_pool(|| tiles.write(bytes))
+                .in_pool(|| tiles.write(band, slice.row - self.window.row, bytes))
                 .map_err(|cause| cause.to_string()),
             Target::Host(sink) => {
                 let in_file = Window {
@@ -167,7 +182,7 @@ impl GeoTiff {
                     col: 0,
                     ..slice
                 };
-                sink.write(&WindowRequest::new(1, in_file, self.cell), bytes)
+                sink.write(&WindowRequest::new(band + 1, in_file, self.cell), bytes)
             }
         }
     }

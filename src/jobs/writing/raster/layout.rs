@@ -10,6 +10,8 @@ use crate::sight::{CellType, Channel, Look};
 pub(crate) struct Layout {
     pub window: Window,
     pub channel: Channel,
+    /// The name of each band. It is empty for one band with the name of the channel.
+    pub band_names: Vec<String>,
     pub nodata: f64,
     /// Whether some cells are sure to be nodata.
     pub has_nodata: bool,
@@ -27,6 +29,10 @@ pub(super) struct Carrier {
 }
 
 impl Layout {
+    pub(super) fn bands(&self) -> usize {
+        self.band_names.len().max(1)
+    }
+
     /// The rows and columns of a tile.
     pub(super) fn tile(&self) -> (usize, usize) {
         let side = |most: usize, cells: usize| most.min(cells.next_multiple_of(16));

@@ -55,12 +55,16 @@ fn row_order(original: &dyn RasterFile, copy: &dyn RasterFile) -> Option<RowOrde
 }
 
 /// The values of a window, with NaN wherever the nodata value or the mask marks a cell.
-fn valid_values(raster: &(dyn RasterFile + 'static), window: Window) -> Outcome<Vec<f64>> {
+fn valid_values(
+    raster: &(dyn RasterFile + 'static),
+    band: usize,
+    window: Window,
+) -> Outcome<Vec<f64>> {
     let size = (window.rows, window.cols);
-    let mut values = raster.values(1, window, size)?;
+    let mut values = raster.values(band, window, size)?;
 
-    if !raster.band(1)?.is_all_valid() {
-        for (value, validity) in values.iter_mut().zip(raster.mask(1, window, size)?) {
+    if !raster.band(band)?.is_all_valid() {
+        for (value, validity) in values.iter_mut().zip(raster.mask(band, window, size)?) {
             if validity == 0 {
                 *value = f64::NAN;
             }
@@ -93,15 +97,17 @@ pub(super) fn compare(
         ..Window::default()
     };
 
+    let bands = original.facts().colours.len();
     let facts = copy.facts();
     let has_same_size =
-        (facts.rows, facts.cols, facts.colours.len()) == (whole.rows, whole.cols, 1);
+        (facts.rows, facts.cols, facts.colours.len()) == (whole.rows, whole.cols, bands);
     let Some(order) = row_order(original, copy).filter(|_| has_same_size) else {
         return Ok(Likeness::Differs);
     };
 
     let mut worst = Likeness::Same;
-    for slice in whole.slices((COMPARED_CELLS / whole.cols).max(1)) {
+    let slices = whole.slices((COMPARED_CELLS / whole.cols).max(1));
+    for (slice, band) in slices.flat_map(|slice| (1..=bands).map(move |band| (slice, band))) {
         job.report(slice.row as f64 / whole.rows as f64)
             .map_err(|cause| cause.to_string())?;
 
@@ -109,8 +115,8 @@ pub(super) fn compare(
         if order == RowOrder::Flipped {
             in_copy.row = whole.rows - slice.row - slice.rows;
         }
-        let written = valid_values(original, slice)?;
-        let read = valid_values(copy, in_copy)?;
+        let written = valid_values(original, band, slice)?;
+        let read = valid_values(copy, band, in_copy)?;
 
         let mut read_rows: Vec<_> = read.chunks(whole.cols).collect();
         if order == RowOrder::Flipped {

@@ -87,13 +87,24 @@ impl<'a> RasterWriter<'a> {
 
     /// Takes the next `1 << page_shift` rows of the output's window, or all that are left.
     pub fn write(&mut self, slice: Window, bytes: &[u8], job: &Job) -> Result<()> {
+        self.write_band(0, slice, bytes, job)
+    }
+
+    /// Does that for one of several bands, which count from 0.
+    pub fn write_band(
+        &mut self,
+        band: usize,
+        slice: Window,
+        bytes: &[u8],
+        job: &Job,
+    ) -> Result<()> {
         let Some(bytes) = self.layout.encode(bytes, self.carrier) else {
             let cause = "the format cannot hold all of its values; use .tif";
             return Err(self.staged.failure(cause));
         };
 
         self.geotiff
-            .write(slice, &bytes, job)
+            .write(band, slice, &bytes, job)
             .map_err(|cause| self.staged.failure(cause))
     }
 

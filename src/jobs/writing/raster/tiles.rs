@@ -26,18 +26,19 @@ pub(crate) struct Tiles {
     raster_row: usize,
     cell: usize,
     deflate: bool,
-    written: u64,
+    /// The rows of tiles in a band.
+    down: usize,
     end: u64,
     /// The bytes of each tile that has one value, by that value.
     uniform: Mutex<HashMap<Vec<u8>, Arc<Vec<u8>>>>,
 }
 
 impl Tiles {
-    /// Opens a file of `cols` columns whose tiles have the given rows and columns.
+    /// Opens a file, given the rows and columns of its tiles and of itself.
     pub fn open(
         path: &Path,
         (rows, tile_cols): (usize, usize),
-        cols: usize,
+        (raster_rows, cols): (usize, usize),
         cell: usize,
         deflate: bool,
     ) -> io::Result<Self> {
@@ -56,7 +57,7 @@ impl Tiles {
             raster_row,
             cell,
             deflate,
-            written: 0,
+            down: raster_rows.div_ceil(rows),
             end,
             uniform,
         })
@@ -105,8 +106,8 @@ impl Tiles {
         Ok(Some(stored))
     }
 
-    /// Takes the next row of tiles, as whole rows of the raster. Call it in the pool.
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+    /// Takes the row of tiles that starts at a row of a band, as whole rows. Call it in the pool.
+    pub fn write(&mut self, band: usize, row: usize, bytes: &[u8]) -> io::Result<()> {
         /// Tiles in memory at a time.
         const GROUP: usize = 64;
 
@@ -130,13 +131,11 @@ impl Tiles {
                 self.end += length;
             }
 
-            self.blocks
-                .offsets
-                .write(&self.file, self.written, &offsets)?;
+            let index = ((band * self.down + row / self.rows) * across + first) as u64;
+            self.blocks.offsets.write(&self.file, index, &offsets)?;
             self.blocks
                 .byte_counts
-                .write(&self.file, self.written, &byte_counts)?;
-            self.written += offsets.len() as u64;
+                .write(&self.file, index, &byte_counts)?;
         }
         self.file.set_len(self.end)
     }
