@@ -25,6 +25,7 @@ from ._functions import (
     intervisibility,
     prepare,
     site,
+    sky,
     total_viewshed,
     viewshed,
 )
@@ -62,6 +63,7 @@ __all__ = [
     "prepare",
     "run",
     "site",
+    "sky",
     "tin_viewshed",
     "total_viewshed",
     "total_viewshed_stream",

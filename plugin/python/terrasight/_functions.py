@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _geo
+from . import _geo, _sky
 from ._call import Call, say
 from ._declarations import cell_type, options_of
 from ._errors import ArgumentError, Error
 from ._grid import Grid
 from ._index import Index, WindowOptions, make_index, with_windows
-from ._keywords import OnGrid, TotalOnGrid, ViewshedOnGrid, of_run, split
+from ._keywords import OnGrid, SkyOnGrid, TotalOnGrid, ViewshedOnGrid, of_run, split
 from ._observer import Place
 from ._options import (
     GridOptions,
@@ -122,6 +122,26 @@ def total_viewshed(heights: Any, **options: Unpack[TotalOnGrid]) -> Any:
                 source, described, rest, rest.get("output", "area"), total_viewshed_stream
             )
         return Terrain(source, **described, **of_run(rest)).total_viewshed(**rest)
+
+    return _analyse(heights, options, work)
+
+
+def sky(heights: Any, **options: Unpack[SkyOnGrid]) -> Any:
+    """The sky-view factor of every cell, or another `output`. A horizon has the shape (azimuths, rows, cols).
+
+    The result for a Dask array, or for a DataArray that one backs, is lazy.
+    """
+
+    def work(source: Any, described: Any, rest: Any) -> Any:
+        if _is_lazy(source) or hasattr(source, "dask"):
+            return import_module(".dask", __package__).sky(source, **described, **rest)
+        if not _is_streamed(source):
+            return Terrain(source, **described, **of_run(rest)).sky(**rest)
+
+        own = given(rest, _sky.SkyOptions)
+        grid = source.grid(described)
+        area = _geo.cells_of(own.get("area"), own, grid, source)
+        return _sky.placed(source, _sky.compute(grid, own, area), own)
 
     return _analyse(heights, options, work)
 

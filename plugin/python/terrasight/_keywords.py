@@ -13,6 +13,7 @@ from ._options import (
     TotalOptions,
     ViewshedOptions,
 )
+from ._sky import SkyOptions
 
 
 class OnGrid(GridOptions, FileOptions, SightOptions, total=False):
@@ -24,6 +25,10 @@ class ViewshedOnGrid(GridOptions, FileOptions, ViewshedOptions, total=False):
 
 
 class TotalOnGrid(GridOptions, FileOptions, TotalOptions, total=False):
+    pass
+
+
+class SkyOnGrid(GridOptions, FileOptions, SkyOptions, total=False):
     pass
 
 

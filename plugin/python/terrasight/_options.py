@@ -181,14 +181,14 @@ def given(options: Mapping[str, Any], kind: Any) -> dict[str, Any]:
     }
 
 
-def _set_earth(struct: Any, options: Mapping[str, Any]) -> None:
+def set_earth(struct: Any, options: Mapping[str, Any]) -> None:
     if "curvature" in options:
         struct.curvature = choice("curvature", "on" if options["curvature"] else "off")
     struct.use_refraction = "refraction" in options
     struct.refraction = options.get("refraction", 0)
-    struct.observer_on, struct.target_on = (
-        choice("footing", options.get(name)) for name in ["observer_on", "target_on"]
-    )
+
+    for name in options.keys() & {"observer_on", "target_on"}:
+        setattr(struct, name, choice("footing", options[name]))
 
 
 def _set_study(struct: Any, options: Mapping[str, Any]) -> None:
@@ -213,7 +213,7 @@ def method_struct(options: Mapping[str, Any]) -> Any:
     struct = new(_abi.Options)
     struct.model = choice("model", options.get("model"))
     struct.algorithm = choice("algorithm", options.get("algorithm"))
-    _set_earth(struct, options)
+    set_earth(struct, options)
     _set_study(struct, options)
 
     struct.by_feature = bool(options.get("by_feature"))
@@ -235,7 +235,7 @@ def viewshed_struct(options: Mapping[str, Any]) -> tuple[Any, str]:
 
 def total_struct(options: Mapping[str, Any]) -> Any:
     struct = new(_abi.TotalOptions)
-    _set_earth(struct, options)
+    set_earth(struct, options)
 
     for name in options.keys() & ReachOptions.__annotations__.keys():
         setattr(struct, name, options[name])

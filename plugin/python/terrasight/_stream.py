@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def _window(function: str, *arguments: Any) -> Window:
+def window_of(function: str, *arguments: Any) -> Window:
     window = _abi.Window()
     call(function, *arguments, window)
     return Window(window.row, window.col, window.rows, window.cols)
@@ -54,7 +54,7 @@ def viewshed_stream(
     )
 
     if start:
-        start(_window("viewshed_window", *described))
+        start(window_of("viewshed_window", *described))
 
     rows = grid._reader(read, run)
     run("viewshed_stream", *described, run.run, rows, run.writer(cell, write), None, None)
@@ -75,4 +75,6 @@ def total_viewshed_stream(
 
 def total_halo(grid: Grid, **options: Unpack[TotalOptions]) -> Window:
     """The cells whose heights a total viewshed reads."""
-    return _window("total_viewshed_halo", grid._struct, total_struct(given(options, TotalOptions)))
+    return window_of(
+        "total_viewshed_halo", grid._struct, total_struct(given(options, TotalOptions))
+    )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _abi, _geo
+from . import _abi, _geo, _sky
 from ._call import Call
 from ._declarations import cell_type
 from ._errors import ArgumentError
@@ -153,18 +153,6 @@ class Terrain:
             )
         return structs, len(structs)
 
-    def _cells_of(self, area: ArrayLike | None, own: Mapping[str, Any]) -> np.ndarray | None:
-        """True for each cell of an area, which is polygons, a raster or an array."""
-        if area is None:
-            return None
-
-        mask = np.ascontiguousarray(_geo.area(area, own, self.grid, self._source), bool)
-        if mask.shape != self.grid.shape:
-            raise ArgumentError(
-                f"the area has the shape {mask.shape}; give the grid's, {self.grid.shape}"
-            )
-        return mask
-
     def _raster(self, cells: np.ndarray, name: str, window: Any = None) -> Any:
         return cells if self._source is None else self._source.raster(cells, name, window)
 
@@ -238,6 +226,14 @@ class Terrain:
         )
         return self._raster(cells, own.get("output", "area"), own.get("window"))
 
+    def sky(self, **options: Unpack[_sky.SkyOptions]) -> Any:
+        """Horizons, the sky view, shadows or hours of sun: uint8 for "sunlit", and else float32."""
+        own = given(options, _sky.SkyOptions)
+        area = _geo.cells_of(own.get("area"), own, self.grid, self._source)
+        return _sky.placed(
+            self._source, _sky.compute(self.grid, own, area, handle=self._handle), own
+        )
+
     def cumulative(
         self,
         observers: Iterable[Place],
@@ -282,7 +278,7 @@ class Terrain:
         kind = choice("cumulative_output", output)
 
         struct = method_struct(own)
-        mask = self._cells_of(area, own)
+        mask = _geo.cells_of(area, own, self.grid, self._source)
         if mask is not None:
             struct.area = mask.ctypes.data
             struct.area_size = mask.size
@@ -458,7 +454,7 @@ class Terrain:
         if count == 0:
             raise ArgumentError("there is no candidate; give at least one")
 
-        mask = self._cells_of(area, own)
+        mask = _geo.cells_of(area, own, self.grid, self._source)
         goal = (0, coverage) if towers is None else (whole("towers", towers, 1), 0)
         cells = (None, 0) if mask is None else (mask.ctypes.data, mask.size)
 

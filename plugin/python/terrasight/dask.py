@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,14 +21,14 @@ except ImportError as cause:
         "terrasight.dask needs Dask; install the extra: pip install 'terrasight[dask]'"
     ) from cause
 
-from . import _geo, _keywords
+from . import _geo, _keywords, _sky
 from ._declarations import NO_COUNT, cell_type, options_of
 from ._errors import ArgumentError, ObserverError
 from ._grid import Grid, sample_type
 from ._layers import Files, Raster, Shapes, listed
 from ._library import choice, whole
 from ._observer import Observer, Place, Resolved
-from ._options import cumulative_output
+from ._options import cumulative_output, given
 from ._stream import total_halo, total_viewshed_stream
 from ._terrain import Terrain
 from ._window import Window
@@ -145,6 +145,17 @@ def _array(heights: Any) -> Any:
     return array
 
 
+def _by_chunks(array: Any, task: Callable[[Window], Any]) -> da.Array:
+    """Joins what a task gives for the window of each chunk."""
+    down, across = (
+        [(start, size) for start, size in zip(itertools.accumulate([0, *sizes]), sizes) if size]
+        for sizes in array.chunks
+    )
+    return da.block(
+        [[task(Window(row, col, rows, cols)) for col, cols in across] for row, rows in down]
+    )
+
+
 def _placed(heights: Any, cells: da.Array, name: str) -> Any:
     return heights.raster(cells, name) if isinstance(heights, _geo.Source) else cells
 
@@ -203,13 +214,7 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
         return task(everything).rechunk(array.chunks)
 
     if "max_distance" in own or algorithm == "exact":
-        down, across = (
-            [(start, size) for start, size in zip(itertools.accumulate([0, *sizes]), sizes) if size]
-            for sizes in array.chunks
-        )
-        return da.block(
-            [[task(Window(row, col, rows, cols)) for col, cols in across] for row, rows in down]
-        )
+        return _by_chunks(array, task)
 
     shares = da.stack(
         [
@@ -224,6 +229,61 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
         else shares.sum(axis=0)
     )
     return (da.minimum(joined, 1) if own.get("output") == "share" else joined).rechunk(array.chunks)
+
+
+def _sky_tile(
+    *arrays: np.ndarray,
+    kinds: list[str],
+    halo: Window,
+    shape: tuple[int, int],
+    options: dict[str, Any],
+) -> np.ndarray:
+    """The sky of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
+    heights, *layers = (_Part(array, halo, shape) for array in arrays)
+    described, rest = _keywords.split(_attached(options, kinds, layers))
+
+    grid = Grid(shape, heights.dtype, **described)
+    return _sky.compute(
+        grid, given(rest, _sky.SkyOptions), None, read=lambda window: heights[window.slices]
+    )
+
+
+def sky(heights: Any, **options: Unpack[_keywords.SkyOnGrid]) -> Any:
+    """Like `terrasight.sky`, but the result is a lazy Dask array.
+
+    With `max_distance`, each chunk is a task that gets only its halo. Without, the whole terrain is one task.
+    """
+    heights, own = _geo.opened(heights, options)
+    array = _array(heights)
+    if "window" in own:
+        raise ArgumentError("window is how the work is split; slice the result instead")
+
+    own, kinds, layers = _detached({"threads": 1, **own}, array.shape)
+    area = own.pop("area", None)
+    described, rest = _keywords.split(own)
+    rest = given(rest, _sky.SkyOptions)
+    grid = Grid(array.shape, array.dtype, **described)
+    cell = cell_type("sky", rest.get("output"))
+
+    def task(window: Window) -> Any:
+        halo = _sky.halo(grid, {**rest, "window": window})
+        pieces = [
+            one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item()
+            for one in [array, *layers]
+        ]
+
+        work = functools.partial(
+            _sky_tile, kinds=kinds, halo=halo, shape=grid.shape, options={**own, "window": window}
+        )
+        return da.from_delayed(delayed(work)(*pieces), _sky.shape_of(rest, window), cell)
+
+    cells = _by_chunks(array if "max_distance" in rest else array.rechunk(-1), task)
+
+    mask = _geo.cells_of(area, rest, grid, heights if isinstance(heights, _geo.Source) else None)
+    if mask is not None:
+        nodata = np.uint8(_sky.NO_LIGHT) if cell == "uint8" else np.float32("nan")
+        cells = da.where(mask, cells, nodata)
+    return _sky.placed(heights, cells, rest)
 
 
 def _some(

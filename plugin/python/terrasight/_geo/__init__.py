@@ -4,13 +4,13 @@ None of those packages is imported until a file or one of their objects is given
 """
 
 from . import extra, kinds
-from .inputs import area, for_engine, one, opened, resolve_observers
+from .inputs import cells_of, for_engine, one, opened, resolve_observers
 from .kinds import host
 from .source import Source
 
 __all__ = [
     "Source",
-    "area",
+    "cells_of",
     "resolve_observers",
     "extra",
     "for_engine",

@@ -222,7 +222,20 @@ def one(
     return found
 
 
-def area(given: Any, options: Mapping[str, Any], grid: Grid, terrain: Source | None) -> Any:
+def cells_of(
+    given: Any, options: Mapping[str, Any], grid: Grid, terrain: Source | None
+) -> np.ndarray | None:
+    """True for each cell of an area, unless that is None."""
+    if given is None:
+        return None
+
+    mask = np.ascontiguousarray(_area(given, options, grid, terrain), bool)
+    if mask.shape != grid.shape:
+        raise ArgumentError(f"the area has the shape {mask.shape}; give the grid's, {grid.shape}")
+    return mask
+
+
+def _area(given: Any, options: Mapping[str, Any], grid: Grid, terrain: Source | None) -> Any:
     """The cells of an area, which is given as polygons, as a raster or as an array."""
     is_raster_file = kinds.is_path(given) and extra.module("rasters").is_raster(given)
     if not is_raster_file and (layer := kinds.as_layer(given, "the area")) is not None:

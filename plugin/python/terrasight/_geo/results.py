@@ -63,6 +63,11 @@ def raster(source: Any, cells: Any, name: str, window: Sequence[int] | None = No
     return array
 
 
+def stacked(bands: Sequence[Any], name: str, values: np.ndarray) -> Any:
+    """Rasters of one grid, along a new first dimension that has a name and values."""
+    return xarray.concat(bands, xarray.DataArray(values, dims=name, name=name))
+
+
 def points(source: Any, columns: Mapping[str, Any]) -> Any:
     shapes = np.where(
         np.isnan(columns["x"]), np.array(None), shapely.points(columns["x"], columns["y"])
