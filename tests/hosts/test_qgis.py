@@ -76,6 +76,12 @@ def test_every_algorithm_gives_the_values_of_the_command(qgis, crs, transform):
          [*here, "--output", "height-needed", "--azimuth", "300,90", "--model", "layers", "--no-curvature"]),
         ("total", ".tif", {"SECTORS": 24, "OUTPUT_TYPE": 1, "MAX_DISTANCE": 900}, ["--sectors", 24, "--output", "share", "--max-distance", 900]),
         ("cumulative", ".tif", {**crowd, "TABLE": "table.csv"}, []),
+        ("cumulative", ".tif", {**crowd, "FALLOFF": "fuzzy:300,900", "SNAP_HIGHEST": 90, "BY_FEATURE": True, "AREA": "area.gpkg"},
+         ["--falloff", "fuzzy:300,900", "--snap-highest", 90, "--by-feature", "--area", "area.gpkg"]),
+        ("viewshed", ".tif", {**point, "OUTPUT_TYPE": 7, "FREQUENCY": "2.4GHz"}, [*here, "--output", "height-for-fresnel", "--frequency", 2400]),
+        ("sky", ".tif", {"MAX_DISTANCE": 900, "AREA": "area.gpkg"}, ["--max-distance", 900, "--area", "area.gpkg"]),
+        ("sky", ".tif", {"OUTPUT_TYPE": 1, "BEARING": "10,200"}, ["--output", "horizon", "--bearing", "10,200"]),
+        ("sky", ".tif", {"OUTPUT_TYPE": 5, "DATES": "2026-12-21"}, ["--output", "sun-hours", "--dates", "2026-12-21"]),
         ("intervisibility", ".csv", crowd, []),
         ("horizon", ".csv", {**point, "STEP": 10}, [*here, "--step", 10]),
         ("site", ".csv", {"TOWERS": 3, "AREA": "area.gpkg"}, ["--towers", 3, "--area", "area.gpkg"]),
@@ -245,7 +251,19 @@ algorithms = QgsApplication.processingRegistry().providerById("terrasight").algo
 result = ["libterrasight" in open("/proc/self/maps").read(), sorted(a.name() for a in algorithms if len(a.shortHelpString()) > 200 and not a.icon().isNull())]"""
     assert qgis.script(script) == [
         False,
-        ["cumulative", "horizon", "intervisibility", "prepare", "site", "tin", "total", "viewshed"],
+        [
+            "cumulative",
+            "horizon",
+            "intervisibility",
+            "prepare",
+            "site",
+            "sky",
+            "tin",
+            "total",
+            "viewshed",
+            "wireline",
+            "ztv",
+        ],
     ]
 
 

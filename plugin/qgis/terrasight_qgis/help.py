@@ -44,6 +44,12 @@ HELP = {
         "terrain or of an area. Each gets its rank, the m² that it adds, and the share seen so "
         f"far.</p>{_FIELDS}{_UNITS}"
     ),
+    "sky": (
+        "<p>Finds the exact horizon of every cell, and from it the sky-view factor, diffuse light, "
+        "openness, shadows at a time, or hours of sun on some dates.</p><p>For roofs, use a surface "
+        "model as the terrain, or put the observer on top of the cover. A large terrain needs a "
+        f"maximum distance.</p>{_UNITS}"
+    ),
     "prepare": (
         "<p>Reads a large terrain once and stores a small index beside it. The other algorithms find "
         "that, and then read only the tiles that they need. It pays for a tiled GeoTIFF, a COG, or a "
