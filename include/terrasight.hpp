@@ -66,6 +66,7 @@ using Grid = detail::Prepared<terrasight_grid, terrasight_grid_init>;
 using Observer = detail::Prepared<terrasight_observer, terrasight_observer_init>;
 using Options = detail::Prepared<terrasight_options, terrasight_options_init>;
 using Sight = detail::Prepared<terrasight_sight, terrasight_sight_init>;
+using SkyOptions = detail::Prepared<terrasight_sky_options, terrasight_sky_options_init>;
 using TotalOptions = detail::Prepared<terrasight_total_options, terrasight_total_options_init>;
 using ProfilePoint = terrasight_profile_point;
 using SkylinePoint = terrasight_skyline_point;
@@ -275,6 +276,16 @@ public:
         call.finish(terrasight_cumulative(get(), observers.data(), observers.size(), output, &options, call.run(),
                                           rows.invoke, &rows, areas.data()));
         return areas;
+    }
+
+    /// Gives `write(size_t band, const Window &, const float *cells)` the rows of each band.
+    template <class Write>
+    void sky(Write &&write, const SkyOptions &options = {}, const Run &run = {}) const
+    {
+        detail::Call call(run);
+        auto rows = detail::callback(call, [&](uint64_t band, const Window *window, const float *cells) { write(band, *window, cells); });
+
+        call.finish(terrasight_sky(get(), &options, call.run(), rows.invoke, &rows));
     }
 
     Sight line_of_sight(const Observer &observer, const Observer &target, const Options &options = {}) const

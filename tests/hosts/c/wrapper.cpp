@@ -66,6 +66,13 @@ int main()
     assert(std::abs(terrain.horizon(eye, 90)[1].angle - 26.565) < 1e-3);
     assert(terrain.site(targets, 1).size() == 1);
 
+    ts::SkyOptions sky;
+    sky.output = TERRASIGHT_SKY_OUTPUT_HORIZON;
+    sky.directions = 4;
+    std::vector<float> angles;
+    terrain.sky([&](size_t, const ts::Window &, const float *cells) { angles.push_back(cells[41]); }, sky);
+    assert(angles.size() == 4 && std::abs(angles[1] - 45) < 1e-3 && std::isnan(angles[3]));
+
     std::vector<int> seen;
     terrain.lines_of_sight(eyes, targets, [&](size_t, const terrasight_sight &sight) { seen.push_back(sight.visible); });
     assert((seen == std::vector<int>{1, 0}));
@@ -83,6 +90,7 @@ int main()
     expect_stop([&] { terrain.lines_of_sight(eyes, targets, stop); });
     expect_stop([&] { terrain.intervisibility(eyes, targets, stop); });
     expect_stop([&] { terrain.cumulative(eyes, TERRASIGHT_CUMULATIVE_COUNT, stop); });
+    expect_stop([&] { terrain.sky(stop); });
     expect_stop([&] { ts::Terrain::from_rows<float>(grid, stop); });
 
     ts::Run cancelling;
