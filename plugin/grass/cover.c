@@ -297,3 +297,11 @@ terrasight_grid open_terrain(struct map *map, const struct common *common)
         check(terrasight_parse_length(common->cover_range->answers[end], &grid.cover_range[end]));
     return grid;
 }
+
+void close_layers(const terrasight_grid *grid)
+{
+    for (size_t i = 0; i < grid->layer_count; i++) {
+        if (grid->layers[i].read == read_rows)
+            Rast_close(((struct maps *)grid->layers[i].data)->input.fd);
+    }
+}

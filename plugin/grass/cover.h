@@ -10,5 +10,7 @@ void define_cover(struct common *common);
 void define_cover_selection(struct common *common);
 /* Opens the terrain, and describes it in the current region with what stands on it. */
 terrasight_grid open_terrain(struct map *map, const struct common *common);
+/* Closes the raster maps of a terrain that has been loaded, so that the region can change. */
+void close_layers(const terrasight_grid *grid);
 
 #endif

@@ -85,7 +85,7 @@ struct Flag *define_flag(char key, const char *description, const char *section)
     return flag;
 }
 
-void define_module(struct common *common, const char *program, const char *keyword, const char *description, int output)
+void start_module(const char *program, const char *keyword, const char *description)
 {
     G_gisinit(program);
     struct GModule *module = G_define_module();
@@ -94,11 +94,21 @@ void define_module(struct common *common, const char *program, const char *keywo
     G_add_keyword(_("viewshed"));
     G_add_keyword(keyword);
     module->description = description;
+}
+
+void define_module(struct common *common, const char *program, const char *keyword, const char *description, int output)
+{
+    start_module(program, keyword, description);
     common->input = G_define_standard_option(G_OPT_R_ELEV);
     common->input->key = "input";
     common->output = G_define_standard_option(output);
     common->curvature = define_flag('c', _("Let the planet curve away (current ellipsoid)"), NULL);
     common->refract = define_flag('r', _("Bend sight lines by atmospheric refraction (needs -c)"), _("Refraction"));
+}
+
+struct Option *define_radius(void)
+{
+    return define_length("max_distance", "-1", _("Radius in meters, or with a unit such as 45km; -1 for none"), _("Settings"));
 }
 
 void define_heights(struct common *common)
@@ -109,7 +119,7 @@ void define_heights(struct common *common)
         define_length("observer_elevation", "1.75", _("Height of the eye above the ground"), section);
     common->target_elevation =
         define_length("target_elevation", "0.0", _("Height of targets above the ground"), section);
-    common->max_distance = define_length("max_distance", "-1", _("Radius in meters, or with a unit such as 45km; -1 for none"), section);
+    common->max_distance = define_radius();
 }
 
 void define_earth_and_resources(struct common *common)
@@ -117,7 +127,11 @@ void define_earth_and_resources(struct common *common)
     common->refraction =
         define_number("refraction_coeff", "0.14286", _("Refraction coefficient, used with -r"), _("Refraction"));
     common->refraction->options = "0.0-1.0";
+    define_resources(common);
+}
 
+void define_resources(struct common *common)
+{
     common->memory = define_number("memory", "500", _("Memory to use, in MB"), NULL);
     common->memory->type = TYPE_INTEGER;
 
@@ -148,6 +162,32 @@ double length(const struct Option *option)
     return metres;
 }
 
+double radius_of(const struct Option *option)
+{
+    const double radius = length(option);
+
+    return radius == -1 ? INFINITY : radius;
+}
+
+struct place place_of(const struct Option *coordinates)
+{
+    struct Cell_head region;
+    double east;
+    double north;
+
+    Rast_get_window(&region);
+    if (!G_scan_easting(coordinates->answers[0], &east, G_projection()) ||
+        !G_scan_northing(coordinates->answers[1], &north, G_projection()))
+        G_fatal_error(_("coordinates=%s is not a pair of coordinates"), coordinates->answer);
+    const double row = Rast_northing_to_row(north, &region);
+    const double col = Rast_easting_to_col(east, &region);
+
+    if (!(row >= 0 && row < region.rows && col >= 0 && col < region.cols))
+        G_fatal_error(_("The point %s is outside the region (w=%.10g e=%.10g s=%.10g n=%.10g); change it with g.region"),
+                      coordinates->answer, region.west, region.east, region.south, region.north);
+    return (struct place){east, north, (int)row, (int)col};
+}
+
 int32_t chosen(const struct Option *option)
 {
     int32_t index = 0;
@@ -170,13 +210,12 @@ int32_t model_of(const struct Option *option)
 
 terrasight_observer observer_of(const struct common *common)
 {
-    const double radius = length(common->max_distance);
     terrasight_observer observer;
 
     check(terrasight_observer_init(&observer, sizeof observer));
     observer.height = length(common->observer_elevation);
     observer.target_height = length(common->target_elevation);
-    observer.max_distance = radius == -1 ? INFINITY : radius;
+    observer.max_distance = radius_of(common->max_distance);
     return observer;
 }
 

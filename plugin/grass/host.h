@@ -52,11 +52,24 @@ struct common {
     struct Flag *refract;
 };
 
-/* Starts a module, with its third keyword, and defines its maps. `output` is the standard option for the result. */
+/* A point of the region, and its cell. */
+struct place {
+    double east;
+    double north;
+    int row;
+    int col;
+};
+
+/* Starts a module, with its third keyword. */
+void start_module(const char *program, const char *keyword, const char *description);
+/* Does that, and defines its maps and the flags -c and -r. `output` is the standard option for the result. */
 void define_module(struct common *common, const char *program, const char *keyword, const char *description, int output);
 /* These two define the shared options, in the order in which r.viewshed has them. */
 void define_heights(struct common *common);
 void define_earth_and_resources(struct common *common);
+/* These define parts of those. */
+struct Option *define_radius(void);
+void define_resources(struct common *common);
 /* Defines an option that may be left out. `answer` is its default. It and `section` may be NULL. */
 struct Option *define_option(const char *key, int type, const char *answer, const char *description,
                              const char *section);
@@ -71,6 +84,10 @@ void parse(const struct common *common, int argc, char *argv[]);
 double number(const struct Option *option, const char *answer);
 /* Reads an option as metres. Its number may have a unit. */
 double length(const struct Option *option);
+/* Likewise, with infinity for -1. */
+double radius_of(const struct Option *option);
+/* Reads coordinates, or ends the module if they are outside the region. */
+struct place place_of(const struct Option *coordinates);
 /* The place of an option's answer among its choices. */
 int32_t chosen(const struct Option *option);
 int32_t model_of(const struct Option *option);

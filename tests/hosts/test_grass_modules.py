@@ -2,6 +2,8 @@
 
 import csv
 import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -212,28 +214,42 @@ Module("r.terrasight", output="a", coordinates=({place}), **common)
 Module("r.terrasight", output="b", coordinates=({place}), input="dem", max_distance=600, observer_elevation=9.144)
 Module("r.terrasight.total", output="c", **common)
 Module("r.terrasight.cumulative", output="d", observers="masts", field="target_elevation=mast", **common)
+Module("r.terrasight.sky", output="g", **common)
+Module("r.terrasight.horizon", elevation="dem", output="h", direction=0, maxdistance="0.6km")
 Module("r.terrasight.site", output="e", towers=2, **common)
 Module("v.terrasight.intervisibility", output="f", observers="masts", frequency="2.4GHz", **common)
 """)
     plain("python3 calls.py")
 
     assert np.array_equal(plain.read("a"), plain.read("b"), equal_nan=True)
-    assert set("abcdef") <= set(plain("g.list raster,vector").stdout.split())
+    assert {*"abcdefg", "h_000"} <= set(plain("g.list raster,vector").stdout.split())
 
 
-def test_g_extension_installs_from_a_local_folder(dem):
+@pytest.fixture
+def offline():
+    """Settings that send every request to a proxy of our own, which refuses it."""
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        proxy = f"http://127.0.0.1:{server.server_port}"
+
+        yield [f"http_proxy={proxy}", f"https_proxy={proxy}", "no_proxy=", "NO_PROXY="]
+        server.shutdown()
+
+
+def test_g_extension_installs_from_a_local_folder(dem, offline):
     settings = [
         f"TERRASIGHT_ROOT={ROOT}",
         f"HOME={Path.cwd()}",
         f"GRASS_ADDON_BASE={Path.cwd()}/addons",
     ]
-    script = f"g.extension extension=r.terrasight url={ROOT}/plugin/grass; r.in.gdal {dem} out=dem; r.terrasight.site -g dem out=towers towers=1"
 
-    assert (
-        "towers=1"
-        in run(
-            "env", *settings, "grass", "-c", dem, "project", "--exec", "sh", "-ec", script
-        ).stdout
+    # Once it has installed them, g.extension asks for the list of official add-ons, and may fail.
+    install = f"g.extension extension=r.terrasight url={ROOT}/plugin/grass"
+    script = f"{install}; r.in.gdal {dem} out=dem; r.terrasight.site -g dem out=towers towers=1"
+    done = run(
+        "env", *settings, *offline, "grass", "-c", dem, "project", "--exec", "sh", "-c", script
     )
+
+    assert "towers=1" in done.stdout
     assert sorted(path.name for path in Path("addons/bin").iterdir()) == MODULES
     assert sorted(path.stem for path in Path("addons/docs/html").glob("[rv].*.html")) == MODULES

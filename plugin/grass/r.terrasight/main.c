@@ -49,27 +49,15 @@ static int32_t write_difference(void *data, const terrasight_window *window, con
     return 0;
 }
 
-static void place(terrasight_observer *observer, struct Option *coordinates, int is_exact)
+static void stand(terrasight_observer *observer, const struct Option *coordinates, int is_exact)
 {
-    struct Cell_head region;
-    double east;
-    double north;
+    const struct place place = place_of(coordinates);
 
-    Rast_get_window(&region);
-    if (!G_scan_easting(coordinates->answers[0], &east, G_projection()) ||
-        !G_scan_northing(coordinates->answers[1], &north, G_projection()))
-        G_fatal_error(_("coordinates=%s is not a pair of coordinates"), coordinates->answer);
-    const double row = Rast_northing_to_row(north, &region);
-    const double col = Rast_easting_to_col(east, &region);
-
-    if (!(row >= 0 && row < region.rows && col >= 0 && col < region.cols))
-        G_fatal_error(_("The point %s is outside the region (w=%.10g e=%.10g s=%.10g n=%.10g); change it with g.region"),
-                      coordinates->answer, region.west, region.east, region.south, region.north);
     observer->by_cell = !is_exact;
-    observer->x = east;
-    observer->y = north;
-    observer->row = (int64_t)row;
-    observer->col = (int64_t)col;
+    observer->x = place.east;
+    observer->y = place.north;
+    observer->row = place.row;
+    observer->col = place.col;
 }
 
 /* Turns degrees counter-clockwise from east into degrees clockwise from north. */
@@ -245,7 +233,7 @@ int main(int argc, char *argv[])
     terrasight_observer observer = observer_of(&common);
     set_limits(&observer, &arguments.limits, &common);
     aim(&observer, arguments.range, as_r_viewshed);
-    place(&observer, arguments.coordinates, options.model == TERRASIGHT_MODEL_GEODESIC);
+    stand(&observer, arguments.coordinates, options.model == TERRASIGHT_MODEL_GEODESIC);
 
     const terrasight_run run = resources(&common);
     const terrasight_grid grid = open_terrain(&job.maps.input, &common);

@@ -1,0 +1,3 @@
+PGM = r.terrasight.horizon
+
+include ../module.make

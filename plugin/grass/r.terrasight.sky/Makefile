@@ -1,0 +1,4 @@
+PGM = r.terrasight.sky
+MODULE_OBJS = area.o
+
+include ../module.make
