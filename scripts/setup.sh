@@ -10,7 +10,7 @@ for job in "$@"; do
     engine) packages="$packages build-essential" ;;
     build) packages="$packages build-essential pkg-config libgdal-dev" ;;
     grass) packages="$packages build-essential grass-core grass-dev" ;;
-    python) packages="$packages python3 python3-venv python3-numpy" ;;
+    python) packages="$packages python3 python3-scipy python3-venv python3-numpy" ;;
     test) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers xvfb xauth
                     cmake abigail-tools git subversion strace time python3-matplotlib" ;;
     bench) packages="$packages gdal-bin python3-gdal qgis python3-qgis qgis-providers strace time" ;;
