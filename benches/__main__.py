@@ -17,6 +17,7 @@ PARTS = [
     "grass",
     "total",
     "whitebox",
+    "sky",
     "observers",
     "fresnel",
     "readers",
