@@ -7,7 +7,7 @@ BIN := target/venv/bin
 STRICT := -Wall -Wextra -Werror -pedantic
 
 .PHONY: all engine header generated grass install-grass wheel qgis install install-engine demo lint test-setup test-packages test \
-	test-versions test-hosts dist platform-tests platforms bench fuzz pictures clean
+	test-others test-versions test-hosts dist platform-tests platforms bench fuzz pictures clean
 .NOTPARALLEL:
 
 all:
@@ -138,11 +138,14 @@ test-packages:
 # The unit tests use the release profile's dependencies, with overflow checks in place of optimisation.
 # The engine's tests need both, which the development profile gives them.
 OWN := --config profile.release.package.terrasight
-test: test-setup lint demo grass qgis
+# They have a build folder of their own, so they take whatever time the other checks leave a core idle.
+test: test-setup
+	@$(call both,nice cargo test --locked --test engine,$(MAKE) test-others)
+
+test-others: lint demo grass qgis
 	cargo test --release --locked --lib $(OWN).opt-level=0 $(OWN).overflow-checks=true
 	cargo test --release --locked --bins
 	cargo test --release --locked --doc
-	cargo test --locked --test engine
 	$(PYTEST) -m "not slow"
 	$(MAKE) -s test-versions
 
