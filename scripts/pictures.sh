@@ -3,13 +3,13 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-target/venv/bin/pytest -q --basetemp target/pictures -k 'recipes or wind_farm or the_masts or the_tin or new_user'
+target/venv/bin/pytest -q --basetemp target/pictures -k 'recipes or wind_farm or sky_and_sun or the_masts or the_tin or new_user'
 keep() {
     # A palette makes a picture a third of the size.
     /usr/bin/python3 -m osgeo_utils.rgb2pct -of PNG "$(find "$1" -name "$2.png")" "docs/images/${3:-$2}.png" >/dev/null
 }
 keep target/demo viewshed
-for name in total tips wireline sites profile tin; do
+for name in total tips wireline sites profile tin sky-view roof; do
     keep target/pictures $name
 done
 keep target/pictures screenshot qgis

@@ -60,6 +60,16 @@ def test_the_masts_and_the_radio_link():
     assert "Feature Count: 30" in run("ogrinfo", "-so", "-al", "links.gpkg").stdout
 
 
+def test_sky_and_sun():
+    shutil.copy(ROOT / "examples/make_house.py", ".")
+    follow("sky-and-sun.md")
+    assert 0.5 < read("sky-view.tif").mean() < 1
+
+    # In December the roof's south side has most of the day's eight hours, and its north side none.
+    hours = read("roof.tif")
+    assert hours[88, 70] > 5 and hours[72, 70] == 0
+
+
 def test_the_tin():
     assert "warning" not in follow("tin.md")
     assert 1e6 < sum(polygon["area"] for polygon in records("seen.gpkg")) < np.pi * 3000**2
