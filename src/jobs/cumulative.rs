@@ -116,8 +116,17 @@ impl CumulativeJob<'_> {
 
         let terrain = dem.load(request.window, run)?;
         let job = &Job::new(run)?;
-        let mut cumulative =
-            Cumulative::new(&terrain, observers, self.method, request.output, job)?;
+
+        // A terrain that is read by tiles may hold more than the window that was asked for.
+        let wanted = (terrain.window != request.window).then_some(request.window);
+        let mut cumulative = Cumulative::of_part(
+            &terrain,
+            wanted,
+            observers,
+            self.method,
+            request.output,
+            job,
+        )?;
         cumulative.area = request.area.as_ref();
         let (summary, result) =
             self.write_raster(dem, &request, &cumulative, &mut legend, &outputs.main, job)?;

@@ -189,6 +189,9 @@ def test_a_vast_mosaic_is_cropped_at_once_and_a_large_one_names_the_option():
     assert "--crop" not in said(200_000, "--crop")
     assert read("out.tif").shape == (41, 41) and Path("out.tif").stat().st_size < 10_000
 
+    terrasight("cumulative", "tile.tif", masts, "whole.tif", "--max-distance", 600)
+    assert (read("out.tif") == read("whole.tif")[40:81, 50:91]).all()
+
 
 def test_real_terrain_raises_no_warning_that_it_does_not_deserve():
     files = [

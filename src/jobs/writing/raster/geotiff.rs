@@ -170,6 +170,7 @@ impl GeoTiff {
 
     /// Takes the next `1 << page_shift` rows of one band, or all that are left.
     pub fn write(&mut self, band: usize, slice: Window, bytes: &[u8], job: &Job) -> Outcome<()> {
+        assert_eq!(slice.col_range(), self.window.col_range());
         assert_eq!(bytes.len(), slice.cells() * self.cell.size());
 
         match &mut self.target {
