@@ -245,7 +245,8 @@ pub(super) unsafe fn read_options(options: *const terrasight_options) -> Result<
             runs: Some(own.runs),
             seed: own.seed,
             frequency: given(own.frequency),
-            fresnel_share: Some(own.fresnel_share),
+            fresnel_share: Some(own.fresnel_share)
+                .filter(|&share| share != Method::DEFAULT_FRESNEL_SHARE),
             by_feature: own.by_feature != 0,
             falloff: falloff.map(|text| text.parse()).transpose()?,
             snap_highest: None,
