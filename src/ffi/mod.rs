@@ -23,6 +23,7 @@ mod rows;
 mod sky;
 mod sources;
 mod terrain;
+mod terrain_file;
 mod text;
 mod tin;
 mod total;

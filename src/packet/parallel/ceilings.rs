@@ -5,8 +5,8 @@
 //! the *track* in which it starts, so three tracks hold all that it crosses, however long it is.
 
 use super::course::Course;
+use super::eyes::Eyes;
 use super::layers::{Layers, MARGIN};
-use super::search::Eyes;
 
 /// The layers in a block of the first level. A block of any other has four of the level before.
 pub(super) const BLOCK: usize = 8;

@@ -13,17 +13,20 @@
 //! | Part | File |
 //! |---|---|
 //! | Heights in `f32`, with what rounding took from them | `layers` |
+//! | A rectangle of eyes among them | `eyes` |
 //! | The crossings of one ray, which serve all | `course` |
 //! | The greatest heights along the direction, in blocks of layers | `ceilings` |
 //! | The search, which skips a block whose ceiling no lane has to fear | `search` |
 
 mod ceilings;
 mod course;
+mod eyes;
 mod layers;
 mod search;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use course::{Course, Heading};
+pub(crate) use eyes::Eyes;
 pub(crate) use layers::Layers;
-pub(crate) use search::{Eyes, Question, Search};
+pub(crate) use search::{Question, Search};

@@ -5,20 +5,19 @@
 //! perspective from the mast, and lets the [packet kernel](crate::packet) follow its lines.
 
 mod perspective;
+mod targets;
 mod wedge;
 
 use rayon::prelude::*;
 
 use self::perspective::Perspective;
+use self::targets::{NEAR, give, is_wanted};
 use self::wedge::Wedge;
-use super::answers::{Answers, Tally};
+use super::answers::Tally;
 use super::octant::Octant;
 use super::task::Task;
 use crate::error::Result;
-use crate::sight::{Algorithm, Offset, Output, View};
-
-/// Targets within this many cells of the mast get a single line each.
-const NEAR: i64 = 2;
+use crate::sight::{Algorithm, Offset, Output};
 
 /// The cells across a corridor of the kernel, at the far end of its octant.
 const CORRIDOR_CELLS: f64 = 2.0;
@@ -28,9 +27,6 @@ const USUAL_CORRIDORS: u64 = 16;
 
 /// About the bytes that a corridor takes for each of its layers.
 const CORRIDOR_BYTES: u64 = 400;
-
-/// Answers are rounded to this many steps in a radius or a metre, so that a map compresses well.
-const STEPS: f64 = 256.0;
 
 pub(super) fn solve(task: &Task) -> Result<Tally> {
     let view = task.view;
@@ -96,21 +92,4 @@ fn one_by_one(task: &Task, targets: impl Iterator<Item = Offset>) -> Result<Tall
         task.count(1)?;
     }
     answers.finish()
-}
-
-/// Whether a target that stands at the altitude `base` is within the limits.
-fn is_wanted(view: &View, offset: Offset, base: f64) -> bool {
-    view.unlimited || view.is_within(offset, view.distances.squared(offset.0, offset.1), base)
-}
-
-/// Enters the value of a target. It counts in the summary if its zone is clear enough.
-fn give(view: &View, answers: &mut Answers, offset: Offset, value: f64) {
-    let is_clear = match view.output {
-        Output::Fresnel => value >= view.fresnel_share,
-        _ => value <= view.target_height,
-    };
-
-    // Adding 0 turns -0 into 0.
-    let rounded = (value * STEPS).round() / STEPS + 0.0;
-    answers.add_value(offset, rounded as f32, is_clear);
 }

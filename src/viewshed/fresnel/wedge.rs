@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::perspective::{Drawn, Perspective, Placed};
-use super::{NEAR, give, is_wanted};
+use super::targets::{NEAR, give, is_wanted};
 use crate::error::Result;
 use crate::geometry::{Span, Window};
 use crate::packet::{Edge, Point, ZoneCorridor, ZoneQuestion, ZoneRay};
