@@ -20,6 +20,7 @@ from ._index import Index, WindowOptions, make_index, with_windows
 from ._keywords import OnGrid, SkyOnGrid, TotalOnGrid, ViewshedOnGrid, of_run, split
 from ._observer import Place
 from ._options import (
+    COUNT,
     GridOptions,
     cumulative_output,
     given,
@@ -149,7 +150,7 @@ def sky(heights: Any, **options: Unpack[SkyOnGrid]) -> Any:
 def cumulative(
     heights: Any,
     observers: Iterable[Place],
-    output: str | None = None,
+    output: str = COUNT,
     *,
     crop: bool = False,
     area: Any = None,

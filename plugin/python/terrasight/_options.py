@@ -263,6 +263,13 @@ def total_struct(options: Mapping[str, Any]) -> Any:
     return struct
 
 
-def cumulative_output(output: str | None, options: Mapping[str, Any]) -> str:
-    """The output of a cumulative viewshed, where the caller may have named none."""
-    return output or ("weight" if options.get("falloff") else "count")
+class _Default(str):
+    """A default that can be told from the same text when a caller gives it."""
+
+
+COUNT = _Default("count")
+
+
+def cumulative_output(output: str, options: Mapping[str, Any]) -> str:
+    """The output of a cumulative viewshed. A falloff changes the default."""
+    return "weight" if output is COUNT and options.get("falloff") else str(output)

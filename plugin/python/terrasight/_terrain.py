@@ -26,6 +26,7 @@ from ._observer import (
     site_columns,
 )
 from ._options import (
+    COUNT,
     FileOptions,
     GridOptions,
     RunOptions,
@@ -237,7 +238,7 @@ class Terrain:
     def cumulative(
         self,
         observers: Iterable[Place],
-        output: str | None = None,
+        output: str = COUNT,
         *,
         area: ArrayLike | None = None,
         **options: Unpack[SightOptions],
@@ -261,7 +262,7 @@ class Terrain:
         self,
         observers: Iterable[Place],
         write: Callable[[Window, np.ndarray], object],
-        output: str | None = None,
+        output: str = COUNT,
         *,
         area: ArrayLike | None = None,
         **options: Unpack[SightOptions],

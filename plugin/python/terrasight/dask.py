@@ -28,7 +28,7 @@ from ._grid import Grid, sample_type
 from ._layers import Files, Raster, Shapes, listed
 from ._library import choice, whole
 from ._observer import Observer, Place, Resolved
-from ._options import cumulative_output, given
+from ._options import COUNT, cumulative_output, given
 from ._stream import total_halo, total_viewshed_stream
 from ._terrain import Terrain
 from ._window import Window
@@ -318,7 +318,7 @@ def _finish(result: np.ndarray | ObserverError) -> np.ndarray:
 def cumulative(
     heights: Any,
     observers: Iterable[Place],
-    output: str | None = None,
+    output: str = COUNT,
     *,
     parts: int = PARTS,
     area: Any = None,
