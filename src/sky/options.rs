@@ -141,6 +141,10 @@ impl SkyOptions {
             );
         }
 
+        if !self.bearings.is_empty() && self.directions != Self::DEFAULT_DIRECTIONS {
+            fail!(Argument, "give either bearings or a number of directions");
+        }
+
         let belonging = [
             (
                 "bearings are",

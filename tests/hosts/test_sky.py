@@ -285,6 +285,7 @@ def test_an_output_that_the_disk_cannot_hold_is_refused_at_once():
     ("options", "words"),
     [
         ("--directions 0", "1 to 3600"),
+        ("--output horizon --bearing 90 --directions 8", "either bearings"),
         ("--bearing 90", "--output horizon"),
         ("--output horizon --bearing east", "not a number"),
         ("--output horizon --bearing nan", "0 to 360"),

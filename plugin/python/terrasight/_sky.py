@@ -76,8 +76,8 @@ def _struct(options: Mapping[str, Any]) -> Any:
 
     if "bearing" in options:
         bearings = azimuths(options)
-        if "directions" in options or not len(bearings):
-            raise ArgumentError("give either a number of directions, or at least one bearing")
+        if not len(bearings):
+            raise ArgumentError("give at least one bearing")
 
         # A pointer that `cast` makes keeps its array alive.
         array = (ctypes.c_double * len(bearings))(*bearings)

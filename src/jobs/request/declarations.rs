@@ -307,7 +307,6 @@ const DECLARATIONS: &[Declaration] = &[
         .default("16")
         .basic(),
     sky("bearing", Text, &[Sky])
-        .conflicts(&["directions"])
         .value_name("A,B,…")
         .label("Azimuths of a horizon, such as 90,180")
         .help("For `horizon`, the azimuths of its bands, in degrees clockwise from the map's north"),
