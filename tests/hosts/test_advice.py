@@ -108,6 +108,7 @@ def test_grass_advises_its_own_options_and_modules(marked):
         "field",
         "cat",
         "model",
+        "observer_altitude",
     }
     assert (
         set(re.findall(r"(?<![=\w])(\w+)=", said)) <= own | {"setnull", "units"}

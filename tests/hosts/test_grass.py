@@ -133,8 +133,23 @@ def test_every_option_default_and_flag_of_r_viewshed_is_there():
     added = ["model", "nprocs", "surface", "cover", "observer_on", "target_on", "void_height"]
     added += ["ocean_level", "cover_cells", "cover_range"]
     added += ["measure", "height_step", "height_error", "error_range", "runs", "seed"]
+    added += [
+        "cover_layer",
+        "cover_cats",
+        "cover_where",
+        "observer_altitude",
+        "min_distance",
+        "pitch",
+    ]
+    added += ["frequency", "fresnel_share", "format", "g"]
     ours = [item for item in interface("r.terrasight") if item[1]["name"] not in added]
-    assert ours == interface("r.viewshed")
+
+    # A length is text so that it can have a unit.
+    theirs = interface("r.viewshed")
+    for _, attributes, *_ in theirs:
+        if attributes["name"] in ["observer_elevation", "target_elevation", "max_distance"]:
+            attributes["type"] = "string"
+    assert ours == theirs
 
 
 def test_another_model_gives_the_exact_viewshed_and_the_true_difference(dem):

@@ -16,7 +16,7 @@ def test_the_grass_modules_are_linked_with_the_flags_of_the_systems_linker(syste
     module = shutil.copytree(ROOT / "plugin/grass", "grass") + "/r.terrasight"
     grass = run("grass", "--config", "path").stdout.strip()
 
-    show = ["--eval", "show: ; @echo $(EXTRA_LDFLAGS)", "show"]
+    show = ["--eval", "show: ; @echo $(EXTRA_LDFLAGS)", "show", f"TERRASIGHT_ROOT={ROOT}"]
     settings = {**os.environ, "PATH": f"{Path.cwd()}:{os.environ['PATH']}"}
     flags = run("make", "-s", "-C", module, f"MODULE_TOPDIR={grass}", *show, env=settings).stdout
 

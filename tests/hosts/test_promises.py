@@ -35,6 +35,10 @@ def test_every_released_name_choice_and_default_stays_and_nothing_more_is_requir
     }
     today = set(interfaces.qgis_parameters(qgis) if host == "qgis" else lists[host]())
 
+    # A length in GRASS is text so that it can have a unit, and text takes every number.
+    if host == "grass":
+        today |= {line.replace(" string =", " float =") for line in today if "required" not in line}
+
     for release in RELEASES:
         released = set((FROZEN / release / f"{host}.txt").read_text().splitlines())
         assert len(released) > 50

@@ -76,7 +76,7 @@ def test_every_algorithm_gives_the_values_of_the_command(qgis, crs, transform):
          [*here, "--output", "height-needed", "--azimuth", "300,90", "--model", "layers", "--no-curvature"]),
         ("total", ".tif", {"SECTORS": 24, "OUTPUT_TYPE": 1, "MAX_DISTANCE": 900}, ["--sectors", 24, "--output", "share", "--max-distance", 900]),
         ("cumulative", ".tif", {**crowd, "TABLE": "table.csv"}, []),
-        ("cumulative", ".tif", {**crowd, "FALLOFF": "fuzzy:300,900", "SNAP_HIGHEST": 90, "BY_FEATURE": True, "AREA": "area.gpkg"},
+        ("cumulative", ".tif", {**crowd, "OUTPUT_TYPE": 1, "FALLOFF": "fuzzy:300,900", "SNAP_HIGHEST": 90, "BY_FEATURE": True, "AREA": "area.gpkg"},
          ["--falloff", "fuzzy:300,900", "--snap-highest", 90, "--by-feature", "--area", "area.gpkg"]),
         ("viewshed", ".tif", {**point, "OUTPUT_TYPE": 7, "FREQUENCY": "2.4GHz"}, [*here, "--output", "height-for-fresnel", "--frequency", 2400]),
         ("sky", ".tif", {"MAX_DISTANCE": 900, "AREA": "area.gpkg"}, ["--max-distance", 900, "--area", "area.gpkg"]),
@@ -272,7 +272,7 @@ def test_the_source_suits_qt_6():
     assert not re.search(r"PyQt[56]", source)
     # A capitalised member straight on a Qt or QGIS class is an unscoped enum, unless it is a nested class.
     members = set(re.findall(r"\b(?:Qt|Qgis|Q[A-Z]\w+|Qgs\w+)\.([A-Z]\w+)\b(?![.(])", source))
-    assert members <= {"QGIS_VERSION_INT", "Type", "SourceType", "Behavior"}
+    assert members <= {"QGIS_VERSION_INT", "Type", "SourceType", "Behavior", "Filter"}
     assert all(
         line in (PLUGIN / "metadata.txt").read_text()
         for line in ["qgisMaximumVersion=4.99", "hasProcessingProvider=yes"]
