@@ -261,7 +261,10 @@ static char *spelled_out(const struct Option *first, const struct Option *end, c
     }
 
     for (const struct Option *option = first; value && option && option != end; option = option->next_opt) {
-        if (strncmp(option->key, argument, value - argument) == 0) {
+        /* As in GRASS, a key wins over those that only add to it. */
+        const int extends_match = key && strncmp(option->key, key, strlen(key)) == 0;
+
+        if (strncmp(option->key, argument, value - argument) == 0 && !extends_match) {
             key = option->key;
             matches++;
         }
