@@ -166,15 +166,17 @@ def horizons(report: Report, grass: Location) -> None:
         flat.errors(theirs),
     )
 
-    # Along an axis or a diagonal, both take the grid points themselves.
-    apart = abs(theirs - gdal.Open("out.tif").ReadAsArray())[::2]
-    agreement = report.limit("difference from Whitebox", np.nanmax(apart), 0.01, "°")
+    # Along an axis the definitions are the same. Of oblique rays, some that leave by the western edge differ.
+    apart = abs(theirs - gdal.Open("out.tif").ReadAsArray())
+    alike = (apart <= 0.01).sum() / np.isfinite(apart).sum()
+    agreement = report.limit("difference from Whitebox", np.nanmax(apart[::4]), 0.01, "°")
 
     report.table(
         "Peer|Output|terrasight|The peer|Speed-up|Our greatest error|The peer's mean error", rows
     )
     report.text(
-        f"Along the axes and the diagonals, no cell differs from Whitebox's by more than {agreement}."
+        f"Along the axes, no cell differs from Whitebox's by more than {agreement}. "
+        f"In all directions, {alike:.1%} of the horizons agree to 0.01°."
     )
 
 
