@@ -9,6 +9,9 @@ from typing import NamedTuple
 #: In the counts of a cumulative viewshed, a void; in "nearest", also a cell that nobody sees.
 NO_COUNT = 2**32 - 1
 
+#: The nodata of a result, by the NumPy type of its cells.
+NODATA = {"uint8": 255, "uint32": NO_COUNT, "float32": float("nan")}
+
 _CELL_TYPES = {"u8": "uint8", "u32": "uint32", "f32": "float32"}
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypedDict
 
 from . import _abi
-from ._declarations import cell_type
+from ._declarations import NODATA, cell_type
 from ._errors import ArgumentError
 from ._library import ask, choice, encoded, new, whole
 
@@ -227,10 +227,16 @@ def viewshed_struct(options: Mapping[str, Any]) -> tuple[Any, str]:
     struct = method_struct(options)
     struct.output = choice("output", options.get("output"))
     cell = cell_type("viewshed", options.get("output"))
-    nodata = 255 if cell == "uint8" else float("nan")
     struct.use_outside_value = True
-    struct.outside_value = options.get("outside_value", nodata)
+    struct.outside_value = options.get("outside_value", NODATA[cell])
     return struct, cell
+
+
+def window_struct(window: Iterable[int]) -> Any:
+    """The struct of (row, col, rows, cols). The first two may be 0, and the others not."""
+    return _abi.Window(
+        *(whole("a side of the window", side, i // 2) for i, side in enumerate(window))
+    )
 
 
 def total_struct(options: Mapping[str, Any]) -> Any:
@@ -254,12 +260,7 @@ def total_struct(options: Mapping[str, Any]) -> Any:
         struct.sector_count = whole("the sector count", len(part), 1)
 
     if "window" in options:
-        struct.window = _abi.Window(
-            *(
-                whole("a side of the window", side, i // 2)
-                for i, side in enumerate(options["window"])
-            )
-        )
+        struct.window = window_struct(options["window"])
     return struct
 
 

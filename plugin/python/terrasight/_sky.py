@@ -11,18 +11,15 @@ import numpy as np
 
 from . import _abi, _geo
 from ._call import Call
-from ._declarations import cell_type
+from ._declarations import NODATA, cell_type
 from ._errors import ArgumentError
 from ._grid import Grid
 from ._library import choice, encoded, new, whole
-from ._options import EarthOptions, set_earth
+from ._options import EarthOptions, set_earth, window_struct
 from ._stream import window_of
 from ._window import Window
 
 Date = Union[str, datetime.date]
-
-#: In the output "sunlit", a cell that has no answer.
-NO_LIGHT = 255
 
 
 class SkyOptions(EarthOptions, total=False):
@@ -89,10 +86,7 @@ def _struct(options: Mapping[str, Any]) -> Any:
     if "dates" in options:
         struct.dates = encoded(",".join(map(str, np.ravel(options["dates"]))))
     if "window" in options:
-        sides = enumerate(options["window"])
-        struct.window = _abi.Window(
-            *(whole("a side of the window", side, i // 2) for i, side in sides)
-        )
+        struct.window = window_struct(options["window"])
     return struct
 
 
@@ -126,7 +120,7 @@ def compute(
         ctypes.memmove(rows.ctypes.data, address, rows.nbytes)
 
         if cells.dtype == np.uint8:
-            rows[np.isnan(rows)] = NO_LIGHT
+            rows[np.isnan(rows)] = NODATA["uint8"]
         bands[band, part[0].row - window.row :][: len(rows)] = rows
 
     call = Call(options)

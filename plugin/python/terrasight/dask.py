@@ -22,7 +22,7 @@ except ImportError as cause:
     ) from cause
 
 from . import _geo, _keywords, _sky
-from ._declarations import NO_COUNT, cell_type, options_of
+from ._declarations import NO_COUNT, NODATA, cell_type, options_of
 from ._errors import ArgumentError, ObserverError
 from ._grid import Grid, sample_type
 from ._layers import Files, Raster, Shapes, listed
@@ -110,20 +110,36 @@ def _attached(options: dict[str, Any], kinds: list[str], layers: Iterable[Any]) 
 
 def _tile(
     *arrays: np.ndarray,
+    compute: Callable[[Grid, Any, Any], np.ndarray],
     kinds: list[str],
     halo: Window,
     shape: tuple[int, int],
     options: dict[str, Any],
 ) -> np.ndarray:
-    """The values of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
+    """The values of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo.
+
+    `compute` takes the grid, a function that reads a window of it, and the keywords of the analysis.
+    """
     heights, *layers = (_Part(array, halo, shape) for array in arrays)
     described, rest = _keywords.split(_attached(options, kinds, layers))
+
     grid = Grid(shape, heights.dtype, **described)
+    return compute(grid, lambda window: heights[window.slices], rest)
+
+
+def _total_cells(grid: Grid, read: Any, options: Any) -> np.ndarray:
     rows = []
-    total_viewshed_stream(
-        grid, lambda window: heights[window.slices], lambda _, cells: rows.append(cells), **rest
-    )
+    total_viewshed_stream(grid, read, lambda _, cells: rows.append(cells), **options)
     return np.concatenate(rows)
+
+
+def _sky_cells(grid: Grid, read: Any, options: Any) -> np.ndarray:
+    return _sky.compute(grid, given(options, _sky.SkyOptions), None, read=read)
+
+
+def _pieces(arrays: list[Any], halo: Window) -> list[Any]:
+    """A window of each array, as one delayed chunk."""
+    return [one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item() for one in arrays]
 
 
 def _ranges(count: int, parts: int) -> list[range]:
@@ -189,14 +205,12 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
     def task(window: Window, **part: Any) -> Any:
         halo = total_halo(grid, window=window, **rest, **part)
         if halo not in pieces:
-            pieces[halo] = [
-                one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item()
-                for one in [array, *layers]
-            ]
+            pieces[halo] = _pieces([array, *layers], halo)
 
         # Bound here, because Dask would look into the arguments and take them apart.
         work = functools.partial(
             _tile,
+            compute=_total_cells,
             kinds=kinds,
             halo=halo,
             shape=grid.shape,
@@ -231,23 +245,6 @@ def _total(array: Any, parts: int, own: dict[str, Any]) -> da.Array:
     return (da.minimum(joined, 1) if own.get("output") == "share" else joined).rechunk(array.chunks)
 
 
-def _sky_tile(
-    *arrays: np.ndarray,
-    kinds: list[str],
-    halo: Window,
-    shape: tuple[int, int],
-    options: dict[str, Any],
-) -> np.ndarray:
-    """The sky of `options["window"]` in a grid of `shape`, from the heights and the layers of its halo."""
-    heights, *layers = (_Part(array, halo, shape) for array in arrays)
-    described, rest = _keywords.split(_attached(options, kinds, layers))
-
-    grid = Grid(shape, heights.dtype, **described)
-    return _sky.compute(
-        grid, given(rest, _sky.SkyOptions), None, read=lambda window: heights[window.slices]
-    )
-
-
 def sky(heights: Any, **options: Unpack[_keywords.SkyOnGrid]) -> Any:
     """Like `terrasight.sky`, but the result is a lazy Dask array.
 
@@ -267,13 +264,15 @@ def sky(heights: Any, **options: Unpack[_keywords.SkyOnGrid]) -> Any:
 
     def task(window: Window) -> Any:
         halo = _sky.halo(grid, {**rest, "window": window})
-        pieces = [
-            one[halo.slices].rechunk(-1).to_delayed(optimize_graph=False).item()
-            for one in [array, *layers]
-        ]
+        pieces = _pieces([array, *layers], halo)
 
         work = functools.partial(
-            _sky_tile, kinds=kinds, halo=halo, shape=grid.shape, options={**own, "window": window}
+            _tile,
+            compute=_sky_cells,
+            kinds=kinds,
+            halo=halo,
+            shape=grid.shape,
+            options={**own, "window": window},
         )
         return da.from_delayed(delayed(work)(*pieces), _sky.shape_of(rest, window), cell)
 
@@ -281,7 +280,7 @@ def sky(heights: Any, **options: Unpack[_keywords.SkyOnGrid]) -> Any:
 
     mask = _geo.cells_of(area, rest, grid, heights if isinstance(heights, _geo.Source) else None)
     if mask is not None:
-        nodata = np.uint8(_sky.NO_LIGHT) if cell == "uint8" else np.float32("nan")
+        nodata = np.dtype(cell).type(NODATA[cell])
         cells = da.where(mask, cells, nodata)
     return _sky.placed(heights, cells, rest)
 

@@ -12,11 +12,9 @@ import shapely
 import xarray
 from rasterio import Affine
 
-from .._declarations import NO_COUNT
+from .._declarations import NODATA
 from .._window import Window
 from .systems import horizontal
-
-NODATA = {"uint8": 255, "uint32": NO_COUNT, "float32": np.nan}
 
 
 class Classes(xarray.DataArray):
