@@ -138,7 +138,8 @@ test-packages:
 # The unit tests use the release profile's dependencies, with overflow checks in place of optimisation.
 # The engine's tests need both, which the development profile gives them.
 OWN := --config profile.release.package.terrasight
-# They have a build folder of their own, so they take whatever time the other checks leave a core idle.
+
+# The engine's tests have a build folder of their own, so they run whenever the other checks leave a core idle.
 test: test-setup
 	@$(call both,nice cargo test --locked --test engine,$(MAKE) test-others)
 
